@@ -1,0 +1,1 @@
+"""Mathematical programs: the Pyomo block, the surrogate MILP, exact solvers and the bound."""

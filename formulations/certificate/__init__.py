@@ -1,0 +1,1 @@
+"""The certified bound on the simulator's objective."""

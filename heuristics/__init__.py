@@ -1,0 +1,1 @@
+"""Sub-regions and the search."""

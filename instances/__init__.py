@@ -1,0 +1,1 @@
+"""Readers, data sets, the demo country and flow models."""

@@ -1,0 +1,1 @@
+"""Real countries, downloaded from their publishers."""

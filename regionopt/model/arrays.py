@@ -1,0 +1,32 @@
+"""Array types, and the small array helpers that every layer needs."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def read_only(array: _Array) -> _Array:
+    """Lock ``array`` against writing and return it."""
+    array.flags.writeable = False
+    return array
+
+
+def renumber(labels: ArrayLike) -> Ints:
+    """Number the distinct labels 0, 1, ... in order of first appearance."""
+    _, first, inverse = np.unique(np.asarray(labels), return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[inverse]
+
+
+def common_refinement(first: Ints, *others: Ints) -> Ints:
+    """Labels that keep two areas together only when all the given labellings do."""
+    labels = renumber(first)
+    for other in others:
+        labels = renumber(labels * (int(other.max()) + 1) + other)
+    return labels

@@ -1,0 +1,60 @@
+"""How hot loops are compiled: by numba, without the GIL, and cached on disk.
+
+numba checks a cached kernel against its own source file only. After editing a kernel that kernels in
+other files call, run ``make clean``.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _compile(function: _Function, **options: Any) -> _Function:
+    try:
+        return cast(_Function, numba.njit(function, cache=True, **_OPTIONS, **options))
+    except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
+        return cast(_Function, numba.njit(function, **_OPTIONS, **options))
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile ``function``; sums keep their written order."""
+    return _compile(function, fastmath={"contract"})
+
+
+def vector_kernel(function: _Function) -> _Function:
+    """Compile ``function`` and let it reorder sums, so that reductions use vector instructions."""
+    return _compile(function, fastmath={"contract", "reassoc", "nsz"})
+
+
+def inline_kernel(function: _Function) -> _Function:
+    """Compile a small ``function`` that only other kernels call, into each of its callers."""
+    return cast(
+        _Function,
+        numba.njit(function, forceinline=True, no_cpython_wrapper=True, fastmath={"contract"}, **_OPTIONS),
+    )
+
+
+@contextmanager
+def on_first_compile(notify: Callable[[], None]) -> Iterator[None]:
+    """Call ``notify`` once if a kernel is missing from the cache while the block runs."""
+
+    class Listener(event.Listener):
+        told = False
+
+        def on_start(self, _: object) -> None:
+            if not self.told:
+                self.told = True
+                notify()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

@@ -1,0 +1,148 @@
+"""A division of a country's areas into regions."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from regionopt.model.arrays import Floats, Ints, read_only, renumber
+from regionopt.model.country import Country
+from regionopt.model.errors import InputError
+
+DivisionLike: TypeAlias = "Division | str | Mapping[Any, Hashable] | pd.Series | NDArray[Any]"
+
+
+class Division:
+    """Which region each area is in. Immutable, and equal to any division that groups the areas alike.
+
+    ``labels`` counts the regions from 0, the most populous first. Tables and files count them from 1.
+    """
+
+    def __init__(self, country: Country, labels: ArrayLike) -> None:
+        if np.shape(labels) != (len(country),):
+            raise InputError(
+                f"a division needs a label for each of {len(country):,} areas, got {np.size(labels):,}"
+            )
+        numbered = renumber(labels)
+        by_size = np.argsort(-np.bincount(numbered, country.population), kind="stable")
+        self._country = country
+        self._labels: Ints = read_only(np.argsort(by_size)[numbered])
+
+    @classmethod
+    def of(cls, country: Country, division: DivisionLike) -> Division:
+        """Read a grouping column's name, ``"open"``, ``"closed"``, a mapping from area to region, or labels."""
+        if isinstance(division, Division):
+            if division.country is country:
+                return division
+            division = division.to_series()
+        if isinstance(division, str):
+            if division in ("open", "closed") and division not in country.groups:
+                return cls.open(country) if division == "open" else cls.closed(country)
+            return cls(country, country.grouping(division))
+        if not isinstance(division, Mapping | pd.Series):
+            return cls(country, division)
+        regions = pd.Series(division)
+        labels = pd.factorize(regions)[0][country.areas.order(regions.index, "the division")]
+        if (labels < 0).any():
+            raise InputError(
+                f"the division gives no region for {country.areas.describe(np.flatnonzero(labels < 0))}"
+            )
+        return cls(country, labels)
+
+    @classmethod
+    def open(cls, country: Country) -> Division:
+        """One region: no restrictions."""
+        return cls(country, np.zeros(len(country), dtype=np.int64))
+
+    @classmethod
+    def closed(cls, country: Country) -> Division:
+        """Every area by itself: no travel."""
+        return cls(country, np.arange(len(country)))
+
+    @classmethod
+    def isolating(cls, country: Country, areas: Iterable[object]) -> Division:
+        """Two regions: the given areas, and the rest of the country."""
+        return cls(country, np.isin(np.arange(len(country)), country.areas.positions(areas)))
+
+    @property
+    def country(self) -> Country:
+        """The country that is divided."""
+        return self._country
+
+    @property
+    def labels(self) -> Ints:
+        """Each area's region, from 0."""
+        return self._labels
+
+    @cached_property
+    def region_count(self) -> int:
+        """How many regions there are."""
+        return int(self.labels.max()) + 1
+
+    @cached_property
+    def populations(self) -> Floats:
+        """The people in each region."""
+        return read_only(np.bincount(self.labels, self.country.population).astype(np.float64))
+
+    @cached_property
+    def members(self) -> tuple[Ints, ...]:
+        """The positions of each region's areas, the most populous first."""
+        order = read_only(np.lexsort((-self.country.population, self.labels)))
+        return tuple(np.split(order, np.cumsum(np.bincount(self.labels))[:-1]))
+
+    @cached_property
+    def daily_trips(self) -> float:
+        """The trips a day that stay inside a region."""
+        first, second, trips = self.country.pairs
+        together = self.labels[first] == self.labels[second]
+        return self.country.daily_trips if together.all() else float(trips[together].sum())
+
+    def together(self, first: object, second: object) -> bool:
+        """Whether two areas, given by id or name, share a region."""
+        position = self.country.areas.position
+        return bool(self.labels[position(first)] == self.labels[position(second)])
+
+    def trips_lost(self) -> pd.Series:
+        """For each area, the share of the trips to and from it that the division forbids."""
+        first, second, trips = self.country.pairs
+        ends, size = np.concatenate([first, second]), len(self.country)
+        lost = np.bincount(ends, np.tile(trips * (self.labels[first] != self.labels[second]), 2), size)
+        total = np.bincount(ends, np.tile(trips, 2), size)
+        return self._series(lost / np.where(total > 0, total, 1.0), "trips_lost")
+
+    def to_series(self) -> pd.Series:
+        """Each area's region, from 1, indexed by area id."""
+        return self._series(self.labels + 1, "region")
+
+    def to_dict(self) -> dict[str, int]:
+        """Each area id's region, from 1."""
+        return dict(zip(self.country.ids, (self.labels + 1).tolist(), strict=True))
+
+    def regions(self, towns: int = 3) -> pd.DataFrame:
+        """A row for each region: its ``areas``, ``population`` and ``largest_towns``."""
+        names = self.country.names
+        columns = {
+            "areas": [len(areas) for areas in self.members],
+            "population": self.populations,
+            "largest_towns": [", ".join(names[area] for area in areas[:towns]) for areas in self.members],
+        }
+        return pd.DataFrame(columns, index=pd.RangeIndex(1, self.region_count + 1, name="region"))
+
+    def _series(self, values: NDArray[Any], name: str) -> pd.Series:
+        return pd.Series(values, index=pd.Index(self.country.ids, name="id"), name=name)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Division):
+            return NotImplemented
+        return self.country.ids == other.country.ids and np.array_equal(self.labels, other.labels)
+
+    def __hash__(self) -> int:
+        return hash(self.labels.tobytes())
+
+    def __repr__(self) -> str:
+        return f"<Division of {len(self.country):,} areas into {self.region_count:,} regions>"

@@ -1,0 +1,78 @@
+"""The errors that regionopt raises on purpose, and helpers that word them alike."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Real
+
+
+class RegionoptError(Exception):
+    """Base of every error that regionopt raises on purpose. Its message names the cause."""
+
+
+class InputError(RegionoptError, ValueError):
+    """The data or an argument cannot be used."""
+
+
+class InfeasibleError(RegionoptError):
+    """No division that meets the constraints was found.
+
+    ``proved`` tells "none exists" from "none was found in the time".
+    """
+
+    def __init__(self, reason: str, proved: bool) -> None:
+        super().__init__(reason, proved)
+        self.reason = reason
+        self.proved = proved
+
+    def __str__(self) -> str:
+        if self.proved:
+            return f"proved impossible: {self.reason}"
+        return f"none found in the time, though one may exist: {self.reason}"
+
+
+def listing(items: Iterable[object], most: int = 5) -> str:
+    """``a, b and c``, cut short after ``most`` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """``; did you mean ...?`` for the known words nearest to ``word``, or nothing."""
+    spelling = {name.casefold(): name for name in known}
+    folded = word.casefold()
+    near = difflib.get_close_matches(folded, spelling, n=3, cutoff=0.65)
+    near += [name for name in spelling if len(folded) > 2 and folded in name and name not in near]
+    return f"; did you mean {' or '.join(repr(spelling[name]) for name in near[:3])}?" if near else ""
+
+
+def require_number(
+    name: str, value: object, least: float = 0.0, most: float = math.inf, *, above: bool = False
+) -> float:
+    """``value`` as a finite float in range; with ``above``, ``least`` itself is refused."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        if math.isfinite(number) and least <= number <= most and not (above and number == least):
+            return number
+    allowed = f"above {least:g}" if above else f"of at least {least:g}"
+    if most < math.inf:
+        allowed = f"{allowed} and at most {most:g}" if above else f"from {least:g} to {most:g}"
+    raise InputError(f"{name} must be a number {allowed}, got {_shown(value)}")
+
+
+def require_whole(name: str, value: object, least: int = 0, most: float = math.inf) -> int:
+    """``value`` as a whole number in range."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        if number.is_integer() and least <= number <= most:
+            return int(number)
+    allowed = f"from {least:,} to {most:,.0f}" if most < math.inf else f"of at least {least:,}"
+    raise InputError(f"{name} must be a whole number {allowed}, got {_shown(value)}")
+
+
+def _shown(value: object) -> str:
+    return str(value) if isinstance(value, Real) else repr(value)

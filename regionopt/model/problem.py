@@ -1,0 +1,170 @@
+"""A country, a start, parameters and a horizon: everything that scores a division."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import asdict, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from regionopt.model import reproduction
+from regionopt.model.arrays import Floats
+from regionopt.model.country import Country
+from regionopt.model.division import Division, DivisionLike
+from regionopt.model.dynamics import Dynamics, Graph
+from regionopt.model.errors import InputError, listing, require_number, require_whole, suggestion
+from regionopt.model.evaluation import ROUNDING, Evaluation
+from regionopt.model.gradient import pair_prices, sensitivities
+from regionopt.model.limits import MAX_AREA_STEPS, MAX_HORIZON
+from regionopt.model.objective import Objective
+from regionopt.model.parameters import Parameters
+from regionopt.model.simulator import area_infections, history
+from regionopt.model.starts import Start
+from regionopt.model.state import COMPARTMENTS, State
+
+
+class Problem:
+    """The question to be answered. Treat it as immutable.
+
+    Args:
+        country: areas and flows.
+        start: an ``Outbreak``, ``Spread``, ``ReportedCases`` or ``State``, or the name of one of the
+            country's states. It may be left out if the country brings its own.
+        parameters: the disease's parameters; by default the paper's.
+        horizon: the days for which the division is in force.
+    """
+
+    def __init__(
+        self,
+        country: Country,
+        start: Start | str | None = None,
+        parameters: Parameters | None = None,
+        horizon: int = 30,
+    ) -> None:
+        if not isinstance(country, Country):
+            raise InputError(
+                f"country must be a Country, as from read_country(), got {type(country).__name__}"
+            )
+        self.country = country
+        self.parameters = parameters or Parameters()
+        self.horizon = require_whole("horizon", horizon, 1, MAX_HORIZON)
+        area_steps = len(country) * self.horizon * self.parameters.steps_per_day
+        if area_steps > MAX_AREA_STEPS:
+            raise InputError(
+                f"areas × horizon × steps_per_day is {area_steps:,}; the limit is {MAX_AREA_STEPS:,}"
+            )
+        self.transmission_probability = reproduction.transmission_probability(country, self.parameters)
+        self._calibrated = replace(self.parameters, transmission_probability=self.transmission_probability)
+        self.state: State = _start_of(country, start).to_state(country, self._calibrated)
+        self.dynamics = Dynamics.of(country, self.state, self._calibrated, self.horizon)
+
+    def __repr__(self) -> str:
+        return f"<Problem: {self.country.name}, {self.state.name}, {self.horizon} days>"
+
+    @property
+    def open_mobility(self) -> float:
+        """All trips over the horizon when nothing is restricted."""
+        return self.horizon * self.country.daily_trips
+
+    @cached_property
+    def open_infections(self) -> float:
+        """Infections over the horizon when nothing is restricted."""
+        return self.evaluate(Division.open(self.country)).infections
+
+    @cached_property
+    def closed_infections(self) -> float:
+        """Infections over the horizon when nobody travels."""
+        return self.evaluate(Division.closed(self.country)).infections
+
+    @cached_property
+    def gamma_star(self) -> float:
+        """The γ at which the open and the closed country score alike. It only illustrates: γ is a policy choice."""
+        if not self.state.infected.sum() > 0:
+            raise InputError(
+                "nobody is infected at the start, so γ* is undefined and there is nothing to contain"
+            )
+        prevented = self.open_infections - self.closed_infections
+        if not prevented > ROUNDING * self.open_infections:
+            raise InputError(
+                "stopping all travel prevents no infections here, so γ* is undefined; give gamma"
+            )
+        return self.open_mobility / prevented
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A SHA-256 digest of the areas, flows, state, parameters and horizon."""
+        digest = hashlib.sha256(
+            json.dumps([self.country.ids, asdict(self.parameters), self.horizon]).encode()
+        )
+        flows = self.country.flows.tocoo()
+        for array in (self.country.population, flows.row, flows.col, flows.data, self.state.counts):
+            # Single precision hides the last digits, in which machines may differ.
+            digest.update(np.ascontiguousarray(array, dtype="<f4").tobytes())
+        return digest.hexdigest()
+
+    def evaluate(
+        self, division: DivisionLike, gamma: float | Objective | None = None, *, leakage: float = 0.0
+    ) -> Evaluation:
+        """Simulate a division: a column's name, a mapping or Series from area to region, or a ``Division``.
+
+        ``gamma`` defaults to γ*. ``leakage`` is the share of forbidden trips that happens anyway.
+        """
+        regions = Division.of(self.country, division)
+        infections = float(area_infections(self.dynamics_under(regions, leakage)).sum())
+        kept = self.horizon * regions.daily_trips
+        weights = gamma if gamma is None or isinstance(gamma, Objective) else Objective(gamma)
+        return Evaluation(self, regions, kept + leakage * (self.open_mobility - kept), infections, weights)
+
+    def dynamics_under(self, division: DivisionLike, leakage: float = 0.0) -> Dynamics:
+        """The arrays that kernels take, with a division applied."""
+        labels = Division.of(self.country, division).labels
+        return self.dynamics.divided(labels, require_number("leakage", leakage, 0, 1))
+
+    def trajectory(self, division: DivisionLike = "open", *, leakage: float = 0.0) -> pd.DataFrame:
+        """The six compartments (columns) of every area on every day, indexed by ``day`` and ``id``."""
+        counts = self._history(division, leakage)
+        index = pd.MultiIndex.from_product([range(self.horizon + 1), self.country.ids], names=["day", "id"])
+        return pd.DataFrame(counts.transpose(0, 2, 1).reshape(-1, 6), index=index, columns=list(COMPARTMENTS))
+
+    def final_state(self, division: DivisionLike = "open", *, leakage: float = 0.0) -> State:
+        """The state at the end of the horizon."""
+        name = f"{self.horizon} days after {self.state.name}"
+        return State(self.country.ids, self._history(division, leakage)[-1], name)
+
+    def linearise(self, together: Floats) -> tuple[float, Floats]:
+        """Infections and their gradient where each of ``country.pairs`` keeps a share ``together`` of its trips."""
+        first, second, trips = self.country.pairs
+        upper = sparse.csr_array((trips * together, (first, second)), shape=self.country.links.shape)
+        found = sensitivities(self.dynamics._replace(graph=Graph.of(upper + upper.T)))
+        return float(found.infections.sum()), pair_prices(found, first, second, trips)
+
+    def reproduction_number(self, division: DivisionLike = "open", *, one_way: bool = False) -> float:
+        """R under a division. ``one_way`` uses the preprint's matrix, which counts one direction of travel."""
+        return reproduction.reproduction_number(self.country, self._calibrated, division, one_way=one_way)
+
+    def _history(self, division: DivisionLike, leakage: float) -> Floats:
+        dynamics = self.dynamics_under(division, leakage)
+        return history(dynamics, self.state.counts[4:], self.parameters.steps_per_day)
+
+
+def _start_of(country: Country, start: Start | str | None) -> Start:
+    if isinstance(start, Start):
+        return start
+    known = f"; the country's states are {listing(country.states, 12)}" if country.states else ""
+    if start is None:
+        if country.default_start is None:
+            raise InputError(
+                f"say where the infections are: an outbreak, an even spread, cases or a state{known}"
+            )
+        return country.default_start
+    if not isinstance(start, str):
+        raise InputError(
+            f"start must be an Outbreak, Spread, ReportedCases, State or name, got {type(start).__name__}"
+        )
+    if start not in country.states:
+        raise InputError(f"unknown state {start!r}{suggestion(start, country.states) or known}")
+    return country.states[start]

@@ -1,0 +1,67 @@
+"""Starts: recipes for the state on the day that the restrictions begin."""
+
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from regionopt.model.arrays import Floats
+from regionopt.model.country import Country
+from regionopt.model.dynamics import Dynamics
+from regionopt.model.errors import InputError, require_number, require_whole
+from regionopt.model.limits import MAX_HORIZON
+from regionopt.model.parameters import Parameters
+from regionopt.model.simulator import history
+from regionopt.model.state import State
+
+
+@runtime_checkable
+class Start(Protocol):
+    """Anything that can say where the infections are."""
+
+    def to_state(self, country: Country, parameters: Parameters) -> State:
+        """The state on the first day."""
+
+
+@dataclass(frozen=True)
+class Outbreak:
+    """``exposed`` people are infected in one area, and the country stays open for ``days`` days."""
+
+    area: str
+    exposed: float = 1000
+    days: int = 10
+
+    def to_state(self, country: Country, parameters: Parameters) -> State:
+        """The state when the outbreak is noticed."""
+        position = country.areas.position(self.area)
+        shares = (np.arange(len(country)) == position).astype(np.float64)
+        return _unnoticed(country, parameters, self, shares, f"an outbreak in {country.names[position]}")
+
+
+@dataclass(frozen=True)
+class Spread:
+    """``exposed`` people are infected evenly over the population, and the country stays open for ``days`` days."""
+
+    exposed: float = 1000
+    days: int = 10
+
+    def to_state(self, country: Country, parameters: Parameters) -> State:
+        """The state when the infections are noticed."""
+        shares = country.population / country.population.sum()
+        return _unnoticed(country, parameters, self, shares, "evenly spread infections")
+
+
+def _unnoticed(
+    country: Country, parameters: Parameters, start: Outbreak | Spread, shares: Floats, name: str
+) -> State:
+    exposed = require_number("exposed", start.exposed) * shares
+    days = require_whole("days", start.days, 0, MAX_HORIZON)
+    for area in np.flatnonzero(exposed > country.population)[:1]:
+        raise InputError(
+            f"cannot expose {exposed[area]:,.0f} people in {country.names[area]}, "
+            f"which has {country.population[area]:,.0f} inhabitants"
+        )
+    counts = np.zeros((6, len(country)))
+    counts[0], counts[1] = country.population - exposed, exposed
+    dynamics = Dynamics.of(country, State(country.ids, counts), parameters, days)
+    return State(country.ids, history(dynamics, counts[4:], parameters.steps_per_day)[-1], name)

@@ -1,0 +1,122 @@
+"""Where the infections are on one day."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy.special import rel_entr
+
+from regionopt.model.arrays import Floats, read_only
+from regionopt.model.country import Country
+from regionopt.model.errors import InputError, listing
+
+if TYPE_CHECKING:
+    from regionopt.model.parameters import Parameters
+
+COMPARTMENTS = (
+    "susceptible",
+    "exposed",
+    "infectious_tested",
+    "infectious_untested",
+    "removed_tested",
+    "removed_untested",
+)
+# Published states are rounded, so their sums may miss the population by a little.
+_POPULATION_TOLERANCE = 0.01
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class State:
+    """The people in each compartment (the rows of ``counts``) of each area (its columns).
+
+    A state is also a start: pass it to ``Problem``.
+    """
+
+    ids: tuple[str, ...]
+    counts: Floats
+    name: str = "given state"
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        counts = np.array(self.counts, dtype=np.float64, order="C")
+        if counts.shape != (len(COMPARTMENTS), len(self.ids)):
+            raise InputError(f"a state needs counts of shape (6, {len(self.ids)}), got {counts.shape}")
+        for compartment, area in np.argwhere(~np.isfinite(counts) | (counts < 0))[:1]:
+            raise InputError(
+                f"{self.name}: {COMPARTMENTS[compartment]} of area {self.ids[area]} is "
+                f"{counts[compartment, area]:g}; counts cannot be negative or missing"
+            )
+        object.__setattr__(self, "counts", read_only(counts))
+
+    @classmethod
+    def from_frame(cls, country: Country, frame: pd.DataFrame, name: str = "given state") -> State:
+        """Read a table with areas in ``id`` (or the index) and any of the six compartments as columns.
+
+        Areas and compartments that are left out hold nobody, and ``susceptible`` defaults to the rest.
+        """
+        given = [column for column in COMPARTMENTS if column in frame.columns]
+        if not given:
+            raise InputError(f"{name} has none of the columns {listing(COMPARTMENTS, 6)}")
+        areas = country.areas.positions(frame["id"] if "id" in frame.columns else frame.index)
+        repeated = np.flatnonzero(np.bincount(areas) > 1)
+        if len(repeated):
+            raise InputError(f"{name} names {country.areas.describe(repeated)} more than once")
+        counts = np.zeros((len(COMPARTMENTS), len(country)))
+        for column in given:
+            counts[COMPARTMENTS.index(column), areas] = pd.to_numeric(frame[column], errors="coerce")
+        rest = np.maximum(country.population - np.nansum(counts[1:], axis=0), 0)
+        counts[0] = np.where(
+            np.isin(np.arange(len(country)), areas) & ("susceptible" in given), counts[0], rest
+        )
+        return cls(country.ids, counts, name)
+
+    def to_state(self, country: Country, parameters: Parameters) -> State:
+        """This state in the country's order of areas, checked against its populations."""
+        counts = self.counts
+        if self.ids != country.ids:
+            counts = counts[:, country.areas.order(self.ids, self.name)]
+        people = counts.sum(axis=0)
+        for area in np.flatnonzero(np.abs(people / country.population - 1) > _POPULATION_TOLERANCE)[:1]:
+            raise InputError(
+                f"{self.name}: the compartments of {country.names[area]} add up to {people[area]:,.0f} "
+                f"people, but its population is {country.population[area]:,.0f}"
+            )
+        return State(country.ids, counts, self.name, self.notes)
+
+    @property
+    def susceptible(self) -> Floats:
+        """People in each area who can still be infected."""
+        return np.asarray(self.counts[0])
+
+    @property
+    def infectious(self) -> Floats:
+        """Infectious people in each area, tested or not."""
+        return np.asarray(self.counts[2] + self.counts[3])
+
+    @property
+    def infected(self) -> Floats:
+        """Exposed and infectious people in each area."""
+        return np.asarray(self.counts[1] + self.infectious)
+
+    @property
+    def concentration(self) -> float:
+        """0 when the infected are spread like the population, near 1 when they are in one small area."""
+        return concentration(self.infected, self.counts.sum(axis=0))
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each area and a column for each compartment."""
+        return pd.DataFrame(self.counts.T, index=pd.Index(self.ids, name="id"), columns=list(COMPARTMENTS))
+
+    def __repr__(self) -> str:
+        return f"<State {self.name}: {self.infected.sum():,.0f} infected in {len(self.ids):,} areas>"
+
+
+def concentration(infected: Floats, population: Floats) -> float:
+    """1 − exp(−KL(share of the infected ‖ share of the population))."""
+    if not infected.sum() > 0:
+        raise InputError("nobody is infected, so the concentration is undefined")
+    divergence = rel_entr(infected / infected.sum(), population / population.sum()).sum()
+    return max(0.0, float(-np.expm1(-divergence)))

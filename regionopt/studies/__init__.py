@@ -1,0 +1,1 @@
+"""Analyses that solve or simulate many times."""
