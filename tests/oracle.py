@@ -62,12 +62,8 @@ def random_country(seed, size, density=0.7):
     linked[0, 1] = True
     origin, destination = np.nonzero(linked)
     trips = np.ceil(np.minimum(people[origin], people[destination]) * rng.lognormal(-4, 1, len(origin)))
-    flows = pd.DataFrame(
-        {"origin": np.take(ids, origin), "destination": np.take(ids, destination), "trips": trips}
-    )
-    borders = [
-        (ids[area], ids[rng.integers(area)]) for area in [*range(1, size), *rng.integers(1, size, size // 2)]
-    ]
+    flows = pd.DataFrame({"origin": np.take(ids, origin), "destination": np.take(ids, destination), "trips": trips})
+    borders = [(ids[area], ids[rng.integers(area)]) for area in [*range(1, size), *rng.integers(1, size, size // 2)]]
     return Country.from_frames(areas, flows, pd.DataFrame(borders, columns=["a", "b"]))
 
 
@@ -90,8 +86,6 @@ def random_problem(seed, size, *, harsh=False):
     hit = rng.random(size) < 0.6
     hit[rng.integers(size)] = True
     counts = np.zeros((6, size))
-    counts[1:] = (
-        rng.random((5, size)) * hit * 10 ** rng.uniform(-4, -0.8 if harsh else -2, size) * country.population
-    )
+    counts[1:] = rng.random((5, size)) * hit * 10 ** rng.uniform(-4, -0.8 if harsh else -2, size) * country.population
     counts[0] = country.population - counts.sum(axis=0)
     return Problem(country, State(country.ids, counts), parameters, horizon)

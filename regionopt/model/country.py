@@ -133,9 +133,7 @@ class Country:
             if known.casefold() == str(column).strip().casefold():
                 return groups
         choices = f"; the country has {listing(self.groups, 12) or 'none'}"
-        raise InputError(
-            f"unknown grouping column {column!r}{suggestion(str(column), self.groups) or choices}"
-        )
+        raise InputError(f"unknown grouping column {column!r}{suggestion(str(column), self.groups) or choices}")
 
     def grouping(self, column: str) -> Ints:
         """A label for each area's group in a column. An area with no group is a group by itself."""
@@ -153,9 +151,7 @@ class Country:
         if population.shape != (len(self),):
             raise InputError(f"there are {len(self):,} areas but {population.size:,} populations")
         for area in np.flatnonzero(~np.isfinite(population) | (population <= 0))[:1]:
-            raise InputError(
-                f"the population of {self.names[area]} must be above 0, got {population[area]:g}"
-            )
+            raise InputError(f"the population of {self.names[area]} must be above 0, got {population[area]:g}")
         return read_only(population)
 
     def _checked_flows(self) -> sparse.csr_array:

@@ -25,9 +25,7 @@ class Division:
 
     def __init__(self, country: Country, labels: ArrayLike) -> None:
         if np.shape(labels) != (len(country),):
-            raise InputError(
-                f"a division needs a label for each of {len(country):,} areas, got {np.size(labels):,}"
-            )
+            raise InputError(f"a division needs a label for each of {len(country):,} areas, got {np.size(labels):,}")
         numbered = renumber(labels)
         by_size = np.argsort(-np.bincount(numbered, country.population), kind="stable")
         self._country = country
@@ -49,9 +47,7 @@ class Division:
         regions = pd.Series(division)
         labels = pd.factorize(regions)[0][country.areas.order(regions.index, "the division")]
         if (labels < 0).any():
-            raise InputError(
-                f"the division gives no region for {country.areas.describe(np.flatnonzero(labels < 0))}"
-            )
+            raise InputError(f"the division gives no region for {country.areas.describe(np.flatnonzero(labels < 0))}")
         return cls(country, labels)
 
     @classmethod

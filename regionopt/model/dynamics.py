@@ -26,9 +26,7 @@ class Graph(NamedTuple):
     @classmethod
     def of(cls, matrix: sparse.csr_array) -> Graph:
         """Copy a SciPy matrix."""
-        return cls(
-            matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data.astype(np.float64)
-        )
+        return cls(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data.astype(np.float64))
 
 
 class Rates(NamedTuple):

@@ -44,9 +44,7 @@ def pressure_price(later: Compartments, susceptible: float, share: float, per_pe
 
 
 @inline_kernel
-def step_backward(
-    rates: Rates, later: Compartments, share: float, price: float, exported: float
-) -> Compartments:
+def step_backward(rates: Rates, later: Compartments, share: float, price: float, exported: float) -> Compartments:
     """The derivatives before a step; ``exported`` is what one more untested person causes elsewhere in it."""
     by_susceptible, by_exposed, by_tested, by_untested = later
     by_onset = rates.tested * by_tested + (1.0 - rates.tested) * by_untested

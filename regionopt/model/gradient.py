@@ -42,9 +42,7 @@ def sensitivities(dynamics: Dynamics) -> Sensitivities:
                 prices[area, 0] = pressure_price(later, now[0, area], share, per_person[area])
                 # Exports reach only the derivative by U, which the next price does not read.
                 sooner = step_backward(rates, later, share, prices[area, 0], 0.0)
-                prices[area, 1] = pressure_price(
-                    sooner, before[0, area], before[RISK_ROW, area], per_person[area]
-                )
+                prices[area, 1] = pressure_price(sooner, before[0, area], before[RISK_ROW, area], per_person[area])
             multiply_twice(dynamics.graph, prices, exported)
         for area in range(size):
             own, abroad = prices[area, done % 2], rates.travel * exported[done % 2, area] * per_person[area]

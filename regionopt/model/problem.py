@@ -46,17 +46,13 @@ class Problem:
         horizon: int = 30,
     ) -> None:
         if not isinstance(country, Country):
-            raise InputError(
-                f"country must be a Country, as from read_country(), got {type(country).__name__}"
-            )
+            raise InputError(f"country must be a Country, as from read_country(), got {type(country).__name__}")
         self.country = country
         self.parameters = parameters or Parameters()
         self.horizon = require_whole("horizon", horizon, 1, MAX_HORIZON)
         area_steps = len(country) * self.horizon * self.parameters.steps_per_day
         if area_steps > MAX_AREA_STEPS:
-            raise InputError(
-                f"areas × horizon × steps_per_day is {area_steps:,}; the limit is {MAX_AREA_STEPS:,}"
-            )
+            raise InputError(f"areas × horizon × steps_per_day is {area_steps:,}; the limit is {MAX_AREA_STEPS:,}")
         self.transmission_probability = reproduction.transmission_probability(country, self.parameters)
         self._calibrated = replace(self.parameters, transmission_probability=self.transmission_probability)
         self.state: State = _start_of(country, start).to_state(country, self._calibrated)
@@ -84,22 +80,16 @@ class Problem:
     def gamma_star(self) -> float:
         """The γ at which the open and the closed country score alike. It only illustrates: γ is a policy choice."""
         if not self.state.infected.sum() > 0:
-            raise InputError(
-                "nobody is infected at the start, so γ* is undefined and there is nothing to contain"
-            )
+            raise InputError("nobody is infected at the start, so γ* is undefined and there is nothing to contain")
         prevented = self.open_infections - self.closed_infections
         if not prevented > ROUNDING * self.open_infections:
-            raise InputError(
-                "stopping all travel prevents no infections here, so γ* is undefined; give gamma"
-            )
+            raise InputError("stopping all travel prevents no infections here, so γ* is undefined; give gamma")
         return self.open_mobility / prevented
 
     @cached_property
     def fingerprint(self) -> str:
         """A SHA-256 digest of the areas, flows, state, parameters and horizon."""
-        digest = hashlib.sha256(
-            json.dumps([self.country.ids, asdict(self.parameters), self.horizon]).encode()
-        )
+        digest = hashlib.sha256(json.dumps([self.country.ids, asdict(self.parameters), self.horizon]).encode())
         flows = self.country.flows.tocoo()
         for array in (self.country.population, flows.row, flows.col, flows.data, self.state.counts):
             # Single precision hides the last digits, in which machines may differ.
@@ -157,14 +147,10 @@ def _start_of(country: Country, start: Start | str | None) -> Start:
     known = f"; the country's states are {listing(country.states, 12)}" if country.states else ""
     if start is None:
         if country.default_start is None:
-            raise InputError(
-                f"say where the infections are: an outbreak, an even spread, cases or a state{known}"
-            )
+            raise InputError(f"say where the infections are: an outbreak, an even spread, cases or a state{known}")
         return country.default_start
     if not isinstance(start, str):
-        raise InputError(
-            f"start must be an Outbreak, Spread, ReportedCases, State or name, got {type(start).__name__}"
-        )
+        raise InputError(f"start must be an Outbreak, Spread, ReportedCases, State or name, got {type(start).__name__}")
     if start not in country.states:
         raise InputError(f"unknown state {start!r}{suggestion(start, country.states) or known}")
     return country.states[start]

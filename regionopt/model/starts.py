@@ -51,9 +51,7 @@ class Spread:
         return _unnoticed(country, parameters, self, shares, "evenly spread infections")
 
 
-def _unnoticed(
-    country: Country, parameters: Parameters, start: Outbreak | Spread, shares: Floats, name: str
-) -> State:
+def _unnoticed(country: Country, parameters: Parameters, start: Outbreak | Spread, shares: Floats, name: str) -> State:
     exposed = require_number("exposed", start.exposed) * shares
     days = require_whole("days", start.days, 0, MAX_HORIZON)
     for area in np.flatnonzero(exposed > country.population)[:1]:

@@ -68,9 +68,7 @@ class State:
         for column in given:
             counts[COMPARTMENTS.index(column), areas] = pd.to_numeric(frame[column], errors="coerce")
         rest = np.maximum(country.population - np.nansum(counts[1:], axis=0), 0)
-        counts[0] = np.where(
-            np.isin(np.arange(len(country)), areas) & ("susceptible" in given), counts[0], rest
-        )
+        counts[0] = np.where(np.isin(np.arange(len(country)), areas) & ("susceptible" in given), counts[0], rest)
         return cls(country.ids, counts, name)
 
     def to_state(self, country: Country, parameters: Parameters) -> State:
