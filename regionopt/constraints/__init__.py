@@ -1,1 +1,30 @@
-"""Rules that a division must meet."""
+"""Constraints on a division: one class a rule, and all of them together as plain data."""
+
+from regionopt.constraints.contiguity import Contiguous
+from regionopt.constraints.membership import Apart, FixedRegion, KeepWhole, Together, Within
+from regionopt.constraints.outcomes import MaxInfections, MaxTripLoss, MinMobility
+from regionopt.constraints.protocol import Constraint, ConstraintLike
+from regionopt.constraints.rows import Row, RowTable
+from regionopt.constraints.rules import Rules
+from regionopt.constraints.sizes import MaxPopulation, MaxRegions, MinPopulation, MinRegions
+
+__all__ = [
+    "Apart",
+    "Constraint",
+    "ConstraintLike",
+    "Contiguous",
+    "FixedRegion",
+    "KeepWhole",
+    "MaxInfections",
+    "MaxPopulation",
+    "MaxRegions",
+    "MaxTripLoss",
+    "MinMobility",
+    "MinPopulation",
+    "MinRegions",
+    "Row",
+    "RowTable",
+    "Rules",
+    "Together",
+    "Within",
+]

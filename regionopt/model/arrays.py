@@ -4,6 +4,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -30,3 +32,11 @@ def common_refinement(first: Ints, *others: Ints) -> Ints:
     for other in others:
         labels = renumber(labels * (int(other.max()) + 1) + other)
     return labels
+
+
+def common_coarsening(first: Ints, second: Ints) -> Ints:
+    """The finest labels that keep two areas together whenever either labelling does."""
+    offset = int(first.max()) + 1
+    size = offset + int(second.max()) + 1
+    overlaps = sparse.coo_array((np.ones(len(first)), (first, offset + second)), shape=(size, size))
+    return renumber(connected_components(overlaps, directed=False)[1][first])

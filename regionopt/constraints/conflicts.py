@@ -1,0 +1,97 @@
+"""Short proofs that no division can meet the requirements, each with the areas that it turns on."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from regionopt.constraints.contiguity import connected_pieces
+from regionopt.constraints.requirements import Requirements
+from regionopt.model.arrays import Ints
+from regionopt.model.country import Country
+from regionopt.model.division import Division
+from regionopt.model.evaluation import ROUNDING
+from regionopt.model.problem import Problem
+
+
+def find_conflict(problem: Problem, wanted: Requirements) -> str | None:
+    """Why no division exists, if a quick argument shows it."""
+    # No region can reach beyond one of these.
+    reach = wanted.zone if wanted.adjacency is None else connected_pieces(wanted.adjacency, wanted.zone)
+    arguments = (_memberships, _sizes, _outcomes, _rows)
+    return next((reason for argue in arguments for reason in argue(problem, wanted, reach)), None)
+
+
+def _memberships(problem: Problem, wanted: Requirements, reach: Ints) -> Iterator[str]:
+    names = problem.country.names
+    leader = np.unique(wanted.block, return_index=True)[1][wanted.block]
+    for area in np.flatnonzero(wanted.zone != wanted.zone[leader]):
+        where = _separation(problem.country, wanted.zone, leader[area], area)
+        yield f"{names[leader[area]]} and {names[area]} must be together, but {where}"
+    for area in np.flatnonzero(reach != reach[leader]):
+        yield f"{names[leader[area]]} and {names[area]} must be together, but no land that they may use connects them"
+    for first, second in wanted.apart:
+        if wanted.block[first] == wanted.block[second]:
+            yield f"{names[first]} and {names[second]} must be both together and apart"
+
+
+def _separation(country: Country, zone: Ints, first: int, second: int) -> str:
+    """Name the groups that two areas lie in, if a grouping column draws the line between their zones."""
+    for column, groups in country.groups.items():
+        for area in (first, second):
+            if np.array_equal(np.array(groups) == groups[area], zone == zone[area]):
+                return f"they lie in a different {column} ({groups[first] or 'none'} and {groups[second] or 'none'})"
+    return "a border that no region may cross lies between them"
+
+
+def _sizes(problem: Problem, wanted: Requirements, reach: Ints) -> Iterator[str]:
+    country, least, most = problem.country, wanted.min_population, wanted.max_population
+
+    def named(labels: Ints, label: int) -> str:
+        areas = np.flatnonzero(labels == label)
+        return country.areas.describe(areas[np.argsort(-country.population[areas])], 3)
+
+    if least > most:
+        yield f"no region can have at least {least:,.0f} and at most {most:,.0f} people"
+    blocks, room = np.bincount(wanted.block, country.population), np.bincount(reach, country.population)
+    if blocks.max() > most:
+        yield f"the region of {named(wanted.block, int(blocks.argmax()))} has at least {blocks.max():,.0f} people"
+    if room.min() < least:
+        yield f"the region of {named(reach, int(room.argmin()))} can have at most {room.min():,.0f} people"
+    fewest = np.maximum(1, np.ceil(room / most - ROUNDING))
+    blocks_inside = np.bincount(reach[np.unique(wanted.block, return_index=True)[1]])
+    utmost = np.minimum(blocks_inside, np.floor(room / least + ROUNDING) if least else np.inf)
+    for part in np.flatnonzero(fewest > utmost):
+        yield f"the {room[part]:,.0f} people of {named(reach, int(part))} do not divide into regions of that size"
+    needed = max(wanted.min_regions, int(fewest.sum()), 2 if len(wanted.apart) else 1)
+    possible = int(min(wanted.max_regions, utmost.sum()))
+    if needed > possible:
+        yield f"at least {needed:,} regions are needed and at most {possible:,} are possible"
+
+
+def _outcomes(problem: Problem, wanted: Requirements, reach: Ints) -> Iterator[str]:
+    if wanted.min_mobility > 0:
+        most = problem.horizon * Division(problem.country, reach).daily_trips
+        if most < wanted.min_mobility:
+            yield f"at most {most:,.0f} trips ({most / problem.open_mobility:.1%} of all) can be kept"
+
+
+def _rows(problem: Problem, wanted: Requirements, reach: Ints) -> Iterator[str]:
+    rows = wanted.rows
+    if not len(rows):
+        return
+    certain = wanted.block[rows.first] == wanted.block[rows.second]
+    size, ends = len(reach), np.sort([rows.first, rows.second], axis=0)
+    forbidden = np.isin(ends[0] * size + ends[1], wanted.apart.min(axis=1) * size + wanted.apart.max(axis=1))
+    undecided = (reach[rows.first] == reach[rows.second]) & ~forbidden & ~certain
+    totals = np.array([rows.mobility * problem.open_mobility, rows.infections * problem.state.susceptible.sum()])
+    fixed = rows.matrix @ certain
+    highest = fixed + rows.matrix.maximum(0) @ undecided + totals.clip(min=0).sum(axis=0)
+    lowest = fixed + rows.matrix.minimum(0) @ undecided + totals.clip(max=0).sum(axis=0)
+    for row in np.flatnonzero(np.maximum(rows.lower - highest, lowest - rows.upper) > rows.tolerance):
+        columns = rows.matrix[[row]].indices
+        areas, counts = np.unique(ends[:, columns], return_counts=True)
+        where = f" on {problem.country.areas.describe(areas[counts == counts.max()], 3)}" if len(areas) else ""
+        yield (
+            f"the condition{where} needs a value from {rows.lower[row]:.4g} to {rows.upper[row]:.4g}, "
+            f"and only {lowest[row]:.4g} to {highest[row]:.4g} is within reach"
+        )

@@ -1,0 +1,144 @@
+"""Constraints on which areas share a region."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any, ClassVar
+
+import numpy as np
+
+from regionopt.constraints.protocol import BuiltIn
+from regionopt.model.arrays import Ints, renumber
+from regionopt.model.country import Country
+from regionopt.model.errors import InputError, suggestion
+from regionopt.model.evaluation import Evaluation
+from regionopt.model.problem import Problem
+
+_NO_GROUP = -1
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class _OnGroups(BuiltIn):
+    column: str
+    groups: tuple[str, ...] | None
+
+    def __init__(self, column: str, groups: str | Iterable[str] | None = None) -> None:
+        object.__setattr__(self, "column", column)
+        object.__setattr__(self, "groups", None if groups is None else _flattened([groups]))
+
+    def __repr__(self) -> str:
+        limited = "" if self.groups is None else f", {list(self.groups)!r}"
+        return f"{type(self).__name__}({self.column!r}{limited})"
+
+    def _chosen(self, country: Country) -> Ints:
+        """A label for each area's group, or ``_NO_GROUP`` where the constraint does not cover it."""
+        names = np.array(country.group_names(self.column))
+        distinct, labels = np.unique(names, return_inverse=True)
+        covered = distinct != ""
+        if self.groups is not None:
+            spellings = [name.casefold() for name in distinct]
+            wanted = [group.strip().casefold() for group in self.groups]
+            for group, spelling in zip(self.groups, wanted, strict=True):
+                if spelling not in spellings:
+                    raise InputError(f"no {self.column} is called {group!r}{suggestion(group, distinct.tolist())}")
+            covered = np.isin(spellings, wanted)
+        return np.where(covered[labels], labels, _NO_GROUP)
+
+
+class Within(_OnGroups):
+    """No region crosses a border of the grouping ``column``, or only of the named ``groups`` in it."""
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether each region lies in one group."""
+        return _determines(evaluation.division.labels, self._chosen(evaluation.problem.country))
+
+    def _asks(self, problem: Problem) -> dict[str, Any]:
+        return {"zone": renumber(self._chosen(problem.country))}
+
+
+class KeepWhole(_OnGroups):
+    """No group of the grouping ``column`` is split, or none of the named ``groups`` in it."""
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether each group lies in one region."""
+        groups = self._chosen(evaluation.problem.country)
+        covered = groups != _NO_GROUP
+        return _determines(groups[covered], evaluation.division.labels[covered])
+
+    def _asks(self, problem: Problem) -> dict[str, Any]:
+        groups = self._chosen(problem.country)
+        return {"block": renumber(np.where(groups == _NO_GROUP, -1 - np.arange(len(groups)), groups))}
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class _OnAreas(BuiltIn):
+    areas: tuple[str, ...]
+    _fewest: ClassVar[int] = 2
+
+    def __init__(self, *areas: object) -> None:
+        object.__setattr__(self, "areas", _flattened(areas))
+        if len(self.areas) < self._fewest:
+            raise InputError(f"{type(self).__name__} needs {self._fewest} or more areas, got {len(self.areas)}")
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(map(repr, self.areas))})"
+
+    def _regions(self, evaluation: Evaluation) -> Ints:
+        return evaluation.division.labels[evaluation.problem.country.areas.positions(self.areas)]
+
+    def _as_block(self, country: Country) -> Ints:
+        block = np.arange(len(country))
+        block[country.areas.positions(self.areas)] = -1
+        return renumber(block)
+
+
+class Together(_OnAreas):
+    """The areas, given by id or name, share a region."""
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether the areas share a region."""
+        return len(set(self._regions(evaluation))) == 1
+
+    def _asks(self, problem: Problem) -> dict[str, Any]:
+        return {"block": self._as_block(problem.country)}
+
+
+class Apart(_OnAreas):
+    """No two of the areas, given by id or name, share a region."""
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether each area has a different region."""
+        return len(set(self._regions(evaluation))) == len(self.areas)
+
+    def _asks(self, problem: Problem) -> dict[str, Any]:
+        return {"apart": np.array(list(combinations(problem.country.areas.positions(self.areas), 2)))}
+
+
+class FixedRegion(_OnAreas):
+    """The areas, given by id or name, form a region with no others in it."""
+
+    _fewest = 1
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether the areas are exactly one region."""
+        members = evaluation.division.members[self._regions(evaluation)[0]]
+        return set(members) == set(evaluation.problem.country.areas.positions(self.areas))
+
+    def _asks(self, problem: Problem) -> dict[str, Any]:
+        country = problem.country
+        inside = np.isin(np.arange(len(country)), country.areas.positions(self.areas))
+        return {"block": self._as_block(country), "zone": renumber(inside)}
+
+
+def _flattened(items: Iterable[object]) -> tuple[str, ...]:
+    lists = (item if isinstance(item, Iterable) and not isinstance(item, str) else [item] for item in items)
+    return tuple(str(name) for names in lists for name in names)
+
+
+def _determines(keys: Ints, values: Ints) -> bool:
+    """Whether equal keys always come with equal values."""
+    one_value = np.zeros(keys.max(initial=0) + 1, dtype=np.int64)
+    one_value[keys] = values
+    return bool((one_value[keys] == values).all())

@@ -1,0 +1,92 @@
+"""Constraints on what a division leads to: infections, trips kept, and trips lost by any one area."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from regionopt.constraints.protocol import BuiltIn
+from regionopt.constraints.rows import RowTable
+from regionopt.model.errors import InputError, require_number
+from regionopt.model.evaluation import ROUNDING, Evaluation
+from regionopt.model.problem import Problem
+
+# A limit copied from some division's own total must admit that division, in whatever order it is summed.
+_LAST_DIGITS = 1e-12
+
+
+@dataclass(frozen=True)
+class MaxInfections(BuiltIn):
+    """The simulator counts at most this many infections over the horizon."""
+
+    infections: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "infections", require_number("MaxInfections", self.infections))
+
+    def __str__(self) -> str:
+        return f"MaxInfections({self.infections:,.12g})"
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether infections stay under the cap."""
+        return evaluation.infections <= self.infections * (1 + _LAST_DIGITS)
+
+    def _asks(self, problem: Problem) -> dict[str, Any]:
+        return {"max_infections": self.infections * (1 + _LAST_DIGITS)}
+
+
+@dataclass(frozen=True)
+class MinMobility(BuiltIn):
+    """At least a ``share`` of all trips is kept, or at least a number of ``trips`` over the horizon."""
+
+    share: float | None = None
+    _: KW_ONLY
+    trips: float | None = None
+
+    def __post_init__(self) -> None:
+        if (self.share is None) == (self.trips is None):
+            raise InputError("MinMobility takes either a share from 0 to 1, or trips=")
+        if self.trips is None:
+            require_number("MinMobility's share (for a number of trips, write trips=)", self.share, 0, 1)
+        else:
+            require_number("MinMobility's trips", self.trips)
+
+    def __str__(self) -> str:
+        return f"MinMobility({self.share:g})" if self.trips is None else f"MinMobility(trips={self.trips:,.12g})"
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether enough trips are kept."""
+        return evaluation.mobility >= self._floor(evaluation.problem)
+
+    def _asks(self, problem: Problem) -> dict[str, Any]:
+        return {"min_mobility": self._floor(problem)}
+
+    def _floor(self, problem: Problem) -> float:
+        return ((self.trips or 0.0) + (self.share or 0.0) * problem.open_mobility) * (1 - _LAST_DIGITS)
+
+
+@dataclass(frozen=True)
+class MaxTripLoss(BuiltIn):
+    """No area loses more than this share of the trips to and from it."""
+
+    share: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "share", require_number("MaxTripLoss", self.share, 0, 1))
+
+    def __str__(self) -> str:
+        return f"MaxTripLoss({self.share:g})"
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether the worst-off area keeps enough of its trips."""
+        return bool(evaluation.division.trips_lost().max() <= self.share + ROUNDING)
+
+    def _asks(self, problem: Problem) -> dict[str, Any]:
+        first, second, trips = problem.country.pairs
+        totals = problem.country.links.sum(axis=1)
+        ends, pairs = np.concatenate([first, second]), np.tile(np.arange(len(trips)), 2)
+        shares = sparse.csr_array((trips[pairs] / totals[ends], (ends, pairs)), shape=(len(totals), len(trips)))
+        shares = shares[totals > 0]
+        zeros = np.zeros(shares.shape[0])
+        return {"rows": RowTable(first, second, shares, zeros, zeros, zeros + 1 - self.share, zeros + np.inf)}

@@ -1,0 +1,81 @@
+"""What a constraint is: the built-in kind, and the user's own."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Protocol, TypeAlias, runtime_checkable
+
+from regionopt.constraints.requirements import Requirements
+from regionopt.constraints.rows import Row, RowTable
+from regionopt.model.errors import InputError
+from regionopt.model.evaluation import Evaluation
+from regionopt.model.problem import Problem
+
+
+@runtime_checkable
+class Constraint(Protocol):
+    """Anything that can judge a simulated division. A plain function of the evaluation will do too.
+
+    It may also have ``rows(problem)``, which gives ``Row``s that every allowed division meets. They reach the
+    MILP and steer the search, where ``allows`` can only say no.
+    """
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether the division is acceptable."""
+
+
+ConstraintLike: TypeAlias = Constraint | Callable[[Evaluation], object]
+
+
+class BuiltIn(ABC):
+    """A constraint that plain data describes in full. Its check shares nothing with that data."""
+
+    @abstractmethod
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether the division is acceptable."""
+
+    @abstractmethod
+    def _asks(self, problem: Problem) -> dict[str, Any]:
+        """The fields of ``Requirements`` that this constraint sets."""
+
+
+@dataclass(frozen=True)
+class Predicate:
+    """A plain function as a constraint."""
+
+    function: Callable[[Evaluation], object]
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """The function's verdict."""
+        return bool(self.function(evaluation))
+
+    def __repr__(self) -> str:
+        return getattr(self.function, "__name__", None) or repr(self.function)
+
+
+def as_constraint(given: ConstraintLike) -> Constraint:
+    """Check that ``given`` is a constraint, and wrap it if it is a plain function."""
+    if isinstance(given, type):
+        raise InputError(f"{given.__name__} is a class; write {given.__name__}(...) to make a constraint")
+    if isinstance(given, Constraint):
+        return given
+    if not callable(given):
+        raise InputError(f"a constraint must be a function or have an allows() method, got {given!r}")
+    return Predicate(given)
+
+
+def requirements_of(constraint: Constraint, problem: Problem) -> Requirements:
+    """One constraint as plain data."""
+    country = problem.country
+    free = Requirements.none(country)
+    if isinstance(constraint, BuiltIn):
+        return replace(free, **constraint._asks(problem))
+    if isinstance(constraint, Row):
+        return replace(free, rows=RowTable.of(country, [constraint]))
+    rows = list(constraint.rows(problem)) if hasattr(constraint, "rows") else []
+    for row in rows:
+        if not isinstance(row, Row):
+            raise InputError(f"rows() of {constraint} must give Row objects, got {row!r}")
+    return replace(free, rows=RowTable.of(country, rows), predicates=(constraint.allows,))

@@ -1,0 +1,80 @@
+"""What constraints ask, as the plain data that every solver reads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from regionopt.constraints.rows import RowTable
+from regionopt.model.arrays import Ints, common_coarsening, common_refinement
+from regionopt.model.country import Country
+from regionopt.model.evaluation import Evaluation
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Requirements:
+    """Areas are given by position.
+
+    Attributes:
+        block: areas with the same block share a region. Blocks are numbered from 0 without gaps.
+        zone: areas in different zones never share a region. Numbered likewise.
+        apart: k × 2 areas that never share a region.
+        adjacency: if given, the borders over which every region must be connected.
+        max_infections: judged by the simulator.
+        min_mobility: in trips over the horizon.
+        rows: all other linear conditions.
+        predicates: users' own checks, about which nothing else is known.
+        notes: what was assumed on the way, for the user.
+    """
+
+    block: Ints
+    zone: Ints
+    apart: Ints
+    rows: RowTable
+    adjacency: sparse.csr_array | None = None
+    min_population: float = 0.0
+    max_population: float = math.inf
+    min_regions: int = 1
+    max_regions: float = math.inf
+    max_infections: float = math.inf
+    min_mobility: float = 0.0
+    predicates: tuple[Callable[[Evaluation], object], ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @staticmethod
+    def none(country: Country) -> Requirements:
+        """Requirements that every division meets."""
+        return Requirements(
+            block=np.arange(len(country)),
+            zone=np.zeros(len(country), dtype=np.int64),
+            apart=np.empty((0, 2), dtype=np.int64),
+            rows=RowTable.of(country),
+        )
+
+    def __and__(self, other: Requirements) -> Self:
+        return replace(
+            self,
+            block=common_coarsening(self.block, other.block),
+            zone=common_refinement(self.zone, other.zone),
+            apart=np.concatenate([self.apart, other.apart]),
+            rows=self.rows + other.rows,
+            adjacency=other.adjacency if self.adjacency is None else self.adjacency,
+            min_population=max(self.min_population, other.min_population),
+            max_population=min(self.max_population, other.max_population),
+            min_regions=max(self.min_regions, other.min_regions),
+            max_regions=min(self.max_regions, other.max_regions),
+            max_infections=min(self.max_infections, other.max_infections),
+            min_mobility=max(self.min_mobility, other.min_mobility),
+            predicates=self.predicates + other.predicates,
+            notes=tuple(dict.fromkeys(self.notes + other.notes)),
+        )
+
+    @property
+    def block_count(self) -> int:
+        """How many pieces can move independently."""
+        return int(self.block.max()) + 1

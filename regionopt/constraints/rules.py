@@ -1,0 +1,50 @@
+"""All of a run's constraints, checked and merged."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import reduce
+from operator import and_
+
+from regionopt.constraints.conflicts import find_conflict
+from regionopt.constraints.protocol import Constraint, ConstraintLike, as_constraint, requirements_of
+from regionopt.constraints.requirements import Requirements
+from regionopt.model.errors import InfeasibleError, listing
+from regionopt.model.evaluation import Evaluation
+from regionopt.model.problem import Problem
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Rules(Requirements):
+    """The ``constraints`` themselves, beside the plain data that they add up to."""
+
+    constraints: tuple[Constraint, ...] = ()
+
+    @classmethod
+    def of(cls, problem: Problem, constraints: ConstraintLike | Iterable[ConstraintLike] | None = ()) -> Rules:
+        """Merge the constraints. Raises ``InfeasibleError`` if they collide in a way that needs no search."""
+        if not isinstance(constraints, Iterable) or isinstance(constraints, str):
+            constraints = [] if constraints is None else [constraints]
+        checked = tuple(as_constraint(constraint) for constraint in constraints)
+        parts = [requirements_of(constraint, problem) for constraint in checked]
+        free = cls(**vars(Requirements.none(problem.country)), constraints=checked)
+        rules = reduce(and_, parts, free)
+        if checked and (reason := find_conflict(problem, rules)):
+            needed = list(range(len(parts)))
+            for candidate in range(len(parts)):
+                others = [index for index in needed if index != candidate]
+                if still := find_conflict(problem, reduce(and_, (parts[index] for index in others), free)):
+                    needed, reason = others, still
+            raise InfeasibleError(f"{blame(checked[index] for index in needed)}: {reason}", proved=True)
+        return rules
+
+    def broken(self, evaluation: Evaluation) -> list[Constraint]:
+        """The constraints that a division breaks, by their own checks."""
+        return [constraint for constraint in self.constraints if not constraint.allows(evaluation)]
+
+
+def blame(constraints: Iterable[Constraint]) -> str:
+    """``A and B collide``, or ``A cannot be met``."""
+    names = list(constraints)
+    return f"{listing(names, 8)} {'collide' if len(names) > 1 else 'cannot be met'}"

@@ -1,0 +1,75 @@
+"""Constraints on how large and how many the regions are."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from regionopt.constraints.protocol import BuiltIn
+from regionopt.model.errors import require_number, require_whole
+from regionopt.model.evaluation import Evaluation
+from regionopt.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class _OnPopulation(BuiltIn):
+    people: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "people", require_number(type(self).__name__, self.people))
+
+    def __str__(self) -> str:
+        return f"{type(self).__name__}({self.people:,.12g})"
+
+
+class MinPopulation(_OnPopulation):
+    """Every region has at least this many people."""
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether the smallest region is large enough."""
+        return bool(evaluation.division.populations.min() >= self.people)
+
+    def _asks(self, problem: Problem) -> dict[str, Any]:
+        return {"min_population": self.people}
+
+
+class MaxPopulation(_OnPopulation):
+    """Every region has at most this many people."""
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether the largest region is small enough."""
+        return bool(evaluation.division.populations.max() <= self.people)
+
+    def _asks(self, problem: Problem) -> dict[str, Any]:
+        return {"max_population": self.people}
+
+
+@dataclass(frozen=True)
+class _OnCount(BuiltIn):
+    count: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "count", require_whole(type(self).__name__, self.count, 1))
+
+    def __str__(self) -> str:
+        return f"{type(self).__name__}({self.count})"
+
+
+class MinRegions(_OnCount):
+    """There are at least this many regions."""
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether there are enough regions."""
+        return evaluation.division.region_count >= self.count
+
+    def _asks(self, problem: Problem) -> dict[str, Any]:
+        return {"min_regions": self.count}
+
+
+class MaxRegions(_OnCount):
+    """There are at most this many regions."""
+
+    def allows(self, evaluation: Evaluation) -> bool:
+        """Whether there are few enough regions."""
+        return evaluation.division.region_count <= self.count
+
+    def _asks(self, problem: Problem) -> dict[str, Any]:
+        return {"max_regions": self.count}
