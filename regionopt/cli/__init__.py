@@ -1,1 +1,5 @@
-"""The command line."""
+"""The ``regionopt`` command."""
+
+from regionopt.cli.app import main
+
+__all__ = ["main"]

@@ -25,7 +25,7 @@ def _memberships(problem: Problem, wanted: Requirements, reach: Ints) -> Iterato
     names = problem.country.names
     leader = np.unique(wanted.block, return_index=True)[1][wanted.block]
     for area in np.flatnonzero(wanted.zone != wanted.zone[leader]):
-        where = _separation(problem.country, wanted.zone, leader[area], area)
+        where = _separation(problem.country, wanted.zone, leader[area], int(area))
         yield f"{names[leader[area]]} and {names[area]} must be together, but {where}"
     for area in np.flatnonzero(reach != reach[leader]):
         yield f"{names[leader[area]]} and {names[area]} must be together, but no land that they may use connects them"

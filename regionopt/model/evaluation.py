@@ -24,6 +24,7 @@ class Evaluation:
     mobility: float
     infections: float
     given_weights: Objective | None = None
+    leakage: float = 0.0
 
     @property
     def weights(self) -> Objective:

@@ -107,7 +107,8 @@ class Problem:
         infections = float(area_infections(self.dynamics_under(regions, leakage)).sum())
         kept = self.horizon * regions.daily_trips
         weights = gamma if gamma is None or isinstance(gamma, Objective) else Objective(gamma)
-        return Evaluation(self, regions, kept + leakage * (self.open_mobility - kept), infections, weights)
+        mobility = kept + leakage * (self.open_mobility - kept)
+        return Evaluation(self, regions, mobility, infections, weights, leakage)
 
     def dynamics_under(self, division: DivisionLike, leakage: float = 0.0) -> Dynamics:
         """The arrays that kernels take, with a division applied."""

@@ -1,0 +1,26 @@
+"""Simulate a division of your own: the trips that it keeps and the infections that follow."""
+
+import argparse
+
+from regionopt.cli import options, output
+from regionopt.instances import read_division
+from regionopt.model.clock import Clock
+from regionopt.score import Score
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's flags."""
+    options.add_division_arguments(parser, required=True)
+    options.add_problem_arguments(parser)
+    options.add_gamma_arguments(parser)
+    options.add_output_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Evaluate and print."""
+    problem = options.problem_from(args)
+    division = read_division(args.division, problem.country)
+    gamma = options.gamma_from(args, problem)
+    clock = Clock()
+    evaluation = problem.evaluate(division, problem.gamma_star if gamma is None else gamma, leakage=args.leakage)
+    output.deliver(Score(**vars(evaluation), seconds=clock.elapsed), args)

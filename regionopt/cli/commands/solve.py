@@ -1,0 +1,41 @@
+"""Find the division that keeps the most trips for the fewest infections."""
+
+import argparse
+
+from regionopt.cli import options, output
+from regionopt.cli.constraints import add_constraint_arguments, constraints_from
+from regionopt.instances import read_division
+from regionopt.pipeline import solve
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's flags."""
+    options.add_problem_arguments(parser)
+    options.add_gamma_arguments(parser)
+    add_constraint_arguments(parser)
+    search = options.add_search_arguments(parser)
+    search.add_argument("--effort", type=float, default=1.0, metavar="F", help="scales the work without a time limit (1)")
+    search.add_argument("--subregions", metavar="COLUMN", help="seed the search with a MILP over these groups")
+    search.add_argument("--threads", type=int, metavar="N", help="cores to use; the answer does not depend on it (2)")
+    search.add_argument("--no-bound", action="store_true", help="skip the proof of how far from optimal it can be")
+    options.add_output_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Solve and print."""
+    constraints = constraints_from(args)
+    problem = options.problem_from(args)
+    with output.progress() as progress:
+        result = solve(
+            problem,
+            options.gamma_from(args, problem),
+            constraints,
+            seed=args.seed,
+            time_limit=args.time_limit,
+            subregions=args.subregions and read_division(args.subregions, problem.country),
+            effort=args.effort,
+            bound=not args.no_bound,
+            threads=args.threads,
+            progress=progress,
+        )
+    output.deliver(result, args)

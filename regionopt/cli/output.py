@@ -1,0 +1,85 @@
+"""What commands print. Answers go to standard output; notes and progress go to standard error."""
+
+import argparse
+import json
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from regionopt.printable import Printable
+
+_FIGURE = re.compile(r"[-+−≤≥<>]? ?[\d.,]+.{0,6}|[-–]?")
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def note(text: str) -> None:
+    """Tell the user something beside the answer, on one line."""
+    print(_inert(text), file=sys.stderr, flush=True)
+
+
+def notes(texts: Iterable[str]) -> None:
+    """Pass on what was dropped, assumed or estimated."""
+    for text in texts:
+        note(f"Note: {text}")
+
+
+def deliver(answer: Printable, args: argparse.Namespace) -> None:
+    """Print an answer as ``--json`` asks, and save it where ``--out`` asks."""
+    notes(getattr(answer, "notes", ()))
+    try:
+        if args.json:
+            print(json.dumps(answer.to_dict(), allow_nan=False))
+        else:
+            show(answer)
+    finally:
+        if getattr(args, "out", None):
+            from regionopt import report
+
+            report.save(answer, args.out)
+            note(f"Saved in {args.out}; open {args.out / 'report.html'}")
+
+
+def show(answer: Printable) -> None:
+    """Print an answer's sentences and tables."""
+    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
+    for sentence in answer.summary():
+        console.print(_inert(sentence), soft_wrap=not console.is_terminal)
+    for title, frame in answer.tables().items():
+        console.print()
+        console.print(_inert(title), style="bold")
+        console.print(_table(frame))
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None] | None]:
+    """A function that shows what is being done on a terminal; ``None`` in a pipe."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as display:
+        task = display.add_task("starting")
+        yield lambda text: display.update(task, description=text)
+
+
+def _table(frame: pd.DataFrame) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    cells = frame.astype(str).map(_inert)
+    for name in cells:
+        figures = all(map(_FIGURE.fullmatch, cells[name]))
+        table.add_column(_inert(str(name)), justify="right" if figures else "left", no_wrap=figures, overflow="fold")
+    for row in cells.itertuples(index=False):
+        table.add_row(*row)
+    return table
+
+
+def _inert(text: str) -> str:
+    """Names come from users' files, and must not steer the terminal."""
+    return _CONTROL_CHARACTERS.sub(" ", text)

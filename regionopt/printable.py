@@ -1,0 +1,67 @@
+"""What all results share: how they print, and the heading of their JSON."""
+
+from abc import ABC, abstractmethod
+from dataclasses import asdict
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from regionopt.model import Problem
+
+FORMAT_VERSION = 1
+
+
+class Printable(ABC):
+    """An immutable result that prints as a few sentences and tables."""
+
+    @abstractmethod
+    def summary(self) -> list[str]:
+        """The findings, in plain sentences."""
+
+    @abstractmethod
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Short tables of text for people to read, by title."""
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame:
+        """The figures, as one table."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as plain data for JSON."""
+
+    def __repr__(self) -> str:
+        tables = (f"{title}\n{table.to_string(index=False)}" for title, table in self.tables().items())
+        return "\n\n".join(["\n".join(self.summary()), *tables])
+
+    def _repr_html_(self) -> str:
+        sentences = (f"<p>{escape(sentence)}</p>" for sentence in self.summary())
+        tables = (
+            f"<h4>{escape(title)}</h4>{table.to_html(index=False, border=0)}" for title, table in self.tables().items()
+        )
+        # The classes keep Jupyter from reading a name such as "$a$" as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join([*sentences, *tables])}</div>'
+
+
+def heading(kind: str, problem: Problem) -> dict[str, Any]:
+    """The keys that say what a saved result is, and which inputs it came from."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "kind": kind,
+        "fingerprint": problem.fingerprint,
+        "country": problem.country.name,
+        "start": problem.state.name,
+        "horizon": problem.horizon,
+        "parameters": asdict(problem.parameters),
+    }
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table's rows as plain data, with ``None`` where a value is missing."""
+    return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
+
+
+def counted(count: int, noun: str) -> str:
+    """``1 run`` or ``1,000 runs``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
