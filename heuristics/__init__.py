@@ -1,1 +1,6 @@
-"""Sub-regions and the search."""
+"""Sub-regions, the benchmark divisions, and the search."""
+
+from regionopt.heuristics.benchmarks import benchmark_divisions
+from regionopt.heuristics.subregions import adaptive_regions, mobility_regions
+
+__all__ = ["adaptive_regions", "benchmark_divisions", "mobility_regions"]

@@ -6,5 +6,81 @@ from pkgutil import extend_path
 __path__ = extend_path(__path__, __name__)
 
 from regionopt import instances
+from regionopt.constraints import (
+    Apart,
+    Constraint,
+    Contiguous,
+    FixedRegion,
+    KeepWhole,
+    MaxInfections,
+    MaxPopulation,
+    MaxRegions,
+    MaxTripLoss,
+    MinMobility,
+    MinPopulation,
+    MinRegions,
+    Row,
+    Together,
+    Within,
+)
+from regionopt.heuristics import adaptive_regions, benchmark_divisions, mobility_regions
 from regionopt.instances import read_country
-from regionopt.model import *
+from regionopt.model import (
+    Country,
+    Division,
+    Evaluation,
+    InfeasibleError,
+    InputError,
+    Objective,
+    Outbreak,
+    Parameters,
+    Problem,
+    RegionoptError,
+    Spread,
+    Start,
+    State,
+    next_generation_matrix,
+    reproduction_number,
+)
+from regionopt.pipeline import solve
+from regionopt.result import Result
+
+__all__ = [
+    "Apart",
+    "Constraint",
+    "Contiguous",
+    "Country",
+    "Division",
+    "Evaluation",
+    "FixedRegion",
+    "InfeasibleError",
+    "InputError",
+    "KeepWhole",
+    "MaxInfections",
+    "MaxPopulation",
+    "MaxRegions",
+    "MaxTripLoss",
+    "MinMobility",
+    "MinPopulation",
+    "MinRegions",
+    "Objective",
+    "Outbreak",
+    "Parameters",
+    "Problem",
+    "RegionoptError",
+    "Result",
+    "Row",
+    "Spread",
+    "Start",
+    "State",
+    "Together",
+    "Within",
+    "adaptive_regions",
+    "benchmark_divisions",
+    "instances",
+    "mobility_regions",
+    "next_generation_matrix",
+    "read_country",
+    "reproduction_number",
+    "solve",
+]

@@ -19,7 +19,9 @@ COMMANDS = [
     "evaluate",
 ]
 BAD_INPUT, INFEASIBLE, INTERRUPTED = 2, 3, 130
-_COMPILING = "Compiling the numerical code, which makes this first run slow (about half a minute). It is kept for later."
+_COMPILING = (
+    "Compiling the numerical code, which makes this first run slow (about half a minute). It is kept for later."
+)
 
 
 class _Parser(argparse.ArgumentParser):

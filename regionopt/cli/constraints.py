@@ -16,13 +16,15 @@ def add_constraint_arguments(parser: argparse.ArgumentParser) -> None:
         ("--apart", 2, ("A", "B"), "the two areas do not share a region"),
         ("--fixed-region", "+", "AREA", "these areas, and no others, form a region"),
     ):
-        group.add_argument(flag, action="append", default=[], nargs=count, metavar=metavar, help=meaning)  # type: ignore[arg-type]
+        group.add_argument(flag, action="append", default=[], nargs=count, metavar=metavar, help=meaning)
     group.add_argument("--contiguous", action="store_true", help="every region is one piece of land")
     group.add_argument("--min-population", type=float, metavar="P", help="least people in a region")
     group.add_argument("--max-population", type=float, metavar="P", help="most people in a region")
     group.add_argument("--min-regions", type=int, metavar="K", help="least number of regions")
     group.add_argument("--max-regions", type=int, metavar="K", help="most number of regions")
-    group.add_argument("--max-infections", type=float, metavar="X", help="a cap; with no γ, keep the most trips under it")
+    group.add_argument(
+        "--max-infections", type=float, metavar="X", help="a cap; with no γ, keep the most trips under it"
+    )
     group.add_argument(
         "--min-mobility",
         type=_mobility_floor,

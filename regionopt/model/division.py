@@ -14,8 +14,6 @@ from regionopt.model.arrays import Floats, Ints, read_only, renumber
 from regionopt.model.country import Country
 from regionopt.model.errors import InputError
 
-DivisionLike: TypeAlias = "Division | str | Mapping[Any, Hashable] | pd.Series | NDArray[Any]"
-
 
 class Division:
     """Which region each area is in. Immutable, and equal to any division that groups the areas alike.
@@ -142,3 +140,6 @@ class Division:
 
     def __repr__(self) -> str:
         return f"<Division of {len(self.country):,} areas into {self.region_count:,} regions>"
+
+
+DivisionLike: TypeAlias = Division | str | Mapping[Any, Hashable] | pd.Series | NDArray[Any]

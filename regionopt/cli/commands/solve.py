@@ -14,7 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_gamma_arguments(parser)
     add_constraint_arguments(parser)
     search = options.add_search_arguments(parser)
-    search.add_argument("--effort", type=float, default=1.0, metavar="F", help="scales the work without a time limit (1)")
+    search.add_argument(
+        "--effort", type=float, default=1.0, metavar="F", help="scales the work without a time limit (1)"
+    )
     search.add_argument("--subregions", metavar="COLUMN", help="seed the search with a MILP over these groups")
     search.add_argument("--threads", type=int, metavar="N", help="cores to use; the answer does not depend on it (2)")
     search.add_argument("--no-bound", action="store_true", help="skip the proof of how far from optimal it can be")
