@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from numbers import Real
 
 
@@ -72,6 +72,12 @@ def require_whole(name: str, value: object, least: int = 0, most: float = math.i
             return int(number)
     allowed = f"from {least:,} to {most:,.0f}" if most < math.inf else f"of at least {least:,}"
     raise InputError(f"{name} must be a whole number {allowed}, got {_shown(value)}")
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> None:
+    """Refuse a ``value`` that is not among the ``choices``."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}; got {value!r}")
 
 
 def _shown(value: object) -> str:

@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regionopt.constraints import Constraint
 from regionopt.model import Evaluation, InputError, Objective, Problem
 from regionopt.model.errors import require_number
 from regionopt.model.evaluation import ROUNDING
+from regionopt.printable import Printable, heading, records
+from regionopt.result import Stopped
 from regionopt.studies.pareto import gamma_ranges, non_dominated
-from regionopt.studies.study import Study, heading, records
 from regionopt.studies.sweep import Sweep
+from regionopt.studies.wording import outcome, setting
 
 _ROWS_SHOWN = 16
 
@@ -54,7 +57,7 @@ class Match:
 
 
 @dataclass(frozen=True, repr=False)
-class Frontier(Study):
+class Frontier(Printable):
     """The non-dominated divisions found.
 
     Attributes:
@@ -68,11 +71,11 @@ class Frontier(Study):
     problem: Problem
     points: tuple[FrontierPoint, ...]
     benchmarks: tuple[Match, ...]
-    constraints: tuple[object, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
     sweeps: tuple[Sweep, ...] = ()
     seed: int = 0
     seconds: float = 0.0
-    stopped: str = "finished"
+    stopped: Stopped = "finished"
 
     @classmethod
     def of(
@@ -140,7 +143,7 @@ class Frontier(Study):
         """The ends of the frontier, and how it compares with the benchmarks."""
         freest, strictest = self.points[0], self.points[-1]
         sentences = [
-            f"{self.problem.country.name}, from {self.problem.state.name}, over {self.problem.horizon} days.",
+            setting(self.problem),
             f"{len(self.points):,} divisions were found that no other beats on both trips and infections.",
             f"They run from {freest.mobility_share:.1%} of trips with {freest.infections:,.0f} infections "
             f"to {strictest.mobility_share:.1%} of trips with {strictest.infections:,.0f}.",
@@ -157,13 +160,13 @@ class Frontier(Study):
         shown = self._spread()
         steps = pd.DataFrame(
             [
-                (position, *_outcome(point), f"{point.division.region_count:,}", _range_text(point))
+                (position, *outcome(point), f"{point.division.region_count:,}", _range_text(point))
                 for position, point in shown.items()
             ],
             columns=["point", "trips kept", "infections", "regions", "best for γ"],
         )
         matches = pd.DataFrame(
-            [(match.name, *_outcome(match.benchmark), *_match_text(match)) for match in self.benchmarks],
+            [(match.name, *outcome(match.benchmark), *_match_text(match)) for match in self.benchmarks],
             columns=["benchmark", "trips kept", "infections", "frontier: trips", "infections ", "fewer"],
         )
         title = "Frontier" if len(shown) == len(self.points) else f"Frontier ({len(shown)} of {len(self.points):,})"
@@ -186,10 +189,6 @@ def _range_or_nan(point: FrontierPoint) -> tuple[float, float]:
     return point.gamma_range or (math.nan, math.nan)
 
 
-def _outcome(evaluation: Evaluation) -> tuple[str, str]:
-    return f"{evaluation.mobility_share:.1%}", f"{evaluation.infections:,.0f}"
-
-
 def _range_text(point: FrontierPoint) -> str:
     if point.gamma_range is None:
         return "none"
@@ -201,4 +200,4 @@ def _match_text(match: Match) -> tuple[str, str, str]:
     if match.point is None or match.fewer_infections is None:
         return "none found", "", ""
     share = match.fewer_infections / (match.benchmark.infections or 1.0)
-    return *_outcome(match.point), f"{match.fewer_infections:z,.0f} ({share:z.0%})"
+    return *outcome(match.point), f"{match.fewer_infections:z,.0f} ({share:z.0%})"

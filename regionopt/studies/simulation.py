@@ -11,31 +11,30 @@ import pandas as pd
 
 from regionopt.model import Evaluation, Problem
 from regionopt.model.arrays import Floats, read_only
-from regionopt.model.errors import require_number
+from regionopt.model.errors import require_choice, require_number
 from regionopt.model.state import COMPARTMENTS
-from regionopt.studies.study import Study, counted, heading, records, require_choice
+from regionopt.printable import Printable, counted, heading, records
+from regionopt.studies.wording import setting
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 METHODS = {"deterministic": "the deterministic model", "poisson": "Poisson rounding", "events": "exact events"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation(Study):
+class Simulation(Printable):
     """National totals for each day of each run.
 
     Attributes:
-        deterministic: the division, its mobility, and its infections in the deterministic model.
+        deterministic: the division, its leakage and mobility, and its infections in the deterministic model.
         method: ``"deterministic"``, ``"poisson"`` or ``"events"``.
         totals: people by run, day (0 to the horizon) and compartment, in the order of ``COMPARTMENTS``.
         area_infections: each area's infections over the horizon, averaged over the runs.
-        leakage: the share of forbidden trips that happens anyway.
     """
 
     deterministic: Evaluation
     method: str
     totals: Floats
     area_infections: Floats
-    leakage: float = 0.0
     seed: int = 0
     seconds: float = 0.0
 
@@ -99,7 +98,7 @@ class Simulation(Study):
             "method": self.method,
             "runs": self.runs,
             "seed": self.seed,
-            "leakage": self.leakage,
+            "leakage": self.deterministic.leakage,
             "seconds": self.seconds,
             "mobility": self.deterministic.mobility,
             "infections": self.infections,
@@ -114,10 +113,10 @@ class Simulation(Study):
 
     def summary(self) -> list[str]:
         """The infections, and for random runs their spread and the chance of dying out."""
-        problem, expected = self.problem, self.deterministic
-        leaking = f", with {self.leakage:.0%} of forbidden trips made anyway" if self.leakage else ""
+        expected = self.deterministic
+        leaking = f", with {expected.leakage:.0%} of forbidden trips made anyway" if expected.leakage else ""
         sentences = [
-            f"{problem.country.name}, from {problem.state.name}, over {problem.horizon} days.",
+            setting(self.problem),
             f"With {counted(expected.division.region_count, 'region')}, "
             f"{expected.mobility_share:.1%} of trips are kept{leaking}.",
             f"The deterministic model gives {expected.infections:,.0f} infections.",

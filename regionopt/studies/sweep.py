@@ -1,19 +1,28 @@
-"""A family of heuristic divisions, as one curve of the trade-off plot."""
+"""A family of heuristic divisions over its resolution: one curve of the trade-off plot."""
 
+from collections.abc import Iterable
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from regionopt.model import Evaluation, Problem
-from regionopt.studies.study import Study, heading, records
+from regionopt.heuristics import adaptive_regions, mobility_regions
+from regionopt.model import Evaluation, InputError, Problem
+from regionopt.model.arrays import Ints
+from regionopt.model.errors import require_choice, require_number
+from regionopt.printable import Printable, heading, records
+from regionopt.studies.executors import run_tasks
+from regionopt.studies.wording import outcome
 
 # Each family's name in words, and the letter of its resolution.
 FAMILIES = {"mobility": ("Mobility regions", "η"), "adaptive": ("Adaptive mobility regions", "ζ")}
+_ETAS = tuple(2.0**power for power in range(-3, 7))
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep(Study):
+class Sweep(Printable):
     """The divisions of one ``family``, ``"mobility"`` or ``"adaptive"``, at each of the rising ``values`` of η or ζ."""
 
     problem: Problem
@@ -51,7 +60,43 @@ class Sweep(Study):
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every point."""
         rows = [
-            (f"{value:g}", f"{one.mobility_share:.1%}", f"{one.infections:,.0f}", f"{one.division.region_count:,}")
+            (f"{value:g}", *outcome(one), f"{one.division.region_count:,}")
             for value, one in zip(self.values, self.points, strict=True)
         ]
         return {self.name: pd.DataFrame(rows, columns=[self.symbol, "trips kept", "infections", "regions"])}
+
+
+def sweep(
+    problem: Problem,
+    family: str = "mobility",
+    values: Iterable[float] | None = None,
+    *,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> Sweep:
+    """Simulate the ``"mobility"`` regions for several η, or the ``"adaptive"`` mobility regions for several ζ.
+
+    By default ten ``values`` run from a few regions to many.
+    """
+    require_choice("family", family, FAMILIES)
+    given = usual_values(problem, family) if values is None else values
+    rising = tuple(sorted({require_number(FAMILIES[family][1], value) for value in given}))
+    if not rising:
+        raise InputError("a sweep needs at least one value")
+    divisions = run_tasks(executor, partial(family_labels, problem, family, seed), rising)
+    return Sweep(problem, family, rising, tuple(map(problem.evaluate, divisions)), seed)
+
+
+def usual_values(problem: Problem, family: str) -> tuple[float, ...]:
+    """η from 1/8 to 64, or the ζ that act like those when infections are spread evenly."""
+    if family == "mobility":
+        return _ETAS
+    scale = problem.country.daily_trips / (problem.state.infectious.sum() or 1.0)
+    return tuple(float(f"{eta * scale:.2g}") for eta in _ETAS)
+
+
+def family_labels(problem: Problem, family: str, seed: int, value: float) -> Ints:
+    """One division of a family."""
+    if family == "mobility":
+        return mobility_regions(problem.country, value, seed=seed).labels
+    return adaptive_regions(problem, value, seed=seed).labels

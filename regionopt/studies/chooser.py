@@ -1,0 +1,59 @@
+"""Choosing divisions by one policy, for studies that change the state or the parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from regionopt.constraints import Constraint, ConstraintLike, Rules
+from regionopt.model import Division, DivisionLike, Objective, Problem
+from regionopt.model.clock import Clock
+from regionopt.model.errors import require_number, require_whole
+from regionopt.pipeline import objective_for, solve
+
+
+@dataclass(frozen=True)
+class Chooser:
+    """A policy: the weights and rules by which a division is chosen, whatever the state or the parameters."""
+
+    weights: Objective
+    constraints: tuple[Constraint, ...]
+    seed: int
+    effort: float
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        gamma: float | Objective | None,
+        constraints: Iterable[ConstraintLike],
+        seed: int,
+        effort: float,
+    ) -> Chooser:
+        """Fix the weights that ``solve`` would use on ``problem``. γ* would otherwise move with the problem."""
+        rules = Rules.of(problem, constraints)
+        weights = objective_for(problem, gamma, rules)
+        return cls(
+            weights, rules.constraints, require_whole("seed", seed), require_number("effort", effort, above=True)
+        )
+
+    def choose(self, problem: Problem, starts: Sequence[DivisionLike], time_limit: float | None) -> Division:
+        """The best division found. Ctrl-C ends the whole study, not just this search."""
+        result = solve(
+            problem,
+            self.weights,
+            self.constraints,
+            seed=self.seed,
+            time_limit=time_limit,
+            starts=starts,
+            effort=self.effort,
+            bound=False,
+        )
+        if result.stopped == "interrupted":
+            raise KeyboardInterrupt
+        return result.division
+
+
+def time_share(clock: Clock, searches: int) -> float | None:
+    """The time limit of one search, when ``searches`` are still to come."""
+    return clock.remaining / searches if clock.limited else None
