@@ -1,1 +1,17 @@
-"""Figures, the report page and exports."""
+"""Figures, the HTML page, GeoJSON, and saving them all to a folder."""
+
+from regionopt.report.geojson import to_geojson
+from regionopt.report.maps import plot_infection_density, plot_map, plot_trips_lost
+from regionopt.report.page import to_html
+from regionopt.report.saving import save
+from regionopt.report.trade_off import plot_trade_off
+
+__all__ = [
+    "plot_infection_density",
+    "plot_map",
+    "plot_trade_off",
+    "plot_trips_lost",
+    "save",
+    "to_geojson",
+    "to_html",
+]

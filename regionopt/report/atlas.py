@@ -1,0 +1,133 @@
+"""A country's shapes made ready to draw: light, in one piece around the globe, and knowing their neighbours."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from regionopt.instances.geometry import borders
+from regionopt.model import Country, InputError
+from regionopt.model.arrays import Bools, Floats, Ints
+
+# Detail finer than this share of the map's longer side is dropped.
+_DETAIL = 1 / 2500
+
+_atlases: WeakKeyDictionary[Country, Atlas] = WeakKeyDictionary()
+
+
+def why_no_map(country: Country) -> str | None:
+    """The reason that a country cannot be drawn, or ``None`` if it can."""
+    if country.boundaries is not None and any(shape and shape.area for shape in country.boundaries.shapes):
+        return None
+    return f"{country.name} has no boundaries; add boundaries.geojson, with a feature for each area, to its folder"
+
+
+def polygons_of(country: Country) -> Any:
+    """Each area's shape as valid polygons, empty where it has none."""
+    if country.boundaries is None or why_no_map(country):
+        raise InputError(f"cannot make a map: {why_no_map(country)}")
+    shapes = shapely.force_2d(np.array(country.boundaries.shapes, dtype=object))
+    shapes[~(shapely.area(shapes) > 0)] = shapely.Polygon()
+    invalid = ~shapely.is_valid(shapes)
+    shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    return shapes
+
+
+def rings_of(shapes: Any) -> list[list[Floats]]:
+    """The closed rings of each shape. Holes wind the other way round, so that they stay empty when filled."""
+    polygons, owners = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
+    rings, parents = shapely.get_rings(polygons, return_index=True)
+    points, ends = shapely.get_coordinates(rings), np.cumsum(shapely.get_num_coordinates(rings))
+    found: list[list[Floats]] = [[] for _ in shapes]
+    for owner, ring in zip(owners[parents], np.split(points, ends)[:-1], strict=True):
+        found[owner].append(ring)
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    """The shapes in their own coordinates, except that longitudes run on past ±180° where the country does.
+
+    Attributes:
+        shapes: simplified polygons for each area.
+        stretch: how much longer a unit of y is than a unit of x.
+        neighbours: the pairs of areas that touch on the map or are adjacent in the country's data, as two rows.
+    """
+
+    shapes: Any
+    stretch: float
+    neighbours: Ints
+
+    @classmethod
+    def of(cls, country: Country) -> Atlas:
+        """The country's atlas, made once."""
+        if country not in _atlases:
+            shapes, stretch = polygons_of(country), 1.0
+            if country.boundaries is not None and country.boundaries.in_degrees:
+                shapes = _unwrapped(shapes)
+                latitude = np.nanmedian(shapely.bounds(shapes)[:, 1::2])
+                stretch = 1 / max(math.cos(math.radians(latitude)), 0.1)
+            shapes = _simplified(shapes)
+            touching = borders([shape or None for shape in shapes]).tocsr()
+            touching = touching if country.adjacency is None else touching + country.adjacency
+            _atlases[country] = cls(shapes, stretch, np.array(sparse.triu(touching).nonzero(), dtype=np.int64))
+        return _atlases[country]
+
+    @cached_property
+    def drawn(self) -> Bools:
+        """Which areas have a shape."""
+        return np.asarray(~shapely.is_empty(self.shapes))
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """The corners (left, bottom) and (right, top)."""
+        return np.reshape(shapely.total_bounds(self.shapes), (2, 2))
+
+    @cached_property
+    def anchors(self) -> Floats:
+        """A point inside each area; NaN where there is no shape."""
+        points = np.full((len(self.shapes), 2), np.nan)
+        points[self.drawn] = shapely.get_coordinates(shapely.point_on_surface(self.shapes[self.drawn]))
+        return points
+
+    @cached_property
+    def surfaces(self) -> Floats:
+        """Each area's size, as a share of the square on the map's longer side."""
+        return np.asarray(shapely.area(self.shapes) * self.stretch / self._longer_side**2)
+
+    def on_paper(self, points: Floats) -> Floats:
+        """Points as distances right and down from the top left corner, the map's longer side being 1."""
+        (left, _), (_, top) = self.bounds
+        return np.asarray((points - [left, top]) * [1, -self.stretch] / self._longer_side)
+
+    @cached_property
+    def _longer_side(self) -> float:
+        return float((np.ptp(self.bounds, axis=0) * [1, self.stretch]).max())
+
+
+def _unwrapped(shapes: Any) -> Any:
+    """Move what lies across the antimeridian, like the last Aleutian islands, to the side of the rest."""
+    longitudes = np.radians(shapely.bounds(shapes)[:, 0])
+    middle = np.degrees(np.arctan2(np.nansum(np.sin(longitudes)), np.nansum(np.cos(longitudes))))
+
+    def nearer(points: Floats) -> Floats:
+        return np.asarray(points - np.round((points[:, :1] - middle) / 360) * [360, 0])
+
+    return shapely.make_valid(shapely.transform(shapes, nearer), method="structure", keep_collapsed=False)
+
+
+def _simplified(shapes: Any) -> Any:
+    """Simplify all shapes together, so that neighbours keep sharing their borders."""
+    drawn = ~shapely.is_empty(shapes)
+    side = np.ptp(np.reshape(shapely.total_bounds(shapes), (2, 2)), axis=0).max()
+    light = shapes.copy()
+    light[drawn] = shapely.coverage_simplify(shapes[drawn], _DETAIL * side)
+    # Shapes that overlapped to begin with can come out crossed.
+    return np.where(shapely.is_valid(light), light, shapes)

@@ -1,0 +1,142 @@
+"""The part of a page that responds: the map as SVG paths, and the divisions packed for the page's script."""
+
+import base64
+import gzip
+import json
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from regionopt.instances.writing import FORMULA
+from regionopt.model import Evaluation, InputError
+from regionopt.model.arrays import Floats
+from regionopt.report.atlas import Atlas, rings_of, why_no_map
+from regionopt.report.layout import Layout, best_of_each, colour, hardest_hit
+from regionopt.report.pictures import Picture
+from regionopt.report.trade_off import places
+from regionopt.studies.frontier import Frontier, FrontierPoint
+
+# The map's longer side in the whole units that the page's paths are written in.
+_GRID = 6000
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A map in SVG units: its ``size``, and each area's path and fill."""
+
+    size: list[int]
+    areas: list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Explorer:
+    """``count`` divisions, of which the page opens at ``first``. ``packed`` is gzipped JSON in base 64."""
+
+    count: int
+    first: int
+    figures: list[tuple[str, str]]
+    drawing: Drawing | None
+    seat: str | None
+    packed: str
+
+    @classmethod
+    def of(cls, shown: Evaluation | Frontier, plot: Picture | None) -> "Explorer":
+        """Pack one division, or all of a frontier's with their places in its ``plot``."""
+        problem, country = shown.problem, shown.problem.country
+        # Strictest first, so that a slider moves the same way as the mark on the curve.
+        points: Sequence[Evaluation] = shown.points[::-1] if isinstance(shown, Frontier) else [shown]
+        first = _opening(points)
+        steps = [
+            {"figures": _figures(point), "advice": _advice(point), **changes}
+            for point, changes in zip(points, _changes(points), strict=True)
+        ]
+        data: dict[str, Any] = {
+            "ids": country.ids,
+            "names": country.names,
+            "people": np.round(country.population, 2).tolist(),
+            "formula": FORMULA.pattern,
+            "steps": steps,
+        }
+        if plot is not None:
+            data["places"] = plot.locate(places(points)).round(2).tolist()
+        drawing = seat = None
+        if not why_no_map(country):
+            atlas, layouts = Atlas.of(country), _layouts(points, first)
+            for step, layout in zip(steps, layouts, strict=True):
+                step.update({name: numbers.tolist() for name, numbers in vars(layout).items()})
+            palette = [colour(number) for number in range(max(layout.colours.max() for layout in layouts) + 1)]
+            fills = [palette[number] for number in layouts[first].colours[points[first].division.labels]]
+            paths = ["".join(_path(_on_grid(atlas, ring)) for ring in rings) for rings in rings_of(atlas.shapes)]
+            size = np.ptp(_on_grid(atlas, atlas.bounds), axis=0).tolist()
+            drawing, seat = Drawing(size, list(zip(paths, fills, strict=True))), hardest_hit(problem)
+            data |= {"palette": palette, "anchors": _on_grid(atlas, atlas.anchors).tolist(), "seat": seat}
+        packed = base64.b64encode(gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0))
+        seat_name = None if seat is None else country.names[seat]
+        return cls(len(points), first, _figures(points[first]), drawing, seat_name, packed.decode())
+
+
+def _opening(points: Sequence[Evaluation]) -> int:
+    """The best at γ*, or the freest where γ* is undefined."""
+    try:
+        return max(range(len(points)), key=lambda position: points[position].objective)
+    except InputError:
+        return len(points) - 1
+
+
+def _figures(point: Evaluation) -> list[tuple[str, str]]:
+    regions, unrestricted = point.division.region_count, point.problem.open_infections
+    saved = 1 - point.infections / unrestricted if unrestricted else 0.0
+    return [
+        (f"{regions:,}", "region" if regions == 1 else "regions"),
+        (f"{point.mobility_share:.1%}", "of all trips kept"),
+        (f"{point.infections:,.0f}", f"infections in {point.problem.horizon:,} days"),
+        (f"{saved:z.1%}", "fewer than with no restrictions"),
+    ]
+
+
+def _advice(point: Evaluation) -> str:
+    if not isinstance(point, FrontierPoint):
+        return ""
+    if point.gamma_range is None:
+        return "The best found if at least this share of trips must be kept; for any one γ, another is better."
+    least, most = (f"{gamma:,.0f}" if gamma >= 100 else f"{gamma:.3g}" for gamma in point.gamma_range)
+    worth = f"{least} or more" if point.gamma_range[1] == math.inf else f"{least} to {most}"
+    return f"The best found if preventing one infection is worth {worth} trips (γ)."
+
+
+def _changes(points: Sequence[Evaluation]) -> Iterator[dict[str, Any]]:
+    """Each division as its difference from the one before.
+
+    A region goes by its ``head``, its most populous area, which changes far less from step to step than its number.
+    ``moved`` holds the gaps between the areas whose head changes, and ``to`` their new heads.
+    """
+    population = points[0].problem.country.population
+    before = np.arange(len(population))
+    for point in points:
+        heads = best_of_each(point.division.labels, population)
+        after = heads[point.division.labels]
+        moved = np.flatnonzero(after != before)
+        yield {"heads": heads.tolist(), "moved": np.diff(moved, prepend=0).tolist(), "to": after[moved].tolist()}
+        before = after
+
+
+def _layouts(points: Sequence[Evaluation], first: int) -> list[Layout]:
+    """Work outwards from the first division shown, so that colours hold still while the slider moves."""
+    layouts = {first: Layout.of(points[first].division)}
+    for position in [*range(first + 1, len(points)), *range(first - 1, -1, -1)]:
+        inner = position - 1 if position > first else position + 1
+        previous = layouts[inner].colours[points[inner].division.labels]
+        layouts[position] = Layout.of(points[position].division, previous)
+    return [layouts[position] for position in range(len(points))]
+
+
+def _on_grid(atlas: Atlas, points: Floats) -> Any:
+    return np.nan_to_num(_GRID * atlas.on_paper(points)).round().astype(np.int64)
+
+
+def _path(ring: Any) -> str:
+    moves = " ".join(map(str, (ring[1:-1] - ring[:-2]).ravel().tolist())).replace(" -", "-")
+    return f"M{ring[0, 0]} {ring[0, 1]}l{moves}z"

@@ -1,0 +1,54 @@
+"""The regions as GeoJSON."""
+
+import json
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from regionopt.model import Division
+from regionopt.report.atlas import polygons_of
+
+# Seven decimals of a degree are about a centimetre.
+_DECIMALS = 7
+
+
+def to_geojson(division: Division) -> dict[str, Any]:
+    """A feature for each region, with its ``region`` number, ``areas``, ``population``, ``largest_towns`` and ``ids``.
+
+    Coordinates are longitude and latitude (RFC 7946) if the boundaries are, or if they name their coordinate system.
+    Otherwise they stay as they were given, and the collection's ``note`` says so.
+    """
+    country = division.country
+    shapes = polygons_of(country)
+    merged = np.array([shapely.union_all(shapes[areas]) for areas in division.members], dtype=object)
+    assert country.boundaries is not None
+    heading: dict[str, Any] = {"type": "FeatureCollection"}
+    if projection := _projection(country.boundaries.crs):
+        merged = shapely.transform(merged, lambda x, y: np.round(projection(x, y), _DECIMALS), interleaved=False)
+        # Bending and rounding can cross two edges that lay very close.
+        merged = shapely.make_valid(merged, method="structure", keep_collapsed=False)
+    elif not country.boundaries.in_degrees:
+        heading["note"] = "The coordinates are those of the boundaries given, and are not longitude and latitude."
+        if country.boundaries.crs:
+            heading["crs"] = {"type": "name", "properties": {"name": country.boundaries.crs}}
+    rows = division.regions().reset_index().to_dict("records")
+    features = [
+        {
+            "type": "Feature",
+            "id": row["region"],
+            "properties": row | {"ids": [country.ids[area] for area in areas]},
+            "geometry": None if shape.is_empty else json.loads(shapely.to_geojson(shape)),
+        }
+        for row, areas, shape in zip(rows, division.members, shapely.orient_polygons(merged), strict=True)
+    ]
+    return heading | {"features": features}
+
+
+def _projection(crs: str | None) -> Any:
+    """The function from a named coordinate system to longitude and latitude; ``None`` if the name is unknown."""
+    try:
+        return pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True).transform if crs else None
+    except pyproj.exceptions.ProjError:
+        return None

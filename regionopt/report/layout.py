@@ -1,0 +1,129 @@
+"""How a division is shown on a map: the colours, the numbers, and the lines to detached pieces."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.colors import to_hex, to_rgb
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from regionopt.model import Division, Problem
+from regionopt.model.arrays import Bools, Floats, Ints
+from regionopt.report.atlas import Atlas
+
+# Picked from Paul Tol's and Okabe and Ito's schemes to stay apart under all three kinds of colour blindness.
+PALETTE = ("#bbccee", "#eedd88", "#44aa99", "#ee8866", "#0072b2", "#994455", "#aaaa00")
+
+_MOST_NUMBERS = 40
+# In units of the map's longer side: the room that a number needs, and the least surface that can carry one.
+_NUMBER_WIDTH = 0.045
+_LEAST_SURFACE = 0.04**2
+# Below this concentration no area stands out as the seat of the outbreak.
+_CONCENTRATED = 0.2
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What is drawn for one division.
+
+    Attributes:
+        colours: for each region, a number for ``colour``. Neighbours never share one.
+        numbered: the areas that carry their region's number.
+        ties: rows of two areas, one in a detached piece of a region and one in its main piece.
+    """
+
+    colours: Ints
+    numbered: Ints
+    ties: Ints
+
+    @classmethod
+    def of(cls, division: Division, previous: Ints | None = None) -> Layout:
+        """Lay out a division. Where it can, a region keeps the ``previous`` colour of its largest area."""
+        atlas, labels = Atlas.of(division.country), division.labels
+        first, second = atlas.neighbours
+        inside = labels[first] == labels[second]
+        joined = sparse.coo_array((inside[inside], (first[inside], second[inside])), shape=(len(labels),) * 2)
+        pieces = connected_components(joined, directed=False)[1]
+        surfaces = np.bincount(pieces, atlas.surfaces)[pieces]
+        in_main = pieces == pieces[best_of_each(labels, surfaces)][labels]
+        on_border = np.bincount(atlas.neighbours[:, ~inside].ravel(), minlength=len(labels)) > 0
+        spots = np.nan_to_num(atlas.on_paper(atlas.anchors))
+
+        wishes = None if previous is None else previous[best_of_each(labels, division.country.population)]
+        middles = _middles(atlas, spots, pieces, on_border)
+        roomy = middles[surfaces[middles] >= _LEAST_SURFACE]
+        return cls(
+            _colours(labels[first[~inside]], labels[second[~inside]], division.region_count, wishes),
+            _spaced(spots, roomy[np.lexsort((labels[roomy], ~in_main[roomy]))]),
+            _ties(spots, labels, pieces, np.flatnonzero(in_main), np.flatnonzero(~in_main & atlas.drawn)),
+        )
+
+
+def colour(number: int) -> str:
+    """The palette, and after it ever paler copies for the rare map that needs more colours."""
+    paleness, position = divmod(number, len(PALETTE))
+    return to_hex(tuple(1 - (1 - np.array(to_rgb(PALETTE[position]))) / (1 + paleness)))
+
+
+def hardest_hit(problem: Problem) -> int | None:
+    """The area with the most infected people, if infections are concentrated and it is on the map."""
+    infected = problem.state.infected
+    area = int(infected.argmax())
+    marked = infected.any() and problem.state.concentration > _CONCENTRATED and Atlas.of(problem.country).drawn[area]
+    return area if marked else None
+
+
+def best_of_each(groups: Ints, scores: Floats) -> Ints:
+    """For each group in turn, the first position at which its score is highest."""
+    order = np.lexsort((-scores, groups))
+    return np.compress(np.diff(groups[order], prepend=-1) != 0, order)
+
+
+def _colours(first: Ints, second: Ints, count: int, wishes: Ints | None) -> Ints:
+    """Give each region, the most hemmed-in first, its wish or else the free colour that has been used least."""
+    around: list[list[int]] = [[] for _ in range(count)]
+    for pair in np.unique(np.minimum(first, second) * count + np.maximum(first, second)).tolist():
+        one, other = divmod(pair, count)
+        around[one].append(other)
+        around[other].append(one)
+    wished = [-1] * count if wishes is None else wishes.tolist()
+    colours, uses = [-1] * count, [0] * len(PALETTE)
+    # The most populous region leads, so that it gets the calmest colour.
+    for region in sorted(range(count), key=lambda region: (region > 0, -len(around[region]))):
+        taken = {colours[neighbour] for neighbour in around[region]}
+        if free := [number for number in range(len(PALETTE)) if number not in taken]:
+            colours[region] = wished[region] if wished[region] in free else min(free, key=uses.__getitem__)
+            uses[colours[region]] += 1
+        else:
+            colours[region] = min(set(range(len(taken) + 1)) - taken)
+    return np.array(colours)
+
+
+def _middles(atlas: Atlas, spots: Floats, pieces: Ints, on_border: Bools) -> Ints:
+    """The area nearest to the middle of each piece, preferring those away from other regions."""
+    weights = np.maximum(np.bincount(pieces, atlas.surfaces), 1e-300)
+    centres = np.column_stack([np.bincount(pieces, atlas.surfaces * along) / weights for along in spots.T])
+    distances = np.linalg.norm(spots - centres[pieces], axis=1) + _NUMBER_WIDTH * on_border
+    return best_of_each(pieces, np.where(atlas.drawn, -distances, -np.inf))
+
+
+def _spaced(spots: Floats, candidates: Ints) -> Ints:
+    kept: list[int] = []
+    while len(candidates) and len(kept) < _MOST_NUMBERS:
+        kept.append(candidates[0])
+        candidates = candidates[np.abs(spots[candidates] - spots[candidates[0]]).max(axis=1) > _NUMBER_WIDTH]
+    return np.array(kept, dtype=np.int64)
+
+
+def _ties(spots: Floats, labels: Ints, pieces: Ints, main: Ints, detached: Ints) -> Ints:
+    """The shortest line from each detached piece to its region's main piece."""
+    if not len(detached):
+        return np.empty((0, 2), dtype=np.int64)
+    # Each region gets a plane of its own, too far from the others for a search to cross over.
+    layered = np.column_stack([spots, 10.0 * labels])
+    distances, nearest = KDTree(layered[main]).query(layered[detached])
+    shortest = best_of_each(pieces[detached], -distances)
+    return np.column_stack([detached[shortest], main[nearest[shortest]]])

@@ -1,0 +1,127 @@
+"""Maps: the regions, where the infections are, and who loses trips."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.path import Path
+from matplotlib.ticker import Formatter, NullFormatter, PercentFormatter
+
+from regionopt.model import Division, DivisionLike, Evaluation, InputError, Problem
+from regionopt.model.arrays import Floats
+from regionopt.report import style
+from regionopt.report.atlas import Atlas, rings_of
+from regionopt.report.layout import Layout, colour, hardest_hit
+
+# Beyond this many areas a picture is smaller and quicker than their outlines.
+_MOST_VECTOR_AREAS = 1000
+
+
+def plot_map(division: Evaluation | Division, ax: Axes | None = None) -> Axes:
+    """The regions, numbered as in the tables. A dotted line ties each detached piece to its region.
+
+    Given a result or another evaluation, a star marks the hardest-hit area of a concentrated outbreak.
+    """
+    regions = _division_of(division)
+    atlas, layout = Atlas.of(regions.country), Layout.of(regions)
+    ax = _sheet(ax, atlas)
+    fills = np.array([colour(number) for number in range(layout.colours.max() + 1)])
+    _areas(ax, atlas, facecolors=fills[layout.colours[regions.labels]], edgecolors="#ffffff88")
+    _outline(ax, atlas, regions)
+    ties = atlas.anchors[layout.ties]
+    ax.add_collection(LineCollection(list(ties), colors=style.INK, linewidths=0.9, linestyles=":"), autolim=False)
+    ax.plot(*ties.reshape(-1, 2).T, "o", color=style.INK, ms=2.4, mew=0)
+    seat = hardest_hit(division.problem) if isinstance(division, Evaluation) else None
+    for area in layout.numbered[layout.numbered != seat]:
+        x, y = atlas.anchors[area]
+        ax.text(x, y, str(regions.labels[area] + 1), ha="center", va="center", size=8, weight="bold", **_LETTERING)
+    if seat is not None:
+        label = f"Most infected: {style.plain(regions.country.names[seat], 30)}"
+        star = ax.plot(*atlas.anchors[seat], "*", color=style.INK, ms=12, mec="white", mew=0.7, zorder=4)
+        ax.legend(star, [label], loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False, handletextpad=0.1)
+    return ax
+
+
+def plot_infection_density(problem: Problem, ax: Axes | None = None, *, division: DivisionLike | None = None) -> Axes:
+    """Exposed and infectious people per 100,000 at the start, optionally under the borders of a ``division``."""
+    country = problem.country
+    atlas, density = Atlas.of(country), 1e5 * problem.state.infected / country.population
+    most = density.max() or 1.0
+    # An outbreak spans many orders of magnitude; a widespread epidemic does not.
+    steep = most > 30 * np.median(density)
+    scale = LogNorm(most / 1e4, most) if steep else Normalize(0, most)
+    regions = Division.of(country, "open" if division is None else division)
+    shown = np.maximum(density, scale.vmin or 0)
+    return _shade(ax, atlas, regions, shown, scale, "YlOrBr", "Infected per 100,000 at the start", style.thousands())
+
+
+def plot_trips_lost(division: Evaluation | Division, ax: Axes | None = None) -> Axes:
+    """For each area, the share of the trips to and from it that the division stops."""
+    regions = _division_of(division)
+    obeyed = 1 - division.leakage if isinstance(division, Evaluation) else 1.0
+    lost = obeyed * regions.trips_lost().to_numpy()
+    atlas = Atlas.of(regions.country)
+    return _shade(ax, atlas, regions, lost, Normalize(0, 1), "Blues", "Share of trips lost", PercentFormatter(1))
+
+
+_LETTERING: dict[str, Any] = {"color": style.INK, "path_effects": style.HALO, "clip_on": True}
+
+
+def _division_of(given: Evaluation | Division) -> Division:
+    if not isinstance(given, Evaluation | Division):
+        raise InputError(f"a map needs a result, an evaluation or a Division, got {type(given).__name__}")
+    return given if isinstance(given, Division) else given.division
+
+
+def _sheet(ax: Axes | None, atlas: Atlas) -> Axes:
+    width, height = np.ptp(atlas.on_paper(atlas.bounds), axis=0)
+    ax = style.axes(ax, (max(7 * width, 4), max(7 * height, 3)))
+    margin = 0.01 * np.ptp(atlas.bounds, axis=0)
+    (left, bottom), (right, top) = atlas.bounds + np.array([-margin, margin])
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect=atlas.stretch)
+    ax.set_axis_off()
+    return ax
+
+
+def _shade(
+    ax: Axes | None,
+    atlas: Atlas,
+    regions: Division,
+    values: Floats,
+    scale: Normalize,
+    colours: str,
+    label: str,
+    ticks: Formatter,
+) -> Axes:
+    ax = _sheet(ax, atlas)
+    areas = _areas(ax, atlas, array=values, norm=scale, cmap=colours, edgecolors="#00000022")
+    _outline(ax, atlas, regions)
+    bar = ax.figure.colorbar(areas, ax=ax, location="bottom", shrink=0.7, aspect=30, pad=0.02, format=ticks)
+    bar.set_label(label, color=style.INK)
+    bar.ax.xaxis.set_minor_formatter(NullFormatter())
+    bar.ax.spines[:].set_visible(False)
+    return ax
+
+
+def _areas(ax: Axes, atlas: Atlas, **looks: Any) -> PathCollection:
+    count = len(atlas.shapes)
+    areas = PathCollection(_paths(atlas.shapes), linewidths=min(0.35, 8 / count**0.5), **looks)
+    areas.set_rasterized(count > _MOST_VECTOR_AREAS)
+    ax.add_collection(areas, autolim=False)
+    return areas
+
+
+def _outline(ax: Axes, atlas: Atlas, regions: Division) -> None:
+    merged = np.array([shapely.union_all(atlas.shapes[areas]) for areas in regions.members], dtype=object)
+    rings = [ring for region in rings_of(merged) for ring in region]
+    lines = LineCollection(rings, colors=style.INK, linewidths=min(0.7, 9 / len(rings) ** 0.5), joinstyle="round")
+    lines.set_rasterized(len(atlas.shapes) > _MOST_VECTOR_AREAS)
+    ax.add_collection(lines, autolim=False)
+
+
+def _paths(shapes: Iterable[Any]) -> list[Path]:
+    return [Path.make_compound_path(*(Path(ring, closed=True) for ring in rings)) for rings in rings_of(shapes)]

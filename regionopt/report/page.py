@@ -1,0 +1,67 @@
+"""An answer as one HTML page that needs nothing else."""
+
+import re
+from dataclasses import dataclass
+from importlib import metadata
+
+import jinja2
+import pandas as pd
+
+from regionopt.model import Problem
+from regionopt.printable import Printable
+from regionopt.report import sections
+from regionopt.report.atlas import why_no_map
+from regionopt.report.explorer import Explorer
+from regionopt.score import Score
+from regionopt.studies.frontier import Frontier
+
+_FIGURE = re.compile(r"[-+−≤≥<>]? ?\d.{0,24}|[-–]?|none")
+
+_templates = jinja2.Environment(
+    loader=jinja2.PackageLoader("regionopt.report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+@dataclass(frozen=True)
+class _Table:
+    title: str
+    columns: list[str]
+    rows: list[list[str]]
+    numeric: list[bool]
+
+    @classmethod
+    def of(cls, title: str, frame: pd.DataFrame) -> "_Table":
+        rows = [[str(cell) for cell in row] for row in frame.itertuples(index=False)]
+        numeric = [all(_FIGURE.fullmatch(row[column]) for row in rows) for column in range(frame.shape[1])]
+        return cls(title, [str(column) for column in frame.columns], rows, numeric)
+
+
+def to_html(answer: Printable) -> str:
+    """The page for a result, a frontier or any other study. It works offline."""
+    problem: Problem | None = getattr(answer, "problem", None)
+    plot = sections.trade_off(answer)
+    tables = {title: _Table.of(title, frame) for title, frame in answer.tables().items()}
+    explorer = Explorer.of(answer, plot) if isinstance(answer, Score | Frontier) else None
+    sources = [problem.country.notes, problem.state.notes] if problem else []
+    return _templates.get_template("page.html").render(
+        subject="Travel regions" if isinstance(answer, Score) else type(answer).__name__,
+        problem=problem,
+        sentences=answer.summary(),
+        warnings=getattr(answer, "notes", ()),
+        explorer=explorer,
+        no_map=problem and why_no_map(problem.country),
+        plot=plot,
+        figures=[],
+        benchmarks=tables.pop("Benchmarks", None),
+        regions=tables.pop("Regions", None) if explorer else None,
+        tables=tables.values(),
+        maps=list(sections.maps(answer)),
+        inputs=sections.inputs(problem) if problem else {},
+        notes=[note for notes in sources for note in notes],
+        seed=getattr(answer, "seed", None),
+        version=metadata.version("regionopt"),
+    )
