@@ -1,1 +1,5 @@
-"""The certified bound on the simulator's objective."""
+"""A certified upper bound on the simulator's objective. docs/bounds.md has the proof."""
+
+from regionopt.formulations.certificate.bound import Bound, certified_bound
+
+__all__ = ["Bound", "certified_bound"]

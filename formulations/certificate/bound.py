@@ -1,0 +1,110 @@
+"""The certified bound: from a problem and its rules to a number that no division's objective exceeds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from regionopt.constraints.rules import Rules
+from regionopt.formulations.certificate.crew import Crew, OutOfTimeError
+from regionopt.formulations.certificate.cumulative import corners
+from regionopt.formulations.certificate.descent import cost_bounds
+from regionopt.formulations.certificate.guide import guess_multipliers
+from regionopt.formulations.certificate.network import Choices
+from regionopt.formulations.certificate.outcomes import Outcomes
+from regionopt.model.clock import Clock
+from regionopt.model.evaluation import ROUNDING, Evaluation
+from regionopt.model.objective import Objective
+from regionopt.model.problem import Problem
+
+# Work stops at a gap this small, and the notes explain a gap this large.
+_NEGLIGIBLE_GAP, _WIDE_GAP = 1e-5, 0.02
+# Once the open country infects this share of its susceptible people, the chord is far below the curve.
+_SATURATED = 0.1
+# Under a time limit, the multipliers may take this share of it.
+_GUIDE_SHARE = 0.4
+
+_STOPPED = "The bound was stopped early. It still holds, but more time would narrow the gap."
+_SATURATION = (
+    "Without restrictions much of the population would be infected, and for such an epidemic the bound is weaker. "
+    "It still holds, but the division may be much closer to the best than the gap says."
+)
+_RELAXED = (
+    "The bound also covers divisions that break some of the constraints. "
+    "Part of the gap is therefore the price of those constraints, which no division can avoid."
+)
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No division that the rules allow has an objective above ``value``. ``notes`` say what made it looser."""
+
+    value: float
+    notes: tuple[str, ...] = ()
+
+
+def certified_bound(
+    problem: Problem, objective: Objective, rules: Rules, incumbent: Evaluation, clock: Clock, *, threads: int = 2
+) -> Bound:
+    """Bound the simulator's objective over all divisions of single areas that meet the rules.
+
+    ``incumbent`` only tells when the gap is small enough to stop. The value does not depend on ``threads``.
+    """
+    known = objective.cost(problem.open_mobility - incumbent.mobility, incumbent.infections)
+    cost, notes = 0.0, []
+    try:
+        # Long, explosive epidemics overflow the prices; such numbers settle nothing and make no cut.
+        with np.errstate(over="ignore", invalid="ignore"):
+            for proved in _lowest_costs(problem, objective, rules, clock, threads):
+                cost = max(cost, proved)
+                if cost >= (1 - _NEGLIGIBLE_GAP) * known:
+                    break
+    except OutOfTimeError:
+        notes.append(_STOPPED)
+    else:
+        if cost < (1 - _WIDE_GAP) * known:
+            notes += _reasons(problem, rules)
+    ideal = objective.value(problem.open_mobility, 0.0)
+    return Bound(ideal - cost + ROUNDING * (ideal + cost), tuple(notes))
+
+
+def _lowest_costs(problem: Problem, objective: Objective, rules: Rules, clock: Clock, threads: int) -> Iterator[float]:
+    """Numbers that no feasible division's cost lies below, the cheapest to prove first."""
+    pairs = len(problem.country.pairs[0])
+    crew = Crew(clock, threads, pairs)
+    crew.check()
+    choices = Choices(problem, rules)
+    outcomes = _outcomes(choices, objective, rules, crew)
+    yield outcomes.lowest_cost()
+    if choices.allowed.any():
+        guess = guess_multipliers(choices, outcomes, clock.portion(_GUIDE_SHARE))
+        for level in cost_bounds(choices, guess, crew):
+            yield outcomes.lowest_cost(guess.gamma, level)
+
+
+def _outcomes(choices: Choices, objective: Objective, rules: Rules, crew: Crew) -> Outcomes:
+    problem = choices.network.problem
+    fewest, most = (
+        float(end.infections.sum()) for end in corners(choices.network, choices.spread_box(choices.box), crew)
+    )
+    # The constraints' own checks forgive rounding, so the cap and the floor must too.
+    return Outcomes(
+        objective,
+        least_lost=float(choices.trips[~choices.allowed].sum()),
+        most_lost=problem.open_mobility * (1 + 2 * ROUNDING) - rules.min_mobility,
+        fewest_infections=fewest,
+        most_infections=rules.max_infections * (1 + 2 * ROUNDING),
+        typical_gamma=problem.open_mobility / max(most - fewest, ROUNDING * most, ROUNDING),
+    )
+
+
+def _reasons(problem: Problem, rules: Rules) -> Iterator[str]:
+    """What is known to widen the gap."""
+    if problem.open_infections > _SATURATED * problem.state.susceptible.sum():
+        yield _SATURATION
+    sizes = (rules.min_population, rules.max_population, rules.min_regions, rules.max_regions)
+    if sizes != (0, math.inf, 1, math.inf) or rules.adjacency is not None or len(rules.rows) or rules.predicates:
+        yield _RELAXED

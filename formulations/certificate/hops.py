@@ -1,0 +1,86 @@
+"""Remove time from the running totals: one number for each area and hop (step 4 of the proof).
+
+Hop 0 holds each area's infections. Hop n + 1 holds its prevalence, weighted over the steps by how much an
+inflow at that step adds to hop n.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from regionopt.formulations.certificate.crew import Crew
+from regionopt.formulations.certificate.cumulative import Corner, corners, inflow_prices
+from regionopt.formulations.certificate.network import Box, Network
+from regionopt.model.arrays import Floats
+
+_MOST_HOPS = 40
+# A cut keeps one number for every link and hop.
+_MOST_LINK_HOPS = 40_000_000
+# Hops end once all further ones could add no more than this share of the most infections.
+_NEGLIGIBLE = 1e-3
+
+
+class Hop(NamedTuple):
+    """By area: its value v is at least ``base`` + ``gain`` · Y, where Y = Σ W x v′ over its neighbours.
+
+    v is also at least ``least``. The next hop's values v′ lie between ``low`` and ``high``, and Y lies between
+    ``low_inflow`` and ``high_inflow``.
+    """
+
+    base: Floats
+    gain: Floats
+    least: Floats
+    low: Floats
+    high: Floats
+    low_inflow: Floats
+    high_inflow: Floats
+
+
+def hops_in(network: Network, box: Box, crew: Crew) -> list[Hop]:
+    """Inequalities that the running totals meet everywhere in a box of pairs."""
+    low, high = corners(network, box, crew)
+    slopes, width = _chord_slopes(low, high), np.maximum(high.inflow - low.inflow, 0.0)
+    alone = network.dynamics(np.zeros_like(box.sure))
+    starts, neighbours, weights = high.dynamics.graph
+    links = sparse.csr_array((weights, neighbours, starts), shape=network.problem.country.links.shape)
+    hops: list[Hop] = []
+    profile, least, importance = None, low.infections, np.ones(len(starts) - 1)
+    for _ in range(min(_MOST_HOPS, max(2, _MOST_LINK_HOPS // (len(weights) + 1)))):
+        crew.check()
+        prices = inflow_prices(alone, slopes, profile)
+        profile = _normalised((prices * (importance * width[-1])).sum(axis=1))
+        hop = _hop(prices, profile, width, least, low, high)
+        hops.append(hop)
+        importance = links @ (importance * hop.gain)
+        least = hop.low
+        if not (importance * (hop.high - hop.low)).sum() > _NEGLIGIBLE * high.infections.sum():
+            break
+    return hops
+
+
+def _chord_slopes(low: Corner, high: Corner) -> Floats:
+    """Infections are concave in the pressure, so between the corners they lie above this chord."""
+    rise = np.maximum(high.pressure - low.pressure, 1e-300)
+    return np.asarray(low.escaped * (-np.expm1(-rise) / rise))
+
+
+def _normalised(profile: Floats) -> Floats:
+    return np.asarray(profile / (profile.sum() or 1.0))
+
+
+def _hop(prices: Floats, profile: Floats, width: Floats, least: Floats, low: Corner, high: Corner) -> Hop:
+    """Fit each area's ``prices`` by a multiple of ``profile``, and subtract the most that this can overstate."""
+
+    def weighted(totals: Floats) -> Floats:
+        # Unlike a matrix product, einsum adds in the same order on any number of cores.
+        return np.asarray(np.einsum("t,ta->a", profile, totals))
+
+    room = weighted(width)
+    gain = np.divide((prices * width).sum(axis=0), room, out=prices.sum(axis=0), where=room > 0)
+    overstated = (np.maximum(profile[:, None] * gain - prices, 0.0) * width).sum(axis=0)
+    low_inflow = weighted(low.inflow)
+    base = least - gain * low_inflow - overstated
+    return Hop(
+        base, gain, least, weighted(low.prevalence), weighted(high.prevalence), low_inflow, weighted(high.inflow)
+    )

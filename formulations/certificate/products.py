@@ -1,0 +1,124 @@
+"""A linear bound on the products x · v of one hop, area by area (step 5 of the proof).
+
+Each link of an area carries a price on x · v, the area's value if the link is open. The price is split. One part
+pays the larger of McCormick's two bounds. The rest, summed over the links, is bounded by a square: an area cannot
+be open to its neighbours when it exports and shut to them when it imports.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from regionopt.formulations.certificate.hops import Hop
+from regionopt.model.arrays import Bools, Floats
+from regionopt.model.compiled import inline_kernel, kernel
+from regionopt.model.dynamics import Graph
+
+# Keeps quotients finite. It steers only the choice among valid bounds.
+_TINY = 1e-140
+_NEWTON_STEPS = 4
+
+
+class Links(NamedTuple):
+    """The links that may be open. ``mirror`` is the same link seen from its other end."""
+
+    graph: Graph
+    mirror: NDArray[np.uint32]
+    free: Bools
+
+
+class Messages(NamedTuple):
+    """By link: a hop reads ``price`` and ``arriving``, and writes the others at the mirror link.
+
+    ``arriving`` and ``leaving`` estimate v′ and v given that the link is open. Any values give a valid bound.
+    """
+
+    price: Floats
+    arriving: Floats
+    next_price: Floats
+    leaving: Floats
+
+
+def neighbour_table(hop: Hop) -> Floats:
+    """By area: the range of v′, and the slope and intercept of a line that stays below √v′ on it."""
+    low, high = np.sqrt(hop.low), np.sqrt(hop.high)
+    slope = np.divide(1.0, low + high, out=np.zeros_like(low), where=hop.high > _TINY)
+    return np.column_stack([hop.low, hop.high, slope, low * high * slope])
+
+
+@inline_kernel
+def _tangent_point(scratch: Floats, count: int, point: float) -> float:
+    """The largest t with t = Σ min(cap, t · rate), by Newton's method from above."""
+    for _ in range(_NEWTON_STEPS):
+        capped = rates = 0.0
+        for row in range(count):
+            full = scratch[row, 0] <= point * scratch[row, 1]
+            capped += scratch[row, 0] if full else 0.0
+            rates += 0.0 if full else scratch[row, 1]
+        lower = capped / max(1.0 - rates, 1e-9)
+        if not lower < 0.999 * point:
+            break
+        point = lower
+    return point
+
+
+@kernel
+def bound_products(
+    links: Links, hop: Hop, table: Floats, x: Floats, messages: Messages, slopes: Floats, begin: int, end: int
+) -> float:
+    """Σ price · x · v ≥ the returned constant + Σ slopes · x + Σ next_price · x · v′, for areas ``begin`` to ``end``.
+
+    The bound is made tight at ``x``, and its slopes are added to ``slopes``.
+    """
+    (starts, neighbours, weights), mirror, free = links
+    price, arriving, next_price, leaving = messages
+    scratch, constant = np.empty((len(table), 6)), 0.0
+    for area in range(begin, end):
+        first, last = starts[area], starts[area + 1]
+        base, gain, most = hop.base[area], hop.gain[area], hop.high_inflow[area]
+        floor = (hop.least[area] - base) / gain if gain > 0 else 0.0
+        inflow = 0.0
+        for link in range(first, last):
+            inflow += weights[link] * x[link] * arriving[link]
+
+        caps = rates = 0.0
+        for link in range(first, last):
+            row, other, weight = link - first, neighbours[link], weights[link]
+            # The inflow given that this link is open: at least its lowest, and at least what a shut link leaves over.
+            lowest = max(floor, hop.low_inflow[area] + weight * table[other, 0]) if free[link] else -math.inf
+            left_over = (inflow - (1.0 - x[link]) * (most - weight * table[other, 1])) / x[link]
+            given = max(lowest, left_over)
+            root = weight * (arriving[link] * table[other, 2] + table[other, 3])
+            whole, rate = math.sqrt(weight * price[link]), root / max(given, _TINY)
+            cap, growth = x[link] * root * whole / weight, x[link] * root * rate / weight
+            scratch[row, 0], scratch[row, 1], scratch[row, 2] = cap, growth, whole
+            scratch[row, 3], scratch[row, 4], scratch[row, 5] = rate, given, lowest
+            caps += cap
+            rates += growth
+        point = _tangent_point(scratch, last - first, caps) if rates > 1.0 else 0.0
+
+        constant -= gain * point * point
+        passed = 0.0
+        for link in range(first, last):
+            row, other, weight = link - first, neighbours[link], weights[link]
+            whole, rate, given, lowest = scratch[row, 2], scratch[row, 3], scratch[row, 4], scratch[row, 5]
+            squared = min(whole, point * rate)
+            rest = gain * max(price[link] - squared * squared / weight, 0.0)
+            on_root = 2.0 * gain * point * squared
+            scratch[row, 0] = on_root * table[other, 2]
+            slope = price[link] * base + on_root * table[other, 3]
+            if given > lowest:
+                passed += rest
+                forgone = rest * (most - weight * table[other, 1]) if free[link] else 0.0
+                slope += forgone
+                constant -= forgone
+            else:
+                slope += rest * lowest
+            slopes[link] += slope
+            estimate = base + gain * min(given * max(1.0, point * rate / max(whole, _TINY)), most)
+            leaving[mirror[link]] = max(estimate, hop.least[area])
+        for link in range(first, last):
+            next_price[mirror[link]] = scratch[link - first, 0] + passed * weights[link]
+    return constant

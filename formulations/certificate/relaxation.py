@@ -1,0 +1,58 @@
+"""Linear functions of the pairs that never exceed the infections, anywhere in a box."""
+
+from functools import partial
+
+import numpy as np
+
+from regionopt.formulations.certificate.crew import Crew
+from regionopt.formulations.certificate.hops import hops_in
+from regionopt.formulations.certificate.network import Box, Network
+from regionopt.formulations.certificate.products import Links, Messages, bound_products, neighbour_table
+from regionopt.formulations.linear import Affine
+from regionopt.model.arrays import Floats
+from regionopt.model.evaluation import ROUNDING
+
+# At exactly 0, a link's value given that it is open would be 0 / 0.
+_AJAR = 1e-6
+_PARTS = 2
+
+
+class Relaxation:
+    """Gives cuts for a box of pairs. Each cut learns from the last, so cuts at nearby points get tighter."""
+
+    def __init__(self, network: Network, box: Box, crew: Crew) -> None:
+        self._box, self._crew = box, crew
+        self._hops = hops_in(network, box, crew)
+        self._tables = [neighbour_table(hop) for hop in self._hops]
+        self._pair = network.pair[box.possible[network.pair]]
+        graph = network.dynamics(box.possible).graph
+        crew.check()
+        # In a symmetric matrix with sorted rows, the links in column order are the mirrors of those in row order.
+        mirror = np.argsort(graph.neighbours, kind="stable").astype(np.uint32)
+        self._links = Links(graph, mirror, box.free[self._pair])
+        self._arriving = [hop.low[graph.neighbours] for hop in self._hops]
+        self._first_price = self._hops[0].gain[graph.neighbours] * graph.weights
+        self._last_value = self._arriving[-1][mirror]
+        middles = np.searchsorted(graph.starts, np.arange(1, _PARTS) * len(mirror) // _PARTS).tolist()
+        self._parts = list(zip([0, *middles], [*middles, len(graph.starts) - 1], strict=True))
+
+    @property
+    def work(self) -> int:
+        """The links times the hops that one cut visits."""
+        return len(self._pair) * len(self._hops)
+
+    def cut(self, together: Floats) -> Affine:
+        """A bound that holds at every whole point of the box, and is nearly the tightest at ``together``."""
+        x = np.maximum(together, _AJAR)[self._pair]
+        price, slopes = self._first_price, np.zeros(len(x))
+        constant = float(self._hops[0].base.sum())
+        for hop in range(1, len(self._hops)):
+            messages = Messages(price, self._arriving[hop], np.empty(len(x)), self._arriving[hop - 1])
+            constant += sum(self._crew.each(partial(self._bound_part, hop, x, messages, slopes), self._parts))
+            price = messages.next_price
+        slopes += price * self._last_value
+        rounding = ROUNDING * (abs(constant) + float(np.abs(slopes).sum()))
+        return Affine(constant - rounding, np.bincount(self._pair, slopes, len(together)).astype(np.float64))
+
+    def _bound_part(self, hop: int, x: Floats, messages: Messages, slopes: Floats, part: tuple[int, int]) -> float:
+        return bound_products(self._links, self._hops[hop], self._tables[hop], x, messages, slopes, *part)

@@ -1,0 +1,114 @@
+"""Each step of the proof in docs/bounds.md, at every whole point of small countries, transitive or not."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from regionopt.constraints import Rules
+from regionopt.formulations.certificate.crew import Crew
+from regionopt.formulations.certificate.cumulative import corner, inflow_prices
+from regionopt.formulations.certificate.fixing import settled_box
+from regionopt.formulations.certificate.network import Box, Choices, Network
+from regionopt.formulations.certificate.relaxation import Relaxation
+from regionopt.formulations.certificate.triangles import Triangles
+from regionopt.model.clock import Clock
+from tests.oracle import partitions, plain_infections, random_problem
+
+CREW = Crew(Clock(), threads=1, pairs=0)
+
+
+def whole_points(box):
+    return np.array(list(product(*({bool(sure), bool(possible)} for sure, possible in zip(*box, strict=True)))))
+
+
+def totals_at(network, points):
+    return np.array([corner(network, point).infections.sum() for point in points])
+
+
+def random_box(rng, size, most_free):
+    free = rng.permutation(size) < most_free
+    sure = ~free & (rng.random(size) < 0.6)
+    return Box(sure, sure | free)
+
+
+def simulated(problem, point):
+    first, second, _ = problem.country.pairs
+    together = np.zeros((len(problem.country),) * 2)
+    together[first, second] = together[second, first] = point
+    return plain_infections(problem, together)
+
+
+@pytest.mark.parametrize(("harsh", "least_share"), [(False, 0.99), (True, 0.5)])
+def test_totals_stay_just_below_the_simulator(harsh, least_share):
+    for seed in range(100):
+        problem = random_problem(seed, 6, harsh=harsh)
+        point = np.random.default_rng(seed).random(len(problem.country.pairs[0])) < 0.6
+        share = corner(Network(problem), point).infections.sum() / simulated(problem, point)
+        assert least_share < share <= 1 + 1e-12, seed
+
+
+def test_inflow_prices_give_the_derivative_of_the_totals():
+    for seed in range(20):
+        problem = random_problem(seed, 5, harsh=True)
+        network, (first, second, trips) = Network(problem), problem.country.pairs
+        point, nudge = np.full(len(trips), 0.5), 1e-5 * (np.arange(len(trips)) == 0)
+        found = corner(network, point)
+        prices = inflow_prices(found.dynamics, found.escaped)
+        i, j = first[0], second[0]
+        slope = trips[0] * (prices[:, i] @ found.prevalence[:, j] + prices[:, j] @ found.prevalence[:, i])
+        below, above = totals_at(network, [point - nudge, point + nudge])
+        assert slope == pytest.approx((above - below) / 2e-5, rel=1e-4, abs=1e-9 * above), seed
+
+
+def test_shifted_trips_never_overstate_what_a_division_loses():
+    shifted = 0
+    for seed in range(30):
+        rng, problem = np.random.default_rng(seed), random_problem(seed, 6)
+        choices = Choices(problem, Rules.of(problem))
+        triangles, ones = Triangles(choices), np.ones(len(choices))
+        for _ in range(3):
+            target = rng.uniform(-1, 2, len(choices))
+            triangles.renew(target.clip(0, 1))
+            triangles.project(target, 1 / choices.trips, ones)
+        labels = partitions(6)
+        apart = labels[:, choices.first] != labels[:, choices.second]
+        assert (apart @ triangles.shifts).max() <= 1e-9 * choices.trips.sum(), seed
+        shifted += triangles.shifts.any()
+    assert shifted > 20
+
+
+@pytest.mark.parametrize("harsh", [False, True])
+def test_the_settled_box_keeps_the_minimum(harsh):
+    settled = 0
+    for seed in range(80):
+        problem = random_problem(seed, 4, harsh=harsh)
+        choices = Choices(problem, Rules.of(problem))
+        points = whole_points(choices.box)
+        infections = totals_at(choices.network, points)
+        gains = choices.trips * np.random.default_rng(seed).uniform(-0.2, 2, len(choices))
+        gamma = problem.open_mobility / (np.ptp(infections) + 1e-3)
+        box = settled_box(choices, gains, gamma, CREW)
+        best = points[np.argmin(gamma * infections - points @ gains)]
+        assert (best >= box.sure).all(), seed
+        assert (best <= box.possible).all(), seed
+        settled += (~box.free).sum()
+    assert settled > 150
+
+
+@pytest.mark.parametrize("harsh", [False, True])
+def test_every_cut_holds_at_every_whole_point_of_its_box(harsh):
+    shortfalls = []
+    for seed in range(80):
+        rng, problem = np.random.default_rng(seed), random_problem(seed, 4 + seed % 4, harsh=harsh)
+        network, box = Network(problem), random_box(rng, len(problem.country.pairs[0]), 6)
+        points = whole_points(box)
+        infections, relaxation = totals_at(network, points), Relaxation(network, box, CREW)
+        highest = np.full(len(points), -np.inf)
+        for turn in range(24):
+            around = rng.random(len(box.sure)) if turn % 2 else rng.random(len(box.sure)).round()
+            cut = relaxation.cut(np.clip(around, *box))
+            highest = np.maximum(highest, cut.constant + points @ cut.slopes)
+        assert (highest <= infections).all(), seed
+        shortfalls.append(np.median(1 - highest / infections))
+    assert np.median(shortfalls) < 0.02
