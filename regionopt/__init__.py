@@ -44,6 +44,7 @@ from regionopt.model import (
 )
 from regionopt.pipeline import solve
 from regionopt.result import Result
+from regionopt.saved import SavedResult, load_result
 
 __all__ = [
     "Apart",
@@ -70,6 +71,7 @@ __all__ = [
     "RegionoptError",
     "Result",
     "Row",
+    "SavedResult",
     "Spread",
     "Start",
     "State",
@@ -78,6 +80,7 @@ __all__ = [
     "adaptive_regions",
     "benchmark_divisions",
     "instances",
+    "load_result",
     "mobility_regions",
     "next_generation_matrix",
     "read_country",

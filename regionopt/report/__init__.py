@@ -1,14 +1,20 @@
 """Figures, the HTML page, GeoJSON, and saving them all to a folder."""
 
+from regionopt.report.curves import plot_concentration, plot_epidemic
 from regionopt.report.geojson import to_geojson
 from regionopt.report.maps import plot_infection_density, plot_map, plot_trips_lost
 from regionopt.report.page import to_html
+from regionopt.report.parameters import plot_reproduction_number, plot_sensitivity
 from regionopt.report.saving import save
 from regionopt.report.trade_off import plot_trade_off
 
 __all__ = [
+    "plot_concentration",
+    "plot_epidemic",
     "plot_infection_density",
     "plot_map",
+    "plot_reproduction_number",
+    "plot_sensitivity",
     "plot_trade_off",
     "plot_trips_lost",
     "save",

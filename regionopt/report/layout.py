@@ -21,6 +21,7 @@ _MOST_NUMBERS = 40
 # In units of the map's longer side: the room that a number needs, and the least surface that can carry one.
 _NUMBER_WIDTH = 0.045
 _LEAST_SURFACE = 0.04**2
+_BACKDROP = 0.25
 # Below this concentration no area stands out as the seat of the outbreak.
 _CONCENTRATED = 0.2
 
@@ -52,13 +53,17 @@ class Layout:
         on_border = np.bincount(atlas.neighbours[:, ~inside].ravel(), minlength=len(labels)) > 0
         spots = np.nan_to_num(atlas.on_paper(atlas.anchors))
 
+        # A first region that fills much of the map gets a colour of its own, so its islands need no signs.
+        backdrop = bool(atlas.surfaces[labels == 0].sum() > _BACKDROP * atlas.surfaces.sum())
+        obvious = backdrop & (labels == 0) & ~in_main & (np.bincount(pieces, on_border)[pieces] == 0)
+
         wishes = None if previous is None else previous[best_of_each(labels, division.country.population)]
         middles = _middles(atlas, spots, pieces, on_border)
-        roomy = middles[surfaces[middles] >= _LEAST_SURFACE]
+        roomy = middles[(surfaces[middles] >= _LEAST_SURFACE) & ~obvious[middles]]
         return cls(
-            _colours(labels[first[~inside]], labels[second[~inside]], division.region_count, wishes),
+            _colours(labels[first[~inside]], labels[second[~inside]], division.region_count, wishes, backdrop),
             _spaced(spots, roomy[np.lexsort((labels[roomy], ~in_main[roomy]))]),
-            _ties(spots, labels, pieces, np.flatnonzero(in_main), np.flatnonzero(~in_main & atlas.drawn)),
+            _ties(spots, labels, pieces, np.flatnonzero(in_main), np.flatnonzero(~in_main & ~obvious & atlas.drawn)),
         )
 
 
@@ -82,7 +87,7 @@ def best_of_each(groups: Ints, scores: Floats) -> Ints:
     return np.compress(np.diff(groups[order], prepend=-1) != 0, order)
 
 
-def _colours(first: Ints, second: Ints, count: int, wishes: Ints | None) -> Ints:
+def _colours(first: Ints, second: Ints, count: int, wishes: Ints | None, backdrop: bool) -> Ints:
     """Give each region, the most hemmed-in first, its wish or else the free colour that has been used least."""
     around: list[list[int]] = [[] for _ in range(count)]
     for pair in np.unique(np.minimum(first, second) * count + np.maximum(first, second)).tolist():
@@ -91,9 +96,10 @@ def _colours(first: Ints, second: Ints, count: int, wishes: Ints | None) -> Ints
         around[other].append(one)
     wished = [-1] * count if wishes is None else wishes.tolist()
     colours, uses = [-1] * count, [0] * len(PALETTE)
-    # The most populous region leads, so that it gets the calmest colour.
-    for region in sorted(range(count), key=lambda region: (region > 0, -len(around[region]))):
-        taken = {colours[neighbour] for neighbour in around[region]}
+    reserved = {0} if backdrop else set()
+    colours[0] = 0 if backdrop else -1
+    for region in sorted(range(len(reserved), count), key=lambda region: -len(around[region])):
+        taken = reserved | {colours[neighbour] for neighbour in around[region]}
         if free := [number for number in range(len(PALETTE)) if number not in taken]:
             colours[region] = wished[region] if wished[region] in free else min(free, key=uses.__getitem__)
             uses[colours[region]] += 1

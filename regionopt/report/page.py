@@ -46,6 +46,7 @@ def to_html(answer: Printable) -> str:
     plot = sections.trade_off(answer)
     tables = {title: _Table.of(title, frame) for title, frame in answer.tables().items()}
     explorer = Explorer.of(answer, plot) if isinstance(answer, Score | Frontier) else None
+    no_map = problem and why_no_map(problem.country)
     sources = [problem.country.notes, problem.state.notes] if problem else []
     return _templates.get_template("page.html").render(
         subject="Travel regions" if isinstance(answer, Score) else type(answer).__name__,
@@ -53,13 +54,13 @@ def to_html(answer: Printable) -> str:
         sentences=answer.summary(),
         warnings=getattr(answer, "notes", ()),
         explorer=explorer,
-        no_map=problem and why_no_map(problem.country),
+        no_map=no_map,
         plot=plot,
-        figures=[],
+        figures=list(sections.charts(answer)),
         benchmarks=tables.pop("Benchmarks", None),
         regions=tables.pop("Regions", None) if explorer else None,
         tables=tables.values(),
-        maps=list(sections.maps(answer)),
+        maps=[] if no_map else list(sections.maps(answer)),
         inputs=sections.inputs(problem) if problem else {},
         notes=[note for notes in sources for note in notes],
         seed=getattr(answer, "seed", None),

@@ -6,23 +6,29 @@ from functools import partial
 from regionopt.heuristics import benchmark_divisions
 from regionopt.model import Evaluation, Problem
 from regionopt.printable import Printable, counted
-from regionopt.report.atlas import why_no_map
-from regionopt.report.maps import plot_infection_density, plot_trips_lost
+from regionopt.report.curves import plot_epidemic
+from regionopt.report.maps import plot_infection_density, plot_map, plot_trips_lost
+from regionopt.report.parameters import plot_reproduction_number, plot_sensitivity
 from regionopt.report.pictures import Picture, picture
 from regionopt.report.trade_off import Plottable, plot_trade_off
 from regionopt.result import Result
 from regionopt.score import Score
 from regionopt.studies.frontier import Frontier
+from regionopt.studies.plan import Plan
+from regionopt.studies.sensitivity import Sensitivity
 from regionopt.studies.simulation import Simulation
 from regionopt.studies.sweep import Sweep
 
-_MAP_SIZE = (5.6, 5.2)
+_SQUARE = (5.6, 5.4)
+_MOST_PERIODS_MAPPED = 6
 
 
 def evaluation_of(answer: Printable) -> Evaluation | None:
     """The one division that an answer is about, if there is one."""
     if isinstance(answer, Simulation):
         return answer.deterministic
+    if isinstance(answer, Sensitivity):
+        return answer.base
     return answer if isinstance(answer, Evaluation) else None
 
 
@@ -36,23 +42,43 @@ def trade_off(answer: Printable) -> Picture | None:
         divisions = benchmark_divisions(problem)
         shown.append({name: problem.evaluate(division, leakage=leakage) for name, division in divisions.items()})
     caption = "Lower and further right is better. The benchmarks are divisions that need no optimising."
-    return picture("Trips against infections", caption, partial(plot_trade_off, shown))
+    return picture("Trips against infections", caption, partial(plot_trade_off, shown), _SQUARE)
+
+
+def charts(answer: Printable) -> Iterator[Picture]:
+    """The figures that open the page of a study."""
+    if isinstance(answer, Simulation | Plan):
+        yield picture("Infectious people", "Tested or not, on each day.", partial(plot_epidemic, answer))
+        yield picture("Infections", "Added up from the first day.", partial(plot_epidemic, answer, series="infections"))
+    if isinstance(answer, Sensitivity):
+        caption = "The base division, with one parameter changed at a time."
+        yield picture("Infections in each scenario", caption, partial(plot_sensitivity, answer))
+        draw = partial(plot_reproduction_number, answer.problem.country, parameters=answer.problem.parameters)
+        yield picture("Reproduction number", "Without restrictions. Below 1 the epidemic shrinks.", draw)
 
 
 def maps(answer: Printable) -> Iterator[Picture]:
-    """The maps that explain a division or a frontier."""
-    if not isinstance(answer, Score | Frontier) or why_no_map(answer.problem.country):
-        return
-    division = answer.division if isinstance(answer, Score) else None
-    yield picture(
-        "Where the infections are",
-        "People who are exposed or infectious on the first day.",
-        partial(plot_infection_density, answer.problem, division=division),
-        _MAP_SIZE,
-    )
-    if isinstance(answer, Score):
+    """The maps that explain an answer. The country must have boundaries."""
+    evaluation = evaluation_of(answer)
+    if isinstance(answer, Plan):
+        days = answer.problem.horizon
+        for number, period in enumerate(answer.periods[:_MOST_PERIODS_MAPPED]):
+            yield _regions(f"Days {number * days + 1} to {(number + 1) * days}", period)
+    if isinstance(answer, Score | Frontier):
+        draw = partial(plot_infection_density, answer.problem, division=evaluation and evaluation.division)
+        yield picture(
+            "Where the infections are", "People who are exposed or infectious on the first day.", draw, _SQUARE
+        )
+    elif evaluation:
+        yield _regions("Map", evaluation)
+    if evaluation:
         caption = "The share of the trips to and from each area that the borders stop."
-        yield picture("Who loses trips", caption, partial(plot_trips_lost, answer), _MAP_SIZE)
+        yield picture("Who loses trips", caption, partial(plot_trips_lost, evaluation), _SQUARE)
+
+
+def _regions(title: str, shown: Evaluation) -> Picture:
+    caption = f"{counted(shown.division.region_count, 'region')}. A dotted line ties a detached piece to its region."
+    return picture(title, caption, partial(plot_map, shown), _SQUARE)
 
 
 def inputs(problem: Problem) -> dict[str, str]:

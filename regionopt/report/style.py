@@ -1,8 +1,12 @@
 """What all figures share: colours, bare axes, and users' text kept as text."""
 
 import re
+from collections.abc import Sequence
+from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.legend import Legend
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 
@@ -47,6 +51,15 @@ def chart(ax: Axes | None, x_label: str, y_label: str) -> Axes:
     ax.set_xlabel(plain(x_label), color=INK)
     ax.set_ylabel(plain(y_label), color=INK)
     return ax
+
+
+def legend(ax: Axes, marks: Sequence[Artist], names: Sequence[str], where: Any = "best") -> Legend:
+    """A quiet legend, whose ``names`` are shown letter for letter."""
+    made = ax.legend(marks, ["-"] * len(marks), loc=where, fontsize=SMALL_TEXT, edgecolor="none", labelcolor=INK)
+    # Set afterwards, because some releases of matplotlib drop a name that starts with an underscore.
+    for text, name in zip(made.get_texts(), names, strict=True):
+        text.set_text(plain(name))
+    return made
 
 
 def thousands() -> FuncFormatter:

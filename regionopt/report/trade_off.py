@@ -56,10 +56,9 @@ def plot_trade_off(
         _arrows(ax, journeys)
     if chosen:
         _chosen(ax, chosen)
-    legend = ax.legend(loc="upper left", fontsize=style.SMALL_TEXT, edgecolor="none", labelcolor=style.INK)
+    legend = style.legend(ax, *ax.get_legend_handles_labels(), "upper left")
     obstacles = np.vstack([places(everything), *(_traced(places(curve.points)) for curve in curves)])
-    names = [name.replace("_", " ") if name.split()[:1] == ["isolate"] else name for name in benchmarks]
-    label_points(ax, places(benchmarks.values()), names, obstacles, legend)
+    label_points(ax, places(benchmarks.values()), list(benchmarks), obstacles, legend)
     return ax
 
 
