@@ -4,23 +4,50 @@ A task's answer depends on its arguments alone, and answers are read in the orde
 results do not depend on the executor or on its number of workers.
 """
 
+from __future__ import annotations
+
+import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future, wait
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from regionopt.model import InputError
+from regionopt.model.clock import Clock
 
 _Task = TypeVar("_Task")
 _Answer = TypeVar("_Answer")
 
+_POLL_SECONDS = 0.05
+# Tasks stop themselves at the time limit; this is how long their last answers are waited for.
+_GRACE_SECONDS = 0.3
+
+
+class SharedClock(Clock):
+    """A clock that can be sent to a worker. Its limit travels as a time of day; an interrupt does not travel."""
+
+    @classmethod
+    def following(cls, clock: Clock, share: float) -> SharedClock:
+        """A portion of ``clock``."""
+        shared = cls()
+        vars(shared).update(vars(clock.portion(share)))
+        return shared
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _clock_until, (time.time() + self.remaining if self.limited else None,)
+
+
+def _clock_until(deadline: float | None) -> SharedClock:
+    return SharedClock(None if deadline is None else max(0.0, deadline - time.time()))
+
 
 def run_tasks(
-    executor: Executor | None, function: Callable[[_Task], _Answer], tasks: Iterable[_Task]
+    executor: Executor | None, function: Callable[[_Task], _Answer], tasks: Iterable[_Task], clock: Clock | None = None
 ) -> Iterator[_Answer]:
-    """``function`` of each task, in order. Tasks that have not started are cancelled if the caller stops early."""
+    """``function`` of each task, in order, until ``clock`` runs out. Tasks left over are cancelled."""
+    clock = clock or Clock()
     if executor is None:
-        yield from map(function, tasks)
+        yield from (function(task) for task in tasks if not clock.expired)
         return
     if not isinstance(executor, Executor):
         raise InputError(
@@ -28,10 +55,19 @@ def run_tasks(
             "for Dask, give client.get_executor()"
         )
     # Dask rebuilds tuples and lists that it finds among the arguments; inside a partial it leaves them alone.
-    futures = [executor.submit(partial(function, task)) for task in tasks]
+    futures = [executor.submit(partial(function, task)) for task in tasks if not clock.expired]
     try:
         for future in futures:
+            if not _arrives(future, clock):
+                return
             yield future.result()
     finally:
         for future in futures:
             future.cancel()
+
+
+def _arrives(future: Future[Any], clock: Clock) -> bool:
+    while not future.done() and not clock.interrupted and clock.elapsed < clock.limit + _GRACE_SECONDS:
+        wait([future], _POLL_SECONDS)
+    # Ctrl-C also ends worker processes, and their futures then hold errors.
+    return future.done() and not (clock.interrupted and future.exception())

@@ -51,7 +51,7 @@ class Scenario:
 
 @dataclass(frozen=True, repr=False)
 class Sensitivity(Printable):
-    """A ``base`` division and its ``benchmarks`` at the given parameters, and both again in each of the ``scenarios``."""
+    """A ``base`` division and its ``benchmarks`` at the given parameters, and in each of the ``scenarios``."""
 
     base: Evaluation
     benchmarks: Mapping[str, Evaluation]

@@ -11,6 +11,7 @@ import pandas as pd
 from regionopt.heuristics import adaptive_regions, mobility_regions
 from regionopt.model import Evaluation, InputError, Problem
 from regionopt.model.arrays import Ints
+from regionopt.model.clock import Clock
 from regionopt.model.errors import require_choice, require_number
 from regionopt.printable import Printable, heading, records
 from regionopt.studies.executors import run_tasks
@@ -79,15 +80,28 @@ def sweep(
     By default ten ``values`` run from a few regions to many.
     """
     require_choice("family", family, FAMILIES)
-    given = usual_values(problem, family) if values is None else values
+    given = _usual_values(problem, family) if values is None else values
     rising = tuple(sorted({require_number(FAMILIES[family][1], value) for value in given}))
     if not rising:
         raise InputError("a sweep needs at least one value")
-    divisions = run_tasks(executor, partial(family_labels, problem, family, seed), rising)
-    return Sweep(problem, family, rising, tuple(map(problem.evaluate, divisions)), seed)
+    return _run(problem, family, rising, seed, executor, Clock())
 
 
-def usual_values(problem: Problem, family: str) -> tuple[float, ...]:
+def usual_sweeps(problem: Problem, seed: int, executor: Executor | None, clock: Clock) -> tuple[Sweep, ...]:
+    """Every family that the start allows, at its usual values, as far as the clock allows."""
+    families = FAMILIES if problem.state.infectious.any() and problem.state.susceptible.any() else ["mobility"]
+    sweeps = (_run(problem, family, _usual_values(problem, family), seed, executor, clock) for family in families)
+    return tuple(found for found in sweeps if found.points)
+
+
+def _run(
+    problem: Problem, family: str, values: tuple[float, ...], seed: int, executor: Executor | None, clock: Clock
+) -> Sweep:
+    points = tuple(map(problem.evaluate, run_tasks(executor, partial(_labels, problem, family, seed), values, clock)))
+    return Sweep(problem, family, values[: len(points)], points, seed)
+
+
+def _usual_values(problem: Problem, family: str) -> tuple[float, ...]:
     """η from 1/8 to 64, or the ζ that act like those when infections are spread evenly."""
     if family == "mobility":
         return _ETAS
@@ -95,8 +109,7 @@ def usual_values(problem: Problem, family: str) -> tuple[float, ...]:
     return tuple(float(f"{eta * scale:.2g}") for eta in _ETAS)
 
 
-def family_labels(problem: Problem, family: str, seed: int, value: float) -> Ints:
-    """One division of a family."""
+def _labels(problem: Problem, family: str, seed: int, value: float) -> Ints:
     if family == "mobility":
         return mobility_regions(problem.country, value, seed=seed).labels
     return adaptive_regions(problem, value, seed=seed).labels

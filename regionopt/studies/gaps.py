@@ -1,0 +1,70 @@
+"""Where to look next, given the frontier found so far."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from regionopt.model import Evaluation, Objective
+from regionopt.model.arrays import Ints
+from regionopt.model.evaluation import ROUNDING
+from regionopt.studies.pareto import break_even, supported
+from regionopt.studies.probes import Search, Walk
+from regionopt.studies.walk import Stride
+
+Front = Sequence[Evaluation]
+Gap = tuple[Evaluation, Evaluation]
+
+
+def at_ends(front: Front, effort: float) -> Iterator[Search]:
+    """The most mobility and the fewest infections, unless the open and the closed country are allowed."""
+    if not front or front[0].division.region_count > 1:
+        yield Search(Objective.most_mobility(), _labels(front[:1]), effort)
+    if not front or front[-1].mobility > 0:
+        yield Search(Objective.fewest_infections(), _labels(front[-1:]), effort)
+
+
+def between_supported(front: Front, effort: float) -> Iterator[Search]:
+    """For each edge of the convex hull, longest first, the γ at which its ends tie."""
+    hull = [front[position] for position in supported(front)]
+    for gap in sorted(pairwise(hull), key=lambda gap: -_length(front, gap)):
+        yield Search(Objective(break_even(*gap)), _labels(gap), effort)
+
+
+def between_neighbours(front: Front, effort: float) -> Iterator[Search]:
+    """For each gap between neighbours, longest first, a floor on mobility halfway."""
+    for freer, stricter in sorted(pairwise(front), key=lambda gap: -_length(front, gap)):
+        floor = (freer.mobility + stricter.mobility) / 2
+        yield Search(Objective.fewest_infections(), _labels([freer, stricter]), effort, floor)
+
+
+def at_floors(front: Front, effort: float, floors: Iterable[float]) -> Iterator[Search]:
+    """The fewest infections above each of ``floors`` that lies inside the front."""
+    for floor in floors:
+        above = sum(point.mobility >= floor * (1 - ROUNDING) for point in front)
+        if 0 < above < len(front) and floor < front[0].problem.open_mobility:
+            yield Search(Objective.fewest_infections(), _labels(front[above - 1 : above + 1]), effort, floor)
+
+
+def across_gaps(front: Front, steps: int) -> Iterator[Walk]:
+    """A walk from both ends of every gap, in strides of which ``steps`` cover the whole front."""
+    for freer, stricter in pairwise(front):
+        span = _span(front)
+        stride = Stride(2 * span.mobility / steps, 2 * span.infections / steps)
+        needed = steps * _length(front, (freer, stricter))
+        if needed > 1:
+            yield Walk(freer.division.labels, stricter.mobility, stride, math.ceil(2 * needed))
+            yield Walk(stricter.division.labels, freer.mobility, stride, math.ceil(2 * needed))
+
+
+def _span(front: Front) -> Stride:
+    return Stride(front[0].mobility - front[-1].mobility, front[0].infections - front[-1].infections)
+
+
+def _length(front: Front, gap: Gap) -> float:
+    """A gap's share of the way from one end of the front to the other, counting both axes alike."""
+    whole, part = _span(front), _span(gap)
+    return (part.mobility / whole.mobility + part.infections / whole.infections) / 2
+
+
+def _labels(points: Front) -> tuple[Ints, ...]:
+    return tuple(point.division.labels for point in points)
