@@ -1,0 +1,36 @@
+"""Trace the best divisions from open to closed, to see what each step of restriction buys."""
+
+import argparse
+
+from regionopt.cli import comparing, options, output, parallel
+from regionopt.cli.constraints import add_constraint_arguments, constraints_from
+from regionopt.studies.tracing import frontier
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's flags."""
+    options.add_problem_arguments(parser)
+    add_constraint_arguments(parser)
+    comparing.add_benchmark_arguments(parser)
+    options.add_search_arguments(parser)
+    parallel.add_parallel_arguments(parser)
+    options.add_output_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Trace and print."""
+    constraints = constraints_from(args)
+    problem = options.problem_from(args)
+    benchmarks = comparing.benchmarks_from(args, problem.country)
+    with parallel.executor_from(args) as executor, output.progress() as progress:
+        found = frontier(
+            problem,
+            constraints,
+            benchmarks=benchmarks,
+            seed=args.seed,
+            effort=args.effort,
+            time_limit=args.time_limit,
+            executor=executor,
+            progress=progress,
+        )
+    output.deliver(found, args)

@@ -1,0 +1,63 @@
+"""Change one parameter at a time, and see whether a division stays ahead and what keeping it costs."""
+
+import argparse
+
+from regionopt.cli import comparing, options, output, parallel
+from regionopt.cli.constraints import add_constraint_arguments, constraints_from
+from regionopt.instances import read_division
+from regionopt.studies.scenarios import sensitivity
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's flags."""
+    group = parser.add_argument_group("sensitivity")
+    group.add_argument("--division", metavar="FILE|COLUMN", help="the base division; without one, it is solved for")
+    group.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        type=_range,
+        metavar="NAME=V,V",
+        help="values to try, such as latent-period=3,7.5; repeatable; without it, the paper's ranges",
+    )
+    group.add_argument("--no-regret", action="store_true", help="skip the search for each scenario's best division")
+    options.add_problem_arguments(parser)
+    options.add_gamma_arguments(parser)
+    add_constraint_arguments(parser)
+    comparing.add_benchmark_arguments(parser)
+    options.add_search_arguments(parser)
+    parallel.add_parallel_arguments(parser)
+    options.add_output_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Run the scenarios and print."""
+    constraints = constraints_from(args)
+    problem = options.problem_from(args)
+    ranges: dict[str, list[float]] = {}
+    for name, values in args.vary:
+        ranges.setdefault(name, []).extend(values)
+    with parallel.executor_from(args) as executor, output.progress() as progress:
+        study = sensitivity(
+            problem,
+            options.gamma_from(args, problem),
+            constraints,
+            division=args.division and read_division(args.division, problem.country),
+            ranges=ranges or None,
+            benchmarks=comparing.benchmarks_from(args, problem.country),
+            regret=not args.no_regret,
+            seed=args.seed,
+            effort=args.effort,
+            time_limit=args.time_limit,
+            executor=executor,
+            progress=progress,
+        )
+    output.deliver(study, args)
+
+
+def _range(text: str) -> tuple[str, list[float]]:
+    name, _, values = text.partition("=")
+    try:
+        return name.strip().replace("-", "_"), [float(value) for value in values.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must look like latent-period=3,7.5; got {text}") from None

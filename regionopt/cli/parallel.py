@@ -1,0 +1,64 @@
+"""The flags that say where a study's tasks run."""
+
+import argparse
+import multiprocessing
+import signal
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
+
+from regionopt.cli.output import note
+from regionopt.model import InputError
+from regionopt.model.errors import require_whole
+
+MAX_JOBS = 256
+_CONNECT_SECONDS = 10
+
+
+def add_parallel_arguments(parser: argparse.ArgumentParser) -> None:
+    """``--jobs`` and ``--scheduler``."""
+    choice = parser.add_argument_group("workers", "The answer does not depend on them.").add_mutually_exclusive_group()
+    choice.add_argument("--jobs", type=int, metavar="N", help="workers on this machine")
+    choice.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, whose workers have regionopt")
+
+
+@contextmanager
+def executor_from(args: argparse.Namespace, *, threads: bool = False) -> Iterator[Executor | None]:
+    """The executor that the flags ask for, if any. ``threads`` suits tasks that run without the GIL."""
+    if args.scheduler is not None:
+        with _dask_executor(args.scheduler) as executor:
+            yield executor
+        return
+    if args.jobs is None:
+        yield None
+        return
+    jobs = require_whole("--jobs", args.jobs, 1, MAX_JOBS)
+    pool = ThreadPoolExecutor(jobs) if threads or jobs == 1 else _processes(jobs)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _processes(count: int) -> Executor:
+    # Forking a process that has threads can deadlock. On Ctrl-C the workers end at once, with no traceback.
+    context = multiprocessing.get_context("spawn")
+    return ProcessPoolExecutor(count, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
+
+
+@contextmanager
+def _dask_executor(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'regionopt[dask]'") from None
+    if not address.strip():
+        raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        if not client.nthreads():
+            note(f"The scheduler at {address} has no workers yet; waiting for one.")
+        yield client.get_executor(pure=False)
