@@ -45,6 +45,14 @@ from regionopt.model import (
 from regionopt.pipeline import solve
 from regionopt.result import Result
 from regionopt.saved import SavedResult, load_result
+from regionopt.studies.frontier import Frontier
+from regionopt.studies.plan import Plan, plan
+from regionopt.studies.replicates import simulate
+from regionopt.studies.scenarios import sensitivity
+from regionopt.studies.sensitivity import Sensitivity
+from regionopt.studies.simulation import Simulation
+from regionopt.studies.sweep import Sweep, sweep
+from regionopt.studies.tracing import frontier
 
 __all__ = [
     "Apart",
@@ -54,6 +62,7 @@ __all__ = [
     "Division",
     "Evaluation",
     "FixedRegion",
+    "Frontier",
     "InfeasibleError",
     "InputError",
     "KeepWhole",
@@ -67,23 +76,32 @@ __all__ = [
     "Objective",
     "Outbreak",
     "Parameters",
+    "Plan",
     "Problem",
     "RegionoptError",
     "Result",
     "Row",
     "SavedResult",
+    "Sensitivity",
+    "Simulation",
     "Spread",
     "Start",
     "State",
+    "Sweep",
     "Together",
     "Within",
     "adaptive_regions",
     "benchmark_divisions",
+    "frontier",
     "instances",
     "load_result",
     "mobility_regions",
     "next_generation_matrix",
+    "plan",
     "read_country",
     "reproduction_number",
+    "sensitivity",
+    "simulate",
     "solve",
+    "sweep",
 ]

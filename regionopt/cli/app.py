@@ -17,6 +17,10 @@ from regionopt.model.compiled import on_first_compile
 COMMANDS = [
     "solve",
     "evaluate",
+    "frontier",
+    "simulate",
+    "sensitivity",
+    "plan",
 ]
 BAD_INPUT, INFEASIBLE, INTERRUPTED = 2, 3, 130
 _COMPILING = (

@@ -17,8 +17,8 @@ from regionopt.model.evaluation import ROUNDING
 from regionopt.printable import Printable, heading, records
 from regionopt.result import Stopped
 from regionopt.studies.pareto import gamma_ranges, non_dominated
+from regionopt.studies.presenting import outcome, setting, side_by_side
 from regionopt.studies.sweep import Sweep
-from regionopt.studies.wording import outcome, setting
 
 _ROWS_SHOWN = 16
 
@@ -138,6 +138,10 @@ class Frontier(Printable):
                 for match in self.benchmarks
             ],
         }
+
+    def to_files(self) -> dict[str, pd.DataFrame]:
+        """The tables to save, by file name."""
+        return {"frontier.csv": self.to_frame(), "divisions.csv": side_by_side(self.points, "point", 0)}
 
     def summary(self) -> list[str]:
         """The ends of the frontier, and how it compares with the benchmarks."""

@@ -17,9 +17,9 @@ Gap = tuple[Evaluation, Evaluation]
 
 def at_ends(front: Front, effort: float) -> Iterator[Search]:
     """The most mobility and the fewest infections, unless the open and the closed country are allowed."""
-    if not front or front[0].division.region_count > 1:
+    if not front or front[0].mobility_share < 1 - ROUNDING:
         yield Search(Objective.most_mobility(), _labels(front[:1]), effort)
-    if not front or front[-1].mobility > 0:
+    if not front or front[-1].infections > front[-1].problem.closed_infections * (1 + ROUNDING):
         yield Search(Objective.fewest_infections(), _labels(front[-1:]), effort)
 
 

@@ -12,7 +12,7 @@ from regionopt.model.clock import Clock
 from regionopt.model.errors import require_whole
 from regionopt.printable import Printable, counted, heading, records
 from regionopt.studies.chooser import Chooser, time_share
-from regionopt.studies.wording import outcome, setting
+from regionopt.studies.presenting import outcome, setting, side_by_side
 
 MAX_PERIODS = 1_000
 _TOTALS = ("mobility", "infections", "cost")
@@ -78,6 +78,10 @@ class Plan(Printable):
                 {**row, "division": one.division.to_dict()} for row, one in zip(rows, self.periods, strict=True)
             ],
         }
+
+    def to_files(self) -> dict[str, pd.DataFrame]:
+        """The tables to save, by file name."""
+        return {"periods.csv": self.to_frame(), "divisions.csv": side_by_side(self.periods, "period", 1)}
 
     def summary(self) -> list[str]:
         """Both courses in total, and which costs less."""

@@ -5,7 +5,7 @@ from itertools import islice, takewhile
 from typing import NamedTuple
 
 from regionopt.constraints import Constraint, MinMobility, Rules
-from regionopt.model import Evaluation, InfeasibleError, Objective, Problem
+from regionopt.model import Division, Evaluation, InfeasibleError, Objective, Problem
 from regionopt.model.arrays import Ints
 from regionopt.model.clock import Clock
 from regionopt.pipeline import solve
@@ -23,6 +23,10 @@ class Outcome(NamedTuple):
     def of(cls, evaluation: Evaluation) -> "Outcome":
         """Strip an evaluation."""
         return cls(evaluation.division.labels, evaluation.mobility, evaluation.infections)
+
+    def on(self, problem: Problem) -> Evaluation:
+        """The evaluation again."""
+        return Evaluation(problem, Division(problem.country, self.labels), self.mobility, self.infections)
 
 
 @dataclass(frozen=True)

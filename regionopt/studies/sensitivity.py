@@ -11,8 +11,9 @@ import pandas as pd
 from regionopt.constraints import Constraint
 from regionopt.model import Evaluation, Problem
 from regionopt.model.errors import listing
+from regionopt.model.evaluation import ROUNDING
 from regionopt.printable import Printable, counted, heading, records
-from regionopt.studies.wording import setting
+from regionopt.studies.presenting import setting
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,10 @@ class Scenario:
     @property
     def regret(self) -> float | None:
         """How much more the base division costs than the best one found; ``None`` unless both are allowed."""
-        return max(0.0, self.kept.cost - self.best.cost) if self.best is not None and self.feasible else None
+        if self.best is None or not self.feasible:
+            return None
+        saved = self.kept.cost - self.best.cost
+        return saved if saved > ROUNDING * self.kept.cost else 0.0
 
     @property
     def regret_share(self) -> float | None:
@@ -129,6 +133,10 @@ class Sensitivity(Printable):
             "outcomes": records(self.outcomes),
             "division": self.base.division.to_dict(),
         }
+
+    def to_files(self) -> dict[str, pd.DataFrame]:
+        """The tables to save, by file name."""
+        return {"scenarios.csv": self.to_frame().reset_index(), "outcomes.csv": self.outcomes}
 
     def summary(self) -> list[str]:
         """How far infections move, which claims survive, and the largest regret."""

@@ -14,7 +14,7 @@ from regionopt.model.arrays import Floats, read_only
 from regionopt.model.errors import require_choice, require_number
 from regionopt.model.state import COMPARTMENTS
 from regionopt.printable import Printable, counted, heading, records
-from regionopt.studies.wording import setting
+from regionopt.studies.presenting import setting
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 METHODS = {"deterministic": "the deterministic model", "poisson": "Poisson rounding", "events": "exact events"}
@@ -110,6 +110,11 @@ class Simulation(Printable):
             "days": records(self.to_frame().reset_index()),
             "division": self.deterministic.division.to_dict(),
         }
+
+    def to_files(self) -> dict[str, pd.DataFrame]:
+        """The tables to save, by file name."""
+        areas = self.problem.country.to_frame()[["name"]].assign(infections=self.area_infections)
+        return {"days.csv": self.to_frame(), "infections.csv": areas}
 
     def summary(self) -> list[str]:
         """The infections, and for random runs their spread and the chance of dying out."""

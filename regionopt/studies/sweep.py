@@ -15,7 +15,7 @@ from regionopt.model.clock import Clock
 from regionopt.model.errors import require_choice, require_number
 from regionopt.printable import Printable, heading, records
 from regionopt.studies.executors import run_tasks
-from regionopt.studies.wording import outcome
+from regionopt.studies.presenting import outcome
 
 # Each family's name in words, and the letter of its resolution.
 FAMILIES = {"mobility": ("Mobility regions", "η"), "adaptive": ("Adaptive mobility regions", "ζ")}

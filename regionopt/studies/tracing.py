@@ -7,7 +7,7 @@ from functools import partial
 from itertools import islice
 
 from regionopt.constraints import ConstraintLike, Rules
-from regionopt.model import Division, DivisionLike, Evaluation, InfeasibleError, Problem
+from regionopt.model import DivisionLike, Evaluation, InfeasibleError, Problem
 from regionopt.model.clock import Clock
 from regionopt.model.errors import require_number, require_whole
 from regionopt.studies import gaps
@@ -116,12 +116,11 @@ class _Tracer:
         self._probe(stage, fresh, clock)
 
     def _probe(self, stage: str, probes: Iterable[Search | Walk], clock: Clock) -> None:
-        problem = self.setting.problem
         self._tell(f"{stage}: {len(self.front):,} points")
         for answer in run_tasks(self._executor, partial(run_probe, self.setting, clock), list(probes), clock):
             if isinstance(answer, InfeasibleError):
                 self.failure = answer
             else:
-                self.add(Evaluation(problem, Division(problem.country, labels), *totals) for labels, *totals in answer)
+                self.add(outcome.on(self.setting.problem) for outcome in answer)
             self._tell(f"{stage}: {len(self.front):,} points")
         self.cut_short |= clock.expired

@@ -2,7 +2,7 @@
 
 import argparse
 
-from regionopt.cli import comparing, options, output, parallel
+from regionopt.cli import study_options, options, output, parallel
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
 from regionopt.studies.tracing import frontier
 
@@ -11,8 +11,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's flags."""
     options.add_problem_arguments(parser)
     add_constraint_arguments(parser)
-    comparing.add_benchmark_arguments(parser)
-    options.add_search_arguments(parser)
+    study_options.add_benchmark_arguments(parser)
+    study_options.add_search_arguments(parser)
     parallel.add_parallel_arguments(parser)
     options.add_output_arguments(parser)
 
@@ -21,7 +21,7 @@ def run(args: argparse.Namespace) -> None:
     """Trace and print."""
     constraints = constraints_from(args)
     problem = options.problem_from(args)
-    benchmarks = comparing.benchmarks_from(args, problem.country)
+    benchmarks = study_options.benchmarks_from(args, problem.country)
     with parallel.executor_from(args) as executor, output.progress() as progress:
         found = frontier(
             problem,

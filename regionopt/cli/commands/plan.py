@@ -2,7 +2,7 @@
 
 import argparse
 
-from regionopt.cli import options, output
+from regionopt.cli import options, output, study_options
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
 from regionopt.studies.plan import plan
 
@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
     options.add_gamma_arguments(parser)
     add_constraint_arguments(parser)
-    options.add_search_arguments(parser)
+    study_options.add_search_arguments(parser)
     options.add_output_arguments(parser)
 
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from regionopt.cli import comparing, options, output, parallel
+from regionopt.cli import study_options, options, output, parallel
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
 from regionopt.instances import read_division
 from regionopt.studies.scenarios import sensitivity
@@ -24,8 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
     options.add_gamma_arguments(parser)
     add_constraint_arguments(parser)
-    comparing.add_benchmark_arguments(parser)
-    options.add_search_arguments(parser)
+    study_options.add_benchmark_arguments(parser)
+    study_options.add_search_arguments(parser)
     parallel.add_parallel_arguments(parser)
     options.add_output_arguments(parser)
 
@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> None:
             constraints,
             division=args.division and read_division(args.division, problem.country),
             ranges=ranges or None,
-            benchmarks=comparing.benchmarks_from(args, problem.country),
+            benchmarks=study_options.benchmarks_from(args, problem.country),
             regret=not args.no_regret,
             seed=args.seed,
             effort=args.effort,

@@ -1,10 +1,18 @@
-"""The flag that adds the user's own benchmark divisions."""
+"""Flags that the studies share: how hard they search, and the user's own benchmarks."""
 
 import argparse
 from pathlib import Path
 
+from regionopt.cli import options
 from regionopt.instances import read_division
 from regionopt.model import Country, Division
+
+
+def add_search_arguments(parser: argparse.ArgumentParser) -> None:
+    """``--seed``, ``--time-limit`` and ``--effort``."""
+    options.add_search_arguments(parser).add_argument(
+        "--effort", type=float, default=1.0, metavar="F", help="scales the work of each of the study's searches (1)"
+    )
 
 
 def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
