@@ -27,6 +27,12 @@ Bonuses: TypeAlias = Mapping[tuple[Any, Any], float]
 MAX_SUBREGIONS = 200
 
 
+def pair_values(division: Division) -> Floats:
+    """1 for each of ``country.pairs`` that shares a region, and 0 for the others."""
+    first, second, _ = division.country.pairs
+    return np.asarray(division.labels[first] == division.labels[second], dtype=np.float64)
+
+
 class Land(NamedTuple):
     """The connected pieces of the sub-regions: each one's ``owner``, and the ``borders`` between them."""
 
@@ -74,6 +80,11 @@ class CoarseProblem:
     def spread(self, point: Floats) -> Floats:
         """A point as a value for each of ``country.pairs``."""
         return np.take(np.append(point, 1.0), self._trip_pairs)
+
+    @property
+    def half_open(self) -> Floats:
+        """Values for ``country.pairs`` that keep half the trips between sub-regions that may be joined."""
+        return self.spread(np.where(self.forbidden, 0.0, 0.5))
 
     def square(self, point: Floats, diagonal: float = 1.0) -> Floats:
         """A point as a symmetric matrix."""

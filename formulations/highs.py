@@ -91,6 +91,10 @@ class LiveModel:
         self._highs.addRows(len(rows), lower, upper, len(values), matrix.indptr[:-1], matrix.indices, values)
         return numbers
 
+    def loosen(self, columns: Ints) -> None:
+        """Let these columns take fractions too."""
+        self._whole = np.setdiff1d(self._whole, columns).astype(np.int32)
+
     def release(self, rows: Ints) -> None:
         """Let these rows take any value."""
         for row in rows:

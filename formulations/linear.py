@@ -48,6 +48,10 @@ class LinearRows:
     def __getitem__(self, chosen: Ints | Bools) -> LinearRows:
         return LinearRows(self.matrix[chosen], self.lower[chosen], self.upper[chosen])
 
+    def __add__(self, other: LinearRows) -> LinearRows:
+        matrix = sparse.vstack([self.matrix, other.matrix], format="csr")
+        return LinearRows(matrix, np.append(self.lower, other.lower), np.append(self.upper, other.upper))
+
     def excess(self, point: Floats) -> Floats:
         """By how much ``point`` misses each row; negative where it has room."""
         values = self.matrix @ point

@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from regionopt.formulations.coarse import CoarseProblem
-from regionopt.formulations.cuts import contiguity_cuts, exclusion_cut, triangle_cuts
+from regionopt.formulations.cuts import VIOLATION, contiguity_cuts, exclusion_cut, triangle_cuts
 from regionopt.formulations.highs import Answer, LiveModel, Status
 from regionopt.formulations.linear import Affine, ColumnIndex, LinearRows, variable_limits
 from regionopt.formulations.rounding import nearest_labels
@@ -71,10 +71,10 @@ class PartitionModel:
         slopes = np.append(coarse.bonus.slopes, [objective.mobility_weight, -objective.gamma])
         self.live.maximise(slopes, coarse.bonus.constant)
 
-    def predict_infections(self, infections: Affine) -> None:
-        """Make infections equal to this function of the pairs, in place of the previous one."""
+    def predict_infections(self, infections: Affine, room: float = 0.0) -> None:
+        """Make infections equal to this function of the pairs, or up to ``room`` more, in place of the last one."""
         self.live.release(self._prediction)
-        self._prediction = self._tie_infections(infections, 0.0)
+        self._prediction = self._tie_infections(infections, room)
 
     def cut_infections(self, infections: Affine) -> None:
         """Keep infections at or above this function of the pairs, from now on."""
@@ -108,9 +108,9 @@ class PartitionModel:
         ``gap`` is in the objective's units, and ``start`` is a good partition if one is known.
         """
         outcome = self.relax(clock)
-        if outcome.status != "optimal" or outcome.labels is not None:
+        if outcome.status != "optimal" or outcome.values is None or self.live.is_whole(outcome.values):
             return outcome
-        outcome = replace(outcome, status="stopped")
+        outcome = replace(outcome, status="stopped", labels=None)
         first = None if start is None else self.coarse.point(start)
         while rounds >= 1:
             rounds -= 1
@@ -127,7 +127,7 @@ class PartitionModel:
         if answer.point is None:
             return replace(before, bound=bound), False
         point = answer.point[: self.coarse.pair_count].clip(0, 1)
-        whole = self.live.is_whole(answer.point)
+        whole = bool((np.minimum(point, 1 - point) <= VIOLATION).all())
         point = point.round() if whole else point
         if self._add_violated(point, answer.point):
             return Outcome("stopped", bound, answer.point, point), True

@@ -48,14 +48,14 @@ def state_rows(target: Any, rows: LinearRows, variables: list[Any]) -> None:
         target.add((float(lower), _sum(terms[0], [variables[column] for column in terms[1]]), float(upper)))
 
 
-def state_transitivity(block: Any, size: int) -> None:
+def state_transitivity(block: Any, coarse: CoarseProblem) -> None:
     """Every triangle row: two sub-regions that are joined to a third are joined to each other."""
-    joined = dict(block.joined.items())
+    joined, pair = list(block.joined.values()), coarse.pair.tolist()
+    may_join = coarse.square(np.where(coarse.forbidden, 0.0, 1.0), 0.0)
     block.transitive = pyo.ConstraintList()
-    for i, j, k in combinations(range(size), 3):
-        sides = joined[i, j], joined[i, k], joined[j, k]
-        for opposite in range(3):
-            block.transitive.add(sides[opposite - 1] + sides[opposite - 2] - sides[opposite] <= 1)
+    for i in range(coarse.size):
+        for j, k in combinations(np.flatnonzero(may_join[i]).tolist(), 2):
+            block.transitive.add(joined[pair[i][j]] + joined[pair[i][k]] - joined[pair[j][k]] <= 1)
 
 
 def state_contiguity(block: Any, coarse: CoarseProblem, land: Land) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from regionopt.constraints.rules import Rules
-from regionopt.formulations.coarse import Bonuses, CoarseProblem
+from regionopt.formulations.coarse import Bonuses, CoarseProblem, pair_values
 from regionopt.formulations.linear import Affine
 from regionopt.formulations.partition import Outcome, PartitionModel
 from regionopt.formulations.rounding import improve, nearest_labels
@@ -66,11 +66,7 @@ def solve_surrogate(
     if coarse.hopeless or clock.expired:
         return []
     model = PartitionModel(coarse, objective)
-    if around is None:
-        average = coarse.spread(np.where(coarse.forbidden, 0.0, 0.5))
-    else:
-        first, second, _ = problem.country.pairs
-        average = (around.labels[first] == around.labels[second]).astype(np.float64)
+    average = coarse.half_open if around is None else pair_values(around)
     known = None if around is None else coarse.labels_of(around)
     found: dict[Division, tuple[float, SurrogateSolution]] = {}
     for done in range(rounds):
@@ -118,7 +114,9 @@ def _whole(
         options.append(improve(coarse, np.arange(coarse.size), gain.slopes, rows, clock))
     if model.live.row_count <= _MILP_ROWS * effort * (1 if best() is not None else 5):
         limit = max(effort, 1)
-        options.append(model.solve(clock, rounds=_MILP_ROUNDS * limit, nodes=_MILP_NODES * limit, start=best()).labels)
+        # Leave time for the simulator's check and for later linearisations.
+        solved = model.solve(clock.portion(0.3), rounds=_MILP_ROUNDS * limit, nodes=_MILP_NODES * limit, start=best())
+        options.append(solved.labels)
     return best()
 
 

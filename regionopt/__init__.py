@@ -43,6 +43,8 @@ from regionopt.model import (
     reproduction_number,
 )
 from regionopt.pipeline import solve
+from regionopt.pyomo_block import DivisionBlock
+from regionopt.pyomo_solver import RegionoptSolver
 from regionopt.result import Result
 from regionopt.saved import SavedResult, load_result
 from regionopt.studies.frontier import Frontier
@@ -60,6 +62,7 @@ __all__ = [
     "Contiguous",
     "Country",
     "Division",
+    "DivisionBlock",
     "Evaluation",
     "FixedRegion",
     "Frontier",
@@ -79,6 +82,7 @@ __all__ = [
     "Plan",
     "Problem",
     "RegionoptError",
+    "RegionoptSolver",
     "Result",
     "Row",
     "SavedResult",

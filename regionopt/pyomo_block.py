@@ -1,0 +1,54 @@
+"""``DivisionBlock``, with the sub-regions that it chooses when the user gives none."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from pyomo.core.base.block import declare_custom_block
+from pyomo.core.base.component import ModelComponentFactory
+
+from regionopt.constraints import ConstraintLike, Rules
+from regionopt.formulations.block import DivisionModel
+from regionopt.heuristics import adaptive_regions, mobility_regions
+from regionopt.heuristics.coarsening import merge_down
+from regionopt.model import Division, DivisionLike, InputError, Problem
+from regionopt.model.arrays import common_coarsening, common_refinement
+
+_SUBREGIONS = 16
+
+
+@declare_custom_block(name="DivisionBlock", rule="build")
+class DivisionBlockData(DivisionModel):
+    """What ``DivisionBlock(problem=..., subregions=None, constraints=())`` makes."""
+
+    def build(
+        self,
+        *_: object,
+        problem: Problem | None = None,
+        subregions: DivisionLike | None = None,
+        constraints: Iterable[ConstraintLike] = (),
+    ) -> None:
+        """Pyomo calls this when the block joins a model."""
+        if not isinstance(problem, Problem):
+            raise InputError(f"DivisionBlock needs problem=Problem(...), got {type(problem).__name__}")
+        given = self.given_subregions = None if subregions is None else Division.of(problem.country, subregions)
+        self.state(problem, constraints, lambda rules: _subregions(problem, rules, given))
+
+
+DivisionBlock: Any = globals()["DivisionBlock"]  # The decorator defines it.
+ModelComponentFactory.register("A division of a country into travel regions.")(DivisionBlock)
+
+
+def _subregions(problem: Problem, rules: Rules, given: Division | None) -> Division:
+    country = problem.country
+    if given is not None:
+        return Division(country, common_refinement(given.labels, rules.zone))
+    if rules.block_count <= _SUBREGIONS:
+        return Division.closed(country)
+    if problem.state.infectious.any():
+        found = adaptive_regions(problem, count=_SUBREGIONS)
+    else:
+        found = mobility_regions(country, count=_SUBREGIONS)
+    labels = common_coarsening(common_refinement(found.labels, rules.zone), rules.block)
+    return Division(country, merge_down(country.links, labels, _SUBREGIONS + int(rules.zone.max()), rules.zone))

@@ -1,0 +1,134 @@
+"""The block by itself, under a MILP solver that knows nothing of regionopt."""
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import regionopt as ro
+from tests.formulations.cases import keeps_whole, random_cases
+from tests.oracle import random_problem
+
+
+@pytest.fixture(scope="module")
+def demo():
+    return ro.Problem(ro.instances.demo(areas=80))
+
+
+def model_of(problem, **options):
+    model = pyo.ConcreteModel()
+    model.regions = ro.DivisionBlock(problem=problem, **options)
+    model.goal = pyo.Objective(expr=model.regions.mobility, sense=pyo.maximize)
+    return model
+
+
+def highs(model):
+    results = pyo.SolverFactory("highs").solve(model, load_solutions=False, options={"mip_rel_gap": 0})
+    if pyo.check_optimal_termination(results):
+        model.solutions.load_from(results)
+    return str(results.solver.termination_condition)
+
+
+def test_highs_finds_the_brute_force_optimum_under_every_rule_that_needs_no_simulator():
+    rng, infeasible = np.random.default_rng(0), 0
+    for case in random_cases((seed for seed in range(60) if seed % 3), simulated=False):
+        model, ids = model_of(case.problem, constraints=case.constraints), case.problem.country.ids
+        weights = {(a, b): rng.normal() for a in ids for b in ids if a < b}
+        model.goal.expr = sum(weight * model.regions.together(*pair) for pair, weight in weights.items())
+        if not case.feasible:
+            assert highs(model) == "infeasible"
+            infeasible += 1
+            continue
+        values = {
+            found.division: sum(weight * found.division.together(*pair) for pair, weight in weights.items())
+            for found in case.feasible
+        }
+        assert highs(model) == "optimal"
+        assert values[model.regions.division()] == pytest.approx(max(values.values()), abs=1e-6), case.constraints
+    assert infeasible
+
+
+def test_mobility_is_exact_and_infections_are_exact_where_linearised(demo):
+    model = model_of(demo, subregions="province")
+    model.capacity = pyo.Constraint(expr=model.regions.infections <= 0.8 * demo.open_infections)
+    assert highs(model) == "optimal"
+    found = demo.evaluate(model.regions.division())
+    assert keeps_whole(found.division, ro.Division.of(demo.country, "province"))
+    assert model.regions.mobility.value == pytest.approx(found.mobility)
+    model.regions.linearise("open")
+    assert model.regions.division() == found.division
+    model.capacity.deactivate()
+    highs(model)
+    assert model.regions.infections.value == pytest.approx(demo.open_infections)
+
+
+def test_areas_of_one_subregion_can_be_told_apart(demo):
+    model = model_of(demo)
+    a, b, c = (demo.country.ids[area] for area in model.regions.coarse.subregions.members[0][:3])
+    far = demo.country.names[model.regions.coarse.subregions.members[1][0]]
+    model.first = pyo.Constraint(expr=model.regions.together(a, far) == 1)
+    model.second = pyo.Constraint(expr=model.regions.together(far, b) + model.regions.together(b, c) == 0)
+    assert model.regions.together(far, a) is model.regions.together(a, far)
+    assert highs(model) == "optimal"
+    division = model.regions.division()
+    assert [division.together(*pair) for pair in [(a, far), (b, far), (b, c)]] == [True, False, False]
+
+
+def test_asking_about_new_pairs_after_a_solve_leaves_the_solution_alone(demo, caplog):
+    model = model_of(demo, subregions="open", constraints=[ro.Within("province")])
+    highs(model)
+    division, ids = model.regions.division(), demo.country.ids
+    assert [model.regions.together(ids[0], other).value for other in ids] == [division.together(ids[0], b) for b in ids]
+    assert model.regions.division() == division
+    assert caplog.text.count("keeps any more in their sub-regions") == 1
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize("symbolic", [False, True])
+def test_a_written_file_has_the_same_optimum_whatever_the_areas_are_called(tmp_path, suffix, symbolic):
+    plain = random_problem(2, 6)
+    names = ["'s-Hertogenbosch", "a b", "a_b", "São Brás: <1>", "e1", "x+y"]
+    areas = type(plain.country.areas)(names, names)
+    country = ro.Country(areas, plain.country.population, plain.country.flows, adjacency=plain.country.adjacency)
+    problem = ro.Problem(country, ro.Outbreak(names[0], exposed=20))
+    model = model_of(problem, constraints=[ro.Contiguous(), ro.MinRegions(2), ro.MaxTripLoss(0.99)])
+    model.apart = pyo.Constraint(expr=sum(model.regions.together(names[0], name) for name in names) <= 3)
+    path = str(tmp_path / f"model.{suffix}")
+    model.write(path, io_options={"symbolic_solver_labels": symbolic})
+    reader = highspy.Highs()
+    reader.silent()
+    assert reader.readModel(path) == highspy.HighsStatus.kOk
+    reader.run()
+    assert highs(model) == "optimal"
+    assert reader.getObjectiveValue() == pytest.approx(pyo.value(model.goal), rel=1e-4)
+    assert 0 < pyo.value(model.goal) < problem.open_mobility
+
+
+def test_colliding_constraints_make_an_infeasible_model(demo):
+    pair = demo.country.ids[:2]
+    assert highs(model_of(demo, constraints=[ro.Together(*pair), ro.Apart(*pair)])) == "infeasible"
+
+
+def test_a_division_that_breaks_a_predicate_is_not_handed_out():
+    model = model_of(random_problem(0, 4), constraints=[lambda found: found.division.region_count == 3])
+    with pytest.raises(ro.RegionoptError, match="solve the model first"):
+        model.regions.division()
+    highs(model)
+    with pytest.raises(ro.InfeasibleError, match="by the surrogate alone"):
+        model.regions.division()
+
+
+def test_a_clone_is_independent(demo):
+    model = model_of(demo, subregions="province")
+    clone, pair = model.clone(), demo.country.ids[:2]
+    clone.regions.together(*pair).fix(0)
+    assert highs(clone) == highs(model) == "optimal"
+    assert not clone.regions.division().together(*pair)
+    assert model.regions.division().region_count == 1
+
+
+def test_bad_arguments_are_named(demo):
+    with pytest.raises(ro.InputError, match="needs problem="):
+        model_of(demo.country)
+    with pytest.raises(ro.InputError, match="unknown area 'Atlantis'"):
+        model_of(demo, subregions="province").regions.together("Atlantis", demo.country.ids[0])
