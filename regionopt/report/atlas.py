@@ -10,10 +10,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
+from matplotlib.path import Path
 from scipy import sparse
 
 from regionopt.instances.geometry import borders
-from regionopt.model import Country, InputError
+from regionopt.model import Country, Division, InputError
 from regionopt.model.arrays import Bools, Floats, Ints
 
 # Detail finer than this share of the map's longer side is dropped.
@@ -51,6 +52,11 @@ def rings_of(shapes: Any) -> list[list[Floats]]:
     return found
 
 
+def merged(shapes: Any, division: Division) -> Any:
+    """The areas' ``shapes`` joined into one for each region."""
+    return np.array([shapely.union_all(shapes[areas]) for areas in division.members], dtype=object)
+
+
 @dataclass(frozen=True, eq=False)
 class Atlas:
     """The shapes in their own coordinates, except that longitudes run on past ±180° where the country does.
@@ -86,9 +92,20 @@ class Atlas:
         return np.asarray(~shapely.is_empty(self.shapes))
 
     @cached_property
+    def paths(self) -> list[Path]:
+        """Each area's shape for matplotlib."""
+        rings = ([Path(ring, closed=True) for ring in shape] for shape in rings_of(self.shapes))
+        return [parts[0] if len(parts) == 1 else Path.make_compound_path(*parts) for parts in rings]
+
+    @cached_property
     def bounds(self) -> Floats:
         """The corners (left, bottom) and (right, top)."""
         return np.reshape(shapely.total_bounds(self.shapes), (2, 2))
+
+    @cached_property
+    def extent(self) -> Floats:
+        """The map's width and height, the longer being 1."""
+        return np.asarray(np.ptp(self.on_paper(self.bounds), axis=0))
 
     @cached_property
     def anchors(self) -> Floats:

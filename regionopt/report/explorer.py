@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
 
 from regionopt.instances.writing import FORMULA
 from regionopt.model import Evaluation, InputError
 from regionopt.model.arrays import Floats
 from regionopt.report.atlas import Atlas, rings_of, why_no_map
-from regionopt.report.layout import Layout, best_of_each, colour, hardest_hit
+from regionopt.report.layout import Layout, colour, hardest_hit, heads_of
 from regionopt.report.pictures import Picture
 from regionopt.report.trade_off import places
 from regionopt.studies.frontier import Frontier, FrontierPoint
@@ -69,8 +70,9 @@ class Explorer:
                 step.update({name: numbers.tolist() for name, numbers in vars(layout).items()})
             palette = [colour(number) for number in range(max(layout.colours.max() for layout in layouts) + 1)]
             fills = [palette[number] for number in layouts[first].colours[points[first].division.labels]]
-            paths = ["".join(_path(_on_grid(atlas, ring)) for ring in rings) for rings in rings_of(atlas.shapes)]
-            size = np.ptp(_on_grid(atlas, atlas.bounds), axis=0).tolist()
+            shapes = shapely.transform(atlas.shapes, lambda points: _on_grid(atlas, points).astype(np.float64))
+            paths = ["".join(map(_path, rings)) for rings in rings_of(shapes)]
+            size = [max(1, round(_GRID * side)) for side in atlas.extent]
             drawing, seat = Drawing(size, list(zip(paths, fills, strict=True))), hardest_hit(problem)
             data |= {"palette": palette, "anchors": _on_grid(atlas, atlas.anchors).tolist(), "seat": seat}
         packed = base64.b64encode(gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0))
@@ -113,10 +115,9 @@ def _changes(points: Sequence[Evaluation]) -> Iterator[dict[str, Any]]:
     A region goes by its ``head``, its most populous area, which changes far less from step to step than its number.
     ``moved`` holds the gaps between the areas whose head changes, and ``to`` their new heads.
     """
-    population = points[0].problem.country.population
-    before = np.arange(len(population))
+    before = np.arange(len(points[0].problem.country))
     for point in points:
-        heads = best_of_each(point.division.labels, population)
+        heads = heads_of(point.division)
         after = heads[point.division.labels]
         moved = np.flatnonzero(after != before)
         yield {"heads": heads.tolist(), "moved": np.diff(moved, prepend=0).tolist(), "to": after[moved].tolist()}
@@ -137,6 +138,6 @@ def _on_grid(atlas: Atlas, points: Floats) -> Any:
     return np.nan_to_num(_GRID * atlas.on_paper(points)).round().astype(np.int64)
 
 
-def _path(ring: Any) -> str:
-    moves = " ".join(map(str, (ring[1:-1] - ring[:-2]).ravel().tolist())).replace(" -", "-")
-    return f"M{ring[0, 0]} {ring[0, 1]}l{moves}z"
+def _path(ring: Floats) -> str:
+    moves = " ".join(map(str, (ring[1:-1] - ring[:-2]).astype(np.int64).ravel().tolist())).replace(" -", "-")
+    return f"M{ring[0, 0]:.0f} {ring[0, 1]:.0f}l{moves}z"

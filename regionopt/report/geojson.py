@@ -8,7 +8,7 @@ import pyproj
 import shapely
 
 from regionopt.model import Division
-from regionopt.report.atlas import polygons_of
+from regionopt.report.atlas import merged, polygons_of
 
 # Seven decimals of a degree are about a centimetre.
 _DECIMALS = 7
@@ -21,14 +21,13 @@ def to_geojson(division: Division) -> dict[str, Any]:
     Otherwise they stay as they were given, and the collection's ``note`` says so.
     """
     country = division.country
-    shapes = polygons_of(country)
-    merged = np.array([shapely.union_all(shapes[areas]) for areas in division.members], dtype=object)
+    shapes = merged(polygons_of(country), division)
     assert country.boundaries is not None
     heading: dict[str, Any] = {"type": "FeatureCollection"}
     if projection := _projection(country.boundaries.crs):
-        merged = shapely.transform(merged, lambda x, y: np.round(projection(x, y), _DECIMALS), interleaved=False)
+        shapes = shapely.transform(shapes, lambda x, y: np.round(projection(x, y), _DECIMALS), interleaved=False)
         # Bending and rounding can cross two edges that lay very close.
-        merged = shapely.make_valid(merged, method="structure", keep_collapsed=False)
+        shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
     elif not country.boundaries.in_degrees:
         heading["note"] = "The coordinates are those of the boundaries given, and are not longitude and latitude."
         if country.boundaries.crs:
@@ -41,7 +40,7 @@ def to_geojson(division: Division) -> dict[str, Any]:
             "properties": row | {"ids": [country.ids[area] for area in areas]},
             "geometry": None if shape.is_empty else json.loads(shapely.to_geojson(shape)),
         }
-        for row, areas, shape in zip(rows, division.members, shapely.orient_polygons(merged), strict=True)
+        for row, areas, shape in zip(rows, division.members, shapely.orient_polygons(shapes), strict=True)
     ]
     return heading | {"features": features}
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +19,7 @@ from regionopt.report.atlas import Atlas
 # Picked from Paul Tol's and Okabe and Ito's schemes to stay apart under all three kinds of colour blindness.
 PALETTE = ("#bbccee", "#eedd88", "#44aa99", "#ee8866", "#0072b2", "#994455", "#aaaa00")
 
+_UNSET = -1
 _MOST_NUMBERS = 40
 # In units of the map's longer side: the room that a number needs, and the least surface that can carry one.
 _NUMBER_WIDTH = 0.045
@@ -49,19 +52,19 @@ class Layout:
         joined = sparse.coo_array((inside[inside], (first[inside], second[inside])), shape=(len(labels),) * 2)
         pieces = connected_components(joined, directed=False)[1]
         surfaces = np.bincount(pieces, atlas.surfaces)[pieces]
-        in_main = pieces == pieces[best_of_each(labels, surfaces)][labels]
+        in_main = pieces == pieces[_best_of_each(labels, surfaces)][labels]
         on_border = np.bincount(atlas.neighbours[:, ~inside].ravel(), minlength=len(labels)) > 0
         spots = np.nan_to_num(atlas.on_paper(atlas.anchors))
 
-        # A first region that fills much of the map gets a colour of its own, so its islands need no signs.
+        # A first region that fills much of the map gets a colour of its own, so its other pieces need no signs.
         backdrop = bool(atlas.surfaces[labels == 0].sum() > _BACKDROP * atlas.surfaces.sum())
-        obvious = backdrop & (labels == 0) & ~in_main & (np.bincount(pieces, on_border)[pieces] == 0)
+        obvious = backdrop & (labels == 0) & ~in_main
 
-        wishes = None if previous is None else previous[best_of_each(labels, division.country.population)]
+        wishes = np.full(division.region_count, _UNSET) if previous is None else previous[heads_of(division)]
         middles = _middles(atlas, spots, pieces, on_border)
         roomy = middles[(surfaces[middles] >= _LEAST_SURFACE) & ~obvious[middles]]
         return cls(
-            _colours(labels[first[~inside]], labels[second[~inside]], division.region_count, wishes, backdrop),
+            _colours(labels[atlas.neighbours[:, ~inside]], wishes, backdrop),
             _spaced(spots, roomy[np.lexsort((labels[roomy], ~in_main[roomy]))]),
             _ties(spots, labels, pieces, np.flatnonzero(in_main), np.flatnonzero(~in_main & ~obvious & atlas.drawn)),
         )
@@ -81,31 +84,36 @@ def hardest_hit(problem: Problem) -> int | None:
     return area if marked else None
 
 
-def best_of_each(groups: Ints, scores: Floats) -> Ints:
-    """For each group in turn, the first position at which its score is highest."""
-    order = np.lexsort((-scores, groups))
-    return np.compress(np.diff(groups[order], prepend=-1) != 0, order)
+def heads_of(division: Division) -> Ints:
+    """Each region's most populous area."""
+    return _best_of_each(division.labels, division.country.population)
 
 
-def _colours(first: Ints, second: Ints, count: int, wishes: Ints | None, backdrop: bool) -> Ints:
-    """Give each region, the most hemmed-in first, its wish or else the free colour that has been used least."""
-    around: list[list[int]] = [[] for _ in range(count)]
-    for pair in np.unique(np.minimum(first, second) * count + np.maximum(first, second)).tolist():
-        one, other = divmod(pair, count)
-        around[one].append(other)
-        around[other].append(one)
-    wished = [-1] * count if wishes is None else wishes.tolist()
-    colours, uses = [-1] * count, [0] * len(PALETTE)
-    reserved = {0} if backdrop else set()
-    colours[0] = 0 if backdrop else -1
-    for region in sorted(range(len(reserved), count), key=lambda region: -len(around[region])):
-        taken = reserved | {colours[neighbour] for neighbour in around[region]}
-        if free := [number for number in range(len(PALETTE)) if number not in taken]:
-            colours[region] = wished[region] if wished[region] in free else min(free, key=uses.__getitem__)
-            uses[colours[region]] += 1
-        else:
-            colours[region] = min(set(range(len(taken) + 1)) - taken)
-    return np.array(colours)
+def _best_of_each(groups: Ints, scores: Floats) -> Ints:
+    """For each group that occurs, the first position at which its score is highest."""
+    highest = np.full(groups.max() + 1, -np.inf)
+    np.maximum.at(highest, groups, scores)
+    winners = np.flatnonzero(scores == highest[groups])
+    return winners[np.unique(groups[winners], return_index=True)[1]]
+
+
+def _colours(neighbours: Ints, wishes: Ints, backdrop: bool) -> Ints:
+    """Grant the wishes that do not clash. Each other region, the most hemmed-in first, gets the rarest free colour."""
+    lowest = int(backdrop)
+    colours = np.where((lowest <= wishes) & (wishes < len(PALETTE)), wishes, _UNSET)
+    colours[:lowest] = 0
+    colours[neighbours.max(axis=0)[colours[neighbours[0]] == colours[neighbours[1]]]] = _UNSET
+    touching = sparse.csr_array((np.ones(neighbours.shape[1]), tuple(neighbours)), shape=(len(wishes),) * 2)
+    touching += touching.T
+    uses = Counter(colours.tolist())
+    waiting = np.flatnonzero(colours == _UNSET)
+    for region in waiting[np.argsort(-np.diff(touching.indptr)[waiting], kind="stable")]:
+        taken = set(colours[touching.indices[touching.indptr[region] : touching.indptr[region + 1]]].tolist())
+        free = (number for number in range(lowest, len(PALETTE)) if number not in taken)
+        spare = next(number for number in itertools.count(len(PALETTE)) if number not in taken)
+        colours[region] = chosen = min(free, key=uses.__getitem__, default=spare)
+        uses[chosen] += 1
+    return colours
 
 
 def _middles(atlas: Atlas, spots: Floats, pieces: Ints, on_border: Bools) -> Ints:
@@ -113,7 +121,7 @@ def _middles(atlas: Atlas, spots: Floats, pieces: Ints, on_border: Bools) -> Int
     weights = np.maximum(np.bincount(pieces, atlas.surfaces), 1e-300)
     centres = np.column_stack([np.bincount(pieces, atlas.surfaces * along) / weights for along in spots.T])
     distances = np.linalg.norm(spots - centres[pieces], axis=1) + _NUMBER_WIDTH * on_border
-    return best_of_each(pieces, np.where(atlas.drawn, -distances, -np.inf))
+    return _best_of_each(pieces, np.where(atlas.drawn, -distances, -np.inf))
 
 
 def _spaced(spots: Floats, candidates: Ints) -> Ints:
@@ -131,5 +139,5 @@ def _ties(spots: Floats, labels: Ints, pieces: Ints, main: Ints, detached: Ints)
     # Each region gets a plane of its own, too far from the others for a search to cross over.
     layered = np.column_stack([spots, 10.0 * labels])
     distances, nearest = KDTree(layered[main]).query(layered[detached])
-    shortest = best_of_each(pieces[detached], -distances)
+    shortest = _best_of_each(pieces[detached], -distances)
     return np.column_stack([detached[shortest], main[nearest[shortest]]])

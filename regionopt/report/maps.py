@@ -14,11 +14,12 @@ from matplotlib.ticker import Formatter, NullFormatter, PercentFormatter
 from regionopt.model import Division, DivisionLike, Evaluation, InputError, Problem
 from regionopt.model.arrays import Floats
 from regionopt.report import style
-from regionopt.report.atlas import Atlas, rings_of
+from regionopt.report.atlas import Atlas, merged, rings_of
 from regionopt.report.layout import Layout, colour, hardest_hit
 
 # Beyond this many areas a picture is smaller and quicker than their outlines.
 _MOST_VECTOR_AREAS = 1000
+_LETTERING: dict[str, Any] = {"color": style.INK, "path_effects": style.HALO, "clip_on": True}
 
 
 def plot_map(division: Evaluation | Division, ax: Axes | None = None) -> Axes:
@@ -68,8 +69,6 @@ def plot_trips_lost(division: Evaluation | Division, ax: Axes | None = None) -> 
     return _shade(ax, atlas, regions, lost, Normalize(0, 1), "Blues", "Share of trips lost", PercentFormatter(1))
 
 
-_LETTERING: dict[str, Any] = {"color": style.INK, "path_effects": style.HALO, "clip_on": True}
-
 
 def _division_of(given: Evaluation | Division) -> Division:
     if not isinstance(given, Evaluation | Division):
@@ -78,7 +77,7 @@ def _division_of(given: Evaluation | Division) -> Division:
 
 
 def _sheet(ax: Axes | None, atlas: Atlas) -> Axes:
-    width, height = np.ptp(atlas.on_paper(atlas.bounds), axis=0)
+    width, height = atlas.extent
     ax = style.axes(ax, (max(7 * width, 4), max(7 * height, 3)))
     margin = 0.01 * np.ptp(atlas.bounds, axis=0)
     (left, bottom), (right, top) = atlas.bounds + np.array([-margin, margin])
@@ -109,19 +108,14 @@ def _shade(
 
 def _areas(ax: Axes, atlas: Atlas, **looks: Any) -> PathCollection:
     count = len(atlas.shapes)
-    areas = PathCollection(_paths(atlas.shapes), linewidths=min(0.35, 8 / count**0.5), **looks)
+    areas = PathCollection(atlas.paths, linewidths=min(0.35, 8 / count**0.5), **looks)
     areas.set_rasterized(count > _MOST_VECTOR_AREAS)
     ax.add_collection(areas, autolim=False)
     return areas
 
 
 def _outline(ax: Axes, atlas: Atlas, regions: Division) -> None:
-    merged = np.array([shapely.union_all(atlas.shapes[areas]) for areas in regions.members], dtype=object)
-    rings = [ring for region in rings_of(merged) for ring in region]
+    rings = [ring for region in rings_of(merged(atlas.shapes, regions)) for ring in region]
     lines = LineCollection(rings, colors=style.INK, linewidths=min(0.7, 9 / len(rings) ** 0.5), joinstyle="round")
     lines.set_rasterized(len(atlas.shapes) > _MOST_VECTOR_AREAS)
     ax.add_collection(lines, autolim=False)
-
-
-def _paths(shapes: Iterable[Any]) -> list[Path]:
-    return [Path.make_compound_path(*(Path(ring, closed=True) for ring in rings)) for rings in rings_of(shapes)]

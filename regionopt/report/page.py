@@ -7,7 +7,7 @@ from importlib import metadata
 import jinja2
 import pandas as pd
 
-from regionopt.model import Problem
+from regionopt.model import Evaluation, Problem
 from regionopt.printable import Printable
 from regionopt.report import sections
 from regionopt.report.atlas import why_no_map
@@ -40,8 +40,9 @@ class _Table:
         return cls(title, [str(column) for column in frame.columns], rows, numeric)
 
 
-def to_html(answer: Printable) -> str:
+def to_html(answer: Printable | Evaluation) -> str:
     """The page for a result, a frontier or any other study. It works offline."""
+    answer = sections.as_printable(answer)
     problem: Problem | None = getattr(answer, "problem", None)
     plot = sections.trade_off(answer)
     tables = {title: _Table.of(title, frame) for title, frame in answer.tables().items()}
@@ -49,7 +50,9 @@ def to_html(answer: Printable) -> str:
     no_map = problem and why_no_map(problem.country)
     sources = [problem.country.notes, problem.state.notes] if problem else []
     return _templates.get_template("page.html").render(
-        subject="Travel regions" if isinstance(answer, Score) else type(answer).__name__,
+        subject="Travel regions"
+        if explorer
+        else re.sub("(?<=.)[A-Z]", lambda word: f" {word[0].lower()}", type(answer).__name__),
         problem=problem,
         sentences=answer.summary(),
         warnings=getattr(answer, "notes", ()),
@@ -60,7 +63,7 @@ def to_html(answer: Printable) -> str:
         benchmarks=tables.pop("Benchmarks", None),
         regions=tables.pop("Regions", None) if explorer else None,
         tables=tables.values(),
-        maps=[] if no_map else list(sections.maps(answer)),
+        maps=list(sections.maps(answer, problem.country)) if problem and not no_map else [],
         inputs=sections.inputs(problem) if problem else {},
         notes=[note for notes in sources for note in notes],
         seed=getattr(answer, "seed", None),

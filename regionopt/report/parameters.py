@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm
 from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
 
 from regionopt.model import Country, DivisionLike, Parameters, reproduction_number
@@ -38,7 +39,7 @@ def plot_reproduction_number(
 
     ax = style.chart(ax, "Tested fraction a", "Local fraction p")
     ax.grid(False)
-    bands = ax.contourf(shares, shares, surface, levels=12, cmap="YlOrBr")
+    bands = ax.contourf(shares, shares, surface, levels=16, cmap="RdBu_r", norm=CenteredNorm(1))
     ax.figure.colorbar(bands, ax=ax, label="Reproduction number R").ax.spines[:].set_visible(False)
     marks = ax.plot(
         given.tested_fraction, given.local_fraction, "o", color=style.BLUE, mec="white", ms=9, clip_on=False
@@ -49,7 +50,7 @@ def plot_reproduction_number(
         names.append("R = 1")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(PercentFormatter(1))
-    style.legend(ax, marks, names, "upper right")
+    style.legend(ax, marks, names, "lower right")
     return ax
 
 
@@ -62,9 +63,12 @@ def plot_sensitivity(study: Sensitivity, ax: Axes | None = None) -> Axes:
     marks = [ax.axvline(base, color=style.INK, linewidth=1), *ax.plot(infections, rows, "o", color=style.BLUE)]
     ax.set_yticks(rows, [style.plain(case.name) for case in study.scenarios], size=style.SMALL_TEXT)
     ax.set_ylim(len(rows) - 0.5, -0.5)
-    if infections.max() > 10 * infections.min() > 0:
+    spread = infections.max() / infections.min() if infections.min() > 0 else 1.0
+    if spread > 10:
         ax.set_xscale("log")
-        ax.xaxis.set(major_locator=LogLocator(numticks=5), minor_formatter=NullFormatter())
+        ax.xaxis.set(
+            major_locator=LogLocator(subs=(1, 3) if spread < 100 else (1,), numticks=5), minor_formatter=NullFormatter()
+        )
     else:
         ax.locator_params("x", nbins=4)
     ax.xaxis.set_major_formatter(style.thousands())

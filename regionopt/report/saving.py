@@ -3,7 +3,6 @@
 import json
 import os
 from contextlib import ExitStack
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +12,7 @@ from regionopt.printable import Printable
 from regionopt.report.atlas import why_no_map
 from regionopt.report.geojson import to_geojson
 from regionopt.report.page import to_html
-from regionopt.report.sections import evaluation_of
-from regionopt.score import Score
+from regionopt.report.sections import as_printable, as_score, evaluation_of
 
 
 def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list[Path]:
@@ -23,13 +21,11 @@ def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list
     An answer with one division also gets ``division.csv`` and, if there are boundaries, ``regions.geojson``.
     Earlier files are replaced only when all the new ones have been written in full.
     """
-    if not isinstance(answer, Printable | Evaluation):
-        raise InputError(f"only a result, an evaluation or a study can be saved, got {type(answer).__name__}")
-    printable = answer if isinstance(answer, Printable) else _scored(answer)
+    printable = as_printable(answer)
     texts = {"result.json": _json(printable.to_dict()), "report.html": to_html(printable)}
     tables = {}
     if (evaluation := evaluation_of(printable)) is not None:
-        tables["division.csv"] = _scored(evaluation).to_frame()
+        tables["division.csv"] = as_score(evaluation).to_frame()
         if not why_no_map(evaluation.division.country):
             texts["regions.geojson"] = _json(to_geojson(evaluation.division))
 
@@ -42,10 +38,6 @@ def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list
         for name, table in tables.items():
             write_table(table, together.enter_context(replacing(paths[name])))
     return list(paths.values())
-
-
-def _scored(evaluation: Evaluation) -> Score:
-    return Score(**{field.name: getattr(evaluation, field.name) for field in fields(Evaluation)}, seconds=0.0)
 
 
 def _json(data: dict[str, Any]) -> str:

@@ -1,11 +1,13 @@
 """What a page shows for each kind of answer."""
 
 from collections.abc import Iterator
+from dataclasses import fields
 from functools import partial
 
 from regionopt.heuristics import benchmark_divisions
-from regionopt.model import Evaluation, Problem
+from regionopt.model import Country, Evaluation, InputError, Problem
 from regionopt.printable import Printable, counted
+from regionopt.report.atlas import Atlas
 from regionopt.report.curves import plot_epidemic
 from regionopt.report.maps import plot_infection_density, plot_map, plot_trips_lost
 from regionopt.report.parameters import plot_reproduction_number, plot_sensitivity
@@ -20,7 +22,20 @@ from regionopt.studies.simulation import Simulation
 from regionopt.studies.sweep import Sweep
 
 _SQUARE = (5.6, 5.4)
+_ROOM_FOR_A_KEY = 0.8
 _MOST_PERIODS_MAPPED = 6
+
+
+def as_printable(answer: Printable | Evaluation) -> Printable:
+    """The answer itself, or a bare evaluation given words."""
+    if not isinstance(answer, Printable | Evaluation):
+        raise InputError(f"a report needs a result, an evaluation or a study, got {type(answer).__name__}")
+    return answer if isinstance(answer, Printable) else as_score(answer)
+
+
+def as_score(evaluation: Evaluation) -> Score:
+    """Any kind of evaluation as a plain score."""
+    return Score(**{field.name: getattr(evaluation, field.name) for field in fields(Evaluation)}, seconds=0.0)
 
 
 def evaluation_of(answer: Printable) -> Evaluation | None:
@@ -57,28 +72,30 @@ def charts(answer: Printable) -> Iterator[Picture]:
         yield picture("Reproduction number", "Without restrictions. Below 1 the epidemic shrinks.", draw)
 
 
-def maps(answer: Printable) -> Iterator[Picture]:
+def maps(answer: Printable, country: Country) -> Iterator[Picture]:
     """The maps that explain an answer. The country must have boundaries."""
+    width, height = Atlas.of(country).extent
+    sheet = partial(picture, size=(_SQUARE[0], min(_SQUARE[1], _SQUARE[0] * height / width + _ROOM_FOR_A_KEY)))
+
+    def regions(title: str, shown: Evaluation) -> Picture:
+        caption = (
+            f"{counted(shown.division.region_count, 'region')}. A dotted line ties a detached piece to its region."
+        )
+        return sheet(title, caption, partial(plot_map, shown))
+
     evaluation = evaluation_of(answer)
     if isinstance(answer, Plan):
         days = answer.problem.horizon
         for number, period in enumerate(answer.periods[:_MOST_PERIODS_MAPPED]):
-            yield _regions(f"Days {number * days + 1} to {(number + 1) * days}", period)
+            yield regions(f"Days {number * days + 1} to {(number + 1) * days}", period)
     if isinstance(answer, Score | Frontier):
         draw = partial(plot_infection_density, answer.problem, division=evaluation and evaluation.division)
-        yield picture(
-            "Where the infections are", "People who are exposed or infectious on the first day.", draw, _SQUARE
-        )
+        yield sheet("Where the infections are", "People who are exposed or infectious on the first day.", draw)
     elif evaluation:
-        yield _regions("Map", evaluation)
+        yield regions("Map", evaluation)
     if evaluation:
         caption = "The share of the trips to and from each area that the borders stop."
-        yield picture("Who loses trips", caption, partial(plot_trips_lost, evaluation), _SQUARE)
-
-
-def _regions(title: str, shown: Evaluation) -> Picture:
-    caption = f"{counted(shown.division.region_count, 'region')}. A dotted line ties a detached piece to its region."
-    return picture(title, caption, partial(plot_map, shown), _SQUARE)
+        yield sheet("Who loses trips", caption, partial(plot_trips_lost, evaluation))
 
 
 def inputs(problem: Problem) -> dict[str, str]:

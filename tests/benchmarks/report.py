@@ -1,0 +1,70 @@
+"""The size of report.html, the time to write it, and the time that Chromium takes to open it and to move the slider.
+
+Run with REGIONOPT_TEST_DATA set: ``python -m tests.benchmarks.report``. Times are CPU seconds.
+"""
+
+import os
+import tempfile
+import time
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+import regionopt as ro
+from regionopt import report
+from tests.report.cases import launch_chromium, peeled_frontier, united_states
+
+MOVES = 10
+MOVE_SLIDER = """async (share) => {
+  const slider = document.getElementById("slider");
+  slider.value = Math.round(share * slider.max);
+  slider.dispatchEvent(new Event("input"));
+  await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+}"""
+
+
+def answers(data):
+    netherlands = ro.Problem(ro.read_country(data / "netherlands"), "2020-04-21")
+    counties = ro.Problem(united_states(data), ro.Spread())
+    large = ro.Problem(ro.instances.demo(30_000), ro.Spread())
+    yield netherlands, peeled_frontier(netherlands, 300)
+    yield counties, counties.evaluate("state")
+    yield counties, peeled_frontier(counties, 1000)
+    yield large, large.evaluate("district")
+    yield large, peeled_frontier(large, 30)
+
+
+def browser_seconds(browser):
+    """CPU seconds of all Chromium's processes so far."""
+    processes = browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")["processInfo"]
+    return sum(process["cpuTime"] for process in processes)
+
+
+def main():
+    print("| areas | divisions | page, MB | writing, s | opening, s | a slider move, s |\n|---|---|---|---|---|---|")
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        browser, file = launch_chromium(playwright), Path(folder, "report.html")
+        for problem, answer in answers(Path(os.environ["REGIONOPT_TEST_DATA"])):
+            started = time.process_time()
+            file.write_text(report.to_html(answer), "utf-8")
+            writing = time.process_time() - started
+            page = browser.new_page()
+            before = browser_seconds(browser)
+            page.goto(file.as_uri())
+            page.wait_for_selector("body.ready", timeout=120_000)
+            page.screenshot(timeout=120_000)
+            opened = browser_seconds(browser)
+            for move in range(MOVES):
+                page.evaluate(MOVE_SLIDER, move / MOVES)
+            moving = (browser_seconds(browser) - opened) / MOVES
+            page.close()
+            count = len(getattr(answer, "points", [answer]))
+            print(
+                f"| {len(problem.country):,} | {count:,} | {file.stat().st_size / 1e6:.1f} | {writing:.1f} "
+                f"| {opened - before:.1f} | {f'{moving:.2f}' if count > 1 else ''} |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
