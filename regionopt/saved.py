@@ -13,7 +13,7 @@ from regionopt.model import Evaluation, InputError, Objective, Parameters, Probl
 from regionopt.model.errors import listing
 from regionopt.printable import FORMAT_VERSION, Printable, counted
 
-_HEADING = {"kind": str, "fingerprint": str, "country": str, "start": str, "horizon": int, "parameters": dict}
+_HEADING = {"kind": str, "fingerprint": str, "country": str, "parameters": dict}
 # Where each kind of study keeps its several divisions.
 _STEPS = {"frontier": "points", "sweep": "points", "plan": "periods"}
 _OUTCOMES = ("mobility", "infections")
@@ -74,7 +74,8 @@ class SavedResult(Printable):
 
     def summary(self) -> list[str]:
         """What was saved."""
-        sentences = [f"A saved {self.kind}: {self.country}, from {self.start}, over {counted(self.horizon, 'day')}."]
+        start = f", from {self.start}" if "start" in self._data else ""
+        sentences = [f"A saved {self.kind} for {self.country}{start}."]
         if "division" in self._data:
             sentences.append(
                 f"A division into {counted(self.division.nunique(), 'region')} keeps {self.mobility:,.0f} trips "
@@ -126,6 +127,8 @@ def load_result(path: str | os.PathLike[str], problem: Problem | None = None) ->
         parameters = saved.parameters
     except InputError as error:
         raise InputError(f"{file} is damaged: {error}") from error
+    if problem is not None and not {"start", "horizon"} <= data.keys():
+        raise InputError(f"{file} holds a {saved.kind} that belongs to no problem; load it without one")
     if problem is not None and problem.fingerprint != saved.fingerprint:
         then = {"horizon": saved.horizon, **asdict(parameters)}
         now = {"horizon": problem.horizon, **asdict(problem.parameters)}

@@ -35,9 +35,9 @@ def polygons_of(country: Country) -> Any:
     if country.boundaries is None or why_no_map(country):
         raise InputError(f"cannot make a map: {why_no_map(country)}")
     shapes = shapely.force_2d(np.array(country.boundaries.shapes, dtype=object))
-    shapes[~(shapely.area(shapes) > 0)] = shapely.Polygon()
     invalid = ~shapely.is_valid(shapes)
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    shapes[~(shapely.area(shapes) > 0)] = shapely.Polygon()
     return shapes
 
 

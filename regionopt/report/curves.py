@@ -32,8 +32,6 @@ def plot_epidemic(
     Random runs show their median and middle 50% and 90% beside the deterministic curve. A mapping compares several
     divisions by name, and a plan is compared with keeping its first division.
     """
-    if not isinstance(courses, Simulation | Evaluation | Plan | Mapping):
-        raise InputError(f"epidemic curves need a simulation, evaluation or plan, got {type(courses).__name__}")
     curves = _curves(courses, series)
     ax = style.chart(ax, "Day", _SERIES_IN_WORDS.get(series, f"{series.replace('_', ', ').capitalize()} people"))
     lines: list[Line2D] = []
@@ -87,7 +85,7 @@ def _curves(
     if isinstance(courses, Plan):
         both = {"Choosing again": courses.periods, "Keeping the first division": courses.unchanged}
         return {name: _joined([_runs(period, series) for period in periods], series) for name, periods in both.items()}
-    if isinstance(courses, Mapping):
+    if isinstance(courses, Mapping) and courses:
         return {str(name): _runs(course, series) for name, course in courses.items()}
     if isinstance(courses, Simulation) and courses.method != "deterministic":
         random = f"With {METHODS[courses.method]}: median, 50% and 90% of runs"
@@ -95,9 +93,11 @@ def _curves(
     return {"Deterministic": _runs(courses, series)}
 
 
-def _runs(course: Simulation | Evaluation, series: str) -> Floats:
+def _runs(course: object, series: str) -> Floats:
     if isinstance(course, Evaluation):
         course = simulate(course.problem, course.division, leakage=course.leakage)
+    if not isinstance(course, Simulation):
+        raise InputError(f"epidemic curves need simulations, evaluations or a plan, got {type(course).__name__}")
     return course.curves(series)
 
 

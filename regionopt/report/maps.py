@@ -1,14 +1,11 @@
 """Maps: the regions, where the infections are, and who loses trips."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import LogNorm, Normalize
-from matplotlib.path import Path
 from matplotlib.ticker import Formatter, NullFormatter, PercentFormatter
 
 from regionopt.model import Division, DivisionLike, Evaluation, InputError, Problem
@@ -53,7 +50,7 @@ def plot_infection_density(problem: Problem, ax: Axes | None = None, *, division
     atlas, density = Atlas.of(country), 1e5 * problem.state.infected / country.population
     most = density.max() or 1.0
     # An outbreak spans many orders of magnitude; a widespread epidemic does not.
-    steep = most > 30 * np.median(density)
+    steep = density.max() > 30 * np.median(density)
     scale = LogNorm(most / 1e4, most) if steep else Normalize(0, most)
     regions = Division.of(country, "open" if division is None else division)
     shown = np.maximum(density, scale.vmin or 0)
@@ -67,7 +64,6 @@ def plot_trips_lost(division: Evaluation | Division, ax: Axes | None = None) -> 
     lost = obeyed * regions.trips_lost().to_numpy()
     atlas = Atlas.of(regions.country)
     return _shade(ax, atlas, regions, lost, Normalize(0, 1), "Blues", "Share of trips lost", PercentFormatter(1))
-
 
 
 def _division_of(given: Evaluation | Division) -> Division:

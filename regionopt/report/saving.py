@@ -19,11 +19,12 @@ def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list
     """Write ``result.json`` and ``report.html``, and return the paths written.
 
     An answer with one division also gets ``division.csv`` and, if there are boundaries, ``regions.geojson``.
+    A study adds its tables as CSV.
     Earlier files are replaced only when all the new ones have been written in full.
     """
     printable = as_printable(answer)
     texts = {"result.json": _json(printable.to_dict()), "report.html": to_html(printable)}
-    tables = {}
+    tables = getattr(printable, "to_files", dict)()
     if (evaluation := evaluation_of(printable)) is not None:
         tables["division.csv"] = as_score(evaluation).to_frame()
         if not why_no_map(evaluation.division.country):

@@ -41,8 +41,8 @@ def plot_trade_off(
     journeys = list(arrows)
     everything = [*benchmarks.values(), *chosen, *(point for curve in curves for point in curve.points)]
     everything += [end for journey in journeys for end in journey]
-    if not everything:
-        raise InputError("there is nothing to plot")
+    if not everything or not all(isinstance(one, Evaluation) for one in everything):
+        raise InputError("a trade-off plot needs one or more evaluations, as from problem.evaluate()")
 
     ax = style.chart(ax, "Trips kept", f"Infections in {everything[0].problem.horizon:,} days")
     ax.set(xlim=(-0.03, 1.03), ylim=(0, 1.1 * max(one.infections for one in everything) or 1))

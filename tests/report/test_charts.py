@@ -1,0 +1,99 @@
+import io
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.text import Text
+
+import regionopt as ro
+from regionopt import report
+from regionopt.studies.plan import Plan
+from tests.report.cases import AWKWARD_NAMES, peeled_frontier
+
+
+def lines_of(ax):
+    return {line.get_label(): line.get_xydata() for line in ax.lines}
+
+
+def test_the_trade_off_plot_holds_the_frontier_curves_benchmarks_and_arrows(problem, ax):
+    sweeps = tuple(ro.sweep(problem, family, [0.5, 4]) for family in ("mobility", "adaptive"))
+    frontier = replace(peeled_frontier(problem, 10), sweeps=sweeps)
+    start, end = sweeps[0].points[1], frontier.points[2]
+    lines = lines_of(report.plot_trade_off(frontier, ax, arrows=[(start, end)]))
+    columns = ["mobility_share", "infections"]
+    assert lines["Best divisions found"] == pytest.approx(frontier.to_frame()[columns].to_numpy())
+    assert lines["Mobility regions (η)"] == pytest.approx(sweeps[0].to_frame()[columns].to_numpy())
+    assert lines["Adaptive mobility regions (ζ)"] == pytest.approx(sweeps[1].to_frame()[columns].to_numpy())
+    assert lines["Benchmarks"][0] == pytest.approx([1, problem.open_infections])
+    (arrow,) = (text for text in ax.texts if not text.get_text())
+    assert (arrow.xyann, arrow.xy) == ((start.mobility_share, start.infections), (end.mobility_share, end.infections))
+
+
+def test_the_dashed_line_joins_outcomes_of_the_results_cost(result, ax):
+    share, infections = lines_of(report.plot_trade_off(result, ax))["Same cost; above it costs more"].T
+    assert (1 - share) * result.problem.open_mobility + result.gamma * infections == pytest.approx([result.cost] * 2)
+
+
+def test_the_benchmarks_names_do_not_overlap(result, ax):
+    report.plot_trade_off(result, ax).figure.draw_without_rendering()
+    boxes = [Text.get_window_extent(text) for text in ax.texts]
+    assert len(boxes) == len(result.compared)
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
+
+
+@pytest.mark.filterwarnings("ignore:Glyph", "ignore:Matplotlib currently")
+@pytest.mark.parametrize("plot", [report.plot_trade_off, report.plot_epidemic])
+def test_names_are_not_read_as_mathematics(plot, result, ax):
+    plot(dict.fromkeys(AWKWARD_NAMES, result), ax).figure.savefig(io.BytesIO())
+    shown = [text.get_text() for text in ax.figure.findobj(Text)]
+    assert r"\$\nonsense{\$ and 5\$" in shown
+    assert any(text.startswith("_line break") for text in shown)
+
+
+@pytest.mark.parametrize("plot", [report.plot_trade_off, report.plot_epidemic])
+@pytest.mark.parametrize("given", ["province", 3, {}, {"provinces": "province"}])
+def test_what_cannot_be_plotted_is_refused(plot, given, ax):
+    with pytest.raises(ro.InputError):
+        plot(given, ax)
+
+
+def test_the_epidemic_curve_follows_the_trajectory(problem, ax):
+    report.plot_epidemic(problem.evaluate("province", leakage=0.2), ax)
+    days = problem.trajectory("province", leakage=0.2).groupby("day").sum()
+    assert ax.lines[0].get_ydata() == pytest.approx((days.infectious_tested + days.infectious_untested).to_numpy())
+
+
+def test_random_runs_show_their_median_and_bands(problem, ax):
+    runs = ro.simulate(problem, method="poisson", runs=21)
+    report.plot_epidemic(runs, ax, series="infections")
+    ranked = np.sort(runs.run_infections)
+    assert [line.get_ydata()[-1] for line in ax.lines] == pytest.approx([ranked[10], problem.open_infections])
+    assert [band.get_paths()[0].vertices[:, 1].max() for band in ax.collections] == pytest.approx(ranked[[19, 15]])
+
+
+def test_a_plans_periods_join_into_one_long_horizon(problem, ax):
+    later = ro.Problem(problem.country, problem.final_state("province"))
+    periods = (problem.evaluate("province"), later.evaluate("province"))
+    report.plot_epidemic(Plan(periods, periods), ax, series="infections")
+    whole = ro.Problem(problem.country, horizon=60).evaluate("province")
+    assert ax.lines[0].get_xydata()[-1] == pytest.approx([60, whole.infections])
+
+
+def test_concentration_is_drawn_by_date_with_its_levels(ax):
+    series = pd.Series([0.9, 0.4], index=["2020-03-01", "2020-03-11"])
+    curve, level = report.plot_concentration(series, ax, levels={"even": 0.1}).lines
+    assert np.diff(curve.get_xydata(), axis=0)[0] == pytest.approx([10, -0.5])
+    assert level.get_ydata() == [0.1, 0.1]
+
+
+@pytest.mark.parametrize("one_way", [False, True])
+def test_the_line_marked_r_1_is_where_r_is_1(problem, ax, one_way):
+    line = report.plot_reproduction_number(problem.country, ax, one_way=one_way).collections[1].get_paths()[0]
+    assert len(line.vertices) > 20
+    for tested, local in line.vertices[::10]:
+        parameters = ro.Parameters(
+            transmission_probability=problem.transmission_probability, tested_fraction=tested, local_fraction=local
+        )
+        assert ro.reproduction_number(problem.country, parameters, one_way=one_way) == pytest.approx(1)

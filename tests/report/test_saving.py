@@ -1,0 +1,81 @@
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import regionopt as ro
+from regionopt import report
+from tests.report.cases import grid
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+@pytest.fixture
+def evaluation():
+    return ro.Problem(grid(3, 2)).evaluate("half")
+
+
+def test_a_result_is_saved_as_four_files(result, tmp_path):
+    folder = tmp_path / "new" / "folder"
+    result.save(folder)
+    assert set(contents(folder)) == {"result.json", "division.csv", "regions.geojson", "report.html"}
+    assert json.loads((folder / "result.json").read_bytes()) == result.to_dict()
+    assert ro.instances.read_division(folder / "division.csv", result.problem.country) == result.division
+
+
+def test_one_answer_gives_the_same_bytes_again(evaluation, tmp_path):
+    report.save(evaluation, tmp_path)
+    first = contents(tmp_path)
+    report.save(evaluation, tmp_path)
+    assert contents(tmp_path) == first
+
+
+@pytest.mark.parametrize("failure", [OSError(28, "No space left on device"), KeyboardInterrupt()])
+def test_a_failure_in_the_last_file_leaves_every_earlier_file_as_it_was(evaluation, tmp_path, monkeypatch, failure):
+    report.save(evaluation.problem.evaluate("open"), tmp_path)
+    before = contents(tmp_path)
+
+    def fail(_, path, **__):
+        Path(path).write_text("id,na")
+        raise failure
+
+    monkeypatch.setattr("pandas.DataFrame.to_csv", fail)
+    with pytest.raises((ro.InputError, KeyboardInterrupt)):
+        report.save(evaluation, tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_a_folder_or_file_in_the_way_is_named_and_nothing_is_written(evaluation, tmp_path):
+    (tmp_path / "result.json").mkdir()
+    with pytest.raises(ro.InputError, match=r"result\.json: it is a folder"):
+        report.save(evaluation, tmp_path)
+    assert not contents(tmp_path)
+    (tmp_path / "taken").write_text("mine")
+    with pytest.raises(ro.InputError, match=r"cannot write .*taken"):
+        report.save(evaluation, tmp_path / "taken")
+
+
+def test_without_boundaries_there_is_no_geojson_and_the_page_says_why(tmp_path):
+    report.save(ro.Problem(replace(grid(3, 2), boundaries=None)).evaluate("half"), tmp_path)
+    assert set(contents(tmp_path)) == {"result.json", "division.csv", "report.html"}
+    assert b"There is no map, because grid has no boundaries" in contents(tmp_path)["report.html"]
+
+
+def test_saving_leaves_matplotlib_as_the_user_set_it(tmp_path):
+    script = """
+import sys, regionopt as ro
+assert "regionopt.report" not in sys.modules
+import matplotlib.pyplot
+from regionopt import report
+matplotlib.use("pdf")
+matplotlib.rcParams["text.usetex"] = True
+before = dict(matplotlib.rcParams)
+report.save(ro.Problem(ro.instances.demo(20)).evaluate("province"), sys.argv[1])
+assert dict(matplotlib.rcParams) == before and not matplotlib.pyplot.get_fignums()
+"""
+    subprocess.run([sys.executable, "-c", script, tmp_path], check=True)
