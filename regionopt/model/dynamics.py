@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from regionopt.model.arrays import Floats, Ints
+from regionopt.model.arrays import Floats, Ints, Singles
 from regionopt.model.compiled import kernel
 from regionopt.model.country import Country
 from regionopt.model.parameters import Parameters
@@ -54,13 +54,18 @@ class Rates(NamedTuple):
 
 
 class Dynamics(NamedTuple):
-    """All that a simulation needs. The rows of ``start`` are S, E, T and U."""
+    """All that a simulation needs. The rows of ``start`` are S, E, T and U.
+
+    ``outside`` is empty, unless these areas are a part of a region whose rest is held fixed. Then, by area
+    and step, ``outside[:, 0]`` adds to the inflow y, and ``outside[:, 1]`` is the price of exporting u.
+    """
 
     graph: Graph
     population: Floats
     start: Floats
     rates: Rates
     steps: int
+    outside: Singles
 
     @classmethod
     def of(cls, country: Country, state: State, parameters: Parameters, days: int) -> Dynamics:
@@ -71,6 +76,7 @@ class Dynamics(NamedTuple):
             state.counts[:4].copy(),
             Rates.of(country, parameters),
             days * parameters.steps_per_day,
+            np.empty((0, 2, 0), np.float32),
         )
 
     def divided(self, labels: Ints, leakage: float = 0.0) -> Dynamics:
@@ -113,4 +119,4 @@ def restrict(dynamics: Dynamics, labels: Ints, areas: Ints) -> Dynamics:
             count += np.uint64(labels[other] == region)
         kept.starts[local + 1] = count
     graph = Graph(kept.starts, kept.neighbours[:count], kept.weights[:count])
-    return Dynamics(graph, population, start, dynamics.rates, dynamics.steps)
+    return Dynamics(graph, population, start, dynamics.rates, dynamics.steps, dynamics.outside)

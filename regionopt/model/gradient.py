@@ -45,11 +45,13 @@ def sensitivities(dynamics: Dynamics) -> Sensitivities:
                 prices[area, 1] = pressure_price(sooner, before[0, area], before[RISK_ROW, area], per_person[area])
             multiply_twice(dynamics.graph, prices, exported)
         for area in range(size):
-            own, abroad = prices[area, done % 2], rates.travel * exported[done % 2, area] * per_person[area]
+            own, abroad = prices[area, done % 2], rates.travel * exported[done % 2, area]
+            if len(dynamics.outside):
+                abroad += dynamics.outside[area, 1, step]
             store(
                 derivatives,
                 area,
-                step_backward(rates, load(derivatives, area), now[RISK_ROW, area], own, abroad),
+                step_backward(rates, load(derivatives, area), now[RISK_ROW, area], own, abroad * per_person[area]),
             )
             prevalence[area, step] = now[3, area] * per_person[area]
             price[area, step] = rates.travel * own

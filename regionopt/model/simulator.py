@@ -30,6 +30,8 @@ def run_forward(dynamics: Dynamics, trace: Floats) -> Floats:
                 travelling[area, 1] = next_untested(rates, now[1, area], now[3, area]) * per_person[area]
             multiply_twice(dynamics.graph, travelling, inflow)
         arriving = inflow[step % 2]
+        for area in range(len(dynamics.outside)):
+            arriving[area] += dynamics.outside[area, 0, step]
         for area in range(size):
             people = load(now, area)
             share = risk(rates, people[2] + people[3], arriving[area], per_person[area])

@@ -1,0 +1,82 @@
+"""Units: sets of areas that move as one. Leiden's refinement grows them inside the regions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from regionopt.model.arrays import Floats, Ints
+from regionopt.model.compiled import kernel
+from regionopt.model.dynamics import Graph
+
+
+class Units(NamedTuple):
+    """Area v is in unit ``of[v]``, and unit k holds ``areas[starts[k]:starts[k + 1]]``."""
+
+    of: Ints
+    starts: Ints
+    areas: Ints
+
+    @classmethod
+    def from_labels(cls, labels: Ints) -> "Units":
+        """The labels must be numbered from 0 without gaps."""
+        return cls(labels, np.bincount(labels + 1).cumsum(), labels.argsort(kind="stable"))
+
+    @property
+    def size(self) -> int:
+        """How many units there are."""
+        return len(self.starts) - 1
+
+    def members(self, unit: int) -> Ints:
+        """The areas of one unit."""
+        return self.areas[self.starts[unit] : self.starts[unit + 1]]
+
+
+@kernel
+def grow(links: Graph, borders: Graph, units: Units, labels: Ints, order: Ints, noise: Floats, evenness: float) -> Ints:
+    """Larger units: in ``order``, each unit that is still alone joins a close trading partner in its region.
+
+    ``evenness`` from 0 to 1 holds back partners that are large already. With ``borders``, partners must touch.
+    """
+    count = len(order)
+    joined, alone = np.empty(count, np.int64), np.empty(count, np.bool_)
+    bulk, trade, touches = np.zeros(count), np.zeros(count), np.zeros(count, np.int64)
+    partners = np.empty(count, np.int64)
+    for unit in range(count):
+        joined[unit], alone[unit] = unit, True
+    for area in range(len(labels)):
+        for link in range(links.starts[area], links.starts[area + 1]):
+            bulk[units.of[area]] += links.weights[link]
+
+    for unit in order:
+        if not alone[unit]:
+            continue
+        found = 0
+        for member in range(units.starts[unit], units.starts[unit + 1]):
+            area = units.areas[member]
+            for link in range(links.starts[area], links.starts[area + 1]):
+                other = links.neighbours[link]
+                partner = joined[units.of[other]]
+                if labels[other] == labels[area] and partner != unit:
+                    if trade[partner] == 0:
+                        partners[found] = partner
+                        found += 1
+                    trade[partner] += links.weights[link]
+            for link in range(borders.starts[area], borders.starts[area + 1]):
+                touches[joined[units.of[borders.neighbours[link]]]] = unit + 1
+        best, best_score = unit, 0.0
+        for index in range(found):
+            partner = partners[index]
+            score = trade[partner] * noise[(unit + 31 * partner) % count]
+            trade[partner] = 0.0
+            if len(borders.neighbours) == 0 or touches[partner] == unit + 1:
+                score /= bulk[partner] ** evenness
+                if score > best_score:
+                    best, best_score = partner, score
+        if best != unit:
+            joined[unit], alone[best] = best, False
+            bulk[best] += bulk[unit]
+
+    grown = np.empty(len(labels), np.int64)
+    for area in range(len(labels)):
+        grown[area] = joined[units.of[area]]
+    return grown
