@@ -6,12 +6,13 @@ Blocks, zones and contiguity hold at every step, so they are not here.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from regionopt.constraints import Rules, RowTable
+from regionopt.constraints import Row, RowTable, Rules
 from regionopt.model import Problem
 from regionopt.model.arrays import Floats, Ints
 from regionopt.model.compiled import inline_kernel, kernel
@@ -47,9 +48,10 @@ class Conditions(NamedTuple):
     on_totals: Ints
 
     @classmethod
-    def of(cls, problem: Problem, rules: Rules, bonuses: RowTable) -> Conditions:
-        """Lay out the rules. ``bonuses`` is one row of rewards, whose shortfall is part of the cost."""
-        table = _limits_on_totals(problem, rules) + bonuses + _kept_apart(rules.apart) + rules.rows
+    def of(cls, problem: Problem, rules: Rules, bonuses: Mapping[tuple[Any, Any], float]) -> Conditions:
+        """Lay out the rules. The ``bonuses`` become a row that asks for more than all of them together."""
+        rewards = RowTable.of(problem.country, [Row(bonuses, lower=2 * sum(map(abs, bonuses.values())))])
+        table = _limits_on_totals(rules) + rewards + _kept_apart(rules.apart) + rules.rows
         slack = table.tolerance / 2
         slack[: BONUS - FIRST_ROW + 1] = 0.0
         rows = np.column_stack([table.lower - slack, table.upper + slack, table.mobility, table.infections])
@@ -68,7 +70,7 @@ class Conditions(NamedTuple):
         )
 
 
-def _limits_on_totals(problem: Problem, rules: Rules) -> RowTable:
+def _limits_on_totals(rules: Rules) -> RowTable:
     lower = np.array([-math.inf, rules.min_mobility * (1 + 1e-13) or -math.inf])
     upper = np.array([rules.max_infections * (1 - 1e-13), math.inf])
     nobody = np.empty(0, dtype=np.int64)

@@ -69,7 +69,7 @@ class Descent:
         units = self.landscape.blocks if pieces is None else Units.from_labels(in_order(pieces))
         while not self.clock.expired:
             order, noise = self.rng.permutation(units.size), self.rng.uniform(0.6, 1.0, units.size)
-            grown = grow(terrain.dynamics.graph, terrain.borders, units, position.labels, order, noise, evenness)
+            grown = grow(terrain.dynamics.graph, terrain.borders, units, position.labels, order, units.size, np.zeros(units.size), noise, evenness)
             larger = Units.from_labels(in_order(grown))
             self.work.add_pass()
             if larger.size == units.size:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
-from regionopt.constraints import RowTable, Rules
+from regionopt.constraints import Rules
 from regionopt.constraints.contiguity import connected_pieces
 from regionopt.heuristics.conditions import BONUS, Conditions, Prices, measure
 from regionopt.heuristics.connectivity import make_connected
@@ -25,7 +28,7 @@ _RANDOM_HINTS = 3
 class Landscape:
     """Read-only, so threads share it."""
 
-    def __init__(self, problem: Problem, objective: Objective, rules: Rules, bonuses: RowTable) -> None:
+    def __init__(self, problem: Problem, objective: Objective, rules: Rules, bonuses: Mapping[tuple[Any, Any], float]) -> None:
         self.problem, self.objective, self.rules = problem, objective, rules
         self.conditions = Conditions.of(problem, rules, bonuses)
         self.borders = None if rules.adjacency is None else _inside(rules.adjacency, rules.zone)

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
 
+from regionopt.heuristics.budget import Budget
 from regionopt.heuristics.conditions import CAP, FLOOR
 from regionopt.heuristics.descent import Descent
 from regionopt.heuristics.landscape import Landscape
-from regionopt.heuristics.offspring import Offspring, breed, judge
+from regionopt.heuristics.offspring import Offspring, breed
 from regionopt.heuristics.population import Population
 from regionopt.heuristics.position import Position
 from regionopt.heuristics.tariff import Tariff
@@ -28,6 +29,7 @@ Begin = Callable[[Descent], Position]
 _IN_FLIGHT = 4
 _POPULATION = 10
 _CALIBRATION_STEPS = 7
+_WORK_FOR_EXTREMES = 500
 
 
 class Search:
@@ -47,42 +49,43 @@ class Search:
         self._threads = 1 if landscape.rules.predicates else min(threads, _IN_FLIGHT)
         self._report = report
 
-    def consider(self, labels: Ints, clock: Clock) -> None:
-        """Take a division into the population as it is, apart from blocks, zones and contiguity."""
-        descent = self._descent(clock)
-        position = descent.jump(labels)
-        self._take(Offspring(judge(descent, self._tariff, position), None, descent.work.done))
-
-    def calibrate(self, labels: Ints, clock: Clock) -> Ints:
-        """Find the shadow price of a cap or floor by bisection, from a division. Returns where that ends."""
-        descent = self._descent(clock)
-        position = descent.jump(labels)
-        for limit in (FLOOR, CAP):
-            factor, bracketed, was_broken = 2.0, False, None
-            for _ in range(_CALIBRATION_STEPS if self._tariff.fines[limit] else 0):
-                descent.reprice(self._tariff.lenient(1.0, 0.0))
-                position = descent.leiden(position, 1)
-                broken = bool(position.broken[limit])
-                bracketed = bracketed or was_broken not in (None, broken)
-                factor, was_broken = math.sqrt(factor) if bracketed else 1.5 * factor if was_broken is not None else factor, broken
-                self._tariff = self._tariff.scaled(limit, factor if broken else 1 / factor)
-        self.work += descent.work.done
-        return position.labels
+    def begin(self, seeds: Sequence[Ints], budget: Budget, clock: Clock) -> None:
+        """Descend from each seed and, unless the budget is tiny, from the closed and the open country."""
+        closed = np.arange(len(self.landscape.problem.country))
+        if self._tariff.has_shadow_prices:
+            seeds = [*seeds, self._calibrate(seeds[0] if seeds else closed, clock)]
+        extremes = [closed, 0 * closed, closed] if budget.work > _WORK_FOR_EXTREMES or not seeds else []
+        self.descend_from([*seeds, *extremes], clock)
 
     def descend_from(self, seeds: Iterable[Ints], clock: Clock) -> None:
         """Descend from each seed."""
         self._run((partial(Descent.jump, labels=labels) for labels in seeds), clock)
 
-    def evolve(self, goes_on: Callable[[], bool], clock: Clock) -> None:
-        """Descend from variations of the population, for as long as ``goes_on``."""
+    def evolve(self, budget: Budget, clock: Clock) -> None:
+        """Descend from variations of the population, for as long as the budget allows."""
         variations, odds = list(VARIATIONS), np.array(list(VARIATIONS.values()))
 
         def beginnings() -> Iterator[Begin]:
-            while goes_on():
+            while self.population.members and budget.allows(self.work, self.last_gain):
                 first, second = self.population.parents(self._rng)
                 yield partial(variations[self._rng.choice(len(odds), p=odds / odds.sum())], first=first, second=second)
 
         self._run(beginnings(), clock)
+
+    def _calibrate(self, labels: Ints, clock: Clock) -> Ints:
+        """Find the shadow price of a cap or a floor by bisection, from a division. Returns where that ends."""
+        descent = self._descent(clock)
+        position = descent.jump(labels)
+        for limit in (FLOOR, CAP):
+            factor, verdicts = 1.5, set()
+            for _ in range(_CALIBRATION_STEPS if self._tariff.fines[limit] else 0):
+                descent.reprice(self._tariff.lenient(1.0, 0.0))
+                position = descent.leiden(position, 1)
+                verdicts.add(broken := bool(position.broken[limit]))
+                factor = math.sqrt(factor) if len(verdicts) == 2 else 1.3 * factor
+                self._tariff = self._tariff.scaled(limit, factor if broken else 1 / factor)
+        self.work += descent.work.done
+        return position.labels
 
     def _descent(self, clock: Clock) -> Descent:
         return Descent(self.landscape, self._rng.spawn(1)[0], clock)
@@ -102,8 +105,7 @@ class Search:
 
     def _take(self, offspring: Offspring) -> None:
         self.work += offspring.work
-        if offspring.broken is not None:
-            self._tariff = self._tariff.learnt(offspring.broken)
+        self._tariff = self._tariff.learnt(offspring.broken)
         member = offspring.member
         if not self.population.members or member.rank < self.population.best.rank:
             self.last_gain = self.work

@@ -32,10 +32,11 @@ class Units(NamedTuple):
 
 
 @kernel
-def grow(links: Graph, borders: Graph, units: Units, labels: Ints, order: Ints, noise: Floats, evenness: float) -> Ints:
+def grow(links: Graph, borders: Graph, units: Units, labels: Ints, order: Ints, most: int, fullness: Floats, noise: Floats, evenness: float) -> Ints:
     """Larger units: in ``order``, each unit that is still alone joins a close trading partner in its region.
 
     ``evenness`` from 0 to 1 holds back partners that are large already. With ``borders``, partners must touch.
+    At most ``most`` units join another, and none so that their ``fullness``, which is updated, adds up to over 1.
     """
     count = len(order)
     joined, alone = np.empty(count, np.int64), np.empty(count, np.bool_)
@@ -48,7 +49,7 @@ def grow(links: Graph, borders: Graph, units: Units, labels: Ints, order: Ints, 
             bulk[units.of[area]] += links.weights[link]
 
     for unit in order:
-        if not alone[unit]:
+        if most == 0 or not alone[unit]:
             continue
         found = 0
         for member in range(units.starts[unit], units.starts[unit + 1]):
@@ -68,13 +69,15 @@ def grow(links: Graph, borders: Graph, units: Units, labels: Ints, order: Ints, 
             partner = partners[index]
             score = trade[partner] * noise[(unit + 31 * partner) % count]
             trade[partner] = 0.0
-            if len(borders.neighbours) == 0 or touches[partner] == unit + 1:
+            if fullness[unit] + fullness[partner] <= 1 and (len(borders.neighbours) == 0 or touches[partner] == unit + 1):
                 score /= bulk[partner] ** evenness
                 if score > best_score:
                     best, best_score = partner, score
         if best != unit:
             joined[unit], alone[best] = best, False
             bulk[best] += bulk[unit]
+            fullness[best] += fullness[unit]
+            most -= 1
 
     grown = np.empty(len(labels), np.int64)
     for area in range(len(labels)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from regionopt.heuristics.descent import Descent
 from regionopt.heuristics.position import Position
-from regionopt.model.arrays import Bools, Ints, common_refinement
+from regionopt.model.arrays import Bools, Floats, Ints, common_refinement
 
 Variation = Callable[[Descent, Position, Position], Position]
 
@@ -97,7 +97,7 @@ def _disputed_area(descent: Descent, one: Position, other: Position) -> int:
     return _draw_pair(descent, trips * disputed)[0]
 
 
-def _draw_pair(descent: Descent, weights: np.ndarray) -> tuple[int, int]:
+def _draw_pair(descent: Descent, weights: Floats) -> tuple[int, int]:
     first, second, _ = descent.landscape.pairs
     rng, ladder = descent.rng, weights.cumsum()
     if not len(ladder) or ladder[-1] == 0:

@@ -23,7 +23,7 @@ from regionopt.constraints import (
     Together,
     Within,
 )
-from regionopt.heuristics import adaptive_regions, benchmark_divisions, mobility_regions
+from regionopt.heuristics import adaptive_regions, benchmark_divisions, louvain, mobility_regions
 from regionopt.instances import read_country
 from regionopt.model import (
     Country,
@@ -99,6 +99,7 @@ __all__ = [
     "frontier",
     "instances",
     "load_result",
+    "louvain",
     "mobility_regions",
     "next_generation_matrix",
     "plan",

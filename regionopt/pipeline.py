@@ -1,27 +1,18 @@
 """From a problem to a result."""
 
+import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-import igraph
-import leidenalg
-import numpy as np
-
 from regionopt.constraints import ConstraintLike, Rules
-from regionopt.heuristics.benchmarks import benchmark_divisions
-from regionopt.model import DivisionLike, InfeasibleError, Objective, Problem
-from regionopt.model.arrays import common_coarsening, common_refinement
+from regionopt.model import Division, DivisionLike, InputError, Objective, Problem
 from regionopt.model.clock import Clock
-from regionopt.result import Benchmark, Result, Stage
+from regionopt.model.errors import require_number, require_whole
+from regionopt.result import Result
+from regionopt.run import Run
+from regionopt.warm_up import warm_up
 
-
-def objective_for(problem: Problem, gamma: float | Objective | None, rules: Rules) -> Objective:
-    """The given γ; else the most mobility under a cap, the fewest infections above a floor, or γ*."""
-    if gamma is not None:
-        return gamma if isinstance(gamma, Objective) else Objective(gamma)
-    if rules.max_infections < np.inf:
-        return Objective.most_mobility()
-    return Objective.fewest_infections() if rules.min_mobility > 0 else Objective(problem.gamma_star)
+_DEFAULT_THREADS = 2
 
 
 def solve(
@@ -30,42 +21,58 @@ def solve(
     constraints: Iterable[ConstraintLike] = (),
     *,
     seed: int = 0,
-    time_limit: float | None = None,
+    time_limit: float | Clock | None = None,
+    effort: float | None = None,
     subregions: DivisionLike | None = None,
     starts: Iterable[DivisionLike] = (),
     bonuses: Mapping[tuple[Any, Any], float] | None = None,
-    effort: float = 1.0,
     bound: bool = True,
     threads: int | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
-    """The best of the benchmarks, the starts and Leiden on the linearised objective."""
-    clock, rules = Clock(time_limit), Rules.of(problem, constraints)
-    objective = objective_for(problem, gamma, rules)
-    scored = {name: problem.evaluate(division, objective) for name, division in benchmark_divisions(problem).items()}
-    first, second, trips = problem.country.pairs
-    graph = igraph.Graph(len(problem.country), np.column_stack([first, second]))
-    candidates = [*scored.values(), *(problem.evaluate(start, objective) for start in starts)]
-    prices = problem.linearise(np.full(len(trips), 0.5))[1]
-    for factor in (0.3, 1, 3):
-        weights = problem.horizon * trips - factor * problem.gamma_star * prices
-        found = leidenalg.find_partition(
-            graph, leidenalg.CPMVertexPartition, weights=weights, resolution_parameter=0, seed=seed
-        )
-        labels = common_coarsening(common_refinement(np.array(found.membership), rules.zone), rules.block)
-        candidates.append(problem.evaluate(labels, objective))
-    feasible = [candidate for candidate in candidates if not rules.broken(candidate)]
-    if not feasible:
-        raise InfeasibleError("no candidate meets the constraints", proved=False)
-    best = max(feasible, key=lambda candidate: candidate.objective)
-    return Result(
-        **vars(best),
-        upper_bound=objective.value(problem.open_mobility, 0.0) if bound else None,
-        compared={name: Benchmark(other, not rules.broken(other)) for name, other in scored.items()},
-        constraints=rules.constraints,
-        stages=(Stage("search", best.objective, clock.elapsed),),
-        stopped="finished",
-        seed=seed,
-        seconds=clock.elapsed,
-        notes=rules.notes,
+    """Find the division with the highest mobility − γ · infections that meets the constraints.
+
+    The result is never worse than a benchmark or a start that meets them. Ctrl-C returns the best so far.
+
+    Args:
+        problem: the country, the start and the disease.
+        gamma: trips that are worth giving up to prevent one infection. Without it, the aim is the most mobility
+            under a cap on infections, else the fewest infections above a floor on mobility, else γ is γ*.
+        constraints: built-in ones, ``Row``s, functions of an evaluation, or objects with ``allows``.
+        seed: with no time limit, one seed gives one division.
+        time_limit: seconds, without compiling. Unless ``effort`` is given too, the search uses them.
+        effort: scales the search's work; 1 if there is no time limit.
+        subregions: what the MILP divides. By default about twenty are grown to suit the outbreak.
+        starts: divisions to search from as well.
+        bonuses: what the search gains, beside the objective, when two areas share a region.
+        bound: whether to prove how far from optimal the result can be. Not done with ``bonuses``.
+        threads: cores to use, two by default. The division does not depend on it.
+        progress: called with a line of text as the run goes on.
+
+    Raises:
+        InputError: an argument cannot be used.
+        InfeasibleError: no division meets the constraints, or none was found; ``proved`` says which.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve takes a Problem, as in Problem(country, start); got {type(problem).__name__}")
+    if isinstance(starts, Division | str | Mapping):
+        starts = [starts]
+    rules, country = Rules.of(problem, constraints), problem.country
+    run = Run(
+        problem,
+        rules.objective(problem, gamma),
+        rules,
+        seed=require_whole("seed", seed),
+        effort=None if effort is None else require_number("effort", effort),
+        subregions=None if subregions is None else Division.of(country, subregions),
+        starts=[Division.of(country, start) for start in starts],
+        bonuses=bonuses or {},
+        bound=bound and not bonuses,
+        threads=min(_DEFAULT_THREADS, os.cpu_count() or 1) if threads is None else require_whole("threads", threads, 1),
+        progress=progress or (lambda _: None),
     )
+    Clock.of(time_limit)  # Refuse a bad limit before compiling.
+    warm_up(exact=run.is_small, bound=run.bound)
+    clock = Clock.of(time_limit)
+    with clock.catching_interrupts():
+        return run.execute(clock)

@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from regionopt.constraints.protocol import BuiltIn
+from regionopt.constraints.protocol import LAST_DIGITS, BuiltIn
 from regionopt.constraints.rows import RowTable
 from regionopt.model.errors import InputError, require_number
 from regionopt.model.evaluation import ROUNDING, Evaluation
 from regionopt.model.problem import Problem
 
-# A limit copied from some division's own total must admit that division, in whatever order it is summed.
-_LAST_DIGITS = 1e-12
 
 
 @dataclass(frozen=True)
@@ -30,10 +28,10 @@ class MaxInfections(BuiltIn):
 
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether infections stay under the cap."""
-        return evaluation.infections <= self.infections * (1 + _LAST_DIGITS)
+        return evaluation.infections <= self.infections * (1 + LAST_DIGITS)
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
-        return {"max_infections": self.infections * (1 + _LAST_DIGITS)}
+        return {"max_infections": self.infections * (1 + LAST_DIGITS)}
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,7 @@ class MinMobility(BuiltIn):
         return {"min_mobility": self._floor(problem)}
 
     def _floor(self, problem: Problem) -> float:
-        return ((self.trips or 0.0) + (self.share or 0.0) * problem.open_mobility) * (1 - _LAST_DIGITS)
+        return ((self.trips or 0.0) + (self.share or 0.0) * problem.open_mobility) * (1 - LAST_DIGITS)
 
 
 @dataclass(frozen=True)

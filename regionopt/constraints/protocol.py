@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,9 +10,13 @@ from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 from regionopt.constraints.requirements import Requirements
 from regionopt.constraints.rows import Row, RowTable
+from regionopt.model.country import Country
 from regionopt.model.errors import InputError
 from regionopt.model.evaluation import Evaluation
 from regionopt.model.problem import Problem
+
+# A limit copied from some division's own total must admit that division, in whatever order it is summed.
+LAST_DIGITS = 1e-12
 
 
 @runtime_checkable
@@ -73,9 +78,23 @@ def requirements_of(constraint: Constraint, problem: Problem) -> Requirements:
     if isinstance(constraint, BuiltIn):
         return replace(free, **constraint._asks(problem))
     if isinstance(constraint, Row):
-        return replace(free, rows=RowTable.of(country, [constraint]))
+        return _with_rows(free, country, [constraint])
     rows = list(constraint.rows(problem)) if hasattr(constraint, "rows") else []
     for row in rows:
         if not isinstance(row, Row):
             raise InputError(f"rows() of {constraint} must give Row objects, got {row!r}")
-    return replace(free, rows=RowTable.of(country, rows), predicates=(constraint.allows,))
+    return replace(_with_rows(free, country, rows), predicates=(constraint.allows,))
+
+
+def _with_rows(free: Requirements, country: Country, rows: list[Row]) -> Requirements:
+    """A row that only caps infections or puts a floor under mobility becomes that, which solvers handle better."""
+    cap, floor, others = math.inf, 0.0, []
+    for row in rows:
+        lower, upper = sorted(limit / (row.mobility or row.infections or 1) for limit in (row.lower, row.upper))
+        if not row.pairs and row.infections and not row.mobility and lower <= 0 <= upper < math.inf:
+            cap = min(cap, upper * (1 + LAST_DIGITS))
+        elif not row.pairs and row.mobility and not row.infections and upper == math.inf:
+            floor = max(floor, lower * (1 - LAST_DIGITS))
+        else:
+            others.append(row)
+    return replace(free, rows=RowTable.of(country, others), max_infections=cap, min_mobility=floor)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
@@ -12,6 +13,7 @@ from regionopt.constraints.protocol import Constraint, ConstraintLike, as_constr
 from regionopt.constraints.requirements import Requirements
 from regionopt.model.errors import InfeasibleError, listing
 from regionopt.model.evaluation import Evaluation
+from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 
 
@@ -38,6 +40,14 @@ class Rules(Requirements):
                     needed, reason = others, still
             raise InfeasibleError(f"{blame(checked[index] for index in needed)}: {reason}", proved=True)
         return rules
+
+    def objective(self, problem: Problem, gamma: float | Objective | None) -> Objective:
+        """The given γ; else the most mobility under a cap, the fewest infections above a floor, or γ*."""
+        if gamma is not None:
+            return gamma if isinstance(gamma, Objective) else Objective(gamma)
+        if self.max_infections < math.inf:
+            return Objective.most_mobility()
+        return Objective.fewest_infections() if self.min_mobility > 0 else Objective(problem.gamma_star)
 
     def broken(self, evaluation: Evaluation) -> list[Constraint]:
         """The constraints that a division breaks, by their own checks."""

@@ -20,6 +20,11 @@ class Clock:
         self._started = time.perf_counter()
         self._interrupt = threading.Event()
 
+    @classmethod
+    def of(cls, time_limit: float | Clock | None) -> Clock:
+        """A new clock with a limit in seconds, or one that stops when the given clock does."""
+        return time_limit.portion(1.0) if isinstance(time_limit, Clock) else cls(time_limit)
+
     @property
     def elapsed(self) -> float:
         """Seconds since the start."""

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_constraint_arguments(parser)
     search = options.add_search_arguments(parser)
     search.add_argument(
-        "--effort", type=float, default=1.0, metavar="F", help="scales the work without a time limit (1)"
+        "--effort", type=float, metavar="F", help="scales the search's work (1; with a time limit, all that fits)"
     )
     search.add_argument("--subregions", metavar="COLUMN", help="seed the search with a MILP over these groups")
     search.add_argument("--threads", type=int, metavar="N", help="cores to use; the answer does not depend on it (2)")
