@@ -59,7 +59,9 @@ class Conditions(NamedTuple):
         ends = np.array([table.first[entries.col], table.second[entries.col]])
         order = np.argsort(ends.ravel(), kind="stable")
         starts = np.concatenate([[0], np.cumsum(np.bincount(ends.ravel(), minlength=len(problem.country)))])
-        terms = Graph(starts.astype(np.uint32), ends[::-1].ravel()[order].astype(np.uint32), np.tile(entries.data, 2)[order])
+        terms = Graph(
+            starts.astype(np.uint32), ends[::-1].ravel()[order].astype(np.uint32), np.tile(entries.data, 2)[order]
+        )
         limited = np.isfinite(rows[:, LOWER]) | np.isfinite(rows[:, UPPER])
         return cls(
             Sizes(*map(float, (rules.min_population, rules.max_population, rules.min_regions, rules.max_regions))),

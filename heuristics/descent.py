@@ -69,7 +69,17 @@ class Descent:
         units = self.landscape.blocks if pieces is None else Units.from_labels(in_order(pieces))
         while not self.clock.expired:
             order, noise = self.rng.permutation(units.size), self.rng.uniform(0.6, 1.0, units.size)
-            grown = grow(terrain.dynamics.graph, terrain.borders, units, position.labels, order, units.size, np.zeros(units.size), noise, evenness)
+            grown = grow(
+                terrain.dynamics.graph,
+                terrain.borders,
+                units,
+                position.labels,
+                order,
+                units.size,
+                np.zeros(units.size),
+                noise,
+                evenness,
+            )
             larger = Units.from_labels(in_order(grown))
             self.work.add_pass()
             if larger.size == units.size:
@@ -119,7 +129,7 @@ class Descent:
     def _salvage(self, position: Position, units: Units, moves: Ints, refused: Bools) -> Position:
         """The simulator refused a batch of moves: halve it, again and again, and keep the parts that it accepts."""
         regions = position.labels[units.areas[units.starts[:-1]]]
-        pending, trials = [moves], 0
+        pending = [moves]
         while pending and not self.clock.expired:
             batch = pending.pop()
             if len(batch) < len(moves):

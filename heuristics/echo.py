@@ -53,7 +53,14 @@ class Echo(NamedTuple):
 
 @kernel
 def echo_of(
-    echo: Echo, links: Graph, unit: Sensitivities, members: Ints, unit_of: Ints, labels: Ints, region: int, scratch: Floats
+    echo: Echo,
+    links: Graph,
+    unit: Sensitivities,
+    members: Ints,
+    unit_of: Ints,
+    labels: Ints,
+    region: int,
+    scratch: Floats,
 ) -> float:
     """The infections that come back from ``region`` to a placed unit. ``scratch`` is two rows of zeros."""
     starts, neighbours, weights = links

@@ -12,6 +12,7 @@ from regionopt.constraints import Rules
 from regionopt.constraints.contiguity import connected_pieces
 from regionopt.heuristics.conditions import BONUS, Conditions, Prices, measure
 from regionopt.heuristics.connectivity import make_connected
+from regionopt.heuristics.echo import Echo
 from regionopt.heuristics.moves import Terrain
 from regionopt.heuristics.position import Position, Simulated, simulate_from
 from regionopt.heuristics.units import Units
@@ -19,7 +20,6 @@ from regionopt.model import Division, Evaluation, Objective, Problem
 from regionopt.model.arrays import Ints, common_refinement, renumber
 from regionopt.model.dynamics import Graph
 from regionopt.model.gradient import sensitivities
-from regionopt.heuristics.echo import Echo
 
 _HINT = 1e-200
 _RANDOM_HINTS = 3
@@ -28,7 +28,9 @@ _RANDOM_HINTS = 3
 class Landscape:
     """Read-only, so threads share it."""
 
-    def __init__(self, problem: Problem, objective: Objective, rules: Rules, bonuses: Mapping[tuple[Any, Any], float]) -> None:
+    def __init__(
+        self, problem: Problem, objective: Objective, rules: Rules, bonuses: Mapping[tuple[Any, Any], float]
+    ) -> None:
         self.problem, self.objective, self.rules = problem, objective, rules
         self.conditions = Conditions.of(problem, rules, bonuses)
         self.borders = None if rules.adjacency is None else _inside(rules.adjacency, rules.zone)

@@ -71,7 +71,9 @@ def relief(conditions: Conditions, fines: Floats, ledger: Ledger, members: Ints)
     for area in members:
         for term in range(starts[area], starts[area + 1]):
             row = conditions.term_row[term]
-            total += fines[FIRST_ROW + row] * outside(ledger.values[FIRST_ROW + row], rows[row, LOWER], rows[row, UPPER])
+            total += fines[FIRST_ROW + row] * outside(
+                ledger.values[FIRST_ROW + row], rows[row, LOWER], rows[row, UPPER]
+            )
     return total
 
 
@@ -94,7 +96,14 @@ def size_fines(sizes: Sizes, fines: Floats, ledger: Ledger, size: int, move: Mov
 
 @kernel
 def row_fines(
-    conditions: Conditions, fines: Floats, ledger: Ledger, unit_of: Ints, labels: Ints, members: Ints, move: Move, book: bool
+    conditions: Conditions,
+    fines: Floats,
+    ledger: Ledger,
+    unit_of: Ints,
+    labels: Ints,
+    members: Ints,
+    move: Move,
+    book: bool,
 ) -> float:
     """By how much a move raises the fines on linear rows. With ``book`` the whole move enters the ledger."""
     rows, change, touched, count = conditions.rows, ledger.change, ledger.touched, 0
@@ -119,7 +128,9 @@ def row_fines(
             ledger.values[FIRST_ROW + row] += change[row]
         change[row] = 0.0
     if book:
-        ledger.values[WRONG_COUNT] += int(ledger.areas[move.target] == 0) - int(ledger.areas[move.source] == len(members))
+        ledger.values[WRONG_COUNT] += int(ledger.areas[move.target] == 0) - int(
+            ledger.areas[move.source] == len(members)
+        )
         ledger.areas[move.source] -= len(members)
         ledger.areas[move.target] += len(members)
         ledger.people[move.source] = ledger.people[move.source] - move.people if ledger.areas[move.source] else 0.0

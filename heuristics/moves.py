@@ -6,16 +6,16 @@ import numpy as np
 
 from regionopt.heuristics.conditions import WRONG_COUNT, Conditions, Prices
 from regionopt.heuristics.connectivity import can_join, can_leave
+from regionopt.heuristics.echo import Echo, echo_of, ripple, take_levels
 from regionopt.heuristics.ledger import Ledger, Move, relief, row_fines, size_fines
 from regionopt.heuristics.position import Simulated, keep_fields
-from regionopt.heuristics.echo import Echo, echo_of, ripple, take_levels
-from regionopt.model.gradient import sensitivities
 from regionopt.heuristics.screen import caused, placed
 from regionopt.heuristics.survey import HARM, TRIPS, survey
 from regionopt.heuristics.units import Units
 from regionopt.model.arrays import Floats, Ints, Singles
 from regionopt.model.compiled import kernel
 from regionopt.model.dynamics import Dynamics, Graph
+from regionopt.model.gradient import sensitivities
 
 # A neighbour is looked at again after a move if this share of its trips is with the area that moved.
 _NOTICED = 0.02
@@ -77,7 +77,9 @@ def sweep(
         visited, rests[unit] = visited + 1, True
         members = units.areas[units.starts[unit] : units.starts[unit + 1]]
         source, people, by_itself = labels[members[0]], 0.0, 0.0
-        found = survey(dynamics.graph, terrain.echo, terrain.trust, members, alone, labels, fields, levels, totals, regions)
+        found = survey(
+            dynamics.graph, terrain.echo, terrain.trust, members, alone, labels, fields, levels, totals, regions
+        )
         for area in members:
             people += dynamics.population[area]
             by_itself += alone.infections[area]
@@ -100,7 +102,9 @@ def sweep(
                 hope = prices.trip * mobility - prices.infection * move.infections
                 hope -= size_fines(conditions.sizes, prices.fines, ledger, len(members), move)
                 if hope + may_save > 0:
-                    hopes[index] = hope - row_fines(conditions, prices.fines, ledger, units.of, labels, members, move, False)
+                    hopes[index] = hope - row_fines(
+                        conditions, prices.fines, ledger, units.of, labels, members, move, False
+                    )
 
         best, best_gain, staying = Move(source, source, people, 0.0, 0.0), 0.0, -1.0
         while found:

@@ -13,6 +13,7 @@ from regionopt.model.compiled import kernel
 from regionopt.model.dynamics import Dynamics, restrict
 from regionopt.model.gradient import Sensitivities
 
+
 @kernel
 def placed(dynamics: Dynamics, units: Units, members: Ints, labels: Ints, fields: Singles, region: int) -> Dynamics:
     """The epidemic among ``members``, as a part of the frozen ``region``."""

@@ -51,7 +51,9 @@ class Tariff:
         fines[WRONG_COUNT] = 0.1 * at_stake / size
         # A row's coefficients are set against the trips of its heaviest areas, or against the totals that it holds.
         starts, _, coefficients = conditions.terms
-        trips = problem.horizon * np.repeat(landscape.terrain.strength + problem.country.daily_trips / size, np.diff(starts))
+        trips = problem.horizon * np.repeat(
+            landscape.terrain.strength + problem.country.daily_trips / size, np.diff(starts)
+        )
         weight = np.bincount(conditions.term_row, np.abs(coefficients), len(rows))
         weighted = np.bincount(conditions.term_row, np.abs(coefficients) * trips, len(rows))
         on_totals = np.abs(rows[:, PER_TRIP]) + np.abs(rows[:, PER_INFECTION]) / typical_gamma
@@ -70,7 +72,7 @@ class Tariff:
         return bool(self.fines[CAP] or self.fines[FLOOR])
 
     def lenient(self, strictness: float, band: float) -> Prices:
-        """Fines times ``strictness``. A shadow price is lower by a share ``band`` within its limit, and higher beyond."""
+        """Fines times ``strictness``. A shadow price is a share ``band`` lower within its limit, and higher beyond."""
         fines = self.fines * strictness
         fines[[CAP, FLOOR]] = 2 * band * self.fines[[CAP, FLOOR]]
         return self._prices(1 - band, fines)

@@ -32,7 +32,17 @@ class Units(NamedTuple):
 
 
 @kernel
-def grow(links: Graph, borders: Graph, units: Units, labels: Ints, order: Ints, most: int, fullness: Floats, noise: Floats, evenness: float) -> Ints:
+def grow(
+    links: Graph,
+    borders: Graph,
+    units: Units,
+    labels: Ints,
+    order: Ints,
+    most: int,
+    fullness: Floats,
+    noise: Floats,
+    evenness: float,
+) -> Ints:
     """Larger units: in ``order``, each unit that is still alone joins a close trading partner in its region.
 
     ``evenness`` from 0 to 1 holds back partners that are large already. With ``borders``, partners must touch.
@@ -69,7 +79,9 @@ def grow(links: Graph, borders: Graph, units: Units, labels: Ints, order: Ints, 
             partner = partners[index]
             score = trade[partner] * noise[(unit + 31 * partner) % count]
             trade[partner] = 0.0
-            if fullness[unit] + fullness[partner] <= 1 and (len(borders.neighbours) == 0 or touches[partner] == unit + 1):
+            if fullness[unit] + fullness[partner] <= 1 and (
+                len(borders.neighbours) == 0 or touches[partner] == unit + 1
+            ):
                 score /= bulk[partner] ** evenness
                 if score > best_score:
                     best, best_score = partner, score

@@ -6,9 +6,7 @@ import numpy as np
 
 from regionopt.heuristics.descent import Descent
 from regionopt.heuristics.position import Position
-from regionopt.model.arrays import Bools, Floats, Ints, common_refinement
-
-Variation = Callable[[Descent, Position, Position], Position]
+from regionopt.model.arrays import Bools, Floats, common_refinement
 
 
 def cross(descent: Descent, first: Position, second: Position) -> Position:
@@ -74,8 +72,16 @@ def restart(descent: Descent, first: Position, second: Position) -> Position:
     return reprice(descent, descent.jump(np.arange(len(first.labels)), first), second)
 
 
-VARIATIONS: dict[Variation, float] = {
-    cross: 1, rebuild: 1, transplant: 1, shift: 1, carve: 1, merge: 1, dissolve: 1, reprice: 1, restart: 1
+VARIATIONS: dict[Callable[..., Position], float] = {
+    cross: 1,
+    rebuild: 1,
+    transplant: 1,
+    shift: 1,
+    carve: 1,
+    merge: 1,
+    dissolve: 1,
+    reprice: 1,
+    restart: 1,
 }
 
 

@@ -76,3 +76,8 @@ def solve(
     clock = Clock.of(time_limit)
     with clock.catching_interrupts():
         return run.execute(clock)
+
+
+def objective_for(problem: Problem, gamma: float | Objective | None, rules: Rules) -> Objective:
+    """The same as ``rules.objective``."""
+    return rules.objective(problem, gamma)

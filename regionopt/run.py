@@ -66,7 +66,9 @@ class Run:
             compared = {name: Benchmark(other, not self.rules.broken(other)) for name, other in scored.items()}
             found += [other.evaluation for other in compared.values() if other.feasible]
         given = [self._score(start) for start in self.starts]
-        self._keep_best([*self._feasible(given), *self._feasible(map(self._score, (self.rules.block, self.rules.zone)))])
+        self._keep_best(
+            [*self._feasible(given), *self._feasible(map(self._score, (self.rules.block, self.rules.zone)))]
+        )
         if self.is_small:
             self._enumerate(clock)
         else:

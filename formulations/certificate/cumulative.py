@@ -71,7 +71,7 @@ def _row_sum(graph: Graph, area: int, values: Floats) -> float:
 
 @kernel
 def _accumulate(dynamics: Dynamics, totals: Floats, pressure: Floats, prevalence: Floats, inflow: Floats) -> None:
-    graph, population, start, rates, steps = dynamics
+    graph, population, start, rates, steps, _ = dynamics
     for step in range(steps):
         travelling = prevalence[step]
         for area in range(len(population)):
@@ -92,7 +92,7 @@ def _accumulate(dynamics: Dynamics, totals: Floats, pressure: Floats, prevalence
 def _pull_back(
     dynamics: Dynamics, slopes: Floats, by_infections: float, profile: Floats, derivatives: Floats, prices: Floats
 ) -> None:
-    graph, population, _, rates, steps = dynamics
+    graph, population, _, rates, steps, _ = dynamics
     for done in range(steps):
         step = steps - 1 - done
         now, direct = prices[step], by_infections if done == 0 else 0.0

@@ -13,7 +13,6 @@ from regionopt.model.evaluation import ROUNDING, Evaluation
 from regionopt.model.problem import Problem
 
 
-
 @dataclass(frozen=True)
 class MaxInfections(BuiltIn):
     """The simulator counts at most this many infections over the horizon."""
