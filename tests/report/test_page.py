@@ -105,7 +105,8 @@ def test_a_click_on_the_curve_chooses_the_division_drawn_there(visit, frontier, 
           canvas.drawImage(image, 0, 0, width, height);
           const { data } = canvas.getImageData(0, 0, width, height), blue = [];
           for (let at = 0; at < data.length; at += 4)
-            if (data[at] === 0 && data[at + 2] === 0xb2) blue.push({ x: (at / 4) % width, y: Math.floor(at / 4 / width) });
+            if (data[at] === 0 && data[at + 2] === 0xb2)
+              blue.push({ x: (at / 4) % width, y: Math.floor(at / 4 / width) });
           blue.sort((one, other) => one.x - other.x);
           return [blue.at(-1), blue.find(({ y }) => y > height / 3)];
         }"""
