@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.colors import to_hex, to_rgb
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.spatial import KDTree
 
 from regionopt.model import Division, Problem
@@ -20,6 +20,7 @@ from regionopt.report.atlas import Atlas
 PALETTE = ("#bbccee", "#eedd88", "#44aa99", "#ee8866", "#0072b2", "#994455", "#aaaa00")
 
 _UNSET = -1
+_NEAREST = 8
 _MOST_NUMBERS = 40
 # In units of the map's longer side: the room that a number needs, and the least surface that can carry one.
 _NUMBER_WIDTH = 0.045
@@ -36,7 +37,7 @@ class Layout:
     Attributes:
         colours: for each region, a number for ``colour``. Neighbours never share one.
         numbered: the areas that carry their region's number.
-        ties: rows of two areas, one in a detached piece of a region and one in its main piece.
+        ties: rows of two areas in different pieces of one region. Together they join all its pieces.
     """
 
     colours: Ints
@@ -133,11 +134,18 @@ def _spaced(spots: Floats, candidates: Ints) -> Ints:
 
 
 def _ties(spots: Floats, labels: Ints, pieces: Ints, main: Ints, detached: Ints) -> Ints:
-    """The shortest line from each detached piece to its region's main piece."""
+    """Short lines that join the pieces of each region into a tree."""
     if not len(detached):
         return np.empty((0, 2), dtype=np.int64)
     # Each region gets a plane of its own, too far from the others for a search to cross over.
     layered = np.column_stack([spots, 10.0 * labels])
-    distances, nearest = KDTree(layered[main]).query(layered[detached])
-    shortest = _best_of_each(pieces[detached], -distances)
-    return np.column_stack([detached[shortest], main[nearest[shortest]]])
+    to_main = main[KDTree(layered[main]).query(layered[detached])[1]]
+    to_others = detached[KDTree(layered[detached]).query(layered[detached], min(_NEAREST, len(detached)))[1]]
+    ends = np.column_stack([to_main, to_others])
+    lines = np.column_stack([np.repeat(detached, ends.shape[1]), ends.ravel()])
+    lines = lines[(labels[lines[:, 0]] == labels[lines[:, 1]]) & (pieces[lines[:, 0]] != pieces[lines[:, 1]])]
+    lines = lines[np.argsort(np.linalg.norm(spots[lines[:, 0]] - spots[lines[:, 1]], axis=1), kind="stable")]
+    # A line's weight is its rank, so the tree's weights say which lines it is made of.
+    joined, shortest = np.unique(np.sort(pieces[lines], axis=1), axis=0, return_index=True)
+    tree = minimum_spanning_tree(sparse.csr_array((shortest + 1, tuple(joined.T)), shape=(len(pieces),) * 2))
+    return np.take(lines, tree.data.astype(np.int64) - 1, axis=0)

@@ -20,7 +20,7 @@ _LETTERING: dict[str, Any] = {"color": style.INK, "path_effects": style.HALO, "c
 
 
 def plot_map(division: Evaluation | Division, ax: Axes | None = None) -> Axes:
-    """The regions, numbered as in the tables. A dotted line ties each detached piece to its region.
+    """The regions, numbered as in the tables. Dotted lines join the pieces of one region.
 
     Given a result or another evaluation, a star marks the hardest-hit area of a concentrated outbreak.
     """

@@ -78,9 +78,7 @@ def maps(answer: Printable, country: Country) -> Iterator[Picture]:
     sheet = partial(picture, size=(_SQUARE[0], min(_SQUARE[1], _SQUARE[0] * height / width + _ROOM_FOR_A_KEY)))
 
     def regions(title: str, shown: Evaluation) -> Picture:
-        caption = (
-            f"{counted(shown.division.region_count, 'region')}. A dotted line ties a detached piece to its region."
-        )
+        caption = f"{counted(shown.division.region_count, 'region')}. Dotted lines join the pieces of one region."
         return sheet(title, caption, partial(plot_map, shown))
 
     evaluation = evaluation_of(answer)

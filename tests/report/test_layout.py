@@ -73,6 +73,11 @@ def test_a_detached_piece_is_tied_to_the_nearest_area_of_its_region_and_numbered
     assert sorted(division.labels[layout.numbered]) == [0, 1, 1, 2]
 
 
+def test_scattered_pieces_are_tied_in_a_chain_not_a_fan():
+    division = ro.Division(grid(14, 1), [0, 0, 0, 0, 0, 0, 1, 1, 2, 1, 3, 1, 4, 1])
+    assert sorted(map(sorted, Layout.of(division).ties.tolist())) == [[7, 9], [9, 11], [11, 13]]
+
+
 def test_a_region_that_fills_the_map_shares_its_colour_with_none(country):
     layout = Layout.of(ro.Division(country, np.minimum(np.arange(len(country)), 100)))
     assert layout.colours[0] not in layout.colours[1:]
