@@ -5,7 +5,7 @@ from scipy import sparse
 
 from regionopt.model.arrays import Floats, Ints
 
-# The share of Dutch residents who commute to another municipality on a day.
+# The share of people who go to another area on a day. It sets the scale of γ, and not which division is best at γ*.
 TRAVELLING_SHARE = 0.25
 
 
@@ -24,6 +24,18 @@ def gravity(population: Floats, points: Floats, destinations: int, decay: float 
     distance = np.maximum(distance, _spacing(distance) / 2)
     repeated = np.diff(targets, axis=1, prepend=-1) == 0
     return _share_out(population, targets, np.where(repeated, 0, population[targets] * distance**-decay))
+
+
+def radiation(population: Floats, points: Floats, destinations: int) -> sparse.coo_array:
+    """The model of Simini et al. (2012): a destination attracts less the more people live nearer than it.
+
+    An area's travellers are shared out over its ``destinations`` nearest areas.
+    """
+    size = len(population)
+    targets = _nearest(points, np.arange(size), destinations + 1)
+    there = np.where(targets == np.arange(size)[:, None], 0, population[targets])
+    reached = population[:, None] + np.cumsum(there, axis=1)
+    return _share_out(population, targets, there / (reached * (reached - there)))
 
 
 def _nearest(points: Floats, among: Ints, count: int) -> Ints:

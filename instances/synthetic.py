@@ -40,7 +40,6 @@ def demo(areas: int = 380, seed: int = 0) -> Country:
     population = _populations(random, towns)
     names = _names(random, size)
     adjacency = borders(shapes).tocsr()
-    adjacency.eliminate_zeros()
     provinces, districts = _administration(towns, adjacency)
     flows = gravity(population, towns, _DESTINATIONS, decay=1.8)
     flows.data = np.ceil(flows.data)

@@ -24,7 +24,7 @@ from regionopt.constraints import (
     Within,
 )
 from regionopt.heuristics import adaptive_regions, benchmark_divisions, louvain, mobility_regions
-from regionopt.instances import read_country
+from regionopt.instances import read_cases, read_country, read_division, read_state
 from regionopt.model import (
     Country,
     Division,
@@ -36,6 +36,7 @@ from regionopt.model import (
     Parameters,
     Problem,
     RegionoptError,
+    ReportedCases,
     Spread,
     Start,
     State,
@@ -83,6 +84,7 @@ __all__ = [
     "Problem",
     "RegionoptError",
     "RegionoptSolver",
+    "ReportedCases",
     "Result",
     "Row",
     "SavedResult",
@@ -103,7 +105,10 @@ __all__ = [
     "mobility_regions",
     "next_generation_matrix",
     "plan",
+    "read_cases",
     "read_country",
+    "read_division",
+    "read_state",
     "reproduction_number",
     "sensitivity",
     "simulate",

@@ -21,6 +21,7 @@ COMMANDS = [
     "simulate",
     "sensitivity",
     "plan",
+    "check",
 ]
 BAD_INPUT, INFEASIBLE, INTERRUPTED = 2, 3, 130
 _COMPILING = (

@@ -1,22 +1,96 @@
-"""The flags that name a country and a start."""
+"""The flags that name a country, say how to read its files, and name a start."""
 
 import argparse
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
 
 from regionopt import instances
 from regionopt.cli.output import notes
-from regionopt.model import Country, Outbreak, Spread, Start
+from regionopt.instances.datasets.download import CACHE_SETTING, URL_SETTING
+from regionopt.instances.reading.estimates import MODELS
+from regionopt.instances.reading.options import CHOICES, Options
+from regionopt.model import Country, Division, InputError, Outbreak, ReportedCases, Spread, Start
+from regionopt.model.errors import listing, suggestion
+
+_DATA_SETS = {"netherlands": instances.netherlands, "united_states": instances.united_states}
+_FILES = {
+    "areas": "ids or names, populations and grouping columns",
+    "flows": "trips a day, as a list of pairs or a matrix",
+    "boundaries": "GeoJSON, for maps and for borders",
+    "adjacency": "pairs of areas that share a border",
+}
+_CHOICE_FLAGS = {
+    "counts": "what the cases are",
+    "date_order": "for dates such as 01/02/2020",
+    "decimal": "the decimal mark, for numbers such as 1.234",
+    "repeats": "whether rows that are alike in every cell are added or count once",
+}
 
 
 def add_country_arguments(parser: argparse.ArgumentParser) -> None:
-    """COUNTRY, and the options of its files."""
-    parser.add_argument("country", nargs="?", metavar="COUNTRY", help="a folder; without one, the synthetic demo")
+    """COUNTRY, its files one by one, and the options that say how to read them."""
+    parser.add_argument(
+        "country",
+        nargs="?",
+        metavar="COUNTRY",
+        help=f"a folder, {' or '.join(_DATA_SETS)}; by default a synthetic demo",
+    )
+    files = parser.add_argument_group("files (CSV, TSV, gzip, Excel or Parquet; each replaces that of COUNTRY)")
+    for name, meaning in _FILES.items():
+        files.add_argument(f"--{name}", metavar="FILE", help=meaning)
+    files.add_argument("--cases", metavar="FILE", help="reported cases, long or wide; they give the start")
+    files.add_argument("--crosswalk", metavar="FILE", help="maps another year's areas to the country's, with shares")
+    files.add_argument("--flow-model", choices=MODELS, help="estimate the flows from population and coordinates")
+    files.add_argument("--data-url", metavar="URL", help=f"where data sets come from (${URL_SETTING})")
+    files.add_argument("--cache", metavar="DIR", help=f"where data sets are kept (${CACHE_SETTING})")
+    _add_reading_arguments(parser.add_argument_group("reading (needed only when a message asks for it)"))
+
+
+def _add_reading_arguments(group: argparse._ArgumentGroup) -> None:
+    add = group.add_argument
+    add("--column", dest="columns", action="append", type=_role, metavar="ROLE=HEADER", help="such as trips=commuters")
+    add("--groups", type=_headers, metavar="A,B", help="the grouping columns of the areas")
+    add("--skip", metavar="REGEX", help="leave out rows whose area matches")
+    add("--drop-unknown", action="store_true", help="leave out flows of unknown areas instead of stopping")
+    add("--flow-scale", type=float, metavar="F", help="turns the flows' unit into trips a day (1)")
+    add("--censored", type=float, metavar="SHARE", help="of its limit, that a count such as <5 stands for (0.5)")
+    for name, meaning in _CHOICE_FLAGS.items():
+        add(f"--{name.replace('_', '-')}", choices=CHOICES[name], metavar="|".join(CHOICES[name]), help=meaning)
+    add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")
+    add("--separator", type=lambda text: "\t" if text in ("tab", r"\t") else text, metavar="CHAR", help="between cells")
+    add("--sheet", metavar="NAME", help="of a workbook")
 
 
 def country_from(args: argparse.Namespace) -> Country:
-    """Read the country, and print its notes."""
-    country = instances.read_country(args.country) if args.country else instances.demo()
+    """Read the country, with the cases of ``--cases`` as its own, and print its notes."""
+    given = {name: getattr(args, name) for name in (*_FILES, "flow_model") if getattr(args, name) is not None}
+    options = _reading_options(args)
+    if (args.country is None and given) or (args.country is not None and Path(args.country).expanduser().exists()):
+        country = instances.read_country(args.country, cases=args.cases, crosswalk=args.crosswalk, **given, **options)
+    else:
+        country = _built_in(args, given)
+        if args.cases is not None:
+            cases = instances.read_cases(args.cases, country, crosswalk=args.crosswalk, **options)
+            country = replace(country, cases=cases)
+        elif args.crosswalk is not None:
+            raise InputError("--crosswalk maps the areas of your own files; give it with --cases")
     notes(country.notes)
     return country
+
+
+def _built_in(args: argparse.Namespace, given: dict[str, str]) -> Country:
+    if args.country is None:
+        return instances.demo()
+    name = args.country.casefold().replace("-", "_").replace(" ", "_")
+    if name not in _DATA_SETS:
+        beside = [str(path) for path in Path(args.country).parent.glob("*/")]
+        hint = suggestion(args.country, [*_DATA_SETS, *beside]) or f"; the data sets are {listing(_DATA_SETS)}"
+        raise InputError(f"there is no folder or data set {args.country!r}{hint}")
+    if given:
+        flag = next(iter(given)).replace("_", "-")
+        raise InputError(f"--{flag} cannot change a data set; save {name} with check --save DIR, and name that folder")
+    return _DATA_SETS[name](base_url=args.data_url, cache=args.cache)
 
 
 def add_start_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,11 +100,50 @@ def add_start_arguments(parser: argparse.ArgumentParser) -> None:
     choice.add_argument("--state", metavar="NAME|FILE", help="one of the country's states, or a state file")
     choice.add_argument("--outbreak", metavar="AREA", help="an outbreak in one area, unnoticed for 10 days")
     choice.add_argument("--spread", action="store_true", help="infections spread evenly, unnoticed for 10 days")
-    group.add_argument("--exposed", type=float, default=1000, metavar="N", help="people first exposed (1000)")
+    choice.add_argument("--date", metavar="YYYY-MM-DD", help="start from reported cases on this day, or on the last")
+    group.add_argument("--exposed", type=float, metavar="N", help="people first exposed in those 10 days (1000)")
 
 
 def start_from(args: argparse.Namespace, country: Country) -> Start | str | None:
     """The start that the flags name, if any."""
-    if args.outbreak:
-        return Outbreak(args.outbreak, args.exposed)
-    return Spread(args.exposed) if args.spread else args.state
+    synthetic = args.outbreak is not None or args.spread
+    if args.cases is not None and (synthetic or args.state is not None):
+        raise InputError("--cases is a start of its own; give it with --date, not with --state, --outbreak or --spread")
+    from_cases = args.cases is not None or args.date is not None
+    size = {} if args.exposed is None else {"exposed": args.exposed}
+    if synthetic:
+        return Spread(**size) if args.spread else Outbreak(args.outbreak, **size)
+    if size:
+        if from_cases or args.state is not None or not isinstance(country.default_start, Outbreak):
+            raise InputError("--exposed goes with --outbreak or --spread")
+        return replace(country.default_start, **size)
+    if from_cases:
+        return ReportedCases(date=args.date)
+    state: str | None = args.state
+    if state is None or state in country.states or not (Path(state).suffix or Path(state).is_file()):
+        return state
+    return instances.read_state(state, country, **_reading_options(args))
+
+
+def division_from(source: str, args: argparse.Namespace, country: Country) -> Division:
+    """Read a division from a file or a grouping column as the flags say, and print its notes."""
+    remarks: list[str] = []
+    division = instances.read_division(source, country, notes=remarks, **_reading_options(args))
+    notes(remarks)
+    return division
+
+
+def _reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    given = {option.name: getattr(args, option.name) for option in fields(Options)}
+    return {name: value for name, value in given.items() if value is not None} | {"columns": dict(args.columns or ())}
+
+
+def _role(text: str) -> tuple[str, str]:
+    role, equals, header = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"write ROLE=HEADER, such as trips=commuters; got {text!r}")
+    return role.strip().casefold(), header.strip()
+
+
+def _headers(text: str) -> list[str]:
+    return [header.strip() for header in text.split(",") if header.strip()]

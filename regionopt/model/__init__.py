@@ -1,5 +1,6 @@
 """The epidemic model: countries, divisions, starts, the simulator and its gradient."""
 
+from regionopt.model.cases import ReportedCases
 from regionopt.model.country import Country
 from regionopt.model.division import Division, DivisionLike
 from regionopt.model.errors import InfeasibleError, InputError, RegionoptError
@@ -23,6 +24,7 @@ __all__ = [
     "Parameters",
     "Problem",
     "RegionoptError",
+    "ReportedCases",
     "Spread",
     "Start",
     "State",

@@ -1,0 +1,78 @@
+"""Splitting CSV and its relatives into cells."""
+
+import csv
+import io
+import re
+
+import pandas as pd
+
+from regionopt.instances.reading.options import option
+from regionopt.model import limits
+from regionopt.model.errors import InputError
+
+_SEPARATORS = ",;\t|"
+_SAMPLE_LINES = 60
+_SNIFFED_CHARACTERS = 30_000
+
+
+def split(text: str, name: str, separator: str | None) -> tuple[pd.DataFrame, str]:
+    """Every cell as text, indexed by row number, and the separator."""
+    if "\r" in text:
+        text = re.sub(r"\r+\n?" if "\r\r\n" in text else r"\r\n?", "\n", text)
+    if (count := text.count("\n") - 1) > limits.MAX_FLOW_ROWS:
+        raise InputError(f"{name} has {count:,} rows; the limit is {limits.MAX_FLOW_ROWS:,}")
+    text = text.rstrip("\x00\x1a")
+    if (null := text.find("\x00")) >= 0:
+        row = text.count("\n", 0, null) + 1
+        raise InputError(f"{name}, row {row}: holds a NUL byte; tables are read from CSV, TSV, Excel and Parquet")
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    lines = [line for line in text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.strip()]
+    if not lines:
+        raise InputError(f"{name} is empty")
+    if not separator or not any(separator in line for line in lines):
+        separator = _sniff(lines)
+    try:
+        width = max(map(len, csv.reader(lines, delimiter=separator, skipinitialspace=True)))
+        cells = pd.read_csv(
+            # pandas takes the width from the first line, which in the file may be a title.
+            io.BytesIO((separator.join("x" * width) + "\n" + text).encode()),
+            sep=separator,
+            header=None,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+    except (pd.errors.ParserError, csv.Error) as error:
+        raise _unparsable(str(error), name, text) from None
+    return cells.iloc[1:], separator
+
+
+def _sniff(lines: list[str]) -> str:
+    bare = [re.sub(r'"[^"]*"', "", line) for line in lines]
+    counts = {mark: sum(mark in line for line in bare) for mark in _SEPARATORS}
+    common = [mark for mark, count in counts.items() if count and 2 * count > max(counts.values())]
+    if len(common) > 1:
+        import clevercsv
+
+        sample = "\n".join(line[: _SNIFFED_CHARACTERS // len(lines)] for line in lines)
+        dialect = clevercsv.Detector().detect(sample, delimiters=common)
+        # Commas also stand in numbers and names; the others hardly do.
+        return str(dialect.delimiter) if dialect and dialect.delimiter else common[-1]
+    if common:
+        return common[0]
+    return " " if all(" " in line.strip() for line in lines) else ","
+
+
+def _unparsable(message: str, name: str, text: str) -> InputError:
+    if long := re.search(r"Expected (\d+) fields in line (\d+), saw (\d+)", message):
+        row = int(long[2]) - 1
+        line = text.split("\n", row)[row - 1][:80]
+        return InputError(
+            f"{name}, row {row}: {line!r} has {long[3]} cells where the table has {long[1]}; "
+            f"put quotes round a cell that holds the separator, or give {option('separator')}"
+        )
+    if unclosed := re.search(r"inside string starting at row (\d+)", message):
+        return InputError(f"{name}, row {unclosed[1]}: a quotation mark opens here and is never closed")
+    return InputError(f"{name} cannot be read as CSV: {' '.join(message.split())}")

@@ -1,0 +1,167 @@
+"""Show what was understood of a country's files, before you rely on them."""
+
+import argparse
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.csgraph import connected_components
+
+from regionopt.cli import inputs, options, output
+from regionopt.instances import write_country
+from regionopt.model import Country, Division, Parameters, Problem, State, reproduction
+from regionopt.model.arrays import Ints
+from regionopt.model.errors import listing
+from regionopt.printable import FORMAT_VERSION, Printable, counted, records
+
+_SHOWN = 5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's flags."""
+    inputs.add_country_arguments(parser)
+    inputs.add_start_arguments(parser)
+    options.add_model_arguments(parser)
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="print one JSON object")
+    group.add_argument("--save", metavar="DIR", help="write what was understood as a tidy country folder")
+
+
+def run(args: argparse.Namespace) -> None:
+    """Read, describe, and maybe save."""
+    parameters = options.parameters_from(args)
+    country = inputs.country_from(args)
+    start = inputs.start_from(args, country)
+    state = None if start is None else Problem(country, start, parameters).state
+    check = Check(country, parameters, state)
+    output.notes(check.later_notes)
+    output.deliver(check, args)
+    if args.save:
+        output.note(f"Saved in {write_country(country, args.save)}")
+
+
+@dataclass(frozen=True, repr=False)
+class Check(Printable):
+    """What a country holds, and what in it drives the epidemic."""
+
+    country: Country
+    parameters: Parameters
+    state: State | None
+
+    @property
+    def later_notes(self) -> list[str]:
+        """The notes of the cases and the states, which other commands show only when they use them."""
+        states = [state for state in (*self.country.states.values(), self.state) if isinstance(state, State)]
+        of_cases = () if self.country.cases is None else self.country.cases.attrs.get("notes", ())
+        return list(dict.fromkeys([*of_cases, *(note for state in states for note in state.notes)]))
+
+    @cached_property
+    def reproduction_numbers(self) -> dict[str, float]:
+        """R with all travel and with none."""
+        return {end: reproduction.reproduction_number(self.country, self.parameters, end) for end in ("open", "closed")}
+
+    @cached_property
+    def detached(self) -> dict[str, list[Ints]]:
+        """The pieces that trips, and borders if known, do not join to the most populous piece."""
+        graphs = {"trips": self.country.links, "borders": self.country.adjacency}
+        return {
+            link: list(Division(self.country, connected_components(graph, directed=False)[1]).members[1:])
+            for link, graph in graphs.items()
+            if graph is not None
+        }
+
+    def summary(self) -> list[str]:
+        """The country's size and parts, its detached pieces, and R."""
+        country, numbers = self.country, self.reproduction_numbers
+        lines = [
+            f"{country.name}: {counted(len(country), 'area')}, {country.population.sum():,.0f} people, "
+            f"{country.daily_trips:,.0f} trips a day in {counted(country.flows.nnz, 'flow')}.",
+            *self._extras(),
+        ]
+        for link, pieces in self.detached.items():
+            named = listing(map(self._piece, pieces), 8)
+            lines.append(f"Detached pieces by {link}: {f'{len(pieces):,} ({named})' if pieces else 'none'}.")
+        lines.append(f"Reproduction number: {numbers['open']:.3f} when open, {numbers['closed']:.3f} when closed.")
+        if len(crowded := np.flatnonzero(country.flows.sum(axis=1) > country.population)):
+            lines.append(
+                f"More trips than people leave {country.areas.describe(crowded)} each day: "
+                "are the flows per day, and the populations in persons?"
+            )
+        if self.state is not None:
+            lines.append(f"Start: {self.state.name}, with {self.state.infected.sum():,.0f} people infected.")
+        return lines
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The areas that dominate R, and the grouping columns."""
+        top = self.to_frame().head(_SHOWN)
+        dominant = {
+            "area": top["name"],
+            "people": top["population"].map("{:,.0f}".format),
+            "trips per person": top["trips_per_person"].map("{:.2f}".format),
+            "weight": top["weight"].map("{:.1%}".format),
+        }
+        tables = {"Areas that dominate the reproduction number": pd.DataFrame(dominant)}
+        if groups := self._groups():
+            rows = [(name, f"{row['groups']:,}", f"{row['trips_inside']:.1%}") for name, row in groups.items()]
+            tables["Grouping columns"] = pd.DataFrame(rows, columns=["column", "groups", "trips inside"])
+        return tables
+
+    def to_frame(self) -> pd.DataFrame:
+        """Each area's trips in and out per resident and its weight in R, the heaviest first."""
+        areas = self.country.to_frame()[["name", "population"]]
+        areas["trips_per_person"] = self.country.links.sum(axis=1) / self.country.population
+        areas["weight"] = reproduction.reproduction_shares(self.country)
+        return areas.sort_values("weight", ascending=False, kind="stable").reset_index()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The same as plain data."""
+        country = self.country
+        return {
+            "format_version": FORMAT_VERSION,
+            "kind": "check",
+            "country": country.name,
+            "areas": len(country),
+            "people": float(country.population.sum()),
+            "trips": country.daily_trips,
+            "flows": country.flows.nnz,
+            "groups": self._groups(),
+            "states": list(country.states),
+            "detached": {
+                link: [[country.ids[area] for area in piece] for piece in pieces]
+                for link, pieces in self.detached.items()
+            },
+            "reproduction_number": self.reproduction_numbers,
+            "dominant_areas": records(self.to_frame().head(_SHOWN)),
+            "infected": None if self.state is None else float(self.state.infected.sum()),
+            "notes": [*country.notes, *self.later_notes],
+        }
+
+    def _extras(self) -> list[str]:
+        country, lines = self.country, []
+        if country.boundaries is not None:
+            shapes = sum(shape is not None for shape in country.boundaries.shapes)
+            units = "degrees" if country.boundaries.in_degrees else "projected coordinates"
+            lines.append(f"Boundaries: {counted(shapes, 'shape')} in {units}.")
+        if country.adjacency is not None:
+            lines.append(f"Borders: {counted(country.adjacency.nnz // 2, 'pair')} of neighbours.")
+        if country.states:
+            lines.append(f"States: {listing(country.states, 12)}.")
+        if (cases := country.cases) is not None:
+            lines.append(
+                f"Cases: {cases.iloc[-1].sum():,.0f} from {cases.index[0]:%Y-%m-%d} to {cases.index[-1]:%Y-%m-%d}."
+            )
+        return lines
+
+    def _groups(self) -> dict[str, dict[str, float]]:
+        divisions = {name: Division.of(self.country, name) for name in self.country.groups}
+        return {
+            name: {"groups": division.region_count, "trips_inside": division.daily_trips / self.country.daily_trips}
+            for name, division in divisions.items()
+        }
+
+    def _piece(self, areas: Ints) -> str:
+        return self.country.names[int(areas[0])] + (
+            f" with {counted(len(areas) - 1, 'other area')}" if len(areas) > 1 else ""
+        )

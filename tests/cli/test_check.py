@@ -1,0 +1,80 @@
+"""The command check, and through it the flags that name a country and a start."""
+
+import json
+
+import pytest
+
+from regionopt.cli import main
+from tests.instances.samples import AREAS, FLOWS, noted
+
+CASES = "date,code,new\n" + "".join(f"{day:02}/03/2020,old,{day}\n" for day in range(1, 13))
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "areas.csv").write_text(AREAS + "2000,Islet,50,South\n", encoding="utf-8")
+    (tmp_path / "flows.csv").write_text(FLOWS + "0101,0101,800\n")
+    (tmp_path / "odd.csv").write_text(FLOWS.replace("trips", "matkat") + "Abroad,0101,5\n")
+    (tmp_path / "reports.csv").write_text(CASES)
+    (tmp_path / "walk.csv").write_text("from,to\nold,1104\n")
+    (tmp_path / "start.csv").write_text("id,exposed\n0101,12\n")
+
+
+@pytest.fixture
+def check(capsys):
+    def check(arguments):
+        assert main(["check", *arguments.split(), "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return check
+
+
+def test_what_was_understood(check):
+    found = check(".")
+    assert (found["areas"], found["people"], found["trips"]) == (5, 1_298_305, 13_687.75)
+    assert found["detached"] == {"trips": [["2000"]]}
+    assert found["reproduction_number"]["open"] == pytest.approx(1.25)
+    assert found["reproduction_number"]["closed"] < 1.25
+    assert found["dominant_areas"][-1]["name"] == "Islet"
+    assert noted(found["notes"], "800 trips")
+
+
+def test_the_printed_form(capsys):
+    assert main(["check", "."]) == 0
+    printed = capsys.readouterr()
+    for part in ("5 areas", "1,298,305 people", "by trips: 1 (Islet)", "1.250 when open"):
+        assert part in printed.out
+    assert "800 trips" in printed.err
+
+
+def test_files_one_by_one_and_saving(check):
+    named = check("--areas areas.csv --flows odd.csv --column trips=matkat --drop-unknown --flow-scale 2 --save tidy")
+    assert named["trips"] == check("tidy")["trips"] == 2 * 13_687.75
+
+
+def test_starts(check):
+    assert check(". --state start.csv")["infected"] == 12
+    cases = ". --cases reports.csv --crosswalk walk.csv --date-order dmy --tested-fraction 1"
+    assert check(f"{cases} --date 2020-03-08")["infected"] == sum(range(4, 13))
+    assert noted(check(cases)["notes"], "recent growth")
+    assert check("--exposed 10")["infected"] < check("--exposed 20")["infected"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("netherland", "did you mean 'netherlands'"),
+        ("netherlands --flows flows.csv", "cannot change a data set"),
+        ("--areas areas.csv", "--flow-model gravity"),
+        ("areas.csv", "is a file, not a folder"),
+        (". --state strt.csv", "did you mean 'start.csv'"),
+        (". --date 2020-03-08", "no reported cases"),
+        (". --state start.csv --exposed 5", "--exposed goes with"),
+        (". --cases reports.csv --crosswalk walk.csv --date-order dmy --spread", "a start of its own"),
+        (". --column trips", "ROLE=HEADER"),
+    ],
+)
+def test_mistakes(capsys, arguments, message):
+    assert main(["check", *arguments.split()]) == 2
+    assert message in capsys.readouterr().err.splitlines()[-1]
