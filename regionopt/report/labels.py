@@ -1,7 +1,6 @@
 """Names beside points, placed so that they cover neither each other nor the data."""
 
 import itertools
-import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,8 +10,6 @@ from matplotlib.axes import Axes
 from regionopt.model.arrays import Bools, Floats
 from regionopt.report import style
 
-_LINE_LENGTH = 24
-_MOST_LINES = 2
 _TEXT_SIZE = 8.5
 # In points: a mark's radius, and the gap to a name right beside it. A name further off gets a line.
 _MARK, _BESIDE = 3, 5
@@ -35,9 +32,9 @@ def label_points(ax: Axes, points: Floats, names: Sequence[str], obstacles: Floa
     # Marks that stand alone go first, so that they get their names right beside them.
     crowded = (np.linalg.norm(marks[:, None] - marks, axis=2) < 3 * _BESIDE).sum(axis=1) > 1
     for point in np.lexsort((-marks[:, 1], crowded)):
-        mark, rows = marks[point], textwrap.wrap(names[point], _LINE_LENGTH, max_lines=_MOST_LINES, placeholder="…")
-        text = ax.annotate("\n".join(map(style.plain, rows)), tuple(points[point]), size=_TEXT_SIZE)
-        half = per_pixel * np.array(text.get_window_extent().size) / 2 + 1
+        mark = marks[point]
+        text = ax.annotate(style.plain(names[point]), tuple(points[point]), size=_TEXT_SIZE)
+        half = per_pixel * np.array(text.get_window_extent().size) / 2 + [2, 1]
         text.remove()
 
         centres = np.vstack([mark + _SIDES * (half + _BESIDE), frame[0] + _GRID * (frame[1] - frame[0])])
@@ -48,7 +45,7 @@ def label_points(ax: Axes, points: Floats, names: Sequence[str], obstacles: Floa
         cost = np.linalg.norm(tips - mark, axis=1) + 10 * (np.arange(len(centres)) >= len(_SIDES))
         cost += 1e4 * ((low < frame[0]) | (high > frame[1])).any(axis=1)
         cost += 1e4 * sum(((low < box[1]) & (high > box[0])).all(axis=1) for box in boxes)
-        cost += 100 * sum(_inside(leaders, *box).any(axis=1) for box in boxes if not _inside(mark, *box + [[-4], [4]]))
+        cost += 100 * sum(_inside(leaders, *box).any(axis=1) for box in boxes if not _inside(mark, *box))
         cost += 150 * _inside(lines, low[:, None], high[:, None]).any(axis=1)
         cost += 45 * np.sqrt(_inside(avoided, low[:, None] - _MARK, high[:, None] + _MARK).sum(axis=1))
 

@@ -148,4 +148,4 @@ def _ties(spots: Floats, labels: Ints, pieces: Ints, main: Ints, detached: Ints)
     # A line's weight is its rank, so the tree's weights say which lines it is made of.
     joined, shortest = np.unique(np.sort(pieces[lines], axis=1), axis=0, return_index=True)
     tree = minimum_spanning_tree(sparse.csr_array((shortest + 1, tuple(joined.T)), shape=(len(pieces),) * 2))
-    return np.take(lines, tree.data.astype(np.int64) - 1, axis=0)
+    return np.asarray(lines[tree.data.astype(np.int64) - 1])

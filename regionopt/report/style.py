@@ -28,6 +28,7 @@ SIZE = (5.6, 4.4)
 SMALL_TEXT = 9
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 
+_LONGEST_IN_LEGEND = 56
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -58,7 +59,7 @@ def legend(ax: Axes, marks: Sequence[Artist], names: Sequence[str], where: Any =
     made = ax.legend(marks, ["-"] * len(marks), loc=where, fontsize=SMALL_TEXT, edgecolor="none", labelcolor=INK)
     # Set afterwards, because some releases of matplotlib drop a name that starts with an underscore.
     for text, name in zip(made.get_texts(), names, strict=True):
-        text.set_text(plain(name))
+        text.set_text(plain(name, _LONGEST_IN_LEGEND))
     return made
 
 

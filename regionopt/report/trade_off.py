@@ -1,10 +1,12 @@
 """The trade-off plot: infections against trips kept."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from string import ascii_uppercase
 from typing import TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from regionopt.model import Evaluation, InputError
@@ -17,6 +19,7 @@ from regionopt.studies.sweep import Sweep
 
 Plottable: TypeAlias = Evaluation | Frontier | Sweep | Mapping[str, Evaluation]
 
+_LONGEST_NAME = 20
 _SWEEP_LOOKS = {"mobility": ("s", style.GREEN), "adaptive": ("^", style.ORANGE)}
 
 
@@ -50,15 +53,20 @@ def plot_trade_off(
     ax.yaxis.set_major_formatter(style.thousands())
     for curve in curves:
         _curve(ax, curve)
-    if benchmarks:
-        ax.plot(*places(benchmarks.values()).T, "x", color=style.INK, ms=6, mew=1.6, label="Benchmarks", zorder=4)
     if journeys:
         _arrows(ax, journeys)
     if chosen:
         _chosen(ax, chosen)
-    legend = style.legend(ax, *ax.get_legend_handles_labels(), "upper left")
+    if benchmarks:
+        ax.plot(*places(benchmarks.values()).T, "x", color=style.INK, ms=6, mew=1.6, label="Benchmarks", zorder=6)
+    # A long name would lie across the curves, so it gets a letter, which the legend explains.
+    letters = dict(zip((name for name in benchmarks if len(name) > _LONGEST_NAME), ascii_uppercase, strict=False))
+    marks, names = ax.get_legend_handles_labels()
+    marks += [Line2D([], [], linestyle="") for _ in letters]
+    names += [f"{letter}: {name}" for name, letter in letters.items()]
+    legend = style.legend(ax, marks, names, "upper left")
     obstacles = np.vstack([places(everything), *(_traced(places(curve.points)) for curve in curves)])
-    label_points(ax, places(benchmarks.values()), list(benchmarks), obstacles, legend)
+    label_points(ax, places(benchmarks.values()), [letters.get(name, name) for name in benchmarks], obstacles, legend)
     return ax
 
 
