@@ -12,7 +12,7 @@ from regionopt.model.clock import Clock
 # The price of breaking a rule by one sub-region's worth, in units of the largest gain of one sub-region.
 _PENALTIES = (0.03, 0.15, 0.7, 4.0, 1e6)
 # Only the tightest rows steer the moves. All of them judge the end result.
-_MOST_ROWS = 200
+_MOST_ROWS, _MOST_ENTRIES = 200, 200_000
 _NOISE = 1e-9
 
 
@@ -54,7 +54,7 @@ class _Moves:
         matrix = sparse.hstack([rows.matrix, sparse.csr_array((len(rows), 1))], format="csr")
         units = abs(matrix).max(axis=1).toarray().ravel() if len(rows) else np.empty(0)
         units[units == 0] = 1.0
-        tightest = np.argsort(-rows.excess(point) / units, kind="stable")[:_MOST_ROWS]
+        tightest = np.argsort(-rows.excess(point) / units, kind="stable")[: min(_MOST_ROWS, _MOST_ENTRIES // coarse.size**2)]
         rows, units = rows[tightest], units[tightest]
         self.lower, self.upper = np.append(rows.lower / units, 0.0), np.append(rows.upper / units, 0.0)
         gain_unit = np.abs(coarse.square(gains, 0.0)).sum(axis=1).max() or 1.0
