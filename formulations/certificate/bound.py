@@ -9,10 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from regionopt.constraints.rules import Rules
+from regionopt.formulations.certificate.branching import lowest_costs
 from regionopt.formulations.certificate.crew import Crew, OutOfTimeError
 from regionopt.formulations.certificate.cumulative import corners
-from regionopt.formulations.certificate.descent import cost_bounds
-from regionopt.formulations.certificate.guide import guess_multipliers
 from regionopt.formulations.certificate.network import Choices
 from regionopt.formulations.certificate.outcomes import Outcomes
 from regionopt.model.clock import Clock
@@ -20,12 +19,10 @@ from regionopt.model.evaluation import ROUNDING, Evaluation
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 
-# Work stops at a gap this small, and the notes explain a gap this large.
-_NEGLIGIBLE_GAP, _WIDE_GAP = 1e-5, 0.02
+# The notes explain a gap this large.
+_WIDE_GAP = 0.02
 # Once the open country infects this share of its susceptible people, the chord is far below the curve.
 _SATURATED = 0.1
-# Under a time limit, the multipliers may take this share of it.
-_GUIDE_SHARE = 0.4
 
 _STOPPED = "The bound was stopped early. It still holds, but more time would narrow the gap."
 _SATURATION = (
@@ -54,14 +51,15 @@ def certified_bound(
     ``incumbent`` only tells when the gap is small enough to stop. The value does not depend on ``threads``.
     """
     known = objective.cost(problem.open_mobility - incumbent.mobility, incumbent.infections)
-    cost, notes = 0.0, []
+    known = math.inf if rules.broken(incumbent) else known
+    crew, cost, notes = Crew(clock, threads, len(problem.country.pairs[0])), 0.0, []
     try:
+        crew.check()
+        choices = Choices(problem, rules)
         # Long, explosive epidemics overflow the prices; such numbers settle nothing and make no cut.
         with np.errstate(over="ignore", invalid="ignore"):
-            for proved in _lowest_costs(problem, objective, rules, clock, threads):
+            for proved in lowest_costs(choices, _outcomes(choices, objective, rules, crew), known, crew):
                 cost = max(cost, proved)
-                if cost >= (1 - _NEGLIGIBLE_GAP) * known:
-                    break
     except OutOfTimeError:
         notes.append(_STOPPED)
     else:
@@ -69,20 +67,6 @@ def certified_bound(
             notes += _reasons(problem, rules)
     ideal = objective.value(problem.open_mobility, 0.0)
     return Bound(ideal - cost + ROUNDING * (ideal + cost), tuple(notes))
-
-
-def _lowest_costs(problem: Problem, objective: Objective, rules: Rules, clock: Clock, threads: int) -> Iterator[float]:
-    """Numbers that no feasible division's cost lies below, the cheapest to prove first."""
-    pairs = len(problem.country.pairs[0])
-    crew = Crew(clock, threads, pairs)
-    crew.check()
-    choices = Choices(problem, rules)
-    outcomes = _outcomes(choices, objective, rules, crew)
-    yield outcomes.lowest_cost()
-    if choices.allowed.any():
-        guess = guess_multipliers(choices, outcomes, clock.portion(_GUIDE_SHARE))
-        for level in cost_bounds(choices, guess, crew):
-            yield outcomes.lowest_cost(guess.gamma, level)
 
 
 def _outcomes(choices: Choices, objective: Objective, rules: Rules, crew: Crew) -> Outcomes:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 from regionopt.model.clock import Clock
@@ -22,13 +23,17 @@ class OutOfTimeError(Exception):
 class Crew:
     """Runs independent tasks. How work is split never depends on the threads, so neither do the answers."""
 
-    def __init__(self, clock: Clock, threads: int, pairs: int) -> None:
-        self._clock = clock
+    def __init__(self, clock: Clock, threads: int = 1, pairs: int = 0) -> None:
+        self.clock = clock
         self._threads = threads if pairs >= _PAIRS_FOR_THREADS else 1
+
+    def member(self) -> Crew:
+        """A crew of one, for a task that has tasks of its own."""
+        return Crew(self.clock)
 
     def check(self) -> None:
         """Raise ``OutOfTimeError`` if work should stop."""
-        if self._clock.expired:
+        if self.clock.expired:
             raise OutOfTimeError
 
     def each(self, work: Callable[[_Task], _Answer], tasks: Sequence[_Task]) -> list[_Answer]:
@@ -41,4 +46,6 @@ class Crew:
         if self._threads == 1:
             return [attempt(task) for task in tasks]
         with ThreadPoolExecutor(self._threads) as pool:
-            return list(pool.map(attempt, tasks))
+            # The context carries NumPy's error settings into the thread.
+            futures = [pool.submit(copy_context().run, attempt, task) for task in tasks]
+            return [future.result() for future in futures]

@@ -16,6 +16,7 @@ from regionopt.model.arrays import Bools, Floats
 from regionopt.model.compiled import inline_kernel, kernel
 from regionopt.model.dynamics import Dynamics, Graph
 from regionopt.model.equations import load, step_backward, step_forward, store
+from regionopt.model.gradient import Sensitivities, pair_prices
 
 
 class Corner(NamedTuple):
@@ -59,6 +60,14 @@ def inflow_prices(dynamics: Dynamics, slopes: Floats, profile: Floats | None = N
     weights = np.zeros(dynamics.steps) if profile is None else profile
     _pull_back(dynamics, slopes, by_infections, weights, np.zeros_like(dynamics.start), prices)
     return prices
+
+
+def pair_effects(network: Network, prices: Floats, prevalence: Floats, chosen: Bools) -> Floats:
+    """What the ``chosen`` pairs carry in both directions, at these prices; 0 for the other pairs."""
+    first, second, trips = network.problem.country.pairs
+    found, effects = Sensitivities(prices[0], prevalence.T.copy(), prices.T.copy()), np.zeros(len(trips))
+    effects[chosen] = pair_prices(found, first[chosen], second[chosen], trips[chosen])
+    return effects
 
 
 @inline_kernel

@@ -7,21 +7,21 @@ import numpy as np
 from regionopt.formulations.certificate.crew import Crew
 from regionopt.formulations.certificate.fixing import settled_box
 from regionopt.formulations.certificate.guide import Guess
-from regionopt.formulations.certificate.network import Choices
+from regionopt.formulations.certificate.network import Box, Choices
 from regionopt.formulations.certificate.relaxation import Relaxation
 from regionopt.model.evaluation import ROUNDING
 
-_FEWEST_CUTS, _MOST_CUTS = 20, 120
+_FEWEST_CUTS, _MOST_CUTS = 20, 60
 # Between those limits, the cuts together visit this many links.
 _WORK = 600_000_000
 # The descent has stalled when so many cuts raise the bound by less than this share.
-_PATIENCE, _STALLED = 10, 3e-5
+_PATIENCE, _STALLED = 5, 3e-5
 
 
-def cost_bounds(choices: Choices, guess: Guess, crew: Crew) -> Iterator[float]:
-    """Ever higher numbers that no division's trips lost + ``guess.gamma`` · infections lies below."""
+def cost_bounds(choices: Choices, box: Box, guess: Guess, crew: Crew) -> Iterator[float]:
+    """Ever higher numbers that trips lost + ``guess.gamma`` · infections never lies below in ``box``."""
     gamma, gains = guess.gamma, guess.gains
-    box = settled_box(choices, gains, gamma, crew)
+    box = settled_box(choices, box, gains, gamma, crew)
     relaxation = Relaxation(choices.network, choices.spread_box(box), crew)
     all_shut = float(gains.sum()) - ROUNDING * float(np.abs(gains).sum())
     point, free = np.clip(guess.point, box.sure, box.possible), box.free

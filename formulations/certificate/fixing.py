@@ -1,25 +1,21 @@
 """Settle the choices that pay, or do not pay, whatever the others are (step 3 of the proof)."""
 
-import numpy as np
-
 from regionopt.formulations.certificate.crew import Crew
-from regionopt.formulations.certificate.cumulative import Corner, corners, inflow_prices
+from regionopt.formulations.certificate.cumulative import Corner, corners, inflow_prices, pair_effects
 from regionopt.formulations.certificate.network import Box, Choices
 from regionopt.model.arrays import Floats
 from regionopt.model.evaluation import ROUNDING
-from regionopt.model.gradient import Sensitivities, pair_prices
 
 _MOST_ROUNDS = 12
 # A round that settles less than this share of the undecided trips is the last.
 _STALLED = 0.02
 
 
-def settled_box(choices: Choices, gains: Floats, gamma: float, crew: Crew) -> Box:
-    """A box that holds a minimum of γ · infections − ``gains`` · x, with the infections of the running totals.
+def settled_box(choices: Choices, box: Box, gains: Floats, gamma: float, crew: Crew) -> Box:
+    """The part of ``box`` that holds the running totals' minimum of γ · infections − ``gains`` · x.
 
     Each settled choice narrows the range of the others' effects, so this goes in rounds.
     """
-    box = choices.box
     for _ in range(_MOST_ROUNDS):
         least, most = _effects(choices, box, crew)
         opened = box.free & (gamma * most * (1 + ROUNDING) < gains)
@@ -35,16 +31,11 @@ def _effects(choices: Choices, box: Box, crew: Crew) -> list[Floats]:
     """The fewest and the most infections that opening each free choice can add, anywhere in the box."""
     pairs = choices.spread_box(box)
     low, high = corners(choices.network, pairs, crew)
-    free = np.flatnonzero(pairs.free)
-    first, second, trips = choices.network.problem.country.pairs
 
     def effect(ends: tuple[Corner, Corner]) -> Floats:
         # An effect grows with the links and the prevalence, and shrinks as people run out: hence the opposite corner.
         own, opposite = ends
         prices = inflow_prices(own.dynamics, opposite.escaped)
-        found = Sensitivities(own.infections, own.prevalence.T.copy(), prices.T.copy())
-        by_pair = np.zeros(len(pairs.sure))
-        by_pair[free] = pair_prices(found, first[free], second[free], trips[free])
-        return choices.summed(by_pair)[0]
+        return choices.summed(pair_effects(choices.network, prices, own.prevalence, pairs.free))[0]
 
     return crew.each(effect, [(low, high), (high, low)])

@@ -8,18 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.formulations.certificate.network import Choices
+from regionopt.formulations.certificate.network import Box, Choices
 from regionopt.formulations.certificate.outcomes import Outcomes
 from regionopt.formulations.certificate.triangles import Triangles
 from regionopt.model.arrays import Floats
 from regionopt.model.clock import Clock
 from regionopt.model.gradient import pair_prices, sensitivities
 
-_FEWEST_STEPS, _MOST_STEPS = 50, 200
+_FEWEST_STEPS, _MOST_STEPS = 48, 96
 # Between those limits, the steps together visit this many pairs.
 _WORK = 60_000_000
-_STEPS_BETWEEN_SEARCHES = 5
+_STEPS_BETWEEN_SEARCHES = 6
 _AT_REST = 1e-4
+# Full multipliers leave many choices on a knife edge, where the cuts are weakest.
+_TRUST = 0.85
 
 
 class Guess(NamedTuple):
@@ -30,11 +32,11 @@ class Guess(NamedTuple):
     point: Floats
 
 
-def guess_multipliers(choices: Choices, outcomes: Outcomes, clock: Clock) -> Guess:
+def guess_multipliers(choices: Choices, box: Box, outcomes: Outcomes, clock: Clock) -> Guess:
     """Take projected gradient steps until the point rests, or the steps or the time run out."""
-    network, trips, upper = choices.network, choices.trips, choices.allowed.astype(np.float64)
+    network, trips = choices.network, choices.trips
     pairs = network.problem.country.pairs
-    triangles, rate, point = Triangles(choices), _ExchangeRate(outcomes), upper / 2
+    triangles, rate, point = Triangles(choices), _ExchangeRate(outcomes), box.sure + box.free / 2
     for step in range(1, int(np.clip(_WORK // len(pairs[0]), _FEWEST_STEPS, _MOST_STEPS)) + 1):
         if clock.expired:
             break
@@ -45,10 +47,10 @@ def guess_multipliers(choices: Choices, outcomes: Outcomes, clock: Clock) -> Gue
         if searching:
             triangles.renew(point)
         ease, before = 1 / (trips + harm), point
-        point = triangles.project(point + ease * (trips - harm), ease, upper)
-        if searching and max(change, np.abs(point - before).max()) < _AT_REST:
+        point = triangles.project(point + ease * (trips - harm), ease, box)
+        if searching and max(change, np.abs(point - before).max(initial=0.0)) < _AT_REST:
             break
-    return Guess(rate.gamma, trips + triangles.shifts, point)
+    return Guess(rate.gamma, trips + _TRUST * triangles.shifts, point)
 
 
 class _ExchangeRate:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.formulations.certificate.crew import Crew
-from regionopt.formulations.certificate.cumulative import Corner, corners, inflow_prices
+from regionopt.formulations.certificate.cumulative import Corner, corners, inflow_prices, pair_effects
 from regionopt.formulations.certificate.network import Box, Network
 from regionopt.model.arrays import Floats
 
@@ -37,8 +37,11 @@ class Hop(NamedTuple):
     high_inflow: Floats
 
 
-def hops_in(network: Network, box: Box, crew: Crew) -> list[Hop]:
-    """Inequalities that the running totals meet everywhere in a box of pairs."""
+def hops_in(network: Network, box: Box, crew: Crew) -> tuple[list[Hop], Floats]:
+    """Inequalities that the running totals meet everywhere in a box of pairs.
+
+    Hop 0's holds for the sum over the areas, once the second result, a term for each open pair, is added to it.
+    """
     low, high = corners(network, box, crew)
     slopes, width = _chord_slopes(low, high), np.maximum(high.inflow - low.inflow, 0.0)
     alone = network.dynamics(np.zeros_like(box.sure))
@@ -49,14 +52,22 @@ def hops_in(network: Network, box: Box, crew: Crew) -> list[Hop]:
     for _ in range(min(_MOST_HOPS, max(2, _MOST_LINK_HOPS // (len(weights) + 1)))):
         crew.check()
         prices = inflow_prices(alone, slopes, profile)
-        profile = _normalised((prices * (importance * width[-1])).sum(axis=1))
-        hop = _hop(prices, profile, width, least, low, high)
-        hops.append(hop)
-        importance = links @ (importance * hop.gain)
-        least = hop.low
-        if not (importance * (hop.high - hop.low)).sum() > _NEGLIGIBLE * high.infections.sum():
+        profile, gain = _common_profile(prices, width, importance)
+        misfit = prices - profile[:, None] * gain
+        low_inflow, high_inflow = _weighted(profile, low.inflow), _weighted(profile, high.inflow)
+        base, under = least - gain * low_inflow, np.minimum(misfit, 0.0)
+        if hops:
+            base += (under * width).sum(axis=0)
+        else:
+            # Hop 0 is multiplied by no x, so its misfit can be charged to each pair, which loses less.
+            pair_terms = pair_effects(network, misfit, low.prevalence, box.free)
+            pair_terms += pair_effects(network, under, high.prevalence - low.prevalence, box.possible)
+        lowest, highest = _weighted(profile, low.prevalence), _weighted(profile, high.prevalence)
+        hops.append(Hop(base, gain, least, lowest, highest, low_inflow, high_inflow))
+        least, importance = lowest, links @ (importance * gain)
+        if not (importance * (highest - lowest)).sum() > _NEGLIGIBLE * high.infections.sum():
             break
-    return hops
+    return hops, pair_terms
 
 
 def _chord_slopes(low: Corner, high: Corner) -> Floats:
@@ -65,22 +76,14 @@ def _chord_slopes(low: Corner, high: Corner) -> Floats:
     return np.asarray(low.escaped * (-np.expm1(-rise) / rise))
 
 
-def _normalised(profile: Floats) -> Floats:
-    return np.asarray(profile / (profile.sum() or 1.0))
+def _common_profile(prices: Floats, width: Floats, importance: Floats) -> tuple[Floats, Floats]:
+    """One profile over the steps and a gain for each area, whose product fits ``prices`` where the inflow can vary."""
+    profile = (prices * (importance * width[-1])).sum(axis=1)
+    profile /= profile.sum() or 1.0
+    room = _weighted(profile, width)
+    return profile, np.divide((prices * width).sum(axis=0), room, out=prices.sum(axis=0), where=room > 0)
 
 
-def _hop(prices: Floats, profile: Floats, width: Floats, least: Floats, low: Corner, high: Corner) -> Hop:
-    """Fit each area's ``prices`` by a multiple of ``profile``, and subtract the most that this can overstate."""
-
-    def weighted(totals: Floats) -> Floats:
-        # Unlike a matrix product, einsum adds in the same order on any number of cores.
-        return np.asarray(np.einsum("t,ta->a", profile, totals))
-
-    room = weighted(width)
-    gain = np.divide((prices * width).sum(axis=0), room, out=prices.sum(axis=0), where=room > 0)
-    overstated = (np.maximum(profile[:, None] * gain - prices, 0.0) * width).sum(axis=0)
-    low_inflow = weighted(low.inflow)
-    base = least - gain * low_inflow - overstated
-    return Hop(
-        base, gain, least, weighted(low.prevalence), weighted(high.prevalence), low_inflow, weighted(high.inflow)
-    )
+def _weighted(profile: Floats, totals: Floats) -> Floats:
+    # Unlike a matrix product, einsum adds in the same order on any number of cores.
+    return np.asarray(np.einsum("t,ta->a", profile, totals))

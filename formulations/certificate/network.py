@@ -24,6 +24,11 @@ class Box(NamedTuple):
         """What may be open or shut."""
         return self.possible & ~self.sure
 
+    def split(self, position: int) -> tuple[Box, Box]:
+        """The halves in which a free ``position`` is shut and open."""
+        chosen = np.arange(len(self.sure)) == position
+        return Box(self.sure, self.possible & ~chosen), Box(self.sure | chosen, self.possible)
+
 
 def numbered_links(first: Ints, second: Ints, size: int) -> sparse.csr_array:
     """The symmetric matrix that holds each pair's number, with sorted rows. Number 0 is stored too."""

@@ -21,8 +21,8 @@ class Relaxation:
     """Gives cuts for a box of pairs. Each cut learns from the last, so cuts at nearby points get tighter."""
 
     def __init__(self, network: Network, box: Box, crew: Crew) -> None:
-        self._box, self._crew = box, crew
-        self._hops = hops_in(network, box, crew)
+        self._crew = crew
+        self._hops, self._pair_terms = hops_in(network, box, crew)
         self._tables = [neighbour_table(hop) for hop in self._hops]
         self._pair = network.pair[box.possible[network.pair]]
         graph = network.dynamics(box.possible).graph
@@ -51,8 +51,8 @@ class Relaxation:
             constant += sum(self._crew.each(partial(self._bound_part, hop, x, messages, slopes), self._parts))
             price = messages.next_price
         slopes += price * self._last_value
-        rounding = ROUNDING * (abs(constant) + float(np.abs(slopes).sum()))
-        return Affine(constant - rounding, np.bincount(self._pair, slopes, len(together)).astype(np.float64))
+        rounding = ROUNDING * float(abs(constant) + np.abs(slopes).sum() + np.abs(self._pair_terms).sum())
+        return Affine(constant - rounding, self._pair_terms + np.bincount(self._pair, slopes, len(together)))
 
     def _bound_part(self, hop: int, x: Floats, messages: Messages, slopes: Floats, part: tuple[int, int]) -> float:
         return bound_products(self._links, self._hops[hop], self._tables[hop], x, messages, slopes, *part)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from regionopt.formulations.certificate.network import Choices, numbered_links
-from regionopt.model.arrays import Floats, Ints
+from regionopt.formulations.certificate.network import Box, Choices, numbered_links
+from regionopt.model.arrays import Bools, Floats, Ints
 from regionopt.model.compiled import kernel
 
 # Detours are sought through a block's busiest neighbours only, which keeps the search linear in the choices.
@@ -38,11 +38,11 @@ class Triangles:
         self._rows = np.concatenate([self._rows[active], found[:count]])
         self._multipliers = np.concatenate([self._multipliers[active], np.zeros(count)])
 
-    def project(self, target: Floats, ease: Floats, upper: Floats) -> Floats:
+    def project(self, target: Floats, ease: Floats, box: Box) -> Floats:
         """Nearly the closest point to ``target`` that meets the rows; a multiplier moves a choice at its ``ease``."""
         moved = target + ease * self.shifts
-        _adjust(self._rows, self._multipliers, moved, ease, upper)
-        return np.clip(moved, 0.0, upper)
+        _adjust(self._rows, self._multipliers, moved, ease, *box)
+        return np.clip(moved, *box)
 
 
 @kernel
@@ -74,14 +74,16 @@ def _violated(
 
 
 @kernel
-def _adjust(rows: Ints, multipliers: Floats, moved: Floats, ease: Floats, upper: Floats) -> None:
+def _adjust(rows: Ints, multipliers: Floats, moved: Floats, ease: Floats, sure: Bools, possible: Bools) -> None:
     """Hildreth's method: raise or lower each multiplier in turn until its row just holds."""
     for _ in range(_SWEEPS):
         for row in range(len(rows)):
             violation, total = -1.0, 0.0
             for position in range(3):
                 choice = rows[row, position]
-                violation += min(max(moved[choice], 0.0), upper[choice]) * (1.0 if position else -1.0)
+                violation += min(max(moved[choice], 1.0 * sure[choice]), 1.0 * possible[choice]) * (
+                    1.0 if position else -1.0
+                )
                 total += ease[choice]
             change = max(violation / total, -multipliers[row])
             multipliers[row] += change

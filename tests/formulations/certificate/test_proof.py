@@ -15,7 +15,7 @@ from regionopt.formulations.certificate.triangles import Triangles
 from regionopt.model.clock import Clock
 from tests.oracle import partitions, plain_infections, random_problem
 
-CREW = Crew(Clock(), threads=1, pairs=0)
+CREW = Crew(Clock())
 
 
 def whole_points(box):
@@ -66,11 +66,11 @@ def test_shifted_trips_never_overstate_what_a_division_loses():
     for seed in range(30):
         rng, problem = np.random.default_rng(seed), random_problem(seed, 6)
         choices = Choices(problem, Rules.of(problem))
-        triangles, ones = Triangles(choices), np.ones(len(choices))
+        triangles = Triangles(choices)
         for _ in range(3):
             target = rng.uniform(-1, 2, len(choices))
             triangles.renew(target.clip(0, 1))
-            triangles.project(target, 1 / choices.trips, ones)
+            triangles.project(target, 1 / choices.trips, choices.box)
         labels = partitions(6)
         apart = labels[:, choices.first] != labels[:, choices.second]
         assert (apart @ triangles.shifts).max() <= 1e-9 * choices.trips.sum(), seed
@@ -88,7 +88,7 @@ def test_the_settled_box_keeps_the_minimum(harsh):
         infections = totals_at(choices.network, points)
         gains = choices.trips * np.random.default_rng(seed).uniform(-0.2, 2, len(choices))
         gamma = problem.open_mobility / (np.ptp(infections) + 1e-3)
-        box = settled_box(choices, gains, gamma, CREW)
+        box = settled_box(choices, choices.box, gains, gamma, CREW)
         best = points[np.argmin(gamma * infections - points @ gains)]
         assert (best >= box.sure).all(), seed
         assert (best <= box.possible).all(), seed
