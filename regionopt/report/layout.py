@@ -24,7 +24,7 @@ _NEAREST = 8
 _MOST_NUMBERS = 40
 # In units of the map's longer side: the room that a number needs, and the least surface that can carry one.
 _NUMBER_WIDTH = 0.045
-_LEAST_SURFACE = 0.04**2
+_LEAST_SURFACE = 0.05**2
 _BACKDROP = 0.25
 # Below this concentration no area stands out as the seat of the outbreak.
 _CONCENTRATED = 0.2

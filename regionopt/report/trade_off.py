@@ -20,6 +20,7 @@ from regionopt.studies.sweep import Sweep
 Plottable: TypeAlias = Evaluation | Frontier | Sweep | Mapping[str, Evaluation]
 
 _LONGEST_NAME = 20
+_MOST_DOTS = 60
 _SWEEP_LOOKS = {"mobility": ("s", style.GREEN), "adaptive": ("^", style.ORANGE)}
 
 
@@ -92,8 +93,8 @@ def _parts(answer: Plottable) -> list[Plottable]:
 def _curve(ax: Axes, curve: Frontier | Sweep) -> None:
     x, y = places(curve.points).T
     if isinstance(curve, Frontier):
-        size = 4 if len(x) < 60 else 2
-        ax.plot(x, y, "o-", color=style.BLUE, linewidth=2, ms=size, label="Best divisions found", zorder=3)
+        dots = "o" if len(x) <= _MOST_DOTS else ""
+        ax.plot(x, y, marker=dots, color=style.BLUE, linewidth=2.4, ms=4.5, label="Best divisions found", zorder=3)
     else:
         marker, colour = _SWEEP_LOOKS[curve.family]
         ax.plot(x, y, marker=marker, color=colour, linewidth=0.9, ms=4, label=f"{curve.name} ({curve.symbol})")
