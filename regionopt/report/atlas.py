@@ -13,7 +13,7 @@ import shapely
 from matplotlib.path import Path
 from scipy import sparse
 
-from regionopt.instances.geometry import borders
+from regionopt.instances.geometry import borders, has_surfaces
 from regionopt.model import Country, Division, InputError
 from regionopt.model.arrays import Bools, Floats, Ints
 
@@ -25,7 +25,7 @@ _atlases: WeakKeyDictionary[Country, Atlas] = WeakKeyDictionary()
 
 def why_no_map(country: Country) -> str | None:
     """The reason that a country cannot be drawn, or ``None`` if it can."""
-    if country.boundaries is not None and any(shape and shape.area for shape in country.boundaries.shapes):
+    if country.boundaries is not None and has_surfaces(country.boundaries):
         return None
     return f"{country.name} has no boundaries; add boundaries.geojson, with a feature for each area, to its folder"
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from regionopt.instances.writing import FORMULA
+from regionopt.instances.reading.table import FORMULA
 from regionopt.model import Evaluation, InputError
 from regionopt.model.arrays import Floats
 from regionopt.report.atlas import Atlas, rings_of, why_no_map

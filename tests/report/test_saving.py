@@ -2,7 +2,6 @@ import json
 import subprocess
 import sys
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -40,11 +39,11 @@ def test_a_failure_in_the_last_file_leaves_every_earlier_file_as_it_was(evaluati
     report.save(evaluation.problem.evaluate("open"), tmp_path)
     before = contents(tmp_path)
 
-    def fail(_, path, **__):
-        Path(path).write_text("id,na")
+    def fail(_, path):
+        path.write_text("id,na")
         raise failure
 
-    monkeypatch.setattr("pandas.DataFrame.to_csv", fail)
+    monkeypatch.setattr("regionopt.report.saving.write_table", fail)
     with pytest.raises((ro.InputError, KeyboardInterrupt)):
         report.save(evaluation, tmp_path)
     assert contents(tmp_path) == before

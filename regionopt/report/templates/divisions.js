@@ -23,13 +23,14 @@ function divisionAt(data, position) {
   return { ...step, labels, regions };
 }
 
-// The same bytes as division.csv: a byte-order mark for Excel, and an apostrophe before anything like a formula.
+// The same bytes as division.csv: an apostrophe before anything like a formula, and a byte-order mark if Excel needs one.
 function toCsv(data, division) {
-  const formula = new RegExp(data.formula);
+  const formula = new RegExp(`^(?:${data.formula})`);
   const cell = (text) => {
-    const inert = text.replace(formula, "'");
+    const inert = formula.test(text) ? `'${text}` : text;
     return /[",\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
   };
-  const rows = data.ids.map((id, area) => `${cell(id)},${cell(data.names[area])},${division.labels[area] + 1}\n`);
-  return new Blob(["\ufeffid,name,region\n", ...rows], { type: "text/csv" });
+  const rows = data.ids.map((id, area) => `${cell(id)},${cell(data.names[area])},${division.labels[area] + 1}\r\n`);
+  const text = `id,name,region\r\n${rows.join("")}`;
+  return new Blob([/\P{ASCII}/u.test(text) ? "\ufeff" : "", text], { type: "text/csv" });
 }
