@@ -48,9 +48,9 @@ class DataSet:
 
         home = Path(cache or os.environ.get(CACHE_SETTING) or pooch.os_cache("regionopt")).expanduser()
         pins = hashlib.sha256(repr((_CONVERSION, self.files)).encode()).hexdigest()
-        converted = home / f"{self.name}-{pins[:12]}"
+        converted = home / f"{self.name.lower().replace(' ', '_')}-{pins[:12]}"
         if not _is_whole(converted):
-            print(f"Fetching and converting {self.name} into {home}; this is done once.", file=sys.stderr)
+            print(f"Fetching and converting the {self.name} into {home}; this is done once.", file=sys.stderr)
             base = (base_url or os.environ.get(URL_SETTING) or BASE_URL).rstrip("/")
             paths = {key: _fetch(file, base, home / "downloads") for key, file in self.files.items()}
             _keep(replace(self.convert(paths), name=self.name, credit=self.credit), converted)

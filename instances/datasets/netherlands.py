@@ -80,7 +80,7 @@ def netherlands(*, base_url: str | None = None, cache: str | os.PathLike[str] | 
     The files are downloaded once from ``base_url`` into ``cache``; the defaults are the environment's
     REGIONOPT_DATA_URL and REGIONOPT_CACHE, or else GitHub and the user's cache folder.
     """
-    return DataSet("netherlands", _FILES, _convert, _CREDIT).load(base_url, cache)
+    return DataSet("Netherlands", _FILES, _convert, _CREDIT).load(base_url, cache)
 
 
 def _convert(paths: Mapping[str, Path]) -> Country:

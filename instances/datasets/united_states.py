@@ -53,7 +53,7 @@ def united_states(*, base_url: str | None = None, cache: str | os.PathLike[str] 
 
     ``base_url`` and ``cache`` are as for ``netherlands``. The first call needs the extra ``regionopt[parquet]``.
     """
-    return DataSet("united_states", _FILES, _convert, _CREDIT).load(base_url, cache)
+    return DataSet("United States", _FILES, _convert, _CREDIT).load(base_url, cache)
 
 
 def _convert(paths: Mapping[str, Path]) -> Country:

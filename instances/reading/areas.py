@@ -65,7 +65,10 @@ def _key_columns(table: Table, people: int) -> tuple[int, int]:
     if key is None and not table.header[0] and (name is None or not is_number_column(table, 0)):
         key = 0
     if key is None and name is None:
-        raise missing_column(table, "id")
+        if people == 0 or len(table.labels(0).values) < len(table):
+            raise missing_column(table, "id")
+        table.note(f"took {table.describe([0])} for the ids; {column_option('id')} changes that")
+        key = 0
     columns = [column for column in (key, name) if column is not None]
     return columns[0], columns[-1]
 
@@ -79,7 +82,10 @@ def _most_distinct(table: Table, role: str, taken: list[int | None]) -> int | No
         columns = [column for column in columns if not is_number_column(table, column)]
     counts = {column: len(table.labels(column).values) for column in columns}
     best = max(counts, key=lambda column: counts[column], default=None)
-    return best if best is not None and 2 * counts[best] > len(table) else None
+    if best is None:
+        return None
+    needed = 0.5 if plain(table.header[best]) in HEADERS[role] else 0.9
+    return best if counts[best] > needed * len(table) else None
 
 
 def _totals(table: Table, key: int, name: int) -> Bools:
@@ -140,10 +146,10 @@ def _can_group(table: Table, column: int, numbered: bool) -> bool:
 
 
 def group_names(texts: list[str]) -> tuple[str, ...]:
-    """Spellings that differ only in case or spacing are one group, under the first of them."""
+    """Spellings that differ only in case, spacing or a final point are one group, under the first of them."""
     spelling: dict[str, str] = {}
     return tuple(
-        spelling.setdefault(" ".join(unicodedata.normalize("NFC", text).casefold().split()), text)
+        spelling.setdefault(" ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix("."), text)
         for text in map(_without_point, texts)
     )
 

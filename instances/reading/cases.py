@@ -35,6 +35,8 @@ def read_case_table(table: Table, gazetteer: Gazetteer) -> pd.DataFrame:
     reports = _reports(table, gazetteer)
     counts, slots, days = (array.ravel() for array in np.broadcast_arrays(*reports[:3]))
     given = (slots >= 0) & ~np.isnan(counts)
+    if empty := int((slots >= 0).sum() - given.sum()):
+        table.note(f"{empty:,} of its counts are empty")
     if not given.any():
         raise table.error("it has no count for any area of the country")
     used, columns = np.unique(slots[given], return_inverse=True)

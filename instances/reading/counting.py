@@ -32,7 +32,8 @@ def are_cumulative(table: Table, counts: Floats, header: str) -> bool:
     rises, falls = steps[steps > 0], -steps[steps < 0]
     often = len(falls) / max(len(falls) + len(rises), 1)
     far = falls.sum() / max(rises.sum(), 1e-9)
-    if far <= _RARE and (often <= _RARE or len(falls) <= _FEW_CORRECTIONS) and not (counts < 0).any():
+    seldom = often <= _RARE or (far <= _COMMON and len(falls) <= _FEW_CORRECTIONS)
+    if seldom and not (counts < 0).any():
         table.note(f"read as cumulative, since the counts hardly fall; if not, give {option('counts', 'daily')}")
         return True
     if min(often, far) >= _COMMON and len(falls) > _FEW_CORRECTIONS:

@@ -30,6 +30,8 @@ class Crosswalk:
     """A table of rows (their area, our area, share). Which column is which follows from what the columns hold."""
 
     def __init__(self, table: Table, matcher: Matcher, population: Floats) -> None:
+        first = table.labels(0)
+        table = table.without(first.where(map(table.skips, first.values)), "that are totals or were to be skipped")
         self.table, self.matcher, self.population = table, matcher, population
         self.share_column = find_column(table, "share")
         self.matchers = {}

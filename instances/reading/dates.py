@@ -9,9 +9,10 @@ from itertools import pairwise
 import numpy as np
 from dateutil import parser
 
-from regionopt.instances.reading.columns import find_column
+from regionopt.instances.reading.columns import find_column, named_column
 from regionopt.instances.reading.options import column_option, option
 from regionopt.instances.reading.table import Labels, Table, as_text
+from regionopt.instances.reading.vocabulary import plain
 from regionopt.model.arrays import Ints
 
 # R and pandas put a letter before a header that starts with a digit.
@@ -57,10 +58,13 @@ def is_date(text: str) -> bool:
 
 def date_column(table: Table, taken: Collection[int | None] = ()) -> int | None:
     """The column of dates, known by its header or else by its first cell."""
-    column = find_column(table, "date", taken)
-    if column is not None or not len(table):
+    if (column := named_column(table, "date")) is not None:
         return column
+    column = find_column(table, "date", taken)
     firsts = {at: as_text(table.cells.iloc[0, at]) for at in table.columns if at not in taken}
+    # "time" may also be a journey's length.
+    if column is not None and (plain(table.header[column]) not in ("time", "data") or is_date(firsts[column])):
+        return column
     # A bare number is rather a count or an id.
     found = [at for at, text in firsts.items() if not re.fullmatch(r"\d+[.,]?\d*", text) and is_date(text)]
     if len(found) > 1:
@@ -122,7 +126,7 @@ def _day(text: str, order: str) -> int:
                 return 0
             year = _PARSER.info.convertyear(int(fields["y"]))
             return datetime.date(year, int(fields["m"]), int(fields["d"])).toordinal()
-        if not re.search(r"[^\W\d]{3}", text):
+        if not (re.search(r"[^\W\d]{3}", text) and re.search(r"\d\D+\d", text)):
             return 0
         # dateutil fills in what a text leaves out, which two different defaults bring to light.
         one, other = (

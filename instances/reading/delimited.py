@@ -17,8 +17,8 @@ _SNIFFED_CHARACTERS = 30_000
 
 def split(text: str, name: str, separator: str | None) -> tuple[pd.DataFrame, str]:
     """Every cell as text, indexed by row number, and the separator."""
-    if "\r" in text:
-        text = re.sub(r"\r+\n?" if "\r\r\n" in text else r"\r\n?", "\n", text)
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
     if (count := text.count("\n") - 1) > limits.MAX_FLOW_ROWS:
         raise InputError(f"{name} has {count:,} rows; the limit is {limits.MAX_FLOW_ROWS:,}")
     text = text.rstrip("\x00\x1a")

@@ -45,14 +45,12 @@ def blank_rows(cells: pd.DataFrame) -> Bools:
 
 
 def _header_position(top: list[list[str]], known: frozenset[str]) -> int:
-    """The first row that has several known headers, or else the first that is about as full as any."""
+    """The first row that has several known headers and no number, or else the first that is about as full as any."""
     counts = [sum(map(bool, row)) for row in top]
     fullest = max(counts)
     for position, row in enumerate(top):
-        if 2 * counts[position] > fullest and len({plain(cell) for cell in row} & known) >= 2:
+        if 2 * counts[position] > fullest and len(known & set(map(plain, row))) >= 2 and not any(map(str.isdigit, row)):
             return position
-        if counts[position] == fullest > 2 and any(re.fullmatch(r"[\d.,]+", cell) for cell in row):
-            break
     # A matrix may leave its corner empty.
     return next(
         at for at, row in enumerate(top) if counts[at] + (not row[0]) >= fullest or counts[at] > max(2, fullest / 2)

@@ -18,7 +18,8 @@ from regionopt.model.arrays import Ints
 
 UNKNOWN, AMBIGUOUS = -1, -2
 
-_BARE_NUMBER = re.compile(r"(\d+)(?:[.,]0{1,2})?|(\d{1,3}(?:[., ]\d{3})+)")
+_BARE_NUMBER = re.compile(r"(\d+)(?:[.,]0{1,2})?|(\d{1,3}(?:[.,\s]\d{3})+)")
+_EXPONENT = re.compile(r"\d[.,]\d+[eE]\+?0?\d")
 _PREFIXED_NUMBER = re.compile(r"(?:\d+US|[^\W\d_]+[-_ ]?)(\d{1,30})")
 _ID_AND_NAME = re.compile(r"(\S+?)\s*[:\-–\s]\s*(.+)")
 _DESCRIBED_NUMBER = re.compile(r"(\d+)(?::| -) .+")
@@ -73,6 +74,8 @@ class Matcher:
 
     def _respelt(self, key: str) -> list[int]:
         """``855`` for ``GM0855``, ``Fryslan`` for ``Fryslân``, and ``1603: Melgaço`` for either part."""
+        if _EXPONENT.fullmatch(key):
+            key = f"{float(key.replace(',', '.')):.1f}"
         if number := _BARE_NUMBER.fullmatch(key):
             digits = number[1] or re.sub(r"\D", "", number[2])
             return self.areas.matches(digits) or self._by_number.get(digits.lstrip("0"), [])
@@ -111,12 +114,22 @@ def area_column(
             raise missing_column(table, role)
         return likely[0]
     best = [column for column, count in counts.items() if count == max(counts.values())]
-    best = [column for column in best if not is_number_column(table, column)] or best
-    rivals = [column for column in best if (column in likely) == (best[0] in likely)]
-    for rival in rivals[1:]:
-        if ((found[rival] != found[best[0]]) & (found[rival] >= 0) & (found[best[0]] >= 0)).any():
-            raise table.error(f"{table.describe(rivals)} name different areas; choose with {column_option(role)}")
-    return best[0]
+    # Of columns that fit alike, text is no accident, and a usual header is better than none.
+    for trusted_columns in ([column for column in best if not is_number_column(table, column)], likely):
+        if not all(_agree(found[column], found[best[0]]) for column in best):
+            best = [column for column in best if column in trusted_columns] or best
+    if not all(_agree(found[column], found[best[0]]) for column in best):
+        raise table.error(f"{table.describe(best)} name different areas; choose with {column_option(role)}")
+    return min(best, key=lambda column: _doubts(table, column, matchers[0]))
+
+
+def _agree(one: Ints, other: Ints) -> bool:
+    return not ((one != other) & (one >= 0) & (other >= 0)).any()
+
+
+def _doubts(table: Table, column: int, matcher: Matcher) -> tuple[bool, int]:
+    positions, resembling = matcher.match(table.labels(column).values)
+    return AMBIGUOUS in positions, len(resembling)
 
 
 def areas_in(table: Table, column: int, matchers: Sequence[Matcher]) -> Ints:

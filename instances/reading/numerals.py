@@ -21,6 +21,8 @@ _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _CENSORED = re.compile(r"(?:<=?|≤) *(.+)")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{2,3}})*\{mark}\d{{3}}(?:[.,]\d*)?") for mark in ".,"}
+# How many numbers such as 1.234 show a thousands mark; more where commas separate, since a point is then decimal.
+_ENOUGH, _ENOUGH_AGAINST_CUSTOM = 3, 12
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -119,12 +121,13 @@ class _Block:
         example = marked[open_cases[0]]
         mark = example[-4]
         bare = [len(text) for at, text in written.items() if at not in marked and text.isdigit() and int(text)]
+        enough = _ENOUGH_AGAINST_CUSTOM if (self.table.separator, mark) == (",", ".") else _ENOUGH
         # Fractions would not all have three digits while other numbers have none; nor does a grouper skip long ones.
         if self.whole is False:
             return mark
         if bare and max(bare) > 4:
             decimal = mark
-        elif self.whole or (bare and max(bare) < 4 and len(open_cases) > 2):
+        elif self.whole or (bare and max(bare) < 4 and len(open_cases) >= enough):
             decimal = _OTHER_MARK[mark]
         elif self.table.separator == ",":
             decimal = "."

@@ -134,5 +134,5 @@ def repeats_to_drop(table: Table, keys: Ints, key_columns: Sequence[int | None],
             f"{option('repeats', 'sum' if once else 'once')} {'adds them' if once else 'leaves them out'}"
         )
     if parts := int(pd.Series(keys[shared]).duplicated().sum() - copies.sum()):
-        table.note(f"added {rows(parts)} to an earlier row of the same {what}")
+        table.note(f"added {rows(parts)} to an earlier row of the same {what}, as parts of one count")
     return copies & once

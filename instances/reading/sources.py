@@ -115,7 +115,7 @@ def _as_frame(source: Any, name: str) -> pd.DataFrame:
             return _features(source, name)
         listed = all(map(pd.api.types.is_list_like, source.values()))
         with _parsing(Path(name), "a table"):
-            source = pd.DataFrame(source) if listed else pd.Series(source).rename_axis("id")
+            source = pd.DataFrame(source) if listed else pd.Series(source)
     if isinstance(source, pd.Series):
         source = source.to_frame(source.name or "value")
     if not isinstance(source, pd.DataFrame):
@@ -125,6 +125,8 @@ def _as_frame(source: Any, name: str) -> pd.DataFrame:
 
 def _index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     index = frame.index
+    if frame.columns.nlevels > 1:
+        frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
     if isinstance(index, pd.RangeIndex) and index.name is None:
         return frame
     names = ["" if name is None else name for name in index.names]

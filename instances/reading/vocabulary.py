@@ -39,7 +39,8 @@ _SPELLINGS = {
 }
 # For each role, its usual headers as ``plain`` spells them, the most telling first.
 HEADERS = {role: tuple(spellings.split()) for role, spellings in _SPELLINGS.items()}
-KNOWN_HEADERS = frozenset(header for headers in HEADERS.values() for header in headers)
+# By these a row shows that it is the header. Single letters may as well be areas.
+KNOWN_HEADERS = frozenset(header for headers in HEADERS.values() for header in headers if len(header) > 1)
 # These say too little to count as one word of a longer header.
 VAGUE = frozenset(
     "area d daily data day e it iu key n new number o part rt ru s time total value x y".split()  # noqa: SIM905
