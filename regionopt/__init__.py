@@ -48,6 +48,7 @@ from regionopt.pyomo_block import DivisionBlock
 from regionopt.pyomo_solver import RegionoptSolver
 from regionopt.result import Result
 from regionopt.saved import SavedResult, load_result
+from regionopt.studies.concentration import Concentration, concentration
 from regionopt.studies.frontier import Frontier
 from regionopt.studies.plan import Plan, plan
 from regionopt.studies.replicates import simulate
@@ -59,6 +60,7 @@ from regionopt.studies.tracing import frontier
 
 __all__ = [
     "Apart",
+    "Concentration",
     "Constraint",
     "Contiguous",
     "Country",
@@ -98,6 +100,7 @@ __all__ = [
     "Within",
     "adaptive_regions",
     "benchmark_divisions",
+    "concentration",
     "frontier",
     "instances",
     "load_result",

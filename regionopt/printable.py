@@ -31,6 +31,10 @@ class Printable(ABC):
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain data for JSON."""
 
+    def to_files(self) -> dict[str, pd.DataFrame]:
+        """Further tables to save, by file name."""
+        return {}
+
     def __repr__(self) -> str:
         tables = (f"{title}\n{table.to_string(index=False)}" for title, table in self.tables().items())
         return "\n\n".join(["\n".join(self.summary()), *tables])

@@ -22,6 +22,7 @@ COMMANDS = [
     "sensitivity",
     "plan",
     "check",
+    "concentration",
 ]
 BAD_INPUT, INFEASIBLE, INTERRUPTED = 2, 3, 130
 _COMPILING = (

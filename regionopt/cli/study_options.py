@@ -3,8 +3,7 @@
 import argparse
 from pathlib import Path
 
-from regionopt.cli import options
-from regionopt.instances import read_division
+from regionopt.cli import inputs, options
 from regionopt.model import Country, Division
 
 
@@ -26,6 +25,6 @@ def benchmarks_from(args: argparse.Namespace, country: Country) -> dict[str, Div
     """The divisions by their files' names, or by their whole paths where names repeat."""
     names = [Path(source).name for source in args.benchmark]
     return {
-        name if names.count(name) == 1 else source: read_division(source, country)
+        name if names.count(name) == 1 else source: inputs.division_from(source, args, country)
         for name, source in zip(names, args.benchmark, strict=True)
     }

@@ -9,7 +9,7 @@ from regionopt.constraints import Constraint, ConstraintLike, Rules
 from regionopt.model import Division, DivisionLike, Objective, Problem
 from regionopt.model.clock import Clock
 from regionopt.model.errors import require_number, require_whole
-from regionopt.pipeline import objective_for, solve
+from regionopt.pipeline import solve
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Chooser:
     ) -> Chooser:
         """Fix the weights that ``solve`` would use on ``problem``. γ* would otherwise move with the problem."""
         rules = Rules.of(problem, constraints)
-        weights = objective_for(problem, gamma, rules)
+        weights = rules.objective(problem, gamma)
         return cls(
             weights, rules.constraints, require_whole("seed", seed), require_number("effort", effort, above=True)
         )

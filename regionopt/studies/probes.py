@@ -54,7 +54,7 @@ class Search:
             self.weights,
             [*setting.constraints, *([MinMobility(trips=self.floor)] if self.floor else [])],
             seed=setting.seed,
-            time_limit=clock.remaining if clock.limited else None,
+            time_limit=clock,
             starts=self.starts,
             effort=self.effort,
             bound=False,

@@ -2,7 +2,7 @@
 
 import argparse
 
-from regionopt.cli import study_options, options, output, parallel
+from regionopt.cli import options, output, parallel, study_options
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
 from regionopt.studies.tracing import frontier
 

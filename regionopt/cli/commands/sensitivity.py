@@ -2,9 +2,8 @@
 
 import argparse
 
-from regionopt.cli import study_options, options, output, parallel
+from regionopt.cli import inputs, options, output, parallel, study_options
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
-from regionopt.instances import read_division
 from regionopt.studies.scenarios import sensitivity
 
 
@@ -34,6 +33,8 @@ def run(args: argparse.Namespace) -> None:
     """Run the scenarios and print."""
     constraints = constraints_from(args)
     problem = options.problem_from(args)
+    division = None if args.division is None else inputs.division_from(args.division, args, problem.country)
+    benchmarks = study_options.benchmarks_from(args, problem.country)
     ranges: dict[str, list[float]] = {}
     for name, values in args.vary:
         ranges.setdefault(name, []).extend(values)
@@ -42,9 +43,9 @@ def run(args: argparse.Namespace) -> None:
             problem,
             options.gamma_from(args, problem),
             constraints,
-            division=args.division and read_division(args.division, problem.country),
+            division=division,
             ranges=ranges or None,
-            benchmarks=study_options.benchmarks_from(args, problem.country),
+            benchmarks=benchmarks,
             regret=not args.no_regret,
             seed=args.seed,
             effort=args.effort,

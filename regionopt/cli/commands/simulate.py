@@ -2,8 +2,7 @@
 
 import argparse
 
-from regionopt.cli import options, output, parallel
-from regionopt.instances import read_division
+from regionopt.cli import inputs, options, output, parallel
 from regionopt.studies.replicates import DEFAULT_RUNS, simulate
 from regionopt.studies.simulation import METHODS
 
@@ -28,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Simulate and print."""
     problem = options.problem_from(args)
-    division = read_division(args.division or "open", problem.country)
+    division = inputs.division_from(args.division or "open", args, problem.country)
     with parallel.executor_from(args, threads=True) as executor:
         simulation = simulate(
             problem,

@@ -1,0 +1,104 @@
+"""How concentrated the infections were on each day of a series of reported cases."""
+
+import hashlib
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from regionopt.model import Country, InputError, Parameters
+from regionopt.model.cases import daily_states
+from regionopt.printable import FORMAT_VERSION, Printable, counted, records
+
+_ROWS_SHOWN = 12
+
+
+@dataclass(frozen=True, repr=False)
+class Concentration(Printable):
+    """For each of the ``days``, the people ``infected`` and their concentration (``values``; NaN with nobody).
+
+    ``fingerprint`` is a SHA-256 digest of the states that the cases imply.
+    """
+
+    country: Country
+    parameters: Parameters
+    days: tuple[pd.Timestamp, ...]
+    values: tuple[float, ...]
+    infected: tuple[float, ...]
+    fingerprint: str
+    notes: tuple[str, ...] = ()
+
+    @property
+    def series(self) -> pd.Series:
+        """The concentration, by date."""
+        return self.to_frame().concentration
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each day."""
+        columns = {"concentration": self.values, "infected": self.infected}
+        return pd.DataFrame(columns, index=pd.DatetimeIndex(self.days, name="date"))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data; ``days`` holds the rows of ``to_frame``."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "kind": "concentration",
+            "fingerprint": self.fingerprint,
+            "country": self.country.name,
+            "parameters": asdict(self.parameters),
+            "notes": list(self.notes),
+            "days": records(self._dated()),
+        }
+
+    def to_files(self) -> dict[str, pd.DataFrame]:
+        """The tables to save, by file name."""
+        return {"concentration.csv": self._dated()}
+
+    def summary(self) -> list[str]:
+        """The highest, the lowest and the latest value."""
+        known = self.series.dropna()
+        return [
+            f"{self.country.name}: {counted(len(self.days), 'day')} of reported cases, "
+            f"from {self.days[0]:%Y-%m-%d} to {self.days[-1]:%Y-%m-%d}.",
+            "The concentration is 0 when the infected are spread like the population, and near 1 when they are all "
+            "in one small area. Travel regions help most when it is high.",
+            f"It was highest on {known.idxmax():%Y-%m-%d} ({known.max():.2f}), lowest on {known.idxmin():%Y-%m-%d} "
+            f"({known.min():.2f}), and {known.iloc[-1]:.2f} on {known.index[-1]:%Y-%m-%d}.",
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Days spread evenly over the series."""
+        shown = self._dated().iloc[np.unique(np.linspace(0, len(self.days) - 1, _ROWS_SHOWN).round().astype(int))]
+        rows = [
+            (date, "–" if math.isnan(value) else f"{value:.3f}", f"{infected:,.0f}")
+            for date, value, infected in shown.itertuples(index=False)
+        ]
+        return {"By day": pd.DataFrame(rows, columns=["date", "concentration", "infected (estimated)"])}
+
+    def _dated(self) -> pd.DataFrame:
+        return self.to_frame().rename(index="{:%Y-%m-%d}".format).reset_index()
+
+
+def concentration(
+    country: Country, cases: pd.DataFrame | None = None, parameters: Parameters | None = None
+) -> Concentration:
+    """The concentration of the exposed and infectious on each day.
+
+    Args:
+        cases: cumulative reported cases, as from ``read_cases``; by default the country's own. The series
+            leaves out their first infectious period and their last latent period.
+    """
+    parameters = parameters or Parameters()
+    digest, rows = hashlib.sha256(), []
+    for day, state in daily_states(country, cases, parameters):
+        digest.update(state.counts.astype("<f4").tobytes())
+        infected = float(state.infected.sum())
+        rows.append((day, state.concentration if infected > 0 else math.nan, infected))
+    days, values, totals = zip(*rows, strict=True)
+    if not any(totals):
+        raise InputError("there are no new cases on any day, so the concentration is undefined")
+    # Counts only grow, so the last day's notes (on areas with more cases than people) cover the other days.
+    notes = (*getattr(country.cases if cases is None else cases, "attrs", {}).get("notes", ()), *state.notes)
+    return Concentration(country, parameters, days, values, totals, digest.hexdigest(), notes)

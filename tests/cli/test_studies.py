@@ -1,0 +1,90 @@
+import json
+import socket
+import sys
+
+import pandas as pd
+import pytest
+
+import regionopt as ro
+from regionopt.cli import main, parallel
+
+# Each command, a phrase of its output, and the rows of a table that it saves.
+COMMANDS = {
+    "frontier": ("--effort 0.1 --within province", "Within", "divisions.csv", 12),
+    "simulate": ("--method events --runs 5 --division province --leakage 10%", "10% of forbidden", "days.csv", 31),
+    "sensitivity": ("--effort 0.1 --vary contact-rate=9 --vary contact_rate=20", "contact rate 20", "scenarios.csv", 2),
+    "plan": ("--effort 0.1 --periods 2 --horizon 7", "8 to 14", "periods.csv", 2),
+    "concentration": ("--cases cases.csv", "2021-01-06", "concentration.csv", 11),
+}
+
+
+@pytest.fixture
+def country(tmp_path, monkeypatch):
+    """A small country in the folder ``land``, beside a file of cases."""
+    monkeypatch.chdir(tmp_path)
+    country = ro.instances.demo(12)
+    ro.instances.write_country(country, "land")
+    days = pd.date_range("2021-01-01", periods=20)
+    cases = pd.DataFrame({"date": days, "id": country.ids[0], "cumulative_cases": range(20)})
+    cases.to_csv("cases.csv", index=False)
+    return country
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_command_prints_and_saves_the_same_answer(command, country, tmp_path, capsys):
+    flags, phrase, table, rows = COMMANDS[command]
+    arguments = [command, "land", *flags.split(), *(["--spread"] * (command != "concentration"))]
+    assert main([*arguments, "--out", "out"]) == 0
+    assert phrase in capsys.readouterr().out
+    assert main([*arguments, "--json"]) == 0
+    printed, saved = json.loads(capsys.readouterr().out), json.loads((tmp_path / "out/result.json").read_text("utf-8"))
+    assert printed | {"seconds": 0} == saved | {"seconds": 0}
+    assert {"format_version", "fingerprint", "parameters"} <= saved.keys()
+    assert len(pd.read_csv(tmp_path / "out" / table)) == rows
+    assert (tmp_path / "out/report.html").exists()
+
+
+@pytest.mark.parametrize("command", ["frontier", "sensitivity"])
+def test_a_benchmark_file_is_compared_under_its_name(command, country, capsys):
+    pd.DataFrame({"id": country.ids, "region": [1, 2] * 6}).to_csv("mine.csv", index=False)
+    assert main([command, "land", "--spread", "--effort", "0.1", "--benchmark", "mine.csv", "--json"]) == 0
+    assert '"mine.csv"' in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "cause"),
+    [
+        ("simulate --spread --runs 9", 2, "deterministic runs are all alike"),
+        ("simulate --spread --jobs 0", 2, "--jobs must be"),
+        ("sensitivity --spread --vary latent-period", 2, "must look like"),
+        ("sensitivity --spread --vary speed=3", 2, "must be one of"),
+        ("plan --spread --periods 0", 2, "periods must be"),
+        ("concentration", 2, "no reported cases"),
+        ("frontier --spread --effort 0", 2, "effort must be"),
+        ("frontier --spread --max-infections 1", 3, "No division meets"),
+    ],
+)
+def test_a_refusal_names_its_cause(arguments, status, cause, country, capsys):
+    command, *flags = arguments.split()
+    assert main([command, "land", *flags]) == status
+    assert cause in capsys.readouterr().err.splitlines()[-1]
+
+
+@pytest.fixture
+def silent_address():
+    """A port on loopback that this test holds, and on which nothing listens."""
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        yield f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+
+
+def test_a_missing_dask_names_the_extra(country, silent_address, capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert main(["simulate", "land", "--spread", "--scheduler", silent_address]) == 2
+    assert "regionopt[dask]" in capsys.readouterr().err
+
+
+def test_a_scheduler_that_does_not_answer_is_named(country, silent_address, capsys, monkeypatch):
+    monkeypatch.setattr(parallel, "_CONNECT_SECONDS", 0.3)
+    assert main(["simulate", "land", "--spread", "--scheduler", silent_address]) == 2
+    assert f"cannot reach a Dask scheduler at {silent_address}" in capsys.readouterr().err

@@ -1,0 +1,87 @@
+import json
+
+import pandas as pd
+import pytest
+
+import regionopt as ro
+from tests.oracle import all_outcomes, plain_infections, random_problem
+
+
+def test_the_published_rows_with_no_travel_come_out_to_nine_digits(data):
+    country = ro.read_country(data / "netherlands")
+    problem = ro.Problem(country, "uden", ro.Parameters(transmission_probability=0.017386977403004238))
+    ours = ro.sensitivity(problem, division="closed", regret=False).to_frame().infections
+    published = pd.read_csv(data / "netherlands/published/sensitivity.csv", index_col=["parameter", "value"])
+    theirs = published[published.name == "Max restrictions"].infections_per_100k
+    assert list(ours.index) == list(theirs.index)
+    assert (ours / country.population.sum() * 1e5).tolist() == pytest.approx(theirs.tolist(), rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_regret_is_measured_against_each_scenario_s_optimum_at_the_base_gamma(seed):
+    problem = random_problem(seed, 5)
+    study = ro.sensitivity(problem, effort=0.3)
+    labels = study.base.division.labels
+    for case in study.scenarios:
+        varied = case.kept.problem
+        assert getattr(varied.parameters, case.parameter) == case.value
+        assert case.kept.infections == pytest.approx(plain_infections(varied, labels[:, None] == labels))
+        best = max(mobility - problem.gamma_star * infections for _, mobility, infections in all_outcomes(varied))
+        assert case.regret == pytest.approx(best - case.kept.objective, abs=1e-6 * case.kept.cost)
+    assert max(case.regret for case in study.scenarios) > 0
+
+
+def test_epsilon_is_held_and_scales_only_with_the_reproduction_number():
+    problem = random_problem(0, 4)
+    ranges = {"reproduction_number": [2.5], "contact_rate": [20], "infectious_period": 9}
+    study = ro.sensitivity(problem, division="open", ranges=ranges, regret=False)
+    ratios = [case.kept.problem.transmission_probability / problem.transmission_probability for case in study.scenarios]
+    assert ratios == pytest.approx([2, 1, 1])
+    assert [case.regret for case in study.scenarios] == [None] * 3
+
+
+def test_a_claim_is_lost_where_the_other_outbreak_takes_over():
+    """Town a burns out at a high R, and then it is better to isolate town c."""
+    areas = pd.DataFrame({"id": list("abcd"), "population": [1000, 1000, 1e5, 1e5]})
+    flows = pd.DataFrame({"origin": ["a", "c"], "destination": ["b", "d"], "trips": [400, 40_000]})
+    country = ro.Country.from_frames(areas, flows)
+    state = ro.State.from_frame(country, pd.DataFrame({"id": ["a", "c"], "exposed": [100, 20]}))
+    study = ro.sensitivity(
+        ro.Problem(country, state),
+        division=[0, 1, 2, 2],
+        benchmarks={"isolate c": [0, 0, 1, 2]},
+        ranges={"reproduction_number": [1, 6]},
+        regret=False,
+    )
+    assert [case.value for case in study.claims["isolate c"]] == [6]
+    assert "open" not in study.claims
+    assert study.to_frame().claims_lost.tolist() == [0, 1]
+    assert "not at reproduction number 6" in str(study)
+    saved = json.loads(json.dumps(study.to_dict(), allow_nan=False))
+    assert {"benchmark": "isolate c", "survives": False}.items() <= saved["claims"][-1].items()
+
+
+def test_a_cap_that_a_scenario_breaks_is_reported_and_has_no_regret():
+    problem = random_problem(1, 5)
+    cap = ro.MaxInfections((problem.open_infections + problem.closed_infections) / 2)
+    study = ro.sensitivity(problem, constraints=[cap], ranges={"reproduction_number": [0.5, 6]}, effort=0.3)
+    mild, severe = study.scenarios
+    assert mild.regret == pytest.approx(problem.open_mobility - study.base.mobility)
+    assert (severe.feasible, severe.best, severe.regret) == (False, None, None)
+    assert "breaks a constraint at reproduction number 6" in str(study)
+    json.dumps(study.to_dict(), allow_nan=False)
+
+
+@pytest.mark.parametrize(
+    ("ranges", "cause"),
+    [
+        ({}, "at least one"),
+        ({"nu": [1]}, "must be one of"),
+        ({"latent_period": [0.01]}, "cannot try latent_period 0.01.*steps_per_day"),
+        ({"local_fraction": [2]}, "cannot try local_fraction 2"),
+        ({"local_fraction": "0.1"}, "must be a number"),
+    ],
+)
+def test_bad_ranges_are_named(ranges, cause):
+    with pytest.raises(ro.InputError, match=cause):
+        ro.sensitivity(random_problem(0, 3), ranges=ranges)
