@@ -34,11 +34,16 @@ def polygons_of(country: Country) -> Any:
     """Each area's shape as valid polygons, empty where it has none."""
     if country.boundaries is None or why_no_map(country):
         raise InputError(f"cannot make a map: {why_no_map(country)}")
-    shapes = shapely.force_2d(np.array(country.boundaries.shapes, dtype=object))
-    invalid = ~shapely.is_valid(shapes)
-    shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    shapes = valid(shapely.force_2d(np.array(country.boundaries.shapes, dtype=object)))
     shapes[~(shapely.area(shapes) > 0)] = shapely.Polygon()
     return shapes
+
+
+def valid(shapes: Any) -> Any:
+    """The shapes, with any that cross themselves mended."""
+    mended, invalid = shapes.copy(), ~shapely.is_valid(shapes)
+    mended[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    return mended
 
 
 def rings_of(shapes: Any) -> list[list[Floats]]:
@@ -119,6 +124,12 @@ class Atlas:
         """Each area's size, as a share of the square on the map's longer side."""
         return np.asarray(shapely.area(self.shapes) * self.stretch / self._longer_side**2)
 
+    def outlines(self, division: Division) -> list[Floats]:
+        """The rings around each region, without the slivers that lie between areas drawn separately."""
+        reach = _DETAIL * self._longer_side
+        grown = shapely.buffer(merged(self.shapes, division), reach, join_style="mitre")
+        return [ring for rings in rings_of(shapely.buffer(grown, -reach, join_style="mitre")) for ring in rings]
+
     def on_paper(self, points: Floats) -> Floats:
         """Points as distances right and down from the top left corner, the map's longer side being 1."""
         (left, _), (_, top) = self.bounds
@@ -137,7 +148,7 @@ def _unwrapped(shapes: Any) -> Any:
     def nearer(points: Floats) -> Floats:
         return np.asarray(points - np.round((points[:, :1] - middle) / 360) * [360, 0])
 
-    return shapely.make_valid(shapely.transform(shapes, nearer), method="structure", keep_collapsed=False)
+    return valid(shapely.transform(shapes, nearer))
 
 
 def _simplified(shapes: Any) -> Any:
@@ -147,4 +158,4 @@ def _simplified(shapes: Any) -> Any:
     light = shapes.copy()
     light[drawn] = shapely.coverage_simplify(shapes[drawn], _DETAIL * side)
     # Shapes that overlapped to begin with can come out crossed.
-    return np.where(shapely.is_valid(light), light, shapes)
+    return valid(light)

@@ -8,7 +8,7 @@ import pyproj
 import shapely
 
 from regionopt.model import Division
-from regionopt.report.atlas import merged, polygons_of
+from regionopt.report.atlas import merged, polygons_of, valid
 
 # Seven decimals of a degree are about a centimetre.
 _DECIMALS = 7
@@ -27,7 +27,7 @@ def to_geojson(division: Division) -> dict[str, Any]:
     if projection := _projection(country.boundaries.crs):
         shapes = shapely.transform(shapes, lambda x, y: np.round(projection(x, y), _DECIMALS), interleaved=False)
         # Bending and rounding can cross two edges that lay very close.
-        shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+        shapes = valid(shapes)
     elif not country.boundaries.in_degrees:
         heading["note"] = "The coordinates are those of the boundaries given, and are not longitude and latitude."
         if country.boundaries.crs:

@@ -6,16 +6,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import LogNorm, Normalize
-from matplotlib.ticker import Formatter, NullFormatter, PercentFormatter
+from matplotlib.ticker import Formatter, MaxNLocator, NullFormatter, PercentFormatter
 
 from regionopt.model import Division, DivisionLike, Evaluation, InputError, Problem
 from regionopt.model.arrays import Floats
 from regionopt.report import style
-from regionopt.report.atlas import Atlas, merged, rings_of
+from regionopt.report.atlas import Atlas
 from regionopt.report.layout import Layout, colour, hardest_hit
 
-# Beyond this many areas a picture is smaller and quicker than their outlines.
-_MOST_VECTOR_AREAS = 1000
+# Beyond this many corners a picture is smaller and quicker than the shapes themselves.
+_MOST_VECTOR_CORNERS = 10_000
 _LETTERING: dict[str, Any] = {"color": style.INK, "path_effects": style.HALO, "clip_on": True}
 
 
@@ -96,6 +96,8 @@ def _shade(
     areas = _areas(ax, atlas, array=values, norm=scale, cmap=colours, edgecolors="#00000022")
     _outline(ax, atlas, regions)
     bar = ax.figure.colorbar(areas, ax=ax, location="bottom", shrink=0.7, aspect=30, pad=0.02, format=ticks)
+    if not isinstance(scale, LogNorm):
+        bar.locator = MaxNLocator(5, steps=[1, 2, 5, 10])
     bar.set_label(label, color=style.INK)
     bar.ax.xaxis.set_minor_formatter(NullFormatter())
     bar.ax.spines[:].set_visible(False)
@@ -103,15 +105,14 @@ def _shade(
 
 
 def _areas(ax: Axes, atlas: Atlas, **looks: Any) -> PathCollection:
-    count = len(atlas.shapes)
-    areas = PathCollection(atlas.paths, linewidths=min(0.35, 8 / count**0.5), **looks)
-    areas.set_rasterized(count > _MOST_VECTOR_AREAS)
+    areas = PathCollection(atlas.paths, linewidths=min(0.35, 8 / len(atlas.paths) ** 0.5), **looks)
+    areas.set_rasterized(sum(len(path) for path in atlas.paths) > _MOST_VECTOR_CORNERS)
     ax.add_collection(areas, autolim=False)
     return areas
 
 
 def _outline(ax: Axes, atlas: Atlas, regions: Division) -> None:
-    rings = [ring for region in rings_of(merged(atlas.shapes, regions)) for ring in region]
+    rings = atlas.outlines(regions)
     lines = LineCollection(rings, colors=style.INK, linewidths=min(0.7, 9 / len(rings) ** 0.5), joinstyle="round")
-    lines.set_rasterized(len(atlas.shapes) > _MOST_VECTOR_AREAS)
+    lines.set_rasterized(sum(map(len, rings)) > _MOST_VECTOR_CORNERS)
     ax.add_collection(lines, autolim=False)

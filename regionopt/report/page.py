@@ -55,7 +55,7 @@ def to_html(answer: Printable | Evaluation) -> str:
         else re.sub("(?<=.)[A-Z]", lambda word: f" {word[0].lower()}", type(answer).__name__),
         problem=problem,
         sentences=answer.summary(),
-        warnings=getattr(answer, "notes", ()),
+        remarks=getattr(answer, "notes", ()),
         explorer=explorer,
         no_map=no_map,
         plot=plot,

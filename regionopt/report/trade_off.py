@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
@@ -67,6 +68,7 @@ def plot_trade_off(
     names += [f"{letter}: {name}" for name, letter in letters.items()]
     legend = style.legend(ax, marks, names, "upper left")
     obstacles = np.vstack([places(everything), *(_traced(places(curve.points)) for curve in curves)])
+    _make_room(ax, legend, obstacles)
     label_points(ax, places(benchmarks.values()), [letters.get(name, name) for name in benchmarks], obstacles, legend)
     return ax
 
@@ -118,6 +120,17 @@ def _chosen(ax: Axes, chosen: list[Evaluation]) -> None:
         ends = np.array(ax.get_xlim())
         level = one.infections + slope * (ends - one.mobility_share)
         ax.plot(ends, level, "--", color=style.VERMILION, linewidth=1, label="Same cost; above it costs more")
+
+
+def _make_room(ax: Axes, legend: Legend, points: Floats) -> None:
+    """Settle the axes' size, and raise their top until the legend hides none of ``points``."""
+    figure = ax.figure.figure
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    box, top = legend.get_window_extent(), ax.get_ylim()[1]
+    beneath = points[ax.transData.transform(points)[:, 0] < box.x1, 1]
+    free_share = max(box.transformed(ax.transAxes.inverted()).y0 - 0.04, 0.5)
+    ax.set_ylim(top=max(top, beneath.max(initial=0) / free_share))
 
 
 def _traced(points: Floats) -> Floats:

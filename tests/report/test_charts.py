@@ -43,6 +43,14 @@ def test_the_benchmarks_names_do_not_overlap(result, ax):
     assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
 
 
+def test_long_names_go_to_the_legend_which_hides_no_point(result, ax):
+    name = "the division that the ministry proposed last spring"
+    report.plot_trade_off({name: result.problem.evaluate("province")}, ax).figure.draw_without_rendering()
+    assert [text.get_text() for text in ax.texts] == ["A"]
+    assert ax.get_legend().get_texts()[-1].get_text() == f"A: {name}"
+    assert not ax.get_legend().get_window_extent().contains(*ax.transData.transform(ax.lines[0].get_xydata()[0]))
+
+
 @pytest.mark.filterwarnings("ignore:Glyph", "ignore:Matplotlib currently")
 @pytest.mark.parametrize("plot", [report.plot_trade_off, report.plot_epidemic])
 def test_names_are_not_read_as_mathematics(plot, result, ax):
