@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from regionopt.heuristics.conditions import Prices
+from regionopt.heuristics.focus import disturbed
 from regionopt.heuristics.landscape import Landscape
 from regionopt.heuristics.ledger import Ledger
 from regionopt.heuristics.moves import sweep
-from regionopt.heuristics.position import Position, Simulated, in_order, simulate_from
+from regionopt.heuristics.position import Position, Simulated, changed_areas, in_order, simulate_from
 from regionopt.heuristics.units import Units, grow
 from regionopt.heuristics.work import Work
-from regionopt.model.arrays import Bools, Ints
+from regionopt.model.arrays import Bools, Floats, Ints
 from regionopt.model.clock import Clock
 
 _MOST_SWEEPS = 8
@@ -22,70 +23,72 @@ _ROUNDING = 1e-12
 class Descent:
     """Improves positions under ``prices``, which may be changed between calls. One thread uses it.
 
-    Attributes:
-        caution: the screen is hopeful by about this share of the infections at stake, so smaller gains are skipped.
-        strict: whether a position within the limits must stay so.
-        work: a measure of the computing done, the same on every machine.
+    It takes the position that it starts from to be a local optimum, and looks only where something has changed
+    since, until ``look_everywhere`` or ``reprice`` is called.
     """
 
     def __init__(self, landscape: Landscape, rng: np.random.Generator, clock: Clock) -> None:
         self.landscape, self.rng, self.clock = landscape, rng, clock
         self.prices: Prices = landscape.true_prices
-        self.caution, self.strict = 0.05, False
         self.work = Work(landscape.terrain.dynamics)
+        self._strict = False
         self._refused = np.zeros(landscape.blocks.size, dtype=bool)
+        # Areas near any change so far, and near one since their block last had its turn.
+        self._focus, self._unsettled = np.zeros((2, len(landscape.blocks.of)), dtype=bool)
 
-    def at(self, labels: Ints, near: Position | None = None) -> Position:
-        """Simulate a division, reusing the regions that it shares with a position ``near`` it."""
-        known = self.landscape.blocks_alone if near is None else near.simulated
-        return self.landscape.position(self._simulate(known, labels))
-
-    def jump(self, labels: Ints, near: Position | None = None) -> Position:
-        """Simulate the nearest division that keeps to the blocks, the zones and contiguity."""
-        return self.at(self.landscape.conform(labels, self.rng), near)
+    def look_everywhere(self) -> None:
+        """Assume nothing about the next position."""
+        self._focus[:] = self._unsettled[:] = True
+        self._refused[:] = False
 
     def reprice(self, prices: Prices, *, strict: bool = False) -> None:
-        """Go on under other prices, and give the moves that were refused a new chance."""
-        self.prices, self.strict = prices, strict
-        self._refused[:] = False
+        """Go on under other prices. With ``strict``, a position within the limits must stay so."""
+        self.prices, self._strict = prices, strict
+        self.look_everywhere()
+
+    def jump(self, labels: Ints, start: Position | None = None) -> Position:
+        """Go to the nearest division that keeps to the blocks, the zones and contiguity."""
+        position = self._at(self.landscape.conform(labels, self.rng), start)
+        if start is None:
+            self.look_everywhere()
+        else:
+            self._notice(start, position)
+        return position
 
     def move_blocks(self, position: Position, pinned: Bools | None = None) -> Position:
         """Move single areas, or the smallest sets that must stay together, until none gains. ``pinned`` areas stay."""
-        blocks, refused = self.landscape.blocks, self._refused
-        if pinned is not None:
-            refused = refused.copy()
-            refused[blocks.of[pinned]] = True
-        return self._move(position, blocks, self.landscape.blocks_alone, refused, _MOST_SWEEPS)
+        blocks, alone = self.landscape.blocks, self.landscape.blocks_alone
+        free = np.ones(blocks.size, dtype=bool) if pinned is None else ~blocks.holding(pinned)
+        for _ in range(_MOST_SWEEPS):
+            turns = blocks.holding(self._unsettled) & free & ~self._refused
+            self._unsettled &= ~free[blocks.of]
+            before, position = position, self._sweep(position, blocks, alone, turns, self._refused, free)
+            if position is before:
+                break
+        return position
 
-    def move_pieces(self, position: Position, pieces: Ints) -> Position:
-        """Move the given pieces of the regions, each as one."""
+    def move_pieces(self, position: Position, pieces: Ints, near: Bools | None = None) -> Position:
+        """Move the given pieces of the regions, each as one: all of them, or those with an area that is ``near``."""
         alone = self._simulate(self.landscape.blocks_alone, pieces)
         units = Units.from_labels(alone.labels)
-        return self._move(position, units, alone, np.zeros(units.size, dtype=bool), 1)
+        free = np.ones(units.size, dtype=bool)
+        return self._sweep(position, units, alone, free if near is None else units.holding(near), ~free, free)
 
-    def climb(self, position: Position, pieces: Ints | None = None) -> Position:
-        """Grow ever larger units inside the regions, from the blocks or from ``pieces``, and move them."""
-        terrain, evenness = self.landscape.terrain, self.rng.uniform(0.2, 1.0)
-        units = self.landscape.blocks if pieces is None else Units.from_labels(in_order(pieces))
+    def climb(self, position: Position) -> Position:
+        """Grow ever larger units inside the regions, and move them."""
+        terrain, units, evenness = self.landscape.terrain, self.landscape.blocks, self.rng.uniform(0.2, 1.0)
+        graphs = terrain.dynamics.graph, terrain.strength, terrain.borders
         while not self.clock.expired:
-            order, noise = self.rng.permutation(units.size), self.rng.uniform(0.6, 1.0, units.size)
-            grown = grow(
-                terrain.dynamics.graph,
-                terrain.borders,
-                units,
-                position.labels,
-                order,
-                units.size,
-                np.zeros(units.size),
-                noise,
-                evenness,
-            )
-            larger = Units.from_labels(in_order(grown))
-            self.work.add_pass()
+            in_focus = units.holding(self._focus)
+            order, limits = self.rng.permutation(np.flatnonzero(in_focus)), np.where(in_focus[units.of], position.labels, -1)
+            noise, empty = self.rng.uniform(0.6, 1.0, units.size), np.zeros(units.size)
+            grown = in_order(grow(*graphs, units, limits, order, len(order), empty, noise, evenness))
+            self.work.add_pass(int(np.count_nonzero(self._focus)))
+            larger = Units.from_labels(grown)
             if larger.size == units.size:
                 break
-            units = larger
-            position = self.move_pieces(position, units.of)
+            new = np.diff(larger.starts)[larger.of] > np.diff(units.starts)[units.of]
+            units, position = larger, self.move_pieces(position, grown, new)
         return position
 
     def leiden(self, position: Position, rounds: int) -> Position:
@@ -98,56 +101,68 @@ class Descent:
             position = self.move_blocks(climbed)
         return position
 
+    def _at(self, labels: Ints, near: Position | None) -> Position:
+        known = self.landscape.blocks_alone if near is None else near.simulated
+        return self.landscape.position(self._simulate(known, labels))
+
     def _simulate(self, known: Simulated, labels: Ints) -> Simulated:
         simulated, areas, links = simulate_from(self.landscape.terrain.dynamics, known, labels)
         self.work.add_simulation(areas, links)
         return simulated
 
-    def _move(self, position: Position, units: Units, alone: Simulated, refused: Bools, sweeps: int) -> Position:
-        terrain, conditions = self.landscape.terrain, self.landscape.conditions
-        for _ in range(sweeps):
-            if self.clock.expired:
-                break
-            labels, fields = position.labels.copy(), position.simulated.fields.copy()
-            ledger = Ledger.of(position, terrain.dynamics.population, conditions)
-            order = self.rng.permutation(units.size)
-            order = order[~refused[order]]
-            moves, links = sweep(
-                terrain, conditions, self.prices, units, alone, labels, fields, ledger, order, self.caution
-            )
-            self.work.add_sweep(links)
-            if not len(moves):
-                break
-            moved = self.at(labels, position)
-            if not self._better(moved, position):
-                moved = self._salvage(position, units, moves, refused)
-            if moved is position:
-                break
-            position = moved
-        return position
+    def _notice(self, before: Position, after: Position) -> None:
+        terrain, changed = self.landscape.terrain, changed_areas(before.labels, after.labels)
+        near = disturbed(terrain.dynamics.graph, terrain.strength, before.labels, after.labels, changed)
+        self._focus |= near
+        self._unsettled |= near
 
-    def _salvage(self, position: Position, units: Units, moves: Ints, refused: Bools) -> Position:
-        """The simulator refused a batch of moves: halve it, again and again, and keep the parts that it accepts."""
-        regions = position.labels[units.areas[units.starts[:-1]]]
-        pending = [moves]
+    def _sweep(
+        self, position: Position, units: Units, alone: Simulated, turns: Bools, refused: Bools, free: Bools
+    ) -> Position:
+        """Let the screen propose moves, beginning with the units that have ``turns``, and the simulator judge them."""
+        if self.clock.expired or not turns.any():
+            return position
+        terrain, conditions = self.landscape.terrain, self.landscape.conditions
+        labels, fields = position.labels.copy(), position.simulated.fields.copy()
+        ledger = Ledger.of(position, terrain.dynamics.population, conditions)
+        order, resting = self.rng.permutation(np.flatnonzero(turns)), free & ~turns & ~refused
+        gains, surveyed, screened = sweep(
+            terrain, conditions, self.prices, units, alone, labels, fields, ledger, order, resting
+        )
+        self.work.add_sweep(surveyed, screened)
+        if not gains.any():
+            return position
+        moved = self._at(labels, position)
+        if not self._better(moved, position):
+            moved = self._salvage(position, units, labels, gains, refused)
+        if moved is not position:
+            self._notice(position, moved)
+        return moved
+
+    def _salvage(self, position: Position, units: Units, proposed: Ints, gains: Floats, refused: Bools) -> Position:
+        """A batch of moves was refused: halve it again and again, the most promising first, and keep what passes."""
+        leaders = units.areas[units.starts[:-1]]
+        regions, targets = position.labels[leaders], proposed[leaders]
+        movers = np.flatnonzero(regions != targets)
+        pending = [movers[np.argsort(-gains[movers], kind="stable")]]
         while pending and not self.clock.expired:
             batch = pending.pop()
-            if len(batch) < len(moves):
+            if len(batch) < len(movers):
                 trial = regions.copy()
-                trial[batch[:, 0]] = batch[:, 1]
+                trial[batch] = targets[batch]
                 if self.landscape.connected(trial[units.of]):
-                    moved = self.at(trial[units.of], position)
+                    moved = self._at(trial[units.of], position)
                     if self._better(moved, position):
                         position, regions = moved, trial
                         continue
-            if len(batch) == 1:
-                refused[batch[0, 0]] = True
-            else:
+            if len(batch) > 1:
                 pending += [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+            else:
+                refused[batch] = True
         return position
 
     def _better(self, new: Position, old: Position) -> bool:
-        if self.strict and old.within_limits and not new.within_limits:
+        if self._strict and old.within_limits and not new.within_limits:
             return False
         noise = _ROUNDING * (self.prices.trip * old.mobility + self.prices.infection * old.infections)
         if new.cost(self.prices) >= old.cost(self.prices) - noise:

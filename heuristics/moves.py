@@ -7,18 +7,19 @@ import numpy as np
 from regionopt.heuristics.conditions import WRONG_COUNT, Conditions, Prices
 from regionopt.heuristics.connectivity import can_join, can_leave
 from regionopt.heuristics.echo import Echo, echo_of, ripple, take_levels
+from regionopt.heuristics.focus import NOTICED
 from regionopt.heuristics.ledger import Ledger, Move, relief, row_fines, size_fines
 from regionopt.heuristics.position import Simulated, keep_fields
 from regionopt.heuristics.screen import caused, placed
 from regionopt.heuristics.survey import HARM, TRIPS, survey
 from regionopt.heuristics.units import Units
-from regionopt.model.arrays import Floats, Ints, Singles
+from regionopt.model.arrays import Bools, Floats, Ints, Singles
 from regionopt.model.compiled import kernel
 from regionopt.model.dynamics import Dynamics, Graph
 from regionopt.model.gradient import sensitivities
 
-# A neighbour is looked at again after a move if this share of its trips is with the area that moved.
-_NOTICED = 0.02
+# The share of an echo by which a move must gain, since the echo is not exact.
+_CAUTION = 0.05
 _VISITS_PER_UNIT = 4
 
 
@@ -53,19 +54,19 @@ def sweep(
     fields: Singles,
     ledger: Ledger,
     order: Ints,
-    caution: float,
-) -> tuple[Ints, int]:
-    """Move units, starting with those in ``order``, to where they look best; ``labels`` and ``fields`` follow.
+    resting: Bools,
+) -> tuple[Floats, int, int]:
+    """Move the units in ``order``, and any ``resting`` ones that those wake, to where they look best.
 
-    A move must gain ``caution`` times the cost of the infections at stake. Returns the unit and target of each
-    move, and a count of the links that were screened closely.
+    ``labels``, ``fields`` and ``ledger`` follow the moves. Returns what each unit expects to have gained, and two
+    measures of work: the links surveyed, and those screened closely.
     """
     dynamics, borders, hints = terrain.dynamics, terrain.borders, terrain.hints
     size, count = len(labels), len(units.starts) - 1
     totals, regions = np.zeros((2 * size, 4)), np.empty(size + 1, np.int64)
     hopes, scratch = np.empty(size + 1), np.zeros((2, size), np.int64)
-    queue, rests = np.empty(_VISITS_PER_UNIT * count, np.int64), np.zeros(count, np.bool_)
-    moves, moved, work = np.empty((len(queue), 2), np.int64), 0, 0
+    queue = np.empty(_VISITS_PER_UNIT * count, np.int64)
+    gains, surveyed, work = np.zeros(count), 0, 0
     sums, levels = np.zeros((2, size)), np.empty((size, 2))
     take_levels(terrain.echo, units.areas, fields, levels)
     waiting, visited, fresh = len(order), 0, int(ledger.values[WRONG_COUNT])
@@ -74,7 +75,7 @@ def sweep(
 
     while visited < waiting and fresh < 2 * size:
         unit = queue[visited]
-        visited, rests[unit] = visited + 1, True
+        visited, resting[unit] = visited + 1, True
         members = units.areas[units.starts[unit] : units.starts[unit + 1]]
         source, people, by_itself = labels[members[0]], 0.0, 0.0
         found = survey(
@@ -82,6 +83,7 @@ def sweep(
         )
         for area in members:
             people += dynamics.population[area]
+            surveyed += dynamics.graph.starts[area + 1] - dynamics.graph.starts[area] + 20
             by_itself += alone.infections[area]
             for link in range(hints.starts[area], hints.starts[area + 1]):
                 region = labels[hints.neighbours[link]]
@@ -125,14 +127,14 @@ def sweep(
                     here = placed(dynamics, units, members, labels, fields, source)
                     run = sensitivities(here)
                     echo = echo_of(terrain.echo, dynamics.graph, run, members, units.of, labels, source, sums)
-                    staying = max(caused(here, run) - (1 + caution) * echo, 0.0)
+                    staying = max(caused(here, run) - (1 + _CAUTION) * echo, 0.0)
                     work += len(here.graph.weights) + 12 * len(members) + 80
             going = by_itself
             if region != fresh:
                 there = placed(dynamics, units, members, labels, fields, region)
                 run = sensitivities(there)
                 echo = echo_of(terrain.echo, dynamics.graph, run, members, units.of, labels, region, sums)
-                going = caused(there, run) + (1 + caution) * echo
+                going = caused(there, run) + (1 + _CAUTION) * echo
                 work += len(there.graph.weights) + 12 * len(members) + 80
             mobility = terrain.horizon * (totals[region, TRIPS] - totals[source, TRIPS])
             move = Move(source, region, people, mobility, going - staying)
@@ -150,18 +152,19 @@ def sweep(
         row_fines(conditions, prices.fines, ledger, units.of, labels, members, best, True)
         ripple(terrain.echo, dynamics.graph, members, units.of, labels, fields, levels, -1.0)
         keep_fields(sensitivities(placed(dynamics, units, members, labels, fields, best.target)), members, fields)
-        moves[moved, 0], moves[moved, 1] = unit, best.target
-        moved, fresh = moved + 1, fresh + (best.target == fresh)
+        gains[unit] += best_gain
+        fresh += best.target == fresh
+        work += 40 * len(members) + 100
         starts, neighbours, weights = dynamics.graph
         for area in members:
             labels[area] = best.target
             for link in range(starts[area], starts[area + 1]):
                 other = neighbours[link]
                 woken = units.of[other]
-                noticed = weights[link] > _NOTICED * terrain.strength[other]
-                if noticed and rests[woken] and woken != unit and waiting < len(queue):
-                    queue[waiting], rests[woken] = woken, False
+                noticed = weights[link] > NOTICED * terrain.strength[other]
+                if noticed and resting[woken] and woken != unit and waiting < len(queue):
+                    queue[waiting], resting[woken] = woken, False
                     waiting += 1
         take_levels(terrain.echo, members, fields, levels)
         ripple(terrain.echo, dynamics.graph, members, units.of, labels, fields, levels, 1.0)
-    return moves[:moved], work
+    return gains, surveyed, work

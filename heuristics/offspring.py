@@ -28,14 +28,14 @@ class Offspring(NamedTuple):
 def breed(descent: Descent, tariff: Tariff, begin: Callable[[Descent], Position]) -> Offspring:
     """Descend under lenient prices, raise the fines until the limits hold, and then gain what the limits allow."""
     rng = descent.rng
-    descent.reprice(tariff.lenient(float(np.exp(rng.normal(0, 0.5))), float(np.exp(rng.uniform(-3.5, 0)))))
+    descent.prices = tariff.lenient(float(np.exp(rng.normal(0, 0.5))), float(np.exp(rng.uniform(-3.5, 0))))
     position = descent.leiden(begin(descent), _ROUNDS)
     broken = position.broken
     for attempt in range(_MOST_RAISES):
         if position.within_limits:
             break
         descent.reprice(tariff.raised(descent.prices, position.broken))
-        position = descent.leiden(position, attempt % 2)
+        position = descent.leiden(position, min(attempt // 2, 1))
     if tariff.has_shadow_prices and position.within_limits:
         for share in (0.8, 0.5, 0.0):
             descent.reprice(tariff.prohibitive(share), strict=True)

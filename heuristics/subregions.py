@@ -1,10 +1,12 @@
-"""The paper's two families of sub-regions, found by leidenalg."""
+"""The paper's two families of sub-regions, found by leidenalg.
+
+It and igraph are imported on first use: they load matplotlib, which would slow every start by a second.
+"""
 
 import math
 from collections.abc import Callable
+from typing import Any
 
-import igraph
-import leidenalg
 import numpy as np
 
 from regionopt.heuristics.coarsening import merge_down
@@ -19,6 +21,9 @@ def mobility_regions(
     country: Country, eta: float | None = None, *, count: int | None = None, seed: int = 0
 ) -> Division:
     """Regions of high directed modularity. A larger resolution ``eta`` gives more; or ask for a ``count``."""
+    import igraph
+    import leidenalg
+
     flows = country.flows.tocoo()
     graph = igraph.Graph(len(country), np.column_stack([flows.row, flows.col]), directed=True)
 
@@ -37,6 +42,9 @@ def adaptive_regions(
 
     A larger ``zeta`` gives more regions; or ask for a ``count``.
     """
+    import igraph
+    import leidenalg
+
     country, infectious, susceptible = problem.country, problem.state.infectious, problem.state.susceptible
     if not (infectious.any() and susceptible.any()):
         raise InputError("adaptive regions need both infectious and susceptible people at the start")
@@ -58,7 +66,9 @@ def adaptive_regions(
     return _choose(country, labels_at, "zeta", zeta, count, typical=country.daily_trips / infectious.sum())
 
 
-def _optimiser(seed: int) -> leidenalg.Optimiser:
+def _optimiser(seed: int) -> Any:
+    import leidenalg
+
     optimiser = leidenalg.Optimiser()
     optimiser.set_rng_seed(require_whole("seed", seed) % 2**31)
     return optimiser

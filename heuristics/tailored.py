@@ -35,14 +35,14 @@ def subregions_for(
     prices = problem.linearise(np.full(len(trips), 0.5))[1]
     worth = trips - prices * (trips.sum() / prices.sum() if prices.sum() > 0 else 0.0)
     upper = sparse.csr_array((worth.clip(min=0) + 0.05 * trips, (first, second)), shape=(size, size))
-    links = Graph.of(upper + upper.T)
+    links, strength = Graph.of(upper + upper.T), (upper + upper.T).sum(axis=1)
     borders = Graph.of(sparse.csr_array((size, size)) if rules.adjacency is None else rules.adjacency)
     at_stake = np.bincount(np.append(first, second), np.tile(np.abs(worth) + 0.05 * trips, 2), size)
     while units.size > count:
         slightest = np.argsort(np.bincount(units.of, at_stake), kind="stable")
         fullness = np.bincount(units.of, country.population) / (_ROOM * rules.max_population)
         noise, most = rng.uniform(0.9, 1.0, units.size), min(units.size - count, 1 + units.size // 4)
-        grown = Units.from_labels(in_order(grow(links, borders, units, limits, slightest, most, fullness, noise, 0.7)))
+        grown = Units.from_labels(in_order(grow(links, strength, borders, units, limits, slightest, most, fullness, noise, 0.7)))
         if grown.size == units.size:
             break
         units = grown

@@ -82,8 +82,9 @@ class Tariff:
         return self._prices(shadow_share, _PROHIBITIVE * np.maximum(self.fines, self.usual))
 
     def raised(self, prices: Prices, broken: Bools) -> Prices:
-        """``prices`` with higher fines on the ``broken`` conditions."""
-        fines = np.where(broken, np.maximum(2.5 * prices.fines, 0.03 * self.usual), prices.fines)
+        """Higher fines on the ``broken`` conditions, and a little higher on those that would break in their place."""
+        fines = np.where(broken, np.maximum(3 * prices.fines, 0.03 * self.usual), 1.5 * prices.fines)
+        fines[[CAP, FLOOR]] = np.where(broken, fines, prices.fines)[[CAP, FLOOR]]
         fines[BONUS] = 1.0
         return prices._replace(fines=fines)
 
@@ -97,6 +98,8 @@ class Tariff:
         """Raise the fines on the conditions that lenient prices left ``broken``, and lower the others."""
         factors = np.where(broken, 1.1, 0.9)
         factors[[CAP, FLOOR]] **= 0.25
+        # Of many rows, each must hold nearly always for all to hold now and then.
+        factors[BONUS:] = np.where(broken[BONUS:], 1.3, 0.8 ** (len(factors) - BONUS) ** -0.4)
         fines = np.clip(self.fines * factors, 1e-3 * np.minimum(self.usual, 1e3 * self.fines), 1e4 * self.usual)
         return replace(self, fines=fines)
 

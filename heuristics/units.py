@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.model.arrays import Floats, Ints
+from regionopt.model.arrays import Bools, Floats, Ints
 from regionopt.model.compiled import kernel
 from regionopt.model.dynamics import Graph
 
@@ -26,14 +26,17 @@ class Units(NamedTuple):
         """How many units there are."""
         return len(self.starts) - 1
 
-    def members(self, unit: int) -> Ints:
-        """The areas of one unit."""
-        return self.areas[self.starts[unit] : self.starts[unit + 1]]
+    def holding(self, areas: Bools) -> Bools:
+        """Which units hold one of the marked ``areas``."""
+        marked = np.zeros(self.size, dtype=bool)
+        marked[self.of[areas]] = True
+        return marked
 
 
 @kernel
 def grow(
     links: Graph,
+    strength: Floats,
     borders: Graph,
     units: Units,
     labels: Ints,
@@ -48,15 +51,14 @@ def grow(
     ``evenness`` from 0 to 1 holds back partners that are large already. With ``borders``, partners must touch.
     At most ``most`` units join another, and none so that their ``fullness``, which is updated, adds up to over 1.
     """
-    count = len(order)
+    count = len(units.starts) - 1
     joined, alone = np.empty(count, np.int64), np.empty(count, np.bool_)
     bulk, trade, touches = np.zeros(count), np.zeros(count), np.zeros(count, np.int64)
     partners = np.empty(count, np.int64)
     for unit in range(count):
         joined[unit], alone[unit] = unit, True
     for area in range(len(labels)):
-        for link in range(links.starts[area], links.starts[area + 1]):
-            bulk[units.of[area]] += links.weights[link]
+        bulk[units.of[area]] += strength[area]
 
     for unit in order:
         if most == 0 or not alone[unit]:

@@ -13,7 +13,7 @@ def cross(descent: Descent, first: Position, second: Position) -> Position:
     """Move, in the first, the pieces that both keep together."""
     pieces = descent.landscape.conform(common_refinement(first.labels, second.labels), descent.rng)
     pieces = common_refinement(pieces, first.labels)
-    return descent.climb(descent.move_pieces(first, pieces), None)
+    return descent.move_pieces(first, pieces)
 
 
 def rebuild(descent: Descent, first: Position, second: Position) -> Position:
@@ -23,7 +23,7 @@ def rebuild(descent: Descent, first: Position, second: Position) -> Position:
 
 
 def transplant(descent: Descent, first: Position, second: Position) -> Position:
-    """Give the first a region of the second, or only what that region has of one of its own."""
+    """Give the first a region of the second."""
     area = _disputed_area(descent, first, second)
     graft = second.labels == second.labels[area]
     return _force(descent, first, graft, len(graft))
@@ -67,21 +67,29 @@ def reprice(descent: Descent, first: Position, second: Position) -> Position:
     return position
 
 
+def polish(descent: Descent, first: Position, second: Position) -> Position:
+    """Change nothing, but look everywhere again, with new units."""
+    descent.look_everywhere()
+    return first
+
+
 def restart(descent: Descent, first: Position, second: Position) -> Position:
     """Start again from single areas."""
     return reprice(descent, descent.jump(np.arange(len(first.labels)), first), second)
 
 
+# How often each is tried, after the gain for the work that each brought on the benchmarks.
 VARIATIONS: dict[Callable[..., Position], float] = {
-    cross: 1,
-    rebuild: 1,
-    transplant: 1,
+    cross: 3,
+    rebuild: 2.5,
+    transplant: 1.5,
     shift: 1,
     carve: 1,
     merge: 1,
-    dissolve: 1,
+    dissolve: 0.7,
     reprice: 1,
-    restart: 1,
+    restart: 0.5,
+    polish: 1,
 }
 
 

@@ -18,13 +18,13 @@ class Work:
         """A forward and backward run of some regions."""
         self._add(40_000 + 2 * self._links + self._steps * (self._areas + 12 * areas + links))
 
-    def add_sweep(self, screened: int) -> None:
+    def add_sweep(self, surveyed: int, screened: int) -> None:
         """A look at every unit, and a close one at ``screened`` links."""
-        self._add(60_000 + 100 * self._areas + self._links * (3 + self._steps / 5) + self._steps * screened)
+        self._add(100_000 + 50 * self._areas + surveyed * (5 + self._steps / 3) + 2 * self._steps * screened)
 
-    def add_pass(self) -> None:
+    def add_pass(self, areas: int) -> None:
         """One plain pass over all links."""
-        self._add(40_000 + 50 * self._areas + 5 * self._links)
+        self._add(60_000 + 50 * self._areas + 5 * self._links * areas / self._areas)
 
     def _add(self, nanoseconds: float) -> None:
         self.done += nanoseconds / self._plain

@@ -82,6 +82,6 @@ class Score(Printable, Evaluation):
             multiple = "this is γ*" if self.gamma == star else f"this is {self.gamma / star:.3g} times γ*"
             scale = f"; {multiple}, at which open and closed cost the same, and which only illustrates"
         return (
-            f"Its cost, trips lost + γ × infections, is {self.cost:,.0f} at γ = {self.gamma:,.6g} trips per "
+            f"Its cost, trips lost + γ × infections, is {self.cost:,.0f} at γ = {self.gamma:{',.0f' if self.gamma >= 1000 else '.4g'}} trips per "
             f"infection. γ is a policy choice{scale}."
         )
