@@ -80,7 +80,10 @@ class Descent:
         graphs = terrain.dynamics.graph, terrain.strength, terrain.borders
         while not self.clock.expired:
             in_focus = units.holding(self._focus)
-            order, limits = self.rng.permutation(np.flatnonzero(in_focus)), np.where(in_focus[units.of], position.labels, -1)
+            order, limits = (
+                self.rng.permutation(np.flatnonzero(in_focus)),
+                np.where(in_focus[units.of], position.labels, -1),
+            )
             noise, empty = self.rng.uniform(0.6, 1.0, units.size), np.zeros(units.size)
             grown = in_order(grow(*graphs, units, limits, order, len(order), empty, noise, evenness))
             self.work.add_pass(int(np.count_nonzero(self._focus)))

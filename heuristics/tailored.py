@@ -42,7 +42,9 @@ def subregions_for(
         slightest = np.argsort(np.bincount(units.of, at_stake), kind="stable")
         fullness = np.bincount(units.of, country.population) / (_ROOM * rules.max_population)
         noise, most = rng.uniform(0.9, 1.0, units.size), min(units.size - count, 1 + units.size // 4)
-        grown = Units.from_labels(in_order(grow(links, strength, borders, units, limits, slightest, most, fullness, noise, 0.7)))
+        grown = Units.from_labels(
+            in_order(grow(links, strength, borders, units, limits, slightest, most, fullness, noise, 0.7))
+        )
         if grown.size == units.size:
             break
         units = grown

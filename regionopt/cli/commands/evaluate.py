@@ -3,7 +3,7 @@
 import argparse
 
 from regionopt.cli import options, output
-from regionopt.instances import read_division
+from regionopt.cli.inputs import division_from
 from regionopt.model.clock import Clock
 from regionopt.score import Score
 
@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Evaluate and print."""
     problem = options.problem_from(args)
-    division = read_division(args.division, problem.country)
+    division = division_from(args.division, args, problem.country)
     gamma = options.gamma_from(args, problem)
     clock = Clock()
     evaluation = problem.evaluate(division, problem.gamma_star if gamma is None else gamma, leakage=args.leakage)

@@ -4,7 +4,7 @@ import argparse
 
 from regionopt.cli import options, output
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
-from regionopt.instances import read_division
+from regionopt.cli.inputs import division_from
 from regionopt.pipeline import solve
 
 
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> None:
             constraints,
             seed=args.seed,
             time_limit=args.time_limit,
-            subregions=args.subregions and read_division(args.subregions, problem.country),
+            subregions=args.subregions and division_from(args.subregions, args, problem.country),
             effort=args.effort,
             bound=not args.no_bound,
             threads=args.threads,
