@@ -111,13 +111,16 @@ def best_values(user: UserModel, shared: Floats, clock: Clock) -> Floats | None:
     return None if values is None else np.where(_whole(user), values.round(), values)
 
 
-def reduce_at(user: UserModel, shared: Floats, clock: Clock) -> Reduced | None:
-    """Take the own variables out around these shared columns; None if no values fit them."""
+def reduce_at(user: UserModel, shared: Floats, clock: Clock, *, fractions: bool = False) -> Reduced | None:
+    """Take the own variables out around these shared columns; None if no values fit them.
+
+    With ``fractions`` the integer variables follow like the continuous ones.
+    """
     count = user.shared_count
     values, whole = best_values(user, shared, clock), _whole(user)
     if values is None:
         return None
-    lower, upper = (np.where(whole, values, limit) for limit in variable_limits(user.own))
+    lower, upper = (np.where(whole & (not fractions), values, limit) for limit in variable_limits(user.own))
     model, answer = _fixed_shared(user, shared, lower, upper, np.zeros_like(whole), clock)
     if answer.point is None:
         return None
@@ -170,9 +173,14 @@ def _shared_units(user: UserModel) -> Floats:
 
 
 def _own_units(user: UserModel) -> Floats:
-    """A continuous variable is taken to be as large as the shared terms beside it."""
-    count, matrix = user.shared_count, abs(user.rows.matrix)
-    beside, own = matrix[:, :count] @ _shared_units(user), matrix[:, count:].tocoo()
-    units = np.ones(len(user.own))
-    np.maximum.at(units, own.col, beside[own.row] / own.data)
-    return np.where(_whole(user), 1.0, units)
+    """A continuous variable is taken to be as large as the terms beside it, working outwards from the shared ones."""
+    matrix = abs(user.rows.matrix)
+    units, entries = np.append(_shared_units(user), _whole(user)), matrix.tocoo()
+    while True:
+        found = np.zeros(len(units))
+        np.maximum.at(found, entries.col, (matrix @ units)[entries.row] / entries.data)
+        new = (units == 0) & (found > 0)
+        if not new.any():
+            largest = np.abs(variable_limits(user.own)).max(axis=0)
+            return np.asarray(np.minimum(units[user.shared_count :], largest).clip(min=1.0))
+        units[new] = found[new]

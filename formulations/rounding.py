@@ -54,7 +54,9 @@ class _Moves:
         matrix = sparse.hstack([rows.matrix, sparse.csr_array((len(rows), 1))], format="csr")
         units = abs(matrix).max(axis=1).toarray().ravel() if len(rows) else np.empty(0)
         units[units == 0] = 1.0
-        tightest = np.argsort(-rows.excess(point) / units, kind="stable")[: min(_MOST_ROWS, _MOST_ENTRIES // coarse.size**2)]
+        tightest = np.argsort(-rows.excess(point) / units, kind="stable")[
+            : min(_MOST_ROWS, _MOST_ENTRIES // coarse.size**2)
+        ]
         rows, units = rows[tightest], units[tightest]
         self.lower, self.upper = np.append(rows.lower / units, 0.0), np.append(rows.upper / units, 0.0)
         gain_unit = np.abs(coarse.square(gains, 0.0)).sum(axis=1).max() or 1.0

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +13,6 @@ from regionopt.formulations.user_model import UserModel
 from regionopt.model.errors import InfeasibleError
 from regionopt.model.evaluation import ROUNDING
 from regionopt.model.objective import Objective
-
-
-class Goal(NamedTuple):
-    """The user's gain is a constant + ``scale`` · (``objective`` + ``bonuses``); a flat one has no ``objective``."""
-
-    objective: Objective | None
-    bonuses: Bonuses
-    scale: float
 
 
 def as_constraints(user: UserModel, rows: LinearRows, names: list[str]) -> Iterator[Constraint]:
@@ -39,10 +30,19 @@ def as_constraints(user: UserModel, rows: LinearRows, names: list[str]) -> Itera
         yield (_built_in(row) if end - start == 1 else None) or row
 
 
-def as_goal(user: UserModel, gain: Affine) -> Goal:
-    """An ``Objective`` cannot reward lost trips or infections, so those go into the bonuses, pair by pair."""
+def goal_scale(gain: Affine) -> float:
+    """The user's gain per unit of the objective of ``as_goal``."""
+    per_trip, per_infection = gain.slopes[:2]
+    return float(per_trip if per_trip > 0 else -per_infection if per_infection < 0 else 1.0)
+
+
+def as_goal(user: UserModel, gain: Affine) -> tuple[Objective | None, Bonuses]:
+    """The objective, or None if the gain is flat, and the bonuses.
+
+    An ``Objective`` cannot reward lost trips or infections, so those go into the bonuses, pair by pair.
+    """
     problem, (per_trip, per_infection) = user.block.problem, gain.slopes[:2].tolist()
-    scale = per_trip if per_trip > 0 else -per_infection if per_infection < 0 else 1.0
+    scale = goal_scale(gain)
     bonuses: defaultdict[tuple[str, str], float] = defaultdict(float)
     for pair, bonus in zip(_spelt_pairs(user), gain.slopes[2:].tolist(), strict=True):
         if bonus:
@@ -54,7 +54,7 @@ def as_goal(user: UserModel, gain: Affine) -> Goal:
         for one, other, amount in zip(first.tolist(), second.tolist(), amounts.tolist(), strict=True):
             bonuses[ids[one], ids[other]] += amount / scale
     objective = Objective(max(0.0, -per_infection) / scale, max(0.0, per_trip) / scale)
-    return Goal(objective if gain.slopes.any() else None, dict(bonuses), scale)
+    return objective if gain.slopes.any() else None, dict(bonuses)
 
 
 def _built_in(row: Row) -> Constraint | None:

@@ -10,10 +10,9 @@ from pyomo.core.base.component import ModelComponentFactory
 
 from regionopt.constraints import ConstraintLike, Rules
 from regionopt.formulations.block import DivisionModel
-from regionopt.heuristics import adaptive_regions, mobility_regions
-from regionopt.heuristics.coarsening import merge_down
+from regionopt.heuristics.tailored import subregions_for
 from regionopt.model import Division, DivisionLike, InputError, Problem
-from regionopt.model.arrays import common_coarsening, common_refinement
+from regionopt.model.arrays import common_refinement
 
 _SUBREGIONS = 16
 
@@ -41,14 +40,6 @@ ModelComponentFactory.register("A division of a country into travel regions.")(D
 
 
 def _subregions(problem: Problem, rules: Rules, given: Division | None) -> Division:
-    country = problem.country
-    if given is not None:
-        return Division(country, common_refinement(given.labels, rules.zone))
-    if rules.block_count <= _SUBREGIONS:
-        return Division.closed(country)
-    if problem.state.infectious.any():
-        found = adaptive_regions(problem, count=_SUBREGIONS)
-    else:
-        found = mobility_regions(country, count=_SUBREGIONS)
-    labels = common_coarsening(common_refinement(found.labels, rules.zone), rules.block)
-    return Division(country, merge_down(country.links, labels, _SUBREGIONS + int(rules.zone.max()), rules.zone))
+    if given is None:
+        return subregions_for(problem, rules, _SUBREGIONS)
+    return Division(problem.country, common_refinement(given.labels, rules.zone))

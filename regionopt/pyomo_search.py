@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.formulations.own_variables import Reduced, best_values, propose, reduce_at
-from regionopt.formulations.translation import as_constraints, as_goal
+from regionopt.formulations.translation import as_constraints, as_goal, goal_scale
 from regionopt.formulations.user_model import UserModel
 from regionopt.model import Division, InfeasibleError, InputError, Objective
 from regionopt.model.arrays import Floats
@@ -20,7 +21,7 @@ from regionopt.model.errors import listing, suggestion
 from regionopt.pipeline import solve
 from regionopt.result import Result
 
-# How many settings of the user's own variables are searched at most.
+# How many settings of the user's own variables are searched in a row.
 _SEARCHES = 3
 # Pyomo's usual keywords about files, of which this solver writes none.
 _IGNORED = ("keepfiles", "symbolic_solver_labels")
@@ -59,56 +60,77 @@ class Found(NamedTuple):
 
 
 def search(user: UserModel, settings: Settings, clock: Clock) -> Found:
-    """Search with the own variables taken out, and again while the result calls for other values of them."""
+    """The best solution found. Raises ``InfeasibleError`` if there is none."""
+    run = _Run(user, settings, clock)
     if not user.own:
-        whole = Reduced(user.rows, user.names, user.gain, np.empty(0), sparse.csr_array((0, user.shared_count)))
-        return _search_once(user, whole, [], settings, clock)
-    waiting, best = propose(user, clock.portion(0.4)), None
-    failure = "no values of the model's own variables fit the sub-regions"
-    searched: list[Reduced] = []
-    while waiting and len(searched) < _SEARCHES:
-        shared, start = waiting.pop(0)
-        reduced = reduce_at(user, shared, Clock())
-        if reduced is None or any(reduced.same_as(other) for other in searched):
-            continue
-        searched.append(reduced)
-        try:
-            found = _search_once(user, reduced, [] if start is None else [start], settings, clock)
-        except InfeasibleError as error:
-            failure = f"with the MILP's values for the model's own variables, {error.reason}"
-            continue
-        if best is None or found.gain >= best.gain:
-            best = found
-        if found.result.stopped != "finished":
-            return best._replace(result=replace(best.result, stopped=found.result.stopped))
-        waiting = [(user.shared_values(found.result), found.result.division)]
-    if best is None:
-        raise InfeasibleError(failure, proved=False)
+        follow = sparse.csr_array((0, user.shared_count))
+        return run.found(Reduced(user.rows, user.names, user.gain, np.empty(0), follow), None)
+    best = run.climb(propose(user, clock.portion(0.4)))
+    if any(variable.is_integer() for variable in user.own) and not clock.expired:
+        # Sub-regions misjudge the trade-off that single areas offer. A search with fractions allowed finds it.
+        with suppress(InfeasibleError):
+            if relaxed := reduce_at(user, user.shared_values(best.result), Clock(), fractions=True):
+                hint = run.pipeline(relaxed, best.result.division)
+                best = max(best, run.climb([(user.shared_values(hint), hint.division)]), key=lambda found: found.gain)
+    if clock.expired:
+        return best._replace(result=replace(best.result, stopped="interrupted" if clock.interrupted else "time limit"))
     return best
 
 
-def _search_once(user: UserModel, reduced: Reduced, starts: list[Division], settings: Settings, clock: Clock) -> Found:
-    block, goal = user.block, as_goal(user, reduced.gain)
-    # The certificate covers the weights on mobility and infections, and only one setting of the own variables.
-    bounded = settings.bound and goal.objective is not None and not (user.own or goal.bonuses)
-    result = solve(
-        block.problem,
-        goal.objective or Objective.most_mobility(),
-        [*block.constraints, *as_constraints(user, reduced.rows, reduced.names)],
-        seed=settings.seed,
-        time_limit=clock.remaining if clock.limited else None,
-        subregions=block.given_subregions,
-        starts=starts,
-        bonuses=goal.bonuses,
-        effort=settings.effort,
-        bound=bounded,
-        threads=settings.threads,
-        progress=(lambda text: print(f"regionopt: {clock.elapsed:6.2f} s  {text}", flush=True))
-        if settings.tee
-        else None,
-    )
-    shared = user.shared_values(result)
-    own = best_values(user, shared, Clock()) if user.own else None
-    own = reduced.offset + reduced.follow @ shared if own is None else own
-    room = math.inf if result.upper_bound is None else goal.scale * (result.upper_bound - result.objective)
-    return Found(result, own, user.gain.at(np.append(shared, own)), room if user.gain.slopes.any() else 0.0)
+class _Run:
+    def __init__(self, user: UserModel, settings: Settings, clock: Clock) -> None:
+        self.user, self.settings, self.clock = user, settings, clock
+        self._searched: list[Reduced] = []
+
+    def climb(self, waiting: list[tuple[Floats, Division | None]]) -> Found:
+        """Search from the first proposal that works, and again while the result calls for other own variables."""
+        found: list[Found] = []
+        failure, last = "no values of the model's own variables fit the sub-regions", len(self._searched) + _SEARCHES
+        while waiting and len(self._searched) < last and not (found and self.clock.expired):
+            shared, start = waiting.pop(0)
+            reduced = reduce_at(self.user, shared, Clock())
+            if reduced is None or any(map(reduced.same_as, self._searched)):
+                continue
+            self._searched.append(reduced)
+            try:
+                found.append(self.found(reduced, start))
+                waiting = [(self.user.shared_values(found[-1].result), found[-1].result.division)]
+            except InfeasibleError as error:
+                failure = f"with the MILP's values for the model's own variables, {error.reason}"
+        if not found:
+            raise InfeasibleError(failure, proved=False)
+        return max(found, key=lambda other: other.gain)
+
+    def found(self, reduced: Reduced, start: Division | None) -> Found:
+        """One run of the pipeline, with the best own variables for its division."""
+        user, result = self.user, self.pipeline(reduced, start)
+        shared = user.shared_values(result)
+        own = best_values(user, shared, Clock()) if user.own else None
+        own = reduced.offset + reduced.follow @ shared if own is None else own
+        room = math.inf if user.gain.slopes.any() else 0.0
+        if result.upper_bound is not None:
+            room = goal_scale(reduced.gain) * (result.upper_bound - result.objective)
+        return Found(result, own, user.gain.at(np.append(shared, own)), room)
+
+    def pipeline(self, reduced: Reduced, start: Division | None) -> Result:
+        """``solve`` under the reduced model's rows and objective."""
+        user, settings = self.user, self.settings
+        objective, bonuses = as_goal(user, reduced.gain)
+        return solve(
+            user.block.problem,
+            objective or Objective.most_mobility(),
+            [*user.block.constraints, *as_constraints(user, reduced.rows, reduced.names)],
+            seed=settings.seed,
+            time_limit=self.clock,
+            effort=settings.effort,
+            subregions=user.block.given_subregions,
+            starts=[] if start is None else [start],
+            bonuses=bonuses,
+            # A certificate would cover only one setting of the own variables.
+            bound=settings.bound and objective is not None and not user.own,
+            threads=settings.threads,
+            progress=self._tell if settings.tee else None,
+        )
+
+    def _tell(self, text: str) -> None:
+        print(f"regionopt: {self.clock.elapsed:6.2f} s  {text}", flush=True)

@@ -18,8 +18,10 @@ from regionopt.model.clock import Clock
 from regionopt.model.errors import require_whole
 from regionopt.pyomo_search import Found, Settings, search
 from regionopt.result import Result
+from regionopt.warm_up import warm_up
 
-_OPTIMAL_GAP = 1e-9
+_OPTIMAL_GAP = 1e-8
+_STOPS = {"time limit": TerminationCondition.maxTimeLimit, "interrupted": TerminationCondition.userInterrupt}
 
 
 @SolverFactory.register("regionopt", doc="Divides a country into travel regions, judged by the epidemic simulator")
@@ -54,7 +56,10 @@ class RegionoptSolver:
         """Solve, load the solution unless ``load_solutions=False``, and return Pyomo's ``SolverResults``."""
         settings = Settings.of(self.options, options or {}, keywords)
         require_whole("seed", settings.seed)
-        clock, user, self.result = Clock(settings.time_limit), UserModel.read(model), None
+        user, self.result = UserModel.read(model), None
+        if settings.time_limit is not None:  # Compiling does not count.
+            warm_up(exact=False, bound=settings.bound)
+        clock = Clock(settings.time_limit)
         results = _empty_results(model, user)
         try:
             status = relaxed_status(user, clock) if user.own else "optimal"
@@ -63,11 +68,13 @@ class RegionoptSolver:
             if status == "unbounded":
                 _end(results, TerminationCondition.unbounded, "the model's own variables make the objective unbounded")
             else:
-                found = search(user, settings, clock)
+                with clock.catching_interrupts():
+                    found = search(user, settings, clock)
                 self.result = found.result
                 _report(results, user, found, settings.load_solutions)
         except InfeasibleError as error:
-            stop = TerminationCondition.maxTimeLimit if clock.expired else TerminationCondition.noSolution
+            stop = _STOPS["interrupted" if clock.interrupted else "time limit"]
+            stop = stop if clock.expired else TerminationCondition.noSolution
             _end(results, TerminationCondition.infeasible if error.proved else stop, str(error))
         results.solver.time = results.solver.wallclock_time = clock.elapsed
         if settings.tee:
@@ -100,9 +107,9 @@ def _report(results: Any, user: UserModel, found: Found, load: bool) -> None:
     elif result.stopped == "finished":
         _end(results, TerminationCondition.locallyOptimal, "the search finds no better division", SolverStatus.ok)
     else:
-        timed_out = result.stopped == "time limit"
-        stop = TerminationCondition.maxTimeLimit if timed_out else TerminationCondition.userInterrupt
-        _end(results, stop, f"{result.stopped}: this is the best division so far", SolverStatus.aborted)
+        _end(
+            results, _STOPS[result.stopped], f"{result.stopped}: this is the best division so far", SolverStatus.aborted
+        )
     limits = sorted([user.sign * found.gain, user.sign * (found.gain + found.room)])
     results.problem.lower_bound, results.problem.upper_bound = limits
 
