@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from regionopt.constraints import Constraint, ConstraintLike, Rules
+from regionopt.constraints import Constraint, Rules
+from regionopt.diagnosis import FEW_BLOCKS
 from regionopt.model import Division, DivisionLike, Objective, Problem
 from regionopt.model.clock import Clock
 from regionopt.model.errors import require_number, require_whole
 from regionopt.pipeline import solve
+from regionopt.warm_up import warm_up
 
 
 @dataclass(frozen=True)
@@ -22,16 +24,8 @@ class Chooser:
     effort: float
 
     @classmethod
-    def of(
-        cls,
-        problem: Problem,
-        gamma: float | Objective | None,
-        constraints: Iterable[ConstraintLike],
-        seed: int,
-        effort: float,
-    ) -> Chooser:
+    def of(cls, problem: Problem, gamma: float | Objective | None, rules: Rules, seed: int, effort: float) -> Chooser:
         """Fix the weights that ``solve`` would use on ``problem``. γ* would otherwise move with the problem."""
-        rules = Rules.of(problem, constraints)
         weights = rules.objective(problem, gamma)
         return cls(
             weights, rules.constraints, require_whole("seed", seed), require_number("effort", effort, above=True)
@@ -52,6 +46,13 @@ class Chooser:
         if result.stopped == "interrupted":
             raise KeyboardInterrupt
         return result.division
+
+
+def start_clock(time_limit: float | None, rules: Rules) -> Clock:
+    """A study's clock. As in ``solve``, compiling does not count towards a time limit."""
+    if Clock(time_limit).limited:
+        warm_up(exact=rules.block_count <= FEW_BLOCKS, bound=False)
+    return Clock(time_limit)
 
 
 def time_share(clock: Clock, searches: int) -> float | None:

@@ -26,13 +26,13 @@ def at_ends(front: Front, effort: float) -> Iterator[Search]:
 def between_supported(front: Front, effort: float) -> Iterator[Search]:
     """For each edge of the convex hull, longest first, the γ at which its ends tie."""
     hull = [front[position] for position in supported(front)]
-    for gap in sorted(pairwise(hull), key=lambda gap: -_length(front, gap)):
+    for gap in _longest_first(front, hull):
         yield Search(Objective(break_even(*gap)), _labels(gap), effort)
 
 
 def between_neighbours(front: Front, effort: float) -> Iterator[Search]:
     """For each gap between neighbours, longest first, a floor on mobility halfway."""
-    for freer, stricter in sorted(pairwise(front), key=lambda gap: -_length(front, gap)):
+    for freer, stricter in _longest_first(front, front):
         floor = (freer.mobility + stricter.mobility) / 2
         yield Search(Objective.fewest_infections(), _labels([freer, stricter]), effort, floor)
 
@@ -47,13 +47,17 @@ def at_floors(front: Front, effort: float, floors: Iterable[float]) -> Iterator[
 
 def across_gaps(front: Front, steps: int) -> Iterator[Walk]:
     """A walk from both ends of every gap, in strides of which ``steps`` cover the whole front."""
-    for freer, stricter in pairwise(front):
+    for freer, stricter in _longest_first(front, front):
         span = _span(front)
         stride = Stride(2 * span.mobility / steps, 2 * span.infections / steps)
         needed = steps * _length(front, (freer, stricter))
         if needed > 1:
             yield Walk(freer.division.labels, stricter.mobility, stride, math.ceil(2 * needed))
             yield Walk(stricter.division.labels, freer.mobility, stride, math.ceil(2 * needed))
+
+
+def _longest_first(front: Front, points: Front) -> list[Gap]:
+    return sorted(pairwise(points), key=lambda gap: -_length(front, gap))
 
 
 def _span(front: Front) -> Stride:

@@ -6,12 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from regionopt.constraints import Constraint, ConstraintLike
+from regionopt.constraints import Constraint, ConstraintLike, Rules
 from regionopt.model import Evaluation, InfeasibleError, Objective, Problem
-from regionopt.model.clock import Clock
 from regionopt.model.errors import require_whole
 from regionopt.printable import Printable, counted, heading, records
-from regionopt.studies.chooser import Chooser, time_share
+from regionopt.studies.chooser import Chooser, start_clock, time_share
 from regionopt.studies.presenting import outcome, setting, side_by_side
 
 MAX_PERIODS = 1_000
@@ -132,9 +131,10 @@ def plan(
     γ stays that of the first period, and the constraints hold in each period by itself. ``time_limit`` is
     shared equally among the periods.
     """
-    clock, tell = Clock(time_limit), progress or (lambda _: None)
+    rules = Rules.of(problem, constraints)
+    clock, tell = start_clock(time_limit, rules), progress or (lambda _: None)
     periods = require_whole("periods", periods, 1, MAX_PERIODS)
-    chooser = Chooser.of(problem, gamma, constraints, seed, effort)
+    chooser = Chooser.of(problem, gamma, rules, seed, effort)
     chosen: list[Evaluation] = []
     for period in range(periods):
         tell(f"period {period + 1} of {periods}")

@@ -31,11 +31,12 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Setting:
-    """What all probes of one frontier share."""
+    """What all probes of one frontier share. ``threads`` are those of one search."""
 
     problem: Problem
     constraints: tuple[Constraint, ...]
     seed: int
+    threads: int | None
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Search:
             starts=self.starts,
             effort=self.effort,
             bound=False,
-            threads=1,
+            threads=setting.threads,
         )
         return [result]
 

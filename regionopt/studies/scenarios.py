@@ -7,13 +7,12 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any
 
-from regionopt.constraints import ConstraintLike
+from regionopt.constraints import ConstraintLike, Rules
 from regionopt.model import Division, DivisionLike, Evaluation, InfeasibleError, InputError, Objective, Problem
 from regionopt.model.arrays import Ints
 from regionopt.model.batch import batch_infections
-from regionopt.model.clock import Clock
 from regionopt.model.errors import require_choice, require_number
-from regionopt.studies.chooser import Chooser, time_share
+from regionopt.studies.chooser import Chooser, start_clock, time_share
 from regionopt.studies.comparison import scored_benchmarks
 from regionopt.studies.executors import run_tasks
 from regionopt.studies.sensitivity import Scenario, Sensitivity
@@ -57,8 +56,9 @@ def sensitivity(
         time_limit: seconds, shared equally among the searches.
         executor: where the scenarios are searched. It does not change the result.
     """
-    clock, tell = Clock(time_limit), progress or (lambda _: None)
-    chooser = Chooser.of(problem, gamma, constraints, seed, effort)
+    rules = Rules.of(problem, constraints)
+    clock, tell = start_clock(time_limit, rules), progress or (lambda _: None)
+    chooser = Chooser.of(problem, gamma, rules, seed, effort)
     changes = _changes(PAPER_RANGES if ranges is None else ranges)
     variants = [_varied(problem, name, value) for name, value in changes]
     others = scored_benchmarks(problem, benchmarks, chooser.weights)
@@ -80,7 +80,7 @@ def sensitivity(
             kept=kept,
             benchmarks={name: outcomes[index] for name, outcomes in compared.items()},
             best=bests[index] if regret else None,
-            feasible=all(constraint.allows(kept) for constraint in chooser.constraints),
+            feasible=not rules.broken(kept),
         )
         for index, kept in enumerate(_in_each(variants, base))
     )

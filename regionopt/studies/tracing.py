@@ -11,6 +11,7 @@ from regionopt.model import DivisionLike, Evaluation, InfeasibleError, Problem
 from regionopt.model.clock import Clock
 from regionopt.model.errors import require_number, require_whole
 from regionopt.studies import gaps
+from regionopt.studies.chooser import start_clock
 from regionopt.studies.comparison import scored_benchmarks
 from regionopt.studies.executors import SharedClock, run_tasks
 from regionopt.studies.frontier import Frontier
@@ -21,8 +22,9 @@ from regionopt.studies.sweep import Sweep, usual_sweeps
 # The searches of each round. The sizes are fixed, so that the answer does not depend on the number of workers.
 _GAMMA_ROUNDS = (2, 4, 6, 6, 6)
 _FLOOR_ROUNDS = (8, 8)
-_GAMMA_EFFORT = 0.5
-_FLOOR_EFFORT = 0.25
+# Starting from neighbours on the front, a search gains little after its first descents.
+_GAMMA_EFFORT = 0.1
+_FLOOR_EFFORT = 0.02
 _WALK_STEPS = 300
 
 
@@ -49,10 +51,10 @@ def frontier(
     Raises:
         InfeasibleError: if no division that meets the constraints is found.
     """
-    clock = Clock(time_limit)
     effort = require_number("effort", effort, above=True)
     rules = Rules.of(problem, constraints)
-    tracer = _Tracer(Setting(problem, rules.constraints, require_whole("seed", seed)), rules, executor, progress)
+    setting = Setting(problem, rules.constraints, require_whole("seed", seed), None if executor is None else 1)
+    tracer, clock = _Tracer(setting, rules, executor, progress), start_clock(time_limit, rules)
     scored = scored_benchmarks(problem, benchmarks)
     tracer.add(scored.values())
     # A second Ctrl-C, which does not wait for the running probes, also keeps what was found.
@@ -66,7 +68,7 @@ def frontier(
         scored,
         constraints=rules.constraints,
         sweeps=tracer.sweeps,
-        seed=tracer.setting.seed,
+        seed=setting.seed,
         seconds=clock.elapsed,
         stopped="interrupted" if clock.interrupted else "time limit" if tracer.cut_short else "finished",
     )
@@ -104,7 +106,7 @@ class _Tracer:
             self._search("mobility floors", gaps.between_neighbours(self.front, _FLOOR_EFFORT * effort), size, stage)
         self._probe("filling gaps", gaps.across_gaps(self.front, _WALK_STEPS), SharedClock.following(clock, 1))
         # leidenalg cannot be stopped, so the sweeps start only if there is ample time.
-        if self.front and clock.remaining > clock.elapsed / 2:
+        if self.front and not self.cut_short and clock.remaining > clock.elapsed / 2:
             self._tell("η and ζ curves")
             self.sweeps = usual_sweeps(self.setting.problem, self.setting.seed, self._executor, clock)
             self.add(point for sweep in self.sweeps for point in sweep.points)
