@@ -19,7 +19,7 @@ _FEWEST_STEPS, _MOST_STEPS = 48, 96
 # Between those limits, the steps together visit this many pairs.
 _WORK = 60_000_000
 _STEPS_BETWEEN_SEARCHES = 6
-_AT_REST = 1e-4
+_AT_REST = 1e-3
 # Full multipliers leave many choices on a knife edge, where the cuts are weakest.
 _TRUST = 0.85
 
@@ -42,9 +42,10 @@ def guess_multipliers(choices: Choices, box: Box, outcomes: Outcomes, clock: Clo
             break
         found = sensitivities(network.dynamics(choices.spread(point)))
         change = rate.update(float((trips * (1 - point)).sum()), float(found.infections.sum()))
-        harm = np.nan_to_num(rate.gamma * choices.summed(pair_prices(found, *pairs))[0]).clip(0.0, 1e6 * trips)
+        # Unlike clip, fmin also replaces the NaN that an overflow leaves.
+        harm = np.fmin(rate.gamma * choices.summed(pair_prices(found, *pairs))[0], 1e6 * trips).clip(min=0.0)
         searching = step % _STEPS_BETWEEN_SEARCHES == 0
-        if searching:
+        if searching and not clock.expired:
             triangles.renew(point)
         ease, before = 1 / (trips + harm), point
         point = triangles.project(point + ease * (trips - harm), ease, box)

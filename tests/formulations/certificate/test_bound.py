@@ -1,0 +1,146 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import regionopt as ro
+from regionopt.constraints import Rules
+from regionopt.formulations.certificate import certified_bound
+from regionopt.model.clock import Clock
+from tests.benchmarks.bound import reference_bound, reference_problem
+from tests.formulations.cases import random_cases
+from tests.oracle import all_outcomes, random_country, random_problem
+
+
+class CountingClock(Clock):
+    """Runs out after so many looks, so that a test can stop the work at every place."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    @property
+    def expired(self):
+        self.looks -= 1
+        return self.looks < 0
+
+    def portion(self, share):
+        return self
+
+
+def bound_for(problem, objective, constraints=(), clock=None, threads=2, known="closed"):
+    incumbent = problem.evaluate(known, objective)
+    rules = Rules.of(problem, constraints)
+    return certified_bound(problem, objective, rules, incumbent, clock or Clock(), threads=threads)
+
+
+def optimum(problem, objective):
+    return max(objective.value(mobility, infections) for _, mobility, infections in all_outcomes(problem))
+
+
+@pytest.mark.parametrize(("harsh", "count"), [(False, 200), (True, 300)])
+def test_never_below_brute_force_even_with_the_worst_incumbent(harsh, count):
+    gaps = []
+    for case in random_cases(range(count), harsh=harsh):
+        if case.feasible:
+            worst, best = (pick(case.feasible, key=lambda found: found.objective) for pick in (min, max))
+            bound = certified_bound(case.problem, case.objective, case.rules, worst, Clock())
+            assert bound.value >= best.objective, (case.constraints, case.objective)
+            if best.cost > 0 and not case.constraints:
+                gaps.append((bound.value - best.objective) / best.cost)
+    assert len(gaps) > count / 8
+    assert np.median(gaps) < 0.02
+
+
+def test_stopping_anywhere_gives_a_looser_bound_and_says_so():
+    problem = random_problem(3, 6)
+    objective = ro.Objective(problem.gamma_star)
+    best, finished = optimum(problem, objective), bound_for(problem, objective, clock=(clock := CountingClock(10_000)))
+    stops = [0, *np.geomspace(1, 10_000 - clock.looks - 1, 25, dtype=int)]
+    stopped = [bound_for(problem, objective, clock=CountingClock(looks)) for looks in stops]
+    assert all(bound.value >= finished.value >= best for bound in stopped)
+    assert all("stopped early" in bound.notes[0] for bound in stopped)
+    assert len({bound.value for bound in stopped}) >= 3
+    assert stopped[0].value == pytest.approx(problem.open_mobility)
+    assert finished.notes == ()
+
+
+@pytest.mark.parametrize(
+    ("parameters", "horizon", "exposed"),
+    [
+        ({"reproduction_number": 6, "contact_rate": 60}, 3650, 1e-200),
+        ({"reproduction_number": 40, "contact_rate": 900, "latent_period": 1, "infectious_period": 1}, 900, 1),
+        ({"reproduction_number": 0.01}, 2000, 50),
+        ({"local_fraction": 0}, 60, 50),
+        ({"local_fraction": 1}, 60, 50),
+        ({"tested_fraction": 1}, 60, 50),
+        ({"steps_per_day": 24}, 20, 50),
+        ({}, 1, 50),
+        ({}, 30, 0),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_extreme_epidemics(parameters, horizon, exposed):
+    country = random_country(5, 4, density=0.3)
+    counts = np.zeros((6, 4))
+    counts[0] = country.population
+    counts[:2, 0] += -exposed, exposed
+    problem = ro.Problem(country, ro.State(country.ids, counts), ro.Parameters(**parameters), horizon)
+    outcomes = all_outcomes(problem)
+    for gamma in (0, 1e-6, 1, 1e3, 1e30):
+        objective = ro.Objective(gamma)
+        value = bound_for(problem, objective).value
+        assert max(objective.value(mobility, infections) for _, mobility, infections in outcomes) <= value < math.inf
+
+
+@pytest.fixture(scope="module")
+def demo():
+    return ro.Problem(ro.instances.demo(areas=120))
+
+
+@pytest.mark.parametrize("rule", [ro.Within("province"), ro.KeepWhole("province")])
+def test_membership_rules_tighten_it(demo, rule):
+    objective = ro.Objective(demo.gamma_star)
+    free, ruled = bound_for(demo, objective).value, bound_for(demo, objective, [rule]).value
+    assert demo.evaluate("province", objective).objective <= ruled < free
+
+
+def test_together_and_apart_tighten_it(demo):
+    objective, (first, second, trips) = ro.Objective(demo.gamma_star), demo.country.pairs
+    harm = objective.gamma * demo.linearise(np.zeros(len(trips)))[1] - demo.horizon * trips
+    for rule, pair in [(ro.Together, harm.argmax()), (ro.Apart, harm.argmin())]:
+        constraint = rule(demo.country.ids[first[pair]], demo.country.ids[second[pair]])
+        assert bound_for(demo, objective, [constraint]).value < bound_for(demo, objective).value - abs(harm[pair]) / 4
+
+
+def test_a_cap_or_a_floor_is_certified_about_as_well_as_the_trade_off_that_leads_to_it(demo):
+    found = ro.solve(demo, bound=False, effort=0.3)
+    slack = bound_for(demo, found.weights, known=found.division).value - found.objective + 0.002 * found.cost
+    cap, floor = ro.MaxInfections(found.infections), ro.MinMobility(trips=found.mobility)
+    capped = bound_for(demo, ro.Objective.most_mobility(), [cap], known=found.division).value
+    floored = bound_for(demo, ro.Objective.fewest_infections(), [floor], known=found.division).value
+    assert 0 <= capped - found.mobility <= slack
+    assert 0 <= floored + found.infections <= slack / found.gamma
+
+
+def test_notes_explain_a_wide_gap(demo):
+    saturated = ro.Problem(demo.country, parameters=ro.Parameters(reproduction_number=5), horizon=90)
+    (note,) = bound_for(saturated, ro.Objective(saturated.gamma_star)).notes
+    assert "much of the population" in note
+    (note,) = bound_for(demo, ro.Objective(demo.gamma_star), [ro.MinRegions(120)]).notes
+    assert "break some of the constraints" in note
+
+
+def test_the_same_value_on_one_thread_as_on_two():
+    problem = ro.Problem(ro.instances.demo(areas=380), ro.Spread())
+    objective = ro.Objective(problem.gamma_star)
+    assert bound_for(problem, objective, threads=1) == bound_for(problem, objective, threads=2)
+
+
+@pytest.mark.parametrize("row", range(12))
+def test_reference_gaps(data, row):
+    case = pd.read_csv(data / "reference.csv").iloc[row]
+    problem = reference_problem(data, case)
+    cost = problem.open_mobility - reference_bound(problem, case).value
+    assert 0 <= 1 - cost / case.best_known_cost <= min(case.gap_reached + 0.002, 0.015)
