@@ -21,17 +21,17 @@ from regionopt.model.problem import Problem
 
 # The notes explain a gap this large.
 _WIDE_GAP = 0.02
-# Once the open country infects this share of its susceptible people, the chord is far below the curve.
-_SATURATED = 0.1
+# The corners lie far apart once the open country infects this share of people, or so many times more than the closed.
+_SATURATED, _EXPLOSIVE = 0.1, 10.0
 
 _STOPPED = "The bound was stopped early. It still holds, but more time would narrow the gap."
-_SATURATION = (
-    "Without restrictions much of the population would be infected, and for such an epidemic the bound is weaker. "
+_LARGE = (
+    "Without restrictions this epidemic would grow very large, which weakens the bound. "
     "It still holds, but the division may be much closer to the best than the gap says."
 )
 _RELAXED = (
     "The bound also covers divisions that break some of the constraints. "
-    "Part of the gap is therefore the price of those constraints, which no division can avoid."
+    "Part of the gap may therefore be the price of those constraints, which no division can avoid."
 )
 
 
@@ -87,8 +87,10 @@ def _outcomes(choices: Choices, objective: Objective, rules: Rules, crew: Crew) 
 
 def _reasons(problem: Problem, rules: Rules) -> Iterator[str]:
     """What is known to widen the gap."""
-    if problem.open_infections > _SATURATED * problem.state.susceptible.sum():
-        yield _SATURATION
+    if problem.open_infections > min(
+        _SATURATED * problem.state.susceptible.sum(), _EXPLOSIVE * problem.closed_infections
+    ):
+        yield _LARGE
     sizes = (rules.min_population, rules.max_population, rules.min_regions, rules.max_regions)
     if sizes != (0, math.inf, 1, math.inf) or rules.adjacency is not None or len(rules.rows) or rules.predicates:
         yield _RELAXED

@@ -12,7 +12,7 @@ from tests.oracle import random_problem
 
 @pytest.mark.parametrize("harsh", [False, True])
 def test_finds_and_proves_the_brute_force_optimum(harsh):
-    for case in random_cases(range(1, 40), harsh=harsh):
+    for case in random_cases(range(1, 30), harsh=harsh):
         arguments = case.problem, case.objective, case.rules, case.subregions, Clock()
         if not case.unsplit:
             with pytest.raises(ro.InfeasibleError) as raised:

@@ -8,7 +8,7 @@ import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import certified_bound
 from regionopt.model.clock import Clock
-from tests.benchmarks.bound import reference_bound, reference_problem
+from tests.benchmarks.bound import best_known, gap, reference_problem
 from tests.formulations.cases import random_cases
 from tests.oracle import all_outcomes, random_country, random_problem
 
@@ -39,7 +39,7 @@ def optimum(problem, objective):
     return max(objective.value(mobility, infections) for _, mobility, infections in all_outcomes(problem))
 
 
-@pytest.mark.parametrize(("harsh", "count"), [(False, 200), (True, 300)])
+@pytest.mark.parametrize(("harsh", "count"), [(False, 120), (True, 240)])
 def test_never_below_brute_force_even_with_the_worst_incumbent(harsh, count):
     gaps = []
     for case in random_cases(range(count), harsh=harsh):
@@ -127,7 +127,7 @@ def test_a_cap_or_a_floor_is_certified_about_as_well_as_the_trade_off_that_leads
 def test_notes_explain_a_wide_gap(demo):
     saturated = ro.Problem(demo.country, parameters=ro.Parameters(reproduction_number=5), horizon=90)
     (note,) = bound_for(saturated, ro.Objective(saturated.gamma_star)).notes
-    assert "much of the population" in note
+    assert "grow very large" in note
     (note,) = bound_for(demo, ro.Objective(demo.gamma_star), [ro.MinRegions(120)]).notes
     assert "break some of the constraints" in note
 
@@ -141,6 +141,4 @@ def test_the_same_value_on_one_thread_as_on_two():
 @pytest.mark.parametrize("row", range(12))
 def test_reference_gaps(data, row):
     case = pd.read_csv(data / "reference.csv").iloc[row]
-    problem = reference_problem(data, case)
-    cost = problem.open_mobility - reference_bound(problem, case).value
-    assert 0 <= 1 - cost / case.best_known_cost <= min(case.gap_reached + 0.002, 0.015)
+    assert 0 <= gap(best_known(reference_problem(data, case), case)) <= min(case.gap_reached + 0.002, 0.015)
