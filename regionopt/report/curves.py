@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from regionopt.model import Evaluation, InputError
 from regionopt.model.arrays import Floats
 from regionopt.report import style
+from regionopt.studies.concentration import Concentration
 from regionopt.studies.plan import Plan
 from regionopt.studies.replicates import simulate
 from regionopt.studies.simulation import METHODS, Simulation
@@ -53,8 +54,11 @@ def plot_epidemic(
     return ax
 
 
-def plot_concentration(series: pd.Series, ax: Axes | None = None, *, levels: Mapping[str, float] | None = None) -> Axes:
+def plot_concentration(
+    values: Concentration | pd.Series, ax: Axes | None = None, *, levels: Mapping[str, float] | None = None
+) -> Axes:
     """The concentration by date, from 0 (spread like the population) to 1, with dotted ``levels`` to compare with."""
+    series = values.series if isinstance(values, Concentration) else values
     ax = style.chart(ax, "", "Concentration of the infections")
     days = pd.to_datetime(series.index).to_numpy()
     ax.plot(days, series.to_numpy(), color=style.BLUE, linewidth=2, marker="o" if len(series) < 40 else "", ms=4)

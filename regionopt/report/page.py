@@ -7,7 +7,7 @@ from importlib import metadata
 import jinja2
 import pandas as pd
 
-from regionopt.model import Evaluation, Problem
+from regionopt.model import Country, Evaluation, Problem
 from regionopt.printable import Printable
 from regionopt.report import sections
 from regionopt.report.atlas import why_no_map
@@ -48,12 +48,13 @@ def to_html(answer: Printable | Evaluation) -> str:
     tables = {title: _Table.of(title, frame) for title, frame in answer.tables().items()}
     explorer = Explorer.of(answer, plot) if isinstance(answer, Score | Frontier) else None
     no_map = problem and why_no_map(problem.country)
-    sources = [problem.country.notes, problem.state.notes] if problem else []
+    country = problem.country if problem else getattr(answer, "country", None)
     return _templates.get_template("page.html").render(
         subject="Travel regions"
         if explorer
         else re.sub("(?<=.)[A-Z]", lambda word: f" {word[0].lower()}", type(answer).__name__),
         problem=problem,
+        country=country if isinstance(country, Country) else None,
         sentences=answer.summary(),
         remarks=getattr(answer, "notes", ()),
         explorer=explorer,
@@ -65,7 +66,7 @@ def to_html(answer: Printable | Evaluation) -> str:
         tables=tables.values(),
         maps=list(sections.maps(answer, problem.country)) if problem and not no_map else [],
         inputs=sections.inputs(problem) if problem else {},
-        notes=[note for notes in sources for note in notes],
+        notes=[*problem.country.notes, *problem.state.notes] if problem else [],
         seed=getattr(answer, "seed", None),
         version=metadata.version("regionopt"),
     )

@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -179,6 +180,10 @@ def test_without_boundaries_the_slider_still_works(visit, tmp_path):
 
 STUDIES = {
     "simulation": lambda problem: ro.simulate(problem, "half", method="poisson", runs=5),
+    "concentration": lambda problem: ro.concentration(
+        problem.country,
+        pd.DataFrame({"000": range(20), "001": range(0, 40, 2)}, pd.date_range("2020-03-01", periods=20)),
+    ),
     "sweep": lambda problem: ro.sweep(problem, "mobility", [1, 2]),
     "plan": lambda problem: ro.plan(problem, periods=2, effort=0.1),
     "sensitivity": lambda problem: ro.sensitivity(problem, effort=0.1),
