@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
-from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
 from regionopt.model import Country, DivisionLike, Parameters, reproduction_number
 from regionopt.model.reproduction import transmission_probability
@@ -39,7 +39,8 @@ def plot_reproduction_number(
 
     ax = style.chart(ax, "Tested fraction a", "Local fraction p")
     ax.grid(False)
-    bands = ax.contourf(shares, shares, surface, levels=16, cmap="RdBu_r", norm=CenteredNorm(1))
+    levels = MaxNLocator(18, steps=[1, 2, 5, 10]).tick_values(surface.min(), surface.max())
+    bands = ax.contourf(shares, shares, surface, levels=levels, cmap="RdBu_r", norm=CenteredNorm(1))
     ax.figure.colorbar(bands, ax=ax, label="Reproduction number R").ax.spines[:].set_visible(False)
     marks = ax.plot(
         given.tested_fraction, given.local_fraction, "o", color=style.BLUE, mec="white", ms=9, clip_on=False
