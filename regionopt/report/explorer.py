@@ -14,6 +14,7 @@ import shapely
 from regionopt.instances.reading.table import FORMULA
 from regionopt.model import Evaluation, InputError
 from regionopt.model.arrays import Floats
+from regionopt.printable import counted
 from regionopt.report.atlas import Atlas, rings_of, why_no_map
 from regionopt.report.layout import Layout, colour, hardest_hit, heads_of
 from regionopt.report.pictures import Picture
@@ -94,7 +95,7 @@ def _figures(point: Evaluation) -> list[tuple[str, str]]:
     return [
         (f"{regions:,}", "region" if regions == 1 else "regions"),
         (f"{point.mobility_share:.1%}", "of all trips kept"),
-        (f"{point.infections:,.0f}", f"infections in {point.problem.horizon:,} days"),
+        (f"{point.infections:,.0f}", f"infections in {counted(point.problem.horizon, 'day')}"),
         (f"{saved:z.1%}", "fewer than with no restrictions"),
     ]
 

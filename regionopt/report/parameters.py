@@ -9,6 +9,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFor
 
 from regionopt.model import Country, DivisionLike, Parameters, reproduction_number
 from regionopt.model.reproduction import transmission_probability
+from regionopt.printable import counted
 from regionopt.report import style
 from regionopt.studies.sensitivity import Sensitivity
 
@@ -57,7 +58,7 @@ def plot_reproduction_number(
 
 def plot_sensitivity(study: Sensitivity, ax: Axes | None = None) -> Axes:
     """The base division's infections in each scenario, as steps away from those at the given parameters."""
-    ax = style.chart(ax, f"Infections in {study.problem.horizon:,} days", "")
+    ax = style.chart(ax, f"Infections in {counted(study.problem.horizon, 'day')}", "")
     rows, base = np.arange(len(study.scenarios)), study.base.infections
     infections = np.array([case.kept.infections for case in study.scenarios])
     ax.hlines(rows, base, infections, color=style.BLUE, linewidth=2)

@@ -12,6 +12,7 @@ from matplotlib.ticker import PercentFormatter
 
 from regionopt.model import Evaluation, InputError
 from regionopt.model.arrays import Floats
+from regionopt.printable import counted
 from regionopt.report import style
 from regionopt.report.labels import label_points
 from regionopt.result import Result
@@ -49,7 +50,7 @@ def plot_trade_off(
     if not everything or not all(isinstance(one, Evaluation) for one in everything):
         raise InputError("a trade-off plot needs one or more evaluations, as from problem.evaluate()")
 
-    ax = style.chart(ax, "Trips kept", f"Infections in {everything[0].problem.horizon:,} days")
+    ax = style.chart(ax, "Trips kept", f"Infections in {counted(everything[0].problem.horizon, 'day')}")
     ax.set(xlim=(-0.03, 1.03), ylim=(0, 1.1 * max(one.infections for one in everything) or 1))
     ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     ax.yaxis.set_major_formatter(style.thousands())

@@ -144,7 +144,7 @@ def test_the_chosen_division_downloads_as_the_very_csv_that_save_writes(visit, f
     assert b",'=HYPERLINK(1)," in (tmp_path / "chosen.csv").read_bytes()
 
 
-def test_a_place_can_be_found_and_zoomed_in_on(visit, frontier_folder):
+def test_a_place_can_be_found_zoomed_in_on_and_dragged(visit, frontier_folder):
     page = visit(frontier_folder)
     page.locator("#slider").press("End")
     page.locator("#search").fill("tówn 29")
@@ -155,6 +155,11 @@ def test_a_place_can_be_found_and_zoomed_in_on(visit, frontier_folder):
     assert town.bounding_box()["width"] == pytest.approx(2 * before["width"], rel=0.05)
     town.hover()
     expect(page.locator("#tooltip b")).to_have_text("Town 29")
+    zoomed = town.bounding_box()
+    page.mouse.down()
+    page.mouse.move(zoomed["x"] + zoomed["width"] / 2 + 30, zoomed["y"] + zoomed["height"] / 2)
+    page.mouse.up()
+    assert town.bounding_box()["x"] == pytest.approx(zoomed["x"] + 30, abs=2)
 
 
 def test_every_region_can_be_listed(visit, frontier, frontier_folder):
