@@ -12,6 +12,7 @@ from regionopt.model.errors import InputError
 
 _SEPARATORS = ",;\t|"
 _SAMPLE_LINES = 60
+_MANY_ROWS = 10_000
 _SNIFFED_CHARACTERS = 30_000
 
 
@@ -33,13 +34,15 @@ def split(text: str, name: str, separator: str | None) -> tuple[pd.DataFrame, st
     if not separator or not any(separator in line for line in lines):
         separator = _sniff(lines)
     try:
-        width = max(map(len, csv.reader(lines, delimiter=separator, skipinitialspace=True)))
+        sample = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+        width = max(map(len, sample))
         cells = pd.read_csv(
             # pandas takes the width from the first line, which in the file may be a title.
             io.BytesIO((separator.join("x" * width) + "\n" + text).encode()),
             sep=separator,
             header=None,
-            dtype=object,
+            dtype=_storage(sample, width) if count > _MANY_ROWS else object,
+            low_memory=False,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
@@ -49,16 +52,23 @@ def split(text: str, name: str, separator: str | None) -> tuple[pd.DataFrame, st
     return cells.iloc[1:], separator
 
 
+def _storage(sample: list[list[str]], width: int) -> dict[int, object]:
+    """Ids and dates repeat, so they are far quicker to handle as categories; fractions do not."""
+    fractions = {at for row in sample for at, cell in enumerate(row) if re.fullmatch(r"[\d ]+[.,]\d*[1-9]\d*", cell)}
+    return {at: object if at in fractions else "category" for at in range(width)}
+
+
 def _sniff(lines: list[str]) -> str:
     bare = [re.sub(r'"[^"]*"', "", line) for line in lines]
     counts = {mark: sum(mark in line for line in bare) for mark in _SEPARATORS}
     common = [mark for mark, count in counts.items() if count and 2 * count > max(counts.values())]
+    if common[:1] == [","] and len(common) == 2 and counts[common[1]] > counts[","]:
+        return common[1]  # Decimal commas, which the header lacks.
     if len(common) > 1:
         import clevercsv
 
         sample = "\n".join(line[: _SNIFFED_CHARACTERS // len(lines)] for line in lines)
         dialect = clevercsv.Detector().detect(sample, delimiters=common)
-        # Commas also stand in numbers and names; the others hardly do.
         return str(dialect.delimiter) if dialect and dialect.delimiter else common[-1]
     if common:
         return common[0]

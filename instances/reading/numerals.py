@@ -1,6 +1,5 @@
 """Reading numbers however they are spelt."""
 
-import contextlib
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -45,8 +44,12 @@ def read_numbers(
     if all(kind.kind in "iuf" for kind in block.dtypes):
         numbers = block.to_numpy(dtype=np.float64, na_value=np.nan)
     else:
-        codes, distinct = pd.factorize(block.to_numpy(dtype=object).ravel(), use_na_sentinel=False)
-        numbers = _Block(table, columns, codes, distinct, whole).parse()[codes].reshape(block.shape)
+        flat = block.to_numpy(dtype=object).ravel()
+        numbers = _plain_numbers(flat)
+        if numbers is None:
+            codes, distinct = pd.factorize(flat, use_na_sentinel=False)
+            numbers = _Block(table, columns, codes, distinct, whole).parse()[codes]
+        numbers = numbers.reshape(block.shape)
     faults = {"is not a number": np.isinf(numbers) | (np.isnan(numbers) & (missing is None))}
     faults["is negative"] = (numbers < 0) & (not signed)
     for fault, cells in faults.items():
@@ -58,6 +61,19 @@ def read_numbers(
 def is_numeric(text: str) -> bool:
     """Whether a text is made like a number, in any spelling."""
     return bool(re.fullmatch(r"[-+<]?[\d.,' \xa0\u202f]*\d[.,]?(?:[eE][-+]?\d+)?", text))
+
+
+def _plain_numbers(cells: NDArray[Any]) -> Floats | None:
+    """The quick way, for text with one kind of mark that some number shows to be decimal."""
+    try:
+        text = "\n".join(cells.tolist())
+        marks = [mark for mark in ".," if mark in text]
+        if len(marks) > 1 or (marks and not re.search(rf"\{marks[0]}(?!\d{{3}}(?!\d))", text)):
+            return None
+        texts = (cell.replace(",", ".") for cell in cells) if marks == [","] else cells
+        return np.fromiter(map(float, texts), dtype=np.float64, count=len(cells))
+    except (TypeError, ValueError):
+        return None
 
 
 def _error(table: Table, columns: Sequence[int], cell: int, fault: str) -> InputError:
@@ -76,12 +92,6 @@ class _Block:
 
     def parse(self) -> Floats:
         """Each distinct cell's value: NaN if it is missing, and infinite if it is no number."""
-        with contextlib.suppress(TypeError, ValueError):
-            numbers: Floats = self.distinct.astype(np.float64)
-            texts = (cell.strip() for cell in self.distinct if isinstance(cell, str) and "." in cell)
-            first = next(texts, None)
-            if first is None or not _EITHER_WAY.fullmatch(first):
-                return numbers
         numbers = np.full(len(self.distinct), np.nan)
         written, censored = {}, []
         for at, cell in enumerate(self.distinct):

@@ -74,7 +74,9 @@ class Gazetteer:
         for run, cells in zip(runs, placed, strict=True):
             for cell in np.flatnonzero(np.isin(cells, refused))[:1]:
                 raise self._refusal(table, run.values[run.codes[cell]], cells[cell], int(run.rows[cell]))
-        return Placement(placed, shares, listing((repr(key) for key in keys if slot_of[key] < 0), 3))
+        return Placement(
+            placed, shares, listing((repr(key) if key else "none given" for key in keys if slot_of[key] < 0), 3)
+        )
 
     def place_once(self, table: Table, column: int) -> Ints:
         """The area of each row, in a table that may name an area only once; negative for a dropped row."""

@@ -103,10 +103,12 @@ def read_country(
     paths = folders.state_files(home) if home else {}
     states = {state: read_state(path, country, **options) for state, path in paths.items()}
     # The cases keep their own notes, which matter only when they are used.
-    notes[:] = about.case_notes if cases is None else ()
-    if (cases := source("cases", cases)) is not None:
-        cases = _cases(cases, gazetteer, settings, notes)
-    return replace(country, states=states, cases=cases)
+    notes.clear()
+    if (reported := source("cases", cases)) is not None:
+        reported = _cases(reported, gazetteer, settings, notes)
+        if cases is None and about.case_notes:
+            reported.attrs["notes"] = about.case_notes
+    return replace(country, states=states, cases=reported)
 
 
 def read_cases(source: Any, country: Country, *, crosswalk: Any = None, **options: Any) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Downloads, against a server on the loopback interface."""
 
+import hashlib
 import socket
 import threading
 from contextlib import contextmanager
@@ -11,6 +12,8 @@ import pytest
 
 from regionopt import InputError, instances, read_country
 from regionopt.cli import main
+from regionopt.instances.datasets.download import DataSet, Pinned
+from tests.instances.samples import assert_is_the_sample
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -76,12 +79,16 @@ def test_a_data_set_equals_the_reference_and_then_works_offline(data, capsys, na
     assert "Credit: " in capsys.readouterr().err
 
 
-def test_a_damaged_cache_is_rebuilt(data, tmp_path):
-    with serving(Quiet, data / "raw") as url:
-        trips = instances.united_states(base_url=url).daily_trips
-    flows = next(tmp_path.rglob("flows.csv"))
-    flows.write_bytes(flows.read_bytes()[:5000])
-    assert instances.united_states().daily_trips == trips
+def test_a_damaged_cache_is_rebuilt(folder, tmp_path):
+    files = {
+        path.stem: Pinned(".", path.name, hashlib.sha256(path.read_bytes()).hexdigest()) for path in folder.iterdir()
+    }
+    sample = DataSet("sample", files, lambda paths: read_country(**paths), "nobody")
+    with serving(Quiet, folder) as url:
+        sample.load(url, None)
+        for flows in (tmp_path / "cache").rglob("flows.csv"):
+            flows.write_text("origin,destination,trips\n0101,0102,1\n")
+        assert_is_the_sample(sample.load(url, None))
 
 
 def test_offline(tmp_path, capsys):

@@ -170,6 +170,13 @@ def test_an_error_names_file_row_and_value(write, folder, old, new, message):
         read_country(folder, flows=write("f.csv", FLOWS.replace(old, new)))
 
 
+@pytest.mark.parametrize("decimal", ".,")
+def test_a_long_file_reads_like_a_short_one(write, folder, decimal):
+    header, rows = saved(FLOWS, ";", decimal).split("\n", 1)
+    flows = write("f.csv", f"Title\n{header}\n{rows * 4000}\nTotal;;1\nSource: us\n")
+    assert_is_the_sample(read_country(folder, flows=flows, flow_scale=1 / 4000))
+
+
 def test_row_numbers_count_titles_and_empty_rows(write, folder):
     with pytest.raises(InputError, match="row 9:"):
         read_country(folder, flows=write("f.csv", "Title\n\n" + FLOWS.replace("0203,1104,400", "\n\n0203,1104,?")))
