@@ -48,6 +48,8 @@ from regionopt.pyomo_block import DivisionBlock
 from regionopt.pyomo_solver import RegionoptSolver
 from regionopt.result import Result
 from regionopt.saved import SavedResult, load_result
+from regionopt.studies.bounds import compare_bounds
+from regionopt.studies.bounds_comparison import BoundsComparison
 from regionopt.studies.concentration import Concentration, concentration
 from regionopt.studies.frontier import Frontier
 from regionopt.studies.plan import Plan, plan
@@ -60,6 +62,7 @@ from regionopt.studies.tracing import frontier
 
 __all__ = [
     "Apart",
+    "BoundsComparison",
     "Concentration",
     "Constraint",
     "Contiguous",
@@ -100,6 +103,7 @@ __all__ = [
     "Within",
     "adaptive_regions",
     "benchmark_divisions",
+    "compare_bounds",
     "concentration",
     "frontier",
     "instances",

@@ -17,6 +17,7 @@ from regionopt.model.compiled import on_first_compile
 COMMANDS = [
     "solve",
     "evaluate",
+    "bounds",
     "frontier",
     "simulate",
     "sensitivity",

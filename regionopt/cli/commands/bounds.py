@@ -1,0 +1,48 @@
+"""Set the heuristics beside the exact optimum over sub-regions and the certified bound."""
+
+import argparse
+
+from regionopt.cli import options, output
+from regionopt.cli.constraints import add_constraint_arguments, constraints_from
+from regionopt.cli.inputs import division_from
+from regionopt.model import InputError, Problem
+from regionopt.studies.bounds import compare_bounds
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's flags."""
+    options.add_problem_arguments(parser)
+    options.add_gamma_arguments(parser)
+    add_constraint_arguments(parser)
+    options.add_search_arguments(parser).add_argument(
+        "--subregions", metavar="COLUMN|FILE", help="the groups to solve exactly (the column with the fewest groups)"
+    )
+    options.add_output_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Compare and print."""
+    constraints = constraints_from(args)
+    problem = options.problem_from(args)
+    subregions = division_from(args.subregions or _coarsest_column(problem), args, problem.country)
+    with output.progress() as progress:
+        comparison = compare_bounds(
+            problem,
+            subregions,
+            options.gamma_from(args, problem),
+            constraints,
+            seed=args.seed,
+            time_limit=args.time_limit,
+            progress=progress,
+        )
+    output.deliver(comparison, args)
+
+
+def _coarsest_column(problem: Problem) -> str:
+    sizes = {column: len(set(problem.country.grouping(column))) for column in problem.country.groups}
+    useful = [column for column, size in sizes.items() if size > 1]
+    if not useful:
+        raise InputError("the country has no grouping column; give --subregions a file with each area's sub-region")
+    column = min(useful, key=sizes.__getitem__)
+    output.note(f"Note: the sub-regions are the column {column}; --subregions chooses others.")
+    return column
