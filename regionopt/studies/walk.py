@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints import Rules
-from regionopt.model import Evaluation
-from regionopt.model.arrays import Floats, Ints
+from regionopt.model import Division, Evaluation
+from regionopt.model.arrays import Bools, Floats, Ints
 from regionopt.model.gradient import pair_prices, sensitivities
 
 # Where the best moves together break a constraint, this many are tried one by one.
@@ -56,7 +56,7 @@ def _next_labels(here: Evaluation, loosening: bool, stride: Stride, rules: Rules
     regions[rules.block] = here.division.labels
     moves = _moves(here, regions, rules)
     gain, price = (moves.mobility, moves.infections) if loosening else (-moves.infections, -moves.mobility)
-    useful = np.flatnonzero(gain > 0)
+    useful = np.flatnonzero((gain > 0) & _plausible(moves, here.division, regions, rules))
     ranked = useful[np.argsort(price[useful] / gain[useful], kind="stable")]
     ranked = ranked[np.sort(np.unique(moves.block[ranked], return_index=True)[1])]
     lengths = abs(moves.mobility[ranked]) / stride.mobility + abs(moves.infections[ranked]) / stride.infections
@@ -82,4 +82,24 @@ def _moves(here: Evaluation, regions: Ints, rules: Rules) -> _Moves:
     home = np.zeros(count, dtype=complex)
     home[ties.row[at_home]] = ties.data[at_home]
     change = np.where(at_home, 0, ties.data) - home[ties.row]
-    return _Moves(ties.row, np.where(at_home, count + ties.row, ties.col), change.real, change.imag)
+    block = ties.row.astype(np.int64)
+    return _Moves(block, np.where(at_home, count + block, ties.col), change.real, change.imag)
+
+
+def _plausible(moves: _Moves, division: Division, regions: Ints, rules: Rules) -> Bools:
+    """Which moves pass the rules that are quick to test. The others would use up all the tries."""
+    count = len(regions)
+    people = np.bincount(rules.block, division.country.population)
+    region_people = np.bincount(regions, people, minlength=2 * count)
+    source = regions[moves.block]
+    founds, empties = moves.region >= count, np.bincount(regions)[source] == 1
+    joined = region_people[moves.region] + people[moves.block]
+    region_count = division.region_count + founds - empties
+    passes: Bools = (rules.min_population <= joined) & (joined <= rules.max_population)
+    passes &= empties | (region_people[source] - people[moves.block] >= rules.min_population)
+    passes &= (rules.min_regions <= region_count) & (region_count <= rules.max_regions)
+    if rules.adjacency is not None:
+        area, neighbour = rules.adjacency.nonzero()
+        borders = rules.block[area] * count + division.labels[neighbour]
+        passes &= founds | np.isin(moves.block * count + moves.region, borders)
+    return passes
