@@ -76,8 +76,3 @@ def solve(
     clock = Clock.of(time_limit)
     with clock.catching_interrupts():
         return run.execute(clock)
-
-
-def objective_for(problem: Problem, gamma: float | Objective | None, rules: Rules) -> Objective:
-    """The same as ``rules.objective``."""
-    return rules.objective(problem, gamma)

@@ -4,10 +4,26 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+import regionopt as ro
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """With the data at hand nothing has a reason to skip, so a skip must not pass unnoticed."""
+    report = yield
+    if report.skipped and os.environ.get("REGIONOPT_TEST_DATA"):
+        report.outcome, report.longrepr = "failed", f"skipped although REGIONOPT_TEST_DATA is set: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def netherlands(data):
+    return ro.read_country(data / "netherlands")
 
 
 @pytest.fixture(scope="session")

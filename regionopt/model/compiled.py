@@ -1,7 +1,7 @@
 """How hot loops are compiled: by numba, without the GIL, and cached on disk.
 
-numba checks a cached kernel against its own source file only. After editing a kernel that kernels in
-other files call, run ``make clean``.
+numba checks a cached kernel against its own source file only, not against the kernels that it calls. So the
+Makefile clears the cache whenever any file with kernels has changed.
 """
 
 from collections.abc import Callable, Iterator

@@ -1,0 +1,51 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCE := regionopt formulations heuristics instances
+KERNELS := $(shell grep -rl --include='*.py' 'model\.compiled' $(SOURCE))
+
+.PHONY: demo test lint bench package-test oldest-test clean
+
+demo: .venv/core .venv/kernels
+	$(BIN)/regionopt solve --out build/demo
+
+test: .venv/test .venv/kernels
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+# Neither mypy nor import-linter follows the folders that are mapped into the package, so they get an installed copy.
+lint: .venv/lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/lib build/staged
+	$(BIN)/pip install --quiet --no-deps --no-compile --target build/staged .
+	cd build/staged && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy regionopt
+	cd build/staged && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+
+# Needs REGIONOPT_TEST_DATA and an idle machine. BENCH="solve scale" runs only those.
+bench: .venv/test .venv/kernels
+	$(BIN)/python -m tests.benchmarks $(BENCH)
+
+package-test: .venv/lint
+	PATH="$(CURDIR)/$(BIN):$$PATH" bash .ci/package
+
+oldest-test: .venv/lint
+	PATH="$(CURDIR)/$(BIN):$$PATH" bash .ci/oldest
+
+clean:
+	rm -rf .venv build dist *.egg-info
+	find . -name __pycache__ -prune -exec rm -rf {} +
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/core: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/test .venv/lint: .venv/%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@ .venv/core
+
+# numba checks a cached kernel against its own file only, not against the kernels that it calls.
+.venv/kernels: $(KERNELS) | $(BIN)/pip
+	find $(SOURCE) -name '*.nb[ic]' -delete
+	touch $@

@@ -1,0 +1,67 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import regionopt as ro
+from tests.oracle import random_country
+
+AREAS = pd.DataFrame({"id": ["1", "2", "3"], "name": ["Uden", "Oss", "Veghel"], "population": [4e4, 9e4, 3e4]})
+
+
+def country(origin=("1", "2"), destination=("2", "3"), trips=(100, 50), areas=AREAS):
+    return ro.Country.from_frames(areas, pd.DataFrame({"origin": origin, "destination": destination, "trips": trips}))
+
+
+def problem(**options):
+    return ro.Problem(country(), ro.Outbreak("Uden"), **options)
+
+
+@pytest.mark.parametrize(
+    ("attempt", "cause"),
+    [
+        (lambda: ro.Parameters(tested_fraction=1.5), "tested_fraction must be a number from 0 to 1, got 1.5"),
+        (lambda: ro.Parameters(reproduction_number=float("nan")), "reproduction_number must be a number above 0"),
+        (lambda: ro.Parameters(latent_period=0.01), "set steps_per_day to 100"),
+        (lambda: problem(parameters=ro.Parameters(reproduction_number=500)), "reproduction_number|R "),
+        (lambda: problem(horizon=0), "horizon must be a whole number"),
+        (lambda: country(trips=(100, -5)), "from Oss to Veghel is -5"),
+        (lambda: country(destination=("1", "2")), "no flows between different areas"),
+        (lambda: country(destination=("2", "Vegel")), "unknown area 'Vegel'; did you mean 'Veghel'"),
+        (lambda: country(areas=AREAS.assign(population=[1, 0, 2])), "population of Oss must be above 0"),
+        (lambda: ro.Problem(country(), ro.Outbreak("Udem")), "did you mean 'Uden'"),
+        (lambda: ro.Problem(country(), ro.Outbreak("Uden", exposed=1e6)), "cannot expose 1,000,000 people in Uden"),
+        (lambda: ro.Problem(country()), "say where the infections are"),
+        (lambda: ro.solve(ro.Problem(country(), ro.Spread(0))), r"nobody is infected at the start, so γ\* is undefined"),
+        (lambda: ro.solve(problem(parameters=ro.Parameters(tested_fraction=1))), "prevents no infections"),
+        (lambda: ro.solve(problem(), gamma=-1), "gamma must be a number"),
+        (lambda: ro.solve(problem(), time_limit=-1), "time_limit must be a number"),
+        (lambda: ro.solve(problem(), seed=1.5), "seed must be a whole number"),
+        (lambda: ro.solve(country()), "solve takes a Problem"),
+        (lambda: problem().evaluate("province"), "unknown grouping column 'province'"),
+        (lambda: problem().evaluate({"Uden": 1, "Oss": 1}), "leaves out Veghel"),
+    ],
+)
+def test_bad_input_gets_one_line_that_names_the_cause(attempt, cause):
+    with pytest.raises(ro.InputError, match=cause) as caught:
+        attempt()
+    assert "\n" not in str(caught.value)
+
+
+def test_a_division_is_the_same_however_it_is_given():
+    land = random_country(0, 8)
+    groups = pd.Series(land.groups["province"], index=land.ids)
+    by_name = dict(zip(land.names, groups, strict=True))
+    forms = [groups, groups[::-1], by_name, groups.to_numpy(), ro.Division.of(land, "province").to_series()]
+    assert {ro.Division.of(land, form) for form in forms} == {ro.Division.of(land, "province")}
+
+
+def test_regions_are_numbered_by_population_and_cannot_be_changed():
+    division = ro.Division(country(), [7, 3, 7])
+    assert division.to_dict() == {"1": 2, "2": 1, "3": 2}
+    assert division.trips_lost().tolist() == [1, 1, 1]
+    with pytest.raises(ValueError, match="read-only"):
+        division.labels[0] = 5
+
+
+def test_trips_inside_an_area_are_dropped():
+    assert np.array_equal(country(("1", "1"), ("1", "2"), (999, 7)).flows.toarray().sum(), 7)

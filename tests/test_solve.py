@@ -1,0 +1,175 @@
+import dataclasses
+import os
+import signal
+
+import pytest
+
+import regionopt as ro
+from tests.formulations.cases import evaluations, random_cases
+from tests.oracle import random_problem
+from tests.reference import constrained_cases, reference_cases
+
+
+@pytest.fixture(scope="module")
+def demo():
+    return ro.Problem(ro.instances.demo(areas=120))
+
+
+@pytest.mark.parametrize(("seed", "size"), [(0, 2), (1, 5), (2, 8), (3, 8)])
+def test_small_countries_equal_brute_force(seed, size):
+    problem, outcomes = evaluations(seed, size)
+    result = ro.solve(problem)
+    assert result.objective == pytest.approx(max(kept - result.gamma * ill for _, kept, ill in outcomes), rel=1e-9)
+    assert result.gap == 0
+
+
+def test_random_constraints_give_brute_forces_answer_or_its_verdict():
+    verdicts = []
+    for case in random_cases(range(200, 320)):
+        verdicts.append(bool(case.feasible))
+        if case.feasible:
+            result = ro.solve(case.problem, case.objective, case.constraints)
+            assert not case.rules.broken(result)
+            assert result.cost == pytest.approx(min(one.cost for one in case.feasible), rel=1e-9, abs=1e-6)
+        else:
+            with pytest.raises(ro.InfeasibleError, match="proved impossible"):
+                ro.solve(case.problem, case.objective, case.constraints)
+    assert verdicts.count(True) > 50
+    assert verdicts.count(False) > 3
+
+
+def test_real_countries_come_within_a_thousandth_of_the_best_known(data):
+    for row, problem in reference_cases(data):
+        if row.country != "united_states":
+            result = ro.solve(problem, row.gamma_factor * problem.gamma_star)
+            assert result.cost <= 1.001 * row.best_known_cost, row
+            assert 0 < result.gap <= row.gap_reached + 0.002, row
+            assert result.objective >= result.benchmarks["objective"].max()
+
+
+def test_constrained_dutch_optima_are_reached(data):
+    for row, problem, constraint in constrained_cases(data):
+        result = ro.solve(problem, constraints=[constraint], effort=0.3, bound=False)
+        assert constraint.allows(result)
+        assert result.cost <= 1.002 * row.best_known_cost, row
+
+
+def test_each_constraint_holds_and_is_searched_under(demo):
+    names, free = demo.country.names, ro.solve(demo, effort=0.1, bound=False)
+    largest = demo.country.population.max()
+    outbreak, capital = names[demo.state.infected.argmax()], names[demo.country.population.argmax()]
+    for constraint in [
+        ro.Within("province"),
+        ro.KeepWhole("district"),
+        ro.Together(outbreak, capital),
+        ro.Apart(*names[:3]),
+        ro.FixedRegion(*names[3:6]),
+        ro.MinPopulation(largest),
+        ro.MaxPopulation(3 * largest),
+        ro.MinRegions(free.division.region_count + 20),
+        ro.MaxRegions(2),
+        ro.MaxInfections((free.infections + demo.closed_infections) / 2),
+        ro.MinMobility((free.mobility_share + 1) / 2),
+        ro.MaxTripLoss(0.8),
+    ]:
+        assert not constraint.allows(free)
+        for constraints in ([constraint], [constraint, ro.Contiguous()])[: 1 if "Fixed" in str(constraint) else 2]:
+            result = ro.solve(demo, demo.gamma_star, constraints, effort=0.1)
+            assert all(one.allows(result) for one in constraints), constraints
+            assert result.objective <= result.upper_bound
+            assert (result.objective > result.benchmarks.query("feasible")["objective"]).all(), constraints
+
+
+def test_a_predicate_is_enough_and_rows_help(demo):
+    outbreak, capital = (demo.country.names[values.argmax()] for values in (demo.state.infected, demo.country.population))
+
+    def commuting(evaluation):
+        return evaluation.division.together(outbreak, capital)
+
+    class Commuting:
+        allows = staticmethod(commuting)
+
+        def rows(self, problem):
+            yield ro.Row({(outbreak, capital): 1}, lower=1)
+
+    built_in = ro.solve(demo, constraints=[ro.Together(outbreak, capital)], effort=0.2, bound=False)
+    for own in (commuting, Commuting()):
+        result = ro.solve(demo, constraints=[own], effort=0.2, bound=False)
+        assert commuting(result)
+        assert result.cost <= 1.01 * built_in.cost
+
+
+def test_none_found_is_not_called_impossible(demo):
+    with pytest.raises(ro.InfeasibleError, match=r"none found in the time.*breaks never") as caught:
+        ro.solve(demo, constraints=[never], effort=0.05)
+    assert not caught.value.proved
+
+
+def never(evaluation):
+    return False
+
+
+def test_a_cap_below_every_division_is_proved_impossible(demo):
+    with pytest.raises(ro.InfeasibleError, match=r"proved impossible: MaxInfections\(10\) cannot be met"):
+        ro.solve(demo, constraints=[ro.Contiguous(), ro.MaxInfections(10)])
+
+
+def test_threads_do_not_change_the_answer(demo):
+    problem = ro.Problem(demo.country, ro.Spread())
+    one, two = (ro.solve(problem, constraints=[ro.MinMobility(0.6)], effort=0.2, threads=count) for count in (1, 2))
+    assert (one.division, one.upper_bound) == (two.division, two.upper_bound)
+
+
+def test_no_time_still_gives_the_best_benchmark_and_a_valid_bound(demo):
+    hurried, full = ro.solve(demo, time_limit=0), ro.solve(demo, effort=0.1)
+    assert hurried.stopped == "time limit"
+    assert "time limit was reached" in str(hurried)
+    assert hurried.benchmarks["objective"].max() <= hurried.objective < full.objective <= hurried.upper_bound
+
+
+def test_ctrl_c_returns_the_best_so_far(demo):
+    def interrupt(text):
+        if text.startswith("search:") and not sent:
+            sent.append(text)
+            os.kill(os.getpid(), signal.SIGINT)
+
+    sent, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = ro.solve(demo, effort=1e6, progress=interrupt)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert result.stopped == "interrupted"
+    assert "interrupted" in str(result)
+    assert result.objective > result.benchmarks["objective"].max()
+
+
+def test_the_result_records_its_stages_and_cannot_be_changed(demo):
+    result = ro.solve(demo, effort=0.1, subregions="district")
+    stages = {stage.name: stage for stage in result.stages}
+    assert list(stages) == ["benchmarks", "sub-regions", "MILP", "search", "bound"]
+    assert stages["sub-regions"].objective == demo.evaluate("district").objective
+    assert stages["sub-regions"].objective < stages["MILP"].objective < stages["search"].objective == result.objective
+    assert result.gap == pytest.approx((result.upper_bound - result.objective) / result.cost)
+    for row in result.benchmarks.itertuples():
+        assert row.dominated == (result.mobility >= row.mobility and result.infections <= row.infections)
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        result.infections = 0
+
+
+def test_a_start_is_never_lost(demo):
+    good = ro.solve(demo, effort=0.3, bound=False)
+    assert ro.solve(demo, effort=0, starts=[good.division], bound=False).objective >= good.objective
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_harsh_epidemics_give_finite_answers_under_their_bound(seed):
+    problem = random_problem(seed, 14, harsh=True)
+    result = ro.solve(problem, problem.open_mobility / (1 + problem.open_infections), effort=0.2)
+    assert result.benchmarks["objective"].max() <= result.objective <= result.upper_bound < float("inf")
+
+
+def test_few_infected_people_bring_a_warning(demo):
+    few = ro.solve(ro.Problem(demo.country, ro.Spread(5)), effort=0, bound=False)
+    assert any("chance dominates" in note for note in few.notes)
+    assert not ro.solve(demo, effort=0, bound=False).notes
