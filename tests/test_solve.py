@@ -81,7 +81,9 @@ def test_each_constraint_holds_and_is_searched_under(demo):
 
 
 def test_a_predicate_is_enough_and_rows_help(demo):
-    outbreak, capital = (demo.country.names[values.argmax()] for values in (demo.state.infected, demo.country.population))
+    outbreak, capital = (
+        demo.country.names[values.argmax()] for values in (demo.state.infected, demo.country.population)
+    )
 
     def commuting(evaluation):
         return evaluation.division.together(outbreak, capital)

@@ -63,9 +63,15 @@ def test_every_constraint_flag_reaches_the_solver(run, folder):
     for flags, expected in [
         (["--within", "province", "--contiguous"], ["Within('province')", "Contiguous()"]),
         (["--keep-whole", f"province={province}"], [f"KeepWhole('province', [{province!r}])"]),
-        (["--together", first, second, "--apart", first, third], [f"Together({first!r}, {second!r})", f"Apart({first!r}, {third!r})"]),
+        (
+            ["--together", first, second, "--apart", first, third],
+            [f"Together({first!r}, {second!r})", f"Apart({first!r}, {third!r})"],
+        ),
         (["--fixed-region", first, second], [f"FixedRegion({first!r}, {second!r})"]),
-        (["--min-population", "1e5", "--max-population", "1e8"], ["MinPopulation(100,000)", "MaxPopulation(100,000,000)"]),
+        (
+            ["--min-population", "1e5", "--max-population", "1e8"],
+            ["MinPopulation(100,000)", "MaxPopulation(100,000,000)"],
+        ),
         (["--min-regions", 2, "--max-regions", 4], ["MinRegions(2)", "MaxRegions(4)"]),
         (["--max-infections", 5000, "--min-mobility", "20%"], ["MaxInfections(5,000)", "MinMobility(0.2)"]),
         (["--max-trip-loss", 0.9, "--min-mobility", 5000], ["MaxTripLoss(0.9)", "MinMobility(trips=5,000)"]),

@@ -17,7 +17,9 @@ def problem():
     flows += [("Texel", "Haarlem", 30), ("Texel", "Amsterdam", 10)]
     borders = [("Lelystad", "Almere"), ("Almere", "Amsterdam"), ("Amsterdam", "Haarlem")]
     country = ro.Country.from_frames(
-        areas, pd.DataFrame(flows, columns=["origin", "destination", "trips"]), pd.DataFrame(borders, columns=["a", "b"])
+        areas,
+        pd.DataFrame(flows, columns=["origin", "destination", "trips"]),
+        pd.DataFrame(borders, columns=["a", "b"]),
     )
     return ro.Problem(country, ro.Outbreak("Almere"))
 

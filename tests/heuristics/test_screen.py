@@ -42,15 +42,20 @@ def swept(descent, position, order):
 )
 def test_a_moves_predicted_gain_is_its_simulated_gain(problem, constraints):
     descent, position = prepare(problem, constraints, 0)
-    errors = []
-    for area in range(len(problem.country)):
-        labels, predicted, _ = swept(descent, position, [area])
-        if predicted:
-            gain = position.cost(descent.prices) - descent.jump(labels, position).cost(descent.prices)
-            errors.append((gain - predicted) / (problem.horizon * descent.landscape.terrain.strength[area]))
-    assert len(errors) >= 10
-    # Without the echo, the error is over 1% of the area's trips.
-    assert np.abs(errors).max() < 0.003
+    terrain = descent.landscape.terrain
+
+    def errors():
+        """As shares of the moved area's trips."""
+        for area in range(len(problem.country)):
+            labels, predicted, _ = swept(descent, position, [area])
+            if predicted:
+                gain = position.cost(descent.prices) - descent.jump(labels, position).cost(descent.prices)
+                yield abs(gain - predicted) / (problem.horizon * terrain.strength[area])
+
+    with_echo = list(errors())
+    descent.landscape.terrain = terrain._replace(echo=terrain.echo._replace(response=0 * terrain.echo.response))
+    assert len(with_echo) >= 10
+    assert np.mean(with_echo) < min(0.002, np.mean(list(errors())) / 5)
 
 
 def test_the_ledger_follows_a_whole_sweep(problem):

@@ -24,8 +24,11 @@ def test_mobility_regions_maximise_directed_modularity(seed):
     def modularity(together):
         return ((flows - 1.2 * np.outer(flows.sum(axis=1), flows.sum(axis=0)) / flows.sum()) * together).sum()
 
-    labels = ro.mobility_regions(country, 1.2).labels
-    assert modularity(labels[:, None] == labels) == pytest.approx(best_by_brute_force(modularity))
+    # Leiden promises only a local optimum, so it gets several seeds.
+    found = [ro.mobility_regions(country, 1.2, seed=attempt).labels for attempt in range(10)]
+    assert max(modularity(labels[:, None] == labels) for labels in found) == pytest.approx(
+        best_by_brute_force(modularity)
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))

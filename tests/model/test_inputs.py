@@ -31,7 +31,10 @@ def problem(**options):
         (lambda: ro.Problem(country(), ro.Outbreak("Udem")), "did you mean 'Uden'"),
         (lambda: ro.Problem(country(), ro.Outbreak("Uden", exposed=1e6)), "cannot expose 1,000,000 people in Uden"),
         (lambda: ro.Problem(country()), "say where the infections are"),
-        (lambda: ro.solve(ro.Problem(country(), ro.Spread(0))), r"nobody is infected at the start, so γ\* is undefined"),
+        (
+            lambda: ro.solve(ro.Problem(country(), ro.Spread(0))),
+            r"nobody is infected at the start, so γ\* is undefined",
+        ),
         (lambda: ro.solve(problem(parameters=ro.Parameters(tested_fraction=1))), "prevents no infections"),
         (lambda: ro.solve(problem(), gamma=-1), "gamma must be a number"),
         (lambda: ro.solve(problem(), time_limit=-1), "time_limit must be a number"),

@@ -15,7 +15,12 @@ def test_calibration_and_extremes_match_the_reference(data):
     cases = list(reference_cases(data))
     assert len(cases) == 12
     for row, problem in cases:
-        ours = [problem.transmission_probability, problem.gamma_star, problem.open_infections, problem.closed_infections]
+        ours = [
+            problem.transmission_probability,
+            problem.gamma_star,
+            problem.open_infections,
+            problem.closed_infections,
+        ]
         theirs = [row.transmission_probability, row.gamma_star, row.infections_open, row.infections_closed]
         assert ours == pytest.approx(theirs, rel=1e-6), (row.country, row.start)
 

@@ -1,0 +1,43 @@
+"""What the benchmarks share: the data, tables, and a fresh process for each measure of memory."""
+
+import multiprocessing
+import os
+import resource
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+
+def data_folder():
+    return Path(os.environ["REGIONOPT_TEST_DATA"])
+
+
+def print_table(rows):
+    """Print dictionaries as the rows of a Markdown table, each as soon as it comes."""
+    for index, row in enumerate(rows):
+        if index == 0:
+            print(f"| {' | '.join(row)} |\n{'|---' * len(row)}|")
+        print(f"| {' | '.join(map(str, row.values()))} |", flush=True)
+    print()
+
+
+def in_fresh_process(function, *arguments):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def peak_mebibytes():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def label(row):
+    """A row of reference.csv, in a few words."""
+    short = {"netherlands": "NL", "portugal": "PT", "united_states": "US"}[row.country]
+    return f"{short} {row.start.removeprefix('--state ').removeprefix('--')}{' 2γ*' * (row.gamma_factor == 2)}"
+
+
+def over(cost, best):
+    return f"{round(cost / best - 1, 5) + 0.0:.3%}"
+
+
+def seconds_without_bound(result):
+    return result.seconds - sum(stage.seconds for stage in result.stages if stage.name == "bound")

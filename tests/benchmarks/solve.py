@@ -1,0 +1,83 @@
+"""Every reference case with default settings and five seeds, beside the methods that it builds on."""
+
+import statistics
+import time
+from types import SimpleNamespace
+
+import igraph
+import leidenalg
+import numpy as np
+import pandas as pd
+
+import regionopt as ro
+from tests.benchmarks.harness import (
+    data_folder,
+    in_fresh_process,
+    label,
+    over,
+    peak_mebibytes,
+    print_table,
+    seconds_without_bound,
+)
+from tests.benchmarks.yardstick import plain_seconds
+from tests.reference import problem_of
+
+SEEDS = range(5)
+LOUVAIN_SUBREGIONS = 30
+
+
+def leidenalg_alone(problem, gamma):
+    """Leiden on the signed weights of the surrogate, linearised at the half-open country."""
+    first, second, trips = problem.country.pairs
+    weights = problem.horizon * trips - gamma * problem.linearise(np.full(len(trips), 0.5))[1]
+    graph = igraph.Graph(len(problem.country), np.column_stack([first, second]))
+    found = leidenalg.find_partition(
+        graph, leidenalg.CPMVertexPartition, weights=weights, resolution_parameter=0, seed=0
+    )
+    return problem.evaluate(np.array(found.membership), gamma)
+
+
+def measure(row):
+    problem = problem_of(data_folder() / row.country, row.start)
+    gamma, best = row.gamma_factor * problem.gamma_star, row.best_known_cost
+    results = [ro.solve(problem, gamma, seed=seed) for seed in SEEDS]
+    plain, memory, costs = plain_seconds(problem), peak_mebibytes(), [result.cost for result in results]
+    times = [seconds_without_bound(result) for result in results]
+    bound_time = statistics.median(result.seconds - seconds for result, seconds in zip(results, times, strict=True))
+    ours = {
+        "case": label(row),
+        "median": over(statistics.median(costs), best),
+        "worst": over(max(costs), best),
+        "gap": f"{max(result.gap for result in results):.2%}",
+        "seconds": f"{statistics.median(times):.1f}",
+        "in plain simulations": f"{statistics.median(times) / plain:,.0f}",
+        "slowest": f"{max(times) / plain:,.0f}",
+        "bound, in plain simulations": f"{bound_time / plain:,.0f}",
+        "MiB": f"{memory:,.0f}",
+    }
+
+    def timed(method):
+        started = time.perf_counter()
+        return f"{method().cost / best - 1:.1%} in {time.perf_counter() - started:.1f} s"
+
+    stages = {stage.name: stage for stage in results[0].stages}
+    milp_cost = problem.open_mobility - stages["MILP"].objective
+    subregions = ro.adaptive_regions(problem, count=LOUVAIN_SUBREGIONS)
+    others = {
+        "case": label(row),
+        "the paper's Louvain": timed(lambda: ro.louvain(problem, subregions, gamma)),
+        "leidenalg alone": timed(lambda: leidenalg_alone(problem, gamma)),
+        "the MILP alone": f"{milp_cost / best - 1:.1%} in {stages['sub-regions'].seconds + stages['MILP'].seconds:.1f} s",
+    }
+    return ours, others
+
+
+def main():
+    rows = pd.read_csv(data_folder() / "reference.csv").to_dict("records")
+    measured = [in_fresh_process(measure, SimpleNamespace(**row)) for row in rows]
+    for table in zip(*measured, strict=True):
+        print_table(table)
+
+
+if __name__ == "__main__":
+    main()
