@@ -49,6 +49,14 @@ class Reduced:
         )
 
 
+def without_own(user: UserModel) -> Reduced:
+    """The rows in which no own variable occurs, and the objective's other terms. The rows are a relaxation."""
+    count, kept = user.shared_count, np.setdiff1d(np.arange(len(user.rows)), _rows_with_own(user))
+    rows = LinearRows(user.rows.matrix[:, :count], user.rows.lower, user.rows.upper)[kept]
+    gain, follow = Affine(user.gain.constant, user.gain.slopes[:count]), sparse.csr_array((len(user.own), count))
+    return Reduced(rows, [user.names[row] for row in kept], gain, np.zeros(len(user.own)), follow)
+
+
 def relaxed_status(user: UserModel, clock: Clock) -> str:
     """How HiGHS ends when the shared columns may take any value. ``"infeasible"`` is a proof."""
     problem, named = user.block.problem, np.arange(user.shared_count) >= 2
@@ -108,7 +116,7 @@ def propose(user: UserModel, clock: Clock) -> list[tuple[Floats, Division | None
 def best_values(user: UserModel, shared: Floats, clock: Clock) -> Floats | None:
     """The best own variables for these shared columns, if any meet the rows in which they occur."""
     values = _fixed_shared(user, shared, *variable_limits(user.own), _whole(user), clock)[1].point
-    return None if values is None else np.where(_whole(user), values.round(), values)
+    return None if values is None else np.where(_whole(user), values.round(), values) + 0.0  # No −0.
 
 
 def reduce_at(user: UserModel, shared: Floats, clock: Clock, *, fractions: bool = False) -> Reduced | None:

@@ -9,9 +9,8 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from regionopt.formulations.own_variables import Reduced, best_values, propose, reduce_at
+from regionopt.formulations.own_variables import Reduced, best_values, propose, reduce_at, without_own
 from regionopt.formulations.translation import as_constraints, as_goal, goal_scale
 from regionopt.formulations.user_model import UserModel
 from regionopt.model import Division, InfeasibleError, InputError, Objective
@@ -63,9 +62,13 @@ def search(user: UserModel, settings: Settings, clock: Clock) -> Found:
     """The best solution found. Raises ``InfeasibleError`` if there is none."""
     run = _Run(user, settings, clock)
     if not user.own:
-        follow = sparse.csr_array((0, user.shared_count))
-        return run.found(Reduced(user.rows, user.names, user.gain, np.empty(0), follow), None)
-    best = run.climb(propose(user, clock.portion(0.4)))
+        return run.found(without_own(user), None)
+    try:
+        best = run.climb(propose(user, clock.portion(0.4)))
+    except InfeasibleError:
+        # The other rows alone are either proved impossible, or give a division that the own variables may fit.
+        hint = run.pipeline(without_own(user), None)
+        best = run.climb([(user.shared_values(hint), hint.division)])
     if any(variable.is_integer() for variable in user.own) and not clock.expired:
         # Sub-regions misjudge the trade-off that single areas offer. A search with fractions allowed finds it.
         with suppress(InfeasibleError):
@@ -85,7 +88,10 @@ class _Run:
     def climb(self, waiting: list[tuple[Floats, Division | None]]) -> Found:
         """Search from the first proposal that works, and again while the result calls for other own variables."""
         found: list[Found] = []
-        failure, last = "no values of the model's own variables fit the sub-regions", len(self._searched) + _SEARCHES
+        failure, last = (
+            "no values of the model's own variables fit the divisions tried",
+            len(self._searched) + _SEARCHES,
+        )
         while waiting and len(self._searched) < last and not (found and self.clock.expired):
             shared, start = waiting.pop(0)
             reduced = reduce_at(self.user, shared, Clock())

@@ -163,6 +163,9 @@ def test_infeasible_and_unbounded_models_end_as_in_pyomo(demo):
     assert ended.termination_condition == Condition.infeasible
     assert all(word in ended.message for word in (a, b, "province"))
     assert regions.mobility.value is None
+    m.copy = pyo.Var()
+    m.tie = pyo.Constraint(expr=m.copy == regions.mobility)
+    assert solver.solve(m).solver.message == ended.message
     m.commuters.deactivate()
     m.free = pyo.Var(domain=pyo.Integers)
     m.goal = pyo.Objective(expr=m.free + regions.infections)

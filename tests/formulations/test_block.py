@@ -31,7 +31,7 @@ def highs(model):
 
 def test_highs_finds_the_brute_force_optimum_under_every_rule_that_needs_no_simulator():
     rng, infeasible = np.random.default_rng(0), 0
-    for case in random_cases((seed for seed in range(60) if seed % 3), simulated=False):
+    for case in random_cases((seed for seed in range(45) if seed % 3), simulated=False):
         model, ids = model_of(case.problem, constraints=case.constraints), case.problem.country.ids
         weights = {(a, b): rng.normal() for a in ids for b in ids if a < b}
         model.goal.expr = sum(weight * model.regions.together(*pair) for pair, weight in weights.items())

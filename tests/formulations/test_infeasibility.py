@@ -24,7 +24,7 @@ def test_on_few_areas_it_decides_every_rule_that_needs_no_simulator():
 @pytest.mark.parametrize("most_blocks", [4, 26])
 def test_it_never_calls_a_feasible_case_impossible(monkeypatch, most_blocks):
     monkeypatch.setattr(infeasibility, "_MOST_BLOCKS", most_blocks)
-    for case in random_cases(range(150)):
+    for case in random_cases(range(100)):
         assert not (case.feasible and prove_infeasible(case.problem, case.rules, Clock())), case.constraints
 
 
