@@ -68,7 +68,7 @@ def read_division_table(table: Table, country: Country) -> Division:
 def saved_division(path: Path) -> dict[str, object]:
     """The mapping from area to region in a JSON file, which may be a saved result."""
     try:
-        saved = json.loads(files.decode(files.read_bytes(path), path.name, None, []))
+        saved = json.loads(files.as_utf8(files.read_bytes(path), path.name, None, []))
     except json.JSONDecodeError as error:
         raise InputError(f"{path.name} cannot be read as JSON: {error}") from None
     if isinstance(saved, dict) and "format_version" in saved and "division" not in saved:

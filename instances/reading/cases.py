@@ -13,7 +13,7 @@ from regionopt.instances.reading.matching import area_column
 from regionopt.instances.reading.numerals import read_numbers
 from regionopt.instances.reading.options import option
 from regionopt.instances.reading.placing import Gazetteer, Placement, note_unknown, repeats_to_drop
-from regionopt.instances.reading.table import Labels, Table, rows
+from regionopt.instances.reading.table import Labels, Table, counted
 from regionopt.model import limits
 from regionopt.model.arrays import Bools, Floats, Ints
 
@@ -88,7 +88,7 @@ def _superseded(table: Table, keys: Ints, dates: Labels) -> Bools:
     earlier: Bools = (times < pd.Series(times).groupby(keys).transform("max").to_numpy()) & (keys >= 0)
     if earlier.any():
         table.note(
-            f"left out {rows(int(earlier.sum()))} that a later total of the same day replaces; "
+            f"left out {counted(int(earlier.sum()), 'row')} that a later total of the same day replaces; "
             f"{option('counts', 'daily')} adds them"
         )
     return earlier
@@ -114,7 +114,7 @@ def _areas_across(table: Table, date: int, columns: list[int], gazetteer: Gazett
     placement = _place(table, table.header_labels(columns), gazetteer)
     slots = placement.slots[0]
     if placement.unknown:
-        table.note(f"left out {(slots < 0).sum():,} columns of no known area: {placement.unknown}")
+        table.note(f"left out {counted(int((slots < 0).sum()), 'column')} of no known area: {placement.unknown}")
     known = [column for column, slot in zip(columns, slots, strict=True) if slot >= 0]
     return _Reports(_counts(table, known), slots[slots >= 0], days[:, None], placement)
 
@@ -154,5 +154,7 @@ def _totals(table: Table, counts: Floats, header: str) -> Floats:
         table.note(f"{gaps:,} days of an area have no count; they {filled}")
     totals = pd.DataFrame(counts).ffill().fillna(0).to_numpy() if cumulative else np.nancumsum(counts, axis=0)
     if corrections := int((np.diff(totals, axis=0) < 0).sum()):
-        table.note(f"totals are corrected downward {corrections:,} times; a start lowers the earlier days to match")
+        table.note(
+            f"totals are corrected downward {counted(corrections, 'time')}; a start lowers the earlier days to match"
+        )
     return np.maximum(totals, 0)

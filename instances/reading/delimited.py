@@ -3,6 +3,8 @@
 import csv
 import io
 import re
+from collections.abc import Iterator
+from itertools import islice
 
 import pandas as pd
 
@@ -16,19 +18,19 @@ _MANY_ROWS = 10_000
 _SNIFFED_CHARACTERS = 30_000
 
 
-def split(text: str, name: str, separator: str | None) -> tuple[pd.DataFrame, str]:
-    """Every cell as text, indexed by row number, and the separator."""
-    for line_end in ("\r\r\n", "\r\n", "\r"):
-        text = text.replace(line_end, "\n")
-    if (count := text.count("\n") - 1) > limits.MAX_FLOW_ROWS:
+def split(text: bytes, name: str, separator: str | None) -> tuple[pd.DataFrame, str]:
+    """Every cell of UTF-8 text, indexed by row number, and the separator."""
+    if text.count(b"\r") != text.count(b"\r\n"):
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if (count := text.count(b"\n") - 1) > limits.MAX_FLOW_ROWS:
         raise InputError(f"{name} has {count:,} rows; the limit is {limits.MAX_FLOW_ROWS:,}")
-    text = text.rstrip("\x00\x1a")
-    if (null := text.find("\x00")) >= 0:
-        row = text.count("\n", 0, null) + 1
+    text = text.rstrip(b"\x00\x1a")
+    if (null := text.find(b"\x00")) >= 0:
+        row = text.count(b"\n", 0, null) + 1
         raise InputError(f"{name}, row {row}: holds a NUL byte; tables are read from CSV, TSV, Excel and Parquet")
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() - 1 :]
-    lines = [line for line in text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.strip()]
+    if declared := re.match(rb'(?i)"?sep=([\t -~])"?(?=\r?\n)', text):
+        separator, text = declared[1].decode(), text[declared.end() :]
+    lines = list(islice(filter(str.strip, _lines(text)), _SAMPLE_LINES))
     if not lines:
         raise InputError(f"{name} is empty")
     if not separator or not any(separator in line for line in lines):
@@ -38,11 +40,10 @@ def split(text: str, name: str, separator: str | None) -> tuple[pd.DataFrame, st
         width = max(map(len, sample))
         cells = pd.read_csv(
             # pandas takes the width from the first line, which in the file may be a title.
-            io.BytesIO((separator.join("x" * width) + "\n" + text).encode()),
+            io.BytesIO(f"{separator.join('x' * width)}\n".encode() + text),
             sep=separator,
             header=None,
             dtype=_storage(sample, width) if count > _MANY_ROWS else object,
-            low_memory=False,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
@@ -50,6 +51,10 @@ def split(text: str, name: str, separator: str | None) -> tuple[pd.DataFrame, st
     except (pd.errors.ParserError, csv.Error) as error:
         raise _unparsable(str(error), name, text) from None
     return cells.iloc[1:], separator
+
+
+def _lines(text: bytes) -> Iterator[str]:
+    return (line.decode().rstrip("\r\n") for line in io.BytesIO(text))
 
 
 def _storage(sample: list[list[str]], width: int) -> dict[int, object]:
@@ -75,10 +80,10 @@ def _sniff(lines: list[str]) -> str:
     return " " if all(" " in line.strip() for line in lines) else ","
 
 
-def _unparsable(message: str, name: str, text: str) -> InputError:
+def _unparsable(message: str, name: str, text: bytes) -> InputError:
     if long := re.search(r"Expected (\d+) fields in line (\d+), saw (\d+)", message):
         row = int(long[2]) - 1
-        line = text.split("\n", row)[row - 1][:80]
+        line = next(islice(_lines(text), row - 1, None), "")[:80]
         return InputError(
             f"{name}, row {row}: {line!r} has {long[3]} cells where the table has {long[1]}; "
             f"put quotes round a cell that holds the separator, or give {option('separator')}"

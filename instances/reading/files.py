@@ -1,10 +1,11 @@
-"""From a path to bytes, and from bytes to text."""
+"""From a path to bytes, and from any encoding to UTF-8."""
 
 import codecs
 import gzip
 import io
 import re
 import zlib
+from collections import deque
 from pathlib import Path
 
 from regionopt.instances.reading.options import option
@@ -39,21 +40,27 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
-def decode(content: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
-    """Text in the encoding that it marks, or else in UTF-8, ``encoding`` or the likeliest code page."""
+def as_utf8(content: bytes, name: str, encoding: str | None, notes: list[str]) -> bytes:
+    """Text that is in the encoding that it marks, or else in UTF-8, ``encoding`` or the likeliest code page."""
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None) or _unmarked_utf16(content)
-    try:
-        return content.decode(marked or "utf-8")
-    except UnicodeDecodeError as error:
-        if marked or (not encoding and _mostly_utf8(content)):
-            raise _undecodable(error, name, marked or "utf-8") from None
+    if marked in (None, "utf-8-sig") and _is_utf8(content):
+        return content.removeprefix(codecs.BOM_UTF8)
+    if marked or (not encoding and _mostly_utf8(content)):
+        return _recoded(content, name, marked or "utf-8")
     codec = encoding or _code_page(content)
     if not encoding:
         notes.append(f"{name}: not Unicode, so read as {codec}; if names look wrong, give {option('encoding')}")
+    return _recoded(content, name, codec)
+
+
+def _is_utf8(content: bytes) -> bool:
+    """Checked piece by piece, since a long text takes several times the memory of its bytes."""
+    pieces = (content[start : start + _SAMPLE_BYTES] for start in range(0, len(content), _SAMPLE_BYTES))
     try:
-        return content.decode(codec)
-    except UnicodeDecodeError as error:
-        raise _undecodable(error, name, codec) from None
+        deque(codecs.iterdecode(pieces, "utf-8"), maxlen=0)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _gunzip(path: Path, packed: bytes) -> bytes:
@@ -101,7 +108,10 @@ def _code_page(content: bytes) -> str:
     return "windows-1252"
 
 
-def _undecodable(error: UnicodeDecodeError, name: str, codec: str) -> InputError:
-    row = error.object[: error.start].count(b"\n") + 1
-    value = error.object[error.start : error.end]
-    return InputError(f"{name}, row {row}: {value!r} is not {codec} text; mend it, or give {option('encoding')}")
+def _recoded(content: bytes, name: str, codec: str) -> bytes:
+    try:
+        return content.decode(codec).encode()
+    except UnicodeDecodeError as error:
+        row = error.object[: error.start].count(b"\n") + 1
+        problem = f"{error.object[error.start : error.end]!r} is not {codec} text"
+        raise InputError(f"{name}, row {row}: {problem}; mend it, or give {option('encoding')}") from None

@@ -14,7 +14,7 @@ from regionopt.instances.reading.options import Options
 from regionopt.instances.reading.placing import Gazetteer, note_unknown, repeats_to_drop
 from regionopt.instances.reading.sources import load
 from regionopt.instances.reading.square import read_square
-from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.table import Table, counted
 from regionopt.model import limits
 from regionopt.model.arrays import Ints
 from regionopt.model.errors import InputError
@@ -40,7 +40,7 @@ def read_flows(source: Any, gazetteer: Gazetteer, options: Options, notes: list[
     inside = flows.diagonal()
     if inside.any():
         notes.append(
-            f"{name}: left out {np.count_nonzero(inside):,} flows with {inside.sum():,.0f} trips that stay "
+            f"{name}: left out {counted(int(np.count_nonzero(inside)), 'flow')} with {inside.sum():,.0f} trips "
             "inside one area; the model counts those as local contacts"
         )
     if not flows.data[flows.row != flows.col].any():
@@ -124,5 +124,5 @@ def _day_numbers(table: Table, column: int | None) -> Ints:
     # Days may also be called 1, 2, 3 or Monday, Tuesday.
     named = all(dates.values) and not any(map(is_date, dates.values))
     days = dates.codes if named else np.unique(read_days(table, dates, any_order=True), return_inverse=True)[1]
-    table.note(f"averaged over its {days.max() + 1:,} days; a pair that a day leaves out has no trips on that day")
+    table.note(f"averaged over its {counted(int(days.max()) + 1, 'day')}; a pair missing on a day counts as zero")
     return days

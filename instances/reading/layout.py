@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.options import Options, option
-from regionopt.instances.reading.table import Labels, Table, as_text, rows
+from regionopt.instances.reading.table import Labels, Table, as_text, counted
 from regionopt.instances.reading.vocabulary import KNOWN_HEADERS, plain
 from regionopt.model.arrays import Bools
 from regionopt.model.errors import InputError
@@ -27,9 +27,9 @@ def table_in(grid: pd.DataFrame, name: str, options: Options, notes: list[str], 
     header_row = int(filled.index[at])
     table = Table(name, top[at], filled.iloc[at + 1 :], options, notes, header_row, separator)
     if at:
-        table.note(f"left out {rows(at)} above the header in row {header_row}")
+        table.note(f"left out {counted(at, 'row')} above the header in row {header_row}")
     if empty := int(filled.index[-1]) - header_row - len(table):
-        table.note(f"left out {rows(empty)} with nothing in them")
+        table.note(f"left out {counted(empty, 'row')} without content")
     return _without_remarks(_without_empty_columns(table, known))
 
 

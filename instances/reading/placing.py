@@ -11,7 +11,7 @@ from scipy import sparse
 from regionopt.instances.reading.crosswalk import Crosswalk
 from regionopt.instances.reading.matching import AMBIGUOUS, UNKNOWN, Matcher
 from regionopt.instances.reading.options import option
-from regionopt.instances.reading.table import Labels, Table, rows
+from regionopt.instances.reading.table import Labels, Table, counted
 from regionopt.model.arrays import Bools, Ints
 from regionopt.model.errors import InputError, listing, suggestion
 
@@ -65,7 +65,7 @@ class Gazetteer:
         if resembling:
             first = resembling[0]
             table.note(
-                f"matched {len(resembling):,} keys that are spelt otherwise, "
+                f"matched {counted(len(resembling), 'key')} spelt otherwise, "
                 f"such as {keys[first]!r} to {self._both(int(slots[first]))}"
             )
         slot_of = dict(zip(keys, slots.tolist(), strict=True))
@@ -113,7 +113,7 @@ class Gazetteer:
 def note_unknown(table: Table, dropped: Bools, placement: Placement, content: str = "") -> None:
     """Count the rows that belong to no area; ``content`` says what they held."""
     if dropped.any():
-        table.note(f"left out {rows(int(dropped.sum()))}{content} of no known area: {placement.unknown}")
+        table.note(f"left out {counted(int(dropped.sum()), 'row')}{content} of no known area: {placement.unknown}")
 
 
 def repeats_to_drop(table: Table, keys: Ints, key_columns: Sequence[int | None], what: str, default: str) -> Bools:
@@ -131,10 +131,10 @@ def repeats_to_drop(table: Table, keys: Ints, key_columns: Sequence[int | None],
     once = (table.options.repeats or default) == "once"
     if copies.any():
         table.note(
-            f"{'left out' if once else 'added'} {rows(int(copies.sum()))} that repeat an earlier one exactly, "
+            f"{'left out' if once else 'added'} {counted(int(copies.sum()), 'row')} identical to an earlier one, "
             f"first row {table.cells.index[copies.argmax()]}; "
             f"{option('repeats', 'sum' if once else 'once')} {'adds them' if once else 'leaves them out'}"
         )
     if parts := int(pd.Series(keys[shared]).duplicated().sum() - copies.sum()):
-        table.note(f"added {rows(parts)} to an earlier row of the same {what}, as parts of one count")
+        table.note(f"added {counted(parts, 'row')} to an earlier row of the same {what}, as parts of one count")
     return copies & once

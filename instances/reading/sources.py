@@ -34,7 +34,7 @@ def load(source: Any, what: str, options: Options, notes: list[str]) -> Table:
     frame = _as_frame(source, name)
     _require_rows(name, len(frame))
     table = Table(name, [as_text(header) for header in frame.columns], frame, options, notes)
-    return table.without(blank_rows(frame), "with nothing in them")
+    return table.without(blank_rows(frame), "without content")
 
 
 def is_path(source: object) -> bool:
@@ -71,12 +71,11 @@ def _open(path: Path, what: str, options: Options, notes: list[str]) -> Any:
         raise InputError(f"{path.name} is an old or a locked Excel file; save it as .xlsx or as CSV")
     if suffix in R_SUFFIXES:
         return _r_frame(path)
-    text = files.decode(content, path.name, options.encoding, notes)
-    del content
-    if text[:200].lstrip().startswith("{") or suffix.endswith("json"):
+    content = files.as_utf8(content, path.name, options.encoding, notes)
+    if content[:200].lstrip().startswith(b"{") or suffix.endswith("json"):
         with _parsing(path, "JSON"):
-            return _numbered(_as_frame(json.loads(text, strict=False), path.name))
-    grid, separator = delimited.split(text, path.name, options.separator)
+            return _numbered(_as_frame(json.loads(content, strict=False), path.name))
+    grid, separator = delimited.split(content, path.name, options.separator)
     return table_in(grid, path.name, options, notes, separator)
 
 

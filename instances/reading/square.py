@@ -7,7 +7,7 @@ from scipy import sparse
 from regionopt.instances.reading.matching import area_column, is_number_column
 from regionopt.instances.reading.numerals import read_numbers
 from regionopt.instances.reading.placing import Gazetteer
-from regionopt.instances.reading.table import Labels, Table, rows
+from regionopt.instances.reading.table import Labels, Table, counted
 from regionopt.instances.reading.vocabulary import HEADERS, plain
 
 
@@ -62,7 +62,7 @@ def _labelled(
     known = trips[np.ix_(starts >= 0, ends >= 0)]
     if known.size < trips.size:
         table.note(
-            f"left out {rows(int((starts < 0).sum()))} and {(ends < 0).sum():,} columns with "
+            f"left out {counted(int((starts < 0).sum()), 'row')} and {counted(int((ends < 0).sum()), 'column')} with "
             f"{trips.sum() - known.sum():,.0f} trips of no known area: {placement.unknown}"
         )
     return placement.shares[starts[starts >= 0]].T @ sparse.csr_array(known) @ placement.shares[ends[ends >= 0]]

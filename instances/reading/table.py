@@ -33,9 +33,9 @@ def as_text(cell: object) -> str:
     return "" if pd.isna(cell) is True else str(cell)
 
 
-def rows(count: int) -> str:
+def counted(count: int, noun: str) -> str:
     """``1 row`` or ``1,200 rows``."""
-    return f"{count:,} row{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 class Labels(NamedTuple):
@@ -120,7 +120,7 @@ class Table:
         """The table less some rows, which a note counts."""
         if not dropped.any():
             return self
-        self.note(f"left out {rows(int(dropped.sum()))} {why}")
+        self.note(f"left out {counted(int(dropped.sum()), 'row')} {why}")
         return replace(self, cells=self.cells[~dropped])
 
     def headerless(self) -> Table:
@@ -154,7 +154,9 @@ class Table:
         return key.casefold().rstrip(":") in TOTALS or bool(self.options.skip and re.fullmatch(self.options.skip, key))
 
     def _filled_down(self, column: int, blank: Bools) -> Table:
-        self.note(f"{self.describe([column])} is given once per block; repeated it in {rows(int(blank.sum()))}")
+        self.note(
+            f"{self.describe([column])} is given once per block; repeated it in {counted(int(blank.sum()), 'row')}"
+        )
         above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(self))))
         cells = self.cells.copy(deep=False)
         cells.isetitem(column, self.cells.iloc[above, column].array)

@@ -18,14 +18,14 @@ _SPELLINGS = {
     "latitude": "latitude lat",
     "x": "x easting",
     "y": "y northing",
-    "origin": "origin from source src orig o ofips home residence van herkomst origem origen origine von",
-    "destination": "destination to target dest dst d dfips work workplace naar bestemming destino nach",
+    "origin": "origin from source src orig o ofips home residence start van herkomst origem origen origine von",
+    "destination": "destination to target dest dst d dfips work workplace end naar bestemming destino nach",
     "trips": "trips flow flows count commuters journeys travellers travelers weight volume value n number total "
     "people persons workers movements amount aantal anzahl viagens viajes",
-    "date": "date day dateofreport dateofpublication reportdate datum data fecha dag time timestamp",
+    "date": "date day dateofstatistics dateofpublication dateofreport reportdate datum data fecha dag time timestamp",
     "area": f"{_IDS} {_NAMES}",
     "cases": "cases cumulativecases cumcases totalcases totalreported confirmed cumulative newcases dailycases "
-    "positive positives infections count aantal casos faelle value n number total new daily",
+    "positive positives infections infected reported cum count aantal casos faelle value n number total new daily",
     "region": "region cluster group division community zone label part regio",
     "share": "share fraction frac weight proportion ratio factor afact percent percentage pct",
     "crosswalk_from": "from source old",
@@ -43,7 +43,7 @@ HEADERS = {role: tuple(spellings.split()) for role, spellings in _SPELLINGS.item
 KNOWN_HEADERS = frozenset(header for headers in HEADERS.values() for header in headers if len(header) > 1)
 # These say too little to count as one word of a longer header.
 VAGUE = frozenset(
-    "area d daily data day e it iu key n new number o part rt ru s time total value x y".split()  # noqa: SIM905
+    "area d daily data day e end it iu key n new number o part rt ru s start time total value x y".split()  # noqa: SIM905
 )
 
 TOTALS = frozenset({"total", "totals", "grand total", "subtotal", "totaal", "totale", "gesamt", "insgesamt"})
