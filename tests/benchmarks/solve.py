@@ -62,12 +62,13 @@ def measure(row):
 
     stages = {stage.name: stage for stage in results[0].stages}
     milp_cost = problem.open_mobility - stages["MILP"].objective
+    milp_time = stages["sub-regions"].seconds + stages["MILP"].seconds
     subregions = ro.adaptive_regions(problem, count=LOUVAIN_SUBREGIONS)
     others = {
         "case": label(row),
         "the paper's Louvain": timed(lambda: ro.louvain(problem, subregions, gamma)),
         "leidenalg alone": timed(lambda: leidenalg_alone(problem, gamma)),
-        "the MILP alone": f"{milp_cost / best - 1:.1%} in {stages['sub-regions'].seconds + stages['MILP'].seconds:.1f} s",
+        "the MILP alone": f"{milp_cost / best - 1:.1%} in {milp_time:.1f} s",
     }
     return ours, others
 
