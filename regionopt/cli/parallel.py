@@ -4,11 +4,11 @@ import argparse
 import multiprocessing
 import signal
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 
 from regionopt.cli.output import note
-from regionopt.model import InputError
+from regionopt.model import InputError, RegionoptError
 from regionopt.model.errors import require_whole
 
 MAX_JOBS = 256
@@ -36,6 +36,8 @@ def executor_from(args: argparse.Namespace, *, threads: bool = False) -> Iterato
     pool = ThreadPoolExecutor(jobs) if threads or jobs == 1 else _processes(jobs)
     try:
         yield pool
+    except BrokenExecutor:
+        raise RegionoptError("a worker ended abruptly, perhaps for lack of memory; try fewer --jobs") from None
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 

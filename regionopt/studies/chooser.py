@@ -31,14 +31,14 @@ class Chooser:
             weights, rules.constraints, require_whole("seed", seed), require_number("effort", effort, above=True)
         )
 
-    def choose(self, problem: Problem, starts: Sequence[DivisionLike], time_limit: float | None) -> Division:
+    def choose(self, problem: Problem, starts: Sequence[DivisionLike], clock: Clock) -> Division:
         """The best division found. Ctrl-C ends the whole study, not just this search."""
         result = solve(
             problem,
             self.weights,
             self.constraints,
             seed=self.seed,
-            time_limit=time_limit,
+            time_limit=clock,
             starts=starts,
             effort=self.effort,
             bound=False,
@@ -53,8 +53,3 @@ def start_clock(time_limit: float | None, rules: Rules) -> Clock:
     if Clock(time_limit).limited:
         warm_up(exact=rules.block_count <= FEW_BLOCKS, bound=False)
     return Clock(time_limit)
-
-
-def time_share(clock: Clock, searches: int) -> float | None:
-    """The time limit of one search, when ``searches`` are still to come."""
-    return clock.remaining / searches if clock.limited else None

@@ -76,6 +76,7 @@ class Frontier(Printable):
     seed: int = 0
     seconds: float = 0.0
     stopped: Stopped = "finished"
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -123,6 +124,7 @@ class Frontier(Printable):
             "seed": self.seed,
             "seconds": self.seconds,
             "stopped": self.stopped,
+            "notes": list(self.notes),
             "points": [{**row, "division": one.division.to_dict()} for row, one in zip(rows, self.points, strict=True)],
             "sweeps": [sweep.to_dict() for sweep in self.sweeps],
             "benchmarks": [

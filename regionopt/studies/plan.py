@@ -10,7 +10,7 @@ from regionopt.constraints import Constraint, ConstraintLike, Rules
 from regionopt.model import Evaluation, InfeasibleError, Objective, Problem
 from regionopt.model.errors import require_whole
 from regionopt.printable import Printable, counted, heading, records
-from regionopt.studies.chooser import Chooser, start_clock, time_share
+from regionopt.studies.chooser import Chooser, start_clock
 from regionopt.studies.presenting import outcome, setting, side_by_side
 
 MAX_PERIODS = 1_000
@@ -31,6 +31,7 @@ class Plan(Printable):
     constraints: tuple[Constraint, ...] = ()
     seed: int = 0
     seconds: float = 0.0
+    notes: tuple[str, ...] = ()
 
     @property
     def problem(self) -> Problem:
@@ -70,6 +71,7 @@ class Plan(Printable):
             "constraints": [str(constraint) for constraint in self.constraints],
             "seed": self.seed,
             "seconds": self.seconds,
+            "notes": list(self.notes),
             "gamma": self.periods[0].gamma,
             **self.totals.to_dict("index"),
             "saving": self.saving,
@@ -141,7 +143,7 @@ def plan(
         now = _after(chosen[-1]) if chosen else problem
         starts = [earlier.division for earlier in chosen[:1] + chosen[1:][-1:]]
         try:
-            division = chooser.choose(now, starts, time_share(clock, periods - period))
+            division = chooser.choose(now, starts, clock.portion(1 / (periods - period)))
         except InfeasibleError as error:
             raise InfeasibleError(f"in period {period + 1}, {error.reason}", error.proved) from None
         chosen.append(now.evaluate(division, chooser.weights))
@@ -149,7 +151,7 @@ def plan(
     unchanged = chosen[:1]
     while len(unchanged) < periods:
         unchanged.append(_after(unchanged[-1]).evaluate(chosen[0].division, chooser.weights))
-    return Plan(tuple(chosen), tuple(unchanged), chooser.constraints, chooser.seed, clock.elapsed)
+    return Plan(tuple(chosen), tuple(unchanged), chooser.constraints, chooser.seed, clock.elapsed, rules.notes)
 
 
 def _after(period: Evaluation) -> Problem:

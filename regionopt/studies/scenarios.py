@@ -11,10 +11,11 @@ from regionopt.constraints import ConstraintLike, Rules
 from regionopt.model import Division, DivisionLike, Evaluation, InfeasibleError, InputError, Objective, Problem
 from regionopt.model.arrays import Ints
 from regionopt.model.batch import batch_infections
+from regionopt.model.clock import Clock
 from regionopt.model.errors import require_choice, require_number
-from regionopt.studies.chooser import Chooser, start_clock, time_share
+from regionopt.studies.chooser import Chooser, start_clock
 from regionopt.studies.comparison import scored_benchmarks
-from regionopt.studies.executors import run_tasks
+from regionopt.studies.executors import SharedClock, run_tasks
 from regionopt.studies.sensitivity import Scenario, Sensitivity
 
 PAPER_RANGES = MappingProxyType(
@@ -27,6 +28,8 @@ PAPER_RANGES = MappingProxyType(
     }
 )
 VARIABLE = (*PAPER_RANGES, "contact_rate", "transmission_probability")
+# Of a time limit; the rest is for simulating the benchmarks.
+_SEARCH_SHARE = 0.95
 
 
 def sensitivity(
@@ -64,12 +67,13 @@ def sensitivity(
     others = scored_benchmarks(problem, benchmarks, chooser.weights)
     if division is None:
         tell("choosing the base division")
-        division = chooser.choose(problem, (), time_share(clock, 1 + regret * len(variants)))
+        division = chooser.choose(problem, (), clock.portion(1 / (1 + regret * len(variants))))
     base = problem.evaluate(division, chooser.weights)
 
     bests: list[Evaluation | None] = []
-    search = partial(_best_labels, chooser, base.division.labels, time_share(clock, len(variants)))
-    for variant, labels in zip(variants, run_tasks(executor, search, variants if regret else ()), strict=False):
+    search = partial(_best_labels, chooser, base.division.labels, SharedClock.following(clock, _SEARCH_SHARE))
+    tasks = [(variant, len(variants) - done) for done, variant in enumerate(variants)] if regret else []
+    for variant, labels in zip(variants, run_tasks(executor, search, tasks), strict=False):
         bests.append(None if labels is None else variant.evaluate(labels, chooser.weights))
         tell(f"searched {len(bests)} of {len(variants)} scenarios")
 
@@ -84,7 +88,7 @@ def sensitivity(
         )
         for index, kept in enumerate(_in_each(variants, base))
     )
-    return Sensitivity(base, others, scenarios, chooser.constraints, chooser.seed, clock.elapsed)
+    return Sensitivity(base, others, scenarios, chooser.constraints, chooser.seed, clock.elapsed, rules.notes)
 
 
 def _changes(ranges: Mapping[str, Iterable[float]]) -> list[tuple[str, float]]:
@@ -116,8 +120,10 @@ def _in_each(variants: list[Problem], base: Evaluation) -> list[Evaluation]:
     return [replace(base, problem=one, infections=count) for one, count in zip(variants, infections, strict=True)]
 
 
-def _best_labels(chooser: Chooser, base: Ints, time_limit: float | None, variant: Problem) -> Ints | None:
+def _best_labels(chooser: Chooser, base: Ints, clock: Clock, task: tuple[Problem, int]) -> Ints | None:
+    """A task is a scenario, and how many searches still share the clock."""
+    variant, searches = task
     try:
-        return chooser.choose(variant, [Division(variant.country, base)], time_limit).labels
+        return chooser.choose(variant, [Division(variant.country, base)], clock.portion(1 / searches)).labels
     except InfeasibleError:
         return None

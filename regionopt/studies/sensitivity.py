@@ -63,6 +63,7 @@ class Sensitivity(Printable):
     constraints: tuple[Constraint, ...] = ()
     seed: int = 0
     seconds: float = 0.0
+    notes: tuple[str, ...] = ()
 
     @property
     def problem(self) -> Problem:
@@ -115,6 +116,7 @@ class Sensitivity(Printable):
             "constraints": [str(constraint) for constraint in self.constraints],
             "seed": self.seed,
             "seconds": self.seconds,
+            "notes": list(self.notes),
             "gamma": self.base.gamma,
             "mobility": self.base.mobility,
             "infections": self.base.infections,

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from concurrent.futures import Executor
-from contextlib import suppress
 from functools import partial
 from itertools import islice
 
@@ -20,8 +19,8 @@ from regionopt.studies.probes import Search, Setting, Walk, run_probe
 from regionopt.studies.sweep import Sweep, usual_sweeps
 
 # The searches of each round. The sizes are fixed, so that the answer does not depend on the number of workers.
-_GAMMA_ROUNDS = (2, 4, 6, 6, 6)
-_FLOOR_ROUNDS = (8, 8)
+_GAMMA_ROUNDS = (2, 4, 8, 8, 8, 8)
+_FLOOR_ROUNDS = (12, 12, 12)
 # Starting from neighbours on the front, a search gains little after its first descents.
 _GAMMA_EFFORT = 0.1
 _FLOOR_EFFORT = 0.02
@@ -57,9 +56,11 @@ def frontier(
     tracer, clock = _Tracer(setting, rules, executor, progress), start_clock(time_limit, rules)
     scored = scored_benchmarks(problem, benchmarks)
     tracer.add(scored.values())
-    # A second Ctrl-C, which does not wait for the running probes, also keeps what was found.
-    with suppress(KeyboardInterrupt), clock.catching_interrupts():
-        tracer.trace(clock, effort, sorted({benchmark.mobility for benchmark in scored.values()}))
+    try:
+        with clock.catching_interrupts():
+            tracer.trace(clock, effort, sorted({benchmark.mobility for benchmark in scored.values()}))
+    except KeyboardInterrupt:  # A second Ctrl-C does not wait for the running probes, but loses nothing either.
+        clock.interrupt()
     if not tracer.front:
         raise tracer.failure
     return Frontier.of(
@@ -67,6 +68,7 @@ def frontier(
         tracer.front,
         scored,
         constraints=rules.constraints,
+        notes=rules.notes,
         sweeps=tracer.sweeps,
         seed=setting.seed,
         seconds=clock.elapsed,
