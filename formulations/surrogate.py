@@ -21,7 +21,8 @@ from regionopt.model.problem import Problem
 # The work of one linearisation at effort 1: simplex steps and rounds of cuts on the LP, and then on the MILP.
 _LP_STEPS, _LP_ROUNDS = 400, 10
 _MILP_ROUNDS, _MILP_NODES = 3, 20
-# Branching costs much more than rounding. At effort 1 it is worth that only on a model with so few rows.
+# Branching costs much more than rounding. At effort 1 it is worth that only on a model with so few rows,
+# or twice as many when rounding has failed.
 _MILP_ROWS = 60
 # How often a solution that the simulator rejects is repaired under the tangent at that solution itself.
 _REPAIRS = 4
@@ -112,7 +113,7 @@ def _whole(
 
     if best() is None:
         options.append(improve(coarse, np.arange(coarse.size), gain.slopes, rows, clock))
-    if model.live.row_count <= _MILP_ROWS * effort * (1 if best() is not None else 5):
+    if model.live.row_count <= _MILP_ROWS * effort * (1 if best() is not None else 2):
         limit = max(effort, 1)
         # Leave time for the simulator's check and for later linearisations.
         solved = model.solve(clock.portion(0.3), rounds=_MILP_ROUNDS * limit, nodes=_MILP_NODES * limit, start=best())
