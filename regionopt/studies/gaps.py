@@ -31,9 +31,13 @@ def between_supported(front: Front, effort: float) -> Iterator[Search]:
 
 
 def between_neighbours(front: Front, effort: float) -> Iterator[Search]:
-    """For each gap between neighbours, longest first, a floor on mobility halfway."""
-    for freer, stricter in _longest_first(front, front):
-        floor = (freer.mobility + stricter.mobility) / 2
+    """Floors on mobility inside the gaps between neighbours, those that split the longest stretch first.
+
+    If nothing lies above the floor halfway, something may still lie below it, so lower floors follow.
+    """
+    cuts = [(gap, share) for gap in pairwise(front) for share in (1 / 2, 1 / 4)]
+    for (freer, stricter), share in sorted(cuts, key=lambda cut: -cut[1] * _length(front, cut[0])):
+        floor = stricter.mobility + share * (freer.mobility - stricter.mobility)
         yield Search(Objective.fewest_infections(), _labels([freer, stricter]), effort, floor)
 
 

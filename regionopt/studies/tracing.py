@@ -20,7 +20,8 @@ from regionopt.studies.sweep import Sweep, usual_sweeps
 
 # The searches of each round. The sizes are fixed, so that the answer does not depend on the number of workers.
 _GAMMA_ROUNDS = (2, 4, 8, 8, 8, 8)
-_FLOOR_ROUNDS = (12, 12, 12)
+_FLOOR_ROUNDS = (12, 12)
+_FILLING_PASSES = 3
 # Starting from neighbours on the front, a search gains little after its first descents.
 _GAMMA_EFFORT = 0.1
 _FLOOR_EFFORT = 0.02
@@ -96,22 +97,27 @@ class _Tracer:
 
     def trace(self, clock: Clock, effort: float, floors: list[float]) -> None:
         """Run every stage, each in its share of the time that is left."""
-        self._probe(
-            "the ends", gaps.at_ends(self.front, effort), SharedClock.following(clock, 0.4 if self.front else 1)
-        )
+        stage = SharedClock.following(clock, 0.4 if self.front else 1)
+        self._probe("the ends", gaps.at_ends(self.front, effort), stage)
         stage = SharedClock.following(clock, 0.55)
         for size in _GAMMA_ROUNDS:
             self._search("bisecting on γ", gaps.between_supported(self.front, _GAMMA_EFFORT * effort), size, stage)
-        stage = SharedClock.following(clock, 0.6)
+        stage = SharedClock.following(clock, 0.3)
         self._probe("matching benchmarks", gaps.at_floors(self.front, _GAMMA_EFFORT * effort, floors), stage)
-        for size in _FLOOR_ROUNDS:
-            self._search("mobility floors", gaps.between_neighbours(self.front, _FLOOR_EFFORT * effort), size, stage)
-        self._probe("filling gaps", gaps.across_gaps(self.front, _WALK_STEPS), SharedClock.following(clock, 1))
+        for passes_left in range(_FILLING_PASSES, 0, -1):
+            self._fill(clock.portion(1 / passes_left), effort)
         # leidenalg cannot be stopped, so the sweeps start only if there is ample time.
         if self.front and not self.cut_short and clock.remaining > clock.elapsed / 2:
             self._tell("η and ζ curves")
             self.sweeps = usual_sweeps(self.setting.problem, self.setting.seed, self._executor, clock)
             self.add(point for sweep in self.sweeps for point in sweep.points)
+
+    def _fill(self, clock: Clock, effort: float) -> None:
+        """Floors find what takes a large change, and walks fill in around it."""
+        stage = SharedClock.following(clock, 0.6)
+        for size in _FLOOR_ROUNDS:
+            self._search("mobility floors", gaps.between_neighbours(self.front, _FLOOR_EFFORT * effort), size, stage)
+        self._probe("filling gaps", gaps.across_gaps(self.front, _WALK_STEPS), SharedClock.following(clock, 1))
 
     def _search(self, stage: str, searches: Iterable[Search], count: int, clock: Clock) -> None:
         """Run the first ``count`` searches that are new."""
