@@ -19,7 +19,13 @@ _SUBREGIONS = 16
 
 @declare_custom_block(name="DivisionBlock", rule="build")
 class DivisionBlockData(DivisionModel):
-    """What ``DivisionBlock(problem=..., subregions=None, constraints=())`` makes."""
+    """A division of a country as a Pyomo block, with ``together(a, b)``, ``mobility`` and ``infections``.
+
+    Args:
+        problem: the country, the start and the disease.
+        subregions: what the surrogate MILP divides. By default about 16 are grown to suit the outbreak.
+        constraints: as for ``solve``.
+    """
 
     def build(
         self,
@@ -36,6 +42,7 @@ class DivisionBlockData(DivisionModel):
 
 
 DivisionBlock: Any = globals()["DivisionBlock"]  # The decorator defines it.
+DivisionBlock.__doc__ = DivisionBlockData.__doc__
 ModelComponentFactory.register("A division of a country into travel regions.")(DivisionBlock)
 
 
