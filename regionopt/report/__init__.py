@@ -1,5 +1,6 @@
 """Figures, the HTML page, GeoJSON, and saving them all to a folder."""
 
+from regionopt.report.bounds_figure import plot_bounds
 from regionopt.report.curves import plot_concentration, plot_epidemic
 from regionopt.report.geojson import to_geojson
 from regionopt.report.maps import plot_infection_density, plot_map, plot_trips_lost
@@ -9,6 +10,7 @@ from regionopt.report.saving import save
 from regionopt.report.trade_off import plot_trade_off
 
 __all__ = [
+    "plot_bounds",
     "plot_concentration",
     "plot_epidemic",
     "plot_infection_density",

@@ -8,6 +8,7 @@ from regionopt.heuristics import benchmark_divisions
 from regionopt.model import Country, Evaluation, InputError, Problem
 from regionopt.printable import Printable, counted
 from regionopt.report.atlas import Atlas
+from regionopt.report.bounds_figure import plot_bounds
 from regionopt.report.curves import plot_concentration, plot_epidemic
 from regionopt.report.maps import plot_infection_density, plot_map, plot_trips_lost
 from regionopt.report.parameters import plot_reproduction_number, plot_sensitivity
@@ -15,6 +16,7 @@ from regionopt.report.pictures import Picture, picture
 from regionopt.report.trade_off import Plottable, plot_trade_off
 from regionopt.result import Result
 from regionopt.score import Score
+from regionopt.studies.bounds_comparison import BoundsComparison
 from regionopt.studies.concentration import Concentration
 from regionopt.studies.frontier import Frontier
 from regionopt.studies.plan import Plan
@@ -66,6 +68,9 @@ def charts(answer: Printable) -> Iterator[Picture]:
     if isinstance(answer, Simulation | Plan):
         yield picture("Infectious people", "Tested or not, on each day.", partial(plot_epidemic, answer))
         yield picture("Infections", "Added up from the first day.", partial(plot_epidemic, answer, series="infections"))
+    if isinstance(answer, BoundsComparison):
+        caption = "What each method reaches, and what is proved to be out of reach."
+        yield picture("Methods and bounds", caption, partial(plot_bounds, answer), _SQUARE)
     if isinstance(answer, Concentration):
         caption = "Of the exposed and infectious people that the reported cases imply."
         yield picture("Concentration over time", caption, partial(plot_concentration, answer))

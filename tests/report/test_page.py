@@ -189,6 +189,7 @@ STUDIES = {
         problem.country,
         pd.DataFrame({"000": range(20), "001": range(0, 40, 2)}, pd.date_range("2020-03-01", periods=20)),
     ),
+    "bounds": lambda problem: ro.compare_bounds(problem, subregions="half"),
     "sweep": lambda problem: ro.sweep(problem, "mobility", [1, 2]),
     "plan": lambda problem: ro.plan(problem, periods=2, effort=0.1),
     "sensitivity": lambda problem: ro.sensitivity(problem, effort=0.1),
