@@ -6,9 +6,9 @@ from regionopt.formulations.certificate.network import Box, Choices
 from regionopt.model.arrays import Floats
 from regionopt.model.evaluation import ROUNDING
 
-_MOST_ROUNDS = 12
+_MOST_ROUNDS = 30
 # A round that settles less than this share of the undecided trips is the last.
-_STALLED = 0.02
+_STALLED = 0.005
 
 
 def settled_box(choices: Choices, box: Box, gains: Floats, gamma: float, crew: Crew) -> Box:
