@@ -50,8 +50,8 @@ def certified_bound(
 
     ``incumbent`` only tells when the gap is small enough to stop. The value does not depend on ``threads``.
     """
-    known = objective.cost(problem.open_mobility - incumbent.mobility, incumbent.infections)
-    known = math.inf if rules.broken(incumbent) else known
+    lost = problem.open_mobility - incumbent.mobility
+    known = math.inf if rules.broken(incumbent) else objective.cost(lost, incumbent.infections)
     crew, cost, notes = Crew(clock, threads, len(problem.country.pairs[0])), 0.0, []
     try:
         crew.check()
@@ -71,9 +71,8 @@ def certified_bound(
 
 def _outcomes(choices: Choices, objective: Objective, rules: Rules, crew: Crew) -> Outcomes:
     problem = choices.network.problem
-    fewest, most = (
-        float(end.infections.sum()) for end in corners(choices.network, choices.spread_box(choices.box), crew)
-    )
+    ends = corners(choices.network, choices.spread_box(choices.box), crew)
+    fewest, most = (float(end.infections.sum()) for end in ends)
     # The constraints' own checks forgive rounding, so the cap and the floor must too.
     return Outcomes(
         objective,
@@ -87,9 +86,8 @@ def _outcomes(choices: Choices, objective: Objective, rules: Rules, crew: Crew) 
 
 def _reasons(problem: Problem, rules: Rules) -> Iterator[str]:
     """What is known to widen the gap."""
-    if problem.open_infections > min(
-        _SATURATED * problem.state.susceptible.sum(), _EXPLOSIVE * problem.closed_infections
-    ):
+    large = min(_SATURATED * problem.state.susceptible.sum(), _EXPLOSIVE * problem.closed_infections)
+    if problem.open_infections > large:
         yield _LARGE
     sizes = (rules.min_population, rules.max_population, rules.min_regions, rules.max_regions)
     if sizes != (0, math.inf, 1, math.inf) or rules.adjacency is not None or len(rules.rows) or rules.predicates:

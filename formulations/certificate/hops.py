@@ -24,13 +24,14 @@ _NEGLIGIBLE = 1e-3
 class Hop(NamedTuple):
     """By area: its value v is at least ``base`` + ``gain`` · Y, where Y = Σ W x v′ over its neighbours.
 
-    v is also at least ``least``. The next hop's values v′ lie between ``low`` and ``high``, and Y lies between
-    ``low_inflow`` and ``high_inflow``.
+    v is also at least ``least``. The next hop's values v′ are the prevalence weighted by ``profile``. They lie between
+    ``low`` and ``high``, and Y lies between ``low_inflow`` and ``high_inflow``.
     """
 
     base: Floats
     gain: Floats
     least: Floats
+    profile: Floats
     low: Floats
     high: Floats
     low_inflow: Floats
@@ -63,7 +64,7 @@ def hops_in(network: Network, box: Box, crew: Crew) -> tuple[list[Hop], Floats]:
             pair_terms = pair_effects(network, misfit, low.prevalence, box.free)
             pair_terms += pair_effects(network, under, high.prevalence - low.prevalence, box.possible)
         lowest, highest = _weighted(profile, low.prevalence), _weighted(profile, high.prevalence)
-        hops.append(Hop(base, gain, least, lowest, highest, low_inflow, high_inflow))
+        hops.append(Hop(base, gain, least, profile, lowest, highest, low_inflow, high_inflow))
         least, importance = lowest, links @ (importance * gain)
         if not (importance * (highest - lowest)).sum() > _NEGLIGIBLE * high.infections.sum():
             break

@@ -9,6 +9,7 @@ from regionopt.constraints import Rules
 from regionopt.formulations.certificate.crew import Crew
 from regionopt.formulations.certificate.cumulative import corner, inflow_prices
 from regionopt.formulations.certificate.fixing import settled_box
+from regionopt.formulations.certificate.hops import hops_in
 from regionopt.formulations.certificate.network import Box, Choices, Network
 from regionopt.formulations.certificate.relaxation import Relaxation
 from regionopt.formulations.certificate.triangles import Triangles
@@ -94,6 +95,21 @@ def test_the_settled_box_keeps_the_minimum(harsh):
         assert (best <= box.possible).all(), seed
         settled += (~box.free).sum()
     assert settled > 150
+
+
+def test_every_hop_holds_at_every_whole_point_of_its_box():
+    for seed in range(150):
+        rng, problem = np.random.default_rng(seed), random_problem(seed, 4 + seed % 3, harsh=True)
+        network, box = Network(problem), random_box(rng, len(problem.country.pairs[0]), 3)
+        hops, pair_terms = hops_in(network, box, CREW)
+        for point in whole_points(box):
+            found = corner(network, point)
+            first, *later = (hop.base + hop.gain * (hop.profile @ found.inflow) for hop in hops)
+            assert first.sum() + pair_terms @ point <= found.infections.sum() * (1 + 1e-9), seed
+            for hop, promised in zip(hops, [*later, 0.0], strict=True):
+                values, noise = hop.profile @ found.prevalence, 1e-9 * hop.high
+                assert (np.maximum(hop.low, promised) <= values + noise).all(), seed
+                assert (values <= hop.high + noise).all(), seed
 
 
 @pytest.mark.parametrize("harsh", [False, True])
