@@ -49,12 +49,11 @@ def state_files(folder: Path) -> dict[str, Path]:
 
 def read_about(folder: Path) -> About:
     """What ``write_country`` left about the country, or else the folder's name."""
-    if not (folder / ABOUT).is_file():
-        return About(folder.resolve().name)
     try:
-        name, credit, notes, case_notes = About(**json.loads((folder / ABOUT).read_bytes()))
-        return About(str(name), str(credit), tuple(map(str, notes)), tuple(map(str, case_notes)))
-    except (ValueError, TypeError):
+        about = json.loads((folder / ABOUT).read_bytes()) if (folder / ABOUT).is_file() else {}
+        notes, case_notes = (tuple(map(str, about.get(key, ()))) for key in ("notes", "case_notes"))
+        return About(str(about.get("name", folder.resolve().name)), str(about.get("credit", "")), notes, case_notes)
+    except (AttributeError, TypeError, ValueError):
         raise InputError(f"{folder / ABOUT} must be a JSON object with any of {listing(About._fields)}") from None
 
 
