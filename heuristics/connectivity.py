@@ -7,13 +7,13 @@ from scipy.sparse.csgraph import dijkstra
 from regionopt.constraints.contiguity import connected_pieces
 from regionopt.heuristics.units import Units
 from regionopt.model.arrays import Ints, common_coarsening
-from regionopt.model.compiled import kernel
+from regionopt.model.compiled import inner_kernel
 from regionopt.model.dynamics import Graph
 
 _MARK, _QUEUE = 0, 1
 
 
-@kernel
+@inner_kernel
 def can_join(borders: Graph, units: Units, labels: Ints, unit: int, region: int, scratch: Ints) -> bool:
     """Whether a connected, or empty, ``region`` is connected with ``unit`` in it. ``scratch`` is two rows of zeros."""
     starts, neighbours, _ = borders
@@ -39,7 +39,7 @@ def can_join(borders: Graph, units: Units, labels: Ints, unit: int, region: int,
     return reached == len(members)
 
 
-@kernel
+@inner_kernel
 def can_leave(borders: Graph, units: Units, labels: Ints, unit: int, scratch: Ints) -> bool:
     """Whether the rest of the unit's region stays connected: a search from one neighbour must find all others."""
     starts, neighbours, _ = borders

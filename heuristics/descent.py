@@ -8,7 +8,7 @@ from regionopt.heuristics.conditions import Prices
 from regionopt.heuristics.focus import disturbed
 from regionopt.heuristics.landscape import Landscape
 from regionopt.heuristics.ledger import Ledger
-from regionopt.heuristics.moves import sweep
+from regionopt.heuristics.moves import Scratch, sweep
 from regionopt.heuristics.position import Position, Simulated, changed_areas, in_order, simulate_from
 from regionopt.heuristics.units import Units, grow
 from regionopt.heuristics.work import Work
@@ -31,7 +31,7 @@ class Descent:
         self.landscape, self.rng, self.clock = landscape, rng, clock
         self.prices: Prices = landscape.true_prices
         self.work = Work(landscape.terrain.dynamics)
-        self._strict = False
+        self._strict, self._scratch = False, Scratch.of(landscape.blocks_alone.fields)
         self._refused = np.zeros(landscape.blocks.size, dtype=bool)
         # Areas near any change so far, and near one since their block last had its turn.
         self._focus, self._unsettled = np.zeros((2, len(landscape.blocks.of)), dtype=bool)
@@ -130,7 +130,18 @@ class Descent:
         ledger = Ledger.of(position, terrain.dynamics.population, conditions)
         order, resting = self.rng.permutation(np.flatnonzero(turns)), free & ~turns & ~refused
         gains, surveyed, screened = sweep(
-            terrain, conditions, self.prices, units, alone, labels, fields, ledger, order, resting
+            terrain,
+            conditions,
+            self.prices,
+            units,
+            alone,
+            labels,
+            fields,
+            ledger,
+            order,
+            resting,
+            self._scratch,
+            self.clock.alarm,
         )
         self.work.add_sweep(surveyed, screened)
         if not gains.any():

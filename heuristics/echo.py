@@ -12,7 +12,7 @@ import numpy as np
 
 from regionopt.heuristics.position import PREVALENCE, PRICE
 from regionopt.model.arrays import Floats, Ints, Singles
-from regionopt.model.compiled import kernel, vector_kernel
+from regionopt.model.compiled import inner_kernel
 from regionopt.model.dynamics import Dynamics, Graph
 from regionopt.model.gradient import Sensitivities
 
@@ -51,7 +51,7 @@ class Echo(NamedTuple):
         return cls(sent.copy(), returned / scale, _LONGER_TRIPS * susceptible / dynamics.population)
 
 
-@kernel
+@inner_kernel
 def echo_of(
     echo: Echo,
     links: Graph,
@@ -82,7 +82,7 @@ def echo_of(
     return total
 
 
-@vector_kernel
+@inner_kernel
 def take_levels(echo: Echo, areas: Ints, fields: Singles, levels: Floats) -> None:
     """Sum up each area's u and λ in the two numbers that its echo depends on."""
     for area in areas:
@@ -93,7 +93,7 @@ def take_levels(echo: Echo, areas: Ints, fields: Singles, levels: Floats) -> Non
         levels[area, PREVALENCE], levels[area, PRICE] = sent, returned
 
 
-@vector_kernel
+@inner_kernel
 def ripple(
     echo: Echo, links: Graph, members: Ints, unit_of: Ints, labels: Ints, fields: Singles, levels: Floats, sign: float
 ) -> None:

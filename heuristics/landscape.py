@@ -13,8 +13,8 @@ from regionopt.constraints.contiguity import connected_pieces
 from regionopt.heuristics.conditions import BONUS, Conditions, Prices, measure
 from regionopt.heuristics.connectivity import make_connected
 from regionopt.heuristics.echo import Echo
-from regionopt.heuristics.moves import Terrain
 from regionopt.heuristics.position import Position, Simulated, simulate_from
+from regionopt.heuristics.terrain import Terrain
 from regionopt.heuristics.units import Units
 from regionopt.model import Division, Evaluation, Objective, Problem
 from regionopt.model.arrays import Ints, common_refinement, renumber

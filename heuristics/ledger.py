@@ -21,7 +21,7 @@ from regionopt.heuristics.conditions import (
 )
 from regionopt.heuristics.position import Position
 from regionopt.model.arrays import Floats, Ints
-from regionopt.model.compiled import inline_kernel, kernel
+from regionopt.model.compiled import inline_kernel, inner_kernel
 
 
 class Ledger(NamedTuple):
@@ -62,7 +62,7 @@ def _size_fine(sizes: Sizes, fines: Floats, people: float) -> float:
     return float(fines[TOO_SMALL] * shortfall(sizes, people) + fines[TOO_LARGE] * surplus(sizes, people))
 
 
-@kernel
+@inner_kernel
 def relief(conditions: Conditions, fines: Floats, ledger: Ledger, members: Ints) -> float:
     """The most that any move of ``members`` can save in fines on linear rows, counting some twice."""
     rows, starts, total = conditions.rows, conditions.terms.starts, 0.0
@@ -94,18 +94,39 @@ def size_fines(sizes: Sizes, fines: Floats, ledger: Ledger, size: int, move: Mov
     )
 
 
-@kernel
+@inner_kernel
 def row_fines(
-    conditions: Conditions,
-    fines: Floats,
-    ledger: Ledger,
-    unit_of: Ints,
-    labels: Ints,
-    members: Ints,
-    move: Move,
-    book: bool,
+    conditions: Conditions, fines: Floats, ledger: Ledger, unit_of: Ints, labels: Ints, members: Ints, move: Move
 ) -> float:
-    """By how much a move raises the fines on linear rows. With ``book`` the whole move enters the ledger."""
+    """By how much a move raises the fines on linear rows."""
+    rows, change, total = conditions.rows, ledger.change, 0.0
+    for index in range(_note_changes(conditions, ledger, unit_of, labels, members, move)):
+        row = ledger.touched[index]
+        value, lower, upper = ledger.values[FIRST_ROW + row], rows[row, LOWER], rows[row, UPPER]
+        total += fines[FIRST_ROW + row] * (outside(value + change[row], lower, upper) - outside(value, lower, upper))
+        change[row] = 0.0
+    return total
+
+
+@inner_kernel
+def book(conditions: Conditions, ledger: Ledger, unit_of: Ints, labels: Ints, members: Ints, move: Move) -> None:
+    """Enter a move, before the labels change."""
+    people, areas, values, change, touched = ledger
+    for index in range(_note_changes(conditions, ledger, unit_of, labels, members, move)):
+        values[FIRST_ROW + touched[index]] += change[touched[index]]
+        change[touched[index]] = 0.0
+    values[WRONG_COUNT] += (areas[move.target] == 0) - (areas[move.source] == len(members))
+    areas[move.source] -= len(members)
+    areas[move.target] += len(members)
+    people[move.source] = people[move.source] - move.people if areas[move.source] else 0.0
+    people[move.target] += move.people
+
+
+@inner_kernel
+def _note_changes(
+    conditions: Conditions, ledger: Ledger, unit_of: Ints, labels: Ints, members: Ints, move: Move
+) -> int:
+    """Write what a move adds to each row into ``change``, list those rows in ``touched``, and count the list."""
     rows, change, touched, count = conditions.rows, ledger.change, ledger.touched, 0
     starts, partners, coefficients = conditions.terms
     for row in conditions.on_totals:
@@ -114,25 +135,10 @@ def row_fines(
         count += 1
     for area in members:
         for term in range(starts[area], starts[area + 1]):
-            other = partners[term]
-            sign = int(labels[other] == move.target) - int(labels[other] == move.source)
+            other, row = partners[term], conditions.term_row[term]
+            sign = (labels[other] == move.target) - (labels[other] == move.source)
             if sign != 0 and unit_of[other] != unit_of[area]:
-                change[conditions.term_row[term]] += sign * coefficients[term]
-                touched[count] = conditions.term_row[term]
+                change[row] += sign * coefficients[term]
+                touched[count] = row
                 count += 1
-    total = 0.0
-    for row in touched[:count]:
-        value, lower, upper = ledger.values[FIRST_ROW + row], rows[row, LOWER], rows[row, UPPER]
-        total += fines[FIRST_ROW + row] * (outside(value + change[row], lower, upper) - outside(value, lower, upper))
-        if book:
-            ledger.values[FIRST_ROW + row] += change[row]
-        change[row] = 0.0
-    if book:
-        ledger.values[WRONG_COUNT] += int(ledger.areas[move.target] == 0) - int(
-            ledger.areas[move.source] == len(members)
-        )
-        ledger.areas[move.source] -= len(members)
-        ledger.areas[move.target] += len(members)
-        ledger.people[move.source] = ledger.people[move.source] - move.people if ledger.areas[move.source] else 0.0
-        ledger.people[move.target] += move.people
-    return total
+    return count

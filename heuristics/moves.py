@@ -6,41 +6,49 @@ import numpy as np
 
 from regionopt.heuristics.conditions import WRONG_COUNT, Conditions, Prices
 from regionopt.heuristics.connectivity import can_join, can_leave
-from regionopt.heuristics.echo import Echo, echo_of, ripple, take_levels
+from regionopt.heuristics.echo import echo_of, ripple, take_levels
 from regionopt.heuristics.focus import NOTICED
-from regionopt.heuristics.ledger import Ledger, Move, relief, row_fines, size_fines
+from regionopt.heuristics.ledger import Ledger, Move, book, relief, row_fines, size_fines
 from regionopt.heuristics.position import Simulated, keep_fields
 from regionopt.heuristics.screen import caused, placed
 from regionopt.heuristics.survey import HARM, TRIPS, survey
+from regionopt.heuristics.terrain import Terrain
 from regionopt.heuristics.units import Units
 from regionopt.model.arrays import Bools, Floats, Ints, Singles
 from regionopt.model.compiled import kernel
-from regionopt.model.dynamics import Dynamics, Graph
 from regionopt.model.gradient import sensitivities
 
-# The share of an echo by which a move must gain, since the echo is not exact.
-_CAUTION = 0.05
+# The echo is not exact, so it is counted a little against every move.
+_CAUTIOUS_ECHO = 1.05
 _VISITS_PER_UNIT = 4
 
 
-class Terrain(NamedTuple):
-    """What stays the same for a whole search.
+class Scratch(NamedTuple):
+    """Room for one thread's sweeps. ``totals``, ``sums`` and ``marks`` are all zero between uses."""
 
-    Attributes:
-        dynamics: the epidemic, without the links that cross zones.
-        borders: which areas touch; empty unless regions must be contiguous.
-        hints: partners that a condition may call for though no trips link them, as tiny numbers of trips.
-        strength: each area's daily trips, both ways.
-        trust: by area, the share of a linear guess that is sure to be left after saturation.
-    """
+    totals: Floats
+    sums: Floats
+    marks: Ints
+    levels: Floats
+    probes: Singles
+    regions: Ints
+    hopes: Floats
+    queue: Ints
 
-    dynamics: Dynamics
-    borders: Graph
-    hints: Graph
-    strength: Floats
-    trust: Floats
-    echo: Echo
-    horizon: float
+    @classmethod
+    def of(cls, fields: Singles) -> "Scratch":
+        """For a country with such ``fields``."""
+        size = len(fields)
+        return cls(
+            totals=np.zeros((2 * size, 4)),
+            sums=np.zeros((2, size)),
+            marks=np.zeros((2, size), np.int64),
+            levels=np.empty((size, 2)),
+            probes=np.empty((2, *fields.shape[1:]), np.float32),
+            regions=np.empty(size + 2, np.int64),
+            hopes=np.empty(size + 2),
+            queue=np.empty(_VISITS_PER_UNIT * size, np.int64),
+        )
 
 
 @kernel
@@ -55,36 +63,33 @@ def sweep(
     ledger: Ledger,
     order: Ints,
     resting: Bools,
+    scratch: Scratch,
+    alarm: Bools,
 ) -> tuple[Floats, int, int]:
     """Move the units in ``order``, and any ``resting`` ones that those wake, to where they look best.
 
-    ``labels``, ``fields`` and ``ledger`` follow the moves. Returns what each unit expects to have gained, and two
-    measures of work: the links surveyed, and those screened closely.
+    ``labels``, ``fields`` and ``ledger`` follow the moves. Another thread may end the sweep by setting ``alarm``.
+    Returns what each unit expects to have gained, and two measures of work: links surveyed, and links screened.
     """
-    dynamics, borders, hints = terrain.dynamics, terrain.borders, terrain.hints
-    size, count = len(labels), len(units.starts) - 1
-    totals, regions = np.zeros((2 * size, 4)), np.empty(size + 1, np.int64)
-    hopes, scratch = np.empty(size + 1), np.zeros((2, size), np.int64)
-    queue = np.empty(_VISITS_PER_UNIT * count, np.int64)
-    gains, surveyed, work = np.zeros(count), 0, 0
-    sums, levels = np.zeros((2, size)), np.empty((size, 2))
-    take_levels(terrain.echo, units.areas, fields, levels)
+    dynamics, borders, hints, echo = terrain.dynamics, terrain.borders, terrain.hints, terrain.echo
+    links, fines, count = dynamics.graph, prices.fines, len(units.starts) - 1
+    totals, sums, marks, levels, probes, regions, hopes, queue = scratch
+    gains, surveyed, screened = np.zeros(count), 0, 0
     waiting, visited, fresh = len(order), 0, int(ledger.values[WRONG_COUNT])
+    take_levels(echo, units.areas, fields, levels)
     for index in range(waiting):
         queue[index] = order[index]
 
-    while visited < waiting and fresh < 2 * size:
+    while visited < waiting and fresh < len(totals) and not alarm[0]:
+        # The candidates: regions that the unit trades with, those that a condition hints at, and one of its own.
         unit = queue[visited]
         visited, resting[unit] = visited + 1, True
         members = units.areas[units.starts[unit] : units.starts[unit + 1]]
         source, people, by_itself = labels[members[0]], 0.0, 0.0
-        found = survey(
-            dynamics.graph, terrain.echo, terrain.trust, members, alone, labels, fields, levels, totals, regions
-        )
+        found = survey(links, echo, terrain.trust, members, alone, labels, fields, levels, probes, totals, regions)
         for area in members:
-            people += dynamics.population[area]
-            surveyed += dynamics.graph.starts[area + 1] - dynamics.graph.starts[area] + 20
-            by_itself += alone.infections[area]
+            people, by_itself = people + dynamics.population[area], by_itself + alone.infections[area]
+            surveyed += links.starts[area + 1] - links.starts[area] + 20
             for link in range(hints.starts[area], hints.starts[area + 1]):
                 region = labels[hints.neighbours[link]]
                 if totals[region, TRIPS] == 0:
@@ -94,54 +99,48 @@ def sweep(
             regions[found] = fresh
             found += 1
 
-        may_save = relief(conditions, prices.fines, ledger, members)
+        # The most that each can gain, by the survey.
+        may_save = relief(conditions, fines, ledger, members)
         for index in range(found):
-            region = regions[index]
+            region, hopes[index] = regions[index], 0.0
             mobility = terrain.horizon * (totals[region, TRIPS] - totals[source, TRIPS])
             move = Move(source, region, people, mobility, totals[region, HARM] - totals[source, HARM])
-            hopes[index] = 0.0
-            if region != source:
-                hope = prices.trip * mobility - prices.infection * move.infections
-                hope -= size_fines(conditions.sizes, prices.fines, ledger, len(members), move)
-                if hope + may_save > 0:
-                    hopes[index] = hope - row_fines(
-                        conditions, prices.fines, ledger, units.of, labels, members, move, False
-                    )
+            hope = prices.trip * mobility - prices.infection * move.infections
+            hope -= size_fines(conditions.sizes, fines, ledger, len(members), move)
+            if region != source and hope + may_save > 0:
+                hopes[index] = hope - row_fines(conditions, fines, ledger, units.of, labels, members, move)
 
-        best, best_gain, staying = Move(source, source, people, 0.0, 0.0), 0.0, -1.0
+        # Screen the most hopeful first, until no hope beats the best gain. The unit's own region goes before them.
+        best, best_gain, staying = Move(source, source, people, 0.0, 0.0), 0.0, np.nan
         while found:
             index = 0
             for other in range(found):
                 index = other if hopes[other] > hopes[index] else index
-            if hopes[index] <= best_gain:
+            region = regions[index]
+            if not hopes[index] > best_gain:
                 break
-            region, hopes[index] = regions[index], 0.0
             if len(borders.neighbours):
-                if not can_join(borders, units, labels, unit, -1 if region == fresh else region, scratch):
+                if not can_join(borders, units, labels, unit, -1 if region == fresh else region, marks):
+                    hopes[index] = 0.0
                     continue
-                if staying < 0 and not can_leave(borders, units, labels, unit, scratch):
+                if np.isnan(staying) and not can_leave(borders, units, labels, unit, marks):
                     break
-            if staying < 0:
-                staying = by_itself
-                if totals[source, TRIPS] > 0:
-                    here = placed(dynamics, units, members, labels, fields, source)
-                    run = sensitivities(here)
-                    echo = echo_of(terrain.echo, dynamics.graph, run, members, units.of, labels, source, sums)
-                    staying = max(caused(here, run) - (1 + _CAUTION) * echo, 0.0)
-                    work += len(here.graph.weights) + 12 * len(members) + 80
-            going = by_itself
-            if region != fresh:
+            region = source if np.isnan(staying) else region
+            infections = by_itself
+            if totals[region, TRIPS] > 0:
                 there = placed(dynamics, units, members, labels, fields, region)
                 run = sensitivities(there)
-                echo = echo_of(terrain.echo, dynamics.graph, run, members, units.of, labels, region, sums)
-                going = caused(there, run) + (1 + _CAUTION) * echo
-                work += len(there.graph.weights) + 12 * len(members) + 80
+                returning = _CAUTIOUS_ECHO * echo_of(echo, links, run, members, units.of, labels, region, sums)
+                infections = caused(there, run) + (-returning if region == source else returning)
+                screened += len(there.graph.weights) + 12 * len(members) + 80
+            if region == source:
+                staying = infections if infections > 0 else 0.0
+                continue
             mobility = terrain.horizon * (totals[region, TRIPS] - totals[source, TRIPS])
-            move = Move(source, region, people, mobility, going - staying)
-            gain = prices.trip * mobility - prices.infection * move.infections
-            gain -= prices.infection * 1e-9 * by_itself
-            gain -= size_fines(conditions.sizes, prices.fines, ledger, len(members), move)
-            gain -= row_fines(conditions, prices.fines, ledger, units.of, labels, members, move, False)
+            move, hopes[index] = Move(source, region, people, mobility, infections - staying), 0.0
+            gain = prices.trip * mobility - prices.infection * (move.infections + 1e-9 * by_itself)
+            gain -= size_fines(conditions.sizes, fines, ledger, len(members), move)
+            gain -= row_fines(conditions, fines, ledger, units.of, labels, members, move)
             if gain > best_gain:
                 best, best_gain = move, gain
         for index in range(found):
@@ -149,22 +148,20 @@ def sweep(
         if best.target == source:
             continue
 
-        row_fines(conditions, prices.fines, ledger, units.of, labels, members, best, True)
-        ripple(terrain.echo, dynamics.graph, members, units.of, labels, fields, levels, -1.0)
-        keep_fields(sensitivities(placed(dynamics, units, members, labels, fields, best.target)), members, fields)
+        # Make the move, and wake the units that will notice it.
         gains[unit] += best_gain
-        fresh += best.target == fresh
-        work += 40 * len(members) + 100
-        starts, neighbours, weights = dynamics.graph
+        fresh, screened = fresh + (best.target == fresh), screened + 40 * len(members) + 100
+        book(conditions, ledger, units.of, labels, members, best)
+        ripple(echo, links, members, units.of, labels, fields, levels, -1.0)
+        keep_fields(sensitivities(placed(dynamics, units, members, labels, fields, best.target)), members, fields)
         for area in members:
             labels[area] = best.target
-            for link in range(starts[area], starts[area + 1]):
-                other = neighbours[link]
-                woken = units.of[other]
-                noticed = weights[link] > NOTICED * terrain.strength[other]
-                if noticed and resting[woken] and woken != unit and waiting < len(queue):
+            for link in range(links.starts[area], links.starts[area + 1]):
+                woken = units.of[links.neighbours[link]]
+                noticed = links.weights[link] > NOTICED * terrain.strength[links.neighbours[link]]
+                if noticed and resting[woken] and woken != unit and waiting < _VISITS_PER_UNIT * count:
                     queue[waiting], resting[woken] = woken, False
                     waiting += 1
-        take_levels(terrain.echo, members, fields, levels)
-        ripple(terrain.echo, dynamics.graph, members, units.of, labels, fields, levels, 1.0)
-    return gains, surveyed, work
+        take_levels(echo, members, fields, levels)
+        ripple(echo, links, members, units.of, labels, fields, levels, 1.0)
+    return gains, surveyed, screened

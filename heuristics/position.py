@@ -6,7 +6,7 @@ import numpy as np
 
 from regionopt.heuristics.conditions import BONUS, Prices
 from regionopt.model.arrays import Bools, Floats, Ints, Singles
-from regionopt.model.compiled import kernel
+from regionopt.model.compiled import inner_kernel, kernel
 from regionopt.model.dynamics import Dynamics, restrict
 from regionopt.model.gradient import Sensitivities, sensitivities
 
@@ -62,7 +62,7 @@ class Position(NamedTuple):
         return float(prices.infection * self.infections - prices.trip * self.mobility + prices.fines.dot(self.excess))
 
 
-@kernel
+@inner_kernel
 def keep_fields(found: Sensitivities, areas: Ints, fields: Singles) -> None:
     """Write what was ``found`` for ``areas`` into the whole country's fields."""
     for local in range(len(areas)):

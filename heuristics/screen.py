@@ -9,30 +9,30 @@ import numpy as np
 from regionopt.heuristics.position import PRICE
 from regionopt.heuristics.units import Units
 from regionopt.model.arrays import Ints, Singles
-from regionopt.model.compiled import kernel
+from regionopt.model.compiled import inner_kernel
 from regionopt.model.dynamics import Dynamics, restrict
 from regionopt.model.gradient import Sensitivities
 
 
-@kernel
+@inner_kernel
 def placed(dynamics: Dynamics, units: Units, members: Ints, labels: Ints, fields: Singles, region: int) -> Dynamics:
     """The epidemic among ``members``, as a part of the frozen ``region``."""
     starts, neighbours, weights = dynamics.graph
-    width = 2 * fields.shape[2]
-    outside, flat = np.zeros((len(members), width), np.float32), fields.reshape(len(fields), width)
+    outside = np.zeros((len(members), 2, fields.shape[2]), np.float32)
     for local in range(len(members)):
         area = members[local]
         for link in range(starts[area], starts[area + 1]):
             other = neighbours[link]
             if labels[other] == region and units.of[other] != units.of[area]:
                 trips = np.float32(weights[link])
-                for index in range(np.uint64(width)):
-                    outside[local, index] += trips * flat[other, index]
+                # The two rows lie end to end, so this runs on through the second.
+                for step in range(np.uint64(2 * fields.shape[2])):
+                    outside[local, 0, step] += trips * fields[other, 0, step]
     graph, population, start, rates, steps, _ = restrict(dynamics, units.of, members)
-    return Dynamics(graph, population, start, rates, steps, outside.reshape(len(members), 2, fields.shape[2]))
+    return Dynamics(graph, population, start, rates, steps, outside)
 
 
-@kernel
+@inner_kernel
 def caused(unit: Dynamics, found: Sensitivities) -> float:
     """The infections in a placed unit, and those that it causes in the rest of its region."""
     total = 0.0

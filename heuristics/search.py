@@ -53,7 +53,8 @@ class Search:
         """Descend from each seed and, unless the budget is tiny, from the closed and the open country."""
         closed = np.arange(len(self.landscape.problem.country))
         if self._tariff.has_shadow_prices:
-            seeds = [*seeds, self._calibrate(seeds[0] if seeds else closed, clock)]
+            with clock.ringing():
+                seeds = [*seeds, self._calibrate(seeds[0] if seeds else closed, clock)]
         extremes = [closed, 0 * closed, closed] if budget.work > _WORK_FOR_EXTREMES or not seeds else []
         self.descend_from([*seeds, *extremes], clock)
 
@@ -92,7 +93,7 @@ class Search:
 
     def _run(self, beginnings: Iterable[Begin], clock: Clock) -> None:
         under_way: deque[Callable[[], Offspring]] = deque()
-        with ThreadPoolExecutor(self._threads) as pool:
+        with ThreadPoolExecutor(self._threads) as pool, clock.ringing():
             for begin in beginnings:
                 if clock.expired:
                     break

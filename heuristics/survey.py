@@ -5,7 +5,7 @@ import numpy as np
 from regionopt.heuristics.echo import Echo
 from regionopt.heuristics.position import PREVALENCE, PRICE, Simulated
 from regionopt.model.arrays import Floats, Ints, Singles
-from regionopt.model.compiled import vector_kernel
+from regionopt.model.compiled import inner_kernel
 from regionopt.model.dynamics import Graph
 
 # The columns of a survey, which has a row for each region. The last two are scratch space.
@@ -14,7 +14,7 @@ TRIPS, HARM, _SENT, _RETURNED = range(4)
 _PASSING = 0.85
 
 
-@vector_kernel
+@inner_kernel
 def survey(
     links: Graph,
     echo: Echo,
@@ -24,25 +24,24 @@ def survey(
     labels: Ints,
     fields: Singles,
     levels: Floats,
+    probes: Singles,
     totals: Floats,
     regions: Ints,
 ) -> int:
     """Add the unit's daily trips with each region, and the infections that they bring, to ``totals``.
 
     The infections are linear around the unit ``alone``: a little low for other regions, and a little high for
-    its own. The regions are written into ``regions``, and their number is returned.
+    its own. The regions are written into ``regions``, and their number is returned. ``probes`` is scratch space.
     """
     starts, neighbours, weights = links
     steps, found = np.uint64(fields.shape[2]), 0
-    flat = fields.reshape(len(fields), 2 * fields.shape[2])
-    probes = np.empty((2, flat.shape[1]), np.float32)
     unit, own = alone.labels[members[0]], np.uint64(labels[members[0]])
     for area in members:
         for step in range(steps):
-            probes[0, step] = alone.fields[area, PRICE, step] * trust[area]
-            probes[0, steps + step] = alone.fields[area, PREVALENCE, step]
-            probes[1, step] = alone.fields[area, PRICE, step]
-            probes[1, steps + step] = fields[area, PREVALENCE, step]
+            probes[0, PREVALENCE, step] = alone.fields[area, PRICE, step] * trust[area]
+            probes[0, PRICE, step] = alone.fields[area, PREVALENCE, step]
+            probes[1, PREVALENCE, step] = alone.fields[area, PRICE, step]
+            probes[1, PRICE, step] = fields[area, PREVALENCE, step]
         round_trips = 0.0
         for link in range(starts[area], starts[area + 1]):
             other, trips = neighbours[link], weights[link]
@@ -50,8 +49,9 @@ def survey(
                 continue
             region = np.uint64(labels[other])
             probe, harm = np.uint64(region == own), np.float32(0.0)
+            # The two rows lie end to end, so this runs on through the second.
             for step in range(steps + steps):
-                harm += probes[probe, step] * flat[other, step]
+                harm += probes[probe, 0, step] * fields[other, 0, step]
             regions[found] = region
             found += totals[region, TRIPS] == 0
             totals[region, TRIPS] += trips

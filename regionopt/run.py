@@ -109,21 +109,22 @@ class Run:
     def _search(self, given: list[Evaluation], clock: Clock) -> None:
         if self._best is None:
             check_cap(self.problem, self.rules, clock)
-        seeds = [start.division for start in given]
-        if not given or self.subregions is not None or self.effort is None or self.effort >= _EFFORT_FOR_MILP:
+        effort, seeds = 1.0 if self.effort is None else self.effort, [start.division for start in given]
+        if not clock.expired and (not given or self.subregions is not None or effort >= _EFFORT_FOR_MILP):
             seeds += self._milp(clock)
         if self._best is not None:
             seeds.append(self._best.division)
-        budget = Budget.of(self.rules, 1.0 if self.effort is None else self.effort)
-        part = clock.portion(_SEARCH_SHARE if self.bound and self._best else 1.0)
-        with self._stage("search", part) as found:
-            landscape = Landscape(self.problem, self.objective, self.rules, self.bonuses)
-            search = Search(landscape, self.seed, self.threads, self._report)
-            search.begin([seed.labels for seed in dict.fromkeys(seeds)], budget, part)
-            search.evolve(budget, part)
-            found += self._harvest(search)
+        budget, search = Budget.of(self.rules, effort), None
+        with self._stage("search", part := clock.portion(_SEARCH_SHARE if self.bound and self._best else 1.0)) as found:
+            if not clock.expired:
+                landscape = Landscape(self.problem, self.objective, self.rules, self.bonuses)
+                search = Search(landscape, self.seed, self.threads, self._report)
+                search.begin([seed.labels for seed in dict.fromkeys(seeds)], budget, part)
+                search.evolve(budget, part)
+                found += self._harvest(search)
         if self._best is None:
-            closest = self._score(search.population.best.position.labels) if search.population.members else None
+            tried = search.population.members if search else []
+            closest = self._score(tried[0].position.labels) if tried else None
             raise explain_failure(self.problem, self.rules, closest, clock, proved=False)
         if self.bound:
             with self._stage("bound", part := clock.portion(_BOUND_SHARE)):
@@ -132,7 +133,7 @@ class Run:
                 )
                 self._upper_bound = proof.value
                 self._notes += proof.notes
-        if self.effort is None and clock.limited and not clock.expired:
+        if search and self.effort is None and clock.limited and not clock.expired:
             with self._stage("longer search", clock) as found:
                 search.evolve(budget.unhurried(), clock)
                 found += self._harvest(search)
@@ -145,7 +146,7 @@ class Run:
             found += self._feasible([self._score(subregions)])
         if self.subregions is not None and self.subregions.region_count > _MOST_SUBREGIONS:
             self._notes.append(f"The sub-regions were merged down to {subregions.region_count:,} for the MILP.")
-        if subregions.region_count > _MOST_SUBREGIONS:
+        if subregions.region_count > _MOST_SUBREGIONS or clock.expired:
             return [subregions]
         with self._stage("MILP", part := clock.portion(_MILP_SHARE)) as found:
             solutions = solve_surrogate(

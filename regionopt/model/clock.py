@@ -9,6 +9,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from regionopt.model.errors import require_number
 
 
@@ -19,6 +21,7 @@ class Clock:
         self.limit = math.inf if time_limit is None else require_number("time_limit", time_limit)
         self._started = time.perf_counter()
         self._interrupt = threading.Event()
+        self.alarm = np.zeros(1, dtype=bool)
 
     @classmethod
     def of(cls, time_limit: float | Clock | None) -> Clock:
@@ -59,6 +62,17 @@ class Clock:
         part = Clock(self.remaining * share if self.limited else None)
         part._interrupt = self._interrupt
         return part
+
+    @contextmanager
+    def ringing(self) -> Iterator[None]:
+        """Set ``alarm`` if the time runs out during the block. Compiled loops cannot read a clock, and poll that."""
+        timer = threading.Timer(min(self.remaining, threading.TIMEOUT_MAX), self.alarm.fill, [True])
+        if self.limited:
+            timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

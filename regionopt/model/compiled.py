@@ -14,6 +14,7 @@ from numba.core import event
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_REORDERING = {"contract", "reassoc", "nsz"}
 
 
 def _compile(function: _Function, **options: Any) -> _Function:
@@ -30,7 +31,12 @@ def kernel(function: _Function) -> _Function:
 
 def vector_kernel(function: _Function) -> _Function:
     """Compile ``function`` and let it reorder sums, so that reductions use vector instructions."""
-    return _compile(function, fastmath={"contract", "reassoc", "nsz"})
+    return _compile(function, fastmath=_REORDERING)
+
+
+def inner_kernel(function: _Function) -> _Function:
+    """Like ``vector_kernel``, for a ``function`` that only other kernels call. It compiles sooner."""
+    return cast(_Function, numba.njit(function, no_cpython_wrapper=True, fastmath=_REORDERING, **_OPTIONS))
 
 
 def inline_kernel(function: _Function) -> _Function:

@@ -9,7 +9,7 @@ from regionopt.heuristics.conditions import WRONG_COUNT
 from regionopt.heuristics.descent import Descent
 from regionopt.heuristics.landscape import Landscape
 from regionopt.heuristics.ledger import Ledger
-from regionopt.heuristics.moves import sweep
+from regionopt.heuristics.moves import Scratch, sweep
 from regionopt.heuristics.tariff import Tariff
 from regionopt.model.clock import Clock
 
@@ -30,8 +30,10 @@ def swept(descent, position, order):
     landscape, labels = descent.landscape, position.labels.copy()
     ledger = Ledger.of(position, landscape.problem.country.population, landscape.conditions)
     fixed = landscape.terrain, landscape.conditions, descent.prices, landscape.blocks, landscape.blocks_alone
-    asleep = np.zeros(landscape.blocks.size, dtype=bool)
-    gains = sweep(*fixed, labels, position.simulated.fields.copy(), ledger, np.array(order), asleep)[0]
+    asleep, scratch = np.zeros(landscape.blocks.size, dtype=bool), Scratch.of(position.simulated.fields)
+    gains = sweep(
+        *fixed, labels, position.simulated.fields.copy(), ledger, np.array(order), asleep, scratch, Clock().alarm
+    )[0]
     return labels, gains.sum(), ledger
 
 
