@@ -6,8 +6,6 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from regionopt.instances.writing import replacing, write_table
 from regionopt.model import Evaluation, InputError
 from regionopt.printable import Printable
@@ -26,7 +24,7 @@ def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list
     """
     printable = as_printable(answer)
     texts = {"result.json": _json(printable.to_dict()), "report.html": to_html(printable)}
-    tables: dict[str, pd.DataFrame] = getattr(printable, "to_files", dict)()
+    tables = printable.to_files()
     if (evaluation := evaluation_of(printable)) is not None:
         tables["division.csv"] = as_score(evaluation).to_frame()
         if not why_no_map(evaluation.division.country):

@@ -206,4 +206,4 @@ def test_any_other_study_gets_its_sentences_figures_and_tables(visit, kind, tmp_
     assert page.evaluate("document.images.length && [...document.images].every((image) => image.naturalWidth > 0)")
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE
     assert ro.load_result(tmp_path).to_dict() == study.to_dict()
-    assert all((tmp_path / name).exists() for name in getattr(study, "to_files", dict)())
+    assert all((tmp_path / name).exists() for name in study.to_files())
