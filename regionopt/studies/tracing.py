@@ -1,5 +1,6 @@
 """Tracing the frontier in rounds of independent probes."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from concurrent.futures import Executor
 from functools import partial
@@ -44,14 +45,14 @@ def frontier(
     Args:
         constraints: rules that every division must meet.
         benchmarks: divisions to match, by name, beside the usual ones.
-        effort: scales the work of each search.
+        effort: scales the work of each search, and by its square root their number.
         time_limit: seconds after which the points found so far are returned, as they are after Ctrl-C.
         executor: where the searches run. Without a time limit it does not change the result.
 
     Raises:
         InfeasibleError: if no division that meets the constraints is found.
     """
-    effort = require_number("effort", effort, above=True)
+    effort = require_number("effort", effort, 0, 1e6, above=True)
     rules = Rules.of(problem, constraints)
     setting = Setting(problem, rules.constraints, require_whole("seed", seed), None if executor is None else 1)
     tracer, clock = _Tracer(setting, rules, executor, progress), start_clock(time_limit, rules)
@@ -100,7 +101,7 @@ class _Tracer:
         stage = SharedClock.following(clock, 0.4 if self.front else 1)
         self._probe("the ends", gaps.at_ends(self.front, effort), stage)
         stage = SharedClock.following(clock, 0.55)
-        for size in _GAMMA_ROUNDS:
+        for size in _scaled(_GAMMA_ROUNDS, effort):
             self._search("bisecting on γ", gaps.between_supported(self.front, _GAMMA_EFFORT * effort), size, stage)
         stage = SharedClock.following(clock, 0.3)
         self._probe("matching benchmarks", gaps.at_floors(self.front, _GAMMA_EFFORT * effort, floors), stage)
@@ -115,7 +116,7 @@ class _Tracer:
     def _fill(self, clock: Clock, effort: float) -> None:
         """Floors find what takes a large change, and walks fill in around it."""
         stage = SharedClock.following(clock, 0.6)
-        for size in _FLOOR_ROUNDS:
+        for size in _scaled(_FLOOR_ROUNDS, effort):
             self._search("mobility floors", gaps.between_neighbours(self.front, _FLOOR_EFFORT * effort), size, stage)
         self._probe("filling gaps", gaps.across_gaps(self.front, _WALK_STEPS), SharedClock.following(clock, 1))
 
@@ -134,3 +135,7 @@ class _Tracer:
                 self.add(outcome.on(self.setting.problem) for outcome in answer)
             self._tell(f"{stage}: {len(self.front):,} points")
         self.cut_short |= clock.expired
+
+
+def _scaled(rounds: tuple[int, ...], effort: float) -> list[int]:
+    return [math.ceil(size * math.sqrt(effort)) for size in rounds]

@@ -18,7 +18,7 @@ STUDIES = {
     "events": lambda problem, **how: ro.simulate(problem, method="events", runs=35, **how),
     "sweep": lambda problem, **how: ro.sweep(problem, "adaptive", **how),
     "sensitivity": lambda problem, **how: ro.sensitivity(problem, effort=0.1, **how),
-    "frontier": lambda problem, **how: ro.frontier(problem, [ro.Apart(["a0", "a1"])], effort=0.1, **how),
+    "frontier": lambda problem, **how: ro.frontier(problem, [ro.Apart(["a0", "a1"])], effort=0.01, **how),
 }
 
 
@@ -36,7 +36,7 @@ def timeless(saved):
 
 @pytest.mark.parametrize("study", STUDIES.values(), ids=STUDIES)
 def test_results_are_the_same_on_every_executor(study, scheduler):
-    problem = random_problem(4, 12)
+    problem = random_problem(4, 16)
     alone = timeless(study(problem, seed=5).to_dict())
     with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(3) as three, Client(scheduler) as client:
         for executor in (one, three, client.get_executor()):
