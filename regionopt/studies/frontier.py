@@ -183,7 +183,9 @@ class Frontier(Printable):
             return dict(enumerate(self.points))
         totals = np.array([(point.mobility, point.infections) for point in self.points])
         along = ((totals[0] - totals) / (totals[0] - totals[-1])).sum(axis=1)
-        nearest = np.abs(along[:, None] - np.linspace(0, 2, _ROWS_SHOWN)).argmin(axis=0)
+        # A point with a range of γ tells more, so it is preferred within half a row's distance.
+        handicap = np.array([[point.gamma_range is None] for point in self.points]) / _ROWS_SHOWN
+        nearest = np.unique((np.abs(along[:, None] - np.linspace(0, 2, _ROWS_SHOWN)) + handicap).argmin(axis=0))
         return {position: self.points[position] for position in nearest.tolist()}
 
 
