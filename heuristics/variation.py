@@ -78,6 +78,12 @@ def restart(descent: Descent, first: Position, second: Position) -> Position:
     return reprice(descent, descent.jump(np.arange(len(first.labels)), first), second)
 
 
+def immigrate(descent: Descent, first: Position, second: Position) -> Position:
+    """Start again, and combine with the first at once: alone, a fresh start would lose to any of the population."""
+    fresh = descent.leiden(restart(descent, first, second), 1)
+    return rebuild(descent, first, fresh)
+
+
 # How often each is tried, after the gain for the work that each brought on the benchmarks.
 VARIATIONS: dict[Callable[..., Position], float] = {
     cross: 3,
@@ -90,6 +96,7 @@ VARIATIONS: dict[Callable[..., Position], float] = {
     reprice: 1,
     restart: 0.5,
     polish: 1,
+    immigrate: 0,
 }
 
 

@@ -11,7 +11,7 @@ class Work:
 
     def __init__(self, dynamics: Dynamics) -> None:
         self._areas, self._links, self._steps = len(dynamics.population), len(dynamics.graph.weights), dynamics.steps
-        self._plain = self._steps * (30_000 + 10 * self._areas + 1.0 * self._links)
+        self._plain = self._steps * (18_000 + 10 * self._areas + 1.0 * self._links)
         self.done = 0.0
 
     def add_simulation(self, areas: int, links: int) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
-from regionopt.constraints import Constraint
+from regionopt.constraints.protocol import Constraint, in_words
 from regionopt.model import Evaluation
 from regionopt.printable import counted, records
 from regionopt.score import Score
@@ -83,7 +83,7 @@ class Result(Score):
         """The answer, in plain sentences."""
         sentences = super().summary()
         if self.constraints:
-            sentences.insert(2, f"It meets {', '.join(map(str, self.constraints))}.")
+            sentences.insert(2, in_words(self.constraints, self.problem.country))
         if self.gap == 0:
             sentences.append("Proved optimal: no division does better.")
         elif self.gap is not None:

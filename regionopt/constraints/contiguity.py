@@ -29,6 +29,9 @@ class Contiguous(BuiltIn):
         division = evaluation.division
         return int(connected_pieces(borders, division.labels).max()) + 1 == division.region_count
 
+    def _in_words(self, country: Country) -> str:
+        return "every region is one piece of land"
+
     def _asks(self, problem: Problem) -> dict[str, Any]:
         borders, notes = _joined_borders(problem.country)
         return {"adjacency": borders, "notes": notes}

@@ -12,7 +12,7 @@ import numpy as np
 from regionopt.constraints.protocol import BuiltIn
 from regionopt.model.arrays import Ints, renumber
 from regionopt.model.country import Country
-from regionopt.model.errors import InputError, suggestion
+from regionopt.model.errors import InputError, listing, suggestion
 from regionopt.model.evaluation import Evaluation
 from regionopt.model.problem import Problem
 
@@ -31,6 +31,9 @@ class _OnGroups(BuiltIn):
     def __repr__(self) -> str:
         limited = "" if self.groups is None else f", {list(self.groups)!r}"
         return f"{type(self).__name__}({self.column!r}{limited})"
+
+    def _which(self) -> str:
+        return f"any {self.column}" if self.groups is None else f"{self.column} {listing(self.groups)}"
 
     def _chosen(self, country: Country) -> Ints:
         """A label for each area's group, or ``_NO_GROUP`` where the constraint does not cover it."""
@@ -54,6 +57,9 @@ class Within(_OnGroups):
         """Whether each region lies in one group."""
         return _determines(evaluation.division.labels, self._chosen(evaluation.problem.country))
 
+    def _in_words(self, country: Country) -> str:
+        return f"no region crosses the border of {self._which()}"
+
     def _asks(self, problem: Problem) -> dict[str, Any]:
         return {"zone": renumber(self._chosen(problem.country))}
 
@@ -66,6 +72,9 @@ class KeepWhole(_OnGroups):
         groups = self._chosen(evaluation.problem.country)
         covered = groups != _NO_GROUP
         return _determines(groups[covered], evaluation.division.labels[covered])
+
+    def _in_words(self, country: Country) -> str:
+        return f"no border cuts through {self._which()}"
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
         groups = self._chosen(problem.country)
@@ -85,6 +94,9 @@ class _OnAreas(BuiltIn):
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(map(repr, self.areas))})"
 
+    def _names(self, country: Country) -> str:
+        return country.areas.describe(country.areas.positions(self.areas))
+
     def _regions(self, evaluation: Evaluation) -> Ints:
         return evaluation.division.labels[evaluation.problem.country.areas.positions(self.areas)]
 
@@ -101,6 +113,9 @@ class Together(_OnAreas):
         """Whether the areas share a region."""
         return len(set(self._regions(evaluation))) == 1
 
+    def _in_words(self, country: Country) -> str:
+        return f"{self._names(country)} share a region"
+
     def _asks(self, problem: Problem) -> dict[str, Any]:
         return {"block": self._as_block(problem.country)}
 
@@ -111,6 +126,9 @@ class Apart(_OnAreas):
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether each area has a different region."""
         return len(set(self._regions(evaluation))) == len(self.areas)
+
+    def _in_words(self, country: Country) -> str:
+        return f"{self._names(country)} lie in different regions"
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
         return {"apart": np.array(list(combinations(problem.country.areas.positions(self.areas), 2)))}
@@ -125,6 +143,9 @@ class FixedRegion(_OnAreas):
         """Whether the areas are exactly one region."""
         members = evaluation.division.members[self._regions(evaluation)[0]]
         return set(members) == set(evaluation.problem.country.areas.positions(self.areas))
+
+    def _in_words(self, country: Country) -> str:
+        return f"one region is exactly {self._names(country)}"
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
         country = problem.country

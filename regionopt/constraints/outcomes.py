@@ -8,6 +8,7 @@ from scipy import sparse
 
 from regionopt.constraints.protocol import LAST_DIGITS, BuiltIn
 from regionopt.constraints.rows import RowTable
+from regionopt.model.country import Country
 from regionopt.model.errors import InputError, require_number
 from regionopt.model.evaluation import ROUNDING, Evaluation
 from regionopt.model.problem import Problem
@@ -28,6 +29,9 @@ class MaxInfections(BuiltIn):
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether infections stay under the cap."""
         return evaluation.infections <= self.infections * (1 + LAST_DIGITS)
+
+    def _in_words(self, country: Country) -> str:
+        return f"there are at most {self.infections:,.0f} infections"
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
         return {"max_infections": self.infections * (1 + LAST_DIGITS)}
@@ -56,6 +60,10 @@ class MinMobility(BuiltIn):
         """Whether enough trips are kept."""
         return evaluation.mobility >= self._floor(evaluation.problem)
 
+    def _in_words(self, country: Country) -> str:
+        amount = f"{self.trips:,.0f}" if self.share is None else f"{100 * self.share:.4g}% of all"
+        return f"at least {amount} trips are kept"
+
     def _asks(self, problem: Problem) -> dict[str, Any]:
         return {"min_mobility": self._floor(problem)}
 
@@ -78,6 +86,9 @@ class MaxTripLoss(BuiltIn):
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether the worst-off area keeps enough of its trips."""
         return bool(evaluation.division.trips_lost().max() <= self.share + ROUNDING)
+
+    def _in_words(self, country: Country) -> str:
+        return f"no area loses more than {100 * self.share:.4g}% of its trips"
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
         first, second, trips = problem.country.pairs

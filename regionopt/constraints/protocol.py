@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
@@ -42,6 +42,10 @@ class BuiltIn(ABC):
         """Whether the division is acceptable."""
 
     @abstractmethod
+    def _in_words(self, country: Country) -> str:
+        """What holds of a division that is allowed."""
+
+    @abstractmethod
     def _asks(self, problem: Problem) -> dict[str, Any]:
         """The fields of ``Requirements`` that this constraint sets."""
 
@@ -69,6 +73,12 @@ def as_constraint(given: ConstraintLike) -> Constraint:
     if not callable(given):
         raise InputError(f"a constraint must be a function or have an allows() method, got {given!r}")
     return Predicate(given)
+
+
+def in_words(constraints: Iterable[Constraint], country: Country) -> str:
+    """The constraints as a sentence for someone who did not write them."""
+    clauses = (one._in_words(country) if isinstance(one, BuiltIn) else f"the rule {one} holds" for one in constraints)
+    return f"As required, {'; '.join(clauses)}."
 
 
 def requirements_of(constraint: Constraint, problem: Problem) -> Requirements:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from regionopt.constraints.protocol import BuiltIn
+from regionopt.model.country import Country
 from regionopt.model.errors import require_number, require_whole
 from regionopt.model.evaluation import Evaluation
 from regionopt.model.problem import Problem
@@ -27,6 +28,9 @@ class MinPopulation(_OnPopulation):
         """Whether the smallest region is large enough."""
         return bool(evaluation.division.populations.min() >= self.people)
 
+    def _in_words(self, country: Country) -> str:
+        return f"every region has at least {self.people:,.0f} people"
+
     def _asks(self, problem: Problem) -> dict[str, Any]:
         return {"min_population": self.people}
 
@@ -37,6 +41,9 @@ class MaxPopulation(_OnPopulation):
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether the largest region is small enough."""
         return bool(evaluation.division.populations.max() <= self.people)
+
+    def _in_words(self, country: Country) -> str:
+        return f"every region has at most {self.people:,.0f} people"
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
         return {"max_population": self.people}
@@ -60,6 +67,9 @@ class MinRegions(_OnCount):
         """Whether there are enough regions."""
         return evaluation.division.region_count >= self.count
 
+    def _in_words(self, country: Country) -> str:
+        return f"the number of regions is at least {self.count:,}"
+
     def _asks(self, problem: Problem) -> dict[str, Any]:
         return {"min_regions": self.count}
 
@@ -70,6 +80,9 @@ class MaxRegions(_OnCount):
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether there are few enough regions."""
         return evaluation.division.region_count <= self.count
+
+    def _in_words(self, country: Country) -> str:
+        return f"the number of regions is at most {self.count:,}"
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
         return {"max_regions": self.count}

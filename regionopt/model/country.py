@@ -96,7 +96,7 @@ class Country:
     def __repr__(self) -> str:
         return (
             f"<Country {self.name}: {len(self):,} areas, {self.population.sum():,.0f} people, "
-            f"{self.daily_trips:,.0f} trips a day>"
+            f"{self.daily_trips:,.0f} trips a day{'; see its notes' if self.notes else ''}>"
         )
 
     @property

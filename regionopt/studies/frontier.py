@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regionopt.constraints import Constraint
+from regionopt.constraints.protocol import Constraint, in_words
 from regionopt.model import Evaluation, InputError, Objective, Problem
 from regionopt.model.errors import require_number
 from regionopt.model.evaluation import ROUNDING
@@ -156,7 +156,7 @@ class Frontier(Printable):
             "γ, the trips worth giving up to prevent one infection, is a policy choice.",
         ]
         if self.constraints:
-            sentences.append(f"Every division meets: {'; '.join(map(str, self.constraints))}.")
+            sentences.append(in_words(self.constraints, self.problem.country))
         if self.stopped != "finished":
             sentences.append(f"The search stopped early ({self.stopped}), so the curve may have gaps.")
         return sentences
