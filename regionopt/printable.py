@@ -64,8 +64,3 @@ def heading(kind: str, problem: Problem) -> dict[str, Any]:
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """A table's rows as plain data, with ``None`` where a value is missing."""
     return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
-
-
-def counted(count: int, noun: str) -> str:
-    """``1 run`` or ``1,000 runs``."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

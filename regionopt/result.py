@@ -12,7 +12,8 @@ import pandas as pd
 
 from regionopt.constraints.protocol import Constraint, in_words
 from regionopt.model import Evaluation
-from regionopt.printable import counted, records
+from regionopt.model.errors import counted
+from regionopt.printable import records
 from regionopt.score import Score
 
 if TYPE_CHECKING:

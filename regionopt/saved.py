@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from regionopt.model import Evaluation, InputError, Objective, Parameters, Problem
-from regionopt.model.errors import listing
-from regionopt.printable import FORMAT_VERSION, Printable, counted
+from regionopt.model.errors import counted, listing
+from regionopt.printable import FORMAT_VERSION, Printable
 
 _HEADING = {"kind": str, "fingerprint": str, "country": str, "parameters": dict}
 # Where each kind of study keeps its several divisions.

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from regionopt.model import Evaluation, InputError
-from regionopt.printable import Printable, counted, heading
+from regionopt.model.errors import counted
+from regionopt.printable import Printable, heading
 
 _REGIONS_SHOWN = 10
 

@@ -13,9 +13,10 @@ from regionopt.instances.reading.matching import area_column
 from regionopt.instances.reading.numerals import read_numbers
 from regionopt.instances.reading.options import option
 from regionopt.instances.reading.placing import Gazetteer, Placement, note_unknown, repeats_to_drop
-from regionopt.instances.reading.table import Labels, Table, counted
+from regionopt.instances.reading.table import Labels, Table
 from regionopt.model import limits
 from regionopt.model.arrays import Bools, Floats, Ints
+from regionopt.model.errors import counted
 
 
 class _Reports(NamedTuple):

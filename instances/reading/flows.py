@@ -14,10 +14,10 @@ from regionopt.instances.reading.options import Options
 from regionopt.instances.reading.placing import Gazetteer, note_unknown, repeats_to_drop
 from regionopt.instances.reading.sources import load
 from regionopt.instances.reading.square import read_square
-from regionopt.instances.reading.table import Table, counted
+from regionopt.instances.reading.table import Table
 from regionopt.model import limits
 from regionopt.model.arrays import Ints
-from regionopt.model.errors import InputError
+from regionopt.model.errors import InputError, counted
 
 
 class _ListColumns(NamedTuple):

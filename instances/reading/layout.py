@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.options import Options, option
-from regionopt.instances.reading.table import Labels, Table, as_text, counted
+from regionopt.instances.reading.table import Labels, Table, as_text
 from regionopt.instances.reading.vocabulary import KNOWN_HEADERS, plain
 from regionopt.model.arrays import Bools
-from regionopt.model.errors import InputError
+from regionopt.model.errors import InputError, counted
 
 _TOP_ROWS = 50
 _FOOTNOTE = re.compile(r"[#*©(].*|.*[^\W\d]:( .*)?|(\S+ ){4,}.*", re.DOTALL)

@@ -11,9 +11,9 @@ from scipy import sparse
 from regionopt.instances.reading.crosswalk import Crosswalk
 from regionopt.instances.reading.matching import AMBIGUOUS, UNKNOWN, Matcher
 from regionopt.instances.reading.options import option
-from regionopt.instances.reading.table import Labels, Table, counted
+from regionopt.instances.reading.table import Labels, Table
 from regionopt.model.arrays import Bools, Ints
-from regionopt.model.errors import InputError, listing, suggestion
+from regionopt.model.errors import InputError, counted, listing, suggestion
 
 
 class Placement(NamedTuple):

@@ -7,8 +7,9 @@ from scipy import sparse
 from regionopt.instances.reading.matching import area_column, is_number_column
 from regionopt.instances.reading.numerals import read_numbers
 from regionopt.instances.reading.placing import Gazetteer
-from regionopt.instances.reading.table import Labels, Table, counted
+from regionopt.instances.reading.table import Labels, Table
 from regionopt.instances.reading.vocabulary import HEADERS, plain
+from regionopt.model.errors import counted
 
 
 def read_square(table: Table, gazetteer: Gazetteer) -> sparse.csr_array | None:

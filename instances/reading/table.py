@@ -13,7 +13,7 @@ import pandas as pd
 from regionopt.instances.reading.options import Options
 from regionopt.instances.reading.vocabulary import TOTALS
 from regionopt.model.arrays import Bools, Ints
-from regionopt.model.errors import InputError, listing
+from regionopt.model.errors import InputError, counted, listing
 
 # A spreadsheet would run text that starts like this. Apostrophes count, so that adding one can be undone.
 FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
@@ -31,11 +31,6 @@ def as_text(cell: object) -> str:
     if isinstance(cell, float | np.floating) and cell.is_integer():
         return str(int(cell))
     return "" if pd.isna(cell) is True else str(cell)
-
-
-def counted(count: int, noun: str) -> str:
-    """``1 row`` or ``1,200 rows``."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 class Labels(NamedTuple):

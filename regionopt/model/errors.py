@@ -31,6 +31,11 @@ class InfeasibleError(RegionoptError):
         return f"none found in the time, though one may exist: {self.reason}"
 
 
+def counted(count: int, noun: str) -> str:
+    """``1 row`` or ``1,200 rows``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def listing(items: Iterable[object], most: int = 5) -> str:
     """``a, b and c``, cut short after ``most`` items."""
     words = [str(item) for item in items]

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from regionopt.printable import counted
+from regionopt.model.errors import counted
 from regionopt.report import style
 from regionopt.studies.bounds_comparison import BoundsComparison, Entry
 

@@ -14,7 +14,7 @@ import shapely
 from regionopt.instances.reading.table import FORMULA
 from regionopt.model import Evaluation, InputError
 from regionopt.model.arrays import Floats
-from regionopt.printable import counted
+from regionopt.model.errors import counted
 from regionopt.report.atlas import Atlas, rings_of, why_no_map
 from regionopt.report.layout import Layout, colour, hardest_hit, heads_of
 from regionopt.report.pictures import Picture

@@ -8,8 +8,8 @@ from matplotlib.colors import CenteredNorm
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
 from regionopt.model import Country, DivisionLike, Parameters, reproduction_number
+from regionopt.model.errors import counted
 from regionopt.model.reproduction import transmission_probability
-from regionopt.printable import counted
 from regionopt.report import style
 from regionopt.studies.sensitivity import Sensitivity
 

@@ -6,7 +6,8 @@ from functools import partial
 
 from regionopt.heuristics import benchmark_divisions
 from regionopt.model import Country, Evaluation, InputError, Problem
-from regionopt.printable import Printable, counted
+from regionopt.model.errors import counted
+from regionopt.printable import Printable
 from regionopt.report.atlas import Atlas
 from regionopt.report.bounds_figure import plot_bounds
 from regionopt.report.curves import plot_concentration, plot_epidemic

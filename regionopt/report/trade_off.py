@@ -12,7 +12,7 @@ from matplotlib.ticker import PercentFormatter
 
 from regionopt.model import Evaluation, InputError
 from regionopt.model.arrays import Floats
-from regionopt.printable import counted
+from regionopt.model.errors import counted
 from regionopt.report import style
 from regionopt.report.labels import label_points
 from regionopt.result import Result

@@ -10,7 +10,8 @@ import pandas as pd
 
 from regionopt.formulations.solution import SubregionSolution
 from regionopt.model import Division, Evaluation
-from regionopt.printable import counted, records
+from regionopt.model.errors import counted
+from regionopt.printable import records
 from regionopt.result import Result
 
 if TYPE_CHECKING:

@@ -10,7 +10,8 @@ import pandas as pd
 
 from regionopt.model import Country, InputError, Parameters
 from regionopt.model.cases import daily_states
-from regionopt.printable import FORMAT_VERSION, Printable, counted, records
+from regionopt.model.errors import counted
+from regionopt.printable import FORMAT_VERSION, Printable, records
 
 _ROWS_SHOWN = 12
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from regionopt.constraints import Constraint, ConstraintLike, Rules
 from regionopt.model import Evaluation, InfeasibleError, Objective, Problem
-from regionopt.model.errors import require_whole
-from regionopt.printable import Printable, counted, heading, records
+from regionopt.model.errors import counted, require_whole
+from regionopt.printable import Printable, heading, records
 from regionopt.studies.chooser import Chooser, start_clock
 from regionopt.studies.presenting import outcome, setting, side_by_side
 

@@ -10,9 +10,9 @@ import pandas as pd
 
 from regionopt.constraints import Constraint
 from regionopt.model import Evaluation, Problem
-from regionopt.model.errors import listing
+from regionopt.model.errors import counted, listing
 from regionopt.model.evaluation import ROUNDING
-from regionopt.printable import Printable, counted, heading, records
+from regionopt.printable import Printable, heading, records
 from regionopt.studies.presenting import setting
 
 

@@ -11,9 +11,9 @@ import pandas as pd
 
 from regionopt.model import Evaluation, Problem
 from regionopt.model.arrays import Floats, read_only
-from regionopt.model.errors import require_choice, require_number
+from regionopt.model.errors import counted, require_choice, require_number
 from regionopt.model.state import COMPARTMENTS
-from regionopt.printable import Printable, counted, heading, records
+from regionopt.printable import Printable, heading, records
 from regionopt.studies.presenting import setting
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)

@@ -13,8 +13,8 @@ from regionopt.cli import inputs, options, output
 from regionopt.instances import write_country
 from regionopt.model import Country, Division, Parameters, Problem, State, reproduction
 from regionopt.model.arrays import Ints
-from regionopt.model.errors import listing
-from regionopt.printable import FORMAT_VERSION, Printable, counted, records
+from regionopt.model.errors import counted, listing
+from regionopt.printable import FORMAT_VERSION, Printable, records
 
 _SHOWN = 5
 
