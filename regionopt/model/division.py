@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -57,11 +57,6 @@ class Division:
     def closed(cls, country: Country) -> Division:
         """Every area by itself: no travel."""
         return cls(country, np.arange(len(country)))
-
-    @classmethod
-    def isolating(cls, country: Country, areas: Iterable[object]) -> Division:
-        """Two regions: the given areas, and the rest of the country."""
-        return cls(country, np.isin(np.arange(len(country)), country.areas.positions(areas)))
 
     @property
     def country(self) -> Country:
