@@ -25,6 +25,8 @@ _DESTINATIONS = 54
 _ONSETS = "b br d dr f g gr h k l m n p r s st t tr v w".split()  # noqa: SIM905
 _VOWELS = ["a", "e", "i", "o", "u"]
 _CODAS = ["l", "n", "r", "s", "m"]
+# These would make rude names, such as with "stead" after them.
+_RESPELT = {stem: f"{stem[0]}ea{stem[2]}" for stem in ("bum", "dum", "kum", "pis", "pus", "tos", "tur")}
 _ENDINGS = "berg bourne bridge by dale den field ford gate haven holm mere mouth stead ton vik wick wold".split()  # noqa: SIM905
 
 
@@ -117,9 +119,10 @@ def _populations(random: np.random.Generator, towns: Floats) -> Floats:
 
 def _names(random: np.random.Generator, size: int) -> list[str]:
     syllables = [onset + vowel for onset in _ONSETS for vowel in _VOWELS]
-    stems = [syllable + coda for syllable in syllables for coda in _CODAS]
+    stems = [_RESPELT.get(syllable + coda, syllable + coda) for syllable in syllables for coda in _CODAS]
     if size > len(stems) * len(_ENDINGS) // 2:
-        stems += [syllable + stem for syllable in syllables for stem in stems]
+        # The "l" keeps the two syllables from spelling a word.
+        stems += [f"{syllable}l{stem}" for syllable in syllables for stem in stems]
     picks = random.choice(len(stems) * len(_ENDINGS), size, replace=False)
     return [(stems[pick // len(_ENDINGS)] + _ENDINGS[pick % len(_ENDINGS)]).capitalize() for pick in picks]
 

@@ -33,3 +33,9 @@ def test_shapes_tile_the_land_and_districts_are_connected(areas, seed):
 def test_the_seed_decides():
     first, again, other = (Problem(instances.demo(30, seed)).fingerprint for seed in (1, 1, 2))
     assert first == again != other
+
+
+@pytest.mark.parametrize("areas", [80, 4000, 5000])
+def test_no_town_has_a_rude_name(areas):
+    rude = ("Piss", "Puss", "Toss", "Turd", "Bum", "Dumb", "Penis", "Semen", "Moron")
+    assert not [name for name in instances.demo(areas).names if name.startswith(rude)]
