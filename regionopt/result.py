@@ -87,6 +87,8 @@ class Result(Score):
             sentences.insert(2, in_words(self.constraints, self.problem.country))
         if self.gap == 0:
             sentences.append("Proved optimal: no division does better.")
+        elif self.gap is not None and self.gap >= 1:
+            sentences.append("Nothing was proved about how much lower that cost could be.")
         elif self.gap is not None:
             at_most = math.ceil(self.gap * 1e4) / 1e4
             sentences.append(f"Proved: no division can lower that cost by more than {at_most:.2%}.")

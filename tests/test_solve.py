@@ -175,3 +175,10 @@ def test_few_infected_people_bring_a_warning(demo):
     few = ro.solve(ro.Problem(demo.country, ro.Spread(5)), effort=0, bound=False)
     assert any("chance dominates" in note for note in few.notes)
     assert not ro.solve(demo, effort=0, bound=False).notes
+
+
+def test_a_bound_that_rules_nothing_out_is_not_called_a_proof():
+    result = ro.solve(ro.Problem(ro.instances.demo(24)), time_limit=0)
+    assert result.gap >= 1
+    assert "Nothing was proved" in str(result)
+    assert "Proved" not in str(result)
