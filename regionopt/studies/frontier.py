@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regionopt.constraints.protocol import Constraint, in_words
+from regionopt.constraints.protocol import in_words
 from regionopt.model import Evaluation, InputError, Objective, Problem
 from regionopt.model.errors import require_number
 from regionopt.model.evaluation import ROUNDING
-from regionopt.printable import Printable, heading, records
+from regionopt.printable import records
 from regionopt.result import Stopped
 from regionopt.studies.pareto import gamma_ranges, non_dominated
 from regionopt.studies.presenting import outcome, setting, side_by_side
+from regionopt.studies.searched import Searched
 from regionopt.studies.sweep import Sweep
 
 _ROWS_SHOWN = 16
@@ -57,7 +58,7 @@ class Match:
 
 
 @dataclass(frozen=True, repr=False)
-class Frontier(Printable):
+class Frontier(Searched):
     """The non-dominated divisions found.
 
     Attributes:
@@ -71,12 +72,8 @@ class Frontier(Printable):
     problem: Problem
     points: tuple[FrontierPoint, ...]
     benchmarks: tuple[Match, ...]
-    constraints: tuple[Constraint, ...] = ()
     sweeps: tuple[Sweep, ...] = ()
-    seed: int = 0
-    seconds: float = 0.0
     stopped: Stopped = "finished"
-    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -119,12 +116,8 @@ class Frontier(Printable):
         """Plain data. JSON has no infinity, so the last ``gamma_to`` is ``None``."""
         rows = records(self.to_frame().replace(math.inf, math.nan))
         return {
-            **heading("frontier", self.problem),
-            "constraints": [str(constraint) for constraint in self.constraints],
-            "seed": self.seed,
-            "seconds": self.seconds,
+            **self._heading("frontier", self.problem),
             "stopped": self.stopped,
-            "notes": list(self.notes),
             "points": [{**row, "division": one.division.to_dict()} for row, one in zip(rows, self.points, strict=True)],
             "sweeps": [sweep.to_dict() for sweep in self.sweeps],
             "benchmarks": [

@@ -6,19 +6,20 @@ from typing import Any
 
 import pandas as pd
 
-from regionopt.constraints import Constraint, ConstraintLike, Rules
+from regionopt.constraints import ConstraintLike, Rules
 from regionopt.model import Evaluation, InfeasibleError, Objective, Problem
 from regionopt.model.errors import counted, require_whole
-from regionopt.printable import Printable, heading, records
+from regionopt.printable import records
 from regionopt.studies.chooser import Chooser, start_clock
 from regionopt.studies.presenting import outcome, setting, side_by_side
+from regionopt.studies.searched import Searched
 
 MAX_PERIODS = 1_000
 _TOTALS = ("mobility", "infections", "cost")
 
 
 @dataclass(frozen=True, repr=False)
-class Plan(Printable):
+class Plan(Searched):
     """Two courses of the epidemic, each as one evaluation a period.
 
     Attributes:
@@ -28,10 +29,6 @@ class Plan(Printable):
 
     periods: tuple[Evaluation, ...]
     unchanged: tuple[Evaluation, ...]
-    constraints: tuple[Constraint, ...] = ()
-    seed: int = 0
-    seconds: float = 0.0
-    notes: tuple[str, ...] = ()
 
     @property
     def problem(self) -> Problem:
@@ -67,11 +64,7 @@ class Plan(Printable):
         """Plain data; ``periods`` holds the rows of ``to_frame``, each with its division."""
         rows = records(self.to_frame().reset_index())
         return {
-            **heading("plan", self.problem),
-            "constraints": [str(constraint) for constraint in self.constraints],
-            "seed": self.seed,
-            "seconds": self.seconds,
-            "notes": list(self.notes),
+            **self._heading("plan", self.problem),
             "gamma": self.periods[0].gamma,
             **self.totals.to_dict("index"),
             "saving": self.saving,
@@ -151,7 +144,14 @@ def plan(
     unchanged = chosen[:1]
     while len(unchanged) < periods:
         unchanged.append(_after(unchanged[-1]).evaluate(chosen[0].division, chooser.weights))
-    return Plan(tuple(chosen), tuple(unchanged), chooser.constraints, chooser.seed, clock.elapsed, rules.notes)
+    return Plan(
+        tuple(chosen),
+        tuple(unchanged),
+        constraints=chooser.constraints,
+        seed=chooser.seed,
+        seconds=clock.elapsed,
+        notes=rules.notes,
+    )
 
 
 def _after(period: Evaluation) -> Problem:

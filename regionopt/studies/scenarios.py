@@ -88,7 +88,15 @@ def sensitivity(
         )
         for index, kept in enumerate(_in_each(variants, base))
     )
-    return Sensitivity(base, others, scenarios, chooser.constraints, chooser.seed, clock.elapsed, rules.notes)
+    return Sensitivity(
+        base,
+        others,
+        scenarios,
+        constraints=chooser.constraints,
+        seed=chooser.seed,
+        seconds=clock.elapsed,
+        notes=rules.notes,
+    )
 
 
 def _changes(ranges: Mapping[str, Iterable[float]]) -> list[tuple[str, float]]:

@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from regionopt.constraints import Constraint
 from regionopt.model import Evaluation, Problem
 from regionopt.model.errors import counted, listing
 from regionopt.model.evaluation import ROUNDING
-from regionopt.printable import Printable, heading, records
+from regionopt.printable import records
 from regionopt.studies.presenting import setting
+from regionopt.studies.searched import Searched
 
 
 @dataclass(frozen=True)
@@ -54,16 +54,12 @@ class Scenario:
 
 
 @dataclass(frozen=True, repr=False)
-class Sensitivity(Printable):
+class Sensitivity(Searched):
     """A ``base`` division and its ``benchmarks`` at the given parameters, and in each of the ``scenarios``."""
 
     base: Evaluation
     benchmarks: Mapping[str, Evaluation]
     scenarios: tuple[Scenario, ...]
-    constraints: tuple[Constraint, ...] = ()
-    seed: int = 0
-    seconds: float = 0.0
-    notes: tuple[str, ...] = ()
 
     @property
     def problem(self) -> Problem:
@@ -112,11 +108,7 @@ class Sensitivity(Printable):
         """Plain data; ``scenarios`` holds the rows of ``to_frame``, each with its best division."""
         rows = records(self.to_frame().reset_index())
         return {
-            **heading("sensitivity", self.problem),
-            "constraints": [str(constraint) for constraint in self.constraints],
-            "seed": self.seed,
-            "seconds": self.seconds,
-            "notes": list(self.notes),
+            **self._heading("sensitivity", self.problem),
             "gamma": self.base.gamma,
             "mobility": self.base.mobility,
             "infections": self.base.infections,

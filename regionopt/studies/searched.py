@@ -1,0 +1,26 @@
+"""What the studies that search for divisions record about their run."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from regionopt.constraints import Constraint
+from regionopt.model import Problem
+from regionopt.printable import Printable, heading
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Searched(Printable):
+    """A study with the ``constraints`` and ``seed`` of its searches, the ``seconds`` that it took, and ``notes``."""
+
+    constraints: tuple[Constraint, ...] = ()
+    seed: int = 0
+    seconds: float = 0.0
+    notes: tuple[str, ...] = ()
+
+    def _heading(self, kind: str, problem: Problem) -> dict[str, Any]:
+        return heading(kind, problem) | {
+            "constraints": [str(constraint) for constraint in self.constraints],
+            "seed": self.seed,
+            "seconds": self.seconds,
+            "notes": list(self.notes),
+        }
