@@ -64,3 +64,8 @@ def heading(kind: str, problem: Problem) -> dict[str, Any]:
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """A table's rows as plain data, with ``None`` where a value is missing."""
     return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
+
+
+def gamma_text(gamma: float) -> str:
+    """γ as people read it: whole when it is large, and otherwise to three digits."""
+    return f"{gamma:,.0f}" if gamma >= 100 else f"{gamma:.3g}"

@@ -7,7 +7,7 @@ import pandas as pd
 
 from regionopt.model import Evaluation, InputError
 from regionopt.model.errors import counted
-from regionopt.printable import Printable, heading
+from regionopt.printable import Printable, gamma_text, heading
 
 _REGIONS_SHOWN = 10
 
@@ -82,8 +82,7 @@ class Score(Printable, Evaluation):
         if star is not None:
             multiple = "this is γ*" if self.gamma == star else f"this is {self.gamma / star:.3g} times γ*"
             scale = f"; {multiple}, at which open and closed cost the same, and which only illustrates"
-        gamma = f"{self.gamma:,.0f}" if self.gamma >= 1000 else f"{self.gamma:.4g}"
         return (
-            f"Its cost, trips lost + γ × infections, is {self.cost:,.0f} at γ = {gamma} trips per "
+            f"Its cost, trips lost + γ × infections, is {self.cost:,.0f} at γ = {gamma_text(self.gamma)} trips per "
             f"infection. γ is a policy choice{scale}."
         )

@@ -15,6 +15,7 @@ from regionopt.instances.reading.table import FORMULA
 from regionopt.model import Evaluation, InputError
 from regionopt.model.arrays import Floats
 from regionopt.model.errors import counted
+from regionopt.printable import gamma_text
 from regionopt.report.atlas import Atlas, rings_of, why_no_map
 from regionopt.report.layout import Layout, colour, hardest_hit, heads_of
 from regionopt.report.pictures import Picture
@@ -105,7 +106,7 @@ def _advice(point: Evaluation) -> str:
         return ""
     if point.gamma_range is None:
         return "The best found if at least this share of trips must be kept; for any one γ, another is better."
-    least, most = (f"{gamma:,.0f}" if gamma >= 100 else f"{gamma:.3g}" for gamma in point.gamma_range)
+    least, most = map(gamma_text, point.gamma_range)
     worth = f"{least} or more" if point.gamma_range[1] == math.inf else f"{least} to {most}"
     return f"The best found if preventing one infection is worth {worth} trips (γ)."
 

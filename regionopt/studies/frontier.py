@@ -14,7 +14,7 @@ from regionopt.constraints.protocol import in_words
 from regionopt.model import Evaluation, InputError, Objective, Problem
 from regionopt.model.errors import require_number
 from regionopt.model.evaluation import ROUNDING
-from regionopt.printable import records
+from regionopt.printable import gamma_text, records
 from regionopt.result import Stopped
 from regionopt.studies.pareto import gamma_ranges, non_dominated
 from regionopt.studies.presenting import outcome, setting, side_by_side
@@ -193,7 +193,7 @@ def _range_or_nan(point: FrontierPoint) -> tuple[float, float]:
 def _range_text(point: FrontierPoint) -> str:
     if point.gamma_range is None:
         return "none"
-    least, most = (f"{gamma:,.0f}" if gamma >= 100 else f"{gamma:.3g}" for gamma in point.gamma_range)
+    least, most = map(gamma_text, point.gamma_range)
     return f"{least} and up" if point.gamma_range[1] == math.inf else f"{least} to {most}"
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from regionopt.constraints import ConstraintLike, Rules
 from regionopt.model import Evaluation, InfeasibleError, Objective, Problem
 from regionopt.model.errors import counted, require_whole
-from regionopt.printable import records
+from regionopt.printable import gamma_text, records
 from regionopt.studies.chooser import Chooser, start_clock
 from regionopt.studies.presenting import outcome, setting, side_by_side
 from regionopt.studies.searched import Searched
@@ -82,7 +82,8 @@ class Plan(Searched):
         totals, first = self.totals, self.periods[0]
         shares = totals.mobility / (len(self.periods) * self.problem.open_mobility)
         saved = self.saving / (totals.cost["unchanged"] or 1.0)
-        weighed = f"At γ = {first.gamma:,.6g}" if first.weights.goal == "trade-off" else f"For the {first.weights.goal}"
+        goal = first.weights.goal
+        weighed = f"At γ = {gamma_text(first.gamma)}" if goal == "trade-off" else f"For the {goal}"
         return [
             setting(self.problem, len(self.periods)),
             f"Choosing again every {counted(self.problem.horizon, 'day')} keeps {shares['replanned']:.1%} of trips "

@@ -47,3 +47,8 @@ def test_a_cap_that_cannot_be_held_names_its_period():
 def test_there_must_be_a_period():
     with pytest.raises(ro.InputError, match="periods"):
         ro.plan(random_problem(0, 3), periods=0)
+
+
+def test_a_large_gamma_is_written_out():
+    planned = ro.plan(ro.Problem(ro.instances.demo(4)), 2_474_450, periods=1)
+    assert "γ = 2,474,450," in str(planned)
