@@ -3,13 +3,16 @@
 import argparse
 import multiprocessing
 import signal
-from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from regionopt.cli.output import note
 from regionopt.model import InputError, RegionoptError
 from regionopt.model.errors import require_whole
+
+_Answer = TypeVar("_Answer")
 
 MAX_JOBS = 256
 _CONNECT_SECONDS = 10
@@ -33,7 +36,7 @@ def executor_from(args: argparse.Namespace, *, threads: bool = False) -> Iterato
         yield None
         return
     jobs = require_whole("--jobs", args.jobs, 1, MAX_JOBS)
-    pool = ThreadPoolExecutor(jobs) if threads or jobs == 1 else _processes(jobs)
+    pool = ThreadPoolExecutor(jobs) if threads or jobs == 1 else _Processes(jobs)
     try:
         yield pool
     except BrokenExecutor:
@@ -42,10 +45,30 @@ def executor_from(args: argparse.Namespace, *, threads: bool = False) -> Iterato
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _processes(count: int) -> Executor:
-    # Forking a process that has threads can deadlock. On Ctrl-C the workers end at once, with no traceback.
-    context = multiprocessing.get_context("spawn")
-    return ProcessPoolExecutor(count, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
+class _Processes(ProcessPoolExecutor):
+    """Workers that end on Ctrl-C with no traceback, even while they are still importing."""
+
+    def __init__(self, count: int) -> None:
+        # Forking a process that has threads can deadlock.
+        super().__init__(count, multiprocessing.get_context("spawn"), _end_on_interrupt)
+
+    def submit(self, function: Callable[..., _Answer], /, *args: Any, **keywords: Any) -> Future[_Answer]:
+        """Workers are started here, and inherit the held signal."""
+        _hold_interrupts(True)
+        try:
+            return super().submit(function, *args, **keywords)
+        finally:
+            _hold_interrupts(False)
+
+
+def _end_on_interrupt() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    _hold_interrupts(False)
+
+
+def _hold_interrupts(hold: bool) -> None:
+    if hasattr(signal, "pthread_sigmask"):  # Windows has none.
+        signal.pthread_sigmask(signal.SIG_BLOCK if hold else signal.SIG_UNBLOCK, [signal.SIGINT])
 
 
 @contextmanager

@@ -1,12 +1,19 @@
 import json
+import multiprocessing
+import os
+import signal
 import socket
 import sys
+import time
+from argparse import Namespace
+from concurrent.futures import BrokenExecutor
 
 import pandas as pd
 import pytest
 
 import regionopt as ro
 from regionopt.cli import main, parallel
+from regionopt.run import Run
 
 # Each command, a phrase of its output, and the rows of a table that it saves.
 COMMANDS = {
@@ -88,3 +95,31 @@ def test_a_scheduler_that_does_not_answer_is_named(country, silent_address, caps
     monkeypatch.setattr(parallel, "_CONNECT_SECONDS", 0.3)
     assert main(["simulate", "land", "--spread", "--scheduler", silent_address]) == 2
     assert f"cannot reach a Dask scheduler at {silent_address}" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", ["plan", "sensitivity"])
+def test_ctrl_c_ends_a_study_in_one_line(command, country, capsys, monkeypatch):
+    execute = Run.execute
+
+    def interrupted(run, clock):
+        clock.interrupt()
+        return execute(run, clock)
+
+    monkeypatch.setattr(Run, "execute", interrupted)
+    assert main([command, "land", "--spread", "--json"]) == 130
+    out, err = capsys.readouterr()
+    assert not out
+    assert [line for line in err.splitlines() if not line.startswith(("Note:", "Compiling"))] == [
+        "Interrupted before there was an answer."
+    ]
+
+
+def test_ctrl_c_ends_a_worker_that_is_still_starting_without_a_traceback(capfd):
+    others = set(multiprocessing.active_children())
+    with parallel.executor_from(Namespace(scheduler=None, jobs=2)) as pool:
+        future = pool.submit(time.sleep, 30)
+        time.sleep(0.3)  # Long enough for Python to start, and too short to import regionopt.
+        for worker in set(multiprocessing.active_children()) - others:
+            os.kill(worker.pid, signal.SIGINT)
+        assert isinstance(future.exception(), BrokenExecutor)
+    assert "Traceback" not in capfd.readouterr().err
