@@ -169,6 +169,19 @@ def test_every_region_can_be_listed(visit, frontier, frontier_folder):
     expect(page.locator("#region-rows tr")).to_have_count(frontier.points[-1].division.region_count)
 
 
+def test_a_printed_page_lists_every_region(visit, frontier, frontier_folder):
+    page = visit(frontier_folder)
+    page.locator("#slider").press("Home")
+    rows = page.locator("#region-rows tr")
+    on_screen = rows.count()
+    page.evaluate(
+        "addEventListener('beforeprint', () => (printed = document.querySelector('#region-rows').rows.length))"
+    )
+    page.pdf()
+    assert page.evaluate("printed") == frontier.points[-1].division.region_count > on_screen
+    expect(rows).to_have_count(on_screen)
+
+
 def test_nothing_spills_over_the_edge_of_a_phone(visit, frontier_folder, result_folder):
     for folder in (frontier_folder, result_folder):
         assert visit(folder, PHONE).evaluate("document.documentElement.scrollWidth") == PHONE

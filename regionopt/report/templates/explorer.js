@@ -103,6 +103,9 @@ byId("more-regions").onclick = () => {
   listed += REGIONS_AT_A_TIME;
   listRegions();
 };
+// Paper has no button to ask for the rest.
+window.onbeforeprint = () => fill(byId("region-rows"), division.regions.map(regionRow));
+window.onafterprint = listRegions;
 if (byId("curve")) {
   byId("curve").onclick = (event) => choose(nearestOnCurve(event));
   byId("curve").onpointermove = (event) => place(byId("aimed"), nearestOnCurve(event));
