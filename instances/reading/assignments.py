@@ -36,7 +36,9 @@ def read_state_table(table: Table, country: Country, name: str) -> State:
     used = {key, *columns.values()}
     unused = [at for at in table.columns if at not in used and plain(table.header[at]) not in _DESCRIPTIVE]
     if absent := [compartment for compartment in COMPARTMENTS[1:] if compartment not in columns]:
-        table.note(f"nobody is {listing(absent)}" + f"; did not use {table.describe(unused)}" * bool(unused))
+        table.note(
+            f"{listing(absent)} not given, so taken as 0" + f"; did not use {table.describe(unused)}" * bool(unused)
+        )
     areas = gazetteer.place_once(table, key)
     counts = read_numbers(table, list(columns.values()))[areas >= 0]
     areas = areas[areas >= 0]
@@ -73,7 +75,8 @@ def saved_division(path: Path) -> dict[str, object]:
         raise InputError(f"{path.name} cannot be read as JSON: {error}") from None
     if isinstance(saved, dict) and "format_version" in saved and "division" not in saved:
         raise InputError(
-            f"{path.name} is a saved {saved.get('kind', 'study')}, not one division; give one of its CSV files"
+            f"{path.name} is a saved {saved.get('kind', 'study')}, not one division; "
+            "give its divisions.csv, and name the column with --column region=HEADER"
         )
     division = saved.get("division", saved) if isinstance(saved, dict) else None
     if not isinstance(division, dict):

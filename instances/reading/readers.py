@@ -143,6 +143,8 @@ def read_division(source: Any, country: Country, *, notes: list[str] | None = No
         if not Path(source).suffix and not os.path.exists(source):
             hint = suggestion(source, choices) or f"; there are {listing(choices, 12)}"
             raise InputError(f"{source!r} is neither a file nor a grouping column{hint}")
+    if is_path(source) and (saved := Path(source, "result.json")).is_file():
+        source = saved
     if is_path(source) and Path(source).suffix.lower() == ".json":
         table = replace(load(saved_division(Path(source)), "division", settings, []), name=Path(source).name)
     else:

@@ -70,3 +70,8 @@ def test_bad_divisions(write, name, text, message):
 def test_a_misspelt_column():
     with pytest.raises(InputError, match="did you mean 'province'"):
         read_division("provinse", COUNTRY)
+
+
+def test_the_folder_of_a_saved_result_gives_its_division(write):
+    saved = write("result.json", json.dumps({"format_version": 1, "division": PROVINCES.to_dict()}))
+    assert read_division(saved.parent, COUNTRY) == PROVINCES
