@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from regionopt.constraints import Rules
 
-_WORK = 2_000
-_PATIENCE = 700
+_WORK = 2_400
+_PATIENCE = 900
 # A search with time to spare still ends when it has found nothing for this many times its usual patience.
 _UNHURRIED = 60
 

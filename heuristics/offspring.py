@@ -14,7 +14,7 @@ from regionopt.heuristics.tariff import Tariff
 from regionopt.model.arrays import Bools
 
 _MOST_RAISES = 12
-_ROUNDS = 2
+_ROUNDS = 1
 
 
 class Offspring(NamedTuple):

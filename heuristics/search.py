@@ -27,7 +27,8 @@ Begin = Callable[[Descent], Position]
 # Descents under way at once. Each is bred from what was known this many descents earlier, however many
 # threads there are, so the answer does not depend on them.
 _IN_FLIGHT = 4
-_POPULATION = 10
+# A small population improves fastest, and a large one gets furthest, so it grows with the work done.
+_FEWEST_MEMBERS, _MOST_MEMBERS, _WORK_PER_MEMBER = 3, 12, 1_000
 _CALIBRATION_STEPS = 7
 _WORK_FOR_EXTREMES = 500
 
@@ -41,7 +42,7 @@ class Search:
     """
 
     def __init__(self, landscape: Landscape, seed: int, threads: int, report: Callable[[Position], None]) -> None:
-        self.landscape, self.population = landscape, Population(landscape, _POPULATION)
+        self.landscape, self.population = landscape, Population(landscape)
         self.work = self.last_gain = 0.0
         self._tariff = Tariff.first_guess(landscape)
         self._rng = np.random.default_rng(seed)
@@ -112,4 +113,4 @@ class Search:
             self.last_gain = self.work
             if member.feasible:
                 self._report(member.position)
-        self.population.admit(member)
+        self.population.admit(member, min(_FEWEST_MEMBERS + int(self.work / _WORK_PER_MEMBER), _MOST_MEMBERS))

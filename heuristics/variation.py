@@ -78,25 +78,18 @@ def restart(descent: Descent, first: Position, second: Position) -> Position:
     return reprice(descent, descent.jump(np.arange(len(first.labels)), first), second)
 
 
-def immigrate(descent: Descent, first: Position, second: Position) -> Position:
-    """Start again, and combine with the first at once: alone, a fresh start would lose to any of the population."""
-    fresh = descent.leiden(restart(descent, first, second), 1)
-    return rebuild(descent, first, fresh)
-
-
 # How often each is tried, after the gain for the work that each brought on the benchmarks.
 VARIATIONS: dict[Callable[..., Position], float] = {
     cross: 3,
     rebuild: 2.5,
     transplant: 1.5,
-    shift: 1,
-    carve: 1,
+    shift: 4,
+    carve: 2,
     merge: 1,
     dissolve: 0.7,
-    reprice: 1,
-    restart: 0.5,
+    reprice: 0.3,
+    restart: 0.15,
     polish: 1,
-    immigrate: 0,
 }
 
 
