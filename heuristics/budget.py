@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from regionopt.constraints import Rules
 
-_WORK = 2_400
+_WORK = 1_600
 _PATIENCE = 900
 # A search with time to spare still ends when it has found nothing for this many times its usual patience.
 _UNHURRIED = 60

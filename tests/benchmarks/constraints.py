@@ -43,7 +43,7 @@ def slowdowns():
             free = np.median([ro.solve(problem, seed=seed).seconds for seed in range(3)])
             for constraint in typical_constraints(problem):
                 result, name = ro.solve(problem, constraints=[constraint]), type(constraint).__name__
-                price = f", +{result.cost / row.best_known_cost - 1:.2%}" if result.weights.goal == "trade-off" else ""
+                price = f", {result.cost / row.best_known_cost - 1:+.2%}" if result.weights.goal == "trade-off" else ""
                 table.setdefault(name, {"constraint": name})[label(row)] = f"{result.seconds / free:.1f}×{price}"
     return table.values()
 

@@ -40,8 +40,9 @@ def leidenalg_alone(problem, gamma):
 def measure(row):
     problem = problem_of(data_folder() / row.country, row.start)
     gamma, best = row.gamma_factor * problem.gamma_star, row.best_known_cost
-    results = [ro.solve(problem, gamma, seed=seed) for seed in SEEDS]
-    plain, memory, costs = plain_seconds(problem), peak_mebibytes(), [result.cost for result in results]
+    # A shared machine's speed drifts, so the yardstick is timed after every solve.
+    results, plains = zip(*((ro.solve(problem, gamma, seed=s), plain_seconds(problem)) for s in SEEDS), strict=True)
+    plain, memory, costs = statistics.median(plains), peak_mebibytes(), [result.cost for result in results]
     times = [seconds_without_bound(result) for result in results]
     bound_time = statistics.median(result.seconds - seconds for result, seconds in zip(results, times, strict=True))
     ours = {
@@ -58,7 +59,7 @@ def measure(row):
 
     def timed(method):
         started = time.perf_counter()
-        return f"{method().cost / best - 1:.1%} in {time.perf_counter() - started:.1f} s"
+        return f"{method().cost / best - 1:.1%} in {time.perf_counter() - started:.2f} s"
 
     stages = {stage.name: stage for stage in results[0].stages}
     milp_cost = problem.open_mobility - stages["MILP"].objective
@@ -68,7 +69,7 @@ def measure(row):
         "case": label(row),
         "the paper's Louvain": timed(lambda: ro.louvain(problem, subregions, gamma)),
         "leidenalg alone": timed(lambda: leidenalg_alone(problem, gamma)),
-        "the MILP alone": f"{milp_cost / best - 1:.1%} in {milp_time:.1f} s",
+        "the MILP alone": f"{milp_cost / best - 1:.1%} in {milp_time:.2f} s",
     }
     return ours, others
 
