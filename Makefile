@@ -18,7 +18,7 @@ lint: .venv/lint
 	rm -rf build/lib build/staged
 	$(BIN)/pip install --quiet --no-deps --no-compile --target build/staged .
 	cd build/staged && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy regionopt
-	cd build/staged && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+	cd build/staged && ../../$(BIN)/lint-imports --no-cache --no-logo ../../pyproject.toml
 
 # Needs REGIONOPT_TEST_DATA and an idle machine. BENCH="solve scale" runs only those.
 bench: .venv/test .venv/kernels

@@ -12,7 +12,7 @@ import pandas as pd
 
 from regionopt.constraints.protocol import in_words
 from regionopt.model import Evaluation, InputError, Objective, Problem
-from regionopt.model.errors import require_number
+from regionopt.model.errors import counted, require_number
 from regionopt.model.evaluation import ROUNDING
 from regionopt.printable import gamma_text, records
 from regionopt.result import Stopped
@@ -143,8 +143,8 @@ class Frontier(Searched):
         freest, strictest = self.points[0], self.points[-1]
         sentences = [
             setting(self.problem),
-            f"{len(self.points):,} divisions were found that no other beats on both trips and infections.",
-            f"They run from {freest.mobility_share:.1%} of trips with {freest.infections:,.0f} infections "
+            f"The search found {counted(len(self.points), 'division')} that no other beats on trips and infections.",
+            f"The frontier runs from {freest.mobility_share:.1%} of trips with {freest.infections:,.0f} infections "
             f"to {strictest.mobility_share:.1%} of trips with {strictest.infections:,.0f}.",
             "γ, the trips worth giving up to prevent one infection, is a policy choice.",
         ]

@@ -17,7 +17,7 @@ from regionopt.run import Run
 
 # Each command, a phrase of its output, and the rows of a table that it saves.
 COMMANDS = {
-    "frontier": ("--effort 0.1 --within province", "Within", "divisions.csv", 12),
+    "frontier": ("--effort 0.1 --within province", "border of any province", "divisions.csv", 12),
     "simulate": ("--method events --runs 5 --division province --leakage 10%", "10% of forbidden", "days.csv", 31),
     "sensitivity": ("--effort 0.1 --vary contact-rate=9 --vary contact_rate=20", "contact rate 20", "scenarios.csv", 2),
     "plan": ("--effort 0.1 --periods 2 --horizon 7", "8 to 14", "periods.csv", 2),
