@@ -147,5 +147,6 @@ def _ties(spots: Floats, labels: Ints, pieces: Ints, main: Ints, detached: Ints)
     lines = lines[np.argsort(np.linalg.norm(spots[lines[:, 0]] - spots[lines[:, 1]], axis=1), kind="stable")]
     # A line's weight is its rank, so the tree's weights say which lines it is made of.
     joined, shortest = np.unique(np.sort(pieces[lines], axis=1), axis=0, return_index=True)
-    tree = minimum_spanning_tree(sparse.csr_array((shortest + 1, tuple(joined.T)), shape=(len(pieces),) * 2))
+    edges = tuple(joined.T.astype(np.int32))  # Before 1.17, SciPy's spanning tree takes no other indices.
+    tree = minimum_spanning_tree(sparse.csr_array((shortest + 1, edges), shape=(len(pieces),) * 2))
     return np.asarray(lines[tree.data.astype(np.int64) - 1])

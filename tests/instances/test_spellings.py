@@ -189,7 +189,7 @@ def test_row_numbers_count_titles_and_empty_rows(write, folder):
     [
         ("f.csv", b""),
         ("f.csv", b"origin,destination,trips\n"),
-        ("f.csv.gz", gzip.compress(FLOWS.encode())[:-12]),
+        ("f.csv.gz", gzip.compress(FLOWS.encode(), mtime=0)[:-12]),
         ("f.xlsx", b"PK\x03\x04 not a workbook"),
         ("f.xls", b"\xd0\xcf\x11\xe0"),
         ("f.parquet", b"PAR1 cut short"),

@@ -33,7 +33,7 @@ def visit(browser):
         address = (folder / "report.html").as_uri()
         page = browser.new_page(viewport={"width": width, "height": 1200}, offline=True, **options)
         pages.append(page)
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("request", lambda asked: asked.url.startswith((address, "data:", "blob:")) or faults.append(asked.url))
         page.goto(address)
