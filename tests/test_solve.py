@@ -7,7 +7,7 @@ import pytest
 import regionopt as ro
 from tests.formulations.cases import evaluations, random_cases
 from tests.oracle import random_problem
-from tests.reference import constrained_cases, reference_cases
+from tests.reference import constrained_cases, problem_of, reference_cases
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +52,13 @@ def test_constrained_dutch_optima_are_reached(data):
         result = ro.solve(problem, constraints=[constraint], effort=0.3, bound=False)
         assert constraint.allows(result)
         assert result.cost <= 1.002 * row.best_known_cost, row
+
+
+def test_fairness_at_its_hardest_does_not_depend_on_luck(data):
+    problem = problem_of(data / "netherlands", "--state uden")
+    results = [ro.solve(problem, constraints=[ro.MaxTripLoss(0.5)], seed=seed, bound=False) for seed in range(3)]
+    assert all(result.division.region_count > 1 for result in results)
+    assert max(result.cost for result in results) <= 1.03 * min(result.cost for result in results)
 
 
 def test_each_constraint_holds_and_is_searched_under(demo):
