@@ -42,25 +42,26 @@ def is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-def require_library(module: str, purpose: str, requirement: str) -> Any:
+def require_library(module: str, purpose: str, extra: str = "") -> Any:
     """Import an optional library, or say what to install."""
     try:
         return import_module(module)
     except ImportError:
-        raise InputError(f"{purpose} needs {module.partition('.')[0]}: pip install '{requirement}'") from None
+        library, bundled = module.partition(".")[0], f", the extra regionopt[{extra}]" if extra else ""
+        raise InputError(f"{purpose} needs {library}{bundled}: pip install {library}") from None
 
 
 def _open(path: Path, what: str, options: Options, notes: list[str]) -> Any:
     content = files.read_bytes(path)
     suffix = path.suffix.lower()
     if content.startswith(b"PAR1"):
-        parquet = require_library("pyarrow.parquet", f"reading {path.name}", "regionopt[parquet]")
+        parquet = require_library("pyarrow.parquet", f"reading {path.name}", "parquet")
         with _parsing(path, "Parquet"):
             file = parquet.ParquetFile(io.BytesIO(content))
             _require_rows(path.name, file.metadata.num_rows)
             return _numbered(file.read().to_pandas())
     if suffix in GIS_SUFFIXES:
-        geopandas = require_library("geopandas", f"reading {path.name}", "geopandas")
+        geopandas = require_library("geopandas", f"reading {path.name}")
         with _parsing(path, "a map"):
             return _numbered(geopandas.read_file(path))
     if content.startswith(b"PK\x03\x04"):

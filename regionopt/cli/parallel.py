@@ -76,7 +76,7 @@ def _dask_executor(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'regionopt[dask]'") from None
+        raise InputError("--scheduler needs Dask, the extra regionopt[dask]: pip install 'dask[distributed]'") from None
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     try:

@@ -1,15 +1,14 @@
 """The time per simulation in a batch of 64, against the plain simulation."""
 
-import os
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 import regionopt as ro
 from regionopt.model.batch import batch_infections
 from regionopt.model.dynamics import Rates
+from tests.benchmarks.harness import data_folder
 from tests.benchmarks.yardstick import median_seconds, plain_seconds
 
 BATCH = 64
@@ -20,7 +19,7 @@ def main():
     print("| country | plain, ms | parameter sets, ms each | times as fast | Poisson runs, in plain simulations each |")
     print("|---" * 5 + "|")
     for name, start in CASES:
-        problem = ro.Problem(ro.read_country(Path(os.environ["REGIONOPT_TEST_DATA"]) / name), start)
+        problem = ro.Problem(ro.read_country(data_folder() / name), start)
         calibrated = replace(problem.parameters, transmission_probability=problem.transmission_probability)
         rates = [
             Rates.of(problem.country, replace(calibrated, latent_period=days)) for days in np.linspace(3, 7, BATCH)

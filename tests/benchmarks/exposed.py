@@ -1,11 +1,9 @@
 """How well the exposed are estimated from recent growth, against the look-ahead that a planner does not have."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 
 from regionopt import Parameters, ReportedCases, read_cases, read_country
+from tests.benchmarks.harness import data_folder
 
 # The estimate compares two weeks.
 HISTORY = 14
@@ -28,7 +26,7 @@ def errors(country, cases):
 
 
 def main():
-    data = Path(os.environ["REGIONOPT_TEST_DATA"])
+    data = data_folder()
     netherlands, united_states = (read_country(data / name) for name in ("netherlands", "united_states"))
     rivm, crosswalk, hopkins = (next(data.rglob(name)) for name in ("COVID-19_aant*", "koppeltabel*", "time_series*"))
     series = {

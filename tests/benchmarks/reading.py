@@ -1,16 +1,14 @@
 """Time and memory to read two million flow rows, each format in a process of its own."""
 
-import multiprocessing
-import resource
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from regionopt import Problem, instances, read_country
+from tests.benchmarks.harness import in_fresh_process, peak_mebibytes
 from tests.benchmarks.yardstick import plain_seconds
 
 ROWS, AREAS = 2_000_000, 30_000
@@ -47,21 +45,16 @@ def write_files(folder):
 def measure(folder, name):
     start = time.process_time()
     read_country(areas=folder / "areas.csv", flows=folder / name)
-    return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-
-
-def in_new_process(function, *arguments):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+    return time.process_time() - start, peak_mebibytes()
 
 
 def main():
     yardstick = plain_seconds(Problem(instances.demo()))
     print("| two million flow rows | CPU seconds | plain simulations of the demo | peak MiB |\n|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
-        in_new_process(write_files, Path(folder))
+        in_fresh_process(write_files, Path(folder))
         for title, (name, _) in FORMATS.items():
-            seconds, peak = in_new_process(measure, Path(folder), name)
+            seconds, peak = in_fresh_process(measure, Path(folder), name)
             print(f"| {title} | {seconds:.1f} | {seconds / yardstick:,.0f} | {peak:,.0f} |", flush=True)
 
 

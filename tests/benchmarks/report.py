@@ -1,9 +1,8 @@
 """The size of report.html, the time to write it, and the time that Chromium takes to open it and to move the slider.
 
-Run with REGIONOPT_TEST_DATA set: ``python -m tests.benchmarks.report``. Times are CPU seconds.
+Times are CPU seconds.
 """
 
-import os
 import tempfile
 import time
 from pathlib import Path
@@ -12,6 +11,7 @@ from playwright.sync_api import sync_playwright
 
 import regionopt as ro
 from regionopt import report
+from tests.benchmarks.harness import data_folder
 from tests.report.cases import launch_chromium, peeled_frontier, united_states
 
 MOVES = 10
@@ -44,7 +44,7 @@ def main():
     print("| areas | divisions | page, MB | writing, s | opening, s | a slider move, s |\n|---|---|---|---|---|---|")
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser, file = launch_chromium(playwright), Path(folder, "report.html")
-        for problem, answer in answers(Path(os.environ["REGIONOPT_TEST_DATA"])):
+        for problem, answer in answers(data_folder()):
             started = time.process_time()
             file.write_text(report.to_html(answer), "utf-8")
             writing = time.process_time() - started

@@ -1,6 +1,7 @@
 """The simulator's speed, the second core, time limits, and the first run."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -19,13 +20,13 @@ def speeds():
     for country, start in WIDESPREAD.items():
         problem = problem_of(data_folder() / country, start)
         plain, ours = plain_seconds(problem), median_seconds(lambda on=problem: area_infections(on.dynamics))
-        one, two = (ro.solve(problem, effort=0.3, threads=threads) for threads in (1, 2))
+        pairs = [[ro.solve(problem, seed=seed, threads=threads) for threads in (1, 2)] for seed in range(3)]
         yield {
             "country": country,
             "plain simulation, ms": f"{plain * 1e3:.2f}",
             "ours, times as fast": f"{plain / ours:.1f}",
-            "two cores, times as fast as one": f"{one.seconds / two.seconds:.1f}",
-            "same answer": (one.division, one.upper_bound) == (two.division, two.upper_bound),
+            "two cores, times as fast as one": f"{statistics.median(a.seconds / b.seconds for a, b in pairs):.1f}",
+            "same answer": all((a.division, a.upper_bound) == (b.division, b.upper_bound) for a, b in pairs),
         }
 
 

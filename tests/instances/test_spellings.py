@@ -3,6 +3,7 @@
 import gzip
 import itertools
 import re
+import sys
 
 import pandas as pd
 import pytest
@@ -112,6 +113,12 @@ def test_an_option_names_other_headers(write, folder):
     assert_is_the_sample(read_country(folder, flows=flows, columns=columns))
     with pytest.raises(InputError, match="no column 'matka'; did you mean 'matkat'"):
         read_country(folder, flows=flows, columns=columns | {"trips": "matka"})
+
+
+def test_a_missing_library_is_named_with_its_extra(write, folder, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
+    with pytest.raises(InputError, match=re.escape("regionopt[parquet]: pip install pyarrow")):
+        read_country(folder, flows=write("f.parquet", b"PAR1"))
 
 
 def test_excel_parquet_and_frames(tmp_path):

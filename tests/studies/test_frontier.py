@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import regionopt as ro
-from tests.benchmarks.frontier import published_divisions, savings
 from tests.oracle import all_outcomes, plain_infections, random_problem
+from tests.reference import published_divisions, savings
 
 
 @pytest.fixture(scope="module")

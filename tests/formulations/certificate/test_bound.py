@@ -8,9 +8,9 @@ import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import certified_bound
 from regionopt.model.clock import Clock
-from tests.benchmarks.bound import best_known, gap, reference_problem
 from tests.formulations.cases import random_cases
 from tests.oracle import all_outcomes, random_country, random_problem
+from tests.reference import gap_of_best_known, problem_of
 
 
 class CountingClock(Clock):
@@ -141,4 +141,5 @@ def test_the_same_value_on_one_thread_as_on_two():
 @pytest.mark.parametrize("row", range(12))
 def test_reference_gaps(data, row):
     case = pd.read_csv(data / "reference.csv").iloc[row]
-    assert 0 <= gap(best_known(reference_problem(data, case), case)) <= min(case.gap_reached + 0.002, 0.015)
+    gap = gap_of_best_known(case, problem_of(data / case.country, case.start))
+    assert 0 <= gap <= min(case.gap_reached + 0.002, 0.015)
