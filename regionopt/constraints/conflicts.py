@@ -39,7 +39,7 @@ def _separation(country: Country, zone: Ints, first: int, second: int) -> str:
     for column, groups in country.groups.items():
         for area in (first, second):
             if np.array_equal(np.array(groups) == groups[area], zone == zone[area]):
-                return f"they lie in a different {column} ({groups[first] or 'none'} and {groups[second] or 'none'})"
+                return f"they are not in the same {column} ({groups[first] or 'none'} and {groups[second] or 'none'})"
     return "a border that no region may cross lies between them"
 
 
@@ -91,7 +91,8 @@ def _rows(problem: Problem, wanted: Requirements, reach: Ints) -> Iterator[str]:
         columns = rows.matrix[[row]].indices
         areas, counts = np.unique(ends[:, columns], return_counts=True)
         where = f" on {problem.country.areas.describe(areas[counts == counts.max()], 3)}" if len(areas) else ""
-        yield (
-            f"the condition{where} needs a value from {rows.lower[row]:.4g} to {rows.upper[row]:.4g}, "
-            f"and only {lowest[row]:.4g} to {highest[row]:.4g} is within reach"
-        )
+        subject = rows.subjects.get(int(row), f"the sum{where}")
+        if rows.lower[row] > highest[row]:
+            yield f"{subject} must be at least {rows.lower[row]:.4g}, and can be at most {highest[row]:.4g}"
+        else:
+            yield f"{subject} must be at most {rows.upper[row]:.4g}, and is at least {lowest[row]:.4g}"

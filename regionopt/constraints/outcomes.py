@@ -97,4 +97,7 @@ class MaxTripLoss(BuiltIn):
         shares = sparse.csr_array((trips[pairs] / totals[ends], (ends, pairs)), shape=(len(totals), len(trips)))
         shares = shares[totals > 0]
         zeros = np.zeros(shares.shape[0])
-        return {"rows": RowTable(first, second, shares, zeros, zeros, zeros + 1 - self.share, zeros + np.inf)}
+        names = (problem.country.names[area] for area in np.flatnonzero(totals))
+        subjects = dict(enumerate(f"the share of its trips that {name} keeps" for name in names))
+        least = zeros + 1 - self.share
+        return {"rows": RowTable(first, second, shares, zeros, zeros, least, zeros + np.inf, subjects)}

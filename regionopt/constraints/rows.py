@@ -52,7 +52,7 @@ class RowTable:
     """``lower`` ≤ ``matrix`` @ x + ``mobility`` · mobility + ``infections`` · infections ≤ ``upper``, row by row.
 
     Column k of the matrix is 1 in x when the areas at positions ``first[k]`` and ``second[k]`` share a region.
-    The two always differ; a pair may have several columns.
+    The two always differ; a pair may have several columns. ``subjects`` says what some rows measure, for messages.
     """
 
     first: Ints
@@ -62,6 +62,7 @@ class RowTable:
     infections: Floats
     lower: Floats
     upper: Floats
+    subjects: Mapping[int, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, country: Country, rows: Sequence[Row] = ()) -> RowTable:
@@ -87,7 +88,9 @@ class RowTable:
             name: np.concatenate([getattr(self, name), getattr(other, name)])
             for name in ("first", "second", "mobility", "infections", "lower", "upper")
         }
-        return RowTable(matrix=sparse.block_diag([self.matrix, other.matrix], format="csr"), **vectors)
+        matrix = sparse.block_diag([self.matrix, other.matrix], format="csr")
+        subjects = {**self.subjects, **{len(self) + row: subject for row, subject in other.subjects.items()}}
+        return RowTable(matrix=matrix, subjects=subjects, **vectors)
 
     def __len__(self) -> int:
         return len(self.lower)

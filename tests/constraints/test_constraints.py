@@ -81,7 +81,7 @@ def test_the_dutch_islands_and_zeeuws_vlaanderen_are_joined(netherlands):
     [
         (
             [ro.Within("province"), ro.Together("Almere", "Amsterdam")],
-            r"Almere and Amsterdam must be together, but they lie in a different province \(Flevoland and Noord-H",
+            r"Almere and Amsterdam must be together, but they are not in the same province \(Flevoland and Noord-H",
         ),
         (
             [ro.Together("Almere", "Texel"), ro.Together("Texel", "Haarlem"), ro.Apart("Haarlem", "Almere")],
@@ -89,7 +89,11 @@ def test_the_dutch_islands_and_zeeuws_vlaanderen_are_joined(netherlands):
         ),
         ([ro.MaxPopulation(500_000)], "the region of Amsterdam has at least 800,000 people"),
         ([ro.Within("province"), ro.MinPopulation(300_000)], "Almere and Lelystad can have at most 280,000"),
-        ([ro.Within("province"), ro.MaxTripLoss(0.5)], "Almere"),
+        ([ro.Within("province"), ro.MaxTripLoss(0.5)], "its trips that Almere keeps must be at least 0.5"),
+        (
+            [ro.Together("Almere", "Texel"), ro.Row({("Almere", "Texel"): 2}, upper=1)],
+            "must be at most 1, and is at least 2",
+        ),
         ([ro.Within("province"), ro.MinMobility(0.9)], r"at most 40,200 trips \(69.1% of all\)"),
         ([ro.MaxInfections(1)], "any division has at least"),
         ([ro.Apart("Almere", "Texel", "Haarlem"), ro.MaxRegions(2)], "every division was tried"),
