@@ -6,9 +6,6 @@ import numpy as np
 import pandas as pd
 
 import regionopt as ro
-from regionopt.constraints import Rules
-from regionopt.formulations.certificate import certified_bound
-from regionopt.model.clock import Clock
 
 country_in = cache(ro.read_country)
 
@@ -31,14 +28,6 @@ def constrained_cases(data):
         flag, column = row.constraint.split()
         kind = {"--keep-whole": ro.KeepWhole, "--within": ro.Within}[flag]
         yield row, problem_of(data / "netherlands", row.start), kind(column)
-
-
-def gap_of_best_known(row, problem):
-    """The certified gap of a row's best division. Only its cost is recorded, so a stand-in has that cost."""
-    objective, mobility = ro.Objective(row.gamma_star * row.gamma_factor), problem.open_mobility - row.best_known_cost
-    stand_in = ro.Evaluation(problem, ro.Division.closed(problem.country), mobility, 0.0, objective)
-    bound = certified_bound(problem, objective, Rules.of(problem), stand_in, Clock())
-    return (bound.value - stand_in.objective) / stand_in.cost
 
 
 def published_divisions(folder, problem):

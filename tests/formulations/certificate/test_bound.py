@@ -10,7 +10,7 @@ from regionopt.formulations.certificate import certified_bound
 from regionopt.model.clock import Clock
 from tests.formulations.cases import random_cases
 from tests.oracle import all_outcomes, random_country, random_problem
-from tests.reference import gap_of_best_known, problem_of
+from tests.reference import problem_of
 
 
 class CountingClock(Clock):
@@ -136,6 +136,14 @@ def test_the_same_value_on_one_thread_as_on_two():
     problem = ro.Problem(ro.instances.demo(areas=380), ro.Spread())
     objective = ro.Objective(problem.gamma_star)
     assert bound_for(problem, objective, threads=1) == bound_for(problem, objective, threads=2)
+
+
+def gap_of_best_known(row, problem):
+    """The certified gap of a row's best division. Only its cost is recorded, so a stand-in has that cost."""
+    objective, mobility = ro.Objective(row.gamma_star * row.gamma_factor), problem.open_mobility - row.best_known_cost
+    stand_in = ro.Evaluation(problem, ro.Division.closed(problem.country), mobility, 0.0, objective)
+    bound = certified_bound(problem, objective, Rules.of(problem), stand_in, Clock())
+    return (bound.value - stand_in.objective) / stand_in.cost
 
 
 @pytest.mark.parametrize("row", range(12))
