@@ -32,6 +32,8 @@ class Descent:
         self.prices: Prices = landscape.true_prices
         self.work = Work(landscape.terrain.dynamics)
         self._strict, self._scratch = False, Scratch.of(landscape.blocks_alone.fields)
+        # A unit proposes only its best move. Where a predicate refuses it a region of its own, its next best is lost.
+        self._new_regions = not landscape.rules.predicates or bool(rng.random() < 0.5)
         self._refused = np.zeros(landscape.blocks.size, dtype=bool)
         # Areas near any change so far, and near one since their block last had its turn.
         self._focus, self._unsettled = np.zeros((2, len(landscape.blocks.of)), dtype=bool)
@@ -140,6 +142,7 @@ class Descent:
             ledger,
             order,
             resting,
+            self._new_regions,
             self._scratch,
             self.clock.alarm,
         )

@@ -63,12 +63,14 @@ def sweep(
     ledger: Ledger,
     order: Ints,
     resting: Bools,
+    new_regions: bool,
     scratch: Scratch,
     alarm: Bools,
 ) -> tuple[Floats, int, int]:
     """Move the units in ``order``, and any ``resting`` ones that those wake, to where they look best.
 
-    ``labels``, ``fields`` and ``ledger`` follow the moves. Another thread may end the sweep by setting ``alarm``.
+    ``labels``, ``fields`` and ``ledger`` follow the moves. Only with ``new_regions`` may a unit set up on its own.
+    Another thread may end the sweep by setting ``alarm``.
     Returns what each unit expects to have gained, and two measures of work: links surveyed, and links screened.
     """
     dynamics, borders, hints, echo = terrain.dynamics, terrain.borders, terrain.hints, terrain.echo
@@ -95,7 +97,7 @@ def sweep(
                 if totals[region, TRIPS] == 0:
                     totals[region, TRIPS], regions[found] = hints.weights[link], region
                     found += 1
-        if ledger.areas[source] > len(members):
+        if new_regions and ledger.areas[source] > len(members):
             regions[found] = fresh
             found += 1
 

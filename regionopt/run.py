@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
+from heapq import nsmallest
 from typing import Any
 
 from regionopt.constraints import Rules
@@ -18,11 +19,13 @@ from regionopt.heuristics.landscape import Landscape
 from regionopt.heuristics.position import Position
 from regionopt.heuristics.search import Search
 from regionopt.heuristics.tailored import subregions_for
+from regionopt.heuristics.trials import trial_divisions
 from regionopt.model import Division, DivisionLike, Evaluation, InfeasibleError, Objective, Problem
 from regionopt.model.clock import Clock
 from regionopt.result import Benchmark, Result, Stage, Stopped
 
 _SUBREGIONS, _MOST_SUBREGIONS = 20, 60
+_SEEDS_FROM_TRIALS = 3
 # Below this effort a search that was given starts has no use for the MILP.
 _EFFORT_FOR_MILP = 0.5
 # With fewer infected people, chance moves the outcome by tens of percent.
@@ -112,6 +115,8 @@ class Run:
         effort, seeds = 1.0 if self.effort is None else self.effort, [start.division for start in given]
         if not clock.expired and (not given or self.subregions is not None or effort >= _EFFORT_FOR_MILP):
             seeds += self._milp(clock)
+        if self.rules.predicates and not clock.expired:
+            seeds += self._trials(clock)
         if self._best is not None:
             seeds.append(self._best.division)
         budget, search = Budget.of(self.rules, effort), None
@@ -154,6 +159,12 @@ class Run:
             )
             found += [solution.evaluation for solution in solutions]
         return [solution.division for solution in solutions] or [subregions]
+
+    def _trials(self, clock: Clock) -> list[Division]:
+        with self._stage("trials", part := clock.portion(_MILP_SHARE)) as found:
+            trials = map(self._score, trial_divisions(self.problem, self.objective, self.rules, self.seed, part))
+            found += nsmallest(_SEEDS_FROM_TRIALS, self._feasible(trials), key=lambda trial: trial.cost)
+        return [trial.division for trial in found]
 
     @contextmanager
     def _stage(self, name: str, clock: Clock) -> Iterator[list[Evaluation]]:

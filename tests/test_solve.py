@@ -87,6 +87,17 @@ def test_each_constraint_holds_and_is_searched_under(demo):
             assert (result.objective > result.benchmarks.query("feasible")["objective"]).all(), constraints
 
 
+def test_a_predicate_that_no_benchmark_passes_does_about_as_well_as_the_built_in_rule(demo):
+    def five_regions(evaluation):
+        return evaluation.division.region_count == 5
+
+    assert not any(five_regions(demo.evaluate(one)) for one in ro.benchmark_divisions(demo).values())
+    built_in = ro.solve(demo, constraints=[ro.MinRegions(5), ro.MaxRegions(5)], effort=0.3, bound=False)
+    own = ro.solve(demo, constraints=[five_regions], effort=0.3, bound=False)
+    assert five_regions(own)
+    assert own.cost <= 1.02 * built_in.cost
+
+
 def test_a_predicate_is_enough_and_rows_help(demo):
     outbreak, capital = (
         demo.country.names[values.argmax()] for values in (demo.state.infected, demo.country.population)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from regionopt.model.arrays import Floats, Ints, read_only, renumber
 from regionopt.model.country import Country
-from regionopt.model.errors import InputError
+from regionopt.model.errors import InputError, counted
 
 
 class Division:
@@ -134,7 +134,7 @@ class Division:
         return hash(self.labels.tobytes())
 
     def __repr__(self) -> str:
-        return f"<Division of {len(self.country):,} areas into {self.region_count:,} regions>"
+        return f"<Division of {len(self.country):,} areas into {counted(self.region_count, 'region')}>"
 
 
 DivisionLike: TypeAlias = Division | str | Mapping[Any, Hashable] | pd.Series | NDArray[Any]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from regionopt.model.division import Division
+from regionopt.model.errors import counted
 from regionopt.model.objective import Objective
 
 if TYPE_CHECKING:
@@ -59,6 +60,6 @@ class Evaluation:
 
     def __repr__(self) -> str:
         return (
-            f"<Evaluation: {self.division.region_count:,} regions, {self.mobility_share:.1%} of trips kept, "
+            f"<Evaluation: {counted(self.division.region_count, 'region')}, {self.mobility_share:.1%} of trips kept, "
             f"{self.infections:,.0f} infections>"
         )

@@ -32,7 +32,7 @@ def swept(descent, position, order):
     fixed = landscape.terrain, landscape.conditions, descent.prices, landscape.blocks, landscape.blocks_alone
     asleep, scratch = np.zeros(landscape.blocks.size, dtype=bool), Scratch.of(position.simulated.fields)
     gains = sweep(
-        *fixed, labels, position.simulated.fields.copy(), ledger, np.array(order), asleep, scratch, Clock().alarm
+        *fixed, labels, position.simulated.fields.copy(), ledger, np.array(order), asleep, True, scratch, Clock().alarm
     )[0]
     return labels, gains.sum(), ledger
 
