@@ -24,8 +24,8 @@ from regionopt.heuristics.landscape import Landscape
 from regionopt.model.arrays import Bools, Floats
 
 _PROHIBITIVE = 1e7
-# In usual fines: how much each further row adds to the least fine on a row, and where that ends.
-_LEAST_PER_ROW, _FIRM = 0.2, 60.0
+# In usual fines: the least fine, how much each further row adds to that of a row, and where that ends.
+_LEAST, _LEAST_PER_ROW, _FIRM = 1e-3, 0.2, 60.0
 
 
 @dataclass(frozen=True)
@@ -102,9 +102,10 @@ class Tariff:
         factors[[CAP, FLOOR]] **= 0.25
         # Of many rows, each must hold nearly always for all to hold now and then.
         factors[BONUS:] = np.where(broken[BONUS:], 1.3, 0.8 ** (len(factors) - BONUS) ** -0.4)
-        least = np.minimum(1e-3 * self.usual, self.fines)
+        least = np.minimum(_LEAST * self.usual, self.fines)
         # Among many rows, mending one breaks whichever is cheap next to it, until a whole region has worn away.
-        least[BONUS + 1 :] = self.usual[BONUS + 1 :] * min(_LEAST_PER_ROW * (len(least) - BONUS - 2) + 1e-3, _FIRM)
+        rows = self.usual[BONUS + 1 :]
+        least[BONUS + 1 :] = rows * min(_LEAST_PER_ROW * (len(rows) - 1) + _LEAST, _FIRM)
         return replace(self, fines=np.clip(self.fines * factors, least, 1e4 * self.usual))
 
     def _prices(self, shadow_share: float, fines: Floats) -> Prices:

@@ -73,7 +73,5 @@ def _too_many_infections(problem: Problem, rules: Rules, clock: Clock) -> str | 
         return None
     aim, uncapped = Objective.fewest_infections(), replace(rules, max_infections=math.inf)
     fewest = -certified_bound(problem, aim, uncapped, problem.evaluate("open", aim), clock).value
-    if fewest <= rules.max_infections:
-        return None
     which = "any division that meets the rest" if len(rules.constraints) > 1 else "any division"
-    return f"{which} has at least {math.floor(fewest):,} infections"
+    return f"{which} has at least {math.floor(fewest):,} infections" if fewest > rules.max_infections else None

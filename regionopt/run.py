@@ -31,7 +31,7 @@ _EFFORT_FOR_MILP = 0.5
 # With fewer infected people, chance moves the outcome by tens of percent.
 _FEW_INFECTED = 100
 # Under a time limit, the share of the time left that each stage may take.
-_MILP_SHARE, _SEARCH_SHARE, _BOUND_SHARE = 0.2, 0.65, 0.95
+_SEEDING_SHARE, _SEARCH_SHARE, _BOUND_SHARE = 0.2, 0.65, 0.95
 
 
 @dataclass
@@ -153,7 +153,7 @@ class Run:
             self._notes.append(f"The sub-regions were merged down to {subregions.region_count:,} for the MILP.")
         if subregions.region_count > _MOST_SUBREGIONS or clock.expired:
             return [subregions]
-        with self._stage("MILP", part := clock.portion(_MILP_SHARE)) as found:
+        with self._stage("MILP", part := clock.portion(_SEEDING_SHARE)) as found:
             solutions = solve_surrogate(
                 problem, self.objective, rules, subregions, part, rounds=3, bonuses=self.bonuses
             )
@@ -161,7 +161,7 @@ class Run:
         return [solution.division for solution in solutions] or [subregions]
 
     def _trials(self, clock: Clock) -> list[Division]:
-        with self._stage("trials", part := clock.portion(_MILP_SHARE)) as found:
+        with self._stage("trials", part := clock.portion(_SEEDING_SHARE)) as found:
             trials = map(self._score, trial_divisions(self.problem, self.objective, self.rules, self.seed, part))
             found += nsmallest(_SEEDS_FROM_TRIALS, self._feasible(trials), key=lambda trial: trial.cost)
         return [trial.division for trial in found]

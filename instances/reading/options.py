@@ -6,7 +6,7 @@ import codecs
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, Literal
 
 from regionopt.instances.reading.vocabulary import HEADERS
 from regionopt.model.errors import InputError, listing, require_number, suggestion
@@ -85,11 +85,11 @@ class Options:
             raise InputError(f"skip is not a regular expression: {error}") from None
 
 
-def option(name: str, value: str | None = None) -> str:
+def option(name: str, value: str | Literal[True] | None = None) -> str:
     """An option as it is written on the command line and in Python, for a message."""
     flag = f"--{name.replace('_', '-')}"
-    if value is None:
-        return f"{flag} ({name}=)"
+    if value is None or value is True:
+        return f"{flag} ({name}={value or ''})"
     return f"{flag} {value if value.isalnum() else repr(value)} ({name}={value!r})"
 
 

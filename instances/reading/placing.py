@@ -107,7 +107,7 @@ class Gazetteer:
             )
         problem = f"unknown area {key!r}" if key else "the area is empty"
         hint = suggestion(key, areas.names + areas.ids) or "."
-        return table.error(f"{problem}{hint} To leave out such rows, give --drop-unknown (drop_unknown=True)", row)
+        return table.error(f"{problem}{hint} To leave out such rows, give {option('drop_unknown', True)}", row)
 
 
 def note_unknown(table: Table, dropped: Bools, placement: Placement, content: str = "") -> None:
