@@ -1,14 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SOURCE := regionopt formulations heuristics instances
-KERNELS := $(shell grep -rl --include='*.py' 'model\.compiled' $(SOURCE))
 
 .PHONY: demo test lint bench package-test oldest-test clean
 
-demo: .venv/core .venv/kernels
+demo: .venv/core
 	$(BIN)/regionopt solve --out build/demo
 
-test: .venv/test .venv/kernels
+test: .venv/test
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 # Neither mypy nor import-linter follows the folders that are mapped into the package, so they get an installed copy.
@@ -21,7 +19,7 @@ lint: .venv/lint
 	cd build/staged && ../../$(BIN)/lint-imports --no-cache --no-logo ../../pyproject.toml
 
 # Needs REGIONOPT_TEST_DATA and an idle machine. BENCH="solve scale" runs only those.
-bench: .venv/test .venv/kernels
+bench: .venv/test
 	$(BIN)/python -m tests.benchmarks $(BENCH)
 
 package-test: .venv/lint
@@ -44,8 +42,3 @@ $(BIN)/pip:
 .venv/test .venv/lint: .venv/%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@ .venv/core
-
-# numba checks a cached kernel against its own file only, not against the kernels that it calls.
-.venv/kernels: $(KERNELS) | $(BIN)/pip
-	find $(SOURCE) -name '*.nb[ic]' -delete
-	touch $@

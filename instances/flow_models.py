@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from regionopt.model.arrays import Floats, Ints
+from regionopt.support.arrays import Floats, Ints
 
 # The share of people who go to another area on a day. It sets the scale of γ, and not which division is best at γ*.
 TRAVELLING_SHARE = 0.25

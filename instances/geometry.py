@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from regionopt.model.arrays import Floats
 from regionopt.model.boundaries import Boundaries
+from regionopt.support.arrays import Floats
 
 _EARTH_RADIUS_KM = 6371.0
 # Neighbours drawn separately leave slivers between them; this share of a typical area's width bridges those.

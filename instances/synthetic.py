@@ -9,12 +9,12 @@ from scipy.sparse import csgraph
 from regionopt.instances.flow_models import gravity
 from regionopt.instances.geometry import borders
 from regionopt.model.areas import AreaIndex
-from regionopt.model.arrays import Floats, Ints, renumber
 from regionopt.model.boundaries import Boundaries
 from regionopt.model.country import Country
-from regionopt.model.errors import require_whole
-from regionopt.model.limits import MAX_AREAS
 from regionopt.model.starts import Outbreak
+from regionopt.support.arrays import Floats, Ints, renumber
+from regionopt.support.errors import require_whole
+from regionopt.support.limits import MAX_AREAS
 
 _PROVINCES = 12
 _DISTRICTS = 25

@@ -12,12 +12,12 @@ from pathlib import Path
 import pandas as pd
 from scipy import sparse
 
-from regionopt.instances.reading.folder import ABOUT, About
+from regionopt.epidemic.parameters import Parameters
+from regionopt.instances.reading.formats.folder import ABOUT, About
 from regionopt.instances.reading.table import FORMULA
 from regionopt.model.boundaries import Boundaries
 from regionopt.model.country import Country
-from regionopt.model.errors import InputError
-from regionopt.model.parameters import Parameters
+from regionopt.support.errors import InputError
 
 
 def write_table(frame: pd.DataFrame | pd.Series, path: str | os.PathLike[str]) -> Path:

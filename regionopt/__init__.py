@@ -6,6 +6,7 @@ from pkgutil import extend_path
 __path__ = extend_path(__path__, __name__)
 
 from regionopt import instances
+from regionopt.cases.reported import ReportedCases
 from regionopt.constraints import (
     Apart,
     Constraint,
@@ -23,42 +24,39 @@ from regionopt.constraints import (
     Together,
     Within,
 )
+from regionopt.epidemic.parameters import Parameters
 from regionopt.heuristics import adaptive_regions, benchmark_divisions, louvain, mobility_regions
 from regionopt.instances import read_cases, read_country, read_division, read_state
 from regionopt.model import (
     Country,
     Division,
     Evaluation,
-    InfeasibleError,
-    InputError,
     Objective,
     Outbreak,
-    Parameters,
     Problem,
-    RegionoptError,
-    ReportedCases,
     Spread,
     Start,
     State,
     next_generation_matrix,
     reproduction_number,
 )
-from regionopt.pipeline import solve
-from regionopt.pyomo_block import DivisionBlock
-from regionopt.pyomo_solver import RegionoptSolver
-from regionopt.result import Result
-from regionopt.saved import SavedResult, load_result
-from regionopt.studies.bounds import compare_bounds
-from regionopt.studies.bounds_comparison import BoundsComparison
+from regionopt.plugin.division_block import DivisionBlock
+from regionopt.plugin.solver import RegionoptSolver
+from regionopt.results.load_result import SavedResult, load_result
+from regionopt.results.result import Result
+from regionopt.solver.solve import solve
+from regionopt.studies.compare_bounds.compare_bounds import compare_bounds
+from regionopt.studies.compare_bounds.result import BoundsComparison
 from regionopt.studies.concentration import Concentration, concentration
-from regionopt.studies.frontier import Frontier
+from regionopt.studies.frontier.frontier import frontier
+from regionopt.studies.frontier.result import Frontier
 from regionopt.studies.plan import Plan, plan
-from regionopt.studies.replicates import simulate
-from regionopt.studies.scenarios import sensitivity
-from regionopt.studies.sensitivity import Sensitivity
-from regionopt.studies.simulation import Simulation
+from regionopt.studies.sensitivity.result import Sensitivity
+from regionopt.studies.sensitivity.sensitivity import sensitivity
+from regionopt.studies.simulate.result import Simulation
+from regionopt.studies.simulate.simulate import simulate
 from regionopt.studies.sweep import Sweep, sweep
-from regionopt.studies.tracing import frontier
+from regionopt.support.errors import InfeasibleError, InputError, RegionoptError
 
 __all__ = [
     "Apart",

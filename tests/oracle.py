@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from regionopt.model import Country, Parameters, Problem, State
+from regionopt.epidemic.parameters import Parameters
+from regionopt.model import Country, Problem, State
 
 
 def plain_infections(problem, together):

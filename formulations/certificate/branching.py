@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.formulations.certificate.crew import Crew
-from regionopt.formulations.certificate.descent import cost_bounds
-from regionopt.formulations.certificate.guide import guess_multipliers
+from regionopt.formulations.certificate.multiplier_search import guess_multipliers
 from regionopt.formulations.certificate.network import Box, Choices
 from regionopt.formulations.certificate.outcomes import Outcomes
-from regionopt.model.arrays import Floats
+from regionopt.formulations.certificate.subgradient import cost_bounds
+from regionopt.formulations.certificate.workers import Crew
+from regionopt.support.arrays import Floats
 
 # A gap this small ends all work, and one this small is not worth a split.
 _NEGLIGIBLE_GAP, _SMALL_GAP = 1e-5, 5e-3

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.formulations.certificate.crew import Crew
+from regionopt.epidemic.dynamics import Dynamics, Graph
+from regionopt.epidemic.equations import load, step_backward, step_forward, store
+from regionopt.epidemic.gradient import Sensitivities, pair_prices
 from regionopt.formulations.certificate.network import Box, Network
-from regionopt.model.arrays import Bools, Floats
-from regionopt.model.compiled import inline_kernel, kernel
-from regionopt.model.dynamics import Dynamics, Graph
-from regionopt.model.equations import load, step_backward, step_forward, store
-from regionopt.model.gradient import Sensitivities, pair_prices
+from regionopt.formulations.certificate.workers import Crew
+from regionopt.support.arrays import Bools, Floats
+from regionopt.support.compiling import inline_kernel, kernel
 
 
 class Corner(NamedTuple):

@@ -1,10 +1,10 @@
 """Settle the choices that pay, or do not pay, whatever the others are (step 3 of the proof)."""
 
-from regionopt.formulations.certificate.crew import Crew
 from regionopt.formulations.certificate.cumulative import Corner, corners, inflow_prices, pair_effects
 from regionopt.formulations.certificate.network import Box, Choices
-from regionopt.model.arrays import Floats
+from regionopt.formulations.certificate.workers import Crew
 from regionopt.model.evaluation import ROUNDING
+from regionopt.support.arrays import Floats
 
 _MOST_ROUNDS = 30
 # A round that settles less than this share of the undecided trips is the last.

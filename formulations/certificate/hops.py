@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from regionopt.formulations.certificate.crew import Crew
 from regionopt.formulations.certificate.cumulative import Corner, corners, inflow_prices, pair_effects
 from regionopt.formulations.certificate.network import Box, Network
-from regionopt.model.arrays import Floats
+from regionopt.formulations.certificate.workers import Crew
+from regionopt.support.arrays import Floats
 
 _MOST_HOPS = 40
 # A cut keeps one number for every link and hop.

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints.rules import Rules
-from regionopt.model.arrays import Bools, Floats, Ints
-from regionopt.model.dynamics import Dynamics, Graph
+from regionopt.epidemic.dynamics import Dynamics, Graph
 from regionopt.model.problem import Problem
+from regionopt.support.arrays import Bools, Floats, Ints
 
 
 class Box(NamedTuple):

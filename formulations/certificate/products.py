@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from regionopt.epidemic.dynamics import Graph
 from regionopt.formulations.certificate.hops import Hop
-from regionopt.model.arrays import Bools, Floats
-from regionopt.model.compiled import inline_kernel, kernel
-from regionopt.model.dynamics import Graph
+from regionopt.support.arrays import Bools, Floats
+from regionopt.support.compiling import inline_kernel, kernel
 
 # Keeps quotients finite. It steers only the choice among valid bounds.
 _TINY = 1e-140

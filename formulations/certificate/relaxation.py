@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from regionopt.formulations.certificate.crew import Crew
 from regionopt.formulations.certificate.hops import hops_in
 from regionopt.formulations.certificate.network import Box, Network
 from regionopt.formulations.certificate.products import Links, Messages, bound_products, neighbour_table
-from regionopt.formulations.linear import Affine
-from regionopt.model.arrays import Floats
+from regionopt.formulations.certificate.workers import Crew
+from regionopt.formulations.milp.linear import Affine
 from regionopt.model.evaluation import ROUNDING
+from regionopt.support.arrays import Floats
 
 # At exactly 0, a link's value given that it is open would be 0 / 0.
 _AJAR = 1e-6

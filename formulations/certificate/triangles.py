@@ -3,8 +3,8 @@
 import numpy as np
 
 from regionopt.formulations.certificate.network import Box, Choices, numbered_links
-from regionopt.model.arrays import Bools, Floats, Ints
-from regionopt.model.compiled import kernel
+from regionopt.support.arrays import Bools, Floats, Ints
+from regionopt.support.compiling import kernel
 
 # Detours are sought through a block's busiest neighbours only, which keeps the search linear in the choices.
 _DETOURS = 24

@@ -15,7 +15,7 @@ from urllib.parse import quote
 from regionopt.instances.reading.readers import read_country
 from regionopt.instances.writing import replacing, write_country
 from regionopt.model.country import Country
-from regionopt.model.errors import InputError
+from regionopt.support.errors import InputError
 
 BASE_URL = "https://raw.githubusercontent.com"
 URL_SETTING, CACHE_SETTING = "REGIONOPT_DATA_URL", "REGIONOPT_CACHE"

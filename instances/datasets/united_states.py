@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from regionopt.cases.reported import ReportedCases
 from regionopt.instances.datasets.download import DataSet, Pinned
 from regionopt.instances.reading.readers import read_cases, read_country
-from regionopt.model.cases import ReportedCases
 from regionopt.model.country import Country
 
 _FILES = {

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from regionopt.instances.reading.vocabulary import HEADERS
-from regionopt.model.errors import InputError, listing, require_number, suggestion
+from regionopt.support.errors import InputError, listing, require_number, suggestion
 
 CHOICES = {
     "decimal": (".", ","),

@@ -8,25 +8,25 @@ from typing import Any
 import pandas as pd
 
 from regionopt.instances import geometry
-from regionopt.instances.reading import folder as folders
-from regionopt.instances.reading.adjacency import read_adjacency
-from regionopt.instances.reading.areas import read_areas
-from regionopt.instances.reading.assignments import read_division_table, read_state_table, saved_division
-from regionopt.instances.reading.boundaries import geometry_column, read_boundaries
-from regionopt.instances.reading.cases import read_case_table
-from regionopt.instances.reading.crosswalk import Crosswalk
-from regionopt.instances.reading.estimates import estimate_flows
-from regionopt.instances.reading.flows import read_flows
-from regionopt.instances.reading.matching import Matcher
+from regionopt.instances.reading.formats import folder as folders
+from regionopt.instances.reading.formats.sources import is_path, load
+from regionopt.instances.reading.matching.crosswalk import Crosswalk
+from regionopt.instances.reading.matching.matcher import Matcher
+from regionopt.instances.reading.matching.placing import Gazetteer
 from regionopt.instances.reading.options import Options, option
-from regionopt.instances.reading.placing import Gazetteer
-from regionopt.instances.reading.sources import is_path, load
+from regionopt.instances.reading.tables.adjacency import read_adjacency
+from regionopt.instances.reading.tables.areas import read_areas
+from regionopt.instances.reading.tables.assignments import read_division_table, read_state_table, saved_division
+from regionopt.instances.reading.tables.boundaries import geometry_column, read_boundaries
+from regionopt.instances.reading.tables.cases import read_case_table
+from regionopt.instances.reading.tables.estimates import estimate_flows
+from regionopt.instances.reading.tables.flows import read_flows
 from regionopt.model.areas import AreaIndex
-from regionopt.model.arrays import Floats
 from regionopt.model.country import Country
 from regionopt.model.division import Division
-from regionopt.model.errors import InputError, listing, suggestion
 from regionopt.model.state import State
+from regionopt.support.arrays import Floats
+from regionopt.support.errors import InputError, listing, suggestion
 
 
 def read_country(

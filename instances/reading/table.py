@@ -12,8 +12,8 @@ import pandas as pd
 
 from regionopt.instances.reading.options import Options
 from regionopt.instances.reading.vocabulary import TOTALS
-from regionopt.model.arrays import Bools, Ints
-from regionopt.model.errors import InputError, counted, listing
+from regionopt.support.arrays import Bools, Ints
+from regionopt.support.errors import InputError, counted, listing
 
 # A spreadsheet would run text that starts like this. Apostrophes count, so that adding one can be undone.
 FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")

@@ -10,8 +10,8 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from regionopt.cli.output import note
-from regionopt.model import InfeasibleError, InputError, RegionoptError
-from regionopt.model.compiled import on_first_compile
+from regionopt.support.compiling import on_first_compile
+from regionopt.support.errors import InfeasibleError, InputError, RegionoptError
 
 # Each names a module in cli/commands with add_arguments(parser) and run(args). Its docstring is the help.
 COMMANDS = [

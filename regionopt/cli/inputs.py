@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from regionopt import instances
+from regionopt.cases.reported import ReportedCases
 from regionopt.cli.output import notes
 from regionopt.instances.datasets.download import CACHE_SETTING, URL_SETTING
-from regionopt.instances.reading.estimates import MODELS
 from regionopt.instances.reading.options import CHOICES, Options
-from regionopt.model import Country, Division, InputError, Outbreak, ReportedCases, Spread, Start
-from regionopt.model.errors import listing, suggestion
+from regionopt.instances.reading.tables.estimates import MODELS
+from regionopt.model import Country, Division, Outbreak, Spread, Start
+from regionopt.support.errors import InputError, listing, suggestion
 
 _DATA_SETS = {"netherlands": instances.netherlands, "united_states": instances.united_states}
 _FILES = {

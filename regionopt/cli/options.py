@@ -6,8 +6,9 @@ from pathlib import Path
 
 from regionopt.cli.inputs import add_country_arguments, add_start_arguments, country_from, start_from
 from regionopt.cli.output import notes
-from regionopt.model import InputError, Parameters, Problem
-from regionopt.model.errors import require_number
+from regionopt.epidemic.parameters import Parameters
+from regionopt.model import Problem
+from regionopt.support.errors import InputError, require_number
 
 _MODEL_FLAGS = {
     "reproduction_number": ("R", "of the open country"),

@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from regionopt.printable import Printable
+from regionopt.results.printable import Printable
 
 _FIGURE = re.compile(r"[-+−≤≥<>]? ?[\d.,]+.{0,6}|[-–]?")
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")

@@ -9,8 +9,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from regionopt.cli.output import note
-from regionopt.model import InputError, RegionoptError
-from regionopt.model.errors import require_whole
+from regionopt.support.errors import InputError, RegionoptError, require_whole
 
 _Answer = TypeVar("_Answer")
 

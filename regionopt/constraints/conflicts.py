@@ -6,11 +6,11 @@ import numpy as np
 
 from regionopt.constraints.contiguity import connected_pieces
 from regionopt.constraints.requirements import Requirements
-from regionopt.model.arrays import Ints
 from regionopt.model.country import Country
 from regionopt.model.division import Division
 from regionopt.model.evaluation import ROUNDING
 from regionopt.model.problem import Problem
+from regionopt.support.arrays import Ints
 
 
 def find_conflict(problem: Problem, wanted: Requirements) -> str | None:

@@ -10,11 +10,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from regionopt.constraints.protocol import BuiltIn
-from regionopt.model.arrays import Ints, renumber
 from regionopt.model.country import Country
-from regionopt.model.errors import InputError, listing, suggestion
 from regionopt.model.evaluation import Evaluation
 from regionopt.model.problem import Problem
+from regionopt.support.arrays import Ints, renumber
+from regionopt.support.errors import InputError, listing, suggestion
 
 _NO_GROUP = -1
 

@@ -11,9 +11,9 @@ from typing import Any, Protocol, TypeAlias, runtime_checkable
 from regionopt.constraints.requirements import Requirements
 from regionopt.constraints.rows import Row, RowTable
 from regionopt.model.country import Country
-from regionopt.model.errors import InputError
 from regionopt.model.evaluation import Evaluation
 from regionopt.model.problem import Problem
+from regionopt.support.errors import InputError
 
 # A limit copied from some division's own total must admit that division, in whatever order it is summed.
 LAST_DIGITS = 1e-12

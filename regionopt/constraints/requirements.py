@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints.rows import RowTable
-from regionopt.model.arrays import Ints, common_coarsening, common_refinement
 from regionopt.model.country import Country
 from regionopt.model.evaluation import Evaluation
+from regionopt.support.arrays import Ints, common_coarsening, common_refinement
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

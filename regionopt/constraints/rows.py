@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from regionopt.model.arrays import Floats, Ints
 from regionopt.model.country import Country
-from regionopt.model.errors import InputError, require_number
 from regionopt.model.evaluation import ROUNDING, Evaluation
+from regionopt.support.arrays import Floats, Ints
+from regionopt.support.errors import InputError, require_number
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from operator import and_
 from regionopt.constraints.conflicts import find_conflict
 from regionopt.constraints.protocol import Constraint, ConstraintLike, as_constraint, requirements_of
 from regionopt.constraints.requirements import Requirements
-from regionopt.model.errors import InfeasibleError, listing
 from regionopt.model.evaluation import Evaluation
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
+from regionopt.support.errors import InfeasibleError, listing
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

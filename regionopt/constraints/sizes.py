@@ -5,9 +5,9 @@ from typing import Any
 
 from regionopt.constraints.protocol import BuiltIn
 from regionopt.model.country import Country
-from regionopt.model.errors import require_number, require_whole
 from regionopt.model.evaluation import Evaluation
 from regionopt.model.problem import Problem
+from regionopt.support.errors import require_number, require_whole
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,9 @@
-"""The epidemic model: countries, divisions, starts, the simulator and its gradient."""
+"""The question: a country, a start, a division of the country, and what that division scores."""
 
-from regionopt.model.cases import ReportedCases
 from regionopt.model.country import Country
 from regionopt.model.division import Division, DivisionLike
-from regionopt.model.errors import InfeasibleError, InputError, RegionoptError
 from regionopt.model.evaluation import Evaluation
 from regionopt.model.objective import Objective
-from regionopt.model.parameters import Parameters
 from regionopt.model.problem import Problem
 from regionopt.model.reproduction import next_generation_matrix, reproduction_number
 from regionopt.model.starts import Outbreak, Spread, Start
@@ -17,14 +14,9 @@ __all__ = [
     "Division",
     "DivisionLike",
     "Evaluation",
-    "InfeasibleError",
-    "InputError",
     "Objective",
     "Outbreak",
-    "Parameters",
     "Problem",
-    "RegionoptError",
-    "ReportedCases",
     "Spread",
     "Start",
     "State",

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from regionopt.model.arrays import Ints
-from regionopt.model.errors import InputError, listing, suggestion
+from regionopt.support.arrays import Ints
+from regionopt.support.errors import InputError, listing, suggestion
 
 _WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:[.,]0+)?")
 

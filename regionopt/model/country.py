@@ -12,10 +12,10 @@ import pandas as pd
 from scipy import sparse
 
 from regionopt.model.areas import AreaIndex
-from regionopt.model.arrays import Floats, Ints, read_only
 from regionopt.model.boundaries import Boundaries
-from regionopt.model.errors import InputError, listing, suggestion
-from regionopt.model.limits import MAX_AREAS
+from regionopt.support.arrays import Floats, Ints, read_only
+from regionopt.support.errors import InputError, listing, suggestion
+from regionopt.support.limits import MAX_AREAS
 
 if TYPE_CHECKING:
     from regionopt.model.starts import Start

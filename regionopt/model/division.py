@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from regionopt.model.arrays import Floats, Ints, read_only, renumber
 from regionopt.model.country import Country
-from regionopt.model.errors import InputError, counted
+from regionopt.support.arrays import Floats, Ints, read_only, renumber
+from regionopt.support.errors import InputError, counted
 
 
 class Division:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from regionopt.model.division import Division
-from regionopt.model.errors import counted
 from regionopt.model.objective import Objective
+from regionopt.support.errors import counted
 
 if TYPE_CHECKING:
     from regionopt.model.problem import Problem

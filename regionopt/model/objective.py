@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TypeVar
 
-from regionopt.model.arrays import Floats
-from regionopt.model.errors import require_number
+from regionopt.support.arrays import Floats
+from regionopt.support.errors import require_number
 
 _Value = TypeVar("_Value", float, Floats)
 

@@ -11,20 +11,20 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from regionopt.epidemic.dynamics import Dynamics, Graph
+from regionopt.epidemic.gradient import pair_prices, sensitivities
+from regionopt.epidemic.parameters import Parameters
+from regionopt.epidemic.simulator import area_infections, history
 from regionopt.model import reproduction
-from regionopt.model.arrays import Floats
 from regionopt.model.country import Country
 from regionopt.model.division import Division, DivisionLike
-from regionopt.model.dynamics import Dynamics, Graph
-from regionopt.model.errors import InputError, listing, require_number, require_whole, suggestion
 from regionopt.model.evaluation import ROUNDING, Evaluation
-from regionopt.model.gradient import pair_prices, sensitivities
-from regionopt.model.limits import MAX_AREA_STEPS, MAX_HORIZON
 from regionopt.model.objective import Objective
-from regionopt.model.parameters import Parameters
-from regionopt.model.simulator import area_infections, history
 from regionopt.model.starts import Start
 from regionopt.model.state import COMPARTMENTS, State
+from regionopt.support.arrays import Floats
+from regionopt.support.errors import InputError, listing, require_number, require_whole, suggestion
+from regionopt.support.limits import MAX_AREA_STEPS, MAX_HORIZON
 
 
 class Problem:

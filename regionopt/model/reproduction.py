@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from regionopt.model.arrays import Floats
+from regionopt.epidemic.parameters import Parameters
 from regionopt.model.country import Country
 from regionopt.model.division import Division, DivisionLike
-from regionopt.model.errors import InputError
-from regionopt.model.parameters import Parameters
+from regionopt.support.arrays import Floats
+from regionopt.support.errors import InputError
 
 # ARPACK needs a few more rows than eigenvalues, and is slower than LAPACK on small matrices.
 _DENSE_SIZE = 40

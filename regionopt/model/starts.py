@@ -5,14 +5,14 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from regionopt.model.arrays import Floats
+from regionopt.epidemic.dynamics import Dynamics
+from regionopt.epidemic.parameters import Parameters
+from regionopt.epidemic.simulator import history
 from regionopt.model.country import Country
-from regionopt.model.dynamics import Dynamics
-from regionopt.model.errors import InputError, require_number, require_whole
-from regionopt.model.limits import MAX_HORIZON
-from regionopt.model.parameters import Parameters
-from regionopt.model.simulator import history
 from regionopt.model.state import State
+from regionopt.support.arrays import Floats
+from regionopt.support.errors import InputError, require_number, require_whole
+from regionopt.support.limits import MAX_HORIZON
 
 
 @runtime_checkable

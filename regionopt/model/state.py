@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import rel_entr
 
-from regionopt.model.arrays import Floats, read_only
 from regionopt.model.country import Country
-from regionopt.model.errors import InputError, listing
+from regionopt.support.arrays import Floats, read_only
+from regionopt.support.errors import InputError, listing
 
 if TYPE_CHECKING:
-    from regionopt.model.parameters import Parameters
+    from regionopt.epidemic.parameters import Parameters
 
 COMPARTMENTS = (
     "susceptible",

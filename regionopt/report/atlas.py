@@ -14,8 +14,9 @@ from matplotlib.path import Path
 from scipy import sparse
 
 from regionopt.instances.geometry import borders, has_surfaces
-from regionopt.model import Country, Division, InputError
-from regionopt.model.arrays import Bools, Floats, Ints
+from regionopt.model import Country, Division
+from regionopt.support.arrays import Bools, Floats, Ints
+from regionopt.support.errors import InputError
 
 # Detail finer than this share of the map's longer side is dropped.
 _DETAIL = 1 / 2500

@@ -6,9 +6,9 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from regionopt.model.errors import counted
 from regionopt.report import style
-from regionopt.studies.bounds_comparison import BoundsComparison, Entry
+from regionopt.studies.compare_bounds.result import BoundsComparison, Entry
+from regionopt.support.errors import counted
 
 _COLOURS = {"benchmarks": style.GREY, "sub-regions": style.BLUE, "areas": style.VERMILION}
 _MARKERS = {"division": "o", "estimate": "o", "bound": "|"}

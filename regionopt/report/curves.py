@@ -10,13 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from regionopt.model import Evaluation, InputError
-from regionopt.model.arrays import Floats
+from regionopt.model import Evaluation
 from regionopt.report import style
 from regionopt.studies.concentration import Concentration
 from regionopt.studies.plan import Plan
-from regionopt.studies.replicates import simulate
-from regionopt.studies.simulation import METHODS, Simulation
+from regionopt.studies.simulate.result import METHODS, Simulation
+from regionopt.studies.simulate.simulate import simulate
+from regionopt.support.arrays import Floats
+from regionopt.support.errors import InputError
 
 _DASHES = ("-", "--", "-.", ":")
 _SERIES_IN_WORDS = {"infections": "Infections so far"}

@@ -12,15 +12,15 @@ import numpy as np
 import shapely
 
 from regionopt.instances.reading.table import FORMULA
-from regionopt.model import Evaluation, InputError
-from regionopt.model.arrays import Floats
-from regionopt.model.errors import counted
-from regionopt.printable import gamma_text
+from regionopt.model import Evaluation
 from regionopt.report.atlas import Atlas, rings_of, why_no_map
 from regionopt.report.layout import Layout, colour, hardest_hit, heads_of
 from regionopt.report.pictures import Picture
 from regionopt.report.trade_off import places
-from regionopt.studies.frontier import Frontier, FrontierPoint
+from regionopt.results.printable import gamma_text
+from regionopt.studies.frontier.result import Frontier, FrontierPoint
+from regionopt.support.arrays import Floats
+from regionopt.support.errors import InputError, counted
 
 # The map's longer side in the whole units that the page's paths are written in.
 _GRID = 6000

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from regionopt.model.arrays import Bools, Floats
 from regionopt.report import style
+from regionopt.support.arrays import Bools, Floats
 
 _TEXT_SIZE = 8.5
 # In points: a mark's radius, and the gap to a name right beside it. A name further off gets a line.

@@ -13,8 +13,8 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.spatial import KDTree
 
 from regionopt.model import Division, Problem
-from regionopt.model.arrays import Bools, Floats, Ints
 from regionopt.report.atlas import Atlas
+from regionopt.support.arrays import Bools, Floats, Ints
 
 # Picked from Paul Tol's and Okabe and Ito's schemes to stay apart under all three kinds of colour blindness.
 PALETTE = ("#bbccee", "#eedd88", "#44aa99", "#ee8866", "#0072b2", "#994455", "#aaaa00")

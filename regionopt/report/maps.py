@@ -8,11 +8,12 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import Formatter, MaxNLocator, NullFormatter, PercentFormatter
 
-from regionopt.model import Division, DivisionLike, Evaluation, InputError, Problem
-from regionopt.model.arrays import Floats
+from regionopt.model import Division, DivisionLike, Evaluation, Problem
 from regionopt.report import style
 from regionopt.report.atlas import Atlas
 from regionopt.report.layout import Layout, colour, hardest_hit
+from regionopt.support.arrays import Floats
+from regionopt.support.errors import InputError
 
 # Beyond this many corners a picture is smaller and quicker than the shapes themselves.
 _MOST_VECTOR_CORNERS = 10_000

@@ -8,12 +8,12 @@ import jinja2
 import pandas as pd
 
 from regionopt.model import Country, Evaluation, Problem
-from regionopt.printable import Printable
 from regionopt.report import sections
 from regionopt.report.atlas import why_no_map
 from regionopt.report.explorer import Explorer
-from regionopt.score import Score
-from regionopt.studies.frontier import Frontier
+from regionopt.results.printable import Printable
+from regionopt.results.score import Score
+from regionopt.studies.frontier.result import Frontier
 
 _FIGURE = re.compile(r"[-+−≤≥<>]? ?\d.{0,24}|[-–]?|none")
 

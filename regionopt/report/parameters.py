@@ -7,11 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
-from regionopt.model import Country, DivisionLike, Parameters, reproduction_number
-from regionopt.model.errors import counted
+from regionopt.epidemic.parameters import Parameters
+from regionopt.model import Country, DivisionLike, reproduction_number
 from regionopt.model.reproduction import transmission_probability
 from regionopt.report import style
-from regionopt.studies.sensitivity import Sensitivity
+from regionopt.studies.sensitivity.result import Sensitivity
+from regionopt.support.errors import counted
 
 
 def plot_reproduction_number(

@@ -11,8 +11,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from regionopt.model.arrays import Floats
 from regionopt.report import style
+from regionopt.support.arrays import Floats
 
 # Text stays text, so the browser's fonts supply any script; the salt makes one figure give one file.
 _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "regionopt"}

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from regionopt.instances.writing import replacing, write_table
-from regionopt.model import Evaluation, InputError
-from regionopt.printable import Printable
+from regionopt.model import Evaluation
 from regionopt.report.atlas import why_no_map
 from regionopt.report.geojson import to_geojson
 from regionopt.report.page import to_html
 from regionopt.report.sections import as_printable, as_score, evaluation_of
+from regionopt.results.printable import Printable
+from regionopt.support.errors import InputError
 
 
 def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list[Path]:

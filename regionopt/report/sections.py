@@ -5,9 +5,7 @@ from dataclasses import fields
 from functools import partial
 
 from regionopt.heuristics import benchmark_divisions
-from regionopt.model import Country, Evaluation, InputError, Problem
-from regionopt.model.errors import counted
-from regionopt.printable import Printable
+from regionopt.model import Country, Evaluation, Problem
 from regionopt.report.atlas import Atlas
 from regionopt.report.bounds_figure import plot_bounds
 from regionopt.report.curves import plot_concentration, plot_epidemic
@@ -15,15 +13,17 @@ from regionopt.report.maps import plot_infection_density, plot_map, plot_trips_l
 from regionopt.report.parameters import plot_reproduction_number, plot_sensitivity
 from regionopt.report.pictures import Picture, picture
 from regionopt.report.trade_off import Plottable, plot_trade_off
-from regionopt.result import Result
-from regionopt.score import Score
-from regionopt.studies.bounds_comparison import BoundsComparison
+from regionopt.results.printable import Printable
+from regionopt.results.result import Result
+from regionopt.results.score import Score
+from regionopt.studies.compare_bounds.result import BoundsComparison
 from regionopt.studies.concentration import Concentration
-from regionopt.studies.frontier import Frontier
+from regionopt.studies.frontier.result import Frontier
 from regionopt.studies.plan import Plan
-from regionopt.studies.sensitivity import Sensitivity
-from regionopt.studies.simulation import Simulation
+from regionopt.studies.sensitivity.result import Sensitivity
+from regionopt.studies.simulate.result import Simulation
 from regionopt.studies.sweep import Sweep
+from regionopt.support.errors import InputError, counted
 
 _SQUARE = (5.6, 5.4)
 _ROOM_FOR_A_KEY = 0.8

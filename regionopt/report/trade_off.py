@@ -10,14 +10,14 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from regionopt.model import Evaluation, InputError
-from regionopt.model.arrays import Floats
-from regionopt.model.errors import counted
+from regionopt.model import Evaluation
 from regionopt.report import style
 from regionopt.report.labels import label_points
-from regionopt.result import Result
-from regionopt.studies.frontier import Frontier
+from regionopt.results.result import Result
+from regionopt.studies.frontier.result import Frontier
 from regionopt.studies.sweep import Sweep
+from regionopt.support.arrays import Floats
+from regionopt.support.errors import InputError, counted
 
 Plottable: TypeAlias = Evaluation | Frontier | Sweep | Mapping[str, Evaluation]
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from regionopt.constraints import Constraint, Rules
-from regionopt.diagnosis import FEW_BLOCKS
 from regionopt.model import Division, DivisionLike, Objective, Problem
-from regionopt.model.clock import Clock
-from regionopt.model.errors import require_number, require_whole
-from regionopt.pipeline import solve
-from regionopt.warm_up import warm_up
+from regionopt.solver.diagnosis import FEW_BLOCKS
+from regionopt.solver.solve import solve
+from regionopt.solver.warm_up import warm_up
+from regionopt.support.clock import Clock
+from regionopt.support.errors import require_number, require_whole
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regionopt.model import Country, InputError, Parameters
-from regionopt.model.cases import daily_states
-from regionopt.model.errors import counted
-from regionopt.printable import FORMAT_VERSION, Printable, records
+from regionopt.cases.reported import daily_states
+from regionopt.epidemic.parameters import Parameters
+from regionopt.model import Country
+from regionopt.results.printable import FORMAT_VERSION, Printable, records
+from regionopt.support.errors import InputError, counted
 
 _ROWS_SHOWN = 12
 

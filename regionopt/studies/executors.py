@@ -12,8 +12,8 @@ from concurrent.futures import Executor, Future, wait
 from functools import partial
 from typing import Any, TypeVar
 
-from regionopt.model import InputError
-from regionopt.model.clock import Clock
+from regionopt.support.clock import Clock
+from regionopt.support.errors import InputError
 
 _Task = TypeVar("_Task")
 _Answer = TypeVar("_Answer")

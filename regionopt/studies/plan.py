@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 
 from regionopt.constraints import ConstraintLike, Rules
-from regionopt.model import Evaluation, InfeasibleError, Objective, Problem
-from regionopt.model.errors import counted, require_whole
-from regionopt.printable import gamma_text, records
+from regionopt.model import Evaluation, Objective, Problem
+from regionopt.results.printable import gamma_text, records
 from regionopt.studies.chooser import Chooser, start_clock
 from regionopt.studies.presenting import outcome, setting, side_by_side
 from regionopt.studies.searched import Searched
+from regionopt.support.errors import InfeasibleError, counted, require_whole
 
 MAX_PERIODS = 1_000
 _TOTALS = ("mobility", "infections", "cost")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from regionopt.model import Evaluation, Problem
-from regionopt.model.errors import counted
+from regionopt.support.errors import counted
 
 
 def setting(problem: Problem, periods: int = 1) -> str:

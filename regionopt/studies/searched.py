@@ -5,7 +5,7 @@ from typing import Any
 
 from regionopt.constraints import Constraint
 from regionopt.model import Problem
-from regionopt.printable import Printable, heading
+from regionopt.results.printable import Printable, heading
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

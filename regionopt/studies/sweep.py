@@ -9,13 +9,13 @@ from typing import Any
 import pandas as pd
 
 from regionopt.heuristics import adaptive_regions, mobility_regions
-from regionopt.model import Evaluation, InputError, Problem
-from regionopt.model.arrays import Ints
-from regionopt.model.clock import Clock
-from regionopt.model.errors import require_choice, require_number
-from regionopt.printable import Printable, heading, records
+from regionopt.model import Evaluation, Problem
+from regionopt.results.printable import Printable, heading, records
 from regionopt.studies.executors import run_tasks
 from regionopt.studies.presenting import outcome
+from regionopt.support.arrays import Ints
+from regionopt.support.clock import Clock
+from regionopt.support.errors import InputError, require_choice, require_number
 
 # Each family's name in words, and the letter of its resolution.
 FAMILIES = {"mobility": ("Mobility regions", "η"), "adaptive": ("Adaptive mobility regions", "ζ")}

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 import regionopt as ro
-from regionopt.model.batch import batch_infections
-from regionopt.model.dynamics import Rates
+from regionopt.epidemic.batch import batch_infections
+from regionopt.epidemic.dynamics import Rates
 from tests.benchmarks.harness import data_folder
 from tests.benchmarks.yardstick import median_seconds, plain_seconds
 

@@ -8,7 +8,7 @@ import tempfile
 import time
 
 import regionopt as ro
-from regionopt.model.simulator import area_infections
+from regionopt.epidemic.simulator import area_infections
 from tests.benchmarks.harness import data_folder, label, over, print_table
 from tests.benchmarks.yardstick import median_seconds, plain_seconds
 from tests.reference import problem_of, reference_cases

@@ -13,7 +13,7 @@ import pytest
 
 import regionopt as ro
 from regionopt.cli import main, parallel
-from regionopt.run import Run
+from regionopt.solver.stages import Run
 
 # Each command, a phrase of its output, and the rows of a table that it saves.
 COMMANDS = {

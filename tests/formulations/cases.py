@@ -7,7 +7,7 @@ import numpy as np
 
 import regionopt as ro
 from regionopt.constraints import Rules
-from regionopt.model.arrays import renumber
+from regionopt.support.arrays import renumber
 from tests.oracle import all_outcomes, random_problem
 
 

@@ -10,7 +10,7 @@ import shapely
 
 import regionopt as ro
 from regionopt.model.boundaries import Boundaries
-from regionopt.studies.frontier import Frontier
+from regionopt.studies.frontier.result import Frontier
 
 AWKWARD_NAMES = [
     "<script>window.hacked = 1</script>",

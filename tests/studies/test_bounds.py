@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 import regionopt as ro
 from regionopt.cli import main
-from regionopt.studies import bounds
+from regionopt.studies.compare_bounds import compare_bounds as bounds
 from tests.formulations.cases import evaluations, keeps_whole
 
 GROUPS = [0, 0, 1, 2, 3, 3, 4]

@@ -9,8 +9,8 @@ from distributed import Client, LocalCluster
 
 import regionopt as ro
 from regionopt.cli import main
-from regionopt.model.clock import Clock
 from regionopt.studies.executors import SharedClock, run_tasks
+from regionopt.support.clock import Clock
 from tests.oracle import random_problem
 
 STUDIES = {

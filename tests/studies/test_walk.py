@@ -4,7 +4,7 @@ import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
-from regionopt.studies.walk import Stride, walk
+from regionopt.studies.frontier.walk import Stride, walk
 
 PROBLEM = ro.Problem(ro.instances.demo(60))
 STRIDE = Stride(PROBLEM.open_mobility / 100, PROBLEM.open_infections / 100)

@@ -5,8 +5,9 @@ import argparse
 from regionopt.cli import options, output
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
 from regionopt.cli.inputs import division_from
-from regionopt.model import InputError, Problem
-from regionopt.studies.bounds import compare_bounds
+from regionopt.model import Problem
+from regionopt.studies.compare_bounds.compare_bounds import compare_bounds
+from regionopt.support.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

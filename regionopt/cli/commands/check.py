@@ -10,11 +10,12 @@ import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
 from regionopt.cli import inputs, options, output
+from regionopt.epidemic.parameters import Parameters
 from regionopt.instances import write_country
-from regionopt.model import Country, Division, Parameters, Problem, State, reproduction
-from regionopt.model.arrays import Ints
-from regionopt.model.errors import counted, listing
-from regionopt.printable import FORMAT_VERSION, Printable, records
+from regionopt.model import Country, Division, Problem, State, reproduction
+from regionopt.results.printable import FORMAT_VERSION, Printable, records
+from regionopt.support.arrays import Ints
+from regionopt.support.errors import counted, listing
 
 _SHOWN = 5
 

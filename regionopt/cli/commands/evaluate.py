@@ -4,8 +4,8 @@ import argparse
 
 from regionopt.cli import options, output
 from regionopt.cli.inputs import division_from
-from regionopt.model.clock import Clock
-from regionopt.score import Score
+from regionopt.results.score import Score
+from regionopt.support.clock import Clock
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,7 @@ import argparse
 
 from regionopt.cli import options, output, parallel, study_options
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
-from regionopt.studies.tracing import frontier
+from regionopt.studies.frontier.frontier import frontier
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

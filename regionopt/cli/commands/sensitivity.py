@@ -4,7 +4,7 @@ import argparse
 
 from regionopt.cli import inputs, options, output, parallel, study_options
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
-from regionopt.studies.scenarios import sensitivity
+from regionopt.studies.sensitivity.sensitivity import sensitivity
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,8 +3,8 @@
 import argparse
 
 from regionopt.cli import inputs, options, output, parallel
-from regionopt.studies.replicates import DEFAULT_RUNS, simulate
-from regionopt.studies.simulation import METHODS
+from regionopt.studies.simulate.result import METHODS
+from regionopt.studies.simulate.simulate import DEFAULT_RUNS, simulate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

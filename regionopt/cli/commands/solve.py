@@ -5,7 +5,7 @@ import argparse
 from regionopt.cli import options, output
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
 from regionopt.cli.inputs import division_from
-from regionopt.pipeline import solve
+from regionopt.solver.solve import solve
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ import pytest
 import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import certified_bound
-from regionopt.model.clock import Clock
+from regionopt.support.clock import Clock
 from tests.formulations.cases import random_cases
 from tests.oracle import all_outcomes, random_country, random_problem
 from tests.reference import problem_of

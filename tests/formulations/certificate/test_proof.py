@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from regionopt.constraints import Rules
-from regionopt.formulations.certificate.crew import Crew
 from regionopt.formulations.certificate.cumulative import corner, inflow_prices
 from regionopt.formulations.certificate.fixing import settled_box
 from regionopt.formulations.certificate.hops import hops_in
 from regionopt.formulations.certificate.network import Box, Choices, Network
 from regionopt.formulations.certificate.relaxation import Relaxation
 from regionopt.formulations.certificate.triangles import Triangles
-from regionopt.model.clock import Clock
+from regionopt.formulations.certificate.workers import Crew
+from regionopt.support.clock import Clock
 from tests.oracle import partitions, plain_infections, random_problem
 
 CREW = Crew(Clock())

@@ -1,0 +1,1 @@
+"""The simulator's own optimum over few sub-regions."""

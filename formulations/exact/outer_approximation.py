@@ -1,0 +1,159 @@
+"""The true objective over sub-regions: the partitioning MILP, with infections held up by cuts that are always valid."""
+
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from regionopt.constraints.rules import Rules, blame
+from regionopt.formulations.certificate import certified_bound
+from regionopt.formulations.certificate.network import Box, Network
+from regionopt.formulations.certificate.relaxation import Relaxation
+from regionopt.formulations.certificate.workers import Crew, OutOfTimeError
+from regionopt.formulations.exact.solution import SubregionSolution
+from regionopt.formulations.milp.coarse import CoarseProblem
+from regionopt.formulations.milp.partition import Outcome, PartitionModel
+from regionopt.formulations.milp.rounding import improve, nearest_labels
+from regionopt.formulations.milp.surrogate import solve_surrogate
+from regionopt.model.division import Division
+from regionopt.model.evaluation import Evaluation
+from regionopt.model.objective import Objective
+from regionopt.model.problem import Problem
+from regionopt.support.arrays import Floats, Ints
+from regionopt.support.clock import Clock
+from regionopt.support.errors import InfeasibleError
+
+# A gap this small is HiGHS's own tolerance, and counts as none.
+_OPTIMAL_GAP = 1e-7
+_LP_ROUNDS = 30
+# The relaxation adapts to a point in a few passes, of which only the last cut is kept.
+_PASSES = 3
+_NODES = 200
+# The rounds have stalled when so many simplex steps, times the pairs, close less than this share of the gap.
+_PATIENCE, _STALLED = 3_000_000, 0.1
+# Under a time limit, the first divisions and the certificate may each take this share of what is left.
+_OPENING_SHARE = 0.3
+
+
+def outer_approximation(
+    problem: Problem,
+    objective: Objective,
+    rules: Rules,
+    subregions: Division,
+    clock: Clock,
+    starts: Iterable[Division] = (),
+) -> SubregionSolution:
+    """The best division found that splits no sub-region, and a bound on all such divisions.
+
+    The status is ``"optimal"``, ``"stalled"``, ``"time limit"`` or ``"interrupted"``. Raises ``InfeasibleError`` if no
+    feasible division is found; its proof covers only divisions that keep the sub-regions whole.
+    """
+    started = clock.elapsed
+    coarse = CoarseProblem(problem, rules, subregions)
+    rounds = _Rounds(coarse, objective, clock)
+    if not coarse.hopeless:
+        rounds.begin(starts)
+        with suppress(OutOfTimeError), np.errstate(over="ignore", invalid="ignore"):
+            rounds.run()
+    if rounds.best is None:
+        raise InfeasibleError(
+            f"{blame(rules.constraints)} without splitting one of the {coarse.size} sub-regions",
+            proved=coarse.hopeless or rounds.bound == -math.inf,
+        )
+    if rounds.closed:
+        return SubregionSolution(rounds.best, rounds.best.objective, "optimal", clock.elapsed - started)
+    status = "interrupted" if clock.interrupted else "time limit" if clock.expired else "stalled"
+    return SubregionSolution(rounds.best, rounds.bound, status, clock.elapsed - started)
+
+
+class _Rounds:
+    """``best`` is the best feasible division so far, and no better one has an objective above ``bound``."""
+
+    def __init__(self, coarse: CoarseProblem, objective: Objective, clock: Clock) -> None:
+        self.best: Evaluation | None = None
+        self.bound = objective.value(coarse.problem.open_mobility, 0.0)
+        self._coarse, self._objective, self._clock = coarse, objective, clock
+
+    @property
+    def closed(self) -> bool:
+        """Whether the best division is proved optimal, or it is proved that there is none."""
+        if self.best is None:
+            return self.bound == -math.inf
+        return self.bound <= self.best.objective + _OPTIMAL_GAP * self.best.cost
+
+    def begin(self, starts: Iterable[Division]) -> None:
+        """Find first divisions, and a first bound from the certificate."""
+        coarse, objective, problem = self._coarse, self._objective, self._coarse.problem
+        found = solve_surrogate(
+            problem, objective, coarse.rules, coarse.subregions, self._clock.portion(_OPENING_SHARE)
+        )
+        for division in (*starts, *(solution.division for solution in found)):
+            self._offer(coarse.labels_of(division))
+        self._offer(np.arange(coarse.size))
+        self._offer(coarse.rules.zone[coarse.leaders])
+        if self.best is not None:
+            whole = replace(coarse.rules, block=coarse.subregions.labels)
+            self.bound = certified_bound(
+                problem, objective, whole, self.best, self._clock.portion(_OPENING_SHARE)
+            ).value
+
+    def run(self) -> None:
+        """Cut the LP, and then the MILP, until the gap closes or stalls."""
+        if self.closed or self._clock.expired:
+            return
+        coarse = self._coarse
+        box = Box(coarse.half_open == 1, coarse.half_open > 0)
+        self._relaxation = Relaxation(Network(coarse.problem), box, Crew(self._clock))
+        self._model = PartitionModel(coarse, self._objective)
+        self._cut_fractions()
+        self._cut_partitions()
+
+    def _cut_fractions(self) -> None:
+        # The LP's solutions jump between corners; cuts at their running mean settle much sooner.
+        centre = np.where(self._coarse.forbidden, 0.0, 0.5)
+        for _ in range(_LP_ROUNDS):
+            self._cut(centre)
+            point = self._take(self._model.relax(self._clock))
+            if point is None or self.closed or np.allclose(point, centre, atol=0.01):
+                return
+            centre = (centre + point) / 2
+
+    def _cut_partitions(self) -> None:
+        live, gap, last_progress = self._model.live, math.inf, self._model.live.steps
+        while not self.closed and (live.steps - last_progress) * self._coarse.pair_count < _PATIENCE:
+            outcome = self._model.solve(self._clock, rounds=1, nodes=_NODES)
+            if (point := self._take(outcome)) is None:
+                return
+            self._cut(point)
+            if outcome.labels is not None:
+                # It has been simulated, so the bound need not cover it. No cut is exact, so it would come back.
+                self._model.exclude(outcome.labels)
+            if self.best is not None and self.bound - self.best.objective < (1 - _STALLED) * gap:
+                gap, last_progress = self.bound - self.best.objective, live.steps
+
+    def _cut(self, point: Floats) -> None:
+        for _ in range(_PASSES):
+            cut = self._relaxation.cut(self._coarse.spread(point))
+        if np.isfinite(cut.constant + cut.slopes.sum()):
+            self._model.cut_infections(self._coarse.summed(cut.slopes, cut.constant))
+
+    def _take(self, outcome: Outcome) -> Floats | None:
+        """Use a solve's bound, simulate its partition or one near its point, and return the point."""
+        coarse = self._coarse
+        self.bound = min(self.bound, outcome.bound)
+        if outcome.labels is not None:
+            self._offer(outcome.labels)
+        elif outcome.point is not None and not self._clock.expired:
+            nearest = nearest_labels(coarse, outcome.point)
+            infections = coarse.tangent(coarse.spread((outcome.point + coarse.point(nearest)) / 2))
+            gains, rows = coarse.gain(self._objective, infections).slopes, coarse.conditions_under(infections)
+            if (labels := improve(coarse, nearest, gains, rows, self._clock)) is not None:
+                self._offer(labels)
+        return outcome.point
+
+    def _offer(self, labels: Ints) -> None:
+        found = self._coarse.problem.evaluate(self._coarse.division(labels), self._objective)
+        if (self.best is None or found.objective > self.best.objective) and not self._coarse.rules.broken(found):
+            self.best = found

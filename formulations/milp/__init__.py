@@ -1,0 +1,1 @@
+"""The partitioning MILP over sub-regions, with linearised infections."""

@@ -1,0 +1,196 @@
+"""A model that stays inside HiGHS between solves, so that each one starts from the last basis.
+
+Pyomo's own interface captures the process's file descriptors on every call, which is slow, unsafe beside other
+threads and swallows progress output. This one is silent, uses one thread, and stops on the clock and on Ctrl-C.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+
+from regionopt.formulations.milp.linear import LinearRows
+from regionopt.support.arrays import Bools, Floats, Ints
+from regionopt.support.clock import Clock
+
+Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
+
+_STATUSES: dict[Any, Status] = {
+    highspy.HighsModelStatus.kOptimal: "optimal",
+    highspy.HighsModelStatus.kInfeasible: "infeasible",
+    highspy.HighsModelStatus.kUnbounded: "unbounded",
+}
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "small_matrix_value": 1e-12,
+    "mip_abs_gap": 0.0,
+    # These pay off on large, hard models. Here they take most of the time.
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+_NO_LIMIT = 2**31 - 1
+# The simplex method looks at the clock after this many steps.
+_STEPS_BETWEEN_POLLS = 500
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What one solve gave: a feasible ``point`` if there is one, and a ``bound`` that no point exceeds."""
+
+    status: Status
+    point: Floats | None = None
+    bound: float = math.inf
+
+
+class LiveModel:
+    """Maximises a linear objective. Callers use their own units; HiGHS sees everything scaled to about 1."""
+
+    def __init__(self) -> None:
+        self.steps = 0
+        self._highs = highspy.Highs()
+        self._units = np.empty(0)
+        self._whole = np.empty(0, dtype=np.int32)
+        self._constant, self._objective_unit = 0.0, 1.0
+        self._set(**_OPTIONS)
+
+    @property
+    def column_count(self) -> int:
+        """How many variables there are."""
+        return len(self._units)
+
+    @property
+    def row_count(self) -> int:
+        """How many rows there are."""
+        return int(self._highs.getNumRow())
+
+    def add_columns(self, lower: Floats, upper: Floats, whole: Bools, units: Floats | float = 1.0) -> Ints:
+        """Add variables and return their columns. ``units`` are typical sizes, and 1 for whole numbers."""
+        columns = self.column_count + np.arange(len(lower))
+        self._highs.addVars(len(lower), lower / units, upper / units)
+        self._units = np.concatenate([self._units, np.zeros(len(lower)) + units])
+        self._whole = np.concatenate([self._whole, columns[whole].astype(np.int32)])
+        return columns
+
+    def add_rows(self, rows: LinearRows) -> Ints:
+        """Add rows, which may leave out the last columns, and return their numbers."""
+        matrix, numbers = rows.matrix, self.row_count + np.arange(len(rows))
+        owner = np.repeat(np.arange(len(rows)), np.diff(matrix.indptr))
+        values, largest = matrix.data * self._units[matrix.indices], np.zeros(len(rows))
+        np.maximum.at(largest, owner, np.abs(values))
+        largest[largest == 0] = 1.0
+        lower, upper, values = rows.lower / largest, rows.upper / largest, values / largest[owner]
+        self._highs.addRows(len(rows), lower, upper, len(values), matrix.indptr[:-1], matrix.indices, values)
+        return numbers
+
+    def loosen(self, columns: Ints) -> None:
+        """Let these columns take fractions too."""
+        self._whole = np.setdiff1d(self._whole, columns).astype(np.int32)
+
+    def release(self, rows: Ints) -> None:
+        """Let these rows take any value."""
+        for row in rows:
+            self._highs.changeRowBounds(int(row), -math.inf, math.inf)
+
+    def maximise(self, slopes: Floats, constant: float = 0.0) -> None:
+        """Set the objective. ``slopes`` may leave out the last columns."""
+        costs = np.pad(slopes, (0, self.column_count - len(slopes))) * self._units
+        # Costs far above the dual tolerance keep small differences visible.
+        self._constant, self._objective_unit = constant, (float(np.abs(costs).max(initial=0.0)) or 1.0) / 1e3
+        self._highs.changeColsCost(len(costs), np.arange(len(costs)), -costs / self._objective_unit)
+
+    def relax(self, clock: Clock, steps: float = math.inf) -> Answer:
+        """Solve the LP relaxation in at most ``steps`` simplex steps."""
+        last = self.steps + steps
+        self._set(presolve="off", time_limit=math.inf)
+        while self.steps < last and not clock.expired:
+            self._set(simplex_iteration_limit=math.ceil(min(last - self.steps, _STEPS_BETWEEN_POLLS)))
+            status = self._run()
+            if status != highspy.HighsModelStatus.kIterationLimit:
+                if status != highspy.HighsModelStatus.kOptimal:
+                    return Answer(_STATUSES.get(status, "stopped"))
+                return Answer("optimal", self._point(), self._value(self._highs.getObjectiveValue()))
+        return Answer("stopped")
+
+    def branch(self, clock: Clock, nodes: float = math.inf, gap: float = 0.0, start: Floats | None = None) -> Answer:
+        """Solve the MILP to within ``gap``, in the objective's units. ``start`` has the first columns' values."""
+        if not len(self._whole):
+            return self.relax(clock)
+        if clock.expired:
+            return Answer("stopped")
+        basis = self._highs.getBasis()
+        self._set(presolve="choose", simplex_iteration_limit=_NO_LIMIT, time_limit=clock.remaining)
+        self._set(mip_max_nodes=int(min(nodes, _NO_LIMIT)), mip_rel_gap=0.0, mip_abs_gap=gap / self._objective_unit)
+        self._require_whole(True)
+        if start is not None:
+            self._highs.setSolution(
+                len(start), np.arange(len(start), dtype=np.int32), start / self._units[: len(start)]
+            )
+        try:
+            status, info = self._run_interruptibly(clock), self._highs.getInfo()
+            found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+            bound = self._value(info.mip_dual_bound) if info.valid and math.isfinite(info.mip_dual_bound) else math.inf
+            return Answer(_STATUSES.get(status, "stopped"), self._point() if found else None, bound)
+        finally:
+            self._require_whole(False)
+            if basis.valid:
+                self._highs.setBasis(basis)
+
+    def is_whole(self, point: Floats) -> bool:
+        """Whether ``point`` has whole numbers wherever it should."""
+        return bool(np.allclose(point[self._whole], point[self._whole].round(), rtol=0, atol=1e-5))
+
+    def basis(self) -> tuple[Bools, Bools]:
+        """After ``relax``: which columns and which rows are basic."""
+        basis, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic
+        columns, rows = ([status == basic for status in part] for part in (basis.col_status, basis.row_status))
+        return np.array(columns, dtype=bool), np.array(rows, dtype=bool)
+
+    def _set(self, **options: object) -> None:
+        for name, value in options.items():
+            if self._highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise RuntimeError(f"HiGHS {self._highs.version()} refuses the option {name}={value!r}")
+
+    def _require_whole(self, whole: bool) -> None:
+        self._highs.changeColsIntegrality(len(self._whole), self._whole, np.full(len(self._whole), whole, np.uint8))
+
+    def _run(self) -> Any:
+        # HiGHS refuses a run whose thread count differs from the last one's, and the user may run it too.
+        highspy.Highs.resetGlobalScheduler(True)
+        try:
+            self._highs.run()
+        finally:
+            highspy.Highs.resetGlobalScheduler(True)
+        self.steps += max(1, self._highs.getInfo().simplex_iteration_count)
+        return self._highs.getModelStatus()
+
+    def _run_interruptibly(self, clock: Clock) -> Any:
+        # Python handles signals inside the callback, where an exception would have to cross HiGHS.
+        keyboard = Clock()
+
+        def poll(event: Any) -> None:
+            event.interrupt(clock.expired or keyboard.interrupted)
+
+        self._highs.cbMipInterrupt.subscribe(poll)
+        try:
+            with keyboard.catching_interrupts():
+                status = self._run()
+        finally:
+            self._highs.cbMipInterrupt.unsubscribe(poll)
+        if keyboard.interrupted:
+            raise KeyboardInterrupt
+        return status
+
+    def _point(self) -> Floats:
+        return np.asarray(np.array(self._highs.getSolution().col_value) * self._units)
+
+    def _value(self, scaled: float) -> float:
+        return self._constant - scaled * self._objective_unit

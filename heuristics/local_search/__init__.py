@@ -1,0 +1,1 @@
+"""A Leiden local search, in which estimates propose moves and the simulator accepts them."""

@@ -1,0 +1,30 @@
+"""Counting work instead of time, so that a seed gives the same answer on a slow machine as on a fast one."""
+
+from regionopt.epidemic.dynamics import Dynamics
+
+
+class Work:
+    """``done`` counts plain simulations: whole-country runs in NumPy and SciPy.
+
+    The weights are nanoseconds on one machine. Only their ratios matter.
+    """
+
+    def __init__(self, dynamics: Dynamics) -> None:
+        self._areas, self._links, self._steps = len(dynamics.population), len(dynamics.graph.weights), dynamics.steps
+        self._plain = self._steps * (18_000 + 10 * self._areas + 1.0 * self._links)
+        self.done = 0.0
+
+    def add_simulation(self, areas: int, links: int) -> None:
+        """A forward and backward run of some regions."""
+        self._add(40_000 + 2 * self._links + self._steps * (self._areas + 12 * areas + links))
+
+    def add_sweep(self, surveyed: int, screened: int) -> None:
+        """A look at every unit, and a close one at ``screened`` links."""
+        self._add(100_000 + 50 * self._areas + surveyed * (5 + self._steps / 3) + 2 * self._steps * screened)
+
+    def add_pass(self, areas: int) -> None:
+        """One plain pass over all links."""
+        self._add(60_000 + 50 * self._areas + 5 * self._links * areas / self._areas)
+
+    def _add(self, nanoseconds: float) -> None:
+        self.done += nanoseconds / self._plain

@@ -1,0 +1,1 @@
+"""A memetic algorithm: crossover and perturbation of a population of local optima."""

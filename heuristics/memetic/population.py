@@ -1,0 +1,61 @@
+"""The good and different divisions that the search breeds from."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from regionopt.heuristics.local_search.problem_data import Landscape
+from regionopt.heuristics.local_search.solution import Position
+from regionopt.support.arrays import Bools
+
+# Two divisions are alike if they differ on less than this share of the trips that one of them stops.
+_NEAR = 0.1
+
+
+class Member(NamedTuple):
+    """``rank`` is how far a position is from feasible, then its cost. ``cut`` marks the pairs that it separates."""
+
+    position: Position
+    rank: tuple[float, float]
+    cut: Bools
+
+    @property
+    def feasible(self) -> bool:
+        """Whether it meets every constraint."""
+        return self.rank[0] == 0
+
+
+class Population:
+    """A newcomer replaces the most similar member that it beats, which keeps different ideas alive."""
+
+    def __init__(self, landscape: Landscape) -> None:
+        self._trips = landscape.pairs[2]
+        self.members: list[Member] = []
+
+    @property
+    def best(self) -> Member:
+        """The member of the lowest rank."""
+        return self.members[0]
+
+    def admit(self, newcomer: Member, size: int) -> None:
+        """Take a newcomer in, if it earns one of ``size`` places."""
+        distances = [float(self._trips[member.cut != newcomer.cut].sum()) for member in self.members]
+        near = _NEAR * float(self._trips[newcomer.cut].sum())
+        beaten = [index for index, member in enumerate(self.members) if newcomer.rank < member.rank]
+        if any(distances[index] <= near for index in range(len(self.members) - len(beaten))):
+            return
+        rival = min(beaten, key=distances.__getitem__, default=None)
+        if rival is not None and (len(self.members) >= size or distances[rival] <= near):
+            del self.members[rival]
+        if len(self.members) < size:
+            self.members.append(newcomer)
+            self.members.sort(key=lambda member: member.rank)
+
+    def parents(self, rng: np.random.Generator) -> tuple[Position, Position]:
+        """The better of two random members, and any other."""
+        count = len(self.members)
+        first = int(rng.integers(count, size=2).min())
+        second = (first + int(rng.integers(1, max(count, 2)))) % count
+        return self.members[first].position, self.members[second].position

@@ -1,0 +1,1 @@
+"""Soft constraints, and the penalties that enforce them."""

@@ -1,0 +1,137 @@
+"""The constraints that the search may break on its way, and what it is charged for that.
+
+Blocks, zones and contiguity hold at every step, so they are not here.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from regionopt.constraints import Row, RowTable, Rules
+from regionopt.epidemic.dynamics import Graph
+from regionopt.model import Problem
+from regionopt.support.arrays import Floats, Ints
+from regionopt.support.compiling import inline_kernel, kernel
+
+# Positions in every vector of excesses or fines. The linear rows follow these three.
+TOO_SMALL, TOO_LARGE, WRONG_COUNT, FIRST_ROW = 0, 1, 2, 3
+CAP, FLOOR, BONUS = FIRST_ROW, FIRST_ROW + 1, FIRST_ROW + 2
+# The columns of ``Conditions.rows``.
+LOWER, UPPER, PER_TRIP, PER_INFECTION = range(4)
+
+
+class Sizes(NamedTuple):
+    """The limits on a region's people, and on the number of regions."""
+
+    least_people: float
+    most_people: float
+    least_regions: float
+    most_regions: float
+
+
+class Conditions(NamedTuple):
+    """Sizes and linear rows.
+
+    ``terms`` lists each area's partners in any row with their coefficients, and ``term_row`` says in which.
+    ``on_totals`` lists the rows that every move changes, since they hold mobility or infections.
+    """
+
+    sizes: Sizes
+    rows: Floats
+    terms: Graph
+    term_row: Ints
+    on_totals: Ints
+
+    @classmethod
+    def of(cls, problem: Problem, rules: Rules, bonuses: Mapping[tuple[Any, Any], float]) -> Conditions:
+        """Lay out the rules. The ``bonuses`` become a row that asks for more than all of them together."""
+        rewards = RowTable.of(problem.country, [Row(bonuses, lower=2 * sum(map(abs, bonuses.values())))])
+        table = _limits_on_totals(rules) + rewards + _kept_apart(rules.apart) + rules.rows
+        slack = table.tolerance / 2
+        slack[: BONUS - FIRST_ROW + 1] = 0.0
+        rows = np.column_stack([table.lower - slack, table.upper + slack, table.mobility, table.infections])
+        entries = table.matrix.tocoo()
+        ends = np.array([table.first[entries.col], table.second[entries.col]])
+        order = np.argsort(ends.ravel(), kind="stable")
+        starts = np.concatenate([[0], np.cumsum(np.bincount(ends.ravel(), minlength=len(problem.country)))])
+        terms = Graph(
+            starts.astype(np.uint32), ends[::-1].ravel()[order].astype(np.uint32), np.tile(entries.data, 2)[order]
+        )
+        limited = np.isfinite(rows[:, LOWER]) | np.isfinite(rows[:, UPPER])
+        return cls(
+            Sizes(*map(float, (rules.min_population, rules.max_population, rules.min_regions, rules.max_regions))),
+            rows,
+            terms,
+            np.tile(entries.row, 2)[order].astype(np.int64),
+            np.flatnonzero(limited & rows[:, PER_TRIP:].any(axis=1)),
+        )
+
+
+def _limits_on_totals(rules: Rules) -> RowTable:
+    lower = np.array([-math.inf, rules.min_mobility * (1 + 1e-13) or -math.inf])
+    upper = np.array([rules.max_infections * (1 - 1e-13), math.inf])
+    nobody = np.empty(0, dtype=np.int64)
+    return RowTable(nobody, nobody, sparse.csr_array((2, 0)), np.array([0.0, 1.0]), np.array([1.0, 0.0]), lower, upper)
+
+
+def _kept_apart(pairs: Ints) -> RowTable:
+    zeros = np.zeros(len(pairs))
+    matrix = sparse.eye_array(len(pairs), format="csr")
+    return RowTable(pairs[:, 0], pairs[:, 1], matrix, zeros, zeros, zeros - math.inf, zeros)
+
+
+class Prices(NamedTuple):
+    """What the search minimises: ``infection`` · infections − ``trip`` · mobility + ``fines`` @ excesses."""
+
+    trip: float
+    infection: float
+    fines: Floats
+
+
+@inline_kernel
+def outside(value: float, lower: float, upper: float) -> float:
+    """How far ``value`` lies outside its limits."""
+    return max(lower - value, value - upper, 0.0)
+
+
+@inline_kernel
+def shortfall(sizes: Sizes, people: float) -> float:
+    """How wrong a small region is, in people. It falls both as the region fills up and as it empties."""
+    if not 0 < people < sizes.least_people:
+        return 0.0
+    return math.sqrt(people / sizes.least_people) * (1.05 * sizes.least_people - people)
+
+
+@inline_kernel
+def surplus(sizes: Sizes, people: float) -> float:
+    """How wrong a large region is, in people."""
+    return people - 0.99 * sizes.most_people if people > sizes.most_people else 0.0
+
+
+@kernel
+def measure(conditions: Conditions, labels: Ints, population: Floats, mobility: float, infections: float) -> Floats:
+    """Two rows: the excess over each condition, and the value of each linear row."""
+    sizes, rows = conditions.sizes, conditions.rows
+    starts, partners, coefficients = conditions.terms
+    measured, people = np.zeros((2, FIRST_ROW + len(rows))), np.zeros(len(labels))
+    excess, values = measured[0], measured[1]
+    regions = 0
+    for area in range(len(labels)):
+        regions += people[labels[area]] == 0
+        people[labels[area]] += population[area]
+        for term in range(starts[area], starts[area + 1]):
+            if labels[partners[term]] == labels[area]:
+                values[FIRST_ROW + conditions.term_row[term]] += coefficients[term] / 2
+    for region in range(regions):
+        excess[TOO_SMALL] += shortfall(sizes, people[region])
+        excess[TOO_LARGE] += surplus(sizes, people[region])
+    excess[WRONG_COUNT] = outside(float(regions), sizes.least_regions, sizes.most_regions)
+    for row in range(len(rows)):
+        values[FIRST_ROW + row] += rows[row, PER_TRIP] * mobility + rows[row, PER_INFECTION] * infections
+        excess[FIRST_ROW + row] = outside(values[FIRST_ROW + row], rows[row, LOWER], rows[row, UPPER])
+    return measured

@@ -1,0 +1,1 @@
+"""Grouping areas into sub-regions."""

@@ -1,0 +1,51 @@
+"""Sub-regions for the MILP: quick to find, small where the infections are, and true to the constraints."""
+
+import numpy as np
+from scipy import sparse
+
+from regionopt.constraints import Rules
+from regionopt.constraints.contiguity import connected_pieces
+from regionopt.epidemic.dynamics import Graph
+from regionopt.heuristics.local_search.clusters import Units, grow
+from regionopt.heuristics.local_search.solution import in_order
+from regionopt.model import Division, Problem
+from regionopt.support.arrays import common_coarsening, common_refinement
+
+# A sub-region may hold this share of the most people that a region may, so that regions can still be combined.
+_ROOM = 0.6
+
+
+def subregions_for(
+    problem: Problem, rules: Rules, count: int, seed: int = 0, pieces: Division | None = None
+) -> Division:
+    """About ``count`` sub-regions, grown from single areas or from ``pieces``; more if the rules leave no fewer.
+
+    They split no block, cross no zone, keep areas apart that must be, and are connected if regions must be.
+    """
+    country, rng = problem.country, np.random.default_rng(seed)
+    size, (first, second, trips) = len(country), country.pairs
+    named = np.isin(rules.block, rules.block[rules.apart])
+    limits = common_refinement(rules.zone, np.where(named, rules.block + 1, 0))
+    labels = np.arange(size) if pieces is None else common_refinement(pieces.labels, limits)
+    if rules.adjacency is not None:
+        labels = connected_pieces(rules.adjacency, labels)
+    units = Units.from_labels(common_coarsening(labels, rules.block))
+
+    # As with adaptive regions, trips that bring more infections than most hardly bind areas together.
+    prices = problem.linearise(np.full(len(trips), 0.5))[1]
+    worth = trips - prices * (trips.sum() / prices.sum() if prices.sum() > 0 else 0.0)
+    upper = sparse.csr_array((worth.clip(min=0) + 0.05 * trips, (first, second)), shape=(size, size))
+    links, strength = Graph.of(upper + upper.T), (upper + upper.T).sum(axis=1)
+    borders = Graph.of(sparse.csr_array((size, size)) if rules.adjacency is None else rules.adjacency)
+    at_stake = np.bincount(np.append(first, second), np.tile(np.abs(worth) + 0.05 * trips, 2), size)
+    while units.size > count:
+        slightest = np.argsort(np.bincount(units.of, at_stake), kind="stable")
+        fullness = np.bincount(units.of, country.population) / (_ROOM * rules.max_population)
+        noise, most = rng.uniform(0.9, 1.0, units.size), min(units.size - count, 1 + units.size // 4)
+        grown = Units.from_labels(
+            in_order(grow(links, strength, borders, units, limits, slightest, most, fullness, noise, 0.7))
+        )
+        if grown.size == units.size:
+            break
+        units = grown
+    return Division(country, units.of)

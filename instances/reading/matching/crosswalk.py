@@ -1,0 +1,104 @@
+"""Mapping the areas of one year, or of one publisher, to the country's."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from regionopt.instances.reading.matching.matcher import Matcher, area_count, areas_in
+from regionopt.instances.reading.options import column_option
+from regionopt.instances.reading.parsing.columns import candidates, find_column, named_column
+from regionopt.instances.reading.parsing.numerals import read_numbers
+from regionopt.instances.reading.table import Table
+from regionopt.model.areas import AreaIndex
+from regionopt.support.arrays import Floats, Ints
+from regionopt.support.errors import listing, suggestion
+
+# Published shares are rounded.
+_SHARE_TOLERANCE = 0.02
+
+
+class Translation(NamedTuple):
+    """For each key its row of ``shares`` (negative if it has none), and how each row is spread over the areas."""
+
+    sources: Ints
+    shares: sparse.csr_array
+
+
+class Crosswalk:
+    """A table of rows (their area, our area, share). Which column is which follows from what the columns hold."""
+
+    def __init__(self, table: Table, matcher: Matcher, population: Floats) -> None:
+        first = table.labels(0)
+        table = table.without(first.where(map(table.skips, first.values)), "that are totals or were to be skipped")
+        self.table, self.matcher, self.population = table, matcher, population
+        self.share_column = find_column(table, "share")
+        self.matchers = {}
+        for column in table.columns:
+            if column != self.share_column:
+                keys = table.labels(column).values
+                self.matchers[column] = Matcher(AreaIndex(keys, keys))
+        if len(self.matchers) < 2 or not len(table):
+            raise table.error("a crosswalk needs rows with an area to map from, an area to map to, and maybe a share")
+
+    def translate(self, keys: Sequence[str]) -> Translation:
+        """Map the distinct keys of another table."""
+        sources = {at: self.matchers[at].match(keys).positions for at in self._allowed("crosswalk_from")}
+        targets = {at: areas_in(self.table, at, [self.matcher]) for at in self._allowed("crosswalk_to")}
+        fits = {
+            (source, target): area_count(sources[source]) + area_count(targets[target])
+            for source in sources
+            for target in targets
+            if source != target
+        }
+        if not fits:
+            raise self.table.error("crosswalk_from and crosswalk_to must be different columns")
+        best = [pair for pair, fit in fits.items() if fit == max(fits.values())]
+        source, target = self._settle(best, sources, targets)
+        for row in np.flatnonzero(targets[target] < 0)[:1]:
+            key = self.table.labels(target).each()[row]
+            hint = suggestion(key, self.matcher.areas.names + self.matcher.areas.ids)
+            raise self.table.error(f"{key!r} is not one area of the country{hint}", self.table.cells.index[row])
+        return Translation(sources[source], self._shares(source, targets[target]))
+
+    def _allowed(self, role: str) -> list[int]:
+        named = named_column(self.table, role)
+        return [at for at in self.matchers if named in (None, at)]
+
+    def _settle(
+        self, pairs: list[tuple[int, int]], sources: dict[int, Ints], targets: dict[int, Ints]
+    ) -> tuple[int, int]:
+        """Pairs that fit equally well are usually codes and names that say the same; else the headers decide."""
+
+        def links(source: int, target: int) -> set[tuple[int, int]]:
+            key_of = {value: key for key, value in enumerate(sources[source].tolist())}
+            rows = zip(self.table.labels(source).codes.tolist(), targets[target].tolist(), strict=True)
+            return {(key_of[value], area) for value, area in rows if value in key_of}
+
+        if all(links(*pair) == links(*pairs[0]) for pair in pairs[1:]):
+            return pairs[0]
+        starts, ends = candidates(self.table, "crosswalk_from"), candidates(self.table, "crosswalk_to")
+        headed = [(source, target) for source, target in pairs if source in starts and target in ends]
+        if len(headed) != 1:
+            raise self.table.error(f"it can be read in either direction; give {column_option('crosswalk_from')}")
+        return headed[0]
+
+    def _shares(self, source: int, areas: Ints) -> sparse.csr_array:
+        keys = self.table.labels(source)
+        if self.share_column is None:
+            shares = self.population[areas] / np.bincount(keys.codes, self.population[areas])[keys.codes]
+            if (shares < 1).any():
+                self.table.note(f"found no {column_option('share')}, so areas that split are shared by population")
+        else:
+            shares = read_numbers(self.table, [self.share_column], whole=False)[:, 0]
+        totals = np.bincount(keys.codes, shares).astype(np.float64)
+        if abs(np.median(totals) / 100 - 1) <= _SHARE_TOLERANCE:
+            shares, totals = shares / 100, totals / 100
+        named = np.array([bool(value) for value in keys.values])
+        for value in np.flatnonzero((totals > 1 + _SHARE_TOLERANCE) & named)[:1]:
+            problem = f"the shares of {keys.values[value]!r} add up to {totals[value]:g}, which is more than 1"
+            raise self.table.error(problem, keys.first_row(value))
+        if short := [repr(keys.values[at]) for at in np.flatnonzero((totals < 1 - _SHARE_TOLERANCE) & named)]:
+            self.table.note(f"the shares of {listing(short, 3)} add up to less than 1; the rest is left out")
+        return sparse.csr_array((shares, (keys.codes, areas)), shape=(len(keys.values), len(self.population)))

@@ -1,0 +1,138 @@
+"""Reading dates however they are spelt. A time stamp counts for the day that it shows, whatever its zone."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Collection
+from itertools import pairwise
+
+import numpy as np
+from dateutil import parser
+
+from regionopt.instances.reading.options import column_option, option
+from regionopt.instances.reading.parsing.columns import find_column, named_column
+from regionopt.instances.reading.table import Labels, Table, as_text
+from regionopt.instances.reading.vocabulary import plain
+from regionopt.support.arrays import Ints
+
+# R and pandas put a letter before a header that starts with a digit.
+_NUMERIC = re.compile(r"[X_]?(\d{1,4})[-/._ 年] ?(\d{1,2})[-/._ 月] ?(\d{1,4})日?\.?(?:,?[T ].*)?")
+_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0|T.*)?")
+# A spreadsheet's day numbers for 1982 to 2064.
+_SERIAL = re.compile(r"([345]\d{4})(?:[.,]\d+)?")
+_SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_LONGEST_STEP = 300
+
+
+class _MonthNames(parser.parserinfo):
+    """English, Dutch, German, French, Spanish and Portuguese."""
+
+    JUMP = [*parser.parserinfo.JUMP, "de"]  # noqa: RUF012
+    MONTHS = [  # noqa: RUF012
+        tuple(names.split())
+        for names in (
+            "jan january januari januar janvier janv enero ene janeiro",
+            "feb february februari februar février févr febrero fevereiro fev",
+            "mar march maart mrt märz mär mrz mars marzo março",
+            "apr april avril avr abril abr",
+            "may mei mai mayo maio",
+            "jun june juni juin junio junho",
+            "jul july juli juillet juil julio julho",
+            "aug august augustus août agosto ago",
+            "sep sept september septembre septiembre setembro set",
+            "oct october oktober okt octobre octubre outubro out",
+            "nov november novembre noviembre novembro",
+            "dec december dezember dez décembre déc diciembre dic dezembro",
+        )
+    ]
+
+
+_PARSER = parser.parser(_MonthNames())
+
+
+def is_date(text: str) -> bool:
+    """Whether a text can be read as a date."""
+    return any(_day(text, order) for order in _ORDERS)
+
+
+def date_column(table: Table, taken: Collection[int | None] = ()) -> int | None:
+    """The column of dates, known by its header or else by its first cell."""
+    if (column := named_column(table, "date")) is not None:
+        return column
+    column = find_column(table, "date", taken)
+    firsts = {at: as_text(table.cells.iloc[0, at]) for at in table.columns if at not in taken}
+    # "time" may also be a journey's length.
+    if column is not None and (plain(table.header[column]) not in ("time", "data") or is_date(firsts[column])):
+        return column
+    # A bare number is rather a count or an id.
+    found = [at for at, text in firsts.items() if not re.fullmatch(r"\d+[.,]?\d*", text) and is_date(text)]
+    if len(found) > 1:
+        raise table.error(f"{table.describe(found)} could each be the date; choose with {column_option('date')}")
+    return next(iter(found), None)
+
+
+def read_days(table: Table, dates: Labels, *, any_order: bool = False) -> Ints:
+    """The day of each cell, as ``date.toordinal`` counts. With ``any_order`` days need only be told apart."""
+    readings = {order: [_day(text, order) for text in dates.values] for order in _ORDERS}
+    wanted = table.options.date_order
+    possible = {order: days for order, days in readings.items() if all(days)}
+    if not possible:
+        days = readings[wanted or max(readings, key=lambda order: sum(map(bool, readings[order])))]
+        value = days.index(0)
+        raise table.error(
+            f"{dates.values[value]!r} is not a date, or not spelt like the others", dates.first_row(value)
+        )
+    # In 13/03/20, 14/03/20, ... the part that changes from row to row is not the year.
+    likely = {order: days for order, days in possible.items() if not _years_apart(days)} or possible
+    if len(likely) > 1 and len(dates.values) == 1:
+        likely.pop("ymd", None)
+    first, *others = (wanted,) if wanted in possible else likely
+    for other in () if any_order else others:
+        for value in np.flatnonzero(np.not_equal(possible[first], possible[other]))[:1]:
+            raise table.error(
+                f"{dates.values[value]!r} can be read {_ORDERS[first]} or {_ORDERS[other]}; "
+                f"say which with {option('date_order', first)} or --date-order {other}",
+                dates.first_row(value),
+            )
+    if wanted and first != wanted and readings[first] != readings[wanted]:
+        table.note(f"its dates cannot be read {_ORDERS[wanted]}, so they were read {_ORDERS[first]}")
+    return np.array(possible[first], dtype=np.int64)[dates.codes]
+
+
+def time_of_day(text: str) -> int:
+    """The minutes since midnight in a time stamp; 0 if it has none."""
+    time = re.search(r"(\d\d?):(\d\d)\S*\s*([ap]m)?", text.casefold())
+    if time is None:
+        return 0
+    hour = int(time[1]) % 12 + 12 * (time[3] == "pm") if time[3] else int(time[1])
+    return 60 * hour + int(time[2])
+
+
+def _years_apart(days: list[int]) -> bool:
+    steps = [later - earlier for earlier, later in pairwise(sorted(set(days)))]
+    return bool(steps and np.median(steps) > _LONGEST_STEP)
+
+
+def _day(text: str, order: str) -> int:
+    """The ordinal of a date, or 0 if the text is none."""
+    text = unicodedata.normalize("NFKC", text)
+    try:
+        if serial := _SERIAL.fullmatch(text):
+            return _SERIAL_ZERO + int(serial[1])
+        if parts := _COMPACT.fullmatch(text) or _NUMERIC.fullmatch(text):
+            fields = dict(zip("ymd" if len(parts[1]) == 4 else order, parts.groups(), strict=True))
+            if len(fields["y"]) not in (2, 4):
+                return 0
+            year = _PARSER.info.convertyear(int(fields["y"]))
+            return datetime.date(year, int(fields["m"]), int(fields["d"])).toordinal()
+        if not (re.search(r"[^\W\d]{3}", text) and re.search(r"\d\D+\d", text)):
+            return 0
+        # dateutil fills in what a text leaves out, which two different defaults bring to light.
+        one, other = (
+            _PARSER.parse(text, datetime.datetime(2000 + 4 * step, 1 + 2 * step, 1 + step), ignoretz=True)
+            for step in (0, 1)
+        )
+    except (ValueError, OverflowError):
+        return 0
+    return one.toordinal() if one == other else 0

@@ -1,0 +1,161 @@
+"""Reading numbers however they are spelt."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from regionopt.instances.reading.options import option
+from regionopt.instances.reading.table import Table, as_text
+from regionopt.instances.reading.vocabulary import DASHES, MISSING
+from regionopt.support.arrays import Floats, Ints
+from regionopt.support.errors import InputError
+
+_GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+_CENSORED = re.compile(r"(?:<=?|≤) *(.+)")
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{2,3}})*\{mark}\d{{3}}(?:[.,]\d*)?") for mark in ".,"}
+# How many numbers such as 1.234 show a thousands mark; more where commas separate, since a point is then decimal.
+_ENOUGH, _ENOUGH_AGAINST_CUSTOM = 3, 12
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def read_numbers(
+    table: Table,
+    columns: Sequence[int],
+    *,
+    missing: float | None = None,
+    signed: bool = False,
+    whole: bool | None = None,
+) -> Floats:
+    """The numbers in some columns, in the same shape. A dash is zero.
+
+    Args:
+        missing: what an empty cell or a word such as ``NA`` stands for; by default it is an error.
+        signed: whether a number may be negative.
+        whole: whether ``1.234`` is rather 1234, as for people, or a fraction, as for degrees; by default either.
+    """
+    block = table.cells.iloc[:, list(columns)]
+    if all(kind.kind in "iuf" for kind in block.dtypes):
+        numbers = block.to_numpy(dtype=np.float64, na_value=np.nan)
+    else:
+        flat = block.to_numpy(dtype=object).ravel()
+        numbers = _plain_numbers(flat)
+        if numbers is None:
+            codes, distinct = pd.factorize(flat, use_na_sentinel=False)
+            numbers = _Block(table, columns, codes, distinct, whole).parse()[codes]
+        numbers = numbers.reshape(block.shape)
+    faults = {"is not a number": np.isinf(numbers) | (np.isnan(numbers) & (missing is None))}
+    faults["is negative"] = (numbers < 0) & (not signed)
+    for fault, cells in faults.items():
+        if cells.any():
+            raise _error(table, columns, int(cells.argmax()), fault)
+    return numbers if missing is None else np.where(np.isnan(numbers), missing, numbers)
+
+
+def is_numeric(text: str) -> bool:
+    """Whether a text is made like a number, in any spelling."""
+    return bool(re.fullmatch(r"[-+<]?[\d.,' \xa0\u202f]*\d[.,]?(?:[eE][-+]?\d+)?", text))
+
+
+def _plain_numbers(cells: NDArray[Any]) -> Floats | None:
+    """The quick way, for text with one kind of mark that some number shows to be decimal."""
+    try:
+        text = "\n".join(cells.tolist())
+        marks = [mark for mark in ".," if mark in text]
+        if len(marks) > 1 or (marks and not re.search(rf"\{marks[0]}(?!\d{{3}}(?!\d))", text)):
+            return None
+        texts = (cell.replace(",", ".") for cell in cells) if marks == [","] else cells
+        return np.fromiter(map(float, texts), dtype=np.float64, count=len(cells))
+    except (TypeError, ValueError):
+        return None
+
+
+def _error(table: Table, columns: Sequence[int], cell: int, fault: str) -> InputError:
+    row, column = cell // len(columns), columns[cell % len(columns)]
+    value = as_text(table.cells.iloc[row, column])[:60]
+    return table.error(f"{value!r} under {table.describe([column])} {fault}", table.cells.index[row])
+
+
+class _Block:
+    """The distinct cells of columns that share one way of writing numbers."""
+
+    def __init__(
+        self, table: Table, columns: Sequence[int], codes: Ints, distinct: NDArray[Any], whole: bool | None
+    ) -> None:
+        self.table, self.columns, self.codes, self.distinct, self.whole = table, columns, codes, distinct, whole
+
+    def parse(self) -> Floats:
+        """Each distinct cell's value: NaN if it is missing, and infinite if it is no number."""
+        numbers = np.full(len(self.distinct), np.nan)
+        written, censored = {}, []
+        for at, cell in enumerate(self.distinct):
+            if isinstance(cell, Real) and not isinstance(cell, bool):
+                numbers[at] = float(cell)
+                continue
+            text = as_text(cell)
+            if not text.isascii():
+                text = unicodedata.normalize("NFKC", text).replace("−", "-")
+            if text in DASHES:
+                numbers[at] = 0
+            elif text.casefold() not in MISSING:
+                if limit := _CENSORED.fullmatch(text):
+                    text = limit[1]
+                    censored.append(at)
+                written[at] = _GROUPING_SPACE.sub("", text)
+        decimal = self._decimal_mark(written)
+        numbers[list(written)] = [_value(text, decimal) for text in written.values()]
+        if censored:
+            share = self.table.options.censored
+            numbers[censored] *= share or np.where(np.isinf(numbers[censored]), 1, 0)
+            self.table.note(
+                f"{np.isin(self.codes, censored).sum():,} censored counts such as {self.distinct[censored[0]]!r} "
+                f"stand for {share:g} of their limit; {option('censored')} changes that"
+            )
+        return numbers
+
+    def _decimal_mark(self, written: dict[int, str]) -> str:
+        marked = {at: text for at, text in written.items() if "." in text or "," in text}
+        for text in marked.values():
+            if is_numeric(text) and not _EITHER_WAY.fullmatch(text):
+                last = "." if text.rfind(".") > text.rfind(",") else ","
+                return last if text.count(last) == 1 else _OTHER_MARK[last]
+        open_cases = [at for at, text in marked.items() if _EITHER_WAY.fullmatch(text)]
+        if not open_cases or self.table.options.decimal:
+            return self.table.options.decimal or "."
+        example = marked[open_cases[0]]
+        mark = example[-4]
+        bare = [len(text) for at, text in written.items() if at not in marked and text.isdigit() and int(text)]
+        enough = _ENOUGH_AGAINST_CUSTOM if (self.table.separator, mark) == (",", ".") else _ENOUGH
+        # Fractions would not all have three digits while other numbers have none; nor does a grouper skip long ones.
+        if self.whole is False:
+            return mark
+        if bare and max(bare) > 4:
+            decimal = mark
+        elif self.whole or (bare and max(bare) < 4 and len(open_cases) >= enough):
+            decimal = _OTHER_MARK[mark]
+        elif self.table.separator == ",":
+            decimal = "."
+        else:
+            fault = f"has a decimal or a thousands mark; say which with {option('decimal', '.')} or --decimal ','"
+            raise _error(self.table, self.columns, int(np.argmax(self.codes == open_cases[0])), fault)
+        self.table.note(
+            f"read {example!r} as {_value(example, decimal):g}; "
+            f"if that is wrong, give {option('decimal', _OTHER_MARK[decimal])}"
+        )
+        return decimal
+
+
+def _value(text: str, decimal: str) -> float:
+    thousands = _OTHER_MARK[decimal]
+    if thousands in text and not _GROUPED[thousands].fullmatch(text):
+        return np.inf
+    try:
+        return float(text.replace(thousands, "").replace(decimal, "."))
+    except ValueError:
+        return np.inf

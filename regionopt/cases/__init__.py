@@ -1,0 +1,1 @@
+"""From reported cases to the state on the first day."""

@@ -1,0 +1,1 @@
+"""The SEI2R2 equations, their simulators and their gradient: arrays in, arrays out."""

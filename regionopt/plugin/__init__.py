@@ -1,0 +1,1 @@
+"""All that faces a Pyomo user: the block, the solver, and reading their model."""

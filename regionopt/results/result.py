@@ -1,0 +1,156 @@
+"""What ``solve`` returns."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import pandas as pd
+
+from regionopt.constraints.protocol import Constraint, in_words
+from regionopt.model import Evaluation
+from regionopt.results.printable import records
+from regionopt.results.score import Score
+from regionopt.support.errors import counted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Stopped = Literal["finished", "time limit", "interrupted"]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One step of a run: the best ``objective`` that it reached by itself, if any, and the time that it took."""
+
+    name: str
+    objective: float | None
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """A division to compare with. ``feasible`` says whether it meets the run's constraints."""
+
+    evaluation: Evaluation
+    feasible: bool
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Result(Score):
+    """The best division found, with its ``mobility``, ``infections``, ``objective`` and ``cost``.
+
+    Attributes:
+        upper_bound: no division that meets the constraints has a higher objective; ``None`` if not asked for.
+        compared: the benchmark divisions by name; ``benchmarks`` shows them as a table.
+        stages: what each stage reached and how long it took.
+        stopped: why the run ended.
+    """
+
+    upper_bound: float | None
+    compared: Mapping[str, Benchmark]
+    constraints: tuple[Constraint, ...]
+    stages: tuple[Stage, ...]
+    stopped: Stopped
+    seed: int
+
+    @property
+    def gap(self) -> float | None:
+        """The largest share of the cost that any better division could save."""
+        if self.upper_bound is None:
+            return None
+        return (self.upper_bound - self.objective) / self.cost if self.cost > 0 else 0.0
+
+    @property
+    def benchmarks(self) -> pd.DataFrame:
+        """A row for each benchmark division; ``dominated`` says whether this result dominates it."""
+        return pd.DataFrame(
+            {
+                "name": name,
+                "regions": other.evaluation.division.region_count,
+                "mobility": other.evaluation.mobility,
+                "infections": other.evaluation.infections,
+                "objective": other.evaluation.objective,
+                "dominated": self.dominates(other.evaluation),
+                "feasible": other.feasible,
+            }
+            for name, other in self.compared.items()
+        )
+
+    def summary(self) -> list[str]:
+        """The answer, in plain sentences."""
+        sentences = super().summary()
+        if self.constraints:
+            sentences.insert(2, in_words(self.constraints, self.problem.country))
+        if self.gap == 0:
+            sentences.append("Proved optimal: no division does better.")
+        elif self.gap is not None and self.gap >= 1:
+            sentences.append("Nothing was proved about how much lower that cost could be.")
+        elif self.gap is not None:
+            at_most = math.ceil(self.gap * 1e4) / 1e4
+            sentences.append(f"Proved: no division can lower that cost by more than {at_most:.2%}.")
+        dominated = int(self.benchmarks["dominated"].sum())
+        sentences.append(
+            f"It dominates {dominated or 'none'} of {counted(len(self.compared), 'benchmark')} "
+            "(better on trips or infections, and worse on neither)."
+        )
+        if self.stopped != "finished":
+            cause = "You interrupted the run" if self.stopped == "interrupted" else "The time limit was reached"
+            sentences.append(f"{cause}; this is the best division found so far.")
+        return sentences
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The largest regions, and the comparison with the benchmarks."""
+
+        def row(name: str, scored: Evaluation, verdict: str) -> dict[str, str]:
+            return {
+                "division": name,
+                "regions": f"{scored.division.region_count:,}",
+                "trips kept": f"{scored.mobility_share:.1%}",
+                "infections": f"{scored.infections:,.0f}",
+                "cost": f"{scored.cost:,.0f}",
+                "verdict": verdict,
+            }
+
+        others = [row(name, other.evaluation, self._verdict(other)) for name, other in self.compared.items()]
+        return {**super().tables(), "Benchmarks": pd.DataFrame([row("this result", self, ""), *others])}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as plain data for JSON."""
+        scored = super().to_dict()
+        division = scored.pop("division")
+        return scored | {
+            "kind": "result",
+            "upper_bound": self.upper_bound,
+            "gap": self.gap,
+            "stopped": self.stopped,
+            "seed": self.seed,
+            "constraints": [str(constraint) for constraint in self.constraints],
+            "benchmarks": records(self.benchmarks),
+            "stages": [asdict(stage) for stage in self.stages],
+            "division": division,
+        }
+
+    def plot_map(self, ax: Axes | None = None) -> Axes:
+        """Draw the regions."""
+        from regionopt import report
+
+        return report.plot_map(self, ax=ax)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write ``result.json``, ``division.csv`` and ``report.html``."""
+        from regionopt import report
+
+        report.save(self, folder)
+
+    def _verdict(self, other: Benchmark) -> str:
+        if other.evaluation.division == self.division:
+            return "the same"
+        if self.dominates(other.evaluation):
+            return "dominated"
+        if not other.feasible:
+            return "not allowed"
+        return "costs more" if other.evaluation.cost > self.cost else "costs as much"

@@ -1,0 +1,88 @@
+"""One division's figures, ready to print and to save."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from regionopt.model import Evaluation
+from regionopt.results.printable import Printable, gamma_text, heading
+from regionopt.support.errors import InputError, counted
+
+_REGIONS_SHOWN = 10
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Score(Printable, Evaluation):
+    """An evaluation with the ``seconds`` that it took and ``notes`` on how far to trust it."""
+
+    seconds: float
+    notes: tuple[str, ...] = ()
+
+    def summary(self) -> list[str]:
+        """The figures, in plain sentences."""
+        problem = self.problem
+        return [
+            f"{problem.country.name}: {counted(len(problem.country), 'area')}, starting from {problem.state.name}, "
+            f"over {counted(problem.horizon, 'day')}.",
+            f"A division into {counted(self.division.region_count, 'region')} keeps {self.mobility_share:.1%} of all "
+            f"trips and leads to {self.infections:,.0f} infections, against {problem.open_infections:,.0f} with no "
+            f"restrictions and {problem.closed_infections:,.0f} with no travel.",
+            *([f"This assumes that {self.leakage:.1%} of the forbidden trips happen anyway."] if self.leakage else []),
+            self._cost_in_words(),
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The largest regions."""
+        regions = self.division.regions()
+        shown = len(regions) if len(regions) <= _REGIONS_SHOWN + 1 else _REGIONS_SHOWN
+        rows = [[str(number), *region] for number, *region in regions[:shown].itertuples()]
+        if len(rest := regions[shown:]):
+            towns = ", ".join(self.problem.country.names[areas[0]] for areas in self.division.members[shown:][:3])
+            rows.append([f"{len(rest):,} more", rest["areas"].sum(), rest["population"].sum(), towns])
+        text = [(name, f"{areas:,}", f"{people:,.0f}", towns) for name, areas, people, towns in rows]
+        return {"Regions": pd.DataFrame(text, columns=["region", "areas", "people", "largest towns"])}
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each area: its ``name`` and ``region``, indexed by id."""
+        return self.problem.country.to_frame()[["name"]].assign(region=self.division.to_series())
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as plain data for JSON."""
+        return heading("evaluation", self.problem) | {
+            "transmission_probability": self.problem.transmission_probability,
+            "goal": self.weights.goal,
+            "gamma": self.gamma,
+            "gamma_star": self._gamma_star(),
+            "mobility": self.mobility,
+            "mobility_share": self.mobility_share,
+            "infections": self.infections,
+            "objective": self.objective,
+            "cost": self.cost,
+            "leakage": self.leakage,
+            "regions": self.division.region_count,
+            "seconds": self.seconds,
+            "notes": list(self.notes),
+            "division": self.division.to_dict(),
+        }
+
+    def _gamma_star(self) -> float | None:
+        try:
+            return self.problem.gamma_star
+        except InputError:
+            return None
+
+    def _cost_in_words(self) -> str:
+        if self.weights.goal == "most mobility":
+            return f"The aim is the most mobility, so its cost is the {self.cost:,.0f} trips lost."
+        if self.weights.goal == "fewest infections":
+            return "The aim is the fewest infections, so they are its cost."
+        star = self._gamma_star()
+        scale = ""
+        if star is not None:
+            multiple = "this is γ*" if self.gamma == star else f"this is {self.gamma / star:.3g} times γ*"
+            scale = f"; {multiple}, at which open and closed cost the same, and which only illustrates"
+        return (
+            f"Its cost, trips lost + γ × infections, is {self.cost:,.0f} at γ = {gamma_text(self.gamma)} trips per "
+            f"infection. γ is a policy choice{scale}."
+        )

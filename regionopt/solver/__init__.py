@@ -1,0 +1,1 @@
+"""``solve``, its stages, and the diagnosis when no division is found."""

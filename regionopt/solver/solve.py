@@ -1,0 +1,78 @@
+"""From a problem to a result."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from regionopt.constraints import ConstraintLike, Rules
+from regionopt.model import Division, DivisionLike, Objective, Problem
+from regionopt.results.result import Result
+from regionopt.solver.stages import Run
+from regionopt.solver.warm_up import warm_up
+from regionopt.support.clock import Clock
+from regionopt.support.errors import InputError, require_number, require_whole
+
+_DEFAULT_THREADS = 2
+
+
+def solve(
+    problem: Problem,
+    gamma: float | Objective | None = None,
+    constraints: Iterable[ConstraintLike] = (),
+    *,
+    seed: int = 0,
+    time_limit: float | Clock | None = None,
+    effort: float | None = None,
+    subregions: DivisionLike | None = None,
+    starts: Iterable[DivisionLike] = (),
+    bonuses: Mapping[tuple[Any, Any], float] | None = None,
+    bound: bool = True,
+    threads: int | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Result:
+    """Find the division with the highest mobility − γ · infections that meets the constraints.
+
+    The result is never worse than a benchmark or a start that meets them. Ctrl-C returns the best so far.
+
+    Args:
+        problem: the country, the start and the disease.
+        gamma: trips that are worth giving up to prevent one infection. Without it, the aim is the most mobility
+            under a cap on infections, else the fewest infections above a floor on mobility, else γ is γ*.
+        constraints: built-in ones, ``Row``s, functions of an evaluation, or objects with ``allows``.
+        seed: with no time limit, one seed gives one division.
+        time_limit: seconds, without compiling. Unless ``effort`` is given too, the search uses them.
+        effort: scales the search's work; 1 if there is no time limit.
+        subregions: what the MILP divides. By default about twenty are grown to suit the outbreak.
+        starts: divisions to search from as well.
+        bonuses: what the search gains, beside the objective, when two areas share a region.
+        bound: whether to prove how far from optimal the result can be. Not done with ``bonuses``.
+        threads: cores to use, two by default. The division does not depend on it.
+        progress: called with a line of text as the run goes on.
+
+    Raises:
+        InputError: an argument cannot be used.
+        InfeasibleError: no division meets the constraints, or none was found; ``proved`` says which.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve takes a Problem, as in Problem(country, start); got {type(problem).__name__}")
+    if isinstance(starts, Division | str | Mapping):
+        starts = [starts]
+    rules, country = Rules.of(problem, constraints), problem.country
+    run = Run(
+        problem,
+        rules.objective(problem, gamma),
+        rules,
+        seed=require_whole("seed", seed),
+        effort=None if effort is None else require_number("effort", effort),
+        subregions=None if subregions is None else Division.of(country, subregions),
+        starts=[Division.of(country, start) for start in starts],
+        bonuses=bonuses or {},
+        bound=bound and not bonuses,
+        threads=min(_DEFAULT_THREADS, os.cpu_count() or 1) if threads is None else require_whole("threads", threads, 1),
+        progress=progress or (lambda _: None),
+    )
+    Clock.of(time_limit)  # Refuse a bad limit before compiling.
+    warm_up(exact=run.is_small, bound=run.bound)
+    clock = Clock.of(time_limit)
+    with clock.catching_interrupts():
+        return run.execute(clock)

@@ -1,0 +1,202 @@
+"""The stages of one solve: benchmarks, sub-regions, the MILP, the search and the bound."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import KW_ONLY, dataclass, field
+from heapq import nsmallest
+from typing import Any
+
+from regionopt.constraints import Rules
+from regionopt.formulations.certificate import certified_bound
+from regionopt.formulations.exact.exact_optimum import exact_optimum
+from regionopt.formulations.milp.surrogate import solve_surrogate
+from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
+from regionopt.heuristics.local_search.problem_data import Landscape
+from regionopt.heuristics.local_search.solution import Position
+from regionopt.heuristics.memetic.budget import Budget
+from regionopt.heuristics.memetic.predicate_seeds import trial_divisions
+from regionopt.heuristics.memetic.search import Search
+from regionopt.heuristics.subregions.coarsening import subregions_for
+from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
+from regionopt.results.result import Benchmark, Result, Stage, Stopped
+from regionopt.solver.diagnosis import FEW_BLOCKS, check_cap, explain_failure
+from regionopt.support.clock import Clock
+from regionopt.support.errors import InfeasibleError
+
+_SUBREGIONS, _MOST_SUBREGIONS = 20, 60
+_SEEDS_FROM_TRIALS = 3
+# Below this effort a search that was given starts has no use for the MILP.
+_EFFORT_FOR_MILP = 0.5
+# With fewer infected people, chance moves the outcome by tens of percent.
+_FEW_INFECTED = 100
+# Under a time limit, the share of the time left that each stage may take.
+_SEEDING_SHARE, _SEARCH_SHARE, _BOUND_SHARE = 0.2, 0.65, 0.95
+
+
+@dataclass
+class Run:
+    """Checked arguments of ``solve``, and the best feasible division so far."""
+
+    problem: Problem
+    objective: Objective
+    rules: Rules
+    _: KW_ONLY
+    seed: int
+    effort: float | None
+    subregions: Division | None
+    starts: list[Division]
+    bonuses: Mapping[tuple[Any, Any], float]
+    bound: bool
+    threads: int
+    progress: Callable[[str], None]
+    _best: Evaluation | None = field(default=None, init=False)
+    _stages: list[Stage] = field(default_factory=list, init=False)
+    _notes: list[str] = field(default_factory=list, init=False)
+    _upper_bound: float | None = field(default=None, init=False)
+    _cut_short: bool = field(default=False, init=False)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether the exact solver can do it all."""
+        return self.rules.block_count <= FEW_BLOCKS
+
+    def execute(self, clock: Clock) -> Result:
+        """Run the stages that the problem needs and the clock allows."""
+        with self._stage("benchmarks", clock) as found:
+            divisions = benchmark_divisions(self.problem)
+            scored = {name: self._score(division) for name, division in divisions.items()}
+            compared = {name: Benchmark(other, not self.rules.broken(other)) for name, other in scored.items()}
+            found += [other.evaluation for other in compared.values() if other.feasible]
+        given = [self._score(start) for start in self.starts]
+        self._keep_best(
+            [*self._feasible(given), *self._feasible(map(self._score, (self.rules.block, self.rules.zone)))]
+        )
+        if self.is_small:
+            self._enumerate(clock)
+        else:
+            self._search(given, clock)
+        assert self._best is not None
+        if self.problem.state.infected.sum() < _FEW_INFECTED:
+            self._notes.append(
+                f"Only {self.problem.state.infected.sum():,.3g} people are infected at the start, so chance dominates "
+                "and these averages may mislead. `simulate` shows the spread and the chance of dying out."
+            )
+        stopped: Stopped = "interrupted" if clock.interrupted else "time limit" if self._cut_short else "finished"
+        return Result(
+            **vars(self._best),
+            upper_bound=None if self._upper_bound is None else max(self._upper_bound, self._best.objective),
+            compared=compared,
+            constraints=self.rules.constraints,
+            stages=tuple(self._stages),
+            stopped=stopped,
+            seed=self.seed,
+            seconds=clock.elapsed,
+            notes=(*self.rules.notes, *self._notes),
+        )
+
+    def _enumerate(self, clock: Clock) -> None:
+        closed = Division.closed(self.problem.country)
+        with self._stage("exact", clock) as found:
+            try:
+                exact = exact_optimum(self.problem, self.objective, self.rules, closed, clock, bonuses=self.bonuses)
+            except InfeasibleError as error:
+                if self._best is None:
+                    raise explain_failure(self.problem, self.rules, None, clock, proved=error.proved) from None
+                upper_bound = self.objective.value(self.problem.open_mobility, 0.0)
+            else:
+                found.append(exact.evaluation)
+                upper_bound = exact.upper_bound
+        self._upper_bound = upper_bound if self.bound else None
+
+    def _search(self, given: list[Evaluation], clock: Clock) -> None:
+        if self._best is None:
+            check_cap(self.problem, self.rules, clock)
+        effort, seeds = 1.0 if self.effort is None else self.effort, [start.division for start in given]
+        if not clock.expired and (not given or self.subregions is not None or effort >= _EFFORT_FOR_MILP):
+            seeds += self._milp(clock)
+        if self.rules.predicates and not clock.expired:
+            seeds += self._trials(clock)
+        if self._best is not None:
+            seeds.append(self._best.division)
+        budget, search = Budget.of(self.rules, effort), None
+        with self._stage("search", part := clock.portion(_SEARCH_SHARE if self.bound and self._best else 1.0)) as found:
+            if not clock.expired:
+                landscape = Landscape(self.problem, self.objective, self.rules, self.bonuses)
+                search = Search(landscape, self.seed, self.threads, self._report)
+                search.begin([seed.labels for seed in dict.fromkeys(seeds)], budget, part)
+                search.evolve(budget, part)
+                found += self._harvest(search)
+        if self._best is None:
+            tried = search.population.members if search else []
+            closest = self._score(tried[0].position.labels) if tried else None
+            raise explain_failure(self.problem, self.rules, closest, clock, proved=False)
+        if self.bound:
+            with self._stage("bound", part := clock.portion(_BOUND_SHARE)):
+                proof = certified_bound(
+                    self.problem, self.objective, self.rules, self._best, part, threads=self.threads
+                )
+                self._upper_bound = proof.value
+                self._notes += proof.notes
+        if search and self.effort is None and clock.limited and not clock.expired:
+            with self._stage("longer search", clock) as found:
+                search.evolve(budget.unhurried(), clock)
+                found += self._harvest(search)
+
+    def _milp(self, clock: Clock) -> list[Division]:
+        problem, rules = self.problem, self.rules
+        with self._stage("sub-regions", clock) as found:
+            count = max(_SUBREGIONS, 2 * (int(rules.zone.max()) + 1)) if self.subregions is None else _MOST_SUBREGIONS
+            subregions = subregions_for(problem, rules, min(count, _MOST_SUBREGIONS), self.seed, self.subregions)
+            found += self._feasible([self._score(subregions)])
+        if self.subregions is not None and self.subregions.region_count > _MOST_SUBREGIONS:
+            self._notes.append(f"The sub-regions were merged down to {subregions.region_count:,} for the MILP.")
+        if subregions.region_count > _MOST_SUBREGIONS or clock.expired:
+            return [subregions]
+        with self._stage("MILP", part := clock.portion(_SEEDING_SHARE)) as found:
+            solutions = solve_surrogate(
+                problem, self.objective, rules, subregions, part, rounds=3, bonuses=self.bonuses
+            )
+            found += [solution.evaluation for solution in solutions]
+        return [solution.division for solution in solutions] or [subregions]
+
+    def _trials(self, clock: Clock) -> list[Division]:
+        with self._stage("trials", part := clock.portion(_SEEDING_SHARE)) as found:
+            trials = map(self._score, trial_divisions(self.problem, self.objective, self.rules, self.seed, part))
+            found += nsmallest(_SEEDS_FROM_TRIALS, self._feasible(trials), key=lambda trial: trial.cost)
+        return [trial.division for trial in found]
+
+    @contextmanager
+    def _stage(self, name: str, clock: Clock) -> Iterator[list[Evaluation]]:
+        """Time a stage, which adds the feasible divisions that it finds to the list."""
+        self.progress(name)
+        started = clock.elapsed
+        found: list[Evaluation] = []
+        yield found
+        self._cut_short |= clock.expired
+        self._stages.append(Stage(name, max((one.objective for one in found), default=None), clock.elapsed - started))
+        self._keep_best(found)
+
+    def _harvest(self, search: Search) -> list[Evaluation]:
+        """The search's best division that also passes the constraints' own checks, if any."""
+        scored = (self._score(member.position.labels) for member in search.population.members if member.feasible)
+        return next(([evaluation] for evaluation in self._feasible(scored)), [])
+
+    def _score(self, division: DivisionLike) -> Evaluation:
+        return self.problem.evaluate(division, self.objective)
+
+    def _feasible(self, evaluations: Iterable[Evaluation]) -> Iterator[Evaluation]:
+        return (evaluation for evaluation in evaluations if not self.rules.broken(evaluation))
+
+    def _keep_best(self, found: list[Evaluation]) -> None:
+        def merit(evaluation: Evaluation) -> tuple[float, float]:
+            together = evaluation.division.together
+            bonus = sum(value for pair, value in self.bonuses.items() if together(*pair))
+            return evaluation.objective + bonus, evaluation.mobility - evaluation.infections
+
+        self._best = max([self._best, *found] if self._best else found, key=merit, default=None)
+
+    def _report(self, position: Position) -> None:
+        share = position.mobility / self.problem.open_mobility
+        self.progress(f"search: best so far keeps {share:.1%} of trips, with {position.infections:,.0f} infections")

@@ -1,0 +1,1 @@
+"""Heuristics beside exact and certified bounds."""

@@ -1,0 +1,105 @@
+"""Small greedy steps from one division towards more mobility, or towards fewer infections.
+
+A search costs hundreds of simulations for one point of the frontier. A step costs a few, so walks from the
+searched points fill the curve between them.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from regionopt.constraints import Rules
+from regionopt.epidemic.gradient import pair_prices, sensitivities
+from regionopt.model import Division, Evaluation
+from regionopt.support.arrays import Bools, Floats, Ints
+
+# Where the best moves together break a constraint, this many are tried one by one.
+_SINGLE_TRIES = 12
+
+
+class Stride(NamedTuple):
+    """The change in mobility, or in infections, that makes one step."""
+
+    mobility: float
+    infections: float
+
+
+class _Moves(NamedTuple):
+    """Blocks, the regions that they could go to, and the change in mobility and (to first order) infections."""
+
+    block: Ints
+    region: Ints
+    mobility: Floats
+    infections: Floats
+
+
+def walk(start: Evaluation, goal: float, stride: Stride, rules: Rules) -> Iterator[Evaluation]:
+    """Divisions that meet the rules, each a step nearer to the mobility ``goal``, until it is passed."""
+    here, loosening = start, goal > start.mobility
+    while (goal > here.mobility) == loosening:
+        tried = (here.problem.evaluate(labels) for labels in _next_labels(here, loosening, stride, rules))
+        ahead = (one for one in tried if _advances(here, one, loosening) and not rules.broken(one))
+        if (step := next(ahead, None)) is None:
+            return
+        yield (here := step)
+
+
+def _advances(here: Evaluation, there: Evaluation, loosening: bool) -> bool:
+    return there.mobility > here.mobility if loosening else there.infections < here.infections
+
+
+def _next_labels(here: Evaluation, loosening: bool, stride: Stride, rules: Rules) -> Iterator[Ints]:
+    """The moves with the best rate of exchange: first as many as make a stride, then each by itself."""
+    regions = np.empty(rules.block_count, dtype=np.int64)
+    regions[rules.block] = here.division.labels
+    moves = _moves(here, regions, rules)
+    gain, price = (moves.mobility, moves.infections) if loosening else (-moves.infections, -moves.mobility)
+    useful = np.flatnonzero((gain > 0) & _plausible(moves, here.division, regions, rules))
+    ranked = useful[np.argsort(price[useful] / gain[useful], kind="stable")]
+    ranked = ranked[np.sort(np.unique(moves.block[ranked], return_index=True)[1])]
+    lengths = abs(moves.mobility[ranked]) / stride.mobility + abs(moves.infections[ranked]) / stride.infections
+    together = ranked[: np.searchsorted(np.cumsum(lengths), 1.0)]
+    for chosen in [together] * (len(together) > 1) + list(ranked[:_SINGLE_TRIES]):
+        moved = regions.copy()
+        moved[moves.block[chosen]] = moves.region[chosen]
+        yield moved[rules.block]
+
+
+def _moves(here: Evaluation, regions: Ints, rules: Rules) -> _Moves:
+    """Each block into each region of its zone that it has trips with, or into a new region of its own."""
+    problem, count = here.problem, len(regions)
+    first, second, trips = problem.country.pairs
+    prices = pair_prices(sensitivities(problem.dynamics_under(here.division)), first, second, trips)
+    movable = (rules.block[first] != rules.block[second]) & (rules.zone[first] == rules.zone[second])
+    first, second = rules.block[first[movable]], rules.block[second[movable]]
+    # As complex numbers, trips and prices are summed by block and region in one pass.
+    values = np.tile(problem.horizon * trips[movable] + 1j * prices[movable], 2)
+    ends = np.concatenate([first, second]), regions[np.concatenate([second, first])]
+    ties = sparse.csr_array((values, ends), shape=(count, count)).tocoo()
+    at_home = ties.col == regions[ties.row]
+    home = np.zeros(count, dtype=complex)
+    home[ties.row[at_home]] = ties.data[at_home]
+    change = np.where(at_home, 0, ties.data) - home[ties.row]
+    block = ties.row.astype(np.int64)
+    return _Moves(block, np.where(at_home, count + block, ties.col), change.real, change.imag)
+
+
+def _plausible(moves: _Moves, division: Division, regions: Ints, rules: Rules) -> Bools:
+    """Which moves pass the rules that are quick to test. The others would use up all the tries."""
+    count = len(regions)
+    people = np.bincount(rules.block, division.country.population)
+    region_people = np.bincount(regions, people, minlength=2 * count)
+    source = regions[moves.block]
+    founds, empties = moves.region >= count, np.bincount(regions)[source] == 1
+    joined = region_people[moves.region] + people[moves.block]
+    region_count = division.region_count + founds - empties
+    passes: Bools = (rules.min_population <= joined) & (joined <= rules.max_population)
+    passes &= empties | (region_people[source] - people[moves.block] >= rules.min_population)
+    passes &= (rules.min_regions <= region_count) & (region_count <= rules.max_regions)
+    if rules.adjacency is not None:
+        area, neighbour = rules.adjacency.nonzero()
+        borders = rules.block[area] * count + division.labels[neighbour]
+        passes &= founds | np.isin(moves.block * count + moves.region, borders)
+    return passes

@@ -1,0 +1,1 @@
+"""How a division fares under other parameters."""

@@ -1,0 +1,147 @@
+"""The course of the epidemic under one division, in one run or many."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from regionopt.model import Evaluation, Problem
+from regionopt.model.state import COMPARTMENTS
+from regionopt.results.printable import Printable, heading, records
+from regionopt.studies.presenting import setting
+from regionopt.support.arrays import Floats, read_only
+from regionopt.support.errors import counted, require_choice, require_number
+
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+METHODS = {"deterministic": "the deterministic model", "poisson": "Poisson rounding", "events": "exact events"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Printable):
+    """National totals for each day of each run.
+
+    Attributes:
+        deterministic: the division, its leakage and mobility, and its infections in the deterministic model.
+        method: ``"deterministic"``, ``"poisson"`` or ``"events"``.
+        totals: people by run, day (0 to the horizon) and compartment, in the order of ``COMPARTMENTS``.
+        area_infections: each area's infections over the horizon, averaged over the runs.
+    """
+
+    deterministic: Evaluation
+    method: str
+    totals: Floats
+    area_infections: Floats
+    seed: int = 0
+    seconds: float = 0.0
+
+    def __post_init__(self) -> None:
+        read_only(self.totals)
+        read_only(self.area_infections)
+
+    @property
+    def problem(self) -> Problem:
+        """What was simulated."""
+        return self.deterministic.problem
+
+    @property
+    def runs(self) -> int:
+        """How many runs there are; 1 for the deterministic model."""
+        return len(self.totals)
+
+    @property
+    def run_infections(self) -> Floats:
+        """Each run's infections over the horizon."""
+        return self.curves("infections")[:, -1]
+
+    @property
+    def infections(self) -> float:
+        """Infections over the horizon, averaged over the runs."""
+        return float(self.run_infections.mean())
+
+    @property
+    def chance_of_dying_out(self) -> float:
+        """The share of runs that end with nobody exposed or infectious."""
+        return float((self.totals[:, -1, 1:4].sum(axis=1) == 0).mean())
+
+    def curves(self, series: str = "infectious") -> Floats:
+        """People by run and day: a compartment, ``"infectious"`` (T + U) or ``"infections"`` (since day 0)."""
+        if series == "infections":
+            # Counting the people who left S would lose digits, since S is large.
+            ever_infected = self.totals[:, :, 1:].sum(axis=2)
+            return np.asarray(ever_infected - ever_infected[:, :1])
+        if series == "infectious":
+            return np.asarray(self.totals[:, :, 2:4].sum(axis=2))
+        require_choice("series", series, ["infections", "infectious", *COMPARTMENTS])
+        return self.totals[:, :, COMPARTMENTS.index(series)]
+
+    def quantiles(self, series: str = "infections", levels: Sequence[float] = QUANTILES) -> pd.DataFrame:
+        """Quantiles over the runs of one of the ``curves``: a row for each day, a column for each level."""
+        checked = [require_number("a quantile's level", level, 0, 1) for level in levels]
+        return pd.DataFrame(np.quantile(self.curves(series), checked, axis=0).T, columns=checked).rename_axis("day")
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each day: the mean of each compartment, and of the infections so far with their quantiles."""
+        frame = pd.DataFrame(self.totals.mean(axis=0), columns=list(COMPARTMENTS)).rename_axis("day")
+        frame["infections"] = self.curves("infections").mean(axis=0)
+        if self.method == "deterministic":
+            return frame
+        return frame.join(self.quantiles().rename(columns=lambda level: f"infections_q{level * 100:02.0f}"))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data; ``days`` holds the rows of ``to_frame``."""
+        return {
+            **heading("simulation", self.problem),
+            "method": self.method,
+            "runs": self.runs,
+            "seed": self.seed,
+            "leakage": self.deterministic.leakage,
+            "seconds": self.seconds,
+            "mobility": self.deterministic.mobility,
+            "infections": self.infections,
+            "deterministic_infections": self.deterministic.infections,
+            "quantiles": {str(level): float(value) for level, value in self.quantiles().iloc[-1].items()},
+            "chance_of_dying_out": self.chance_of_dying_out,
+            "run_infections": self.run_infections.tolist(),
+            "area_infections": dict(zip(self.problem.country.ids, self.area_infections.tolist(), strict=True)),
+            "days": records(self.to_frame().reset_index()),
+            "division": self.deterministic.division.to_dict(),
+        }
+
+    def to_files(self) -> dict[str, pd.DataFrame]:
+        """The tables to save, by file name."""
+        areas = self.problem.country.to_frame()[["name"]].assign(infections=self.area_infections)
+        return {"days.csv": self.to_frame(), "infections.csv": areas}
+
+    def summary(self) -> list[str]:
+        """The infections, and for random runs their spread and the chance of dying out."""
+        expected = self.deterministic
+        leaking = f", with {expected.leakage:.0%} of forbidden trips made anyway" if expected.leakage else ""
+        sentences = [
+            setting(self.problem),
+            f"With {counted(expected.division.region_count, 'region')}, "
+            f"{expected.mobility_share:.1%} of trips are kept{leaking}.",
+            f"The deterministic model gives {expected.infections:,.0f} infections.",
+        ]
+        if self.method == "deterministic":
+            return sentences
+        low, median, high = np.quantile(self.run_infections, [0.05, 0.5, 0.95])
+        return [
+            *sentences,
+            f"In {counted(self.runs, 'run')} with {METHODS[self.method]} the mean is {self.infections:,.0f} "
+            f"and the median {median:,.0f}; nine in ten lie between {low:,.0f} and {high:,.0f}.",
+            f"The epidemic dies out within the horizon in {self.chance_of_dying_out:.1%} of the runs.",
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The epidemic on a few days."""
+        means = {name: self.curves(name).mean(axis=0) for name in ("exposed", "infectious", "infections")}
+        table = pd.DataFrame(means).rename(columns={"infections": "infections so far"}).rename_axis("day")
+        if self.method != "deterministic":
+            table = table.join(self.quantiles(levels=(0.05, 0.5, 0.95)).rename(columns="{:.0%}".format))
+        days = np.unique(np.linspace(0, self.problem.horizon, 7).round().astype(int))
+        title = "By day" if self.method == "deterministic" else "By day: means, and quantiles of the infections"
+        return {title: table.loc[days].map("{:,.0f}".format).reset_index()}

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, limits, the clock, array helpers and the compiling of kernels."""

@@ -1,0 +1,93 @@
+"""One clock for a whole run: its time limit, and Ctrl-C as a request to stop."""
+
+from __future__ import annotations
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from regionopt.support.errors import require_number
+
+
+class Clock:
+    """Starts when it is made. Stages poll ``expired`` and then return the best that they have."""
+
+    def __init__(self, time_limit: float | None = None) -> None:
+        self.limit = math.inf if time_limit is None else require_number("time_limit", time_limit)
+        self._started = time.perf_counter()
+        self._interrupt = threading.Event()
+        self.alarm = np.zeros(1, dtype=bool)
+
+    @classmethod
+    def of(cls, time_limit: float | Clock | None) -> Clock:
+        """A new clock with a limit in seconds, or one that stops when the given clock does."""
+        return time_limit.portion(1.0) if isinstance(time_limit, Clock) else cls(time_limit)
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the start."""
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left: infinite with no limit, and 0 after an interrupt."""
+        return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed)
+
+    @property
+    def limited(self) -> bool:
+        """Whether there is a time limit. Without one, no decision may depend on the time."""
+        return self.limit < math.inf
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether the user asked to stop."""
+        return self._interrupt.is_set()
+
+    @property
+    def expired(self) -> bool:
+        """Whether work should stop now."""
+        return self.remaining == 0.0
+
+    def interrupt(self) -> None:
+        """Ask everything that runs on this clock, or on a portion of it, to stop."""
+        self._interrupt.set()
+
+    def portion(self, share: float) -> Clock:
+        """A clock for one stage, with ``share`` of the time that is left."""
+        part = Clock(self.remaining * share if self.limited else None)
+        part._interrupt = self._interrupt
+        return part
+
+    @contextmanager
+    def ringing(self) -> Iterator[None]:
+        """Set ``alarm`` if the time runs out during the block. Compiled loops cannot read a clock, and poll that."""
+        timer = threading.Timer(min(self.remaining, threading.TIMEOUT_MAX), self.alarm.fill, [True])
+        if self.limited:
+            timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Turn the first Ctrl-C in the block into ``interrupt``; a second one raises as usual."""
+        ours = threading.current_thread() is threading.main_thread()
+        if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def stop(*_: object) -> None:
+            self.interrupt()
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,79 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import regionopt as ro
+from regionopt.constraints import Rules
+from regionopt.formulations.exact.exact_optimum import exact_optimum
+from regionopt.support.clock import Clock
+from tests.formulations.cases import evaluations, random_cases
+from tests.oracle import random_problem
+
+
+def over_areas(problem, constraints=(), clock=None, **options):
+    rules, areas = Rules.of(problem, constraints), ro.Division.closed(problem.country)
+    return exact_optimum(problem, ro.Objective(problem.gamma_star), rules, areas, clock or Clock(), **options)
+
+
+@pytest.mark.parametrize("harsh", [False, True])
+def test_it_equals_brute_force_and_says_impossible_only_when_that_agrees(harsh):
+    solved = impossible = 0
+    for case in random_cases(range(240), harsh=harsh):
+        arguments = case.problem, case.objective, case.rules, case.subregions, Clock()
+        if not case.unsplit:
+            with pytest.raises(ro.InfeasibleError, match="proved impossible"):
+                exact_optimum(*arguments)
+            impossible += 1
+            continue
+        solution, best = exact_optimum(*arguments), max(case.unsplit, key=lambda found: found.objective)
+        assert solution.evaluation.division in {found.division for found in case.unsplit}
+        assert solution.evaluation.cost == pytest.approx(best.cost, rel=1e-9, abs=1e-6), case.constraints
+        assert solution.optimal
+        assert solution.upper_bound == solution.evaluation.objective
+        solved += 1
+    assert solved > 120
+    assert impossible > 10
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_bonuses_count(seed):
+    problem, outcomes = evaluations(seed, 6)
+    amounts = np.random.default_rng(seed).normal(size=3) * problem.open_mobility / 2
+    bonuses = dict(zip([("a0", "a1"), ("Town 4", "a2"), ("a3", "a3")], amounts, strict=True))
+    values = {
+        division: mobility - problem.gamma_star * infections + amounts @ [division.together(*pair) for pair in bonuses]
+        for division, mobility, infections in outcomes
+    }
+    solution = over_areas(problem, bonuses=bonuses)
+    assert solution.evaluation.division == max(values, key=values.get)
+    assert solution.upper_bound == pytest.approx(max(values.values()))
+
+
+def test_a_predicate_that_passes_one_partition_in_thousands_is_met():
+    problem = random_problem(3, 8)
+    wanted = ro.Division(problem.country, [0, 1, 2, 0, 1, 2, 3, 3])
+    assert over_areas(problem, [lambda found: found.division == wanted]).evaluation.division == wanted
+
+
+def test_stopping_early_is_never_called_a_proof():
+    problem, clock = random_problem(3, 7), Clock()
+    stopped = over_areas(problem, clock=Clock(0))
+    assert (stopped.status, stopped.optimal) == ("time limit", False)
+    assert stopped.upper_bound >= over_areas(problem).evaluation.objective
+    with pytest.raises(ro.InfeasibleError, match="none found") as raised:
+        over_areas(problem, [lambda _: clock.interrupt()], clock)
+    assert not raised.value.proved
+
+
+def test_too_many_subregions_are_refused():
+    with pytest.raises(ro.InputError, match="at most 16; there are 17"):
+        over_areas(random_problem(0, 17))
+
+
+def test_the_dutch_provinces_match_the_proved_optima(data):
+    country, reference = ro.read_country(data / "netherlands"), pd.read_csv(data / "reference_constrained.csv")
+    proved = reference[reference["optimal"] == "yes"]
+    assert len(proved) == 4
+    for start, cost in zip(proved["start"], proved["best_known_cost"], strict=True):
+        problem = ro.Problem(country, start.removeprefix("--state "))
+        assert over_areas(problem, [ro.KeepWhole("province")]).evaluation.cost == pytest.approx(cost, rel=1e-6)

@@ -1,0 +1,64 @@
+import pandas as pd
+import pytest
+
+import regionopt as ro
+from regionopt.constraints import Rules
+from regionopt.formulations.exact.exact_optimum import exact_optimum
+from regionopt.formulations.exact.outer_approximation import outer_approximation
+from regionopt.support.clock import Clock
+from tests.formulations.cases import keeps_whole, random_cases
+from tests.oracle import random_problem
+
+
+@pytest.mark.parametrize("harsh", [False, True])
+def test_finds_and_proves_the_brute_force_optimum(harsh):
+    for case in random_cases(range(1, 30), harsh=harsh):
+        arguments = case.problem, case.objective, case.rules, case.subregions, Clock()
+        if not case.unsplit:
+            with pytest.raises(ro.InfeasibleError) as raised:
+                outer_approximation(*arguments)
+            assert raised.value.proved
+            continue
+        best, found = max(case.unsplit, key=lambda found: found.objective), outer_approximation(*arguments)
+        assert found.optimal, case.constraints
+        assert found.evaluation.cost == pytest.approx(best.cost, rel=1e-6, abs=1e-6)
+        assert keeps_whole(found.evaluation.division, case.subregions)
+        assert not case.rules.broken(found.evaluation)
+
+
+@pytest.fixture(scope="module")
+def twelve():
+    problem = random_problem(1, 12)
+    return problem, ro.Objective(problem.gamma_star), Rules.of(problem), ro.Division.closed(problem.country)
+
+
+def test_brackets_the_exact_optimum_of_twelve_sub_regions(twelve):
+    best, found = exact_optimum(*twelve, Clock()).evaluation, outer_approximation(*twelve, Clock())
+    assert found.evaluation.objective <= best.objective <= found.upper_bound
+    assert found.gap < 0.01
+
+
+def test_a_stopped_clock_keeps_the_start_and_a_valid_bound(twelve):
+    best, interrupted = exact_optimum(*twelve, Clock()).evaluation, Clock()
+    interrupted.interrupt()
+    for clock, status in [(Clock(0), "time limit"), (interrupted, "interrupted")]:
+        found = outer_approximation(*twelve, clock, starts=[best.division])
+        assert (found.status, found.evaluation.division) == (status, best.division)
+        assert found.upper_bound > best.objective
+
+
+def test_finding_nothing_in_time_proves_nothing(twelve):
+    problem, objective, _, subregions = twelve
+    rules = Rules.of(problem, [ro.MinRegions(3), ro.MaxRegions(4)])
+    with pytest.raises(ro.InfeasibleError) as raised:
+        outer_approximation(problem, objective, rules, subregions, Clock(0))
+    assert not raised.value.proved
+
+
+def test_the_security_regions_are_bounded_closely(data):
+    problem = ro.Problem(ro.read_country(data / "netherlands"), "uden")
+    known = pd.read_csv(data / "reference_constrained.csv", index_col=["start", "constraint"]).best_known_cost
+    subregions = ro.Division.of(problem.country, "security_region")
+    found = outer_approximation(problem, ro.Objective(problem.gamma_star), Rules.of(problem), subregions, Clock())
+    assert problem.open_mobility - found.upper_bound <= known["--state uden", "--keep-whole security_region"] + 1
+    assert found.gap <= 0.002

@@ -1,0 +1,72 @@
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import highspy
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from regionopt.formulations.milp.highs import LiveModel
+from regionopt.formulations.milp.linear import LinearRows
+from regionopt.support.clock import Clock
+
+
+def market_split(rows, columns):
+    """With 6 rows and 50 columns, branch and bound would take years."""
+    matrix = np.random.default_rng(0).integers(0, 100, (rows, columns))
+    model, half = LiveModel(), matrix.sum(axis=1) // 2
+    model.add_columns(np.zeros(columns), np.ones(columns), np.ones(columns, dtype=bool))
+    model.add_rows(LinearRows.of(matrix, half, half))
+    return model
+
+
+def test_scaling_leaves_the_optimum_in_the_callers_units(capfd):
+    rng = np.random.default_rng(1)
+    units = 10.0 ** rng.integers(-3, 9, 12)
+    matrix, gains = rng.random((8, 12)), rng.random(12)
+    model = LiveModel()
+    model.add_columns(np.zeros(12), units, np.zeros(12, dtype=bool), units)
+    model.add_rows(LinearRows.of(matrix / units, upper=2.0))
+    model.maximise(1e9 * gains / units, 5.0)
+    answer, expected = model.relax(Clock()), linprog(-gains, matrix, np.full(8, 2.0), bounds=(0, 1))
+    assert answer.bound == pytest.approx(5 - 1e9 * expected.fun, rel=1e-11)
+    assert answer.point / units == pytest.approx(expected.x)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_limits_on_steps_nodes_and_time_stop_it():
+    assert market_split(6, 50).relax(Clock(), steps=1).status == "stopped"
+    assert market_split(6, 50).branch(Clock(), nodes=5).status == "stopped"
+    assert market_split(6, 50).branch(Clock(0.1)).status == "stopped"
+
+
+def test_ctrl_c_stops_it_and_is_not_lost():
+    def press_soon():
+        threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+
+    model, clock = market_split(6, 50), Clock(60)
+    press_soon()
+    with pytest.raises(KeyboardInterrupt):
+        model.branch(clock)
+    with clock.catching_interrupts():
+        press_soon()
+        assert model.branch(clock).status == "stopped"
+    assert clock.interrupted
+    assert clock.elapsed < clock.limit
+
+
+def test_it_runs_beside_other_uses_of_highs():
+    def users_own_run():
+        other = highspy.Highs()
+        other.silent()
+        other.setOptionValue("threads", 2)
+        other.addVar(0, 1)
+        return other.run()
+
+    def status(_=None):
+        return market_split(1, 12).relax(Clock()).status
+
+    assert [status(), users_own_run(), status()] == ["optimal", highspy.HighsStatus.kOk, "optimal"]
+    with ThreadPoolExecutor(3) as pool:
+        assert set(pool.map(status, range(12))) == {"optimal"}

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+
+import regionopt as ro
+from regionopt.constraints import Rules
+from regionopt.formulations.milp.coarse import CoarseProblem
+from regionopt.formulations.milp.linear import Affine
+from regionopt.formulations.milp.partition import PartitionModel
+from regionopt.support.clock import Clock
+from tests.formulations.cases import random_cases
+from tests.oracle import partitions, random_problem
+
+
+def test_the_optimum_equals_brute_force_under_any_linear_objective():
+    rng, infeasible, branched = np.random.default_rng(0), 0, 0
+    for case in random_cases(range(160), simulated=False):
+        coarse = CoarseProblem(case.problem, case.rules, case.subregions)
+        model, stand_in = PartitionModel(coarse, ro.Objective(1, 0)), Affine(3.0, rng.normal(size=coarse.pair_count))
+        model.predict_infections(stand_in)
+        relaxed, outcome = model.relax(Clock()), model.solve(Clock())
+        allowed = {
+            found.division: -stand_in.at(coarse.point(found.division.labels[coarse.leaders])) for found in case.unsplit
+        }
+        if not allowed:
+            assert outcome.status == "infeasible", case.constraints
+            infeasible += 1
+            continue
+        assert outcome.status == "optimal"
+        assert allowed[coarse.division(outcome.labels)] == pytest.approx(max(allowed.values()), abs=1e-6)
+        assert relaxed.bound + 1e-6 >= outcome.bound == pytest.approx(max(allowed.values()), abs=1e-5)
+        branched += relaxed.labels is None
+    assert infeasible > 3
+    assert branched > 5
+
+
+def free_model(size):
+    problem = random_problem(1, size)
+    coarse = CoarseProblem(problem, Rules.of(problem), ro.Division.closed(problem.country))
+    return coarse, PartitionModel(coarse, ro.Objective(1, 0))
+
+
+def test_excluding_each_solution_in_turn_lists_every_partition_once():
+    coarse, model = free_model(4)
+    seen = []
+    while (labels := model.solve(Clock()).labels) is not None:
+        seen.append(tuple(labels))
+        model.exclude(labels)
+    assert sorted(seen) == sorted(map(tuple, partitions(coarse.size)))
+
+
+def test_cuts_on_infections_add_up_to_their_maximum():
+    coarse, model = free_model(6)
+    rng = np.random.default_rng(1)
+    cuts = [Affine(50.0, rng.normal(size=coarse.pair_count)) for _ in range(5)]
+    for cut in cuts:
+        model.cut_infections(cut)
+    lowest = min(max(cut.at(coarse.point(labels)) for cut in cuts) for labels in partitions(6))
+    assert model.solve(Clock()).bound == pytest.approx(-lowest)
+
+
+def test_a_limit_on_the_work_leaves_a_valid_bound():
+    coarse, model = free_model(8)
+    stand_in = Affine(0.0, np.random.default_rng(2).normal(size=coarse.pair_count))
+    model.predict_infections(stand_in)
+    outcome = model.relax(Clock(), rounds=1)
+    assert (outcome.status, outcome.labels) == ("stopped", None)
+    assert outcome.bound > max(-stand_in.at(coarse.point(labels)) for labels in partitions(8))
+    assert model.solve(Clock(0)).status == "stopped"

@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+
+import regionopt as ro
+from regionopt.constraints import Rules
+from regionopt.formulations.milp.surrogate import solve_surrogate
+from regionopt.support.clock import Clock
+from tests.formulations.cases import evaluations, keeps_whole, random_cases
+from tests.oracle import plain_infections
+
+
+@pytest.fixture(scope="module")
+def widespread():
+    return ro.Problem(ro.instances.demo(), ro.Spread())
+
+
+def solutions(problem, subregions, constraints=(), objective=None, clock=None, **options):
+    objective, rules = objective or ro.Objective(problem.gamma_star), Rules.of(problem, constraints)
+    subregions = ro.Division.of(problem.country, subregions)
+    return solve_surrogate(problem, objective, rules, subregions, clock or Clock(), **options)
+
+
+def test_solutions_are_feasible_and_distinct_and_rarely_missing():
+    possible = solved = 0
+    for case in random_cases(range(100)):
+        found = solve_surrogate(case.problem, case.objective, case.rules, case.subregions, Clock())
+        divisions = [solution.division for solution in found]
+        assert len(set(divisions)) == len(divisions)
+        assert set(divisions) <= {evaluation.division for evaluation in case.unsplit}
+        possible, solved = possible + bool(case.unsplit), solved + bool(found)
+    assert solved >= 0.9 * possible
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_one_round_maximises_the_tangent_found_by_finite_differences(seed):
+    problem, outcomes = evaluations(seed, 6)
+    around = outcomes[40 + seed][0]
+    base = (around.labels[:, None] == around.labels).astype(float)
+    slopes, level = np.zeros((6, 6)), plain_infections(problem, base)
+    for i, j in zip(*np.triu_indices(6, 1), strict=True):
+        step = np.zeros((6, 6))
+        step[i, j] = step[j, i] = 1e-4
+        slopes[i, j] = (plain_infections(problem, base + step) - plain_infections(problem, base - step)) / 2e-4
+
+    def predicted(division):
+        return level + (slopes * ((division.labels[:, None] == division.labels) - base)).sum()
+
+    best = max(mobility - problem.gamma_star * predicted(division) for division, mobility, _ in outcomes)
+    (solution,) = solutions(problem, "closed", rounds=1, around=around, effort=100)
+    assert solution.predicted_infections == pytest.approx(predicted(solution.division), rel=1e-5)
+    assert solution.predicted_objective == pytest.approx(best, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "constraints",
+    [[], [ro.Contiguous()], [ro.MinPopulation(2e6)], [ro.MaxRegions(2), ro.MaxPopulation(1e7)], [ro.MaxTripLoss(0.8)]],
+    ids=str,
+)
+def test_with_next_to_no_effort_it_rounds_to_a_valid_partition(widespread, constraints):
+    found = solutions(widespread, "district", constraints, effort=0.05, rounds=1)
+    assert found
+    assert all(constraint.allows(found[0].evaluation) for constraint in constraints)
+    assert keeps_whole(found[0].division, ro.Division.of(widespread.country, "district"))
+
+
+def test_a_cap_holds_by_the_simulator_and_is_nearly_used(widespread):
+    least = widespread.evaluate("district").infections
+    cap = (least + widespread.open_infections) / 2
+    best, *_ = solutions(widespread, "district", [ro.MaxInfections(cap)], ro.Objective.most_mobility())
+    assert (least + cap) / 2 < best.evaluation.infections <= cap
+
+
+def test_a_bonus_joins_what_would_be_apart(widespread):
+    pair, closed = (widespread.country.ids[0], widespread.country.ids[-1]), ro.Objective.fewest_infections()
+    assert not solutions(widespread, "province", objective=closed)[0].division.together(*pair)
+    assert solutions(widespread, "province", objective=closed, bonuses={pair: 1e6})[0].division.together(*pair)
+
+
+def test_nothing_is_returned_when_a_subregion_breaks_a_rule_or_time_is_up(widespread):
+    assert solutions(widespread, "province", [ro.Within("district")]) == []
+    assert solutions(widespread, "province", clock=Clock(0)) == []
+
+
+def test_a_single_subregion_is_its_own_answer(widespread):
+    assert [found.division.region_count for found in solutions(widespread, "open", [ro.Contiguous()])] == [1]
