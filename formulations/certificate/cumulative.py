@@ -80,7 +80,7 @@ def _row_sum(graph: Graph, area: int, values: Floats) -> float:
 
 @kernel
 def _accumulate(dynamics: Dynamics, totals: Floats, pressure: Floats, prevalence: Floats, inflow: Floats) -> None:
-    graph, population, start, rates, steps, _ = dynamics
+    graph, population, start, rates, steps, _, _ = dynamics
     for step in range(steps):
         travelling = prevalence[step]
         for area in range(len(population)):
@@ -101,7 +101,7 @@ def _accumulate(dynamics: Dynamics, totals: Floats, pressure: Floats, prevalence
 def _pull_back(
     dynamics: Dynamics, slopes: Floats, by_infections: float, profile: Floats, derivatives: Floats, prices: Floats
 ) -> None:
-    graph, population, _, rates, steps, _ = dynamics
+    graph, population, _, rates, steps, _, _ = dynamics
     for done in range(steps):
         step = steps - 1 - done
         now, direct = prices[step], by_infections if done == 0 else 0.0
@@ -109,6 +109,6 @@ def _pull_back(
             now[area] = slopes[step, area] * (derivatives[1, area] + direct) / population[area]
         for area in range(len(population)):
             exported = (rates.travel * _row_sum(graph, area, now) + profile[step]) / population[area]
-            store(derivatives, area, step_backward(rates, load(derivatives, area), 0.0, now[area], exported))
+            store(derivatives, area, step_backward(rates, load(derivatives, area), 0.0, now[area], exported, 0.0))
         for area in range(len(population)):
             now[area] *= rates.travel

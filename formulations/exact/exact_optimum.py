@@ -6,7 +6,7 @@ from regionopt.constraints.rules import Rules, blame
 from regionopt.formulations.exact.set_partition import Best, best_partition
 from regionopt.formulations.exact.solution import SubregionSolution
 from regionopt.formulations.exact.subsets import simulate_subsets
-from regionopt.formulations.milp.coarse import Bonuses, CoarseProblem
+from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.model.division import Division
 from regionopt.model.evaluation import Evaluation
 from regionopt.model.objective import Objective
@@ -25,15 +25,13 @@ def exact_optimum(
     rules: Rules,
     subregions: Division,
     clock: Clock,
-    *,
-    bonuses: Bonuses | None = None,
 ) -> SubregionSolution:
     """Simulate every set of sub-regions, and pick the best partition that meets the rules.
 
     Raises ``InfeasibleError`` if there is none; its proof covers only divisions that keep the sub-regions whole.
     """
     started = clock.elapsed
-    coarse = CoarseProblem(problem, rules, subregions, bonuses)
+    coarse = CoarseProblem(problem, rules, subregions)
     if coarse.size > MAX_EXACT_SUBREGIONS:
         raise InputError(
             f"the exact solver simulates every set of sub-regions and takes at most {MAX_EXACT_SUBREGIONS}; "
@@ -50,7 +48,7 @@ def exact_optimum(
         scope = "" if whole else f" without splitting one of the {coarse.size} sub-regions"
         reason = f"{blame(rules.constraints)}{scope}" if best.finished else "the exact solver was stopped"
         raise InfeasibleError(reason, proved=best.finished)
-    values = [evaluation.objective + coarse.bonus.at(coarse.point(labels)) for labels, evaluation in feasible]
+    values = [rules.merit(evaluation) for _, evaluation in feasible]
     ceiling = objective.value(problem.open_mobility, 0.0) + coarse.bonus.at(
         (coarse.bonus.slopes > 0).astype(np.float64)
     )

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -19,9 +18,6 @@ from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 from regionopt.support.arrays import Bools, Floats, Ints, common_coarsening
 from regionopt.support.errors import InputError
-
-# What the objective gains when two areas, given by id or name, share a region.
-Bonuses: TypeAlias = Mapping[tuple[Any, Any], float]
 
 # There is a variable for every pair of sub-regions, and a possible row for every three.
 MAX_SUBREGIONS = 200
@@ -47,7 +43,7 @@ class CoarseProblem:
     *Labels* give each sub-region's region. Rows run over the pairs, then mobility, then infections.
     """
 
-    def __init__(self, problem: Problem, rules: Rules, subregions: Division, bonuses: Bonuses | None = None) -> None:
+    def __init__(self, problem: Problem, rules: Rules, subregions: Division) -> None:
         self.problem, self.rules = problem, rules
         self.subregions = Division(problem.country, common_coarsening(subregions.labels, rules.block))
         self.size = self.subregions.region_count
@@ -64,9 +60,8 @@ class CoarseProblem:
         first, second, trips = problem.country.pairs
         self._trip_pairs = self.pairs_of(first, second)
         self.mobility = self.summed(problem.horizon * trips)
-        given = RowTable.of(problem.country, [Row(bonuses or {}, upper=0.0)])
-        bonus = self._collapsed(given).toarray()[0]
-        self.bonus = Affine(float(bonus[-1] - given.upper[0]), bonus[:-1])
+        bonus = self._collapsed(rules.bonuses).sum(axis=0)
+        self.bonus = Affine(float(bonus[-1] - rules.bonuses.lower.sum()), bonus[:-1])
 
     def pairs_of(self, first: Ints, second: Ints) -> Ints:
         """The pair of sub-regions that each pair of areas falls in, or ``pair_count`` inside one sub-region."""

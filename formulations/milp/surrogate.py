@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from regionopt.constraints.rules import Rules
-from regionopt.formulations.milp.coarse import Bonuses, CoarseProblem, pair_values
+from regionopt.formulations.milp.coarse import CoarseProblem, pair_values
 from regionopt.formulations.milp.linear import Affine
 from regionopt.formulations.milp.partition import Outcome, PartitionModel
 from regionopt.formulations.milp.rounding import improve, nearest_labels
@@ -55,7 +55,6 @@ def solve_surrogate(
     *,
     rounds: int = 4,
     around: Division | None = None,
-    bonuses: Bonuses | None = None,
     effort: float = 1.0,
 ) -> list[SurrogateSolution]:
     """The distinct solutions of ``rounds`` linearisations that meet the rules, the best by the simulator first.
@@ -63,7 +62,7 @@ def solve_surrogate(
     The first linearisation is at ``around``, or else with the sub-regions half open to each other. ``effort`` scales
     the limits on HiGHS's work; where they end it early, its last point is rounded. The list may be empty.
     """
-    coarse = CoarseProblem(problem, rules, subregions, bonuses)
+    coarse = CoarseProblem(problem, rules, subregions)
     if coarse.hopeless or clock.expired:
         return []
     model = PartitionModel(coarse, objective)
@@ -82,7 +81,7 @@ def solve_surrogate(
             labels = np.arange(coarse.size)
         if labels is not None and (repaired := _feasible(model, objective, infections, labels, clock)):
             known, solution = repaired
-            score = solution.evaluation.objective + coarse.bonus.at(coarse.point(known))
+            score = rules.merit(solution.evaluation)
             found.setdefault(solution.division, (score, solution))
         if clock.expired:
             break

@@ -28,8 +28,8 @@ def placed(dynamics: Dynamics, units: Units, members: Ints, labels: Ints, fields
                 # The two rows lie end to end, so this runs on through the second.
                 for step in range(np.uint64(2 * fields.shape[2])):
                     outside[local, 0, step] += trips * fields[other, 0, step]
-    graph, population, start, rates, steps, _ = restrict(dynamics, units.of, members)
-    return Dynamics(graph, population, start, rates, steps, outside)
+    graph, population, start, rates, steps, _, importance = restrict(dynamics, units.of, members)
+    return Dynamics(graph, population, start, rates, steps, outside, importance)
 
 
 @inner_kernel
@@ -37,7 +37,7 @@ def caused(unit: Dynamics, found: Sensitivities) -> float:
     """The infections in a placed unit, and those that it causes in the rest of its region."""
     total = 0.0
     for local in range(len(unit.population)):
-        total += found.infections[local]
+        total += unit.importance[local] * found.infections[local]
         for step in range(unit.steps):
             total += found.prevalence[local, step] * unit.outside[local, PRICE, step]
     return total

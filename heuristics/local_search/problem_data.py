@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 
@@ -28,11 +25,9 @@ _RANDOM_HINTS = 3
 class Landscape:
     """Read-only, so threads share it."""
 
-    def __init__(
-        self, problem: Problem, objective: Objective, rules: Rules, bonuses: Mapping[tuple[Any, Any], float]
-    ) -> None:
+    def __init__(self, problem: Problem, objective: Objective, rules: Rules) -> None:
         self.problem, self.objective, self.rules = problem, objective, rules
-        self.conditions = Conditions.of(problem, rules, bonuses)
+        self.conditions = Conditions.of(problem, rules)
         self.borders = None if rules.adjacency is None else _inside(rules.adjacency, rules.zone)
         self.links = _inside(problem.country.links, rules.zone)
         inside = rules.zone[problem.country.pairs[0]] == rules.zone[problem.country.pairs[1]]

@@ -18,7 +18,7 @@ def trial_divisions(
     problem: Problem, objective: Objective, rules: Rules, seed: int, clock: Clock
 ) -> Iterator[Division]:
     """Ever coarser mergers of single blocks, and of a division that is good without the predicates."""
-    free = Search(Landscape(problem, objective, replace(rules, predicates=()), {}), seed, 1, lambda _: None)
+    free = Search(Landscape(problem, objective, replace(rules, predicates=())), seed, 1, lambda _: None)
     free.descend_from([rules.block], clock)
     for labels in [*(member.position.labels for member in free.population.members), rules.block]:
         division = Division(problem.country, labels)

@@ -6,8 +6,8 @@ Blocks, zones and contiguity hold at every step, so they are not here.
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -48,9 +48,10 @@ class Conditions(NamedTuple):
     on_totals: Ints
 
     @classmethod
-    def of(cls, problem: Problem, rules: Rules, bonuses: Mapping[tuple[Any, Any], float]) -> Conditions:
+    def of(cls, problem: Problem, rules: Rules) -> Conditions:
         """Lay out the rules. The ``bonuses`` become a row that asks for more than all of them together."""
-        rewards = RowTable.of(problem.country, [Row(bonuses, lower=2 * sum(map(abs, bonuses.values())))])
+        rewards = rules.bonuses if len(rules.bonuses) else RowTable.of(problem.country, [Row()])
+        rewards = replace(rewards, lower=2 * abs(rewards.matrix).sum(axis=1))
         table = _limits_on_totals(rules) + rewards + _kept_apart(rules.apart) + rules.rows
         slack = table.tolerance / 2
         slack[: BONUS - FIRST_ROW + 1] = 0.0

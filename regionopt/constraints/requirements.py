@@ -28,6 +28,8 @@ class Requirements:
         max_infections: judged by the simulator.
         min_mobility: in trips over the horizon.
         rows: all other linear conditions.
+        bonuses: not conditions, but terms of the objective. Each row adds its value, counted from its lower limit and
+            only up to its upper one.
         predicates: users' own checks, about which nothing else is known.
         notes: what was assumed on the way, for the user.
     """
@@ -36,6 +38,7 @@ class Requirements:
     zone: Ints
     apart: Ints
     rows: RowTable
+    bonuses: RowTable
     adjacency: sparse.csr_array | None = None
     min_population: float = 0.0
     max_population: float = math.inf
@@ -54,6 +57,7 @@ class Requirements:
             zone=np.zeros(len(country), dtype=np.int64),
             apart=np.empty((0, 2), dtype=np.int64),
             rows=RowTable.of(country),
+            bonuses=RowTable.of(country),
         )
 
     def __and__(self, other: Requirements) -> Self:
@@ -63,6 +67,7 @@ class Requirements:
             zone=common_refinement(self.zone, other.zone),
             apart=np.concatenate([self.apart, other.apart]),
             rows=self.rows + other.rows,
+            bonuses=self.bonuses + other.bonuses,
             adjacency=other.adjacency if self.adjacency is None else self.adjacency,
             min_population=max(self.min_population, other.min_population),
             max_population=min(self.max_population, other.max_population),

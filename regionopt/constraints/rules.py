@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import and_
+from typing import Any, TypeAlias
+
+import numpy as np
 
 from regionopt.constraints.conflicts import find_conflict
 from regionopt.constraints.protocol import Constraint, ConstraintLike, as_constraint, requirements_of
 from regionopt.constraints.requirements import Requirements
+from regionopt.constraints.rows import Row, RowTable
+from regionopt.model.country import Country
 from regionopt.model.evaluation import Evaluation
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 from regionopt.support.errors import InfeasibleError, listing
+
+# What the objective gains when two areas, given by id or name, share a region; or rows as in ``Requirements.bonuses``.
+Bonuses: TypeAlias = Mapping[tuple[Any, Any], float] | Sequence[Row]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,6 +56,18 @@ class Rules(Requirements):
         if self.max_infections < math.inf:
             return Objective.most_mobility()
         return Objective.fewest_infections() if self.min_mobility > 0 else Objective(problem.gamma_star)
+
+    def rewarding(self, country: Country, bonuses: Bonuses) -> Rules:
+        """The same rules with further terms in the objective."""
+        if isinstance(bonuses, Mapping):
+            bonuses = [Row(bonuses, lower=0.0)] if bonuses else []
+        return replace(self, bonuses=self.bonuses + RowTable.of(country, bonuses))
+
+    def merit(self, evaluation: Evaluation) -> float:
+        """A division's objective with its bonuses."""
+        table = self.bonuses
+        values = table.values(evaluation.division.labels, evaluation.mobility, evaluation.infections)
+        return evaluation.objective + float((np.minimum(values, table.upper) - table.lower).sum())
 
     def broken(self, evaluation: Evaluation) -> list[Constraint]:
         """The constraints that a division breaks, by their own checks."""

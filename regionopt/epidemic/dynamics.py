@@ -8,10 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from regionopt.epidemic.parameters import Parameters
-from regionopt.model.country import Country
-from regionopt.model.reproduction import contact_rates, transmission_probability
-from regionopt.model.state import State
 from regionopt.support.arrays import Floats, Ints, Singles
 from regionopt.support.compiling import kernel
 
@@ -38,26 +34,13 @@ class Rates(NamedTuple):
     recovery: float
     tested: float
 
-    @classmethod
-    def of(cls, country: Country, parameters: Parameters) -> Rates:
-        """Derive the rates, calibrating ε if it is not given."""
-        steps = parameters.steps_per_day
-        per_contact = transmission_probability(country, parameters) / steps
-        local, per_trip = contact_rates(country, parameters)
-        return cls(
-            per_contact * local,
-            per_contact * per_trip,
-            1 / (parameters.latent_period * steps),
-            1 / (parameters.infectious_period * steps),
-            parameters.tested_fraction,
-        )
-
 
 class Dynamics(NamedTuple):
     """All that a simulation needs. The rows of ``start`` are S, E, T and U.
 
     ``outside`` is empty, unless these areas are a part of a region whose rest is held fixed. Then, by area
     and step, ``outside[:, 0]`` adds to the inflow y, and ``outside[:, 1]`` is the price of exporting u.
+    The gradient is that of Σ ``importance`` · infections over the areas.
     """
 
     graph: Graph
@@ -66,18 +49,7 @@ class Dynamics(NamedTuple):
     rates: Rates
     steps: int
     outside: Singles
-
-    @classmethod
-    def of(cls, country: Country, state: State, parameters: Parameters, days: int) -> Dynamics:
-        """The open country from ``state``, for ``days`` days."""
-        return cls(
-            Graph.of(country.links),
-            country.population.copy(),
-            state.counts[:4].copy(),
-            Rates.of(country, parameters),
-            days * parameters.steps_per_day,
-            np.empty((0, 2, 0), np.float32),
-        )
+    importance: Floats
 
     def divided(self, labels: Ints, leakage: float = 0.0) -> Dynamics:
         """The same epidemic under a division, where a share ``leakage`` of the forbidden trips happens anyway."""
@@ -94,13 +66,13 @@ def restrict(dynamics: Dynamics, labels: Ints, areas: Ints) -> Dynamics:
     starts, neighbours, weights = dynamics.graph
     size = len(areas)
     position = np.empty(len(labels), np.uint32)
-    population = np.empty(size)
+    population, importance = np.empty(size), np.empty(size)
     start = np.empty((4, size))
     room = 1
     for local in range(size):
         area = areas[local]
         position[area] = local
-        population[local] = dynamics.population[area]
+        population[local], importance[local] = dynamics.population[area], dynamics.importance[area]
         for compartment in range(4):
             start[compartment, local] = dynamics.start[compartment, area]
         room += starts[area + 1] - starts[area]
@@ -119,4 +91,4 @@ def restrict(dynamics: Dynamics, labels: Ints, areas: Ints) -> Dynamics:
             count += np.uint64(labels[other] == region)
         kept.starts[local + 1] = count
     graph = Graph(kept.starts, kept.neighbours[:count], kept.weights[:count])
-    return Dynamics(graph, population, start, dynamics.rates, dynamics.steps, dynamics.outside)
+    return Dynamics(graph, population, start, dynamics.rates, dynamics.steps, dynamics.outside, importance)

@@ -35,21 +35,25 @@ def step_forward(rates: Rates, now: Compartments, share: float) -> Compartments:
 
 
 @inline_kernel
-def pressure_price(later: Compartments, susceptible: float, share: float, per_person: float) -> float:
+def pressure_price(
+    later: Compartments, susceptible: float, share: float, per_person: float, importance: float
+) -> float:
     """The infections, now and later, per unit of β_loc (T + U) + β_mob y in this step.
 
     ``later`` holds the derivatives of all later infections by S, E, T and U after the step.
     """
-    return (1.0 - later[0] + later[1]) * susceptible * per_person if share < 1.0 else 0.0
+    return (importance - later[0] + later[1]) * susceptible * per_person if share < 1.0 else 0.0
 
 
 @inline_kernel
-def step_backward(rates: Rates, later: Compartments, share: float, price: float, exported: float) -> Compartments:
+def step_backward(
+    rates: Rates, later: Compartments, share: float, price: float, exported: float, importance: float
+) -> Compartments:
     """The derivatives before a step; ``exported`` is what one more untested person causes elsewhere in it."""
     by_susceptible, by_exposed, by_tested, by_untested = later
     by_onset = rates.tested * by_tested + (1.0 - rates.tested) * by_untested
     return (
-        by_susceptible + (1.0 - by_susceptible + by_exposed) * share,
+        by_susceptible + (importance - by_susceptible + by_exposed) * share,
         by_exposed * (1.0 - rates.onset) + rates.onset * by_onset,
         by_tested * (1.0 - rates.recovery) + rates.local * price,
         by_untested * (1.0 - rates.recovery) + rates.local * price + exported,

@@ -23,6 +23,7 @@ class Sensitivities(NamedTuple):
 def sensitivities(dynamics: Dynamics) -> Sensitivities:
     """Simulate forwards, then run the adjoint equations backwards."""
     rates, steps, size = dynamics.rates, dynamics.steps, len(dynamics.population)
+    importance = dynamics.importance
     trace = np.empty((steps + 1, RISK_ROW + 1, size))
     infections = run_forward(dynamics, trace)
     prevalence, price = np.empty((size, steps)), np.empty((size, steps))
@@ -39,19 +40,20 @@ def sensitivities(dynamics: Dynamics) -> Sensitivities:
             before = trace[max(step - 1, 0)]
             for area in range(size):
                 later, share = load(derivatives, area), now[RISK_ROW, area]
-                prices[area, 0] = pressure_price(later, now[0, area], share, per_person[area])
+                prices[area, 0] = pressure_price(later, now[0, area], share, per_person[area], importance[area])
                 # Exports reach only the derivative by U, which the next price does not read.
-                sooner = step_backward(rates, later, share, prices[area, 0], 0.0)
-                prices[area, 1] = pressure_price(sooner, before[0, area], before[RISK_ROW, area], per_person[area])
+                sooner = step_backward(rates, later, share, prices[area, 0], 0.0, importance[area])
+                prices[area, 1] = pressure_price(
+                    sooner, before[0, area], before[RISK_ROW, area], per_person[area], importance[area]
+                )
             multiply_twice(dynamics.graph, prices, exported)
         for area in range(size):
             own, abroad = prices[area, done % 2], rates.travel * exported[done % 2, area]
             if len(dynamics.outside):
                 abroad += dynamics.outside[area, 1, step]
+            later, share = load(derivatives, area), now[RISK_ROW, area]
             store(
-                derivatives,
-                area,
-                step_backward(rates, load(derivatives, area), now[RISK_ROW, area], own, abroad * per_person[area]),
+                derivatives, area, step_backward(rates, later, share, own, abroad * per_person[area], importance[area])
             )
             prevalence[area, step] = now[3, area] * per_person[area]
             price[area, step] = rates.travel * own

@@ -18,6 +18,7 @@ from regionopt.epidemic.simulator import area_infections, history
 from regionopt.model import reproduction
 from regionopt.model.country import Country
 from regionopt.model.division import Division, DivisionLike
+from regionopt.model.dynamics_of import dynamics_of
 from regionopt.model.evaluation import ROUNDING, Evaluation
 from regionopt.model.objective import Objective
 from regionopt.model.starts import Start
@@ -56,7 +57,7 @@ class Problem:
         self.transmission_probability = reproduction.transmission_probability(country, self.parameters)
         self._calibrated = replace(self.parameters, transmission_probability=self.transmission_probability)
         self.state: State = _start_of(country, start).to_state(country, self._calibrated)
-        self.dynamics = Dynamics.of(country, self.state, self._calibrated, self.horizon)
+        self.dynamics = dynamics_of(country, self.state, self._calibrated, self.horizon)
 
     def __repr__(self) -> str:
         return f"<Problem: {self.country.name}, {self.state.name}, {self.horizon} days>"
@@ -126,12 +127,18 @@ class Problem:
         name = f"{self.horizon} days after {self.state.name}"
         return State(self.country.ids, self._history(division, leakage)[-1], name)
 
-    def linearise(self, together: Floats) -> tuple[float, Floats]:
-        """Infections and their gradient where each of ``country.pairs`` keeps a share ``together`` of its trips."""
+    def linearise(self, together: Floats, *, importance: Floats | None = None) -> tuple[float, Floats]:
+        """Infections and their gradient where each of ``country.pairs`` keeps a share ``together`` of its trips.
+
+        With ``importance``, each area's infections count that many times.
+        """
         first, second, trips = self.country.pairs
         upper = sparse.csr_array((trips * together, (first, second)), shape=self.country.links.shape)
-        found = sensitivities(self.dynamics._replace(graph=Graph.of(upper + upper.T)))
-        return float(found.infections.sum()), pair_prices(found, first, second, trips)
+        counts = self.dynamics.importance if importance is None else np.array(importance, dtype=np.float64)
+        if counts.shape != (len(self.country),):
+            raise InputError(f"importance needs a number for each of {len(self.country):,} areas, got {counts.size:,}")
+        found = sensitivities(self.dynamics._replace(graph=Graph.of(upper + upper.T), importance=counts))
+        return float((counts * found.infections).sum()), pair_prices(found, first, second, trips)
 
     def reproduction_number(self, division: DivisionLike = "open", *, one_way: bool = False) -> float:
         """R under a division. ``one_way`` uses the preprint's matrix, which counts one direction of travel."""

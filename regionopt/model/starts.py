@@ -5,10 +5,10 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from regionopt.epidemic.dynamics import Dynamics
 from regionopt.epidemic.parameters import Parameters
 from regionopt.epidemic.simulator import history
 from regionopt.model.country import Country
+from regionopt.model.dynamics_of import dynamics_of
 from regionopt.model.state import State
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError, require_number, require_whole
@@ -61,5 +61,5 @@ def _unnoticed(country: Country, parameters: Parameters, start: Outbreak | Sprea
         )
     counts = np.zeros((6, len(country)))
     counts[0], counts[1] = country.population - exposed, exposed
-    dynamics = Dynamics.of(country, State(country.ids, counts), parameters, days)
+    dynamics = dynamics_of(country, State(country.ids, counts), parameters, days)
     return State(country.ids, history(dynamics, counts[4:], parameters.steps_per_day)[-1], name)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from regionopt.constraints import Apart, Constraint, MaxInfections, MinMobility, Row, Together
-from regionopt.formulations.milp.coarse import Bonuses
+from regionopt.constraints.rules import Bonuses
 from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.model.evaluation import ROUNDING
 from regionopt.model.objective import Objective

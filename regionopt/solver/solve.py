@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
 
 from regionopt.constraints import ConstraintLike, Rules
+from regionopt.constraints.rules import Bonuses
 from regionopt.model import Division, DivisionLike, Objective, Problem
 from regionopt.results.result import Result
 from regionopt.solver.stages import Run
@@ -25,7 +25,7 @@ def solve(
     effort: float | None = None,
     subregions: DivisionLike | None = None,
     starts: Iterable[DivisionLike] = (),
-    bonuses: Mapping[tuple[Any, Any], float] | None = None,
+    bonuses: Bonuses | None = None,
     bound: bool = True,
     threads: int | None = None,
     progress: Callable[[str], None] | None = None,
@@ -57,7 +57,8 @@ def solve(
         raise InputError(f"solve takes a Problem, as in Problem(country, start); got {type(problem).__name__}")
     if isinstance(starts, Division | str | Mapping):
         starts = [starts]
-    rules, country = Rules.of(problem, constraints), problem.country
+    country = problem.country
+    rules = Rules.of(problem, constraints).rewarding(country, bonuses or {})
     run = Run(
         problem,
         rules.objective(problem, gamma),
@@ -66,7 +67,6 @@ def solve(
         effort=None if effort is None else require_number("effort", effort),
         subregions=None if subregions is None else Division.of(country, subregions),
         starts=[Division.of(country, start) for start in starts],
-        bonuses=bonuses or {},
         bound=bound and not bonuses,
         threads=min(_DEFAULT_THREADS, os.cpu_count() or 1) if threads is None else require_whole("threads", threads, 1),
         progress=progress or (lambda _: None),

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
 from heapq import nsmallest
-from typing import Any
 
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import certified_bound
@@ -47,7 +46,6 @@ class Run:
     effort: float | None
     subregions: Division | None
     starts: list[Division]
-    bonuses: Mapping[tuple[Any, Any], float]
     bound: bool
     threads: int
     progress: Callable[[str], None]
@@ -100,7 +98,7 @@ class Run:
         closed = Division.closed(self.problem.country)
         with self._stage("exact", clock) as found:
             try:
-                exact = exact_optimum(self.problem, self.objective, self.rules, closed, clock, bonuses=self.bonuses)
+                exact = exact_optimum(self.problem, self.objective, self.rules, closed, clock)
             except InfeasibleError as error:
                 if self._best is None:
                     raise explain_failure(self.problem, self.rules, None, clock, proved=error.proved) from None
@@ -123,7 +121,7 @@ class Run:
         budget, search = Budget.of(self.rules, effort), None
         with self._stage("search", part := clock.portion(_SEARCH_SHARE if self.bound and self._best else 1.0)) as found:
             if not clock.expired:
-                landscape = Landscape(self.problem, self.objective, self.rules, self.bonuses)
+                landscape = Landscape(self.problem, self.objective, self.rules)
                 search = Search(landscape, self.seed, self.threads, self._report)
                 search.begin([seed.labels for seed in dict.fromkeys(seeds)], budget, part)
                 search.evolve(budget, part)
@@ -155,9 +153,7 @@ class Run:
         if subregions.region_count > _MOST_SUBREGIONS or clock.expired:
             return [subregions]
         with self._stage("MILP", part := clock.portion(_SEEDING_SHARE)) as found:
-            solutions = solve_surrogate(
-                problem, self.objective, rules, subregions, part, rounds=3, bonuses=self.bonuses
-            )
+            solutions = solve_surrogate(problem, self.objective, rules, subregions, part, rounds=3)
             found += [solution.evaluation for solution in solutions]
         return [solution.division for solution in solutions] or [subregions]
 
@@ -191,9 +187,7 @@ class Run:
 
     def _keep_best(self, found: list[Evaluation]) -> None:
         def merit(evaluation: Evaluation) -> tuple[float, float]:
-            together = evaluation.division.together
-            bonus = sum(value for pair, value in self.bonuses.items() if together(*pair))
-            return evaluation.objective + bonus, evaluation.mobility - evaluation.infections
+            return self.rules.merit(evaluation), evaluation.mobility - evaluation.infections
 
         self._best = max([self._best, *found] if self._best else found, key=merit, default=None)
 

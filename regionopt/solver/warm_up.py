@@ -42,7 +42,7 @@ def _exact() -> None:
 @cache
 def _search() -> None:
     solve_surrogate(*_tiny(), Division.closed(_tiny()[0].country), Clock(), rounds=1)
-    Search(Landscape(*_tiny(), {}), 0, 1, lambda _: None).descend_from([np.arange(4)], Clock())
+    Search(Landscape(*_tiny()), 0, 1, lambda _: None).descend_from([np.arange(4)], Clock())
 
 
 @cache

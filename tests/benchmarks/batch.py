@@ -7,7 +7,7 @@ import numpy as np
 
 import regionopt as ro
 from regionopt.epidemic.batch import batch_infections
-from regionopt.epidemic.dynamics import Rates
+from regionopt.model.dynamics_of import rates_of
 from tests.benchmarks.harness import data_folder
 from tests.benchmarks.yardstick import median_seconds, plain_seconds
 
@@ -22,7 +22,7 @@ def main():
         problem = ro.Problem(ro.read_country(data_folder() / name), start)
         calibrated = replace(problem.parameters, transmission_probability=problem.transmission_probability)
         rates = [
-            Rates.of(problem.country, replace(calibrated, latent_period=days)) for days in np.linspace(3, 7, BATCH)
+            rates_of(problem.country, replace(calibrated, latent_period=days)) for days in np.linspace(3, 7, BATCH)
         ]
         plain = plain_seconds(problem)
         batch = median_seconds(partial(batch_infections, problem.dynamics, rates)) / BATCH

@@ -10,9 +10,12 @@ from tests.formulations.cases import evaluations, random_cases
 from tests.oracle import random_problem
 
 
-def over_areas(problem, constraints=(), clock=None, **options):
-    rules, areas = Rules.of(problem, constraints), ro.Division.closed(problem.country)
-    return exact_optimum(problem, ro.Objective(problem.gamma_star), rules, areas, clock or Clock(), **options)
+def over_areas(problem, constraints=(), clock=None, bonuses=()):
+    rules, areas = (
+        Rules.of(problem, constraints).rewarding(problem.country, bonuses),
+        ro.Division.closed(problem.country),
+    )
+    return exact_optimum(problem, ro.Objective(problem.gamma_star), rules, areas, clock or Clock())
 
 
 @pytest.mark.parametrize("harsh", [False, True])

@@ -14,10 +14,12 @@ def widespread():
     return ro.Problem(ro.instances.demo(), ro.Spread())
 
 
-def solutions(problem, subregions, constraints=(), objective=None, clock=None, **options):
+def solutions(problem, subregions, constraints=(), objective=None, clock=None, bonuses=(), **options):
     objective, rules = objective or ro.Objective(problem.gamma_star), Rules.of(problem, constraints)
     subregions = ro.Division.of(problem.country, subregions)
-    return solve_surrogate(problem, objective, rules, subregions, clock or Clock(), **options)
+    return solve_surrogate(
+        problem, objective, rules.rewarding(problem.country, bonuses), subregions, clock or Clock(), **options
+    )
 
 
 def test_solutions_are_feasible_and_distinct_and_rarely_missing():

@@ -20,7 +20,7 @@ def problem():
 
 
 def prepare(problem, constraints, seed):
-    landscape = Landscape(problem, ro.Objective(problem.gamma_star), Rules.of(problem, constraints), {})
+    landscape = Landscape(problem, ro.Objective(problem.gamma_star), Rules.of(problem, constraints))
     descent = Descent(landscape, np.random.default_rng(seed), Clock())
     descent.prices = Tariff.first_guess(landscape).lenient(1.0, 0.5)
     return descent, descent.jump(problem.country.grouping("district"))

@@ -13,7 +13,7 @@ from tests.formulations.cases import random_cases
 def test_the_search_is_always_feasible_and_nearly_always_optimal(harsh):
     solvable = optimal = 0
     for case in random_cases(range(80), harsh=harsh):
-        search, budget = Search(Landscape(case.problem, case.objective, case.rules, {}), 0, 1, id), Budget(150, 150)
+        search, budget = Search(Landscape(case.problem, case.objective, case.rules), 0, 1, id), Budget(150, 150)
         search.begin([], budget, Clock())
         search.evolve(budget, Clock())
         best = search.population.best

@@ -1,0 +1,36 @@
+"""A country's epidemic as the plain arrays that the equations take."""
+
+import numpy as np
+
+from regionopt.epidemic.dynamics import Dynamics, Graph, Rates
+from regionopt.epidemic.parameters import Parameters
+from regionopt.model.country import Country
+from regionopt.model.reproduction import contact_rates, transmission_probability
+from regionopt.model.state import State
+
+
+def rates_of(country: Country, parameters: Parameters) -> Rates:
+    """Derive the rates, calibrating ε if it is not given."""
+    steps = parameters.steps_per_day
+    per_contact = transmission_probability(country, parameters) / steps
+    local, per_trip = contact_rates(country, parameters)
+    return Rates(
+        per_contact * local,
+        per_contact * per_trip,
+        1 / (parameters.latent_period * steps),
+        1 / (parameters.infectious_period * steps),
+        parameters.tested_fraction,
+    )
+
+
+def dynamics_of(country: Country, state: State, parameters: Parameters, days: int) -> Dynamics:
+    """The open country from ``state``, for ``days`` days."""
+    return Dynamics(
+        Graph.of(country.links),
+        country.population.copy(),
+        state.counts[:4].copy(),
+        rates_of(country, parameters),
+        days * parameters.steps_per_day,
+        outside=np.empty((0, 2, 0), np.float32),
+        importance=np.ones(len(country)),
+    )
