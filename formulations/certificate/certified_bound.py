@@ -1,7 +1,5 @@
 """The certified bound: from a problem and its rules to a number that no division's objective exceeds."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,16 +9,15 @@ import numpy as np
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.certificate.branching import lowest_costs
 from regionopt.formulations.certificate.cumulative import corners
-from regionopt.formulations.certificate.network import Choices
+from regionopt.formulations.certificate.network import PairVariables
 from regionopt.formulations.certificate.outcomes import Outcomes
-from regionopt.formulations.certificate.workers import Crew, OutOfTimeError
+from regionopt.formulations.certificate.params import PARAMS
+from regionopt.formulations.certificate.workers import OutOfTimeError, Workers
 from regionopt.model.evaluation import ROUNDING, Evaluation
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 from regionopt.support.clock import Clock
 
-# The notes explain a gap this large.
-_WIDE_GAP = 0.02
 # The corners lie far apart once the open country infects this share of people, or so many times more than the closed.
 _SATURATED, _EXPLOSIVE = 0.1, 10.0
 
@@ -52,31 +49,31 @@ def certified_bound(
     """
     lost = problem.open_mobility - incumbent.mobility
     known = math.inf if rules.broken(incumbent) else objective.cost(lost, incumbent.infections)
-    crew, cost, notes = Crew(clock, threads, len(problem.country.pairs[0])), 0.0, []
+    workers, cost, notes = Workers(clock, threads, len(problem.country.pairs[0])), 0.0, []
     try:
-        crew.check()
-        choices = Choices(problem, rules)
+        workers.check()
+        variables = PairVariables(problem, rules)
         # Long, explosive epidemics overflow the prices; such numbers settle nothing and make no cut.
         with np.errstate(over="ignore", invalid="ignore"):
-            for proved in lowest_costs(choices, _outcomes(choices, objective, rules, crew), known, crew):
+            for proved in lowest_costs(variables, _outcomes(variables, objective, rules, workers), known, workers):
                 cost = max(cost, proved)
     except OutOfTimeError:
         notes.append(_STOPPED)
     else:
-        if cost < (1 - _WIDE_GAP) * known:
+        if cost < (1 - PARAMS.wide_gap) * known:
             notes += _reasons(problem, rules)
     ideal = objective.value(problem.open_mobility, 0.0)
     return Bound(ideal - cost + ROUNDING * (ideal + cost), tuple(notes))
 
 
-def _outcomes(choices: Choices, objective: Objective, rules: Rules, crew: Crew) -> Outcomes:
-    problem = choices.network.problem
-    ends = corners(choices.network, choices.spread_box(choices.box), crew)
+def _outcomes(variables: PairVariables, objective: Objective, rules: Rules, workers: Workers) -> Outcomes:
+    problem = variables.network.problem
+    ends = corners(variables.network, variables.spread_box(variables.box), workers)
     fewest, most = (float(end.infections.sum()) for end in ends)
     # The constraints' own checks forgive rounding, so the cap and the floor must too.
     return Outcomes(
         objective,
-        least_lost=float(choices.trips[~choices.allowed].sum()),
+        least_lost=float(variables.trips[~variables.allowed].sum()),
         most_lost=problem.open_mobility * (1 + 2 * ROUNDING) - rules.min_mobility,
         fewest_infections=fewest,
         most_infections=rules.max_infections * (1 + 2 * ROUNDING),

@@ -3,8 +3,6 @@
 Arrays are by step and area, and each entry sums all steps up to and including its own.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 
@@ -14,7 +12,7 @@ from regionopt.epidemic.dynamics import Dynamics, Graph
 from regionopt.epidemic.equations import load, step_backward, step_forward, store
 from regionopt.epidemic.gradient import Sensitivities, pair_prices
 from regionopt.formulations.certificate.network import Box, Network
-from regionopt.formulations.certificate.workers import Crew
+from regionopt.formulations.certificate.workers import Workers
 from regionopt.support.arrays import Bools, Floats
 from regionopt.support.compiling import inline_kernel, kernel
 
@@ -46,9 +44,9 @@ def corner(network: Network, together: Bools) -> Corner:
     return Corner(dynamics, pressure, prevalence, inflow)
 
 
-def corners(network: Network, box: Box, crew: Crew) -> list[Corner]:
+def corners(network: Network, box: Box, workers: Workers) -> list[Corner]:
     """The lowest and the highest totals that a box of pairs allows."""
-    return crew.each(lambda together: corner(network, together), box)
+    return workers.each(lambda together: corner(network, together), box)
 
 
 def inflow_prices(dynamics: Dynamics, slopes: Floats, profile: Floats | None = None) -> Floats:

@@ -11,21 +11,20 @@ from scipy import sparse
 
 from regionopt.formulations.certificate.cumulative import Corner, corners, inflow_prices, pair_effects
 from regionopt.formulations.certificate.network import Box, Network
-from regionopt.formulations.certificate.workers import Crew
+from regionopt.formulations.certificate.params import PARAMS
+from regionopt.formulations.certificate.workers import Workers
 from regionopt.support.arrays import Floats
 
-_MOST_HOPS = 40
-# A cut keeps one number for every link and hop.
-_MOST_LINK_HOPS = 40_000_000
-# Hops end once all further ones could add no more than this share of the most infections.
-_NEGLIGIBLE = 1e-3
+# Keeps quotients finite. It steers only the choice among valid bounds.
+TINY = 1e-140
 
 
 class Hop(NamedTuple):
     """By area: its value v is at least ``base`` + ``gain`` · Y, where Y = Σ W x v′ over its neighbours.
 
     v is also at least ``least``. The next hop's values v′ are the prevalence weighted by ``profile``. They lie between
-    ``low`` and ``high``, and Y lies between ``low_inflow`` and ``high_inflow``.
+    ``low`` and ``high``, and Y lies between ``low_inflow`` and ``high_inflow``. On that range,
+    √v′ is at least ``root_base`` + ``root_slope`` · v′.
     """
 
     base: Floats
@@ -36,22 +35,24 @@ class Hop(NamedTuple):
     high: Floats
     low_inflow: Floats
     high_inflow: Floats
+    root_base: Floats
+    root_slope: Floats
 
 
-def hops_in(network: Network, box: Box, crew: Crew) -> tuple[list[Hop], Floats]:
+def hops_in(network: Network, box: Box, workers: Workers) -> tuple[list[Hop], Floats]:
     """Inequalities that the running totals meet everywhere in a box of pairs.
 
     Hop 0's holds for the sum over the areas, once the second result, a term for each open pair, is added to it.
     """
-    low, high = corners(network, box, crew)
+    low, high = corners(network, box, workers)
     slopes, width = _chord_slopes(low, high), np.maximum(high.inflow - low.inflow, 0.0)
     alone = network.dynamics(np.zeros_like(box.sure))
     starts, neighbours, weights = high.dynamics.graph
     links = sparse.csr_array((weights, neighbours, starts), shape=network.problem.country.links.shape)
     hops: list[Hop] = []
     profile, least, importance = None, low.infections, np.ones(len(starts) - 1)
-    for _ in range(min(_MOST_HOPS, max(2, _MOST_LINK_HOPS // (len(weights) + 1)))):
-        crew.check()
+    for _ in range(min(PARAMS.max_hops, max(2, PARAMS.max_link_hops // (len(weights) + 1)))):
+        workers.check()
         prices = inflow_prices(alone, slopes, profile)
         profile, gain = _common_profile(prices, width, importance)
         misfit = prices - profile[:, None] * gain
@@ -64,9 +65,11 @@ def hops_in(network: Network, box: Box, crew: Crew) -> tuple[list[Hop], Floats]:
             pair_terms = pair_effects(network, misfit, low.prevalence, box.free)
             pair_terms += pair_effects(network, under, high.prevalence - low.prevalence, box.possible)
         lowest, highest = _weighted(profile, low.prevalence), _weighted(profile, high.prevalence)
-        hops.append(Hop(base, gain, least, profile, lowest, highest, low_inflow, high_inflow))
+        slope = np.divide(1.0, np.sqrt(lowest) + np.sqrt(highest), out=np.zeros_like(lowest), where=highest > TINY)
+        chord = np.sqrt(lowest) * np.sqrt(highest) * slope, slope
+        hops.append(Hop(base, gain, least, profile, lowest, highest, low_inflow, high_inflow, *chord))
         least, importance = lowest, links @ (importance * gain)
-        if not (importance * (highest - lowest)).sum() > _NEGLIGIBLE * high.infections.sum():
+        if not (importance * (highest - lowest)).sum() > PARAMS.negligible_hop * high.infections.sum():
             break
     return hops, pair_terms
 

@@ -9,49 +9,42 @@ from typing import NamedTuple
 import numpy as np
 
 from regionopt.epidemic.gradient import pair_prices, sensitivities
-from regionopt.formulations.certificate.network import Box, Choices
+from regionopt.formulations.certificate.network import Box, PairVariables
 from regionopt.formulations.certificate.outcomes import Outcomes
+from regionopt.formulations.certificate.params import PARAMS
 from regionopt.formulations.certificate.triangles import Triangles
 from regionopt.support.arrays import Floats
 from regionopt.support.clock import Clock
 
-_FEWEST_STEPS, _MOST_STEPS = 48, 96
-# Between those limits, the steps together visit this many pairs.
-_WORK = 60_000_000
-_STEPS_BETWEEN_SEARCHES = 6
-_AT_REST = 1e-3
-# Full multipliers leave many choices on a knife edge, where the cuts are weakest.
-_TRUST = 0.85
 
-
-class Guess(NamedTuple):
-    """Trips per infection, each choice's trips shifted by the triangles, and a point near the best under both."""
+class Multipliers(NamedTuple):
+    """Trips per infection, each variable's trips shifted by the triangles, and a point near the best under both."""
 
     gamma: float
     gains: Floats
     point: Floats
 
 
-def guess_multipliers(choices: Choices, box: Box, outcomes: Outcomes, clock: Clock) -> Guess:
+def search_multipliers(variables: PairVariables, box: Box, outcomes: Outcomes, clock: Clock) -> Multipliers:
     """Take projected gradient steps until the point rests, or the steps or the time run out."""
-    network, trips = choices.network, choices.trips
+    network, trips = variables.network, variables.trips
     pairs = network.problem.country.pairs
-    triangles, rate, point = Triangles(choices), _ExchangeRate(outcomes), box.sure + box.free / 2
-    for step in range(1, int(np.clip(_WORK // len(pairs[0]), _FEWEST_STEPS, _MOST_STEPS)) + 1):
+    triangles, rate, point = Triangles(variables), _ExchangeRate(outcomes), box.sure + box.free / 2
+    for step in range(1, int(np.clip(PARAMS.search_work // len(pairs[0]), *PARAMS.search_steps)) + 1):
         if clock.expired:
             break
-        found = sensitivities(network.dynamics(choices.spread(point)))
+        found = sensitivities(network.dynamics(variables.spread(point)))
         change = rate.update(float((trips * (1 - point)).sum()), float(found.infections.sum()))
         # Unlike clip, fmin also replaces the NaN that an overflow leaves.
-        harm = np.fmin(rate.gamma * choices.summed(pair_prices(found, *pairs))[0], 1e6 * trips).clip(min=0.0)
-        searching = step % _STEPS_BETWEEN_SEARCHES == 0
+        harm = np.fmin(rate.gamma * variables.summed(pair_prices(found, *pairs))[0], 1e6 * trips).clip(min=0.0)
+        searching = step % PARAMS.separation_interval == 0
         if searching and not clock.expired:
             triangles.renew(point)
         ease, before = 1 / (trips + harm), point
         point = triangles.project(point + ease * (trips - harm), ease, box)
-        if searching and max(change, np.abs(point - before).max(initial=0.0)) < _AT_REST:
+        if searching and max(change, np.abs(point - before).max(initial=0.0)) < PARAMS.at_rest:
             break
-    return Guess(rate.gamma, trips + _TRUST * triangles.shifts, point)
+    return Multipliers(rate.gamma, trips + PARAMS.damping * triangles.shifts, point)
 
 
 class _ExchangeRate:

@@ -1,16 +1,19 @@
-"""The links between areas, and the yes-or-no choices that open them."""
+"""The links between areas, and the binary variables that open them."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from regionopt.constraints.rules import Rules
 from regionopt.epidemic.dynamics import Dynamics, Graph
 from regionopt.model.problem import Problem
 from regionopt.support.arrays import Bools, Floats, Ints
+
+_Value = TypeVar("_Value", np.float64, np.bool_)
 
 
 class Box(NamedTuple):
@@ -57,25 +60,22 @@ class Network:
         return self.problem.dynamics._replace(graph=graph)
 
 
-class Choices:
-    """One choice for every two blocks of the rules that have trips between them: do they share a region?
+class PairVariables:
+    """One variable for every two blocks of the rules that have trips between them: do they share a region?
 
     Attributes:
-        first, second: each choice's blocks.
-        trips: the trips over the horizon that each choice keeps.
-        allowed: the choices that the rules do not forbid outright.
+        first, second: each variable's blocks.
+        trips: the trips over the horizon that each variable keeps.
+        allowed: the variables that the rules do not forbid outright; ``box`` leaves them free.
     """
 
     def __init__(self, problem: Problem, rules: Rules) -> None:
         self.network, self.blocks = Network(problem), rules.block_count
         first, second, trips = problem.country.pairs
         keys = self._keys(rules.block[first], rules.block[second])
-        between = rules.block[first] != rules.block[second]
-        distinct, inverse = np.unique(keys[between], return_inverse=True)
+        self._between = rules.block[first] != rules.block[second]
+        distinct, self._variable = np.unique(keys[self._between], return_inverse=True)
         self.first, self.second = np.divmod(distinct, self.blocks)
-        # Pairs inside one block point one past the last choice.
-        self._choice = np.full(len(trips), len(distinct))
-        self._choice[between] = inverse
         self.trips = self.summed(problem.horizon * trips)[0]
         people = np.bincount(rules.block, problem.country.population)
         self.allowed: Bools = (
@@ -83,27 +83,25 @@ class Choices:
             & (people[self.first] + people[self.second] <= rules.max_population)
             & ~np.isin(distinct, self._keys(*rules.block[rules.apart.T]))
         )
+        self.box = Box(np.zeros_like(self.allowed), self.allowed)
 
     def __len__(self) -> int:
         return len(self.first)
 
-    @property
-    def box(self) -> Box:
-        """All that the rules leave open."""
-        return Box(np.zeros(len(self), dtype=bool), self.allowed)
-
     def summed(self, values: Floats) -> tuple[Floats, float]:
-        """The total of the pairs' ``values`` for each choice, and the total inside the blocks."""
-        totals = np.bincount(self._choice, values, len(self) + 1).astype(np.float64)
-        return totals[:-1], float(totals[-1])
+        """The total of the pairs' ``values`` for each variable, and the total inside the blocks."""
+        totals = np.bincount(self._variable, values[self._between], len(self)).astype(np.float64)
+        return totals, float(values[~self._between].sum())
 
-    def spread(self, point: Floats) -> Floats:
-        """A value for each choice as a value for each pair. Pairs inside a block get 1."""
-        return np.take(np.append(point, 1.0), self._choice)
+    def spread(self, point: NDArray[_Value]) -> NDArray[_Value]:
+        """A value for each variable as a value for each pair. Pairs inside a block get 1."""
+        values = np.ones(len(self._between), point.dtype)
+        values[self._between] = point[self._variable]
+        return values
 
     def spread_box(self, box: Box) -> Box:
-        """A box of choices as a box of pairs."""
-        return Box(np.append(box.sure, True)[self._choice], np.append(box.possible, True)[self._choice])
+        """A box of variables as a box of pairs."""
+        return Box(*map(self.spread, box))
 
     def _keys(self, first: Ints, second: Ints) -> Ints:
         return np.asarray(np.minimum(first, second) * self.blocks + np.maximum(first, second))

@@ -1,7 +1,5 @@
 """Where a feasible division's trips lost and infections can lie, and the lowest cost that this leaves."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

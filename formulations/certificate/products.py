@@ -12,12 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from regionopt.epidemic.dynamics import Graph
-from regionopt.formulations.certificate.hops import Hop
+from regionopt.formulations.certificate.hops import TINY, Hop
 from regionopt.support.arrays import Bools, Floats
 from regionopt.support.compiling import inline_kernel, kernel
 
-# Keeps quotients finite. It steers only the choice among valid bounds.
-_TINY = 1e-140
 _NEWTON_STEPS = 4
 
 
@@ -41,22 +39,15 @@ class Messages(NamedTuple):
     leaving: Floats
 
 
-def neighbour_table(hop: Hop) -> Floats:
-    """By area: the range of v′, and the slope and intercept of a line that stays below √v′ on it."""
-    low, high = np.sqrt(hop.low), np.sqrt(hop.high)
-    slope = np.divide(1.0, low + high, out=np.zeros_like(low), where=hop.high > _TINY)
-    return np.column_stack([hop.low, hop.high, slope, low * high * slope])
-
-
 @inline_kernel
-def _tangent_point(scratch: Floats, count: int, point: float) -> float:
+def _tangent_point(cap: Floats, rate: Floats, count: int, point: float) -> float:
     """The largest t with t = Σ min(cap, t · rate), by Newton's method from above."""
     for _ in range(_NEWTON_STEPS):
         capped = rates = 0.0
         for row in range(count):
-            full = scratch[row, 0] <= point * scratch[row, 1]
-            capped += scratch[row, 0] if full else 0.0
-            rates += 0.0 if full else scratch[row, 1]
+            full = cap[row] <= point * rate[row]
+            capped += cap[row] if full else 0.0
+            rates += 0.0 if full else rate[row]
         lower = capped / max(1.0 - rates, 1e-9)
         if not lower < 0.999 * point:
             break
@@ -66,16 +57,18 @@ def _tangent_point(scratch: Floats, count: int, point: float) -> float:
 
 @kernel
 def bound_products(
-    links: Links, hop: Hop, table: Floats, x: Floats, messages: Messages, slopes: Floats, begin: int, end: int
+    links: Links, hop: Hop, x: Floats, messages: Messages, slopes: Floats, areas: tuple[int, int]
 ) -> float:
-    """Σ price · x · v ≥ the returned constant + Σ slopes · x + Σ next_price · x · v′, for areas ``begin`` to ``end``.
+    """Σ price · x · v ≥ the returned constant + Σ slopes · x + Σ next_price · x · v′, over a range of ``areas``.
 
     The bound is made tight at ``x``, and its slopes are added to ``slopes``.
     """
     (starts, neighbours, weights), mirror, free = links
     price, arriving, next_price, leaving = messages
-    scratch, constant = np.empty((len(table), 6)), 0.0
-    for area in range(begin, end):
+    size, constant = len(starts), 0.0
+    cap, growth, wholes, ratios = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    givens, lowests, onward = np.empty(size), np.empty(size), np.empty(size)
+    for area in range(areas[0], areas[1]):
         first, last = starts[area], starts[area + 1]
         base, gain, most = hop.base[area], hop.gain[area], hop.high_inflow[area]
         floor = (hop.least[area] - base) / gain if gain > 0 else 0.0
@@ -87,38 +80,37 @@ def bound_products(
         for link in range(first, last):
             row, other, weight = link - first, neighbours[link], weights[link]
             # The inflow given that this link is open: at least its lowest, and at least what a shut link leaves over.
-            lowest = max(floor, hop.low_inflow[area] + weight * table[other, 0]) if free[link] else -math.inf
-            left_over = (inflow - (1.0 - x[link]) * (most - weight * table[other, 1])) / x[link]
+            lowest = max(floor, hop.low_inflow[area] + weight * hop.low[other]) if free[link] else -math.inf
+            left_over = (inflow - (1.0 - x[link]) * (most - weight * hop.high[other])) / x[link]
             given = max(lowest, left_over)
-            root = weight * (arriving[link] * table[other, 2] + table[other, 3])
-            whole, rate = math.sqrt(weight * price[link]), root / max(given, _TINY)
-            cap, growth = x[link] * root * whole / weight, x[link] * root * rate / weight
-            scratch[row, 0], scratch[row, 1], scratch[row, 2] = cap, growth, whole
-            scratch[row, 3], scratch[row, 4], scratch[row, 5] = rate, given, lowest
-            caps += cap
-            rates += growth
-        point = _tangent_point(scratch, last - first, caps) if rates > 1.0 else 0.0
+            root = weight * (arriving[link] * hop.root_slope[other] + hop.root_base[other])
+            whole, rate = math.sqrt(weight * price[link]), root / max(given, TINY)
+            cap[row], growth[row] = x[link] * root * whole / weight, x[link] * root * rate / weight
+            wholes[row], ratios[row], givens[row], lowests[row] = whole, rate, given, lowest
+            caps += cap[row]
+            rates += growth[row]
+        point = _tangent_point(cap, growth, last - first, caps) if rates > 1.0 else 0.0
 
         constant -= gain * point * point
         passed = 0.0
         for link in range(first, last):
             row, other, weight = link - first, neighbours[link], weights[link]
-            whole, rate, given, lowest = scratch[row, 2], scratch[row, 3], scratch[row, 4], scratch[row, 5]
+            whole, rate, given, lowest = wholes[row], ratios[row], givens[row], lowests[row]
             squared = min(whole, point * rate)
             rest = gain * max(price[link] - squared * squared / weight, 0.0)
             on_root = 2.0 * gain * point * squared
-            scratch[row, 0] = on_root * table[other, 2]
-            slope = price[link] * base + on_root * table[other, 3]
+            onward[row] = on_root * hop.root_slope[other]
+            slope = price[link] * base + on_root * hop.root_base[other]
             if given > lowest:
                 passed += rest
-                forgone = rest * (most - weight * table[other, 1]) if free[link] else 0.0
+                forgone = rest * (most - weight * hop.high[other]) if free[link] else 0.0
                 slope += forgone
                 constant -= forgone
             else:
                 slope += rest * lowest
             slopes[link] += slope
-            estimate = base + gain * min(given * max(1.0, point * rate / max(whole, _TINY)), most)
+            estimate = base + gain * min(given * max(1.0, point * rate / max(whole, TINY)), most)
             leaving[mirror[link]] = max(estimate, hop.least[area])
         for link in range(first, last):
-            next_price[mirror[link]] = scratch[link - first, 0] + passed * weights[link]
+            next_price[mirror[link]] = onward[link - first] + passed * weights[link]
     return constant

@@ -6,8 +6,8 @@ import numpy as np
 
 from regionopt.formulations.certificate.hops import hops_in
 from regionopt.formulations.certificate.network import Box, Network
-from regionopt.formulations.certificate.products import Links, Messages, bound_products, neighbour_table
-from regionopt.formulations.certificate.workers import Crew
+from regionopt.formulations.certificate.products import Links, Messages, bound_products
+from regionopt.formulations.certificate.workers import Workers
 from regionopt.formulations.milp.linear import Affine
 from regionopt.model.evaluation import ROUNDING
 from regionopt.support.arrays import Floats
@@ -20,13 +20,12 @@ _PARTS = 2
 class Relaxation:
     """Gives cuts for a box of pairs. Each cut learns from the last, so cuts at nearby points get tighter."""
 
-    def __init__(self, network: Network, box: Box, crew: Crew) -> None:
-        self._crew = crew
-        self._hops, self._pair_terms = hops_in(network, box, crew)
-        self._tables = [neighbour_table(hop) for hop in self._hops]
+    def __init__(self, network: Network, box: Box, workers: Workers) -> None:
+        self._workers = workers
+        self._hops, self._pair_terms = hops_in(network, box, workers)
         self._pair = network.pair[box.possible[network.pair]]
         graph = network.dynamics(box.possible).graph
-        crew.check()
+        workers.check()
         # In a symmetric matrix with sorted rows, the links in column order are the mirrors of those in row order.
         mirror = np.argsort(graph.neighbours, kind="stable").astype(np.uint32)
         self._links = Links(graph, mirror, box.free[self._pair])
@@ -35,11 +34,7 @@ class Relaxation:
         self._last_value = self._arriving[-1][mirror]
         middles = np.searchsorted(graph.starts, np.arange(1, _PARTS) * len(mirror) // _PARTS).tolist()
         self._parts = list(zip([0, *middles], [*middles, len(graph.starts) - 1], strict=True))
-
-    @property
-    def work(self) -> int:
-        """The links times the hops that one cut visits."""
-        return len(self._pair) * len(self._hops)
+        self.work = len(self._pair) * len(self._hops)  # the links that one cut visits
 
     def cut(self, together: Floats) -> Affine:
         """A bound that holds at every whole point of the box, and is nearly the tightest at ``together``."""
@@ -48,11 +43,9 @@ class Relaxation:
         constant = float(self._hops[0].base.sum())
         for hop in range(1, len(self._hops)):
             messages = Messages(price, self._arriving[hop], np.empty(len(x)), self._arriving[hop - 1])
-            constant += sum(self._crew.each(partial(self._bound_part, hop, x, messages, slopes), self._parts))
+            work = partial(bound_products, self._links, self._hops[hop], x, messages, slopes)
+            constant += sum(self._workers.each(work, self._parts))
             price = messages.next_price
         slopes += price * self._last_value
         rounding = ROUNDING * float(abs(constant) + np.abs(slopes).sum() + np.abs(self._pair_terms).sum())
         return Affine(constant - rounding, self._pair_terms + np.bincount(self._pair, slopes, len(together)))
-
-    def _bound_part(self, hop: int, x: Floats, messages: Messages, slopes: Floats, part: tuple[int, int]) -> float:
-        return bound_products(self._links, self._hops[hop], self._tables[hop], x, messages, slopes, *part)

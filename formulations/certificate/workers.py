@@ -20,16 +20,16 @@ class OutOfTimeError(Exception):
     """The clock ran out. Whoever catches this keeps what was proved before."""
 
 
-class Crew:
+class Workers:
     """Runs independent tasks. How work is split never depends on the threads, so neither do the answers."""
 
     def __init__(self, clock: Clock, threads: int = 1, pairs: int = 0) -> None:
         self.clock = clock
         self._threads = threads if pairs >= _PAIRS_FOR_THREADS else 1
 
-    def member(self) -> Crew:
-        """A crew of one, for a task that has tasks of its own."""
-        return Crew(self.clock)
+    def serial(self) -> Workers:
+        """One thread, for a task that has tasks of its own."""
+        return Workers(self.clock)
 
     def check(self) -> None:
         """Raise ``OutOfTimeError`` if work should stop."""

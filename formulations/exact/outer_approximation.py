@@ -11,7 +11,7 @@ from regionopt.constraints.rules import Rules, blame
 from regionopt.formulations.certificate import certified_bound
 from regionopt.formulations.certificate.network import Box, Network
 from regionopt.formulations.certificate.relaxation import Relaxation
-from regionopt.formulations.certificate.workers import Crew, OutOfTimeError
+from regionopt.formulations.certificate.workers import OutOfTimeError, Workers
 from regionopt.formulations.exact.solution import SubregionSolution
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.partition import Outcome, PartitionModel
@@ -105,7 +105,7 @@ class _Rounds:
             return
         coarse = self._coarse
         box = Box(coarse.half_open == 1, coarse.half_open > 0)
-        self._relaxation = Relaxation(Network(coarse.problem), box, Crew(self._clock))
+        self._relaxation = Relaxation(Network(coarse.problem), box, Workers(self._clock))
         self._model = PartitionModel(coarse, self._objective)
         self._cut_fractions()
         self._cut_partitions()

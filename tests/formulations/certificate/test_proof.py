@@ -7,16 +7,16 @@ import pytest
 
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate.cumulative import corner, inflow_prices
-from regionopt.formulations.certificate.fixing import settled_box
+from regionopt.formulations.certificate.fixing import fixed_box
 from regionopt.formulations.certificate.hops import hops_in
-from regionopt.formulations.certificate.network import Box, Choices, Network
+from regionopt.formulations.certificate.network import Box, Network, PairVariables
 from regionopt.formulations.certificate.relaxation import Relaxation
 from regionopt.formulations.certificate.triangles import Triangles
-from regionopt.formulations.certificate.workers import Crew
+from regionopt.formulations.certificate.workers import Workers
 from regionopt.support.clock import Clock
 from tests.oracle import partitions, plain_infections, random_problem
 
-CREW = Crew(Clock())
+WORKERS = Workers(Clock())
 
 
 def whole_points(box):
@@ -66,30 +66,30 @@ def test_shifted_trips_never_overstate_what_a_division_loses():
     shifted = 0
     for seed in range(30):
         rng, problem = np.random.default_rng(seed), random_problem(seed, 6)
-        choices = Choices(problem, Rules.of(problem))
-        triangles = Triangles(choices)
+        variables = PairVariables(problem, Rules.of(problem))
+        triangles = Triangles(variables)
         for _ in range(3):
-            target = rng.uniform(-1, 2, len(choices))
+            target = rng.uniform(-1, 2, len(variables))
             triangles.renew(target.clip(0, 1))
-            triangles.project(target, 1 / choices.trips, choices.box)
+            triangles.project(target, 1 / variables.trips, variables.box)
         labels = partitions(6)
-        apart = labels[:, choices.first] != labels[:, choices.second]
-        assert (apart @ triangles.shifts).max() <= 1e-9 * choices.trips.sum(), seed
+        apart = labels[:, variables.first] != labels[:, variables.second]
+        assert (apart @ triangles.shifts).max() <= 1e-9 * variables.trips.sum(), seed
         shifted += triangles.shifts.any()
     assert shifted > 20
 
 
 @pytest.mark.parametrize("harsh", [False, True])
-def test_the_settled_box_keeps_the_minimum(harsh):
+def test_the_fixed_box_keeps_the_minimum(harsh):
     settled = 0
     for seed in range(80):
         problem = random_problem(seed, 4, harsh=harsh)
-        choices = Choices(problem, Rules.of(problem))
-        points = whole_points(choices.box)
-        infections = totals_at(choices.network, points)
-        gains = choices.trips * np.random.default_rng(seed).uniform(-0.2, 2, len(choices))
+        variables = PairVariables(problem, Rules.of(problem))
+        points = whole_points(variables.box)
+        infections = totals_at(variables.network, points)
+        gains = variables.trips * np.random.default_rng(seed).uniform(-0.2, 2, len(variables))
         gamma = problem.open_mobility / (np.ptp(infections) + 1e-3)
-        box = settled_box(choices, choices.box, gains, gamma, CREW)
+        box = fixed_box(variables, variables.box, gains, gamma, WORKERS)
         best = points[np.argmin(gamma * infections - points @ gains)]
         assert (best >= box.sure).all(), seed
         assert (best <= box.possible).all(), seed
@@ -101,7 +101,7 @@ def test_every_hop_holds_at_every_whole_point_of_its_box():
     for seed in range(150):
         rng, problem = np.random.default_rng(seed), random_problem(seed, 4 + seed % 3, harsh=True)
         network, box = Network(problem), random_box(rng, len(problem.country.pairs[0]), 3)
-        hops, pair_terms = hops_in(network, box, CREW)
+        hops, pair_terms = hops_in(network, box, WORKERS)
         for point in whole_points(box):
             found = corner(network, point)
             first, *later = (hop.base + hop.gain * (hop.profile @ found.inflow) for hop in hops)
@@ -119,7 +119,7 @@ def test_every_cut_holds_at_every_whole_point_of_its_box(harsh):
         rng, problem = np.random.default_rng(seed), random_problem(seed, 4 + seed % 4, harsh=harsh)
         network, box = Network(problem), random_box(rng, len(problem.country.pairs[0]), 6)
         points = whole_points(box)
-        infections, relaxation = totals_at(network, points), Relaxation(network, box, CREW)
+        infections, relaxation = totals_at(network, points), Relaxation(network, box, WORKERS)
         highest = np.full(len(points), -np.inf)
         for turn in range(24):
             around = rng.random(len(box.sure)) if turn % 2 else rng.random(len(box.sure)).round()
