@@ -5,20 +5,27 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from regionopt.epidemic.parameters import Parameters
 from regionopt.model.areas import AreaIndex
 from regionopt.model.boundaries import Boundaries
+from regionopt.model.state import State
 from regionopt.support.arrays import Floats, Ints, read_only
 from regionopt.support.errors import InputError, listing, suggestion
 from regionopt.support.limits import MAX_AREAS
 
-if TYPE_CHECKING:
-    from regionopt.model.starts import Start
+
+@runtime_checkable
+class Start(Protocol):
+    """Anything that can say where the infections are."""
+
+    def to_state(self, country: Country, parameters: Parameters) -> State:
+        """The state on the first day."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,11 +1,12 @@
-"""A country, a start, parameters and a horizon: everything that scores a division."""
+"""A problem, which is a country, a start, parameters and a horizon, and its evaluation of one division."""
 
 from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -16,16 +17,17 @@ from regionopt.epidemic.gradient import pair_prices, sensitivities
 from regionopt.epidemic.parameters import Parameters
 from regionopt.epidemic.simulator import area_infections, history
 from regionopt.model import reproduction
-from regionopt.model.country import Country
+from regionopt.model.country import Country, Start
 from regionopt.model.division import Division, DivisionLike
 from regionopt.model.dynamics_of import dynamics_of
-from regionopt.model.evaluation import ROUNDING, Evaluation
 from regionopt.model.objective import Objective
-from regionopt.model.starts import Start
 from regionopt.model.state import COMPARTMENTS, State
 from regionopt.support.arrays import Floats
-from regionopt.support.errors import InputError, listing, require_number, require_whole, suggestion
+from regionopt.support.errors import InputError, counted, listing, require_number, require_whole, suggestion
 from regionopt.support.limits import MAX_AREA_STEPS, MAX_HORIZON
+
+# Totals that differ by less than this share differ only by rounding.
+ROUNDING = 1e-9
 
 
 class Problem:
@@ -147,6 +149,61 @@ class Problem:
     def _history(self, division: DivisionLike, leakage: float) -> Floats:
         dynamics = self.dynamics_under(division, leakage)
         return history(dynamics, self.state.counts[4:], self.parameters.steps_per_day)
+
+
+@dataclass(frozen=True, repr=False)
+class Evaluation:
+    """A division with its ``mobility`` (trips kept) and ``infections`` over the problem's horizon."""
+
+    problem: Problem
+    division: Division
+    mobility: float
+    infections: float
+    given_weights: Objective | None = None
+    leakage: float = 0.0
+
+    @classmethod
+    def of(cls, evaluation: Evaluation, **details: Any) -> Self:
+        """``evaluation`` as an instance of a subclass, whose further attributes are the ``details``."""
+        shared = {field.name for field in fields(cls)} & {field.name for field in fields(evaluation)}
+        return cls(**{name: getattr(evaluation, name) for name in shared} | details)
+
+    @property
+    def weights(self) -> Objective:
+        """The objective's weights: those given, or else γ*."""
+        return self.given_weights or Objective(self.problem.gamma_star)
+
+    @property
+    def gamma(self) -> float:
+        """Trips that are worth giving up to prevent one infection."""
+        return self.weights.gamma
+
+    @property
+    def objective(self) -> float:
+        """mobility − γ · infections."""
+        return self.weights.value(self.mobility, self.infections)
+
+    @property
+    def cost(self) -> float:
+        """Trips lost + γ · infections."""
+        return self.weights.cost(self.problem.open_mobility - self.mobility, self.infections)
+
+    @property
+    def mobility_share(self) -> float:
+        """The share of all trips that is kept."""
+        return self.mobility / self.problem.open_mobility
+
+    def dominates(self, other: Evaluation) -> bool:
+        """Whether this is better than ``other`` on mobility or infections, and worse on neither."""
+        more_trips = (self.mobility - other.mobility) / self.problem.open_mobility
+        fewer_cases = (other.infections - self.infections) / (other.infections or 1.0)
+        return min(more_trips, fewer_cases) >= -ROUNDING and max(more_trips, fewer_cases) > ROUNDING
+
+    def __repr__(self) -> str:
+        return (
+            f"<Evaluation: {counted(self.division.region_count, 'region')}, {self.mobility_share:.1%} of trips kept, "
+            f"{self.infections:,.0f} infections>"
+        )
 
 
 def _start_of(country: Country, start: Start | str | None) -> Start:

@@ -1,7 +1,6 @@
 """Starts: recipes for the state on the day that the restrictions begin."""
 
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -13,14 +12,6 @@ from regionopt.model.state import State
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError, require_number, require_whole
 from regionopt.support.limits import MAX_HORIZON
-
-
-@runtime_checkable
-class Start(Protocol):
-    """Anything that can say where the infections are."""
-
-    def to_state(self, country: Country, parameters: Parameters) -> State:
-        """The state on the first day."""
 
 
 @dataclass(frozen=True)

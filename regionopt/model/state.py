@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 from scipy.special import rel_entr
 
-from regionopt.model.country import Country
+from regionopt.epidemic.parameters import Parameters
+from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Floats, read_only
 from regionopt.support.errors import InputError, listing
-
-if TYPE_CHECKING:
-    from regionopt.epidemic.parameters import Parameters
 
 COMPARTMENTS = (
     "susceptible",
@@ -26,6 +24,16 @@ COMPARTMENTS = (
 )
 # Published states are rounded, so their sums may miss the population by a little.
 _POPULATION_TOLERANCE = 0.01
+
+
+class PopulatedAreas(Protocol):
+    """What a state needs of a ``Country``, which in turn holds states."""
+
+    @property
+    def areas(self) -> AreaIndex: ...
+
+    @property
+    def population(self) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +60,7 @@ class State:
         object.__setattr__(self, "counts", read_only(counts))
 
     @classmethod
-    def from_frame(cls, country: Country, frame: pd.DataFrame, name: str = "given state") -> State:
+    def from_frame(cls, country: PopulatedAreas, frame: pd.DataFrame, name: str = "given state") -> State:
         """Read a table with areas in ``id`` (or the index) and any of the six compartments as columns.
 
         Areas and compartments that are left out hold nobody, and ``susceptible`` defaults to the rest.
@@ -64,25 +72,25 @@ class State:
         repeated = np.flatnonzero(np.bincount(areas) > 1)
         if len(repeated):
             raise InputError(f"{name} names {country.areas.describe(repeated)} more than once")
-        counts = np.zeros((len(COMPARTMENTS), len(country)))
+        counts = np.zeros((len(COMPARTMENTS), len(country.areas)))
         for column in given:
             counts[COMPARTMENTS.index(column), areas] = pd.to_numeric(frame[column], errors="coerce")
         rest = np.maximum(country.population - np.nansum(counts[1:], axis=0), 0)
-        counts[0] = np.where(np.isin(np.arange(len(country)), areas) & ("susceptible" in given), counts[0], rest)
-        return cls(country.ids, counts, name)
+        counts[0] = np.where(np.isin(np.arange(len(country.areas)), areas) & ("susceptible" in given), counts[0], rest)
+        return cls(country.areas.ids, counts, name)
 
-    def to_state(self, country: Country, parameters: Parameters) -> State:
+    def to_state(self, country: PopulatedAreas, parameters: Parameters) -> State:
         """This state in the country's order of areas, checked against its populations."""
         counts = self.counts
-        if self.ids != country.ids:
+        if self.ids != country.areas.ids:
             counts = counts[:, country.areas.order(self.ids, self.name)]
         people = counts.sum(axis=0)
         for area in np.flatnonzero(np.abs(people / country.population - 1) > _POPULATION_TOLERANCE)[:1]:
             raise InputError(
-                f"{self.name}: the compartments of {country.names[area]} add up to {people[area]:,.0f} "
+                f"{self.name}: the compartments of {country.areas.names[area]} add up to {people[area]:,.0f} "
                 f"people, but its population is {country.population[area]:,.0f}"
             )
-        return State(country.ids, counts, self.name, self.notes)
+        return State(country.areas.ids, counts, self.name, self.notes)
 
     @property
     def susceptible(self) -> Floats:

@@ -24,7 +24,7 @@ def plot_bounds(comparison: BoundsComparison, ax: Axes | None = None) -> Axes:
     for row, (entry, extra) in enumerate(zip(entries, comparison.methods["extra_cost"], strict=True)):
         colour = _COLOURS[entry.scope]
         if entry.objective is None:
-            ax.text(left, row, " found no division", va="center", color=style.GREY, fontsize=style.SMALL_TEXT)
+            ax.text(left, row, f" {entry.meaning}", va="center", color=style.GREY, fontsize=style.SMALL_TEXT)
             continue
         fill = "white" if entry.kind == "estimate" else colour
         size, width = (16, 3) if entry.kind == "bound" else (8, 1.5)

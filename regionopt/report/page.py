@@ -12,7 +12,7 @@ from regionopt.report import sections
 from regionopt.report.atlas import why_no_map
 from regionopt.report.explorer import Explorer
 from regionopt.results.printable import Printable
-from regionopt.results.score import Score
+from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.studies.frontier.result import Frontier
 
 _FIGURE = re.compile(r"[-+−≤≥<>]? ?\d.{0,24}|[-–]?|none")
@@ -46,7 +46,7 @@ def to_html(answer: Printable | Evaluation) -> str:
     problem: Problem | None = getattr(answer, "problem", None)
     plot = sections.trade_off(answer)
     tables = {title: _Table.of(title, frame) for title, frame in answer.tables().items()}
-    explorer = Explorer.of(answer, plot) if isinstance(answer, Score | Frontier) else None
+    explorer = Explorer.of(answer, plot) if isinstance(answer, PrintableEvaluation | Frontier) else None
     no_map = problem and why_no_map(problem.country)
     country = problem.country if problem else getattr(answer, "country", None)
     return _templates.get_template("page.html").render(

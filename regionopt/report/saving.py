@@ -11,8 +11,9 @@ from regionopt.model import Evaluation
 from regionopt.report.atlas import why_no_map
 from regionopt.report.geojson import to_geojson
 from regionopt.report.page import to_html
-from regionopt.report.sections import as_printable, as_score, evaluation_of
+from regionopt.report.sections import as_printable, evaluation_of
 from regionopt.results.printable import Printable
+from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.support.errors import InputError
 
 
@@ -27,7 +28,7 @@ def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list
     texts = {"result.json": _json(printable.to_dict()), "report.html": to_html(printable)}
     tables = printable.to_files()
     if (evaluation := evaluation_of(printable)) is not None:
-        tables["division.csv"] = as_score(evaluation).to_frame()
+        tables["division.csv"] = PrintableEvaluation.of(evaluation, seconds=0.0).to_frame()
         if not why_no_map(evaluation.division.country):
             texts["regions.geojson"] = _json(to_geojson(evaluation.division))
 

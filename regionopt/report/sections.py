@@ -1,7 +1,6 @@
 """What a page shows for each kind of answer."""
 
 from collections.abc import Iterator
-from dataclasses import fields
 from functools import partial
 
 from regionopt.heuristics import benchmark_divisions
@@ -14,8 +13,8 @@ from regionopt.report.parameters import plot_reproduction_number, plot_sensitivi
 from regionopt.report.pictures import Picture, picture
 from regionopt.report.trade_off import Plottable, plot_trade_off
 from regionopt.results.printable import Printable
+from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.result import Result
-from regionopt.results.score import Score
 from regionopt.studies.compare_bounds.result import BoundsComparison
 from regionopt.studies.concentration import Concentration
 from regionopt.studies.frontier.result import Frontier
@@ -34,12 +33,7 @@ def as_printable(answer: Printable | Evaluation) -> Printable:
     """The answer itself, or a bare evaluation given words."""
     if not isinstance(answer, Printable | Evaluation):
         raise InputError(f"a report needs a result, an evaluation or a study, got {type(answer).__name__}")
-    return answer if isinstance(answer, Printable) else as_score(answer)
-
-
-def as_score(evaluation: Evaluation) -> Score:
-    """Any kind of evaluation as a plain score."""
-    return Score(**{field.name: getattr(evaluation, field.name) for field in fields(Evaluation)}, seconds=0.0)
+    return answer if isinstance(answer, Printable) else PrintableEvaluation.of(answer, seconds=0.0)
 
 
 def evaluation_of(answer: Printable) -> Evaluation | None:
@@ -53,7 +47,7 @@ def evaluation_of(answer: Printable) -> Evaluation | None:
 
 def trade_off(answer: Printable) -> Picture | None:
     """The trade-off plot, for answers that have one."""
-    if not isinstance(answer, Score | Frontier | Sweep):
+    if not isinstance(answer, PrintableEvaluation | Frontier | Sweep):
         return None
     shown: list[Plottable] = [answer]
     if not isinstance(answer, Result | Frontier):
@@ -96,7 +90,7 @@ def maps(answer: Printable, country: Country) -> Iterator[Picture]:
         days = answer.problem.horizon
         for number, period in enumerate(answer.periods[:_MOST_PERIODS_MAPPED]):
             yield regions(f"Days {number * days + 1} to {(number + 1) * days}", period)
-    if isinstance(answer, Score | Frontier):
+    if isinstance(answer, PrintableEvaluation | Frontier):
         draw = partial(plot_infection_density, answer.problem, division=evaluation and evaluation.division)
         yield sheet("Where the infections are", "People who are exposed or infectious on the first day.", draw)
     elif evaluation:

@@ -6,20 +6,19 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from regionopt.constraints.protocol import Constraint, in_words
 from regionopt.model import Evaluation
 from regionopt.results.printable import records
-from regionopt.results.score import Score
+from regionopt.results.printable_evaluation import PrintableEvaluation
+from regionopt.support.clock import StopReason
 from regionopt.support.errors import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-Stopped = Literal["finished", "time limit", "interrupted"]
 
 
 @dataclass(frozen=True)
@@ -40,11 +39,12 @@ class Benchmark:
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Result(Score):
+class Result(PrintableEvaluation):
     """The best division found, with its ``mobility``, ``infections``, ``objective`` and ``cost``.
 
     Attributes:
-        upper_bound: no division that meets the constraints has a higher objective; ``None`` if not asked for.
+        upper_bound: no division that meets the constraints has a higher objective; ``None`` if not asked for,
+            or if it failed its check, which ``notes`` then say.
         compared: the benchmark divisions by name; ``benchmarks`` shows them as a table.
         stages: what each stage reached and how long it took.
         stopped: why the run ended.
@@ -54,7 +54,7 @@ class Result(Score):
     compared: Mapping[str, Benchmark]
     constraints: tuple[Constraint, ...]
     stages: tuple[Stage, ...]
-    stopped: Stopped
+    stopped: StopReason
     seed: int
 
     @property

@@ -10,13 +10,9 @@ from regionopt.formulations.certificate import certified_bound
 from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.milp.infeasibility import prove_infeasible
 from regionopt.model import Division, Evaluation, Objective, Problem
+from regionopt.solver.params import STAGE_PARAMS
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, listing
-
-# Up to so many blocks, the exact solver takes moments.
-FEW_BLOCKS = 10
-# Naming the fewest constraints takes a proof for each.
-_MOST_CONSTRAINTS = 12
 
 
 def check_cap(problem: Problem, rules: Rules, clock: Clock) -> None:
@@ -32,7 +28,7 @@ def explain_failure(
     """The error for a run that found nothing. ``closest`` is its best attempt; ``proved`` that it tried them all."""
 
     def impossible(some: Rules) -> str | None:
-        if some.block_count <= FEW_BLOCKS:
+        if STAGE_PARAMS.is_small(some):
             return _too_many_infections(problem, some, clock) or _none_of_all(problem, some, clock)
         if prove_infeasible(problem, some, clock):
             return "a MILP that every such division would satisfy has no solution"
@@ -53,7 +49,7 @@ def explain_failure(
 def _proved(problem: Problem, rules: Rules, impossible: Callable[[Rules], str | None]) -> InfeasibleError:
     needed: Sequence[Constraint] = rules.constraints
     reason = impossible(rules) or "every division was tried"
-    for candidate in rules.constraints if 1 < len(needed) <= _MOST_CONSTRAINTS else ():
+    for candidate in rules.constraints if 1 < len(needed) <= STAGE_PARAMS.max_blamed else ():
         others = [constraint for constraint in needed if constraint is not candidate]
         if still := impossible(Rules.of(problem, others)):
             needed, reason = others, still

@@ -7,7 +7,7 @@ from regionopt.constraints import ConstraintLike, Rules
 from regionopt.constraints.rules import Bonuses
 from regionopt.model import Division, DivisionLike, Objective, Problem
 from regionopt.results.result import Result
-from regionopt.solver.stages import Run
+from regionopt.solver.stages import Stages
 from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InputError, require_number, require_whole
@@ -59,7 +59,7 @@ def solve(
         starts = [starts]
     country = problem.country
     rules = Rules.of(problem, constraints).rewarding(country, bonuses or {})
-    run = Run(
+    stages = Stages(
         problem,
         rules.objective(problem, gamma),
         rules,
@@ -72,7 +72,7 @@ def solve(
         progress=progress or (lambda _: None),
     )
     Clock.of(time_limit)  # Refuse a bad limit before compiling.
-    warm_up(exact=run.is_small, bound=run.bound)
+    warm_up(exact=stages.params.is_small(rules), bound=stages.bound)
     clock = Clock.of(time_limit)
     with clock.catching_interrupts():
-        return run.execute(clock)
+        return stages.run(clock)

@@ -19,23 +19,16 @@ from regionopt.heuristics.memetic.predicate_seeds import trial_divisions
 from regionopt.heuristics.memetic.search import Search
 from regionopt.heuristics.subregions.coarsening import subregions_for
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
-from regionopt.results.result import Benchmark, Result, Stage, Stopped
-from regionopt.solver.diagnosis import FEW_BLOCKS, check_cap, explain_failure
+from regionopt.results.result import Benchmark, Result, Stage
+from regionopt.solver.checked_bound import checked_bound
+from regionopt.solver.diagnosis import check_cap, explain_failure
+from regionopt.solver.params import STAGE_PARAMS, StageParams
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError
 
-_SUBREGIONS, _MOST_SUBREGIONS = 20, 60
-_SEEDS_FROM_TRIALS = 3
-# Below this effort a search that was given starts has no use for the MILP.
-_EFFORT_FOR_MILP = 0.5
-# With fewer infected people, chance moves the outcome by tens of percent.
-_FEW_INFECTED = 100
-# Under a time limit, the share of the time left that each stage may take.
-_SEEDING_SHARE, _SEARCH_SHARE, _BOUND_SHARE = 0.2, 0.65, 0.95
-
 
 @dataclass
-class Run:
+class Stages:
     """Checked arguments of ``solve``, and the best feasible division so far."""
 
     problem: Problem
@@ -49,46 +42,42 @@ class Run:
     bound: bool
     threads: int
     progress: Callable[[str], None]
+    params: StageParams = STAGE_PARAMS
     _best: Evaluation | None = field(default=None, init=False)
     _stages: list[Stage] = field(default_factory=list, init=False)
     _notes: list[str] = field(default_factory=list, init=False)
     _upper_bound: float | None = field(default=None, init=False)
     _cut_short: bool = field(default=False, init=False)
 
-    @property
-    def is_small(self) -> bool:
-        """Whether the exact solver can do it all."""
-        return self.rules.block_count <= FEW_BLOCKS
-
-    def execute(self, clock: Clock) -> Result:
+    def run(self, clock: Clock) -> Result:
         """Run the stages that the problem needs and the clock allows."""
         with self._stage("benchmarks", clock) as found:
             divisions = benchmark_divisions(self.problem)
-            scored = {name: self._score(division) for name, division in divisions.items()}
+            scored = {name: self._evaluate(division) for name, division in divisions.items()}
             compared = {name: Benchmark(other, not self.rules.broken(other)) for name, other in scored.items()}
             found += [other.evaluation for other in compared.values() if other.feasible]
-        given = [self._score(start) for start in self.starts]
+        given = [self._evaluate(start) for start in self.starts]
         self._keep_best(
-            [*self._feasible(given), *self._feasible(map(self._score, (self.rules.block, self.rules.zone)))]
+            [*self._feasible(given), *self._feasible(map(self._evaluate, (self.rules.block, self.rules.zone)))]
         )
-        if self.is_small:
+        if self.params.is_small(self.rules):
             self._enumerate(clock)
         else:
             self._search(given, clock)
         assert self._best is not None
-        if self.problem.state.infected.sum() < _FEW_INFECTED:
+        if self.problem.state.infected.sum() < self.params.few_infected:
             self._notes.append(
                 f"Only {self.problem.state.infected.sum():,.3g} people are infected at the start, so chance dominates "
                 "and these averages may mislead. `simulate` shows the spread and the chance of dying out."
             )
-        stopped: Stopped = "interrupted" if clock.interrupted else "time limit" if self._cut_short else "finished"
-        return Result(
-            **vars(self._best),
-            upper_bound=None if self._upper_bound is None else max(self._upper_bound, self._best.objective),
+        upper_bound = None if self._upper_bound is None else checked_bound(self._upper_bound, self._best, self._notes)
+        return Result.of(
+            self._best,
+            upper_bound=upper_bound,
             compared=compared,
             constraints=self.rules.constraints,
             stages=tuple(self._stages),
-            stopped=stopped,
+            stopped=clock.stop_reason(self._cut_short),
             seed=self.seed,
             seconds=clock.elapsed,
             notes=(*self.rules.notes, *self._notes),
@@ -112,14 +101,15 @@ class Run:
         if self._best is None:
             check_cap(self.problem, self.rules, clock)
         effort, seeds = 1.0 if self.effort is None else self.effort, [start.division for start in given]
-        if not clock.expired and (not given or self.subregions is not None or effort >= _EFFORT_FOR_MILP):
+        if not clock.expired and (not given or self.subregions is not None or effort >= self.params.min_milp_effort):
             seeds += self._milp(clock)
         if self.rules.predicates and not clock.expired:
             seeds += self._trials(clock)
         if self._best is not None:
             seeds.append(self._best.division)
         budget, search = Budget.of(self.rules, effort), None
-        with self._stage("search", part := clock.portion(_SEARCH_SHARE if self.bound and self._best else 1.0)) as found:
+        part = clock.portion(self.params.search_share if self.bound and self._best else 1.0)
+        with self._stage("search", part) as found:
             if not clock.expired:
                 landscape = Landscape(self.problem, self.objective, self.rules)
                 search = Search(landscape, self.seed, self.threads, self._report)
@@ -128,10 +118,10 @@ class Run:
                 found += self._harvest(search)
         if self._best is None:
             tried = search.population.members if search else []
-            closest = self._score(tried[0].position.labels) if tried else None
+            closest = self._evaluate(tried[0].position.labels) if tried else None
             raise explain_failure(self.problem, self.rules, closest, clock, proved=False)
         if self.bound:
-            with self._stage("bound", part := clock.portion(_BOUND_SHARE)):
+            with self._stage("bound", part := clock.portion(self.params.bound_share)):
                 proof = certified_bound(
                     self.problem, self.objective, self.rules, self._best, part, threads=self.threads
                 )
@@ -143,24 +133,25 @@ class Run:
                 found += self._harvest(search)
 
     def _milp(self, clock: Clock) -> list[Division]:
-        problem, rules = self.problem, self.rules
+        problem, rules, params = self.problem, self.rules, self.params
         with self._stage("sub-regions", clock) as found:
-            count = max(_SUBREGIONS, 2 * (int(rules.zone.max()) + 1)) if self.subregions is None else _MOST_SUBREGIONS
-            subregions = subregions_for(problem, rules, min(count, _MOST_SUBREGIONS), self.seed, self.subregions)
-            found += self._feasible([self._score(subregions)])
-        if self.subregions is not None and self.subregions.region_count > _MOST_SUBREGIONS:
+            usual = min(max(params.subregions, 2 * (int(rules.zone.max()) + 1)), params.max_subregions)
+            count = usual if self.subregions is None else params.max_subregions
+            subregions = subregions_for(problem, rules, count, self.seed, self.subregions)
+            found += self._feasible([self._evaluate(subregions)])
+        if self.subregions is not None and self.subregions.region_count > params.max_subregions:
             self._notes.append(f"The sub-regions were merged down to {subregions.region_count:,} for the MILP.")
-        if subregions.region_count > _MOST_SUBREGIONS or clock.expired:
+        if subregions.region_count > params.max_subregions or clock.expired:
             return [subregions]
-        with self._stage("MILP", part := clock.portion(_SEEDING_SHARE)) as found:
-            solutions = solve_surrogate(problem, self.objective, rules, subregions, part, rounds=3)
+        with self._stage("MILP", part := clock.portion(self.params.seeding_share)) as found:
+            solutions = solve_surrogate(problem, self.objective, rules, subregions, part, rounds=params.milp_rounds)
             found += [solution.evaluation for solution in solutions]
         return [solution.division for solution in solutions] or [subregions]
 
     def _trials(self, clock: Clock) -> list[Division]:
-        with self._stage("trials", part := clock.portion(_SEEDING_SHARE)) as found:
-            trials = map(self._score, trial_divisions(self.problem, self.objective, self.rules, self.seed, part))
-            found += nsmallest(_SEEDS_FROM_TRIALS, self._feasible(trials), key=lambda trial: trial.cost)
+        with self._stage("trials", part := clock.portion(self.params.seeding_share)) as found:
+            trials = map(self._evaluate, trial_divisions(self.problem, self.objective, self.rules, self.seed, part))
+            found += nsmallest(self.params.predicate_seeds, self._feasible(trials), key=lambda trial: trial.cost)
         return [trial.division for trial in found]
 
     @contextmanager
@@ -176,10 +167,10 @@ class Run:
 
     def _harvest(self, search: Search) -> list[Evaluation]:
         """The search's best division that also passes the constraints' own checks, if any."""
-        scored = (self._score(member.position.labels) for member in search.population.members if member.feasible)
+        scored = (self._evaluate(member.position.labels) for member in search.population.members if member.feasible)
         return next(([evaluation] for evaluation in self._feasible(scored)), [])
 
-    def _score(self, division: DivisionLike) -> Evaluation:
+    def _evaluate(self, division: DivisionLike) -> Evaluation:
         return self.problem.evaluate(division, self.objective)
 
     def _feasible(self, evaluations: Iterable[Evaluation]) -> Iterator[Evaluation]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from regionopt.constraints import Constraint, Rules
 from regionopt.model import Division, DivisionLike, Objective, Problem
-from regionopt.solver.diagnosis import FEW_BLOCKS
+from regionopt.solver.params import STAGE_PARAMS
 from regionopt.solver.solve import solve
 from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock
@@ -51,5 +51,5 @@ class Chooser:
 def start_clock(time_limit: float | None, rules: Rules) -> Clock:
     """A study's clock. As in ``solve``, compiling does not count towards a time limit."""
     if Clock(time_limit).limited:
-        warm_up(exact=rules.block_count <= FEW_BLOCKS, bound=False)
+        warm_up(exact=STAGE_PARAMS.is_small(rules), bound=False)
     return Clock(time_limit)

@@ -8,10 +8,13 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Literal
 
 import numpy as np
 
 from regionopt.support.errors import require_number
+
+StopReason = Literal["finished", "time limit", "interrupted"]
 
 
 class Clock:
@@ -52,6 +55,10 @@ class Clock:
     def expired(self) -> bool:
         """Whether work should stop now."""
         return self.remaining == 0.0
+
+    def stop_reason(self, cut_short: bool = False) -> StopReason:
+        """Why work on this clock ends now. ``cut_short`` says that a part of it ran out of its share of the time."""
+        return "interrupted" if self.interrupted else "time limit" if cut_short or self.expired else "finished"
 
     def interrupt(self) -> None:
         """Ask everything that runs on this clock, or on a portion of it, to stop."""

@@ -4,7 +4,7 @@ import argparse
 
 from regionopt.cli import options, output
 from regionopt.cli.inputs import division_from
-from regionopt.results.score import Score
+from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.support.clock import Clock
 
 
@@ -23,4 +23,4 @@ def run(args: argparse.Namespace) -> None:
     gamma = options.gamma_from(args, problem)
     clock = Clock()
     evaluation = problem.evaluate(division, problem.gamma_star if gamma is None else gamma, leakage=args.leakage)
-    output.deliver(Score(**vars(evaluation), seconds=clock.elapsed), args)
+    output.deliver(PrintableEvaluation.of(evaluation, seconds=clock.elapsed), args)

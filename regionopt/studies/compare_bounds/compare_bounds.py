@@ -16,6 +16,7 @@ from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics import benchmark_divisions, louvain
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
+from regionopt.solver.checked_bound import checked_bound
 from regionopt.solver.solve import solve
 from regionopt.solver.warm_up import warm_up
 from regionopt.studies.compare_bounds.result import BoundsComparison, Entry
@@ -28,7 +29,7 @@ _MOST_ENUMERATED = 14
 # Outer approximation ends when it stalls. Unless the user sets a limit, it also ends when the whole run has taken
 # the first of these times and it has had the second.
 _DEFAULT_SECONDS, _LEAST_SECONDS = 50.0, 10.0
-# Enough for HiGHS to branch on the surrogate of a few dozen sub-regions, where the pipeline would round.
+# Enough for HiGHS to branch on the surrogate of a few dozen sub-regions, where solve would round.
 _SURROGATE_EFFORT = 20.0
 
 
@@ -70,7 +71,7 @@ def compare_bounds(
         tell(f"{method} over {pieces.region_count} sub-regions")
         started, solution = clock.elapsed, None
         try:
-            solution = _over_subregions(problem, objective, rules, pieces, entries, clock)
+            solution = _checked(_over_subregions(problem, objective, rules, pieces, entries, clock), entries, notes)
         except InfeasibleError as error:
             notes.append(f"Over the sub-regions, {error}.")
         entries += _subregion_entries(method, solution, clock.elapsed - started)
@@ -80,18 +81,24 @@ def compare_bounds(
             result = search(time_limit=clock, starts=better)
             search_seconds += result.seconds
 
+    notes = [*result.notes, *bound.notes, *notes]
     # Sub-regions that are the rules' own blocks restrict nothing, so their bound holds for all divisions.
     also = solution.upper_bound if solution and pieces.region_count == rules.block_count else math.inf
-    upper_bound = max(min(bound.value, also), result.objective)
+    upper_bound = checked_bound(min(bound.value, also), result, notes)
     entries += [
         Entry.simulated("area-level search", "areas", result, search_seconds),
         Entry("certified bound", "areas", "bound", upper_bound, bound_seconds),
     ]
-    notes = [*result.notes, *bound.notes, *notes]
-    result = replace(result, upper_bound=upper_bound, seconds=clock.elapsed, notes=tuple(notes))
-    if clock.expired:
-        result = replace(result, stopped="interrupted" if clock.interrupted else "time limit")
-    return BoundsComparison(**vars(result), subregions=pieces, subregion_solution=solution, entries=tuple(entries))
+    return BoundsComparison.of(
+        result,
+        upper_bound=upper_bound,
+        seconds=clock.elapsed,
+        notes=tuple(notes),
+        stopped=clock.stop_reason(result.stopped != "finished"),
+        subregions=pieces,
+        subregion_solution=solution,
+        entries=tuple(entries),
+    )
 
 
 def _fitted(problem: Problem, rules: Rules, subregions: DivisionLike) -> tuple[Division, list[str]]:
@@ -146,6 +153,15 @@ def _over_subregions(
         left, clock = _DEFAULT_SECONDS - clock.elapsed, clock.portion(1.0)
         clock.limit = max(left, _LEAST_SECONDS)
     return outer_approximation(problem, objective, rules, pieces, clock, starts=starts)
+
+
+def _checked(solution: SubregionSolution, known: list[Entry], notes: list[str]) -> SubregionSolution:
+    """If a division of the sub-regions disproves their bound, only the trivial one is left."""
+    rivals = [entry.evaluation for entry in known if entry.evaluation and entry.scope == "sub-regions"]
+    best = max([solution.evaluation, *rivals], key=lambda rival: rival.objective)
+    if checked_bound(solution.upper_bound, best, notes) is not None:
+        return solution
+    return replace(solution, evaluation=best, upper_bound=best.objective + best.cost, status="bound withheld")
 
 
 def _subregion_entries(method: str, solution: SubregionSolution | None, seconds: float) -> list[Entry]:

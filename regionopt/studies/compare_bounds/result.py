@@ -27,7 +27,7 @@ class Entry:
     Attributes:
         scope: the divisions that the method looks at, and that a bound holds for.
         kind: a simulated ``"division"``, the surrogate's ``"estimate"`` for one, or a proved ``"bound"``.
-        objective: None if the method found no division that meets the constraints.
+        objective: None if the method found no division that meets the constraints, or its bound was withheld.
         seconds: None if the number comes with that of a neighbouring entry.
     """
 
@@ -46,6 +46,8 @@ class Entry:
     @property
     def meaning(self) -> str:
         """What the number says."""
+        if self.kind == "bound" and self.objective is None:
+            return "withheld; see the notes"
         if self.kind == "bound":
             return "BOUND on all divisions" if self.scope == "areas" else "BOUND if sub-regions stay whole"
         if self.kind == "estimate":

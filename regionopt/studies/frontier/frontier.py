@@ -74,7 +74,7 @@ def frontier(
         sweeps=tracer.sweeps,
         seed=setting.seed,
         seconds=clock.elapsed,
-        stopped="interrupted" if clock.interrupted else "time limit" if tracer.cut_short else "finished",
+        stopped=clock.stop_reason(tracer.cut_short),
     )
 
 

@@ -14,11 +14,11 @@ from regionopt.constraints.protocol import in_words
 from regionopt.model import Evaluation, Objective, Problem
 from regionopt.model.evaluation import ROUNDING
 from regionopt.results.printable import gamma_text, records
-from regionopt.results.result import Stopped
 from regionopt.studies.frontier.pareto import gamma_ranges, non_dominated
 from regionopt.studies.presenting import outcome, setting, side_by_side
 from regionopt.studies.searched import Searched
 from regionopt.studies.sweep import Sweep
+from regionopt.support.clock import StopReason
 from regionopt.support.errors import InputError, counted, require_number
 
 _ROWS_SHOWN = 16
@@ -73,7 +73,7 @@ class Frontier(Searched):
     points: tuple[FrontierPoint, ...]
     benchmarks: tuple[Match, ...]
     sweeps: tuple[Sweep, ...] = ()
-    stopped: Stopped = "finished"
+    stopped: StopReason = "finished"
 
     @classmethod
     def of(

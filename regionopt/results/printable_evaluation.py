@@ -13,8 +13,8 @@ _REGIONS_SHOWN = 10
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Score(Printable, Evaluation):
-    """An evaluation with the ``seconds`` that it took and ``notes`` on how far to trust it."""
+class PrintableEvaluation(Printable, Evaluation):
+    """An evaluation that prints and saves, with the ``seconds`` that it took and ``notes`` on how far to trust it."""
 
     seconds: float
     notes: tuple[str, ...] = ()
