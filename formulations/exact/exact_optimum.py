@@ -3,7 +3,7 @@
 import numpy as np
 
 from regionopt.constraints.rules import Rules, blame
-from regionopt.formulations.exact.set_partition import Best, best_partition
+from regionopt.formulations.exact.set_partition import Best, BranchingParams, best_partition
 from regionopt.formulations.exact.solution import SubregionSolution
 from regionopt.formulations.exact.subsets import simulate_subsets
 from regionopt.formulations.milp.coarse import CoarseProblem
@@ -37,7 +37,7 @@ def exact_optimum(
             f"the exact solver simulates every set of sub-regions and takes at most {MAX_EXACT_SUBREGIONS}; "
             f"there are {coarse.size:,}"
         )
-    best = Best(None, -np.inf, True) if coarse.hopeless else _search(coarse, objective, clock)
+    best = Best(None, -np.inf, True) if coarse.infeasible else _search(coarse, objective, clock)
     options = [] if best.regions is None else [_labels(coarse, best.regions)]
     if not best.finished:
         options += [np.arange(coarse.size), rules.zone[coarse.leaders]]
@@ -67,7 +67,8 @@ def _search(coarse: CoarseProblem, objective: Objective, clock: Clock) -> Best:
         mobility, infections = problem.horizon * division.daily_trips, float(subsets.infections[regions].sum())
         return not coarse.rules.broken(Evaluation(problem, division, mobility, infections, objective))
 
-    return best_partition(subsets, objective.value(subsets.mobility, subsets.infections) + subsets.bonus, accept, clock)
+    values = objective.value(subsets.mobility, subsets.infections) + subsets.bonus
+    return best_partition(subsets, values, accept, clock, BranchingParams())
 
 
 def _labels(coarse: CoarseProblem, regions: Ints) -> Ints:

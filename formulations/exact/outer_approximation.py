@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,14 +27,25 @@ from regionopt.support.errors import InfeasibleError
 
 # A gap this small is HiGHS's own tolerance, and counts as none.
 _OPTIMAL_GAP = 1e-7
-_LP_ROUNDS = 30
-# The relaxation adapts to a point in a few passes, of which only the last cut is kept.
-_PASSES = 3
-_NODES = 200
-# The rounds have stalled when so many simplex steps, times the pairs, close less than this share of the gap.
-_PATIENCE, _STALLED = 3_000_000, 0.1
-# Under a time limit, the first divisions and the certificate may each take this share of what is left.
-_OPENING_SHARE = 0.3
+
+
+@dataclass(frozen=True)
+class OuterApproximationParams:
+    """How long the rounds of cuts go on.
+
+    Attributes:
+        lp_rounds, nodes: rounds on the LP, and nodes in each round on the MILP.
+        passes: in which the relaxation adapts to a point. Only the last one's cut is kept.
+        patience, progress: they have stalled when so many simplex steps × pairs close less than this share of the gap.
+        opening_share: of the time left, for the first divisions and again for the certificate.
+    """
+
+    lp_rounds: int = 30
+    nodes: int = 200
+    passes: int = 3
+    patience: int = 3_000_000
+    progress: float = 0.1
+    opening_share: float = 0.3
 
 
 def outer_approximation(
@@ -44,6 +55,7 @@ def outer_approximation(
     subregions: Division,
     clock: Clock,
     starts: Iterable[Division] = (),
+    params: OuterApproximationParams | None = None,
 ) -> SubregionSolution:
     """The best division found that splits no sub-region, and a bound on all such divisions.
 
@@ -52,15 +64,15 @@ def outer_approximation(
     """
     started = clock.elapsed
     coarse = CoarseProblem(problem, rules, subregions)
-    rounds = _Rounds(coarse, objective, clock)
-    if not coarse.hopeless:
+    rounds = _Rounds(coarse, objective, clock, params or OuterApproximationParams())
+    if not coarse.infeasible:
         rounds.begin(starts)
         with suppress(OutOfTimeError), np.errstate(over="ignore", invalid="ignore"):
             rounds.run()
     if rounds.best is None:
         raise InfeasibleError(
             f"{blame(rules.constraints)} without splitting one of the {coarse.size} sub-regions",
-            proved=coarse.hopeless or rounds.bound == -math.inf,
+            proved=coarse.infeasible or rounds.bound == -math.inf,
         )
     if rounds.closed:
         return SubregionSolution(rounds.best, rounds.best.objective, "optimal", clock.elapsed - started)
@@ -71,10 +83,12 @@ def outer_approximation(
 class _Rounds:
     """``best`` is the best feasible division so far, and no better one has an objective above ``bound``."""
 
-    def __init__(self, coarse: CoarseProblem, objective: Objective, clock: Clock) -> None:
+    def __init__(
+        self, coarse: CoarseProblem, objective: Objective, clock: Clock, params: OuterApproximationParams
+    ) -> None:
         self.best: Evaluation | None = None
         self.bound = objective.value(coarse.problem.open_mobility, 0.0)
-        self._coarse, self._objective, self._clock = coarse, objective, clock
+        self._coarse, self._objective, self._clock, self._params = coarse, objective, clock, params
 
     @property
     def closed(self) -> bool:
@@ -87,7 +101,7 @@ class _Rounds:
         """Find first divisions, and a first bound from the certificate."""
         coarse, objective, problem = self._coarse, self._objective, self._coarse.problem
         found = solve_surrogate(
-            problem, objective, coarse.rules, coarse.subregions, self._clock.portion(_OPENING_SHARE)
+            problem, objective, coarse.rules, coarse.subregions, self._clock.portion(self._params.opening_share)
         )
         for division in (*starts, *(solution.division for solution in found)):
             self._offer(coarse.labels_of(division))
@@ -96,7 +110,7 @@ class _Rounds:
         if self.best is not None:
             whole = replace(coarse.rules, block=coarse.subregions.labels)
             self.bound = certified_bound(
-                problem, objective, whole, self.best, self._clock.portion(_OPENING_SHARE)
+                problem, objective, whole, self.best, self._clock.portion(self._params.opening_share)
             ).value
 
     def run(self) -> None:
@@ -113,7 +127,7 @@ class _Rounds:
     def _cut_fractions(self) -> None:
         # The LP's solutions jump between corners; cuts at their running mean settle much sooner.
         centre = np.where(self._coarse.forbidden, 0.0, 0.5)
-        for _ in range(_LP_ROUNDS):
+        for _ in range(self._params.lp_rounds):
             self._cut(centre)
             point = self._take(self._model.relax(self._clock))
             if point is None or self.closed or np.allclose(point, centre, atol=0.01):
@@ -121,20 +135,20 @@ class _Rounds:
             centre = (centre + point) / 2
 
     def _cut_partitions(self) -> None:
-        live, gap, last_progress = self._model.live, math.inf, self._model.live.steps
-        while not self.closed and (live.steps - last_progress) * self._coarse.pair_count < _PATIENCE:
-            outcome = self._model.solve(self._clock, rounds=1, nodes=_NODES)
+        highs, gap, last_progress = self._model.highs, math.inf, self._model.highs.steps
+        while not self.closed and (highs.steps - last_progress) * self._coarse.pair_count < self._params.patience:
+            outcome = self._model.solve(self._clock, rounds=1, nodes=self._params.nodes)
             if (point := self._take(outcome)) is None:
                 return
             self._cut(point)
             if outcome.labels is not None:
                 # It has been simulated, so the bound need not cover it. No cut is exact, so it would come back.
                 self._model.exclude(outcome.labels)
-            if self.best is not None and self.bound - self.best.objective < (1 - _STALLED) * gap:
-                gap, last_progress = self.bound - self.best.objective, live.steps
+            if self.best is not None and self.bound - self.best.objective < (1 - self._params.progress) * gap:
+                gap, last_progress = self.bound - self.best.objective, highs.steps
 
     def _cut(self, point: Floats) -> None:
-        for _ in range(_PASSES):
+        for _ in range(self._params.passes):
             cut = self._relaxation.cut(self._coarse.spread(point))
         if np.isfinite(cut.constant + cut.slopes.sum()):
             self._model.cut_infections(self._coarse.summed(cut.slopes, cut.constant))
@@ -148,7 +162,7 @@ class _Rounds:
         elif outcome.point is not None and not self._clock.expired:
             nearest = nearest_labels(coarse, outcome.point)
             infections = coarse.tangent(coarse.spread((outcome.point + coarse.point(nearest)) / 2))
-            gains, rows = coarse.gain(self._objective, infections).slopes, coarse.conditions_under(infections)
+            gains, rows = coarse.gain(self._objective, infections).slopes, coarse.side_constraints_under(infections)
             if (labels := improve(coarse, nearest, gains, rows, self._clock)) is not None:
                 self._offer(labels)
         return outcome.point

@@ -1,14 +1,15 @@
 """The best partition of a small set into valued subsets, by dynamic programming and branch and bound.
 
 A node has chosen some regions, and branches on the region of the first element left. Dynamic programming gives the
-best completion of every remainder along several directions: the objective, each side condition, and Lagrangian
-mixtures of the two. With no side conditions the first of these is exact, and the search goes straight down.
+best completion of every remainder along several directions: the objective, each side constraint, and Lagrangian
+mixtures of the two. With no side constraints the first of these is exact, and the search goes straight down.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +18,19 @@ from regionopt.formulations.exact.subsets import Subsets
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.clock import Clock
 
-_CHILDREN_AT_ONCE = 4096
-# Multipliers, relative to the ratio of the objective's range to a side condition's. Only the first few get them.
-_MULTIPLIERS, _MIXED_CONDITIONS = (0.25, 0.5, 1.0, 2.0, 4.0), 2
 _TIE = 1e-13
+
+
+@dataclass(frozen=True)
+class BranchingParams:
+    """Nodes are expanded ``batch`` children at a time. The first ``dualised`` side constraints give Lagrangian bounds.
+
+    Their ``multipliers`` are relative to the ratio of the objective's range to the side constraint's.
+    """
+
+    batch: int = 4096
+    dualised: int = 2
+    multipliers: tuple[float, ...] = (0.25, 0.5, 1.0, 2.0, 4.0)
 
 
 class Best(NamedTuple):
@@ -41,9 +51,11 @@ class _Nodes(NamedTuple):
         return _Nodes(self.left[chosen], self.regions[chosen], self.sums[chosen], self.bound[chosen])
 
 
-def best_partition(subsets: Subsets, values: Floats, accept: Callable[[Ints], bool], clock: Clock) -> Best:
-    """The partition with the largest sum of ``values`` that meets the side conditions and that ``accept`` passes."""
-    tree = _Tree(subsets, values, clock)
+def best_partition(
+    subsets: Subsets, values: Floats, accept: Callable[[Ints], bool], clock: Clock, params: BranchingParams
+) -> Best:
+    """The partition with the largest sum of ``values`` that meets the side constraints and that ``accept`` passes."""
+    tree = _Tree(subsets, values, clock, params)
     tie = _TIE * float(np.abs(values).max())
     best, best_value = None, -math.inf
     stack = [tree.root()]
@@ -65,15 +77,15 @@ def best_partition(subsets: Subsets, values: Floats, accept: Callable[[Ints], bo
             else:
                 stack.append(nodes.take(slice(asked, None)))
             continue
-        count = 1 + int(np.searchsorted(np.cumsum(tree.counts[nodes.left]), _CHILDREN_AT_ONCE))
+        count = 1 + int(np.searchsorted(np.cumsum(tree.counts[nodes.left]), params.batch))
         stack += [nodes.take(slice(count, None)), tree.children(nodes.take(slice(count)), best_value + tie)]
     unexplored = max((float(nodes.bound.max(initial=-math.inf)) for nodes in stack), default=-math.inf)
     return Best(best, max(best_value, unexplored), unexplored <= best_value + tie)
 
 
 class _Tree:
-    def __init__(self, subsets: Subsets, values: Floats, clock: Clock) -> None:
-        self.worth, self.offsets, self.bounding = _directions(subsets, values)
+    def __init__(self, subsets: Subsets, values: Floats, clock: Clock, params: BranchingParams) -> None:
+        self.worth, self.offsets, self.bounding = _directions(subsets, values, params)
         self.worth[0] = 0.0
         self.everything = len(values) - 1
         # The choices for a remainder are choices[starts : starts + counts]. Nothing left has the one empty choice.
@@ -118,16 +130,16 @@ class _Tree:
         return _Nodes(left, regions, sums, bound).take(alive[np.argsort(-bound[alive], kind="stable")])
 
 
-def _directions(subsets: Subsets, values: Floats) -> tuple[Floats, Floats, int]:
+def _directions(subsets: Subsets, values: Floats, params: BranchingParams) -> tuple[Floats, Floats, int]:
     """Columns to sum over regions, their offsets, and how many bound the objective. The rest must reach 0."""
     slack = np.hstack([subsets.sides, -subsets.sides])
     offsets = np.concatenate([-subsets.lower, subsets.upper])
     slack, offsets = slack[:, np.isfinite(offsets)], offsets[np.isfinite(offsets)]
     columns, shifts = [values], [0.0]
-    for side, offset in zip(slack.T[:_MIXED_CONDITIONS], offsets, strict=False):
+    for side, offset in zip(slack.T[: params.dualised], offsets, strict=False):
         ratio = float(np.ptp(values) / (np.abs(side).max() or 1.0))
-        columns += [values + multiplier * ratio * side for multiplier in _MULTIPLIERS]
-        shifts += [multiplier * ratio * offset for multiplier in _MULTIPLIERS]
+        columns += [values + multiplier * ratio * side for multiplier in params.multipliers]
+        shifts += [multiplier * ratio * offset for multiplier in params.multipliers]
     return np.column_stack([*columns, slack]), np.concatenate([shifts, offsets]), len(columns)
 
 

@@ -37,7 +37,7 @@ class Subsets:
 def simulate_subsets(coarse: CoarseProblem, clock: Clock) -> Subsets | None:
     """Simulate each set that the rules allow; None if the clock runs out first."""
     rules, count = coarse.rules, 2**coarse.size
-    hubs, local, shared = _split_conditions(coarse)
+    hubs, local, shared = _split_side_constraints(coarse)
     allowed, totals, sides = np.zeros(count, dtype=bool), np.zeros((count, 3)), np.ones((count, len(shared) + 1))
     for start in range(1, count, _SETS_AT_ONCE):
         masks = np.arange(start, min(count, start + _SETS_AT_ONCE))
@@ -61,9 +61,9 @@ def simulate_subsets(coarse: CoarseProblem, clock: Clock) -> Subsets | None:
     )
 
 
-def _split_conditions(coarse: CoarseProblem) -> tuple[Ints, LinearRows, LinearRows]:
+def _split_side_constraints(coarse: CoarseProblem) -> tuple[Ints, LinearRows, LinearRows]:
     """The rows whose pairs all share one sub-region, their hub, are settled by that one's region. Others are not."""
-    rows, pairs = coarse.conditions, np.tile(np.arange(coarse.pair_count), 2)
+    rows, pairs = coarse.side_constraints, np.tile(np.arange(coarse.pair_count), 2)
     ends = np.concatenate([coarse.first, coarse.second])
     incidence = sparse.csr_array((np.ones(len(ends)), (pairs, ends)), (coarse.pair_count + 2, coarse.size))
     used = (rows.matrix != 0).astype(np.float64)

@@ -13,6 +13,7 @@ from regionopt.constraints.contiguity import connected_pieces
 from regionopt.constraints.rows import Row, RowTable
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.milp.linear import Affine, LinearRows
+from regionopt.formulations.milp.params import MilpParams
 from regionopt.model.division import Division
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
@@ -36,6 +37,13 @@ class Land(NamedTuple):
     borders: sparse.csr_array
 
 
+class PairMap(NamedTuple):
+    """Some pairs of areas have the values ``matrix`` @ point + ``inside``, which marks those in one sub-region."""
+
+    matrix: sparse.csr_array
+    inside: Bools
+
+
 class CoarseProblem:
     """Sub-regions that share a block of the rules count as one.
 
@@ -43,47 +51,57 @@ class CoarseProblem:
     *Labels* give each sub-region's region. Rows run over the pairs, then mobility, then infections.
     """
 
-    def __init__(self, problem: Problem, rules: Rules, subregions: Division) -> None:
-        self.problem, self.rules = problem, rules
+    def __init__(self, problem: Problem, rules: Rules, subregions: Division, params: MilpParams | None = None) -> None:
+        self.problem, self.rules, self.params = problem, rules, params or MilpParams()
         self.subregions = Division(problem.country, common_coarsening(subregions.labels, rules.block))
         self.size = self.subregions.region_count
         if self.size > MAX_SUBREGIONS:
             raise InputError(f"there are {self.size:,} sub-regions; the MILP takes at most {MAX_SUBREGIONS}")
         self.first, self.second = np.triu_indices(self.size, 1)
         self.pair_count = len(self.first)
-        # The diagonal points one past the last pair.
-        self.pair = np.full((self.size, self.size), self.pair_count)
-        self.pair[self.first, self.second] = self.pair[self.second, self.first] = np.arange(self.pair_count)
+        # The number of the pair that two different sub-regions form.
+        self.pair = self.square(np.arange(self.pair_count), 0).astype(np.int64)
         self.population = self.subregions.populations
         self.leaders = np.unique(self.subregions.labels, return_index=True)[1]
 
         first, second, trips = problem.country.pairs
-        self._trip_pairs = self.pairs_of(first, second)
+        self._trip_pairs = self.pair_map(first, second)
         self.mobility = self.summed(problem.horizon * trips)
-        bonus = self._collapsed(rules.bonuses).sum(axis=0)
-        self.bonus = Affine(float(bonus[-1] - rules.bonuses.lower.sum()), bonus[:-1])
+        bonuses, inside = self._collapsed(rules.bonuses)
+        self.bonus = Affine(float(inside.sum() - rules.bonuses.lower.sum()), bonuses.sum(axis=0))
 
-    def pairs_of(self, first: Ints, second: Ints) -> Ints:
-        """The pair of sub-regions that each pair of areas falls in, or ``pair_count`` inside one sub-region."""
-        return np.asarray(self.pair[self.subregions.labels[first], self.subregions.labels[second]])
+        zone, apart = rules.zone[self.leaders], self.pair_map(*rules.apart.T)
+        too_many = self.population[self.first] + self.population[self.second] > rules.max_population
+        # The pairs that can never share a region, and whether some sub-region breaks the rules by itself.
+        self.forbidden: Bools = too_many | (zone[self.first] != zone[self.second]) | (apart.matrix.sum(axis=0) > 0)
+        too_large = self.population.max() > rules.max_population
+        self.infeasible = bool(too_large or apart.inside.any() or (zone[self.subregions.labels] != rules.zone).any())
+
+    def pair_map(self, first: Ints, second: Ints) -> PairMap:
+        """How these pairs of areas follow the pairs of sub-regions."""
+        one, other = self.subregions.labels[first], self.subregions.labels[second]
+        between = np.flatnonzero(one != other)
+        entries = np.ones(len(between)), (between, self.pair[one[between], other[between]])
+        return PairMap(sparse.csr_array(entries, (len(first), self.pair_count)), one == other)
 
     def summed(self, values: Floats, constant: float = 0.0) -> Affine:
         """``constant`` + Σ ``values`` · x over ``country.pairs``, as a function of a point."""
-        totals = np.bincount(self._trip_pairs, values, self.pair_count + 1).astype(np.float64)
-        return Affine(constant + float(totals[-1]), totals[:-1])
+        return Affine(constant + float(values[self._trip_pairs.inside].sum()), values @ self._trip_pairs.matrix)
 
     def spread(self, point: Floats) -> Floats:
         """A point as a value for each of ``country.pairs``."""
-        return np.take(np.append(point, 1.0), self._trip_pairs)
+        return np.asarray(self._trip_pairs.matrix @ point + self._trip_pairs.inside)
 
     @property
     def half_open(self) -> Floats:
         """Values for ``country.pairs`` that keep half the trips between sub-regions that may be joined."""
         return self.spread(np.where(self.forbidden, 0.0, 0.5))
 
-    def square(self, point: Floats, diagonal: float = 1.0) -> Floats:
+    def square(self, point: Floats | Ints, diagonal: float = 1.0) -> Floats:
         """A point as a symmetric matrix."""
-        return np.take(np.append(point, diagonal), self.pair)
+        square = np.full((self.size, self.size), float(diagonal))
+        square[self.first, self.second] = square[self.second, self.first] = point
+        return square
 
     def point(self, labels: Ints) -> Floats:
         """The point of a partition."""
@@ -111,44 +129,23 @@ class CoarseProblem:
         )
 
     @cached_property
-    def _forbidden(self) -> Bools:
-        rules, zone = self.rules, self.rules.zone[self.leaders]
-        too_many = self.population[self.first] + self.population[self.second] > rules.max_population
-        crosses_zones = (zone[self.subregions.labels] != rules.zone).any()
-        broken = crosses_zones or self.population.max() > rules.max_population
-        forbidden = np.append(too_many | (zone[self.first] != zone[self.second]), broken)
-        forbidden[self.pairs_of(*rules.apart.T)] = True
-        return forbidden
-
-    @property
-    def forbidden(self) -> Bools:
-        """The pairs that can never share a region."""
-        return self._forbidden[:-1]
-
-    @property
-    def hopeless(self) -> bool:
-        """Whether some sub-region breaks the rules by itself."""
-        return bool(self._forbidden[-1])
-
-    @cached_property
-    def conditions(self) -> LinearRows:
+    def side_constraints(self) -> LinearRows:
         """The rules' rows, cap and floor, widened by their rounding error, without those that always hold."""
         limits = [
             Row(infections=1.0, upper=self.rules.max_infections),
             Row(mobility=1.0, lower=self.rules.min_mobility or -math.inf),
         ]
         table = RowTable.of(self.problem.country, limits) + self.rules.rows
-        collapsed, tolerance = self._collapsed(table), table.tolerance
-        inside = collapsed[:, [-1]].toarray().ravel()
+        (collapsed, inside), tolerance = self._collapsed(table), table.tolerance
         totals = sparse.csr_array(np.column_stack([table.mobility, table.infections]))
-        matrix = sparse.hstack([collapsed[:, :-1], totals], format="csr")
+        matrix = sparse.hstack([collapsed, totals], format="csr")
         rows = LinearRows(matrix, table.lower - inside - tolerance, table.upper - inside + tolerance)
         most = np.append(~self.forbidden, [self.problem.open_mobility, self.problem.state.susceptible.sum()])
         return rows[(matrix.minimum(0) @ most < rows.lower) | (matrix.maximum(0) @ most > rows.upper)]
 
-    def conditions_under(self, infections: Affine) -> LinearRows:
-        """``conditions`` over the pairs alone, when ``infections`` stands in for the simulator."""
-        rows, totals = self.conditions, self.conditions.matrix[:, -2:]
+    def side_constraints_under(self, infections: Affine) -> LinearRows:
+        """``side_constraints`` over the pairs alone, when ``infections`` stands in for the simulator."""
+        rows, totals = self.side_constraints, self.side_constraints.matrix[:, -2:]
         shift = totals @ np.array([self.mobility.constant, infections.constant])
         slopes = sparse.csr_array(np.array([self.mobility.slopes, infections.slopes]))
         return LinearRows(rows.matrix[:, :-2] + totals @ slopes, rows.lower - shift, rows.upper - shift)
@@ -171,8 +168,7 @@ class CoarseProblem:
             return 0
         return int(connected_pieces(self.land.borders, labels[self.land.owner]).max()) + 1 - len(np.unique(labels))
 
-    def _collapsed(self, table: RowTable) -> sparse.csr_array:
-        """The table's matrix with a column for each pair of sub-regions, and a last one for the constant."""
-        entries = table.matrix.tocoo()
-        columns = self.pairs_of(table.first, table.second)[entries.col]
-        return sparse.csr_array((entries.data, (entries.row, columns)), (len(table), self.pair_count + 1))
+    def _collapsed(self, table: RowTable) -> tuple[sparse.csr_array, Floats]:
+        """The table's matrix over the pairs of sub-regions, and each row's sum inside sub-regions."""
+        pairs = self.pair_map(table.first, table.second)
+        return table.matrix @ pairs.matrix, table.matrix @ pairs.inside

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from regionopt.constraints.contiguity import connected_pieces
 from regionopt.formulations.milp.coarse import CoarseProblem, Land
@@ -29,7 +28,7 @@ def triangle_cuts(coarse: CoarseProblem, point: Floats) -> LinearRows:
 
 def contiguity_cuts(coarse: CoarseProblem, land: Land, point: Floats) -> LinearRows:
     """x_ij ≤ Σ x_is over sub-regions s that together cut a piece of i off from a piece of j."""
-    square, cuts = coarse.square(point), []
+    square, cuts, limits = coarse.square(point), [], []
     homes = np.unique(land.owner, return_index=True)[1]
     for own in range(coarse.size):
         inside = square[own, land.owner] > 0.5
@@ -41,13 +40,15 @@ def contiguity_cuts(coarse: CoarseProblem, land: Land, point: Floats) -> LinearR
         if not len(stranded):
             continue
         for target, wall in _walls(land, reached, stranded):
-            cut = np.zeros(coarse.pair_count + 1)
-            cut[coarse.pair[own, wall]] = -1.0
-            cut[coarse.pair[own, land.owner[target]]] = 1.0
-            if cut @ np.append(point, 1.0) > VIOLATION:
+            # If the target is another piece of the same sub-region, the two are always joined.
+            other, cut = land.owner[target], np.zeros(coarse.pair_count)
+            if square[own, other] - square[own, wall].sum() > VIOLATION:
+                cut[coarse.pair[own, wall]] = -1.0
+                if other != own:
+                    cut[coarse.pair[own, other]] = 1.0
                 cuts.append(cut)
-    matrix = np.reshape(cuts, (len(cuts), coarse.pair_count + 1))
-    return LinearRows.of(matrix[:, :-1], upper=-matrix[:, -1])
+                limits.append(-1.0 if other == own else 0.0)
+    return LinearRows.of(np.reshape(cuts, (len(cuts), coarse.pair_count)), upper=limits)
 
 
 def exclusion_cut(point: Floats) -> LinearRows:
@@ -58,9 +59,7 @@ def exclusion_cut(point: Floats) -> LinearRows:
 def _walls(land: Land, reached: Bools, stranded: Ints) -> list[tuple[int, Ints]]:
     """For a stranded piece of each sub-region, the sub-regions through which every path from ``reached`` must go."""
     rim = (land.borders @ reached > 0) & ~reached
-    side = np.full(len(rim), -1)
-    beyond = np.flatnonzero(~rim)
-    side[beyond] = connected_components(land.borders[beyond][:, beyond], directed=False)[1]
+    side = connected_pieces(land.borders, rim.astype(np.int64))
     targets = stranded[np.unique(land.owner[stranded], return_index=True)[1]]
     walls = {far: np.unique(land.owner[rim & (land.borders @ (side == far) > 0)]) for far in set(side[targets])}
     return [(target, walls[side[target]]) for target in targets]

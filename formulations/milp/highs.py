@@ -1,4 +1,4 @@
-"""A model that stays inside HiGHS between solves, so that each one starts from the last basis.
+"""A persistent HiGHS model, so that each solve starts from the last basis.
 
 Pyomo's own interface captures the process's file descriptors on every call, which is slow, unsafe beside other
 threads and swallows progress output. This one is silent, uses one thread, and stops on the clock and on Ctrl-C.
@@ -51,14 +51,14 @@ class Answer:
     bound: float = math.inf
 
 
-class LiveModel:
+class HighsModel:
     """Maximises a linear objective. Callers use their own units; HiGHS sees everything scaled to about 1."""
 
     def __init__(self) -> None:
         self.steps = 0
         self._highs = highspy.Highs()
         self._units = np.empty(0)
-        self._whole = np.empty(0, dtype=np.int32)
+        self._integer = np.empty(0, dtype=np.int32)
         self._constant, self._objective_unit = 0.0, 1.0
         self._set(**_OPTIONS)
 
@@ -72,28 +72,26 @@ class LiveModel:
         """How many rows there are."""
         return int(self._highs.getNumRow())
 
-    def add_columns(self, lower: Floats, upper: Floats, whole: Bools, units: Floats | float = 1.0) -> Ints:
+    def add_columns(self, lower: Floats, upper: Floats, integer: Bools, units: Floats | float = 1.0) -> Ints:
         """Add variables and return their columns. ``units`` are typical sizes, and 1 for whole numbers."""
         columns = self.column_count + np.arange(len(lower))
         self._highs.addVars(len(lower), lower / units, upper / units)
         self._units = np.concatenate([self._units, np.zeros(len(lower)) + units])
-        self._whole = np.concatenate([self._whole, columns[whole].astype(np.int32)])
+        self._integer = np.concatenate([self._integer, columns[integer].astype(np.int32)])
         return columns
 
     def add_rows(self, rows: LinearRows) -> Ints:
         """Add rows, which may leave out the last columns, and return their numbers."""
         matrix, numbers = rows.matrix, self.row_count + np.arange(len(rows))
-        owner = np.repeat(np.arange(len(rows)), np.diff(matrix.indptr))
-        values, largest = matrix.data * self._units[matrix.indices], np.zeros(len(rows))
-        np.maximum.at(largest, owner, np.abs(values))
-        largest[largest == 0] = 1.0
-        lower, upper, values = rows.lower / largest, rows.upper / largest, values / largest[owner]
+        largest = rows.largest(self._units)
+        values = matrix.data * self._units[matrix.indices] / np.repeat(largest, np.diff(matrix.indptr))
+        lower, upper = rows.lower / largest, rows.upper / largest
         self._highs.addRows(len(rows), lower, upper, len(values), matrix.indptr[:-1], matrix.indices, values)
         return numbers
 
     def loosen(self, columns: Ints) -> None:
         """Let these columns take fractions too."""
-        self._whole = np.setdiff1d(self._whole, columns).astype(np.int32)
+        self._integer = np.setdiff1d(self._integer, columns).astype(np.int32)
 
     def release(self, rows: Ints) -> None:
         """Let these rows take any value."""
@@ -122,14 +120,14 @@ class LiveModel:
 
     def branch(self, clock: Clock, nodes: float = math.inf, gap: float = 0.0, start: Floats | None = None) -> Answer:
         """Solve the MILP to within ``gap``, in the objective's units. ``start`` has the first columns' values."""
-        if not len(self._whole):
+        if not len(self._integer):
             return self.relax(clock)
         if clock.expired:
             return Answer("stopped")
         basis = self._highs.getBasis()
         self._set(presolve="choose", simplex_iteration_limit=_NO_LIMIT, time_limit=clock.remaining)
         self._set(mip_max_nodes=int(min(nodes, _NO_LIMIT)), mip_rel_gap=0.0, mip_abs_gap=gap / self._objective_unit)
-        self._require_whole(True)
+        self._set_integrality(True)
         if start is not None:
             self._highs.setSolution(
                 len(start), np.arange(len(start), dtype=np.int32), start / self._units[: len(start)]
@@ -140,13 +138,13 @@ class LiveModel:
             bound = self._value(info.mip_dual_bound) if info.valid and math.isfinite(info.mip_dual_bound) else math.inf
             return Answer(_STATUSES.get(status, "stopped"), self._point() if found else None, bound)
         finally:
-            self._require_whole(False)
+            self._set_integrality(False)
             if basis.valid:
                 self._highs.setBasis(basis)
 
-    def is_whole(self, point: Floats) -> bool:
+    def is_integral(self, point: Floats) -> bool:
         """Whether ``point`` has whole numbers wherever it should."""
-        return bool(np.allclose(point[self._whole], point[self._whole].round(), rtol=0, atol=1e-5))
+        return bool(np.allclose(point[self._integer], point[self._integer].round(), rtol=0, atol=1e-5))
 
     def basis(self) -> tuple[Bools, Bools]:
         """After ``relax``: which columns and which rows are basic."""
@@ -159,8 +157,10 @@ class LiveModel:
             if self._highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise RuntimeError(f"HiGHS {self._highs.version()} refuses the option {name}={value!r}")
 
-    def _require_whole(self, whole: bool) -> None:
-        self._highs.changeColsIntegrality(len(self._whole), self._whole, np.full(len(self._whole), whole, np.uint8))
+    def _set_integrality(self, integer: bool) -> None:
+        self._highs.changeColsIntegrality(
+            len(self._integer), self._integer, np.full(len(self._integer), integer, np.uint8)
+        )
 
     def _run(self) -> Any:
         # HiGHS refuses a run whose thread count differs from the last one's, and the user may run it too.

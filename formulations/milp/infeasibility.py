@@ -9,12 +9,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from regionopt.constraints.requirements import Requirements
+from regionopt.constraints.constraint_data import ConstraintData
 from regionopt.constraints.rows import RowTable
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.milp.coarse import CoarseProblem
-from regionopt.formulations.milp.highs import LiveModel
+from regionopt.formulations.milp.highs import HighsModel
 from regionopt.formulations.milp.linear import LinearRows
+from regionopt.formulations.milp.params import ProofParams
 from regionopt.formulations.milp.partition import PartitionModel
 from regionopt.model.division import Division
 from regionopt.model.objective import Objective
@@ -22,41 +23,39 @@ from regionopt.model.problem import Problem
 from regionopt.support.arrays import Bools, Ints
 from regionopt.support.clock import Clock
 
-_MOST_BLOCKS, _ROUNDS, _NODES = 26, 12, 200
-_MOST_PAIRS, _STEPS = 100_000, 20_000
 
-
-def prove_infeasible(problem: Problem, rules: Rules, clock: Clock) -> bool:
+def prove_infeasible(problem: Problem, rules: Rules, clock: Clock, params: ProofParams | None = None) -> bool:
     """True only if no division meets the rules. False says nothing: the effort is limited."""
-    if rules.block_count <= _MOST_BLOCKS:
-        return _no_partition(problem, rules, rules.block, clock)
-    return _named_blocks_collide(problem, rules, clock) or _trips_do_not_fit(problem, rules, clock)
+    params = params or ProofParams()
+    if rules.block_count <= params.blocks:
+        return _no_partition(problem, rules, rules.block, clock, params)
+    return _named_blocks_collide(problem, rules, clock, params) or _trips_do_not_fit(problem, rules, clock, params)
 
 
-def _no_partition(problem: Problem, rules: Rules, labels: Ints, clock: Clock) -> bool:
+def _no_partition(problem: Problem, rules: Rules, labels: Ints, clock: Clock, params: ProofParams) -> bool:
     model = PartitionModel(CoarseProblem(problem, rules, Division(problem.country, labels)), Objective(0.0, 0.0))
-    return model.solve(clock, rounds=_ROUNDS, nodes=_NODES).status == "infeasible"
+    return model.solve(clock, rounds=params.rounds, nodes=params.nodes).status == "infeasible"
 
 
-def _named_blocks_collide(problem: Problem, rules: Rules, clock: Clock) -> bool:
+def _named_blocks_collide(problem: Problem, rules: Rules, clock: Clock, params: ProofParams) -> bool:
     """Partition only the blocks that ``apart`` and the shortest rows name. All others form one region aside."""
     table, entries = rules.rows, rules.rows.matrix.tocoo()
     ends = np.concatenate([rules.apart.ravel(), table.first[entries.col], table.second[entries.col]])
     shortness = 1 / np.diff(table.matrix.indptr)[entries.row] ** 2
     weight = np.bincount(rules.block[ends], np.concatenate([np.ones(rules.apart.size), shortness, shortness]))
-    core = np.argsort(-weight, kind="stable")[: min(_MOST_BLOCKS - 1, np.count_nonzero(weight))]
+    core = np.argsort(-weight, kind="stable")[: min(params.blocks - 1, np.count_nonzero(weight))]
     if len(core) < 2:
         return False
     named = np.isin(rules.block, core)
     kept = named[table.first] & named[table.second]
     relaxed = replace(
-        Requirements.none(problem.country),
+        ConstraintData.none(problem.country),
         zone=np.where(named, rules.zone + 1, 0),
         apart=rules.apart[named[rules.apart].all(axis=1)],
         rows=_without(problem, table, kept),
         max_regions=rules.max_regions + 1,
     )
-    return _no_partition(problem, Rules(**vars(relaxed)), np.where(named, rules.block, -1), clock)
+    return _no_partition(problem, Rules(**vars(relaxed)), np.where(named, rules.block, -1), clock, params)
 
 
 def _without(problem: Problem, table: RowTable, kept: Bools) -> RowTable:
@@ -73,10 +72,10 @@ def _without(problem: Problem, table: RowTable, kept: Bools) -> RowTable:
     return RowTable(table.first[kept], table.second[kept], table.matrix[:, kept], zeros, zeros, lower, upper)
 
 
-def _trips_do_not_fit(problem: Problem, rules: Rules, clock: Clock) -> bool:
+def _trips_do_not_fit(problem: Problem, rules: Rules, clock: Clock, params: ProofParams) -> bool:
     """An LP over all pairs of blocks with trips or in rows: no transitivity, but a population limit around each."""
     table, (first, second, trips) = rules.rows, problem.country.pairs
-    if not (len(table) or rules.min_mobility) or len(trips) + len(table.first) > _MOST_PAIRS or clock.expired:
+    if not (len(table) or rules.min_mobility) or len(trips) + len(table.first) > params.pairs or clock.expired:
         return False
 
     def keys(one: Ints, other: Ints) -> Ints:
@@ -91,7 +90,7 @@ def _trips_do_not_fit(problem: Problem, rules: Rules, clock: Clock) -> bool:
     possible = (possible & ~np.isin(pairs, keys(*rules.apart.T))) | (low == high)
 
     # The columns are the pairs, mobility and infections.
-    model = LiveModel()
+    model = HighsModel()
     model.add_columns((low == high).astype(np.float64), possible.astype(np.float64), np.zeros(count, dtype=bool))
     most = np.array([problem.open_mobility, problem.state.susceptible.sum()])
     model.add_columns(np.array([rules.min_mobility, 0.0]), most, np.zeros(2, dtype=bool), most.clip(min=1))
@@ -106,4 +105,4 @@ def _trips_do_not_fit(problem: Problem, rules: Rules, clock: Clock) -> bool:
         (people[partners] * (ends != partners), (ends, np.tile(np.arange(count), 2))), (len(people), count)
     )
     model.add_rows(LinearRows.of(around, upper=rules.max_population - people))
-    return model.relax(clock, _STEPS).status == "infeasible"
+    return model.relax(clock, params.lp_steps).status == "infeasible"

@@ -6,20 +6,16 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyomo.core as pyo
 
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.cuts import VIOLATION, contiguity_cuts, exclusion_cut, triangle_cuts
-from regionopt.formulations.milp.highs import Answer, LiveModel, Status
-from regionopt.formulations.milp.linear import Affine, ColumnIndex, LinearRows, variable_limits
-from regionopt.formulations.milp.pyomo_model import state_partition, state_rows
+from regionopt.formulations.milp.formulation import formulate
+from regionopt.formulations.milp.highs import Answer, HighsModel, Status
+from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.formulations.milp.rounding import nearest_labels
 from regionopt.model.objective import Objective
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.clock import Clock
-
-# This many of the rules' rows are stated at the start, and this many more are added in a round.
-_ROWS_AT_ONCE = 60
 
 
 @dataclass(frozen=True)
@@ -31,7 +27,7 @@ class Outcome:
         bound: no partition scores more in this model; −∞ if there is none.
         values: the last solution, if any: the pairs, mobility, infections, and then any other columns.
         point: its values for the pairs.
-        labels: its partition, if it is whole and violates no row.
+        labels: its partition, if it is integral and violates no row.
     """
 
     status: Status
@@ -50,30 +46,20 @@ class PartitionModel:
 
     def __init__(self, coarse: CoarseProblem, objective: Objective) -> None:
         self.coarse = coarse
-        problem = coarse.problem
-        self.model = model = pyo.ConcreteModel()
-        model.mobility = pyo.Var()
-        model.infections = pyo.Var()
-        state_partition(model, coarse, model.mobility)
-        columns = ColumnIndex([*model.joined.values(), model.mobility, model.infections])
-        model.conditions = pyo.ConstraintList()
-        self._waiting = np.arange(len(coarse.conditions)) >= _ROWS_AT_ONCE
-        state_rows(model.conditions, coarse.conditions[~self._waiting], columns.variables)
-
-        rows = columns.rows(list(model.component_data_objects(pyo.Constraint)))
-        units = np.ones(len(columns))
-        units[coarse.pair_count : coarse.pair_count + 2] = problem.open_mobility, problem.open_infections or 1.0
-        whole = np.arange(len(columns)) < coarse.pair_count
-        self.live = LiveModel()
-        self.live.add_columns(*variable_limits(columns.variables), whole, units)
-        self.live.add_rows(rows)
+        self._waiting = np.arange(len(coarse.side_constraints)) >= coarse.params.rows_per_round
+        arrays, self.highs = formulate(coarse), HighsModel()
+        self.highs.add_columns(
+            arrays.lower, arrays.upper, np.arange(len(arrays.lower)) < coarse.pair_count, arrays.units
+        )
+        self.highs.add_rows(arrays.rows)
+        self.highs.add_rows(coarse.side_constraints[~self._waiting])
         self._prediction = self._tie_infections(Affine(0.0, np.zeros(coarse.pair_count)), math.inf)
         slopes = np.append(coarse.bonus.slopes, [objective.mobility_weight, -objective.gamma])
-        self.live.maximise(slopes, coarse.bonus.constant)
+        self.highs.maximise(slopes, coarse.bonus.constant)
 
     def predict_infections(self, infections: Affine, room: float = 0.0) -> None:
         """Make infections equal to this function of the pairs, or up to ``room`` more, in place of the last one."""
-        self.live.release(self._prediction)
+        self.highs.release(self._prediction)
         self._prediction = self._tie_infections(infections, room)
 
     def cut_infections(self, infections: Affine) -> None:
@@ -82,14 +68,14 @@ class PartitionModel:
 
     def exclude(self, labels: Ints) -> None:
         """Remove one partition."""
-        self.live.add_rows(exclusion_cut(self.coarse.point(labels)))
+        self.highs.add_rows(exclusion_cut(self.coarse.point(labels)))
 
     def relax(self, clock: Clock, *, rounds: float = math.inf, steps: float = math.inf) -> Outcome:
         """Solve the LP in at most ``rounds`` rounds and ``steps`` simplex steps in all."""
-        outcome, last = Outcome("stopped"), self.live.steps + steps
+        outcome, last = Outcome("stopped"), self.highs.steps + steps
         while rounds >= 1:
             rounds -= 1
-            outcome, again = self._advance(outcome, self.live.relax(clock, last - self.live.steps))
+            outcome, again = self._advance(outcome, self.highs.relax(clock, last - self.highs.steps))
             if not again:
                 break
         return outcome
@@ -108,13 +94,13 @@ class PartitionModel:
         ``gap`` is in the objective's units, and ``start`` is a good partition if one is known.
         """
         outcome = self.relax(clock)
-        if outcome.status != "optimal" or outcome.values is None or self.live.is_whole(outcome.values):
+        if outcome.status != "optimal" or outcome.values is None or self.highs.is_integral(outcome.values):
             return outcome
         outcome = replace(outcome, status="stopped", labels=None)
         first = None if start is None else self.coarse.point(start)
         while rounds >= 1:
             rounds -= 1
-            outcome, again = self._advance(outcome, self.live.branch(clock, nodes, gap, first))
+            outcome, again = self._advance(outcome, self.highs.branch(clock, nodes, gap, first))
             if not again:
                 break
         return outcome
@@ -127,24 +113,24 @@ class PartitionModel:
         if answer.point is None:
             return replace(before, bound=bound), False
         point = answer.point[: self.coarse.pair_count].clip(0, 1)
-        whole = bool((np.minimum(point, 1 - point) <= VIOLATION).all())
-        point = point.round() if whole else point
+        integral = bool((np.minimum(point, 1 - point) <= VIOLATION).all())
+        point = point.round() if integral else point
         if self._add_violated(point, answer.point):
             return Outcome("stopped", bound, answer.point, point), True
-        labels = nearest_labels(self.coarse, point) if whole else None
+        labels = nearest_labels(self.coarse, point) if integral else None
         return Outcome(answer.status, bound, answer.point, point, labels), False
 
     def _add_violated(self, point: Floats, values: Floats) -> bool:
         coarse, found = self.coarse, [triangle_cuts(self.coarse, point)]
         if self._waiting.any():
-            excess = coarse.conditions.excess(values[: coarse.pair_count + 2]) * self._waiting
-            worst = np.argsort(-excess, kind="stable")[: min(_ROWS_AT_ONCE, int((excess > 0).sum()))]
+            excess = coarse.side_constraints.excess(values[: coarse.pair_count + 2]) * self._waiting
+            worst = np.argsort(-excess, kind="stable")[: min(coarse.params.rows_per_round, int((excess > 0).sum()))]
             self._waiting[worst] = False
-            found.append(coarse.conditions[worst])
+            found.append(coarse.side_constraints[worst])
         if coarse.land is not None and not len(found[0]):
             found.append(contiguity_cuts(coarse, coarse.land, point))
-        return sum(len(self.live.add_rows(rows)) for rows in found if len(rows)) > 0
+        return sum(len(self.highs.add_rows(rows)) for rows in found if len(rows)) > 0
 
     def _tie_infections(self, infections: Affine, room: float) -> Ints:
         row = [np.append(-infections.slopes, [0.0, 1.0])]
-        return self.live.add_rows(LinearRows.of(row, infections.constant, infections.constant + room))
+        return self.highs.add_rows(LinearRows.of(row, infections.constant, infections.constant + room))

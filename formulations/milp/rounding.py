@@ -1,7 +1,6 @@
 """From a fractional point to a good partition, by moving and merging sub-regions under rising penalties."""
 
 import numpy as np
-from scipy import sparse
 
 from regionopt.constraints.contiguity import connected_pieces
 from regionopt.formulations.milp.coarse import CoarseProblem
@@ -9,19 +8,16 @@ from regionopt.formulations.milp.linear import LinearRows
 from regionopt.support.arrays import Floats, Ints, renumber
 from regionopt.support.clock import Clock
 
-# The price of breaking a rule by one sub-region's worth, in units of the largest gain of one sub-region.
-_PENALTIES = (0.03, 0.15, 0.7, 4.0, 1e6)
-# Only the tightest rows steer the moves. All of them judge the end result.
-_MOST_ROWS, _MOST_ENTRIES = 200, 200_000
 _NOISE = 1e-9
 
 
 def nearest_labels(coarse: CoarseProblem, point: Floats) -> Ints:
     """A partition near ``point``: each sub-region left, largest first, takes those that are mostly joined to it."""
-    square, labels = coarse.square(point), np.full(coarse.size, -1)
+    square, labels, left = coarse.square(point), np.arange(coarse.size), np.ones(coarse.size, dtype=bool)
     for leader in range(coarse.size):
-        if labels[leader] < 0:
-            labels[(labels < 0) & (square[leader] > 0.5)] = leader
+        if left[leader]:
+            taken = left & (square[leader] > 0.5)
+            labels[taken], left[taken] = leader, False
     return renumber(labels)
 
 
@@ -30,7 +26,7 @@ def improve(coarse: CoarseProblem, labels: Ints, gains: Floats, rows: LinearRows
 
     ``gains`` and ``rows`` run over the pairs. Returns None if the moves lead to nothing feasible.
     """
-    if coarse.hopeless:
+    if coarse.infeasible:
         return None
     if coarse.land is not None:
         owner = coarse.land.owner
@@ -38,7 +34,7 @@ def improve(coarse: CoarseProblem, labels: Ints, gains: Floats, rows: LinearRows
         labels = pieces[np.unique(owner, return_index=True)[1]] if coarse.fragments(labels) else labels
     moves, labels = _Moves(coarse, gains, rows, coarse.point(labels)), renumber(labels)
     # Cheap penalties let a broken start find the cheapest repair. A sound start must stay sound.
-    for penalty in _PENALTIES if moves.violation(labels) > 0 else _PENALTIES[-1:]:
+    for penalty in coarse.params.penalties if moves.violation(labels) > 0 else coarse.params.penalties[-1:]:
         while not clock.expired and (better := moves.best(labels, penalty)) is not None:
             labels = better
     sound = moves.violation(labels) == 0 and not coarse.fragments(labels)
@@ -50,19 +46,15 @@ class _Moves:
 
     def __init__(self, coarse: CoarseProblem, gains: Floats, rows: LinearRows, point: Floats) -> None:
         self.coarse = coarse
-        # A last, empty column spares the cases of no pairs and of empty rows.
-        matrix = sparse.hstack([rows.matrix, sparse.csr_array((len(rows), 1))], format="csr")
-        units = abs(matrix).max(axis=1).toarray().ravel() if len(rows) else np.empty(0)
-        units[units == 0] = 1.0
-        tightest = np.argsort(-rows.excess(point) / units, kind="stable")[
-            : min(_MOST_ROWS, _MOST_ENTRIES // coarse.size**2)
-        ]
+        units = rows.largest(np.ones(coarse.pair_count))
+        most = min(coarse.params.rounding_rows, coarse.params.rounding_entries // coarse.size**2)
+        tightest = np.argsort(-rows.excess(point) / units, kind="stable")[:most]
         rows, units = rows[tightest], units[tightest]
         self.lower, self.upper = np.append(rows.lower / units, 0.0), np.append(rows.upper / units, 0.0)
         gain_unit = np.abs(coarse.square(gains, 0.0)).sum(axis=1).max() or 1.0
         # The rows, then the count of forbidden pairs, then the gain.
         self.forms = np.vstack([rows.matrix.toarray() / units[:, None], coarse.forbidden, gains / gain_unit])
-        self.squares = np.pad(self.forms, ((0, 0), (0, 1)))[:, coarse.pair]
+        self.squares = np.array([coarse.square(form, 0.0) for form in self.forms])
         self.touching = None
         if coarse.land is not None:
             self.touching = np.zeros((coarse.size, coarse.size))

@@ -9,6 +9,7 @@ import numpy as np
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.milp.coarse import CoarseProblem, pair_values
 from regionopt.formulations.milp.linear import Affine
+from regionopt.formulations.milp.params import MilpParams
 from regionopt.formulations.milp.partition import Outcome, PartitionModel
 from regionopt.formulations.milp.rounding import improve, nearest_labels
 from regionopt.model.division import Division
@@ -17,15 +18,6 @@ from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
-
-# The work of one linearisation at effort 1: simplex steps and rounds of cuts on the LP, and then on the MILP.
-_LP_STEPS, _LP_ROUNDS = 400, 10
-_MILP_ROUNDS, _MILP_NODES = 3, 20
-# Branching costs much more than rounding. At effort 1 it is worth that only on a model with so few rows,
-# or twice as many when rounding has failed.
-_MILP_ROWS = 60
-# How often a solution that the simulator rejects is repaired under the tangent at that solution itself.
-_REPAIRS = 4
 
 
 @dataclass(frozen=True)
@@ -56,14 +48,15 @@ def solve_surrogate(
     rounds: int = 4,
     around: Division | None = None,
     effort: float = 1.0,
+    params: MilpParams | None = None,
 ) -> list[SurrogateSolution]:
     """The distinct solutions of ``rounds`` linearisations that meet the rules, the best by the simulator first.
 
     The first linearisation is at ``around``, or else with the sub-regions half open to each other. ``effort`` scales
     the limits on HiGHS's work; where they end it early, its last point is rounded. The list may be empty.
     """
-    coarse = CoarseProblem(problem, rules, subregions)
-    if coarse.hopeless or clock.expired:
+    coarse = CoarseProblem(problem, rules, subregions, params)
+    if coarse.infeasible or clock.expired:
         return []
     model = PartitionModel(coarse, objective)
     average = coarse.half_open if around is None else pair_values(around)
@@ -72,8 +65,10 @@ def solve_surrogate(
     for done in range(rounds):
         infections = coarse.tangent(average)
         model.predict_infections(infections)
-        outcome = model.relax(clock, rounds=_LP_ROUNDS * max(effort, 1), steps=_LP_STEPS * effort)
-        labels = _whole(model, objective, infections, outcome, known, clock, effort)
+        outcome = model.relax(
+            clock, rounds=coarse.params.lp_rounds * max(effort, 1), steps=coarse.params.lp_steps * effort
+        )
+        labels = _best_integral(model, objective, infections, outcome, known, clock, effort)
         point = outcome.point if labels is None else coarse.point(labels)
         if point is None:
             # An infeasible tangent proves nothing: with the sub-regions shut off it may fit under a cap.
@@ -89,7 +84,7 @@ def solve_surrogate(
     return [solution for _, solution in sorted(found.values(), key=lambda entry: -entry[0])]
 
 
-def _whole(
+def _best_integral(
     model: PartitionModel,
     objective: Objective,
     infections: Affine,
@@ -101,8 +96,8 @@ def _whole(
     """The best partition within reach under one linearisation."""
     if relaxed.labels is not None or relaxed.status == "infeasible":
         return relaxed.labels
-    coarse = model.coarse
-    gain, rows = coarse.gain(objective, infections), coarse.conditions_under(infections)
+    coarse, params = model.coarse, model.coarse.params
+    gain, rows = coarse.gain(objective, infections), coarse.side_constraints_under(infections)
     starts = [np.arange(coarse.size) if relaxed.point is None else nearest_labels(coarse, relaxed.point), known]
     options = [improve(coarse, start, gain.slopes, rows, clock) for start in starts if start is not None]
 
@@ -112,10 +107,9 @@ def _whole(
 
     if best() is None:
         options.append(improve(coarse, np.arange(coarse.size), gain.slopes, rows, clock))
-    if model.live.row_count <= _MILP_ROWS * effort * (1 if best() is not None else 2):
-        limit = max(effort, 1)
-        # Leave time for the simulator's check and for later linearisations.
-        solved = model.solve(clock.portion(0.3), rounds=_MILP_ROUNDS * limit, nodes=_MILP_NODES * limit, start=best())
+    if model.highs.row_count <= params.mip_rows * effort * (1 if best() is not None else 2):
+        limit, part = max(effort, 1), clock.portion(params.mip_time_share)
+        solved = model.solve(part, rounds=params.mip_rounds * limit, nodes=params.mip_nodes * limit, start=best())
         options.append(solved.labels)
     return best()
 
@@ -126,18 +120,18 @@ def _feasible(
     """``labels``, or a partition near it, that the constraints' own checks accept."""
     coarse = model.coarse
     margin = 0.0
-    for attempt in range(_REPAIRS + 1):
+    for attempt in range(coarse.params.repairs + 1):
         evaluation, point = coarse.problem.evaluate(coarse.division(labels), objective), coarse.point(labels)
         if not coarse.rules.broken(evaluation):
             return labels, SurrogateSolution(evaluation, infections.at(point))
         model.exclude(labels)
         totals = np.append(point, [evaluation.mobility, evaluation.infections])
-        if clock.expired or (coarse.conditions.excess(totals) <= 0).all():
+        if clock.expired or (coarse.side_constraints.excess(totals) <= 0).all():
             break
         # The next tangent will be too hopeful as well, by about as much as the last one was.
         margin = max(2 * margin, evaluation.infections - infections.at(point)) if attempt else 0.0
         infections = coarse.tangent(coarse.spread(point))
-        rows = coarse.conditions_under(infections._replace(constant=infections.constant + margin))
+        rows = coarse.side_constraints_under(infections._replace(constant=infections.constant + margin))
         if (repaired := improve(coarse, labels, coarse.gain(objective, infections).slopes, rows, clock)) is None:
             break
         labels = repaired

@@ -1,11 +1,11 @@
-"""Short proofs that no division can meet the requirements, each with the areas that it turns on."""
+"""Short proofs that no division can meet the constraints, each with the areas that it turns on."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from regionopt.constraints.constraint_data import ConstraintData
 from regionopt.constraints.contiguity import connected_pieces
-from regionopt.constraints.requirements import Requirements
 from regionopt.model.country import Country
 from regionopt.model.division import Division
 from regionopt.model.evaluation import ROUNDING
@@ -13,7 +13,7 @@ from regionopt.model.problem import Problem
 from regionopt.support.arrays import Ints
 
 
-def find_conflict(problem: Problem, wanted: Requirements) -> str | None:
+def find_conflict(problem: Problem, wanted: ConstraintData) -> str | None:
     """Why no division exists, if a quick argument shows it."""
     # No region can reach beyond one of these.
     reach = wanted.zone if wanted.adjacency is None else connected_pieces(wanted.adjacency, wanted.zone)
@@ -21,7 +21,7 @@ def find_conflict(problem: Problem, wanted: Requirements) -> str | None:
     return next((reason for argue in arguments for reason in argue(problem, wanted, reach)), None)
 
 
-def _memberships(problem: Problem, wanted: Requirements, reach: Ints) -> Iterator[str]:
+def _memberships(problem: Problem, wanted: ConstraintData, reach: Ints) -> Iterator[str]:
     names = problem.country.names
     leader = np.unique(wanted.block, return_index=True)[1][wanted.block]
     for area in np.flatnonzero(wanted.zone != wanted.zone[leader]):
@@ -43,7 +43,7 @@ def _separation(country: Country, zone: Ints, first: int, second: int) -> str:
     return "a border that no region may cross lies between them"
 
 
-def _sizes(problem: Problem, wanted: Requirements, reach: Ints) -> Iterator[str]:
+def _sizes(problem: Problem, wanted: ConstraintData, reach: Ints) -> Iterator[str]:
     country, least, most = problem.country, wanted.min_population, wanted.max_population
 
     def named(labels: Ints, label: int) -> str:
@@ -68,14 +68,14 @@ def _sizes(problem: Problem, wanted: Requirements, reach: Ints) -> Iterator[str]
         yield f"at least {needed:,} regions are needed and at most {possible:,} are possible"
 
 
-def _outcomes(problem: Problem, wanted: Requirements, reach: Ints) -> Iterator[str]:
+def _outcomes(problem: Problem, wanted: ConstraintData, reach: Ints) -> Iterator[str]:
     if wanted.min_mobility > 0:
         most = problem.horizon * Division(problem.country, reach).daily_trips
         if most < wanted.min_mobility:
             yield f"at most {most:,.0f} trips ({most / problem.open_mobility:.1%} of all) can be kept"
 
 
-def _rows(problem: Problem, wanted: Requirements, reach: Ints) -> Iterator[str]:
+def _rows(problem: Problem, wanted: ConstraintData, reach: Ints) -> Iterator[str]:
     rows = wanted.rows
     if not len(rows):
         return

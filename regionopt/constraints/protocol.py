@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
-from regionopt.constraints.requirements import Requirements
+from regionopt.constraints.constraint_data import ConstraintData
 from regionopt.constraints.rows import Row, RowTable
 from regionopt.model.country import Country
 from regionopt.model.evaluation import Evaluation
@@ -47,7 +47,7 @@ class BuiltIn(ABC):
 
     @abstractmethod
     def _asks(self, problem: Problem) -> dict[str, Any]:
-        """The fields of ``Requirements`` that this constraint sets."""
+        """The fields of ``ConstraintData`` that this constraint sets."""
 
 
 @dataclass(frozen=True)
@@ -81,10 +81,10 @@ def in_words(constraints: Iterable[Constraint], country: Country) -> str:
     return f"As required, {'; '.join(clauses)}."
 
 
-def requirements_of(constraint: Constraint, problem: Problem) -> Requirements:
+def data_of(constraint: Constraint, problem: Problem) -> ConstraintData:
     """One constraint as plain data."""
     country = problem.country
-    free = Requirements.none(country)
+    free = ConstraintData.none(country)
     if isinstance(constraint, BuiltIn):
         return replace(free, **constraint._asks(problem))
     if isinstance(constraint, Row):
@@ -96,7 +96,7 @@ def requirements_of(constraint: Constraint, problem: Problem) -> Requirements:
     return replace(_with_rows(free, country, rows), predicates=(constraint.allows,))
 
 
-def _with_rows(free: Requirements, country: Country, rows: list[Row]) -> Requirements:
+def _with_rows(free: ConstraintData, country: Country, rows: list[Row]) -> ConstraintData:
     """A row that only caps infections or puts a floor under mobility becomes that, which solvers handle better."""
     cap, floor, others = math.inf, 0.0, []
     for row in rows:

@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from regionopt.constraints.conflicts import find_conflict
-from regionopt.constraints.protocol import Constraint, ConstraintLike, as_constraint, requirements_of
-from regionopt.constraints.requirements import Requirements
+from regionopt.constraints.constraint_data import ConstraintData
+from regionopt.constraints.protocol import Constraint, ConstraintLike, as_constraint, data_of
 from regionopt.constraints.rows import Row, RowTable
 from regionopt.model.country import Country
 from regionopt.model.evaluation import Evaluation
@@ -21,12 +21,12 @@ from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 from regionopt.support.errors import InfeasibleError, listing
 
-# What the objective gains when two areas, given by id or name, share a region; or rows as in ``Requirements.bonuses``.
+# What the objective gains when two areas, by id or name, share a region; or rows as in ``ConstraintData.bonuses``.
 Bonuses: TypeAlias = Mapping[tuple[Any, Any], float] | Sequence[Row]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Rules(Requirements):
+class Rules(ConstraintData):
     """The ``constraints`` themselves, beside the plain data that they add up to."""
 
     constraints: tuple[Constraint, ...] = ()
@@ -37,8 +37,8 @@ class Rules(Requirements):
         if not isinstance(constraints, Iterable) or isinstance(constraints, str):
             constraints = [] if constraints is None else [constraints]
         checked = tuple(as_constraint(constraint) for constraint in constraints)
-        parts = [requirements_of(constraint, problem) for constraint in checked]
-        free = cls(**vars(Requirements.none(problem.country)), constraints=checked)
+        parts = [data_of(constraint, problem) for constraint in checked]
+        free = cls(**vars(ConstraintData.none(problem.country)), constraints=checked)
         rules = reduce(and_, parts, free)
         if checked and (reason := find_conflict(problem, rules)):
             needed = list(range(len(parts)))

@@ -13,13 +13,7 @@ from pyomo.core.base.block import BlockData
 from regionopt.constraints.protocol import ConstraintLike, as_constraint
 from regionopt.constraints.rules import Rules, blame
 from regionopt.formulations.milp.coarse import CoarseProblem, pair_values
-from regionopt.formulations.milp.pyomo_model import (
-    expression,
-    state_contiguity,
-    state_partition,
-    state_rows,
-    state_transitivity,
-)
+from regionopt.formulations.milp.pyomo_model import expression, state_partition
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.model.division import Division, DivisionLike
 from regionopt.model.evaluation import Evaluation
@@ -155,20 +149,15 @@ class DivisionModel(BlockData):
         self.del_component("formulation")
         self.formulation = inner = pyo.Block(concrete=True)
         self._stated = coarse = self.coarse
-        state_partition(inner, coarse, self.mobility)
+        state_partition(inner, coarse, self.mobility, self.infections)
         if self._impossible:
             inner.constraints_collide = pyo.Constraint(expr=self.mobility <= -self.problem.open_mobility)
-        state_transitivity(inner, coarse)
-        if coarse.land is not None:
-            state_contiguity(inner, coarse, coarse.land)
         joined = list(inner.joined.values())
         inner.predicted_infections = pyo.Var()
         inner.tangent = pyo.Constraint(
             expr=inner.predicted_infections == expression(coarse.tangent(self.reference), joined)
         )
         inner.stand_in = pyo.Constraint(expr=self.infections == inner.predicted_infections)
-        inner.conditions = pyo.ConstraintList()
-        state_rows(inner.conditions, coarse.conditions, [*joined, self.mobility, self.infections])
         inner.ties = pyo.ConstraintList()
         for key in list(self.named):
             self._tie(key)

@@ -13,12 +13,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from regionopt.formulations.milp.highs import Answer, LiveModel
-from regionopt.formulations.milp.linear import Affine, LinearRows, variable_limits
+from regionopt.formulations.milp.highs import Answer, HighsModel
+from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.formulations.milp.partition import PartitionModel
 from regionopt.formulations.milp.rounding import nearest_labels
 from regionopt.model.division import Division
 from regionopt.model.objective import Objective
+from regionopt.plugin.columns import variable_limits
 from regionopt.plugin.user_model import UserModel
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.clock import Clock
@@ -60,7 +61,7 @@ def without_own(user: UserModel) -> Reduced:
 def relaxed_status(user: UserModel, clock: Clock) -> str:
     """How HiGHS ends when the shared columns may take any value. ``"infeasible"`` is a proof."""
     problem, named = user.block.problem, np.arange(user.shared_count) >= 2
-    model = LiveModel()
+    model = HighsModel()
     most = np.append([problem.open_mobility, problem.state.susceptible.sum()], np.ones(user.shared_count - 2))
     model.add_columns(np.zeros(len(most)), most, named, _shared_units(user))
     model.add_columns(*variable_limits(user.own), _whole(user), _own_units(user))
@@ -78,16 +79,17 @@ def propose(user: UserModel, clock: Clock) -> list[tuple[Floats, Division | None
     """
     coarse, count = user.block.coarse, user.shared_count
     model = PartitionModel(coarse, Objective(0.0, 0.0))
-    pair = coarse.pairs_of(*user.pairs)
-    inside = pair == coarse.pair_count
-    one = model.live.add_columns(np.ones(1), np.ones(1), np.zeros(1, dtype=bool))
-    own = model.live.add_columns(*variable_limits(user.own), _whole(user), _own_units(user))
-    column = np.concatenate([coarse.pair_count + np.arange(2), np.where(inside, one, pair), own])
-    placed = sparse.eye_array(model.live.column_count, format="csr")[column]
-    model.live.add_rows(LinearRows(user.rows.matrix @ placed, user.rows.lower, user.rows.upper))
-    model.live.maximise(user.gain.slopes @ placed)
+    named_pairs = coarse.pair_map(*user.pairs)
+    one = model.highs.add_columns(np.ones(1), np.ones(1), np.zeros(1, dtype=bool))
+    own = model.highs.add_columns(*variable_limits(user.own), _whole(user), _own_units(user))
+    pair = np.repeat(one, count - 2)
+    pair[~named_pairs.inside] = named_pairs.matrix.indices
+    column = np.concatenate([coarse.pair_count + np.arange(2), pair, own])
+    placed = sparse.eye_array(model.highs.column_count, format="csr")[column]
+    model.highs.add_rows(LinearRows(user.rows.matrix @ placed, user.rows.lower, user.rows.upper))
+    model.highs.maximise(user.gain.slopes @ placed)
     if coarse.size > _BRANCHED_SUBREGIONS:
-        model.live.loosen(np.setdiff1d(np.arange(coarse.pair_count), pair))
+        model.highs.loosen(np.setdiff1d(np.arange(coarse.pair_count), pair))
 
     predicted: list[Floats] = []
     confirmed, average = {}, user.block.reference
@@ -158,8 +160,8 @@ def _substituted(matrix: sparse.csr_array, follow: sparse.csr_array) -> sparse.c
 
 def _fixed_shared(
     user: UserModel, shared: Floats, lower: Floats, upper: Floats, whole: Bools, clock: Clock
-) -> tuple[LiveModel, Answer]:
-    rows, count, model = user.rows[_rows_with_own(user)], user.shared_count, LiveModel()
+) -> tuple[HighsModel, Answer]:
+    rows, count, model = user.rows[_rows_with_own(user)], user.shared_count, HighsModel()
     shift = rows.matrix[:, :count] @ shared
     model.add_columns(lower, upper, whole)
     model.add_rows(LinearRows(rows.matrix[:, count:], rows.lower - shift, rows.upper - shift))

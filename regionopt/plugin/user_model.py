@@ -11,9 +11,10 @@ import pyomo.core as pyo
 from pyomo.core.base.block import BlockData
 from scipy import sparse
 
-from regionopt.formulations.milp.linear import Affine, ColumnIndex, LinearRows, variable_limits
+from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.model.evaluation import Evaluation
 from regionopt.plugin.block import DivisionModel
+from regionopt.plugin.columns import ColumnIndex, variable_limits
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import InputError, listing
 

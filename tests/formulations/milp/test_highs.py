@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from regionopt.formulations.milp.highs import LiveModel
+from regionopt.formulations.milp.highs import HighsModel
 from regionopt.formulations.milp.linear import LinearRows
 from regionopt.support.clock import Clock
 
@@ -15,7 +15,7 @@ from regionopt.support.clock import Clock
 def market_split(rows, columns):
     """With 6 rows and 50 columns, branch and bound would take years."""
     matrix = np.random.default_rng(0).integers(0, 100, (rows, columns))
-    model, half = LiveModel(), matrix.sum(axis=1) // 2
+    model, half = HighsModel(), matrix.sum(axis=1) // 2
     model.add_columns(np.zeros(columns), np.ones(columns), np.ones(columns, dtype=bool))
     model.add_rows(LinearRows.of(matrix, half, half))
     return model
@@ -25,7 +25,7 @@ def test_scaling_leaves_the_optimum_in_the_callers_units(capfd):
     rng = np.random.default_rng(1)
     units = 10.0 ** rng.integers(-3, 9, 12)
     matrix, gains = rng.random((8, 12)), rng.random(12)
-    model = LiveModel()
+    model = HighsModel()
     model.add_columns(np.zeros(12), units, np.zeros(12, dtype=bool), units)
     model.add_rows(LinearRows.of(matrix / units, upper=2.0))
     model.maximise(1e9 * gains / units, 5.0)

@@ -4,8 +4,8 @@ import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
-from regionopt.formulations.milp import infeasibility
 from regionopt.formulations.milp.infeasibility import prove_infeasible
+from regionopt.formulations.milp.params import ProofParams
 from regionopt.support.clock import Clock
 from tests.formulations.cases import random_cases
 
@@ -22,10 +22,10 @@ def test_on_few_areas_it_decides_every_rule_that_needs_no_simulator():
 
 
 @pytest.mark.parametrize("most_blocks", [4, 26])
-def test_it_never_calls_a_feasible_case_impossible(monkeypatch, most_blocks):
-    monkeypatch.setattr(infeasibility, "_MOST_BLOCKS", most_blocks)
+def test_it_never_calls_a_feasible_case_impossible(most_blocks):
+    params = ProofParams(blocks=most_blocks)
     for case in random_cases(range(100)):
-        assert not (case.feasible and prove_infeasible(case.problem, case.rules, Clock())), case.constraints
+        assert not (case.feasible and prove_infeasible(case.problem, case.rules, Clock(), params)), case.constraints
 
 
 def test_it_sees_through_transitivity_in_a_large_country(demo):

@@ -17,8 +17,8 @@ from regionopt.support.arrays import Ints, common_coarsening, common_refinement
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Requirements:
-    """Areas are given by position.
+class ConstraintData:
+    """What one or more constraints ask. ``Rules`` adds the constraints themselves. Areas are given by position.
 
     Attributes:
         block: areas with the same block share a region. Blocks are numbered from 0 without gaps.
@@ -50,9 +50,9 @@ class Requirements:
     notes: tuple[str, ...] = ()
 
     @staticmethod
-    def none(country: Country) -> Requirements:
-        """Requirements that every division meets."""
-        return Requirements(
+    def none(country: Country) -> ConstraintData:
+        """The data of no constraint, which every division meets."""
+        return ConstraintData(
             block=np.arange(len(country)),
             zone=np.zeros(len(country), dtype=np.int64),
             apart=np.empty((0, 2), dtype=np.int64),
@@ -60,7 +60,7 @@ class Requirements:
             bonuses=RowTable.of(country),
         )
 
-    def __and__(self, other: Requirements) -> Self:
+    def __and__(self, other: ConstraintData) -> Self:
         return replace(
             self,
             block=common_coarsening(self.block, other.block),
