@@ -7,8 +7,8 @@ from regionopt.formulations.exact.set_partition import Best, BranchingParams, be
 from regionopt.formulations.exact.solution import SubregionSolution
 from regionopt.formulations.exact.subsets import simulate_subsets
 from regionopt.formulations.milp.coarse import CoarseProblem
+from regionopt.model import Evaluation
 from regionopt.model.division import Division
-from regionopt.model.evaluation import Evaluation
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 from regionopt.support.arrays import Ints
@@ -53,7 +53,7 @@ def exact_optimum(
         (coarse.bonus.slopes > 0).astype(np.float64)
     )
     bound = max(values) if best.finished else max(*values, min(best.bound, ceiling))
-    status = "optimal" if best.finished else "interrupted" if clock.interrupted else "time limit"
+    status = "optimal" if best.finished else clock.stop_reason()
     return SubregionSolution(feasible[int(np.argmax(values))][1], bound, status, clock.elapsed - started)
 
 

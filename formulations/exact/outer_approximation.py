@@ -17,8 +17,8 @@ from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.partition import Outcome, PartitionModel
 from regionopt.formulations.milp.rounding import improve, nearest_labels
 from regionopt.formulations.milp.surrogate import solve_surrogate
+from regionopt.model import Evaluation
 from regionopt.model.division import Division
-from regionopt.model.evaluation import Evaluation
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 from regionopt.support.arrays import Floats, Ints
@@ -76,7 +76,7 @@ def outer_approximation(
         )
     if rounds.closed:
         return SubregionSolution(rounds.best, rounds.best.objective, "optimal", clock.elapsed - started)
-    status = "interrupted" if clock.interrupted else "time limit" if clock.expired else "stalled"
+    status = clock.stop_reason() if clock.expired else "stalled"
     return SubregionSolution(rounds.best, rounds.bound, status, clock.elapsed - started)
 
 

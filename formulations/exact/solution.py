@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from regionopt.model.evaluation import Evaluation
+from regionopt.model import Evaluation
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from regionopt.formulations.milp.linear import Affine
 from regionopt.formulations.milp.params import MilpParams
 from regionopt.formulations.milp.partition import Outcome, PartitionModel
 from regionopt.formulations.milp.rounding import improve, nearest_labels
+from regionopt.model import Evaluation
 from regionopt.model.division import Division
-from regionopt.model.evaluation import Evaluation
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 from regionopt.support.arrays import Ints

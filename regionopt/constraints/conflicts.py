@@ -6,9 +6,9 @@ import numpy as np
 
 from regionopt.constraints.constraint_data import ConstraintData
 from regionopt.constraints.contiguity import connected_pieces
+from regionopt.model import ROUNDING
 from regionopt.model.country import Country
 from regionopt.model.division import Division
-from regionopt.model.evaluation import ROUNDING
 from regionopt.model.problem import Problem
 from regionopt.support.arrays import Ints
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints.rows import RowTable
+from regionopt.model import Evaluation
 from regionopt.model.country import Country
-from regionopt.model.evaluation import Evaluation
 from regionopt.support.arrays import Ints, common_coarsening, common_refinement
 
 

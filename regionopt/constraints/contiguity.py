@@ -9,8 +9,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from regionopt.constraints.protocol import BuiltIn
+from regionopt.model import Evaluation
 from regionopt.model.country import Country
-from regionopt.model.evaluation import Evaluation
 from regionopt.model.problem import Problem
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import InputError, listing

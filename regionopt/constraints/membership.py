@@ -10,8 +10,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from regionopt.constraints.protocol import BuiltIn
+from regionopt.model import Evaluation
 from regionopt.model.country import Country
-from regionopt.model.evaluation import Evaluation
 from regionopt.model.problem import Problem
 from regionopt.support.arrays import Ints, renumber
 from regionopt.support.errors import InputError, listing, suggestion

@@ -8,8 +8,8 @@ from scipy import sparse
 
 from regionopt.constraints.protocol import LAST_DIGITS, BuiltIn
 from regionopt.constraints.rows import RowTable
+from regionopt.model import ROUNDING, Evaluation
 from regionopt.model.country import Country
-from regionopt.model.evaluation import ROUNDING, Evaluation
 from regionopt.model.problem import Problem
 from regionopt.support.errors import InputError, require_number
 

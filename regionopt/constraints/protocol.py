@@ -10,8 +10,8 @@ from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 from regionopt.constraints.constraint_data import ConstraintData
 from regionopt.constraints.rows import Row, RowTable
+from regionopt.model import Evaluation
 from regionopt.model.country import Country
-from regionopt.model.evaluation import Evaluation
 from regionopt.model.problem import Problem
 from regionopt.support.errors import InputError
 

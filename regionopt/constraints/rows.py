@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from regionopt.model import ROUNDING, Evaluation
 from regionopt.model.country import Country
-from regionopt.model.evaluation import ROUNDING, Evaluation
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import InputError, require_number
 

@@ -15,8 +15,8 @@ from regionopt.constraints.conflicts import find_conflict
 from regionopt.constraints.constraint_data import ConstraintData
 from regionopt.constraints.protocol import Constraint, ConstraintLike, as_constraint, data_of
 from regionopt.constraints.rows import Row, RowTable
+from regionopt.model import Evaluation
 from regionopt.model.country import Country
-from regionopt.model.evaluation import Evaluation
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 from regionopt.support.errors import InfeasibleError, listing

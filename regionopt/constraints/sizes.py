@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from regionopt.constraints.protocol import BuiltIn
+from regionopt.model import Evaluation
 from regionopt.model.country import Country
-from regionopt.model.evaluation import Evaluation
 from regionopt.model.problem import Problem
 from regionopt.support.errors import require_number, require_whole
 
