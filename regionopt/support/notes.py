@@ -1,0 +1,23 @@
+"""Telling the notes that may change the conclusion from the rest.
+
+The mark is part of the text, so it survives saving and stays visible wherever notes are listed.
+"""
+
+from collections.abc import Iterable
+
+_MARK = "Warning: "
+
+
+def warning(text: str) -> str:
+    """A note that stands at the top of every answer. It should name the cause, its size and the remedy."""
+    return _MARK + text
+
+
+def is_warning(note: str) -> bool:
+    """Whether a note was made by ``warning``."""
+    return note.startswith(_MARK)
+
+
+def warnings_among(notes: Iterable[str]) -> tuple[str, ...]:
+    """The warnings, in order and once each."""
+    return tuple(dict.fromkeys(filter(is_warning, notes)))
