@@ -28,8 +28,11 @@ _OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "small_matrix_value": 1e-12,
+    "large_matrix_value": math.inf,
     "mip_abs_gap": 0.0,
-    # These pay off on large, hard models. Here they take most of the time.
+}
+# These pay off on large, hard models. On partitioning models they take most of the time.
+_LIGHT = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
@@ -52,15 +55,20 @@ class Answer:
 
 
 class HighsModel:
-    """Maximises a linear objective. Callers use their own units; HiGHS sees everything scaled to about 1."""
+    """Maximises a linear objective. Callers use their own units; HiGHS sees everything scaled to about 1.
 
-    def __init__(self) -> None:
+    ``as_written`` is for models of which nothing is known. Their rows stay unscaled, since a row that is divided by
+    its big M holds within the tolerance whatever the values, and HiGHS keeps all its heuristics.
+    """
+
+    def __init__(self, *, as_written: bool = False) -> None:
         self.steps = 0
+        self._as_written = as_written
         self._highs = highspy.Highs()
         self._units = np.empty(0)
         self._integer = np.empty(0, dtype=np.int32)
         self._constant, self._objective_unit = 0.0, 1.0
-        self._set(**_OPTIONS)
+        self._set(**_OPTIONS, **({} if as_written else _LIGHT))
 
     @property
     def column_count(self) -> int:
@@ -83,7 +91,7 @@ class HighsModel:
     def add_rows(self, rows: LinearRows) -> Ints:
         """Add rows, which may leave out the last columns, and return their numbers."""
         matrix, numbers = rows.matrix, self.row_count + np.arange(len(rows))
-        largest = rows.largest(self._units)
+        largest = np.ones(len(rows)) if self._as_written else rows.largest(self._units)
         values = matrix.data * self._units[matrix.indices] / np.repeat(largest, np.diff(matrix.indptr))
         lower, upper = rows.lower / largest, rows.upper / largest
         self._highs.addRows(len(rows), lower, upper, len(values), matrix.indptr[:-1], matrix.indices, values)
@@ -101,8 +109,10 @@ class HighsModel:
     def maximise(self, slopes: Floats, constant: float = 0.0) -> None:
         """Set the objective. ``slopes`` may leave out the last columns."""
         costs = np.pad(slopes, (0, self.column_count - len(slopes))) * self._units
+        sizes = np.abs(costs[costs != 0]) if costs.any() else np.ones(1)
+        typical = math.sqrt(sizes.min() * sizes.max()) if self._as_written else float(sizes.max())
         # Costs far above the dual tolerance keep small differences visible.
-        self._constant, self._objective_unit = constant, (float(np.abs(costs).max(initial=0.0)) or 1.0) / 1e3
+        self._constant, self._objective_unit = constant, max(typical / 1e3, float(sizes.max()) / 1e9)
         self._highs.changeColsCost(len(costs), np.arange(len(costs)), -costs / self._objective_unit)
 
     def relax(self, clock: Clock, steps: float = math.inf) -> Answer:
@@ -151,6 +161,10 @@ class HighsModel:
         basis, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic
         columns, rows = ([status == basic for status in part] for part in (basis.col_status, basis.row_status))
         return np.array(columns, dtype=bool), np.array(rows, dtype=bool)
+
+    def duals(self) -> Floats:
+        """After ``relax`` on a model ``as_written``: what the objective gains as each row's limits rise by 1."""
+        return -self._objective_unit * np.array(self._highs.getSolution().row_dual, dtype=np.float64)
 
     def _set(self, **options: object) -> None:
         for name, value in options.items():
