@@ -1,4 +1,4 @@
-"""Units: sets of areas that move as one. Leiden's refinement grows them inside the regions."""
+"""Clusters: sets of areas that move as one. Leiden's refinement grows them inside the regions."""
 
 from typing import NamedTuple
 
@@ -6,94 +6,100 @@ import numpy as np
 
 from regionopt.epidemic.dynamics import Graph
 from regionopt.support.arrays import Bools, Floats, Ints
-from regionopt.support.compiling import kernel
+from regionopt.support.compiling import inline_kernel, kernel
 
 
-class Units(NamedTuple):
-    """Area v is in unit ``of[v]``, and unit k holds ``areas[starts[k]:starts[k + 1]]``."""
+class Clusters(NamedTuple):
+    """Area v is in cluster ``of[v]``, and cluster k holds ``areas[starts[k]:starts[k + 1]]``."""
 
     of: Ints
     starts: Ints
     areas: Ints
 
     @classmethod
-    def from_labels(cls, labels: Ints) -> "Units":
+    def from_labels(cls, labels: Ints) -> "Clusters":
         """The labels must be numbered from 0 without gaps."""
         return cls(labels, np.bincount(labels + 1).cumsum(), labels.argsort(kind="stable"))
 
     @property
     def size(self) -> int:
-        """How many units there are."""
+        """How many clusters there are."""
         return len(self.starts) - 1
 
     def holding(self, areas: Bools) -> Bools:
-        """Which units hold one of the marked ``areas``."""
+        """Which clusters hold one of the marked ``areas``."""
         marked = np.zeros(self.size, dtype=bool)
         marked[self.of[areas]] = True
         return marked
 
 
-@kernel
-def grow(
-    links: Graph,
-    strength: Floats,
-    borders: Graph,
-    units: Units,
-    labels: Ints,
-    order: Ints,
-    most: int,
-    fullness: Floats,
-    noise: Floats,
-    evenness: float,
-) -> Ints:
-    """Larger units: in ``order``, each unit that is still alone joins a close trading partner in its region.
+class Growth(NamedTuple):
+    """How clusters grow: in ``order``, each that is still alone joins a close trading partner with the same label.
 
-    ``evenness`` from 0 to 1 holds back partners that are large already. With ``borders``, partners must touch.
-    At most ``most`` units join another, and none so that their ``fullness``, which is updated, adds up to over 1.
+    At most ``most`` join another, and none so that their ``fullness``, which is updated, adds up to over 1.
+    ``evenness`` from 0 to 1 holds back partners that are large already, and ``noise`` scales their scores.
     """
-    count = len(units.starts) - 1
-    joined, alone = np.empty(count, np.int64), np.empty(count, np.bool_)
-    bulk, trade, touches = np.zeros(count), np.zeros(count), np.zeros(count, np.int64)
-    partners = np.empty(count, np.int64)
-    for unit in range(count):
-        joined[unit], alone[unit] = unit, True
-    for area in range(len(labels)):
-        bulk[units.of[area]] += strength[area]
 
-    for unit in order:
-        if most == 0 or not alone[unit]:
+    labels: Ints
+    order: Ints
+    most: int
+    fullness: Floats
+    noise: Floats
+    evenness: float
+
+
+@inline_kernel
+def members_of(clusters: Clusters, cluster: int) -> Ints:
+    """A cluster's areas."""
+    return clusters.areas[clusters.starts[cluster] : clusters.starts[cluster + 1]]
+
+
+@kernel
+def grow(links: Graph, strength: Floats, borders: Graph, clusters: Clusters, growth: Growth) -> Ints:
+    """Each area's larger cluster. With ``borders``, partners must touch."""
+    labels, order, most, fullness, noise, evenness = growth
+    count = len(clusters.starts) - 1
+    joined, alone = np.empty(count, np.int64), np.empty(count, np.bool_)
+    bulk, trade = np.zeros(count), np.zeros(count)
+    partners, last_toucher = np.empty(count, np.int64), np.empty(count, np.int64)
+    for cluster in range(count):
+        joined[cluster], last_toucher[cluster], alone[cluster] = cluster, cluster, True
+    for area in range(len(labels)):
+        bulk[clusters.of[area]] += strength[area]
+
+    for cluster in order:
+        if most == 0 or not alone[cluster]:
             continue
         found = 0
-        for member in range(units.starts[unit], units.starts[unit + 1]):
-            area = units.areas[member]
+        for area in members_of(clusters, cluster):
             for link in range(links.starts[area], links.starts[area + 1]):
                 other = links.neighbours[link]
-                partner = joined[units.of[other]]
-                if labels[other] == labels[area] and partner != unit:
+                partner = joined[clusters.of[other]]
+                if labels[other] == labels[area] and partner != cluster:
                     if trade[partner] == 0:
                         partners[found] = partner
                         found += 1
                     trade[partner] += links.weights[link]
             for link in range(borders.starts[area], borders.starts[area + 1]):
-                touches[joined[units.of[borders.neighbours[link]]]] = unit + 1
-        best, best_score = unit, 0.0
+                last_toucher[joined[clusters.of[borders.neighbours[link]]]] = cluster
+        best, best_score = cluster, 0.0
         for index in range(found):
             partner = partners[index]
-            score = trade[partner] * noise[(unit + 31 * partner) % count]
+            score = trade[partner] * noise[(cluster + 31 * partner) % count]
             trade[partner] = 0.0
-            if fullness[unit] + fullness[partner] <= 1 and (
-                len(borders.neighbours) == 0 or touches[partner] == unit + 1
+            if fullness[cluster] + fullness[partner] <= 1 and (
+                len(borders.neighbours) == 0 or last_toucher[partner] == cluster
             ):
                 score /= bulk[partner] ** evenness
                 if score > best_score:
                     best, best_score = partner, score
-        if best != unit:
-            joined[unit], alone[best] = best, False
-            bulk[best] += bulk[unit]
-            fullness[best] += fullness[unit]
+        if best != cluster:
+            joined[cluster], alone[best] = best, False
+            bulk[best] += bulk[cluster]
+            fullness[best] += fullness[cluster]
             most -= 1
 
     grown = np.empty(len(labels), np.int64)
     for area in range(len(labels)):
-        grown[area] = joined[units.of[area]]
+        grown[area] = joined[clusters.of[area]]
     return grown

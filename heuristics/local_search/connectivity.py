@@ -1,72 +1,86 @@
 """Keeping regions in one piece: around one move, and for a whole division."""
 
+from __future__ import annotations
+
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from regionopt.constraints.contiguity import connected_pieces
 from regionopt.epidemic.dynamics import Graph
-from regionopt.heuristics.local_search.clusters import Units
+from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.support.arrays import Ints, common_coarsening
 from regionopt.support.compiling import inner_kernel
 
-_MARK, _QUEUE = 0, 1
+_UNSEEN, _WANTED, _REACHED = range(3)
+
+
+class BreadthFirst(NamedTuple):
+    """Room for a search. Between searches, every area's ``mark`` is unseen."""
+
+    mark: Ints
+    queue: Ints
+
+    @classmethod
+    def of(cls, size: int) -> BreadthFirst:
+        """For so many areas."""
+        return cls(np.full(size, _UNSEEN), np.empty(size, np.int64))
 
 
 @inner_kernel
-def can_join(borders: Graph, units: Units, labels: Ints, unit: int, region: int, scratch: Ints) -> bool:
-    """Whether a connected, or empty, ``region`` is connected with ``unit`` in it. ``scratch`` is two rows of zeros."""
-    starts, neighbours, _ = borders
-    marked, queue, reached = scratch[_MARK], scratch[_QUEUE], 0
-    members = units.areas[units.starts[unit] : units.starts[unit + 1]]
+def can_join(
+    borders: Graph, clusters: Clusters, labels: Ints, members: Ints, region: int, empty: bool, search: BreadthFirst
+) -> bool:
+    """Whether a connected, or ``empty``, region is connected with a cluster's ``members`` in it."""
+    (starts, neighbours, _), (mark, queue), reached = borders, search, 0
     for area in members:
-        touches = region < 0 and reached == 0
+        touches = empty and reached == 0
         for link in range(starts[area], starts[area + 1]):
             touches = touches or labels[neighbours[link]] == region
         if touches:
-            marked[area], queue[reached] = 1, area
+            mark[area], queue[reached] = _REACHED, area
             reached += 1
     head = 0
     while head < reached:
         for link in range(starts[queue[head]], starts[queue[head] + 1]):
             other = neighbours[link]
-            if units.of[other] == unit and marked[other] == 0:
-                marked[other], queue[reached] = 1, other
+            if clusters.of[other] == clusters.of[members[0]] and mark[other] == _UNSEEN:
+                mark[other], queue[reached] = _REACHED, other
                 reached += 1
         head += 1
     for area in members:
-        marked[area] = 0
+        mark[area] = _UNSEEN
     return reached == len(members)
 
 
 @inner_kernel
-def can_leave(borders: Graph, units: Units, labels: Ints, unit: int, scratch: Ints) -> bool:
-    """Whether the rest of the unit's region stays connected: a search from one neighbour must find all others."""
-    starts, neighbours, _ = borders
-    marked, queue = scratch[_MARK], scratch[_QUEUE]
-    members = units.areas[units.starts[unit] : units.starts[unit + 1]]
-    region, missing, head, reached = labels[members[0]], 0, 0, 0
+def can_leave(borders: Graph, clusters: Clusters, labels: Ints, members: Ints, search: BreadthFirst) -> bool:
+    """Whether the rest of a cluster's region stays connected: a search from one neighbour must find all others."""
+    (starts, neighbours, _), (mark, queue) = borders, search
+    cluster, region, missing, head, reached = clusters.of[members[0]], labels[members[0]], 0, 0, 0
     for area in members:
         for link in range(starts[area], starts[area + 1]):
             other = neighbours[link]
-            if labels[other] == region and units.of[other] != unit and marked[other] == 0:
+            if labels[other] == region and clusters.of[other] != cluster and mark[other] == _UNSEEN:
                 if reached == 0:
-                    marked[other], queue[0], reached = 1, other, 1
+                    mark[other], queue[0], reached = _REACHED, other, 1
                 else:
-                    marked[other], missing = -1, missing + 1
+                    mark[other], missing = _WANTED, missing + 1
     while head < reached and missing > 0:
         for link in range(starts[queue[head]], starts[queue[head] + 1]):
             other = neighbours[link]
-            if labels[other] == region and units.of[other] != unit and marked[other] != 1:
-                missing += marked[other]
-                marked[other], queue[reached] = 1, other
+            if labels[other] == region and clusters.of[other] != cluster and mark[other] != _REACHED:
+                missing -= mark[other] == _WANTED
+                mark[other], queue[reached] = _REACHED, other
                 reached += 1
         head += 1
     for index in range(reached):
-        marked[queue[index]] = 0
+        mark[queue[index]] = _UNSEEN
     for area in members:
         for link in range(starts[area], starts[area + 1]):
-            marked[neighbours[link]] = 0
+            mark[neighbours[link]] = _UNSEEN
     return missing == 0
 
 

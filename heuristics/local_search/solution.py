@@ -1,4 +1,4 @@
-"""A division as the search holds it: simulated, with the fields that the screen reads."""
+"""A division as the search holds it: simulated, with the fields that move estimates read."""
 
 from typing import NamedTuple
 
@@ -6,9 +6,9 @@ import numpy as np
 
 from regionopt.epidemic.dynamics import Dynamics, restrict
 from regionopt.epidemic.gradient import Sensitivities, sensitivities
-from regionopt.heuristics.penalties.soft_constraints import BONUS, Prices
+from regionopt.heuristics.penalties.soft_constraints import BONUS, CostWeights
 from regionopt.support.arrays import Bools, Floats, Ints, Singles
-from regionopt.support.compiling import inner_kernel, kernel
+from regionopt.support.compiling import inline_kernel, inner_kernel, kernel
 
 PREVALENCE, PRICE = 0, 1
 # Products of smaller numbers would be subnormal in single precision, and many times slower.
@@ -24,20 +24,22 @@ class Simulated(NamedTuple):
     fields: Singles
 
     @classmethod
-    def blank(cls, dynamics: Dynamics) -> "Simulated":
-        """Nothing simulated yet. The steps are padded with zeros to whole vector registers."""
+    def closed(cls, dynamics: Dynamics) -> "Simulated":
+        """Every area by itself. The steps are padded with zeros to whole vector registers."""
         size = len(dynamics.population)
         fields = np.zeros((size, 2, -(-dynamics.steps // 16) * 16), np.float32)
-        return cls(np.full(size, -1), np.zeros(size), np.zeros(size), fields)
+        closed = cls(np.arange(size), np.zeros(size), np.zeros(size), fields)
+        resimulate(dynamics, closed, closed.labels)
+        return closed
 
 
-class Position(NamedTuple):
-    """A simulated division with its totals, its ``excess`` over each condition, and its rows' ``values``."""
+class Solution(NamedTuple):
+    """A simulated division with its totals, its ``violations`` over each constraint, and its rows' ``values``."""
 
     simulated: Simulated
     mobility: float
     infections: float
-    excess: Floats
+    violations: Floats
     values: Floats
 
     @property
@@ -46,20 +48,26 @@ class Position(NamedTuple):
         return self.simulated.labels
 
     @property
-    def within_limits(self) -> bool:
-        """Whether every condition holds."""
-        return not self.broken.any()
+    def feasible(self) -> bool:
+        """Whether every constraint holds."""
+        return not self.violated.any()
 
     @property
-    def broken(self) -> Bools:
-        """Which conditions do not hold. Missing a bonus breaks nothing."""
-        broken = self.excess > 0
-        broken[BONUS] = False
-        return broken
+    def violated(self) -> Bools:
+        """Which constraints do not hold. Missing a bonus breaks nothing."""
+        violated = self.violations > 0
+        violated[BONUS] = False
+        return violated
 
-    def cost(self, prices: Prices) -> float:
+    def cost(self, weights: CostWeights) -> float:
         """What the search minimises, up to a constant."""
-        return float(prices.infection * self.infections - prices.trip * self.mobility + prices.fines.dot(self.excess))
+        return float(weights.infection * self.infections - weights.trip * self.mobility + weights.penalties.dot(self.violations))
+
+
+@inline_kernel
+def end_to_end(fields: Singles) -> Singles:
+    """A view with each area's u and λ in one row, so that one vector loop covers both."""
+    return fields.reshape(len(fields), 2 * fields.shape[2])
 
 
 @inner_kernel
@@ -76,13 +84,13 @@ def keep_fields(found: Sensitivities, areas: Ints, fields: Singles) -> None:
 @kernel
 def in_order(labels: Ints) -> Ints:
     """Labels below twice their number, numbered again in order of first appearance."""
-    number, numbered = np.zeros(2 * len(labels), np.int64), np.empty(len(labels), np.int64)
-    count = 0
+    number, seen = np.empty(2 * len(labels), np.int64), np.zeros(2 * len(labels), np.bool_)
+    numbered, count = np.empty(len(labels), np.int64), 0
     for area in range(len(labels)):
-        if number[labels[area]] == 0:
+        if not seen[labels[area]]:
+            number[labels[area]], seen[labels[area]] = count, True
             count += 1
-            number[labels[area]] = count
-        numbered[area] = number[labels[area]] - 1
+        numbered[area] = number[labels[area]]
     return numbered
 
 
@@ -90,18 +98,17 @@ def in_order(labels: Ints) -> Ints:
 def changed_areas(before: Ints, after: Ints) -> Ints:
     """The areas whose region has other members ``after`` than ``before``. Both are numbered in order."""
     size = len(after)
-    # For each new region: 1 + the old region that all its areas come from, or 0 if they come from several.
-    source, balance = np.zeros(size, np.int64), np.zeros(size + 1, np.int64)
-    count = np.zeros(size, np.int64)
+    source, mixed = np.empty(size, np.int64), np.zeros(size, np.bool_)
+    count_before, count_after = np.zeros(size, np.int64), np.zeros(size, np.int64)
     for area in range(size):
         region = after[area]
-        source[region] = before[area] + 1 if count[region] == 0 or source[region] == before[area] + 1 else 0
-        count[region] += 1
-        balance[before[area] + 1] += 1
+        mixed[region] |= count_after[region] > 0 and source[region] != before[area]
+        source[region] = before[area]
+        count_before[before[area]] += 1
+        count_after[region] += 1
     changed, found = np.empty(size, np.int64), 0
     for area in range(size):
-        region = after[area]
-        if source[region] == 0 or balance[source[region]] != count[region]:
+        if mixed[after[area]] or count_before[before[area]] != count_after[after[area]]:
             changed[found] = area
             found += 1
     return changed[:found]

@@ -18,9 +18,9 @@ class Work:
         """A forward and backward run of some regions."""
         self._add(40_000 + 2 * self._links + self._steps * (self._areas + 12 * areas + links))
 
-    def add_sweep(self, surveyed: int, screened: int) -> None:
-        """A look at every unit, and a close one at ``screened`` links."""
-        self._add(100_000 + 50 * self._areas + surveyed * (5 + self._steps / 3) + 2 * self._steps * screened)
+    def add_sweep(self, linear: int, frozen: int) -> None:
+        """Linear and frozen-inflow estimates over so many links."""
+        self._add(100_000 + 50 * self._areas + linear * (5 + self._steps / 3) + 2 * self._steps * frozen)
 
     def add_pass(self, areas: int) -> None:
         """One plain pass over all links."""

@@ -3,14 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from regionopt.constraints import Rules
-
-_WORK = 1_600
-_PATIENCE = 900
-# A search with time to spare still ends when it has found nothing for this many times its usual patience.
-_UNHURRIED = 60
+from regionopt.heuristics.params import StoppingParams
 
 
 @dataclass(frozen=True)
@@ -19,16 +15,18 @@ class Budget:
 
     work: float
     patience: float
+    params: StoppingParams = field(default_factory=StoppingParams)
 
     @classmethod
     def of(cls, rules: Rules, effort: float) -> Budget:
         """A few blocks have few divisions, and need less."""
+        params = StoppingParams()
         scale = effort * min(1.0, 0.1 + rules.block_count / 200)
-        return cls(_WORK * scale, _PATIENCE * scale)
+        return cls(params.work * scale, params.patience * scale, params)
 
     def unhurried(self) -> Budget:
         """For a search that a time limit will end."""
-        return Budget(math.inf, _UNHURRIED * self.patience)
+        return replace(self, work=math.inf, patience=self.params.unhurried * self.patience)
 
     def allows(self, work: float, last_gain: float) -> bool:
         """Whether to go on."""

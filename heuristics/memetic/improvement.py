@@ -1,4 +1,4 @@
-"""One piece of the search's work: from a starting point to a local optimum that meets the constraints."""
+"""Improving a child: from a starting point to a local optimum that meets the constraints."""
 
 from __future__ import annotations
 
@@ -7,48 +7,46 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.heuristics.local_search.local_search import Descent
-from regionopt.heuristics.local_search.solution import Position
+from regionopt.heuristics.local_search.local_search import LocalSearch
+from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.population import Member
-from regionopt.heuristics.penalties.penalty_manager import Tariff
+from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
 from regionopt.support.arrays import Bools
 
-_MOST_RAISES = 12
-_ROUNDS = 1
 
 
-class Offspring(NamedTuple):
-    """``broken`` marks the conditions that the lenient prices failed to enforce."""
+class Child(NamedTuple):
+    """``violated`` marks the constraints that the lenient weights failed to enforce."""
 
     member: Member
-    broken: Bools
+    violated: Bools
     work: float
 
 
-def breed(descent: Descent, tariff: Tariff, begin: Callable[[Descent], Position]) -> Offspring:
-    """Descend under lenient prices, raise the fines until the limits hold, and then gain what the limits allow."""
-    rng = descent.rng
-    descent.prices = tariff.lenient(float(np.exp(rng.normal(0, 0.5))), float(np.exp(rng.uniform(-3.5, 0))))
-    position = descent.leiden(begin(descent), _ROUNDS)
-    broken = position.broken
-    for attempt in range(_MOST_RAISES):
-        if position.within_limits:
+def improve(search: LocalSearch, manager: PenaltyManager, begin: Callable[[LocalSearch], Solution]) -> Child:
+    """Descend under lenient weights, raise the penalties until the limits hold, and then gain what the limits allow."""
+    rng = search.rng
+    search.weights = manager.lenient(float(np.exp(rng.normal(0, 0.5))), float(np.exp(rng.uniform(-3.5, 0))))
+    solution = search.leiden(begin(search), search.data.params.local_search.rounds)
+    violated = solution.violated
+    for attempt in range(manager.params.repairs):
+        if solution.feasible:
             break
-        descent.reprice(tariff.raised(descent.prices, position.broken))
-        position = descent.leiden(position, min(attempt // 2, 1))
-    if tariff.has_shadow_prices and position.within_limits:
+        search.reweight(manager.raised(search.weights, solution.violated))
+        solution = search.leiden(solution, min(attempt // 2, 1))
+    if manager.has_shadow_prices and solution.feasible:
         for share in (0.8, 0.5, 0.0):
-            descent.reprice(tariff.prohibitive(share), strict=True)
-            position = descent.move_blocks(position)
-    return Offspring(judge(descent, tariff, position), broken, descent.work.done)
+            search.reweight(manager.prohibitive(share), strict=True)
+            solution = search.move_blocks(solution)
+    return Child(judge(search, manager, solution), violated, search.work.done)
 
 
-def judge(descent: Descent, tariff: Tariff, position: Position) -> Member:
-    """Rank a position by how far it is from feasible, and by its true cost."""
-    landscape = descent.landscape
-    distance = float(tariff.usual @ (position.excess * position.broken))
-    if not landscape.approves(position):
-        distance += float(tariff.usual.min())
-    first, second, _ = landscape.pairs
-    cut = position.labels[first] != position.labels[second]
-    return Member(position, (distance, position.cost(landscape.true_prices)), cut)
+def judge(search: LocalSearch, manager: PenaltyManager, solution: Solution) -> Member:
+    """Rank a solution by how far it is from feasible, and by its true cost."""
+    data = search.data
+    distance = float(manager.usual @ (solution.violations * solution.violated))
+    if not data.approves(solution):
+        distance += float(manager.usual.min())
+    first, second, _ = data.pairs
+    cut = solution.labels[first] != solution.labels[second]
+    return Member(solution, (distance, solution.cost(data.true_weights)), cut)

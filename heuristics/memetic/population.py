@@ -6,18 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.heuristics.local_search.problem_data import Landscape
-from regionopt.heuristics.local_search.solution import Position
+from regionopt.heuristics.local_search.problem_data import ProblemData
+from regionopt.heuristics.local_search.solution import Solution
 from regionopt.support.arrays import Bools
-
-# Two divisions are alike if they differ on less than this share of the trips that one of them stops.
-_NEAR = 0.1
 
 
 class Member(NamedTuple):
-    """``rank`` is how far a position is from feasible, then its cost. ``cut`` marks the pairs that it separates."""
+    """``rank`` is how far a solution is from feasible, then its cost. ``cut`` marks the pairs that it separates."""
 
-    position: Position
+    solution: Solution
     rank: tuple[float, float]
     cut: Bools
 
@@ -30,8 +27,8 @@ class Member(NamedTuple):
 class Population:
     """A newcomer replaces the most similar member that it beats, which keeps different ideas alive."""
 
-    def __init__(self, landscape: Landscape) -> None:
-        self._trips = landscape.pairs[2]
+    def __init__(self, data: ProblemData) -> None:
+        self._trips, self._params = data.pairs[2], data.params.population
         self.members: list[Member] = []
 
     @property
@@ -42,7 +39,7 @@ class Population:
     def admit(self, newcomer: Member, size: int) -> None:
         """Take a newcomer in, if it earns one of ``size`` places."""
         distances = [float(self._trips[member.cut != newcomer.cut].sum()) for member in self.members]
-        near = _NEAR * float(self._trips[newcomer.cut].sum())
+        near = self._params.similar * float(self._trips[newcomer.cut].sum())
         beaten = [index for index, member in enumerate(self.members) if newcomer.rank < member.rank]
         if any(distances[index] <= near for index in range(len(self.members) - len(beaten))):
             return
@@ -53,9 +50,9 @@ class Population:
             self.members.append(newcomer)
             self.members.sort(key=lambda member: member.rank)
 
-    def parents(self, rng: np.random.Generator) -> tuple[Position, Position]:
+    def parents(self, rng: np.random.Generator) -> tuple[Solution, Solution]:
         """The better of two random members, and any other."""
         count = len(self.members)
         first = int(rng.integers(count, size=2).min())
         second = (first + int(rng.integers(1, max(count, 2)))) % count
-        return self.members[first].position, self.members[second].position
+        return self.members[first].solution, self.members[second].solution

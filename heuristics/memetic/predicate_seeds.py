@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from regionopt.constraints import Rules
-from regionopt.heuristics.local_search.problem_data import Landscape
+from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.memetic.search import Search
 from regionopt.heuristics.subregions.coarsening import subregions_for
 from regionopt.model import Division, Objective, Problem
@@ -14,13 +14,13 @@ from regionopt.support.clock import Clock
 _EVERY_COUNT, _STRIDE = 40, 0.8
 
 
-def trial_divisions(
+def predicate_seeds(
     problem: Problem, objective: Objective, rules: Rules, seed: int, clock: Clock
 ) -> Iterator[Division]:
     """Ever coarser mergers of single blocks, and of a division that is good without the predicates."""
-    free = Search(Landscape(problem, objective, replace(rules, predicates=())), seed, 1, lambda _: None)
+    free = Search(ProblemData(problem, objective, replace(rules, predicates=())), seed, 1, lambda _: None)
     free.descend_from([rules.block], clock)
-    for labels in [*(member.position.labels for member in free.population.members), rules.block]:
+    for labels in [*(member.solution.labels for member in free.population.members), rules.block]:
         division = Division(problem.country, labels)
         count = division.region_count
         while division.region_count == count > 1 and not clock.expired:

@@ -1,4 +1,4 @@
-"""The search: Leiden descents from seeds, then from variations of the best that it has found."""
+"""The memetic algorithm: local searches from seeds, then from children of the best divisions found."""
 
 from __future__ import annotations
 
@@ -10,27 +10,19 @@ from functools import partial
 
 import numpy as np
 
-from regionopt.heuristics.local_search.local_search import Descent
-from regionopt.heuristics.local_search.problem_data import Landscape
-from regionopt.heuristics.local_search.solution import Position
+from regionopt.heuristics.local_search.local_search import LocalSearch
+from regionopt.heuristics.local_search.problem_data import ProblemData
+from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.budget import Budget
-from regionopt.heuristics.memetic.improvement import Offspring, breed
-from regionopt.heuristics.memetic.perturbation import VARIATIONS
+from regionopt.heuristics.memetic.improvement import Child, improve
+from regionopt.heuristics.memetic.operators import CROSSOVERS, OPERATORS
 from regionopt.heuristics.memetic.population import Population
-from regionopt.heuristics.penalties.penalty_manager import Tariff
+from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
 from regionopt.heuristics.penalties.soft_constraints import CAP, FLOOR
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
 
-Begin = Callable[[Descent], Position]
-
-# Descents under way at once. Each is bred from what was known this many descents earlier, however many
-# threads there are, so the answer does not depend on them.
-_IN_FLIGHT = 4
-# A small population improves fastest, and a large one gets furthest, so it grows with the work done.
-_FEWEST_MEMBERS, _MOST_MEMBERS, _WORK_PER_MEMBER = 3, 12, 1_000
-_CALIBRATION_STEPS = 7
-_WORK_FOR_EXTREMES = 500
+Begin = Callable[[LocalSearch], Solution]
 
 
 class Search:
@@ -41,76 +33,79 @@ class Search:
         last_gain: what ``work`` was when the best division last improved.
     """
 
-    def __init__(self, landscape: Landscape, seed: int, threads: int, report: Callable[[Position], None]) -> None:
-        self.landscape, self.population = landscape, Population(landscape)
+    def __init__(self, data: ProblemData, seed: int, threads: int, report: Callable[[Solution], None]) -> None:
+        self.data, self.population = data, Population(data)
         self.work = self.last_gain = 0.0
-        self._tariff = Tariff.first_guess(landscape)
+        self._penalties = data.penalty_manager()
         self._rng = np.random.default_rng(seed)
         # Users' predicates need not be safe in threads.
-        self._threads = 1 if landscape.rules.predicates else min(threads, _IN_FLIGHT)
+        self._threads = 1 if data.rules.predicates else min(threads, self.data.params.population.in_flight)
         self._report = report
 
     def begin(self, seeds: Sequence[Ints], budget: Budget, clock: Clock) -> None:
         """Descend from each seed and, unless the budget is tiny, from the closed and the open country."""
-        closed = np.arange(len(self.landscape.problem.country))
-        if self._tariff.has_shadow_prices:
+        closed = np.arange(len(self.data.problem.country))
+        if self._penalties.has_shadow_prices:
             with clock.ringing():
                 seeds = [*seeds, self._calibrate(seeds[0] if seeds else closed, clock)]
-        extremes = [closed, 0 * closed, closed] if budget.work > _WORK_FOR_EXTREMES or not seeds else []
+        extremes = [closed, 0 * closed, closed] if budget.work > budget.params.work_for_extremes or not seeds else []
         self.descend_from([*seeds, *extremes], clock)
 
     def descend_from(self, seeds: Iterable[Ints], clock: Clock) -> None:
         """Descend from each seed."""
-        self._run((partial(Descent.jump, labels=labels) for labels in seeds), clock)
+        self._run((partial(LocalSearch.start_from, labels=labels) for labels in seeds), clock)
 
     def evolve(self, budget: Budget, clock: Clock) -> None:
-        """Descend from variations of the population, for as long as the budget allows."""
-        variations, odds = list(VARIATIONS), np.array(list(VARIATIONS.values()))
+        """Improve children of the population, for as long as the budget allows."""
+        operators, odds = list(OPERATORS), np.array(list(OPERATORS.values()))
 
         def beginnings() -> Iterator[Begin]:
             while self.population.members and budget.allows(self.work, self.last_gain):
                 first, second = self.population.parents(self._rng)
-                yield partial(variations[self._rng.choice(len(odds), p=odds / odds.sum())], first=first, second=second)
+                operator = operators[self._rng.choice(len(odds), p=odds / odds.sum())]
+                parents = {"first": first, "second": second} if operator in CROSSOVERS else {"parent": first}
+                yield partial(operator, **parents)
 
         self._run(beginnings(), clock)
 
     def _calibrate(self, labels: Ints, clock: Clock) -> Ints:
         """Find the shadow price of a cap or a floor by bisection, from a division. Returns where that ends."""
-        descent = self._descent(clock)
-        position = descent.jump(labels)
+        search = self._local_search(clock)
+        solution = search.start_from(labels)
         for limit in (FLOOR, CAP):
             factor, verdicts = 1.5, set()
-            for _ in range(_CALIBRATION_STEPS if self._tariff.fines[limit] else 0):
-                descent.reprice(self._tariff.lenient(1.0, 0.0))
-                position = descent.leiden(position, 1)
-                verdicts.add(broken := bool(position.broken[limit]))
+            for _ in range(self._penalties.params.calibration_steps if self._penalties.penalties[limit] else 0):
+                search.reweight(self._penalties.lenient(1.0, 0.0))
+                solution = search.leiden(solution, 1)
+                verdicts.add(violated := bool(solution.violated[limit]))
                 factor = math.sqrt(factor) if len(verdicts) == 2 else 1.3 * factor
-                self._tariff = self._tariff.scaled(limit, factor if broken else 1 / factor)
-        self.work += descent.work.done
-        return position.labels
+                self._penalties = self._penalties.scaled(limit, factor if violated else 1 / factor)
+        self.work += search.work.done
+        return solution.labels
 
-    def _descent(self, clock: Clock) -> Descent:
-        return Descent(self.landscape, self._rng.spawn(1)[0], clock)
+    def _local_search(self, clock: Clock) -> LocalSearch:
+        return LocalSearch(self.data, self._rng.spawn(1)[0], clock)
 
     def _run(self, beginnings: Iterable[Begin], clock: Clock) -> None:
-        under_way: deque[Callable[[], Offspring]] = deque()
+        under_way: deque[Callable[[], Child]] = deque()
         with ThreadPoolExecutor(self._threads) as pool, clock.ringing():
             for begin in beginnings:
                 if clock.expired:
                     break
-                task = partial(breed, self._descent(clock), self._tariff, begin)
+                task = partial(improve, self._local_search(clock), self._penalties, begin)
                 under_way.append(pool.submit(task).result if self._threads > 1 else task)
-                if len(under_way) == _IN_FLIGHT:
+                if len(under_way) == self.data.params.population.in_flight:
                     self._take(under_way.popleft()())
             while under_way:
                 self._take(under_way.popleft()())
 
-    def _take(self, offspring: Offspring) -> None:
-        self.work += offspring.work
-        self._tariff = self._tariff.learnt(offspring.broken)
-        member = offspring.member
+    def _take(self, child: Child) -> None:
+        self.work += child.work
+        self._penalties = self._penalties.updated(child.violated)
+        member = child.member
         if not self.population.members or member.rank < self.population.best.rank:
             self.last_gain = self.work
             if member.feasible:
-                self._report(member.position)
-        self.population.admit(member, min(_FEWEST_MEMBERS + int(self.work / _WORK_PER_MEMBER), _MOST_MEMBERS))
+                self._report(member.solution)
+        params = self.data.params.population
+        self.population.admit(member, min(params.least_size + int(self.work / params.work_per_member), params.most_size))

@@ -1,12 +1,11 @@
-"""Sizes and row values kept up to date move by move, so that a move's fines cost no more than its links."""
+"""Sizes and row values kept up to date move by move, so that a move's penalties cost no more than its links."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.heuristics.local_search.solution import Position
+from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.penalties.soft_constraints import (
-    FIRST_ROW,
     LOWER,
     PER_INFECTION,
     PER_TRIP,
@@ -14,7 +13,7 @@ from regionopt.heuristics.penalties.soft_constraints import (
     TOO_SMALL,
     UPPER,
     WRONG_COUNT,
-    Conditions,
+    SoftConstraints,
     Sizes,
     outside,
     shortfall,
@@ -24,31 +23,30 @@ from regionopt.support.arrays import Floats, Ints
 from regionopt.support.compiling import inline_kernel, inner_kernel
 
 
-class Ledger(NamedTuple):
-    """By region its ``people`` and ``areas``; ``values`` as in a position, with the number of regions at WRONG_COUNT.
+class ConstraintState(NamedTuple):
+    """By region its ``people`` and ``areas``, the number of ``regions`` in an array of one, and each row's value.
 
     ``change`` and ``touched`` are scratch space.
     """
 
     people: Floats
     areas: Ints
+    regions: Ints
     values: Floats
     change: Floats
     touched: Ints
 
     @classmethod
-    def of(cls, position: Position, population: Floats, conditions: Conditions) -> "Ledger":
+    def of(cls, constraints: SoftConstraints, labels: Ints, population: Floats, values: Floats) -> "ConstraintState":
         """Leaves room for as many new regions as there are areas."""
-        labels, values = position.labels, position.values.copy()
         areas = np.bincount(labels, minlength=2 * len(labels))
-        values[WRONG_COUNT] = np.count_nonzero(areas)
         people = np.bincount(labels, population, 2 * len(labels)).astype(np.float64, copy=False)
-        touched = np.empty(len(conditions.term_row) + len(values), np.int64)
-        return cls(people, areas, values, np.zeros(len(values)), touched)
+        touched = np.empty(len(constraints.term_row) + len(values), np.int64)
+        return cls(people, areas, np.array([np.count_nonzero(areas)]), values.copy(), np.zeros(len(values)), touched)
 
 
 class Move(NamedTuple):
-    """A unit of ``people`` goes from ``source`` to ``target``, which changes mobility and infections by so much."""
+    """A cluster of ``people`` goes from ``source`` to ``target``, which changes mobility and infections by so much."""
 
     source: int
     target: int
@@ -58,64 +56,64 @@ class Move(NamedTuple):
 
 
 @inline_kernel
-def _size_fine(sizes: Sizes, fines: Floats, people: float) -> float:
-    return float(fines[TOO_SMALL] * shortfall(sizes, people) + fines[TOO_LARGE] * surplus(sizes, people))
+def _size_penalty(sizes: Sizes, penalties: Floats, people: float) -> float:
+    return float(penalties[TOO_SMALL] * shortfall(sizes, people) + penalties[TOO_LARGE] * surplus(sizes, people))
 
 
 @inner_kernel
-def relief(conditions: Conditions, fines: Floats, ledger: Ledger, members: Ints) -> float:
-    """The most that any move of ``members`` can save in fines on linear rows, counting some twice."""
-    rows, starts, total = conditions.rows, conditions.terms.starts, 0.0
-    for row in conditions.on_totals:
-        total += fines[FIRST_ROW + row] * outside(ledger.values[FIRST_ROW + row], rows[row, LOWER], rows[row, UPPER])
+def most_relief(constraints: SoftConstraints, penalties: Floats, state: ConstraintState, members: Ints) -> float:
+    """The most that any move of ``members`` can save in penalties on linear rows, counting some twice."""
+    rows, starts, total = constraints.rows, constraints.terms.starts, 0.0
+    for row in constraints.on_totals:
+        total += penalties[row] * outside(state.values[row], rows[row, LOWER], rows[row, UPPER])
     for area in members:
         for term in range(starts[area], starts[area + 1]):
-            row = conditions.term_row[term]
-            total += fines[FIRST_ROW + row] * outside(
-                ledger.values[FIRST_ROW + row], rows[row, LOWER], rows[row, UPPER]
+            row = constraints.term_row[term]
+            total += penalties[row] * outside(
+                state.values[row], rows[row, LOWER], rows[row, UPPER]
             )
     return total
 
 
 @inline_kernel
-def size_fines(sizes: Sizes, fines: Floats, ledger: Ledger, size: int, move: Move) -> float:
-    """By how much a move of ``size`` areas raises the fines on populations and on the number of regions."""
-    source, target, regions = ledger.people[move.source], ledger.people[move.target], ledger.values[WRONG_COUNT]
-    empties = ledger.areas[move.source] == size
-    after = regions - empties + (ledger.areas[move.target] == 0)
+def size_change(sizes: Sizes, penalties: Floats, state: ConstraintState, size: int, move: Move) -> float:
+    """By how much a move of ``size`` areas raises the penalties on populations and on the number of regions."""
+    source, target, regions = state.people[move.source], state.people[move.target], float(state.regions[0])
+    empties = state.areas[move.source] == size
+    after = regions - empties + (state.areas[move.target] == 0)
     miscount = outside(after, sizes.least_regions, sizes.most_regions)
     miscount -= outside(regions, sizes.least_regions, sizes.most_regions)
     return float(
-        fines[WRONG_COUNT] * miscount
-        + _size_fine(sizes, fines, 0.0 if empties else source - move.people)
-        + _size_fine(sizes, fines, target + move.people)
-        - _size_fine(sizes, fines, source)
-        - _size_fine(sizes, fines, target)
+        penalties[WRONG_COUNT] * miscount
+        + _size_penalty(sizes, penalties, 0.0 if empties else source - move.people)
+        + _size_penalty(sizes, penalties, target + move.people)
+        - _size_penalty(sizes, penalties, source)
+        - _size_penalty(sizes, penalties, target)
     )
 
 
 @inner_kernel
-def row_fines(
-    conditions: Conditions, fines: Floats, ledger: Ledger, unit_of: Ints, labels: Ints, members: Ints, move: Move
+def row_change(
+    constraints: SoftConstraints, penalties: Floats, state: ConstraintState, cluster_of: Ints, labels: Ints, members: Ints, move: Move
 ) -> float:
-    """By how much a move raises the fines on linear rows."""
-    rows, change, total = conditions.rows, ledger.change, 0.0
-    for index in range(_note_changes(conditions, ledger, unit_of, labels, members, move)):
-        row = ledger.touched[index]
-        value, lower, upper = ledger.values[FIRST_ROW + row], rows[row, LOWER], rows[row, UPPER]
-        total += fines[FIRST_ROW + row] * (outside(value + change[row], lower, upper) - outside(value, lower, upper))
+    """By how much a move raises the penalties on linear rows."""
+    rows, change, total = constraints.rows, state.change, 0.0
+    for index in range(_note_changes(constraints, state, cluster_of, labels, members, move)):
+        row = state.touched[index]
+        value, lower, upper = state.values[row], rows[row, LOWER], rows[row, UPPER]
+        total += penalties[row] * (outside(value + change[row], lower, upper) - outside(value, lower, upper))
         change[row] = 0.0
     return total
 
 
 @inner_kernel
-def book(conditions: Conditions, ledger: Ledger, unit_of: Ints, labels: Ints, members: Ints, move: Move) -> None:
+def apply_move(constraints: SoftConstraints, state: ConstraintState, cluster_of: Ints, labels: Ints, members: Ints, move: Move) -> None:
     """Enter a move, before the labels change."""
-    people, areas, values, change, touched = ledger
-    for index in range(_note_changes(conditions, ledger, unit_of, labels, members, move)):
-        values[FIRST_ROW + touched[index]] += change[touched[index]]
+    people, areas, regions, values, change, touched = state
+    for index in range(_note_changes(constraints, state, cluster_of, labels, members, move)):
+        values[touched[index]] += change[touched[index]]
         change[touched[index]] = 0.0
-    values[WRONG_COUNT] += (areas[move.target] == 0) - (areas[move.source] == len(members))
+    regions[0] += (areas[move.target] == 0) - (areas[move.source] == len(members))
     areas[move.source] -= len(members)
     areas[move.target] += len(members)
     people[move.source] = people[move.source] - move.people if areas[move.source] else 0.0
@@ -124,20 +122,20 @@ def book(conditions: Conditions, ledger: Ledger, unit_of: Ints, labels: Ints, me
 
 @inner_kernel
 def _note_changes(
-    conditions: Conditions, ledger: Ledger, unit_of: Ints, labels: Ints, members: Ints, move: Move
+    constraints: SoftConstraints, state: ConstraintState, cluster_of: Ints, labels: Ints, members: Ints, move: Move
 ) -> int:
     """Write what a move adds to each row into ``change``, list those rows in ``touched``, and count the list."""
-    rows, change, touched, count = conditions.rows, ledger.change, ledger.touched, 0
-    starts, partners, coefficients = conditions.terms
-    for row in conditions.on_totals:
+    rows, change, touched, count = constraints.rows, state.change, state.touched, 0
+    starts, partners, coefficients = constraints.terms
+    for row in constraints.on_totals:
         change[row] += rows[row, PER_TRIP] * move.mobility + rows[row, PER_INFECTION] * move.infections
         touched[count] = row
         count += 1
     for area in members:
         for term in range(starts[area], starts[area + 1]):
-            other, row = partners[term], conditions.term_row[term]
+            other, row = partners[term], constraints.term_row[term]
             sign = (labels[other] == move.target) - (labels[other] == move.source)
-            if sign != 0 and unit_of[other] != unit_of[area]:
+            if sign != 0 and cluster_of[other] != cluster_of[area]:
                 change[row] += sign * coefficients[term]
                 touched[count] = row
                 count += 1

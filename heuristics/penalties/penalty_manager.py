@@ -1,4 +1,4 @@
-"""Prices that steer the search under constraints, learnt as it goes."""
+"""Penalties that steer the search under constraints, updated as it goes."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from regionopt.heuristics.local_search.problem_data import Landscape
+from regionopt.heuristics.params import PenaltyParams
+from regionopt.model import Problem
 from regionopt.heuristics.penalties.soft_constraints import (
     BONUS,
     CAP,
-    FIRST_ROW,
     FLOOR,
     LOWER,
     PER_INFECTION,
@@ -19,96 +19,94 @@ from regionopt.heuristics.penalties.soft_constraints import (
     TOO_SMALL,
     UPPER,
     WRONG_COUNT,
-    Prices,
+    CostWeights,
+    SoftConstraints,
 )
 from regionopt.support.arrays import Bools, Floats
 
-_PROHIBITIVE = 1e7
-# In usual fines: the least fine, how much each further row adds to that of a row, and where that ends.
-_LEAST, _LEAST_PER_ROW, _FIRM = 1e-3, 0.2, 60.0
-
 
 @dataclass(frozen=True)
-class Tariff:
-    """A fine for each condition, about what it takes to make it hold.
+class PenaltyManager:
+    """A penalty for each constraint, about what it takes to make it hold.
 
-    A cap on infections or a floor on mobility is shared by the whole country, and a fine alone would let the first
+    A cap on infections or a floor on mobility is shared by the whole country, and a penalty alone would let the first
     moves that come along use it up. So its entry is a shadow price, mostly charged before the limit is reached.
     """
 
-    true: Prices
-    fines: Floats
+    true: CostWeights
+    penalties: Floats
     usual: Floats
+    params: PenaltyParams
 
     @classmethod
-    def first_guess(cls, landscape: Landscape) -> Tariff:
-        """Fines of the order of the trips that each condition touches."""
-        problem, conditions, true = landscape.problem, landscape.conditions, landscape.true_prices
-        size, rows = len(problem.country), conditions.rows
+    def first_guess(cls, problem: Problem, constraints: SoftConstraints, true: CostWeights, strength: Floats, params: PenaltyParams) -> PenaltyManager:
+        """Penalties of the order of the trips that each constraint touches."""
+        size, rows = len(problem.country), constraints.rows
         typical_gamma = problem.open_mobility / max(problem.open_infections - problem.closed_infections, 1e-9)
         per_trip = max(true.trip, true.infection / typical_gamma) or 1.0
         at_stake = per_trip * problem.open_mobility
-        fines = np.empty(len(true.fines))
-        fines[[TOO_SMALL, TOO_LARGE]] = 0.2 * at_stake / problem.country.population.sum()
-        fines[WRONG_COUNT] = 0.1 * at_stake / size
+        penalties = np.empty(len(true.penalties))
+        penalties[[TOO_SMALL, TOO_LARGE]] = 0.2 * at_stake / problem.country.population.sum()
+        penalties[WRONG_COUNT] = 0.1 * at_stake / size
         # A row's coefficients are set against the trips of its heaviest areas, or against the totals that it holds.
-        starts, _, coefficients = conditions.terms
+        starts, _, coefficients = constraints.terms
         trips = problem.horizon * np.repeat(
-            landscape.terrain.strength + problem.country.daily_trips / size, np.diff(starts)
+            strength + problem.country.daily_trips / size, np.diff(starts)
         )
-        weight = np.bincount(conditions.term_row, np.abs(coefficients), len(rows))
-        weighted = np.bincount(conditions.term_row, np.abs(coefficients) * trips, len(rows))
+        weight = np.bincount(constraints.term_row, np.abs(coefficients), len(rows))
+        weighted = np.bincount(constraints.term_row, np.abs(coefficients) * trips, len(rows))
         on_totals = np.abs(rows[:, PER_TRIP]) + np.abs(rows[:, PER_INFECTION]) / typical_gamma
         with np.errstate(divide="ignore", invalid="ignore"):
-            fines[FIRST_ROW:] = per_trip * np.where(on_totals > 0, 1 / on_totals, 0.1 * weighted / weight**2)
-        usual = np.nan_to_num(fines, nan=per_trip)
+            penalties[CAP:] = per_trip * np.where(on_totals > 0, 1 / on_totals, 0.1 * weighted / weight**2)[CAP:]
+        usual = np.nan_to_num(penalties, nan=per_trip)
         usual[BONUS] = 1.0
-        fines = usual.copy()
-        fines[CAP] *= np.isfinite(rows[CAP - FIRST_ROW, UPPER])
-        fines[FLOOR] *= np.isfinite(rows[FLOOR - FIRST_ROW, LOWER])
-        return cls(true, fines, usual)
+        penalties = usual.copy()
+        penalties[CAP] *= np.isfinite(rows[CAP, UPPER])
+        penalties[FLOOR] *= np.isfinite(rows[FLOOR, LOWER])
+        return cls(true, penalties, usual, params)
 
     @property
     def has_shadow_prices(self) -> bool:
         """Whether a cap or a floor is being priced."""
-        return bool(self.fines[CAP] or self.fines[FLOOR])
+        return bool(self.penalties[CAP] or self.penalties[FLOOR])
 
-    def lenient(self, strictness: float, band: float) -> Prices:
-        """Fines times ``strictness``. A shadow price is a share ``band`` lower within its limit, and higher beyond."""
-        fines = self.fines * strictness
-        fines[[CAP, FLOOR]] = 2 * band * self.fines[[CAP, FLOOR]]
-        return self._prices(1 - band, fines)
+    def lenient(self, strictness: float, band: float) -> CostWeights:
+        """Penalties times ``strictness``. A shadow price is a share ``band`` lower within its limit, and higher beyond."""
+        penalties = self.penalties * strictness
+        penalties[[CAP, FLOOR]] = 2 * band * self.penalties[[CAP, FLOOR]]
+        return self._weights(1 - band, penalties)
 
-    def prohibitive(self, shadow_share: float) -> Prices:
-        """Fines that no gain outweighs, with a share of the shadow prices."""
-        return self._prices(shadow_share, _PROHIBITIVE * np.maximum(self.fines, self.usual))
+    def prohibitive(self, shadow_share: float) -> CostWeights:
+        """Penalties that no gain outweighs, with a share of the shadow weights."""
+        return self._weights(shadow_share, self.params.prohibitive * np.maximum(self.penalties, self.usual))
 
-    def raised(self, prices: Prices, broken: Bools) -> Prices:
-        """Higher fines on the ``broken`` conditions, and a little higher on those that would break in their place."""
-        fines = np.where(broken, np.maximum(3 * prices.fines, 0.03 * self.usual), 1.5 * prices.fines)
-        fines[[CAP, FLOOR]] = np.where(broken, fines, prices.fines)[[CAP, FLOOR]]
-        fines[BONUS] = 1.0
-        return prices._replace(fines=fines)
+    def raised(self, weights: CostWeights, violated: Bools) -> CostWeights:
+        """Higher penalties on the ``violated`` constraints, and a little higher on those that would break in their place."""
+        penalties = np.where(violated, np.maximum(3 * weights.penalties, 0.03 * self.usual), 1.5 * weights.penalties)
+        penalties[[CAP, FLOOR]] = np.where(violated, penalties, weights.penalties)[[CAP, FLOOR]]
+        penalties[BONUS] = 1.0
+        return weights._replace(penalties=penalties)
 
-    def scaled(self, condition: int, factor: float) -> Tariff:
+    def scaled(self, constraint: int, factor: float) -> PenaltyManager:
         """The same with one entry times ``factor``."""
-        fines = self.fines.copy()
-        fines[condition] *= factor
-        return replace(self, fines=fines)
+        penalties = self.penalties.copy()
+        penalties[constraint] *= factor
+        return replace(self, penalties=penalties)
 
-    def learnt(self, broken: Bools) -> Tariff:
-        """Raise the fines on the conditions that lenient prices left ``broken``, and lower the others."""
-        factors = np.where(broken, 1.1, 0.9)
+    def updated(self, violated: Bools) -> PenaltyManager:
+        """Raise the penalties on the constraints that lenient weights left ``violated``, and lower the others."""
+        params = self.params
+        factors = np.where(violated, params.increase, params.decrease)
         factors[[CAP, FLOOR]] **= 0.25
         # Of many rows, each must hold nearly always for all to hold now and then.
-        factors[BONUS:] = np.where(broken[BONUS:], 1.3, 0.8 ** (len(factors) - BONUS) ** -0.4)
-        least = np.minimum(_LEAST * self.usual, self.fines)
+        factors[BONUS:] = np.where(violated[BONUS:], params.row_increase, params.row_decrease ** (len(factors) - BONUS) ** -0.4)
+        least = np.minimum(params.least * self.usual, self.penalties)
         # Among many rows, mending one breaks whichever is cheap next to it, until a whole region has worn away.
         rows = self.usual[BONUS + 1 :]
-        least[BONUS + 1 :] = rows * min(_LEAST_PER_ROW * (len(rows) - 1) + _LEAST, _FIRM)
-        return replace(self, fines=np.clip(self.fines * factors, least, 1e4 * self.usual))
+        least[BONUS + 1 :] = rows * min(params.least_per_row * (len(rows) - 1) + params.least, params.firm)
+        return replace(self, penalties=np.clip(self.penalties * factors, least, params.most * self.usual))
 
-    def _prices(self, shadow_share: float, fines: Floats) -> Prices:
-        fines[BONUS] = 1.0
-        trip, infection = shadow_share * self.fines[[FLOOR, CAP]]
-        return Prices(self.true.trip + float(trip), self.true.infection + float(infection), fines)
+    def _weights(self, shadow_share: float, penalties: Floats) -> CostWeights:
+        penalties[BONUS] = 1.0
+        trip, infection = shadow_share * self.penalties[[FLOOR, CAP]]
+        return CostWeights(self.true.trip + float(trip), self.true.infection + float(infection), penalties)

@@ -18,10 +18,9 @@ from regionopt.model import Problem
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.compiling import inline_kernel, kernel
 
-# Positions in every vector of excesses or fines. The linear rows follow these three.
-TOO_SMALL, TOO_LARGE, WRONG_COUNT, FIRST_ROW = 0, 1, 2, 3
-CAP, FLOOR, BONUS = FIRST_ROW, FIRST_ROW + 1, FIRST_ROW + 2
-# The columns of ``Conditions.rows``.
+# The first rows, and the first entries of every vector of violations or penalties. The three on sizes have no terms.
+TOO_SMALL, TOO_LARGE, WRONG_COUNT, CAP, FLOOR, BONUS = range(6)
+# The columns of ``SoftConstraints.rows``.
 LOWER, UPPER, PER_TRIP, PER_INFECTION = range(4)
 
 
@@ -34,7 +33,7 @@ class Sizes(NamedTuple):
     most_regions: float
 
 
-class Conditions(NamedTuple):
+class SoftConstraints(NamedTuple):
     """Sizes and linear rows.
 
     ``terms`` lists each area's partners in any row with their coefficients, and ``term_row`` says in which.
@@ -48,13 +47,13 @@ class Conditions(NamedTuple):
     on_totals: Ints
 
     @classmethod
-    def of(cls, problem: Problem, rules: Rules) -> Conditions:
+    def of(cls, problem: Problem, rules: Rules) -> SoftConstraints:
         """Lay out the rules. The ``bonuses`` become a row that asks for more than all of them together."""
         rewards = rules.bonuses if len(rules.bonuses) else RowTable.of(problem.country, [Row()])
         rewards = replace(rewards, lower=2 * abs(rewards.matrix).sum(axis=1))
-        table = _limits_on_totals(rules) + rewards + _kept_apart(rules.apart) + rules.rows
+        table = RowTable.of(problem.country, [Row()] * CAP) + _limits_on_totals(rules) + rewards + _kept_apart(rules.apart) + rules.rows
         slack = table.tolerance / 2
-        slack[: BONUS - FIRST_ROW + 1] = 0.0
+        slack[: BONUS + 1] = 0.0
         rows = np.column_stack([table.lower - slack, table.upper + slack, table.mobility, table.infections])
         entries = table.matrix.tocoo()
         ends = np.array([table.first[entries.col], table.second[entries.col]])
@@ -86,12 +85,12 @@ def _kept_apart(pairs: Ints) -> RowTable:
     return RowTable(pairs[:, 0], pairs[:, 1], matrix, zeros, zeros, zeros - math.inf, zeros)
 
 
-class Prices(NamedTuple):
-    """What the search minimises: ``infection`` · infections − ``trip`` · mobility + ``fines`` @ excesses."""
+class CostWeights(NamedTuple):
+    """What the search minimises: ``infection`` · infections − ``trip`` · mobility + ``penalties`` @ violations."""
 
     trip: float
     infection: float
-    fines: Floats
+    penalties: Floats
 
 
 @inline_kernel
@@ -115,24 +114,24 @@ def surplus(sizes: Sizes, people: float) -> float:
 
 
 @kernel
-def measure(conditions: Conditions, labels: Ints, population: Floats, mobility: float, infections: float) -> Floats:
-    """Two rows: the excess over each condition, and the value of each linear row."""
-    sizes, rows = conditions.sizes, conditions.rows
-    starts, partners, coefficients = conditions.terms
-    measured, people = np.zeros((2, FIRST_ROW + len(rows))), np.zeros(len(labels))
-    excess, values = measured[0], measured[1]
+def measure(constraints: SoftConstraints, labels: Ints, population: Floats, mobility: float, infections: float) -> Floats:
+    """Two rows: the violations over each constraint, and the value of each linear row."""
+    sizes, rows = constraints.sizes, constraints.rows
+    starts, partners, coefficients = constraints.terms
+    measured, people = np.zeros((2, len(rows))), np.zeros(len(labels))
+    violations, values = measured[0], measured[1]
     regions = 0
     for area in range(len(labels)):
         regions += people[labels[area]] == 0
         people[labels[area]] += population[area]
         for term in range(starts[area], starts[area + 1]):
             if labels[partners[term]] == labels[area]:
-                values[FIRST_ROW + conditions.term_row[term]] += coefficients[term] / 2
+                values[constraints.term_row[term]] += coefficients[term] / 2
     for region in range(regions):
-        excess[TOO_SMALL] += shortfall(sizes, people[region])
-        excess[TOO_LARGE] += surplus(sizes, people[region])
-    excess[WRONG_COUNT] = outside(float(regions), sizes.least_regions, sizes.most_regions)
+        violations[TOO_SMALL] += shortfall(sizes, people[region])
+        violations[TOO_LARGE] += surplus(sizes, people[region])
+    violations[WRONG_COUNT] = outside(float(regions), sizes.least_regions, sizes.most_regions)
     for row in range(len(rows)):
-        values[FIRST_ROW + row] += rows[row, PER_TRIP] * mobility + rows[row, PER_INFECTION] * infections
-        excess[FIRST_ROW + row] = outside(values[FIRST_ROW + row], rows[row, LOWER], rows[row, UPPER])
+        values[row] += rows[row, PER_TRIP] * mobility + rows[row, PER_INFECTION] * infections
+        violations[row] = outside(values[row], rows[row, LOWER], rows[row, UPPER])
     return measured

@@ -6,7 +6,7 @@ from scipy import sparse
 from regionopt.constraints import Rules
 from regionopt.constraints.contiguity import connected_pieces
 from regionopt.epidemic.dynamics import Graph
-from regionopt.heuristics.local_search.clusters import Units, grow
+from regionopt.heuristics.local_search.clusters import Clusters, Growth, grow
 from regionopt.heuristics.local_search.solution import in_order
 from regionopt.model import Division, Problem
 from regionopt.support.arrays import common_coarsening, common_refinement
@@ -29,7 +29,7 @@ def subregions_for(
     labels = np.arange(size) if pieces is None else common_refinement(pieces.labels, limits)
     if rules.adjacency is not None:
         labels = connected_pieces(rules.adjacency, labels)
-    units = Units.from_labels(common_coarsening(labels, rules.block))
+    clusters = Clusters.from_labels(common_coarsening(labels, rules.block))
 
     # As with adaptive regions, trips that bring more infections than most hardly bind areas together.
     prices = problem.linearise(np.full(len(trips), 0.5))[1]
@@ -38,14 +38,15 @@ def subregions_for(
     links, strength = Graph.of(upper + upper.T), (upper + upper.T).sum(axis=1)
     borders = Graph.of(sparse.csr_array((size, size)) if rules.adjacency is None else rules.adjacency)
     at_stake = np.bincount(np.append(first, second), np.tile(np.abs(worth) + 0.05 * trips, 2), size)
-    while units.size > count:
-        slightest = np.argsort(np.bincount(units.of, at_stake), kind="stable")
-        fullness = np.bincount(units.of, country.population) / (_ROOM * rules.max_population)
-        noise, most = rng.uniform(0.9, 1.0, units.size), min(units.size - count, 1 + units.size // 4)
-        grown = Units.from_labels(
-            in_order(grow(links, strength, borders, units, limits, slightest, most, fullness, noise, 0.7))
+    while clusters.size > count:
+        slightest = np.argsort(np.bincount(clusters.of, at_stake), kind="stable")
+        fullness = np.bincount(clusters.of, country.population) / (_ROOM * rules.max_population)
+        noise, most = rng.uniform(0.9, 1.0, clusters.size), min(clusters.size - count, 1 + clusters.size // 4)
+        growth = Growth(limits, slightest, most, fullness, noise, evenness=0.7)
+        grown = Clusters.from_labels(
+            in_order(grow(links, strength, borders, clusters, growth))
         )
-        if grown.size == units.size:
+        if grown.size == clusters.size:
             break
-        units = grown
-    return Division(country, units.of)
+        clusters = grown
+    return Division(country, clusters.of)

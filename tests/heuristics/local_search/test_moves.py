@@ -5,11 +5,11 @@ import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
-from regionopt.heuristics.local_search.local_search import Descent
+from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.moves import Scratch, sweep
-from regionopt.heuristics.local_search.problem_data import Landscape
-from regionopt.heuristics.penalties.constraint_state import Ledger
-from regionopt.heuristics.penalties.penalty_manager import Tariff
+from regionopt.heuristics.local_search.problem_data import ProblemData
+from regionopt.heuristics.penalties.constraint_state import ConstraintState
+from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
 from regionopt.heuristics.penalties.soft_constraints import WRONG_COUNT
 from regionopt.support.clock import Clock
 
@@ -20,21 +20,21 @@ def problem():
 
 
 def prepare(problem, constraints, seed):
-    landscape = Landscape(problem, ro.Objective(problem.gamma_star), Rules.of(problem, constraints))
-    descent = Descent(landscape, np.random.default_rng(seed), Clock())
-    descent.prices = Tariff.first_guess(landscape).lenient(1.0, 0.5)
-    return descent, descent.jump(problem.country.grouping("district"))
+    data = ProblemData(problem, ro.Objective(problem.gamma_star), Rules.of(problem, constraints))
+    search = LocalSearch(data, np.random.default_rng(seed), Clock())
+    search.weights = PenaltyManager.first_guess(data).lenient(1.0, 0.5)
+    return search, search.start_from(problem.country.grouping("district"))
 
 
-def swept(descent, position, order):
-    landscape, labels = descent.landscape, position.labels.copy()
-    ledger = Ledger.of(position, landscape.problem.country.population, landscape.conditions)
-    fixed = landscape.terrain, landscape.conditions, descent.prices, landscape.blocks, landscape.blocks_alone
-    asleep, scratch = np.zeros(landscape.blocks.size, dtype=bool), Scratch.of(position.simulated.fields)
+def swept(search, solution, order):
+    data, labels = search.data, solution.labels.copy()
+    state = ConstraintState.of(solution, data.problem.country.population, data.constraints)
+    fixed = data.arrays, data.constraints, search.weights, data.blocks, data.blocks_alone
+    asleep, scratch = np.zeros(data.blocks.size, dtype=bool), Scratch.of(solution.simulated.fields)
     gains = sweep(
-        *fixed, labels, position.simulated.fields.copy(), ledger, np.array(order), asleep, True, scratch, Clock().alarm
+        *fixed, labels, solution.simulated.fields.copy(), state, np.array(order), asleep, True, scratch, Clock().alarm
     )[0]
-    return labels, gains.sum(), ledger
+    return labels, gains.sum(), state
 
 
 @pytest.mark.parametrize(
@@ -43,40 +43,40 @@ def swept(descent, position, order):
     ids=str,
 )
 def test_a_moves_predicted_gain_is_its_simulated_gain(problem, constraints):
-    descent, position = prepare(problem, constraints, 0)
-    terrain = descent.landscape.terrain
+    search, solution = prepare(problem, constraints, 0)
+    arrays = search.data.arrays
 
     def errors():
         """As shares of the moved area's trips."""
         for area in range(len(problem.country)):
-            labels, predicted, _ = swept(descent, position, [area])
+            labels, predicted, _ = swept(search, solution, [area])
             if predicted:
-                gain = position.cost(descent.prices) - descent.jump(labels, position).cost(descent.prices)
-                yield abs(gain - predicted) / (problem.horizon * terrain.strength[area])
+                gain = solution.cost(search.weights) - search.start_from(labels, solution).cost(search.weights)
+                yield abs(gain - predicted) / (problem.horizon * arrays.strength[area])
 
     with_echo = list(errors())
-    descent.landscape.terrain = terrain._replace(echo=terrain.echo._replace(response=0 * terrain.echo.response))
+    search.data.arrays = arrays._replace(feedback=arrays.feedback._replace(response=0 * arrays.feedback.response))
     assert len(with_echo) >= 10
     assert np.mean(with_echo) < min(0.002, np.mean(list(errors())) / 5)
 
 
 def test_the_ledger_follows_a_whole_sweep(problem):
-    descent, position = prepare(problem, [ro.MaxTripLoss(0.5), ro.MinMobility(0.7)], 0)
-    labels, _, ledger = swept(descent, position, range(len(problem.country)))
-    after = descent.jump(labels, position)
-    assert (labels != position.labels).sum() > 20
-    assert ledger.values[WRONG_COUNT] == len(set(labels))
-    assert ledger.values[WRONG_COUNT + 2 :] == pytest.approx(after.values[WRONG_COUNT + 2 :])
-    assert ledger.people == pytest.approx(np.bincount(labels, problem.country.population, len(ledger.people)))
+    search, solution = prepare(problem, [ro.MaxTripLoss(0.5), ro.MinMobility(0.7)], 0)
+    labels, _, state = swept(search, solution, range(len(problem.country)))
+    after = search.start_from(labels, solution)
+    assert (labels != solution.labels).sum() > 20
+    assert state.values[WRONG_COUNT] == len(set(labels))
+    assert state.values[WRONG_COUNT + 2 :] == pytest.approx(after.values[WRONG_COUNT + 2 :])
+    assert state.people == pytest.approx(np.bincount(labels, problem.country.population, len(state.people)))
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_descent_keeps_true_totals_and_the_hard_rules(problem, seed):
     names = problem.country.names
     hard = [ro.Contiguous(), ro.Together(names[seed], names[-1 - seed])]
-    descent, start = prepare(problem, hard, seed)
-    end = descent.leiden(start, 3)
+    search, start = prepare(problem, hard, seed)
+    end = search.leiden(start, 3)
     simulated = problem.evaluate(end.labels)
-    assert end.cost(descent.prices) < start.cost(descent.prices)
+    assert end.cost(search.weights) < start.cost(search.weights)
     assert (end.mobility, end.infections) == pytest.approx((simulated.mobility, simulated.infections), rel=1e-12)
     assert all(constraint.allows(simulated) for constraint in hard)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from regionopt.heuristics.local_search.problem_data import Landscape
+from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.memetic.budget import Budget
 from regionopt.heuristics.memetic.search import Search
 from regionopt.support.clock import Clock
@@ -13,11 +13,11 @@ from tests.formulations.cases import random_cases
 def test_the_search_is_always_feasible_and_nearly_always_optimal(harsh):
     solvable = optimal = 0
     for case in random_cases(range(80), harsh=harsh):
-        search, budget = Search(Landscape(case.problem, case.objective, case.rules), 0, 1, id), Budget(150, 150)
+        search, budget = Search(ProblemData(case.problem, case.objective, case.rules), 0, 1, id), Budget(150, 150)
         search.begin([], budget, Clock())
         search.evolve(budget, Clock())
         best = search.population.best
-        found = case.problem.evaluate(best.position.labels, case.objective)
+        found = case.problem.evaluate(best.solution.labels, case.objective)
         assert best.feasible == (not case.rules.broken(found)), case.constraints
         if case.feasible:
             solvable += 1
