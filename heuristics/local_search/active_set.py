@@ -9,7 +9,9 @@ from regionopt.support.compiling import kernel
 
 
 @kernel
-def activated_areas(links: Graph, strength: Floats, before: Ints, after: Ints, changed: Ints, params: MoveParams) -> Bools:
+def activated_areas(
+    links: Graph, strength: Floats, before: Ints, after: Ints, changed: Ints, params: MoveParams
+) -> Bools:
     """The areas that moved between two divisions, and those that notice it. ``changed`` holds all that may have."""
     starts, neighbours, weights = links
     felt, found = np.zeros(len(after)), np.zeros(len(after), np.bool_)

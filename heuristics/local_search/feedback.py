@@ -6,11 +6,9 @@ That is up to 5% of what is at stake, more than most moves gain. One round trip 
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from regionopt.epidemic.dynamics import Dynamics, Graph
+from regionopt.epidemic.dynamics import Dynamics
 from regionopt.epidemic.gradient import Sensitivities
 from regionopt.heuristics.local_search.solution import PREVALENCE, PRICE
 from regionopt.heuristics.local_search.sweep_state import Feedback, ProblemArrays, SweepState
@@ -39,7 +37,9 @@ def feedback_of(dynamics: Dynamics, whole: Sensitivities, susceptible: Floats, p
 
 
 @inner_kernel
-def feedback_to(data: ProblemArrays, state: SweepState, cluster: Sensitivities, members: Ints, region: int, scratch: Floats) -> float:
+def feedback_to(
+    data: ProblemArrays, state: SweepState, cluster: Sensitivities, members: Ints, region: int, scratch: Floats
+) -> float:
     """The infections that come back from ``region`` to a placed cluster. ``scratch`` is two rows of zeros."""
     (starts, neighbours, weights), feedback = data.dynamics.graph, data.feedback
     labels, cluster_of = state.labels, state.clusters.of

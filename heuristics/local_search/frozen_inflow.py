@@ -8,10 +8,9 @@ import numpy as np
 
 from regionopt.epidemic.dynamics import Dynamics, restrict
 from regionopt.epidemic.gradient import Sensitivities
-from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.solution import PRICE, end_to_end
 from regionopt.heuristics.local_search.sweep_state import SweepState
-from regionopt.support.arrays import Ints, Singles
+from regionopt.support.arrays import Ints
 from regionopt.support.compiling import inner_kernel
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from regionopt.heuristics.local_search.active_set import activated_areas
 from regionopt.heuristics.local_search.clusters import Clusters, Growth, grow
 from regionopt.heuristics.local_search.moves import Schedule, sweep
-from regionopt.heuristics.local_search.sweep_state import Scratch, SweepState
 from regionopt.heuristics.local_search.problem_data import ProblemData
-from regionopt.heuristics.local_search.solution import Solution, Simulated, changed_areas, in_order, simulate_from
+from regionopt.heuristics.local_search.solution import Simulated, Solution, changed_areas, in_order, simulate_from
+from regionopt.heuristics.local_search.sweep_state import Scratch, SweepState
 from regionopt.heuristics.local_search.work import Work
 from regionopt.heuristics.penalties.constraint_state import ConstraintState
 from regionopt.heuristics.penalties.soft_constraints import CostWeights
@@ -32,7 +32,7 @@ class LocalSearch:
         self.weights: CostWeights = data.true_weights
         self.work = Work(data.arrays.dynamics)
         self._strict, self._scratch = False, Scratch.of(data.blocks_alone.fields, data.arrays.params)
-        # A cluster proposes only its best move. Where a predicate refuses it a region of its own, its next best is lost.
+        # A cluster proposes only its best move. If a predicate refuses it a new region, its next best is lost.
         self._new_regions = not data.rules.predicates or bool(rng.random() < 0.5)
         self._refused = np.zeros(data.blocks.size, dtype=bool)
         # Areas near any change so far, and near one since their block last had its turn.
@@ -95,7 +95,7 @@ class LocalSearch:
         return solution
 
     def leiden(self, solution: Solution, rounds: int) -> Solution:
-        """Alternate ``move_blocks`` and ``move_clusters``, until the latter gains nothing or the ``rounds`` are used up."""
+        """Alternate ``move_blocks`` and ``move_clusters``, until the latter gains nothing or ``rounds`` are done."""
         solution = self.move_blocks(solution)
         for _ in range(rounds):
             moved = self.move_clusters(solution)
@@ -115,14 +115,16 @@ class LocalSearch:
 
     def _activate(self, before: Solution, after: Solution) -> None:
         arrays, changed = self.data.arrays, changed_areas(before.labels, after.labels)
-        near = activated_areas(arrays.dynamics.graph, arrays.strength, before.labels, after.labels, changed, arrays.params)
+        near = activated_areas(
+            arrays.dynamics.graph, arrays.strength, before.labels, after.labels, changed, arrays.params
+        )
         self._active |= near
         self._unsettled |= near
 
     def _sweep(
         self, solution: Solution, clusters: Clusters, alone: Simulated, turns: Bools, refused: Bools, free: Bools
     ) -> Solution:
-        """Let the estimates propose moves, beginning with the clusters that have ``turns``, and the simulator judge them."""
+        """Propose moves, first for the clusters that have ``turns``, and let the simulator judge them."""
         if self.clock.expired or not turns.any():
             return solution
         arrays, labels = self.data.arrays, solution.labels.copy()
@@ -141,7 +143,9 @@ class LocalSearch:
             self._activate(solution, moved)
         return moved
 
-    def _bisect(self, solution: Solution, clusters: Clusters, proposed: Ints, gains: Floats, refused: Bools) -> Solution:
+    def _bisect(
+        self, solution: Solution, clusters: Clusters, proposed: Ints, gains: Floats, refused: Bools
+    ) -> Solution:
         """A batch of moves was refused: halve it again and again, the most promising first, and keep what passes."""
         leaders = clusters.areas[clusters.starts[:-1]]
         regions, targets = solution.labels[leaders], proposed[leaders]

@@ -12,11 +12,11 @@ from regionopt.epidemic.gradient import sensitivities
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.connectivity import make_connected
 from regionopt.heuristics.local_search.feedback import feedback_of
-from regionopt.heuristics.local_search.solution import Solution, Simulated, simulate_from
+from regionopt.heuristics.local_search.solution import Simulated, Solution, simulate_from
 from regionopt.heuristics.local_search.sweep_state import ProblemArrays
 from regionopt.heuristics.params import SearchParams
-from regionopt.heuristics.penalties.soft_constraints import BONUS, SoftConstraints, CostWeights, measure
 from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
+from regionopt.heuristics.penalties.soft_constraints import BONUS, CostWeights, SoftConstraints, measure
 from regionopt.model import Division, Evaluation, Objective, Problem
 from regionopt.support.arrays import Ints, common_refinement, renumber
 
@@ -26,7 +26,9 @@ _TOKEN_TRIPS = 1e-200
 class ProblemData:
     """Read-only, so threads share it."""
 
-    def __init__(self, problem: Problem, objective: Objective, rules: Rules, params: SearchParams | None = None) -> None:
+    def __init__(
+        self, problem: Problem, objective: Objective, rules: Rules, params: SearchParams | None = None
+    ) -> None:
         self.problem, self.objective, self.rules, self.params = problem, objective, rules, params or SearchParams()
         moves = self.params.local_search.moves
         self.constraints = SoftConstraints.of(problem, rules)
@@ -46,7 +48,9 @@ class ProblemData:
             Graph.of(_TOKEN_TRIPS * _inside(self._candidates(), rules.zone).astype(bool)),
             np.asarray(self.links.sum(axis=1), dtype=np.float64),
             spared.clip(0, 1),
-            feedback_of(dynamics, whole, (problem.state.susceptible - whole.infections / 2) / dynamics.population, moves),
+            feedback_of(
+                dynamics, whole, (problem.state.susceptible - whole.infections / 2) / dynamics.population, moves
+            ),
             self.constraints,
             float(problem.horizon),
             moves,

@@ -61,7 +61,9 @@ class Solution(NamedTuple):
 
     def cost(self, weights: CostWeights) -> float:
         """What the search minimises, up to a constant."""
-        return float(weights.infection * self.infections - weights.trip * self.mobility + weights.penalties.dot(self.violations))
+        return float(
+            weights.infection * self.infections - weights.trip * self.mobility + weights.penalties.dot(self.violations)
+        )
 
 
 @inline_kernel

@@ -1,15 +1,10 @@
 """Children of two parents."""
 
-from collections.abc import Callable
-
-import numpy as np
-
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
-from regionopt.support.arrays import Bools, Floats, common_refinement
-
-
 from regionopt.heuristics.memetic.perturbation import draw_pair, force
+from regionopt.support.arrays import common_refinement
+
 
 def cross(search: LocalSearch, first: Solution, second: Solution) -> Solution:
     """Move, in the first, the pieces that both keep together."""
@@ -35,5 +30,3 @@ def _disputed_area(search: LocalSearch, one: Solution, other: Solution) -> int:
     first, second, trips = search.data.pairs
     disputed = (one.labels[first] == one.labels[second]) != (other.labels[first] == other.labels[second])
     return draw_pair(search, trips * disputed)[0]
-
-

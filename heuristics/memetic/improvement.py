@@ -14,7 +14,6 @@ from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
 from regionopt.support.arrays import Bools
 
 
-
 class Child(NamedTuple):
     """``violated`` marks the constraints that the lenient weights failed to enforce."""
 

@@ -20,5 +20,3 @@ OPERATORS: dict[Callable[..., Solution], float] = {
     restart: 0.15,
     polish: 1,
 }
-
-

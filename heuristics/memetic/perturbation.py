@@ -1,12 +1,10 @@
 """Children of one parent: ways out of a local optimum."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
-from regionopt.support.arrays import Bools, Floats, common_refinement
+from regionopt.support.arrays import Bools, Floats
 
 
 def shift(search: LocalSearch, parent: Solution) -> Solution:

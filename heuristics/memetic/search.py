@@ -17,7 +17,6 @@ from regionopt.heuristics.memetic.budget import Budget
 from regionopt.heuristics.memetic.improvement import Child, improve
 from regionopt.heuristics.memetic.operators import CROSSOVERS, OPERATORS
 from regionopt.heuristics.memetic.population import Population
-from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
 from regionopt.heuristics.penalties.soft_constraints import CAP, FLOOR
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
@@ -108,4 +107,6 @@ class Search:
             if member.feasible:
                 self._report(member.solution)
         params = self.data.params.population
-        self.population.admit(member, min(params.least_size + int(self.work / params.work_per_member), params.most_size))
+        self.population.admit(
+            member, min(params.least_size + int(self.work / params.work_per_member), params.most_size)
+        )

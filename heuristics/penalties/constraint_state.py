@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.penalties.soft_constraints import (
     LOWER,
     PER_INFECTION,
@@ -13,8 +12,8 @@ from regionopt.heuristics.penalties.soft_constraints import (
     TOO_SMALL,
     UPPER,
     WRONG_COUNT,
-    SoftConstraints,
     Sizes,
+    SoftConstraints,
     outside,
     shortfall,
     surplus,
@@ -69,9 +68,7 @@ def most_relief(constraints: SoftConstraints, penalties: Floats, state: Constrai
     for area in members:
         for term in range(starts[area], starts[area + 1]):
             row = constraints.term_row[term]
-            total += penalties[row] * outside(
-                state.values[row], rows[row, LOWER], rows[row, UPPER]
-            )
+            total += penalties[row] * outside(state.values[row], rows[row, LOWER], rows[row, UPPER])
     return total
 
 
@@ -94,7 +91,13 @@ def size_change(sizes: Sizes, penalties: Floats, state: ConstraintState, size: i
 
 @inner_kernel
 def row_change(
-    constraints: SoftConstraints, penalties: Floats, state: ConstraintState, cluster_of: Ints, labels: Ints, members: Ints, move: Move
+    constraints: SoftConstraints,
+    penalties: Floats,
+    state: ConstraintState,
+    cluster_of: Ints,
+    labels: Ints,
+    members: Ints,
+    move: Move,
 ) -> float:
     """By how much a move raises the penalties on linear rows."""
     rows, change, total = constraints.rows, state.change, 0.0
@@ -107,7 +110,9 @@ def row_change(
 
 
 @inner_kernel
-def apply_move(constraints: SoftConstraints, state: ConstraintState, cluster_of: Ints, labels: Ints, members: Ints, move: Move) -> None:
+def apply_move(
+    constraints: SoftConstraints, state: ConstraintState, cluster_of: Ints, labels: Ints, members: Ints, move: Move
+) -> None:
     """Enter a move, before the labels change."""
     people, areas, regions, values, change, touched = state
     for index in range(_note_changes(constraints, state, cluster_of, labels, members, move)):

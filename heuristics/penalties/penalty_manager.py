@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from regionopt.heuristics.params import PenaltyParams
-from regionopt.model import Problem
 from regionopt.heuristics.penalties.soft_constraints import (
     BONUS,
     CAP,
@@ -22,6 +21,7 @@ from regionopt.heuristics.penalties.soft_constraints import (
     CostWeights,
     SoftConstraints,
 )
+from regionopt.model import Problem
 from regionopt.support.arrays import Bools, Floats
 
 
@@ -39,7 +39,9 @@ class PenaltyManager:
     params: PenaltyParams
 
     @classmethod
-    def first_guess(cls, problem: Problem, constraints: SoftConstraints, true: CostWeights, strength: Floats, params: PenaltyParams) -> PenaltyManager:
+    def first_guess(
+        cls, problem: Problem, constraints: SoftConstraints, true: CostWeights, strength: Floats, params: PenaltyParams
+    ) -> PenaltyManager:
         """Penalties of the order of the trips that each constraint touches."""
         size, rows = len(problem.country), constraints.rows
         typical_gamma = problem.open_mobility / max(problem.open_infections - problem.closed_infections, 1e-9)
@@ -50,9 +52,7 @@ class PenaltyManager:
         penalties[WRONG_COUNT] = 0.1 * at_stake / size
         # A row's coefficients are set against the trips of its heaviest areas, or against the totals that it holds.
         starts, _, coefficients = constraints.terms
-        trips = problem.horizon * np.repeat(
-            strength + problem.country.daily_trips / size, np.diff(starts)
-        )
+        trips = problem.horizon * np.repeat(strength + problem.country.daily_trips / size, np.diff(starts))
         weight = np.bincount(constraints.term_row, np.abs(coefficients), len(rows))
         weighted = np.bincount(constraints.term_row, np.abs(coefficients) * trips, len(rows))
         on_totals = np.abs(rows[:, PER_TRIP]) + np.abs(rows[:, PER_INFECTION]) / typical_gamma
@@ -71,7 +71,7 @@ class PenaltyManager:
         return bool(self.penalties[CAP] or self.penalties[FLOOR])
 
     def lenient(self, strictness: float, band: float) -> CostWeights:
-        """Penalties times ``strictness``. A shadow price is a share ``band`` lower within its limit, and higher beyond."""
+        """Penalties times ``strictness``. A shadow price is a share ``band`` lower within its limit than beyond."""
         penalties = self.penalties * strictness
         penalties[[CAP, FLOOR]] = 2 * band * self.penalties[[CAP, FLOOR]]
         return self._weights(1 - band, penalties)
@@ -81,7 +81,7 @@ class PenaltyManager:
         return self._weights(shadow_share, self.params.prohibitive * np.maximum(self.penalties, self.usual))
 
     def raised(self, weights: CostWeights, violated: Bools) -> CostWeights:
-        """Higher penalties on the ``violated`` constraints, and a little higher on those that would break in their place."""
+        """Higher penalties on the ``violated`` constraints, and a little higher on those that might be next."""
         penalties = np.where(violated, np.maximum(3 * weights.penalties, 0.03 * self.usual), 1.5 * weights.penalties)
         penalties[[CAP, FLOOR]] = np.where(violated, penalties, weights.penalties)[[CAP, FLOOR]]
         penalties[BONUS] = 1.0
@@ -99,7 +99,9 @@ class PenaltyManager:
         factors = np.where(violated, params.increase, params.decrease)
         factors[[CAP, FLOOR]] **= 0.25
         # Of many rows, each must hold nearly always for all to hold now and then.
-        factors[BONUS:] = np.where(violated[BONUS:], params.row_increase, params.row_decrease ** (len(factors) - BONUS) ** -0.4)
+        factors[BONUS:] = np.where(
+            violated[BONUS:], params.row_increase, params.row_decrease ** (len(factors) - BONUS) ** -0.4
+        )
         least = np.minimum(params.least * self.usual, self.penalties)
         # Among many rows, mending one breaks whichever is cheap next to it, until a whole region has worn away.
         rows = self.usual[BONUS + 1 :]

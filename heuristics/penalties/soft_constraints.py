@@ -51,7 +51,13 @@ class SoftConstraints(NamedTuple):
         """Lay out the rules. The ``bonuses`` become a row that asks for more than all of them together."""
         rewards = rules.bonuses if len(rules.bonuses) else RowTable.of(problem.country, [Row()])
         rewards = replace(rewards, lower=2 * abs(rewards.matrix).sum(axis=1))
-        table = RowTable.of(problem.country, [Row()] * CAP) + _limits_on_totals(rules) + rewards + _kept_apart(rules.apart) + rules.rows
+        table = (
+            RowTable.of(problem.country, [Row()] * CAP)
+            + _limits_on_totals(rules)
+            + rewards
+            + _kept_apart(rules.apart)
+            + rules.rows
+        )
         slack = table.tolerance / 2
         slack[: BONUS + 1] = 0.0
         rows = np.column_stack([table.lower - slack, table.upper + slack, table.mobility, table.infections])
@@ -114,7 +120,9 @@ def surplus(sizes: Sizes, people: float) -> float:
 
 
 @kernel
-def measure(constraints: SoftConstraints, labels: Ints, population: Floats, mobility: float, infections: float) -> Floats:
+def measure(
+    constraints: SoftConstraints, labels: Ints, population: Floats, mobility: float, infections: float
+) -> Floats:
     """Two rows: the violations over each constraint, and the value of each linear row."""
     sizes, rows = constraints.sizes, constraints.rows
     starts, partners, coefficients = constraints.terms
@@ -131,7 +139,7 @@ def measure(constraints: SoftConstraints, labels: Ints, population: Floats, mobi
         violations[TOO_SMALL] += shortfall(sizes, people[region])
         violations[TOO_LARGE] += surplus(sizes, people[region])
     violations[WRONG_COUNT] = outside(float(regions), sizes.least_regions, sizes.most_regions)
-    for row in range(len(rows)):
+    for row in range(CAP, len(rows)):
         values[row] += rows[row, PER_TRIP] * mobility + rows[row, PER_INFECTION] * infections
         violations[row] = outside(values[row], rows[row, LOWER], rows[row, UPPER])
     return measured

@@ -43,9 +43,7 @@ def subregions_for(
         fullness = np.bincount(clusters.of, country.population) / (_ROOM * rules.max_population)
         noise, most = rng.uniform(0.9, 1.0, clusters.size), min(clusters.size - count, 1 + clusters.size // 4)
         growth = Growth(limits, slightest, most, fullness, noise, evenness=0.7)
-        grown = Clusters.from_labels(
-            in_order(grow(links, strength, borders, clusters, growth))
-        )
+        grown = Clusters.from_labels(in_order(grow(links, strength, borders, clusters, growth)))
         if grown.size == clusters.size:
             break
         clusters = grown

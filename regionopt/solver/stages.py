@@ -12,10 +12,10 @@ from regionopt.formulations.certificate import certified_bound
 from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
-from regionopt.heuristics.local_search.problem_data import Landscape
-from regionopt.heuristics.local_search.solution import Position
+from regionopt.heuristics.local_search.problem_data import ProblemData
+from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.budget import Budget
-from regionopt.heuristics.memetic.predicate_seeds import trial_divisions
+from regionopt.heuristics.memetic.predicate_seeds import predicate_seeds
 from regionopt.heuristics.memetic.search import Search
 from regionopt.heuristics.subregions.coarsening import subregions_for
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
@@ -111,14 +111,14 @@ class Stages:
         part = clock.portion(self.params.search_share if self.bound and self._best else 1.0)
         with self._stage("search", part) as found:
             if not clock.expired:
-                landscape = Landscape(self.problem, self.objective, self.rules)
-                search = Search(landscape, self.seed, self.threads, self._report)
+                data = ProblemData(self.problem, self.objective, self.rules)
+                search = Search(data, self.seed, self.threads, self._report)
                 search.begin([seed.labels for seed in dict.fromkeys(seeds)], budget, part)
                 search.evolve(budget, part)
                 found += self._harvest(search)
         if self._best is None:
             tried = search.population.members if search else []
-            closest = self._evaluate(tried[0].position.labels) if tried else None
+            closest = self._evaluate(tried[0].solution.labels) if tried else None
             raise explain_failure(self.problem, self.rules, closest, clock, proved=False)
         if self.bound:
             with self._stage("bound", part := clock.portion(self.params.bound_share)):
@@ -150,7 +150,7 @@ class Stages:
 
     def _trials(self, clock: Clock) -> list[Division]:
         with self._stage("trials", part := clock.portion(self.params.seeding_share)) as found:
-            trials = map(self._evaluate, trial_divisions(self.problem, self.objective, self.rules, self.seed, part))
+            trials = map(self._evaluate, predicate_seeds(self.problem, self.objective, self.rules, self.seed, part))
             found += nsmallest(self.params.predicate_seeds, self._feasible(trials), key=lambda trial: trial.cost)
         return [trial.division for trial in found]
 
@@ -167,7 +167,7 @@ class Stages:
 
     def _harvest(self, search: Search) -> list[Evaluation]:
         """The search's best division that also passes the constraints' own checks, if any."""
-        scored = (self._evaluate(member.position.labels) for member in search.population.members if member.feasible)
+        scored = (self._evaluate(member.solution.labels) for member in search.population.members if member.feasible)
         return next(([evaluation] for evaluation in self._feasible(scored)), [])
 
     def _evaluate(self, division: DivisionLike) -> Evaluation:
@@ -182,6 +182,6 @@ class Stages:
 
         self._best = max([self._best, *found] if self._best else found, key=merit, default=None)
 
-    def _report(self, position: Position) -> None:
-        share = position.mobility / self.problem.open_mobility
-        self.progress(f"search: best so far keeps {share:.1%} of trips, with {position.infections:,.0f} infections")
+    def _report(self, solution: Solution) -> None:
+        share = solution.mobility / self.problem.open_mobility
+        self.progress(f"search: best so far keeps {share:.1%} of trips, with {solution.infections:,.0f} infections")

@@ -9,7 +9,7 @@ from regionopt.constraints import Rules
 from regionopt.formulations.certificate import certified_bound
 from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.milp.surrogate import solve_surrogate
-from regionopt.heuristics.local_search.problem_data import Landscape
+from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.memetic.search import Search
 from regionopt.model import Country, Division, Objective, Outbreak, Problem
 from regionopt.model.areas import AreaIndex
@@ -42,7 +42,7 @@ def _exact() -> None:
 @cache
 def _search() -> None:
     solve_surrogate(*_tiny(), Division.closed(_tiny()[0].country), Clock(), rounds=1)
-    Search(Landscape(*_tiny()), 0, 1, lambda _: None).descend_from([np.arange(4)], Clock())
+    Search(ProblemData(*_tiny()), 0, 1, lambda _: None).descend_from([np.arange(4)], Clock())
 
 
 @cache

@@ -10,7 +10,7 @@ from tests.formulations.cases import random_cases
 
 
 @pytest.mark.parametrize("harsh", [False, True])
-def test_the_search_is_always_feasible_and_nearly_always_optimal(harsh):
+def test_the_search_knows_when_it_is_feasible_and_is_optimal_19_times_in_20(harsh):
     solvable = optimal = 0
     for case in random_cases(range(80), harsh=harsh):
         search, budget = Search(ProblemData(case.problem, case.objective, case.rules), 0, 1, id), Budget(150, 150)

@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+
+import regionopt as ro
+from regionopt.constraints import Rules
+from regionopt.heuristics.local_search.local_search import LocalSearch
+from regionopt.heuristics.local_search.problem_data import ProblemData
+from regionopt.support.clock import Clock
+
+
+@pytest.fixture(scope="session")
+def problem():
+    return ro.Problem(ro.instances.demo(areas=120), ro.Spread())
+
+
+@pytest.fixture(scope="session")
+def local_search(problem):
+    """Makes a local search under constraints, with their first penalties."""
+
+    def make(constraints=(), seed=0):
+        data = ProblemData(problem, ro.Objective(problem.gamma_star), Rules.of(problem, constraints))
+        search = LocalSearch(data, np.random.default_rng(seed), Clock())
+        search.weights = data.penalty_manager().lenient(1.0, 0.5)
+        return search
+
+    return make

@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+
+import regionopt as ro
+from regionopt.heuristics.memetic.crossover import cross, rebuild
+from regionopt.heuristics.memetic.operators import CROSSOVERS, OPERATORS
+from regionopt.heuristics.memetic.perturbation import force, polish
+from regionopt.support.arrays import common_refinement
+
+
+def parents(search):
+    country = search.data.problem.country
+    return [search.start_from(country.grouping(column)) for column in ("province", "district")]
+
+
+@pytest.mark.parametrize("operator", OPERATORS, ids=lambda operator: operator.__name__)
+def test_a_child_is_new_keeps_the_hard_constraints_and_has_true_totals(problem, local_search, operator):
+    hard, new = [ro.Contiguous(), ro.Together(*problem.country.ids[3:5])], 0
+    for seed in range(4):
+        search = local_search(hard, seed)
+        first, second = parents(search)
+        before = first.labels.copy(), first.simulated.fields.copy()
+        child = operator(search, first, second) if operator in CROSSOVERS else operator(search, first)
+        simulated = problem.evaluate(child.labels)
+        assert all(constraint.allows(simulated) for constraint in hard)
+        assert (child.mobility, child.infections) == pytest.approx((simulated.mobility, simulated.infections), 1e-12)
+        assert all(map(np.array_equal, before, (first.labels, first.simulated.fields)))
+        new += not np.array_equal(child.labels, first.labels)
+    assert (new > 0) == (operator is not polish)
+
+
+@pytest.mark.parametrize("crossover", [cross, rebuild])
+def test_what_both_parents_keep_together_stays_together(problem, local_search, crossover):
+    search = local_search()
+    first, second = parents(search)[0], search.start_from(np.arange(len(problem.country)) % 3)
+    agreed = common_refinement(first.labels, second.labels)
+    assert common_refinement(agreed, crossover(search, first, second).labels).max() == agreed.max()
+
+
+def test_forced_areas_stay_where_they_were_put(problem, local_search):
+    search, areas = local_search(), np.arange(len(problem.country)) % 40 == 0
+    assert len(set(force(search, parents(search)[0], areas, len(areas)).labels[areas])) == 1

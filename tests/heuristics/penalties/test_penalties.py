@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+import regionopt as ro
+from regionopt.heuristics.memetic.improvement import improve
+from regionopt.heuristics.penalties.soft_constraints import TOO_LARGE, TOO_SMALL
+
+
+def soft_constraints(problem):
+    people, ids = problem.country.population.sum(), problem.country.ids
+    return [
+        ro.MinPopulation(people / 12),
+        ro.MaxPopulation(people / 3),
+        ro.MinRegions(5),
+        ro.MaxRegions(4),
+        ro.MaxInfections(0.6 * problem.closed_infections + 0.4 * problem.open_infections),
+        ro.MinMobility(0.35),
+        ro.MaxTripLoss(0.8),
+        ro.Apart(*ids[:2]),
+        ro.Row({(ids[0], ids[5]): 1, (ids[2], ids[7]): 1}, lower=1),
+    ]
+
+
+@pytest.mark.parametrize("which", range(9))
+def test_a_violation_is_measured_exactly_when_the_constraint_refuses(problem, local_search, which):
+    constraint, rng, verdicts = soft_constraints(problem)[which], np.random.default_rng(which), set()
+    search = local_search([constraint])
+    for count in [*range(1, 12), 30] * 2:
+        solution = search.start_from(rng.integers(0, count, len(problem.country)))
+        assert solution.feasible == constraint.allows(problem.evaluate(solution.labels))
+        verdicts.add(solution.feasible)
+    assert verdicts == {True, False}
+
+
+def test_penalties_rise_while_violated_fall_otherwise_and_stay_in_range(problem, local_search):
+    first = manager = local_search(soft_constraints(problem)[:2]).data.penalty_manager()
+    violated = np.arange(len(first.penalties)) == TOO_SMALL
+    for _ in range(300):
+        manager = manager.updated(violated)
+    ratios = manager.penalties[[TOO_SMALL, TOO_LARGE]] / first.penalties[[TOO_SMALL, TOO_LARGE]]
+    assert ratios == pytest.approx([first.params.most, first.params.least])
+
+
+@pytest.mark.parametrize("which", range(9))
+def test_a_child_is_repaired_from_either_extreme(problem, local_search, which):
+    constraint = soft_constraints(problem)[which]
+    for extreme in ("open", "closed"):
+        search, labels = local_search([constraint]), ro.Division.of(problem.country, extreme).labels.copy()
+        child = improve(search, search.data.penalty_manager(), lambda search, labels=labels: search.start_from(labels))
+        assert constraint.allows(problem.evaluate(child.member.solution.labels))
