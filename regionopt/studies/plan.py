@@ -9,9 +9,9 @@ import pandas as pd
 from regionopt.constraints import ConstraintLike, Rules
 from regionopt.model import Evaluation, Objective, Problem
 from regionopt.results.printable import gamma_text, records
-from regionopt.studies.chooser import Chooser, start_clock
-from regionopt.studies.presenting import outcome, setting, side_by_side
-from regionopt.studies.searched import Searched
+from regionopt.studies.formatting import outcome, setting, side_by_side
+from regionopt.studies.policy import Policy, start_clock
+from regionopt.studies.study_result import StudyResult
 from regionopt.support.errors import InfeasibleError, counted, require_whole
 
 MAX_PERIODS = 1_000
@@ -19,7 +19,7 @@ _TOTALS = ("mobility", "infections", "cost")
 
 
 @dataclass(frozen=True, repr=False)
-class Plan(Searched):
+class Plan(StudyResult):
     """Two courses of the epidemic, each as one evaluation a period.
 
     Attributes:
@@ -130,26 +130,26 @@ def plan(
     rules = Rules.of(problem, constraints)
     clock, tell = start_clock(time_limit, rules), progress or (lambda _: None)
     periods = require_whole("periods", periods, 1, MAX_PERIODS)
-    chooser = Chooser.of(problem, gamma, rules, seed, effort)
+    policy = Policy.of(problem, gamma, rules, seed, effort)
     chosen: list[Evaluation] = []
     for period in range(periods):
         tell(f"period {period + 1} of {periods}")
         now = _after(chosen[-1]) if chosen else problem
         starts = [earlier.division for earlier in chosen[:1] + chosen[1:][-1:]]
         try:
-            division = chooser.choose(now, starts, clock.portion(1 / (periods - period)))
+            division = policy.choose(now, starts, clock.portion(1 / (periods - period)))
         except InfeasibleError as error:
             raise InfeasibleError(f"in period {period + 1}, {error.reason}", error.proved) from None
-        chosen.append(now.evaluate(division, chooser.weights))
+        chosen.append(now.evaluate(division, policy.weights))
 
     unchanged = chosen[:1]
     while len(unchanged) < periods:
-        unchanged.append(_after(unchanged[-1]).evaluate(chosen[0].division, chooser.weights))
+        unchanged.append(_after(unchanged[-1]).evaluate(chosen[0].division, policy.weights))
     return Plan(
         tuple(chosen),
         tuple(unchanged),
-        constraints=chooser.constraints,
-        seed=chooser.seed,
+        constraints=policy.constraints,
+        seed=policy.seed,
         seconds=clock.elapsed,
         notes=rules.notes,
     )

@@ -12,7 +12,7 @@ from regionopt.heuristics import adaptive_regions, mobility_regions
 from regionopt.model import Evaluation, Problem
 from regionopt.results.printable import Printable, heading, records
 from regionopt.studies.executors import run_tasks
-from regionopt.studies.presenting import outcome
+from regionopt.studies.formatting import outcome
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InputError, require_choice, require_number

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import pandas as pd
 
@@ -125,6 +125,4 @@ class BoundsComparison(Result):
 
     def plot_bounds(self, ax: Axes | None = None) -> Axes:
         """Draw the methods against the bounds."""
-        from regionopt.report.bounds_figure import plot_bounds
-
-        return plot_bounds(self, ax)
+        return cast("Axes", self._report().plot_bounds(self, ax))

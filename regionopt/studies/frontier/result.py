@@ -14,9 +14,9 @@ from regionopt.constraints.protocol import in_words
 from regionopt.model import Evaluation, Objective, Problem
 from regionopt.model.evaluation import ROUNDING
 from regionopt.results.printable import gamma_text, records
+from regionopt.studies.formatting import outcome, setting, side_by_side
 from regionopt.studies.frontier.pareto import gamma_ranges, non_dominated
-from regionopt.studies.presenting import outcome, setting, side_by_side
-from regionopt.studies.searched import Searched
+from regionopt.studies.study_result import StudyResult
 from regionopt.studies.sweep import Sweep
 from regionopt.support.clock import StopReason
 from regionopt.support.errors import InputError, counted, require_number
@@ -58,7 +58,7 @@ class Match:
 
 
 @dataclass(frozen=True, repr=False)
-class Frontier(Searched):
+class Frontier(StudyResult):
     """The non-dominated divisions found.
 
     Attributes:

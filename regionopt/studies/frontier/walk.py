@@ -19,7 +19,7 @@ from regionopt.support.arrays import Bools, Floats, Ints
 _SINGLE_TRIES = 12
 
 
-class Stride(NamedTuple):
+class StepSize(NamedTuple):
     """The change in mobility, or in infections, that makes one step."""
 
     mobility: float
@@ -35,11 +35,11 @@ class _Moves(NamedTuple):
     infections: Floats
 
 
-def walk(start: Evaluation, goal: float, stride: Stride, rules: Rules) -> Iterator[Evaluation]:
+def walk(start: Evaluation, goal: float, size: StepSize, rules: Rules) -> Iterator[Evaluation]:
     """Divisions that meet the rules, each a step nearer to the mobility ``goal``, until it is passed."""
     here, loosening = start, goal > start.mobility
     while (goal > here.mobility) == loosening:
-        tried = (here.problem.evaluate(labels) for labels in _next_labels(here, loosening, stride, rules))
+        tried = (here.problem.evaluate(labels) for labels in _next_labels(here, loosening, size, rules))
         ahead = (one for one in tried if _advances(here, one, loosening) and not rules.broken(one))
         if (step := next(ahead, None)) is None:
             return
@@ -50,8 +50,8 @@ def _advances(here: Evaluation, there: Evaluation, loosening: bool) -> bool:
     return there.mobility > here.mobility if loosening else there.infections < here.infections
 
 
-def _next_labels(here: Evaluation, loosening: bool, stride: Stride, rules: Rules) -> Iterator[Ints]:
-    """The moves with the best rate of exchange: first as many as make a stride, then each by itself."""
+def _next_labels(here: Evaluation, loosening: bool, size: StepSize, rules: Rules) -> Iterator[Ints]:
+    """The moves with the best rate of exchange: first as many as make a step, then each by itself."""
     regions = np.empty(rules.block_count, dtype=np.int64)
     regions[rules.block] = here.division.labels
     moves = _moves(here, regions, rules)
@@ -59,7 +59,7 @@ def _next_labels(here: Evaluation, loosening: bool, stride: Stride, rules: Rules
     useful = np.flatnonzero((gain > 0) & _plausible(moves, here.division, regions, rules))
     ranked = useful[np.argsort(price[useful] / gain[useful], kind="stable")]
     ranked = ranked[np.sort(np.unique(moves.block[ranked], return_index=True)[1])]
-    lengths = abs(moves.mobility[ranked]) / stride.mobility + abs(moves.infections[ranked]) / stride.infections
+    lengths = abs(moves.mobility[ranked]) / size.mobility + abs(moves.infections[ranked]) / size.infections
     together = ranked[: np.searchsorted(np.cumsum(lengths), 1.0)]
     for chosen in [together] * (len(together) > 1) + list(ranked[:_SINGLE_TRIES]):
         moved = regions.copy()

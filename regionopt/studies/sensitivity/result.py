@@ -11,8 +11,8 @@ import pandas as pd
 from regionopt.model import Evaluation, Problem
 from regionopt.model.evaluation import ROUNDING
 from regionopt.results.printable import records
-from regionopt.studies.presenting import setting
-from regionopt.studies.searched import Searched
+from regionopt.studies.formatting import setting
+from regionopt.studies.study_result import StudyResult
 from regionopt.support.errors import counted, listing
 
 
@@ -54,7 +54,7 @@ class Scenario:
 
 
 @dataclass(frozen=True, repr=False)
-class Sensitivity(Searched):
+class Sensitivity(StudyResult):
     """A ``base`` division and its ``benchmarks`` at the given parameters, and in each of the ``scenarios``."""
 
     base: Evaluation

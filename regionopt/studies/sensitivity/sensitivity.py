@@ -10,9 +10,9 @@ from typing import Any
 from regionopt.constraints import ConstraintLike, Rules
 from regionopt.epidemic.batch import batch_infections
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
-from regionopt.studies.chooser import Chooser, start_clock
-from regionopt.studies.comparison import scored_benchmarks
+from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, run_tasks
+from regionopt.studies.policy import Policy, start_clock
 from regionopt.studies.sensitivity.result import Scenario, Sensitivity
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
@@ -61,20 +61,20 @@ def sensitivity(
     """
     rules = Rules.of(problem, constraints)
     clock, tell = start_clock(time_limit, rules), progress or (lambda _: None)
-    chooser = Chooser.of(problem, gamma, rules, seed, effort)
+    policy = Policy.of(problem, gamma, rules, seed, effort)
     changes = _changes(PAPER_RANGES if ranges is None else ranges)
     variants = [_varied(problem, name, value) for name, value in changes]
-    others = scored_benchmarks(problem, benchmarks, chooser.weights)
+    others = evaluate_benchmarks(problem, benchmarks, policy.weights)
     if division is None:
         tell("choosing the base division")
-        division = chooser.choose(problem, (), clock.portion(1 / (1 + regret * len(variants))))
-    base = problem.evaluate(division, chooser.weights)
+        division = policy.choose(problem, (), clock.portion(1 / (1 + regret * len(variants))))
+    base = problem.evaluate(division, policy.weights)
 
     bests: list[Evaluation | None] = []
-    search = partial(_best_labels, chooser, base.division.labels, SharedClock.following(clock, _SEARCH_SHARE))
+    search = partial(_best_labels, policy, base.division.labels, SharedClock.following(clock, _SEARCH_SHARE))
     tasks = [(variant, len(variants) - done) for done, variant in enumerate(variants)] if regret else []
     for variant, labels in zip(variants, run_tasks(executor, search, tasks), strict=False):
-        bests.append(None if labels is None else variant.evaluate(labels, chooser.weights))
+        bests.append(None if labels is None else variant.evaluate(labels, policy.weights))
         tell(f"searched {len(bests)} of {len(variants)} scenarios")
 
     compared = {name: _in_each(variants, other) for name, other in others.items()}
@@ -92,8 +92,8 @@ def sensitivity(
         base,
         others,
         scenarios,
-        constraints=chooser.constraints,
-        seed=chooser.seed,
+        constraints=policy.constraints,
+        seed=policy.seed,
         seconds=clock.elapsed,
         notes=rules.notes,
     )
@@ -128,10 +128,10 @@ def _in_each(variants: list[Problem], base: Evaluation) -> list[Evaluation]:
     return [replace(base, problem=one, infections=count) for one, count in zip(variants, infections, strict=True)]
 
 
-def _best_labels(chooser: Chooser, base: Ints, clock: Clock, task: tuple[Problem, int]) -> Ints | None:
+def _best_labels(policy: Policy, base: Ints, clock: Clock, task: tuple[Problem, int]) -> Ints | None:
     """A task is a scenario, and how many searches still share the clock."""
     variant, searches = task
     try:
-        return chooser.choose(variant, [Division(variant.country, base)], clock.portion(1 / searches)).labels
+        return policy.choose(variant, [Division(variant.country, base)], clock.portion(1 / searches)).labels
     except InfeasibleError:
         return None

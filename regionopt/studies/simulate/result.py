@@ -12,7 +12,7 @@ import pandas as pd
 from regionopt.model import Evaluation, Problem
 from regionopt.model.state import COMPARTMENTS
 from regionopt.results.printable import Printable, heading, records
-from regionopt.studies.presenting import setting
+from regionopt.studies.formatting import setting
 from regionopt.support.arrays import Floats, read_only
 from regionopt.support.errors import counted, require_choice, require_number
 

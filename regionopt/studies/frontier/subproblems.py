@@ -7,7 +7,7 @@ from typing import NamedTuple
 from regionopt.constraints import Constraint, MinMobility, Rules
 from regionopt.model import Division, Evaluation, Objective, Problem
 from regionopt.solver.solve import solve
-from regionopt.studies.frontier.walk import Stride, walk
+from regionopt.studies.frontier.walk import StepSize, walk
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError
@@ -31,8 +31,8 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Setting:
-    """What all probes of one frontier share. ``threads`` are those of one search."""
+class SharedData:
+    """What all subproblems of one frontier share. ``threads`` are those of one search."""
 
     problem: Problem
     constraints: tuple[Constraint, ...]
@@ -41,26 +41,26 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Search:
-    """The best division for some ``weights``, with at least ``floor`` trips."""
+class Scalarisation:
+    """The best division for a weighted sum of both aims, with at least ``floor`` trips (an ε-constraint)."""
 
     weights: Objective
     starts: tuple[Ints, ...]
     effort: float
     floor: float = 0.0
 
-    def run(self, setting: Setting, clock: Clock) -> list[Evaluation]:
+    def run(self, shared: SharedData, clock: Clock) -> list[Evaluation]:
         """The one division found."""
         result = solve(
-            setting.problem,
+            shared.problem,
             self.weights,
-            [*setting.constraints, *([MinMobility(trips=self.floor)] if self.floor else [])],
-            seed=setting.seed,
+            [*shared.constraints, *([MinMobility(trips=self.floor)] if self.floor else [])],
+            seed=shared.seed,
             time_limit=clock,
             starts=self.starts,
             effort=self.effort,
             bound=False,
-            threads=setting.threads,
+            threads=shared.threads,
         )
         return [result]
 
@@ -71,19 +71,21 @@ class Walk:
 
     start: Ints
     goal: float
-    stride: Stride
+    size: StepSize
     steps: int
 
-    def run(self, setting: Setting, clock: Clock) -> list[Evaluation]:
+    def run(self, shared: SharedData, clock: Clock) -> list[Evaluation]:
         """Every division on the way."""
-        rules = Rules.of(setting.problem, setting.constraints)
-        steps = islice(walk(setting.problem.evaluate(self.start), self.goal, self.stride, rules), self.steps)
+        rules = Rules.of(shared.problem, shared.constraints)
+        steps = islice(walk(shared.problem.evaluate(self.start), self.goal, self.size, rules), self.steps)
         return list(takewhile(lambda _: not clock.expired, steps))
 
 
-def run_probe(setting: Setting, clock: Clock, probe: Search | Walk) -> list[Outcome] | InfeasibleError:
-    """What a probe finds, or why it finds nothing."""
+def solve_subproblem(
+    shared: SharedData, clock: Clock, subproblem: Scalarisation | Walk
+) -> list[Outcome] | InfeasibleError:
+    """What a subproblem finds, or why it finds nothing."""
     try:
-        return [] if clock.expired else [Outcome.of(found) for found in probe.run(setting, clock)]
+        return [] if clock.expired else [Outcome.of(found) for found in subproblem.run(shared, clock)]
     except InfeasibleError as error:
         return error

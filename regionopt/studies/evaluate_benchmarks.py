@@ -6,7 +6,7 @@ from regionopt.heuristics import benchmark_divisions
 from regionopt.model import DivisionLike, Evaluation, Objective, Problem
 
 
-def scored_benchmarks(
+def evaluate_benchmarks(
     problem: Problem, own: Mapping[str, DivisionLike] | None, weights: Objective | None = None
 ) -> dict[str, Evaluation]:
     """The usual benchmarks and the user's ``own``, which replace any of the same name."""

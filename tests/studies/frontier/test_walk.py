@@ -4,10 +4,10 @@ import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
-from regionopt.studies.frontier.walk import Stride, walk
+from regionopt.studies.frontier.walk import StepSize, walk
 
 PROBLEM = ro.Problem(ro.instances.demo(60))
-STRIDE = Stride(PROBLEM.open_mobility / 100, PROBLEM.open_infections / 100)
+STRIDE = StepSize(PROBLEM.open_mobility / 100, PROBLEM.open_infections / 100)
 
 
 def test_walks_cross_from_one_end_to_the_other_in_small_steps():

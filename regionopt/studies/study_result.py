@@ -9,7 +9,7 @@ from regionopt.results.printable import Printable, heading
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Searched(Printable):
+class StudyResult(Printable):
     """A study with the ``constraints`` and ``seed`` of its searches, the ``seconds`` that it took, and ``notes``."""
 
     constraints: tuple[Constraint, ...] = ()

@@ -15,8 +15,8 @@ from regionopt.support.errors import require_number, require_whole
 
 
 @dataclass(frozen=True)
-class Chooser:
-    """A policy: the weights and rules by which a division is chosen, whatever the state or the parameters."""
+class Policy:
+    """The weights and rules by which a division is chosen, whatever the state or the parameters."""
 
     weights: Objective
     constraints: tuple[Constraint, ...]
@@ -24,7 +24,7 @@ class Chooser:
     effort: float
 
     @classmethod
-    def of(cls, problem: Problem, gamma: float | Objective | None, rules: Rules, seed: int, effort: float) -> Chooser:
+    def of(cls, problem: Problem, gamma: float | Objective | None, rules: Rules, seed: int, effort: float) -> Policy:
         """Fix the weights that ``solve`` would use on ``problem``. γ* would otherwise move with the problem."""
         weights = rules.objective(problem, gamma)
         return cls(
