@@ -18,7 +18,7 @@ lint: .venv/lint
 	cd build/staged && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy regionopt
 	cd build/staged && ../../$(BIN)/lint-imports --no-cache --no-logo ../../pyproject.toml
 
-# Needs REGIONOPT_TEST_DATA and an idle machine. BENCH="solve scale" runs only those.
+# Needs an idle machine. BENCH="solve scale" runs only those.
 bench: .venv/test
 	$(BIN)/python -m tests.benchmarks $(BENCH)
 

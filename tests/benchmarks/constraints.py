@@ -3,8 +3,8 @@
 import numpy as np
 
 import regionopt as ro
-from tests.benchmarks.harness import data_folder, label, over, print_table
-from tests.reference import constrained_cases, reference_cases
+from tests.benchmarks.cases import cases
+from tests.benchmarks.harness import over, print_table
 
 
 def typical_constraints(problem):
@@ -27,24 +27,26 @@ def typical_constraints(problem):
 
 
 def best_known():
-    for row, problem, constraint in constrained_cases(data_folder()):
+    for case in cases("constrained"):
+        problem, (constraint,) = case.problem(), case.constraints()
         cost = ro.solve(problem, constraints=[constraint], bound=False).cost
         yield {
-            "state": row.start.split()[1],
+            "state": case.start.split()[1],
             "constraint": constraint,
-            "over the best known": over(cost, row.best_known_cost),
+            "over the best known": over(cost, case.best_known_cost),
         }
 
 
 def slowdowns():
     table = {}
-    for row, problem in reference_cases(data_folder()):
-        if row.country == "netherlands" and row.gamma_factor == 1:
+    for case in cases("free", "netherlands"):
+        if case.gamma_factor == 1:
+            problem = case.problem()
             free = np.median([ro.solve(problem, seed=seed).seconds for seed in range(3)])
             for constraint in typical_constraints(problem):
                 result, name = ro.solve(problem, constraints=[constraint]), type(constraint).__name__
-                price = f", {result.cost / row.best_known_cost - 1:+.2%}" if result.weights.goal == "trade-off" else ""
-                table.setdefault(name, {"constraint": name})[label(row)] = f"{result.seconds / free:.1f}×{price}"
+                price = f", {result.cost / case.best_known_cost - 1:+.2%}" if result.weights.goal == "trade-off" else ""
+                table.setdefault(name, {"constraint": name})[case.label] = f"{result.seconds / free:.1f}×{price}"
     return table.values()
 
 

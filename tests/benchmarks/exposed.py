@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from regionopt import Parameters, ReportedCases, read_cases, read_country
-from tests.benchmarks.harness import data_folder
+from regionopt import Parameters, ReportedCases, instances, read_cases, read_country
+from tests.benchmarks.cases import data_folder
+from tests.benchmarks.harness import print_table
 
 # The estimate compares two weeks.
 HISTORY = 14
@@ -25,22 +26,34 @@ def errors(country, cases):
     return {method: np.array(rows).T for method, rows in found.items()}
 
 
-def main():
-    data = data_folder()
+def reported():
+    """Each country with its publisher's series."""
+    if not (data := data_folder()):
+        return [(country, country.cases) for country in (instances.netherlands(), instances.united_states())]
     netherlands, united_states = (read_country(data / name) for name in ("netherlands", "united_states"))
     rivm, crosswalk, hopkins = (next(data.rglob(name)) for name in ("COVID-19_aant*", "koppeltabel*", "time_series*"))
-    series = {
-        "RIVM": (netherlands, read_cases(rivm, netherlands, crosswalk=crosswalk)),
-        "Johns Hopkins": (united_states, read_cases(hopkins, united_states)["2020-03-01":]),
-    }
-    print("| series | days | estimate | error of the total: median | 90th percentile | bias | correlation over areas |")
-    print("|---|--:|---|--:|--:|--:|--:|")
-    for name, (country, cases) in series.items():
-        for method, (error, correlation) in errors(country, cases).items():
+    return [
+        (netherlands, read_cases(rivm, netherlands, crosswalk=crosswalk)),
+        (united_states, read_cases(hopkins, united_states)),
+    ]
+
+
+def estimates():
+    for name, first_day, (country, cases) in zip(
+        ("RIVM", "Johns Hopkins"), (None, "2020-03-01"), reported(), strict=True
+    ):
+        for method, (error, correlation) in errors(country, cases[first_day:]).items():
             median, high = np.percentile(np.abs(error), [50, 90])
-            figures = f"{median:.0%} | {high:.0%} | {np.median(error):+.0%} | {np.median(correlation):.2f}"
-            print(f"| {name} | {len(error)} | {method} | {figures} |")
+            yield {
+                "series": name,
+                "days": len(error),
+                "estimate": method,
+                "error of the total: median": f"{median:.0%}",
+                "90th percentile": f"{high:.0%}",
+                "bias": f"{np.median(error):+.0%}",
+                "correlation over areas": f"{np.median(correlation):.2f}",
+            }
 
 
 if __name__ == "__main__":
-    main()
+    print_table(estimates())

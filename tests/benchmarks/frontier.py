@@ -3,27 +3,33 @@
 import numpy as np
 
 import regionopt as ro
-from tests.benchmarks.harness import data_folder, over, print_table
+from tests.benchmarks.cases import cases, data_folder
+from tests.benchmarks.harness import over, print_table
 from tests.benchmarks.yardstick import plain_seconds
-from tests.reference import published_divisions, reference_cases, savings
+from tests.reference import published_divisions, savings
 
 
 def frontiers():
     ro.frontier(ro.Problem(ro.instances.demo(20)), effort=0.1)  # Compiles the kernels.
-    for row, problem in reference_cases(data_folder()):
-        if row.country == "netherlands" and row.gamma_factor == 1:
-            frontier, published = ro.frontier(problem), published_divisions(data_folder() / row.country, problem)
-            saved = savings(frontier, published.evaluation)
-            matched = saved[published.kind == "benchmark"] > -1e-9
+    for case in cases("free", "netherlands"):
+        if case.gamma_factor == 1:
+            problem = case.problem()
+            frontier = ro.frontier(problem)
             yield {
                 "state": problem.state.name,
                 "points": f"{len(frontier.points):,}",
-                "benchmarks matched": f"{matched.sum()} of {len(matched)}",
-                "median saving": f"{np.median(saved):.1%}",
-                "over the best known at γ*": over(frontier.best_for(problem.gamma_star).cost, row.best_known_cost),
+                **(against_published(frontier) if data_folder() else {}),
+                "over the best known at γ*": over(frontier.best_for(problem.gamma_star).cost, case.best_known_cost),
                 "seconds": f"{frontier.seconds:.0f}",
                 "in plain simulations": f"{frontier.seconds / plain_seconds(problem):,.0f}",
             }
+
+
+def against_published(frontier):
+    published = published_divisions(data_folder() / "netherlands", frontier.problem)
+    saved = savings(frontier, published.evaluation)
+    matched = saved[published.kind == "benchmark"] > -1e-9
+    return {"benchmarks matched": f"{matched.sum()} of {len(matched)}", "median saving": f"{np.median(saved):.1%}"}
 
 
 if __name__ == "__main__":

@@ -1,14 +1,8 @@
-"""What the benchmarks share: the data, tables, and a fresh process for each measure of memory."""
+"""What the benchmarks share: tables, and a fresh process for each measure of memory."""
 
 import multiprocessing
-import os
 import resource
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
-
-
-def data_folder():
-    return Path(os.environ["REGIONOPT_TEST_DATA"])
 
 
 def print_table(rows):
@@ -27,12 +21,6 @@ def in_fresh_process(function, *arguments):
 
 def peak_mebibytes():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-
-
-def label(row):
-    """A row of reference.csv, in a few words."""
-    short = {"netherlands": "NL", "portugal": "PT", "united_states": "US"}[row.country]
-    return f"{short} {row.start.removeprefix('--state ').removeprefix('--')}{' 2γ*' * (row.gamma_factor == 2)}"
 
 
 def over(cost, best):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from regionopt import Problem, instances, read_country
-from tests.benchmarks.harness import in_fresh_process, peak_mebibytes
+from tests.benchmarks.harness import in_fresh_process, peak_mebibytes, print_table
 from tests.benchmarks.yardstick import plain_seconds
 
 ROWS, AREAS = 2_000_000, 30_000
@@ -48,15 +48,19 @@ def measure(folder, name):
     return time.process_time() - start, peak_mebibytes()
 
 
-def main():
+def readings():
     yardstick = plain_seconds(Problem(instances.demo()))
-    print("| two million flow rows | CPU seconds | plain simulations of the demo | peak MiB |\n|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         in_fresh_process(write_files, Path(folder))
         for title, (name, _) in FORMATS.items():
             seconds, peak = in_fresh_process(measure, Path(folder), name)
-            print(f"| {title} | {seconds:.1f} | {seconds / yardstick:,.0f} | {peak:,.0f} |", flush=True)
+            yield {
+                "two million flow rows": title,
+                "CPU seconds": f"{seconds:.1f}",
+                "plain simulations of the demo": f"{seconds / yardstick:,.0f}",
+                "peak MiB": f"{peak:,.0f}",
+            }
 
 
 if __name__ == "__main__":
-    main()
+    print_table(readings())

@@ -11,7 +11,8 @@ from playwright.sync_api import sync_playwright
 
 import regionopt as ro
 from regionopt import report
-from tests.benchmarks.harness import data_folder
+from tests.benchmarks.cases import country_named, data_folder
+from tests.benchmarks.harness import print_table
 from tests.report.cases import launch_chromium, peeled_frontier, united_states
 
 MOVES = 10
@@ -23,9 +24,11 @@ MOVE_SLIDER = """async (share) => {
 }"""
 
 
-def answers(data):
-    netherlands = ro.Problem(ro.read_country(data / "netherlands"), "2020-04-21")
-    counties = ro.Problem(united_states(data), ro.Spread())
+def answers():
+    netherlands = ro.Problem(country_named("netherlands"), "2020-04-21")
+    counties = ro.Problem(
+        united_states(data_folder()) if data_folder() else country_named("united_states"), ro.Spread()
+    )
     large = ro.Problem(ro.instances.demo(30_000), ro.Spread())
     yield netherlands, peeled_frontier(netherlands, 300)
     yield counties, counties.evaluate("state")
@@ -40,11 +43,10 @@ def browser_seconds(browser):
     return sum(process["cpuTime"] for process in processes)
 
 
-def main():
-    print("| areas | divisions | page, MB | writing, s | opening, s | a slider move, s |\n|---|---|---|---|---|---|")
+def pages():
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser, file = launch_chromium(playwright), Path(folder, "report.html")
-        for problem, answer in answers(data_folder()):
+        for problem, answer in answers():
             started = time.process_time()
             file.write_text(report.to_html(answer), "utf-8")
             writing = time.process_time() - started
@@ -59,12 +61,15 @@ def main():
             moving = (browser_seconds(browser) - opened) / MOVES
             page.close()
             count = len(getattr(answer, "points", [answer]))
-            print(
-                f"| {len(problem.country):,} | {count:,} | {file.stat().st_size / 1e6:.1f} | {writing:.1f} "
-                f"| {opened - before:.1f} | {f'{moving:.2f}' if count > 1 else ''} |",
-                flush=True,
-            )
+            yield {
+                "areas": f"{len(problem.country):,}",
+                "divisions": f"{count:,}",
+                "page, MB": f"{file.stat().st_size / 1e6:.1f}",
+                "writing, s": f"{writing:.1f}",
+                "opening, s": f"{opened - before:.1f}",
+                "a slider move, s": f"{moving:.2f}" if count > 1 else "",
+            }
 
 
 if __name__ == "__main__":
-    main()
+    print_table(pages())

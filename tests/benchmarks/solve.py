@@ -2,25 +2,21 @@
 
 import statistics
 import time
-from types import SimpleNamespace
 
 import igraph
 import leidenalg
 import numpy as np
-import pandas as pd
 
 import regionopt as ro
+from tests.benchmarks.cases import cases
 from tests.benchmarks.harness import (
-    data_folder,
     in_fresh_process,
-    label,
     over,
     peak_mebibytes,
     print_table,
     seconds_without_bound,
 )
 from tests.benchmarks.yardstick import plain_seconds
-from tests.reference import problem_of
 
 SEEDS = range(5)
 LOUVAIN_SUBREGIONS = 30
@@ -37,16 +33,16 @@ def leidenalg_alone(problem, gamma):
     return problem.evaluate(np.array(found.membership), gamma)
 
 
-def measure(row):
-    problem = problem_of(data_folder() / row.country, row.start)
-    gamma, best = row.gamma_factor * problem.gamma_star, row.best_known_cost
+def measure(case):
+    problem = case.problem()
+    gamma, best = case.gamma_factor * problem.gamma_star, case.best_known_cost
     # A shared machine's speed drifts, so the yardstick is timed after every solve.
     results, plains = zip(*((ro.solve(problem, gamma, seed=s), plain_seconds(problem)) for s in SEEDS), strict=True)
     plain, memory, costs = statistics.median(plains), peak_mebibytes(), [result.cost for result in results]
     times = [seconds_without_bound(result) for result in results]
     bound_time = statistics.median(result.seconds - seconds for result, seconds in zip(results, times, strict=True))
     ours = {
-        "case": label(row),
+        "case": case.label,
         "median": over(statistics.median(costs), best),
         "worst": over(max(costs), best),
         "gap": f"{max(result.gap for result in results):.2%}",
@@ -66,7 +62,7 @@ def measure(row):
     milp_time = stages["sub-regions"].seconds + stages["MILP"].seconds
     subregions = ro.adaptive_regions(problem, count=LOUVAIN_SUBREGIONS)
     others = {
-        "case": label(row),
+        "case": case.label,
         "the paper's Louvain": timed(lambda: ro.louvain(problem, subregions, gamma)),
         "leidenalg alone": timed(lambda: leidenalg_alone(problem, gamma)),
         "the MILP alone": f"{milp_cost / best - 1:.1%} in {milp_time:.2f} s",
@@ -75,8 +71,7 @@ def measure(row):
 
 
 def main():
-    rows = pd.read_csv(data_folder() / "reference.csv").to_dict("records")
-    measured = [in_fresh_process(measure, SimpleNamespace(**row)) for row in rows]
+    measured = [in_fresh_process(measure, case) for case in cases("free")]
     for table in zip(*measured, strict=True):
         print_table(table)
 

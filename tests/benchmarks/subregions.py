@@ -3,19 +3,20 @@
 import time
 
 import regionopt as ro
-from tests.benchmarks.harness import data_folder, over, print_table
-from tests.reference import constrained_cases
+from tests.benchmarks.cases import cases
+from tests.benchmarks.harness import over, print_table
 
 
 def comparisons():
-    for row, problem, constraint in constrained_cases(data_folder()):
+    for case in cases("constrained"):
+        problem, (constraint,) = case.problem(), case.constraints()
         if isinstance(constraint, ro.KeepWhole):
             started = time.perf_counter()
             found = ro.compare_bounds(problem, constraint.column).subregion_solution
             yield {
                 "state": problem.state.name,
                 "sub-regions": constraint.column,
-                "over the best known": over(found.evaluation.cost, row.best_known_cost),
+                "over the best known": over(found.evaluation.cost, case.best_known_cost),
                 "gap": f"{found.gap:.2%}",
                 "status": found.status,
                 "seconds": f"{found.seconds:.1f}",

@@ -1,0 +1,82 @@
+"""The benchmark cases, each with the lowest cost known for it, which ``best_known.csv`` holds."""
+
+import argparse
+import csv
+import os
+import sys
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import regionopt as ro
+from regionopt.cli.constraints import add_constraint_arguments, constraints_from
+from regionopt.cli.inputs import add_start_arguments, start_from
+
+SHORT = {"netherlands": "NL", "portugal": "PT", "united_states": "US"}
+
+
+@dataclass(frozen=True)
+class Case:
+    """``start`` and ``flags`` are written as on the command line. ``optimal`` says whether the cost is proved."""
+
+    country: str
+    start: str
+    gamma_factor: float = 1.0
+    flags: str = ""
+    best_known_cost: float | None = None
+    optimal: bool = False
+
+    @property
+    def label(self):
+        start = self.start.removeprefix("--state ").removeprefix("--")
+        return f"{SHORT[self.country]} {start}{f' {self.gamma_factor:g}γ*' * (self.gamma_factor != 1)}"
+
+    def problem(self):
+        country = country_named(self.country)
+        return ro.Problem(country, start_from(_parsed(add_start_arguments, self.start), country))
+
+    def constraints(self):
+        return constraints_from(_parsed(add_constraint_arguments, self.flags))
+
+
+def cases(group, country=None):
+    """The ``"free"``, ``"constrained"`` or ``"planning"`` cases, of one country or of all that are at hand."""
+    with Path(__file__).with_name("best_known.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["group"] == group and country in (None, row["country"])]
+    return [
+        Case(
+            row["country"],
+            row["start"],
+            float(row["gamma_factor"]),
+            row["flags"],
+            float(row["cost"]),
+            row["optimal"] == "yes",
+        )
+        for row in rows
+        if at_hand(row["country"])
+    ]
+
+
+def data_folder():
+    """The folder of real countries, or ``None``."""
+    return Path(folder) if (folder := os.environ.get("REGIONOPT_TEST_DATA")) else None
+
+
+@cache
+def at_hand(name):
+    if found := bool(data_folder() or hasattr(ro.instances, name)):
+        return found
+    print(f"Leaving out {name}: it is no built-in data set, and REGIONOPT_TEST_DATA is not set.", file=sys.stderr)
+    return False
+
+
+@cache
+def country_named(name):
+    """From the folder of real countries, or else the built-in data set."""
+    return ro.read_country(data_folder() / name) if data_folder() else getattr(ro.instances, name)()
+
+
+def _parsed(add_arguments, flags):
+    parser = argparse.ArgumentParser()
+    add_arguments(parser)
+    return parser.parse_args(flags.split(), argparse.Namespace(cases=None))
