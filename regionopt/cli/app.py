@@ -1,16 +1,18 @@
 """Parses the command line, runs a command, and turns errors into one line and an exit status."""
 
 import argparse
+import ast
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from importlib import import_module
 from importlib.metadata import version
-from typing import NoReturn
+from importlib.util import find_spec
+from typing import Any, NoReturn
 
 from regionopt.cli.output import note
-from regionopt.support.compiling import on_first_compile
+from regionopt.support.encoding import SPELL_OUT
 from regionopt.support.errors import InfeasibleError, InputError, RegionoptError
 
 # Each names a module in cli/commands with add_arguments(parser) and run(args). Its docstring is the help.
@@ -36,8 +38,8 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
-def build_parser() -> argparse.ArgumentParser:
-    """The parser of every command."""
+def build_parser(chosen: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
+    """The parser. Only the ``chosen`` commands are imported and get their flags, which keeps the start quick."""
     parser = _Parser(
         prog="regionopt",
         description="Divide a country into travel regions that keep the most trips for the fewest infections.",
@@ -46,8 +48,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"regionopt {version('regionopt')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name in COMMANDS:
-        module = import_module(f"regionopt.cli.commands.{name}")
-        about = (module.__doc__ or "").strip()
+        spec: Any = find_spec(f"regionopt.cli.commands.{name}")
+        about = ast.get_docstring(ast.parse(spec.loader.get_source(spec.name))) or ""
         # Abbreviated flags would break whenever a new flag made them ambiguous.
         command = commands.add_parser(
             name,
@@ -56,21 +58,27 @@ def build_parser() -> argparse.ArgumentParser:
             usage="%(prog)s [COUNTRY] [options]",
             allow_abbrev=False,
         )
-        module.add_arguments(command)
-        command.set_defaults(run=module.run)
+        if name in chosen:
+            module = import_module(spec.name)
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=SPELL_OUT)
+    words = sys.argv[1:] if arguments is None else arguments
     try:
-        parser = build_parser()
-        args = parser.parse_args(arguments)
+        parser = build_parser([word for word in words if word in COMMANDS][:1])
+        args = parser.parse_args(words)
         if "run" not in args:
             parser.print_help()
             return 0
+        from regionopt.support.compiling import on_first_compile
+
         with on_first_compile(lambda: note(_COMPILING)):
             args.run(args)
         sys.stdout.flush()

@@ -1,21 +1,24 @@
 """What commands print. Answers go to standard output; notes and progress go to standard error."""
 
+from __future__ import annotations
+
 import argparse
 import json
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-import pandas as pd
-from rich import box
-from rich.console import Console
-from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-from rich.table import Table
+from regionopt.support.encoding import encodable
 
-from regionopt.results.printable import Printable
+if TYPE_CHECKING:
+    import pandas as pd
+    from rich.table import Table
 
-_FIGURE = re.compile(r"[-+−≤≥<>]? ?[\d.,]+.{0,6}|[-–]?")
+    from regionopt.results.printable import Printable
+
+_FIGURE = re.compile(r"[-+−≤≥<>]?=? ?[\d.,]+.{0,6}|[-–]?")
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -48,6 +51,8 @@ def deliver(answer: Printable, args: argparse.Namespace) -> None:
 
 def show(answer: Printable) -> None:
     """Print an answer's sentences and tables."""
+    from rich.console import Console
+
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
     for sentence in answer.summary():
         console.print(_inert(sentence), soft_wrap=not console.is_terminal)
@@ -63,6 +68,9 @@ def progress() -> Iterator[Callable[[str], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
     columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as display:
         task = display.add_task("starting")
@@ -70,11 +78,15 @@ def progress() -> Iterator[Callable[[str], None] | None]:
 
 
 def _table(frame: pd.DataFrame) -> Table:
+    from rich import box
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    cells = frame.astype(str).map(_inert)
+    cells = frame.astype(str).map(_inert).map(encodable)  # Spelled out first, so that the columns line up.
     for name in cells:
         figures = all(map(_FIGURE.fullmatch, cells[name]))
-        table.add_column(_inert(str(name)), justify="right" if figures else "left", no_wrap=figures, overflow="fold")
+        header = encodable(_inert(str(name)))
+        table.add_column(header, justify="right" if figures else "left", no_wrap=figures, overflow="fold")
     for row in cells.itertuples(index=False):
         table.add_row(*row)
     return table

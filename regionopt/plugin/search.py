@@ -18,6 +18,7 @@ from regionopt.results.result import Result
 from regionopt.solver.solve import solve
 from regionopt.support.arrays import Floats
 from regionopt.support.clock import Clock
+from regionopt.support.encoding import echo
 from regionopt.support.errors import InfeasibleError, InputError, listing, suggestion
 
 # How many settings of the user's own variables are searched in a row.
@@ -139,4 +140,4 @@ class _Run:
         )
 
     def _tell(self, text: str) -> None:
-        print(f"regionopt: {self.clock.elapsed:6.2f} s  {text}", flush=True)
+        echo(f"regionopt: {self.clock.elapsed:6.2f} s  {text}")

@@ -17,6 +17,7 @@ from regionopt.plugin.user_model import UserModel
 from regionopt.results.result import Result
 from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock
+from regionopt.support.encoding import echo
 from regionopt.support.errors import InfeasibleError, require_whole
 
 _OPTIMAL_GAP = 1e-8
@@ -77,7 +78,7 @@ class RegionoptSolver:
             _end(results, TerminationCondition.infeasible if error.proved else stop, str(error))
         results.solver.time = results.solver.wallclock_time = clock.elapsed
         if settings.tee:
-            print(f"regionopt: {results.solver.termination_condition}\n{self.result or results.solver.message}")
+            echo(f"regionopt: {results.solver.termination_condition}\n{self.result or results.solver.message}")
         return results
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from regionopt.model import Problem
+from regionopt.support.encoding import encodable
 
 FORMAT_VERSION = 1
 
@@ -36,8 +37,11 @@ class Printable(ABC):
         return {}
 
     def __repr__(self) -> str:
-        tables = (f"{title}\n{table.to_string(index=False)}" for title, table in self.tables().items())
-        return "\n\n".join(["\n".join(self.summary()), *tables])
+        parts = ["\n".join(self.summary())]
+        for title, table in self.tables().items():  # Spelled out first, so that the columns line up.
+            cells = table.rename(columns=lambda name: encodable(str(name))).map(_encodable_cell)
+            parts.append(f"{title}\n{cells.to_string(index=False)}")
+        return encodable("\n\n".join(parts))
 
     def _repr_html_(self) -> str:
         sentences = (f"<p>{escape(sentence)}</p>" for sentence in self.summary())
@@ -46,6 +50,10 @@ class Printable(ABC):
         )
         # The classes keep Jupyter from reading a name such as "$a$" as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join([*sentences, *tables])}</div>'
+
+
+def _encodable_cell(cell: object) -> object:
+    return encodable(cell) if isinstance(cell, str) else cell
 
 
 def heading(kind: str, problem: Problem) -> dict[str, Any]:

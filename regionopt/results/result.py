@@ -6,7 +6,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
@@ -136,15 +136,18 @@ class Result(PrintableEvaluation):
 
     def plot_map(self, ax: Axes | None = None) -> Axes:
         """Draw the regions."""
-        from regionopt import report
-
-        return report.plot_map(self, ax=ax)
+        return cast("Axes", self._report().plot_map(self, ax=ax))
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write ``result.json``, ``division.csv`` and ``report.html``."""
+        self._report().save(self, folder)
+
+    @staticmethod
+    def _report() -> Any:
+        """The report imports results, and is slow to load, so it is imported on first use."""
         from regionopt import report
 
-        report.save(self, folder)
+        return report
 
     def _verdict(self, other: Benchmark) -> str:
         if other.evaluation.division == self.division:

@@ -15,7 +15,7 @@ from typing import Any
 
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
-_IMPORT = re.compile(rb"^from (regionopt[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_IMPORT = re.compile(rb"^(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 class KernelCache(FunctionCache):
@@ -52,7 +52,7 @@ class _CheckedFiles(IndexDataCacheFile):
 
 @cache
 def _digest(module: str) -> bytes:
-    """Of a module's source, and of all in this package that it imports, directly or not."""
+    """Of a module's source, and of all in its package that it imports, directly or not."""
     reached, waiting = {module}, [module]
     while waiting:
         new = _imports(waiting.pop()) - reached
@@ -63,11 +63,10 @@ def _digest(module: str) -> bytes:
 
 @cache
 def _imports(module: str) -> set[str]:
-    found = set()
+    found, package = set(), module.partition(".")[0]
     for origin, names in _IMPORT.findall(_source(module)):
-        submodules = {f"{origin.decode()}.{name}" for name in re.findall(r"\w+", names.decode())}
-        found |= {origin.decode(), *filter(sys.modules.__contains__, submodules)}
-    return found
+        found |= {f"{origin.decode()}.{name}".strip(".") for name in ["", *re.findall(r"[\w.]+", names.decode())]}
+    return {name for name in found if name.partition(".")[0] == package and name in sys.modules}
 
 
 @cache

@@ -1,0 +1,67 @@
+# The public names. Type checkers read them here, and lazy_loader imports each when it is first used.
+from . import instances as instances
+from .cases.reported import ReportedCases as ReportedCases
+from .constraints import (
+    Apart as Apart,
+    Constraint as Constraint,
+    Contiguous as Contiguous,
+    FixedRegion as FixedRegion,
+    KeepWhole as KeepWhole,
+    MaxInfections as MaxInfections,
+    MaxPopulation as MaxPopulation,
+    MaxRegions as MaxRegions,
+    MaxTripLoss as MaxTripLoss,
+    MinMobility as MinMobility,
+    MinPopulation as MinPopulation,
+    MinRegions as MinRegions,
+    Row as Row,
+    Together as Together,
+    Within as Within,
+)
+from .epidemic.parameters import Parameters as Parameters
+from .heuristics import (
+    adaptive_regions as adaptive_regions,
+    benchmark_divisions as benchmark_divisions,
+    louvain as louvain,
+    mobility_regions as mobility_regions,
+)
+from .instances import (
+    read_cases as read_cases,
+    read_country as read_country,
+    read_division as read_division,
+    read_state as read_state,
+)
+from .model import (
+    Country as Country,
+    Division as Division,
+    Evaluation as Evaluation,
+    Objective as Objective,
+    Outbreak as Outbreak,
+    Problem as Problem,
+    Spread as Spread,
+    Start as Start,
+    State as State,
+    next_generation_matrix as next_generation_matrix,
+    reproduction_number as reproduction_number,
+)
+from .plugin.division_block import DivisionBlock as DivisionBlock
+from .plugin.solver import RegionoptSolver as RegionoptSolver
+from .results.load_result import SavedResult as SavedResult, load_result as load_result
+from .results.result import Result as Result
+from .solver.solve import solve as solve
+from .studies.compare_bounds.compare_bounds import compare_bounds as compare_bounds
+from .studies.compare_bounds.result import BoundsComparison as BoundsComparison
+from .studies.concentration import Concentration as Concentration, concentration as concentration
+from .studies.frontier.frontier import frontier as frontier
+from .studies.frontier.result import Frontier as Frontier
+from .studies.plan import Plan as Plan, plan as plan
+from .studies.sensitivity.result import Sensitivity as Sensitivity
+from .studies.sensitivity.sensitivity import sensitivity as sensitivity
+from .studies.simulate.result import Simulation as Simulation
+from .studies.simulate.simulate import simulate as simulate
+from .studies.sweep import Sweep as Sweep, sweep as sweep
+from .support.errors import (
+    InfeasibleError as InfeasibleError,
+    InputError as InputError,
+    RegionoptError as RegionoptError,
+)

@@ -1,0 +1,80 @@
+"""The cache of compiled kernels, on a package of three tiny modules that is imported afresh for each run."""
+
+import importlib
+import sys
+
+import pytest
+
+from regionopt.support import kernel_cache
+
+KERNEL = "from regionopt.support.compiling import kernel\n{}\n@kernel\ndef {}(x):\n    return {}\n"
+
+
+@pytest.fixture
+def package(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
+    folder = tmp_path / "tiny"
+    folder.mkdir()
+    (folder / "__init__.py").write_text("")
+    (folder / "constants.py").write_text("RATE = 2\n")
+    (folder / "callee.py").write_text(KERNEL.format("import tiny.constants", "inner", "tiny.constants.RATE * x"))
+    (folder / "caller.py").write_text(
+        KERNEL.format("from tiny.callee import (\n    inner,\n)", "outer", "inner(x) + 1")
+    )
+    return folder
+
+
+def run():
+    """What a new process would compute, and whether it would compile."""
+    importlib.invalidate_caches()
+    try:
+        outer = importlib.import_module("tiny.caller").outer
+        return outer(10), "compiled" if outer.stats.cache_misses else "cached"
+    finally:
+        for name in [name for name in sys.modules if name.partition(".")[0] == "tiny"]:
+            del sys.modules[name]
+        for remembered in (kernel_cache._digest, kernel_cache._imports, kernel_cache._source):
+            remembered.cache_clear()
+
+
+def edit(file, old, new):
+    file.write_text(file.read_text().replace(old, new))
+
+
+def test_a_change_in_a_callee_or_its_constants_compiles_the_caller_again(package):
+    assert [run(), run()] == [(21, "compiled"), (21, "cached")]
+    edit(package / "callee.py", "* x", "+ x")
+    assert run() == (13, "compiled")
+    edit(package / "constants.py", "2", "5")
+    assert [run(), run()] == [(16, "compiled"), (16, "cached")]
+    (package / "unrelated.py").write_text("RATE = 7\n")
+    assert run() == (16, "cached")
+
+
+def flip_a_byte(data):
+    return data[: len(data) // 2] + bytes([data[len(data) // 2] ^ 1]) + data[len(data) // 2 + 1 :]
+
+
+@pytest.mark.parametrize(
+    ("files", "damage"),
+    [("*.nbi", lambda _: b""), ("*.nbc", lambda data: data[:100]), ("*.nbc", flip_a_byte)],
+    ids=["emptied index", "truncated data", "one wrong byte"],
+)
+def test_damaged_files_are_rebuilt(package, files, damage):
+    run()
+    for file in package.parent.rglob(files):
+        file.write_bytes(damage(file.read_bytes()))
+    assert [run(), run()] == [(21, "compiled"), (21, "cached")]
+
+
+def test_old_code_under_a_new_index_is_not_used(package):
+    """A run that is killed between writing the index and the code leaves this behind."""
+    run()
+    old = {file: file.read_bytes() for file in package.parent.rglob("*.nbc")}
+    edit(package / "constants.py", "2", "5")
+    run()
+    for file, data in old.items():
+        file.write_bytes(data)
+    assert run() == (51, "compiled")
