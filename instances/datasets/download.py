@@ -22,7 +22,7 @@ URL_SETTING, CACHE_SETTING = "REGIONOPT_DATA_URL", "REGIONOPT_CACHE"
 # Raise this when a conversion changes, so that countries converted earlier are not used.
 _CONVERSION = 1
 _TIMEOUT_SECONDS = 30
-_SEAL = "contents.sha256"
+_CHECKSUM_FILE = "contents.sha256"
 
 
 class Pinned(NamedTuple):
@@ -49,7 +49,7 @@ class DataSet:
         home = Path(cache or os.environ.get(CACHE_SETTING) or pooch.os_cache("regionopt")).expanduser()
         pins = hashlib.sha256(repr((_CONVERSION, self.files)).encode()).hexdigest()
         converted = home / f"{self.name.lower().replace(' ', '_')}-{pins[:12]}"
-        if not _is_whole(converted):
+        if not _is_intact(converted):
             print(f"Fetching and converting the {self.name} into {home}; this is done once.", file=sys.stderr)
             base = (base_url or os.environ.get(URL_SETTING) or BASE_URL).rstrip("/")
             paths = {key: _fetch(file, base, home / "downloads") for key, file in self.files.items()}
@@ -100,17 +100,17 @@ def _keep(country: Country, folder: Path) -> None:
     try:
         with replacing(folder) as partial:
             write_country(country, partial)
-            (partial / _SEAL).write_text(_digest(partial))
-            if not _is_whole(folder):
+            (partial / _CHECKSUM_FILE).write_text(_digest(partial))
+            if not _is_intact(folder):
                 shutil.rmtree(folder, ignore_errors=True)
     except InputError:
-        if not _is_whole(folder):  # Else another process finished first.
+        if not _is_intact(folder):  # Else another process finished first.
             raise
 
 
-def _is_whole(folder: Path) -> bool:
+def _is_intact(folder: Path) -> bool:
     try:
-        return (folder / _SEAL).read_bytes() == _digest(folder).encode()
+        return (folder / _CHECKSUM_FILE).read_bytes() == _digest(folder).encode()
     except OSError:
         return False
 
@@ -118,6 +118,6 @@ def _is_whole(folder: Path) -> bool:
 def _digest(folder: Path) -> str:
     digest = hashlib.sha256()
     for path in sorted(folder.rglob("[!.]*.*")):
-        if path.name != _SEAL:
+        if path.name != _CHECKSUM_FILE:
             digest.update(path.name.encode() + path.read_bytes())
     return digest.hexdigest()

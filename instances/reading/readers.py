@@ -9,17 +9,17 @@ import pandas as pd
 
 from regionopt.instances import geometry
 from regionopt.instances.reading.formats import folder as folders
-from regionopt.instances.reading.formats.sources import is_path, load
+from regionopt.instances.reading.formats.load import is_path, load
 from regionopt.instances.reading.matching.crosswalk import Crosswalk
 from regionopt.instances.reading.matching.matcher import Matcher
-from regionopt.instances.reading.matching.placing import Gazetteer
+from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.options import Options, option
 from regionopt.instances.reading.tables.adjacency import read_adjacency
 from regionopt.instances.reading.tables.areas import read_areas
 from regionopt.instances.reading.tables.assignments import read_division_table, read_state_table, saved_division
 from regionopt.instances.reading.tables.boundaries import geometry_column, read_boundaries
 from regionopt.instances.reading.tables.cases import read_case_table
-from regionopt.instances.reading.tables.estimates import estimate_flows
+from regionopt.instances.reading.tables.estimated_flows import estimate_flows
 from regionopt.instances.reading.tables.flows import read_flows
 from regionopt.model.areas import AreaIndex
 from regionopt.model.country import Country
@@ -73,19 +73,19 @@ def read_country(
         return found
 
     listed = read_areas(load(source("areas", areas, option("areas")), "areas", settings, notes))
-    gazetteer = _gazetteer(listed.lookup, listed.population, source("crosswalk", crosswalk), settings, notes)
+    resolver = _resolver(listed.lookup, listed.population, source("crosswalk", crosswalk), settings, notes)
     shapes = borders = None
     if (boundaries := source("boundaries", boundaries)) is not None:
-        shapes = read_boundaries(load(boundaries, "boundaries", settings, notes), gazetteer)
+        shapes = read_boundaries(load(boundaries, "boundaries", settings, notes), resolver)
     elif geometry_column(listed.table) is not None:
-        shapes = read_boundaries(listed.table, gazetteer)
+        shapes = read_boundaries(listed.table, resolver)
     if (adjacency := source("adjacency", adjacency)) is not None:
-        borders = read_adjacency(load(adjacency, "adjacency", settings, notes), gazetteer)
+        borders = read_adjacency(load(adjacency, "adjacency", settings, notes), resolver)
     elif shapes and geometry.has_surfaces(shapes):
         borders = geometry.borders(shapes.shapes)
     if flow_model is None:
         flows = source("flows", flows, f"{option('flows')}, or estimate them with {option('flow_model', 'gravity')}")
-        trips = read_flows(flows, gazetteer, settings, notes)
+        trips = read_flows(flows, resolver, settings, notes)
     else:
         trips = estimate_flows(flow_model, listed, shapes)
     name = name or about.name
@@ -105,7 +105,7 @@ def read_country(
     # The cases keep their own notes, which matter only when they are used.
     notes.clear()
     if (reported := source("cases", cases)) is not None:
-        reported = _cases(reported, gazetteer, settings, notes)
+        reported = _cases(reported, resolver, settings, notes)
         if cases is None and about.case_notes:
             reported.attrs["notes"] = about.case_notes
     return replace(country, states=states, cases=reported)
@@ -119,7 +119,7 @@ def read_cases(source: Any, country: Country, *, crosswalk: Any = None, **option
     """
     settings = Options.of(options)
     notes: list[str] = []
-    return _cases(source, _gazetteer(country.areas, country.population, crosswalk, settings, notes), settings, notes)
+    return _cases(source, _resolver(country.areas, country.population, crosswalk, settings, notes), settings, notes)
 
 
 def read_state(source: Any, country: Country, **options: Any) -> State:
@@ -170,14 +170,16 @@ def _folder(folder: Any) -> Path:
     return home
 
 
-def _gazetteer(areas: AreaIndex, population: Floats, crosswalk: Any, settings: Options, notes: list[str]) -> Gazetteer:
+def _resolver(
+    areas: AreaIndex, population: Floats, crosswalk: Any, settings: Options, notes: list[str]
+) -> AreaResolver:
     matcher = Matcher(areas)
     if crosswalk is None:
-        return Gazetteer(matcher)
-    return Gazetteer(matcher, Crosswalk(load(crosswalk, "crosswalk", settings, notes), matcher, population))
+        return AreaResolver(matcher)
+    return AreaResolver(matcher, Crosswalk(load(crosswalk, "crosswalk", settings, notes), matcher, population))
 
 
-def _cases(source: Any, gazetteer: Gazetteer, settings: Options, notes: list[str]) -> pd.DataFrame:
-    cases = read_case_table(load(source, "cases", settings, notes), gazetteer)
+def _cases(source: Any, resolver: AreaResolver, settings: Options, notes: list[str]) -> pd.DataFrame:
+    cases = read_case_table(load(source, "cases", settings, notes), resolver)
     cases.attrs["notes"] = tuple(dict.fromkeys(notes))
     return cases

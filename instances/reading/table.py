@@ -33,7 +33,7 @@ def as_text(cell: object) -> str:
     return "" if pd.isna(cell) is True else str(cell)
 
 
-class Labels(NamedTuple):
+class TextColumn(NamedTuple):
     """A run of cells as text. Each distinct text is in ``values`` once, so work is done once for each."""
 
     codes: Ints
@@ -41,7 +41,7 @@ class Labels(NamedTuple):
     rows: Ints
 
     @classmethod
-    def of(cls, cells: pd.Series) -> Labels:
+    def of(cls, cells: pd.Series) -> TextColumn:
         """The text of cells that are indexed by their row."""
         try:
             codes, distinct = pd.factorize(cells, use_na_sentinel=False)
@@ -103,13 +103,13 @@ class Table:
         """Columns by their headers, for a message."""
         return listing((repr(self.header[at]) if self.header[at] else f"column {at + 1}" for at in columns), most)
 
-    def labels(self, column: int) -> Labels:
+    def text(self, column: int) -> TextColumn:
         """A column as text."""
-        return Labels.of(self.cells.iloc[:, column])
+        return TextColumn.of(self.cells.iloc[:, column])
 
-    def header_labels(self, columns: Sequence[int]) -> Labels:
+    def header_text(self, columns: Sequence[int]) -> TextColumn:
         """Some of the headers, as if they were cells."""
-        return Labels.of(pd.Series([self.header[at] for at in columns], [self.header_row] * len(columns), object))
+        return TextColumn.of(pd.Series([self.header[at] for at in columns], [self.header_row] * len(columns), object))
 
     def without(self, dropped: Bools, why: str) -> Table:
         """The table less some rows, which a note counts."""
@@ -123,7 +123,7 @@ class Table:
         first = pd.DataFrame([list(self.header)], [self.header_row], self.cells.columns, dtype=object)
         return replace(self, header=[""] * len(self.header), cells=pd.concat([first, self.cells.astype(object)]))
 
-    def tidied(self, *key_columns: int, blocks: Sequence[int] | None = None) -> Table:
+    def with_clean_keys(self, *key_columns: int, blocks: Sequence[int] | None = None) -> Table:
         """The table without totals and skipped rows, and with a key that stands once per block repeated down it.
 
         ``blocks`` limits the columns that may be written so, for tables in which an empty key means "unknown".
@@ -132,10 +132,10 @@ class Table:
         unwanted = np.zeros(len(self), dtype=bool)
         examples: list[str] = []
         for column in key_columns:
-            keys = table.labels(column)
+            keys = table.text(column)
             if (blocks is None or column in blocks) and _in_blocks(keys):
                 table = table._filled_down(column, keys.blank)
-                keys = table.labels(column)
+                keys = table.text(column)
             skipped = [self.skips(value) for value in keys.values]
             examples += [repr(value) for value, skip in zip(keys.values, skipped, strict=True) if skip]
             unwanted |= keys.where(skipped)
@@ -158,7 +158,7 @@ class Table:
         return replace(self, cells=cells)
 
 
-def _in_blocks(keys: Labels) -> bool:
+def _in_blocks(keys: TextColumn) -> bool:
     """A key that is merely missing here and there must not borrow the one above it."""
     blank = keys.blank
     if not blank.any() or blank[0] or blank.mean() < 0.25:

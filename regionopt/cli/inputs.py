@@ -10,7 +10,7 @@ from regionopt.cases.reported import ReportedCases
 from regionopt.cli.output import notes
 from regionopt.instances.datasets.download import CACHE_SETTING, URL_SETTING
 from regionopt.instances.reading.options import CHOICES, Options
-from regionopt.instances.reading.tables.estimates import MODELS
+from regionopt.instances.reading.tables.estimated_flows import MODELS
 from regionopt.model import Country, Division, Outbreak, Spread, Start
 from regionopt.support.errors import InputError, listing, suggestion
 

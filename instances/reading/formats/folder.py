@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
-from regionopt.instances.reading.formats.sources import GIS_SUFFIXES, R_SUFFIXES
+from regionopt.instances.reading.formats.load import GIS_SUFFIXES, R_SUFFIXES
 from regionopt.instances.reading.options import option
 from regionopt.support.errors import InputError, listing
 

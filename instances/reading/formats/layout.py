@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.options import Options, option
-from regionopt.instances.reading.table import Labels, Table, as_text
+from regionopt.instances.reading.table import Table, TextColumn, as_text
 from regionopt.instances.reading.vocabulary import KNOWN_HEADERS, plain
 from regionopt.support.arrays import Bools
 from regionopt.support.errors import InputError, counted
@@ -38,7 +38,7 @@ def blank_rows(cells: pd.DataFrame) -> Bools:
     suspects = np.arange(len(cells))
     for column in range(cells.shape[1]):
         if len(suspects):
-            suspects = suspects[Labels.of(cells.iloc[suspects, column]).blank]
+            suspects = suspects[TextColumn.of(cells.iloc[suspects, column]).blank]
     blank = np.zeros(len(cells), dtype=bool)
     blank[suspects] = True
     return blank
@@ -58,13 +58,13 @@ def _header_position(top: list[list[str]], known: frozenset[str]) -> int:
 
 
 def _without_empty_columns(table: Table, known: frozenset[str]) -> Table:
-    kept = [at for at in table.columns if table.header[at] or not table.labels(at).blank.all()]
+    kept = [at for at in table.columns if table.header[at] or not table.text(at).blank.all()]
     header = [table.header[at] for at in kept]
     if len(kept) < len(table.header):
         table = replace(table, header=header, cells=table.cells.iloc[:, kept])
     if header[-1] or table.separator is None:
         return table
-    first, last = table.labels(0), table.labels(len(header) - 1)
+    first, last = table.text(0), table.text(len(header) - 1)
     if len(first.values) == len(table) and set(first.values) == set(header[:-1]):
         return replace(table, header=["", *header[:-1]])  # R writes a matrix without its corner.
     if not known.intersection(map(plain, header)):  # A matrix without a header may end its first row empty.
@@ -81,7 +81,7 @@ def _without_empty_columns(table: Table, known: frozenset[str]) -> Table:
 def _without_remarks(table: Table) -> Table:
     if len(table.header) < 2 or not len(table):
         return table
-    first = table.labels(0)
+    first = table.text(0)
     again = first.where(value == table.header[0] for value in first.values)
     for row in np.flatnonzero(again) if table.header[0] else ():
         again[row] = all(

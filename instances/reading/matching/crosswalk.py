@@ -9,7 +9,7 @@ from scipy import sparse
 from regionopt.instances.reading.matching.matcher import Matcher, area_count, areas_in
 from regionopt.instances.reading.options import column_option
 from regionopt.instances.reading.parsing.columns import candidates, find_column, named_column
-from regionopt.instances.reading.parsing.numerals import read_numbers
+from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.table import Table
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Floats, Ints
@@ -30,14 +30,14 @@ class Crosswalk:
     """A table of rows (their area, our area, share). Which column is which follows from what the columns hold."""
 
     def __init__(self, table: Table, matcher: Matcher, population: Floats) -> None:
-        first = table.labels(0)
+        first = table.text(0)
         table = table.without(first.where(map(table.skips, first.values)), "that are totals or were to be skipped")
         self.table, self.matcher, self.population = table, matcher, population
         self.share_column = find_column(table, "share")
         self.matchers = {}
         for column in table.columns:
             if column != self.share_column:
-                keys = table.labels(column).values
+                keys = table.text(column).values
                 self.matchers[column] = Matcher(AreaIndex(keys, keys))
         if len(self.matchers) < 2 or not len(table):
             raise table.error("a crosswalk needs rows with an area to map from, an area to map to, and maybe a share")
@@ -57,7 +57,7 @@ class Crosswalk:
         best = [pair for pair, fit in fits.items() if fit == max(fits.values())]
         source, target = self._settle(best, sources, targets)
         for row in np.flatnonzero(targets[target] < 0)[:1]:
-            key = self.table.labels(target).each()[row]
+            key = self.table.text(target).each()[row]
             hint = suggestion(key, self.matcher.areas.names + self.matcher.areas.ids)
             raise self.table.error(f"{key!r} is not one area of the country{hint}", self.table.cells.index[row])
         return Translation(sources[source], self._shares(source, targets[target]))
@@ -73,7 +73,7 @@ class Crosswalk:
 
         def links(source: int, target: int) -> set[tuple[int, int]]:
             key_of = {value: key for key, value in enumerate(sources[source].tolist())}
-            rows = zip(self.table.labels(source).codes.tolist(), targets[target].tolist(), strict=True)
+            rows = zip(self.table.text(source).codes.tolist(), targets[target].tolist(), strict=True)
             return {(key_of[value], area) for value, area in rows if value in key_of}
 
         if all(links(*pair) == links(*pairs[0]) for pair in pairs[1:]):
@@ -85,7 +85,7 @@ class Crosswalk:
         return headed[0]
 
     def _shares(self, source: int, areas: Ints) -> sparse.csr_array:
-        keys = self.table.labels(source)
+        keys = self.table.text(source)
         if self.share_column is None:
             shares = self.population[areas] / np.bincount(keys.codes, self.population[areas])[keys.codes]
             if (shares < 1).any():

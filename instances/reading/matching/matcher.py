@@ -10,7 +10,7 @@ import numpy as np
 
 from regionopt.instances.reading.options import column_option
 from regionopt.instances.reading.parsing.columns import candidates, missing_column, named_column
-from regionopt.instances.reading.parsing.numerals import is_numeric
+from regionopt.instances.reading.parsing.numbers import is_numeric
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import DASHES, MISSING, plain
 from regionopt.model.areas import AreaIndex
@@ -44,7 +44,7 @@ class Matcher:
         found = [self.areas.matches(key) if key else [] for key in keys]
         resembling = [at for at, areas in enumerate(found) if not areas and keys[at]]
         for at in resembling:
-            found[at] = self._respelt(keys[at])
+            found[at] = self._normalised(keys[at])
         # A key that has to lose a part may be another place, so it gets only an area that no other key wants.
         shortened = {at: self._shortened(keys[at]) for at in resembling if not found[at]}
         claims = np.bincount([area for areas in (*found, *shortened.values()) for area in areas] or [0])
@@ -53,7 +53,7 @@ class Matcher:
         positions = [areas[0] if len(areas) == 1 else AMBIGUOUS if areas else UNKNOWN for areas in found]
         return Matches(np.array(positions, dtype=np.int64), [at for at in resembling if positions[at] >= 0])
 
-    def share(self, keys: Sequence[str]) -> float:
+    def match_rate(self, keys: Sequence[str]) -> float:
         """The share of the keys that mean one area or more."""
         return float((self.match(keys).positions != UNKNOWN).mean()) if keys else 0.0
 
@@ -72,7 +72,7 @@ class Matcher:
                 by_number[number[1].lstrip("0")].append(position)
         return dict(by_number)
 
-    def _respelt(self, key: str) -> list[int]:
+    def _normalised(self, key: str) -> list[int]:
         """``855`` for ``GM0855``, ``Fryslan`` for ``Fryslân``, and ``1603: Melgaço`` for either part."""
         if _EXPONENT.fullmatch(key):
             key = f"{float(key.replace(',', '.')):.1f}"
@@ -128,13 +128,13 @@ def _agree(one: Ints, other: Ints) -> bool:
 
 
 def _doubts(table: Table, column: int, matcher: Matcher) -> tuple[bool, int]:
-    positions, resembling = matcher.match(table.labels(column).values)
+    positions, resembling = matcher.match(table.text(column).values)
     return AMBIGUOUS in positions, len(resembling)
 
 
 def areas_in(table: Table, column: int, matchers: Sequence[Matcher]) -> Ints:
     """What each row of a column means to the matcher that knows the most of it."""
-    keys = table.labels(column)
+    keys = table.text(column)
     return max((matcher.match(keys.values).positions for matcher in matchers), key=area_count)[keys.codes]
 
 
@@ -145,4 +145,4 @@ def area_count(positions: Ints) -> int:
 
 def is_number_column(table: Table, column: int) -> bool:
     """Whether all that a column holds is numbers."""
-    return all(is_numeric(value) or value.casefold() in MISSING | DASHES for value in table.labels(column).values)
+    return all(is_numeric(value) or value.casefold() in MISSING | DASHES for value in table.text(column).values)

@@ -11,7 +11,7 @@ from dateutil import parser
 
 from regionopt.instances.reading.options import column_option, option
 from regionopt.instances.reading.parsing.columns import find_column, named_column
-from regionopt.instances.reading.table import Labels, Table, as_text
+from regionopt.instances.reading.table import Table, TextColumn, as_text
 from regionopt.instances.reading.vocabulary import plain
 from regionopt.support.arrays import Ints
 
@@ -72,7 +72,7 @@ def date_column(table: Table, taken: Collection[int | None] = ()) -> int | None:
     return next(iter(found), None)
 
 
-def read_days(table: Table, dates: Labels, *, any_order: bool = False) -> Ints:
+def read_days(table: Table, dates: TextColumn, *, any_order: bool = False) -> Ints:
     """The day of each cell, as ``date.toordinal`` counts. With ``any_order`` days need only be told apart."""
     readings = {order: [_day(text, order) for text in dates.values] for order in _ORDERS}
     wanted = table.options.date_order

@@ -16,7 +16,7 @@ from regionopt.instances.reading.parsing.columns import (
     no_such_column,
     require_column,
 )
-from regionopt.instances.reading.parsing.numerals import read_numbers
+from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import HEADERS, plain
 from regionopt.model.areas import AreaIndex
@@ -49,11 +49,11 @@ def read_areas(table: Table) -> Areas:
     if not len(table):
         raise table.error("there are no rows of data")
     population = read_numbers(table, [people], whole=True)[:, 0]
-    ids = [_without_point(area) for area in table.labels(key).each()]
+    ids = [_without_point(area) for area in table.text(key).each()]
     subtotals = _subtotals(ids, population)
     table = table.without(subtotals, f"that add up other rows, such as {ids[subtotals.argmax()]!r}")
     ids, population = [ids[row] for row in np.flatnonzero(~subtotals)], population[~subtotals]
-    names = ids if name == key else [text or area for text, area in zip(table.labels(name).each(), ids, strict=True)]
+    names = ids if name == key else [text or area for text, area in zip(table.text(name).each(), ids, strict=True)]
     _require_valid(table, ids, population, key == name)
     return Areas(AreaIndex(ids, names), population, _groups(table, {people, key, name}), table)
 
@@ -65,7 +65,7 @@ def _key_columns(table: Table, people: int) -> tuple[int, int]:
     if key is None and not table.header[0] and (name is None or not is_number_column(table, 0)):
         key = 0
     if key is None and name is None:
-        if people == 0 or len(table.labels(0).values) < len(table):
+        if people == 0 or len(table.text(0).values) < len(table):
             raise missing_column(table, "id")
         table.note(f"took {table.describe([0])} for the ids; {column_option('id')} changes that")
         key = 0
@@ -80,7 +80,7 @@ def _most_distinct(table: Table, role: str, taken: list[int | None]) -> int | No
         return next(iter(columns), None)
     if role == "name":
         columns = [column for column in columns if not is_number_column(table, column)]
-    counts = {column: len(table.labels(column).values) for column in columns}
+    counts = {column: len(table.text(column).values) for column in columns}
     best = max(counts, key=lambda column: counts[column], default=None)
     if best is None:
         return None
@@ -89,7 +89,7 @@ def _most_distinct(table: Table, role: str, taken: list[int | None]) -> int | No
 
 
 def _totals(table: Table, key: int, name: int) -> Bools:
-    keys, names, first = table.labels(key), table.labels(name), table.labels(0)
+    keys, names, first = table.text(key), table.text(name), table.text(0)
     unkeyed = keys.blank & first.where(map(table.skips, first.values))
     return keys.where(map(table.skips, keys.values)) | names.where(map(table.skips, names.values)) | unkeyed
 
@@ -136,11 +136,11 @@ def _groups(table: Table, taken: set[int]) -> dict[str, tuple[str, ...]]:
         columns = [at for at in others if at not in statistics and _can_group(table, at, at in numbered)]
         if unused := [at for at in others if at not in columns]:
             table.note(f"not taken as groups of areas: {table.describe(unused, 3)}; {option('groups')} names those")
-    return {table.header[column]: group_names(table.labels(column).each()) for column in columns}
+    return {table.header[column]: group_names(table.text(column).each()) for column in columns}
 
 
 def _can_group(table: Table, column: int, numbered: bool) -> bool:
-    values = [_without_point(value) for value in table.labels(column).values if value]
+    values = [_without_point(value) for value in table.text(column).values if value]
     measured = numbered and not all(re.fullmatch(r"-?\d+|\D*", value) for value in values)
     return bool(values) and not measured and (len(table) < _FEW_AREAS or len(values) < 0.9 * len(table))
 

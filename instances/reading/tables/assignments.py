@@ -8,9 +8,9 @@ import pandas as pd
 
 from regionopt.instances.reading.formats import files
 from regionopt.instances.reading.matching.matcher import Matcher, area_column
-from regionopt.instances.reading.matching.placing import Gazetteer
+from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.parsing.columns import find_column, missing_column, named_column
-from regionopt.instances.reading.parsing.numerals import read_numbers
+from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.areas import group_names
 from regionopt.instances.reading.vocabulary import HEADERS, plain
@@ -30,16 +30,16 @@ def read_state_table(table: Table, country: Country, name: str) -> State:
             columns[compartment] = column
     if not columns.keys() - {"susceptible"}:
         raise table.error(f"it has none of the columns {listing(COMPARTMENTS[1:])}; --column (columns=) names others")
-    gazetteer = Gazetteer(Matcher(country.areas))
-    key = area_column(table, gazetteer.matchers, taken=columns.values())
-    table = table.tidied(key, blocks=[])
+    resolver = AreaResolver(Matcher(country.areas))
+    key = area_column(table, resolver.matchers, taken=columns.values())
+    table = table.with_clean_keys(key, blocks=[])
     used = {key, *columns.values()}
     unused = [at for at in table.columns if at not in used and plain(table.header[at]) not in _DESCRIPTIVE]
     if absent := [compartment for compartment in COMPARTMENTS[1:] if compartment not in columns]:
         table.note(
             f"{listing(absent)} not given, so taken as 0" + f"; did not use {table.describe(unused)}" * bool(unused)
         )
-    areas = gazetteer.place_once(table, key)
+    areas = resolver.resolve_unique(table, key)
     counts = read_numbers(table, list(columns.values()))[areas >= 0]
     areas = areas[areas >= 0]
     if len(left_out := np.setdiff1d(np.arange(len(country)), areas)):
@@ -50,15 +50,15 @@ def read_state_table(table: Table, country: Country, name: str) -> State:
 
 def read_division_table(table: Table, country: Country) -> Division:
     """A division, from a table that gives every area a region."""
-    gazetteer = Gazetteer(Matcher(country.areas))
-    if len(table.header) == 2 and len(table) == len(country) - 1 and gazetteer.knows(table.header[:1]):
+    resolver = AreaResolver(Matcher(country.areas))
+    if len(table.header) == 2 and len(table) == len(country) - 1 and resolver.match_rate(table.header[:1]):
         table = table.headerless()
     column = named_column(table, "region")
-    key = area_column(table, gazetteer.matchers, taken=[column])
+    key = area_column(table, resolver.matchers, taken=[column])
     if column is None:
         column = _region_column(table, key)
-    table = table.tidied(key, blocks=[])
-    areas, regions = gazetteer.place_once(table, key), table.labels(column)
+    table = table.with_clean_keys(key, blocks=[])
+    areas, regions = resolver.resolve_unique(table, key), table.text(column)
     for row in np.flatnonzero(regions.blank & (areas >= 0))[:1]:
         raise table.error(f"{country.names[areas[row]]} has no region", regions.rows[row])
     if len(left_out := np.setdiff1d(np.arange(len(country)), areas)):

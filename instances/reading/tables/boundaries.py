@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from regionopt.instances.reading.matching.matcher import area_column
-from regionopt.instances.reading.matching.placing import Gazetteer, note_unknown
+from regionopt.instances.reading.matching.resolver import AreaResolver, note_unknown
 from regionopt.instances.reading.table import Table
 from regionopt.model.boundaries import Boundaries
 
@@ -23,30 +23,30 @@ def geometry_column(table: Table) -> int | None:
     return next(found, None)
 
 
-def read_boundaries(table: Table, gazetteer: Gazetteer) -> Boundaries:
+def read_boundaries(table: Table, resolver: AreaResolver) -> Boundaries:
     """A shape for each area; features of one area are joined."""
     import shapely
 
     column = geometry_column(table)
     if column is None or not len(table):
         raise table.error("found no shapes; boundaries are a GeoJSON FeatureCollection or a GeoDataFrame")
-    placement = gazetteer.place(table, table.labels(area_column(table, gazetteer.matchers, taken=[column])))
-    slots = placement.slots[0]
-    if (slots < 0).all():
-        raise table.error(f"no feature is an area of the country; they are called {placement.unknown}")
-    note_unknown(table, slots < 0, placement)
-    owners = placement.shares.argmax(axis=1)
+    resolved = resolver.resolve(table, table.text(area_column(table, resolver.matchers, taken=[column])))
+    targets = resolved.targets[0]
+    if (targets < 0).all():
+        raise table.error(f"no feature is an area of the country; they are called {resolved.unknown}")
+    note_unknown(table, targets < 0, resolved)
+    owners = resolved.shares.argmax(axis=1)
     parts = defaultdict(list)
-    for slot, (row, cell) in zip(slots, table.cells.iloc[:, column].items(), strict=True):
-        if slot >= 0 and (shape := _shape(table, cell, row)) is not None:
-            parts[owners[slot]].append(shape)
+    for target, (row, cell) in zip(targets, table.cells.iloc[:, column].items(), strict=True):
+        if target >= 0 and (shape := _shape(table, cell, row)) is not None:
+            parts[owners[target]].append(shape)
     if not parts:
         raise table.error("no feature of an area has a shape")
-    shapes: list[Any] = [None] * len(gazetteer)
+    shapes: list[Any] = [None] * len(resolver)
     for area, own in parts.items():
         shapes[area] = own[0] if len(own) == 1 else shapely.union_all(own)
     if shapeless := [area for area, shape in enumerate(shapes) if shape is None]:
-        table.note(f"there is no shape for {gazetteer.matcher.areas.describe(shapeless)}")
+        table.note(f"there is no shape for {resolver.matcher.areas.describe(shapeless)}")
     west, south, east, north = np.abs(shapely.total_bounds(shapes))
     crs = getattr(table.cells.iloc[:, column].array, "crs", None) or table.cells.attrs.get("crs")
     fits_globe = max(west, east) <= 360 and max(south, north) <= 90

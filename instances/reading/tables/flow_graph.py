@@ -8,7 +8,7 @@ import pandas as pd
 from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.options import Options
 from regionopt.instances.reading.parsing.columns import require_column
-from regionopt.instances.reading.parsing.numerals import read_numbers
+from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.table import Table, as_text
 
 
@@ -25,7 +25,7 @@ def edge_list(graph: Any, matcher: Matcher, options: Options, notes: list[str]) 
         raise edges.error("there are no flows in it")
     trips = read_numbers(edges, [require_column(edges, "trips")])[:, 0]
     ids = matcher.areas.ids
-    if nodes is None or (set(nodes) == set(range(len(ids))) and matcher.share(list(map(str, nodes))) < 1):
+    if nodes is None or (set(nodes) == set(range(len(ids))) and matcher.match_rate(list(map(str, nodes))) < 1):
         count = graph.vcount() if nodes is None else len(nodes)
         if count != len(ids):
             raise edges.error(f"it has {count:,} unnamed vertices for {len(ids):,} areas; give them a name")
@@ -48,6 +48,6 @@ def _parts(graph: Any, matcher: Matcher) -> tuple[list[Any] | None, list[tuple[A
         return list(graph), [edge[:2] for edge in edges], pd.DataFrame([edge[2] for edge in edges])
     attributes = pd.DataFrame({name: graph.es[name] for name in graph.es.attributes()}, index=range(graph.ecount()))
     naming = [graph.vs[name] for name in ("id", "name", "_nx_name", "label") if name in graph.vs.attributes()]
-    nodes = max(naming, key=lambda names: matcher.share(list(map(as_text, names))), default=None)
+    nodes = max(naming, key=lambda names: matcher.match_rate(list(map(as_text, names))), default=None)
     ends = graph.get_edgelist()
     return nodes, [(nodes[origin], nodes[destination]) for origin, destination in ends] if nodes else ends, attributes

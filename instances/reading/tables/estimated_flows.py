@@ -6,7 +6,7 @@ from scipy import sparse
 from regionopt.instances import flow_models, geometry
 from regionopt.instances.reading.options import column_option, option
 from regionopt.instances.reading.parsing.columns import find_column
-from regionopt.instances.reading.parsing.numerals import read_numbers
+from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.tables.areas import Areas
 from regionopt.model.boundaries import Boundaries
 from regionopt.support.arrays import Floats
