@@ -6,7 +6,7 @@ import numpy as np
 
 from regionopt.epidemic.dynamics import Graph
 from regionopt.support.arrays import Bools, Floats, Ints
-from regionopt.support.compiling import inline_kernel, kernel
+from regionopt.support.compiling import kernel
 
 
 class Clusters(NamedTuple):
@@ -48,12 +48,6 @@ class Growth(NamedTuple):
     evenness: float
 
 
-@inline_kernel
-def members_of(clusters: Clusters, cluster: int) -> Ints:
-    """A cluster's areas."""
-    return clusters.areas[clusters.starts[cluster] : clusters.starts[cluster + 1]]
-
-
 @kernel
 def grow(links: Graph, strength: Floats, borders: Graph, clusters: Clusters, growth: Growth) -> Ints:
     """Each area's larger cluster. With ``borders``, partners must touch."""
@@ -71,7 +65,7 @@ def grow(links: Graph, strength: Floats, borders: Graph, clusters: Clusters, gro
         if most == 0 or not alone[cluster]:
             continue
         found = 0
-        for area in members_of(clusters, cluster):
+        for area in clusters.areas[clusters.starts[cluster] : clusters.starts[cluster + 1]]:
             for link in range(links.starts[area], links.starts[area + 1]):
                 other = links.neighbours[link]
                 partner = joined[clusters.of[other]]

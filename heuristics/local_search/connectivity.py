@@ -12,7 +12,7 @@ from regionopt.constraints.contiguity import connected_pieces
 from regionopt.epidemic.dynamics import Graph
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.support.arrays import Ints, common_coarsening
-from regionopt.support.compiling import inner_kernel
+from regionopt.support.compiling import in_place_kernel
 
 _UNSEEN, _WANTED, _REACHED = range(3)
 
@@ -29,7 +29,7 @@ class BreadthFirst(NamedTuple):
         return cls(np.full(size, _UNSEEN), np.empty(size, np.int64))
 
 
-@inner_kernel
+@in_place_kernel
 def can_join(
     borders: Graph, clusters: Clusters, labels: Ints, members: Ints, region: int, empty: bool, search: BreadthFirst
 ) -> bool:
@@ -55,7 +55,7 @@ def can_join(
     return reached == len(members)
 
 
-@inner_kernel
+@in_place_kernel
 def can_leave(borders: Graph, clusters: Clusters, labels: Ints, members: Ints, search: BreadthFirst) -> bool:
     """Whether the rest of a cluster's region stays connected: a search from one neighbour must find all others."""
     (starts, neighbours, _), (mark, queue) = borders, search

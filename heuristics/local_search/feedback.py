@@ -14,7 +14,7 @@ from regionopt.heuristics.local_search.solution import PREVALENCE, PRICE
 from regionopt.heuristics.local_search.sweep_state import Feedback, ProblemArrays, SweepState
 from regionopt.heuristics.params import MoveParams
 from regionopt.support.arrays import Floats, Ints, Singles
-from regionopt.support.compiling import inner_kernel
+from regionopt.support.compiling import in_place_kernel
 
 
 def feedback_of(dynamics: Dynamics, whole: Sensitivities, susceptible: Floats, params: MoveParams) -> Feedback:
@@ -36,7 +36,7 @@ def feedback_of(dynamics: Dynamics, whole: Sensitivities, susceptible: Floats, p
     return Feedback(sent.copy(), returned / scale, params.longer_feedback * susceptible / dynamics.population)
 
 
-@inner_kernel
+@in_place_kernel
 def feedback_to(
     data: ProblemArrays, state: SweepState, cluster: Sensitivities, members: Ints, region: int, scratch: Floats
 ) -> float:
@@ -61,7 +61,7 @@ def feedback_to(
     return total
 
 
-@inner_kernel
+@in_place_kernel
 def take_levels(feedback: Feedback, areas: Ints, fields: Singles, levels: Floats) -> None:
     """Sum up each area's u and λ in the two numbers that its feedback depends on."""
     for area in areas:
@@ -72,7 +72,7 @@ def take_levels(feedback: Feedback, areas: Ints, fields: Singles, levels: Floats
         levels[area, PREVALENCE], levels[area, PRICE] = sent, returned
 
 
-@inner_kernel
+@in_place_kernel
 def propagate(data: ProblemArrays, state: SweepState, members: Ints, levels: Floats, sign: float) -> None:
     """Add a cluster's effect to the fields of its neighbours in its region; with ``sign`` −1, take it away.
 

@@ -8,31 +8,29 @@ import numpy as np
 
 from regionopt.epidemic.dynamics import Dynamics, restrict
 from regionopt.epidemic.gradient import Sensitivities
-from regionopt.heuristics.local_search.solution import PRICE, end_to_end
-from regionopt.heuristics.local_search.sweep_state import SweepState
-from regionopt.support.arrays import Ints
-from regionopt.support.compiling import inner_kernel
+from regionopt.heuristics.local_search.solution import PRICE
+from regionopt.support.arrays import Ints, Singles
+from regionopt.support.compiling import in_place_kernel, inner_kernel
 
 
 @inner_kernel
-def placed(dynamics: Dynamics, state: SweepState, members: Ints, region: int) -> Dynamics:
-    """The epidemic among a cluster's ``members``, as a part of the frozen ``region``."""
-    (starts, neighbours, weights), cluster_of, fields = dynamics.graph, state.clusters.of, end_to_end(state.fields)
-    outside = np.zeros((len(members), 2, state.fields.shape[2]), np.float32)
-    sums = end_to_end(outside)
+def placed(dynamics: Dynamics, cluster_of: Ints, labels: Ints, fields: Singles, members: Ints, region: int) -> Dynamics:
+    """The epidemic among a cluster's ``members``, as a part of the frozen ``region``. ``fields`` has a row an area."""
+    starts, neighbours, weights = dynamics.graph
+    sums = np.zeros((len(members), fields.shape[1]), np.float32)
     for local in range(len(members)):
         area = members[local]
         for link in range(starts[area], starts[area + 1]):
             other = neighbours[link]
-            if state.labels[other] == region and cluster_of[other] != cluster_of[area]:
+            if labels[other] == region and cluster_of[other] != cluster_of[area]:
                 trips = np.float32(weights[link])
                 for step in range(np.uint64(fields.shape[1])):
                     sums[local, step] += trips * fields[other, step]
     graph, population, start, rates, steps, _, importance = restrict(dynamics, cluster_of, members)
-    return Dynamics(graph, population, start, rates, steps, outside, importance)
+    return Dynamics(graph, population, start, rates, steps, sums.reshape(len(members), 2, -1), importance)
 
 
-@inner_kernel
+@in_place_kernel
 def caused(cluster: Dynamics, found: Sensitivities) -> float:
     """The infections in a placed cluster, and those that it causes in the rest of its region."""
     total = 0.0

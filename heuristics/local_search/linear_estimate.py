@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from regionopt.heuristics.local_search.solution import PREVALENCE, PRICE, end_to_end
+from regionopt.heuristics.local_search.solution import PREVALENCE, PRICE
 from regionopt.heuristics.local_search.sweep_state import ProblemArrays, Scratch, SweepState
 from regionopt.support.arrays import Ints
-from regionopt.support.compiling import inner_kernel
+from regionopt.support.compiling import in_place_kernel
 
 # The columns of ``Scratch.totals``, which has a row for each region. The last two are used only here.
 TRIPS, HARM, _SENT, _RETURNED = range(4)
 
 
-@inner_kernel
+@in_place_kernel
 def linear_estimate(data: ProblemArrays, state: SweepState, members: Ints, scratch: Scratch) -> int:
     """Add the cluster's daily trips with each region, and the infections that they bring, to ``scratch.totals``.
 
@@ -19,7 +19,7 @@ def linear_estimate(data: ProblemArrays, state: SweepState, members: Ints, scrat
     its own. The regions are written into ``scratch.regions``, and their number is returned.
     """
     (starts, neighbours, weights), response = data.dynamics.graph, data.feedback.response
-    alone, labels, fields, both_fields = state.alone, state.labels, state.fields, end_to_end(state.fields)
+    alone, labels, fields, both_fields = state.alone, state.labels, state.fields, state.both_fields
     levels, probes, totals, regions = scratch.levels, scratch.probes, scratch.totals, scratch.regions
     steps, found = np.uint64(fields.shape[2]), 0
     cluster, own = alone.labels[members[0]], np.uint64(labels[members[0]])

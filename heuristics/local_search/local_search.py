@@ -11,7 +11,6 @@ from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import Simulated, Solution, changed_areas, in_order, simulate_from
 from regionopt.heuristics.local_search.sweep_state import Scratch, SweepState
 from regionopt.heuristics.local_search.work import Work
-from regionopt.heuristics.penalties.constraint_state import ConstraintState
 from regionopt.heuristics.penalties.soft_constraints import CostWeights
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.clock import Clock
@@ -127,18 +126,17 @@ class LocalSearch:
         """Propose moves, first for the clusters that have ``turns``, and let the simulator judge them."""
         if self.clock.expired or not turns.any():
             return solution
-        arrays, labels = self.data.arrays, solution.labels.copy()
-        constraints = ConstraintState.of(arrays.constraints, labels, arrays.dynamics.population, solution.values)
-        state = SweepState(clusters, alone, labels, solution.simulated.fields.copy(), constraints)
+        arrays = self.data.arrays
+        state = SweepState.of(arrays, clusters, alone, solution)
         order, idle = self.rng.permutation(np.flatnonzero(turns)), free & ~turns & ~refused
         schedule = Schedule(order, idle, self._new_regions, self.clock.alarm)
         gains, linear, frozen = sweep(arrays, self.weights, state, schedule, self._scratch)
         self.work.add_sweep(linear, frozen)
         if not gains.any():
             return solution
-        moved = self._at(labels, solution)
+        moved = self._at(state.labels, solution)
         if not self._better(moved, solution):
-            moved = self._bisect(solution, clusters, labels, gains, refused)
+            moved = self._bisect(solution, clusters, state.labels, gains, refused)
         if moved is not solution:
             self._activate(solution, moved)
         return moved

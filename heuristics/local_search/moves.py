@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from regionopt.epidemic.gradient import sensitivities
-from regionopt.heuristics.local_search.clusters import members_of
 from regionopt.heuristics.local_search.connectivity import can_join, can_leave
 from regionopt.heuristics.local_search.feedback import feedback_to, propagate, take_levels
 from regionopt.heuristics.local_search.frozen_inflow import caused, placed
@@ -15,7 +14,7 @@ from regionopt.heuristics.local_search.sweep_state import ProblemArrays, Scratch
 from regionopt.heuristics.penalties.constraint_state import Move, apply_move, most_relief, row_change, size_change
 from regionopt.heuristics.penalties.soft_constraints import CostWeights
 from regionopt.support.arrays import Bools, Floats, Ints
-from regionopt.support.compiling import inline_kernel, kernel
+from regionopt.support.compiling import in_place_kernel, inline_kernel, kernel
 
 
 class Schedule(NamedTuple):
@@ -48,7 +47,7 @@ def sweep(
     while visited < waiting and empty < len(state.constraints.areas) and not schedule.alarm[0]:
         cluster = queue[visited]
         visited, idle[cluster] = visited + 1, True
-        members = members_of(clusters, cluster)
+        members = clusters.areas[clusters.starts[cluster] : clusters.starts[cluster + 1]]
         found = _list_candidates(data, state, members, scratch)
         if schedule.new_regions and state.constraints.areas[state.labels[members[0]]] > len(members):
             scratch.regions[found] = empty
@@ -73,7 +72,7 @@ def sweep(
     return gains, linear_work, frozen_work
 
 
-@inline_kernel
+@in_place_kernel
 def _list_candidates(data: ProblemArrays, state: SweepState, members: Ints, scratch: Scratch) -> int:
     """Write the regions that a cluster trades with, or that a constraint may call for, and count them."""
     found, (starts, partners, trips) = linear_estimate(data, state, members, scratch), data.candidates
@@ -86,7 +85,7 @@ def _list_candidates(data: ProblemArrays, state: SweepState, members: Ints, scra
     return found
 
 
-@inline_kernel
+@in_place_kernel
 def _best_move(
     data: ProblemArrays, weights: CostWeights, state: SweepState, members: Ints, found: int, scratch: Scratch
 ) -> tuple[Move, float, int]:
@@ -126,11 +125,8 @@ def _best_move(
                 break
         region, infections = regions[index] if staying_known else source, by_itself
         if totals[region, TRIPS] > 0:
-            there = placed(data.dynamics, state, members, region)
-            run = sensitivities(there)
-            returning = data.params.feedback_caution * feedback_to(data, state, run, members, region, scratch.sums)
-            infections = caused(there, run) + (-returning if region == source else returning)
-            work += len(there.graph.weights) + 12 * len(members) + 80
+            infections, links = _frozen_estimate(data, state, members, region, scratch.sums)
+            work += links + 12 * len(members) + 80
         if region == source:
             staying, staying_known = infections if infections > 0 else 0.0, True
             continue
@@ -147,10 +143,27 @@ def _best_move(
 
 
 @inline_kernel
+def _frozen_estimate(
+    data: ProblemArrays, state: SweepState, members: Ints, region: int, sums: Floats
+) -> tuple[float, int]:
+    """The infections that a cluster suffers and causes in a region, and the links inside the cluster."""
+    there = placed(data.dynamics, state.clusters.of, state.labels, state.both_fields, members, region)
+    run = sensitivities(there)
+    returning = data.params.feedback_caution * feedback_to(data, state, run, members, region, sums)
+    return caused(there, run) + (-returning if region == state.labels[members[0]] else returning), len(
+        there.graph.weights
+    )
+
+
+@inline_kernel
 def _make_move(data: ProblemArrays, state: SweepState, members: Ints, move: Move, levels: Floats) -> None:
     apply_move(data.constraints, state.constraints, state.clusters.of, state.labels, members, move)
     propagate(data, state, members, levels, -1.0)
-    keep_fields(sensitivities(placed(data.dynamics, state, members, move.target)), members, state.fields)
+    keep_fields(
+        sensitivities(placed(data.dynamics, state.clusters.of, state.labels, state.both_fields, members, move.target)),
+        members,
+        state.fields,
+    )
     for area in members:
         state.labels[area] = move.target
     take_levels(data.feedback, members, state.fields, levels)

@@ -8,7 +8,7 @@ from regionopt.epidemic.dynamics import Dynamics, restrict
 from regionopt.epidemic.gradient import Sensitivities, sensitivities
 from regionopt.heuristics.penalties.soft_constraints import BONUS, CostWeights
 from regionopt.support.arrays import Bools, Floats, Ints, Singles
-from regionopt.support.compiling import inline_kernel, inner_kernel, kernel
+from regionopt.support.compiling import in_place_kernel, kernel
 
 PREVALENCE, PRICE = 0, 1
 # Products of smaller numbers would be subnormal in single precision, and many times slower.
@@ -66,13 +66,7 @@ class Solution(NamedTuple):
         )
 
 
-@inline_kernel
-def end_to_end(fields: Singles) -> Singles:
-    """A view with each area's u and λ in one row, so that one vector loop covers both."""
-    return fields.reshape(len(fields), 2 * fields.shape[2])
-
-
-@inner_kernel
+@in_place_kernel
 def keep_fields(found: Sensitivities, areas: Ints, fields: Singles) -> None:
     """Write what was ``found`` for ``areas`` into the whole country's fields."""
     for local in range(len(areas)):

@@ -9,7 +9,7 @@ import numpy as np
 from regionopt.epidemic.dynamics import Dynamics, Graph
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.connectivity import BreadthFirst
-from regionopt.heuristics.local_search.solution import Simulated
+from regionopt.heuristics.local_search.solution import Simulated, Solution
 from regionopt.heuristics.params import MoveParams
 from regionopt.heuristics.penalties.constraint_state import ConstraintState
 from regionopt.heuristics.penalties.soft_constraints import SoftConstraints
@@ -51,13 +51,24 @@ class ProblemArrays(NamedTuple):
 
 
 class SweepState(NamedTuple):
-    """The ``clusters`` that move, each simulated ``alone``, and a division that follows their moves."""
+    """The ``clusters`` that move, each simulated ``alone``, and a division that follows their moves.
+
+    ``both_fields`` is a view of ``fields`` with each area's u and λ in one row, so that one vector loop covers both.
+    """
 
     clusters: Clusters
     alone: Simulated
     labels: Ints
     fields: Singles
+    both_fields: Singles
     constraints: ConstraintState
+
+    @classmethod
+    def of(cls, data: ProblemArrays, clusters: Clusters, alone: Simulated, solution: Solution) -> SweepState:
+        """Start from a copy of ``solution``."""
+        labels, fields = solution.labels.copy(), solution.simulated.fields.copy()
+        constraints = ConstraintState.of(data.constraints, labels, data.dynamics.population, solution.values)
+        return cls(clusters, alone, labels, fields, fields.reshape(len(fields), -1), constraints)
 
 
 class Scratch(NamedTuple):

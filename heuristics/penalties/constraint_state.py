@@ -19,7 +19,7 @@ from regionopt.heuristics.penalties.soft_constraints import (
     surplus,
 )
 from regionopt.support.arrays import Floats, Ints
-from regionopt.support.compiling import inline_kernel, inner_kernel
+from regionopt.support.compiling import in_place_kernel, inline_kernel
 
 
 class ConstraintState(NamedTuple):
@@ -59,7 +59,7 @@ def _size_penalty(sizes: Sizes, penalties: Floats, people: float) -> float:
     return float(penalties[TOO_SMALL] * shortfall(sizes, people) + penalties[TOO_LARGE] * surplus(sizes, people))
 
 
-@inner_kernel
+@in_place_kernel
 def most_relief(constraints: SoftConstraints, penalties: Floats, state: ConstraintState, members: Ints) -> float:
     """The most that any move of ``members`` can save in penalties on linear rows, counting some twice."""
     rows, starts, total = constraints.rows, constraints.terms.starts, 0.0
@@ -89,7 +89,7 @@ def size_change(sizes: Sizes, penalties: Floats, state: ConstraintState, size: i
     )
 
 
-@inner_kernel
+@in_place_kernel
 def row_change(
     constraints: SoftConstraints,
     penalties: Floats,
@@ -109,7 +109,7 @@ def row_change(
     return total
 
 
-@inner_kernel
+@in_place_kernel
 def apply_move(
     constraints: SoftConstraints, state: ConstraintState, cluster_of: Ints, labels: Ints, members: Ints, move: Move
 ) -> None:
@@ -125,7 +125,7 @@ def apply_move(
     people[move.target] += move.people
 
 
-@inner_kernel
+@in_place_kernel
 def _note_changes(
     constraints: SoftConstraints, state: ConstraintState, cluster_of: Ints, labels: Ints, members: Ints, move: Move
 ) -> int:

@@ -11,12 +11,13 @@ from regionopt.support.kernel_cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Reference counting (``_nrt``) is stated, since numba would otherwise take it from the first caller.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": True}
 _REORDERING = {"contract", "reassoc", "nsz"}
 
 
 def _compile(function: _Function, **options: Any) -> _Function:
-    dispatcher = numba.njit(function, **_OPTIONS, **options)
+    dispatcher = numba.njit(function, **_OPTIONS | options)
     with suppress(RuntimeError):  # Neither the install folder nor the user's cache folder is writable.
         dispatcher._cache = KernelCache(function)
     return cast(_Function, dispatcher)
@@ -35,6 +36,15 @@ def vector_kernel(function: _Function) -> _Function:
 def inner_kernel(function: _Function) -> _Function:
     """Like ``vector_kernel``, for a ``function`` that only other kernels call. It compiles sooner."""
     return cast(_Function, numba.njit(function, no_cpython_wrapper=True, fastmath=_REORDERING, **_OPTIONS))
+
+
+def in_place_kernel(function: _Function) -> _Function:
+    """Like ``inner_kernel``, for a ``function`` that neither makes nor receives nor returns a new array.
+
+    It counts no references. Those counts are atomic, so they are slow, and slower when threads share the arrays.
+    """
+    options = _OPTIONS | {"_nrt": False}
+    return cast(_Function, numba.njit(function, no_cpython_wrapper=True, fastmath=_REORDERING, **options))
 
 
 def inline_kernel(function: _Function) -> _Function:

@@ -6,7 +6,6 @@ import pytest
 import regionopt as ro
 from regionopt.heuristics.local_search.moves import Schedule, sweep
 from regionopt.heuristics.local_search.sweep_state import Scratch, SweepState
-from regionopt.heuristics.penalties.constraint_state import ConstraintState
 from regionopt.heuristics.penalties.soft_constraints import FLOOR
 from regionopt.support.clock import Clock
 
@@ -16,12 +15,11 @@ def prepare(search):
 
 
 def swept(search, solution, order):
-    data, labels, fields = search.data, solution.labels.copy(), solution.simulated.fields.copy()
-    constraints = ConstraintState.of(data.constraints, labels, data.problem.country.population, solution.values)
-    state = SweepState(data.blocks, data.blocks_alone, labels, fields, constraints)
+    data = search.data
+    state = SweepState.of(data.arrays, data.blocks, data.blocks_alone, solution)
     schedule = Schedule(np.array(order), np.zeros(data.blocks.size, dtype=bool), True, Clock().alarm)
-    gains = sweep(data.arrays, search.weights, state, schedule, Scratch.of(fields, data.arrays.params))[0]
-    return labels, gains.sum(), constraints
+    gains = sweep(data.arrays, search.weights, state, schedule, Scratch.of(state.fields, data.arrays.params))[0]
+    return state.labels, gains.sum(), state.constraints
 
 
 @pytest.mark.parametrize(
