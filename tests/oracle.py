@@ -8,6 +8,10 @@ from regionopt.model import Country, Problem, State
 
 
 def plain_infections(problem, together):
+    return plain_area_infections(problem, together).sum()
+
+
+def plain_area_infections(problem, together):
     """The equations of docs/model.md on dense matrices; ``together`` is the matrix x."""
     given, people = problem.parameters, problem.country.population
     flows = problem.country.flows.toarray()
@@ -24,7 +28,7 @@ def plain_infections(problem, together):
         susceptible, exposed = susceptible - new, exposed + new - onset
         tested = tested + given.tested_fraction * onset - step * tested / given.infectious_period
         untested = untested + (1 - given.tested_fraction) * onset - step * untested / given.infectious_period
-        total += new.sum()
+        total += new
     return total
 
 

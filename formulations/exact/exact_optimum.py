@@ -49,26 +49,22 @@ def exact_optimum(
         reason = f"{blame(rules.constraints)}{scope}" if best.finished else "the exact solver was stopped"
         raise InfeasibleError(reason, proved=best.finished)
     values = [rules.merit(evaluation) for _, evaluation in feasible]
-    ceiling = objective.value(problem.open_mobility, 0.0) + coarse.bonus.at(
-        (coarse.bonus.slopes > 0).astype(np.float64)
-    )
-    bound = max(values) if best.finished else max(*values, min(best.bound, ceiling))
+    bound = max(values) if best.finished else max(*values, min(best.bound, coarse.ceiling(objective)))
     status = "optimal" if best.finished else clock.stop_reason()
     return SubregionSolution(feasible[int(np.argmax(values))][1], bound, status, clock.elapsed - started)
 
 
 def _search(coarse: CoarseProblem, objective: Objective, clock: Clock) -> Best:
-    subsets = simulate_subsets(coarse, clock)
+    subsets = simulate_subsets(coarse, objective, clock)
     if subsets is None:
         return Best(None, np.inf, False)
 
     def accept(regions: Ints) -> bool:
         division, problem = coarse.division(_labels(coarse, regions)), coarse.problem
-        mobility, infections = problem.horizon * division.daily_trips, float(subsets.infections[regions].sum())
+        mobility, infections = problem.horizon * division.daily_trips, float(subsets.totals[regions, 1].sum())
         return not coarse.rules.broken(Evaluation(problem, division, mobility, infections, objective))
 
-    values = objective.value(subsets.mobility, subsets.infections) + subsets.bonus
-    return best_partition(subsets, values, accept, clock, BranchingParams())
+    return best_partition(subsets, accept, clock, BranchingParams())
 
 
 def _labels(coarse: CoarseProblem, regions: Ints) -> Ints:

@@ -14,6 +14,7 @@ from regionopt.formulations.certificate.relaxation import Relaxation
 from regionopt.formulations.certificate.workers import OutOfTimeError, Workers
 from regionopt.formulations.exact.solution import SubregionSolution
 from regionopt.formulations.milp.coarse import CoarseProblem
+from regionopt.formulations.milp.linearised import Linearised, tangents
 from regionopt.formulations.milp.partition import Outcome, PartitionModel
 from regionopt.formulations.milp.rounding import improve, nearest_labels
 from regionopt.formulations.milp.surrogate import solve_surrogate
@@ -75,19 +76,19 @@ def outer_approximation(
             proved=coarse.infeasible or rounds.bound == -math.inf,
         )
     if rounds.closed:
-        return SubregionSolution(rounds.best, rounds.best.objective, "optimal", clock.elapsed - started)
+        return SubregionSolution(rounds.best, rounds.merit, "optimal", clock.elapsed - started)
     status = clock.stop_reason() if clock.expired else "stalled"
     return SubregionSolution(rounds.best, rounds.bound, status, clock.elapsed - started)
 
 
 class _Rounds:
-    """``best`` is the best feasible division so far, and no better one has an objective above ``bound``."""
+    """``best`` is the best feasible division so far. With bonuses it scores ``merit``, and none exceeds ``bound``."""
 
     def __init__(
         self, coarse: CoarseProblem, objective: Objective, clock: Clock, params: OuterApproximationParams
     ) -> None:
         self.best: Evaluation | None = None
-        self.bound = objective.value(coarse.problem.open_mobility, 0.0)
+        self.merit, self.bound = -math.inf, coarse.ceiling(objective)
         self._coarse, self._objective, self._clock, self._params = coarse, objective, clock, params
 
     @property
@@ -95,7 +96,7 @@ class _Rounds:
         """Whether the best division is proved optimal, or it is proved that there is none."""
         if self.best is None:
             return self.bound == -math.inf
-        return self.bound <= self.best.objective + _OPTIMAL_GAP * self.best.cost
+        return self.bound <= self.merit + _OPTIMAL_GAP * self.best.cost
 
     def begin(self, starts: Iterable[Division]) -> None:
         """Find first divisions, and a first bound from the certificate."""
@@ -107,7 +108,7 @@ class _Rounds:
             self._offer(coarse.labels_of(division))
         self._offer(np.arange(coarse.size))
         self._offer(coarse.rules.zone[coarse.leaders])
-        if self.best is not None:
+        if self.best is not None and not len(coarse.rules.bonuses):
             whole = replace(coarse.rules, block=coarse.subregions.labels)
             self.bound = certified_bound(
                 problem, objective, whole, self.best, self._clock.portion(self._params.opening_share)
@@ -144,8 +145,8 @@ class _Rounds:
             if outcome.labels is not None:
                 # It has been simulated, so the bound need not cover it. No cut is exact, so it would come back.
                 self._model.exclude(outcome.labels)
-            if self.best is not None and self.bound - self.best.objective < (1 - self._params.progress) * gap:
-                gap, last_progress = self.bound - self.best.objective, highs.steps
+            if self.best is not None and self.bound - self.merit < (1 - self._params.progress) * gap:
+                gap, last_progress = self.bound - self.merit, highs.steps
 
     def _cut(self, point: Floats) -> None:
         for _ in range(self._params.passes):
@@ -161,13 +162,13 @@ class _Rounds:
             self._offer(outcome.labels)
         elif outcome.point is not None and not self._clock.expired:
             nearest = nearest_labels(coarse, outcome.point)
-            infections = coarse.tangent(coarse.spread((outcome.point + coarse.point(nearest)) / 2))
-            gains, rows = coarse.gain(self._objective, infections).slopes, coarse.side_constraints_under(infections)
-            if (labels := improve(coarse, nearest, gains, rows, self._clock)) is not None:
+            infections = tangents(coarse, coarse.spread((outcome.point + coarse.point(nearest)) / 2))
+            linearised = Linearised.of(coarse, self._objective, infections)
+            if (labels := improve(coarse, nearest, linearised, self._clock)) is not None:
                 self._offer(labels)
         return outcome.point
 
     def _offer(self, labels: Ints) -> None:
         found = self._coarse.problem.evaluate(self._coarse.division(labels), self._objective)
-        if (self.best is None or found.objective > self.best.objective) and not self._coarse.rules.broken(found):
-            self.best = found
+        if (merit := self._coarse.rules.merit(found)) > self.merit and not self._coarse.rules.broken(found):
+            self.best, self.merit = found, merit

@@ -51,12 +51,10 @@ class _Nodes(NamedTuple):
         return _Nodes(self.left[chosen], self.regions[chosen], self.sums[chosen], self.bound[chosen])
 
 
-def best_partition(
-    subsets: Subsets, values: Floats, accept: Callable[[Ints], bool], clock: Clock, params: BranchingParams
-) -> Best:
-    """The partition with the largest sum of ``values`` that meets the side constraints and that ``accept`` passes."""
-    tree = _Tree(subsets, values, clock, params)
-    tie = _TIE * float(np.abs(values).max())
+def best_partition(subsets: Subsets, accept: Callable[[Ints], bool], clock: Clock, params: BranchingParams) -> Best:
+    """The best partition that meets the side constraints and that ``accept`` passes."""
+    tree = _Tree(subsets, clock, params)
+    tie = _TIE * float(np.abs(subsets.gain[subsets.allowed]).max(initial=0.0))
     best, best_value = None, -math.inf
     stack = [tree.root()]
     while stack and not clock.expired:
@@ -71,7 +69,7 @@ def best_partition(
             while asked < complete and not clock.expired:
                 regions = nodes.regions[asked]
                 if accept(regions[regions > 0]):
-                    best, best_value = regions[regions > 0], float(nodes.sums[asked, 0])
+                    best, best_value = regions[regions > 0], float(nodes.bound[asked])
                     break
                 asked += 1
             else:
@@ -84,9 +82,10 @@ def best_partition(
 
 
 class _Tree:
-    def __init__(self, subsets: Subsets, values: Floats, clock: Clock, params: BranchingParams) -> None:
-        self.worth, self.offsets, self.bounding = _directions(subsets, values, params)
-        self.worth[0] = 0.0
+    def __init__(self, subsets: Subsets, clock: Clock, params: BranchingParams) -> None:
+        values, bounding = subsets.gain, _bounding(subsets, params)
+        self.worth = np.column_stack([*bounding, subsets.hard, subsets.soft])
+        self.splits = [len(bounding), len(bounding) + subsets.hard.shape[1]]
         self.everything = len(values) - 1
         # The choices for a remainder are choices[starts : starts + counts]. Nothing left has the one empty choice.
         self.starts, self.counts = np.zeros(len(values), dtype=np.int64), np.zeros(len(values), dtype=np.int64)
@@ -124,23 +123,20 @@ class _Tree:
 
     def _ranked(self, left: Ints, regions: Ints, sums: Floats, to_beat: float) -> _Nodes:
         """The nodes that can still be feasible and better, the most promising first."""
-        reach = sums + self.completion[left] + self.offsets
-        bound = reach[:, : self.bounding].min(axis=1)
-        alive = np.flatnonzero((bound > to_beat) & (reach[:, self.bounding :] >= 0).all(axis=1))
+        gain, hard, soft = np.hsplit(sums + self.completion[left], self.splits)
+        # Even the best completion for a soft constraint misses this much. For a whole partition the bound is exact.
+        bound = gain.min(axis=1) + soft.clip(max=0).sum(axis=1)
+        alive = np.flatnonzero((bound > to_beat) & (hard >= 0).all(axis=1))
         return _Nodes(left, regions, sums, bound).take(alive[np.argsort(-bound[alive], kind="stable")])
 
 
-def _directions(subsets: Subsets, values: Floats, params: BranchingParams) -> tuple[Floats, Floats, int]:
-    """Columns to sum over regions, their offsets, and how many bound the objective. The rest must reach 0."""
-    slack = np.hstack([subsets.sides, -subsets.sides])
-    offsets = np.concatenate([-subsets.lower, subsets.upper])
-    slack, offsets = slack[:, np.isfinite(offsets)], offsets[np.isfinite(offsets)]
-    columns, shifts = [values], [0.0]
-    for side, offset in zip(slack.T[: params.dualised], offsets, strict=False):
-        ratio = float(np.ptp(values) / (np.abs(side).max() or 1.0))
-        columns += [values + multiplier * ratio * side for multiplier in params.multipliers]
-        shifts += [multiplier * ratio * offset for multiplier in params.multipliers]
-    return np.column_stack([*columns, slack]), np.concatenate([shifts, offsets]), len(columns)
+def _bounding(subsets: Subsets, params: BranchingParams) -> list[Floats]:
+    """The gain, and Lagrangian mixtures. Over a feasible partition none of them sums to less than the gain."""
+    columns, usable = [subsets.gain], subsets.allowed
+    for slack in subsets.hard.T[: params.dualised] if usable.any() else ():
+        ratio = float(np.ptp(subsets.gain[usable]) / (np.abs(slack[usable]).max() or 1.0))
+        columns += [subsets.gain + multiplier * ratio * slack for multiplier in params.multipliers]
+    return columns
 
 
 def _submasks_with_lowest(masks: Ints, size: int) -> Ints:

@@ -14,6 +14,7 @@ from regionopt.constraints.rows import Row, RowTable
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.formulations.milp.params import MilpParams
+from regionopt.model import Evaluation
 from regionopt.model.division import Division
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
@@ -44,11 +45,27 @@ class PairMap(NamedTuple):
     inside: Bools
 
 
+class Columns(NamedTuple):
+    """Where the totals stand, after the pairs. ``simulated`` has infections, and then each weighted sum of them."""
+
+    mobility: int
+    infections: int
+    regions: int
+    simulated: list[int]
+    total: int
+
+
 class CoarseProblem:
     """Sub-regions that share a block of the rules count as one.
 
     A *point* has a value for each pair of sub-regions (``first`` < ``second``), which is 1 when they share a region.
-    *Labels* give each sub-region's region. Rows run over the pairs, then mobility, then infections.
+    *Labels* give each sub-region's region. Rows run over the pairs, and then the totals in ``columns``.
+
+    Attributes:
+        weighted: over the areas, each sum of their infections that a row holds, with that row's limits.
+        least, most: the range of each column.
+        side_constraints: the rules' rows, cap and floor, widened by their tolerance, without those that always hold.
+        soft_constraints: rows with lower limits. The bonuses add up to those in ``gain``, less what these miss.
     """
 
     def __init__(self, problem: Problem, rules: Rules, subregions: Division, params: MilpParams | None = None) -> None:
@@ -67,8 +84,6 @@ class CoarseProblem:
         first, second, trips = problem.country.pairs
         self._trip_pairs = self.pair_map(first, second)
         self.mobility = self.summed(problem.horizon * trips)
-        bonuses, inside = self._collapsed(rules.bonuses)
-        self.bonus = Affine(float(inside.sum() - rules.bonuses.lower.sum()), bonuses.sum(axis=0))
 
         zone, apart = rules.zone[self.leaders], self.pair_map(*rules.apart.T)
         too_many = self.population[self.first] + self.population[self.second] > rules.max_population
@@ -76,6 +91,7 @@ class CoarseProblem:
         self.forbidden: Bools = too_many | (zone[self.first] != zone[self.second]) | (apart.matrix.sum(axis=0) > 0)
         too_large = self.population.max() > rules.max_population
         self.infeasible = bool(too_large or apart.inside.any() or (zone[self.subregions.labels] != rules.zone).any())
+        self._lay_out_rows()
 
     def pair_map(self, first: Ints, second: Ints) -> PairMap:
         """How these pairs of areas follow the pairs of sub-regions."""
@@ -116,39 +132,30 @@ class CoarseProblem:
         people = sparse.coo_array((self.problem.country.population, (self.subregions.labels, division.labels)))
         return np.asarray(people.tocsr().argmax(axis=1), dtype=np.int64)
 
-    def tangent(self, together: Floats) -> Affine:
-        """Infections, linearised where ``country.pairs`` have the values ``together``."""
-        infections, prices = self.problem.linearise(together)
+    def counted_point(self, labels: Ints) -> Floats:
+        """The point of a partition, and then its number of regions."""
+        return np.append(self.point(labels), len(np.unique(labels)))
+
+    def values(self, labels: Ints, evaluation: Evaluation) -> Floats:
+        """Every column's value for a simulated partition."""
+        totals = [evaluation.mobility, evaluation.infections, evaluation.division.region_count]
+        return np.concatenate([self.point(labels), totals, self.weighted.matrix @ evaluation.area_infections])
+
+    def tangent(self, together: Floats, importance: Floats | None = None) -> Affine:
+        """Infections, each area's times its ``importance``, linearised where ``country.pairs`` are ``together``."""
+        infections, prices = self.problem.linearise(together, importance=importance)
         return self.summed(prices, infections - float(prices @ together))
 
-    def gain(self, objective: Objective, infections: Affine) -> Affine:
-        """The objective with its bonuses, when ``infections`` stands in for the simulator."""
-        return Affine(
-            objective.value(self.mobility.constant, infections.constant) + self.bonus.constant,
-            objective.value(self.mobility.slopes, infections.slopes) + self.bonus.slopes,
-        )
+    def gain(self, objective: Objective) -> Affine:
+        """The objective with its bonuses over all columns, if no soft constraint is missed."""
+        slopes = self._bonus.slopes.copy()
+        slopes[[self.columns.mobility, self.columns.infections]] += objective.mobility_weight, -objective.gamma
+        return Affine(self._bonus.constant, slopes)
 
-    @cached_property
-    def side_constraints(self) -> LinearRows:
-        """The rules' rows, cap and floor, widened by their rounding error, without those that always hold."""
-        limits = [
-            Row(infections=1.0, upper=self.rules.max_infections),
-            Row(mobility=1.0, lower=self.rules.min_mobility or -math.inf),
-        ]
-        table = RowTable.of(self.problem.country, limits) + self.rules.rows
-        (collapsed, inside), tolerance = self._collapsed(table), table.tolerance
-        totals = sparse.csr_array(np.column_stack([table.mobility, table.infections]))
-        matrix = sparse.hstack([collapsed, totals], format="csr")
-        rows = LinearRows(matrix, table.lower - inside - tolerance, table.upper - inside + tolerance)
-        most = np.append(~self.forbidden, [self.problem.open_mobility, self.problem.state.susceptible.sum()])
-        return rows[(matrix.minimum(0) @ most < rows.lower) | (matrix.maximum(0) @ most > rows.upper)]
-
-    def side_constraints_under(self, infections: Affine) -> LinearRows:
-        """``side_constraints`` over the pairs alone, when ``infections`` stands in for the simulator."""
-        rows, totals = self.side_constraints, self.side_constraints.matrix[:, -2:]
-        shift = totals @ np.array([self.mobility.constant, infections.constant])
-        slopes = sparse.csr_array(np.array([self.mobility.slopes, infections.slopes]))
-        return LinearRows(rows.matrix[:, :-2] + totals @ slopes, rows.lower - shift, rows.upper - shift)
+    def ceiling(self, objective: Objective) -> float:
+        """A value that the objective with its bonuses plainly cannot exceed."""
+        gain = self.gain(objective)
+        return gain.at(np.where(gain.slopes > 0, self.most, self.least))
 
     @cached_property
     def land(self) -> Land | None:
@@ -168,7 +175,32 @@ class CoarseProblem:
             return 0
         return int(connected_pieces(self.land.borders, labels[self.land.owner]).max()) + 1 - len(np.unique(labels))
 
-    def _collapsed(self, table: RowTable) -> tuple[sparse.csr_array, Floats]:
-        """The table's matrix over the pairs of sub-regions, and each row's sum inside sub-regions."""
+    def _lay_out_rows(self) -> None:
+        problem, rules, count = self.problem, self.rules, self.pair_count
+        cap, floor = Row(infections=1.0, upper=rules.max_infections), Row(mobility=1.0, lower=rules.min_mobility)
+        table = RowTable.of(problem.country, [cap, floor]) + rules.rows + rules.bonuses
+        is_bonus = np.arange(len(table)) >= len(table) - len(rules.bonuses)
+        # A bonus always matters, so it gets limits that it always misses.
+        self.weighted = LinearRows(table.area_infections, np.where(is_bonus, math.inf, table.lower), table.upper)
+        self.weighted = self.weighted[table.by_area]
+        total = count + 3 + len(self.weighted)
+        self.columns = Columns(count, count + 1, count + 2, [count + 1, *range(count + 3, total)], total)
+
+        susceptible = problem.state.susceptible
+        fewest, most = self.weighted.extremes(np.zeros_like(susceptible), susceptible)
+        self.least = np.concatenate([np.zeros(count), [0.0, 0.0, 1.0], fewest])
+        self.most = np.concatenate([~self.forbidden, [problem.open_mobility, susceptible.sum(), self.size], most])
+
         pairs = self.pair_map(table.first, table.second)
-        return table.matrix @ pairs.matrix, table.matrix @ pairs.inside
+        totals = sparse.csr_array(np.column_stack([table.mobility, table.infections, table.regions]))
+        own_sum = sparse.eye_array(len(table), format="csr")[:, table.by_area]
+        matrix = sparse.hstack([table.matrix @ pairs.matrix, totals, own_sum], format="csr")
+        inside, tolerance = table.matrix @ pairs.inside, np.where(is_bonus, 0.0, table.tolerance)
+        rows = LinearRows(matrix, table.lower - inside - tolerance, table.upper - inside + tolerance)
+        lowest, highest = rows.extremes(self.least, self.most)
+        self.side_constraints = rows[~is_bonus & ((lowest < rows.lower) | (highest > rows.upper))]
+        # min(value, upper) is upper less the shortfall.
+        is_soft = is_bonus & (highest > rows.upper)
+        self.soft_constraints = LinearRows.of(matrix[is_soft], lower=rows.upper[is_soft])
+        constant = rows.upper[is_soft].sum() - rows.lower[is_bonus].sum()
+        self._bonus = Affine(float(constant), matrix[is_bonus & ~is_soft].sum(axis=0))

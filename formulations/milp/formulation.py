@@ -12,7 +12,7 @@ from regionopt.support.arrays import Floats
 
 
 class Formulation(NamedTuple):
-    """The columns are the pairs, mobility, infections, and any ``leaders``. ``units`` are their typical sizes.
+    """The columns are those of the coarse problem, and then any ``leaders``. ``units`` are their typical sizes.
 
     Transitivity, contiguity and the side constraints are left out. They are many, so a solver may add them lazily.
     """
@@ -28,12 +28,13 @@ def formulate(coarse: CoarseProblem, *, exact_leaders: bool = False) -> Formulat
     """The rows on mobility, sizes and the number of regions.
 
     A sub-region's leader is 1 if it is the first of its region. Unless that must be exact, it may be 1 elsewhere too.
+    The column for the number of regions is the sum of the leaders, so it is right only if they are exact.
     """
-    problem, rules, pairs = coarse.problem, coarse.rules, coarse.pair_count
-    exact_leaders |= rules.min_regions > 1
+    problem, rules, pairs, at = coarse.problem, coarse.rules, coarse.pair_count, coarse.columns
+    exact_leaders |= bool(rules.min_regions > 1 or rules.rows.regions.any() or rules.bonuses.regions.any())
     count = coarse.size if exact_leaders or rules.max_regions < math.inf else 0
-    columns = sparse.eye_array(pairs + 2 + count, format="csr")
-    joined, mobility, leads = columns[:pairs], columns[[pairs]], columns[pairs + 2 :]
+    columns = sparse.eye_array(at.total + count, format="csr")
+    joined, mobility, leads = columns[:pairs], columns[[at.mobility]], columns[at.total :]
     first, second = (sparse.eye_array(coarse.size, format="csr")[end] for end in (coarse.first, coarse.second))
 
     kept = coarse.mobility
@@ -45,12 +46,17 @@ def formulate(coarse: CoarseProblem, *, exact_leaders: bool = False) -> Formulat
         others = (first.T * people[coarse.second] + second.T * people[coarse.first]) @ joined
         rows += LinearRows.of(others, rules.min_population - people, rules.max_population - people)
     if rules.min_regions > 1 or rules.max_regions < math.inf:
-        rows += LinearRows.of([leads.sum(axis=0)], rules.min_regions, rules.max_regions)
+        rows += LinearRows.of(columns[[at.regions]], rules.min_regions, rules.max_regions)
     if count:
+        rows += LinearRows.of(columns[[at.regions]] - sparse.csr_array([leads.sum(axis=0)]), 0.0, 0.0)
         rows += LinearRows.of(leads + second.T @ joined, lower=1.0)
     if exact_leaders:
         rows += LinearRows.of(second @ leads + joined, upper=1.0)
-    lower = np.concatenate([np.zeros(pairs), [-math.inf] * 2, np.zeros(count)])
-    upper = np.concatenate([~coarse.forbidden, [math.inf] * 2, np.ones(count)])
-    units = np.concatenate([np.ones(pairs), [problem.open_mobility, problem.open_infections or 1.0], np.ones(count)])
-    return Formulation(lower, upper, units, rows, range(pairs + 2, len(units)))
+
+    lower, upper = np.append(coarse.least, np.zeros(count)), np.append(coarse.most, np.ones(count))
+    # A tangent may leave the range that the simulator keeps to.
+    lower[[at.mobility, *at.simulated]], upper[[at.mobility, *at.simulated]] = -math.inf, math.inf
+    units, people = np.ones(len(lower)), problem.country.population
+    shares = np.append(1.0, abs(coarse.weighted.matrix) @ people / people.sum())
+    units[at.mobility], units[at.simulated] = problem.open_mobility, shares * (problem.open_infections or 1.0)
+    return Formulation(lower, upper, units, rows, range(at.total, len(units)))

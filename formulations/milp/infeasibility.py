@@ -26,7 +26,7 @@ from regionopt.support.clock import Clock
 
 def prove_infeasible(problem: Problem, rules: Rules, clock: Clock, params: ProofParams | None = None) -> bool:
     """True only if no division meets the rules. False says nothing: the effort is limited."""
-    params = params or ProofParams()
+    params, rules = params or ProofParams(), replace(rules, bonuses=RowTable.of(problem.country))
     if rules.block_count <= params.blocks:
         return _no_partition(problem, rules, rules.block, clock, params)
     return _named_blocks_collide(problem, rules, clock, params) or _trips_do_not_fit(problem, rules, clock, params)
@@ -52,24 +52,21 @@ def _named_blocks_collide(problem: Problem, rules: Rules, clock: Clock, params: 
         ConstraintData.none(problem.country),
         zone=np.where(named, rules.zone + 1, 0),
         apart=rules.apart[named[rules.apart].all(axis=1)],
-        rows=_without(problem, table, kept),
+        rows=_without(problem, rules, kept),
         max_regions=rules.max_regions + 1,
     )
     return _no_partition(problem, Rules(**vars(relaxed)), np.where(named, rules.block, -1), clock, params)
 
 
-def _without(problem: Problem, table: RowTable, kept: Bools) -> RowTable:
+def _without(problem: Problem, rules: Rules, kept: Bools) -> RowTable:
     """The rows over the ``kept`` columns, with limits that leave room for any value of all other terms."""
-    totals = np.column_stack(
-        [table.mobility * problem.open_mobility, table.infections * problem.state.susceptible.sum()]
+    table, others = rules.rows, rules.rows.matrix[:, ~kept]
+    least, most = table.range_without_pairs(problem, rules.region_range)
+    lower = table.lower - table.tolerance - most - others.maximum(0).sum(axis=1)
+    upper = table.upper + table.tolerance - least - others.minimum(0).sum(axis=1)
+    return RowTable.on_pairs(
+        problem.country, table.first[kept], table.second[kept], table.matrix[:, kept], lower, upper
     )
-    others, zeros = (
-        sparse.hstack([table.matrix[:, ~kept], sparse.csr_array(totals)], format="csr"),
-        np.zeros(len(table)),
-    )
-    lower = table.lower - table.tolerance - others.maximum(0).sum(axis=1)
-    upper = table.upper + table.tolerance - others.minimum(0).sum(axis=1)
-    return RowTable(table.first[kept], table.second[kept], table.matrix[:, kept], zeros, zeros, lower, upper)
 
 
 def _trips_do_not_fit(problem: Problem, rules: Rules, clock: Clock, params: ProofParams) -> bool:
@@ -99,7 +96,11 @@ def _trips_do_not_fit(problem: Problem, rules: Rules, clock: Clock, params: Proo
     entries = table.matrix.tocoo()
     on_pairs = sparse.csr_array((entries.data, (entries.row, column[len(trips) + entries.col])), (len(table), count))
     matrix = sparse.hstack([on_pairs, sparse.csr_array(np.column_stack([table.mobility, table.infections]))])
-    model.add_rows(LinearRows.of(matrix, table.lower - table.tolerance, table.upper + table.tolerance))
+    rest = replace(table, mobility=0 * table.mobility, infections=0 * table.infections)
+    lowest, highest = rest.range_without_pairs(problem, rules.region_range)
+    model.add_rows(
+        LinearRows.of(matrix, table.lower - table.tolerance - highest, table.upper + table.tolerance - lowest)
+    )
     ends, partners = np.append(low, high), np.append(high, low)
     around = sparse.csr_array(
         (people[partners] * (ends != partners), (ends, np.tile(np.arange(count), 2))), (len(people), count)

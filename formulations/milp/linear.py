@@ -49,6 +49,11 @@ class LinearRows:
         matrix = sparse.vstack([self.matrix, other.matrix], format="csr")
         return LinearRows(matrix, np.append(self.lower, other.lower), np.append(self.upper, other.upper))
 
+    def extremes(self, least: Floats, most: Floats) -> tuple[Floats, Floats]:
+        """The lowest and the highest value of each row's sum for ``least`` ≤ x ≤ ``most``."""
+        positive, negative = self.matrix.maximum(0), self.matrix.minimum(0)
+        return positive @ least + negative @ most, positive @ most + negative @ least
+
     def largest(self, units: Floats) -> Floats:
         """The largest term of each row when x = ``units``, or 1 if it has none."""
         largest, entries = np.zeros(len(self)), self.matrix.tocoo()

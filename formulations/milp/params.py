@@ -13,6 +13,7 @@ class MilpParams:
         mip_rows: branching costs much more than rounding, so it is tried only on a model with so few rows, or twice
             as many when rounding has failed.
         mip_time_share: of the time left, so that some remains for the simulator and for later linearisations.
+        tangents: weighted sums of infections that are linearised at a time, the nearest to their limits first.
         repairs: how often a solution that the simulator rejects is repaired under the tangent at that solution.
         rows_per_round: side constraints stated at the start, and added in a round.
         penalties: the rounding's rising prices of breaking a rule by one sub-region's worth, in units of the largest
@@ -26,6 +27,7 @@ class MilpParams:
     mip_nodes: int = 20
     mip_rows: int = 60
     mip_time_share: float = 0.3
+    tangents: int = 16
     repairs: int = 4
     rows_per_round: int = 60
     penalties: tuple[float, ...] = (0.03, 0.15, 0.7, 4.0, 1e6)

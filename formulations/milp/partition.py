@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.cuts import VIOLATION, contiguity_cuts, exclusion_cut, triangle_cuts
@@ -25,7 +27,7 @@ class Outcome:
     Attributes:
         status: ``"optimal"`` if the last solution is optimal and violates no row of any family.
         bound: no partition scores more in this model; −∞ if there is none.
-        values: the last solution, if any: the pairs, mobility, infections, and then any other columns.
+        values: the last solution, if any: the coarse problem's columns, and then any others.
         point: its values for the pairs.
         labels: its partition, if it is integral and violates no row.
     """
@@ -53,18 +55,31 @@ class PartitionModel:
         )
         self.highs.add_rows(arrays.rows)
         self.highs.add_rows(coarse.side_constraints[~self._waiting])
-        self._prediction = self._tie_infections(Affine(0.0, np.zeros(coarse.pair_count)), math.inf)
-        slopes = np.append(coarse.bonus.slopes, [objective.mobility_weight, -objective.gamma])
-        self.highs.maximise(slopes, coarse.bonus.constant)
+        gain, soft = coarse.gain(objective), coarse.soft_constraints
+        units = soft.largest(arrays.units)
+        shortfalls = self.highs.add_columns(0 * units, math.inf * units, np.zeros(len(soft), dtype=bool), units)
+        columns = sparse.eye_array(self.highs.column_count, format="csr")
+        made_up = soft.matrix @ columns[: coarse.columns.total] + columns[shortfalls]
+        self.highs.add_rows(LinearRows.of(made_up, soft.lower))
+        self.highs.maximise(
+            gain.slopes @ columns[: coarse.columns.total] - columns[shortfalls].sum(axis=0), gain.constant
+        )
+        simulated = coarse.columns.simulated
+        self._predictions = self.highs.add_rows(
+            LinearRows.of(columns[simulated], coarse.least[simulated], coarse.most[simulated])
+        )
 
-    def predict_infections(self, infections: Affine, room: float = 0.0) -> None:
-        """Make infections equal to this function of the pairs, or up to ``room`` more, in place of the last one."""
-        self.highs.release(self._prediction)
-        self._prediction = self._tie_infections(infections, room)
+    def predict_infections(self, *tangents: Affine, room: float = 0.0) -> None:
+        """Make infections, and then its weighted sums, equal to these functions of the pairs, or up to ``room`` more.
+
+        They replace the last ones given.
+        """
+        self.highs.release(self._predictions[: len(tangents)])
+        self._predictions[: len(tangents)] = self._tie_infections(tangents, room)
 
     def cut_infections(self, infections: Affine) -> None:
         """Keep infections at or above this function of the pairs, from now on."""
-        self._tie_infections(infections, math.inf)
+        self._tie_infections([infections], math.inf)
 
     def exclude(self, labels: Ints) -> None:
         """Remove one partition."""
@@ -123,7 +138,7 @@ class PartitionModel:
     def _add_violated(self, point: Floats, values: Floats) -> bool:
         coarse, found = self.coarse, [triangle_cuts(self.coarse, point)]
         if self._waiting.any():
-            excess = coarse.side_constraints.excess(values[: coarse.pair_count + 2]) * self._waiting
+            excess = coarse.side_constraints.excess(values[: coarse.columns.total]) * self._waiting
             worst = np.argsort(-excess, kind="stable")[: min(coarse.params.rows_per_round, int((excess > 0).sum()))]
             self._waiting[worst] = False
             found.append(coarse.side_constraints[worst])
@@ -131,6 +146,9 @@ class PartitionModel:
             found.append(contiguity_cuts(coarse, coarse.land, point))
         return sum(len(self.highs.add_rows(rows)) for rows in found if len(rows)) > 0
 
-    def _tie_infections(self, infections: Affine, room: float) -> Ints:
-        row = [np.append(-infections.slopes, [0.0, 1.0])]
-        return self.highs.add_rows(LinearRows.of(row, infections.constant, infections.constant + room))
+    def _tie_infections(self, functions: Sequence[Affine], room: float) -> Ints:
+        matrix = np.zeros((len(functions), self.coarse.columns.total))
+        matrix[:, : self.coarse.pair_count] = [-function.slopes for function in functions]
+        matrix[range(len(functions)), self.coarse.columns.simulated[: len(functions)]] = 1.0
+        constants = np.array([function.constant for function in functions])
+        return self.highs.add_rows(LinearRows.of(matrix, constants, constants + room))

@@ -13,12 +13,25 @@ from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.support.arrays import Floats
 
 
-def state_partition(block: Any, coarse: CoarseProblem, mobility: Any, infections: Any) -> None:
-    """Give ``block`` the variables ``joined[i, j]`` for sub-regions i < j, and every row but those on infections."""
-    arrays = formulate(coarse, exact_leaders=coarse.land is not None)
+def state_partition(
+    block: Any, coarse: CoarseProblem, mobility: Any, infections: Any, reference: Floats, *, count: bool = False
+) -> None:
+    """Give ``block`` the variables ``joined[i, j]`` for sub-regions i < j, and every row but one on ``infections``.
+
+    The weighted sums of infections in the rules are linearised where ``country.pairs`` have the values ``reference``.
+    With ``count``, the variable ``regions`` is the number of regions.
+    """
+    arrays = formulate(coarse, exact_leaders=count or coarse.land is not None)
     block.joined = pyo.Var(list(combinations(range(coarse.size), 2)), domain=pyo.Binary)
+    block.regions = pyo.Var(bounds=(1, coarse.size))
+    block.weighted = pyo.Var(range(len(coarse.weighted)))
     block.leads = pyo.Var(range(len(arrays.leaders)), bounds=(0, 1))
-    variables = [*block.joined.values(), mobility, infections, *block.leads.values()]
+    totals = [mobility, infections, block.regions, *block.weighted.values()]
+    variables = [*block.joined.values(), *totals, *block.leads.values()]
+    block.weighted_tangents = pyo.ConstraintList()
+    for row, variable in block.weighted.items():
+        tangent = coarse.tangent(reference, coarse.weighted.matrix[[row]].toarray()[0])
+        block.weighted_tangents.add(variable == expression(tangent, variables))
     for pair in np.flatnonzero(coarse.forbidden):
         variables[pair].setub(0)
     block.compact, block.side_constraints = pyo.ConstraintList(), pyo.ConstraintList()

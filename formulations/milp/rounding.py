@@ -4,7 +4,7 @@ import numpy as np
 
 from regionopt.constraints.contiguity import connected_pieces
 from regionopt.formulations.milp.coarse import CoarseProblem
-from regionopt.formulations.milp.linear import LinearRows
+from regionopt.formulations.milp.linearised import Linearised
 from regionopt.support.arrays import Floats, Ints, renumber
 from regionopt.support.clock import Clock
 
@@ -21,10 +21,10 @@ def nearest_labels(coarse: CoarseProblem, point: Floats) -> Ints:
     return renumber(labels)
 
 
-def improve(coarse: CoarseProblem, labels: Ints, gains: Floats, rows: LinearRows, clock: Clock) -> Ints | None:
-    """A partition that meets ``rows`` and the rules on sizes and land, and that no move or merger improves.
+def improve(coarse: CoarseProblem, labels: Ints, model: Linearised, clock: Clock) -> Ints | None:
+    """A partition that meets the model's rows and the rules on sizes and land, and that no move or merger improves.
 
-    ``gains`` and ``rows`` run over the pairs. Returns None if the moves lead to nothing feasible.
+    Returns None if the moves lead to nothing feasible.
     """
     if coarse.infeasible:
         return None
@@ -32,29 +32,34 @@ def improve(coarse: CoarseProblem, labels: Ints, gains: Floats, rows: LinearRows
         owner = coarse.land.owner
         pieces = connected_pieces(coarse.land.borders, labels[owner])
         labels = pieces[np.unique(owner, return_index=True)[1]] if coarse.fragments(labels) else labels
-    moves, labels = _Moves(coarse, gains, rows, coarse.point(labels)), renumber(labels)
+    moves, labels = _Moves(coarse, model, coarse.counted_point(labels)), renumber(labels)
     # Cheap penalties let a broken start find the cheapest repair. A sound start must stay sound.
     for penalty in coarse.params.penalties if moves.violation(labels) > 0 else coarse.params.penalties[-1:]:
         while not clock.expired and (better := moves.best(labels, penalty)) is not None:
             labels = better
     sound = moves.violation(labels) == 0 and not coarse.fragments(labels)
-    return labels if sound and (rows.excess(coarse.point(labels)) <= 0).all() else None
+    return labels if sound and (model.rows.excess(coarse.counted_point(labels)) <= 0).all() else None
 
 
 class _Moves:
     """Scores at once every move of one sub-region and every merger of two regions."""
 
-    def __init__(self, coarse: CoarseProblem, gains: Floats, rows: LinearRows, point: Floats) -> None:
+    def __init__(self, coarse: CoarseProblem, model: Linearised, start: Floats) -> None:
         self.coarse = coarse
-        units = rows.largest(np.ones(coarse.pair_count))
+        gain, rows, soft = model
+        units = rows.largest(np.ones(len(start)))
         most = min(coarse.params.rounding_rows, coarse.params.rounding_entries // coarse.size**2)
-        tightest = np.argsort(-rows.excess(point) / units, kind="stable")[:most]
+        tightest = np.argsort(-rows.excess(start) / units, kind="stable")[:most]
         rows, units = rows[tightest], units[tightest]
+        soft = soft[np.argsort(-soft.excess(start), kind="stable")[:most]]
+        gains = np.vstack([soft.matrix.toarray(), gain.slopes])
+        sizes = np.abs(gains).sum(axis=0)
+        gain_unit = (coarse.square(sizes[:-1], 0.0).sum(axis=1).max() + sizes[-1]) or 1.0
+        # The rows and the count of forbidden pairs are hard. The soft rows and the gain follow.
+        self.forms = np.vstack([rows.matrix.toarray() / units[:, None], [*coarse.forbidden, 0], gains / gain_unit])
         self.lower, self.upper = np.append(rows.lower / units, 0.0), np.append(rows.upper / units, 0.0)
-        gain_unit = np.abs(coarse.square(gains, 0.0)).sum(axis=1).max() or 1.0
-        # The rows, then the count of forbidden pairs, then the gain.
-        self.forms = np.vstack([rows.matrix.toarray() / units[:, None], coarse.forbidden, gains / gain_unit])
-        self.squares = np.array([coarse.square(form, 0.0) for form in self.forms])
+        self.hard, self.soft_lower = len(self.lower), soft.lower / gain_unit
+        self.squares = np.array([coarse.square(form[:-1], 0.0) for form in self.forms])
         self.touching = None
         if coarse.land is not None:
             self.touching = np.zeros((coarse.size, coarse.size))
@@ -63,7 +68,7 @@ class _Moves:
     def violation(self, labels: Ints) -> float:
         """How far a partition is from meeting the rows and sizes."""
         people = np.bincount(labels, self.coarse.population).astype(np.float64)
-        rows = self._row_violation(self.forms[:-1] @ self.coarse.point(labels))
+        rows = self._row_violation(self.forms[: self.hard] @ self.coarse.counted_point(labels))
         return float(rows + self._size_violation(people).sum() + self._count_violation(np.array(len(people))))
 
     def best(self, labels: Ints, penalty: float) -> Ints | None:
@@ -82,10 +87,14 @@ class _Moves:
         sizes = self._size_violation(people)
         violation = sizes.sum() + (self._size_violation(left) - sizes[home])[:, None]
         violation = violation + self._size_violation(people + moving[:, None]) - sizes
-        violation += self._count_violation(count - emptied[:, None] + (np.arange(count + 1) == count))
-        violation += self._row_violation(np.moveaxis(changes[:-1], 0, -1) + self.forms[:-1] @ coarse.point(labels))
+        opened = 1 * (np.arange(count + 1) == count) - emptied[:, None]
+        changes = np.moveaxis(changes, 0, -1) + opened[:, :, None] * self.forms[:, -1]
+        before = self.forms @ coarse.counted_point(labels)
+        after = before + changes
+        violation += self._count_violation(count + opened) + self._row_violation(after[..., : self.hard])
 
-        scores = changes[-1] - penalty * (violation - self.violation(labels))
+        gains = changes[..., -1] + self._shortfall(before) - self._shortfall(after)
+        scores = gains - penalty * (violation - self.violation(labels))
         scores[np.arange(len(home)), home] = 0.0
         if self.touching is not None:
             scores[:, :count][movers @ self.touching @ member[:, :count] == 0] = 0.0
@@ -96,6 +105,9 @@ class _Moves:
             if coarse.fragments(moved) <= fragments:
                 return moved
         return None
+
+    def _shortfall(self, values: Floats) -> Floats:
+        return np.asarray((self.soft_lower - values[..., self.hard : -1]).clip(min=0).sum(axis=-1))
 
     def _row_violation(self, values: Floats) -> Floats:
         return np.asarray(np.maximum(self.lower - values, values - self.upper).clip(min=0).sum(axis=-1))

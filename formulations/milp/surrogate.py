@@ -9,6 +9,7 @@ import numpy as np
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.milp.coarse import CoarseProblem, pair_values
 from regionopt.formulations.milp.linear import Affine
+from regionopt.formulations.milp.linearised import Linearised, tangents
 from regionopt.formulations.milp.params import MilpParams
 from regionopt.formulations.milp.partition import Outcome, PartitionModel
 from regionopt.formulations.milp.rounding import improve, nearest_labels
@@ -63,8 +64,8 @@ def solve_surrogate(
     known = None if around is None else coarse.labels_of(around)
     found: dict[Division, tuple[float, SurrogateSolution]] = {}
     for done in range(rounds):
-        infections = coarse.tangent(average)
-        model.predict_infections(infections)
+        infections = tangents(coarse, average)
+        model.predict_infections(*infections)
         outcome = model.relax(
             clock, rounds=coarse.params.lp_rounds * max(effort, 1), steps=coarse.params.lp_steps * effort
         )
@@ -87,7 +88,7 @@ def solve_surrogate(
 def _best_integral(
     model: PartitionModel,
     objective: Objective,
-    infections: Affine,
+    infections: list[Affine],
     relaxed: Outcome,
     known: Ints | None,
     clock: Clock,
@@ -97,16 +98,16 @@ def _best_integral(
     if relaxed.labels is not None or relaxed.status == "infeasible":
         return relaxed.labels
     coarse, params = model.coarse, model.coarse.params
-    gain, rows = coarse.gain(objective, infections), coarse.side_constraints_under(infections)
+    linearised = Linearised.of(coarse, objective, infections)
     starts = [np.arange(coarse.size) if relaxed.point is None else nearest_labels(coarse, relaxed.point), known]
-    options = [improve(coarse, start, gain.slopes, rows, clock) for start in starts if start is not None]
+    options = [improve(coarse, start, linearised, clock) for start in starts if start is not None]
 
     def best() -> Ints | None:
         sound = (labels for labels in options if labels is not None)
-        return max(sound, key=lambda labels: gain.at(coarse.point(labels)), default=None)
+        return max(sound, key=lambda labels: linearised.value(coarse.counted_point(labels)), default=None)
 
     if best() is None:
-        options.append(improve(coarse, np.arange(coarse.size), gain.slopes, rows, clock))
+        options.append(improve(coarse, np.arange(coarse.size), linearised, clock))
     if model.highs.row_count <= params.mip_rows * effort * (1 if best() is not None else 2):
         limit, part = max(effort, 1), clock.portion(params.mip_time_share)
         solved = model.solve(part, rounds=params.mip_rounds * limit, nodes=params.mip_nodes * limit, start=best())
@@ -115,24 +116,26 @@ def _best_integral(
 
 
 def _feasible(
-    model: PartitionModel, objective: Objective, infections: Affine, labels: Ints, clock: Clock
+    model: PartitionModel, objective: Objective, infections: list[Affine], labels: Ints, clock: Clock
 ) -> tuple[Ints, SurrogateSolution] | None:
     """``labels``, or a partition near it, that the constraints' own checks accept."""
     coarse = model.coarse
-    margin = 0.0
+    margins = np.zeros(len(infections))
     for attempt in range(coarse.params.repairs + 1):
         evaluation, point = coarse.problem.evaluate(coarse.division(labels), objective), coarse.point(labels)
         if not coarse.rules.broken(evaluation):
-            return labels, SurrogateSolution(evaluation, infections.at(point))
+            return labels, SurrogateSolution(evaluation, infections[0].at(point))
         model.exclude(labels)
-        totals = np.append(point, [evaluation.mobility, evaluation.infections])
-        if clock.expired or (coarse.side_constraints.excess(totals) <= 0).all():
+        values = coarse.values(labels, evaluation)
+        if clock.expired or (coarse.side_constraints.excess(values) <= 0).all():
             break
         # The next tangent will be too hopeful as well, by about as much as the last one was.
-        margin = max(2 * margin, evaluation.infections - infections.at(point)) if attempt else 0.0
-        infections = coarse.tangent(coarse.spread(point))
-        rows = coarse.side_constraints_under(infections._replace(constant=infections.constant + margin))
-        if (repaired := improve(coarse, labels, coarse.gain(objective, infections).slopes, rows, clock)) is None:
+        if attempt:
+            errors = values[coarse.columns.simulated] - [tangent.at(point) for tangent in infections]
+            margins = np.maximum(2 * margins, errors)
+        infections = tangents(coarse, coarse.spread(point))
+        raised = [Affine(level + margin, slopes) for (level, slopes), margin in zip(infections, margins, strict=True)]
+        if (repaired := improve(coarse, labels, Linearised.of(coarse, objective, raised), clock)) is None:
             break
         labels = repaired
     return None

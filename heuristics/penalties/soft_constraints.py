@@ -53,9 +53,9 @@ class SoftConstraints(NamedTuple):
         rewards = replace(rewards, lower=2 * abs(rewards.matrix).sum(axis=1))
         table = (
             RowTable.of(problem.country, [Row()] * CAP)
-            + _limits_on_totals(rules)
+            + _limits_on_totals(problem, rules)
             + rewards
-            + _kept_apart(rules.apart)
+            + _kept_apart(problem, rules.apart)
             + rules.rows
         )
         slack = table.tolerance / 2
@@ -78,17 +78,14 @@ class SoftConstraints(NamedTuple):
         )
 
 
-def _limits_on_totals(rules: Rules) -> RowTable:
-    lower = np.array([-math.inf, rules.min_mobility * (1 + 1e-13) or -math.inf])
-    upper = np.array([rules.max_infections * (1 - 1e-13), math.inf])
-    nobody = np.empty(0, dtype=np.int64)
-    return RowTable(nobody, nobody, sparse.csr_array((2, 0)), np.array([0.0, 1.0]), np.array([1.0, 0.0]), lower, upper)
+def _limits_on_totals(problem: Problem, rules: Rules) -> RowTable:
+    cap = Row(infections=1.0, upper=rules.max_infections * (1 - 1e-13))
+    return RowTable.of(problem.country, [cap, Row(mobility=1.0, lower=rules.min_mobility * (1 + 1e-13) or -math.inf)])
 
 
-def _kept_apart(pairs: Ints) -> RowTable:
-    zeros = np.zeros(len(pairs))
+def _kept_apart(problem: Problem, pairs: Ints) -> RowTable:
     matrix = sparse.eye_array(len(pairs), format="csr")
-    return RowTable(pairs[:, 0], pairs[:, 1], matrix, zeros, zeros, zeros - math.inf, zeros)
+    return RowTable.on_pairs(problem.country, pairs[:, 0], pairs[:, 1], matrix, -math.inf, 0.0)
 
 
 class CostWeights(NamedTuple):

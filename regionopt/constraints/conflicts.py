@@ -83,10 +83,8 @@ def _rows(problem: Problem, wanted: ConstraintData, reach: Ints) -> Iterator[str
     size, ends = len(reach), np.sort([rows.first, rows.second], axis=0)
     forbidden = np.isin(ends[0] * size + ends[1], wanted.apart.min(axis=1) * size + wanted.apart.max(axis=1))
     undecided = (reach[rows.first] == reach[rows.second]) & ~forbidden & ~certain
-    totals = np.array([rows.mobility * problem.open_mobility, rows.infections * problem.state.susceptible.sum()])
-    fixed = rows.matrix @ certain
-    highest = fixed + rows.matrix.maximum(0) @ undecided + totals.clip(min=0).sum(axis=0)
-    lowest = fixed + rows.matrix.minimum(0) @ undecided + totals.clip(max=0).sum(axis=0)
+    lowest, highest = np.add(rows.range_without_pairs(problem, wanted.region_range), rows.matrix @ certain)
+    lowest, highest = lowest + rows.matrix.minimum(0) @ undecided, highest + rows.matrix.maximum(0) @ undecided
     for row in np.flatnonzero(np.maximum(rows.lower - highest, lowest - rows.upper) > rows.tolerance):
         columns = rows.matrix[[row]].indices
         areas, counts = np.unique(ends[:, columns], return_counts=True)

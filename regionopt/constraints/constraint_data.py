@@ -27,9 +27,9 @@ class ConstraintData:
         adjacency: if given, the borders over which every region must be connected.
         max_infections: judged by the simulator.
         min_mobility: in trips over the horizon.
-        rows: all other linear conditions.
-        bonuses: not conditions, but terms of the objective. Each row adds its value, counted from its lower limit and
-            only up to its upper one.
+        rows: all other linear constraints.
+        bonuses: not constraints, but terms of the objective. Each row adds min(its value, upper) − lower, so it is
+            linear with no upper limit, and a soft constraint with one.
         predicates: users' own checks, about which nothing else is known.
         notes: what was assumed on the way, for the user.
     """
@@ -78,6 +78,16 @@ class ConstraintData:
             predicates=self.predicates + other.predicates,
             notes=tuple(dict.fromkeys(self.notes + other.notes)),
         )
+
+    @property
+    def region_range(self) -> tuple[float, float]:
+        """No division has fewer or more regions than these."""
+        return max(self.min_regions, int(self.zone.max()) + 1), min(self.max_regions, self.block_count)
+
+    @property
+    def caps_infections(self) -> bool:
+        """Whether there is a cap on all infections, or on those of some areas."""
+        return self.max_infections < math.inf or bool(self.rows.caps.any())
 
     @property
     def block_count(self) -> int:

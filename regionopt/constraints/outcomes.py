@@ -1,6 +1,6 @@
 """Constraints on what a division leads to: infections, trips kept, and trips lost by any one area."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -96,8 +96,7 @@ class MaxTripLoss(BuiltIn):
         ends, pairs = np.concatenate([first, second]), np.tile(np.arange(len(trips)), 2)
         shares = sparse.csr_array((trips[pairs] / totals[ends], (ends, pairs)), shape=(len(totals), len(trips)))
         shares = shares[totals > 0]
-        zeros = np.zeros(shares.shape[0])
         names = (problem.country.names[area] for area in np.flatnonzero(totals))
         subjects = dict(enumerate(f"the share of its trips that {name} keeps" for name in names))
-        least = zeros + 1 - self.share
-        return {"rows": RowTable(first, second, shares, zeros, zeros, least, zeros + np.inf, subjects)}
+        rows = RowTable.on_pairs(problem.country, first, second, shares, 1 - self.share, np.inf)
+        return {"rows": replace(rows, subjects=subjects)}

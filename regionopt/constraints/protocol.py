@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 from regionopt.constraints.constraint_data import ConstraintData
 from regionopt.constraints.rows import Row, RowTable
-from regionopt.model import Evaluation
+from regionopt.model import ROUNDING, Evaluation
 from regionopt.model.country import Country
 from regionopt.model.problem import Problem
 from regionopt.support.errors import InputError
@@ -97,14 +97,19 @@ def data_of(constraint: Constraint, problem: Problem) -> ConstraintData:
 
 
 def _with_rows(free: ConstraintData, country: Country, rows: list[Row]) -> ConstraintData:
-    """A row that only caps infections or puts a floor under mobility becomes that, which solvers handle better."""
-    cap, floor, others = math.inf, 0.0, []
+    """A row with only infections, mobility or the count becomes a limit on that, which solvers handle better."""
+    data, others = free, []
     for row in rows:
-        lower, upper = sorted(limit / (row.mobility or row.infections or 1) for limit in (row.lower, row.upper))
-        if not row.pairs and row.infections and not row.mobility and lower <= 0 <= upper < math.inf:
-            cap = min(cap, upper * (1 + LAST_DIGITS))
-        elif not row.pairs and row.mobility and not row.infections and upper == math.inf:
-            floor = max(floor, lower * (1 - LAST_DIGITS))
+        terms = [value for value in (row.mobility, row.infections, row.regions) if value]
+        alone = len(terms) == 1 and not row.pairs and not row.area_infections
+        lower, upper = sorted(limit / (terms[0] if alone else 1) for limit in (row.lower, row.upper))
+        if alone and row.infections and lower <= 0 <= upper < math.inf:
+            data &= replace(free, max_infections=upper * (1 + LAST_DIGITS))
+        elif alone and row.mobility and upper == math.inf:
+            data &= replace(free, min_mobility=lower * (1 - LAST_DIGITS))
+        elif alone and row.regions and lower <= len(country) and upper >= 1:
+            most = math.floor(upper + ROUNDING) if upper < len(country) else math.inf
+            data &= replace(free, min_regions=math.ceil(max(1, lower - ROUNDING)), max_regions=most)
         else:
             others.append(row)
-    return replace(free, rows=RowTable.of(country, others), max_infections=cap, min_mobility=floor)
+    return replace(data, rows=RowTable.of(country, others))

@@ -1,26 +1,32 @@
-"""Linear conditions on a division: one at a time as users write them, and as a table for the solvers."""
+"""Linear constraints on a division: one at a time as users write them, and as a table for the solvers."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from regionopt.model import ROUNDING, Evaluation
+from regionopt.model import ROUNDING, Evaluation, Problem
 from regionopt.model.country import Country
-from regionopt.support.arrays import Floats, Ints
+from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import InputError, require_number
 
 
 @dataclass(frozen=True)
 class Row:
-    """``lower`` ≤ Σ coefficient · together(a, b) + ``mobility`` · mobility + ``infections`` · infections ≤ ``upper``.
+    """A linear constraint: ``lower`` ≤ the sum of the terms ≤ ``upper``. Areas are given by id or name.
 
-    ``pairs`` maps two areas, by id or name, to their coefficient. A row is a constraint by itself.
+    Attributes:
+        pairs: for two areas, the coefficient of 1 if they share a region and 0 if not.
+        mobility: the coefficient of the trips kept over the horizon.
+        infections: the coefficient of all infections over the horizon.
+        name: what messages call the row.
+        area_infections: for an area, the coefficient of its own infections.
+        regions: the coefficient of the number of regions.
     """
 
     pairs: Mapping[tuple[Any, Any], float] = field(default_factory=dict)
@@ -29,9 +35,16 @@ class Row:
     lower: float = -math.inf
     upper: float = math.inf
     name: str = ""
+    _: KW_ONLY
+    area_infections: Mapping[Any, float] = field(default_factory=dict)
+    regions: float = 0.0
 
     def __post_init__(self) -> None:
-        for coefficient in (*self.pairs.values(), self.mobility, self.infections):
+        if not hasattr(self.area_infections, "items"):
+            raise InputError(f"a row's area_infections must map areas to coefficients, got {self.area_infections!r}")
+        object.__setattr__(self, "area_infections", dict(self.area_infections.items()))  # It may be a Series.
+        totals = self.mobility, self.infections, self.regions
+        for coefficient in (*self.pairs.values(), *self.area_infections.values(), *totals):
             require_number("a row's coefficient", coefficient, -1e30)
         for pair in self.pairs:
             if not isinstance(pair, tuple) or len(pair) != 2:
@@ -44,12 +57,17 @@ class Row:
         return RowTable.of(evaluation.problem.country, [self]).hold(evaluation)
 
     def __str__(self) -> str:
-        return self.name or repr(self)
+        given = (f"{name}={value!r}" for name, value in vars(self).items() if value != getattr(_NO_TERMS, name))
+        return self.name or f"Row({', '.join(given)})"
+
+
+_NO_TERMS = Row()
+_VECTORS = ("mobility", "infections", "regions", "lower", "upper")
 
 
 @dataclass(frozen=True, eq=False)
 class RowTable:
-    """``lower`` ≤ ``matrix`` @ x + ``mobility`` · mobility + ``infections`` · infections ≤ ``upper``, row by row.
+    """Rows as arrays. The terms are those of ``Row``; ``matrix`` @ x is the one on pairs.
 
     Column k of the matrix is 1 in x when the areas at positions ``first[k]`` and ``second[k]`` share a region.
     The two always differ; a pair may have several columns. ``subjects`` says what some rows measure, for messages.
@@ -62,6 +80,8 @@ class RowTable:
     infections: Floats
     lower: Floats
     upper: Floats
+    area_infections: sparse.csr_array
+    regions: Floats
     subjects: Mapping[int, str] = field(default_factory=dict)
 
     @classmethod
@@ -74,39 +94,83 @@ class RowTable:
         constant = np.bincount(owner[~distinct], coefficients[~distinct], len(rows))
         count = int(distinct.sum())
         matrix = sparse.csr_array((coefficients[distinct], (owner[distinct], np.arange(count))), (len(rows), count))
-        mobility, infections, lower, upper = (
-            np.array([getattr(row, name) for row in rows], dtype=np.float64)
-            for name in ("mobility", "infections", "lower", "upper")
+        mobility, infections, regions, lower, upper = (
+            np.array([getattr(row, name) for row in rows], dtype=np.float64) for name in _VECTORS
         )
+        areas = country.areas.positions(area for row in rows for area in row.area_infections)
+        weights = np.array([value for row in rows for value in row.area_infections.values()], dtype=np.float64)
+        owner = np.repeat(np.arange(len(rows)), [len(row.area_infections) for row in rows]).astype(np.int64)
+        by_area = sparse.csr_array((weights, (owner, areas)), (len(rows), len(country)))
+        by_area.eliminate_zeros()
         first, second = ends[distinct].T.copy()
-        return cls(first, second, matrix, mobility, infections, lower - constant, upper - constant)
+        return cls(first, second, matrix, mobility, infections, lower - constant, upper - constant, by_area, regions)
+
+    @classmethod
+    def on_pairs(
+        cls, country: Country, first: Ints, second: Ints, matrix: sparse.csr_array, lower: Any, upper: Any
+    ) -> RowTable:
+        """Rows with no other terms. One number stands for the limit of every row."""
+        zeros, by_area = np.zeros(matrix.shape[0]), sparse.csr_array((matrix.shape[0], len(country)))
+        return cls(first, second, matrix, zeros, zeros, zeros + lower, zeros + upper, by_area, zeros)
 
     def __add__(self, other: RowTable) -> RowTable:
         if not (len(self) and len(other)):
             return self if len(self) else other
         vectors = {
-            name: np.concatenate([getattr(self, name), getattr(other, name)])
-            for name in ("first", "second", "mobility", "infections", "lower", "upper")
+            name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in ("first", "second", *_VECTORS)
         }
         matrix = sparse.block_diag([self.matrix, other.matrix], format="csr")
+        by_area = sparse.vstack([self.area_infections, other.area_infections], format="csr")
         subjects = {**self.subjects, **{len(self) + row: subject for row, subject in other.subjects.items()}}
-        return RowTable(matrix=matrix, subjects=subjects, **vectors)
+        return RowTable(matrix=matrix, area_infections=by_area, subjects=subjects, **vectors)
 
     def __len__(self) -> int:
         return len(self.lower)
 
-    def values(self, labels: Ints, mobility: float, infections: float) -> Floats:
-        """The middle of each row."""
-        together = (labels[self.first] == labels[self.second]).astype(np.float64)
-        return np.asarray(self.matrix @ together + self.mobility * mobility + self.infections * infections)
+    @property
+    def by_area(self) -> Bools:
+        """Which rows have a term in ``area_infections``."""
+        return np.asarray(np.diff(self.area_infections.indptr) > 0)
+
+    @property
+    def caps(self) -> Floats:
+        """For a row that only caps a sum of areas' infections, the sign that makes its weights positive; else 0."""
+        others = (
+            (abs(self.matrix).sum(axis=1) > 0) | (self.mobility != 0) | (self.infections != 0) | (self.regions != 0)
+        )
+        positive, negative = ((sign * self.area_infections > 0).sum(axis=1) > 0 for sign in (1, -1))
+        from_above = positive & ~negative & (self.lower <= 0) & (self.upper < math.inf)
+        from_below = negative & ~positive & (self.upper >= 0) & (self.lower > -math.inf)
+        return np.where(others, 0.0, 1.0 * from_above - from_below)
+
+    def values(self, evaluation: Evaluation) -> Floats:
+        """The sum of each row's terms."""
+        labels = evaluation.division.labels
+        values = self.matrix @ (labels[self.first] == labels[self.second]).astype(np.float64)
+        values += self.mobility * evaluation.mobility + self.infections * evaluation.infections
+        if self.area_infections.nnz:
+            values += self.area_infections @ evaluation.area_infections
+        return np.asarray(values + self.regions * evaluation.division.region_count)
+
+    def range_without_pairs(self, problem: Problem, regions: tuple[float, float]) -> tuple[Floats, Floats]:
+        """The least and the most that each row's other terms can add up to, with so few and so many ``regions``."""
+        susceptible, counts = problem.state.susceptible, np.outer(regions, self.regions)
+        totals = np.array([self.mobility * problem.open_mobility, self.infections * susceptible.sum()])
+        return (
+            totals.clip(max=0).sum(axis=0) + self.area_infections.minimum(0) @ susceptible + counts.min(axis=0),
+            totals.clip(min=0).sum(axis=0) + self.area_infections.maximum(0) @ susceptible + counts.max(axis=0),
+        )
 
     @property
     def tolerance(self) -> Floats:
         """By how much each row may miss its limits through rounding alone."""
-        limits = np.nan_to_num(np.abs([self.lower, self.upper]), posinf=0.0).max(axis=0)
-        return np.asarray(ROUNDING * np.maximum(limits, abs(self.matrix).sum(axis=1)))
+        # The limits tell the size of mobility and infections. A far one, written for "none", must not excuse the other.
+        limits = np.abs([self.lower, self.upper])
+        nearest = np.nan_to_num(np.where(limits > 0, limits, math.inf).min(axis=0), posinf=0.0)
+        nearest *= (self.mobility != 0) | (self.infections != 0) | self.by_area
+        return np.asarray(ROUNDING * np.maximum(nearest, abs(self.matrix).sum(axis=1) + abs(self.regions)))
 
     def hold(self, evaluation: Evaluation) -> bool:
         """Whether every row holds."""
-        values = self.values(evaluation.division.labels, evaluation.mobility, evaluation.infections)
+        values = self.values(evaluation)
         return bool((np.maximum(self.lower - values, values - self.upper) <= self.tolerance).all())

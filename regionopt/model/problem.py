@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -22,7 +22,7 @@ from regionopt.model.division import Division, DivisionLike
 from regionopt.model.dynamics_of import dynamics_of
 from regionopt.model.objective import Objective
 from regionopt.model.state import COMPARTMENTS, State
-from regionopt.support.arrays import Floats
+from regionopt.support.arrays import Floats, read_only
 from regionopt.support.errors import InputError, counted, listing, require_number, require_whole, suggestion
 from regionopt.support.limits import MAX_AREA_STEPS, MAX_HORIZON
 
@@ -107,16 +107,22 @@ class Problem:
         ``gamma`` defaults to γ*. ``leakage`` is the share of forbidden trips that happens anyway.
         """
         regions = Division.of(self.country, division)
-        infections = float(area_infections(self.dynamics_under(regions, leakage)).sum())
+        by_area = read_only(area_infections(self.dynamics_under(regions, leakage)))
         kept = self.horizon * regions.daily_trips
         weights = gamma if gamma is None or isinstance(gamma, Objective) else Objective(gamma)
         mobility = kept + leakage * (self.open_mobility - kept)
-        return Evaluation(self, regions, mobility, infections, weights, leakage)
+        return Evaluation(self, regions, mobility, float(by_area.sum()), weights, leakage, _by_area=by_area)
 
     def dynamics_under(self, division: DivisionLike, leakage: float = 0.0) -> Dynamics:
         """The arrays that kernels take, with a division applied."""
         labels = Division.of(self.country, division).labels
         return self.dynamics.divided(labels, require_number("leakage", leakage, 0, 1))
+
+    def dynamics_keeping(self, together: Floats) -> Dynamics:
+        """The arrays that kernels take, where each of ``country.pairs`` keeps a share ``together`` of its trips."""
+        first, second, trips = self.country.pairs
+        upper = sparse.csr_array((trips * together, (first, second)), shape=self.country.links.shape)
+        return self.dynamics._replace(graph=Graph.of(upper + upper.T))
 
     def trajectory(self, division: DivisionLike = "open", *, leakage: float = 0.0) -> pd.DataFrame:
         """The six compartments (columns) of every area on every day, indexed by ``day`` and ``id``."""
@@ -135,11 +141,10 @@ class Problem:
         With ``importance``, each area's infections count that many times.
         """
         first, second, trips = self.country.pairs
-        upper = sparse.csr_array((trips * together, (first, second)), shape=self.country.links.shape)
         counts = self.dynamics.importance if importance is None else np.array(importance, dtype=np.float64)
         if counts.shape != (len(self.country),):
             raise InputError(f"importance needs a number for each of {len(self.country):,} areas, got {counts.size:,}")
-        found = sensitivities(self.dynamics._replace(graph=Graph.of(upper + upper.T), importance=counts))
+        found = sensitivities(self.dynamics_keeping(together)._replace(importance=counts))
         return float((counts * found.infections).sum()), pair_prices(found, first, second, trips)
 
     def reproduction_number(self, division: DivisionLike = "open", *, one_way: bool = False) -> float:
@@ -161,11 +166,12 @@ class Evaluation:
     infections: float
     given_weights: Objective | None = None
     leakage: float = 0.0
+    _by_area: Floats | None = field(default=None, compare=False, kw_only=True)
 
     @classmethod
     def of(cls, evaluation: Evaluation, **details: Any) -> Self:
         """``evaluation`` as an instance of a subclass, whose further attributes are the ``details``."""
-        shared = {field.name for field in fields(cls)} & {field.name for field in fields(evaluation)}
+        shared = {own.name for own in fields(cls)} & {given.name for given in fields(evaluation)}
         return cls(**{name: getattr(evaluation, name) for name in shared} | details)
 
     @property
@@ -192,6 +198,19 @@ class Evaluation:
     def mobility_share(self) -> float:
         """The share of all trips that is kept."""
         return self.mobility / self.problem.open_mobility
+
+    @cached_property
+    def area_infections(self) -> Floats:
+        """Each area's infections over the horizon, in the country's order."""
+        if self._by_area is not None:
+            return self._by_area
+        return read_only(area_infections(self.problem.dynamics_under(self.division, self.leakage)))
+
+    @property
+    def infections_by_area(self) -> pd.Series:
+        """Each area's infections over the horizon, indexed by id. They add up to ``infections``."""
+        ids = pd.Index(self.problem.country.ids, name="id")
+        return pd.Series(self.area_infections, index=ids, name="infections", copy=True)
 
     def dominates(self, other: Evaluation) -> bool:
         """Whether this is better than ``other`` on mobility or infections, and worse on neither."""

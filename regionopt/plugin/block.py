@@ -149,7 +149,7 @@ class DivisionModel(BlockData):
         self.del_component("formulation")
         self.formulation = inner = pyo.Block(concrete=True)
         self._stated = coarse = self.coarse
-        state_partition(inner, coarse, self.mobility, self.infections)
+        state_partition(inner, coarse, self.mobility, self.infections, self.reference)
         if self._impossible:
             inner.constraints_collide = pyo.Constraint(expr=self.mobility <= -self.problem.open_mobility)
         joined = list(inner.joined.values())

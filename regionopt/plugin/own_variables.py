@@ -15,6 +15,7 @@ from scipy.sparse.linalg import splu
 
 from regionopt.formulations.milp.highs import Answer, HighsModel
 from regionopt.formulations.milp.linear import Affine, LinearRows
+from regionopt.formulations.milp.linearised import tangents
 from regionopt.formulations.milp.partition import PartitionModel
 from regionopt.formulations.milp.rounding import nearest_labels
 from regionopt.model.division import Division
@@ -94,11 +95,13 @@ def propose(user: UserModel, clock: Clock) -> list[tuple[Floats, Division | None
     predicted: list[Floats] = []
     confirmed, average = {}, user.block.reference
     for done in range(_LINEARISATIONS):
-        model.predict_infections(coarse.tangent(average))
+        model.predict_infections(*tangents(coarse, average))
         outcome = model.solve(clock, rounds=_ROUNDS, nodes=_NODES)
         if outcome.status == "infeasible" and not predicted:
             # Single areas can do better than the sub-regions, so hope for as few infections as with no travel.
-            model.predict_infections(Affine(coarse.problem.closed_infections, np.zeros(coarse.pair_count)), math.inf)
+            model.predict_infections(
+                Affine(coarse.problem.closed_infections, np.zeros(coarse.pair_count)), room=math.inf
+            )
             outcome = model.solve(clock, rounds=_ROUNDS, nodes=_NODES)
         if outcome.values is None or outcome.point is None:
             break

@@ -44,7 +44,8 @@ def solve(
         effort: scales the search's work; 1 if there is no time limit.
         subregions: what the MILP divides. By default about twenty are grown to suit the outbreak.
         starts: divisions to search from as well.
-        bonuses: what the search gains, beside the objective, when two areas share a region.
+        bonuses: further terms of the objective: what it gains when two areas share a region, or ``Row``s. Each row
+            adds min(its value, upper) − lower, so one with an upper limit is a soft constraint.
         bound: whether to prove how far from optimal the result can be. Not done with ``bonuses``.
         threads: cores to use, two by default. The division does not depend on it.
         progress: called with a line of text as the run goes on.

@@ -1,5 +1,6 @@
 """Small random problems under random mixes of constraints, with their answers by brute force."""
 
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -7,8 +8,9 @@ import numpy as np
 
 import regionopt as ro
 from regionopt.constraints import Rules
+from regionopt.constraints.protocol import as_constraint
 from regionopt.support.arrays import renumber
-from tests.oracle import all_outcomes, random_problem
+from tests.oracle import all_outcomes, plain_area_infections, random_problem
 
 
 class Case(NamedTuple):
@@ -18,6 +20,12 @@ class Case(NamedTuple):
     rules: Rules
     subregions: ro.Division
     feasible: list  # The evaluations that meet the constraints, whether or not they split a sub-region.
+    bonuses: list
+
+    def merit(self, found):
+        """The objective with the bonuses, by their definition."""
+        rows = ((min(value_of(row, found), row.upper), row.lower) for row in self.bonuses)
+        return found.objective + sum(value - (lower if lower > -np.inf else 0) for value, lower in rows)
 
     @property
     def unsplit(self):
@@ -33,6 +41,50 @@ def evaluations(seed, size, harsh=False):
     problem = random_problem(seed, size, harsh=harsh)
     outcomes = all_outcomes(problem)
     return problem, [(ro.Division(problem.country, labels), *totals) for labels, *totals in outcomes]
+
+
+def _draw_general_row(rng, problem, scored, simulated):
+    """Terms of every kind and sign, each with a spread of about 1, and a limit that some divisions meet."""
+    ids, used = problem.country.ids, rng.random(5) < 0.5
+    spread = max(np.ptp([found.infections for found in scored]), 1e-3 * problem.open_infections, 1e-6)
+    signs = rng.choice([-1.0, 1.0], 3) if rng.random() < 0.5 else np.ones(3)
+    terms = {
+        "pairs": {tuple(map(str, rng.choice(ids, 2))): rng.normal() / 2 for _ in range(2)},
+        "mobility": rng.normal() / problem.open_mobility,
+        "regions": rng.normal() / 3,
+        "infections": rng.normal() / spread,
+        "area_infections": dict(zip(map(str, rng.choice(ids, 3, replace=False)), signs / spread, strict=True)),
+    }
+    used[rng.choice([2, 4]) if simulated else 2] = True
+    row = ro.Row(**{name: terms[name] for name in np.array([*terms])[used] if simulated or "infections" not in name})
+    values = [value_of(row, scored[index]) for index in rng.integers(len(scored), size=4)]
+    return row, rng.choice(values) + rng.normal() / 20
+
+
+def value_of(row, found):
+    """The sum of a row's terms, by their definition."""
+    total = row.mobility * found.mobility + row.infections * found.infections
+    total += sum(value * found.division.together(*pair) for pair, value in row.pairs.items())
+    if row.area_infections:
+        by_area = _by_area(found.problem, found.division)
+        total += sum(value * by_area[area] for area, value in row.area_infections.items())
+    return total + row.regions * len(found.division.members)
+
+
+@cache
+def _by_area(problem, division):
+    together = division.labels[:, None] == division.labels
+    return dict(zip(problem.country.ids, plain_area_infections(problem, together), strict=True))
+
+
+def _draw_bonus(rng, problem, scored, simulated, worth):
+    row, limit = _draw_general_row(rng, problem, scored, simulated)
+    scaled = {
+        name: {key: worth * value for key, value in getattr(row, name).items()} for name in ("pairs", "area_infections")
+    }
+    scaled |= {name: worth * getattr(row, name) for name in ("mobility", "infections", "regions")}
+    upper = worth * limit if rng.random() < 0.6 else np.inf
+    return ro.Row(**scaled, lower=rng.choice([-np.inf, worth * (limit - 1)]), upper=upper)
 
 
 def _draw_constraints(rng, problem, outcomes, simulated):
@@ -76,12 +128,16 @@ def _draw_constraints(rng, problem, outcomes, simulated):
     return [choices[index] for index in rng.choice(len(choices), rng.integers(0, 4), replace=False)]
 
 
-def random_cases(seeds, *, simulated=True, harsh=False):
-    """Cases that ``Rules`` lets through. Without ``simulated`` no constraint needs the simulator."""
+def random_cases(seeds, *, simulated=True, harsh=False, general=False, bonuses=False):
+    """Cases that ``Rules`` lets through. Without ``simulated`` no constraint needs the simulator.
+
+    ``general`` adds rows on areas' infections and the count, and ``bonuses`` linear and soft terms of the objective.
+    """
     for seed in seeds:
         rng = np.random.default_rng([seed, 7])
         # Brute force is slow on harsh problems, so few of those are large. The mild ones are used several times.
         size = (7 if seed % 40 == 0 else 6 if seed % 10 == 0 else 3 + seed % 7 % 3) if harsh else 4 + seed % 4
+        size = min(size, 5) if general or bonuses else size
         problem, outcomes = evaluations(seed if harsh else seed % 40, size, harsh)
         constraints = _draw_constraints(rng, problem, outcomes, simulated)
         spread = max(problem.open_infections - problem.closed_infections, 1e-3 * problem.open_infections, 1e-6)
@@ -89,11 +145,23 @@ def random_cases(seeds, *, simulated=True, harsh=False):
         objective = [trade_off, trade_off, ro.Objective.most_mobility(), ro.Objective.fewest_infections()][
             rng.integers(4)
         ]
+        scored, more = (
+            [ro.Evaluation(problem, *outcome, objective) for outcome in outcomes],
+            np.random.default_rng(seed),
+        )
+        drawn = [_draw_general_row(more, problem, scored, simulated) for _ in range(more.integers(1, 3) * general)]
+        sides = [(row, limit, more.choice([-1, 1])) for row, limit in drawn]
+        if general:
+            constraints = constraints[:1]
+        plain = [found for found in scored if all(as_constraint(rule).allows(found) for rule in constraints)]
+        feasible = [one for one in plain if all(sign * (value_of(row, one) - limit) <= 0 for row, limit, sign in sides)]
+        constraints += [replace(row, **{"upper" if sign > 0 else "lower": limit}) for row, limit, sign in sides]
+        worth = np.ptp([found.objective for found in scored]) or 1.0
+        terms = [_draw_bonus(more, problem, scored, simulated, worth) for _ in range(more.integers(1, 4) * bonuses)]
         try:
-            rules = Rules.of(problem, constraints)
+            rules = Rules.of(problem, constraints).rewarding(problem.country, terms)
         except ro.InfeasibleError:
+            assert not feasible, constraints
             continue
         labels = renumber(rng.integers(0, size + 1, size)) if seed % 3 == 0 else np.arange(size)
-        scored = (ro.Evaluation(problem, *outcome, objective) for outcome in outcomes)
-        feasible = [found for found in scored if all(rule.allows(found) for rule in rules.constraints)]
-        yield Case(problem, objective, constraints, rules, ro.Division(problem.country, labels), feasible)
+        yield Case(problem, objective, constraints, rules, ro.Division(problem.country, labels), feasible, terms)

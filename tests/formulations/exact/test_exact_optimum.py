@@ -38,6 +38,24 @@ def test_it_equals_brute_force_and_says_impossible_only_when_that_agrees(harsh):
     assert impossible > 10
 
 
+@pytest.mark.parametrize(("general", "bonuses"), [(True, False), (False, True), (True, True)])
+def test_it_equals_brute_force_with_every_kind_of_term(general, bonuses):
+    moved = 0
+    for case in random_cases(range(50), general=general, bonuses=bonuses):
+        arguments = case.problem, case.objective, case.rules, case.subregions
+        if not case.unsplit:
+            with pytest.raises(ro.InfeasibleError, match="proved impossible"):
+                exact_optimum(*arguments, Clock())
+            continue
+        solution, best = exact_optimum(*arguments, Clock()), max(case.unsplit, key=case.merit)
+        assert solution.evaluation.division in {found.division for found in case.unsplit}
+        assert [case.merit(solution.evaluation), solution.upper_bound] == pytest.approx(
+            [case.merit(best)] * 2, rel=1e-8
+        )
+        moved += best.objective < max(found.objective for found in case.unsplit)
+    assert moved > 10 or not bonuses
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_bonuses_count(seed):
     problem, outcomes = evaluations(seed, 6)

@@ -1,4 +1,4 @@
-from itertools import combinations
+from itertools import chain, combinations
 
 import pytest
 
@@ -24,7 +24,7 @@ def test_on_few_areas_it_decides_every_rule_that_needs_no_simulator():
 @pytest.mark.parametrize("most_blocks", [4, 26])
 def test_it_never_calls_a_feasible_case_impossible(most_blocks):
     params = ProofParams(blocks=most_blocks)
-    for case in random_cases(range(100)):
+    for case in chain(random_cases(range(100)), random_cases(range(40), general=True)):
         assert not (case.feasible and prove_infeasible(case.problem, case.rules, Clock(), params)), case.constraints
 
 

@@ -33,6 +33,18 @@ def test_the_optimum_equals_brute_force_under_any_linear_objective():
     assert branched > 5
 
 
+def test_the_optimum_equals_brute_force_with_counts_and_soft_rows():
+    for case in random_cases(range(40), simulated=False, general=True, bonuses=True):
+        coarse = CoarseProblem(case.problem, case.rules, case.subregions)
+        outcome = PartitionModel(coarse, ro.Objective(0, 0)).solve(Clock())
+        bonuses = {found.division: case.merit(found) - found.objective for found in case.unsplit}
+        assert outcome.status == ("optimal" if bonuses else "infeasible")
+        if bonuses:
+            best = pytest.approx(max(bonuses.values()), rel=1e-6, abs=1e-6)
+            assert bonuses[coarse.division(outcome.labels)] == best
+            assert outcome.bound == best
+
+
 def free_model(size):
     problem = random_problem(1, size)
     coarse = CoarseProblem(problem, Rules.of(problem), ro.Division.closed(problem.country))

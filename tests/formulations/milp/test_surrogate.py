@@ -3,6 +3,10 @@ import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
+from regionopt.formulations.milp.coarse import CoarseProblem
+from regionopt.formulations.milp.linearised import Linearised, tangents
+from regionopt.formulations.milp.params import MilpParams
+from regionopt.formulations.milp.rounding import improve
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.support.clock import Clock
 from tests.formulations.cases import evaluations, keeps_whole, random_cases
@@ -31,6 +35,35 @@ def test_solutions_are_feasible_and_distinct_and_rarely_missing():
         assert set(divisions) <= {evaluation.division for evaluation in case.unsplit}
         possible, solved = possible + bool(case.unsplit), solved + bool(found)
     assert solved >= 0.9 * possible
+
+
+@pytest.mark.parametrize("most", [0, 16])
+def test_with_every_kind_of_term_solutions_are_feasible_and_mostly_optimal(most):
+    optimal = []
+    for case in random_cases(range(30), general=True, bonuses=True):
+        arguments = case.problem, case.objective, case.rules, case.subregions, Clock()
+        found = solve_surrogate(*arguments, params=MilpParams(tangents=most))
+        assert {solution.division for solution in found} <= {evaluation.division for evaluation in case.unsplit}
+        if case.unsplit:
+            optimal.append(bool(found) and found[0].division == max(case.unsplit, key=case.merit).division)
+    assert np.mean(optimal) > (0.75 if most else 0.4)
+
+
+def test_rounding_ends_where_no_move_improves_counts_and_soft_rows():
+    ended = 0
+    for case in random_cases(range(1, 60, 3), simulated=False, general=True, bonuses=True):
+        coarse = CoarseProblem(case.problem, case.rules, case.subregions)
+        model = Linearised.of(coarse, ro.Objective(0, 0), tangents(coarse, coarse.half_open))
+        labels = improve(coarse, np.arange(coarse.size), model, Clock())
+        if labels is None:
+            continue
+        bonuses = {found.division: case.merit(found) - found.objective for found in case.unsplit}
+        reached, ended = bonuses[coarse.division(labels)], ended + 1
+        assert model.value(coarse.counted_point(labels)) == pytest.approx(reached)
+        for mover, target in np.ndindex(coarse.size, coarse.size + 1):
+            moved = coarse.division(np.where(np.arange(coarse.size) == mover, target, labels))
+            assert bonuses.get(moved, -np.inf) <= reached + 1e-5 * np.ptp([*bonuses.values()])
+    assert ended > 10
 
 
 @pytest.mark.parametrize("seed", range(6))
