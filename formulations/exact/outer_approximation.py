@@ -72,11 +72,12 @@ def outer_approximation(
             rounds.run()
     if rounds.best is None:
         raise InfeasibleError(
-            f"{blame(rules.constraints)} without splitting one of the {coarse.size} sub-regions",
+            rules.with_notes(f"{blame(rules.constraints)} without splitting one of the {coarse.size} sub-regions"),
             proved=coarse.infeasible or rounds.bound == -math.inf,
         )
     if rounds.closed:
-        return SubregionSolution(rounds.best, rounds.merit, "optimal", clock.elapsed - started)
+        # The MILP leaves out what was simulated, so its bound may be lower. The certificate's may not: let that show.
+        return SubregionSolution(rounds.best, min(rounds.merit, rounds.certified), "optimal", clock.elapsed - started)
     status = clock.stop_reason() if clock.expired else "stalled"
     return SubregionSolution(rounds.best, rounds.bound, status, clock.elapsed - started)
 
@@ -88,7 +89,7 @@ class _Rounds:
         self, coarse: CoarseProblem, objective: Objective, clock: Clock, params: OuterApproximationParams
     ) -> None:
         self.best: Evaluation | None = None
-        self.merit, self.bound = -math.inf, coarse.ceiling(objective)
+        self.merit, self.bound, self.certified = -math.inf, coarse.ceiling(objective), math.inf
         self._coarse, self._objective, self._clock, self._params = coarse, objective, clock, params
 
     @property
@@ -110,7 +111,7 @@ class _Rounds:
         self._offer(coarse.rules.zone[coarse.leaders])
         if self.best is not None and not len(coarse.rules.bonuses):
             whole = replace(coarse.rules, block=coarse.subregions.labels)
-            self.bound = certified_bound(
+            self.bound = self.certified = certified_bound(
                 problem, objective, whole, self.best, self._clock.portion(self._params.opening_share)
             ).value
 

@@ -31,4 +31,4 @@ class SubregionSolution:
     def gap(self) -> float:
         """The most that another division of the sub-regions could save, as a share of this one's cost."""
         cost = self.evaluation.cost
-        return max(0.0, self.upper_bound - self.evaluation.objective) / cost if cost and not self.optimal else 0.0
+        return (self.upper_bound - self.evaluation.objective) / cost if cost and not self.optimal else 0.0

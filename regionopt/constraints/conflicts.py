@@ -22,16 +22,18 @@ def find_conflict(problem: Problem, wanted: ConstraintData) -> str | None:
 
 
 def _memberships(problem: Problem, wanted: ConstraintData, reach: Ints) -> Iterator[str]:
-    names = problem.country.names
+    label = problem.country.areas.label
     leader = np.unique(wanted.block, return_index=True)[1][wanted.block]
     for area in np.flatnonzero(wanted.zone != wanted.zone[leader]):
         where = _separation(problem.country, wanted.zone, leader[area], int(area))
-        yield f"{names[leader[area]]} and {names[area]} must be together, but {where}"
+        yield f"{label(leader[area])} and {label(area)} must be together, but {where}"
     for area in np.flatnonzero(reach != reach[leader]):
-        yield f"{names[leader[area]]} and {names[area]} must be together, but no land that they may use connects them"
+        yield f"{label(leader[area])} and {label(area)} must be together, but no land that they may use connects them"
     for first, second in wanted.apart:
-        if wanted.block[first] == wanted.block[second]:
-            yield f"{names[first]} and {names[second]} must be both together and apart"
+        if first == second:
+            yield f"{label(first)} is named twice, and cannot be apart from itself"
+        elif wanted.block[first] == wanted.block[second]:
+            yield f"{label(first)} and {label(second)} must be both together and apart"
 
 
 def _separation(country: Country, zone: Ints, first: int, second: int) -> str:
@@ -86,10 +88,7 @@ def _rows(problem: Problem, wanted: ConstraintData, reach: Ints) -> Iterator[str
     lowest, highest = np.add(rows.range_without_pairs(problem, wanted.region_range), rows.matrix @ certain)
     lowest, highest = lowest + rows.matrix.minimum(0) @ undecided, highest + rows.matrix.maximum(0) @ undecided
     for row in np.flatnonzero(np.maximum(rows.lower - highest, lowest - rows.upper) > rows.tolerance):
-        columns = rows.matrix[[row]].indices
-        areas, counts = np.unique(ends[:, columns], return_counts=True)
-        where = f" on {problem.country.areas.describe(areas[counts == counts.max()], 3)}" if len(areas) else ""
-        subject = rows.subjects.get(int(row), f"the sum{where}")
+        subject = rows.subject(int(row), problem.country)
         if rows.lower[row] > highest[row]:
             yield f"{subject} must be at least {rows.lower[row]:.4g}, and can be at most {highest[row]:.4g}"
         else:

@@ -79,6 +79,10 @@ class ConstraintData:
             notes=tuple(dict.fromkeys(self.notes + other.notes)),
         )
 
+    def with_notes(self, verdict: str) -> str:
+        """A verdict on these constraints, followed by the assumptions that it rests on."""
+        return " ".join([f"{verdict}.", *self.notes]) if self.notes else verdict
+
     @property
     def region_range(self) -> tuple[float, float]:
         """No division has fewer or more regions than these."""

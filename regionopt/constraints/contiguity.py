@@ -1,6 +1,7 @@
 """Regions that hang together on the map."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -8,33 +9,41 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from regionopt.constraints.land import Borders, assumed_borders
+from regionopt.constraints.membership import KeepWhole, Within
 from regionopt.constraints.protocol import BuiltIn
-from regionopt.model import Evaluation
-from regionopt.model.country import Country
-from regionopt.model.problem import Problem
-from regionopt.support.arrays import Ints
-from regionopt.support.errors import InputError, listing
+from regionopt.model import Country, Evaluation, Problem
+from regionopt.support.arrays import Ints, common_refinement
 
 
 @dataclass(frozen=True)
 class Contiguous(BuiltIn):
     """Every region is one piece of land.
 
-    A detached piece, such as an island, counts as bordering the area that it trades most trips with.
+    A detached piece, such as an island, counts as bordering the area that it trades most trips with, and its nearest
+    land. Beside ``Within`` or ``KeepWhole`` it also borders its own group. The result's notes name each such link.
     """
 
+    _beside: frozenset[Within | KeepWhole] = field(default=frozenset(), repr=False, compare=False, kw_only=True)
+
+    def beside(self, constraints: Iterable[object]) -> "Contiguous":
+        """This constraint as it holds together with the others, whose groups may add links."""
+        others = [self, *constraints]
+        groupings = frozenset(other for other in others if isinstance(other, Within | KeepWhole))
+        groupings = groupings.union(*(other._beside for other in others if isinstance(other, Contiguous)))
+        return self if groupings == self._beside else Contiguous(_beside=groupings)
+
     def allows(self, evaluation: Evaluation) -> bool:
-        """Whether every region is connected."""
-        borders, _ = _joined_borders(evaluation.problem.country)
-        division = evaluation.division
-        return int(connected_pieces(borders, division.labels).max()) + 1 == division.region_count
+        """Whether every region is connected. A result is judged beside the constraints that it was solved under."""
+        groupings = self.beside(getattr(evaluation, "constraints", ()))._beside
+        borders, division = _borders(evaluation.problem.country, groupings), evaluation.division
+        return int(connected_pieces(borders.adjacency, division.labels).max()) + 1 == division.region_count
 
     def _in_words(self, country: Country) -> str:
         return "every region is one piece of land"
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
-        borders, notes = _joined_borders(problem.country)
-        return {"adjacency": borders, "notes": notes}
+        return _borders(problem.country, self._beside)._asdict()
 
 
 def connected_pieces(links: sparse.csr_array, labels: Ints) -> Ints:
@@ -45,50 +54,11 @@ def connected_pieces(links: sparse.csr_array, labels: Ints) -> Ints:
     return np.asarray(connected_components(kept, connection="strong")[1], dtype=np.int64)
 
 
-@lru_cache(maxsize=2)
-def _joined_borders(country: Country) -> tuple[sparse.csr_array, tuple[str, ...]]:
-    if country.adjacency is None:
-        raise InputError("contiguous regions need to know which areas touch: give adjacency.csv or boundaries")
-    borders, joined = country.adjacency, []
-    # Islands may choose each other, so go on until every piece that has trips reaches the mainland.
-    while True:
-        piece = connected_components(borders, directed=False)[1]
-        bridges = _bridges(country, piece)
-        if not bridges:
-            break
-        joined += [
-            f"{country.areas.describe(np.flatnonzero(piece == piece[start]), 3)} to {country.names[end]}"
-            for start, end in bridges
-        ]
-        starts, ends = np.transpose(bridges)
-        added = sparse.csr_array((np.ones(len(bridges), dtype=bool), (starts, ends)), shape=borders.shape)
-        borders = (borders + added + added.T).tocsr()
-    notes = []
-    if joined:
-        shown = "; ".join(joined[:12]) + (f"; and {len(joined) - 12:,} more" if len(joined) > 12 else "")
-        notes.append(f"Detached land is joined to the area that it trades most trips with: {shown}.")
-    stranded = np.flatnonzero(piece != _mainland(country, piece))
-    if len(stranded):
-        names = listing(country.names[area] for area in stranded)
-        notes.append(f"No border and no trips link {names} to the mainland, so no region spans both.")
-    return borders, tuple(notes)
-
-
-def _mainland(country: Country, piece: Ints) -> int:
-    return int(np.bincount(piece, country.population).argmax())
-
-
-def _bridges(country: Country, piece: Ints) -> list[tuple[int, int]]:
-    """For each detached piece with trips to elsewhere: its own end of the link, and its best partner."""
-    mainland, bridges = _mainland(country, piece), []
-    for areas in np.split(np.argsort(piece, kind="stable"), np.cumsum(np.bincount(piece))[:-1]):
-        if piece[areas[0]] == mainland:
-            continue
-        links = country.links[areas].tocoo()
-        outward = piece[links.col] != piece[areas[0]]
-        if outward.any():
-            partners, which = np.unique(links.col[outward], return_inverse=True)
-            partner = partners[np.bincount(which, links.data[outward]).argmax()]
-            start = links.row[np.where(links.col == partner, links.data, 0).argmax()]
-            bridges.append((int(areas[start]), int(partner)))
-    return bridges
+@lru_cache(maxsize=4)
+def _borders(country: Country, constraints: frozenset[Within | KeepWhole]) -> Borders:
+    groupings = [(one.column, one.labels(country)) for one in sorted(constraints, key=repr)]
+    zones = [one for one in sorted(constraints, key=repr) if isinstance(one, Within)]
+    if len(zones) > 1:
+        words = " and ".join(dict.fromkeys(one.column for one in zones))
+        groupings.append((words, common_refinement(*(one.labels(country) for one in zones))))
+    return assumed_borders(country, groupings)

@@ -41,13 +41,19 @@ class _OnGroups(BuiltIn):
         distinct, labels = np.unique(names, return_inverse=True)
         covered = distinct != ""
         if self.groups is not None:
-            spellings = [name.casefold() for name in distinct]
-            wanted = [group.strip().casefold() for group in self.groups]
-            for group, spelling in zip(self.groups, wanted, strict=True):
-                if spelling not in spellings:
-                    raise InputError(f"no {self.column} is called {group!r}{suggestion(group, distinct.tolist())}")
-            covered = np.isin(spellings, wanted)
+            known = distinct.tolist()
+            covered = np.isin(
+                distinct, [name for one in self.groups for name in groups_called(one, known, self.column)]
+            )
         return np.where(covered[labels], labels, _NO_GROUP)
+
+
+def groups_called(given: str, known: list[str], column: str) -> list[str]:
+    """The ``known`` groups that ``given`` spells in any case. Raises ``InputError`` if there is none."""
+    found = [name for name in known if name.casefold() == given.strip().casefold()]
+    if not found:
+        raise InputError(f"no {column} is called {given!r}{suggestion(given, known)}")
+    return found
 
 
 class Within(_OnGroups):
@@ -60,8 +66,12 @@ class Within(_OnGroups):
     def _in_words(self, country: Country) -> str:
         return f"no region crosses the border of {self._which()}"
 
+    def labels(self, country: Country) -> Ints:
+        """A label for each area's group. All areas that the constraint does not cover share one."""
+        return renumber(self._chosen(country))
+
     def _asks(self, problem: Problem) -> dict[str, Any]:
-        return {"zone": renumber(self._chosen(problem.country))}
+        return {"zone": self.labels(problem.country)}
 
 
 class KeepWhole(_OnGroups):
@@ -76,9 +86,13 @@ class KeepWhole(_OnGroups):
     def _in_words(self, country: Country) -> str:
         return f"no border cuts through {self._which()}"
 
+    def labels(self, country: Country) -> Ints:
+        """A label for each area's group. Each area that the constraint does not cover has its own."""
+        groups = self._chosen(country)
+        return renumber(np.where(groups == _NO_GROUP, -1 - np.arange(len(groups)), groups))
+
     def _asks(self, problem: Problem) -> dict[str, Any]:
-        groups = self._chosen(problem.country)
-        return {"block": renumber(np.where(groups == _NO_GROUP, -1 - np.arange(len(groups)), groups))}
+        return {"block": self.labels(problem.country)}
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -96,7 +96,7 @@ class MaxTripLoss(BuiltIn):
         ends, pairs = np.concatenate([first, second]), np.tile(np.arange(len(trips)), 2)
         shares = sparse.csr_array((trips[pairs] / totals[ends], (ends, pairs)), shape=(len(totals), len(trips)))
         shares = shares[totals > 0]
-        names = (problem.country.names[area] for area in np.flatnonzero(totals))
+        names = (problem.country.areas.label(area) for area in np.flatnonzero(totals))
         subjects = dict(enumerate(f"the share of its trips that {name} keeps" for name in names))
         rows = RowTable.on_pairs(problem.country, first, second, shares, 1 - self.share, np.inf)
         return {"rows": replace(rows, subjects=subjects)}

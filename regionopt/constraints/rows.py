@@ -143,6 +143,13 @@ class RowTable:
         from_below = negative & ~positive & (self.upper >= 0) & (self.lower > -math.inf)
         return np.where(others, 0.0, 1.0 * from_above - from_below)
 
+    def subject(self, row: int, country: Country) -> str:
+        """What a row measures, for messages."""
+        columns, infected = self.matrix[[row]].indices, self.area_infections[[row]].indices
+        areas, counts = np.unique([*self.first[columns], *self.second[columns], *infected], return_counts=True)
+        where = f" on {country.areas.describe(areas[counts == counts.max()], 3)}" if len(areas) else ""
+        return self.subjects.get(row, f"the sum{where}")
+
     def values(self, evaluation: Evaluation) -> Floats:
         """The sum of each row's terms."""
         labels = evaluation.division.labels

@@ -13,6 +13,7 @@ import numpy as np
 
 from regionopt.constraints.conflicts import find_conflict
 from regionopt.constraints.constraint_data import ConstraintData
+from regionopt.constraints.contiguity import Contiguous
 from regionopt.constraints.protocol import Constraint, ConstraintLike, as_constraint, data_of
 from regionopt.constraints.rows import Row, RowTable
 from regionopt.model import Evaluation
@@ -34,9 +35,7 @@ class Rules(ConstraintData):
     @classmethod
     def of(cls, problem: Problem, constraints: ConstraintLike | Iterable[ConstraintLike] | None = ()) -> Rules:
         """Merge the constraints. Raises ``InfeasibleError`` if they collide in a way that needs no search."""
-        if not isinstance(constraints, Iterable) or isinstance(constraints, str):
-            constraints = [] if constraints is None else [constraints]
-        checked = tuple(as_constraint(constraint) for constraint in constraints)
+        checked = as_constraints(constraints)
         parts = [data_of(constraint, problem) for constraint in checked]
         free = cls(**vars(ConstraintData.none(problem.country)), constraints=checked)
         rules = reduce(and_, parts, free)
@@ -46,7 +45,9 @@ class Rules(ConstraintData):
                 others = [index for index in needed if index != candidate]
                 if still := find_conflict(problem, reduce(and_, (parts[index] for index in others), free)):
                     needed, reason = others, still
-            raise InfeasibleError(f"{blame(checked[index] for index in needed)}: {reason}", proved=True)
+            blamed = reduce(and_, (parts[index] for index in needed), free)
+            verdict = f"{blame(checked[index] for index in needed)}: {reason}"
+            raise InfeasibleError(blamed.with_notes(verdict), proved=True)
         return rules
 
     def objective(self, problem: Problem, gamma: float | Objective | None) -> Objective:
@@ -79,6 +80,14 @@ class Rules(ConstraintData):
     def broken(self, evaluation: Evaluation) -> list[Constraint]:
         """The constraints that a division breaks, by their own checks."""
         return [constraint for constraint in self.constraints if not constraint.allows(evaluation)]
+
+
+def as_constraints(given: ConstraintLike | Iterable[ConstraintLike] | None) -> tuple[Constraint, ...]:
+    """One constraint or several, each checked, and each as it holds beside the others."""
+    if not isinstance(given, Iterable) or isinstance(given, str):
+        given = [] if given is None else [given]
+    checked = [as_constraint(constraint) for constraint in given]
+    return tuple(one.beside(checked) if isinstance(one, Contiguous) else one for one in checked)
 
 
 def blame(constraints: Iterable[Constraint]) -> str:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -28,6 +28,7 @@ class AreaIndex:
         self.ids = tuple(ids)
         self.names = tuple(names)
         self._by_id = {area: position for position, area in enumerate(self.ids)}
+        self._name_counts = Counter(self.names)
         if len(self._by_id) < len(self.ids):
             twice = next(area for position, area in enumerate(self.ids) if self._by_id[area] != position)
             raise InputError(f"area id {twice!r} appears more than once")
@@ -74,6 +75,11 @@ class AreaIndex:
             raise InputError(f"{what} leaves out {self.describe(np.flatnonzero(counts == 0))}")
         return np.argsort(positions)
 
+    def label(self, position: int | np.integer) -> str:
+        """An area's name for a message, with its id if another area has the same name."""
+        name = self.names[position]
+        return f"{name} ({self.ids[position]})" if self._name_counts[name] > 1 else name
+
     def describe(self, positions: Iterable[int], most: int = 5) -> str:
         """The areas' names, as a phrase for a message."""
-        return listing((self.names[position] for position in positions), most)
+        return listing(map(self.label, positions), most)

@@ -10,8 +10,8 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.base.block import BlockData
 
-from regionopt.constraints.protocol import ConstraintLike, as_constraint
-from regionopt.constraints.rules import Rules, blame
+from regionopt.constraints.protocol import ConstraintLike
+from regionopt.constraints.rules import Rules, as_constraints, blame
 from regionopt.formulations.milp.coarse import CoarseProblem, pair_values
 from regionopt.formulations.milp.pyomo_model import expression, state_partition
 from regionopt.formulations.milp.surrogate import solve_surrogate
@@ -47,9 +47,7 @@ class DivisionModel(BlockData):
     ) -> None:
         """Declare the components."""
         self.problem = problem
-        self.constraints = tuple(
-            map(as_constraint, constraints if isinstance(constraints, Iterable) else [constraints])
-        )
+        self.constraints = as_constraints(constraints)
         try:
             rules, self._impossible = Rules.of(problem, self.constraints), False
         except InfeasibleError:  # Pyomo users expect to hear this from the solver.
