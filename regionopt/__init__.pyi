@@ -7,6 +7,7 @@ from .constraints import (
     Contiguous as Contiguous,
     FixedRegion as FixedRegion,
     KeepWhole as KeepWhole,
+    MaxGroupInfections as MaxGroupInfections,
     MaxInfections as MaxInfections,
     MaxPopulation as MaxPopulation,
     MaxRegions as MaxRegions,

@@ -1,9 +1,11 @@
 """The flags that add constraints."""
 
 import argparse
+from collections import defaultdict
 
 from regionopt import constraints as rules
 from regionopt.cli.options import share
+from regionopt.support.errors import InputError
 
 
 def add_constraint_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +26,14 @@ def add_constraint_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--max-regions", type=int, metavar="K", help="most number of regions")
     group.add_argument(
         "--max-infections", type=float, metavar="X", help="a cap; with no γ, keep the most trips under it"
+    )
+    group.add_argument(
+        "--max-group-infections",
+        action="append",
+        default=[],
+        nargs=2,
+        metavar=("COLUMN[=GROUP]", "X"),
+        help="a cap of X per 100,000 people in each group, or of X infections in this group; the aim is as for a cap",
     )
     group.add_argument(
         "--min-mobility",
@@ -52,8 +62,25 @@ def constraints_from(args: argparse.Namespace) -> list[rules.Constraint]:
         *(rules.FixedRegion(areas) for areas in args.fixed_region),
         *([rules.Contiguous()] if args.contiguous else []),
         *(kind(value) for kind, value in limits if value is not None),
+        *_group_caps(args.max_group_infections),
         *([args.min_mobility] if args.min_mobility else []),
     ]
+
+
+def _group_caps(given: list[list[str]]) -> list[rules.MaxGroupInfections]:
+    """A constraint for each rate, and one for all the named groups of a column."""
+    rates, named = [], defaultdict[str, dict[str, float]](dict)
+    for where, text in given:
+        column, equals, group = where.partition("=")
+        try:
+            limit = float(text)
+        except ValueError:
+            raise InputError(f"--max-group-infections {where} must be followed by a number, got {text!r}") from None
+        if equals:
+            named[column][group] = min(limit, named[column].get(group, limit))
+        else:
+            rates.append(rules.MaxGroupInfections(column, limit))
+    return rates + [rules.MaxGroupInfections(column, limits) for column, limits in named.items()]
 
 
 def _mobility_floor(text: str) -> rules.MinMobility:

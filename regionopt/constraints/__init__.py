@@ -1,6 +1,7 @@
 """Constraints on a division: one class a rule, and all of them together as plain data."""
 
 from regionopt.constraints.contiguity import Contiguous
+from regionopt.constraints.group_infections import MaxGroupInfections
 from regionopt.constraints.membership import Apart, FixedRegion, KeepWhole, Together, Within
 from regionopt.constraints.outcomes import MaxInfections, MaxTripLoss, MinMobility
 from regionopt.constraints.protocol import Constraint, ConstraintLike
@@ -15,6 +16,7 @@ __all__ = [
     "Contiguous",
     "FixedRegion",
     "KeepWhole",
+    "MaxGroupInfections",
     "MaxInfections",
     "MaxPopulation",
     "MaxRegions",

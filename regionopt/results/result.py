@@ -12,6 +12,7 @@ import pandas as pd
 
 from regionopt.constraints.protocol import Constraint, in_words
 from regionopt.model import Evaluation
+from regionopt.results.group_caps import group_cap_tables, group_caps
 from regionopt.results.printable import records
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.support.clock import StopReason
@@ -80,6 +81,11 @@ class Result(PrintableEvaluation):
             for name, other in self.compared.items()
         )
 
+    @property
+    def group_infections(self) -> pd.DataFrame:
+        """A row for each group with a cap: its ``column``, and then as in ``MaxGroupInfections.to_frame``."""
+        return group_caps(self, self.constraints)
+
     def summary(self) -> list[str]:
         """The answer, in plain sentences."""
         sentences = super().summary()
@@ -103,7 +109,7 @@ class Result(PrintableEvaluation):
         return sentences
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The largest regions, and the comparison with the benchmarks."""
+        """The largest regions, any capped groups, and the comparison with the benchmarks."""
 
         def row(name: str, scored: Evaluation, verdict: str) -> dict[str, str]:
             return {
@@ -116,7 +122,8 @@ class Result(PrintableEvaluation):
             }
 
         others = [row(name, other.evaluation, self._verdict(other)) for name, other in self.compared.items()]
-        return {**super().tables(), "Benchmarks": pd.DataFrame([row("this result", self, ""), *others])}
+        benchmarks = pd.DataFrame([row("this result", self, ""), *others])
+        return {**super().tables(), **group_cap_tables(self.group_infections), "Benchmarks": benchmarks}
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain data for JSON."""
@@ -130,6 +137,7 @@ class Result(PrintableEvaluation):
             "seed": self.seed,
             "constraints": [str(constraint) for constraint in self.constraints],
             "benchmarks": records(self.benchmarks),
+            "group_infections": records(self.group_infections),
             "stages": [asdict(stage) for stage in self.stages],
             "division": division,
         }

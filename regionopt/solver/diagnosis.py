@@ -4,21 +4,27 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from regionopt.constraints import Constraint, Rules
+import numpy as np
+
+from regionopt.constraints import Constraint, RowTable, Rules
 from regionopt.constraints.rules import blame
 from regionopt.formulations.certificate import certified_bound
+from regionopt.formulations.certificate.cumulative import corner
+from regionopt.formulations.certificate.network import Network
 from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.milp.infeasibility import prove_infeasible
-from regionopt.model import Division, Evaluation, Objective, Problem
+from regionopt.model import ROUNDING, Division, Evaluation, Objective, Problem
 from regionopt.solver.params import STAGE_PARAMS
 from regionopt.support.clock import Clock
-from regionopt.support.errors import InfeasibleError, listing
+from regionopt.support.errors import InfeasibleError, counted, listing
 
 
 def check_cap(problem: Problem, rules: Rules, clock: Clock) -> None:
     """Refuse, before any search, a cap that even the least travel provably exceeds."""
-    least_travel = problem.evaluate(rules.block).infections
-    if least_travel > rules.max_infections and _too_many_infections(problem, rules, clock):
+    least_travel = problem.evaluate(rules.block)
+    if rules.rows.caps.any() and _too_many_in_some_areas(problem, rules):
+        raise _proved(problem, rules, lambda fewer: _too_many_in_some_areas(problem, fewer))
+    if least_travel.infections > rules.max_infections and _too_many_infections(problem, rules, clock):
         raise _proved(problem, rules, lambda fewer: _too_many_infections(problem, fewer, clock))
 
 
@@ -28,6 +34,8 @@ def explain_failure(
     """The error for a run that found nothing. ``closest`` is its best attempt; ``proved`` that it tried them all."""
 
     def impossible(some: Rules) -> str | None:
+        if reason := _too_many_in_some_areas(problem, some):
+            return reason
         if STAGE_PARAMS.is_small(some):
             return _too_many_infections(problem, some, clock) or _none_of_all(problem, some, clock)
         if prove_infeasible(problem, some, clock):
@@ -38,12 +46,12 @@ def explain_failure(
         return _proved(problem, rules, impossible)
     if closest is None:
         return InfeasibleError(f"the run was stopped before it met {listing(rules.constraints, 8)}", proved=False)
-    return InfeasibleError(
+    verdict = (
         f"the closest division, with {closest.division.region_count:,} regions, {closest.mobility_share:.1%} of trips "
         f"and {closest.infections:,.0f} infections, breaks {listing(rules.broken(closest), 8)}. "
-        "Loosen a constraint, or raise the effort or the time limit",
-        proved=False,
+        "Loosen a constraint, or raise the effort or the time limit"
     )
+    return InfeasibleError(rules.with_notes(verdict), proved=False)
 
 
 def _proved(problem: Problem, rules: Rules, impossible: Callable[[Rules], str | None]) -> InfeasibleError:
@@ -53,7 +61,7 @@ def _proved(problem: Problem, rules: Rules, impossible: Callable[[Rules], str | 
         others = [constraint for constraint in needed if constraint is not candidate]
         if still := impossible(Rules.of(problem, others)):
             needed, reason = others, still
-    return InfeasibleError(f"{blame(needed)}: {reason}", proved=True)
+    return InfeasibleError(Rules.of(problem, needed).with_notes(f"{blame(needed)}: {reason}"), proved=True)
 
 
 def _none_of_all(problem: Problem, rules: Rules, clock: Clock) -> str | None:
@@ -64,10 +72,32 @@ def _none_of_all(problem: Problem, rules: Rules, clock: Clock) -> str | None:
     return None
 
 
+def _too_many_in_some_areas(problem: Problem, rules: Rules) -> str | None:
+    """Travel may lower the simulator's infections, but not those of step 1 in docs/bounds.md, which are never more."""
+    rows, signs, (first, second, _) = rules.rows, rules.rows.caps, problem.country.pairs
+    if not signs.any():
+        return None
+    by_area = corner(Network(problem), rules.block[first] == rules.block[second]).infections
+    fewest = signs * (rows.area_infections @ by_area) * (1 - ROUNDING)
+    caps = np.where(signs > 0, rows.upper, -rows.lower)
+    broken = np.flatnonzero((signs != 0) & (fewest > caps + rows.tolerance))
+    if not len(broken):
+        return None
+    worst = int(broken[np.argmax((fewest - caps)[broken])])
+    others = f"; {counted(len(broken) - 1, 'other cap')} cannot be met either" if len(broken) > 1 else ""
+    return (
+        f"even with the least travel, {rows.subject(worst, problem.country)} would be at least {fewest[worst]:,.6g}, "
+        f"against a cap of {caps[worst]:,.6g}{others}"
+    )
+
+
 def _too_many_infections(problem: Problem, rules: Rules, clock: Clock) -> str | None:
     if rules.max_infections == math.inf:
         return None
-    aim, uncapped = Objective.fewest_infections(), replace(rules, max_infections=math.inf)
+    aim, uncapped = (
+        Objective.fewest_infections(),
+        replace(rules, max_infections=math.inf, bonuses=RowTable.of(problem.country)),
+    )
     fewest = -certified_bound(problem, aim, uncapped, problem.evaluate("open", aim), clock).value
     which = "any division that meets the rest" if len(rules.constraints) > 1 else "any division"
     return f"{which} has at least {math.floor(fewest):,} infections" if fewest > rules.max_infections else None

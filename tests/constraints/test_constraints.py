@@ -44,6 +44,10 @@ def problem():
         (ro.MinMobility(trips=30 * 1340), "aabbb", "aabbc"),
         (ro.MaxTripLoss(0.6), "aabbb", "abbbb"),
         (ro.Row({("Almere", "Texel"): 1, ("Almere", "Haarlem"): 1, ("Texel", "Texel"): 1}, upper=2), "aaaab", "aaaaa"),
+        (ro.Row({("Almere", "Texel"): 1}, lower=1, upper=1e12), "abcda", "aaaab"),
+        (ro.Row(regions=-2, lower=-5), "aabbb", "aabbc"),
+        (ro.Row({("Almere", "Texel"): 1}, regions=1, lower=3), "aabba", "aabbb"),
+        (ro.Row(area_infections={"Texel": 1}, upper=1), "aaaab", "aaaaa"),
     ],
     ids=str,
 )
@@ -65,6 +69,25 @@ def test_the_aim_follows_from_the_constraints_when_there_is_no_gamma(problem):
     goals = [ro.solve(problem, constraints=given).weights.goal for given in ([], [cap], [floor], [cap, floor])]
     assert goals == ["trade-off", "most mobility", "fewest infections", "most mobility"]
     assert ro.solve(problem, 5.0, [cap]).gamma == 5
+
+
+@pytest.mark.parametrize(
+    ("terms", "goal"),
+    [
+        ({"area_infections": {"Texel": 1}, "upper": 9}, "most mobility"),
+        ({"area_infections": {"Texel": -1}, "lower": -9}, "most mobility"),
+        ({"area_infections": {"Texel": 1, "Almere": -1}, "upper": 9}, "trade-off"),
+        ({"area_infections": {"Texel": 1}, "infections": 1, "regions": 1, "upper": 1e9}, "trade-off"),
+    ],
+)
+def test_a_row_sets_the_aim_only_if_it_is_a_plain_cap(problem, terms, goal):
+    assert Rules.of(problem, [ro.Row(**terms)]).objective(problem, None).goal == goal
+
+
+@pytest.mark.parametrize("bonuses", [[("Almere", "Texel")], 3, [ro.Row(regions=1, upper=-np.inf)]], ids=str)
+def test_a_bad_bonus_is_refused(problem, bonuses):
+    with pytest.raises(ro.InputError, match="bonus"):
+        ro.solve(problem, bonuses=bonuses)
 
 
 def test_an_island_is_joined_to_its_best_partner_and_the_result_says_so(problem):
@@ -95,6 +118,8 @@ def test_the_dutch_islands_and_zeeuws_vlaanderen_are_joined(netherlands):
             "must be at most 1, and is at least 2",
         ),
         ([ro.Within("province"), ro.MinMobility(0.9)], r"at most 40,200 trips \(69.1% of all\)"),
+        ([ro.Apart("Texel", "texel")], "Texel is named twice"),
+        ([ro.Row(area_infections={"Texel": 1}, lower=2e4)], "the sum on Texel must be at least"),
         ([ro.MaxInfections(1)], "any division has at least"),
         ([ro.Apart("Almere", "Texel", "Haarlem"), ro.MaxRegions(2)], "every division was tried"),
     ],
@@ -120,6 +145,8 @@ def test_a_conflict_names_the_constraints_that_collide_and_no_others(problem, co
         (lambda: ro.MinMobility(80), "write trips="),
         (lambda: ro.MaxRegions(0), "whole number of at least 1"),
         (lambda: ro.Row({"Almere": 1}), "keyed by two areas"),
+        (lambda: ro.Row(area_infections=["Almere"]), "must map areas to coefficients"),
+        (lambda: ro.Row(area_infections={"Almer": 1}), "did you mean 'Almere'"),
         (lambda: ro.Contiguous, r"write Contiguous\(...\)"),
         (lambda: "province", "must be a function or have an allows"),
     ],
