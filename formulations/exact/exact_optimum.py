@@ -51,7 +51,8 @@ def exact_optimum(
     values = [rules.merit(evaluation) for _, evaluation in feasible]
     bound = max(values) if best.finished else max(*values, min(best.bound, coarse.ceiling(objective)))
     status = "optimal" if best.finished else clock.stop_reason()
-    return SubregionSolution(feasible[int(np.argmax(values))][1], bound, status, clock.elapsed - started)
+    found = feasible[int(np.argmax(values))][1]
+    return SubregionSolution(found, bound, status, clock.elapsed - started, max(values) - found.objective)
 
 
 def _search(coarse: CoarseProblem, objective: Objective, clock: Clock) -> Best:

@@ -75,11 +75,11 @@ def outer_approximation(
             rules.with_notes(f"{blame(rules.constraints)} without splitting one of the {coarse.size} sub-regions"),
             proved=coarse.infeasible or rounds.bound == -math.inf,
         )
+    bound, status = rounds.bound, clock.stop_reason() if clock.expired else "stalled"
     if rounds.closed:
         # The MILP leaves out what was simulated, so its bound may be lower. The certificate's may not: let that show.
-        return SubregionSolution(rounds.best, min(rounds.merit, rounds.certified), "optimal", clock.elapsed - started)
-    status = clock.stop_reason() if clock.expired else "stalled"
-    return SubregionSolution(rounds.best, rounds.bound, status, clock.elapsed - started)
+        bound, status = min(rounds.merit, rounds.certified), "optimal"
+    return SubregionSolution(rounds.best, bound, status, clock.elapsed - started, rounds.merit - rounds.best.objective)
 
 
 class _Rounds:

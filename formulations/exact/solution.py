@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from regionopt.formulations.checked_bound import checked_bound
 from regionopt.model import Evaluation
 
 
@@ -15,20 +16,27 @@ class SubregionSolution:
             included. Divisions of single areas may.
         status: ``"optimal"``, or else why the solver stopped, such as ``"time limit"`` or ``"interrupted"``.
         seconds: the time taken.
+        bonus: what the bonuses add to this division's objective.
     """
 
     evaluation: Evaluation
     upper_bound: float
     status: str
     seconds: float
+    bonus: float = 0.0
 
     @property
     def optimal(self) -> bool:
         """Whether the division is proved to be the best over the sub-regions."""
-        return self.status == "optimal"
+        return self.status == "optimal" and self.gap is not None
 
     @property
-    def gap(self) -> float:
-        """The most that another division of the sub-regions could save, as a share of this one's cost."""
-        cost = self.evaluation.cost
-        return (self.upper_bound - self.evaluation.objective) / cost if cost and not self.optimal else 0.0
+    def gap(self) -> float | None:
+        """The most that another division of the sub-regions could save, as a share of this one's cost.
+
+        ``None``, with a warning, if this division exceeds the bound by more than rounding.
+        """
+        bound, cost = checked_bound(self.upper_bound - self.bonus, self.evaluation, []), self.evaluation.cost
+        if bound is None:
+            return None
+        return (bound - self.evaluation.objective) / cost if cost and self.status != "optimal" else 0.0

@@ -9,6 +9,7 @@ from heapq import nsmallest
 
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import certified_bound
+from regionopt.formulations.checked_bound import checked_bound
 from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
@@ -20,7 +21,6 @@ from regionopt.heuristics.memetic.search import Search
 from regionopt.heuristics.subregions.coarsening import subregions_for
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
 from regionopt.results.result import Benchmark, Result, Stage
-from regionopt.solver.checked_bound import checked_bound
 from regionopt.solver.diagnosis import check_cap, explain_failure
 from regionopt.solver.params import STAGE_PARAMS, StageParams
 from regionopt.support.clock import Clock

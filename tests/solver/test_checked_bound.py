@@ -8,8 +8,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import regionopt as ro
+from regionopt.formulations.checked_bound import checked_bound
 from regionopt.solver import stages
-from regionopt.solver.checked_bound import checked_bound
 from regionopt.studies.compare_bounds import compare_bounds as comparing
 
 

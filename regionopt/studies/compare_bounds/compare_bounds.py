@@ -9,6 +9,7 @@ from functools import partial
 
 from regionopt.constraints import ConstraintLike, Rules
 from regionopt.formulations.certificate import certified_bound
+from regionopt.formulations.checked_bound import checked_bound
 from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.exact.outer_approximation import outer_approximation
 from regionopt.formulations.exact.solution import SubregionSolution
@@ -16,7 +17,6 @@ from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics import benchmark_divisions, louvain
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
-from regionopt.solver.checked_bound import checked_bound
 from regionopt.solver.solve import solve
 from regionopt.solver.warm_up import warm_up
 from regionopt.studies.compare_bounds.result import BoundsComparison, Entry

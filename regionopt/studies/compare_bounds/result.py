@@ -86,8 +86,8 @@ class BoundsComparison(Result):
             return [*super().summary(), f"No division was found that keeps {whole} and meets the constraints."]
         extra = solution.evaluation.cost - self.cost
         dearer = f"{extra / self.cost:.2%}" if self.cost else f"{extra:,.0f}"
-        proof = "Proved: no such division does better."
-        if not solution.optimal:
+        proof = "Proved: no such division does better." if solution.optimal else "Its bound is withheld."
+        if not solution.optimal and solution.gap is not None:
             at_most = math.ceil(solution.gap * 1e4) / 1e4
             proof = f"Proved: no such division can lower its cost by more than {at_most:.2%} ({solution.status})."
         return [*super().summary(), f"The best division found that keeps {whole} costs {dearer} more. {proof}"]

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -84,6 +86,26 @@ def test_stopping_early_is_never_called_a_proof():
     with pytest.raises(ro.InfeasibleError, match="none found") as raised:
         over_areas(problem, [lambda _: clock.interrupt()], clock)
     assert not raised.value.proved
+
+
+def test_the_gap_counts_bonuses_on_both_sides():
+    problem = random_problem(3, 7)
+    plain = over_areas(problem, clock=Clock(0))
+    for amount in (-problem.open_mobility, problem.open_mobility):
+        shifted = over_areas(problem, clock=Clock(0), bonuses={("a0", "a0"): amount})
+        assert shifted.upper_bound == pytest.approx(plain.upper_bound + amount)
+        assert shifted.gap == pytest.approx(plain.gap)
+    assert plain.gap > 0
+
+
+@pytest.mark.parametrize("status", ["optimal", "stalled"])
+def test_the_gap_forgives_only_rounding(status):
+    solution = replace(over_areas(random_problem(3, 5)), status=status)
+    bound, cost = solution.upper_bound, solution.evaluation.cost
+    assert replace(solution, upper_bound=bound - 1e-12 * cost).gap == 0
+    disproved = replace(solution, upper_bound=bound - 1e-6 * cost)
+    with pytest.warns(RuntimeWarning, match="withheld"):
+        assert (disproved.gap, disproved.optimal) == (None, False)
 
 
 def test_too_many_subregions_are_refused():
