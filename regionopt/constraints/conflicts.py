@@ -12,6 +12,8 @@ from regionopt.model.division import Division
 from regionopt.model.problem import Problem
 from regionopt.support.arrays import Ints
 
+_ZONES_NAMED = 3
+
 
 def find_conflict(problem: Problem, wanted: ConstraintData) -> str | None:
     """Why no division exists, if a quick argument shows it."""
@@ -28,12 +30,22 @@ def _memberships(problem: Problem, wanted: ConstraintData, reach: Ints) -> Itera
         where = _separation(problem.country, wanted.zone, leader[area], int(area))
         yield f"{label(leader[area])} and {label(area)} must be together, but {where}"
     for area in np.flatnonzero(reach != reach[leader]):
-        yield f"{label(leader[area])} and {label(area)} must be together, but no land that they may use connects them"
+        group = _group_of(problem.country, wanted.block, int(area))
+        pair, why = f"{label(leader[area])} and {label(area)}", f" as parts of {group}" if group else ""
+        yield f"{pair} must be together{why}, but no land that they may use connects them"
     for first, second in wanted.apart:
         if first == second:
             yield f"{label(first)} is named twice, and cannot be apart from itself"
         elif wanted.block[first] == wanted.block[second]:
             yield f"{label(first)} and {label(second)} must be both together and apart"
+
+
+def _group_of(country: Country, labels: Ints, area: int) -> str | None:
+    """Such as ``county Elm``, if the areas with this one's label are just those of a group."""
+    for column, groups in country.groups.items():
+        if groups[area] and np.array_equal(np.array(groups) == groups[area], labels == labels[area]):
+            return f"{column} {groups[area]}"
+    return None
 
 
 def _separation(country: Country, zone: Ints, first: int, second: int) -> str:
@@ -67,7 +79,20 @@ def _sizes(problem: Problem, wanted: ConstraintData, reach: Ints) -> Iterator[st
     needed = max(wanted.min_regions, int(fewest.sum()), 2 if len(wanted.apart) else 1)
     possible = int(min(wanted.max_regions, utmost.sum()))
     if needed > possible:
-        yield f"at least {needed:,} regions are needed and at most {possible:,} are possible"
+        cause = _pieces(country, wanted.zone, reach) if reach.max() >= possible else ""
+        yield f"at least {needed:,} regions are needed and at most {possible:,} are possible{cause}"
+
+
+def _pieces(country: Country, zone: Ints, reach: Ints) -> str:
+    """Name the zones that are not one piece of land, with the largest area of each piece."""
+    by_size = np.argsort(-country.population, kind="stable")
+    largest = by_size[np.sort(np.unique(reach[by_size], return_index=True)[1])]
+    phrases = []
+    for one in np.flatnonzero(np.bincount(zone[largest]) > 1)[:_ZONES_NAMED]:
+        areas = largest[zone[largest] == one]
+        whole = _group_of(country, zone, int(areas[0])) or "the land that may share a region"
+        phrases.append(f"; {whole} lies in {len(areas):,} pieces, those of {country.areas.describe(areas)}")
+    return "".join(phrases)
 
 
 def _outcomes(problem: Problem, wanted: ConstraintData, reach: Ints) -> Iterator[str]:

@@ -113,8 +113,13 @@ def test_a_verdict_names_the_links_that_it_rests_on(others):
 
 def test_a_group_in_two_parts_on_the_mainland_is_refused_with_areas_told_apart():
     problem = coast(provinces="ABABC", names=["Elm", "Oak", "Elm", "Ash", "Yew"])
-    with pytest.raises(ro.InfeasibleError, match=r"Elm \(Port\) and Elm \(Mill\) must be together, but no land"):
+    with pytest.raises(
+        ro.InfeasibleError, match=r"Elm \(Port\) and Elm \(Mill\) must be together as parts of province A,"
+    ):
         ro.solve(problem, constraints=[ro.Contiguous(), ro.KeepWhole("province"), ro.Within("province")])
+    pieces = r"province A lies in 2 pieces, those of Elm \(Port\) and Elm \(Mill\); province B .* Oak and Ash\."
+    with pytest.raises(ro.InfeasibleError, match=f"at least 5 regions are needed .*; {pieces}"):
+        ro.solve(problem, constraints=[ro.Contiguous(), ro.Within("province"), ro.MaxRegions(4)])
 
 
 @pytest.mark.parametrize("drawn", [True, False])
