@@ -1,0 +1,59 @@
+"""The variables that a block has handed out, and what each one measures."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.repn import generate_standard_repn
+
+from regionopt.model import Problem
+from regionopt.plugin.quantities import Quantity, QuantityTable
+from regionopt.support.arrays import Floats
+
+
+class PublicVariables:
+    """``variables`` and their ``quantities``, in the order in which they were asked for.
+
+    They are held by reference, since Pyomo's transformations may rename them. ``core.scale_model`` also changes what
+    they mean. It rewrites inactive rows too, so one such row for each variable, on ``block``, records its scale.
+    """
+
+    def __init__(self, problem: Problem, block: Any) -> None:
+        self.problem = problem
+        self.variables: list[Any] = []
+        self.quantities: list[Quantity] = []
+        self._by_key: dict[Hashable, Any] = {}
+        self._probes = block.scale_probes = pyo.ConstraintList(starting_index=0)
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._by_key
+
+    def __getitem__(self, key: Hashable) -> Any:
+        return self._by_key[key]
+
+    def add(self, key: Hashable, variable: Any, quantity: Quantity) -> None:
+        """Record a new variable, and give it its bounds."""
+        variable.bounds = float(quantity.lower), float(quantity.upper)
+        self._by_key[key] = variable
+        self.variables.append(variable)
+        self.quantities.append(quantity)
+        self._probes.add(variable >= -1).deactivate()
+
+    def table(self) -> QuantityTable:
+        """The quantities as arrays."""
+        return QuantityTable(self.problem, self.quantities)
+
+    def scale(self, number: int) -> float:
+        """A variable's value when its quantity is 1."""
+        variable, probe = self.variables[number], self._probes[number]
+        if probe.body is variable and probe.lb == -1:
+            return 1.0
+        fixed, variable.fixed = variable.fixed, False
+        (coefficient,) = generate_standard_repn(probe.body).linear_coefs
+        variable.fixed = fixed
+        return float(-(probe.ub if probe.lb is None else probe.lb) / coefficient)
+
+    def scales(self) -> Floats:
+        """The ``scale`` of each variable."""
+        return np.array([self.scale(number) for number in range(len(self.variables))])
