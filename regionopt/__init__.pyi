@@ -45,7 +45,7 @@ from .model import (
     next_generation_matrix as next_generation_matrix,
     reproduction_number as reproduction_number,
 )
-from .plugin.division_block import DivisionBlock as DivisionBlock
+from .plugin.block import DivisionBlock as DivisionBlock
 from .plugin.solver import RegionoptSolver as RegionoptSolver
 from .results.load_result import SavedResult as SavedResult, load_result as load_result
 from .results.result import Result as Result

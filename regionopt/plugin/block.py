@@ -1,177 +1,155 @@
-"""The Pyomo block that users constrain: a complete surrogate MILP behind three public components."""
+"""``DivisionBlock``: a division of a country as a part of a Pyomo model."""
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.core.base.block import BlockData
+from pyomo.core.base.block import BlockData, declare_custom_block
+from pyomo.core.base.component import ModelComponentFactory
 
 from regionopt.constraints.protocol import ConstraintLike
-from regionopt.constraints.rules import Rules, as_constraints, blame
-from regionopt.formulations.milp.coarse import CoarseProblem, pair_values
-from regionopt.formulations.milp.pyomo_model import expression, state_partition
-from regionopt.formulations.milp.surrogate import solve_surrogate
-from regionopt.model.division import Division, DivisionLike
-from regionopt.model.evaluation import Evaluation
-from regionopt.model.objective import Objective
-from regionopt.model.problem import Problem
-from regionopt.support.arrays import Floats
-from regionopt.support.clock import Clock
-from regionopt.support.errors import InfeasibleError, InputError, RegionoptError
-
-# Triangle rows grow with the cube of the sub-regions, and each split states them all again.
-_MOST_SPLITS = 16
-_logger = logging.getLogger("regionopt")
+from regionopt.constraints.rules import as_constraints, blame
+from regionopt.model import Division, DivisionLike, Problem
+from regionopt.plugin.quantities import PairWeights, Quantity, infection_limits
+from regionopt.plugin.surrogate import Surrogate
+from regionopt.plugin.variables import PublicVariables
+from regionopt.support.arrays import Bools
+from regionopt.support.errors import InfeasibleError, InputError, RegionoptError, listing, suggestion
 
 
-class DivisionModel(BlockData):
-    """A division of a country into regions.
+@declare_custom_block(name="DivisionBlock", rule="build")
+class DivisionBlockData(BlockData):
+    """A division of a country into regions, as a Pyomo block.
+
+    Its attributes and methods give variables with valid bounds, for use in constraints and in the objective. The solver
+    ``"regionopt"`` takes infections from the simulator, and any other solver from a linearisation of it.
+
+    Args:
+        problem: the country, the start and the disease.
+        subregions: what other solvers divide. By default about 16 are grown to suit the outbreak.
+        constraints: as for ``solve``.
 
     Attributes:
         mobility: the trips kept over the horizon.
-        infections: the infections over the horizon. The solver ``"regionopt"`` uses the simulator, and any other
-            solver a linearisation of it.
-        named: the variables of ``together``, by the two areas' positions.
-        formulation: the MILP over sub-regions. It is stated anew whenever they change, so keep nothing from it.
+        infections: the infections over the horizon.
+        region_count: the number of regions.
     """
 
-    def state(
+    def build(
         self,
-        problem: Problem,
-        constraints: Iterable[ConstraintLike],
-        choose_subregions: Callable[[Rules], Division],
+        *_: object,
+        problem: Problem | None = None,
+        subregions: DivisionLike | None = None,
+        constraints: Iterable[ConstraintLike] = (),
     ) -> None:
-        """Declare the components."""
-        self.problem = problem
-        self.constraints = as_constraints(constraints)
-        try:
-            rules, self._impossible = Rules.of(problem, self.constraints), False
-        except InfeasibleError:  # Pyomo users expect to hear this from the solver.
-            rules, self._impossible = Rules.of(problem), True
-        self.coarse = CoarseProblem(problem, rules, choose_subregions(rules))
-        self.reference = _typical_point(self.coarse)
-        self._named_areas: list[int] = []
-        self._splits = 0
-        self.mobility = pyo.Var()
-        self.infections = pyo.Var()
+        """Pyomo calls this when the block joins a model."""
+        if not isinstance(problem, Problem):
+            raise InputError(f"DivisionBlock needs problem=Problem(...), got {type(problem).__name__}")
+        self.problem, self.constraints = problem, as_constraints(constraints)
+        self.given_subregions = None if subregions is None else Division.of(problem.country, subregions)
+        self._fewest, self._most = infection_limits(problem)
+
+        self.mobility, self.infections, self.region_count = pyo.Var(), pyo.Var(), pyo.Var()
         self.named = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
-        # A division of single areas does not fit the formulation's variables, so the solver "regionopt" loads it here.
-        self._region = pyo.Var(range(len(problem.country)))
-        self._restate()
+        self.area_infections, self.population, self.trips = (pyo.Var(pyo.Any, dense=False) for _ in range(3))
+        self.formulation = pyo.Block(concrete=True)
+        self.public = PublicVariables(problem, self.formulation)
+        self.surrogate = Surrogate(self.formulation, self.public, self.constraints, self.given_subregions)
+        self._declare("mobility", self.mobility, Quantity(0.0, problem.open_mobility, mobility=1.0))
+        self._declare("infections", self.infections, Quantity(self._fewest.sum(), self._most.sum(), infections=1.0))
+        self._declare("region_count", self.region_count, Quantity(1.0, len(problem.country), regions=1.0))
 
     def together(self, first: object, second: object) -> Any:
         """The binary variable that is 1 when two areas, given by id or name, share a region."""
-        key = tuple(sorted(self.problem.country.areas.positions([first, second]).tolist()))
-        if key not in self.named:
-            solved = self._loaded()
-            for area in key:
-                self._separate(area)
-            if self.coarse is not self._stated:
-                self._restate()
-            self._tie(key)
-            if solved is not None:
-                self.named[key].set_value(int(solved.labels[key[0]] == solved.labels[key[1]]))
-        return self.named[key]
+        one, other = key = tuple(sorted(self.problem.country.areas.positions([first, second]).tolist()))
+        if key not in self.public:
+            self.surrogate.separate(key)
+            pair = Quantity(0.0, 1.0, pairs=PairWeights.of([one], [other], [1.0]))
+            self._declare(key, self.named[key], Quantity(0.0, 1.0, constant=1.0) if one == other else pair)
+        return self.public[key]
+
+    def infections_in(self, areas: object, *, by: str | None = None) -> Any:
+        """The variable for the infections over the horizon in one area or several.
+
+        With ``by``, the ``areas`` are groups of that column, as in ``infections_in("Utrecht", by="province")``.
+        """
+        chosen = self._select(areas, by)
+        if (key := ("infections", chosen.tobytes())) not in self.public:
+            quantity = Quantity(self._fewest[chosen].sum(), self._most[chosen].sum(), areas=np.flatnonzero(chosen))
+            self._declare(key, self.area_infections[len(self.area_infections)], quantity)
+        return self.public[key]
+
+    def population_with(self, area: object) -> Any:
+        """The variable for the number of people in the region of an area, its own included."""
+        position, people = self.problem.country.areas.position(area), self.problem.country.population
+        if (key := ("population", position)) not in self.public:
+            others = np.delete(np.arange(len(people)), position)
+            pairs = PairWeights(np.full(len(others), position), others, people[others])
+            quantity = Quantity(people[position], people.sum(), constant=people[position], pairs=pairs)
+            self._declare(key, self.population[position], quantity)
+        return self.public[key]
+
+    def trips_between(self, first: object, second: object, *, by: str | None = None) -> Any:
+        """The variable for the trips kept over the horizon between two sets of areas, in both directions.
+
+        The sets are given as for ``infections_in``. They may overlap, and each trip counts once.
+        """
+        here, there = self._select(first, by), self._select(second, by)
+        if (key := ("trips", *sorted([here.tobytes(), there.tobytes()]))) not in self.public:
+            one, other, trips = self.problem.country.pairs
+            counted = (here[one] & there[other]) | (there[one] & here[other])
+            pairs = PairWeights(one[counted], other[counted], self.problem.horizon * trips[counted])
+            self._declare(key, self.trips[len(self.trips)], Quantity(0.0, pairs.weights.sum(), pairs=pairs))
+        return self.public[key]
 
     def division(self) -> Division:
-        """The division of the last solve. It meets the block's ``constraints``, or else this raises."""
-        division = self._solved()
-        evaluation = self.problem.evaluate(division)
+        """The division that was loaded last. It meets the block's ``constraints``, or else this raises."""
+        evaluation = self.problem.evaluate(self._loaded())
         if broken := [constraint for constraint in self.constraints if not constraint.allows(evaluation)]:
             raise InfeasibleError(
                 f"by the surrogate alone, {blame(broken)}; SolverFactory('regionopt') asks the simulator", proved=False
             )
-        return division
+        return evaluation.division
+
+    def set_division(self, division: DivisionLike) -> None:
+        """Give the block's variables their simulated values under a division, as a start for ``warmstart=True``."""
+        for variable, value in self.surrogate.values_for(self.problem.evaluate(division)):
+            if not variable.fixed:
+                variable.set_value(value, skip_validation=True)
 
     def linearise(self, division: DivisionLike | None = None) -> None:
-        """Make the surrogate's infections exact at a division, by default that of the last solve."""
-        chosen = self._solved() if division is None else Division.of(self.problem.country, division)
-        self.reference = pair_values(chosen)
-        self._restate()
+        """Make other solvers' infections exact at a division, by default the one that was loaded last."""
+        self.surrogate.linearise(self._loaded() if division is None else Division.of(self.problem.country, division))
 
-    def values_of(self, evaluation: Evaluation) -> list[tuple[Any, float | None]]:
-        """Each of the block's variables with its value under a simulated division of single areas."""
-        labels = evaluation.division.labels.tolist()
-        return [
-            (self.mobility, evaluation.mobility),
-            (self.infections, evaluation.infections),
-            *((variable, int(labels[first] == labels[second])) for (first, second), variable in self.named.items()),
-            *zip(self._region.values(), labels, strict=True),
-            *((variable, None) for variable in self.formulation.component_data_objects(pyo.Var)),
-        ]
-
-    def _solved(self) -> Division:
-        if (division := self._loaded()) is None:
-            raise RegionoptError(f"{self.name} has no division yet: solve the model first")
+    def _loaded(self) -> Division:
+        if (division := self.surrogate.division()) is None:
+            raise RegionoptError(
+                f"{self.name} has no division: solve the model first, or see why the last solve failed"
+            )
         return division
 
-    def _loaded(self) -> Division | None:
-        formulation = self.component("formulation")
-        if formulation is not None and formulation.predicted_infections.value is not None:
-            # Solvers give no value to a variable that occurs in no row.
-            point = np.array([variable.value or 0.0 for variable in formulation.joined.values()])
-            labels = (self._stated.square(point) > 0.5).argmax(axis=1)
-            if not np.allclose(self._stated.point(labels), point, atol=1e-4):
-                raise RegionoptError(f"the values in {self.name} are not a division; were its binaries relaxed?")
-            return self._stated.division(labels)
-        if self._region[0].value is None:
-            return None
-        return Division(self.problem.country, [variable.value for variable in self._region.values()])
+    def _declare(self, key: Hashable, variable: Any, quantity: Quantity) -> None:
+        self.public.add(key, variable, quantity)
+        self.surrogate.link_last()
 
-    def _separate(self, area: int) -> None:
-        """Split a newly named area off its sub-region if that holds another named area."""
-        if area in self._named_areas:
-            return
-        subregion, block, others = self.coarse.subregions.labels, self.coarse.rules.block, self._named_areas
-        crowded = (subregion[others] == subregion[area]).any() and not (block[others] == block[area]).any()
-        others.append(area)
-        self._splits += bool(crowded)
-        if crowded and self._splits == _MOST_SPLITS + 1:
-            _logger.warning(
-                "%s has split off %d named areas and keeps any more in their sub-regions. "
-                "This restricts every solver but 'regionopt'.",
-                self.name,
-                _MOST_SPLITS,
-            )
-        if crowded and self._splits <= _MOST_SPLITS:
-            split = Division(self.problem.country, np.where(block == block[area], -1, subregion))
-            self.coarse = CoarseProblem(self.problem, self.coarse.rules, split)
-
-    def _restate(self) -> None:
-        if (solved := self._loaded()) is not None:
-            self._region.set_values(dict(enumerate(solved.labels.tolist())))
-        self.del_component("formulation")
-        self.formulation = inner = pyo.Block(concrete=True)
-        self._stated = coarse = self.coarse
-        state_partition(inner, coarse, self.mobility, self.infections, self.reference)
-        if self._impossible:
-            inner.constraints_collide = pyo.Constraint(expr=self.mobility <= -self.problem.open_mobility)
-        joined = list(inner.joined.values())
-        inner.predicted_infections = pyo.Var()
-        inner.tangent = pyo.Constraint(
-            expr=inner.predicted_infections == expression(coarse.tangent(self.reference), joined)
-        )
-        inner.stand_in = pyo.Constraint(expr=self.infections == inner.predicted_infections)
-        inner.ties = pyo.ConstraintList()
-        for key in list(self.named):
-            self._tie(key)
-
-    def _tie(self, key: tuple[int, ...]) -> None:
-        first, second = sorted(self.coarse.subregions.labels[list(key)].tolist())
-        self.formulation.ties.add(self.named[key] == (1 if first == second else self.formulation.joined[first, second]))
+    def _select(self, keys: object, column: str | None) -> Bools:
+        country = self.problem.country
+        listed = list(keys) if isinstance(keys, Iterable) and not isinstance(keys, str) else [keys]
+        if column is None:
+            return np.isin(np.arange(len(country)), country.areas.positions(listed))
+        groups = country.group_names(column)
+        spelling = {group.casefold(): group for group in groups if group} | {group: group for group in groups if group}
+        wanted = [spelling.get(str(key)) or spelling.get(str(key).strip().casefold()) for key in listed]
+        if None in wanted:
+            unknown, known = str(listed[wanted.index(None)]), sorted(set(spelling.values()))
+            hint = suggestion(unknown, known) or f"; it has {listing(known, 12)}"
+            raise InputError(f"the column {column!r} has no group {unknown!r}{hint}")
+        return np.isin(groups, np.array(wanted, dtype=str))
 
 
-def _typical_point(coarse: CoarseProblem) -> Floats:
-    """Where to linearise before the objective is known: amid the surrogate's solutions at γ*."""
-    problem = coarse.problem
-    try:
-        solutions = solve_surrogate(problem, Objective(problem.gamma_star), coarse.rules, coarse.subregions, Clock())
-    except InputError:  # γ* is undefined.
-        solutions = []
-    if not solutions:
-        return coarse.half_open
-    return np.asarray(np.mean([pair_values(solution.division) for solution in solutions], axis=0))
+DivisionBlock: Any = globals()["DivisionBlock"]  # The decorator defines it.
+DivisionBlock.__doc__ = DivisionBlockData.__doc__
+ModelComponentFactory.register("A division of a country into travel regions.")(DivisionBlock)

@@ -1,82 +1,75 @@
-"""Rows and an objective over a block's shared columns, as the arguments that ``solve`` takes."""
+"""Rows and objectives over the block's quantities, as the arguments that ``solve`` takes."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.constraints import Apart, Constraint, MaxInfections, MinMobility, Row, Together
-from regionopt.constraints.rules import Bonuses
+from regionopt.constraints import Apart, Constraint, MaxInfections, MaxRegions, MinMobility, MinRegions, Row, Together
 from regionopt.formulations.milp.linear import Affine, LinearRows
-from regionopt.model.evaluation import ROUNDING
-from regionopt.model.objective import Objective
-from regionopt.plugin.user_model import UserModel
+from regionopt.model import ROUNDING, Objective
+from regionopt.model.areas import AreaIndex
+from regionopt.plugin.quantities import QuantityTable
+from regionopt.support.arrays import Floats
 from regionopt.support.errors import InfeasibleError
 
+# Where these two stand in every table of a block's quantities.
+MOBILITY, INFECTIONS = 0, 1
 
-def as_constraints(user: UserModel, rows: LinearRows, names: list[str]) -> Iterator[Constraint]:
+
+class Goal(NamedTuple):
+    """An ``objective`` with ``bonuses``. One unit of them is worth ``scale`` in the user's objective."""
+
+    objective: Objective
+    bonuses: list[Row]
+    scale: float
+
+
+def as_goal(table: QuantityTable, slopes: Floats, hinges: Sequence[Affine] = ()) -> Goal:
+    """``slopes`` @ quantities + Σ min(0, hinge). If that is flat, the goal is the most mobility."""
+    if not slopes.any() and not hinges:
+        return Goal(Objective.most_mobility(), [], 0.0)
+    per_trip, per_infection = max(0.0, float(slopes[MOBILITY])), max(0.0, -float(slopes[INFECTIONS]))
+    scale = per_trip or per_infection or 1.0
+    rest = slopes.copy()
+    rest[[MOBILITY, INFECTIONS]] -= per_trip, -per_infection
+    bonuses = [table.row(rest / scale, 0.0, math.inf)] if rest.any() else []
+    bonuses += [table.row(hinge.slopes / scale, -hinge.constant / scale, -hinge.constant / scale) for hinge in hinges]
+    return Goal(Objective(per_infection / scale, per_trip / scale), bonuses, scale)
+
+
+def as_constraints(table: QuantityTable, rows: LinearRows, names: Iterable[str]) -> Iterator[Constraint]:
     """Each row as a built-in constraint, which the search handles best, or else as a ``Row``."""
-    matrix, spelt = rows.matrix, _spelt_pairs(user)
-    for name, start, end, lower, upper in zip(
-        names, matrix.indptr, matrix.indptr[1:], rows.lower, rows.upper, strict=False
-    ):
+    for number, name in enumerate(names):
+        lower, upper = float(rows.lower[number]), float(rows.upper[number])
         if lower > upper:
             raise InfeasibleError(f"{name} has a lower limit above its upper limit", proved=True)
-        terms = dict(zip(matrix.indices[start:end].tolist(), matrix.data[start:end].tolist(), strict=True))
-        mobility, infections = terms.pop(0, 0.0), terms.pop(1, 0.0)
-        pairs = {spelt[column - 2]: coefficient for column, coefficient in terms.items()}
-        row = Row(pairs, mobility, infections, float(lower), float(upper), name)
-        yield (_built_in(row) if end - start == 1 else None) or row
+        row = table.row(rows.matrix[[number]].toarray()[0], lower, upper, name)
+        yield from _built_in(row, table.problem.country.areas) or [row]
 
 
-def goal_scale(gain: Affine) -> float:
-    """The user's gain per unit of the objective of ``as_goal``."""
-    per_trip, per_infection = gain.slopes[:2]
-    return float(per_trip if per_trip > 0 else -per_infection if per_infection < 0 else 1.0)
-
-
-def as_goal(user: UserModel, gain: Affine) -> tuple[Objective | None, Bonuses]:
-    """The objective, or None if the gain is flat, and the bonuses.
-
-    An ``Objective`` cannot reward lost trips or infections, so those go into the bonuses, pair by pair.
-    """
-    problem, (per_trip, per_infection) = user.block.problem, gain.slopes[:2].tolist()
-    scale = goal_scale(gain)
-    bonuses: defaultdict[tuple[str, str], float] = defaultdict(float)
-    for pair, bonus in zip(_spelt_pairs(user), gain.slopes[2:].tolist(), strict=True):
-        if bonus:
-            bonuses[pair] += bonus / scale
-    if per_trip < 0 or per_infection > 0:
-        (first, second, trips), ids = problem.country.pairs, problem.country.ids
-        prices = problem.linearise(user.block.reference)[1]
-        amounts = min(per_trip, 0) * problem.horizon * trips + max(per_infection, 0) * prices
-        for one, other, amount in zip(first.tolist(), second.tolist(), amounts.tolist(), strict=True):
-            bonuses[ids[one], ids[other]] += amount / scale
-    objective = Objective(max(0.0, -per_infection) / scale, max(0.0, per_trip) / scale)
-    return objective if gain.slopes.any() else None, dict(bonuses)
-
-
-def _built_in(row: Row) -> Constraint | None:
-    """The constraint that a row with one term amounts to, if there is one."""
-    (coefficient,) = (value for value in (row.mobility, row.infections, *row.pairs.values()) if value)
-    least, most = sorted([row.lower / coefficient, row.upper / coefficient])
+def _built_in(row: Row, areas: AreaIndex) -> list[Constraint]:
+    """The constraints that a row with one term amounts to, if there are any."""
+    terms = [value for value in (row.mobility, row.infections, row.regions, *row.pairs.values()) if value]
+    if len(terms) != 1 or row.area_infections:
+        return []
+    least, most = sorted([row.lower / terms[0], row.upper / terms[0]])
     if row.infections:
-        return MaxInfections(most) if least <= 0 <= most < math.inf else None
+        return [MaxInfections(most)] if least <= 0 <= most < math.inf else []
     if row.mobility:
-        return MinMobility(trips=least) if least > 0 and most == math.inf else None
-    (areas,) = row.pairs
-    may_part, may_join = (least - ROUNDING <= value <= most + ROUNDING for value in (0, 1))
-    if may_part == may_join or areas[0] == areas[1]:
-        return None
-    return Together(*areas) if may_join else Apart(*areas)
+        return [MinMobility(trips=least)] if least > 0 and most == math.inf else []
+    least, most = np.ceil(least - ROUNDING), np.floor(most + ROUNDING)
+    if row.regions:
+        floor: list[Constraint] = [MinRegions(int(least))] if least > 1 else []
+        return [] if most < 1 else [*floor, *([MaxRegions(int(most))] if most < math.inf else [])]
+    may_part, may_join = least <= 0 <= most, least <= 1 <= most
+    if may_part == may_join:
+        return []
+    pair = [_spelt(areas, area) for area in areas.positions(*row.pairs).tolist()]
+    return [Together(*pair) if may_join else Apart(*pair)]
 
 
-def _spelt_pairs(user: UserModel) -> list[tuple[str, str]]:
-    """The named pairs, by name where that is unambiguous, since they turn up in messages."""
-    areas = user.block.problem.country.areas
-    spelt = {
-        area: areas.names[area] if areas.matches(areas.names[area]) == [area] else areas.ids[area]
-        for area in np.unique(user.pairs).tolist()
-    }
-    return [(spelt[first], spelt[second]) for first, second in user.pairs.T.tolist()]
+def _spelt(areas: AreaIndex, area: int) -> str:
+    """By name where that is unambiguous, since it turns up in messages."""
+    return areas.names[area] if areas.matches(areas.names[area]) == [area] else areas.ids[area]

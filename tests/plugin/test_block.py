@@ -64,8 +64,8 @@ def test_mobility_is_exact_and_infections_are_exact_where_linearised(demo):
 
 def test_areas_of_one_subregion_can_be_told_apart(demo):
     model = model_of(demo)
-    a, b, c = (demo.country.ids[area] for area in model.regions.coarse.subregions.members[0][:3])
-    far = demo.country.names[model.regions.coarse.subregions.members[1][0]]
+    a, b, c = (demo.country.ids[area] for area in model.regions.surrogate.coarse.subregions.members[0][:3])
+    far = demo.country.names[model.regions.surrogate.coarse.subregions.members[1][0]]
     model.first = pyo.Constraint(expr=model.regions.together(a, far) == 1)
     model.second = pyo.Constraint(expr=model.regions.together(far, b) + model.regions.together(b, c) == 0)
     assert model.regions.together(far, a) is model.regions.together(a, far)

@@ -1,0 +1,51 @@
+"""The tuning of the decomposition."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class DecompositionParams:
+    """Limits on work are those at effort 1.
+
+    Attributes:
+        feasibility: by how much a row may be missed, as in Pyomo's ``find_infeasible_constraints``.
+        rounding: objective values closer than this share of their terms are equal.
+        milp_nodes: HiGHS's nodes for own variables that are solved once, or solved exactly.
+        trial_nodes: its nodes for each division that the search finds. Both rise until some solution is found.
+        branching_candidates: how many fractional variables strong branching tries.
+        tree_nodes: nodes of the branch and bound whose master is searched.
+        trial_effort: the effort of one such search.
+        steps: the most searches at one node.
+        negligible: a search must promise this share of the distance to the ideal to be worth going on from.
+        pieces: the most linear pieces of the price on breaking one bound.
+        near: a soft constraint that is missed by less than this share of its terms is also tried as a hard one.
+        bound_cuts: how many certified cuts the bound may take.
+        slope_searches: the searches that choose each cut's γ.
+        same_slope: a cut whose γ is within this factor of another's is not made.
+        division_share: of the time left, what the division may take when integers unrelated to it are still to come.
+        search_share: of the time left, what the search may take when the bound is still to come.
+        tree_share: of the search's time, what branch and bound may take before the best solution is refined.
+        grace: seconds past a stop in which own variables are still fitted to a division that was found.
+    """
+
+    feasibility: float = 1e-6
+    rounding: float = 1e-10
+    milp_nodes: int = 5_000
+    trial_nodes: int = 100
+    branching_candidates: int = 6
+    tree_nodes: int = 21
+    trial_effort: float = 0.15
+    steps: int = 6
+    negligible: float = 1e-3
+    pieces: int = 6
+    near: float = 0.03
+    bound_cuts: int = 3
+    slope_searches: int = 3
+    same_slope: float = 1.25
+    division_share: float = 0.6
+    search_share: float = 0.75
+    tree_share: float = 0.6
+    grace: float = 0.3
+
+
+PARAMS = DecompositionParams()
