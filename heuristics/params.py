@@ -15,6 +15,7 @@ class MoveParams(NamedTuple):
         moved: an area has moved if it gained or lost this share of its trips.
         activated: an area becomes active if this share of its trips is with areas that moved.
         visits: the most visits in one sweep, per cluster.
+        least_importance: a move's weighted infections are turned into people as if its areas mattered at least so much.
     """
 
     pass_through: float = 0.85
@@ -23,6 +24,7 @@ class MoveParams(NamedTuple):
     moved: float = 0.2
     activated: float = 0.02
     visits: int = 4
+    least_importance: float = 0.1
 
 
 @dataclass(frozen=True)
@@ -46,15 +48,28 @@ class PenaltyParams:
     """Penalties are given as multiples of their first guess.
 
     Attributes:
+        first_per_person, first_per_area: the first guesses, as shares of the trips of a person or an area.
         increase, decrease: the factors after a child that violates a constraint, and one that does not.
-        row_increase, row_decrease: the same for a single linear row. Many rows decrease more slowly.
+        shadow_damping: a shadow price changes by those factors to this power.
+        row_increase, row_decrease: the factors for a single linear row.
+        row_damping: n rows decrease n to this power times as slowly.
         least, most: the range of a penalty.
         least_per_row, firm: how much each further row adds to the least penalty of a row, and where that ends.
         prohibitive: a penalty that no gain outweighs.
         repairs: how often the penalties of one child are raised before it counts as infeasible.
-        calibration_steps: bisection steps for a shadow price.
+        repair_increase, repair_increase_of_others: by how much, for a violated constraint and for the rest.
+        least_in_repair: where that starts at least.
+        strictness_spread: a child's penalties are off by a log-normal factor with this σ.
+        narrowest_band: the least share by which a child's shadow prices differ across their limits.
+        shadow_shares: what is left of the shadow prices, step by step, while a child uses up the room under its caps.
+        calibration_steps: bisection steps for one shadow price. Several take twice as many.
+        first_step, step_growth: bisection's first factor, and how it grows until a limit is crossed.
     """
 
+    first_per_person: float = 0.2
+    first_per_area: float = 0.1
+    shadow_damping: float = 0.25
+    row_damping: float = 0.4
     increase: float = 1.1
     decrease: float = 0.9
     row_increase: float = 1.3
@@ -65,7 +80,15 @@ class PenaltyParams:
     firm: float = 60.0
     prohibitive: float = 1e7
     repairs: int = 12
+    repair_increase: float = 3.0
+    repair_increase_of_others: float = 1.5
+    least_in_repair: float = 0.03
+    strictness_spread: float = 0.5
+    narrowest_band: float = 0.03
+    shadow_shares: tuple[float, ...] = (0.8, 0.5, 0.0)
     calibration_steps: int = 7
+    first_step: float = 1.5
+    step_growth: float = 1.3
 
 
 @dataclass(frozen=True)

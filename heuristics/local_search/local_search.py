@@ -28,14 +28,30 @@ class LocalSearch:
 
     def __init__(self, data: ProblemData, rng: np.random.Generator, clock: Clock) -> None:
         self.data, self.rng, self.clock = data, rng, clock
-        self.weights: CostWeights = data.true_weights
         self.work = Work(data.arrays.dynamics)
+        self.arrays, self._blocks_alone = data.arrays, data.blocks_alone
+        self.weights = data.true_weights
         self._strict, self._scratch = False, Scratch.of(data.blocks_alone.fields, data.arrays.params)
         # A cluster proposes only its best move. If a predicate refuses it a new region, its next best is lost.
         self._new_regions = not data.rules.predicates or bool(rng.random() < 0.5)
         self._refused = np.zeros(data.blocks.size, dtype=bool)
         # Areas near any change so far, and near one since their block last had its turn.
         self._active, self._unsettled = np.zeros((2, len(data.blocks.of)), dtype=bool)
+
+    @property
+    def weights(self) -> CostWeights:
+        """What is minimised."""
+        return self._weights
+
+    @weights.setter
+    def weights(self, weights: CostWeights) -> None:
+        if np.array_equal(weights.importance, self.arrays.dynamics.importance):
+            weights = weights._replace(importance=self.arrays.dynamics.importance)
+        else:
+            dynamics = self.arrays.dynamics._replace(importance=weights.importance)
+            self.arrays = self.arrays._replace(dynamics=dynamics)
+            self._blocks_alone = self._simulate(Simulated.closed(dynamics), self.data.blocks.of)
+        self._weights = weights
 
     def activate_all(self) -> None:
         """Assume nothing about the next solution."""
@@ -49,7 +65,7 @@ class LocalSearch:
 
     def start_from(self, labels: Ints, start: Solution | None = None) -> Solution:
         """Go to the nearest division that keeps to the blocks, the zones and contiguity."""
-        solution = self._at(self.data.conform(labels, self.rng), start)
+        solution = self.at(self.data.conform(labels, self.rng), start)
         if start is None:
             self.activate_all()
         else:
@@ -58,7 +74,7 @@ class LocalSearch:
 
     def move_blocks(self, solution: Solution, pinned: Bools | None = None) -> Solution:
         """Move single areas, or the smallest sets that must stay together, until none gains. ``pinned`` areas stay."""
-        blocks, alone = self.data.blocks, self.data.blocks_alone
+        blocks, alone = self.data.blocks, self._blocks_alone
         free = np.ones(blocks.size, dtype=bool) if pinned is None else ~blocks.holding(pinned)
         for _ in range(self.data.params.local_search.sweeps):
             turns = blocks.holding(self._unsettled) & free & ~self._refused
@@ -70,7 +86,7 @@ class LocalSearch:
 
     def move_pieces(self, solution: Solution, pieces: Ints, near: Bools | None = None) -> Solution:
         """Move the given pieces of the regions, each as one: all of them, or those with an area that is ``near``."""
-        alone = self._simulate(self.data.blocks_alone, pieces)
+        alone = self._simulate(self._blocks_alone, pieces)
         clusters = Clusters.from_labels(alone.labels)
         free = np.ones(clusters.size, dtype=bool)
         return self._sweep(solution, clusters, alone, free if near is None else clusters.holding(near), ~free, free)
@@ -82,7 +98,7 @@ class LocalSearch:
         while not self.clock.expired:
             active = clusters.holding(self._active)
             order = self.rng.permutation(np.flatnonzero(active))
-            limits = np.where(active[clusters.of], solution.labels, -1)
+            limits = 2 * solution.labels + active[clusters.of]  # Active clusters join only active ones.
             noise, empty = self.rng.uniform(0.6, 1.0, clusters.size), np.zeros(clusters.size)
             grown = in_order(grow(*graphs, clusters, Growth(limits, order, len(order), empty, noise, evenness)))
             self.work.add_pass(int(np.count_nonzero(self._active)))
@@ -103,12 +119,17 @@ class LocalSearch:
             solution = self.move_blocks(moved)
         return solution
 
-    def _at(self, labels: Ints, near: Solution | None) -> Solution:
-        known = self.data.blocks_alone if near is None else near.simulated
+    def at(self, labels: Ints, near: Solution | None) -> Solution:
+        """Simulate a division, but not the regions that it shares with one ``near`` it."""
+        known = near.simulated if near is not None and self._is_current(near) else self._blocks_alone
         return self.data.solution(self._simulate(known, labels))
 
+    def _is_current(self, solution: Solution) -> bool:
+        """Whether its λ holds for the present weights."""
+        return solution.simulated.importance is self.arrays.dynamics.importance
+
     def _simulate(self, known: Simulated, labels: Ints) -> Simulated:
-        simulated, areas, links = simulate_from(self.data.arrays.dynamics, known, labels)
+        simulated, areas, links = simulate_from(self.arrays.dynamics, known, labels)
         self.work.add_simulation(areas, links)
         return simulated
 
@@ -126,19 +147,21 @@ class LocalSearch:
         """Propose moves, first for the clusters that have ``turns``, and let the simulator judge them."""
         if self.clock.expired or not turns.any():
             return solution
-        arrays = self.data.arrays
-        state = SweepState.of(arrays, clusters, alone, solution)
+        arrays = self.arrays
+        current = solution if self._is_current(solution) else self.at(solution.labels, None)
+        state = SweepState.of(arrays, clusters, alone, current)
         order, idle = self.rng.permutation(np.flatnonzero(turns)), free & ~turns & ~refused
         schedule = Schedule(order, idle, self._new_regions, self.clock.alarm)
         gains, linear, frozen = sweep(arrays, self.weights, state, schedule, self._scratch)
         self.work.add_sweep(linear, frozen)
         if not gains.any():
             return solution
-        moved = self._at(state.labels, solution)
+        moved = self.at(state.labels, current)
         if not self._better(moved, solution):
-            moved = self._bisect(solution, clusters, state.labels, gains, refused)
-        if moved is not solution:
-            self._activate(solution, moved)
+            moved = self._bisect(current, clusters, state.labels, gains, refused)
+        if moved is current:
+            return solution
+        self._activate(solution, moved)
         return moved
 
     def _bisect(
@@ -155,7 +178,7 @@ class LocalSearch:
                 trial = regions.copy()
                 trial[batch] = targets[batch]
                 if self.data.connected(trial[clusters.of]):
-                    moved = self._at(trial[clusters.of], solution)
+                    moved = self.at(trial[clusters.of], solution)
                     if self._better(moved, solution):
                         solution, regions = moved, trial
                         continue
@@ -168,7 +191,7 @@ class LocalSearch:
     def _better(self, new: Solution, old: Solution) -> bool:
         if self._strict and old.feasible and not new.feasible:
             return False
-        noise = _ROUNDING * (self.weights.trip * old.mobility + self.weights.infection * old.infections)
+        noise = _ROUNDING * (abs(self.weights.trip) * old.mobility + abs(self.weights.infection) * old.infections)
         if new.cost(self.weights) >= old.cost(self.weights) - noise:
             return False
         return self.data.approves(new) or not self.data.approves(old)

@@ -1,5 +1,6 @@
 """Leiden's moving phase, on estimates. The simulator judges the moves afterwards."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -92,17 +93,22 @@ def _best_move(
     """The best move to one of ``found`` candidates, or else a move to where the cluster is; its gain; the work."""
     totals, regions, hopes = scratch.totals, scratch.regions, scratch.hopes
     soft, penalties, labels, clusters = data.constraints, weights.penalties, state.labels, state.clusters
-    source, people, by_itself = labels[members[0]], 0.0, 0.0
+    source, people, by_itself, importance = labels[members[0]], 0.0, 0.0, 0.0
     for area in members:
-        people, by_itself = people + data.dynamics.population[area], by_itself + state.alone.infections[area]
+        people += data.dynamics.population[area]
+        by_itself += weights.importance[area] * state.alone.infections[area]
+        importance += weights.importance[area]
+    # Estimates weigh infections by importance, but rows count people.
+    importance = math.copysign(max(abs(importance) / len(members), data.params.least_importance), importance)
 
     # The most that each can gain, by the linear estimate.
     relief = most_relief(soft, penalties, state.constraints, members)
     for index in range(found):
         region, hopes[index] = regions[index], 0.0
         mobility = data.horizon * (totals[region, TRIPS] - totals[source, TRIPS])
-        move = Move(source, region, people, mobility, totals[region, HARM] - totals[source, HARM])
-        hope = weights.trip * mobility - weights.infection * move.infections
+        harm = totals[region, HARM] - totals[source, HARM]
+        move = Move(source, region, people, mobility, harm / importance)
+        hope = weights.trip * mobility - weights.infection * harm
         hope -= size_change(soft.sizes, penalties, state.constraints, len(members), move)
         if region != source and hope + relief > 0:
             hopes[index] = hope - row_change(soft, penalties, state.constraints, clusters.of, labels, members, move)
@@ -128,11 +134,11 @@ def _best_move(
             infections, links = _frozen_estimate(data, state, members, region, scratch.sums)
             work += links + 12 * len(members) + 80
         if region == source:
-            staying, staying_known = infections if infections > 0 else 0.0, True
+            staying, staying_known = infections, True
             continue
         mobility = data.horizon * (totals[region, TRIPS] - totals[source, TRIPS])
-        move, hopes[index] = Move(source, region, people, mobility, infections - staying), 0.0
-        gain = weights.trip * mobility - weights.infection * (move.infections + 1e-9 * by_itself)
+        move, hopes[index] = Move(source, region, people, mobility, (infections - staying) / importance), 0.0
+        gain = weights.trip * mobility - weights.infection * (infections - staying + 1e-9 * by_itself)
         gain -= size_change(soft.sizes, penalties, state.constraints, len(members), move)
         gain -= row_change(soft, penalties, state.constraints, clusters.of, labels, members, move)
         if gain > best_gain:

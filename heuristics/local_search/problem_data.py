@@ -16,7 +16,7 @@ from regionopt.heuristics.local_search.solution import Simulated, Solution, simu
 from regionopt.heuristics.local_search.sweep_state import ProblemArrays
 from regionopt.heuristics.params import SearchParams
 from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
-from regionopt.heuristics.penalties.soft_constraints import BONUS, CostWeights, SoftConstraints, measure
+from regionopt.heuristics.penalties.soft_constraints import CostWeights, SoftConstraints, measure
 from regionopt.model import Division, Evaluation, Objective, Problem
 from regionopt.support.arrays import Ints, common_refinement, renumber
 
@@ -32,6 +32,7 @@ class ProblemData:
         self.problem, self.objective, self.rules, self.params = problem, objective, rules, params or SearchParams()
         moves = self.params.local_search.moves
         self.constraints = SoftConstraints.of(problem, rules)
+        self._binding = ~self.constraints.bonus
         self.borders = None if rules.adjacency is None else _inside(rules.adjacency, rules.zone)
         self.links = _inside(problem.country.links, rules.zone)
         inside = rules.zone[problem.country.pairs[0]] == rules.zone[problem.country.pairs[1]]
@@ -55,9 +56,7 @@ class ProblemData:
             float(problem.horizon),
             moves,
         )
-        penalties = np.zeros(len(self.constraints.rows))
-        penalties[BONUS] = 1.0
-        self.true_weights = CostWeights(objective.mobility_weight, objective.gamma, penalties)
+        self.true_weights = CostWeights.true(objective, rules.bonuses, self.constraints)
 
     def penalty_manager(self) -> PenaltyManager:
         """With a first guess at each penalty."""
@@ -67,10 +66,10 @@ class ProblemData:
     def solution(self, simulated: Simulated) -> Solution:
         """Add up a simulated division, and measure it against the constraints."""
         mobility = self.arrays.horizon * float(simulated.trips.sum())
-        infections = float(simulated.infections.sum())
-        population = self.arrays.dynamics.population
+        population, infections = self.arrays.dynamics.population, simulated.infections
         violations, values = measure(self.constraints, simulated.labels, population, mobility, infections)
-        return Solution(simulated, mobility, infections, violations, values)
+        feasible = not violations[self._binding].any()
+        return Solution(simulated, mobility, float(infections.sum()), violations, values, feasible)
 
     def evaluation(self, solution: Solution) -> Evaluation:
         """A solution as users' predicates take it."""

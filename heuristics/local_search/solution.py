@@ -6,7 +6,7 @@ import numpy as np
 
 from regionopt.epidemic.dynamics import Dynamics, restrict
 from regionopt.epidemic.gradient import Sensitivities, sensitivities
-from regionopt.heuristics.penalties.soft_constraints import BONUS, CostWeights
+from regionopt.heuristics.penalties.soft_constraints import CostWeights
 from regionopt.support.arrays import Bools, Floats, Ints, Singles
 from regionopt.support.compiling import in_place_kernel, kernel
 
@@ -16,19 +16,23 @@ _NEGLIGIBLE = 1e-18
 
 
 class Simulated(NamedTuple):
-    """By area: its region, its infections, the trips that it keeps a day, and u and λ at every step."""
+    """By area: its region, its infections, the trips that it keeps a day, and u and λ at every step.
+
+    λ holds for that ``importance`` of each area's infections.
+    """
 
     labels: Ints
     infections: Floats
     trips: Floats
     fields: Singles
+    importance: Floats
 
     @classmethod
     def closed(cls, dynamics: Dynamics) -> "Simulated":
         """Every area by itself. The steps are padded with zeros to whole vector registers."""
         size = len(dynamics.population)
         fields = np.zeros((size, 2, -(-dynamics.steps // 16) * 16), np.float32)
-        closed = cls(np.arange(size), np.zeros(size), np.zeros(size), fields)
+        closed = cls(np.arange(size), np.zeros(size), np.zeros(size), fields, dynamics.importance)
         resimulate(dynamics, closed, closed.labels)
         return closed
 
@@ -41,6 +45,7 @@ class Solution(NamedTuple):
     infections: float
     violations: Floats
     values: Floats
+    feasible: bool
 
     @property
     def labels(self) -> Ints:
@@ -48,22 +53,14 @@ class Solution(NamedTuple):
         return self.simulated.labels
 
     @property
-    def feasible(self) -> bool:
-        """Whether every constraint holds."""
-        return not self.violated.any()
-
-    @property
     def violated(self) -> Bools:
-        """Which constraints do not hold. Missing a bonus breaks nothing."""
-        violated = self.violations > 0
-        violated[BONUS] = False
-        return violated
+        """Which constraints do not hold, and which bonuses are not earned in full."""
+        return self.violations > 0
 
     def cost(self, weights: CostWeights) -> float:
         """What the search minimises, up to a constant."""
-        return float(
-            weights.infection * self.infections - weights.trip * self.mobility + weights.penalties.dot(self.violations)
-        )
+        harm = weights.infection * weights.importance.dot(self.simulated.infections)
+        return float(harm - weights.trip * self.mobility + weights.penalties.dot(self.violations))
 
 
 @in_place_kernel
@@ -130,5 +127,5 @@ def simulate_from(dynamics: Dynamics, known: Simulated, labels: Ints) -> tuple[S
     """Simulate only the regions that are not in ``known``. Also returns how many areas and links that took."""
     labels = in_order(labels)
     areas = changed_areas(known.labels, labels)
-    simulated = Simulated(labels, known.infections.copy(), known.trips.copy(), known.fields.copy())
+    simulated = Simulated(labels, known.infections.copy(), known.trips.copy(), known.fields.copy(), known.importance)
     return simulated, len(areas), resimulate(dynamics, simulated, areas)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -17,7 +16,6 @@ from regionopt.heuristics.memetic.budget import Budget
 from regionopt.heuristics.memetic.improvement import Child, improve
 from regionopt.heuristics.memetic.operators import CROSSOVERS, OPERATORS
 from regionopt.heuristics.memetic.population import Population
-from regionopt.heuristics.penalties.soft_constraints import CAP, FLOOR
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
 
@@ -44,7 +42,7 @@ class Search:
     def begin(self, seeds: Sequence[Ints], budget: Budget, clock: Clock) -> None:
         """Descend from each seed and, unless the budget is tiny, from the closed and the open country."""
         closed = np.arange(len(self.data.problem.country))
-        if self._penalties.has_shadow_prices:
+        if self._penalties.shadowed.any():
             with clock.ringing():
                 seeds = [*seeds, self._calibrate(seeds[0] if seeds else closed, clock)]
         extremes = [closed, 0 * closed, closed] if budget.work > budget.params.work_for_extremes or not seeds else []
@@ -68,17 +66,18 @@ class Search:
         self._run(beginnings(), clock)
 
     def _calibrate(self, labels: Ints, clock: Clock) -> Ints:
-        """Find the shadow price of a cap or a floor by bisection, from a division. Returns where that ends."""
-        search = self._local_search(clock)
-        solution = search.start_from(labels)
-        for limit in (FLOOR, CAP):
-            factor, verdicts = 1.5, set()
-            for _ in range(self._penalties.params.calibration_steps if self._penalties.penalties[limit] else 0):
-                search.reweight(self._penalties.lenient(1.0, 0.0))
-                solution = search.leiden(solution, 1)
-                verdicts.add(violated := bool(solution.violated[limit]))
-                factor = math.sqrt(factor) if len(verdicts) == 2 else 1.3 * factor
-                self._penalties = self._penalties.scaled(limit, factor if violated else 1 / factor)
+        """Find the shadow prices by bisection, side by side, from a division. Returns where that ends."""
+        search, shadowed, params = self._local_search(clock), self._penalties.shadowed, self._penalties.params
+        solution, steps = search.start_from(labels), np.where(shadowed, params.first_step, 1.0)
+        over = under = np.zeros(len(shadowed), dtype=bool)
+        for _ in range(params.calibration_steps * min(2, np.count_nonzero(shadowed))):
+            search.reweight(self._penalties.lenient(1.0, 0.0))
+            solution = search.leiden(solution, 1)
+            over, under = over | solution.violated, under | ~solution.violated
+            # One price moves the others' limits, so among several the steps shrink more slowly.
+            shrunk = steps ** (0.5 ** (1 / min(2, np.count_nonzero(shadowed))))
+            steps = np.where(over & under, shrunk, np.where(shadowed, params.step_growth * steps, 1.0))
+            self._penalties = self._penalties.scaled(np.where(solution.violated, steps, 1 / steps))
         self.work += search.work.done
         return solution.labels
 

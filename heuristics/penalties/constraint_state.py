@@ -7,6 +7,7 @@ import numpy as np
 from regionopt.heuristics.penalties.soft_constraints import (
     LOWER,
     PER_INFECTION,
+    PER_REGION,
     PER_TRIP,
     TOO_LARGE,
     TOO_SMALL,
@@ -40,7 +41,7 @@ class ConstraintState(NamedTuple):
         """Leaves room for as many new regions as there are areas."""
         areas = np.bincount(labels, minlength=2 * len(labels))
         people = np.bincount(labels, population, 2 * len(labels)).astype(np.float64, copy=False)
-        touched = np.empty(len(constraints.term_row) + len(values), np.int64)
+        touched = np.empty(len(constraints.term_row) + len(constraints.by_area.weights) + len(values), np.int64)
         return cls(people, areas, np.array([np.count_nonzero(areas)]), values.copy(), np.zeros(len(values)), touched)
 
 
@@ -59,16 +60,29 @@ def _size_penalty(sizes: Sizes, penalties: Floats, people: float) -> float:
     return float(penalties[TOO_SMALL] * shortfall(sizes, people) + penalties[TOO_LARGE] * surplus(sizes, people))
 
 
+@inline_kernel
+def _violation(rows: Floats, row: int, value: float) -> float:
+    return outside(value, rows[row, LOWER], rows[row, UPPER])
+
+
+@inline_kernel
+def _count_change(state: ConstraintState, size: int, move: Move) -> int:
+    return int(state.areas[move.target] == 0) - int(state.areas[move.source] == size)
+
+
 @in_place_kernel
 def most_relief(constraints: SoftConstraints, penalties: Floats, state: ConstraintState, members: Ints) -> float:
     """The most that any move of ``members`` can save in penalties on linear rows, counting some twice."""
-    rows, starts, total = constraints.rows, constraints.terms.starts, 0.0
+    starts, by_area, total = constraints.terms.starts, constraints.by_area, 0.0
     for row in constraints.on_totals:
-        total += penalties[row] * outside(state.values[row], rows[row, LOWER], rows[row, UPPER])
+        total += penalties[row] * _violation(constraints.rows, row, state.values[row])
     for area in members:
         for term in range(starts[area], starts[area + 1]):
             row = constraints.term_row[term]
-            total += penalties[row] * outside(state.values[row], rows[row, LOWER], rows[row, UPPER])
+            total += penalties[row] * _violation(constraints.rows, row, state.values[row])
+        for term in range(by_area.starts[area], by_area.starts[area + 1]):
+            row = np.int64(by_area.neighbours[term])
+            total += penalties[row] * _violation(constraints.rows, row, state.values[row])
     return total
 
 
@@ -77,8 +91,7 @@ def size_change(sizes: Sizes, penalties: Floats, state: ConstraintState, size: i
     """By how much a move of ``size`` areas raises the penalties on populations and on the number of regions."""
     source, target, regions = state.people[move.source], state.people[move.target], float(state.regions[0])
     empties = state.areas[move.source] == size
-    after = regions - empties + (state.areas[move.target] == 0)
-    miscount = outside(after, sizes.least_regions, sizes.most_regions)
+    miscount = outside(regions + _count_change(state, size, move), sizes.least_regions, sizes.most_regions)
     miscount -= outside(regions, sizes.least_regions, sizes.most_regions)
     return float(
         penalties[WRONG_COUNT] * miscount
@@ -103,8 +116,8 @@ def row_change(
     rows, change, total = constraints.rows, state.change, 0.0
     for index in range(_note_changes(constraints, state, cluster_of, labels, members, move)):
         row = state.touched[index]
-        value, lower, upper = state.values[row], rows[row, LOWER], rows[row, UPPER]
-        total += penalties[row] * (outside(value + change[row], lower, upper) - outside(value, lower, upper))
+        value = state.values[row]
+        total += penalties[row] * (_violation(rows, row, value + change[row]) - _violation(rows, row, value))
         change[row] = 0.0
     return total
 
@@ -118,7 +131,7 @@ def apply_move(
     for index in range(_note_changes(constraints, state, cluster_of, labels, members, move)):
         values[touched[index]] += change[touched[index]]
         change[touched[index]] = 0.0
-    regions[0] += (areas[move.target] == 0) - (areas[move.source] == len(members))
+    regions[0] += _count_change(state, len(members), move)
     areas[move.source] -= len(members)
     areas[move.target] += len(members)
     people[move.source] = people[move.source] - move.people if areas[move.source] else 0.0
@@ -129,11 +142,15 @@ def apply_move(
 def _note_changes(
     constraints: SoftConstraints, state: ConstraintState, cluster_of: Ints, labels: Ints, members: Ints, move: Move
 ) -> int:
-    """Write what a move adds to each row into ``change``, list those rows in ``touched``, and count the list."""
+    """Write what a move adds to each row into ``change``, list those rows in ``touched``, and count the list.
+
+    All the infections that it brings are taken to fall on the areas that move.
+    """
     rows, change, touched, count = constraints.rows, state.change, state.touched, 0
-    starts, partners, coefficients = constraints.terms
+    (starts, partners, coefficients), by_area = constraints.terms, constraints.by_area
     for row in constraints.on_totals:
         change[row] += rows[row, PER_TRIP] * move.mobility + rows[row, PER_INFECTION] * move.infections
+        change[row] += rows[row, PER_REGION] * _count_change(state, len(members), move)
         touched[count] = row
         count += 1
     for area in members:
@@ -144,4 +161,8 @@ def _note_changes(
                 change[row] += sign * coefficients[term]
                 touched[count] = row
                 count += 1
+        for term in range(by_area.starts[area], by_area.starts[area + 1]):
+            change[by_area.neighbours[term]] += by_area.weights[term] * move.infections / len(members)
+            touched[count] = by_area.neighbours[term]
+            count += 1
     return count

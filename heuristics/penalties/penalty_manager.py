@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from regionopt.heuristics.params import PenaltyParams
 from regionopt.heuristics.penalties.soft_constraints import (
-    BONUS,
-    CAP,
-    FLOOR,
+    FIRST_ROW,
     LOWER,
     PER_INFECTION,
+    PER_REGION,
     PER_TRIP,
     TOO_LARGE,
     TOO_SMALL,
@@ -29,13 +29,21 @@ from regionopt.support.arrays import Bools, Floats
 class PenaltyManager:
     """A penalty for each constraint, about what it takes to make it hold.
 
-    A cap on infections or a floor on mobility is shared by the whole country, and a penalty alone would let the first
+    A cap on infections or a floor on mobility is shared by many areas, and a penalty alone would let the first
     moves that come along use it up. So its entry is a shadow price, mostly charged before the limit is reached.
+
+    Attributes:
+        usual: the first guess at each penalty.
+        direction: 1 or −1 for a row with a shadow price on its upper or its lower limit, and otherwise 0.
+        infection_terms: the rows' coefficients of each area's infections.
     """
 
     true: CostWeights
     penalties: Floats
     usual: Floats
+    direction: Floats
+    constraints: SoftConstraints
+    infection_terms: sparse.csr_array
     params: PenaltyParams
 
     @classmethod
@@ -43,72 +51,91 @@ class PenaltyManager:
         cls, problem: Problem, constraints: SoftConstraints, true: CostWeights, strength: Floats, params: PenaltyParams
     ) -> PenaltyManager:
         """Penalties of the order of the trips that each constraint touches."""
-        size, rows = len(problem.country), constraints.rows
+        size, rows, by_area = len(problem.country), constraints.rows, constraints.infection_terms()
         typical_gamma = problem.open_mobility / max(problem.open_infections - problem.closed_infections, 1e-9)
-        per_trip = max(true.trip, true.infection / typical_gamma) or 1.0
+        per_trip = max(abs(true.trip), abs(true.infection) / typical_gamma) or 1.0
         at_stake = per_trip * problem.open_mobility
-        penalties = np.empty(len(true.penalties))
-        penalties[[TOO_SMALL, TOO_LARGE]] = 0.2 * at_stake / problem.country.population.sum()
-        penalties[WRONG_COUNT] = 0.1 * at_stake / size
-        # A row's coefficients are set against the trips of its heaviest areas, or against the totals that it holds.
+        per_region = params.first_per_area * at_stake / size
+        # A row's coefficients are set against the totals that it holds, or else the trips of its heaviest areas.
         starts, _, coefficients = constraints.terms
         trips = problem.horizon * np.repeat(strength + problem.country.daily_trips / size, np.diff(starts))
         weight = np.bincount(constraints.term_row, np.abs(coefficients), len(rows))
         weighted = np.bincount(constraints.term_row, np.abs(coefficients) * trips, len(rows))
-        on_totals = np.abs(rows[:, PER_TRIP]) + np.abs(rows[:, PER_INFECTION]) / typical_gamma
+        lowest, highest = (rows[:, PER_INFECTION] + end(axis=0).toarray() for end in (by_area.min, by_area.max))
+        on_totals = np.abs(rows[:, PER_TRIP]) + np.maximum(highest, -lowest) / typical_gamma
         with np.errstate(divide="ignore", invalid="ignore"):
-            penalties[CAP:] = per_trip * np.where(on_totals > 0, 1 / on_totals, 0.1 * weighted / weight**2)[CAP:]
-        usual = np.nan_to_num(penalties, nan=per_trip)
-        usual[BONUS] = 1.0
-        penalties = usual.copy()
-        penalties[CAP] *= np.isfinite(rows[CAP, UPPER])
-        penalties[FLOOR] *= np.isfinite(rows[FLOOR, LOWER])
-        return cls(true, penalties, usual, params)
+            usual = np.select(
+                [on_totals > 0, weight > 0, rows[:, PER_REGION] != 0],
+                [
+                    per_trip / on_totals,
+                    params.first_per_area * per_trip * weighted / weight**2,
+                    per_region / np.abs(rows[:, PER_REGION]),
+                ],
+                per_trip,
+            )
+        usual[[TOO_SMALL, TOO_LARGE]] = params.first_per_person * at_stake / problem.country.population.sum()
+        usual[WRONG_COUNT] = per_region
+        usual = _within_bonuses(constraints, usual)
+        on_outcomes = (on_totals > 0) & (weight == 0) & (rows[:, PER_REGION] == 0)
+        caps = (rows[:, LOWER] <= 0) & (rows[:, UPPER] < np.inf) & (rows[:, PER_TRIP] == 0)
+        caps |= (rows[:, LOWER] == -np.inf) & (rows[:, PER_TRIP] < 0)
+        floors = (rows[:, UPPER] == np.inf) & (rows[:, PER_TRIP] >= 0)
+        direction = 1.0 * (on_outcomes & caps & (lowest >= 0)) - (on_outcomes & floors & (highest <= 0))
+        return cls(true, usual, usual, direction, constraints, by_area, params)
 
     @property
-    def has_shadow_prices(self) -> bool:
-        """Whether a cap or a floor is being priced."""
-        return bool(self.penalties[CAP] or self.penalties[FLOOR])
+    def shadowed(self) -> Bools:
+        """Which constraints have a shadow price."""
+        return np.asarray(self.direction != 0)
 
     def lenient(self, strictness: float, band: float) -> CostWeights:
         """Penalties times ``strictness``. A shadow price is a share ``band`` lower within its limit than beyond."""
-        penalties = self.penalties * strictness
-        penalties[[CAP, FLOOR]] = 2 * band * self.penalties[[CAP, FLOOR]]
-        return self._weights(1 - band, penalties)
+        return self._weights(1 - band, self.penalties * np.where(self.shadowed, 2 * band, strictness))
 
     def prohibitive(self, shadow_share: float) -> CostWeights:
-        """Penalties that no gain outweighs, with a share of the shadow weights."""
+        """Penalties that no gain outweighs, with a share of the shadow prices."""
         return self._weights(shadow_share, self.params.prohibitive * np.maximum(self.penalties, self.usual))
 
     def raised(self, weights: CostWeights, violated: Bools) -> CostWeights:
         """Higher penalties on the ``violated`` constraints, and a little higher on those that might be next."""
-        penalties = np.where(violated, np.maximum(3 * weights.penalties, 0.03 * self.usual), 1.5 * weights.penalties)
-        penalties[[CAP, FLOOR]] = np.where(violated, penalties, weights.penalties)[[CAP, FLOOR]]
-        penalties[BONUS] = 1.0
-        return weights._replace(penalties=penalties)
+        params = self.params
+        higher = np.maximum(params.repair_increase * weights.penalties, params.least_in_repair * self.usual)
+        others = np.where(self.shadowed, 1.0, params.repair_increase_of_others) * weights.penalties
+        return weights._replace(penalties=_within_bonuses(self.constraints, np.where(violated, higher, others)))
 
-    def scaled(self, constraint: int, factor: float) -> PenaltyManager:
-        """The same with one entry times ``factor``."""
-        penalties = self.penalties.copy()
-        penalties[constraint] *= factor
-        return replace(self, penalties=penalties)
+    def can_raise(self, weights: CostWeights, violated: Bools) -> bool:
+        """Whether anything is ``violated`` but bonuses that are charged in full."""
+        return bool((violated & ~(self.constraints.bonus & (weights.penalties == 1))).any())
+
+    def scaled(self, factors: Floats) -> PenaltyManager:
+        """The same with the entries times ``factors``, within their range."""
+        lowest, highest = self.params.least * self.usual, self.params.most * self.usual
+        penalties = np.minimum(np.maximum(self.penalties * factors, lowest), highest)
+        return replace(self, penalties=_within_bonuses(self.constraints, penalties))
 
     def updated(self, violated: Bools) -> PenaltyManager:
         """Raise the penalties on the constraints that lenient weights left ``violated``, and lower the others."""
-        params = self.params
+        params, rows = self.params, ~self.shadowed & ~self.constraints.linear
+        rows[:FIRST_ROW] = False
         factors = np.where(violated, params.increase, params.decrease)
-        factors[[CAP, FLOOR]] **= 0.25
-        # Of many rows, each must hold nearly always for all to hold now and then.
-        factors[BONUS:] = np.where(
-            violated[BONUS:], params.row_increase, params.row_decrease ** (len(factors) - BONUS) ** -0.4
-        )
-        least = np.minimum(params.least * self.usual, self.penalties)
-        # Among many rows, mending one breaks whichever is cheap next to it, until a whole region has worn away.
-        rows = self.usual[BONUS + 1 :]
-        least[BONUS + 1 :] = rows * min(params.least_per_row * (len(rows) - 1) + params.least, params.firm)
-        return replace(self, penalties=np.clip(self.penalties * factors, least, params.most * self.usual))
+        factors[self.shadowed] **= params.shadow_damping
+        if count := np.count_nonzero(rows):
+            # Of many rows, each must hold nearly always for all to hold now and then. And mending one breaks
+            # whichever is cheap next to it, until a whole region has worn away.
+            decrease = params.row_decrease ** (1 + count) ** -params.row_damping
+            least = self.usual * min(params.least_per_row * (count - 1), params.firm) / self.penalties
+            factors[rows] = np.maximum(np.where(violated, params.row_increase, decrease), least)[rows]
+        return self.scaled(factors)
 
     def _weights(self, shadow_share: float, penalties: Floats) -> CostWeights:
-        penalties[BONUS] = 1.0
-        trip, infection = shadow_share * self.penalties[[FLOOR, CAP]]
-        return CostWeights(self.true.trip + float(trip), self.true.infection + float(infection), penalties)
+        true, penalties = self.true, _within_bonuses(self.constraints, penalties)
+        if not self.direction.any():
+            return true._replace(penalties=penalties)
+        prices, rows = shadow_share * self.direction * self.penalties, self.constraints.rows
+        costs = true.infection * true.importance + prices @ rows[:, PER_INFECTION] + self.infection_terms @ prices
+        return CostWeights.of(true.trip - prices @ rows[:, PER_TRIP], costs, penalties)
+
+
+def _within_bonuses(constraints: SoftConstraints, penalties: Floats) -> Floats:
+    """Missing a bonus never costs more than the bonus."""
+    return np.where(constraints.linear | (constraints.bonus & (penalties > 1)), 1.0, penalties)

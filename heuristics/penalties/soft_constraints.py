@@ -14,53 +14,57 @@ from scipy import sparse
 
 from regionopt.constraints import Row, RowTable, Rules
 from regionopt.epidemic.dynamics import Graph
-from regionopt.model import Problem
-from regionopt.support.arrays import Floats, Ints
+from regionopt.model import Objective, Problem
+from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.compiling import inline_kernel, kernel
 
-# The first rows, and the first entries of every vector of violations or penalties. The three on sizes have no terms.
-TOO_SMALL, TOO_LARGE, WRONG_COUNT, CAP, FLOOR, BONUS = range(6)
+# The first entries of every vector of violations or penalties. Their rows have no terms, and the linear rows follow.
+TOO_SMALL, TOO_LARGE, WRONG_COUNT, FIRST_ROW = range(4)
 # The columns of ``SoftConstraints.rows``.
-LOWER, UPPER, PER_TRIP, PER_INFECTION = range(4)
+LOWER, UPPER, PER_TRIP, PER_INFECTION, PER_REGION = range(5)
 
 
 class Sizes(NamedTuple):
-    """The limits on a region's people, and on the number of regions."""
+    """The limits on a region's people and on the number of regions. ``tapered`` lets small regions drain away."""
 
     least_people: float
     most_people: float
     least_regions: float
     most_regions: float
+    tapered: bool = True
 
 
 class SoftConstraints(NamedTuple):
     """Sizes and linear rows.
 
-    ``terms`` lists each area's partners in any row with their coefficients, and ``term_row`` says in which.
-    ``on_totals`` lists the rows that every move changes, since they hold mobility or infections.
+    Attributes:
+        terms, term_row: each area's partners in any row with their coefficients, and in which row.
+        by_area: for each area, the rows that hold its infections, with their coefficients.
+        on_totals: the rows that any move may change, since they hold mobility, all infections or the count.
+        bonus: which rows are terms of the objective. They may end violated, at a penalty of 1.
+        linear: which of those ask for more than any division gives, so that their penalty is linear.
     """
 
     sizes: Sizes
     rows: Floats
     terms: Graph
     term_row: Ints
+    by_area: Graph
     on_totals: Ints
+    bonus: Bools
+    linear: Bools
 
     @classmethod
     def of(cls, problem: Problem, rules: Rules) -> SoftConstraints:
-        """Lay out the rules. The ``bonuses`` become a row that asks for more than all of them together."""
-        rewards = rules.bonuses if len(rules.bonuses) else RowTable.of(problem.country, [Row()])
-        rewards = replace(rewards, lower=2 * abs(rewards.matrix).sum(axis=1))
-        table = (
-            RowTable.of(problem.country, [Row()] * CAP)
-            + _limits_on_totals(problem, rules)
-            + rewards
-            + _kept_apart(problem, rules.apart)
-            + rules.rows
-        )
-        slack = table.tolerance / 2
-        slack[: BONUS + 1] = 0.0
-        rows = np.column_stack([table.lower - slack, table.upper + slack, table.mobility, table.infections])
+        """Lay out the rules."""
+        exact = _limits(problem, rules) + _bonus_rows(problem, rules.bonuses)
+        table = exact + _kept_apart(problem, rules.apart) + rules.rows
+        slack = np.where(np.arange(len(table)) < len(exact), 0.0, table.tolerance / 2)
+        totals = table.mobility, table.infections, table.regions
+        rows = np.column_stack([table.lower - slack, table.upper + slack, *totals])
+        bonus, linear = np.zeros((2, len(table)), dtype=bool)
+        bonus[len(exact) - len(rules.bonuses) : len(exact)] = True
+        linear[bonus] = rules.bonuses.upper == math.inf
         entries = table.matrix.tocoo()
         ends = np.array([table.first[entries.col], table.second[entries.col]])
         order = np.argsort(ends.ravel(), kind="stable")
@@ -68,19 +72,44 @@ class SoftConstraints(NamedTuple):
         terms = Graph(
             starts.astype(np.uint32), ends[::-1].ravel()[order].astype(np.uint32), np.tile(entries.data, 2)[order]
         )
-        limited = np.isfinite(rows[:, LOWER]) | np.isfinite(rows[:, UPPER])
         return cls(
             Sizes(*map(float, (rules.min_population, rules.max_population, rules.min_regions, rules.max_regions))),
             rows,
             terms,
             np.tile(entries.row, 2)[order].astype(np.int64),
-            np.flatnonzero(limited & rows[:, PER_TRIP:].any(axis=1)),
+            Graph.of(sparse.csr_array(table.area_infections.T)),
+            np.flatnonzero(rows[:, PER_TRIP:].any(axis=1)),
+            bonus,
+            linear,
         )
 
+    def infection_terms(self) -> sparse.csr_array:
+        """``by_area`` as a matrix of areas by rows."""
+        starts, rows, coefficients = self.by_area
+        return sparse.csr_array((coefficients, rows, starts), shape=(len(starts) - 1, len(self.rows)))
 
-def _limits_on_totals(problem: Problem, rules: Rules) -> RowTable:
-    cap = Row(infections=1.0, upper=rules.max_infections * (1 - 1e-13))
-    return RowTable.of(problem.country, [cap, Row(mobility=1.0, lower=rules.min_mobility * (1 + 1e-13) or -math.inf)])
+
+def _limits(problem: Problem, rules: Rules) -> RowTable:
+    rows = [Row()] * FIRST_ROW
+    if rules.max_infections < math.inf:
+        rows.append(Row(infections=1.0, upper=rules.max_infections * (1 - 1e-13)))
+    if rules.min_mobility > 0:
+        rows.append(Row(mobility=1.0, lower=rules.min_mobility * (1 + 1e-13)))
+    return RowTable.of(problem.country, rows)
+
+
+def _bonus_rows(problem: Problem, bonuses: RowTable) -> RowTable:
+    """Each asks for its upper limit. One with none leaves its mobility and infections to ``CostWeights``."""
+    capped = bonuses.upper < math.inf
+    unreachable = 2 * (abs(bonuses.matrix).sum(axis=1) + abs(bonuses.regions) * len(problem.country))
+    return replace(
+        bonuses,
+        lower=np.where(capped, bonuses.upper, unreachable),
+        upper=np.full(len(bonuses), math.inf),
+        mobility=bonuses.mobility * capped,
+        infections=bonuses.infections * capped,
+        area_infections=sparse.csr_array(sparse.diags_array(1.0 * capped) @ bonuses.area_infections),
+    )
 
 
 def _kept_apart(problem: Problem, pairs: Ints) -> RowTable:
@@ -89,11 +118,30 @@ def _kept_apart(problem: Problem, pairs: Ints) -> RowTable:
 
 
 class CostWeights(NamedTuple):
-    """What the search minimises: ``infection`` · infections − ``trip`` · mobility + ``penalties`` @ violations."""
+    """What the search minimises.
+
+    That is ``infection`` · ``importance`` @ the areas' infections − ``trip`` · mobility + ``penalties`` @ violations.
+    """
 
     trip: float
     infection: float
+    importance: Floats
     penalties: Floats
+
+    @classmethod
+    def of(cls, trip: float, infection_costs: Floats, penalties: Floats) -> CostWeights:
+        """From the cost of an infection in each area."""
+        if infection_costs.min() == infection_costs.max():
+            return cls(float(trip), float(infection_costs[0]), np.ones(len(infection_costs)), penalties)
+        typical = float(np.abs(infection_costs).mean())
+        return cls(float(trip), typical, infection_costs / typical, penalties)
+
+    @classmethod
+    def true(cls, objective: Objective, bonuses: RowTable, constraints: SoftConstraints) -> CostWeights:
+        """Those of the objective with its bonuses."""
+        linear = 1.0 * (bonuses.upper == math.inf)
+        infection_costs = objective.gamma - linear @ bonuses.infections - linear @ bonuses.area_infections
+        return cls.of(objective.mobility_weight + linear @ bonuses.mobility, infection_costs, 1.0 * constraints.bonus)
 
 
 @inline_kernel
@@ -104,10 +152,10 @@ def outside(value: float, lower: float, upper: float) -> float:
 
 @inline_kernel
 def shortfall(sizes: Sizes, people: float) -> float:
-    """How wrong a small region is, in people. It falls both as the region fills up and as it empties."""
+    """How wrong a small region is, in people. If tapered, that falls both as the region fills up and as it empties."""
     if not 0 < people < sizes.least_people:
         return 0.0
-    return math.sqrt(people / sizes.least_people) * (1.05 * sizes.least_people - people)
+    return (math.sqrt(people / sizes.least_people) if sizes.tapered else 1.0) * (1.05 * sizes.least_people - people)
 
 
 @inline_kernel
@@ -118,25 +166,28 @@ def surplus(sizes: Sizes, people: float) -> float:
 
 @kernel
 def measure(
-    constraints: SoftConstraints, labels: Ints, population: Floats, mobility: float, infections: float
+    constraints: SoftConstraints, labels: Ints, population: Floats, mobility: float, infections: Floats
 ) -> Floats:
-    """Two rows: the violations over each constraint, and the value of each linear row."""
-    sizes, rows = constraints.sizes, constraints.rows
+    """Two rows: the violations over each constraint, and the value of each linear row. ``infections`` are by area."""
+    sizes, rows, by_area = constraints.sizes, constraints.rows, constraints.by_area
     starts, partners, coefficients = constraints.terms
     measured, people = np.zeros((2, len(rows))), np.zeros(len(labels))
     violations, values = measured[0], measured[1]
-    regions = 0
+    regions, all_infections = 0, 0.0
     for area in range(len(labels)):
-        regions += people[labels[area]] == 0
+        regions, all_infections = max(regions, labels[area] + 1), all_infections + infections[area]
         people[labels[area]] += population[area]
         for term in range(starts[area], starts[area + 1]):
             if labels[partners[term]] == labels[area]:
                 values[constraints.term_row[term]] += coefficients[term] / 2
+        for term in range(by_area.starts[area], by_area.starts[area + 1]):
+            values[by_area.neighbours[term]] += by_area.weights[term] * infections[area]
     for region in range(regions):
         violations[TOO_SMALL] += shortfall(sizes, people[region])
         violations[TOO_LARGE] += surplus(sizes, people[region])
     violations[WRONG_COUNT] = outside(float(regions), sizes.least_regions, sizes.most_regions)
-    for row in range(CAP, len(rows)):
-        values[row] += rows[row, PER_TRIP] * mobility + rows[row, PER_INFECTION] * infections
+    for row in range(FIRST_ROW, len(rows)):
+        values[row] += rows[row, PER_TRIP] * mobility + rows[row, PER_INFECTION] * all_infections
+        values[row] += rows[row, PER_REGION] * regions
         violations[row] = outside(values[row], rows[row, LOWER], rows[row, UPPER])
     return measured

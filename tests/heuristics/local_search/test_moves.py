@@ -6,7 +6,7 @@ import pytest
 import regionopt as ro
 from regionopt.heuristics.local_search.moves import Schedule, sweep
 from regionopt.heuristics.local_search.sweep_state import Scratch, SweepState
-from regionopt.heuristics.penalties.soft_constraints import FLOOR
+from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW
 from regionopt.support.clock import Clock
 
 
@@ -51,7 +51,7 @@ def test_the_constraint_state_follows_a_whole_sweep(problem, local_search):
     after = search.start_from(labels, solution)
     assert (labels != solution.labels).sum() > 20
     assert state.regions[0] == len(set(labels))
-    assert state.values[FLOOR:] == pytest.approx(after.values[FLOOR:])
+    assert state.values[FIRST_ROW:] == pytest.approx(after.values[FIRST_ROW:])
     assert state.people == pytest.approx(np.bincount(labels, problem.country.population, len(state.people)))
 
 
