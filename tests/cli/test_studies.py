@@ -13,7 +13,7 @@ import pytest
 
 import regionopt as ro
 from regionopt.cli import main, parallel
-from regionopt.solver.stages import Run
+from regionopt.solver.stages import Stages
 
 # Each command, a phrase of its output, and the rows of a table that it saves.
 COMMANDS = {
@@ -99,13 +99,13 @@ def test_a_scheduler_that_does_not_answer_is_named(country, silent_address, caps
 
 @pytest.mark.parametrize("command", ["plan", "sensitivity"])
 def test_ctrl_c_ends_a_study_in_one_line(command, country, capsys, monkeypatch):
-    execute = Run.execute
+    execute = Stages.run
 
     def interrupted(run, clock):
         clock.interrupt()
         return execute(run, clock)
 
-    monkeypatch.setattr(Run, "execute", interrupted)
+    monkeypatch.setattr(Stages, "run", interrupted)
     assert main([command, "land", "--spread", "--json"]) == 130
     out, err = capsys.readouterr()
     assert not out
