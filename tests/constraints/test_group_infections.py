@@ -103,3 +103,27 @@ def test_the_flag_gives_a_table_in_print_json_and_the_report(tmp_path, capsys):
     assert (saved["goal"], named["group"], named["limit"]) == ("most mobility", "p0", 7654.5)
     assert sum(row["infections"] for row in rates) == pytest.approx(saved["infections"])
     assert [row["limit"] / row["population"] for row in rates] == pytest.approx([0.9] * len(rates))
+
+
+def test_a_saved_result_opens_with_its_table_and_its_aim(tmp_path):
+    problem = random_problem(1, 6)
+    caps = by_province(problem, ro.Division.of(problem.country, "province")) * 1.01
+    result = ro.solve(problem, constraints=[ro.MaxGroupInfections("province", caps)])
+    result.save(tmp_path)
+    saved = ro.load_result(tmp_path, problem)
+    pd.testing.assert_frame_equal(saved.group_infections, result.group_infections, check_dtype=False)
+    assert saved.evaluation.cost == pytest.approx(result.cost)
+    pd.testing.assert_series_equal(saved.evaluation.infections_by_area, result.infections_by_area)
+
+
+@pytest.mark.parametrize("gamma", [None, 0.0])
+def test_a_country_too_large_to_enumerate_meets_caps_and_mixed_rows(gamma):
+    problem = ro.Problem(ro.instances.demo(areas=30), ro.Spread())
+    closed, opened = (by_province(problem, ro.Division.of(problem.country, name)) for name in ("closed", "open"))
+    caps, hub = 0.3 * closed + 0.7 * opened, problem.country.ids[0]
+    price = problem.evaluate("open").infections_by_area[hub]
+    row = ro.Row(area_infections={hub: 1}, regions=-price, upper=-3.5 * price)
+    result = ro.solve(problem, gamma, [ro.MaxGroupInfections("province", caps), row], effort=0.1, bound=False)
+    labels = result.division.labels
+    assert (by_province(problem, result.division) <= caps * (1 + 1e-9)).all()
+    assert plain_area_infections(problem, labels[:, None] == labels)[0] <= price * (len(set(labels)) - 3.5)
