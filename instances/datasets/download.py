@@ -6,12 +6,14 @@ import logging
 import os
 import shutil
 import sys
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
+from regionopt.instances.params import DOWNLOADS
 from regionopt.instances.reading.readers import read_country
 from regionopt.instances.writing import replacing, write_country
 from regionopt.model.country import Country
@@ -20,8 +22,7 @@ from regionopt.support.errors import InputError
 BASE_URL = "https://raw.githubusercontent.com"
 URL_SETTING, CACHE_SETTING = "REGIONOPT_DATA_URL", "REGIONOPT_CACHE"
 # Raise this when a conversion changes, so that countries converted earlier are not used.
-_CONVERSION = 1
-_TIMEOUT_SECONDS = 30
+_CONVERSION = 2
 _CHECKSUM_FILE = "contents.sha256"
 
 
@@ -44,9 +45,9 @@ class DataSet:
 
     def load(self, base_url: str | None, cache: str | os.PathLike[str] | None) -> Country:
         """The country, from the cache if it is whole there. Prints the credit to standard error."""
-        import pooch
+        from platformdirs import user_cache_dir
 
-        home = Path(cache or os.environ.get(CACHE_SETTING) or pooch.os_cache("regionopt")).expanduser()
+        home = Path(cache or os.environ.get(CACHE_SETTING) or user_cache_dir("regionopt")).expanduser()
         pins = hashlib.sha256(repr((_CONVERSION, self.files)).encode()).hexdigest()
         converted = home / f"{self.name.lower().replace(' ', '_')}-{pins[:12]}"
         if not _is_intact(converted):
@@ -64,6 +65,11 @@ def _fetch(file: Pinned, base: str, folder: Path) -> Path:
     url = f"{base}/{file.repository}/{quote(file.path)}"
     # The file's own name is what the readers' notes show.
     place = folder / file.sha256[:12]
+
+    def retrieve() -> Path:
+        downloader = pooch.HTTPDownloader(timeout=DOWNLOADS.timeout, chunk_size=1 << 16)
+        return Path(pooch.retrieve(url, f"sha256:{file.sha256}", Path(file.path).name, place, downloader=downloader))
+
     logger = pooch.get_logger()
     level = logger.level
     logger.setLevel(logging.WARNING)
@@ -72,8 +78,14 @@ def _fetch(file: Pinned, base: str, folder: Path) -> Path:
     except OSError as error:
         raise InputError(f"cannot use the cache {folder.parent}: {error.strerror}; set {CACHE_SETTING}") from None
     try:
-        downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS, chunk_size=1 << 16)
-        return Path(pooch.retrieve(url, f"sha256:{file.sha256}", Path(file.path).name, place, downloader=downloader))
+        for pause in DOWNLOADS.pauses:
+            try:
+                return retrieve()
+            except (OSError, ValueError) as error:
+                if not _may_pass(error):
+                    raise
+                time.sleep(pause)
+        return retrieve()
     except OSError as error:  # The errors of requests are among these.
         raise InputError(f"cannot download {url}: {_reason(error)}. {URL_SETTING} sets the address") from error
     except ValueError as error:
@@ -84,13 +96,19 @@ def _fetch(file: Pinned, base: str, folder: Path) -> Path:
             place.rmdir()
 
 
+def _may_pass(error: Exception) -> bool:
+    """A busy server, a lost connection or a wrong checksum (from a cut transfer) may; a missing file will not."""
+    response = getattr(error, "response", None)
+    return response is None or response.status_code >= 500 or response.status_code in (408, 429)
+
+
 def _reason(error: OSError) -> str:
     if (response := getattr(error, "response", None)) is not None:
         return f"the server answered {response.status_code} {response.reason}"
     reasons = {
         "ChunkedEncodingError": "the transfer broke off",
         "ConnectionError": "there is no connection; are you offline?",
-        "Timeout": f"there was no answer for {_TIMEOUT_SECONDS} seconds",
+        "Timeout": f"there was no answer for {DOWNLOADS.timeout:g} seconds",
     }
     known = (reasons[kind.__name__] for kind in type(error).__mro__ if kind.__name__ in reasons)
     return next(known, str(error)).removesuffix(".")

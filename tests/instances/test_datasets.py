@@ -3,7 +3,7 @@
 import hashlib
 import socket
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -12,8 +12,10 @@ import pytest
 
 from regionopt import InputError, instances, read_country
 from regionopt.cli import main
+from regionopt.instances.datasets import download
 from regionopt.instances.datasets.download import DataSet, Pinned
-from tests.instances.samples import assert_is_the_sample
+from regionopt.instances.params import DownloadParams
+from tests.instances.samples import assert_is_the_sample, small_country
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -53,6 +55,7 @@ def offline(monkeypatch, tmp_path):
         monkeypatch.setenv("REGIONOPT_DATA_URL", f"http://127.0.0.1:{closed.getsockname()[1]}")
         monkeypatch.setenv("REGIONOPT_CACHE", str(tmp_path / "cache"))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr(download, "DOWNLOADS", DownloadParams(pauses=(0, 0)))
         yield
 
 
@@ -102,6 +105,26 @@ def test_a_failed_download_leaves_no_file(tmp_path, handler, message):
     with serving(handler, tmp_path) as url, pytest.raises(InputError, match=message):
         instances.netherlands(base_url=url)
     assert not files_in(tmp_path)
+
+
+@pytest.mark.parametrize(("faults", "requests"), [([503, "cut"], 3), ([429], 2), ([404], 1), ([503] * 9, 3)])
+def test_a_fault_that_may_pass_is_tried_again(tmp_path, faults, requests):
+    seen = []
+
+    class Flaky(Quiet):
+        def do_GET(self):
+            fault = [*faults, 200][len(seen)]
+            seen.append(fault)
+            self.send_response(200 if fault == "cut" else fault)
+            self.send_header("Content-Length", "4")
+            self.end_headers()
+            self.wfile.write(b"da" if fault == "cut" else b"data")
+
+    files = {"a": Pinned(".", "a", hashlib.sha256(b"data").hexdigest())}
+    with serving(Flaky, tmp_path) as url, suppress(InputError):
+        DataSet("sample", files, lambda _: small_country(), "nobody").load(url, None)
+    assert len(seen) == requests
+    assert bool(files_in(tmp_path)) == (seen[-1] == 200)
 
 
 def test_a_cache_that_cannot_be_made(tmp_path):
