@@ -47,7 +47,7 @@ def write_country(country: Country, folder: str | os.PathLike[str]) -> Path:
     target = Path(folder)
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise InputError(f"{target} is in the way; a country is written to a new or an empty folder")
-    with replacing(target) as home:
+    with _filling(target) if target.exists() else replacing(target) as home:
         write_table(country.to_frame(), home / "areas.csv")
         write_table(_pairs(country, country.flows, "origin", "destination"), home / "flows.csv")
         if country.adjacency is not None:
@@ -82,6 +82,20 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+@contextmanager
+def _filling(folder: Path) -> Iterator[Path]:
+    """Like ``replacing`` for an empty folder, which stays the same folder: a process may be standing in it."""
+    partial = folder / f".{uuid.uuid4().hex}.partial"
+    try:
+        yield partial
+        for path in sorted(partial.iterdir()):
+            path.rename(folder / path.name)
+    except OSError as error:
+        raise InputError(f"cannot write {folder}: {error.strerror or error}") from error
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
 
 
 def _guarded(cell: object) -> object:

@@ -1,4 +1,5 @@
 import csv
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from regionopt import Country, Division, InputError, Spread, instances, read_country, read_division
+from tests.instances.samples import assert_is_the_sample, small_country
 
 AWKWARD = ["=1+1", "+31", "-x", "@sum", "'=kept", "'t Zand", 'a "b", c;d', "NA", "Łódź", "two\nlines", "1e5", "#1"]
 
@@ -67,3 +69,10 @@ def test_a_failed_write_leaves_nothing_and_loses_nothing(tmp_path):
     with pytest.raises(InputError, match="cannot write"):
         instances.write_table(country.to_frame(), tmp_path / "mine.txt" / "t.csv")
     assert (tmp_path / "mine.txt").read_text() == "keep"
+
+
+def test_the_current_folder_is_filled_and_not_replaced(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    instances.write_country(small_country(), ".")
+    assert sorted(os.listdir()) == ["about.json", "areas.csv", "flows.csv"]
+    assert_is_the_sample(read_country("."))
