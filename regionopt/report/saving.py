@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from regionopt.report.page import to_html
 from regionopt.report.sections import as_printable, evaluation_of
 from regionopt.results.printable import Printable
 from regionopt.results.printable_evaluation import PrintableEvaluation
-from regionopt.support.errors import InputError
+from regionopt.support.errors import InputError, RegionoptError, listing
 
 
 def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list[Path]:
@@ -22,25 +23,45 @@ def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list
 
     An answer with one division also gets ``division.csv`` and, if there are boundaries, ``regions.geojson``.
     A study adds its tables as CSV.
-    Earlier files are replaced only when all the new ones have been written in full.
+    The result and its tables come first, and replace earlier files only when all have been written in full.
+    If the map or the page then fails, the error says so, and the rest is saved.
     """
-    printable = as_printable(answer)
-    texts = {"result.json": _json(printable.to_dict()), "report.html": to_html(printable)}
+    printable, home = as_printable(answer), Path(folder).expanduser()
     tables = printable.to_files()
+    figures = {"report.html": lambda: to_html(printable)}
     if (evaluation := evaluation_of(printable)) is not None:
         tables["division.csv"] = PrintableEvaluation.of(evaluation, seconds=0.0).to_frame()
         if not why_no_map(evaluation.division.country):
-            texts["regions.geojson"] = _json(to_geojson(evaluation.division))
+            figures["regions.geojson"] = lambda: _json(to_geojson(evaluation.division))
 
-    paths = {name: Path(folder).expanduser() / name for name in [*texts, *tables]}
-    for path in filter(Path.is_dir, paths.values()):
+    paths = [home / name for name in ["result.json", *figures, *tables]]
+    for path in filter(Path.is_dir, paths):
         raise InputError(f"cannot write {path}: it is a folder")
     with ExitStack() as together:
-        for name, text in texts.items():
-            together.enter_context(replacing(paths[name])).write_text(text, "utf-8", "backslashreplace", "\n")
+        _write(_json(printable.to_dict()), together.enter_context(replacing(home / "result.json")))
         for name, table in tables.items():
-            write_table(table, together.enter_context(replacing(paths[name])))
-    return list(paths.values())
+            write_table(table, together.enter_context(replacing(home / name)))
+    _save_figures(figures, home)
+    return paths
+
+
+def _save_figures(figures: Mapping[str, Callable[[], str]], home: Path) -> None:
+    for name in figures:
+        (home / name).unlink(missing_ok=True)  # It would show an earlier result.
+    failures = {}
+    for name, draw in figures.items():
+        try:
+            with replacing(home / name) as partial:
+                _write(draw(), partial)
+        except Exception as error:  # The libraries that draw fail with errors of any type.
+            failures[name] = error
+    for cause in failures.values():
+        problem = f"the result is saved in {home}, but {listing(failures)} could not be made"
+        raise RegionoptError(f"{problem}: {type(cause).__name__}: {cause}") from cause
+
+
+def _write(text: str, path: Path) -> None:
+    path.write_text(text, "utf-8", "backslashreplace", "\n")
 
 
 def _json(data: dict[str, Any]) -> str:

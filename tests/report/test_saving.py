@@ -49,6 +49,15 @@ def test_a_failure_in_the_last_file_leaves_every_earlier_file_as_it_was(evaluati
     assert contents(tmp_path) == before
 
 
+def test_a_failing_figure_loses_nothing_and_leaves_no_stale_page(evaluation, tmp_path, monkeypatch):
+    report.save(evaluation.problem.evaluate("open"), tmp_path)
+    monkeypatch.setattr("regionopt.report.saving.to_html", lambda _: 1 / 0)
+    with pytest.raises(ro.RegionoptError, match=r"the result is saved in .*report\.html could not be made"):
+        report.save(evaluation, tmp_path)
+    assert set(contents(tmp_path)) == {"result.json", "division.csv", "regions.geojson"}
+    assert ro.read_division(tmp_path, evaluation.division.country) == evaluation.division
+
+
 def test_a_folder_or_file_in_the_way_is_named_and_nothing_is_written(evaluation, tmp_path):
     (tmp_path / "result.json").mkdir()
     with pytest.raises(ro.InputError, match=r"result\.json: it is a folder"):
