@@ -13,7 +13,8 @@ import shapely
 from matplotlib.path import Path
 from scipy import sparse
 
-from regionopt.instances.geometry import borders, has_surfaces
+from regionopt.instances.antimeridian import unwrapped
+from regionopt.instances.geometry import borders, has_surfaces, polygonal
 from regionopt.model import Country, Division
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import InputError
@@ -35,7 +36,7 @@ def polygons_of(country: Country) -> Any:
     """Each area's shape as valid polygons, empty where it has none."""
     if country.boundaries is None or why_no_map(country):
         raise InputError(f"cannot make a map: {why_no_map(country)}")
-    shapes = valid(shapely.force_2d(np.array(country.boundaries.shapes, dtype=object)))
+    shapes = valid(shapely.force_2d(np.array(list(map(polygonal, country.boundaries.shapes)), dtype=object)))
     shapes[~(shapely.area(shapes) > 0)] = shapely.Polygon()
     return shapes
 
@@ -83,7 +84,7 @@ class Atlas:
         if country not in _atlases:
             shapes, stretch = polygons_of(country), 1.0
             if country.boundaries is not None and country.boundaries.in_degrees:
-                shapes = _unwrapped(shapes)
+                shapes = unwrapped(shapes)
                 latitude = np.nanmedian(shapely.bounds(shapes)[:, 1::2])
                 stretch = 1 / max(math.cos(math.radians(latitude)), 0.1)
             shapes = _simplified(shapes)
@@ -139,17 +140,6 @@ class Atlas:
     @cached_property
     def _longer_side(self) -> float:
         return float((np.ptp(self.bounds, axis=0) * [1, self.stretch]).max())
-
-
-def _unwrapped(shapes: Any) -> Any:
-    """Move what lies across the antimeridian, like the last Aleutian islands, to the side of the rest."""
-    longitudes = np.radians(shapely.bounds(shapes)[:, 0])
-    middle = np.degrees(np.arctan2(np.nansum(np.sin(longitudes)), np.nansum(np.cos(longitudes))))
-
-    def nearer(points: Floats) -> Floats:
-        return np.asarray(points - np.round((points[:, :1] - middle) / 360) * [360, 0])
-
-    return valid(shapely.transform(shapes, nearer))
 
 
 def _simplified(shapes: Any) -> Any:

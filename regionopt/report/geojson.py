@@ -7,6 +7,7 @@ import numpy as np
 import pyproj
 import shapely
 
+from regionopt.instances.antimeridian import cut
 from regionopt.model import Division
 from regionopt.report.atlas import merged, polygons_of, valid
 
@@ -18,7 +19,8 @@ def to_geojson(division: Division) -> dict[str, Any]:
     """A feature for each region, with its ``region`` number, ``areas``, ``population``, ``largest_towns`` and ``ids``.
 
     Coordinates are longitude and latitude (RFC 7946) if the boundaries are, or if they name their coordinate system.
-    Otherwise they stay as they were given, and the collection's ``note`` says so.
+    A region that crosses the antimeridian is then cut there. Otherwise they stay as they were given, and the
+    collection's ``note`` says so.
     """
     country = division.country
     shapes = merged(polygons_of(country), division)
@@ -27,8 +29,10 @@ def to_geojson(division: Division) -> dict[str, Any]:
     if projection := _projection(country.boundaries.crs):
         shapes = shapely.transform(shapes, lambda x, y: np.round(projection(x, y), _DECIMALS), interleaved=False)
         # Bending and rounding can cross two edges that lay very close.
-        shapes = valid(shapes)
-    elif not country.boundaries.in_degrees:
+        shapes = valid(np.array(list(map(cut, shapes)), dtype=object))
+    elif country.boundaries.in_degrees:
+        shapes = np.array(list(map(cut, shapes)), dtype=object)
+    else:
         heading["note"] = "The coordinates are those of the boundaries given, and are not longitude and latitude."
         if country.boundaries.crs:
             heading["crs"] = {"type": "name", "properties": {"name": country.boundaries.crs}}
