@@ -7,25 +7,21 @@ from typing import Any
 
 import pandas as pd
 
-from regionopt.instances import geometry
+from regionopt.instances.reading.assembly import Sources, assemble
+from regionopt.instances.reading.context import Context, reading
 from regionopt.instances.reading.formats import folder as folders
 from regionopt.instances.reading.formats.load import is_path, load
 from regionopt.instances.reading.matching.crosswalk import Crosswalk
 from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.matching.resolver import AreaResolver
-from regionopt.instances.reading.options import Options, option
-from regionopt.instances.reading.tables.adjacency import read_adjacency
-from regionopt.instances.reading.tables.areas import read_areas
-from regionopt.instances.reading.tables.assignments import read_division_table, read_state_table, saved_division
-from regionopt.instances.reading.tables.boundaries import geometry_column, read_boundaries
+from regionopt.instances.reading.options import option
+from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.cases import read_case_table
-from regionopt.instances.reading.tables.estimated_flows import estimate_flows
-from regionopt.instances.reading.tables.flows import read_flows
-from regionopt.model.areas import AreaIndex
+from regionopt.instances.reading.tables.division import read_division_table, saved_division
+from regionopt.instances.reading.tables.state import read_state_table
 from regionopt.model.country import Country
 from regionopt.model.division import Division
 from regionopt.model.state import State
-from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError, listing, suggestion
 
 
@@ -44,14 +40,14 @@ def read_country(
 ) -> Country:
     """Read a country from a folder, from sources named one by one, or from both. See docs/data.md.
 
-    A source is a file (CSV, TSV, gzip, Excel, Parquet, R data, GeoJSON) or a DataFrame. What was dropped,
-    assumed or estimated is in the country's ``notes``.
+    A source is a file (CSV, a workbook, Parquet, R data, a map) or a DataFrame. What was dropped, assumed or
+    estimated is in the country's ``notes``. One ``InputError`` lists all that is unclear, with the options to add.
 
     Args:
         folder: holds files named like the sources below, and maybe ``states/``. A named source replaces its file.
         areas: ids or names, populations, and any grouping columns.
         flows: a list of pairs or a matrix; also a NumPy or SciPy matrix, or an igraph or NetworkX graph.
-        boundaries: GeoJSON or a GeoDataFrame.
+        boundaries: GeoJSON, TopoJSON, a shapefile (also zipped), a GeoPackage or a GeoDataFrame.
         adjacency: pairs of neighbours; by default derived from the boundaries.
         cases: reported cases, as for ``read_cases``.
         crosswalk: maps the cases' areas to the country's, and those of any other source that needs it.
@@ -59,12 +55,10 @@ def read_country(
         name: by default the folder's.
         options: settle what the files leave open, such as ``columns={"trips": "commuters"}``.
     """
-    settings = Options.of(options)
     if flow_model is not None and flows is not None:
         raise InputError("give flows or a flow model, not both: the model is an estimate for when there are none")
     home = None if folder is None else _folder(folder)
     about = folders.read_about(home) if home else folders.About()
-    notes = list(about.notes)
 
     def source(what: str, given: Any, needed: str = "") -> Any:
         found = folders.find_file(home, what) if given is None and home else given
@@ -72,43 +66,23 @@ def read_country(
             raise InputError(f"{f'{home} holds no {what}.csv' if home else f'there are no {what}'}; give {needed}")
         return found
 
-    listed = read_areas(load(source("areas", areas, option("areas")), "areas", settings, notes))
-    resolver = _resolver(listed.lookup, listed.population, source("crosswalk", crosswalk), settings, notes)
-    shapes = borders = None
-    if (boundaries := source("boundaries", boundaries)) is not None:
-        shapes = read_boundaries(load(boundaries, "boundaries", settings, notes), resolver)
-    elif geometry_column(listed.table) is not None:
-        shapes = read_boundaries(listed.table, resolver)
-    if (adjacency := source("adjacency", adjacency)) is not None:
-        borders = read_adjacency(load(adjacency, "adjacency", settings, notes), resolver)
-    elif shapes and geometry.has_surfaces(shapes):
-        borders = geometry.borders(shapes.shapes)
+    areas = source("areas", areas, option("areas"))
     if flow_model is None:
         flows = source("flows", flows, f"{option('flows')}, or estimate them with {option('flow_model', 'gravity')}")
-        trips = read_flows(flows, resolver, settings, notes)
-    else:
-        trips = estimate_flows(flow_model, listed, shapes)
-    name = name or about.name
-    country = Country(
-        listed.lookup,
-        listed.population,
-        trips,
-        listed.groups,
-        borders,
-        shapes,
-        name=f"{name} (estimated flows)" if flow_model else name,
-        credit=about.credit,
-        notes=tuple(dict.fromkeys(notes)),
-    )
-    paths = folders.state_files(home) if home else {}
-    states = {state: read_state(path, country, **options) for state, path in paths.items()}
-    # The cases keep their own notes, which matter only when they are used.
-    notes.clear()
-    if (reported := source("cases", cases)) is not None:
-        reported = _cases(reported, resolver, settings, notes)
-        if cases is None and about.case_notes:
-            reported.attrs["notes"] = about.case_notes
-    return replace(country, states=states, cases=reported)
+    with reading(options) as context:
+        mapping = _crosswalk(source("crosswalk", crosswalk), context)
+        shapes, borders = source("boundaries", boundaries), source("adjacency", adjacency)
+        country = assemble(Sources(areas, flows, shapes, borders, mapping, flow_model), context)
+        # States and cases keep their own notes, which matter only when they are used.
+        paths = folders.state_files(home) if home else {}
+        states = {state: _state(path, country, replace(context, notes=[])) for state, path in paths.items()}
+        if (reported := source("cases", cases)) is not None:
+            own = replace(context, notes=[])
+            reported = _cases(reported, country, None if mapping is None else replace(mapping, context=own), own)
+            reported.attrs["notes"] = (cases is None and about.case_notes) or tuple(dict.fromkeys(own.notes))
+    name = f"{name or about.name}{' (estimated flows)' * bool(flow_model)}"
+    notes = tuple(dict.fromkeys([*about.notes, *context.notes]))
+    return replace(country, name=name, credit=about.credit, notes=notes, states=states, cases=reported)
 
 
 def read_cases(source: Any, country: Country, *, crosswalk: Any = None, **options: Any) -> pd.DataFrame:
@@ -117,15 +91,17 @@ def read_cases(source: Any, country: Country, *, crosswalk: Any = None, **option
     The result holds cumulative counts, with a row for every day and a column for every area id. What was
     dropped or assumed is in its ``attrs["notes"]``. ``crosswalk`` maps the file's areas to the country's.
     """
-    settings = Options.of(options)
-    notes: list[str] = []
-    return _cases(source, _resolver(country.areas, country.population, crosswalk, settings, notes), settings, notes)
+    with reading(options) as context:
+        cases = _cases(source, country, _crosswalk(crosswalk, context), context)
+    cases.attrs["notes"] = tuple(dict.fromkeys(context.notes))
+    return cases
 
 
 def read_state(source: Any, country: Country, **options: Any) -> State:
     """Read a table with a row for each area and a column for each compartment."""
-    name = folders.stem(Path(source)) if is_path(source) else "given state"
-    return read_state_table(load(source, "state", Options.of(options), []), country, name)
+    with reading(options) as context:
+        state = _state(source, country, context)
+    return replace(state, notes=tuple(context.notes))
 
 
 def read_division(source: Any, country: Country, *, notes: list[str] | None = None, **options: Any) -> Division:
@@ -133,7 +109,14 @@ def read_division(source: Any, country: Country, *, notes: list[str] | None = No
 
     What was dropped or assumed is added to ``notes``, if that list is given.
     """
-    settings = Options.of(options)
+    with reading(options) as context:
+        division = _division(source, country, context)
+    if notes is not None:
+        notes += context.notes
+    return division
+
+
+def _division(source: Any, country: Country, context: Context) -> Division:
     if isinstance(source, Division):
         return Division.of(country, source)
     if isinstance(source, str):
@@ -146,13 +129,10 @@ def read_division(source: Any, country: Country, *, notes: list[str] | None = No
     if is_path(source) and (saved := Path(source, "result.json")).is_file():
         source = saved
     if is_path(source) and Path(source).suffix.lower() == ".json":
-        table = replace(load(saved_division(Path(source)), "division", settings, []), name=Path(source).name)
-    else:
-        table = load(source, "division", settings, [])
-    division = read_division_table(table, country)
-    if notes is not None:
-        notes += table.notes
-    return division
+        return read_division_table(
+            load(saved_division(Path(source), context), "division", context, Path(source).name), country
+        )
+    return read_division_table(load(source, "division", context), country)
 
 
 def _folder(folder: Any) -> Path:
@@ -170,16 +150,18 @@ def _folder(folder: Any) -> Path:
     return home
 
 
-def _resolver(
-    areas: AreaIndex, population: Floats, crosswalk: Any, settings: Options, notes: list[str]
-) -> AreaResolver:
-    matcher = Matcher(areas)
-    if crosswalk is None:
-        return AreaResolver(matcher)
-    return AreaResolver(matcher, Crosswalk(load(crosswalk, "crosswalk", settings, notes), matcher, population))
+def _crosswalk(source: Any, context: Context) -> Table | None:
+    return None if source is None else load(source, "crosswalk", context)
 
 
-def _cases(source: Any, resolver: AreaResolver, settings: Options, notes: list[str]) -> pd.DataFrame:
-    cases = read_case_table(load(source, "cases", settings, notes), resolver)
-    cases.attrs["notes"] = tuple(dict.fromkeys(notes))
-    return cases
+def _cases(source: Any, country: Country, crosswalk: Table | None, context: Context) -> pd.DataFrame:
+    matcher = Matcher(country.areas)
+    mapping = None if crosswalk is None else Crosswalk(crosswalk, matcher, country.population)
+    resolver = AreaResolver(matcher, mapping, country.groups)
+    return read_case_table(load(source, "cases", context), resolver, country.population)
+
+
+def _state(source: Any, country: Country, context: Context) -> State:
+    name = folders.stem(Path(source)) if is_path(source) else "given state"
+    state = read_state_table(load(source, "state", context), country, name)
+    return replace(state, notes=tuple(context.notes))

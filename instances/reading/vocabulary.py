@@ -1,33 +1,57 @@
-"""The words that tables usually use."""
+"""The words that tables usually use, in the main European languages."""
 
 import re
 import unicodedata
 from functools import lru_cache
 
-_IDS = "id areaid areacode code fips geoid statcode gemeentecode municipalitycode gwbcode ags insee dico nuts lau key"
+from regionopt.instances.params import PARSING
+
+_IDS = (
+    "id areaid areacode code fips geoid statcode gemeentecode municipalitycode gwbcode ags insee dico nuts lau key "
+    "codgeo codigo codice cod kod kode koodi gkz nis refnis ine istat teryt bfs ars schlussel kennziffer kennzahl "
+    "kommunenummer kommunenr geo"
+)
 _NAMES = (
     "name areaname naam nome nom nombre statnaam gemeentenaam municipalityname countyname gmnaam area municipality "
-    "county town city gemeente municipio concelho commune comune gemeinde place location item"
+    "county town city gemeente municipio concelho commune comune gemeinde place location item navn namn nimi nazwa "
+    "nazev libelle libgeo denominazione bezeichnung gen kommune kommun kunta gmina powiat obec kreis landkreis "
+    "bezirk woonplaats municipios geography"
 )
 _SPELLINGS = {
     "id": _IDS,
     "name": _NAMES,
     "population": "population pop inhabitants inhabitant residents people persons inwoners aantalinwoners ainw "
-    "bevolking einwohner populacao poblacion popolazione habitants habitantes",
-    "longitude": "longitude lon long lng",
-    "latitude": "latitude lat",
+    "bevolking einwohner populacao poblacion popolazione habitants habitantes bevolkerung ewz residenti abitanti "
+    "residentes pmun ptot pob befolkning folketal folketall folkemengde folkmangd indbyggere innbyggere invanare "
+    "vaesto vakiluku asukasluku ludnosc obyvatel obyvatele nepesseg populatie popest allages",
+    "longitude": "longitude lon long lng longitud longitudine langengrad lengtegraad",
+    "latitude": "latitude lat latitud latitudine breitengrad breedtegraad",
     "x": "x easting",
     "y": "y northing",
-    "origin": "origin from source src orig o ofips home residence start van herkomst origem origen origine von",
-    "destination": "destination to target dest dst d dfips work workplace end naar bestemming destino nach",
+    "origin": "origin from source src orig o ofips home residence start van herkomst origem origen origine von "
+    "wohnort wohngemeinde wohnkreis quelle herkunft woongemeente woonregio domicile depart residencia residenza "
+    "partenza fra fran bopael bopæl bosted bostad asuinkunta zamieszkania de da desde",
+    "destination": "destination to target dest dst d dfips work workplace end naar bestemming destino nach "
+    "arbeitsort arbeitsgemeinde arbeitskreis ziel werkgemeente werkregio travail dclt arrivee trabajo trabalho "
+    "destinazione lavoro arrivo til till arbejdssted arbeidssted arbetsstalle tyopaikka pracy vers a hasta",
     "trips": "trips flow flows count commuters journeys travellers travelers weight volume value n number total "
-    "people persons workers movements amount aantal anzahl viagens viajes",
-    "date": "date day dateofstatistics dateofpublication dateofreport reportdate datum data fecha dag time timestamp",
+    "people persons workers movements amount aantal anzahl viagens viajes pendler pendlere pendlare auspendler "
+    "einpendler fahrten wege beschaftigte pendelaars forenzen banen reizen verplaatsingen flux nbflux navetteurs "
+    "deplacements trajets flujo flujos desplazamientos personas fluxo deslocacoes pendolari spostamenti flusso "
+    "viaggi resor reiser rejser antal antall liczba insgesamt totaal totale obsvalue observation",
+    "date": "date day dateofstatistics dateofpublication dateofreport reportdate datum data fecha dag time timestamp "
+    "meldedatum jour tag dia giorno dato paivamaara pvm dzien",
+    "year": "year yr jaar jahr annee an ano anno ar aar vuosi rok isoyear",
+    "month": "month maand monat mois mes mese maned manad kuukausi miesiac",
+    "week": "week yearweek isoweek woche kw kalenderwoche meldewoche semaine semana settimana vecka veckonummer "
+    "weeknummer uge uke viikko tydzien",
     "area": f"{_IDS} {_NAMES}",
     "cases": "cases cumulativecases cumcases totalcases totalreported confirmed cumulative newcases dailycases "
-    "positive positives infections infected reported cum count aantal casos faelle value n number total new daily",
-    "region": "region cluster group division community zone label part regio",
-    "share": "share fraction frac weight proportion ratio factor afact percent percentage pct",
+    "positive positives infections infected reported cum count aantal casos faelle falle anzahlfall fall gevallen "
+    "besmettingen cas confirmes positifs casi positivi confirmados contagios tilfaelde tilfælde tilfeller smittede "
+    "tapaukset przypadki przypadkow value n number total new daily anzahl antal antall",
+    "region": "region cluster group division community zone label part regio regione regiao gruppe groep groupe grupo",
+    "share": "share fraction frac weight proportion ratio factor afact percent percentage pct anteil aandeel",
     "crosswalk_from": "from source old",
     "crosswalk_to": "to target new",
     "susceptible": "susceptible s",
@@ -37,27 +61,111 @@ _SPELLINGS = {
     "removed_tested": "removedtested recoveredtested rt",
     "removed_untested": "removeduntested removednottested recovereduntested ru",
 }
+
+
+def _set(spellings: str) -> frozenset[str]:
+    return frozenset(spellings.split())
+
+
 # For each role, its usual headers as ``plain`` spells them, the most telling first.
 HEADERS = {role: tuple(spellings.split()) for role, spellings in _SPELLINGS.items()}
 # By these a row shows that it is the header. Single letters may as well be areas.
 KNOWN_HEADERS = frozenset(header for headers in HEADERS.values() for header in headers if len(header) > 1)
+# Columns that describe an area, beside what a state or a division says of it.
+DESCRIPTIVE = frozenset({"", *HEADERS["area"], *HEADERS["population"]})
 # These say too little to count as one word of a longer header.
-VAGUE = frozenset(
-    "area d daily data day e end it iu key n new number o part rt ru s start time total value x y".split()  # noqa: SIM905
+VAGUE = _set(
+    "area d daily data day e end it iu key n new number o part rt ru s start time total value x y a an da de geo gen "
+    "tag dia jour insgesamt totaal totale anzahl antal antall"
 )
 
-TOTALS = frozenset({"total", "totals", "grand total", "subtotal", "totaal", "totale", "gesamt", "insgesamt"})
+# A count's header with one of these holds something else.
+RATES = _set(
+    "per pro par por pr rate rates ratio pct percent percentage perc share density dichte dichtheid densite densidad "
+    "densidade densita taux tasa taxa tasso anteil aandeel prozent procent incidence inzidenz incidencia km sqkm "
+    "change growth mean median average avg index rank"
+)
+PERIODS = _set("day dag tag jour dia giorno week woche semaine weekday")
+OTHER_COUNTS = _set(
+    "death deaths deceased died dead recovered hospital hospitalised hospitalized icu tests tested vaccinated births "
+    "tote todesfall todesfalle genesen overleden deces fallecidos defunciones obitos deceduti decessi avlidna "
+    "households error moe"
+)
+
+# Headers of columns that split a count into parts, which are added, and into alternatives, of which one is chosen.
+PARTS = _set(
+    "age ages agegroup ageband leeftijd leeftijdsgroep alter altersgruppe edad idade eta alder ika wiek birth "
+    "geboortejaar geburtsjahr sex gender geslacht geschlecht sexe sexo sesso kon køn kjønn sukupuoli plec mode "
+    "transport vervoerwijze verkehrsmittel modo mezzo method purpose motive motief motif motivo zweck hour uur "
+    "stunde heure hora ora nationality nationalite nationalitat nacionalidad ethnicity race marital civil sector "
+    "industry occupation income"
+)
+TIMES = frozenset(HEADERS["year"] + HEADERS["month"] + HEADERS["week"]) | _set(
+    "period periode perioden periodo tid quarter weekday zeit stichtag"
+)
+ALTERNATIVES = _set(
+    "indicator indicateur indicador indikator variable measure metric statistic unit type status source scenario "
+    "version level niveau nivel livello ebene granularite granularity"
+)
+MALE = _set("m male males men man mannen mannlich manner hommes homme hombres homens maschi maend mænd menn miehet h")
+FEMALE = _set("f female females women woman vrouwen weiblich frauen femmes femme mujeres mulheres femmine kvinder "
+              "kvinner kvinnor naiset w v")  # fmt: skip
+MODES = _set("car bus train rail bike bicycle walk foot auto fiets trein voiture coche pkw")
+
+# As the key of a row.
+TOTALS = frozenset(
+    [
+        "total",
+        "totals",
+        "grand total",
+        "subtotal",
+        "totaal",
+        "totale",
+        "totalt",
+        "gesamt",
+        "insgesamt",
+        "zusammen",
+        "summe",
+        "i alt",
+        "yhteensä",
+        "ogółem",
+        "razem",
+        "celkem",
+    ]
+)
+# As the first word of a category, such as "All ages".
+ALL = _set(
+    "total totals totaal totale totalt totaux tot gesamt insgesamt zusammen summe all alle alla both ambos tous "
+    "toutes ensemble todos todas tutti tutte ialt yhteensa ogolem razem celkem"
+)
+OTHER = _set("other others overig overige andere sonstige autres otros outros altri")
 DASHES = frozenset("-–—")
 MISSING = frozenset({"", ".", "..", "...", ":", "*", "x", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"})
-
-
-def words(text: str) -> list[str]:
-    """The words of a header, in lower case and without accents."""
-    letters = "".join(part for part in unicodedata.normalize("NFKD", text) if not unicodedata.combining(part))
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", letters).casefold())
+# What a program writes where a calculation failed. The case matters: Nan is a province of Thailand.
+FAILED = re.compile(r"NaN|nan|NAN|NaT|<NA>|NULL|null|None|-?[iI]nf|#N/[A-Z]|#NV|#[^\W\d_][\w/]*[!?]|Err:\d+|#{3,}")
 
 
 @lru_cache(maxsize=4096)
+def words(text: str) -> tuple[str, ...]:
+    """The words of a header, in lower case and without accents."""
+    letters = "".join(part for part in unicodedata.normalize("NFKD", text) if not unicodedata.combining(part))
+    return tuple(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", letters).casefold()))
+
+
 def plain(text: str) -> str:
     """The spelling that is left without case, accents, spaces and punctuation."""
     return "".join(words(text))
+
+
+def mentions(text: str, known: frozenset[str]) -> bool:
+    """Whether a text has one of the words, maybe in a compound such as ``Einwohnerzahl``."""
+    said = words(text)
+    return not known.isdisjoint(said) or any(
+        word.startswith(_stems(known)) or word.endswith(_stems(known)) for word in said
+    )
+
+
+@lru_cache
+def _stems(known: frozenset[str]) -> tuple[str, ...]:
+    short = ("code", "kode", "kod", "name", "naam", "navn", "namn", "datum", "dichte")
+    return tuple(word for word in known if len(word) >= PARSING.stem_letters or word in short)

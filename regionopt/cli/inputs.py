@@ -9,6 +9,7 @@ from regionopt import instances
 from regionopt.cases.reported import ReportedCases
 from regionopt.cli.output import notes
 from regionopt.instances.datasets.download import CACHE_SETTING, URL_SETTING
+from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.options import CHOICES, Options
 from regionopt.instances.reading.tables.estimated_flows import MODELS
 from regionopt.model import Country, Division, Outbreak, Spread, Start
@@ -18,7 +19,7 @@ _DATA_SETS = {"netherlands": instances.netherlands, "united_states": instances.u
 _FILES = {
     "areas": "ids or names, populations and grouping columns",
     "flows": "trips a day, as a list of pairs or a matrix",
-    "boundaries": "GeoJSON, for maps and for borders",
+    "boundaries": "GeoJSON, TopoJSON or a shapefile, for maps and for borders",
     "adjacency": "pairs of areas that share a border",
 }
 _CHOICE_FLAGS = {
@@ -26,7 +27,12 @@ _CHOICE_FLAGS = {
     "date_order": "for dates such as 01/02/2020",
     "decimal": "the decimal mark, for numbers such as 1.234",
     "repeats": "whether rows that are alike in every cell are added or count once",
+    "totals": "for rows that look like sums of others",
+    "flow_unit": "whether flows count trips, or shares of their origin's people",
+    "borders": "what two shapes must share to be neighbours (point)",
 }
+# Flags that may name a file which is read after the country.
+_LATER_FILES = ("state", "division", "subregions", "benchmark")
 
 
 def add_country_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +43,7 @@ def add_country_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="COUNTRY",
         help=f"a folder, {' or '.join(_DATA_SETS)}; by default a synthetic demo",
     )
-    files = parser.add_argument_group("files (CSV, TSV, gzip, Excel or Parquet; each replaces that of COUNTRY)")
+    files = parser.add_argument_group("files (CSV, workbooks or Parquet, also packed; each replaces that of COUNTRY)")
     for name, meaning in _FILES.items():
         files.add_argument(f"--{name}", metavar="FILE", help=meaning)
     files.add_argument("--cases", metavar="FILE", help="reported cases, long or wide; they give the start")
@@ -51,22 +57,26 @@ def add_country_arguments(parser: argparse.ArgumentParser) -> None:
 def _add_reading_arguments(group: argparse._ArgumentGroup) -> None:
     add = group.add_argument
     add("--column", dest="columns", action="append", type=_role, metavar="ROLE=HEADER", help="such as trips=commuters")
+    add("--where", action="append", type=_selection, metavar="COLUMN=VALUE", help="keep only these rows; repeatable")
+    add("--add", action="append", metavar="COLUMN", help="add the rows that differ only in this column")
     add("--groups", type=_headers, metavar="A,B", help="the grouping columns of the areas")
     add("--skip", metavar="REGEX", help="leave out rows whose area matches")
-    add("--drop-unknown", action="store_true", help="leave out flows of unknown areas instead of stopping")
+    add("--drop-unknown", action="store_true", help="leave out rows of unknown area, date or population")
     add("--flow-scale", type=float, metavar="F", help="turns the flows' unit into trips a day (1)")
+    add("--population-scale", type=float, metavar="F", help="turns the populations' unit into persons (1)")
     add("--censored", type=float, metavar="SHARE", help="of its limit, that a count such as <5 stands for (0.5)")
     for name, meaning in _CHOICE_FLAGS.items():
         add(f"--{name.replace('_', '-')}", choices=CHOICES[name], metavar="|".join(CHOICES[name]), help=meaning)
     add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")
     add("--separator", type=lambda text: "\t" if text in ("tab", r"\t") else text, metavar="CHAR", help="between cells")
-    add("--sheet", metavar="NAME", help="of a workbook")
+    add("--sheet", action="append", metavar="NAME", help="of a workbook, or the layer of a map")
 
 
 def country_from(args: argparse.Namespace) -> Country:
     """Read the country, with the cases of ``--cases`` as its own, and print its notes."""
     given = {name: getattr(args, name) for name in (*_FILES, "flow_model") if getattr(args, name) is not None}
-    options = _reading_options(args)
+    args.reading = Context(Options.of(_reading_options(args)))
+    options: dict[str, Any] = {"context": args.reading}
     if (args.country is None and given) or (args.country is not None and Path(args.country).expanduser().exists()):
         country = instances.read_country(args.country, cases=args.cases, crosswalk=args.crosswalk, **given, **options)
     else:
@@ -76,6 +86,11 @@ def country_from(args: argparse.Namespace) -> Country:
             country = replace(country, cases=cases)
         elif args.crosswalk is not None:
             raise InputError("--crosswalk maps the areas of your own files; give it with --cases")
+    later = (getattr(args, name, None) or [] for name in _LATER_FILES)
+    sources = [source for each in later for source in ([each] if isinstance(each, str) else each)]
+    args.unread = [source for source in sources if Path(source).expanduser().exists()]
+    if not args.unread and (idle := args.reading.idle_options()):
+        country = replace(country, notes=(*idle, *country.notes))
     notes(country.notes)
     return country
 
@@ -123,20 +138,41 @@ def start_from(args: argparse.Namespace, country: Country) -> Start | str | None
     state: str | None = args.state
     if state is None or state in country.states or not (Path(state).suffix or Path(state).is_file()):
         return state
-    return instances.read_state(state, country, **_reading_options(args))
+    start = instances.read_state(state, country, context=args.reading)
+    _finish_reading(state, args)
+    return start
 
 
 def division_from(source: str, args: argparse.Namespace, country: Country) -> Division:
     """Read a division from a file or a grouping column as the flags say, and print its notes."""
     remarks: list[str] = []
-    division = instances.read_division(source, country, notes=remarks, **_reading_options(args))
+    division = instances.read_division(source, country, notes=remarks, context=args.reading)
     notes(remarks)
+    _finish_reading(source, args)
     return division
+
+
+def _finish_reading(source: str, args: argparse.Namespace) -> None:
+    """Only after the last file is it known which options had no effect."""
+    if source in args.unread:
+        args.unread.remove(source)
+        notes([] if args.unread else args.reading.idle_options())
 
 
 def _reading_options(args: argparse.Namespace) -> dict[str, Any]:
     given = {option.name: getattr(args, option.name) for option in fields(Options)}
-    return {name: value for name, value in given.items() if value is not None} | {"columns": dict(args.columns or ())}
+    where: dict[str, list[str]] = {}
+    for header, value in args.where or ():
+        where.setdefault(header, []).append(value)
+    given |= {"columns": dict(args.columns or ()), "where": where}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _selection(text: str) -> tuple[str, str]:
+    header, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"write COLUMN=VALUE, such as year=2020; got {text!r}")
+    return header.strip(), value.strip()
 
 
 def _role(text: str) -> tuple[str, str]:

@@ -8,14 +8,12 @@ from itertools import islice
 
 import pandas as pd
 
+from regionopt.instances.params import LAYOUT
 from regionopt.instances.reading.options import option
 from regionopt.support import limits
 from regionopt.support.errors import InputError
 
 _SEPARATORS = ",;\t|"
-_SAMPLE_LINES = 60
-_MANY_ROWS = 10_000
-_SNIFFED_CHARACTERS = 30_000
 
 
 def split(text: bytes, name: str, separator: str | None) -> tuple[pd.DataFrame, str]:
@@ -30,7 +28,7 @@ def split(text: bytes, name: str, separator: str | None) -> tuple[pd.DataFrame, 
         raise InputError(f"{name}, row {row}: holds a NUL byte; tables are read from CSV, TSV, Excel and Parquet")
     if declared := re.match(rb'(?i)"?sep=([\t -~])"?(?=\r?\n)', text):
         separator, text = declared[1].decode(), text[declared.end() :]
-    lines = list(islice(filter(str.strip, _lines(text)), _SAMPLE_LINES))
+    lines = list(islice(filter(str.strip, _lines(text)), LAYOUT.sample_lines))
     if not lines:
         raise InputError(f"{name} is empty")
     if not separator or not any(separator in line for line in lines):
@@ -43,7 +41,7 @@ def split(text: bytes, name: str, separator: str | None) -> tuple[pd.DataFrame, 
             io.BytesIO(f"{separator.join('x' * width)}\n".encode() + text),
             sep=separator,
             header=None,
-            dtype=_storage(sample, width) if count > _MANY_ROWS else object,
+            dtype=_storage(sample, width) if count > LAYOUT.many_rows else object,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
@@ -72,7 +70,7 @@ def _sniff(lines: list[str]) -> str:
     if len(common) > 1:
         import clevercsv
 
-        sample = "\n".join(line[: _SNIFFED_CHARACTERS // len(lines)] for line in lines)
+        sample = "\n".join(line[: LAYOUT.sniffed_characters // len(lines)] for line in lines)
         dialect = clevercsv.Detector().detect(sample, delimiters=common)
         return str(dialect.delimiter) if dialect and dialect.delimiter else common[-1]
     if common:

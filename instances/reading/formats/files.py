@@ -8,6 +8,8 @@ import zlib
 from collections import deque
 from pathlib import Path
 
+from regionopt.instances.params import LAYOUT
+from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.options import option
 from regionopt.support import limits
 from regionopt.support.errors import InputError, suggestion
@@ -20,7 +22,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SAMPLE_BYTES = 200_000
 # Deflate packs at most this many bytes into one.
 _BEST_PACKING = 1032
 
@@ -40,22 +41,24 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
-def as_utf8(content: bytes, name: str, encoding: str | None, notes: list[str]) -> bytes:
-    """Text that is in the encoding that it marks, or else in UTF-8, ``encoding`` or the likeliest code page."""
+def as_utf8(content: bytes, name: str, context: Context) -> bytes:
+    """Text that is in the encoding that it marks, or else in UTF-8, the given or the likeliest code page."""
+    encoding = context.options.encoding
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None) or _unmarked_utf16(content)
     if marked in (None, "utf-8-sig") and _is_utf8(content):
         return content.removeprefix(codecs.BOM_UTF8)
     if marked or (not encoding and _mostly_utf8(content)):
         return _recoded(content, name, marked or "utf-8")
     codec = encoding or _code_page(content)
+    context.use("encoding")
     if not encoding:
-        notes.append(f"{name}: not Unicode, so read as {codec}; if names look wrong, give {option('encoding')}")
+        context.notes.append(f"{name}: not Unicode, so read as {codec}; if names look wrong, give {option('encoding')}")
     return _recoded(content, name, codec)
 
 
 def _is_utf8(content: bytes) -> bool:
     """Checked piece by piece, since a long text takes several times the memory of its bytes."""
-    pieces = (content[start : start + _SAMPLE_BYTES] for start in range(0, len(content), _SAMPLE_BYTES))
+    pieces = (content[start : start + LAYOUT.sample_bytes] for start in range(0, len(content), LAYOUT.sample_bytes))
     try:
         deque(codecs.iterdecode(pieces, "utf-8"), maxlen=0)
     except UnicodeDecodeError:
@@ -92,14 +95,14 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 def _mostly_utf8(content: bytes) -> bool:
     """Reading damaged UTF-8 as a code page would garble every accent in it."""
-    text = content[:_SAMPLE_BYTES].decode("utf-8", "replace")
+    text = content[: LAYOUT.sample_bytes].decode("utf-8", "replace")
     broken = text.count("\ufffd")
     return len(re.findall(r"[^\x00-\x7f]", text)) - broken > broken
 
 
 def _code_page(content: bytes) -> str:
     """Detectors cannot tell Latin code pages apart from a few accents, so they judge only other scripts."""
-    lines = b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*", content[:_SAMPLE_BYTES]))
+    lines = b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*", content[: LAYOUT.sample_bytes]))
     if len(re.findall(rb"[\x80-\xff]{3}", lines)) * 10 > len(re.findall(rb"[\x80-\xff]", lines)):
         from charset_normalizer import from_bytes
 

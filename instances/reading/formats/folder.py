@@ -4,13 +4,11 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
-from regionopt.instances.reading.formats.load import GIS_SUFFIXES, R_SUFFIXES
+from regionopt.instances.reading.formats.load import SUFFIXES
 from regionopt.instances.reading.options import option
 from regionopt.support.errors import InputError, listing
 
 ABOUT = "about.json"
-_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq", ".geojson", ".json", ".gz"}
-_SUFFIXES |= {*R_SUFFIXES, *GIS_SUFFIXES}
 
 
 class About(NamedTuple):
@@ -24,7 +22,7 @@ class About(NamedTuple):
 
 def stem(path: Path) -> str:
     """A file's name without the suffixes of its format: ``flows`` for ``flows.csv.gz``."""
-    while path.suffix.lower() in _SUFFIXES:
+    while path.suffix.lower() in SUFFIXES:
         path = path.with_suffix("")
     return path.name
 
@@ -60,4 +58,4 @@ def read_about(folder: Path) -> About:
 def _tables_in(folder: Path) -> list[Path]:
     # Excel's lock files and macOS's resource forks lie beside the real ones.
     paths = (path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$")))
-    return [path for path in paths if path.suffix.lower() in _SUFFIXES and path.is_file()]
+    return [path for path in paths if path.suffix.lower() in SUFFIXES and path.is_file()]

@@ -3,38 +3,42 @@
 import io
 import json
 import os
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from importlib import import_module
-from pathlib import Path
+import zipfile
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import pandas as pd
 
-from regionopt.instances.reading.formats import delimited, files, workbook
+from regionopt.instances.reading.context import Context
+from regionopt.instances.reading.formats import delimited, files, maps, workbook
 from regionopt.instances.reading.formats.layout import blank_rows, table_in
-from regionopt.instances.reading.options import Options
+from regionopt.instances.reading.formats.libraries import parsing, require_library
+from regionopt.instances.reading.row_filters import selected
 from regionopt.instances.reading.table import Table, as_text
 from regionopt.support import limits
-from regionopt.support.errors import InputError
+from regionopt.support.errors import InputError, listing
 
-R_SUFFIXES = (".rda", ".rdata", ".rds")
-GIS_SUFFIXES = (".shp", ".gpkg")
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_R_SUFFIXES = (".rda", ".rdata", ".rds")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".geojson", ".json", *workbook.SUFFIXES)
+SUFFIXES = frozenset({*_TABLE_SUFFIXES, *_R_SUFFIXES, *maps.SUFFIXES, ".gz", ".zip"})
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def load(source: Any, what: str, options: Options, notes: list[str]) -> Table:
-    """The table in a path, a DataFrame, a Series, a mapping or parsed GeoJSON. ``what`` names its content."""
-    name = Path(source).name if is_path(source) else f"the {what} table"
+def load(source: Any, kind: str, context: Context, name: str | None = None) -> Table:
+    """The selected rows of a path, a DataFrame, a Series, a mapping or parsed GeoJSON with a ``kind`` of table."""
+    name = name or (Path(source).name if is_path(source) else f"the {kind} table")
+    table = Table(name, (), pd.DataFrame(), context, kind)
     if is_path(source):
-        source = _open(Path(source).expanduser(), what, options, notes)
+        path = Path(source).expanduser()
+        source = _parsed(files.read_bytes(path), path, table)
     if isinstance(source, Table):
-        return source
+        return selected(source)
     frame = _as_frame(source, name)
     _require_rows(name, len(frame))
-    table = Table(name, [as_text(header) for header in frame.columns], frame, options, notes)
-    return table.without(blank_rows(frame), "without content")
+    table = replace(table, header=[as_text(header) for header in frame.columns], cells=frame)
+    return selected(table.without(blank_rows(frame), "without content"))
 
 
 def is_path(source: object) -> bool:
@@ -42,60 +46,61 @@ def is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-def require_library(module: str, purpose: str, extra: str = "") -> Any:
-    """Import an optional library, or say what to install."""
-    try:
-        return import_module(module)
-    except ImportError:
-        library, bundled = module.partition(".")[0], f", the extra regionopt[{extra}]" if extra else ""
-        raise InputError(f"{purpose} needs {library}{bundled}: pip install {library}") from None
-
-
-def _open(path: Path, what: str, options: Options, notes: list[str]) -> Any:
-    content = files.read_bytes(path)
+def _parsed(content: bytes, path: Path, file: Table) -> Table | pd.DataFrame:
+    """A file's content, which is known by its first bytes where it can be. ``file`` is its table, still empty."""
     suffix = path.suffix.lower()
     if content.startswith(b"PAR1"):
-        parquet = require_library("pyarrow.parquet", f"reading {path.name}", "parquet")
-        with _parsing(path, "Parquet"):
-            file = parquet.ParquetFile(io.BytesIO(content))
-            _require_rows(path.name, file.metadata.num_rows)
-            return _numbered(file.read().to_pandas())
-    if suffix in GIS_SUFFIXES:
-        geopandas = require_library("geopandas", f"reading {path.name}")
-        with _parsing(path, "a map"):
-            return _numbered(geopandas.read_file(path))
-    if content.startswith(b"PK\x03\x04"):
-        with _parsing(path, "an Excel workbook"):
-            grid = workbook.read_sheet(path, content, what, options.sheet, notes)
-        return table_in(_numbered(grid), path.name, options, notes)
+        parquet = require_library("pyarrow.parquet", f"reading {file.name}", "parquet")
+        with parsing(file.name, "Parquet"):
+            opened = parquet.ParquetFile(io.BytesIO(content))
+            _require_rows(file.name, opened.metadata.num_rows)
+            return _numbered(opened.read().to_pandas())
+    if content.startswith(_ZIP):
+        return _unzipped(content, path, file)
     if content.startswith(_OLD_EXCEL):
-        raise InputError(f"{path.name} is an old or a locked Excel file; save it as .xlsx or as CSV")
-    if suffix in R_SUFFIXES:
+        return table_in(replace(file, cells=_numbered(workbook.read_sheet(content, file, is_xlsx=False))))
+    if suffix in maps.SUFFIXES:
+        return _numbered(maps.read_map(path, file))
+    if suffix in _R_SUFFIXES:
         return _r_frame(path)
-    content = files.as_utf8(content, path.name, options.encoding, notes)
+    content = files.as_utf8(content, file.name, file.context)
     if content[:200].lstrip().startswith(b"{") or suffix.endswith("json"):
-        with _parsing(path, "JSON"):
-            return _numbered(_as_frame(json.loads(content, strict=False), path.name))
-    grid, separator = delimited.split(content, path.name, options.separator)
-    return table_in(grid, path.name, options, notes, separator)
+        with parsing(file.name, "JSON"):
+            parsed = json.loads(content, strict=False)
+            if isinstance(parsed, dict) and parsed.get("type") == "Topology":
+                return _numbered(maps.read_map(path, file))
+            return _numbered(_as_frame(pd.DataFrame(parsed) if isinstance(parsed, list) else parsed, file.name))
+    grid, separator = delimited.split(content, file.name, file.options.separator)
+    if separator == file.options.separator:
+        file.context.use("separator")
+    return table_in(replace(file, cells=grid, separator=separator))
 
 
-@contextmanager
-def _parsing(path: Path, kind: str) -> Iterator[None]:
-    """Parsers of binary formats fail on a damaged file with errors of any type, and warn of styles and classes."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        raise InputError(f"{path.name} cannot be read as {kind}: {' '.join(str(error).split())}") from error
+def _unzipped(content: bytes, path: Path, file: Table) -> Table | pd.DataFrame:
+    """A workbook, which is a zip file too, or the map or the one table in an archive."""
+    with parsing(file.name, "a workbook or a zip file"):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        files.require_size(path, sum(part.file_size for part in archive.infolist()))
+        names = [name for name in archive.namelist() if not PurePosixPath(name).name.startswith(".")]
+        if "[Content_Types].xml" in names or "content.xml" in names:
+            grid = workbook.read_sheet(
+                content, file, is_xlsx="xl/workbook.bin" not in names and "content.xml" not in names
+            )
+            return table_in(replace(file, cells=_numbered(grid)))
+        if layers := [name for name in names if name.lower().endswith(maps.SUFFIXES)]:
+            return _numbered(maps.read_map(path, file, layers))
+        tables = [name for name in names if name.lower().endswith(_TABLE_SUFFIXES)]
+        tables = [name for name in tables if not name.lower().endswith(".txt")] or tables
+        if len(tables) != 1:
+            raise file.error(f"it holds {listing(tables) or 'no table and no map'}; unzip it, and name one file")
+        member = archive.read(tables[0])
+    return _parsed(member, path / PurePosixPath(tables[0]).name, file)
 
 
 def _r_frame(path: Path) -> pd.DataFrame:
     import rdata
 
-    with _parsing(path, "R data"):
+    with parsing(path.name, "R data"):
         objects = [rdata.read_rds(path)] if path.suffix.lower() == ".rds" else rdata.read_rda(path).values()
     frames = [frame for frame in objects if isinstance(frame, pd.DataFrame)]
     if len(frames) != 1:
@@ -112,9 +117,9 @@ def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
 def _as_frame(source: Any, name: str) -> pd.DataFrame:
     if isinstance(source, Mapping):
         if "features" in source:
-            return _features(source, name)
+            return maps.read_features(source, name)
         listed = all(map(pd.api.types.is_list_like, source.values()))
-        with _parsing(Path(name), "a table"):
+        with parsing(name, "a table"):
             source = pd.DataFrame(source) if listed else pd.Series(source)
     if isinstance(source, pd.Series):
         source = source.to_frame(source.name or "value")
@@ -133,21 +138,6 @@ def _index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     flat = frame.rename_axis(names).reset_index(allow_duplicates=True)
     # An unnamed index of whole numbers is what the user sees as row numbers.
     return flat.set_axis(index.to_numpy()) if names == [""] and index.dtype.kind in "iu" else flat
-
-
-def _features(collection: Mapping[str, Any], name: str) -> pd.DataFrame:
-    """GeoJSON as a table: the features' own ids, their properties, and ``geometry``."""
-    with _parsing(Path(name), "GeoJSON"):
-        features = collection["features"]
-        frame = pd.DataFrame(
-            [feature.get("properties") or {} for feature in features], range(len(features)), dtype=object
-        )
-        if any("id" in feature for feature in features):
-            frame.insert(len(frame.columns), "feature id", [feature.get("id") for feature in features])
-        frame["geometry"] = [feature.get("geometry") for feature in features]
-        crs = collection.get("crs")
-        frame.attrs["crs"] = crs.get("properties", {}).get("name") if isinstance(crs, Mapping) else crs
-    return frame
 
 
 def _require_rows(name: str, count: int) -> None:

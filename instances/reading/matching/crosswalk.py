@@ -6,17 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from regionopt.instances.reading.matching.matcher import Matcher, area_count, areas_in
+from regionopt.instances.params import MATCHING
+from regionopt.instances.reading.matching.key_columns import area_count, areas_in
+from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.options import column_option
-from regionopt.instances.reading.parsing.columns import candidates, find_column, named_column
+from regionopt.instances.reading.parsing.columns import candidates, find_column, named_column, naming
 from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.table import Table
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import listing, suggestion
-
-# Published shares are rounded.
-_SHARE_TOLERANCE = 0.02
 
 
 class Translation(NamedTuple):
@@ -56,8 +55,11 @@ class Crosswalk:
             raise self.table.error("crosswalk_from and crosswalk_to must be different columns")
         best = [pair for pair, fit in fits.items() if fit == max(fits.values())]
         source, target = self._settle(best, sources, targets)
-        for row in np.flatnonzero(targets[target] < 0)[:1]:
-            key = self.table.text(target).each()[row]
+        ends = self.table.text(target)
+        gone = self.matcher.left_out
+        empty = ends.where(gone.match(ends.values).positions >= 0 if gone else [False] * len(ends.values))
+        for row in np.flatnonzero((targets[target] < 0) & ~empty)[:1]:
+            key = ends.each()[row]
             hint = suggestion(key, self.matcher.areas.names + self.matcher.areas.ids)
             raise self.table.error(f"{key!r} is not one area of the country{hint}", self.table.cells.index[row])
         return Translation(sources[source], self._shares(source, targets[target]))
@@ -81,24 +83,29 @@ class Crosswalk:
         starts, ends = candidates(self.table, "crosswalk_from"), candidates(self.table, "crosswalk_to")
         headed = [(source, target) for source, target in pairs if source in starts and target in ends]
         if len(headed) != 1:
-            raise self.table.error(f"it can be read in either direction; give {column_option('crosswalk_from')}")
-        return headed[0]
+            self.table.ask(
+                "it can be read in either direction", naming(self.table, "crosswalk_from", (headed or pairs)[0][0])
+            )
+        return (headed or pairs)[0]
 
     def _shares(self, source: int, areas: Ints) -> sparse.csr_array:
-        keys = self.table.text(source)
+        keys, known = self.table.text(source), areas >= 0
         if self.share_column is None:
-            shares = self.population[areas] / np.bincount(keys.codes, self.population[areas])[keys.codes]
-            if (shares < 1).any():
+            people = np.where(known, self.population[areas], 0)
+            shares = people / np.maximum(np.bincount(keys.codes, people)[keys.codes], np.finfo(float).tiny)
+            if ((shares > 0) & (shares < 1)).any():
                 self.table.note(f"found no {column_option('share')}, so areas that split are shared by population")
         else:
-            shares = read_numbers(self.table, [self.share_column], whole=False)[:, 0]
+            shares = read_numbers(self.table, [self.share_column], whole=False)[:, 0] * known
         totals = np.bincount(keys.codes, shares).astype(np.float64)
-        if abs(np.median(totals) / 100 - 1) <= _SHARE_TOLERANCE:
+        if abs(np.median(totals) / 100 - 1) <= MATCHING.share_tolerance:
             shares, totals = shares / 100, totals / 100
         named = np.array([bool(value) for value in keys.values])
-        for value in np.flatnonzero((totals > 1 + _SHARE_TOLERANCE) & named)[:1]:
+        for value in np.flatnonzero((totals > 1 + MATCHING.share_tolerance) & named)[:1]:
             problem = f"the shares of {keys.values[value]!r} add up to {totals[value]:g}, which is more than 1"
             raise self.table.error(problem, keys.first_row(value))
-        if short := [repr(keys.values[at]) for at in np.flatnonzero((totals < 1 - _SHARE_TOLERANCE) & named)]:
+        if short := [repr(keys.values[at]) for at in np.flatnonzero((totals < 1 - MATCHING.share_tolerance) & named)]:
             self.table.note(f"the shares of {listing(short, 3)} add up to less than 1; the rest is left out")
-        return sparse.csr_array((shares, (keys.codes, areas)), shape=(len(keys.values), len(self.population)))
+        return sparse.csr_array(
+            (shares[known], (keys.codes[known], areas[known])), shape=(len(keys.values), len(self.population))
+        )

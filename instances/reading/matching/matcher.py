@@ -1,18 +1,17 @@
-"""Finding the area that a cell means, and the column that holds the areas."""
+"""Finding the area that a cell means."""
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.instances.reading.options import column_option
-from regionopt.instances.reading.parsing.columns import candidates, missing_column, named_column
+from regionopt.instances.params import MATCHING
+from regionopt.instances.reading.matching.area_keys import NO_ID, AreaKeys, listed
 from regionopt.instances.reading.parsing.numbers import is_numeric
-from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.vocabulary import DASHES, MISSING, plain
+from regionopt.instances.reading.vocabulary import plain
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Ints
 
@@ -22,15 +21,19 @@ _BARE_NUMBER = re.compile(r"(\d+)(?:[.,]0{1,2})?|(\d{1,3}(?:[.,\s]\d{3})+)")
 _EXPONENT = re.compile(r"\d[.,]\d+[eE]\+?0?\d")
 _PREFIXED_NUMBER = re.compile(r"(?:\d+US|[^\W\d_]+[-_ ]?)(\d{1,30})")
 _ID_AND_NAME = re.compile(r"(\S+?)\s*[:\-–\s]\s*(.+)")
-_DESCRIBED_NUMBER = re.compile(r"(\d+)(?::| -) .+")
+_DESCRIBED_NUMBER = re.compile(r"(\d+)(?::| -|) [^\W\d].*")
 _QUALIFIED_NAME = re.compile(r"(.+?)\s*\(.*\)")
 
 
 class Matches(NamedTuple):
-    """For each key its area's position, ``UNKNOWN`` or ``AMBIGUOUS``; and which keys only resemble their area."""
+    """For each key its area's position, ``UNKNOWN`` or ``AMBIGUOUS``.
+
+    ``resembling`` lists the keys that are spelt otherwise, and ``alias`` is the column that matched, if another did.
+    """
 
     positions: Ints
     resembling: list[int]
+    alias: str = ""
 
 
 class Matcher:
@@ -38,9 +41,26 @@ class Matcher:
 
     def __init__(self, areas: AreaIndex) -> None:
         self.areas = areas
+        aliases, left_out = (areas.aliases, areas.left_out) if isinstance(areas, AreaKeys) else ({}, None)
+        self.aliases = {header: Matcher(listed(keys)) for header, keys in aliases.items()}
+        self.left_out: Matcher | None = None if left_out is None else Matcher(left_out)
 
     def match(self, keys: Sequence[str]) -> Matches:
-        """Match distinct keys that come from one table."""
+        """Match distinct keys that come from one table: to ids and names, or to another key that fits far better."""
+        own = best = self._match(keys)
+        for header, matcher in self.aliases.items() if (own.positions < 0).any() else ():
+            other = matcher._match(keys)._replace(alias=header)
+            count, known = (other.positions >= 0).sum(), own.positions >= 0
+            agrees = (own.positions == other.positions)[known].all() or known.sum() < MATCHING.most * count
+            if agrees and count > max((best.positions >= 0).sum(), MATCHING.most * min(len(keys), len(self.areas))):
+                best = other
+        return best
+
+    def meanings(self, key: str) -> list[int]:
+        """All areas that a key may mean."""
+        return self.areas.matches(key) or self._normalised(key)
+
+    def _match(self, keys: Sequence[str]) -> Matches:
         found = [self.areas.matches(key) if key else [] for key in keys]
         resembling = [at for at, areas in enumerate(found) if not areas and keys[at]]
         for at in resembling:
@@ -67,8 +87,8 @@ class Matcher:
     @cached_property
     def _by_number(self) -> dict[str, list[int]]:
         by_number = defaultdict(list)
-        for position, area in enumerate(self.areas.ids):
-            if number := _PREFIXED_NUMBER.fullmatch(area):
+        for position, (area, name) in enumerate(zip(self.areas.ids, self.areas.names, strict=True)):
+            if number := _PREFIXED_NUMBER.fullmatch(name if area.startswith(NO_ID) else area):
                 by_number[number[1].lstrip("0")].append(position)
         return dict(by_number)
 
@@ -92,57 +112,3 @@ class Matcher:
         """``GM0855`` or ``855: any name`` for ``855``, and ``Stein (L.)`` for ``Stein``."""
         part = _PREFIXED_NUMBER.fullmatch(key) or _QUALIFIED_NAME.fullmatch(key) or _DESCRIBED_NUMBER.fullmatch(key)
         return self.areas.matches(part[1]) if part else []
-
-
-def area_column(
-    table: Table, matchers: Sequence[Matcher], role: str = "area", taken: Collection[int | None] = ()
-) -> int:
-    """The column that names the most areas. Only the role ``area`` may have a header that says nothing."""
-    likely = candidates(table, role, taken)
-    if named_column(table, role) is not None or (len(likely) == 1 and role != "area"):
-        return likely[0]
-    found = {column: areas_in(table, column, matchers) for column in likely}
-    if role == "area" and not any((areas != UNKNOWN).mean() > 0.9 for areas in found.values() if len(areas)):
-        trusted = any((areas != UNKNOWN).mean() > 0.5 for areas in found.values() if len(areas))
-        for column in table.columns:
-            # Counts can look like ids by chance.
-            if column not in (*taken, *found) and not (trusted and is_number_column(table, column)):
-                found[column] = areas_in(table, column, matchers)
-    counts = {column: area_count(areas) for column, areas in found.items()}
-    if not any(counts.values()):
-        if not likely:
-            raise missing_column(table, role)
-        return likely[0]
-    best = [column for column, count in counts.items() if count == max(counts.values())]
-    # Of columns that fit alike, text is no accident, and a usual header is better than none.
-    for trusted_columns in ([column for column in best if not is_number_column(table, column)], likely):
-        if not all(_agree(found[column], found[best[0]]) for column in best):
-            best = [column for column in best if column in trusted_columns] or best
-    if not all(_agree(found[column], found[best[0]]) for column in best):
-        raise table.error(f"{table.describe(best)} name different areas; choose with {column_option(role)}")
-    return min(best, key=lambda column: _doubts(table, column, matchers[0]))
-
-
-def _agree(one: Ints, other: Ints) -> bool:
-    return not ((one != other) & (one >= 0) & (other >= 0)).any()
-
-
-def _doubts(table: Table, column: int, matcher: Matcher) -> tuple[bool, int]:
-    positions, resembling = matcher.match(table.text(column).values)
-    return AMBIGUOUS in positions, len(resembling)
-
-
-def areas_in(table: Table, column: int, matchers: Sequence[Matcher]) -> Ints:
-    """What each row of a column means to the matcher that knows the most of it."""
-    keys = table.text(column)
-    return max((matcher.match(keys.values).positions for matcher in matchers), key=area_count)[keys.codes]
-
-
-def area_count(positions: Ints) -> int:
-    """How many different areas were found."""
-    return int(np.count_nonzero(np.bincount(positions[positions >= 0])))
-
-
-def is_number_column(table: Table, column: int) -> bool:
-    """Whether all that a column holds is numbers."""
-    return all(is_numeric(value) or value.casefold() in MISSING | DASHES for value in table.text(column).values)

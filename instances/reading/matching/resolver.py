@@ -1,39 +1,60 @@
-"""Assigning a table's rows to the country's areas."""
+"""Joining a table's rows to the country's areas."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from regionopt.instances.params import MATCHING
 from regionopt.instances.reading.matching.crosswalk import Crosswalk
 from regionopt.instances.reading.matching.matcher import AMBIGUOUS, UNKNOWN, Matcher
-from regionopt.instances.reading.options import option
+from regionopt.instances.reading.options import Setting
 from regionopt.instances.reading.table import Table, TextColumn
+from regionopt.instances.reading.vocabulary import plain
 from regionopt.support.arrays import Bools, Ints
-from regionopt.support.errors import InputError, counted, listing, suggestion
+from regionopt.support.errors import counted, listing, suggestion
+
+# A row of the table of areas that is no area of the country, such as a total.
+LEFT_OUT = -3
 
 
 class Resolved(NamedTuple):
     """Where cells go. A target is an area or, beyond those, a source of the crosswalk.
 
-    ``targets`` holds an array for each run of cells, negative where the area is unknown. ``shares`` spreads
-    each target over the areas, and ``unknown`` names the keys that have no target.
+    ``targets`` holds an array for each of the ``keys``, with ``UNKNOWN`` or ``LEFT_OUT`` where there is none.
+    ``shares`` spreads each target over the areas.
     """
 
+    keys: Sequence[TextColumn]
     targets: list[Ints]
     shares: sparse.csr_array
-    unknown: str
+
+    def unmatched(self, reason: int = UNKNOWN) -> list[str]:
+        """The distinct keys that have no target."""
+        pairs = zip(self.keys, self.targets, strict=True)
+        return list(dict.fromkeys(key for keys, targets in pairs for key in keys.among(targets == reason)))
+
+    def examples(self, reason: int = UNKNOWN) -> str:
+        """Some of the keys that have no target, for a message."""
+        return listing((repr(key) if key else "none given" for key in self.unmatched(reason)), 3)
 
 
 @dataclass(frozen=True)
 class AreaResolver:
-    """The country's areas, and the crosswalk that leads to them if there is one."""
+    """The country's areas, with all that helps to find them.
+
+    Attributes:
+        groups: grouping columns, by which areas with one name are told apart.
+        orders: the areas, other than all of them, that a matrix without labels may follow.
+    """
 
     matcher: Matcher
     crosswalk: Crosswalk | None = None
+    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    orders: Sequence[Ints] = ()
 
     def __len__(self) -> int:
         return len(self.matcher.areas)
@@ -47,13 +68,14 @@ class AreaResolver:
         """The share of the keys that are recognised."""
         return max(matcher.match_rate(keys) for matcher in self.matchers)
 
-    def resolve(self, table: Table, *runs: TextColumn, strict: bool = False, always_cross: bool = False) -> Resolved:
-        """Find the target of every cell. With ``strict`` an unknown area is an error, unless the user drops those.
+    def order_of(self, size: int) -> Ints | None:
+        """The areas that so many rows without labels stand for, if any do."""
+        return next((order for order in (np.arange(len(self)), *self.orders) if len(order) == size), None)
 
-        The crosswalk is used if it knows keys that the country does not, or with ``always_cross``.
-        """
-        keys = list(dict.fromkeys(value for run in runs for value in run.values))
-        targets, resembling = self.matcher.match(keys)
+    def resolve(self, table: Table, *columns: TextColumn, always_cross: bool = False) -> Resolved:
+        """Find each cell's target. The crosswalk serves if it knows keys that the country does not, or ``always``."""
+        keys = list(dict.fromkeys(value for column in columns for value in column.values))
+        targets, resembling, alias = self.matcher.match(keys)
         shares = sparse.eye_array(len(self), format="csr")
         if self.crosswalk and (always_cross or self._crosswalk_helps(keys, targets)):
             translation = self.crosswalk.translate(keys)
@@ -62,79 +84,101 @@ class AreaResolver:
             shares = sparse.vstack([shares, translation.shares], format="csr")
             resembling = [at for at in resembling if not crossed[at]]
             table.note(f"mapped {crossed.sum():,} of its areas through {self.crosswalk.table.name}")
+        if self.matcher.left_out is not None:
+            dropped = self.matcher.left_out.match(keys)
+            # "Utrecht (province)" is rather the total of that name than the town that it resembles.
+            closer = np.isin(np.arange(len(keys)), list(set(resembling) - set(dropped.resembling)))
+            targets[((targets == UNKNOWN) | closer) & (dropped.positions != UNKNOWN)] = LEFT_OUT
+            resembling = [at for at in resembling if targets[at] >= 0]
+        if alias:
+            table.note(f"linked to the areas by their column {alias!r}")
         if resembling:
-            first = resembling[0]
+            area = int(targets[resembling[0]])
             table.note(
-                f"matched {counted(len(resembling), 'key')} spelt otherwise, "
-                f"such as {keys[first]!r} to {self._both(int(targets[first]))}"
+                f"matched {counted(len(resembling), 'key')} spelt otherwise, such as {keys[resembling[0]]!r} "
+                f"to {self.matcher.areas.names[area]} ({self.matcher.areas.ids[area]})"
             )
         target_of = dict(zip(keys, targets.tolist(), strict=True))
-        placed = [np.array([target_of[value] for value in run.values], dtype=np.int64)[run.codes] for run in runs]
-        refused = (AMBIGUOUS, UNKNOWN) if strict and not table.options.drop_unknown else (AMBIGUOUS,)
-        for run, cells in zip(runs, placed, strict=True):
-            for cell in np.flatnonzero(np.isin(cells, refused))[:1]:
-                raise self._refusal(table, run.values[run.codes[cell]], cells[cell], int(run.rows[cell]))
-        return Resolved(
-            placed, shares, listing((repr(key) if key else "none given" for key in keys if target_of[key] < 0), 3)
-        )
+        found = [np.array([target_of[key] for key in each.values], dtype=np.int64)[each.codes] for each in columns]
+        return Resolved(columns, [self._unambiguous(table, *pair) for pair in zip(columns, found, strict=True)], shares)
 
     def resolve_unique(self, table: Table, column: int) -> Ints:
         """The area of each row, in a table that may name an area only once; negative for a dropped row."""
         keys = table.text(column)
-        resolved = AreaResolver(self.matcher).resolve(table, keys, strict=True)
+        resolved = replace(self, crosswalk=None).resolve(table, keys)
         areas = resolved.targets[0]
         for row in np.flatnonzero(pd.Series(areas).duplicated() & (areas >= 0))[:1]:
             earlier = keys.rows[np.argmax(areas == areas[row])]
             raise table.error(f"{keys.each()[row]!r} is also in row {earlier}", keys.rows[row])
-        note_unknown(table, areas < 0, resolved)
+        self.require_known(table, resolved)
+        for reason in (UNKNOWN, LEFT_OUT):
+            note_unmatched(table, areas == reason, resolved, reason=reason)
         return areas
+
+    def require_known(self, table: Table, resolved: Resolved, content: str = "") -> None:
+        """Ask before unknown areas are left out; ``content`` says what their rows hold."""
+        for keys, targets in zip(resolved.keys, resolved.targets, strict=True):
+            for cell in np.flatnonzero(targets == UNKNOWN)[:1]:
+                if table.options.drop_unknown:
+                    return table.context.use("drop_unknown")
+                key, areas, count = keys.values[keys.codes[cell]], self.matcher.areas, len(resolved.unmatched())
+                problem = f"unknown area {key!r}" if key else "the area is empty"
+                hint = suggestion(key, areas.names + areas.ids) or "."
+                size = f"The {count:,} unknown areas, {resolved.examples()}," if count > 1 else "Its rows"
+                problem = f"{problem}{hint} {size} can be left out{content}"
+                return table.ask(problem, Setting("drop_unknown", True), row=int(keys.rows[cell]))
+        return None
 
     def _crosswalk_helps(self, keys: list[str], targets: Ints) -> bool:
         unmatched = [key for key, target in zip(keys, targets, strict=True) if target < 0]
         return any(matcher.match_rate(unmatched) for matcher in self.matchers[1:])
 
-    def _both(self, area: int) -> str:
-        return f"{self.matcher.areas.names[area]} ({self.matcher.areas.ids[area]})"
-
-    def _refusal(self, table: Table, key: str, target: int, row: int) -> InputError:
-        areas = self.matcher.areas
-        if target == AMBIGUOUS:
-            ids = listing(areas.ids[area] for area in areas.matches(key)) or "spelt almost alike"
-            return table.error(
+    def _unambiguous(self, table: Table, keys: TextColumn, targets: Ints) -> Ints:
+        """Tell areas with one name apart by a column that gives their group, such as the province."""
+        if not (unclear := targets == AMBIGUOUS).any():
+            return targets
+        for groups, column in self._group_columns(table, targets) if len(targets) == len(table) else ():
+            cells, before = table.text(column), unclear.sum()
+            for key, group in set(zip(keys.codes[unclear].tolist(), cells.codes[unclear].tolist(), strict=True)):
+                areas = [
+                    at for at in self.matcher.meanings(keys.values[key]) if groups[at] == plain(cells.values[group])
+                ]
+                if len(areas) == 1:
+                    targets[unclear & (keys.codes == key) & (cells.codes == group)] = areas[0]
+            if (unclear := targets == AMBIGUOUS).sum() < before:
+                table.note(f"told areas with one name apart by {table.describe([column])}")
+        for cell in np.flatnonzero(unclear)[:1]:
+            key = keys.values[keys.codes[cell]]
+            ids = listing(self.matcher.areas.ids[area] for area in self.matcher.meanings(key)) or "spelt almost alike"
+            raise table.error(
                 f"{key!r} is the name of several areas ({ids}); give ids instead, "
                 "and if need be name their column with --column (columns=)",
-                row,
+                int(keys.rows[cell]),
             )
-        problem = f"unknown area {key!r}" if key else "the area is empty"
-        hint = suggestion(key, areas.names + areas.ids) or "."
-        return table.error(f"{problem}{hint} To leave out such rows, give {option('drop_unknown', True)}", row)
+        return targets
+
+    def _group_columns(self, table: Table, targets: Ints) -> list[tuple[list[str], int]]:
+        """Each grouping with the one column that agrees with it in the rows whose area is clear."""
+        clear: Bools = (targets >= 0) & (targets < len(self))
+        found = []
+        for names in self.groups.values() if clear.any() else ():
+            groups = list(map(plain, names))
+            expected = np.array(groups, dtype=object)[targets[clear]]
+            agreement = {}
+            for at in table.columns:
+                if set(groups).intersection(map(plain, filter(None, table.sample(at)))):
+                    cells = table.text(at)
+                    given = np.array(list(map(plain, cells.values)), dtype=object)[cells.codes[clear]]
+                    agreement[at] = float((given == expected).mean())
+            best = [at for at, share in agreement.items() if share == max(agreement.values()) >= MATCHING.nearly_all]
+            found += [(groups, best[0])] if len(best) == 1 else []
+        return found
 
 
-def note_unknown(table: Table, dropped: Bools, resolved: Resolved, content: str = "") -> None:
+def note_unmatched(
+    table: Table, rows: Bools, resolved: Resolved, content: str = "", reason: int = UNKNOWN, serious: bool = False
+) -> None:
     """Count the rows that belong to no area; ``content`` says what they held."""
-    if dropped.any():
-        table.note(f"left out {counted(int(dropped.sum()), 'row')}{content} of no known area: {resolved.unknown}")
-
-
-def repeats_to_drop(table: Table, keys: Ints, key_columns: Sequence[int | None], what: str, default: str) -> Bools:
-    """Which rows to leave out as copies. Other rows with one key are parts, such as modes or ages, to be added.
-
-    ``keys`` is negative for rows that are dropped anyway.
-    """
-    copies = np.zeros(len(table), dtype=bool)
-    shared = np.flatnonzero(pd.Series(keys).duplicated(keep=False) & (keys >= 0))
-    if not len(shared):
-        return copies
-    others = [at for at in table.columns if at not in key_columns and (table.header[at] or not any(table.header))]
-    cells = {at: pd.factorize(table.cells.iloc[shared, at])[0] for at in others}
-    copies[shared] = pd.DataFrame({-1: keys[shared], **cells}).duplicated()
-    once = (table.options.repeats or default) == "once"
-    if copies.any():
-        table.note(
-            f"{'left out' if once else 'added'} {counted(int(copies.sum()), 'row')} identical to an earlier one, "
-            f"first row {table.cells.index[copies.argmax()]}; "
-            f"{option('repeats', 'sum' if once else 'once')} {'adds them' if once else 'leaves them out'}"
-        )
-    if parts := int(pd.Series(keys[shared]).duplicated().sum() - copies.sum()):
-        table.note(f"added {counted(parts, 'row')} to an earlier row of the same {what}, as parts of one count")
-    return copies & once
+    if rows.any():
+        why = "of no known area" if reason == UNKNOWN else "of totals or empty areas"
+        table.warn(f"left out {counted(int(rows.sum()), 'row')}{content} {why}: {resolved.examples(reason)}", serious)

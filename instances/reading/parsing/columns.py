@@ -1,33 +1,30 @@
-"""Telling which column plays which role."""
+"""Telling which column plays which role, by the headers."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
-from regionopt.instances.reading.options import column_option
+from regionopt.instances.reading.options import Setting, column_option, table_and_name
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.vocabulary import HEADERS, VAGUE, plain, words
+from regionopt.instances.reading.vocabulary import HEADERS, VAGUE, mentions, plain
 from regionopt.support.errors import InputError, suggestion
 
 # Several kinds of table have these, so a header named for one table need not be in the others.
-_SHARED_ROLES = ("area", "date")
+_SHARED_ROLES = ("area", "date", "year", "month", "week")
+# One column can play several of these.
+_COMPATIBLE_ROLES = ({"id", "name", "area"}, {"date", "week"})
+_TELLING = {role: frozenset(headers) - VAGUE for role, headers in HEADERS.items()}
 
 
 def named_column(table: Table, role: str) -> int | None:
     """The column that the user named for a role, by header or by its number from 1."""
-    wanted = table.options.columns.get(role)
-    if wanted is None:
+    key = table.own(table.options.columns).get(role)
+    if key is None:
         return None
-    column = column_called(table, str(wanted))
-    if column is None and role not in _SHARED_ROLES:
-        raise no_such_column(table, str(wanted))
+    column = table.column_called(str(table.options.columns[key]))
+    if column is not None:
+        table.context.use("columns", key)
+    elif key not in _SHARED_ROLES:
+        raise no_such_column(table, str(table.options.columns[key]))
     return column
-
-
-def column_called(table: Table, header: str) -> int | None:
-    """The column with this header or number."""
-    exact = [at for at in table.columns if table.header[at] == header]
-    loose = [at for at in table.columns if plain(table.header[at]) == plain(header) != ""]
-    numbered = [at for at in table.columns if str(at + 1) == header]
-    return next(iter(exact + loose + numbered), None)
 
 
 def no_such_column(table: Table, header: str) -> InputError:
@@ -36,41 +33,56 @@ def no_such_column(table: Table, header: str) -> InputError:
     return table.error(f"there is no column {header!r}{hint}")
 
 
+def naming(table: Table, role: str, column: int) -> Setting:
+    """The setting that gives a column a role."""
+    return Setting("columns", table.reference(column), f"{table.kind}:{role}" if role in _SHARED_ROLES else role)
+
+
 def candidates(table: Table, role: str, taken: Collection[int | None] = ()) -> list[int]:
-    """The columns that may play a role: the named one, or else those with a usual header or word."""
+    """The columns that may play a role: the named one, or else those with a usual header or word, the best first."""
     named = named_column(table, role)
     if named is not None:
         return [named]
-    usual = _usual(table, role, taken)
-    return usual + [at for at in _worded(table, role, taken) if at not in usual]
+    free = [at for at in _free(table, role) if at not in taken]
+    usual = sorted((at for at in free if is_usual(table, role, at)), key=lambda at: _rank(table, role, at))
+    return usual + [at for at in free if at not in usual and mentions(table.title(at), _TELLING[role])]
+
+
+def is_usual(table: Table, role: str, column: int) -> bool:
+    """Whether a column's whole header is a usual one for a role."""
+    return _rank(table, role, column) < len(HEADERS[role])
+
+
+def choose(table: Table, role: str, found: Sequence[int]) -> int:
+    """One of a role's candidates. Where their headers do not rank them, the user is asked about the first."""
+    usual = [at for at in found if is_usual(table, role, at)]
+    best, *others = usual or found
+    if others and _rank(table, role, best) == _rank(table, role, others[0]):
+        table.ask(f"{table.describe([best, *others])} could each be the {role}", naming(table, role, best))
+    elif others and plain(table.header[best]) != role:
+        table.note(
+            f"took {table.describe([best])} for the {role}, not {table.describe(others)}; "
+            f"{column_option(role)} changes that"
+        )
+    return best
 
 
 def find_column(table: Table, role: str, taken: Collection[int | None] = ()) -> int | None:
     """The one column that plays a role, if any does."""
-    named = named_column(table, role)
-    if named is not None:
-        return named
-    usual = _usual(table, role, taken)
-    found = usual or _worded(table, role, taken)
-    if len(found) < 2:
-        return next(iter(found), None)
-    best, second = (plain(table.header[at]) for at in found[:2])
-    if not usual or best == second:
-        raise table.error(f"{table.describe(found)} could each be the {role}; choose with {column_option(role)}")
-    if best != plain(role):
-        table.note(
-            f"took {table.describe(found[:1])} for the {role}, not {table.describe(found[1:])}; "
-            f"{column_option(role)} changes that"
-        )
-    return found[0]
+    found = candidates(table, role, taken)
+    return choose(table, role, found) if found else None
 
 
-def require_column(table: Table, role: str, taken: Collection[int | None] = ()) -> int:
-    """The one column that plays a role."""
-    column = find_column(table, role, taken)
-    if column is None:
+def guess_column(table: Table, role: str, likely: Sequence[int]) -> int:
+    """For a role that no header names: ask, and go on with the first of the columns whose content is ``likely``."""
+    if not likely:
         raise missing_column(table, role)
-    return column
+    rest = f", or else {table.describe(likely[1:4])}" if likely[1:] else ""
+    table.ask(
+        f"found no {role} column among {table.describe(table.columns)}; it may be {table.describe(likely[:1])}{rest}",
+        naming(table, role, likely[0]),
+    )
+    return likely[0]
 
 
 def missing_column(table: Table, role: str) -> InputError:
@@ -80,17 +92,16 @@ def missing_column(table: Table, role: str) -> InputError:
     )
 
 
-def _free(table: Table, role: str, taken: Collection[int | None]) -> list[int]:
-    others = {plain(str(header)) for other, header in table.options.columns.items() if other != role}
-    shared = role in ("id", "name", "area")
-    return [at for at in table.columns if at not in taken and (shared or plain(table.header[at]) not in others)]
+def _free(table: Table, role: str) -> list[int]:
+    """The columns that the user has not given another role."""
+    alike = next((roles for roles in _COMPATIBLE_ROLES if role in roles), {role})
+    keys = [key for key in table.own(table.options.columns).values() if table_and_name(key)[1] not in alike]
+    others = {str(table.options.columns[key]) for key in keys}
+    # A header that was named for another table's column may well be this table's, for this role.
+    return [at for at in table.columns if table.header[at] not in others or is_usual(table, role, at)]
 
 
-def _usual(table: Table, role: str, taken: Collection[int | None]) -> list[int]:
-    found = [at for at in _free(table, role, taken) if plain(table.header[at]) in HEADERS[role]]
-    return sorted(found, key=lambda at: HEADERS[role].index(plain(table.header[at])))
-
-
-def _worded(table: Table, role: str, taken: Collection[int | None]) -> list[int]:
-    telling = set(HEADERS[role]) - VAGUE
-    return [at for at in _free(table, role, taken) if telling.intersection(words(table.header[at]))]
+def _rank(table: Table, role: str, column: int) -> int:
+    headers = HEADERS[role]
+    texts = {plain(table.header[column]), plain(table.title(column))}
+    return min((headers.index(text) for text in texts if text in headers), default=len(headers))

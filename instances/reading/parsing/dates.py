@@ -3,47 +3,45 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Collection
 from itertools import pairwise
 
 import numpy as np
 from dateutil import parser
 
-from regionopt.instances.reading.options import column_option, option
-from regionopt.instances.reading.parsing.columns import find_column, named_column
-from regionopt.instances.reading.table import Table, TextColumn, as_text
-from regionopt.instances.reading.vocabulary import plain
+from regionopt.instances.params import PARSING
+from regionopt.instances.reading.options import Setting
+from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.support.arrays import Ints
 
 # R and pandas put a letter before a header that starts with a digit.
 _NUMERIC = re.compile(r"[X_]?(\d{1,4})[-/._ 年] ?(\d{1,2})[-/._ 月] ?(\d{1,4})日?\.?(?:,?[T ].*)?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0|T.*)?")
+_WEEK = re.compile(r"(\d{4})[-_ ]?(?:W|KW|S|V|U)[-_ ]?(\d\d?)", re.IGNORECASE)
 # A spreadsheet's day numbers for 1982 to 2064.
 _SERIAL = re.compile(r"([345]\d{4})(?:[.,]\d+)?")
 _SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_LONGEST_STEP = 300
 
 
 class _MonthNames(parser.parserinfo):
-    """English, Dutch, German, French, Spanish and Portuguese."""
+    """English, Dutch, German, French, Spanish, Portuguese and Italian."""
 
     JUMP = [*parser.parserinfo.JUMP, "de"]  # noqa: RUF012
     MONTHS = [  # noqa: RUF012
         tuple(names.split())
         for names in (
-            "jan january januari januar janvier janv enero ene janeiro",
-            "feb february februari februar février févr febrero fevereiro fev",
+            "jan january januari januar janvier janv enero ene janeiro gennaio",
+            "feb february februari februar février févr febrero fevereiro fev febbraio",
             "mar march maart mrt märz mär mrz mars marzo março",
-            "apr april avril avr abril abr",
-            "may mei mai mayo maio",
-            "jun june juni juin junio junho",
-            "jul july juli juillet juil julio julho",
+            "apr april avril avr abril abr aprile",
+            "may mei mai mayo maio maggio maj",
+            "jun june juni juin junio junho giugno",
+            "jul july juli juillet juil julio julho luglio",
             "aug august augustus août agosto ago",
-            "sep sept september septembre septiembre setembro set",
-            "oct october oktober okt octobre octubre outubro out",
+            "sep sept september septembre septiembre setembro set settembre",
+            "oct october oktober okt octobre octubre outubro out ottobre",
             "nov november novembre noviembre novembro",
-            "dec december dezember dez décembre déc diciembre dic dezembro",
+            "dec december dezember dez décembre déc diciembre dic dezembro dicembre",
         )
     ]
 
@@ -54,22 +52,6 @@ _PARSER = parser.parser(_MonthNames())
 def is_date(text: str) -> bool:
     """Whether a text can be read as a date."""
     return any(_day(text, order) for order in _ORDERS)
-
-
-def date_column(table: Table, taken: Collection[int | None] = ()) -> int | None:
-    """The column of dates, known by its header or else by its first cell."""
-    if (column := named_column(table, "date")) is not None:
-        return column
-    column = find_column(table, "date", taken)
-    firsts = {at: as_text(table.cells.iloc[0, at]) for at in table.columns if at not in taken}
-    # "time" may also be a journey's length.
-    if column is not None and (plain(table.header[column]) not in ("time", "data") or is_date(firsts[column])):
-        return column
-    # A bare number is rather a count or an id.
-    found = [at for at, text in firsts.items() if not re.fullmatch(r"\d+[.,]?\d*", text) and is_date(text)]
-    if len(found) > 1:
-        raise table.error(f"{table.describe(found)} could each be the date; choose with {column_option('date')}")
-    return next(iter(found), None)
 
 
 def read_days(table: Table, dates: TextColumn, *, any_order: bool = False) -> Ints:
@@ -88,13 +70,16 @@ def read_days(table: Table, dates: TextColumn, *, any_order: bool = False) -> In
     if len(likely) > 1 and len(dates.values) == 1:
         likely.pop("ymd", None)
     first, *others = (wanted,) if wanted in possible else likely
+    if wanted in possible and len(set(map(tuple, likely.values()))) > 1:
+        table.context.use("date_order")
+    if others and not any_order:
+        # Successive reports lie close together.
+        first, *others = sorted(likely, key=lambda order: max(likely[order]) - min(likely[order]))
     for other in () if any_order else others:
-        for value in np.flatnonzero(np.not_equal(possible[first], possible[other]))[:1]:
-            raise table.error(
-                f"{dates.values[value]!r} can be read {_ORDERS[first]} or {_ORDERS[other]}; "
-                f"say which with {option('date_order', first)} or --date-order {other}",
-                dates.first_row(value),
-            )
+        if len(differing := np.flatnonzero(np.not_equal(possible[first], possible[other]))):
+            problem = f"{dates.values[differing[0]]!r} can be read {_ORDERS[first]} or {_ORDERS[other]} ({other})"
+            table.ask(problem, Setting("date_order", first), row=dates.first_row(differing[0]))
+            break
     if wanted and first != wanted and readings[first] != readings[wanted]:
         table.note(f"its dates cannot be read {_ORDERS[wanted]}, so they were read {_ORDERS[first]}")
     return np.array(possible[first], dtype=np.int64)[dates.codes]
@@ -111,7 +96,7 @@ def time_of_day(text: str) -> int:
 
 def _years_apart(days: list[int]) -> bool:
     steps = [later - earlier for earlier, later in pairwise(sorted(set(days)))]
-    return bool(steps and np.median(steps) > _LONGEST_STEP)
+    return bool(steps and np.median(steps) > PARSING.longest_step)
 
 
 def _day(text: str, order: str) -> int:
@@ -120,6 +105,8 @@ def _day(text: str, order: str) -> int:
     try:
         if serial := _SERIAL.fullmatch(text):
             return _SERIAL_ZERO + int(serial[1])
+        if week := _WEEK.fullmatch(text):  # A week's count is complete on its Sunday.
+            return datetime.date.fromisocalendar(int(week[1]), int(week[2]), 7).toordinal()
         if parts := _COMPACT.fullmatch(text) or _NUMERIC.fullmatch(text):
             fields = dict(zip("ymd" if len(parts[1]) == 4 else order, parts.groups(), strict=True))
             if len(fields["y"]) not in (2, 4):

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -10,8 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from regionopt.instances.reading.options import option
-from regionopt.instances.reading.table import Table, as_text
+from regionopt.instances.params import LAYOUT, PARSING
+from regionopt.instances.reading.context import Context
+from regionopt.instances.reading.options import Setting, option
+from regionopt.instances.reading.table import Table, as_text, without_point
 from regionopt.instances.reading.vocabulary import DASHES, MISSING
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import InputError
@@ -20,8 +23,6 @@ _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _CENSORED = re.compile(r"(?:<=?|≤) *(.+)")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{2,3}})*\{mark}\d{{3}}(?:[.,]\d*)?") for mark in ".,"}
-# How many numbers such as 1.234 show a thousands mark; more where commas separate, since a point is then decimal.
-_ENOUGH, _ENOUGH_AGAINST_CUSTOM = 3, 12
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -48,19 +49,47 @@ def read_numbers(
         numbers = _plain_numbers(flat)
         if numbers is None:
             codes, distinct = pd.factorize(flat, use_na_sentinel=False)
-            numbers = _Block(table, columns, codes, distinct, whole).parse()[codes]
+            numbers = _DistinctCells(table, columns, codes, distinct, whole).parse()[codes]
         numbers = numbers.reshape(block.shape)
     faults = {"is not a number": np.isinf(numbers) | (np.isnan(numbers) & (missing is None))}
     faults["is negative"] = (numbers < 0) & (not signed)
     for fault, cells in faults.items():
         if cells.any():
-            raise _error(table, columns, int(cells.argmax()), fault)
+            row, problem = _fault(table, columns, int(cells.argmax()), fault)
+            raise table.error(problem, row)
     return numbers if missing is None else np.where(np.isnan(numbers), missing, numbers)
+
+
+def counts_in(table: Table, columns: Sequence[int]) -> Floats:
+    """The numbers in rows that are left out, for a note; zeros if they cannot be read."""
+    try:
+        return read_numbers(replace(table, context=Context(table.options)), columns, missing=0, signed=True, whole=True)
+    except InputError:
+        return np.zeros((len(table), len(columns)))
 
 
 def is_numeric(text: str) -> bool:
     """Whether a text is made like a number, in any spelling."""
     return bool(re.fullmatch(r"[-+<]?[\d.,' \xa0\u202f]*\d[.,]?(?:[eE][-+]?\d+)?", text))
+
+
+def mostly_numeric(texts: Iterable[str]) -> bool:
+    """Whether cells hold numbers, apart from empty ones and a few mistakes."""
+    numeric = [is_numeric(text) for text in texts if text.casefold() not in MISSING and text not in DASHES]
+    return bool(numeric) and sum(numeric) >= LAYOUT.numeric_share * len(numeric)
+
+
+def are_codes(texts: Iterable[str]) -> bool:
+    """Whether numbers all have the same three or more digits, which counts seldom do."""
+    digits = [without_point(text) for text in texts if text]
+    return len(set(map(len, digits))) == 1 and all(map(str.isdigit, digits)) and len(digits[0]) > 2
+
+
+def is_number_column(table: Table, column: int) -> bool:
+    """Whether all that a column holds is numbers."""
+    return all(
+        is_numeric(value) or value.casefold() in MISSING or value in DASHES for value in table.text(column).values
+    )
 
 
 def _plain_numbers(cells: NDArray[Any]) -> Floats | None:
@@ -76,13 +105,13 @@ def _plain_numbers(cells: NDArray[Any]) -> Floats | None:
         return None
 
 
-def _error(table: Table, columns: Sequence[int], cell: int, fault: str) -> InputError:
+def _fault(table: Table, columns: Sequence[int], cell: int, fault: str) -> tuple[int, str]:
     row, column = cell // len(columns), columns[cell % len(columns)]
     value = as_text(table.cells.iloc[row, column])[:60]
-    return table.error(f"{value!r} under {table.describe([column])} {fault}", table.cells.index[row])
+    return table.cells.index[row], f"{value!r} under {table.describe([column])} {fault}"
 
 
-class _Block:
+class _DistinctCells:
     """The distinct cells of columns that share one way of writing numbers."""
 
     def __init__(
@@ -112,6 +141,7 @@ class _Block:
         numbers[list(written)] = [_value(text, decimal) for text in written.values()]
         if censored:
             share = self.table.options.censored
+            self.table.context.use("censored")
             numbers[censored] *= share or np.where(np.isinf(numbers[censored]), 1, 0)
             self.table.note(
                 f"{np.isin(self.codes, censored).sum():,} censored counts such as {self.distinct[censored[0]]!r} "
@@ -126,12 +156,16 @@ class _Block:
                 last = "." if text.rfind(".") > text.rfind(",") else ","
                 return last if text.count(last) == 1 else _OTHER_MARK[last]
         open_cases = [at for at, text in marked.items() if _EITHER_WAY.fullmatch(text)]
-        if not open_cases or self.table.options.decimal:
+        if not open_cases:
             return self.table.options.decimal or "."
+        if self.table.options.decimal:
+            self.table.context.use("decimal")
+            return self.table.options.decimal
         example = marked[open_cases[0]]
         mark = example[-4]
         bare = [len(text) for at, text in written.items() if at not in marked and text.isdigit() and int(text)]
-        enough = _ENOUGH_AGAINST_CUSTOM if (self.table.separator, mark) == (",", ".") else _ENOUGH
+        customary = (self.table.separator, mark) == (",", ".")
+        enough = PARSING.grouped_numbers_with_commas if customary else PARSING.grouped_numbers
         # Fractions would not all have three digits while other numbers have none; nor does a grouper skip long ones.
         if self.whole is False:
             return mark
@@ -142,8 +176,12 @@ class _Block:
         elif self.table.separator == ",":
             decimal = "."
         else:
-            fault = f"has a decimal or a thousands mark; say which with {option('decimal', '.')} or --decimal ','"
-            raise _error(self.table, self.columns, int(np.argmax(self.codes == open_cases[0])), fault)
+            fault = f"has a decimal or a thousands mark, and may be {_value(example, _OTHER_MARK[mark]):g}"
+            row, problem = _fault(self.table, self.columns, int(np.argmax(self.codes == open_cases[0])), fault)
+            self.table.ask(
+                f"{problem}; if it is not, the decimal mark is {mark!r}", Setting("decimal", _OTHER_MARK[mark]), row=row
+            )
+            return _OTHER_MARK[mark]
         self.table.note(
             f"read {example!r} as {_value(example, decimal):g}; "
             f"if that is wrong, give {option('decimal', _OTHER_MARK[decimal])}"

@@ -2,26 +2,45 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from regionopt.instances.reading.matching.matcher import area_count, areas_in
-from regionopt.instances.reading.matching.resolver import AreaResolver, note_unknown
+from regionopt.instances.params import MATCHING
+from regionopt.instances.reading.matching.key_columns import area_count, areas_in
+from regionopt.instances.reading.matching.matcher import UNKNOWN
+from regionopt.instances.reading.matching.resolver import AreaResolver, note_unmatched
 from regionopt.instances.reading.table import Table
+from regionopt.support.arrays import Bools
 
 
 def read_adjacency(table: Table, resolver: AreaResolver) -> sparse.coo_array:
     """The pairs of areas that share a border. Their order does not matter, so any headers will do."""
-    if resolver.match_rate(table.header) >= 0.5 and [header.casefold() for header in table.header[:2]] != ["a", "b"]:
+    if resolver.match_rate(table.header) >= MATCHING.most and [header.casefold() for header in table.header[:2]] != [
+        "a",
+        "b",
+    ]:
         table = table.headerless()
     if not len(table):
         return sparse.coo_array((len(resolver),) * 2)
     first, second = _ends(table, resolver)
-    table = table.with_clean_keys(first, second)
+    for column in (first, second):
+        if (keys := table.text(column)).in_blocks:
+            table = table.filled_down(column, keys.blank)
     resolved = resolver.resolve(table, table.text(first), table.text(second))
     one, other = resolved.targets
     known = (one >= 0) & (other >= 0)
-    note_unknown(table, ~known, resolved)
+    note_unmatched(table, (one == UNKNOWN) | (other == UNKNOWN), resolved)
     pairs = sparse.csr_array((np.ones(known.sum()), (one[known], other[known])), shape=(resolved.shares.shape[0],) * 2)
     return sparse.coo_array(resolved.shares.T @ pairs @ resolved.shares)
+
+
+def across_empty_areas(borders: sparse.sparray, inhabited: Bools) -> sparse.csr_array:
+    """The borders of the inhabited areas, with all that lie around one stretch of empty land as neighbours."""
+    touching = sparse.csr_array(borders, dtype=np.float64)
+    touching = (touching + touching.T).tocsr()
+    count, stretch = connected_components(touching[~inhabited][:, ~inhabited], directed=False)
+    members = sparse.csr_array((np.ones(len(stretch)), (np.arange(len(stretch)), stretch)), shape=(len(stretch), count))
+    around = touching[inhabited][:, ~inhabited] @ members
+    return touching[inhabited][:, inhabited] + around @ around.T
 
 
 def _ends(table: Table, resolver: AreaResolver) -> tuple[int, int]:

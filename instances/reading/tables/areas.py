@@ -1,158 +1,164 @@
 """Reading the table of areas."""
 
 import re
-import unicodedata
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from regionopt.instances.reading.matching.matcher import is_number_column
-from regionopt.instances.reading.options import column_option, option
-from regionopt.instances.reading.parsing.columns import (
-    candidates,
-    column_called,
-    missing_column,
-    no_such_column,
-    require_column,
-)
-from regionopt.instances.reading.parsing.numbers import read_numbers
-from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.vocabulary import HEADERS, plain
+from regionopt.instances.params import CHECKS
+from regionopt.instances.reading.matching.area_keys import AreaKeys
+from regionopt.instances.reading.options import Setting, column_option, option
+from regionopt.instances.reading.parsing.columns import named_column
+from regionopt.instances.reading.parsing.count_columns import count_columns
+from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
+from regionopt.instances.reading.row_filters import holding, selection, with_blocks_filled
+from regionopt.instances.reading.table import Table, without_point
+from regionopt.instances.reading.tables.area_columns import alias_columns, group_columns, has_dimensions, key_columns
+from regionopt.instances.reading.totals.levels import Levels
+from regionopt.instances.reading.totals.repeated_keys import redundant_rows
+from regionopt.instances.reading.totals.subtotals import find_subtotals
+from regionopt.instances.reading.vocabulary import MISSING
 from regionopt.model.areas import AreaIndex
 from regionopt.support import limits
 from regionopt.support.arrays import Bools, Floats
-
-_COORDINATES = {header for role in ("longitude", "latitude", "x", "y") for header in HEADERS[role]}
-# A table with more columns of numbers than this is one of statistics, none of which groups areas.
-_MOST_NUMBERED_GROUPS = 12
-# With fewer areas than this, even a true grouping may give nearly each its own group.
-_FEW_AREAS = 30
+from regionopt.support.errors import counted, listing
 
 
 class Areas(NamedTuple):
-    """What the table of areas holds, and the table with one row for each area."""
+    """The rows of a table of areas, one for each. Until the flows are read, totals may be among them."""
 
-    lookup: AreaIndex
-    population: Floats
-    groups: dict[str, tuple[str, ...]]
     table: Table
+    ids: list[str]
+    names: list[str]
+    population: Floats
+    aliases: dict[str, list[str]]
+    # The columns that are not for grouping.
+    used: frozenset[int]
+    left_out: AreaIndex | None = None
+
+    def only(self, kept: Bools) -> "Areas":
+        """Some of the areas. The others stay known, so that other files may mention them."""
+        if kept.all():
+            return self
+
+        def pick(texts: list[str], rows: Bools = kept) -> list[str]:
+            return [texts[row] for row in np.flatnonzero(rows)]
+
+        before = {} if self.left_out is None else dict(zip(self.left_out.ids, self.left_out.names, strict=True))
+        gone = before | dict(zip(pick(self.ids, ~kept), pick(self.names, ~kept), strict=True))
+        aliases = {header: pick(keys) for header, keys in self.aliases.items()}
+        left_out = AreaIndex(list(gone), list(gone.values()))
+        return Areas(
+            self.table.rows(kept), pick(self.ids), pick(self.names), self.population[kept], aliases, self.used, left_out
+        )
+
+    def levels(self) -> Levels:
+        """The rows that may add up others."""
+        groupings = [self.table.text(at).each() for at in group_columns(self.table, self.used)]
+        subtotals = find_subtotals(self.ids, self.names, self.population, groupings)
+        return Levels(self.table, self.ids, self.names, self.population, subtotals)
+
+    def keys(self, totals: Bools | None = None) -> AreaKeys:
+        """The index of the areas, in which a likely total yields an id or a name that it shares."""
+
+        def distinct(texts: list[str]) -> list[str]:
+            if totals is None or not totals.any():
+                return texts
+            shared = totals & pd.Series(texts).str.casefold().duplicated(keep=False).to_numpy()
+            return [f"{text} [total {row}]" if shared[row] else text for row, text in enumerate(texts)]
+
+        ids = distinct(self.ids)
+        _require_distinct(self, ids)
+        return AreaKeys(ids, distinct(self.names), self.aliases, self.left_out)
 
 
 def read_areas(table: Table) -> Areas:
-    """Ids, names, populations and grouping columns."""
-    if len(table) > limits.MAX_AREAS:
-        raise table.error(f"it has {len(table):,} areas; the limit is {limits.MAX_AREAS:,}")
-    people = require_column(table, "population")
-    key, name = _key_columns(table, people)
-    table = table.without(_totals(table, key, name), "that are totals or were to be skipped")
+    """Ids, names and populations. The rows of one area, as for each age, are added."""
     if not len(table):
         raise table.error("there are no rows of data")
-    population = read_numbers(table, [people], whole=True)[:, 0]
-    ids = [_without_point(area) for area in table.text(key).each()]
-    subtotals = _subtotals(ids, population)
-    table = table.without(subtotals, f"that add up other rows, such as {ids[subtotals.argmax()]!r}")
-    ids, population = [ids[row] for row in np.flatnonzero(~subtotals)], population[~subtotals]
+    named = [named_column(table, role) for role in ("id", "name")]
+    people = count_columns(table, "population", named)
+    if split := has_dimensions(table, people):
+        table = with_blocks_filled(table)
+    key, name = key_columns(table, people, split)
+    table = _with_population(_without_skipped(table, key, name, people), key, people)
+    population = read_numbers(table, people, whole=True).sum(axis=1) * table.options.population_scale
+    table.context.use("population_scale")
+    ids = list(map(without_point, table.text(key).each()))
+    for row in np.flatnonzero([not area for area in ids])[:1]:
+        raise table.error("the area has no id", table.cells.index[row])
+    used = {key, name, *people}
+    codes, distinct = pd.factorize(np.array(ids, dtype=object))
+    if len(distinct) < len(ids) and (
+        split or 2 * len(distinct) <= len(ids) or table.options.add or table.options.repeats
+    ):
+        kept = ~redundant_rows(table, codes, population, [key], people, repeats="once")
+        first = kept & ~pd.Series(np.where(kept, codes, -1)).duplicated().to_numpy()
+        population = np.bincount(codes, population * kept)[codes[first]]
+        # What differs between the rows of one area does not describe it.
+        used |= {at for at in table.columns if table.cells.iloc[:, at].astype(str).groupby(codes).nunique().max() > 1}
+        table, ids = table.rows(first), [ids[row] for row in np.flatnonzero(first)]
+    if len(table) > limits.MAX_AREAS:
+        raise table.error(f"it has {len(table):,} areas; the limit is {limits.MAX_AREAS:,}")
+    _check_unit(table, people, population)
     names = ids if name == key else [text or area for text, area in zip(table.text(name).each(), ids, strict=True)]
-    _require_valid(table, ids, population, key == name)
-    return Areas(AreaIndex(ids, names), population, _groups(table, {people, key, name}), table)
+    return Areas(table, ids, names, population, alias_columns(table, used, ids), frozenset(used))
 
 
-def _key_columns(table: Table, people: int) -> tuple[int, int]:
-    """The columns of ids and of names; where there is only one, it serves as both."""
-    key = _most_distinct(table, "id", [people])
-    name = _most_distinct(table, "name", [people, key])
-    if key is None and not table.header[0] and (name is None or not is_number_column(table, 0)):
-        key = 0
-    if key is None and name is None:
-        if people == 0 or len(table.text(0).values) < len(table):
-            raise missing_column(table, "id")
-        table.note(f"took {table.describe([0])} for the ids; {column_option('id')} changes that")
-        key = 0
-    columns = [column for column in (key, name) if column is not None]
-    return columns[0], columns[-1]
-
-
-def _most_distinct(table: Table, role: str, taken: list[int | None]) -> int | None:
-    """``county_code`` and ``state_code`` both sound like ids, but only one tells the rows apart."""
-    columns = candidates(table, role, taken)
-    if not columns or role in table.options.columns or plain(table.header[columns[0]]) == role:
-        return next(iter(columns), None)
-    if role == "name":
-        columns = [column for column in columns if not is_number_column(table, column)]
-    counts = {column: len(table.text(column).values) for column in columns}
-    best = max(counts, key=lambda column: counts[column], default=None)
-    if best is None:
-        return None
-    needed = 0.5 if plain(table.header[best]) in HEADERS[role] else 0.9
-    return best if counts[best] > needed * len(table) else None
-
-
-def _totals(table: Table, key: int, name: int) -> Bools:
+def _without_skipped(table: Table, key: int, name: int, people: list[int]) -> Table:
     keys, names, first = table.text(key), table.text(name), table.text(0)
-    unkeyed = keys.blank & first.where(map(table.skips, first.values))
-    return keys.where(map(table.skips, keys.values)) | names.where(map(table.skips, names.values)) | unkeyed
+    skipped = keys.where(map(table.skips, keys.values)) | names.where(map(table.skips, names.values))
+    skipped |= keys.blank & first.where(map(table.skips, first.values))
+    if skipped.all():
+        raise table.error("there are no rows of data")
+    if not skipped.any():
+        return table
+    # An area where nobody lives is left out anyway, but only once it has joined its neighbours.
+    empty = table.text(people[0]).where(without_point(text) == "0" for text in table.text(people[0]).values)
+    skipped &= ~(empty & ~keys.blank & (len(people) == 1))
+    content = holding(counts_in(table.rows(skipped), people).sum(), "people")
+    return table.without(skipped, f"{content} that are totals or were to be skipped".strip())
 
 
-def _subtotals(ids: list[str], population: Floats) -> Bools:
-    """Census tables give a state the code 01000 beside counties 01001, 01003, ..., and the nation 00000."""
-    codes = np.array([int(area) if re.fullmatch(r"[0-9]{1,15}", area) else -1 for area in ids])
-    round_codes = codes % 1000 == 0
-    parts: defaultdict[int, float] = defaultdict(float)
-    for code, people in zip(codes[~round_codes], population[~round_codes], strict=True):
-        parts[code // 1000] += people
-    found = round_codes & (population == [parts[code // 1000] for code in codes])
-    if found.sum() < 2:
-        return np.zeros(len(ids), dtype=bool)
-    return np.asarray(found | ((codes == 0) & (population >= population[found].max())))
-
-
-def _require_valid(table: Table, ids: list[str], population: Floats, by_name: bool) -> None:
-    seen: dict[str, int] = {}
-    for area, people, row in zip(ids, population, table.cells.index, strict=True):
-        if not area:
-            raise table.error("the area has no id", row)
-        if area in seen:
-            advice = f"; if these are two areas, add ids and name them with {column_option('id')}" if by_name else ""
-            raise table.error(f"{area!r} is also in row {seen[area]}{advice}", row)
-        if people == 0:
-            raise table.error(f"the population of {area!r} is 0; to leave it out, give {option('skip', area)}", row)
-        seen[area] = row
-
-
-def _groups(table: Table, taken: set[int]) -> dict[str, tuple[str, ...]]:
-    if table.options.groups is not None:
-        columns = []
-        for header in table.options.groups:
-            column = column_called(table, header)
-            if column is None:
-                raise no_such_column(table, header)
-            columns.append(column)
+def _with_population(table: Table, key: int, people: list[int]) -> Table:
+    """Offices also list areas that no longer exist, and headings between the areas."""
+    cells = table.text(people[0])
+    unknown = cells.where(text.casefold() in MISSING for text in cells.values)
+    if not unknown.any() or unknown.all():
+        return table
+    examples = listing(map(repr, table.text(key).among(unknown)), 3)
+    if table.options.drop_unknown:
+        table.context.use("drop_unknown")
     else:
-        ignored = _COORDINATES | {"", "geometry"}
-        others = [at for at in table.columns if at not in taken and plain(table.header[at]) not in ignored]
-        numbered = {at for at in others if is_number_column(table, at)}
-        statistics = numbered if len(numbered) > _MOST_NUMBERED_GROUPS else set()
-        columns = [at for at in others if at not in statistics and _can_group(table, at, at in numbered)]
-        if unused := [at for at in others if at not in columns]:
-            table.note(f"not taken as groups of areas: {table.describe(unused, 3)}; {option('groups')} names those")
-    return {table.header[column]: group_names(table.text(column).each()) for column in columns}
+        problem = f"{cells.among(unknown)[0]!r} under {table.describe(people[:1])} is not a number"
+        problem += f"; {counted(int(unknown.sum()), 'row')} without a population can be left out: {examples}"
+        table.ask(problem, Setting("drop_unknown", True), row=int(cells.rows[unknown.argmax()]))
+    return table.without(unknown, f"without a population: {examples}")
 
 
-def _can_group(table: Table, column: int, numbered: bool) -> bool:
-    values = [_without_point(value) for value in table.text(column).values if value]
-    measured = numbered and not all(re.fullmatch(r"-?\d+|\D*", value) for value in values)
-    return bool(values) and not measured and (len(table) < _FEW_AREAS or len(values) < 0.9 * len(table))
+def _check_unit(table: Table, people: list[int], population: Floats) -> None:
+    if table.options.population_scale != 1:
+        return
+    header = table.title(people[0])
+    in_thousands = re.search(r"(?i)thousand|(?<!\d)1[ .,']?000(?!\d)|'000|milliers|tausend|\bmiles\b|migliaia", header)
+    small = np.median(population) < CHECKS.smallest_population and np.median(population % 1) > 0
+    if in_thousands or small:
+        table.warn(
+            f"{table.describe(people[:1])} gives the typical area {np.median(population):,.4g} people; if it is in "
+            f"thousands give {option('population_scale', 1000)}, and if it is a rate {column_option('population')}"
+        )
 
 
-def group_names(texts: list[str]) -> tuple[str, ...]:
-    """Spellings that differ only in case, spacing or a final point are one group, under the first of them."""
-    spelling: dict[str, str] = {}
-    return tuple(
-        spelling.setdefault(" ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix("."), text)
-        for text in map(_without_point, texts)
-    )
-
-
-def _without_point(text: str) -> str:
-    return re.sub(r"^(\d+)[.,]0$", r"\1", text)
+def _require_distinct(areas: Areas, ids: list[str]) -> None:
+    table, twice = areas.table, pd.Series(ids).duplicated().to_numpy()
+    if not twice.any():
+        return
+    row, earlier = int(twice.argmax()), ids.index(ids[twice.argmax()])
+    advice = f"; if these are two areas, add ids and name them with {column_option('id')}" * (areas.ids == areas.names)
+    for column in group_columns(table, areas.used):
+        cells = table.text(column)
+        common = int(np.bincount(cells.codes).argmax())
+        if 2 * (kept := cells.codes == common).sum() > len(ids) and not pd.Series(ids)[kept].duplicated().any():
+            advice += f"; if they are two levels, {selection(table, column, cells.values[common]).flag} chooses one"
+    raise table.error(f"{ids[row]!r} is also in row {table.cells.index[earlier]}{advice}", table.cells.index[row])

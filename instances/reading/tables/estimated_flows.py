@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.instances import flow_models, geometry
+from regionopt.instances.params import SHAPES
 from regionopt.instances.reading.options import column_option, option
 from regionopt.instances.reading.parsing.columns import find_column
 from regionopt.instances.reading.parsing.numbers import read_numbers
@@ -13,9 +14,6 @@ from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError
 
 MODELS = {"gravity": flow_models.gravity, "radiation": flow_models.radiation}
-# Up to about 1,400 areas every pair gets trips; beyond that only the likeliest, to keep the matrix sparse.
-_MOST_FLOWS = 2_000_000
-_FEWEST_DESTINATIONS = 20
 
 
 def estimate_flows(model: str, areas: Areas, boundaries: Boundaries | None) -> sparse.coo_array:
@@ -26,11 +24,12 @@ def estimate_flows(model: str, areas: Areas, boundaries: Boundaries | None) -> s
     if not np.ptp(points, axis=0).any():
         raise areas.table.error("all areas lie at one point, so there are no distances to estimate flows from")
     scale = areas.table.options.flow_scale
-    areas.table.notes.append(
+    areas.table.context.use("flow_scale")
+    areas.table.context.notes.append(
         f"the flows are estimates from a {model} model, not measurements; they assume that "
         f"{flow_models.TRAVELLING_SHARE * scale:.0%} of people travel to another area each day"
     )
-    destinations = max(_MOST_FLOWS // len(points), _FEWEST_DESTINATIONS)
+    destinations = max(SHAPES.estimated_flows // len(points), SHAPES.fewest_destinations)
     return MODELS[model](areas.population, points, destinations) * scale
 
 
@@ -54,5 +53,5 @@ def _points(areas: Areas, boundaries: Boundaries | None) -> Floats:
         )
     points = geometry.centres(boundaries)
     if len(lost := np.flatnonzero(np.isnan(points[:, 0]))):
-        raise InputError(f"a flow model needs every area's position, but {areas.lookup.describe(lost)} has no shape")
+        raise InputError(f"a flow model needs every area's position, but {areas.keys().describe(lost)} has no shape")
     return geometry.on_sphere(points) if boundaries.in_degrees else points

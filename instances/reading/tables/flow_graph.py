@@ -1,13 +1,12 @@
 """Turning an igraph or a NetworkX graph into a list of flows."""
 
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.matching.matcher import Matcher
-from regionopt.instances.reading.options import Options
-from regionopt.instances.reading.parsing.columns import require_column
+from regionopt.instances.reading.parsing.count_columns import count_columns
 from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.table import Table, as_text
 
@@ -17,13 +16,13 @@ def is_graph(source: object) -> bool:
     return any(kind.__module__.partition(".")[0] in ("igraph", "networkx") for kind in type(source).__mro__)
 
 
-def edge_list(graph: Any, matcher: Matcher, options: Options, notes: list[str]) -> Table:
+def edge_list(graph: Any, matcher: Matcher, context: Context) -> Table:
     """The edges as a table of origin, destination and trips, with a row for each edge."""
     nodes, ends, attributes = _parts(graph, matcher)
-    edges = Table("the flow graph", [str(name) for name in attributes.columns], attributes, options, notes)
+    edges = Table("the flow graph", [str(name) for name in attributes.columns], attributes, context, "flows")
     if not ends:
         raise edges.error("there are no flows in it")
-    trips = read_numbers(edges, [require_column(edges, "trips")])[:, 0]
+    trips = read_numbers(edges, count_columns(edges, "trips")).sum(axis=1)
     ids = matcher.areas.ids
     if nodes is None or (set(nodes) == set(range(len(ids))) and matcher.match_rate(list(map(str, nodes))) < 1):
         count = graph.vcount() if nodes is None else len(nodes)
@@ -38,7 +37,7 @@ def edge_list(graph: Any, matcher: Matcher, options: Options, notes: list[str]) 
         back = flows.rename(columns={"origin": "destination", "destination": "origin"})
         flows = pd.concat([flows, back[back["origin"] != back["destination"]]])
         flows.loc[flows["origin"] == flows["destination"], "trips"] *= 2
-    return Table(edges.name, list(flows.columns), flows, replace(options, columns={}), notes)
+    return Table(edges.name, list(flows.columns), flows, context, "flows")
 
 
 def _parts(graph: Any, matcher: Matcher) -> tuple[list[Any] | None, list[tuple[Any, Any]], pd.DataFrame]:

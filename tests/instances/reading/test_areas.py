@@ -29,15 +29,20 @@ def test_a_qualifier_is_dropped_only_where_nothing_else_claims_the_area(write, f
     [
         ("0203", "0101", "row 4: '0101' is also in row 2"),
         ("0203", "", "row 4: the area has no id"),
-        ("980", "0", "row 4: the population of '0203' is 0.*--skip"),
+        ("980", "-980", "row 4: '-980' under 'population' is negative"),
         ("980", ".", "row 4: '.' under 'population' is not a number"),
         ("population", "size", "no population column.*--column population="),
-        ("population,province", "pop_2019,pop_2020", "'pop_2019' and 'pop_2020' could each be the population"),
     ],
 )
 def test_bad_areas(write, folder, old, new, message):
     with pytest.raises(InputError, match=message):
         read_country(folder, areas=write("a.csv", AREAS.replace(old, new)))
+
+
+def test_two_years_of_population_need_a_choice(folder):
+    areas = frame(AREAS).rename(columns={"population": "pop_2019"}).assign(pop_2020=5)
+    with pytest.raises(InputError, match=r"could each be the population.*--column population=pop_2020"):
+        read_country(folder, areas=areas)
 
 
 def test_skip(write, folder):

@@ -107,7 +107,7 @@ def test_usual_headers(write, folder, header):
 
 def test_an_option_names_other_headers(write, folder):
     flows = write("f.csv", FLOWS.replace("origin,destination,trips", "mistä,mihin,matkat"))
-    with pytest.raises(InputError, match=r"f\.csv.*'mistä'.*--column origin="):
+    with pytest.raises(InputError, match=r"f\.csv.*'mistä'.*--column 'origin=mistä'"):
         read_country(folder, flows=flows)
     columns = {"origin": "mistä", "destination": "MIHIN", "trips": "3"}
     assert_is_the_sample(read_country(folder, flows=flows, columns=columns))

@@ -58,7 +58,7 @@ def test_other_divisions(write):
     [
         ("d.csv", "id,region\n0101,1\n0102,1\n", "leaves out Nuenen, Gerwen and 's-Heer"),
         ("d.csv", "id,region\n0101,1\n0102,\n0203,2\n1104,2\n", "row 3: NA has no region"),
-        ("d.csv", "id,plan a,plan b\n0101,1,1\n", "--column region="),
+        ("d.csv", "id,plan a,plan b\n0101,1,1\n", "--column 'region=plan a'"),
         ("d.json", '{"format_version": 1, "kind": "frontier", "points": []}', "saved frontier, not one division"),
     ],
 )

@@ -1,0 +1,120 @@
+"""Finding the columns that count people, trips or cases: not a rate, not a part, and not another count."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection
+
+import numpy as np
+
+from regionopt.instances.params import LAYOUT, TOTALS
+from regionopt.instances.reading.parsing.categories import AgeBand, age_band, covering, names_a_total, sex
+from regionopt.instances.reading.parsing.columns import candidates, choose, guess_column, is_usual, named_column
+from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric
+from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.vocabulary import HEADERS, OTHER_COUNTS, PERIODS, RATES, TIMES, mentions, words
+
+_NO_COUNTS = frozenset(HEADERS["id"] + HEADERS["longitude"] + HEADERS["latitude"]) | TIMES
+
+
+def count_columns(table: Table, role: str, taken: Collection[int | None] = ()) -> list[int]:
+    """The column of a count, or its columns by age or by sex, which are to be added."""
+    key = table.own(table.options.columns).get(role)
+    headers = [] if key is None else str(table.options.columns[key]).split("+")
+    if len(headers) > 1 and None not in (listed := [table.column_called(header.strip()) for header in headers]):
+        table.context.use("columns", key)
+        return [at for at in listed if at is not None]
+    if (named := named_column(table, role)) is not None:
+        return [named]
+    headed = [at for at in candidates(table, role, taken) if not _is_other_measure(table.title(at))]
+    whole = [at for at in headed if is_usual(table, role, at) or not _is_part(table.title(at))]
+    if whole and is_usual(table, role, whole[0]):
+        return [choose(table, role, whole)]
+    numeric = [at for at in table.columns if at not in taken and mostly_numeric(table.sample(at))]
+    counts = [at for at in numeric if not _is_other_measure(table.title(at))]
+    whole = [at for at in whole if at in counts]
+    parts = _parts(table, counts)
+    if len(whole) != 1 and (total := _total(table, whole or counts, parts, headed)) is not None:
+        table.note(f"took {table.describe([total])} for the {role}, since it adds up other columns")
+        return [total]
+    if whole:
+        return [choose(table, role, _latest_first(table, whole))]
+    if parts:
+        table.note(f"added {table.describe(parts, 3)} to get the {role}")
+        return parts
+    if len(counts) == 1 and sum(map(bool, table.header)) == 1 and table.header[counts[0]]:
+        return counts  # A statistics bank heads only this column.
+    return [guess_column(table, role, _likeliest(table, counts or numeric))]
+
+
+def is_count_header(header: str) -> bool:
+    """Whether a header says that its column counts or measures, so that it cannot hold areas."""
+    counts = frozenset(HEADERS["cases"] + HEADERS["population"] + HEADERS["trips"]) - {"number"}
+    return (mentions(header, counts) or _is_other_measure(header)) and not mentions(header, frozenset(HEADERS["id"]))
+
+
+def _is_other_measure(header: str) -> bool:
+    """``cases_per_population`` and ``deaths`` are; ``trips per day`` and ``population per 1 January`` are not."""
+    rest = re.sub(
+        rf"\b(per|pro|par|por|pr) ({'|'.join(PERIODS)}|1|01|31|sexo|sexe|area)\b", "", " ".join(words(header))
+    )
+    daily = not PERIODS.isdisjoint(words(header)) or "daily" in words(header)
+    rates = RATES - {"mean", "average", "avg"} if daily else RATES
+    return "%" in header or mentions(rest, rates) or mentions(rest, OTHER_COUNTS)
+
+
+def _is_part(header: str) -> bool:
+    band = age_band(header)
+    return sex(header) is not None or (band is not None and band.first < band.last)
+
+
+def _parts(table: Table, columns: list[int]) -> list[int]:
+    """Columns that hold everybody once: a column for each sex, each band of ages, or each of both."""
+    bands: defaultdict[str | None, dict[int, AgeBand]] = defaultdict(dict)
+    sexes = defaultdict(list)
+    for at in columns:
+        if (band := age_band(table.header[at])) is not None:
+            bands[sex(table.title(at))][at] = band
+        else:
+            sexes[sex(table.title(at))].append(at)
+    if len(sexes["male"]) == len(sexes["female"]) == 1:
+        return sorted(sexes["male"] + sexes["female"])
+    # The same band twice is for two years or two kinds of people.
+    both, male, female = (
+        covering(bands[key]) if len(set(bands[key].values())) == len(bands[key]) else []
+        for key in (None, "male", "female")
+    )
+    return both or (sorted(male + female) if male and female else [])
+
+
+def _total(table: Table, columns: list[int], parts: list[int], headed: list[int]) -> int | None:
+    """The one column that is the sum of the ``parts``, or of the other columns whose header names the count."""
+    top = table.rows(np.arange(min(len(table), LAYOUT.sample_rows)))
+    found = []
+    for column in columns:
+        others = parts or [at for at in headed if at != column]
+        if (
+            column not in others
+            and len(others) > 1
+            and (parts or column in headed or names_a_total(table.header[column]))
+        ):
+            total, summed = counts_in(top, [column])[:, 0], counts_in(top, others).sum(axis=1)
+            if total.any() and np.allclose(summed, total, rtol=TOTALS.count_tolerance):
+                found.append(column)
+    return found[0] if len(found) == 1 else None
+
+
+def _latest_first(table: Table, columns: list[int]) -> list[int]:
+    return sorted(columns, key=lambda at: -max(map(int, re.findall(r"(?:19|20)\d\d", table.title(at))), default=0))
+
+
+def _likeliest(table: Table, columns: list[int]) -> list[int]:
+    """Counts are whole numbers of varying length, where codes have one length; and a total is the largest."""
+    top = table.rows(np.arange(min(len(table), LAYOUT.sample_rows)))
+
+    def doubts(column: int) -> tuple[bool, bool, bool, int, float]:
+        counts, title = counts_in(top, [column]), table.title(column)
+        coded = len(set(map(len, table.sample(column)))) == 1 and counts.min() > 9
+        year = int(title) if re.fullmatch(r"(19|20)\d\d", title) else 0
+        return mentions(title, _NO_COUNTS), coded, bool((counts % 1).any()), -year, -float(counts.sum())
+
+    return sorted(columns, key=doubts)

@@ -1,0 +1,92 @@
+"""Leaving out rows before they are read: those that ``where`` does not select, totals, and skipped areas."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from regionopt.instances.reading.options import Setting, table_and_name
+from regionopt.instances.reading.table import Table, TextColumn, without_point
+from regionopt.support.arrays import Bools
+from regionopt.support.errors import counted, listing, suggestion
+
+
+class Skipped(NamedTuple):
+    """Rows that were left out by their keys, and some of those keys."""
+
+    table: Table
+    keys: str
+
+    def note(self, content: str = "") -> None:
+        """Count the rows; ``content`` says what they held."""
+        if len(self.table):
+            self.table.note(f"left out {counted(len(self.table), 'row')}{content} for {self.keys}")
+
+
+def selected(table: Table) -> Table:
+    """The rows that have the values of the option ``where``, in those of its columns that the table has."""
+    for header, key in table.own(table.options.where).items():
+        column = table.column_called(header, by_number=header != key)
+        if column is None or not len(table):
+            continue
+        table.context.use("where", key)
+        table = with_blocks_filled(table)
+        cells, wanted = table.text(column), table.options.where[key]
+        kept = np.zeros(len(table), dtype=bool)
+        for value in wanted:
+            if not (found := _equal(cells, value)).any():
+                hint = suggestion(value, cells.values) or f"; it has {listing(map(repr, cells.values), 8)}."
+                scope = "" if table_and_name(key)[0] else f" To select in one file, put its kind first: areas:{header}"
+                raise table.error(f"no row has {value!r} under {table.describe([column])}{hint}{scope}")
+            kept |= found
+        table.note(f"kept {kept.sum():,} of {counted(len(table), 'row')}, where {header} is {listing(wanted)}")
+        table = table.rows(kept)
+    return table
+
+
+def selection(table: Table, column: int, value: str) -> Setting:
+    """The setting that selects a value in this table alone, since another file may have the same header."""
+    return Setting("where", value, f"{table.kind}:{table.reference(column)}")
+
+
+def with_blocks_filled(table: Table) -> Table:
+    """A statistics bank's table with its leading columns, which give each value once per block, filled in."""
+    for column in table.columns[:-1]:
+        if not (cells := table.text(column)).in_blocks:
+            break
+        table = table.filled_down(column, cells.blank)
+    return table
+
+
+def without_skipped(table: Table, *key_columns: int, blocks: Sequence[int] = ()) -> tuple[Table, Skipped]:
+    """Split off totals and skipped rows. The key columns among ``blocks`` may give each key once per block."""
+    unwanted = np.zeros(len(table), dtype=bool)
+    examples: list[str] = []
+    for column in key_columns:
+        keys = table.text(column)
+        if column in blocks and keys.in_blocks:
+            table = table.filled_down(column, keys.blank)
+            keys = table.text(column)
+        skipped = [table.skips(value) for value in keys.values]
+        examples += [repr(value) for value, skip in zip(keys.values, skipped, strict=True) if skip]
+        unwanted |= keys.where(skipped)
+    if unwanted.all():
+        raise table.error("there are no rows of data")
+    kept = table.rows(~unwanted) if examples else table
+    return kept, Skipped(table.rows(unwanted), listing(dict.fromkeys(examples), 3))
+
+
+def holding(amount: float, unit: str) -> str:
+    """`` with 1,200 trips``, or nothing if there were none."""
+    return f" with {amount:,.0f} {unit}" if round(amount) else ""
+
+
+def _equal(cells: TextColumn, value: str) -> Bools:
+    """Exact matches come first, since ``0`` and ``00`` may be two categories."""
+
+    def loose(text: str) -> str:
+        return " ".join(without_point(text).casefold().split()).lstrip("0") or text[:1]
+
+    if value in cells.values:
+        return cells.where(text == value for text in cells.values)
+    return cells.where(loose(text) == loose(value) for text in cells.values)

@@ -1,0 +1,151 @@
+"""The columns of a table of areas: its ids and names, its other keys, and those that group the areas."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+
+from regionopt.instances.params import MATCHING
+from regionopt.instances.reading.options import column_option, option, table_and_name
+from regionopt.instances.reading.parsing.columns import (
+    candidates,
+    guess_column,
+    is_usual,
+    named_column,
+    no_such_column,
+)
+from regionopt.instances.reading.parsing.count_columns import is_count_header
+from regionopt.instances.reading.parsing.numbers import are_codes, is_number_column, mostly_numeric
+from regionopt.instances.reading.table import Table, without_point
+from regionopt.instances.reading.totals.dimensions import Kind, kind_of
+from regionopt.instances.reading.vocabulary import FAILED, HEADERS, plain
+from regionopt.support.errors import counted
+
+_NO_GROUPS = {"", "geometry", *(header for role in ("longitude", "latitude", "x", "y") for header in HEADERS[role])}
+_CODE_AND_NAME = re.compile(r"(\S*\d\S*?)\s*[-:–\s]\s*([^\W\d].*)")
+
+
+def has_dimensions(table: Table, people: list[int]) -> bool:
+    """Whether the table has a row for each age, sex or year of an area, and not one row an area."""
+    others = [at for at in table.columns if at not in people and not mostly_numeric(table.sample(at))]
+    others += [at for role in ("id", "name") for at in candidates(table, role, people)]
+    if any(len(table.text(at).values) > MATCHING.nearly_all * len(table) for at in others if not _splits(table, at)):
+        return False
+    return any(_splits(table, at) and len(table.text(at).values) > 1 for at in table.columns if at not in people)
+
+
+def key_columns(table: Table, people: list[int], split: bool) -> tuple[int, int]:
+    """The columns of ids and of names; where there is only one, it serves as both."""
+    free = [at for at in table.columns if at not in people and not (split and _splits(table, at))]
+    counts = {at: len(table.text(at).values) for at in free} if split else {}
+    areas = max((counts[at] for at in counts if not is_count_header(table.title(at))), default=len(table))
+    taken = [at for at in table.columns if at not in free]
+    key = _most_distinct(table, "id", taken, areas)
+    name = _most_distinct(table, "name", [*taken, key], areas)
+    if key is None and not table.header[0] and (name is None or not is_number_column(table, 0)):
+        key = 0
+    if key is None and name is None:
+        likely = sorted(
+            (at for at in free if not is_count_header(table.title(at))), key=lambda at: -len(table.text(at).values)
+        )
+        if 0 in free and len(table.text(0).values) > MATCHING.nearly_all * areas:
+            table.note(f"took {table.describe([0])} for the ids; {column_option('id')} changes that")
+            key = 0
+        else:
+            key = guess_column(table, "id", likely)
+    columns = [column for column in (key, name) if column is not None]
+    return columns[0], columns[-1]
+
+
+def alias_columns(table: Table, used: Collection[int], ids: list[str]) -> dict[str, list[str]]:
+    """Other keys by which a file may name the areas: more codes and names, and the halves of ``101 Ash``."""
+    aliases = {}
+    coded = candidates(table, "id") if "id" not in table.options.columns else []
+    for at in table.columns:
+        if at in used or not table.header[at] or plain(table.header[at]) in _NO_GROUPS:
+            continue
+        sample = table.sample(at)
+        is_code = at in coded or are_codes(sample)
+        is_key = not mostly_numeric(sample) or (is_code and not is_count_header(table.title(at)))
+        if is_key and len((cells := table.text(at)).values) > MATCHING.nearly_all * len(table):
+            aliases[table.header[at]] = list(map(without_point, cells.each()))
+    halves = list(filter(None, map(_CODE_AND_NAME.fullmatch, ids)))
+    if len(halves) == len(ids):
+        aliases |= {"code": [half[1] for half in halves], "name": [half[2] for half in halves]}
+    return aliases
+
+
+def group_columns(table: Table, used: Collection[int]) -> list[int]:
+    """The columns that can group the areas."""
+    others = _others(table, used)
+    numbered = {at for at in others if is_number_column(table, at)}
+    statistics = numbered if len(numbered) > MATCHING.numbered_groups else set()
+    return [at for at in others if at not in statistics and _can_group(table, at, at in numbered)]
+
+
+def read_groups(table: Table, used: Collection[int]) -> dict[str, tuple[str, ...]]:
+    """Each area's group in every grouping column: those of the option ``groups``, or else all that can be."""
+    if table.options.groups is None:
+        columns = group_columns(table, used)
+        if unused := [at for at in _others(table, used) if at not in columns]:
+            table.note(f"not taken as groups of areas: {table.describe(unused, 3)}; {option('groups')} names those")
+    else:
+        table.context.use("groups")
+        columns = []
+        for header in table.options.groups:
+            if (column := table.column_called(header)) is None:
+                raise no_such_column(table, header)
+            columns.append(column)
+    return {table.header[column]: _groups_in(table, column) for column in columns}
+
+
+def group_names(texts: list[str]) -> tuple[str, ...]:
+    """Spellings that differ only in case, spacing or a final point are one group, under the first of them."""
+    spelling: dict[str, str] = {}
+    return tuple(
+        spelling.setdefault(" ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix("."), text)
+        for text in map(without_point, texts)
+    )
+
+
+def _splits(table: Table, column: int) -> bool:
+    return kind_of(table, column) is not Kind.UNKNOWN and not is_usual(table, "area", column)
+
+
+def _most_distinct(table: Table, role: str, taken: Collection[int | None], areas: int) -> int | None:
+    """``county_code`` and ``state_code`` both sound like ids, but only one tells the areas apart."""
+    columns = candidates(table, role, taken)
+    if not columns or named_column(table, role) is not None or plain(table.header[columns[0]]) == role:
+        return next(iter(columns), None)
+    if role == "name":
+        columns = [column for column in columns if not is_number_column(table, column)]
+    counts = {column: len(table.text(column).values) for column in columns}
+    best = max(counts, key=lambda column: counts[column], default=None)
+    if best is None:
+        return None
+    return (
+        best if counts[best] > (MATCHING.most if is_usual(table, role, best) else MATCHING.nearly_all) * areas else None
+    )
+
+
+def _others(table: Table, used: Collection[int]) -> list[int]:
+    chosen = {
+        table.column_called(table_and_name(key)[1]) for key, values in table.options.where.items() if len(values) == 1
+    }
+    return [at for at in table.columns if at not in {*used, *chosen} and plain(table.header[at]) not in _NO_GROUPS]
+
+
+def _can_group(table: Table, column: int, numbered: bool) -> bool:
+    values = [without_point(value) for value in table.text(column).values if value]
+    measured = numbered and not all(re.fullmatch(r"-?\d+|\D*", value) for value in values)
+    few = len(table) < MATCHING.few_areas or len(values) < MATCHING.nearly_all * len(table)
+    return bool(values) and not measured and few
+
+
+def _groups_in(table: Table, column: int) -> tuple[str, ...]:
+    cells = table.text(column)
+    if (failed := cells.where(map(FAILED.fullmatch, cells.values))).any():
+        table.warn(
+            f"{cells.among(failed)[0]!r} under {table.describe([column])} is no group, so "
+            f"{counted(int(failed.sum()), 'area')} have none there; the first is in row {cells.rows[failed.argmax()]}"
+        )
+    return group_names(["" if bad else text for text, bad in zip(cells.each(), failed, strict=True)])

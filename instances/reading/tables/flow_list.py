@@ -1,0 +1,108 @@
+"""Reading flows that are a list of origins, destinations and trips."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from regionopt.instances.reading.matching.key_columns import area_column, columns_of_areas
+from regionopt.instances.reading.matching.resolver import AreaResolver
+from regionopt.instances.reading.options import option
+from regionopt.instances.reading.parsing.columns import candidates, guess_column, named_column
+from regionopt.instances.reading.parsing.count_columns import count_columns
+from regionopt.instances.reading.parsing.date_columns import undated_rows, with_dates
+from regionopt.instances.reading.parsing.dates import is_date, read_days
+from regionopt.instances.reading.parsing.numbers import counts_in, is_numeric, read_numbers
+from regionopt.instances.reading.row_filters import holding, with_blocks_filled, without_skipped
+from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.tables.unknown_ends import account_for_unknown_ends
+from regionopt.instances.reading.totals.repeated_keys import redundant_rows
+from regionopt.support.arrays import Ints
+from regionopt.support.errors import counted
+
+
+class ListColumns(NamedTuple):
+    """The columns of a list of flows. Several columns of trips are added."""
+
+    origin: int
+    destination: int
+    trips: list[int]
+    date: int | None = None
+
+
+def list_columns(table: Table, resolver: AreaResolver) -> tuple[Table, ListColumns]:
+    """Which column is which, by the headers or else by what they hold; and the table, with its dates in one column."""
+    if len(table.header) == 3 and is_numeric(table.header[2]) and resolver.match_rate(table.header[:2]):
+        table.note("it has no header, so its columns were taken for origin, destination and trips")
+        return table.headerless(), ListColumns(0, 1, [2])
+    origins, destinations = set(candidates(table, "origin")), set(candidates(table, "destination"))
+    if not any(table.header[:2]) and not origins | destinations and len(table.header) > 2:
+        table.note("its first two columns have no header, so they were taken for origin and destination")
+        ends = [0, 1]
+    else:
+        table = with_blocks_filled(table) if not origins or not destinations else table
+        ends = _ends(table, resolver, origins, destinations)
+    # "home_to_work" and "workers" name the count, but "work_name" does not.
+    taken = {*ends, *((origins ^ destinations) - set(candidates(table, "trips")))}
+    table, date = with_dates(table, taken)
+    return table, ListColumns(ends[0], ends[1], count_columns(table, "trips", {*taken, date}), date)
+
+
+def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -> sparse.csr_array:
+    """The trips from row to column on an average day."""
+    ends = [columns.origin, columns.destination]
+    key_columns = ends if columns.date is None else [*ends, columns.date]
+    table, skipped = without_skipped(table, *key_columns, blocks=key_columns)
+    skipped.note(holding(counts_in(skipped.table, columns.trips).sum(), "trips"))
+    table, days = _with_days(table, columns)
+    resolved = resolver.resolve(table, *map(table.text, ends))
+    origins, destinations = resolved.targets
+    trips = read_numbers(table, columns.trips).sum(axis=1)
+    unknown = (origins < 0) | (destinations < 0)
+    if unknown.any():
+        cells = np.arange(len(table))
+        account_for_unknown_ends(table, resolver, resolved, sparse.coo_array((trips, (cells, cells))), "row")
+    size = resolved.shares.shape[0]
+    keys = np.where(unknown, -1, (days * size + origins) * size + destinations)
+    kept = ~(unknown | redundant_rows(table, keys, trips, ends, [*columns.trips, columns.date], repeats="sum"))
+    flows = sparse.csr_array((trips[kept], (origins[kept], destinations[kept])), shape=(size, size))
+    flows.data /= days.max() + 1
+    return flows if size == len(resolver) else sparse.csr_array(resolved.shares.T @ flows @ resolved.shares)
+
+
+def _ends(table: Table, resolver: AreaResolver, origins: set[int], destinations: set[int]) -> list[int]:
+    named = {role: named_column(table, role) for role in ("origin", "destination")}
+    found = {role: at for role, at in named.items() if at is not None}
+    for role, own, other in (("origin", origins, destinations), ("destination", destinations, origins)):
+        # A header that names both ends, such as "home_to_work", is for neither if another will do.
+        taken = {*found.values(), *(own & other if own - other - set(found.values()) else ())}
+        if role not in found and own - taken:
+            column = area_column(table, resolver.matchers, role, taken)
+            if resolver.match_rate(table.sample(column)) or not columns_of_areas(
+                table, resolver.matchers, found.values()
+            ):
+                found[role] = column
+    for role in ("origin", "destination"):
+        if role not in found:
+            found[role] = guess_column(table, role, columns_of_areas(table, resolver.matchers, found.values()))
+    return [found["origin"], found["destination"]]
+
+
+def _with_days(table: Table, columns: ListColumns) -> tuple[Table, Ints]:
+    """The rows that have a day, and each one's day, numbered from 0."""
+    if columns.date is None:
+        return table, np.zeros(len(table), dtype=np.int64)
+    dates = table.text(columns.date)
+    if (undated := undated_rows(table, dates)).any():
+        content = holding(counts_in(table.rows(undated), columns.trips).sum(), "trips")
+        table = table.without(undated, f"{content} without a date".strip())
+        dates = table.text(columns.date)
+    days = dates.codes
+    # Days may also be called 1, 2, 3 or Monday, Tuesday.
+    if any(map(is_date, dates.values)):
+        calendar, days = np.unique(read_days(table, dates, any_order=True), return_inverse=True)
+        if len(calendar) > 2 and 7 <= (step := np.median(np.diff(calendar))) <= 31 and table.options.flow_scale == 1:
+            scale = option("flow_scale", round(1 / step, 6))
+            table.warn(f"its dates are {step:g} days apart; if each count is for all those days, give {scale}")
+    table.note(f"averaged over its {counted(int(days.max()) + 1, 'day')}; a pair missing on a day counts as zero")
+    return table, days

@@ -1,0 +1,1 @@
+"""Telling totals from their parts, so that nothing is counted twice."""

@@ -1,0 +1,134 @@
+"""Deciding which rows of a table of areas are the areas, and which add them up or split them further."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from regionopt.instances.params import MATCHING, TOTALS
+from regionopt.instances.reading.options import Setting, option
+from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.totals.subtotals import Subtotal
+from regionopt.instances.reading.totals.sums import equal, is_multiple, run_ends
+from regionopt.support.arrays import Bools, Floats, Ints
+from regionopt.support.errors import counted, listing
+
+
+class Levels:
+    """The candidates of one table. The flows, or else the shapes, show which of them are true."""
+
+    def __init__(
+        self, table: Table, ids: Sequence[str], names: Sequence[str], population: Floats, subtotals: list[Subtotal]
+    ) -> None:
+        self.table, self.ids, self.names, self.population, self.subtotals = table, ids, names, population, subtotals
+
+    def evident(self) -> Bools:
+        """The totals that the table shows by itself: there are several, and their parts are nearly all the people."""
+        totals = self._mask(each.rows for each in self.subtotals)
+        sums = self._mask(each.rows for each in self.subtotals if len(each.parts) > 1)
+        covered = self._mask(each.parts for each in self.subtotals) & ~totals
+        share = self.population[covered].sum() / max(self.population[~totals].sum(), 1)
+        return totals & bool(sums.sum() >= TOTALS.evidence and share >= MATCHING.nearly_all)
+
+    def by_flows(self, flows: sparse.csr_array) -> Bools:
+        """The rows to leave out. A true area has trips of its own, which are not the sum of other rows' trips."""
+        both_ways = (flows, flows.T.tocsr()) if self.subtotals else ()
+        active: Bools = np.asarray(flows.sum(axis=0) + flows.sum(axis=1)) > 0
+        suspects = [each for each in self.subtotals if active[each.rows].any() and active[each.parts].any()]
+        pieces = connected_components(flows, directed=False)[1] if suspects else np.zeros(0)
+        finest = ~self._mask(each.rows for each in self.subtotals)
+        sums = [np.asarray(way.sum(axis=1)) for way in both_ways]
+        repeated = [
+            each.rows
+            for each in suspects
+            # Each level has flows of its own, or one matrix holds the levels together.
+            if (len(each.parts) > 1 and not np.isin(pieces[each.rows], pieces[each.parts]).any())
+            or _trips_add_up(
+                each._replace(parts=each.parts[finest[each.parts]]) if finest[each.parts].any() else each,
+                both_ways,
+                sums,
+            )
+        ]
+        doubled = self._mask(repeated)
+        if doubled.any() and not self.evident().any():
+            doubled &= self._confirmed(doubled, "and so may their trips")
+        return self._reported(doubled | self._unused(active & ~doubled, "trips"), active & ~doubled)
+
+    def by_shapes(self, drawn: Bools | None) -> Bools:
+        """The rows to leave out where there are no flows to tell: by which rows have a shape, or else by asking."""
+        if drawn is not None and not drawn.all():
+            return self._reported(self._unused(drawn, "shape"), drawn)
+        totals = self.evident()
+        if totals.any():
+            totals &= self._confirmed(totals, "and no flows show whether they are areas")
+        return self._reported(totals, ~totals)
+
+    def _unused(self, active: Bools, lacking: str) -> Bools:
+        """Rows that the other file does not use, and that hold the same people as rows that it does."""
+        people, idle = self.population, ~active & (self.population > 0)
+        found = [each.rows for each in self.subtotals if not active[each.rows].any() and active[each.parts].any()]
+        found += [each.parts for each in self.subtotals if active[each.rows].all() and not active[each.parts].any()]
+        for order in (np.arange(len(people)), np.arange(len(people))[::-1]):
+            ends = run_ends((people * idle)[order], (people * active)[order])
+            counts = np.cumsum(active[order])
+            found.append(order[counts[ends] > counts + 1])
+        unused = self._mask(found)
+        digits = np.log10(max(people[active].sum(), 1) / max(np.gcd.reduce(people.astype(np.int64)), 1))
+        whole = is_multiple(people[idle].sum(), people[active].sum())
+        if whole and (2 * idle.sum() <= active.sum() or digits >= TOTALS.telling_digits):
+            return idle
+        # Among many areas without trips, a few equal a sum by chance.
+        if unused.any() and people[unused].sum() < MATCHING.most * people[idle].sum() and not self.evident().any():
+            self.table.note(f"kept {self._named(unused)}, which may add up other rows and have no {lacking}")
+            return unused & (self.table.options.totals == "drop")
+        return unused
+
+    def _confirmed(self, totals: Bools, doubt: str) -> bool:
+        if self.table.options.totals is None:
+            problem = f"{self._named(totals)} may add up other rows, {doubt}; if they are areas, give --totals keep"
+            self.table.ask(problem, Setting("totals", "drop"))
+        return True
+
+    def _reported(self, dropped: Bools, active: Bools) -> Bools:
+        table, people = self.table, self.population
+        # No true area is larger than all others and yet unknown to the flows.
+        huge = ~dropped & ~active & (people > people[active].max(initial=0))
+        if huge.any() and (dropped.any() or active.sum() >= MATCHING.few_areas):
+            dropped = dropped | (huge & self._confirmed(huge, "being larger than any area that the other files know"))
+        if not dropped.any():
+            return dropped
+        if table.options.totals:
+            table.context.use("totals")
+        if table.options.totals == "keep":
+            return np.zeros_like(dropped)
+        table.warn(
+            f"left out {counted(int(dropped.sum()), 'row')} with {people[dropped].sum():,.0f} people whom other rows "
+            f"hold too: {self._named(dropped)}; {option('totals', 'keep')} takes them for areas",
+            serious=not table.options.totals and not self.evident().any(),
+        )
+        return dropped
+
+    def _named(self, rows: Bools) -> str:
+        largest = sorted(np.flatnonzero(rows).tolist(), key=lambda row: -self.population[row])
+        return listing(self.names[row] + f" ({self.ids[row]})" * (self.ids[row] != self.names[row]) for row in largest)
+
+    def _mask(self, groups: Iterable[Ints]) -> Bools:
+        mask = np.zeros(len(self.ids), dtype=bool)
+        for rows in groups:
+            mask[rows] = True
+        return mask
+
+
+def _trips_add_up(subtotal: Subtotal, both_ways: Sequence[sparse.csr_array], sums: Sequence[Floats]) -> bool:
+    """Whether, in each direction in which a row has trips, those to each area are the sum of its parts'."""
+    for way, trips in zip(both_ways, sums, strict=True):
+        if own := trips[subtotal.rows].sum():
+            if not equal(own, trips[subtotal.parts].sum(), TOTALS.count_tolerance):
+                return False
+            if (
+                np.abs(way[subtotal.rows].sum(axis=0) - way[subtotal.parts].sum(axis=0)).sum()
+                > TOTALS.count_tolerance * own
+            ):
+                return False
+    return True

@@ -1,0 +1,75 @@
+"""Rows of a table of areas whose population is the sum of other rows: a nation, a province, or an area listed twice.
+
+A sum alone proves little, for in a long table some hold by chance. ``levels.py`` weighs these candidates.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from regionopt.instances.params import TOTALS
+from regionopt.instances.reading.totals.sums import equal, totals_above
+from regionopt.instances.reading.vocabulary import plain
+from regionopt.support.arrays import Floats, Ints
+
+
+class Subtotal(NamedTuple):
+    """One row, or all rows of one level, and the rows that they may add up. Those may hold further subtotals."""
+
+    rows: Ints
+    parts: Ints
+
+
+def find_subtotals(
+    ids: Sequence[str], names: Sequence[str], population: Floats, groupings: Sequence[Sequence[str]]
+) -> list[Subtotal]:
+    """Every candidate, whatever it is called and in whichever order the rows are."""
+    codes = [pd.factorize(np.array(column, dtype=object))[0] for column in groupings[: TOTALS.grouping_columns]]
+    positions = np.arange(len(ids))
+    # A total stands above or below its parts; or its code sorts before theirs; or it is the largest of its group.
+    orders = [positions, positions[::-1], np.argsort(np.array(ids, dtype=object), kind="stable")]
+    orders += [np.lexsort((-population, groups)) for groups in codes]
+    found: dict[bytes, Subtotal] = {}
+    for order in {order.tobytes(): order for order in orders}.values():
+        for at, end in totals_above(population[order]).items():
+            subtotal = Subtotal(order[at : at + 1], np.sort(order[at + 1 : end + 1]))
+            found[subtotal.rows.tobytes() + subtotal.parts.tobytes()] = subtotal
+    patterns = pd.factorize(np.array([re.sub(r"\d", "0", area) for area in ids], dtype=object))[0]
+    levels = [level for classes in (patterns, *codes) for level in _levels(classes, population)]
+    return [*found.values(), *levels, *_named_groups(ids, names, population, groupings), *_repeats(names, population)]
+
+
+def _levels(classes: Ints, population: Floats) -> Iterator[Subtotal]:
+    """Kinds of row, such as the codes PV01, PV02, ... beside GM0001, ..., that each hold all the people."""
+    sizes, people = np.bincount(classes), np.bincount(classes, population)
+    finest = int(sizes.argmax())
+    for coarse in np.flatnonzero((2 * sizes <= sizes[finest]) & np.isclose(people, people[finest], TOTALS.tolerance)):
+        yield Subtotal(np.flatnonzero(classes == coarse), np.flatnonzero(classes == finest))
+
+
+def _named_groups(
+    ids: Sequence[str], names: Sequence[str], population: Floats, groupings: Sequence[Sequence[str]]
+) -> Iterator[Subtotal]:
+    """Rows that other rows name as their parent."""
+    for groups in groupings:
+        members = defaultdict(list)
+        for row, group in enumerate(groups):
+            members[group].append(row)
+        for row, keys in enumerate(zip(ids, names, strict=True)):
+            for key in filter(members.__contains__, set(keys)):
+                parts = np.setdiff1d(members[key], row)
+                if equal(population[row], population[parts].sum()):
+                    yield Subtotal(np.array([row]), parts)
+
+
+def _repeats(names: Sequence[str], population: Floats) -> Iterator[Subtotal]:
+    """A city that is also a state: two rows with one population, and one name within the other."""
+    order = np.argsort(population, kind="stable")
+    for at in np.flatnonzero(np.diff(population[order]) == 0):
+        first, second = (set(re.findall(r"\w+", names[row].casefold())) for row in order[at : at + 2])
+        if population[order[at]] and plain(names[order[at]]) and (first <= second or second <= first):
+            yield Subtotal(order[at : at + 1], order[at + 1 : at + 2])
