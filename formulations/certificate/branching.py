@@ -1,52 +1,50 @@
 """Bound the cost in a box, and split the weakest box on its most doubtful variable while that pays (step 7)."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
-
 import numpy as np
 
-from regionopt.formulations.certificate.multiplier_search import search_multipliers
-from regionopt.formulations.certificate.network import Box, PairVariables
-from regionopt.formulations.certificate.outcomes import Outcomes
+from regionopt.formulations.certificate.multiplier_search import MultiplierSearch
 from regionopt.formulations.certificate.params import PARAMS
-from regionopt.formulations.certificate.subgradient import cost_bounds
+from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.certificate.workers import Workers
-from regionopt.support.arrays import Floats
+from regionopt.model.objective import Objective
 
 
-class _Leaf(NamedTuple):
-    """No feasible division in ``box`` costs less than ``cost``. ``point`` is where the best may lie."""
+class BranchAndBound:
+    """Boxes that together hold every feasible division, the weakest first."""
 
-    cost: float
-    box: Box
-    point: Floats
+    def __init__(self, variables: PairVariables, objective: Objective, effort: float, workers: Workers) -> None:
+        self._variables, self._effort = variables, effort
+        self._leaves, self._rooted = [MultiplierSearch(variables, objective, workers)], False
+        pairs = len(variables.problem.country.pairs[0])
+        self._steps = np.clip(PARAMS.search_work // pairs, *PARAMS.search_steps)
+        self._splits = int(effort * min(PARAMS.max_splits, PARAMS.split_work // pairs))
 
+    @property
+    def cost(self) -> float:
+        """No feasible division costs less."""
+        return self._leaves[0].cost
 
-def lowest_costs(variables: PairVariables, outcomes: Outcomes, known: float, workers: Workers) -> Iterator[float]:
-    """Ever higher numbers that no feasible division's cost lies below. One division costs ``known``."""
+    def solve_root(self, workers: Workers) -> None:
+        """Bound the box of all divisions, unless that is done."""
+        if not self._rooted:
+            self._leaves[0].tighten(int(self._steps * self._effort), self._effort, workers)
+            self._rooted = True
 
-    def refined(leaf: _Leaf, workers: Workers) -> Iterator[_Leaf]:
-        yield leaf
-        if leaf.cost >= (1 - PARAMS.negligible_gap) * known:
-            return
-        multipliers = search_multipliers(variables, leaf.box, outcomes, workers.clock.portion(PARAMS.search_share))
-        for level in cost_bounds(variables, leaf.box, multipliers, workers):
-            leaf = _Leaf(max(leaf.cost, outcomes.lowest_cost(multipliers.gamma, level)), leaf.box, multipliers.point)
-            yield leaf
-            if leaf.cost >= (1 - PARAMS.negligible_gap) * known:
+    def branch(self, known: float, scale: float, workers: Workers) -> None:
+        """Split while the gap to a ``known`` cost is a large enough share of ``scale``, and splits narrow it."""
+
+        def tightened(half: MultiplierSearch) -> MultiplierSearch:
+            half.tighten(int(self._steps * PARAMS.split_share), 1.0, workers.serial())
+            return half
+
+        while self._splits:
+            weakest, *others = self._leaves
+            doubt = self._variables.trips * weakest.point * (1 - weakest.point)
+            if known - weakest.cost <= PARAMS.small_gap / self._effort * scale or not doubt.any():
                 return
-
-    for root in refined(_Leaf(outcomes.lowest_cost(), variables.box, np.zeros(len(variables))), workers):
-        yield root.cost
-    leaves = [root]
-    for _ in range(min(PARAMS.max_splits, PARAMS.split_work // len(variables.network.problem.country.pairs[0]))):
-        weakest, *others = leaves
-        doubt = variables.trips * weakest.point * (1 - weakest.point)
-        if weakest.cost >= (1 - PARAMS.small_gap) * known or not doubt.any():
-            return
-        halves = [weakest._replace(box=half) for half in weakest.box.split(int(doubt.argmax()))]
-        halves = workers.each(lambda half: list(refined(half, workers.serial()))[-1], halves)
-        leaves = sorted(others + halves, key=lambda leaf: leaf.cost)
-        yield leaves[0].cost
-        if min(half.cost for half in halves) - weakest.cost < PARAMS.split_stall * (known - weakest.cost):
-            return
+            boxes = map(self._variables.implied, weakest.box.split(int(doubt.argmax())))
+            halves = workers.each(tightened, [weakest.within(box) for box in boxes if not box.empty])
+            self._leaves = sorted(others + halves, key=lambda leaf: leaf.cost)
+            gain = min(half.cost for half in halves) - weakest.cost
+            stalled = gain * self._effort < PARAMS.split_stall * (known - weakest.cost)
+            self._splits = 0 if stalled else self._splits - 1

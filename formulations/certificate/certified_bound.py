@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
 from regionopt.constraints.rules import Rules
-from regionopt.formulations.certificate.branching import lowest_costs
-from regionopt.formulations.certificate.cumulative import corners
-from regionopt.formulations.certificate.network import PairVariables
-from regionopt.formulations.certificate.outcomes import Outcomes
+from regionopt.formulations.certificate.branching import BranchAndBound
 from regionopt.formulations.certificate.params import PARAMS
+from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.certificate.workers import OutOfTimeError, Workers
 from regionopt.model.evaluation import ROUNDING, Evaluation
 from regionopt.model.objective import Objective
@@ -34,58 +33,99 @@ _RELAXED = (
 
 @dataclass(frozen=True)
 class Bound:
-    """No division that the rules allow has an objective above ``value``. ``notes`` say what made it looser."""
+    """No division that the rules allow has an objective, with bonuses, above ``value``. ``notes`` explain a gap."""
 
     value: float
     notes: tuple[str, ...] = ()
 
 
-def certified_bound(
-    problem: Problem, objective: Objective, rules: Rules, incumbent: Evaluation, clock: Clock, *, threads: int = 2
-) -> Bound:
-    """Bound the simulator's objective over all divisions of single areas that meet the rules.
+class Certificate:
+    """Bounds the simulator's objective over all divisions of single areas that meet the rules, in two stages.
 
-    ``incumbent`` only tells when the gap is small enough to stop. The value does not depend on ``threads``.
+    ``root`` does most of the work and needs no division, so it can run in a thread beside a search. ``refine`` follows.
+    An ``effort`` above 1 buys a tighter bound. Unless a clock runs out, no value depends on ``threads`` or on timing.
     """
-    lost = problem.open_mobility - incumbent.mobility
-    known = math.inf if rules.broken(incumbent) else objective.cost(lost, incumbent.infections)
-    workers, cost, notes = Workers(clock, threads, len(problem.country.pairs[0])), 0.0, []
-    try:
-        workers.check()
-        variables = PairVariables(problem, rules)
-        # Long, explosive epidemics overflow the prices; such numbers settle nothing and make no cut.
-        with np.errstate(over="ignore", invalid="ignore"):
-            for proved in lowest_costs(variables, _outcomes(variables, objective, rules, workers), known, workers):
-                cost = max(cost, proved)
-    except OutOfTimeError:
-        notes.append(_STOPPED)
-    else:
-        if cost < (1 - PARAMS.wide_gap) * known:
-            notes += _reasons(problem, rules)
-    ideal = objective.value(problem.open_mobility, 0.0)
-    return Bound(ideal - cost + ROUNDING * (ideal + cost), tuple(notes))
+
+    def __init__(
+        self, problem: Problem, objective: Objective, rules: Rules, *, threads: int = 2, effort: float = 1.0
+    ) -> None:
+        self._problem, self._objective, self._rules = problem, objective, rules
+        self._threads, self._effort = threads, max(effort, 1.0)
+        self._tree: BranchAndBound | None = None
+        self._stopped = False
+
+    @property
+    def bound(self) -> Bound:
+        """What has been proved so far. Any thread may ask at any time."""
+        ideal, cost = self._objective.value(self._problem.open_mobility, 0.0), -self._most_bonus()
+        if self._tree:
+            cost = max(cost, self._tree.cost)
+        return Bound(ideal - cost + ROUNDING * (ideal + abs(cost)), (_STOPPED,) * self._stopped)
+
+    def root(self, clock: Clock) -> Bound:
+        """Bound all divisions at once. If ``clock`` runs out, a later call goes on from there."""
+        with self._working(clock) as workers:
+            self._rooted(workers)
+        return self.bound
+
+    def refine(self, incumbent: Evaluation, clock: Clock) -> Bound:
+        """Finish the root, and branch while that pays. ``incumbent`` only tells when the gap is small enough."""
+        lost = self._problem.open_mobility - incumbent.mobility
+        scale = self._objective.cost(lost, incumbent.infections)
+        bonus = self._rules.merit(incumbent) - incumbent.objective
+        known = math.inf if self._rules.broken(incumbent) else scale - bonus
+        with self._working(clock) as workers:
+            tree = self._rooted(workers)
+            tree.branch(known, scale, workers)
+            if tree.cost < known - PARAMS.wide_gap * scale:
+                return Bound(self.bound.value, tuple(self._reasons()))
+        return self.bound
+
+    def _rooted(self, workers: Workers) -> BranchAndBound:
+        if self._tree is None:
+            workers.check()
+            variables = PairVariables(self._problem, self._rules)
+            self._tree = BranchAndBound(variables, self._objective, self._effort, workers)
+        self._tree.solve_root(workers)
+        return self._tree
+
+    @contextmanager
+    def _working(self, clock: Clock) -> Iterator[Workers]:
+        self._stopped = False
+        try:
+            # Long, explosive epidemics overflow the prices; such numbers settle nothing and make no cut.
+            with np.errstate(over="ignore", invalid="ignore"):
+                yield Workers(clock, self._threads, len(self._problem.country.pairs[0]))
+        except OutOfTimeError:
+            self._stopped = True
+
+    def _most_bonus(self) -> float:
+        table = self._rules.bonuses
+        if not len(table):
+            return 0.0
+        _, most = table.range_without_pairs(self._problem, (1, self._rules.block_count))
+        return float((np.minimum(most + table.matrix.maximum(0).sum(axis=1), table.upper) - table.lower).sum())
+
+    def _reasons(self) -> Iterator[str]:
+        """What is known to widen the gap."""
+        problem, rules = self._problem, self._rules
+        large = min(_SATURATED * problem.state.susceptible.sum(), _EXPLOSIVE * problem.closed_infections)
+        if problem.open_infections > large:
+            yield _LARGE
+        sizes = (rules.min_population, rules.max_population, rules.min_regions, rules.max_regions)
+        if sizes != (0, math.inf, 1, math.inf) or rules.adjacency is not None or len(rules.rows) or rules.predicates:
+            yield _RELAXED
 
 
-def _outcomes(variables: PairVariables, objective: Objective, rules: Rules, workers: Workers) -> Outcomes:
-    problem = variables.network.problem
-    ends = corners(variables.network, variables.spread_box(variables.box), workers)
-    fewest, most = (float(end.infections.sum()) for end in ends)
-    # The constraints' own checks forgive rounding, so the cap and the floor must too.
-    return Outcomes(
-        objective,
-        least_lost=float(variables.trips[~variables.allowed].sum()),
-        most_lost=problem.open_mobility * (1 + 2 * ROUNDING) - rules.min_mobility,
-        fewest_infections=fewest,
-        most_infections=rules.max_infections * (1 + 2 * ROUNDING),
-        typical_gamma=problem.open_mobility / max(most - fewest, ROUNDING * most, ROUNDING),
-    )
-
-
-def _reasons(problem: Problem, rules: Rules) -> Iterator[str]:
-    """What is known to widen the gap."""
-    large = min(_SATURATED * problem.state.susceptible.sum(), _EXPLOSIVE * problem.closed_infections)
-    if problem.open_infections > large:
-        yield _LARGE
-    sizes = (rules.min_population, rules.max_population, rules.min_regions, rules.max_regions)
-    if sizes != (0, math.inf, 1, math.inf) or rules.adjacency is not None or len(rules.rows) or rules.predicates:
-        yield _RELAXED
+def certified_bound(
+    problem: Problem,
+    objective: Objective,
+    rules: Rules,
+    incumbent: Evaluation,
+    clock: Clock,
+    *,
+    threads: int = 2,
+    effort: float = 1.0,
+) -> Bound:
+    """Both stages of a ``Certificate``, one after the other."""
+    return Certificate(problem, objective, rules, threads=threads, effort=effort).refine(incumbent, clock)

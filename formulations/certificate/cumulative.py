@@ -52,7 +52,7 @@ def corners(network: Network, box: Box, workers: Workers) -> list[Corner]:
 def inflow_prices(dynamics: Dynamics, slopes: Floats, profile: Floats | None = None) -> Floats:
     """What one unit of inflow adds to a target, when infections rise with the pressure at the given ``slopes``.
 
-    The target is all infections, or else every area's prevalence weighted over the steps by ``profile``.
+    The target is the infections by importance, or else every area's prevalence weighted over the steps by ``profile``.
     """
     prices, by_infections = np.empty_like(slopes), float(profile is None)
     weights = np.zeros(dynamics.steps) if profile is None else profile
@@ -99,12 +99,12 @@ def _accumulate(dynamics: Dynamics, totals: Floats, pressure: Floats, prevalence
 def _pull_back(
     dynamics: Dynamics, slopes: Floats, by_infections: float, profile: Floats, derivatives: Floats, prices: Floats
 ) -> None:
-    graph, population, _, rates, steps, _, _ = dynamics
+    graph, population, _, rates, steps, _, importance = dynamics
     for done in range(steps):
         step = steps - 1 - done
         now, direct = prices[step], by_infections if done == 0 else 0.0
         for area in range(len(population)):
-            now[area] = slopes[step, area] * (derivatives[1, area] + direct) / population[area]
+            now[area] = slopes[step, area] * (derivatives[1, area] + direct * importance[area]) / population[area]
         for area in range(len(population)):
             exported = (rates.travel * _row_sum(graph, area, now) + profile[step]) / population[area]
             store(derivatives, area, step_backward(rates, load(derivatives, area), 0.0, now[area], exported, 0.0))

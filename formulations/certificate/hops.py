@@ -1,7 +1,7 @@
 """Remove time from the running totals: one number for each area and hop (step 4 of the proof).
 
-Hop 0 holds each area's infections. Hop n + 1 holds its prevalence, weighted over the steps by how much an
-inflow at that step adds to hop n.
+Hop 0 holds each area's infections, times its importance. Hop n + 1 holds its prevalence, weighted over the steps by
+how much an inflow at that step adds to hop n.
 """
 
 from typing import NamedTuple
@@ -50,11 +50,11 @@ def hops_in(network: Network, box: Box, workers: Workers) -> tuple[list[Hop], Fl
     starts, neighbours, weights = high.dynamics.graph
     links = sparse.csr_array((weights, neighbours, starts), shape=network.problem.country.links.shape)
     hops: list[Hop] = []
-    profile, least, importance = None, low.infections, np.ones(len(starts) - 1)
+    profile, least, reach = None, network.importance * low.infections, np.ones(len(starts) - 1)
     for _ in range(min(PARAMS.max_hops, max(2, PARAMS.max_link_hops // (len(weights) + 1)))):
         workers.check()
         prices = inflow_prices(alone, slopes, profile)
-        profile, gain = _common_profile(prices, width, importance)
+        profile, gain = _common_profile(prices, width, reach)
         misfit = prices - profile[:, None] * gain
         low_inflow, high_inflow = _weighted(profile, low.inflow), _weighted(profile, high.inflow)
         base, under = least - gain * low_inflow, np.minimum(misfit, 0.0)
@@ -68,8 +68,11 @@ def hops_in(network: Network, box: Box, workers: Workers) -> tuple[list[Hop], Fl
         slope = np.divide(1.0, np.sqrt(lowest) + np.sqrt(highest), out=np.zeros_like(lowest), where=highest > TINY)
         chord = np.sqrt(lowest) * np.sqrt(highest) * slope, slope
         hops.append(Hop(base, gain, least, profile, lowest, highest, low_inflow, high_inflow, *chord))
-        least, importance = lowest, links @ (importance * gain)
-        if not (importance * (highest - lowest)).sum() > PARAMS.negligible_hop * high.infections.sum():
+        least, reach = lowest, links @ (reach * gain)
+        if (
+            not (reach * (highest - lowest)).sum()
+            > PARAMS.negligible_hop * (network.importance * high.infections).sum()
+        ):
             break
     return hops, pair_terms
 
@@ -80,9 +83,9 @@ def _chord_slopes(low: Corner, high: Corner) -> Floats:
     return np.asarray(low.escaped * (-np.expm1(-rise) / rise))
 
 
-def _common_profile(prices: Floats, width: Floats, importance: Floats) -> tuple[Floats, Floats]:
+def _common_profile(prices: Floats, width: Floats, reach: Floats) -> tuple[Floats, Floats]:
     """One profile over the steps and a gain for each area, whose product fits ``prices`` where the inflow can vary."""
-    profile = (prices * (importance * width[-1])).sum(axis=1)
+    profile = (prices * (reach * width[-1])).sum(axis=1)
     profile /= profile.sum() or 1.0
     room = _weighted(profile, width)
     return profile, np.divide((prices * width).sum(axis=0), room, out=prices.sum(axis=0), where=room > 0)

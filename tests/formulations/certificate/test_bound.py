@@ -6,7 +6,7 @@ import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
-from regionopt.formulations.certificate import certified_bound
+from regionopt.formulations.certificate import Certificate, certified_bound
 from regionopt.support.clock import Clock
 from tests.formulations.cases import random_cases
 from tests.oracle import all_outcomes, random_country, random_problem
@@ -51,6 +51,21 @@ def test_never_below_brute_force_even_with_the_worst_incumbent(harsh, count):
                 gaps.append((bound.value - best.objective) / best.cost)
     assert len(gaps) > count / 8
     assert np.median(gaps) < 0.02
+
+
+@pytest.mark.parametrize(
+    "options", [{"general": True}, {"bonuses": True}, {"general": True, "bonuses": True, "harsh": True}]
+)
+def test_never_below_brute_force_with_any_row_or_bonus(options):
+    for case in random_cases(range(60), **options):
+        if case.feasible:
+            certificate = Certificate(case.problem, case.objective, case.rules)
+            trivial = certificate.bound.value
+            bound = certificate.refine(min(case.feasible, key=case.merit), Clock())
+            assert max(map(case.merit, case.feasible)) <= bound.value <= trivial < math.inf, (
+                case.constraints,
+                case.bonuses,
+            )
 
 
 def test_stopping_anywhere_gives_a_looser_bound_and_says_so():
@@ -128,7 +143,7 @@ def test_notes_explain_a_wide_gap(demo):
     saturated = ro.Problem(demo.country, parameters=ro.Parameters(reproduction_number=5), horizon=90)
     (note,) = bound_for(saturated, ro.Objective(saturated.gamma_star)).notes
     assert "grow very large" in note
-    (note,) = bound_for(demo, ro.Objective(demo.gamma_star), [ro.MinRegions(120)]).notes
+    (note,) = bound_for(demo, ro.Objective(demo.gamma_star), [lambda found: found.division.region_count == 120]).notes
     assert "break some of the constraints" in note
 
 

@@ -5,16 +5,17 @@ from itertools import product
 import numpy as np
 import pytest
 
+import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate.cumulative import corner, inflow_prices
-from regionopt.formulations.certificate.fixing import fixed_box
 from regionopt.formulations.certificate.hops import hops_in
-from regionopt.formulations.certificate.network import Box, Network, PairVariables
+from regionopt.formulations.certificate.lifting import LiftedRelaxation
+from regionopt.formulations.certificate.network import Box, Network
 from regionopt.formulations.certificate.relaxation import Relaxation
-from regionopt.formulations.certificate.triangles import Triangles
+from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.certificate.workers import Workers
 from regionopt.support.clock import Clock
-from tests.oracle import partitions, plain_infections, random_problem
+from tests.oracle import plain_infections, random_problem
 
 WORKERS = Workers(Clock())
 
@@ -24,7 +25,12 @@ def whole_points(box):
 
 
 def totals_at(network, points):
-    return np.array([corner(network, point).infections.sum() for point in points])
+    return np.array([corner(network, point).infections @ network.importance for point in points])
+
+
+def weighted_network(rng, problem):
+    """Half of the time areas count unequally, and some not at all."""
+    return Network(problem, rng.uniform(-0.5, 1, len(problem.country)).clip(min=0) if rng.random() < 0.5 else None)
 
 
 def random_box(rng, size, most_free):
@@ -62,50 +68,32 @@ def test_inflow_prices_give_the_derivative_of_the_totals():
         assert slope == pytest.approx((above - below) / 2e-5, rel=1e-4, abs=1e-9 * above), seed
 
 
-def test_shifted_trips_never_overstate_what_a_division_loses():
-    shifted = 0
-    for seed in range(30):
-        rng, problem = np.random.default_rng(seed), random_problem(seed, 6)
-        variables = PairVariables(problem, Rules.of(problem))
-        triangles = Triangles(variables)
-        for _ in range(3):
-            target = rng.uniform(-1, 2, len(variables))
-            triangles.renew(target.clip(0, 1))
-            triangles.project(target, 1 / variables.trips, variables.box)
-        labels = partitions(6)
-        apart = labels[:, variables.first] != labels[:, variables.second]
-        assert (apart @ triangles.shifts).max() <= 1e-9 * variables.trips.sum(), seed
-        shifted += triangles.shifts.any()
-    assert shifted > 20
-
-
 @pytest.mark.parametrize("harsh", [False, True])
-def test_the_fixed_box_keeps_the_minimum(harsh):
-    settled = 0
+def test_lifted_cuts_hold_off_their_face_too(harsh):
+    fixed = 0
     for seed in range(80):
-        problem = random_problem(seed, 4, harsh=harsh)
-        variables = PairVariables(problem, Rules.of(problem))
-        points = whole_points(variables.box)
-        infections = totals_at(variables.network, points)
-        gains = variables.trips * np.random.default_rng(seed).uniform(-0.2, 2, len(variables))
-        gamma = problem.open_mobility / (np.ptp(infections) + 1e-3)
-        box = fixed_box(variables, variables.box, gains, gamma, WORKERS)
-        best = points[np.argmin(gamma * infections - points @ gains)]
-        assert (best >= box.sure).all(), seed
-        assert (best <= box.possible).all(), seed
-        settled += (~box.free).sum()
-    assert settled > 150
+        rng, problem = np.random.default_rng(seed), random_problem(seed, 4, harsh=harsh)
+        variables = PairVariables(problem, Rules.of(problem, [ro.Together("a0", "a1")] * (seed % 4 == 0)))
+        network, points = weighted_network(rng, problem), whole_points(variables.box)
+        infections = totals_at(network, map(variables.spread, points))
+        worth = np.ptp(infections) * rng.uniform(-0.1, 0.6, len(variables))
+        relaxation = LiftedRelaxation(variables, network, variables.box, worth, worth, WORKERS)
+        for _ in range(4):
+            cut = relaxation.cut(rng.random(len(variables)))
+            assert (cut.constant + points @ cut.slopes <= infections).all(), seed
+        fixed += (~relaxation.face.free).sum()
+    assert fixed > 150
 
 
 def test_every_hop_holds_at_every_whole_point_of_its_box():
     for seed in range(150):
         rng, problem = np.random.default_rng(seed), random_problem(seed, 4 + seed % 3, harsh=True)
-        network, box = Network(problem), random_box(rng, len(problem.country.pairs[0]), 3)
+        network, box = weighted_network(rng, problem), random_box(rng, len(problem.country.pairs[0]), 3)
         hops, pair_terms = hops_in(network, box, WORKERS)
         for point in whole_points(box):
             found = corner(network, point)
             first, *later = (hop.base + hop.gain * (hop.profile @ found.inflow) for hop in hops)
-            assert first.sum() + pair_terms @ point <= found.infections.sum() * (1 + 1e-9), seed
+            assert first.sum() + pair_terms @ point <= found.infections @ network.importance * (1 + 1e-9), seed
             for hop, promised in zip(hops, [*later, 0.0], strict=True):
                 values, noise = hop.profile @ found.prevalence, 1e-9 * hop.high
                 assert (np.maximum(hop.low, promised) <= values + noise).all(), seed
@@ -117,7 +105,7 @@ def test_every_cut_holds_at_every_whole_point_of_its_box(harsh):
     shortfalls = []
     for seed in range(80):
         rng, problem = np.random.default_rng(seed), random_problem(seed, 4 + seed % 4, harsh=harsh)
-        network, box = Network(problem), random_box(rng, len(problem.country.pairs[0]), 6)
+        network, box = weighted_network(rng, problem), random_box(rng, len(problem.country.pairs[0]), 6)
         points = whole_points(box)
         infections, relaxation = totals_at(network, points), Relaxation(network, box, WORKERS)
         highest = np.full(len(points), -np.inf)
@@ -126,5 +114,5 @@ def test_every_cut_holds_at_every_whole_point_of_its_box(harsh):
             cut = relaxation.cut(np.clip(around, *box))
             highest = np.maximum(highest, cut.constant + points @ cut.slopes)
         assert (highest <= infections).all(), seed
-        shortfalls.append(np.median(1 - highest / infections))
+        shortfalls.append(np.median(1 - highest / (infections + 1e-300)))
     assert np.median(shortfalls) < 0.02

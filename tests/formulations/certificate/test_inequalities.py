@@ -1,0 +1,139 @@
+"""Every row that the bound prices, at every feasible division of small countries."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+import regionopt as ro
+from regionopt.constraints import Rules
+from regionopt.formulations.certificate.inequalities.separation import Separator
+from regionopt.formulations.certificate.inequalities.stated import stated_rows
+from regionopt.formulations.certificate.lagrangian import OutcomePrices
+from regionopt.formulations.certificate.variables import PairVariables
+from tests.formulations.cases import random_cases
+from tests.oracle import partitions, random_country
+
+SIZE = 8
+LABELS = partitions(SIZE)
+TOGETHER = LABELS[:, :, None] == LABELS[:, None, :]
+
+
+def points_of(variables, labels, rank):
+    """Divisions in the bound's variables."""
+    by_block = labels[:, np.unique(variables.rules.block, return_index=True)[1]]
+    same = by_block[:, :, None] == by_block[:, None, :]
+    represents = ~(same & (rank < rank[:, None])).any(axis=2)
+    return np.hstack([same[:, variables.first, variables.second], represents[:, : len(variables.representatives)]])
+
+
+def connected(borders):
+    reached = (TOGETHER & (borders + np.eye(SIZE) > 0)).astype(np.float32)
+    for _ in range(3):
+        reached = np.minimum(reached @ reached, 1)
+    return (reached == TOGETHER).all(axis=(1, 2))
+
+
+def drawn(seed, kinds):
+    """Variables under constraints of these ``kinds`` and sometimes others, and the divisions that meet them."""
+    rng = np.random.default_rng(seed)
+    country = random_country(seed, SIZE, rng.choice([0.1, 0.25, 0.7]))
+    problem, people, trips = ro.Problem(country, ro.Spread(1)), TOGETHER @ country.population, country.links.toarray()
+    total, count = country.population.sum(), LABELS.max(axis=1) + 1
+    # Limits that some region just meets are the likeliest to expose an error.
+    least = rng.choice(people[people < 0.45 * total])
+    most = rng.choice(people[(people >= country.population.max()) & (people < total)])
+    loss, fewest, most_regions = rng.uniform(0.1, 0.7), rng.integers(2, 6), rng.integers(2, 5)
+    choices = {
+        "least": (ro.MinPopulation(least), lambda: people.min(axis=1) >= least),
+        "most": (ro.MaxPopulation(most), lambda: people.max(axis=1) <= most),
+        "loss": (ro.MaxTripLoss(loss), lambda: ((~TOGETHER * trips).sum(2) <= loss * trips.sum(1)).all(axis=1)),
+        "many": (ro.MinRegions(fewest), lambda: count >= fewest),
+        "few": (ro.MaxRegions(most_regions), lambda: count <= most_regions),
+        "connected": (ro.Contiguous(), lambda: connected(rules.adjacency.toarray())),
+        "together": (ro.Together("a2", "a5"), lambda: TOGETHER[:, 2, 5]),
+        "apart": (ro.Apart("a0", "a3"), lambda: ~TOGETHER[:, 0, 3]),
+    }
+    chosen = [choices[kind] for kind in choices if kind in kinds or (kind != "connected" and rng.random() < 0.15)]
+    try:
+        rules = Rules.of(problem, [constraint for constraint, _ in chosen])
+    except ro.InfeasibleError:
+        return None, []
+    return PairVariables(problem, rules), LABELS[np.all([count > 0, *(check() for _, check in chosen)], axis=0)]
+
+
+@pytest.mark.parametrize(
+    ("kinds", "family"),
+    [
+        ("", "triangles"),
+        ("most", "capacity"),
+        ("loss", "stars"),
+        ("least", "population"),
+        ("least connected", "population"),
+        ("few", "representatives"),
+        ("few connected", "representatives"),
+        ("many", "forest"),
+    ],
+)
+def test_no_separated_row_cuts_off_a_feasible_division(kinds, family):
+    found, tight = Counter(), Counter()
+    for seed in range(25):
+        variables, labels = drawn(seed, kinds.split())
+        if not len(labels):
+            continue
+        rng, size = np.random.default_rng(seed), len(variables)
+        rank = rng.permutation(variables.blocks)
+        separator, points = Separator(variables, stated_rows(variables), rank), points_of(variables, labels, rank)
+        assert not (points & ~variables.box.possible).any(), seed
+        for turn in range(8):
+            point, scale = rng.random(size) ** rng.choice([0.05, 0.3, 1, 5, 30]), rng.lognormal(0, 1, size)
+            for name, rows in separator.violated(point, scale, 1 / scale, turn).items():
+                matrix = sparse.csr_array((rows.values, rows.columns, rows.starts), (len(rows.limits), size))
+                excess = (matrix @ points.T).max(axis=1) - rows.limits
+                assert (excess <= 1e-12).all(), (seed, name)
+                found[name] += (matrix @ point > rows.limits).sum()
+                tight[name] += (excess > -1e-6).sum()
+    assert found[family] > 40
+    assert tight[family] > 20
+
+
+def test_branches_keep_every_feasible_division():
+    narrowed = 0
+    for seed in range(30):
+        variables, labels = drawn(seed, ["most"])
+        if not len(labels):
+            continue
+        rng, box = np.random.default_rng(seed), variables.box
+        points = points_of(variables, labels, np.arange(variables.blocks))
+        while len(points) and (free := np.flatnonzero(box.free[: len(variables.first)])).size:
+            position, side = rng.choice(free), rng.integers(2)
+            half = box.split(position)[side]
+            box, points = variables.implied(half), points[points[:, position] == side]
+            assert ((points >= box.sure) & (points <= box.possible)).all(), seed
+            narrowed += half.free.sum() - box.free.sum()
+    assert narrowed > 100
+
+
+@pytest.mark.parametrize("options", [{}, {"general": True}, {"general": True, "bonuses": True}])
+def test_no_prices_on_the_stated_rows_overstate_a_feasible_cost(options):
+    for case in random_cases(range(80), **options):
+        if not case.feasible:
+            continue
+        rng, variables = np.random.default_rng(len(case.feasible)), PairVariables(case.problem, case.rules)
+        stated, ideal = stated_rows(variables), case.objective.value(case.problem.open_mobility, 0.0)
+        labels = np.array([found.division.labels for found in case.feasible])
+        points = points_of(variables, labels, np.arange(variables.blocks))
+        infections = np.array([found.area_infections for found in case.feasible])
+        costs = np.array([ideal - case.merit(found) for found in case.feasible])
+        prices, rows = (
+            OutcomePrices(variables, case.objective, stated, infections.sum(1).max()),
+            stated[stated.on_variables],
+        )
+        for _ in range(6):
+            prices.update(rng.random(len(variables)), 2 * rng.random() * infections[0])
+            linear, gamma, importance = prices.lagrangian()
+            multipliers = np.minimum(rng.integers(0, 2, len(rows)) * rng.lognormal(0, 6, len(rows)), rows.most)
+            priced = linear.constant + points @ linear.slopes + gamma * infections @ importance
+            priced += multipliers @ (rows.matrix @ points.T - rows.limits[:, None])
+            assert (priced <= costs + 1e-9 * (ideal + abs(costs))).all(), (case.constraints, case.bonuses)
