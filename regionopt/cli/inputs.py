@@ -118,6 +118,7 @@ def add_start_arguments(parser: argparse.ArgumentParser) -> None:
     choice.add_argument("--spread", action="store_true", help="infections spread evenly, unnoticed for 10 days")
     choice.add_argument("--date", metavar="YYYY-MM-DD", help="start from reported cases on this day, or on the last")
     group.add_argument("--exposed", type=float, metavar="N", help="people first exposed in those 10 days (1000)")
+    group.add_argument("--no-repair", action="store_true", help="take the cases as reported, flaws and all")
 
 
 def start_from(args: argparse.Namespace, country: Country) -> Start | str | None:
@@ -134,7 +135,7 @@ def start_from(args: argparse.Namespace, country: Country) -> Start | str | None
             raise InputError("--exposed goes with --outbreak or --spread")
         return replace(country.default_start, **size)
     if from_cases:
-        return ReportedCases(date=args.date)
+        return ReportedCases(date=args.date, repair=not args.no_repair)
     state: str | None = args.state
     if state is None or state in country.states or not (Path(state).suffix or Path(state).is_file()):
         return state

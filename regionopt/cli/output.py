@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from regionopt.support.encoding import encodable
+from regionopt.support.notes import is_warning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,9 +29,10 @@ def note(text: str) -> None:
 
 
 def notes(texts: Iterable[str]) -> None:
-    """Pass on what was dropped, assumed or estimated."""
+    """Pass on what was dropped, assumed or estimated. Warnings are left for the top of the answer."""
     for text in texts:
-        note(f"Note: {text}")
+        if not is_warning(text):
+            note(f"Note: {text}")
 
 
 def deliver(answer: Printable, args: argparse.Namespace) -> None:
@@ -38,6 +40,8 @@ def deliver(answer: Printable, args: argparse.Namespace) -> None:
     notes(getattr(answer, "notes", ()))
     try:
         if args.json:
+            for text in answer.warnings:
+                note(text)
             print(json.dumps(answer.to_dict(), allow_nan=False))
         else:
             show(answer)
@@ -50,10 +54,12 @@ def deliver(answer: Printable, args: argparse.Namespace) -> None:
 
 
 def show(answer: Printable) -> None:
-    """Print an answer's sentences and tables."""
+    """Print an answer's warnings, sentences and tables."""
     from rich.console import Console
 
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
+    for text in answer.warnings:
+        console.print(_inert(text), style="bold", soft_wrap=not console.is_terminal, end="\n\n")
     for sentence in answer.summary():
         console.print(_inert(sentence), soft_wrap=not console.is_terminal)
     for title, frame in answer.tables().items():

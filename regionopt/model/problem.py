@@ -17,6 +17,7 @@ from regionopt.epidemic.gradient import pair_prices, sensitivities
 from regionopt.epidemic.parameters import Parameters
 from regionopt.epidemic.simulator import area_infections, history
 from regionopt.model import reproduction
+from regionopt.model.calibration import dominated_calibration
 from regionopt.model.country import Country, Start
 from regionopt.model.division import Division, DivisionLike
 from regionopt.model.dynamics_of import dynamics_of
@@ -25,6 +26,7 @@ from regionopt.model.state import COMPARTMENTS, State
 from regionopt.support.arrays import Floats, read_only
 from regionopt.support.errors import InputError, counted, listing, require_number, require_whole, suggestion
 from regionopt.support.limits import MAX_AREA_STEPS, MAX_HORIZON
+from regionopt.support.notes import warnings_among
 
 # Totals that differ by less than this share differ only by rounding.
 ROUNDING = 1e-9
@@ -58,11 +60,18 @@ class Problem:
             raise InputError(f"areas × horizon × steps_per_day is {area_steps:,}; the limit is {MAX_AREA_STEPS:,}")
         self.transmission_probability = reproduction.transmission_probability(country, self.parameters)
         self._calibrated = replace(self.parameters, transmission_probability=self.transmission_probability)
-        self.state: State = _start_of(country, start).to_state(country, self._calibrated)
+        self.start: Start = _start_of(country, start)
+        self.state: State = self.start.to_state(country, self._calibrated)
         self.dynamics = dynamics_of(country, self.state, self._calibrated, self.horizon)
 
     def __repr__(self) -> str:
         return f"<Problem: {self.country.name}, {self.state.name}, {self.horizon} days>"
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What may make every answer to this problem wrong, each with its size and the remedy."""
+        calibration = dominated_calibration(self.country, self.parameters)
+        return warnings_among([*self.country.notes, *self.state.notes, *calibration])
 
     @property
     def open_mobility(self) -> float:

@@ -9,12 +9,23 @@ import pandas as pd
 
 from regionopt.model import Problem
 from regionopt.support.encoding import encodable
+from regionopt.support.notes import warnings_among
 
 FORMAT_VERSION = 1
 
 
 class Printable(ABC):
     """An immutable result that prints as a few sentences and tables."""
+
+    def __post_init__(self) -> None:
+        if "notes" in vars(self):
+            object.__setattr__(self, "notes", tuple(dict.fromkeys([*self.warnings, *vars(self)["notes"]])))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What may make this answer wrong. They are printed first, and are also the first ``notes``."""
+        problem: Problem | None = getattr(self, "problem", None)
+        return warnings_among([*(problem.warnings if problem else ()), *getattr(self, "notes", ())])
 
     @abstractmethod
     def summary(self) -> list[str]:
@@ -37,19 +48,20 @@ class Printable(ABC):
         return {}
 
     def __repr__(self) -> str:
-        parts = ["\n".join(self.summary())]
+        parts = [*self.warnings, "\n".join(self.summary())]
         for title, table in self.tables().items():  # Spelled out first, so that the columns line up.
             cells = table.rename(columns=lambda name: encodable(str(name))).map(_encodable_cell)
             parts.append(f"{title}\n{cells.to_string(index=False)}")
         return encodable("\n\n".join(parts))
 
     def _repr_html_(self) -> str:
+        warnings = (f"<p><strong>{escape(text)}</strong></p>" for text in self.warnings)
         sentences = (f"<p>{escape(sentence)}</p>" for sentence in self.summary())
         tables = (
             f"<h4>{escape(title)}</h4>{table.to_html(index=False, border=0)}" for title, table in self.tables().items()
         )
         # The classes keep Jupyter from reading a name such as "$a$" as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join([*sentences, *tables])}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join([*warnings, *sentences, *tables])}</div>'
 
 
 def _encodable_cell(cell: object) -> object:
@@ -66,6 +78,7 @@ def heading(kind: str, problem: Problem) -> dict[str, Any]:
         "start": problem.state.name,
         "horizon": problem.horizon,
         "parameters": asdict(problem.parameters),
+        "notes": list(problem.warnings),
     }
 
 

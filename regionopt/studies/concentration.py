@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regionopt.cases.cleaning.flaws import flaws_in_words
 from regionopt.cases.reported import daily_states
+from regionopt.cases.series import CaseSeries
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
@@ -84,17 +86,18 @@ class Concentration(Printable):
 
 
 def concentration(
-    country: Country, cases: pd.DataFrame | None = None, parameters: Parameters | None = None
+    country: Country, cases: pd.DataFrame | None = None, parameters: Parameters | None = None, *, repair: bool = False
 ) -> Concentration:
     """The concentration of the exposed and infectious on each day.
 
     Args:
         cases: cumulative reported cases, as from ``read_cases``; by default the country's own. The series
             leaves out their first infectious period and their last latent period.
+        repair: whether to repair the flaws of the series, as a start does. The paper's figure is without.
     """
     parameters = parameters or Parameters()
     digest, rows = hashlib.sha256(), []
-    for day, state in daily_states(country, cases, parameters):
+    for day, state in daily_states(country, cases, parameters, repair):
         digest.update(state.counts.astype("<f4").tobytes())
         infected = float(state.infected.sum())
         rows.append((day, state.concentration if infected > 0 else math.nan, infected))
@@ -102,5 +105,9 @@ def concentration(
     if not any(totals):
         raise InputError("there are no new cases on any day, so the concentration is undefined")
     # Counts only grow, so the last day's notes (on areas with more cases than people) cover the other days.
-    notes = (*getattr(country.cases if cases is None else cases, "attrs", {}).get("notes", ()), *state.notes)
+    series = CaseSeries.of(country, cases)
+    flaws = sorted(series.cleaned.flaws, key=lambda flaw: -flaw.cases)
+    fate = "were repaired" if repair else "are left as reported, unless you give --repair (repair=True)"
+    flawed = [f"flaws in the cases {fate}: {flaws_in_words(flaws, country.names, series.days)}"] if flaws else []
+    notes = (*series.notes, *flawed, *state.notes)
     return Concentration(country, parameters, days, values, totals, digest.hexdigest(), notes)

@@ -13,9 +13,11 @@ from regionopt.cli import inputs, options, output
 from regionopt.epidemic.parameters import Parameters
 from regionopt.instances import write_country
 from regionopt.model import Country, Division, Problem, State, reproduction
+from regionopt.model.calibration import dominated_calibration
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import counted, listing
+from regionopt.support.notes import warnings_among
 
 _SHOWN = 5
 
@@ -57,6 +59,12 @@ class Check(Printable):
         states = [state for state in (*self.country.states.values(), self.state) if isinstance(state, State)]
         of_cases = () if self.country.cases is None else self.country.cases.attrs.get("notes", ())
         return list(dict.fromkeys([*of_cases, *(note for state in states for note in state.notes)]))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What may make answers for this country wrong."""
+        calibration = dominated_calibration(self.country, self.parameters)
+        return warnings_among([*self.country.notes, *self.later_notes, *calibration])
 
     @cached_property
     def reproduction_numbers(self) -> dict[str, float]:
@@ -136,7 +144,7 @@ class Check(Printable):
             "reproduction_number": self.reproduction_numbers,
             "dominant_areas": records(self.to_frame().head(_SHOWN)),
             "infected": None if self.state is None else float(self.state.infected.sum()),
-            "notes": [*country.notes, *self.later_notes],
+            "notes": list(dict.fromkeys([*self.warnings, *country.notes, *self.later_notes])),
         }
 
     def _extras(self) -> list[str]:

@@ -9,6 +9,7 @@ from regionopt.studies.concentration import concentration
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's flags."""
     inputs.add_country_arguments(parser)
+    parser.add_argument("--repair", action="store_true", help="repair flawed cases, as a start does")
     options.add_model_arguments(parser)
     options.add_output_arguments(parser)
 
@@ -16,4 +17,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Compute the series and print."""
     parameters = options.parameters_from(args)
-    output.deliver(concentration(inputs.country_from(args), parameters=parameters), args)
+    output.deliver(concentration(inputs.country_from(args), parameters=parameters, repair=args.repair), args)

@@ -1,0 +1,1 @@
+"""Finding and repairing the flaws of a series of reported cases."""

@@ -1,0 +1,1 @@
+"""Estimating transmission, the local fraction and reporting rates from weekly cases."""

@@ -1,0 +1,97 @@
+"""A checked series of reported cases."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from regionopt.cases.cleaning.clean import Cleaned, clean, only_lowered
+from regionopt.cases.cleaning.flaws import repairs_in_words
+from regionopt.model.country import Country
+from regionopt.support.arrays import Floats
+from regionopt.support.errors import InputError
+
+Date = str | datetime.date | None
+
+
+@dataclass(frozen=True, eq=False)
+class CaseSeries:
+    """Cumulative cases as ``reported`` on consecutive ``days`` (the rows), in the country's order of areas."""
+
+    country: Country
+    days: pd.DatetimeIndex
+    reported: Floats
+    notes: tuple[str, ...] = ()
+    repair: bool = True
+
+    @classmethod
+    def of(cls, country: Country, cases: pd.DataFrame | None, repair: bool = True) -> CaseSeries:
+        """Check a table as from ``read_cases``; without one, the country's own."""
+        cases = country.cases if cases is None else cases
+        if cases is None:
+            raise InputError(f"{country.name} comes with no reported cases; give a file of them (--cases)")
+        if not (isinstance(cases, pd.DataFrame) and isinstance(cases.index, pd.DatetimeIndex) and cases.size):
+            raise InputError(
+                "cases must have a row for each day and a column for each area; read them with read_cases()"
+            )
+        areas = country.areas.positions(cases.columns)
+        days = cases.index.tz_localize(None).normalize()
+        if days.has_duplicates or len(np.unique(areas)) < len(areas):
+            raise InputError("cases must give each day and each area once; read them with read_cases()")
+        totals = np.zeros((len(cases), len(country)))
+        totals[:, areas] = cases.apply(pd.to_numeric, errors="coerce") if (cases.dtypes == "O").any() else cases
+        for day, area in np.argwhere(~np.isfinite(totals) | (totals < 0))[:1]:
+            raise InputError(f"the cases of {country.names[area]} on {days[day]:%Y-%m-%d} are {totals[day, area]:g}")
+        daily = pd.DataFrame(totals, days).sort_index().asfreq("D", method="ffill")
+        return cls(country, daily.index, np.ascontiguousarray(daily), tuple(cases.attrs.get("notes", ())), repair)
+
+    def __len__(self) -> int:
+        return len(self.days)
+
+    @cached_property
+    def lowered(self) -> Cleaned:
+        """The counts taken at their word."""
+        return only_lowered(self.reported)
+
+    @cached_property
+    def cleaned(self) -> Cleaned:
+        """The counts with their flaws repaired, unless ``repair`` is false."""
+        if not self.repair:
+            return self.lowered
+        return clean(self.reported, [self.country.grouping(column) for column in self.country.groups])
+
+    def until(self, day: int) -> CaseSeries:
+        """The series as it was known on a day."""
+        return CaseSeries(self.country, self.days[: day + 1], self.reported[: day + 1], self.notes, self.repair)
+
+    def day_of(self, date: Date) -> int:
+        """The row of a date; ``None`` and ``"last"`` mean the last."""
+        days = self.days
+        if date in (None, "last"):
+            return len(days) - 1
+        try:
+            wanted = pd.Timestamp(datetime.datetime.fromisoformat(date.strip()) if isinstance(date, str) else date)
+        except (TypeError, ValueError):
+            raise InputError(f"write the date as year-month-day, such as {days[-1]:%Y-%m-%d}; got {date!r}") from None
+        day = int(days.get_indexer([wanted.tz_localize(None).normalize()])[0])
+        if day < 0:
+            raise InputError(f"the cases run from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, without {wanted:%Y-%m-%d}")
+        return day
+
+    def repairs_in_words(self, since: int = 0) -> list[str]:
+        """A sentence for each kind of flaw from a day on, with the largest first."""
+        flaws = sorted((flaw for flaw in self.cleaned.flaws if flaw.last >= since), key=lambda flaw: -flaw.cases)
+        return repairs_in_words(flaws, self.country.names, self.days)
+
+    def flaws(self) -> pd.DataFrame:
+        """A row for each flaw: its ``kind``, the area's ``id`` and ``name``, ``first`` and ``last`` day, and size."""
+        ids, names = self.country.ids, self.country.names
+        rows = [
+            (kind, ids[area], names[area], self.days[first], self.days[last], cases)
+            for kind, area, first, last, cases in sorted(self.cleaned.flaws, key=lambda flaw: flaw.first)
+        ]
+        return pd.DataFrame(rows, columns=["kind", "id", "name", "first", "last", "cases"])

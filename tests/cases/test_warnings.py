@@ -1,0 +1,63 @@
+import json
+
+import pandas as pd
+import pytest
+
+import regionopt as ro
+from regionopt import report
+from regionopt.cli import main
+from regionopt.instances.writing import write_country
+from tests.cases.epidemics import epidemic
+from tests.instances.samples import noted
+
+COUNTRY = ro.instances.demo(30)
+
+
+def with_airfield(residents):
+    areas = pd.DataFrame({"id": [*"ABCD", "Airfield"], "population": [5e4, 1e5, 2.5e4, 4e4, residents]})
+    trips = [("A", "B", 9e3), ("B", "C", 5e3), ("C", "D", 4e3), ("D", "A", 6e3), ("A", "Airfield", 7e3)]
+    return ro.Country.from_frames(areas, pd.DataFrame(trips, columns=["origin", "destination", "trips"]))
+
+
+@pytest.mark.parametrize(("true", "assumed"), [(1.25, 1.25), (0.8, 0.8), (2.2, 2.2), (2.2, 1.1), (0.7, 1.8)])
+def test_only_a_wrong_reproduction_number_brings_a_warning(true, assumed):
+    cases = epidemic(COUNTRY, ro.Parameters(reproduction_number=true), 30, exposed=1e-3).cases
+    problem = ro.Problem(COUNTRY, ro.ReportedCases(cases), ro.Parameters(reproduction_number=assumed))
+    assert noted(problem.warnings, "the model and the cases disagree", "--fit") == (true != assumed)
+
+
+def test_false_immunity_is_named(data):
+    cases = pd.read_csv(data / "cases" / "germany.csv", index_col=0, parse_dates=True)
+    problem = ro.Problem(ro.read_country(data / "germany"), ro.ReportedCases(cases, "2021-11-15"))
+    assert noted(problem.warnings, "disagree", "immune", "tested_fraction 0.0667")
+
+
+def test_a_small_busy_area_brings_a_warning_unless_the_chance_is_given():
+    assert noted(ro.Problem(with_airfield(10), ro.Outbreak("C")).warnings, "Airfield has 10 residents and 7,000 trips")
+    assert not ro.Problem(with_airfield(30_000), ro.Outbreak("C")).warnings
+    assert not ro.Problem(with_airfield(10), ro.Outbreak("C"), ro.Parameters(transmission_probability=0.02)).warnings
+
+
+@pytest.mark.parametrize("study", [ro.solve, lambda problem: ro.simulate(problem, "open"), ro.frontier])
+def test_warnings_come_first_everywhere(study, tmp_path):
+    problem = ro.Problem(with_airfield(10), ro.Outbreak("C"))
+    answer, (text,) = study(problem), problem.warnings
+    assert answer.warnings == (text,)
+    assert answer.to_dict()["notes"][0] == text
+    assert str(answer).startswith(text)
+    report.save(answer, tmp_path)
+    assert ro.load_result(tmp_path).warnings == (text,)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert page.index("Airfield has 10 residents") < page.index('id="answer"')
+
+
+@pytest.mark.parametrize("command", ["solve", "check"])
+def test_the_command_warns_once(command, tmp_path, capsys):
+    arguments = [command, str(write_country(with_airfield(10), tmp_path)), "--outbreak", "C"]
+    assert main(arguments) == 0
+    out, err = capsys.readouterr()
+    assert out.startswith("Warning: ")
+    assert "Warning" not in err
+    assert main([*arguments, "--json"]) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["notes"][0] in err
