@@ -2,18 +2,19 @@
 
 import argparse
 import ast
+import gc
 import io
 import os
 import sys
 from collections.abc import Collection, Sequence
 from importlib import import_module
-from importlib.metadata import version
 from importlib.util import find_spec
 from typing import Any, NoReturn
 
 from regionopt.cli.output import note
 from regionopt.support.encoding import SPELL_OUT
 from regionopt.support.errors import InfeasibleError, InputError, RegionoptError
+from regionopt.support.garbage import collection_paused
 
 # Each names a module in cli/commands with add_arguments(parser) and run(args). Its docstring is the help.
 COMMANDS = [
@@ -28,14 +29,22 @@ COMMANDS = [
     "concentration",
 ]
 BAD_INPUT, INFEASIBLE, INTERRUPTED = 2, 3, 130
-_COMPILING = (
-    "Compiling the numerical code, which makes this first run slow (about half a minute). It is kept for later."
-)
+_COMPILING = "Compiling the numerical code, which makes this first run slow (10 to 30 seconds). It is kept for later."
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
+
+
+class _Version(argparse.Action):
+    """Looks the version up only when asked, since that takes as long as all the rest of ``--help``."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"regionopt {version('regionopt')}")
+        parser.exit()
 
 
 def build_parser(chosen: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
@@ -45,7 +54,7 @@ def build_parser(chosen: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
         description="Divide a country into travel regions that keep the most trips for the fewest infections.",
         epilog="Exit status: 0 done, 2 bad input, 3 no division meets the constraints.",
     )
-    parser.add_argument("--version", action="version", version=f"regionopt {version('regionopt')}")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name in COMMANDS:
         spec: Any = find_spec(f"regionopt.cli.commands.{name}")
@@ -72,7 +81,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors=SPELL_OUT)
     words = sys.argv[1:] if arguments is None else arguments
     try:
-        parser = build_parser([word for word in words if word in COMMANDS][:1])
+        with collection_paused():
+            parser = build_parser([word for word in words if word in COMMANDS][:1])
+            if arguments is None:  # The process is ours. The libraries need no collecting, now or at its exit.
+                gc.freeze()
         args = parser.parse_args(words)
         if "run" not in args:
             parser.print_help()

@@ -7,7 +7,6 @@ from typing import Protocol
 
 import numpy as np
 import pandas as pd
-from scipy.special import rel_entr
 
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model.areas import AreaIndex
@@ -124,5 +123,7 @@ def concentration(infected: Floats, population: Floats) -> float:
     """1 − exp(−KL(share of the infected ‖ share of the population))."""
     if not infected.sum() > 0:
         raise InputError("nobody is infected, so the concentration is undefined")
-    divergence = rel_entr(infected / infected.sum(), population / population.sum()).sum()
+    share, expected = infected / infected.sum(), population / population.sum()
+    some = share > 0
+    divergence = share[some] @ np.log(share[some] / expected[some])
     return max(0.0, float(-np.expm1(-divergence)))

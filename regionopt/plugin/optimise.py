@@ -34,6 +34,7 @@ from regionopt.solver.params import STAGE_PARAMS
 from regionopt.solver.solve import solve
 from regionopt.support.arrays import Bools, Floats
 from regionopt.support.clock import Clock
+from regionopt.support.cores import usable_cores
 from regionopt.support.errors import InfeasibleError, counted, listing
 
 
@@ -65,7 +66,7 @@ class Optimiser:
         alone = user.program.part(~self._with_own, np.arange(len(self._linked)) < count).rows
         constraints = as_constraints(user.table, alone, compress(user.names, ~self._with_own))
         self._rules = Rules.of(self._problem, [*user.block.constraints, *constraints])
-        self._certifier = Certifier(user.table, self._rules, options.threads or 2)
+        self._certifier = Certifier(user.table, self._rules, options.threads or usable_cores())
         division, self._own_start = user.start() if options.warmstart else (None, None)
         self._starts = [] if division is None else [division]
 

@@ -1,18 +1,18 @@
 """From a problem to a result."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 
 from regionopt.constraints import ConstraintLike, Rules
 from regionopt.constraints.rules import Bonuses
 from regionopt.model import Division, DivisionLike, Objective, Problem
 from regionopt.results.result import Result
+from regionopt.solver.params import STAGE_PARAMS
 from regionopt.solver.stages import Stages
 from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock
+from regionopt.support.cores import usable_cores
 from regionopt.support.errors import InputError, require_number, require_whole
-
-_DEFAULT_THREADS = 2
 
 
 def solve(
@@ -47,7 +47,7 @@ def solve(
         bonuses: further terms of the objective: what it gains when two areas share a region, or ``Row``s. Each row
             adds min(its value, upper) − lower, so one with an upper limit is a soft constraint.
         bound: whether to prove how far from optimal the result can be. Not done with ``bonuses``.
-        threads: cores to use, two by default. The division does not depend on it.
+        threads: cores to use; by default all that the process may use. The division does not depend on it.
         progress: called with a line of text as the run goes on.
 
     Raises:
@@ -60,20 +60,22 @@ def solve(
         starts = [starts]
     country = problem.country
     rules = Rules.of(problem, constraints).rewarding(country, bonuses or {})
-    stages = Stages(
-        problem,
-        rules.objective(problem, gamma),
-        rules,
+    objective = None if gamma is None else rules.objective(problem, gamma)  # γ* needs kernels, so it waits for them.
+    cores = usable_cores() if threads is None else require_whole("threads", threads, 1)
+    bound = bound and not bonuses
+    stages = partial(
+        Stages,
         seed=require_whole("seed", seed),
         effort=None if effort is None else require_number("effort", effort),
         subregions=None if subregions is None else Division.of(country, subregions),
         starts=[Division.of(country, start) for start in starts],
-        bound=bound and not bonuses,
-        threads=min(_DEFAULT_THREADS, os.cpu_count() or 1) if threads is None else require_whole("threads", threads, 1),
+        bound=bound,
+        threads=cores,
         progress=progress or (lambda _: None),
     )
     Clock.of(time_limit)  # Refuse a bad limit before compiling.
-    warm_up(exact=stages.params.is_small(rules), bound=stages.bound)
+    warm_up(exact=STAGE_PARAMS.is_small(rules), bound=bound, cores=cores, progress=progress)
+    objective = rules.objective(problem, objective)
     clock = Clock.of(time_limit)
     with clock.catching_interrupts():
-        return stages.run(clock)
+        return stages(problem, objective, rules).run(clock)

@@ -1,6 +1,10 @@
-"""Compiles the kernels, or loads them from the cache, on a tiny country before any clock starts."""
+"""Compiles the kernels that a run needs, or loads them from the cache, before any clock starts.
 
-from functools import cache
+The kernels are found by trial runs on a tiny country. A new kernel needs only a trial run that reaches it.
+"""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -14,38 +18,50 @@ from regionopt.heuristics.memetic.search import Search
 from regionopt.model import Country, Division, Objective, Outbreak, Problem
 from regionopt.model.areas import AreaIndex
 from regionopt.support.clock import Clock
+from regionopt.support.compiling import Signatures, missing_kernels
+from regionopt.support.cores import usable_cores
+from regionopt.support.parallel_compiling import compile_kernels
+
+_Trial = Callable[[Problem, Objective, Rules], object]
+_loaded: set[_Trial] = set()
 
 
-def warm_up(*, exact: bool, bound: bool) -> None:
+def warm_up(
+    *, exact: bool, bound: bool, cores: int | None = None, progress: Callable[[str], None] | None = None
+) -> None:
     """Prepare the exact solver, or else the search and perhaps the bound."""
-    if exact:
-        _exact()
-    else:
-        _search()
-        if bound:
-            _bound()
+    needed = {_exact: exact, _milp: not exact, _search: not exact, _bound: bound and not exact}
+    trials = [trial for trial in needed if needed[trial] and trial not in _loaded]
+    missing: Signatures = {}
+    for trial in trials:
+        for kernel, signatures in missing_kernels(partial(_run, trial)).items():
+            missing[kernel] = list(dict.fromkeys(missing.get(kernel, []) + signatures))
+    if missing:
+        compile_kernels(missing, cores or usable_cores(), progress or (lambda _: None))
+        for trial in trials:  # In case a dry run ended early.
+            _run(trial)
+    _loaded.update(trials)
 
 
-@cache
-def _tiny() -> tuple[Problem, Objective, Rules]:
+def _run(trial: _Trial) -> None:
     names = list("abcd")
     country = Country(AreaIndex(names, names), np.full(4, 1e4), sparse.csr_array(np.arange(16.0).reshape(4, 4)))
     problem = Problem(country, Outbreak("a", exposed=10))
-    return problem, Objective(problem.gamma_star), Rules.of(problem)
+    trial(problem, Objective(problem.gamma_star), Rules.of(problem))
 
 
-@cache
-def _exact() -> None:
-    exact_optimum(*_tiny(), Division.closed(_tiny()[0].country), Clock())
+def _exact(problem: Problem, objective: Objective, rules: Rules) -> None:
+    exact_optimum(problem, objective, rules, Division.closed(problem.country), Clock())
 
 
-@cache
-def _search() -> None:
-    solve_surrogate(*_tiny(), Division.closed(_tiny()[0].country), Clock(), rounds=1)
-    Search(ProblemData(*_tiny()), 0, 1, lambda _: None).descend_from([np.arange(4)], Clock())
+def _milp(problem: Problem, objective: Objective, rules: Rules) -> None:
+    solve_surrogate(problem, objective, rules, Division.closed(problem.country), Clock(), rounds=1)
 
 
-@cache
-def _bound() -> None:
-    problem, objective, _ = _tiny()
-    certified_bound(*_tiny(), problem.evaluate("open", objective), Clock(), threads=1)
+def _search(problem: Problem, objective: Objective, rules: Rules) -> None:
+    seeds = [np.arange(4), Division.open(problem.country).labels]  # Read-only arrays are a type of their own.
+    Search(ProblemData(problem, objective, rules), 0, 1, lambda _: None).descend_from(seeds, Clock())
+
+
+def _bound(problem: Problem, objective: Objective, rules: Rules) -> None:
+    certified_bound(problem, objective, rules, problem.evaluate("open", objective), Clock(), threads=1)

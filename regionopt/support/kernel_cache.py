@@ -14,6 +14,7 @@ from functools import cache
 from typing import Any
 
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 
 _IMPORT = re.compile(rb"^(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -24,6 +25,21 @@ class KernelCache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, _digest(function.__module__))
+
+    def holds(self, signature: tuple[Any, ...], context: Any) -> bool:
+        """Whether the index lists code for these types."""
+        return self._index_key(signature, context.codegen()) in self._cache_file._load_index()
+
+    def load_overload(self, signature: tuple[Any, ...], context: Any) -> Any:
+        """As numba does, but without importing all that its compiler knows, which takes longer than loading."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            loaded = self._load_overload(signature, context)
+            # Two processes that save at once can leave one's code under the other's types.
+            if loaded is not None and loaded.signature.args == tuple(signature):
+                return loaded
+        context.refresh()
+        return None
 
 
 class _CheckedFiles(IndexDataCacheFile):

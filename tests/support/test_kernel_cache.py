@@ -26,12 +26,12 @@ def package(tmp_path, monkeypatch):
     return folder
 
 
-def run():
+def run(value=10):
     """What a new process would compute, and whether it would compile."""
     importlib.invalidate_caches()
     try:
         outer = importlib.import_module("tiny.caller").outer
-        return outer(10), "compiled" if outer.stats.cache_misses else "cached"
+        return outer(value), "compiled" if outer.stats.cache_misses else "cached"
     finally:
         for name in [name for name in sys.modules if name.partition(".")[0] == "tiny"]:
             del sys.modules[name]
@@ -78,3 +78,11 @@ def test_old_code_under_a_new_index_is_not_used(package):
     for file, data in old.items():
         file.write_bytes(data)
     assert run() == (51, "compiled")
+
+
+def test_code_that_was_saved_under_other_types_is_not_used(package):
+    """Two processes that save at once can leave this behind."""
+    assert [run(10), run(0.25)] == [(21, "compiled"), (1.5, "compiled")]
+    whole, fractional = sorted(package.parent.rglob("caller*.nbc"))
+    fractional.write_bytes(whole.read_bytes())
+    assert [run(0.25), run(0.25)] == [(1.5, "compiled"), (1.5, "cached")]

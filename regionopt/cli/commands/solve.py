@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--effort", type=float, metavar="F", help="scales the search's work (1; with a time limit, all that fits)"
     )
     search.add_argument("--subregions", metavar="COLUMN", help="seed the search with a MILP over these groups")
-    search.add_argument("--threads", type=int, metavar="N", help="cores to use; the answer does not depend on it (2)")
+    search.add_argument("--threads", type=int, metavar="N", help="cores to use; the answer does not depend on it (all)")
     search.add_argument("--no-bound", action="store_true", help="skip the proof of how far from optimal it can be")
     options.add_output_arguments(parser)
 
