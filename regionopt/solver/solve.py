@@ -74,7 +74,7 @@ def solve(
         progress=progress or (lambda _: None),
     )
     Clock.of(time_limit)  # Refuse a bad limit before compiling.
-    warm_up(exact=STAGE_PARAMS.is_small(rules), bound=bound, cores=cores, progress=progress)
+    warm_up(exact=STAGE_PARAMS.is_small(rules), bound=bound, rules=rules, cores=cores, progress=progress)
     objective = rules.objective(problem, objective)
     clock = Clock.of(time_limit)
     with clock.catching_interrupts():

@@ -1,15 +1,16 @@
 """Compiles the kernels that a run needs, or loads them from the cache, before any clock starts.
 
-The kernels are found by trial runs on a tiny country. A new kernel needs only a trial run that reaches it.
+The kernels are found by trial runs on a tiny country. A new kernel needs only a line in ``_trials`` that reaches it.
 """
 
-from collections.abc import Callable
-from functools import partial
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from regionopt.constraints import Rules
+from regionopt.constraints import Constraint, MaxPopulation, MaxTripLoss, MinPopulation, Rules
 from regionopt.formulations.certificate import certified_bound
 from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.milp.surrogate import solve_surrogate
@@ -22,32 +23,63 @@ from regionopt.support.compiling import Signatures, missing_kernels
 from regionopt.support.cores import usable_cores
 from regionopt.support.parallel_compiling import compile_kernels
 
-_Trial = Callable[[Problem, Objective, Rules], object]
+
+class _Trial(NamedTuple):
+    """A run on the tiny country, under one constraint or none."""
+
+    step: Callable[[Problem, Objective, Rules], object]
+    constraint: Constraint | None = None
+
+    def __call__(self) -> None:
+        names = list("abcd")
+        country = Country(AreaIndex(names, names), np.full(4, 1e4), sparse.csr_array(np.arange(16.0).reshape(4, 4)))
+        problem = Problem(country, Outbreak("a", exposed=10))
+        self.step(problem, Objective(problem.gamma_star), Rules.of(problem, self.constraint))
+
+
 _loaded: set[_Trial] = set()
 
 
 def warm_up(
-    *, exact: bool, bound: bool, cores: int | None = None, progress: Callable[[str], None] | None = None
+    *,
+    exact: bool,
+    bound: bool,
+    rules: Rules | None = None,
+    cores: int | None = None,
+    progress: Callable[[str], None] | None = None,
 ) -> None:
-    """Prepare the exact solver, or else the search and perhaps the bound."""
-    needed = {_exact: exact, _milp: not exact, _search: not exact, _bound: bound and not exact}
-    trials = [trial for trial in needed if needed[trial] and trial not in _loaded]
+    """Prepare the exact solver, or else the search and perhaps the bound: for ``rules``, or else for any rules."""
+    trials = [trial for trial in _trials(exact, bound, rules) if trial not in _loaded]
     missing: Signatures = {}
     for trial in trials:
-        for kernel, signatures in missing_kernels(partial(_run, trial)).items():
+        for kernel, signatures in missing_kernels(trial).items():
             missing[kernel] = list(dict.fromkeys(missing.get(kernel, []) + signatures))
     if missing:
         compile_kernels(missing, cores or usable_cores(), progress or (lambda _: None))
         for trial in trials:  # In case a dry run ended early.
-            _run(trial)
+            trial()
     _loaded.update(trials)
 
 
-def _run(trial: _Trial) -> None:
-    names = list("abcd")
-    country = Country(AreaIndex(names, names), np.full(4, 1e4), sparse.csr_array(np.arange(16.0).reshape(4, 4)))
-    problem = Problem(country, Outbreak("a", exposed=10))
-    trial(problem, Objective(problem.gamma_star), Rules.of(problem))
+def _trials(exact: bool, bound: bool, rules: Rules | None) -> Iterator[_Trial]:
+    """The list of trial runs, each with the condition under which a solve needs its kernels."""
+    if exact:
+        yield _Trial(_exact)
+        return
+    yield _Trial(_milp)
+    yield _Trial(_search)
+    if bound:
+        yield _Trial(_bound)
+        if rules is None or rules.max_population < math.inf:
+            yield _Trial(_bound, MaxPopulation(2e4))
+        if rules is None or len(rules.rows) or len(rules.bonuses):
+            yield _Trial(_bound, MaxTripLoss(0.5))
+        if rules is None or rules.min_population or rules.max_regions < math.inf or _counts_regions(rules):
+            yield _Trial(_bound, MinPopulation(2e4))
+
+
+def _counts_regions(rules: Rules) -> bool:
+    return bool(rules.rows.regions.any() or rules.bonuses.regions.any())
 
 
 def _exact(problem: Problem, objective: Objective, rules: Rules) -> None:

@@ -51,5 +51,5 @@ class Policy:
 def start_clock(time_limit: float | None, rules: Rules) -> Clock:
     """A study's clock. As in ``solve``, compiling does not count towards a time limit."""
     if Clock(time_limit).limited:
-        warm_up(exact=STAGE_PARAMS.is_small(rules), bound=False)
+        warm_up(exact=STAGE_PARAMS.is_small(rules), bound=False, rules=rules)
     return Clock(time_limit)

@@ -4,15 +4,27 @@ import sys
 # In a new process, since this one has loaded whatever other tests use.
 SCRIPT = """
 import regionopt as ro
-from regionopt.solver.warm_up import warm_up
+from regionopt.solver.stages import Stages
 from regionopt.support.kernel_cache import KernelCache
 
-warm_up(exact=True, bound=False)
-warm_up(exact=False, bound=True)
-load = KernelCache.load_overload
-KernelCache.load_overload = lambda cache, *arguments: print(cache._name, arguments[0]) or load(cache, *arguments)
-for areas, constraints in [(8, []), (30, []), (30, [ro.Contiguous(), ro.MaxRegions(4), ro.MinMobility(share=0.5)])]:
-    ro.solve(ro.Problem(ro.instances.demo(areas)), constraints=constraints, effort=0.5)
+load, run = KernelCache.load_overload, Stages.run
+
+def watched(stages, clock):
+    KernelCache.load_overload = lambda cache, *types: print(cache._name) or load(cache, *types)
+    result = run(stages, clock)
+    KernelCache.load_overload = load
+    return result
+
+Stages.run = watched
+ro.solve(ro.Problem(ro.instances.demo(6)))
+problem = ro.Problem(ro.instances.demo(16))
+for constraints in [
+    [],
+    [ro.Contiguous(), ro.MaxRegions(4), ro.MinMobility(share=0.5)],
+    [ro.MaxPopulation(0.6 * problem.country.population.sum())],
+    [ro.MaxTripLoss(0.6)],
+]:
+    ro.solve(problem, constraints=constraints, effort=0.5)
 """
 
 

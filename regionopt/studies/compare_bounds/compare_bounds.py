@@ -53,7 +53,7 @@ def compare_bounds(
     search = partial(
         solve, problem, objective, rules.constraints, seed=seed, effort=1.0, bound=False, progress=progress
     )
-    warm_up(exact=False, bound=True, progress=progress)
+    warm_up(exact=False, bound=True, rules=rules, progress=progress)
     clock = Clock(time_limit)
     with clock.catching_interrupts():
         result = search(time_limit=clock.portion(0.3))
