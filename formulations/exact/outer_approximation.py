@@ -75,7 +75,8 @@ def outer_approximation(
             rules.with_notes(f"{blame(rules.constraints)} without splitting one of the {coarse.size} sub-regions"),
             proved=coarse.infeasible or rounds.bound == -math.inf,
         )
-    bound, status = rounds.bound, clock.stop_reason() if clock.expired else "stalled"
+    bound = rounds.bound
+    status: str = clock.stop_reason() if clock.expired else "stalled"
     if rounds.closed:
         # The MILP leaves out what was simulated, so its bound may be lower. The certificate's may not: let that show.
         bound, status = min(rounds.merit, rounds.certified), "optimal"
@@ -109,7 +110,7 @@ class _Rounds:
             self._offer(coarse.labels_of(division))
         self._offer(np.arange(coarse.size))
         self._offer(coarse.rules.zone[coarse.leaders])
-        if self.best is not None and not len(coarse.rules.bonuses):
+        if self.best is not None:
             whole = replace(coarse.rules, block=coarse.subregions.labels)
             self.bound = self.certified = certified_bound(
                 problem, objective, whole, self.best, self._clock.portion(self._params.opening_share)
