@@ -12,7 +12,7 @@ from regionopt.formulations.certificate.branching import BranchAndBound
 from regionopt.formulations.certificate.params import PARAMS
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.certificate.workers import OutOfTimeError, Workers
-from regionopt.model.evaluation import ROUNDING, Evaluation
+from regionopt.model import ROUNDING, Evaluation
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 from regionopt.support.clock import Clock

@@ -9,7 +9,7 @@ from regionopt.formulations.certificate.network import Box, Network
 from regionopt.formulations.certificate.products import Links, Messages, bound_products
 from regionopt.formulations.certificate.workers import Workers
 from regionopt.formulations.milp.linear import Affine
-from regionopt.model.evaluation import ROUNDING
+from regionopt.model import ROUNDING
 from regionopt.support.arrays import Floats
 
 # At exactly 0, a link's value given that it is open would be 0 / 0.

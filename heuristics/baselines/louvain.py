@@ -10,8 +10,7 @@ from regionopt.constraints.rules import blame
 from regionopt.epidemic.dynamics import restrict
 from regionopt.epidemic.simulator import area_infections
 from regionopt.heuristics.subregions.merging import between_groups
-from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
-from regionopt.model.evaluation import ROUNDING
+from regionopt.model import ROUNDING, Division, DivisionLike, Evaluation, Objective, Problem
 from regionopt.support.arrays import Bools, Floats, Ints, common_coarsening, common_refinement, renumber
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, require_whole

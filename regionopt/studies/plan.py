@@ -10,9 +10,12 @@ from regionopt.constraints import ConstraintLike, Rules
 from regionopt.model import Evaluation, Objective, Problem
 from regionopt.results.printable import gamma_text, records
 from regionopt.studies.formatting import outcome, setting, side_by_side
-from regionopt.studies.policy import Policy, start_clock
+from regionopt.studies.policy import Policy
+from regionopt.studies.study_clock import study_clock
 from regionopt.studies.study_result import StudyResult
+from regionopt.support.clock import StopReason
 from regionopt.support.errors import InfeasibleError, counted, require_whole
+from regionopt.support.notes import warning
 
 MAX_PERIODS = 1_000
 _TOTALS = ("mobility", "infections", "cost")
@@ -25,10 +28,12 @@ class Plan(StudyResult):
     Attributes:
         periods: a division chosen afresh from the state that the last one left.
         unchanged: the first division, kept throughout.
+        stopped: ``"finished"``, ``"time limit"`` if a search was cut short, or ``"interrupted"``.
     """
 
     periods: tuple[Evaluation, ...]
     unchanged: tuple[Evaluation, ...]
+    stopped: StopReason = "finished"
 
     @property
     def problem(self) -> Problem:
@@ -68,6 +73,7 @@ class Plan(StudyResult):
             "gamma": self.periods[0].gamma,
             **self.totals.to_dict("index"),
             "saving": self.saving,
+            "stopped": self.stopped,
             "periods": [
                 {**row, "division": one.division.to_dict()} for row, one in zip(rows, self.periods, strict=True)
             ],
@@ -125,33 +131,48 @@ def plan(
     """Choose a division, run the horizon, and choose again from the new state, ``periods`` times.
 
     γ stays that of the first period, and the constraints hold in each period by itself. ``time_limit`` is
-    shared equally among the periods.
+    shared equally among the periods. Ctrl-C returns the periods that are finished, or else the first one's best so far.
     """
     rules = Rules.of(problem, constraints)
-    clock, tell = start_clock(time_limit, rules), progress or (lambda _: None)
-    periods = require_whole("periods", periods, 1, MAX_PERIODS)
+    periods, tell = require_whole("periods", periods, 1, MAX_PERIODS), progress or (lambda _: None)
     policy = Policy.of(problem, gamma, rules, seed, effort)
     chosen: list[Evaluation] = []
-    for period in range(periods):
-        tell(f"period {period + 1} of {periods}")
-        now = _after(chosen[-1]) if chosen else problem
-        starts = [earlier.division for earlier in chosen[:1] + chosen[1:][-1:]]
-        try:
-            division = policy.choose(now, starts, clock.portion(1 / (periods - period)))
-        except InfeasibleError as error:
-            raise InfeasibleError(f"in period {period + 1}, {error.reason}", error.proved) from None
-        chosen.append(now.evaluate(division, policy.weights))
+    stops: list[StopReason] = []
+    with study_clock(time_limit, rules, progress) as clock:
+        for period in range(periods):
+            tell(f"period {period + 1} of {periods}")
+            now = _after(chosen[-1]) if chosen else problem
+            starts = [earlier.division for earlier in chosen[:1] + chosen[1:][-1:]]
+            try:
+                result = policy.choose(now, starts, clock.portion(1 / (periods - period)))
+            except InfeasibleError as error:
+                if chosen and clock.interrupted:
+                    break
+                raise InfeasibleError(f"in period {period + 1}, {error.reason}", error.proved) from None
+            if not chosen or result.stopped != "interrupted":
+                chosen.append(now.evaluate(result.division, policy.weights))
+                stops.append(result.stopped)
+            if clock.interrupted:
+                break
+    if not chosen:
+        raise KeyboardInterrupt
 
     unchanged = chosen[:1]
-    while len(unchanged) < periods:
+    while len(unchanged) < len(chosen):
         unchanged.append(_after(unchanged[-1]).evaluate(chosen[0].division, policy.weights))
+    notes = []
+    if "interrupted" in stops:
+        notes.append("You interrupted the first period's search. This is its best division so far, and no more.")
+    elif len(chosen) < periods:
+        notes.append(f"You interrupted the run, so the plan covers {len(chosen):,} of {periods:,} periods.")
     return Plan(
         tuple(chosen),
         tuple(unchanged),
+        "interrupted" if notes else "time limit" if "time limit" in stops else "finished",
         constraints=policy.constraints,
         seed=policy.seed,
         seconds=clock.elapsed,
-        notes=rules.notes,
+        notes=(*map(warning, notes), *rules.notes),
     )
 
 

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from regionopt.constraints import Constraint, Rules
-from regionopt.model import Division, DivisionLike, Objective, Problem
-from regionopt.solver.params import STAGE_PARAMS
+from regionopt.model import DivisionLike, Objective, Problem
+from regionopt.results.result import Result
 from regionopt.solver.solve import solve
-from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock
 from regionopt.support.errors import require_number, require_whole
 
@@ -31,9 +30,9 @@ class Policy:
             weights, rules.constraints, require_whole("seed", seed), require_number("effort", effort, above=True)
         )
 
-    def choose(self, problem: Problem, starts: Sequence[DivisionLike], clock: Clock) -> Division:
-        """The best division found. Ctrl-C ends the whole study, not just this search."""
-        result = solve(
+    def choose(self, problem: Problem, starts: Sequence[DivisionLike], clock: Clock) -> Result:
+        """The best division found."""
+        return solve(
             problem,
             self.weights,
             self.constraints,
@@ -43,13 +42,3 @@ class Policy:
             effort=self.effort,
             bound=False,
         )
-        if result.stopped == "interrupted":
-            raise KeyboardInterrupt
-        return result.division
-
-
-def start_clock(time_limit: float | None, rules: Rules) -> Clock:
-    """A study's clock. As in ``solve``, compiling does not count towards a time limit."""
-    if Clock(time_limit).limited:
-        warm_up(exact=STAGE_PARAMS.is_small(rules), bound=False, rules=rules)
-    return Clock(time_limit)

@@ -70,6 +70,12 @@ class Clock:
         part._interrupt = self._interrupt
         return part
 
+    def unlimited(self) -> Clock:
+        """A clock with no limit, which an interrupt of this one still stops."""
+        endless = Clock()
+        endless._interrupt = self._interrupt
+        return endless
+
     @contextmanager
     def ringing(self) -> Iterator[None]:
         """Set ``alarm`` if the time runs out during the block. Compiled loops cannot read a clock, and poll that."""

@@ -98,14 +98,18 @@ def test_a_scheduler_that_does_not_answer_is_named(country, silent_address, caps
 
 
 @pytest.mark.parametrize("command", ["plan", "sensitivity"])
-def test_ctrl_c_ends_a_study_in_one_line(command, country, capsys, monkeypatch):
-    execute = Stages.run
+def test_ctrl_c_in_the_first_search_gives_its_best_so_far(command, country, capsys, monkeypatch):
+    run = Stages.run
+    monkeypatch.setattr(Stages, "run", lambda stages, clock: signal.raise_signal(signal.SIGINT) or run(stages, clock))
+    assert main([command, "land", "--spread", "--json"]) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["stopped"] == "interrupted"
+    assert "so far" in err
 
-    def interrupted(run, clock):
-        clock.interrupt()
-        return execute(run, clock)
 
-    monkeypatch.setattr(Stages, "run", interrupted)
+@pytest.mark.parametrize("command", ["plan", "sensitivity"])
+def test_ctrl_c_twice_before_any_answer_ends_a_study_in_one_line(command, country, capsys, monkeypatch):
+    monkeypatch.setattr(Stages, "run", lambda *_: [signal.raise_signal(signal.SIGINT) for _ in range(2)])
     assert main([command, "land", "--spread", "--json"]) == 130
     out, err = capsys.readouterr()
     assert not out

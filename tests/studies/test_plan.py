@@ -1,4 +1,5 @@
 import json
+import signal
 
 import pytest
 
@@ -42,6 +43,25 @@ def test_a_cap_that_cannot_be_held_names_its_period():
     problem = ro.Problem(start.country, start.state, ro.Parameters(reproduction_number=4), horizon=5)
     with pytest.raises(ro.InfeasibleError, match=r"in period [2-9]"):
         ro.plan(problem, constraints=[ro.MaxInfections(problem.open_infections)], periods=9, effort=0.3)
+
+
+@pytest.mark.parametrize("presses", [1, 2])
+def test_ctrl_c_returns_the_periods_that_are_finished(presses):
+    def press(text):
+        for _ in range(presses * (text == "period 3 of 5")):
+            signal.raise_signal(signal.SIGINT)
+
+    problem = random_problem(1, 5)
+    planned, short = ro.plan(problem, periods=5, progress=press), ro.plan(problem, periods=2)
+    assert planned.to_frame().equals(short.to_frame())
+    assert (planned.stopped, short.stopped) == ("interrupted", "finished")
+    assert "2 of 5 periods" in str(planned)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_plan_says_when_the_time_ran_out():
+    planned = ro.plan(random_problem(1, 5), periods=2, time_limit=0)
+    assert (len(planned.periods), planned.to_dict()["stopped"]) == (2, "time limit")
 
 
 def test_there_must_be_a_period():

@@ -14,7 +14,7 @@ from regionopt.studies.frontier.params import FrontierParams
 from regionopt.studies.frontier.pareto import non_dominated
 from regionopt.studies.frontier.result import Frontier
 from regionopt.studies.frontier.subproblems import Scalarisation, SharedData, Walk, solve_subproblem
-from regionopt.studies.policy import start_clock
+from regionopt.studies.study_clock import study_clock
 from regionopt.studies.sweep import Sweep, usual_sweeps
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, require_number, require_whole
@@ -46,16 +46,11 @@ def frontier(
     effort = require_number("effort", effort, 0, 1e6, above=True)
     rules = Rules.of(problem, constraints)
     shared = SharedData(problem, rules.constraints, require_whole("seed", seed), None if executor is None else 1)
-    search, clock = _ParetoSearch(shared, rules, executor, progress), start_clock(time_limit, rules)
+    search = _ParetoSearch(shared, rules, executor, progress)
     scored = evaluate_benchmarks(problem, benchmarks)
     search.add(scored.values())
-    try:
-        with clock.catching_interrupts():
-            search.run(
-                clock, FrontierParams().scaled(effort), sorted({benchmark.mobility for benchmark in scored.values()})
-            )
-    except KeyboardInterrupt:  # A second Ctrl-C does not wait for the running subproblems, but loses nothing either.
-        clock.interrupt()
+    with study_clock(time_limit, rules, progress) as clock:
+        search.run(clock, FrontierParams().scaled(effort), sorted({other.mobility for other in scored.values()}))
     if not search.front:
         raise search.failure
     return Frontier.of(

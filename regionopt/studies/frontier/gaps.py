@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from regionopt.model import Evaluation, Objective
-from regionopt.model.evaluation import ROUNDING
+from regionopt.model import ROUNDING, Evaluation, Objective
 from regionopt.studies.frontier.pareto import break_even, supported
 from regionopt.studies.frontier.subproblems import Scalarisation, Walk
 from regionopt.studies.frontier.walk import StepSize

@@ -4,8 +4,7 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 
-from regionopt.model import Evaluation
-from regionopt.model.evaluation import ROUNDING
+from regionopt.model import ROUNDING, Evaluation
 
 
 def non_dominated(evaluations: Iterable[Evaluation]) -> list[Evaluation]:

@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from regionopt.constraints.protocol import in_words
-from regionopt.model import Evaluation, Objective, Problem
-from regionopt.model.evaluation import ROUNDING
+from regionopt.model import ROUNDING, Evaluation, Objective, Problem
 from regionopt.results.printable import gamma_text, records
 from regionopt.studies.formatting import outcome, setting, side_by_side
 from regionopt.studies.frontier.pareto import gamma_ranges, non_dominated

@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from regionopt.model import Evaluation, Problem
-from regionopt.model.evaluation import ROUNDING
+from regionopt.model import ROUNDING, Evaluation, Problem
 from regionopt.results.printable import records
 from regionopt.studies.formatting import setting
 from regionopt.studies.study_result import StudyResult
+from regionopt.support.clock import StopReason
 from regionopt.support.errors import counted, listing
 
 
@@ -55,11 +55,15 @@ class Scenario:
 
 @dataclass(frozen=True, repr=False)
 class Sensitivity(StudyResult):
-    """A ``base`` division and its ``benchmarks`` at the given parameters, and in each of the ``scenarios``."""
+    """A ``base`` division and its ``benchmarks`` at the given parameters, and in each of the ``scenarios``.
+
+    ``stopped`` is ``"finished"``, ``"time limit"`` if a search was cut short, or ``"interrupted"``.
+    """
 
     base: Evaluation
     benchmarks: Mapping[str, Evaluation]
     scenarios: tuple[Scenario, ...]
+    stopped: StopReason = "finished"
 
     @property
     def problem(self) -> Problem:
@@ -112,6 +116,7 @@ class Sensitivity(StudyResult):
             "gamma": self.base.gamma,
             "mobility": self.base.mobility,
             "infections": self.base.infections,
+            "stopped": self.stopped,
             "claims": [
                 {
                     "benchmark": name,

@@ -5,18 +5,20 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 from regionopt.constraints import ConstraintLike, Rules
 from regionopt.epidemic.batch import batch_infections
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, run_tasks
-from regionopt.studies.policy import Policy, start_clock
+from regionopt.studies.policy import Policy
 from regionopt.studies.sensitivity.result import Scenario, Sensitivity
+from regionopt.studies.study_clock import study_clock
 from regionopt.support.arrays import Ints
-from regionopt.support.clock import Clock
+from regionopt.support.clock import Clock, StopReason
 from regionopt.support.errors import InfeasibleError, InputError, require_choice, require_number
+from regionopt.support.notes import warning
 
 PAPER_RANGES = MappingProxyType(
     {
@@ -30,6 +32,13 @@ PAPER_RANGES = MappingProxyType(
 VARIABLE = (*PAPER_RANGES, "contact_rate", "transmission_probability")
 # Of a time limit; the rest is for simulating the benchmarks.
 _SEARCH_SHARE = 0.95
+
+
+class _Found(NamedTuple):
+    """A scenario's best division, if one meets the constraints, and why its search ended."""
+
+    labels: Ints | None
+    stopped: StopReason
 
 
 def sensitivity(
@@ -50,6 +59,7 @@ def sensitivity(
     """Change one parameter at a time, and see what is left of a division's lead.
 
     The start, γ and ε stay as they are in ``problem``, except that ε scales with the reproduction number.
+    After Ctrl-C every scenario is still simulated, and those whose search has finished have a regret.
 
     Args:
         division: the base division; by default the one that ``solve`` finds.
@@ -60,30 +70,48 @@ def sensitivity(
         executor: where the scenarios are searched. It does not change the result.
     """
     rules = Rules.of(problem, constraints)
-    clock, tell = start_clock(time_limit, rules), progress or (lambda _: None)
+    tell = progress or (lambda _: None)
     policy = Policy.of(problem, gamma, rules, seed, effort)
     changes = _changes(PAPER_RANGES if ranges is None else ranges)
     variants = [_varied(problem, name, value) for name, value in changes]
     others = evaluate_benchmarks(problem, benchmarks, policy.weights)
-    if division is None:
-        tell("choosing the base division")
-        division = policy.choose(problem, (), clock.portion(1 / (1 + regret * len(variants))))
-    base = problem.evaluate(division, policy.weights)
+    base = None if division is None else problem.evaluate(division, policy.weights)
+    searched: list[_Found] = []
+    stops: list[StopReason] = []
+    with study_clock(time_limit, rules if regret or base is None else None, progress) as clock:
+        if base is None:
+            tell("choosing the base division")
+            result = policy.choose(problem, (), clock.portion(1 / (1 + regret * len(variants))))
+            base = problem.evaluate(result.division, policy.weights)
+            stops.append(result.stopped)
+        search = partial(_search, policy, base.division.labels, SharedClock.following(clock, _SEARCH_SHARE))
+        tasks = [(variant, len(variants) - done) for done, variant in enumerate(variants)] if regret else []
+        for found in run_tasks(executor, search, tasks, clock.unlimited()):
+            if found.stopped == "interrupted":
+                break
+            searched.append(found)
+            tell(f"searched {len(searched)} of {len(variants)} scenarios")
+    if base is None:
+        raise KeyboardInterrupt
 
-    bests: list[Evaluation | None] = []
-    search = partial(_best_labels, policy, base.division.labels, SharedClock.following(clock, _SEARCH_SHARE))
-    tasks = [(variant, len(variants) - done) for done, variant in enumerate(variants)] if regret else []
-    for variant, labels in zip(variants, run_tasks(executor, search, tasks), strict=False):
-        bests.append(None if labels is None else variant.evaluate(labels, policy.weights))
-        tell(f"searched {len(bests)} of {len(variants)} scenarios")
-
+    notes = []
+    if "interrupted" in stops:
+        notes.append("You interrupted the search for the base division. It is the best so far.")
+    if regret and (left := len(variants) - len(searched)):
+        notes.append(f"You interrupted the run, so the regret is unknown in {left:,} of {len(variants):,} scenarios.")
+    stops += [found.stopped for found in searched]
+    bests = {
+        index: variants[index].evaluate(found.labels, policy.weights)
+        for index, found in enumerate(searched)
+        if found.labels is not None
+    }
     compared = {name: _in_each(variants, other) for name, other in others.items()}
     scenarios = tuple(
         Scenario(
             *changes[index],
             kept=kept,
             benchmarks={name: outcomes[index] for name, outcomes in compared.items()},
-            best=bests[index] if regret else None,
+            best=bests.get(index),
             feasible=not rules.broken(kept),
         )
         for index, kept in enumerate(_in_each(variants, base))
@@ -92,10 +120,11 @@ def sensitivity(
         base,
         others,
         scenarios,
+        "interrupted" if notes else "time limit" if "time limit" in stops else "finished",
         constraints=policy.constraints,
         seed=policy.seed,
         seconds=clock.elapsed,
-        notes=rules.notes,
+        notes=(*map(warning, notes), *rules.notes),
     )
 
 
@@ -128,10 +157,12 @@ def _in_each(variants: list[Problem], base: Evaluation) -> list[Evaluation]:
     return [replace(base, problem=one, infections=count) for one, count in zip(variants, infections, strict=True)]
 
 
-def _best_labels(policy: Policy, base: Ints, clock: Clock, task: tuple[Problem, int]) -> Ints | None:
+def _search(policy: Policy, base: Ints, clock: Clock, task: tuple[Problem, int]) -> _Found:
     """A task is a scenario, and how many searches still share the clock."""
     variant, searches = task
+    part = clock.portion(1 / searches)
     try:
-        return policy.choose(variant, [Division(variant.country, base)], clock.portion(1 / searches)).labels
+        result = policy.choose(variant, [Division(variant.country, base)], part)
     except InfeasibleError:
-        return None
+        return _Found(None, part.stop_reason())
+    return _Found(result.division.labels, result.stopped)

@@ -1,4 +1,5 @@
 import json
+import signal
 
 import pandas as pd
 import pytest
@@ -85,3 +86,18 @@ def test_a_cap_that_a_scenario_breaks_is_reported_and_has_no_regret():
 def test_bad_ranges_are_named(ranges, cause):
     with pytest.raises(ro.InputError, match=cause):
         ro.sensitivity(random_problem(0, 3), ranges=ranges)
+
+
+@pytest.mark.parametrize("presses", [1, 2])
+def test_ctrl_c_keeps_every_scenario_and_the_regrets_that_are_known(presses):
+    def press(text):
+        for _ in range(presses * text.startswith("searched 2 ")):
+            signal.raise_signal(signal.SIGINT)
+
+    problem = random_problem(1, 5)
+    study, whole = ro.sensitivity(problem, progress=press), ro.sensitivity(problem)
+    assert [case.regret for case in study.scenarios] == [case.regret for case in whole.scenarios[:2]] + [None] * 8
+    assert study.outcomes.equals(whole.outcomes)
+    assert (study.stopped, whole.stopped) == ("interrupted", "finished")
+    assert "unknown in 8 of 10 scenarios" in str(study)
+    assert json.loads(json.dumps(study.to_dict(), allow_nan=False))["scenarios"][-1]["best_division"] is None
