@@ -44,6 +44,7 @@ class ParsingParams:
         common_falls: daily counts fall in this share of their changes, and by this share of their rises.
         few_corrections: falls that say nothing against cumulative counts.
         telling_rises: without one fall, these speak against counts that are said to be daily.
+        offered_parts: the most columns of unknown meaning for which a message offers their sum.
         oldest_band: age bands cover everybody if the last is open or reaches this age.
     """
 
@@ -56,6 +57,7 @@ class ParsingParams:
     common_falls: float = 0.3
     few_corrections: int = 2
     telling_rises: int = 100
+    offered_parts: int = 4
     oldest_band: int = 99
 
 
@@ -91,7 +93,8 @@ class TotalsParams:
         evidence: separate sums that must hold before chance is ruled out.
         repeats: counts that must be listed twice before chance is ruled out.
         telling_count: smaller counts equal a sum of others too often to prove anything.
-        telling_digits: a sum that holds in this many digits is no accident.
+        telling_units: populations are too round to prove a sum if the typical one has fewer of their common unit.
+        active_areas: with trips, from which the lack of trips says something about another row.
         categories: the most values that a column of numbers has, if it splits counts as age codes do.
         grouping_columns: the most that are searched for totals of their groups.
     """
@@ -104,7 +107,8 @@ class TotalsParams:
     evidence: int = 2
     repeats: int = 5
     telling_count: float = 20
-    telling_digits: int = 4
+    telling_units: int = 100
+    active_areas: int = 10
     categories: int = 200
     grouping_columns: int = 5
 
@@ -116,6 +120,7 @@ class CheckParams:
     Attributes:
         dropped_warning: share of a file's cases or trips left out, or of the people without any, that is warned of.
         dropped_stop: share of the cases left out, and of the people without a report, at which reading stops.
+        unexplained_parts: share of the counts that is warned of, in added rows that nothing tells apart.
         areas_without_trips: share of the areas that is warned of, however small they are.
         fewest_trips: a person and day between areas. Commuting gives 0.1 to 0.3.
         most_trips: a person and day between areas. People make about three trips of any kind.
@@ -124,6 +129,7 @@ class CheckParams:
 
     dropped_warning: float = 0.05
     dropped_stop: float = 0.5
+    unexplained_parts: float = 0.01
     areas_without_trips: float = 0.2
     fewest_trips: float = 0.002
     most_trips: float = 3.0

@@ -15,6 +15,10 @@ def as_trips(counts: sparse.csr_array, population: Floats, source: Table) -> spa
     """Trips a day from a source's counts, which may be each origin's shares."""
     options = source.options
     wholes = [_whole(matrix) for matrix in (counts, counts.T.tocsr())]
+    # Whole numbers with none for those who stay at home may well be trips that happen to add up to 100.
+    if any(wholes) and options.flow_unit is None and not (counts.data % 1).any() and not counts.diagonal().any():
+        source.warn(f"every area has {max(wholes):g} trips; if they are shares, give {option('flow_unit', 'shares')}")
+        wholes = [0, 0]
     if any(wholes) and options.flow_unit is None:
         source.ask(
             f"the flows of every area add up to {wholes[0] or wholes[1]:g}, so they may be shares of its people "

@@ -15,7 +15,7 @@ from regionopt.support.errors import InputError, listing, require_number, sugges
 CHOICES = {
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
-    "counts": ("cumulative", "daily"),
+    "counts": ("cumulative", "daily", "rows"),
     "repeats": ("sum", "once"),
     "totals": ("drop", "keep"),
     "flow_unit": ("trips", "shares"),
@@ -44,7 +44,7 @@ class Options:
         flow_unit: whether flows are ``"trips"``, or ``"shares"`` of their origin's people.
         population_scale: the factor that turns the populations' unit into persons.
         borders: whether shapes are neighbours if they share a ``"point"``, the default, or only an ``"edge"``.
-        counts: whether cases are ``"cumulative"`` or ``"daily"``.
+        counts: whether cases are ``"cumulative"`` or ``"daily"``, or each of the ``"rows"`` is one case.
         repeats: whether rows that are alike in every cell are added (``"sum"``) or count ``"once"``.
         censored: the share of its limit that a count such as ``<5`` stands for.
         date_order: ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates that do not show it.

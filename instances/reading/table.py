@@ -197,6 +197,13 @@ class Table:
         changed.isetitem(column, cells)
         return replace(self, cells=changed)
 
+    def with_added(self, header: str, cells: Any) -> Table:
+        """The table with one more column."""
+        wider = self.cells.copy(deep=False)
+        wider.insert(len(self.header), header, cells, allow_duplicates=True)
+        levels = [*self.header_levels, [header]] if self.header_levels else ()
+        return replace(self, header=[*self.header, header], cells=wider, header_levels=levels)
+
     def headerless(self) -> Table:
         """The table in which what was taken for the header is the first row."""
         first = pd.DataFrame([list(self.header)], [self.header_row], self.cells.columns, dtype=object)

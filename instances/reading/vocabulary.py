@@ -23,22 +23,25 @@ _SPELLINGS = {
     "population": "population pop inhabitants inhabitant residents people persons inwoners aantalinwoners ainw "
     "bevolking einwohner populacao poblacion popolazione habitants habitantes bevolkerung ewz residenti abitanti "
     "residentes pmun ptot pob befolkning folketal folketall folkemengde folkmangd indbyggere innbyggere invanare "
-    "vaesto vakiluku asukasluku ludnosc obyvatel obyvatele nepesseg populatie popest allages",
+    "vaesto vakiluku asukasluku ludnosc obyvatel obyvatele nepesseg populatie popest popestimate allages",
     "longitude": "longitude lon long lng longitud longitudine langengrad lengtegraad",
     "latitude": "latitude lat latitud latitudine breitengrad breedtegraad",
     "x": "x easting",
     "y": "y northing",
     "origin": "origin from source src orig o ofips home residence start van herkomst origem origen origine von "
     "wohnort wohngemeinde wohnkreis quelle herkunft woongemeente woonregio domicile depart residencia residenza "
-    "partenza fra fran bopael bopæl bosted bostad asuinkunta zamieszkania de da desde",
+    "partenza fra fran bopael bopæl bosted bostad asuinkunta zamieszkania hgeocode "
+    "vyjizdky de da desde",
     "destination": "destination to target dest dst d dfips work workplace end naar bestemming destino nach "
     "arbeitsort arbeitsgemeinde arbeitskreis ziel werkgemeente werkregio travail dclt arrivee trabajo trabalho "
-    "destinazione lavoro arrivo til till arbejdssted arbeidssted arbetsstalle tyopaikka pracy vers a hasta",
+    "destinazione lavoro arrivo til till arbejdssted arbeidssted arbetsstalle tyopaikka pracy wgeocode "
+    "dojizdky vers a hasta",
     "trips": "trips flow flows count commuters journeys travellers travelers weight volume value n number total "
     "people persons workers movements amount aantal anzahl viagens viajes pendler pendlere pendlare auspendler "
     "einpendler fahrten wege beschaftigte pendelaars forenzen banen reizen verplaatsingen flux nbflux navetteurs "
     "deplacements trajets flujo flujos desplazamientos personas fluxo deslocacoes pendolari spostamenti flusso "
-    "viaggi resor reiser rejser antal antall liczba insgesamt totaal totale obsvalue observation",
+    "viaggi resor reiser rejser antal antall liczba "
+    "pocet effectif nombre numero insgesamt totaal totale obsvalue observation",
     "date": "date day dateofstatistics dateofpublication dateofreport reportdate datum data fecha dag time timestamp "
     "meldedatum jour tag dia giorno dato paivamaara pvm dzien",
     "year": "year yr jaar jahr annee an ano anno ar aar vuosi rok isoyear",
@@ -100,17 +103,22 @@ PARTS = _set(
     "stunde heure hora ora nationality nationalite nationalitat nacionalidad ethnicity race marital civil sector "
     "industry occupation income"
 )
-TIMES = frozenset(HEADERS["year"] + HEADERS["month"] + HEADERS["week"]) | _set(
-    "period periode perioden periodo tid quarter weekday zeit stichtag"
-)
+TIMES = frozenset(HEADERS["year"] + HEADERS["month"] + HEADERS["week"]) | _set("quarter weekday stichtag")
+# These may be years, which are chosen, or hours, which are added.
+SPANS = _set("period periode perioden periodo tid zeit")
+DAILY = _set("new daily incidence incident nieuw nieuwe neu neue novos nuevos nouveaux nuovi nya nye")
+CUMULATIVE = _set("cum cumulative cumulatief cumul cumule cumules kumulativ kumuliert acumulado acumulados")
 ALTERNATIVES = _set(
     "indicator indicateur indicador indikator variable measure metric statistic unit type status source scenario "
-    "version level niveau nivel livello ebene granularite granularity"
+    "series version level niveau nivel livello ebene granularite granularity"
 )
-MALE = _set("m male males men man mannen mannlich manner hommes homme hombres homens maschi maend mænd menn miehet h")
+MALE = _set(
+    "m male males men man mannen mannlich manner hommes homme hombres homens maschi maend mænd menn miehet h "
+    "mezczyzni muzi ferfi barbati uomini varones masculino"
+)
 FEMALE = _set("f female females women woman vrouwen weiblich frauen femmes femme mujeres mulheres femmine kvinder "
-              "kvinner kvinnor naiset w v")  # fmt: skip
-MODES = _set("car bus train rail bike bicycle walk foot auto fiets trein voiture coche pkw")
+              "kvinner kvinnor naiset w v kobiety zeny femei donne feminino")  # fmt: skip
+MODES = _set("car bus train rail tram metro bike bicycle walk foot auto fiets trein voiture velo coche pkw bahn")
 
 # As the key of a row.
 TOTALS = frozenset(
@@ -140,7 +148,9 @@ ALL = _set(
 )
 OTHER = _set("other others overig overige andere sonstige autres otros outros altri")
 DASHES = frozenset("-–—")
-MISSING = frozenset({"", ".", "..", "...", ":", "*", "x", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"})
+MISSING = frozenset({"", ".", "..", "...", ":", "*", "x", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}) | {
+    f": {flag}" for flag in "cuz"
+}
 # What a program writes where a calculation failed. The case matters: Nan is a province of Thailand.
 FAILED = re.compile(r"NaN|nan|NAN|NaT|<NA>|NULL|null|None|-?[iI]nf|#N/[A-Z]|#NV|#[^\W\d_][\w/]*[!?]|Err:\d+|#{3,}")
 

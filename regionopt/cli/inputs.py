@@ -7,13 +7,14 @@ from typing import Any
 
 from regionopt import instances
 from regionopt.cases.reported import ReportedCases
-from regionopt.cli.output import notes
+from regionopt.cli.output import note, notes
 from regionopt.instances.datasets.download import CACHE_SETTING, URL_SETTING
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.options import CHOICES, Options
 from regionopt.instances.reading.tables.estimated_flows import MODELS
 from regionopt.model import Country, Division, Outbreak, Spread, Start
 from regionopt.support.errors import InputError, listing, suggestion
+from regionopt.support.notes import is_warning
 
 _DATA_SETS = {"netherlands": instances.netherlands, "united_states": instances.united_states}
 _FILES = {
@@ -157,7 +158,8 @@ def _finish_reading(source: str, args: argparse.Namespace) -> None:
     """Only after the last file is it known which options had no effect."""
     if source in args.unread:
         args.unread.remove(source)
-        notes([] if args.unread else args.reading.idle_options())
+        for text in [] if args.unread else args.reading.idle_options():
+            note(text if is_warning(text) else f"Note: {text}")
 
 
 def _reading_options(args: argparse.Namespace) -> dict[str, Any]:

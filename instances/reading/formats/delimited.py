@@ -28,6 +28,9 @@ def split(text: bytes, name: str, separator: str | None) -> tuple[pd.DataFrame, 
         raise InputError(f"{name}, row {row}: holds a NUL byte; tables are read from CSV, TSV, Excel and Parquet")
     if declared := re.match(rb'(?i)"?sep=([\t -~])"?(?=\r?\n)', text):
         separator, text = declared[1].decode(), text[declared.end() :]
+    # Eurostat joins a row's labels with commas, and separates its numbers with tabs.
+    if not separator and re.match(rb"\w+(,\w+)+\\\w+\t", text):
+        text = re.sub(rb"\\\w+", b"", text, count=1).replace(b",", b"\t")
     lines = list(islice(filter(str.strip, _lines(text)), LAYOUT.sample_lines))
     if not lines:
         raise InputError(f"{name} is empty")

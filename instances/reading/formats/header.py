@@ -60,6 +60,10 @@ def _main_row(rows: list[list[str]], known: frozenset[str]) -> int:
     return found
 
 
+def _is_count(text: str) -> bool:
+    return is_numeric(text) and not re.fullmatch(r"\d\d\.\d\d\.\d{4}", text)
+
+
 def _is_data(row: list[str]) -> bool:
     return bool(row[0]) and is_numeric(row[-1]) and not _PERIOD.fullmatch(row[-1])
 
@@ -72,10 +76,13 @@ def _counts(cells: tuple[str, ...]) -> bool:
 def _continues(above: list[str], row: list[str], counts: list[int], known: frozenset[str]) -> bool:
     """Whether a row is more of the header: it has words or years where the rows below have counts."""
     texts = [text for text in row if text.casefold() not in MISSING | DASHES]
-    if row == above or any(is_numeric(text) and (row[0] or not _PERIOD.fullmatch(text)) for text in texts):
+    if row == above or any(_is_count(text) and (row[0] or not _PERIOD.fullmatch(text)) for text in texts):
         return False
     if not above[0] and texts == row[:1] and plain(row[0]) in ("origin", "from", "destination", "to"):
         return True
+    # The columns of labels may be headed a row below those of counts. In a matrix that row would be an area's.
+    if (not above[0] or plain(above[0]) == "time") and counts and not any(row[at] for at in counts if at):
+        return bool(row[0]) and row[0] not in above and len(counts) < len(row)
     spanning = not row[0] or not above[0] or row[0] == above[0] or plain(row[0]) in known
     return spanning and any(row[at] in texts for at in counts if at)
 

@@ -15,6 +15,7 @@ from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.formats import delimited, files, maps, workbook
 from regionopt.instances.reading.formats.layout import blank_rows, table_in
 from regionopt.instances.reading.formats.libraries import parsing, require_library
+from regionopt.instances.reading.parsing.joined_codes import with_named_codes
 from regionopt.instances.reading.row_filters import selected
 from regionopt.instances.reading.table import Table, as_text
 from regionopt.support import limits
@@ -34,11 +35,11 @@ def load(source: Any, kind: str, context: Context, name: str | None = None) -> T
         path = Path(source).expanduser()
         source = _parsed(files.read_bytes(path), path, table)
     if isinstance(source, Table):
-        return selected(source)
+        return with_named_codes(selected(source))
     frame = _as_frame(source, name)
     _require_rows(name, len(frame))
     table = replace(table, header=[as_text(header) for header in frame.columns], cells=frame)
-    return selected(table.without(blank_rows(frame), "without content"))
+    return with_named_codes(selected(table.without(blank_rows(frame), "without content")))
 
 
 def is_path(source: object) -> bool:

@@ -1,7 +1,7 @@
 """Finding the area that a cell means."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -75,7 +75,9 @@ class Matcher:
 
     def match_rate(self, keys: Sequence[str]) -> float:
         """The share of the keys that mean one area or more."""
-        return float((self.match(keys).positions != UNKNOWN).mean()) if keys else 0.0
+        times = Counter(keys)
+        known = self.match(list(times)).positions != UNKNOWN
+        return float(np.average(known, weights=list(times.values()))) if times else 0.0
 
     @cached_property
     def _by_plain_name(self) -> dict[str, list[int]]:

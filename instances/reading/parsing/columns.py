@@ -15,16 +15,24 @@ _TELLING = {role: frozenset(headers) - VAGUE for role, headers in HEADERS.items(
 
 
 def named_column(table: Table, role: str) -> int | None:
-    """The column that the user named for a role, by header or by its number from 1."""
+    """The column that the user named for a role."""
+    return next(iter(named_columns(table, role)), None)
+
+
+def named_columns(table: Table, role: str) -> list[int]:
+    """The columns that the user named for a role, by header or by number from 1; several as in ``men+women``."""
     key = table.own(table.options.columns).get(role)
     if key is None:
-        return None
-    column = table.column_called(str(table.options.columns[key]))
-    if column is not None:
-        table.context.use("columns", key)
-    elif key not in _SHARED_ROLES:
-        raise no_such_column(table, str(table.options.columns[key]))
-    return column
+        return []
+    header = str(table.options.columns[key])
+    for parts in ([header], header.split("+")):
+        columns = [at for part in parts if (at := table.column_called(part.strip())) is not None]
+        if len(columns) == len(parts):
+            table.context.use("columns", key)
+            return columns
+    if key not in _SHARED_ROLES:
+        raise no_such_column(table, header)
+    return []
 
 
 def no_such_column(table: Table, header: str) -> InputError:
@@ -40,9 +48,8 @@ def naming(table: Table, role: str, column: int) -> Setting:
 
 def candidates(table: Table, role: str, taken: Collection[int | None] = ()) -> list[int]:
     """The columns that may play a role: the named one, or else those with a usual header or word, the best first."""
-    named = named_column(table, role)
-    if named is not None:
-        return [named]
+    if named := named_columns(table, role):
+        return named
     free = [at for at in _free(table, role) if at not in taken]
     usual = sorted((at for at in free if is_usual(table, role, at)), key=lambda at: _rank(table, role, at))
     return usual + [at for at in free if at not in usual and mentions(table.title(at), _TELLING[role])]
@@ -73,15 +80,13 @@ def find_column(table: Table, role: str, taken: Collection[int | None] = ()) -> 
     return choose(table, role, found) if found else None
 
 
-def guess_column(table: Table, role: str, likely: Sequence[int]) -> int:
+def guess_column(table: Table, role: str, likely: Sequence[int], remark: str = "") -> int:
     """For a role that no header names: ask, and go on with the first of the columns whose content is ``likely``."""
     if not likely:
         raise missing_column(table, role)
     rest = f", or else {table.describe(likely[1:4])}" if likely[1:] else ""
-    table.ask(
-        f"found no {role} column among {table.describe(table.columns)}; it may be {table.describe(likely[:1])}{rest}",
-        naming(table, role, likely[0]),
-    )
+    problem = f"found no {role} column among {table.describe(table.columns)}"
+    table.ask(f"{problem}; it may be {table.describe(likely[:1])}{rest}{remark}", naming(table, role, likely[0]))
     return likely[0]
 
 

@@ -6,25 +6,32 @@ from collections.abc import Collection
 
 import numpy as np
 
-from regionopt.instances.params import LAYOUT, TOTALS
+from regionopt.instances.params import LAYOUT, PARSING, TOTALS
+from regionopt.instances.reading.options import Setting
 from regionopt.instances.reading.parsing.categories import AgeBand, age_band, covering, names_a_total, sex
-from regionopt.instances.reading.parsing.columns import candidates, choose, guess_column, is_usual, named_column
-from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric
+from regionopt.instances.reading.parsing.columns import candidates, choose, guess_column, is_usual, named_columns
+from regionopt.instances.reading.parsing.numbers import are_codes, counts_in, mostly_numeric
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.vocabulary import HEADERS, OTHER_COUNTS, PERIODS, RATES, TIMES, mentions, words
+from regionopt.instances.reading.vocabulary import (
+    HEADERS,
+    MODES,
+    OTHER,
+    OTHER_COUNTS,
+    PARTS,
+    PERIODS,
+    RATES,
+    TIMES,
+    mentions,
+    words,
+)
 
-_NO_COUNTS = frozenset(HEADERS["id"] + HEADERS["longitude"] + HEADERS["latitude"]) | TIMES
+_NO_COUNTS = frozenset(HEADERS["id"] + HEADERS["longitude"] + HEADERS["latitude"]) | TIMES | PARTS
 
 
 def count_columns(table: Table, role: str, taken: Collection[int | None] = ()) -> list[int]:
     """The column of a count, or its columns by age or by sex, which are to be added."""
-    key = table.own(table.options.columns).get(role)
-    headers = [] if key is None else str(table.options.columns[key]).split("+")
-    if len(headers) > 1 and None not in (listed := [table.column_called(header.strip()) for header in headers]):
-        table.context.use("columns", key)
-        return [at for at in listed if at is not None]
-    if (named := named_column(table, role)) is not None:
-        return [named]
+    if named := named_columns(table, role):
+        return named
     headed = [at for at in candidates(table, role, taken) if not _is_other_measure(table.title(at))]
     whole = [at for at in headed if is_usual(table, role, at) or not _is_part(table.title(at))]
     if whole and is_usual(table, role, whole[0]):
@@ -37,13 +44,30 @@ def count_columns(table: Table, role: str, taken: Collection[int | None] = ()) -
         table.note(f"took {table.describe([total])} for the {role}, since it adds up other columns")
         return [total]
     if whole:
-        return [choose(table, role, _latest_first(table, whole))]
+        return [choose(table, role, _likeliest(table, role, whole))]
+    if (
+        not parts
+        and role == "trips"
+        and len(counts) > 1
+        and all(mentions(table.title(at), MODES | OTHER) for at in counts)
+    ):
+        parts = counts
     if parts:
         table.note(f"added {table.describe(parts, 3)} to get the {role}")
         return parts
     if len(counts) == 1 and sum(map(bool, table.header)) == 1 and table.header[counts[0]]:
         return counts  # A statistics bank heads only this column.
-    return [guess_column(table, role, _likeliest(table, counts or numeric))]
+    likely = _likeliest(table, role, [at for at in counts if not _is_label(table, at)] or counts or numeric)
+    added = Setting("columns", "+".join(map(table.reference, sorted(likely))), role)
+    addable = 1 < len(likely) <= PARSING.offered_parts and not any(_year(table.title(at)) for at in likely)
+    return [guess_column(table, role, likely, f"; if they are its parts, {added.flag} adds them" * addable)]
+
+
+def may_count_cases(table: Table, taken: Collection[int | None]) -> bool:
+    """Whether any column could hold a number of cases. If none does, each row may be one case."""
+    free = [at for at in table.columns if at not in taken and mostly_numeric(table.sample(at))]
+    usual = any(is_usual(table, "cases", at) for at in table.columns)
+    return usual or bool(named_columns(table, "cases")) or any(not _is_label(table, at) for at in free)
 
 
 def is_count_header(header: str) -> bool:
@@ -103,18 +127,26 @@ def _total(table: Table, columns: list[int], parts: list[int], headed: list[int]
     return found[0] if len(found) == 1 else None
 
 
-def _latest_first(table: Table, columns: list[int]) -> list[int]:
-    return sorted(columns, key=lambda at: -max(map(int, re.findall(r"(?:19|20)\d\d", table.title(at))), default=0))
+def _is_label(table: Table, column: int) -> bool:
+    """Whether a header is that of a code, a year or an age. ``All categories: age`` is a count's."""
+    title = table.title(column)
+    return mentions(title, _NO_COUNTS) and not names_a_total(title.partition(":")[0])
 
 
-def _likeliest(table: Table, columns: list[int]) -> list[int]:
-    """Counts are whole numbers of varying length, where codes have one length; and a total is the largest."""
+def _year(header: str) -> int:
+    return max(map(int, re.findall(r"(?<!\d)(?:19[5-9]|20[0-4])\d(?!\d)", header)), default=0)
+
+
+def _likeliest(table: Table, role: str, columns: list[int]) -> list[int]:
+    """Counts are whole numbers, unlike codes of any length; the latest year is wanted, and a total is the largest."""
     top = table.rows(np.arange(min(len(table), LAYOUT.sample_rows)))
 
-    def doubts(column: int) -> tuple[bool, bool, bool, int, float]:
+    def doubts(column: int) -> tuple[bool, bool, int, float]:
         counts, title = counts_in(top, [column]), table.title(column)
-        coded = len(set(map(len, table.sample(column)))) == 1 and counts.min() > 9
-        year = int(title) if re.fullmatch(r"(19|20)\d\d", title) else 0
-        return mentions(title, _NO_COUNTS), coded, bool((counts % 1).any()), -year, -float(counts.sum())
+        other = role == "cases" and mentions(title, frozenset(HEADERS["population"]))
+        coded = are_codes(table.sample(column)) and len(table.sample(column)[0]) > 4
+        # Cases come before tests and the like, which are larger.
+        size = column if role == "cases" else -float(counts.sum())
+        return other or coded, bool((counts % 1).any()), -_year(title), size
 
     return sorted(columns, key=doubts)

@@ -6,35 +6,18 @@ import pandas as pd
 from regionopt.instances.params import PARSING
 from regionopt.instances.reading.options import Setting, option
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.vocabulary import words
+from regionopt.instances.reading.vocabulary import DAILY, words
 from regionopt.support.arrays import Floats
-
-_DAILY_WORDS = {
-    "new",
-    "daily",
-    "incidence",
-    "incident",
-    "nieuw",
-    "nieuwe",
-    "neu",
-    "novos",
-    "nuevos",
-    "neue",
-    "nouveaux",
-    "nuovi",
-    "nya",
-    "nye",
-}
 
 
 def declared_counts(table: Table, header: str) -> str | None:
     """``"cumulative"`` or ``"daily"``, if the option or the header says which."""
     said = words(header)
     if table.options.counts:
-        return table.options.counts
+        return "daily" if table.options.counts == "rows" else table.options.counts
     if any(word.startswith(("cumul", "kumul", "acumul")) or word == "cum" for word in said):
         return "cumulative"
-    return "daily" if _DAILY_WORDS.intersection(said) else None
+    return "daily" if DAILY.intersection(said) else None
 
 
 def are_cumulative(table: Table, counts: Floats, header: str) -> bool:

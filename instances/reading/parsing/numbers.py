@@ -21,6 +21,10 @@ from regionopt.support.errors import InputError
 
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _CENSORED = re.compile(r"(?:<=?|≤) *(.+)")
+# Eurostat's letters, as for "provisional", and marks of footnotes.
+_FLAG = r"(?: [bdeprsu]{1,3}| ?\*+| ?\[\w{1,2}\])"
+_FLAGGED = re.compile(rf"(.*\d){_FLAG}")
+_NUMERIC = re.compile(rf"[-+<]?[\d.,' \xa0\u202f]*\d[.,]?(?:[eE][-+]?\d+)?{_FLAG}?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{2,3}})*\{mark}\d{{3}}(?:[.,]\d*)?") for mark in ".,"}
 _OTHER_MARK = {".": ",", ",": "."}
@@ -70,7 +74,7 @@ def counts_in(table: Table, columns: Sequence[int]) -> Floats:
 
 def is_numeric(text: str) -> bool:
     """Whether a text is made like a number, in any spelling."""
-    return bool(re.fullmatch(r"[-+<]?[\d.,' \xa0\u202f]*\d[.,]?(?:[eE][-+]?\d+)?", text))
+    return bool(_NUMERIC.fullmatch(text))
 
 
 def mostly_numeric(texts: Iterable[str]) -> bool:
@@ -122,7 +126,7 @@ class _DistinctCells:
     def parse(self) -> Floats:
         """Each distinct cell's value: NaN if it is missing, and infinite if it is no number."""
         numbers = np.full(len(self.distinct), np.nan)
-        written, censored = {}, []
+        written, censored, flagged = {}, [], []
         for at, cell in enumerate(self.distinct):
             if isinstance(cell, Real) and not isinstance(cell, bool):
                 numbers[at] = float(cell)
@@ -136,9 +140,14 @@ class _DistinctCells:
                 if limit := _CENSORED.fullmatch(text):
                     text = limit[1]
                     censored.append(at)
+                if number := _FLAGGED.fullmatch(text):
+                    flagged.append(text)
+                    text = number[1]
                 written[at] = _GROUPING_SPACE.sub("", text)
         decimal = self._decimal_mark(written)
         numbers[list(written)] = [_value(text, decimal) for text in written.values()]
+        if flagged:
+            self.table.note(f"read numbers such as {flagged[0]!r} without their flags")
         if censored:
             share = self.table.options.censored
             self.table.context.use("censored")

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection
 
 from regionopt.instances.params import MATCHING
-from regionopt.instances.reading.options import column_option, option, table_and_name
+from regionopt.instances.reading.options import Setting, column_option, option, table_and_name
 from regionopt.instances.reading.parsing.columns import (
     candidates,
     guess_column,
@@ -14,28 +14,43 @@ from regionopt.instances.reading.parsing.columns import (
     no_such_column,
 )
 from regionopt.instances.reading.parsing.count_columns import is_count_header
+from regionopt.instances.reading.parsing.joined_codes import code_pair, joined
 from regionopt.instances.reading.parsing.numbers import are_codes, is_number_column, mostly_numeric
 from regionopt.instances.reading.table import Table, without_point
-from regionopt.instances.reading.totals.dimensions import Kind, kind_of
+from regionopt.instances.reading.totals.dimensions import Kind, combined, kind_of
 from regionopt.instances.reading.vocabulary import FAILED, HEADERS, plain
 from regionopt.support.errors import counted
 
 _NO_GROUPS = {"", "geometry", *(header for role in ("longitude", "latitude", "x", "y") for header in HEADERS[role])}
+_QUALIFIER = re.compile(r"\s*(\(.*\)|\[.*\]|\*+)$")
 _CODE_AND_NAME = re.compile(r"(\S*\d\S*?)\s*[-:–\s]\s*([^\W\d].*)")
 
 
 def has_dimensions(table: Table, people: list[int]) -> bool:
     """Whether the table has a row for each age, sex or year of an area, and not one row an area."""
-    others = [at for at in table.columns if at not in people and not mostly_numeric(table.sample(at))]
-    others += [at for role in ("id", "name") for at in candidates(table, role, people)]
-    if any(len(table.text(at).values) > MATCHING.nearly_all * len(table) for at in others if not _splits(table, at)):
+    dimensions = _dimensions(table, people)
+    if not dimensions:
         return False
-    return any(_splits(table, at) and len(table.text(at).values) > 1 for at in table.columns if at not in people)
+    labels = [at for at in table.columns if at not in people and not mostly_numeric(table.sample(at))]
+    labels += [at for role in ("id", "name") for at in candidates(table, role, people)]
+    cells = {at: table.text(at) for at in labels if at not in dimensions}
+    unique = [at for at in cells if len(cells[at].values) > MATCHING.nearly_all * len(table)]
+    if not unique:
+        return True
+    # Statistics banks also number their rows, which then are every combination of an area and the dimensions.
+    grid = [table.text(at).codes for at in dimensions if kind_of(table, at) is not Kind.ALTERNATIVES]
+    if not grid or len(table) < MATCHING.few_areas or any(is_usual(table, "name", at) for at in unique):
+        return False
+    size = combined(*grid).max() + 1
+    return any(
+        len(own.values) > 1 and len(own.values) * size == combined(own.codes, *grid).max() + 1 == len(table)
+        for own in cells.values()
+    )
 
 
-def key_columns(table: Table, people: list[int], split: bool) -> tuple[int, int]:
-    """The columns of ids and of names; where there is only one, it serves as both."""
-    free = [at for at in table.columns if at not in people and not (split and _splits(table, at))]
+def key_columns(table: Table, people: list[int], split: bool) -> tuple[Table, int, int]:
+    """The columns of ids and of names; where there is only one, it serves as both. The table may gain one."""
+    free = _across_dimensions(table, people) if split else [at for at in table.columns if at not in people]
     counts = {at: len(table.text(at).values) for at in free} if split else {}
     areas = max((counts[at] for at in counts if not is_count_header(table.title(at))), default=len(table))
     taken = [at for at in table.columns if at not in free]
@@ -43,20 +58,26 @@ def key_columns(table: Table, people: list[int], split: bool) -> tuple[int, int]
     name = _most_distinct(table, "name", [*taken, key], areas)
     if key is None and not table.header[0] and (name is None or not is_number_column(table, 0)):
         key = 0
+    keyless = key is None and not split and all(len(table.text(at).values) < len(table) for at in (0, name or 0))
+    if keyless and (pair := code_pair(table, people)):
+        header = "+".join(map(table.reference, pair))
+        table.ask(f"no column tells all areas apart, but {table.describe(pair)} do", Setting("columns", header, "id"))
+        table, key = table.with_added(header, joined(table, pair)), len(table.header)
     if key is None and name is None:
-        likely = sorted(
-            (at for at in free if not is_count_header(table.title(at))), key=lambda at: -len(table.text(at).values)
-        )
+        likely = [at for at in free if not is_count_header(table.title(at))]
+        likely.sort(key=lambda at: (_holds_measures(table, at), -len(table.text(at).values)))
         if 0 in free and len(table.text(0).values) > MATCHING.nearly_all * areas:
             table.note(f"took {table.describe([0])} for the ids; {column_option('id')} changes that")
             key = 0
         else:
             key = guess_column(table, "id", likely)
+    if key == 0 and name is None and 1 in free and not table.header[1] and not is_number_column(table, 1):
+        name = 1
     columns = [column for column in (key, name) if column is not None]
-    return columns[0], columns[-1]
+    return table, columns[0], columns[-1]
 
 
-def alias_columns(table: Table, used: Collection[int], ids: list[str]) -> dict[str, list[str]]:
+def alias_columns(table: Table, used: Collection[int], ids: list[str], names: list[str]) -> dict[str, list[str]]:
     """Other keys by which a file may name the areas: more codes and names, and the halves of ``101 Ash``."""
     aliases = {}
     coded = candidates(table, "id") if "id" not in table.options.columns else []
@@ -71,6 +92,8 @@ def alias_columns(table: Table, used: Collection[int], ids: list[str]) -> dict[s
     halves = list(filter(None, map(_CODE_AND_NAME.fullmatch, ids)))
     if len(halves) == len(ids):
         aliases |= {"code": [half[1] for half in halves], "name": [half[2] for half in halves]}
+    if (bare := [_QUALIFIER.sub("", name) or name for name in names]) != names:
+        aliases["name without brackets"] = bare
     return aliases
 
 
@@ -107,8 +130,32 @@ def group_names(texts: list[str]) -> tuple[str, ...]:
     )
 
 
-def _splits(table: Table, column: int) -> bool:
-    return kind_of(table, column) is not Kind.UNKNOWN and not is_usual(table, "area", column)
+def _dimensions(table: Table, people: list[int]) -> list[int]:
+    """The columns that may split an area's people."""
+    known = (at for at in table.columns if at not in people and kind_of(table, at) is not Kind.UNKNOWN)
+    return [at for at in known if not is_usual(table, "area", at) and len(table.text(at).values) > 1]
+
+
+def _across_dimensions(table: Table, people: list[int]) -> list[int]:
+    """The columns that can hold the areas: each of their values occurs with several ages, sexes or years."""
+    dimensions = {at: table.text(at).codes for at in _dimensions(table, people)}
+    others = {at: table.text(at) for at in table.columns if at not in people and at not in dimensions}
+    crossed = {
+        at: sum(
+            MATCHING.nearly_all * (combined(own.codes, codes).max() + 1) > len(own.values)
+            for codes in dimensions.values()
+        )
+        for at, own in others.items()
+        if len(own.values) > 1 and not _holds_measures(table, at)
+    }
+    headed = {at for role in ("id", "name") for at in candidates(table, role, people)}
+    most = max(crossed.values(), default=0)
+    return [at for at, count in crossed.items() if count == most or (count and at in headed)] or list(others)
+
+
+def _holds_measures(table: Table, column: int) -> bool:
+    sample = table.sample(column)
+    return mostly_numeric(sample) and not are_codes(sample) and column not in candidates(table, "id")
 
 
 def _most_distinct(table: Table, role: str, taken: Collection[int | None], areas: int) -> int | None:

@@ -81,7 +81,7 @@ def read_areas(table: Table) -> Areas:
     people = count_columns(table, "population", named)
     if split := has_dimensions(table, people):
         table = with_blocks_filled(table)
-    key, name = key_columns(table, people, split)
+    table, key, name = key_columns(table, people, split)
     table = _with_population(_without_skipped(table, key, name, people), key, people)
     population = read_numbers(table, people, whole=True).sum(axis=1) * table.options.population_scale
     table.context.use("population_scale")
@@ -103,7 +103,7 @@ def read_areas(table: Table) -> Areas:
         raise table.error(f"it has {len(table):,} areas; the limit is {limits.MAX_AREAS:,}")
     _check_unit(table, people, population)
     names = ids if name == key else [text or area for text, area in zip(table.text(name).each(), ids, strict=True)]
-    return Areas(table, ids, names, population, alias_columns(table, used, ids), frozenset(used))
+    return Areas(table, ids, names, population, alias_columns(table, used, ids, names), frozenset(used))
 
 
 def _without_skipped(table: Table, key: int, name: int, people: list[int]) -> Table:

@@ -9,9 +9,9 @@ from regionopt.instances.params import MATCHING
 from regionopt.instances.reading.matching.key_columns import area_column
 from regionopt.instances.reading.matching.matcher import UNKNOWN
 from regionopt.instances.reading.matching.resolver import LEFT_OUT, AreaResolver, Resolved
-from regionopt.instances.reading.options import option
+from regionopt.instances.reading.options import Setting, option
 from regionopt.instances.reading.parsing.columns import missing_column, named_column
-from regionopt.instances.reading.parsing.count_columns import count_columns
+from regionopt.instances.reading.parsing.count_columns import count_columns, may_count_cases
 from regionopt.instances.reading.parsing.cumulative import declared_counts
 from regionopt.instances.reading.parsing.date_columns import undated_rows, with_dates
 from regionopt.instances.reading.parsing.dates import is_date, read_days, time_of_day
@@ -67,7 +67,14 @@ def read_reports(table: Table, resolver: AreaResolver) -> Reports:
 
 
 def _long(table: Table, date: int, resolver: AreaResolver) -> Reports:
-    cases = count_columns(table, "cases", [date, named_column(table, "area")])
+    taken = [date, named_column(table, "area")]
+    listed = table.options.counts == "rows"
+    if not listed and not may_count_cases(table, taken):
+        table.ask("it has no column of counts, so each row may be one case", Setting("counts", "rows"))
+        listed = True
+    if listed:
+        table = table.with_added("new cases", np.ones(len(table)))
+    cases = [table.columns[-1]] if listed else count_columns(table, "cases", taken)
     key = area_column(table, resolver.matchers, taken=[date, *cases])
     table, skipped = without_skipped(table, date, key, blocks=[date])
     undated = undated_rows(table, table.text(date))
@@ -89,7 +96,8 @@ def _long(table: Table, date: int, resolver: AreaResolver) -> Reports:
     daily = declared_counts(table, table.title(cases[0])) == "daily"
     if not daily:
         keys[_superseded(table, keys, table.text(date))] = -1
-    keys[redundant_rows(table, keys, counts, [key], [*cases, date], "sum" if daily else "once")] = -1
+    if not listed:
+        keys[redundant_rows(table, keys, counts, [key], [*cases, date], "sum" if daily else "once")] = -1
     return Reports(counts, np.where(keys < 0, -1, targets), days, resolved, omissions, table.title(cases[0]))
 
 

@@ -70,6 +70,8 @@ def _note_omissions(table: Table, reports: Reports, cumulative: bool, kept: floa
             if not table.options.drop_unknown:
                 problem = f"most areas have no report, and it would have {text}; another column may hold the areas"
                 table.ask(f"{problem}, or a {option('crosswalk')} may map them", Setting("drop_unknown", True))
+        elif omission.lost and cases >= kept and unreported < CHECKS.dropped_warning:
+            text += "; they may be totals"
         table.warn(text, serious=share >= CHECKS.dropped_warning)
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from regionopt.instances.params import MATCHING
 from regionopt.instances.reading.matching.key_columns import area_column, columns_of_areas
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.options import option
@@ -12,11 +13,12 @@ from regionopt.instances.reading.parsing.columns import candidates, guess_column
 from regionopt.instances.reading.parsing.count_columns import count_columns
 from regionopt.instances.reading.parsing.date_columns import undated_rows, with_dates
 from regionopt.instances.reading.parsing.dates import is_date, read_days
-from regionopt.instances.reading.parsing.numbers import counts_in, is_numeric, read_numbers
+from regionopt.instances.reading.parsing.numbers import counts_in, is_numeric, mostly_numeric, read_numbers
 from regionopt.instances.reading.row_filters import holding, with_blocks_filled, without_skipped
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.unknown_ends import account_for_unknown_ends
 from regionopt.instances.reading.totals.repeated_keys import redundant_rows
+from regionopt.instances.reading.vocabulary import HEADERS, mentions
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import counted
 
@@ -43,7 +45,8 @@ def list_columns(table: Table, resolver: AreaResolver) -> tuple[Table, ListColum
         table = with_blocks_filled(table) if not origins or not destinations else table
         ends = _ends(table, resolver, origins, destinations)
     # "home_to_work" and "workers" name the count, but "work_name" does not.
-    taken = {*ends, *((origins ^ destinations) - set(candidates(table, "trips")))}
+    labels = (origins ^ destinations) - {*ends, *candidates(table, "trips")}
+    taken = {*ends, *(at for at in labels if _holds_labels(table, at, resolver))}
     table, date = with_dates(table, taken)
     return table, ListColumns(ends[0], ends[1], count_columns(table, "trips", {*taken, date}), date)
 
@@ -70,6 +73,12 @@ def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -
     return flows if size == len(resolver) else sparse.csr_array(resolved.shares.T @ flows @ resolved.shares)
 
 
+def _holds_labels(table: Table, column: int, resolver: AreaResolver) -> bool:
+    sample = table.sample(column)
+    coded = mentions(table.title(column), frozenset(HEADERS["id"]))
+    return coded or not mostly_numeric(sample) or resolver.match_rate(sample) > MATCHING.nearly_all
+
+
 def _ends(table: Table, resolver: AreaResolver, origins: set[int], destinations: set[int]) -> list[int]:
     named = {role: named_column(table, role) for role in ("origin", "destination")}
     found = {role: at for role, at in named.items() if at is not None}
@@ -82,9 +91,15 @@ def _ends(table: Table, resolver: AreaResolver, origins: set[int], destinations:
                 table, resolver.matchers, found.values()
             ):
                 found[role] = column
+    one_is_known = len(found) == 1
     for role in ("origin", "destination"):
         if role not in found:
-            found[role] = guess_column(table, role, columns_of_areas(table, resolver.matchers, found.values()))
+            likely = columns_of_areas(table, resolver.matchers, found.values())
+            if one_is_known and len(likely) == 1 and _holds_labels(table, likely[0], resolver):
+                table.note(f"took {table.describe(likely)} for the {role}, as the only other column of areas")
+                found[role] = likely[0]
+            else:
+                found[role] = guess_column(table, role, likely)
     return [found["origin"], found["destination"]]
 
 

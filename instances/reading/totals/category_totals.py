@@ -8,7 +8,7 @@ from regionopt.instances.reading.options import Setting, option
 from regionopt.instances.reading.parsing.categories import age_band, covering, names_a_part, names_a_total
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.totals.dimensions import Dimension, Kind
-from regionopt.instances.reading.totals.sums import totals_above
+from regionopt.instances.reading.totals.sums import totals_above, totals_in_groups
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
 
@@ -97,13 +97,7 @@ class CategoryTotals:
 
     def _unlabelled_totals(self) -> Bools:
         """Totals that have another label in each group, as a province has among its own districts."""
-        largest = pd.Series(self.counts).groupby(self.groups).max().reindex(range(len(self.shared))).to_numpy()
-        exact = np.isclose(2 * largest, np.bincount(self.groups, self.counts), rtol=TOTALS.tolerance) & (largest > 0)
-        telling = (np.bincount(self.groups, self.counts > 0) > 2) & (largest >= TOTALS.telling_count)
-        rows = np.zeros(len(self.groups), dtype=bool)
-        if (exact & telling).sum() >= max(TOTALS.evidence, TOTALS.agreement * telling.sum()):
-            tops = np.flatnonzero(exact[self.groups] & (self.counts == largest[self.groups]))
-            rows[tops[np.unique(self.groups[tops], return_index=True)[1]]] = True
+        rows = totals_in_groups(self.groups, self.counts)
         return rows & (not any(map(names_a_part, self.dimension.cells.among(rows))))
 
     def _parts_of(self, total: int, relation: str) -> Bools:

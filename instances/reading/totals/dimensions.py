@@ -14,10 +14,12 @@ from regionopt.instances.reading.parsing.count_columns import is_count_header
 from regionopt.instances.reading.parsing.dates import is_date
 from regionopt.instances.reading.parsing.numbers import mostly_numeric
 from regionopt.instances.reading.table import Table, TextColumn
-from regionopt.instances.reading.vocabulary import ALTERNATIVES, OTHER_COUNTS, PARTS, TIMES, mentions
+from regionopt.instances.reading.vocabulary import ALTERNATIVES, CUMULATIVE, OTHER_COUNTS, PARTS, SPANS, TIMES, mentions
 from regionopt.support.arrays import Ints
 
 _PERIOD = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
+_HOUR = re.compile(r"([01]?\d|2[0-4])(:\d\d)*")
+_MEASURES = OTHER_COUNTS | CUMULATIVE | {"rate", "percent", "percentage"}
 
 
 class Kind(Enum):
@@ -47,7 +49,9 @@ def kind_of(table: Table, column: int) -> Kind:
     dated = all(_PERIOD.search(text) and (table.kind == "areas" or not is_date(text)) for text in values)
     if mentions(header, TIMES) or (values and dated and not is_count_header(header)):
         return Kind.TIMES
-    if any(mentions(text, OTHER_COUNTS) for text in values):
+    if mentions(header, SPANS) and all(map(_HOUR.fullmatch, values)):
+        return Kind.PARTS if table.kind == "flows" else Kind.TIMES
+    if any(mentions(text, _MEASURES) for text in values):
         return Kind.ALTERNATIVES
     if len(categories) > 1 and np.mean(list(map(names_a_part, categories))) > MATCHING.most:
         return Kind.PARTS

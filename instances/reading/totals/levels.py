@@ -67,22 +67,54 @@ class Levels:
     def _unused(self, active: Bools, lacking: str) -> Bools:
         """Rows that the other file does not use, and that hold the same people as rows that it does."""
         people, idle = self.population, ~active & (self.population > 0)
-        found = [each.rows for each in self.subtotals if not active[each.rows].any() and active[each.parts].any()]
-        found += [each.parts for each in self.subtotals if active[each.rows].all() and not active[each.parts].any()]
-        for order in (np.arange(len(people)), np.arange(len(people))[::-1]):
-            ends = run_ends((people * idle)[order], (people * active)[order])
-            counts = np.cumsum(active[order])
-            found.append(order[counts[ends] > counts + 1])
-        unused = self._mask(found)
-        digits = np.log10(max(people[active].sum(), 1) / max(np.gcd.reduce(people.astype(np.int64)), 1))
-        whole = is_multiple(people[idle].sum(), people[active].sum())
-        if whole and (2 * idle.sum() <= active.sum() or digits >= TOTALS.telling_digits):
+        if not idle.any():
             return idle
-        # Among many areas without trips, a few equal a sum by chance.
-        if unused.any() and people[unused].sum() < MATCHING.most * people[idle].sum() and not self.evident().any():
-            self.table.note(f"kept {self._named(unused)}, which may add up other rows and have no {lacking}")
-            return unused & (self.table.options.totals == "drop")
-        return unused
+        evident = self.evident()
+        unused = (
+            self._idle_sums(self.subtotals, active)
+            | self._idle_runs(active, 1 if evident.any() else 2)
+            | (evident & idle)
+        )
+        # Numbers with few digits, such as 10,000 and 30,000, add up by chance.
+        unit = max(np.gcd.reduce(people.astype(np.int64)), 1)
+        coarse = bool(np.median(people) < TOTALS.telling_units * unit)
+        few = 2 * idle.sum() < active.sum() and (unused[idle].all() or idle.sum() == 1)
+        if is_multiple(people[idle].sum(), people[active].sum()) and (few or not coarse or evident[idle].all()):
+            return idle
+        # Rounded or incomplete totals match no sum, but a few idle rows that hold everybody again are suspect.
+        again = people[idle].sum() / people[active].sum() if active.sum() >= max(TOTALS.active_areas, idle.sum()) else 0
+        if again >= MATCHING.nearly_all and people[idle & ~unused].sum() >= MATCHING.most * people[active].sum():
+            return idle & self._confirmed(idle, f"having no {lacking} and as many people as all others")
+        sure = self._idle_sums([each for each in self.subtotals if each.named], active)
+        if not (doubtful := unused & ~sure).any() or (evident.any() and not coarse):
+            return unused
+        if evident.any():
+            return unused & self._confirmed(doubtful, f"and have no {lacking}")
+        # Among many areas without trips, a few equal a sum by chance too.
+        if not coarse and people[unused].sum() >= MATCHING.most * people[idle].sum():
+            return unused
+        if self.table.options.totals is None:
+            self.table.warn(
+                f"kept {self._named(doubtful)}, which may add up other rows and have no {lacking}; "
+                f"{option('totals', 'drop')} leaves them out",
+                serious=coarse,
+            )
+        return unused if self.table.options.totals else sure
+
+    def _idle_sums(self, subtotals: list[Subtotal], active: Bools) -> Bools:
+        """The side of each sum that is not used, where the other side is."""
+        found = [each.rows for each in subtotals if not active[each.rows].any() and active[each.parts].any()]
+        found += [each.parts for each in subtotals if active[each.rows].all() and not active[each.parts].any()]
+        return self._mask(found)
+
+    def _idle_runs(self, active: Bools, fewest: int) -> Bools:
+        """Unused rows that add up the ``fewest`` or more used rows next to them, whatever else stands between those."""
+        found = []
+        for order in (np.arange(len(active)), np.arange(len(active))[::-1]):
+            ends = run_ends((self.population * ~active)[order], (self.population * active)[order])
+            counts = np.cumsum(active[order])
+            found.append(order[counts[ends] >= counts + fewest])
+        return self._mask(found)
 
     def _confirmed(self, totals: Bools, doubt: str) -> bool:
         if self.table.options.totals is None:
@@ -94,7 +126,8 @@ class Levels:
         table, people = self.table, self.population
         # No true area is larger than all others and yet unknown to the flows.
         huge = ~dropped & ~active & (people > people[active].max(initial=0))
-        if huge.any() and (dropped.any() or active.sum() >= MATCHING.few_areas):
+        national = people[huge].sum() >= MATCHING.most * people[active].sum() and active.sum() >= TOTALS.active_areas
+        if huge.any() and (dropped.any() or national):
             dropped = dropped | (huge & self._confirmed(huge, "being larger than any area that the other files know"))
         if not dropped.any():
             return dropped

@@ -6,17 +6,19 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from regionopt.instances.params import MATCHING
+from regionopt.instances.params import CHECKS, MATCHING, TOTALS
 from regionopt.instances.reading.options import Setting, option, spelt
 from regionopt.instances.reading.row_filters import selection
-from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.instances.reading.totals.category_totals import CategoryTotals
 from regionopt.instances.reading.totals.dimensions import Dimension, Kind, combined, find_dimensions, is_added
+from regionopt.instances.reading.totals.sums import totals_in_groups
 from regionopt.instances.reading.vocabulary import HEADERS, OTHER_COUNTS, mentions
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
 
 _KEYS = {"areas": "area", "flows": "pair", "cases": "area and day"}
+_UNITS = {"areas": "people", "flows": "trips", "cases": "cases"}
 
 
 def redundant_rows(
@@ -35,26 +37,25 @@ def redundant_rows(
     rows = np.flatnonzero(pd.Series(keys).duplicated(keep=False) & (keys >= 0))
     if not len(rows):
         return dropped
-    copies = _copies(table.rows(rows), keys[rows], ends)
+    counts = np.nan_to_num(counts)
+    copies = np.zeros(len(table), dtype=bool)
+    copies[rows] = _copies(table.rows(rows), keys[rows], ends)
     if copies.any():
-        once = (table.options.repeats or repeats) == "once"
-        table.context.use("repeats")
-        table.note(
-            f"{'left out' if once else 'added'} {counted(int(copies.sum()), 'row')} identical to an earlier one, "
-            f"first row {table.cells.index[rows[copies.argmax()]]}; "
-            f"{option('repeats', 'sum' if once else 'once')} {'adds them' if once else 'leaves them out'}"
-        )
-        dropped[rows[copies]] = once
-    if len(np.unique(keys[rows])) == (~copies).sum():
+        dropped = _dropped_copies(table, copies, counts, ends, repeats)
+    if len(np.unique(keys[rows])) == (~copies[rows]).sum():
         return dropped
-    rows = np.flatnonzero((keys >= 0) & ~dropped)
     added: list[Dimension] = []
     if len(table.header) > len({*ends, *taken} - {None}):
-        kept, added = _by_dimensions(table.rows(rows), keys[rows], np.nan_to_num(counts[rows]), {*ends, *taken})
-        dropped[rows[~kept]] = True
-    rows = np.flatnonzero((keys >= 0) & ~dropped)
-    if parts := int(pd.Series(keys[rows]).duplicated().sum() - (copies.sum() if copies.any() and not once else 0)):
-        _note_parts(table, parts, added)
+        live = np.flatnonzero((keys >= 0) & ~dropped)
+        kept, added = _by_dimensions(table.rows(live), keys[live], counts[live], {*ends, *taken})
+        dropped[live[~kept]] = True
+    rows = rows[~dropped[rows]]
+    if not added and len(rows) and (totals := _bare_totals(table, combined(keys[rows]), counts[rows])).any():
+        dropped[rows] = totals
+        return dropped
+    parts = rows[pd.Series(keys[rows]).duplicated().to_numpy() & ~copies[rows]]
+    if len(parts):
+        _note_parts(table, len(parts), added, float(counts[parts].sum() / max(counts.sum(), 1e-9)))
     return dropped
 
 
@@ -62,6 +63,54 @@ def _copies(table: Table, keys: Ints, ends: Collection[int]) -> Bools:
     others = [at for at in table.columns if at not in ends and (table.header[at] or not any(table.header))]
     cells = {at: pd.factorize(table.cells.iloc[:, at])[0] for at in others}
     return np.asarray(pd.DataFrame({-1: keys, **cells}).duplicated())
+
+
+def _dropped_copies(table: Table, copies: Bools, counts: Floats, ends: Collection[int], repeats: str) -> Bools:
+    """Of the rows that are identical to an earlier one, those that must not be added."""
+    table.context.use("repeats")
+    once = (table.options.repeats or repeats) == "once"
+    dropped = copies & once
+    if not once and table.options.repeats is None:
+        for column in ends:
+            twice = _listed_twice(table.text(column), copies, counts)
+            if (twice & ~dropped).any():
+                table.warn(
+                    f"it lists {listing(map(repr, table.text(column).among(twice)), 3)} twice with the same counts, "
+                    f"as at two levels, so left out {counted(int(twice.sum()), 'row')} with "
+                    f"{counts[twice].sum():,.0f} {_UNITS[table.kind]}; {option('repeats', 'sum')} adds them"
+                )
+            dropped |= twice
+    if (rest := copies if once else copies & ~dropped).any():
+        table.warn(
+            f"{'left out' if once else 'added'} {counted(int(rest.sum()), 'row')} with {counts[rest].sum():,.0f} "
+            f"{_UNITS[table.kind]} identical to an earlier one, first row {table.cells.index[rest.argmax()]}; "
+            f"{option('repeats', 'sum' if once else 'once')} {'adds them' if once else 'leaves them out'}",
+            serious=not table.options.repeats and counts[rest].sum() >= CHECKS.dropped_warning * counts.sum(),
+        )
+    return dropped
+
+
+def _listed_twice(areas: TextColumn, copies: Bools, counts: Floats) -> Bools:
+    """The copies of areas whose every row stands twice, with counts too varied for chance, while most areas' do not."""
+    size = len(areas.values)
+    varied = pd.Series(counts[copies]).groupby(areas.codes[copies]).nunique().reindex(range(size), fill_value=0)
+    doubled = 2 * np.bincount(areas.codes, copies, size) >= np.bincount(areas.codes, minlength=size)
+    twice = doubled & (varied.to_numpy() >= TOTALS.repeats)
+    return np.asarray(copies & twice[areas.codes] & (doubled.mean() < MATCHING.most))
+
+
+def _bare_totals(table: Table, groups: Ints, counts: Floats) -> Bools:
+    """Totals among rows that no column tells apart."""
+    totals = totals_in_groups(groups, np.abs(counts))
+    if totals.any():
+        table.context.use("totals")
+        if table.options.totals == "keep":
+            return np.zeros_like(totals)
+        table.note(
+            f"left out {counted(int(totals.sum()), 'row')} with {counts[totals].sum():,.0f} {_UNITS[table.kind]} that "
+            f"add up the other rows of their {_KEYS[table.kind]}; {option('totals', 'keep')} adds all rows"
+        )
+    return totals
 
 
 def _by_dimensions(
@@ -124,7 +173,7 @@ def _choice(table: Table, dimension: Dimension, keys: Ints) -> int | None:
     return guess
 
 
-def _note_parts(table: Table, count: int, added: list[Dimension]) -> None:
+def _note_parts(table: Table, count: int, added: list[Dimension], share: float) -> None:
     over = f", over {table.describe([each.column for each in added])}" if added else ""
     text = (
         f"added {counted(count, 'row')} to an earlier row of the same {_KEYS[table.kind]}, as parts of one count{over}"
@@ -135,4 +184,6 @@ def _note_parts(table: Table, count: int, added: list[Dimension]) -> None:
     if unsure:
         example = selection(table, unsure[0].column, unsure[0].cells.values[0])
         text += f"; if they are no parts, choose one as in {spelt(example)}"
-    table.warn(text, serious=bool(unsure))
+    elif not added:
+        text += f", though no column shows that they are; they hold {share:.1%} of its {_UNITS[table.kind]}"
+    table.warn(text, serious=bool(unsure) or (not added and share >= CHECKS.unexplained_parts))

@@ -18,10 +18,14 @@ from regionopt.support.arrays import Floats, Ints
 
 
 class Subtotal(NamedTuple):
-    """One row, or all rows of one level, and the rows that they may add up. Those may hold further subtotals."""
+    """One row, or all rows of one level, and the rows that they may add up. Those may hold further subtotals.
+
+    It is ``named`` if names show the relation as well as the sum.
+    """
 
     rows: Ints
     parts: Ints
+    named: bool = False
 
 
 def find_subtotals(
@@ -33,14 +37,19 @@ def find_subtotals(
     # A total stands above or below its parts; or its code sorts before theirs; or it is the largest of its group.
     orders = [positions, positions[::-1], np.argsort(np.array(ids, dtype=object), kind="stable")]
     orders += [np.lexsort((-population, groups)) for groups in codes]
-    found: dict[bytes, Subtotal] = {}
-    for order in {order.tobytes(): order for order in orders}.values():
-        for at, end in totals_above(population[order]).items():
-            subtotal = Subtotal(order[at : at + 1], np.sort(order[at + 1 : end + 1]))
-            found[subtotal.rows.tobytes() + subtotal.parts.tobytes()] = subtotal
+    found = [
+        Subtotal(order[at : at + 1], np.sort(order[at + 1 : end + 1]))
+        for order in {order.tobytes(): order for order in orders}.values()
+        for at, end in totals_above(population[order]).items()
+    ]
     patterns = pd.factorize(np.array([re.sub(r"\d", "0", area) for area in ids], dtype=object))[0]
     levels = [level for classes in (patterns, *codes) for level in _levels(classes, population)]
-    return [*found.values(), *levels, *_named_groups(ids, names, population, groupings), *_repeats(names, population)]
+    distinct: dict[frozenset[bytes], Subtotal] = {}
+    for each in (*found, *levels, *_named_groups(ids, names, population, groupings), *_repeats(names, population)):
+        # Of two equal rows only one is the other's total.
+        key = frozenset((each.rows.tobytes(), each.parts.tobytes()))
+        distinct[key] = distinct.get(key, each)._replace(named=each.named)
+    return list(distinct.values())
 
 
 def _levels(classes: Ints, population: Floats) -> Iterator[Subtotal]:
@@ -63,7 +72,7 @@ def _named_groups(
             for key in filter(members.__contains__, set(keys)):
                 parts = np.setdiff1d(members[key], row)
                 if equal(population[row], population[parts].sum()):
-                    yield Subtotal(np.array([row]), parts)
+                    yield Subtotal(np.array([row]), parts, named=True)
 
 
 def _repeats(names: Sequence[str], population: Floats) -> Iterator[Subtotal]:
@@ -72,4 +81,4 @@ def _repeats(names: Sequence[str], population: Floats) -> Iterator[Subtotal]:
     for at in np.flatnonzero(np.diff(population[order]) == 0):
         first, second = (set(re.findall(r"\w+", names[row].casefold())) for row in order[at : at + 2])
         if population[order[at]] and plain(names[order[at]]) and (first <= second or second <= first):
-            yield Subtotal(order[at : at + 1], order[at + 1 : at + 2])
+            yield Subtotal(order[at : at + 1], order[at + 1 : at + 2], named=True)

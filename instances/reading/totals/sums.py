@@ -5,7 +5,7 @@ from bisect import bisect_left
 import numpy as np
 
 from regionopt.instances.params import TOTALS
-from regionopt.support.arrays import Floats, Ints
+from regionopt.support.arrays import Bools, Floats, Ints
 
 
 def equal(total: float, parts: float, tolerance: float = TOTALS.tolerance) -> bool:
@@ -40,7 +40,11 @@ def totals_above(values: Floats, tolerance: float = TOTALS.tolerance) -> dict[in
     tail = [0.0]
     for at, value in reversed(list(enumerate(values.tolist()))):
         start = bisect_left(tail, tail[-1] - value * (1 - tolerance) + 1e-9) - 1
-        if at in lowest:
+        end = len(values) - 1 - start
+        adds_up = start >= 0 and equal(value, tail[-1] - tail[start], tolerance)
+        if adds_up and _is_nested(at, end, found):
+            found[at] = end
+        elif at in lowest:
             # Its rows add up as they stand, so any sum among them was chance.
             inside = range(lowest[at], at, -1)
             del tail[-len(inside) :]
@@ -48,7 +52,27 @@ def totals_above(values: Floats, tolerance: float = TOTALS.tolerance) -> dict[in
                 found.pop(part, None)
                 tail.append(tail[-1] + values[part])
             found[at] = lowest[at]
-        elif start >= 0 and equal(value, tail[-1] - tail[start], tolerance):
-            found[at] = len(values) - 1 - start
         tail.append(tail[-1] + (0 if at in found else value))
     return found
+
+
+def _is_nested(first: int, last: int, runs: dict[int, int]) -> bool:
+    """Whether every total in a run has all its parts in it too."""
+    at = first
+    while at < last:
+        at = runs.get(at + 1, at + 1)
+    return at == last
+
+
+def totals_in_groups(groups: Ints, counts: Floats) -> Bools:
+    """Each group's largest count, if in nearly all groups that could show it that is the sum of the others."""
+    sums = np.bincount(groups, counts)
+    largest = np.zeros(len(sums))
+    np.maximum.at(largest, groups, counts)
+    exact = np.isclose(2 * largest, sums, rtol=TOTALS.tolerance) & (largest > 0)
+    telling = (np.bincount(groups, counts > 0) > 2) & (largest >= TOTALS.telling_count)
+    rows = np.zeros(len(groups), dtype=bool)
+    if (exact & telling).sum() >= max(TOTALS.evidence, TOTALS.agreement * telling.sum()):
+        tops = np.flatnonzero(exact[groups] & (counts == largest[groups]))
+        rows[tops[np.unique(groups[tops], return_index=True)[1]]] = True
+    return rows

@@ -1,0 +1,100 @@
+"""Totals are left out, and nothing else is."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from regionopt import InputError, read_cases, read_country
+from tests.instances.reading.advice import advised
+from tests.instances.samples import IDS, noted, small_country
+
+
+def towns(population):
+    return pd.DataFrame({"id": [f"T{at}" for at in range(len(population))], "population": population})
+
+
+def ring(ids):
+    return pd.DataFrame({"from": ids, "to": np.roll(ids, 1), "trips": 900 + 37 * np.arange(len(ids))})
+
+
+def hierarchy(random, depth, label):
+    """Rows of id, people and whether it is an area, with each total above its one to four parts."""
+    if not depth:
+        return [(label, int(random.lognormal(10, 1)), True)]
+    parts = [row for at in range(random.integers(1, 5)) for row in hierarchy(random, depth - 1, f"{label}{at}")]
+    return [(label, sum(people for _, people, is_area in parts if is_area), False), *parts]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_any_hierarchy_in_any_order_leaves_its_areas(seed):
+    random = np.random.default_rng(seed)
+    rows = pd.DataFrame(hierarchy(random, 3, "A") + hierarchy(random, 2, "B") + hierarchy(random, 2, "C"))
+    rows = rows.set_axis(["id", "population", "is_area"], axis=1)
+    rows = [rows, rows[::-1], rows.sample(frac=1, random_state=seed)][seed % 3]
+    areas = rows[rows.pop("is_area")]
+    assert read_country(areas=rows, flows=ring(areas["id"].to_numpy())).ids == tuple(areas["id"])
+
+
+@pytest.mark.parametrize(
+    "population",
+    [
+        [30_000, 10_000, 20_000, 70_000, 30_000, 40_000],
+        [52_113, 31_007, 21_106, 9_001],
+        [5_000] * 12,
+        [2**power * 1000 for power in (5, 4, 3, 2, 1, 0, 0)],
+    ],
+)
+def test_an_area_with_trips_of_its_own_is_no_total(population):
+    areas = towns(population)
+    country = read_country(areas=areas, flows=ring(areas["id"].to_numpy()))
+    assert country.population.tolist() == population
+    assert not country.notes
+
+
+def test_a_round_number_without_trips_is_kept_with_a_warning():
+    given = {"areas": towns([30_000, 10_000, 20_000, 50_000]), "flows": ring(["T1", "T2", "T3"])}
+    assert noted(read_country(**given).notes, "Warning", "kept T0", "--totals drop")
+    assert read_country(**given, totals="drop").ids == ("T1", "T2", "T3")
+
+
+def test_totals_can_be_kept():
+    given = {"areas": towns([61_114, 31_007, 21_106, 9_001]), "flows": ring(["T1", "T2", "T3"])}
+    assert noted(read_country(**given).notes, "left out 1 row with 61,114 people", "--totals keep")
+    assert len(read_country(**given, totals="keep")) == 4
+
+
+def test_without_flows_subtotals_are_asked_about():
+    areas = towns([30_114, 21_007, 9_107, 12_346, 12_001, 345]).assign(x=range(6), y=0)
+    with pytest.raises(InputError, match="T0 and T3 may add up other rows") as caught:
+        read_country(areas=areas, flow_model="gravity")
+    assert read_country(areas=areas, flow_model="gravity", **advised(str(caught.value))[1]).ids == (
+        "T1",
+        "T2",
+        "T4",
+        "T5",
+    )
+    assert len(read_country(areas=areas, flow_model="gravity", totals="keep")) == 6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_parts_that_are_sums_here_and_there_are_all_added(folder, seed):
+    random = np.random.default_rng(seed)
+    pairs = [(one, other) for one in IDS for other in IDS if one != other]
+    means = [[2, 1, 1], [700, 200, 100], [30, 30, 30]][seed % 3]
+    rows = [
+        (*pair, mode, random.poisson(mean))
+        for pair in pairs
+        for mode, mean in zip(["car", "bus", "foot"], means, strict=True)
+    ]
+    flows = pd.DataFrame(rows, columns=["from", "to", "mode", "trips"])
+    assert read_country(folder, flows=flows).daily_trips == flows["trips"].sum()
+
+
+def test_a_town_and_its_province_under_one_name_are_warned_of():
+    rows = [
+        (f"2020-03-{day}", area, day * size)
+        for day in range(11, 20)
+        for area, size in [("NA", 1), ("NA", 7), ("0101", 2)]
+    ]
+    cases = read_cases(pd.DataFrame(rows, columns=["date", "area", "cumulative"]), small_country())
+    assert noted(cases.attrs["notes"], "Warning", "no column shows")
