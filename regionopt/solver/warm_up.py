@@ -4,6 +4,7 @@ The kernels are found by trial runs on a tiny country. A new kernel needs only a
 """
 
 import math
+import threading
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -38,6 +39,7 @@ class _Trial(NamedTuple):
 
 
 _loaded: set[_Trial] = set()
+_loading = threading.Lock()
 
 
 def warm_up(
@@ -49,7 +51,11 @@ def warm_up(
     progress: Callable[[str], None] | None = None,
 ) -> None:
     """Prepare the exact solver, or else the search and perhaps the bound: for ``rules``, or else for any rules."""
-    trials = [trial for trial in _trials(exact, bound, rules) if trial not in _loaded]
+    with _loading:
+        _load([trial for trial in _trials(exact, bound, rules) if trial not in _loaded], cores, progress)
+
+
+def _load(trials: list[_Trial], cores: int | None, progress: Callable[[str], None] | None) -> None:
     missing: Signatures = {}
     for trial in trials:
         for kernel, signatures in missing_kernels(trial).items():

@@ -73,17 +73,22 @@ def _moves(here: Evaluation, regions: Ints, rules: Rules) -> _Moves:
     first, second, trips = problem.country.pairs
     prices = pair_prices(sensitivities(problem.dynamics_under(here.division)), first, second, trips)
     movable = (rules.block[first] != rules.block[second]) & (rules.zone[first] == rules.zone[second])
-    first, second = rules.block[first[movable]], rules.block[second[movable]]
     # As complex numbers, trips and prices are summed by block and region in one pass.
-    values = np.tile(problem.horizon * trips[movable] + 1j * prices[movable], 2)
-    ends = np.concatenate([first, second]), regions[np.concatenate([second, first])]
-    ties = sparse.csr_array((values, ends), shape=(count, count)).tocoo()
+    values, areas = (problem.horizon * trips + 1j * prices) * movable, len(rules.block)
+    pairs = sparse.csr_array((values, second, np.searchsorted(first, np.arange(areas + 1))), shape=(areas, areas))
+    in_block, in_region = _membership(rules.block, count), _membership(here.division.labels, count)
+    ties = (in_block.T @ (pairs @ in_region + (in_region.T.tocsr() @ pairs).T)).tocoo()
     at_home = ties.col == regions[ties.row]
     home = np.zeros(count, dtype=complex)
     home[ties.row[at_home]] = ties.data[at_home]
     change = np.where(at_home, 0, ties.data) - home[ties.row]
     block = ties.row.astype(np.int64)
     return _Moves(block, np.where(at_home, count + block, ties.col), change.real, change.imag)
+
+
+def _membership(labels: Ints, count: int) -> sparse.csr_array:
+    """Areas by groups. Products with it add up by group, and need no sorting."""
+    return sparse.csr_array((np.ones(len(labels)), labels, np.arange(len(labels) + 1)), shape=(len(labels), count))
 
 
 def _plausible(moves: _Moves, division: Division, regions: Ints, rules: Rules) -> Bools:
