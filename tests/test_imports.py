@@ -1,9 +1,13 @@
 """Heavy libraries load when they are first needed, and every name is there all the same."""
 
+import ast
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+
+import regionopt
 
 
 def loaded_by(code):
@@ -28,3 +32,19 @@ def test_pyomo_knows_the_solver_in_either_order_of_imports(imports):
         "solver = pyomo.environ.SolverFactory('regionopt', options={'seed': 3})\n"
         "assert isinstance(solver, regionopt.RegionoptSolver) and solver.options.seed == 3"
     )
+
+
+def test_a_solve_for_json_loads_no_library_of_the_plugin_the_report_or_the_downloads():
+    loaded = loaded_by("from regionopt.cli import main; assert main(['solve', '--json', '--effort', '0.01']) == 0")
+    assert "numba" in loaded
+    assert not loaded & {"pyomo", "matplotlib", "jinja2", "rich", "igraph", "pooch", "openpyxl", "scipy.stats"}
+
+
+@pytest.mark.parametrize("package", [regionopt, regionopt.instances])
+def test_type_checkers_see_the_names_that_python_finds(package):
+    """In a stub, only ``import x as x`` or ``__all__`` makes a name public."""
+    stub = ast.parse(Path(package.__file__).with_suffix(".pyi").read_text("utf-8"))
+    imported = [name for line in stub.body if isinstance(line, ast.ImportFrom) for name in line.names]
+    listed = [name for line in stub.body if isinstance(line, ast.Assign) for name in ast.literal_eval(line.value)]
+    assert {name.name for name in imported if name.asname == name.name} | set(listed) == set(package.__all__)
+    assert all(hasattr(package, name) and name in dir(package) for name in package.__all__)

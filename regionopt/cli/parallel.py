@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from regionopt.cli.output import note
-from regionopt.support.errors import InputError, RegionoptError, require_whole
+from regionopt.support.errors import InputError, RegionoptError, require_library, require_whole
 
 _Answer = TypeVar("_Answer")
 
@@ -20,7 +20,7 @@ _CONNECT_SECONDS = 10
 def add_parallel_arguments(parser: argparse.ArgumentParser) -> None:
     """``--jobs`` and ``--scheduler``."""
     choice = parser.add_argument_group("workers", "The answer does not depend on them.").add_mutually_exclusive_group()
-    choice.add_argument("--jobs", type=int, metavar="N", help="workers on this machine")
+    choice.add_argument("--jobs", type=int, metavar="N", help="workers on this machine (a thread for each core)")
     choice.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, whose workers have regionopt")
 
 
@@ -72,14 +72,11 @@ def _hold_interrupts(hold: bool) -> None:
 
 @contextmanager
 def _dask_executor(address: str) -> Iterator[Executor]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask, the extra regionopt[dask]: pip install 'dask[distributed]'") from None
+    distributed = require_library("distributed", "--scheduler", "dask")
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:

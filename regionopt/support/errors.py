@@ -3,7 +3,9 @@
 import difflib
 import math
 from collections.abc import Collection, Iterable
+from importlib import import_module
 from numbers import Real
+from typing import Any
 
 
 class RegionoptError(Exception):
@@ -83,6 +85,15 @@ def require_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Refuse a ``value`` that is not among the ``choices``."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}; got {value!r}")
+
+
+def require_library(module: str, purpose: str, extra: str) -> Any:
+    """Import an optional library, or say what to install."""
+    try:
+        return import_module(module)
+    except ImportError:
+        library = module.partition(".")[0]
+        raise InputError(f"{purpose} needs {library}, the extra regionopt[{extra}]: pip install {library}") from None
 
 
 def _shown(value: object) -> str:

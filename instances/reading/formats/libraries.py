@@ -3,19 +3,8 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
-from typing import Any
 
 from regionopt.support.errors import InputError
-
-
-def require_library(module: str, purpose: str, extra: str) -> Any:
-    """Import an optional library, or say what to install."""
-    try:
-        return import_module(module)
-    except ImportError:
-        library = module.partition(".")[0]
-        raise InputError(f"{purpose} needs {library}, the extra regionopt[{extra}]: pip install {library}") from None
 
 
 @contextmanager

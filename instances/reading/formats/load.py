@@ -14,12 +14,12 @@ import pandas as pd
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.formats import delimited, files, maps, workbook
 from regionopt.instances.reading.formats.layout import blank_rows, table_in
-from regionopt.instances.reading.formats.libraries import parsing, require_library
+from regionopt.instances.reading.formats.libraries import parsing
 from regionopt.instances.reading.parsing.joined_codes import with_named_codes
 from regionopt.instances.reading.row_filters import selected
 from regionopt.instances.reading.table import Table, as_text
 from regionopt.support import limits
-from regionopt.support.errors import InputError, listing
+from regionopt.support.errors import InputError, listing, require_library
 
 _R_SUFFIXES = (".rda", ".rdata", ".rds")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".geojson", ".json", *workbook.SUFFIXES)

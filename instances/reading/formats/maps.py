@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from regionopt.instances.reading.formats.libraries import parsing, require_library
+from regionopt.instances.reading.formats.libraries import parsing
 from regionopt.instances.reading.options import Setting
 from regionopt.instances.reading.table import Table
-from regionopt.support.errors import listing
+from regionopt.support.errors import listing, require_library
 
 SUFFIXES = (".shp", ".gpkg", ".topojson", ".fgb")
 
