@@ -8,11 +8,13 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, wait
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
 from regionopt.support.clock import Clock
+from regionopt.support.cores import usable_cores
 from regionopt.support.errors import InputError
 
 _Task = TypeVar("_Task")
@@ -21,6 +23,8 @@ _Answer = TypeVar("_Answer")
 _POLL_SECONDS = 0.05
 # Tasks stop themselves at the time limit; this is how long their last answers are waited for.
 _GRACE_SECONDS = 0.3
+# Tasks hold the GIL part of the time, so more threads would only take more memory.
+_MAX_THREADS = 8
 
 
 class SharedClock(Clock):
@@ -39,6 +43,19 @@ class SharedClock(Clock):
 
 def _clock_until(deadline: float | None) -> SharedClock:
     return SharedClock(None if deadline is None else max(0.0, deadline - time.time()))
+
+
+@contextmanager
+def executor_or_threads(executor: Executor | None, thread_safe: bool = True) -> Iterator[Executor | None]:
+    """The user's executor, or else a thread for each core, if there are several and the tasks are ``thread_safe``."""
+    if executor is not None or not thread_safe or usable_cores() == 1:
+        yield executor
+        return
+    pool = ThreadPoolExecutor(min(usable_cores(), _MAX_THREADS))
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def run_tasks(

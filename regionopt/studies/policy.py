@@ -30,7 +30,9 @@ class Policy:
             weights, rules.constraints, require_whole("seed", seed), require_number("effort", effort, above=True)
         )
 
-    def choose(self, problem: Problem, starts: Sequence[DivisionLike], clock: Clock) -> Result:
+    def choose(
+        self, problem: Problem, starts: Sequence[DivisionLike], clock: Clock, threads: int | None = None
+    ) -> Result:
         """The best division found."""
         return solve(
             problem,
@@ -41,4 +43,5 @@ class Policy:
             starts=starts,
             effort=self.effort,
             bound=False,
+            threads=threads,
         )

@@ -8,7 +8,7 @@ from itertools import islice
 from regionopt.constraints import ConstraintLike, Rules
 from regionopt.model import DivisionLike, Evaluation, Problem
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
-from regionopt.studies.executors import SharedClock, run_tasks
+from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks
 from regionopt.studies.frontier import gaps
 from regionopt.studies.frontier.params import FrontierParams
 from regionopt.studies.frontier.pareto import non_dominated
@@ -38,18 +38,21 @@ def frontier(
         benchmarks: divisions to match, by name, beside the usual ones.
         effort: scales the work of each search, and by its square root their number.
         time_limit: seconds after which the points found so far are returned, as they are after Ctrl-C.
-        executor: where the searches run. Without a time limit it does not change the result.
+        executor: where the searches run; by default on all cores. Without a time limit it does not change the result.
 
     Raises:
         InfeasibleError: if no division that meets the constraints is found.
     """
     effort = require_number("effort", effort, 0, 1e6, above=True)
     rules = Rules.of(problem, constraints)
-    shared = SharedData(problem, rules.constraints, require_whole("seed", seed), None if executor is None else 1)
-    search = _ParetoSearch(shared, rules, executor, progress)
+    shared = SharedData(problem, rules.constraints, require_whole("seed", seed))
+    search = _ParetoSearch(shared, rules, progress)
     scored = evaluate_benchmarks(problem, benchmarks)
     search.add(scored.values())
-    with study_clock(time_limit, rules, progress) as clock:
+    with (
+        study_clock(time_limit, rules, progress) as clock,
+        executor_or_threads(executor, thread_safe=not rules.predicates) as search.executor,
+    ):
         search.run(clock, FrontierParams().scaled(effort), sorted({other.mobility for other in scored.values()}))
     if not search.front:
         raise search.failure
@@ -69,10 +72,9 @@ def frontier(
 class _ParetoSearch:
     """The front found so far, and the order in which its gaps are searched."""
 
-    def __init__(
-        self, shared: SharedData, rules: Rules, executor: Executor | None, progress: Callable[[str], None] | None
-    ) -> None:
-        self.shared, self._rules, self._executor = shared, rules, executor
+    def __init__(self, shared: SharedData, rules: Rules, progress: Callable[[str], None] | None) -> None:
+        self.shared, self._rules = shared, rules
+        self.executor: Executor | None = None
         self._tell = progress or (lambda _: None)
         self._searched: set[Hashable] = set()
         self.front: list[Evaluation] = []
@@ -98,7 +100,7 @@ class _ParetoSearch:
         # leidenalg cannot be stopped, so the sweeps start only if there is ample time.
         if self.front and not self.cut_short and clock.remaining > clock.elapsed / 2:
             self._tell("η and ζ curves")
-            self.sweeps = usual_sweeps(self.shared.problem, self.shared.seed, self._executor, clock)
+            self.sweeps = usual_sweeps(self.shared.problem, self.shared.seed, self.executor, clock)
             self.add(point for sweep in self.sweeps for point in sweep.points)
 
     def _fill(self, clock: Clock, params: FrontierParams) -> None:
@@ -116,9 +118,7 @@ class _ParetoSearch:
 
     def _solve(self, stage: str, subproblems: Iterable[Scalarisation | Walk], clock: Clock) -> None:
         self._tell(f"{stage}: {len(self.front):,} points")
-        for answer in run_tasks(
-            self._executor, partial(solve_subproblem, self.shared, clock), list(subproblems), clock
-        ):
+        for answer in run_tasks(self.executor, partial(solve_subproblem, self.shared, clock), list(subproblems), clock):
             if isinstance(answer, InfeasibleError):
                 self.failure = answer
             else:

@@ -32,12 +32,11 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class SharedData:
-    """What all subproblems of one frontier share. ``threads`` are those of one search."""
+    """What all subproblems of one frontier share."""
 
     problem: Problem
     constraints: tuple[Constraint, ...]
     seed: int
-    threads: int | None
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ class Scalarisation:
             starts=self.starts,
             effort=self.effort,
             bound=False,
-            threads=shared.threads,
+            threads=1,  # Short searches gain more from running side by side.
         )
         return [result]
 

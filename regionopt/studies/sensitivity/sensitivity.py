@@ -11,7 +11,7 @@ from regionopt.constraints import ConstraintLike, Rules
 from regionopt.epidemic.batch import batch_infections
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
-from regionopt.studies.executors import SharedClock, run_tasks
+from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks
 from regionopt.studies.policy import Policy
 from regionopt.studies.sensitivity.result import Scenario, Sensitivity
 from regionopt.studies.study_clock import study_clock
@@ -67,7 +67,7 @@ def sensitivity(
         benchmarks: divisions to compare with, beside the usual ones.
         regret: whether to search for each scenario's own best division, which takes nearly all the time.
         time_limit: seconds, shared equally among the searches.
-        executor: where the scenarios are searched. It does not change the result.
+        executor: where the scenarios are searched; by default on all cores. It does not change the result.
     """
     rules = Rules.of(problem, constraints)
     tell = progress or (lambda _: None)
@@ -78,7 +78,10 @@ def sensitivity(
     base = None if division is None else problem.evaluate(division, policy.weights)
     searched: list[_Found] = []
     stops: list[StopReason] = []
-    with study_clock(time_limit, rules if regret or base is None else None, progress) as clock:
+    with (
+        study_clock(time_limit, rules if regret or base is None else None, progress) as clock,
+        executor_or_threads(executor, thread_safe=not rules.predicates) as workers,
+    ):
         if base is None:
             tell("choosing the base division")
             result = policy.choose(problem, (), clock.portion(1 / (1 + regret * len(variants))))
@@ -86,7 +89,7 @@ def sensitivity(
             stops.append(result.stopped)
         search = partial(_search, policy, base.division.labels, SharedClock.following(clock, _SEARCH_SHARE))
         tasks = [(variant, len(variants) - done) for done, variant in enumerate(variants)] if regret else []
-        for found in run_tasks(executor, search, tasks, clock.unlimited()):
+        for found in run_tasks(workers, search, tasks, clock.unlimited()):
             if found.stopped == "interrupted":
                 break
             searched.append(found)
@@ -162,7 +165,7 @@ def _search(policy: Policy, base: Ints, clock: Clock, task: tuple[Problem, int])
     variant, searches = task
     part = clock.portion(1 / searches)
     try:
-        result = policy.choose(variant, [Division(variant.country, base)], part)
+        result = policy.choose(variant, [Division(variant.country, base)], part, threads=1)
     except InfeasibleError:
         return _Found(None, part.stop_reason())
     return _Found(result.division.labels, result.stopped)

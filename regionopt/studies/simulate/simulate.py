@@ -11,7 +11,7 @@ from regionopt.epidemic.lanes import LANES
 from regionopt.epidemic.simulator import history
 from regionopt.epidemic.stochastic import poisson_runs
 from regionopt.model import DivisionLike, Problem
-from regionopt.studies.executors import run_tasks
+from regionopt.studies.executors import executor_or_threads, run_tasks
 from regionopt.studies.simulate.result import METHODS, Simulation
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.clock import Clock
@@ -41,7 +41,7 @@ def simulate(
             the exact random process in continuous time.
         runs: how many random runs to make; 256 by default. More runs leave the earlier ones as they were.
         leakage: the share of forbidden trips that happens anyway.
-        executor: where the runs are made. It does not change the result.
+        executor: where the runs are made; by default on all cores. It does not change the result.
     """
     clock = Clock()
     require_choice("method", method, METHODS)
@@ -58,7 +58,8 @@ def simulate(
         groups = np.arange(0, runs, LANES)
         tasks = [firsts.tolist() for firsts in np.array_split(groups, min(len(groups), _MOST_TASKS))]
         task = partial(_run_groups, method, dynamics, counts, problem.horizon, seed, runs)
-        parts, infections = zip(*run_tasks(executor, task, tasks), strict=True)
+        with executor_or_threads(executor) as workers:
+            parts, infections = zip(*run_tasks(workers, task, tasks), strict=True)
         totals, by_area = np.concatenate(parts, dtype=np.float64), np.sum(infections, axis=0) / runs
     return Simulation(expected, method, totals, np.maximum(by_area, 0.0), seed, clock.elapsed)
 

@@ -89,7 +89,9 @@ def test_bad_ranges_are_named(ranges, cause):
 
 
 @pytest.mark.parametrize("presses", [1, 2])
-def test_ctrl_c_keeps_every_scenario_and_the_regrets_that_are_known(presses):
+def test_ctrl_c_keeps_every_scenario_and_the_regrets_that_are_known(presses, monkeypatch):
+    monkeypatch.setattr("regionopt.studies.executors.usable_cores", lambda: 1)  # Or all might finish first.
+
     def press(text):
         for _ in range(presses * text.startswith("searched 2 ")):
             signal.raise_signal(signal.SIGINT)
