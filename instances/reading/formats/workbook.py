@@ -27,7 +27,9 @@ def read_sheet(content: bytes, file: Table, is_xlsx: bool) -> pd.DataFrame:
     """Every cell of the sheet that holds the file's kind of table."""
     with parsing(file.name, "a workbook"):
         sheets = _xlsx_sheets(content) if is_xlsx else _other_sheets(content)
-        return pd.DataFrame(list(sheets[_chosen(sheets, file)]()), dtype=object)
+        rows = list(sheets[_chosen(sheets, file)]())
+    width = max(map(len, rows), default=0)
+    return pd.DataFrame([(*row, *[None] * (width - len(row))) for row in rows], dtype=object)
 
 
 def _xlsx_sheets(content: bytes) -> Sheets:

@@ -70,11 +70,9 @@ class Levels:
         if not idle.any():
             return idle
         evident = self.evident()
-        unused = (
-            self._idle_sums(self.subtotals, active)
-            | self._idle_runs(active, 1 if evident.any() else 2)
-            | (evident & idle)
-        )
+        unused = self._idle_sums(self.subtotals, active) | self._idle_runs(active, fewest=2) | (evident & idle)
+        if unused.sum() >= TOTALS.evidence:  # Among such totals, a repeat is a province of one area.
+            unused |= self._idle_runs(active, fewest=1)
         # Numbers with few digits, such as 10,000 and 30,000, add up by chance.
         unit = max(np.gcd.reduce(people.astype(np.int64)), 1)
         coarse = bool(np.median(people) < TOTALS.telling_units * unit)

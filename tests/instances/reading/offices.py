@@ -7,6 +7,7 @@ import itertools
 from typing import NamedTuple
 
 import numpy as np
+import openpyxl
 import pandas as pd
 
 _random = np.random.default_rng(0)
@@ -70,10 +71,12 @@ def text(header, rows, separator=",", above="", below=""):
 
 
 def workbook(*sheets):
-    out = io.BytesIO()
-    with pd.ExcelWriter(out, engine="openpyxl") as writer:
-        for title, rows in sheets:
-            pd.DataFrame(rows).to_excel(writer, sheet_name=title, header=False, index=False)
+    out, book = io.BytesIO(), openpyxl.Workbook(write_only=True)
+    for title, rows in sheets:
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(out)
     return out.getvalue()
 
 
