@@ -34,8 +34,6 @@ class Certifier:
         problem, (goal, constraints) = self.table.problem, model.translated(self.table)
         if not goal.scale:
             return model.linear.constant
-        if goal.bonuses:  # The certificate leaves them out.
-            return math.inf
         rules = Rules.of(problem, [*self.rules.constraints, *constraints]).rewarding(problem.country, goal.bonuses)
         best = problem.evaluate(best.division, goal.objective)
         most = certified_bound(problem, goal.objective, rules, best, clock, threads=self.threads).value

@@ -6,8 +6,6 @@ import math
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
-import numpy as np
-
 from regionopt.plugin.decomposition.params import PARAMS
 from regionopt.plugin.decomposition.program import Box
 from regionopt.plugin.decomposition.subproblem import Relaxed, Subproblem
@@ -64,12 +62,9 @@ def _branches(subproblem: Subproblem, node: Node[State], clock: Clock) -> list[B
     """Strong branching at the node's division: split on the variable whose better half loses most."""
     if (own := node.relaxed.own) is None:
         return []
-    # Beside a big M, the smallest fraction matters.
-    hidden = np.abs(own - own.round()) * subproblem.own.leverage * subproblem.own.integer
-    columns = np.argsort(-hidden, kind="stable")[: PARAMS.branching_candidates]
     splits = [
         [node.box.narrowed(column, most=math.floor(own[column])), node.box.narrowed(column, math.ceil(own[column]))]
-        for column in columns[hidden[columns] > PARAMS.feasibility].tolist()
+        for column in subproblem.fractional(node.relaxed)[: PARAMS.branching_candidates]
     ]
 
     def gains(boxes: list[Box]) -> list[float]:

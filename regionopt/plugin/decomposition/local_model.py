@@ -8,7 +8,7 @@ each bound is mended by variables of its own, as with slacks, tiers of them, and
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -43,10 +43,19 @@ class LocalModel:
 
     def translated(self, table: QuantityTable) -> tuple[Goal, list[Constraint]]:
         """What ``solve`` takes."""
-        cuts = {tuple(np.append(c.slopes, c.constant) / (np.abs(c.slopes).max() or 1.0)): None for c in self.cuts}
-        matrix = np.reshape(list(cuts), (len(cuts), len(table) + 1))
+        cuts = self._distinct_cuts()
+        matrix = np.reshape(list(cuts.values()), (len(cuts), len(table) + 1))
         rows, names = LinearRows.of(matrix[:, :-1], -matrix[:, -1]), ["what the own variables allow"] * len(cuts)
         return as_goal(table, self.linear.slopes, self.hinges), list(as_constraints(table, rows, names))
+
+    def signature(self) -> Hashable:
+        """What is the same for models that differ only by rounding, by order or by a constant."""
+        hinges = sorted(_rounded(np.append(hinge.slopes, hinge.constant)) for hinge in self.hinges)
+        return _rounded(self.linear.slopes), tuple(hinges), frozenset(self._distinct_cuts())
+
+    def _distinct_cuts(self) -> dict[bytes, Floats]:
+        cuts = (np.append(cut.slopes, cut.constant) / (np.abs(cut.slopes).max() or 1.0) for cut in self.cuts)
+        return {_rounded(cut): cut for cut in cuts}
 
     def corrected(self, values: Floats, centre: Floats, cut: Affine) -> LocalModel:
         """With a hinge that is 0 at ``centre``, and brings the prediction at ``values`` down to the optimality cut."""
@@ -150,6 +159,10 @@ def _steps(prices: Floats, reach: Floats) -> Iterator[tuple[float, float]]:
 
 def _may_be_negative(function: Affine, table: QuantityTable) -> bool:
     return table.most(Affine(-function.constant, -function.slopes)) > _CANCELLED * abs(function.constant)
+
+
+def _rounded(numbers: Floats) -> bytes:
+    return (numbers + 0.0).astype(np.float32).tobytes()
 
 
 def _without_noise(sums: Floats, sizes: Floats) -> Floats:

@@ -16,6 +16,10 @@ class DecompositionParams:
         tree_nodes: nodes of the branch and bound whose master is searched.
         trial_effort: the effort of one such search.
         steps: the most searches at one node.
+        tree_steps: the same while some integers are free.
+        levels: how many min-max variables get a golden-section search.
+        level_searches: the most values that it tries for each.
+        level_precision: the share of the variable's range at which it ends.
         negligible: a search must promise this share of the distance to the ideal to be worth going on from.
         pieces: the most linear pieces of the price on breaking one bound.
         near: a soft constraint that is missed by less than this share of its terms is also tried as a hard one.
@@ -25,6 +29,7 @@ class DecompositionParams:
         division_share: of the time left, what the division may take when integers unrelated to it are still to come.
         search_share: of the time left, what the search may take when the bound is still to come.
         tree_share: of the search's time, what branch and bound may take before the best solution is refined.
+        level_share: of the time left then, what the min-max variables may take.
         grace: seconds past a stop in which own variables are still fitted to a division that was found.
     """
 
@@ -36,6 +41,10 @@ class DecompositionParams:
     tree_nodes: int = 21
     trial_effort: float = 0.15
     steps: int = 6
+    tree_steps: int = 2
+    levels: int = 2
+    level_searches: int = 8
+    level_precision: float = 0.003
     negligible: float = 1e-3
     pieces: int = 6
     near: float = 0.03
@@ -45,6 +54,7 @@ class DecompositionParams:
     division_share: float = 0.6
     search_share: float = 0.75
     tree_share: float = 0.6
+    level_share: float = 0.6
     grace: float = 0.3
 
 

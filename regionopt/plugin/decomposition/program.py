@@ -87,11 +87,12 @@ class Program:
 
 
 def solve_lp(program: Program, clock: Clock) -> Answer:
-    """The LP relaxation's optimum."""
+    """The LP relaxation's optimum. Its bound is −∞ if it is infeasible."""
     if not len(program.integer):
         point = np.empty(0)
         return _INFEASIBLE if program.violated(point).any() else Answer("optimal", point, program.gain.constant)
-    return program.highs().relax(clock)
+    answer = program.highs().relax(clock)
+    return _INFEASIBLE if answer.status == "infeasible" else answer
 
 
 def solve_milp(
@@ -132,8 +133,7 @@ _INFEASIBLE = Answer("infeasible", None, -math.inf)
 def _branch(program: Program, clock: Clock, nodes: float, start: Floats | None, to_beat: float) -> Answer:
     """HiGHS's own answer, to its own tolerances."""
     if not program.integer.any():
-        answer = solve_lp(program, clock)
-        return _INFEASIBLE if answer.status == "infeasible" else answer
+        return solve_lp(program, clock)
     model = program.highs()
     answer = relaxed = model.relax(clock)
     if relaxed.bound <= to_beat:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Protocol
+
+import numpy as np
 
 from regionopt.constraints import Constraint, Rules
 from regionopt.formulations.milp.linear import Affine
 from regionopt.model import Division, Evaluation
 from regionopt.plugin.decomposition.branch_and_bound import Node, branch_and_bound
-from regionopt.plugin.decomposition.incumbent import Incumbent
+from regionopt.plugin.decomposition.incumbent import Incumbent, Solution
+from regionopt.plugin.decomposition.levels import golden_section, level_columns
 from regionopt.plugin.decomposition.local_model import LocalModel, local_model
 from regionopt.plugin.decomposition.params import PARAMS
 from regionopt.plugin.decomposition.program import Box
@@ -49,7 +52,7 @@ class Search:
         self.proved, self.cut_short = True, False
         self._ideal = math.inf
         self._boxes: list[Box] = []
-        self._searched: dict[str, Evaluation | InfeasibleError] = {}
+        self._searched: dict[Hashable, Evaluation | InfeasibleError] = {}
 
     def run(self, starts: Iterable[Evaluation], effort: float, clock: Clock) -> None:
         """Branch with short searches, and then refine the best solution with full ones."""
@@ -57,17 +60,21 @@ class Search:
         for start in (*starts, problem.evaluate(self._rules.zone), problem.evaluate(self._rules.block)):
             if not self._rules.broken(start):
                 self._add(start, clock)
-        self._ideal = self.subproblem.ideal(own.box, clock)
+        self._ideal = self.subproblem.ideal(own.box, clock).bound
         explored = branch_and_bound(self, part := clock.portion(PARAMS.tree_share), effort * PARAMS.tree_nodes)
         self.proved, self.cut_short = self.proved and explored, part.expired
         if incumbent.best is None and not self.proved and self.pool:
             nearest = self.subproblem.nearest_integers(next(reversed(self.pool.values())), clock)
             self._descend(own.box if nearest is None else own.box.fixing(own.integer, nearest), (), 1.0, clock)
-        # With its integers fixed, the best solution's LP is exact. The better division may then call for others.
-        while incumbent.best is not None and self._tight_box(clock) is None and not clock.expired:
-            self.relax(own.box.fixing(own.integer, incumbent.best.own), None, clock)
-        if incumbent.best is not None and incumbent.to_beat < self._ideal and (box := self._tight_box(clock)):
-            self._refine(box, clock)
+        if incumbent.best is None or incumbent.to_beat >= self._ideal:
+            return
+        part = clock.portion(PARAMS.level_share)
+        levels = [c for c in level_columns(own, own.box) if self._search_level(c, self._tight_box(part), part)]
+        self.cut_short |= bool(levels) and part.expired
+        box = self._tight_box(clock)
+        self._refine(box.fixing(np.isin(np.arange(len(own.integer)), levels), self._best.own), clock)
+        if levels:
+            self._descend(box, (), PARAMS.trial_effort, clock)
 
     @property
     def cutoff(self) -> float:
@@ -82,15 +89,14 @@ class Search:
     def relax(self, box: Box, parent: Node[Cuts] | None, clock: Clock) -> Node[Cuts] | None:
         """The best division that short searches find for the LP in ``box``."""
         self._boxes.append(box)
-        if self.subproblem.ideal(box, clock) <= self._incumbent.to_beat:
+        if self.subproblem.ideal(box, clock).bound <= self._incumbent.to_beat:
             return None
         return self._descend(box, () if parent is None else parent.state, PARAMS.trial_effort, clock)
 
     def search(self, model: LocalModel, starts: Sequence[Division], effort: float, clock: Clock) -> Evaluation:
         """The division that ``solve`` finds under a model. Raises ``InfeasibleError`` if it finds none."""
-        goal, constraints = model.translated(self._table)
-        key = repr((goal.objective, goal.bonuses, constraints, effort))
-        if key not in self._searched:
+        if (key := (model.signature(), effort)) not in self._searched:
+            goal, constraints = model.translated(self._table)
             self._progress(f"search {len(self._searched) + 1}, at effort {effort:g}")
             try:
                 self._searched[key] = Evaluation.of(self._solve(goal, constraints, starts, effort, clock))
@@ -109,13 +115,15 @@ class Search:
         start = max(feasible, key=lambda found: nodes[found].relaxed.gain, default=None)
         best, latest = None if start is None else nodes[start], next(reversed(self.pool), None)
         centre = self._table.values(start or latest or self._table.problem.evaluate("open"))
-        for _ in range(PARAMS.steps):
+        may_branch = (sub.own.integer & (box.lower < box.upper)).any()
+        for step in range(PARAMS.steps):
             if clock.expired:
                 break
             model = model or self._model_near(centre, box, clock)
             cuts = (*cuts, *model.cuts)
             try:
-                starts = [other.division for other in (start or latest,) if other]
+                known = (start or latest, self._incumbent.best and self._incumbent.best.evaluation)
+                starts = [other.division for other in known if other]
                 latest = self.search(replace(model, cuts=cuts), starts, effort, clock)
             except InfeasibleError as error:
                 proved = error.proved
@@ -125,6 +133,9 @@ class Search:
             gain = -math.inf if best is None else best.relaxed.gain
             to_beat = gain + self._negligible(gain)
             if relaxed.own is None:
+                last = may_branch and step + 1 >= PARAMS.tree_steps
+                if last and (node := self._nearest_node(values, box, cuts, clock)) and node.relaxed.gain > gain:
+                    return node
                 other = self._model_near(values, box, clock)
                 model = other if best is None else replace(model, cuts=other.cuts)
                 continue
@@ -139,6 +150,14 @@ class Search:
         self.proved &= best is not None or proved
         return None if best is None else replace(best, state=cuts)
 
+    def _nearest_node(self, values: Floats, box: Box, cuts: Cuts, clock: Clock) -> Node[Cuts] | None:
+        """The node at the nearest values that the LP allows, if it can be branched on. That saves further cuts."""
+        if (found := self.subproblem.feasibility_cut(values, box, clock)) is None:
+            return None
+        cut, nearest = found
+        relaxed = self.subproblem.relax(nearest, box, clock)
+        return Node(box, nearest, relaxed, (*cuts, cut)) if self.subproblem.fractional(relaxed) else None
+
     def _model_near(self, values: Floats, box: Box, clock: Clock) -> LocalModel:
         """The local model at ``values``, or else at the nearest values that the LP allows."""
         sub, cuts = self.subproblem, Cuts()
@@ -149,22 +168,55 @@ class Search:
         model = LocalModel(sub.direct) if relaxed.own is None else local_model(sub, values, box, relaxed)
         return replace(model, cuts=(*model.cuts, *cuts))
 
+    def _search_level(self, column: int, box: Box, clock: Clock) -> bool:
+        """Try values for a min-max variable, if it has a range to try."""
+        sub, ends = self.subproblem, map(self._table.problem.evaluate, ("open", "closed"))
+        points = [sub.relax(values, box, clock).own for values in (*self.pool.values(), *map(self._table.values, ends))]
+        ideal = sub.ideal(box, clock).point
+        levels = [
+            own[column] for own in (*points, None if ideal is None else ideal[len(self._table) :]) if own is not None
+        ]
+
+        def probe(level: float) -> bool:
+            searches = len(self._searched)
+            if not clock.expired:
+                self.relax(box.narrowed(column, level, level), None, clock)
+            return len(self._searched) > searches
+
+        if len(levels) < 2 or np.ptp(levels) <= PARAMS.feasibility:
+            return False
+        boxes = self._boxes.copy()
+        golden_section(min(levels), max(levels), lambda: float(self._best.own[column]), probe)
+        self._boxes = boxes
+        return True
+
     def _refine(self, box: Box, clock: Clock) -> None:
         """Search at full effort. Steep prices hamper a search, so first try the soft constraints as hard ones."""
-        assert self._incumbent.best is not None
-        values = self._incumbent.best.values
+        values = self._best.values
         model = self._model_near(values, box, clock)
         if len((hard := model.hardened(values)).hinges) < len(model.hinges) and not clock.expired:
             with suppress(InfeasibleError):
                 self.search(hard, [], 1.0, clock.portion(0.5))
         self._descend(box, (), 1.0, clock)
 
-    def _tight_box(self, clock: Clock) -> Box | None:
-        """The first box searched that holds the best solution, and whose LP gains no more at its division."""
+    def _tight_box(self, clock: Clock) -> Box:
+        """The first box searched that holds the best solution, and whose LP gains no more at any known division.
+
+        Failing that, the best solution's integers are fixed. The division found for those may then call for others.
+        """
+        sub, own = self.subproblem, None
+        while own is None or (own != self._best.own)[sub.own.integer].any():
+            own = self._best.own
+            for box in (box for box in self._boxes if ((box.lower <= own) & (own <= box.upper)).all()):
+                if all(sub.relax(values, box, clock).gain <= self.cutoff for values in reversed(self.pool.values())):
+                    return box
+            self.relax(fixed := sub.own.box.fixing(sub.own.integer, own), None, clock)
+        return fixed
+
+    @property
+    def _best(self) -> Solution:
         assert self._incumbent.best is not None
-        _, values, own = self._incumbent.best
-        holding = (box for box in self._boxes if ((box.lower <= own) & (own <= box.upper)).all())
-        return next((box for box in holding if self.subproblem.relax(values, box, clock).gain <= self.cutoff), None)
+        return self._incumbent.best
 
     def _negligible(self, gain: float) -> float:
         return PARAMS.negligible * (self._ideal - gain) if math.isfinite(self._ideal - gain) else 0.0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from regionopt.formulations.milp.highs import HighsModel
+from regionopt.formulations.milp.highs import Answer, HighsModel
 from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.plugin.decomposition.params import PARAMS
 from regionopt.plugin.decomposition.program import Box, Program, solve_lp, solve_milp
@@ -64,6 +64,13 @@ class Subproblem:
         own = None if answer.point is None else np.clip(answer.point, *box)
         return Relaxed(-math.inf if answer.status == "infeasible" else answer.bound, own, model)
 
+    def fractional(self, relaxed: Relaxed) -> list[int]:
+        """The integers that are not whole, the worst first. Beside a big M, the smallest fraction matters."""
+        if (own := relaxed.own) is None:
+            return []
+        hidden = np.abs(own - own.round()) * self.own.leverage * self.own.integer
+        return [column for column in np.argsort(-hidden, kind="stable").tolist() if hidden[column] > PARAMS.feasibility]
+
     def optimality_cut(self, values: Floats, relaxed: Relaxed) -> Affine:
         """A function of the quantities that the gain never exceeds in the box, and that it meets at ``values``."""
         slopes = self.direct.slopes - relaxed.model.duals() @ self.coupling
@@ -86,10 +93,9 @@ class Subproblem:
         point = solve_milp(self._nearest(values, self.own.box), clock, PARAMS.trial_nodes).point
         return None if point is None else point[len(values) :][: len(self.own.integer)]
 
-    def ideal(self, box: Box, clock: Clock) -> float:
-        """The LP's gain if the quantities could take any values within their bounds; −∞ if it is infeasible."""
-        answer = solve_lp(self.program.within(self._with_quantities(box)), clock)
-        return -math.inf if answer.status == "infeasible" else answer.bound
+    def ideal(self, box: Box, clock: Clock) -> Answer:
+        """The LP's optimum if the quantities could take any values within their bounds."""
+        return solve_lp(self.program.within(self._with_quantities(box)), clock)
 
     def _with_quantities(self, box: Box) -> Box:
         return Box(np.append(self.table.lower, box.lower), np.append(self.table.upper, box.upper))
