@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from regionopt import instances
-from regionopt.cases.reported import ReportedCases
 from regionopt.cli.output import note, notes
 from regionopt.instances.datasets.download import CACHE_SETTING, URL_SETTING
 from regionopt.instances.reading.context import Context
@@ -16,7 +15,7 @@ from regionopt.model import Country, Division, Outbreak, Spread, Start
 from regionopt.support.errors import InputError, listing, suggestion
 from regionopt.support.notes import is_warning
 
-_DATA_SETS = {"netherlands": instances.netherlands, "united_states": instances.united_states}
+_DATA_SETS = ("netherlands", "united_states")
 _FILES = {
     "areas": "ids or names, populations and grouping columns",
     "flows": "trips a day, as a list of pairs or a matrix",
@@ -107,7 +106,8 @@ def _built_in(args: argparse.Namespace, given: dict[str, str]) -> Country:
     if given:
         flag = next(iter(given)).replace("_", "-")
         raise InputError(f"--{flag} cannot change a data set; save {name} with check --save DIR, and name that folder")
-    return _DATA_SETS[name](base_url=args.data_url, cache=args.cache)
+    country: Country = getattr(instances, name)(base_url=args.data_url, cache=args.cache)
+    return country
 
 
 def add_start_arguments(parser: argparse.ArgumentParser) -> None:
@@ -136,6 +136,8 @@ def start_from(args: argparse.Namespace, country: Country) -> Start | str | None
             raise InputError("--exposed goes with --outbreak or --spread")
         return replace(country.default_start, **size)
     if from_cases:
+        from regionopt.cases.reported import ReportedCases  # Its statistics take long to import.
+
         return ReportedCases(date=args.date, repair=not args.no_repair)
     state: str | None = args.state
     if state is None or state in country.states or not (Path(state).suffix or Path(state).is_file()):

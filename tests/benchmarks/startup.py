@@ -18,8 +18,9 @@ REPEATS = 5
 
 
 def seconds(command, kernels):
-    started = time.perf_counter()
-    subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": kernels}, check=True, capture_output=True)
+    # An installed package has its bytecode, so the checkout gets it too.
+    started, settings = time.perf_counter(), {"NUMBA_CACHE_DIR": kernels, "PYTHONDONTWRITEBYTECODE": ""}
+    subprocess.run(command, env=os.environ | settings, check=True, capture_output=True)
     return time.perf_counter() - started
 
 
