@@ -53,6 +53,9 @@ from .solver.solve import solve as solve
 from .studies.compare_bounds.compare_bounds import compare_bounds as compare_bounds
 from .studies.compare_bounds.result import BoundsComparison as BoundsComparison
 from .studies.concentration import Concentration as Concentration, concentration as concentration
+from .studies.fit.backtest import Backtest as Backtest, backtest as backtest
+from .studies.fit.fit import fit as fit
+from .studies.fit.result import Fit as Fit
 from .studies.frontier.frontier import frontier as frontier
 from .studies.frontier.result import Frontier as Frontier
 from .studies.plan import Plan as Plan, plan as plan

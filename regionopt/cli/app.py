@@ -25,6 +25,7 @@ COMMANDS = [
     "simulate",
     "sensitivity",
     "plan",
+    "fit",
     "check",
     "concentration",
 ]

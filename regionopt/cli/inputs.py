@@ -119,6 +119,7 @@ def add_start_arguments(parser: argparse.ArgumentParser) -> None:
     choice.add_argument("--spread", action="store_true", help="infections spread evenly, unnoticed for 10 days")
     choice.add_argument("--date", metavar="YYYY-MM-DD", help="start from reported cases on this day, or on the last")
     group.add_argument("--exposed", type=float, metavar="N", help="people first exposed in those 10 days (1000)")
+    group.add_argument("--fit", action="store_true", help="fit R, the local fraction and the start to the cases")
     group.add_argument("--no-repair", action="store_true", help="take the cases as reported, flaws and all")
 
 
@@ -135,7 +136,7 @@ def start_from(args: argparse.Namespace, country: Country) -> Start | str | None
         if from_cases or args.state is not None or not isinstance(country.default_start, Outbreak):
             raise InputError("--exposed goes with --outbreak or --spread")
         return replace(country.default_start, **size)
-    if from_cases:
+    if from_cases or (args.fit and args.state is None):
         from regionopt.cases.reported import ReportedCases  # Its statistics take long to import.
 
         return ReportedCases(date=args.date, repair=not args.no_repair)

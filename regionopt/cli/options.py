@@ -1,13 +1,17 @@
 """Flags that several commands share: the model, γ, the search and the output."""
 
+from __future__ import annotations
+
 import argparse
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
+import regionopt as ro
 from regionopt.cli.inputs import add_country_arguments, add_start_arguments, country_from, start_from
-from regionopt.cli.output import notes
+from regionopt.cli.output import notes, progress
 from regionopt.epidemic.parameters import Parameters
-from regionopt.model import Problem
+from regionopt.model import Country, Problem, Start
 from regionopt.support.errors import InputError, require_number
 
 _MODEL_FLAGS = {
@@ -39,10 +43,33 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
 
 def parameters_from(args: argparse.Namespace) -> Parameters:
     """The parameters that the flags give."""
+    return Parameters(**given_parameters(args))
+
+
+def given_parameters(args: argparse.Namespace) -> dict[str, Any]:
+    """The model's flags that were given, by name."""
     given = {name: getattr(args, name) for name in _MODEL_FLAGS if getattr(args, name) is not None}
     if "reproduction_number" in given and "transmission_probability" in given:
         raise InputError("give --reproduction-number or --transmission-probability, not both: each sets the other")
-    return Parameters(**given)
+    return given
+
+
+def fit_from(args: argparse.Namespace, country: Country) -> ro.Fit:
+    """Fit the country's cases up to ``--date``; the parameters that were given stay fixed."""
+    with progress() as tell:
+        return ro.fit(country, date=args.date, repair=not args.no_repair, progress=tell, **given_parameters(args))
+
+
+def start_and_parameters(args: argparse.Namespace, country: Country) -> tuple[Start | str | None, Parameters]:
+    """What the flags give, or with ``--fit`` what the cases do."""
+    start = start_from(args, country)
+    if not args.fit:
+        return start, parameters_from(args)
+    if not isinstance(start, ro.ReportedCases):
+        raise InputError("--fit starts from reported cases; it goes with --cases or --date, and no other start")
+    fit = fit_from(args, country)
+    notes(fit.summary()[1:3])
+    return fit.start, fit.parameters
 
 
 def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,9 +83,9 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
 
 def problem_from(args: argparse.Namespace) -> Problem:
     """Read the problem that the flags describe, and print its notes."""
-    parameters = parameters_from(args)
+    parameters_from(args)  # Refuse before the files are read.
     country = country_from(args)
-    problem = Problem(country, start_from(args, country), parameters, args.horizon)
+    problem = Problem(country, *start_and_parameters(args, country), args.horizon)
     notes(problem.state.notes)
     return problem
 

@@ -70,7 +70,8 @@ class Problem:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What may make every answer to this problem wrong, each with its size and the remedy."""
-        calibration = dominated_calibration(self.country, self.parameters)
+        fitted = "reproduction_number" in getattr(self.start, "estimated", ())
+        calibration = [] if fitted else dominated_calibration(self.country, self.parameters)
         return warnings_among([*self.country.notes, *self.state.notes, *calibration])
 
     @property

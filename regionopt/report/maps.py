@@ -55,7 +55,7 @@ def plot_infection_density(problem: Problem, ax: Axes | None = None, *, division
     scale = LogNorm(most / 1e4, most) if steep else Normalize(0, most)
     regions = Division.of(country, "open" if division is None else division)
     shown = np.maximum(density, scale.vmin or 0)
-    return _shade(ax, atlas, regions, shown, scale, "YlOrBr", "Infected per 100,000 at the start", style.thousands())
+    return shade(ax, atlas, regions, shown, scale, "YlOrBr", "Infected per 100,000 at the start", style.thousands())
 
 
 def plot_trips_lost(division: Evaluation | Division, ax: Axes | None = None) -> Axes:
@@ -64,7 +64,7 @@ def plot_trips_lost(division: Evaluation | Division, ax: Axes | None = None) -> 
     obeyed = 1 - division.leakage if isinstance(division, Evaluation) else 1.0
     lost = obeyed * regions.trips_lost().to_numpy()
     atlas = Atlas.of(regions.country)
-    return _shade(ax, atlas, regions, lost, Normalize(0, 1), "Blues", "Share of trips lost", PercentFormatter(1))
+    return shade(ax, atlas, regions, lost, Normalize(0, 1), "Blues", "Share of trips lost", PercentFormatter(1))
 
 
 def _division_of(given: Evaluation | Division) -> Division:
@@ -83,7 +83,7 @@ def _sheet(ax: Axes | None, atlas: Atlas) -> Axes:
     return ax
 
 
-def _shade(
+def shade(
     ax: Axes | None,
     atlas: Atlas,
     regions: Division,
@@ -93,6 +93,7 @@ def _shade(
     label: str,
     ticks: Formatter,
 ) -> Axes:
+    """Colour each area by its value, under the borders of the ``regions``, with a key."""
     ax = _sheet(ax, atlas)
     areas = _areas(ax, atlas, array=values, norm=scale, cmap=colours, edgecolors="#00000022")
     _outline(ax, atlas, regions)

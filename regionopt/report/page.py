@@ -7,12 +7,14 @@ from importlib import metadata
 import jinja2
 import pandas as pd
 
-from regionopt.model import Country, Evaluation, Problem
+from regionopt.cases.fitted_state import FittedState
+from regionopt.model import Country, Evaluation
 from regionopt.report import sections
 from regionopt.report.atlas import why_no_map
 from regionopt.report.explorer import Explorer
-from regionopt.results.printable import Printable
+from regionopt.results.printable import Printable, problem_of
 from regionopt.results.printable_evaluation import PrintableEvaluation
+from regionopt.studies.fit.result import Fit
 from regionopt.studies.frontier.result import Frontier
 
 _FIGURE = re.compile(r"[-+−≤≥<>]? ?\d.{0,24}|[-–]?|none")
@@ -43,12 +45,13 @@ class _Table:
 def to_html(answer: Printable | Evaluation) -> str:
     """The page for a result, a frontier or any other study. It works offline."""
     answer = sections.as_printable(answer)
-    problem: Problem | None = getattr(answer, "problem", None)
+    problem = problem_of(answer)
     plot = sections.trade_off(answer)
     tables = {title: _Table.of(title, frame) for title, frame in answer.tables().items()}
     explorer = Explorer.of(answer, plot) if isinstance(answer, PrintableEvaluation | Frontier) else None
-    no_map = problem and why_no_map(problem.country)
     country = problem.country if problem else getattr(answer, "country", None)
+    mapped = country if problem or isinstance(answer, Fit) else None
+    no_map = mapped and why_no_map(mapped)
     return _templates.get_template("page.html").render(
         subject="Travel regions"
         if explorer
@@ -59,13 +62,14 @@ def to_html(answer: Printable | Evaluation) -> str:
         warnings=answer.warnings,
         remarks=[note for note in getattr(answer, "notes", ()) if note not in answer.warnings],
         explorer=explorer,
+        fitted=problem and isinstance(problem.start, FittedState),
         no_map=no_map,
         plot=plot,
         figures=list(sections.charts(answer)),
         benchmarks=tables.pop("Benchmarks", None),
         regions=tables.pop("Regions", None) if explorer else None,
         tables=tables.values(),
-        maps=list(sections.maps(answer, problem.country)) if problem and not no_map else [],
+        maps=list(sections.maps(answer, mapped)) if mapped and not no_map else [],
         inputs=sections.inputs(problem) if problem else {},
         notes=[*problem.country.notes, *problem.state.notes] if problem else [],
         seed=getattr(answer, "seed", None),

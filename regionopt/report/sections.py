@@ -8,6 +8,7 @@ from regionopt.model import Country, Evaluation, Problem
 from regionopt.report.atlas import Atlas
 from regionopt.report.bounds_figure import plot_bounds
 from regionopt.report.curves import plot_concentration, plot_epidemic
+from regionopt.report.fit_figures import plot_fit, plot_fit_by_area, plot_reporting_rates
 from regionopt.report.maps import plot_infection_density, plot_map, plot_trips_lost
 from regionopt.report.parameters import plot_reproduction_number, plot_sensitivity
 from regionopt.report.pictures import Picture, picture
@@ -17,6 +18,7 @@ from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.result import Result
 from regionopt.studies.compare_bounds.result import BoundsComparison
 from regionopt.studies.concentration import Concentration
+from regionopt.studies.fit.result import Fit
 from regionopt.studies.frontier.result import Frontier
 from regionopt.studies.plan import Plan
 from regionopt.studies.sensitivity.result import Sensitivity
@@ -69,6 +71,10 @@ def charts(answer: Printable) -> Iterator[Picture]:
     if isinstance(answer, Concentration):
         caption = "Of the exposed and infectious people that the reported cases imply."
         yield picture("Concentration over time", caption, partial(plot_concentration, answer))
+    if isinstance(answer, Fit):
+        yield picture("Cases by week", "The forecast assumes no new restrictions.", partial(plot_fit, answer))
+        caption = "Each week is predicted from the state that the weeks before it left."
+        yield picture("Fitted against reported", caption, partial(plot_fit_by_area, answer))
     if isinstance(answer, Sensitivity):
         caption = "The base division, with one parameter changed at a time."
         yield picture("Infections in each scenario", caption, partial(plot_sensitivity, answer))
@@ -86,6 +92,9 @@ def maps(answer: Printable, country: Country) -> Iterator[Picture]:
         return sheet(title, caption, partial(plot_map, shown))
 
     evaluation = evaluation_of(answer)
+    if isinstance(answer, Fit):
+        caption = "A high rate may also be transmission that the flows do not explain."
+        yield sheet("Reporting rates", caption, partial(plot_reporting_rates, answer))
     if isinstance(answer, Plan):
         days = answer.problem.horizon
         for number, period in enumerate(answer.periods[:_MOST_PERIODS_MAPPED]):

@@ -24,7 +24,7 @@ class Printable(ABC):
     @property
     def warnings(self) -> tuple[str, ...]:
         """What may make this answer wrong. They are printed first, and are also the first ``notes``."""
-        problem: Problem | None = getattr(self, "problem", None)
+        problem = problem_of(self)
         return warnings_among([*(problem.warnings if problem else ()), *getattr(self, "notes", ())])
 
     @abstractmethod
@@ -62,6 +62,12 @@ class Printable(ABC):
         )
         # The classes keep Jupyter from reading a name such as "$a$" as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join([*warnings, *sentences, *tables])}</div>'
+
+
+def problem_of(answer: Printable) -> Problem | None:
+    """The problem that an answer belongs to, if any."""
+    problem = getattr(answer, "problem", None)
+    return problem if isinstance(problem, Problem) else None
 
 
 def _encodable_cell(cell: object) -> object:

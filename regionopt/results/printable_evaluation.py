@@ -1,11 +1,13 @@
 """One division's figures, ready to print and to save."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from regionopt.model import Evaluation
+from regionopt.results.benefit import Benefit
 from regionopt.results.printable import Printable, gamma_text, heading
 from regionopt.support.errors import InputError, counted
 
@@ -19,6 +21,11 @@ class PrintableEvaluation(Printable, Evaluation):
     seconds: float
     notes: tuple[str, ...] = ()
 
+    @cached_property
+    def benefit(self) -> Benefit:
+        """The share of infections prevented; a range if the problem comes from a fit."""
+        return Benefit.of(self, {})
+
     def summary(self) -> list[str]:
         """The figures, in plain sentences."""
         problem = self.problem
@@ -28,6 +35,7 @@ class PrintableEvaluation(Printable, Evaluation):
             f"A division into {counted(self.division.region_count, 'region')} keeps {self.mobility_share:.1%} of all "
             f"trips and leads to {self.infections:,.0f} infections, against {problem.open_infections:,.0f} with no "
             f"restrictions and {problem.closed_infections:,.0f} with no travel.",
+            *self.benefit.sentences(),
             *([f"This assumes that {self.leakage:.1%} of the forbidden trips happen anyway."] if self.leakage else []),
             self._cost_in_words(),
         ]
@@ -57,6 +65,7 @@ class PrintableEvaluation(Printable, Evaluation):
             "mobility": self.mobility,
             "mobility_share": self.mobility_share,
             "infections": self.infections,
+            "benefit": self.benefit.to_dict(),
             "objective": self.objective,
             "cost": self.cost,
             "leakage": self.leakage,

@@ -6,12 +6,14 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
 from regionopt.constraints.protocol import Constraint, in_words
 from regionopt.model import Evaluation
+from regionopt.results.benefit import Benefit
 from regionopt.results.group_caps import group_cap_tables, group_caps
 from regionopt.results.printable import records
 from regionopt.results.printable_evaluation import PrintableEvaluation
@@ -65,6 +67,11 @@ class Result(PrintableEvaluation):
             return None
         return (self.upper_bound - self.objective) / self.cost if self.cost > 0 else 0.0
 
+    @cached_property
+    def benefit(self) -> Benefit:
+        """The share of infections prevented; from a fit, its range and the benchmarks dominated throughout."""
+        return Benefit.of(self, {name: other.evaluation for name, other in self.compared.items()})
+
     @property
     def benchmarks(self) -> pd.DataFrame:
         """A row for each benchmark division; ``dominated`` says whether this result dominates it."""
@@ -90,7 +97,7 @@ class Result(PrintableEvaluation):
         """The answer, in plain sentences."""
         sentences = super().summary()
         if self.constraints:
-            sentences.insert(2, in_words(self.constraints, self.problem.country))
+            sentences.insert(2 + len(self.benefit.sentences()), in_words(self.constraints, self.problem.country))
         if self.gap == 0:
             sentences.append("Proved optimal: no division does better.")
         elif self.gap is not None and self.gap >= 1:

@@ -26,7 +26,8 @@ def around(daily: Floats, days: Ints, columns: Ints, reach: int) -> Floats:
 def usual_count(daily: Floats, days: Ints, columns: Ints) -> Floats:
     """The median of the two weeks around each cell, or more if that weekday always has more."""
     near = around(daily, days, columns, WEEK)
-    median = np.ma.median(np.ma.masked_invalid(near), axis=1).filled(0.0) if len(days) else np.empty(0)
+    near[np.isnan(near).all(axis=1)] = 0
+    median = np.nanmedian(near, axis=1) if len(days) else np.empty(0)
     return np.asarray(np.fmax(median, np.fmin(near[:, 0], near[:, -1])).clip(0))
 
 

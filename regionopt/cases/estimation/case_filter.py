@@ -1,7 +1,7 @@
 """The model run through the weeks, corrected by each week's cases, and the adjoint of that run.
 
 Each week is predicted from the weeks before it alone. Then each area's infected people are scaled part of the way
-to what its cases show, as in a Kalman filter whose gain depends only on the size of the count.
+to what its cases show, by the gain of a Kalman filter that keeps one variance for each area.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import expit
 
 from regionopt.cases.estimation.params import FitParams
-from regionopt.cases.estimation.unknowns import Unknowns
+from regionopt.cases.estimation.unknowns import Noise, Unknowns
 from regionopt.cases.estimation.week_model import Contacts, People, WeekModel, WeekTrace
 from regionopt.cases.estimation.weeks import Weeks
 from regionopt.cases.trend import STEEPEST_GROWTH, WEEK
@@ -28,9 +28,13 @@ class _Week(NamedTuple):
 
 
 class Filtered(NamedTuple):
-    """The ``expected`` cases by week and area, the people at the ``end``, and the areas' reporting ``rates``."""
+    """By week and area, the ``expected`` cases and the squared relative ``error`` of the state before them.
+
+    ``error`` has a last row for the people at the ``end``. ``rates`` are the areas' reporting rates.
+    """
 
     expected: Floats
+    error: Floats
     end: People
     rates: Floats
     weeks: list[_Week]
@@ -42,33 +46,38 @@ class CaseFilter:
     def __init__(self, model: WeekModel, weeks: Weeks, params: FitParams) -> None:
         self.model, self.weeks, self._params = model, weeks, params
         self._shares = model.population / model.population.sum()
+        self._smoother = model.smoother()
         first, second = weeks.cases[:2].sum(axis=1)
         self.growth = float(np.clip(np.log((second + 1) / (first + 1)), *np.array([-0.3, 1]) * STEEPEST_GROWTH * WEEK))
         self.growth /= model.steps
-        onsets = weeks.cases[0] / np.exp(self.growth * np.arange(model.steps)).sum()
+        onsets = first * self._shares / np.exp(self.growth * np.arange(model.steps)).sum()
         self._first = onsets / model.onset, onsets / max(self.growth + model.recovery, model.recovery / 2)
 
     def forward(self, unknowns: Unknowns) -> Filtered:
         """Predict and correct each week in turn."""
         rates, scatter = np.exp(unknowns.tested + unknowns.reporting), expit(unknowns.scatter)
-        infected = [part * np.exp(unknowns.level) / rates for part in self._first]
-        expected, weeks = np.empty_like(self.weeks.cases), []
+        first = unknowns.level + unknowns.first_state + self._smoother @ unknowns.first_shared - unknowns.tested
+        infected = [part * np.exp(first) for part in self._first]
+        noise, expected, weeks = Noise(*np.exp(unknowns.noise)), np.empty_like(self.weeks.cases), []
+        error = np.full((len(expected) + 1, len(rates)), noise.drift)
         for week, cases in enumerate(self.weeks.cases):
             start = self._people(week, rates, infected)
             contacts = self._contacts(unknowns, week)
             trace = self.model.forward(start, contacts)
             mean = expected[week] = np.exp(unknowns.week_effects[week]) * rates * trace.onsets + _TINY
-            factor = 1 + self._gain(unknowns, week, mean)[0] * (cases / mean - 1)
+            signal, blur = noise.split(mean, error[week])
+            factor = 1 + signal / (signal + blur) * (cases / mean - 1)
+            error[week + 1] = noise.drift + self._params.memory / (1 / error[week] + cases / (1 + noise.clumping))
             corrected = [part * factor for part in trace.end[1:]]
             infected = [part + scatter * (self._shares * part.sum() - part) for part in corrected]
             weeks.append(_Week(start, contacts, trace, factor))
-        return Filtered(expected, self._people(len(weeks), rates, infected), rates, weeks)
+        return Filtered(expected, error, self._people(len(weeks), rates, infected), rates, weeks)
 
-    def backward(self, unknowns: Unknowns, run: Filtered, by_expected: Floats) -> Unknowns:
-        """From derivatives by the expected cases to those by the unknowns."""
-        by = unknowns.like(np.zeros(len(unknowns.vector())))
+    def backward(self, unknowns: Unknowns, run: Filtered, by_expected: Floats, by_errors: Floats) -> Unknowns:
+        """From derivatives by the expected cases and by the errors to those by the unknowns."""
+        by, noise = unknowns.like(np.zeros(len(unknowns.vector()))), Noise(*np.exp(unknowns.noise))
         scatter, nothing = float(expit(unknowns.scatter[0])), np.zeros_like(run.rates)
-        by_infected, by_rates = [nothing, nothing], np.zeros_like(run.rates)
+        by_infected, by_error, by_rates = [nothing, nothing], nothing, np.zeros_like(run.rates)
         for week in reversed(range(len(run.weeks))):
             (start, contacts, trace, factor), mean, cases = run.weeks[week], run.expected[week], self.weeks.cases[week]
             pulls = [self._shares @ part - part for part in by_infected]
@@ -76,10 +85,17 @@ class CaseFilter:
             by.scatter[0] += scatter * (1 - scatter) * factor @ (pulls[0] * trace.end[1] + pulls[1] * trace.end[2])
             by_factor = by_corrected[0] * trace.end.exposed + by_corrected[1] * trace.end.infectious
 
-            gain, slope, by_logits = self._gain(unknowns, week, mean)
-            by_gain = by_factor * (cases / mean - 1)
-            by.gains[:] += by_logits @ by_gain
-            by_mean = by_expected[week] + by_gain * slope - by_factor * gain * cases / mean**2
+            error = run.error[week]
+            signal, blur = noise.split(mean, error)
+            by_gain = by_factor * (cases / mean - 1) / (signal + blur) ** 2
+            by_signal, by_blur = by_gain * blur, -by_gain * signal
+            by_precision = -by_error * self._params.memory / (1 / error + cases / (1 + noise.clumping)) ** 2
+            by_clumping = by_blur.sum() - by_precision @ cases / (1 + noise.clumping) ** 2
+            by.noise[:] += Noise(by_clumping, by_blur @ mean, by_signal.sum(), by_error.sum())
+            by_error = by_errors[week] + by_signal * mean - by_precision / error**2
+            by_mean = by_expected[week] + by_signal * error + by_blur * noise.wobble
+            by_mean -= by_factor * signal / (signal + blur) * cases / mean**2
+
             by_log_mean = by_mean * (mean - _TINY)
             by.week_effects[week] = by_log_mean.sum()
             by_onsets = by_mean * np.exp(unknowns.week_effects[week]) * run.rates
@@ -95,10 +111,13 @@ class CaseFilter:
             by_spared = by_start.susceptible * -np.expm1(-start.susceptible / self._params.least_susceptible)
             by_rates += by_log_mean + by_spared * self.weeks.earlier[week] / (run.rates * self.model.population)
             by_infected = [by_start.exposed - by_spared / self.model.population, by_start.infectious]
-        by_first = by_infected[0] * run.weeks[0].start.exposed + by_infected[1] * run.weeks[0].start.infectious
-        by.level[0] = by_first.sum()
-        by.reporting[:] = by_rates - by_first
-        by.tested[0] += by.reporting.sum()
+        by.noise[-1] += by_error.sum()
+        by.noise[:] *= noise
+        by.first_state[:] = by_infected[0] * start.exposed + by_infected[1] * start.infectious
+        by.first_shared[:] = self._smoother.T @ by.first_state
+        by.level[0] = by.first_state.sum()
+        by.reporting[:] = by_rates
+        by.tested[0] += by_rates.sum() - by.level[0]
         return by
 
     def _people(self, week: int, rates: Floats, infected: list[Floats]) -> People:
@@ -110,16 +129,3 @@ class CaseFilter:
     def _contacts(self, unknowns: Unknowns, week: int) -> Contacts:
         everyone, local = np.exp(unknowns.transmission[week]) * self.model.recovery, unknowns.local_fraction[0]
         return Contacts(everyone * local, everyone * (1 - local) * (1 - np.exp(unknowns.tested[0])))
-
-    def _gain(self, unknowns: Unknowns, week: int, mean: Floats) -> tuple[Floats, Floats, Floats]:
-        """The gain, and its derivatives by the mean and by the two logits.
-
-        At first the state is a guess, so large areas follow their cases more closely than they do later.
-        """
-        settled = 1 - 1 / (week + 1) ** 2
-        small, large = gains = expit(unknowns.gains)
-        large = 1 - settled * (1 - large)
-        half = self._params.half_gain
-        weight = mean / (mean + half)
-        by_logits = (gains * (1 - gains))[:, None] * np.array([1 - weight, settled * weight])
-        return small + (large - small) * weight, (large - small) * half / (mean + half) ** 2, by_logits

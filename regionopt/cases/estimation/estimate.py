@@ -9,9 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from regionopt.cases.estimation.case_filter import CaseFilter, Filtered
+from regionopt.cases.estimation.laplace import Laplace
 from regionopt.cases.estimation.maximise import Mode, maximise
 from regionopt.cases.estimation.params import FitParams
-from regionopt.cases.estimation.posterior import Posterior
+from regionopt.cases.estimation.posterior import Posterior, Spreads
 from regionopt.cases.estimation.unknowns import Unknowns
 from regionopt.cases.estimation.week_model import WeekModel
 from regionopt.cases.estimation.weeks import Weeks
@@ -26,41 +27,54 @@ _HIGHEST_TESTED = 0.95
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """The ``mode`` of the ``posterior``. The parameters that are not ``estimated`` are those of ``given``."""
+    """The ``mode`` of the ``posterior`` at one local fraction. What is not ``estimated`` is as in ``given``."""
 
     series: CaseSeries
     given: Parameters
     estimated: tuple[str, ...]
-    params: FitParams
     posterior: Posterior
     mode: Mode
 
     @classmethod
     def of(cls, series: CaseSeries, given: Parameters, fixed: Collection[str], params: FitParams) -> Estimate:
-        """Fit a series up to its last day."""
+        """Fit a series up to its last day, at the given local fraction, and learn how much the areas differ."""
         if given.tested_fraction == 0:
             raise InputError("tested_fraction is 0, so reported cases say nothing about the infections")
         weeks, tested = Weeks.of(series, params), given.tested_fraction
         needed = weeks.earlier[-1].sum() / (params.most_infected * series.country.population.sum())
-        free = {
-            "reproduction_number": given.transmission_probability is None,
-            "local_fraction": True,
-            "tested_fraction": needed > tested,
-        }
+        free = {"reproduction_number": given.transmission_probability is None, "tested_fraction": needed > tested}
         estimated = tuple(name for name in free if free[name] and name not in fixed)
         if "tested_fraction" in estimated:
             tested = max(tested, min(needed, _HIGHEST_TESTED))
-        posterior = Posterior(CaseFilter(WeekModel(series.country, given), weeks, params), tested, params)
-        mode = maximise(posterior, posterior.centre, *_bounds(posterior.centre, given, estimated), params)
-        return cls(series, given, estimated, params, posterior, mode)
+        case_filter = CaseFilter(WeekModel(series.country, given), weeks, params)
+        posterior = Posterior(
+            case_filter, tested, Spreads(params.reporting_spread, params.first_spread, params.first_spread), params
+        )
+        estimate = cls(series, given, estimated, posterior, Mode(posterior.guess(), np.inf, False))._improved()
+        for _ in range(params.spread_rounds):
+            spreads = estimate.laplace.spreads()
+            if np.allclose(spreads, estimate.posterior.spreads, rtol=params.spread_tolerance):
+                break
+            estimate = replace(estimate, posterior=Posterior(case_filter, tested, spreads, params))._improved()
+        return estimate
 
     def at(self, local_fraction: float) -> Estimate:
         """The best estimate with another local fraction."""
-        given = replace(self.given, local_fraction=local_fraction)
-        estimated = tuple(name for name in self.estimated if name != "local_fraction")
-        bounds = _bounds(self.posterior.centre, given, estimated)
-        mode = maximise(self.posterior, self.mode.unknowns, *bounds, self.params)
-        return replace(self, given=given, estimated=estimated, mode=mode)
+        return replace(self, given=replace(self.given, local_fraction=local_fraction))._improved()
+
+    def _improved(self) -> Estimate:
+        bounds = _bounds(self.posterior.centre, self.given, self.estimated)
+        return replace(self, mode=maximise(self.posterior, self.mode.unknowns, *bounds))
+
+    @cached_property
+    def laplace(self) -> Laplace:
+        """The uncertainty around the mode."""
+        return Laplace(self.posterior, self.mode.unknowns)
+
+    @cached_property
+    def misfit(self) -> float:
+        """Minus the log marginal likelihood, up to a constant: the areas' rates and first state are integrated out."""
+        return self.mode.value + self.laplace.log_determinant() / 2
 
     @cached_property
     def filtered(self) -> Filtered:
@@ -71,8 +85,9 @@ class Estimate:
     def parameters(self) -> Parameters:
         """The given parameters with the estimates put in. R is that of the last week."""
         unknowns = self.mode.unknowns
-        found = {"local_fraction": unknowns.local_fraction[0], "tested_fraction": np.exp(unknowns.tested[0])}
-        parameters = replace(self.given, **{name: float(found[name]) for name in found if name in self.estimated})
+        parameters = self.given
+        if "tested_fraction" in self.estimated:
+            parameters = replace(parameters, tested_fraction=float(np.exp(unknowns.tested[0])))
         if "reproduction_number" not in self.estimated:
             return parameters
         at_most = reproduction_number(self.series.country, replace(parameters, transmission_probability=1.0))
@@ -96,12 +111,11 @@ class Estimate:
 def _bounds(centre: Unknowns, given: Parameters, estimated: Collection[str]) -> tuple[Unknowns, Unknowns]:
     """Wide limits that keep every trial finite, and equal ones for what is given."""
     low, high = centre.like(centre.vector() - 8), centre.like(centre.vector() + 8)
-    low.local_fraction[0], high.local_fraction[0] = (
-        (0, 1) if "local_fraction" in estimated else [given.local_fraction] * 2
-    )
+    low.local_fraction[0] = high.local_fraction[0] = given.local_fraction
     low.tested[0] = np.log(given.tested_fraction)
     high.tested[0] = max(np.log(_HIGHEST_TESTED), low.tested[0]) if "tested_fraction" in estimated else low.tested[0]
     low.transmission[:], high.transmission[:] = np.log(0.02), np.log(30)
-    for part in ("level", "week_effects", "reporting"):
+    for part in ("week_effects", "reporting"):
         getattr(low, part)[:], getattr(high, part)[:] = -3, 3
+    low.level[0], high.first_state[:] = -16, 20
     return low, high

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
-from regionopt.cases.estimation.params import FitParams
 from regionopt.cases.estimation.posterior import Posterior
 from regionopt.cases.estimation.unknowns import Unknowns
 from regionopt.support.arrays import Floats
@@ -22,9 +21,9 @@ class Mode(NamedTuple):
     converged: bool
 
 
-def maximise(posterior: Posterior, guess: Unknowns, low: Unknowns, high: Unknowns, params: FitParams) -> Mode:
+def maximise(posterior: Posterior, guess: Unknowns, low: Unknowns, high: Unknowns) -> Mode:
     """Run L-BFGS-B between bounds, on variables scaled to unit curvature. Equal bounds fix an unknown."""
-    least, most = low.vector(), high.vector()
+    least, most, params = low.vector(), high.vector(), posterior.params
     best = guess.vector().clip(least, most)
 
     def scaled(vector: Floats, scale: Floats) -> tuple[float, Floats]:
@@ -40,7 +39,7 @@ def maximise(posterior: Posterior, guess: Unknowns, low: Unknowns, high: Unknown
             jac=True,
             method="L-BFGS-B",
             bounds=optimize.Bounds(least * scale, most * scale),
-            options={"maxiter": steps, "gtol": params.tolerance, "ftol": 1e-9, "maxcor": 20},
+            options={"maxiter": steps, "gtol": params.tolerance, "ftol": 1e-7, "maxcor": 20},
         )
         best = (found.x / scale).clip(least, most)
         if found.success:

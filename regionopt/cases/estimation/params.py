@@ -11,14 +11,22 @@ class FitParams:
         weeks: how many weeks are fitted, after one that sets the first state.
         least_weeks, least_cases: fewer fitted weeks, or cases in them, are refused.
         first_cases: the window opens in the first week with this many cases.
-        reporting_spread: of the areas' reporting rates.
+        reporting_spread, first_spread: of the areas' reporting rates, and of their infected shares at first.
+        spread_weight: those two are learnt from the cases, and their defaults count as so many areas.
+        spread_rounds, spread_tolerance: they are updated so often, or until they change by less than this share.
+        local_fractions: where the likelihood of the local fraction is computed; the middle one first.
+        local_error: the standard deviation that the approximations add to the local fraction.
+        drift_allowance: how much further its interval reaches down, since drifting transmission looks local.
         transmission_step: the spread of the change in transmission from one week to the next.
         week_spread: of the whole country's reporting in one week, such as a holiday's.
-        half_gain: the weekly count at which the filter's gain is halfway from that of small to that of large areas.
+        memory: the share of the squared error in an area's state that is left a week later.
         most_infected: if the cases imply more infections than this share of the people, the tested fraction is fitted.
         tested_spread: of the tested fraction then, around the value that implies ``most_infected``.
         least_susceptible: the share of an area's people below which its susceptible ones fall only slowly.
         iterations, tolerance: L-BFGS-B stops after so many steps, or when the scaled gradient is this small.
+        probe_areas, most_probes: traces take ``probe_areas`` / areas random probes, and at most so many.
+        area_probes: so many give the uncertainty of each area's reporting rate.
+        lanczos_steps, solver_steps: the steps of a Lanczos quadrature, and of conjugate gradients.
     """
 
     weeks: int = 8
@@ -26,11 +34,23 @@ class FitParams:
     least_cases: float = 100.0
     first_cases: float = 10.0
     reporting_spread: float = 0.35
-    transmission_step: float = 0.08
-    week_spread: float = 0.07
-    half_gain: float = 10.0
+    first_spread: float = 0.6
+    spread_weight: float = 2.0
+    spread_rounds: int = 4
+    spread_tolerance: float = 0.1
+    local_fractions: tuple[float, ...] = (0.02, 0.2, 0.4, 0.6, 0.75, 0.88, 0.98)
+    local_error: float = 0.05
+    drift_allowance: float = 0.05
+    transmission_step: float = 0.12
+    week_spread: float = 0.04
+    memory: float = 0.7
     most_infected: float = 1 / 3
     tested_spread: float = 0.2
     least_susceptible: float = 0.05
     iterations: int = 300
-    tolerance: float = 0.05
+    tolerance: float = 0.1
+    probe_areas: int = 1000
+    most_probes: int = 8
+    area_probes: int = 24
+    lanczos_steps: int = 12
+    solver_steps: int = 20

@@ -1,11 +1,13 @@
 """The negative log posterior: a negative binomial likelihood of weekly cases, and the priors."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import digamma, gammaln
 
-from regionopt.cases.estimation.case_filter import CaseFilter
+from regionopt.cases.estimation.case_filter import CaseFilter, Filtered
 from regionopt.cases.estimation.params import FitParams
-from regionopt.cases.estimation.unknowns import Unknowns
+from regionopt.cases.estimation.unknowns import Noise, Unknowns
 from regionopt.support.arrays import Floats
 
 # The priors of the nuisance parameters only keep them finite when the cases say nothing.
@@ -13,62 +15,79 @@ _VAGUE = 3.0
 _PROBES = 8
 
 
-def negative_binomial_size(mean: Floats, noise: Floats) -> Floats:
-    """The size k at which μ + μ²/k is μ (1 + d) + v μ², where ``noise`` holds log d and log v."""
-    clumping, drift = np.exp(noise)
-    return np.asarray(mean / (clumping + drift * mean))
+class Spreads(NamedTuple):
+    """The standard deviations over the areas of the last three ``Unknowns``."""
+
+    reporting: float
+    first_state: float
+    first_shared: float
 
 
 class Posterior:
-    """The function that the fit minimises. ``centre`` holds the priors' means, and is a fair first guess."""
+    """The function that the fit minimises. ``centre`` holds the priors' means."""
 
-    def __init__(self, case_filter: CaseFilter, tested_fraction: float, params: FitParams) -> None:
-        self.filter, self._params = case_filter, params
+    def __init__(self, case_filter: CaseFilter, tested_fraction: float, of_areas: Spreads, params: FitParams) -> None:
+        self.filter, self.spreads, self.params = case_filter, of_areas, params
         model, shape = case_filter.model, case_filter.weeks.cases.shape
         self.centre, spreads = Unknowns.filled(0.0, *shape), Unknowns.filled(_VAGUE, *shape)
         self.centre.local_fraction[0], self.centre.tested[0] = 0.5, np.log(tested_fraction)
-        self.centre.scatter[0], self.centre.noise[:] = -5, (-1, -3)
+        self.centre.scatter[0], self.centre.noise[:] = -5, Noise(-1, -4, -1, -4)
         growth = case_filter.growth
         self.centre.transmission[:] = np.log(max((1 + growth / model.onset) * (1 + growth / model.recovery), 0.3))
         spreads.local_fraction[0], spreads.tested[0] = 1, params.tested_spread
-        spreads.week_effects[:], spreads.reporting[:] = params.week_spread, params.reporting_spread
+        spreads.week_effects[:], spreads.reporting[:] = params.week_spread, of_areas.reporting
+        spreads.first_state[:], spreads.first_shared[:] = of_areas.first_state, of_areas.first_shared
         self._precision = spreads.vector() ** -2
+
+    def guess(self) -> Unknowns:
+        """The priors' means, with a first state that follows the first week's cases."""
+        guess, cases = self.centre.like(self.centre.vector()), self.filter.weeks.cases[0]
+        even = cases.sum() * self.filter.model.population / self.filter.model.population.sum()
+        guess.first_state[:] = np.log((cases + 0.5 * even.clip(max=1)) / (even + 0.5 * even.clip(max=1)))
+        return guess
 
     def __call__(self, unknowns: Unknowns) -> tuple[float, Floats]:
         """The value and its gradient."""
         run = self.filter.forward(unknowns)
-        value, by_expected, by_noise = self._likelihood(run.expected, unknowns.noise)
-        by = self.filter.backward(unknowns, run, by_expected)
-        by.noise[:] = by_noise.sum(axis=(1, 2))
-        steps = np.diff(unknowns.transmission) / self._params.transmission_step
-        by.transmission[:] -= np.diff(steps, prepend=0, append=0) / self._params.transmission_step
+        value, by_expected, by_errors, by_noise = self._likelihood(run, Noise(*np.exp(unknowns.noise)))
+        by = self.filter.backward(unknowns, run, by_expected, by_errors)
+        by.noise[: len(by_noise)] += by_noise.sum(axis=(1, 2))
         away = unknowns.vector() - self.centre.vector()
-        return value + (steps @ steps + self._precision @ away**2) / 2, by.vector() + self._precision * away
+        pull = self.prior_pull(away)
+        return value + float(away @ pull) / 2, by.vector() + pull
+
+    def prior_pull(self, away: Floats) -> Floats:
+        """The priors' precision matrix times a vector. Log transmission is a random walk."""
+        pull = self.centre.like(self._precision * away)
+        steps = np.diff(self.centre.like(away).transmission)
+        pull.transmission[:] -= np.diff(steps, prepend=0, append=0) / self.params.transmission_step**2
+        return pull.vector()
 
     def curvature(self, unknowns: Unknowns, probes: int = _PROBES) -> Floats:
         """The diagonal of the information: the mean square of the gradient when the counts' terms get random signs."""
         run, rng = self.filter.forward(unknowns), np.random.default_rng(0)
-        mean, size = run.expected, negative_binomial_size(run.expected, unknowns.noise)
-        per_mean = (mean + mean**2 / size) ** -0.5
-        per_mean[0] = 0
+        noise, mean = Noise(*np.exp(unknowns.noise)), run.expected
+        _, _, by_errors, by_noise = self._likelihood(run, noise)
+        per_mean = (mean + mean**2 / noise.size(mean, run.error[:-1])) ** -0.5
         gradients = [
-            self.filter.backward(unknowns, run, per_mean * rng.choice([-1.0, 1.0], mean.shape)).vector()
-            for _ in range(probes)
+            self.filter.backward(unknowns, run, per_mean * signs[0], by_errors * signs[1]).vector()
+            for signs in rng.choice([-1.0, 1.0], (probes, 2, *mean.shape))
         ]
         information = unknowns.like(np.mean(np.square(gradients), axis=0) + self._precision)
-        information.noise[:] += (self._likelihood(mean, unknowns.noise)[2] ** 2).sum(axis=(1, 2))
-        information.transmission[:] += 2 / self._params.transmission_step**2
+        information.noise[: len(by_noise)] += (by_noise**2).sum(axis=(1, 2))
+        information.transmission[:] += 2 / self.params.transmission_step**2
         return information.vector()
 
-    def _likelihood(self, expected: Floats, noise: Floats) -> tuple[float, Floats, Floats]:
-        """Minus the log-likelihood, and its derivatives by the expected cases and, count by count, by the noise."""
-        cases, mean = self.filter.weeks.cases[1:], expected[1:]
-        size = negative_binomial_size(mean, noise)
+    def _likelihood(self, run: Filtered, noise: Noise) -> tuple[float, Floats, Floats, Floats]:
+        """Minus the log-likelihood, and its derivatives, count by count, by the mean, the error and the log noise."""
+        cases, mean = self.filter.weeks.cases, run.expected
+        size = noise.size(mean, run.error[:-1])
         odds = np.log1p(mean / size)
         value = gammaln(size) - gammaln(cases + size) + gammaln(cases + 1) + (size + cases) * odds
         value -= cases * np.log(mean / size)
         by_log_size = size * (digamma(size) - digamma(cases + size) + odds + (cases - mean) / (mean + size))
-        clumped = size * np.exp(noise[0]) / mean
-        by_expected = np.zeros_like(expected)
-        by_expected[1:] = (size * (mean - cases) / (mean + size) + by_log_size * clumped) / mean
-        return float(value.sum()), by_expected, -by_log_size * np.array([clumped, 1 - clumped])
+        by_error = -by_log_size * size
+        by_clumping = by_error / mean
+        by_mean = (size * (mean - cases) / (mean + size) - by_clumping * (noise.clumping + noise.chance)) / mean
+        by_noise = np.array([by_clumping * noise.clumping, by_error * noise.wobble, by_clumping * noise.chance])
+        return float(value.sum()), by_mean, by_error, by_noise

@@ -6,6 +6,7 @@ Tested and untested people recover alike, so one compartment I holds both, and a
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from regionopt.cases.trend import WEEK
 from regionopt.epidemic.parameters import Parameters
@@ -47,6 +48,12 @@ class WeekModel:
         self._links = country.links * (self.population.sum() / (2 * country.daily_trips))
         self._per_person = 1 / self.population
 
+    def smoother(self) -> sparse.csr_array:
+        """Turns independent draws of variance 1 into such that are alike in areas with many trips between them."""
+        root = self._links.sqrt()
+        weights = root + sparse.diags_array(root.max(axis=1).toarray().ravel() + 1e-9)
+        return (sparse.diags_array((weights**2).sum(axis=1) ** -0.5) @ weights).tocsr()
+
     def forward(self, people: People, contacts: Contacts) -> WeekTrace:
         """Run the week."""
         susceptible, exposed, infectious = people
@@ -73,8 +80,8 @@ class WeekModel:
             force = contacts.local * infectious + contacts.travel * visiting
             escape = 1 / (1 + force * self._per_person)
             by_force = susceptible * (by_exposed - by_susceptible * escape * escape * self._per_person)
-            by_local += by_force @ infectious
-            by_travel += by_force @ visiting
+            by_local += float(by_force @ infectious)
+            by_travel += float(by_force @ visiting)
             by_susceptible = by_susceptible * escape + by_exposed * force
             by_exposed = by_exposed + self.onset * (by_infectious + by_onsets - by_exposed)
             by_infectious = (

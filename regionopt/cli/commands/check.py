@@ -34,9 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Read, describe, and maybe save."""
-    parameters = options.parameters_from(args)
     country = inputs.country_from(args)
-    start = inputs.start_from(args, country)
+    start, parameters = options.start_and_parameters(args, country)
     state = None if start is None else Problem(country, start, parameters).state
     check = Check(country, parameters, state)
     output.notes(check.later_notes)

@@ -1,0 +1,1 @@
+"""Fitting the model to reported cases, and testing its forecasts."""

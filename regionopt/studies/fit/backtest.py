@@ -1,0 +1,145 @@
+"""Scoring the fit's forecasts on days whose next week is known."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from regionopt.cases.estimation.forecast import QUANTILES, Forecast
+from regionopt.cases.estimation.local_fraction import Fitted
+from regionopt.cases.estimation.params import FitParams
+from regionopt.cases.series import CaseSeries, Date
+from regionopt.cases.trend import WEEK
+from regionopt.epidemic.parameters import Parameters
+from regionopt.model import Country
+from regionopt.results.printable import FORMAT_VERSION, Printable, records
+from regionopt.studies.fit.fit import given_parameters
+from regionopt.support.arrays import Floats
+from regionopt.support.errors import InputError, counted, require_whole
+from regionopt.support.notes import warning
+
+# What "last week again" expects of an area that had no case.
+_LEAST_MEAN = 0.1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest(Printable):
+    """The ``scores`` of one-week forecasts, a row for each origin; lower is better.
+
+    Its columns are the scores of the ``fit`` and of ``last_week_again``, the fit's ``coverage`` (the share of areas
+    inside their 90% interval), and the country's ``expected`` and ``reported`` cases.
+    """
+
+    country: Country
+    parameters: Parameters
+    scores: pd.DataFrame
+    fingerprint: str
+    notes: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        """The ``scores``."""
+        return self.scores.copy()
+
+    def to_files(self) -> dict[str, pd.DataFrame]:
+        """The tables to save, by file name."""
+        return {"backtest.csv": self.scores.rename(index="{:%Y-%m-%d}".format).reset_index()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data; ``origins`` holds the rows of ``scores``."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "kind": "backtest",
+            "fingerprint": self.fingerprint,
+            "country": self.country.name,
+            "parameters": asdict(self.parameters),
+            "notes": list(self.notes),
+            "origins": records(self.to_files()["backtest.csv"]),
+        }
+
+    def summary(self) -> list[str]:
+        """The mean scores."""
+        mean, better = self.scores.mean(), int((self.scores["fit"] < self.scores["last_week_again"]).sum())
+        return [
+            f"{self.country.name}: {counted(len(self.scores), 'forecast')} of each area's cases in the next week, "
+            "each from the days before it alone.",
+            f'The fit scores {mean["fit"]:.3f}, and "last week again" {mean["last_week_again"]:.3f}; lower is better. '
+            f"The fit wins {better} of {len(self.scores)}, and {mean['coverage']:.0%} of counts lie in its 90% range.",
+            "The score is twice the mean pinball loss of log(1 + cases), which is roughly a relative error.",
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """A row for each origin."""
+        rows = [
+            (f"{day:%Y-%m-%d}", f"{fit:.3f}", f"{again:.3f}", f"{inside:.0%}", f"{expected:,.0f}", f"{reported:,.0f}")
+            for day, fit, again, inside, expected, reported in self.scores.itertuples()
+        ]
+        columns = ["origin", "fit", "last week again", "in 90% interval", "cases expected", "reported"]
+        return {"Scores": pd.DataFrame(rows, columns=columns)}
+
+
+def backtest(
+    country: Country,
+    cases: pd.DataFrame | None = None,
+    date: Date = None,
+    parameters: Parameters | None = None,
+    *,
+    origins: int | Iterable[Date] = 4,
+    repair: bool = True,
+    progress: Callable[[str], None] | None = None,
+    **fixed: float,
+) -> Backtest:
+    """Fit up to each origin, forecast the next week, and score that beside "last week again".
+
+    ``origins`` are dates, or a number of weeks: the last ones before ``date``. Other arguments are as in ``fit``.
+    "Last week again" gets the spread of the fit's forecast.
+    """
+    given, names = given_parameters(parameters, fixed)
+    series = CaseSeries.of(country, cases, repair)
+    series = series.until(series.day_of(date))
+    totals, rows, refusals = series.lowered.totals, {}, []
+    for day in _days(series, origins):
+        if progress:
+            progress(f"forecasting from {series.days[day]:%Y-%m-%d}")
+        try:
+            estimate = Fitted.of(series.until(day), given, names, FitParams()).estimate
+        except InputError as error:
+            refusals.append(str(error))
+            continue
+        came, before = totals[day + WEEK] - totals[day], series.until(day).lowered.totals
+        forecast = Forecast.of(estimate, WEEK)
+        ours = forecast.quantiles(QUANTILES)
+        again = Forecast.around(estimate, (before[day] - before[day - WEEK]).clip(_LEAST_MEAN), WEEK)
+        rows[series.days[day]] = {
+            "fit": score(ours, came),
+            "last_week_again": score(again.quantiles(QUANTILES), came),
+            "coverage": np.mean((ours[:, 0] <= came.round()) & (came.round() <= ours[:, -1])),
+            "expected": forecast.mean.sum(),
+            "reported": came.sum(),
+        }
+    if not rows:
+        raise InputError(f"no origin can be tested: {refusals[-1]}")
+    scores = pd.DataFrame.from_dict(rows, orient="index").rename_axis("origin")
+    notes = [*series.notes, *(f"an origin is left out: {reason}" for reason in refusals)]
+    if scores["fit"].mean() > scores["last_week_again"].mean():
+        notes.append(warning('the fit forecasts these cases worse than "last week again", so do not rely on it'))
+    return Backtest(country, given, scores, hashlib.sha256(totals.astype("<f4").tobytes()).hexdigest(), tuple(notes))
+
+
+def score(quantiles: Floats, cases: Floats) -> float:
+    """Twice the mean pinball loss of log(1 + cases), from a row of ``QUANTILES`` for each area."""
+    above, levels = np.log1p(cases)[:, None] - np.log1p(quantiles), np.array(QUANTILES)
+    return float(2 * np.maximum(levels * above, (levels - 1) * above).mean())
+
+
+def _days(series: CaseSeries, origins: int | Iterable[Date]) -> list[int]:
+    last = len(series) - 1 - WEEK
+    if isinstance(origins, Iterable):
+        days = sorted({series.day_of(origin) for origin in ([origins] if isinstance(origins, str) else origins)})
+    else:
+        days = sorted(range(last, -1, -WEEK)[: require_whole("origins", origins, 1)])
+    if not days or days[-1] > last:
+        raise InputError(f"an origin needs a week of cases after it, and they end on {series.days[-1]:%Y-%m-%d}")
+    return days

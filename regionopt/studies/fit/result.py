@@ -1,0 +1,185 @@
+"""What ``fit`` returns."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from regionopt.cases.estimation.estimate import Estimate
+from regionopt.cases.estimation.forecast import QUANTILES, Forecast
+from regionopt.cases.fitted_state import FittedState
+from regionopt.cases.trend import WEEK
+from regionopt.epidemic.parameters import Parameters
+from regionopt.model import Country, Problem, reproduction_number
+from regionopt.results.printable import FORMAT_VERSION, Printable, records
+from regionopt.support.arrays import Floats
+from regionopt.support.errors import InputError, counted, require_number, require_whole
+from regionopt.support.limits import MAX_HORIZON
+
+LEVEL = 0.9
+_IN_WORDS = {
+    "reproduction_number": "reproduction number R",
+    "local_fraction": "local fraction",
+    "tested_fraction": "tested fraction",
+}
+_EXTREMES_SHOWN = 3
+_LIMITS = (
+    "What cases cannot tell: how many infections go unreported in the country as a whole, how long the latent and "
+    "infectious periods are, and whether R will stay as it is. The local fraction is the weakest estimate. Areas whose "
+    "transmission or testing drifts apart look like local spread, and neighbours that change together look like travel."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Printable):
+    """The ``parameters`` and the ``start`` that explain the reported cases best, with 90% ``intervals``."""
+
+    _estimate: Estimate
+    start: FittedState
+    _rate_factors: Floats
+    seconds: float = 0.0
+    notes: tuple[str, ...] = ()
+
+    @property
+    def country(self) -> Country:
+        """The areas and flows."""
+        return self._estimate.series.country
+
+    @property
+    def date(self) -> pd.Timestamp:
+        """The last day that was used, and the day of the start."""
+        return self._estimate.series.days[-1]
+
+    @property
+    def parameters(self) -> Parameters:
+        """The estimates, with the parameters that were given. R is that of the last week, if nobody were immune."""
+        return self.start.parameters
+
+    @property
+    def intervals(self) -> pd.DataFrame:
+        """For R and the local fraction, the ``estimate`` and the ``low`` and ``high`` end; all equal if it is given."""
+        allowed = pd.DataFrame(self._values(setting.parameters) for setting in self.start.allowed)
+        ends = {"estimate": pd.Series(self._values(self.parameters)), "low": allowed.min(), "high": allowed.max()}
+        return pd.DataFrame(ends).rename_axis("parameter")
+
+    @property
+    def reporting_rates(self) -> pd.Series:
+        """The cases that each area reports per infection, by id. Cases show only how the areas' rates compare."""
+        return pd.Series(self._estimate.filtered.rates, pd.Index(self.country.ids, name="id"), name="reporting_rate")
+
+    @property
+    def weeks(self) -> pd.DataFrame:
+        """The ``reported`` (and repaired) and ``fitted`` cases, by the ``week``'s last day and the area's ``id``."""
+        weeks = self._estimate.posterior.filter.weeks
+        index = pd.MultiIndex.from_product([self._estimate.series.days[weeks.ends], self.country.ids])
+        cases = {"reported": weeks.cases.ravel(), "fitted": self._estimate.filtered.expected.ravel()}
+        return pd.DataFrame(cases, index.set_names(["week", "id"]))
+
+    def problem(self, horizon: int = 30) -> Problem:
+        """The problem with these parameters and this start. Its answers give their benefit as a range."""
+        return Problem(self.country, self.start, self.parameters, horizon)
+
+    def forecast(self, days: int = WEEK, quantiles: Sequence[float] = QUANTILES) -> pd.DataFrame:
+        """The cases reported over the next ``days`` with no new restrictions: a row an area, a column a quantile."""
+        levels = [require_number("a quantile", level, 0, 1, above=True) for level in np.ravel(quantiles).tolist()]
+        if 1 in levels:
+            raise InputError("a quantile must be below 1, since a count has no upper limit")
+        return pd.DataFrame(self._forecast(days).quantiles(levels), self.reporting_rates.index, levels)
+
+    def expected(self, days: int = WEEK) -> pd.Series:
+        """The mean of that forecast, by id. Unlike quantiles, means add up over areas."""
+        return pd.Series(self._forecast(days).mean, self.reporting_rates.index, name="expected")
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each area: its reporting rate with an interval, and its cases last week and next week."""
+        rates, weeks = self.reporting_rates, self._estimate.posterior.filter.weeks
+        return self.country.to_frame()[["name"]].assign(
+            reporting_rate=rates,
+            low=rates / self._rate_factors,
+            high=rates * self._rate_factors,
+            last_week=weeks.cases[-1],
+            next_week=self.expected(),
+        )
+
+    def to_files(self) -> dict[str, pd.DataFrame]:
+        """The tables to save, by file name."""
+        return {
+            "reporting_rates.csv": self.to_frame(),
+            "forecast.csv": self.forecast().rename(columns=str),
+            "weeks.csv": self.weeks.rename(index="{:%Y-%m-%d}".format, level="week").reset_index(),
+            "start.csv": self.start.to_frame(),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data; ``areas`` holds the rows of ``to_frame``, and ``weeks`` the country's totals."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "kind": "fit",
+            "fingerprint": hashlib.sha256(self._estimate.series.reported.astype("<f4").tobytes()).hexdigest(),
+            "country": self.country.name,
+            "date": f"{self.date:%Y-%m-%d}",
+            "parameters": asdict(self.parameters),
+            "estimated": list(self.start.estimated),
+            "level": LEVEL,
+            "intervals": records(self.intervals.reset_index()),
+            "seconds": self.seconds,
+            "notes": list(self.notes),
+            "weeks": records(self._totals().reset_index()),
+            "areas": records(self.to_frame().reset_index()),
+        }
+
+    def summary(self) -> list[str]:
+        """The estimates, next week's cases, and what cases cannot tell."""
+        totals, people = self._totals(), self.country.population.sum()
+        number, local = (self._in_words(name) for name in self.intervals.index)
+        immune = self.start.counts[4:].sum() / people
+        low, high = np.percentile(self.reporting_rates, [5, 95]) / self.parameters.tested_fraction
+        return [
+            f"{self.country.name}: a fit to {totals['reported'].sum():,.0f} cases in "
+            f"{counted(len(self.country), 'area')}, over {counted(len(totals), 'week')} up to {self.date:%Y-%m-%d}.",
+            f"R is {number} if nobody is immune; the start counts {immune:.0%} of the people as immune.",
+            f"The share of contacts made in one's own area is {local}. The rest is all that borders can stop.",
+            f"Nine in ten areas report between {low:.2f} and {high:.2f} times the usual share of their infections.",
+            f"The model expects {self.expected().sum():,.0f} reported cases next week, after "
+            f"{totals['reported'].iloc[-1]:,.0f} last week.",
+            _LIMITS,
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The parameters, the weeks, and the areas that surely report least and most."""
+        parameters = [
+            (_IN_WORDS[name], f"{estimate:.2f}", f"{low:.2f} to {high:.2f}" if low < high else "given")
+            for name, estimate, low, high in self.intervals.itertuples()
+        ]
+        source = "estimated roughly" if "tested_fraction" in self.start.estimated else "assumed"
+        parameters.append((_IN_WORDS["tested_fraction"], f"{self.parameters.tested_fraction:.3f}", source))
+        areas = self.to_frame()
+        extremes = {*areas["high"].nsmallest(_EXTREMES_SHOWN).index, *areas["low"].nlargest(_EXTREMES_SHOWN).index}
+        rates = [
+            (area.name, f"{area.reporting_rate:.3f}", f"{area.low:.3f} to {area.high:.3f}")
+            for area in areas[areas.index.isin(extremes)].sort_values("reporting_rate").itertuples()
+        ]
+        interval = f"{LEVEL:.0%} interval"
+        return {
+            "Parameters": pd.DataFrame(parameters, columns=["parameter", "value", interval]),
+            "Cases by week": self._totals().map("{:,.0f}".format).rename_axis("week up to").reset_index(),
+            "Areas that report least and most": pd.DataFrame(rates, columns=["area", "cases per infection", interval]),
+        }
+
+    def _forecast(self, days: int) -> Forecast:
+        return Forecast.of(self._estimate, require_whole("days", days, 1, MAX_HORIZON))
+
+    def _totals(self) -> pd.DataFrame:
+        return self.weeks.groupby("week").sum().rename(index="{:%Y-%m-%d}".format)
+
+    def _values(self, parameters: Parameters) -> dict[str, float]:
+        set_by_chance = parameters.transmission_probability is not None
+        number = reproduction_number(self.country, parameters) if set_by_chance else parameters.reproduction_number
+        return {"reproduction_number": number, "local_fraction": parameters.local_fraction}
+
+    def _in_words(self, name: str) -> str:
+        estimate, low, high = self.intervals.loc[name]
+        return f"{estimate:.2f} ({f'{LEVEL:.0%} interval: {low:.2f} to {high:.2f}' if low < high else 'as given'})"
