@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -108,6 +108,7 @@ class Table:
     header_row: int = 0
     separator: str | None = None
     header_levels: Sequence[Sequence[str]] = ()
+    _texts: dict[int, TextColumn] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -169,7 +170,9 @@ class Table:
 
     def text(self, column: int) -> TextColumn:
         """A column as text."""
-        return TextColumn.of(self.cells.iloc[:, column])
+        if column not in self._texts:
+            self._texts[column] = TextColumn.of(self.cells.iloc[:, column])
+        return self._texts[column]
 
     def sample(self, column: int) -> list[str]:
         """The text of some cells from all over a column."""

@@ -153,6 +153,7 @@ MISSING = frozenset({"", ".", "..", "...", ":", "*", "x", "na", "n/a", "n.a.", "
 }
 # What a program writes where a calculation failed. The case matters: Nan is a province of Thailand.
 FAILED = re.compile(r"NaN|nan|NAN|NaT|<NA>|NULL|null|None|-?[iI]nf|#N/[A-Z]|#NV|#[^\W\d_][\w/]*[!?]|Err:\d+|#{3,}")
+_PUNCTUATION = re.compile(r"[\W_]+")
 
 
 @lru_cache(maxsize=4096)
@@ -164,7 +165,7 @@ def words(text: str) -> tuple[str, ...]:
 
 def plain(text: str) -> str:
     """The spelling that is left without case, accents, spaces and punctuation."""
-    return "".join(words(text))
+    return _PUNCTUATION.sub("", text).lower() if text.isascii() else "".join(words(text))
 
 
 def mentions(text: str, known: frozenset[str]) -> bool:

@@ -48,6 +48,12 @@ def read_numbers(
     block = table.cells.iloc[:, list(columns)]
     if all(kind.kind in "iuf" for kind in block.dtypes):
         numbers = block.to_numpy(dtype=np.float64, na_value=np.nan)
+    elif len(columns) == 1 and isinstance(block.dtypes.iloc[0], pd.CategoricalDtype):
+        codes, categories = pd.factorize(block.iloc[:, 0], use_na_sentinel=False)
+        distinct = np.asarray(categories, dtype=object)
+        values = _plain_numbers(distinct)
+        values = _DistinctCells(table, columns, codes, distinct, whole).parse() if values is None else values
+        numbers = values[codes, None]
     else:
         flat = block.to_numpy(dtype=object).ravel()
         numbers = _plain_numbers(flat)

@@ -82,10 +82,19 @@ def find_dimensions(table: Table, keys: Ints, taken: Collection[int | None]) -> 
 
 def combined(keys: Ints, *codes: Ints) -> Ints:
     """A number from 0 for each combination."""
-    groups: Ints = pd.factorize(keys)[0]
+    groups = _numbered(keys)
     for more in codes:
-        groups = pd.factorize(groups * (int(more.max()) + 1) + more)[0]
+        groups = _numbered(groups * (int(more.max()) + 1) + more)
     return groups
+
+
+def _numbered(keys: Ints) -> Ints:
+    """Keys that lie close together need no hashing."""
+    if len(keys) and keys.min() >= 0 and keys.max() < 4 * len(keys):
+        present = np.zeros(keys.max() + 1, dtype=bool)
+        present[keys] = True
+        return (np.cumsum(present) - 1)[keys]
+    return np.asarray(pd.factorize(keys)[0])
 
 
 def _has_categories(table: Table, dimension: Dimension, keys: Ints) -> bool:

@@ -34,15 +34,18 @@ def redundant_rows(
         repeats: whether rows that are alike in every cell are by default added (``"sum"``) or count ``"once"``.
     """
     dropped = np.zeros(len(table), dtype=bool)
-    rows = np.flatnonzero(pd.Series(keys).duplicated(keep=False) & (keys >= 0))
-    if not len(rows):
+    ordered = np.sort(keys[keys >= 0])
+    if (ordered[1:] != ordered[:-1]).all():
         return dropped
+    groups = combined(keys)
+    keys = np.where(keys >= 0, groups, -1)
+    rows = np.flatnonzero((np.bincount(groups) > 1)[groups] & (keys >= 0))
     counts = np.nan_to_num(counts)
     copies = np.zeros(len(table), dtype=bool)
     copies[rows] = _copies(table.rows(rows), keys[rows], ends)
     if copies.any():
         dropped = _dropped_copies(table, copies, counts, ends, repeats)
-    if len(np.unique(keys[rows])) == (~copies[rows]).sum():
+    if np.count_nonzero(np.bincount(keys[rows])) == (~copies[rows]).sum():
         return dropped
     added: list[Dimension] = []
     if len(table.header) > len({*ends, *taken} - {None}):
@@ -53,7 +56,7 @@ def redundant_rows(
     if not added and len(rows) and (totals := _bare_totals(table, combined(keys[rows]), counts[rows])).any():
         dropped[rows] = totals
         return dropped
-    parts = rows[pd.Series(keys[rows]).duplicated().to_numpy() & ~copies[rows]]
+    parts = rows[_later(keys[rows]) & ~copies[rows]]
     if len(parts):
         _note_parts(table, len(parts), added, float(counts[parts].sum() / max(counts.sum(), 1e-9)))
     return dropped
@@ -61,8 +64,16 @@ def redundant_rows(
 
 def _copies(table: Table, keys: Ints, ends: Collection[int]) -> Bools:
     others = [at for at in table.columns if at not in ends and (table.header[at] or not any(table.header))]
-    cells = {at: pd.factorize(table.cells.iloc[:, at])[0] for at in others}
-    return np.asarray(pd.DataFrame({-1: keys, **cells}).duplicated())
+    cells = (pd.factorize(table.cells.iloc[:, at], use_na_sentinel=False)[0] for at in others)
+    return _later(combined(keys, *cells))
+
+
+def _later(groups: Ints) -> Bools:
+    """The rows that are not the first of their group."""
+    rows = np.arange(len(groups))
+    first = np.full(groups.max(initial=0) + 1, len(groups))
+    np.minimum.at(first, groups, rows)
+    return np.asarray(first[groups] != rows)
 
 
 def _dropped_copies(table: Table, copies: Bools, counts: Floats, ends: Collection[int], repeats: str) -> Bools:
@@ -145,7 +156,7 @@ def _choice(table: Table, dimension: Dimension, keys: Ints) -> int | None:
     if is_added(table, column):
         table.context.use("add")
         return None
-    first_rows = ~pd.Series(combined(keys, cells.codes)).duplicated().to_numpy()
+    first_rows = ~_later(combined(keys, cells.codes))
     coverage = np.bincount(cells.codes[first_rows], minlength=len(cells.values)) / (keys.max() + 1)
     present = np.flatnonzero(coverage).tolist()
     # One value has nearly every key and the others have few: they are another level, or other places of one name.

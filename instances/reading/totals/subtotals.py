@@ -13,8 +13,10 @@ import pandas as pd
 
 from regionopt.instances.params import TOTALS
 from regionopt.instances.reading.totals.sums import equal, totals_above
-from regionopt.instances.reading.vocabulary import plain
 from regionopt.support.arrays import Floats, Ints
+
+_WORD = re.compile(r"\w+")
+_NO_DIGITS = str.maketrans("123456789", "000000000")
 
 
 class Subtotal(NamedTuple):
@@ -42,7 +44,7 @@ def find_subtotals(
         for order in {order.tobytes(): order for order in orders}.values()
         for at, end in totals_above(population[order]).items()
     ]
-    patterns = pd.factorize(np.array([re.sub(r"\d", "0", area) for area in ids], dtype=object))[0]
+    patterns = pd.factorize(np.array([area.translate(_NO_DIGITS) for area in ids], dtype=object))[0]
     levels = [level for classes in (patterns, *codes) for level in _levels(classes, population)]
     distinct: dict[frozenset[bytes], Subtotal] = {}
     for each in (*found, *levels, *_named_groups(ids, names, population, groupings), *_repeats(names, population)):
@@ -78,7 +80,7 @@ def _named_groups(
 def _repeats(names: Sequence[str], population: Floats) -> Iterator[Subtotal]:
     """A city that is also a state: two rows with one population, and one name within the other."""
     order = np.argsort(population, kind="stable")
-    for at in np.flatnonzero(np.diff(population[order]) == 0):
-        first, second = (set(re.findall(r"\w+", names[row].casefold())) for row in order[at : at + 2])
-        if population[order[at]] and plain(names[order[at]]) and (first <= second or second <= first):
+    said = [set(_WORD.findall(names[row].casefold())) for row in order.tolist()]
+    for at in np.flatnonzero((np.diff(population[order]) == 0) & (population[order[1:]] > 0)).tolist():
+        if said[at] and said[at + 1] and (said[at] <= said[at + 1] or said[at + 1] <= said[at]):
             yield Subtotal(order[at : at + 1], order[at + 1 : at + 2], named=True)
