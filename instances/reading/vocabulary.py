@@ -88,6 +88,7 @@ RATES = _set(
     "densidade densita taux tasa taxa tasso anteil aandeel prozent procent incidence inzidenz incidencia km sqkm "
     "change growth mean median average avg index rank"
 )
+STATISTICS = _set("median mean average rate ratio percent percentage")
 PERIODS = _set("day dag tag jour dia giorno week woche semaine weekday")
 OTHER_COUNTS = _set(
     "death deaths deceased died dead recovered hospital hospitalised hospitalized icu tests tested vaccinated births "
@@ -120,6 +121,8 @@ FEMALE = _set("f female females women woman vrouwen weiblich frauen femmes femme
               "kvinner kvinnor naiset w v kobiety zeny femei donne feminino")  # fmt: skip
 MODES = _set("car bus train rail tram metro bike bicycle walk foot auto fiets trein voiture velo coche pkw bahn")
 
+# What each kind of table counts.
+UNITS = {"areas": "people", "flows": "trips", "cases": "cases"}
 # As the key of a row.
 TOTALS = frozenset(
     [

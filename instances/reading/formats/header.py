@@ -29,8 +29,7 @@ def find_header(top: list[list[str]], numbers: list[int], known: frozenset[str])
     counts = [at for at, cells in enumerate(zip(*rows[end:][-LAYOUT.top_rows // 2 :], strict=True)) if _counts(cells)]
     while end < min(len(rows) - 1, start + LAYOUT.header_rows) and _continues(rows[end - 1], rows[end], counts, known):
         end += 1
-    # A row of cells that span columns stands right above, and leaves the first column to the row below.
-    if start and numbers[start - 1] == numbers[start] - 1 and not rows[start - 1][0] and not _is_data(rows[start]):
+    if start and numbers[start - 1] == numbers[start] - 1 and _spans(rows[start - 1], rows[start]):
         start -= 1
     levels = _levels(top[start:end], [at in used for at in range(len(top[0]))]) if end - start > 1 else []
     names = _names(levels) if levels else top[start]
@@ -60,6 +59,13 @@ def _main_row(rows: list[list[str]], known: frozenset[str]) -> int:
     return found
 
 
+def _spans(above: list[str], row: list[str]) -> bool:
+    """Cells that span columns leave the first column to the row below, or tell its repeated headers apart."""
+    headers = list(filter(None, row))
+    repeated = len(set(headers)) < len(headers) and sum(map(bool, above)) > 1 and not any(map(is_numeric, row))
+    return repeated or not (above[0] or _is_data(row))
+
+
 def _is_count(text: str) -> bool:
     return is_numeric(text) and not re.fullmatch(r"\d\d\.\d\d\.\d{4}", text)
 
@@ -83,7 +89,7 @@ def _continues(above: list[str], row: list[str], counts: list[int], known: froze
     # The columns of labels may be headed a row below those of counts. In a matrix that row would be an area's.
     if (not above[0] or plain(above[0]) == "time") and counts and not any(row[at] for at in counts if at):
         return bool(row[0]) and row[0] not in above and len(counts) < len(row)
-    spanning = not row[0] or not above[0] or row[0] == above[0] or plain(row[0]) in known
+    spanning = not row[0] or row[0] in DASHES or not above[0] or row[0] == above[0] or plain(row[0]) in known
     return spanning and any(row[at] in texts for at in counts if at)
 
 

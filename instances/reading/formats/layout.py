@@ -15,7 +15,7 @@ from regionopt.instances.reading.vocabulary import KNOWN_HEADERS, plain
 from regionopt.support.arrays import Bools
 from regionopt.support.errors import InputError, counted
 
-_FOOTNOTE = re.compile(r"[#*©(_].*|\d\) .*|.*[^\W\d]:( .*)?|(\S+ ){4,}.*", re.DOTALL)
+_FOOTNOTE = re.compile(r"[#*©(_`].*|\d\) .*|.*[^\W\d]:( .*)?|(\S+ ){4,}.*", re.DOTALL)
 
 
 def table_in(sheet: Table) -> Table:

@@ -10,6 +10,7 @@ from regionopt.instances.params import MATCHING
 from regionopt.instances.reading.matching.key_columns import area_count, areas_in
 from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.options import column_option
+from regionopt.instances.reading.parsing.categories import group_names
 from regionopt.instances.reading.parsing.columns import candidates, find_column, named_column, naming
 from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.table import Table
@@ -31,8 +32,14 @@ class Crosswalk:
     def __init__(self, table: Table, matcher: Matcher, population: Floats) -> None:
         first = table.text(0)
         table = table.without(first.where(map(table.skips, first.values)), "that are totals or were to be skipped")
+        self.share_column, ids = find_column(table, "share"), set(matcher.areas.ids)
+        # The rows of one area may spell it in several ways.
+        for column in (at for at in table.columns if at != self.share_column):
+            keys = table.text(column).each()
+            table = table.with_column(
+                column, [key if key in ids else alike for key, alike in zip(keys, group_names(keys), strict=True)]
+            )
         self.table, self.matcher, self.population = table, matcher, population
-        self.share_column = find_column(table, "share")
         self.matchers = {}
         for column in table.columns:
             if column != self.share_column:
@@ -105,7 +112,7 @@ class Crosswalk:
             problem = f"the shares of {keys.values[value]!r} add up to {totals[value]:g}, which is more than 1"
             raise self.table.error(problem, keys.first_row(value))
         if short := [repr(keys.values[at]) for at in np.flatnonzero((totals < 1 - MATCHING.share_tolerance) & named)]:
-            self.table.note(f"the shares of {listing(short, 3)} add up to less than 1; the rest is left out")
+            self.table.warn(f"the shares of {listing(short, 3)} add up to less than 1; the rest is left out")
         return sparse.csr_array(
             (shares[known], (keys.codes[known], areas[known])), shape=(len(keys.values), len(self.population))
         )

@@ -1,14 +1,16 @@
 """Finding the column that holds the areas, by what is in it."""
 
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.instances.params import MATCHING
+from regionopt.instances.params import LAYOUT, MATCHING
 from regionopt.instances.reading.matching.matcher import UNKNOWN, Matcher
 from regionopt.instances.reading.parsing.columns import candidates, missing_column, named_column, naming
 from regionopt.instances.reading.parsing.count_columns import is_count_header
+from regionopt.instances.reading.parsing.joined_codes import joined
 from regionopt.instances.reading.parsing.numbers import are_codes, mostly_numeric
 from regionopt.instances.reading.table import Table
 from regionopt.support.arrays import Ints
@@ -73,6 +75,19 @@ def columns_of_areas(table: Table, matchers: Sequence[Matcher], taken: Collectio
         if fits[column].share > MATCHING.most and not any(_agree(fits[column], fits[at]) for at in found):
             found.append(column)
     return [at for at in found if at not in taken]
+
+
+def with_joined_keys(table: Table, matcher: Matcher) -> Table:
+    """The table with a column for each two adjacent codes, such as a state's and a county's, that make an id."""
+    digits = [at for at in table.columns if not is_count_header(table.title(at)) and mostly_numeric(table.sample(at))]
+    known = {at: matcher.match_rate(table.sample(at)) for at in digits} if len(digits) > 1 else {}
+    some = table.rows(np.arange(0, len(table), len(table) // LAYOUT.sample_rows + 1))
+    for pair in pairwise(table.columns):
+        apart = all(known.get(at, 1) < MATCHING.most for at in pair)
+        if apart and matcher.match_rate(joined(some, pair).tolist()) > MATCHING.nearly_all:
+            header = "+".join(map(table.reference, pair))
+            table = table if header in table.header else table.with_added(header, joined(table, pair))
+    return table
 
 
 def areas_in(table: Table, column: int, matchers: Sequence[Matcher]) -> Ints:

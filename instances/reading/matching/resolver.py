@@ -102,7 +102,7 @@ class AreaResolver:
         found = [np.array([target_of[key] for key in each.values], dtype=np.int64)[each.codes] for each in columns]
         return Resolved(columns, [self._unambiguous(table, *pair) for pair in zip(columns, found, strict=True)], shares)
 
-    def resolve_unique(self, table: Table, column: int) -> Ints:
+    def resolve_unique(self, table: Table, column: int, needs_all: bool = False) -> Ints:
         """The area of each row, in a table that may name an area only once; negative for a dropped row."""
         keys = table.text(column)
         resolved = replace(self, crosswalk=None).resolve(table, keys)
@@ -110,6 +110,9 @@ class AreaResolver:
         for row in np.flatnonzero(pd.Series(areas).duplicated() & (areas >= 0))[:1]:
             earlier = keys.rows[np.argmax(areas == areas[row])]
             raise table.error(f"{keys.each()[row]!r} is also in row {earlier}", keys.rows[row])
+        if needs_all and (areas >= 0).sum() < len(self) and (areas == UNKNOWN).any():
+            row = int(np.argmax(areas == UNKNOWN))  # Leaving it out would not help.
+            raise table.error(self._unknown(keys.each()[row]), keys.rows[row])
         self.require_known(table, resolved)
         for reason in (UNKNOWN, LEFT_OUT):
             note_unmatched(table, areas == reason, resolved, reason=reason)
@@ -121,13 +124,15 @@ class AreaResolver:
             for cell in np.flatnonzero(targets == UNKNOWN)[:1]:
                 if table.options.drop_unknown:
                     return table.context.use("drop_unknown")
-                key, areas, count = keys.values[keys.codes[cell]], self.matcher.areas, len(resolved.unmatched())
-                problem = f"unknown area {key!r}" if key else "the area is empty"
-                hint = suggestion(key, areas.names + areas.ids) or "."
+                problem, count = self._unknown(keys.values[keys.codes[cell]]), len(resolved.unmatched())
                 size = f"The {count:,} unknown areas, {resolved.examples()}," if count > 1 else "Its rows"
-                problem = f"{problem}{hint} {size} can be left out{content}"
+                problem = f"{problem}{'.' * (problem[-1] != '?')} {size} can be left out{content}"
                 return table.ask(problem, Setting("drop_unknown", True), row=int(keys.rows[cell]))
         return None
+
+    def _unknown(self, key: str) -> str:
+        areas = self.matcher.areas
+        return f"unknown area {key!r}{suggestion(key, areas.names + areas.ids)}" if key else "the area is empty"
 
     def _crosswalk_helps(self, keys: list[str], targets: Ints) -> bool:
         unmatched = [key for key, target in zip(keys, targets, strict=True) if target < 0]

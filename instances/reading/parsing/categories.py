@@ -2,10 +2,12 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
 from regionopt.instances.params import PARSING
+from regionopt.instances.reading.table import without_point
 from regionopt.instances.reading.vocabulary import ALL, FEMALE, MALE, MODES, OTHER, words
 
 _Key = TypeVar("_Key")
@@ -57,6 +59,15 @@ def sex(text: str) -> str | None:
     """``"male"`` or ``"female"``, if a text names one of them."""
     male, female = (not known.isdisjoint(words(text)) for known in (MALE, FEMALE))
     return None if male == female else "male" if male else "female"
+
+
+def group_names(texts: list[str]) -> tuple[str, ...]:
+    """Spellings that differ only in case, spacing or a final point are one group, under the first of them."""
+    spelling: dict[str, str] = {}
+    return tuple(
+        spelling.setdefault(" ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix("."), text)
+        for text in map(without_point, texts)
+    )
 
 
 def names_a_total(text: str) -> bool:

@@ -20,12 +20,13 @@ from regionopt.instances.reading.vocabulary import (
     PARTS,
     PERIODS,
     RATES,
+    SPANS,
     TIMES,
     mentions,
     words,
 )
 
-_NO_COUNTS = frozenset(HEADERS["id"] + HEADERS["longitude"] + HEADERS["latitude"]) | TIMES | PARTS
+_NO_COUNTS = frozenset(HEADERS["id"] + HEADERS["longitude"] + HEADERS["latitude"]) | TIMES | SPANS | PARTS
 
 
 def count_columns(table: Table, role: str, taken: Collection[int | None] = ()) -> list[int]:

@@ -1,11 +1,11 @@
 """The columns of a table of areas: its ids and names, its other keys, and those that group the areas."""
 
 import re
-import unicodedata
 from collections.abc import Collection
 
 from regionopt.instances.params import MATCHING
 from regionopt.instances.reading.options import Setting, column_option, option, table_and_name
+from regionopt.instances.reading.parsing.categories import group_names
 from regionopt.instances.reading.parsing.columns import (
     candidates,
     guess_column,
@@ -56,8 +56,9 @@ def key_columns(table: Table, people: list[int], split: bool) -> tuple[Table, in
     taken = [at for at in table.columns if at not in free]
     key = _most_distinct(table, "id", taken, areas)
     name = _most_distinct(table, "name", [*taken, key], areas)
-    if key is None and not table.header[0] and (name is None or not is_number_column(table, 0)):
-        key = 0
+    first = free[0] if split and free else 0
+    if key is None and not table.header[first] and (name is None or not is_number_column(table, first)):
+        key = first
     keyless = key is None and not split and all(len(table.text(at).values) < len(table) for at in (0, name or 0))
     if keyless and (pair := code_pair(table, people)):
         header = "+".join(map(table.reference, pair))
@@ -71,8 +72,8 @@ def key_columns(table: Table, people: list[int], split: bool) -> tuple[Table, in
             key = 0
         else:
             key = guess_column(table, "id", likely)
-    if key == 0 and name is None and 1 in free and not table.header[1] and not is_number_column(table, 1):
-        name = 1
+    if key == first and name is None and first + 1 in free and not table.header[first + 1]:
+        name = None if is_number_column(table, first + 1) else first + 1
     columns = [column for column in (key, name) if column is not None]
     return table, columns[0], columns[-1]
 
@@ -119,15 +120,6 @@ def read_groups(table: Table, used: Collection[int]) -> dict[str, tuple[str, ...
                 raise no_such_column(table, header)
             columns.append(column)
     return {table.header[column]: _groups_in(table, column) for column in columns}
-
-
-def group_names(texts: list[str]) -> tuple[str, ...]:
-    """Spellings that differ only in case, spacing or a final point are one group, under the first of them."""
-    spelling: dict[str, str] = {}
-    return tuple(
-        spelling.setdefault(" ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix("."), text)
-        for text in map(without_point, texts)
-    )
 
 
 def _dimensions(table: Table, people: list[int]) -> list[int]:

@@ -13,11 +13,12 @@ from regionopt.instances.reading.parsing.columns import named_column
 from regionopt.instances.reading.parsing.count_columns import count_columns
 from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
 from regionopt.instances.reading.row_filters import holding, selection, with_blocks_filled
-from regionopt.instances.reading.table import Table, without_point
+from regionopt.instances.reading.table import Table, as_text, without_point
 from regionopt.instances.reading.tables.area_columns import alias_columns, group_columns, has_dimensions, key_columns
 from regionopt.instances.reading.totals.levels import Levels
 from regionopt.instances.reading.totals.repeated_keys import redundant_rows
 from regionopt.instances.reading.totals.subtotals import find_subtotals
+from regionopt.instances.reading.totals.sums import is_multiple
 from regionopt.instances.reading.vocabulary import MISSING
 from regionopt.model.areas import AreaIndex
 from regionopt.support import limits
@@ -85,9 +86,9 @@ def read_areas(table: Table) -> Areas:
     table = _with_population(_without_skipped(table, key, name, people), key, people)
     population = read_numbers(table, people, whole=True).sum(axis=1) * table.options.population_scale
     table.context.use("population_scale")
+    if (blank := table.text(key).blank).any():
+        table, population = _with_ids(table, blank, population), population[~blank]
     ids = list(map(without_point, table.text(key).each()))
-    for row in np.flatnonzero([not area for area in ids])[:1]:
-        raise table.error("the area has no id", table.cells.index[row])
     used = {key, name, *people}
     codes, distinct = pd.factorize(np.array(ids, dtype=object))
     if len(distinct) < len(ids) and (
@@ -135,6 +136,15 @@ def _with_population(table: Table, key: int, people: list[int]) -> Table:
         problem += f"; {counted(int(unknown.sum()), 'row')} without a population can be left out: {examples}"
         table.ask(problem, Setting("drop_unknown", True), row=int(cells.rows[unknown.argmax()]))
     return table.without(unknown, f"without a population: {examples}")
+
+
+def _with_ids(table: Table, blank: Bools, population: Floats) -> Table:
+    """Totals often have no id. They say what they are, or together hold everybody again."""
+    if not is_multiple(population[blank].sum(), population[~blank].sum()):
+        for row, cells in table.cells[blank].iterrows():
+            if not any(table.skips(as_text(cell)) for cell in cells):
+                raise table.error("the area has no id", row)
+    return table.without(blank, f"with {population[blank].sum():,.0f} people that have no id and are totals")
 
 
 def _check_unit(table: Table, people: list[int], population: Floats) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.params import MATCHING
-from regionopt.instances.reading.matching.key_columns import area_column
+from regionopt.instances.reading.matching.key_columns import area_column, with_joined_keys
 from regionopt.instances.reading.matching.matcher import UNKNOWN
 from regionopt.instances.reading.matching.resolver import LEFT_OUT, AreaResolver, Resolved
 from regionopt.instances.reading.options import Setting, option
@@ -67,6 +67,7 @@ def read_reports(table: Table, resolver: AreaResolver) -> Reports:
 
 
 def _long(table: Table, date: int, resolver: AreaResolver) -> Reports:
+    table = with_joined_keys(table, resolver.matcher)
     taken = [date, named_column(table, "area")]
     listed = table.options.counts == "rows"
     if not listed and not may_count_cases(table, taken):

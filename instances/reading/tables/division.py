@@ -10,10 +10,10 @@ from regionopt.instances.reading.formats import files
 from regionopt.instances.reading.matching.key_columns import area_column
 from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.matching.resolver import AreaResolver
+from regionopt.instances.reading.parsing.categories import group_names
 from regionopt.instances.reading.parsing.columns import find_column, guess_column, named_column
 from regionopt.instances.reading.row_filters import without_skipped
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.tables.area_columns import group_names
 from regionopt.instances.reading.vocabulary import DESCRIPTIVE, FAILED, plain
 from regionopt.model.country import Country
 from regionopt.model.division import Division
@@ -31,7 +31,7 @@ def read_division_table(table: Table, country: Country) -> Division:
         column = _region_column(table, key)
     table, skipped = without_skipped(table, key)
     skipped.note()
-    areas, regions = resolver.resolve_unique(table, key), table.text(column)
+    areas, regions = resolver.resolve_unique(table, key, needs_all=True), table.text(column)
     for row in np.flatnonzero(regions.blank & (areas >= 0))[:1]:
         raise table.error(f"{country.names[areas[row]]} has no region", regions.rows[row])
     for row in np.flatnonzero(regions.where(map(FAILED.fullmatch, regions.values)) & (areas >= 0))[:1]:

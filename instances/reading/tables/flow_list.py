@@ -5,21 +5,21 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from regionopt.instances.params import MATCHING
-from regionopt.instances.reading.matching.key_columns import area_column, columns_of_areas
+from regionopt.instances.params import CHECKS, MATCHING
+from regionopt.instances.reading.matching.key_columns import area_column, columns_of_areas, with_joined_keys
 from regionopt.instances.reading.matching.resolver import AreaResolver
-from regionopt.instances.reading.options import option
+from regionopt.instances.reading.options import Setting, option
 from regionopt.instances.reading.parsing.columns import candidates, guess_column, named_column
 from regionopt.instances.reading.parsing.count_columns import count_columns
 from regionopt.instances.reading.parsing.date_columns import undated_rows, with_dates
 from regionopt.instances.reading.parsing.dates import is_date, read_days
 from regionopt.instances.reading.parsing.numbers import counts_in, is_numeric, mostly_numeric, read_numbers
 from regionopt.instances.reading.row_filters import holding, with_blocks_filled, without_skipped
-from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.table import Table, as_text
 from regionopt.instances.reading.tables.unknown_ends import account_for_unknown_ends
 from regionopt.instances.reading.totals.repeated_keys import redundant_rows
 from regionopt.instances.reading.vocabulary import HEADERS, mentions
-from regionopt.support.arrays import Ints
+from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import counted
 
 
@@ -37,6 +37,7 @@ def list_columns(table: Table, resolver: AreaResolver) -> tuple[Table, ListColum
     if len(table.header) == 3 and is_numeric(table.header[2]) and resolver.match_rate(table.header[:2]):
         table.note("it has no header, so its columns were taken for origin, destination and trips")
         return table.headerless(), ListColumns(0, 1, [2])
+    table = with_joined_keys(table, resolver.matcher)
     origins, destinations = set(candidates(table, "origin")), set(candidates(table, "destination"))
     if not any(table.header[:2]) and not origins | destinations and len(table.header) > 2:
         table.note("its first two columns have no header, so they were taken for origin and destination")
@@ -58,9 +59,9 @@ def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -
     table, skipped = without_skipped(table, *key_columns, blocks=key_columns)
     skipped.note(holding(counts_in(skipped.table, columns.trips).sum(), "trips"))
     table, days = _with_days(table, columns)
+    trips = _trips(table, columns.trips)
     resolved = resolver.resolve(table, *map(table.text, ends))
     origins, destinations = resolved.targets
-    trips = read_numbers(table, columns.trips).sum(axis=1)
     unknown = (origins < 0) | (destinations < 0)
     if unknown.any():
         cells = np.arange(len(table))
@@ -71,6 +72,22 @@ def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -
     flows = sparse.csr_array((trips[kept], (origins[kept], destinations[kept])), shape=(size, size))
     flows.data /= days.max() + 1
     return flows if size == len(resolver) else sparse.csr_array(resolved.shares.T @ flows @ resolved.shares)
+
+
+def _trips(table: Table, columns: list[int]) -> Floats:
+    """Offices withhold small counts, which are zero if the user agrees."""
+    counts = read_numbers(table, columns, missing=np.nan)
+    if len(withheld := np.argwhere(np.isnan(counts))):
+        row, column = withheld[0, 0], columns[withheld[0, 1]]
+        problem = f"{as_text(table.cells.iloc[row, column])!r} under {table.describe([column])} is not a number"
+        size, at = counted(len(withheld), "such count"), int(table.cells.index[row])
+        if len(withheld) == counts.size:
+            raise table.error(problem, at)
+        table.context.use("drop_unknown")
+        if not table.options.drop_unknown:
+            table.ask(f"{problem}; {size} can be left out", Setting("drop_unknown", True), row=at)
+        table.warn(f"{problem}; left out {size}", serious=len(withheld) >= CHECKS.dropped_warning * counts.size)
+    return np.asarray(np.nansum(counts, axis=1))
 
 
 def _holds_labels(table: Table, column: int, resolver: AreaResolver) -> bool:

@@ -8,13 +8,15 @@ from scipy import sparse
 
 from regionopt.instances.params import MATCHING
 from regionopt.instances.reading.matching.key_columns import area_column
+from regionopt.instances.reading.matching.matcher import UNKNOWN
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.parsing.columns import candidates, named_column
-from regionopt.instances.reading.parsing.numbers import counts_in, is_number_column, read_numbers
+from regionopt.instances.reading.parsing.numbers import counts_in, is_number_column, is_numeric, read_numbers
 from regionopt.instances.reading.row_filters import holding, without_skipped
 from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.instances.reading.tables.unknown_ends import account_for_unknown_ends
 from regionopt.instances.reading.totals.repeated_keys import redundant_rows
+from regionopt.instances.reading.vocabulary import DASHES, MISSING
 from regionopt.support import limits
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import InputError
@@ -71,14 +73,20 @@ def _headed(table: Table, resolver: AreaResolver) -> bool:
 
 def _with_labels(table: Table, resolver: AreaResolver) -> sparse.csr_array:
     header = table.header
-    # Before the first area may stand an id, a name and a mode.
-    start = next(at for at in table.columns[1:] if resolver.match_rate([header[at]]) or is_number_column(table, at))
+    # Before the first area may stand an id, a name and a mode; words after it are labels or remarks too.
+    start = next(
+        at for at in table.columns if resolver.match_rate([header[at]]) or (at and is_number_column(table, at))
+    )
     named = {role: at for role in ("origin", "destination") if (at := named_column(table, role)) is not None}
+    unknown = resolver.matcher.match(header).positions == UNKNOWN
+    words = [at for at in table.columns[start:] if unknown[at] and _holds_words(table, at)]
+    start = start if words else max(start, 1)
+    counts = [at for at in table.columns[start:] if at not in words]
     key = next(iter(named.values()), 0 if start == 1 else None)
     if key is None:
-        key = area_column(table, resolver.matchers, taken=table.columns[start:])
-    columns = [at for at in table.columns[start:] if not table.skips(header[at])]
-    if others := sorted(set(table.columns[start:]) - set(columns)):
+        key = area_column(table, resolver.matchers, taken=counts)
+    columns = [at for at in counts if at != key and not table.skips(header[at])]
+    if others := sorted(set(table.columns[start:]) - {key, *columns}):
         table.note(
             f"left out the columns {table.describe(others, 3)}{holding(counts_in(table, others).sum(), 'trips')}"
         )
@@ -91,6 +99,11 @@ def _with_labels(table: Table, resolver: AreaResolver) -> sparse.csr_array:
         table.note(f"its corner says {header[key]!r}, so its rows were taken for destinations")
         return flows.T.tocsr()
     return flows
+
+
+def _holds_words(table: Table, column: int) -> bool:
+    sample = [text for text in table.sample(column) if text.casefold() not in MISSING | DASHES]
+    return bool(sample) and not any(map(is_numeric, sample))
 
 
 def _unlabelled(table: Table, order: Ints, size: int) -> sparse.csr_array:

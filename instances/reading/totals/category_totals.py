@@ -9,6 +9,7 @@ from regionopt.instances.reading.parsing.categories import age_band, covering, n
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.totals.dimensions import Dimension, Kind
 from regionopt.instances.reading.totals.sums import totals_above, totals_in_groups
+from regionopt.instances.reading.vocabulary import UNITS
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
 
@@ -104,7 +105,7 @@ class CategoryTotals:
         has_total = np.bincount(self.groups, (self.codes == total) & (self.counts > 0), len(self.shared)) > 0
         rows: Bools = has_total[self.groups] & (self.codes != total)
         if rows.any():
-            self._note(rows, f"of other values, since {self.values[total]!r} {relation}")
+            self._note(rows, f"in all, since {self.values[total]!r} {relation}")
         return rows
 
     def _note(self, rows: Bools, why: str) -> None:
@@ -113,5 +114,5 @@ class CategoryTotals:
         if self.table.options.totals != "keep":
             self.table.note(
                 f"under {self.table.describe([self.dimension.column])}, left out {counted(int(rows.sum()), 'row')} "
-                f"{why}; {option('totals', 'keep')} adds all rows"
+                f"with {self.counts[rows].sum():,.0f} {UNITS[self.table.kind]} {why}; {option('totals', 'keep')} adds all rows"
             )

@@ -14,12 +14,21 @@ from regionopt.instances.reading.parsing.count_columns import is_count_header
 from regionopt.instances.reading.parsing.dates import is_date
 from regionopt.instances.reading.parsing.numbers import mostly_numeric
 from regionopt.instances.reading.table import Table, TextColumn
-from regionopt.instances.reading.vocabulary import ALTERNATIVES, CUMULATIVE, OTHER_COUNTS, PARTS, SPANS, TIMES, mentions
+from regionopt.instances.reading.vocabulary import (
+    ALTERNATIVES,
+    CUMULATIVE,
+    OTHER_COUNTS,
+    PARTS,
+    SPANS,
+    STATISTICS,
+    TIMES,
+    mentions,
+)
 from regionopt.support.arrays import Ints
 
 _PERIOD = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 _HOUR = re.compile(r"([01]?\d|2[0-4])(:\d\d)*")
-_MEASURES = OTHER_COUNTS | CUMULATIVE | {"rate", "percent", "percentage"}
+_MEASURES = OTHER_COUNTS | CUMULATIVE | STATISTICS
 
 
 class Kind(Enum):

@@ -1,6 +1,7 @@
 """Deciding which rows of a table of areas are the areas, and which add them up or split them further."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -24,12 +25,15 @@ class Levels:
         self.table, self.ids, self.names, self.population, self.subtotals = table, ids, names, population, subtotals
 
     def evident(self) -> Bools:
-        """The totals that the table shows by itself: there are several, and their parts are nearly all the people."""
-        totals = self._mask(each.rows for each in self.subtotals)
-        sums = self._mask(each.rows for each in self.subtotals if len(each.parts) > 1)
-        covered = self._mask(each.parts for each in self.subtotals) & ~totals
-        share = self.population[covered].sum() / max(self.population[~totals].sum(), 1)
-        return totals & bool(sums.sum() >= TOTALS.evidence and share >= MATCHING.nearly_all)
+        """The totals that the table shows by itself, since their parts are nearly all the people."""
+        systematic = any(each.systematic for each in self.subtotals)
+        return self._mask(each.rows for each in self.subtotals if each.systematic or (each.named and systematic))
+
+    @cached_property
+    def _is_coarse(self) -> bool:
+        """Numbers with few digits, such as 10,000 and 30,000, add up by chance."""
+        unit = max(np.gcd.reduce(self.population.astype(np.int64)), 1)
+        return bool(np.median(self.population) < TOTALS.telling_units * unit)
 
     def by_flows(self, flows: sparse.csr_array) -> Bools:
         """The rows to leave out. A true area has trips of its own, which are not the sum of other rows' trips."""
@@ -60,7 +64,13 @@ class Levels:
         if drawn is not None and not drawn.all():
             return self._reported(self._unused(drawn, "shape"), drawn)
         totals = self.evident()
-        if totals.any():
+        sure = totals.sum() >= TOTALS.evidence and not self._is_coarse
+        if not totals.any():
+            large = TOTALS.nested_share * self.population.sum() if not self._is_coarse else np.inf
+            sums = self._mask(each.rows for each in self.subtotals if len(each.parts) > 1)
+            totals = self._mask(each.rows for each in self.subtotals if each.named)
+            totals |= sums & (self.population[sums].sum() >= large)
+        if totals.any() and not sure:
             totals &= self._confirmed(totals, "and no flows show whether they are areas")
         return self._reported(totals, ~totals)
 
@@ -73,9 +83,10 @@ class Levels:
         unused = self._idle_sums(self.subtotals, active) | self._idle_runs(active, fewest=2) | (evident & idle)
         if unused.sum() >= TOTALS.evidence:  # Among such totals, a repeat is a province of one area.
             unused |= self._idle_runs(active, fewest=1)
-        # Numbers with few digits, such as 10,000 and 30,000, add up by chance.
-        unit = max(np.gcd.reduce(people.astype(np.int64)), 1)
-        coarse = bool(np.median(people) < TOTALS.telling_units * unit)
+        # The finest rows under an unused total are areas: without one of them it would not add up.
+        finest = self._mask(each.parts for each in self.subtotals if each.systematic) & ~evident
+        unused &= ~finest | self._mask(each.parts for each in self.subtotals if active[each.rows].all())
+        coarse = self._is_coarse
         few = 2 * idle.sum() < active.sum() and (unused[idle].all() or idle.sum() == 1)
         if is_multiple(people[idle].sum(), people[active].sum()) and (few or not coarse or evident[idle].all()):
             return idle

@@ -13,12 +13,11 @@ from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.instances.reading.totals.category_totals import CategoryTotals
 from regionopt.instances.reading.totals.dimensions import Dimension, Kind, combined, find_dimensions, is_added
 from regionopt.instances.reading.totals.sums import totals_in_groups
-from regionopt.instances.reading.vocabulary import HEADERS, OTHER_COUNTS, mentions
+from regionopt.instances.reading.vocabulary import HEADERS, OTHER_COUNTS, STATISTICS, UNITS, mentions
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
 
 _KEYS = {"areas": "area", "flows": "pair", "cases": "area and day"}
-_UNITS = {"areas": "people", "flows": "trips", "cases": "cases"}
 
 
 def redundant_rows(
@@ -88,13 +87,13 @@ def _dropped_copies(table: Table, copies: Bools, counts: Floats, ends: Collectio
                 table.warn(
                     f"it lists {listing(map(repr, table.text(column).among(twice)), 3)} twice with the same counts, "
                     f"as at two levels, so left out {counted(int(twice.sum()), 'row')} with "
-                    f"{counts[twice].sum():,.0f} {_UNITS[table.kind]}; {option('repeats', 'sum')} adds them"
+                    f"{counts[twice].sum():,.0f} {UNITS[table.kind]}; {option('repeats', 'sum')} adds them"
                 )
             dropped |= twice
     if (rest := copies if once else copies & ~dropped).any():
         table.warn(
             f"{'left out' if once else 'added'} {counted(int(rest.sum()), 'row')} with {counts[rest].sum():,.0f} "
-            f"{_UNITS[table.kind]} identical to an earlier one, first row {table.cells.index[rest.argmax()]}; "
+            f"{UNITS[table.kind]} identical to an earlier one, first row {table.cells.index[rest.argmax()]}; "
             f"{option('repeats', 'sum' if once else 'once')} {'adds them' if once else 'leaves them out'}",
             serious=not table.options.repeats and counts[rest].sum() >= CHECKS.dropped_warning * counts.sum(),
         )
@@ -118,7 +117,7 @@ def _bare_totals(table: Table, groups: Ints, counts: Floats) -> Bools:
         if table.options.totals == "keep":
             return np.zeros_like(totals)
         table.note(
-            f"left out {counted(int(totals.sum()), 'row')} with {counts[totals].sum():,.0f} {_UNITS[table.kind]} that "
+            f"left out {counted(int(totals.sum()), 'row')} with {counts[totals].sum():,.0f} {UNITS[table.kind]} that "
             f"add up the other rows of their {_KEYS[table.kind]}; {option('totals', 'keep')} adds all rows"
         )
     return totals
@@ -137,6 +136,8 @@ def _by_dimensions(
         return dimension._replace(cells=cells), combined(keys[kept], *others)
 
     for dimension in dimensions:
+        if dimension.kind is Kind.PARTS and table.kind == "areas":
+            kept &= ~_statistics(table, dimension)
         if dimension.kind is not Kind.TIMES:
             totals = CategoryTotals(table, *view(dimension), counts[kept]).redundant()
             kept[kept] = ~totals | (table.options.totals == "keep")
@@ -148,6 +149,15 @@ def _by_dimensions(
             else:
                 kept &= dimension.cells.codes == value
     return kept, added
+
+
+def _statistics(table: Table, dimension: Dimension) -> Bools:
+    """Rows such as the median age, which stand among the ages but count nobody."""
+    rows = dimension.cells.where(mentions(text, STATISTICS) for text in dimension.cells.values)
+    if rows.all():
+        return ~rows
+    table.without(rows, f"that count nobody: {listing(map(repr, dimension.cells.among(rows)), 3)}")
+    return rows
 
 
 def _choice(table: Table, dimension: Dimension, keys: Ints) -> int | None:
@@ -196,5 +206,5 @@ def _note_parts(table: Table, count: int, added: list[Dimension], share: float) 
         example = selection(table, unsure[0].column, unsure[0].cells.values[0])
         text += f"; if they are no parts, choose one as in {spelt(example)}"
     elif not added:
-        text += f", though no column shows that they are; they hold {share:.1%} of its {_UNITS[table.kind]}"
+        text += f", though no column shows that they are; they hold {share:.1%} of its {UNITS[table.kind]}"
     table.warn(text, serious=bool(unsure) or (not added and share >= CHECKS.unexplained_parts))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from regionopt.instances.params import TOTALS
+from regionopt.instances.params import MATCHING, TOTALS
 from regionopt.instances.reading.totals.sums import equal, totals_above
 from regionopt.support.arrays import Floats, Ints
 
@@ -22,12 +22,14 @@ _NO_DIGITS = str.maketrans("123456789", "000000000")
 class Subtotal(NamedTuple):
     """One row, or all rows of one level, and the rows that they may add up. Those may hold further subtotals.
 
-    It is ``named`` if names show the relation as well as the sum.
+    It is ``named`` if names show the relation as well as the sum, and ``systematic`` if it was found in the same way
+    as others that together hold nearly everybody.
     """
 
     rows: Ints
     parts: Ints
     named: bool = False
+    systematic: bool = False
 
 
 def find_subtotals(
@@ -39,19 +41,35 @@ def find_subtotals(
     # A total stands above or below its parts; or its code sorts before theirs; or it is the largest of its group.
     orders = [positions, positions[::-1], np.argsort(np.array(ids, dtype=object), kind="stable")]
     orders += [np.lexsort((-population, groups)) for groups in codes]
-    found = [
-        Subtotal(order[at : at + 1], np.sort(order[at + 1 : end + 1]))
-        for order in {order.tobytes(): order for order in orders}.values()
-        for at, end in totals_above(population[order]).items()
-    ]
+    searches = [list(_runs(order, population)) for order in {order.tobytes(): order for order in orders}.values()]
     patterns = pd.factorize(np.array([area.translate(_NO_DIGITS) for area in ids], dtype=object))[0]
-    levels = [level for classes in (patterns, *codes) for level in _levels(classes, population)]
+    searches += [list(_levels(classes, population)) for classes in (patterns, *codes)]
+    searches += [list(_named_groups(ids, names, population, groupings)), list(_repeats(names, population))]
     distinct: dict[frozenset[bytes], Subtotal] = {}
-    for each in (*found, *levels, *_named_groups(ids, names, population, groupings), *_repeats(names, population)):
-        # Of two equal rows only one is the other's total.
-        key = frozenset((each.rows.tobytes(), each.parts.tobytes()))
-        distinct[key] = distinct.get(key, each)._replace(named=each.named)
+    for found in searches:
+        systematic = _hold_everybody(found, population)
+        for each in found:
+            # Of two equal rows only one is the other's total.
+            key = frozenset((each.rows.tobytes(), each.parts.tobytes()))
+            first = distinct.get(key, each)
+            distinct[key] = first._replace(named=first.named or each.named, systematic=first.systematic or systematic)
     return list(distinct.values())
+
+
+def _runs(order: Ints, population: Floats) -> Iterator[Subtotal]:
+    for at, end in totals_above(population[order]).items():
+        yield Subtotal(order[at : at + 1], np.sort(order[at + 1 : end + 1]))
+
+
+def _hold_everybody(found: list[Subtotal], population: Floats) -> bool:
+    """Whether sums of several parts cover nearly all the people who are in no total."""
+    totals, covered = np.zeros((2, len(population)), dtype=bool)
+    for each in found:
+        totals[each.rows] = True
+        covered[each.parts] |= len(each.parts) > 1 or len(found) > 1
+    sums = sum(len(each.parts) - 1 for each in found)
+    people = population * ~totals
+    return bool(sums >= TOTALS.evidence and people[covered].sum() >= MATCHING.nearly_all * people.sum())
 
 
 def _levels(classes: Ints, population: Floats) -> Iterator[Subtotal]:

@@ -1,6 +1,6 @@
 """Finding numbers in a list that are the sums of their neighbours."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 
 import numpy as np
 
@@ -21,7 +21,9 @@ def is_multiple(total: float, part: float, tolerance: float = TOTALS.tolerance) 
 def run_ends(totals: Floats, parts: Floats, tolerance: float = TOTALS.tolerance) -> Ints:
     """For each position, the last of the ``parts`` right after it that add up to its total; or else itself."""
     running = np.cumsum(parts)
-    ends = np.minimum(np.searchsorted(running, running + totals * (1 - tolerance)), len(parts) - 1)
+    over = np.minimum(np.searchsorted(running, running + totals), len(parts) - 1)
+    under = np.searchsorted(running, running[np.maximum(over - 1, 0)])
+    ends = np.where(running[over] + running[under] > 2 * (running + totals), under, over)
     found = (totals > 0) & (np.abs(running[ends] - running - totals) <= tolerance * totals)
     return np.where(found, ends, np.arange(len(parts)))
 
@@ -39,9 +41,9 @@ def totals_above(values: Floats, tolerance: float = TOTALS.tolerance) -> dict[in
     # Going up the list: for each length of its tail, the sum of the rows in it that are no totals.
     tail = [0.0]
     for at, value in reversed(list(enumerate(values.tolist()))):
-        start = bisect_left(tail, tail[-1] - value * (1 - tolerance) + 1e-9) - 1
+        start = _nearest(tail, tail[-1] - value)
         end = len(values) - 1 - start
-        adds_up = start >= 0 and equal(value, tail[-1] - tail[start], tolerance)
+        adds_up = end > at and equal(value, tail[-1] - tail[start], tolerance)
         if adds_up and _is_nested(at, end, found):
             found[at] = end
         elif at in lowest:
@@ -54,6 +56,13 @@ def totals_above(values: Floats, tolerance: float = TOTALS.tolerance) -> dict[in
             found[at] = lowest[at]
         tail.append(tail[-1] + (0 if at in found else value))
     return found
+
+
+def _nearest(ascending: list[float], value: float) -> int:
+    """The last position of the number that is nearest to a value."""
+    at = bisect_left(ascending, value)
+    nearest = min(ascending[max(at - 1, 0) : at + 1], key=lambda number: abs(number - value))
+    return bisect_right(ascending, nearest) - 1
 
 
 def _is_nested(first: int, last: int, runs: dict[int, int]) -> bool:

@@ -250,6 +250,45 @@ POPULATIONS = {
         "region,ålder,kön,2019,2020",
         [(f"{CODES[a]} {NAMES[a]}", f"{20 * k}-{20 * k + 19} år", ["män", "kvinnor"][s], PEOPLE[a, s, k] - 9, PEOPLE[a, s, k]) for a, s, k in np.ndindex(PEOPLE.shape)],
     ),
+    "Statistik Austria": lambda: text("Bezirk;GKZ;Geschlecht;Anzahl", [(u.name, u.code, s, n) for u in TOWNS for s, n in zip("MW", by_sex(u)[1:], strict=True)], ";"),
+    "Statistics Denmark": lambda: workbook(
+        ("FOLK1A", [["Folketal efter område, køn og tid"], [], [None, None, "2019K1", "2020K1"], *([s * (k == 0) or None, u.name, by_sex(u)[at] - 9, by_sex(u)[at]] for at, s in enumerate(["I alt", "Mænd", "Kvinder"]) for k, u in enumerate(_NAMED))])
+    ),
+    "INE": lambda: text(
+        "Total Nacional;Provincias;Municipios;Sexo;Periodo;Total",
+        [
+            ("Total Nacional", f"{CODES[u.areas[0]] // 1000} {province(u.areas[0])}" * (u.level > 0), f"{u.code} {u.name}" * (u.level == 3), sex, year, f"{n - 2020 + year:,}".replace(",", "."))
+            for u in UNITS
+            if u.level != 1
+            for sex, n in zip(["Total", "Hombres", "Mujeres"], by_sex(u), strict=True)
+            for year in (2020, 2019)
+        ],
+        ";",
+    ),
+    "Destatis districts": lambda: workbook(
+        (
+            "Kreise",
+            [
+                ["Schlüssel-nummer", "Regionale Bezeichnung", "Kreisfreie Stadt", "Fläche in km2", "Bevölkerung"],
+                [None, None, "Kreis / Landkreis", None, "insgesamt", "männlich", "weiblich", "je km2"],
+                [1, 2, 3, 4, 5, 6, 7, 8],
+                *(
+                    row
+                    for p in UNITS
+                    if p.level == 2
+                    for row in [[str(p.code // 1000), p.name], *([str(CODES[a]), "Kreis", NAMES[a], 56.7, *by_sex(TOWNS[a]), 99] for a in p.areas), [None, None, "zusammen", 99.9, *by_sex(p), 99], []]
+                ),
+            ],
+        )
+    ),
+    "years above sexes": lambda: text(",,2019,,,2020,,\ncode,name" + ",Total,Men,Women" * 2, [(u.code, u.name, *(n - 8 for n in by_sex(u)), *by_sex(u)) for u in TOWNS]),
+    "single years of age": lambda: text("code,name,age,population", [(u.code, u.name, age, u.people[:, age // 20].sum() // 20 + (age % 20 < u.people[:, age // 20].sum() % 20)) for u in TOWNS for age in range(100)]),
+    "overlapping ages": lambda: text(
+        "code,name,age,population", [(u.code, u.name, *pair) for u in TOWNS for n in [u.people.sum(axis=0)] for pair in [*zip(_ENGLISH_AGES[1:], n, strict=True), ("60 years and over", n[3:].sum()), ("Median age", 41.5)]]
+    ),
+    "women only in the header": lambda: text("code,name,female_population,male_population,population_density", [(u.code, u.name, *by_sex(u)[1:], 31.5) for u in TOWNS]),
+    "urban and rural": lambda: text("code,name,residence,population", [(u.code, u.name, *pair) for u in TOWNS for pair in zip(["Total", "Urban", "Rural"], by_sex(u), strict=True)]),
+    "dates in rows": lambda: text("date,code,name,population", [(f"{year}-01-01", u.code, u.name, by_sex(u)[0] - 2020 + year) for year in (2018, 2019, 2020) for u in TOWNS]),
     "sexes in columns": lambda: text("Gmina,Mężczyźni,Kobiety", [(u.name, *by_sex(u)[1:]) for u in TOWNS]),
     "ages in columns": lambda: text("code,name,0-19,20-39,40-59,60-79,80+", [(u.code, u.name, *u.people.sum(axis=0)) for u in TOWNS]),
     "sexes above ages": lambda: text(
@@ -338,6 +377,20 @@ FLOWS = {
     "a matrix of all levels": lambda: text("," + ",".join(str(u.code) for u in UNITS), [(u.code, *(_between(u, v) for v in UNITS)) for u in UNITS]),
     "codes above names": lambda: text(f",,{','.join(map(str, CODES))}\n,,{','.join(NAMES)}", [(CODES[a], NAMES[a], *TRIPS[a]) for a in AREAS]),
     "dates in three columns": lambda: text("year,month,day,from,to,n", [(2020, 3, d, CODES[a], CODES[b], TRIPS[a, b] + 2 * d - 3) for d in (1, 2) for a, b in PAIRS]),
+    "Swiss cantons and communes": lambda: text("WOHNKANTON,WOHNORT,ARBEITSKANTON,ARBEITSORT,ANZAHL", [(CODES[a] // 1000, CODES[a], CODES[b] // 1000, CODES[b], TRIPS[a, b]) for a, b in PAIRS]),
+    "ACS": lambda: text(
+        "Residence,,,Place of Work,,,Commuting Flow,\nState FIPS Code,County FIPS Code,County Name,State FIPS Code,County FIPS Code,County Name,Workers in Commuting Flow,Margin of Error",
+        [(CODES[a] // 1000, f"{CODES[a] % 1000:03}", "Union", f"{CODES[b] // 1000:03}", f"{CODES[b] % 1000:03}", "Union", TRIPS[a, b], 25) for a, b in PAIRS],
+        above="Table 1. Residence County to Workplace County Commuting Flows\n\n",
+    ),
+    "totals of two dimensions": lambda: text(
+        "from,to,sex,mode,trips", [(CODES[a], CODES[b], s, m, part) for a, b in PAIRS for m, n in _modes(a, b, "T", "ABC") for s, part in zip("TMF", [n, n // 2, n - n // 2], strict=True)]
+    ),
+    "small parts withheld": lambda: text("from,to,mode,trips", [(CODES[a], CODES[b], m, n) for a, b in PAIRS for m, n in _modes(a, b, 0, [1, 2, 3]) if n > 60]),
+    "withheld parts marked": lambda: text("from,to,mode,trips", [(CODES[a], CODES[b], m, n if n > 30 or m == "Total" else ":") for a, b in PAIRS for m, n in _modes(a, b, "Total")]),
+    "counts and shares in rows": lambda: text("from,to,measure,value", [(CODES[a], CODES[b], *pair) for a, b in PAIRS for pair in [("Number", TRIPS[a, b]), ("Percent", round(100 * TRIPS[a, b] / TRIPS[a].sum(), 1))]]),
+    "a matrix for each mode": lambda: text("mode,origin," + ",".join(NAMES), [(m, NAMES[a], *(TRIPS[a] if k == 0 else JOURNEYS[a, :, k - 1])) for k, m in enumerate(["All modes", *_MODES]) for a in AREAS]),
+    "a destination listed twice": lambda: text("from,to,n", [(NAMES[a], NAMES[b], TRIPS[a, b]) for a, b in PAIRS for _ in range(1 + (b == 7))]),
     "Czech": lambda: text("obec_vyjizdky,obec_dojizdky,pocet", [(CODES[a], CODES[b], TRIPS[a, b]) for a, b in PAIRS]),
     "workplace first": lambda: text("Lieu de travail;Lieu de résidence;Effectif", [(NAMES[b], NAMES[a], TRIPS[a, b]) for a, b in PAIRS], ";"),
 }  # fmt: skip
@@ -382,6 +435,22 @@ CASES = {
         "region_name,year_week,indicator,weekly_count,rate_14_day",
         [(NAMES[a], f"2020-{41 + w}", *pair, 1.5) for a in AREAS for w in range(3) for pair in [("cases", DAILY[7 * w : 7 * w + 7, a].sum()), ("deaths", w)]],
     ),
+    "AGES": lambda: text(
+        "Time;Bezirk;GKZ;AnzEinwohner;AnzahlFaelle;AnzahlFaelleSum;AnzahlFaelle7Tage;SiebenTageInzidenzFaelle;AnzahlTotTaeglich",
+        [(day(d, "%d.%m.%Y 00:00:00"), NAMES[a], CODES[a], POPULATION[a], DAILY[d, a], TOTALS[d, a], DAILY[max(d - 6, 0) : d + 1, a].sum(), "12,5", 0) for d, a in REPORTED],
+        ";",
+    ),
+    "Swiss FOPH": lambda: text("geoRegion,datum,entries,sumTotal,pop,inz_entries,type", [(u.name, day(d), DAILY[d, u.areas].sum(), TOTALS[d, u.areas].sum(), by_sex(u)[0], 1.5, "COVID19Cases") for u in [UNITS[0], *TOWNS] for d in range(21)]),
+    "Brazil": lambda: text(
+        "regiao;estado;municipio;codmun;data;semanaEpi;populacaoTCU2019;casosAcumulado;casosNovos;obitosAcumulado",
+        [("Sul", province(u.areas[0]), u.name * (u.level == 3), u.code if u.level == 3 else "", day(d), 41 + d // 7, by_sex(u)[0], TOTALS[d, u.areas].sum(), DAILY[d, u.areas].sum(), 0) for u in UNITS for d in range(21)],
+        ";",
+    ),
+    "Sweden weekly": lambda: text("år,veckonummer,Region,Antal_fall_vecka,Kum_antal_fall,Antal_fall_100000inv_vecka", [(2020, 41 + w, NAMES[a], DAILY[7 * w : 7 * w + 7, a].sum(), TOTALS[7 * w + 6, a], 31) for a in AREAS for w in range(3)]),
+    "two sources": lambda: text("date,code,source,cumulative", [(day(d), CODES[a], s, TOTALS[d, a]) for d, a in REPORTED for s in ["agency", "press"][: 1 + (d % 3 == 0)]]),
+    "two publishers, unnamed": lambda: text("date,code,by,cumulative", [(day(d), CODES[a], s, TOTALS[d, a]) for d, a in REPORTED for s in "pq"]),
+    "areas across, by sex": lambda: text("date,sex," + ",".join(NAMES), [(day(d), s, *n) for d in range(21) for s, n in zip("TMF", [DAILY[d], DAILY[d] // 2, DAILY[d] - DAILY[d] // 2], strict=True)]),
+    "days across, by age": lambda: text("code,age," + ",".join(day(d) for d in range(21)), [(CODES[a], age, *n) for a in AREAS for age, n in zip([1, 2, 3, 9], [*REPORTS[:, a].T, DAILY[:, a]], strict=True)]),
     "weeks across": lambda: text("Kommune,2020-W41,2020-W42,2020-W43", [(NAMES[a], *TOTALS[6::7, a]) for a in AREAS]),
     "areas across, with the nation": lambda: text("Statistikdatum,Totalt_antal_fall," + ",".join(NAMES), [(day(d), DAILY[d].sum(), *DAILY[d]) for d in range(21)]),
     "days across, with all levels": lambda: text("code,name," + ",".join(day(d) for d in range(21)), [(u.code, u.name, *TOTALS[:, u.areas].sum(axis=1)) for u in UNITS]),

@@ -126,7 +126,7 @@ def test_crosswalk_splits_and_merges(shares):
 
 
 def test_crosswalk_without_shares_goes_by_population():
-    cases = read_cases(OLD, COUNTRY, crosswalk=pd.DataFrame({"from": ["A", "A"], "to": ["0102", "0203"]}))
+    cases = read_cases(OLD, COUNTRY, crosswalk=pd.DataFrame({"from": ["A", "a"], "to": ["0102", "0203"]}))
     assert cases.iloc[-1]["0102"] == pytest.approx(20 * 1200 / 2180)
 
 

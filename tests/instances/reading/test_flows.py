@@ -19,6 +19,8 @@ SQUARES = {
     "title": "Trips a day\n\n" + BY_ID.to_csv(),
     "totals": BY_ID.assign(Total=BY_ID.sum(axis=1)).T.assign(Total=1).T.to_csv(),
     "id and name": BY_ID.set_axis(pd.MultiIndex.from_arrays([IDS, NAMES], names=["id", "name"])).to_csv(),
+    "labels last": BY_NAME.assign(origin=NAMES).to_csv(index=False),
+    "remarks": BY_ID.assign(Remarks="checked").to_csv(),
     "no header": BY_ID.to_csv(header=False),
     "no header, empty cells": BY_NAME.replace(0, np.nan).to_csv(header=False),
     "no row labels": BY_NAME.to_csv(index=False),

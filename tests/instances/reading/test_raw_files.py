@@ -89,9 +89,7 @@ def test_cbs_matrix_and_boundaries_in_degrees(raw):
 
 
 def test_portuguese_workbook(data, raw):
-    country = read_country(
-        data / "portugal", flows=raw("all_data.xlsx"), drop_unknown=True, repeats="once", flow_scale=0.5
-    )
+    country = read_country(data / "portugal", flows=raw("all_data.xlsx"), drop_unknown=True, flow_scale=0.5)
     assert (country.flows != read_country(data / "portugal").flows).nnz == 0
 
 
@@ -109,6 +107,12 @@ def test_american_files(raw, united_states):
     assert (country.flows != united_states.flows).nnz == 0
     assert (country.adjacency != united_states.adjacency).nnz == 0
     assert None not in country.boundaries.shapes
+
+
+def test_population_estimates_keep_no_total_of_areas_without_trips(raw):
+    columns = {"population": "POP_ESTIMATE_2018"}
+    country = read_country(areas=raw("PopulationEstimates.csv"), flows=raw("commute_data*"), columns=columns)
+    assert (len(country), country.population.sum()) == (3142 + 78, 327_167_434 + 3_195_153)
 
 
 def test_population_estimates(raw):

@@ -63,17 +63,18 @@ def test_totals_can_be_kept():
     assert len(read_country(**given, totals="keep")) == 4
 
 
-def test_without_flows_subtotals_are_asked_about():
-    areas = towns([30_114, 21_007, 9_107, 12_346, 12_001, 345]).assign(x=range(6), y=0)
-    with pytest.raises(InputError, match="T0 and T3 may add up other rows") as caught:
-        read_country(areas=areas, flow_model="gravity")
-    assert read_country(areas=areas, flow_model="gravity", **advised(str(caught.value))[1]).ids == (
-        "T1",
-        "T2",
-        "T4",
-        "T5",
-    )
-    assert len(read_country(areas=areas, flow_model="gravity", totals="keep")) == 6
+def test_without_flows_a_whole_level_is_left_out_and_a_single_sum_is_asked_about():
+    def estimated(*population, **options):
+        return read_country(
+            areas=towns(population).assign(x=range(len(population)), y=0), flow_model="gravity", **options
+        )
+
+    assert estimated(30_114, 21_007, 9_107, 12_346, 12_001, 345).ids == ("T1", "T2", "T4", "T5")
+    for population in [(61_114, 31_007, 21_106, 9_001), (60_000, 30_000, 20_000, 10_000)]:
+        with pytest.raises(InputError, match="T0 may add up other rows") as caught:
+            estimated(*population)
+        assert len(estimated(*population, **advised(str(caught.value))[1])) == 3
+        assert len(estimated(*population, totals="keep")) == 4
 
 
 @pytest.mark.parametrize("seed", range(12))
