@@ -93,7 +93,7 @@ PERIODS = _set("day dag tag jour dia giorno week woche semaine weekday")
 OTHER_COUNTS = _set(
     "death deaths deceased died dead recovered hospital hospitalised hospitalized icu tests tested vaccinated births "
     "tote todesfall todesfalle genesen overleden deces fallecidos defunciones obitos deceduti decessi avlidna "
-    "households error moe"
+    "ziekenhuisopname households error moe"
 )
 
 # Headers of columns that split a count into parts, which are added, and into alternatives, of which one is chosen.
@@ -110,9 +110,10 @@ SPANS = _set("period periode perioden periodo tid zeit")
 DAILY = _set("new daily incidence incident nieuw nieuwe neu neue novos nuevos nouveaux nuovi nya nye")
 CUMULATIVE = _set("cum cumulative cumulatief cumul cumule cumules kumulativ kumuliert acumulado acumulados")
 ALTERNATIVES = _set(
-    "indicator indicateur indicador indikator variable measure metric statistic unit type status source scenario "
+    "indicator indicateur indicador indikator variable measure metric statistic unit source scenario "
     "series version level niveau nivel livello ebene granularite granularity"
 )
+TYPES = _set("type status")
 MALE = _set(
     "m male males men man mannen mannlich manner hommes homme hombres homens maschi maend mænd menn miehet h "
     "mezczyzni muzi ferfi barbati uomini varones masculino"

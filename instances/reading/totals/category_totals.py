@@ -114,5 +114,6 @@ class CategoryTotals:
         if self.table.options.totals != "keep":
             self.table.note(
                 f"under {self.table.describe([self.dimension.column])}, left out {counted(int(rows.sum()), 'row')} "
-                f"with {self.counts[rows].sum():,.0f} {UNITS[self.table.kind]} {why}; {option('totals', 'keep')} adds all rows"
+                f"with {self.counts[rows].sum():,.0f} {UNITS[self.table.kind]} {why}; "
+                f"{option('totals', 'keep')} adds all rows"
             )

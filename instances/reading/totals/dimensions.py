@@ -22,6 +22,7 @@ from regionopt.instances.reading.vocabulary import (
     SPANS,
     STATISTICS,
     TIMES,
+    TYPES,
     mentions,
 )
 from regionopt.support.arrays import Ints
@@ -64,7 +65,9 @@ def kind_of(table: Table, column: int) -> Kind:
         return Kind.ALTERNATIVES
     if len(categories) > 1 and np.mean(list(map(names_a_part, categories))) > MATCHING.most:
         return Kind.PARTS
-    return Kind.ALTERNATIVES if mentions(header, ALTERNATIVES) else Kind.UNKNOWN
+    # Types of trip or of case are mostly parts, but types of area are levels.
+    typed = table.kind == "areas" and mentions(header, TYPES)
+    return Kind.ALTERNATIVES if typed or mentions(header, ALTERNATIVES) else Kind.UNKNOWN
 
 
 def is_added(table: Table, column: int) -> bool:
@@ -102,7 +105,7 @@ def _numbered(keys: Ints) -> Ints:
     if len(keys) and keys.min() >= 0 and keys.max() < 4 * len(keys):
         present = np.zeros(keys.max() + 1, dtype=bool)
         present[keys] = True
-        return (np.cumsum(present) - 1)[keys]
+        return np.asarray((np.cumsum(present) - 1)[keys])
     return np.asarray(pd.factorize(keys)[0])
 
 
