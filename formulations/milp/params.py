@@ -44,3 +44,18 @@ class ProofParams:
     nodes: int = 200
     pairs: int = 100_000
     lp_steps: int = 20_000
+
+
+@dataclass(frozen=True)
+class RecombinationParams:
+    """Set partitioning over the regions that the search has seen.
+
+    Attributes:
+        regions_per_area: the pool keeps the latest regions, until an area lies in so many on average.
+        steps_per_row: simplex steps on the LP relaxation, which is mostly integral.
+        nodes: of branch and bound, where it is not.
+    """
+
+    regions_per_area: int = 60
+    steps_per_row: int = 10
+    nodes: int = 10
