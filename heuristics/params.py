@@ -92,6 +92,57 @@ class PenaltyParams:
 
 
 @dataclass(frozen=True)
+class AnnealingParams:
+    """Temperatures are in units of what the trips of a mean cluster are worth.
+
+    Attributes:
+        hottest, coldest: where regions that are drawn anew start, and where every run ends.
+        least_reheat: regions that keep their shape start between this and ``hottest``.
+        refining: where single areas start, after their clusters were annealed.
+        most_boost: without a feasible division, temperature and penalties start up to so many times as high.
+        stages_per_decade: temperatures, each with a simulation, while the temperature falls tenfold.
+        offers: moves tried at each temperature, per cluster.
+        founding: the share of the clusters that are offered a region of their own at a temperature.
+        partners: without borders, an area is offered the regions of so many of its main trading partners.
+        renewal: the weight of the latest linearisation in the running average.
+        first_penalty: the least penalty at the start, as a multiple of its first guess.
+        size_step, row_step, shadow_step: the factors after a temperature that leaves a constraint violated.
+        size_decay, row_decay: otherwise a penalty falls by that factor to this power.
+        coarse: the share of the runs that anneal clusters first. With over twice ``most_clusters`` areas, all do.
+        most_clusters, fewer_clusters: they number a third of the areas, or that most, or up to so many times fewer.
+        coldest_clusters: where their annealing ends.
+        by_people: the share of the runs whose centres are drawn by population, and not by infections.
+        count_spread: the number of regions changes by a log-normal factor with this σ, and by one either way.
+        last_region: the chance of taking no further region, once two are taken and ``least_share`` of the areas.
+    """
+
+    hottest: float = 1.0
+    coldest: float = 0.04
+    least_reheat: float = 0.12
+    refining: float = 0.15
+    most_boost: float = 30.0
+    stages_per_decade: float = 12
+    offers: int = 40
+    founding: float = 0.3
+    partners: int = 6
+    renewal: float = 0.5
+    first_penalty: float = 6.0
+    size_step: float = 1.2
+    row_step: float = 2.0
+    shadow_step: float = 1.03
+    size_decay: float = 0.5
+    row_decay: float = 0.1
+    most_clusters: int = 400
+    fewer_clusters: float = 5
+    coarse: float = 0.5
+    coldest_clusters: float = 0.06
+    by_people: float = 0.3
+    count_spread: float = 0.15
+    last_region: float = 0.4
+    least_share: float = 0.15
+
+
+@dataclass(frozen=True)
 class PopulationParams:
     """A small population improves fastest and a large one gets furthest, so it grows with the work done.
 
@@ -99,6 +150,8 @@ class PopulationParams:
         similar: two divisions are alike if they differ on less than this share of the trips that one of them stops.
         in_flight: children under way at once. Each is bred from what was known this many children earlier, however
             many threads there are, so the answer does not depend on them.
+        constructions: how many first members are annealed from random regions, where constraints shape the regions.
+        recombination_work: the work between two children of the MILP.
     """
 
     least_size: int = 3
@@ -106,6 +159,8 @@ class PopulationParams:
     work_per_member: float = 1_000
     similar: float = 0.1
     in_flight: int = 4
+    constructions: int = 3
+    recombination_work: float = 400
 
 
 @dataclass(frozen=True)
@@ -114,21 +169,35 @@ class StoppingParams:
 
     Attributes:
         work: the most in all.
-        patience: the most since the best division last improved.
+        patience: the most since the best division last improved by a share ``gain`` of its cost.
+        constrained_work, constrained_patience: the same under limits on sizes or counts, or ``many_rows`` on pairs.
+        agreeing, agreement: once so many descents from unrelated starts end within this share of the best cost,
+            patience shrinks with their distance, down to a share ``least_patience``.
         unhurried: a search with time to spare ends after this many times its patience.
-        work_for_extremes: a smaller budget does not start from the open and the closed country.
+        persistence: a search that finds nothing feasible goes on to this many times its work.
+        work_for_extremes: a smaller budget starts only from its seeds.
     """
 
-    work: float = 1_600
-    patience: float = 900
-    unhurried: float = 60
-    work_for_extremes: float = 500
+    work: float = 1_100
+    patience: float = 500
+    gain: float = 2e-5
+    constrained_work: float = 5_000
+    constrained_patience: float = 3_500
+    many_rows: int = 20
+    agreeing: int = 3
+    agreement: float = 1e-3
+    least_patience: float = 0.25
+    unhurried: float = 100
+    persistence: float = 3
+    work_for_extremes: float = 350
 
 
 @dataclass(frozen=True)
 class SearchParams:
-    """All of the above but when to stop, which may change between the parts of one search."""
+    """All of the above."""
 
     local_search: LocalSearchParams = field(default_factory=LocalSearchParams)
     penalty: PenaltyParams = field(default_factory=PenaltyParams)
+    annealing: AnnealingParams = field(default_factory=AnnealingParams)
     population: PopulationParams = field(default_factory=PopulationParams)
+    stopping: StoppingParams = field(default_factory=StoppingParams)

@@ -11,6 +11,7 @@ from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import Simulated, Solution, changed_areas, in_order, simulate_from
 from regionopt.heuristics.local_search.sweep_state import Scratch, SweepState
 from regionopt.heuristics.local_search.work import Work
+from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
 from regionopt.heuristics.penalties.soft_constraints import CostWeights
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.clock import Clock
@@ -26,11 +27,13 @@ class LocalSearch:
     since, until ``activate_all`` or ``reweight`` is called.
     """
 
-    def __init__(self, data: ProblemData, rng: np.random.Generator, clock: Clock) -> None:
-        self.data, self.rng, self.clock = data, rng, clock
+    def __init__(self, data: ProblemData, rng: np.random.Generator, clock: Clock, manager: PenaltyManager) -> None:
+        self.data, self.rng, self.clock, self.manager = data, rng, clock, manager
+        # The share by which shadow prices differ across their limits.
+        self.band = float(manager.params.narrowest_band ** rng.random())
         self.work = Work(data.arrays.dynamics)
         self.arrays, self._blocks_alone = data.arrays, data.blocks_alone
-        self.weights = data.true_weights
+        self.weights = manager.lenient(rng.lognormal(0, manager.params.strictness_spread), self.band)
         self._strict, self._scratch = False, Scratch.of(data.blocks_alone.fields, data.arrays.params)
         # A cluster proposes only its best move. If a predicate refuses it a new region, its next best is lost.
         self._new_regions = not data.rules.predicates or bool(rng.random() < 0.5)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 
@@ -99,6 +101,18 @@ class ProblemData:
         if self.borders is not None:
             labels = make_connected(self.borders, labels, self.blocks.of, rng)
         return labels
+
+    @cached_property
+    def partners(self) -> sparse.csr_array:
+        """Whose regions an area is offered in annealing: those that it borders, or else its main trading partners'."""
+        if self.borders is not None:
+            return self.borders
+        links = self.links.tocoo()
+        order = np.lexsort((-links.data, links.row))
+        main = order[np.arange(links.nnz) - self.links.indptr[links.row[order]] < self.params.annealing.partners]
+        partners = sparse.csr_array((links.data[main], (links.row[main], links.col[main])), links.shape)
+        partners = partners + _inside(self._candidates(), self.rules.zone)
+        return sparse.csr_array(partners + partners.T)
 
     def _candidates(self) -> sparse.csr_array:
         rules, size = self.rules, len(self.problem.country)

@@ -26,5 +26,13 @@ class Work:
         """One plain pass over all links."""
         self._add(60_000 + 50 * self._areas + 5 * self._links * areas / self._areas)
 
+    def add_annealing(self, pairs: int, links: int) -> None:
+        """One temperature: a linearisation over so many pairs, and Metropolis steps over so many links."""
+        self._add(200_000 + pairs * (20 + self._steps / 2) + links)
+
+    def add_recombination(self, entries: float) -> None:
+        """A MILP whose simplex steps went over so many matrix entries."""
+        self._add(5_000_000 + 10 * entries)
+
     def _add(self, nanoseconds: float) -> None:
         self.done += nanoseconds / self._plain

@@ -4,30 +4,64 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from regionopt.constraints import Rules
+import numpy as np
+
+from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.params import StoppingParams
+
+
+class Progress(NamedTuple):
+    """Where a search stands.
+
+    Attributes:
+        work: the computing done so far.
+        last_gain: what ``work`` was when the best division last improved by much.
+        disagreement: the share by which descents from unrelated starts ended above the best division.
+    """
+
+    work: float
+    last_gain: float
+    disagreement: float
+    feasible: bool
 
 
 @dataclass(frozen=True)
 class Budget:
-    """Stop after ``work`` in all, or when the best division has stood for ``patience``."""
+    """Stop after ``work`` in all, or when the best division has stood for ``patience``, or less if descents agree."""
 
     work: float
     patience: float
     params: StoppingParams = field(default_factory=StoppingParams)
+    until_feasible: bool = False
 
     @classmethod
-    def of(cls, rules: Rules, effort: float) -> Budget:
-        """A few blocks have few divisions, and need less."""
-        params = StoppingParams()
-        scale = effort * min(1.0, 0.1 + rules.block_count / 200)
+    def of(cls, data: ProblemData, effort: float) -> Budget:
+        """A few blocks have few divisions, and need less. Constraints that trap a local search need more."""
+        params, soft = data.params.stopping, data.constraints
+        scale = effort * min(1.0, 0.1 + data.rules.block_count / 200)
+        if soft.shape_regions or np.count_nonzero(~soft.bonus[np.unique(soft.term_row)]) >= params.many_rows:
+            return cls(params.constrained_work * scale, params.constrained_patience * scale, params)
         return cls(params.work * scale, params.patience * scale, params)
 
     def unhurried(self) -> Budget:
         """For a search that a time limit will end."""
-        return replace(self, work=math.inf, patience=self.params.unhurried * self.patience)
+        params = replace(self.params, least_patience=1.0)
+        return replace(self, work=math.inf, patience=params.unhurried * self.patience, params=params)
 
-    def allows(self, work: float, last_gain: float) -> bool:
+    def persistent(self, *, endless: bool) -> Budget:
+        """For a search that has found nothing feasible. It ends as soon as it does."""
+        work = math.inf if endless else self.params.persistence * self.work
+        return replace(self, work=work, patience=math.inf, until_feasible=True)
+
+    def after(self, work: float) -> Budget:
+        """The same again, when so much ``work`` has been done."""
+        return replace(self, work=self.work + work)
+
+    def allows(self, progress: Progress) -> bool:
         """Whether to go on."""
-        return work < self.work and work - last_gain < self.patience
+        if progress.work >= self.work or (self.until_feasible and progress.feasible):
+            return False
+        doubt = min(1.0, max(self.params.least_patience, progress.disagreement / self.params.agreement))
+        return not progress.feasible or progress.work - progress.last_gain < doubt * self.patience

@@ -8,43 +8,43 @@ from typing import NamedTuple
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.population import Member
-from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
 from regionopt.support.arrays import Bools
 
 
 class Child(NamedTuple):
-    """``violated`` marks the constraints that the lenient weights failed to enforce."""
+    """``violated`` marks the constraints that the lenient weights failed to enforce, if it kept those weights."""
 
     member: Member
-    violated: Bools
+    violated: Bools | None
     work: float
 
 
-def improve(search: LocalSearch, manager: PenaltyManager, begin: Callable[[LocalSearch], Solution]) -> Child:
+def improve(search: LocalSearch, begin: Callable[[LocalSearch], Solution]) -> Child:
     """Descend under lenient weights, raise the penalties until the limits hold, and then gain what the limits allow."""
-    rng, params = search.rng, manager.params
-    strictness, band = rng.lognormal(0, params.strictness_spread), params.narrowest_band ** rng.random()
-    search.weights = manager.lenient(strictness, band)
-    solution = search.leiden(begin(search), search.data.params.local_search.rounds)
-    violated = solution.violated
-    for attempt in range(params.repairs):
+    given, start = search.manager, begin(search)
+    manager, solution = search.manager, search.leiden(start, search.data.params.local_search.rounds)
+    violated = solution.violated if manager is given else None
+    for attempt in range(manager.params.repairs):
         if not manager.can_raise(search.weights, solution.violated):
             break
         search.reweight(manager.raised(search.weights, solution.violated))
         solution = search.leiden(solution, min(attempt // 2, 1))
-    if manager.shadowed.any() and solution.feasible:
-        for share in params.shadow_shares:
+    # Leniency may have led away from a good start for nothing.
+    if start.feasible and _rank(search, start) < _rank(search, solution):
+        solution = start
+    if solution.feasible and (manager.shadowed.any() or (solution is start and manager is not given)):
+        for share in manager.params.shadow_shares if manager.shadowed.any() else [0.0]:
             search.reweight(manager.prohibitive(share), strict=True)
             solution = search.move_blocks(solution)
-    return Child(judge(search, manager, solution), violated, search.work.done)
+    first, second, _ = search.data.pairs
+    member = Member(solution, _rank(search, solution), solution.labels[first] != solution.labels[second])
+    return Child(member, violated, search.work.done)
 
 
-def judge(search: LocalSearch, manager: PenaltyManager, solution: Solution) -> Member:
-    """Rank a solution by how far it is from feasible, and by its true cost."""
-    data = search.data
-    distance = float(manager.usual @ (solution.violations * ~data.constraints.bonus))
+def _rank(search: LocalSearch, solution: Solution) -> tuple[float, float]:
+    """How far a solution is from feasible, and its true cost."""
+    data, usual = search.data, search.manager.usual
+    distance = float(usual @ (solution.violations * ~data.constraints.bonus))
     if not data.approves(solution):
-        distance += float(manager.usual.min())
-    first, second, _ = data.pairs
-    cut = solution.labels[first] != solution.labels[second]
-    return Member(solution, (distance, solution.cost(data.true_weights)), cut)
+        distance += float(usual.min())
+    return distance, solution.cost(data.true_weights)

@@ -2,14 +2,19 @@
 
 from collections.abc import Callable
 
+from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import Solution
-from regionopt.heuristics.memetic.crossover import cross, rebuild, transplant
+from regionopt.heuristics.memetic.crossover import cross, exchange, rebuild, transplant
 from regionopt.heuristics.memetic.perturbation import carve, dissolve, merge, polish, restart, reweight, shift
+from regionopt.heuristics.memetic.reshaping import construct, redraw, reheat
 
-CROSSOVERS = (cross, rebuild, transplant)
-# After the gain for the work that each brought on the benchmarks.
-OPERATORS: dict[Callable[..., Solution], float] = {
+Operator = Callable[..., Solution]
+
+CROSSOVERS = (cross, exchange, rebuild, transplant)
+# The odds follow the gain for the work that each brought on the benchmarks.
+LOCAL: dict[Operator, float] = {
     cross: 3,
+    exchange: 3,
     rebuild: 2.5,
     transplant: 1.5,
     shift: 4,
@@ -20,3 +25,11 @@ OPERATORS: dict[Callable[..., Solution], float] = {
     restart: 0.15,
     polish: 1,
 }
+RESHAPING: dict[Operator, float] = {construct: 1.5, redraw: 2, reheat: 5}
+
+
+def odds_of_operators(data: ProblemData, feasible: bool) -> dict[Operator, float]:
+    """Regions are reshaped where constraints hold them in place, and nearly always until a division is ``feasible``."""
+    if not data.constraints.shape_regions:
+        return LOCAL
+    return LOCAL | {operator: odds * (1 if feasible else 5) for operator, odds in RESHAPING.items()}

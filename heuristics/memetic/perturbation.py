@@ -4,7 +4,7 @@ import numpy as np
 
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
-from regionopt.support.arrays import Bools, Floats
+from regionopt.support.arrays import Bools, Floats, Ints
 
 
 def shift(search: LocalSearch, parent: Solution) -> Solution:
@@ -56,8 +56,8 @@ def restart(search: LocalSearch, parent: Solution) -> Solution:
     return reweight(search, search.start_from(np.arange(len(parent.labels)), parent))
 
 
-def force(search: LocalSearch, solution: Solution, areas: Bools, region: int) -> Solution:
-    """Put ``areas`` in a region, and let all the others adapt before they may move again."""
+def force(search: LocalSearch, solution: Solution, areas: Bools, region: int | Ints) -> Solution:
+    """Put ``areas`` in a region, or each in its own, and let all the others adapt before they may move again."""
     forced = search.start_from(np.where(areas, region, solution.labels), solution)
     return search.move_blocks(forced, pinned=areas)
 

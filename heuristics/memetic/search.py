@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import Solution
-from regionopt.heuristics.memetic.budget import Budget
+from regionopt.heuristics.memetic.budget import Budget, Progress
+from regionopt.heuristics.memetic.calibration import calibrate
 from regionopt.heuristics.memetic.improvement import Child, improve
-from regionopt.heuristics.memetic.operators import CROSSOVERS, OPERATORS
-from regionopt.heuristics.memetic.population import Population
-from regionopt.support.arrays import Ints
+from regionopt.heuristics.memetic.operators import CROSSOVERS, odds_of_operators
+from regionopt.heuristics.memetic.population import Member, Population
+from regionopt.heuristics.memetic.reshaping import construct
+from regionopt.support.arrays import Floats, Ints
 from regionopt.support.clock import Clock
 
-Begin = Callable[[LocalSearch], Solution]
+Begin: TypeAlias = Callable[[LocalSearch], Solution]
+# A division's labels, and its infections by area.
+Visited: TypeAlias = tuple[Ints, Floats]
+# From the divisions since the last call and the best one, a new division if there is any, and the work that it took.
+Recombine: TypeAlias = Callable[[Sequence[Visited], Visited, Clock], tuple[Ints | None, float]]
 
 
 class Search:
@@ -27,84 +35,116 @@ class Search:
 
     Attributes:
         work: the computing done so far, in plain simulations.
-        last_gain: what ``work`` was when the best division last improved.
     """
 
-    def __init__(self, data: ProblemData, seed: int, threads: int, report: Callable[[Solution], None]) -> None:
+    def __init__(
+        self,
+        data: ProblemData,
+        seed: int,
+        threads: int,
+        report: Callable[[Solution], None],
+        recombine: Recombine | None = None,
+    ) -> None:
         self.data, self.population = data, Population(data)
-        self.work = self.last_gain = 0.0
+        self.work = self._last_gain = self._recombined = 0.0
+        self._cost_then = math.inf
+        self._unrelated: list[float] = []
         self._penalties = data.penalty_manager()
         self._rng = np.random.default_rng(seed)
         # Users' predicates need not be safe in threads.
         self._threads = 1 if data.rules.predicates else min(threads, self.data.params.population.in_flight)
-        self._report = report
+        self._report, self._recombine = report, recombine
+        self._visited: list[Visited] = []
 
     def begin(self, seeds: Sequence[Ints], budget: Budget, clock: Clock) -> None:
-        """Descend from each seed and, unless the budget is tiny, from the closed and the open country."""
+        """Descend from each seed. Unless the budget is tiny, also from the extremes and from new regions."""
         closed = np.arange(len(self.data.problem.country))
         if self._penalties.shadowed.any():
+            search = self._local_search(clock)
             with clock.ringing():
-                seeds = [*seeds, self._calibrate(seeds[0] if seeds else closed, clock)]
-        extremes = [closed, 0 * closed, closed] if budget.work > budget.params.work_for_extremes or not seeds else []
-        self.descend_from([*seeds, *extremes], clock)
+                seeds = [*seeds, calibrate(search, seeds[0] if seeds else closed).labels]
+            self._penalties, self.work = search.manager, self.work + search.work.done
+        ample = budget.work > budget.params.work_for_extremes
+        self.descend_from([*seeds, *([closed, 0 * closed, closed] if ample or not seeds else [])], clock)
+        if ample and self.data.constraints.shape_regions and self.population.members:
+            begin = partial(construct, parent=self.population.best.solution)
+            self._run([begin] * self.data.params.population.constructions, clock, unrelated=True)
 
     def descend_from(self, seeds: Iterable[Ints], clock: Clock) -> None:
         """Descend from each seed."""
-        self._run((partial(LocalSearch.start_from, labels=labels) for labels in seeds), clock)
+        self._run((partial(LocalSearch.start_from, labels=labels) for labels in seeds), clock, unrelated=True)
 
     def evolve(self, budget: Budget, clock: Clock) -> None:
         """Improve children of the population, for as long as the budget allows."""
-        operators, odds = list(OPERATORS), np.array(list(OPERATORS.values()))
+        if self.population.members:
+            self._run(self._beginnings(budget), clock)
+            self._run(self._recombination(), clock)
 
-        def beginnings() -> Iterator[Begin]:
-            while self.population.members and budget.allows(self.work, self.last_gain):
-                first, second = self.population.parents(self._rng)
-                operator = operators[self._rng.choice(len(odds), p=odds / odds.sum())]
-                parents = {"first": first, "second": second} if operator in CROSSOVERS else {"parent": first}
-                yield partial(operator, **parents)
+    def _progress(self) -> Progress:
+        best, agreeing = self.population.best, self.data.params.stopping.agreeing
+        witness = sorted([*self._unrelated, *[math.inf] * agreeing])[agreeing - 1]
+        return Progress(self.work, self._last_gain, (witness - best.rank[1]) / self._size(best), best.feasible)
 
-        self._run(beginnings(), clock)
+    def _size(self, member: Member) -> float:
+        """The lost trips and the infections that a division is charged for, as a yardstick for differences."""
+        weights, solution = self.data.true_weights, member.solution
+        lost = self.data.problem.open_mobility - solution.mobility
+        return abs(weights.trip * lost) + abs(weights.infection * solution.infections) or 1.0
 
-    def _calibrate(self, labels: Ints, clock: Clock) -> Ints:
-        """Find the shadow prices by bisection, side by side, from a division. Returns where that ends."""
-        search, shadowed, params = self._local_search(clock), self._penalties.shadowed, self._penalties.params
-        solution, steps = search.start_from(labels), np.where(shadowed, params.first_step, 1.0)
-        over = under = np.zeros(len(shadowed), dtype=bool)
-        for _ in range(params.calibration_steps * min(2, np.count_nonzero(shadowed))):
-            search.reweight(self._penalties.lenient(1.0, 0.0))
-            solution = search.leiden(solution, 1)
-            over, under = over | solution.violated, under | ~solution.violated
-            # One price moves the others' limits, so among several the steps shrink more slowly.
-            shrunk = steps ** (0.5 ** (1 / min(2, np.count_nonzero(shadowed))))
-            steps = np.where(over & under, shrunk, np.where(shadowed, params.step_growth * steps, 1.0))
-            self._penalties = self._penalties.scaled(np.where(solution.violated, steps, 1 / steps))
-        self.work += search.work.done
-        return solution.labels
+    def _beginnings(self, budget: Budget) -> Iterator[Begin]:
+        params = self.data.params.population
+        while budget.allows(self._progress()):
+            if self.work > self._recombined + params.recombination_work and len(self._visited) > params.in_flight:
+                yield from self._recombination()
+            operators = odds_of_operators(self.data, self.population.best.feasible)
+            odds = np.cumsum(list(operators.values()))
+            operator = list(operators)[odds.searchsorted(self._rng.random() * odds[-1])]
+            first, second = self.population.parents(self._rng)
+            parents = {"first": first, "second": second} if operator in CROSSOVERS else {"parent": first}
+            yield partial(operator, **parents)
+
+    def _recombination(self) -> Iterator[Begin]:
+        """The child that the MILP makes of all that came before it, if anything is new."""
+        recombine, visited, best = self._recombine, self._visited, self.population.best.solution
+        self._visited, self._recombined = [], self.work
+        if recombine is None or not visited:
+            return
+
+        def begin(search: LocalSearch) -> Solution:
+            labels, work = recombine(visited, (best.labels, best.simulated.infections), search.clock)
+            search.work.add_recombination(work)
+            return best if labels is None else search.start_from(labels, best)
+
+        yield begin
 
     def _local_search(self, clock: Clock) -> LocalSearch:
-        return LocalSearch(self.data, self._rng.spawn(1)[0], clock)
+        return LocalSearch(self.data, self._rng.spawn(1)[0], clock, self._penalties)
 
-    def _run(self, beginnings: Iterable[Begin], clock: Clock) -> None:
+    def _run(self, beginnings: Iterable[Begin], clock: Clock, *, unrelated: bool = False) -> None:
         under_way: deque[Callable[[], Child]] = deque()
         with ThreadPoolExecutor(self._threads) as pool, clock.ringing():
             for begin in beginnings:
                 if clock.expired:
                     break
-                task = partial(improve, self._local_search(clock), self._penalties, begin)
+                task = partial(improve, self._local_search(clock), begin)
                 under_way.append(pool.submit(task).result if self._threads > 1 else task)
                 if len(under_way) == self.data.params.population.in_flight:
-                    self._take(under_way.popleft()())
+                    self._take(under_way.popleft()(), unrelated)
             while under_way:
-                self._take(under_way.popleft()())
+                self._take(under_way.popleft()(), unrelated)
 
-    def _take(self, child: Child) -> None:
+    def _take(self, child: Child, unrelated: bool) -> None:
         self.work += child.work
-        self._penalties = self._penalties.updated(child.violated)
+        if child.violated is not None:
+            self._penalties = self._penalties.updated(child.violated)
         member = child.member
-        if not self.population.members or member.rank < self.population.best.rank:
-            self.last_gain = self.work
-            if member.feasible:
-                self._report(member.solution)
+        self._visited.append((member.solution.labels, member.solution.simulated.infections))
+        if member.feasible and (not self.population.members or member.rank < self.population.best.rank):
+            self._report(member.solution)
+        if member.feasible and member.rank[1] < self._cost_then - self.data.params.stopping.gain * self._size(member):
+            self._last_gain, self._cost_then = self.work, member.rank[1]
+        if member.feasible and unrelated:
+            self._unrelated.append(member.rank[1])
         params = self.data.params.population
         self.population.admit(
             member, min(params.least_size + int(self.work / params.work_per_member), params.most_size)

@@ -81,8 +81,8 @@ def most_relief(constraints: SoftConstraints, penalties: Floats, state: Constrai
             row = constraints.term_row[term]
             total += penalties[row] * _violation(constraints.rows, row, state.values[row])
         for term in range(by_area.starts[area], by_area.starts[area + 1]):
-            row = np.int64(by_area.neighbours[term])
-            total += penalties[row] * _violation(constraints.rows, row, state.values[row])
+            held = by_area.neighbours[term]
+            total += penalties[held] * _violation(constraints.rows, held, state.values[held])
     return total
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from regionopt.heuristics.params import PenaltyParams
+from regionopt.heuristics.params import AnnealingParams, PenaltyParams
 from regionopt.heuristics.penalties.soft_constraints import (
     FIRST_ROW,
     LOWER,
@@ -33,12 +33,14 @@ class PenaltyManager:
     moves that come along use it up. So its entry is a shadow price, mostly charged before the limit is reached.
 
     Attributes:
+        per_trip: what a trip is worth, or would be under a typical shadow price.
         usual: the first guess at each penalty.
         direction: 1 or −1 for a row with a shadow price on its upper or its lower limit, and otherwise 0.
         infection_terms: the rows' coefficients of each area's infections.
     """
 
     true: CostWeights
+    per_trip: float
     penalties: Floats
     usual: Floats
     direction: Floats
@@ -75,13 +77,15 @@ class PenaltyManager:
             )
         usual[[TOO_SMALL, TOO_LARGE]] = params.first_per_person * at_stake / problem.country.population.sum()
         usual[WRONG_COUNT] = per_region
+        if not constraints.sizes.tapered:  # Or else giving up a small region would be the cheapest way to mend it.
+            usual[WRONG_COUNT] += 3 * usual[TOO_SMALL] * constraints.sizes.least_people
         usual = _within_bonuses(constraints, usual)
         on_outcomes = (on_totals > 0) & (weight == 0) & (rows[:, PER_REGION] == 0)
         caps = (rows[:, LOWER] <= 0) & (rows[:, UPPER] < np.inf) & (rows[:, PER_TRIP] == 0)
         caps |= (rows[:, LOWER] == -np.inf) & (rows[:, PER_TRIP] < 0)
         floors = (rows[:, UPPER] == np.inf) & (rows[:, PER_TRIP] >= 0)
         direction = 1.0 * (on_outcomes & caps & (lowest >= 0)) - (on_outcomes & floors & (highest <= 0))
-        return cls(true, usual, usual, direction, constraints, by_area, params)
+        return cls(true, per_trip, usual, usual, direction, constraints, by_area, params)
 
     @property
     def shadowed(self) -> Bools:
@@ -127,13 +131,24 @@ class PenaltyManager:
             factors[rows] = np.maximum(np.where(violated, params.row_increase, decrease), least)[rows]
         return self.scaled(factors)
 
+    def at_least(self, multiple: float) -> PenaltyManager:
+        """The same with no penalty below a ``multiple`` of its first guess. Shadow prices stay."""
+        return self.scaled(np.where(self.shadowed, 1.0, np.maximum(1.0, multiple * self.usual / self.penalties)))
+
+    def annealed(self, violated: Bools, params: AnnealingParams) -> PenaltyManager:
+        """Like ``updated``, after one temperature of an annealing run."""
+        rows = np.arange(len(violated)) >= FIRST_ROW
+        steps = np.where(self.shadowed, params.shadow_step, np.where(rows, params.row_step, params.size_step))
+        decays = np.where(self.shadowed, 1.0, np.where(rows, params.row_decay, params.size_decay))
+        return self.scaled(steps ** np.where(violated, 1.0, -decays))
+
     def _weights(self, shadow_share: float, penalties: Floats) -> CostWeights:
         true, penalties = self.true, _within_bonuses(self.constraints, penalties)
         if not self.direction.any():
             return true._replace(penalties=penalties)
         prices, rows = shadow_share * self.direction * self.penalties, self.constraints.rows
         costs = true.infection * true.importance + prices @ rows[:, PER_INFECTION] + self.infection_terms @ prices
-        return CostWeights.of(true.trip - prices @ rows[:, PER_TRIP], costs, penalties)
+        return CostWeights.of(true.trip - float(prices @ rows[:, PER_TRIP]), costs, penalties)
 
 
 def _within_bonuses(constraints: SoftConstraints, penalties: Floats) -> Floats:

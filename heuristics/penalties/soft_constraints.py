@@ -31,7 +31,20 @@ class Sizes(NamedTuple):
     most_people: float
     least_regions: float
     most_regions: float
-    tapered: bool = True
+    tapered: bool
+
+    @classmethod
+    def of(cls, rules: Rules, people: float) -> Sizes:
+        """Where about as many regions are needed as ``people`` can fill, a small one must grow and not vanish."""
+        needed = max(rules.min_regions, people / rules.max_population)
+        spare = needed < rules.max_regions and 2 * needed * rules.min_population < people
+        return cls(
+            float(rules.min_population),
+            float(rules.max_population),
+            float(rules.min_regions),
+            float(rules.max_regions),
+            bool(spare),
+        )
 
 
 class SoftConstraints(NamedTuple):
@@ -73,7 +86,7 @@ class SoftConstraints(NamedTuple):
             starts.astype(np.uint32), ends[::-1].ravel()[order].astype(np.uint32), np.tile(entries.data, 2)[order]
         )
         return cls(
-            Sizes(*map(float, (rules.min_population, rules.max_population, rules.min_regions, rules.max_regions))),
+            Sizes.of(rules, problem.country.population.sum()),
             rows,
             terms,
             np.tile(entries.row, 2)[order].astype(np.int64),
@@ -82,6 +95,13 @@ class SoftConstraints(NamedTuple):
             bonus,
             linear,
         )
+
+    @property
+    def shape_regions(self) -> bool:
+        """Whether limits on sizes or the count may hold a region in a shape that no single move improves."""
+        least_people, most_people, least_regions, most_regions, _ = self.sizes
+        on_count = least_regions > 1 or most_regions < math.inf or self.rows[:, PER_REGION].any()
+        return bool(least_people > 0 or most_people < math.inf or on_count)
 
     def infection_terms(self) -> sparse.csr_array:
         """``by_area`` as a matrix of areas by rows."""
@@ -141,7 +161,9 @@ class CostWeights(NamedTuple):
         """Those of the objective with its bonuses."""
         linear = 1.0 * (bonuses.upper == math.inf)
         infection_costs = objective.gamma - linear @ bonuses.infections - linear @ bonuses.area_infections
-        return cls.of(objective.mobility_weight + linear @ bonuses.mobility, infection_costs, 1.0 * constraints.bonus)
+        return cls.of(
+            objective.mobility_weight + linear @ bonuses.mobility, infection_costs, constraints.bonus.astype(float)
+        )
 
 
 @inline_kernel

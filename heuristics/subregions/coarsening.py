@@ -7,12 +7,15 @@ from regionopt.constraints import Rules
 from regionopt.constraints.contiguity import connected_pieces
 from regionopt.epidemic.dynamics import Graph
 from regionopt.heuristics.local_search.clusters import Clusters, Growth, grow
+from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import in_order
 from regionopt.model import Division, Problem
-from regionopt.support.arrays import common_coarsening, common_refinement
+from regionopt.support.arrays import Bools, Ints, common_coarsening, common_refinement
 
 # A sub-region may hold this share of the most people that a region may, so that regions can still be combined.
 _ROOM = 0.6
+# An even piece has at most so many times the mean trips.
+_LARGEST = 4
 
 
 def subregions_for(
@@ -48,3 +51,17 @@ def subregions_for(
             break
         clusters = grown
     return Division(country, clusters.of)
+
+
+def grow_subregions(data: ProblemData, labels: Ints, areas: Bools, count: int, rng: np.random.Generator) -> Ints:
+    """About ``count`` even, random pieces of the regions in ``areas``. Elsewhere the blocks stay as they are."""
+    arrays, clusters, limits = data.arrays, data.blocks, 2 * labels + areas
+    while len(inside := np.flatnonzero(clusters.holding(areas))) > count:
+        fullness = np.bincount(clusters.of, arrays.strength) * count / (_LARGEST * arrays.strength[areas].sum())
+        noise = rng.uniform(0.6, 1.0, clusters.size)
+        growth = Growth(limits, rng.permutation(inside), len(inside) - count, fullness, noise, evenness=1.0)
+        grown = grow(arrays.dynamics.graph, arrays.strength, arrays.borders, clusters, growth)
+        clusters, before = Clusters.from_labels(in_order(grown)), clusters
+        if clusters.size == before.size:
+            break
+    return clusters.of

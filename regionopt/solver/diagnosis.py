@@ -28,10 +28,10 @@ def check_cap(problem: Problem, rules: Rules, clock: Clock) -> None:
         raise _proved(problem, rules, lambda fewer: _too_many_infections(problem, fewer, clock))
 
 
-def explain_failure(
-    problem: Problem, rules: Rules, closest: Evaluation | None, clock: Clock, *, proved: bool
-) -> InfeasibleError:
-    """The error for a run that found nothing. ``closest`` is its best attempt; ``proved`` that it tried them all."""
+def proof_of_infeasibility(
+    problem: Problem, rules: Rules, clock: Clock, *, all_tried: bool = False
+) -> InfeasibleError | None:
+    """The error that blames the fewest constraints, if it can be proved that no division meets them."""
 
     def impossible(some: Rules) -> str | None:
         if reason := _too_many_in_some_areas(problem, some):
@@ -42,8 +42,11 @@ def explain_failure(
             return "a MILP that every such division would satisfy has no solution"
         return _too_many_infections(problem, some, clock)
 
-    if proved or (not clock.expired and impossible(rules)):
-        return _proved(problem, rules, impossible)
+    return _proved(problem, rules, impossible) if all_tried or (not clock.expired and impossible(rules)) else None
+
+
+def none_found(rules: Rules, closest: Evaluation | None) -> InfeasibleError:
+    """The error for a run that found neither a division nor a proof. ``closest`` is its best attempt."""
     if closest is None:
         return InfeasibleError(f"the run was stopped before it met {listing(rules.constraints, 8)}", proved=False)
     verdict = (

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import KW_ONLY, dataclass, field
 from heapq import nsmallest
 
 from regionopt.constraints import Rules
-from regionopt.formulations.certificate import certified_bound
+from regionopt.formulations.certificate import Certificate
 from regionopt.formulations.checked_bound import checked_bound
 from regionopt.formulations.exact.exact_optimum import exact_optimum
+from regionopt.formulations.milp.recombination import RegionPool
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
 from regionopt.heuristics.local_search.problem_data import ProblemData
@@ -21,8 +22,10 @@ from regionopt.heuristics.memetic.search import Search
 from regionopt.heuristics.subregions.coarsening import subregions_for
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
 from regionopt.results.result import Benchmark, Result, Stage
-from regionopt.solver.diagnosis import check_cap, explain_failure
+from regionopt.solver.background_bound import rooting
+from regionopt.solver.diagnosis import check_cap, none_found, proof_of_infeasibility
 from regionopt.solver.params import STAGE_PARAMS, StageParams
+from regionopt.solver.unrelated import part_unrelated
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError
 
@@ -63,8 +66,9 @@ class Stages:
         if self.params.is_small(self.rules):
             self._enumerate(clock)
         else:
-            self._search(given, clock)
+            self._search_and_bound(given, clock)
         assert self._best is not None
+        self._best = part_unrelated(self._best, self.rules, clock)
         if self.problem.state.infected.sum() < self.params.few_infected:
             self._notes.append(
                 f"Only {self.problem.state.infected.sum():,.3g} people are infected at the start, so chance dominates "
@@ -90,47 +94,76 @@ class Stages:
                 exact = exact_optimum(self.problem, self.objective, self.rules, closed, clock)
             except InfeasibleError as error:
                 if self._best is None:
-                    raise explain_failure(self.problem, self.rules, None, clock, proved=error.proved) from None
+                    proof = proof_of_infeasibility(self.problem, self.rules, clock, all_tried=error.proved)
+                    raise proof or none_found(self.rules, None) from None
                 upper_bound = self.objective.value(self.problem.open_mobility, 0.0)
             else:
                 found.append(exact.evaluation)
                 upper_bound = exact.upper_bound
         self._upper_bound = upper_bound if self.bound else None
 
-    def _search(self, given: list[Evaluation], clock: Clock) -> None:
+    def _search_and_bound(self, given: list[Evaluation], clock: Clock) -> None:
         if self._best is None:
             check_cap(self.problem, self.rules, clock)
-        effort, seeds = 1.0 if self.effort is None else self.effort, [start.division for start in given]
-        if not clock.expired and (not given or self.subregions is not None or effort >= self.params.min_milp_effort):
-            seeds += self._milp(clock)
-        if self.rules.predicates and not clock.expired:
-            seeds += self._trials(clock)
-        if self._best is not None:
-            seeds.append(self._best.division)
-        budget, search = Budget.of(self.rules, effort), None
-        part = clock.portion(self.params.search_share if self.bound and self._best else 1.0)
-        with self._stage("search", part) as found:
-            if not clock.expired:
-                data = ProblemData(self.problem, self.objective, self.rules)
-                search = Search(data, self.seed, self.threads, self._report)
-                search.begin([seed.labels for seed in dict.fromkeys(seeds)], budget, part)
-                search.evolve(budget, part)
-                found += self._harvest(search)
+        effort, params = 1.0 if self.effort is None else self.effort, self.params
+        certificate = Certificate(self.problem, self.objective, self.rules, threads=self.threads, effort=effort)
+        with (
+            rooting(certificate, clock.portion(params.bound_share))
+            if self.bound and self.threads > 1
+            else nullcontext()
+        ):
+            search = self._search(self._seeds(given, effort, clock), effort, clock)
         if self._best is None:
-            tried = search.population.members if search else []
-            closest = self._evaluate(tried[0].solution.labels) if tried else None
-            raise explain_failure(self.problem, self.rules, closest, clock, proved=False)
+            self._persist(search, effort, clock)
+        assert self._best is not None
         if self.bound:
-            with self._stage("bound", part := clock.portion(self.params.bound_share)):
-                proof = certified_bound(
-                    self.problem, self.objective, self.rules, self._best, part, threads=self.threads
-                )
+            with self._stage("bound", part := clock.portion(params.bound_share)):
+                proof = certificate.refine(self._best, part)
                 self._upper_bound = proof.value
                 self._notes += proof.notes
         if search and self.effort is None and clock.limited and not clock.expired:
             with self._stage("longer search", clock) as found:
-                search.evolve(budget.unhurried(), clock)
+                search.evolve(Budget.of(search.data, effort).unhurried(), clock)
                 found += self._harvest(search)
+
+    def _seeds(self, given: list[Evaluation], effort: float, clock: Clock) -> list[Division]:
+        seeds = [start.division for start in given]
+        worthwhile = not given or self.subregions is not None or effort >= self.params.min_milp_effort
+        if self.params.milp_rounds and worthwhile and not clock.expired:
+            seeds += self._milp(clock)
+        if self.rules.predicates and not clock.expired:
+            seeds += self._trials(clock)
+        return list(dict.fromkeys([*seeds, self._best.division] if self._best else seeds))
+
+    def _search(self, seeds: list[Division], effort: float, clock: Clock) -> Search | None:
+        part = clock.portion(self.params.search_share if self.bound else 1.0)
+        with self._stage("search", part) as found:
+            if clock.expired:
+                return None
+            data = ProblemData(self.problem, self.objective, self.rules)
+            recombine = RegionPool(self.problem, self.objective, self.rules).recombine
+            search = Search(
+                data, self.seed, self.threads, self._report, recombine if self.params.recombination else None
+            )
+            search.begin([seed.labels for seed in seeds], budget := Budget.of(data, effort), part)
+            search.evolve(budget, part)
+            found += self._harvest(search)
+        return search
+
+    def _persist(self, search: Search | None, effort: float, clock: Clock) -> None:
+        """Nothing feasible was found: prove that there is none, or search on."""
+        if proof := proof_of_infeasibility(self.problem, self.rules, clock.portion(self.params.proof_share)):
+            raise proof
+        if search is None or not search.population.members:
+            raise none_found(self.rules, None)
+        with self._stage("search for a feasible division", clock) as found:
+            budget = Budget.of(search.data, effort)
+            search.evolve(budget.persistent(endless=clock.limited and self.effort is None), clock)
+            if search.population.best.feasible:
+                search.evolve(budget.after(search.work), clock.portion(self.params.search_share))
+            found += self._harvest(search)
+        if self._best is None:
+            raise none_found(self.rules, self._evaluate(search.population.best.solution.labels))
 
     def _milp(self, clock: Clock) -> list[Division]:
         problem, rules, params = self.problem, self.rules, self.params

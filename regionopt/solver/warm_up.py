@@ -15,6 +15,9 @@ from regionopt.constraints import Constraint, MaxPopulation, MaxTripLoss, MinPop
 from regionopt.formulations.certificate import certified_bound
 from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.milp.surrogate import solve_surrogate
+from regionopt.heuristics.annealing.anneal import anneal
+from regionopt.heuristics.annealing.subproblem import Subproblem
+from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.memetic.search import Search
 from regionopt.model import Country, Division, Objective, Outbreak, Problem
@@ -74,6 +77,8 @@ def _trials(exact: bool, bound: bool, rules: Rules | None) -> Iterator[_Trial]:
         return
     yield _Trial(_milp)
     yield _Trial(_search)
+    if rules is None or _limits_sizes(rules):
+        yield _Trial(_annealing, MaxPopulation(2e4))
     if bound:
         yield _Trial(_bound)
         if rules is None or rules.max_population < math.inf:
@@ -82,6 +87,11 @@ def _trials(exact: bool, bound: bool, rules: Rules | None) -> Iterator[_Trial]:
             yield _Trial(_bound, MaxTripLoss(0.5))
         if rules is None or rules.min_population or rules.max_regions < math.inf or _counts_regions(rules):
             yield _Trial(_bound, MinPopulation(2e4))
+
+
+def _limits_sizes(rules: Rules) -> bool:
+    limits = rules.min_population, rules.max_population, rules.min_regions, rules.max_regions
+    return limits != (0, math.inf, 1, math.inf) or _counts_regions(rules)
 
 
 def _counts_regions(rules: Rules) -> bool:
@@ -99,6 +109,12 @@ def _milp(problem: Problem, objective: Objective, rules: Rules) -> None:
 def _search(problem: Problem, objective: Objective, rules: Rules) -> None:
     seeds = [np.arange(4), Division.open(problem.country).labels]  # Read-only arrays are a type of their own.
     Search(ProblemData(problem, objective, rules), 0, 1, lambda _: None).descend_from(seeds, Clock())
+
+
+def _annealing(problem: Problem, objective: Objective, rules: Rules) -> None:
+    data = ProblemData(problem, objective, rules)
+    search = LocalSearch(data, np.random.default_rng(0), Clock(), data.penalty_manager())
+    anneal(search, search.start_from(np.arange(4)), Subproblem(data, data.blocks, np.ones(4, dtype=bool)), 1.0, 1.0)
 
 
 def _bound(problem: Problem, objective: Objective, rules: Rules) -> None:

@@ -64,6 +64,10 @@ class Clock:
         """Ask everything that runs on this clock, or on a portion of it, to stop."""
         self._interrupt.set()
 
+    def stop(self) -> None:
+        """Let the time of this clock run out now. Any clock that it is a portion of goes on."""
+        self.limit = 0.0
+
     def portion(self, share: float) -> Clock:
         """A clock for one stage, with ``share`` of the time that is left."""
         part = Clock(self.remaining * share if self.limited else None)

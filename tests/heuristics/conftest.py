@@ -19,8 +19,8 @@ def local_search(problem):
 
     def make(constraints=(), seed=0):
         data = ProblemData(problem, ro.Objective(problem.gamma_star), Rules.of(problem, constraints))
-        search = LocalSearch(data, np.random.default_rng(seed), Clock())
-        search.weights = data.penalty_manager().lenient(1.0, 0.5)
+        search = LocalSearch(data, np.random.default_rng(seed), Clock(), data.penalty_manager())
+        search.weights = search.manager.lenient(1.0, 0.5)
         return search
 
     return make

@@ -41,10 +41,11 @@ def test_only_rounding_is_forgiven(problem):
 
 
 @pytest.mark.parametrize(
-    ("areas", "solver", "attribute"), [(24, "certified_bound", "value"), (8, "exact_optimum", "upper_bound")]
+    ("areas", "owner", "solver", "attribute"),
+    [(24, stages.Certificate, "refine", "value"), (8, stages, "exact_optimum", "upper_bound")],
 )
-def test_solve_withholds_a_broken_bound(monkeypatch, areas, solver, attribute):
-    lower(monkeypatch, stages, solver, attribute)
+def test_solve_withholds_a_broken_bound(monkeypatch, areas, owner, solver, attribute):
+    lower(monkeypatch, owner, solver, attribute)
     with pytest.warns(RuntimeWarning, match="withheld"):
         result = ro.solve(ro.Problem(ro.instances.demo(areas=areas)), effort=0.05)
     assert (result.upper_bound, result.gap) == (None, None)

@@ -3,7 +3,7 @@ import pytest
 
 import regionopt as ro
 from regionopt.heuristics.memetic.crossover import cross, rebuild
-from regionopt.heuristics.memetic.operators import CROSSOVERS, OPERATORS
+from regionopt.heuristics.memetic.operators import CROSSOVERS, LOCAL, RESHAPING
 from regionopt.heuristics.memetic.perturbation import force, polish
 from regionopt.support.arrays import common_refinement
 
@@ -13,7 +13,7 @@ def parents(search):
     return [search.start_from(country.grouping(column)) for column in ("province", "district")]
 
 
-@pytest.mark.parametrize("operator", OPERATORS, ids=lambda operator: operator.__name__)
+@pytest.mark.parametrize("operator", LOCAL | RESHAPING, ids=lambda operator: operator.__name__)
 def test_a_child_is_new_keeps_the_hard_constraints_and_has_true_totals(problem, local_search, operator):
     hard, new = [ro.Contiguous(), ro.Together(*problem.country.ids[3:5])], 0
     for seed in range(4):

@@ -46,5 +46,5 @@ def test_a_child_is_repaired_from_either_extreme(problem, local_search, which):
     constraint = soft_constraints(problem)[which]
     for extreme in ("open", "closed"):
         search, labels = local_search([constraint]), ro.Division.of(problem.country, extreme).labels.copy()
-        child = improve(search, search.data.penalty_manager(), lambda search, labels=labels: search.start_from(labels))
+        child = improve(search, lambda search, labels=labels: search.start_from(labels))
         assert constraint.allows(problem.evaluate(child.member.solution.labels))

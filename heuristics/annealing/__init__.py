@@ -1,0 +1,1 @@
+"""Simulated annealing on linearised infections, which reshapes whole regions."""

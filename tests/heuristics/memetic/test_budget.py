@@ -1,0 +1,30 @@
+import pytest
+
+import regionopt as ro
+from regionopt.heuristics.memetic.budget import Budget, Progress
+
+
+def test_patience_shrinks_when_descents_agree():
+    budget = Budget(1000, 400)
+    assert budget.allows(Progress(450, 100, disagreement=0.01, feasible=True))
+    assert not budget.allows(Progress(550, 100, disagreement=0.01, feasible=True))
+    assert not budget.allows(Progress(250, 100, disagreement=0.0, feasible=True))
+    assert budget.unhurried().allows(Progress(25_000, 100, disagreement=0.0, feasible=True))
+
+
+def test_nothing_feasible_is_no_reason_to_lose_patience():
+    budget, stuck = Budget(1000, 400), Progress(900, 0, disagreement=0.0, feasible=False)
+    assert budget.allows(stuck)
+    assert budget.persistent(endless=False).allows(stuck._replace(work=2000))
+    assert not budget.persistent(endless=False).allows(stuck._replace(work=1e5))
+    assert budget.persistent(endless=True).allows(stuck._replace(work=1e9))
+    assert not budget.persistent(endless=True).allows(stuck._replace(feasible=True))
+
+
+@pytest.mark.parametrize(
+    ("constraint", "more"),
+    [(ro.MaxRegions(5), True), (ro.MaxTripLoss(0.5), True), (ro.Contiguous(), False), (ro.MinMobility(0.5), False)],
+    ids=str,
+)
+def test_only_constraints_that_trap_a_local_search_get_more_work(local_search, constraint, more):
+    assert (Budget.of(local_search([constraint]).data, 1).work > Budget.of(local_search().data, 1).work) == more
