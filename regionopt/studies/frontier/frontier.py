@@ -10,6 +10,7 @@ from regionopt.model import DivisionLike, Evaluation, Problem
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks
 from regionopt.studies.frontier import gaps
+from regionopt.studies.frontier.block_moves import block_moves
 from regionopt.studies.frontier.params import FrontierParams
 from regionopt.studies.frontier.pareto import non_dominated
 from regionopt.studies.frontier.result import Frontier
@@ -49,6 +50,7 @@ def frontier(
     search = _ParetoSearch(shared, rules, progress)
     scored = evaluate_benchmarks(problem, benchmarks)
     search.add(scored.values())
+    block_moves(problem.evaluate(rules.block), rules)  # Compiles the walks' kernel before the clock starts.
     with (
         study_clock(time_limit, rules, progress) as clock,
         executor_or_threads(executor, thread_safe=not rules.predicates) as search.executor,
@@ -118,10 +120,15 @@ class _ParetoSearch:
 
     def _solve(self, stage: str, subproblems: Iterable[Scalarisation | Walk], clock: Clock) -> None:
         self._tell(f"{stage}: {len(self.front):,} points")
-        for answer in run_tasks(self.executor, partial(solve_subproblem, self.shared, clock), list(subproblems), clock):
-            if isinstance(answer, InfeasibleError):
-                self.failure = answer
-            else:
-                self.add(outcome.on(self.shared.problem) for outcome in answer)
-            self._tell(f"{stage}: {len(self.front):,} points")
+        found: list[Evaluation] = []
+        task = partial(solve_subproblem, self.shared, clock)
+        try:
+            for answer in run_tasks(self.executor, task, list(subproblems), clock):
+                if isinstance(answer, InfeasibleError):
+                    self.failure = answer
+                else:
+                    found += [outcome.on(self.shared.problem) for outcome in answer]
+                self._tell(f"{stage}: {len(self.front):,} points and {len(found):,} candidates")
+        finally:  # Also after a second Ctrl-C.
+            self.add(found)
         self.cut_short |= clock.expired

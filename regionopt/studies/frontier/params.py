@@ -19,13 +19,13 @@ class FrontierParams:
         ends_share: of the time left, what the ends may take. The next three shares are alike.
     """
 
-    gamma_rounds: tuple[int, ...] = (2, 4, 8, 8, 8, 8)
-    floor_rounds: tuple[int, ...] = (12, 12)
+    gamma_rounds: tuple[int, ...] = (2, 4, 8, 8, 8)
+    floor_rounds: tuple[int, ...] = (12,)
     filling_passes: int = 3
     end_effort: float = 1.0
     gamma_effort: float = 0.1
     floor_effort: float = 0.02
-    walk_steps: int = 300
+    walk_steps: int = 400
     ends_share: float = 0.4
     gamma_share: float = 0.55
     benchmark_share: float = 0.3

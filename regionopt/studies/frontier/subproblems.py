@@ -1,6 +1,7 @@
 """The tasks that look for points of the frontier. Each is plain data, and runs on any worker."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice, takewhile
 from typing import NamedTuple
 
@@ -37,6 +38,11 @@ class SharedData:
     problem: Problem
     constraints: tuple[Constraint, ...]
     seed: int
+
+    @cached_property
+    def rules(self) -> Rules:
+        """The constraints as data."""
+        return Rules.of(self.problem, self.constraints)
 
 
 @dataclass(frozen=True)
@@ -75,8 +81,7 @@ class Walk:
 
     def run(self, shared: SharedData, clock: Clock) -> list[Evaluation]:
         """Every division on the way."""
-        rules = Rules.of(shared.problem, shared.constraints)
-        steps = islice(walk(shared.problem.evaluate(self.start), self.goal, self.size, rules), self.steps)
+        steps = islice(walk(shared.problem.evaluate(self.start), self.goal, self.size, shared.rules), self.steps)
         return list(takewhile(lambda _: not clock.expired, steps))
 
 

@@ -8,12 +8,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from regionopt.constraints import Rules
-from regionopt.epidemic.gradient import pair_prices, sensitivities
 from regionopt.model import Division, Evaluation
-from regionopt.support.arrays import Bools, Floats, Ints
+from regionopt.studies.frontier.block_moves import BlockMoves, block_moves
+from regionopt.support.arrays import Bools, Ints
 
 # Where the best moves together break a constraint, this many are tried one by one.
 _SINGLE_TRIES = 12
@@ -24,15 +23,6 @@ class StepSize(NamedTuple):
 
     mobility: float
     infections: float
-
-
-class _Moves(NamedTuple):
-    """Blocks, the regions that they could go to, and the change in mobility and (to first order) infections."""
-
-    block: Ints
-    region: Ints
-    mobility: Floats
-    infections: Floats
 
 
 def walk(start: Evaluation, goal: float, size: StepSize, rules: Rules) -> Iterator[Evaluation]:
@@ -54,7 +44,7 @@ def _next_labels(here: Evaluation, loosening: bool, size: StepSize, rules: Rules
     """The moves with the best rate of exchange: first as many as make a step, then each by itself."""
     regions = np.empty(rules.block_count, dtype=np.int64)
     regions[rules.block] = here.division.labels
-    moves = _moves(here, regions, rules)
+    moves = block_moves(here, rules)
     gain, price = (moves.mobility, moves.infections) if loosening else (-moves.infections, -moves.mobility)
     useful = np.flatnonzero((gain > 0) & _plausible(moves, here.division, regions, rules))
     ranked = useful[np.argsort(price[useful] / gain[useful], kind="stable")]
@@ -67,31 +57,7 @@ def _next_labels(here: Evaluation, loosening: bool, size: StepSize, rules: Rules
         yield moved[rules.block]
 
 
-def _moves(here: Evaluation, regions: Ints, rules: Rules) -> _Moves:
-    """Each block into each region of its zone that it has trips with, or into a new region of its own."""
-    problem, count = here.problem, len(regions)
-    first, second, trips = problem.country.pairs
-    prices = pair_prices(sensitivities(problem.dynamics_under(here.division)), first, second, trips)
-    movable = (rules.block[first] != rules.block[second]) & (rules.zone[first] == rules.zone[second])
-    # As complex numbers, trips and prices are summed by block and region in one pass.
-    values, areas = (problem.horizon * trips + 1j * prices) * movable, len(rules.block)
-    pairs = sparse.csr_array((values, second, np.searchsorted(first, np.arange(areas + 1))), shape=(areas, areas))
-    in_block, in_region = _membership(rules.block, count), _membership(here.division.labels, count)
-    ties = (in_block.T @ (pairs @ in_region + (in_region.T.tocsr() @ pairs).T)).tocoo()
-    at_home = ties.col == regions[ties.row]
-    home = np.zeros(count, dtype=complex)
-    home[ties.row[at_home]] = ties.data[at_home]
-    change = np.where(at_home, 0, ties.data) - home[ties.row]
-    block = ties.row.astype(np.int64)
-    return _Moves(block, np.where(at_home, count + block, ties.col), change.real, change.imag)
-
-
-def _membership(labels: Ints, count: int) -> sparse.csr_array:
-    """Areas by groups. Products with it add up by group, and need no sorting."""
-    return sparse.csr_array((np.ones(len(labels)), labels, np.arange(len(labels) + 1)), shape=(len(labels), count))
-
-
-def _plausible(moves: _Moves, division: Division, regions: Ints, rules: Rules) -> Bools:
+def _plausible(moves: BlockMoves, division: Division, regions: Ints, rules: Rules) -> Bools:
     """Which moves pass the rules that are quick to test. The others would use up all the tries."""
     count = len(regions)
     people = np.bincount(rules.block, division.country.population)
