@@ -27,12 +27,13 @@ def test_finds_and_proves_the_brute_force_optimum(harsh):
 
 
 def test_it_proves_the_optimum_with_every_kind_of_term():
-    for case in random_cases(range(12), general=True, bonuses=True):
-        if case.unsplit:
-            found = outer_approximation(case.problem, case.objective, case.rules, case.subregions, Clock())
-            assert found.optimal
-            best = max(map(case.merit, case.unsplit))
-            assert [case.merit(found.evaluation), found.upper_bound] == pytest.approx([best] * 2, rel=1e-6)
+    cases = [case for case in random_cases(range(12), general=True, bonuses=True) if case.unsplit]
+    assert len(cases) >= 4
+    for case in cases:
+        found = outer_approximation(case.problem, case.objective, case.rules, case.subregions, Clock())
+        assert found.optimal
+        best = max(map(case.merit, case.unsplit))
+        assert [case.merit(found.evaluation), found.upper_bound] == pytest.approx([best] * 2, rel=1e-6)
 
 
 @pytest.fixture(scope="module")
