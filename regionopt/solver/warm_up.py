@@ -34,7 +34,7 @@ class _Trial(NamedTuple):
     step: Callable[[Problem, Objective, Rules], object]
     constraint: Constraint | None = None
 
-    def __call__(self) -> None:
+    def run(self) -> None:
         names = list("abcd")
         country = Country(AreaIndex(names, names), np.full(4, 1e4), sparse.csr_array(np.arange(16.0).reshape(4, 4)))
         problem = Problem(country, Outbreak("a", exposed=10))
@@ -61,12 +61,12 @@ def warm_up(
 def _load(trials: list[_Trial], cores: int | None, progress: Callable[[str], None] | None) -> None:
     missing: Signatures = {}
     for trial in trials:
-        for kernel, signatures in missing_kernels(trial).items():
+        for kernel, signatures in missing_kernels(trial.run).items():
             missing[kernel] = list(dict.fromkeys(missing.get(kernel, []) + signatures))
     if missing:
         compile_kernels(missing, cores or usable_cores(), progress or (lambda _: None))
         for trial in trials:  # In case a dry run ended early.
-            trial()
+            trial.run()
     _loaded.update(trials)
 
 

@@ -41,13 +41,16 @@ def block_moves(here: Evaluation, rules: Rules) -> BlockMoves:
     room = min(len(problem.dynamics.graph.weights), count * here.division.region_count)
     ties = BlockMoves(np.empty(room, np.int64), np.empty(room, np.int64), np.zeros(room), np.zeros(room))
     found = _add_up_ties(problem.dynamics.graph, run, areas, np.full(count, -1, np.int64), ties)
-    block, region, trips, prices = (column[:found] for column in ties)
+    block, region = ties.block[:found], ties.region[:found]
+    trips, prices = ties.mobility[:found], ties.infections[:found]
     regions = np.empty(count, dtype=np.int64)
     regions[rules.block] = here.division.labels
     at_home = region == regions[block]
 
     def change(tie: Floats) -> Floats:
-        return np.where(at_home, 0, tie) - np.bincount(block, tie * at_home, count)[block]
+        home = np.zeros(count)
+        home[block[at_home]] = tie[at_home]
+        return np.where(at_home, 0.0, tie) - home[block]
 
     return BlockMoves(block, np.where(at_home, count + block, region), problem.horizon * change(trips), change(prices))
 
