@@ -1,7 +1,5 @@
 """Bound the cost in a box, and split the weakest box on its most doubtful variable while that pays (step 7)."""
 
-import numpy as np
-
 from regionopt.formulations.certificate.multiplier_search import MultiplierSearch
 from regionopt.formulations.certificate.params import PARAMS
 from regionopt.formulations.certificate.variables import PairVariables
@@ -15,9 +13,9 @@ class BranchAndBound:
     def __init__(self, variables: PairVariables, objective: Objective, effort: float, workers: Workers) -> None:
         self._variables, self._effort = variables, effort
         self._leaves, self._rooted = [MultiplierSearch(variables, objective, workers)], False
-        pairs = len(variables.problem.country.pairs[0])
-        self._steps = np.clip(PARAMS.search_work // pairs, *PARAMS.search_steps)
-        self._splits = int(effort * min(PARAMS.max_splits, PARAMS.split_work // pairs))
+        usual = min(PARAMS.max_splits, PARAMS.split_work / len(variables.problem.country.pairs[0]))
+        # Rows on trees make a box dear, so then only extra effort buys splits.
+        self._splits = int(usual * (effort - self._leaves[0].separator.has_trees))
 
     @property
     def cost(self) -> float:
@@ -27,14 +25,14 @@ class BranchAndBound:
     def solve_root(self, workers: Workers) -> None:
         """Bound the box of all divisions, unless that is done."""
         if not self._rooted:
-            self._leaves[0].tighten(int(self._steps * self._effort), self._effort, workers)
+            self._leaves[0].tighten(min(self._effort, PARAMS.max_root_effort), workers)
             self._rooted = True
 
     def branch(self, known: float, scale: float, workers: Workers) -> None:
         """Split while the gap to a ``known`` cost is a large enough share of ``scale``, and splits narrow it."""
 
         def tightened(half: MultiplierSearch) -> MultiplierSearch:
-            half.tighten(int(self._steps * PARAMS.split_share), 1.0, workers.serial())
+            half.tighten(PARAMS.split_effort, workers.serial())
             return half
 
         while self._splits:

@@ -26,7 +26,7 @@ class Lagrangian(NamedTuple):
 class OutcomePrices:
     """Multipliers for the rows that are not ``on_variables``. Each rises while its row is broken, and else falls.
 
-    The strides are factors, which shrink when a multiplier turns round. So the rows' units do not matter.
+    The strides are factors, so the rows' units do not matter. They shrink each time that a multiplier turns round.
     """
 
     def __init__(self, variables: PairVariables, objective: Objective, stated: StatedRows, spread: float) -> None:
@@ -38,7 +38,8 @@ class OutcomePrices:
         ranges = abs(rows.matrix).sum(axis=1) + abs(rows.mobility) * trips + per_infection * spread
         self._typical = (objective.cost(trips, spread) or 1.0) / np.maximum(ranges, 1e-200)
         self._multipliers = np.clip(self._typical, rows.least, rows.most)
-        self._strides, self._directions = np.full(len(rows), PARAMS.longest_stride), np.zeros(len(rows))
+        self._strides = np.full(len(rows), PARAMS.longest_stride)
+        self._directions, self._turns = np.zeros((2, len(rows)))
 
     def update(self, point: Floats, infections: Floats) -> float:
         """Move the multipliers after seeing a point's infections by area. Returns the largest relative move."""
@@ -48,8 +49,10 @@ class OutcomePrices:
         mobility = variables.problem.open_mobility - (variables.trips * (1 - point)).sum()
         values = rows.matrix @ point + rows.mobility * mobility + rows.infections * infections.sum()
         directions = np.where(values + rows.by_area @ infections > rows.limits, 1.0, -1.0)
-        growth = np.where(directions * self._directions < 0, 0.5, PARAMS.stride_growth)
-        self._strides, self._directions = np.minimum(self._strides * growth, PARAMS.longest_stride), directions
+        turned = directions * self._directions < 0
+        self._directions, self._turns = directions, self._turns + turned
+        strides = self._strides * np.where(turned, 0.5, PARAMS.stride_growth)
+        self._strides = np.minimum(strides, PARAMS.longest_stride / (1 + self._turns))
         moved = before * (1 + self._strides) ** directions
         moved = np.clip(moved, self._typical / PARAMS.price_range, self._typical * PARAMS.price_range)
         self._multipliers = self._without_rewarding_infections(np.clip(moved, rows.least, rows.most))

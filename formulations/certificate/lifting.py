@@ -17,31 +17,16 @@ class LiftedRelaxation:
     """Gives linear functions of the variables that never exceed the network's infections at a whole point of ``box``.
 
     They are the relaxation's cuts on a ``face`` of the box, plus the least that leaving the face can add.
-    A variable is fixed open if it surely adds fewer infections than ``open_below``, and shut if more than
-    ``shut_above``. Each one fixed narrows the range of the others' effects, so this goes in rounds.
+    A variable that is nearly open at ``point`` is fixed so if it surely adds fewer infections than it is ``worth``, and
+    one that is nearly shut if it surely adds more (step 3 of the proof).
     """
 
     def __init__(
-        self,
-        variables: PairVariables,
-        network: Network,
-        box: Box,
-        open_below: Floats,
-        shut_above: Floats,
-        workers: Workers,
+        self, variables: PairVariables, network: Network, box: Box, point: Floats, worth: Floats, workers: Workers
     ) -> None:
-        self._variables, self._lifts = variables, np.zeros(len(variables))
-        for _ in range(PARAMS.fixing_rounds):
-            least, most = _effects(variables, network, box, workers)
-            opened = box.free & (most <= open_below) & np.isfinite(most)
-            shut = box.free & (least >= shut_above) & np.isfinite(least) & ~opened
-            self._lifts[opened], self._lifts[shut] = most[opened] * (1 + ROUNDING), least[shut] * (1 - ROUNDING)
-            stalled = variables.trips[opened | shut].sum() <= PARAMS.fixing_stall * variables.trips[box.free].sum()
-            box = Box(box.sure | opened, box.possible & ~shut)
-            if stalled or not box.free.any():
-                break
-        self.face, self._pairs = box, variables.spread_box(box)
-        self._offset = -float(self._lifts[box.sure].sum()) * (1 + ROUNDING)
+        self.face, self._lifts = _face(variables, network, box, point, worth, workers)
+        self._variables, self._pairs = variables, variables.spread_box(self.face)
+        self._offset = -float(self._lifts[self.face.sure].sum()) * (1 + ROUNDING)
         self._relaxation = Relaxation(network, self._pairs, workers)
         self.work = self._relaxation.work
 
@@ -51,6 +36,23 @@ class LiftedRelaxation:
         constant, slopes = self._relaxation.cut(self._variables.spread(point) * free + sure)
         constant += float((slopes * sure).sum()) + self._offset
         return Affine(constant, self._variables.summed(slopes * free) + self._lifts)
+
+
+def _face(
+    variables: PairVariables, network: Network, box: Box, point: Floats, worth: Floats, workers: Workers
+) -> tuple[Box, Floats]:
+    """The face, and each fixed variable's slope. Fixing some narrows the others' effects, so this goes in rounds."""
+    lifts = np.zeros(len(variables))
+    for _ in range(PARAMS.fixing_rounds):
+        least, most = _effects(variables, network, box, workers)
+        opened = box.free & (point > 1 - PARAMS.nearly_whole) & (most <= worth) & np.isfinite(most)
+        shut = box.free & (point < PARAMS.nearly_whole) & (least >= worth) & np.isfinite(least)
+        lifts[opened], lifts[shut] = most[opened] * (1 + ROUNDING), least[shut] * (1 - ROUNDING)
+        stalled = variables.trips[opened | shut].sum() <= PARAMS.fixing_stall * variables.trips[box.free].sum()
+        box = Box(box.sure | opened, box.possible & ~shut)
+        if stalled or not box.free.any():
+            break
+    return box, lifts
 
 
 def _effects(variables: PairVariables, network: Network, box: Box, workers: Workers) -> list[Floats]:

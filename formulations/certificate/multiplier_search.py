@@ -1,6 +1,6 @@
 """Choose the multipliers by projected gradient steps: first on the simulator, then on cuts, which give the bound.
 
-Any multipliers give a valid bound, and good ones give a tight one.
+Any multipliers give a valid bound (step 6 of the proof), and good ones give a tight one.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from regionopt.formulations.certificate.lifting import LiftedRelaxation
 from regionopt.formulations.certificate.network import Box, Network
 from regionopt.formulations.certificate.params import PARAMS
 from regionopt.formulations.certificate.variables import PairVariables
-from regionopt.formulations.certificate.workers import Workers
+from regionopt.formulations.certificate.workers import OutOfTimeError, Workers
 from regionopt.formulations.milp.linear import Affine
 from regionopt.model import ROUNDING
 from regionopt.model.objective import Objective
@@ -42,13 +42,13 @@ class MultiplierSearch:
         self.cost = linear.constant + self.box.lowest(linear.slopes) + gamma * float((importance * fewest).sum())
         rows = stated[stated.on_variables]
         self._pool = RowPool(Rows.of(rows.matrix, rows.limits), rows.most)
-        heat = np.bincount(variables.rules.block, fewest) / variables.people
-        order = np.argsort(-heat * PARAMS.order, kind="stable")
-        if PARAMS.anchor:
-            order = np.roll(order, 1)
-        self._separator = Separator(variables, stated, np.argsort(order))
+        # The relaxation would isolate the worst-hit blocks, so they come first, where that surely counts as a region.
+        attack_rates = np.bincount(variables.rules.block, fewest) / variables.people
+        self.separator = Separator(variables, stated, np.argsort(np.argsort(-attack_rates, kind="stable")))
         self.point = self.box.sure + self.box.free / 2
+        # The priced rows of the pool: now, and on average.
         self._priced = self._average = Affine(0.0, np.zeros(len(variables)))
+        # What is at stake with each variable. Steps are taken in units of it.
         self._scale, self._turn = np.ones(len(variables)), 0
 
     def within(self, box: Box) -> MultiplierSearch:
@@ -58,53 +58,49 @@ class MultiplierSearch:
         part._pool, part._prices = copy(self._pool), copy(self._prices)
         return part
 
-    def tighten(self, steps: int, effort: float, workers: Workers) -> None:
-        """Take ``steps`` on the simulator, and then raise ``cost`` with cuts."""
-        self.follow_simulator(steps, workers.clock.portion(PARAMS.search_share))
-        self.follow_cuts(effort, workers)
+    def tighten(self, effort: float, workers: Workers) -> None:
+        """Raise ``cost``, with ``effort`` times the usual work at most."""
+        finished = self._follow_simulator(effort, workers.clock.portion(PARAMS.search_share))
+        self._follow_cuts(effort, workers)
+        if not finished:
+            raise OutOfTimeError
 
-    def follow_simulator(self, count: int, clock: Clock) -> None:
-        """Take ``count`` steps with pairs that may be partly open, or fewer if the point rests or the time runs out."""
-        variables = self.variables
-        for step in range(1, count + 1):
+    def _follow_simulator(self, effort: float, clock: Clock) -> bool:
+        """Take steps with pairs that may be partly open. Returns whether there was time for all that paid."""
+        variables, pairs = self.variables, self.variables.problem.country.pairs
+        levels, (linear, gamma, importance) = [], self._prices.lagrangian()
+        stride, move = PARAMS.strides[1], np.zeros(len(variables))
+        for step in range(1, int(effort * np.clip(PARAMS.search_work // len(pairs[0]), *PARAMS.search_steps)) + 1):
             if clock.expired:
-                break
-            linear, gamma, importance = self._prices.lagrangian()
-            dynamics = self._network.dynamics(variables.spread(self.point))._replace(importance=importance)
-            found = sensitivities(dynamics)
-            harm = gamma * variables.summed(pair_prices(found, *variables.problem.country.pairs))
+                return False
+            found = sensitivities(self._network.dynamics(variables.spread(self.point))._replace(importance=importance))
+            levels.append(_value(linear, self.point) + gamma * float((importance * found.infections).sum()))
             # Unlike clip, fmin also replaces the NaN that an overflow leaves.
-            self._harm = harm = np.fmin(harm, 1e100).clip(min=0.0)
+            harm = np.fmin(gamma * variables.summed(pair_prices(found, *pairs)), 1e100).clip(min=0.0)
             change = self._prices.update(self.point, found.infections)
-            scale = np.abs(linear.slopes) + harm
-            self._scale = scale + (PARAMS.least_scale * scale.sum() / (len(scale) or 1) or 1.0)
-            self._scale[variables.representatives] *= PARAMS.rep_scale
+            self._scale = np.abs(linear.slopes) + harm
+            self._scale += PARAMS.least_scale * self._scale.sum() / (len(harm) or 1) or 1.0
+            self._scale[variables.representatives] *= PARAMS.representative_scale
             before = self.point
-            self._step(linear.slopes + harm, PARAMS.stride / (1 + step / PARAMS.decay))
-            self._average = _blend(self._average, self._priced, step)
-            self.primal = linear.constant + linear.slopes @ before + gamma * (importance * found.infections).sum()
-            self.dual = (
-                self.primal
-                - (linear.slopes + harm) @ before
-                + self._average.constant
-                + self.box.lowest(linear.slopes + harm + self._average.slopes)
-            )
-            resting = max(change, np.abs(self.point - before).max(initial=0.0)) < PARAMS.at_rest
-            if resting and self._turn % PARAMS.separation_interval == 0:
-                break
+            self._step(linear.slopes + harm, stride, step)
+            move, last_move = self.point - before, move
+            swinging = (self._scale * move * (move + 2 * last_move)).sum() < 0
+            stride = np.clip(stride * (PARAMS.stride_cut if swinging else PARAMS.stride_growth), *PARAMS.strides)
+            if change:
+                linear, gamma, importance = self._prices.lagrangian()
+            if self._turn % PARAMS.separation_interval == 0 and change < PARAMS.at_rest:
+                latest = levels[-PARAMS.search_patience :]
+                stalled = step > len(latest) and np.ptp(latest) * effort <= PARAMS.search_stall * abs(levels[-1])
+                if stalled or np.abs(move).max(initial=0.0) < PARAMS.at_rest:
+                    break
+        return True
 
-    def follow_cuts(self, effort: float, workers: Workers) -> None:
+    def _follow_cuts(self, effort: float, workers: Workers) -> None:
         """Take steps on cuts, and raise ``cost`` to the minimum of their average."""
         linear, gamma, importance = self._prices.lagrangian()
-        network = copy(self._network)
-        network.importance = importance
-        gains = -(linear.slopes + PARAMS.damping * self._average.slopes) / (gamma or TINY)
-        slack = PARAMS.fixing_slack * self._scale / (gamma or TINY)
-        open_below = np.where(self.point > PARAMS.whole, gains + slack, -math.inf)
-        shut_above = np.where(self.point < 1 - PARAMS.whole, gains - slack, math.inf)
-        self.relaxation = relaxation = LiftedRelaxation(
-            self.variables, network, self.box, open_below, shut_above, workers
-        )
+        worth = -(linear.slopes + PARAMS.damping * self._average.slopes) / (gamma or TINY)
+        network = self._network.weighted(importance)
+        relaxation = LiftedRelaxation(self.variables, network, self.box, self.point, worth, workers)
         average, levels = self._priced, []
         for step in range(1, int(effort * np.clip(PARAMS.cut_work // (relaxation.work + 1), *PARAMS.cuts)) + 1):
             workers.check()
@@ -112,32 +108,34 @@ class MultiplierSearch:
             constant, slopes = linear.constant + gamma * cut.constant, linear.slopes + gamma * cut.slopes
             if not np.isfinite(constant + slopes.sum()):
                 return
-            self.primal = constant + slopes @ self.point
-            self._step(slopes, PARAMS.cut_stride / (1 + step / PARAMS.cut_decay) ** 0.5)
-            self._average = _blend(self._average, self._priced, step)
+            self._step(slopes, PARAMS.cut_stride / math.sqrt(1 + step), step)
             average = _blend(average, Affine(constant + self._priced.constant, slopes + self._priced.slopes), step)
-            self.dual = average.constant + self.box.lowest(average.slopes)
-            self.cost = max(self.cost, self.dual)
-            levels.append(self.dual)
+            levels.append(average.constant + self.box.lowest(average.slopes))
+            if math.isfinite(levels[-1]):
+                self.cost = max(self.cost, levels[-1])
             rise = max(levels) - max(levels[: -PARAMS.cut_patience], default=-math.inf)
             if rise * effort <= PARAMS.cut_stall * abs(self.cost):
                 return
 
-    def _step(self, gradient: Floats, stride: float) -> None:
+    def _step(self, gradient: Floats, stride: float, count: int) -> None:
         """Move against the gradient, and back onto the rows; what that takes are their multipliers."""
         steps = self.box.free * (stride / self._scale)
         self._turn += 1
         if self._turn % PARAMS.separation_interval == 0:
-            self._pool.renew(
-                self._separator.violated(self.point, self._scale, steps, self._turn).values(), PARAMS.patience
-            )
+            self._pool.renew(self.separator.violated(self.point, self._scale, steps, self._turn).values())
         moved = self.point - steps * (gradient + self._priced.slopes)
-        self._pool.project(moved, steps, PARAMS.sweeps)
+        self._pool.project(moved, steps)
         self.point, self._priced = moved.clip(0.0, 1.0), self._pool.priced(len(moved))
+        self._average = _blend(self._average, self._priced, count)
+
+
+def _value(function: Affine, point: Floats) -> float:
+    # Unlike a matrix product, this adds in the same order on any number of cores.
+    return function.constant + float((function.slopes * point).sum())
 
 
 def _blend(average: Affine, latest: Affine, count: int) -> Affine:
-    """Weights that grow as a power of the count soon forget the first, poor terms."""
-    weight = (PARAMS.forgetting + 1) / (count + PARAMS.forgetting)
+    """Weights that grow as the square of the count soon forget the first, poor terms."""
+    weight = 3 / (count + 2)
     constant = (1 - weight) * average.constant + weight * latest.constant
     return Affine(constant, (1 - weight) * average.slopes + weight * latest.slopes)

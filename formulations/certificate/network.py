@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -52,14 +53,19 @@ def numbered_links(first: Ints, second: Ints, size: int) -> sparse.csr_array:
 class Network:
     """Each of ``country.pairs`` is two links, one in the row of either area. ``pair`` is each link's pair.
 
-    Each area's infections count with its ``importance``, which is 1 unless given and never negative.
+    Each area's infections count with its ``importance``, which is never negative.
     """
 
-    def __init__(self, problem: Problem, importance: Floats | None = None) -> None:
-        self.problem = problem
-        self.importance = np.ones(len(problem.country)) if importance is None else importance
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.importance = problem, np.ones(len(problem.country))
         first, second, _ = problem.country.pairs
         self.pair = numbered_links(first, second, len(problem.country)).data
+
+    def weighted(self, importance: Floats) -> Network:
+        """The same links, with another ``importance``."""
+        other = copy(self)
+        other.importance = importance
+        return other
 
     def dynamics(self, together: Floats | Bools) -> Dynamics:
         """The epidemic when each pair keeps the share ``together`` of its trips. Shut links are left out."""

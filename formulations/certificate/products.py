@@ -34,9 +34,9 @@ class Messages(NamedTuple):
     """
 
     price: Floats
-    arriving: Floats
+    arriving: NDArray[np.float32]
     next_price: Floats
-    leaving: Floats
+    leaving: NDArray[np.float32]
 
 
 @inline_kernel

@@ -29,23 +29,26 @@ class Relaxation:
         # In a symmetric matrix with sorted rows, the links in column order are the mirrors of those in row order.
         mirror = np.argsort(graph.neighbours, kind="stable").astype(np.uint32)
         self._links = Links(graph, mirror, box.free[self._pair])
-        self._arriving = [hop.low[graph.neighbours] for hop in self._hops]
-        self._first_price = self._hops[0].gain[graph.neighbours] * graph.weights
-        self._last_value = self._arriving[-1][mirror]
+        self._arriving = [hop.low.astype(np.float32)[graph.neighbours] for hop in self._hops]
         middles = np.searchsorted(graph.starts, np.arange(1, _PARTS) * len(mirror) // _PARTS).tolist()
         self._parts = list(zip([0, *middles], [*middles, len(graph.starts) - 1], strict=True))
         self.work = len(self._pair) * len(self._hops)  # the links that one cut visits
 
     def cut(self, together: Floats) -> Affine:
         """A bound that holds at every whole point of the box, and is nearly the tightest at ``together``."""
-        x = np.maximum(together, _AJAR)[self._pair]
-        price, slopes = self._first_price, np.zeros(len(x))
-        constant = float(self._hops[0].base.sum())
-        for hop in range(1, len(self._hops)):
-            messages = Messages(price, self._arriving[hop], np.empty(len(x)), self._arriving[hop - 1])
-            work = partial(bound_products, self._links, self._hops[hop], x, messages, slopes)
-            constant += sum(self._workers.each(work, self._parts))
-            price = messages.next_price
-        slopes += price * self._last_value
+        constant, slopes = self._by_link(np.maximum(together, _AJAR)[self._pair])
         rounding = ROUNDING * float(abs(constant) + np.abs(slopes).sum() + np.abs(self._pair_terms).sum())
         return Affine(constant - rounding, self._pair_terms + np.bincount(self._pair, slopes, len(together)))
+
+    def _by_link(self, x: Floats) -> Affine:
+        starts, neighbours, weights = self._links.graph
+        constant, price = float(self._hops[0].base.sum()), self._hops[0].gain[neighbours] * weights
+        slopes, spare = np.zeros(len(x)), np.empty(len(x))
+        for hop in range(1, len(self._hops)):
+            messages = Messages(price, self._arriving[hop], spare, self._arriving[hop - 1])
+            work = partial(bound_products, self._links, self._hops[hop], x, messages, slopes)
+            constant += sum(self._workers.each(work, self._parts))
+            price, spare = spare, price
+        price *= np.repeat(self._hops[-1].low, np.diff(starts))
+        slopes += price
+        return Affine(constant, slopes)

@@ -44,18 +44,16 @@ class PairVariables:
         self.problem, self.rules, self.blocks = problem, rules, rules.block_count
         first, second, trips = problem.country.pairs
         tables = rules.rows, rules.bonuses
-        linked = [(first, second), tuple(rules.apart.T), *((table.first, table.second) for table in tables)]
         counted = rules.min_regions > 1 or rules.max_regions < self.blocks or any(t.regions.any() for t in tables)
         self.people = np.bincount(rules.block, problem.country.population).astype(np.float64)
         self.min_population, self.max_population = _population_limits(rules, float(self.people.sum()))
-        if rules.adjacency is not None:
-            linked.append(rules.adjacency.nonzero())
-        starts, ends = (rules.block[np.concatenate(areas)] for areas in zip(*linked, strict=True))
-        self._keys = np.unique(self._key(starts, ends)[starts != ends])
+        self._keys = self._linked()
         self.first, self.second = np.divmod(self._keys, self.blocks)
         self.representatives = len(self._keys) + np.arange(self.blocks if counted else 0)
-        self._between = np.flatnonzero(rules.block[first] != rules.block[second])
-        self._variable = self.find(rules.block[first[self._between]], rules.block[second[self._between]])
+        self._between = rules.block[first] != rules.block[second]
+        self._variable = self.find(rules.block[first[self._between]], rules.block[second[self._between]]).astype(
+            np.int32
+        )
         self._plain = np.array_equal(self._variable, np.arange(len(trips))) and len(self) == len(trips)
         self.trips = self.summed(problem.horizon * trips)
         zone, possible = np.zeros(self.blocks, np.int64), np.ones(len(self), dtype=bool)
@@ -112,8 +110,18 @@ class PairVariables:
         keys = self._key(first, second)
         sure[pairs] = first == second
         fits = people[first] + people[second] * (first != second) <= self.max_population
-        possible[pairs] = fits & ~np.isin(keys, keys[~possible[pairs]])
+        possible[pairs] = fits & ~np.isin(keys, keys[~possible[pairs]], kind="sort")
         return Box(sure, possible)
+
+    def _linked(self) -> Ints:
+        rules = self.rules
+        linked = [self.problem.country.pairs[:2], tuple(rules.apart.T)]
+        linked += [(table.first, table.second) for table in (rules.rows, rules.bonuses)]
+        if rules.adjacency is not None:
+            linked.append(rules.adjacency.nonzero())
+        starts, ends = (rules.block[np.concatenate(areas)] for areas in zip(*linked, strict=True))
+        keys = np.sort(self._key(starts, ends)[starts != ends])
+        return np.asarray(keys[np.diff(keys, prepend=-1) > 0])  # Far quicker than np.unique.
 
     def _key(self, first: Ints, second: Ints) -> Ints:
         return np.asarray(np.minimum(first, second) * self.blocks + np.maximum(first, second))

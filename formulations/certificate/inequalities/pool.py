@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from regionopt.formulations.certificate.params import PARAMS
 from regionopt.formulations.milp.linear import Affine
 from regionopt.model import ROUNDING
 from regionopt.support.arrays import Floats
@@ -47,11 +48,11 @@ class RowPool:
         self.rows, self._ceilings, self._multipliers = stated, ceilings, np.zeros(len(ceilings))
         self._idle = np.zeros(len(ceilings), np.int8)
 
-    def renew(self, found: Iterable[Rows], patience: int) -> None:
-        """Drop the rows that were idle more than ``patience`` times running, and add those ``found``."""
+    def renew(self, found: Iterable[Rows]) -> None:
+        """Drop the rows that have long been idle, and add those ``found``."""
         idle = (self._idle + 1) * (self._multipliers == 0)
         idle[: len(self._ceilings)] = 0
-        kept, lengths = idle <= patience, np.diff(self.rows.starts)
+        kept, lengths = idle <= PARAMS.idle_rounds, np.diff(self.rows.starts)
         terms = np.repeat(kept, lengths)
         parts = [(lengths[kept], self.rows.columns[terms], self.rows.values[terms], self.rows.limits[kept])]
         parts += [(np.diff(rows.starts), rows.columns, rows.values, rows.limits) for rows in found]
@@ -65,13 +66,13 @@ class RowPool:
         slopes = np.zeros(size)
         return Affine(_add_up(self.rows, self._multipliers, slopes), slopes)
 
-    def project(self, moved: Floats, steps: Floats, sweeps: int) -> None:
+    def project(self, moved: Floats, steps: Floats) -> None:
         """Adjust the multipliers until ``moved``, clipped to [0, 1], nearly meets the rows.
 
         ``moved`` includes the present multipliers' effect, and is updated: a price times ``steps`` lowers it.
         """
         self._multipliers = self._multipliers.copy()  # Copies of the pool share the arrays.
-        _hildreth(self.rows, self._multipliers, self._ceilings, moved, steps, sweeps)
+        _hildreth(self.rows, self._multipliers, self._ceilings, moved, steps, PARAMS.sweeps)
 
 
 @kernel

@@ -48,7 +48,7 @@ class Separator:
         if self._wants_more_regions:
             found["forest"] = _forest_row(variables, point, scale)
         for name, family in self._families.items():
-            tolls = PARAMS.toll / (1 + scale / (PARAMS.toll_scale * scale.mean())) ** PARAMS.toll_power
+            tolls = PARAMS.toll / (1 + scale / (PARAMS.toll_scale * scale.mean()))
             query = Query(point, steps, tolls, PARAMS.tree_degree, PARAMS.tree_violation, PARAMS.tree_work)
             roots, tree = np.random.default_rng(turn).permutation(family.count), empty_tree(variables.blocks)
             tree.allowed[:] = family.kernel is capacity_rows

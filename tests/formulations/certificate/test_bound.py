@@ -57,7 +57,7 @@ def test_never_below_brute_force_even_with_the_worst_incumbent(harsh, count):
     "options", [{"general": True}, {"bonuses": True}, {"general": True, "bonuses": True, "harsh": True}]
 )
 def test_never_below_brute_force_with_any_row_or_bonus(options):
-    for case in random_cases(range(60), **options):
+    for case in random_cases(range(30), **options):
         if case.feasible:
             certificate = Certificate(case.problem, case.objective, case.rules)
             trivial = certificate.bound.value

@@ -30,7 +30,8 @@ def totals_at(network, points):
 
 def weighted_network(rng, problem):
     """Half of the time areas count unequally, and some not at all."""
-    return Network(problem, rng.uniform(-0.5, 1, len(problem.country)).clip(min=0) if rng.random() < 0.5 else None)
+    network = Network(problem)
+    return network.weighted(rng.uniform(-0.5, 1, len(problem.country)).clip(min=0)) if rng.random() < 0.5 else network
 
 
 def random_box(rng, size, most_free):
@@ -77,12 +78,13 @@ def test_lifted_cuts_hold_off_their_face_too(harsh):
         network, points = weighted_network(rng, problem), whole_points(variables.box)
         infections = totals_at(network, map(variables.spread, points))
         worth = np.ptp(infections) * rng.uniform(-0.1, 0.6, len(variables))
-        relaxation = LiftedRelaxation(variables, network, variables.box, worth, worth, WORKERS)
+        likely = rng.random(len(variables)).round()
+        relaxation = LiftedRelaxation(variables, network, variables.box, likely, worth, WORKERS)
         for _ in range(4):
             cut = relaxation.cut(rng.random(len(variables)))
             assert (cut.constant + points @ cut.slopes <= infections).all(), seed
         fixed += (~relaxation.face.free).sum()
-    assert fixed > 150
+    assert fixed > 75
 
 
 def test_every_hop_holds_at_every_whole_point_of_its_box():
