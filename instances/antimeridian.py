@@ -14,6 +14,7 @@ def unwrapped(shapes: Any) -> Any:
     if not east - west > 180:
         return shapes
     parts, owners = shapely.get_parts(shapes, return_index=True)
+    parts, owners = parts[~shapely.is_empty(parts)], owners[~shapely.is_empty(parts)]
     parts = np.array([_continuous(part) for part in parts], dtype=object)
     middles = shapely.bounds(parts)[:, ::2].mean(axis=1)
     # The map is opened where the parts leave the widest gap.

@@ -11,7 +11,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, NoReturn
 
-from regionopt.cli.output import note
+from regionopt.cli.output import note, notes_last
 from regionopt.support.encoding import SPELL_OUT
 from regionopt.support.errors import InfeasibleError, InputError, RegionoptError
 from regionopt.support.garbage import collection_paused
@@ -92,7 +92,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return 0
         from regionopt.support.compiling import on_first_compile
 
-        with on_first_compile(lambda: note(_COMPILING)):
+        with on_first_compile(lambda: note(_COMPILING)), notes_last():
             args.run(args)
         sys.stdout.flush()
     except InfeasibleError as error:

@@ -161,8 +161,10 @@ def _finish_reading(source: str, args: argparse.Namespace) -> None:
     """Only after the last file is it known which options had no effect."""
     if source in args.unread:
         args.unread.remove(source)
-        for text in [] if args.unread else args.reading.idle_options():
-            note(text if is_warning(text) else f"Note: {text}")
+        idle = [] if args.unread else args.reading.idle_options()
+        notes(idle)
+        for text in filter(is_warning, idle):
+            note(text)
 
 
 def _reading_options(args: argparse.Namespace) -> dict[str, Any]:

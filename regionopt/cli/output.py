@@ -8,6 +8,8 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import filterfalse
 from typing import TYPE_CHECKING
 
 from regionopt.support.encoding import encodable
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
 _FIGURE = re.compile(r"[-+−≤≥<>]?=? ?[\d.,]+.{0,6}|[-–]?")
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
+_held_notes: ContextVar[list[str]] = ContextVar("held_notes")
+
 
 def note(text: str) -> None:
     """Tell the user something beside the answer, on one line."""
@@ -29,15 +33,24 @@ def note(text: str) -> None:
 
 
 def notes(texts: Iterable[str]) -> None:
-    """Pass on what was dropped, assumed or estimated. Warnings are left for the top of the answer."""
-    for text in texts:
-        if not is_warning(text):
-            note(f"Note: {text}")
+    """Pass on what was dropped, assumed or estimated, after the answer. Warnings are left for the top of it."""
+    _held_notes.get().extend(filterfalse(is_warning, texts))
+
+
+@contextmanager
+def notes_last() -> Iterator[None]:
+    """Hold ``notes`` back until the answer is out, or until it is clear that there will be none."""
+    token = _held_notes.set([])
+    try:
+        yield
+    finally:
+        _release_notes()
+        _held_notes.reset(token)
 
 
 def deliver(answer: Printable, args: argparse.Namespace) -> None:
     """Print an answer as ``--json`` asks, and save it where ``--out`` asks."""
-    notes(getattr(answer, "notes", ()))
+    notes(answer.remarks)
     try:
         if args.json:
             for text in answer.warnings:
@@ -45,6 +58,8 @@ def deliver(answer: Printable, args: argparse.Namespace) -> None:
             print(json.dumps(answer.to_dict(), allow_nan=False))
         else:
             show(answer)
+        sys.stdout.flush()
+        _release_notes()
     finally:
         if getattr(args, "out", None):
             from regionopt import report
@@ -60,12 +75,15 @@ def show(answer: Printable) -> None:
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
     for text in answer.warnings:
         console.print(_inert(text), style="bold", soft_wrap=not console.is_terminal, end="\n\n")
-    for sentence in answer.summary():
+    for sentence in answer.headline():
         console.print(_inert(sentence), soft_wrap=not console.is_terminal)
     for title, frame in answer.tables().items():
         console.print()
         console.print(_inert(title), style="bold")
         console.print(_table(frame))
+    if details := answer.details():
+        console.print()
+        console.print("\n".join(map(_inert, details)), soft_wrap=not console.is_terminal)
 
 
 @contextmanager
@@ -81,6 +99,13 @@ def progress() -> Iterator[Callable[[str], None] | None]:
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as display:
         task = display.add_task("starting")
         yield lambda text: display.update(task, description=text)
+
+
+def _release_notes() -> None:
+    held = _held_notes.get()
+    for text in dict.fromkeys(held):
+        note(f"Note: {text}")
+    held.clear()
 
 
 def _table(frame: pd.DataFrame) -> Table:

@@ -209,6 +209,12 @@ class Evaluation:
         """The share of all trips that is kept."""
         return self.mobility / self.problem.open_mobility
 
+    @property
+    def prevented_share(self) -> float:
+        """The share of the open country's infections that is prevented."""
+        unrestricted = self.problem.open_infections
+        return 1 - self.infections / unrestricted if unrestricted else 0.0
+
     @cached_property
     def area_infections(self) -> Floats:
         """Each area's infections over the horizon, in the country's order."""

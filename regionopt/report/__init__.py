@@ -3,8 +3,8 @@
 from regionopt.report.bounds_figure import plot_bounds
 from regionopt.report.curves import plot_concentration, plot_epidemic
 from regionopt.report.fit_figures import plot_fit, plot_fit_by_area, plot_reporting_rates
-from regionopt.report.geojson import to_geojson
-from regionopt.report.maps import plot_infection_density, plot_map, plot_trips_lost
+from regionopt.report.geography.geojson import to_geojson
+from regionopt.report.geography.maps import plot_infection_density, plot_map, plot_trips_lost
 from regionopt.report.page import to_html
 from regionopt.report.parameters import plot_reproduction_number, plot_sensitivity
 from regionopt.report.saving import save

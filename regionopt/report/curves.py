@@ -20,7 +20,7 @@ from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError
 
 _DASHES = ("-", "--", "-.", ":")
-_SERIES_IN_WORDS = {"infections": "Infections so far"}
+_SERIES_IN_WORDS = {"infections": "Infections so far", "new_infections": "New infections a day"}
 
 
 def plot_epidemic(
@@ -29,20 +29,25 @@ def plot_epidemic(
     *,
     series: str = "infectious",
 ) -> Axes:
-    """The national total of a ``series`` by day: ``"infectious"``, ``"infections"`` (so far) or a compartment.
+    """The national total of a ``series`` by day: ``"infectious"``, ``"new_infections"`` or a compartment.
 
-    Random runs show their median and middle 50% and 90% beside the deterministic curve. A mapping compares several
-    divisions by name, and a plan is compared with keeping its first division.
+    ``"infections"`` adds the new ones up. Random runs show their median and middle 50% and 90% beside the deterministic
+    curve. A mapping compares several divisions by name, and a plan is compared with keeping its first division.
     """
-    curves = _curves(courses, series)
+    first_day = int(series == "new_infections")
+    curves = _curves(courses, "infections" if first_day else series)
+    curves = {name: np.diff(runs, first_day) for name, runs in curves.items()}
     ax = style.chart(ax, "Day", _SERIES_IN_WORDS.get(series, f"{series.replace('_', ', ').capitalize()} people"))
     lines: list[Line2D] = []
     for runs, colour, dashes in zip(curves.values(), itertools.cycle(style.SERIES), itertools.cycle(_DASHES)):
         lowest, low, median, high, highest = np.quantile(runs, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0)
-        lines += ax.plot(median, color=colour, linestyle=dashes, linewidth=2)
+        days = first_day + np.arange(len(median))
+        lines += ax.plot(
+            days, median, marker="o" if len(days) == 1 else "", color=colour, linestyle=dashes, linewidth=2
+        )
         if len(runs) > 1:
             for band in ((lowest, highest), (low, high)):
-                ax.fill_between(np.arange(len(median)), *band, color=colour, alpha=0.16, linewidth=0)
+                ax.fill_between(days, *band, color=colour, alpha=0.16, linewidth=0)
     if isinstance(courses, Plan):
         for period in range(1, len(courses.periods)):
             ax.axvline(period * courses.problem.horizon, color=style.GREY, linewidth=0.6, linestyle=":")

@@ -13,10 +13,13 @@ import shapely
 
 from regionopt.instances.reading.table import FORMULA
 from regionopt.model import Evaluation
-from regionopt.report.atlas import Atlas, rings_of, why_no_map
-from regionopt.report.layout import Layout, colour, hardest_hit, heads_of
+from regionopt.report.geography.atlas import Atlas, rings_of, why_no_map
+from regionopt.report.geography.layout import Layout, colour, hardest_hit, heads_of
+from regionopt.report.geography.region_labels import TEXT_SIZE
 from regionopt.report.pictures import Picture
 from regionopt.report.trade_off import places
+from regionopt.results.benefit import Benefit
+from regionopt.results.decision import basis, prevented_text, share_text
 from regionopt.results.printable import gamma_text
 from regionopt.studies.frontier.result import Frontier, FrontierPoint
 from regionopt.support.arrays import Floats
@@ -41,8 +44,10 @@ class Explorer:
     count: int
     first: int
     figures: list[tuple[str, str]]
+    basis: str
     drawing: Drawing | None
     seat: str | None
+    in_pieces: bool
     packed: str
 
     @classmethod
@@ -52,7 +57,7 @@ class Explorer:
         # Strictest first, so that a slider moves the same way as the mark on the curve.
         points: Sequence[Evaluation] = shown.points[::-1] if isinstance(shown, Frontier) else [shown]
         first = _opening(points)
-        steps = [
+        steps: list[dict[str, Any]] = [
             {"figures": _figures(point), "advice": _advice(point), **changes}
             for point, changes in zip(points, _changes(points), strict=True)
         ]
@@ -67,19 +72,23 @@ class Explorer:
             data["places"] = plot.locate(places(points)).round(2).tolist()
         drawing = seat = None
         if not why_no_map(country):
-            atlas, layouts = Atlas.of(country), _layouts(points, first)
+            atlas, seat = Atlas.of(country), hardest_hit(problem)
+            layouts = _layouts(points, first, seat)
             for step, layout in zip(steps, layouts, strict=True):
-                step.update({name: numbers.tolist() for name, numbers in vars(layout).items()})
+                step.update(colours=layout.colours.tolist(), ties=layout.ties.tolist(), signs=layout.labels)
             palette = [colour(number) for number in range(max(layout.colours.max() for layout in layouts) + 1)]
             fills = [palette[number] for number in layouts[first].colours[points[first].division.labels]]
             shapes = shapely.transform(atlas.shapes, lambda points: _on_grid(atlas, points).astype(np.float64))
             paths = ["".join(map(_path, rings)) for rings in rings_of(shapes)]
             size = [max(1, round(_GRID * side)) for side in atlas.extent]
-            drawing, seat = Drawing(size, list(zip(paths, fills, strict=True))), hardest_hit(problem)
+            drawing = Drawing(size, list(zip(paths, fills, strict=True)))
             data |= {"palette": palette, "anchors": _on_grid(atlas, atlas.anchors).tolist(), "seat": seat}
+            data["textSize"] = TEXT_SIZE
         packed = base64.b64encode(gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0))
         seat_name = None if seat is None else country.names[seat]
-        return cls(len(points), first, _figures(points[first]), drawing, seat_name, packed.decode())
+        in_pieces = any(step.get("ties") for step in steps)
+        figures, rests_on = steps[first]["figures"], basis(Benefit.of(points[first], {}))
+        return cls(len(points), first, figures, rests_on, drawing, seat_name, in_pieces, packed.decode())
 
 
 def _opening(points: Sequence[Evaluation]) -> int:
@@ -91,13 +100,12 @@ def _opening(points: Sequence[Evaluation]) -> int:
 
 
 def _figures(point: Evaluation) -> list[tuple[str, str]]:
-    regions, unrestricted = point.division.region_count, point.problem.open_infections
-    saved = 1 - point.infections / unrestricted if unrestricted else 0.0
+    regions = point.division.region_count
     return [
         (f"{regions:,}", "region" if regions == 1 else "regions"),
-        (f"{point.mobility_share:.1%}", "of all trips kept"),
+        (share_text(point.mobility_share, 1), "of all trips kept"),
+        (prevented_text(Benefit.of(point, {}), "–").replace("%–", "–"), "of infections prevented"),
         (f"{point.infections:,.0f}", f"infections in {counted(point.problem.horizon, 'day')}"),
-        (f"{saved:z.1%}", "fewer than with no restrictions"),
     ]
 
 
@@ -126,13 +134,13 @@ def _changes(points: Sequence[Evaluation]) -> Iterator[dict[str, Any]]:
         before = after
 
 
-def _layouts(points: Sequence[Evaluation], first: int) -> list[Layout]:
+def _layouts(points: Sequence[Evaluation], first: int, seat: int | None) -> list[Layout]:
     """Work outwards from the first division shown, so that colours hold still while the slider moves."""
-    layouts = {first: Layout.of(points[first].division)}
+    layouts = {first: Layout.of(points[first].division, marked=seat)}
     for position in [*range(first + 1, len(points)), *range(first - 1, -1, -1)]:
         inner = position - 1 if position > first else position + 1
         previous = layouts[inner].colours[points[inner].division.labels]
-        layouts[position] = Layout.of(points[position].division, previous)
+        layouts[position] = Layout.of(points[position].division, previous, seat)
     return [layouts[position] for position in range(len(points))]
 
 

@@ -9,8 +9,8 @@ from matplotlib.ticker import FixedLocator, FuncFormatter
 from regionopt.cases.trend import WEEK
 from regionopt.model import Division
 from regionopt.report import style
-from regionopt.report.atlas import Atlas
-from regionopt.report.maps import shade
+from regionopt.report.geography.atlas import Atlas
+from regionopt.report.geography.maps import shade
 from regionopt.studies.fit.result import Fit
 
 _WEEKS_AHEAD = 2

@@ -10,8 +10,8 @@ import pandas as pd
 from regionopt.cases.fitted_state import FittedState
 from regionopt.model import Country, Evaluation
 from regionopt.report import sections
-from regionopt.report.atlas import why_no_map
 from regionopt.report.explorer import Explorer
+from regionopt.report.geography.atlas import why_no_map
 from regionopt.results.printable import Printable, problem_of
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.studies.fit.result import Fit
@@ -58,20 +58,21 @@ def to_html(answer: Printable | Evaluation) -> str:
         else re.sub("(?<=.)[A-Z]", lambda word: f" {word[0].lower()}", type(answer).__name__),
         problem=problem,
         country=country if isinstance(country, Country) else None,
-        sentences=answer.summary(),
+        headline=answer.headline(),
+        details=answer.details(),
         warnings=answer.warnings,
-        remarks=[note for note in getattr(answer, "notes", ()) if note not in answer.warnings],
+        remarks=answer.remarks,
         explorer=explorer,
         fitted=problem and isinstance(problem.start, FittedState),
         no_map=no_map,
         plot=plot,
+        by_day=sections.by_day(answer),
         figures=list(sections.charts(answer)),
         benchmarks=tables.pop("Benchmarks", None),
         regions=tables.pop("Regions", None) if explorer else None,
         tables=tables.values(),
         maps=list(sections.maps(answer, mapped)) if mapped and not no_map else [],
         inputs=sections.inputs(problem) if problem else {},
-        notes=[*problem.country.notes, *problem.state.notes] if problem else [],
         seed=getattr(answer, "seed", None),
         version=metadata.version("regionopt"),
     )

@@ -9,8 +9,8 @@ from typing import Any
 
 from regionopt.instances.writing import replacing, write_table
 from regionopt.model import Evaluation
-from regionopt.report.atlas import why_no_map
-from regionopt.report.geojson import to_geojson
+from regionopt.report.geography.atlas import why_no_map
+from regionopt.report.geography.geojson import to_geojson
 from regionopt.report.page import to_html
 from regionopt.report.sections import as_printable, evaluation_of
 from regionopt.results.printable import Printable

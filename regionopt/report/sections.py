@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from regionopt.heuristics import benchmark_divisions
-from regionopt.model import Country, Evaluation, Problem
-from regionopt.report.atlas import Atlas
+from regionopt.model import Country, Division, Evaluation, Problem
 from regionopt.report.bounds_figure import plot_bounds
 from regionopt.report.curves import plot_concentration, plot_epidemic
 from regionopt.report.fit_figures import plot_fit, plot_fit_by_area, plot_reporting_rates
-from regionopt.report.maps import plot_infection_density, plot_map, plot_trips_lost
+from regionopt.report.geography.atlas import Atlas
+from regionopt.report.geography.maps import plot_infection_density, plot_map, plot_trips_lost
 from regionopt.report.parameters import plot_reproduction_number, plot_sensitivity
 from regionopt.report.pictures import Picture, picture
 from regionopt.report.trade_off import Plottable, plot_trade_off
@@ -58,6 +58,20 @@ def trade_off(answer: Printable) -> Picture | None:
         shown.append({name: problem.evaluate(division, leakage=leakage) for name, division in divisions.items()})
     caption = "Lower and further right is better. The benchmarks are divisions that need no optimising."
     return picture("Trips against infections", caption, partial(plot_trade_off, shown), _SQUARE)
+
+
+def by_day(answer: Printable) -> Picture | None:
+    """New infections under an answer's one division, beside the open and the closed country."""
+    if not isinstance(answer, PrintableEvaluation):
+        return None
+    problem = answer.problem
+    courses = {
+        "These regions": answer,
+        "No restrictions": problem.evaluate(Division.open(problem.country)),
+        "No travel at all": problem.evaluate(Division.closed(problem.country)),
+    }
+    caption = "What lies between “No restrictions” and “These regions” is prevented."
+    return picture("Infections by day", caption, partial(plot_epidemic, courses, series="new_infections"), _SQUARE)
 
 
 def charts(answer: Printable) -> Iterator[Picture]:

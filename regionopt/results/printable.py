@@ -3,13 +3,14 @@
 from abc import ABC, abstractmethod
 from dataclasses import asdict
 from html import escape
+from itertools import filterfalse
 from typing import Any
 
 import pandas as pd
 
 from regionopt.model import Problem
 from regionopt.support.encoding import encodable
-from regionopt.support.notes import warnings_among
+from regionopt.support.notes import is_warning, warnings_among
 
 FORMAT_VERSION = 1
 
@@ -27,9 +28,24 @@ class Printable(ABC):
         problem = problem_of(self)
         return warnings_among([*(problem.warnings if problem else ()), *getattr(self, "notes", ())])
 
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """The notes on the run and on its inputs that are no warnings. They are printed last."""
+        problem = problem_of(self)
+        on_inputs = (*problem.country.notes, *problem.state.notes) if problem else ()
+        return tuple(dict.fromkeys(filterfalse(is_warning, [*getattr(self, "notes", ()), *on_inputs])))
+
     @abstractmethod
     def summary(self) -> list[str]:
-        """The findings, in plain sentences."""
+        """The findings, in plain sentences: the ``headline`` and then the ``details``."""
+
+    def headline(self) -> list[str]:
+        """The sentences that come before the tables."""
+        return self.summary()
+
+    def details(self) -> list[str]:
+        """The sentences that come after the tables."""
+        return []
 
     @abstractmethod
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -48,20 +64,23 @@ class Printable(ABC):
         return {}
 
     def __repr__(self) -> str:
-        parts = [*self.warnings, "\n".join(self.summary())]
+        parts = [*self.warnings, "\n".join(self.headline())]
         for title, table in self.tables().items():  # Spelled out first, so that the columns line up.
             cells = table.rename(columns=lambda name: encodable(str(name))).map(_encodable_cell)
             parts.append(f"{title}\n{cells.to_string(index=False)}")
-        return encodable("\n\n".join(parts))
+        parts += ["\n".join(self.details()), "\n".join(f"Note: {text}" for text in self.remarks)]
+        return encodable("\n\n".join(filter(None, parts)))
 
     def _repr_html_(self) -> str:
         warnings = (f"<p><strong>{escape(text)}</strong></p>" for text in self.warnings)
-        sentences = (f"<p>{escape(sentence)}</p>" for sentence in self.summary())
+        sentences = (f"<p>{escape(sentence)}</p>" for sentence in self.headline())
         tables = (
             f"<h4>{escape(title)}</h4>{table.to_html(index=False, border=0)}" for title, table in self.tables().items()
         )
+        closing = [*self.details(), *(f"Note: {text}" for text in self.remarks)]
+        parts = [*warnings, *sentences, *tables, *(f"<p><small>{escape(text)}</small></p>" for text in closing)]
         # The classes keep Jupyter from reading a name such as "$a$" as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join([*warnings, *sentences, *tables])}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
 def problem_of(answer: Printable) -> Problem | None:

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
 from regionopt.model import Evaluation
+from regionopt.results import decision
 from regionopt.results.benefit import Benefit
 from regionopt.results.printable import Printable, gamma_text, heading
 from regionopt.support.errors import InputError, counted
@@ -21,22 +22,29 @@ class PrintableEvaluation(Printable, Evaluation):
     seconds: float
     notes: tuple[str, ...] = ()
 
+    _VERB: ClassVar[str] = "This divides"
+
     @cached_property
     def benefit(self) -> Benefit:
         """The share of infections prevented; a range if the problem comes from a fit."""
         return Benefit.of(self, {})
 
     def summary(self) -> list[str]:
-        """The figures, in plain sentences."""
-        problem = self.problem
+        """The ``headline`` and then the ``details``."""
+        return [*self.headline(), *self.details()]
+
+    def headline(self) -> list[str]:
+        """Which regions, what they keep and prevent, how sure that is, and what closing the provinces would do."""
+        return list(self._decision)
+
+    def details(self) -> list[str]:
+        """The setting, and the cost with its γ."""
+        problem, fitted = self.problem, self.benefit.low is not None
+        remedy = "" if fitted else " From reported cases, --fit (ro.fit) gives the share prevented as a range."
         return [
             f"{problem.country.name}: {counted(len(problem.country), 'area')}, starting from {problem.state.name}, "
-            f"over {counted(problem.horizon, 'day')}.",
-            f"A division into {counted(self.division.region_count, 'region')} keeps {self.mobility_share:.1%} of all "
-            f"trips and leads to {self.infections:,.0f} infections, against {problem.open_infections:,.0f} with no "
-            f"restrictions and {problem.closed_infections:,.0f} with no travel.",
-            *self.benefit.sentences(),
-            *([f"This assumes that {self.leakage:.1%} of the forbidden trips happen anyway."] if self.leakage else []),
+            f"over {counted(problem.horizon, 'day')}. With no travel at all there would be "
+            f"{problem.closed_infections:,.0f} infections.{remedy}",
             self._cost_in_words(),
         ]
 
@@ -75,6 +83,16 @@ class PrintableEvaluation(Printable, Evaluation):
             "division": self.division.to_dict(),
         }
 
+    @cached_property
+    def _decision(self) -> tuple[str, ...]:
+        sentences = [
+            *decision.which_regions(self.division, self._VERB),
+            decision.what_it_brings(self, self.benefit),
+            decision.how_sure(self, self.benefit),
+            decision.against_provinces(self),
+        ]
+        return tuple(filter(None, sentences))
+
     def _gamma_star(self) -> float | None:
         try:
             return self.problem.gamma_star
@@ -83,15 +101,15 @@ class PrintableEvaluation(Printable, Evaluation):
 
     def _cost_in_words(self) -> str:
         if self.weights.goal == "most mobility":
-            return f"The aim is the most mobility, so its cost is the {self.cost:,.0f} trips lost."
+            return f"The aim is the most mobility, so the division's cost is the {self.cost:,.0f} trips lost."
         if self.weights.goal == "fewest infections":
-            return "The aim is the fewest infections, so they are its cost."
+            return "The aim is the fewest infections, so they are the division's cost."
         star = self._gamma_star()
         scale = ""
         if star is not None:
             multiple = "this is γ*" if self.gamma == star else f"this is {self.gamma / star:.3g} times γ*"
             scale = f"; {multiple}, at which open and closed cost the same, and which only illustrates"
         return (
-            f"Its cost, trips lost + γ × infections, is {self.cost:,.0f} at γ = {gamma_text(self.gamma)} trips per "
-            f"infection. γ is a policy choice{scale}."
+            f"The division's cost, trips lost + γ × infections, is {self.cost:,.0f} at "
+            f"γ = {gamma_text(self.gamma)} trips per infection. γ is a policy choice{scale}."
         )

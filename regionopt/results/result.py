@@ -7,18 +7,19 @@ import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 import pandas as pd
 
 from regionopt.constraints.protocol import Constraint, in_words
 from regionopt.model import Evaluation
+from regionopt.model.problem import ROUNDING
 from regionopt.results.benefit import Benefit
 from regionopt.results.group_caps import group_cap_tables, group_caps
 from regionopt.results.printable import records
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.support.clock import StopReason
-from regionopt.support.errors import counted
+from regionopt.support.errors import counted, listing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -60,6 +61,8 @@ class Result(PrintableEvaluation):
     stopped: StopReason
     seed: int
 
+    _VERB: ClassVar[str] = "Divide"
+
     @property
     def gap(self) -> float | None:
         """The largest share of the cost that any better division could save."""
@@ -93,27 +96,19 @@ class Result(PrintableEvaluation):
         """A row for each group with a cap: its ``column``, and then as in ``MaxGroupInfections.to_frame``."""
         return group_caps(self, self.constraints)
 
-    def summary(self) -> list[str]:
-        """The answer, in plain sentences."""
-        sentences = super().summary()
-        if self.constraints:
-            sentences.insert(2 + len(self.benefit.sentences()), in_words(self.constraints, self.problem.country))
-        if self.gap == 0:
-            sentences.append("Proved optimal: no division does better.")
-        elif self.gap is not None and self.gap >= 1:
-            sentences.append("Nothing was proved about how much lower that cost could be.")
-        elif self.gap is not None:
-            at_most = math.ceil(self.gap * 1e4) / 1e4
-            sentences.append(f"Proved: no division can lower that cost by more than {at_most:.2%}.")
-        dominated = int(self.benchmarks["dominated"].sum())
-        sentences.append(
-            f"It dominates {dominated or 'none'} of {counted(len(self.compared), 'benchmark')} "
-            "(better on trips or infections, and worse on neither)."
-        )
-        if self.stopped != "finished":
-            cause = "You interrupted the run" if self.stopped == "interrupted" else "The time limit was reached"
-            sentences.append(f"{cause}; this is the best division found so far.")
-        return sentences
+    def headline(self) -> list[str]:
+        """The decision, and whether the run was cut short."""
+        if self.stopped == "finished":
+            return super().headline()
+        cause = "You interrupted the run" if self.stopped == "interrupted" else "The time limit was reached"
+        return [*super().headline(), f"{cause}; this is the best division found so far."]
+
+    def details(self) -> list[str]:
+        """The setting, the constraints, the cost with its γ, the proof, and how the benchmarks compare."""
+        setting, cost = super().details()
+        required = in_words(self.constraints, self.problem.country) if self.constraints else None
+        comparison = [self._standing_in_words(), self._lasting_in_words()]
+        return list(filter(None, [setting, required, cost, self._proof_in_words(), *comparison]))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The largest regions, any capped groups, and the comparison with the benchmarks."""
@@ -164,6 +159,42 @@ class Result(PrintableEvaluation):
 
         return report
 
+    def _proof_in_words(self) -> str | None:
+        if self.gap is None:
+            return None
+        if self.gap == 0:
+            return "Proved optimal: no division does better."
+        if self.gap >= 1:
+            return "Nothing was proved about how much lower that cost could be."
+        return f"Proved: no division can lower that cost by more than {math.ceil(self.gap * 1e4) / 1e4:.2%}."
+
+    def _standing_in_words(self) -> str | None:
+        others = [other for other in self.compared.values() if other.evaluation.division != self.division]
+        if not others:
+            return None
+        rest = [other for other in others if other.evaluation.cost <= self.cost * (1 + ROUNDING)]
+        cheaper, dominated = len(others) - len(rest), sum(self.dominates(other.evaluation) for other in others)
+        benchmarks = counted(len(others), "benchmark" if len(others) == len(self.compared) else "other benchmark")
+        how_many = f"{cheaper or 'none'} of the" if rest else "all" if cheaper > 1 else "the"
+        excuse = ""
+        if rest and not any(other.feasible for other in rest):
+            excuse = f" ({'the rest' if cheaper else 'they'} break the constraints)"
+        sentence = (
+            f"The division costs less than {how_many} {benchmarks}{excuse}, and dominates {dominated or 'none'} of "
+            "them: better on trips or infections, and worse on neither."
+        )
+        if dominated == len(others):
+            return sentence
+        return f"{sentence} The frontier (regionopt frontier) sets the best division found against each of the others."
+
+    def _lasting_in_words(self) -> str | None:
+        always, partly = self.benefit.dominated_throughout, self.benefit.dominated_in_part
+        if not (always or partly):
+            return None
+        rest = f"; only in part of it, {listing(partly, 20)}" if partly else ""
+        names = listing(always or ["no benchmark"], 20)
+        return f"Throughout the range that the cases allow it dominates {names}{rest}."
+
     def _verdict(self, other: Benchmark) -> str:
         if other.evaluation.division == self.division:
             return "the same"
@@ -171,4 +202,4 @@ class Result(PrintableEvaluation):
             return "dominated"
         if not other.feasible:
             return "not allowed"
-        return "costs more" if other.evaluation.cost > self.cost else "costs as much"
+        return "costs more" if other.evaluation.cost > self.cost * (1 + ROUNDING) else "costs as much"

@@ -105,3 +105,9 @@ def test_the_line_marked_r_1_is_where_r_is_1(problem, ax, one_way):
             transmission_probability=problem.transmission_probability, tested_fraction=tested, local_fraction=local
         )
         assert ro.reproduction_number(problem.country, parameters, one_way=one_way) == pytest.approx(1)
+
+
+def test_new_infections_by_day_add_up_to_the_total(ax, result):
+    (line,) = report.plot_epidemic(result, ax, series="new_infections").lines
+    assert list(line.get_xdata()) == list(range(1, 31))
+    assert line.get_ydata().sum() == pytest.approx(result.infections)

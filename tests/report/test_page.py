@@ -65,7 +65,7 @@ def result_folder(result, tmp_path_factory):
 def assert_shows(page, point):
     count = point.division.region_count
     expect(page.locator("#figures strong")).to_contain_text(
-        [f"{count}", f"{point.mobility_share:.1%}", f"{point.infections:,.0f}"]
+        [f"{count}", f"{point.mobility_share:.1%}", "%", f"{point.infections:,.0f}"]
     )
     expect(page.locator("#outlines path")).to_have_count(count)
     expect(page.locator("#region-rows tr").first).to_contain_text(f"{point.division.populations[0]:,.0f}")
@@ -74,8 +74,12 @@ def assert_shows(page, point):
 def test_a_result_opens_with_the_answer_and_keeps_the_promised_order(visit, result, result_folder):
     page = visit(result_folder)
     expect(page.locator("#answer")).to_contain_text(result.summary()[1])
-    assert page.locator("h2").all_inner_texts()[:4] == ["Map", "Trips against infections", "Benchmarks", "Regions"]
-    assert page.locator("h2").last.inner_text() == "Assumptions and limits of the model"
+    assert page.locator("h2").all_inner_texts()[:3] == ["Map", "Infections by day", "Regions"]
+    text = page.locator("main").inner_text()
+    assert text.index("Who loses trips") < text.index("γ") < text.index("are made up")
+    largest = result.problem.country.names[result.division.members[0][0]]
+    expect(page.locator("#signs text").first).to_have_text(f"1 {largest}")
+    assert page.locator("h2:visible").last.inner_text() == "Assumptions and limits of the model"
     assert page.locator("#benchmarks td:first-child").all_inner_texts()[1:] == list(result.compared)
     expect(page.locator("#slider")).to_be_hidden()
     assert_shows(page, result)
@@ -91,6 +95,7 @@ def test_without_scripts_the_map_and_tables_are_still_there(visit, result, resul
 def test_the_slider_starts_at_gamma_star_and_changes_the_map_and_figures(visit, frontier, frontier_folder):
     page = visit(frontier_folder)
     assert_shows(page, frontier.best_for(frontier.problem.gamma_star))
+    expect(page.locator("#panel")).to_contain_text("assumes that half of all contacts come from travel")
     for key, point in [("End", 0), ("ArrowLeft", 1), ("Home", -1), ("ArrowRight", -2)]:
         page.locator("#slider").press(key)
         assert_shows(page, frontier.points[point])
@@ -169,17 +174,18 @@ def test_every_region_can_be_listed(visit, frontier, frontier_folder):
     expect(page.locator("#region-rows tr")).to_have_count(frontier.points[-1].division.region_count)
 
 
-def test_a_printed_page_lists_every_region(visit, frontier, frontier_folder):
+def test_a_printed_page_lists_every_place_by_region(visit, frontier, frontier_folder):
     page = visit(frontier_folder)
-    page.locator("#slider").press("Home")
-    rows = page.locator("#region-rows tr")
-    on_screen = rows.count()
-    page.evaluate(
-        "addEventListener('beforeprint', () => (printed = document.querySelector('#region-rows').rows.length))"
-    )
+    page.locator("#slider").fill("20")
+    listed = "[...document.querySelectorAll('#every-place p')].map((region) => region.textContent)"
+    page.evaluate(f"addEventListener('beforeprint', () => (printed = {listed}))")
     page.pdf()
-    assert page.evaluate("printed") == frontier.points[-1].division.region_count > on_screen
-    expect(rows).to_have_count(on_screen)
+    printed, division = page.evaluate("printed"), frontier.points[::-1][20].division
+    assert len(printed) == division.region_count
+    assert all(name in printed[region] for name, region in zip(division.country.names, division.labels, strict=True))
+    expect(page.locator("#appendix")).to_be_hidden()
+    page.emulate_media(media="print")
+    expect(page.locator("#appendix")).to_be_visible()
 
 
 def test_nothing_spills_over_the_edge_of_a_phone(visit, frontier_folder, result_folder):
@@ -214,7 +220,7 @@ def test_any_other_study_gets_its_sentences_figures_and_tables(visit, kind, tmp_
     study = STUDIES[kind](ro.Problem(grid(3, 2, AWKWARD_NAMES[:6])))
     report.save(study, tmp_path)
     page = visit(tmp_path, PHONE)
-    expect(page.locator("#answer")).to_contain_text(study.summary()[-1])
+    expect(page.locator("main")).to_contain_text(study.summary()[-1])
     assert set(study.tables()) <= set(page.locator("h2").all_inner_texts())
     assert page.evaluate("document.images.length && [...document.images].every((image) => image.naturalWidth > 0)")
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE

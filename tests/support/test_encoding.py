@@ -32,7 +32,7 @@ def test_only_what_the_encoding_lacks_is_spelled_out(encoding, expected):
 def test_results_print_on_cp1252_with_their_columns_in_line():
     problem = ro.Problem(ro.instances.demo(areas=8))
     assert "at gamma = " in printed("cp1252", lambda: print(ro.solve(problem)))
-    sentence, _, _, *table = printed("cp1252", lambda: print(ro.sweep(problem))).splitlines()
+    sentence, _, _, *table, _, _note = printed("cp1252", lambda: print(ro.sweep(problem))).splitlines()
     assert "for eta from" in sentence
     assert len(set(map(len, table))) == 1
 

@@ -45,5 +45,5 @@ def _coarsest_column(problem: Problem) -> str:
     if not useful:
         raise InputError("the country has no grouping column; give --subregions a file with each area's sub-region")
     column = min(useful, key=sizes.__getitem__)
-    output.note(f"Note: the sub-regions are the column {column}; --subregions chooses others.")
+    output.notes([f"the sub-regions are the column {column}; --subregions chooses others."])
     return column

@@ -11,6 +11,7 @@ let division;
 let listed = REGIONS_AT_FIRST;
 
 const whole = (number) => Math.round(number).toLocaleString("en");
+const alphabetically = new Intl.Collator().compare;
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 // Strings among the children become text nodes, so a name is never read as markup.
@@ -63,6 +64,11 @@ function regionRow({ areas, people, fill: colour }, region) {
   );
 }
 
+function regionInFull({ areas }, region) {
+  const names = areas.map((area) => data.names[area]).sort(alphabetically);
+  return element("p", {}, element("b", {}, `${region + 1} `), names.join(", "));
+}
+
 // The largest place with the very name or id typed, or else with a name that holds it. Case and accents are ignored.
 function find() {
   const loose = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
@@ -103,9 +109,9 @@ byId("more-regions").onclick = () => {
   listed += REGIONS_AT_A_TIME;
   listRegions();
 };
-// Paper has no button to ask for the rest.
-window.onbeforeprint = () => fill(byId("region-rows"), division.regions.map(regionRow));
-window.onafterprint = listRegions;
+// Paper has no search and no button to ask for the rest.
+window.onbeforeprint = () => fill(byId("every-place"), division.regions.map(regionInFull));
+window.onafterprint = () => byId("every-place").replaceChildren();
 if (byId("curve")) {
   byId("curve").onclick = (event) => choose(nearestOnCurve(event));
   byId("curve").onpointermove = (event) => place(byId("aimed"), nearestOnCurve(event));

@@ -108,18 +108,25 @@ class RegionMap {
     return 1 / (byId("land").getScreenCTM()?.a || 1);
   }
 
+  // Labels were placed for the whole map, as shares of its longer side. Zooming in keeps their size on the screen.
   drawSigns() {
-    const { anchors, seat } = this.data;
-    const { ties, numbered, labels } = this.division;
+    const { anchors, seat, textSize } = this.data;
+    const { ties, signs } = this.division;
     const unit = this.unitsPerPixel();
-    const sign = (area, text, pixels) =>
-      shape("text", { x: anchors[area][0], y: anchors[area][1], "font-size": pixels * unit }, text);
+    const side = Math.max(...this.size) / this.zoom;
+    const from = (area, offset) => anchors[area].map((at, axis) => at + side * offset[axis]);
+    const size = Math.min(14 * unit, textSize * side);
+    // Letters that are smaller than planned move up to their leader.
+    const shrunk = (offset, end) => offset.map((at, axis) => end[axis] + ((at - end[axis]) * size) / (textSize * side));
+    const text = ([x, y], words, size) => shape("text", { x, y, "font-size": size }, words);
     const dot = (area) => shape("circle", { cx: anchors[area][0], cy: anchors[area][1], r: 1.6 * unit });
-    const line = ([[x1, y1], [x2, y2]]) => shape("line", { x1, y1, x2, y2 });
+    const line = ([x1, y1], [x2, y2], kind) => shape("line", { x1, y1, x2, y2, class: kind });
+    const pointer = (area, leader) => [line(anchors[area], from(area, leader), "leader"), dot(area)];
     fill(byId("signs"), [
-      ...ties.flatMap((ends) => [line(ends.map((area) => anchors[area])), ...ends.map(dot)]),
-      ...numbered.filter((area) => area !== seat).map((area) => sign(area, labels[area] + 1, 12)),
-      ...(seat === null ? [] : [sign(seat, "★", 16)]),
+      ...ties.flatMap((ends) => [line(...ends.map((area) => anchors[area]), "tie"), ...ends.map(dot)]),
+      ...signs.flatMap(([area, , , leader]) => (leader ? pointer(area, leader) : [])),
+      ...signs.map(([area, words, offset, leader]) => text(from(area, shrunk(offset, leader ?? [0, 0])), words, size)),
+      ...(seat === null ? [] : [text(anchors[seat], "★", 16 * unit)]),
     ]);
   }
 }

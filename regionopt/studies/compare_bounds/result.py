@@ -79,18 +79,18 @@ class BoundsComparison(Result):
         behind = self.objective - frame["objective"]
         return frame.assign(cost=self.cost + behind, extra_cost=behind / (self.cost or math.nan))
 
-    def summary(self) -> list[str]:
-        """The area-level answer, and what keeping the sub-regions whole costs."""
+    def details(self) -> list[str]:
+        """The area-level cost and proof, and what keeping the sub-regions whole costs."""
         whole, solution = f"the {counted(self.subregions.region_count, 'sub-region')} whole", self.subregion_solution
         if solution is None:
-            return [*super().summary(), f"No division was found that keeps {whole} and meets the constraints."]
+            return [*super().details(), f"No division was found that keeps {whole} and meets the constraints."]
         extra = solution.evaluation.cost - self.cost
         dearer = f"{extra / self.cost:.2%}" if self.cost else f"{extra:,.0f}"
         proof = "Proved: no such division does better." if solution.optimal else "Its bound is withheld."
         if not solution.optimal and solution.gap is not None:
             at_most = math.ceil(solution.gap * 1e4) / 1e4
             proof = f"Proved: no such division can lower its cost by more than {at_most:.2%} ({solution.status})."
-        return [*super().summary(), f"The best division found that keeps {whole} costs {dearer} more. {proof}"]
+        return [*super().details(), f"The best division found that keeps {whole} costs {dearer} more. {proof}"]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The methods side by side."""

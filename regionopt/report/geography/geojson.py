@@ -9,7 +9,7 @@ import shapely
 
 from regionopt.instances.antimeridian import cut
 from regionopt.model import Division
-from regionopt.report.atlas import merged, polygons_of, valid
+from regionopt.report.geography.atlas import merged, polygons_of, valid
 
 # Seven decimals of a degree are about a centimetre.
 _DECIMALS = 7

@@ -6,7 +6,7 @@ import shapely
 from matplotlib.colors import to_rgb
 
 import regionopt as ro
-from regionopt.report.layout import PALETTE, Layout, colour
+from regionopt.report.geography.layout import PALETTE, Layout, colour
 from tests.report.cases import grid
 
 # Machado, Oliveira and Fernandes (2009), at full severity; they act on linear RGB.
@@ -70,7 +70,7 @@ def test_a_detached_piece_is_tied_to_the_nearest_area_of_its_region_and_numbered
     division = ro.Division(grid(12, 1), [0, 0, 0, 0, 0, 0, 1, 1, 1, 2, 1, 1])
     layout = Layout.of(division)
     assert layout.ties.tolist() == [[10, 8]]
-    assert sorted(division.labels[layout.numbered]) == [0, 1, 1, 2]
+    assert [label.text for label in layout.labels] == ["1 Town 0", "2 Town 6", "3 Town 9", "2"]
 
 
 def test_scattered_pieces_are_tied_in_a_chain_not_a_fan():

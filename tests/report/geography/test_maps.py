@@ -22,7 +22,17 @@ def test_each_area_is_painted_in_its_regions_colour(ax):
     assert report.plot_map(ro.Division(grid(4, 1), [0, 0, 1, 2]), ax) is ax
     first, second, third, fourth = pixels_at(ax, [(x + 0.2, 0.2) for x in range(4)])
     assert first == second != third != fourth
-    assert sorted(text.get_text() for text in ax.texts) == ["1", "2", "3"]
+    assert sorted(text.get_text() for text in ax.texts) == ["1 Town 0", "2 Town 2", "3 Town 3"]
+
+
+def test_small_regions_side_by_side_are_all_named_and_no_names_overlap(ax):
+    country = ro.instances.demo()
+    labels = np.zeros(len(country), dtype=int)
+    labels[[200, *country.adjacency[[200]].indices]] = 1 + np.arange(1 + country.adjacency[[200]].nnz)
+    report.plot_map(ro.Division(country, labels), ax).figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert len(boxes) == labels.max() + 1 > 4
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
 
 
 def test_holes_stay_empty_and_crossed_or_missing_shapes_do_no_harm(ax):

@@ -13,7 +13,9 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.spatial import KDTree
 
 from regionopt.model import Division, Problem
-from regionopt.report.atlas import Atlas
+from regionopt.report.geography.atlas import Atlas
+from regionopt.report.geography.region_labels import Label, place_labels
+from regionopt.results.decision import region_names
 from regionopt.support.arrays import Bools, Floats, Ints
 
 # Picked from Paul Tol's and Okabe and Ito's schemes to stay apart under all three kinds of colour blindness.
@@ -21,8 +23,11 @@ PALETTE = ("#bbccee", "#eedd88", "#44aa99", "#ee8866", "#0072b2", "#994455", "#a
 
 _UNSET = -1
 _NEAREST = 8
-_MOST_NUMBERS = 40
-# In units of the map's longer side: the room that a number needs, and the least surface that can carry one.
+# The most populous regions are labelled however small they are on the map.
+_ALWAYS_LABELLED = 10
+_MOST_LABELS = 30
+_LONGEST_NAME = 22
+# In units of the map's longer side: the room that a number needs, and the least surface that earns a label.
 _NUMBER_WIDTH = 0.045
 _LEAST_SURFACE = 0.05**2
 _BACKDROP = 0.25
@@ -36,17 +41,20 @@ class Layout:
 
     Attributes:
         colours: for each region, a number for ``colour``. Neighbours never share one.
-        numbered: the areas that carry their region's number.
+        labels: the regions' numbers and names.
         ties: rows of two areas in different pieces of one region. Together they join all its pieces.
     """
 
     colours: Ints
-    numbered: Ints
+    labels: list[Label]
     ties: Ints
 
     @classmethod
-    def of(cls, division: Division, previous: Ints | None = None) -> Layout:
-        """Lay out a division. Where it can, a region keeps the ``previous`` colour of its largest area."""
+    def of(cls, division: Division, previous: Ints | None = None, marked: int | None = None) -> Layout:
+        """Lay out a division, with no label on the ``marked`` area.
+
+        Where it can, a region keeps the ``previous`` colour of its largest area.
+        """
         atlas, labels = Atlas.of(division.country), division.labels
         first, second = atlas.neighbours
         inside = labels[first] == labels[second]
@@ -63,10 +71,12 @@ class Layout:
 
         wishes = np.full(division.region_count, _UNSET) if previous is None else previous[heads_of(division)]
         middles = _middles(atlas, spots, pieces, on_border)
-        roomy = middles[(surfaces[middles] >= _LEAST_SURFACE) & ~obvious[middles]]
+        wanted = atlas.drawn & ~obvious & ((surfaces >= _LEAST_SURFACE) | (in_main & (labels < _ALWAYS_LABELLED)))
+        labelled = middles[wanted[middles]]
+        labelled = labelled[np.lexsort((labels[labelled], ~in_main[labelled]))][:_MOST_LABELS]
         return cls(
             _colours(labels[atlas.neighbours[:, ~inside]], wishes, backdrop),
-            _spaced(spots, roomy[np.lexsort((labels[roomy], ~in_main[roomy]))]),
+            place_labels(atlas, labelled, _texts(division, labelled, in_main), surfaces, marked),
             _ties(spots, labels, pieces, np.flatnonzero(in_main), np.flatnonzero(~in_main & ~obvious & atlas.drawn)),
         )
 
@@ -125,12 +135,15 @@ def _middles(atlas: Atlas, spots: Floats, pieces: Ints, on_border: Bools) -> Int
     return _best_of_each(pieces, np.where(atlas.drawn, -distances, -np.inf))
 
 
-def _spaced(spots: Floats, candidates: Ints) -> Ints:
-    kept: list[int] = []
-    while len(candidates) and len(kept) < _MOST_NUMBERS:
-        kept.append(candidates[0])
-        candidates = candidates[np.abs(spots[candidates] - spots[candidates[0]]).max(axis=1) > _NUMBER_WIDTH]
-    return np.array(kept, dtype=np.int64)
+def _texts(division: Division, areas: Ints, in_main: Bools) -> list[str]:
+    """A region's number and name on its main piece, and only its number on the others."""
+    regions = division.labels[areas]
+    names = region_names(division, heads_of(division)[regions])
+    short = [name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…" for name in names]
+    return [
+        f"{region + 1} {name}" if main else str(region + 1)
+        for region, name, main in zip(regions, short, in_main[areas], strict=True)
+    ]
 
 
 def _ties(spots: Floats, labels: Ints, pieces: Ints, main: Ints, detached: Ints) -> Ints:

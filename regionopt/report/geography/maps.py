@@ -10,38 +10,38 @@ from matplotlib.ticker import Formatter, MaxNLocator, NullFormatter, PercentForm
 
 from regionopt.model import Division, DivisionLike, Evaluation, Problem
 from regionopt.report import style
-from regionopt.report.atlas import Atlas
-from regionopt.report.layout import Layout, colour, hardest_hit
+from regionopt.report.geography.atlas import Atlas
+from regionopt.report.geography.layout import Layout, colour, hardest_hit
+from regionopt.report.geography.region_labels import TEXT_SIZE, Label, width_of
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError
 
 # Beyond this many corners a picture is smaller and quicker than the shapes themselves.
 _MOST_VECTOR_CORNERS = 10_000
-_LETTERING: dict[str, Any] = {"color": style.INK, "path_effects": style.HALO, "clip_on": True}
+_LETTERING: dict[str, Any] = {"color": style.INK, "path_effects": style.HALO, "weight": "bold", "in_layout": False}
 
 
 def plot_map(division: Evaluation | Division, ax: Axes | None = None) -> Axes:
-    """The regions, numbered as in the tables. Dotted lines join the pieces of one region.
+    """The regions, numbered as in the tables and named. Dotted lines join the pieces of one region.
 
     Given a result or another evaluation, a star marks the hardest-hit area of a concentrated outbreak.
     """
     regions = _division_of(division)
-    atlas, layout = Atlas.of(regions.country), Layout.of(regions)
-    ax = _sheet(ax, atlas)
+    atlas = Atlas.of(regions.country)
+    seat = hardest_hit(division.problem) if isinstance(division, Evaluation) else None
+    layout = Layout.of(regions, marked=seat)
+    ax = _sheet(style.axes(ax, (7, max(7 * atlas.extent[1], 3))), atlas)
     fills = np.array([colour(number) for number in range(layout.colours.max() + 1)])
     _areas(ax, atlas, facecolors=fills[layout.colours[regions.labels]], edgecolors="#ffffff88")
     _outline(ax, atlas, regions)
     ties = atlas.anchors[layout.ties]
     ax.add_collection(LineCollection(list(ties), colors=style.INK, linewidths=0.9, linestyles=":"), autolim=False)
     ax.plot(*ties.reshape(-1, 2).T, "o", color=style.INK, ms=2.4, mew=0)
-    seat = hardest_hit(division.problem) if isinstance(division, Evaluation) else None
-    for area in layout.numbered[layout.numbered != seat]:
-        x, y = atlas.anchors[area]
-        ax.text(x, y, str(regions.labels[area] + 1), ha="center", va="center", size=8, weight="bold", **_LETTERING)
     if seat is not None:
         label = f"Most infected: {style.plain(regions.country.names[seat], 30)}"
         star = ax.plot(*atlas.anchors[seat], "*", color=style.INK, ms=12, mec="white", mew=0.7, zorder=4)
         ax.legend(star, [label], loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False, handletextpad=0.1)
+    _write(ax, atlas, layout.labels)
     return ax
 
 
@@ -81,6 +81,27 @@ def _sheet(ax: Axes | None, atlas: Atlas) -> Axes:
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect=atlas.stretch)
     ax.set_axis_off()
     return ax
+
+
+def _write(ax: Axes, atlas: Atlas, labels: list[Label]) -> None:
+    """Write the labels as large as the axes allow, and widen those to hold them."""
+    to_data = np.ptp(atlas.bounds, axis=0) / atlas.extent * [1, -1]
+    for label in labels:
+        reach = np.array([-0.5, 0.5]) * width_of(label.text)
+        ends = atlas.anchors[label.area, 0] + to_data[0] * (label.offset[0] + reach)
+        ax.set_xlim(min(ax.get_xlim()[0], ends[0]), max(ax.get_xlim()[1], ends[1]))
+    if engine := ax.figure.figure.get_layout_engine():
+        engine.execute(ax.figure.figure)
+    ax.apply_aspect()
+    side = 72 / ax.figure.dpi * ax.get_window_extent().width * to_data[0] / np.ptp(ax.get_xlim())
+    size = min(style.SMALL_TEXT, TEXT_SIZE * side)
+    for label in labels:
+        anchor = atlas.anchors[label.area]
+        if label.leader:
+            line = np.column_stack([anchor, anchor + to_data * label.leader])
+            ax.plot(*line, "o-", color=style.INK, linewidth=0.7, ms=3, mew=0, markevery=[0])
+        x, y = anchor + to_data * label.offset_at(size / (TEXT_SIZE * side))
+        ax.text(x, y, style.plain(label.text), ha="center", va="center", size=size, **_LETTERING)
 
 
 def shade(

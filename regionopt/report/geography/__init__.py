@@ -1,0 +1,1 @@
+"""Shapes, colours and labels of regions; maps and GeoJSON."""
