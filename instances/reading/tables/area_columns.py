@@ -34,6 +34,8 @@ def has_dimensions(table: Table, people: list[int]) -> bool:
     labels = [at for at in table.columns if at not in people and not mostly_numeric(table.sample(at))]
     labels += [at for role in ("id", "name") for at in candidates(table, role, people)]
     cells = {at: table.text(at) for at in labels if at not in dimensions}
+    if 0 not in people and len(table.text(0).values) == len(table):
+        cells[0] = table.text(0)  # Codes may look like years.
     unique = [at for at in cells if len(cells[at].values) > MATCHING.nearly_all * len(table)]
     if not unique:
         return True
@@ -82,6 +84,7 @@ def alias_columns(table: Table, used: Collection[int], ids: list[str], names: li
     """Other keys by which a file may name the areas: more codes and names, and the halves of ``101 Ash``."""
     aliases = {}
     coded = candidates(table, "id") if "id" not in table.options.columns else []
+    coded += [at for at in table.columns if is_usual(table, "name", at) or is_usual(table, "region", at)]
     for at in table.columns:
         if at in used or not table.header[at] or plain(table.header[at]) in _NO_GROUPS:
             continue

@@ -45,6 +45,18 @@ def test_two_years_of_population_need_a_choice(folder):
         read_country(folder, areas=areas)
 
 
+def test_codes_that_look_like_years(write):
+    areas = write("a.csv", "zone,pop,level\n2000,50,1\n2001,60,2\n2002,70,1\n")
+    assert read_country(areas=areas, flows=write("f.csv", "o,d,n\n2000,2001,5\n")).ids == ("2000", "2001", "2002")
+
+
+def test_numbered_zones_link_a_file_but_ranks_do_not(write):
+    areas, flows = "zone,name,pop\n2,Ash,50\n1,Birch,60\n", write("f.csv", "o,d,n\n1,2,5\n")
+    assert read_country(areas=write("a.csv", areas), flows=flows).flows[1, 0] == 5
+    with pytest.raises(InputError, match="none of its flows is between two known areas"):
+        read_country(areas=write("b.csv", areas.replace("zone", "rank")), flows=flows)
+
+
 def test_skip(write, folder):
     write("land/flows.csv", FLOWS + "9999,0101,5\n")
     country = read_country(folder, areas=write("a.csv", AREAS + "9999,Abroad,,\n"), skip="9+")
