@@ -41,28 +41,32 @@ class Filtered(NamedTuple):
 
 
 class CaseFilter:
-    """The filter for one series."""
+    """The filter for one series, in which a share ``lasting`` of the noise beyond Poisson's is in the infections."""
 
-    def __init__(self, model: WeekModel, weeks: Weeks, params: FitParams) -> None:
+    def __init__(self, model: WeekModel, weeks: Weeks, lasting: float, params: FitParams) -> None:
+        self.lasting = lasting
         self.model, self.weeks, self._params = model, weeks, params
         self._shares = model.population / model.population.sum()
-        self._smoother = model.smoother()
         first, second = weeks.cases[:2].sum(axis=1)
         self.growth = float(np.clip(np.log((second + 1) / (first + 1)), *np.array([-0.3, 1]) * STEEPEST_GROWTH * WEEK))
         self.growth /= model.steps
-        onsets = first * self._shares / np.exp(self.growth * np.arange(model.steps)).sum()
+        onsets = first / model.tested * self._shares / np.exp(self.growth * np.arange(model.steps)).sum()
         self._first = onsets / model.onset, onsets / max(self.growth + model.recovery, model.recovery / 2)
+
+    def noise(self, unknowns: Unknowns) -> Noise:
+        """The noise, shared between the reports and the infections."""
+        return Noise(*np.outer([1 - self.lasting, self.lasting], np.exp(unknowns.noise)).ravel())
 
     def forward(self, unknowns: Unknowns) -> Filtered:
         """Predict and correct each week in turn."""
-        rates, scatter = np.exp(unknowns.tested + unknowns.reporting), expit(unknowns.scatter)
-        first = unknowns.level + unknowns.first_state + self._smoother @ unknowns.first_shared - unknowns.tested
+        rates, scatter = self.model.tested * np.exp(unknowns.reporting), expit(unknowns.scatter)
+        first = unknowns.level + unknowns.first_state + self.model.smoother @ unknowns.first_shared
         infected = [part * np.exp(first) for part in self._first]
-        noise, expected, weeks = Noise(*np.exp(unknowns.noise)), np.empty_like(self.weeks.cases), []
+        noise, expected, weeks = self.noise(unknowns), np.empty_like(self.weeks.cases), []
         error = np.full((len(expected) + 1, len(rates)), noise.drift)
         for week, cases in enumerate(self.weeks.cases):
             start = self._people(week, rates, infected)
-            contacts = self._contacts(unknowns, week)
+            contacts = self.model.contacts(np.exp(unknowns.transmission[week]))
             trace = self.model.forward(start, contacts)
             mean = expected[week] = np.exp(unknowns.week_effects[week]) * rates * trace.onsets + _TINY
             signal, blur = noise.split(mean, error[week])
@@ -75,9 +79,10 @@ class CaseFilter:
 
     def backward(self, unknowns: Unknowns, run: Filtered, by_expected: Floats, by_errors: Floats) -> Unknowns:
         """From derivatives by the expected cases and by the errors to those by the unknowns."""
-        by, noise = unknowns.like(np.zeros(len(unknowns.vector()))), Noise(*np.exp(unknowns.noise))
+        by, noise = unknowns.like(np.zeros(len(unknowns.vector()))), self.noise(unknowns)
         scatter, nothing = float(expit(unknowns.scatter[0])), np.zeros_like(run.rates)
         by_infected, by_error, by_rates = [nothing, nothing], nothing, np.zeros_like(run.rates)
+        by_noise = np.zeros(len(noise))
         for week in reversed(range(len(run.weeks))):
             (start, contacts, trace, factor), mean, cases = run.weeks[week], run.expected[week], self.weeks.cases[week]
             pulls = [self._shares @ part - part for part in by_infected]
@@ -91,7 +96,7 @@ class CaseFilter:
             by_signal, by_blur = by_gain * blur, -by_gain * signal
             by_precision = -by_error * self._params.memory / (1 / error + cases / (1 + noise.clumping)) ** 2
             by_clumping = by_blur.sum() - by_precision @ cases / (1 + noise.clumping) ** 2
-            by.noise[:] += Noise(by_clumping, by_blur @ mean, by_signal.sum(), by_error.sum())
+            by_noise += Noise(by_clumping, by_blur @ mean, by_signal.sum(), by_error.sum())
             by_error = by_errors[week] + by_signal * mean - by_precision / error**2
             by_mean = by_expected[week] + by_signal * error + by_blur * noise.wobble
             by_mean -= by_factor * signal / (signal + blur) * cases / mean**2
@@ -102,22 +107,17 @@ class CaseFilter:
             by_end = People(nothing, by_corrected[0] * factor, by_corrected[1] * factor)
             by_start, by_contacts = self.model.backward(trace, contacts, by_end, by_onsets)
 
-            everyone = np.exp(unknowns.transmission[week]) * self.model.recovery
-            tested, local = np.exp(unknowns.tested[0]), unknowns.local_fraction[0]
             by.transmission[week] = np.dot(by_contacts, contacts)
-            by.local_fraction[0] += everyone * (by_contacts.local - (1 - tested) * by_contacts.travel)
-            by.tested[0] -= everyone * (1 - local) * tested * by_contacts.travel
 
             by_spared = by_start.susceptible * -np.expm1(-start.susceptible / self._params.least_susceptible)
             by_rates += by_log_mean + by_spared * self.weeks.earlier[week] / (run.rates * self.model.population)
             by_infected = [by_start.exposed - by_spared / self.model.population, by_start.infectious]
-        by.noise[-1] += by_error.sum()
-        by.noise[:] *= noise
+        by_noise[-1] += by_error.sum()
+        by.noise[:] = (by_noise * noise).reshape(2, 2).sum(axis=0)
         by.first_state[:] = by_infected[0] * start.exposed + by_infected[1] * start.infectious
-        by.first_shared[:] = self._smoother.T @ by.first_state
+        by.first_shared[:] = self.model.smoother.T @ by.first_state
         by.level[0] = by.first_state.sum()
         by.reporting[:] = by_rates
-        by.tested[0] += by_rates.sum() - by.level[0]
         return by
 
     def _people(self, week: int, rates: Floats, infected: list[Floats]) -> People:
@@ -125,7 +125,3 @@ class CaseFilter:
         spared = 1 - (self.weeks.earlier[week] / rates + infected[0]) / self.model.population
         least = self._params.least_susceptible
         return People(least * np.logaddexp(0, spared / least) + 1e-100, *infected)
-
-    def _contacts(self, unknowns: Unknowns, week: int) -> Contacts:
-        everyone, local = np.exp(unknowns.transmission[week]) * self.model.recovery, unknowns.local_fraction[0]
-        return Contacts(everyone * local, everyone * (1 - local) * (1 - np.exp(unknowns.tested[0])))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,7 +14,6 @@ from regionopt.cases.estimation.laplace import Laplace
 from regionopt.cases.estimation.maximise import Mode, maximise
 from regionopt.cases.estimation.params import FitParams
 from regionopt.cases.estimation.posterior import Posterior, Spreads
-from regionopt.cases.estimation.unknowns import Unknowns
 from regionopt.cases.estimation.week_model import WeekModel
 from regionopt.cases.estimation.weeks import Weeks
 from regionopt.cases.series import CaseSeries
@@ -40,31 +40,38 @@ class Estimate:
         """Fit a series up to its last day, at the given local fraction, and learn how much the areas differ."""
         if given.tested_fraction == 0:
             raise InputError("tested_fraction is 0, so reported cases say nothing about the infections")
-        weeks, tested = Weeks.of(series, params), given.tested_fraction
-        needed = weeks.earlier[-1].sum() / (params.most_infected * series.country.population.sum())
-        free = {"reproduction_number": given.transmission_probability is None, "tested_fraction": needed > tested}
-        estimated = tuple(name for name in free if free[name] and name not in fixed)
-        if "tested_fraction" in estimated:
-            tested = max(tested, min(needed, _HIGHEST_TESTED))
-        case_filter = CaseFilter(WeekModel(series.country, given), weeks, params)
-        posterior = Posterior(
-            case_filter, tested, Spreads(params.reporting_spread, params.first_spread, params.first_spread), params
-        )
-        estimate = cls(series, given, estimated, posterior, Mode(posterior.guess(), np.inf, False))._improved()
+        weeks = Weeks.of(series, params)
+        per_person = weeks.earlier[-1].sum() / series.country.population.sum()
+        if "tested_fraction" not in fixed and per_person > params.most_infected * given.tested_fraction:
+            given = replace(given, tested_fraction=min(per_person / params.likely_infected, _HIGHEST_TESTED))
+        fits_chance = given.transmission_probability is None and "reproduction_number" not in fixed
+        estimated = ("reproduction_number",) if fits_chance else ()
+        model, spreads = WeekModel(series.country, given), Spreads(params.reporting_spread, *[params.first_spread] * 2)
+        trials: list[Estimate] = []
+        # The mode alone would put all noise in the reports, since the areas' unknowns can then follow more of it.
+        for lasting in params.lasting_shares:
+            posterior = Posterior(CaseFilter(model, weeks, lasting, params), spreads, params)
+            guess = trials[-1].mode if trials else Mode(posterior.guess(), np.inf, False)
+            trials.append(cls(series, given, estimated, posterior, guess)._improved())
+        estimate = min(trials, key=lambda trial: trial.misfit)
+        case_filter = estimate.posterior.filter
         for _ in range(params.spread_rounds):
             spreads = estimate.laplace.spreads()
             if np.allclose(spreads, estimate.posterior.spreads, rtol=params.spread_tolerance):
                 break
-            estimate = replace(estimate, posterior=Posterior(case_filter, tested, spreads, params))._improved()
+            estimate = replace(estimate, posterior=Posterior(case_filter, spreads, params))._improved()
         return estimate
 
     def at(self, local_fraction: float) -> Estimate:
         """The best estimate with another local fraction."""
-        return replace(self, given=replace(self.given, local_fraction=local_fraction))._improved()
+        given, old = replace(self.given, local_fraction=local_fraction), self.posterior
+        model = copy(old.filter.model)
+        model.local = local_fraction
+        case_filter = CaseFilter(model, old.filter.weeks, old.filter.lasting, old.params)
+        return replace(self, given=given, posterior=Posterior(case_filter, old.spreads, old.params))._improved()
 
     def _improved(self) -> Estimate:
-        bounds = _bounds(self.posterior.centre, self.given, self.estimated)
-        return replace(self, mode=maximise(self.posterior, self.mode.unknowns, *bounds))
+        return replace(self, mode=maximise(self.posterior, self.mode.unknowns))
 
     @cached_property
     def laplace(self) -> Laplace:
@@ -84,10 +91,7 @@ class Estimate:
     @cached_property
     def parameters(self) -> Parameters:
         """The given parameters with the estimates put in. R is that of the last week."""
-        unknowns = self.mode.unknowns
-        parameters = self.given
-        if "tested_fraction" in self.estimated:
-            parameters = replace(parameters, tested_fraction=float(np.exp(unknowns.tested[0])))
+        unknowns, parameters = self.mode.unknowns, self.given
         if "reproduction_number" not in self.estimated:
             return parameters
         at_most = reproduction_number(self.series.country, replace(parameters, transmission_probability=1.0))
@@ -106,16 +110,3 @@ class Estimate:
         split = np.array([[tested], [1 - tested]])
         counts = np.vstack([susceptible, exposed, split * infectious, split * removed])
         return State(country.ids, counts, f"a fit to the cases reported up to {self.series.days[-1]:%Y-%m-%d}")
-
-
-def _bounds(centre: Unknowns, given: Parameters, estimated: Collection[str]) -> tuple[Unknowns, Unknowns]:
-    """Wide limits that keep every trial finite, and equal ones for what is given."""
-    low, high = centre.like(centre.vector() - 8), centre.like(centre.vector() + 8)
-    low.local_fraction[0] = high.local_fraction[0] = given.local_fraction
-    low.tested[0] = np.log(given.tested_fraction)
-    high.tested[0] = max(np.log(_HIGHEST_TESTED), low.tested[0]) if "tested_fraction" in estimated else low.tested[0]
-    low.transmission[:], high.transmission[:] = np.log(0.02), np.log(30)
-    for part in ("week_effects", "reporting"):
-        getattr(low, part)[:], getattr(high, part)[:] = -3, 3
-    low.level[0], high.first_state[:] = -16, 20
-    return low, high

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import nbdtrik
 
 from regionopt.cases.estimation.estimate import Estimate
-from regionopt.cases.estimation.unknowns import Noise
 from regionopt.cases.mismatch import onsets
 from regionopt.cases.trend import WEEK
 from regionopt.support.arrays import Floats
@@ -31,7 +30,7 @@ class Forecast(NamedTuple):
     def around(cls, estimate: Estimate, mean: Floats, days: int) -> "Forecast":
         """Any mean, with the noise that the estimate found."""
         params, weeks = estimate.posterior.params, days / WEEK
-        noise = Noise(*np.exp(estimate.mode.unknowns.noise))
+        noise = estimate.posterior.filter.noise(estimate.mode.unknowns)
         # An area's own errors add up week by week. A change in transmission acts on growth, so it counts more and more.
         shared = params.week_spread**2 + params.transmission_step**2 * weeks**3 / 3
         return cls(mean, noise.size(mean, estimate.filtered.error[-1] + noise.drift * max(weeks - 1, 0) + shared))

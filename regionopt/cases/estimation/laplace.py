@@ -5,7 +5,7 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.sparse.linalg import LinearOperator, cg
 
 from regionopt.cases.estimation.posterior import Posterior, Spreads
-from regionopt.cases.estimation.unknowns import Noise, Unknowns
+from regionopt.cases.estimation.unknowns import Unknowns
 from regionopt.support.arrays import Floats
 
 _DIFFERENCE = 1e-6
@@ -18,7 +18,7 @@ class Laplace:
         self._posterior, self._mode, self._params = posterior, mode, posterior.params
         self._run = run = posterior.filter.forward(mode)
         self._weights = 1 / (
-            run.expected + run.expected**2 / Noise(*np.exp(mode.noise)).size(run.expected, run.error[:-1])
+            run.expected + run.expected**2 / posterior.filter.noise(mode).size(run.expected, run.error[:-1])
         )
         self._areas = len(mode.reporting)
         self._prior = np.repeat(posterior.spreads, self._areas)
@@ -58,7 +58,7 @@ class Laplace:
     def transmission_spread(self) -> float:
         """The posterior's standard deviation of the last week's log transmission."""
         mode, free = self._mode, self._mode.like(np.ones(len(self._mode.vector())))
-        for part in (free.local_fraction, free.tested, free.scatter, free.noise):
+        for part in (free.scatter, free.noise):
             part[:] = 0
         scale = free.vector() / np.sqrt(self._posterior.curvature(mode))
         wanted = mode.like(np.zeros(len(scale)))

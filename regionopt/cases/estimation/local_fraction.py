@@ -41,10 +41,10 @@ class Fitted(NamedTuple):
         for side in (grid[middle + 1 :], grid[:middle][::-1]):
             last = tried[0]
             for local in side:
-                progress(f"trying a local fraction of {local:g}")
-                tried.append(last := last.at(local))
                 if last.misfit > min(one.misfit for one in tried) + _EXCLUDED:
                     break
+                progress(f"trying a local fraction of {local:g}")
+                tried.append(last := last.at(local))
         tried.sort(key=lambda one: one.given.local_fraction)
         known = np.array([one.given.local_fraction for one in tried])
         points = np.linspace(known[0], known[-1], _POINTS)

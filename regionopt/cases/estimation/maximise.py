@@ -21,9 +21,9 @@ class Mode(NamedTuple):
     converged: bool
 
 
-def maximise(posterior: Posterior, guess: Unknowns, low: Unknowns, high: Unknowns) -> Mode:
-    """Run L-BFGS-B between bounds, on variables scaled to unit curvature. Equal bounds fix an unknown."""
-    least, most, params = low.vector(), high.vector(), posterior.params
+def maximise(posterior: Posterior, guess: Unknowns) -> Mode:
+    """Run L-BFGS-B between bounds, on variables scaled to unit curvature."""
+    (least, most), params = posterior.bounds(), posterior.params
     best = guess.vector().clip(least, most)
 
     def scaled(vector: Floats, scale: Floats) -> tuple[float, Floats]:
@@ -39,7 +39,7 @@ def maximise(posterior: Posterior, guess: Unknowns, low: Unknowns, high: Unknown
             jac=True,
             method="L-BFGS-B",
             bounds=optimize.Bounds(least * scale, most * scale),
-            options={"maxiter": steps, "gtol": params.tolerance, "ftol": 1e-7, "maxcor": 20},
+            options={"maxiter": steps, "gtol": params.tolerance, "ftol": 1e-6, "maxcor": 20},
         )
         best = (found.x / scale).clip(least, most)
         if found.success:

@@ -19,9 +19,10 @@ class FitParams:
         drift_allowance: how much further its interval reaches down, since drifting transmission looks local.
         transmission_step: the spread of the change in transmission from one week to the next.
         week_spread: of the whole country's reporting in one week, such as a holiday's.
+        lasting_shares: the shares of the noise that may be in the infections and not the reports; the likelier wins.
         memory: the share of the squared error in an area's state that is left a week later.
-        most_infected: if the cases imply more infections than this share of the people, the tested fraction is fitted.
-        tested_spread: of the tested fraction then, around the value that implies ``most_infected``.
+        most_infected, likely_infected: if the cases imply that more than the first share of the people were infected,
+            the tested fraction is raised until they imply the second.
         least_susceptible: the share of an area's people below which its susceptible ones fall only slowly.
         iterations, tolerance: L-BFGS-B stops after so many steps, or when the scaled gradient is this small.
         probe_areas, most_probes: traces take ``probe_areas`` / areas random probes, and at most so many.
@@ -43,14 +44,15 @@ class FitParams:
     drift_allowance: float = 0.05
     transmission_step: float = 0.12
     week_spread: float = 0.04
+    lasting_shares: tuple[float, ...] = (0.85, 0.15)
     memory: float = 0.7
-    most_infected: float = 1 / 3
-    tested_spread: float = 0.2
+    most_infected: float = 0.5
+    likely_infected: float = 1 / 3
     least_susceptible: float = 0.05
     iterations: int = 300
     tolerance: float = 0.1
     probe_areas: int = 1000
     most_probes: int = 8
     area_probes: int = 24
-    lanczos_steps: int = 12
+    lanczos_steps: int = 18
     solver_steps: int = 20

@@ -26,15 +26,13 @@ class Spreads(NamedTuple):
 class Posterior:
     """The function that the fit minimises. ``centre`` holds the priors' means."""
 
-    def __init__(self, case_filter: CaseFilter, tested_fraction: float, of_areas: Spreads, params: FitParams) -> None:
+    def __init__(self, case_filter: CaseFilter, of_areas: Spreads, params: FitParams) -> None:
         self.filter, self.spreads, self.params = case_filter, of_areas, params
         model, shape = case_filter.model, case_filter.weeks.cases.shape
         self.centre, spreads = Unknowns.filled(0.0, *shape), Unknowns.filled(_VAGUE, *shape)
-        self.centre.local_fraction[0], self.centre.tested[0] = 0.5, np.log(tested_fraction)
-        self.centre.scatter[0], self.centre.noise[:] = -5, Noise(-1, -4, -1, -4)
+        self.centre.scatter[0], self.centre.noise[:] = -5, (-0.5, -3.5)
         growth = case_filter.growth
         self.centre.transmission[:] = np.log(max((1 + growth / model.onset) * (1 + growth / model.recovery), 0.3))
-        spreads.local_fraction[0], spreads.tested[0] = 1, params.tested_spread
         spreads.week_effects[:], spreads.reporting[:] = params.week_spread, of_areas.reporting
         spreads.first_state[:], spreads.first_shared[:] = of_areas.first_state, of_areas.first_shared
         self._precision = spreads.vector() ** -2
@@ -46,12 +44,20 @@ class Posterior:
         guess.first_state[:] = np.log((cases + 0.5 * even.clip(max=1)) / (even + 0.5 * even.clip(max=1)))
         return guess
 
+    def bounds(self) -> tuple[Floats, Floats]:
+        """Wide limits that keep every trial finite."""
+        low, high = (self.centre.like(self.centre.vector() + reach) for reach in (-8, 8))
+        low.level[0], high.first_state[:] = -16, 20
+        low.transmission[:], high.transmission[:] = np.log(0.02), np.log(30)
+        low.week_effects[:], high.week_effects[:], low.reporting[:], high.reporting[:] = -3, 3, -3, 3
+        return low.vector(), high.vector()
+
     def __call__(self, unknowns: Unknowns) -> tuple[float, Floats]:
         """The value and its gradient."""
         run = self.filter.forward(unknowns)
-        value, by_expected, by_errors, by_noise = self._likelihood(run, Noise(*np.exp(unknowns.noise)))
+        value, by_expected, by_errors, by_noise = self._likelihood(run, self.filter.noise(unknowns))
         by = self.filter.backward(unknowns, run, by_expected, by_errors)
-        by.noise[: len(by_noise)] += by_noise.sum(axis=(1, 2))
+        by.noise[:] += by_noise.sum(axis=(1, 2))
         away = unknowns.vector() - self.centre.vector()
         pull = self.prior_pull(away)
         return value + float(away @ pull) / 2, by.vector() + pull
@@ -66,7 +72,7 @@ class Posterior:
     def curvature(self, unknowns: Unknowns, probes: int = _PROBES) -> Floats:
         """The diagonal of the information: the mean square of the gradient when the counts' terms get random signs."""
         run, rng = self.filter.forward(unknowns), np.random.default_rng(0)
-        noise, mean = Noise(*np.exp(unknowns.noise)), run.expected
+        noise, mean = self.filter.noise(unknowns), run.expected
         _, _, by_errors, by_noise = self._likelihood(run, noise)
         per_mean = (mean + mean**2 / noise.size(mean, run.error[:-1])) ** -0.5
         gradients = [
@@ -74,7 +80,7 @@ class Posterior:
             for signs in rng.choice([-1.0, 1.0], (probes, 2, *mean.shape))
         ]
         information = unknowns.like(np.mean(np.square(gradients), axis=0) + self._precision)
-        information.noise[: len(by_noise)] += (by_noise**2).sum(axis=(1, 2))
+        information.noise[:] += (by_noise**2).sum(axis=(1, 2))
         information.transmission[:] += 2 / self.params.transmission_step**2
         return information.vector()
 
@@ -89,5 +95,5 @@ class Posterior:
         by_error = -by_log_size * size
         by_clumping = by_error / mean
         by_mean = (size * (mean - cases) / (mean + size) - by_clumping * (noise.clumping + noise.chance)) / mean
-        by_noise = np.array([by_clumping * noise.clumping, by_error * noise.wobble, by_clumping * noise.chance])
+        by_noise = np.array([by_clumping * (noise.clumping + noise.chance), by_error * noise.wobble])
         return float(value.sum()), by_mean, by_error, by_noise

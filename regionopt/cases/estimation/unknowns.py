@@ -34,20 +34,16 @@ class Unknowns(NamedTuple):
     """Views of one vector. Each is an array, most of them of one number.
 
     Attributes:
-        local_fraction: p.
-        tested: log a.
         level: the logarithm of a correction to the first state.
         scatter: the logit of the share of the infected that each week moves to where people live.
-        noise: the logarithms of the fields of ``Noise``.
+        noise: the logarithms of ``clumping`` + ``chance``, and of ``wobble`` + ``drift``.
         transmission: log(ε c ω) in each week.
         week_effects: the logarithm of each week's reporting, against the usual.
-        reporting: the logarithm of each area's reporting rate, against a.
+        reporting: the logarithm of each area's reporting rate, against the tested fraction.
         first_state: the logarithm of each area's infected before the first week, against its share of the people.
         first_shared: a further part of that logarithm, which each area shares with those that it has trips with.
     """
 
-    local_fraction: Floats
-    tested: Floats
     level: Floats
     scatter: Floats
     noise: Floats
@@ -60,9 +56,7 @@ class Unknowns(NamedTuple):
     @classmethod
     def filled(cls, value: float, weeks: int, areas: int) -> "Unknowns":
         """All equal to one value."""
-        return cls(
-            *(np.full(size, value) for size in (1, 1, 1, 1, len(Noise._fields), weeks, weeks, areas, areas, areas))
-        )
+        return cls(*(np.full(size, value) for size in (1, 1, 2, weeks, weeks, areas, areas, areas)))
 
     def vector(self) -> Floats:
         """All in a row."""

@@ -3,6 +3,7 @@
 Tested and untested people recover alike, so one compartment I holds both, and a share 1 − a of it travels.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ class WeekTrace(NamedTuple):
 
 
 class WeekModel:
-    """The equations for one country and one course of the disease."""
+    """The equations for one country and all parameters but the chance of infection."""
 
     def __init__(self, country: Country, parameters: Parameters) -> None:
         self.population = country.population
@@ -46,8 +47,18 @@ class WeekModel:
         self.onset = 1 / (parameters.latent_period * parameters.steps_per_day)
         self.recovery = 1 / (parameters.infectious_period * parameters.steps_per_day)
         self._links = country.links * (self.population.sum() / (2 * country.daily_trips))
+        self._links.indices, self._links.indptr = (
+            part.astype(np.int32) for part in (self._links.indices, self._links.indptr)
+        )
+        self.tested, self.local = parameters.tested_fraction, parameters.local_fraction
         self._per_person = 1 / self.population
 
+    def contacts(self, transmission: float) -> Contacts:
+        """The contacts when ``transmission`` is ε c ω."""
+        everyone = transmission * self.recovery
+        return Contacts(everyone * self.local, everyone * (1 - self.local) * (1 - self.tested))
+
+    @cached_property
     def smoother(self) -> sparse.csr_array:
         """Turns independent draws of variance 1 into such that are alike in areas with many trips between them."""
         root = self._links.sqrt()

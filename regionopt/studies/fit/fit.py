@@ -71,7 +71,7 @@ def fit(
         country.ids,
         best.state.counts,
         best.state.name,
-        tuple(_notes(best)),
+        tuple(_notes(best, given)),
         parameters=best.parameters,
         estimated=(*best.estimated, *(["local_fraction"] if local_spread else [])),
         allowed=allowed,
@@ -91,7 +91,7 @@ def given_parameters(parameters: Parameters | None, fixed: Mapping[str, float]) 
     return given, {*fixed, *(name for name, value in asdict(given).items() if value != defaults[name])}
 
 
-def _notes(estimate: Estimate) -> list[str]:
+def _notes(estimate: Estimate, given: Parameters) -> list[str]:
     series, parameters = estimate.series, estimate.parameters
     country, weeks = series.country, estimate.posterior.filter.weeks
     remedy = "look for a change in testing or reporting, or leave more parameters to the fit"
@@ -99,12 +99,16 @@ def _notes(estimate: Estimate) -> list[str]:
     if not estimate.mode.converged:
         notes.append(warning("the fit did not converge, so its estimates may be off; check it with --backtest"))
     notes += [*series.notes, *series.repairs_in_words(since=weeks.ends[0] - WEEK + 1)]
-    if "tested_fraction" in estimate.estimated:
-        implied = weeks.earlier[-1].sum() / (estimate.given.tested_fraction * country.population.sum())
+    if parameters.tested_fraction != given.tested_fraction:
+        per_person = weeks.earlier[-1].sum() / country.population.sum()
         notes.append(
-            f"at tested_fraction {estimate.given.tested_fraction:.3g} the cases imply {implied:.2f} infections per "
-            f"person, so it was estimated too ({parameters.tested_fraction:.3g}). Cases say little about it; "
-            "give it if a survey of antibodies does"
+            warning(
+                f"at tested_fraction {given.tested_fraction:.3g} the cases imply "
+                f"{per_person / given.tested_fraction:.2f} infections per person, so the fit assumes "
+                f"{parameters.tested_fraction:.3g}, and that {per_person / parameters.tested_fraction:.0%} of people "
+                "were infected. Cases cannot tell this, and all numbers of infections scale with it; give "
+                "--tested-fraction if a survey of antibodies does"
+            )
         )
     if "reproduction_number" in estimate.estimated and (busy := busy_areas(country, parameters)):
         notes.append(f"R holds around {country.areas.describe(busy.areas)}; elsewhere it is {busy.elsewhere:.2f}")

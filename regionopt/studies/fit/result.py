@@ -154,8 +154,7 @@ class Fit(Printable):
             (_IN_WORDS[name], f"{estimate:.2f}", f"{low:.2f} to {high:.2f}" if low < high else "given")
             for name, estimate, low, high in self.intervals.itertuples()
         ]
-        source = "estimated roughly" if "tested_fraction" in self.start.estimated else "assumed"
-        parameters.append((_IN_WORDS["tested_fraction"], f"{self.parameters.tested_fraction:.3f}", source))
+        parameters.append((_IN_WORDS["tested_fraction"], f"{self.parameters.tested_fraction:.3f}", "assumed"))
         areas = self.to_frame()
         extremes = {*areas["high"].nsmallest(_EXTREMES_SHOWN).index, *areas["low"].nlargest(_EXTREMES_SHOWN).index}
         rates = [

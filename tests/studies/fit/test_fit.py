@@ -1,0 +1,120 @@
+import json
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import regionopt as ro
+from regionopt import report
+from regionopt.cli import main
+from regionopt.instances.writing import write_country
+from regionopt.studies.fit.backtest import score
+from tests.cases.epidemics import epidemic
+from tests.instances.samples import noted
+
+COUNTRY = ro.instances.demo(40)
+TRUE = ro.Parameters(reproduction_number=1.45, local_fraction=0.6)
+CASES, RATES = epidemic(COUNTRY, TRUE, 50, reporting=0.35, exposed=1e-3, patchiness=2)
+DATE = CASES.index[-8]
+SMALL = ro.instances.demo(6)
+FEW = epidemic(SMALL, ro.Parameters(), 30, exposed=5e-3).cases
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return ro.fit(COUNTRY, CASES, DATE)
+
+
+def test_the_truth_is_found_although_reporting_varies(fit):
+    assert fit.parameters.local_fraction == pytest.approx(0.6, abs=0.12)
+    assert fit.parameters.reproduction_number == pytest.approx(1.45, abs=0.15)
+    for name, _, low, high in fit.intervals.itertuples():
+        assert low < getattr(TRUE, name) < high
+    assert np.corrcoef(np.log(RATES), np.log(fit.reporting_rates))[0, 1] > 0.6
+    assert not fit.warnings
+
+
+def test_the_forecast_is_the_problems_own_epidemic_and_holds_what_came(fit):
+    course = fit.problem(7).trajectory().drop(columns=["susceptible", "exposed"]).sum(axis=1)
+    np.testing.assert_allclose(fit.expected(), (course[7] - course[0]) * fit.reporting_rates)
+    forecast, came = fit.forecast(quantiles=[0.05, 0.95]), CASES.iloc[-1] - CASES.loc[DATE]
+    assert (list(forecast.index), list(forecast.columns)) == (list(COUNTRY.ids), [0.05, 0.95])
+    assert came.between(forecast[0.05], forecast[0.95]).mean() > 0.8
+
+
+def test_given_parameters_stay_and_later_days_are_not_used():
+    later = FEW.copy()
+    later.iloc[-4:] = 0
+    given = ro.Parameters(reproduction_number=1.3, latent_period=3)
+    one, other = (ro.fit(SMALL, cases, FEW.index[-5], given, local_fraction=0.5) for cases in (FEW, later))
+    assert one.parameters == given
+    assert one.to_dict() | {"seconds": 0} == other.to_dict() | {"seconds": 0}
+
+
+def test_the_benefit_is_a_range_only_with_the_fit(fit, tmp_path):
+    answer = ro.solve(pickle.loads(pickle.dumps(fit.problem())), effort=0.05, bound=False)
+    benefit = answer.benefit
+    assert benefit.low < benefit.prevented < benefit.high
+    plain = ro.Problem(COUNTRY, ro.ReportedCases(CASES[:DATE]))
+    assert benefit.default == pytest.approx(1 - plain.evaluate(answer.division).infections / plain.open_infections)
+    assert set(benefit.dominated_throughout) <= set(answer.benchmarks.query("dominated")["name"])
+    (tmp_path / "result.json").write_text(json.dumps(answer.to_dict()))
+    assert ro.load_result(tmp_path).benefit["low"] == benefit.low
+    changed = ro.Problem(COUNTRY, fit.start, ro.Parameters())
+    unfitted = ro.solve(changed, effort=0.05, bound=False)
+    assert unfitted.benefit.low is None
+    assert "half of all contacts come from travel" in str(unfitted)
+
+
+def test_it_saves_with_its_figures(fit, tmp_path):
+    report.save(fit, tmp_path)
+    assert ro.load_result(tmp_path).parameters == fit.parameters
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert all(text in page for text in ("Fitted against reported", "Reporting rates", "cases cannot tell"))
+
+
+@pytest.mark.parametrize(
+    ("cases", "options", "message"),
+    [
+        (FEW[:15], {}, "22 days"),
+        (FEW // 100, {}, "100 cases"),
+        (FEW, {"tested_fraction": 0}, "tested_fraction is 0"),
+        (FEW, {"local": 0.5}, "local_fraction"),
+    ],
+)
+def test_what_cannot_be_fitted(cases, options, message):
+    with pytest.raises(ro.InputError, match=message):
+        ro.fit(SMALL, cases, **options)
+
+
+def test_the_score_by_hand():
+    assert score(np.full((1, 5), np.e - 1), np.zeros(1)) == pytest.approx(1)
+
+
+def test_the_commands(tmp_path, capsys):
+    folder = str(write_country(replace(SMALL, cases=FEW), tmp_path))
+
+    def run(command, *flags):
+        assert main([command, folder, "--json", *flags]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    fitted = run("fit", "--local-fraction", "0.5")
+    assert fitted["estimated"] == ["reproduction_number"]
+    answer = run("evaluate", "--division", "closed", "--fit", "--local-fraction", "0.5")
+    assert answer["parameters"] == fitted["parameters"]
+    assert answer["benefit"]["low"] < answer["benefit"]["high"]
+    tested = run("fit", "--backtest", "2", "--local-fraction", "0.5")
+    assert [origin["reported"] for origin in tested["origins"]] == [(FEW.iloc[-1] - FEW.iloc[-8]).sum()]
+    assert noted(tested["notes"], "an origin is left out")
+    assert main(["solve", folder, "--fit", "--spread"]) == 2
+
+
+@pytest.mark.parametrize("date", ["2021-11-15", "2022-02-10"])
+def test_long_series(data, date):
+    cases = pd.read_csv(data / "cases" / "germany.csv", index_col=0, parse_dates=True)
+    fit = ro.fit(ro.read_country(data / "germany"), cases, date, local_fraction=0.8)
+    came = cases[date:].iloc[7].sum() - cases.loc[date].sum()
+    assert 1 / 1.5 < fit.expected().sum() / came < 1.5
+    assert noted(fit.warnings, "infections per person")
