@@ -58,7 +58,7 @@ def grow(tree: Tree, links: Neighbours, query: Query, root: int, leaving: bool, 
     A link's length is 1 − x. If the tree is ``leaving`` the root's region, the root's own links have length x.
     """
     allowed, restarts, order, parent, edge, distance, _, queued = tree
-    heap, size = [(0.0, root)], 0
+    heap, size = [(0.0, np.int64(root))], 0
     queued[root] = 0.0
     while heap:
         length, block = heapq.heappop(heap)

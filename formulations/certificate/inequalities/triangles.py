@@ -1,11 +1,12 @@
 """Transitivity: of three blocks, never is exactly one pair apart."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from regionopt.formulations.certificate.inequalities.pool import Rows
 from regionopt.formulations.certificate.params import PARAMS
 from regionopt.formulations.certificate.variables import Neighbours
-from regionopt.support.arrays import Floats, Ints
+from regionopt.support.arrays import Floats
 from regionopt.support.compiling import kernel
 
 
@@ -18,7 +19,9 @@ def triangles(links: Neighbours, point: Floats, scale: Floats) -> Rows:
 
 
 @kernel
-def _violated(links: Neighbours, point: Floats, scale: Floats, detours: int, least: float, found: Ints) -> int:
+def _violated(
+    links: Neighbours, point: Floats, scale: Floats, detours: int, least: float, found: NDArray[np.uint32]
+) -> int:
     starts, neighbours, variables = links
     count, link_to = 0, np.zeros(len(starts), np.uint32)
     # How open the block's link to each other block is. Without a link there is no triangle, as with a shut one.

@@ -15,7 +15,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
     options.add_gamma_arguments(parser)
     add_constraint_arguments(parser)
-    options.add_search_arguments(parser).add_argument(
+    search = options.add_search_arguments(parser)
+    search.add_argument(
+        "--effort",
+        type=float,
+        default=1.0,
+        metavar="F",
+        help="scales the work of the search and the certified bound (1)",
+    )
+    search.add_argument(
         "--subregions", metavar="COLUMN|FILE", help="the groups to solve exactly (the column with the fewest groups)"
     )
     options.add_output_arguments(parser)
@@ -34,6 +42,7 @@ def run(args: argparse.Namespace) -> None:
             constraints,
             seed=args.seed,
             time_limit=args.time_limit,
+            effort=args.effort,
             progress=progress,
         )
     output.deliver(comparison, args)

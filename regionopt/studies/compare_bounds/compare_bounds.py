@@ -41,17 +41,19 @@ def compare_bounds(
     *,
     seed: int = 0,
     time_limit: float | None = None,
+    effort: float = 1.0,
     progress: Callable[[str], None] | None = None,
 ) -> BoundsComparison:
     """Run every method on one problem, and say how far each is from what can be proved.
 
     Sub-regions are split where they cross a border of ``Within`` or ``FixedRegion``. Up to 14 are solved exactly, and
     more by outer approximation, until it stalls or the run has taken ``time_limit``, or else about 50 seconds.
+    ``effort`` scales the area-level search, and above 1 also the certified bound.
     """
     rules, tell = Rules.of(problem, constraints), progress or (lambda _: None)
     objective, (pieces, notes) = rules.objective(problem, gamma), _fitted(problem, rules, subregions)
     search = partial(
-        solve, problem, objective, rules.constraints, seed=seed, effort=1.0, bound=False, progress=progress
+        solve, problem, objective, rules.constraints, seed=seed, effort=effort, bound=False, progress=progress
     )
     warm_up(exact=False, bound=True, rules=rules, progress=progress)
     clock = Clock(time_limit)
@@ -59,7 +61,7 @@ def compare_bounds(
         result = search(time_limit=clock.portion(0.3))
         tell("certified bound")
         started = clock.elapsed
-        bound = certified_bound(problem, objective, rules, result, clock.portion(0.3))
+        bound = certified_bound(problem, objective, rules, result, clock.portion(0.3), effort=effort)
         search_seconds, bound_seconds = result.seconds, clock.elapsed - started
 
         tell("heuristics over the sub-regions")

@@ -1,4 +1,5 @@
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import Certificate, certified_bound
 from regionopt.support.clock import Clock
+from tests.benchmarks.cases import cases
 from tests.formulations.cases import random_cases
 from tests.oracle import all_outcomes, random_country, random_problem
 from tests.reference import problem_of
@@ -151,6 +153,45 @@ def test_the_same_value_on_one_thread_as_on_two():
     problem = ro.Problem(ro.instances.demo(areas=380), ro.Spread())
     objective = ro.Objective(problem.gamma_star)
     assert bound_for(problem, objective, threads=1) == bound_for(problem, objective, threads=2)
+
+
+def test_a_root_in_a_thread_gives_the_same_bound_and_effort_a_tighter_one(demo):
+    objective, rules = ro.Objective(demo.gamma_star), Rules.of(demo, [ro.MaxTripLoss(0.5)])
+    known, certificate = demo.evaluate("open", objective), Certificate(demo, objective, rules, threads=1)
+    assert "stopped early" in certificate.root(Clock(0)).notes[0]
+    with ThreadPoolExecutor(1) as pool:
+        root = pool.submit(certificate.root, Clock()).result()
+    assert root == certificate.bound
+    assert not root.notes
+    refined = certificate.refine(known, Clock())
+    assert refined == certified_bound(demo, objective, rules, known, Clock())
+    assert certified_bound(demo, objective, rules, known, Clock(), effort=2).value < refined.value <= root.value
+
+
+def test_each_kind_of_row_tightens_it(demo):
+    objective, people = ro.Objective(demo.gamma_star), demo.country.population.sum()
+    free = Certificate(demo, objective, Rules.of(demo)).root(Clock()).value
+    fewest = demo.evaluate("closed").infections_by_area.groupby(list(demo.country.group_names("province"))).sum()
+    for constraints in (
+        [ro.MaxPopulation(people / 4)],
+        [ro.MinPopulation(people / 4)],
+        [ro.MaxTripLoss(0.3)],
+        [ro.MinRegions(100)],
+        [ro.MaxRegions(2), ro.Contiguous()],
+        [ro.MaxGroupInfections("province", (1.05 * fewest + 1).to_dict())],
+    ):
+        certificate = Certificate(demo, objective, Rules.of(demo, constraints))
+        assert certificate.root(Clock()).value < free - 0.001 * (demo.open_mobility - free), constraints
+
+
+def test_planning_gaps_are_half_of_those_that_ignore_the_constraints(data):
+    table, gaps = pd.read_csv(data / "reference_planning.csv"), []
+    for case in cases("planning"):
+        problem = case.problem()
+        certificate = Certificate(problem, ro.Objective(problem.gamma_star), Rules.of(problem, case.constraints()))
+        gaps.append(1 - (problem.open_mobility - certificate.root(Clock()).value) / case.best_known_cost)
+    assert min(gaps) > 0
+    assert np.median(gaps) < table.gap.median() / 2
 
 
 def gap_of_best_known(row, problem):
