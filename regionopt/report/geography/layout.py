@@ -27,8 +27,8 @@ _NEAREST = 8
 _ALWAYS_LABELLED = 10
 _MOST_LABELS = 30
 _LONGEST_NAME = 22
-# In units of the map's longer side: the room that a number needs, and the least surface that earns a label.
-_NUMBER_WIDTH = 0.045
+# In units of the map's longer side: the distance from borders that a label needs, and the least surface for one.
+_CLEARANCE = 0.1
 _LEAST_SURFACE = 0.05**2
 _BACKDROP = 0.25
 # Below this concentration no area stands out as the seat of the outbreak.
@@ -131,7 +131,9 @@ def _middles(atlas: Atlas, spots: Floats, pieces: Ints, on_border: Bools) -> Int
     """The area nearest to the middle of each piece, preferring those away from other regions."""
     weights = np.maximum(np.bincount(pieces, atlas.surfaces), 1e-300)
     centres = np.column_stack([np.bincount(pieces, atlas.surfaces * along) / weights for along in spots.T])
-    distances = np.linalg.norm(spots - centres[pieces], axis=1) + _NUMBER_WIDTH * on_border
+    distances = np.linalg.norm(spots - centres[pieces], axis=1)
+    if on_border.any():
+        distances -= 2 * np.minimum(KDTree(spots[on_border]).query(spots)[0], _CLEARANCE)
     return _best_of_each(pieces, np.where(atlas.drawn, -distances, -np.inf))
 
 
