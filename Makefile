@@ -1,10 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench package-test oldest-test clean
+.PHONY: demo test lint docs bench package-test oldest-test clean
 
 demo: .venv/core
-	$(BIN)/regionopt solve --out build/demo
+	$(BIN)/regionopt solve --keep-whole district --contiguous --max-population 5000000 --out build/demo
 
 # Compiling first, on all cores, spares each of the test processes from doing all of it.
 test: .venv/test
@@ -19,6 +19,10 @@ lint: .venv/lint
 	$(BIN)/pip install --quiet --no-deps --no-compile --target build/staged .
 	cd build/staged && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy regionopt
 	cd build/staged && ../../$(BIN)/lint-imports --no-cache --no-logo ../../pyproject.toml
+
+# Warnings are errors, and a fresh environment makes an unchanged page repeat its own.
+docs: .venv/docs
+	$(BIN)/python -m sphinx --fail-on-warning --fresh-env --quiet --doctree-dir build/sphinx docs build/docs
 
 # Needs an idle machine. BENCH="solve scale" runs only those.
 bench: .venv/test
@@ -41,6 +45,6 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/test .venv/lint: .venv/%: pyproject.toml | $(BIN)/pip
+.venv/test .venv/lint .venv/docs: .venv/%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@ .venv/core

@@ -13,7 +13,7 @@ from regionopt.cli import main
 from regionopt.cli.app import build_parser
 
 ROOT = Path(__file__).parent.parent
-PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = {page.name: page for page in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]}
 TEXT = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}
 EXAMPLE = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
@@ -36,7 +36,7 @@ def test_examples_run(name, tmp_path, monkeypatch):
 def test_links_lead_somewhere(name):
     for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", TEXT[name]):
         assert (PAGES[name].parent / target).exists(), target
-    assert name == "README.md" or f"docs/{name}" in TEXT["README.md"]
+    assert name in ("README.md", "index.md", "contributing.md") or f"{name})" in TEXT["README.md"]
 
 
 def test_every_public_name_is_documented():

@@ -23,7 +23,7 @@ LAST_DIGITS = 1e-12
 class Constraint(Protocol):
     """Anything that can judge a simulated division. A plain function of the evaluation will do too.
 
-    It may also have ``rows(problem)``, which gives ``Row``s that every allowed division meets. They reach the
+    It may also have ``rows(problem)``, which gives rows (``Row``) that every allowed division meets. They reach the
     MILP and steer the search, where ``allows`` can only say no.
     """
 

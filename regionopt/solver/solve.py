@@ -38,13 +38,13 @@ def solve(
         problem: the country, the start and the disease.
         gamma: trips that are worth giving up to prevent one infection. Without it, the aim is the most mobility
             under a cap on infections, else the fewest infections above a floor on mobility, else γ is γ*.
-        constraints: built-in ones, ``Row``s, functions of an evaluation, or objects with ``allows``.
+        constraints: built-in ones, rows, functions of an evaluation, or objects with ``allows``.
         seed: with no time limit, one seed gives one division.
         time_limit: seconds, without compiling. Unless ``effort`` is given too, the search uses them.
         effort: scales the search's work; 1 if there is no time limit.
         subregions: what the MILP divides. By default about twenty are grown to suit the outbreak.
         starts: divisions to search from as well.
-        bonuses: further terms of the objective: what it gains when two areas share a region, or ``Row``s. Each row
+        bonuses: further terms of the objective: what it gains when two areas share a region, or rows. A ``Row``
             adds min(its value, upper) − lower, so one with an upper limit is a soft constraint.
         bound: whether to prove how far from optimal the result can be. Not done with ``bonuses``.
         threads: cores to use; by default all that the process may use. The division does not depend on it.
