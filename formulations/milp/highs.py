@@ -162,6 +162,10 @@ class HighsModel:
         columns, rows = ([status == basic for status in part] for part in (basis.col_status, basis.row_status))
         return np.array(columns, dtype=bool), np.array(rows, dtype=bool)
 
+    def reduced_costs(self) -> Floats:
+        """After ``relax``: what the objective loses as each column rises by 1."""
+        return np.asarray(self._objective_unit * np.array(self._highs.getSolution().col_dual) / self._units)
+
     def duals(self) -> Floats:
         """After ``relax`` on a model ``as_written``: what the objective gains as each row's limits rise by 1."""
         return -self._objective_unit * np.array(self._highs.getSolution().row_dual, dtype=np.float64)

@@ -53,9 +53,12 @@ class RecombinationParams:
     Attributes:
         regions_per_area: the pool keeps the latest regions, until an area lies in so many on average.
         steps_per_row: simplex steps on the LP relaxation, which is mostly integral.
-        nodes: of branch and bound, where it is not.
+        branched, nodes: where it is not, so many further regions go into so many nodes of branch and bound.
+        branching_work: what that counts as, in passes over the matrix.
     """
 
     regions_per_area: int = 60
     steps_per_row: int = 10
+    branched: int = 60
     nodes: int = 10
+    branching_work: float = 20

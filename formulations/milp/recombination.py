@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from itertools import compress
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -22,13 +23,16 @@ from regionopt.support.arrays import Floats, Ints
 from regionopt.support.clock import Clock
 
 
+# By area: its region, the trips that it keeps a day, and its infections.
+Simulated: TypeAlias = tuple[Ints, Floats, Floats]
+
+
 class Region(NamedTuple):
-    """Its ``areas``, its share of the objective, and the ``sums`` that it adds to the ``rows`` that it touches."""
+    """Its ``areas``, their ``infections``, and its ``mobility``."""
 
     areas: Ints
-    value: float
-    rows: Ints
-    sums: Floats
+    infections: Floats
+    mobility: float
 
 
 class RegionPool:
@@ -46,62 +50,53 @@ class RegionPool:
         ]
         binding = [row for row in limits if row.lower > 0 or row.upper < math.inf]
         self._table = rules.bonuses + RowTable.of(problem.country, binding) + rules.rows
-        self._terms = self._table.matrix.tocoo(), self._table.area_infections.tocoo()
         # Sums of random whole numbers tell sets of areas apart.
         self._keys = np.random.default_rng(0).integers(2**63, size=len(problem.country), dtype=np.uint64)
         self._regions: dict[int, Region] = {}
 
-    def add(self, labels: Ints, infections: Floats) -> list[int]:
-        """Take in the regions that are allowed by themselves, and return their keys. ``infections`` are by area."""
-        rules, count, order = self._rules, int(labels.max()) + 1, labels.argsort(kind="stable")
-        starts = np.bincount(labels + 1).cumsum()
-        keys = np.add.reduceat(self._keys[order], starts[:-1]).tolist()
+    def recombine(self, divisions: Iterable[Simulated], best: Simulated, clock: Clock) -> tuple[Ints | None, float]:
+        """Add ``divisions``, and return the best one found among all regions, with the work in matrix entries."""
+        for division in divisions:
+            self._add(*division)
+        in_best = set(self._add(*best))
+        self._forget()
+        regions, start = list(self._regions.values()), np.array([key in in_best for key in self._regions])
+        model, work = self._model(regions)
+        if model is None:
+            return None, work
+        answer = model.relax(clock, self._params.steps_per_row * model.row_count)
+        work *= 1 + model.steps / model.row_count
+        if answer.point is not None and not model.is_integral(answer.point):
+            # Branching is slow to start, so it gets only the regions that the LP finds the most promising.
+            chosen = start | (answer.point[: len(regions)] > 0)
+            chosen[np.argsort(model.reduced_costs()[: len(regions)], kind="stable")[: self._params.branched]] = True
+            regions = list(compress(regions, chosen))
+            model, entries = self._model(regions)
+            assert model is not None
+            whole = len(in_best) == best[0].max() + 1
+            answer = model.branch(clock, self._params.nodes, start=1.0 * start[chosen] if whole else None)
+            work += self._params.branching_work * entries
+        if answer.point is None:
+            return None, work
+        labels = np.empty(len(self._keys), np.int64)
+        for number, region in enumerate(compress(regions, answer.point > 0.5)):
+            labels[region.areas] = number
+        return labels, work
+
+    def _add(self, labels: Ints, trips: Floats, infections: Floats) -> list[int]:
+        """Take in the regions that are allowed by themselves, and return their keys."""
+        rules, order, starts = self._rules, labels.argsort(kind="stable"), np.bincount(labels + 1).cumsum()
         people = np.bincount(labels, self._problem.country.population)
         allowed = (rules.min_population <= people) & (people <= rules.max_population)
         first, second = labels[rules.apart.T]
         allowed[first[first == second]] = False
-        kept = [region for region in range(count) if allowed[region]]
-        if new := [region for region in kept if keys[region] not in self._regions]:
-            values, sums = self._totals(labels, infections, count)
-            for region in new:
-                entries = slice(*sums.indptr[region : region + 2])
-                areas = order[starts[region] : starts[region + 1]].copy()
-                found = Region(areas, values[region], sums.indices[entries].copy(), sums.data[entries].copy())
-                self._regions[keys[region]] = found
-        for region in kept:
-            self._regions[keys[region]] = self._regions.pop(keys[region])
-        return [keys[region] for region in kept]
-
-    def recombine(
-        self, divisions: Iterable[tuple[Ints, Floats]], best: tuple[Ints, Floats], clock: Clock
-    ) -> tuple[Ints | None, float]:
-        """Add ``divisions``, and return the best one found among all regions, with the work in matrix entries.
-
-        ``best`` is where HiGHS starts.
-        """
-        for division in divisions:
-            self.add(*division)
-        start = set(self.add(*best))
-        self._forget()
-        regions, size = list(self._regions.values()), len(self._keys)
-        areas = _columns([region.areas for region in regions], None, size)
-        if not regions or not np.diff(areas.indptr).all():
-            return None, 0.0
-        # The sub-regions are the pieces that no region splits. One area stands for each.
-        signatures = areas @ np.random.default_rng(1).random(len(regions))
-        cover = areas[np.unique(signatures, return_index=True)[1]]
-        model = self._model(regions, cover)
-        answer = model.relax(clock, self._params.steps_per_row * model.row_count)
-        if answer.point is not None and not model.is_integral(answer.point):
-            first = np.array([key in start for key in self._regions], dtype=np.float64)
-            answer = model.branch(clock, self._params.nodes, start=first if (cover @ first == 1).all() else None)
-        work = float(areas.nnz + model.steps * (cover.nnz + model.row_count))
-        if answer.point is None:
-            return None, work
-        labels = np.empty(size, np.int64)
-        for number, column in enumerate(np.flatnonzero(answer.point[: len(regions)] > 0.5)):
-            labels[regions[column].areas] = number
-        return labels, work
+        keys: list[int] = np.add.reduceat(self._keys[order], starts[:-1])[allowed].tolist()
+        for key, number in zip(keys, np.flatnonzero(allowed).tolist(), strict=True):
+            if (region := self._regions.pop(key, None)) is None:
+                areas = order[starts[number] : starts[number + 1]].copy()
+                region = Region(areas, infections[areas], self._problem.horizon * trips[areas].sum())
+            self._regions[key] = region
+        return keys
 
     def _forget(self) -> None:
         entries = np.cumsum([len(region.areas) for region in reversed(self._regions.values())])
@@ -109,37 +104,37 @@ class RegionPool:
         for key in list(self._regions)[:surplus]:
             del self._regions[key]
 
-    def _totals(self, labels: Ints, infections: Floats, count: int) -> tuple[Floats, sparse.csc_array]:
-        """By region, the objective and the sum of each row."""
-        (first, second, trips), table, (pairs, by_area) = self._problem.country.pairs, self._table, self._terms
-        mobility = self._problem.horizon * np.bincount(labels[first], trips * (labels[first] == labels[second]), count)
-        infected = np.bincount(labels, infections, count)
-        one, other = labels[table.first[pairs.col]], labels[table.second[pairs.col]]
-        terms = np.append(pairs.data * (one == other), by_area.data * infections[by_area.col])
-        places = np.append(pairs.row, by_area.row), np.append(one, labels[by_area.col])
-        on_totals = sparse.csr_array(np.column_stack([table.mobility, table.infections, table.regions]))
-        sums = sparse.csc_array((terms, places), shape=(len(table), count))
-        sums += on_totals @ sparse.csc_array([mobility, infected, np.ones(count)])
-        return self._objective.value(mobility.astype(float), infected.astype(float)), sparse.csc_array(sums)
-
-    def _model(self, regions: list[Region], cover: sparse.csr_array) -> HighsModel:
-        model, count, bonuses = HighsModel(), len(regions), self._rules.bonuses
+    def _model(self, regions: list[Region]) -> tuple[HighsModel | None, float]:
+        """The MILP, unless some area is in none of the ``regions``, and how many entries its matrix has."""
+        if not regions:
+            return None, 0.0
+        count, (areas, infections, mobility) = len(regions), zip(*regions, strict=True)
+        layout, shape = (np.concatenate(areas), np.cumsum([0, *map(len, areas)])), (len(self._keys), count)
+        infected = sparse.csc_array((np.concatenate(infections), *layout), shape=shape)
+        member = sparse.csc_array((np.ones(infected.nnz), *layout), shape=shape).tocsr()
+        if not np.diff(member.indptr).all():
+            return None, 0.0
+        model, totals = HighsModel(), np.array([mobility, infected.sum(axis=0), np.ones(count)])
         model.add_columns(np.zeros(count), np.ones(count), np.ones(count, dtype=bool))
+        # The sub-regions are the pieces that no region splits. One area stands for each.
+        cover = member[np.unique(member @ np.random.default_rng(1).random(count), return_index=True)[1]]
         model.add_rows(LinearRows.of(cover, 1.0, 1.0))
-        sums = _columns([region.rows for region in regions], [region.sums for region in regions], len(self._table))
-        rows = LinearRows(sums, self._table.lower, self._table.upper)
+        entries = member.nnz + (self._add_side_rows(model, member, infected, totals) if len(self._table) else 0)
+        model.maximise(np.append(self._objective.value(totals[0], totals[1]), np.ones(len(self._rules.bonuses))))
+        return model, float(entries)
+
+    def _add_side_rows(
+        self, model: HighsModel, member: sparse.csr_array, infected: sparse.csc_array, totals: Floats
+    ) -> int:
+        """Add the constraints' rows, and a variable for each bonus. Returns how many entries that took."""
+        table, bonuses = self._table, self._rules.bonuses
+        on_totals = sparse.csr_array(np.column_stack([table.mobility, table.infections, table.regions]))
+        sums = table.matrix @ (member[table.first] * member[table.second]) + table.area_infections @ infected
+        rows = LinearRows.of(sums + on_totals @ sparse.csr_array(totals), table.lower, table.upper)
         model.add_rows(rows[np.arange(len(bonuses), len(rows))])
         # A bonus earns no more than its row's sum, nor than its upper limit.
         earning = rows[np.arange(len(bonuses))]
-        units = earning.largest(np.ones(count))
+        units = earning.largest(np.ones(member.shape[1]))
         model.add_columns(np.full(len(bonuses), -math.inf), bonuses.upper, np.zeros(len(bonuses), dtype=bool), units)
         model.add_rows(LinearRows.of(sparse.hstack([earning.matrix, -sparse.eye_array(len(bonuses))]), lower=0.0))
-        model.maximise(np.append([region.value for region in regions], np.ones(len(bonuses))))
-        return model
-
-
-def _columns(rows: list[Ints], values: list[Floats] | None, height: int) -> sparse.csr_array:
-    """A matrix from the ``rows`` and ``values``, or else ones, of each column."""
-    starts, indices = np.cumsum([0, *map(len, rows)]), np.concatenate([np.empty(0, np.int64), *rows])
-    data = np.ones(len(indices)) if values is None else np.concatenate(values)
-    return sparse.csc_array((data, indices, starts), shape=(height, len(rows))).tocsr()
+        return int(rows.matrix.nnz + len(table.first))

@@ -31,8 +31,8 @@ class Work:
         self._add(200_000 + pairs * (20 + self._steps / 2) + links)
 
     def add_recombination(self, entries: float) -> None:
-        """A MILP whose simplex steps went over so many matrix entries."""
-        self._add(5_000_000 + 10 * entries)
+        """A MILP that went over so many matrix entries."""
+        self._add(5_000_000 + 200 * entries)
 
     def _add(self, nanoseconds: float) -> None:
         self.done += nanoseconds / self._plain

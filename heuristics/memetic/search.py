@@ -24,8 +24,8 @@ from regionopt.support.arrays import Floats, Ints
 from regionopt.support.clock import Clock
 
 Begin: TypeAlias = Callable[[LocalSearch], Solution]
-# A division's labels, and its infections by area.
-Visited: TypeAlias = tuple[Ints, Floats]
+# By area: its region, the trips that it keeps a day, and its infections.
+Visited: TypeAlias = tuple[Ints, Floats, Floats]
 # From the divisions since the last call and the best one, a new division if there is any, and the work that it took.
 Recombine: TypeAlias = Callable[[Sequence[Visited], Visited, Clock], tuple[Ints | None, float]]
 
@@ -111,7 +111,7 @@ class Search:
             return
 
         def begin(search: LocalSearch) -> Solution:
-            labels, work = recombine(visited, (best.labels, best.simulated.infections), search.clock)
+            labels, work = recombine(visited, _visited(best), search.clock)
             search.work.add_recombination(work)
             return best if labels is None else search.start_from(labels, best)
 
@@ -138,7 +138,7 @@ class Search:
         if child.violated is not None:
             self._penalties = self._penalties.updated(child.violated)
         member = child.member
-        self._visited.append((member.solution.labels, member.solution.simulated.infections))
+        self._visited.append(_visited(member.solution))
         if member.feasible and (not self.population.members or member.rank < self.population.best.rank):
             self._report(member.solution)
         if member.feasible and member.rank[1] < self._cost_then - self.data.params.stopping.gain * self._size(member):
@@ -149,3 +149,7 @@ class Search:
         self.population.admit(
             member, min(params.least_size + int(self.work / params.work_per_member), params.most_size)
         )
+
+
+def _visited(solution: Solution) -> Visited:
+    return solution.labels, solution.simulated.trips, solution.simulated.infections

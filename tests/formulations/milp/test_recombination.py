@@ -14,7 +14,8 @@ from tests.oracle import partitions
 
 def visited(problem, labels):
     found = problem.evaluate(labels)
-    return found.division.labels, found.area_infections
+    together = found.division.labels[:, None] == found.division.labels
+    return found.division.labels, (problem.country.links.toarray() * together).sum(axis=1) / 2, found.area_infections
 
 
 @pytest.mark.parametrize("kinds", [{}, {"general": True}, {"bonuses": True}], ids=str)
@@ -26,7 +27,7 @@ def test_a_pool_of_all_regions_gives_the_optimum(kinds):
         if rules.block_count < size or rules.zone.any() or rules.adjacency is not None or rules.predicates:
             continue
         divisions = [visited(case.problem, np.array(labels)) for labels in partitions(size)]
-        pool = RegionPool(case.problem, case.objective, rules, RecombinationParams(nodes=10_000))
+        pool = RegionPool(case.problem, case.objective, rules, RecombinationParams(branched=200, nodes=10_000))
         labels, _ = pool.recombine(divisions, divisions[0], Clock())
         assert (labels is not None) == bool(case.feasible), case.constraints
         if case.feasible:
