@@ -34,12 +34,14 @@ class LocalSearchParams:
     Attributes:
         sweeps: the most sweeps over single blocks in a row.
         rounds: Leiden rounds for each child.
+        least_evenness: how much the growth of clusters holds large ones back is drawn between this and 1.
         random_candidates: without borders, so many random partners on either side let small regions merge.
     """
 
     moves: MoveParams = field(default_factory=MoveParams)
     sweeps: int = 8
     rounds: int = 1
+    least_evenness: float = 0.2
     random_candidates: int = 3
 
 

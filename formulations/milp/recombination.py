@@ -22,7 +22,6 @@ from regionopt.model import Objective, Problem
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.clock import Clock
 
-
 # By area: its region, the trips that it keeps a day, and its infections.
 Simulated: TypeAlias = tuple[Ints, Floats, Floats]
 

@@ -48,9 +48,10 @@ def _equilibrate(search: LocalSearch, solution: Solution, part: Subproblem, harm
     soft = data.constraints._replace(sizes=data.constraints.sizes._replace(tapered=False))
     penalties = weights.penalties.copy()
     penalties[WRONG_COUNT] *= search.manager.params.prohibitive
-    problem = LinearProblem(clusters, part.people, links, trips, harm, data.arrays.borders, soft, penalties)
-    state = ConstraintState.of(soft, labels, data.arrays.dynamics.population, solution.values)
-    chain = Chain(labels, labels[clusters.areas[clusters.starts[:-1]]], state, BreadthFirst.of(len(labels)))
+    by_area = data.arrays.dynamics.population, data.arrays.borders
+    problem = LinearProblem(clusters, part.people, links, trips, harm, *by_area, soft, penalties)
+    regions, size = labels[clusters.areas[clusters.starts[:-1]]], len(labels)
+    chain = Chain(labels, regions, solution.values, ConstraintState.of(soft, size), BreadthFirst.of(size))
 
     founding = params.founding * (data.rules.min_population == 0 or solution.violations[WRONG_COUNT] > 0)
     order = rng.permutation(np.flatnonzero((part.movers != part.partners) | (rng.random(len(part.movers)) < founding)))

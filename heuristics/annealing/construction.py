@@ -25,9 +25,9 @@ def grow_regions(
 
     The centres are drawn by their ``odds``. There are more if the areas fall into more pieces than that.
     """
-    inside, ends = np.flatnonzero(areas), np.array(data.partners.nonzero())
+    inside = np.flatnonzero(areas)
     present, cluster = np.unique(cluster_of[inside], return_inverse=True)
-    one, other = present.searchsorted(cluster_of[ends[:, areas[ends].all(axis=0)]])
+    one, other = present.searchsorted(cluster_of[data.partners_among(areas)])
     graph = sparse.csr_array((np.ones(len(one)), (one, other)), shape=(len(present), len(present)))
     graph.data = rng.exponential(size=graph.nnz)
     drawn = np.argsort(-np.bincount(cluster, odds[inside]) / rng.exponential(size=len(present)), kind="stable")

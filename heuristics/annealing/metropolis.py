@@ -8,7 +8,14 @@ from regionopt.epidemic.dynamics import Graph
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.connectivity import BreadthFirst, can_join, can_leave
 from regionopt.heuristics.local_search.solution import PREVALENCE, PRICE
-from regionopt.heuristics.penalties.constraint_state import ConstraintState, Move, apply_move, row_change, size_change
+from regionopt.heuristics.penalties.constraint_state import (
+    ConstraintState,
+    Move,
+    apply_move,
+    load_state,
+    row_change,
+    size_change,
+)
 from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW, SoftConstraints
 from regionopt.support.arrays import Floats, Ints, Singles
 from regionopt.support.compiling import in_place_kernel, kernel, vector_kernel
@@ -25,6 +32,7 @@ class LinearProblem(NamedTuple):
     links: Graph
     trips: Floats
     harm: Floats
+    population: Floats
     borders: Graph
     constraints: SoftConstraints
     penalties: Floats
@@ -44,10 +52,11 @@ class Proposals(NamedTuple):
 
 
 class Chain(NamedTuple):
-    """The state: the region of each area and of each cluster, and the constraints' sums."""
+    """The state: the region of each area and of each cluster, and the constraints' sums from its rows' ``values``."""
 
     labels: Ints
     regions: Ints
+    values: Floats
     constraints: ConstraintState
     search: BreadthFirst
 
@@ -55,13 +64,14 @@ class Chain(NamedTuple):
 @kernel
 def metropolis(problem: LinearProblem, chain: Chain, proposals: Proposals) -> int:
     """Change ``chain`` in place. Returns the work, in links."""
+    load_state(chain.constraints, chain.labels, problem.population, chain.values)
     return _steps(problem, chain, proposals)
 
 
 @in_place_kernel
 def _steps(problem: LinearProblem, chain: Chain, proposals: Proposals) -> int:
     clusters, links, soft, penalties = problem.clusters, problem.links, problem.constraints, problem.penalties
-    (labels, regions, state, search), (movers, partners, thresholds, passes) = chain, proposals
+    (labels, regions, _, state, search), (movers, partners, thresholds, passes) = chain, proposals
     has_rows, offers, work, empty = len(soft.rows) > FIRST_ROW, 0, 0, 0
     for _ in range(passes):
         work += 2 * len(movers)

@@ -28,8 +28,7 @@ class Subproblem:
         keys, self._link_of = np.unique(np.append(one * count + other, other * count + one), return_inverse=True)
         starts = np.searchsorted(keys, count * np.arange(count + 1))
         self.links = Graph(starts.astype(np.uint32), (keys % count).astype(np.uint32), self.summed(trips[inside]))
-        ends = np.array(data.partners.nonzero())
-        one, other = of[ends[:, movable[ends].all(axis=0)]]
+        one, other = of[data.partners_among(movable)]
         self.movers, self.partners = np.divmod(np.union1d(one * count + other, self.members * (count + 1)), count)
 
     def summed(self, values: Floats) -> Floats:

@@ -5,8 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from regionopt.epidemic.dynamics import Graph
+from regionopt.heuristics.local_search.solution import in_order
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.compiling import kernel
+
+# Chance lowers the score of a partner by up to this share.
+NOISE = 0.4
 
 
 class Clusters(NamedTuple):
@@ -19,7 +23,7 @@ class Clusters(NamedTuple):
     @classmethod
     def from_labels(cls, labels: Ints) -> "Clusters":
         """The labels must be numbered from 0 without gaps."""
-        return cls(labels, np.bincount(labels + 1).cumsum(), labels.argsort(kind="stable"))
+        return cls(labels, *_by_cluster(labels))
 
     @property
     def size(self) -> int:
@@ -31,6 +35,19 @@ class Clusters(NamedTuple):
         marked = np.zeros(self.size, dtype=bool)
         marked[self.of[areas]] = True
         return marked
+
+
+@kernel
+def _by_cluster(labels: Ints) -> tuple[Ints, Ints]:
+    starts, areas, count = np.zeros(len(labels) + 2, np.int64), np.empty(len(labels), np.int64), 0
+    for label in labels:
+        starts[label + 2], count = starts[label + 2] + 1, max(count, label + 1)
+    for label in range(count):
+        starts[label + 2] += starts[label + 1]
+    for area in range(len(labels)):
+        areas[starts[labels[area] + 1]] = area
+        starts[labels[area] + 1] += 1
+    return starts[: count + 1], areas
 
 
 class Growth(NamedTuple):
@@ -50,7 +67,7 @@ class Growth(NamedTuple):
 
 @kernel
 def grow(links: Graph, strength: Floats, borders: Graph, clusters: Clusters, growth: Growth) -> Ints:
-    """Each area's larger cluster. With ``borders``, partners must touch."""
+    """Each area's larger cluster, numbered in order. With ``borders``, partners must touch."""
     labels, order, most, fullness, noise, evenness = growth
     count = len(clusters.starts) - 1
     joined, alone = np.empty(count, np.int64), np.empty(count, np.bool_)
@@ -96,4 +113,42 @@ def grow(links: Graph, strength: Floats, borders: Graph, clusters: Clusters, gro
     grown = np.empty(len(labels), np.int64)
     for area in range(len(labels)):
         grown[area] = joined[clusters.of[area]]
-    return grown
+    return in_order(grown)
+
+
+@kernel
+def next_level(
+    links: Graph,
+    strength: Floats,
+    borders: Graph,
+    clusters: Clusters,
+    labels: Ints,
+    active: Bools,
+    chance: Floats,
+    evenness: float,
+) -> tuple[Ints, Ints, Ints, Bools]:
+    """Grow the clusters with ``active`` areas. Returns the parts of the next ``Clusters``, and which are new.
+
+    ``chance`` has two rows of uniform numbers, for the order and for the scores.
+    """
+    count, found = len(clusters.starts) - 1, 0
+    order, limits, noise = np.empty(count, np.int64), np.empty(len(labels), np.int64), np.empty(count)
+    for cluster in range(count):
+        members, takes_part = clusters.areas[clusters.starts[cluster] : clusters.starts[cluster + 1]], False
+        for area in members:
+            takes_part |= active[area]
+        for area in members:
+            limits[area] = 2 * labels[area] + takes_part  # Active clusters join only active ones.
+        noise[cluster] = 1 - NOISE * chance[1, cluster]
+        if takes_part:
+            place = int(chance[0, cluster] * (found + 1))
+            order[found] = order[place]
+            order[place], found = cluster, found + 1
+    grown = grow(
+        links, strength, borders, clusters, Growth(limits, order[:found], found, np.zeros(count), noise, evenness)
+    )
+    starts, areas = _by_cluster(grown)
+    new = np.zeros(len(starts) - 1, np.bool_)
+    for area in range(len(labels)):
+        new[grown[area]] |= clusters.of[area] != clusters.of[areas[starts[grown[area]]]]
+    return grown, starts, areas, new

@@ -8,11 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from regionopt.constraints.contiguity import connected_pieces
 from regionopt.epidemic.dynamics import Graph
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.support.arrays import Ints, common_coarsening
-from regionopt.support.compiling import in_place_kernel
+from regionopt.support.compiling import in_place_kernel, kernel
 
 _UNSEEN, _WANTED, _REACHED = range(3)
 
@@ -84,16 +83,40 @@ def can_leave(borders: Graph, clusters: Clusters, labels: Ints, members: Ints, s
     return missing == 0
 
 
-def make_connected(borders: sparse.csr_array, labels: Ints, block: Ints, rng: np.random.Generator) -> Ints:
+@kernel
+def pieces_of(graph: Graph, labels: Ints) -> Ints:
+    """The connected pieces of the regions, numbered in order."""
+    pieces, queue, count = np.empty(len(labels), np.int64), np.empty(len(labels), np.int64), 0
+    seen = np.zeros(len(labels), np.bool_)
+    for first in range(len(labels)):
+        if seen[first]:
+            continue
+        queue[0], seen[first], waiting = first, True, 1
+        while waiting:
+            area, waiting = queue[waiting - 1], waiting - 1
+            pieces[area] = count
+            for link in range(graph.starts[area], graph.starts[area + 1]):
+                other = graph.neighbours[link]
+                if labels[other] == labels[area] and not seen[other]:
+                    queue[waiting], seen[other], waiting = other, True, waiting + 1
+        count += 1
+    return pieces
+
+
+def make_connected(borders: Graph, labels: Ints, block: Ints, rng: np.random.Generator) -> Ints:
     """Split the regions into pieces, then join the pieces of any block by a corridor.
 
     A corridor brings whole pieces along, which keeps the rest connected. ``borders`` must connect each block.
     """
-    pieces = connected_pieces(borders, labels)
+    pieces, size = pieces_of(borders, np.array(labels)), len(labels)
+    if block.max() + 1 == size:
+        return pieces
     leader = np.unique(block, return_index=True)[1][block]
     while len(stranded := np.flatnonzero(pieces != pieces[leader])):
         area = rng.choice(stranded)
-        lengths = sparse.csr_array((rng.uniform(1, 3, borders.nnz), borders.indices, borders.indptr), borders.shape)
+        lengths = sparse.csr_array(
+            (rng.uniform(1, 3, len(borders.weights)), borders.neighbours, borders.starts), (size, size)
+        )
         previous = dijkstra(lengths, indices=leader[area], return_predecessors=True)[1]
         corridor = np.arange(len(labels))
         while area >= 0:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from regionopt.heuristics.local_search.active_set import activated_areas
-from regionopt.heuristics.local_search.clusters import Clusters, Growth, grow
+from regionopt.heuristics.local_search.clusters import Clusters, next_level
 from regionopt.heuristics.local_search.moves import Schedule, sweep
 from regionopt.heuristics.local_search.problem_data import ProblemData
-from regionopt.heuristics.local_search.solution import Simulated, Solution, changed_areas, in_order, simulate_from
-from regionopt.heuristics.local_search.sweep_state import Scratch, SweepState
+from regionopt.heuristics.local_search.solution import Simulated, Solution, simulate_from
+from regionopt.heuristics.local_search.sweep_state import Origin, Scratch, SweepState
 from regionopt.heuristics.local_search.work import Work
 from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
 from regionopt.heuristics.penalties.soft_constraints import CostWeights
@@ -35,6 +35,7 @@ class LocalSearch:
         self.arrays, self._blocks_alone = data.arrays, data.blocks_alone
         self.weights = manager.lenient(rng.lognormal(0, manager.params.strictness_spread), self.band)
         self._strict, self._scratch = False, Scratch.of(data.blocks_alone.fields, data.arrays.params)
+        self._state = SweepState.of(data.arrays, data.blocks, data.blocks_alone)
         # A cluster proposes only its best move. If a predicate refuses it a new region, its next best is lost.
         self._new_regions = not data.rules.predicates or bool(rng.random() < 0.5)
         self._refused = np.zeros(data.blocks.size, dtype=bool)
@@ -87,29 +88,30 @@ class LocalSearch:
                 break
         return solution
 
-    def move_pieces(self, solution: Solution, pieces: Ints, near: Bools | None = None) -> Solution:
-        """Move the given pieces of the regions, each as one: all of them, or those with an area that is ``near``."""
+    def move_pieces(self, solution: Solution, pieces: Ints) -> Solution:
+        """Move the given pieces of the regions, each as one."""
         alone = self._simulate(self._blocks_alone, pieces)
         clusters = Clusters.from_labels(alone.labels)
         free = np.ones(clusters.size, dtype=bool)
-        return self._sweep(solution, clusters, alone, free if near is None else clusters.holding(near), ~free, free)
+        return self._sweep(solution, clusters, alone, free, ~free, free)
 
     def move_clusters(self, solution: Solution) -> Solution:
         """Grow ever larger clusters inside the regions, and move them."""
-        arrays, clusters, evenness = self.data.arrays, self.data.blocks, self.rng.uniform(0.2, 1.0)
+        arrays, clusters, alone = self.data.arrays, self.data.blocks, self._blocks_alone
         graphs = arrays.dynamics.graph, arrays.strength, arrays.borders
+        evenness = self.rng.uniform(self.data.params.local_search.least_evenness, 1.0)
         while not self.clock.expired:
-            active = clusters.holding(self._active)
-            order = self.rng.permutation(np.flatnonzero(active))
-            limits = 2 * solution.labels + active[clusters.of]  # Active clusters join only active ones.
-            noise, empty = self.rng.uniform(0.6, 1.0, clusters.size), np.zeros(clusters.size)
-            grown = in_order(grow(*graphs, clusters, Growth(limits, order, len(order), empty, noise, evenness)))
+            chance = self.rng.random((2, clusters.size))
+            of, starts, areas, new = next_level(*graphs, clusters, solution.labels, self._active, chance, evenness)
             self.work.add_pass(int(np.count_nonzero(self._active)))
-            larger = Clusters.from_labels(grown)
-            if larger.size == clusters.size:
+            if len(new) == clusters.size:
                 break
-            new = np.diff(larger.starts)[larger.of] > np.diff(clusters.starts)[clusters.of]
-            clusters, solution = larger, self.move_pieces(solution, grown, new)
+            clusters, alone, free = (
+                Clusters(of, starts, areas),
+                self._simulate(alone, of),
+                np.ones(len(new), dtype=bool),
+            )
+            solution = self._sweep(solution, clusters, alone, new, ~free, free)
         return solution
 
     def leiden(self, solution: Solution, rounds: int) -> Solution:
@@ -137,10 +139,8 @@ class LocalSearch:
         return simulated
 
     def _activate(self, before: Solution, after: Solution) -> None:
-        arrays, changed = self.data.arrays, changed_areas(before.labels, after.labels)
-        near = activated_areas(
-            arrays.dynamics.graph, arrays.strength, before.labels, after.labels, changed, arrays.params
-        )
+        arrays = self.data.arrays
+        near = activated_areas(arrays.dynamics.graph, arrays.strength, before.labels, after.labels, arrays.params)
         self._active |= near
         self._unsettled |= near
 
@@ -148,16 +148,16 @@ class LocalSearch:
         self, solution: Solution, clusters: Clusters, alone: Simulated, turns: Bools, refused: Bools, free: Bools
     ) -> Solution:
         """Propose moves, first for the clusters that have ``turns``, and let the simulator judge them."""
-        if self.clock.expired or not turns.any():
+        if self.clock.expired or not np.count_nonzero(turns):
             return solution
         arrays = self.arrays
         current = solution if self._is_current(solution) else self.at(solution.labels, None)
-        state = SweepState.of(arrays, clusters, alone, current)
+        state = self._state._replace(clusters=clusters, alone=alone)
         order, idle = self.rng.permutation(np.flatnonzero(turns)), free & ~turns & ~refused
         schedule = Schedule(order, idle, self._new_regions, self.clock.alarm)
-        gains, linear, frozen = sweep(arrays, self.weights, state, schedule, self._scratch)
+        gains, linear, frozen = sweep(arrays, self.weights, Origin.of(current), state, schedule, self._scratch)
         self.work.add_sweep(linear, frozen)
-        if not gains.any():
+        if not np.count_nonzero(gains):
             return solution
         moved = self.at(state.labels, current)
         if not self._better(moved, solution):

@@ -11,8 +11,15 @@ from regionopt.heuristics.local_search.feedback import feedback_to, propagate, t
 from regionopt.heuristics.local_search.frozen_inflow import caused, placed
 from regionopt.heuristics.local_search.linear_estimate import HARM, TRIPS, linear_estimate
 from regionopt.heuristics.local_search.solution import keep_fields
-from regionopt.heuristics.local_search.sweep_state import ProblemArrays, Scratch, SweepState
-from regionopt.heuristics.penalties.constraint_state import Move, apply_move, most_relief, row_change, size_change
+from regionopt.heuristics.local_search.sweep_state import Origin, ProblemArrays, Scratch, SweepState
+from regionopt.heuristics.penalties.constraint_state import (
+    Move,
+    apply_move,
+    load_state,
+    most_relief,
+    row_change,
+    size_change,
+)
 from regionopt.heuristics.penalties.soft_constraints import CostWeights
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.compiling import in_place_kernel, inline_kernel, kernel
@@ -32,12 +39,14 @@ class Schedule(NamedTuple):
 
 @kernel
 def sweep(
-    data: ProblemArrays, weights: CostWeights, state: SweepState, schedule: Schedule, scratch: Scratch
+    data: ProblemArrays, weights: CostWeights, origin: Origin, state: SweepState, schedule: Schedule, scratch: Scratch
 ) -> tuple[Floats, int, int]:
-    """Move each cluster to where it looks best.
+    """Starting from ``origin``, move each cluster of ``state`` to where it looks best.
 
     Returns what each expects to have gained, and the work in links: of linear estimates, and of frozen-inflow ones.
     """
+    load_state(state.constraints, origin.labels, data.dynamics.population, origin.values)
+    _copy_division(origin, state)
     clusters, links, queue, idle = state.clusters, data.dynamics.graph, scratch.queue, schedule.idle
     gains, linear_work, frozen_work = np.zeros(len(idle)), 0, 0
     waiting, visited, empty = len(schedule.order), 0, state.constraints.regions[0]
@@ -71,6 +80,15 @@ def sweep(
                     queue[waiting], idle[other] = other, False
                     waiting += 1
     return gains, linear_work, frozen_work
+
+
+@in_place_kernel
+def _copy_division(origin: Origin, state: SweepState) -> None:
+    for area in range(len(origin.labels)):
+        state.labels[area] = origin.labels[area]
+        for field in range(2):
+            for step in range(np.uint64(origin.fields.shape[2])):
+                state.fields[area, field, step] = origin.fields[area, field, step]
 
 
 @in_place_kernel

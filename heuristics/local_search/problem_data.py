@@ -8,19 +8,18 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints import Rules
-from regionopt.constraints.contiguity import connected_pieces
 from regionopt.epidemic.dynamics import Graph
 from regionopt.epidemic.gradient import sensitivities
 from regionopt.heuristics.local_search.clusters import Clusters
-from regionopt.heuristics.local_search.connectivity import make_connected
+from regionopt.heuristics.local_search.connectivity import make_connected, pieces_of
 from regionopt.heuristics.local_search.feedback import feedback_of
-from regionopt.heuristics.local_search.solution import Simulated, Solution, simulate_from
+from regionopt.heuristics.local_search.solution import Simulated, Solution, in_order, simulate_from
 from regionopt.heuristics.local_search.sweep_state import ProblemArrays
 from regionopt.heuristics.params import SearchParams
 from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
 from regionopt.heuristics.penalties.soft_constraints import CostWeights, SoftConstraints, measure
 from regionopt.model import Division, Evaluation, Objective, Problem
-from regionopt.support.arrays import Ints, common_refinement, renumber
+from regionopt.support.arrays import Bools, Ints, common_refinement, renumber
 
 _TOKEN_TRIPS = 1e-200
 
@@ -87,7 +86,7 @@ class ProblemData:
 
     def connected(self, labels: Ints) -> bool:
         """Whether the regions are as connected as they must be."""
-        return self.borders is None or connected_pieces(self.borders, labels).max() + 1 == len(np.unique(labels))
+        return self.borders is None or pieces_of(self.arrays.borders, labels).max() == in_order(labels).max()
 
     def conform(self, labels: Ints, rng: np.random.Generator) -> Ints:
         """A division near ``labels`` that keeps to the blocks, the zones and contiguity."""
@@ -99,20 +98,26 @@ class ProblemData:
         if self.rules.zone.any():
             labels = common_refinement(labels, self.rules.zone)
         if self.borders is not None:
-            labels = make_connected(self.borders, labels, self.blocks.of, rng)
+            labels = make_connected(self.arrays.borders, labels, self.blocks.of, rng)
         return labels
 
     @cached_property
-    def partners(self) -> sparse.csr_array:
+    def partners(self) -> Graph:
         """Whose regions an area is offered in annealing: those that it borders, or else its main trading partners'."""
         if self.borders is not None:
-            return self.borders
+            return self.arrays.borders
         links = self.links.tocoo()
         order = np.lexsort((-links.data, links.row))
         main = order[np.arange(links.nnz) - self.links.indptr[links.row[order]] < self.params.annealing.partners]
         partners = sparse.csr_array((links.data[main], (links.row[main], links.col[main])), links.shape)
         partners = partners + _inside(self._candidates(), self.rules.zone)
-        return sparse.csr_array(partners + partners.T)
+        return Graph.of(sparse.csr_array(partners + partners.T))
+
+    def partners_among(self, areas: Bools) -> Ints:
+        """Two rows with the ends of each link of ``partners`` among the marked ``areas``, both ways."""
+        starts, neighbours, _ = self.partners
+        ends = np.array([np.repeat(np.arange(len(areas)), np.diff(starts)), neighbours])
+        return np.asarray(ends[:, areas[ends[0]] & areas[ends[1]]])
 
     def _candidates(self) -> sparse.csr_array:
         rules, size = self.rules, len(self.problem.country)

@@ -8,7 +8,7 @@ from regionopt.epidemic.dynamics import Dynamics, restrict
 from regionopt.epidemic.gradient import Sensitivities, sensitivities
 from regionopt.heuristics.penalties.soft_constraints import CostWeights
 from regionopt.support.arrays import Bools, Floats, Ints, Singles
-from regionopt.support.compiling import in_place_kernel, kernel
+from regionopt.support.compiling import in_place_kernel, inner_kernel, kernel
 
 PREVALENCE, PRICE = 0, 1
 # Products of smaller numbers would be subnormal in single precision, and many times slower.
@@ -32,9 +32,9 @@ class Simulated(NamedTuple):
         """Every area by itself. The steps are padded with zeros to whole vector registers."""
         size = len(dynamics.population)
         fields = np.zeros((size, 2, -(-dynamics.steps // 16) * 16), np.float32)
-        closed = cls(np.arange(size), np.zeros(size), np.zeros(size), fields, dynamics.importance)
-        resimulate(dynamics, closed, closed.labels)
-        return closed
+        # The open country shares no region with this, so all is simulated.
+        unknown = cls(np.zeros(size, np.int64), np.zeros(size), np.zeros(size), fields, dynamics.importance)
+        return simulate_from(dynamics, unknown, np.arange(size))[0]
 
 
 class Solution(NamedTuple):
@@ -87,7 +87,7 @@ def in_order(labels: Ints) -> Ints:
     return numbered
 
 
-@kernel
+@inner_kernel
 def changed_areas(before: Ints, after: Ints) -> Ints:
     """The areas whose region has other members ``after`` than ``before``. Both are numbered in order."""
     size = len(after)
@@ -107,25 +107,30 @@ def changed_areas(before: Ints, after: Ints) -> Ints:
     return changed[:found]
 
 
+def simulate_from(dynamics: Dynamics, known: Simulated, labels: Ints) -> tuple[Simulated, int, int]:
+    """Simulate only the regions that are not in ``known``. Also returns how many areas and links that took."""
+    labels, infections, trips, fields, areas, links = _simulate_from(dynamics, known, np.require(labels, None, "W"))
+    return Simulated(labels, infections, trips, fields, known.importance), areas, links
+
+
 @kernel
-def resimulate(dynamics: Dynamics, target: Simulated, areas: Ints) -> int:
-    """Simulate the whole regions in ``areas`` into ``target``, and return how many links that took."""
-    part = restrict(dynamics, target.labels, areas)
+def _simulate_from(
+    dynamics: Dynamics, known: Simulated, labels: Ints
+) -> tuple[Ints, Floats, Floats, Singles, int, int]:
+    labels, infections, trips, fields = (
+        in_order(labels),
+        known.infections.copy(),
+        known.trips.copy(),
+        known.fields.copy(),
+    )
+    areas = changed_areas(known.labels, labels)
+    part = restrict(dynamics, labels, areas)
     found = sensitivities(part)
-    keep_fields(found, areas, target.fields)
+    keep_fields(found, areas, fields)
     starts, _, weights = part.graph
     for local in range(len(areas)):
         kept = 0.0
         for link in range(starts[local], starts[local + 1]):
             kept += weights[link]
-        target.trips[areas[local]] = kept / 2
-        target.infections[areas[local]] = found.infections[local]
-    return len(weights)
-
-
-def simulate_from(dynamics: Dynamics, known: Simulated, labels: Ints) -> tuple[Simulated, int, int]:
-    """Simulate only the regions that are not in ``known``. Also returns how many areas and links that took."""
-    labels = in_order(labels)
-    areas = changed_areas(known.labels, labels)
-    simulated = Simulated(labels, known.infections.copy(), known.trips.copy(), known.fields.copy(), known.importance)
-    return simulated, len(areas), resimulate(dynamics, simulated, areas)
+        trips[areas[local]], infections[areas[local]] = kept / 2, found.infections[local]
+    return labels, infections, trips, fields, len(areas), len(weights)

@@ -64,11 +64,24 @@ class SweepState(NamedTuple):
     constraints: ConstraintState
 
     @classmethod
-    def of(cls, data: ProblemArrays, clusters: Clusters, alone: Simulated, solution: Solution) -> SweepState:
-        """Start from a copy of ``solution``."""
-        labels, fields = solution.labels.copy(), solution.simulated.fields.copy()
-        constraints = ConstraintState.of(data.constraints, labels, data.dynamics.population, solution.values)
+    def of(cls, data: ProblemArrays, clusters: Clusters, alone: Simulated) -> SweepState:
+        """With room for a division, which ``sweep`` copies in."""
+        labels, fields = np.empty_like(alone.labels), np.empty_like(alone.fields)
+        constraints = ConstraintState.of(data.constraints, len(labels))
         return cls(clusters, alone, labels, fields, fields.reshape(len(fields), -1), constraints)
+
+
+class Origin(NamedTuple):
+    """The division that a sweep starts from, with its rows' ``values``."""
+
+    labels: Ints
+    fields: Singles
+    values: Floats
+
+    @classmethod
+    def of(cls, solution: Solution) -> Origin:
+        """The parts of a solution that a sweep reads."""
+        return cls(solution.labels, solution.simulated.fields, solution.values)
 
 
 class Scratch(NamedTuple):

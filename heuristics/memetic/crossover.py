@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from regionopt.constraints.contiguity import connected_pieces
+from regionopt.heuristics.local_search.connectivity import pieces_of
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.perturbation import draw_pair, force
@@ -35,7 +35,7 @@ def exchange(search: LocalSearch, first: Solution, second: Solution) -> Solution
     disputed = theirs != first.labels
     if not disputed.any():
         return first
-    stretches = connected_pieces(search.data.partners, 1 * disputed)
+    stretches = pieces_of(search.data.partners, 1 * disputed)
     stretch = stretches == stretches[search.rng.choice(np.flatnonzero(disputed))]
     return force(search, first, stretch, theirs)
 

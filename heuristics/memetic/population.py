@@ -38,8 +38,10 @@ class Population:
 
     def admit(self, newcomer: Member, size: int) -> None:
         """Take a newcomer in, if it earns one of ``size`` places."""
-        distances = [float(self._trips[member.cut != newcomer.cut].sum()) for member in self.members]
-        near = self._params.similar * float(self._trips[newcomer.cut].sum())
+        distances = [
+            float(self._trips.take(np.flatnonzero(member.cut != newcomer.cut)).sum()) for member in self.members
+        ]
+        near = self._params.similar * float(self._trips.take(np.flatnonzero(newcomer.cut)).sum())
         beaten = [index for index, member in enumerate(self.members) if newcomer.rank < member.rank]
         if any(distances[index] <= near for index in range(len(self.members) - len(beaten))):
             return

@@ -37,12 +37,26 @@ class ConstraintState(NamedTuple):
     touched: Ints
 
     @classmethod
-    def of(cls, constraints: SoftConstraints, labels: Ints, population: Floats, values: Floats) -> "ConstraintState":
-        """Leaves room for as many new regions as there are areas."""
-        areas = np.bincount(labels, minlength=2 * len(labels))
-        people = np.bincount(labels, population, 2 * len(labels)).astype(np.float64, copy=False)
-        touched = np.empty(len(constraints.term_row) + len(constraints.by_area.weights) + len(values), np.int64)
-        return cls(people, areas, np.array([np.count_nonzero(areas)]), values.copy(), np.zeros(len(values)), touched)
+    def of(cls, constraints: SoftConstraints, size: int) -> "ConstraintState":
+        """Room for so many areas, and for as many new regions again. ``load_state`` fills it."""
+        rows = len(constraints.rows)
+        touched = np.empty(len(constraints.term_row) + len(constraints.by_area.weights) + rows, np.int64)
+        people, areas = np.empty(2 * size), np.empty(2 * size, np.int64)
+        return cls(people, areas, np.empty(1, np.int64), np.empty(rows), np.zeros(rows), touched)
+
+
+@in_place_kernel
+def load_state(state: ConstraintState, labels: Ints, population: Floats, values: Floats) -> None:
+    """Set ``state`` to that of a division whose rows have these ``values``."""
+    for region in range(len(state.areas)):
+        state.people[region], state.areas[region] = 0.0, 0
+    state.regions[0] = 0
+    for area in range(len(labels)):
+        state.regions[0] += state.areas[labels[area]] == 0
+        state.people[labels[area]] += population[area]
+        state.areas[labels[area]] += 1
+    for row in range(len(values)):
+        state.values[row] = values[row]
 
 
 class Move(NamedTuple):

@@ -6,9 +6,8 @@ from scipy import sparse
 from regionopt.constraints import Rules
 from regionopt.constraints.contiguity import connected_pieces
 from regionopt.epidemic.dynamics import Graph
-from regionopt.heuristics.local_search.clusters import Clusters, Growth, grow
+from regionopt.heuristics.local_search.clusters import NOISE, Clusters, Growth, grow
 from regionopt.heuristics.local_search.problem_data import ProblemData
-from regionopt.heuristics.local_search.solution import in_order
 from regionopt.model import Division, Problem
 from regionopt.support.arrays import Bools, Ints, common_coarsening, common_refinement
 
@@ -46,7 +45,7 @@ def subregions_for(
         fullness = np.bincount(clusters.of, country.population) / (_ROOM * rules.max_population)
         noise, most = rng.uniform(0.9, 1.0, clusters.size), min(clusters.size - count, 1 + clusters.size // 4)
         growth = Growth(limits, slightest, most, fullness, noise, evenness=0.7)
-        grown = Clusters.from_labels(in_order(grow(links, strength, borders, clusters, growth)))
+        grown = Clusters.from_labels(grow(links, strength, borders, clusters, growth))
         if grown.size == clusters.size:
             break
         clusters = grown
@@ -58,10 +57,10 @@ def grow_subregions(data: ProblemData, labels: Ints, areas: Bools, count: int, r
     arrays, clusters, limits = data.arrays, data.blocks, 2 * labels + areas
     while len(inside := np.flatnonzero(clusters.holding(areas))) > count:
         fullness = np.bincount(clusters.of, arrays.strength) * count / (_LARGEST * arrays.strength[areas].sum())
-        noise = rng.uniform(0.6, 1.0, clusters.size)
+        noise = 1 - NOISE * rng.random(clusters.size)
         growth = Growth(limits, rng.permutation(inside), len(inside) - count, fullness, noise, evenness=1.0)
         grown = grow(arrays.dynamics.graph, arrays.strength, arrays.borders, clusters, growth)
-        clusters, before = Clusters.from_labels(in_order(grown)), clusters
+        clusters, before = Clusters.from_labels(grown), clusters
         if clusters.size == before.size:
             break
     return clusters.of

@@ -17,8 +17,10 @@ from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics.annealing.anneal import anneal
 from regionopt.heuristics.annealing.subproblem import Subproblem
+from regionopt.heuristics.local_search.connectivity import pieces_of
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
+from regionopt.heuristics.local_search.solution import in_order
 from regionopt.heuristics.memetic.search import Search
 from regionopt.model import Country, Division, Objective, Outbreak, Problem
 from regionopt.model.areas import AreaIndex
@@ -108,7 +110,9 @@ def _milp(problem: Problem, objective: Objective, rules: Rules) -> None:
 
 def _search(problem: Problem, objective: Objective, rules: Rules) -> None:
     seeds = [np.arange(4), Division.open(problem.country).labels]  # Read-only arrays are a type of their own.
-    Search(ProblemData(problem, objective, rules), 0, 1, lambda _: None).descend_from(seeds, Clock())
+    data = ProblemData(problem, objective, rules)
+    Search(data, 0, 1, lambda _: None).descend_from(seeds, Clock())
+    pieces_of(data.partners, in_order(np.arange(4)))
 
 
 def _annealing(problem: Problem, objective: Objective, rules: Rules) -> None:

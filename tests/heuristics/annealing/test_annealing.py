@@ -33,8 +33,9 @@ def test_a_step_is_taken_exactly_when_it_loses_less_than_its_threshold(problem, 
     part, weights = Subproblem(data, clusters, everywhere(problem)), search.weights._replace(infection=0.0)
     trips = problem.horizon * part.links.weights
     links = part.links._replace(weights=weights.trip * trips)
+    by_area = data.arrays.dynamics.population, data.arrays.borders
     linear = LinearProblem(
-        clusters, part.people, links, trips, 0 * trips, data.arrays.borders, data.constraints, weights.penalties
+        clusters, part.people, links, trips, 0 * trips, *by_area, data.constraints, weights.penalties
     )
     regions = solution.labels[clusters.areas[clusters.starts[:-1]]]
     offer = rng.choice(np.flatnonzero(regions[part.movers] != regions[part.partners]), 1)
@@ -42,8 +43,8 @@ def test_a_step_is_taken_exactly_when_it_loses_less_than_its_threshold(problem, 
     loss = search.at(moved, solution).cost(weights) - solution.cost(weights)
     for margin, expected in ((1.0, moved), (-1.0, solution.labels)):
         labels = solution.labels.copy()
-        state = ConstraintState.of(data.constraints, labels, data.arrays.dynamics.population, solution.values)
-        chain = Chain(labels, regions.copy(), state, BreadthFirst.of(len(labels)))
+        state = ConstraintState.of(data.constraints, len(labels))
+        chain = Chain(labels, regions.copy(), solution.values, state, BreadthFirst.of(len(labels)))
         metropolis(linear, chain, Proposals(part.movers[offer], part.partners[offer], np.array([loss + margin]), 1))
         assert np.array_equal(labels, expected)
 

@@ -5,7 +5,7 @@ import pytest
 
 import regionopt as ro
 from regionopt.heuristics.local_search.moves import Schedule, sweep
-from regionopt.heuristics.local_search.sweep_state import Scratch, SweepState
+from regionopt.heuristics.local_search.sweep_state import Origin, Scratch, SweepState
 from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW
 from regionopt.support.clock import Clock
 
@@ -16,9 +16,11 @@ def prepare(search):
 
 def swept(search, solution, order):
     data = search.data
-    state = SweepState.of(data.arrays, data.blocks, data.blocks_alone, solution)
+    state = SweepState.of(data.arrays, data.blocks, data.blocks_alone)
     schedule = Schedule(np.array(order), np.zeros(data.blocks.size, dtype=bool), True, Clock().alarm)
-    gains = sweep(data.arrays, search.weights, state, schedule, Scratch.of(state.fields, data.arrays.params))[0]
+    gains = sweep(
+        data.arrays, search.weights, Origin.of(solution), state, schedule, Scratch.of(state.fields, data.arrays.params)
+    )[0]
     return state.labels, gains.sum(), state.constraints
 
 
