@@ -33,14 +33,14 @@ class LocalSearchParams:
 
     Attributes:
         sweeps: the most sweeps over single blocks in a row.
-        rounds: Leiden rounds for each child.
+        cluster_share: after a local change, the share of the children that move clusters as well as single blocks.
         least_evenness: how much the growth of clusters holds large ones back is drawn between this and 1.
         random_candidates: without borders, so many random partners on either side let small regions merge.
     """
 
     moves: MoveParams = field(default_factory=MoveParams)
     sweeps: int = 8
-    rounds: int = 1
+    cluster_share: float = 0.25
     least_evenness: float = 0.2
     random_candidates: int = 3
 

@@ -57,6 +57,11 @@ class LocalSearch:
             self._blocks_alone = self._simulate(Simulated.closed(dynamics), self.data.blocks.of)
         self._weights = weights
 
+    @property
+    def all_active(self) -> bool:
+        """Whether every area is in the active set."""
+        return bool(self._active.all())
+
     def activate_all(self) -> None:
         """Assume nothing about the next solution."""
         self._active[:] = self._unsettled[:] = True

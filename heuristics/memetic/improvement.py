@@ -22,7 +22,8 @@ class Child(NamedTuple):
 def improve(search: LocalSearch, begin: Callable[[LocalSearch], Solution]) -> Child:
     """Descend under lenient weights, raise the penalties until the limits hold, and then gain what the limits allow."""
     given, start = search.manager, begin(search)
-    manager, solution = search.manager, search.leiden(start, search.data.params.local_search.rounds)
+    thorough = search.all_active or search.rng.random() < search.data.params.local_search.cluster_share
+    manager, solution = search.manager, search.leiden(start, int(thorough))
     violated = solution.violated if manager is given else None
     for attempt in range(manager.params.repairs):
         if not manager.can_raise(search.weights, solution.violated):

@@ -22,8 +22,8 @@ LOCAL: dict[Operator, float] = {
     merge: 1,
     dissolve: 0.7,
     reweight: 0.3,
-    restart: 0.15,
-    polish: 1,
+    restart: 0.1,
+    polish: 1.5,
 }
 RESHAPING: dict[Operator, float] = {construct: 1.5, redraw: 2, reheat: 5}
 
