@@ -180,14 +180,14 @@ class StoppingParams:
         work_for_extremes: a smaller budget starts only from its seeds.
     """
 
-    work: float = 1_100
-    patience: float = 500
+    work: float = 1_300
+    patience: float = 550
     gain: float = 2e-5
     constrained_work: float = 5_000
     constrained_patience: float = 3_500
     many_rows: int = 20
     agreeing: int = 3
-    agreement: float = 1e-3
+    agreement: float = 4e-4
     least_patience: float = 0.25
     unhurried: float = 100
     persistence: float = 3

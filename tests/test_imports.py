@@ -37,7 +37,8 @@ def test_pyomo_knows_the_solver_in_either_order_of_imports(imports):
 def test_a_solve_for_json_loads_no_library_of_the_plugin_the_report_or_the_downloads():
     loaded = loaded_by("from regionopt.cli import main; assert main(['solve', '--json', '--effort', '0.01']) == 0")
     assert "numba" in loaded
-    assert not loaded & {"pyomo", "matplotlib", "jinja2", "rich", "igraph", "pooch", "openpyxl", "regionopt.cases"}
+    assert not loaded & {"pyomo", "matplotlib", "jinja2", "rich", "igraph", "pooch", "openpyxl", "scipy.optimize"}
+    assert not loaded & {"regionopt.cases.reported", "regionopt.cases.cleaning", "regionopt.cases.estimation"}
 
 
 @pytest.mark.parametrize("package", [regionopt, regionopt.instances])

@@ -139,7 +139,7 @@ class Result(PrintableEvaluation):
             "seed": self.seed,
             "constraints": [str(constraint) for constraint in self.constraints],
             "benchmarks": records(self.benchmarks),
-            "group_infections": records(self.group_infections),
+            **({"group_infections": records(self.group_infections)} if len(self.group_infections) else {}),
             "stages": [asdict(stage) for stage in self.stages],
             "division": division,
         }

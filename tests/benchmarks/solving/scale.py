@@ -6,7 +6,7 @@ import numpy as np
 
 import regionopt as ro
 from regionopt.instances.flow_models import gravity
-from tests.benchmarks.harness import in_fresh_process, peak_mebibytes, print_table, seconds_without_bound
+from tests.benchmarks.harness import in_fresh_process, peak_mebibytes, print_table
 from tests.benchmarks.yardstick import plain_seconds
 
 
@@ -26,7 +26,6 @@ def measure(areas, start):
         "flows": f"{country.flows.nnz:,}",
         "start": start,
         "seconds": f"{result.seconds:,.1f}",
-        "of which the bound": f"{result.seconds - seconds_without_bound(result):,.1f}",
         "in plain simulations": f"{result.seconds / plain_seconds(problem):,.0f}",
         "gap": f"{result.gap:.2%}",
         "MiB": f"{peak_mebibytes():,.0f}",

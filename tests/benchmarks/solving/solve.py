@@ -14,7 +14,6 @@ from tests.benchmarks.harness import (
     over,
     peak_mebibytes,
     print_table,
-    seconds_without_bound,
 )
 from tests.benchmarks.yardstick import plain_seconds
 
@@ -37,19 +36,20 @@ def measure(case):
     problem = case.problem()
     gamma, best = case.gamma_factor * problem.gamma_star, case.best_known_cost
     # A shared machine's speed drifts, so the yardstick is timed after every solve.
-    results, plains = zip(*((ro.solve(problem, gamma, seed=s), plain_seconds(problem)) for s in SEEDS), strict=True)
+    runs = ((ro.solve(problem, gamma, seed=seed, bound=False), plain_seconds(problem)) for seed in SEEDS)
+    results, plains = zip(*runs, strict=True)
+    proved = ro.solve(problem, gamma)
     plain, memory, costs = statistics.median(plains), peak_mebibytes(), [result.cost for result in results]
-    times = [seconds_without_bound(result) for result in results]
-    bound_time = statistics.median(result.seconds - seconds for result, seconds in zip(results, times, strict=True))
+    times = [result.seconds for result in results]
     ours = {
         "case": case.label,
         "median": over(statistics.median(costs), best),
         "worst": over(max(costs), best),
-        "gap": f"{max(result.gap for result in results):.2%}",
         "seconds": f"{statistics.median(times):.1f}",
         "in plain simulations": f"{statistics.median(times) / plain:,.0f}",
         "slowest": f"{max(times) / plain:,.0f}",
-        "bound, in plain simulations": f"{bound_time / plain:,.0f}",
+        "with the bound": f"{proved.seconds / plain:,.0f}",
+        "gap": f"{proved.gap:.2%}",
         "MiB": f"{memory:,.0f}",
     }
 
