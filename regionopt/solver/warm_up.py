@@ -22,6 +22,7 @@ from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import in_order
 from regionopt.heuristics.memetic.search import Search
+from regionopt.heuristics.subregions.coarsening import subregions_for
 from regionopt.model import Country, Division, Objective, Outbreak, Problem
 from regionopt.model.areas import AreaIndex
 from regionopt.support.clock import Clock
@@ -105,7 +106,7 @@ def _exact(problem: Problem, objective: Objective, rules: Rules) -> None:
 
 
 def _milp(problem: Problem, objective: Objective, rules: Rules) -> None:
-    solve_surrogate(problem, objective, rules, Division.closed(problem.country), Clock(), rounds=1)
+    solve_surrogate(problem, objective, rules, subregions_for(problem, rules, 3), Clock(), rounds=1)
 
 
 def _search(problem: Problem, objective: Objective, rules: Rules) -> None:

@@ -25,7 +25,3 @@ def peak_mebibytes():
 
 def over(cost, best):
     return f"{round(cost / best - 1, 5) + 0.0:.3%}"
-
-
-def seconds_without_bound(result):
-    return result.seconds - sum(stage.seconds for stage in result.stages if stage.name == "bound")
