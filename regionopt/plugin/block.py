@@ -139,6 +139,9 @@ class DivisionBlockData(BlockData):
         country = self.problem.country
         listed = list(keys) if isinstance(keys, Iterable) and not isinstance(keys, str) else [keys]
         if column is None:
+            for key in (key for key in listed if not country.areas.matches(key)):
+                if name := next((name for name, groups in country.groups.items() if str(key) in groups), None):
+                    raise InputError(f"{str(key)!r} is a group, not an area; add by={name!r}")
             return np.isin(np.arange(len(country)), country.areas.positions(listed))
         groups = country.group_names(column)
         spelling = {group.casefold(): group for group in groups if group} | {group: group for group in groups if group}

@@ -144,7 +144,7 @@ class Optimiser:
         self._log.phase("bound")
         (best, values, _), bound = incumbent.best, math.inf
         if (relaxed := sub.relax(values, sub.own.box, clock)).own is not None:
-            model = local_model(sub, values, sub.own.box, relaxed, optimistic=True)
+            model = local_model(sub, values, sub.own.box, relaxed, clock, optimistic=True)
             bound = self._certifier.model_bound(model, best, clock.portion(0.5))
         if relaxed.gain > search.cutoff:  # The LP is weak.
             trade_off = partial(search.search, starts=[best.division], effort=PARAMS.trial_effort, clock=clock)

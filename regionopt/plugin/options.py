@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
+from pyomo.common.config import Bool
+
 from regionopt.support.errors import InputError, listing, require_number, require_whole, suggestion
 
 _ALIASES = {"timelimit": "time_limit", "warmstart_discrete_vars": "warmstart"}
-# Pyomo's usual keywords about the files that a solver reads and writes. This one needs none.
-_IGNORED = ("keepfiles", "symbolic_solver_labels", "file_determinism", "solver_io", "solnfile", "working_dir")
+# Pyomo's usual keywords about files, duals and further solutions. This solver has none of those.
+_IGNORED = {"keepfiles", "symbolic_solver_labels", "file_determinism", "io_options", "solver_io", "solnfile"}
+_IGNORED |= {"working_dir", "suffixes", "select"}
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,13 @@ class Options:
     def __post_init__(self) -> None:
         object.__setattr__(self, "seed", require_whole("seed", self.seed))
         require_number("effort", self.effort)
+        for name in ("bound", "warmstart", "load_solutions", "report_timing"):
+            try:  # The command line gives "false" as text.
+                object.__setattr__(self, name, Bool(getattr(self, name)))
+            except (TypeError, ValueError):
+                raise InputError(f"{name} must be True or False, got {getattr(self, name)!r}") from None
+        if self.time_limit == math.inf:
+            object.__setattr__(self, "time_limit", None)
         if self.time_limit is not None:
             require_number("time_limit", self.time_limit)
         if self.threads is not None:

@@ -19,11 +19,13 @@ from regionopt.plugin.optimise import Found, Optimiser
 from regionopt.plugin.options import Options
 from regionopt.plugin.user_model import UserModel
 from regionopt.results.result import Result
+from regionopt.solver.params import STAGE_PARAMS
 from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock, StopReason
 from regionopt.support.errors import InfeasibleError, listing
 
 Verdict = Literal["optimal", "feasible", "infeasible", "unbounded", "not found", "error"]
+_INTERRUPTED: tuple[Verdict, str, StopReason] = "not found", "interrupted before the search began", "interrupted"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,24 +61,33 @@ class Outcome:
 def solve_model(model: Any, options: Options) -> Outcome:
     """Solve a model with a ``DivisionBlock``, and load nothing."""
     with Log.open(options) as log:
-        preparing = Clock()
-        if options.time_limit is not None:  # Compiling does not count.
-            log.phase("preparing the kernels")
-            warm_up(exact=True, bound=False)
-            warm_up(exact=False, bound=options.bound)
-        seconds, clock = {"preparing the kernels": preparing.elapsed}, Clock(options.time_limit)
-        with clock.catching_interrupts():
-            log.phase("reading the model")
+        log.phase("reading the model")
+        with (reading := Clock(options.time_limit)).catching_interrupts():
             user = UserModel.read(model)
-            seconds["reading the model"] = clock.elapsed
-            outcome = _solve(user, options, log, clock)
-        seconds["solving"] = clock.elapsed - seconds["reading the model"]
+        seconds, left, preparing = {"reading the model": reading.elapsed}, reading.remaining, Clock()
+        ready = not reading.interrupted and _prepare_kernels(user, options, log)
+        seconds["preparing the kernels"], clock = preparing.elapsed, Clock(left if reading.limited else None)
+        with clock.catching_interrupts():
+            outcome = _solve(user, options, log, clock) if ready else Outcome(user, *_INTERRUPTED)
+        seconds["solving"] = clock.elapsed
         log.say(outcome.message)
         if outcome.result is not None:
             log.say(f"objective {outcome.objective:,.10g}, bound {outcome.bound:,.10g}\n{outcome.result}")
     if options.report_timing:
         print(*(f"      {time:6.2f} seconds required for {phase}" for phase, time in seconds.items()), sep="\n")
     return replace(outcome, seconds=seconds, log="\n".join(log.lines))
+
+
+def _prepare_kernels(user: UserModel, options: Options, log: Log) -> bool:
+    """Whether that was done without Ctrl-C. A time limit leaves compiling out, so then every kernel comes first."""
+    rules = user.block.surrogate.coarse.rules
+    known = rules if options.time_limit is None else None
+    log.phase("preparing the kernels")
+    try:
+        warm_up(exact=STAGE_PARAMS.is_small(rules), bound=options.bound, rules=known, progress=log.say)
+    except KeyboardInterrupt:
+        return False
+    return True
 
 
 def _solve(user: UserModel, options: Options, log: Log, clock: Clock) -> Outcome:

@@ -68,16 +68,16 @@ class PyomoPartition:
         variable.domain, variable.bounds = domain, (lower, upper)
         return variable
 
-    def add_row(self, terms: Terms, lower: float = -math.inf, upper: float = math.inf) -> None:
+    def add_row(self, terms: Terms, lower: float = -math.inf, upper: float = math.inf) -> Any:
         """A row that lasts as long as this statement."""
         terms = [*terms, (min(max(0.0, lower), upper), self.bypassed)]
         body = LinearExpression([MonomialTermExpression((float(c), v)) for c, v in terms if c or len(terms) == 1])
-        self._rows.add(body == float(lower) if lower == upper else (float(lower), body, float(upper)))
+        return self._rows.add(body == float(lower) if lower == upper else (float(lower), body, float(upper)))
 
-    def equate(self, terms: Terms, function: Affine) -> None:
+    def equate(self, terms: Terms, function: Affine) -> Any:
         """The row ``terms`` = ``function`` of the first columns."""
         others = [(-function.slopes[column], self.columns[column]) for column in np.flatnonzero(function.slopes)]
-        self.add_row([*terms, *others], function.constant, function.constant)
+        return self.add_row([*terms, *others], function.constant, function.constant)
 
     def variables(self) -> Iterable[Any]:
         """All variables but ``bypassed``."""

@@ -52,6 +52,12 @@ class Quantity:
     areas: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     pairs: PairWeights = field(default_factory=PairWeights.of)
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is a whole number under every division."""
+        numbers = np.append(self.pairs.weights, [self.constant, self.regions])
+        return not (self.mobility or self.infections or len(self.areas) or (numbers % 1).any())
+
 
 def infection_limits(problem: Problem) -> tuple[Floats, Floats]:
     """Numbers below and above each area's infections under every division.

@@ -47,10 +47,11 @@ class RegionoptSolver(OptSolver):
         """``warmstart=True`` starts from the variables' values."""
         return True
 
-    def solve(self, model: Any, options: Mapping[str, Any] | None = None, **keywords: Any) -> Any:
+    def solve(self, model: Any, options: Mapping[str, Any] | str | None = None, **keywords: Any) -> Any:
         """Solve, load the solution unless ``load_solutions=False``, and return Pyomo's ``SolverResults``."""
-        text = self._options_string_to_dict(keywords.pop("options_string", ""))
-        chosen = Options.of(self.options, options or {}, keywords.pop("solver_options", None) or {}, text, keywords)
+        given = filter(None, [options, keywords.pop("solver_options", None), keywords.pop("options_string", None)])
+        layers = [self._options_string_to_dict(layer) if isinstance(layer, str) else layer for layer in given]
+        chosen = Options.of(self.options, *layers, keywords)
         self.result, self._log_file = None, chosen.logfile
         outcome = solve_model(model, chosen)
         self.result, results = outcome.result, SolverResults()

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.core.expr import identify_variables
 
 from regionopt.constraints import Constraint, Rules
 from regionopt.formulations.milp.coarse import CoarseProblem, pair_values
@@ -61,7 +62,7 @@ class Surrogate:
         self._numbers = self.coarse.subregions.labels  # Each area's sub-region, under a name that outlasts splits.
         self._named: list[int] = []
         self._splits = 0
-        self._labels = block.region = pyo.Var(range(len(problem.country)))
+        self._labels = block.region = pyo.Var(range(len(problem.country)), bounds=(0, None))
         self._partition = PyomoPartition(block)
         self._restate(self.coarse, _typical_point(self.coarse))
 
@@ -78,6 +79,12 @@ class Surrogate:
         if not np.allclose(coarse.point(labels), point, atol=1e-4):
             raise RegionoptError(f"the values in {self._block.name} are not a division; were its binaries relaxed?")
         return coarse.division(labels)
+
+    def replaced(self) -> Iterator[Any]:
+        """The public variables that a transformation has substituted out of the model."""
+        for variable, link in zip(self._public.variables, self._links, strict=True):
+            if not (variable.fixed or any(variable is other for other in identify_variables(link.body))):
+                yield variable
 
     def forget(self) -> None:
         """Hold no division."""
@@ -128,7 +135,10 @@ class Surrogate:
         loaded, partition = self.division(), self._partition
         self.coarse, self._reference = coarse, reference
         self._simulated: list[Any] = []
+        self._links: list[Any] = []
         partition.state(coarse, self._numbers[coarse.leaders], reference)
+        # Tools that copy a solution take only the variables that are in some row.
+        partition.add_row([(1.0, label) for label in self._labels.values()], lower=0.0)
         if self._impossible:
             partition.add_row([(1.0, partition.regions)], upper=-1.0)
         for number in range(len(self._public.variables)):
@@ -145,16 +155,17 @@ class Surrogate:
         if quantity.infections or len(quantity.areas):
             importance = np.full(len(self._labels), quantity.infections)
             importance[quantity.areas] += 1.0
-            self._link_within_bounds(terms, self.coarse.tangent(self._reference, importance), quantity)
+            tangent = self.coarse.tangent(self._reference, importance)
+            self._links.append(partition.equate([*terms, *self._clipping(terms, tangent, quantity)], tangent))
             return
         coarse, (first, second, weights) = self.coarse, quantity.pairs
         pairs, slopes = coarse.pair_map(first, second), np.zeros(coarse.columns.total)
         slopes[: coarse.pair_count] = weights @ pairs.matrix
         slopes[[coarse.columns.mobility, coarse.columns.regions]] = quantity.mobility, quantity.regions
-        partition.equate(terms, Affine(quantity.constant + float(weights @ pairs.inside), slopes))
+        self._links.append(partition.equate(terms, Affine(quantity.constant + float(weights @ pairs.inside), slopes)))
 
-    def _link_within_bounds(self, terms: Terms, tangent: Affine, quantity: Quantity) -> None:
-        """``terms`` equal the tangent, or the bound that it passes. Otherwise the bounds would rule divisions out."""
+    def _clipping(self, terms: Terms, tangent: Affine, quantity: Quantity) -> Terms:
+        """What ``terms`` lack to be the tangent where it passes a bound. Otherwise bounds would rule divisions out."""
         partition, slopes = self._partition, tangent.slopes[~self.coarse.forbidden]
         ends = tangent.constant + np.array([slopes.clip(max=0).sum(), slopes.clip(min=0).sum()])
         limits, corrections = np.array([quantity.lower, quantity.upper]), []
@@ -167,7 +178,7 @@ class Surrogate:
                 partition.add_row(inwards, sign * limit, math.inf)
                 partition.add_row([*inwards, (width, passed)], upper=sign * limit + width)
                 corrections.append((-sign, correction))
-        partition.equate([*terms, *corrections], tangent)
+        return corrections
 
     def _keep(self, division: Division) -> None:
         """Hold on to a loaded solution although the MILP has changed."""
@@ -177,6 +188,7 @@ class Surrogate:
                 variable.set_value(value, skip_validation=True)
 
     def _bypassing(self, division: Division, values: list[float]) -> list[tuple[Any, float]]:
+        self._partition.regions.unfix()  # Preprocessing may have fixed it, and its 0 says where the division is.
         simulated = {id(variable): value for variable, value in zip(self._simulated, values, strict=True)}
         return [
             (self._partition.bypassed, 1.0),

@@ -48,6 +48,7 @@ class UserModel:
         private = {id(part) for part in block.formulation.block_data_objects()}
         parts = [part for part in model.block_data_objects(active=True) if id(part) not in private]
         _refuse_other_kinds(parts)
+        _refuse_changed_meanings(block)
         constraints, objectives = (
             [item for part in parts for item in part.component_data_objects(kind, active=True, descend_into=False)]
             for kind in (pyo.Constraint, pyo.Objective)
@@ -122,6 +123,14 @@ def _refuse_other_kinds(parts: list[Any]) -> None:
                 raise InputError(
                     f"{component.name} is a {component.ctype.__name__}; transform it into linear constraints first"
                 )
+
+
+def _refuse_changed_meanings(block: DivisionBlockData) -> None:
+    if replaced := [variable.name for variable in block.surrogate.replaced()]:
+        raise InputError(f"a transformation has replaced {listing(replaced)}; solve the model without it")
+    for variable, quantity in zip(block.public.variables, block.public.quantities, strict=True):
+        if variable.is_integer() and not quantity.is_whole:
+            raise InputError(f"{variable.name} cannot be made an integer; bound it by an integer variable of your own")
 
 
 def _refuse_unusable(own: list[Any], private: set[int]) -> None:

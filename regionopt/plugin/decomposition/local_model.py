@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from regionopt.plugin.decomposition.subproblem import Relaxed, Subproblem
 from regionopt.plugin.quantities import QuantityTable
 from regionopt.plugin.translation import Goal, as_constraints, as_goal
 from regionopt.support.arrays import Floats, Ints
+from regionopt.support.clock import Clock
 
 # A sum that is this much smaller than its terms is a rounded zero.
 _CANCELLED = 1e-12
@@ -75,7 +77,7 @@ class LocalModel:
 
 
 def local_model(
-    subproblem: Subproblem, values: Floats, box: Box, relaxed: Relaxed, *, optimistic: bool = False
+    subproblem: Subproblem, values: Floats, box: Box, relaxed: Relaxed, clock: Clock, *, optimistic: bool = False
 ) -> LocalModel:
     """The model around ``values``, at which the LP in ``box`` has been solved.
 
@@ -83,7 +85,8 @@ def local_model(
     a Lagrangian relaxation, and so ``optimistic``: it is nowhere below the LP's gain.
     """
     table, tableau = subproblem.table, _Tableau(subproblem, values, box, relaxed)
-    bounds, hinges, cuts = [bound for bound in tableau.bounds() if _may_be_negative(bound.room, table)], [], []
+    in_time = takewhile(lambda _: not clock.expired, tableau.bounds())
+    bounds, hinges, cuts = [bound for bound in in_time if _may_be_negative(bound.room, table)], [], []
     uses = np.bincount(np.concatenate([np.empty(0, dtype=int), *(bound.menders for bound in bounds)]))
     for room, menders, prices, reach in bounds:
         prices = prices / uses[menders] if optimistic else prices
@@ -125,16 +128,17 @@ class _Tableau:
 
     def bounds(self) -> Iterator[_Bound]:
         """The bounds of the basic variables that the quantities move."""
-        basic, point, sizes = np.flatnonzero(self._basic), self._point, abs(self._matrix)
-        factors = splu(self._matrix[:, basic])
+        basic, point = np.flatnonzero(self._basic), self._point
+        factors, coupling, matrix = splu(self._matrix[:, basic]), _Columns(self._coupling), _Columns(self._matrix)
+        # Terms in a random direction do not cancel.
+        moved = factors.solve(self._coupling @ np.random.default_rng(0).uniform(1, 2, len(self._values)))
         at_lower = np.abs(point - self._lower) <= np.abs(self._upper - point)
         free, width = np.isinf(self._lower) & np.isinf(self._upper), self._upper - self._lower
-        for place, variable in enumerate(basic):
-            inverse = factors.solve((basic == basic[place]) * 1.0, trans="T")
-            slopes = _without_noise(-inverse @ self._coupling, np.abs(inverse) @ abs(self._coupling))
-            if not slopes.any():
+        for variable in basic[(moved != 0) & ~free[basic]]:
+            inverse = factors.solve((basic == variable) * 1.0, trans="T")
+            if not (slopes := coupling.combined(-inverse)).any():
                 continue
-            effects = _without_noise(-inverse @ self._matrix, np.abs(inverse) @ sizes) * ~self._basic
+            effects = matrix.combined(-inverse) * ~self._basic
             for sign, limit in ((1.0, self._lower[variable]), (-1.0, self._upper[variable])):
                 if np.isfinite(limit):
                     helps = (effects != 0) & (width > 0) & (free | ((sign * effects > 0) == at_lower))
@@ -143,6 +147,17 @@ class _Tableau:
                     yield _Bound(
                         room, np.flatnonzero(helps), self._reduced_costs[helps] / strength, strength * width[helps]
                     )
+
+
+class _Columns:
+    """A matrix whose rows are combined many times."""
+
+    def __init__(self, matrix: sparse.sparray) -> None:
+        self._columns = sparse.csr_array(matrix.T)
+        self._sizes = abs(self._columns)
+
+    def combined(self, weights: Floats) -> Floats:
+        return _without_noise(self._columns @ weights, self._sizes @ np.abs(weights))
 
 
 def _steps(prices: Floats, reach: Floats) -> Iterator[tuple[float, float]]:

@@ -165,7 +165,7 @@ class Search:
         if relaxed.own is None and (found := sub.feasibility_cut(values, box, clock)):
             cuts, values = found[:1], found[1]
             relaxed = sub.relax(values, box, clock)
-        model = LocalModel(sub.direct) if relaxed.own is None else local_model(sub, values, box, relaxed)
+        model = LocalModel(sub.direct) if relaxed.own is None else local_model(sub, values, box, relaxed, clock)
         return replace(model, cuts=(*model.cuts, *cuts))
 
     def _search_level(self, column: int, box: Box, clock: Clock) -> bool:
