@@ -113,32 +113,45 @@ class Optimiser:
         ideal = solve_milp(self._subproblem.program, clock.portion(0.2), PARAMS.trial_nodes)
         if ideal.status == "infeasible":
             raise self._diagnosis(clock, proved=True)
-        small = STAGE_PARAMS.is_small(self._rules)
-        incumbent = Incumbent(self._subproblem, self._nodes if small else PARAMS.trial_nodes, self._tell)
+        incumbent = Incumbent(self._subproblem, self._tell)
         start = None if self._own_start is None else self._own_start[self._linked[len(self._user.table) :]]
         firsts = map(self._problem.evaluate, (*self._starts, self._rules.zone, self._rules.block))
         starts = [first for first in firsts if not self._rules.broken(first)]
         for first in starts:
             incumbent.offer(first, clock, start)
-        bound = self._enumerate(incumbent, clock) if small else self._search(incumbent, starts, ideal, clock)
+        if STAGE_PARAMS.is_small(self._rules) and self._enumerate(incumbent, starts, clock):
+            bound = incumbent.gain
+        else:
+            bound = self._search(incumbent, starts, ideal, clock)
         if incumbent.best is None:
             raise self._diagnosis(clock, proved=bound == -math.inf)
         return Found(self._result(incumbent.best.evaluation, clock), incumbent.best.own, min(bound, ideal.bound))
 
-    def _enumerate(self, incumbent: Incumbent, clock: Clock) -> float:
+    def _enumerate(self, incumbent: Incumbent, starts: list[Evaluation], clock: Clock) -> bool:
+        """Whether the incumbent is proved optimal, or the model infeasible."""
         self._log.phase("all divisions, by Benders decomposition")
-        finished = branch_and_bound(Enumeration(incumbent, self._rules, clock), clock)
+        incumbent.nodes = self._nodes
+        for start in starts:
+            incumbent.offer(start, clock)
+        nodes = max(1.0, self._options.effort) * PARAMS.enumeration_nodes
+        finished = incumbent.exact and branch_and_bound(Enumeration(incumbent, self._rules, clock), clock, nodes)
         self.cut_short |= clock.expired
-        return max(incumbent.gain, incumbent.bound) if finished else math.inf
+        return finished and incumbent.exact
 
     def _search(self, incumbent: Incumbent, starts: list[Evaluation], ideal: Answer, clock: Clock) -> float:
         sub, search = self._subproblem, Search(incumbent, self._rules, self._solve, self._log.phase)
-        search.run(
-            starts, self._options.effort, part := clock.portion(PARAMS.search_share if self._options.bound else 1)
-        )
+        part = clock.portion(PARAMS.search_share if self._options.bound else 1.0)
+        incumbent.nodes = PARAMS.trial_nodes
+        search.run(starts, self._options.effort, part)
         self.cut_short |= search.cut_short or part.expired
         if incumbent.best is None:
             return -math.inf if search.proved else math.inf
+        if not incumbent.exact:
+            self._log.phase("HiGHS, on the own variables of the best division")
+            incumbent.nodes = self._nodes
+            incumbent.offer(incumbent.best.evaluation, part := clock.portion(PARAMS.search_share))
+            incumbent.nodes = PARAMS.trial_nodes
+            self.cut_short |= part.expired
         if not self._options.bound or clock.expired or ideal.bound <= incumbent.to_beat:
             return math.inf
         self._log.phase("bound")

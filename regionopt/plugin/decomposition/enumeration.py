@@ -52,8 +52,8 @@ class Enumeration:
 
     @property
     def cutoff(self) -> float:
-        """A node must gain more than this to be worth branching on."""
-        return self._incumbent.to_beat
+        """A node must gain more than this to be worth branching on. None is, once HiGHS has left a MILP unsolved."""
+        return self._incumbent.to_beat if self._incumbent.exact else math.inf
 
     def unbranched(self, node: Node[Candidates]) -> list[Box]:
         """The same box again, now that one more of its divisions is settled."""

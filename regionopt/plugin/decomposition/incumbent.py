@@ -27,30 +27,41 @@ class Incumbent:
     Attributes:
         gain: that of the ``best`` solution.
         to_beat: a gain must exceed this to be better by more than rounding.
-        bound: no division offered so far could gain more, whatever its own variables.
+        nodes: HiGHS's limit for each division.
     """
 
-    def __init__(self, subproblem: Subproblem, nodes: float, progress: Callable[[float], None]) -> None:
-        self.subproblem, self._nodes, self._progress = subproblem, nodes, progress
+    def __init__(self, subproblem: Subproblem, progress: Callable[[float], None]) -> None:
+        self.subproblem, self._progress = subproblem, progress
+        self.nodes: float = PARAMS.trial_nodes
         self.best: Solution | None = None
-        self.gain = self.to_beat = self.bound = -math.inf
-        self._offered: set[bytes] = set()
+        self.gain = self.to_beat = -math.inf
+        self._worked: dict[bytes, float] = {}  # The nodes that each division has had.
+        self._unsolved: dict[bytes, float] = {}  # The bounds of those whose MILP may still beat the best solution.
+
+    @property
+    def exact(self) -> bool:
+        """Whether no division offered so far can beat the best solution."""
+        return not self._unsolved
 
     def offer(self, evaluation: Evaluation, clock: Clock, start: Floats | None = None) -> None:
         """Try a division that meets the rules, perhaps with values for the own variables."""
         values = self.subproblem.table.values(evaluation)
-        if values.tobytes() in self._offered:
+        if self._worked.get(key := values.tobytes(), 0) >= (self.nodes if key in self._unsolved else 1):
             return
-        self._offered.add(values.tobytes())
-        program = self.subproblem.at(values)
+        program, clock = self.subproblem.at(values), self._grace if clock.expired else clock
         if start is None and self.best is not None:
             start = self.best.own
-        answer = solve_milp(program, self._grace if clock.expired else clock, self._nodes, start, self.to_beat)
-        self.bound = max(self.bound, answer.bound)
+        hurried = self.nodes <= PARAMS.trial_nodes and clock is not self._grace
+        part = clock.portion(PARAMS.trial_share if hurried else 1.0)
+        answer = solve_milp(program, part, self.nodes, start, self.to_beat)
+        if self.best is None and answer.point is None and part.expired and not clock.expired:
+            answer = solve_milp(program, clock, self.nodes)
+        self._worked[key], self._unsolved[key] = self.nodes, answer.bound
         if answer.point is not None and (gain := program.gain.at(answer.point)) > self.to_beat:
             self.best, self.gain = Solution(evaluation, values, answer.point), gain
             self.to_beat = gain + program.tolerance(answer.point)
             self._progress(gain)
+        self._unsolved = {other: bound for other, bound in self._unsolved.items() if bound > self.to_beat}
 
     @cached_property
     def _grace(self) -> Clock:

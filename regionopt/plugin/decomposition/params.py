@@ -12,6 +12,7 @@ class DecompositionParams:
         rounding: objective values closer than this share of their terms are equal.
         milp_nodes: HiGHS's nodes for own variables that are solved once, or solved exactly.
         trial_nodes: its nodes for each division that the search finds. Both rise until some solution is found.
+        enumeration_nodes: nodes of the branch and bound whose master is enumerated.
         branching_candidates: how many fractional variables strong branching tries.
         tree_nodes: nodes of the branch and bound whose master is searched.
         trial_effort: the effort of one such search.
@@ -29,6 +30,7 @@ class DecompositionParams:
         division_share: of the time left, what the division may take when integers unrelated to it are still to come.
         search_share: of the time left, what the search may take when the bound is still to come.
         tree_share: of the search's time, what branch and bound may take before the best solution is refined.
+        trial_share: of the time left, what the own variables may take for one division that the search finds.
         level_share: of the time left then, what the min-max variables may take.
         grace: seconds past a stop in which own variables are still fitted to a division that was found.
     """
@@ -37,6 +39,7 @@ class DecompositionParams:
     rounding: float = 1e-10
     milp_nodes: int = 5_000
     trial_nodes: int = 100
+    enumeration_nodes: int = 3_000
     branching_candidates: int = 6
     tree_nodes: int = 21
     trial_effort: float = 0.15
@@ -54,6 +57,7 @@ class DecompositionParams:
     division_share: float = 0.6
     search_share: float = 0.75
     tree_share: float = 0.6
+    trial_share: float = 0.2
     level_share: float = 0.6
     grace: float = 0.3
 

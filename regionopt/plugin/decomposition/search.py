@@ -139,6 +139,7 @@ class Search:
                 other = self._model_near(values, box, clock)
                 model = other if best is None else replace(model, cuts=other.cuts)
                 continue
+            effort = min(effort, PARAMS.trial_effort)  # Later steps only adjust.
             if relaxed.gain > gain:
                 start, best = latest, Node(box, values, relaxed, cuts)
             if relaxed.gain > to_beat:
