@@ -80,7 +80,7 @@ class Optimiser:
         own[linked] = found.own
         if not linked.all():
             self._log.phase(f"HiGHS, on {counted(len(others.integer), 'variable')} not linked to the division")
-            start = None if self._own_start is None else self._own_start[~linked]
+            start = self._start_of(linked=False)
             answer = solve_milp(others, Clock(PARAMS.grace) if clock.expired else clock, self._nodes, start)
             if answer.point is None:
                 raise self._unmet(self._with_own & ~self._linked_rows, proved=answer.status == "infeasible")
@@ -90,6 +90,10 @@ class Optimiser:
     @property
     def _nodes(self) -> float:
         return max(1.0, self._options.effort * PARAMS.milp_nodes)
+
+    def _start_of(self, *, linked: bool) -> Floats | None:
+        """The warm start's values for the own variables that are linked to the division, or for the others."""
+        return None if self._own_start is None else self._own_start[self._linked[len(self._user.table) :] == linked]
 
     def _solve_directly(self, clock: Clock) -> Found:
         """With no own variable linked to the division, the model is one call of ``solve``."""
@@ -114,11 +118,10 @@ class Optimiser:
         if ideal.status == "infeasible":
             raise self._diagnosis(clock, proved=True)
         incumbent = Incumbent(self._subproblem, self._tell)
-        start = None if self._own_start is None else self._own_start[self._linked[len(self._user.table) :]]
         firsts = map(self._problem.evaluate, (*self._starts, self._rules.zone, self._rules.block))
         starts = [first for first in firsts if not self._rules.broken(first)]
         for first in starts:
-            incumbent.offer(first, clock, start)
+            incumbent.offer(first, clock, self._start_of(linked=True))
         if STAGE_PARAMS.is_small(self._rules) and self._enumerate(incumbent, starts, clock):
             bound = incumbent.gain
         else:
@@ -142,7 +145,7 @@ class Optimiser:
         sub, search = self._subproblem, Search(incumbent, self._rules, self._solve, self._log.phase)
         part = clock.portion(PARAMS.search_share if self._options.bound else 1.0)
         incumbent.nodes = PARAMS.trial_nodes
-        search.run(starts, self._options.effort, part)
+        search.run(starts, self._start_of(linked=True), self._options.effort, part)
         self.cut_short |= search.cut_short or part.expired
         if incumbent.best is None:
             return -math.inf if search.proved else math.inf

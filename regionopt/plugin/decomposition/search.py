@@ -54,13 +54,14 @@ class Search:
         self._boxes: list[Box] = []
         self._searched: dict[Hashable, Evaluation | InfeasibleError] = {}
 
-    def run(self, starts: Iterable[Evaluation], effort: float, clock: Clock) -> None:
-        """Branch with short searches, and then refine the best solution with full ones."""
-        problem, own, incumbent = self._table.problem, self.subproblem.own, self._incumbent
-        for start in (*starts, problem.evaluate(self._rules.zone), problem.evaluate(self._rules.block)):
-            if not self._rules.broken(start):
-                self._add(start, clock)
+    def run(self, starts: Iterable[Evaluation], own_start: Floats | None, effort: float, clock: Clock) -> None:
+        """Branch with short searches, and then refine the best solution with full ones. ``starts`` meet the rules."""
+        own, incumbent = self.subproblem.own, self._incumbent
+        for start in starts:
+            self._add(start, clock)
         self._ideal = self.subproblem.ideal(own.box, clock).bound
+        if own_start is not None and own.integer.any():
+            self.relax(own.box.fixing(own.integer, np.clip(own_start.round(), *own.box)), None, clock)
         explored = branch_and_bound(self, part := clock.portion(PARAMS.tree_share), effort * PARAMS.tree_nodes)
         self.proved, self.cut_short = self.proved and explored, part.expired
         if incumbent.best is None and not self.proved and self.pool:

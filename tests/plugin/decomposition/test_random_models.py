@@ -1,0 +1,41 @@
+"""Slacks, big-M rows, min-max and absolute values over all the block's quantities, against brute force."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from pyomo.util.infeasible import find_infeasible_constraints
+
+from regionopt.plugin import optimise
+from tests.plugin.models import Condition
+from tests.plugin.random_models import random_model
+
+
+def excess_cost(seed, size):
+    """How the solve ended and how far it is from the optimum, once all that it claims has been checked."""
+    model, brute, costs, unit = random_model(seed, size)
+    results = pyo.SolverFactory("regionopt").solve(model, threads=1)
+    if costs.min() == np.inf:
+        assert results.solver.termination_condition == Condition.infeasible, seed
+        return Condition.infeasible, 0.0
+    cost = pyo.value(model.goal) / unit
+    bound, reached = sorted([results.problem.lower_bound / unit, results.problem.upper_bound / unit])
+    assert not list(find_infeasible_constraints(model)), seed
+    assert cost == pytest.approx(costs[brute.number_of(model.regions.division())], abs=1e-7), seed
+    assert cost == pytest.approx(reached, abs=1e-9), seed
+    assert -np.inf < bound <= costs.min() + 1e-7, seed
+    return results.solver.termination_condition, cost - costs.min()
+
+
+def test_small_models_are_solved_exactly():
+    conditions, excesses = zip(*(excess_cost(seed, 6) for seed in range(40)), strict=True)
+    assert set(conditions) == {Condition.optimal, Condition.infeasible}
+    assert max(excesses) < 1e-7
+
+
+def test_the_method_for_large_countries_nearly_always_finds_the_optimum_and_bounds_it(monkeypatch):
+    monkeypatch.setattr(optimise, "STAGE_PARAMS", replace(optimise.STAGE_PARAMS, exact_blocks=0))
+    outcomes = [excess_cost(seed, 6) for seed in range(12)]
+    missed = [condition for condition, excess in outcomes if excess > 1e-7]
+    assert missed in ([], [Condition.locallyOptimal])

@@ -1,0 +1,56 @@
+"""Models with own variables on a country that must be searched, against ``solve`` under hard caps."""
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import regionopt as ro
+from tests.plugin.models import Condition, demo_problem, ending, trade_off
+
+AREAS, EFFORT = 40, 0.3
+
+
+def trips_lost(constraint):
+    problem = demo_problem(AREAS)
+    return problem.open_mobility - ro.solve(problem, constraints=[constraint], bound=False, effort=EFFORT).mobility
+
+
+@pytest.mark.parametrize(("share", "price"), [(0.1, 1000), (0.5, 10)])
+def test_a_soft_cap_is_as_good_as_the_hard_one_and_has_a_bound(share, price):
+    m, problem = trade_off(AREAS), demo_problem(AREAS)
+    cap = (1 - share) * problem.closed_infections + share * problem.open_infections
+    m.over = pyo.Var(domain=pyo.NonNegativeReals)
+    m.beds = pyo.Constraint(expr=m.over >= m.regions.infections - cap)
+    m.goal.expr = problem.open_mobility - m.regions.mobility + price * problem.gamma_star * m.over
+    results = pyo.SolverFactory("regionopt").solve(m, effort=EFFORT)
+    assert 0 < results.problem.lower_bound <= pyo.value(m.goal) <= 1.01 * trips_lost(ro.MaxInfections(cap))
+
+
+def test_min_max_is_as_good_as_the_best_of_several_hard_caps():
+    m, problem = trade_off(AREAS), demo_problem(AREAS)
+    province = np.array(problem.country.group_names("province"))
+    closed, opened = (problem.evaluate(end).infections_by_area.groupby(province).sum() for end in ("closed", "open"))
+    m.worst, m.rows = pyo.Var(), pyo.ConstraintList()
+    for name, rise in (opened - closed).items():
+        m.rows.add(m.regions.infections_in(name, by="province") <= closed[name] + m.worst * rise)
+    m.goal.expr = problem.open_mobility * (1 + m.worst) - m.regions.mobility
+    assert ending(m, effort=EFFORT, bound=False) == Condition.locallyOptimal
+    caps = {level: ro.MaxGroupInfections("province", dict(closed + level * (opened - closed))) for level in (0.2, 0.4)}
+    assert pyo.value(m.goal) <= 1.01 * min(
+        trips_lost(cap) + level * problem.open_mobility for level, cap in caps.items()
+    )
+
+
+def test_a_town_buys_a_clinic_only_if_that_is_cheaper_than_joining_a_hospital():
+    m, problem = trade_off(AREAS), demo_problem(AREAS)
+    free = ro.solve(problem, bound=False, effort=EFFORT)
+    hospital, *others = (problem.country.ids[area] for area in np.argsort(-problem.country.population))
+    towns = [town for town in others if not free.division.together(town, hospital)][:4]
+    m.clinic, m.price = pyo.Var(towns, domain=pyo.Binary), pyo.Param(mutable=True, initialize=0)
+    m.care = pyo.Constraint(towns, rule=lambda m, town: m.regions.together(town, hospital) + m.clinic[town] >= 1)
+    m.goal.expr += m.price * sum(m.clinic.values())
+    joined = ro.solve(problem, constraints=[ro.Together(hospital, *towns)], bound=False, effort=EFFORT)
+    for m.price, bought, cost in [(1, 4, free.cost + 4), (problem.open_mobility, 0, joined.cost)]:
+        ending(m, effort=EFFORT, bound=False)
+        assert sum(clinic.value for clinic in m.clinic.values()) == bought
+        assert pyo.value(m.goal) == pytest.approx(cost, rel=2e-3)

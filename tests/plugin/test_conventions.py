@@ -1,0 +1,117 @@
+"""What Pyomo's other solvers do, and what its transformations and tools rely on."""
+
+import json
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pyomo.environ as pyo
+import pytest
+from pyomo.contrib.solver.common import results as contrib
+from pyomo.contrib.solver.common.factory import SolverFactory as ContribFactory
+from pyomo.contrib.solver.common.util import NoOptimalSolutionError
+from pyomo.gdp import Disjunction
+
+import regionopt as ro
+from tests.plugin.models import Condition, demo_problem, ending, trade_off
+
+
+def test_the_newer_interface_solves_loads_later_and_raises_as_pyomos_solvers_do():
+    m, solver = trade_off(), ContribFactory("regionopt")
+    results = solver.solve(m, load_solutions=False, solver_options={"seed": 4}, threads=1)
+    pyo.assert_optimal_termination(results)
+    assert (m.regions.mobility.value, solver.result.seed) == (None, 4)
+    results.solution_loader.load_vars()
+    best = ro.solve(demo_problem(8))
+    assert m.regions.division() == best.division
+    assert [results.incumbent_objective, results.objective_bound] == pytest.approx([best.cost] * 2)
+    m.cap = pyo.Constraint(expr=m.regions.infections <= 10)
+    with pytest.raises(NoOptimalSolutionError, match="MaxInfections"):
+        solver.solve(m)
+    results = solver.solve(m, load_solutions=False, raise_exception_on_nonoptimal_result=False)
+    assert results.termination_condition == contrib.TerminationCondition.provenInfeasible
+
+
+def test_the_usual_keywords(tmp_path, capsys):
+    m, solver, path = trade_off(), pyo.SolverFactory("regionopt"), tmp_path / "solve.log"
+    solver.solve(m, logfile=str(path), solver_options={"seed": 1}, keepfiles=True, suffixes=["dual"])
+    assert (solver.result.seed, capsys.readouterr().out) == (1, "")
+    assert "proved optimal" in path.read_text(encoding="utf-8")
+    solver.solve(m, report_timing=True, options="seed=2 bound=false", timelimit=float("inf"))
+    assert (solver.result.seed, solver.result.upper_bound) == (2, None)
+    assert "seconds required for solving" in capsys.readouterr().out
+    with pytest.raises(ro.InputError, match="cannot write the logfile"):
+        solver.solve(m, logfile=tmp_path)
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_a_warm_start_is_kept_even_with_no_time(own):
+    m, best = trade_off(40), ro.solve(demo_problem(40), bound=False, effort=0.1)
+    if own:
+        m.wards = pyo.Var(domain=pyo.Integers)
+        m.beds = pyo.Constraint(expr=m.regions.infections <= 10 * m.wards)
+    ending(m, timelimit=0)
+    assert pyo.value(m.goal) > 1.01 * best.cost
+    m.regions.set_division(best.division)
+    ending(m, timelimit=0, warmstart=True)
+    assert m.regions.division() == best.division
+
+
+@pytest.mark.parametrize("rename", [False, True])
+def test_a_scaled_model_has_the_same_solution(rename):
+    m = trade_off()
+    some = m.regions.infections_in(demo_problem(8).country.names[:4])
+    m.over = pyo.Var(domain=pyo.NonNegativeReals)
+    m.beds = pyo.Constraint(expr=m.over >= some - 900)
+    m.cap = pyo.Constraint(expr=m.regions.infections <= 3000)
+    m.goal.expr += 1e4 * m.over
+    ending(plain := m.clone())
+    m.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    for part, factor in [(m.regions.infections, 1e-3), (some, -0.1), (m.over, 3), (m.beds, 0.01), (m.goal, 1e-6)]:
+        m.scaling_factor[part] = factor
+    scaling = pyo.TransformationFactory("core.scale_model")
+    scaled = scaling.create_using(m, rename=rename)
+    assert ending(scaled) == Condition.optimal
+    scaling.propagate_solution(scaled, m)
+    assert m.regions.division() == plain.regions.division()
+    assert pyo.value(m.goal) == pytest.approx(pyo.value(plain.goal))
+
+
+def test_a_variable_that_has_lost_its_meaning_is_refused_by_name():
+    m = trade_off()
+    m.x = pyo.Var()
+    m.tie = pyo.Constraint(expr=m.x == m.regions.infections)
+    with pytest.raises(ro.InputError, match=r"has replaced regions\.infections"):
+        ending(pyo.TransformationFactory("contrib.aggregate_vars").create_using(m))
+    m.regions.infections.domain = pyo.Integers
+    with pytest.raises(ro.InputError, match=r"regions\.infections cannot be made an integer"):
+        ending(m)
+
+
+def test_a_solver_that_calls_this_one_hands_the_division_back():
+    m = trade_off()
+    m.either = Disjunction(expr=[[m.regions.infections <= 1700], [m.regions.infections <= 1800]])
+    pyo.SolverFactory("gdpopt.enumerate").solve(m, mip_solver="regionopt")
+    assert demo_problem(8).evaluate(m.regions.division()).infections == pytest.approx(m.regions.infections.value)
+
+
+MODEL_FILE = """
+import pyomo.environ as pyo, regionopt as ro
+model = pyo.ConcreteModel()
+model.regions = ro.DivisionBlock(problem=ro.Problem(ro.instances.demo(areas=8)))
+model.goal = pyo.Objective(expr=model.regions.mobility, sense=pyo.maximize)
+"""
+
+
+def test_the_pyomo_command_finds_the_solver_by_its_entry_point(tmp_path):
+    # The entry point is read from the source, so that an editable install need not be up to date.
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    ((name, target),) = project["entry-points"]["pyomo.command"].items()
+    (metadata := tmp_path / "stand_in-1.dist-info").mkdir()
+    (metadata / "entry_points.txt").write_text(f"[pyomo.command]\n{name} = {target}\n")
+    (tmp_path / "plan.py").write_text(MODEL_FILE)
+    command = ["-m", "pyomo.scripting.pyomo_main", "solve", "--solver=regionopt", "--results-format=json", "plan.py"]
+    subprocess.run([sys.executable, *command], cwd=tmp_path, check=True)
+    solution = json.loads((tmp_path / "results.json").read_text())["Solution"][1]
+    assert solution["Objective"]["goal"]["Value"] == pytest.approx(demo_problem(8).open_mobility)

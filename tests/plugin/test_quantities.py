@@ -1,0 +1,93 @@
+"""The block's variables: their values and bounds, under "regionopt" and under a MILP solver."""
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from pyomo.gdp import Disjunction
+
+import regionopt as ro
+from tests.oracle import random_problem
+from tests.plugin.models import Condition, ending, trade_off
+from tests.plugin.random_models import BruteForce, brute_force
+
+EXACT = {
+    "mobility": lambda of: of.mobility,
+    "region_count": lambda of: of.region_count,
+    "population_with": lambda of: of.population_with("a2"),
+    "trips_between": lambda of: of.trips_between(["a0", "a1"], ["a1", "a3", "a4"]),
+}
+SIMULATED = {"infections": lambda of: of.infections, "infections_in": lambda of: of.infections_in(["a1", "a4"])}
+ALL = EXACT | SIMULATED
+
+
+def model_of(problem):
+    model = pyo.ConcreteModel()
+    model.regions = ro.DivisionBlock(problem=problem, subregions="closed")
+    return model, model.regions
+
+
+def highs(model):
+    pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0}))
+
+
+@pytest.mark.parametrize(
+    ("name", "solve"), [*((name, ending) for name in ALL), *((name, highs) for name in EXACT)], ids=str
+)
+def test_each_works_in_the_objective_and_in_a_constraint(name, solve):
+    brute, quantity = brute_force(1, 6), ALL[name]
+    (m, regions), values = model_of(brute.problem), quantity(brute)
+    limit = np.median(values) + 1e-3
+    m.limit = pyo.Constraint(expr=quantity(regions) <= limit)
+    m.goal = pyo.Objective(expr=quantity(regions), sense=pyo.maximize)
+    solve(m)
+    assert pyo.value(m.goal) == pytest.approx(values[values <= limit].max())
+    assert pyo.value(m.goal) == pytest.approx(values[brute.number_of(regions.division())])
+
+
+def test_a_milp_solver_sees_an_areas_infections_exactly_where_they_are_linearised():
+    brute, quantity = brute_force(1, 6), SIMULATED["infections_in"]
+    (m, regions), number = model_of(brute.problem), 100
+    division, ids = ro.Division(brute.problem.country, brute.labels[number]), brute.problem.country.ids
+    m.goal = pyo.Objective(expr=quantity(regions))
+    for pair in ((a, b) for a in ids for b in ids if a < b):
+        regions.together(*pair).fix(int(division.together(*pair)))
+    regions.linearise(division)
+    highs(m)
+    assert pyo.value(m.goal) == pytest.approx(quantity(brute)[number])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_bounds_hold_for_every_division_of_a_harsh_epidemic(seed):
+    brute = BruteForce(random_problem(seed, 5, harsh=True))
+    _, regions = model_of(brute.problem)
+    for quantity in ALL.values():
+        lower, upper = quantity(regions).bounds
+        assert lower <= quantity(brute).min() <= quantity(brute).max() <= upper * (1 + 1e-12) < np.inf
+
+
+def test_a_group_stands_for_its_areas():
+    regions = trade_off(40).regions
+    country = regions.problem.country
+    group = country.group_names("province")[0]
+    areas = [area for area, own in zip(country.names, country.group_names("province"), strict=True) if own == group]
+    assert regions.infections_in(group.upper(), by="province") is regions.infections_in(areas)
+    assert regions.trips_between([group], group, by="province") is regions.trips_between(areas, areas)
+    with pytest.raises(ro.InputError, match="is a group, not an area; add by='province'"):
+        regions.infections_in(group)
+    with pytest.raises(ro.InputError, match="the column 'province' has no group 'Atlantis'"):
+        regions.infections_in("Atlantis", by="province")
+
+
+@pytest.mark.parametrize("transformation", ["gdp.bigm", "gdp.hull"])
+def test_a_disjunction_needs_no_bounds_from_the_user(transformation):
+    brute = brute_force(1, 6)
+    m, regions = model_of(brute.problem)
+    cap, floor = np.quantile(brute.infections, 0.1), np.quantile(brute.mobility, 0.9)
+    gamma = brute.problem.gamma_star
+    m.either = Disjunction(expr=[[regions.infections <= cap], [regions.mobility >= floor, regions.region_count >= 3]])
+    m.goal = pyo.Objective(expr=gamma * regions.infections - regions.mobility)
+    pyo.TransformationFactory(transformation).apply_to(m)
+    highs(m)
+    allowed = (brute.infections <= cap) | ((brute.mobility >= floor) & (brute.region_count >= 3))
+    assert ending(m) == Condition.optimal
+    assert pyo.value(m.goal) == pytest.approx((gamma * brute.infections - brute.mobility)[allowed].min())
