@@ -69,9 +69,13 @@ class LocalModel:
         weight = (self.at(values) - cut.at(values)) / depth
         return replace(self, hinges=(*self.hinges, Affine(weight * constant, weight * slopes)))
 
-    def hardened(self, values: Floats) -> LocalModel:
-        """With the soft constraints that ``values`` meet, or nearly meet, made hard."""
-        met = [hinge.at(values) >= -PARAMS.near * np.abs(hinge.slopes) @ np.abs(values) for hinge in self.hinges]
+    def hardened(self, table: QuantityTable, values: Floats) -> LocalModel:
+        """With the soft caps that ``values`` meet, or nearly meet, made hard. Rows on ``together`` alone are no caps."""
+        met = [
+            hinge.slopes[table.upper > 1].any()
+            and hinge.at(values) >= -PARAMS.near * np.abs(hinge.slopes) @ np.abs(values)
+            for hinge in self.hinges
+        ]
         soft, hard = ([h for h, is_met in zip(self.hinges, met, strict=True) if is_met == side] for side in (0, 1))
         return LocalModel(self.linear, tuple(soft), (*self.cuts, *hard))
 

@@ -196,7 +196,7 @@ class Search:
         """Search at full effort. Steep prices hamper a search, so first try the soft constraints as hard ones."""
         values = self._best.values
         model = self._model_near(values, box, clock)
-        if len((hard := model.hardened(values)).hinges) < len(model.hinges) and not clock.expired:
+        if len((hard := model.hardened(self._table, values)).hinges) < len(model.hinges) and not clock.expired:
             with suppress(InfeasibleError):
                 self.search(hard, [], 1.0, clock.portion(0.5))
         self._descend(box, (), 1.0, clock)
