@@ -70,7 +70,7 @@ class LocalModel:
         return replace(self, hinges=(*self.hinges, Affine(weight * constant, weight * slopes)))
 
     def hardened(self, table: QuantityTable, values: Floats) -> LocalModel:
-        """With the soft caps that ``values`` meet, or nearly meet, made hard. Rows on ``together`` alone are no caps."""
+        """With the soft caps that ``values`` meet, or nearly meet, made hard. Rows on ``together`` are no caps."""
         met = [
             hinge.slopes[table.upper > 1].any()
             and hinge.at(values) >= -PARAMS.near * np.abs(hinge.slopes) @ np.abs(values)

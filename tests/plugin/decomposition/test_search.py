@@ -50,7 +50,8 @@ def test_a_town_buys_a_clinic_only_if_that_is_cheaper_than_joining_a_hospital():
     m.care = pyo.Constraint(towns, rule=lambda m, town: m.regions.together(town, hospital) + m.clinic[town] >= 1)
     m.goal.expr += m.price * sum(m.clinic.values())
     joined = ro.solve(problem, constraints=[ro.Together(hospital, *towns)], bound=False, effort=EFFORT)
-    for m.price, bought, cost in [(1, 4, free.cost + 4), (problem.open_mobility, 0, joined.cost)]:
+    for m.price, bought, cost in [(1, True, free.cost + 4), (problem.open_mobility, False, joined.cost)]:
         ending(m, effort=EFFORT, bound=False)
-        assert sum(clinic.value for clinic in m.clinic.values()) == bought
+        cut_off = [not m.regions.division().together(town, hospital) for town in towns]
+        assert ([m.clinic[town].value for town in towns], any(cut_off)) == (cut_off, bought)
         assert pyo.value(m.goal) == pytest.approx(cost, rel=2e-3)
