@@ -31,8 +31,9 @@ class Forecast(NamedTuple):
         """Any mean, with the noise that the estimate found."""
         params, weeks = estimate.posterior.params, days / WEEK
         noise = estimate.posterior.filter.noise(estimate.mode.unknowns)
-        # An area's own errors add up week by week. A change in transmission acts on growth, so it counts more and more.
-        shared = params.week_spread**2 + params.transmission_step**2 * weeks**3 / 3
+        # The whole country may turn as sharply as it did in the weeks seen, and a turn counts more the longer it lasts.
+        turns = np.diff(np.log1p(estimate.posterior.filter.weeks.cases.sum(axis=1)), 2)
+        shared = params.week_spread**2 + min(np.mean(turns**2), params.sharpest_turn**2) * weeks**2
         return cls(mean, noise.size(mean, estimate.filtered.error[-1] + noise.drift * max(weeks - 1, 0) + shared))
 
     def quantiles(self, levels: Sequence[float]) -> Floats:

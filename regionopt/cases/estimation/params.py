@@ -19,6 +19,7 @@ class FitParams:
         drift_allowance: how much further its interval reaches down, since drifting transmission looks local.
         transmission_step: the spread of the change in transmission from one week to the next.
         week_spread: of the whole country's reporting in one week, such as a holiday's.
+        sharpest_turn: the most that a forecast allows for the spread of next week's growth in the whole country.
         lasting_shares: the shares of the noise that may be in the infections and not the reports; the likelier wins.
         memory: the share of the squared error in an area's state that is left a week later.
         most_infected, likely_infected: if the cases imply that more than the first share of the people were infected,
@@ -44,6 +45,7 @@ class FitParams:
     drift_allowance: float = 0.05
     transmission_step: float = 0.12
     week_spread: float = 0.04
+    sharpest_turn: float = 0.3
     lasting_shares: tuple[float, ...] = (0.85, 0.15)
     memory: float = 0.7
     most_infected: float = 0.5
