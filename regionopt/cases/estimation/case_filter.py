@@ -124,4 +124,4 @@ class CaseFilter:
         """Whoever is exposed or was ever infectious is not susceptible. The share levels off softly above 0."""
         spared = 1 - (self.weeks.earlier[week] / rates + infected[0]) / self.model.population
         least = self._params.least_susceptible
-        return People(least * np.logaddexp(0, spared / least) + 1e-100, *infected)
+        return People(least * np.logaddexp(0, spared / least), *infected)

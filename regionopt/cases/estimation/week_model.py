@@ -72,11 +72,12 @@ class WeekModel:
         for _ in range(self.steps):
             visiting = self._links @ (infectious * self._per_person)
             steps.append((susceptible, infectious, visiting))
-            new = susceptible * (contacts.local * infectious + contacts.travel * visiting)
+            force = contacts.local * infectious + contacts.travel * visiting
+            new = susceptible * force
             onset = self.onset * exposed
             onsets += onset
             # The same as the simulator's step to first order, and smooth where that one stops at nobody left.
-            susceptible = susceptible * susceptible / (susceptible + new * self._per_person)
+            susceptible = susceptible / (1 + force * self._per_person)
             exposed = exposed - onset + new
             infectious = infectious * (1 - self.recovery) + onset
         return WeekTrace(People(susceptible, exposed, infectious), onsets, steps)
