@@ -107,7 +107,8 @@ class Search:
         """The child that the MILP makes of all that came before it, if anything is new."""
         recombine, visited, best = self._recombine, self._visited, self.population.best.solution
         self._visited, self._recombined = [], self.work
-        if recombine is None or not visited:
+        # A search that has hardly begun has nothing to recombine.
+        if recombine is None or not visited or 2 * self.work < self.data.params.population.recombination_work:
             return
 
         def begin(search: LocalSearch) -> Solution:

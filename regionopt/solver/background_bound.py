@@ -1,20 +1,29 @@
-"""The bound's root, worked out in a thread of its own while the search runs."""
+"""The bound, whose root may be worked out in a thread of its own while the search runs."""
 
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from typing import Self
 
-from regionopt.formulations.certificate import Certificate
+from regionopt.formulations.certificate import Bound, Certificate
+from regionopt.model import Evaluation
 from regionopt.support.clock import Clock
 
 
-@contextmanager
-def rooting(certificate: Certificate, clock: Clock) -> Iterator[None]:
-    """Work on the root during the block, on ``clock``. ``refine`` goes on from wherever that gets."""
-    with ThreadPoolExecutor(1) as thread:
-        root = thread.submit(certificate.root, clock)
-        try:
-            yield
-        finally:
-            clock.stop()
-        root.result()
+class BackgroundBound:
+    """With ``early``, the root starts at once on ``clock``. Leaving the block ends it."""
+
+    def __init__(self, certificate: Certificate, clock: Clock, *, early: bool) -> None:
+        self._certificate, self._clock, self._thread = certificate, clock, ThreadPoolExecutor(1)
+        self._root = self._thread.submit(certificate.root, clock) if early else None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._clock.stop()
+        self._thread.shutdown()
+
+    def finish(self, incumbent: Evaluation, clock: Clock) -> Bound:
+        """Wait for the root, so that the bound does not depend on when the search ended, and refine it."""
+        if self._root:
+            self._root.result()
+        return self._certificate.refine(incumbent, clock)

@@ -20,6 +20,7 @@ class StageParams:
         seeding_share: of the time left, what the MILP may take, and likewise the seeds for predicates.
         search_share: of the time left, what the search may take when the bound is still to come.
         bound_share: of the time left, what the bound may take.
+        max_pairs_beside: with more pairs the bound follows the search. Each then fills the cores, and much memory.
         proof_share: of the time left, what a proof that no division exists may take before the search goes on.
         max_blamed: up to so many constraints, an infeasible set is narrowed down, at one proof for each.
         few_infected: with fewer infected people, chance moves the outcome by tens of percent, and a note says so.
@@ -35,6 +36,7 @@ class StageParams:
     seeding_share: float = 0.2
     search_share: float = 0.65
     bound_share: float = 0.95
+    max_pairs_beside: int = 300_000
     proof_share: float = 0.5
     max_blamed: int = 12
     few_infected: float = 100

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
 from heapq import nsmallest
 
@@ -22,7 +22,7 @@ from regionopt.heuristics.memetic.search import Search
 from regionopt.heuristics.subregions.coarsening import subregions_for
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
 from regionopt.results.result import Benchmark, Result, Stage
-from regionopt.solver.background_bound import rooting
+from regionopt.solver.background_bound import BackgroundBound
 from regionopt.solver.diagnosis import check_cap, none_found, proof_of_infeasibility
 from regionopt.solver.params import STAGE_PARAMS, StageParams
 from regionopt.solver.unrelated import part_unrelated
@@ -107,21 +107,20 @@ class Stages:
             check_cap(self.problem, self.rules, clock)
         effort, params = 1.0 if self.effort is None else self.effort, self.params
         certificate = Certificate(self.problem, self.objective, self.rules, threads=self.threads, effort=effort)
-        with (
-            rooting(certificate, clock.portion(params.bound_share))
-            if self.bound and self.threads > 1
-            else nullcontext()
-        ):
+        early = self.bound and self.threads > 1 and len(self.problem.country.pairs[0]) <= params.max_pairs_beside
+        with BackgroundBound(certificate, clock.portion(params.bound_share), early=early) as bound:
             search = self._search(self._seeds(given, effort, clock), effort, clock)
-        if self._best is None:
-            self._persist(search, effort, clock)
-        assert self._best is not None
-        if self.bound:
-            with self._stage("bound", part := clock.portion(params.bound_share)):
-                proof = certificate.refine(self._best, part)
-                self._upper_bound = proof.value
-                self._notes += proof.notes
-        if search and self.effort is None and clock.limited and not clock.expired:
+            if self._best is None:
+                self._persist(search, effort, clock)
+            assert self._best is not None
+            if self.effort is not None or not clock.limited:
+                search = None  # It will not go on, and the bound can use its memory.
+            if self.bound:
+                with self._stage("bound", part := clock.portion(params.bound_share)):
+                    proof = bound.finish(self._best, part)
+                    self._upper_bound = proof.value
+                    self._notes += proof.notes
+        if search and not clock.expired:
             with self._stage("longer search", clock) as found:
                 search.evolve(Budget.of(search.data, effort).unhurried(), clock)
                 found += self._harvest(search)
