@@ -153,7 +153,8 @@ class PopulationParams:
         in_flight: children under way at once. Each is bred from what was known this many children earlier, however
             many threads there are, so the answer does not depend on them.
         constructions: how many first members are annealed from random regions, where constraints shape the regions.
-        recombination_work: the work between two children of the MILP.
+        recombination_work, recombination_growth: the MILP makes a child after this work, plus so many times the work
+            at its last one.
     """
 
     least_size: int = 3
@@ -163,6 +164,7 @@ class PopulationParams:
     in_flight: int = 4
     constructions: int = 3
     recombination_work: float = 400
+    recombination_growth: float = 1.3
 
 
 @dataclass(frozen=True)
@@ -183,8 +185,8 @@ class StoppingParams:
     work: float = 1_300
     patience: float = 550
     gain: float = 2e-5
-    constrained_work: float = 5_000
-    constrained_patience: float = 3_500
+    constrained_work: float = 5_500
+    constrained_patience: float = 4_000
     many_rows: int = 20
     agreeing: int = 3
     agreement: float = 4e-4

@@ -94,7 +94,11 @@ class Search:
     def _beginnings(self, budget: Budget) -> Iterator[Begin]:
         params = self.data.params.population
         while budget.allows(self._progress()):
-            if self.work > self._recombined + params.recombination_work and len(self._visited) > params.in_flight:
+            # The pool changes less and less, so the MILP waits longer and longer.
+            if (
+                self.work > params.recombination_work + params.recombination_growth * self._recombined
+                and len(self._visited) > params.in_flight
+            ):
                 yield from self._recombination()
             operators = odds_of_operators(self.data, self.population.best.feasible)
             odds = np.cumsum(list(operators.values()))
