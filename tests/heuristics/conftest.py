@@ -9,6 +9,11 @@ from regionopt.support.clock import Clock
 
 
 @pytest.fixture(scope="session")
+def demo():
+    return ro.Problem(ro.instances.demo(areas=100))
+
+
+@pytest.fixture(scope="session")
 def problem():
     return ro.Problem(ro.instances.demo(areas=120), ro.Spread())
 
