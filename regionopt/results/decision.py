@@ -23,10 +23,8 @@ def share_text(share: float, decimals: int = 0) -> str:
 
 def region_names(division: Division, heads: Iterable[int]) -> list[str]:
     """Names for the regions with these most populous areas: their own, or their groups' if the regions are groups."""
-    country, names = division.country, division.country.names
-    for column, groups in country.groups.items():
-        if len(set(groups)) == division.region_count and all(groups) and Division.of(country, column) == division:
-            names = groups
+    column = _column_of(division)
+    names = division.country.groups[column] if column else division.country.names
     return [names[head] for head in heads]
 
 
@@ -45,7 +43,8 @@ def which_regions(division: Division, verb: str) -> list[str]:
     count, areas = division.region_count, counted(len(division.country), "area")
     if count == 1:
         return [f"{verb} the {areas} into just 1 region: travel stays free everywhere."]
-    opening = f"{verb} the {areas} into {count:,} regions, with no travel between them."
+    along = f" along the {column.replace('_', ' ')} borders" if (column := _column_of(division)) else ""
+    opening = f"{verb} the {areas} into {count:,} regions{along}, with no travel between them."
     if count == len(division.country):
         return [opening, "Every area is closed off."]
     named = count if count <= _MOST_NAMED else _LARGEST_NAMED
@@ -126,6 +125,15 @@ def against_provinces(scored: Evaluation) -> str | None:
                 f"{action} would keep {share_text(other.mobility_share, 1)} of trips and prevent "
                 f"{prevented_text(benefit)} of infections{': less of both' if better else ''}."
             )
+    return None
+
+
+def _column_of(division: Division) -> str | None:
+    """The grouping column whose groups are the regions, if there is one."""
+    country = division.country
+    for column, groups in country.groups.items():
+        if len(set(groups)) == division.region_count and all(groups) and Division.of(country, column) == division:
+            return column
     return None
 
 

@@ -178,7 +178,7 @@ class Result(PrintableEvaluation):
         how_many = f"{cheaper or 'none'} of the" if rest else "all" if cheaper > 1 else "the"
         excuse = ""
         if rest and not any(other.feasible for other in rest):
-            excuse = f" ({'the rest' if cheaper else 'they'} break the constraints)"
+            excuse = f" (the constraints rule {'out the rest' if cheaper else 'them out'})"
         sentence = (
             f"The division costs less than {how_many} {benchmarks}{excuse}, and dominates {dominated or 'none'} of "
             "them: better on trips or infections, and worse on neither."

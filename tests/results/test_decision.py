@@ -79,6 +79,7 @@ def test_a_few_regions_are_all_named_and_provinces_go_by_their_own_names(problem
     assert all(name in printed(problem.evaluate(labels)).headline()[1] for name in heads)
     provinces = printed(problem.evaluate("province")).headline()
     assert provinces[1].count(" Province (") == 3
+    assert "12 regions along the province borders" in provinces[0]
     assert provinces[-1].startswith("Stopping all travel")
 
 
@@ -107,7 +108,7 @@ def test_the_standing_counts_both_cost_and_dominance(problem):
     text = result_of(own, a=worse, b=dearer).details()[-1]
     assert all(words in text for words in ["costs less than all 2 benchmarks", "dominates 1", "regionopt frontier"])
     text = result_of(own, a=worse, b=forbidden, same=Benchmark(own, True)).details()[-1]
-    assert "less than 1 of the 2 other benchmarks (the rest break the constraints)" in text
+    assert "less than 1 of the 2 other benchmarks (the constraints rule out the rest)" in text
     assert "frontier" not in result_of(own, a=worse).details()[-1]
 
 

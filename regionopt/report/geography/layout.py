@@ -27,6 +27,8 @@ _NEAREST = 8
 _ALWAYS_LABELLED = 10
 _MOST_LABELS = 30
 _LONGEST_NAME = 22
+# Further regions are named until the names have this many letters in all.
+_MOST_LETTERS = 150
 # In units of the map's longer side: the distance from borders that a label needs, and the least surface for one.
 _CLEARANCE = 0.1
 _LEAST_SURFACE = 0.05**2
@@ -138,13 +140,14 @@ def _middles(atlas: Atlas, spots: Floats, pieces: Ints, on_border: Bools) -> Int
 
 
 def _texts(division: Division, areas: Ints, in_main: Bools) -> list[str]:
-    """A region's number and name on its main piece, and only its number on the others."""
+    """A region's number and name on its main piece; only its number on the others, or on a crowded map."""
     regions = division.labels[areas]
     names = region_names(division, heads_of(division)[regions])
     short = [name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…" for name in names]
+    named = in_main[areas] & ((regions < _ALWAYS_LABELLED) | (np.cumsum(list(map(len, short))) <= _MOST_LETTERS))
     return [
-        f"{region + 1} {name}" if main else str(region + 1)
-        for region, name, main in zip(regions, short, in_main[areas], strict=True)
+        f"{region + 1} {name}" if wanted else str(region + 1)
+        for region, name, wanted in zip(regions, short, named, strict=True)
     ]
 
 
