@@ -57,6 +57,7 @@ class PenaltyParams:
         row_damping: n rows decrease n to this power times as slowly.
         least, most: the range of a penalty.
         least_per_row, firm: how much each further row adds to the least penalty of a row, and where that ends.
+        many_rows: so many rows on pairs leave deep local optima.
         prohibitive: a penalty that no gain outweighs.
         repairs: how often the penalties of one child are raised before it counts as infeasible.
         repair_increase, repair_increase_of_others: by how much, for a violated constraint and for the rest.
@@ -80,6 +81,7 @@ class PenaltyParams:
     most: float = 1e4
     least_per_row: float = 0.2
     firm: float = 60.0
+    many_rows: int = 20
     prohibitive: float = 1e7
     repairs: int = 12
     repair_increase: float = 3.0
@@ -150,6 +152,7 @@ class PopulationParams:
 
     Attributes:
         similar: two divisions are alike if they differ on less than this share of the trips that one of them stops.
+        rugged_similar: the same where the constraints leave deep local optima.
         in_flight: children under way at once. Each is bred from what was known this many children earlier, however
             many threads there are, so the answer does not depend on them.
         constructions: how many first members are annealed from random regions, where constraints shape the regions.
@@ -161,6 +164,7 @@ class PopulationParams:
     most_size: int = 12
     work_per_member: float = 1_000
     similar: float = 0.1
+    rugged_similar: float = 0.25
     in_flight: int = 4
     constructions: int = 3
     recombination_work: float = 400
@@ -174,7 +178,7 @@ class StoppingParams:
     Attributes:
         work: the most in all.
         patience: the most since the best division last improved by a share ``gain`` of its cost.
-        constrained_work, constrained_patience: the same under limits on sizes or counts, or ``many_rows`` on pairs.
+        rugged_work, rugged_patience: the same where the constraints leave deep local optima.
         agreeing, agreement: once so many descents from unrelated starts end within this share of the best cost,
             patience shrinks with their distance, down to a share ``least_patience``.
         unhurried: a search with time to spare ends after this many times its patience.
@@ -185,9 +189,8 @@ class StoppingParams:
     work: float = 1_300
     patience: float = 550
     gain: float = 2e-5
-    constrained_work: float = 5_500
-    constrained_patience: float = 4_000
-    many_rows: int = 20
+    rugged_work: float = 5_500
+    rugged_patience: float = 4_000
     agreeing: int = 3
     agreement: float = 4e-4
     least_patience: float = 0.25

@@ -59,6 +59,12 @@ class ProblemData:
         )
         self.true_weights = CostWeights.true(objective, rules.bonuses, self.constraints)
 
+    @cached_property
+    def rugged(self) -> bool:
+        """Whether the constraints leave deep local optima: limits on sizes or counts do, and many rows on pairs."""
+        soft = self.constraints
+        return soft.shape_regions or int((~soft.bonus[np.unique(soft.term_row)]).sum()) >= self.params.penalty.many_rows
+
     def penalty_manager(self) -> PenaltyManager:
         """With a first guess at each penalty."""
         strength, params = self.arrays.strength, self.params.penalty

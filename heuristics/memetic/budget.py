@@ -6,8 +6,6 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.params import StoppingParams
 
@@ -39,10 +37,10 @@ class Budget:
     @classmethod
     def of(cls, data: ProblemData, effort: float) -> Budget:
         """A few blocks have few divisions, and need less. Constraints that trap a local search need more."""
-        params, soft = data.params.stopping, data.constraints
+        params = data.params.stopping
         scale = effort * min(1.0, 0.1 + data.rules.block_count / 200)
-        if soft.shape_regions or np.count_nonzero(~soft.bonus[np.unique(soft.term_row)]) >= params.many_rows:
-            return cls(params.constrained_work * scale, params.constrained_patience * scale, params)
+        if data.rugged:
+            return cls(params.rugged_work * scale, params.rugged_patience * scale, params)
         return cls(params.work * scale, params.patience * scale, params)
 
     def unhurried(self) -> Budget:

@@ -28,7 +28,8 @@ class Population:
     """A newcomer replaces the most similar member that it beats, which keeps different ideas alive."""
 
     def __init__(self, data: ProblemData) -> None:
-        self._trips, self._params = data.pairs[2], data.params.population
+        params = data.params.population
+        self._trips, self._similar = data.pairs[2], params.rugged_similar if data.rugged else params.similar
         self.members: list[Member] = []
 
     @property
@@ -41,7 +42,7 @@ class Population:
         distances = [
             float(self._trips.take(np.flatnonzero(member.cut != newcomer.cut)).sum()) for member in self.members
         ]
-        near = self._params.similar * float(self._trips.take(np.flatnonzero(newcomer.cut)).sum())
+        near = self._similar * float(self._trips.take(np.flatnonzero(newcomer.cut)).sum())
         beaten = [index for index, member in enumerate(self.members) if newcomer.rank < member.rank]
         if any(distances[index] <= near for index in range(len(self.members) - len(beaten))):
             return

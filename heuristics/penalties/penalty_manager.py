@@ -85,12 +85,17 @@ class PenaltyManager:
         caps |= (rows[:, LOWER] == -np.inf) & (rows[:, PER_TRIP] < 0)
         floors = (rows[:, UPPER] == np.inf) & (rows[:, PER_TRIP] >= 0)
         direction = 1.0 * (on_outcomes & caps & (lowest >= 0)) - (on_outcomes & floors & (highest <= 0))
-        return cls(true, per_trip, usual, usual, direction, constraints, by_area, params)
+        return cls(true, per_trip, usual, usual, direction, constraints, by_area, params).scaled(np.ones(len(rows)))
 
     @property
     def shadowed(self) -> Bools:
         """Which constraints have a shadow price."""
         return np.asarray(self.direction != 0)
+
+    @property
+    def _plain_rows(self) -> Bools:
+        """The linear rows that only a penalty enforces."""
+        return ~self.shadowed & ~self.constraints.linear & (np.arange(len(self.usual)) >= FIRST_ROW)
 
     def lenient(self, strictness: float, band: float) -> CostWeights:
         """Penalties times ``strictness``. A shadow price is a share ``band`` lower within its limit than beyond."""
@@ -113,22 +118,20 @@ class PenaltyManager:
 
     def scaled(self, factors: Floats) -> PenaltyManager:
         """The same with the entries times ``factors``, within their range."""
-        lowest, highest = self.params.least * self.usual, self.params.most * self.usual
-        penalties = np.minimum(np.maximum(self.penalties * factors, lowest), highest)
+        params, rows = self.params, self._plain_rows
+        # Among many rows, mending one breaks whichever is cheap next to it, until a whole region has worn away.
+        lowest = params.least + rows * min(params.least_per_row * (np.count_nonzero(rows) - 1), params.firm)
+        penalties = np.minimum(np.maximum(self.penalties * factors, lowest * self.usual), params.most * self.usual)
         return replace(self, penalties=_within_bonuses(self.constraints, penalties))
 
     def updated(self, violated: Bools) -> PenaltyManager:
         """Raise the penalties on the constraints that lenient weights left ``violated``, and lower the others."""
-        params, rows = self.params, ~self.shadowed & ~self.constraints.linear
-        rows[:FIRST_ROW] = False
+        params, rows = self.params, self._plain_rows
         factors = np.where(violated, params.increase, params.decrease)
         factors[self.shadowed] **= params.shadow_damping
-        if count := np.count_nonzero(rows):
-            # Of many rows, each must hold nearly always for all to hold now and then. And mending one breaks
-            # whichever is cheap next to it, until a whole region has worn away.
-            decrease = params.row_decrease ** (1 + count) ** -params.row_damping
-            least = self.usual * min(params.least_per_row * (count - 1), params.firm) / self.penalties
-            factors[rows] = np.maximum(np.where(violated, params.row_increase, decrease), least)[rows]
+        # Of many rows, each must hold nearly always for all to hold now and then.
+        decrease = params.row_decrease ** (1 + np.count_nonzero(rows)) ** -params.row_damping
+        factors[rows] = np.where(violated, params.row_increase, decrease)[rows]
         return self.scaled(factors)
 
     def at_least(self, multiple: float) -> PenaltyManager:
