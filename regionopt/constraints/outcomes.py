@@ -49,9 +49,10 @@ class MinMobility(BuiltIn):
         if (self.share is None) == (self.trips is None):
             raise InputError("MinMobility takes either a share from 0 to 1, or trips=")
         if self.trips is None:
-            require_number("MinMobility's share (for a number of trips, write trips=)", self.share, 0, 1)
+            name = "MinMobility's share (for a number of trips, write trips=)"
+            object.__setattr__(self, "share", require_number(name, self.share, 0, 1))
         else:
-            require_number("MinMobility's trips", self.trips)
+            object.__setattr__(self, "trips", require_number("MinMobility's trips", self.trips))
 
     def __str__(self) -> str:
         return f"MinMobility({self.share:g})" if self.trips is None else f"MinMobility(trips={self.trips:,.12g})"

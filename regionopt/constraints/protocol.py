@@ -102,7 +102,7 @@ def _with_rows(free: ConstraintData, country: Country, rows: list[Row]) -> Const
     for row in rows:
         terms = [value for value in (row.mobility, row.infections, row.regions) if value]
         alone = len(terms) == 1 and not row.pairs and not row.area_infections
-        lower, upper = sorted(limit / (terms[0] if alone else 1) for limit in (row.lower, row.upper))
+        lower, upper = sorted(float(limit) / (float(terms[0]) if alone else 1) for limit in (row.lower, row.upper))
         if alone and row.infections and lower <= 0 <= upper < math.inf:
             data &= replace(free, max_infections=upper * (1 + LAST_DIGITS))
         elif alone and row.mobility and upper == math.inf:

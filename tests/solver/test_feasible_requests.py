@@ -75,3 +75,10 @@ def test_every_free_dutch_region_is_linked_by_trips(netherlands):
     labels = result.division.labels
     inside = netherlands.links.toarray() * (labels[:, None] == labels)
     assert connected_components(inside)[0] == result.division.region_count
+
+
+@pytest.mark.parametrize("number", [np.float64, np.float32])
+@pytest.mark.parametrize("floor", [ro.MinMobility, lambda share: ro.Row(mobility=1e-5, lower=share)])
+def test_a_floor_may_be_a_numpy_number(floor, number):
+    plain, found = (ro.solve(grid(4, 0), constraints=[floor(kind(0.75))], effort=0.02) for kind in (float, number))
+    assert (found.division, found.upper_bound) == (plain.division, plain.upper_bound)

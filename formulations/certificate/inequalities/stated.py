@@ -47,9 +47,12 @@ def stated_rows(variables: PairVariables) -> StatedRows:
     """One row for each finite limit of the rules, and one for each bonus."""
     rules = variables.rules
     totals = [Row(infections=1, upper=rules.max_infections)]
-    totals += [Row(mobility=1, lower=rules.min_mobility)] * (rules.min_mobility > 0)
-    totals += [Row(regions=1, lower=rules.min_regions)] * (rules.min_regions > 1)
-    totals += [Row(regions=1, upper=rules.max_regions)] * (rules.max_regions < variables.blocks)
+    if rules.min_mobility > 0:
+        totals.append(Row(mobility=1, lower=rules.min_mobility))
+    if rules.min_regions > 1:
+        totals.append(Row(regions=1, lower=rules.min_regions))
+    if rules.max_regions < variables.blocks:
+        totals.append(Row(regions=1, upper=rules.max_regions))
     hard, soft = rules.rows + RowTable.of(variables.problem.country, totals), rules.bonuses
     # The constraints' own checks forgive rounding, so the rows must too.
     slack = 2 * hard.tolerance
