@@ -18,14 +18,16 @@ from regionopt.solver.params import STAGE_PARAMS
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, counted, listing
 
+_ALL_TRIED = "every division was tried"
+
 
 def check_cap(problem: Problem, rules: Rules, clock: Clock) -> None:
     """Refuse, before any search, a cap that even the least travel provably exceeds."""
+    if reason := _too_many_in_some_areas(problem, rules):
+        raise _proved(problem, rules, reason, lambda fewer: _too_many_in_some_areas(problem, fewer))
     least_travel = problem.evaluate(rules.block)
-    if rules.rows.caps.any() and _too_many_in_some_areas(problem, rules):
-        raise _proved(problem, rules, lambda fewer: _too_many_in_some_areas(problem, fewer))
-    if least_travel.infections > rules.max_infections and _too_many_infections(problem, rules, clock):
-        raise _proved(problem, rules, lambda fewer: _too_many_infections(problem, fewer, clock))
+    if least_travel.infections > rules.max_infections and (reason := _too_many_infections(problem, rules, clock)):
+        raise _proved(problem, rules, reason, lambda fewer: _too_many_infections(problem, fewer, clock))
 
 
 def proof_of_infeasibility(
@@ -42,7 +44,10 @@ def proof_of_infeasibility(
             return "a MILP that every such division would satisfy has no solution"
         return _too_many_infections(problem, some, clock)
 
-    return _proved(problem, rules, impossible) if all_tried or (not clock.expired and impossible(rules)) else None
+    if all_tried:
+        return _proved(problem, rules, impossible(rules) or _ALL_TRIED, impossible)
+    reason = None if clock.expired else impossible(rules)
+    return _proved(problem, rules, reason, impossible) if reason else None
 
 
 def none_found(rules: Rules, closest: Evaluation | None) -> InfeasibleError:
@@ -57,9 +62,9 @@ def none_found(rules: Rules, closest: Evaluation | None) -> InfeasibleError:
     return InfeasibleError(rules.with_notes(verdict), proved=False)
 
 
-def _proved(problem: Problem, rules: Rules, impossible: Callable[[Rules], str | None]) -> InfeasibleError:
+def _proved(problem: Problem, rules: Rules, reason: str, impossible: Callable[[Rules], str | None]) -> InfeasibleError:
+    """Narrow down the blame for ``rules``, which are impossible for the given ``reason``."""
     needed: Sequence[Constraint] = rules.constraints
-    reason = impossible(rules) or "every division was tried"
     for candidate in rules.constraints if 1 < len(needed) <= STAGE_PARAMS.max_blamed else ():
         others = [constraint for constraint in needed if constraint is not candidate]
         if still := impossible(Rules.of(problem, others)):
@@ -71,7 +76,7 @@ def _none_of_all(problem: Problem, rules: Rules, clock: Clock) -> str | None:
     try:
         exact_optimum(problem, Objective.most_mobility(), rules, Division.closed(problem.country), clock)
     except InfeasibleError as error:
-        return "every division was tried" if error.proved else None
+        return _ALL_TRIED if error.proved else None
     return None
 
 
