@@ -165,3 +165,10 @@ def random_cases(seeds, *, simulated=True, harsh=False, general=False, bonuses=F
             continue
         labels = renumber(rng.integers(0, size + 1, size)) if seed % 3 == 0 else np.arange(size)
         yield Case(problem, objective, constraints, rules, ro.Division(problem.country, labels), feasible, terms)
+
+
+def feasible_cases(seeds, **options):
+    """Those of ``random_cases`` that some division meets. A test on too few of them would show nothing."""
+    cases = [case for case in random_cases(seeds, **options) if case.feasible]
+    assert len(cases) > len(seeds) / 3
+    return cases

@@ -10,7 +10,7 @@ from regionopt.constraints import Rules
 from regionopt.formulations.certificate import Certificate, certified_bound
 from regionopt.support.clock import Clock
 from tests.benchmarks.cases import cases
-from tests.formulations.cases import random_cases
+from tests.formulations.cases import feasible_cases
 from tests.oracle import all_outcomes, random_country, random_problem
 from tests.reference import problem_of
 
@@ -44,13 +44,12 @@ def optimum(problem, objective):
 @pytest.mark.parametrize(("harsh", "count"), [(False, 120), (True, 240)])
 def test_never_below_brute_force_even_with_the_worst_incumbent(harsh, count):
     gaps = []
-    for case in random_cases(range(count), harsh=harsh):
-        if case.feasible:
-            worst, best = (pick(case.feasible, key=lambda found: found.objective) for pick in (min, max))
-            bound = certified_bound(case.problem, case.objective, case.rules, worst, Clock())
-            assert bound.value >= best.objective, (case.constraints, case.objective)
-            if best.cost > 0 and not case.constraints:
-                gaps.append((bound.value - best.objective) / best.cost)
+    for case in feasible_cases(range(count), harsh=harsh):
+        worst, best = (pick(case.feasible, key=lambda found: found.objective) for pick in (min, max))
+        bound = certified_bound(case.problem, case.objective, case.rules, worst, Clock())
+        assert bound.value >= best.objective, (case.constraints, case.objective)
+        if best.cost > 0 and not case.constraints:
+            gaps.append((bound.value - best.objective) / best.cost)
     assert len(gaps) > count / 8
     assert np.median(gaps) < 0.02
 
@@ -59,15 +58,12 @@ def test_never_below_brute_force_even_with_the_worst_incumbent(harsh, count):
     "options", [{"general": True}, {"bonuses": True}, {"general": True, "bonuses": True, "harsh": True}]
 )
 def test_never_below_brute_force_with_any_row_or_bonus(options):
-    for case in random_cases(range(30), **options):
-        if case.feasible:
-            certificate = Certificate(case.problem, case.objective, case.rules)
-            trivial = certificate.bound.value
-            bound = certificate.refine(min(case.feasible, key=case.merit), Clock())
-            assert max(map(case.merit, case.feasible)) <= bound.value <= trivial < math.inf, (
-                case.constraints,
-                case.bonuses,
-            )
+    for case in feasible_cases(range(30), **options):
+        certificate = Certificate(case.problem, case.objective, case.rules)
+        trivial = certificate.bound.value
+        bound = certificate.refine(min(case.feasible, key=case.merit), Clock())
+        best = max(map(case.merit, case.feasible))
+        assert best <= bound.value <= trivial < math.inf, (case.constraints, case.bonuses)
 
 
 def test_stopping_anywhere_gives_a_looser_bound_and_says_so():

@@ -12,7 +12,7 @@ from regionopt.formulations.certificate.inequalities.separation import Separator
 from regionopt.formulations.certificate.inequalities.stated import stated_rows
 from regionopt.formulations.certificate.lagrangian import OutcomePrices
 from regionopt.formulations.certificate.variables import PairVariables
-from tests.formulations.cases import random_cases
+from tests.formulations.cases import feasible_cases
 from tests.oracle import partitions, random_country
 
 SIZE = 8
@@ -117,9 +117,7 @@ def test_branches_keep_every_feasible_division():
 
 @pytest.mark.parametrize("options", [{}, {"general": True}, {"general": True, "bonuses": True}])
 def test_no_prices_on_the_stated_rows_overstate_a_feasible_cost(options):
-    for case in random_cases(range(80), **options):
-        if not case.feasible:
-            continue
+    for case in feasible_cases(range(80), **options):
         rng, variables = np.random.default_rng(len(case.feasible)), PairVariables(case.problem, case.rules)
         stated, ideal = stated_rows(variables), case.objective.value(case.problem.open_mobility, 0.0)
         labels = np.array([found.division.labels for found in case.feasible])
