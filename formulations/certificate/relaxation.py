@@ -13,7 +13,8 @@ from regionopt.model import ROUNDING
 from regionopt.support.arrays import Floats
 
 # At exactly 0, a link's value given that it is open would be 0 / 0.
-_AJAR = 1e-6
+_LEAST_OPEN = 1e-6
+# Fixed, so that the sums do not depend on the number of threads.
 _PARTS = 2
 
 
@@ -36,7 +37,7 @@ class Relaxation:
 
     def cut(self, together: Floats) -> Affine:
         """A bound that holds at every whole point of the box, and is nearly the tightest at ``together``."""
-        constant, slopes = self._by_link(np.maximum(together, _AJAR)[self._pair])
+        constant, slopes = self._by_link(np.maximum(together, _LEAST_OPEN)[self._pair])
         rounding = ROUNDING * float(abs(constant) + np.abs(slopes).sum() + np.abs(self._pair_terms).sum())
         return Affine(constant - rounding, self._pair_terms + np.bincount(self._pair, slopes, len(together)))
 

@@ -97,10 +97,6 @@ class HighsModel:
         self._highs.addRows(len(rows), lower, upper, len(values), matrix.indptr[:-1], matrix.indices, values)
         return numbers
 
-    def loosen(self, columns: Ints) -> None:
-        """Let these columns take fractions too."""
-        self._integer = np.setdiff1d(self._integer, columns).astype(np.int32)
-
     def release(self, rows: Ints) -> None:
         """Let these rows take any value."""
         for row in rows:

@@ -14,7 +14,7 @@ from regionopt.model import Country, Division, Problem
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import InputError, require_number, require_whole
 
-_MOST_TRIALS = 24
+_MOST_BISECTIONS = 24
 
 
 def mobility_regions(
@@ -95,7 +95,7 @@ def _choose(
 def _bisect(labels_at: Callable[[float], Ints], wanted: int, resolution: float) -> Ints | None:
     """The labels with the fewest regions seen that still has the ``wanted`` number."""
     low, high, enough = 0.0, math.inf, None
-    for _ in range(_MOST_TRIALS):
+    for _ in range(_MOST_BISECTIONS):
         labels = labels_at(resolution)
         found = labels.max() + 1
         if found >= wanted and (enough is None or found <= enough.max() + 1):

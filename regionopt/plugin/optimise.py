@@ -114,7 +114,7 @@ class Optimiser:
 
     def _decompose(self, clock: Clock) -> Found:
         self._log.phase("the own variables, as if any trips and infections could be had")
-        ideal = solve_milp(self._subproblem.program, clock.portion(0.2), PARAMS.trial_nodes)
+        ideal = solve_milp(self._subproblem.program, clock.portion(PARAMS.ideal_share), PARAMS.trial_nodes)
         if ideal.status == "infeasible":
             raise self._diagnosis(clock, proved=True)
         incumbent = Incumbent(self._subproblem, self._tell)
@@ -161,7 +161,7 @@ class Optimiser:
         (best, values, _), bound = incumbent.best, math.inf
         if (relaxed := sub.relax(values, sub.own.box, clock)).own is not None:
             model = local_model(sub, values, sub.own.box, relaxed, clock, optimistic=True)
-            bound = self._certifier.model_bound(model, best, clock.portion(0.5))
+            bound = self._certifier.model_bound(model, best, clock.portion(PARAMS.model_bound_share))
         if relaxed.gain > search.cutoff:  # The LP is weak.
             trade_off = partial(search.search, starts=[best.division], effort=PARAMS.trial_effort, clock=clock)
             bound = min(bound, self._certifier.outer_bound(sub.program, [best, *search.pool], trade_off, clock))

@@ -26,7 +26,7 @@ class PyomoPartition:
 
     Attributes:
         columns: the variables of the coarse problem's columns: the pairs, and then the totals.
-        regions: the one for the number of regions, which is the same in every statement.
+        regions: the one for the number of regions, which stays when the MILP is stated again.
     """
 
     def __init__(self, block: Any) -> None:
@@ -63,13 +63,13 @@ class PyomoPartition:
             self._state_contiguity(coarse, coarse.land, leaders)
 
     def helper(self, lower: float | None = None, upper: float | None = None, domain: Any = pyo.Reals) -> Any:
-        """A variable that lasts as long as this statement. Its bounds must allow 0."""
+        """A variable that lasts until the MILP is stated again. Its bounds must allow 0."""
         variable = self._helpers.add()
         variable.domain, variable.bounds = domain, (lower, upper)
         return variable
 
     def add_row(self, terms: Terms, lower: float = -math.inf, upper: float = math.inf) -> Any:
-        """A row that lasts as long as this statement."""
+        """A row that lasts until the MILP is stated again."""
         terms = [*terms, (min(max(0.0, lower), upper), self.bypassed)]
         body = LinearExpression([MonomialTermExpression((float(c), v)) for c, v in terms if c or len(terms) == 1])
         return self._rows.add(body == float(lower) if lower == upper else (float(lower), body, float(upper)))

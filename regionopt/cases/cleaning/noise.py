@@ -13,6 +13,7 @@ from regionopt.support.arrays import Floats, Ints
 
 # Smaller counts show little but Poisson noise.
 _TELLING_PAIR = 20
+# So many days on each side show how counts changed in a week.
 _NEIGHBOURS = 2
 
 

@@ -12,6 +12,7 @@ from regionopt.support.arrays import Bools, Floats, Ints
 
 # Added to both sides of a ratio of counts, so that a few cases show no trend.
 _PRIOR_CASES = 5
+# Cases are recent if they came so few days before a silence.
 _LAST_DAYS = 3
 
 

@@ -32,6 +32,9 @@ class DecompositionParams:
         tree_share: of the search's time, what branch and bound may take before the best solution is refined.
         trial_share: of the time left, what the own variables may take for one division that the search finds.
         level_share: of the time left then, what the min-max variables may take.
+        ideal_share: of the time left, what the own variables may take when any trips and infections can be had.
+        hardened_share: of the time left, what the search with soft constraints made hard may take.
+        model_bound_share: of the bound's time, what the bound on the local model may take.
         grace: seconds past a stop in which own variables are still fitted to a division that was found.
     """
 
@@ -59,6 +62,9 @@ class DecompositionParams:
     tree_share: float = 0.6
     trial_share: float = 0.2
     level_share: float = 0.6
+    ideal_share: float = 0.2
+    hardened_share: float = 0.5
+    model_bound_share: float = 0.5
     grace: float = 0.3
 
 

@@ -66,7 +66,7 @@ class Search:
         self.proved, self.cut_short = self.proved and explored, part.expired
         if incumbent.best is None and not self.proved and self.pool:
             nearest = self.subproblem.nearest_integers(next(reversed(self.pool.values())), clock)
-            self._descend(own.box if nearest is None else own.box.fixing(own.integer, nearest), (), 1.0, clock)
+            self._improve(own.box if nearest is None else own.box.fixing(own.integer, nearest), (), 1.0, clock)
         if incumbent.best is None or incumbent.to_beat >= self._ideal:
             return
         part = clock.portion(PARAMS.level_share)
@@ -75,7 +75,7 @@ class Search:
         box = self._tight_box(clock)
         self._refine(box.fixing(np.isin(np.arange(len(own.integer)), levels), self._best.own), clock)
         if levels:
-            self._descend(box, (), PARAMS.trial_effort, clock)
+            self._improve(box, (), PARAMS.trial_effort, clock)
 
     @property
     def cutoff(self) -> float:
@@ -92,7 +92,7 @@ class Search:
         self._boxes.append(box)
         if self.subproblem.ideal(box, clock).bound <= self._incumbent.to_beat:
             return None
-        return self._descend(box, () if parent is None else parent.state, PARAMS.trial_effort, clock)
+        return self._improve(box, () if parent is None else parent.state, PARAMS.trial_effort, clock)
 
     def search(self, model: LocalModel, starts: Sequence[Division], effort: float, clock: Clock) -> Evaluation:
         """The division that ``solve`` finds under a model. Raises ``InfeasibleError`` if it finds none."""
@@ -108,7 +108,7 @@ class Search:
         self._add(found, clock)
         return found
 
-    def _descend(self, box: Box, cuts: Cuts, effort: float, clock: Clock) -> Node[Cuts] | None:
+    def _improve(self, box: Box, cuts: Cuts, effort: float, clock: Clock) -> Node[Cuts] | None:
         """Search under the model at the best division known. Move there if that is better, else correct the model."""
         sub, model, proved = self.subproblem, None, False
         nodes = {found: Node(box, values, sub.relax(values, box, clock), cuts) for found, values in self.pool.items()}
@@ -198,8 +198,8 @@ class Search:
         model = self._model_near(values, box, clock)
         if len((hard := model.hardened(self._table, values)).hinges) < len(model.hinges) and not clock.expired:
             with suppress(InfeasibleError):
-                self.search(hard, [], 1.0, clock.portion(0.5))
-        self._descend(box, (), 1.0, clock)
+                self.search(hard, [], 1.0, clock.portion(PARAMS.hardened_share))
+        self._improve(box, (), 1.0, clock)
 
     def _tight_box(self, clock: Clock) -> Box:
         """The first box searched that holds the best solution, and whose LP gains no more at any known division.
