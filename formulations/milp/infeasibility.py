@@ -27,9 +27,11 @@ from regionopt.support.clock import Clock
 def prove_infeasible(problem: Problem, rules: Rules, clock: Clock, params: ProofParams | None = None) -> bool:
     """True only if no division meets the rules. False says nothing: the effort is limited."""
     params, rules = params or ProofParams(), replace(rules, bonuses=RowTable.of(problem.country))
+    if _named_blocks_collide(problem, rules, clock, params):
+        return True
     if rules.block_count <= params.blocks:
         return _no_partition(problem, rules, rules.block, clock, params)
-    return _named_blocks_collide(problem, rules, clock, params) or _trips_do_not_fit(problem, rules, clock, params)
+    return _trips_do_not_fit(problem, rules, clock, params)
 
 
 def _no_partition(problem: Problem, rules: Rules, labels: Ints, clock: Clock, params: ProofParams) -> bool:

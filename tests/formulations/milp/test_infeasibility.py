@@ -8,6 +8,7 @@ from regionopt.formulations.milp.infeasibility import prove_infeasible
 from regionopt.formulations.milp.params import ProofParams
 from regionopt.support.clock import Clock
 from tests.formulations.cases import feasible_cases, random_cases
+from tests.oracle import random_problem
 
 
 @pytest.fixture(scope="module")
@@ -35,10 +36,12 @@ def test_it_sees_through_transitivity_in_a_large_country(demo):
         assert prove_infeasible(demo, Rules.of(demo, [row]), Clock()) == impossible
 
 
-def test_it_counts_the_regions_that_apart_areas_need(demo):
-    apart = [ro.Apart(*pair) for pair in combinations(demo.country.ids[:4], 2)]
-    assert prove_infeasible(demo, Rules.of(demo, [*apart, ro.MaxRegions(3)]), Clock())
-    assert not prove_infeasible(demo, Rules.of(demo, [*apart, ro.MaxRegions(4)]), Clock())
+@pytest.mark.parametrize("size", [14, 40])
+def test_it_counts_the_regions_that_apart_areas_need(size):
+    problem = random_problem(0, size)
+    apart = [ro.Apart(*pair) for pair in combinations(problem.country.ids[:4], 2)]
+    assert prove_infeasible(problem, Rules.of(problem, [*apart, ro.MaxRegions(3)]), Clock())
+    assert not prove_infeasible(problem, Rules.of(problem, [*apart, ro.MaxRegions(4)]), Clock())
 
 
 def test_it_knows_that_small_regions_cannot_keep_most_trips(demo):
