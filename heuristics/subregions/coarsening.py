@@ -55,8 +55,9 @@ def subregions_for(
 def grow_subregions(data: ProblemData, labels: Ints, areas: Bools, count: int, rng: np.random.Generator) -> Ints:
     """About ``count`` even, random pieces of the regions in ``areas``. Elsewhere the blocks stay as they are."""
     arrays, clusters, limits = data.arrays, data.blocks, 2 * labels + areas
+    most_trips = _LARGEST * arrays.strength[areas].sum() or 1.0
     while len(inside := np.flatnonzero(clusters.holding(areas))) > count:
-        fullness = np.bincount(clusters.of, arrays.strength) * count / (_LARGEST * arrays.strength[areas].sum())
+        fullness = np.bincount(clusters.of, arrays.strength) * count / most_trips
         noise = 1 - NOISE * rng.random(clusters.size)
         growth = Growth(limits, rng.permutation(inside), len(inside) - count, fullness, noise, evenness=1.0)
         grown = grow(arrays.dynamics.graph, arrays.strength, arrays.borders, clusters, growth)

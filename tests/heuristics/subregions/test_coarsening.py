@@ -1,6 +1,11 @@
+import numpy as np
+import pandas as pd
+import pytest
+
 import regionopt as ro
 from regionopt.constraints import Rules
-from regionopt.heuristics.subregions.coarsening import subregions_for
+from regionopt.heuristics.local_search.problem_data import ProblemData
+from regionopt.heuristics.subregions.coarsening import grow_subregions, subregions_for
 
 
 def test_the_milps_subregions_honour_the_constraints(demo):
@@ -12,3 +17,12 @@ def test_the_milps_subregions_honour_the_constraints(demo):
         assert subregions.region_count <= 45
         assert all(constraint.allows(demo.evaluate(subregions)) for constraint in constraints)
     assert subregions_for(demo, Rules.of(demo), 20).region_count == 20
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_areas_without_trips_stay_single_and_cause_no_warning():
+    flows = pd.DataFrame({"origin": ["a"], "destination": ["b"], "trips": [100]})
+    country = ro.Country.from_frames(pd.DataFrame({"id": list("abcdef"), "population": 10_000}), flows)
+    problem = ro.Problem(country, ro.Outbreak("a", exposed=200))
+    data, idle = ProblemData(problem, ro.Objective(1), Rules.of(problem)), np.arange(6) > 1
+    assert len(set(grow_subregions(data, np.zeros(6, np.int64), idle, 2, np.random.default_rng(0)))) == 6
