@@ -4,14 +4,15 @@ import re
 import shlex
 
 from regionopt import InputError, read_country
-from regionopt.cli import inputs
+from regionopt.cli import inputs, output
 from regionopt.cli.app import build_parser
 
 _PARSER = build_parser(["check"])
 
 
 def with_flags(folder, flags):
-    return inputs.country_from(_PARSER.parse_args(["check", str(folder), *shlex.split(flags)]))
+    with output.notes_last():
+        return inputs.country_from(_PARSER.parse_args(["check", str(folder), *shlex.split(flags)]))
 
 
 def advised(message):
