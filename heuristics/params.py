@@ -181,6 +181,8 @@ class StoppingParams:
         rugged_work, rugged_patience: the same where the constraints leave deep local optima.
         agreeing, agreement: once so many descents from unrelated starts end within this share of the best cost,
             patience shrinks with their distance, down to a share ``least_patience``.
+        tiny, few_blocks: all amounts start at a share ``tiny``, which each block raises by one in ``few_blocks``.
+        many_blocks, taper: beyond so many blocks they fall with this power, since even a plain simulation takes long.
         unhurried: a search with time to spare ends after this many times its patience.
         persistence: a search that finds nothing feasible goes on to this many times its work.
         work_for_extremes: a smaller budget starts only from its seeds.
@@ -194,6 +196,10 @@ class StoppingParams:
     agreeing: int = 3
     agreement: float = 4e-4
     least_patience: float = 0.25
+    tiny: float = 0.1
+    few_blocks: int = 200
+    many_blocks: int = 3_000
+    taper: float = 0.12
     unhurried: float = 100
     persistence: float = 3
     work_for_extremes: float = 350

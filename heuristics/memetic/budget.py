@@ -37,8 +37,10 @@ class Budget:
     @classmethod
     def of(cls, data: ProblemData, effort: float) -> Budget:
         """A few blocks have few divisions, and need less. Constraints that trap a local search need more."""
-        params = data.params.stopping
-        scale = effort * min(1.0, 0.1 + data.rules.block_count / 200)
+        params, blocks = data.params.stopping, data.rules.block_count
+        scale = effort * min(
+            1.0, params.tiny + blocks / params.few_blocks, (params.many_blocks / blocks) ** params.taper
+        )
         if data.rugged:
             return cls(params.rugged_work * scale, params.rugged_patience * scale, params)
         return cls(params.work * scale, params.patience * scale, params)

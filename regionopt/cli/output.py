@@ -34,7 +34,11 @@ def note(text: str) -> None:
 
 def notes(texts: Iterable[str]) -> None:
     """Pass on what was dropped, assumed or estimated, after the answer. Warnings are left for the top of it."""
-    _held_notes.get().extend(filterfalse(is_warning, texts))
+    if (held := _held_notes.get(None)) is None:
+        with notes_last():
+            notes(texts)
+    else:
+        held.extend(filterfalse(is_warning, texts))
 
 
 @contextmanager

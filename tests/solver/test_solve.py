@@ -56,7 +56,8 @@ def test_constrained_dutch_optima_are_reached(data):
 
 def test_fairness_at_its_hardest_does_not_depend_on_luck(data):
     problem = problem_of(data / "netherlands", "--state uden")
-    results = [ro.solve(problem, constraints=[ro.MaxTripLoss(0.5)], seed=seed, bound=False) for seed in range(3)]
+    fair = [ro.MaxTripLoss(0.5)]
+    results = [ro.solve(problem, constraints=fair, seed=seed, effort=0.4, bound=False) for seed in range(3)]
     assert all(result.division.region_count > 1 for result in results)
     assert max(result.cost for result in results) <= 1.03 * min(result.cost for result in results)
 

@@ -1,6 +1,7 @@
-"""The simulator's speed, the second core, and time limits."""
+"""The simulator's speed, the second core, and time limits. With ``--long``, searches of 30 s for lower costs."""
 
 import statistics
+import sys
 
 import regionopt as ro
 from regionopt.epidemic.simulator import area_infections
@@ -49,5 +50,5 @@ def thirty_seconds():
 
 
 if __name__ == "__main__":
-    for table in (speeds, limits, thirty_seconds):
+    for table in (thirty_seconds,) if "--long" in sys.argv else (speeds, limits):
         print_table(table())
