@@ -51,6 +51,7 @@ class PenaltyParams:
 
     Attributes:
         first_per_person, first_per_area: the first guesses, as shares of the trips of a person or an area.
+        count_over_size: where no region can be spared, a missing one costs so many times as much as an empty one.
         increase, decrease: the factors after a child that violates a constraint, and one that does not.
         shadow_damping: a shadow price changes by those factors to this power.
         row_increase, row_decrease: the factors for a single linear row.
@@ -71,6 +72,7 @@ class PenaltyParams:
 
     first_per_person: float = 0.2
     first_per_area: float = 0.1
+    count_over_size: float = 3.0
     shadow_damping: float = 0.25
     row_damping: float = 0.4
     increase: float = 1.1
@@ -179,7 +181,7 @@ class StoppingParams:
         work: the most in all.
         patience: the most since the best division last improved by a share ``gain`` of its cost.
         rugged_work, rugged_patience: the same where the constraints leave deep local optima.
-        agreeing, agreement: once so many descents from unrelated starts end within this share of the best cost,
+        agreeing, agreement: once so many searches from unrelated starts end within this share of the best cost,
             patience shrinks with their distance, down to a share ``least_patience``.
         tiny, few_blocks: all amounts start at a share ``tiny``, which each block raises by one in ``few_blocks``.
         many_blocks, taper: beyond so many blocks they fall with this power, since even a plain simulation takes long.

@@ -20,6 +20,9 @@ from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW, SoftConst
 from regionopt.support.arrays import Floats, Ints, Singles
 from regionopt.support.compiling import in_place_kernel, kernel, vector_kernel
 
+# What each step takes, in the time of one link.
+_PER_SCAN, _PER_OFFER, _PER_TERM, _PER_CONNECTIVITY_CHECK = 2, 20, 4, 200
+
 
 class LinearProblem(NamedTuple):
     """Clusters on a graph of their own, whose ``links`` weigh what sharing a region is worth.
@@ -74,7 +77,7 @@ def _steps(problem: LinearProblem, chain: Chain, proposals: Proposals) -> int:
     (labels, regions, _, state, search), (movers, partners, thresholds, passes) = chain, proposals
     has_rows, offers, work, empty = len(soft.rows) > FIRST_ROW, 0, 0, 0
     for _ in range(passes):
-        work += 2 * len(movers)
+        work += _PER_SCAN * len(movers)
         for index in range(len(movers)):
             cluster, partner = movers[index], partners[index]
             source, target = regions[cluster], regions[partner]
@@ -93,7 +96,7 @@ def _steps(problem: LinearProblem, chain: Chain, proposals: Proposals) -> int:
             room, offers = thresholds[offers], offers + 1
             room -= size_change(soft.sizes, penalties, state, len(members), move)
             room += _change(links, links.weights, regions, cluster, move)
-            work += 20 + links.starts[cluster + 1] - links.starts[cluster]
+            work += _PER_OFFER + links.starts[cluster + 1] - links.starts[cluster]
             if has_rows:
                 if len(soft.on_totals) or len(soft.by_area.weights):
                     mobility = _change(links, problem.trips, regions, cluster, move)
@@ -102,11 +105,11 @@ def _steps(problem: LinearProblem, chain: Chain, proposals: Proposals) -> int:
                     )
                 room -= row_change(soft, penalties, state, clusters.of, labels, members, move)
                 for area in members:
-                    work += 4 * (soft.terms.starts[area + 1] - soft.terms.starts[area])
+                    work += _PER_TERM * (soft.terms.starts[area + 1] - soft.terms.starts[area])
             if not room > 0:
                 continue
             if len(problem.borders.neighbours):
-                work += 200 * len(members)
+                work += _PER_CONNECTIVITY_CHECK * len(members)
                 if not can_join(problem.borders, clusters, labels, members, target, cluster == partner, search):
                     continue
                 if not can_leave(problem.borders, clusters, labels, members, search):

@@ -16,7 +16,7 @@ class Progress(NamedTuple):
     Attributes:
         work: the computing done so far.
         last_gain: what ``work`` was when the best division last improved by much.
-        disagreement: the share by which descents from unrelated starts ended above the best division.
+        disagreement: the share by which searches from unrelated starts ended above the best division.
     """
 
     work: float
@@ -27,7 +27,7 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True)
 class Budget:
-    """Stop after ``work`` in all, or when the best division has stood for ``patience``, or less if descents agree."""
+    """Stop after ``work`` in all, or when the best division has stood for ``patience``, or less if starts agree."""
 
     work: float
     patience: float

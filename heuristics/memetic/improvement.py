@@ -20,7 +20,7 @@ class Child(NamedTuple):
 
 
 def improve(search: LocalSearch, begin: Callable[[LocalSearch], Solution]) -> Child:
-    """Descend under lenient weights, raise the penalties until the limits hold, and then gain what the limits allow."""
+    """Search under lenient weights, raise the penalties until the limits hold, and then gain what the limits allow."""
     given, start = search.manager, begin(search)
     thorough = search.all_active or search.rng.random() < search.data.params.local_search.cluster_share
     manager, solution = search.manager, search.leiden(start, int(thorough))

@@ -19,7 +19,7 @@ def predicate_seeds(
 ) -> Iterator[Division]:
     """Ever coarser mergers of single blocks, and of a division that is good without the predicates."""
     free = Search(ProblemData(problem, objective, replace(rules, predicates=())), seed, 1, lambda _: None)
-    free.descend_from([rules.block], clock)
+    free.improve_seeds([rules.block], clock)
     for labels in [*(member.solution.labels for member in free.population.members), rules.block]:
         division = Division(problem.country, labels)
         count = division.region_count

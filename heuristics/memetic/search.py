@@ -57,7 +57,7 @@ class Search:
         self._visited: list[Visited] = []
 
     def begin(self, seeds: Sequence[Ints], budget: Budget, clock: Clock) -> None:
-        """Descend from each seed. Unless the budget is tiny, also from the extremes and from new regions."""
+        """Search locally from each seed. Unless the budget is tiny, also from the extremes and from new regions."""
         closed = np.arange(len(self.data.problem.country))
         if self._penalties.shadowed.any():
             search = self._local_search(clock)
@@ -65,13 +65,13 @@ class Search:
                 seeds = [*seeds, calibrate(search, seeds[0] if seeds else closed).labels]
             self._penalties, self.work = search.manager, self.work + search.work.done
         ample = budget.work > budget.params.work_for_extremes
-        self.descend_from([*seeds, *([closed, 0 * closed, closed] if ample or not seeds else [])], clock)
+        self.improve_seeds([*seeds, *([closed, 0 * closed, closed] if ample or not seeds else [])], clock)
         if ample and self.data.constraints.shape_regions and self.population.members:
             begin = partial(construct, parent=self.population.best.solution)
             self._run([begin] * self.data.params.population.constructions, clock, unrelated=True)
 
-    def descend_from(self, seeds: Iterable[Ints], clock: Clock) -> None:
-        """Descend from each seed."""
+    def improve_seeds(self, seeds: Iterable[Ints], clock: Clock) -> None:
+        """Search locally from each seed."""
         self._run((partial(LocalSearch.start_from, labels=labels) for labels in seeds), clock, unrelated=True)
 
     def evolve(self, budget: Budget, clock: Clock) -> None:

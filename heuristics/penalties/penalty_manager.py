@@ -78,7 +78,7 @@ class PenaltyManager:
         usual[[TOO_SMALL, TOO_LARGE]] = params.first_per_person * at_stake / problem.country.population.sum()
         usual[WRONG_COUNT] = per_region
         if not constraints.sizes.tapered:  # Or else giving up a small region would be the cheapest way to mend it.
-            usual[WRONG_COUNT] += 3 * usual[TOO_SMALL] * constraints.sizes.least_people
+            usual[WRONG_COUNT] += params.count_over_size * usual[TOO_SMALL] * constraints.sizes.least_people
         usual = _within_bonuses(constraints, usual)
         on_outcomes = (on_totals > 0) & (weight == 0) & (rows[:, PER_REGION] == 0)
         caps = (rows[:, LOWER] <= 0) & (rows[:, UPPER] < np.inf) & (rows[:, PER_TRIP] == 0)

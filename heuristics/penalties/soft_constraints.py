@@ -23,6 +23,9 @@ TOO_SMALL, TOO_LARGE, WRONG_COUNT, FIRST_ROW = range(4)
 # The columns of ``SoftConstraints.rows``.
 LOWER, UPPER, PER_TRIP, PER_INFECTION, PER_REGION = range(5)
 
+# Sizes are measured from a little inside their limits, so that the slightest violation costs something.
+_AIM_ABOVE, _AIM_BELOW = 1.05, 0.99
+
 
 class Sizes(NamedTuple):
     """The limits on a region's people and on the number of regions. ``tapered`` lets small regions drain away."""
@@ -177,13 +180,15 @@ def shortfall(sizes: Sizes, people: float) -> float:
     """How wrong a small region is, in people. If tapered, that falls both as the region fills up and as it empties."""
     if not 0 < people < sizes.least_people:
         return 0.0
-    return (math.sqrt(people / sizes.least_people) if sizes.tapered else 1.0) * (1.05 * sizes.least_people - people)
+    return (math.sqrt(people / sizes.least_people) if sizes.tapered else 1.0) * (
+        _AIM_ABOVE * sizes.least_people - people
+    )
 
 
 @inline_kernel
 def surplus(sizes: Sizes, people: float) -> float:
     """How wrong a large region is, in people."""
-    return people - 0.99 * sizes.most_people if people > sizes.most_people else 0.0
+    return people - _AIM_BELOW * sizes.most_people if people > sizes.most_people else 0.0
 
 
 @kernel

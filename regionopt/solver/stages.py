@@ -131,7 +131,7 @@ class Stages:
         if self.params.milp_rounds and worthwhile and not clock.expired:
             seeds += self._milp(clock)
         if self.rules.predicates and not clock.expired:
-            seeds += self._trials(clock)
+            seeds += self._predicate_seeds(clock)
         return list(dict.fromkeys([*seeds, self._best.division] if self._best else seeds))
 
     def _search(self, seeds: list[Division], effort: float, clock: Clock) -> Search | None:
@@ -180,7 +180,7 @@ class Stages:
             found += [solution.evaluation for solution in solutions]
         return [solution.division for solution in solutions] or [subregions]
 
-    def _trials(self, clock: Clock) -> list[Division]:
+    def _predicate_seeds(self, clock: Clock) -> list[Division]:
         with self._stage("trials", part := clock.portion(self.params.seeding_share)) as found:
             trials = map(self._evaluate, predicate_seeds(self.problem, self.objective, self.rules, self.seed, part))
             found += nsmallest(self.params.predicate_seeds, self._feasible(trials), key=lambda trial: trial.cost)

@@ -112,7 +112,7 @@ def _milp(problem: Problem, objective: Objective, rules: Rules) -> None:
 def _search(problem: Problem, objective: Objective, rules: Rules) -> None:
     seeds = [np.arange(4), Division.open(problem.country).labels]  # Read-only arrays are a type of their own.
     data = ProblemData(problem, objective, rules)
-    Search(data, 0, 1, lambda _: None).descend_from(seeds, Clock())
+    Search(data, 0, 1, lambda _: None).improve_seeds(seeds, Clock())
     pieces_of(data.partners, in_order(np.arange(4)))
 
 

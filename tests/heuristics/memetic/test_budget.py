@@ -4,7 +4,7 @@ import regionopt as ro
 from regionopt.heuristics.memetic.budget import Budget, Progress
 
 
-def test_patience_shrinks_when_descents_agree():
+def test_patience_shrinks_when_unrelated_starts_agree():
     budget = Budget(1000, 400)
     assert budget.allows(Progress(450, 100, disagreement=0.01, feasible=True))
     assert not budget.allows(Progress(550, 100, disagreement=0.01, feasible=True))
