@@ -155,8 +155,10 @@ class PopulationParams:
     Attributes:
         similar: two divisions are alike if they differ on less than this share of the trips that one of them stops.
         rugged_similar: the same where the constraints leave deep local optima.
-        in_flight: children under way at once. Each is bred from what was known this many children earlier, however
-            many threads there are, so the answer does not depend on them.
+        in_flight: the fewest and the most children under way at once. Each is bred from what was known so many
+            children earlier, however many threads there are, so the answer does not depend on them.
+        work_in_flight, areas_in_flight: more of them keep the cores busy, but overrun a small budget and fill memory.
+            So there is one for so much of the budget, and together they hold at most so many areas.
         constructions: how many first members are annealed from random regions, where constraints shape the regions.
         recombination_work, recombination_growth: the MILP makes a child after this work, plus so many times the work
             at its last one.
@@ -167,7 +169,9 @@ class PopulationParams:
     work_per_member: float = 1_000
     similar: float = 0.1
     rugged_similar: float = 0.25
-    in_flight: int = 4
+    in_flight: tuple[int, int] = (4, 12)
+    work_in_flight: float = 120
+    areas_in_flight: int = 120_000
     constructions: int = 3
     recombination_work: float = 400
     recombination_growth: float = 1.3
@@ -190,11 +194,11 @@ class StoppingParams:
         work_for_extremes: a smaller budget starts only from its seeds.
     """
 
-    work: float = 1_300
+    work: float = 1_250
     patience: float = 550
     gain: float = 2e-5
-    rugged_work: float = 5_500
-    rugged_patience: float = 4_000
+    rugged_work: float = 5_400
+    rugged_patience: float = 3_500
     agreeing: int = 3
     agreement: float = 4e-4
     least_patience: float = 0.25

@@ -28,7 +28,7 @@ class Work:
 
     def add_annealing(self, pairs: int, links: int) -> None:
         """One temperature: a linearisation over so many pairs, and Metropolis steps over so many links."""
-        self._add(200_000 + pairs * (20 + self._steps / 2) + links)
+        self._add(400_000 + pairs * (20 + self._steps / 2) + 1.5 * links)
 
     def add_recombination(self, entries: float) -> None:
         """A MILP that went over so many matrix entries."""

@@ -52,13 +52,18 @@ class Search:
         self._penalties = data.penalty_manager()
         self._rng = np.random.default_rng(seed)
         # Users' predicates need not be safe in threads.
-        self._threads = 1 if data.rules.predicates else min(threads, self.data.params.population.in_flight)
+        self._threads = 1 if data.rules.predicates else threads
+        self._in_flight = data.params.population.in_flight[0]
         self._report, self._recombine = report, recombine
         self._visited: list[Visited] = []
 
     def begin(self, seeds: Sequence[Ints], budget: Budget, clock: Clock) -> None:
         """Search locally from each seed. Unless the budget is tiny, also from the extremes and from new regions."""
-        closed = np.arange(len(self.data.problem.country))
+        closed, params = np.arange(len(self.data.problem.country)), self.data.params.population
+        fewest, most = params.in_flight
+        self._in_flight = max(
+            fewest, int(min(most, budget.work / params.work_in_flight, params.areas_in_flight / len(closed)))
+        )
         if self._penalties.shadowed.any():
             search = self._local_search(clock)
             with clock.ringing():
@@ -68,7 +73,7 @@ class Search:
         self.improve_seeds([*seeds, *([closed, 0 * closed, closed] if ample or not seeds else [])], clock)
         if ample and self.data.constraints.shape_regions and self.population.members:
             begin = partial(construct, parent=self.population.best.solution)
-            self._run([begin] * self.data.params.population.constructions, clock, unrelated=True)
+            self._run([begin] * params.constructions, clock, unrelated=True)
 
     def improve_seeds(self, seeds: Iterable[Ints], clock: Clock) -> None:
         """Search locally from each seed."""
@@ -97,7 +102,7 @@ class Search:
             # The pool changes less and less, so the MILP waits longer and longer.
             if (
                 self.work > params.recombination_work + params.recombination_growth * self._recombined
-                and len(self._visited) > params.in_flight
+                and len(self._visited) > self._in_flight
             ):
                 yield from self._recombination()
             operators = odds_of_operators(self.data, self.population.best.feasible)
@@ -133,7 +138,7 @@ class Search:
                     break
                 task = partial(improve, self._local_search(clock), begin)
                 under_way.append(pool.submit(task).result if self._threads > 1 else task)
-                if len(under_way) == self.data.params.population.in_flight:
+                if len(under_way) == self._in_flight:
                     self._take(under_way.popleft()(), unrelated)
             while under_way:
                 self._take(under_way.popleft()(), unrelated)
