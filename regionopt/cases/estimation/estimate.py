@@ -20,6 +20,7 @@ from regionopt.cases.series import CaseSeries
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model.reproduction import reproduction_number
 from regionopt.model.state import State
+from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError
 
 _HIGHEST_TESTED = 0.95
@@ -87,6 +88,11 @@ class Estimate:
     def filtered(self) -> Filtered:
         """The expected cases, the reporting rates, and the people on the last day."""
         return self.posterior.filter.forward(self.mode.unknowns)
+
+    @cached_property
+    def reporting_rates(self) -> Floats:
+        """Each area's cases per infection in the last week, whose cases set the state at that week's reporting."""
+        return np.asarray(self.filtered.rates * np.exp(self.mode.unknowns.week_effects[-1]))
 
     @cached_property
     def parameters(self) -> Parameters:

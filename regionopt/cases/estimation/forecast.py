@@ -24,7 +24,7 @@ class Forecast(NamedTuple):
     def of(cls, estimate: Estimate, days: int) -> "Forecast":
         """The cases of the next days, by the optimiser's simulator."""
         ill = onsets(estimate.series.country, estimate.state, estimate.parameters, days)[-1]
-        return cls.around(estimate, (estimate.filtered.rates * ill).clip(1e-9), days)
+        return cls.around(estimate, (estimate.reporting_rates * ill).clip(1e-9), days)
 
     @classmethod
     def around(cls, estimate: Estimate, mean: Floats, days: int) -> "Forecast":

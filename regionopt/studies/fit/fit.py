@@ -95,7 +95,7 @@ def _notes(estimate: Estimate, given: Parameters) -> list[str]:
     series, parameters = estimate.series, estimate.parameters
     country, weeks = series.country, estimate.posterior.filter.weeks
     remedy = "look for a change in testing or reporting, or leave more parameters to the fit"
-    notes = mismatch(country, estimate.state, parameters, series.cleaned.totals, estimate.filtered.rates, remedy)
+    notes = mismatch(country, estimate.state, parameters, series.cleaned.totals, estimate.reporting_rates, remedy)
     if not estimate.mode.converged:
         notes.append(warning("the fit did not converge, so its estimates may be off; check it with --backtest"))
     notes += [*series.notes, *series.repairs_in_words(since=weeks.ends[0] - WEEK + 1)]

@@ -67,8 +67,8 @@ class Fit(Printable):
 
     @property
     def reporting_rates(self) -> pd.Series:
-        """The cases that each area reports per infection, by id. Cases show only how the areas' rates compare."""
-        return pd.Series(self._estimate.filtered.rates, pd.Index(self.country.ids, name="id"), name="reporting_rate")
+        """The cases per infection in the last week, by id. Cases show only how the areas' rates compare."""
+        return pd.Series(self._estimate.reporting_rates, pd.Index(self.country.ids, name="id"), name="reporting_rate")
 
     @property
     def weeks(self) -> pd.DataFrame:

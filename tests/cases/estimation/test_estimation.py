@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -45,6 +47,15 @@ def test_the_log_determinant_against_a_dense_jacobian(estimate):
     jacobian = ((moved - run.expected) / 1e-6 / np.sqrt(variance)).reshape(len(priors), -1)
     exact = np.linalg.slogdet(np.eye(len(priors)) + jacobian @ jacobian.T)[1]
     assert estimate.laplace.log_determinant() == pytest.approx(exact, rel=0.01)
+
+
+def test_the_forecast_goes_on_at_the_reporting_of_the_last_week(estimate):
+    unknowns = estimate.mode.unknowns.like(estimate.mode.unknowns.vector())
+    unknowns.week_effects[-1] = -0.2
+    dipped = replace(estimate, mode=estimate.mode._replace(unknowns=unknowns))
+    last_rates = dipped.filtered.expected[-1] / dipped.filtered.weeks[-1].trace.onsets
+    ill = onsets(COUNTRY, dipped.state, dipped.parameters, 7)[-1]
+    np.testing.assert_allclose(Forecast.of(dipped, 7).mean, last_rates * ill, rtol=1e-4)
 
 
 def test_quantiles_are_the_negative_binomials():
