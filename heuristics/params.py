@@ -169,7 +169,7 @@ class PopulationParams:
     work_per_member: float = 1_000
     similar: float = 0.1
     rugged_similar: float = 0.25
-    in_flight: tuple[int, int] = (4, 12)
+    in_flight: tuple[int, int] = (4, 8)
     work_in_flight: float = 120
     areas_in_flight: int = 120_000
     constructions: int = 3
@@ -197,8 +197,8 @@ class StoppingParams:
     work: float = 1_250
     patience: float = 550
     gain: float = 2e-5
-    rugged_work: float = 5_400
-    rugged_patience: float = 3_500
+    rugged_work: float = 5_800
+    rugged_patience: float = 3_300
     agreeing: int = 3
     agreement: float = 4e-4
     least_patience: float = 0.25

@@ -26,7 +26,7 @@ LOCAL: dict[Operator, float] = {
     polish: 1.5,
 }
 RESTARTS_WHEN_RUGGED = 0.6
-RESHAPING: dict[Operator, float] = {construct: 1.5, redraw: 2, reheat: 5}
+RESHAPING: dict[Operator, float] = {construct: 1.3, redraw: 1, reheat: 6}
 
 
 def odds_of_operators(data: ProblemData, feasible: bool) -> dict[Operator, float]:
