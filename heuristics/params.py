@@ -154,7 +154,7 @@ class PopulationParams:
 
     Attributes:
         similar: two divisions are alike if they differ on less than this share of the trips that one of them stops.
-        rugged_similar: the same where the constraints leave deep local optima.
+        reshaped_similar: the same where annealing makes many variants of one shape.
         in_flight: the fewest and the most children under way at once. Each is bred from what was known so many
             children earlier, however many threads there are, so the answer does not depend on them.
         work_in_flight, areas_in_flight: more of them keep the cores busy, but overrun a small budget and fill memory.
@@ -168,7 +168,7 @@ class PopulationParams:
     most_size: int = 12
     work_per_member: float = 1_000
     similar: float = 0.1
-    rugged_similar: float = 0.25
+    reshaped_similar: float = 0.25
     in_flight: tuple[int, int] = (4, 8)
     work_in_flight: float = 120
     areas_in_flight: int = 120_000

@@ -29,7 +29,10 @@ class Population:
 
     def __init__(self, data: ProblemData) -> None:
         params = data.params.population
-        self._trips, self._similar = data.pairs[2], params.rugged_similar if data.rugged else params.similar
+        self._trips, self._similar = (
+            data.pairs[2],
+            params.reshaped_similar if data.constraints.shape_regions else params.similar,
+        )
         self.members: list[Member] = []
 
     @property

@@ -1,6 +1,5 @@
 """The certified gap under planners' constraints, and on longer or faster epidemics."""
 
-import csv
 import time
 from statistics import median
 
@@ -9,7 +8,7 @@ from regionopt.constraints import Rules
 from regionopt.formulations.certificate import Certificate
 from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock
-from tests.benchmarks.cases import cases, country_named, data_folder
+from tests.benchmarks.cases import cases, country_named
 from tests.benchmarks.harness import print_table
 
 EPIDEMICS = [
@@ -37,20 +36,10 @@ def gap_and_seconds(case, constraints, effort=1):
     return (bound.value - stand_in.objective) / best, time.process_time() - started
 
 
-def released_bounds():
-    """The lowest costs that the first release proved, if the data folder has them."""
-    if not (data_folder() and (path := data_folder() / "reference_planning.csv").exists()):
-        return {}
-    with path.open(encoding="utf-8") as file:
-        return {(row["start"], row["constraints"]): float(row["bound_cost"]) for row in csv.DictReader(file)}
-
-
 def planning_gaps():
-    released, rows = released_bounds(), []
+    rows = []
     for case in cases("planning"):
         row = {"no constraint priced": gap_and_seconds(case, [])[0]}
-        if released:
-            row["first release"] = 1 - released.get((case.start, case.flags), float("nan")) / case.best_known_cost
         row["gap"], row["seconds"] = gap_and_seconds(case, case.constraints())
         row["at effort 3"], row["seconds at effort 3"] = gap_and_seconds(case, case.constraints(), 3)
         rows.append(row)
