@@ -30,9 +30,7 @@ def highs(model):
     pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0}))
 
 
-@pytest.mark.parametrize(
-    ("name", "solve"), [*((name, ending) for name in ALL), *((name, highs) for name in EXACT)], ids=str
-)
+@pytest.mark.parametrize(("name", "solve"), [*((name, ending) for name in ALL), *((name, highs) for name in EXACT)])
 def test_each_works_in_the_objective_and_in_a_constraint(name, solve):
     brute, quantity = brute_force(1, 6), ALL[name]
     (m, regions), values = model_of(brute.problem), quantity(brute)
