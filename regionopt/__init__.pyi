@@ -33,6 +33,7 @@ from .instances import (
     read_state as read_state,
 )
 from .model import (
+    Bonus as Bonus,
     Country as Country,
     Division as Division,
     Evaluation as Evaluation,
@@ -42,6 +43,7 @@ from .model import (
     Spread as Spread,
     Start as Start,
     State as State,
+    Term as Term,
     next_generation_matrix as next_generation_matrix,
     reproduction_number as reproduction_number,
 )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from regionopt.constraints.row_ranges import range_without_pairs
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.certificate.branching import BranchAndBound
 from regionopt.formulations.certificate.params import PARAMS
@@ -72,7 +73,7 @@ class Certificate:
         """Finish the root, and branch while that pays. ``incumbent`` only tells when the gap is small enough."""
         lost = self._problem.open_mobility - incumbent.mobility
         scale = self._objective.cost(lost, incumbent.infections)
-        bonus = self._rules.merit(incumbent) - incumbent.objective
+        bonus = -sum(self._objective.term_costs(incumbent).values())
         known = math.inf if self._rules.broken(incumbent) else scale - bonus
         with self._working(clock) as workers:
             tree = self._rooted(workers)
@@ -84,7 +85,7 @@ class Certificate:
     def _rooted(self, workers: Workers) -> BranchAndBound:
         if self._tree is None:
             workers.check()
-            variables = PairVariables(self._problem, self._rules)
+            variables = PairVariables(self._problem, self._objective, self._rules)
             self._tree = BranchAndBound(variables, self._objective, self._effort, workers)
         self._tree.solve_root(workers)
         return self._tree
@@ -100,10 +101,10 @@ class Certificate:
             self._stopped = True
 
     def _most_bonus(self) -> float:
-        table = self._rules.bonuses
+        table = self._objective.term_rows(self._problem.country)
         if not len(table):
             return 0.0
-        _, most = table.range_without_pairs(self._problem, (1, self._rules.block_count))
+        _, most = range_without_pairs(table, self._problem, (1, self._rules.block_count))
         return float((np.minimum(most + table.matrix.maximum(0).sum(axis=1), table.upper) - table.lower).sum())
 
     def _reasons(self) -> Iterator[str]:

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.certificate.network import Box, numbered_links
 from regionopt.model import ROUNDING
+from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 from regionopt.support.arrays import Floats, Ints
 
@@ -40,10 +41,11 @@ class PairVariables:
         box: all that the rules do not forbid outright.
     """
 
-    def __init__(self, problem: Problem, rules: Rules) -> None:
+    def __init__(self, problem: Problem, objective: Objective, rules: Rules) -> None:
+        self.term_rows = objective.term_rows(problem.country)
         self.problem, self.rules, self.blocks = problem, rules, rules.block_count
         first, second, trips = problem.country.pairs
-        tables = rules.rows, rules.bonuses
+        tables = rules.rows, self.term_rows
         counted = rules.min_regions > 1 or rules.max_regions < self.blocks or any(t.regions.any() for t in tables)
         self.people = np.bincount(rules.block, problem.country.population).astype(np.float64)
         self.min_population, self.max_population = _population_limits(rules, float(self.people.sum()))
@@ -55,7 +57,7 @@ class PairVariables:
             np.int32
         )
         self._plain = np.array_equal(self._variable, np.arange(len(trips))) and len(self) == len(trips)
-        self.trips = self.summed(problem.horizon * trips)
+        self.trips = self.summed(problem.pair_mobility)
         zone, possible = np.zeros(self.blocks, np.int64), np.ones(len(self), dtype=bool)
         zone[rules.block] = rules.zone
         possible[: len(self.first)] = zone[self.first] == zone[self.second]
@@ -116,7 +118,7 @@ class PairVariables:
     def _linked(self) -> Ints:
         rules = self.rules
         linked = [self.problem.country.pairs[:2], tuple(rules.apart.T)]
-        linked += [(table.first, table.second) for table in (rules.rows, rules.bonuses)]
+        linked += [(table.first, table.second) for table in (rules.rows, self.term_rows)]
         if rules.adjacency is not None:
             linked.append(rules.adjacency.nonzero())
         starts, ends = (rules.block[np.concatenate(areas)] for areas in zip(*linked, strict=True))

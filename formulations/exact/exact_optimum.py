@@ -31,7 +31,7 @@ def exact_optimum(
     Raises ``InfeasibleError`` if there is none; its proof covers only divisions that keep the sub-regions whole.
     """
     started = clock.elapsed
-    coarse = CoarseProblem(problem, rules, subregions)
+    coarse = CoarseProblem(problem, objective, rules, subregions)
     if coarse.size > MAX_EXACT_SUBREGIONS:
         raise InputError(
             f"the exact solver simulates every set of sub-regions and takes at most {MAX_EXACT_SUBREGIONS}; "
@@ -48,21 +48,21 @@ def exact_optimum(
         scope = "" if whole else f" without splitting one of the {coarse.size} sub-regions"
         reason = f"{blame(rules.constraints)}{scope}" if best.finished else "the exact solver was stopped"
         raise InfeasibleError(reason, proved=best.finished)
-    values = [rules.merit(evaluation) for _, evaluation in feasible]
-    bound = max(values) if best.finished else max(*values, min(best.bound, coarse.ceiling(objective)))
+    values = [evaluation.total_objective for _, evaluation in feasible]
+    bound = max(values) if best.finished else max(*values, min(best.bound, coarse.ceiling()))
     status = "optimal" if best.finished else clock.stop_reason()
     found = feasible[int(np.argmax(values))][1]
-    return SubregionSolution(found, bound, status, clock.elapsed - started, max(values) - found.objective)
+    return SubregionSolution(found, bound, status, clock.elapsed - started)
 
 
 def _search(coarse: CoarseProblem, objective: Objective, clock: Clock) -> Best:
-    subsets = simulate_subsets(coarse, objective, clock)
+    subsets = simulate_subsets(coarse, clock)
     if subsets is None:
         return Best(None, np.inf, False)
 
     def accept(regions: Ints) -> bool:
         division, problem = coarse.division(_labels(coarse, regions)), coarse.problem
-        mobility, infections = problem.horizon * division.daily_trips, float(subsets.totals[regions, 1].sum())
+        mobility, infections = problem.mobility_of(division), float(subsets.totals[regions, 1].sum())
         return not coarse.rules.broken(Evaluation(problem, division, mobility, infections, objective))
 
     return best_partition(subsets, accept, clock, BranchingParams())

@@ -64,7 +64,7 @@ def outer_approximation(
     feasible division is found; its proof covers only divisions that keep the sub-regions whole.
     """
     started = clock.elapsed
-    coarse = CoarseProblem(problem, rules, subregions)
+    coarse = CoarseProblem(problem, objective, rules, subregions)
     rounds = _Rounds(coarse, objective, clock, params or OuterApproximationParams())
     if not coarse.infeasible:
         rounds.begin(starts)
@@ -80,7 +80,7 @@ def outer_approximation(
     if rounds.closed:
         # The MILP leaves out what was simulated, so its bound may be lower. The certificate's may not: let that show.
         bound, status = min(rounds.merit, rounds.certified), "optimal"
-    return SubregionSolution(rounds.best, bound, status, clock.elapsed - started, rounds.merit - rounds.best.objective)
+    return SubregionSolution(rounds.best, bound, status, clock.elapsed - started)
 
 
 class _Rounds:
@@ -90,7 +90,7 @@ class _Rounds:
         self, coarse: CoarseProblem, objective: Objective, clock: Clock, params: OuterApproximationParams
     ) -> None:
         self.best: Evaluation | None = None
-        self.merit, self.bound, self.certified = -math.inf, coarse.ceiling(objective), math.inf
+        self.merit, self.bound, self.certified = -math.inf, coarse.ceiling(), math.inf
         self._coarse, self._objective, self._clock, self._params = coarse, objective, clock, params
 
     @property
@@ -123,7 +123,7 @@ class _Rounds:
         coarse = self._coarse
         box = Box(coarse.half_open == 1, coarse.half_open > 0)
         self._relaxation = Relaxation(Network(coarse.problem), box, Workers(self._clock))
-        self._model = PartitionModel(coarse, self._objective)
+        self._model = PartitionModel(coarse)
         self._cut_fractions()
         self._cut_partitions()
 
@@ -165,12 +165,12 @@ class _Rounds:
         elif outcome.point is not None and not self._clock.expired:
             nearest = nearest_labels(coarse, outcome.point)
             infections = tangents(coarse, coarse.spread((outcome.point + coarse.point(nearest)) / 2))
-            linearised = Linearised.of(coarse, self._objective, infections)
+            linearised = Linearised.of(coarse, infections)
             if (labels := improve(coarse, nearest, linearised, self._clock)) is not None:
                 self._offer(labels)
         return outcome.point
 
     def _offer(self, labels: Ints) -> None:
         found = self._coarse.problem.evaluate(self._coarse.division(labels), self._objective)
-        if (merit := self._coarse.rules.merit(found)) > self.merit and not self._coarse.rules.broken(found):
+        if (merit := found.total_objective) > self.merit and not self._coarse.rules.broken(found):
             self.best, self.merit = found, merit

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from regionopt.formulations.checked_bound import checked_bound
 from regionopt.model import Evaluation
+from regionopt.model.gap import relative_gap
 
 
 @dataclass(frozen=True)
@@ -16,14 +17,12 @@ class SubregionSolution:
             included. Divisions of single areas may.
         status: ``"optimal"``, or else why the solver stopped, such as ``"time limit"`` or ``"interrupted"``.
         seconds: the time taken.
-        bonus: what the bonuses add to this division's objective.
     """
 
     evaluation: Evaluation
     upper_bound: float
     status: str
     seconds: float
-    bonus: float = 0.0
 
     @property
     def optimal(self) -> bool:
@@ -36,7 +35,7 @@ class SubregionSolution:
 
         ``None``, with a warning, if this division exceeds the bound by more than rounding.
         """
-        bound, cost = checked_bound(self.upper_bound - self.bonus, self.evaluation, []), self.evaluation.cost
+        bound = checked_bound(self.upper_bound, self.evaluation, [])
         if bound is None:
             return None
-        return (bound - self.evaluation.objective) / cost if cost and self.status != "optimal" else 0.0
+        return 0.0 if self.status == "optimal" else relative_gap(bound, self.evaluation)

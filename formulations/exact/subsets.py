@@ -12,7 +12,6 @@ from regionopt.epidemic.dynamics import restrict
 from regionopt.epidemic.simulator import area_infections
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.linear import LinearRows
-from regionopt.model.objective import Objective
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.clock import Clock
 
@@ -35,13 +34,13 @@ class Subsets:
     soft: Floats
 
 
-def simulate_subsets(coarse: CoarseProblem, objective: Objective, clock: Clock) -> Subsets | None:
+def simulate_subsets(coarse: CoarseProblem, clock: Clock) -> Subsets | None:
     """Simulate each set that the rules allow; None if the clock runs out first."""
     rules, columns, count = coarse.rules, coarse.columns, 2**coarse.size
     hubs, local, shared = _split_side_constraints(coarse)
     regions = sparse.eye_array(1, columns.total, k=columns.regions)
     shared += LinearRows.of(regions, rules.min_regions if rules.min_regions > 1 else -np.inf, rules.max_regions)
-    gain = coarse.gain(objective)
+    gain = coarse.gain()
     hard = LinearRows.of(sparse.vstack([shared.matrix, -shared.matrix]), np.append(shared.lower, -shared.upper))
     hard = hard[np.isfinite(hard.lower)]
     sums = LinearRows.of([gain.slopes], -gain.constant) + hard + coarse.soft_constraints

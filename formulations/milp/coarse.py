@@ -10,7 +10,6 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints.contiguity import connected_pieces
-from regionopt.constraints.rows import Row, RowTable
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.formulations.milp.params import MilpParams
@@ -18,6 +17,7 @@ from regionopt.model import Evaluation
 from regionopt.model.division import Division
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
+from regionopt.model.rows import Row, RowTable
 from regionopt.support.arrays import Bools, Floats, Ints, common_coarsening
 from regionopt.support.errors import InputError
 
@@ -68,7 +68,16 @@ class CoarseProblem:
         soft_constraints: rows with lower limits. The bonuses add up to those in ``gain``, less what these miss.
     """
 
-    def __init__(self, problem: Problem, rules: Rules, subregions: Division, params: MilpParams | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        objective: Objective,
+        rules: Rules,
+        subregions: Division,
+        params: MilpParams | None = None,
+    ) -> None:
+        self.objective = objective
+        self.term_rows = objective.term_rows(problem.country)
         self.problem, self.rules, self.params = problem, rules, params or MilpParams()
         self.subregions = Division(problem.country, common_coarsening(subregions.labels, rules.block))
         self.size = self.subregions.region_count
@@ -81,9 +90,9 @@ class CoarseProblem:
         self.population = self.subregions.populations
         self.leaders = np.unique(self.subregions.labels, return_index=True)[1]
 
-        first, second, trips = problem.country.pairs
+        first, second, _ = problem.country.pairs
         self._trip_pairs = self.pair_map(first, second)
-        self.mobility = self.summed(problem.horizon * trips)
+        self.mobility = self.summed(problem.pair_mobility)
 
         zone, apart = rules.zone[self.leaders], self.pair_map(*rules.apart.T)
         too_many = self.population[self.first] + self.population[self.second] > rules.max_population
@@ -146,15 +155,18 @@ class CoarseProblem:
         infections, prices = self.problem.linearise(together, importance=importance)
         return self.summed(prices, infections - float(prices @ together))
 
-    def gain(self, objective: Objective) -> Affine:
+    def gain(self) -> Affine:
         """The objective with its bonuses over all columns, if no soft constraint is missed."""
         slopes = self._bonus.slopes.copy()
-        slopes[[self.columns.mobility, self.columns.infections]] += objective.mobility_weight, -objective.gamma
+        slopes[[self.columns.mobility, self.columns.infections]] += (
+            self.objective.mobility_weight,
+            -self.objective.gamma,
+        )
         return Affine(self._bonus.constant, slopes)
 
-    def ceiling(self, objective: Objective) -> float:
+    def ceiling(self) -> float:
         """A value that the objective with its bonuses plainly cannot exceed."""
-        gain = self.gain(objective)
+        gain = self.gain()
         return gain.at(np.where(gain.slopes > 0, self.most, self.least))
 
     @cached_property
@@ -178,8 +190,8 @@ class CoarseProblem:
     def _lay_out_rows(self) -> None:
         problem, rules, count = self.problem, self.rules, self.pair_count
         cap, floor = Row(infections=1.0, upper=rules.max_infections), Row(mobility=1.0, lower=rules.min_mobility)
-        table = RowTable.of(problem.country, [cap, floor]) + rules.rows + rules.bonuses
-        is_bonus = np.arange(len(table)) >= len(table) - len(rules.bonuses)
+        table = RowTable.of(problem.country, [cap, floor]) + rules.rows + self.term_rows
+        is_bonus = np.arange(len(table)) >= len(table) - len(self.term_rows)
         # A bonus always matters, so it gets limits that it always misses.
         self.weighted = LinearRows(table.area_infections, np.where(is_bonus, math.inf, table.lower), table.upper)
         self.weighted = self.weighted[table.by_area]

@@ -31,7 +31,7 @@ def formulate(coarse: CoarseProblem, *, exact_leaders: bool = False) -> Formulat
     The column for the number of regions is the sum of the leaders, so it is right only if they are exact.
     """
     problem, rules, pairs, at = coarse.problem, coarse.rules, coarse.pair_count, coarse.columns
-    exact_leaders |= bool(rules.min_regions > 1 or rules.rows.regions.any() or rules.bonuses.regions.any())
+    exact_leaders |= rules.min_regions > 1 or rules.counts_regions(coarse.term_rows)
     count = coarse.size if exact_leaders or rules.max_regions < math.inf else 0
     columns = sparse.eye_array(at.total + count, format="csr")
     joined, mobility, leads = columns[:pairs], columns[[at.mobility]], columns[at.total :]

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints.constraint_data import ConstraintData
-from regionopt.constraints.rows import RowTable
+from regionopt.constraints.row_ranges import range_without_pairs
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.highs import HighsModel
@@ -20,13 +20,14 @@ from regionopt.formulations.milp.partition import PartitionModel
 from regionopt.model.division import Division
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
+from regionopt.model.rows import RowTable
 from regionopt.support.arrays import Bools, Ints
 from regionopt.support.clock import Clock
 
 
 def prove_infeasible(problem: Problem, rules: Rules, clock: Clock, params: ProofParams | None = None) -> bool:
     """True only if no division meets the rules. False says nothing: the effort is limited."""
-    params, rules = params or ProofParams(), replace(rules, bonuses=RowTable.of(problem.country))
+    params = params or ProofParams()
     if _named_blocks_collide(problem, rules, clock, params):
         return True
     if rules.block_count <= params.blocks:
@@ -35,7 +36,7 @@ def prove_infeasible(problem: Problem, rules: Rules, clock: Clock, params: Proof
 
 
 def _no_partition(problem: Problem, rules: Rules, labels: Ints, clock: Clock, params: ProofParams) -> bool:
-    model = PartitionModel(CoarseProblem(problem, rules, Division(problem.country, labels)), Objective(0.0, 0.0))
+    model = PartitionModel(CoarseProblem(problem, Objective(0.0, 0.0), rules, Division(problem.country, labels)))
     return model.solve(clock, rounds=params.rounds, nodes=params.nodes).status == "infeasible"
 
 
@@ -63,7 +64,7 @@ def _named_blocks_collide(problem: Problem, rules: Rules, clock: Clock, params: 
 def _without(problem: Problem, rules: Rules, kept: Bools) -> RowTable:
     """The rows over the ``kept`` columns, with limits that leave room for any value of all other terms."""
     table, others = rules.rows, rules.rows.matrix[:, ~kept]
-    least, most = table.range_without_pairs(problem, rules.region_range)
+    least, most = range_without_pairs(table, problem, rules.region_range)
     lower = table.lower - table.tolerance - most - others.maximum(0).sum(axis=1)
     upper = table.upper + table.tolerance - least - others.minimum(0).sum(axis=1)
     return RowTable.on_pairs(
@@ -93,13 +94,13 @@ def _trips_do_not_fit(problem: Problem, rules: Rules, clock: Clock, params: Proo
     model.add_columns((low == high).astype(np.float64), possible.astype(np.float64), np.zeros(count, dtype=bool))
     most = np.array([problem.open_mobility, problem.state.susceptible.sum()])
     model.add_columns(np.array([rules.min_mobility, 0.0]), most, np.zeros(2, dtype=bool), most.clip(min=1))
-    mobility = np.bincount(column[: len(trips)], problem.horizon * trips, count)
+    mobility = np.bincount(column[: len(trips)], problem.pair_mobility, count)
     model.add_rows(LinearRows.of([np.append(mobility, -1.0)], 0.0, 0.0))
     entries = table.matrix.tocoo()
     on_pairs = sparse.csr_array((entries.data, (entries.row, column[len(trips) + entries.col])), (len(table), count))
     matrix = sparse.hstack([on_pairs, sparse.csr_array(np.column_stack([table.mobility, table.infections]))])
     rest = replace(table, mobility=0 * table.mobility, infections=0 * table.infections)
-    lowest, highest = rest.range_without_pairs(problem, rules.region_range)
+    lowest, highest = range_without_pairs(rest, problem, rules.region_range)
     model.add_rows(
         LinearRows.of(matrix, table.lower - table.tolerance - highest, table.upper + table.tolerance - lowest)
     )

@@ -11,7 +11,6 @@ from scipy import sparse
 from regionopt.epidemic.simulator import area_infections
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.linear import Affine, LinearRows
-from regionopt.model.objective import Objective
 from regionopt.support.arrays import Floats
 
 
@@ -43,7 +42,7 @@ class Linearised(NamedTuple):
     soft: LinearRows
 
     @classmethod
-    def of(cls, coarse: CoarseProblem, objective: Objective, infections: Sequence[Affine]) -> Linearised:
+    def of(cls, coarse: CoarseProblem, infections: Sequence[Affine]) -> Linearised:
         """Substitute mobility, and the functions ``infections`` that stand in for the simulator."""
         columns, functions = coarse.columns, [coarse.mobility, *infections]
         replaced = [columns.mobility, *columns.simulated]
@@ -56,7 +55,7 @@ class Linearised(NamedTuple):
             shift = rows.matrix @ offset
             return LinearRows.of(rows.matrix @ follow, rows.lower - shift, rows.upper - shift)
 
-        gain = coarse.gain(objective)
+        gain = coarse.gain()
         rows, soft = substituted(coarse.side_constraints), substituted(coarse.soft_constraints)
         return cls(Affine(gain.at(offset), gain.slopes @ follow), rows, soft)
 

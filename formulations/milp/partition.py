@@ -15,7 +15,6 @@ from regionopt.formulations.milp.formulation import formulate
 from regionopt.formulations.milp.highs import Answer, HighsModel, Status
 from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.formulations.milp.rounding import nearest_labels
-from regionopt.model.objective import Objective
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.clock import Clock
 
@@ -46,7 +45,7 @@ class PartitionModel:
     or ``cut_infections`` for a bound. Predicates are the caller's to check; ``exclude`` removes what they reject.
     """
 
-    def __init__(self, coarse: CoarseProblem, objective: Objective) -> None:
+    def __init__(self, coarse: CoarseProblem) -> None:
         self.coarse = coarse
         self._waiting = np.arange(len(coarse.side_constraints)) >= coarse.params.rows_per_round
         arrays, self.highs = formulate(coarse), HighsModel()
@@ -55,7 +54,7 @@ class PartitionModel:
         )
         self.highs.add_rows(arrays.rows)
         self.highs.add_rows(coarse.side_constraints[~self._waiting])
-        gain, soft = coarse.gain(objective), coarse.soft_constraints
+        gain, soft = coarse.gain(), coarse.soft_constraints
         units = soft.largest(arrays.units)
         shortfalls = self.highs.add_columns(0 * units, math.inf * units, np.zeros(len(soft), dtype=bool), units)
         columns = sparse.eye_array(self.highs.column_count, format="csr")

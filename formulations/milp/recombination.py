@@ -22,7 +22,7 @@ from regionopt.model import Objective, Problem
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.clock import Clock
 
-# By area: its region, the trips that it keeps a day, and its infections.
+# By area: its region, the mobility that it keeps over the horizon, and its infections.
 Simulated: TypeAlias = tuple[Ints, Floats, Floats]
 
 
@@ -48,7 +48,8 @@ class RegionPool:
             Row(regions=1.0, lower=rules.min_regions if rules.min_regions > 1 else -math.inf, upper=rules.max_regions),
         ]
         binding = [row for row in limits if row.lower > 0 or row.upper < math.inf]
-        self._table = rules.bonuses + RowTable.of(problem.country, binding) + rules.rows
+        self._term_rows = objective.term_rows(problem.country)
+        self._table = self._term_rows + RowTable.of(problem.country, binding) + rules.rows
         # Sums of random whole numbers tell sets of areas apart.
         self._keys = np.random.default_rng(0).integers(2**63, size=len(problem.country), dtype=np.uint64)
         self._regions: dict[int, Region] = {}
@@ -82,7 +83,7 @@ class RegionPool:
             labels[region.areas] = number
         return labels, work
 
-    def _add(self, labels: Ints, trips: Floats, infections: Floats) -> list[int]:
+    def _add(self, labels: Ints, mobility: Floats, infections: Floats) -> list[int]:
         """Take in the regions that are allowed by themselves, and return their keys."""
         rules, order, starts = self._rules, labels.argsort(kind="stable"), np.bincount(labels + 1).cumsum()
         people = np.bincount(labels, self._problem.country.population)
@@ -93,7 +94,7 @@ class RegionPool:
         for key, number in zip(keys, np.flatnonzero(allowed).tolist(), strict=True):
             if (region := self._regions.pop(key, None)) is None:
                 areas = order[starts[number] : starts[number + 1]].copy()
-                region = Region(areas, infections[areas], self._problem.horizon * trips[areas].sum())
+                region = Region(areas, infections[areas], mobility[areas].sum())
             self._regions[key] = region
         return keys
 
@@ -119,14 +120,14 @@ class RegionPool:
         cover = member[np.unique(member @ np.random.default_rng(1).random(count), return_index=True)[1]]
         model.add_rows(LinearRows.of(cover, 1.0, 1.0))
         entries = member.nnz + (self._add_side_rows(model, member, infected, totals) if len(self._table) else 0)
-        model.maximise(np.append(self._objective.value(totals[0], totals[1]), np.ones(len(self._rules.bonuses))))
+        model.maximise(np.append(self._objective.value(totals[0], totals[1]), np.ones(len(self._term_rows))))
         return model, float(entries)
 
     def _add_side_rows(
         self, model: HighsModel, member: sparse.csr_array, infected: sparse.csc_array, totals: Floats
     ) -> int:
         """Add the constraints' rows, and a variable for each bonus. Returns how many entries that took."""
-        table, bonuses = self._table, self._rules.bonuses
+        table, bonuses = self._table, self._term_rows
         on_totals = sparse.csr_array(np.column_stack([table.mobility, table.infections, table.regions]))
         sums = table.matrix @ (member[table.first] * member[table.second]) + table.area_infections @ infected
         rows = LinearRows.of(sums + on_totals @ sparse.csr_array(totals), table.lower, table.upper)

@@ -56,10 +56,10 @@ def solve_surrogate(
     The first linearisation is at ``around``, or else with the sub-regions half open to each other. ``effort`` scales
     the limits on HiGHS's work; where they end it early, its last point is rounded. The list may be empty.
     """
-    coarse = CoarseProblem(problem, rules, subregions, params)
+    coarse = CoarseProblem(problem, objective, rules, subregions, params)
     if coarse.infeasible or clock.expired:
         return []
-    model = PartitionModel(coarse, objective)
+    model = PartitionModel(coarse)
     average = coarse.half_open if around is None else pair_values(around)
     known = None if around is None else coarse.labels_of(around)
     found: dict[Division, tuple[float, SurrogateSolution]] = {}
@@ -69,7 +69,7 @@ def solve_surrogate(
         outcome = model.relax(
             clock, rounds=coarse.params.lp_rounds * max(effort, 1), steps=coarse.params.lp_steps * effort
         )
-        labels = _best_integral(model, objective, infections, outcome, known, clock, effort)
+        labels = _best_integral(model, infections, outcome, known, clock, effort)
         point = outcome.point if labels is None else coarse.point(labels)
         if point is None:
             # An infeasible tangent proves nothing: with the sub-regions shut off it may fit under a cap.
@@ -77,7 +77,7 @@ def solve_surrogate(
             labels = np.arange(coarse.size)
         if labels is not None and (repaired := _feasible(model, objective, infections, labels, clock)):
             known, solution = repaired
-            score = rules.merit(solution.evaluation)
+            score = solution.evaluation.total_objective
             found.setdefault(solution.division, (score, solution))
         if clock.expired:
             break
@@ -87,7 +87,6 @@ def solve_surrogate(
 
 def _best_integral(
     model: PartitionModel,
-    objective: Objective,
     infections: list[Affine],
     relaxed: Outcome,
     known: Ints | None,
@@ -98,7 +97,7 @@ def _best_integral(
     if relaxed.labels is not None or relaxed.status == "infeasible":
         return relaxed.labels
     coarse, params = model.coarse, model.coarse.params
-    linearised = Linearised.of(coarse, objective, infections)
+    linearised = Linearised.of(coarse, infections)
     starts = [np.arange(coarse.size) if relaxed.point is None else nearest_labels(coarse, relaxed.point), known]
     options = [improve(coarse, start, linearised, clock) for start in starts if start is not None]
 
@@ -135,7 +134,7 @@ def _feasible(
             margins = np.maximum(2 * margins, errors)
         infections = tangents(coarse, coarse.spread(point))
         raised = [Affine(level + margin, slopes) for (level, slopes), margin in zip(infections, margins, strict=True)]
-        if (repaired := improve(coarse, labels, Linearised.of(coarse, objective, raised), clock)) is None:
+        if (repaired := improve(coarse, labels, Linearised.of(coarse, raised), clock)) is None:
             break
         labels = repaired
     return None

@@ -32,7 +32,7 @@ class ProblemData:
     ) -> None:
         self.problem, self.objective, self.rules, self.params = problem, objective, rules, params or SearchParams()
         moves = self.params.local_search.moves
-        self.constraints = SoftConstraints.of(problem, rules)
+        self.constraints = SoftConstraints.of(problem, objective, rules)
         self._binding = ~self.constraints.bonus
         self.borders = None if rules.adjacency is None else _inside(rules.adjacency, rules.zone)
         self.links = _inside(problem.country.links, rules.zone)
@@ -57,7 +57,7 @@ class ProblemData:
             float(problem.horizon),
             moves,
         )
-        self.true_weights = CostWeights.true(objective, rules.bonuses, self.constraints)
+        self.true_weights = CostWeights.true(objective, objective.term_rows(problem.country), self.constraints)
 
     @cached_property
     def rugged(self) -> bool:

@@ -24,7 +24,7 @@ from regionopt.support.arrays import Floats, Ints
 from regionopt.support.clock import Clock
 
 Begin: TypeAlias = Callable[[LocalSearch], Solution]
-# By area: its region, the trips that it keeps a day, and its infections.
+# By area: its region, the mobility that it keeps over the horizon, and its infections.
 Visited: TypeAlias = tuple[Ints, Floats, Floats]
 # From the divisions since the last call and the best one, a new division if there is any, and the work that it took.
 Recombine: TypeAlias = Callable[[Sequence[Visited], Visited, Clock], tuple[Ints | None, float]]
@@ -121,7 +121,7 @@ class Search:
             return
 
         def begin(search: LocalSearch) -> Solution:
-            labels, work = recombine(visited, _visited(best), search.clock)
+            labels, work = recombine(visited, self._totals(best), search.clock)
             search.work.add_recombination(work)
             return best if labels is None else search.start_from(labels, best)
 
@@ -148,7 +148,7 @@ class Search:
         if child.violated is not None:
             self._penalties = self._penalties.updated(child.violated)
         member = child.member
-        self._visited.append(_visited(member.solution))
+        self._visited.append(self._totals(member.solution))
         if member.feasible and (not self.population.members or member.rank < self.population.best.rank):
             self._report(member.solution)
         if member.feasible and member.rank[1] < self._cost_then - self.data.params.stopping.gain * self._size(member):
@@ -160,6 +160,5 @@ class Search:
             member, min(params.least_size + int(self.work / params.work_per_member), params.most_size)
         )
 
-
-def _visited(solution: Solution) -> Visited:
-    return solution.labels, solution.simulated.trips, solution.simulated.infections
+    def _totals(self, solution: Solution) -> Visited:
+        return solution.labels, self.data.arrays.horizon * solution.simulated.trips, solution.simulated.infections

@@ -71,16 +71,17 @@ class SoftConstraints(NamedTuple):
     linear: Bools
 
     @classmethod
-    def of(cls, problem: Problem, rules: Rules) -> SoftConstraints:
-        """Lay out the rules."""
-        exact = _limits(problem, rules) + _bonus_rows(problem, rules.bonuses)
+    def of(cls, problem: Problem, objective: Objective, rules: Rules) -> SoftConstraints:
+        """Lay out the rules, and the objective's terms."""
+        term_rows = objective.term_rows(problem.country)
+        exact = _limits(problem, rules) + _bonus_rows(problem, term_rows)
         table = exact + _kept_apart(problem, rules.apart) + rules.rows
         slack = np.where(np.arange(len(table)) < len(exact), 0.0, table.tolerance / 2)
         totals = table.mobility, table.infections, table.regions
         rows = np.column_stack([table.lower - slack, table.upper + slack, *totals])
         bonus, linear = np.zeros((2, len(table)), dtype=bool)
-        bonus[len(exact) - len(rules.bonuses) : len(exact)] = True
-        linear[bonus] = rules.bonuses.upper == math.inf
+        bonus[len(exact) - len(term_rows) : len(exact)] = True
+        linear[bonus] = term_rows.upper == math.inf
         entries = table.matrix.tocoo()
         ends = np.array([table.first[entries.col], table.second[entries.col]])
         order = np.argsort(ends.ravel(), kind="stable")

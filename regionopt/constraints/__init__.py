@@ -5,9 +5,9 @@ from regionopt.constraints.group_infections import MaxGroupInfections
 from regionopt.constraints.membership import Apart, FixedRegion, KeepWhole, Together, Within
 from regionopt.constraints.outcomes import MaxInfections, MaxTripLoss, MinMobility
 from regionopt.constraints.protocol import Constraint, ConstraintLike
-from regionopt.constraints.rows import Row, RowTable
 from regionopt.constraints.rules import Rules
 from regionopt.constraints.sizes import MaxPopulation, MaxRegions, MinPopulation, MinRegions
+from regionopt.model.rows import Row, RowTable
 
 __all__ = [
     "Apart",

@@ -6,6 +6,7 @@ import numpy as np
 
 from regionopt.constraints.constraint_data import ConstraintData
 from regionopt.constraints.contiguity import connected_pieces
+from regionopt.constraints.row_ranges import range_without_pairs
 from regionopt.model import ROUNDING
 from regionopt.model.country import Country
 from regionopt.model.division import Division
@@ -97,7 +98,7 @@ def _pieces(country: Country, zone: Ints, reach: Ints) -> str:
 
 def _outcomes(problem: Problem, wanted: ConstraintData, reach: Ints) -> Iterator[str]:
     if wanted.min_mobility > 0:
-        most = problem.horizon * Division(problem.country, reach).daily_trips
+        most = problem.mobility_of(Division(problem.country, reach))
         if most < wanted.min_mobility:
             yield f"at most {most:,.0f} trips ({most / problem.open_mobility:.1%} of all) can be kept"
 
@@ -110,7 +111,7 @@ def _rows(problem: Problem, wanted: ConstraintData, reach: Ints) -> Iterator[str
     size, ends = len(reach), np.sort([rows.first, rows.second], axis=0)
     forbidden = np.isin(ends[0] * size + ends[1], wanted.apart.min(axis=1) * size + wanted.apart.max(axis=1))
     undecided = (reach[rows.first] == reach[rows.second]) & ~forbidden & ~certain
-    lowest, highest = np.add(rows.range_without_pairs(problem, wanted.region_range), rows.matrix @ certain)
+    lowest, highest = np.add(range_without_pairs(rows, problem, wanted.region_range), rows.matrix @ certain)
     lowest, highest = lowest + rows.matrix.minimum(0) @ undecided, highest + rows.matrix.maximum(0) @ undecided
     for row in np.flatnonzero(np.maximum(rows.lower - highest, lowest - rows.upper) > rows.tolerance):
         subject = rows.subject(int(row), problem.country)

@@ -10,9 +10,9 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from regionopt.constraints.rows import RowTable
 from regionopt.model import Evaluation
 from regionopt.model.country import Country
+from regionopt.model.rows import Row, RowTable
 from regionopt.support.arrays import Ints, common_coarsening, common_refinement
 
 
@@ -28,8 +28,6 @@ class ConstraintData:
         max_infections: judged by the simulator.
         min_mobility: in trips over the horizon.
         rows: all other linear constraints.
-        bonuses: not constraints, but terms of the objective. Each row adds min(its value, upper) − lower, so it is
-            linear with no upper limit, and a soft constraint with one.
         predicates: users' own checks, about which nothing else is known.
         notes: what was assumed on the way, for the user.
     """
@@ -38,7 +36,6 @@ class ConstraintData:
     zone: Ints
     apart: Ints
     rows: RowTable
-    bonuses: RowTable
     adjacency: sparse.csr_array | None = None
     min_population: float = 0.0
     max_population: float = math.inf
@@ -57,7 +54,6 @@ class ConstraintData:
             zone=np.zeros(len(country), dtype=np.int64),
             apart=np.empty((0, 2), dtype=np.int64),
             rows=RowTable.of(country),
-            bonuses=RowTable.of(country),
         )
 
     def __and__(self, other: ConstraintData) -> Self:
@@ -67,7 +63,6 @@ class ConstraintData:
             zone=common_refinement(self.zone, other.zone),
             apart=np.concatenate([self.apart, other.apart]),
             rows=self.rows + other.rows,
-            bonuses=self.bonuses + other.bonuses,
             adjacency=other.adjacency if self.adjacency is None else self.adjacency,
             min_population=max(self.min_population, other.min_population),
             max_population=min(self.max_population, other.max_population),
@@ -92,6 +87,25 @@ class ConstraintData:
     def caps_infections(self) -> bool:
         """Whether there is a cap on all infections, or on those of some areas."""
         return self.max_infections < math.inf or bool(self.rows.caps.any())
+
+    def counts_regions(self, term_rows: RowTable) -> bool:
+        """Whether a row, or one of the objective's ``term_rows``, has a term in the number of regions."""
+        return bool(self.rows.regions.any() or term_rows.regions.any())
+
+    def limits_sizes(self, term_rows: RowTable) -> bool:
+        """Whether the regions' populations or their number are limited, or priced by the objective's ``term_rows``."""
+        on_people = self.min_population > 0 or self.max_population < math.inf
+        on_count = self.min_regions > 1 or self.max_regions < math.inf
+        return on_people or on_count or self.counts_regions(term_rows)
+
+    def outcome_rows(self) -> list[Row]:
+        """The cap on infections and the floor on mobility as rows, in that order, where they are set."""
+        rows = []
+        if self.max_infections < math.inf:
+            rows.append(Row(infections=1.0, upper=self.max_infections))
+        if self.min_mobility > 0:
+            rows.append(Row(mobility=1.0, lower=self.min_mobility))
+        return rows
 
     @property
     def block_count(self) -> int:

@@ -9,8 +9,8 @@ import pandas as pd
 
 from regionopt.constraints.membership import groups_called
 from regionopt.constraints.protocol import LAST_DIGITS, BuiltIn
-from regionopt.constraints.rows import Row, RowTable
 from regionopt.model import Country, Evaluation, Problem
+from regionopt.model.rows import Row, RowTable
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import InputError, listing, require_number
 

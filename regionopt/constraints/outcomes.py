@@ -7,10 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints.protocol import LAST_DIGITS, BuiltIn
-from regionopt.constraints.rows import RowTable
 from regionopt.model import ROUNDING, Evaluation
 from regionopt.model.country import Country
 from regionopt.model.problem import Problem
+from regionopt.model.rows import RowTable
 from regionopt.support.errors import InputError, require_number
 
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 from regionopt.constraints.constraint_data import ConstraintData
-from regionopt.constraints.rows import Row, RowTable
 from regionopt.model import ROUNDING, Evaluation
 from regionopt.model.country import Country
 from regionopt.model.problem import Problem
+from regionopt.model.rows import Row, RowTable
 from regionopt.support.errors import InputError
 
 # A limit copied from some division's own total must admit that division, in whatever order it is summed.

@@ -2,28 +2,19 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import reduce
 from operator import and_
-from typing import Any, TypeAlias
-
-import numpy as np
 
 from regionopt.constraints.conflicts import find_conflict
 from regionopt.constraints.constraint_data import ConstraintData
 from regionopt.constraints.contiguity import Contiguous
 from regionopt.constraints.protocol import Constraint, ConstraintLike, as_constraint, data_of
-from regionopt.constraints.rows import Row, RowTable
 from regionopt.model import Evaluation
-from regionopt.model.country import Country
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
-from regionopt.support.errors import InfeasibleError, InputError, listing
-
-# What the objective gains when two areas, by id or name, share a region; or rows as in ``ConstraintData.bonuses``.
-Bonuses: TypeAlias = Mapping[tuple[Any, Any], float] | Sequence[Row]
+from regionopt.support.errors import InfeasibleError, listing
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,25 +48,6 @@ class Rules(ConstraintData):
         if self.caps_infections:
             return Objective.most_mobility()
         return Objective.fewest_infections() if self.min_mobility > 0 else Objective(problem.gamma_star)
-
-    def rewarding(self, country: Country, bonuses: Bonuses) -> Rules:
-        """The same rules with further terms in the objective. A row with no lower limit is counted from 0."""
-        if isinstance(bonuses, Mapping):
-            bonuses = [Row(bonuses)] if bonuses else []
-        rows = list(bonuses) if isinstance(bonuses, Iterable) else [bonuses]
-        for row in rows:
-            if not isinstance(row, Row):
-                raise InputError(f"bonuses must map pairs of areas to numbers, or be a list of Rows; got {row!r}")
-            if row.lower == math.inf or row.upper == -math.inf:
-                raise InputError(f"the bonus {row} would be infinite")
-        from_zero = [replace(row, lower=0.0, upper=math.inf) if row.lower == -math.inf else row for row in rows]
-        table = replace(RowTable.of(country, rows), lower=RowTable.of(country, from_zero).lower)
-        return replace(self, bonuses=self.bonuses + table)
-
-    def merit(self, evaluation: Evaluation) -> float:
-        """A division's objective with its bonuses."""
-        table = self.bonuses
-        return evaluation.objective + float((np.minimum(table.values(evaluation), table.upper) - table.lower).sum())
 
     def broken(self, evaluation: Evaluation) -> list[Constraint]:
         """The constraints that a division breaks, by their own checks."""

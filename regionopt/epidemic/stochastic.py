@@ -10,6 +10,7 @@ from regionopt.support.compiling import inline_kernel, kernel
 
 # Up to this many people a draw for each of them is quicker than one binomial draw.
 _FEW = 12
+RUNS_PER_BATCH = LANES
 
 
 def whole_people(counts: Floats, rng: np.random.Generator) -> Ints:

@@ -3,13 +3,16 @@
 from regionopt.model.country import Country, Start
 from regionopt.model.division import Division, DivisionLike
 from regionopt.model.objective import Objective
-from regionopt.model.problem import ROUNDING, Evaluation, Problem
+from regionopt.model.problem import Evaluation, Problem
 from regionopt.model.reproduction import next_generation_matrix, reproduction_number
 from regionopt.model.starts import Outbreak, Spread
 from regionopt.model.state import State
+from regionopt.model.terms import Bonus, Term
+from regionopt.support.tolerances import ROUNDING
 
 __all__ = [
     "ROUNDING",
+    "Bonus",
     "Country",
     "Division",
     "DivisionLike",
@@ -20,6 +23,7 @@ __all__ = [
     "Spread",
     "Start",
     "State",
+    "Term",
     "next_generation_matrix",
     "reproduction_number",
 ]

@@ -27,9 +27,7 @@ from regionopt.support.arrays import Floats, read_only
 from regionopt.support.errors import InputError, counted, listing, require_number, require_whole, suggestion
 from regionopt.support.limits import MAX_AREA_STEPS, MAX_HORIZON
 from regionopt.support.notes import warnings_among
-
-# Totals that differ by less than this share differ only by rounding.
-ROUNDING = 1e-9
+from regionopt.support.tolerances import ROUNDING
 
 
 class Problem:
@@ -74,10 +72,34 @@ class Problem:
         calibration = [] if fitted else dominated_calibration(self.country, self.parameters)
         return warnings_among([*self.country.notes, *self.state.notes, *calibration])
 
+    @cached_property
+    def link_mobility(self) -> sparse.csr_array:
+        """What each pair's trips are worth over the horizon, in trips. The entries are those of ``country.links``."""
+        return self.horizon * self.country.links
+
+    @cached_property
+    def pair_mobility(self) -> Floats:
+        """``link_mobility`` for each of ``country.pairs``: what the pair adds to mobility when it shares a region."""
+        return self.horizon * self.country.pairs[2]
+
+    @property
+    def link_contagion(self) -> sparse.csr_array:
+        """W of the equations: the contagion that each pair's trips carry, in trips a day. Entries as ``links``."""
+        return self.country.links
+
+    @property
+    def pair_contagion(self) -> Floats:
+        """``link_contagion`` for each of ``country.pairs``."""
+        return self.country.pairs[2]
+
     @property
     def open_mobility(self) -> float:
         """All trips over the horizon when nothing is restricted."""
         return self.horizon * self.country.daily_trips
+
+    def mobility_of(self, division: Division) -> float:
+        """The trips over the horizon that stay inside a region."""
+        return self.horizon * division.daily_trips
 
     @cached_property
     def open_infections(self) -> float:
@@ -118,7 +140,7 @@ class Problem:
         """
         regions = Division.of(self.country, division)
         by_area = read_only(area_infections(self.dynamics_under(regions, leakage)))
-        kept = self.horizon * regions.daily_trips
+        kept = self.mobility_of(regions)
         weights = gamma if gamma is None or isinstance(gamma, Objective) else Objective(gamma)
         mobility = kept + leakage * (self.open_mobility - kept)
         return Evaluation(self, regions, mobility, float(by_area.sum()), weights, leakage, _by_area=by_area)
@@ -130,8 +152,8 @@ class Problem:
 
     def dynamics_keeping(self, together: Floats) -> Dynamics:
         """The arrays that kernels take, where each of ``country.pairs`` keeps a share ``together`` of its trips."""
-        first, second, trips = self.country.pairs
-        upper = sparse.csr_array((trips * together, (first, second)), shape=self.country.links.shape)
+        first, second, _ = self.country.pairs
+        upper = sparse.csr_array((self.pair_contagion * together, (first, second)), shape=self.country.links.shape)
         return self.dynamics._replace(graph=Graph.of(upper + upper.T))
 
     def trajectory(self, division: DivisionLike = "open", *, leakage: float = 0.0) -> pd.DataFrame:
@@ -150,12 +172,12 @@ class Problem:
 
         With ``importance``, each area's infections count that many times.
         """
-        first, second, trips = self.country.pairs
+        first, second, _ = self.country.pairs
         counts = self.dynamics.importance if importance is None else np.array(importance, dtype=np.float64)
         if counts.shape != (len(self.country),):
             raise InputError(f"importance needs a number for each of {len(self.country):,} areas, got {counts.size:,}")
         found = sensitivities(self.dynamics_keeping(together)._replace(importance=counts))
-        return float((counts * found.infections).sum()), pair_prices(found, first, second, trips)
+        return float((counts * found.infections).sum()), pair_prices(found, first, second, self.pair_contagion)
 
     def reproduction_number(self, division: DivisionLike = "open", *, one_way: bool = False) -> float:
         """R under a division. ``one_way`` uses the preprint's matrix, which counts one direction of travel."""
@@ -203,6 +225,21 @@ class Evaluation:
     def cost(self) -> float:
         """Trips lost + γ · infections."""
         return self.weights.cost(self.problem.open_mobility - self.mobility, self.infections)
+
+    @cached_property
+    def term_costs(self) -> dict[str, float]:
+        """What each further term of the objective costs, by name. A bonus that is earned is a negative cost."""
+        return self.given_weights.term_costs(self) if self.given_weights else {}
+
+    @property
+    def total_cost(self) -> float:
+        """``cost`` plus the costs of the objective's terms. It is what ``solve`` minimises."""
+        return self.cost + sum(self.term_costs.values())
+
+    @property
+    def total_objective(self) -> float:
+        """``objective`` less the costs of the objective's terms. Upper bounds refer to it."""
+        return self.objective - sum(self.term_costs.values())
 
     @property
     def mobility_share(self) -> float:

@@ -8,19 +8,12 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
+from regionopt.epidemic.compartments import COMPARTMENTS as COMPARTMENTS
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Floats, read_only
 from regionopt.support.errors import InputError, listing
 
-COMPARTMENTS = (
-    "susceptible",
-    "exposed",
-    "infectious_tested",
-    "infectious_untested",
-    "removed_tested",
-    "removed_untested",
-)
 # Published states are rounded, so their sums may miss the population by a little.
 _POPULATION_TOLERANCE = 0.01
 

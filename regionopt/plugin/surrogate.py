@@ -58,7 +58,7 @@ class Surrogate:
             subregions = subregions_for(problem, rules, PARAMS.subregions)
         else:
             subregions = Division(problem.country, common_refinement(subregions.labels, rules.zone))
-        self.coarse = CoarseProblem(problem, rules, subregions)
+        self.coarse = CoarseProblem(problem, Objective.most_mobility(), rules, subregions)
         self._numbers = self.coarse.subregions.labels  # Each area's sub-region, under a name that outlasts splits.
         self._named: list[int] = []
         self._splits = 0
@@ -119,7 +119,10 @@ class Surrogate:
         if numbers is not self._numbers:
             self._numbers, problem = numbers, self.coarse.problem
             self._restate(
-                CoarseProblem(problem, self.coarse.rules, Division(problem.country, numbers)), self._reference
+                CoarseProblem(
+                    problem, Objective.most_mobility(), self.coarse.rules, Division(problem.country, numbers)
+                ),
+                self._reference,
             )
 
     def link_last(self) -> None:

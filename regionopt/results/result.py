@@ -13,13 +13,14 @@ import pandas as pd
 
 from regionopt.constraints.protocol import Constraint, in_words
 from regionopt.model import Evaluation
-from regionopt.model.problem import ROUNDING
+from regionopt.model.gap import relative_gap
 from regionopt.results.benefit import Benefit
 from regionopt.results.group_caps import group_cap_tables, group_caps
 from regionopt.results.printable import records
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.support.clock import StopReason
 from regionopt.support.errors import counted, listing
+from regionopt.support.tolerances import ROUNDING
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,7 +69,7 @@ class Result(PrintableEvaluation):
         """The largest share of the cost that any better division could save."""
         if self.upper_bound is None:
             return None
-        return (self.upper_bound - self.objective) / self.cost if self.cost > 0 else 0.0
+        return relative_gap(self.upper_bound, self)
 
     @cached_property
     def benefit(self) -> Benefit:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from regionopt.constraints import Constraint, RowTable, Rules
+from regionopt.constraints import Constraint, Rules
 from regionopt.constraints.rules import blame
 from regionopt.formulations.certificate import certified_bound
 from regionopt.formulations.certificate.cumulative import corner
@@ -102,10 +102,8 @@ def _too_many_in_some_areas(problem: Problem, rules: Rules) -> str | None:
 def _too_many_infections(problem: Problem, rules: Rules, clock: Clock) -> str | None:
     if rules.max_infections == math.inf:
         return None
-    aim, uncapped = (
-        Objective.fewest_infections(),
-        replace(rules, max_infections=math.inf, bonuses=RowTable.of(problem.country)),
-    )
+    aim = Objective.fewest_infections()
+    uncapped = replace(rules, max_infections=math.inf)
     fewest = -certified_bound(problem, aim, uncapped, problem.evaluate("open", aim), clock).value
     which = "any division that meets the rest" if len(rules.constraints) > 1 else "any division"
     return f"{which} has at least {math.floor(fewest):,} infections" if fewest > rules.max_infections else None

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from regionopt.constraints import ConstraintLike, Rules
-from regionopt.constraints.rules import Bonuses
 from regionopt.model import Division, DivisionLike, Objective, Problem
+from regionopt.model.objective import as_terms
+from regionopt.model.terms import Bonus, Bonuses, Term
 from regionopt.results.result import Result
 from regionopt.solver.params import STAGE_PARAMS
 from regionopt.solver.stages import Stages
@@ -26,6 +27,7 @@ def solve(
     subregions: DivisionLike | None = None,
     starts: Iterable[DivisionLike] = (),
     bonuses: Bonuses | None = None,
+    terms: Iterable[Term] = (),
     bound: bool = True,
     threads: int | None = None,
     progress: Callable[[str], None] | None = None,
@@ -46,7 +48,8 @@ def solve(
         starts: divisions to search from as well.
         bonuses: further terms of the objective: what it gains when two areas share a region, or rows. A ``Row``
             adds min(its value, upper) − lower, so one with an upper limit is a soft constraint.
-        bound: whether to prove how far from optimal the result can be. Not done with ``bonuses``.
+        terms: further named terms of the objective, beside any that ``gamma`` holds as an ``Objective``.
+        bound: whether to prove how far from optimal the result can be.
         threads: cores to use; by default all that the process may use. The division does not depend on it.
         progress: called with a line of text as the run goes on.
 
@@ -59,10 +62,13 @@ def solve(
     if isinstance(starts, Division | str | Mapping):
         starts = [starts]
     country = problem.country
-    rules = Rules.of(problem, constraints).rewarding(country, bonuses or {})
-    objective = None if gamma is None else rules.objective(problem, gamma)  # γ* needs kernels, so it waits for them.
+    rules = Rules.of(problem, constraints)
+    added = as_terms(terms)
+    if bonuses is not None and len(bonus := Bonus(bonuses)):
+        added += (bonus,)
+    # γ* needs kernels, so it waits for the warm-up.
+    term_rows = rules.objective(problem, 0.0 if gamma is None else gamma).plus(*added).term_rows(country)
     cores = usable_cores() if threads is None else require_whole("threads", threads, 1)
-    bound = bound and not bonuses
     stages = partial(
         Stages,
         seed=require_whole("seed", seed),
@@ -74,8 +80,15 @@ def solve(
         progress=progress or (lambda _: None),
     )
     Clock.of(time_limit)  # Refuse a bad limit before compiling.
-    warm_up(exact=STAGE_PARAMS.is_small(rules), bound=bound, rules=rules, cores=cores, progress=progress)
-    objective = rules.objective(problem, objective)
+    warm_up(
+        exact=STAGE_PARAMS.is_small(rules),
+        bound=bound,
+        rules=rules,
+        term_rows=term_rows,
+        cores=cores,
+        progress=progress,
+    )
+    objective = rules.objective(problem, gamma).plus(*added)
     clock = Clock.of(time_limit)
     with clock.catching_interrupts():
         return stages(problem, objective, rules).run(clock)

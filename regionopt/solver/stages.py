@@ -96,7 +96,7 @@ class Stages:
                 if self._best is None:
                     proof = proof_of_infeasibility(self.problem, self.rules, clock, all_tried=error.proved)
                     raise proof or none_found(self.rules, None) from None
-                upper_bound = self.objective.value(self.problem.open_mobility, 0.0)
+                upper_bound = Certificate(self.problem, self.objective, self.rules).bound.value
             else:
                 found.append(exact.evaluation)
                 upper_bound = exact.upper_bound
@@ -183,7 +183,7 @@ class Stages:
     def _predicate_seeds(self, clock: Clock) -> list[Division]:
         with self._stage("trials", part := clock.portion(self.params.seeding_share)) as found:
             trials = map(self._evaluate, predicate_seeds(self.problem, self.objective, self.rules, self.seed, part))
-            found += nsmallest(self.params.predicate_seeds, self._feasible(trials), key=lambda trial: trial.cost)
+            found += nsmallest(self.params.predicate_seeds, self._feasible(trials), key=lambda trial: trial.total_cost)
         return [trial.division for trial in found]
 
     @contextmanager
@@ -194,7 +194,9 @@ class Stages:
         found: list[Evaluation] = []
         yield found
         self._cut_short |= clock.expired
-        self._stages.append(Stage(name, max((one.objective for one in found), default=None), clock.elapsed - started))
+        self._stages.append(
+            Stage(name, max((one.total_objective for one in found), default=None), clock.elapsed - started)
+        )
         self._keep_best(found)
 
     def _harvest(self, search: Search) -> list[Evaluation]:
@@ -210,7 +212,7 @@ class Stages:
 
     def _keep_best(self, found: list[Evaluation]) -> None:
         def merit(evaluation: Evaluation) -> tuple[float, float]:
-            return self.rules.merit(evaluation), evaluation.mobility - evaluation.infections
+            return evaluation.total_objective, evaluation.mobility - evaluation.infections
 
         self._best = max([self._best, *found] if self._best else found, key=merit, default=None)
 

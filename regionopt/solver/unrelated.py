@@ -18,7 +18,7 @@ def part_unrelated(best: Evaluation, rules: Rules, clock: Clock) -> Evaluation:
 
     def parted(known: Evaluation, labels: Ints) -> Evaluation:
         trial = replace(known, division=Division(country, labels))
-        return known if rules.broken(trial) or rules.merit(trial) < rules.merit(known) else trial
+        return known if rules.broken(trial) or trial.total_objective < known.total_objective else trial
 
     if pieces.max() == labels.max():
         return best

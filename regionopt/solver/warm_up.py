@@ -25,6 +25,7 @@ from regionopt.heuristics.memetic.search import Search
 from regionopt.heuristics.subregions.coarsening import subregions_for
 from regionopt.model import Country, Division, Objective, Outbreak, Problem
 from regionopt.model.areas import AreaIndex
+from regionopt.model.rows import RowTable
 from regionopt.support.clock import Clock
 from regionopt.support.compiling import Signatures, missing_kernels
 from regionopt.support.cores import usable_cores
@@ -53,12 +54,13 @@ def warm_up(
     exact: bool,
     bound: bool,
     rules: Rules | None = None,
+    term_rows: RowTable | None = None,
     cores: int | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> None:
     """Prepare the exact solver, or else the search and perhaps the bound: for ``rules``, or else for any rules."""
     with _loading:
-        _load([trial for trial in _trials(exact, bound, rules) if trial not in _loaded], cores, progress)
+        _load([trial for trial in _trials(exact, bound, rules, term_rows) if trial not in _loaded], cores, progress)
 
 
 def _load(trials: list[_Trial], cores: int | None, progress: Callable[[str], None] | None) -> None:
@@ -73,32 +75,31 @@ def _load(trials: list[_Trial], cores: int | None, progress: Callable[[str], Non
     _loaded.update(trials)
 
 
-def _trials(exact: bool, bound: bool, rules: Rules | None) -> Iterator[_Trial]:
+def _trials(exact: bool, bound: bool, rules: Rules | None, term_rows: RowTable | None) -> Iterator[_Trial]:
     """The list of trial runs, each with the condition under which a solve needs its kernels."""
     if exact:
         yield _Trial(_exact)
         return
+    if rules is not None and term_rows is None:
+        term_rows = rules.rows
     yield _Trial(_milp)
     yield _Trial(_search)
-    if rules is None or _limits_sizes(rules):
+    if rules is None or term_rows is None or rules.limits_sizes(term_rows):
         yield _Trial(_annealing, MaxPopulation(2e4))
     if bound:
         yield _Trial(_bound)
         if rules is None or rules.max_population < math.inf:
             yield _Trial(_bound, MaxPopulation(2e4))
-        if rules is None or len(rules.rows) or len(rules.bonuses):
+        if rules is None or term_rows is None or len(rules.rows) or len(term_rows):
             yield _Trial(_bound, MaxTripLoss(0.5))
-        if rules is None or rules.min_population or rules.max_regions < math.inf or _counts_regions(rules):
+        if (
+            rules is None
+            or term_rows is None
+            or rules.min_population
+            or rules.max_regions < math.inf
+            or rules.counts_regions(term_rows)
+        ):
             yield _Trial(_bound, MinPopulation(2e4))
-
-
-def _limits_sizes(rules: Rules) -> bool:
-    limits = rules.min_population, rules.max_population, rules.min_regions, rules.max_regions
-    return limits != (0, math.inf, 1, math.inf) or _counts_regions(rules)
-
-
-def _counts_regions(rules: Rules) -> bool:
-    return bool(rules.rows.regions.any() or rules.bonuses.regions.any())
 
 
 def _exact(problem: Problem, objective: Objective, rules: Rules) -> None:

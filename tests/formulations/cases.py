@@ -159,12 +159,20 @@ def random_cases(seeds, *, simulated=True, harsh=False, general=False, bonuses=F
         worth = np.ptp([found.objective for found in scored]) or 1.0
         terms = [_draw_bonus(more, problem, scored, simulated, worth) for _ in range(more.integers(1, 4) * bonuses)]
         try:
-            rules = Rules.of(problem, constraints).rewarding(problem.country, terms)
+            rules = Rules.of(problem, constraints)
         except ro.InfeasibleError:
             assert not feasible, constraints
             continue
         labels = renumber(rng.integers(0, size + 1, size)) if seed % 3 == 0 else np.arange(size)
-        yield Case(problem, objective, constraints, rules, ro.Division(problem.country, labels), feasible, terms)
+        yield Case(
+            problem,
+            objective.plus(ro.Bonus(terms)),
+            constraints,
+            rules,
+            ro.Division(problem.country, labels),
+            feasible,
+            terms,
+        )
 
 
 def feasible_cases(seeds, **options):

@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from regionopt.constraints.rows import Row, RowTable
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.model import ROUNDING
+from regionopt.model.rows import Row, RowTable
 from regionopt.support.arrays import Bools, Floats
 
 
@@ -53,7 +53,7 @@ def stated_rows(variables: PairVariables) -> StatedRows:
         totals.append(Row(regions=1, lower=rules.min_regions))
     if rules.max_regions < variables.blocks:
         totals.append(Row(regions=1, upper=rules.max_regions))
-    hard, soft = rules.rows + RowTable.of(variables.problem.country, totals), rules.bonuses
+    hard, soft = rules.rows + RowTable.of(variables.problem.country, totals), variables.term_rows
     # The constraints' own checks forgive rounding, so the rows must too.
     slack = 2 * hard.tolerance
     # A bonus is min(value, upper) − lower. That is at most upper − lower + α (value − upper), for α from 0 to 1.

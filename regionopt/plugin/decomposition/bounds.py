@@ -11,7 +11,7 @@ import numpy as np
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import certified_bound
 from regionopt.formulations.milp.linear import Affine, LinearRows
-from regionopt.model import Evaluation, Objective
+from regionopt.model import Bonus, Evaluation, Objective
 from regionopt.plugin.decomposition.local_model import LocalModel
 from regionopt.plugin.decomposition.params import PARAMS
 from regionopt.plugin.decomposition.program import Program, solve_milp
@@ -34,10 +34,11 @@ class Certifier:
         problem, (goal, constraints) = self.table.problem, model.translated(self.table)
         if not goal.scale:
             return model.linear.constant
-        rules = Rules.of(problem, [*self.rules.constraints, *constraints]).rewarding(problem.country, goal.bonuses)
-        best = problem.evaluate(best.division, goal.objective)
-        most = certified_bound(problem, goal.objective, rules, best, clock, threads=self.threads).value
-        return model.at(self.table.values(best)) + goal.scale * (most - rules.merit(best))
+        rules = Rules.of(problem, [*self.rules.constraints, *constraints])
+        objective = goal.objective.plus(Bonus(goal.bonuses))
+        best = problem.evaluate(best.division, objective)
+        most = certified_bound(problem, objective, rules, best, clock, threads=self.threads).value
+        return model.at(self.table.values(best)) + goal.scale * (most - best.total_objective)
 
     def outer_bound(
         self, program: Program, known: list[Evaluation], search: Callable[[LocalModel], Evaluation], clock: Clock

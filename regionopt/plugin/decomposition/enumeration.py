@@ -37,7 +37,9 @@ class Enumeration:
     def __init__(self, incumbent: Incumbent, rules: Rules, clock: Clock) -> None:
         self.subproblem, self._incumbent, self._rules = incumbent.subproblem, incumbent, rules
         table = self.subproblem.table
-        self._coarse = CoarseProblem(table.problem, rules, Division.closed(table.problem.country))
+        self._coarse = CoarseProblem(
+            table.problem, Objective.most_mobility(), rules, Division.closed(table.problem.country)
+        )
         self._labels, regions = _allowed_partitions(self._coarse, clock)
         by_region = np.zeros((2**self._coarse.size, len(table)))
         for mask in np.unique(regions[regions > 0]).tolist():
@@ -119,7 +121,7 @@ def _allowed_partitions(coarse: CoarseProblem, clock: Clock) -> tuple[Ints, Ints
         labels = np.column_stack([np.repeat(labels, choices, axis=0), label])
     bits = 1 << np.arange(coarse.size)
     regions = np.column_stack([(labels == region) @ bits for region in range(coarse.size)])
-    subsets = None if coarse.infeasible else simulate_subsets(coarse, Objective.most_mobility(), clock)
+    subsets = None if coarse.infeasible else simulate_subsets(coarse, clock)
     if subsets is None:
         return labels[:0], regions[:0]
     allowed = (subsets.allowed[regions] | (regions == 0)).all(axis=1)

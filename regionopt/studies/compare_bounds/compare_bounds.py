@@ -107,7 +107,7 @@ def _fitted(problem: Problem, rules: Rules, subregions: DivisionLike) -> tuple[D
     """The sub-regions split along zones and merged along blocks, with a note if that changes them."""
     given = Division.of(problem.country, subregions)
     split = Division(problem.country, common_refinement(given.labels, rules.zone))
-    pieces = CoarseProblem(problem, rules, split).subregions
+    pieces = CoarseProblem(problem, Objective.most_mobility(), rules, split).subregions
     note = f"The constraints turn the {given.region_count} sub-regions into {pieces.region_count}."
     return pieces, [] if pieces == given else [note]
 

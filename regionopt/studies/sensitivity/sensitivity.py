@@ -8,7 +8,6 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from regionopt.constraints import ConstraintLike, Rules
-from regionopt.epidemic.batch import batch_infections
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks
@@ -155,9 +154,7 @@ def _varied(problem: Problem, name: str, value: float) -> Problem:
 
 def _in_each(variants: list[Problem], base: Evaluation) -> list[Evaluation]:
     """One division in every scenario."""
-    rates = [variant.dynamics.rates for variant in variants]
-    infections = batch_infections(base.problem.dynamics_under(base.division), rates).tolist()
-    return [replace(base, problem=one, infections=count) for one, count in zip(variants, infections, strict=True)]
+    return [variant.evaluate(base.division, base.given_weights) for variant in variants]
 
 
 def _search(policy: Policy, base: Ints, clock: Clock, task: tuple[Problem, int]) -> _Found:

@@ -7,9 +7,8 @@ import numpy as np
 
 from regionopt.epidemic.dynamics import Dynamics
 from regionopt.epidemic.gillespie import event_runs
-from regionopt.epidemic.lanes import LANES
 from regionopt.epidemic.simulator import history
-from regionopt.epidemic.stochastic import poisson_runs
+from regionopt.epidemic.stochastic import RUNS_PER_BATCH, poisson_runs
 from regionopt.model import DivisionLike, Problem
 from regionopt.studies.executors import executor_or_threads, run_tasks
 from regionopt.studies.simulate.result import METHODS, Simulation
@@ -55,7 +54,7 @@ def simulate(
         totals, by_area = course.sum(axis=2)[None], course[-1, 1:].sum(axis=0) - course[0, 1:].sum(axis=0)
     else:
         runs = require_whole("runs", DEFAULT_RUNS if runs is None else runs, 1, MAX_RUN_DAYS // problem.horizon)
-        groups = np.arange(0, runs, LANES)
+        groups = np.arange(0, runs, RUNS_PER_BATCH)
         tasks = [firsts.tolist() for firsts in np.array_split(groups, min(len(groups), _MOST_TASKS))]
         task = partial(_run_groups, method, dynamics, counts, problem.horizon, seed, runs)
         with executor_or_threads(executor) as workers:
@@ -67,10 +66,10 @@ def simulate(
 def _run_groups(
     method: str, dynamics: Dynamics, counts: Floats, days: int, seed: int, runs: int, firsts: list[int]
 ) -> tuple[Ints, Ints]:
-    """The groups of ``LANES`` runs that begin at ``firsts``: their totals, and each area's infections over all."""
+    """The groups of ``RUNS_PER_BATCH`` runs that begin at ``firsts``: their totals, and each area's infections over all."""
     totals, infections = [], np.zeros(counts.shape[1], dtype=np.int64)
     for first in firsts:
-        rng, wanted = np.random.default_rng([seed, first]), min(LANES, runs - first)
+        rng, wanted = np.random.default_rng([seed, first]), min(RUNS_PER_BATCH, runs - first)
         if method == "poisson":
             by_day, by_area = poisson_runs(dynamics, counts, days, rng)
         else:

@@ -60,7 +60,9 @@ def drawn(seed, kinds):
         rules = Rules.of(problem, [constraint for constraint, _ in chosen])
     except ro.InfeasibleError:
         return None, []
-    return PairVariables(problem, rules), LABELS[np.all([count > 0, *(check() for _, check in chosen)], axis=0)]
+    return PairVariables(problem, ro.Objective.most_mobility(), rules), LABELS[
+        np.all([count > 0, *(check() for _, check in chosen)], axis=0)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -118,7 +120,10 @@ def test_branches_keep_every_feasible_division():
 @pytest.mark.parametrize("options", [{}, {"general": True}, {"general": True, "bonuses": True}])
 def test_no_prices_on_the_stated_rows_overstate_a_feasible_cost(options):
     for case in feasible_cases(range(80), **options):
-        rng, variables = np.random.default_rng(len(case.feasible)), PairVariables(case.problem, case.rules)
+        rng, variables = (
+            np.random.default_rng(len(case.feasible)),
+            PairVariables(case.problem, case.objective, case.rules),
+        )
         stated, ideal = stated_rows(variables), case.objective.value(case.problem.open_mobility, 0.0)
         labels = np.array([found.division.labels for found in case.feasible])
         points = points_of(variables, labels, np.arange(variables.blocks))

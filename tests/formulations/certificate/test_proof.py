@@ -74,7 +74,9 @@ def test_lifted_cuts_hold_off_their_face_too(harsh):
     fixed = 0
     for seed in range(80):
         rng, problem = np.random.default_rng(seed), random_problem(seed, 4, harsh=harsh)
-        variables = PairVariables(problem, Rules.of(problem, [ro.Together("a0", "a1")] * (seed % 4 == 0)))
+        variables = PairVariables(
+            problem, ro.Objective.most_mobility(), Rules.of(problem, [ro.Together("a0", "a1")] * (seed % 4 == 0))
+        )
         network, points = weighted_network(rng, problem), whole_points(variables.box)
         infections = totals_at(network, map(variables.spread, points))
         worth = np.ptp(infections) * rng.uniform(-0.1, 0.6, len(variables))

@@ -14,10 +14,12 @@ from tests.oracle import random_problem
 
 def over_areas(problem, constraints=(), clock=None, bonuses=()):
     rules, areas = (
-        Rules.of(problem, constraints).rewarding(problem.country, bonuses),
+        Rules.of(problem, constraints),
         ro.Division.closed(problem.country),
     )
-    return exact_optimum(problem, ro.Objective(problem.gamma_star), rules, areas, clock or Clock())
+    return exact_optimum(
+        problem, ro.Objective(problem.gamma_star).plus(ro.Bonus(bonuses)), rules, areas, clock or Clock()
+    )
 
 
 @pytest.mark.parametrize("harsh", [False, True])

@@ -14,7 +14,7 @@ from tests.oracle import partitions, random_problem
 def test_the_optimum_equals_brute_force_under_any_linear_objective():
     rng, infeasible, branched = np.random.default_rng(0), 0, 0
     for case in random_cases(range(160), simulated=False):
-        coarse = CoarseProblem(case.problem, case.rules, case.subregions)
+        coarse = CoarseProblem(case.problem, case.objective, case.rules, case.subregions)
         model, stand_in = PartitionModel(coarse, ro.Objective(1, 0)), Affine(3.0, rng.normal(size=coarse.pair_count))
         model.predict_infections(stand_in)
         relaxed, outcome = model.relax(Clock()), model.solve(Clock())
@@ -35,7 +35,7 @@ def test_the_optimum_equals_brute_force_under_any_linear_objective():
 
 def test_the_optimum_equals_brute_force_with_counts_and_soft_rows():
     for case in random_cases(range(40), simulated=False, general=True, bonuses=True):
-        coarse = CoarseProblem(case.problem, case.rules, case.subregions)
+        coarse = CoarseProblem(case.problem, case.objective, case.rules, case.subregions)
         outcome = PartitionModel(coarse, ro.Objective(0, 0)).solve(Clock())
         bonuses = {found.division: case.merit(found) - found.objective for found in case.unsplit}
         assert outcome.status == ("optimal" if bonuses else "infeasible")
@@ -47,7 +47,9 @@ def test_the_optimum_equals_brute_force_with_counts_and_soft_rows():
 
 def free_model(size):
     problem = random_problem(1, size)
-    coarse = CoarseProblem(problem, Rules.of(problem), ro.Division.closed(problem.country))
+    coarse = CoarseProblem(
+        problem, ro.Objective(problem.gamma_star), Rules.of(problem), ro.Division.closed(problem.country)
+    )
     return coarse, PartitionModel(coarse, ro.Objective(1, 0))
 
 

@@ -21,9 +21,7 @@ def widespread():
 def solutions(problem, subregions, constraints=(), objective=None, clock=None, bonuses=(), **options):
     objective, rules = objective or ro.Objective(problem.gamma_star), Rules.of(problem, constraints)
     subregions = ro.Division.of(problem.country, subregions)
-    return solve_surrogate(
-        problem, objective, rules.rewarding(problem.country, bonuses), subregions, clock or Clock(), **options
-    )
+    return solve_surrogate(problem, objective.plus(ro.Bonus(bonuses)), rules, subregions, clock or Clock(), **options)
 
 
 def test_solutions_are_feasible_and_distinct_and_rarely_missing():
@@ -52,7 +50,7 @@ def test_with_every_kind_of_term_solutions_are_feasible_and_mostly_optimal(most)
 def test_rounding_ends_where_no_move_improves_counts_and_soft_rows():
     ended = 0
     for case in random_cases(range(1, 60, 3), simulated=False, general=True, bonuses=True):
-        coarse = CoarseProblem(case.problem, case.rules, case.subregions)
+        coarse = CoarseProblem(case.problem, case.objective, case.rules, case.subregions)
         model = Linearised.of(coarse, ro.Objective(0, 0), tangents(coarse, coarse.half_open))
         labels = improve(coarse, np.arange(coarse.size), model, Clock())
         if labels is None:

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from regionopt.model import ROUNDING, Evaluation, Problem
 from regionopt.model.country import Country
+from regionopt.model.scored import ScoredDivision
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import InputError, require_number
+from regionopt.support.tolerances import ROUNDING
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,9 @@ class Row:
     def __post_init__(self) -> None:
         if not hasattr(self.area_infections, "items"):
             raise InputError(f"a row's area_infections must map areas to coefficients, got {self.area_infections!r}")
+        if not hasattr(self.pairs, "items"):
+            raise InputError(f"a row's pairs must map two areas to a coefficient, got {self.pairs!r}")
+        object.__setattr__(self, "pairs", dict(self.pairs.items()))
         object.__setattr__(self, "area_infections", dict(self.area_infections.items()))  # It may be a Series.
         totals = self.mobility, self.infections, self.regions
         for coefficient in (*self.pairs.values(), *self.area_infections.values(), *totals):
@@ -52,9 +56,9 @@ class Row:
         if not self.lower <= self.upper:
             raise InputError(f"a row's lower limit {self.lower} is not below its upper limit {self.upper}")
 
-    def allows(self, evaluation: Evaluation) -> bool:
+    def allows(self, evaluation: ScoredDivision) -> bool:
         """Whether the row holds."""
-        return RowTable.of(evaluation.problem.country, [self]).hold(evaluation)
+        return RowTable.of(evaluation.division.country, [self]).hold(evaluation)
 
     def __str__(self) -> str:
         given = (f"{name}={value!r}" for name, value in vars(self).items() if value != getattr(_NO_TERMS, name))
@@ -150,7 +154,7 @@ class RowTable:
         where = f" on {country.areas.describe(areas[counts == counts.max()], 3)}" if len(areas) else ""
         return self.subjects.get(row, f"the sum{where}")
 
-    def values(self, evaluation: Evaluation) -> Floats:
+    def values(self, evaluation: ScoredDivision) -> Floats:
         """The sum of each row's terms."""
         labels = evaluation.division.labels
         values = self.matrix @ (labels[self.first] == labels[self.second]).astype(np.float64)
@@ -158,15 +162,6 @@ class RowTable:
         if self.area_infections.nnz:
             values += self.area_infections @ evaluation.area_infections
         return np.asarray(values + self.regions * evaluation.division.region_count)
-
-    def range_without_pairs(self, problem: Problem, regions: tuple[float, float]) -> tuple[Floats, Floats]:
-        """The least and the most that each row's other terms can add up to, with so few and so many ``regions``."""
-        susceptible, counts = problem.state.susceptible, np.outer(regions, self.regions)
-        totals = np.array([self.mobility * problem.open_mobility, self.infections * susceptible.sum()])
-        return (
-            totals.clip(max=0).sum(axis=0) + self.area_infections.minimum(0) @ susceptible + counts.min(axis=0),
-            totals.clip(min=0).sum(axis=0) + self.area_infections.maximum(0) @ susceptible + counts.max(axis=0),
-        )
 
     @property
     def tolerance(self) -> Floats:
@@ -177,7 +172,7 @@ class RowTable:
         nearest *= (self.mobility != 0) | (self.infections != 0) | self.by_area
         return np.asarray(ROUNDING * np.maximum(nearest, abs(self.matrix).sum(axis=1) + abs(self.regions)))
 
-    def hold(self, evaluation: Evaluation) -> bool:
+    def hold(self, evaluation: ScoredDivision) -> bool:
         """Whether every row holds."""
         values = self.values(evaluation)
         return bool((np.maximum(self.lower - values, values - self.upper) <= self.tolerance).all())
