@@ -47,3 +47,8 @@ class StageParams:
 
 
 STAGE_PARAMS = StageParams()
+
+
+def solves_exactly(rules: Rules) -> bool:
+    """Whether the rules leave so few blocks that the exact solver replaces the search."""
+    return STAGE_PARAMS.is_small(rules)
