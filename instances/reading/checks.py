@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.instances.params import CHECKS, MATCHING, TOTALS
-from regionopt.instances.reading.options import Setting, option
+from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.table import Table
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Floats
@@ -23,7 +23,7 @@ def as_trips(counts: sparse.csr_array, population: Floats, source: Table) -> spa
         source.ask(
             f"the flows of every area add up to {wholes[0] or wholes[1]:g}, so they may be shares of its people "
             "and not trips; if they are trips, give --flow-unit trips",
-            Setting("flow_unit", "shares"),
+            FileOption("flow_unit", "shares"),
         )
     if any(wholes) or options.flow_unit == "shares":
         source.context.use("flow_unit")

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from regionopt.instances.reading.options import Options, Setting, spelt
+from regionopt.instances.reading.options import FileOption, ReadingOptions, spelt
 from regionopt.support.errors import InputError
 from regionopt.support.notes import warning
 
@@ -14,7 +14,7 @@ class Question(NamedTuple):
     """Something that a file leaves open, and the settings that give its likeliest answer."""
 
     problem: str
-    guess: tuple[Setting, ...]
+    guess: tuple[FileOption, ...]
 
 
 @dataclass
@@ -25,7 +25,7 @@ class Context:
         effective: the options that have had an effect, each by its name and, for a column, its key.
     """
 
-    options: Options = field(default_factory=Options)
+    options: ReadingOptions = field(default_factory=ReadingOptions)
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     effective: set[tuple[str, str | None]] = field(default_factory=set)
@@ -51,7 +51,9 @@ def reading(keywords: Mapping[str, Any]) -> Iterator[Context]:
     """The context for a reader's keywords. No result gets past it while a question is open."""
     keywords = dict(keywords)
     shared = keywords.pop("context", None)
-    context = Context(Options.of(keywords)) if shared is None else Context(shared.options, effective=shared.effective)
+    context = (
+        Context(ReadingOptions.of(keywords)) if shared is None else Context(shared.options, effective=shared.effective)
+    )
     try:
         yield context
     except InputError as error:

@@ -27,7 +27,7 @@ _LISTS = ("add", "sheet")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class ReadingOptions:
     """Every reader's keywords. One set serves all files of a call: an option acts only where it is needed.
 
     A key of ``columns`` or ``where``, or a sheet, may start with the table that it is for: ``"areas:year"``.
@@ -75,7 +75,7 @@ class Options:
     sheet: Sequence[str] = ()
 
     @classmethod
-    def of(cls, keywords: Mapping[str, Any]) -> Options:
+    def of(cls, keywords: Mapping[str, Any]) -> ReadingOptions:
         """Check a reader's keywords."""
         known = [option.name for option in fields(cls)]
         for name in sorted(keywords.keys() - known):
@@ -115,19 +115,19 @@ class Options:
         """The sheets under the keys ``sheet`` and ``areas:sheet``, like the options that name columns."""
         return {f"{kind}:sheet".lstrip(":"): title for kind, title in map(table_and_name, self.sheet)}
 
-    def settings(self) -> list[Setting]:
+    def settings(self) -> list[FileOption]:
         """What was given, as far as it differs from the defaults."""
-        given = [Setting("columns", str(header), role) for role, header in self.columns.items()]
-        given += [Setting("where", value, header) for header, values in self.where.items() for value in values]
-        given += [Setting(name, value) for name in _LISTS for value in getattr(self, name)]
-        given += [Setting("groups", ",".join(self.groups))] if self.groups is not None else []
+        given = [FileOption("columns", str(header), role) for role, header in self.columns.items()]
+        given += [FileOption("where", value, header) for header, values in self.where.items() for value in values]
+        given += [FileOption(name, value) for name in _LISTS for value in getattr(self, name)]
+        given += [FileOption("groups", ",".join(self.groups))] if self.groups is not None else []
         for each in fields(self):
             if each.name not in ("columns", "where", "groups", *_LISTS) and getattr(self, each.name) != each.default:
-                given.append(Setting(each.name, getattr(self, each.name)))
+                given.append(FileOption(each.name, getattr(self, each.name)))
         return given
 
 
-class Setting(NamedTuple):
+class FileOption(NamedTuple):
     """One value of an option; ``key`` is the role of ``columns`` or the header of ``where``."""
 
     name: str
@@ -144,7 +144,7 @@ class Setting(NamedTuple):
         return f"{flag}{'=' if word.startswith('-') else ' '}{shlex.quote(word)}"
 
 
-def spelt(*settings: Setting) -> str:
+def spelt(*settings: FileOption) -> str:
     """Settings ready to copy: as flags, and in brackets as keywords."""
     keywords: dict[str, Any] = {}
     for name, value, key in settings:
@@ -160,7 +160,7 @@ def spelt(*settings: Setting) -> str:
 
 def option(name: str, value: str | float | Literal[True] | None = None) -> str:
     """An option as it is written on the command line and in Python, for a message."""
-    return f"--{name.replace('_', '-')} ({name}=)" if value is None else spelt(Setting(name, value))
+    return f"--{name.replace('_', '-')} ({name}=)" if value is None else spelt(FileOption(name, value))
 
 
 def column_option(role: str) -> str:
@@ -178,3 +178,8 @@ def _texts(value: Any) -> tuple[str, ...]:
     if value is None:
         return ()
     return tuple(map(str, value)) if isinstance(value, Iterable) and not isinstance(value, str) else (str(value),)
+
+
+# The former names, until their last users have moved.
+Options = ReadingOptions
+Setting = FileOption

@@ -1,4 +1,4 @@
-"""The public readers. Each takes the keywords of ``Options``."""
+"""The public readers. Each takes the keywords of ``ReadingOptions``."""
 
 import os
 from dataclasses import replace

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.instances.reading.options import Setting, table_and_name
+from regionopt.instances.reading.options import FileOption, table_and_name
 from regionopt.instances.reading.table import Table, TextColumn, without_point
 from regionopt.support.arrays import Bools
 from regionopt.support.errors import counted, listing, suggestion
@@ -44,9 +44,9 @@ def selected(table: Table) -> Table:
     return table
 
 
-def selection(table: Table, column: int, value: str) -> Setting:
+def selection(table: Table, column: int, value: str) -> FileOption:
     """The setting that selects a value in this table alone, since another file may have the same header."""
-    return Setting("where", value, f"{table.kind}:{table.reference(column)}")
+    return FileOption("where", value, f"{table.kind}:{table.reference(column)}")
 
 
 def with_blocks_filled(table: Table) -> Table:

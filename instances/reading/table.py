@@ -12,7 +12,7 @@ import pandas as pd
 
 from regionopt.instances.params import LAYOUT
 from regionopt.instances.reading.context import Context, Question
-from regionopt.instances.reading.options import Options, Setting, table_and_name
+from regionopt.instances.reading.options import FileOption, ReadingOptions, table_and_name
 from regionopt.instances.reading.vocabulary import TOTALS, plain
 from regionopt.support.arrays import Bools, Ints
 from regionopt.support.errors import InputError, counted, listing
@@ -119,7 +119,7 @@ class Table:
         return range(len(self.header))
 
     @property
-    def options(self) -> Options:
+    def options(self) -> ReadingOptions:
         """The user's options."""
         return self.context.options
 
@@ -136,7 +136,7 @@ class Table:
         """Record something that may well make the answer wrong, if it is ``serious``; else it is a note."""
         self.context.notes.append(warning(f"{self.name}: {text}") if serious else f"{self.name}: {text}")
 
-    def ask(self, text: str, *guess: Setting, row: int | None = None) -> None:
+    def ask(self, text: str, *guess: FileOption, row: int | None = None) -> None:
         """Record what only the user can settle. The caller goes on as if the ``guess`` had been given."""
         self.context.questions.append(Question(str(self.error(text, row)), guess))
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from regionopt.instances.params import MATCHING
-from regionopt.instances.reading.options import Setting, column_option, option, table_and_name
+from regionopt.instances.reading.options import FileOption, column_option, option, table_and_name
 from regionopt.instances.reading.parsing.categories import group_names
 from regionopt.instances.reading.parsing.columns import (
     candidates,
@@ -64,7 +64,9 @@ def key_columns(table: Table, people: list[int], split: bool) -> tuple[Table, in
     keyless = key is None and not split and all(len(table.text(at).values) < len(table) for at in (0, name or 0))
     if keyless and (pair := code_pair(table, people)):
         header = "+".join(map(table.reference, pair))
-        table.ask(f"no column tells all areas apart, but {table.describe(pair)} do", Setting("columns", header, "id"))
+        table.ask(
+            f"no column tells all areas apart, but {table.describe(pair)} do", FileOption("columns", header, "id")
+        )
         table, key = table.with_added(header, joined(table, pair)), len(table.header)
     if key is None and name is None:
         likely = [at for at in free if not is_count_header(table.title(at))]

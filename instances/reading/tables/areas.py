@@ -8,7 +8,7 @@ import pandas as pd
 
 from regionopt.instances.params import CHECKS
 from regionopt.instances.reading.matching.area_keys import AreaKeys
-from regionopt.instances.reading.options import Setting, column_option, option
+from regionopt.instances.reading.options import FileOption, column_option, option
 from regionopt.instances.reading.parsing.columns import named_column
 from regionopt.instances.reading.parsing.count_columns import count_columns
 from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
@@ -134,7 +134,7 @@ def _with_population(table: Table, key: int, people: list[int]) -> Table:
     else:
         problem = f"{cells.among(unknown)[0]!r} under {table.describe(people[:1])} is not a number"
         problem += f"; {counted(int(unknown.sum()), 'row')} without a population can be left out: {examples}"
-        table.ask(problem, Setting("drop_unknown", True), row=int(cells.rows[unknown.argmax()]))
+        table.ask(problem, FileOption("drop_unknown", True), row=int(cells.rows[unknown.argmax()]))
     return table.without(unknown, f"without a population: {examples}")
 
 

@@ -9,7 +9,7 @@ from regionopt.instances.params import MATCHING
 from regionopt.instances.reading.matching.key_columns import area_column, with_joined_keys
 from regionopt.instances.reading.matching.matcher import UNKNOWN
 from regionopt.instances.reading.matching.resolver import LEFT_OUT, AreaResolver, Resolved
-from regionopt.instances.reading.options import Setting, option
+from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.parsing.columns import missing_column, named_column
 from regionopt.instances.reading.parsing.count_columns import count_columns, may_count_cases
 from regionopt.instances.reading.parsing.cumulative import declared_counts
@@ -71,7 +71,7 @@ def _long(table: Table, date: int, resolver: AreaResolver) -> Reports:
     taken = [date, named_column(table, "area")]
     listed = table.options.counts == "rows"
     if not listed and not may_count_cases(table, taken):
-        table.ask("it has no column of counts, so each row may be one case", Setting("counts", "rows"))
+        table.ask("it has no column of counts, so each row may be one case", FileOption("counts", "rows"))
         listed = True
     if listed:
         table = table.with_added("new cases", np.ones(len(table)))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from regionopt.instances.params import CHECKS, TOTALS
 from regionopt.instances.reading.matching.resolver import AreaResolver
-from regionopt.instances.reading.options import Setting, option
+from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.parsing.cumulative import are_cumulative
 from regionopt.instances.reading.row_filters import holding
 from regionopt.instances.reading.table import Table
@@ -69,7 +69,7 @@ def _note_omissions(table: Table, reports: Reports, cumulative: bool, kept: floa
             table.context.use("drop_unknown")
             if not table.options.drop_unknown:
                 problem = f"most areas have no report, and it would have {text}; another column may hold the areas"
-                table.ask(f"{problem}, or a {option('crosswalk')} may map them", Setting("drop_unknown", True))
+                table.ask(f"{problem}, or a {option('crosswalk')} may map them", FileOption("drop_unknown", True))
         elif omission.lost and cases >= kept and unreported < CHECKS.dropped_warning:
             text += "; they may be totals"
         table.warn(text, serious=share >= CHECKS.dropped_warning)

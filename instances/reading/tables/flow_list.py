@@ -8,7 +8,7 @@ from scipy import sparse
 from regionopt.instances.params import CHECKS, MATCHING
 from regionopt.instances.reading.matching.key_columns import area_column, columns_of_areas, with_joined_keys
 from regionopt.instances.reading.matching.resolver import AreaResolver
-from regionopt.instances.reading.options import Setting, option
+from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.parsing.columns import candidates, guess_column, named_column
 from regionopt.instances.reading.parsing.count_columns import count_columns
 from regionopt.instances.reading.parsing.date_columns import undated_rows, with_dates
@@ -85,7 +85,7 @@ def _trips(table: Table, columns: list[int]) -> Floats:
             raise table.error(problem, at)
         table.context.use("drop_unknown")
         if not table.options.drop_unknown:
-            table.ask(f"{problem}; {size} can be left out", Setting("drop_unknown", True), row=at)
+            table.ask(f"{problem}; {size} can be left out", FileOption("drop_unknown", True), row=at)
         table.warn(f"{problem}; left out {size}", serious=len(withheld) >= CHECKS.dropped_warning * counts.size)
     return np.asarray(np.nansum(counts, axis=1))
 

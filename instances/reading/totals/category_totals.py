@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.params import MATCHING, TOTALS
-from regionopt.instances.reading.options import Setting, option
+from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.parsing.categories import age_band, covering, names_a_part, names_a_total
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.totals.dimensions import Dimension, Kind
@@ -73,7 +73,7 @@ class CategoryTotals:
                 f"under {self.table.describe([self.dimension.column])}, {self.values[value]!r} may be the total of the "
                 f"others, which add up to {rest[judged].sum() / total[judged].sum():.0%} of it; "
                 "if it is one more part, give --totals keep",
-                Setting("totals", "drop"),
+                FileOption("totals", "drop"),
             )
         return True
 

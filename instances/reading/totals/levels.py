@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from regionopt.instances.params import MATCHING, TOTALS
-from regionopt.instances.reading.options import Setting, option
+from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.totals.subtotals import Subtotal
 from regionopt.instances.reading.totals.sums import equal, is_multiple, run_ends
@@ -128,7 +128,7 @@ class Levels:
     def _confirmed(self, totals: Bools, doubt: str) -> bool:
         if self.table.options.totals is None:
             problem = f"{self._named(totals)} may add up other rows, {doubt}; if they are areas, give --totals keep"
-            self.table.ask(problem, Setting("totals", "drop"))
+            self.table.ask(problem, FileOption("totals", "drop"))
         return True
 
     def _reported(self, dropped: Bools, active: Bools) -> Bools:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.params import CHECKS, MATCHING, TOTALS
-from regionopt.instances.reading.options import Setting, option, spelt
+from regionopt.instances.reading.options import FileOption, option, spelt
 from regionopt.instances.reading.row_filters import selection
 from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.instances.reading.totals.category_totals import CategoryTotals
@@ -186,7 +186,7 @@ def _choice(table: Table, dimension: Dimension, keys: Ints) -> int | None:
         f"each {_KEYS[table.kind]} may have several rows, which differ under {table.describe([column])}: "
         f"{listing((repr(cells.values[value]) for value in present), 6)}"
     )
-    select, add = selection(table, column, cells.values[guess]), Setting("add", table.reference(column))
+    select, add = selection(table, column, cells.values[guess]), FileOption("add", table.reference(column))
     if kind is Kind.UNKNOWN and not stray:
         table.ask(f"{problem}; they may be parts to add, or else {select.flag} chooses one", add)
         return None
