@@ -6,9 +6,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from regionopt.instances.params import SHAPES
 from regionopt.model.boundaries import Boundaries
 from regionopt.support.arrays import Bools, Floats, Ints
+
+# Gap between separately drawn neighbours, relative to the median area's width.
+_MAX_GAP = 0.001
+# Distance within which shapes touch, relative to the median area's width.
+_TOUCH_TOLERANCE = 0.0001
+# A shorter contact, in multiples of the gap, is a corner.
+_MIN_EDGE_IN_GAPS = 10
 
 _EARTH_RADIUS_KM = 6371.0
 
@@ -19,12 +25,12 @@ def borders(shapes: Sequence[Any], shared_edge: bool = False) -> sparse.coo_arra
 
     drawn = np.array(shapes, dtype=object)
     width = float(np.sqrt(np.nanmedian(shapely.area(drawn))))
-    gap, tree = SHAPES.gap * width, shapely.STRtree(drawn)
+    gap, tree = _MAX_GAP * width, shapely.STRtree(drawn)
     pairs = tree.query(drawn, "dwithin", distance=gap)
     pairs = pairs[:, pairs[0] < pairs[1]]
     shapely.prepare(drawn)
     # A gap is bridged only along an edge: corners that merely come close do not touch.
-    kept = shapely.dwithin(*drawn[pairs], SHAPES.rounding * width) & (not shared_edge)
+    kept = shapely.dwithin(*drawn[pairs], _TOUCH_TOLERANCE * width) & (not shared_edge)
     shapely.destroy_prepared(drawn)
     kept[~kept] = _run_alongside(drawn, pairs[:, ~kept], gap)
     pairs = np.hstack([pairs[:, kept], pairs[::-1, kept]])
@@ -39,7 +45,7 @@ def _run_alongside(shapes: Any, pairs: Ints, gap: float) -> Bools:
     margins = shapely.buffer(shapes[others], gap, quad_segs=2)
     contact = shapely.length(shapely.intersection(shapely.boundary(shapes[pairs[0]]), margins[place]))
     # An area that is hardly larger than the gap has no long edge at all.
-    return np.asarray(contact >= np.minimum(SHAPES.edge * gap, shapely.length(shapes)[pairs].min(axis=0) / 8))
+    return np.asarray(contact >= np.minimum(_MIN_EDGE_IN_GAPS * gap, shapely.length(shapes)[pairs].min(axis=0) / 8))
 
 
 def planar_shapes(boundaries: Boundaries) -> Any:

@@ -13,11 +13,15 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from regionopt.instances.params import DOWNLOADS
 from regionopt.instances.reading.readers import read_country
 from regionopt.instances.writing import replacing, write_country
 from regionopt.model.country import Country
 from regionopt.support.errors import InputError
+
+# How long a server may stay silent.
+_TIMEOUT_SECONDS = 30
+# The wait before each retry.
+_RETRY_DELAYS_SECONDS = (0.5, 1, 3)
 
 BASE_URL = "https://raw.githubusercontent.com"
 URL_SETTING, CACHE_SETTING = "REGIONOPT_DATA_URL", "REGIONOPT_CACHE"
@@ -67,7 +71,7 @@ def _fetch(file: Pinned, base: str, folder: Path) -> Path:
     place = folder / file.sha256[:12]
 
     def retrieve() -> Path:
-        downloader = pooch.HTTPDownloader(timeout=DOWNLOADS.timeout, chunk_size=1 << 16)
+        downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS, chunk_size=1 << 16)
         return Path(pooch.retrieve(url, f"sha256:{file.sha256}", Path(file.path).name, place, downloader=downloader))
 
     logger = pooch.get_logger()
@@ -78,7 +82,7 @@ def _fetch(file: Pinned, base: str, folder: Path) -> Path:
     except OSError as error:
         raise InputError(f"cannot use the cache {folder.parent}: {error.strerror}; set {CACHE_SETTING}") from None
     try:
-        for pause in DOWNLOADS.pauses:
+        for pause in _RETRY_DELAYS_SECONDS:
             try:
                 return retrieve()
             except (OSError, ValueError) as error:
@@ -108,7 +112,7 @@ def _reason(error: OSError) -> str:
     reasons = {
         "ChunkedEncodingError": "the transfer broke off",
         "ConnectionError": "there is no connection; are you offline?",
-        "Timeout": f"there was no answer for {DOWNLOADS.timeout:g} seconds",
+        "Timeout": f"there was no answer for {_TIMEOUT_SECONDS:g} seconds",
     }
     known = (reasons[kind.__name__] for kind in type(error).__mro__ if kind.__name__ in reasons)
     return next(known, str(error)).removesuffix(".")

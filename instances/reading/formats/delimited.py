@@ -8,10 +8,16 @@ from itertools import islice
 
 import pandas as pd
 
-from regionopt.instances.params import LAYOUT
 from regionopt.instances.reading.options import option
 from regionopt.support import limits
 from regionopt.support.errors import InputError
+
+# Lines from which the separator and the width are detected.
+_SAMPLE_LINES = 60
+# Longer tables store their text as categories.
+_CATEGORICAL_ROWS = 10_000
+# Sample size for the dialect detector, which is slow.
+_DETECTOR_CHARACTERS = 30_000
 
 _SEPARATORS = ",;\t|"
 
@@ -31,7 +37,7 @@ def split(text: bytes, name: str, separator: str | None) -> tuple[pd.DataFrame, 
     # Eurostat joins a row's labels with commas, and separates its numbers with tabs.
     if not separator and re.match(rb"\w+(,\w+)+\\\w+\t", text):
         text = re.sub(rb"\\\w+", b"", text, count=1).replace(b",", b"\t")
-    lines = list(islice(filter(str.strip, _lines(text)), LAYOUT.sample_lines))
+    lines = list(islice(filter(str.strip, _lines(text)), _SAMPLE_LINES))
     if not lines:
         raise InputError(f"{name} is empty")
     if not separator or not any(separator in line for line in lines):
@@ -44,7 +50,7 @@ def split(text: bytes, name: str, separator: str | None) -> tuple[pd.DataFrame, 
             io.BytesIO(f"{separator.join('x' * width)}\n".encode() + text),
             sep=separator,
             header=None,
-            dtype=_storage(sample, width) if count > LAYOUT.many_rows else object,
+            dtype=_storage(sample, width) if count > _CATEGORICAL_ROWS else object,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
@@ -73,7 +79,7 @@ def _sniff(lines: list[str]) -> str:
     if len(common) > 1:
         import clevercsv
 
-        sample = "\n".join(line[: LAYOUT.sniffed_characters // len(lines)] for line in lines)
+        sample = "\n".join(line[: _DETECTOR_CHARACTERS // len(lines)] for line in lines)
         dialect = clevercsv.Detector().detect(sample, delimiters=common)
         return str(dialect.delimiter) if dialect and dialect.delimiter else common[-1]
     if common:

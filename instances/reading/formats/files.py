@@ -8,11 +8,15 @@ import zlib
 from collections import deque
 from pathlib import Path
 
-from regionopt.instances.params import LAYOUT
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.options import option
 from regionopt.support import limits
 from regionopt.support.errors import InputError, suggestion
+
+# Chunk size for validating UTF-8.
+_CHUNK_BYTES = 200_000
+# Sample size for detecting an encoding.
+_SAMPLE_BYTES = 200_000
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -58,7 +62,7 @@ def as_utf8(content: bytes, name: str, context: Context) -> bytes:
 
 def _is_utf8(content: bytes) -> bool:
     """Checked piece by piece, since a long text takes several times the memory of its bytes."""
-    pieces = (content[start : start + LAYOUT.sample_bytes] for start in range(0, len(content), LAYOUT.sample_bytes))
+    pieces = (content[start : start + _CHUNK_BYTES] for start in range(0, len(content), _CHUNK_BYTES))
     try:
         deque(codecs.iterdecode(pieces, "utf-8"), maxlen=0)
     except UnicodeDecodeError:
@@ -95,14 +99,14 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 def _mostly_utf8(content: bytes) -> bool:
     """Reading damaged UTF-8 as a code page would garble every accent in it."""
-    text = content[: LAYOUT.sample_bytes].decode("utf-8", "replace")
+    text = content[:_SAMPLE_BYTES].decode("utf-8", "replace")
     broken = text.count("\ufffd")
     return len(re.findall(r"[^\x00-\x7f]", text)) - broken > broken
 
 
 def _code_page(content: bytes) -> str:
     """Detectors cannot tell Latin code pages apart from a few accents, so they judge only other scripts."""
-    lines = b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*", content[: LAYOUT.sample_bytes]))
+    lines = b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*", content[:_SAMPLE_BYTES]))
     if len(re.findall(rb"[\x80-\xff]{3}", lines)) * 10 > len(re.findall(rb"[\x80-\xff]", lines)):
         from charset_normalizer import from_bytes
 

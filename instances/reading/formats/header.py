@@ -4,9 +4,13 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from regionopt.instances.params import LAYOUT
 from regionopt.instances.reading.parsing.numbers import is_numeric, mostly_numeric
 from regionopt.instances.reading.vocabulary import DASHES, MISSING, plain
+
+# Rows from which a column is judged to hold counts.
+_BODY_SAMPLE_ROWS = 25
+# The most rows that one header takes.
+_MAX_HEADER_ROWS = 4
 
 _PERIOD = re.compile(r"(19|20)\d\d")
 
@@ -26,8 +30,8 @@ def find_header(top: list[list[str]], numbers: list[int], known: frozenset[str])
     rows = [[row[at] for at in used] for row in top]
     start = _main_row(rows, known)
     end = start + 1
-    counts = [at for at, cells in enumerate(zip(*rows[end:][-LAYOUT.top_rows // 2 :], strict=True)) if _counts(cells)]
-    while end < min(len(rows) - 1, start + LAYOUT.header_rows) and _continues(rows[end - 1], rows[end], counts, known):
+    counts = [at for at, cells in enumerate(zip(*rows[end:][-_BODY_SAMPLE_ROWS:], strict=True)) if _counts(cells)]
+    while end < min(len(rows) - 1, start + _MAX_HEADER_ROWS) and _continues(rows[end - 1], rows[end], counts, known):
         end += 1
     if start and numbers[start - 1] == numbers[start] - 1 and _spans(rows[start - 1], rows[start]):
         start -= 1
@@ -76,7 +80,7 @@ def _is_data(row: list[str]) -> bool:
 
 def _counts(cells: tuple[str, ...]) -> bool:
     """A short table's sample still holds the rest of its header."""
-    return mostly_numeric(cells) or (len(cells) < LAYOUT.top_rows // 2 and is_numeric(cells[-1]))
+    return mostly_numeric(cells) or (len(cells) < _BODY_SAMPLE_ROWS and is_numeric(cells[-1]))
 
 
 def _continues(above: list[str], row: list[str], counts: list[int], known: frozenset[str]) -> bool:

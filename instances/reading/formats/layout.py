@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from regionopt.instances.params import LAYOUT
 from regionopt.instances.reading.formats.header import find_header
 from regionopt.instances.reading.options import option
 from regionopt.instances.reading.parsing.numbers import is_numeric
@@ -14,6 +13,9 @@ from regionopt.instances.reading.table import Table, TextColumn, as_text
 from regionopt.instances.reading.vocabulary import KNOWN_HEADERS, plain
 from regionopt.support.arrays import Bools
 from regionopt.support.errors import InputError, counted
+
+# Rows among which the header is sought.
+_HEADER_SEARCH_ROWS = 50
 
 _FOOTNOTE = re.compile(r"[#*©(_`].*|\d\) .*|.*[^\W\d]:( .*)?|(\S+ ){4,}.*", re.DOTALL)
 
@@ -23,7 +25,7 @@ def table_in(sheet: Table) -> Table:
     filled = sheet.cells[~blank_rows(sheet.cells)]
     if filled.empty:
         raise InputError(f"{sheet.name} is empty")
-    top = [[as_text(cell) for cell in row] for row in filled.iloc[: LAYOUT.top_rows].to_numpy()]
+    top = [[as_text(cell) for cell in row] for row in filled.iloc[:_HEADER_SEARCH_ROWS].to_numpy()]
     known = KNOWN_HEADERS | {plain(str(header)) for header in sheet.options.columns.values()}
     header = find_header(top, filled.index[: len(top)].tolist(), known)
     first, last = int(filled.index[header.start]), int(filled.index[header.end - 1])

@@ -8,12 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from regionopt.instances.params import LAYOUT
 from regionopt.instances.reading.formats.libraries import parsing
 from regionopt.instances.reading.options import Setting, option
 from regionopt.instances.reading.table import Table, as_text
 from regionopt.instances.reading.vocabulary import HEADERS, plain
 from regionopt.support.errors import listing
+
+# Rows from which a sheet's content is judged.
+_PREVIEW_ROWS = 50
 
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 # For each sheet's title, a function that gives its rows.
@@ -53,7 +55,7 @@ def _other_sheets(content: bytes) -> Sheets:
 
 def _chosen(sheets: Sheets, file: Table) -> str:
     tops = {
-        title: [plain(text) for row in islice(rows(), LAYOUT.top_rows) for text in map(as_text, row) if text]
+        title: [plain(text) for row in islice(rows(), _PREVIEW_ROWS) for text in map(as_text, row) if text]
         for title, rows in sheets.items()
     }
     used = [title for title, cells in tops.items() if cells] or list(sheets)

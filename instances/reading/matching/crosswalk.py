@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from regionopt.instances.params import MATCHING
 from regionopt.instances.reading.matching.key_columns import area_count, areas_in
 from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.options import column_option
@@ -17,6 +16,11 @@ from regionopt.instances.reading.table import Table
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import listing, suggestion
+
+# Relative tolerance at which shares that add up to 100 are percentages.
+_PERCENT_TOLERANCE = 0.02
+# By how much rounded shares may miss a sum of 1.
+_SHARE_TOLERANCE = 0.02
 
 
 class Translation(NamedTuple):
@@ -105,13 +109,13 @@ class Crosswalk:
         else:
             shares = read_numbers(self.table, [self.share_column], whole=False)[:, 0] * known
         totals = np.bincount(keys.codes, shares).astype(np.float64)
-        if abs(np.median(totals) / 100 - 1) <= MATCHING.share_tolerance:
+        if abs(np.median(totals) / 100 - 1) <= _PERCENT_TOLERANCE:
             shares, totals = shares / 100, totals / 100
         named = np.array([bool(value) for value in keys.values])
-        for value in np.flatnonzero((totals > 1 + MATCHING.share_tolerance) & named)[:1]:
+        for value in np.flatnonzero((totals > 1 + _SHARE_TOLERANCE) & named)[:1]:
             problem = f"the shares of {keys.values[value]!r} add up to {totals[value]:g}, which is more than 1"
             raise self.table.error(problem, keys.first_row(value))
-        if short := [repr(keys.values[at]) for at in np.flatnonzero((totals < 1 - MATCHING.share_tolerance) & named)]:
+        if short := [repr(keys.values[at]) for at in np.flatnonzero((totals < 1 - _SHARE_TOLERANCE) & named)]:
             self.table.warn(f"the shares of {listing(short, 3)} add up to less than 1; the rest is left out")
         return sparse.csr_array(
             (shares[known], (keys.codes[known], areas[known])), shape=(len(keys.values), len(self.population))

@@ -8,12 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.instances.params import MATCHING
 from regionopt.instances.reading.matching.area_keys import NO_ID, AreaKeys, listed
 from regionopt.instances.reading.parsing.numbers import is_numeric
 from regionopt.instances.reading.vocabulary import plain
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Ints
+
+# An alias may contradict ids and names that match less than this share of its matches.
+_ALIAS_OVERRULING_RATIO = 0.5
+# An alias must match more than this share of the keys, or of the areas.
+_ALIAS_MATCH_RATE = 0.5
 
 UNKNOWN, AMBIGUOUS = -1, -2
 
@@ -51,8 +55,8 @@ class Matcher:
         for header, matcher in self.aliases.items() if (own.positions < 0).any() else ():
             other = matcher._match(keys)._replace(alias=header)
             count, known = (other.positions >= 0).sum(), own.positions >= 0
-            agrees = (own.positions == other.positions)[known].all() or known.sum() < MATCHING.most * count
-            if agrees and count > max((best.positions >= 0).sum(), MATCHING.most * min(len(keys), len(self.areas))):
+            agrees = (own.positions == other.positions)[known].all() or known.sum() < _ALIAS_OVERRULING_RATIO * count
+            if agrees and count > max((best.positions >= 0).sum(), _ALIAS_MATCH_RATE * min(len(keys), len(self.areas))):
                 best = other
         return best
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from regionopt.instances.params import MATCHING
 from regionopt.instances.reading.matching.crosswalk import Crosswalk
 from regionopt.instances.reading.matching.matcher import AMBIGUOUS, UNKNOWN, Matcher
 from regionopt.instances.reading.options import Setting
@@ -16,6 +15,9 @@ from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.instances.reading.vocabulary import plain
 from regionopt.support.arrays import Bools, Ints
 from regionopt.support.errors import counted, listing, suggestion
+
+# Share of the unambiguous rows in which a column must agree with a grouping.
+_MIN_GROUP_AGREEMENT = 0.9
 
 # A row of the table of areas that is no area of the country, such as a total.
 LEFT_OUT = -3
@@ -175,7 +177,7 @@ class AreaResolver:
                     cells = table.text(at)
                     given = np.array(list(map(plain, cells.values)), dtype=object)[cells.codes[clear]]
                     agreement[at] = float((given == expected).mean())
-            best = [at for at, share in agreement.items() if share == max(agreement.values()) >= MATCHING.nearly_all]
+            best = [at for at, share in agreement.items() if share == max(agreement.values()) >= _MIN_GROUP_AGREEMENT]
             found += [(groups, best[0])] if len(best) == 1 else []
         return found
 

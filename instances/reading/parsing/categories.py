@@ -6,9 +6,11 @@ import unicodedata
 from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
-from regionopt.instances.params import PARSING
 from regionopt.instances.reading.table import without_point
 from regionopt.instances.reading.vocabulary import ALL, FEMALE, MALE, MODES, OTHER, words
+
+# Age bands that reach this age, in years, leave nobody out.
+_OLDEST_AGE = 99
 
 _Key = TypeVar("_Key")
 _AGE = r"(?<!\d)(\d\d?|1[0-2]\d)(?!\d)"
@@ -51,7 +53,7 @@ def covering(bands: Mapping[_Key, AgeBand]) -> list[_Key]:
         if first == 0 or before:
             chains[key] = [*max(before, key=len, default=[]), key]
     oldest = max((band.last for band in bands.values()), default=0)
-    complete = [chain for end, chain in chains.items() if bands[end].last >= max(oldest, PARSING.oldest_band)]
+    complete = [chain for end, chain in chains.items() if bands[end].last >= max(oldest, _OLDEST_AGE)]
     return max(complete, key=len, default=[])
 
 
@@ -79,5 +81,5 @@ def names_a_total(text: str) -> bool:
 def names_a_part(text: str) -> bool:
     """Whether a category is a sex, a mode of travel, or a range of ages that leaves some out."""
     band = age_band(text)
-    ranged = band is not None and band.first < band.last and (band.first > 0 or band.last < PARSING.oldest_band)
+    ranged = band is not None and band.first < band.last and (band.first > 0 or band.last < _OLDEST_AGE)
     return ranged or sex(text) is not None or not MODES.isdisjoint(words(text))

@@ -6,7 +6,6 @@ from collections.abc import Collection
 
 import numpy as np
 
-from regionopt.instances.params import LAYOUT, PARSING, TOTALS
 from regionopt.instances.reading.options import Setting
 from regionopt.instances.reading.parsing.categories import AgeBand, age_band, covering, names_a_total, sex
 from regionopt.instances.reading.parsing.columns import candidates, choose, guess_column, is_usual, named_columns
@@ -25,6 +24,13 @@ from regionopt.instances.reading.vocabulary import (
     mentions,
     words,
 )
+
+# The most columns whose sum a message offers.
+_MAX_OFFERED_PARTS = 4
+# Rows in which columns of counts are compared.
+_SAMPLE_ROWS = 200
+# Relative difference at which a column still equals the sum of others.
+_TOTAL_TOLERANCE = 0.02
 
 _NO_COUNTS = frozenset(HEADERS["id"] + HEADERS["longitude"] + HEADERS["latitude"]) | TIMES | SPANS | PARTS
 
@@ -60,7 +66,7 @@ def count_columns(table: Table, role: str, taken: Collection[int | None] = ()) -
         return counts  # A statistics bank heads only this column.
     likely = _likeliest(table, role, [at for at in counts if not _is_label(table, at)] or counts or numeric)
     added = Setting("columns", "+".join(map(table.reference, sorted(likely))), role)
-    addable = 1 < len(likely) <= PARSING.offered_parts and not any(_year(table.title(at)) for at in likely)
+    addable = 1 < len(likely) <= _MAX_OFFERED_PARTS and not any(_year(table.title(at)) for at in likely)
     return [guess_column(table, role, likely, f"; if they are its parts, {added.flag} adds them" * addable)]
 
 
@@ -113,7 +119,7 @@ def _parts(table: Table, columns: list[int]) -> list[int]:
 
 def _total(table: Table, columns: list[int], parts: list[int], headed: list[int]) -> int | None:
     """The one column that is the sum of the ``parts``, or of the other columns whose header names the count."""
-    top = table.rows(np.arange(min(len(table), LAYOUT.sample_rows)))
+    top = table.rows(np.arange(min(len(table), _SAMPLE_ROWS)))
     found = []
     for column in columns:
         others = parts or [at for at in headed if at != column]
@@ -123,7 +129,7 @@ def _total(table: Table, columns: list[int], parts: list[int], headed: list[int]
             and (parts or column in headed or names_a_total(table.header[column]))
         ):
             total, summed = counts_in(top, [column])[:, 0], counts_in(top, others).sum(axis=1)
-            if total.any() and np.allclose(summed, total, rtol=TOTALS.count_tolerance):
+            if total.any() and np.allclose(summed, total, rtol=_TOTAL_TOLERANCE):
                 found.append(column)
     return found[0] if len(found) == 1 else None
 
@@ -140,7 +146,7 @@ def _year(header: str) -> int:
 
 def _likeliest(table: Table, role: str, columns: list[int]) -> list[int]:
     """Counts are whole numbers, unlike codes of any length; the latest year is wanted, and a total is the largest."""
-    top = table.rows(np.arange(min(len(table), LAYOUT.sample_rows)))
+    top = table.rows(np.arange(min(len(table), _SAMPLE_ROWS)))
 
     def doubts(column: int) -> tuple[bool, bool, int, float]:
         counts, title = counts_in(top, [column]), table.title(column)

@@ -5,13 +5,15 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from regionopt.instances.params import PARSING
 from regionopt.instances.reading.options import Setting
 from regionopt.instances.reading.parsing.columns import candidates, choose, named_column
 from regionopt.instances.reading.parsing.dates import is_date
 from regionopt.instances.reading.table import Table, TextColumn, without_point
 from regionopt.instances.reading.vocabulary import MISSING, plain
 from regionopt.support.arrays import Bools
+
+# Share of the rows that may lack a date without a question.
+_MAX_UNDATED_SHARE = 0.1
 
 _YEAR_AND_WEEK = re.compile(r"((?:19|20)\d\d)\D{0,4}(\d\d?)")
 
@@ -76,7 +78,7 @@ def undated_rows(table: Table, dates: TextColumn) -> Bools:
     undated = dates.where(text.casefold() in MISSING or (words and not re.search(r"\d", text)) for text in dates.values)
     if undated.all():
         raise table.error("no row has a date")
-    if undated.mean() > PARSING.undated_share:
+    if undated.mean() > _MAX_UNDATED_SHARE:
         table.context.use("drop_unknown")
         if not table.options.drop_unknown:
             problem = f"{dates.among(undated)[0]!r} is not a date; {undated.mean():.0%} of the rows have none"

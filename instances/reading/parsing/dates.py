@@ -8,10 +8,12 @@ from itertools import pairwise
 import numpy as np
 from dateutil import parser
 
-from regionopt.instances.params import PARSING
 from regionopt.instances.reading.options import Setting
 from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.support.arrays import Ints
+
+# A longer median step between dates shows that day and year were swapped.
+_MAX_STEP_DAYS = 300
 
 # R and pandas put a letter before a header that starts with a digit.
 _NUMERIC = re.compile(r"[X_]?(\d{1,4})[-/._ 年] ?(\d{1,2})[-/._ 月] ?(\d{1,4})日?\.?(?:,?[T ].*)?")
@@ -96,7 +98,7 @@ def time_of_day(text: str) -> int:
 
 def _years_apart(days: list[int]) -> bool:
     steps = [later - earlier for earlier, later in pairwise(sorted(set(days)))]
-    return bool(steps and np.median(steps) > PARSING.longest_step)
+    return bool(steps and np.median(steps) > _MAX_STEP_DAYS)
 
 
 def _day(text: str, order: str) -> int:

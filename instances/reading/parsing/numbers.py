@@ -11,13 +11,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from regionopt.instances.params import LAYOUT, PARSING
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.options import Setting, option
 from regionopt.instances.reading.table import Table, as_text, without_point
 from regionopt.instances.reading.vocabulary import DASHES, MISSING
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import InputError
+
+# Share of a numeric column's filled cells that are numbers.
+_MIN_NUMERIC_SHARE = 0.7
+# The evidence for a thousands point where commas separate the cells.
+_MIN_GROUPED_NUMBERS_IN_CSV = 12
+# So many numbers such as 1.234, beside short ones, show a thousands mark.
+_MIN_GROUPED_NUMBERS = 3
 
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _CENSORED = re.compile(r"(?:<=?|≤) *(.+)")
@@ -86,7 +92,7 @@ def is_numeric(text: str) -> bool:
 def mostly_numeric(texts: Iterable[str]) -> bool:
     """Whether cells hold numbers, apart from empty ones and a few mistakes."""
     numeric = [is_numeric(text) for text in texts if text.casefold() not in MISSING and text not in DASHES]
-    return bool(numeric) and sum(numeric) >= LAYOUT.numeric_share * len(numeric)
+    return bool(numeric) and sum(numeric) >= _MIN_NUMERIC_SHARE * len(numeric)
 
 
 def are_codes(texts: Iterable[str]) -> bool:
@@ -180,7 +186,7 @@ class _DistinctCells:
         mark = example[-4]
         bare = [len(text) for at, text in written.items() if at not in marked and text.isdigit() and int(text)]
         customary = (self.table.separator, mark) == (",", ".")
-        enough = PARSING.grouped_numbers_with_commas if customary else PARSING.grouped_numbers
+        enough = _MIN_GROUPED_NUMBERS_IN_CSV if customary else _MIN_GROUPED_NUMBERS
         # Fractions would not all have three digits while other numbers have none; nor does a grouper skip long ones.
         if self.whole is False:
             return mark

@@ -14,7 +14,6 @@ from regionopt import InputError, instances, read_country
 from regionopt.cli import main
 from regionopt.instances.datasets import download
 from regionopt.instances.datasets.download import DataSet, Pinned
-from regionopt.instances.params import DownloadParams
 from tests.instances.samples import assert_is_the_sample, small_country
 
 
@@ -55,7 +54,7 @@ def offline(monkeypatch, tmp_path):
         monkeypatch.setenv("REGIONOPT_DATA_URL", f"http://127.0.0.1:{closed.getsockname()[1]}")
         monkeypatch.setenv("REGIONOPT_CACHE", str(tmp_path / "cache"))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr(download, "DOWNLOADS", DownloadParams(pauses=(0, 0)))
+        monkeypatch.setattr(download, "_RETRY_DELAYS_SECONDS", (0, 0))
         yield
 
 
