@@ -1,4 +1,4 @@
-"""Regions that hang together on the map."""
+"""Regions that are connected on the map."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -36,8 +36,9 @@ class Contiguous(BuiltIn):
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether every region is connected. A result is judged beside the constraints that it was solved under."""
         groupings = self.beside(getattr(evaluation, "constraints", ()))._beside
-        borders, division = _borders(evaluation.problem.country, groupings), evaluation.division
-        return int(connected_pieces(borders.adjacency, division.labels).max()) + 1 == division.region_count
+        borders = _borders(evaluation.problem.country, groupings)
+        pieces = connected_pieces(borders.adjacency, evaluation.division.labels)
+        return int(pieces.max()) + 1 == evaluation.division.region_count
 
     def _in_words(self, country: Country) -> str:
         return "every region is one piece of land"
@@ -56,8 +57,9 @@ def connected_pieces(links: sparse.csr_array, labels: Ints) -> Ints:
 
 @lru_cache(maxsize=4)
 def _borders(country: Country, constraints: frozenset[Within | KeepWhole]) -> Borders:
-    groupings = [(one.column, one.labels(country)) for one in sorted(constraints, key=repr)]
-    zones = [one for one in sorted(constraints, key=repr) if isinstance(one, Within)]
+    ordered = sorted(constraints, key=repr)
+    groupings = [(one.column, one.labels(country)) for one in ordered]
+    zones = [one for one in ordered if isinstance(one, Within)]
     if len(zones) > 1:
         words = " and ".join(dict.fromkeys(one.column for one in zones))
         groupings.append((words, common_refinement(*(one.labels(country) for one in zones))))

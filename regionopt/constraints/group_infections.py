@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from regionopt.constraints.membership import groups_called
-from regionopt.constraints.protocol import LAST_DIGITS, BuiltIn
+from regionopt.constraints.protocol import LIMIT_TOLERANCE, BuiltIn
 from regionopt.model import Country, Evaluation, Problem
 from regionopt.model.rows import Row, RowTable
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import InputError, listing, require_number
 
 _RATE_BASE = 100_000
+_CAPS_NAMED = 3
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -56,7 +57,7 @@ class MaxGroupInfections(BuiltIn):
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether every group stays under its cap."""
         groups = self._groups(evaluation.problem.country).values()
-        return all(evaluation.area_infections[areas].sum() <= cap * (1 + LAST_DIGITS) for areas, cap in groups)
+        return all(evaluation.area_infections[areas].sum() <= cap * (1 + LIMIT_TOLERANCE) for areas, cap in groups)
 
     def to_frame(self, evaluation: Evaluation) -> pd.DataFrame:
         """Each capped ``group`` with its ``population``, ``infections`` and ``limit``, the nearest to its cap first."""
@@ -96,12 +97,14 @@ class MaxGroupInfections(BuiltIn):
     def _in_words(self, country: Country) -> str:
         if not isinstance(self.limits, tuple):
             return f"each {self.column} has at most {self.limits:,.6g} infections per 100,000 people"
-        return f"infections are at most {listing((f'{cap:,.0f} in {group}' for group, cap in self.limits), 3)}"
+        caps = [f"{cap:,.0f} in {group}" for group, cap in self.limits]
+        return f"infections are at most {listing(caps, _CAPS_NAMED)}"
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
-        groups, ids = self._groups(problem.country), problem.country.ids
+        groups = self._groups(problem.country)
+        ids = problem.country.ids
         rows = [
-            Row(area_infections={ids[area]: 1.0 for area in areas}, upper=cap * (1 + LAST_DIGITS))
+            Row(area_infections={ids[area]: 1.0 for area in areas}, upper=cap * (1 + LIMIT_TOLERANCE))
             for areas, cap in groups.values()
         ]
         subjects = dict(enumerate(f"the infections in {self.column} {group}" for group in groups))

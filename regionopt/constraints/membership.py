@@ -35,16 +35,15 @@ class _OnGroups(BuiltIn):
     def _which(self) -> str:
         return f"any {self.column}" if self.groups is None else f"{self.column} {listing(self.groups)}"
 
-    def _chosen(self, country: Country) -> Ints:
+    def _covered_groups(self, country: Country) -> Ints:
         """A label for each area's group, or ``_NO_GROUP`` where the constraint does not cover it."""
         names = np.array(country.group_names(self.column))
         distinct, labels = np.unique(names, return_inverse=True)
         covered = distinct != ""
         if self.groups is not None:
             known = distinct.tolist()
-            covered = np.isin(
-                distinct, [name for one in self.groups for name in groups_called(one, known, self.column)]
-            )
+            named = [name for given in self.groups for name in groups_called(given, known, self.column)]
+            covered = np.isin(distinct, named)
         return np.where(covered[labels], labels, _NO_GROUP)
 
 
@@ -61,14 +60,14 @@ class Within(_OnGroups):
 
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether each region lies in one group."""
-        return _determines(evaluation.division.labels, self._chosen(evaluation.problem.country))
+        return _determines(evaluation.division.labels, self._covered_groups(evaluation.problem.country))
 
     def _in_words(self, country: Country) -> str:
         return f"no region crosses the border of {self._which()}"
 
     def labels(self, country: Country) -> Ints:
         """A label for each area's group. All areas that the constraint does not cover share one."""
-        return renumber(self._chosen(country))
+        return renumber(self._covered_groups(country))
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
         return {"zone": self.labels(problem.country)}
@@ -79,7 +78,7 @@ class KeepWhole(_OnGroups):
 
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether each group lies in one region."""
-        groups = self._chosen(evaluation.problem.country)
+        groups = self._covered_groups(evaluation.problem.country)
         covered = groups != _NO_GROUP
         return _determines(groups[covered], evaluation.division.labels[covered])
 
@@ -88,7 +87,7 @@ class KeepWhole(_OnGroups):
 
     def labels(self, country: Country) -> Ints:
         """A label for each area's group. Each area that the constraint does not cover has its own."""
-        groups = self._chosen(country)
+        groups = self._covered_groups(country)
         return renumber(np.where(groups == _NO_GROUP, -1 - np.arange(len(groups)), groups))
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
@@ -98,12 +97,12 @@ class KeepWhole(_OnGroups):
 @dataclass(frozen=True, init=False, repr=False)
 class _OnAreas(BuiltIn):
     areas: tuple[str, ...]
-    _fewest: ClassVar[int] = 2
+    _min_areas: ClassVar[int] = 2
 
     def __init__(self, *areas: object) -> None:
         object.__setattr__(self, "areas", _flattened(areas))
-        if len(self.areas) < self._fewest:
-            raise InputError(f"{type(self).__name__} needs {self._fewest} or more areas, got {len(self.areas)}")
+        if len(self.areas) < self._min_areas:
+            raise InputError(f"{type(self).__name__} needs {self._min_areas} or more areas, got {len(self.areas)}")
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(map(repr, self.areas))})"
@@ -151,7 +150,7 @@ class Apart(_OnAreas):
 class FixedRegion(_OnAreas):
     """The areas, given by id or name, form a region with no others in it."""
 
-    _fewest = 1
+    _min_areas = 1
 
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether the areas are exactly one region."""
@@ -168,8 +167,14 @@ class FixedRegion(_OnAreas):
 
 
 def _flattened(items: Iterable[object]) -> tuple[str, ...]:
-    lists = (item if isinstance(item, Iterable) and not isinstance(item, str) else [item] for item in items)
-    return tuple(str(name) for names in lists for name in names)
+    """Names that were given one by one, in lists, or both."""
+    names: list[object] = []
+    for item in items:
+        if isinstance(item, Iterable) and not isinstance(item, str):
+            names.extend(item)
+        else:
+            names.append(item)
+    return tuple(map(str, names))
 
 
 def _determines(keys: Ints, values: Ints) -> bool:

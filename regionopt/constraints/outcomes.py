@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from regionopt.constraints.protocol import LAST_DIGITS, BuiltIn
+from regionopt.constraints.protocol import LIMIT_TOLERANCE, BuiltIn
 from regionopt.model import ROUNDING, Evaluation
 from regionopt.model.country import Country
 from regionopt.model.problem import Problem
@@ -28,13 +28,13 @@ class MaxInfections(BuiltIn):
 
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether infections stay under the cap."""
-        return evaluation.infections <= self.infections * (1 + LAST_DIGITS)
+        return evaluation.infections <= self.infections * (1 + LIMIT_TOLERANCE)
 
     def _in_words(self, country: Country) -> str:
         return f"there are at most {self.infections:,.0f} infections"
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
-        return {"max_infections": self.infections * (1 + LAST_DIGITS)}
+        return {"max_infections": self.infections * (1 + LIMIT_TOLERANCE)}
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,9 @@ class MinMobility(BuiltIn):
         return {"min_mobility": self._floor(problem)}
 
     def _floor(self, problem: Problem) -> float:
-        return ((self.trips or 0.0) + (self.share or 0.0) * problem.open_mobility) * (1 - LAST_DIGITS)
+        trips = self.share * problem.open_mobility if self.share is not None else self.trips
+        assert trips is not None
+        return trips * (1 - LIMIT_TOLERANCE)
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,9 @@ class MaxTripLoss(BuiltIn):
     def _asks(self, problem: Problem) -> dict[str, Any]:
         first, second, trips = problem.country.pairs
         totals = problem.country.links.sum(axis=1)
-        ends, pairs = np.concatenate([first, second]), np.tile(np.arange(len(trips)), 2)
+        # A row for each area with trips, in which each of its pairs has its share of them.
+        ends = np.concatenate([first, second])
+        pairs = np.tile(np.arange(len(trips)), 2)
         shares = sparse.csr_array((trips[pairs] / totals[ends], (ends, pairs)), shape=(len(totals), len(trips)))
         shares = shares[totals > 0]
         names = (problem.country.areas.label(area) for area in np.flatnonzero(totals))

@@ -16,7 +16,7 @@ from regionopt.model.rows import Row, RowTable
 from regionopt.support.errors import InputError
 
 # A limit copied from some division's own total must admit that division, in whatever order it is summed.
-LAST_DIGITS = 1e-12
+LIMIT_TOLERANCE = 1e-12
 
 
 @runtime_checkable
@@ -98,18 +98,28 @@ def data_of(constraint: Constraint, problem: Problem) -> ConstraintData:
 
 def _with_rows(free: ConstraintData, country: Country, rows: list[Row]) -> ConstraintData:
     """A row with only infections, mobility or the count becomes a limit on that, which solvers handle better."""
-    data, others = free, []
+    data = free
+    general = []
     for row in rows:
-        terms = [value for value in (row.mobility, row.infections, row.regions) if value]
-        alone = len(terms) == 1 and not row.pairs and not row.area_infections
-        lower, upper = sorted(float(limit) / (float(terms[0]) if alone else 1) for limit in (row.lower, row.upper))
-        if alone and row.infections and lower <= 0 <= upper < math.inf:
-            data &= replace(free, max_infections=upper * (1 + LAST_DIGITS))
-        elif alone and row.mobility and upper == math.inf:
-            data &= replace(free, min_mobility=lower * (1 - LAST_DIGITS))
-        elif alone and row.regions and lower <= len(country) and upper >= 1:
-            most = math.floor(upper + ROUNDING) if upper < len(country) else math.inf
-            data &= replace(free, min_regions=math.ceil(max(1, lower - ROUNDING)), max_regions=most)
+        limits = _as_limits(row, len(country))
+        if limits:
+            data &= replace(free, **limits)
         else:
-            others.append(row)
-    return replace(data, rows=RowTable.of(country, others))
+            general.append(row)
+    return replace(data, rows=RowTable.of(country, general))
+
+
+def _as_limits(row: Row, area_count: int) -> dict[str, Any]:
+    """The fields of ``ConstraintData`` that a row amounts to, or none if it has to stay a row."""
+    coefficients = [value for value in (row.mobility, row.infections, row.regions) if value]
+    if len(coefficients) != 1 or row.pairs or row.area_infections:
+        return {}
+    lower, upper = sorted(float(limit) / float(coefficients[0]) for limit in (row.lower, row.upper))
+    if row.infections and lower <= 0 <= upper < math.inf:
+        return {"max_infections": upper * (1 + LIMIT_TOLERANCE)}
+    if row.mobility and upper == math.inf:
+        return {"min_mobility": lower * (1 - LIMIT_TOLERANCE)}
+    if row.regions and lower <= area_count and upper >= 1:
+        max_regions = math.floor(upper + ROUNDING) if upper < area_count else math.inf
+        return {"min_regions": math.ceil(max(1, lower - ROUNDING)), "max_regions": max_regions}
+    return {}

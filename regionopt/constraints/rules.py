@@ -16,6 +16,9 @@ from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
 from regionopt.support.errors import InfeasibleError, listing
 
+# The most constraints that a message lists.
+CONSTRAINTS_NAMED = 8
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Rules(ConstraintData):
@@ -30,15 +33,8 @@ class Rules(ConstraintData):
         parts = [data_of(constraint, problem) for constraint in checked]
         free = cls(**vars(ConstraintData.none(problem.country)), constraints=checked)
         rules = reduce(and_, parts, free)
-        if checked and (reason := find_conflict(problem, rules)):
-            needed = list(range(len(parts)))
-            for candidate in range(len(parts)):
-                others = [index for index in needed if index != candidate]
-                if still := find_conflict(problem, reduce(and_, (parts[index] for index in others), free)):
-                    needed, reason = others, still
-            blamed = reduce(and_, (parts[index] for index in needed), free)
-            verdict = f"{blame(checked[index] for index in needed)}: {reason}"
-            raise InfeasibleError(blamed.with_notes(verdict), proved=True)
+        if checked:
+            _refuse_conflict(problem, rules, parts)
         return rules
 
     def objective(self, problem: Problem, gamma: float | Objective | None) -> Objective:
@@ -47,7 +43,9 @@ class Rules(ConstraintData):
             return gamma if isinstance(gamma, Objective) else Objective(gamma)
         if self.caps_infections:
             return Objective.most_mobility()
-        return Objective.fewest_infections() if self.min_mobility > 0 else Objective(problem.gamma_star)
+        if self.min_mobility > 0:
+            return Objective.fewest_infections()
+        return Objective(problem.gamma_star)
 
     def broken(self, evaluation: Evaluation) -> list[Constraint]:
         """The constraints that a division breaks, by their own checks."""
@@ -65,4 +63,24 @@ def as_constraints(given: ConstraintLike | Iterable[ConstraintLike] | None) -> t
 def blame(constraints: Iterable[Constraint]) -> str:
     """``A and B collide``, or ``A cannot be met``."""
     names = list(constraints)
-    return f"{listing(names, 8)} {'collide' if len(names) > 1 else 'cannot be met'}"
+    return f"{listing(names, CONSTRAINTS_NAMED)} {'collide' if len(names) > 1 else 'cannot be met'}"
+
+
+def _refuse_conflict(problem: Problem, rules: Rules, parts: list[ConstraintData]) -> None:
+    """Raise ``InfeasibleError`` on a conflict. A deletion filter finds an irreducible set of constraints to blame."""
+    reason = find_conflict(problem, rules)
+    if reason is None:
+        return
+
+    def merged(indices: list[int]) -> ConstraintData:
+        return reduce(and_, (parts[index] for index in indices), ConstraintData.none(problem.country))
+
+    needed = list(range(len(parts)))
+    for candidate in range(len(parts)):
+        others = [index for index in needed if index != candidate]
+        remaining_reason = find_conflict(problem, merged(others))
+        if remaining_reason:
+            needed = others
+            reason = remaining_reason
+    verdict = f"{blame(rules.constraints[index] for index in needed)}: {reason}"
+    raise InfeasibleError(merged(needed).with_notes(verdict), proved=True)

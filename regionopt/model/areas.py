@@ -14,8 +14,8 @@ from regionopt.support.errors import InputError, listing, suggestion
 _WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:[.,]0+)?")
 
 
-def _loose(key: str) -> str:
-    """The spelling that is left when case, spacing, leading zeros and a trailing ``.0`` are ignored."""
+def _normalised(key: str) -> str:
+    """``key`` without differences in case, spacing, leading zeros or a trailing ``.0``."""
     text = " ".join(unicodedata.normalize("NFKC", key).casefold().split())
     number = _WHOLE_NUMBER.fullmatch(text)
     return number[1] if number else text
@@ -38,10 +38,11 @@ class AreaIndex:
 
     @cached_property
     def _by_spelling(self) -> dict[str, list[int]]:
-        by_name, by_id = defaultdict(list), defaultdict(list)
+        by_name = defaultdict(list)
+        by_id = defaultdict(list)
         for position, (area, name) in enumerate(zip(self.ids, self.names, strict=True)):
-            by_name[_loose(name)].append(position)
-            by_id[_loose(area)].append(position)
+            by_name[_normalised(name)].append(position)
+            by_id[_normalised(area)].append(position)
         return {**by_name, **by_id}
 
     def matches(self, key: object) -> list[int]:
@@ -49,7 +50,7 @@ class AreaIndex:
         text = str(key)
         if text in self._by_id:
             return [self._by_id[text]]
-        return self._by_spelling.get(_loose(text), [])
+        return self._by_spelling.get(_normalised(text), [])
 
     def position(self, key: object) -> int:
         """The position of the one area that ``key`` means."""

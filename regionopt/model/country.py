@@ -19,6 +19,8 @@ from regionopt.support.arrays import Floats, Ints, read_only
 from regionopt.support.errors import InputError, listing, suggestion
 from regionopt.support.limits import MAX_AREAS
 
+_COLUMNS_LISTED = 12
+
 
 @runtime_checkable
 class Start(Protocol):
@@ -88,13 +90,13 @@ class Country:
         borders = None
         if adjacency is not None:
             _require_columns(adjacency, "adjacency", "a", "b")
-            borders = _matrix(index, adjacency["a"], adjacency["b"], np.ones(len(adjacency)))
+            borders = _pair_matrix(index, adjacency["a"], adjacency["b"], np.ones(len(adjacency)))
         groups = {
             str(column): tuple("" if pd.isna(group) else str(group) for group in areas[column])
             for column in areas.columns
             if column not in ("id", "name", "population")
         }
-        trips = _matrix(index, flows["origin"], flows["destination"], _numbers(flows["trips"]))
+        trips = _pair_matrix(index, flows["origin"], flows["destination"], _numbers(flows["trips"]))
         return cls(index, _numbers(areas["population"]), trips, groups, borders, name=name)
 
     def __len__(self) -> int:
@@ -139,7 +141,7 @@ class Country:
         for known, groups in self.groups.items():
             if known.casefold() == str(column).strip().casefold():
                 return groups
-        choices = f"; the country has {listing(self.groups, 12) or 'none'}"
+        choices = f"; the country has {listing(self.groups, _COLUMNS_LISTED) or 'none'}"
         raise InputError(f"unknown grouping column {column!r}{suggestion(str(column), self.groups) or choices}")
 
     def grouping(self, column: str) -> Ints:
@@ -157,7 +159,9 @@ class Country:
         population = np.array(self.population, dtype=np.float64)
         if population.shape != (len(self),):
             raise InputError(f"there are {len(self):,} areas but {population.size:,} populations")
-        for area in np.flatnonzero(~np.isfinite(population) | (population <= 0))[:1]:
+        invalid = ~np.isfinite(population) | (population <= 0)
+        if invalid.any():
+            area = invalid.argmax()
             raise InputError(f"the population of {self.names[area]} must be above 0, got {population[area]:g}")
         return read_only(population)
 
@@ -165,7 +169,9 @@ class Country:
         flows = sparse.coo_array(self.flows, dtype=np.float64)
         if flows.shape != (len(self), len(self)):
             raise InputError(f"there are {len(self):,} areas but the flow matrix has shape {flows.shape}")
-        for entry in np.flatnonzero(~np.isfinite(flows.data) | (flows.data < 0))[:1]:
+        invalid = ~np.isfinite(flows.data) | (flows.data < 0)
+        if invalid.any():
+            entry = invalid.argmax()
             raise InputError(
                 f"the flow from {self.names[flows.row[entry]]} to {self.names[flows.col[entry]]} "
                 f"is {flows.data[entry]:g}; trips cannot be negative or missing"
@@ -192,12 +198,13 @@ def _require_columns(table: pd.DataFrame, what: str, *columns: str) -> None:
 
 def _numbers(column: pd.Series) -> Floats:
     numbers: Floats = pd.to_numeric(column, errors="coerce").to_numpy(dtype=np.float64, na_value=np.nan)
-    for row in np.flatnonzero(np.isnan(numbers))[:1]:
+    if np.isnan(numbers).any():
+        row = np.isnan(numbers).argmax()
         raise InputError(f"{column.name} in row {column.index[row]} is not a number: {column.iloc[row]!r}")
     return numbers
 
 
-def _matrix(index: AreaIndex, rows: pd.Series, columns: pd.Series, values: Floats) -> sparse.coo_array:
+def _pair_matrix(index: AreaIndex, rows: pd.Series, columns: pd.Series, values: Floats) -> sparse.coo_array:
     def positions(keys: pd.Series) -> Ints:
         codes, distinct = pd.factorize(keys, use_na_sentinel=False)
         return np.take(index.positions(distinct), np.asarray(codes))

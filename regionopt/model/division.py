@@ -43,7 +43,8 @@ class Division:
         if not isinstance(division, Mapping | pd.Series):
             return cls(country, division)
         regions = pd.Series(division)
-        labels = pd.factorize(regions)[0][country.areas.order(regions.index, "the division")]
+        codes, _ = pd.factorize(regions)
+        labels = codes[country.areas.order(regions.index, "the division")]
         if (labels < 0).any():
             raise InputError(f"the division gives no region for {country.areas.describe(np.flatnonzero(labels < 0))}")
         return cls(country, labels)
@@ -82,7 +83,8 @@ class Division:
     def members(self) -> tuple[Ints, ...]:
         """The positions of each region's areas, the most populous first."""
         order = read_only(np.lexsort((-self.country.population, self.labels)))
-        return tuple(np.split(order, np.cumsum(np.bincount(self.labels))[:-1]))
+        ends = np.cumsum(np.bincount(self.labels))
+        return tuple(np.split(order, ends[:-1]))
 
     @cached_property
     def daily_trips(self) -> float:
@@ -99,9 +101,10 @@ class Division:
     def trips_lost(self) -> pd.Series:
         """For each area, the share of the trips to and from it that the division forbids."""
         first, second, trips = self.country.pairs
-        ends, size = np.concatenate([first, second]), len(self.country)
-        lost = np.bincount(ends, np.tile(trips * (self.labels[first] != self.labels[second]), 2), size)
-        total = np.bincount(ends, np.tile(trips, 2), size)
+        forbidden = np.where(self.labels[first] != self.labels[second], trips, 0.0)
+        ends = np.concatenate([first, second])
+        lost = np.bincount(ends, np.tile(forbidden, 2), len(self.country))
+        total = np.bincount(ends, np.tile(trips, 2), len(self.country))
         return self._series(lost / np.where(total > 0, total, 1.0), "trips_lost")
 
     def to_series(self) -> pd.Series:

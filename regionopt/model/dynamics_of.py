@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from regionopt.epidemic.compartments import ACTIVE
 from regionopt.epidemic.dynamics import Dynamics, Graph, Rates
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model.country import Country
@@ -15,11 +16,11 @@ def rates_of(country: Country, parameters: Parameters) -> Rates:
     per_contact = transmission_probability(country, parameters) / steps
     local, per_trip = contact_rates(country, parameters)
     return Rates(
-        per_contact * local,
-        per_contact * per_trip,
-        1 / (parameters.latent_period * steps),
-        1 / (parameters.infectious_period * steps),
-        parameters.tested_fraction,
+        local=per_contact * local,
+        travel=per_contact * per_trip,
+        onset=1 / (parameters.latent_period * steps),
+        recovery=1 / (parameters.infectious_period * steps),
+        tested=parameters.tested_fraction,
     )
 
 
@@ -28,7 +29,7 @@ def dynamics_of(country: Country, state: State, parameters: Parameters, days: in
     return Dynamics(
         Graph.of(country.links),
         country.population.copy(),
-        state.counts[:4].copy(),
+        state.counts[ACTIVE].copy(),
         rates_of(country, parameters),
         days * parameters.steps_per_day,
         outside=np.empty((0, 2, 0), np.float32),

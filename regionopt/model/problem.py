@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from regionopt.epidemic.compartments import COMPARTMENTS, REMOVED
 from regionopt.epidemic.dynamics import Dynamics, Graph
 from regionopt.epidemic.gradient import pair_prices, sensitivities
 from regionopt.epidemic.parameters import Parameters
@@ -22,12 +23,14 @@ from regionopt.model.country import Country, Start
 from regionopt.model.division import Division, DivisionLike
 from regionopt.model.dynamics_of import dynamics_of
 from regionopt.model.objective import Objective
-from regionopt.model.state import COMPARTMENTS, State
+from regionopt.model.state import State
 from regionopt.support.arrays import Floats, read_only
 from regionopt.support.errors import InputError, counted, listing, require_number, require_whole, suggestion
 from regionopt.support.limits import MAX_AREA_STEPS, MAX_HORIZON
 from regionopt.support.notes import warnings_among
 from regionopt.support.tolerances import ROUNDING
+
+_STATES_LISTED = 12
 
 
 class Problem:
@@ -160,7 +163,8 @@ class Problem:
         """The six compartments (columns) of every area on every day, indexed by ``day`` and ``id``."""
         counts = self._history(division, leakage)
         index = pd.MultiIndex.from_product([range(self.horizon + 1), self.country.ids], names=["day", "id"])
-        return pd.DataFrame(counts.transpose(0, 2, 1).reshape(-1, 6), index=index, columns=list(COMPARTMENTS))
+        by_day_and_area = counts.transpose(0, 2, 1).reshape(-1, len(COMPARTMENTS))
+        return pd.DataFrame(by_day_and_area, index=index, columns=list(COMPARTMENTS))
 
     def final_state(self, division: DivisionLike = "open", *, leakage: float = 0.0) -> State:
         """The state at the end of the horizon."""
@@ -173,11 +177,11 @@ class Problem:
         With ``importance``, each area's infections count that many times.
         """
         first, second, _ = self.country.pairs
-        counts = self.dynamics.importance if importance is None else np.array(importance, dtype=np.float64)
-        if counts.shape != (len(self.country),):
-            raise InputError(f"importance needs a number for each of {len(self.country):,} areas, got {counts.size:,}")
-        found = sensitivities(self.dynamics_keeping(together)._replace(importance=counts))
-        return float((counts * found.infections).sum()), pair_prices(found, first, second, self.pair_contagion)
+        weights = self.dynamics.importance if importance is None else np.array(importance, dtype=np.float64)
+        if weights.shape != (len(self.country),):
+            raise InputError(f"importance needs a number for each of {len(self.country):,} areas, got {weights.size:,}")
+        found = sensitivities(self.dynamics_keeping(together)._replace(importance=weights))
+        return float((weights * found.infections).sum()), pair_prices(found, first, second, self.pair_contagion)
 
     def reproduction_number(self, division: DivisionLike = "open", *, one_way: bool = False) -> float:
         """R under a division. ``one_way`` uses the preprint's matrix, which counts one direction of travel."""
@@ -185,7 +189,7 @@ class Problem:
 
     def _history(self, division: DivisionLike, leakage: float) -> Floats:
         dynamics = self.dynamics_under(division, leakage)
-        return history(dynamics, self.state.counts[4:], self.parameters.steps_per_day)
+        return history(dynamics, self.state.counts[REMOVED], self.parameters.steps_per_day)
 
 
 @dataclass(frozen=True, repr=False)
@@ -204,11 +208,12 @@ class Evaluation:
     def of(cls, evaluation: Evaluation, **details: Any) -> Self:
         """``evaluation`` as an instance of a subclass, whose further attributes are the ``details``."""
         shared = {own.name for own in fields(cls)} & {given.name for given in fields(evaluation)}
-        return cls(**{name: getattr(evaluation, name) for name in shared} | details)
+        inherited = {name: getattr(evaluation, name) for name in shared}
+        return cls(**(inherited | details))
 
     @property
     def weights(self) -> Objective:
-        """The objective's weights: those given, or else γ*."""
+        """The objective that scores this division: the one given, or else that of γ*."""
         return self.given_weights or Objective(self.problem.gamma_star)
 
     @property
@@ -218,12 +223,12 @@ class Evaluation:
 
     @property
     def objective(self) -> float:
-        """mobility − γ · infections."""
+        """mobility − γ · infections, without the objective's further terms."""
         return self.weights.value(self.mobility, self.infections)
 
     @property
     def cost(self) -> float:
-        """Trips lost + γ · infections."""
+        """Trips lost + γ · infections, without the objective's further terms."""
         return self.weights.cost(self.problem.open_mobility - self.mobility, self.infections)
 
     @cached_property
@@ -281,7 +286,7 @@ class Evaluation:
 def _start_of(country: Country, start: Start | str | None) -> Start:
     if isinstance(start, Start):
         return start
-    known = f"; the country's states are {listing(country.states, 12)}" if country.states else ""
+    known = f"; the country's states are {listing(country.states, _STATES_LISTED)}" if country.states else ""
     if start is None:
         if country.default_start is None:
             raise InputError(f"say where the infections are: an outbreak, an even spread, cases or a state{known}")

@@ -65,16 +65,19 @@ def reproduction_shares(country: Country) -> Floats:
 
 
 def _offspring(country: Country, parameters: Parameters) -> tuple[float, float]:
+    """The secondary cases of one case: in its own area, and elsewhere for each daily trip per resident."""
     local, per_trip = contact_rates(country, parameters)
     per_contact = transmission_probability(country, parameters) * parameters.infectious_period
     return per_contact * local, per_contact * per_trip * (1 - parameters.tested_fraction)
 
 
 def _mixing(country: Country, division: DivisionLike, one_way: bool) -> sparse.csr_array:
+    """The daily trips that a division keeps, per resident of the infectious person's area."""
     labels = Division.of(country, division).labels
     trips = (country.flows.T if one_way else country.links).tocoo()
     kept = labels[trips.row] == labels[trips.col]
-    rows, columns = trips.row[kept], trips.col[kept]
+    rows = trips.row[kept]
+    columns = trips.col[kept]
     per_person = trips.data[kept] / country.population[rows if one_way else columns]
     return sparse.csr_array((per_person, (rows, columns)), shape=trips.shape)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +15,10 @@ from regionopt.model.scored import ScoredDivision
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import InputError, require_number
 from regionopt.support.tolerances import ROUNDING
+
+_MIN_COEFFICIENT = -1e30
+_AREAS_IN_PAIR = 2
+_AREAS_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -41,32 +45,36 @@ class Row:
     regions: float = 0.0
 
     def __post_init__(self) -> None:
-        if not hasattr(self.area_infections, "items"):
-            raise InputError(f"a row's area_infections must map areas to coefficients, got {self.area_infections!r}")
-        if not hasattr(self.pairs, "items"):
-            raise InputError(f"a row's pairs must map two areas to a coefficient, got {self.pairs!r}")
-        object.__setattr__(self, "pairs", dict(self.pairs.items()))
-        object.__setattr__(self, "area_infections", dict(self.area_infections.items()))  # It may be a Series.
-        totals = self.mobility, self.infections, self.regions
-        for coefficient in (*self.pairs.values(), *self.area_infections.values(), *totals):
-            require_number("a row's coefficient", coefficient, -1e30)
+        self._store_as_dict("pairs", "two areas to a coefficient")
+        self._store_as_dict("area_infections", "areas to coefficients")
+        on_totals = (self.mobility, self.infections, self.regions)
+        for coefficient in (*self.pairs.values(), *self.area_infections.values(), *on_totals):
+            require_number("a row's coefficient", coefficient, _MIN_COEFFICIENT)
         for pair in self.pairs:
-            if not isinstance(pair, tuple) or len(pair) != 2:
+            if not isinstance(pair, tuple) or len(pair) != _AREAS_IN_PAIR:
                 raise InputError(f"a row's pairs must be keyed by two areas, got {pair!r}")
         if not self.lower <= self.upper:
             raise InputError(f"a row's lower limit {self.lower} is not below its upper limit {self.upper}")
+
+    def _store_as_dict(self, name: str, content: str) -> None:
+        """The argument may be a Series, and the caller may change it later."""
+        given = getattr(self, name)
+        if not hasattr(given, "items"):
+            raise InputError(f"a row's {name} must map {content}, got {given!r}")
+        object.__setattr__(self, name, dict(given.items()))
 
     def allows(self, evaluation: ScoredDivision) -> bool:
         """Whether the row holds."""
         return RowTable.of(evaluation.division.country, [self]).hold(evaluation)
 
     def __str__(self) -> str:
-        given = (f"{name}={value!r}" for name, value in vars(self).items() if value != getattr(_NO_TERMS, name))
+        given = (f"{name}={value!r}" for name, value in vars(self).items() if value != getattr(_EMPTY_ROW, name))
         return self.name or f"Row({', '.join(given)})"
 
 
-_NO_TERMS = Row()
-_VECTORS = ("mobility", "infections", "regions", "lower", "upper")
+_EMPTY_ROW = Row()
+# The fields of ``RowTable`` that have one number for each row.
+_PER_ROW = ("mobility", "infections", "regions", "lower", "upper")
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,42 +99,56 @@ class RowTable:
     @classmethod
     def of(cls, country: Country, rows: Sequence[Row] = ()) -> RowTable:
         """Look up the areas that the rows name."""
-        owner = np.repeat(np.arange(len(rows)), [len(row.pairs) for row in rows]).astype(np.int64)
-        ends = country.areas.positions(area for row in rows for pair in row.pairs for area in pair).reshape(-1, 2)
-        coefficients = np.array([value for row in rows for value in row.pairs.values()], dtype=np.float64)
-        distinct = ends[:, 0] != ends[:, 1]
-        constant = np.bincount(owner[~distinct], coefficients[~distinct], len(rows))
-        count = int(distinct.sum())
-        matrix = sparse.csr_array((coefficients[distinct], (owner[distinct], np.arange(count))), (len(rows), count))
-        mobility, infections, regions, lower, upper = (
-            np.array([getattr(row, name) for row in rows], dtype=np.float64) for name in _VECTORS
+        pairs = _PairEntries.of(country, [row.pairs for row in rows])
+        # An area always shares a region with itself, so such a pair is a constant, which moves into the limits.
+        is_constant = pairs.first == pairs.second
+        constant = np.bincount(pairs.row[is_constant], pairs.coefficient[is_constant], len(rows))
+        varying = pairs.take(~is_constant)
+        numbers = {name: np.array([getattr(row, name) for row in rows], dtype=np.float64) for name in _PER_ROW}
+        return cls(
+            first=varying.first,
+            second=varying.second,
+            matrix=varying.matrix(len(rows)),
+            mobility=numbers["mobility"],
+            infections=numbers["infections"],
+            lower=numbers["lower"] - constant,
+            upper=numbers["upper"] - constant,
+            area_infections=_area_matrix(country, [row.area_infections for row in rows]),
+            regions=numbers["regions"],
         )
-        areas = country.areas.positions(area for row in rows for area in row.area_infections)
-        weights = np.array([value for row in rows for value in row.area_infections.values()], dtype=np.float64)
-        owner = np.repeat(np.arange(len(rows)), [len(row.area_infections) for row in rows]).astype(np.int64)
-        by_area = sparse.csr_array((weights, (owner, areas)), (len(rows), len(country)))
-        by_area.eliminate_zeros()
-        first, second = ends[distinct].T.copy()
-        return cls(first, second, matrix, mobility, infections, lower - constant, upper - constant, by_area, regions)
 
     @classmethod
     def on_pairs(
         cls, country: Country, first: Ints, second: Ints, matrix: sparse.csr_array, lower: Any, upper: Any
     ) -> RowTable:
         """Rows with no other terms. One number stands for the limit of every row."""
-        zeros, by_area = np.zeros(matrix.shape[0]), sparse.csr_array((matrix.shape[0], len(country)))
-        return cls(first, second, matrix, zeros, zeros, zeros + lower, zeros + upper, by_area, zeros)
+        zeros = np.zeros(matrix.shape[0])
+        return cls(
+            first=first,
+            second=second,
+            matrix=matrix,
+            mobility=zeros,
+            infections=zeros,
+            lower=zeros + lower,
+            upper=zeros + upper,
+            area_infections=sparse.csr_array((matrix.shape[0], len(country))),
+            regions=zeros,
+        )
 
     def __add__(self, other: RowTable) -> RowTable:
-        if not (len(self) and len(other)):
-            return self if len(self) else other
-        vectors = {
-            name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in ("first", "second", *_VECTORS)
-        }
-        matrix = sparse.block_diag([self.matrix, other.matrix], format="csr")
-        by_area = sparse.vstack([self.area_infections, other.area_infections], format="csr")
-        subjects = {**self.subjects, **{len(self) + row: subject for row, subject in other.subjects.items()}}
-        return RowTable(matrix=matrix, area_infections=by_area, subjects=subjects, **vectors)
+        if not len(self):
+            return other
+        if not len(other):
+            return self
+        names = ("first", "second", *_PER_ROW)
+        vectors = {name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in names}
+        shifted_subjects = {len(self) + row: subject for row, subject in other.subjects.items()}
+        return RowTable(
+            matrix=sparse.block_diag([self.matrix, other.matrix], format="csr"),
+            area_infections=sparse.vstack([self.area_infections, other.area_infections], format="csr"),
+            subjects={**self.subjects, **shifted_subjects},
+            **vectors,
+        )
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -139,25 +161,32 @@ class RowTable:
     @property
     def caps(self) -> Floats:
         """For a row that only caps a sum of areas' infections, the sign that makes its weights positive; else 0."""
-        others = (
-            (abs(self.matrix).sum(axis=1) > 0) | (self.mobility != 0) | (self.infections != 0) | (self.regions != 0)
-        )
-        positive, negative = ((sign * self.area_infections > 0).sum(axis=1) > 0 for sign in (1, -1))
-        from_above = positive & ~negative & (self.lower <= 0) & (self.upper < math.inf)
-        from_below = negative & ~positive & (self.upper >= 0) & (self.lower > -math.inf)
-        return np.where(others, 0.0, 1.0 * from_above - from_below)
+        on_pairs = abs(self.matrix).sum(axis=1) > 0
+        on_totals = (self.mobility != 0) | (self.infections != 0) | (self.regions != 0)
+        has_positive = (self.area_infections > 0).sum(axis=1) > 0
+        has_negative = (self.area_infections < 0).sum(axis=1) > 0
+        signs = np.zeros(len(self))
+        signs[has_positive & ~has_negative & (self.lower <= 0) & (self.upper < math.inf)] = 1.0
+        signs[has_negative & ~has_positive & (self.upper >= 0) & (self.lower > -math.inf)] = -1.0
+        signs[on_pairs | on_totals] = 0.0
+        return signs
 
     def subject(self, row: int, country: Country) -> str:
-        """What a row measures, for messages."""
-        columns, infected = self.matrix[[row]].indices, self.area_infections[[row]].indices
-        areas, counts = np.unique([*self.first[columns], *self.second[columns], *infected], return_counts=True)
-        where = f" on {country.areas.describe(areas[counts == counts.max()], 3)}" if len(areas) else ""
-        return self.subjects.get(row, f"the sum{where}")
+        """What a row measures, for messages. Unless it has a name, the areas that occur in it most stand for it."""
+        if row in self.subjects:
+            return self.subjects[row]
+        columns = self.matrix[[row]].indices
+        named = [*self.first[columns], *self.second[columns], *self.area_infections[[row]].indices]
+        if not named:
+            return "the sum"
+        areas, counts = np.unique(named, return_counts=True)
+        return f"the sum on {country.areas.describe(areas[counts == counts.max()], _AREAS_NAMED)}"
 
     def values(self, evaluation: ScoredDivision) -> Floats:
         """The sum of each row's terms."""
         labels = evaluation.division.labels
-        values = self.matrix @ (labels[self.first] == labels[self.second]).astype(np.float64)
+        together = labels[self.first] == labels[self.second]
+        values = self.matrix @ together.astype(np.float64)
         values += self.mobility * evaluation.mobility + self.infections * evaluation.infections
         if self.area_infections.nnz:
             values += self.area_infections @ evaluation.area_infections
@@ -166,13 +195,55 @@ class RowTable:
     @property
     def tolerance(self) -> Floats:
         """By how much each row may miss its limits through rounding alone."""
-        # The limits tell the size of mobility and infections. A far one, written for "none", must not excuse the other.
+        # The limits give the scale of mobility and infections. The smaller counts, as a large one may mean "none".
         limits = np.abs([self.lower, self.upper])
-        nearest = np.nan_to_num(np.where(limits > 0, limits, math.inf).min(axis=0), posinf=0.0)
-        nearest *= (self.mobility != 0) | (self.infections != 0) | self.by_area
-        return np.asarray(ROUNDING * np.maximum(nearest, abs(self.matrix).sum(axis=1) + abs(self.regions)))
+        smaller_limit = np.where(limits > 0, limits, math.inf).min(axis=0)
+        on_outcomes = (self.mobility != 0) | (self.infections != 0) | self.by_area
+        outcome_scale = np.where(on_outcomes & np.isfinite(smaller_limit), smaller_limit, 0.0)
+        coefficient_scale = abs(self.matrix).sum(axis=1) + abs(self.regions)
+        return np.asarray(ROUNDING * np.maximum(outcome_scale, coefficient_scale))
 
     def hold(self, evaluation: ScoredDivision) -> bool:
         """Whether every row holds."""
         values = self.values(evaluation)
-        return bool((np.maximum(self.lower - values, values - self.upper) <= self.tolerance).all())
+        violations = np.maximum(self.lower - values, values - self.upper)
+        return bool((violations <= self.tolerance).all())
+
+
+class _PairEntries(NamedTuple):
+    """For each coefficient of a pair: its ``row``, and the positions of the two areas."""
+
+    row: Ints
+    first: Ints
+    second: Ints
+    coefficient: Floats
+
+    @classmethod
+    def of(cls, country: Country, by_row: Sequence[Mapping[tuple[Any, Any], float]]) -> _PairEntries:
+        ends = country.areas.positions(area for pairs in by_row for pair in pairs for area in pair)
+        row, coefficient = _flattened(by_row)
+        return cls(row, ends[0::2], ends[1::2], coefficient)
+
+    def take(self, chosen: Bools) -> _PairEntries:
+        return _PairEntries(self.row[chosen], self.first[chosen], self.second[chosen], self.coefficient[chosen])
+
+    def matrix(self, row_count: int) -> sparse.csr_array:
+        """A column for each entry."""
+        columns = np.arange(len(self.row))
+        return sparse.csr_array((self.coefficient, (self.row, columns)), (row_count, len(columns)))
+
+
+def _area_matrix(country: Country, by_row: Sequence[Mapping[Any, float]]) -> sparse.csr_array:
+    """Coefficients by area, with a column for each area."""
+    areas = country.areas.positions(area for coefficients in by_row for area in coefficients)
+    row, coefficient = _flattened(by_row)
+    matrix = sparse.csr_array((coefficient, (row, areas)), (len(by_row), len(country)))
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _flattened(by_row: Sequence[Mapping[Any, float]]) -> tuple[Ints, Floats]:
+    """The row and the value of every coefficient."""
+    row = np.repeat(np.arange(len(by_row)), [len(coefficients) for coefficients in by_row]).astype(np.int64)
+    values = np.array([value for coefficients in by_row for value in coefficients.values()], dtype=np.float64)
+    return row, values

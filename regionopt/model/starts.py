@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from regionopt.epidemic.compartments import COMPARTMENT_COUNT, EXPOSED, REMOVED, SUSCEPTIBLE
 from regionopt.epidemic.parameters import Parameters
 from regionopt.epidemic.simulator import history
 from regionopt.model.country import Country
@@ -26,7 +27,7 @@ class Outbreak:
         """The state when the outbreak is noticed."""
         position = country.areas.position(self.area)
         shares = (np.arange(len(country)) == position).astype(np.float64)
-        return _unnoticed(country, parameters, self, shares, f"an outbreak in {country.names[position]}")
+        return _after_free_spread(country, parameters, self, shares, f"an outbreak in {country.names[position]}")
 
 
 @dataclass(frozen=True)
@@ -39,18 +40,25 @@ class Spread:
     def to_state(self, country: Country, parameters: Parameters) -> State:
         """The state when the infections are noticed."""
         shares = country.population / country.population.sum()
-        return _unnoticed(country, parameters, self, shares, "evenly spread infections")
+        return _after_free_spread(country, parameters, self, shares, "evenly spread infections")
 
 
-def _unnoticed(country: Country, parameters: Parameters, start: Outbreak | Spread, shares: Floats, name: str) -> State:
+def _after_free_spread(
+    country: Country, parameters: Parameters, start: Outbreak | Spread, shares: Floats, name: str
+) -> State:
+    """Expose people by the ``shares`` of the areas, and simulate the open country for the start's days."""
     exposed = require_number("exposed", start.exposed) * shares
     days = require_whole("days", start.days, 0, MAX_HORIZON)
-    for area in np.flatnonzero(exposed > country.population)[:1]:
+    too_many = exposed > country.population
+    if too_many.any():
+        area = too_many.argmax()
         raise InputError(
             f"cannot expose {exposed[area]:,.0f} people in {country.names[area]}, "
             f"which has {country.population[area]:,.0f} inhabitants"
         )
-    counts = np.zeros((6, len(country)))
-    counts[0], counts[1] = country.population - exposed, exposed
+    counts = np.zeros((COMPARTMENT_COUNT, len(country)))
+    counts[SUSCEPTIBLE] = country.population - exposed
+    counts[EXPOSED] = exposed
     dynamics = dynamics_of(country, State(country.ids, counts), parameters, days)
-    return State(country.ids, history(dynamics, counts[4:], parameters.steps_per_day)[-1], name)
+    by_day = history(dynamics, counts[REMOVED], parameters.steps_per_day)
+    return State(country.ids, by_day[-1], name)

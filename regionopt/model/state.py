@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from regionopt.epidemic.compartments import COMPARTMENTS as COMPARTMENTS
+from regionopt.epidemic.compartments import COMPARTMENTS as COMPARTMENTS, EXPOSED, SUSCEPTIBLE, TESTED, UNTESTED
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Floats, read_only
@@ -43,8 +43,12 @@ class State:
     def __post_init__(self) -> None:
         counts = np.array(self.counts, dtype=np.float64, order="C")
         if counts.shape != (len(COMPARTMENTS), len(self.ids)):
-            raise InputError(f"a state needs counts of shape (6, {len(self.ids)}), got {counts.shape}")
-        for compartment, area in np.argwhere(~np.isfinite(counts) | (counts < 0))[:1]:
+            raise InputError(
+                f"a state needs counts of shape ({len(COMPARTMENTS)}, {len(self.ids)}), got {counts.shape}"
+            )
+        invalid = np.argwhere(~np.isfinite(counts) | (counts < 0))
+        if len(invalid):
+            compartment, area = invalid[0]
             raise InputError(
                 f"{self.name}: {COMPARTMENTS[compartment]} of area {self.ids[area]} is "
                 f"{counts[compartment, area]:g}; counts cannot be negative or missing"
@@ -59,7 +63,7 @@ class State:
         """
         given = [column for column in COMPARTMENTS if column in frame.columns]
         if not given:
-            raise InputError(f"{name} has none of the columns {listing(COMPARTMENTS, 6)}")
+            raise InputError(f"{name} has none of the columns {listing(COMPARTMENTS, len(COMPARTMENTS))}")
         areas = country.areas.positions(frame["id"] if "id" in frame.columns else frame.index)
         repeated = np.flatnonzero(np.bincount(areas) > 1)
         if len(repeated):
@@ -67,8 +71,10 @@ class State:
         counts = np.zeros((len(COMPARTMENTS), len(country.areas)))
         for column in given:
             counts[COMPARTMENTS.index(column), areas] = pd.to_numeric(frame[column], errors="coerce")
-        rest = np.maximum(country.population - np.nansum(counts[1:], axis=0), 0)
-        counts[0] = np.where(np.isin(np.arange(len(country.areas)), areas) & ("susceptible" in given), counts[0], rest)
+        susceptible = np.maximum(country.population - np.nansum(counts[EXPOSED:], axis=0), 0)
+        if COMPARTMENTS[SUSCEPTIBLE] in given:
+            susceptible[areas] = counts[SUSCEPTIBLE, areas]
+        counts[SUSCEPTIBLE] = susceptible
         return cls(country.areas.ids, counts, name)
 
     def to_state(self, country: PopulatedAreas, parameters: Parameters) -> State:
@@ -77,7 +83,9 @@ class State:
         if self.ids != country.areas.ids:
             counts = counts[:, country.areas.order(self.ids, self.name)]
         people = counts.sum(axis=0)
-        for area in np.flatnonzero(np.abs(people / country.population - 1) > _POPULATION_TOLERANCE)[:1]:
+        mismatched = np.abs(people / country.population - 1) > _POPULATION_TOLERANCE
+        if mismatched.any():
+            area = mismatched.argmax()
             raise InputError(
                 f"{self.name}: the compartments of {country.areas.names[area]} add up to {people[area]:,.0f} "
                 f"people, but its population is {country.population[area]:,.0f}"
@@ -87,17 +95,17 @@ class State:
     @property
     def susceptible(self) -> Floats:
         """People in each area who can still be infected."""
-        return np.asarray(self.counts[0])
+        return np.asarray(self.counts[SUSCEPTIBLE])
 
     @property
     def infectious(self) -> Floats:
         """Infectious people in each area, tested or not."""
-        return np.asarray(self.counts[2] + self.counts[3])
+        return np.asarray(self.counts[TESTED] + self.counts[UNTESTED])
 
     @property
     def infected(self) -> Floats:
         """Exposed and infectious people in each area."""
-        return np.asarray(self.counts[1] + self.infectious)
+        return np.asarray(self.counts[EXPOSED] + self.infectious)
 
     @property
     def concentration(self) -> float:
@@ -116,7 +124,8 @@ def concentration(infected: Floats, population: Floats) -> float:
     """1 − exp(−KL(share of the infected ‖ share of the population))."""
     if not infected.sum() > 0:
         raise InputError("nobody is infected, so the concentration is undefined")
-    share, expected = infected / infected.sum(), population / population.sum()
-    some = share > 0
-    divergence = share[some] @ np.log(share[some] / expected[some])
+    share = infected / infected.sum()
+    expected = population / population.sum()
+    positive = share > 0
+    divergence = share[positive] @ np.log(share[positive] / expected[positive])
     return max(0.0, float(-np.expm1(-divergence)))
