@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import Field, dataclass, field, fields
+from dataclasses import MISSING, Field, dataclass, field, fields
 from typing import Any, TypeVar
 
 from regionopt.support.errors import InputError, require_number, require_whole
@@ -31,7 +31,8 @@ class Settings:
 def _checked(name: str, value: object, declared: Field[Any]) -> object:
     limits = declared.metadata
     if not limits:
-        expected = type(declared.default)
+        default = declared.default if declared.default_factory is MISSING else declared.default_factory()
+        expected = type(default)
         if not isinstance(value, expected):
             raise InputError(f"{name} must be a {expected.__name__}, got {value!r}")
         return value
