@@ -1,88 +1,92 @@
-"""The disk cache of compiled kernels.
+"""The files in which compiled kernels are kept between runs.
 
-numba checks a cached kernel against the file that defines it, and so keeps old code when a kernel or a constant
-that it uses has changed. This cache checks every source that the kernel can reach, and rebuilds damaged files.
+A file is valid only for the sources that it was compiled from: the kernel's module, and all that this imports from
+its own package. A stale or damaged file counts as missing, and a file that cannot be written is left out.
 """
 
 import hashlib
-import pickle
 import re
 import sys
+import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.runtime import rtsys
-
+# An import at the top level of a module. Parsing the modules instead would slow the start of every run.
 _IMPORT = re.compile(rb"^(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
+_DOTTED_NAME = re.compile(r"[\w.]+")
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+_VARIANT_DIGITS = 16
 
 
-class KernelCache(FunctionCache):
-    """Keeps numba's choice of folder, with a key and files of our own."""
+class CacheFile(NamedTuple):
+    """A checksum of ``key`` and the content, followed by the content."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, _digest(function.__module__))
+    path: Path
+    key: bytes
 
-    def holds(self, signature: tuple[Any, ...], context: Any) -> bool:
-        """Whether the index lists code for these types."""
-        return self._index_key(signature, context.codegen()) in self._cache_file._load_index()
+    def read(self) -> bytes | None:
+        """The content, or None if the file is missing, damaged or was written under another key."""
+        try:
+            stored = self.path.read_bytes()
+        except OSError:
+            return None
+        content = stored[_CHECKSUM_BYTES:]
+        return content if stored[:_CHECKSUM_BYTES] == self._checksum(content) else None
 
-    def load_overload(self, signature: tuple[Any, ...], context: Any) -> Any:
-        """As numba does, but without importing all that its compiler knows, which takes longer than loading."""
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            loaded = self._load_overload(signature, context)
-            # Two processes that save at once can leave one's code under the other's types.
-            if loaded is not None and loaded.signature.args == tuple(signature):
-                return loaded
-        context.refresh()
-        return None
+    def write(self, content: bytes) -> None:
+        """Replace the file atomically. On a full or read-only disk nothing is kept, and the next run compiles again."""
+        temporary = self.path.with_name(f"{uuid.uuid4().hex}.tmp")
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            temporary.write_bytes(self._checksum(content) + content)
+            temporary.replace(self.path)
+        except OSError:
+            with suppress(OSError):
+                temporary.unlink()
+
+    def _checksum(self, content: bytes) -> bytes:
+        return hashlib.sha256(self.key + content).digest()
 
 
-class _CheckedFiles(IndexDataCacheFile):
-    """A file that cannot be trusted counts as missing, so the kernel is compiled and written again."""
-
-    def _load_index(self) -> Any:
-        with suppress(Exception):  # Unpickling damaged bytes can raise anything.
-            return super()._load_index()
-        return {}
-
-    def _load_data(self, name: str) -> Any:
-        with suppress(Exception):
-            checksum, code = super()._load_data(name)
-            if checksum == self._checksum(code):
-                return pickle.loads(code)
-        return None
-
-    def _save_data(self, name: str, data: Any) -> None:
-        code = self._dump(data)
-        super()._save_data(name, (self._checksum(code), code))
-
-    def _checksum(self, code: bytes) -> bytes:
-        # The key goes in too: numba writes the index first, so a run that is killed leaves old code under a new key.
-        return hashlib.sha256(self._source_stamp + code).digest()
+def cache_file(folder: Path, function: Callable[..., Any], variant: str, version: bytes) -> CacheFile:
+    """The file of one ``variant`` of a kernel. A new ``version`` of it takes the place of the old."""
+    module = function.__module__.rpartition(".")[2]
+    variant_digest = hashlib.sha256(variant.encode()).hexdigest()[:_VARIANT_DIGITS]
+    name = f"{module}.{function.__name__}-{variant_digest}.{sys.implementation.cache_tag}.nbc"
+    # The line tells apart two functions of one name in a module.
+    identity = f"{name}:{function.__code__.co_firstlineno}"
+    return CacheFile(folder / name, version + identity.encode())
 
 
 @cache
-def _digest(module: str) -> bytes:
-    """Of a module's source, and of all in its package that it imports, directly or not."""
-    reached, waiting = {module}, [module]
+def source_digest(module: str) -> bytes:
+    """A digest of a module's source, and of all in its package that it imports, directly or not."""
+    reached = {module}
+    waiting = [module]
     while waiting:
-        new = _imports(waiting.pop()) - reached
+        new = _imported_modules(waiting.pop()) - reached
         reached |= new
         waiting += new
-    return hashlib.sha256(b"\0".join(map(_source, sorted(reached)))).digest()
+    sources = [_source(name) for name in sorted(reached)]
+    return hashlib.sha256(b"\0".join(sources)).digest()
 
 
 @cache
-def _imports(module: str) -> set[str]:
-    found, package = set(), module.partition(".")[0]
-    for origin, names in _IMPORT.findall(_source(module)):
-        found |= {f"{origin.decode()}.{name}".strip(".") for name in ["", *re.findall(r"[\w.]+", names.decode())]}
-    return {name for name in found if name.partition(".")[0] == package and name in sys.modules}
+def _imported_modules(module: str) -> set[str]:
+    """The modules of its own package that ``module`` imports directly."""
+    candidates = set()
+    for origin, imported in _IMPORT.findall(_source(module)):
+        names = _DOTTED_NAME.findall(imported.decode())
+        if origin:
+            candidates.add(origin.decode())
+            candidates.update(f"{origin.decode()}.{name}" for name in names)  # Any of them may be a submodule.
+        else:
+            candidates.update(names)
+    package = module.partition(".")[0]
+    return {name for name in candidates if name.partition(".")[0] == package and name in sys.modules}
 
 
 @cache

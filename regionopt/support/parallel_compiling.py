@@ -13,49 +13,65 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event
 from numba.extending import is_jitted
 
-from regionopt.support.compiling import Signatures
+from regionopt.support.compiling import Signatures, on_each_compile
 from regionopt.support.garbage import collection_paused
 
 # The largest kernel takes as long as all the others together, so more processes would only wait for it.
 _MAX_PROCESSES = 3
 # Starting a worker takes as long as compiling two small kernels.
-_KERNELS_FOR_A_PROCESS = 3
+_MIN_KERNELS_PER_PROCESS = 3
 # Not multiprocessing, whose workers would run the user's script again.
 _WORKER = f"import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); from {__name__} import serve; serve()"
 
 
+class _Queue:
+    """The kernels to compile, the largest first. Several threads may take from it at once."""
+
+    def __init__(self, kernels: Signatures, progress: Callable[[str], None]) -> None:
+        self.kernels = kernels
+        self._waiting = deque(sorted(kernels, key=_bytecode_size, reverse=True))
+        self._done: set[Any] = set()
+        self._progress = progress
+        self._reported_count: int | None = None
+        self._reporting_thread = threading.current_thread()
+
+    def take(self) -> Iterator[Any]:
+        """The kernels for one process. Each counts as done when the next is asked for."""
+        while True:
+            try:
+                kernel = self._waiting.popleft()
+            except IndexError:
+                return
+            yield kernel
+            self._done.add(kernel)
+
+    def report(self) -> None:
+        """Report the number of kernels done, if it has changed."""
+        count = len(self._done)
+        if threading.current_thread() is self._reporting_thread and count != self._reported_count:
+            self._reported_count = count
+            self._progress(f"compiling, for this first run only: {count} of {len(self.kernels)} kernels done")
+
+
 def compile_kernels(kernels: Signatures, cores: int, progress: Callable[[str], None]) -> None:
-    """Compile and load ``kernels``, the largest first. What a worker fails to do is done here."""
-    waiting, done = deque(sorted(kernels, key=_size, reverse=True)), set()
-
-    def share() -> Iterator[Any]:
-        """The kernels that one process takes."""
-        with suppress(IndexError):
-            while True:
-                yield (kernel := waiting.popleft())
-                done.add(kernel)
-
-    def feed(worker: subprocess.Popen[bytes]) -> None:
-        with suppress(OSError, ValueError):  # The worker has ended.
-            _ask(worker, sys.path)
-            for kernel in share():
-                _ask(worker, (kernel.py_func.__module__, kernel.py_func.__name__, kernels[kernel]))
-
-    processes = min(cores, _MAX_PROCESSES, len(kernels) // _KERNELS_FOR_A_PROCESS) if _can_start_python() else 1
-    with collection_paused(), ExitStack() as stack:
-        stack.enter_context(event.install_listener("numba:compile", _Progress(done, len(kernels), progress)))
+    """Compile and load ``kernels`` on up to ``cores`` processes. What a worker fails to do is done here."""
+    queue = _Queue(kernels, progress)
+    # Reporting at each function that numba starts on keeps the count moving during a large kernel.
+    with collection_paused(), on_each_compile(queue.report), ExitStack() as workers:
         feeders = []
-        for _ in range(processes - 1):
-            with suppress(OSError):
-                feeders.append(threading.Thread(target=feed, args=[stack.enter_context(_worker())], daemon=True))
-                feeders[-1].start()
-        for kernel in share():
+        for _ in range(_process_count(len(kernels), cores) - 1):
+            with suppress(OSError):  # The system may refuse a new process.
+                worker = workers.enter_context(_worker())
+                feeder = threading.Thread(target=_feed, args=(worker, queue), daemon=True)
+                feeder.start()
+                feeders.append(feeder)
+        for kernel in queue.take():
             _compile(kernel, kernels[kernel])
         for feeder in feeders:
             feeder.join()
+        # This loads what the workers have cached, and compiles the rest.
         for kernel, signatures in kernels.items():
             _compile(kernel, signatures)
 
@@ -64,7 +80,7 @@ def serve() -> None:
     """Be a worker: compile each kernel that is named on standard input, and answer with an empty line."""
     with collection_paused(), suppress(EOFError):
         while True:
-            os.write(1, b"\n")
+            os.write(sys.stdout.fileno(), b"\n")
             module, name, signatures = pickle.load(sys.stdin.buffer)
             _compile(getattr(import_module(module), name), signatures)
 
@@ -74,18 +90,25 @@ def _compile(kernel: Any, signatures: list[tuple[Any, ...]]) -> None:
         kernel.compile(signature)
 
 
-def _size(kernel: Any) -> int:
-    """The bytecode of a kernel and of all that it calls, which tells roughly how long it takes to compile."""
-    reached = [kernel.py_func]
-    for function in reached:
-        called = filter(is_jitted, map(function.__globals__.get, function.__code__.co_names))
-        reached += [other.py_func for other in called if other.py_func not in reached]
+def _bytecode_size(kernel: Any) -> int:
+    """The bytes of bytecode in a kernel and in all that it calls, which tell roughly how long it takes to compile."""
+    reached = {kernel.py_func}
+    waiting = [kernel.py_func]
+    while waiting:
+        function = waiting.pop()
+        named = [function.__globals__.get(name) for name in function.__code__.co_names]
+        callees = {value.py_func for value in named if is_jitted(value)}
+        waiting += callees - reached
+        reached |= callees
     return sum(len(function.__code__.co_code) for function in reached)
 
 
-def _can_start_python() -> bool:
-    """In a program that embeds Python, such as QGIS, ``sys.executable`` may be that program."""
-    return Path(sys.executable or "").name.lower().startswith("python")
+def _process_count(kernel_count: int, cores: int) -> int:
+    """How many processes should compile, this one included."""
+    # In a program that embeds Python, such as QGIS, ``sys.executable`` may be that program.
+    if not Path(sys.executable or "").name.lower().startswith("python"):
+        return 1
+    return min(cores, _MAX_PROCESSES, kernel_count // _MIN_KERNELS_PER_PROCESS)
 
 
 @contextmanager
@@ -105,23 +128,16 @@ def _worker() -> Iterator[subprocess.Popen[bytes]]:
             worker.kill()
 
 
-def _ask(worker: Any, message: object) -> None:
+def _feed(worker: subprocess.Popen[bytes], queue: _Queue) -> None:
+    """Send the worker one kernel after another, until there are none left."""
+    with suppress(OSError, ValueError):  # The worker has ended.
+        _send_and_wait(worker, sys.path)
+        for kernel in queue.take():
+            function = kernel.py_func
+            _send_and_wait(worker, (function.__module__, function.__name__, queue.kernels[kernel]))
+
+
+def _send_and_wait(worker: Any, message: object) -> None:
     worker.stdin.write(pickle.dumps(message))
     if not worker.stdout.readline():
         raise BrokenPipeError
-
-
-class _Progress(event.Listener):
-    """Reports whenever numba starts on a function, so a large kernel does not hold up the count."""
-
-    def __init__(self, done: set[Any], total: int, progress: Callable[[str], None]) -> None:
-        self._done, self._total, self._progress, self._told = done, total, progress, -1
-        self._thread = threading.current_thread()
-
-    def on_start(self, _: object) -> None:
-        if threading.current_thread() is self._thread and self._told != len(self._done):
-            self._told = len(self._done)
-            self._progress(f"compiling, for this first run only: {self._told} of {self._total} kernels done")
-
-    def on_end(self, _: object) -> None:
-        pass

@@ -1,11 +1,14 @@
 """The cache of compiled kernels, on a package of three tiny modules that is imported afresh for each run."""
 
+import errno
 import importlib
 import sys
+from pathlib import Path
 
 import pytest
 
 from regionopt.support import kernel_cache
+from regionopt.support.compiling import kernel
 
 KERNEL = "from regionopt.support.compiling import kernel\n{}\n@kernel\ndef {}(x):\n    return {}\n"
 
@@ -35,7 +38,7 @@ def run(value=10):
     finally:
         for name in [name for name in sys.modules if name.partition(".")[0] == "tiny"]:
             del sys.modules[name]
-        for remembered in (kernel_cache._digest, kernel_cache._imports, kernel_cache._source):
+        for remembered in (kernel_cache.source_digest, kernel_cache._imported_modules, kernel_cache._source):
             remembered.cache_clear()
 
 
@@ -58,31 +61,49 @@ def flip_a_byte(data):
 
 
 @pytest.mark.parametrize(
-    ("files", "damage"),
-    [("*.nbi", lambda _: b""), ("*.nbc", lambda data: data[:100]), ("*.nbc", flip_a_byte)],
-    ids=["emptied index", "truncated data", "one wrong byte"],
+    "damage", [lambda _: b"", lambda data: data[:100], flip_a_byte], ids=["emptied", "truncated", "one wrong byte"]
 )
-def test_damaged_files_are_rebuilt(package, files, damage):
+def test_damaged_files_are_rebuilt(package, damage):
     run()
-    for file in package.parent.rglob(files):
+    for file in package.parent.rglob("*.nbc"):
         file.write_bytes(damage(file.read_bytes()))
     assert [run(), run()] == [(21, "compiled"), (21, "cached")]
 
 
-def test_old_code_under_a_new_index_is_not_used(package):
-    """A run that is killed between writing the index and the code leaves this behind."""
+def test_new_code_takes_the_place_of_the_old_which_is_never_used_again(package):
     run()
     old = {file: file.read_bytes() for file in package.parent.rglob("*.nbc")}
     edit(package / "constants.py", "2", "5")
+    edit(package / "caller.py", "@kernel", "\n@kernel")
     run()
+    assert set(package.parent.rglob("*.nbc")) == set(old)
     for file, data in old.items():
         file.write_bytes(data)
     assert run() == (51, "compiled")
 
 
-def test_code_that_was_saved_under_other_types_is_not_used(package):
-    """Two processes that save at once can leave this behind."""
-    assert [run(10), run(0.25)] == [(21, "compiled"), (1.5, "compiled")]
-    whole, fractional = sorted(package.parent.rglob("caller*.nbc"))
+def test_code_under_the_name_for_other_types_is_not_used(package):
+    run(10)
+    [whole] = package.parent.rglob("caller*.nbc")
+    run(0.25)
+    [fractional] = set(package.parent.rglob("caller*.nbc")) - {whole}
     fractional.write_bytes(whole.read_bytes())
-    assert [run(0.25), run(0.25)] == [(1.5, "compiled"), (1.5, "cached")]
+    assert [run(0.25), run(0.25), run(10)] == [(1.5, "compiled"), (1.5, "cached"), (21, "cached")]
+
+
+def test_a_full_disk_neither_stops_a_run_nor_leaves_files_behind(package, monkeypatch):
+    def write_a_part(path, data):
+        with path.open("wb") as file:
+            file.write(data[:10])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", write_a_part)
+    assert [run(), run()] == [(21, "compiled"), (21, "compiled")]
+    assert not [file for file in (package.parent / "cache").rglob("*") if file.is_file()]
+
+
+def test_closures_with_different_values_do_not_share_code(package):
+    def adding(amount):
+        return kernel(lambda x: x + amount)
+
+    assert [adding(1)(10), adding(2)(10)] == [11, 12]

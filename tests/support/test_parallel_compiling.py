@@ -41,7 +41,7 @@ def module(tmp_path, monkeypatch):
     (tmp_path / f"{name}.py").write_text(SOURCE)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(parallel_compiling, "_KERNELS_FOR_A_PROCESS", 1)
+    monkeypatch.setattr(parallel_compiling, "_MIN_KERNELS_PER_PROCESS", 1)
     yield importlib.import_module(name)
     del sys.modules[name]
 
