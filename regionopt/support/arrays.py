@@ -23,21 +23,26 @@ def read_only(array: _Array) -> _Array:
 
 def renumber(labels: ArrayLike) -> Ints:
     """Number the distinct labels 0, 1, ... in order of first appearance."""
-    _, first, inverse = np.unique(np.asarray(labels), return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[inverse]
+    _, first_positions, sorted_labels = np.unique(np.asarray(labels), return_index=True, return_inverse=True)
+    by_appearance = np.argsort(first_positions)
+    new_labels = np.argsort(by_appearance)
+    return new_labels[sorted_labels]
 
 
 def common_refinement(first: Ints, *others: Ints) -> Ints:
     """Labels that keep two areas together only when all the given labellings do."""
     labels = renumber(first)
     for other in others:
-        labels = renumber(labels * (int(other.max()) + 1) + other)
+        label_count = int(other.max()) + 1
+        labels = renumber(labels * label_count + other)
     return labels
 
 
 def common_coarsening(first: Ints, second: Ints) -> Ints:
     """The finest labels that keep two areas together whenever either labelling does."""
+    # A bipartite graph, with a node for each label of either labelling and an edge for each area.
     offset = int(first.max()) + 1
     size = offset + int(second.max()) + 1
     overlaps = sparse.coo_array((np.ones(len(first)), (first, offset + second)), shape=(size, size))
-    return renumber(connected_components(overlaps, directed=False)[1][first])
+    _, components = connected_components(overlaps, directed=False)
+    return renumber(components[first])

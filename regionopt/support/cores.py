@@ -14,8 +14,9 @@ def usable_cores() -> int:
     """The machine's cores, less those that ``taskset``, a batch scheduler or a container's quota withholds."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     for names in _QUOTA_FILES:
-        with suppress(OSError, ValueError):  # No quota is written as "max" or as -1.
-            quota, period = (int(word) for name in names for word in (_CONTROL_GROUP / name).read_text().split())
-            if quota > 0:
+        with suppress(OSError, ValueError):  # The files are absent, or version 2 has "max" for no quota.
+            text = " ".join((_CONTROL_GROUP / name).read_text() for name in names)
+            quota, period = map(int, text.split())
+            if quota > 0:  # Version 1 has -1 for no quota.
                 cores = min(cores, math.ceil(quota / period))
     return cores

@@ -8,8 +8,22 @@ import unicodedata
 # The name of a codec error handler, for ``errors=``.
 SPELL_OUT = "regionopt.spell_out"
 
-_SIGNS = dict(zip("×·−–—≤≥…’∞±²", ["x", "*", "-", "-", "-", "<=", ">=", "...", "'", "inf", "+/-", "^2"], strict=True))
-_LETTER = re.compile(r"(GREEK|LATIN) (SMALL|CAPITAL) LETTER (\w+)(?: WITH .*)?")
+_SIGNS = {
+    "×": "x",
+    "·": "*",
+    "−": "-",
+    "–": "-",
+    "—": "-",
+    "≤": "<=",
+    "≥": ">=",
+    "…": "...",
+    "’": "'",
+    "∞": "inf",
+    "±": "+/-",
+    "²": "^2",
+}
+# A letter's name in Unicode, such as LATIN SMALL LETTER O WITH ACUTE.
+_LETTER = re.compile(r"(?P<script>GREEK|LATIN) (?P<case>SMALL|CAPITAL) LETTER (?P<name>\w+)(?: WITH .*)?")
 
 
 def encodable(text: str) -> str:
@@ -24,14 +38,26 @@ def echo(text: str) -> None:
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
-    """A sign in ASCII, a Latin letter without its accent, a lone Greek letter by name, and the rest as an escape."""
+    """The codec error handler: a replacement for the first character at fault, and the position to go on from."""
     assert isinstance(error, UnicodeEncodeError)
-    text, at = error.object, error.start
-    alone = not any(map(str.isalpha, text[max(at - 1, 0) : at] + text[at + 1 : at + 2]))
-    letter = _LETTER.fullmatch(unicodedata.name(text[at], ""))
-    if letter and (alone or letter[1] == "LATIN"):
-        return letter[3].lower() if letter[2] == "SMALL" else letter[3].capitalize(), at + 1
-    return _SIGNS.get(text[at]) or text[at].encode("ascii", "backslashreplace").decode(), at + 1
+    return _ascii_spelling(error.object, error.start), error.start + 1
+
+
+def _ascii_spelling(text: str, position: int) -> str:
+    """A sign in ASCII, a Latin letter without its accent, a lone Greek letter by name, and the rest as an escape."""
+    character = text[position]
+    if character in _SIGNS:
+        return _SIGNS[character]
+    letter = _LETTER.fullmatch(unicodedata.name(character, ""))
+    if letter and (letter["script"] == "LATIN" or not _is_in_word(text, position)):
+        return letter["name"].lower() if letter["case"] == "SMALL" else letter["name"].capitalize()
+    return character.encode("ascii", "backslashreplace").decode()
+
+
+def _is_in_word(text: str, position: int) -> bool:
+    before = text[max(position - 1, 0) : position]
+    after = text[position + 1 : position + 2]
+    return before.isalpha() or after.isalpha()
 
 
 codecs.register_error(SPELL_OUT, _spell_out)

@@ -7,6 +7,12 @@ from importlib import import_module
 from numbers import Real
 from typing import Any
 
+_MAX_SUGGESTIONS = 3
+# The least similarity, as difflib measures it from 0 to 1, at which a word is suggested.
+_MIN_SIMILARITY = 0.65
+# A shorter word is part of too many others to suggest them.
+_MIN_SUBSTRING_LENGTH = 3
+
 
 class RegionoptError(Exception):
     """Base of every error that regionopt raises on purpose. Its message names the cause."""
@@ -43,7 +49,7 @@ def listing(items: Iterable[object], most: int = 5) -> str:
     words = [str(item) for item in items]
     if len(words) > most:
         return f"{', '.join(words[:most])} and {len(words) - most:,} more"
-    if len(words) < 2:
+    if len(words) <= 1:
         return "".join(words)
     return f"{', '.join(words[:-1])} and {words[-1]}"
 
@@ -52,9 +58,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """``; did you mean ...?`` for the known words nearest to ``word``, or nothing."""
     spelling = {name.casefold(): name for name in known}
     folded = word.casefold()
-    near = difflib.get_close_matches(folded, spelling, n=3, cutoff=0.65)
-    near += [name for name in spelling if len(folded) > 2 and folded in name and name not in near]
-    return f"; did you mean {' or '.join(repr(spelling[name]) for name in near[:3])}?" if near else ""
+    near = difflib.get_close_matches(folded, spelling, n=_MAX_SUGGESTIONS, cutoff=_MIN_SIMILARITY)
+    if len(folded) >= _MIN_SUBSTRING_LENGTH:
+        near += [name for name in spelling if folded in name and name not in near]
+    if not near:
+        return ""
+    quoted = [repr(spelling[name]) for name in near[:_MAX_SUGGESTIONS]]
+    return f"; did you mean {' or '.join(quoted)}?"
 
 
 def require_number(
@@ -63,12 +73,16 @@ def require_number(
     """``value`` as a finite float in range; with ``above``, ``least`` itself is refused."""
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value)
-        if math.isfinite(number) and least <= number <= most and not (above and number == least):
+        meets_minimum = number > least if above else number >= least
+        if math.isfinite(number) and meets_minimum and number <= most:
             return number
-    allowed = f"above {least:g}" if above else f"of at least {least:g}"
-    if most < math.inf:
-        allowed = f"{allowed} and at most {most:g}" if above else f"from {least:g} to {most:g}"
-    raise InputError(f"{name} must be a number {allowed}, got {_shown(value)}")
+    raise InputError(f"{name} must be a number {_range_in_words(least, most, above)}, got {_shown(value)}")
+
+
+def _range_in_words(least: float, most: float, above: bool) -> str:
+    if most == math.inf:
+        return f"above {least:g}" if above else f"of at least {least:g}"
+    return f"above {least:g} and at most {most:g}" if above else f"from {least:g} to {most:g}"
 
 
 def require_whole(name: str, value: object, least: int = 0, most: float = math.inf) -> int:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collection_paused() -> Iterator[None]:
-    """For importing and compiling, which make many objects that the collector would go through again and again."""
+    """For importing and compiling, which make many objects that the collector would scan repeatedly."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -1,4 +1,4 @@
-"""Telling the notes that may change the conclusion from the rest.
+"""Warnings: the notes that may change the conclusion.
 
 The mark is part of the text, so it survives saving and stays visible wherever notes are listed.
 """
