@@ -8,8 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from regionopt.epidemic.compartments import ACTIVE_COUNT
 from regionopt.support.arrays import Floats, Ints, Singles
 from regionopt.support.compiling import kernel
+
+# Positions along the second axis of ``Dynamics.outside``.
+OUTSIDE_INFLOW = 0
+OUTSIDE_PRICE = 1
 
 
 class Graph(NamedTuple):
@@ -26,7 +31,15 @@ class Graph(NamedTuple):
 
 
 class Rates(NamedTuple):
-    """The parameters for one step: β_loc, β_mob, 1/ν and 1/ω times the step's length, and a."""
+    """The model's parameters for one Euler step of Δt days.
+
+    Attributes:
+        local: β_loc Δt, the infectious contacts that one infectious person makes in their own area.
+        travel: β_mob Δt, the infectious contacts per unit of the inflow y = W u, where u = U / N.
+        onset: Δt / ν, the share of the exposed who become infectious.
+        recovery: Δt / ω, the share of the infectious who are removed.
+        tested: a, the share of the newly infectious who are tested.
+    """
 
     local: float
     travel: float
@@ -36,11 +49,18 @@ class Rates(NamedTuple):
 
 
 class Dynamics(NamedTuple):
-    """All that a simulation needs. The rows of ``start`` are S, E, T and U.
+    """All that a simulation needs.
 
-    ``outside`` is empty, unless these areas are a part of a region whose rest is held fixed. Then, by area
-    and step, ``outside[:, 0]`` adds to the inflow y, and ``outside[:, 1]`` is the price of exporting u.
-    The gradient is that of Σ ``importance`` · infections over the areas.
+    Attributes:
+        graph: W, the contagion that travel carries between each two areas.
+        population: N, by area.
+        start: The people in the active compartments at the start, by compartment and area.
+        rates: The parameters for one step.
+        steps: The number of Euler steps in the horizon.
+        outside: Empty, unless these areas are part of a region whose other areas are held fixed. Then
+            ``outside[area, OUTSIDE_INFLOW, step]`` adds to the inflow y, and ``outside[area, OUTSIDE_PRICE, step]``
+            is the derivative of those other areas' infections by this area's u.
+        importance: The weight of each area's infections in the total whose gradient is taken.
     """
 
     graph: Graph
@@ -56,8 +76,10 @@ class Dynamics(NamedTuple):
         if leakage == 0:
             return restrict(self, np.array(labels, dtype=np.int64), np.arange(len(labels)))
         starts, neighbours, weights = self.graph
-        inside = np.repeat(labels, np.diff(starts)) == labels[neighbours]
-        return self._replace(graph=Graph(starts, neighbours, np.where(inside, weights, leakage * weights)))
+        origin_labels = np.repeat(labels, np.diff(starts))
+        inside = origin_labels == labels[neighbours]
+        reduced_weights = np.where(inside, weights, leakage * weights)
+        return self._replace(graph=Graph(starts, neighbours, reduced_weights))
 
 
 @kernel
@@ -66,18 +88,20 @@ def restrict(dynamics: Dynamics, labels: Ints, areas: Ints) -> Dynamics:
     starts, neighbours, weights = dynamics.graph
     size = len(areas)
     position = np.empty(len(labels), np.uint32)
-    population, importance = np.empty(size), np.empty(size)
-    start = np.empty((4, size))
-    room = 1
+    population = np.empty(size)
+    importance = np.empty(size)
+    start = np.empty((ACTIVE_COUNT, size))
+    capacity = 1  # The loop over the links writes one entry beyond those that it keeps.
     for local in range(size):
         area = areas[local]
         position[area] = local
-        population[local], importance[local] = dynamics.population[area], dynamics.importance[area]
-        for compartment in range(4):
+        population[local] = dynamics.population[area]
+        importance[local] = dynamics.importance[area]
+        for compartment in range(ACTIVE_COUNT):
             start[compartment, local] = dynamics.start[compartment, area]
-        room += starts[area + 1] - starts[area]
+        capacity += starts[area + 1] - starts[area]
 
-    kept = Graph(np.empty(size + 1, np.uint32), np.empty(room, np.uint32), np.empty(room))
+    kept = Graph(np.empty(size + 1, np.uint32), np.empty(capacity, np.uint32), np.empty(capacity))
     count = np.uint64(0)
     kept.starts[0] = 0
     for local in range(size):

@@ -1,17 +1,26 @@
-"""One Euler step of one area, forwards and backwards. Every deterministic kernel is built on these."""
+"""One Euler step of one area, forwards and backwards. Every deterministic kernel is built on these.
+
+They are ``transitions.transition_matrix`` and its transpose, written out for speed, with infection added.
+The tests hold them to that matrix.
+"""
 
 import numpy as np
 
+from regionopt.epidemic.compartments import EXPOSED, SUSCEPTIBLE, TESTED, UNTESTED
 from regionopt.epidemic.dynamics import Graph, Rates
 from regionopt.support.arrays import Floats
 from regionopt.support.compiling import inline_kernel, kernel
 
+# One value for each active compartment: S, E, T and U.
 Compartments = tuple[float, float, float, float]
 
 
 @inline_kernel
 def risk(rates: Rates, infectious: float, inflow: float, per_person: float) -> float:
-    """The share of an area's susceptible people who are infected in one step; ``inflow`` is y."""
+    """The share of an area's susceptible people who are infected in one step, at most 1.
+
+    ``infectious`` is T + U, ``inflow`` is y and ``per_person`` is 1 / N.
+    """
     share = (rates.local * infectious + rates.travel * inflow) * per_person
     return share if share < 1.0 else 1.0
 
@@ -38,18 +47,24 @@ def step_forward(rates: Rates, now: Compartments, share: float) -> Compartments:
 def pressure_price(
     later: Compartments, susceptible: float, share: float, per_person: float, importance: float
 ) -> float:
-    """The infections, now and later, per unit of β_loc (T + U) + β_mob y in this step.
+    """The derivative of all infections, now and later, by the infection pressure β_loc (T + U) + β_mob y of this step.
 
     ``later`` holds the derivatives of all later infections by S, E, T and U after the step.
     """
-    return (importance - later[0] + later[1]) * susceptible * per_person if share < 1.0 else 0.0
+    if share < 1.0:
+        by_infection = importance - later[SUSCEPTIBLE] + later[EXPOSED]
+        return by_infection * susceptible * per_person
+    return 0.0  # The risk is at its cap.
 
 
 @inline_kernel
 def step_backward(
     rates: Rates, later: Compartments, share: float, price: float, exported: float, importance: float
 ) -> Compartments:
-    """The derivatives before a step; ``exported`` is what one more untested person causes elsewhere in it."""
+    """The derivatives of the infections by S, E, T and U before a step, from those after it.
+
+    ``price`` is the step's ``pressure_price``. ``exported`` is the derivative by U through this step's travel.
+    """
     by_susceptible, by_exposed, by_tested, by_untested = later
     by_onset = rates.tested * by_tested + (1.0 - rates.tested) * by_untested
     return (
@@ -62,14 +77,17 @@ def step_backward(
 
 @inline_kernel
 def load(rows: Floats, area: int) -> Compartments:
-    """One area's column of the first four rows."""
-    return rows[0, area], rows[1, area], rows[2, area], rows[3, area]
+    """One area's values, from an array by compartment and area."""
+    return rows[SUSCEPTIBLE, area], rows[EXPOSED, area], rows[TESTED, area], rows[UNTESTED, area]
 
 
 @inline_kernel
 def store(rows: Floats, area: int, values: Compartments) -> None:
-    """Write one area's column of the first four rows."""
-    rows[0, area], rows[1, area], rows[2, area], rows[3, area] = values
+    """Write one area's values to an array by compartment and area."""
+    rows[SUSCEPTIBLE, area] = values[SUSCEPTIBLE]
+    rows[EXPOSED, area] = values[EXPOSED]
+    rows[TESTED, area] = values[TESTED]
+    rows[UNTESTED, area] = values[UNTESTED]
 
 
 @kernel
@@ -79,20 +97,24 @@ def multiply_twice(graph: Graph, vectors: Floats, products: Floats) -> None:
     The latent stage delays every effect by a step, so two steps' products are known at once.
     """
     starts, neighbours, weights = graph
-    one, two = np.uint64(1), np.uint64(2)
+    # numba makes a float of the sum of an unsigned and a signed integer.
+    one = np.uint64(1)
+    two = np.uint64(2)
     for area in range(len(starts) - 1):
-        link, end = np.uint64(starts[area]), np.uint64(starts[area + 1])
+        link = np.uint64(starts[area])
+        end = np.uint64(starts[area + 1])
         # Separate sums for odd and even links halve the chain of dependent additions.
-        first = second = first_odd = second_odd = 0.0
+        first_even = second_even = first_odd = second_odd = 0.0
         while link + one < end:
-            even, odd = neighbours[link], neighbours[link + one]
-            first += weights[link] * vectors[even, 0]
-            second += weights[link] * vectors[even, 1]
+            even = neighbours[link]
+            odd = neighbours[link + one]
+            first_even += weights[link] * vectors[even, 0]
+            second_even += weights[link] * vectors[even, 1]
             first_odd += weights[link + one] * vectors[odd, 0]
             second_odd += weights[link + one] * vectors[odd, 1]
             link += two
         if link < end:
-            first += weights[link] * vectors[neighbours[link], 0]
-            second += weights[link] * vectors[neighbours[link], 1]
-        products[0, area] = first + first_odd
-        products[1, area] = second + second_odd
+            first_even += weights[link] * vectors[neighbours[link], 0]
+            second_even += weights[link] * vectors[neighbours[link], 1]
+        products[0, area] = first_even + first_odd
+        products[1, area] = second_even + second_odd

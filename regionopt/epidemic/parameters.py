@@ -13,7 +13,7 @@ class Parameters:
 
     Attributes:
         reproduction_number: R of the open country; it sets ε unless that is given.
-        transmission_probability: ε, the chance that one contact infects.
+        transmission_probability: ε, the probability that one contact infects.
         tested_fraction: a, the share of infectious people who are tested and then stop travelling.
         local_fraction: p, the share of contacts made in one's own area.
         contact_rate: c, contacts per person per day.
@@ -32,22 +32,27 @@ class Parameters:
     steps_per_day: int = 1
 
     def __post_init__(self) -> None:
-        def settle(name: str, most: float = math.inf, above: bool = False) -> None:
-            object.__setattr__(self, name, require_number(name, getattr(self, name), 0, most, above=above))
-
-        settle("reproduction_number", above=True)
+        self._check_number("reproduction_number", above=True)
         if self.transmission_probability is not None:
-            settle("transmission_probability", 1, above=True)
-        settle("tested_fraction", 1)
-        settle("local_fraction", 1)
-        settle("contact_rate", above=True)
+            self._check_number("transmission_probability", most=1, above=True)
+        self._check_number("tested_fraction", most=1)
+        self._check_number("local_fraction", most=1)
+        self._check_number("contact_rate", above=True)
         steps = require_whole("steps_per_day", self.steps_per_day, 1, MAX_STEPS_PER_DAY)
         object.__setattr__(self, "steps_per_day", steps)
-        for name in ("latent_period", "infectious_period"):
-            settle(name, above=True)
-            period = getattr(self, name)
-            if period * steps < 1:
-                raise InputError(
-                    f"{name} of {period:g} days is shorter than one step, which would make counts negative; "
-                    f"set steps_per_day to {math.ceil(1 / period)} or more"
-                )
+        self._check_period("latent_period")
+        self._check_period("infectious_period")
+
+    def _check_number(self, name: str, most: float = math.inf, *, above: bool = False) -> None:
+        """Require a field to lie from 0, or from just ``above`` it, to ``most``, and store it as a float."""
+        number = require_number(name, getattr(self, name), 0, most, above=above)
+        object.__setattr__(self, name, number)
+
+    def _check_period(self, name: str) -> None:
+        self._check_number(name, above=True)
+        days = getattr(self, name)
+        if days * self.steps_per_day < 1:
+            raise InputError(
+                f"{name} of {days:g} days is shorter than one step, which would make counts negative; "
+                f"set steps_per_day to {math.ceil(1 / days)} or more"
+            )

@@ -2,58 +2,80 @@
 
 import numpy as np
 
-from regionopt.epidemic.dynamics import Dynamics
+from regionopt.epidemic.compartments import (
+    ACTIVE,
+    ACTIVE_COUNT,
+    COMPARTMENT_COUNT,
+    EXPOSED,
+    REMOVED,
+    SUSCEPTIBLE,
+    TESTED,
+    UNTESTED,
+)
+from regionopt.epidemic.dynamics import OUTSIDE_INFLOW, Dynamics
 from regionopt.epidemic.equations import load, multiply_twice, next_untested, risk, step_forward, store
+from regionopt.epidemic.transitions import transition_matrix
 from regionopt.support.arrays import Floats
 from regionopt.support.compiling import kernel
 
-# A trace holds S, E, T and U before each step, and in this row the share of S infected during it.
-RISK_ROW = 4
+# A trace is an array by step, row and area. Its rows are the active compartments before the step, and then
+# the share of the susceptible who are infected during it.
+RISK_ROW = ACTIVE_COUNT
+TRACE_ROWS = RISK_ROW + 1
 
 
 @kernel
 def run_forward(dynamics: Dynamics, trace: Floats) -> Floats:
-    """Each area's infections. ``trace[t % len(trace)]`` receives step t, so two rows keep no history."""
-    rates, size = dynamics.rates, len(dynamics.population)
-    per_person, infections = np.empty(size), np.empty(size)
-    travelling, inflow = np.empty((size, 2)), np.empty((2, size))
+    """Each area's infections. ``trace[t % len(trace)]`` receives step t, so a trace of length 2 keeps no history."""
+    rates = dynamics.rates
+    size = len(dynamics.population)
+    per_person = np.empty(size)
+    infections = np.empty(size)
+    # u = U / N and y = W u, for an even step and the odd one after it.
+    prevalence = np.empty((size, 2))
+    inflows = np.empty((2, size))
     for area in range(size):
         per_person[area] = 1.0 / dynamics.population[area]
         infections[area] = 0.0
         store(trace[0], area, load(dynamics.start, area))
 
     for step in range(dynamics.steps):
-        now, after = trace[step % len(trace)], trace[(step + 1) % len(trace)]
+        now = trace[step % len(trace)]
+        after = trace[(step + 1) % len(trace)]
         if step % 2 == 0:
             for area in range(size):
-                travelling[area, 0] = now[3, area] * per_person[area]
-                travelling[area, 1] = next_untested(rates, now[1, area], now[3, area]) * per_person[area]
-            multiply_twice(dynamics.graph, travelling, inflow)
-        arriving = inflow[step % 2]
+                prevalence[area, 0] = now[UNTESTED, area] * per_person[area]
+                prevalence[area, 1] = next_untested(rates, now[EXPOSED, area], now[UNTESTED, area]) * per_person[area]
+            multiply_twice(dynamics.graph, prevalence, inflows)
+        inflow = inflows[step % 2]
         for area in range(len(dynamics.outside)):
-            arriving[area] += dynamics.outside[area, 0, step]
+            inflow[area] += dynamics.outside[area, OUTSIDE_INFLOW, step]
         for area in range(size):
             people = load(now, area)
-            share = risk(rates, people[2] + people[3], arriving[area], per_person[area])
+            share = risk(rates, people[TESTED] + people[UNTESTED], inflow[area], per_person[area])
             now[RISK_ROW, area] = share
-            infections[area] += people[0] * share
+            infections[area] += people[SUSCEPTIBLE] * share
             store(after, area, step_forward(rates, people, share))
     return infections
 
 
 def area_infections(dynamics: Dynamics) -> Floats:
     """The infections in each area over the whole horizon."""
-    return run_forward(dynamics, np.empty((2, RISK_ROW + 1, len(dynamics.population))))
+    return run_forward(dynamics, np.empty((2, TRACE_ROWS, len(dynamics.population))))
 
 
 def history(dynamics: Dynamics, removed: Floats, steps_per_day: int) -> Floats:
-    """All six compartments by day, compartment and area, from the two ``removed`` rows at the start."""
+    """The people by day, compartment and area. ``removed`` holds the removed compartments at the start."""
     days = dynamics.steps // steps_per_day
-    counts = np.empty((days + 1, 6, len(dynamics.population)))
-    counts[0] = np.concatenate([dynamics.start, removed])
-    trace = np.empty((steps_per_day + 1, RISK_ROW + 1, len(dynamics.population)))
+    size = len(dynamics.population)
+    removal_rates = transition_matrix(dynamics.rates)[REMOVED, ACTIVE]
+    trace = np.empty((steps_per_day + 1, TRACE_ROWS, size))
+    counts = np.empty((days + 1, COMPARTMENT_COUNT, size))
+    counts[0, ACTIVE] = dynamics.start
+    counts[0, REMOVED] = removed
     for day in range(days):
-        run_forward(dynamics._replace(start=counts[day, :4], steps=steps_per_day), trace)
-        counts[day + 1, :4] = trace[-1, :4]
-        counts[day + 1, 4:] = counts[day, 4:] + dynamics.rates.recovery * trace[:-1, 2:4].sum(axis=0)
+        run_forward(dynamics._replace(start=counts[day, ACTIVE], steps=steps_per_day), trace)
+        person_steps = trace[:-1, ACTIVE].sum(axis=0)
+        counts[day + 1, ACTIVE] = trace[-1, ACTIVE]
+        counts[day + 1, REMOVED] = counts[day, REMOVED] + removal_rates @ person_steps
     return counts

@@ -1,78 +1,111 @@
-"""The daily model with whole people: every expected flow becomes a random count."""
+"""The model in discrete time with whole people: every expected flow becomes a random count."""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from regionopt.epidemic.compartments import COMPARTMENT_COUNT, EXPOSED, SUSCEPTIBLE, TESTED, UNTESTED
 from regionopt.epidemic.dynamics import Dynamics
 from regionopt.epidemic.equations import risk
-from regionopt.epidemic.lanes import LANES, lane_array, multiply_lanes
+from regionopt.epidemic.transitions import NO_BRANCH, Outflow, outflows
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.compiling import inline_kernel, kernel
 
-# Up to this many people a draw for each of them is quicker than one binomial draw.
-_FEW = 12
-RUNS_PER_BATCH = LANES
+# Runs that share a random generator and one pass over the links. Seeded results depend on this number.
+RUNS_PER_BATCH = 16
+# Up to this many people, a Bernoulli draw for each of them is quicker than one binomial draw.
+_MAX_BERNOULLI_DRAWS = 12
+
+
+class Runs(NamedTuple):
+    """The national totals by run, day and compartment, and the infections by run and area."""
+
+    totals: Ints
+    infections: Ints
 
 
 def whole_people(counts: Floats, rng: np.random.Generator) -> Ints:
-    """Round a state at random, so that each count keeps its mean and the infected total moves by less than 1."""
-    running = np.floor(np.cumsum(counts[1:]) + rng.random())
-    others = np.diff(running, prepend=0.0).reshape(counts[1:].shape)
-    susceptible = np.maximum(np.round(counts.sum(axis=0)) - others.sum(axis=0), 0)
-    return np.vstack([susceptible, others]).astype(np.int64)
+    """Round a state by systematic sampling: each count keeps its mean, and the infected total moves by less than 1."""
+    ever_infected = counts[EXPOSED:]
+    rounded_sums = np.floor(np.cumsum(ever_infected) + rng.random())
+    rounded = np.diff(rounded_sums, prepend=0.0).reshape(ever_infected.shape)
+    population = np.round(counts.sum(axis=0))
+    susceptible = np.maximum(population - rounded.sum(axis=0), 0)
+    return np.vstack([susceptible, rounded]).astype(np.int64)
 
 
-def poisson_runs(dynamics: Dynamics, counts: Floats, days: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
-    """``LANES`` runs from the state ``counts``: totals by run, day and compartment, and infections by run and area."""
-    start = np.stack([whole_people(counts, rng) for _ in range(LANES)], axis=-1)
-    people, size = start.copy(), counts.shape[1]
-    travelling, inflow = lane_array(size), lane_array(size)
-    totals = [people.sum(axis=1)]
-    for _ in range(days):
-        _advance(dynamics, dynamics.steps // days, people, travelling, inflow, rng)
-        totals.append(people.sum(axis=1))
-    return np.transpose(totals, (2, 0, 1)), (start[0] - people[0]).T
+def poisson_runs(dynamics: Dynamics, counts: Floats, days: int, rng: np.random.Generator) -> Runs:
+    """``RUNS_PER_BATCH`` runs from the state ``counts``, which is by compartment and area."""
+    start = np.stack([whole_people(counts, rng) for _ in range(RUNS_PER_BATCH)], axis=-1)
+    people = start.copy()
+    flows = outflows(dynamics.rates)
+    totals = np.empty((RUNS_PER_BATCH, days + 1, COMPARTMENT_COUNT), np.int64)
+    totals[:, 0] = people.sum(axis=1).T
+    for day in range(1, days + 1):
+        _advance(dynamics, flows, dynamics.steps // days, people, rng)
+        totals[:, day] = people.sum(axis=1).T
+    infections = start[SUSCEPTIBLE] - people[SUSCEPTIBLE]
+    return Runs(totals, infections.T)
 
 
 @kernel
 def _advance(
-    dynamics: Dynamics, steps: int, people: Ints, travelling: Floats, inflow: Floats, rng: np.random.Generator
+    dynamics: Dynamics, flows: tuple[Outflow, ...], steps: int, people: Ints, rng: np.random.Generator
 ) -> None:
-    """New infections are Poisson draws, and departures from a compartment binomial ones.
+    """Take ``people``, by compartment, area and run, ``steps`` steps on.
 
-    A Poisson draw of departures would have to be cut off at the people present. That lengthens the infectious
-    period of a lone case by a tenth, and R with it.
+    New infections are Poisson draws, and departures from a compartment binomial ones. A Poisson draw of departures
+    would have to be truncated at the people present, which lengthens the infectious period of a lone case by a
+    tenth, and R with it.
     """
-    rates, size = dynamics.rates, len(dynamics.population)
+    before = np.empty(COMPARTMENT_COUNT, np.int64)
     for _ in range(steps):
-        for area in range(size):
-            for lane in range(LANES):
-                travelling[area, lane] = people[3, area, lane] / dynamics.population[area]
-        multiply_lanes(dynamics.graph, travelling, inflow)
-        for area in range(size):
+        inflow = _inflow(dynamics, people)
+        for area in range(len(dynamics.population)):
             per_person = 1.0 / dynamics.population[area]
-            for lane in range(LANES):
-                susceptible, exposed = people[0, area, lane], people[1, area, lane]
-                tested, untested = people[2, area, lane], people[3, area, lane]
-                expected = susceptible * risk(rates, tested + untested, inflow[area, lane], per_person)
-                new = min(susceptible, rng.poisson(expected))
-                onset = _among(exposed, rates.onset, rng)
-                onset_tested = _among(onset, rates.tested, rng)
-                removed_tested = _among(tested, rates.recovery, rng)
-                removed_untested = _among(untested, rates.recovery, rng)
-                people[0, area, lane] -= new
-                people[1, area, lane] += new - onset
-                people[2, area, lane] += onset_tested - removed_tested
-                people[3, area, lane] += onset - onset_tested - removed_untested
-                people[4, area, lane] += removed_tested
-                people[5, area, lane] += removed_untested
+            for run in range(RUNS_PER_BATCH):
+                for compartment in range(COMPARTMENT_COUNT):
+                    before[compartment] = people[compartment, area, run]
+                share = risk(dynamics.rates, before[TESTED] + before[UNTESTED], inflow[area, run], per_person)
+                infected = min(before[SUSCEPTIBLE], rng.poisson(before[SUSCEPTIBLE] * share))
+                people[SUSCEPTIBLE, area, run] -= infected
+                people[EXPOSED, area, run] += infected
+                for flow in flows:
+                    leaving = _binomial(before[flow.source], flow.rate, rng)
+                    people[flow.source, area, run] -= leaving
+                    if flow.branch != NO_BRANCH:
+                        branching = _binomial(leaving, flow.branch_share, rng)
+                        people[flow.branch, area, run] += branching
+                        leaving -= branching
+                    people[flow.target, area, run] += leaving
 
 
 @inline_kernel
-def _among(people: int, chance: float, rng: np.random.Generator) -> int:
-    """A binomial draw."""
-    if people > _FEW:
-        return rng.binomial(people, chance)
-    chosen = 0
+def _inflow(dynamics: Dynamics, people: Ints) -> Floats:
+    """y = W u by area and run, where u = U / N."""
+    starts, neighbours, weights = dynamics.graph
+    size = len(dynamics.population)
+    prevalence = np.empty((size, RUNS_PER_BATCH))
+    inflow = np.empty((size, RUNS_PER_BATCH))
+    for area in range(size):
+        for run in range(RUNS_PER_BATCH):
+            prevalence[area, run] = people[UNTESTED, area, run] / dynamics.population[area]
+            inflow[area, run] = 0.0
+    for area in range(size):
+        for link in range(starts[area], starts[area + 1]):
+            neighbour = neighbours[link]
+            weight = weights[link]
+            for run in range(RUNS_PER_BATCH):
+                inflow[area, run] += weight * prevalence[neighbour, run]
+    return inflow
+
+
+@inline_kernel
+def _binomial(people: int, probability: float, rng: np.random.Generator) -> int:
+    if people > _MAX_BERNOULLI_DRAWS:
+        return rng.binomial(people, probability)
+    successes = 0
     for _ in range(people):
-        chosen += rng.random() < chance
-    return chosen
+        if rng.random() < probability:
+            successes += 1
+    return successes

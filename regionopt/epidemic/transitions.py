@@ -18,6 +18,22 @@ from regionopt.epidemic.compartments import (
 from regionopt.epidemic.dynamics import Rates
 from regionopt.support.arrays import Floats
 
+# In place of a compartment, for an outflow with a single target.
+NO_BRANCH = -1
+
+
+class Outflow(NamedTuple):
+    """In one step, a share ``rate`` of the people in the compartment ``source`` leaves it.
+
+    A share ``branch_share`` of those who leave enters ``branch``, and the rest enter ``target``.
+    """
+
+    source: int
+    rate: float
+    target: int
+    branch: int = NO_BRANCH
+    branch_share: float = 0.0
+
 
 class Transition(NamedTuple):
     """In one step, a share ``rate`` of the people in the compartment ``source`` moves to ``target``."""
@@ -27,14 +43,23 @@ class Transition(NamedTuple):
     rate: float
 
 
-def transitions(rates: Rates) -> tuple[Transition, ...]:
-    """Every transition but infection."""
+def outflows(rates: Rates) -> tuple[Outflow, ...]:
+    """Every transition but infection, by its source. The stochastic simulators draw in this order."""
     return (
-        Transition(EXPOSED, TESTED, rates.tested * rates.onset),
-        Transition(EXPOSED, UNTESTED, (1.0 - rates.tested) * rates.onset),
-        Transition(TESTED, REMOVED_TESTED, rates.recovery),
-        Transition(UNTESTED, REMOVED_UNTESTED, rates.recovery),
+        Outflow(EXPOSED, float(rates.onset), UNTESTED, branch=TESTED, branch_share=float(rates.tested)),
+        Outflow(TESTED, float(rates.recovery), REMOVED_TESTED),
+        Outflow(UNTESTED, float(rates.recovery), REMOVED_UNTESTED),
     )
+
+
+def transitions(rates: Rates) -> tuple[Transition, ...]:
+    """The outflows, with one entry for each pair of compartments."""
+    found = []
+    for source, rate, target, branch, branch_share in outflows(rates):
+        if branch != NO_BRANCH:
+            found.append(Transition(source, branch, branch_share * rate))
+        found.append(Transition(source, target, (1.0 - branch_share) * rate))
+    return tuple(found)
 
 
 def transition_matrix(rates: Rates) -> Floats:
