@@ -1,5 +1,5 @@
 import math
-from dataclasses import FrozenInstanceError, dataclass, replace
+from dataclasses import FrozenInstanceError, dataclass, field, replace
 
 import numpy as np
 import pytest
@@ -18,7 +18,7 @@ class Tuning(Settings):
     size: int = setting(10, 2, 1000)
     weight: float = setting(1.0)
     verbose: bool = False
-    cooling: Cooling = Cooling()
+    cooling: Cooling = field(default_factory=Cooling)
 
 
 def test_values_at_the_limits_are_kept_in_the_type_of_the_default():
