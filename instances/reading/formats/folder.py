@@ -9,10 +9,12 @@ from regionopt.instances.reading.options import option
 from regionopt.support.errors import InputError, listing
 
 ABOUT = "about.json"
+# Hidden files, such as macOS's resource forks, and Excel's lock files.
+_IGNORED_PREFIXES = (".", "~$")
 
 
 class About(NamedTuple):
-    """What a country's tables do not say."""
+    """A country's metadata: its name, whom to credit, and the notes on its tables and on its cases."""
 
     name: str = "country"
     credit: str = ""
@@ -32,30 +34,37 @@ def find_file(folder: Path, what: str) -> Path | None:
     found = [path for path in _tables_in(folder) if stem(path).casefold() == what]
     if len(found) > 1:
         raise InputError(f"{folder} holds {listing(path.name for path in found)}; choose one with {option(what)}")
-    return next(iter(found), None)
+    return found[0] if found else None
 
 
 def state_files(folder: Path) -> dict[str, Path]:
     """The files in the sub-folder ``states``, by name."""
+    subfolders = [path for path in sorted(folder.iterdir()) if path.name.casefold() == "states" and path.is_dir()]
     states: dict[str, Path] = {}
-    for inner in (path for path in sorted(folder.iterdir()) if path.name.casefold() == "states" and path.is_dir()):
-        for path in _tables_in(inner):
-            if states.setdefault(stem(path), path) != path:
-                raise InputError(f"{inner} holds both {states[stem(path)].name} and {path.name}; keep one")
+    for subfolder in subfolders:
+        for path in _tables_in(subfolder):
+            name = stem(path)
+            if name in states:
+                raise InputError(f"{subfolder} holds both {states[name].name} and {path.name}; keep one")
+            states[name] = path
     return states
 
 
 def read_about(folder: Path) -> About:
-    """What ``write_country`` left about the country, or else the folder's name."""
+    """The metadata that ``write_country`` saved. By default a country is called after its folder."""
+    path = folder / ABOUT
     try:
-        about = json.loads((folder / ABOUT).read_bytes()) if (folder / ABOUT).is_file() else {}
-        notes, case_notes = (tuple(map(str, about.get(key, ()))) for key in ("notes", "case_notes"))
-        return About(str(about.get("name", folder.resolve().name)), str(about.get("credit", "")), notes, case_notes)
+        about = json.loads(path.read_bytes()) if path.is_file() else {}
+        return About(
+            name=str(about.get("name", folder.resolve().name)),
+            credit=str(about.get("credit", "")),
+            notes=tuple(map(str, about.get("notes", ()))),
+            case_notes=tuple(map(str, about.get("case_notes", ()))),
+        )
     except (AttributeError, TypeError, ValueError):
-        raise InputError(f"{folder / ABOUT} must be a JSON object with any of {listing(About._fields)}") from None
+        raise InputError(f"{path} must be a JSON object with any of {listing(About._fields)}") from None
 
 
 def _tables_in(folder: Path) -> list[Path]:
-    # Excel's lock files and macOS's resource forks lie beside the real ones.
-    paths = (path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$")))
+    paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith(_IGNORED_PREFIXES)]
     return [path for path in paths if path.suffix.lower() in SUFFIXES and path.is_file()]

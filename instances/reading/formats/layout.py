@@ -14,10 +14,23 @@ from regionopt.instances.reading.vocabulary import KNOWN_HEADERS, plain
 from regionopt.support.arrays import Bools
 from regionopt.support.errors import InputError, counted
 
-# Rows among which the header is sought.
+# The number of non-empty rows among which the header is sought.
 _HEADER_SEARCH_ROWS = 50
+# The number of first rows that show whether a table holds numbers.
+_NUMBER_SEARCH_ROWS = 3
+# The longest symbol, in characters, that a legend under the table explains.
+_MAX_SYMBOL_LENGTH = 2
+# How much a message quotes of a faulty line, and of a footnote.
+_QUOTED_LINE_CHARACTERS = 80
+_QUOTED_FOOTNOTE_CHARACTERS = 40
 
-_FOOTNOTE = re.compile(r"[#*©(_`].*|\d\) .*|.*[^\W\d]:( .*)?|(\S+ ){4,}.*", re.DOTALL)
+_FOOTNOTE = re.compile(
+    r"[#*©(_`].*"  # It starts with a symbol,
+    r"|\d\) .*"  # or with a number such as "1)",
+    r"|.*[^\W\d]:( .*)?"  # or has a label such as "Source:",
+    r"|(\S+ ){4,}.*",  # or is a sentence.
+    re.DOTALL,
+)
 
 
 def table_in(sheet: Table) -> Table:
@@ -25,82 +38,130 @@ def table_in(sheet: Table) -> Table:
     filled = sheet.cells[~blank_rows(sheet.cells)]
     if filled.empty:
         raise InputError(f"{sheet.name} is empty")
-    top = [[as_text(cell) for cell in row] for row in filled.iloc[:_HEADER_SEARCH_ROWS].to_numpy()]
-    known = KNOWN_HEADERS | {plain(str(header)) for header in sheet.options.columns.values()}
-    header = find_header(top, filled.index[: len(top)].tolist(), known)
-    first, last = int(filled.index[header.start]), int(filled.index[header.end - 1])
-    table = replace(
-        sheet, header=header.names, cells=filled.iloc[header.end :], header_row=first, header_levels=header.levels
-    )
-    if header.start:
-        table.note(f"left out {counted(header.start, 'row')} above the header in row {first}")
-    if last > first:
-        table.note(f"took rows {first} to {last} for its header")
-    if empty := int(filled.index[-1]) - last - len(table):
-        table.note(f"left out {counted(empty, 'row')} without content")
-    return _without_empty_columns(_without_remarks(table), known)
+    named_headers = {plain(str(header)) for header in sheet.options.columns.values()}
+    known_headers = KNOWN_HEADERS | named_headers
+    table = _with_header(sheet, filled, known_headers)
+    table = _without_remarks(table)
+    table = _without_empty_columns(table)
+    return _with_aligned_header(table, known_headers)
 
 
 def blank_rows(cells: pd.DataFrame) -> Bools:
-    """Which rows hold nothing. Each column is searched only in the rows that are still in question."""
-    suspects = np.arange(len(cells))
+    """Which rows are empty. Each column is searched only in the rows that are empty so far."""
+    empty_so_far = np.arange(len(cells))
     for column in range(cells.shape[1]):
-        if len(suspects):
-            suspects = suspects[TextColumn.of(cells.iloc[suspects, column]).blank]
+        if not len(empty_so_far):
+            break
+        texts = TextColumn.of(cells.iloc[empty_so_far, column])
+        empty_so_far = empty_so_far[texts.blank]
     blank = np.zeros(len(cells), dtype=bool)
-    blank[suspects] = True
+    blank[empty_so_far] = True
     return blank
 
 
-def _without_empty_columns(table: Table, known: frozenset[str]) -> Table:
-    kept = [at for at in table.columns if table.header[at] or not table.text(at).blank.all()]
-    header = [table.header[at] for at in kept]
-    if len(kept) < len(table.header):
-        levels = [table.header_levels[at] for at in kept if table.header_levels]
-        table = replace(table, header=header, cells=table.cells.iloc[:, kept], header_levels=levels)
-    if header[-1] or table.separator is None:
-        return table
-    first, last = table.text(0), table.text(len(header) - 1)
-    if len(first.values) == len(table) and set(first.values) == set(header[:-1]):
-        return replace(table, header=["", *header[:-1]])  # R writes a matrix without its corner.
-    if not known.intersection(map(plain, header)):  # A matrix without a header may end its first row empty.
-        return table
-    row = int(np.argmin(last.blank))
-    line = table.separator.join(map(as_text, table.cells.iloc[row]))[:80]
-    raise table.error(
-        f"{line!r} has more cells than the header; put quotes round a cell that holds the separator, "
-        f"or give {option('separator')}",
-        int(last.rows[row]),
-    )
+def _with_header(sheet: Table, filled: pd.DataFrame, known_headers: frozenset[str]) -> Table:
+    """The table of the ``filled`` rows below the header, with a note of all that is left out."""
+    top = filled.iloc[:_HEADER_SEARCH_ROWS]
+    texts = [[as_text(cell) for cell in row] for row in top.to_numpy()]
+    header = find_header(texts, top.index.tolist(), known_headers)
+    first_row = int(filled.index[header.start])
+    last_row = int(filled.index[header.end - 1])
+    body = filled.iloc[header.end :]
+    table = replace(sheet, header=header.names, cells=body, header_row=first_row, header_levels=header.levels)
+    if header.start:
+        table.note(f"left out {counted(header.start, 'row')} above the header in row {first_row}")
+    if last_row > first_row:
+        table.note(f"took rows {first_row} to {last_row} for its header")
+    empty_rows = int(filled.index[-1]) - last_row - len(body)
+    if empty_rows:
+        table.note(f"left out {counted(empty_rows, 'row')} without content")
+    return table
 
 
 def _without_remarks(table: Table) -> Table:
-    if len(table.header) < 2 or not len(table):
+    """The table without footnotes, comments and repeats of its header. In a single column they look like data."""
+    if len(table.header) <= 1 or not len(table):
         return table
-    if footnotes := _footnote_count(table):
-        first = next(filter(None, map(as_text, table.cells.iloc[-footnotes])))
-        table = table.without(np.arange(len(table)) >= len(table) - footnotes, f"under the table, from {first[:40]!r}")
-    first_cells = table.text(0)
-    again = first_cells.where(value == table.header[0] != "" for value in first_cells.values)
-    for row in np.flatnonzero(again):
-        again[row] = list(map(as_text, table.cells.iloc[row])) == list(table.header)
-    comment = first_cells.where(value.startswith("#") for value in first_cells.values)
-    comment[comment] = blank_rows(table.cells.iloc[np.flatnonzero(comment), 1:])
-    return table.without(comment | again, "with a remark or a repeated header")
+    start = _start_of_footnotes(table)
+    if start < len(table):
+        first_text = next(text for text in _row_texts(table, start) if text)
+        footnotes = np.arange(len(table)) >= start
+        table = table.without(footnotes, f"under the table, from {first_text[:_QUOTED_FOOTNOTE_CHARACTERS]!r}")
+    return table.without(_comments(table) | _repeated_headers(table), "with a remark or a repeated header")
 
 
-def _footnote_count(table: Table) -> int:
-    """Footnotes are the last rows, which hold no data, from one that reads like a note or follows an empty row."""
-    numbered = any(is_numeric(text) for at in table.columns[1:] for text in map(as_text, table.cells.iloc[:3, at]))
-    rows, count = table.cells.index, 0
-    for position in range(len(table) - 1, 0, -1):
-        texts = [as_text(cell) for cell in table.cells.iloc[position]]
-        first, *others = filter(None, texts)
-        # A key to the symbols has two cells, such as ":" and "not available".
-        legend = numbered and len(others) == 1 and not is_numeric(others[0])
-        if others and not (legend and (len(first) <= 2 or first.endswith((":", ")"))) and not first.isdigit()):
+def _start_of_footnotes(table: Table) -> int:
+    """The position of the first footnote, or the table's length if it has none.
+
+    Footnotes are the last rows, which hold no data, from one that reads like a note or follows an empty row.
+    """
+    first_rows = table.cells.iloc[:_NUMBER_SEARCH_ROWS]
+    holds_numbers = any(is_numeric(as_text(cell)) for at in table.columns[1:] for cell in first_rows.iloc[:, at])
+    row_numbers = table.cells.index
+    start = len(table)
+    for position in reversed(range(1, len(table))):
+        first, *others = (text for text in _row_texts(table, position) if text)
+        if others and not (holds_numbers and _is_legend(first, others)):
             break
-        apart = rows[position] > rows[position - 1] + 1
-        if (apart or _FOOTNOTE.fullmatch(first)) and not is_numeric(first):
-            count = len(table) - position
-    return count
+        follows_empty_row = row_numbers[position] > row_numbers[position - 1] + 1
+        if (follows_empty_row or _FOOTNOTE.fullmatch(first)) and not is_numeric(first):
+            start = position
+    return start
+
+
+def _is_legend(symbol: str, others: list[str]) -> bool:
+    """Whether a row's filled cells are a symbol and its meaning, such as ``:`` and ``not available``."""
+    if len(others) != 1 or is_numeric(others[0]) or symbol.isdigit():
+        return False
+    return len(symbol) <= _MAX_SYMBOL_LENGTH or symbol.endswith((":", ")"))
+
+
+def _comments(table: Table) -> Bools:
+    """Which rows have only a first cell, which starts with ``#``."""
+    first_cells = table.text(0)
+    comments = first_cells.where(value.startswith("#") for value in first_cells.values)
+    rows = np.flatnonzero(comments)
+    comments[rows] = blank_rows(table.cells.iloc[rows, 1:])
+    return comments
+
+
+def _repeated_headers(table: Table) -> Bools:
+    first_cells = table.text(0)
+    repeated = first_cells.where(value != "" and value == table.header[0] for value in first_cells.values)
+    for position in np.flatnonzero(repeated).tolist():
+        repeated[position] = _row_texts(table, position) == list(table.header)
+    return repeated
+
+
+def _without_empty_columns(table: Table) -> Table:
+    kept = [at for at in table.columns if table.header[at] or not table.text(at).blank.all()]
+    if len(kept) == len(table.header):
+        return table
+    header = [table.header[at] for at in kept]
+    levels = [table.header_levels[at] for at in kept] if table.header_levels else []
+    return replace(table, header=header, cells=table.cells.iloc[:, kept], header_levels=levels)
+
+
+def _with_aligned_header(table: Table, known_headers: frozenset[str]) -> Table:
+    """Repair or refuse delimited text whose last column has no header."""
+    if table.header[-1] or table.separator is None:
+        return table
+    # R writes a matrix without its corner, so that each header stands one column too far left.
+    labels = table.text(0).values
+    if len(labels) == len(table) and set(labels) == set(table.header[:-1]):
+        return replace(table, header=["", *table.header[:-1]])
+    # A matrix without a header may end its first row empty.
+    if known_headers.isdisjoint(map(plain, table.header)):
+        return table
+    last_cells = table.text(len(table.header) - 1)
+    position = int(np.argmax(~last_cells.blank))
+    line = table.separator.join(_row_texts(table, position))
+    raise table.error(
+        f"{line[:_QUOTED_LINE_CHARACTERS]!r} has more cells than the header; "
+        f"put quotes round a cell that holds the separator, or give {option('separator')}",
+        int(last_cells.rows[position]),
+    )
+
+
+def _row_texts(table: Table, position: int) -> list[str]:
+    return [as_text(cell) for cell in table.cells.iloc[position]]

@@ -18,28 +18,33 @@ from regionopt.instances.reading.formats.libraries import parsing
 from regionopt.instances.reading.parsing.joined_codes import with_named_codes
 from regionopt.instances.reading.row_filters import selected
 from regionopt.instances.reading.table import Table, as_text
-from regionopt.support import limits
 from regionopt.support.errors import InputError, listing, require_library
 
 _R_SUFFIXES = (".rda", ".rdata", ".rds")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".geojson", ".json", *workbook.SUFFIXES)
 SUFFIXES = frozenset({*_TABLE_SUFFIXES, *_R_SUFFIXES, *maps.SUFFIXES, ".gz", ".zip"})
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+_PARQUET_SIGNATURE = b"PAR1"
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+# JSON is recognised by an opening brace after any white space, within this many bytes.
+_JSON_SEARCH_BYTES = 200
+# The members by which a zip file is recognised as a workbook.
+_EXCEL_MEMBER = "[Content_Types].xml"
+_BINARY_EXCEL_MEMBER = "xl/workbook.bin"
+_OPEN_DOCUMENT_MEMBER = "content.xml"
 
 
 def load(source: Any, kind: str, context: Context, name: str | None = None) -> Table:
     """The selected rows of a path, a DataFrame, a Series, a mapping or parsed GeoJSON with a ``kind`` of table."""
-    name = name or (Path(source).name if is_path(source) else f"the {kind} table")
-    table = Table(name, (), pd.DataFrame(), context, kind)
+    if not name:
+        name = Path(source).name if is_path(source) else f"the {kind} table"
+    empty = Table(name, (), pd.DataFrame(), context, kind)
     if is_path(source):
         path = Path(source).expanduser()
-        source = _parsed(files.read_bytes(path), path, table)
-    if isinstance(source, Table):
-        return with_named_codes(selected(source))
-    frame = _as_frame(source, name)
-    _require_rows(name, len(frame))
-    table = replace(table, header=[as_text(header) for header in frame.columns], cells=frame)
-    return with_named_codes(selected(table.without(blank_rows(frame), "without content")))
+        source = _parsed(files.read_bytes(path), path, empty)
+    table = source if isinstance(source, Table) else _table_of_object(source, empty)
+    return with_named_codes(selected(table))
 
 
 def is_path(source: object) -> bool:
@@ -48,54 +53,61 @@ def is_path(source: object) -> bool:
 
 
 def _parsed(content: bytes, path: Path, file: Table) -> Table | pd.DataFrame:
-    """A file's content, which is known by its first bytes where it can be. ``file`` is its table, still empty."""
+    """A file's content, in the format that its signature or else its suffix shows. ``file`` is its empty table."""
     suffix = path.suffix.lower()
-    if content.startswith(b"PAR1"):
-        parquet = require_library("pyarrow.parquet", f"reading {file.name}", "parquet")
-        with parsing(file.name, "Parquet"):
-            opened = parquet.ParquetFile(io.BytesIO(content))
-            _require_rows(file.name, opened.metadata.num_rows)
-            return _numbered(opened.read().to_pandas())
-    if content.startswith(_ZIP):
+    if content.startswith(_PARQUET_SIGNATURE):
+        return _parquet_frame(content, file.name)
+    if content.startswith(_ZIP_SIGNATURE):
         return _unzipped(content, path, file)
-    if content.startswith(_OLD_EXCEL):
-        return table_in(replace(file, cells=_numbered(workbook.read_sheet(content, file, is_xlsx=False))))
+    if content.startswith(_XLS_SIGNATURE):
+        return _workbook_table(content, file, is_xlsx=False)
     if suffix in maps.SUFFIXES:
         return _numbered(maps.read_map(path, file))
     if suffix in _R_SUFFIXES:
         return _r_frame(path)
     content = files.as_utf8(content, file.name, file.context)
-    if content[:200].lstrip().startswith(b"{") or suffix.endswith("json"):
-        with parsing(file.name, "JSON"):
-            parsed = json.loads(content, strict=False)
-            if isinstance(parsed, dict) and parsed.get("type") == "Topology":
-                return _numbered(maps.read_map(path, file))
-            return _numbered(_as_frame(pd.DataFrame(parsed) if isinstance(parsed, list) else parsed, file.name))
-    grid, separator = delimited.split(content, file.name, file.options.separator)
-    if separator == file.options.separator:
-        file.context.use("separator")
-    return table_in(replace(file, cells=grid, separator=separator))
+    if content[:_JSON_SEARCH_BYTES].lstrip().startswith(b"{") or suffix.endswith("json"):
+        return _json_frame(content, path, file)
+    return _delimited_table(content, file)
+
+
+def _parquet_frame(content: bytes, name: str) -> pd.DataFrame:
+    parquet = require_library("pyarrow.parquet", f"reading {name}", "parquet")
+    with parsing(name, "Parquet"):
+        opened = parquet.ParquetFile(io.BytesIO(content))
+        files.require_rows(name, opened.metadata.num_rows)
+        return _numbered(opened.read().to_pandas())
 
 
 def _unzipped(content: bytes, path: Path, file: Table) -> Table | pd.DataFrame:
     """A workbook, which is a zip file too, or the map or the one table in an archive."""
     with parsing(file.name, "a workbook or a zip file"):
         archive = zipfile.ZipFile(io.BytesIO(content))
-        files.require_size(path, sum(part.file_size for part in archive.infolist()))
-        names = [name for name in archive.namelist() if not PurePosixPath(name).name.startswith(".")]
-        if "[Content_Types].xml" in names or "content.xml" in names:
-            grid = workbook.read_sheet(
-                content, file, is_xlsx="xl/workbook.bin" not in names and "content.xml" not in names
-            )
-            return table_in(replace(file, cells=_numbered(grid)))
-        if layers := [name for name in names if name.lower().endswith(maps.SUFFIXES)]:
-            return _numbered(maps.read_map(path, file, layers))
-        tables = [name for name in names if name.lower().endswith(_TABLE_SUFFIXES)]
-        tables = [name for name in tables if not name.lower().endswith(".txt")] or tables
-        if len(tables) != 1:
-            raise file.error(f"it holds {listing(tables) or 'no table and no map'}; unzip it, and name one file")
-        member = archive.read(tables[0])
-    return _parsed(member, path / PurePosixPath(tables[0]).name, file)
+        files.require_size(path, sum(member.file_size for member in archive.infolist()))
+        members = [name for name in archive.namelist() if not PurePosixPath(name).name.startswith(".")]
+        if _OPEN_DOCUMENT_MEMBER in members:
+            return _workbook_table(content, file, is_xlsx=False)
+        if _EXCEL_MEMBER in members:
+            return _workbook_table(content, file, is_xlsx=_BINARY_EXCEL_MEMBER not in members)
+        if map_members := [name for name in members if name.lower().endswith(maps.SUFFIXES)]:
+            return _numbered(maps.read_map(path, file, map_members))
+        member = _only_table(members, file)
+        member_content = archive.read(member)
+    return _parsed(member_content, path / PurePosixPath(member).name, file)
+
+
+def _only_table(members: list[str], file: Table) -> str:
+    """The one member of an archive that is a table. Beside another table, a text file is taken for a README."""
+    tables = [name for name in members if name.lower().endswith(_TABLE_SUFFIXES)]
+    tables = [name for name in tables if not name.lower().endswith(".txt")] or tables
+    if len(tables) != 1:
+        raise file.error(f"it holds {listing(tables) or 'no table and no map'}; unzip it, and name one file")
+    return tables[0]
+
+
+def _workbook_table(content: bytes, file: Table, is_xlsx: bool) -> Table:
+    grid = _numbered(workbook.read_sheet(content, file, is_xlsx))
+    return table_in(replace(file, cells=grid))
 
 
 def _r_frame(path: Path) -> pd.DataFrame:
@@ -109,19 +121,39 @@ def _r_frame(path: Path) -> pd.DataFrame:
     return frames[0]
 
 
-def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
-    """A file's rows count from 1."""
-    frame = _index_as_columns(frame)
-    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+def _json_frame(content: bytes, path: Path, file: Table) -> pd.DataFrame:
+    """TopoJSON, GeoJSON, a list of records or a mapping."""
+    with parsing(file.name, "JSON"):
+        parsed = json.loads(content, strict=False)
+        if isinstance(parsed, dict) and parsed.get("type") == "Topology":
+            return _numbered(maps.read_map(path, file))
+        if isinstance(parsed, list):
+            parsed = pd.DataFrame(parsed)
+        return _numbered(_as_frame(parsed, file.name))
+
+
+def _delimited_table(content: bytes, file: Table) -> Table:
+    grid, separator = delimited.split(content, file.name, file.options.separator)
+    if separator == file.options.separator:
+        file.context.use("separator")
+    return table_in(replace(file, cells=grid, separator=separator))
+
+
+def _table_of_object(source: Any, empty: Table) -> Table:
+    """The ``empty`` table, filled from an object that has its own header."""
+    frame = _as_frame(source, empty.name)
+    files.require_rows(empty.name, len(frame))
+    table = replace(empty, header=[as_text(header) for header in frame.columns], cells=frame)
+    return table.without(blank_rows(frame), "without content")
 
 
 def _as_frame(source: Any, name: str) -> pd.DataFrame:
     if isinstance(source, Mapping):
         if "features" in source:
             return maps.read_features(source, name)
-        listed = all(map(pd.api.types.is_list_like, source.values()))
+        holds_columns = all(map(pd.api.types.is_list_like, source.values()))
         with parsing(name, "a table"):
-            source = pd.DataFrame(source) if listed else pd.Series(source)
+            source = pd.DataFrame(source) if holds_columns else pd.Series(source)
     if isinstance(source, pd.Series):
         source = source.to_frame(source.name or "value")
     if not isinstance(source, pd.DataFrame):
@@ -129,7 +161,14 @@ def _as_frame(source: Any, name: str) -> pd.DataFrame:
     return _index_as_columns(source)
 
 
+def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame indexed by a file's row numbers, which count from 1."""
+    frame = _index_as_columns(frame)
+    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+
+
 def _index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with one level of headers, and with its index among the columns unless that is the default one."""
     index = frame.index
     if frame.columns.nlevels > 1:
         frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
@@ -137,10 +176,7 @@ def _index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
         return frame
     names = ["" if name is None else name for name in index.names]
     flat = frame.rename_axis(names).reset_index(allow_duplicates=True)
-    # An unnamed index of whole numbers is what the user sees as row numbers.
-    return flat.set_axis(index.to_numpy()) if names == [""] and index.dtype.kind in "iu" else flat
-
-
-def _require_rows(name: str, count: int) -> None:
-    if count > limits.MAX_FLOW_ROWS:
-        raise InputError(f"{name} has {count:,} rows; the limit is {limits.MAX_FLOW_ROWS:,}")
+    # An unnamed index of integers is what the user sees as row numbers.
+    if names == [""] and index.dtype.kind in "iu":
+        return flat.set_axis(index.to_numpy())
+    return flat
