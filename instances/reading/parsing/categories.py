@@ -9,77 +9,96 @@ from typing import NamedTuple, TypeVar
 from regionopt.instances.reading.table import without_point
 from regionopt.instances.reading.vocabulary import ALL, FEMALE, MALE, MODES, OTHER, words
 
-# Age bands that reach this age, in years, leave nobody out.
+# Age bands that reach this age, in years, include the oldest people.
 _OLDEST_AGE = 99
 
-_Key = TypeVar("_Key")
-_AGE = r"(?<!\d)(\d\d?|1[0-2]\d)(?!\d)"
+_AGE = re.compile(r"(?<!\d)(\d\d?|1[0-2]\d)(?!\d)")
 _OPEN_END = re.compile(
-    r"\+|>|≥|plus|over|older|ouder|meer|mehr|älter|más|mas\b|oltre|più|(?<![a-z])g[et](?![a-z])", re.I
+    r"\+|>|≥|plus|over|older|ouder|meer|mehr|älter|más|mas\b|oltre|più|(?<![a-z])g[et](?![a-z])", re.IGNORECASE
 )
 _OPEN_START = re.compile(r"<|under|unter|jonger|moins|menos|less|(?<![a-z])lt(?![a-z])", re.IGNORECASE)
 
+_Key = TypeVar("_Key")
+
 
 class AgeBand(NamedTuple):
-    """From one age up to another, which a publisher may or may not mean to include."""
+    """A range of ages in years. ``last`` is infinite for an open band; publishers may or may not include it."""
 
     first: float
     last: float
 
+    @property
+    def is_range(self) -> bool:
+        """Whether the band has more than one age."""
+        return self.first < self.last
+
+    def follows(self, previous: "AgeBand") -> bool:
+        """Whether the band starts where another ends: both ``15-25`` and ``16-25`` follow ``0-15``."""
+        return self.first == previous.last + 1 or (previous.is_range and self.first == previous.last)
+
 
 def age_band(text: str) -> AgeBand | None:
     """The ages in a text such as ``0-14``, ``Y_LT5``, ``65+`` or ``age 7``."""
-    ages = [int(age) for age in re.findall(_AGE, text)]
-    if len(ages) == 2 and ages[0] < ages[1]:
-        return AgeBand(*ages)
-    if len(ages) != 1:
-        return None
-    if _OPEN_START.search(text):
-        return AgeBand(0, ages[0] - 1)
-    return AgeBand(ages[0], math.inf if _OPEN_END.search(text) else ages[0])
+    match [int(age) for age in _AGE.findall(text)]:
+        case [first, last] if first < last:
+            return AgeBand(first, last)
+        case [age] if _OPEN_START.search(text):
+            return AgeBand(0, age - 1)
+        case [age] if _OPEN_END.search(text):
+            return AgeBand(age, math.inf)
+        case [age]:
+            return AgeBand(age, age)
+        case _:
+            return None
 
 
 def covering(bands: Mapping[_Key, AgeBand]) -> list[_Key]:
-    """Bands that hold every age once, the narrowest first; none if there are no such bands."""
+    """The finest partition of all ages into some of the bands, youngest first; empty if there is none."""
+    # For each band, the longest chain of adjoining bands that starts at age 0 and ends with it.
     chains: dict[_Key, list[_Key]] = {}
     for key in sorted(bands, key=lambda key: bands[key]):
-        first = bands[key].first
-        # "0-15" may be followed by "15-25" or by "16-25".
-        before = [
-            chain
-            for end, chain in chains.items()
-            if bands[end].last == first - 1 or bands[end].first < bands[end].last == first
-        ]
-        if first == 0 or before:
-            chains[key] = [*max(before, key=len, default=[]), key]
-    oldest = max((band.last for band in bands.values()), default=0)
-    complete = [chain for end, chain in chains.items() if bands[end].last >= max(oldest, _OLDEST_AGE)]
+        band = bands[key]
+        extendable = [chain for end, chain in chains.items() if band.follows(bands[end])]
+        if band.first == 0 or extendable:
+            longest = max(extendable, key=len, default=[])
+            chains[key] = [*longest, key]
+    required_age = max([_OLDEST_AGE, *(band.last for band in bands.values())])
+    complete = [chain for end, chain in chains.items() if bands[end].last >= required_age]
     return max(complete, key=len, default=[])
 
 
 def sex(text: str) -> str | None:
-    """``"male"`` or ``"female"``, if a text names one of them."""
-    male, female = (not known.isdisjoint(words(text)) for known in (MALE, FEMALE))
-    return None if male == female else "male" if male else "female"
+    """``"male"`` or ``"female"``, if a text names exactly one of them."""
+    male = not MALE.isdisjoint(words(text))
+    female = not FEMALE.isdisjoint(words(text))
+    if male == female:
+        return None
+    return "male" if male else "female"
 
 
 def group_names(texts: list[str]) -> tuple[str, ...]:
-    """Spellings that differ only in case, spacing or a final point are one group, under the first of them."""
-    spelling: dict[str, str] = {}
-    return tuple(
-        spelling.setdefault(" ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix("."), text)
-        for text in map(without_point, texts)
-    )
+    """Each text in its first spelling, where spellings differ only in case, spacing or a final point."""
+    first_spelling: dict[str, str] = {}
+    names = []
+    for text in map(without_point, texts):
+        folded = unicodedata.normalize("NFKC", text).casefold()
+        normalised = " ".join(folded.split()).removesuffix(".")
+        first_spelling.setdefault(normalised, text)
+        names.append(first_spelling[normalised])
+    return tuple(names)
 
 
 def names_a_total(text: str) -> bool:
-    """Whether a category is called ``Total``, ``All ages`` or the like."""
-    said = words(text)
-    return bool(said) and (said[0] in ALL or said[-1] in ALL or "".join(said) in ALL) and OTHER.isdisjoint(said)
+    """Whether a category is called ``Total``, ``All ages`` or the like, but not ``All other``."""
+    text_words = words(text)
+    if not text_words or not OTHER.isdisjoint(text_words):
+        return False
+    return text_words[0] in ALL or text_words[-1] in ALL or "".join(text_words) in ALL
 
 
 def names_a_part(text: str) -> bool:
     """Whether a category is a sex, a mode of travel, or a range of ages that leaves some out."""
     band = age_band(text)
-    ranged = band is not None and band.first < band.last and (band.first > 0 or band.last < _OLDEST_AGE)
-    return ranged or sex(text) is not None or not MODES.isdisjoint(words(text))
+    if band is not None and band.is_range and (band.first > 0 or band.last < _OLDEST_AGE):
+        return True
+    return sex(text) is not None or not MODES.isdisjoint(words(text))

@@ -1,22 +1,29 @@
-"""Telling which column plays which role, by the headers."""
+"""Assigning roles, such as ``"population"``, to columns by their headers.
+
+A column is *named* for a role if the user chose it, and *usual* if its whole header is in the role's vocabulary.
+"""
 
 from collections.abc import Collection, Sequence
 
-from regionopt.instances.reading.options import Setting, column_option, table_and_name
+from regionopt.instances.reading.options import FileOption, column_option, table_and_name
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import HEADERS, VAGUE, mentions, plain
 from regionopt.support.errors import InputError, suggestion
 
 # Several kinds of table have these, so a header named for one table need not be in the others.
 _SHARED_ROLES = ("area", "date", "year", "month", "week")
-# One column can play several of these.
+# One column can have several roles of one of these sets.
 _COMPATIBLE_ROLES = ({"id", "name", "area"}, {"date", "week"})
-_TELLING = {role: frozenset(headers) - VAGUE for role, headers in HEADERS.items()}
+# For each role, the words that suggest it within a longer header.
+_KEYWORDS = {role: frozenset(headers) - VAGUE for role, headers in HEADERS.items()}
+# The maximum number of alternatives that a message offers beside a guess.
+_MAX_ALTERNATIVES = 3
 
 
 def named_column(table: Table, role: str) -> int | None:
     """The column that the user named for a role."""
-    return next(iter(named_columns(table, role)), None)
+    named = named_columns(table, role)
+    return named[0] if named else None
 
 
 def named_columns(table: Table, role: str) -> list[int]:
@@ -25,14 +32,24 @@ def named_columns(table: Table, role: str) -> list[int]:
     if key is None:
         return []
     header = str(table.options.columns[key])
-    for parts in ([header], header.split("+")):
-        columns = [at for part in parts if (at := table.column_called(part.strip())) is not None]
-        if len(columns) == len(parts):
-            table.context.use("columns", key)
-            return columns
-    if key not in _SHARED_ROLES:
+    # A header may itself hold a plus sign, as "65+" does.
+    columns = columns_called(table, [header]) or columns_called(table, header.split("+"))
+    if columns:
+        table.context.use("columns", key)
+    elif key not in _SHARED_ROLES:
         raise no_such_column(table, header)
-    return []
+    return columns
+
+
+def columns_called(table: Table, headers: Sequence[str]) -> list[int]:
+    """The column for each of the headers; empty if the table lacks any of them."""
+    columns = []
+    for header in headers:
+        column = table.column_called(header.strip())
+        if column is None:
+            return []
+        columns.append(column)
+    return columns
 
 
 def no_such_column(table: Table, header: str) -> InputError:
@@ -41,32 +58,37 @@ def no_such_column(table: Table, header: str) -> InputError:
     return table.error(f"there is no column {header!r}{hint}")
 
 
-def naming(table: Table, role: str, column: int) -> Setting:
-    """The setting that gives a column a role."""
-    return Setting("columns", table.reference(column), f"{table.kind}:{role}" if role in _SHARED_ROLES else role)
+def naming(table: Table, role: str, column: int) -> FileOption:
+    """The option that gives a column a role."""
+    key = f"{table.kind}:{role}" if role in _SHARED_ROLES else role
+    return FileOption("columns", table.reference(column), key)
 
 
 def candidates(table: Table, role: str, taken: Collection[int | None] = ()) -> list[int]:
-    """The columns that may play a role: the named one, or else those with a usual header or word, the best first."""
+    """The columns that may have a role: the named ones, or else the usual ones by rank, then those with a keyword."""
     if named := named_columns(table, role):
         return named
-    free = [at for at in _free(table, role) if at not in taken]
-    usual = sorted((at for at in free if is_usual(table, role, at)), key=lambda at: _rank(table, role, at))
-    return usual + [at for at in free if at not in usual and mentions(table.title(at), _TELLING[role])]
+    free = [at for at in _unassigned(table, role) if at not in taken]
+    usual = [at for at in free if is_usual(table, role, at)]
+    usual.sort(key=lambda at: _rank(table, role, at))
+    with_keyword = [at for at in free if at not in usual and mentions(table.title(at), _KEYWORDS[role])]
+    return usual + with_keyword
 
 
 def is_usual(table: Table, role: str, column: int) -> bool:
-    """Whether a column's whole header is a usual one for a role."""
+    """Whether a column's whole header is in a role's vocabulary."""
     return _rank(table, role, column) < len(HEADERS[role])
 
 
 def choose(table: Table, role: str, found: Sequence[int]) -> int:
-    """One of a role's candidates. Where their headers do not rank them, the user is asked about the first."""
+    """The best of a role's candidates. If the first two have the same rank, the user is asked."""
     usual = [at for at in found if is_usual(table, role, at)]
     best, *others = usual or found
-    if others and _rank(table, role, best) == _rank(table, role, others[0]):
+    if not others:
+        return best
+    if _rank(table, role, best) == _rank(table, role, others[0]):
         table.ask(f"{table.describe([best, *others])} could each be the {role}", naming(table, role, best))
-    elif others and plain(table.header[best]) != role:
+    elif plain(table.header[best]) != role:
         table.note(
             f"took {table.describe([best])} for the {role}, not {table.describe(others)}; "
             f"{column_option(role)} changes that"
@@ -75,38 +97,44 @@ def choose(table: Table, role: str, found: Sequence[int]) -> int:
 
 
 def find_column(table: Table, role: str, taken: Collection[int | None] = ()) -> int | None:
-    """The one column that plays a role, if any does."""
+    """The column that has a role, if any does."""
     found = candidates(table, role, taken)
     return choose(table, role, found) if found else None
 
 
 def guess_column(table: Table, role: str, likely: Sequence[int], remark: str = "") -> int:
-    """For a role that no header names: ask, and go on with the first of the columns whose content is ``likely``."""
+    """For a role that no header suggests: ask the user, and go on with the first of the ``likely`` columns."""
     if not likely:
         raise missing_column(table, role)
-    rest = f", or else {table.describe(likely[1:4])}" if likely[1:] else ""
-    problem = f"found no {role} column among {table.describe(table.columns)}"
-    table.ask(f"{problem}; it may be {table.describe(likely[:1])}{rest}{remark}", naming(table, role, likely[0]))
-    return likely[0]
+    guess, *alternatives = likely
+    problem = f"found no {role} column among {table.describe(table.columns)}; it may be {table.describe([guess])}"
+    if alternatives:
+        problem += f", or else {table.describe(alternatives[:_MAX_ALTERNATIVES])}"
+    table.ask(problem + remark, naming(table, role, guess))
+    return guess
 
 
 def missing_column(table: Table, role: str) -> InputError:
-    """The error for a role that no column plays."""
+    """The error for a role that no column has."""
     return table.error(
         f"found no {role} column among {table.describe(table.columns)}; name it with {column_option(role)}"
     )
 
 
-def _free(table: Table, role: str) -> list[int]:
-    """The columns that the user has not given another role."""
-    alike = next((roles for roles in _COMPATIBLE_ROLES if role in roles), {role})
-    keys = [key for key in table.own(table.options.columns).values() if table_and_name(key)[1] not in alike]
-    others = {str(table.options.columns[key]) for key in keys}
+def _unassigned(table: Table, role: str) -> list[int]:
+    """The columns that the user has not named for an incompatible role."""
+    compatible = next((roles for roles in _COMPATIBLE_ROLES if role in roles), {role})
+    assigned_headers = set()
+    for key in table.own(table.options.columns).values():
+        _, named_role = table_and_name(key)
+        if named_role not in compatible:
+            assigned_headers.add(str(table.options.columns[key]))
     # A header that was named for another table's column may well be this table's, for this role.
-    return [at for at in table.columns if table.header[at] not in others or is_usual(table, role, at)]
+    return [at for at in table.columns if table.header[at] not in assigned_headers or is_usual(table, role, at)]
 
 
 def _rank(table: Table, role: str, column: int) -> int:
-    headers = HEADERS[role]
-    texts = {plain(table.header[column]), plain(table.title(column))}
-    return min((headers.index(text) for text in texts if text in headers), default=len(headers))
+    """The position of a column's header in a role's vocabulary, or the vocabulary's length if it is not there."""
+    vocabulary = HEADERS[role]
+    spellings = {plain(table.header[column]), plain(table.title(column))}
+    return min((vocabulary.index(text) for text in spellings if text in vocabulary), default=len(vocabulary))

@@ -1,58 +1,106 @@
-"""Telling cumulative counts from daily ones."""
+"""Telling cumulative counts from daily ones.
+
+Cumulative counts fall only when they are corrected. Daily counts fall about as often and as far as they rise.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from regionopt.instances.reading.options import Setting, option
+from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import DAILY, words
 from regionopt.support.arrays import Floats
 
-# So many falls may all be corrections.
+# Up to this number of falls may all be corrections,
 _MAX_CORRECTIONS = 2
-# Daily counts fall at least this often and this far.
-_DAILY_FALL_SHARE = 0.3
-# More rises than this without a fall contradict daily counts.
+# which add up to at most this share of the rises.
+_MAX_CORRECTION_RATIO = 0.3
+# Counts look cumulative if at most this share of their changes are falls.
+_CUMULATIVE_FALL_FREQUENCY = 0.15
+# Counts look daily if at least this share of their changes are falls,
+_DAILY_FALL_FREQUENCY = 0.3
+# which add up to at least this share of the rises.
+_DAILY_FALL_RATIO = 0.3
+# Counts that are declared daily get a warning if they never fall in more than this number of rises.
 _SUSPICIOUS_RISES = 100
-# Cumulative counts fall in at most this share of their changes.
-_CUMULATIVE_FALL_SHARE = 0.15
-# Corrections add up to at most this share of the rises.
-_CORRECTION_SIZE = 0.3
+# Stands in for the sum of the rises where there are none.
+_MIN_TOTAL_RISE = 1e-9
+
+_CUMULATIVE_STEMS = ("cumul", "kumul", "acumul")
+
+
+class _Changes(NamedTuple):
+    """The changes from one report to the next, over all areas.
+
+    Attributes:
+        rises: the number of rises.
+        falls: the number of falls.
+        fall_ratio: the sum of the falls over the sum of the rises.
+    """
+
+    rises: int
+    falls: int
+    fall_ratio: float
+
+    @property
+    def fall_frequency(self) -> float:
+        """The share of the changes that are falls."""
+        return self.falls / max(self.falls + self.rises, 1)
+
+    @property
+    def look_daily(self) -> bool:
+        many_falls = self.falls > _MAX_CORRECTIONS and self.fall_frequency >= _DAILY_FALL_FREQUENCY
+        return many_falls and self.fall_ratio >= _DAILY_FALL_RATIO
+
+    @property
+    def look_cumulative(self) -> bool:
+        only_corrections = self.falls <= _MAX_CORRECTIONS and self.fall_ratio <= _MAX_CORRECTION_RATIO
+        return only_corrections or self.fall_frequency <= _CUMULATIVE_FALL_FREQUENCY
 
 
 def declared_counts(table: Table, header: str) -> str | None:
     """``"cumulative"`` or ``"daily"``, if the option or the header says which."""
-    said = words(header)
     if table.options.counts:
         return "daily" if table.options.counts == "rows" else table.options.counts
-    if any(word.startswith(("cumul", "kumul", "acumul")) or word == "cum" for word in said):
+    header_words = words(header)
+    if any(word == "cum" or word.startswith(_CUMULATIVE_STEMS) for word in header_words):
         return "cumulative"
-    return "daily" if DAILY.intersection(said) else None
+    return "daily" if DAILY.intersection(header_words) else None
 
 
 def are_cumulative(table: Table, counts: Floats, header: str) -> bool:
-    """Whether counts (a row a day, NaN for none) are running totals: as declared, or else as they behave."""
+    """Whether counts (a row a day, NaN for no report) are cumulative: as declared, or else as they change."""
     table.context.use("counts")
-    # Totals fall only when corrected; daily counts fall about as often and as far as they rise.
-    steps = np.diff(pd.DataFrame(counts).ffill().to_numpy(), axis=0)
-    rises, falls = steps[steps > 0], -steps[steps < 0]
-    often = len(falls) / max(len(falls) + len(rises), 1)
-    far = falls.sum() / max(rises.sum(), 1e-9)
-    few = len(falls) <= _MAX_CORRECTIONS
-    like_daily = min(often, far) >= _DAILY_FALL_SHARE and not few
+    changes = _changes(counts)
     if declared := declared_counts(table, header):
-        if declared == "cumulative" and like_daily:
-            table.warn(f"read as cumulative, but the counts fall in {often:.0%} of their changes, as daily ones do")
-        elif declared == "daily" and not len(falls) and len(rises) > _SUSPICIOUS_RISES:
-            table.warn(f"read as daily, but the counts rise {len(rises):,} times and never fall, as cumulative ones do")
+        _warn_if_contradicted(table, declared, changes)
         return declared == "cumulative"
-    if (often <= _CUMULATIVE_FALL_SHARE or (far <= _CORRECTION_SIZE and few)) and not (counts < 0).any():
+    may_be_cumulative = not (counts < 0).any()
+    if may_be_cumulative and changes.look_cumulative:
         table.note(f"read as cumulative, since the counts hardly fall; if not, give {option('counts', 'daily')}")
         return True
-    if like_daily:
+    if changes.look_daily:
         table.note(f"read as daily, since the counts often fall; if not, give {option('counts', 'cumulative')}")
         return False
-    guess = "cumulative" if far < _CORRECTION_SIZE and not (counts < 0).any() else "daily"
-    problem = f"the counts fall in {often:.0%} of their changes, so they may be cumulative or daily"
-    table.ask(problem, Setting("counts", guess))
+    guess = "cumulative" if may_be_cumulative and changes.fall_ratio < _MAX_CORRECTION_RATIO else "daily"
+    problem = f"the counts fall in {changes.fall_frequency:.0%} of their changes, so they may be cumulative or daily"
+    table.ask(problem, FileOption("counts", guess))
     return guess == "cumulative"
+
+
+def _changes(counts: Floats) -> _Changes:
+    last_reported = pd.DataFrame(counts).ffill().to_numpy()
+    steps = np.diff(last_reported, axis=0)
+    rises = steps[steps > 0]
+    falls = -steps[steps < 0]
+    return _Changes(len(rises), len(falls), fall_ratio=falls.sum() / max(rises.sum(), _MIN_TOTAL_RISE))
+
+
+def _warn_if_contradicted(table: Table, declared: str, changes: _Changes) -> None:
+    if declared == "cumulative" and changes.look_daily:
+        frequency = changes.fall_frequency
+        table.warn(f"read as cumulative, but the counts fall in {frequency:.0%} of their changes, as daily ones do")
+    elif declared == "daily" and changes.falls == 0 and changes.rises > _SUSPICIOUS_RISES:
+        table.warn(f"read as daily, but the counts rise {changes.rises:,} times and never fall, as cumulative ones do")

@@ -1,88 +1,132 @@
 """Finding a table's dates: in one column, or split into year, month and day, or year and ISO week."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
+import numpy as np
 import pandas as pd
 
-from regionopt.instances.reading.options import Setting
+from regionopt.instances.reading.options import FileOption
 from regionopt.instances.reading.parsing.columns import candidates, choose, named_column
 from regionopt.instances.reading.parsing.dates import is_date
 from regionopt.instances.reading.table import Table, TextColumn, without_point
 from regionopt.instances.reading.vocabulary import MISSING, plain
 from regionopt.support.arrays import Bools
 
-# Share of the rows that may lack a date without a question.
+# The number of filled cells of which one must be a date, in a column of dates.
+_TRIED_CELLS = 3
+# The share of the rows that may lack a date and be left out without a question.
 _MAX_UNDATED_SHARE = 0.1
+# These headers may also mean something else, such as a journey's duration.
+_VAGUE_HEADERS = ("time", "data", "tag")
 
+_YEAR = re.compile(r"(19|20)?\d\d")
+_MONTH = re.compile(r"0?\d|1[012]|[^\W\d]{3,}\.?")
+_DAY = re.compile(r"[0-3]?\d")
+_WEEK = re.compile(r"[0-5]?\d")
 _YEAR_AND_WEEK = re.compile(r"((?:19|20)\d\d)\D{0,4}(\d\d?)")
+_INTEGER = re.compile(r"\d+")
+_NUMBER = re.compile(r"\d+[.,]?\d*")
 
 
 def with_dates(table: Table, taken: Collection[int | None] = (), weeks: bool = False) -> tuple[Table, int | None]:
-    """The table with whole dates in one column, and that column if there is one. A week needs ``weeks``."""
+    """The table with complete dates in one column, and that column if there is one. A week needs ``weeks``."""
     named = named_column(table, "date")
     headed = candidates(table, "date", taken)
     if dated := [at for at in headed if _holds_dates(table, at)]:
         return table, choose(table, "date", dated)
-    year = _part(table, "year", taken, r"(19|20)?\d\d")
-    month = _part(table, "month", taken, r"0?\d|1[012]|[^\W\d]{3,}\.?")
-    day = next((at for at in headed if _all(table, at, r"[0-3]?\d")), None)
+
+    year = _first_matching(table, candidates(table, "year", taken), _YEAR)
+    month = _first_matching(table, candidates(table, "month", taken), _MONTH)
+    day = _first_matching(table, headed, _DAY)
     if year is not None and month is not None and day is not None and day not in (year, month):
-        return _joined(table, "{0}-{1}-{2}" if _all(table, month, r"\d+") else "{2} {1} {0}", year, month, day), day
-    # A bare number is rather a count or an id.
-    found = [at for at in table.columns if at not in taken and _holds_dates(table, at, numbers=False)]
-    if found and named is None:
-        return table, choose(table, "date", found)
-    for week in candidates(table, "week", taken) if weeks else ():
-        if _all(table, week, _YEAR_AND_WEEK.pattern):
-            cells = table.cells.iloc[:, week].astype(str).str.replace(_YEAR_AND_WEEK, r"\1-W\2", n=1, regex=True)
-            return table.with_column(week, cells.str.removesuffix(".0")), week
-        if year is not None and year != week and _all(table, week, r"[0-5]?\d"):
-            return _joined(table, "{0}-W{1}", year, week), week
-    # "time" may also be a journey's length.
-    vague = ("time", "data", "tag")
-    return table, next((at for at in headed if at == named or plain(table.header[at]) not in vague), None)
+        return _with_joined_days(table, year, month, day), day
 
+    if named is None:
+        # Under an unknown header, a bare number is a count or an id rather than a date.
+        dated = [at for at in table.columns if at not in taken and _holds_dates(table, at, allow_numbers=False)]
+        if dated:
+            return table, choose(table, "date", dated)
 
-def _holds_dates(table: Table, column: int, numbers: bool = True) -> bool:
-    texts = [text for text in table.sample(column) if text.casefold() not in MISSING][:3]
-    return any(is_date(text) and (numbers or not re.fullmatch(r"\d+[.,]?\d*", text)) for text in texts)
-
-
-def _all(table: Table, column: int, pattern: str) -> bool:
-    texts = [without_point(text) for text in table.sample(column) if text.casefold() not in MISSING]
-    return bool(texts) and all(re.fullmatch(pattern, text) for text in texts)
-
-
-def _part(table: Table, role: str, taken: Collection[int | None], pattern: str) -> int | None:
-    return next((at for at in candidates(table, role, taken) if _all(table, at, pattern)), None)
-
-
-def _joined(table: Table, form: str, *parts: int) -> Table:
-    """The table with the dates in the last of the columns that hold their parts, of which the first is the year."""
-
-    def date(year: str, *others: str) -> str:
-        if any(text.casefold() in MISSING for text in (year, *others)):
-            return ""
-        return form.format(f"20{without_point(year)}"[-4:], *map(without_point, others))
-
-    codes, distinct = pd.MultiIndex.from_arrays([table.text(at).each() for at in parts]).factorize()
-    week = "; a week counts on its Sunday" if "W" in form else ""
-    table.note(f"took the dates from {table.describe(parts)}{week}")
-    return table.with_column(parts[-1], pd.Index([date(*texts) for texts in distinct], dtype=object)[codes].to_numpy())
+    if weeks and (weekly := _with_weeks(table, candidates(table, "week", taken), year)):
+        return weekly
+    unmistakable = [at for at in headed if at == named or plain(table.header[at]) not in _VAGUE_HEADERS]
+    return table, unmistakable[0] if unmistakable else None
 
 
 def undated_rows(table: Table, dates: TextColumn) -> Bools:
     """The rows whose date is empty or a word such as ``unknown``. If they are many, the user is asked."""
-    words = any(map(is_date, dates.values))
-    undated = dates.where(text.casefold() in MISSING or (words and not re.search(r"\d", text)) for text in dates.values)
+    # Where no cell is a date, words may be the labels of periods.
+    words_mean_unknown = any(map(is_date, dates.values))
+
+    def is_undated(text: str) -> bool:
+        return text.casefold() in MISSING or (words_mean_unknown and not re.search(r"\d", text))
+
+    undated = dates.where(map(is_undated, dates.values))
     if undated.all():
         raise table.error("no row has a date")
-    if undated.mean() > _MAX_UNDATED_SHARE:
+    share = undated.mean()
+    if share > _MAX_UNDATED_SHARE:
         table.context.use("drop_unknown")
         if not table.options.drop_unknown:
-            problem = f"{dates.among(undated)[0]!r} is not a date; {undated.mean():.0%} of the rows have none"
-            table.ask(
-                f"{problem}, and can be left out", Setting("drop_unknown", True), row=dates.rows[undated.argmax()]
-            )
+            example = dates.among(undated)[0]
+            problem = f"{example!r} is not a date; {share:.0%} of the rows have none, and can be left out"
+            table.ask(problem, FileOption("drop_unknown", True), row=dates.rows[undated.argmax()])
     return undated
+
+
+def _filled_sample(table: Table, column: int) -> list[str]:
+    return [text for text in table.sample(column) if text.casefold() not in MISSING]
+
+
+def _holds_dates(table: Table, column: int, allow_numbers: bool = True) -> bool:
+    texts = _filled_sample(table, column)[:_TRIED_CELLS]
+    if not allow_numbers:
+        texts = [text for text in texts if not _NUMBER.fullmatch(text)]
+    return any(map(is_date, texts))
+
+
+def _all_match(table: Table, column: int, pattern: re.Pattern[str]) -> bool:
+    """Whether a column's sample has filled cells, and all of them match a pattern."""
+    texts = _filled_sample(table, column)
+    return bool(texts) and all(pattern.fullmatch(without_point(text)) for text in texts)
+
+
+def _first_matching(table: Table, columns: list[int], pattern: re.Pattern[str]) -> int | None:
+    return next((at for at in columns if _all_match(table, at, pattern)), None)
+
+
+def _with_joined_days(table: Table, year: int, month: int, day: int) -> Table:
+    """The table with complete dates in the column of days."""
+    template = "{0}-{1}-{2}" if _all_match(table, month, _INTEGER) else "{2} {1} {0}"
+    table.note(f"took the dates from {table.describe([year, month, day])}")
+    return table.with_column(day, _joined_dates(table, template, [year, month, day]))
+
+
+def _with_weeks(table: Table, week_columns: list[int], year: int | None) -> tuple[Table, int] | None:
+    """The table with weeks spelt as ``2020-W9`` in the first column where that is possible, and that column."""
+    for week in week_columns:
+        if _all_match(table, week, _YEAR_AND_WEEK):
+            texts = table.cells.iloc[:, week].astype(str)
+            texts = texts.str.replace(_YEAR_AND_WEEK, r"\1-W\2", n=1, regex=True)
+            return table.with_column(week, texts.str.removesuffix(".0")), week
+        if year is not None and year != week and _all_match(table, week, _WEEK):
+            table.note(f"took the dates from {table.describe([year, week])}; a week counts on its Sunday")
+            return table.with_column(week, _joined_dates(table, "{0}-W{1}", [year, week])), week
+    return None
+
+
+def _joined_dates(table: Table, template: str, columns: Sequence[int]) -> np.ndarray:
+    """Each row's parts, the year first, put into a template; empty where a part is missing."""
+
+    def date_text(parts: Sequence[str]) -> str:
+        if any(part.casefold() in MISSING for part in parts):
+            return ""
+        year, *others = map(without_point, parts)
+        with_century = f"20{year}"[-4:]
+        return template.format(with_century, *others)
+
+    rows = pd.MultiIndex.from_arrays([table.text(at).each() for at in columns])
+    codes, distinct = rows.factorize()
+    texts = np.array([date_text(parts) for parts in distinct], dtype=object)
+    return np.asarray(texts[codes])

@@ -1,32 +1,51 @@
-"""Reading dates however they are spelt. A time stamp counts for the day that it shows, whatever its zone."""
+"""Reading dates however they are spelt. A time stamp counts for the day that it shows, whatever its zone.
+
+A *day* is a date's ordinal, as ``date.toordinal`` gives it. An *order* is that of day, month and year, such as ``dmy``.
+"""
 
 import datetime
 import re
 import unicodedata
-from itertools import pairwise
 
 import numpy as np
 from dateutil import parser
 
-from regionopt.instances.reading.options import Setting
+from regionopt.instances.reading.options import FileOption
 from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.support.arrays import Ints
+from regionopt.support.errors import InputError
 
-# A longer median step between dates shows that day and year were swapped.
+# An order is unlikely if the median step between its successive dates is longer than this, in days.
 _MAX_STEP_DAYS = 300
 
-# R and pandas put a letter before a header that starts with a digit.
-_NUMERIC = re.compile(r"[X_]?(\d{1,4})[-/._ 年] ?(\d{1,2})[-/._ 月] ?(\d{1,4})日?\.?(?:,?[T ].*)?")
-_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0|T.*)?")
-_WEEK = re.compile(r"(\d{4})[-_ ]?(?:W|KW|S|V|U)[-_ ]?(\d\d?)", re.IGNORECASE)
-# A spreadsheet's day numbers for 1982 to 2064.
-_SERIAL = re.compile(r"([345]\d{4})(?:[.,]\d+)?")
-_SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+# Ordinals start at 1.
+_NOT_A_DATE = 0
+_SHORT_YEAR_DIGITS = 2
+_FULL_YEAR_DIGITS = 4
+_ISO_SUNDAY = 7
+
+# 13/03/2020. R and pandas put a letter before a header that starts with a digit.
+_SEPARATED = re.compile(r"[X_]?(\d{1,4})[-/._ 年] ?(\d{1,2})[-/._ 月] ?(\d{1,4})日?\.?(?:,?[T ].*)?")
+# 20200313
+_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0|T.*)?")
+# 2020-W11
+_WEEK = re.compile(r"(?P<year>\d{4})[-_ ]?(?:W|KW|S|V|U)[-_ ]?(?P<week>\d\d?)", re.IGNORECASE)
+# A spreadsheet's serial numbers for 1982 to 2064.
+_SERIAL = re.compile(r"(?P<days>[345]\d{4})(?:[.,]\d+)?")
+_SERIAL_EPOCH = datetime.date(1899, 12, 30).toordinal()
+_WORD = re.compile(r"[^\W\d]{3}")
+_TWO_NUMBERS = re.compile(r"\d\D+\d")
+_TIME = re.compile(r"(?P<hour>\d\d?):(?P<minute>\d\d)\S*\s*(?P<half>[ap]m)?")
+# They differ in year, month and day. Both are in a leap year and a long month, so that any day fits.
+_DEFAULT_DATES = (datetime.datetime(2000, 1, 1), datetime.datetime(2004, 3, 2))
+
+# For each order, the day of each distinct text.
+_Readings = dict[str, list[int]]
 
 
 class _MonthNames(parser.parserinfo):
-    """English, Dutch, German, French, Spanish, Portuguese and Italian."""
+    """The months in English, Dutch, German, French, Spanish, Portuguese and Italian."""
 
     JUMP = [*parser.parserinfo.JUMP, "de"]  # noqa: RUF012
     MONTHS = [  # noqa: RUF012
@@ -52,76 +71,108 @@ _PARSER = parser.parser(_MonthNames())
 
 
 def is_date(text: str) -> bool:
-    """Whether a text can be read as a date."""
-    return any(_day(text, order) for order in _ORDERS)
+    """Whether a text can be read as a date, in any order."""
+    return any(_day(text, order) != _NOT_A_DATE for order in _ORDERS)
 
 
 def read_days(table: Table, dates: TextColumn, *, any_order: bool = False) -> Ints:
-    """The day of each cell, as ``date.toordinal`` counts. With ``any_order`` days need only be told apart."""
+    """The day of each cell. With ``any_order`` days need only be told apart, so an ambiguous order is accepted."""
     readings = {order: [_day(text, order) for text in dates.values] for order in _ORDERS}
-    wanted = table.options.date_order
-    possible = {order: days for order, days in readings.items() if all(days)}
+    possible = {order: days for order, days in readings.items() if _NOT_A_DATE not in days}
     if not possible:
-        days = readings[wanted or max(readings, key=lambda order: sum(map(bool, readings[order])))]
-        value = days.index(0)
-        raise table.error(
-            f"{dates.values[value]!r} is not a date, or not spelt like the others", dates.first_row(value)
-        )
-    # In 13/03/20, 14/03/20, ... the part that changes from row to row is not the year.
-    likely = {order: days for order, days in possible.items() if not _years_apart(days)} or possible
-    if len(likely) > 1 and len(dates.values) == 1:
-        likely.pop("ymd", None)
-    first, *others = (wanted,) if wanted in possible else likely
-    if wanted in possible and len(set(map(tuple, likely.values()))) > 1:
-        table.context.use("date_order")
-    if others and not any_order:
-        # Successive reports lie close together.
-        first, *others = sorted(likely, key=lambda order: max(likely[order]) - min(likely[order]))
-    for other in () if any_order else others:
-        if len(differing := np.flatnonzero(np.not_equal(possible[first], possible[other]))):
-            problem = f"{dates.values[differing[0]]!r} can be read {_ORDERS[first]} or {_ORDERS[other]} ({other})"
-            table.ask(problem, Setting("date_order", first), row=dates.first_row(differing[0]))
-            break
-    if wanted and first != wanted and readings[first] != readings[wanted]:
-        table.note(f"its dates cannot be read {_ORDERS[wanted]}, so they were read {_ORDERS[first]}")
-    return np.array(possible[first], dtype=np.int64)[dates.codes]
+        raise _unreadable_date(table, dates, readings)
+    likely = _likely_readings(possible, len(dates.values))
+    given = table.options.date_order
+    if given is not None and given in possible:
+        order = given
+        if len({tuple(days) for days in likely.values()}) > 1:
+            table.context.use("date_order")
+    elif any_order:
+        order = next(iter(likely))
+    else:
+        order = _guess_order(table, dates, likely)
+    if given and order != given:
+        table.note(f"its dates cannot be read {_ORDERS[given]}, so they were read {_ORDERS[order]}")
+    return np.array(possible[order], dtype=np.int64)[dates.codes]
 
 
 def time_of_day(text: str) -> int:
     """The minutes since midnight in a time stamp; 0 if it has none."""
-    time = re.search(r"(\d\d?):(\d\d)\S*\s*([ap]m)?", text.casefold())
+    time = _TIME.search(text.casefold())
     if time is None:
         return 0
-    hour = int(time[1]) % 12 + 12 * (time[3] == "pm") if time[3] else int(time[1])
-    return 60 * hour + int(time[2])
+    hour = int(time["hour"])
+    if time["half"] == "am":
+        hour = hour % 12
+    elif time["half"] == "pm":
+        hour = hour % 12 + 12
+    return 60 * hour + int(time["minute"])
 
 
-def _years_apart(days: list[int]) -> bool:
-    steps = [later - earlier for earlier, later in pairwise(sorted(set(days)))]
-    return bool(steps and np.median(steps) > _MAX_STEP_DAYS)
+def _unreadable_date(table: Table, dates: TextColumn, readings: _Readings) -> InputError:
+    """The error for the first text that fails in the given order, or else in the order with the fewest failures."""
+    order = table.options.date_order or min(readings, key=lambda order: readings[order].count(_NOT_A_DATE))
+    value = readings[order].index(_NOT_A_DATE)
+    return table.error(f"{dates.values[value]!r} is not a date, or not spelt like the others", dates.first_row(value))
+
+
+def _likely_readings(possible: _Readings, date_count: int) -> _Readings:
+    # In 13/03/20, 14/03/20, ... the part that changes from row to row is not the year.
+    likely = {order: days for order, days in possible.items() if not _are_years_apart(days)} or possible
+    # A single date has no steps to judge by, and a short year seldom comes first.
+    if date_count == 1 and len(likely) > 1:
+        return {order: days for order, days in likely.items() if order != "ymd"}
+    return likely
+
+
+def _are_years_apart(days: list[int]) -> bool:
+    steps = np.diff(np.unique(days))
+    return len(steps) > 0 and bool(np.median(steps) > _MAX_STEP_DAYS)
+
+
+def _guess_order(table: Table, dates: TextColumn, likely: _Readings) -> str:
+    """The order in which the dates span the shortest time. The user is asked if another gives different days."""
+    guess, *others = sorted(likely, key=lambda order: max(likely[order]) - min(likely[order]))
+    for other in others:
+        differs = np.not_equal(likely[guess], likely[other])
+        if differs.any():
+            value = int(differs.argmax())
+            problem = f"{dates.values[value]!r} can be read {_ORDERS[guess]} or {_ORDERS[other]} ({other})"
+            table.ask(problem, FileOption("date_order", guess), row=dates.first_row(value))
+            break
+    return guess
 
 
 def _day(text: str, order: str) -> int:
-    """The ordinal of a date, or 0 if the text is none."""
+    """The day that a text gives, or ``_NOT_A_DATE``."""
     text = unicodedata.normalize("NFKC", text)
     try:
         if serial := _SERIAL.fullmatch(text):
-            return _SERIAL_ZERO + int(serial[1])
-        if week := _WEEK.fullmatch(text):  # A week's count is complete on its Sunday.
-            return datetime.date.fromisocalendar(int(week[1]), int(week[2]), 7).toordinal()
-        if parts := _COMPACT.fullmatch(text) or _NUMERIC.fullmatch(text):
-            fields = dict(zip("ymd" if len(parts[1]) == 4 else order, parts.groups(), strict=True))
-            if len(fields["y"]) not in (2, 4):
-                return 0
-            year = _PARSER.info.convertyear(int(fields["y"]))
-            return datetime.date(year, int(fields["m"]), int(fields["d"])).toordinal()
-        if not (re.search(r"[^\W\d]{3}", text) and re.search(r"\d\D+\d", text)):
-            return 0
-        # dateutil fills in what a text leaves out, which two different defaults bring to light.
-        one, other = (
-            _PARSER.parse(text, datetime.datetime(2000 + 4 * step, 1 + 2 * step, 1 + step), ignoretz=True)
-            for step in (0, 1)
-        )
+            return _SERIAL_EPOCH + int(serial["days"])
+        if week := _WEEK.fullmatch(text):
+            # A week's count is complete on its last day.
+            return datetime.date.fromisocalendar(int(week["year"]), int(week["week"]), _ISO_SUNDAY).toordinal()
+        if numbers := _COMPACT.fullmatch(text) or _SEPARATED.fullmatch(text):
+            return _day_from_numbers(numbers.groups(), order)
+        return _day_from_words(text)
     except (ValueError, OverflowError):
-        return 0
-    return one.toordinal() if one == other else 0
+        return _NOT_A_DATE
+
+
+def _day_from_numbers(numbers: tuple[str, ...], order: str) -> int:
+    if len(numbers[0]) == _FULL_YEAR_DIGITS:
+        order = "ymd"
+    fields = dict(zip(order, numbers, strict=True))
+    if len(fields["y"]) not in (_SHORT_YEAR_DIGITS, _FULL_YEAR_DIGITS):
+        return _NOT_A_DATE
+    year = _PARSER.info.convertyear(int(fields["y"]))
+    return datetime.date(year, int(fields["m"]), int(fields["d"])).toordinal()
+
+
+def _day_from_words(text: str) -> int:
+    """The day of a text with a month's name, such as ``13 maart 2020``."""
+    if not (_WORD.search(text) and _TWO_NUMBERS.search(text)):
+        return _NOT_A_DATE
+    # dateutil takes what a text leaves out from a default, so an incomplete date comes out differently with each.
+    first, second = (_PARSER.parse(text, default, ignoretz=True) for default in _DEFAULT_DATES)
+    return first.toordinal() if first == second else _NOT_A_DATE
