@@ -1,19 +1,19 @@
-"""All that a table of areas offers for linking other files to it."""
+"""The keys by which other files can be joined to the table of areas."""
 
 from collections.abc import Mapping, Sequence
 
 from regionopt.model.areas import AreaIndex
 
-# No cell holds this.
+# The prefix of placeholder ids. No cell contains this character, so they match nothing.
 NO_ID = "\x00"
 
 
 class AreaKeys(AreaIndex):
-    """Ids and names, with the table's other keys.
+    """The areas' ids and names, with the other keys in their table.
 
     Attributes:
-        aliases: other columns that tell the areas apart, such as a second code, by their headers.
-        left_out: the table's rows that are no areas of the country: totals, and areas where nobody lives.
+        aliases: other columns that identify the areas, such as a second code, by header.
+        left_out: the table's rows that are not areas of the country: totals and uninhabited areas.
     """
 
     def __init__(
@@ -28,6 +28,7 @@ class AreaKeys(AreaIndex):
         self.left_out = left_out
 
 
-def listed(keys: Sequence[str]) -> AreaIndex:
-    """An index of keys that may repeat: as names, under ids that match nothing."""
-    return AreaIndex([f"{NO_ID}{position}" for position in range(len(keys))], keys)
+def alias_index(keys: Sequence[str]) -> AreaIndex:
+    """An index of keys that may repeat. Ids must be unique, so the keys are its names, under placeholder ids."""
+    placeholders = [f"{NO_ID}{position}" for position in range(len(keys))]
+    return AreaIndex(placeholders, keys)

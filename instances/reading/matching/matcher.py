@@ -1,90 +1,146 @@
-"""Finding the area that a cell means."""
+"""Matching keys, the ids or names in a table's cells, to areas."""
 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.instances.reading.matching.area_keys import NO_ID, AreaKeys, listed
+from regionopt.instances.reading.matching.area_keys import NO_ID, AreaKeys, alias_index
 from regionopt.instances.reading.parsing.numbers import is_numeric
 from regionopt.instances.reading.vocabulary import plain
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Ints
 
-# An alias may contradict ids and names that match less than this share of its matches.
-_ALIAS_OVERRULING_RATIO = 0.5
-# An alias must match more than this share of the keys, or of the areas.
+# In place of an area's position: the key matches no area, or several.
+UNKNOWN = -1
+AMBIGUOUS = -2
+
+# An alias is used only if it matches more than this share of the keys, or of the areas if those are fewer.
 _ALIAS_MATCH_RATE = 0.5
+# An alias may contradict the ids and names if their number of matches is below this share of its own.
+_ALIAS_OVERRULING_RATIO = 0.5
 
-UNKNOWN, AMBIGUOUS = -1, -2
-
-_BARE_NUMBER = re.compile(r"(\d+)(?:[.,]0{1,2})?|(\d{1,3}(?:[.,\s]\d{3})+)")
-_EXPONENT = re.compile(r"\d[.,]\d+[eE]\+?0?\d")
-_PREFIXED_NUMBER = re.compile(r"(?:\d+US|[^\W\d_]+[-_ ]?)(\d{1,30})")
-_ID_AND_NAME = re.compile(r"(\S+?)\s*[:\-–\s]\s*(.+)")
-_DESCRIBED_NUMBER = re.compile(r"(\d+)(?::| -|) [^\W\d].*")
-_QUALIFIED_NAME = re.compile(r"(.+?)\s*\(.*\)")
+# 855, 855.0 or 1,234
+_BARE_NUMBER = re.compile(r"(?P<digits>\d+)(?:[.,]0{1,2})?|(?P<grouped>\d{1,3}(?:[.,\s]\d{3})+)")
+# 1.001E+06
+_SCIENTIFIC_NUMBER = re.compile(r"\d[.,]\d+[eE]\+?0?\d")
+# 1603: Melgaço
+_ID_AND_NAME = re.compile(r"(?P<id>\S+?)\s*[:\-–\s]\s*(?P<name>.+)")
+# GM0855 or 0500000US01001
+_PREFIXED_NUMBER = re.compile(r"(?:\d+US|[^\W\d_]+[-_ ]?)(?P<core>\d{1,30})")
+# 855: any name
+_DESCRIBED_NUMBER = re.compile(r"(?P<core>\d+)(?::| -|) [^\W\d].*")
+# Stein (L.)
+_QUALIFIED_NAME = re.compile(r"(?P<core>.+?)\s*\(.*\)")
 
 
 class Matches(NamedTuple):
-    """For each key its area's position, ``UNKNOWN`` or ``AMBIGUOUS``.
+    """The result of matching a list of keys.
 
-    ``resembling`` lists the keys that are spelt otherwise, and ``alias`` is the column that matched, if another did.
+    Attributes:
+        positions: for each key its area's position, ``UNKNOWN`` or ``AMBIGUOUS``.
+        inexact: the indices of the keys that matched an area only after normalising or shortening.
+        alias: the header of the alias that was matched; empty for the ids and names.
     """
 
     positions: Ints
-    resembling: list[int]
+    inexact: list[int]
     alias: str = ""
+
+    @property
+    def matched(self) -> int:
+        """The number of keys that match exactly one area."""
+        return int((self.positions >= 0).sum())
 
 
 class Matcher:
-    """Extends ``AreaIndex`` to the ways in which another publisher spells the same id or name."""
+    """Extends ``AreaIndex`` to the ways in which another publisher spells the same id or name.
+
+    Attributes:
+        areas: the areas to match.
+        aliases: a matcher for each of their other keys, by header.
+        left_out: a matcher for the rows of their table that are not areas, if there are any.
+    """
 
     def __init__(self, areas: AreaIndex) -> None:
         self.areas = areas
-        aliases, left_out = (areas.aliases, areas.left_out) if isinstance(areas, AreaKeys) else ({}, None)
-        self.aliases = {header: Matcher(listed(keys)) for header, keys in aliases.items()}
-        self.left_out: Matcher | None = None if left_out is None else Matcher(left_out)
+        self.aliases: dict[str, Matcher] = {}
+        self.left_out: Matcher | None = None
+        if isinstance(areas, AreaKeys):
+            self.aliases = {header: Matcher(alias_index(keys)) for header, keys in areas.aliases.items()}
+            if areas.left_out is not None:
+                self.left_out = Matcher(areas.left_out)
 
     def match(self, keys: Sequence[str]) -> Matches:
-        """Match distinct keys that come from one table: to ids and names, or to another key that fits far better."""
-        own = best = self._match(keys)
-        for header, matcher in self.aliases.items() if (own.positions < 0).any() else ():
-            other = matcher._match(keys)._replace(alias=header)
-            count, known = (other.positions >= 0).sum(), own.positions >= 0
-            agrees = (own.positions == other.positions)[known].all() or known.sum() < _ALIAS_OVERRULING_RATIO * count
-            if agrees and count > max((best.positions >= 0).sum(), _ALIAS_MATCH_RATE * min(len(keys), len(self.areas))):
-                best = other
+        """Match the distinct keys of one table to the ids and names, or to an alias that matches more of them."""
+        direct = self._match_directly(keys)
+        if direct.matched == len(keys):
+            return direct
+        threshold = _ALIAS_MATCH_RATE * min(len(keys), len(self.areas))
+        best = direct
+        for header, matcher in self.aliases.items():
+            by_alias = matcher._match_directly(keys)
+            if by_alias.matched > max(best.matched, threshold) and _may_replace(by_alias, direct):
+                best = by_alias._replace(alias=header)
         return best
 
-    def meanings(self, key: str) -> list[int]:
-        """All areas that a key may mean."""
-        return self.areas.matches(key) or self._normalised(key)
-
-    def _match(self, keys: Sequence[str]) -> Matches:
-        found = [self.areas.matches(key) if key else [] for key in keys]
-        resembling = [at for at, areas in enumerate(found) if not areas and keys[at]]
-        for at in resembling:
-            found[at] = self._normalised(keys[at])
-        # A key that has to lose a part may be another place, so it gets only an area that no other key wants.
-        shortened = {at: self._shortened(keys[at]) for at in resembling if not found[at]}
-        claims = np.bincount([area for areas in (*found, *shortened.values()) for area in areas] or [0])
-        for at, areas in shortened.items():
-            found[at] = areas if len(areas) == 1 and claims[areas[0]] == 1 else []
-        positions = [areas[0] if len(areas) == 1 else AMBIGUOUS if areas else UNKNOWN for areas in found]
-        return Matches(np.array(positions, dtype=np.int64), [at for at in resembling if positions[at] >= 0])
-
     def match_rate(self, keys: Sequence[str]) -> float:
-        """The share of the keys that mean one area or more."""
-        times = Counter(keys)
-        known = self.match(list(times)).positions != UNKNOWN
-        return float(np.average(known, weights=list(times.values()))) if times else 0.0
+        """The share of the keys, counting repeats, that match at least one area."""
+        occurrences = Counter(keys)
+        if not occurrences:
+            return 0.0
+        known = self.match(list(occurrences)).positions != UNKNOWN
+        return float(np.average(known, weights=list(occurrences.values())))
+
+    def meanings(self, key: str) -> list[int]:
+        """The positions of all areas that a key matches, exactly or after normalising."""
+        return self.areas.matches(key) or self._match_normalised(key)
+
+    def _match_directly(self, keys: Sequence[str]) -> Matches:
+        """Match to the ids and names: exactly, else after normalising, else after shortening."""
+        found = [self.areas.matches(key) if key else [] for key in keys]
+        inexact = [at for at, key in enumerate(keys) if key and not found[at]]
+        for at in inexact:
+            found[at] = self._match_normalised(keys[at])
+        # A key that has to lose a part may be another place, so it gets only an area that no other key matches.
+        shortened = {at: self._match_shortened(keys[at]) for at in inexact if not found[at]}
+        if shortened:
+            keys_per_area = Counter(chain(*found, *shortened.values()))
+            for at, areas in shortened.items():
+                if len(areas) == 1 and keys_per_area[areas[0]] == 1:
+                    found[at] = areas
+        positions = [_position(areas) for areas in found]
+        return Matches(np.array(positions, dtype=np.int64), [at for at in inexact if positions[at] >= 0])
+
+    def _match_normalised(self, key: str) -> list[int]:
+        """Match ``855`` to ``GM0855``, ``Fryslan`` to ``Fryslân``, and ``1603: Melgaço`` to that id and name."""
+        if _SCIENTIFIC_NUMBER.fullmatch(key):
+            key = f"{float(key.replace(',', '.')):.1f}"
+        if number := _BARE_NUMBER.fullmatch(key):
+            digits = number["digits"] or re.sub(r"\D", "", number["grouped"])
+            return self.areas.matches(digits) or self._by_number.get(digits.lstrip("0"), [])
+        if is_numeric(key) or not plain(key):
+            return []
+        if named := self._by_plain_name.get(plain(key)):
+            return named
+        if parts := _ID_AND_NAME.fullmatch(key):
+            by_id = set(self.areas.matches(parts["id"]))
+            by_name = set(self._by_plain_name.get(plain(parts["name"]), ()))
+            return sorted(by_id & by_name)
+        return []
+
+    def _match_shortened(self, key: str) -> list[int]:
+        """Match ``GM0855`` or ``855: any name`` to ``855``, and ``Stein (L.)`` to ``Stein``."""
+        parts = _PREFIXED_NUMBER.fullmatch(key) or _QUALIFIED_NAME.fullmatch(key) or _DESCRIBED_NUMBER.fullmatch(key)
+        return self.areas.matches(parts["core"]) if parts else []
 
     @cached_property
     def _by_plain_name(self) -> dict[str, list[int]]:
+        """The areas by their names without case, accents and punctuation."""
         by_name = defaultdict(list)
         for position, name in enumerate(self.areas.names):
             by_name[plain(name)].append(position)
@@ -92,29 +148,24 @@ class Matcher:
 
     @cached_property
     def _by_number(self) -> dict[str, list[int]]:
+        """The areas whose code has a prefix, by its number without leading zeros."""
         by_number = defaultdict(list)
         for position, (area, name) in enumerate(zip(self.areas.ids, self.areas.names, strict=True)):
-            if number := _PREFIXED_NUMBER.fullmatch(name if area.startswith(NO_ID) else area):
-                by_number[number[1].lstrip("0")].append(position)
+            code = name if area.startswith(NO_ID) else area
+            if parts := _PREFIXED_NUMBER.fullmatch(code):
+                by_number[parts["core"].lstrip("0")].append(position)
         return dict(by_number)
 
-    def _normalised(self, key: str) -> list[int]:
-        """``855`` for ``GM0855``, ``Fryslan`` for ``Fryslân``, and ``1603: Melgaço`` for either part."""
-        if _EXPONENT.fullmatch(key):
-            key = f"{float(key.replace(',', '.')):.1f}"
-        if number := _BARE_NUMBER.fullmatch(key):
-            digits = number[1] or re.sub(r"\D", "", number[2])
-            return self.areas.matches(digits) or self._by_number.get(digits.lstrip("0"), [])
-        if is_numeric(key) or not plain(key):
-            return []
-        if named := self._by_plain_name.get(plain(key)):
-            return named
-        both = _ID_AND_NAME.fullmatch(key)
-        return (
-            sorted(set(self.areas.matches(both[1])) & set(self._by_plain_name.get(plain(both[2]), ()))) if both else []
-        )
 
-    def _shortened(self, key: str) -> list[int]:
-        """``GM0855`` or ``855: any name`` for ``855``, and ``Stein (L.)`` for ``Stein``."""
-        part = _PREFIXED_NUMBER.fullmatch(key) or _QUALIFIED_NAME.fullmatch(key) or _DESCRIBED_NUMBER.fullmatch(key)
-        return self.areas.matches(part[1]) if part else []
+def _position(areas: list[int]) -> int:
+    if not areas:
+        return UNKNOWN
+    return areas[0] if len(areas) == 1 else AMBIGUOUS
+
+
+def _may_replace(by_alias: Matches, direct: Matches) -> bool:
+    """Whether an alias agrees with every direct match, or has so many more matches that those are chance."""
+    if direct.matched < _ALIAS_OVERRULING_RATIO * by_alias.matched:
+        return True
+    known = direct.positions >= 0
+    return np.array_equal(direct.positions[known], by_alias.positions[known])

@@ -8,26 +8,25 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from regionopt.instances.reading.matching.ambiguity import disambiguate
 from regionopt.instances.reading.matching.crosswalk import Crosswalk
-from regionopt.instances.reading.matching.matcher import AMBIGUOUS, UNKNOWN, Matcher
-from regionopt.instances.reading.options import Setting
+from regionopt.instances.reading.matching.matcher import UNKNOWN, Matcher, Matches
+from regionopt.instances.reading.options import FileOption
 from regionopt.instances.reading.table import Table, TextColumn
-from regionopt.instances.reading.vocabulary import plain
 from regionopt.support.arrays import Bools, Ints
 from regionopt.support.errors import counted, listing, suggestion
 
-# Share of the unambiguous rows in which a column must agree with a grouping.
-_MIN_GROUP_AGREEMENT = 0.9
-
-# A row of the table of areas that is no area of the country, such as a total.
+# In place of a target: the key matches a row that was left out of the table of areas, such as a total.
 LEFT_OUT = -3
 
 
 class Resolved(NamedTuple):
-    """Where cells go. A target is an area or, beyond those, a source of the crosswalk.
+    """The target of each cell: an area's position or, numbered on from the areas, a source of the crosswalk.
 
-    ``targets`` holds an array for each of the ``keys``, with ``UNKNOWN`` or ``LEFT_OUT`` where there is none.
-    ``shares`` spreads each target over the areas.
+    Attributes:
+        keys: the columns that were resolved.
+        targets: for each of them, each cell's target, ``UNKNOWN`` or ``LEFT_OUT``.
+        shares: the share of each target (a row) that goes to each area (a column).
     """
 
     keys: Sequence[TextColumn]
@@ -35,22 +34,26 @@ class Resolved(NamedTuple):
     shares: sparse.csr_array
 
     def unmatched(self, reason: int = UNKNOWN) -> list[str]:
-        """The distinct keys that have no target."""
-        pairs = zip(self.keys, self.targets, strict=True)
-        return list(dict.fromkeys(key for keys, targets in pairs for key in keys.among(targets == reason)))
+        """The distinct keys that have no target for this reason, in order of appearance."""
+        found = []
+        for keys, targets in zip(self.keys, self.targets, strict=True):
+            found += keys.among(targets == reason)
+        return list(dict.fromkeys(found))
 
     def examples(self, reason: int = UNKNOWN) -> str:
         """Some of the keys that have no target, for a message."""
-        return listing((repr(key) if key else "none given" for key in self.unmatched(reason)), 3)
+        return listing((repr(key) if key else "none given" for key in self.unmatched(reason)), most=3)
 
 
 @dataclass(frozen=True)
 class AreaResolver:
-    """The country's areas, with all that helps to find them.
+    """Finds the country's areas in other tables.
 
     Attributes:
-        groups: grouping columns, by which areas with one name are told apart.
-        orders: the areas, other than all of them, that a matrix without labels may follow.
+        matcher: for the areas' ids, names and aliases.
+        crosswalk: maps other areas to the country's.
+        groups: each area's group, by grouping column; these tell areas with the same name apart.
+        orders: the subsets of the areas, as positions, that a matrix without labels may follow.
     """
 
     matcher: Matcher
@@ -63,58 +66,61 @@ class AreaResolver:
 
     @property
     def matchers(self) -> list[Matcher]:
-        """Everything that can recognise a key."""
-        return [self.matcher, *(self.crosswalk.matchers.values() if self.crosswalk else ())]
+        """The country's matcher, followed by those of the crosswalk's columns."""
+        if self.crosswalk is None:
+            return [self.matcher]
+        return [self.matcher, *self.crosswalk.matchers.values()]
 
     def match_rate(self, keys: Sequence[str]) -> float:
-        """The share of the keys that are recognised."""
+        """The largest share of the keys that any one matcher recognises."""
         return max(matcher.match_rate(keys) for matcher in self.matchers)
 
     def order_of(self, size: int) -> Ints | None:
-        """The areas that so many rows without labels stand for, if any do."""
-        return next((order for order in (np.arange(len(self)), *self.orders) if len(order) == size), None)
+        """The areas that ``size`` rows without labels stand for, if any order has that length."""
+        if size == len(self):
+            return np.arange(size)
+        return next((order for order in self.orders if len(order) == size), None)
 
     def resolve(self, table: Table, *columns: TextColumn, always_cross: bool = False) -> Resolved:
-        """Find each cell's target. The crosswalk serves if it knows keys that the country does not, or ``always``."""
+        """Find each cell's target.
+
+        The crosswalk is applied if it has keys that the country lacks, or with ``always_cross``.
+        """
         keys = list(dict.fromkeys(value for column in columns for value in column.values))
-        targets, resembling, alias = self.matcher.match(keys)
+        matches = self.matcher.match(keys)
         shares = sparse.eye_array(len(self), format="csr")
-        if self.crosswalk and (always_cross or self._crosswalk_helps(keys, targets)):
+        if self.crosswalk and (always_cross or _has_unmatched_keys(self.crosswalk, keys, matches)):
             translation = self.crosswalk.translate(keys)
             crossed = translation.sources >= 0
-            targets = np.where(crossed, len(self) + translation.sources, targets)
+            matches = _reassigned(matches, crossed, len(self) + translation.sources)
             shares = sparse.vstack([shares, translation.shares], format="csr")
-            resembling = [at for at in resembling if not crossed[at]]
             table.note(f"mapped {crossed.sum():,} of its areas through {self.crosswalk.table.name}")
         if self.matcher.left_out is not None:
-            dropped = self.matcher.left_out.match(keys)
-            # "Utrecht (province)" is rather the total of that name than the town that it resembles.
-            closer = np.isin(np.arange(len(keys)), list(set(resembling) - set(dropped.resembling)))
-            targets[((targets == UNKNOWN) | closer) & (dropped.positions != UNKNOWN)] = LEFT_OUT
-            resembling = [at for at in resembling if targets[at] >= 0]
-        if alias:
-            table.note(f"linked to the areas by their column {alias!r}")
-        if resembling:
-            area = int(targets[resembling[0]])
-            table.note(
-                f"matched {counted(len(resembling), 'key')} spelt otherwise, such as {keys[resembling[0]]!r} "
-                f"to {self.matcher.areas.names[area]} ({self.matcher.areas.ids[area]})"
-            )
-        target_of = dict(zip(keys, targets.tolist(), strict=True))
-        found = [np.array([target_of[key] for key in each.values], dtype=np.int64)[each.codes] for each in columns]
-        return Resolved(columns, [self._unambiguous(table, *pair) for pair in zip(columns, found, strict=True)], shares)
+            matches = _with_left_out(matches, self.matcher.left_out.match(keys))
+        self._note_matches(table, keys, matches)
+
+        target_of_key = dict(zip(keys, matches.positions.tolist(), strict=True))
+        targets = []
+        for column in columns:
+            value_targets = np.array([target_of_key[key] for key in column.values], dtype=np.int64)
+            cell_targets = value_targets[column.codes]
+            disambiguate(table, column, cell_targets, self.matcher, self.groups.values())
+            targets.append(cell_targets)
+        return Resolved(columns, targets, shares)
 
     def resolve_unique(self, table: Table, column: int, needs_all: bool = False) -> Ints:
-        """The area of each row, in a table that may name an area only once; negative for a dropped row."""
+        """The area of each row, in a table that may name an area only once; negative for a dropped row.
+
+        With ``needs_all`` the table must list every area, so dropping an unknown one is not offered if any is missing.
+        """
         keys = table.text(column)
         resolved = replace(self, crosswalk=None).resolve(table, keys)
         areas = resolved.targets[0]
-        for row in np.flatnonzero(pd.Series(areas).duplicated() & (areas >= 0))[:1]:
-            earlier = keys.rows[np.argmax(areas == areas[row])]
-            raise table.error(f"{keys.each()[row]!r} is also in row {earlier}", keys.rows[row])
-        if needs_all and (areas >= 0).sum() < len(self) and (areas == UNKNOWN).any():
-            row = int(np.argmax(areas == UNKNOWN))  # Leaving it out would not help.
-            raise table.error(self._unknown(keys.each()[row]), keys.rows[row])
+        _require_unique(table, keys, areas)
+        unknown = areas == UNKNOWN
+        if needs_all and unknown.any() and (areas >= 0).sum() < len(self):
+            row = int(unknown.argmax())
+            raise table.error(self._unknown_area(keys, row), keys.rows[row])
         self.require_known(table, resolved)
         for reason in (UNKNOWN, LEFT_OUT):
             note_unmatched(table, areas == reason, resolved, reason=reason)
@@ -123,69 +129,80 @@ class AreaResolver:
     def require_known(self, table: Table, resolved: Resolved, content: str = "") -> None:
         """Ask before unknown areas are left out; ``content`` says what their rows hold."""
         for keys, targets in zip(resolved.keys, resolved.targets, strict=True):
-            for cell in np.flatnonzero(targets == UNKNOWN)[:1]:
-                if table.options.drop_unknown:
-                    return table.context.use("drop_unknown")
-                problem, count = self._unknown(keys.values[keys.codes[cell]]), len(resolved.unmatched())
-                size = f"The {count:,} unknown areas, {resolved.examples()}," if count > 1 else "Its rows"
-                problem = f"{problem}{'.' * (problem[-1] != '?')} {size} can be left out{content}"
-                return table.ask(problem, Setting("drop_unknown", True), row=int(keys.rows[cell]))
-        return None
+            unknown = targets == UNKNOWN
+            if not unknown.any():
+                continue
+            if table.options.drop_unknown:
+                table.context.use("drop_unknown")
+            else:
+                cell = int(unknown.argmax())
+                question = _offer_to_drop(self._unknown_area(keys, cell), resolved, content)
+                table.ask(question, FileOption("drop_unknown", True), row=int(keys.rows[cell]))
+            return
 
-    def _unknown(self, key: str) -> str:
+    def _unknown_area(self, keys: TextColumn, cell: int) -> str:
+        """The message for a cell that matches no area."""
+        key = keys.values[keys.codes[cell]]
+        if not key:
+            return "the area is empty"
         areas = self.matcher.areas
-        return f"unknown area {key!r}{suggestion(key, areas.names + areas.ids)}" if key else "the area is empty"
+        return f"unknown area {key!r}{suggestion(key, areas.names + areas.ids)}"
 
-    def _crosswalk_helps(self, keys: list[str], targets: Ints) -> bool:
-        unmatched = [key for key, target in zip(keys, targets, strict=True) if target < 0]
-        return any(matcher.match_rate(unmatched) for matcher in self.matchers[1:])
-
-    def _unambiguous(self, table: Table, keys: TextColumn, targets: Ints) -> Ints:
-        """Tell areas with one name apart by a column that gives their group, such as the province."""
-        if not (unclear := targets == AMBIGUOUS).any():
-            return targets
-        for groups, column in self._group_columns(table, targets) if len(targets) == len(table) else ():
-            cells, before = table.text(column), unclear.sum()
-            for key, group in set(zip(keys.codes[unclear].tolist(), cells.codes[unclear].tolist(), strict=True)):
-                areas = [
-                    at for at in self.matcher.meanings(keys.values[key]) if groups[at] == plain(cells.values[group])
-                ]
-                if len(areas) == 1:
-                    targets[unclear & (keys.codes == key) & (cells.codes == group)] = areas[0]
-            if (unclear := targets == AMBIGUOUS).sum() < before:
-                table.note(f"told areas with one name apart by {table.describe([column])}")
-        for cell in np.flatnonzero(unclear)[:1]:
-            key = keys.values[keys.codes[cell]]
-            ids = listing(self.matcher.areas.ids[area] for area in self.matcher.meanings(key)) or "spelt almost alike"
-            raise table.error(
-                f"{key!r} is the name of several areas ({ids}); give ids instead, "
-                "and if need be name their column with --column (columns=)",
-                int(keys.rows[cell]),
+    def _note_matches(self, table: Table, keys: list[str], matches: Matches) -> None:
+        """Note the use of an alias, and the inexact matches."""
+        if matches.alias:
+            table.note(f"linked to the areas by their column {matches.alias!r}")
+        if matches.inexact:
+            example = matches.inexact[0]
+            area = int(matches.positions[example])
+            table.note(
+                f"matched {counted(len(matches.inexact), 'key')} spelt otherwise, such as {keys[example]!r} "
+                f"to {self.matcher.areas.names[area]} ({self.matcher.areas.ids[area]})"
             )
-        return targets
-
-    def _group_columns(self, table: Table, targets: Ints) -> list[tuple[list[str], int]]:
-        """Each grouping with the one column that agrees with it in the rows whose area is clear."""
-        clear: Bools = (targets >= 0) & (targets < len(self))
-        found = []
-        for names in self.groups.values() if clear.any() else ():
-            groups = list(map(plain, names))
-            expected = np.array(groups, dtype=object)[targets[clear]]
-            agreement = {}
-            for at in table.columns:
-                if set(groups).intersection(map(plain, filter(None, table.sample(at)))):
-                    cells = table.text(at)
-                    given = np.array(list(map(plain, cells.values)), dtype=object)[cells.codes[clear]]
-                    agreement[at] = float((given == expected).mean())
-            best = [at for at, share in agreement.items() if share == max(agreement.values()) >= _MIN_GROUP_AGREEMENT]
-            found += [(groups, best[0])] if len(best) == 1 else []
-        return found
 
 
 def note_unmatched(
     table: Table, rows: Bools, resolved: Resolved, content: str = "", reason: int = UNKNOWN, serious: bool = False
 ) -> None:
-    """Count the rows that belong to no area; ``content`` says what they held."""
+    """Note the number of rows that belong to no area; ``content`` says what they held."""
     if rows.any():
         why = "of no known area" if reason == UNKNOWN else "of totals or empty areas"
         table.warn(f"left out {counted(int(rows.sum()), 'row')}{content} {why}: {resolved.examples(reason)}", serious)
+
+
+def _has_unmatched_keys(crosswalk: Crosswalk, keys: list[str], matches: Matches) -> bool:
+    """Whether a crosswalk has any of the keys that match no single area."""
+    unmatched = [key for key, position in zip(keys, matches.positions, strict=True) if position < 0]
+    return any(matcher.match_rate(unmatched) > 0 for matcher in crosswalk.matchers.values())
+
+
+def _reassigned(matches: Matches, changed: Bools, targets: Ints | int) -> Matches:
+    """The matches with other targets for the ``changed`` keys, which then no longer count as inexact."""
+    positions = np.where(changed, targets, matches.positions)
+    inexact = [at for at in matches.inexact if not changed[at]]
+    return Matches(positions, inexact, matches.alias)
+
+
+def _with_left_out(matches: Matches, left_out: Matches) -> Matches:
+    """Mark the keys that match a left-out row, and no area or an area less exactly."""
+    replaceable = matches.positions == UNKNOWN
+    # "Utrecht (province)" is the total of that name rather than the town that it resembles.
+    replaceable[list(set(matches.inexact) - set(left_out.inexact))] = True
+    return _reassigned(matches, replaceable & (left_out.positions != UNKNOWN), LEFT_OUT)
+
+
+def _require_unique(table: Table, keys: TextColumn, areas: Ints) -> None:
+    repeated = pd.Series(areas).duplicated().to_numpy() & (areas >= 0)
+    if repeated.any():
+        row = int(repeated.argmax())
+        earlier = int(np.argmax(areas == areas[row]))
+        key = keys.values[keys.codes[row]]
+        raise table.error(f"{key!r} is also in row {keys.rows[earlier]}", keys.rows[row])
+
+
+def _offer_to_drop(problem: str, resolved: Resolved, content: str) -> str:
+    if not problem.endswith("?"):
+        problem += "."
+    count = len(resolved.unmatched())
+    subject = f"The {count:,} unknown areas, {resolved.examples()}," if count > 1 else "Its rows"
+    return f"{problem} {subject} can be left out{content}"
