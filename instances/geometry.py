@@ -9,47 +9,59 @@ from scipy import sparse
 from regionopt.model.boundaries import Boundaries
 from regionopt.support.arrays import Bools, Floats, Ints
 
-# Gap between separately drawn neighbours, relative to the median area's width.
-_MAX_GAP = 0.001
-# Distance within which shapes touch, relative to the median area's width.
-_TOUCH_TOLERANCE = 0.0001
-# A shorter contact, in multiples of the gap, is a corner.
-_MIN_EDGE_IN_GAPS = 10
-
 _EARTH_RADIUS_KM = 6371.0
+# The distance within which two shapes touch, relative to the square root of the median area.
+_TOUCH_TOLERANCE = 1e-4
+# The widest gap along an edge between neighbours that were drawn separately, in the same unit.
+_MAX_GAP = 1e-3
+# A contact is an edge, and not a corner, if it is this many times as long as that gap,
+_MIN_EDGE_IN_GAPS = 10
+# or, for areas that are hardly larger than the gap, this share of the shorter perimeter.
+_MIN_EDGE_SHARE = 1 / 8
 
 
 def borders(shapes: Sequence[Any], shared_edge: bool = False) -> sparse.coo_array:
     """True for each pair of shapes that touch: at any point, or along a ``shared_edge``. ``None`` touches nothing."""
     import shapely
 
-    drawn = np.array(shapes, dtype=object)
-    width = float(np.sqrt(np.nanmedian(shapely.area(drawn))))
-    gap, tree = _MAX_GAP * width, shapely.STRtree(drawn)
-    pairs = tree.query(drawn, "dwithin", distance=gap)
-    pairs = pairs[:, pairs[0] < pairs[1]]
-    shapely.prepare(drawn)
+    geometries = np.array(shapes, dtype=object)
+    typical_width = float(np.sqrt(np.nanmedian(shapely.area(geometries))))
+    gap = _MAX_GAP * typical_width
+    first, second = shapely.STRtree(geometries).query(geometries, "dwithin", distance=gap)
+    ordered = first < second
+    first = first[ordered]
+    second = second[ordered]
+
+    adjacent = np.zeros(len(first), dtype=bool)
+    if not shared_edge:
+        shapely.prepare(geometries)
+        adjacent = shapely.dwithin(geometries[first], geometries[second], _TOUCH_TOLERANCE * typical_width)
+        shapely.destroy_prepared(geometries)
     # A gap is bridged only along an edge: corners that merely come close do not touch.
-    kept = shapely.dwithin(*drawn[pairs], _TOUCH_TOLERANCE * width) & (not shared_edge)
-    shapely.destroy_prepared(drawn)
-    kept[~kept] = _run_alongside(drawn, pairs[:, ~kept], gap)
-    pairs = np.hstack([pairs[:, kept], pairs[::-1, kept]])
-    return sparse.coo_array((np.ones(pairs.shape[1], dtype=bool), tuple(pairs)), shape=(len(drawn), len(drawn)))
+    undecided = ~adjacent
+    adjacent[undecided] = _share_an_edge(geometries, first[undecided], second[undecided], gap)
+
+    rows = np.concatenate([first[adjacent], second[adjacent]])
+    columns = np.concatenate([second[adjacent], first[adjacent]])
+    size = len(geometries)
+    return sparse.coo_array((np.ones(len(rows), dtype=bool), (rows, columns)), shape=(size, size))
 
 
-def _run_alongside(shapes: Any, pairs: Ints, gap: float) -> Bools:
-    """Whether the one's outline stays within the gap of the other for longer than it would at a corner."""
+def _share_an_edge(shapes: Any, first: Ints, second: Ints, gap: float) -> Bools:
+    """For each pair, whether the first's outline stays within the gap of the second for longer than at a corner."""
     import shapely
 
-    others, place = np.unique(pairs[1], return_inverse=True)
-    margins = shapely.buffer(shapes[others], gap, quad_segs=2)
-    contact = shapely.length(shapely.intersection(shapely.boundary(shapes[pairs[0]]), margins[place]))
-    # An area that is hardly larger than the gap has no long edge at all.
-    return np.asarray(contact >= np.minimum(_MIN_EDGE_IN_GAPS * gap, shapely.length(shapes)[pairs].min(axis=0) / 8))
+    distinct_seconds, inverse = np.unique(second, return_inverse=True)
+    buffers = shapely.buffer(shapes[distinct_seconds], gap, quad_segs=2)
+    contacts = shapely.intersection(shapely.boundary(shapes[first]), buffers[inverse])
+    perimeters = shapely.length(shapes)
+    shorter_perimeter = np.minimum(perimeters[first], perimeters[second])
+    min_length = np.minimum(_MIN_EDGE_IN_GAPS * gap, _MIN_EDGE_SHARE * shorter_perimeter)
+    return np.asarray(shapely.length(contacts) >= min_length)
 
 
 def planar_shapes(boundaries: Boundaries) -> Any:
-    """The shapes as an array in which neighbours on the globe lie side by side."""
+    """The shapes as an array in which neighbours on the globe are also neighbours in the plane."""
     from regionopt.instances.antimeridian import unwrapped
 
     shapes = np.array(boundaries.shapes, dtype=object)
@@ -63,14 +75,14 @@ def polygonal(shape: Any) -> Any:
     if shape is None or shape.geom_type != "GeometryCollection":
         return shape
     parts = [polygonal(part) for part in shape.geoms]
-    surfaces = [part for part in parts if part.geom_type.endswith("Polygon")]
-    return (
-        shapely.union_all(shapely.make_valid(surfaces, method="structure", keep_collapsed=False)) if surfaces else shape
-    )
+    polygons = [part for part in parts if part.geom_type.endswith("Polygon")]
+    if not polygons:
+        return shape
+    return shapely.union_all(shapely.make_valid(polygons, method="structure", keep_collapsed=False))
 
 
 def has_surfaces(boundaries: Boundaries) -> bool:
-    """Whether the shapes are polygons, and not merely points."""
+    """Whether any shape is a polygon, and not merely a point."""
     return any(shape is not None and shape.area > 0 for shape in boundaries.shapes)
 
 
@@ -83,8 +95,10 @@ def centres(boundaries: Boundaries) -> Floats:
 
 
 def on_sphere(degrees: Floats) -> Floats:
-    """Rows (longitude, latitude) as points in space, in kilometres, so that straight lines measure distance."""
+    """Rows (longitude, latitude) as Cartesian points in kilometres, between which distances are chords."""
     longitude, latitude = np.radians(degrees).T
-    ring = np.cos(latitude)
-    unit: Floats = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
-    return _EARTH_RADIUS_KM * unit
+    x = np.cos(latitude) * np.cos(longitude)
+    y = np.cos(latitude) * np.sin(longitude)
+    z = np.sin(latitude)
+    unit_vectors: Floats = np.column_stack([x, y, z])
+    return _EARTH_RADIUS_KM * unit_vectors

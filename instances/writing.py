@@ -19,6 +19,9 @@ from regionopt.model.boundaries import Boundaries
 from regionopt.model.country import Country
 from regionopt.support.errors import InputError
 
+# A state's name must not hide its file, or lead out of the folder.
+_FILE_NAME = re.compile(r"[^./\\][^/\\]*")
+
 
 def write_table(frame: pd.DataFrame | pd.Series, path: str | os.PathLike[str]) -> Path:
     """Write CSV, whole or not at all. A named index becomes the first columns.
@@ -26,16 +29,20 @@ def write_table(frame: pd.DataFrame | pd.Series, path: str | os.PathLike[str]) -
     Text that a spreadsheet would run as a formula gets an apostrophe in front, which the readers take off again.
     """
     table = pd.DataFrame(frame)
-    table = table.reset_index(drop=all(name is None for name in table.index.names))
-    for position, kind in enumerate(table.dtypes):
-        if not pd.api.types.is_numeric_dtype(kind):
+    has_named_index = any(name is not None for name in table.index.names)
+    table = table.reset_index(drop=not has_named_index)
+    for position, dtype in enumerate(table.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
             cells = table.iloc[:, position]
-            table.isetitem(position, cells.map({cell: _guarded(cell) for cell in cells.unique()}))
+            escaped = {cell: _escape_formula(cell) for cell in cells.unique()}
+            table.isetitem(position, cells.map(escaped))
+    table = table.rename(columns=_escape_formula)
     # With this line end the csv module also quotes a cell that holds a lone carriage return.
-    text = table.rename(columns=_guarded).to_csv(index=False, lineterminator="\r\n")
+    text = table.to_csv(index=False, lineterminator="\r\n")
+    # Excel garbles accents unless a byte-order mark tells it the encoding.
+    encoding = "ascii" if text.isascii() else "utf-8-sig"
     with replacing(path) as partial:
-        # Excel garbles accents unless a byte-order mark tells it the encoding.
-        partial.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+        partial.write_bytes(text.encode(encoding))
     return Path(path)
 
 
@@ -47,22 +54,9 @@ def write_country(country: Country, folder: str | os.PathLike[str]) -> Path:
     target = Path(folder)
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise InputError(f"{target} is in the way; a country is written to a new or an empty folder")
-    with _filling(target) if target.exists() else replacing(target) as home:
-        write_table(country.to_frame(), home / "areas.csv")
-        write_table(_pairs(country, country.flows, "origin", "destination"), home / "flows.csv")
-        if country.adjacency is not None:
-            write_table(_pairs(country, sparse.triu(country.adjacency), "a", "b")[["a", "b"]], home / "adjacency.csv")
-        if country.boundaries is not None:
-            (home / "boundaries.geojson").write_text(_geojson(country, country.boundaries), encoding="ascii")
-        if country.cases is not None:
-            write_table(_wide_cases(country.cases), home / "cases.csv")
-        for name, start in country.states.items():
-            if not re.fullmatch(r"[^./\\][^/\\]*", name):
-                raise InputError(f"the state {name!r} cannot be a file's name")
-            write_table(start.to_state(country, Parameters()).to_frame(), home / "states" / f"{name}.csv")
-        case_notes = () if country.cases is None else country.cases.attrs.get("notes", ())
-        about = About(country.name, country.credit, country.notes, case_notes)
-        (home / ABOUT).write_text(json.dumps(about._asdict(), indent=2), encoding="ascii")
+    staging = _filling(target) if target.exists() else replacing(target)
+    with staging as partial:
+        _write_files(country, partial)
     return target
 
 
@@ -70,7 +64,7 @@ def write_country(country: Country, folder: str | os.PathLike[str]) -> Path:
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A temporary path, for a file or a folder, that takes the place of ``path`` if the block succeeds."""
     target = Path(os.path.abspath(path))
-    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
+    partial = target.with_name(_temporary_name())
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -86,8 +80,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 @contextmanager
 def _filling(folder: Path) -> Iterator[Path]:
-    """Like ``replacing`` for an empty folder, which stays the same folder: a process may be standing in it."""
-    partial = folder / f".{uuid.uuid4().hex}.partial"
+    """Like ``replacing`` for an empty folder, which is kept since it may be a process's working directory."""
+    partial = folder / _temporary_name()
     try:
         yield partial
         for path in sorted(partial.iterdir()):
@@ -98,24 +92,55 @@ def _filling(folder: Path) -> Iterator[Path]:
         shutil.rmtree(partial, ignore_errors=True)
 
 
-def _guarded(cell: object) -> object:
+def _temporary_name() -> str:
+    return f".{uuid.uuid4().hex}.partial"
+
+
+def _escape_formula(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell
 
 
-def _pairs(country: Country, matrix: sparse.sparray, first: str, second: str) -> pd.DataFrame:
-    entries, ids = matrix.tocoo(), pd.Index(country.ids)
-    return pd.DataFrame({first: ids[entries.row], second: ids[entries.col], "trips": entries.data})
+def _write_files(country: Country, folder: Path) -> None:
+    write_table(country.to_frame(), folder / "areas.csv")
+    write_table(_edge_list(country, country.flows, "origin", "destination"), folder / "flows.csv")
+    if country.adjacency is not None:
+        neighbours = _edge_list(country, sparse.triu(country.adjacency), "a", "b")
+        write_table(neighbours[["a", "b"]], folder / "adjacency.csv")
+    if country.boundaries is not None:
+        (folder / "boundaries.geojson").write_text(_geojson(country, country.boundaries), encoding="ascii")
+    case_notes = ()
+    if country.cases is not None:
+        write_table(_wide_cases(country.cases), folder / "cases.csv")
+        case_notes = country.cases.attrs.get("notes", ())
+    for name, start in country.states.items():
+        if not _FILE_NAME.fullmatch(name):
+            raise InputError(f"the state {name!r} cannot be a file's name")
+        state = start.to_state(country, Parameters())
+        write_table(state.to_frame(), folder / "states" / f"{name}.csv")
+    about = About(country.name, country.credit, country.notes, case_notes)
+    (folder / ABOUT).write_text(json.dumps(about._asdict(), indent=2), encoding="ascii")
+
+
+def _edge_list(country: Country, matrix: sparse.sparray, row_header: str, column_header: str) -> pd.DataFrame:
+    """A row for each stored entry of a matrix over the areas: two ids, and the value under ``trips``."""
+    entries = matrix.tocoo()
+    ids = pd.Index(country.ids)
+    return pd.DataFrame({row_header: ids[entries.row], column_header: ids[entries.col], "trips": entries.data})
 
 
 def _wide_cases(cases: pd.DataFrame) -> pd.DataFrame:
-    return cases.set_axis(cases.index.strftime("%Y-%m-%d")).T.rename_axis("id (cumulative cases)")
+    """A row for each area and a column for each day, with a corner that tells the reader what the counts are."""
+    by_day = cases.set_axis(cases.index.strftime("%Y-%m-%d"))
+    return by_day.T.rename_axis("id (cumulative cases)")
 
 
 def _geojson(country: Country, boundaries: Boundaries) -> str:
-    features = [
+    collection: dict[str, object] = {"type": "FeatureCollection"}
+    if boundaries.crs:
+        collection["crs"] = {"type": "name", "properties": {"name": boundaries.crs}}
+    collection["features"] = [
         {"type": "Feature", "id": area, "properties": {"id": area}, "geometry": shape.__geo_interface__}
         for area, shape in zip(country.ids, boundaries.shapes, strict=True)
         if shape is not None
     ]
-    crs = {"crs": {"type": "name", "properties": {"name": boundaries.crs}}} if boundaries.crs else {}
-    return json.dumps({"type": "FeatureCollection", **crs, "features": features})
+    return json.dumps(collection)

@@ -1,4 +1,4 @@
-"""Fetching pinned files, and keeping the country that is made of them."""
+"""Downloading pinned files, and caching the country that is converted from them."""
 
 import contextlib
 import hashlib
@@ -7,8 +7,9 @@ import os
 import shutil
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from http import HTTPStatus
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
@@ -18,16 +19,30 @@ from regionopt.instances.writing import replacing, write_country
 from regionopt.model.country import Country
 from regionopt.support.errors import InputError
 
+BASE_URL = "https://raw.githubusercontent.com"
+# The environment variables that replace that address, and the folder of the cache.
+URL_SETTING = "REGIONOPT_DATA_URL"
+CACHE_SETTING = "REGIONOPT_CACHE"
+
+# Raise this when a conversion changes, so that countries converted earlier are not used.
+_CONVERSION_VERSION = 2
+_CHECKSUM_FILE = "contents.sha256"
+# The number of a digest's hexadecimal digits in a folder's name.
+_SHORT_DIGEST_LENGTH = 12
+
 # How long a server may stay silent.
 _TIMEOUT_SECONDS = 30
 # The wait before each retry.
 _RETRY_DELAYS_SECONDS = (0.5, 1, 3)
-
-BASE_URL = "https://raw.githubusercontent.com"
-URL_SETTING, CACHE_SETTING = "REGIONOPT_DATA_URL", "REGIONOPT_CACHE"
-# Raise this when a conversion changes, so that countries converted earlier are not used.
-_CONVERSION = 2
-_CHECKSUM_FILE = "contents.sha256"
+_CHUNK_BYTES = 2**16
+# Worth a retry, like all errors of the server.
+_TRANSIENT_CLIENT_ERRORS = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
+# By the name of the error's class, since ``requests`` is imported only for a download.
+_FAILURE_REASONS = {
+    "ChunkedEncodingError": "the transfer broke off",
+    "ConnectionError": "there is no connection; are you offline?",
+    "Timeout": f"there was no answer for {_TIMEOUT_SECONDS:g} seconds",
+}
 
 
 class Pinned(NamedTuple):
@@ -48,77 +63,98 @@ class DataSet:
     credit: str
 
     def load(self, base_url: str | None, cache: str | os.PathLike[str] | None) -> Country:
-        """The country, from the cache if it is whole there. Prints the credit to standard error."""
+        """The country, from the cache if it is intact there. Prints the credit to standard error."""
         from platformdirs import user_cache_dir
 
-        home = Path(cache or os.environ.get(CACHE_SETTING) or user_cache_dir("regionopt")).expanduser()
-        pins = hashlib.sha256(repr((_CONVERSION, self.files)).encode()).hexdigest()
-        converted = home / f"{self.name.lower().replace(' ', '_')}-{pins[:12]}"
+        cache_folder = Path(cache or os.environ.get(CACHE_SETTING) or user_cache_dir("regionopt")).expanduser()
+        converted = cache_folder / self._folder_name()
         if not _is_intact(converted):
-            print(f"Fetching and converting the {self.name} into {home}; this is done once.", file=sys.stderr)
-            base = (base_url or os.environ.get(URL_SETTING) or BASE_URL).rstrip("/")
-            paths = {key: _fetch(file, base, home / "downloads") for key, file in self.files.items()}
-            _keep(replace(self.convert(paths), name=self.name, credit=self.credit), converted)
+            print(f"Fetching and converting the {self.name} into {cache_folder}; this is done once.", file=sys.stderr)
+            base_url = base_url or os.environ.get(URL_SETTING) or BASE_URL
+            paths = {key: _fetch(file, base_url, cache_folder) for key, file in self.files.items()}
+            country = replace(self.convert(paths), name=self.name, credit=self.credit)
+            _store(country, converted)
         print(self.credit, file=sys.stderr)
         return read_country(converted)
 
+    def _folder_name(self) -> str:
+        """A name that changes with the files and with the version of the conversion."""
+        inputs = repr((_CONVERSION_VERSION, self.files))
+        digest = hashlib.sha256(inputs.encode()).hexdigest()
+        slug = self.name.lower().replace(" ", "_")
+        return f"{slug}-{digest[:_SHORT_DIGEST_LENGTH]}"
 
-def _fetch(file: Pinned, base: str, folder: Path) -> Path:
-    import pooch
 
-    url = f"{base}/{file.repository}/{quote(file.path)}"
-    # The file's own name is what the readers' notes show.
-    place = folder / file.sha256[:12]
-
-    def retrieve() -> Path:
-        downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS, chunk_size=1 << 16)
-        return Path(pooch.retrieve(url, f"sha256:{file.sha256}", Path(file.path).name, place, downloader=downloader))
-
-    logger = pooch.get_logger()
-    level = logger.level
-    logger.setLevel(logging.WARNING)
+def _fetch(file: Pinned, base_url: str, cache_folder: Path) -> Path:
+    """The path of a verified copy of a file, which is downloaded unless the cache has it."""
+    url = f"{base_url.rstrip('/')}/{file.repository}/{quote(file.path)}"
+    # Each file has a folder of its own, so that it can keep its name, which the readers' notes show.
+    folder = cache_folder / "downloads" / file.sha256[:_SHORT_DIGEST_LENGTH]
     try:
-        place.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"cannot use the cache {folder.parent}: {error.strerror}; set {CACHE_SETTING}") from None
+        raise InputError(f"cannot use the cache {cache_folder}: {error.strerror}; set {CACHE_SETTING}") from None
     try:
-        for pause in _RETRY_DELAYS_SECONDS:
-            try:
-                return retrieve()
-            except (OSError, ValueError) as error:
-                if not _may_pass(error):
-                    raise
-                time.sleep(pause)
-        return retrieve()
+        return _download_with_retries(url, file, folder)
     except OSError as error:  # The errors of requests are among these.
-        raise InputError(f"cannot download {url}: {_reason(error)}. {URL_SETTING} sets the address") from error
+        raise InputError(f"cannot download {url}: {_failure_reason(error)}. {URL_SETTING} sets the address") from error
     except ValueError as error:
         raise InputError(f"{url} does not match its checksum, so it was discarded; try again later") from error
     finally:
-        logger.setLevel(level)
         with contextlib.suppress(OSError):
-            place.rmdir()
+            folder.rmdir()  # Succeeds only if a failure left it empty.
 
 
-def _may_pass(error: Exception) -> bool:
-    """A busy server, a lost connection or a wrong checksum (from a cut transfer) may; a missing file will not."""
+def _download_with_retries(url: str, file: Pinned, folder: Path) -> Path:
+    for delay in _RETRY_DELAYS_SECONDS:
+        try:
+            return _download(url, file, folder)
+        except (OSError, ValueError) as error:
+            if not _is_transient(error):
+                raise
+            time.sleep(delay)
+    return _download(url, file, folder)
+
+
+def _download(url: str, file: Pinned, folder: Path) -> Path:
+    import pooch
+
+    downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS, chunk_size=_CHUNK_BYTES)
+    with _only_warnings(pooch.get_logger()):
+        return Path(pooch.retrieve(url, f"sha256:{file.sha256}", Path(file.path).name, folder, downloader=downloader))
+
+
+@contextlib.contextmanager
+def _only_warnings(logger: logging.Logger) -> Iterator[None]:
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def _is_transient(error: Exception) -> bool:
+    """Whether a retry may help: for a busy server, a lost connection or a wrong checksum, but not a missing file."""
     response = getattr(error, "response", None)
-    return response is None or response.status_code >= 500 or response.status_code in (408, 429)
+    if response is None:
+        return True
+    status: int = response.status_code
+    return status >= HTTPStatus.INTERNAL_SERVER_ERROR or status in _TRANSIENT_CLIENT_ERRORS
 
 
-def _reason(error: OSError) -> str:
-    if (response := getattr(error, "response", None)) is not None:
+def _failure_reason(error: OSError) -> str:
+    response = getattr(error, "response", None)
+    if response is not None:
         return f"the server answered {response.status_code} {response.reason}"
-    reasons = {
-        "ChunkedEncodingError": "the transfer broke off",
-        "ConnectionError": "there is no connection; are you offline?",
-        "Timeout": f"there was no answer for {_TIMEOUT_SECONDS:g} seconds",
-    }
-    known = (reasons[kind.__name__] for kind in type(error).__mro__ if kind.__name__ in reasons)
-    return next(known, str(error)).removesuffix(".")
+    for error_class in type(error).__mro__:
+        if error_class.__name__ in _FAILURE_REASONS:
+            return _FAILURE_REASONS[error_class.__name__]
+    return str(error).removesuffix(".")
 
 
-def _keep(country: Country, folder: Path) -> None:
+def _store(country: Country, folder: Path) -> None:
+    """Write a country with its checksum, in place of a damaged copy if there is one."""
     try:
         with replacing(folder) as partial:
             write_country(country, partial)
@@ -126,7 +162,8 @@ def _keep(country: Country, folder: Path) -> None:
             if not _is_intact(folder):
                 shutil.rmtree(folder, ignore_errors=True)
     except InputError:
-        if not _is_intact(folder):  # Else another process finished first.
+        # An intact folder means that another process finished first.
+        if not _is_intact(folder):
             raise
 
 
@@ -138,8 +175,10 @@ def _is_intact(folder: Path) -> bool:
 
 
 def _digest(folder: Path) -> str:
+    """The SHA-256 digest of the names and contents of a folder's files, other than hidden ones and the checksum."""
     digest = hashlib.sha256()
     for path in sorted(folder.rglob("[!.]*.*")):
         if path.name != _CHECKSUM_FILE:
-            digest.update(path.name.encode() + path.read_bytes())
+            digest.update(path.name.encode())
+            digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -62,7 +62,8 @@ _CREDIT = (
     "from Gösgens et al. (MIT); cases from RIVM; boundaries from CBS."
 )
 _STATES = ("2020-03-10", "2020-04-21", "even", "uden")
-# The flows use the municipalities of 2016. Number 140 was split; it goes where its largest part went.
+# The flows use the municipalities of 2016. These are the numbers of those that each one of 2018 took in.
+# Number 140 was split; it goes where its largest part went.
 _MERGERS = {
     1948: (844, 846, 860),
     1949: (63, 70, 1908),
@@ -103,6 +104,8 @@ def _convert(paths: Mapping[str, Path]) -> Country:
 
 
 def _areas(paths: Mapping[str, Path]) -> pd.DataFrame:
+    """The table of areas, joined from four files on the municipalities' names."""
+
     def by_name(file: str, column: str) -> pd.Series:
         return pd.read_csv(paths[file], index_col=0)[column]
 
@@ -116,4 +119,5 @@ def _areas(paths: Mapping[str, Path]) -> pd.DataFrame:
 
 
 def _code(number: int) -> str:
+    """A municipality's code, such as ``GM0855``."""
     return f"GM{number:04}"

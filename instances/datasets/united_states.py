@@ -43,9 +43,11 @@ _CREDIT = (
     "Credit: commuting (ACS 2011-2015), populations, borders and boundaries from the US Census Bureau, through "
     "flepiMoP (GPL-3), Pei et al. and Plotly; cases from Johns Hopkins CSSE."
 )
-_STATE = "2020-03-20"
+_START_DATE = "2020-03-20"
 # The borders and the boundaries use the codes of 2010.
 _RENUMBERED = {"02270": "02158", "46113": "46102"}
+# The file of commuters gives every flow doubled.
+_FLOW_SCALE = 0.5
 
 
 def united_states(*, base_url: str | None = None, cache: str | os.PathLike[str] | None = None) -> Country:
@@ -58,18 +60,20 @@ def united_states(*, base_url: str | None = None, cache: str | os.PathLike[str] 
 
 def _convert(paths: Mapping[str, Path]) -> Country:
     areas = pd.read_csv(paths["areas"], dtype={"FIPS": str})
+    # A county's name ends with the two letters of its state.
+    areas["state"] = areas["County"].str[-2:]
     country = read_country(
-        areas=areas.assign(state=areas["County"].str[-2:]),
+        areas=areas,
         flows=paths["commuting"],
         adjacency=paths["adjacency"],
         boundaries=paths["boundaries"],
         crosswalk=_RENUMBERED,
-        flow_scale=0.5,  # The file gives every flow doubled.
+        flow_scale=_FLOW_SCALE,
     )
     cases = read_cases(paths["cases"], country)
     return replace(
         country,
-        states={_STATE: ReportedCases(cases, _STATE)},
+        states={_START_DATE: ReportedCases(cases, _START_DATE)},
         cases=cases,
         notes=("the flows are commuters of 2011 to 2015", *country.notes),
     )
