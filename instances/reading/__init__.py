@@ -1,1 +1,1 @@
-"""The reading layer."""
+"""Reading files and objects into countries, cases, states and divisions."""

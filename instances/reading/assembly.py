@@ -1,4 +1,4 @@
-"""Putting a country together from its tables, each of which is a check on the others."""
+"""Assembling a country from its tables, which are checked against each other."""
 
 from typing import Any, NamedTuple
 
@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.instances import geometry
-from regionopt.instances.params import CHECKS
 from regionopt.instances.reading.checks import as_trips, check_trips
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.formats.load import load
@@ -16,14 +15,21 @@ from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.row_filters import holding
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.adjacency import across_empty_areas, read_adjacency
-from regionopt.instances.reading.tables.area_columns import group_columns, read_groups
+from regionopt.instances.reading.tables.area_groups import group_columns, read_groups
 from regionopt.instances.reading.tables.areas import Areas, read_areas
 from regionopt.instances.reading.tables.boundaries import LazyBoundaries, geometry_column, read_boundaries
 from regionopt.instances.reading.tables.estimated_flows import estimate_flows
 from regionopt.instances.reading.tables.flows import Flows, read_flows
+from regionopt.instances.reading.totals.levels import Levels
+from regionopt.model.areas import AreaIndex
 from regionopt.model.country import Country
 from regionopt.support.arrays import Bools
 from regionopt.support.errors import counted
+
+# Missing shapes are a warning from this share of the areas, if the borders are derived from the shapes.
+_MISSING_SHAPES_WARNING = 0.2
+# Dropping the trips of uninhabited areas is a warning from this share of all trips.
+_UNINHABITED_TRIPS_WARNING = 0.05
 
 
 class Sources(NamedTuple):
@@ -37,76 +43,108 @@ class Sources(NamedTuple):
     flow_model: str | None
 
 
+class _Map(NamedTuple):
+    """The shapes of all listed rows, and their source for messages."""
+
+    shapes: LazyBoundaries
+    source: Table
+
+
+class _Rows(NamedTuple):
+    """The classification of the rows in the table of areas."""
+
+    totals: Bools
+    inhabited: Bools
+
+    @property
+    def kept(self) -> Bools:
+        """The rows that become the country's areas."""
+        return self.inhabited & ~self.totals
+
+
 def assemble(sources: Sources, context: Context) -> Country:
     """The country without its name, notes, states and cases."""
     listed = read_areas(load(sources.areas, "areas", context))
-    drawing = None if sources.boundaries is None else load(sources.boundaries, "boundaries", context)
-    if drawing is None and geometry_column(listed.table) is not None:
-        drawing = listed.table
+    shape_table = _shape_table(sources, listed, context)
+
     # Totals are still among the rows, since it is the flows, or else the shapes, that tell them from areas.
     levels = listed.levels()
     resolver = _resolver(listed, sources.crosswalk, levels.evident())
     flows = None if sources.flow_model else read_flows(sources.flows, resolver, context)
-    shapes = None if drawing is None else read_boundaries(drawing, resolver)
-    totals = (
-        levels.by_shapes(None if shapes is None else shapes.drawn) if flows is None else levels.by_flows(flows.counts)
-    )
-    inhabited = listed.population > 0
-    kept = inhabited & ~totals
-    if not kept.any():
+    area_map = None if shape_table is None else _Map(read_boundaries(shape_table, resolver), shape_table)
+    rows = _Rows(totals=_totals(levels, flows, area_map), inhabited=listed.population > 0)
+    if not rows.kept.any():
         raise listed.table.error("nobody lives in any of its areas")
-    areas = listed.only(kept)
+
+    areas = listed.only(rows.kept)
     keys = areas.keys()
-    if len(empty := np.flatnonzero(~inhabited)):
-        listed.table.note(
-            f"left out {counted(len(empty), 'area')} where nobody lives: {resolver.matcher.areas.describe(empty, 3)}; "
-            "the areas around them still count as neighbours"
-        )
-    borders = None
-    if sources.adjacency is not None:
-        borders = read_adjacency(load(sources.adjacency, "adjacency", context), resolver).tocsr()[~totals][:, ~totals]
-    elif drawing is not None and shapes is not None:
-        borders = _borders(shapes.only(~totals), drawing)
-    if borders is not None and len(empty):
-        borders = across_empty_areas(borders, inhabited[~totals])
-    if drawing is not None and shapes is not None:
-        shapes = shapes.only(kept)
-        if len(shapeless := np.flatnonzero(~shapes.drawn)):
-            serious = sources.adjacency is None and len(shapeless) >= CHECKS.areas_without_trips * len(keys)
-            drawing.warn(f"there is no shape for {keys.describe(shapeless)}", serious)
+    _note_uninhabited(listed.table, resolver.matcher.areas, rows)
+    borders = _borders(sources, area_map, rows, resolver, context)
+    shapes = None
+    if area_map is not None:
+        shapes = area_map.shapes.only(rows.kept)
+        _report_missing_shapes(shapes, keys, area_map.source, gives_borders=sources.adjacency is None)
     if flows is None:
         trips = estimate_flows(str(sources.flow_model), areas, shapes)
     else:
-        trips = _between_areas(flows, listed, kept, totals)
+        trips = as_trips(_between_kept_areas(flows, rows), areas.population, flows.source)
         check_trips(trips, keys, areas.population, flows.source)
-    return Country(keys, areas.population, trips, read_groups(areas.table, areas.used), borders, shapes)
+    groups = read_groups(areas.table, areas.used)
+    return Country(keys, areas.population, trips, groups, borders, shapes)
 
 
-def _resolver(areas: Areas, crosswalk: Table | None, likely_totals: Bools) -> AreaResolver:
-    matcher = Matcher(areas.keys(likely_totals))
-    inhabited = areas.population > 0
-    return AreaResolver(
-        matcher,
-        None if crosswalk is None else Crosswalk(crosswalk, matcher, areas.population),
-        {areas.table.header[at]: areas.table.text(at).each() for at in group_columns(areas.table, areas.used)},
-        [np.flatnonzero(rows) for rows in (~likely_totals, inhabited, inhabited & ~likely_totals)],
-    )
+def _shape_table(sources: Sources, listed: Areas, context: Context) -> Table | None:
+    """The boundaries, or else the table of areas if that has shapes."""
+    if sources.boundaries is not None:
+        return load(sources.boundaries, "boundaries", context)
+    if geometry_column(listed.table) is not None:
+        return listed.table
+    return None
 
 
-def _between_areas(flows: Flows, listed: Areas, kept: Bools, totals: Bools) -> sparse.csr_array:
-    counts = flows.counts
-    if not kept.all():
-        amounts = [counts.sum(), counts[~totals][:, ~totals].sum(), (counts := counts[kept][:, kept]).sum()]
-        if content := holding(amounts[0] - amounts[1], "trips"):
-            flows.source.note(f"left out the flows of totals,{content} that other flows hold too")
-        if content := holding(amounts[1] - amounts[2], "trips"):
-            share = 1 - amounts[2] / amounts[1]
-            text = f"left out the flows of areas where nobody lives,{content} ({share:.1%})"
-            flows.source.warn(text, serious=share >= CHECKS.dropped_warning)
-    return as_trips(counts, listed.population[kept], flows.source)
+def _resolver(listed: Areas, crosswalk_table: Table | None, likely_totals: Bools) -> AreaResolver:
+    matcher = Matcher(listed.keys(likely_totals))
+    crosswalk = None if crosswalk_table is None else Crosswalk(crosswalk_table, matcher, listed.population)
+    table = listed.table
+    groups = {table.header[at]: table.text(at).each() for at in group_columns(table, listed.used)}
+    # A matrix without labels may omit the totals, the uninhabited areas, or both.
+    inhabited = listed.population > 0
+    orders = [np.flatnonzero(rows) for rows in (~likely_totals, inhabited, inhabited & ~likely_totals)]
+    return AreaResolver(matcher, crosswalk, groups, orders)
 
 
-def _borders(shapes: LazyBoundaries, source: Table) -> sparse.coo_array | None:
+def _totals(levels: Levels, flows: Flows | None, area_map: _Map | None) -> Bools:
+    if flows is not None:
+        return levels.by_flows(flows.counts)
+    return levels.by_shapes(None if area_map is None else area_map.shapes.has_shape)
+
+
+def _note_uninhabited(table: Table, listed: AreaIndex, rows: _Rows) -> None:
+    uninhabited = np.flatnonzero(~rows.inhabited)
+    if len(uninhabited):
+        table.note(
+            f"left out {counted(len(uninhabited), 'area')} where nobody lives: {listed.describe(uninhabited, most=3)}; "
+            "the areas around them still count as neighbours"
+        )
+
+
+def _borders(
+    sources: Sources, area_map: _Map | None, rows: _Rows, resolver: AreaResolver, context: Context
+) -> sparse.sparray | None:
+    """The adjacency matrix of the kept areas, from a list of neighbours or else from the shapes."""
+    true_areas = ~rows.totals
+    borders = None
+    if sources.adjacency is not None:
+        neighbours = read_adjacency(load(sources.adjacency, "adjacency", context), resolver)
+        borders = _submatrix(neighbours.tocsr(), true_areas)
+    elif area_map is not None:
+        borders = _borders_of_shapes(area_map.shapes.only(true_areas), area_map.source)
+    if borders is None or rows.inhabited.all():
+        return borders
+    return across_empty_areas(borders, rows.inhabited[true_areas])
+
+
+def _borders_of_shapes(shapes: LazyBoundaries, source: Table) -> sparse.coo_array | None:
     if not geometry.has_surfaces(shapes):
         return None
     source.context.use("borders")
@@ -114,3 +152,31 @@ def _borders(shapes: LazyBoundaries, source: Table) -> sparse.coo_array | None:
     if not borders.nnz:
         source.warn("no two of its shapes touch, so it gives no borders; list the neighbours with --adjacency")
     return borders
+
+
+def _report_missing_shapes(shapes: LazyBoundaries, areas: AreaIndex, source: Table, gives_borders: bool) -> None:
+    missing = np.flatnonzero(~shapes.has_shape)
+    if len(missing):
+        many = len(missing) >= _MISSING_SHAPES_WARNING * len(areas)
+        source.warn(f"there is no shape for {areas.describe(missing)}", serious=gives_borders and many)
+
+
+def _between_kept_areas(flows: Flows, rows: _Rows) -> sparse.csr_array:
+    """The counts without those of totals and of uninhabited areas, with a note for each."""
+    if rows.kept.all():
+        return flows.counts
+    counts = _submatrix(flows.counts, rows.kept)
+    all_trips = flows.counts.sum()
+    area_trips = _submatrix(flows.counts, ~rows.totals).sum()
+    kept_trips = counts.sum()
+    if content := holding(all_trips - area_trips, "trips"):
+        flows.source.note(f"left out the flows of totals,{content} that other flows hold too")
+    if content := holding(area_trips - kept_trips, "trips"):
+        share = 1 - kept_trips / area_trips
+        text = f"left out the flows of areas where nobody lives,{content} ({share:.1%})"
+        flows.source.warn(text, serious=share >= _UNINHABITED_TRIPS_WARNING)
+    return counts
+
+
+def _submatrix(matrix: sparse.csr_array, kept: Bools) -> sparse.csr_array:
+    return matrix[kept][:, kept]

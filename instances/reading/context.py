@@ -1,4 +1,4 @@
-"""What all tables of one call share: the options, the notes so far, and what is still unclear."""
+"""The state that all tables of one call share: options, notes and open questions."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -9,9 +9,12 @@ from regionopt.instances.reading.options import FileOption, ReadingOptions, spel
 from regionopt.support.errors import InputError
 from regionopt.support.notes import warning
 
+# Options that change what is read, and do not merely resolve an ambiguity. If one has no effect, that is a warning.
+_SELECTING_OPTIONS = ("where", "columns", "skip")
+
 
 class Question(NamedTuple):
-    """Something that a file leaves open, and the settings that give its likeliest answer."""
+    """An ambiguity in a file, and the options that select its likeliest reading."""
 
     problem: str
     guess: tuple[FileOption, ...]
@@ -37,23 +40,27 @@ class Context:
     def idle_options(self) -> list[str]:
         """A note for each option that was given and has had no effect."""
         notes = []
-        for setting in self.options.settings():
-            if (setting.name, setting.key) not in self.effective:
-                why = "no file has such a column to use" if setting.key else "no file needs it"
-                note = f"{setting.flag} has no effect: {why}"
-                # These were meant to change what is read, and not merely to settle a doubt.
-                notes.append(warning(note) if setting.name in ("where", "columns", "skip") else note)
+        for given in self.options.given():
+            if (given.name, given.key) in self.effective:
+                continue
+            reason = "no file has such a column to use" if given.key else "no file needs it"
+            note = f"{given.flag} has no effect: {reason}"
+            notes.append(warning(note) if given.name in _SELECTING_OPTIONS else note)
         return notes
 
 
 @contextmanager
 def reading(keywords: Mapping[str, Any]) -> Iterator[Context]:
-    """The context for a reader's keywords. No result gets past it while a question is open."""
+    """The context for a reader's keywords. On exit it raises one ``InputError`` for all open questions.
+
+    The keyword ``context`` shares options between several calls. Its owner then reports those without effect.
+    """
     keywords = dict(keywords)
     shared = keywords.pop("context", None)
-    context = (
-        Context(ReadingOptions.of(keywords)) if shared is None else Context(shared.options, effective=shared.effective)
-    )
+    if shared is None:
+        context = Context(ReadingOptions.of(keywords))
+    else:
+        context = Context(shared.options, effective=shared.effective)
     try:
         yield context
     except InputError as error:
@@ -66,10 +73,13 @@ def reading(keywords: Mapping[str, Any]) -> Iterator[Context]:
         context.notes += context.idle_options()
 
 
-def _message(questions: list[Question], then: str = "") -> str:
-    problems = [text if text.endswith("?") else f"{text}." for text in dict.fromkeys(ask.problem for ask in questions)]
-    guesses = spelt(*dict.fromkeys(setting for question in questions for setting in question.guess))
+def _message(questions: list[Question], consequence: str = "") -> str:
+    """The distinct problems, followed by the options for all guesses."""
+    distinct = dict.fromkeys(question.problem for question in questions)
+    problems = [text if text.endswith("?") else f"{text}." for text in distinct]
+    guesses = dict.fromkeys(guess for question in questions for guess in question.guess)
+    advice = spelt(*guesses)
     if len(problems) == 1:
-        return f"{problems[0]}{then} If the guess is right, add: {guesses}"
-    listed = " ".join(f"[{number}] {problem}" for number, problem in enumerate(problems, 1))
-    return f"{len(problems)} things are unclear. {listed}{then} If the guesses are right, add: {guesses}"
+        return f"{problems[0]}{consequence} If the guess is right, add: {advice}"
+    numbered = " ".join(f"[{number}] {problem}" for number, problem in enumerate(problems, 1))
+    return f"{len(problems)} things are unclear. {numbered}{consequence} If the guesses are right, add: {advice}"

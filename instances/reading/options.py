@@ -1,4 +1,4 @@
-"""The options that settle what a file leaves open."""
+"""The options that resolve ambiguities in input files, and their spelling in messages."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple
 from regionopt.instances.reading.vocabulary import HEADERS
 from regionopt.support.errors import InputError, listing, require_number, suggestion
 
+# The allowed values of each enumerated option.
 CHOICES = {
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
@@ -21,9 +22,12 @@ CHOICES = {
     "flow_unit": ("trips", "shares"),
     "borders": ("point", "edge"),
 }
+# The kinds of table, to one of which an option can be restricted.
 TABLES = ("areas", "flows", "boundaries", "adjacency", "cases", "crosswalk", "state", "division")
-# These may be given several times.
-_LISTS = ("add", "sheet")
+# Options that may be given several times.
+_REPEATABLE = ("add", "sheet")
+# A tab, or a printable ASCII character other than the double quote.
+_SEPARATOR = re.compile(r"[\t !#-~]")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,55 +80,84 @@ class ReadingOptions:
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> ReadingOptions:
-        """Check a reader's keywords."""
+        """The validated options for a reader's keywords."""
         known = [option.name for option in fields(cls)]
-        for name in sorted(keywords.keys() - known):
-            raise InputError(f"unknown option {name!r}{suggestion(name, known) or f'; there are {listing(known, 20)}'}")
+        if unknown := keywords.keys() - known:
+            name = min(unknown)
+            hint = suggestion(name, known) or f"; there are {listing(known, most=20)}"
+            raise InputError(f"unknown option {name!r}{hint}")
         return cls(**keywords)
 
     def __post_init__(self) -> None:
-        for name, allowed in CHOICES.items():
-            if getattr(self, name) not in (None, *allowed):
-                raise InputError(f"{name} must be {' or '.join(map(repr, allowed))}, got {getattr(self, name)!r}")
-        if not isinstance(self.columns, Mapping):
-            raise InputError(f"columns must map roles to headers, such as {{'trips': 'n'}}, got {self.columns!r}")
-        for role in self.columns:
-            if table_and_name(role)[1] not in HEADERS:
-                raise InputError(f"a column cannot play the role {role!r}; the roles are {listing(HEADERS, 30)}")
-        if not isinstance(self.where, Mapping):
-            raise InputError(f"where must map headers to values, such as {{'year': 2020}}, got {self.where!r}")
-        object.__setattr__(self, "where", {str(header): _texts(value) for header, value in self.where.items()})
-        for name in ("groups", *_LISTS):
-            if getattr(self, name) is not None or name in _LISTS:
-                object.__setattr__(self, name, _texts(getattr(self, name)))
+        self._check_choices()
+        self._check_mappings()
+        self._convert_to_texts()
         require_number("population_scale", self.population_scale, above=True)
         require_number("flow_scale", self.flow_scale, above=True)
         require_number("censored", self.censored, 0, 1)
-        if self.separator is not None and not re.fullmatch(r"[\t !#-~]", self.separator):
-            raise InputError(f"separator must be one plain character, got {self.separator!r}")
-        try:
-            "".encode(codecs.lookup(self.encoding or "utf-8").name)
-            re.compile(self.skip or "")
-        except LookupError:
-            raise InputError(f"unknown encoding {self.encoding!r}; try one such as cp1250 or shift_jis") from None
-        except re.error as error:
-            raise InputError(f"skip is not a regular expression: {error}") from None
+        self._check_text_options()
 
     @property
     def sheets(self) -> dict[str, str]:
         """The sheets under the keys ``sheet`` and ``areas:sheet``, like the options that name columns."""
-        return {f"{kind}:sheet".lstrip(":"): title for kind, title in map(table_and_name, self.sheet)}
+        sheets = {}
+        for kind, title in map(table_and_name, self.sheet):
+            key = f"{kind}:sheet" if kind else "sheet"
+            sheets[key] = title
+        return sheets
 
-    def settings(self) -> list[FileOption]:
-        """What was given, as far as it differs from the defaults."""
+    def given(self) -> list[FileOption]:
+        """Every value that differs from its default."""
         given = [FileOption("columns", str(header), role) for role, header in self.columns.items()]
-        given += [FileOption("where", value, header) for header, values in self.where.items() for value in values]
-        given += [FileOption(name, value) for name in _LISTS for value in getattr(self, name)]
-        given += [FileOption("groups", ",".join(self.groups))] if self.groups is not None else []
-        for each in fields(self):
-            if each.name not in ("columns", "where", "groups", *_LISTS) and getattr(self, each.name) != each.default:
-                given.append(FileOption(each.name, getattr(self, each.name)))
+        for header, values in self.where.items():
+            given += [FileOption("where", value, header) for value in values]
+        for name in _REPEATABLE:
+            given += [FileOption(name, value) for value in getattr(self, name)]
+        if self.groups is not None:
+            given.append(FileOption("groups", ",".join(self.groups)))
+        collections = ("columns", "where", "groups", *_REPEATABLE)
+        for declared in fields(self):
+            value = getattr(self, declared.name)
+            if declared.name not in collections and value != declared.default:
+                given.append(FileOption(declared.name, value))
         return given
+
+    def _check_choices(self) -> None:
+        for name, allowed in CHOICES.items():
+            value = getattr(self, name)
+            if value not in (None, *allowed):
+                raise InputError(f"{name} must be {' or '.join(map(repr, allowed))}, got {value!r}")
+
+    def _check_mappings(self) -> None:
+        if not isinstance(self.columns, Mapping):
+            raise InputError(f"columns must map roles to headers, such as {{'trips': 'n'}}, got {self.columns!r}")
+        for key in self.columns:
+            if table_and_name(key).name not in HEADERS:
+                raise InputError(f"a column cannot play the role {key!r}; the roles are {listing(HEADERS, most=30)}")
+        if not isinstance(self.where, Mapping):
+            raise InputError(f"where must map headers to values, such as {{'year': 2020}}, got {self.where!r}")
+
+    def _convert_to_texts(self) -> None:
+        """Store each option that takes one value or several as a tuple of strings."""
+        where = {str(header): _texts(value) for header, value in self.where.items()}
+        object.__setattr__(self, "where", where)
+        if self.groups is not None:
+            object.__setattr__(self, "groups", _texts(self.groups))
+        for name in _REPEATABLE:
+            object.__setattr__(self, name, _texts(getattr(self, name)))
+
+    def _check_text_options(self) -> None:
+        if self.separator is not None and not _SEPARATOR.fullmatch(self.separator):
+            raise InputError(f"separator must be one plain character, got {self.separator!r}")
+        try:
+            codec = codecs.lookup(self.encoding or "utf-8")
+            "".encode(codec.name)  # Fails for a codec that is not a text encoding, such as base64.
+        except LookupError:
+            raise InputError(f"unknown encoding {self.encoding!r}; try one such as cp1250 or shift_jis") from None
+        try:
+            re.compile(self.skip or "")
+        except re.error as error:
+            raise InputError(f"skip is not a regular expression: {error}") from None
 
 
 class FileOption(NamedTuple):
@@ -136,31 +169,43 @@ class FileOption(NamedTuple):
 
     @property
     def flag(self) -> str:
-        """As it is typed in a shell."""
-        flag = "--column" if self.name == "columns" else f"--{self.name.replace('_', '-')}"
+        """The option and its value, quoted for a shell."""
+        flag = "--column" if self.name == "columns" else _flag(self.name)
         if self.value is True:
             return flag
-        word = f"{self.key}={self.value}" if self.key else str(self.value)
-        return f"{flag}{'=' if word.startswith('-') else ' '}{shlex.quote(word)}"
+        argument = f"{self.key}={self.value}" if self.key else str(self.value)
+        # After a space, an argument with a leading dash would be parsed as another flag.
+        separator = "=" if argument.startswith("-") else " "
+        return f"{flag}{separator}{shlex.quote(argument)}"
 
 
-def spelt(*settings: FileOption) -> str:
-    """Settings ready to copy: as flags, and in brackets as keywords."""
+class ScopedName(NamedTuple):
+    """A name, and the kind of table that it applies to. The kind is empty if it applies to all."""
+
+    kind: str
+    name: str
+
+
+def spelt(*options: FileOption) -> str:
+    """Options ready to copy: as flags, and in brackets as Python keywords."""
     keywords: dict[str, Any] = {}
-    for name, value, key in settings:
+    for name, value, key in options:
         if key is not None:
             keywords.setdefault(name, {})[key] = value
-        elif name in _LISTS:
+        elif name in _REPEATABLE:
             keywords.setdefault(name, []).append(value)
         else:
             keywords[name] = value
+    flags = " ".join(each.flag for each in options)
     python = ", ".join(f"{name}={value!r}" for name, value in keywords.items())
-    return f"{' '.join(setting.flag for setting in settings)} ({python})"
+    return f"{flags} ({python})"
 
 
 def option(name: str, value: str | float | Literal[True] | None = None) -> str:
     """An option as it is written on the command line and in Python, for a message."""
-    return f"--{name.replace('_', '-')} ({name}=)" if value is None else spelt(FileOption(name, value))
+    if value is None:
+        return f"{_flag(name)} ({name}=)"
+    return spelt(FileOption(name, value))
 
 
 def column_option(role: str) -> str:
@@ -168,16 +213,25 @@ def column_option(role: str) -> str:
     return f"--column {role}=HEADER (columns={{{role!r}: ...}})"
 
 
-def table_and_name(key: str) -> tuple[str, str]:
-    """``areas`` and ``year`` for ``areas:year``. The table is empty if the key is for all."""
+def table_and_name(key: str) -> ScopedName:
+    """Split a key such as ``areas:year``. A colon after anything but a kind of table is part of the name."""
     kind, colon, name = key.partition(":")
-    return (kind, name) if colon and kind in TABLES else ("", key)
+    if colon and kind in TABLES:
+        return ScopedName(kind, name)
+    return ScopedName("", key)
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 def _texts(value: Any) -> tuple[str, ...]:
+    """No value, one value or several as a tuple of strings."""
     if value is None:
         return ()
-    return tuple(map(str, value)) if isinstance(value, Iterable) and not isinstance(value, str) else (str(value),)
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return tuple(map(str, value))
+    return (str(value),)
 
 
 # The former names, until their last users have moved.

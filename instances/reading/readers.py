@@ -59,29 +59,29 @@ def read_country(
         raise InputError("give flows or a flow model, not both: the model is an estimate for when there are none")
     home = None if folder is None else _folder(folder)
     about = folders.read_about(home) if home else folders.About()
-
-    def source(what: str, given: Any, needed: str = "") -> Any:
-        found = folders.find_file(home, what) if given is None and home else given
-        if found is None and needed:
-            raise InputError(f"{f'{home} holds no {what}.csv' if home else f'there are no {what}'}; give {needed}")
-        return found
-
-    areas = source("areas", areas, option("areas"))
+    areas = _required_source(home, "areas", areas, advice=option("areas"))
     if flow_model is None:
-        flows = source("flows", flows, f"{option('flows')}, or estimate them with {option('flow_model', 'gravity')}")
+        advice = f"{option('flows')}, or estimate them with {option('flow_model', 'gravity')}"
+        flows = _required_source(home, "flows", flows, advice)
     with reading(options) as context:
-        mapping = _crosswalk(source("crosswalk", crosswalk), context)
-        shapes, borders = source("boundaries", boundaries), source("adjacency", adjacency)
-        country = assemble(Sources(areas, flows, shapes, borders, mapping, flow_model), context)
-        # States and cases keep their own notes, which matter only when they are used.
-        paths = folders.state_files(home) if home else {}
-        states = {state: _state(path, country, replace(context, notes=[])) for state, path in paths.items()}
-        if (reported := source("cases", cases)) is not None:
-            own = replace(context, notes=[])
-            reported = _cases(reported, country, None if mapping is None else replace(mapping, context=own), own)
-            reported.attrs["notes"] = (cases is None and about.case_notes) or tuple(dict.fromkeys(own.notes))
-    name = f"{name or about.name}{' (estimated flows)' * bool(flow_model)}"
-    notes = tuple(dict.fromkeys([*about.notes, *context.notes]))
+        crosswalk_table = _crosswalk(_source(home, "crosswalk", crosswalk), context)
+        sources = Sources(
+            areas=areas,
+            flows=flows,
+            boundaries=_source(home, "boundaries", boundaries),
+            adjacency=_source(home, "adjacency", adjacency),
+            crosswalk=crosswalk_table,
+            flow_model=flow_model,
+        )
+        country = assemble(sources, context)
+        states = _folder_states(home, country, context) if home else {}
+        reported = _country_cases(_source(home, "cases", cases), country, crosswalk_table, context)
+    if reported is not None and cases is None and about.case_notes:
+        reported.attrs["notes"] = about.case_notes
+    name = f"{name or about.name}"
+    if flow_model:
+        name += " (estimated flows)"
+    notes = _distinct([*about.notes, *context.notes])
     return replace(country, name=name, credit=about.credit, notes=notes, states=states, cases=reported)
 
 
@@ -93,7 +93,7 @@ def read_cases(source: Any, country: Country, *, crosswalk: Any = None, **option
     """
     with reading(options) as context:
         cases = _cases(source, country, _crosswalk(crosswalk, context), context)
-    cases.attrs["notes"] = tuple(dict.fromkeys(context.notes))
+    cases.attrs["notes"] = _distinct(context.notes)
     return cases
 
 
@@ -119,35 +119,82 @@ def read_division(source: Any, country: Country, *, notes: list[str] | None = No
 def _division(source: Any, country: Country, context: Context) -> Division:
     if isinstance(source, Division):
         return Division.of(country, source)
-    if isinstance(source, str):
-        choices = [*country.groups, "open", "closed"]
-        if found := [choice for choice in choices if choice.casefold() == source.strip().casefold()]:
-            return Division.of(country, found[0])
-        if not Path(source).suffix and not os.path.exists(source):
-            hint = suggestion(source, choices) or f"; there are {listing(choices, 12)}"
-            raise InputError(f"{source!r} is neither a file nor a grouping column{hint}")
-    if is_path(source) and (saved := Path(source, "result.json")).is_file():
-        source = saved
-    if is_path(source) and Path(source).suffix.lower() == ".json":
-        return read_division_table(
-            load(saved_division(Path(source), context), "division", context, Path(source).name), country
-        )
-    return read_division_table(load(source, "division", context), country)
+    if isinstance(source, str) and (name := _division_name(source, country)) is not None:
+        return Division.of(country, name)
+    return read_division_table(_division_table(source, context), country)
+
+
+def _division_name(text: str, country: Country) -> str | None:
+    """The grouping column, ``open`` or ``closed`` that a text names; ``None`` if it is a path."""
+    choices = [*country.groups, "open", "closed"]
+    for choice in choices:
+        if choice.casefold() == text.strip().casefold():
+            return choice
+    if Path(text).suffix or os.path.exists(text):
+        return None
+    hint = suggestion(text, choices) or f"; there are {listing(choices, most=12)}"
+    raise InputError(f"{text!r} is neither a file nor a grouping column{hint}")
+
+
+def _division_table(source: Any, context: Context) -> Table:
+    """The table in a source, which may also be a JSON file or the folder of a saved result."""
+    if is_path(source):
+        saved_result = Path(source, "result.json")
+        path = saved_result if saved_result.is_file() else Path(source)
+        if path.suffix.lower() == ".json":
+            return load(saved_division(path, context), "division", context, path.name)
+    return load(source, "division", context)
 
 
 def _folder(folder: Any) -> Path:
+    """The path of an existing folder."""
     if not is_path(folder):
-        raise InputError(
-            f"a folder must be a path, got {type(folder).__name__}; name tables as in areas=..., flows=..."
-        )
+        kind = type(folder).__name__
+        raise InputError(f"a folder must be a path, got {kind}; name tables as in areas=..., flows=...")
     home = Path(folder).expanduser()
     if home.is_file():
         raise InputError(f"{home} is a file, not a folder; name files with {option('areas')} and {option('flows')}")
     if not home.is_dir():
-        raise InputError(
-            f"there is no folder {home}{suggestion(home.name, [path.name for path in home.parent.glob('*/')])}"
-        )
+        siblings = [path.name for path in home.parent.glob("*/")]
+        raise InputError(f"there is no folder {home}{suggestion(home.name, siblings)}")
     return home
+
+
+def _source(home: Path | None, kind: str, given: Any) -> Any:
+    """The given source, else the folder's file of that kind, else ``None``."""
+    if given is None and home:
+        return folders.find_file(home, kind)
+    return given
+
+
+def _required_source(home: Path | None, kind: str, given: Any, advice: str) -> Any:
+    source = _source(home, kind, given)
+    if source is None:
+        problem = f"{home} holds no {kind}.csv" if home else f"there are no {kind}"
+        raise InputError(f"{problem}; give {advice}")
+    return source
+
+
+def _folder_states(home: Path, country: Country, context: Context) -> dict[str, State]:
+    """The states in a folder. Each keeps its own notes, which matter only when it is used."""
+    paths = folders.state_files(home)
+    return {name: _state(path, country, replace(context, notes=[])) for name, path in paths.items()}
+
+
+def _country_cases(source: Any, country: Country, crosswalk: Table | None, context: Context) -> pd.DataFrame | None:
+    """The cases that come with a country. They keep their own notes, which matter only when they are used."""
+    if source is None:
+        return None
+    own_context = replace(context, notes=[])
+    if crosswalk is not None:
+        crosswalk = replace(crosswalk, context=own_context)
+    cases = _cases(source, country, crosswalk, own_context)
+    cases.attrs["notes"] = _distinct(own_context.notes)
+    return cases
+
+
+def _distinct(notes: list[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(notes))
 
 
 def _crosswalk(source: Any, context: Context) -> Table | None:

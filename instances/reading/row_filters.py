@@ -8,11 +8,11 @@ import numpy as np
 from regionopt.instances.reading.options import FileOption, table_and_name
 from regionopt.instances.reading.table import Table, TextColumn, without_point
 from regionopt.support.arrays import Bools
-from regionopt.support.errors import counted, listing, suggestion
+from regionopt.support.errors import InputError, counted, listing, suggestion
 
 
 class Skipped(NamedTuple):
-    """Rows that were left out by their keys, and some of those keys."""
+    """The rows that were left out by their keys, and a listing of some of those keys for a message."""
 
     table: Table
     keys: str
@@ -26,33 +26,35 @@ class Skipped(NamedTuple):
 def selected(table: Table) -> Table:
     """The rows that have the values of the option ``where``, in those of its columns that the table has."""
     for header, key in table.own(table.options.where).items():
-        column = table.column_called(header, by_number=header != key)
+        # A number means a different column in each file, so it counts only in a key for one kind of table.
+        is_scoped = header != key
+        column = table.column_called(header, by_number=is_scoped)
         if column is None or not len(table):
             continue
         table.context.use("where", key)
         table = with_blocks_filled(table)
-        cells, wanted = table.text(column), table.options.where[key]
+        wanted = table.options.where[key]
         kept = np.zeros(len(table), dtype=bool)
         for value in wanted:
-            if not (found := _equal(cells, value)).any():
-                hint = suggestion(value, cells.values) or f"; it has {listing(map(repr, cells.values), 8)}."
-                scope = "" if table_and_name(key)[0] else f" To select in one file, put its kind first: areas:{header}"
-                raise table.error(f"no row has {value!r} under {table.describe([column])}{hint}{scope}")
-            kept |= found
+            matching = _matching(table.text(column), value)
+            if not matching.any():
+                raise _no_such_value(table, column, value, key)
+            kept |= matching
         table.note(f"kept {kept.sum():,} of {counted(len(table), 'row')}, where {header} is {listing(wanted)}")
         table = table.rows(kept)
     return table
 
 
 def selection(table: Table, column: int, value: str) -> FileOption:
-    """The setting that selects a value in this table alone, since another file may have the same header."""
+    """The option that selects a value in this table alone, since another file may have the same header."""
     return FileOption("where", value, f"{table.kind}:{table.reference(column)}")
 
 
 def with_blocks_filled(table: Table) -> Table:
-    """A statistics bank's table with its leading columns, which give each value once per block, filled in."""
+    """Forward-fill the leading columns that give each value once per block, as statistical databases export them."""
     for column in table.columns[:-1]:
-        if not (cells := table.text(column)).in_blocks:
+        cells = table.text(column)
+        if not cells.in_blocks:
             break
         table = table.filled_down(column, cells.blank)
     return table
@@ -73,7 +75,7 @@ def without_skipped(table: Table, *key_columns: int, blocks: Sequence[int] = ())
     if unwanted.all():
         raise table.error("there are no rows of data")
     kept = table.rows(~unwanted) if examples else table
-    return kept, Skipped(table.rows(unwanted), listing(dict.fromkeys(examples), 3))
+    return kept, Skipped(table.rows(unwanted), listing(dict.fromkeys(examples), most=3))
 
 
 def holding(amount: float, unit: str) -> str:
@@ -81,12 +83,23 @@ def holding(amount: float, unit: str) -> str:
     return f" with {amount:,.0f} {unit}" if round(amount) else ""
 
 
-def _equal(cells: TextColumn, value: str) -> Bools:
-    """Exact matches come first, since ``0`` and ``00`` may be two categories."""
-
-    def loose(text: str) -> str:
-        return " ".join(without_point(text).casefold().split()).lstrip("0") or text[:1]
-
+def _matching(cells: TextColumn, value: str) -> Bools:
+    """The cells that equal a value. Exact matches take precedence, since ``0`` and ``00`` may be two categories."""
     if value in cells.values:
         return cells.where(text == value for text in cells.values)
-    return cells.where(loose(text) == loose(value) for text in cells.values)
+    wanted = _normalised(value)
+    return cells.where(_normalised(text) == wanted for text in cells.values)
+
+
+def _normalised(text: str) -> str:
+    """A value without case, repeated spaces, leading zeros and a final ``.0``. Zero itself stays ``0``."""
+    words = without_point(text).casefold().split()
+    return " ".join(words).lstrip("0") or text[:1]
+
+
+def _no_such_value(table: Table, column: int, value: str, key: str) -> InputError:
+    values = table.text(column).values
+    hint = suggestion(value, values) or f"; it has {listing(map(repr, values), most=8)}."
+    if not table_and_name(key).kind:
+        hint += f" To select in one file, put its kind first: areas:{key}"
+    return table.error(f"no row has {value!r} under {table.describe([column])}{hint}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from regionopt.instances.params import LAYOUT
 from regionopt.instances.reading.context import Context, Question
 from regionopt.instances.reading.options import FileOption, ReadingOptions, table_and_name
 from regionopt.instances.reading.vocabulary import TOTALS, plain
@@ -18,32 +18,44 @@ from regionopt.support.arrays import Bools, Ints
 from regionopt.support.errors import InputError, counted, listing
 from regionopt.support.notes import warning
 
-# A spreadsheet would run text that starts like this. Apostrophes count, so that adding one can be undone.
+# A spreadsheet evaluates text with this prefix. Leading apostrophes match too, so that escaping is reversible.
 FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
-# The two ways to keep a cell text there: our own apostrophe, and ="0101".
-_GUARDED = re.compile(rf"""'({FORMULA.pattern}.*)|="([\w .-]*)\"""", re.DOTALL)
+# The two escapes that keep a cell as text in a spreadsheet: a leading apostrophe, and ="0101".
+_ESCAPED = re.compile(rf"""'({FORMULA.pattern}.*)|="([\w .-]*)\"""", re.DOTALL)
 _SPACES = " \t\r\n\x00\xa0\u2009\u200b\u202f\u3000\ufeff"
 _POINT_ZERO = re.compile(r"(\d+)[.,]0")
+# The minimum share of blank cells in a column that gives each value once per block.
+_MIN_BLANK_SHARE_OF_BLOCKS = 0.25
+# The maximum number of cells in the sample from which a column's type is inferred.
+_SAMPLE_SIZE = 200
 
 
 def as_text(cell: object) -> str:
     """A cell as trimmed text; a whole number has no ``.0`` and a missing value is empty."""
     if isinstance(cell, str):
         text = cell.strip(_SPACES)
-        guarded = _GUARDED.fullmatch(text) if text[:1] in "'=" else None
-        return text if guarded is None else guarded[1] or guarded[2]
+        if text.startswith(("'", "=")) and (escaped := _ESCAPED.fullmatch(text)):
+            return escaped[1] or escaped[2]
+        return text
     if isinstance(cell, float | np.floating) and cell.is_integer():
         return str(int(cell))
     return "" if pd.isna(cell) is True else str(cell)
 
 
 def without_point(text: str) -> str:
-    """``102`` for ``102.0``, a code that once was a float."""
-    return number[1] if (number := _POINT_ZERO.fullmatch(text)) else text
+    """``102`` for ``102.0``, a code that was stored as a float."""
+    number = _POINT_ZERO.fullmatch(text)
+    return number[1] if number else text
 
 
 class TextColumn(NamedTuple):
-    """Cells as dictionary-encoded text. Each distinct text is in ``values`` once, so work is done once for each."""
+    """Cells as dictionary-encoded text, so that each distinct text is processed once.
+
+    Attributes:
+        codes: for each cell, the index of its text in ``values``.
+        values: the distinct texts.
+        rows: for each cell, its row number in the file.
+    """
 
     codes: Ints
     values: list[str]
@@ -51,17 +63,20 @@ class TextColumn(NamedTuple):
 
     @classmethod
     def of(cls, cells: pd.Series) -> TextColumn:
-        """The text of cells that are indexed by their row."""
+        """Encode a series whose index holds the row numbers."""
         try:
             codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         except (TypeError, NotImplementedError):  # Lists and the like, in a DataFrame or in GeoJSON.
             codes, distinct = pd.factorize(cells.map(str))
-        merged, values = pd.factorize(np.array([as_text(cell) for cell in distinct.tolist()], dtype=object))
+        # Distinct cells can have the same text, as 1 and "1 " do.
+        texts = np.array([as_text(cell) for cell in distinct.tolist()], dtype=object)
+        merged, values = pd.factorize(texts)
         return cls(merged[codes], values.tolist(), cells.index.to_numpy())
 
     def where(self, holds: Iterable[object]) -> Bools:
-        """For each cell, whether something holds that is given for each distinct value."""
-        return np.fromiter(map(bool, holds), dtype=bool, count=len(self.values))[self.codes]
+        """Expand one truth value for each of ``values`` to a mask of the cells."""
+        by_value = np.fromiter(map(bool, holds), dtype=bool, count=len(self.values))
+        return by_value[self.codes]
 
     @property
     def blank(self) -> Bools:
@@ -72,7 +87,7 @@ class TextColumn(NamedTuple):
     def in_blocks(self) -> bool:
         """Whether each value stands once above empty cells. A key that is merely missing here and there does not."""
         blank = self.blank
-        if not blank.any() or blank[0] or blank.mean() < LAYOUT.block_share:
+        if not blank.any() or blank[0] or blank.mean() < _MIN_BLANK_SHARE_OF_BLOCKS:
             return False
         given = self.codes[~blank]
         return bool((given[1:] != given[:-1]).all())
@@ -85,6 +100,10 @@ class TextColumn(NamedTuple):
         """The distinct texts of some cells."""
         return [self.values[code] for code in pd.unique(self.codes[cells])]
 
+    def subset(self, cells: Bools) -> TextColumn:
+        """Some of the cells. The codes keep their meaning, so some ``values`` may no longer occur."""
+        return TextColumn(self.codes[cells], self.values, self.rows[cells])
+
     def first_row(self, value: int) -> int:
         """The row in which ``values[value]`` first stands."""
         return int(self.rows[np.argmax(self.codes == value)])
@@ -95,8 +114,10 @@ class Table:
     """Cells under a header. Columns go by position, and the index holds the row numbers that the user sees.
 
     Attributes:
+        name: the source's name in messages.
         kind: what it holds, such as ``"areas"``.
-        separator: of delimited text.
+        header_row: the header's row number in the file.
+        separator: the delimiter, if the source is delimited text.
         header_levels: where the header takes several rows, each column's texts from the top down.
     """
 
@@ -124,38 +145,48 @@ class Table:
         return self.context.options
 
     def own(self, keyed: Mapping[str, Any]) -> dict[str, str]:
-        """Of an option's keys, such as ``year`` and ``areas:year``, those for this table, by their bare names."""
-        scoped = sorted(((*table_and_name(key), key) for key in keyed), key=lambda entry: bool(entry[0]))
-        return {name: key for kind, name, key in scoped if kind in ("", self.kind)}
+        """The keys of an option that apply to this table, by their bare names. ``areas:year`` overrides ``year``."""
+        scopes = {key: table_and_name(key) for key in keyed}
+        general = {scope.name: key for key, scope in scopes.items() if not scope.kind}
+        specific = {scope.name: key for key, scope in scopes.items() if scope.kind == self.kind}
+        return general | specific
 
     def note(self, text: str) -> None:
         """Record what was dropped, assumed or estimated."""
         self.context.notes.append(f"{self.name}: {text}")
 
     def warn(self, text: str, serious: bool = True) -> None:
-        """Record something that may well make the answer wrong, if it is ``serious``; else it is a note."""
-        self.context.notes.append(warning(f"{self.name}: {text}") if serious else f"{self.name}: {text}")
+        """Record a warning that the answer may be wrong, or a plain note if it is not ``serious``."""
+        note = f"{self.name}: {text}"
+        self.context.notes.append(warning(note) if serious else note)
 
     def ask(self, text: str, *guess: FileOption, row: int | None = None) -> None:
         """Record what only the user can settle. The caller goes on as if the ``guess`` had been given."""
-        self.context.questions.append(Question(str(self.error(text, row)), guess))
+        problem = str(self.error(text, row))
+        self.context.questions.append(Question(problem, guess))
 
     def error(self, text: str, row: int | None = None) -> InputError:
         """An error that names the file and, if given, the row."""
-        return InputError(f"{self.name}{'' if row is None else f', row {row}'}: {text}")
+        place = self.name if row is None else f"{self.name}, row {row}"
+        return InputError(f"{place}: {text}")
 
     def title(self, column: int) -> str:
         """A column's header, with all its levels."""
         return " ".join(self.header_levels[column]) if self.header_levels else self.header[column]
 
     def column_called(self, header: str, by_number: bool = True) -> int | None:
-        """The column with this header, or with this number from 1."""
-        exact = [at for at in self.columns if self.header[at] == header]
-        names = [(at, text) for at in self.columns for text in (self.header[at], self.title(at))]
-        names += [(at, text) for at, levels in enumerate(self.header_levels) for text in levels]
-        loose = [at for at, text in names if plain(text) == plain(header) != ""]
-        numbered = [at for at in self.columns if by_number and str(at + 1) == header]
-        return next(iter(exact + loose + numbered), None)
+        """The first column with this exact header, else with another spelling of it, else with this number from 1."""
+        if header in self.header:
+            return self.header.index(header)
+        if wanted := plain(header):
+            names = [(at, text) for at in self.columns for text in (self.header[at], self.title(at))]
+            names += [(at, text) for at, levels in enumerate(self.header_levels) for text in levels]
+            for at, text in names:
+                if plain(text) == wanted:
+                    return at
+        if by_number:
+            return next((at for at in self.columns if str(at + 1) == header), None)
+        return None
 
     def reference(self, column: int) -> str:
         """How an option names a column: by its header if that is enough, and else by its number."""
@@ -166,7 +197,8 @@ class Table:
 
     def describe(self, columns: Iterable[int], most: int = 8) -> str:
         """Columns by their headers, for a message."""
-        return listing((repr(self.header[at]) if self.header[at] else f"column {at + 1}" for at in columns), most)
+        labels = [repr(self.header[at]) if self.header[at] else f"column {at + 1}" for at in columns]
+        return listing(labels, most)
 
     def text(self, column: int) -> TextColumn:
         """A column as text."""
@@ -175,13 +207,14 @@ class Table:
         return self._texts[column]
 
     def sample(self, column: int) -> list[str]:
-        """The text of some cells from all over a column."""
-        step = -(-len(self) // LAYOUT.sample_rows) or 1
+        """The text of evenly spaced cells of a column."""
+        step = max(math.ceil(len(self) / _SAMPLE_SIZE), 1)
         return [as_text(cell) for cell in self.cells.iloc[::step, column].tolist()]
 
     def header_text(self, columns: Sequence[int]) -> TextColumn:
         """Some of the headers, as if they were cells."""
-        return TextColumn.of(pd.Series([self.header[at] for at in columns], [self.header_row] * len(columns), object))
+        headers = [self.header[at] for at in columns]
+        return TextColumn.of(pd.Series(headers, index=[self.header_row] * len(columns), dtype=object))
 
     def rows(self, kept: Bools | Ints) -> Table:
         """Some of the rows."""
@@ -209,17 +242,17 @@ class Table:
 
     def headerless(self) -> Table:
         """The table in which what was taken for the header is the first row."""
-        first = pd.DataFrame([list(self.header)], [self.header_row], self.cells.columns, dtype=object)
+        first = pd.DataFrame([list(self.header)], index=[self.header_row], columns=self.cells.columns, dtype=object)
         cells = pd.concat([first, self.cells.astype(object)])
         return replace(self, header=[""] * len(self.header), cells=cells, header_levels=())
 
     def filled_down(self, column: int, blank: Bools) -> Table:
-        """The table with a value that stands once per block repeated down it."""
-        self.note(
-            f"{self.describe([column])} is given once per block; repeated it in {counted(int(blank.sum()), 'row')}"
-        )
-        above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(self))))
-        return self.with_column(column, self.cells.iloc[above, column].array)
+        """The table with the ``blank`` cells of a column forward-filled."""
+        filled = counted(int(blank.sum()), "row")
+        self.note(f"{self.describe([column])} is given once per block; repeated it in {filled}")
+        own_position = np.where(blank, 0, np.arange(len(self)))
+        block_start = np.maximum.accumulate(own_position)
+        return self.with_column(column, self.cells.iloc[block_start, column].array)
 
     def skips(self, key: str) -> bool:
         """Whether a key says that it is a total, or matches the option ``skip`` with or without leading zeros."""
@@ -228,7 +261,8 @@ class Table:
         if not self.options.skip:
             return False
         bare = without_point(key)
-        if not any(re.fullmatch(self.options.skip, text) for text in (key, bare, bare.lstrip("0") or bare)):
+        unpadded = bare.lstrip("0") or bare
+        if not any(re.fullmatch(self.options.skip, text) for text in (key, bare, unpadded)):
             return False
         self.context.use("skip")
         return True

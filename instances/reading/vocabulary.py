@@ -4,8 +4,6 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from regionopt.instances.params import PARSING
-
 _IDS = (
     "id areaid areacode code fips geoid statcode gemeentecode municipalitycode gwbcode ags insee dico nuts lau key "
     "codgeo codigo codice cod kod kode koodi gkz nis refnis ine istat teryt bfs ars schlussel kennziffer kennzahl "
@@ -70,33 +68,38 @@ def _set(spellings: str) -> frozenset[str]:
     return frozenset(spellings.split())
 
 
-# For each role, its usual headers as ``plain`` spells them, the most telling first.
+# For each role, its usual headers as ``plain`` spells them, the most specific first.
 HEADERS = {role: tuple(spellings.split()) for role, spellings in _SPELLINGS.items()}
-# By these a row shows that it is the header. Single letters may as well be areas.
+# Words that identify a row as the header. Single letters are excluded, since they may be names of areas.
 KNOWN_HEADERS = frozenset(header for headers in HEADERS.values() for header in headers if len(header) > 1)
 # Columns that describe an area, beside what a state or a division says of it.
 DESCRIPTIVE = frozenset({"", *HEADERS["area"], *HEADERS["population"]})
-# These say too little to count as one word of a longer header.
+# Columns that hold shapes or coordinates.
+SPATIAL = frozenset({"geometry", *HEADERS["longitude"], *HEADERS["latitude"], *HEADERS["x"], *HEADERS["y"]})
+# Headers that are too unspecific to count as one word of a longer header.
 VAGUE = _set(
     "area d daily data day e end it iu key n new number o part rt ru s start time total value x y a an da de geo gen "
     "tag dia jour insgesamt totaal totale anzahl antal antall"
 )
 
-# A count's header with one of these holds something else.
+# Words that mark a column as a rate or another derived figure, and not a count.
 RATES = _set(
     "per pro par por pr rate rates ratio pct percent percentage perc share density dichte dichtheid densite densidad "
     "densidade densita taux tasa taxa tasso anteil aandeel prozent procent incidence inzidenz incidencia km sqkm "
     "change growth mean median average avg index rank"
 )
+# Categories that summarise people, and do not count them.
 STATISTICS = _set("median mean average rate ratio percent percentage")
+# After "per", these still describe a count: "trips per day".
 PERIODS = _set("day dag tag jour dia giorno week woche semaine weekday")
+# Counts of something other than people, trips or cases.
 OTHER_COUNTS = _set(
     "death deaths deceased died dead recovered hospital hospitalised hospitalized icu tests tested vaccinated births "
     "tote todesfall todesfalle genesen overleden deces fallecidos defunciones obitos deceduti decessi avlidna "
     "ziekenhuisopname households error moe"
 )
 
-# Headers of columns that split a count into parts, which are added, and into alternatives, of which one is chosen.
+# Headers of columns that split a count into parts, which are added.
 PARTS = _set(
     "age ages agegroup ageband leeftijd leeftijdsgroep alter altersgruppe edad idade eta alder ika wiek birth "
     "geboortejaar geburtsjahr sex gender geslacht geschlecht sexe sexo sesso kon køn kjønn sukupuoli plec mode "
@@ -104,16 +107,21 @@ PARTS = _set(
     "stunde heure hora ora nationality nationalite nationalitat nacionalidad ethnicity race marital civil sector "
     "industry occupation income"
 )
+# Headers of columns of times, of which one is chosen.
 TIMES = frozenset(HEADERS["year"] + HEADERS["month"] + HEADERS["week"]) | _set("quarter weekday stichtag")
 # These may be years, which are chosen, or hours, which are added.
 SPANS = _set("period periode perioden periodo tid zeit")
+# Words that declare case counts to be daily or cumulative.
 DAILY = _set("new daily incidence incident nieuw nieuwe neu neue novos nuevos nouveaux nuovi nya nye")
 CUMULATIVE = _set("cum cumulative cumulatief cumul cumule cumules kumulativ kumuliert acumulado acumulados")
+# Headers of columns that hold alternative counts, of which one is chosen.
 ALTERNATIVES = _set(
     "indicator indicateur indicador indikator variable measure metric statistic unit source scenario "
     "series version level niveau nivel livello ebene granularite granularity"
 )
+# Headers whose values are levels in a table of areas, but mostly parts elsewhere.
 TYPES = _set("type status")
+# Categories that are known to be parts.
 MALE = _set(
     "m male males men man mannen mannlich manner hommes homme hombres homens maschi maend mænd menn miehet h "
     "mezczyzni muzi ferfi barbati uomini varones masculino"
@@ -124,7 +132,9 @@ MODES = _set("car bus train rail tram metro bike bicycle walk foot auto fiets tr
 
 # What each kind of table counts.
 UNITS = {"areas": "people", "flows": "trips", "cases": "cases"}
-# As the key of a row.
+# What identifies a count in each kind of table.
+KEYS = {"areas": "area", "flows": "pair", "cases": "area and day"}
+# Keys that mark a row as a total.
 TOTALS = frozenset(
     [
         "total",
@@ -145,42 +155,54 @@ TOTALS = frozenset(
         "celkem",
     ]
 )
-# As the first word of a category, such as "All ages".
+# Words that mark a category as a total, as in "All ages".
 ALL = _set(
     "total totals totaal totale totalt totaux tot gesamt insgesamt zusammen summe all alle alla both ambos tous "
     "toutes ensemble todos todas tutti tutte ialt yhteensa ogolem razem celkem"
 )
+# Words that mark a residual category, as in "All other modes".
 OTHER = _set("other others overig overige andere sonstige autres otros outros altri")
+# Cells that stand for zero.
 DASHES = frozenset("-–—")
-MISSING = frozenset({"", ".", "..", "...", ":", "*", "x", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}) | {
-    f": {flag}" for flag in "cuz"
-}
+# Cells that stand for a missing value, in lower case. Eurostat adds a flag to its colon.
+MISSING = frozenset(
+    {"", ".", "..", "...", ":", ": c", ": u", ": z", "*", "x", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
+)
 # What a program writes where a calculation failed. The case matters: Nan is a province of Thailand.
 FAILED = re.compile(r"NaN|nan|NAN|NaT|<NA>|NULL|null|None|-?[iI]nf|#N/[A-Z]|#NV|#[^\W\d_][\w/]*[!?]|Err:\d+|#{3,}")
 _PUNCTUATION = re.compile(r"[\W_]+")
+_CAMEL_CASE_BOUNDARY = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_WORD_OR_NUMBER = re.compile(r"[^\W\d_]+|\d+")
+# A word also matches as the prefix or suffix of a compound if it has this many letters, or is one of the short stems.
+_MIN_STEM_LENGTH = 7
+_SHORT_STEMS = _set("code kode kod name naam navn namn datum dichte")
 
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
     """The words of a header, in lower case and without accents."""
-    letters = "".join(part for part in unicodedata.normalize("NFKD", text) if not unicodedata.combining(part))
-    return tuple(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", letters).casefold()))
+    decomposed = unicodedata.normalize("NFKD", text)
+    unaccented = "".join(character for character in decomposed if not unicodedata.combining(character))
+    spaced = _CAMEL_CASE_BOUNDARY.sub(" ", unaccented)
+    return tuple(_WORD_OR_NUMBER.findall(spaced.casefold()))
 
 
 def plain(text: str) -> str:
-    """The spelling that is left without case, accents, spaces and punctuation."""
-    return _PUNCTUATION.sub("", text).lower() if text.isascii() else "".join(words(text))
+    """The normalised spelling: without case, accents, spaces and punctuation."""
+    if text.isascii():  # A fast path with the same result.
+        return _PUNCTUATION.sub("", text).lower()
+    return "".join(words(text))
 
 
 def mentions(text: str, known: frozenset[str]) -> bool:
     """Whether a text has one of the words, maybe in a compound such as ``Einwohnerzahl``."""
-    said = words(text)
-    return not known.isdisjoint(said) or any(
-        word.startswith(_stems(known)) or word.endswith(_stems(known)) for word in said
-    )
+    found = words(text)
+    if not known.isdisjoint(found):
+        return True
+    stems = _stems(known)
+    return any(word.startswith(stems) or word.endswith(stems) for word in found)
 
 
 @lru_cache
 def _stems(known: frozenset[str]) -> tuple[str, ...]:
-    short = ("code", "kode", "kod", "name", "naam", "navn", "namn", "datum", "dichte")
-    return tuple(word for word in known if len(word) >= PARSING.stem_letters or word in short)
+    return tuple(word for word in known if len(word) >= _MIN_STEM_LENGTH or word in _SHORT_STEMS)

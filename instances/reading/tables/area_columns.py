@@ -1,195 +1,228 @@
-"""The columns of a table of areas: its ids and names, its other keys, and those that group the areas."""
+"""The columns that identify the areas in a table of areas: ids, names and other keys.
+
+The table is *long* if it has a row for each age, sex or year of an area, and not one row per area.
+"""
 
 import re
 from collections.abc import Collection
+from typing import NamedTuple
 
-from regionopt.instances.params import MATCHING
-from regionopt.instances.reading.options import FileOption, column_option, option, table_and_name
-from regionopt.instances.reading.parsing.categories import group_names
-from regionopt.instances.reading.parsing.columns import (
-    candidates,
-    guess_column,
-    is_usual,
-    named_column,
-    no_such_column,
-)
+from regionopt.instances.reading.options import FileOption, column_option
+from regionopt.instances.reading.parsing.columns import candidates, guess_column, is_usual, named_column
 from regionopt.instances.reading.parsing.count_columns import is_count_header
 from regionopt.instances.reading.parsing.joined_codes import code_pair, joined
 from regionopt.instances.reading.parsing.numbers import are_codes, is_number_column, mostly_numeric
 from regionopt.instances.reading.table import Table, without_point
-from regionopt.instances.reading.totals.dimensions import Kind, combined, kind_of
-from regionopt.instances.reading.vocabulary import FAILED, HEADERS, plain
-from regionopt.support.errors import counted
+from regionopt.instances.reading.tables.area_groups import is_attribute
+from regionopt.instances.reading.totals.dimensions import Kind, kind_of
+from regionopt.instances.reading.totals.grouping import combination_count
+from regionopt.instances.reading.vocabulary import plain
 
-_NO_GROUPS = {"", "geometry", *(header for role in ("longitude", "latitude", "x", "y") for header in HEADERS[role])}
 _QUALIFIER = re.compile(r"\s*(\(.*\)|\[.*\]|\*+)$")
-_CODE_AND_NAME = re.compile(r"(\S*\d\S*?)\s*[-:–\s]\s*([^\W\d].*)")
+_CODE_AND_NAME = re.compile(r"(?P<code>\S*\d\S*?)\s*[-:–\s]\s*(?P<name>[^\W\d].*)")
+
+# A column with more distinct values than this share of the rows suggests one row per area.
+_ROW_KEY_THRESHOLD = 0.9
+# A table with fewer rows can be a full grid of areas and dimensions by chance.
+_MIN_GRID_ROWS = 30
+# A column is crossed with a dimension if it has fewer values than this share of their combinations.
+_CROSSED_THRESHOLD = 0.9
+# A column of ids or names has more distinct values than this share of the areas,
+# under a usual header and under any other.
+_USUAL_KEY_THRESHOLD = 0.5
+_OTHER_KEY_THRESHOLD = 0.9
+# The same for a column by which other files may name the areas.
+_ALIAS_THRESHOLD = 0.9
 
 
-def has_dimensions(table: Table, people: list[int]) -> bool:
-    """Whether the table has a row for each age, sex or year of an area, and not one row an area."""
+class KeyColumns(NamedTuple):
+    """The columns of ids and of names. Where there is only one, it serves as both."""
+
+    id: int
+    name: int
+
+
+def is_long(table: Table, people: list[int]) -> bool:
+    """Whether the table has several rows per area. ``people`` are its columns of populations."""
     dimensions = _dimensions(table, people)
     if not dimensions:
         return False
-    labels = [at for at in table.columns if at not in people and not mostly_numeric(table.sample(at))]
-    labels += [at for role in ("id", "name") for at in candidates(table, role, people)]
-    cells = {at: table.text(at) for at in labels if at not in dimensions}
-    if 0 not in people and len(table.text(0).values) == len(table):
-        cells[0] = table.text(0)  # Codes may look like years.
-    unique = [at for at in cells if len(cells[at].values) > MATCHING.nearly_all * len(table)]
-    if not unique:
+    labels = _label_columns(table, people, dimensions)
+    row_keys = [at for at in labels if _distinct_count(table, at) > _ROW_KEY_THRESHOLD * len(table)]
+    if not row_keys:
         return True
-    # Statistics banks also number their rows, which then are every combination of an area and the dimensions.
-    grid = [table.text(at).codes for at in dimensions if kind_of(table, at) is not Kind.ALTERNATIVES]
-    if not grid or len(table) < MATCHING.few_areas or any(is_usual(table, "name", at) for at in unique):
+    if any(is_usual(table, "name", at) for at in row_keys):
         return False
-    size = combined(*grid).max() + 1
-    return any(
-        len(own.values) > 1 and len(own.values) * size == combined(own.codes, *grid).max() + 1 == len(table)
-        for own in cells.values()
-    )
+    # Statistical databases also number their rows, so that a long table can have a column of distinct values.
+    return _is_full_grid(table, labels, dimensions)
 
 
-def key_columns(table: Table, people: list[int], split: bool) -> tuple[Table, int, int]:
-    """The columns of ids and of names; where there is only one, it serves as both. The table may gain one."""
-    free = _across_dimensions(table, people) if split else [at for at in table.columns if at not in people]
-    counts = {at: len(table.text(at).values) for at in free} if split else {}
-    areas = max((counts[at] for at in counts if not is_count_header(table.title(at))), default=len(table))
-    taken = [at for at in table.columns if at not in free]
-    key = _most_distinct(table, "id", taken, areas)
-    name = _most_distinct(table, "name", [*taken, key], areas)
-    first = free[0] if split and free else 0
-    if key is None and not table.header[first] and (name is None or not is_number_column(table, first)):
+def key_columns(table: Table, people: list[int], long: bool) -> tuple[Table, KeyColumns]:
+    """The table, which may gain a column of joined codes, and its columns of ids and names."""
+    if long:
+        eligible = _crossed_columns(table, people)
+        sizes = [_distinct_count(table, at) for at in eligible if not is_count_header(table.title(at))]
+        area_count = max(sizes, default=len(table))
+        first = eligible[0] if eligible else 0
+    else:
+        eligible = [at for at in table.columns if at not in people]
+        area_count = len(table)
+        first = 0
+    taken = [at for at in table.columns if at not in eligible]
+    key = _most_distinct(table, "id", taken, area_count)
+    name = _most_distinct(table, "name", [*taken, key], area_count)
+
+    if key is None and _is_unheaded_key(table, first, has_names=name is not None):
         key = first
-    keyless = key is None and not split and all(len(table.text(at).values) < len(table) for at in (0, name or 0))
-    if keyless and (pair := code_pair(table, people)):
-        header = "+".join(map(table.reference, pair))
-        table.ask(
-            f"no column tells all areas apart, but {table.describe(pair)} do", FileOption("columns", header, "id")
-        )
-        table, key = table.with_added(header, joined(table, pair)), len(table.header)
-    if key is None and name is None:
-        likely = [at for at in free if not is_count_header(table.title(at))]
-        likely.sort(key=lambda at: (_holds_measures(table, at), -len(table.text(at).values)))
-        if 0 in free and len(table.text(0).values) > MATCHING.nearly_all * areas:
-            table.note(f"took {table.describe([0])} for the ids; {column_option('id')} changes that")
-            key = 0
-        else:
-            key = guess_column(table, "id", likely)
-    if key == first and name is None and first + 1 in free and not table.header[first + 1]:
-        name = None if is_number_column(table, first + 1) else first + 1
-    columns = [column for column in (key, name) if column is not None]
-    return table, columns[0], columns[-1]
+    if key is None and not long:
+        table, key = _with_joined_ids(table, people, name)
+    if name is not None:
+        return table, KeyColumns(id=name if key is None else key, name=name)
+    if key is None:
+        key = _guess_id_column(table, eligible, area_count)
+    second = first + 1
+    if key == first and second in eligible and _is_unheaded_text(table, second):
+        return table, KeyColumns(id=key, name=second)
+    return table, KeyColumns(id=key, name=key)
 
 
 def alias_columns(table: Table, used: Collection[int], ids: list[str], names: list[str]) -> dict[str, list[str]]:
     """Other keys by which a file may name the areas: more codes and names, and the halves of ``101 Ash``."""
+    key_headed = [at for at in table.columns if is_usual(table, "name", at) or is_usual(table, "region", at)]
+    if "id" not in table.options.columns:
+        key_headed += candidates(table, "id")
     aliases = {}
-    coded = candidates(table, "id") if "id" not in table.options.columns else []
-    coded += [at for at in table.columns if is_usual(table, "name", at) or is_usual(table, "region", at)]
     for at in table.columns:
-        if at in used or not table.header[at] or plain(table.header[at]) in _NO_GROUPS:
-            continue
-        sample = table.sample(at)
-        is_code = at in coded or are_codes(sample)
-        is_key = not mostly_numeric(sample) or (is_code and not is_count_header(table.title(at)))
-        if is_key and len((cells := table.text(at)).values) > MATCHING.nearly_all * len(table):
-            aliases[table.header[at]] = list(map(without_point, cells.each()))
-    halves = list(filter(None, map(_CODE_AND_NAME.fullmatch, ids)))
+        if at not in used and is_attribute(table, at) and _is_alias(table, at, has_key_header=at in key_headed):
+            aliases[table.header[at]] = list(map(without_point, table.text(at).each()))
+
+    halves = [found for found in map(_CODE_AND_NAME.fullmatch, ids) if found]
     if len(halves) == len(ids):
-        aliases |= {"code": [half[1] for half in halves], "name": [half[2] for half in halves]}
-    if (bare := [_QUALIFIER.sub("", name) or name for name in names]) != names:
-        aliases["name without brackets"] = bare
+        aliases["code"] = [found["code"] for found in halves]
+        aliases["name"] = [found["name"] for found in halves]
+    unqualified = [_QUALIFIER.sub("", name) or name for name in names]
+    if unqualified != names:
+        aliases["name without brackets"] = unqualified
     return aliases
 
 
-def group_columns(table: Table, used: Collection[int]) -> list[int]:
-    """The columns that can group the areas."""
-    others = _others(table, used)
-    numbered = {at for at in others if is_number_column(table, at)}
-    statistics = numbered if len(numbered) > MATCHING.numbered_groups else set()
-    return [at for at in others if at not in statistics and _can_group(table, at, at in numbered)]
-
-
-def read_groups(table: Table, used: Collection[int]) -> dict[str, tuple[str, ...]]:
-    """Each area's group in every grouping column: those of the option ``groups``, or else all that can be."""
-    if table.options.groups is None:
-        columns = group_columns(table, used)
-        if unused := [at for at in _others(table, used) if at not in columns]:
-            table.note(f"not taken as groups of areas: {table.describe(unused, 3)}; {option('groups')} names those")
-    else:
-        table.context.use("groups")
-        columns = []
-        for header in table.options.groups:
-            if (column := table.column_called(header)) is None:
-                raise no_such_column(table, header)
-            columns.append(column)
-    return {table.header[column]: _groups_in(table, column) for column in columns}
+def _distinct_count(table: Table, column: int) -> int:
+    return len(table.text(column).values)
 
 
 def _dimensions(table: Table, people: list[int]) -> list[int]:
     """The columns that may split an area's people."""
-    known = (at for at in table.columns if at not in people and kind_of(table, at) is not Kind.UNKNOWN)
-    return [at for at in known if not is_usual(table, "area", at) and len(table.text(at).values) > 1]
+    known = [at for at in table.columns if at not in people and kind_of(table, at) is not Kind.UNKNOWN]
+    return [at for at in known if not is_usual(table, "area", at) and _distinct_count(table, at) > 1]
 
 
-def _across_dimensions(table: Table, people: list[int]) -> list[int]:
-    """The columns that can hold the areas: each of their values occurs with several ages, sexes or years."""
-    dimensions = {at: table.text(at).codes for at in _dimensions(table, people)}
-    others = {at: table.text(at) for at in table.columns if at not in people and at not in dimensions}
-    crossed = {
-        at: sum(
-            MATCHING.nearly_all * (combined(own.codes, codes).max() + 1) > len(own.values)
-            for codes in dimensions.values()
-        )
-        for at, own in others.items()
-        if len(own.values) > 1 and not _holds_measures(table, at)
-    }
-    headed = {at for role in ("id", "name") for at in candidates(table, role, people)}
-    most = max(crossed.values(), default=0)
-    return [at for at, count in crossed.items() if count == most or (count and at in headed)] or list(others)
+def _headed_keys(table: Table, people: list[int]) -> set[int]:
+    """The columns whose headers suggest ids or names."""
+    return {*candidates(table, "id", people), *candidates(table, "name", people)}
+
+
+def _label_columns(table: Table, people: list[int], dimensions: list[int]) -> set[int]:
+    """The columns that may identify an area or a row."""
+    texts = {at for at in table.columns if at not in people and not mostly_numeric(table.sample(at))}
+    labels = (texts | _headed_keys(table, people)) - set(dimensions)
+    if 0 not in people and _distinct_count(table, 0) == len(table):
+        labels.add(0)  # Codes may look like years.
+    return labels
+
+
+def _is_full_grid(table: Table, labels: Collection[int], dimensions: list[int]) -> bool:
+    """Whether the rows are every combination of one label and the dimensions, once each."""
+    axes = [table.text(at).codes for at in dimensions if kind_of(table, at) is not Kind.ALTERNATIVES]
+    if not axes or len(table) < _MIN_GRID_ROWS:
+        return False
+    rows_per_area = combination_count(*axes)
+    for column in labels:
+        area_count = _distinct_count(table, column)
+        has_grid_size = area_count > 1 and area_count * rows_per_area == len(table)
+        if has_grid_size and combination_count(table.text(column).codes, *axes) == len(table):
+            return True
+    return False
+
+
+def _crossed_columns(table: Table, people: list[int]) -> list[int]:
+    """The columns that can hold the areas of a long table: their values occur with several ages, sexes or years."""
+    dimensions = _dimensions(table, people)
+    others = [at for at in table.columns if at not in people and at not in dimensions]
+    crossings = {}
+    for column in others:
+        if _distinct_count(table, column) > 1 and not _holds_measures(table, column):
+            crossings[column] = sum(_is_crossed(table, column, dimension) for dimension in dimensions)
+    headed = _headed_keys(table, people)
+    maximum = max(crossings.values(), default=0)
+    crossed = [at for at, count in crossings.items() if count == maximum or (count > 0 and at in headed)]
+    return crossed or others
+
+
+def _is_crossed(table: Table, column: int, dimension: int) -> bool:
+    combinations = combination_count(table.text(column).codes, table.text(dimension).codes)
+    return _distinct_count(table, column) < _CROSSED_THRESHOLD * combinations
 
 
 def _holds_measures(table: Table, column: int) -> bool:
+    """Whether a column holds numbers that are not codes."""
     sample = table.sample(column)
     return mostly_numeric(sample) and not are_codes(sample) and column not in candidates(table, "id")
 
 
-def _most_distinct(table: Table, role: str, taken: Collection[int | None], areas: int) -> int | None:
-    """``county_code`` and ``state_code`` both sound like ids, but only one tells the areas apart."""
+def _most_distinct(table: Table, role: str, taken: Collection[int | None], area_count: int) -> int | None:
+    """The column for a role. ``county_code`` and ``state_code`` both sound like ids, but only one is distinct."""
     columns = candidates(table, role, taken)
-    if not columns or named_column(table, role) is not None or plain(table.header[columns[0]]) == role:
-        return next(iter(columns), None)
+    if not columns:
+        return None
+    if named_column(table, role) is not None or plain(table.header[columns[0]]) == role:
+        return columns[0]
     if role == "name":
         columns = [column for column in columns if not is_number_column(table, column)]
-    counts = {column: len(table.text(column).values) for column in columns}
-    best = max(counts, key=lambda column: counts[column], default=None)
+    best = max(columns, key=lambda column: _distinct_count(table, column), default=None)
     if best is None:
         return None
-    return (
-        best if counts[best] > (MATCHING.most if is_usual(table, role, best) else MATCHING.nearly_all) * areas else None
-    )
+    threshold = _USUAL_KEY_THRESHOLD if is_usual(table, role, best) else _OTHER_KEY_THRESHOLD
+    return best if _distinct_count(table, best) > threshold * area_count else None
 
 
-def _others(table: Table, used: Collection[int]) -> list[int]:
-    chosen = {
-        table.column_called(table_and_name(key)[1]) for key, values in table.options.where.items() if len(values) == 1
-    }
-    return [at for at in table.columns if at not in {*used, *chosen} and plain(table.header[at]) not in _NO_GROUPS]
+def _is_unheaded_text(table: Table, column: int) -> bool:
+    return not table.header[column] and not is_number_column(table, column)
 
 
-def _can_group(table: Table, column: int, numbered: bool) -> bool:
-    values = [without_point(value) for value in table.text(column).values if value]
-    measured = numbered and not all(re.fullmatch(r"-?\d+|\D*", value) for value in values)
-    few = len(table) < MATCHING.few_areas or len(values) < MATCHING.nearly_all * len(table)
-    return bool(values) and not measured and few
+def _is_unheaded_key(table: Table, column: int, has_names: bool) -> bool:
+    """Whether a leading column without a header holds the ids. Beside names, its numbers only count the rows."""
+    return _is_unheaded_text(table, column) if has_names else not table.header[column]
 
 
-def _groups_in(table: Table, column: int) -> tuple[str, ...]:
-    cells = table.text(column)
-    if (failed := cells.where(map(FAILED.fullmatch, cells.values))).any():
-        table.warn(
-            f"{cells.among(failed)[0]!r} under {table.describe([column])} is no group, so "
-            f"{counted(int(failed.sum()), 'area')} have none there; the first is in row {cells.rows[failed.argmax()]}"
-        )
-    return group_names(["" if bad else text for text, bad in zip(cells.each(), failed, strict=True)])
+def _with_joined_ids(table: Table, people: list[int], name: int | None) -> tuple[Table, int | None]:
+    """If two codes are needed to identify an area: ask, and return the table with their join and that column."""
+    likely_keys = [0] if name is None else [0, name]
+    if any(_distinct_count(table, at) == len(table) for at in likely_keys):
+        return table, None
+    pair = code_pair(table, people)
+    if not pair:
+        return table, None
+    header = "+".join(map(table.reference, pair))
+    table.ask(f"no column tells all areas apart, but {table.describe(pair)} do", FileOption("columns", header, "id"))
+    wider = table.with_added(header, joined(table, pair))
+    return wider, wider.columns[-1]
+
+
+def _guess_id_column(table: Table, eligible: list[int], area_count: int) -> int:
+    """The ids where no header names them: the first column if that is distinct enough, or else by asking."""
+    if 0 in eligible and _distinct_count(table, 0) > _OTHER_KEY_THRESHOLD * area_count:
+        table.note(f"took {table.describe([0])} for the ids; {column_option('id')} changes that")
+        return 0
+    likely = [at for at in eligible if not is_count_header(table.title(at))]
+    likely.sort(key=lambda at: (_holds_measures(table, at), -_distinct_count(table, at)))
+    return guess_column(table, "id", likely)
+
+
+def _is_alias(table: Table, column: int, has_key_header: bool) -> bool:
+    """Whether a column holds text or codes that distinguish nearly all areas."""
+    sample = table.sample(column)
+    if mostly_numeric(sample):
+        holds_codes = has_key_header or are_codes(sample)
+        if not holds_codes or is_count_header(table.title(column)):
+            return False
+    return _distinct_count(table, column) > _ALIAS_THRESHOLD * len(table)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from regionopt.instances.params import CHECKS
 from regionopt.instances.reading.matching.area_keys import AreaKeys
 from regionopt.instances.reading.options import FileOption, column_option, option
 from regionopt.instances.reading.parsing.columns import named_column
@@ -14,161 +13,244 @@ from regionopt.instances.reading.parsing.count_columns import count_columns
 from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
 from regionopt.instances.reading.row_filters import holding, selection, with_blocks_filled
 from regionopt.instances.reading.table import Table, as_text, without_point
-from regionopt.instances.reading.tables.area_columns import alias_columns, group_columns, has_dimensions, key_columns
+from regionopt.instances.reading.tables.area_columns import KeyColumns, alias_columns, is_long, key_columns
+from regionopt.instances.reading.tables.area_groups import group_columns
+from regionopt.instances.reading.totals.grouping import codes_of
 from regionopt.instances.reading.totals.levels import Levels
-from regionopt.instances.reading.totals.repeated_keys import redundant_rows
+from regionopt.instances.reading.totals.repeated_keys import NO_KEY, redundant_rows
 from regionopt.instances.reading.totals.subtotals import find_subtotals
 from regionopt.instances.reading.totals.sums import is_multiple
 from regionopt.instances.reading.vocabulary import MISSING
 from regionopt.model.areas import AreaIndex
 from regionopt.support import limits
-from regionopt.support.arrays import Bools, Floats
+from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
+
+_IN_THOUSANDS = re.compile(r"(?i)thousand|(?<!\d)1[ .,']?000(?!\d)|'000|milliers|tausend|\bmiles\b|migliaia")
+# Fractional populations with a median below this look like rates or thousands.
+_MIN_PLAUSIBLE_MEDIAN = 500
+# With this many rows per id on average, repeated ids are parts of one area and not a mistake.
+_MIN_ROWS_PER_SPLIT_AREA = 2
+# To resolve duplicate ids, a message suggests selecting a value that more than this share of the rows have.
+_MAIN_LEVEL_THRESHOLD = 0.5
 
 
 class Areas(NamedTuple):
-    """The rows of a table of areas, one for each. Until the flows are read, totals may be among them."""
+    """A table of areas with one row for each. Until the flows are read, totals may be among them.
+
+    Attributes:
+        aliases: other keys of the areas, by their headers.
+        used: the columns that are not available for grouping.
+        left_out: the rows that were removed, which other files may still mention.
+    """
 
     table: Table
     ids: list[str]
     names: list[str]
     population: Floats
     aliases: dict[str, list[str]]
-    # The columns that are not for grouping.
     used: frozenset[int]
     left_out: AreaIndex | None = None
 
     def only(self, kept: Bools) -> "Areas":
-        """Some of the areas. The others stay known, so that other files may mention them."""
+        """Some of the areas. The others are added to ``left_out``."""
         if kept.all():
             return self
-
-        def pick(texts: list[str], rows: Bools = kept) -> list[str]:
-            return [texts[row] for row in np.flatnonzero(rows)]
-
-        before = {} if self.left_out is None else dict(zip(self.left_out.ids, self.left_out.names, strict=True))
-        gone = before | dict(zip(pick(self.ids, ~kept), pick(self.names, ~kept), strict=True))
-        aliases = {header: pick(keys) for header, keys in self.aliases.items()}
-        left_out = AreaIndex(list(gone), list(gone.values()))
-        return Areas(
-            self.table.rows(kept), pick(self.ids), pick(self.names), self.population[kept], aliases, self.used, left_out
+        removed: dict[str, str] = {}
+        if self.left_out is not None:
+            removed.update(zip(self.left_out.ids, self.left_out.names, strict=True))
+        removed.update(zip(_select(self.ids, ~kept), _select(self.names, ~kept), strict=True))
+        return self._replace(
+            table=self.table.rows(kept),
+            ids=_select(self.ids, kept),
+            names=_select(self.names, kept),
+            population=self.population[kept],
+            aliases={header: _select(keys, kept) for header, keys in self.aliases.items()},
+            left_out=AreaIndex(list(removed), list(removed.values())),
         )
 
     def levels(self) -> Levels:
-        """The rows that may add up others."""
+        """The rows with their candidates for totals."""
         groupings = [self.table.text(at).each() for at in group_columns(self.table, self.used)]
         subtotals = find_subtotals(self.ids, self.names, self.population, groupings)
         return Levels(self.table, self.ids, self.names, self.population, subtotals)
 
     def keys(self, totals: Bools | None = None) -> AreaKeys:
-        """The index of the areas, in which a likely total yields an id or a name that it shares."""
-
-        def distinct(texts: list[str]) -> list[str]:
-            if totals is None or not totals.any():
-                return texts
-            shared = totals & pd.Series(texts).str.casefold().duplicated(keep=False).to_numpy()
-            return [f"{text} [total {row}]" if shared[row] else text for row, text in enumerate(texts)]
-
-        ids = distinct(self.ids)
+        """The index of the areas. An id or a name that one of the ``totals`` shares refers to the other row."""
+        ids = _with_totals_renamed(self.ids, totals)
         _require_distinct(self, ids)
-        return AreaKeys(ids, distinct(self.names), self.aliases, self.left_out)
+        return AreaKeys(ids, _with_totals_renamed(self.names, totals), self.aliases, self.left_out)
 
 
 def read_areas(table: Table) -> Areas:
-    """Ids, names and populations. The rows of one area, as for each age, are added."""
+    """Ids, names and populations. Several rows of one area, as for each age, are added."""
     if not len(table):
         raise table.error("there are no rows of data")
-    named = [named_column(table, role) for role in ("id", "name")]
-    people = count_columns(table, "population", named)
-    if split := has_dimensions(table, people):
+    named_keys = [named_column(table, role) for role in ("id", "name")]
+    people = count_columns(table, "population", named_keys)
+    long = is_long(table, people)
+    if long:
         table = with_blocks_filled(table)
-    table, key, name = key_columns(table, people, split)
-    table = _with_population(_without_skipped(table, key, name, people), key, people)
+    table, keys = key_columns(table, people, long)
+    used = {keys.id, keys.name, *people}
+
+    table = _without_skipped(table, keys, people)
+    table = _without_unknown_population(table, keys.id, people[0])
     population = read_numbers(table, people, whole=True).sum(axis=1) * table.options.population_scale
     table.context.use("population_scale")
-    if (blank := table.text(key).blank).any():
-        table, population = _with_ids(table, blank, population), population[~blank]
-    ids = list(map(without_point, table.text(key).each()))
-    used = {key, name, *people}
-    codes, distinct = pd.factorize(np.array(ids, dtype=object))
-    if len(distinct) < len(ids) and (
-        split or 2 * len(distinct) <= len(ids) or table.options.add or table.options.repeats
-    ):
-        kept = ~redundant_rows(table, codes, population, [key], people, repeats="once")
-        first = kept & ~pd.Series(np.where(kept, codes, -1)).duplicated().to_numpy()
-        population = np.bincount(codes, population * kept)[codes[first]]
-        # What differs between the rows of one area does not describe it.
-        used |= {at for at in table.columns if table.cells.iloc[:, at].astype(str).groupby(codes).nunique().max() > 1}
-        table, ids = table.rows(first), [ids[row] for row in np.flatnonzero(first)]
+    table, population = _without_blank_ids(table, keys.id, population)
+
+    ids = list(map(without_point, table.text(keys.id).each()))
+    area_of_row = codes_of(ids)
+    if _has_split_areas(table, area_of_row, long):
+        first_rows, population = _added_by_area(table, area_of_row, population, keys.id, people)
+        used |= _varying_columns(table, area_of_row)
+        table = table.rows(first_rows)
+        ids = _select(ids, first_rows)
+
     if len(table) > limits.MAX_AREAS:
         raise table.error(f"it has {len(table):,} areas; the limit is {limits.MAX_AREAS:,}")
-    _check_unit(table, people, population)
-    names = ids if name == key else [text or area for text, area in zip(table.text(name).each(), ids, strict=True)]
+    _check_unit(table, people[0], population)
+    names = _names(table, keys, ids)
     return Areas(table, ids, names, population, alias_columns(table, used, ids, names), frozenset(used))
 
 
-def _without_skipped(table: Table, key: int, name: int, people: list[int]) -> Table:
-    keys, names, first = table.text(key), table.text(name), table.text(0)
-    skipped = keys.where(map(table.skips, keys.values)) | names.where(map(table.skips, names.values))
-    skipped |= keys.blank & first.where(map(table.skips, first.values))
+def _select(texts: list[str], rows: Bools) -> list[str]:
+    return [texts[row] for row in np.flatnonzero(rows)]
+
+
+def _skipped_in(table: Table, column: int) -> Bools:
+    cells = table.text(column)
+    return cells.where(map(table.skips, cells.values))
+
+
+def _without_skipped(table: Table, keys: KeyColumns, people: list[int]) -> Table:
+    """The table without rows that are called a total or match the option ``skip``."""
+    has_id = ~table.text(keys.id).blank
+    skipped = _skipped_in(table, keys.id) | _skipped_in(table, keys.name)
+    skipped |= ~has_id & _skipped_in(table, 0)
     if skipped.all():
         raise table.error("there are no rows of data")
     if not skipped.any():
         return table
-    # An area where nobody lives is left out anyway, but only once it has joined its neighbours.
-    empty = table.text(people[0]).where(without_point(text) == "0" for text in table.text(people[0]).values)
-    skipped &= ~(empty & ~keys.blank & (len(people) == 1))
+    if len(people) == 1:
+        # An area where nobody lives is left out anyway, but only once it has joined its neighbours.
+        cells = table.text(people[0])
+        uninhabited = cells.where(without_point(text) == "0" for text in cells.values)
+        skipped &= ~(uninhabited & has_id)
     content = holding(counts_in(table.rows(skipped), people).sum(), "people")
     return table.without(skipped, f"{content} that are totals or were to be skipped".strip())
 
 
-def _with_population(table: Table, key: int, people: list[int]) -> Table:
-    """Offices also list areas that no longer exist, and headings between the areas."""
-    cells = table.text(people[0])
+def _without_unknown_population(table: Table, id_column: int, population_column: int) -> Table:
+    """Drop the rows without a population, after asking. Offices also list former areas, and headings."""
+    cells = table.text(population_column)
     unknown = cells.where(text.casefold() in MISSING for text in cells.values)
     if not unknown.any() or unknown.all():
         return table
-    examples = listing(map(repr, table.text(key).among(unknown)), 3)
+    examples = listing(map(repr, table.text(id_column).among(unknown)), most=3)
     if table.options.drop_unknown:
         table.context.use("drop_unknown")
     else:
-        problem = f"{cells.among(unknown)[0]!r} under {table.describe(people[:1])} is not a number"
+        problem = f"{cells.among(unknown)[0]!r} under {table.describe([population_column])} is not a number"
         problem += f"; {counted(int(unknown.sum()), 'row')} without a population can be left out: {examples}"
         table.ask(problem, FileOption("drop_unknown", True), row=int(cells.rows[unknown.argmax()]))
     return table.without(unknown, f"without a population: {examples}")
 
 
-def _with_ids(table: Table, blank: Bools, population: Floats) -> Table:
-    """Totals often have no id. They say what they are, or together hold everybody again."""
-    if not is_multiple(population[blank].sum(), population[~blank].sum()):
+def _without_blank_ids(table: Table, id_column: int, population: Floats) -> tuple[Table, Floats]:
+    """Drop the rows without an id. They must be totals: called so, or together holding everybody again."""
+    blank = table.text(id_column).blank
+    if not blank.any():
+        return table, population
+    people = population[blank].sum()
+    if not is_multiple(people, population[~blank].sum()):
         for row, cells in table.cells[blank].iterrows():
             if not any(table.skips(as_text(cell)) for cell in cells):
                 raise table.error("the area has no id", row)
-    return table.without(blank, f"with {population[blank].sum():,.0f} people that have no id and are totals")
+    return table.without(blank, f"with {people:,.0f} people that have no id and are totals"), population[~blank]
 
 
-def _check_unit(table: Table, people: list[int], population: Floats) -> None:
+def _has_split_areas(table: Table, area_of_row: Ints, long: bool) -> bool:
+    """Whether ids repeat because areas are split over several rows. Other repeated ids are an error."""
+    area_count = len(np.unique(area_of_row))
+    if area_count == len(table):
+        return False
+    user_says_so = bool(table.options.add or table.options.repeats)
+    return long or user_says_so or _MIN_ROWS_PER_SPLIT_AREA * area_count <= len(table)
+
+
+def _added_by_area(
+    table: Table, area_of_row: Ints, population: Floats, id_column: int, people: list[int]
+) -> tuple[Bools, Floats]:
+    """The first row that counts of each area, and for those rows the area's population."""
+    kept = ~redundant_rows(table, area_of_row, population, [id_column], people, repeats="once")
+    is_later = pd.Series(np.where(kept, area_of_row, NO_KEY)).duplicated().to_numpy()
+    first_rows = kept & ~is_later
+    by_area = np.bincount(area_of_row, np.where(kept, population, 0))
+    return first_rows, np.asarray(by_area[area_of_row[first_rows]], dtype=np.float64)
+
+
+def _varying_columns(table: Table, area_of_row: Ints) -> set[int]:
+    """The columns that differ between the rows of one area, and so do not describe it."""
+    varying = set()
+    for column in table.columns:
+        values_per_area = table.cells.iloc[:, column].astype(str).groupby(area_of_row).nunique()
+        if values_per_area.max() > 1:
+            varying.add(column)
+    return varying
+
+
+def _names(table: Table, keys: KeyColumns, ids: list[str]) -> list[str]:
+    """Each area's name, or its id if it has none."""
+    if keys.name == keys.id:
+        return ids
+    return [name or area for name, area in zip(table.text(keys.name).each(), ids, strict=True)]
+
+
+def _check_unit(table: Table, column: int, population: Floats) -> None:
+    """Warn if the populations look like thousands or rates."""
     if table.options.population_scale != 1:
         return
-    header = table.title(people[0])
-    in_thousands = re.search(r"(?i)thousand|(?<!\d)1[ .,']?000(?!\d)|'000|milliers|tausend|\bmiles\b|migliaia", header)
-    small = np.median(population) < CHECKS.smallest_population and np.median(population % 1) > 0
-    if in_thousands or small:
+    median = np.median(population)
+    are_small_fractions = median < _MIN_PLAUSIBLE_MEDIAN and np.median(population % 1) > 0
+    if are_small_fractions or _IN_THOUSANDS.search(table.title(column)):
         table.warn(
-            f"{table.describe(people[:1])} gives the typical area {np.median(population):,.4g} people; if it is in "
+            f"{table.describe([column])} gives the typical area {median:,.4g} people; if it is in "
             f"thousands give {option('population_scale', 1000)}, and if it is a rate {column_option('population')}"
         )
 
 
+def _with_totals_renamed(keys: list[str], totals: Bools | None) -> list[str]:
+    """The keys, with a suffix on each total that shares its key with another row."""
+    if totals is None or not totals.any():
+        return keys
+    is_shared = pd.Series(keys).str.casefold().duplicated(keep=False).to_numpy()
+    renamed = totals & is_shared
+    return [f"{key} [total {row}]" if renamed[row] else key for row, key in enumerate(keys)]
+
+
 def _require_distinct(areas: Areas, ids: list[str]) -> None:
-    table, twice = areas.table, pd.Series(ids).duplicated().to_numpy()
-    if not twice.any():
+    duplicated = pd.Series(ids).duplicated().to_numpy()
+    if not duplicated.any():
         return
-    row, earlier = int(twice.argmax()), ids.index(ids[twice.argmax()])
-    advice = f"; if these are two areas, add ids and name them with {column_option('id')}" * (areas.ids == areas.names)
-    for column in group_columns(table, areas.used):
-        cells = table.text(column)
-        common = int(np.bincount(cells.codes).argmax())
-        if 2 * (kept := cells.codes == common).sum() > len(ids) and not pd.Series(ids)[kept].duplicated().any():
-            advice += f"; if they are two levels, {selection(table, column, cells.values[common]).flag} chooses one"
-    raise table.error(f"{ids[row]!r} is also in row {table.cells.index[earlier]}{advice}", table.cells.index[row])
+    position = int(duplicated.argmax())
+    row_numbers = areas.table.cells.index
+    problem = f"{ids[position]!r} is also in row {row_numbers[ids.index(ids[position])]}"
+    if areas.ids == areas.names:
+        problem += f"; if these are two areas, add ids and name them with {column_option('id')}"
+    for level in _distinct_levels(areas, ids):
+        problem += f"; if they are two levels, {level.flag} chooses one"
+    raise areas.table.error(problem, row_numbers[position])
+
+
+def _distinct_levels(areas: Areas, ids: list[str]) -> list[FileOption]:
+    """The selections of a grouping column's commonest value that keep most rows and make the ids distinct."""
+    selections = []
+    for column in group_columns(areas.table, areas.used):
+        cells = areas.table.text(column)
+        commonest = int(np.bincount(cells.codes).argmax())
+        kept = cells.codes == commonest
+        if kept.sum() > _MAIN_LEVEL_THRESHOLD * len(ids) and pd.Series(ids)[kept].is_unique:
+            selections.append(selection(areas.table, column, cells.values[commonest]))
+    return selections

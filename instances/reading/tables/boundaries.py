@@ -13,7 +13,14 @@ from regionopt.instances.reading.matching.matcher import UNKNOWN
 from regionopt.instances.reading.matching.resolver import AreaResolver, note_unmatched
 from regionopt.instances.reading.table import Table
 from regionopt.model.boundaries import Boundaries
-from regionopt.support.arrays import Bools
+from regionopt.support.arrays import Bools, Floats
+
+# The largest absolute longitude and latitude, in degrees. Longitudes may also run from 0 to 360.
+_MAX_DEGREES = (360, 90)
+# A closed ring is at least a triangle, with its first point repeated.
+_MIN_RING_POINTS = 4
+# The number of characters of an invalid shape that a message quotes.
+_QUOTED_LENGTH = 60
 
 
 class LazyBoundaries(Boundaries):
@@ -26,29 +33,28 @@ class LazyBoundaries(Boundaries):
         object.__setattr__(self, "crs", crs)
 
     @property
-    def drawn(self) -> Bools:
+    def has_shape(self) -> Bools:
         """Which areas have a feature."""
         return np.array([bool(own) for own in self.features])
 
     def only(self, kept: Bools) -> "LazyBoundaries":
-        """Those of some areas."""
-        return self if kept.all() else LazyBoundaries([self.features[at] for at in np.flatnonzero(kept)], self.crs)
+        """The boundaries of some areas."""
+        if kept.all():
+            return self
+        return LazyBoundaries([self.features[at] for at in np.flatnonzero(kept)], self.crs)
 
     @cached_property
     def shapes(self) -> tuple[Any, ...]:
-        """A valid shape for each area, in which its features are joined."""
-        import shapely
-
-        parts = ([shape for shape in map(_mended, own) if not shape.is_empty] for own in self.features)
-        return tuple(None if not own else own[0] if len(own) == 1 else shapely.union_all(own) for own in parts)
+        """A valid shape for each area, or ``None`` if it has none."""
+        return tuple(map(_union, self.features))
 
     @cached_property
     def in_degrees(self) -> bool:
         """As the coordinate system says; without a known one, whether the coordinates fit on the globe."""
         import shapely
 
-        west, south, east, north = np.abs(shapely.total_bounds(self.shapes))
-        if not (max(west, east) <= 360 and max(south, north) <= 90):
+        corners = shapely.total_bounds(self.shapes).reshape(2, 2)
+        if not fit_on_globe(corners).all():
             return False
         if self.crs is None:
             return True
@@ -60,11 +66,17 @@ class LazyBoundaries(Boundaries):
             return True
 
 
+def fit_on_globe(points: Floats) -> Bools:
+    """Which rows can be a longitude and a latitude in degrees."""
+    return np.asarray((np.abs(points) <= _MAX_DEGREES).all(axis=1))
+
+
 def geometry_column(table: Table) -> int | None:
     """The column of shapes, if the table has one."""
-    kinds = [str(kind) for kind in table.cells.dtypes]
-    found = (at for at in table.columns if kinds[at] == "geometry" or table.header[at].casefold() == "geometry")
-    return next(found, None)
+    for column, dtype in enumerate(table.cells.dtypes):
+        if str(dtype) == "geometry" or table.header[column].casefold() == "geometry":
+            return column
+    return None
 
 
 def read_boundaries(table: Table, resolver: AreaResolver) -> LazyBoundaries:
@@ -72,59 +84,94 @@ def read_boundaries(table: Table, resolver: AreaResolver) -> LazyBoundaries:
     column = geometry_column(table)
     if column is None or not len(table):
         raise table.error("found no shapes; boundaries are GeoJSON, TopoJSON, a shapefile or a GeoDataFrame")
-    resolved = resolver.resolve(table, table.text(area_column(table, resolver.matchers, taken=[column])))
+    key = area_column(table, resolver.matchers, taken=[column])
+    resolved = resolver.resolve(table, table.text(key))
     targets = resolved.targets[0]
     if (targets < 0).all():
         raise table.error(f"no feature is an area of the country; they are called {resolved.examples()}")
     note_unmatched(table, targets == UNKNOWN, resolved)
-    owners = resolved.shares.argmax(axis=1)
+
+    # A feature that a crosswalk splits goes to the area with the largest share.
+    area_of_target = resolved.shares.argmax(axis=1)
+    cells = table.cells.iloc[:, column]
     features = defaultdict(list)
-    for target, (row, cell) in zip(targets, table.cells.iloc[:, column].items(), strict=True):
-        if target >= 0 and (feature := _checked(table, cell, row)) is not None:
-            features[owners[target]].append(feature)
+    for target, (row, cell) in zip(targets, cells.items(), strict=True):
+        if target < 0:
+            continue
+        feature = _validated(table, cell, row)
+        if feature is not None:
+            features[area_of_target[target]].append(feature)
     if not features:
         raise table.error("no feature of an area has a shape")
-    crs = getattr(table.cells.iloc[:, column].array, "crs", None) or table.cells.attrs.get("crs")
+    crs = getattr(cells.array, "crs", None) or table.cells.attrs.get("crs")
     return LazyBoundaries([features[area] for area in range(len(resolver))], str(crs) if crs else None)
 
 
-def _checked(table: Table, cell: object, row: int) -> Any:
-    """A cell that is sure to give a shape, or ``None`` if it is empty."""
+def _validated(table: Table, cell: object, row: int) -> Any:
+    """GeoJSON or a shapely geometry that is sure to give a shape, or ``None`` if the cell is empty."""
     if isinstance(cell, Mapping) and _is_plain_polygon(cell):
         return cell
     import shapely
 
     try:
-        if isinstance(cell, Mapping):
-            cell = shapely.geometry.shape(cell)
-        elif isinstance(cell, str | bytes) and cell:
-            cell = shapely.from_wkt(cell) if isinstance(cell, str) else shapely.from_wkb(cell)
+        shape = _parsed(cell)
     except (shapely.errors.ShapelyError, AttributeError, LookupError, TypeError, ValueError) as error:
-        raise table.error(f"{str(cell)[:60]!r} is not a shape ({error})", row) from None
-    if not shapely.is_geometry(cell) or shapely.is_empty(cell):
+        raise table.error(f"{str(cell)[:_QUOTED_LENGTH]!r} is not a shape ({error})", row) from None
+    if not shapely.is_geometry(shape) or shapely.is_empty(shape):
         return None
-    if not np.isfinite(shapely.get_coordinates(cell)).all():
+    if not np.isfinite(shapely.get_coordinates(shape)).all():
         raise table.error("the shape has a coordinate that is not a number", row)
+    return shape
+
+
+def _parsed(cell: object) -> Any:
+    """The shapely geometry for GeoJSON, WKT or WKB. Anything else is returned as it is."""
+    import shapely
+
+    if isinstance(cell, Mapping):
+        return shapely.geometry.shape(cell)
+    if isinstance(cell, str) and cell:
+        return shapely.from_wkt(cell)
+    if isinstance(cell, bytes) and cell:
+        return shapely.from_wkb(cell)
     return cell
 
 
 def _is_plain_polygon(geometry: Mapping[str, Any]) -> bool:
-    """Whether GeoJSON is polygons with rings of finite points, which can be told without loading shapely."""
+    """Whether GeoJSON is polygons with rings of finite points, which can be checked without loading shapely."""
+    if geometry.get("type") not in ("Polygon", "MultiPolygon"):
+        return False
     try:
-        polygons = {"Polygon": [geometry["coordinates"]], "MultiPolygon": geometry["coordinates"]}[geometry["type"]]
+        coordinates = geometry["coordinates"]
+        polygons = [coordinates] if geometry["type"] == "Polygon" else coordinates
         rings = [np.array(ring, dtype=np.float64) for polygon in polygons for ring in polygon]
-        plain = all(ring.shape[1:] == (2,) and len(ring) > 3 and np.isfinite(ring).all() for ring in rings)
-        return plain and bool(polygons) and all(polygons)
+        return all(map(_is_plain_ring, rings)) and bool(polygons) and all(polygons)
     except (LookupError, TypeError, ValueError):
         return False
 
 
-def _mended(feature: Any) -> Any:
+def _is_plain_ring(points: Floats) -> bool:
+    is_planar = points.shape[1:] == (2,)
+    return is_planar and len(points) >= _MIN_RING_POINTS and bool(np.isfinite(points).all())
+
+
+def _union(features: list[Any]) -> Any:
+    """One valid shape for an area's features, or ``None`` if they are all empty."""
+    import shapely
+
+    shapes = [shape for shape in map(_repaired, features) if not shape.is_empty]
+    if not shapes:
+        return None
+    return shapes[0] if len(shapes) == 1 else shapely.union_all(shapes)
+
+
+def _repaired(feature: Any) -> Any:
+    """A feature as a valid two-dimensional shape, cut at the antimeridian if it crosses that."""
     import shapely
 
     from regionopt.instances.antimeridian import cut, jumps
 
-    shape = polygonal(shapely.force_2d(shapely.geometry.shape(feature) if isinstance(feature, Mapping) else feature))
+    shape = polygonal(shapely.force_2d(_parsed(feature)))
     if jumps(shape):
         shape = cut(shape)
     return shape if shape.is_valid else shapely.make_valid(shape, method="structure", keep_collapsed=False)

@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from regionopt.instances.params import MATCHING
 from regionopt.instances.reading.matching.key_columns import area_column, with_joined_keys
-from regionopt.instances.reading.matching.matcher import UNKNOWN
-from regionopt.instances.reading.matching.resolver import LEFT_OUT, AreaResolver, Resolved
+from regionopt.instances.reading.matching.resolver import AreaResolver, Resolved
 from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.parsing.columns import missing_column, named_column
 from regionopt.instances.reading.parsing.count_columns import count_columns, may_count_cases
@@ -18,24 +16,31 @@ from regionopt.instances.reading.parsing.dates import is_date, read_days, time_o
 from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric, read_numbers
 from regionopt.instances.reading.row_filters import without_skipped
 from regionopt.instances.reading.table import Table, TextColumn
-from regionopt.instances.reading.totals.repeated_keys import redundant_rows
+from regionopt.instances.reading.tables.case_omissions import Omission, omitted, unmatched
+from regionopt.instances.reading.totals.repeated_keys import NO_KEY, redundant_rows
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted
 
-
-class Omission(NamedTuple):
-    """Rows or columns that are left out. How many cases they hold depends on whether the counts are cumulative."""
-
-    what: str
-    why: str
-    if_daily: float
-    if_cumulative: float
-    # Whether they may be cases of the country that are now missing.
-    lost: bool = False
+# The target of a count that is not used. Any negative target means the same.
+_NO_TARGET = -1
+# With this many dates among the headers, no column of dates is sought.
+_MIN_DATE_HEADERS = 2
+# There is a column for each area if this share of the numeric columns are headed by an area,
+# or else if the headers name this share of the country's areas, and at least this many.
+_MIN_AREA_HEADER_SHARE = 0.5
+_MIN_COUNTRY_SHARE = 0.5
+_MIN_AREA_HEADERS = 2
 
 
 class Reports(NamedTuple):
-    """Counts with the target and the day of each, in arrays that broadcast to one shape."""
+    """The counts of a table. The first three arrays broadcast to one shape.
+
+    Attributes:
+        counts: NaN where a cell is empty.
+        targets: each count's target in ``resolved``; negative if it has none, or would count twice.
+        days: each count's day, as a Gregorian ordinal.
+        header: the text that may say whether the counts are daily or cumulative.
+    """
 
     counts: Floats
     targets: Ints
@@ -45,111 +50,183 @@ class Reports(NamedTuple):
     header: str = ""
 
 
+class _LongColumns(NamedTuple):
+    """The columns of a long table. Several columns of cases are added."""
+
+    date: int
+    area: int
+    cases: list[int]
+
+
 def read_reports(table: Table, resolver: AreaResolver) -> Reports:
-    """The counts of a table in any layout. Those that would count twice have no target."""
-    dated = [at for at in table.columns if is_date(table.header[at])]
+    """The counts of a table in any layout."""
+    day_columns = [at for at in table.columns if is_date(table.header[at])]
     date = None
     # Five-digit ids look like a spreadsheet's day numbers, but then the days stand in a column.
-    if len(dated) < 2 or all(table.header[at].isdigit() for at in dated):
-        table, date = with_dates(table, dated, weeks=True)
+    if len(day_columns) < _MIN_DATE_HEADERS or all(table.header[at].isdigit() for at in day_columns):
+        table, date = with_dates(table, day_columns, weeks=True)
     if date is None:
-        if not dated:
+        if not day_columns:
             raise missing_column(table, "date")
-        return _days_across(table, dated, resolver)
+        return _read_column_per_day(table, day_columns, resolver)
+    area_columns = _area_columns(table, date, resolver)
+    if area_columns is not None:
+        return _read_column_per_area(table, date, area_columns, resolver)
+    return _read_long(table, date, resolver)
+
+
+def _area_columns(table: Table, date: int, resolver: AreaResolver) -> list[int] | None:
+    """The columns of counts if there is one for each area, and else ``None``."""
     headed = [at for at in table.columns if at != date and table.header[at] and not table.skips(table.header[at])]
-    counts = [at for at in headed if mostly_numeric(sample := table.sample(at)) or not any(sample)]
-    known = resolver.match_rate([table.header[at] for at in counts])
-    many = known >= MATCHING.most or known * len(counts) >= max(MATCHING.most * len(resolver), 2)
-    if many and named_column(table, "cases") is None:
-        others = [at for at in headed if at not in counts and not resolver.match_rate([table.header[at]])]
-        return _areas_across(table, date, [at for at in headed if at not in others], resolver)
-    return _long(table, date, resolver)
+    numeric = [at for at in headed if _is_numeric_or_empty(table, at)]
+    match_rate = resolver.match_rate([table.header[at] for at in numeric])
+    covers_country = match_rate * len(numeric) >= max(_MIN_COUNTRY_SHARE * len(resolver), _MIN_AREA_HEADERS)
+    headers_are_areas = match_rate >= _MIN_AREA_HEADER_SHARE or covers_country
+    if not headers_are_areas or named_column(table, "cases") is not None:
+        return None
+    return [at for at in headed if at in numeric or resolver.match_rate([table.header[at]])]
 
 
-def _long(table: Table, date: int, resolver: AreaResolver) -> Reports:
+def _is_numeric_or_empty(table: Table, column: int) -> bool:
+    sample = table.sample(column)
+    return mostly_numeric(sample) or not any(sample)
+
+
+def _read_long(table: Table, date: int, resolver: AreaResolver) -> Reports:
+    """Read a table with a row for each area and day, or for each case."""
     table = with_joined_keys(table, resolver.matcher)
     taken = [date, named_column(table, "area")]
-    listed = table.options.counts == "rows"
-    if not listed and not may_count_cases(table, taken):
-        table.ask("it has no column of counts, so each row may be one case", FileOption("counts", "rows"))
-        listed = True
-    if listed:
+    row_per_case = _has_row_per_case(table, taken)
+    if row_per_case:
         table = table.with_added("new cases", np.ones(len(table)))
-    cases = [table.columns[-1]] if listed else count_columns(table, "cases", taken)
-    key = area_column(table, resolver.matchers, taken=[date, *cases])
-    table, skipped = without_skipped(table, date, key, blocks=[date])
-    undated = undated_rows(table, table.text(date))
-    omissions = [
-        _omission("row", why, counts_in(rows, cases).sum(axis=1), rows.text(key), rows.text(date).codes, lost)
-        for rows, why, lost in [
-            (skipped.table, f"for {skipped.keys}", False),
-            (table.rows(undated), "without a date", True),
-        ]
-        if len(rows)
-    ]
-    table = table.rows(~undated)
-    resolved = _resolve(table, table.text(key), resolver)
-    targets, days = resolved.targets[0], read_days(table, table.text(date))
-    counts = _counts(table, cases)
-    counts = np.where(np.isnan(counts).all(axis=1), np.nan, np.nansum(counts, axis=1))
-    omissions += _unmatched("row", resolved, counts, days)
-    keys = np.where(targets < 0, -1, days * resolved.shares.shape[0] + targets)
-    daily = declared_counts(table, table.title(cases[0])) == "daily"
-    if not daily:
-        keys[_superseded(table, keys, table.text(date))] = -1
-    if not listed:
-        keys[redundant_rows(table, keys, counts, [key], [*cases, date], "sum" if daily else "once")] = -1
-    return Reports(counts, np.where(keys < 0, -1, targets), days, resolved, omissions, table.title(cases[0]))
+        cases = [table.columns[-1]]
+    else:
+        cases = count_columns(table, "cases", taken)
+    area = area_column(table, resolver.matchers, taken=[date, *cases])
+    table, omissions = _usable_rows(table, _LongColumns(date, area, cases))
 
-
-def _days_across(table: Table, dated: list[int], resolver: AreaResolver) -> Reports:
-    key = area_column(table, resolver.matchers, taken=dated)
-    table, skipped = without_skipped(table, key)
-    strays = [at for at in range(dated[0], dated[-1]) if at not in (*dated, key)]
-    days = read_days(table, table.header_text(dated + strays))
-    for at in np.flatnonzero(pd.Series(days).duplicated())[:1]:
-        raise table.error(f"the day {table.header[dated[at]]!r} is given twice", table.header_row)
-    resolved = _resolve(table, table.text(key), resolver)
-    targets, counts = resolved.targets[0], _counts(table, dated)
-    omissions = _unmatched("row", resolved, counts, days)
-    if len(rows := skipped.table):
-        omissions.append(_omission("row", f"for {skipped.keys}", counts_in(rows, dated), rows.text(key), days))
-    twice = redundant_rows(table, targets, np.nansum(counts, axis=1), [key], dated, repeats="once")
-    return Reports(counts, np.where(twice, -1, targets)[:, None], days, resolved, omissions, table.header[key])
-
-
-def _areas_across(table: Table, date: int, columns: list[int], resolver: AreaResolver) -> Reports:
-    table, skipped = without_skipped(table, date)
-    skipped.note()
-    resolved = _resolve(table, table.header_text(columns), resolver)
+    resolved = _resolve(table, table.text(area), resolver)
     targets = resolved.targets[0]
-    known = [column for column, target in zip(columns, targets, strict=True) if target >= 0]
-    undated = undated_rows(table, table.text(date))
-    lost = float(counts_in(table.rows(undated), known).sum())
-    omissions = [Omission(counted(int(undated.sum()), "row"), "without a date", lost, lost, True)] * bool(undated.any())
-    table = table.rows(~undated)
-    days, counts = read_days(table, table.text(date)), np.zeros((len(table), len(columns)))
-    counts[:, targets >= 0] = _counts(table, known)
-    for at in np.flatnonzero(targets < 0):
-        counts[:, at] = counts_in(table, [columns[at]])[:, 0]
-    omissions += _unmatched("column", resolved, counts.T, days)
-    if pd.Series(days).duplicated().any() and len(table.header) == len(columns) + 1:
-        row = int(pd.Series(days).duplicated().argmax())
-        raise table.error(f"the day {table.text(date).each()[row]!r} is given twice", table.cells.index[row])
-    twice = redundant_rows(table, days, np.nansum(counts[:, targets >= 0], axis=1), [date], columns, repeats="once")
-    return Reports(counts[~twice], targets, days[~twice, None], resolved, omissions)
+    days = read_days(table, table.text(date))
+    counts = _row_sums(_read_counts(table, cases))
+    omissions += unmatched("row", resolved, counts, days)
+
+    target_count = resolved.shares.shape[0]
+    keys = np.where(targets < 0, NO_KEY, days * target_count + targets)
+    header = table.title(cases[0])
+    is_daily = declared_counts(table, header) == "daily"
+    if not is_daily:
+        keys[_superseded(table, keys, table.text(date))] = NO_KEY
+    if not row_per_case:
+        redundant = redundant_rows(table, keys, counts, [area], [*cases, date], repeats="sum" if is_daily else "once")
+        keys[redundant] = NO_KEY
+    return Reports(counts, np.where(keys < 0, _NO_TARGET, targets), days, resolved, omissions, header)
+
+
+def _has_row_per_case(table: Table, taken: list[int | None]) -> bool:
+    """Whether the table is a line list. Asks if it has no counts and no option says so."""
+    if table.options.counts == "rows":
+        return True
+    if may_count_cases(table, taken):
+        return False
+    table.ask("it has no column of counts, so each row may be one case", FileOption("counts", "rows"))
+    return True
+
+
+def _usable_rows(table: Table, columns: _LongColumns) -> tuple[Table, list[Omission]]:
+    """A long table without its skipped and its undated rows, and the omissions for those."""
+    table, skipped = without_skipped(table, columns.date, columns.area, blocks=[columns.date])
+    undated = undated_rows(table, table.text(columns.date))
+    omissions = []
+    if len(skipped.table):
+        omissions.append(_omitted_rows(skipped.table, columns, f"for {skipped.keys}", lost=False))
+    if undated.any():
+        omissions.append(_omitted_rows(table.rows(undated), columns, "without a date", lost=True))
+    return table.rows(~undated), omissions
+
+
+def _omitted_rows(rows: Table, columns: _LongColumns, why: str, lost: bool) -> Omission:
+    counts = counts_in(rows, columns.cases).sum(axis=1)
+    return omitted("row", why, counts, rows.text(columns.area).codes, rows.text(columns.date).codes, lost)
+
+
+def _row_sums(counts: Floats) -> Floats:
+    """Each row's sum; NaN only if all its cells are."""
+    is_empty = np.isnan(counts).all(axis=1)
+    return np.where(is_empty, np.nan, np.nansum(counts, axis=1))
 
 
 def _superseded(table: Table, keys: Ints, dates: TextColumn) -> Bools:
     """The rows for which the same area has a later time stamp on the same day."""
     times = np.array([time_of_day(text) for text in dates.values])[dates.codes]
-    earlier: Bools = (times < pd.Series(times).groupby(keys).transform("max").to_numpy()) & (keys >= 0)
+    latest = pd.Series(times).groupby(keys).transform("max").to_numpy()
+    earlier: Bools = (times < latest) & (keys >= 0)
     if earlier.any():
         table.note(
             f"left out {counted(int(earlier.sum()), 'row')} that a later total of the same day replaces; "
             f"{option('counts', 'daily')} adds them"
         )
     return earlier
+
+
+def _read_column_per_day(table: Table, columns: list[int], resolver: AreaResolver) -> Reports:
+    area = area_column(table, resolver.matchers, taken=columns)
+    table, skipped = without_skipped(table, area)
+    # Any other header between the days is a mistyped date, so it is parsed too, which reports it.
+    mistyped = [at for at in range(columns[0], columns[-1]) if at != area and at not in columns]
+    days = read_days(table, table.header_text(columns + mistyped))
+    repeat = _first_repeat(days)
+    if repeat is not None:
+        raise table.error(f"the day {table.header[columns[repeat]]!r} is given twice", table.header_row)
+
+    resolved = _resolve(table, table.text(area), resolver)
+    targets = resolved.targets[0]
+    counts = _read_counts(table, columns)
+    omissions = unmatched("row", resolved, counts, days)
+    if len(skipped.table):
+        skipped_counts = counts_in(skipped.table, columns)
+        omissions.append(omitted("row", f"for {skipped.keys}", skipped_counts, skipped.table.text(area).codes, days))
+    redundant = redundant_rows(table, targets, np.nansum(counts, axis=1), [area], columns, repeats="once")
+    targets = np.where(redundant, _NO_TARGET, targets)
+    return Reports(counts, targets[:, None], days, resolved, omissions, table.header[area])
+
+
+def _read_column_per_area(table: Table, date: int, columns: list[int], resolver: AreaResolver) -> Reports:
+    table, skipped = without_skipped(table, date)
+    skipped.note()
+    resolved = _resolve(table, table.header_text(columns), resolver)
+    targets = resolved.targets[0]
+    is_known = targets >= 0
+    known_columns = [columns[at] for at in np.flatnonzero(is_known)]
+
+    omissions = []
+    undated = undated_rows(table, table.text(date))
+    if undated.any():
+        cases = float(counts_in(table.rows(undated), known_columns).sum())
+        rows = counted(int(undated.sum()), "row")
+        omissions.append(Omission(rows, "without a date", if_daily=cases, if_cumulative=cases, lost=True))
+    table = table.rows(~undated)
+
+    days = read_days(table, table.text(date))
+    counts = np.zeros((len(table), len(columns)))
+    counts[:, is_known] = _read_counts(table, known_columns)
+    # The other columns are only counted for a note, so a bad cell there is no error.
+    for at in np.flatnonzero(~is_known):
+        counts[:, at] = counts_in(table, [columns[at]])[:, 0]
+    omissions += unmatched("column", resolved, counts.T, days)
+
+    repeat = _first_repeat(days)
+    has_other_columns = len(table.header) > len(columns) + 1
+    if repeat is not None and not has_other_columns:
+        raise table.error(f"the day {table.text(date).each()[repeat]!r} is given twice", table.cells.index[repeat])
+    kept = ~redundant_rows(table, days, np.nansum(counts[:, is_known], axis=1), [date], columns, repeats="once")
+    return Reports(counts[kept], targets, days[kept, None], resolved, omissions)
+
+
+def _first_repeat(days: Ints) -> int | None:
+    """The first position whose day has occurred before."""
+    repeats = pd.Series(days).duplicated()
+    return int(repeats.argmax()) if repeats.any() else None
 
 
 def _resolve(table: Table, keys: TextColumn, resolver: AreaResolver) -> Resolved:
@@ -161,26 +238,6 @@ def _resolve(table: Table, keys: TextColumn, resolver: AreaResolver) -> Resolved
     return resolved
 
 
-def _counts(table: Table, columns: list[int]) -> Floats:
+def _read_counts(table: Table, columns: list[int]) -> Floats:
+    """The counts in some columns, with NaN for none. Daily counts may be negative, as corrections."""
     return read_numbers(table, columns, missing=np.nan, signed=table.options.counts != "cumulative", whole=True)
-
-
-def _unmatched(unit: str, resolved: Resolved, counts: Floats, days: Ints) -> list[Omission]:
-    keys, found = resolved.keys[0], []
-    for reason, why in ((UNKNOWN, "of no known area"), (LEFT_OUT, "of totals or empty areas")):
-        if (rows := resolved.targets[0] == reason).any():
-            own = keys._replace(codes=keys.codes[rows])
-            why = f"{why}: {resolved.examples(reason)}"
-            found.append(
-                _omission(unit, why, counts[rows], own, days[rows] if counts.ndim == 1 else days, reason == UNKNOWN)
-            )
-    return found
-
-
-def _omission(unit: str, why: str, counts: Floats, keys: TextColumn, days: Ints, lost: bool = False) -> Omission:
-    """``counts`` has an entry for each key, or a row with one for each day."""
-    arrays = np.broadcast_arrays(np.nan_to_num(counts), keys.codes if counts.ndim == 1 else keys.codes[:, None], days)
-    daily = pd.Series(arrays[0].ravel()).groupby([arrays[1].ravel(), arrays[2].ravel()]).sum()
-    return Omission(
-        counted(len(counts), unit), why, float(daily.sum()), float(daily.groupby(level=0).last().sum()), lost
-    )

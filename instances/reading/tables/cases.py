@@ -1,95 +1,117 @@
 """Reading reported cases into a series for every area."""
 
 import datetime
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from regionopt.instances.params import CHECKS, TOTALS
 from regionopt.instances.reading.matching.resolver import AreaResolver
-from regionopt.instances.reading.options import FileOption, option
+from regionopt.instances.reading.options import option
 from regionopt.instances.reading.parsing.cumulative import are_cumulative
-from regionopt.instances.reading.row_filters import holding
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.case_layouts import Reports, read_reports
-from regionopt.instances.reading.totals.sums import is_multiple
+from regionopt.instances.reading.tables.case_omissions import report_omission
+from regionopt.model.areas import AreaIndex
 from regionopt.support import limits
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import counted
+
+# If some keys match no area, areas without a report are a warning from this share of the people.
+_UNREPORTED_WARNING = 0.05
+
+
+class _Grid(NamedTuple):
+    """Counts with a row for each day of the calendar and a column for each target; NaN where there is none."""
+
+    counts: Floats
+    calendar: pd.DatetimeIndex
+    targets: Ints
 
 
 def read_case_table(table: Table, resolver: AreaResolver, population: Floats) -> pd.DataFrame:
     """Cumulative cases as reported, with a row for every day and a column for every area."""
     if not len(table):
         raise table.error("there are no cases in it")
+    areas = resolver.matcher.areas
     reports = read_reports(table, resolver)
-    counts, targets, days = (array.ravel() for array in np.broadcast_arrays(*reports[:3]))
-    given = (targets >= 0) & ~np.isnan(counts)
-    if empty := int((targets >= 0).sum() - given.sum()):
+    grid = _grid(table, reports, len(areas))
+    cumulative = are_cumulative(table, grid.counts, reports.header)
+    shares = reports.resolved.shares[grid.targets]
+    totals = _running_totals(table, grid.counts, cumulative) @ shares
+    final_totals = totals[-1]
+
+    unreported = np.flatnonzero(shares.sum(axis=0) == 0)
+    unreported_share = float(population[unreported].sum() / population.sum())
+    for omission in reports.omissions:
+        report_omission(table, omission, cumulative, float(final_totals.sum()), unreported_share)
+    if len(unreported):
+        has_unknown_keys = bool(reports.resolved.unmatched())
+        _report_unreported(table, areas.describe(unreported, most=3), unreported_share, has_unknown_keys)
+    _check_against_population(table, areas, final_totals, population)
+    return pd.DataFrame(totals, grid.calendar, pd.Index(areas.ids, name="id"))
+
+
+def _grid(table: Table, reports: Reports, area_count: int) -> _Grid:
+    """Add up the counts by day and target."""
+    counts, targets, days = map(np.ravel, np.broadcast_arrays(reports.counts, reports.targets, reports.days))
+    has_target = targets >= 0
+    given = has_target & ~np.isnan(counts)
+    if empty := int(has_target.sum() - given.sum()):
         table.note(f"{empty:,} of its counts are empty")
     if not given.any():
         raise table.error("it has no count for any area of the country")
-    used, columns = np.unique(targets[given], return_inverse=True)
-    calendar = _calendar(table, days, max(len(used), len(resolver)))
-    cells = (days[given] - days.min()) * len(used) + columns
-    size = len(calendar) * len(used)
-    grid = np.where(np.bincount(cells, minlength=size), np.bincount(cells, counts[given], size), np.nan)
-    grid = grid.reshape(len(calendar), len(used))
-    cumulative = are_cumulative(table, grid, reports.header)
-    shares = reports.resolved.shares[used]
-    totals = _totals(table, grid, cumulative) @ shares
-    silent = np.flatnonzero(shares.sum(axis=0) == 0)
-    unreported = float(population[silent].sum() / population.sum())
-    _note_omissions(table, reports, cumulative, float(totals[-1].sum()), unreported)
-    if len(silent):
-        unknown = bool(reports.resolved.unmatched())
-        advice = f"; if the areas are of another year, give a {option('crosswalk')}" * unknown
-        table.warn(
-            f"no cases are reported for {resolver.matcher.areas.describe(silent, 3)}, with {unreported:.1%} of the "
-            f"people{advice}",
-            serious=unknown and unreported >= CHECKS.dropped_warning,
+    distinct_targets, columns = np.unique(targets[given], return_inverse=True)
+    width = len(distinct_targets)
+    calendar = _calendar(table, days, max(width, area_count))
+
+    rows = days[given] - days.min()
+    cells = rows * width + columns
+    cell_count = len(calendar) * width
+    sums = np.bincount(cells, counts[given], minlength=cell_count)
+    is_reported = np.bincount(cells, minlength=cell_count) > 0
+    grid = np.where(is_reported, sums, np.nan).reshape(len(calendar), width)
+    return _Grid(grid, calendar, distinct_targets)
+
+
+def _calendar(table: Table, days: Ints, area_count: int) -> pd.DatetimeIndex:
+    """Every date from the first of the days to the last."""
+    first = datetime.date.fromordinal(days.min())
+    last = datetime.date.fromordinal(days.max())
+    day_count = (last - first).days + 1
+    max_days = min(limits.MAX_CASE_DAYS, limits.MAX_AREA_STEPS // area_count)
+    if day_count > max_days:
+        raise table.error(
+            f"its dates run from {first} to {last}; the limit for {area_count:,} areas is {max_days:,} days"
         )
-    if (crowded := totals[-1] > population).any():
-        table.warn(
-            f"it has more cases than people in {resolver.matcher.areas.describe(np.flatnonzero(crowded), 3)}; "
-            f"check the columns of cases and of people, and {option('counts')}"
-        )
-    return pd.DataFrame(totals, calendar, pd.Index(resolver.matcher.areas.ids, name="id"))
-
-
-def _note_omissions(table: Table, reports: Reports, cumulative: bool, kept: float, unreported: float) -> None:
-    for omission in reports.omissions:
-        cases = omission.if_cumulative if cumulative else omission.if_daily
-        share = cases / max(cases + kept, 1) if omission.lost else 0
-        text = f"left out {omission.what}{holding(cases, 'cases')}{f' ({share:.1%})' * bool(share)} {omission.why}"
-        if omission.lost and unreported < CHECKS.dropped_warning and is_multiple(cases, kept, TOTALS.count_tolerance):
-            table.note(f"{text}; they add up the others")
-            continue
-        if min(share, unreported) >= CHECKS.dropped_stop:
-            table.context.use("drop_unknown")
-            if not table.options.drop_unknown:
-                problem = f"most areas have no report, and it would have {text}; another column may hold the areas"
-                table.ask(f"{problem}, or a {option('crosswalk')} may map them", FileOption("drop_unknown", True))
-        elif omission.lost and cases >= kept and unreported < CHECKS.dropped_warning:
-            text += "; they may be totals"
-        table.warn(text, serious=share >= CHECKS.dropped_warning)
-
-
-def _calendar(table: Table, days: Ints, areas: int) -> pd.DatetimeIndex:
-    first, last = (datetime.date.fromordinal(day) for day in (days.min(), days.max()))
-    count = (last - first).days + 1
-    if count > limits.MAX_CASE_DAYS or count * areas > limits.MAX_AREA_STEPS:
-        most = min(limits.MAX_CASE_DAYS, limits.MAX_AREA_STEPS // areas)
-        raise table.error(f"its dates run from {first} to {last}; the limit for {areas:,} areas is {most:,} days")
     return pd.date_range(first, last, name="date")
 
 
-def _totals(table: Table, counts: Floats, cumulative: bool) -> Floats:
+def _running_totals(table: Table, counts: Floats, cumulative: bool) -> Floats:
+    """Cumulative counts without gaps, from counts with a row for each day."""
     missing = np.isnan(counts)
-    if gaps := int((missing & np.logical_or.accumulate(~missing, axis=0)).sum()):
+    has_started = np.logical_or.accumulate(~missing, axis=0)
+    if gaps := int((missing & has_started).sum()):
         filled = "keep the total of the day before" if cumulative else "count as no new cases"
         table.note(f"{gaps:,} days of an area have no count; they {filled}")
     totals = pd.DataFrame(counts).ffill().fillna(0).to_numpy() if cumulative else np.nancumsum(counts, axis=0)
-    if corrections := int((np.diff(totals, axis=0) < 0).sum()):
-        table.note(f"totals are corrected downward {counted(corrections, 'time')}")
+    decreases = np.diff(totals, axis=0) < 0
+    if decreases.any():
+        table.note(f"totals are corrected downward {counted(int(decreases.sum()), 'time')}")
     return np.maximum(totals, 0)
+
+
+def _report_unreported(table: Table, names: str, share: float, has_unknown_keys: bool) -> None:
+    text = f"no cases are reported for {names}, with {share:.1%} of the people"
+    if has_unknown_keys:
+        text += f"; if the areas are of another year, give a {option('crosswalk')}"
+    table.warn(text, serious=has_unknown_keys and share >= _UNREPORTED_WARNING)
+
+
+def _check_against_population(table: Table, areas: AreaIndex, cases: Floats, population: Floats) -> None:
+    exceeding = np.flatnonzero(cases > population)
+    if len(exceeding):
+        table.warn(
+            f"it has more cases than people in {areas.describe(exceeding, most=3)}; "
+            f"check the columns of cases and of people, and {option('counts')}"
+        )

@@ -13,17 +13,22 @@ from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.parsing.categories import group_names
 from regionopt.instances.reading.parsing.columns import find_column, guess_column, named_column
 from regionopt.instances.reading.row_filters import without_skipped
-from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.instances.reading.vocabulary import DESCRIPTIVE, FAILED, plain
 from regionopt.model.country import Country
 from regionopt.model.division import Division
+from regionopt.support.arrays import Ints
 from regionopt.support.errors import InputError
+
+# The number of columns in a table that holds areas and regions, and nothing else.
+_PLAIN_WIDTH = 2
 
 
 def read_division_table(table: Table, country: Country) -> Division:
     """A division, from a table that gives every area a region."""
     resolver = AreaResolver(Matcher(country.areas), groups=country.groups)
-    if len(table.header) == 2 and len(table) == len(country) - 1 and resolver.match_rate(table.header[:1]):
+    lacks_one_row = len(table) == len(country) - 1
+    if len(table.header) == _PLAIN_WIDTH and lacks_one_row and resolver.match_rate(table.header[:1]):
         table = table.headerless()
     column = named_column(table, "region")
     key = area_column(table, resolver.matchers, taken=[column])
@@ -31,16 +36,16 @@ def read_division_table(table: Table, country: Country) -> Division:
         column = _region_column(table, key)
     table, skipped = without_skipped(table, key)
     skipped.note()
-    areas, regions = resolver.resolve_unique(table, key, needs_all=True), table.text(column)
-    for row in np.flatnonzero(regions.blank & (areas >= 0))[:1]:
-        raise table.error(f"{country.names[areas[row]]} has no region", regions.rows[row])
-    for row in np.flatnonzero(regions.where(map(FAILED.fullmatch, regions.values)) & (areas >= 0))[:1]:
-        problem = f"{regions.each()[row]!r} is a failed calculation or a missing value, and no region"
-        raise table.error(f"{problem}; give {country.names[areas[row]]} one", regions.rows[row])
-    if len(left_out := np.setdiff1d(np.arange(len(country)), areas)):
+
+    areas = resolver.resolve_unique(table, key, needs_all=True)
+    regions = table.text(column)
+    _require_regions(table, country, areas, regions)
+    left_out = np.setdiff1d(np.arange(len(country)), areas)
+    if len(left_out):
         raise table.error(f"the division leaves out {country.areas.describe(left_out)}")
-    names = np.array(group_names(regions.each()))[areas >= 0]
-    return Division(country, names[np.argsort(areas[areas >= 0])])
+    known = areas >= 0
+    region_names = np.array(group_names(regions.each()))[known]
+    return Division(country, region_names[np.argsort(areas[known])])
 
 
 def saved_division(path: Path, context: Context) -> dict[str, object]:
@@ -61,13 +66,30 @@ def saved_division(path: Path, context: Context) -> dict[str, object]:
 
 
 def _region_column(table: Table, key: int) -> int:
+    """The column of regions: by its header, else the only one possible, else by asking."""
     column = find_column(table, "region", [key])
     if column is not None:
         return column
-    others = [at for at in table.columns if at != key and plain(table.header[at]) not in DESCRIPTIVE]
-    if len(table.header) == 2:
-        return 1 - key
-    if len(others) == 1:
+    others = [at for at in table.columns if at != key]
+    if len(table.header) == _PLAIN_WIDTH:
         return others[0]
-    # A second key, such as the names beside the codes, would close every border.
-    return guess_column(table, "region", sorted(others, key=lambda at: len(table.text(at).values) == len(table)))
+    likely = [at for at in others if plain(table.header[at]) not in DESCRIPTIVE]
+    if len(likely) == 1:
+        return likely[0]
+    # Columns of distinct values come last: a second key, such as the names beside the codes, would close every border.
+    likely.sort(key=lambda at: len(table.text(at).values) == len(table))
+    return guess_column(table, "region", likely)
+
+
+def _require_regions(table: Table, country: Country, areas: Ints, regions: TextColumn) -> None:
+    """Refuse an area whose region is blank or a failed calculation."""
+    known = areas >= 0
+    blank = regions.blank & known
+    if blank.any():
+        at = blank.argmax()
+        raise table.error(f"{country.names[areas[at]]} has no region", regions.rows[at])
+    failed = regions.where(map(FAILED.fullmatch, regions.values)) & known
+    if failed.any():
+        at = failed.argmax()
+        problem = f"{regions.each()[at]!r} is a failed calculation or a missing value, and no region"
+        raise table.error(f"{problem}; give {country.names[areas[at]]} one", regions.rows[at])

@@ -1,12 +1,11 @@
-"""Reading flows that are a matrix: an array, or a table with or without labels."""
+"""Reading flows that are a table in matrix form, with or without labels."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from regionopt.instances.params import MATCHING
 from regionopt.instances.reading.matching.key_columns import area_column
 from regionopt.instances.reading.matching.matcher import UNKNOWN
 from regionopt.instances.reading.matching.resolver import AreaResolver
@@ -14,126 +13,181 @@ from regionopt.instances.reading.parsing.columns import candidates, named_column
 from regionopt.instances.reading.parsing.numbers import counts_in, is_number_column, is_numeric, read_numbers
 from regionopt.instances.reading.row_filters import holding, without_skipped
 from regionopt.instances.reading.table import Table, TextColumn
+from regionopt.instances.reading.tables.flow_array import among_all_areas
+from regionopt.instances.reading.tables.flow_columns import PLAIN_LIST_WIDTH
 from regionopt.instances.reading.tables.unknown_ends import account_for_unknown_ends
 from regionopt.instances.reading.totals.repeated_keys import redundant_rows
 from regionopt.instances.reading.vocabulary import DASHES, MISSING
-from regionopt.support import limits
 from regionopt.support.arrays import Ints
-from regionopt.support.errors import InputError
+
+# A row or a column labels the matrix if more than this share of it names areas.
+_LABEL_MATCH_THRESHOLD = 0.5
+# A first row with a smaller share of distinct cells holds counts, even if those look like ids.
+_MIN_DISTINCT_LABELS = 0.5
 
 
-def read_flow_array(source: Any, resolver: AreaResolver) -> sparse.csr_array:
-    """The flows in a NumPy or SciPy matrix, or in lists, in the order of the areas."""
-    try:
-        dense = None if sparse.issparse(source) else np.ma.filled(np.ma.asarray(source, dtype=np.float64), 0)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the flow matrix must hold numbers only: {error}") from None
-    shape = source.shape if dense is None else dense.shape
-    if len(shape) != 2 or shape[0] != shape[1] or (order := resolver.order_of(shape[0])) is None:
-        raise InputError(f"there are {len(resolver):,} areas but the flow matrix has shape {shape}")
-    if (count := source.nnz if dense is None else np.count_nonzero(dense)) > limits.MAX_FLOW_ROWS:
-        raise InputError(f"the flow matrix has {count:,} flows; the limit is {limits.MAX_FLOW_ROWS:,}")
-    flows = sparse.coo_array(source if dense is None else dense, dtype=np.float64, copy=True)
-    flows.data[np.isnan(flows.data)] = 0
-    for at in np.flatnonzero((flows.data < 0) | np.isinf(flows.data))[:1]:
-        where = f"row {flows.row[at]}, column {flows.col[at]}"
-        raise InputError(f"the flow matrix, {where}: {flows.data[at]:g} trips is negative or infinite")
-    return _in_order(flows, order, len(resolver))
+def are_area_labels(texts: Sequence[str], resolver: AreaResolver) -> bool:
+    """Whether enough texts name areas to be the labels of a matrix."""
+    return resolver.match_rate(texts) > _LABEL_MATCH_THRESHOLD
 
 
 def read_flow_matrix(table: Table, resolver: AreaResolver) -> sparse.csr_array | None:
-    """The flows from row to column, or ``None`` if the table is no matrix."""
-    header, width = list(table.header), len(table.header)
-    order = resolver.order_of(width)
-    if order is not None and width == len(table):
-        if header == [str(position) for position in range(width)] and resolver.match_rate(header) < 1:
-            return _unlabelled(table, order, len(resolver))
-        if len(set(header)) == width and resolver.match_rate(header) > MATCHING.most:
+    """The flows from row to column, or ``None`` if the table is not a matrix."""
+    order = resolver.order_of(len(table.header))
+    if order is not None:
+        if _has_positions_as_header(table, resolver):
+            return _read_unlabelled(table, order, resolver)
+        if _has_column_labels_only(table, resolver):
             table.note("its rows have no labels, so they were taken to follow its columns")
             labels = table.header_text(table.columns)
-            return _labelled(table, labels, labels, list(table.columns), resolver)
-    if order is not None and width == len(table) + 1:
-        numbers_only = all(is_number_column(table.headerless(), at) for at in (0, width - 1))
-        if numbers_only and not _headed(table, resolver):
-            return _unlabelled(table.headerless(), order, len(resolver))
-    first = table.text(0).values
-    if width == len(table) + 2 and resolver.match_rate(header[:1]) and resolver.match_rate(first) > MATCHING.most:
+            return _read_counts(table, labels, labels, list(table.columns), resolver)
+        if _has_counts_only(table, resolver):
+            return _read_unlabelled(table.headerless(), order, resolver)
+    if _has_row_labels_only(table, resolver):
         table.note("it has no header, so its columns were taken to follow its rows")
         table = table.headerless()
-        return _labelled(table, table.text(0), table.text(0), list(table.columns[1:]), resolver)
-    repeated_numbers = width > 3 and len(set(header)) < width / 2
-    if repeated_numbers or not _headed(table, resolver) or (width == 3 and resolver.match_rate(header[:1])):
-        return None
-    return _with_labels(table, resolver)
+        labels = table.text(0)
+        return _read_counts(table, labels, labels, list(table.columns[1:]), resolver)
+    if _has_both_labels(table, resolver):
+        return _read_labelled(table, resolver)
+    return None
 
 
-def _headed(table: Table, resolver: AreaResolver) -> bool:
-    return resolver.match_rate(table.header[1:]) > MATCHING.most and not table.header[0].isdigit()
+def _has_positions_as_header(table: Table, resolver: AreaResolver) -> bool:
+    """Whether the table is square under the header 0, 1, 2, ..., as a DataFrame without labels is."""
+    header = list(table.header)
+    if len(header) != len(table):
+        return False
+    return header == [str(position) for position in table.columns] and resolver.match_rate(header) < 1
 
 
-def _with_labels(table: Table, resolver: AreaResolver) -> sparse.csr_array:
-    header = table.header
-    # Before the first area may stand an id, a name and a mode; words after it are labels or remarks too.
-    start = next(
-        at for at in table.columns if resolver.match_rate([header[at]]) or (at and is_number_column(table, at))
-    )
-    named = {role: at for role in ("origin", "destination") if (at := named_column(table, role)) is not None}
-    unknown = resolver.matcher.match(header).positions == UNKNOWN
-    words = [at for at in table.columns[start:] if unknown[at] and _holds_words(table, at)]
-    start = start if words else max(start, 1)
-    counts = [at for at in table.columns[start:] if at not in words]
-    key = next(iter(named.values()), 0 if start == 1 else None)
+def _has_column_labels_only(table: Table, resolver: AreaResolver) -> bool:
+    width = len(table.header)
+    return width == len(table) and len(set(table.header)) == width and are_area_labels(table.header, resolver)
+
+
+def _has_counts_only(table: Table, resolver: AreaResolver) -> bool:
+    """Whether the table is a square of numbers, of which the first row was taken for the header."""
+    if len(table.header) != len(table) + 1:
+        return False
+    all_rows = table.headerless()
+    are_numbers = is_number_column(all_rows, 0) and is_number_column(all_rows, table.columns[-1])
+    return are_numbers and not _has_labels_after_corner(table, resolver)
+
+
+def _has_row_labels_only(table: Table, resolver: AreaResolver) -> bool:
+    """Whether the table is a column of labels and a square, of which the first row was taken for the header."""
+    row_count = len(table) + 1
+    if len(table.header) != row_count + 1:
+        return False
+    return _corner_is_an_area(table, resolver) and are_area_labels(table.text(0).values, resolver)
+
+
+def _has_both_labels(table: Table, resolver: AreaResolver) -> bool:
+    width = len(table.header)
+    if width > PLAIN_LIST_WIDTH and len(set(table.header)) < _MIN_DISTINCT_LABELS * width:
+        return False
+    is_list_without_header = width == PLAIN_LIST_WIDTH and _corner_is_an_area(table, resolver)
+    return not is_list_without_header and _has_labels_after_corner(table, resolver)
+
+
+def _has_labels_after_corner(table: Table, resolver: AreaResolver) -> bool:
+    return are_area_labels(table.header[1:], resolver) and not table.header[0].isdigit()
+
+
+def _corner_is_an_area(table: Table, resolver: AreaResolver) -> bool:
+    return resolver.match_rate(table.header[:1]) > 0
+
+
+def _read_unlabelled(table: Table, order: Ints, resolver: AreaResolver) -> sparse.csr_array:
+    table.note("it has no labels, so its rows and columns were taken to follow the areas")
+    flows = sparse.coo_array(read_numbers(table, table.columns, missing=0))
+    return among_all_areas(flows, order, len(resolver))
+
+
+def _read_labelled(table: Table, resolver: AreaResolver) -> sparse.csr_array:
+    """Read a matrix with areas in its header and in one column. It may have further columns of labels or remarks."""
+    origin = named_column(table, "origin")
+    destination = named_column(table, "destination")
+    start, count_columns = _count_columns(table, resolver)
+    key = destination if origin is None else origin
     if key is None:
-        key = area_column(table, resolver.matchers, taken=counts)
-    columns = [at for at in counts if at != key and not table.skips(header[at])]
-    if others := sorted(set(table.columns[start:]) - {key, *columns}):
-        table.note(
-            f"left out the columns {table.describe(others, 3)}{holding(counts_in(table, others).sum(), 'trips')}"
-        )
+        key = 0 if start == 1 else area_column(table, resolver.matchers, taken=count_columns)
+
+    columns = [at for at in count_columns if at != key and not table.skips(table.header[at])]
+    if ignored := sorted(set(table.columns[start:]) - {key, *columns}):
+        content = holding(counts_in(table, ignored).sum(), "trips")
+        table.note(f"left out the columns {table.describe(ignored, most=3)}{content}")
     table, skipped = without_skipped(table, key, blocks=[key])
     skipped.note(holding(counts_in(skipped.table, columns).sum(), "trips"))
-    flows = _labelled(table, table.text(key), table.header_text(columns), columns, resolver, key if start > 1 else None)
-    # A corner such as "from/to" names the rows first.
-    down = key in candidates(table, "destination") and key not in candidates(table, "origin")
-    if named.get("destination") == key or (down and "origin" not in named):
-        table.note(f"its corner says {header[key]!r}, so its rows were taken for destinations")
+
+    split_key = key if start > 1 else None
+    flows = _read_counts(table, table.text(key), table.header_text(columns), columns, resolver, split_key)
+    if key == destination or (origin is None and _is_headed_destination(table, key)):
+        table.note(f"its corner says {table.header[key]!r}, so its rows were taken for destinations")
         return flows.T.tocsr()
     return flows
 
 
+def _count_columns(table: Table, resolver: AreaResolver) -> tuple[int, list[int]]:
+    """The number of leading columns of labels, such as an id, a name and a mode; and the later columns of counts."""
+    start = next(at for at in table.columns if _may_start_counts(table, at, resolver))
+    is_unknown = resolver.matcher.match(table.header).positions == UNKNOWN
+    remarks = [at for at in table.columns[start:] if is_unknown[at] and _holds_words(table, at)]
+    if not remarks:
+        # No later column can hold the rows' labels, so the first one does.
+        start = max(start, 1)
+    return start, [at for at in table.columns[start:] if at not in remarks]
+
+
+def _may_start_counts(table: Table, column: int, resolver: AreaResolver) -> bool:
+    names_an_area = resolver.match_rate([table.header[column]]) > 0
+    return names_an_area or (column > 0 and is_number_column(table, column))
+
+
 def _holds_words(table: Table, column: int) -> bool:
-    sample = [text for text in table.sample(column) if text.casefold() not in MISSING | DASHES]
+    sample = [text for text in table.sample(column) if text.casefold() not in MISSING and text not in DASHES]
     return bool(sample) and not any(map(is_numeric, sample))
 
 
-def _unlabelled(table: Table, order: Ints, size: int) -> sparse.csr_array:
-    table.note("it has no labels, so its rows and columns were taken to follow the areas")
-    return _in_order(sparse.coo_array(read_numbers(table, table.columns, missing=0)), order, size)
+def _is_headed_destination(table: Table, column: int) -> bool:
+    """Whether a header names only the destination. A corner such as ``from/to`` names the rows first."""
+    return column in candidates(table, "destination") and column not in candidates(table, "origin")
 
 
-def _in_order(flows: sparse.coo_array, order: Ints, size: int) -> sparse.csr_array:
-    return sparse.csr_array((flows.data, (order[flows.row], order[flows.col])), shape=(size, size))
-
-
-def _labelled(
+def _read_counts(
     table: Table,
-    origins: TextColumn,
-    destinations: TextColumn,
+    row_labels: TextColumn,
+    column_labels: TextColumn,
     columns: list[int],
     resolver: AreaResolver,
-    key: int | None = None,
+    split_key: int | None = None,
 ) -> sparse.csr_array:
-    """With the ``key`` column given, other columns of labels may tell apart several rows of one area."""
-    resolved = resolver.resolve(table, origins, destinations)
+    """The flows between the areas, from the counts in ``columns``.
+
+    ``split_key`` is the column of the row labels, if other columns may split an area over several rows.
+    """
+    resolved = resolver.resolve(table, row_labels, column_labels)
     trips = read_numbers(table, columns, missing=0)
-    starts, ends = resolved.targets
-    for labels, targets in [(destinations, ends), *([(origins, starts)] if key is None else [])]:
-        for at in np.flatnonzero(pd.Series(targets).duplicated() & (targets >= 0))[:1]:
-            raise table.error(f"the matrix has {labels.each()[at]!r} twice", labels.rows[at])
-    if (starts < 0).any() or (ends < 0).any():
+    origins, destinations = resolved.targets
+    _require_once(table, column_labels, destinations)
+    if split_key is None:
+        _require_once(table, row_labels, origins)
+    kept_rows = origins >= 0
+    kept_columns = destinations >= 0
+    if not (kept_rows.all() and kept_columns.all()):
         account_for_unknown_ends(table, resolver, resolved, sparse.coo_array(trips), "flow")
-    kept = starts >= 0
-    if key is not None:
-        kept &= ~redundant_rows(table, starts, trips[:, ends >= 0].sum(axis=1), [key], columns, repeats="once")
-    known = sparse.csr_array(trips[np.ix_(kept, ends >= 0)])
-    return sparse.csr_array(resolved.shares[starts[kept]].T @ known @ resolved.shares[ends[ends >= 0]])
+    if split_key is not None:
+        row_sums = trips[:, kept_columns].sum(axis=1)
+        kept_rows &= ~redundant_rows(table, origins, row_sums, [split_key], columns, repeats="once")
+    kept_trips = sparse.csr_array(trips[np.ix_(kept_rows, kept_columns)])
+    origin_shares = resolved.shares[origins[kept_rows]]
+    destination_shares = resolved.shares[destinations[kept_columns]]
+    return sparse.csr_array(origin_shares.T @ kept_trips @ destination_shares)
+
+
+def _require_once(table: Table, labels: TextColumn, targets: Ints) -> None:
+    repeated = pd.Series(targets).duplicated().to_numpy() & (targets >= 0)
+    if repeated.any():
+        at = repeated.argmax()
+        raise table.error(f"the matrix has {labels.each()[at]!r} twice", labels.rows[at])
