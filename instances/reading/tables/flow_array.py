@@ -13,7 +13,7 @@ from regionopt.support.errors import InputError
 
 def read_flow_array(source: Any, resolver: AreaResolver) -> sparse.csr_array:
     """The flows in a matrix whose rows and columns follow the areas. NaN and masked entries are 0."""
-    matrix = source if sparse.issparse(source) else _dense(source)
+    matrix: Any = source if sparse.issparse(source) else _dense(source)
     order = _area_order(matrix.shape, resolver)
     count = matrix.nnz if sparse.issparse(matrix) else np.count_nonzero(matrix)
     if count > limits.MAX_FLOW_ROWS:

@@ -173,7 +173,7 @@ class Levels:
         for order in (downwards, downwards[::-1]):
             ends = run_ends(idle_people[order], active_people[order])
             active_so_far = np.cumsum(active[order])
-            part_counts = active_so_far[ends] - active_so_far
+            part_counts: Ints = active_so_far[ends] - active_so_far
             found.append(order[part_counts >= min_parts])
         return self._mask(found)
 
@@ -197,7 +197,7 @@ class Levels:
     def _with_oversized(self, totals: Bools, active: Bools) -> Bools:
         """Add the idle rows that are larger than every active row, since a true area of that size would be active."""
         largest_active = self.population[active].max(initial=0)
-        oversized = ~totals & ~active & (self.population > largest_active)
+        oversized: Bools = ~totals & ~active & (self.population > largest_active)
         if not oversized.any():
             return totals
         holds_many = self._people(oversized) >= _MIN_OVERSIZED_SHARE * self._people(active)

@@ -95,7 +95,7 @@ def _chosen_value(table: Table, dimension: Dimension, groups: Ints) -> int | Non
 
     present: list[int] = np.flatnonzero(coverage).tolist()
     rank = _period_rank if kind is Kind.TIMES else _indicator_rank
-    guess = max(present, key=lambda value: rank(cells.values[value], coverage[value]))
+    guess = max(present, key=lambda value: rank(cells.values[value], float(coverage[value])))
     examples = listing((repr(cells.values[value]) for value in present), most=6)
     problem = (
         f"each {KEYS[table.kind]} may have several rows, which differ under {table.describe([column])}: {examples}"
