@@ -29,11 +29,19 @@ COMMANDS = [
     "check",
     "concentration",
 ]
-BAD_INPUT, INFEASIBLE, INTERRUPTED = 2, 3, 130
+
+# Exit statuses.
+DONE = 0
+BAD_INPUT = 2
+INFEASIBLE = 3
+INTERRUPTED = 130
+
 _COMPILING = "Compiling the numerical code, which makes this first run slow (10 to 30 seconds). It is kept for later."
 
 
 class _Parser(argparse.ArgumentParser):
+    """Raises on bad usage, so that it is reported like any other bad input."""
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 
@@ -58,21 +66,28 @@ def build_parser(chosen: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name in COMMANDS:
-        spec: Any = find_spec(f"regionopt.cli.commands.{name}")
-        about = ast.get_docstring(ast.parse(spec.loader.get_source(spec.name))) or ""
+        module_name = f"regionopt.cli.commands.{name}"
+        description = _docstring_of(module_name)
         # Abbreviated flags would break whenever a new flag made them ambiguous.
         command = commands.add_parser(
             name,
-            help=about.partition("\n")[0],
-            description=about,
+            help=description.partition("\n")[0],
+            description=description,
             usage="%(prog)s [COUNTRY] [options]",
             allow_abbrev=False,
         )
         if name in chosen:
-            module = import_module(spec.name)
+            module = import_module(module_name)
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser
+
+
+def _docstring_of(module_name: str) -> str:
+    """A module's docstring, read from its source without importing it."""
+    spec: Any = find_spec(module_name)
+    source = spec.loader.get_source(module_name)
+    return ast.get_docstring(ast.parse(source)) or ""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -80,30 +95,39 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELL_OUT)
-    words = sys.argv[1:] if arguments is None else arguments
     try:
-        with collection_paused():
-            parser = build_parser([word for word in words if word in COMMANDS][:1])
-            if arguments is None:  # The process is ours. The libraries need no collecting, now or at its exit.
-                gc.freeze()
-        args = parser.parse_args(words)
-        if "run" not in args:
-            parser.print_help()
-            return 0
-        from regionopt.support.compiling import on_first_compile
-
-        with on_first_compile(lambda: note(_COMPILING)), notes_last():
-            args.run(args)
-        sys.stdout.flush()
+        _run(arguments)
     except InfeasibleError as error:
         note(f"No division meets the constraints; {error}")
         return INFEASIBLE
-    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:
+        # The reader, such as `head`, has closed the pipe. Without this, Python's flush at exit would fail again.
+        null_device = os.open(os.devnull, os.O_WRONLY)
+        os.dup2(null_device, sys.stdout.fileno())
     except (RegionoptError, OSError) as error:
         note(f"error: {error}")
         return BAD_INPUT
     except KeyboardInterrupt:
         note("Interrupted before there was an answer.")
         return INTERRUPTED
-    return 0
+    return DONE
+
+
+def _run(arguments: Sequence[str] | None) -> None:
+    """Parse the ``arguments``, by default those of the process, and run the command that they name."""
+    words = sys.argv[1:] if arguments is None else arguments
+    command = next((word for word in words if word in COMMANDS), None)
+    with collection_paused():
+        parser = build_parser([command] if command else [])
+        if arguments is None:
+            # The process is ours, so the imported libraries need no garbage collection, now or at its exit.
+            gc.freeze()
+    args = parser.parse_args(words)
+    if "run" not in args:
+        parser.print_help()
+        return
+    from regionopt.support.compiling import on_first_compile  # It imports numba, which --help does not need.
+
+    with on_first_compile(lambda: note(_COMPILING)), notes_last():
+        args.run(args)
+    sys.stdout.flush()

@@ -2,8 +2,9 @@
 
 import argparse
 from collections import defaultdict
+from functools import partial
 
-from regionopt import constraints as rules
+from regionopt import constraints
 from regionopt.cli.options import share
 from regionopt.support.errors import InputError
 
@@ -11,14 +12,12 @@ from regionopt.support.errors import InputError
 def add_constraint_arguments(parser: argparse.ArgumentParser) -> None:
     """Every built-in constraint."""
     group = parser.add_argument_group("constraints", "Flags that name areas or columns may be repeated.")
-    for flag, count, metavar, meaning in (
-        ("--within", None, "COLUMN[=GROUP]", "no region crosses these borders, or this group's"),
-        ("--keep-whole", None, "COLUMN[=GROUP]", "none of these groups is split, or not this one"),
-        ("--together", 2, ("A", "B"), "the two areas share a region"),
-        ("--apart", 2, ("A", "B"), "the two areas do not share a region"),
-        ("--fixed-region", "+", "AREA", "these areas, and no others, form a region"),
-    ):
-        group.add_argument(flag, action="append", default=[], nargs=count, metavar=metavar, help=meaning)
+    repeatable = partial(group.add_argument, action="append", default=[])
+    repeatable("--within", metavar="COLUMN[=GROUP]", help="no region crosses these borders, or this group's")
+    repeatable("--keep-whole", metavar="COLUMN[=GROUP]", help="none of these groups is split, or not this one")
+    repeatable("--together", nargs=2, metavar=("A", "B"), help="the two areas share a region")
+    repeatable("--apart", nargs=2, metavar=("A", "B"), help="the two areas do not share a region")
+    repeatable("--fixed-region", nargs="+", metavar="AREA", help="these areas, and no others, form a region")
     group.add_argument("--contiguous", action="store_true", help="every region is one piece of land")
     group.add_argument("--min-population", type=float, metavar="P", help="least people in a region")
     group.add_argument("--max-population", type=float, metavar="P", help="most people in a region")
@@ -27,10 +26,8 @@ def add_constraint_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--max-infections", type=float, metavar="X", help="a cap; with no γ, keep the most trips under it"
     )
-    group.add_argument(
+    repeatable(
         "--max-group-infections",
-        action="append",
-        default=[],
         nargs=2,
         metavar=("COLUMN[=GROUP]", "X"),
         help="a cap of X per 100,000 people in each group, or of X infections in this group; the aim is as for a cap",
@@ -44,48 +41,55 @@ def add_constraint_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--max-trip-loss", type=share, metavar="SHARE", help="no area loses more of its trips")
 
 
-def constraints_from(args: argparse.Namespace) -> list[rules.Constraint]:
+def constraints_from(args: argparse.Namespace) -> list[constraints.Constraint]:
     """The constraints that the flags give."""
     limits = (
-        (rules.MinPopulation, args.min_population),
-        (rules.MaxPopulation, args.max_population),
-        (rules.MinRegions, args.min_regions),
-        (rules.MaxRegions, args.max_regions),
-        (rules.MaxInfections, args.max_infections),
-        (rules.MaxTripLoss, args.max_trip_loss),
+        (constraints.MinPopulation, args.min_population),
+        (constraints.MaxPopulation, args.max_population),
+        (constraints.MinRegions, args.min_regions),
+        (constraints.MaxRegions, args.max_regions),
+        (constraints.MaxInfections, args.max_infections),
+        (constraints.MaxTripLoss, args.max_trip_loss),
     )
-    return [
-        *(rules.Within(*text.split("=", 1)) for text in args.within),
-        *(rules.KeepWhole(*text.split("=", 1)) for text in args.keep_whole),
-        *(rules.Together(areas) for areas in args.together),
-        *(rules.Apart(areas) for areas in args.apart),
-        *(rules.FixedRegion(areas) for areas in args.fixed_region),
-        *([rules.Contiguous()] if args.contiguous else []),
-        *(kind(value) for kind, value in limits if value is not None),
-        *_group_caps(args.max_group_infections),
-        *([args.min_mobility] if args.min_mobility else []),
-    ]
+    given: list[constraints.Constraint] = []
+    given += [constraints.Within(*text.split("=", 1)) for text in args.within]
+    given += [constraints.KeepWhole(*text.split("=", 1)) for text in args.keep_whole]
+    given += [constraints.Together(areas) for areas in args.together]
+    given += [constraints.Apart(areas) for areas in args.apart]
+    given += [constraints.FixedRegion(areas) for areas in args.fixed_region]
+    if args.contiguous:
+        given.append(constraints.Contiguous())
+    given += [kind(limit) for kind, limit in limits if limit is not None]
+    given += _group_caps(args.max_group_infections)
+    if args.min_mobility:
+        given.append(args.min_mobility)
+    return given
 
 
-def _group_caps(given: list[list[str]]) -> list[rules.MaxGroupInfections]:
-    """A constraint for each rate, and one for all the named groups of a column."""
-    rates, named = [], defaultdict[str, dict[str, float]](dict)
-    for where, text in given:
-        column, equals, group = where.partition("=")
+def _group_caps(given: list[list[str]]) -> list[constraints.MaxGroupInfections]:
+    """A constraint for each cap per 100,000 people, and one for all the named groups of a column."""
+    rate_caps = []
+    limits_by_column: dict[str, dict[str, float]] = defaultdict(dict)
+    for target, text in given:
         try:
             limit = float(text)
         except ValueError:
-            raise InputError(f"--max-group-infections {where} must be followed by a number, got {text!r}") from None
+            raise InputError(f"--max-group-infections {target} must be followed by a number, got {text!r}") from None
+        column, equals, group = target.partition("=")
         if equals:
-            named[column][group] = min(limit, named[column].get(group, limit))
+            limits = limits_by_column[column]
+            limits[group] = min(limit, limits.get(group, limit))
         else:
-            rates.append(rules.MaxGroupInfections(column, limit))
-    return rates + [rules.MaxGroupInfections(column, limits) for column, limits in named.items()]
+            rate_caps.append(constraints.MaxGroupInfections(column, limit))
+    return rate_caps + [constraints.MaxGroupInfections(column, limits) for column, limits in limits_by_column.items()]
 
 
-def _mobility_floor(text: str) -> rules.MinMobility:
+def _mobility_floor(text: str) -> constraints.MinMobility:
+    """A number above 1 counts trips, unless it is a percentage."""
     try:
         value = share(text)
-        return rules.MinMobility(trips=value) if value > 1 and "%" not in text else rules.MinMobility(value)
+        if value > 1 and "%" not in text:
+            return constraints.MinMobility(trips=value)
+        return constraints.MinMobility(value)
     except ValueError:
         raise argparse.ArgumentTypeError(f"must be a share from 0 to 1, or a number of trips; got {text}") from None

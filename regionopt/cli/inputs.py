@@ -1,15 +1,13 @@
-"""The flags that name a country, say how to read its files, and name a start."""
+"""The flags that name a country and a start, and the reading of the files that they name."""
 
 import argparse
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from regionopt import instances
 from regionopt.cli.output import note, notes
+from regionopt.cli.reading import Reading, add_reading_arguments, path_exists
 from regionopt.instances.datasets.download import CACHE_SETTING, URL_SETTING
-from regionopt.instances.reading.context import Context
-from regionopt.instances.reading.options import CHOICES, Options
 from regionopt.instances.reading.tables.estimated_flows import MODELS
 from regionopt.model import Country, Division, Outbreak, Spread, Start
 from regionopt.support.errors import InputError, listing, suggestion
@@ -22,17 +20,6 @@ _FILES = {
     "boundaries": "GeoJSON, TopoJSON or a shapefile, for maps and for borders",
     "adjacency": "pairs of areas that share a border",
 }
-_CHOICE_FLAGS = {
-    "counts": "what the cases are",
-    "date_order": "for dates such as 01/02/2020",
-    "decimal": "the decimal mark, for numbers such as 1.234",
-    "repeats": "whether rows that are alike in every cell are added or count once",
-    "totals": "for rows that look like sums of others",
-    "flow_unit": "whether flows count trips, or shares of their origin's people",
-    "borders": "what two shapes must share to be neighbours (point)",
-}
-# Flags that may name a file which is read after the country.
-_LATER_FILES = ("state", "division", "subregions", "benchmark")
 
 
 def add_country_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,62 +38,52 @@ def add_country_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--flow-model", choices=MODELS, help="estimate the flows from population and coordinates")
     files.add_argument("--data-url", metavar="URL", help=f"where data sets come from (${URL_SETTING})")
     files.add_argument("--cache", metavar="DIR", help=f"where data sets are kept (${CACHE_SETTING})")
-    _add_reading_arguments(parser.add_argument_group("reading (needed only when a message asks for it)"))
-
-
-def _add_reading_arguments(group: argparse._ArgumentGroup) -> None:
-    add = group.add_argument
-    add("--column", dest="columns", action="append", type=_role, metavar="ROLE=HEADER", help="such as trips=commuters")
-    add("--where", action="append", type=_selection, metavar="COLUMN=VALUE", help="keep only these rows; repeatable")
-    add("--add", action="append", metavar="COLUMN", help="add the rows that differ only in this column")
-    add("--groups", type=_headers, metavar="A,B", help="the grouping columns of the areas")
-    add("--skip", metavar="REGEX", help="leave out rows whose area matches")
-    add("--drop-unknown", action="store_true", help="leave out rows of unknown area, date or population")
-    add("--flow-scale", type=float, metavar="F", help="turns the flows' unit into trips a day (1)")
-    add("--population-scale", type=float, metavar="F", help="turns the populations' unit into persons (1)")
-    add("--censored", type=float, metavar="SHARE", help="of its limit, that a count such as <5 stands for (0.5)")
-    for name, meaning in _CHOICE_FLAGS.items():
-        add(f"--{name.replace('_', '-')}", choices=CHOICES[name], metavar="|".join(CHOICES[name]), help=meaning)
-    add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")
-    add("--separator", type=lambda text: "\t" if text in ("tab", r"\t") else text, metavar="CHAR", help="between cells")
-    add("--sheet", action="append", metavar="NAME", help="of a workbook, or the layer of a map")
+    add_reading_arguments(parser)
 
 
 def country_from(args: argparse.Namespace) -> Country:
-    """Read the country, with the cases of ``--cases`` as its own, and print its notes."""
-    given = {name: getattr(args, name) for name in (*_FILES, "flow_model") if getattr(args, name) is not None}
-    args.reading = Context(Options.of(_reading_options(args)))
-    options: dict[str, Any] = {"context": args.reading}
-    if (args.country is None and given) or (args.country is not None and Path(args.country).expanduser().exists()):
-        country = instances.read_country(args.country, cases=args.cases, crosswalk=args.crosswalk, **given, **options)
+    """Read the country, with the cases of ``--cases`` as its own, and print its notes.
+
+    This sets ``args.reading``, which ``start_from`` and ``division_from`` need in order to read further files.
+    """
+    args.reading = Reading.of(args)
+    parts = {name: getattr(args, name) for name in (*_FILES, "flow_model") if getattr(args, name) is not None}
+    from_files = bool(parts) if args.country is None else path_exists(args.country)
+    if from_files:
+        country = instances.read_country(
+            args.country, cases=args.cases, crosswalk=args.crosswalk, context=args.reading.context, **parts
+        )
     else:
-        country = _built_in(args, given)
-        if args.cases is not None:
-            cases = instances.read_cases(args.cases, country, crosswalk=args.crosswalk, **options)
-            country = replace(country, cases=cases)
-        elif args.crosswalk is not None:
-            raise InputError("--crosswalk maps the areas of your own files; give it with --cases")
-    later = (getattr(args, name, None) or [] for name in _LATER_FILES)
-    sources = [source for each in later for source in ([each] if isinstance(each, str) else each)]
-    args.unread = [source for source in sources if Path(source).expanduser().exists()]
-    if not args.unread and (idle := args.reading.idle_options()):
-        country = replace(country, notes=(*idle, *country.notes))
+        country = _with_given_cases(_built_in_country(args, parts), args)
+    if unused := args.reading.notes_on_unused_options():
+        country = replace(country, notes=(*unused, *country.notes))
     notes(country.notes)
     return country
 
 
-def _built_in(args: argparse.Namespace, given: dict[str, str]) -> Country:
+def _built_in_country(args: argparse.Namespace, parts: dict[str, str]) -> Country:
+    """The demo or a data set. ``parts`` are the flags that would replace one of its files."""
     if args.country is None:
         return instances.demo()
     name = args.country.casefold().replace("-", "_").replace(" ", "_")
     if name not in _DATA_SETS:
-        beside = [str(path) for path in Path(args.country).parent.glob("*/")]
-        hint = suggestion(args.country, [*_DATA_SETS, *beside]) or f"; the data sets are {listing(_DATA_SETS)}"
+        sibling_folders = [str(path) for path in Path(args.country).parent.glob("*/")]
+        hint = suggestion(args.country, [*_DATA_SETS, *sibling_folders]) or f"; the data sets are {listing(_DATA_SETS)}"
         raise InputError(f"there is no folder or data set {args.country!r}{hint}")
-    if given:
-        flag = next(iter(given)).replace("_", "-")
+    if parts:
+        flag = next(iter(parts)).replace("_", "-")
         raise InputError(f"--{flag} cannot change a data set; save {name} with check --save DIR, and name that folder")
-    country: Country = getattr(instances, name)(base_url=args.data_url, cache=args.cache)
+    load_data_set = getattr(instances, name)
+    country: Country = load_data_set(base_url=args.data_url, cache=args.cache)
+    return country
+
+
+def _with_given_cases(country: Country, args: argparse.Namespace) -> Country:
+    if args.cases is not None:
+        cases = instances.read_cases(args.cases, country, crosswalk=args.crosswalk, context=args.reading.context)
+        return replace(country, cases=cases)
+    if args.crosswalk is not None:
+        raise InputError("--crosswalk maps the areas of your own files; give it with --cases")
     return country
 
 
@@ -124,71 +101,57 @@ def add_start_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def start_from(args: argparse.Namespace, country: Country) -> Start | str | None:
-    """The start that the flags name, if any."""
+    """The start that the flags give: a start, the name of one of the country's states, or ``None`` for its default."""
     synthetic = args.outbreak is not None or args.spread
     if args.cases is not None and (synthetic or args.state is not None):
         raise InputError("--cases is a start of its own; give it with --date, not with --state, --outbreak or --spread")
-    from_cases = args.cases is not None or args.date is not None
-    size = {} if args.exposed is None else {"exposed": args.exposed}
     if synthetic:
-        return Spread(**size) if args.spread else Outbreak(args.outbreak, **size)
-    if size:
+        return _synthetic_start(args)
+    from_cases = args.cases is not None or args.date is not None
+    if args.exposed is not None:
         if from_cases or args.state is not None or not isinstance(country.default_start, Outbreak):
             raise InputError("--exposed goes with --outbreak or --spread")
-        return replace(country.default_start, **size)
+        return replace(country.default_start, exposed=args.exposed)
     if from_cases or (args.fit and args.state is None):
         from regionopt.cases.reported import ReportedCases  # Its statistics take long to import.
 
         return ReportedCases(date=args.date, repair=not args.no_repair)
-    state: str | None = args.state
-    if state is None or state in country.states or not (Path(state).suffix or Path(state).is_file()):
-        return state
-    start = instances.read_state(state, country, context=args.reading)
-    _finish_reading(state, args)
-    return start
+    if args.state is None:
+        return None
+    return _state_from(args.state, args, country)
+
+
+def _synthetic_start(args: argparse.Namespace) -> Spread | Outbreak:
+    start = Spread() if args.spread else Outbreak(args.outbreak)
+    return start if args.exposed is None else replace(start, exposed=args.exposed)
+
+
+def _state_from(source: str, args: argparse.Namespace, country: Country) -> Start | str:
+    """The state in a file. A name is passed on, for ``Problem`` to look up or refuse."""
+    looks_like_file = bool(Path(source).suffix) or Path(source).is_file()
+    if source in country.states or not looks_like_file:
+        return source
+    state = instances.read_state(source, country, context=args.reading.context)
+    _finish_reading(source, args.reading)
+    return state
 
 
 def division_from(source: str, args: argparse.Namespace, country: Country) -> Division:
     """Read a division from a file or a grouping column as the flags say, and print its notes."""
-    remarks: list[str] = []
-    division = instances.read_division(source, country, notes=remarks, context=args.reading)
-    notes(remarks)
-    _finish_reading(source, args)
+    division_notes: list[str] = []
+    division = instances.read_division(source, country, notes=division_notes, context=args.reading.context)
+    notes(division_notes)
+    _finish_reading(source, args.reading)
     return division
 
 
-def _finish_reading(source: str, args: argparse.Namespace) -> None:
-    """Only after the last file is it known which options had no effect."""
-    if source in args.unread:
-        args.unread.remove(source)
-        idle = [] if args.unread else args.reading.idle_options()
-        notes(idle)
-        for text in filter(is_warning, idle):
-            note(text)
-
-
-def _reading_options(args: argparse.Namespace) -> dict[str, Any]:
-    given = {option.name: getattr(args, option.name) for option in fields(Options)}
-    where: dict[str, list[str]] = {}
-    for header, value in args.where or ():
-        where.setdefault(header, []).append(value)
-    given |= {"columns": dict(args.columns or ()), "where": where}
-    return {name: value for name, value in given.items() if value is not None}
-
-
-def _selection(text: str) -> tuple[str, str]:
-    header, equals, value = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f"write COLUMN=VALUE, such as year=2020; got {text!r}")
-    return header.strip(), value.strip()
-
-
-def _role(text: str) -> tuple[str, str]:
-    role, equals, header = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f"write ROLE=HEADER, such as trips=commuters; got {text!r}")
-    return role.strip().casefold(), header.strip()
-
-
-def _headers(text: str) -> list[str]:
-    return [header.strip() for header in text.split(",") if header.strip()]
+def _finish_reading(source: str, reading: Reading) -> None:
+    """Mark a file as read. After the last one, report the options that had no effect."""
+    if source not in reading.pending:
+        return
+    reading.pending.remove(source)
+    unused = reading.notes_on_unused_options()
+    notes(unused)
+    # These warnings are not among the country's notes, so the answer will not print them.
+    for text in filter(is_warning, unused):
+        note(text)

@@ -14,6 +14,7 @@ from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country, Problem, Start
 from regionopt.support.errors import InputError, require_number
 
+# The metavar and the help of each field of Parameters.
 _MODEL_FLAGS = {
     "reproduction_number": ("R", "of the open country"),
     "transmission_probability": ("EPS", "the chance that a contact infects; replaces R"),
@@ -24,11 +25,15 @@ _MODEL_FLAGS = {
     "infectious_period": ("DAYS", "of being infectious"),
     "steps_per_day": ("N", "simulation steps a day"),
 }
+# The sentences of a fit's summary that state its estimates.
+_ESTIMATE_SENTENCES = slice(1, 3)
 
 
 def share(text: str) -> float:
     """A flag's value given as ``0.8`` or as ``80%``."""
-    return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    if text.endswith("%"):
+        return float(text.removesuffix("%")) / 100
+    return float(text)
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -56,19 +61,21 @@ def given_parameters(args: argparse.Namespace) -> dict[str, Any]:
 
 def fit_from(args: argparse.Namespace, country: Country) -> ro.Fit:
     """Fit the country's cases up to ``--date``; the parameters that were given stay fixed."""
-    with progress() as tell:
-        return ro.fit(country, date=args.date, repair=not args.no_repair, progress=tell, **given_parameters(args))
+    with progress() as show_progress:
+        return ro.fit(
+            country, date=args.date, repair=not args.no_repair, progress=show_progress, **given_parameters(args)
+        )
 
 
 def start_and_parameters(args: argparse.Namespace, country: Country) -> tuple[Start | str | None, Parameters]:
-    """What the flags give, or with ``--fit`` what the cases do."""
+    """The start and the parameters that the flags give, or with ``--fit`` those fitted to the cases."""
     start = start_from(args, country)
     if not args.fit:
         return start, parameters_from(args)
     if not isinstance(start, ro.ReportedCases):
         raise InputError("--fit starts from reported cases; it goes with --cases or --date, and no other start")
     fit = fit_from(args, country)
-    notes(fit.summary()[1:3])
+    notes(fit.summary()[_ESTIMATE_SENTENCES])
     return fit.start, fit.parameters
 
 
@@ -76,16 +83,18 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     """The country, the start, the model and the horizon."""
     add_country_arguments(parser)
     add_start_arguments(parser)
-    add_model_arguments(parser).add_argument(
+    model = add_model_arguments(parser)
+    model.add_argument(
         "--horizon", type=int, default=30, metavar="DAYS", help="for which the division is in force (30)"
     )
 
 
 def problem_from(args: argparse.Namespace) -> Problem:
     """Read the problem that the flags describe, and print its notes."""
-    parameters_from(args)  # Refuse before the files are read.
+    parameters_from(args)  # Validates them before the files are read, which can take long.
     country = country_from(args)
-    problem = Problem(country, *start_and_parameters(args, country), args.horizon)
+    start, parameters = start_and_parameters(args, country)
+    problem = Problem(country, start, parameters, args.horizon)
     notes(problem.state.notes)
     return problem
 
@@ -101,9 +110,11 @@ def add_gamma_arguments(parser: argparse.ArgumentParser) -> None:
 
 def gamma_from(args: argparse.Namespace, problem: Problem) -> float | None:
     """The γ that the flags give; ``None`` leaves it to the constraints, or to γ*."""
-    if args.gamma_factor is None:
-        return None if args.gamma is None else require_number("--gamma", args.gamma)
-    return require_number("--gamma-factor", args.gamma_factor) * problem.gamma_star
+    if args.gamma_factor is not None:
+        return require_number("--gamma-factor", args.gamma_factor) * problem.gamma_star
+    if args.gamma is not None:
+        return require_number("--gamma", args.gamma)
+    return None
 
 
 def add_division_arguments(parser: argparse.ArgumentParser, *, required: bool = False) -> None:
@@ -133,8 +144,9 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _folder(text: str) -> Path:
-    """Refuse before the work, not after it."""
+    """The output folder, checked while parsing so that a long run does not fail at its end."""
     folder = Path(text)
-    if not next(path for path in (folder, *folder.absolute().parents) if path.exists()).is_dir():
+    nearest_existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest_existing.is_dir():
         raise argparse.ArgumentTypeError(f"{text} cannot be a folder, because a file is in the way")
     return folder

@@ -21,24 +21,26 @@ if TYPE_CHECKING:
 
     from regionopt.results.printable import Printable
 
-_FIGURE = re.compile(r"[-+−≤≥<>]?=? ?[\d.,]+.{0,6}|[-–]?")
+# A cell that is aligned to the right: a number with an optional sign and a short unit, a dash, or nothing.
+_NUMERIC_CELL = re.compile(r"[-+−≤≥<>]?=? ?[\d.,]+.{0,6}|[-–]?")
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+# The width of tables, in characters, when the output is no terminal.
+_PIPE_WIDTH = 120
 
 _held_notes: ContextVar[list[str]] = ContextVar("held_notes")
 
 
 def note(text: str) -> None:
     """Tell the user something beside the answer, on one line."""
-    print(_inert(text), file=sys.stderr, flush=True)
+    print(_sanitised(text), file=sys.stderr, flush=True)
 
 
 def notes(texts: Iterable[str]) -> None:
-    """Pass on what was dropped, assumed or estimated, after the answer. Warnings are left for the top of it."""
-    if (held := _held_notes.get(None)) is None:
-        with notes_last():
-            notes(texts)
-    else:
-        held.extend(filterfalse(is_warning, texts))
+    """Queue notes on what was dropped, assumed or estimated. Call it inside ``notes_last``, which prints them.
+
+    Warnings are skipped, because the answer prints them at its top.
+    """
+    _held_notes.get().extend(filterfalse(is_warning, texts))
 
 
 @contextmanager
@@ -76,18 +78,20 @@ def show(answer: Printable) -> None:
     """Print an answer's warnings, sentences and tables."""
     from rich.console import Console
 
-    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
+    width = None if sys.stdout.isatty() else _PIPE_WIDTH
+    console = Console(markup=False, highlight=False, emoji=False, width=width)
+    soft_wrap = not console.is_terminal  # In a pipe, each sentence stays on one line.
     for text in answer.warnings:
-        console.print(_inert(text), style="bold", soft_wrap=not console.is_terminal, end="\n\n")
+        console.print(_sanitised(text), style="bold", soft_wrap=soft_wrap, end="\n\n")
     for sentence in answer.headline():
-        console.print(_inert(sentence), soft_wrap=not console.is_terminal)
+        console.print(_sanitised(sentence), soft_wrap=soft_wrap)
     for title, frame in answer.tables().items():
         console.print()
-        console.print(_inert(title), style="bold")
+        console.print(_sanitised(title), style="bold")
         console.print(_table(frame))
     if details := answer.details():
         console.print()
-        console.print("\n".join(map(_inert, details)), soft_wrap=not console.is_terminal)
+        console.print("\n".join(map(_sanitised, details)), soft_wrap=soft_wrap)
 
 
 @contextmanager
@@ -106,6 +110,7 @@ def progress() -> Iterator[Callable[[str], None] | None]:
 
 
 def _release_notes() -> None:
+    """Print each queued note once, and empty the queue."""
     held = _held_notes.get()
     for text in dict.fromkeys(held):
         note(f"Note: {text}")
@@ -117,16 +122,16 @@ def _table(frame: pd.DataFrame) -> Table:
     from rich.table import Table
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    cells = frame.astype(str).map(_inert).map(encodable)  # Spelled out first, so that the columns line up.
+    cells = frame.astype(str).map(_sanitised).map(encodable)  # Spelled out first, so that the columns line up.
     for name in cells:
-        figures = all(map(_FIGURE.fullmatch, cells[name]))
-        header = encodable(_inert(str(name)))
-        table.add_column(header, justify="right" if figures else "left", no_wrap=figures, overflow="fold")
+        numeric = all(map(_NUMERIC_CELL.fullmatch, cells[name]))
+        header = encodable(_sanitised(str(name)))
+        table.add_column(header, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold")
     for row in cells.itertuples(index=False):
         table.add_row(*row)
     return table
 
 
-def _inert(text: str) -> str:
-    """Names come from users' files, and must not steer the terminal."""
+def _sanitised(text: str) -> str:
+    """``text`` without control characters: names come from users' files, and could hold escape sequences."""
     return _CONTROL_CHARACTERS.sub(" ", text)

@@ -19,7 +19,8 @@ _CONNECT_SECONDS = 10
 
 def add_parallel_arguments(parser: argparse.ArgumentParser) -> None:
     """``--jobs`` and ``--scheduler``."""
-    choice = parser.add_argument_group("workers", "The answer does not depend on them.").add_mutually_exclusive_group()
+    group = parser.add_argument_group("workers", "The answer does not depend on them.")
+    choice = group.add_mutually_exclusive_group()
     choice.add_argument("--jobs", type=int, metavar="N", help="workers on this machine (a thread for each core)")
     choice.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, whose workers have regionopt")
 
@@ -35,7 +36,7 @@ def executor_from(args: argparse.Namespace, *, threads: bool = False) -> Iterato
         yield None
         return
     jobs = require_whole("--jobs", args.jobs, 1, MAX_JOBS)
-    pool = ThreadPoolExecutor(jobs) if threads or jobs == 1 else _Processes(jobs)
+    pool = ThreadPoolExecutor(jobs) if threads or jobs == 1 else _ProcessPool(jobs)
     try:
         yield pool
     except BrokenExecutor:
@@ -44,30 +45,30 @@ def executor_from(args: argparse.Namespace, *, threads: bool = False) -> Iterato
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-class _Processes(ProcessPoolExecutor):
+class _ProcessPool(ProcessPoolExecutor):
     """Workers that end on Ctrl-C with no traceback, even while they are still importing."""
 
     def __init__(self, count: int) -> None:
         # Forking a process that has threads can deadlock.
-        super().__init__(count, multiprocessing.get_context("spawn"), _end_on_interrupt)
+        super().__init__(count, mp_context=multiprocessing.get_context("spawn"), initializer=_end_on_interrupt)
 
     def submit(self, function: Callable[..., _Answer], /, *args: Any, **keywords: Any) -> Future[_Answer]:
-        """Workers are started here, and inherit the held signal."""
-        _hold_interrupts(True)
+        """Workers are started here, and inherit the signal mask that blocks SIGINT until they have initialised."""
+        _mask_interrupts(blocked=True)
         try:
             return super().submit(function, *args, **keywords)
         finally:
-            _hold_interrupts(False)
+            _mask_interrupts(blocked=False)
 
 
 def _end_on_interrupt() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    _hold_interrupts(False)
+    _mask_interrupts(blocked=False)
 
 
-def _hold_interrupts(hold: bool) -> None:
+def _mask_interrupts(*, blocked: bool) -> None:
     if hasattr(signal, "pthread_sigmask"):  # Windows has none.
-        signal.pthread_sigmask(signal.SIG_BLOCK if hold else signal.SIG_UNBLOCK, [signal.SIGINT])
+        signal.pthread_sigmask(signal.SIG_BLOCK if blocked else signal.SIG_UNBLOCK, [signal.SIGINT])
 
 
 @contextmanager

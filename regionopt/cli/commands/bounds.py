@@ -49,10 +49,12 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _coarsest_column(problem: Problem) -> str:
-    sizes = {column: len(set(problem.country.grouping(column))) for column in problem.country.groups}
-    useful = [column for column, size in sizes.items() if size > 1]
-    if not useful:
+    """The grouping column with the fewest groups, among those with more than one."""
+    country = problem.country
+    group_counts = {column: len(set(country.grouping(column))) for column in country.groups}
+    candidates = [column for column, count in group_counts.items() if count > 1]
+    if not candidates:
         raise InputError("the country has no grouping column; give --subregions a file with each area's sub-region")
-    column = min(useful, key=sizes.__getitem__)
+    column = min(candidates, key=lambda candidate: group_counts[candidate])
     output.notes([f"the sub-regions are the column {column}; --subregions chooses others."])
     return column

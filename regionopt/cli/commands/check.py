@@ -19,7 +19,10 @@ from regionopt.support.arrays import Ints
 from regionopt.support.errors import counted, listing
 from regionopt.support.notes import warnings_among
 
-_SHOWN = 5
+# The maximum number of each that is listed.
+_MAX_DOMINANT_AREAS = 5
+_MAX_COMPONENTS = 8
+_MAX_STATES = 12
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    """Read, describe, and maybe save."""
+    """Read and describe the country, and save it if asked."""
     country = inputs.country_from(args)
     start, parameters = options.start_and_parameters(args, country)
     state = None if start is None else Problem(country, start, parameters).state
@@ -55,9 +58,13 @@ class Check(Printable):
     @property
     def later_notes(self) -> list[str]:
         """The notes of the cases and the states, which other commands show only when they use them."""
-        states = [state for state in (*self.country.states.values(), self.state) if isinstance(state, State)]
-        of_cases = () if self.country.cases is None else self.country.cases.attrs.get("notes", ())
-        return list(dict.fromkeys([*of_cases, *(note for state in states for note in state.notes)]))
+        notes: list[str] = []
+        if self.country.cases is not None:
+            notes += self.country.cases.attrs.get("notes", ())
+        for state in (*self.country.states.values(), self.state):
+            if isinstance(state, State):
+                notes += state.notes
+        return list(dict.fromkeys(notes))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -68,33 +75,39 @@ class Check(Printable):
     @cached_property
     def reproduction_numbers(self) -> dict[str, float]:
         """R with all travel and with none."""
-        return {end: reproduction.reproduction_number(self.country, self.parameters, end) for end in ("open", "closed")}
+        return {
+            division: reproduction.reproduction_number(self.country, self.parameters, division)
+            for division in ("open", "closed")
+        }
 
     @cached_property
     def detached(self) -> dict[str, list[Ints]]:
-        """The pieces that trips, and borders if known, do not join to the most populous piece."""
+        """The connected components other than the most populous, in the graph of trips and in that of any borders."""
         graphs = {"trips": self.country.links, "borders": self.country.adjacency}
-        return {
-            link: list(Division(self.country, connected_components(graph, directed=False)[1]).members[1:])
-            for link, graph in graphs.items()
-            if graph is not None
-        }
+        detached = {}
+        for link, graph in graphs.items():
+            if graph is not None:
+                _, labels = connected_components(graph, directed=False)
+                by_population = Division(self.country, labels).members
+                detached[link] = list(by_population[1:])
+        return detached
 
     def summary(self) -> list[str]:
-        """The country's size and parts, its detached pieces, and R."""
-        country, numbers = self.country, self.reproduction_numbers
+        """The country's size and optional data, its detached components, and R."""
+        country = self.country
+        numbers = self.reproduction_numbers
         lines = [
             f"{country.name}: {counted(len(country), 'area')}, {country.population.sum():,.0f} people, "
             f"{country.daily_trips:,.0f} trips a day in {counted(country.flows.nnz, 'flow')}.",
-            *self._extras(),
+            *self._optional_data_in_words(),
         ]
-        for link, pieces in self.detached.items():
-            named = listing(map(self._piece, pieces), 8)
-            lines.append(f"Detached pieces by {link}: {f'{len(pieces):,} ({named})' if pieces else 'none'}.")
+        for link, components in self.detached.items():
+            lines.append(f"Detached pieces by {link}: {self._components_in_words(components)}.")
         lines.append(f"Reproduction number: {numbers['open']:.3f} when open, {numbers['closed']:.3f} when closed.")
-        if len(crowded := np.flatnonzero(country.flows.sum(axis=1) > country.population)):
+        implausible = np.flatnonzero(country.flows.sum(axis=1) > country.population)
+        if len(implausible):
             lines.append(
-                f"More trips than people leave {country.areas.describe(crowded)} each day: "
+                f"More trips than people leave {country.areas.describe(implausible)} each day: "
                 "are the flows per day, and the populations in persons?"
             )
         if self.state is not None:
@@ -103,7 +116,7 @@ class Check(Printable):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The areas that dominate R, and the grouping columns."""
-        top = self.to_frame().head(_SHOWN)
+        top = self.to_frame().head(_MAX_DOMINANT_AREAS)
         dominant = {
             "area": top["name"],
             "people": top["population"].map("{:,.0f}".format),
@@ -137,17 +150,18 @@ class Check(Printable):
             "groups": self._groups(),
             "states": list(country.states),
             "detached": {
-                link: [[country.ids[area] for area in piece] for piece in pieces]
-                for link, pieces in self.detached.items()
+                link: [[country.ids[area] for area in areas] for areas in components]
+                for link, components in self.detached.items()
             },
             "reproduction_number": self.reproduction_numbers,
-            "dominant_areas": records(self.to_frame().head(_SHOWN)),
+            "dominant_areas": records(self.to_frame().head(_MAX_DOMINANT_AREAS)),
             "infected": None if self.state is None else float(self.state.infected.sum()),
             "notes": list(dict.fromkeys([*self.warnings, *country.notes, *self.later_notes])),
         }
 
-    def _extras(self) -> list[str]:
-        country, lines = self.country, []
+    def _optional_data_in_words(self) -> list[str]:
+        country = self.country
+        lines = []
         if country.boundaries is not None:
             shapes = sum(shape is not None for shape in country.boundaries.shapes)
             units = "degrees" if country.boundaries.in_degrees else "projected coordinates"
@@ -155,21 +169,29 @@ class Check(Printable):
         if country.adjacency is not None:
             lines.append(f"Borders: {counted(country.adjacency.nnz // 2, 'pair')} of neighbours.")
         if country.states:
-            lines.append(f"States: {listing(country.states, 12)}.")
-        if (cases := country.cases) is not None:
+            lines.append(f"States: {listing(country.states, _MAX_STATES)}.")
+        cases = country.cases
+        if cases is not None:
             lines.append(
                 f"Cases: {cases.iloc[-1].sum():,.0f} from {cases.index[0]:%Y-%m-%d} to {cases.index[-1]:%Y-%m-%d}."
             )
         return lines
 
     def _groups(self) -> dict[str, dict[str, float]]:
+        """For each grouping column, its number of groups and the share of trips that stays inside them."""
         divisions = {name: Division.of(self.country, name) for name in self.country.groups}
         return {
             name: {"groups": division.region_count, "trips_inside": division.daily_trips / self.country.daily_trips}
             for name, division in divisions.items()
         }
 
-    def _piece(self, areas: Ints) -> str:
-        return self.country.names[int(areas[0])] + (
-            f" with {counted(len(areas) - 1, 'other area')}" if len(areas) > 1 else ""
-        )
+    def _components_in_words(self, components: list[Ints]) -> str:
+        if not components:
+            return "none"
+        names = []
+        for areas in components:
+            name = self.country.names[int(areas[0])]
+            if len(areas) > 1:
+                name += f" with {counted(len(areas) - 1, 'other area')}"
+            names.append(name)
+        return f"{len(components):,} ({listing(names, _MAX_COMPONENTS)})"

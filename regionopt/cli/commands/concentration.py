@@ -17,4 +17,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Compute the series and print."""
     parameters = options.parameters_from(args)
-    output.deliver(concentration(inputs.country_from(args), parameters=parameters, repair=args.repair), args)
+    country = inputs.country_from(args)
+    study = concentration(country, parameters=parameters, repair=args.repair)
+    output.deliver(study, args)

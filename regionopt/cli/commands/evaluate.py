@@ -22,5 +22,7 @@ def run(args: argparse.Namespace) -> None:
     division = division_from(args.division, args, problem.country)
     gamma = options.gamma_from(args, problem)
     clock = Clock()
-    evaluation = problem.evaluate(division, problem.gamma_star if gamma is None else gamma, leakage=args.leakage)
+    if gamma is None:
+        gamma = problem.gamma_star
+    evaluation = problem.evaluate(division, gamma, leakage=args.leakage)
     output.deliver(PrintableEvaluation.of(evaluation, seconds=clock.elapsed), args)

@@ -5,6 +5,8 @@ import argparse
 from regionopt.cli import inputs, options, output
 from regionopt.studies.fit.backtest import backtest
 
+_BACKTEST_WEEKS = 4
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's flags."""
@@ -15,9 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--backtest",
         type=int,
         nargs="?",
-        const=4,
+        const=_BACKTEST_WEEKS,
         metavar="WEEKS",
-        help='instead, score forecasts of the last weeks beside "last week again" (4)',
+        help=f'instead, score forecasts of the last weeks beside "last week again" ({_BACKTEST_WEEKS})',
     )
     inputs.add_country_arguments(parser)
     options.add_model_arguments(parser)
@@ -26,12 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Fit or back-test, and print."""
-    given, country = options.given_parameters(args), inputs.country_from(args)
+    fixed = options.given_parameters(args)
+    country = inputs.country_from(args)
     if args.backtest is None:
         output.deliver(options.fit_from(args, country), args)
         return
     with output.progress() as progress:
         scores = backtest(
-            country, date=args.date, origins=args.backtest, repair=not args.no_repair, progress=progress, **given
+            country, date=args.date, origins=args.backtest, repair=not args.no_repair, progress=progress, **fixed
         )
     output.deliver(scores, args)

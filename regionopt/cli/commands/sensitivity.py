@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--vary",
         action="append",
         default=[],
-        type=_range,
+        type=_parameter_values,
         metavar="NAME=V,V",
         help="values to try, such as latent-period=3,7.5; repeatable; without it, the paper's ranges",
     )
@@ -56,7 +56,8 @@ def run(args: argparse.Namespace) -> None:
     output.deliver(study, args)
 
 
-def _range(text: str) -> tuple[str, list[float]]:
+def _parameter_values(text: str) -> tuple[str, list[float]]:
+    """The parameter's name and the values in ``NAME=V,V``."""
     name, _, values = text.partition("=")
     try:
         return name.strip().replace("-", "_"), [float(value) for value in values.split(",")]

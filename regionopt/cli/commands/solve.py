@@ -27,14 +27,18 @@ def run(args: argparse.Namespace) -> None:
     """Solve and print."""
     constraints = constraints_from(args)
     problem = options.problem_from(args)
+    gamma = options.gamma_from(args, problem)
+    subregions = args.subregions
+    if subregions:
+        subregions = division_from(subregions, args, problem.country)
     with output.progress() as progress:
         result = solve(
             problem,
-            options.gamma_from(args, problem),
+            gamma,
             constraints,
             seed=args.seed,
             time_limit=args.time_limit,
-            subregions=args.subregions and division_from(args.subregions, args, problem.country),
+            subregions=subregions,
             effort=args.effort,
             bound=not args.no_bound,
             threads=args.threads,
