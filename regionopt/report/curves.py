@@ -1,14 +1,12 @@
 """Figures over time: epidemic curves, and the concentration of the infections."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from regionopt.model import Evaluation
 from regionopt.report import style
@@ -21,6 +19,12 @@ from regionopt.support.errors import InputError
 
 _DASHES = ("-", "--", "-.", ":")
 _SERIES_IN_WORDS = {"infections": "Infections so far", "new_infections": "New infections a day"}
+# The median, and the edges of the central 50% and 90% of the runs.
+_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+# A series with this many days is drawn without markers.
+_MARKER_THRESHOLD = 40
+# The name of a level this high goes below its line, to stay inside the axes.
+_HIGH_LEVEL = 0.9
 
 
 def plot_epidemic(
@@ -34,27 +38,26 @@ def plot_epidemic(
     ``"infections"`` adds the new ones up. Random runs show their median and middle 50% and 90% beside the deterministic
     curve. A mapping compares several divisions by name, and a plan is compared with keeping its first division.
     """
-    first_day = int(series == "new_infections")
-    curves = _curves(courses, "infections" if first_day else series)
-    curves = {name: np.diff(runs, first_day) for name, runs in curves.items()}
-    ax = style.chart(ax, "Day", _SERIES_IN_WORDS.get(series, f"{series.replace('_', ', ').capitalize()} people"))
-    lines: list[Line2D] = []
-    for runs, colour, dashes in zip(curves.values(), itertools.cycle(style.SERIES), itertools.cycle(_DASHES)):
-        lowest, low, median, high, highest = np.quantile(runs, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0)
-        days = first_day + np.arange(len(median))
-        lines += ax.plot(
-            days, median, marker="o" if len(days) == 1 else "", color=colour, linestyle=dashes, linewidth=2
-        )
-        if len(runs) > 1:
-            for band in ((lowest, highest), (low, high)):
-                ax.fill_between(days, *band, color=colour, alpha=0.16, linewidth=0)
+    if series == "new_infections":
+        first_day = 1
+        cumulative = _curves(courses, "infections")
+        curves = {name: np.diff(runs) for name, runs in cumulative.items()}
+    else:
+        first_day = 0
+        curves = _curves(courses, series)
+    ax = style.chart(ax, "Day", _series_label(series))
+    line_styles = zip(itertools.cycle(style.SERIES), itertools.cycle(_DASHES))
+    lines = [
+        _draw_runs(ax, runs, first_day, colour, dashes)
+        for runs, (colour, dashes) in zip(curves.values(), line_styles, strict=False)
+    ]
     if isinstance(courses, Plan):
         for period in range(1, len(courses.periods)):
             ax.axvline(period * courses.problem.horizon, color=style.GREY, linewidth=0.6, linestyle=":")
     ax.margins(x=0)
     if series != "susceptible":
         ax.set_ylim(bottom=0)
-    ax.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_locator(style.round_ticks(7, integer=True))
     ax.yaxis.set_major_formatter(style.thousands())
     style.legend(ax, lines, list(curves))
     return ax
@@ -67,25 +70,49 @@ def plot_concentration(
     series = values.series if isinstance(values, Concentration) else values
     ax = style.chart(ax, "", "Concentration of the infections")
     days = pd.to_datetime(series.index).to_numpy()
-    ax.plot(days, series.to_numpy(), color=style.BLUE, linewidth=2, marker="o" if len(series) < 40 else "", ms=4)
+    marker = "o" if len(series) < _MARKER_THRESHOLD else ""
+    ax.plot(days, series.to_numpy(), color=style.BLUE, linewidth=2, marker=marker, ms=4)
     for name, level in (levels or {}).items():
-        ax.axhline(level, color=style.INK, linewidth=1, linestyle=":")
-        above = level < 0.9
-        ax.annotate(
-            style.plain(name),
-            (1, level),
-            (0, 3 if above else -3),
-            xycoords=ax.get_yaxis_transform(),
-            textcoords="offset points",
-            ha="right",
-            va="bottom" if above else "top",
-            size=style.SMALL_TEXT,
-            color=style.INK,
-        )
+        _draw_level(ax, name, level)
     ax.set_ylim(-0.02, 1.02)
-    ticks = dates.AutoDateLocator(minticks=2, maxticks=9)  # type: ignore[no-untyped-call]
-    ax.xaxis.set(major_locator=ticks, major_formatter=dates.ConciseDateFormatter(ticks))  # type: ignore[no-untyped-call]
+    style.set_date_ticks(ax, min_ticks=2, max_ticks=9)
     return ax
+
+
+def _series_label(series: str) -> str:
+    if series in _SERIES_IN_WORDS:
+        return _SERIES_IN_WORDS[series]
+    compartment = series.replace("_", ", ").capitalize()
+    return f"{compartment} people"
+
+
+def _draw_runs(ax: Axes, runs: Floats, first_day: int, colour: str, dashes: str) -> Line2D:
+    """Draw the median by day, with bands if there are several runs. Returns the median's line."""
+    lowest, low, median, high, highest = np.quantile(runs, _QUANTILES, axis=0)
+    days = first_day + np.arange(len(median))
+    marker = "o" if len(days) == 1 else ""
+    (line,) = ax.plot(days, median, marker=marker, color=colour, linestyle=dashes, linewidth=2)
+    if len(runs) > 1:
+        ax.fill_between(days, lowest, highest, color=colour, alpha=0.16, linewidth=0)
+        ax.fill_between(days, low, high, color=colour, alpha=0.16, linewidth=0)
+    return line
+
+
+def _draw_level(ax: Axes, name: str, level: float) -> None:
+    """A dotted horizontal line, with its name at the right edge."""
+    ax.axhline(level, color=style.INK, linewidth=1, linestyle=":")
+    above = level < _HIGH_LEVEL
+    ax.annotate(
+        style.plain(name),
+        (1, level),
+        (0, 3 if above else -3),
+        xycoords=ax.get_yaxis_transform(),
+        textcoords="offset points",
+        ha="right",
+        va="bottom" if above else "top",
+        size=style.SMALL_TEXT,
+        color=style.INK,
+    )
 
 
 def _curves(
@@ -93,17 +120,20 @@ def _curves(
 ) -> dict[str, Floats]:
     """People by run and day, under each name of the legend."""
     if isinstance(courses, Plan):
-        both = {"Choosing again": courses.periods, "Keeping the first division": courses.unchanged}
-        return {name: _joined([_runs(period, series) for period in periods], series) for name, periods in both.items()}
+        return {
+            "Choosing again": _consecutive_runs(courses.periods, series),
+            "Keeping the first division": _consecutive_runs(courses.unchanged, series),
+        }
     if isinstance(courses, Mapping) and courses:
         return {str(name): _runs(course, series) for name, course in courses.items()}
     if isinstance(courses, Simulation) and courses.method != "deterministic":
-        random = f"With {METHODS[courses.method]}: median, 50% and 90% of runs"
-        return {random: courses.curves(series), "Deterministic": _runs(courses.deterministic, series)}
+        name = f"With {METHODS[courses.method]}: median, 50% and 90% of runs"
+        return {name: courses.curves(series), "Deterministic": _runs(courses.deterministic, series)}
     return {"Deterministic": _runs(courses, series)}
 
 
 def _runs(course: object, series: str) -> Floats:
+    """People by run and day. An evaluation gives one deterministic run."""
     if isinstance(course, Evaluation):
         course = simulate(course.problem, course.division, leakage=course.leakage)
     if not isinstance(course, Simulation):
@@ -111,8 +141,13 @@ def _runs(course: object, series: str) -> Floats:
     return course.curves(series)
 
 
-def _joined(periods: list[Floats], series: str) -> Floats:
-    whole = periods[0]
+def _consecutive_runs(periods: Sequence[Evaluation], series: str) -> Floats:
+    """The runs of consecutive periods as one curve."""
+    joined = _runs(periods[0], series)
     for period in periods[1:]:
-        whole = np.hstack([whole, period[:, 1:] + (whole[:, -1:] if series == "infections" else 0)])
-    return whole
+        # A period's day 0 is the last day of the one before, and its infections count from 0 again.
+        later_days = _runs(period, series)[:, 1:]
+        if series == "infections":
+            later_days = later_days + joined[:, -1:]
+        joined = np.hstack([joined, later_days])
+    return joined

@@ -1,4 +1,6 @@
-"""The part of a page that responds: the map as SVG paths, and the divisions packed for the page's script."""
+"""The interactive part of a page: the map as SVG paths, and the divisions packed for the page's script."""
+
+from __future__ import annotations
 
 import base64
 import gzip
@@ -6,7 +8,7 @@ import json
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -14,140 +16,223 @@ import shapely
 from regionopt.instances.reading.table import FORMULA
 from regionopt.model import Evaluation
 from regionopt.report.geography.atlas import Atlas, rings_of, why_no_map
-from regionopt.report.geography.layout import Layout, colour, hardest_hit, heads_of
+from regionopt.report.geography.colouring import colour
+from regionopt.report.geography.layout import Layout, hardest_hit, heads_of
 from regionopt.report.geography.region_labels import TEXT_SIZE
 from regionopt.report.pictures import Picture
-from regionopt.report.trade_off import places
+from regionopt.report.trade_off import coordinates_of
 from regionopt.results.benefit import Benefit
 from regionopt.results.decision import basis, prevented_text, share_text
 from regionopt.results.printable import gamma_text
 from regionopt.studies.frontier.result import Frontier, FrontierPoint
-from regionopt.support.arrays import Floats
+from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import InputError, counted
 
-# The map's longer side in the whole units that the page's paths are written in.
-_GRID = 6000
+# The map's longer side in SVG units. The paths are written in whole units.
+_GRID_SIZE = 6000
+_DECIMALS = 2
+_COMPRESSION_LEVEL = 6
+
+
+class KeyFigure(NamedTuple):
+    """A number in the panel above the map, and the words below it."""
+
+    value: str
+    meaning: str
+
+
+class AreaShape(NamedTuple):
+    """An area's SVG path, which is empty if it has no boundary, and its colour."""
+
+    path: str
+    fill: str
 
 
 @dataclass(frozen=True)
 class Drawing:
-    """A map in SVG units: its ``size``, and each area's path and fill."""
+    """The map of the division that a page opens with.
 
-    size: list[int]
-    areas: list[tuple[str, str]]
+    Attributes:
+        width, height: in SVG units.
+        areas: in the country's order.
+        hardest_hit: the name of the area that is marked with a star, if any.
+        has_ties: whether any of the page's divisions has lines between the pieces of a region.
+    """
+
+    width: int
+    height: int
+    areas: list[AreaShape]
+    hardest_hit: str | None
+    has_ties: bool
 
 
 @dataclass(frozen=True)
 class Explorer:
-    """``count`` divisions, of which the page opens at ``first``. ``packed`` is gzipped JSON in base 64."""
+    """What the template needs to show one division, or to choose among several.
+
+    Attributes:
+        count: the number of divisions.
+        initial: the position of the one that the page opens with.
+        key_figures: that division's.
+        basis: in words, what its share of infections prevented assumes.
+        drawing: its map; ``None`` without boundaries.
+        packed: the script's data, as gzipped JSON in base 64. templates/divisions.js lists its keys.
+    """
 
     count: int
-    first: int
-    figures: list[tuple[str, str]]
+    initial: int
+    key_figures: list[KeyFigure]
     basis: str
     drawing: Drawing | None
-    seat: str | None
-    in_pieces: bool
     packed: str
 
     @classmethod
-    def of(cls, shown: Evaluation | Frontier, plot: Picture | None) -> "Explorer":
-        """Pack one division, or all of a frontier's with their places in its ``plot``."""
-        problem, country = shown.problem, shown.problem.country
-        # Strictest first, so that a slider moves the same way as the mark on the curve.
+    def of(cls, shown: Evaluation | Frontier, plot: Picture | None) -> Explorer:
+        """Pack one division, or all of a frontier's with their positions in its trade-off ``plot``."""
+        # Strictest first, so that a slider moves the same way as the marker on the curve.
         points: Sequence[Evaluation] = shown.points[::-1] if isinstance(shown, Frontier) else [shown]
-        first = _opening(points)
-        steps: list[dict[str, Any]] = [
-            {"figures": _figures(point), "advice": _advice(point), **changes}
-            for point, changes in zip(points, _changes(points), strict=True)
-        ]
-        data: dict[str, Any] = {
-            "ids": country.ids,
-            "names": country.names,
-            "people": np.round(country.population, 2).tolist(),
-            "formula": FORMULA.pattern,
-            "steps": steps,
-        }
+        initial = _initial_position(points)
+        data = _division_data(points)
         if plot is not None:
-            data["places"] = plot.locate(places(points)).round(2).tolist()
-        drawing = seat = None
-        if not why_no_map(country):
-            atlas, seat = Atlas.of(country), hardest_hit(problem)
-            layouts = _layouts(points, first, seat)
-            for step, layout in zip(steps, layouts, strict=True):
-                step.update(colours=layout.colours.tolist(), ties=layout.ties.tolist(), signs=layout.labels)
-            palette = [colour(number) for number in range(max(layout.colours.max() for layout in layouts) + 1)]
-            fills = [palette[number] for number in layouts[first].colours[points[first].division.labels]]
-            shapes = shapely.transform(atlas.shapes, lambda points: _on_grid(atlas, points).astype(np.float64))
-            paths = ["".join(map(_path, rings)) for rings in rings_of(shapes)]
-            size = [max(1, round(_GRID * side)) for side in atlas.extent]
-            drawing = Drawing(size, list(zip(paths, fills, strict=True)))
-            data |= {"palette": palette, "anchors": _on_grid(atlas, atlas.anchors).tolist(), "seat": seat}
-            data["textSize"] = TEXT_SIZE
-        packed = base64.b64encode(gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0))
-        seat_name = None if seat is None else country.names[seat]
-        in_pieces = any(step.get("ties") for step in steps)
-        figures, rests_on = steps[first]["figures"], basis(Benefit.of(points[first], {}))
-        return cls(len(points), first, figures, rests_on, drawing, seat_name, in_pieces, packed.decode())
+            data["plotPositions"] = plot.locate(coordinates_of(points)).round(_DECIMALS).tolist()
+        drawing = None
+        if not why_no_map(shown.problem.country):
+            drawing = _add_map(data, points, initial)
+        return cls(
+            count=len(points),
+            initial=initial,
+            key_figures=data["steps"][initial]["keyFigures"],
+            basis=basis(Benefit.of(points[initial], {})),
+            drawing=drawing,
+            packed=_packed(data),
+        )
 
 
-def _opening(points: Sequence[Evaluation]) -> int:
-    """The best at γ*, or the freest where γ* is undefined."""
+def _initial_position(points: Sequence[Evaluation]) -> int:
+    """The best division at γ*, or the least strict where γ* is undefined."""
     try:
-        return max(range(len(points)), key=lambda position: points[position].objective)
+        return max(range(len(points)), key=lambda position: points[position].total_objective)
     except InputError:
         return len(points) - 1
 
 
-def _figures(point: Evaluation) -> list[tuple[str, str]]:
-    regions = point.division.region_count
+def _packed(data: dict[str, Any]) -> str:
+    text = json.dumps(data, separators=(",", ":"))
+    # Without a time stamp, the same answer gives the same file.
+    compressed = gzip.compress(text.encode(), _COMPRESSION_LEVEL, mtime=0)
+    return base64.b64encode(compressed).decode()
+
+
+def _division_data(points: Sequence[Evaluation]) -> dict[str, Any]:
+    """The script's data on the areas, and a step of the slider for each division."""
+    country = points[0].problem.country
+    steps = [
+        {"keyFigures": _key_figures(point), "advice": _advice(point), **delta}
+        for point, delta in zip(points, _delta_encoded(points), strict=True)
+    ]
+    return {
+        "ids": country.ids,
+        "names": country.names,
+        "people": np.round(country.population, _DECIMALS).tolist(),
+        "formula": FORMULA.pattern,
+        "steps": steps,
+    }
+
+
+def _key_figures(point: Evaluation) -> list[KeyFigure]:
+    region_count = point.division.region_count
+    # A range is written with one per cent sign, to fit the panel.
+    prevented = prevented_text(Benefit.of(point, {}), "–").replace("%–", "–")
     return [
-        (f"{regions:,}", "region" if regions == 1 else "regions"),
-        (share_text(point.mobility_share, 1), "of all trips kept"),
-        (prevented_text(Benefit.of(point, {}), "–").replace("%–", "–"), "of infections prevented"),
-        (f"{point.infections:,.0f}", f"infections in {counted(point.problem.horizon, 'day')}"),
+        KeyFigure(f"{region_count:,}", "region" if region_count == 1 else "regions"),
+        KeyFigure(share_text(point.mobility_share, 1), "of all trips kept"),
+        KeyFigure(prevented, "of infections prevented"),
+        KeyFigure(f"{point.infections:,.0f}", f"infections in {counted(point.problem.horizon, 'day')}"),
     ]
 
 
 def _advice(point: Evaluation) -> str:
+    """When a frontier's division is the one to choose."""
     if not isinstance(point, FrontierPoint):
         return ""
     if point.gamma_range is None:
         return "The best found if at least this share of trips must be kept; for any one γ, another is better."
-    least, most = map(gamma_text, point.gamma_range)
-    worth = f"{least} or more" if point.gamma_range[1] == math.inf else f"{least} to {most}"
+    low, high = point.gamma_range
+    worth = f"{gamma_text(low)} or more" if high == math.inf else f"{gamma_text(low)} to {gamma_text(high)}"
     return f"The best found if preventing one infection is worth {worth} trips (γ)."
 
 
-def _changes(points: Sequence[Evaluation]) -> Iterator[dict[str, Any]]:
-    """Each division as its difference from the one before.
+def _delta_encoded(points: Sequence[Evaluation]) -> Iterator[dict[str, Any]]:
+    """Each division as its difference from the one before; the first, from the closed country.
 
-    A region goes by its ``head``, its most populous area, which changes far less from step to step than its number.
-    ``moved`` holds the gaps between the areas whose head changes, and ``to`` their new heads.
+    A region is identified by its *head*, its most populous area, which changes far less between steps than its number.
     """
-    before = np.arange(len(points[0].problem.country))
+    previous = np.arange(len(points[0].problem.country))
     for point in points:
         heads = heads_of(point.division)
-        after = heads[point.division.labels]
-        moved = np.flatnonzero(after != before)
-        yield {"heads": heads.tolist(), "moved": np.diff(moved, prepend=0).tolist(), "to": after[moved].tolist()}
-        before = after
+        head_of_area = heads[point.division.labels]
+        moved = np.flatnonzero(head_of_area != previous)
+        yield {
+            "heads": heads.tolist(),
+            "movedGaps": np.diff(moved, prepend=0).tolist(),
+            "newHeads": head_of_area[moved].tolist(),
+        }
+        previous = head_of_area
 
 
-def _layouts(points: Sequence[Evaluation], first: int, seat: int | None) -> list[Layout]:
-    """Work outwards from the first division shown, so that colours hold still while the slider moves."""
-    layouts = {first: Layout.of(points[first].division, marked=seat)}
-    for position in [*range(first + 1, len(points)), *range(first - 1, -1, -1)]:
-        inner = position - 1 if position > first else position + 1
-        previous = layouts[inner].colours[points[inner].division.labels]
-        layouts[position] = Layout.of(points[position].division, previous, seat)
+def _add_map(data: dict[str, Any], points: Sequence[Evaluation], initial: int) -> Drawing:
+    """Add to ``data`` what the script needs to draw any of the divisions, and draw the initial one."""
+    problem = points[initial].problem
+    atlas = Atlas.of(problem.country)
+    marked = hardest_hit(problem)
+    layouts = _layouts(points, initial, marked)
+    colour_count = max(layout.colours.max() for layout in layouts) + 1
+    palette = [colour(number) for number in range(colour_count)]
+
+    for step, layout in zip(data["steps"], layouts, strict=True):
+        step.update(colours=layout.colours.tolist(), ties=layout.ties.tolist(), labels=layout.labels)
+    data.update(palette=palette, anchors=_on_grid(atlas, atlas.anchors).tolist(), hardestHit=marked, textSize=TEXT_SIZE)
+
+    area_colours = layouts[initial].colours[points[initial].division.labels]
+    areas = [AreaShape(path, palette[number]) for path, number in zip(_area_paths(atlas), area_colours, strict=True)]
+    width, height = (max(1, round(_GRID_SIZE * side)) for side in atlas.extent)
+    return Drawing(
+        width=width,
+        height=height,
+        areas=areas,
+        hardest_hit=None if marked is None else problem.country.names[marked],
+        has_ties=any(len(layout.ties) for layout in layouts),
+    )
+
+
+def _layouts(points: Sequence[Evaluation], initial: int, marked: int | None) -> list[Layout]:
+    """Lay out the divisions outwards from the initial one, so that colours change little while the slider moves."""
+    layouts = {initial: Layout.of(points[initial].division, marked=marked)}
+    later = range(initial + 1, len(points))
+    earlier = reversed(range(initial))
+    for position in [*later, *earlier]:
+        neighbour = position - 1 if position > initial else position + 1
+        area_colours = layouts[neighbour].colours[points[neighbour].division.labels]
+        layouts[position] = Layout.of(points[position].division, area_colours, marked)
     return [layouts[position] for position in range(len(points))]
 
 
-def _on_grid(atlas: Atlas, points: Floats) -> Any:
-    return np.nan_to_num(_GRID * atlas.on_paper(points)).round().astype(np.int64)
+def _on_grid(atlas: Atlas, points: Floats) -> Ints:
+    """Points of the atlas in whole SVG units; (0, 0) for NaN."""
+    scaled = np.nan_to_num(_GRID_SIZE * atlas.on_paper(points))
+    return scaled.round().astype(np.int64)
 
 
-def _path(ring: Floats) -> str:
-    moves = " ".join(map(str, (ring[1:-1] - ring[:-2]).astype(np.int64).ravel().tolist())).replace(" -", "-")
-    return f"M{ring[0, 0]:.0f} {ring[0, 1]:.0f}l{moves}z"
+def _area_paths(atlas: Atlas) -> list[str]:
+    shapes = shapely.transform(atlas.shapes, lambda points: _on_grid(atlas, points).astype(np.float64))
+    return ["".join(map(_ring_path, rings)) for rings in rings_of(shapes)]
+
+
+def _ring_path(ring: Floats) -> str:
+    """A closed ring as an SVG path of relative moves."""
+    vertices = ring[:-1].astype(np.int64)  # The last repeats the first.
+    x, y = vertices[0]
+    moves = np.diff(vertices, axis=0).ravel().tolist()
+    # In SVG a minus sign also separates two numbers.
+    moves_text = " ".join(map(str, moves)).replace(" -", "-")
+    return f"M{x} {y}l{moves_text}z"

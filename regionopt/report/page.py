@@ -1,4 +1,4 @@
-"""An answer as one HTML page that needs nothing else."""
+"""An answer as one HTML page that is self-contained."""
 
 import re
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from importlib import metadata
 
 import jinja2
 import pandas as pd
+from jinja2.filters import do_title
 
 from regionopt.cases.fitted_state import FittedState
 from regionopt.model import Country, Evaluation
@@ -17,7 +18,8 @@ from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.studies.fit.result import Fit
 from regionopt.studies.frontier.result import Frontier
 
-_FIGURE = re.compile(r"[-+−≤≥<>]? ?\d.{0,24}|[-–]?|none")
+# A cell that is aligned to the right: a number with an optional sign and a few words, a dash, nothing, or "none".
+_NUMERIC_CELL = re.compile(r"[-+−≤≥<>]? ?\d.{0,24}|[-–]?|none")
 
 _templates = jinja2.Environment(
     loader=jinja2.PackageLoader("regionopt.report"),
@@ -30,6 +32,8 @@ _templates = jinja2.Environment(
 
 @dataclass(frozen=True)
 class _Table:
+    """A table of text. ``numeric`` says for each column whether it is aligned to the right."""
+
     title: str
     columns: list[str]
     rows: list[list[str]]
@@ -38,7 +42,7 @@ class _Table:
     @classmethod
     def of(cls, title: str, frame: pd.DataFrame) -> "_Table":
         rows = [[str(cell) for cell in row] for row in frame.itertuples(index=False)]
-        numeric = [all(_FIGURE.fullmatch(row[column]) for row in rows) for column in range(frame.shape[1])]
+        numeric = [all(_NUMERIC_CELL.fullmatch(row[column]) for row in rows) for column in range(frame.shape[1])]
         return cls(title, [str(column) for column in frame.columns], rows, numeric)
 
 
@@ -48,31 +52,82 @@ def to_html(answer: Printable | Evaluation) -> str:
     problem = problem_of(answer)
     plot = sections.trade_off(answer)
     tables = {title: _Table.of(title, frame) for title, frame in answer.tables().items()}
-    explorer = Explorer.of(answer, plot) if isinstance(answer, PrintableEvaluation | Frontier) else None
-    country = problem.country if problem else getattr(answer, "country", None)
-    mapped = country if problem or isinstance(answer, Fit) else None
-    no_map = mapped and why_no_map(mapped)
+    benchmarks = tables.pop("Benchmarks", None)
+    explorer = None
+    regions = None
+    if isinstance(answer, PrintableEvaluation | Frontier):
+        explorer = Explorer.of(answer, plot)
+        regions = tables.pop("Regions", None)
+
+    country = _country_of(answer)
+    no_map_reason = None
+    maps = []
+    if country is not None and (problem is not None or isinstance(answer, Fit)):
+        no_map_reason = why_no_map(country)
+        if no_map_reason is None:
+            maps = list(sections.maps(answer, country))
+
     return _templates.get_template("page.html").render(
-        subject="Travel regions"
-        if explorer
-        else re.sub("(?<=.)[A-Z]", lambda word: f" {word[0].lower()}", type(answer).__name__),
+        title=_title(answer, country),
         problem=problem,
-        country=country if isinstance(country, Country) else None,
+        country=country,
         headline=answer.headline(),
         details=answer.details(),
         warnings=answer.warnings,
         remarks=answer.remarks,
         explorer=explorer,
-        fitted=problem and isinstance(problem.start, FittedState),
-        no_map=no_map,
+        fitted=problem is not None and isinstance(problem.start, FittedState),
+        no_map_reason=no_map_reason,
         plot=plot,
         by_day=sections.by_day(answer),
-        figures=list(sections.charts(answer)),
-        benchmarks=tables.pop("Benchmarks", None),
-        regions=tables.pop("Regions", None) if explorer else None,
+        charts=list(sections.charts(answer)),
+        benchmarks=benchmarks,
+        regions=regions,
         tables=tables.values(),
-        maps=list(sections.maps(answer, mapped)) if mapped and not no_map else [],
+        maps=maps,
         inputs=sections.inputs(problem) if problem else {},
         seed=getattr(answer, "seed", None),
         version=metadata.version("regionopt"),
     )
+
+
+def _country_of(answer: Printable) -> Country | None:
+    problem = problem_of(answer)
+    if problem is not None:
+        return problem.country
+    country = getattr(answer, "country", None)
+    return country if isinstance(country, Country) else None
+
+
+def _title(answer: Printable, country: Country | None) -> str:
+    """Such as "Travel regions: United States". Other studies are named after their class."""
+    if isinstance(answer, PrintableEvaluation | Frontier):
+        subject = "Travel regions"
+    else:
+        words = re.split("(?<=.)(?=[A-Z])", type(answer).__name__)
+        subject = " ".join([words[0], *(word.lower() for word in words[1:])])
+    if country is None:
+        return subject
+    name = country.name
+    if "_" in name and name.islower():
+        name = do_title(name.replace("_", " "))
+    return f"{subject}: {_capitalised(name)}"
+
+
+def _capitalised(text: str) -> str:
+    """``text`` with a capital, unless it starts with a symbol such as γ or with a file's name."""
+    first_word, _, _ = text.partition(" ")
+    initial = text[:1]
+    if not initial.isascii() or "." in first_word:
+        return text
+    return initial.upper() + text[1:]
+
+
+def _sentence(text: str) -> str:
+    """``text`` with a capital and a full stop."""
+    if text.endswith((".", "?")):
+        return _capitalised(text)
+    return f"{_capitalised(text)}."
+
+
+_templates.filters["sentence"] = _sentence

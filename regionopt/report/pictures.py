@@ -14,31 +14,33 @@ from matplotlib.figure import Figure
 from regionopt.report import style
 from regionopt.support.arrays import Floats
 
-# Text stays text, so the browser's fonts supply any script; the salt makes one figure give one file.
+# Text stays text, so the browser's fonts supply any script; the fixed salt makes the SVG reproducible.
 _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "regionopt"}
 _DOTS_PER_INCH = 170
 
 
 @dataclass(frozen=True)
 class Picture:
-    """A figure as a ``data:`` address, with its ``title``, a ``caption``, and its size in points."""
+    """A figure as a ``data:`` URL in ``source``, with its ``width`` and ``height`` in points."""
 
     title: str
     caption: str
     source: str
-    size: tuple[float, float]
+    width: float
+    height: float
     ax: Axes
 
     def locate(self, points: Floats) -> Floats:
         """Where data lie in the picture, in points from its top left corner."""
-        shares = (self.ax.transData - self.ax.figure.transSubfigure).transform(points)
-        return np.column_stack([shares[:, 0] * self.size[0], (1 - shares[:, 1]) * self.size[1]])
+        data_to_figure = self.ax.transData - self.ax.figure.transSubfigure
+        from_left, from_bottom = data_to_figure.transform(points).T
+        return np.column_stack([from_left * self.width, (1 - from_bottom) * self.height])
 
 
 def picture(
     title: str, caption: str, draw: Callable[[Axes], object], size: tuple[float, float] = style.SIZE
 ) -> Picture:
-    """Call ``draw`` on fresh axes."""
+    """Call ``draw`` on new axes of ``size`` inches, and render them as SVG."""
     with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         figure = Figure(figsize=size, layout="constrained")
@@ -47,4 +49,5 @@ def picture(
         svg = io.BytesIO()
         figure.savefig(svg, format="svg", dpi=_DOTS_PER_INCH, metadata={"Date": None})
     source = f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
-    return Picture(title, caption, source, (72 * size[0], 72 * size[1]), ax)
+    width, height = (style.POINTS_PER_INCH * inches for inches in size)
+    return Picture(title, caption, source, width, height, ax)

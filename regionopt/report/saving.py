@@ -7,6 +7,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from regionopt.instances.writing import replacing, write_table
 from regionopt.model import Evaluation
 from regionopt.report.geography.atlas import why_no_map
@@ -26,42 +28,55 @@ def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list
     The result and its tables come first, and replace earlier files only when all have been written in full.
     If the map or the page then fails, the error says so, and the rest is saved.
     """
-    printable, home = as_printable(answer), Path(folder).expanduser()
+    printable = as_printable(answer)
+    destination = Path(folder).expanduser()
     tables = printable.to_files()
-    figures = {"report.html": lambda: to_html(printable)}
-    if (evaluation := evaluation_of(printable)) is not None:
+    renderers = {"report.html": lambda: to_html(printable)}
+    evaluation = evaluation_of(printable)
+    if evaluation is not None:
         tables["division.csv"] = PrintableEvaluation.of(evaluation, seconds=0.0).to_frame()
         if not why_no_map(evaluation.division.country):
-            figures["regions.geojson"] = lambda: _json(to_geojson(evaluation.division))
+            renderers["regions.geojson"] = lambda: _json(to_geojson(evaluation.division))
 
-    paths = [home / name for name in ["result.json", *figures, *tables]]
-    for path in filter(Path.is_dir, paths):
-        raise InputError(f"cannot write {path}: it is a folder")
-    with ExitStack() as together:
-        _write(_json(printable.to_dict()), together.enter_context(replacing(home / "result.json")))
-        for name, table in tables.items():
-            write_table(table, together.enter_context(replacing(home / name)))
-    _save_figures(figures, home)
+    paths = [destination / name for name in ["result.json", *renderers, *tables]]
+    for path in paths:
+        if path.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+    _save_data(printable, tables, destination)
+    _save_rendered(renderers, destination)
     return paths
 
 
-def _save_figures(figures: Mapping[str, Callable[[], str]], home: Path) -> None:
-    for name in figures:
-        (home / name).unlink(missing_ok=True)  # It would show an earlier result.
+def _save_data(answer: Printable, tables: Mapping[str, pd.DataFrame], destination: Path) -> None:
+    """Write the JSON and the tables under temporary names, which replace the real ones once all are complete."""
+    text = _json(answer.to_dict())
+    with ExitStack() as replacements:
+        temporary = replacements.enter_context(replacing(destination / "result.json"))
+        _write(text, temporary)
+        for name, table in tables.items():
+            temporary = replacements.enter_context(replacing(destination / name))
+            write_table(table, temporary)
+
+
+def _save_rendered(renderers: Mapping[str, Callable[[], str]], destination: Path) -> None:
+    """Write each file whose renderer succeeds, and then report those that failed."""
+    for name in renderers:
+        (destination / name).unlink(missing_ok=True)  # It would show an earlier result.
     failures = {}
-    for name, draw in figures.items():
+    for name, render in renderers.items():
         try:
-            with replacing(home / name) as partial:
-                _write(draw(), partial)
+            with replacing(destination / name) as temporary:
+                _write(render(), temporary)
         except Exception as error:  # The libraries that draw fail with errors of any type.
             failures[name] = error
-    for cause in failures.values():
-        problem = f"the result is saved in {home}, but {listing(failures)} could not be made"
-        raise RegionoptError(f"{problem}: {type(cause).__name__}: {cause}") from cause
+    if failures:
+        cause = next(iter(failures.values()))
+        outcome = f"the result is saved in {destination}, but {listing(failures)} could not be made"
+        raise RegionoptError(f"{outcome}: {type(cause).__name__}: {cause}") from cause
 
 
 def _write(text: str, path: Path) -> None:
-    path.write_text(text, "utf-8", "backslashreplace", "\n")
+    path.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def _json(data: dict[str, Any]) -> str:

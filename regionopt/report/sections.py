@@ -26,13 +26,15 @@ from regionopt.studies.simulate.result import Simulation
 from regionopt.studies.sweep import Sweep
 from regionopt.support.errors import InputError, counted
 
+# In inches.
 _SQUARE = (5.6, 5.4)
-_ROOM_FOR_A_KEY = 0.8
-_MOST_PERIODS_MAPPED = 6
+_COLOUR_BAR_HEIGHT = 0.8
+
+_MAX_PERIODS_MAPPED = 6
 
 
 def as_printable(answer: Printable | Evaluation) -> Printable:
-    """The answer itself, or a bare evaluation given words."""
+    """The answer itself, or a plain evaluation made printable."""
     if not isinstance(answer, Printable | Evaluation):
         raise InputError(f"a report needs a result, an evaluation or a study, got {type(answer).__name__}")
     return answer if isinstance(answer, Printable) else PrintableEvaluation.of(answer, seconds=0.0)
@@ -53,7 +55,9 @@ def trade_off(answer: Printable) -> Picture | None:
         return None
     shown: list[Plottable] = [answer]
     if not isinstance(answer, Result | Frontier):
-        problem, leakage = answer.problem, getattr(answer, "leakage", 0.0)
+        # These answers bring no benchmarks of their own.
+        problem = answer.problem
+        leakage = answer.leakage if isinstance(answer, Evaluation) else 0.0
         divisions = benchmark_divisions(problem)
         shown.append({name: problem.evaluate(division, leakage=leakage) for name, division in divisions.items()})
     caption = "Lower and further right is better. The benchmarks are divisions that need no optimising."
@@ -98,43 +102,53 @@ def charts(answer: Printable) -> Iterator[Picture]:
 
 def maps(answer: Printable, country: Country) -> Iterator[Picture]:
     """The maps that explain an answer. The country must have boundaries."""
-    width, height = Atlas.of(country).extent
-    sheet = partial(picture, size=(_SQUARE[0], min(_SQUARE[1], _SQUARE[0] * height / width + _ROOM_FOR_A_KEY)))
-
-    def regions(title: str, shown: Evaluation) -> Picture:
-        caption = f"{counted(shown.division.region_count, 'region')}. Dotted lines join the pieces of one region."
-        return sheet(title, caption, partial(plot_map, shown))
-
+    size = _map_size(country)
     evaluation = evaluation_of(answer)
     if isinstance(answer, Fit):
         caption = "A high rate may also be transmission that the flows do not explain."
-        yield sheet("Reporting rates", caption, partial(plot_reporting_rates, answer))
+        yield picture("Reporting rates", caption, partial(plot_reporting_rates, answer), size)
     if isinstance(answer, Plan):
         days = answer.problem.horizon
-        for number, period in enumerate(answer.periods[:_MOST_PERIODS_MAPPED]):
-            yield regions(f"Days {number * days + 1} to {(number + 1) * days}", period)
+        for number, period in enumerate(answer.periods[:_MAX_PERIODS_MAPPED]):
+            yield _region_map(f"Days {number * days + 1} to {(number + 1) * days}", period, size)
     if isinstance(answer, PrintableEvaluation | Frontier):
-        draw = partial(plot_infection_density, answer.problem, division=evaluation and evaluation.division)
-        yield sheet("Where the infections are", "People who are exposed or infectious on the first day.", draw)
-    elif evaluation:
-        yield regions("Map", evaluation)
-    if evaluation:
+        # The explorer shows their regions.
+        division = None if evaluation is None else evaluation.division
+        draw = partial(plot_infection_density, answer.problem, division=division)
+        yield picture("Where the infections are", "People who are exposed or infectious on the first day.", draw, size)
+    elif evaluation is not None:
+        yield _region_map("Map", evaluation, size)
+    if evaluation is not None:
         caption = "The share of the trips to and from each area that the borders stop."
-        yield sheet("Who loses trips", caption, partial(plot_trips_lost, evaluation))
+        yield picture("Who loses trips", caption, partial(plot_trips_lost, evaluation), size)
+
+
+def _map_size(country: Country) -> tuple[float, float]:
+    """The size of a map's figure in inches: a wide country needs less height than a chart."""
+    map_width, map_height = Atlas.of(country).extent
+    width, max_height = _SQUARE
+    return width, min(max_height, width * map_height / map_width + _COLOUR_BAR_HEIGHT)
+
+
+def _region_map(title: str, evaluation: Evaluation, size: tuple[float, float]) -> Picture:
+    caption = f"{counted(evaluation.division.region_count, 'region')}. Dotted lines join the pieces of one region."
+    return picture(title, caption, partial(plot_map, evaluation), size)
 
 
 def inputs(problem: Problem) -> dict[str, str]:
     """What the model was given, in words."""
-    country, parameters = problem.country, problem.parameters
-    calibrated = f", set so that R is {parameters.reproduction_number:g} without restrictions"
+    country = problem.country
+    parameters = problem.parameters
+    transmission = f"{100 * problem.transmission_probability:.3g}%"
+    if parameters.transmission_probability is None:
+        transmission += f", set so that R is {parameters.reproduction_number:g} without restrictions"
     return {
         "Country": f"{counted(len(country), 'area')}, {country.population.sum():,.0f} people, "
         f"{country.daily_trips:,.0f} trips a day between areas",
         "Start": f"{problem.state.name}: {problem.state.infected.sum():,.0f} people exposed or infectious",
         "Horizon": counted(problem.horizon, "day"),
         "Contacts": f"{parameters.contact_rate:g} a day, {parameters.local_fraction:.0%} of them in one's own area",
-        "Chance that a contact infects": f"{100 * problem.transmission_probability:.3g}%"
-        + (calibrated if parameters.transmission_probability is None else ""),
+        "Chance that a contact infects": transmission,
         "Course of an infection": f"{parameters.latent_period:g} days latent, "
         f"then {parameters.infectious_period:g} days infectious",
         "Tested, and then staying home": f"{parameters.tested_fraction:.1%} of infectious people",

@@ -1,14 +1,15 @@
-"""What all figures share: colours, bare axes, and users' text kept as text."""
+"""What all figures share: colours, axes, ticks, and the escaping of users' text."""
 
 import re
 from collections.abc import Sequence
 from typing import Any
 
+from matplotlib import dates
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 INK = "#1b2430"
 GREY = "#667080"
@@ -25,10 +26,15 @@ SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY)
 
 # In inches. At this width a figure's text can still be read on a phone.
 SIZE = (5.6, 4.4)
+POINTS_PER_INCH = 72
+# A font size, in points.
 SMALL_TEXT = 9
+# A white outline, which keeps text legible on top of lines.
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 
-_LONGEST_IN_LEGEND = 56
+# In characters.
+_MAX_TEXT_LENGTH = 80
+_MAX_LEGEND_LENGTH = 56
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -54,13 +60,26 @@ def chart(ax: Axes | None, x_label: str, y_label: str) -> Axes:
     return ax
 
 
-def legend(ax: Axes, marks: Sequence[Artist], names: Sequence[str], where: Any = "best") -> Legend:
-    """A quiet legend, whose ``names`` are shown letter for letter."""
-    made = ax.legend(marks, ["-"] * len(marks), loc=where, fontsize=SMALL_TEXT, edgecolor="none", labelcolor=INK)
+def points_per_pixel(ax: Axes) -> float:
+    """The factor from matplotlib's display coordinates to typographic points."""
+    return POINTS_PER_INCH / ax.figure.dpi
+
+
+def apply_layout(ax: Axes) -> None:
+    """Run the figure's layout engine now, so that the axes have their final size and can be measured."""
+    root_figure = ax.figure.figure
+    if engine := root_figure.get_layout_engine():
+        engine.execute(root_figure)
+
+
+def legend(ax: Axes, handles: Sequence[Artist], names: Sequence[str], location: Any = "best") -> Legend:
+    """A legend without a frame, whose ``names`` are shown literally."""
+    placeholders = ["-"] * len(handles)
+    box = ax.legend(handles, placeholders, loc=location, fontsize=SMALL_TEXT, edgecolor="none", labelcolor=INK)
     # Set afterwards, because some releases of matplotlib drop a name that starts with an underscore.
-    for text, name in zip(made.get_texts(), names, strict=True):
-        text.set_text(plain(name, _LONGEST_IN_LEGEND))
-    return made
+    for text, name in zip(box.get_texts(), names, strict=True):
+        text.set_text(plain(name, _MAX_LEGEND_LENGTH))
+    return box
 
 
 def thousands() -> FuncFormatter:
@@ -68,7 +87,24 @@ def thousands() -> FuncFormatter:
     return FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
-def plain(text: str, most: int = 80) -> str:
-    """``text`` as matplotlib will show it letter for letter, cut short after ``most`` characters."""
-    short = text if len(text) <= most else f"{text[: most - 1]}…"
-    return _UNPRINTABLE.sub(" ", short).replace("$", r"\$")
+def round_ticks(max_intervals: int, *, integer: bool = False) -> MaxNLocator:
+    """Ticks whose spacing is 1, 2 or 5 times a power of ten."""
+    return MaxNLocator(max_intervals, integer=integer, steps=[1, 2, 5, 10])
+
+
+def set_date_ticks(ax: Axes, min_ticks: int, max_ticks: int) -> None:
+    """Mark the x axis with concise dates."""
+    locator = dates.AutoDateLocator(minticks=min_ticks, maxticks=max_ticks)  # type: ignore[no-untyped-call]
+    formatter = dates.ConciseDateFormatter(locator)  # type: ignore[no-untyped-call]
+    ax.xaxis.set(major_locator=locator, major_formatter=formatter)
+
+
+def truncated(text: str, max_length: int) -> str:
+    """``text``, ending in an ellipsis if it would be longer than ``max_length`` characters."""
+    return text if len(text) <= max_length else f"{text[: max_length - 1]}…"
+
+
+def plain(text: str, max_length: int = _MAX_TEXT_LENGTH) -> str:
+    """``text`` truncated and escaped, so that matplotlib shows it literally and not as mathematics."""
+    printable = _UNPRINTABLE.sub(" ", truncated(text, max_length))
+    return printable.replace("$", r"\$")

@@ -1,4 +1,4 @@
-"""A country's shapes made ready to draw: light, in one piece around the globe, and knowing their neighbours."""
+"""A country's shapes prepared for drawing: simplified, unwrapped at the antimeridian, and with their adjacency."""
 
 from __future__ import annotations
 
@@ -20,7 +20,9 @@ from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import InputError
 
 # Detail finer than this share of the map's longer side is dropped.
-_DETAIL = 1 / 2500
+_TOLERANCE = 1 / 2500
+# Limits the aspect of a map near a pole.
+_MIN_LATITUDE_COSINE = 0.1
 
 _atlases: WeakKeyDictionary[Country, Atlas] = WeakKeyDictionary()
 
@@ -36,27 +38,32 @@ def polygons_of(country: Country) -> Any:
     """Each area's shape as valid polygons, empty where it has none."""
     if country.boundaries is None or why_no_map(country):
         raise InputError(f"cannot make a map: {why_no_map(country)}")
-    shapes = valid(shapely.force_2d(np.array(list(map(polygonal, country.boundaries.shapes)), dtype=object)))
-    shapes[~(shapely.area(shapes) > 0)] = shapely.Polygon()
+    polygons = np.array([polygonal(shape) for shape in country.boundaries.shapes], dtype=object)
+    shapes = valid(shapely.force_2d(polygons))
+    has_surface = shapely.area(shapes) > 0  # The area of a missing shape is NaN.
+    shapes[~has_surface] = shapely.Polygon()
     return shapes
 
 
 def valid(shapes: Any) -> Any:
-    """The shapes, with any that cross themselves mended."""
-    mended, invalid = shapes.copy(), ~shapely.is_valid(shapes)
-    mended[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
-    return mended
+    """The shapes, with any self-intersections repaired."""
+    invalid = ~shapely.is_valid(shapes)
+    repaired = shapes.copy()
+    repaired[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    return repaired
 
 
 def rings_of(shapes: Any) -> list[list[Floats]]:
     """The closed rings of each shape. Holes wind the other way round, so that they stay empty when filled."""
-    polygons, owners = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
-    rings, parents = shapely.get_rings(polygons, return_index=True)
-    points, ends = shapely.get_coordinates(rings), np.cumsum(shapely.get_num_coordinates(rings))
-    found: list[list[Floats]] = [[] for _ in shapes]
-    for owner, ring in zip(owners[parents], np.split(points, ends)[:-1], strict=True):
-        found[owner].append(ring)
-    return found
+    polygons, shape_of_polygon = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
+    rings, polygon_of_ring = shapely.get_rings(polygons, return_index=True)
+    ring_ends = np.cumsum(shapely.get_num_coordinates(rings))
+    # Splitting at the last end leaves an empty remainder.
+    *ring_vertices, _ = np.split(shapely.get_coordinates(rings), ring_ends)
+    rings_by_shape: list[list[Floats]] = [[] for _ in shapes]
+    for shape, vertices in zip(shape_of_polygon[polygon_of_ring], ring_vertices, strict=True):
+        rings_by_shape[shape].append(vertices)
+    return rings_by_shape
 
 
 def merged(shapes: Any, division: Division) -> Any:
@@ -70,27 +77,25 @@ class Atlas:
 
     Attributes:
         shapes: simplified polygons for each area.
-        stretch: how much longer a unit of y is than a unit of x.
+        aspect: the length on paper of a unit of y, over that of a unit of x.
         neighbours: the pairs of areas that touch on the map or are adjacent in the country's data, as two rows.
     """
 
     shapes: Any
-    stretch: float
+    aspect: float
     neighbours: Ints
 
     @classmethod
     def of(cls, country: Country) -> Atlas:
         """The country's atlas, made once."""
         if country not in _atlases:
-            shapes, stretch = polygons_of(country), 1.0
+            shapes = polygons_of(country)
+            aspect = 1.0
             if country.boundaries is not None and country.boundaries.in_degrees:
                 shapes = unwrapped(shapes)
-                latitude = np.nanmedian(shapely.bounds(shapes)[:, 1::2])
-                stretch = 1 / max(math.cos(math.radians(latitude)), 0.1)
+                aspect = _equirectangular_aspect(shapes)
             shapes = _simplified(shapes)
-            touching = borders([shape or None for shape in shapes]).tocsr()
-            touching = touching if country.adjacency is None else touching + country.adjacency
-            _atlases[country] = cls(shapes, stretch, np.array(sparse.triu(touching).nonzero(), dtype=np.int64))
+            _atlases[country] = cls(shapes, aspect, _neighbours(country, shapes))
         return _atlases[country]
 
     @cached_property
@@ -101,8 +106,11 @@ class Atlas:
     @cached_property
     def paths(self) -> list[Path]:
         """Each area's shape for matplotlib."""
-        rings = ([Path(ring, closed=True) for ring in shape] for shape in rings_of(self.shapes))
-        return [parts[0] if len(parts) == 1 else Path.make_compound_path(*parts) for parts in rings]
+        paths = []
+        for rings in rings_of(self.shapes):
+            parts = [Path(ring, closed=True) for ring in rings]
+            paths.append(parts[0] if len(parts) == 1 else Path.make_compound_path(*parts))
+        return paths
 
     @cached_property
     def bounds(self) -> Floats:
@@ -123,30 +131,49 @@ class Atlas:
 
     @cached_property
     def surfaces(self) -> Floats:
-        """Each area's size, as a share of the square on the map's longer side."""
-        return np.asarray(shapely.area(self.shapes) * self.stretch / self._longer_side**2)
+        """Each area's surface, as a share of the square on the map's longer side."""
+        return np.asarray(shapely.area(self.shapes) * self.aspect / self._longer_side**2)
 
     def outlines(self, division: Division) -> list[Floats]:
         """The rings around each region, without the slivers that lie between areas drawn separately."""
-        reach = _DETAIL * self._longer_side
-        grown = shapely.buffer(merged(self.shapes, division), reach, join_style="mitre")
-        return [ring for rings in rings_of(shapely.buffer(grown, -reach, join_style="mitre")) for ring in rings]
+        # A morphological closing: dilate, and then erode by the same distance.
+        distance = _TOLERANCE * self._longer_side
+        dilated = shapely.buffer(merged(self.shapes, division), distance, join_style="mitre")
+        closed = shapely.buffer(dilated, -distance, join_style="mitre")
+        return [ring for rings in rings_of(closed) for ring in rings]
 
     def on_paper(self, points: Floats) -> Floats:
         """Points as distances right and down from the top left corner, the map's longer side being 1."""
-        (left, _), (_, top) = self.bounds
-        return np.asarray((points - [left, top]) * [1, -self.stretch] / self._longer_side)
+        left, _, _, top = self.bounds.ravel()
+        return np.asarray((points - [left, top]) * [1, -self.aspect] / self._longer_side)
 
     @cached_property
     def _longer_side(self) -> float:
-        return float((np.ptp(self.bounds, axis=0) * [1, self.stretch]).max())
+        """In units of x."""
+        width, height = np.ptp(self.bounds, axis=0)
+        return float(max(width, height * self.aspect))
+
+
+def _equirectangular_aspect(shapes: Any) -> float:
+    """The length of a degree of latitude over that of a degree of longitude, at the shapes' median latitude."""
+    _, south, _, north = shapely.bounds(shapes).T
+    latitude = np.nanmedian([south, north])
+    return 1 / max(math.cos(math.radians(latitude)), _MIN_LATITUDE_COSINE)
+
+
+def _neighbours(country: Country, shapes: Any) -> Ints:
+    adjacency = borders([None if shape.is_empty else shape for shape in shapes]).tocsr()
+    if country.adjacency is not None:
+        adjacency = adjacency + country.adjacency
+    return np.array(sparse.triu(adjacency).nonzero(), dtype=np.int64)
 
 
 def _simplified(shapes: Any) -> Any:
     """Simplify all shapes together, so that neighbours keep sharing their borders."""
     drawn = ~shapely.is_empty(shapes)
-    side = np.ptp(np.reshape(shapely.total_bounds(shapes), (2, 2)), axis=0).max()
-    light = shapes.copy()
-    light[drawn] = shapely.coverage_simplify(shapes[drawn], _DETAIL * side)
-    # Shapes that overlapped to begin with can come out crossed.
-    return valid(light)
+    left, bottom, right, top = shapely.total_bounds(shapes)
+    longer_side = max(right - left, top - bottom)
+    simplified = shapes.copy()
+    simplified[drawn] = shapely.coverage_simplify(shapes[drawn], _TOLERANCE * longer_side)
+    # Shapes that overlapped to begin with can come out self-intersecting.
+    return valid(simplified)

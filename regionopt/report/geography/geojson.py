@@ -28,10 +28,10 @@ def to_geojson(division: Division) -> dict[str, Any]:
     heading: dict[str, Any] = {"type": "FeatureCollection"}
     if projection := _projection(country.boundaries.crs):
         shapes = shapely.transform(shapes, lambda x, y: np.round(projection(x, y), _DECIMALS), interleaved=False)
-        # Bending and rounding can cross two edges that lay very close.
-        shapes = valid(np.array(list(map(cut, shapes)), dtype=object))
+        # Projecting and rounding can make two edges intersect that lay very close.
+        shapes = valid(_cut_at_antimeridian(shapes))
     elif country.boundaries.in_degrees:
-        shapes = np.array(list(map(cut, shapes)), dtype=object)
+        shapes = _cut_at_antimeridian(shapes)
     else:
         heading["note"] = "The coordinates are those of the boundaries given, and are not longitude and latitude."
         if country.boundaries.crs:
@@ -49,9 +49,15 @@ def to_geojson(division: Division) -> dict[str, Any]:
     return heading | {"features": features}
 
 
+def _cut_at_antimeridian(shapes: Any) -> Any:
+    return np.array([cut(shape) for shape in shapes], dtype=object)
+
+
 def _projection(crs: str | None) -> Any:
     """The function from a named coordinate system to longitude and latitude; ``None`` if the name is unknown."""
+    if not crs:
+        return None
     try:
-        return pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True).transform if crs else None
+        return pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True).transform
     except pyproj.exceptions.ProjError:
         return None

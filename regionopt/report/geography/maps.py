@@ -6,19 +6,33 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import LogNorm, Normalize
-from matplotlib.ticker import Formatter, MaxNLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import Formatter, Locator, NullFormatter, PercentFormatter
 
 from regionopt.model import Division, DivisionLike, Evaluation, Problem
 from regionopt.report import style
 from regionopt.report.geography.atlas import Atlas
-from regionopt.report.geography.layout import Layout, colour, hardest_hit
+from regionopt.report.geography.colouring import colour
+from regionopt.report.geography.layout import Layout, hardest_hit
 from regionopt.report.geography.region_labels import TEXT_SIZE, Label, width_of
-from regionopt.support.arrays import Floats
+from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import InputError
 
-# Beyond this many corners a picture is smaller and quicker than the shapes themselves.
-_MOST_VECTOR_CORNERS = 10_000
-_LETTERING: dict[str, Any] = {"color": style.INK, "path_effects": style.HALO, "weight": "bold", "in_layout": False}
+# The size of a new figure, in inches.
+_LONGER_SIDE = 7
+_MIN_WIDTH = 4
+_MIN_HEIGHT = 3
+# Around the map, as a share of its width and height.
+_MARGIN = 0.01
+# Shapes with more vertices are rasterised, which is then smaller and quicker.
+_MAX_VECTOR_VERTICES = 10_000
+_MAX_NAME_LENGTH = 30
+_LABEL_STYLE: dict[str, Any] = {"color": style.INK, "path_effects": style.HALO, "weight": "bold", "in_layout": False}
+
+_PEOPLE_PER_RATE = 100_000
+# The colour scale is logarithmic if the highest density exceeds this multiple of the median, as in an outbreak.
+_LOG_SCALE_THRESHOLD = 30
+# The ratio of the ends of that scale.
+_LOG_SCALE_RANGE = 1e4
 
 
 def plot_map(division: Evaluation | Division, ax: Axes | None = None) -> Axes:
@@ -28,43 +42,84 @@ def plot_map(division: Evaluation | Division, ax: Axes | None = None) -> Axes:
     """
     regions = _division_of(division)
     atlas = Atlas.of(regions.country)
-    seat = hardest_hit(division.problem) if isinstance(division, Evaluation) else None
-    layout = Layout.of(regions, marked=seat)
-    ax = _sheet(style.axes(ax, (7, max(7 * atlas.extent[1], 3))), atlas)
-    fills = np.array([colour(number) for number in range(layout.colours.max() + 1)])
-    _areas(ax, atlas, facecolors=fills[layout.colours[regions.labels]], edgecolors="#ffffff88")
-    _outline(ax, atlas, regions)
-    ties = atlas.anchors[layout.ties]
-    ax.add_collection(LineCollection(list(ties), colors=style.INK, linewidths=0.9, linestyles=":"), autolim=False)
-    ax.plot(*ties.reshape(-1, 2).T, "o", color=style.INK, ms=2.4, mew=0)
-    if seat is not None:
-        label = f"Most infected: {style.plain(regions.country.names[seat], 30)}"
-        star = ax.plot(*atlas.anchors[seat], "*", color=style.INK, ms=12, mec="white", mew=0.7, zorder=4)
-        ax.legend(star, [label], loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False, handletextpad=0.1)
-    _write(ax, atlas, layout.labels)
+    marked = hardest_hit(division.problem) if isinstance(division, Evaluation) else None
+    layout = Layout.of(regions, marked=marked)
+    # Labels may stand beside the map, so even a narrow one gets the full width.
+    ax = _map_axes(ax, atlas, min_width=_LONGER_SIDE)
+    palette = np.array([colour(number) for number in range(layout.colours.max() + 1)])
+    area_colours = palette[layout.colours[regions.labels]]
+    _draw_areas(ax, atlas, facecolors=area_colours, edgecolors="#ffffff88")
+    _draw_borders(ax, atlas, regions)
+    _draw_ties(ax, atlas, layout.ties)
+    if marked is not None:
+        _draw_star(ax, atlas.anchors[marked], regions.country.names[marked])
+    _draw_labels(ax, atlas, layout.labels)
     return ax
 
 
 def plot_infection_density(problem: Problem, ax: Axes | None = None, *, division: DivisionLike | None = None) -> Axes:
     """Exposed and infectious people per 100,000 at the start, optionally under the borders of a ``division``."""
-    country = problem.country
-    atlas, density = Atlas.of(country), 1e5 * problem.state.infected / country.population
-    most = density.max() or 1.0
-    # An outbreak spans many orders of magnitude; a widespread epidemic does not.
-    steep = density.max() > 30 * np.median(density)
-    scale = LogNorm(most / 1e4, most) if steep else Normalize(0, most)
-    regions = Division.of(country, "open" if division is None else division)
-    shown = np.maximum(density, scale.vmin or 0)
-    return shade(ax, atlas, regions, shown, scale, "YlOrBr", "Infected per 100,000 at the start", style.thousands())
+    density = _PEOPLE_PER_RATE * problem.state.infected / problem.country.population
+    highest = density.max() or 1.0
+    norm = Normalize(0, highest)
+    if density.max() > _LOG_SCALE_THRESHOLD * np.median(density):
+        lowest = highest / _LOG_SCALE_RANGE
+        norm = LogNorm(lowest, highest)
+        density = np.maximum(density, lowest)  # A logarithmic scale would leave zeros blank.
+    return choropleth(
+        ax,
+        Division.of(problem.country, "open" if division is None else division),
+        density,
+        norm=norm,
+        colour_map="YlOrBr",
+        label="Infected per 100,000 at the start",
+        formatter=style.thousands(),
+    )
 
 
 def plot_trips_lost(division: Evaluation | Division, ax: Axes | None = None) -> Axes:
     """For each area, the share of the trips to and from it that the division stops."""
     regions = _division_of(division)
-    obeyed = 1 - division.leakage if isinstance(division, Evaluation) else 1.0
-    lost = obeyed * regions.trips_lost().to_numpy()
+    compliance = 1 - division.leakage if isinstance(division, Evaluation) else 1.0
+    return choropleth(
+        ax,
+        regions,
+        compliance * regions.trips_lost().to_numpy(),
+        norm=Normalize(0, 1),
+        colour_map="Blues",
+        label="Share of trips lost",
+        formatter=PercentFormatter(1),
+    )
+
+
+def choropleth(
+    ax: Axes | None,
+    regions: Division,
+    values: Floats,
+    *,
+    norm: Normalize,
+    colour_map: str,
+    label: str,
+    formatter: Formatter,
+    locator: Locator | None = None,
+) -> Axes:
+    """Colour each area by its value, under the borders of the ``regions``.
+
+    ``label``, ``formatter`` and ``locator`` are those of the colour bar.
+    """
     atlas = Atlas.of(regions.country)
-    return shade(ax, atlas, regions, lost, Normalize(0, 1), "Blues", "Share of trips lost", PercentFormatter(1))
+    ax = _map_axes(ax, atlas, min_width=_MIN_WIDTH)
+    areas = _draw_areas(ax, atlas, array=values, norm=norm, cmap=colour_map, edgecolors="#00000022")
+    _draw_borders(ax, atlas, regions)
+    bar = ax.figure.colorbar(areas, ax=ax, location="bottom", shrink=0.7, aspect=30, pad=0.02, format=formatter)
+    if locator is not None:
+        bar.locator = locator
+    elif not isinstance(norm, LogNorm):
+        bar.locator = style.round_ticks(5)
+    bar.set_label(label, color=style.INK)
+    bar.ax.xaxis.set_minor_formatter(NullFormatter())
+    bar.ax.spines[:].set_visible(False)
+    return ax
 
 
 def _division_of(given: Evaluation | Division) -> Division:
@@ -73,69 +128,80 @@ def _division_of(given: Evaluation | Division) -> Division:
     return given if isinstance(given, Division) else given.division
 
 
-def _sheet(ax: Axes | None, atlas: Atlas) -> Axes:
-    width, height = atlas.extent
-    ax = style.axes(ax, (max(7 * width, 4), max(7 * height, 3)))
-    margin = 0.01 * np.ptp(atlas.bounds, axis=0)
-    (left, bottom), (right, top) = atlas.bounds + np.array([-margin, margin])
-    ax.set(xlim=(left, right), ylim=(bottom, top), aspect=atlas.stretch)
+def _map_axes(ax: Axes | None, atlas: Atlas, min_width: float) -> Axes:
+    """Axes without decoration that fit the map. A new figure is at least ``min_width`` inches wide."""
+    width, height = _LONGER_SIDE * atlas.extent
+    ax = style.axes(ax, (max(width, min_width), max(height, _MIN_HEIGHT)))
+    margin = _MARGIN * np.ptp(atlas.bounds, axis=0)
+    lower_left, upper_right = atlas.bounds
+    left, bottom = lower_left - margin
+    right, top = upper_right + margin
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect=atlas.aspect)
     ax.set_axis_off()
     return ax
 
 
-def _write(ax: Axes, atlas: Atlas, labels: list[Label]) -> None:
-    """Write the labels as large as the axes allow, and widen those to hold them."""
-    to_data = np.ptp(atlas.bounds, axis=0) / atlas.extent * [1, -1]
-    for label in labels:
-        reach = np.array([-0.5, 0.5]) * width_of(label.text)
-        ends = atlas.anchors[label.area, 0] + to_data[0] * (label.offset[0] + reach)
-        ax.set_xlim(min(ax.get_xlim()[0], ends[0]), max(ax.get_xlim()[1], ends[1]))
-    if engine := ax.figure.figure.get_layout_engine():
-        engine.execute(ax.figure.figure)
-    ax.apply_aspect()
-    side = 72 / ax.figure.dpi * ax.get_window_extent().width * to_data[0] / np.ptp(ax.get_xlim())
-    size = min(style.SMALL_TEXT, TEXT_SIZE * side)
-    for label in labels:
-        anchor = atlas.anchors[label.area]
-        if label.leader:
-            line = np.column_stack([anchor, anchor + to_data * label.leader])
-            ax.plot(*line, "o-", color=style.INK, linewidth=0.7, ms=3, mew=0, markevery=[0])
-        x, y = anchor + to_data * label.offset_at(size / (TEXT_SIZE * side))
-        ax.text(x, y, style.plain(label.text), ha="center", va="center", size=size, **_LETTERING)
-
-
-def shade(
-    ax: Axes | None,
-    atlas: Atlas,
-    regions: Division,
-    values: Floats,
-    scale: Normalize,
-    colours: str,
-    label: str,
-    ticks: Formatter,
-) -> Axes:
-    """Colour each area by its value, under the borders of the ``regions``, with a key."""
-    ax = _sheet(ax, atlas)
-    areas = _areas(ax, atlas, array=values, norm=scale, cmap=colours, edgecolors="#00000022")
-    _outline(ax, atlas, regions)
-    bar = ax.figure.colorbar(areas, ax=ax, location="bottom", shrink=0.7, aspect=30, pad=0.02, format=ticks)
-    if not isinstance(scale, LogNorm):
-        bar.locator = MaxNLocator(5, steps=[1, 2, 5, 10])
-    bar.set_label(label, color=style.INK)
-    bar.ax.xaxis.set_minor_formatter(NullFormatter())
-    bar.ax.spines[:].set_visible(False)
-    return ax
-
-
-def _areas(ax: Axes, atlas: Atlas, **looks: Any) -> PathCollection:
-    areas = PathCollection(atlas.paths, linewidths=min(0.35, 8 / len(atlas.paths) ** 0.5), **looks)
-    areas.set_rasterized(sum(len(path) for path in atlas.paths) > _MOST_VECTOR_CORNERS)
+def _draw_areas(ax: Axes, atlas: Atlas, **properties: Any) -> PathCollection:
+    width = min(0.35, 8 / len(atlas.paths) ** 0.5)  # Thinner where there are many.
+    areas = PathCollection(atlas.paths, linewidths=width, **properties)
+    areas.set_rasterized(sum(len(path) for path in atlas.paths) > _MAX_VECTOR_VERTICES)
     ax.add_collection(areas, autolim=False)
     return areas
 
 
-def _outline(ax: Axes, atlas: Atlas, regions: Division) -> None:
+def _draw_borders(ax: Axes, atlas: Atlas, regions: Division) -> None:
     rings = atlas.outlines(regions)
-    lines = LineCollection(rings, colors=style.INK, linewidths=min(0.7, 9 / len(rings) ** 0.5), joinstyle="round")
-    lines.set_rasterized(sum(map(len, rings)) > _MOST_VECTOR_CORNERS)
+    width = min(0.7, 9 / len(rings) ** 0.5)  # Thinner where there are many.
+    lines = LineCollection(rings, colors=style.INK, linewidths=width, joinstyle="round")
+    lines.set_rasterized(sum(len(ring) for ring in rings) > _MAX_VECTOR_VERTICES)
     ax.add_collection(lines, autolim=False)
+
+
+def _draw_ties(ax: Axes, atlas: Atlas, ties: Ints) -> None:
+    segments = atlas.anchors[ties]
+    ax.add_collection(LineCollection(list(segments), colors=style.INK, linewidths=0.9, linestyles=":"), autolim=False)
+    x, y = segments.reshape(-1, 2).T
+    ax.plot(x, y, "o", color=style.INK, ms=2.4, mew=0)
+
+
+def _draw_star(ax: Axes, point: Floats, name: str) -> None:
+    star = ax.plot(*point, "*", color=style.INK, ms=12, mec="white", mew=0.7, zorder=4)
+    label = f"Most infected: {style.plain(name, _MAX_NAME_LENGTH)}"
+    ax.legend(star, [label], loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False, handletextpad=0.1)
+
+
+def _draw_labels(ax: Axes, atlas: Atlas, labels: list[Label]) -> None:
+    """Draw the labels as large as the axes allow, and widen the axes to hold them."""
+    # Data units per unit on paper, along x and y. On paper y points down.
+    to_data = np.ptp(atlas.bounds, axis=0) / atlas.extent * [1, -1]
+    x_scale, _ = to_data
+    for label in labels:
+        _widen_for(label, ax, atlas, x_scale)
+    max_font_size = TEXT_SIZE * _longer_side_in_points(ax, x_scale)
+    font_size = min(style.SMALL_TEXT, max_font_size)
+    for label in labels:
+        anchor = atlas.anchors[label.area]
+        if label.leader:
+            leader = np.column_stack([anchor, anchor + to_data * label.leader])
+            ax.plot(*leader, "o-", color=style.INK, linewidth=0.7, ms=3, mew=0, markevery=[0])
+        x, y = anchor + to_data * label.offset_at(font_size / max_font_size)
+        ax.text(x, y, style.plain(label.text), ha="center", va="center", size=font_size, **_LABEL_STYLE)
+
+
+def _widen_for(label: Label, ax: Axes, atlas: Atlas, x_scale: float) -> None:
+    anchor_x, _ = atlas.anchors[label.area]
+    offset_x, _ = label.offset
+    half_width = width_of(label.text) / 2
+    label_left = anchor_x + x_scale * (offset_x - half_width)
+    label_right = anchor_x + x_scale * (offset_x + half_width)
+    left, right = ax.get_xlim()
+    ax.set_xlim(min(left, label_left), max(right, label_right))
+
+
+def _longer_side_in_points(ax: Axes, x_scale: float) -> float:
+    """The length of the map's longer side as it will be drawn."""
+    style.apply_layout(ax)
+    ax.apply_aspect()
+    axes_width = style.points_per_pixel(ax) * ax.get_window_extent().width
+    left, right = ax.get_xlim()
+    return axes_width * x_scale / (right - left)

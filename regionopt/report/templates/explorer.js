@@ -1,120 +1,147 @@
-// Ties the slider, the curve, the map, the table of regions and the tools to the chosen division.
+// Connects the slider, the curve, the map, the table of regions and the tools to the chosen division.
 
 const REGIONS_AT_FIRST = 12;
 const REGIONS_AT_A_TIME = 500;
 const PLACES_AT_FIRST = 4;
+// How long the browser gets to start a download before its URL is released.
+const DOWNLOAD_MILLISECONDS = 60_000;
 
 const data = await unpack(byId("data").textContent);
 const slider = byId("slider");
-const map = data.palette && new RegionMap(data, describe);
+// A page may have neither a curve nor a map.
+const curve = byId("curve");
+const map = data.palette ? new RegionMap(data, describeArea) : null;
 let division;
-let listed = REGIONS_AT_FIRST;
+let listedRegions = REGIONS_AT_FIRST;
 
-const whole = (number) => Math.round(number).toLocaleString("en");
+const formatWhole = (number) => Math.round(number).toLocaleString("en");
+const counted = (count, noun) => `${formatWhole(count)} ${noun}${count === 1 ? "" : "s"}`;
+const namesOf = (areas) => areas.map((area) => data.names[area]);
 const alphabetically = new Intl.Collator().compare;
-const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 
-// Strings among the children become text nodes, so a name is never read as markup.
-function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
-
-function choose(position) {
+function chooseDivision(position) {
   slider.value = position;
   division = divisionAt(data, position);
-  const figures = division.figures.map(([value, meaning]) => [element("strong", {}, value), " ", element("span", {}, meaning)]);
-  fill(byId("figures"), figures.map((parts) => element("p", {}, ...parts)));
-  slider.ariaValueText = division.figures.map((parts) => parts.join(" ")).join(", ");
+  setChildren(byId("figures"), division.keyFigures.map(keyFigure));
+  slider.ariaValueText = division.keyFigures.map(([value, meaning]) => `${value} ${meaning}`).join(", ");
   byId("advice").textContent = division.advice;
-  if (byId("curve")) place(byId("chosen"), position);
+  if (curve) moveMarker(byId("chosen"), position);
   map?.show(division);
   listRegions();
-  find();
+  search();
 }
 
-function describe(area) {
-  const { areas, people } = division.regions[division.labels[area]];
-  const region = `Region ${division.labels[area] + 1}: ${counted(areas.length, "area")}, ${whole(people)} people`;
-  return [element("b", {}, data.names[area]), " ", region];
+function keyFigure([value, meaning]) {
+  return htmlElement("p", {}, htmlElement("strong", {}, value), " ", htmlElement("span", {}, meaning));
+}
+
+function describeArea(area) {
+  const region = division.regionOf[area];
+  const { areas, people } = division.regions[region];
+  const summary = `Region ${region + 1}: ${counted(areas.length, "area")}, ${formatWhole(people)} people`;
+  return [htmlElement("b", {}, data.names[area]), " ", summary];
 }
 
 function listRegions() {
-  fill(byId("region-rows"), division.regions.slice(0, listed).map(regionRow));
-  const rest = division.regions.length - listed;
-  byId("more-regions").hidden = rest <= 0;
-  byId("more-regions").textContent = `Show ${counted(Math.min(rest, REGIONS_AT_A_TIME), "more region")}`;
+  setChildren(byId("region-rows"), division.regions.slice(0, listedRegions).map(regionRow));
+  const remaining = division.regions.length - listedRegions;
+  byId("more-regions").hidden = remaining <= 0;
+  byId("more-regions").textContent = `Show ${counted(Math.min(remaining, REGIONS_AT_A_TIME), "more region")}`;
 }
 
-function regionRow({ areas, people, fill: colour }, region) {
-  const names = (some) => some.map((area) => data.names[area]).join(", ");
-  const [largest, rest] = [names(areas.slice(0, PLACES_AT_FIRST)), areas.slice(PLACES_AT_FIRST)];
-  const others = element("p", {});
-  const ontoggle = () => (others.textContent = names(rest));
-  const summary = element("summary", {}, `${largest} and ${whole(rest.length)} more`);
-  const swatch = map ? element("span", { className: "swatch", style: `background: ${colour}` }) : "";
-  return element(
+function regionRow({ areas, people, fill }, region) {
+  const swatch = map ? htmlElement("span", { className: "swatch", style: `background: ${fill}` }) : "";
+  return htmlElement(
     "tr",
     {},
-    element("td", {}, swatch, whole(region + 1)),
-    element("td", { className: "number" }, whole(areas.length)),
-    element("td", { className: "number" }, whole(people)),
-    element("td", {}, rest.length ? element("details", { ontoggle }, summary, others) : largest),
+    htmlElement("td", {}, swatch, formatWhole(region + 1)),
+    htmlElement("td", { className: "number" }, formatWhole(areas.length)),
+    htmlElement("td", { className: "number" }, formatWhole(people)),
+    htmlElement("td", {}, placeList(areas)),
   );
 }
 
-function regionInFull({ areas }, region) {
-  const names = areas.map((area) => data.names[area]).sort(alphabetically);
-  return element("p", {}, element("b", {}, `${region + 1} `), names.join(", "));
+// The largest places, and the others in a disclosure that is filled only when it is opened.
+function placeList(areas) {
+  const largest = namesOf(areas.slice(0, PLACES_AT_FIRST)).join(", ");
+  const others = areas.slice(PLACES_AT_FIRST);
+  if (others.length === 0) return largest;
+  const summary = htmlElement("summary", {}, `${largest} and ${formatWhole(others.length)} more`);
+  const body = htmlElement("p", {});
+  const details = htmlElement("details", {}, summary, body);
+  details.ontoggle = () => {
+    body.textContent = namesOf(others).join(", ");
+  };
+  return details;
 }
 
-// The largest place with the very name or id typed, or else with a name that holds it. Case and accents are ignored.
-function find() {
-  const loose = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
-  const wanted = loose(byId("search").value);
-  byId("found").textContent = wanted && "No such place.";
-  map?.highlight();
-  if (!wanted) return;
-  data.looseNames ??= data.names.map(loose);
-  const area =
-    data.bySize.find((area) => data.looseNames[area] === wanted || data.ids[area].toLowerCase() === wanted) ??
-    data.bySize.find((area) => data.looseNames[area].includes(wanted));
-  if (area === undefined) return;
-  byId("found").replaceChildren(...describe(area));
+function regionInFull({ areas }, region) {
+  const names = namesOf(areas).sort(alphabetically);
+  return htmlElement("p", {}, htmlElement("b", {}, `${region + 1} `), names.join(", "));
+}
+
+function search() {
+  const query = normalised(byId("search").value);
+  map?.clearHighlight();
+  if (query === "") {
+    byId("found").textContent = "";
+    return;
+  }
+  const area = findArea(query);
+  if (area === undefined) {
+    byId("found").textContent = "No such place.";
+    return;
+  }
+  byId("found").replaceChildren(...describeArea(area));
   map?.goTo(area);
 }
 
-function place(circle, position) {
-  circle.setAttribute("cx", data.places[position][0]);
-  circle.setAttribute("cy", data.places[position][1]);
+// Without case, accents and surrounding spaces.
+function normalised(text) {
+  return text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
 }
 
+// The most populous area whose name or id equals the query, or else whose name contains it.
+function findArea(query) {
+  data.normalisedNames ??= data.names.map(normalised);
+  const equals = (area) => data.normalisedNames[area] === query || data.ids[area].toLowerCase() === query;
+  const contains = (area) => data.normalisedNames[area].includes(query);
+  return data.areasByPopulation.find(equals) ?? data.areasByPopulation.find(contains);
+}
+
+function moveMarker(circle, position) {
+  const [x, y] = data.plotPositions[position];
+  circle.setAttribute("cx", x);
+  circle.setAttribute("cy", y);
+}
+
+// The position of the division that is drawn nearest to the pointer.
 function nearestOnCurve(event) {
-  const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(byId("curve").getScreenCTM().inverse());
-  const distances = data.places.map(([across, down]) => Math.hypot(across - x, down - y));
+  const screenToPlot = curve.getScreenCTM().inverse();
+  const pointer = new DOMPoint(event.clientX, event.clientY).matrixTransform(screenToPlot);
+  const distances = data.plotPositions.map(([x, y]) => Math.hypot(x - pointer.x, y - pointer.y));
   return distances.reduce((best, distance, position) => (distance < distances[best] ? position : best), 0);
 }
 
 function download() {
   const href = URL.createObjectURL(toCsv(data, division));
-  element("a", { href, download: "division.csv" }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  htmlElement("a", { href, download: "division.csv" }).click();
+  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MILLISECONDS);
 }
 
-slider.oninput = () => choose(slider.valueAsNumber);
-byId("search").oninput = find;
+slider.oninput = () => chooseDivision(slider.valueAsNumber);
+byId("search").oninput = search;
 byId("download").onclick = download;
 byId("more-regions").onclick = () => {
-  listed += REGIONS_AT_A_TIME;
+  listedRegions += REGIONS_AT_A_TIME;
   listRegions();
 };
-// Paper has no search and no button to ask for the rest.
-window.onbeforeprint = () => fill(byId("every-place"), division.regions.map(regionInFull));
+// A printed page has no search and no buttons, so it lists every place.
+window.onbeforeprint = () => setChildren(byId("every-place"), division.regions.map(regionInFull));
 window.onafterprint = () => byId("every-place").replaceChildren();
-if (byId("curve")) {
-  byId("curve").onclick = (event) => choose(nearestOnCurve(event));
-  byId("curve").onpointermove = (event) => place(byId("aimed"), nearestOnCurve(event));
+if (curve) {
+  curve.onclick = (event) => chooseDivision(nearestOnCurve(event));
+  curve.onpointermove = (event) => moveMarker(byId("aimed"), nearestOnCurve(event));
 }
 document.body.classList.add("ready");
-choose(slider.valueAsNumber);
+chooseDivision(slider.valueAsNumber);

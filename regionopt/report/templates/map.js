@@ -1,132 +1,192 @@
-// The map: regions, signs, highlighting, zooming and dragging.
+// The map: regions, labels, highlighting, zooming and dragging. Points are [x, y] in SVG units.
 
-const byId = (id) => document.getElementById(id);
+const ZOOM_STEP = 2;
+const MAX_ZOOM = 32;
+// The view is this much larger than what it shows, so that the coastline is not clipped.
+const VIEW_PADDING = 1.02;
 
-function shape(tag, attributes, text = "") {
-  const made = document.createElementNS(byId("land").namespaceURI, tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.textContent = text;
-  return made;
-}
+// In screen pixels.
+const MAX_HAIRLINE_WIDTH = 0.7;
+const MAX_BORDER_WIDTH = 1.8;
+const MAX_LABEL_SIZE = 14;
+const STAR_SIZE = 16;
+const DOT_RADIUS = 1.6;
+const TOOLTIP_GAP = 16;
+// Lines get thinner when more shapes than this fit across the view.
+const FULL_WIDTH_SHAPES_ACROSS = 12;
 
-// Spreading a list into replaceChildren overflows the stack when the list is long.
-function fill(parent, children) {
-  const fragment = new DocumentFragment();
-  for (const child of children) fragment.append(child);
-  parent.replaceChildren(fragment);
-}
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 class RegionMap {
-  static MOST_ZOOM = 32;
-
   // `describe` gives an area's tooltip as a list of nodes.
   constructor(data, describe) {
     this.data = data;
     this.describe = describe;
-    this.areaOf = new Map([...byId("areas").children].map((path, area) => [path, area]));
-    this.paths = [...this.areaOf.keys()].map((path) => path.getAttribute("d"));
+    const areaElements = [...byId("areas").children];
+    this.areaOfElement = new Map(areaElements.map((element, area) => [element, area]));
+    this.areaPaths = areaElements.map((element) => element.getAttribute("d"));
     const { width, height } = byId("land").viewBox.baseVal;
     this.size = [width, height];
     this.centre = [width / 2, height / 2];
     this.zoom = 1;
-    byId("zoom-in").onclick = () => this.look(this.zoom * 2, this.focus ?? this.centre);
-    byId("zoom-out").onclick = () => this.look(this.zoom / 2, this.centre);
-    byId("land").onpointermove = byId("land").onpointerdown = (event) => this.point(event);
-    byId("land").onpointerleave = (event) => event.pointerType === "mouse" && this.highlight();
-    new ResizeObserver(() => this.drawSigns()).observe(byId("map"));
+    this.addListeners();
+  }
+
+  addListeners() {
+    byId("zoom-in").onclick = () => this.setView(this.zoom * ZOOM_STEP, this.zoomTarget ?? this.centre);
+    byId("zoom-out").onclick = () => this.setView(this.zoom / ZOOM_STEP, this.centre);
+    const land = byId("land");
+    land.onpointerdown = (event) => this.onPointer(event);
+    land.onpointermove = (event) => this.onPointer(event);
+    land.onpointerleave = (event) => {
+      // A finger leaves as soon as it is lifted, and its tooltip should stay.
+      if (event.pointerType === "mouse") this.clearHighlight();
+    };
+    new ResizeObserver(() => this.drawAnnotations()).observe(byId("map"));
   }
 
   show(division) {
     this.division = division;
-    this.outlines = division.regions.map(({ areas }) => areas.map((area) => this.paths[area]).join(""));
-    fill(byId("outlines"), this.outlines.map((d, region) => shape("path", { d, fill: division.regions[region].fill })));
-    this.highlight();
-    this.look(this.zoom, this.centre);
+    this.regionPaths = division.regions.map(({ areas }) => areas.map((area) => this.areaPaths[area]).join(""));
+    const outlines = division.regions.map(({ fill }, region) => svgElement("path", { d: this.regionPaths[region], fill }));
+    setChildren(byId("outlines"), outlines);
+    this.clearHighlight();
+    this.setView(this.zoom, this.centre);
   }
 
-  // Lifts out a region and one of its areas; with no arguments, nothing.
-  highlight(region, area) {
-    const part = byId("highlight").lastElementChild;
+  clearHighlight() {
     byId("tooltip").hidden = true;
-    if (region === undefined) byId("highlight").replaceChildren();
-    else if (region === this.lifted) part.setAttribute("d", this.paths[area] ?? "");
-    else {
-      byId("highlight").replaceChildren(
-        shape("path", { class: "region", d: this.outlines[region], fill: this.division.regions[region].fill }),
-        shape("path", { class: "area", d: this.paths[area] ?? "" }),
-      );
-    }
-    this.lifted = region;
+    byId("highlight").replaceChildren();
+    this.highlightedRegion = undefined;
   }
 
-  // Highlights an area, and makes it the spot to zoom in on.
+  // Highlights an area and its region.
+  highlight(area) {
+    byId("tooltip").hidden = true;
+    const region = this.division.regionOf[area];
+    if (region === this.highlightedRegion) {
+      // The region's path can be long, so it is kept.
+      byId("highlight").lastElementChild.setAttribute("d", this.areaPaths[area]);
+      return;
+    }
+    byId("highlight").replaceChildren(
+      svgElement("path", { class: "region", d: this.regionPaths[region], fill: this.division.regions[region].fill }),
+      svgElement("path", { class: "area", d: this.areaPaths[area] }),
+    );
+    this.highlightedRegion = region;
+  }
+
+  // Highlights an area, and makes it the target of the next zoom.
   goTo(area) {
-    this.highlight(this.division.labels[area], area);
-    if (!this.paths[area]) return;
-    this.look(this.zoom, this.data.anchors[area]);
-    this.focus = this.data.anchors[area];
+    this.highlight(area);
+    const hasShape = this.areaPaths[area] !== "";
+    if (!hasShape) return;
+    this.setView(this.zoom, this.data.anchors[area]);
+    this.zoomTarget = this.data.anchors[area];
   }
 
-  point(event) {
-    const from = this.pointer;
+  onPointer(event) {
+    const previous = this.pointer;
     this.pointer = [event.clientX, event.clientY];
-    if (event.type === "pointermove" && event.buttons && this.zoom > 1 && from) {
-      const unit = this.unitsPerPixel();
-      this.highlight();
-      return this.look(this.zoom, this.centre.map((at, axis) => at - unit * (this.pointer[axis] - from[axis])));
+    const dragging = event.type === "pointermove" && event.buttons !== 0 && this.zoom > 1;
+    if (dragging && previous) {
+      this.drag(previous, this.pointer);
+      return;
     }
-    const area = this.areaOf.get(event.target);
-    this.highlight(this.division.labels[area], area);
-    if (area === undefined) return;
+    const area = this.areaOfElement.get(event.target);
+    if (area === undefined) {
+      this.clearHighlight();
+      return;
+    }
+    this.highlight(area);
+    this.showTooltip(area, event);
+  }
+
+  // `from` and `to` are in screen pixels.
+  drag(from, to) {
+    const unitsPerPixel = this.unitsPerPixel();
+    const centre = this.centre.map((coordinate, axis) => coordinate - unitsPerPixel * (to[axis] - from[axis]));
+    this.clearHighlight();
+    this.setView(this.zoom, centre);
+  }
+
+  // Centres the tooltip above the pointer, within the map's width.
+  showTooltip(area, event) {
     const tooltip = byId("tooltip");
     const frame = byId("map").getBoundingClientRect();
     tooltip.replaceChildren(...this.describe(area));
     tooltip.hidden = false;
-    const left = Math.min(event.clientX - frame.left - tooltip.offsetWidth / 2, frame.width - tooltip.offsetWidth);
-    tooltip.style.left = `${Math.max(0, left)}px`;
-    tooltip.style.top = `${event.clientY - frame.top - tooltip.offsetHeight - 16}px`;
+    const centred = event.clientX - frame.left - tooltip.offsetWidth / 2;
+    const maxLeft = Math.max(0, frame.width - tooltip.offsetWidth);
+    tooltip.style.left = `${clamp(centred, 0, maxLeft)}px`;
+    tooltip.style.top = `${event.clientY - frame.top - tooltip.offsetHeight - TOOLTIP_GAP}px`;
   }
 
-  look(zoom, centre) {
+  // Zooms, and centres the view as near to `centre` as the map's edges allow.
+  setView(zoom, centre) {
     this.zoom = zoom;
-    this.focus = undefined;
-    const seen = this.size.map((side) => side / zoom);
-    this.centre = centre.map((at, axis) => Math.min(Math.max(at, seen[axis] / 2), this.size[axis] - seen[axis] / 2));
-    // A little margin keeps the coast's line from being clipped.
-    const box = [...this.centre.map((at, axis) => at - 0.51 * seen[axis]), ...seen.map((side) => 1.02 * side)];
-    for (const layer of [byId("land"), byId("marks")]) layer.setAttribute("viewBox", box.join(" "));
-    const width = (most, parts) => `${Math.min(most, (most * 12 * zoom) / Math.sqrt(parts)).toFixed(2)}px`;
-    byId("areas").style.setProperty("--hairline", width(0.7, this.paths.length));
-    byId("outlines").style.setProperty("--border", width(1.8, this.outlines.length + this.division.ties.length));
+    this.zoomTarget = undefined;
+    const halfView = this.size.map((side) => side / zoom / 2);
+    this.centre = centre.map((coordinate, axis) => clamp(coordinate, halfView[axis], this.size[axis] - halfView[axis]));
+    const [x, y] = this.centre;
+    const [width, height] = this.size.map((side) => (VIEW_PADDING * side) / zoom);
+    const viewBox = `${x - width / 2} ${y - height / 2} ${width} ${height}`;
+    byId("land").setAttribute("viewBox", viewBox);
+    byId("marks").setAttribute("viewBox", viewBox);
+
+    const pieceCount = this.regionPaths.length + this.division.ties.length;
+    byId("areas").style.setProperty("--hairline", this.lineWidth(MAX_HAIRLINE_WIDTH, this.areaPaths.length));
+    byId("outlines").style.setProperty("--border", this.lineWidth(MAX_BORDER_WIDTH, pieceCount));
     byId("map").classList.toggle("zoomed", zoom > 1);
     byId("zoom-out").disabled = zoom === 1;
-    byId("zoom-in").disabled = zoom === RegionMap.MOST_ZOOM;
-    this.drawSigns();
+    byId("zoom-in").disabled = zoom === MAX_ZOOM;
+    this.drawAnnotations();
   }
 
+  lineWidth(maxWidth, shapeCount) {
+    const shapesAcross = Math.sqrt(shapeCount) / this.zoom;
+    const width = maxWidth * Math.min(1, FULL_WIDTH_SHAPES_ACROSS / shapesAcross);
+    return `${width.toFixed(2)}px`;
+  }
+
+  // A map that is not displayed has no scale, and gets 1.
   unitsPerPixel() {
-    return 1 / (byId("land").getScreenCTM()?.a || 1);
+    const pixelsPerUnit = byId("land").getScreenCTM()?.a;
+    return pixelsPerUnit ? 1 / pixelsPerUnit : 1;
   }
 
-  // Labels were placed for the whole map, as shares of its longer side. Zooming in keeps their size on the screen.
-  drawSigns() {
-    const { anchors, seat, textSize } = this.data;
-    const { ties, signs } = this.division;
-    const unit = this.unitsPerPixel();
-    const side = Math.max(...this.size) / this.zoom;
-    const from = (area, offset) => anchors[area].map((at, axis) => at + side * offset[axis]);
-    const size = Math.min(14 * unit, textSize * side);
-    // Letters that are smaller than planned move up to their leader.
-    const shrunk = (offset, end) => offset.map((at, axis) => end[axis] + ((at - end[axis]) * size) / (textSize * side));
-    const text = ([x, y], words, size) => shape("text", { x, y, "font-size": size }, words);
-    const dot = (area) => shape("circle", { cx: anchors[area][0], cy: anchors[area][1], r: 1.6 * unit });
-    const line = ([x1, y1], [x2, y2], kind) => shape("line", { x1, y1, x2, y2, class: kind });
-    const pointer = (area, leader) => [line(anchors[area], from(area, leader), "leader"), dot(area)];
-    fill(byId("signs"), [
-      ...ties.flatMap((ends) => [line(...ends.map((area) => anchors[area]), "tie"), ...ends.map(dot)]),
-      ...signs.flatMap(([area, , , leader]) => (leader ? pointer(area, leader) : [])),
-      ...signs.map(([area, words, offset, leader]) => text(from(area, shrunk(offset, leader ?? [0, 0])), words, size)),
-      ...(seat === null ? [] : [text(anchors[seat], "★", 16 * unit)]),
-    ]);
+  // The ties, the labels with their leaders, and the star. They keep their size on the screen at any zoom.
+  drawAnnotations() {
+    const { anchors, hardestHit } = this.data;
+    const pixel = this.unitsPerPixel();
+    const dot = ([cx, cy]) => svgElement("circle", { cx, cy, r: DOT_RADIUS * pixel });
+    const line = ([x1, y1], [x2, y2], kind) => svgElement("line", { x1, y1, x2, y2, class: kind });
+    const text = ([x, y], content, size) => svgElement("text", { x, y, "font-size": size }, content);
+
+    const elements = [];
+    for (const [one, other] of this.division.ties) {
+      elements.push(line(anchors[one], anchors[other], "tie"), dot(anchors[one]), dot(anchors[other]));
+    }
+    const labels = this.division.labels.map((label) => this.positionLabel(label, pixel));
+    for (const { anchor, leaderEnd } of labels) {
+      if (leaderEnd) elements.push(line(anchor, leaderEnd, "leader"), dot(anchor));
+    }
+    for (const { centre, content, fontSize } of labels) elements.push(text(centre, content, fontSize));
+    if (hardestHit !== null) elements.push(text(anchors[hardestHit], "★", STAR_SIZE * pixel));
+    setChildren(byId("signs"), elements);
+  }
+
+  // A label's geometry in SVG units. Its `offset` and `leader` are shares of the view's longer side.
+  positionLabel([area, content, offset, leader], unitsPerPixel) {
+    const anchor = this.data.anchors[area];
+    const viewSide = Math.max(...this.size) / this.zoom;
+    const atOffset = (shares) => anchor.map((coordinate, axis) => coordinate + viewSide * shares[axis]);
+    const plannedSize = this.data.textSize * viewSide;
+    const fontSize = Math.min(MAX_LABEL_SIZE * unitsPerPixel, plannedSize);
+    // A label that is smaller than planned shrinks towards its leader's end, or else towards its anchor.
+    const scale = fontSize / plannedSize;
+    const origin = leader ?? [0, 0];
+    const scaledOffset = offset.map((share, axis) => origin[axis] + scale * (share - origin[axis]));
+    return { anchor, content, fontSize, centre: atOffset(scaledOffset), leaderEnd: leader ? atOffset(leader) : null };
   }
 }

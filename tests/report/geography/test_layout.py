@@ -6,7 +6,8 @@ import shapely
 from matplotlib.colors import to_rgb
 
 import regionopt as ro
-from regionopt.report.geography.layout import PALETTE, Layout, colour
+from regionopt.report.geography.colouring import PALETTE, colour
+from regionopt.report.geography.layout import Layout
 from tests.report.cases import grid
 
 # Machado, Oliveira and Fernandes (2009), at full severity; they act on linear RGB.
