@@ -2,6 +2,7 @@
 
 import argparse
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from docutils import nodes
@@ -10,22 +11,40 @@ from sphinx.util.docutils import SphinxDirective
 
 from regionopt.cli.app import build_parser
 
+_MARKDOWN_SYNTAX = "\\`*_<>[]|$"
+
+
+class Flag(NamedTuple):
+    """A flag as it is written, with its metavar, and its help."""
+
+    usage: str
+    help: str
+
 
 class Group(NamedTuple):
-    """A titled group of flags, each with its help."""
+    """A titled group of flags."""
 
     title: str
-    flags: tuple[tuple[str, str], ...]
+    flags: tuple[Flag, ...]
 
     @property
     def name(self) -> str:
         """The title without its remark in brackets."""
         return self.title.partition(" (")[0]
 
+    @property
+    def anchor(self) -> str:
+        """The target of links to the group, if it is shared."""
+        return f"flags-{self.name.replace(' ', '-')}"
+
     def table(self) -> list[str]:
         """Lines of Markdown."""
-        rows = (f"| `{flag}` | {_escaped(meaning)} |" for flag, meaning in self.flags)
-        return [f"| {self.name} | {self.title.removeprefix(self.name).strip(' ()')} |", "|---|---|", *rows, ""]
+        remark = self.title.removeprefix(self.name).strip(" ()")
+        lines = [f"| {self.name} | {remark} |", "|---|---|"]
+        for flag in self.flags:
+            usage = flag.usage.replace("|", r"\|")
+            lines.append(f"| `{usage}` | {_escaped(flag.help)} |")
+        return [*lines, ""]
 
 
 class Commands(SphinxDirective):
@@ -33,43 +52,62 @@ class Commands(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         """Write Markdown, and parse it."""
-        (parsers,) = (one.choices for one in build_parser()._actions if isinstance(one, argparse._SubParsersAction))
-        groups = {command: _groups(parser) for command, parser in parsers.items()}
-        shared: dict[str, Group] = {}
-        for group, uses in Counter(group for own in groups.values() for group in own).most_common():
-            if uses > 1:
-                shared.setdefault(group.name, group)
-        lines = []
-        for command, own in groups.items():
-            lines += [f"## regionopt {command}", "", _escaped(parsers[command].description), ""]
-            links = [f"[{group.name}](#flags-{_slug(group.name)})" for group in own if group in shared.values()]
-            lines += [f"It takes the shared flags: {', '.join(links)}.", ""]
-            lines += [line for group in own if group not in shared.values() for line in group.table()]
-        for name, group in shared.items():
-            lines += [f"(flags-{_slug(name)})=", f"## Shared flags: {name}", "", *group.table()]
-        sections = self.parse_text_to_nodes("\n".join(lines), allow_section_headings=True)
+        sections = self.parse_text_to_nodes(_markdown(), allow_section_headings=True)
         for section in sections:
             section["support_smartquotes"] = False  # They would turn the hyphens of a flag into a dash.
         return sections
 
 
+def _markdown() -> str:
+    parsers = _command_parsers()
+    shared = _shared_groups(parsers.values())
+    lines = []
+    for command, parser in parsers.items():
+        groups = _groups(parser)
+        links = [f"[{group.name}](#{group.anchor})" for group in groups if group in shared]
+        lines += [f"## regionopt {command}", "", _escaped(parser.description), ""]
+        lines += [f"It takes the shared flags: {', '.join(links)}.", ""]
+        for group in groups:
+            if group not in shared:
+                lines += group.table()
+    for group in shared:
+        lines += [f"({group.anchor})=", f"## Shared flags: {group.name}", "", *group.table()]
+    return "\n".join(lines)
+
+
+def _command_parsers() -> dict[str, argparse.ArgumentParser]:
+    """argparse has no public way to list a parser's commands."""
+    (commands,) = (action for action in build_parser()._actions if isinstance(action, argparse._SubParsersAction))
+    return commands.choices
+
+
+def _shared_groups(parsers: Iterable[argparse.ArgumentParser]) -> list[Group]:
+    """The groups that several commands have. Of different groups with one name, only the most used is shared."""
+    uses = Counter(group for parser in parsers for group in _groups(parser))
+    by_name: dict[str, Group] = {}
+    for group, count in uses.most_common():
+        if count > 1:
+            by_name.setdefault(group.name, group)
+    return list(by_name.values())
+
+
 def _groups(parser: argparse.ArgumentParser) -> list[Group]:
     """argparse has no public way to list a parser's flags."""
-    formatter, groups = argparse.HelpFormatter(parser.prog), []
+    formatter = argparse.HelpFormatter(parser.prog)
+    groups = []
     for group in parser._action_groups:
-        shown = [one for one in group._group_actions if one.dest != "help" and one.help != argparse.SUPPRESS]
-        flags = tuple((formatter._format_action_invocation(one), formatter._expand_help(one)) for one in shown)
+        flags = tuple(
+            Flag(formatter._format_action_invocation(action), formatter._expand_help(action))
+            for action in group._group_actions
+            if action.dest != "help" and action.help != argparse.SUPPRESS
+        )
         if flags:
-            groups.append(Group(group.title or "", tuple((flag.replace("|", r"\|"), text) for flag, text in flags)))
+            groups.append(Group(group.title or "", flags))
     return groups
 
 
 def _escaped(text: str) -> str:
-    return "".join(f"\\{letter}" if letter in "\\`*_<>[]|$" else letter for letter in text)
-
-
-def _slug(name: str) -> str:
-    return name.replace(" ", "-")
+    return "".join(f"\\{letter}" if letter in _MARKDOWN_SYNTAX else letter for letter in text)
 
 
 def setup(app: Sphinx) -> None:

@@ -1,4 +1,4 @@
-"""The reference of the public names: written from their docstrings, linked to, and checked to be whole."""
+"""The reference of the public names: written from their docstrings, linked to, and checked to be complete."""
 
 import inspect
 import re
@@ -25,9 +25,10 @@ def public_names() -> dict[str, Any]:
     found: dict[Any, str] = {}
     for package in map(import_module, PACKAGES):
         for name in package.__all__:
-            if not inspect.ismodule(thing := getattr(package, name)):
-                found.setdefault(thing, f"{package.__name__}.{name}")
-    return {path: thing for thing, path in found.items()}
+            member = getattr(package, name)
+            if not inspect.ismodule(member):
+                found.setdefault(member, f"{package.__name__}.{name}")
+    return {path: member for member, path in found.items()}
 
 
 class PublicNames(SphinxDirective):
@@ -39,15 +40,16 @@ class PublicNames(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         """Hand them to autosummary and autodoc."""
         names = {
-            path: thing
+            path: member
             for part in self.arguments[0].split()
-            for path, thing in public_names().items()
-            if thing.__module__.startswith(f"regionopt.{part}")
+            for path, member in public_names().items()
+            if member.__module__.startswith(f"regionopt.{part}")
         }
         lines = [".. autosummary::", "   :nosignatures:", "", *(f"   ~{path}" for path in names), ""]
-        for path, thing in names.items():
-            if inspect.isclass(thing):
-                foreign = ", ".join(base.__name__ for base in thing.__mro__ if not _is_ours(base))
+        for path, member in names.items():
+            if inspect.isclass(member):
+                # autodoc leaves out the members that are inherited from the classes listed.
+                foreign = ", ".join(base.__name__ for base in member.__mro__ if not _is_ours(base))
                 lines += [f".. autoclass:: {path}", "   :members:", f"   :inherited-members: {foreign}", ""]
             else:
                 lines += [f".. autofunction:: {path}", ""]
@@ -58,22 +60,27 @@ def _is_ours(kind: type) -> bool:
     return kind.__module__.startswith("regionopt")
 
 
-def _read_sections(app: Sphinx, what: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
-    """Napoleon as an extension would take a property's words before a colon for its type."""
+def _read_sections(app: Sphinx, what: str, name: str, member: Any, options: Any, lines: list[str]) -> None:
+    """Convert Google-style sections. Napoleon as an extension would misread a colon in a property as a type."""
     lines[:] = GoogleDocstring(lines, Config(napoleon_use_ivar=True), what="function").lines()
 
 
-def _hide_constructor(app: Sphinx, what: str, name: str, thing: Any, *_: Any) -> tuple[str, None] | None:
-    """Users are given answers, and never make them."""
-    return ("", None) if what == "class" and issubclass(thing, Printable | Evaluation) else None
+def _hide_constructor(app: Sphinx, what: str, name: str, member: Any, *_: Any) -> tuple[str, None] | None:
+    """Hide the signatures of results, which users receive and never construct."""
+    if what == "class" and issubclass(member, Printable | Evaluation):
+        return "", None
+    return None
 
 
 def _link_mentions(app: Sphinx, page: nodes.document) -> None:
+    """Turn inline code that mentions a public name into a link, except in links and titles."""
     names = public_names()
     for code in list(page.findall(nodes.literal)):
         mention = _MENTION.fullmatch(code.astext())
-        target = mention and f"regionopt.{mention[1].removeprefix('ro.')}"
-        if target in names and not isinstance(code.parent, nodes.reference | pending_xref | nodes.title):
+        if mention is None or isinstance(code.parent, nodes.reference | pending_xref | nodes.title):
+            continue
+        target = f"regionopt.{mention[1].removeprefix('ro.')}"
+        if target in names:
             code.replace_self(pending_xref("", code.deepcopy(), refdomain="py", reftype="obj", reftarget=target))
 
 
