@@ -26,7 +26,7 @@ from regionopt.results.decision import basis, prevented_text, share_text
 from regionopt.results.printable import gamma_text
 from regionopt.studies.frontier.result import Frontier, FrontierPoint
 from regionopt.support.arrays import Floats, Ints
-from regionopt.support.errors import InputError, counted
+from regionopt.support.errors import InputError, counted, listing
 
 # The map's longer side in SVG units. The paths are written in whole units.
 _GRID_SIZE = 6000
@@ -152,11 +152,21 @@ def _key_figures(point: Evaluation) -> list[KeyFigure]:
 
 
 def _advice(point: Evaluation) -> str:
-    """When a frontier's division is the one to choose."""
+    """When a frontier's division is the one to choose, and what the objective's terms cost under it."""
     if not isinstance(point, FrontierPoint):
         return ""
+    if not point.term_costs:
+        return _when_best(point)
+    costs = [f"{cost:z,.0f} for {name}" for name, cost in point.term_costs.items()]
+    return f"{_when_best(point)} The objective's terms add {listing(costs, len(costs))} to its cost."
+
+
+def _when_best(point: FrontierPoint) -> str:
     if point.gamma_range is None:
-        return "The best found if at least this share of trips must be kept; for any one γ, another is better."
+        floor = "this share of trips"
+        if point.term_costs:
+            floor = "this many trips, less the costs of the terms,"
+        return f"The best found if at least {floor} must be kept; for any one γ, another is better."
     low, high = point.gamma_range
     worth = f"{gamma_text(low)} or more" if high == math.inf else f"{gamma_text(low)} to {gamma_text(high)}"
     return f"The best found if preventing one infection is worth {worth} trips (γ)."

@@ -9,6 +9,7 @@ from matplotlib.text import Text
 
 import regionopt as ro
 from regionopt import report
+from regionopt.model.terms import Bonus
 from regionopt.studies.plan import Plan
 from tests.report.cases import AWKWARD_NAMES, peeled_frontier
 
@@ -34,6 +35,15 @@ def test_the_trade_off_plot_holds_the_frontier_curves_benchmarks_and_arrows(prob
 def test_the_dashed_line_joins_outcomes_of_the_results_cost(result, ax):
     share, infections = lines_of(report.plot_trade_off(result, ax))["Same cost; above it costs more"].T
     assert (1 - share) * result.problem.open_mobility + result.gamma * infections == pytest.approx([result.cost] * 2)
+
+
+def test_the_dashed_line_says_which_terms_it_leaves_out(problem, ax):
+    bonus = Bonus({problem.country.ids[:2]: 1000.0}, name="schools")
+    evaluation = problem.evaluate("province", ro.Objective(300, terms=[bonus]))
+    lines = lines_of(report.plot_trade_off(evaluation, ax))
+    assert "Same cost; above it costs more" not in lines
+    share, infections = lines["Same cost, not counting schools"].T
+    assert (1 - share) * problem.open_mobility + 300 * infections == pytest.approx([evaluation.cost] * 2)
 
 
 def test_the_benchmarks_names_do_not_overlap(result, ax):

@@ -9,9 +9,11 @@ from playwright.sync_api import expect, sync_playwright
 
 import regionopt as ro
 from regionopt import report
+from regionopt.model.terms import Bonus
 from tests.report.cases import AWKWARD_NAMES, grid, launch_chromium, peeled_frontier
 
-DESKTOP, PHONE = 1280, 360
+DESKTOP = 1280
+PHONE = 360
 
 
 @pytest.fixture(scope="module")
@@ -99,6 +101,22 @@ def test_the_slider_starts_at_gamma_star_and_changes_the_map_and_figures(visit, 
     for key, point in [("End", 0), ("ArrowLeft", 1), ("Home", -1), ("ArrowRight", -2)]:
         page.locator("#slider").press(key)
         assert_shows(page, frontier.points[point])
+
+
+def test_a_frontier_with_terms_opens_at_the_lowest_total_cost_and_shows_them(visit, tmp_path):
+    problem = ro.Problem(grid(3, 3))
+    plain = peeled_frontier(problem, 5)
+    # The bonus outweighs all else, and only the open country earns it.
+    objective = ro.Objective(problem.gamma_star, terms=[Bonus({("000", "001"): 1e9}, name="schools")])
+    points = tuple(replace(point, given_weights=objective) for point in plain.points)
+    frontier = replace(plain, points=points, benchmarks=())
+    assert plain.best_for(problem.gamma_star).division.region_count > 1
+    report.save(frontier, tmp_path)
+    page = visit(tmp_path)
+    assert_shows(page, problem.evaluate("open"))
+    expect(page.locator("#advice")).to_contain_text("add -1,000,000,000 for schools")
+    page.locator("#slider").press("Home")
+    expect(page.locator("#advice")).to_contain_text("add 0 for schools")
 
 
 def test_a_click_on_the_curve_chooses_the_division_drawn_there(visit, frontier, frontier_folder):
