@@ -234,6 +234,5 @@ def _texts(value: Any) -> tuple[str, ...]:
     return (str(value),)
 
 
-# The former names, until their last users have moved.
+# The former name, which regionopt/cli/inputs.py still imports.
 Options = ReadingOptions
-Setting = FileOption
