@@ -232,7 +232,3 @@ def _texts(value: Any) -> tuple[str, ...]:
     if isinstance(value, Iterable) and not isinstance(value, str):
         return tuple(map(str, value))
     return (str(value),)
-
-
-# The former name, which regionopt/cli/inputs.py still imports.
-Options = ReadingOptions
