@@ -1,14 +1,22 @@
-"""The share of infections that a division prevents, and how far the parameters can move it."""
+"""The share of infections that a division prevents, and its range over the parameters that a fit allows."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from regionopt.cases.fitted_state import FittedState
 from regionopt.model import Evaluation, Problem
 
-_alternatives: WeakKeyDictionary[Problem, tuple[list[Problem], Problem]] = WeakKeyDictionary()
+
+class _FitVariants(NamedTuple):
+    """A fitted problem under each set of parameters that the cases allow, and without the fit."""
+
+    allowed: list[Problem]
+    unfitted: Problem
+
+
+_variants_cache: WeakKeyDictionary[Problem, _FitVariants] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -18,8 +26,8 @@ class Benefit:
     The other attributes are ``None`` unless the problem comes from a fit.
 
     Attributes:
-        low, high: the least and the most that is prevented over the parameters that the cases allow.
-        default: what is prevented without the fit: under the paper's defaults, but for those that were given.
+        low, high: the minimum and maximum share prevented over the parameters that the cases allow.
+        default: the share prevented without the fit: under the paper's defaults, except for parameters that were given.
         dominated_throughout: the benchmarks that the division dominates under all those parameters.
         dominated_in_part: those that it dominates under some of them.
     """
@@ -34,24 +42,26 @@ class Benefit:
 
     @classmethod
     def of(cls, evaluation: Evaluation, benchmarks: Mapping[str, Evaluation]) -> "Benefit":
-        """Simulate the division and the benchmarks again in each setting that the problem's fit allows."""
-        plain = evaluation.prevented_share, 1 - evaluation.problem.parameters.local_fraction
-        if not (problems := _problems_of_fit(evaluation.problem)):
-            return cls(*plain)
-        allowed, unfitted = problems
-        outcomes = [problem.evaluate(evaluation.division, leakage=evaluation.leakage) for problem in allowed]
-        wins = {
-            name: [one.dominates(one.problem.evaluate(other.division, leakage=other.leakage)) for one in outcomes]
-            for name, other in benchmarks.items()
+        """Simulate the division and the benchmarks again under each set of parameters that the problem's fit allows."""
+        travel_share = 1 - evaluation.problem.parameters.local_fraction
+        variants = _fit_variants(evaluation.problem)
+        if variants is None:
+            return cls(evaluation.prevented_share, travel_share)
+
+        outcomes = [_evaluated_in(problem, evaluation) for problem in variants.allowed]
+        shares = [outcome.prevented_share for outcome in outcomes]
+        dominated = {
+            name: [outcome.dominates(_evaluated_in(outcome.problem, benchmark)) for outcome in outcomes]
+            for name, benchmark in benchmarks.items()
         }
-        shares = [one.prevented_share for one in outcomes]
         return cls(
-            *plain,
+            evaluation.prevented_share,
+            travel_share,
             low=min(shares),
             high=max(shares),
-            default=unfitted.evaluate(evaluation.division, leakage=evaluation.leakage).prevented_share,
-            dominated_throughout=tuple(name for name in wins if all(wins[name])),
-            dominated_in_part=tuple(name for name in wins if any(wins[name]) and not all(wins[name])),
+            default=_evaluated_in(variants.unfitted, evaluation).prevented_share,
+            dominated_throughout=tuple(name for name, flags in dominated.items() if all(flags)),
+            dominated_in_part=tuple(name for name, flags in dominated.items() if any(flags) and not all(flags)),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -59,15 +69,19 @@ class Benefit:
         return {name: list(value) if isinstance(value, tuple) else value for name, value in vars(self).items()}
 
 
-def _problems_of_fit(problem: Problem) -> tuple[list[Problem], Problem] | None:
-    """The problem in each setting that its fit allows, and without the fit. They are made once."""
+def _evaluated_in(problem: Problem, evaluation: Evaluation) -> Evaluation:
+    """The same division and leakage in another problem."""
+    return problem.evaluate(evaluation.division, leakage=evaluation.leakage)
+
+
+def _fit_variants(problem: Problem) -> _FitVariants | None:
+    """``None`` unless the problem has the start and the parameters of a fit."""
     start = problem.start
-    if not (isinstance(start, FittedState) and start.parameters == problem.parameters):
+    if not isinstance(start, FittedState) or start.parameters != problem.parameters:
         return None
-    if problem not in _alternatives:
-        *allowed, unfitted = (
-            Problem(problem.country, setting.state, setting.parameters, problem.horizon)
-            for setting in [*start.allowed, start.unfitted]
-        )
-        _alternatives[problem] = allowed, unfitted
-    return _alternatives[problem]
+    if problem not in _variants_cache:
+        country = problem.country
+        allowed = [Problem(country, one.state, one.parameters, problem.horizon) for one in start.allowed]
+        unfitted = Problem(country, start.unfitted.state, start.unfitted.parameters, problem.horizon)
+        _variants_cache[problem] = _FitVariants(allowed, unfitted)
+    return _variants_cache[problem]

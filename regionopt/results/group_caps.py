@@ -13,9 +13,14 @@ _GROUPS_SHOWN = 60
 
 def group_caps(evaluation: Evaluation, constraints: Iterable[Constraint]) -> pd.DataFrame:
     """A row for each cap of each ``MaxGroupInfections``."""
-    caps = [one for one in constraints if isinstance(one, MaxGroupInfections)]
-    frames = [cap.to_frame(evaluation).assign(column=cap.column)[_COLUMNS] for cap in caps]
-    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=_COLUMNS)
+    frames = []
+    for constraint in constraints:
+        if isinstance(constraint, MaxGroupInfections):
+            frame = constraint.to_frame(evaluation).assign(column=constraint.column)
+            frames.append(frame[_COLUMNS])
+    if not frames:
+        return pd.DataFrame(columns=_COLUMNS)
+    return pd.concat(frames, ignore_index=True)
 
 
 def group_cap_tables(caps: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -23,8 +28,10 @@ def group_cap_tables(caps: pd.DataFrame) -> dict[str, pd.DataFrame]:
     tables = {}
     for column, groups in caps.groupby("column", sort=False):
         shown = groups.nlargest(_GROUPS_SHOWN, "share_of_limit")
-        part = f": the {len(shown)} of {len(groups):,} that are nearest their caps" if len(shown) < len(groups) else ""
-        tables[f"Infections by {column}{part}"] = pd.DataFrame(
+        title = f"Infections by {column}"
+        if len(shown) < len(groups):
+            title += f": the {len(shown)} of {len(groups):,} that are nearest their caps"
+        tables[title] = pd.DataFrame(
             {
                 "group": row.group,
                 "infections": f"{row.infections:,.0f}",

@@ -10,14 +10,17 @@ from typing import Any
 import pandas as pd
 
 from regionopt.epidemic.parameters import Parameters
-from regionopt.model import Evaluation, Objective, Problem
+from regionopt.model import Evaluation, Problem
 from regionopt.results.printable import FORMAT_VERSION, Printable
+from regionopt.results.saved_objective import objective_from_dict, terms_from_dict
+from regionopt.results.terms import terms_in_words
 from regionopt.support.errors import InputError, counted, listing
 
-_HEADING = {"kind": str, "fingerprint": str, "country": str, "parameters": dict}
-# Where each kind of study keeps its several divisions.
-_STEPS = {"frontier": "points", "sweep": "points", "plan": "periods"}
-_OUTCOMES = ("mobility", "infections")
+_HEADING_TYPES = {"kind": str, "fingerprint": str, "country": str, "parameters": dict}
+_SINGLE_DIVISION_KINDS = ("result", "evaluation")
+# For each kind of study with several divisions, the key of the rows that hold them.
+_DIVISION_ROWS = {"frontier": "points", "sweep": "points", "plan": "periods"}
+_OUTCOME_KEYS = ("mobility", "infections")
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,39 +52,45 @@ class SavedResult(Printable):
     def division(self) -> pd.Series:
         """Each area's region, from 1, indexed by area id."""
         if "division" not in self._data:
-            hint = "; see divisions" if self.kind in _STEPS else ""
+            hint = "; see divisions" if self.kind in _DIVISION_ROWS else ""
             raise InputError(f"a saved {self.kind} has no single division{hint}")
         return pd.Series(self._data["division"], name="region").rename_axis("id")
 
     @property
     def divisions(self) -> pd.DataFrame:
         """A column, from 0, for each point of a frontier or sweep, or each period of a plan."""
-        if self.kind not in _STEPS:
+        if self.kind not in _DIVISION_ROWS:
             raise InputError(f"a saved {self.kind} has no list of divisions")
-        steps = self._data[_STEPS[self.kind]]
-        return pd.DataFrame({number: step["division"] for number, step in enumerate(steps)}).rename_axis("id")
+        rows = self._data[_DIVISION_ROWS[self.kind]]
+        return pd.DataFrame({number: row["division"] for number, row in enumerate(rows)}).rename_axis("id")
 
     @property
     def evaluation(self) -> Evaluation:
-        """The division simulated again, with the saved γ and leakage."""
-        only_infections = self._data.get("goal") == "fewest infections"
-        weights = Objective.fewest_infections() if only_infections else self._data.get("gamma")
-        return self._problem().evaluate(self.division, weights, leakage=self._data.get("leakage", 0.0))
+        """The division simulated again, with the saved objective and leakage. Each term comes back as a ``Bonus``."""
+        problem = self._problem()
+        objective = objective_from_dict(self._data, problem)
+        return problem.evaluate(self.division, objective, leakage=self._data.get("leakage", 0.0))
 
     @property
     def evaluations(self) -> tuple[Evaluation, ...]:
-        """Each of the ``divisions``, simulated from the problem's start."""
-        return tuple(self._problem().evaluate(division) for _, division in self.divisions.items())
+        """Each of the ``divisions``, simulated from the problem's start, with the saved objective."""
+        divisions = self.divisions
+        problem = self._problem()
+        objective = objective_from_dict(self._data, problem)
+        return tuple(problem.evaluate(division, objective) for _, division in divisions.items())
 
     def summary(self) -> list[str]:
         """What was saved."""
         start = f", from {self.start}" if "start" in self._data else ""
         sentences = [f"A saved {self.kind} for {self.country}{start}."]
-        if "division" in self._data:
-            sentences.append(
-                f"A division into {counted(self.division.nunique(), 'region')} keeps {self.mobility:,.0f} trips "
-                f"and leads to {self.infections:,.0f} infections."
-            )
+        if "division" not in self._data:
+            return sentences
+        sentences.append(
+            f"A division into {counted(self.division.nunique(), 'region')} keeps {self.mobility:,.0f} trips "
+            f"and leads to {self.infections:,.0f} infections."
+        )
+        if terms := self._data.get("terms"):
+            sentences.append(terms_in_words({term["name"]: term["cost"] for term in terms}, self.total_cost))
         return sentences
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -90,10 +99,13 @@ class SavedResult(Printable):
         return {"Contents": pd.DataFrame(rows, columns=["attribute", "value"])}
 
     def to_frame(self) -> pd.DataFrame:
-        """The file's first list of rows; for a result or an evaluation, the division."""
-        if self.kind in ("result", "evaluation"):
+        """The file's first list of rows other than the terms; for a result or an evaluation, the division."""
+        if self.kind in _SINGLE_DIVISION_KINDS:
             return self.division.to_frame()
-        return _frame(next(filter(_is_table, self._data.values()), []))
+        for key, value in self._data.items():
+            if key != "terms" and _is_table(value):
+                return _frame(value)
+        return _frame([])
 
     def to_dict(self) -> dict[str, Any]:
         """Exactly what the file holds."""
@@ -108,13 +120,35 @@ class SavedResult(Printable):
 def load_result(path: str | os.PathLike[str], problem: Problem | None = None) -> SavedResult:
     """Read a ``result.json``, or the folder that holds one. A given ``problem`` must be the one that it came from."""
     file = Path(path).expanduser()
-    file = file / "result.json" if file.is_dir() else file
+    if file.is_dir():
+        file = file / "result.json"
+    data = _read_json(file)
+    _check_version(file, data)
+    saved = SavedResult(data, problem)
     try:
-        data = json.loads(file.read_bytes())
+        _check_contents(data)
+        parameters = saved.parameters
+    except InputError as error:
+        raise InputError(f"{file} is damaged: {error}") from error
+    if problem is None:
+        return saved
+    if "start" not in data or "horizon" not in data:
+        raise InputError(f"{file} holds a {saved.kind} that belongs to no problem; load it without one")
+    if problem.fingerprint != saved.fingerprint:
+        raise InputError(f"{file} was made from other inputs: {_difference(saved, parameters, problem)}")
+    return saved
+
+
+def _read_json(file: Path) -> Any:
+    try:
+        return json.loads(file.read_bytes())
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror or error}") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{file} is not a saved result: it is not complete JSON ({error})") from error
+
+
+def _check_version(file: Path, data: object) -> None:
     version = data.get("format_version") if isinstance(data, dict) else None
     if type(version) is not int or version < 1:
         raise InputError(f"{file} is not a saved result: it has no valid format_version")
@@ -122,43 +156,54 @@ def load_result(path: str | os.PathLike[str], problem: Problem | None = None) ->
         raise InputError(
             f"{file} has format version {version}, but this regionopt reads up to {FORMAT_VERSION}; upgrade it"
         )
-    saved = SavedResult(data, problem)
-    try:
-        _check_contents(data)
-        parameters = saved.parameters
-    except InputError as error:
-        raise InputError(f"{file} is damaged: {error}") from error
-    if problem is not None and not {"start", "horizon"} <= data.keys():
-        raise InputError(f"{file} holds a {saved.kind} that belongs to no problem; load it without one")
-    if problem is not None and problem.fingerprint != saved.fingerprint:
-        then = {"horizon": saved.horizon, **asdict(parameters)}
-        now = {"horizon": problem.horizon, **asdict(problem.parameters)}
-        changes = [f"{name} was {then[name]}, not {now[name]}" for name in now if then[name] != now[name]]
-        cause = listing(changes) or f"the areas, flows or start differ (it was {saved.country}, from {saved.start})"
-        raise InputError(f"{file} was made from other inputs: {cause}")
-    return saved
+
+
+def _difference(saved: SavedResult, parameters: Parameters, problem: Problem) -> str:
+    """How the inputs of a saved result, which had these ``parameters``, differ from ``problem``."""
+    then = {"horizon": saved.horizon, **asdict(parameters)}
+    now = {"horizon": problem.horizon, **asdict(problem.parameters)}
+    changes = [f"{name} was {then[name]}, not {now[name]}" for name in now if then[name] != now[name]]
+    if changes:
+        return listing(changes)
+    return f"the areas, flows or start differ (it was {saved.country}, from {saved.start})"
 
 
 def _check_contents(data: dict[str, Any]) -> None:
-    for key, kind in _HEADING.items():
-        _require(data, key, kind)
-    outcomes = [data] if data["kind"] in ("result", "evaluation") or "division" in data else []
-    if steps := _STEPS.get(data["kind"]):
-        if not _is_table(data.get(steps)):
-            raise InputError(f"{steps!r} is missing or is not a list of rows")
-        outcomes += data[steps]
+    for key, required_type in _HEADING_TYPES.items():
+        _require(data, key, required_type)
+    outcomes = _outcomes(data)
     for outcome in outcomes:
-        for key in _OUTCOMES:
-            _require(outcome, key, int, float)
-        _require(outcome, "division", dict)
-        if set(map(type, outcome["division"].values())) != {int}:
-            raise InputError("a division does not give every area a region's number")
+        _check_outcome(outcome)
         if outcome["division"].keys() != outcomes[0]["division"].keys():
             raise InputError("its divisions do not all cover the same areas")
+    if terms_from_dict(data) and "division" in data:
+        _require(data, "total_cost", int, float)
+        for term in data["terms"]:
+            _require(term, "cost", int, float)
 
 
-def _require(data: dict[str, Any], key: str, *kinds: type) -> None:
-    if type(data.get(key)) not in kinds:
+def _outcomes(data: dict[str, Any]) -> list[dict[str, Any]]:
+    """The parts of a file that must each hold a division with its mobility and infections."""
+    outcomes = []
+    if data["kind"] in _SINGLE_DIVISION_KINDS or "division" in data:
+        outcomes.append(data)
+    if key := _DIVISION_ROWS.get(data["kind"]):
+        if not _is_table(data.get(key)):
+            raise InputError(f"{key!r} is missing or is not a list of rows")
+        outcomes += data[key]
+    return outcomes
+
+
+def _check_outcome(outcome: dict[str, Any]) -> None:
+    for key in _OUTCOME_KEYS:
+        _require(outcome, key, int, float)
+    _require(outcome, "division", dict)
+    if {type(region) for region in outcome["division"].values()} != {int}:
+        raise InputError("a division does not give every area a region's number")
+
+
+def _require(data: dict[str, Any], key: str, *types: type) -> None:
+    if type(data.get(key)) not in types:
         raise InputError(f"{key!r} is missing or has the wrong type")
 
 

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from dataclasses import asdict
 from html import escape
-from itertools import filterfalse
 from typing import Any
 
 import pandas as pd
@@ -13,6 +12,8 @@ from regionopt.support.encoding import encodable
 from regionopt.support.notes import is_warning, warnings_among
 
 FORMAT_VERSION = 1
+# From this value on, γ is printed as a whole number.
+_MIN_WHOLE_GAMMA = 100
 
 
 class Printable(ABC):
@@ -20,20 +21,23 @@ class Printable(ABC):
 
     def __post_init__(self) -> None:
         if "notes" in vars(self):
-            object.__setattr__(self, "notes", tuple(dict.fromkeys([*self.warnings, *vars(self)["notes"]])))
+            warnings_first = dict.fromkeys([*self.warnings, *vars(self)["notes"]])
+            object.__setattr__(self, "notes", tuple(warnings_first))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What may make this answer wrong. They are printed first, and are also the first ``notes``."""
         problem = problem_of(self)
-        return warnings_among([*(problem.warnings if problem else ()), *getattr(self, "notes", ())])
+        on_problem = problem.warnings if problem else ()
+        return warnings_among([*on_problem, *getattr(self, "notes", ())])
 
     @property
     def remarks(self) -> tuple[str, ...]:
-        """The notes on the run and on its inputs that are no warnings. They are printed last."""
-        problem = problem_of(self)
-        on_inputs = (*problem.country.notes, *problem.state.notes) if problem else ()
-        return tuple(dict.fromkeys(filterfalse(is_warning, [*getattr(self, "notes", ()), *on_inputs])))
+        """The notes on the run and on its inputs that are not warnings. They are printed last."""
+        notes = list(getattr(self, "notes", ()))
+        if problem := problem_of(self):
+            notes += [*problem.country.notes, *problem.state.notes]
+        return tuple(dict.fromkeys(note for note in notes if not is_warning(note)))
 
     @abstractmethod
     def summary(self) -> list[str]:
@@ -64,29 +68,38 @@ class Printable(ABC):
         return {}
 
     def __repr__(self) -> str:
-        parts = [*self.warnings, "\n".join(self.headline())]
-        for title, table in self.tables().items():  # Spelled out first, so that the columns line up.
-            cells = table.rename(columns=lambda name: encodable(str(name))).map(_encodable_cell)
-            parts.append(f"{title}\n{cells.to_string(index=False)}")
-        parts += ["\n".join(self.details()), "\n".join(f"Note: {text}" for text in self.remarks)]
-        return encodable("\n\n".join(filter(None, parts)))
+        paragraphs = [
+            *self.warnings,
+            "\n".join(self.headline()),
+            *(f"{title}\n{_table_text(table)}" for title, table in self.tables().items()),
+            "\n".join(self.details()),
+            "\n".join(self._labelled_remarks()),
+        ]
+        return encodable("\n\n".join(paragraph for paragraph in paragraphs if paragraph))
 
     def _repr_html_(self) -> str:
-        warnings = (f"<p><strong>{escape(text)}</strong></p>" for text in self.warnings)
-        sentences = (f"<p>{escape(sentence)}</p>" for sentence in self.headline())
-        tables = (
-            f"<h4>{escape(title)}</h4>{table.to_html(index=False, border=0)}" for title, table in self.tables().items()
-        )
-        closing = [*self.details(), *(f"Note: {text}" for text in self.remarks)]
-        parts = [*warnings, *sentences, *tables, *(f"<p><small>{escape(text)}</small></p>" for text in closing)]
+        parts = [f"<p><strong>{escape(text)}</strong></p>" for text in self.warnings]
+        parts += [f"<p>{escape(text)}</p>" for text in self.headline()]
+        for title, table in self.tables().items():
+            parts.append(f"<h4>{escape(title)}</h4>{table.to_html(index=False, border=0)}")
+        parts += [f"<p><small>{escape(text)}</small></p>" for text in [*self.details(), *self._labelled_remarks()]]
         # The classes keep Jupyter from reading a name such as "$a$" as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+    def _labelled_remarks(self) -> list[str]:
+        return [f"Note: {text}" for text in self.remarks]
 
 
 def problem_of(answer: Printable) -> Problem | None:
     """The problem that an answer belongs to, if any."""
     problem = getattr(answer, "problem", None)
     return problem if isinstance(problem, Problem) else None
+
+
+def _table_text(table: pd.DataFrame) -> str:
+    # Characters that the terminal lacks are replaced before the layout, so that the columns line up.
+    table = table.rename(columns=lambda name: encodable(str(name)))
+    return str(table.map(_encodable_cell).to_string(index=False))
 
 
 def _encodable_cell(cell: object) -> object:
@@ -109,9 +122,10 @@ def heading(kind: str, problem: Problem) -> dict[str, Any]:
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """A table's rows as plain data, with ``None`` where a value is missing."""
-    return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
+    with_none = frame.astype(object).where(frame.notna(), None)
+    return list(with_none.to_dict("records"))
 
 
 def gamma_text(gamma: float) -> str:
-    """γ as people read it: whole when it is large, and otherwise to three digits."""
-    return f"{gamma:,.0f}" if gamma >= 100 else f"{gamma:.3g}"
+    """γ as people read it: whole when it is large, and otherwise to three significant digits."""
+    return f"{gamma:,.0f}" if gamma >= _MIN_WHOLE_GAMMA else f"{gamma:.3g}"

@@ -6,13 +6,17 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from regionopt.model import Evaluation
+from regionopt.model import Division, Evaluation
 from regionopt.results import decision
 from regionopt.results.benefit import Benefit
 from regionopt.results.printable import Printable, gamma_text, heading
-from regionopt.support.errors import InputError, counted
+from regionopt.results.saved_objective import objective_to_dict
+from regionopt.results.terms import gamma_star_or_none, terms_in_words
+from regionopt.support.errors import counted
 
 _REGIONS_SHOWN = 10
+# Towns that are named in the row for all further regions.
+_FURTHER_TOWNS_SHOWN = 3
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -34,30 +38,16 @@ class PrintableEvaluation(Printable, Evaluation):
         return [*self.headline(), *self.details()]
 
     def headline(self) -> list[str]:
-        """Which regions, what they keep and prevent, how sure that is, and what closing the provinces would do."""
+        """Which regions, what they keep and prevent, its uncertainty, and what closing the provinces would do."""
         return list(self._decision)
 
     def details(self) -> list[str]:
-        """The setting, and the cost with its γ."""
-        problem, fitted = self.problem, self.benefit.low is not None
-        remedy = "" if fitted else " From reported cases, --fit (ro.fit) gives the share prevented as a range."
-        return [
-            f"{problem.country.name}: {counted(len(problem.country), 'area')}, starting from {problem.state.name}, "
-            f"over {counted(problem.horizon, 'day')}. With no travel at all there would be "
-            f"{problem.closed_infections:,.0f} infections.{remedy}",
-            self._cost_in_words(),
-        ]
+        """The setting, and the cost with its γ and any terms."""
+        return [self._setting_in_words(), *self._costs_in_words()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The largest regions."""
-        regions = self.division.regions()
-        shown = len(regions) if len(regions) <= _REGIONS_SHOWN + 1 else _REGIONS_SHOWN
-        rows = [[str(number), *region] for number, *region in regions[:shown].itertuples()]
-        if len(rest := regions[shown:]):
-            towns = ", ".join(self.problem.country.names[areas[0]] for areas in self.division.members[shown:][:3])
-            rows.append([f"{len(rest):,} more", rest["areas"].sum(), rest["population"].sum(), towns])
-        text = [(name, f"{areas:,}", f"{people:,.0f}", towns) for name, areas, people, towns in rows]
-        return {"Regions": pd.DataFrame(text, columns=["region", "areas", "people", "largest towns"])}
+        return {"Regions": _region_table(self.division)}
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each area: its ``name`` and ``region``, indexed by id."""
@@ -68,14 +58,16 @@ class PrintableEvaluation(Printable, Evaluation):
         return heading("evaluation", self.problem) | {
             "transmission_probability": self.problem.transmission_probability,
             "goal": self.weights.goal,
-            "gamma": self.gamma,
-            "gamma_star": self._gamma_star(),
+            **objective_to_dict(self),
+            "gamma_star": gamma_star_or_none(self.problem),
             "mobility": self.mobility,
             "mobility_share": self.mobility_share,
             "infections": self.infections,
             "benefit": self.benefit.to_dict(),
             "objective": self.objective,
             "cost": self.cost,
+            "total_objective": self.total_objective,
+            "total_cost": self.total_cost,
             "leakage": self.leakage,
             "regions": self.division.region_count,
             "seconds": self.seconds,
@@ -86,30 +78,70 @@ class PrintableEvaluation(Printable, Evaluation):
     @cached_property
     def _decision(self) -> tuple[str, ...]:
         sentences = [
-            *decision.which_regions(self.division, self._VERB),
-            decision.what_it_brings(self, self.benefit),
-            decision.how_sure(self, self.benefit),
-            decision.against_provinces(self),
+            *decision.regions_in_words(self.division, self._VERB),
+            decision.outcome_in_words(self, self.benefit),
+            decision.uncertainty_in_words(self, self.benefit),
+            decision.alternative_in_words(self),
         ]
-        return tuple(filter(None, sentences))
+        return tuple(sentence for sentence in sentences if sentence)
 
-    def _gamma_star(self) -> float | None:
-        try:
-            return self.problem.gamma_star
-        except InputError:
-            return None
+    def _setting_in_words(self) -> str:
+        problem = self.problem
+        setting = (
+            f"{problem.country.name}: {counted(len(problem.country), 'area')}, starting from {problem.state.name}, "
+            f"over {counted(problem.horizon, 'day')}. With no travel at all there would be "
+            f"{problem.closed_infections:,.0f} infections."
+        )
+        if self.benefit.low is not None:
+            return setting
+        return f"{setting} From reported cases, --fit (ro.fit) gives the share prevented as a range."
+
+    def _costs_in_words(self) -> list[str]:
+        sentences = [self._cost_in_words()]
+        if self.term_costs:
+            sentences.append(terms_in_words(self.term_costs, self.total_cost))
+        return sentences
 
     def _cost_in_words(self) -> str:
-        if self.weights.goal == "most mobility":
-            return f"The aim is the most mobility, so the division's cost is the {self.cost:,.0f} trips lost."
-        if self.weights.goal == "fewest infections":
+        """The cost without the terms."""
+        weight = self.weights.mobility_weight
+        if weight == 0 and self.gamma == 1:
             return "The aim is the fewest infections, so they are the division's cost."
-        star = self._gamma_star()
-        scale = ""
-        if star is not None:
-            multiple = "this is γ*" if self.gamma == star else f"this is {self.gamma / star:.3g} times γ*"
-            scale = f"; {multiple}, at which open and closed cost the same, and which only illustrates"
+        if weight != 1:
+            return (
+                f"The division's cost, {weight:g} × trips lost + γ × infections, is {self.cost:,.0f} at "
+                f"γ = {gamma_text(self.gamma)}."
+            )
+        if self.gamma == 0:
+            return f"The aim is the most mobility, so the division's cost is the {self.cost:,.0f} trips lost."
         return (
             f"The division's cost, trips lost + γ × infections, is {self.cost:,.0f} at "
-            f"γ = {gamma_text(self.gamma)} trips per infection. γ is a policy choice{scale}."
+            f"γ = {gamma_text(self.gamma)} trips per infection. γ is a policy choice{self._gamma_star_clause()}."
         )
+
+    def _gamma_star_clause(self) -> str:
+        gamma_star = gamma_star_or_none(self.problem)
+        if gamma_star is None:
+            return ""
+        multiple = "γ*" if self.gamma == gamma_star else f"{self.gamma / gamma_star:.3g} times γ*"
+        return f"; this is {multiple}, at which open and closed cost the same, and which only illustrates"
+
+
+def _region_table(division: Division) -> pd.DataFrame:
+    """A row for each of the largest regions, and one for all the others if there are several."""
+    regions = division.regions()
+    shown = len(regions) if len(regions) <= _REGIONS_SHOWN + 1 else _REGIONS_SHOWN
+    rows = [
+        _region_cells(str(number), areas, people, towns)
+        for number, areas, people, towns in regions[:shown].itertuples()
+    ]
+    further = regions[shown:]
+    if len(further):
+        named = division.members[shown : shown + _FURTHER_TOWNS_SHOWN]
+        towns = ", ".join(division.country.names[members[0]] for members in named)
+        rows.append(_region_cells(f"{len(further):,} more", further["areas"].sum(), further["population"].sum(), towns))
+    return pd.DataFrame(rows)
+
+
+def _region_cells(name: str, areas: int, people: float, towns: str) -> dict[str, str]:
+    return {"region": name, "areas": f"{areas:,}", "people": f"{people:,.0f}", "largest towns": towns}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -18,17 +17,20 @@ from regionopt.results.benefit import Benefit
 from regionopt.results.group_caps import group_cap_tables, group_caps
 from regionopt.results.printable import records
 from regionopt.results.printable_evaluation import PrintableEvaluation
+from regionopt.results.proof import proof_in_words
+from regionopt.results.terms import costs_more, total_cost_cells
 from regionopt.support.clock import StopReason
 from regionopt.support.errors import counted, listing
-from regionopt.support.tolerances import ROUNDING
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MAX_BENCHMARKS_NAMED = 20
+
 
 @dataclass(frozen=True)
 class Stage:
-    """One step of a run: the best ``objective`` that it reached by itself, if any, and the time that it took."""
+    """One step of a run: the best total ``objective`` that it reached by itself, if any, and the time that it took."""
 
     name: str
     objective: float | None
@@ -48,8 +50,8 @@ class Result(PrintableEvaluation):
     """The best division found, with its ``mobility``, ``infections``, ``objective`` and ``cost``.
 
     Attributes:
-        upper_bound: no division that meets the constraints has a higher objective; ``None`` if not asked for,
-            or if it failed its check, which ``notes`` then say.
+        upper_bound: no division that meets the constraints has a higher ``total_objective``; ``None`` if not asked
+            for, or if it failed its check, which ``notes`` then say.
         compared: the benchmark divisions by name; ``benchmarks`` shows them as a table.
         stages: what each stage reached and how long it took.
         stopped: why the run ended.
@@ -66,7 +68,7 @@ class Result(PrintableEvaluation):
 
     @property
     def gap(self) -> float | None:
-        """The largest share of the cost that any better division could save."""
+        """The largest share of the total cost that any better division could save."""
         if self.upper_bound is None:
             return None
         return relative_gap(self.upper_bound, self)
@@ -78,7 +80,7 @@ class Result(PrintableEvaluation):
 
     @property
     def benchmarks(self) -> pd.DataFrame:
-        """A row for each benchmark division; ``dominated`` says whether this result dominates it."""
+        """A row for each benchmark division; ``dominated`` refers to trips and infections, whatever the terms."""
         return pd.DataFrame(
             {
                 "name": name,
@@ -88,6 +90,7 @@ class Result(PrintableEvaluation):
                 "objective": other.evaluation.objective,
                 "dominated": self.dominates(other.evaluation),
                 "feasible": other.feasible,
+                "total_cost": other.evaluation.total_cost,
             }
             for name, other in self.compared.items()
         )
@@ -106,33 +109,27 @@ class Result(PrintableEvaluation):
 
     def details(self) -> list[str]:
         """The setting, the constraints, the cost with its γ, the proof, and how the benchmarks compare."""
-        setting, cost = super().details()
-        required = in_words(self.constraints, self.problem.country) if self.constraints else None
-        comparison = [self._standing_in_words(), self._lasting_in_words()]
-        return list(filter(None, [setting, required, cost, self._proof_in_words(), *comparison]))
+        sentences = [
+            self._setting_in_words(),
+            in_words(self.constraints, self.problem.country) if self.constraints else None,
+            *self._costs_in_words(),
+            self._proof_in_words(),
+            self._benchmarks_in_words(),
+            self._robust_dominance_in_words(),
+        ]
+        return [sentence for sentence in sentences if sentence]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The largest regions, any capped groups, and the comparison with the benchmarks."""
-
-        def row(name: str, scored: Evaluation, verdict: str) -> dict[str, str]:
-            return {
-                "division": name,
-                "regions": f"{scored.division.region_count:,}",
-                "trips kept": f"{scored.mobility_share:.1%}",
-                "infections": f"{scored.infections:,.0f}",
-                "cost": f"{scored.cost:,.0f}",
-                "verdict": verdict,
-            }
-
-        others = [row(name, other.evaluation, self._verdict(other)) for name, other in self.compared.items()]
-        benchmarks = pd.DataFrame([row("this result", self, ""), *others])
-        return {**super().tables(), **group_cap_tables(self.group_infections), "Benchmarks": benchmarks}
+        rows = [_benchmark_cells("this result", self, verdict="")]
+        for name, benchmark in self.compared.items():
+            rows.append(_benchmark_cells(name, benchmark.evaluation, self._verdict(benchmark)))
+        return {**super().tables(), **group_cap_tables(self.group_infections), "Benchmarks": pd.DataFrame(rows)}
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain data for JSON."""
-        scored = super().to_dict()
-        division = scored.pop("division")
-        return scored | {
+        data = super().to_dict()
+        data |= {
             "kind": "result",
             "upper_bound": self.upper_bound,
             "gap": self.gap,
@@ -140,10 +137,12 @@ class Result(PrintableEvaluation):
             "seed": self.seed,
             "constraints": [str(constraint) for constraint in self.constraints],
             "benchmarks": records(self.benchmarks),
-            **({"group_infections": records(self.group_infections)} if len(self.group_infections) else {}),
-            "stages": [asdict(stage) for stage in self.stages],
-            "division": division,
         }
+        if len(self.group_infections):
+            data["group_infections"] = records(self.group_infections)
+        data["stages"] = [asdict(stage) for stage in self.stages]
+        data["division"] = data.pop("division")  # The longest entry goes last.
+        return data
 
     def plot_map(self, ax: Axes | None = None) -> Axes:
         """Draw the regions."""
@@ -161,46 +160,71 @@ class Result(PrintableEvaluation):
         return report
 
     def _proof_in_words(self) -> str | None:
-        if self.gap is None:
+        if self.upper_bound is None or self.gap is None:
             return None
-        if self.gap == 0:
-            return "Proved optimal: no division does better."
-        if self.gap >= 1:
-            return "Nothing was proved about how much lower that cost could be."
-        return f"Proved: no division can lower that cost by more than {math.ceil(self.gap * 1e4) / 1e4:.2%}."
+        return proof_in_words(self, self.upper_bound, self.gap)
 
-    def _standing_in_words(self) -> str | None:
+    def _benchmarks_in_words(self) -> str | None:
+        """How many of the benchmarks cost more than the result, and how many it dominates."""
         others = [other for other in self.compared.values() if other.evaluation.division != self.division]
         if not others:
             return None
-        rest = [other for other in others if other.evaluation.cost <= self.cost * (1 + ROUNDING)]
-        cheaper, dominated = len(others) - len(rest), sum(self.dominates(other.evaluation) for other in others)
-        benchmarks = counted(len(others), "benchmark" if len(others) == len(self.compared) else "other benchmark")
-        how_many = f"{cheaper or 'none'} of the" if rest else "all" if cheaper > 1 else "the"
-        excuse = ""
-        if rest and not any(other.feasible for other in rest):
-            excuse = f" (the constraints rule {'out the rest' if cheaper else 'them out'})"
+        dominated = sum(self.dominates(other.evaluation) for other in others)
+        costs_less = "costs less in total" if self.term_costs else "costs less"
         sentence = (
-            f"The division costs less than {how_many} {benchmarks}{excuse}, and dominates {dominated or 'none'} of "
+            f"The division {costs_less} than {self._costlier_in_words(others)}, and dominates {dominated or 'none'} of "
             "them: better on trips or infections, and worse on neither."
         )
         if dominated == len(others):
             return sentence
         return f"{sentence} The frontier (regionopt frontier) sets the best division found against each of the others."
 
-    def _lasting_in_words(self) -> str | None:
-        always, partly = self.benefit.dominated_throughout, self.benefit.dominated_in_part
-        if not (always or partly):
+    def _costlier_in_words(self, others: list[Benchmark]) -> str:
+        """Those of ``others`` that cost more than the result, as in "3 of the 5 benchmarks"."""
+        noun = "benchmark" if len(others) == len(self.compared) else "other benchmark"
+        benchmarks = counted(len(others), noun)
+        unbeaten = [other for other in others if not costs_more(other.evaluation, self)]
+        beaten_count = len(others) - len(unbeaten)
+        if not unbeaten:
+            return f"all {benchmarks}" if beaten_count > 1 else f"the {benchmarks}"
+
+        phrase = f"{beaten_count or 'none'} of the {benchmarks}"
+        if any(other.feasible for other in unbeaten):
+            return phrase
+        if beaten_count:
+            return f"{phrase} (the constraints rule out the rest)"
+        return f"{phrase} (the constraints rule them out)"
+
+    def _robust_dominance_in_words(self) -> str | None:
+        """After a fit: which benchmarks are dominated under all the parameters that it allows, and under some."""
+        throughout = self.benefit.dominated_throughout
+        in_part = self.benefit.dominated_in_part
+        if not throughout and not in_part:
             return None
-        rest = f"; only in part of it, {listing(partly, 20)}" if partly else ""
-        names = listing(always or ["no benchmark"], 20)
+        names = listing(throughout, _MAX_BENCHMARKS_NAMED) if throughout else "no benchmark"
+        rest = f"; only in part of it, {listing(in_part, _MAX_BENCHMARKS_NAMED)}" if in_part else ""
         return f"Throughout the range that the cases allow it dominates {names}{rest}."
 
-    def _verdict(self, other: Benchmark) -> str:
-        if other.evaluation.division == self.division:
+    def _verdict(self, benchmark: Benchmark) -> str:
+        other = benchmark.evaluation
+        if other.division == self.division:
             return "the same"
-        if self.dominates(other.evaluation):
+        # The terms can make up for fewer trips and more infections.
+        saved_by_terms = bool(self.term_costs) and not costs_more(other, self)
+        if self.dominates(other) and not saved_by_terms:
             return "dominated"
-        if not other.feasible:
+        if not benchmark.feasible:
             return "not allowed"
-        return "costs more" if other.evaluation.cost > self.cost * (1 + ROUNDING) else "costs as much"
+        return "costs more" if costs_more(other, self) else "costs as much"
+
+
+def _benchmark_cells(name: str, evaluation: Evaluation, verdict: str) -> dict[str, str]:
+    return {
+        "division": name,
+        "regions": f"{evaluation.division.region_count:,}",
+        "trips kept": f"{evaluation.mobility_share:.1%}",
+        "infections": f"{evaluation.infections:,.0f}",
+        "cost": f"{evaluation.cost:,.0f}",
+        **total_cost_cells(evaluation),
+        "verdict": verdict,
+    }

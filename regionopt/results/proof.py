@@ -1,0 +1,32 @@
+"""What an upper bound proves, in words."""
+
+import math
+
+from regionopt.model import Evaluation
+
+# Gaps are printed in basis points, which are hundredths of a percent.
+_BASIS_POINTS = 1e4
+
+
+def proof_in_words(evaluation: Evaluation, upper_bound: float, gap: float) -> str:
+    """How much lower the cost of any feasible division can be."""
+    # A cost is never negative, so a gap of 100% says nothing. A total cost with bonuses can be.
+    if evaluation.term_costs:
+        optimal = upper_bound == evaluation.total_objective
+        trivial = math.isinf(upper_bound)
+    else:
+        optimal = gap == 0
+        trivial = gap >= 1
+    if optimal:
+        return "Proved optimal: no division does better."
+    if trivial:
+        return "Nothing was proved about how much lower that cost could be."
+    cost = "the total cost" if evaluation.term_costs else "that cost"
+    return f"Proved: no division can lower {cost} by more than {max_saving_text(evaluation, upper_bound, gap)}."
+
+
+def max_saving_text(evaluation: Evaluation, upper_bound: float, gap: float) -> str:
+    """The gap, rounded up so that the claim stays true. Of a total cost that is not positive, it is an amount."""
+    if evaluation.term_costs and evaluation.total_cost <= 0:
+        return f"{math.ceil(upper_bound - evaluation.total_objective):,}"
+    return f"{math.ceil(gap * _BASIS_POINTS) / _BASIS_POINTS:.2%}"
