@@ -5,7 +5,6 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from regionopt.cases.cleaning.flaws import flaws_in_words
@@ -14,6 +13,7 @@ from regionopt.cases.series import CaseSeries
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
+from regionopt.studies.formatting import evenly_spaced
 from regionopt.support.errors import InputError, counted
 
 _ROWS_SHOWN = 12
@@ -74,7 +74,7 @@ class Concentration(Printable):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Days spread evenly over the series."""
-        shown = self._dated().iloc[np.unique(np.linspace(0, len(self.days) - 1, _ROWS_SHOWN).round().astype(int))]
+        shown = self._dated().iloc[evenly_spaced(len(self.days) - 1, _ROWS_SHOWN)]
         rows = [
             (date, "–" if math.isnan(value) else f"{value:.3f}", f"{infected:,.0f}")
             for date, value, infected in shown.itertuples(index=False)
@@ -82,6 +82,7 @@ class Concentration(Printable):
         return {"By day": pd.DataFrame(rows, columns=["date", "concentration", "infected (estimated)"])}
 
     def _dated(self) -> pd.DataFrame:
+        """``to_frame`` with the date as a column of text."""
         return self.to_frame().rename(index="{:%Y-%m-%d}".format).reset_index()
 
 
@@ -96,18 +97,32 @@ def concentration(
         repair: whether to repair the flaws of the series, as a start does. The paper's figure is without.
     """
     parameters = parameters or Parameters()
-    digest, rows = hashlib.sha256(), []
+    digest = hashlib.sha256()
+    days = []
+    values = []
+    infected = []
+    state_notes: tuple[str, ...] = ()
     for day, state in daily_states(country, cases, parameters, repair):
+        # Single precision hides the last digits, in which machines may differ.
         digest.update(state.counts.astype("<f4").tobytes())
-        infected = float(state.infected.sum())
-        rows.append((day, state.concentration if infected > 0 else math.nan, infected))
-    days, values, totals = zip(*rows, strict=True)
-    if not any(totals):
+        people = float(state.infected.sum())
+        days.append(day)
+        infected.append(people)
+        values.append(state.concentration if people > 0 else math.nan)
+        # Counts only grow, so the last day's notes (on areas with more cases than people) cover the other days.
+        state_notes = tuple(state.notes)
+    if not any(infected):
         raise InputError("there are no new cases on any day, so the concentration is undefined")
-    # Counts only grow, so the last day's notes (on areas with more cases than people) cover the other days.
+    notes = (*_series_notes(country, cases, repair), *state_notes)
+    return Concentration(country, parameters, tuple(days), tuple(values), tuple(infected), digest.hexdigest(), notes)
+
+
+def _series_notes(country: Country, cases: pd.DataFrame | None, repair: bool) -> list[str]:
+    """The notes on the reported cases, and on their flaws, the largest first."""
     series = CaseSeries.of(country, cases)
+    notes = list(series.notes)
     flaws = sorted(series.cleaned.flaws, key=lambda flaw: -flaw.cases)
-    fate = "were repaired" if repair else "are left as reported, unless you give --repair (repair=True)"
-    flawed = [f"flaws in the cases {fate}: {flaws_in_words(flaws, country.names, series.days)}"] if flaws else []
-    notes = (*series.notes, *flawed, *state.notes)
-    return Concentration(country, parameters, days, values, totals, digest.hexdigest(), notes)
+    if flaws:
+        treatment = "were repaired" if repair else "are left as reported, unless you give --repair (repair=True)"
+        notes.append(f"flaws in the cases {treatment}: {flaws_in_words(flaws, country.names, series.days)}")
+    return notes

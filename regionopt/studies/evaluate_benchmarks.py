@@ -7,8 +7,10 @@ from regionopt.model import DivisionLike, Evaluation, Objective, Problem
 
 
 def evaluate_benchmarks(
-    problem: Problem, own: Mapping[str, DivisionLike] | None, weights: Objective | None = None
+    problem: Problem, own: Mapping[str, DivisionLike] | None, objective: Objective | None
 ) -> dict[str, Evaluation]:
-    """The usual benchmarks and the user's ``own``, which replace any of the same name."""
-    divisions: dict[str, DivisionLike] = {**benchmark_divisions(problem), **({} if own is None else own)}
-    return {str(name): problem.evaluate(division, weights) for name, division in divisions.items()}
+    """The standard benchmarks and the user's ``own``, which replace any of the same name."""
+    divisions: dict[str, DivisionLike] = dict(benchmark_divisions(problem))
+    if own is not None:
+        divisions.update(own)
+    return {str(name): problem.evaluate(division, objective) for name, division in divisions.items()}

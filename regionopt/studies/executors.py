@@ -28,21 +28,25 @@ _MAX_THREADS = 8
 
 
 class SharedClock(Clock):
-    """A clock that can be sent to a worker. Its limit travels as a time of day; an interrupt does not travel."""
+    """A clock that can be sent to a worker. It is pickled as a wall-clock deadline, without any interrupt."""
 
     @classmethod
     def following(cls, clock: Clock, share: float) -> SharedClock:
-        """A portion of ``clock``."""
+        """A clock with ``share`` of the time that is left on ``clock``."""
         shared = cls()
         vars(shared).update(vars(clock.portion(share)))
         return shared
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _clock_until, (time.time() + self.remaining if self.limited else None,)
+        deadline = time.time() + self.remaining if self.limited else None
+        return _clock_until, (deadline,)
 
 
 def _clock_until(deadline: float | None) -> SharedClock:
-    return SharedClock(None if deadline is None else max(0.0, deadline - time.time()))
+    """A clock that runs out at ``deadline``, in seconds since the epoch."""
+    if deadline is None:
+        return SharedClock()
+    return SharedClock(max(0.0, deadline - time.time()))
 
 
 @contextmanager
@@ -75,7 +79,7 @@ def run_tasks(
     futures = [executor.submit(partial(function, task)) for task in tasks if not clock.expired]
     try:
         for future in futures:
-            if not _arrives(future, clock):
+            if not _wait_for(future, clock):
                 return
             yield future.result()
     finally:
@@ -83,8 +87,11 @@ def run_tasks(
             future.cancel()
 
 
-def _arrives(future: Future[Any], clock: Clock) -> bool:
+def _wait_for(future: Future[Any], clock: Clock) -> bool:
+    """Wait until the task ends, the user interrupts or the grace period is over. Say whether there is an answer."""
     while not future.done() and not clock.interrupted and clock.elapsed < clock.limit + _GRACE_SECONDS:
         wait([future], _POLL_SECONDS)
+    if not future.done():
+        return False
     # Ctrl-C also ends worker processes, and their futures then hold errors.
-    return future.done() and not (clock.interrupted and future.exception())
+    return not (clock.interrupted and future.exception())

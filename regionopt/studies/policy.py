@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from regionopt.constraints import Constraint, Rules
-from regionopt.model import DivisionLike, Objective, Problem
+from regionopt.model import DivisionLike, Objective, Problem, Term
+from regionopt.model.objective import as_terms
 from regionopt.results.result import Result
 from regionopt.solver.solve import solve
 from regionopt.support.clock import Clock
@@ -15,28 +16,38 @@ from regionopt.support.errors import require_number, require_whole
 
 @dataclass(frozen=True)
 class Policy:
-    """The weights and rules by which a division is chosen, whatever the state or the parameters."""
+    """The objective, constraints and search settings by which a division is chosen, in any variant of a problem."""
 
-    weights: Objective
+    objective: Objective
     constraints: tuple[Constraint, ...]
     seed: int
     effort: float
 
     @classmethod
-    def of(cls, problem: Problem, gamma: float | Objective | None, rules: Rules, seed: int, effort: float) -> Policy:
-        """Fix the weights that ``solve`` would use on ``problem``. γ* would otherwise move with the problem."""
-        weights = rules.objective(problem, gamma)
+    def of(
+        cls,
+        problem: Problem,
+        gamma: float | Objective | None,
+        terms: Iterable[Term],
+        rules: Rules,
+        seed: int,
+        effort: float,
+    ) -> Policy:
+        """Fix the objective that ``solve`` would use on ``problem``. γ* would otherwise differ between variants."""
         return cls(
-            weights, rules.constraints, require_whole("seed", seed), require_number("effort", effort, above=True)
+            objective=rules.objective(problem, gamma).plus(*as_terms(terms)),
+            constraints=rules.constraints,
+            seed=require_whole("seed", seed),
+            effort=require_number("effort", effort, above=True),
         )
 
     def choose(
         self, problem: Problem, starts: Sequence[DivisionLike], clock: Clock, threads: int | None = None
     ) -> Result:
-        """The best division found."""
+        """The best division found, without a bound."""
         return solve(
             problem,
-            self.weights,
+            self.objective,
             self.constraints,
             seed=self.seed,
             time_limit=clock,

@@ -4,22 +4,29 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from regionopt.constraints import Rules
-from regionopt.solver.params import STAGE_PARAMS
+from regionopt.model.rows import RowTable
+from regionopt.solver.params import solves_exactly
 from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock
 
 
 @contextmanager
 def study_clock(
-    time_limit: float | None, rules: Rules | None, progress: Callable[[str], None] | None
+    time_limit: float | None, rules: Rules | None, term_rows: RowTable, progress: Callable[[str], None] | None
 ) -> Iterator[Clock]:
-    """A clock that starts once the kernels for searches under ``rules``, if any, are compiled, and that Ctrl-C stops.
+    """A clock that starts once the kernels are compiled, and that Ctrl-C stops.
 
     A second Ctrl-C leaves the block at once, and the study goes on after it with what it has.
+
+    Args:
+        time_limit: seconds, or ``None``.
+        rules: the constraints of the study's searches; ``None`` if it runs none.
+        term_rows: the rows of the objective's terms, which may need further kernels.
+        progress: called with a line of text while kernels compile.
     """
     Clock(time_limit)  # Refuse a bad limit before compiling.
     if rules is not None:
-        warm_up(exact=STAGE_PARAMS.is_small(rules), bound=False, rules=rules, progress=progress)
+        warm_up(exact=solves_exactly(rules), bound=False, rules=rules, term_rows=term_rows, progress=progress)
     clock = Clock(time_limit)
     try:
         with clock.catching_interrupts():

@@ -1,11 +1,13 @@
 """What the studies that search for divisions record about their run."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
 from regionopt.constraints import Constraint
 from regionopt.model import Problem
 from regionopt.results.printable import Printable, heading
+from regionopt.support.clock import StopReason
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -24,3 +26,10 @@ class StudyResult(Printable):
             "seconds": self.seconds,
             "notes": list(self.notes),
         }
+
+
+def overall_stop_reason(searches: Collection[StopReason], *, incomplete: bool) -> StopReason:
+    """Why a study ended, from why its ``searches`` did. It is ``incomplete`` if Ctrl-C left some of them out."""
+    if incomplete or "interrupted" in searches:
+        return "interrupted"
+    return "time limit" if "time limit" in searches else "finished"

@@ -4,67 +4,85 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from regionopt.heuristics import adaptive_regions, mobility_regions
-from regionopt.model import Evaluation, Problem
-from regionopt.results.printable import Printable, heading, records
+from regionopt.model import Evaluation, Problem, Term
+from regionopt.model.objective import as_terms
+from regionopt.results.printable import Printable, heading
+from regionopt.results.saved_objective import terms_to_list
+from regionopt.results.terms import default_objective
 from regionopt.studies.executors import run_tasks
-from regionopt.studies.formatting import outcome
+from regionopt.studies.formatting import net_trips_in_words, point_cells, point_columns, records_with_divisions
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InputError, require_choice, require_number
 
-# Each family's name in words, and the letter of its resolution.
-FAMILIES = {"mobility": ("Mobility regions", "η"), "adaptive": ("Adaptive mobility regions", "ζ")}
-_ETAS = tuple(2.0**power for power in range(-3, 7))
+
+class Family(NamedTuple):
+    """A family's ``name`` in words, and the ``symbol`` of its resolution parameter."""
+
+    name: str
+    symbol: str
+
+
+FAMILIES = {"mobility": Family("Mobility regions", "η"), "adaptive": Family("Adaptive mobility regions", "ζ")}
+_DEFAULT_ETAS = tuple(2.0**power for power in range(-3, 7))
 
 
 @dataclass(frozen=True, repr=False)
 class Sweep(Printable):
-    """The divisions of one ``family``, ``"mobility"`` or ``"adaptive"``, at each of the rising ``values`` of η or ζ."""
+    """The divisions of one ``family``, ``"mobility"`` or ``"adaptive"``, at each of the rising ``values`` of η or ζ.
+
+    The ``points`` are evaluated with the objective's ``terms``.
+    """
 
     problem: Problem
     family: str
     values: tuple[float, ...]
     points: tuple[Evaluation, ...]
     seed: int = 0
+    terms: tuple[Term, ...] = ()
 
     @property
     def name(self) -> str:
         """The family's name in words."""
-        return FAMILIES[self.family][0]
+        return FAMILIES[self.family].name
 
     @property
     def symbol(self) -> str:
         """η or ζ."""
-        return FAMILIES[self.family][1]
+        return FAMILIES[self.family].symbol
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each value."""
-        rows = [(one.mobility, one.mobility_share, one.infections, one.division.region_count) for one in self.points]
-        columns = ["mobility", "mobility_share", "infections", "regions"]
-        return pd.DataFrame(rows, index=pd.Index(self.values, name="value"), columns=columns)
+        rows = [point_columns(point) for point in self.points]
+        return pd.DataFrame(rows, index=pd.Index(self.values, name="value"))
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data."""
-        rows = records(self.to_frame().reset_index())
-        points = [{**row, "division": one.division.to_dict()} for row, one in zip(rows, self.points, strict=True)]
-        return {**heading("sweep", self.problem), "family": self.family, "seed": self.seed, "points": points}
+        """Plain data; ``points`` holds the rows of ``to_frame``, each with its division."""
+        return {
+            **heading("sweep", self.problem),
+            "family": self.family,
+            "seed": self.seed,
+            "terms": terms_to_list(self.terms, self.problem.country),
+            "points": records_with_divisions(self.to_frame().reset_index(), self.points),
+        }
 
     def summary(self) -> list[str]:
         """What was swept."""
-        return [f"{self.name} for {self.symbol} from {self.values[0]:g} to {self.values[-1]:g}."]
+        sentences = [f"{self.name} for {self.symbol} from {self.values[0]:g} to {self.values[-1]:g}."]
+        if self.terms:
+            sentences.append(net_trips_in_words(self.points[0]))
+        return sentences
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every point."""
-        rows = [
-            (f"{value:g}", *outcome(one), f"{one.division.region_count:,}")
-            for value, one in zip(self.values, self.points, strict=True)
-        ]
-        return {self.name: pd.DataFrame(rows, columns=[self.symbol, "trips kept", "infections", "regions"])}
+        pairs = zip(self.values, self.points, strict=True)
+        rows = [{self.symbol: f"{value:g}", **point_cells(point)} for value, point in pairs]
+        return {self.name: pd.DataFrame(rows)}
 
 
 def sweep(
@@ -72,41 +90,58 @@ def sweep(
     family: str = "mobility",
     values: Iterable[float] | None = None,
     *,
+    terms: Iterable[Term] = (),
     seed: int = 0,
     executor: Executor | None = None,
 ) -> Sweep:
     """Simulate the ``"mobility"`` regions for several η, or the ``"adaptive"`` mobility regions for several ζ.
 
-    By default ten ``values`` run from a few regions to many.
+    By default ten ``values`` run from a few regions to many. The families are defined without an objective, so its
+    ``terms`` change no division; each point shows what they cost.
     """
     require_choice("family", family, FAMILIES)
-    given = _usual_values(problem, family) if values is None else values
-    rising = tuple(sorted({require_number(FAMILIES[family][1], value) for value in given}))
-    if not rising:
+    if values is None:
+        values = _default_values(problem, family)
+    distinct = {require_number(FAMILIES[family].symbol, value) for value in values}
+    if not distinct:
         raise InputError("a sweep needs at least one value")
-    return _run(problem, family, rising, seed, executor, Clock())
+    return _run(problem, family, tuple(sorted(distinct)), as_terms(terms), seed, executor, Clock())
 
 
-def usual_sweeps(problem: Problem, seed: int, executor: Executor | None, clock: Clock) -> tuple[Sweep, ...]:
-    """Every family that the start allows, at its usual values, as far as the clock allows."""
-    families = FAMILIES if problem.state.infectious.any() and problem.state.susceptible.any() else ["mobility"]
-    sweeps = (_run(problem, family, _usual_values(problem, family), seed, executor, clock) for family in families)
+def default_sweeps(
+    problem: Problem, terms: tuple[Term, ...], seed: int, executor: Executor | None, clock: Clock
+) -> tuple[Sweep, ...]:
+    """Every family that the start allows, at its default values, as far as the clock allows."""
+    families = ["mobility"]
+    if problem.state.infectious.any() and problem.state.susceptible.any():
+        families.append("adaptive")
+    sweeps = [
+        _run(problem, family, _default_values(problem, family), terms, seed, executor, clock) for family in families
+    ]
     return tuple(found for found in sweeps if found.points)
 
 
 def _run(
-    problem: Problem, family: str, values: tuple[float, ...], seed: int, executor: Executor | None, clock: Clock
+    problem: Problem,
+    family: str,
+    values: tuple[float, ...],
+    terms: tuple[Term, ...],
+    seed: int,
+    executor: Executor | None,
+    clock: Clock,
 ) -> Sweep:
-    points = tuple(map(problem.evaluate, run_tasks(executor, partial(_labels, problem, family, seed), values, clock)))
-    return Sweep(problem, family, values[: len(points)], points, seed)
+    objective = default_objective(problem, terms)
+    divide = partial(_labels, problem, family, seed)
+    points = tuple(problem.evaluate(labels, objective) for labels in run_tasks(executor, divide, values, clock))
+    return Sweep(problem, family, values[: len(points)], points, seed, terms)
 
 
-def _usual_values(problem: Problem, family: str) -> tuple[float, ...]:
-    """η from 1/8 to 64, or the ζ that act like those when infections are spread evenly."""
+def _default_values(problem: Problem, family: str) -> tuple[float, ...]:
+    """η from 1/8 to 64, or the equivalent ζ for evenly spread infections, to two significant digits."""
     if family == "mobility":
-        return _ETAS
-    scale = problem.country.daily_trips / (problem.state.infectious.sum() or 1.0)
-    return tuple(float(f"{eta * scale:.2g}") for eta in _ETAS)
+        return _DEFAULT_ETAS
+    trips_per_infectious = problem.country.daily_trips / (problem.state.infectious.sum() or 1.0)
+    return tuple(float(f"{eta * trips_per_infectious:.2g}") for eta in _DEFAULT_ETAS)
 
 
 def _labels(problem: Problem, family: str, seed: int, value: float) -> Ints:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from regionopt.constraints import ConstraintLike, Rules
@@ -14,9 +14,10 @@ from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.exact.outer_approximation import outer_approximation
 from regionopt.formulations.exact.solution import SubregionSolution
 from regionopt.formulations.milp.coarse import CoarseProblem
-from regionopt.formulations.milp.surrogate import solve_surrogate
+from regionopt.formulations.milp.surrogate import SurrogateSolution, solve_surrogate
 from regionopt.heuristics import benchmark_divisions, louvain
-from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
+from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem, Term
+from regionopt.model.objective import as_terms
 from regionopt.solver.solve import solve
 from regionopt.solver.warm_up import warm_up
 from regionopt.studies.compare_bounds.result import BoundsComparison, Entry
@@ -24,13 +25,20 @@ from regionopt.support.arrays import common_refinement
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError
 
-# Up to here, simulating every set of sub-regions is quicker than outer approximation.
-_MOST_ENUMERATED = 14
-# Outer approximation ends when it stalls. Unless the user sets a limit, it also ends when the whole run has taken
-# the first of these times and it has had the second.
-_DEFAULT_SECONDS, _LEAST_SECONDS = 50.0, 10.0
+# Up to this many sub-regions, simulating every subset is quicker than outer approximation.
+_MAX_ENUMERATED = 14
+# Outer approximation ends when it stalls. Without a time limit it also ends when the whole run has taken
+# _DEFAULT_RUN_SECONDS, provided that it has had _MIN_APPROXIMATION_SECONDS itself.
+_DEFAULT_RUN_SECONDS = 50.0
+_MIN_APPROXIMATION_SECONDS = 10.0
 # Enough for HiGHS to branch on the surrogate of a few dozen sub-regions, where solve would round.
 _SURROGATE_EFFORT = 20.0
+
+# The share of the remaining time that each method may take, in the order in which they run.
+_SEARCH_SHARE = 0.3
+_CERTIFICATE_SHARE = 0.3
+_LOUVAIN_SHARE = 0.15
+_SURROGATE_SHARE = 0.2
 
 
 def compare_bounds(
@@ -39,6 +47,7 @@ def compare_bounds(
     gamma: float | Objective | None = None,
     constraints: Iterable[ConstraintLike] = (),
     *,
+    terms: Iterable[Term] = (),
     seed: int = 0,
     time_limit: float | None = None,
     effort: float = 1.0,
@@ -48,127 +57,168 @@ def compare_bounds(
 
     Sub-regions are split where they cross a border of ``Within`` or ``FixedRegion``. Up to 14 are solved exactly, and
     more by outer approximation, until it stalls or the run has taken ``time_limit``, or else about 50 seconds.
-    ``effort`` scales the area-level search, and above 1 also the certified bound.
+    ``effort`` scales the area-level search, and above 1 also the certified bound. With ``terms``, as in ``solve``,
+    every method is scored by its total objective, and the bounds refer to that.
     """
-    rules, tell = Rules.of(problem, constraints), progress or (lambda _: None)
-    objective, (pieces, notes) = rules.objective(problem, gamma), _fitted(problem, rules, subregions)
+    rules = Rules.of(problem, constraints)
+    report = progress or (lambda _: None)
+    objective = rules.objective(problem, gamma).plus(*as_terms(terms))
+    methods = _SubregionMethods.of(problem, objective, rules, subregions)
     search = partial(
         solve, problem, objective, rules.constraints, seed=seed, effort=effort, bound=False, progress=progress
     )
-    warm_up(exact=False, bound=True, rules=rules, progress=progress)
+    warm_up(exact=False, bound=True, rules=rules, term_rows=objective.term_rows(problem.country), progress=progress)
     clock = Clock(time_limit)
     with clock.catching_interrupts():
-        result = search(time_limit=clock.portion(0.3))
-        tell("certified bound")
-        started = clock.elapsed
-        bound = certified_bound(problem, objective, rules, result, clock.portion(0.3), effort=effort)
-        search_seconds, bound_seconds = result.seconds, clock.elapsed - started
+        result = search(time_limit=clock.portion(_SEARCH_SHARE))
+        search_seconds = result.seconds
 
-        tell("heuristics over the sub-regions")
-        entries = [
-            _best_benchmark(problem, objective, rules),
-            *_heuristics(problem, objective, rules, pieces, seed, clock),
-        ]
-        method = "enumeration" if pieces.region_count <= _MOST_ENUMERATED else "outer approximation"
-        tell(f"{method} over {pieces.region_count} sub-regions")
-        started, solution = clock.elapsed, None
-        try:
-            solution = _checked(_over_subregions(problem, objective, rules, pieces, entries, clock), entries, notes)
-        except InfeasibleError as error:
-            notes.append(f"Over the sub-regions, {error}.")
-        entries += _subregion_entries(method, solution, clock.elapsed - started)
+        report("certified bound")
+        stopwatch = Clock()
+        bound = certified_bound(problem, objective, rules, result, clock.portion(_CERTIFICATE_SHARE), effort=effort)
+        bound_seconds = stopwatch.elapsed
 
-        rivals = [entry.evaluation for entry in entries if entry.evaluation]
-        if better := [rival.division for rival in rivals if rival.objective > result.objective]:
+        report("heuristics over the sub-regions")
+        benchmark = _best_benchmark(problem, objective, rules)
+        methods.run_louvain(seed, clock.portion(_LOUVAIN_SHARE))
+        methods.run_surrogate(clock.portion(_SURROGATE_SHARE))
+        report(f"{methods.exact_method} over {methods.subregions.region_count} sub-regions")
+        solution = methods.run_exact(clock)
+
+        entries = [benchmark, *methods.entries]
+        better = [other.division for other in _evaluations(entries) if other.total_objective > result.total_objective]
+        if better:
             result = search(time_limit=clock, starts=better)
             search_seconds += result.seconds
 
-    notes = [*result.notes, *bound.notes, *notes]
-    # Sub-regions that are the rules' own blocks restrict nothing, so their bound holds for all divisions.
-    also = solution.upper_bound if solution and pieces.region_count == rules.block_count else math.inf
-    upper_bound = checked_bound(min(bound.value, also), result, notes)
-    entries += [
-        Entry.simulated("area-level search", "areas", result, search_seconds),
-        Entry("certified bound", "areas", "bound", upper_bound, bound_seconds),
-    ]
+    notes = [*result.notes, *bound.notes, *methods.notes]
+    tightest = bound.value
+    if solution and methods.subregions.region_count == rules.block_count:
+        # Sub-regions that are the rules' own blocks restrict nothing, so their bound holds for all divisions.
+        tightest = min(tightest, solution.upper_bound)
+    upper_bound = checked_bound(tightest, result, notes)
+    entries.append(Entry.simulated("area-level search", "areas", result, search_seconds))
+    entries.append(Entry("certified bound", "areas", "bound", upper_bound, bound_seconds))
     return BoundsComparison.of(
         result,
         upper_bound=upper_bound,
         seconds=clock.elapsed,
         notes=tuple(notes),
         stopped=clock.stop_reason(result.stopped != "finished"),
-        subregions=pieces,
+        subregions=methods.subregions,
         subregion_solution=solution,
         entries=tuple(entries),
     )
 
 
-def _fitted(problem: Problem, rules: Rules, subregions: DivisionLike) -> tuple[Division, list[str]]:
-    """The sub-regions split along zones and merged along blocks, with a note if that changes them."""
-    given = Division.of(problem.country, subregions)
-    split = Division(problem.country, common_refinement(given.labels, rules.zone))
-    pieces = CoarseProblem(problem, Objective.most_mobility(), rules, split).subregions
-    note = f"The constraints turn the {given.region_count} sub-regions into {pieces.region_count}."
-    return pieces, [] if pieces == given else [note]
+@dataclass
+class _SubregionMethods:
+    """The methods that keep the ``subregions`` whole. Each run adds to ``entries``, and may add to ``notes``."""
+
+    problem: Problem
+    objective: Objective
+    rules: Rules
+    subregions: Division
+    entries: list[Entry] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, problem: Problem, objective: Objective, rules: Rules, subregions: DivisionLike) -> _SubregionMethods:
+        """Split the sub-regions along zones and merge them along blocks, with a note if that changes them."""
+        given = Division.of(problem.country, subregions)
+        split = Division(problem.country, common_refinement(given.labels, rules.zone))
+        merged = CoarseProblem(problem, Objective.most_mobility(), rules, split).subregions
+        methods = cls(problem, objective, rules, merged)
+        if merged != given:
+            methods.notes.append(
+                f"The constraints turn the {given.region_count} sub-regions into {merged.region_count}."
+            )
+        return methods
+
+    @property
+    def exact_method(self) -> str:
+        """The name of the method that proves a bound over the sub-regions."""
+        return "enumeration" if self.subregions.region_count <= _MAX_ENUMERATED else "outer approximation"
+
+    def run_louvain(self, seed: int, clock: Clock) -> None:
+        """The paper's heuristic."""
+        stopwatch = Clock()
+        constraints = self.rules.constraints
+        try:
+            found = louvain(self.problem, self.subregions, self.objective, constraints, seed=seed, time_limit=clock)
+        except InfeasibleError:
+            found = None
+        self._add_division("the paper's Louvain", found, stopwatch.elapsed)
+
+    def run_surrogate(self, clock: Clock) -> None:
+        """The MILP with linearised infections: what it predicts, and what its division scores when simulated."""
+        stopwatch = Clock()
+        solutions = solve_surrogate(
+            self.problem, self.objective, self.rules, self.subregions, clock, effort=_SURROGATE_EFFORT
+        )
+        found = None
+        if solutions:
+            found = solutions[0].evaluation
+            predicted = _predicted_total_objective(solutions[0])
+            self.entries.append(Entry("surrogate MILP, predicted", "sub-regions", "estimate", predicted, None))
+        self._add_division("surrogate MILP, simulated", found, stopwatch.elapsed)
+
+    def run_exact(self, clock: Clock) -> SubregionSolution | None:
+        """The ``exact_method``, with its bound checked against the heuristics. ``None`` if it finds no division."""
+        stopwatch = Clock()
+        method = self.exact_method
+        try:
+            solution = self._checked(self._solve_exactly(clock))
+        except InfeasibleError as error:
+            self.notes.append(f"Over the sub-regions, {error}.")
+            self._add_division(f"best by {method}", None, stopwatch.elapsed)
+            return None
+        name = f"optimum by {method}" if solution.optimal else f"best by {method}"
+        self._add_division(name, solution.evaluation, stopwatch.elapsed)
+        bound = solution.upper_bound if math.isfinite(solution.upper_bound) else None
+        self.entries.append(Entry(f"bound by {method}", "sub-regions", "bound", bound, None))
+        return solution
+
+    def _add_division(self, name: str, evaluation: Evaluation | None, seconds: float) -> None:
+        self.entries.append(Entry.simulated(name, "sub-regions", evaluation, seconds))
+
+    def _solve_exactly(self, clock: Clock) -> SubregionSolution:
+        if self.exact_method == "enumeration":
+            return exact_optimum(self.problem, self.objective, self.rules, self.subregions, clock)
+        if not clock.limited:
+            seconds = max(_DEFAULT_RUN_SECONDS - clock.elapsed, _MIN_APPROXIMATION_SECONDS)
+            clock = clock.portion(1.0)
+            clock.limit = seconds
+        starts = [evaluation.division for evaluation in _evaluations(self.entries)]
+        return outer_approximation(self.problem, self.objective, self.rules, self.subregions, clock, starts=starts)
+
+    def _checked(self, solution: SubregionSolution) -> SubregionSolution:
+        """If a division of the sub-regions disproves their bound, only the trivial one is left."""
+        candidates = [solution.evaluation, *_evaluations(self.entries)]
+        best = max(candidates, key=lambda candidate: candidate.total_objective)
+        if checked_bound(solution.upper_bound, best, self.notes) is not None:
+            return solution
+        # A cost is never negative. A total cost can be, so with terms there is no trivial bound.
+        trivial_bound = math.inf if self.objective.terms else best.objective + best.cost
+        return replace(solution, evaluation=best, upper_bound=trivial_bound, status="bound withheld")
 
 
 def _best_benchmark(problem: Problem, objective: Objective, rules: Rules) -> Entry:
-    watch = Clock()
+    stopwatch = Clock()
     scored = {name: problem.evaluate(division, objective) for name, division in benchmark_divisions(problem).items()}
-    allowed = [name for name, evaluation in scored.items() if not rules.broken(evaluation)]
-    best = max(allowed, key=lambda name: scored[name].objective, default="none is allowed")
-    return Entry.simulated(f"best benchmark ({best})", "benchmarks", scored.get(best), watch.elapsed)
+    feasible = [name for name, evaluation in scored.items() if not rules.broken(evaluation)]
+    if not feasible:
+        return Entry.simulated("best benchmark (none is allowed)", "benchmarks", None, stopwatch.elapsed)
+    best = max(feasible, key=lambda name: scored[name].total_objective)
+    return Entry.simulated(f"best benchmark ({best})", "benchmarks", scored[best], stopwatch.elapsed)
 
 
-def _heuristics(
-    problem: Problem, objective: Objective, rules: Rules, pieces: Division, seed: int, clock: Clock
-) -> Iterator[Entry]:
-    watch = Clock()
-    found: Evaluation | None
-    try:
-        found = louvain(problem, pieces, objective, rules.constraints, seed=seed, time_limit=clock.portion(0.15))
-    except InfeasibleError:
-        found = None
-    yield Entry.simulated("the paper's Louvain", "sub-regions", found, watch.elapsed)
-
-    watch = Clock()
-    solutions = solve_surrogate(problem, objective, rules, pieces, clock.portion(0.2), effort=_SURROGATE_EFFORT)
-    if solutions:
-        yield Entry("surrogate MILP, predicted", "sub-regions", "estimate", solutions[0].predicted_objective, None)
-    yield Entry.simulated(
-        "surrogate MILP, simulated", "sub-regions", solutions[0].evaluation if solutions else None, watch.elapsed
-    )
+def _predicted_total_objective(solution: SurrogateSolution) -> float:
+    """The objective at the surrogate's infections, less the costs of the terms as simulated."""
+    evaluation = solution.evaluation
+    predicted = evaluation.weights.value(evaluation.mobility, solution.predicted_infections)
+    return predicted - sum(evaluation.term_costs.values())
 
 
-def _over_subregions(
-    problem: Problem,
-    objective: Objective,
-    rules: Rules,
-    pieces: Division,
-    known: list[Entry],
-    clock: Clock,
-) -> SubregionSolution:
-    if pieces.region_count <= _MOST_ENUMERATED:
-        return exact_optimum(problem, objective, rules, pieces, clock)
-    starts = [entry.evaluation.division for entry in known if entry.evaluation and entry.scope == "sub-regions"]
-    if not clock.limited:
-        left, clock = _DEFAULT_SECONDS - clock.elapsed, clock.portion(1.0)
-        clock.limit = max(left, _LEAST_SECONDS)
-    return outer_approximation(problem, objective, rules, pieces, clock, starts=starts)
-
-
-def _checked(solution: SubregionSolution, known: list[Entry], notes: list[str]) -> SubregionSolution:
-    """If a division of the sub-regions disproves their bound, only the trivial one is left."""
-    rivals = [entry.evaluation for entry in known if entry.evaluation and entry.scope == "sub-regions"]
-    best = max([solution.evaluation, *rivals], key=lambda rival: rival.objective)
-    if checked_bound(solution.upper_bound, best, notes) is not None:
-        return solution
-    return replace(solution, evaluation=best, upper_bound=best.objective + best.cost, status="bound withheld")
-
-
-def _subregion_entries(method: str, solution: SubregionSolution | None, seconds: float) -> list[Entry]:
-    name = f"optimum by {method}" if solution and solution.optimal else f"best by {method}"
-    entries = [Entry.simulated(name, "sub-regions", solution.evaluation if solution else None, seconds)]
-    if solution:
-        entries.append(Entry(f"bound by {method}", "sub-regions", "bound", solution.upper_bound, None))
-    return entries
+def _evaluations(entries: Iterable[Entry]) -> list[Evaluation]:
+    return [entry.evaluation for entry in entries if entry.evaluation]

@@ -11,7 +11,9 @@ import pandas as pd
 from regionopt.formulations.exact.solution import SubregionSolution
 from regionopt.model import Division, Evaluation
 from regionopt.results.printable import records
+from regionopt.results.proof import max_saving_text
 from regionopt.results.result import Result
+from regionopt.results.terms import cost_noun, cost_scale, cost_text
 from regionopt.support.errors import counted
 
 if TYPE_CHECKING:
@@ -27,7 +29,8 @@ class Entry:
     Attributes:
         scope: the divisions that the method looks at, and that a bound holds for.
         kind: a simulated ``"division"``, the surrogate's ``"estimate"`` for one, or a proved ``"bound"``.
-        objective: None if the method found no division that meets the constraints, or its bound was withheld.
+        objective: the total objective, terms included. None if the method found no division that meets the
+            constraints, or its bound was withheld.
         seconds: None if the number comes with that of a neighbouring entry.
     """
 
@@ -41,7 +44,8 @@ class Entry:
     @classmethod
     def simulated(cls, name: str, scope: Scope, evaluation: Evaluation | None, seconds: float) -> Entry:
         """The entry of a method that gives a division, or fails to."""
-        return cls(name, scope, "division", evaluation.objective if evaluation else None, seconds, evaluation)
+        objective = evaluation.total_objective if evaluation else None
+        return cls(name, scope, "division", objective, seconds, evaluation)
 
     @property
     def meaning(self) -> str:
@@ -73,50 +77,48 @@ class BoundsComparison(Result):
 
     @property
     def methods(self) -> pd.DataFrame:
-        """A row for each entry. ``extra_cost`` is relative to the area-level search, as a share of its cost."""
+        """A row for each entry. ``objective`` and ``cost`` include the objective's terms.
+
+        ``extra_cost`` is the difference from the area-level search, as a share of its total cost.
+        """
         columns = ["name", "scope", "kind", "objective", "seconds"]
-        frame = pd.DataFrame([[getattr(entry, name) for name in columns] for entry in self.entries], columns=columns)
-        behind = self.objective - frame["objective"]
-        return frame.assign(cost=self.cost + behind, extra_cost=behind / (self.cost or math.nan))
+        rows = [[getattr(entry, column) for column in columns] for entry in self.entries]
+        frame = pd.DataFrame(rows, columns=columns)
+        shortfall = self.total_objective - frame["objective"]
+        return frame.assign(cost=self.total_cost + shortfall, extra_cost=shortfall / (cost_scale(self) or math.nan))
 
     def details(self) -> list[str]:
         """The area-level cost and proof, and what keeping the sub-regions whole costs."""
-        whole, solution = f"the {counted(self.subregions.region_count, 'sub-region')} whole", self.subregion_solution
-        if solution is None:
-            return [*super().details(), f"No division was found that keeps {whole} and meets the constraints."]
-        extra = solution.evaluation.cost - self.cost
-        dearer = f"{extra / self.cost:.2%}" if self.cost else f"{extra:,.0f}"
-        proof = "Proved: no such division does better." if solution.optimal else "Its bound is withheld."
-        if not solution.optimal and solution.gap is not None:
-            at_most = math.ceil(solution.gap * 1e4) / 1e4
-            proof = f"Proved: no such division can lower its cost by more than {at_most:.2%} ({solution.status})."
-        return [*super().details(), f"The best division found that keeps {whole} costs {dearer} more. {proof}"]
+        return [*super().details(), self._subregions_in_words()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The methods side by side."""
         methods = self.methods
+        total = "total " if self.term_costs else ""
 
-        def shown(column: str, form: str) -> list[str]:
-            return ["" if math.isnan(value) else format(value, form) for value in methods[column]]
+        def formatted(column: str, spec: str) -> list[str]:
+            return ["" if math.isnan(value) else format(value, spec) for value in methods[column]]
 
         table = {
             "method": methods["name"],
             "what the number is": [entry.meaning for entry in self.entries],
-            "objective": shown("objective", ",.0f"),
-            "cost": shown("cost", ",.0f"),
-            "cost vs search": shown("extra_cost", "+z.2%"),
-            "seconds": shown("seconds", ".2f"),
+            f"{total}objective": formatted("objective", ",.0f"),
+            f"{total}cost": formatted("cost", ",.0f"),
+            "cost vs search": formatted("extra_cost", "+z.2%"),
+            "seconds": formatted("seconds", ".2f"),
         }
         return {"Methods and bounds (a higher objective is a lower cost)": pd.DataFrame(table)}
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain data for JSON."""
         solution = self.subregion_solution
+        bounded = solution is not None and math.isfinite(solution.upper_bound)
         return super().to_dict() | {
             "subregions": self.subregions.region_count,
             "subregion_objective": solution.evaluation.objective if solution else None,
-            "subregion_upper_bound": solution.upper_bound if solution else None,
-            "subregion_gap": solution.gap if solution else None,
+            "subregion_total_objective": solution.evaluation.total_objective if solution else None,
+            "subregion_upper_bound": solution.upper_bound if solution and bounded else None,
+            "subregion_gap": solution.gap if solution and bounded else None,
             "subregion_optimal": bool(solution and solution.optimal),
             "subregion_status": solution.status if solution else "none found",
             "subregion_division": solution.evaluation.division.to_dict() if solution else None,
@@ -126,3 +128,23 @@ class BoundsComparison(Result):
     def plot_bounds(self, ax: Axes | None = None) -> Axes:
         """Draw the methods against the bounds."""
         return cast("Axes", self._report().plot_bounds(self, ax))
+
+    def _subregions_in_words(self) -> str:
+        whole = f"the {counted(self.subregions.region_count, 'sub-region')} whole"
+        solution = self.subregion_solution
+        if solution is None:
+            return f"No division was found that keeps {whole} and meets the constraints."
+        extra_cost = solution.evaluation.total_cost - self.total_cost
+        extra = f"{extra_cost / self.total_cost:.2%}" if self.total_cost > 0 else cost_text(extra_cost)
+        return f"The best division found that keeps {whole} costs {extra} more. {_subregion_proof(solution)}"
+
+
+def _subregion_proof(solution: SubregionSolution) -> str:
+    if solution.optimal:
+        return "Proved: no such division does better."
+    gap = solution.gap
+    if gap is None or math.isinf(solution.upper_bound):
+        return "Its bound is withheld."
+    saving = max_saving_text(solution.evaluation, solution.upper_bound, gap)
+    cost = cost_noun(solution.evaluation)
+    return f"Proved: no such division can lower its {cost} by more than {saving} ({solution.status})."

@@ -3,17 +3,29 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from regionopt.constraints import Rules
 from regionopt.epidemic.dynamics import Graph
 from regionopt.epidemic.gradient import Sensitivities, sensitivities
-from regionopt.model import Evaluation
+from regionopt.model import Division, Evaluation
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.compiling import vector_kernel
 
+_NO_ENTRY = -1
+
 
 class BlockMoves(NamedTuple):
-    """Blocks, the regions that they could go to, and the change in mobility and (to first order) infections."""
+    """For each move: the block, its target region, and the change in mobility and (to first order) infections."""
+
+    block: Ints
+    region: Ints
+    mobility: Floats
+    infections: Floats
+
+
+class _Ties(NamedTuple):
+    """For each block and region with links between them: the mobility and marginal infections of those links."""
 
     block: Ints
     region: Ints
@@ -30,48 +42,98 @@ class _Areas(NamedTuple):
     region: Ints
 
 
-def block_moves(here: Evaluation, rules: Rules) -> BlockMoves:
-    """Each block into each region of its zone that it has trips with, or into a new region of its own.
+def block_moves(current: Evaluation, rules: Rules) -> BlockMoves:
+    """Each block into each region of its zone that it has links with, or into a new region of its own.
 
     The new region of block b has the number ``rules.block_count`` + b.
     """
-    problem, count = here.problem, rules.block_count
-    areas = _Areas(*np.array([np.argsort(rules.block), rules.block, rules.zone, here.division.labels], dtype=np.int64))
-    run = sensitivities(problem.dynamics_under(here.division))
-    room = min(len(problem.dynamics.graph.weights), count * here.division.region_count)
-    ties = BlockMoves(np.empty(room, np.int64), np.empty(room, np.int64), np.zeros(room), np.zeros(room))
-    found = _add_up_ties(problem.dynamics.graph, run, areas, np.full(count, -1, np.int64), ties)
-    block, region = ties.block[:found], ties.region[:found]
-    trips, prices = ties.mobility[:found], ties.infections[:found]
-    regions = np.empty(count, dtype=np.int64)
-    regions[rules.block] = here.division.labels
-    at_home = region == regions[block]
+    ties = _ties(current, rules)
+    # A block's tie to its own region stands for the move to a new region, which gains no links.
+    is_own_region = ties.region == block_regions(current.division, rules)[ties.block]
+    target = np.where(is_own_region, rules.block_count + ties.block, ties.region)
 
-    def change(tie: Floats) -> Floats:
-        home = np.zeros(count)
-        home[block[at_home]] = tie[at_home]
-        return np.where(at_home, 0.0, tie) - home[block]
+    def change(by_tie: Floats) -> Floats:
+        lost = np.zeros(rules.block_count)
+        lost[ties.block[is_own_region]] = by_tie[is_own_region]
+        gained = np.where(is_own_region, 0.0, by_tie)
+        return gained - lost[ties.block]
 
-    return BlockMoves(block, np.where(at_home, count + block, region), problem.horizon * change(trips), change(prices))
+    return BlockMoves(ties.block, target, change(ties.mobility), change(ties.infections))
+
+
+def block_regions(division: Division, rules: Rules) -> Ints:
+    """Each block's region, in a division that keeps the blocks whole."""
+    regions = np.empty(rules.block_count, dtype=np.int64)
+    regions[rules.block] = division.labels
+    return regions
+
+
+def term_gains(moves: BlockMoves, current: Evaluation, rules: Rules) -> Floats:
+    """How far each move lowers the cost of the objective's terms, to first order and through their pairs alone."""
+    if not current.term_costs or not len(moves.block):
+        return np.zeros(len(moves.block))
+    rows = current.weights.term_rows(current.problem.country)
+    below_limit = rows.values(current) < rows.upper
+    pair_slopes = rows.matrix.T @ below_limit.astype(np.float64)
+
+    # Each pair counts from both ends.
+    area = np.concatenate([rows.first, rows.second])
+    partner = np.concatenate([rows.second, rows.first])
+    slopes = np.concatenate([pair_slopes, pair_slopes])
+    separable = rules.block[area] != rules.block[partner]
+    block = rules.block[area[separable]]
+    partner_region = current.division.labels[partner[separable]]
+    shape = (rules.block_count, 2 * rules.block_count)
+    by_block_and_region = sparse.csr_array((slopes[separable], (block, partner_region)), shape=shape)
+
+    source = block_regions(current.division, rules)[moves.block]
+    return np.asarray(by_block_and_region[moves.block, moves.region] - by_block_and_region[moves.block, source])
+
+
+def _ties(current: Evaluation, rules: Rules) -> _Ties:
+    problem = current.problem
+    contagion = problem.dynamics.graph
+    link_mobility = np.asarray(problem.link_mobility.data, dtype=np.float64)
+    gradient = sensitivities(problem.dynamics_under(current.division))
+    # Writable copies of one dtype, so that the kernel is compiled once.
+    areas = _Areas(
+        order=np.argsort(rules.block).astype(np.int64),
+        block=rules.block.astype(np.int64),
+        zone=rules.zone.astype(np.int64),
+        region=current.division.labels.astype(np.int64),
+    )
+    capacity = min(len(link_mobility), rules.block_count * current.division.region_count)
+    ties = _Ties(np.empty(capacity, np.int64), np.empty(capacity, np.int64), np.zeros(capacity), np.zeros(capacity))
+    latest_entry = np.full(rules.block_count, _NO_ENTRY, np.int64)
+    count = _sum_ties(contagion, link_mobility, gradient, areas, latest_entry, ties)
+    return _Ties(ties.block[:count], ties.region[:count], ties.mobility[:count], ties.infections[:count])
 
 
 @vector_kernel
-def _add_up_ties(links: Graph, run: Sensitivities, areas: _Areas, entry_of: Ints, ties: BlockMoves) -> int:
-    """Write the daily trips between each block and each region, with their price in infections, and count them."""
-    found = 0
+def _sum_ties(
+    contagion: Graph, link_mobility: Floats, gradient: Sensitivities, areas: _Areas, latest_entry: Ints, ties: _Ties
+) -> int:
+    """Fill ``ties`` and return their number. ``latest_entry`` is scratch space: each region's last entry in them."""
+    count = 0
     for area in areas.order:
         block = areas.block[area]
-        for link in range(links.starts[area], links.starts[area + 1]):
-            other = links.neighbours[link]
+        for link in range(contagion.starts[area], contagion.starts[area + 1]):
+            other = contagion.neighbours[link]
             if areas.block[other] == block or areas.zone[other] != areas.zone[area]:
                 continue
-            region, price = areas.region[other], 0.0
-            if entry_of[region] < 0 or ties.block[entry_of[region]] != block:
-                entry_of[region], ties.block[found], ties.region[found] = found, block, region
-                found += 1
-            for step in range(run.price.shape[1]):
-                price += run.price[area, step] * run.prevalence[other, step]
-                price += run.price[other, step] * run.prevalence[area, step]
-            ties.mobility[entry_of[region]] += links.weights[link]
-            ties.infections[entry_of[region]] += links.weights[link] * price
-    return found
+            region = areas.region[other]
+            entry = latest_entry[region]
+            if entry == _NO_ENTRY or ties.block[entry] != block:
+                entry = count
+                count += 1
+                latest_entry[region] = entry
+                ties.block[entry] = block
+                ties.region[entry] = region
+
+            infections_per_contagion = 0.0
+            for step in range(gradient.price.shape[1]):
+                infections_per_contagion += gradient.price[area, step] * gradient.prevalence[other, step]
+                infections_per_contagion += gradient.price[other, step] * gradient.prevalence[area, step]
+            ties.mobility[entry] += link_mobility[link]
+            ties.infections[entry] += contagion.weights[link] * infections_per_contagion
+    return count

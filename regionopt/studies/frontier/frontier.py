@@ -1,30 +1,54 @@
 """Tracing the frontier in rounds of independent subproblems."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+import math
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from concurrent.futures import Executor
 from functools import partial
 from itertools import islice
 
 from regionopt.constraints import ConstraintLike, Rules
-from regionopt.model import DivisionLike, Evaluation, Problem
+from regionopt.model import DivisionLike, Evaluation, Objective, Problem, Term
+from regionopt.model.objective import as_terms
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks
 from regionopt.studies.frontier import gaps
 from regionopt.studies.frontier.block_moves import block_moves
-from regionopt.studies.frontier.params import FrontierParams
 from regionopt.studies.frontier.pareto import non_dominated
 from regionopt.studies.frontier.result import Frontier
 from regionopt.studies.frontier.subproblems import Scalarisation, SharedData, Walk, solve_subproblem
 from regionopt.studies.study_clock import study_clock
-from regionopt.studies.sweep import Sweep, usual_sweeps
+from regionopt.studies.sweep import Sweep, default_sweeps
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, require_number, require_whole
+
+_MAX_EFFORT = 1e6
+
+# The number of searches in each round, at effort 1. The number of workers plays no part.
+_BISECTION_ROUND_SIZES = (2, 4, 8, 8, 8)
+_EPSILON_ROUND_SIZE = 12
+# How often a round of ε-constraints and then walks fill the gaps.
+_FILLING_PASSES = 3
+
+# The effort of each search, as a multiple of the frontier's. From neighbours on the front, a search soon stalls.
+_END_EFFORT = 1.0
+_BISECTION_EFFORT = 0.1
+_BENCHMARK_EFFORT = 0.1
+_EPSILON_EFFORT = 0.02
+
+# The share of the remaining time that each stage may take. That of the ε-constraints is a share of their pass.
+_END_SHARE = 0.4
+_BISECTION_SHARE = 0.55
+_BENCHMARK_SHARE = 0.3
+_EPSILON_SHARE = 0.6
+# leidenalg cannot be stopped, so the sweeps start only if the time left exceeds this multiple of the time used.
+_SWEEP_RESERVE = 0.5
 
 
 def frontier(
     problem: Problem,
     constraints: Iterable[ConstraintLike] = (),
     *,
+    terms: Iterable[Term] = (),
     benchmarks: Mapping[str, DivisionLike] | None = None,
     seed: int = 0,
     effort: float = 1.0,
@@ -36,7 +60,9 @@ def frontier(
 
     Args:
         constraints: rules that every division must meet.
-        benchmarks: divisions to match, by name, beside the usual ones.
+        terms: further terms of the objective, in trips, as in ``solve``. The first criterion is then net mobility:
+            mobility less their costs. So a point that is best for a γ has the lowest total cost found at that γ.
+        benchmarks: divisions to match, by name, beside the standard ones.
         effort: scales the work of each search, and by its square root their number.
         time_limit: seconds after which the points found so far are returned, as they are after Ctrl-C.
         executor: where the searches run; by default on all cores. Without a time limit it does not change the result.
@@ -44,24 +70,26 @@ def frontier(
     Raises:
         InfeasibleError: if no division that meets the constraints is found.
     """
-    effort = require_number("effort", effort, 0, 1e6, above=True)
+    effort = require_number("effort", effort, 0, _MAX_EFFORT, above=True)
     rules = Rules.of(problem, constraints)
-    shared = SharedData(problem, rules.constraints, require_whole("seed", seed))
-    search = _ParetoSearch(shared, rules, progress)
-    scored = evaluate_benchmarks(problem, benchmarks)
-    search.add(scored.values())
+    shared = SharedData(problem, rules.constraints, as_terms(terms), require_whole("seed", seed))
+    term_rows = (shared.objective or Objective.most_mobility()).term_rows(problem.country)
+    compared = evaluate_benchmarks(problem, benchmarks, shared.objective)
+    search = _ParetoSearch(shared, rules, effort, progress)
+    search.add(compared.values())
     block_moves(problem.evaluate(rules.block), rules)  # Compiles the walks' kernel before the clock starts.
     with (
-        study_clock(time_limit, rules, progress) as clock,
-        executor_or_threads(executor, thread_safe=not rules.predicates) as search.executor,
+        study_clock(time_limit, rules, term_rows, progress) as clock,
+        executor_or_threads(executor, thread_safe=not rules.predicates) as workers,
     ):
-        search.run(clock, FrontierParams().scaled(effort), sorted({other.mobility for other in scored.values()}))
+        search.run(compared.values(), workers, clock)
     if not search.front:
         raise search.failure
     return Frontier.of(
         problem,
         search.front,
-        scored,
+        compared,
+        terms=shared.terms,
         constraints=rules.constraints,
         notes=rules.notes,
         sweeps=search.sweeps,
@@ -72,12 +100,21 @@ def frontier(
 
 
 class _ParetoSearch:
-    """The front found so far, and the order in which its gaps are searched."""
+    """The stages of the search, and what they have found so far.
 
-    def __init__(self, shared: SharedData, rules: Rules, progress: Callable[[str], None] | None) -> None:
-        self.shared, self._rules = shared, rules
-        self.executor: Executor | None = None
-        self._tell = progress or (lambda _: None)
+    Attributes:
+        front: the feasible, non-dominated divisions, from the most net mobility to the fewest infections.
+        sweeps: the η and ζ curves, if there was time for them.
+        cut_short: whether a stage ran out of its share of the time.
+        failure: the error to raise if the front stays empty.
+    """
+
+    def __init__(self, shared: SharedData, rules: Rules, effort: float, progress: Callable[[str], None] | None) -> None:
+        self._shared = shared
+        self._rules = rules
+        self._effort = effort
+        self._report = progress or (lambda _: None)
+        self._executor: Executor | None = None
         self._searched: set[Hashable] = set()
         self.front: list[Evaluation] = []
         self.sweeps: tuple[Sweep, ...] = ()
@@ -85,50 +122,65 @@ class _ParetoSearch:
         self.failure = InfeasibleError("the search was stopped before it had a division", proved=False)
 
     def add(self, candidates: Iterable[Evaluation]) -> None:
-        """Keep the candidates that meet the rules and are not dominated."""
-        self.front = non_dominated([*self.front, *(one for one in candidates if not self._rules.broken(one))])
+        """Keep the candidates that are feasible and not dominated."""
+        feasible = [candidate for candidate in candidates if not self._rules.broken(candidate)]
+        self.front = non_dominated([*self.front, *feasible])
 
-    def run(self, clock: Clock, params: FrontierParams, floors: list[float]) -> None:
+    def run(self, benchmarks: Collection[Evaluation], executor: Executor | None, clock: Clock) -> None:
         """Run every stage, each in its share of the time that is left."""
-        stage = SharedClock.following(clock, params.ends_share if self.front else 1)
-        self._solve("the ends", gaps.at_ends(self.front, params.end_effort), stage)
-        stage = SharedClock.following(clock, params.gamma_share)
-        for size in params.gamma_rounds:
-            self._solve_new("bisecting on γ", gaps.between_supported(self.front, params.gamma_effort), size, stage)
-        stage = SharedClock.following(clock, params.benchmark_share)
-        self._solve("matching benchmarks", gaps.at_floors(self.front, params.gamma_effort, floors), stage)
-        for passes_left in range(params.filling_passes, 0, -1):
-            self._fill(clock.portion(1 / passes_left), params)
-        # leidenalg cannot be stopped, so the sweeps start only if there is ample time.
-        if self.front and not self.cut_short and clock.remaining > clock.elapsed / 2:
-            self._tell("η and ζ curves")
-            self.sweeps = usual_sweeps(self.shared.problem, self.shared.seed, self.executor, clock)
-            self.add(point for sweep in self.sweeps for point in sweep.points)
+        self._executor = executor
+        self._find_ends(SharedClock.following(clock, _END_SHARE if self.front else 1.0))
+        self._bisect(SharedClock.following(clock, _BISECTION_SHARE))
+        self._match(benchmarks, SharedClock.following(clock, _BENCHMARK_SHARE))
+        for passes_left in range(_FILLING_PASSES, 0, -1):
+            self._fill(clock.portion(1 / passes_left))
+        if self.front and not self.cut_short and clock.remaining > _SWEEP_RESERVE * clock.elapsed:
+            self._sweep(clock)
 
-    def _fill(self, clock: Clock, params: FrontierParams) -> None:
-        """Floors find what takes a large change, and walks fill in around it."""
-        stage = SharedClock.following(clock, params.floor_share)
-        for size in params.floor_rounds:
-            self._solve_new("mobility floors", gaps.between_neighbours(self.front, params.floor_effort), size, stage)
-        self._solve("filling gaps", gaps.across_gaps(self.front, params.walk_steps), SharedClock.following(clock, 1))
+    def _find_ends(self, clock: Clock) -> None:
+        self._solve("the ends", gaps.at_ends(self.front, self._shared.terms, _END_EFFORT * self._effort), clock)
 
-    def _solve_new(self, stage: str, searches: Iterable[Scalarisation], count: int, clock: Clock) -> None:
-        """Run the first ``count`` searches that are new."""
-        fresh = list(islice((one for one in searches if (one.weights, one.floor) not in self._searched), count))
-        self._searched.update((one.weights, one.floor) for one in fresh)
-        self._solve(stage, fresh, clock)
+    def _bisect(self, clock: Clock) -> None:
+        for size in _BISECTION_ROUND_SIZES:
+            searches = gaps.between_supported(self.front, self._shared.terms, _BISECTION_EFFORT * self._effort)
+            self._solve_round("bisecting on γ", searches, size, clock)
+
+    def _match(self, benchmarks: Collection[Evaluation], clock: Clock) -> None:
+        searches = gaps.at_benchmarks(self.front, self._shared.terms, _BENCHMARK_EFFORT * self._effort, benchmarks)
+        self._solve("matching benchmarks", searches, clock)
+
+    def _fill(self, clock: Clock) -> None:
+        """ε-constraints find the points that differ much from their neighbours, and walks fill in around them."""
+        stage = "caps on infections" if self._shared.terms else "mobility floors"
+        searches = gaps.between_neighbours(self.front, self._shared.terms, _EPSILON_EFFORT * self._effort)
+        self._solve_round(stage, searches, _EPSILON_ROUND_SIZE, SharedClock.following(clock, _EPSILON_SHARE))
+        self._solve("filling gaps", gaps.across_gaps(self.front), SharedClock.following(clock, 1.0))
+
+    def _sweep(self, clock: Clock) -> None:
+        self._report("η and ζ curves")
+        shared = self._shared
+        self.sweeps = default_sweeps(shared.problem, shared.terms, shared.seed, self._executor, clock)
+        self.add(point for sweep in self.sweeps for point in sweep.points)
+
+    def _solve_round(self, stage: str, searches: Iterable[Scalarisation], size: int, clock: Clock) -> None:
+        """Run the first searches that have not run before: ``size`` of them at effort 1."""
+        count = math.ceil(size * math.sqrt(self._effort))
+        new = (search for search in searches if search.key not in self._searched)
+        chosen = list(islice(new, count))
+        self._searched.update(search.key for search in chosen)
+        self._solve(stage, chosen, clock)
 
     def _solve(self, stage: str, subproblems: Iterable[Scalarisation | Walk], clock: Clock) -> None:
-        self._tell(f"{stage}: {len(self.front):,} points")
+        self._report(f"{stage}: {len(self.front):,} points")
         found: list[Evaluation] = []
-        task = partial(solve_subproblem, self.shared, clock)
+        task = partial(solve_subproblem, self._shared, clock)
         try:
-            for answer in run_tasks(self.executor, task, list(subproblems), clock):
+            for answer in run_tasks(self._executor, task, list(subproblems), clock):
                 if isinstance(answer, InfeasibleError):
                     self.failure = answer
                 else:
-                    found += [outcome.on(self.shared.problem) for outcome in answer]
-                self._tell(f"{stage}: {len(self.front):,} points and {len(found):,} candidates")
+                    found += [candidate.to_evaluation(self._shared) for candidate in answer]
+                self._report(f"{stage}: {len(self.front):,} points and {len(found):,} candidates")
         finally:  # Also after a second Ctrl-C.
             self.add(found)
         self.cut_short |= clock.expired

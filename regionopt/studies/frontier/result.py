@@ -11,10 +11,21 @@ import numpy as np
 import pandas as pd
 
 from regionopt.constraints.protocol import in_words
-from regionopt.model import ROUNDING, Evaluation, Objective, Problem
-from regionopt.results.printable import gamma_text, records
-from regionopt.studies.formatting import outcome, setting, side_by_side
-from regionopt.studies.frontier.pareto import gamma_ranges, non_dominated
+from regionopt.model import Evaluation, Objective, Problem, Term
+from regionopt.results.printable import gamma_text
+from regionopt.results.saved_objective import terms_to_list
+from regionopt.results.terms import cost_text, net_mobility
+from regionopt.studies.formatting import (
+    divisions_by_area,
+    net_mobility_columns,
+    net_trips_in_words,
+    opening_sentence,
+    outcome_cells,
+    point_cells,
+    point_columns,
+    records_with_divisions,
+)
+from regionopt.studies.frontier.pareto import dominates, gamma_ranges, non_dominated, reaches
 from regionopt.studies.study_result import StudyResult
 from regionopt.studies.sweep import Sweep
 from regionopt.support.clock import StopReason
@@ -27,8 +38,8 @@ _ROWS_SHOWN = 16
 class FrontierPoint(Evaluation):
     """A non-dominated division.
 
-    ``gamma_range`` is the least and most γ for which it is the best one found; the last is infinite for the
-    strictest division. It is ``None`` for a division that is best only under a floor on mobility.
+    ``gamma_range`` is the minimum and maximum γ for which it has the lowest total cost found; the maximum is infinite
+    for the strictest division. It is ``None`` for a division that is best only under a floor on (net) mobility.
     """
 
     gamma_range: tuple[float, float] | None = None
@@ -38,7 +49,8 @@ class FrontierPoint(Evaluation):
 class Match:
     """A benchmark, and the ``point`` that keeps at least its mobility with the fewest infections found.
 
-    ``point`` is ``None`` when no division found keeps that much, which constraints can cause.
+    With terms, it keeps at least the benchmark's net mobility. ``point`` is ``None`` when no division found keeps that
+    much, which constraints can cause.
     """
 
     name: str
@@ -52,8 +64,10 @@ class Match:
 
     @property
     def dominated(self) -> bool:
-        """Whether the point is better than the benchmark on one count and worse on neither."""
-        return self.point is not None and self.point.dominates(self.benchmark)
+        """Whether the point dominates the benchmark on trips and infections; with terms, on net trips as well."""
+        if self.point is None:
+            return False
+        return self.point.dominates(self.benchmark) and dominates(self.point, self.benchmark)
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,11 +75,13 @@ class Frontier(StudyResult):
     """The non-dominated divisions found.
 
     Attributes:
-        points: from the most mobility to the fewest infections.
+        points: from the most (net) mobility to the fewest infections.
         benchmarks: each benchmark with the point that matches it.
         constraints: the rules that every point meets.
         sweeps: the mobility and adaptive mobility regions, for comparison; they ignore the constraints.
         stopped: why the search ended: ``"finished"``, ``"time limit"`` or ``"interrupted"``.
+        terms: the objective's terms. With any, the points are non-dominated in net mobility and infections, where net
+            mobility is mobility less the costs of the terms.
     """
 
     problem: Problem
@@ -73,6 +89,7 @@ class Frontier(StudyResult):
     benchmarks: tuple[Match, ...]
     sweeps: tuple[Sweep, ...] = ()
     stopped: StopReason = "finished"
+    terms: tuple[Term, ...] = ()
 
     @classmethod
     def of(
@@ -81,49 +98,50 @@ class Frontier(StudyResult):
         """Keep the non-dominated among ``found`` and match each benchmark; ``details`` are the other attributes."""
         front = non_dominated(found)
         points = tuple(
-            FrontierPoint(problem, one.division, one.mobility, one.infections, gamma_range=gammas)
+            FrontierPoint(problem, one.division, one.mobility, one.infections, one.given_weights, gamma_range=gammas)
             for one, gammas in zip(front, gamma_ranges(front), strict=True)
         )
-        matches = tuple(Match(name, one, _keeping(points, one.mobility)) for name, one in benchmarks.items())
+        matches = tuple(_match(name, benchmark, points) for name, benchmark in benchmarks.items())
         return cls(problem, points, matches, **details)
 
     def best_for(self, gamma: float) -> Evaluation:
-        """The division with the highest objective at ``gamma``."""
-        weights = Objective(gamma)
-        best = max(self.points, key=lambda point: weights.value(point.mobility, point.infections))
-        return Evaluation(self.problem, best.division, best.mobility, best.infections, weights)
+        """The division with the highest total objective at ``gamma``."""
+        objective = Objective(gamma, terms=self.terms)
+        best = max(self.points, key=lambda point: objective.value(net_mobility(point), point.infections))
+        return Evaluation(self.problem, best.division, best.mobility, best.infections, objective)
 
     def keeping(self, share: float) -> FrontierPoint:
-        """The division with the fewest infections among those that keep at least this share of all trips."""
-        point = _keeping(self.points, require_number("share", share, 0, 1) * self.problem.open_mobility)
-        if point is None:
-            raise InputError(
-                f"no division found keeps {share:.1%} of trips; {self.points[0].mobility_share:.1%} is most"
-            )
-        return point
+        """The point with the fewest infections among those that keep at least this share of all trips."""
+        floor = require_number("share", share, 0, 1) * self.problem.open_mobility
+        above_floor = [point for point in self.points if reaches(point.mobility, floor)]
+        if not above_floor:
+            most = max(point.mobility_share for point in self.points)
+            subject = "point of the frontier" if self.terms else "division found"
+            raise InputError(f"no {subject} keeps {share:.1%} of trips; {most:.1%} is most")
+        return above_floor[-1]
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each point. ``gamma_from`` and ``gamma_to`` are missing where it is best for no γ."""
-        rows = [
-            (one.mobility, one.mobility_share, one.infections, one.division.region_count, *_range_or_nan(one))
-            for one in self.points
-        ]
-        columns = ["mobility", "mobility_share", "infections", "regions", "gamma_from", "gamma_to"]
-        return pd.DataFrame(rows, columns=columns).rename_axis("point")
+        rows = []
+        for point in self.points:
+            gamma_from, gamma_to = point.gamma_range or (math.nan, math.nan)
+            rows.append({**point_columns(point), "gamma_from": gamma_from, "gamma_to": gamma_to})
+        return pd.DataFrame(rows).rename_axis("point")
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data. JSON has no infinity, so the last ``gamma_to`` is ``None``."""
-        rows = records(self.to_frame().replace(math.inf, math.nan))
         return {
             **self._heading("frontier", self.problem),
             "stopped": self.stopped,
-            "points": [{**row, "division": one.division.to_dict()} for row, one in zip(rows, self.points, strict=True)],
+            "terms": terms_to_list(self.terms, self.problem.country),
+            "points": records_with_divisions(self.to_frame().replace(math.inf, math.nan), self.points),
             "sweeps": [sweep.to_dict() for sweep in self.sweeps],
             "benchmarks": [
                 {
                     "name": match.name,
                     "mobility": match.benchmark.mobility,
                     "infections": match.benchmark.infections,
+                    **net_mobility_columns(match.benchmark),
                     "point": None if match.point is None else self.points.index(match.point),
                     "fewer_infections": match.fewer_infections,
                     "dominated": match.dominated,
@@ -135,14 +153,20 @@ class Frontier(StudyResult):
 
     def to_files(self) -> dict[str, pd.DataFrame]:
         """The tables to save, by file name."""
-        return {"frontier.csv": self.to_frame(), "divisions.csv": side_by_side(self.points, "point", 0)}
+        return {"frontier.csv": self.to_frame(), "divisions.csv": divisions_by_area(self.points, "point", 0)}
 
     def summary(self) -> list[str]:
-        """The ends of the frontier, and how it compares with the benchmarks."""
-        freest, strictest = self.points[0], self.points[-1]
+        """The number of points, and the ends of the frontier."""
+        freest = self.points[0]
+        strictest = self.points[-1]
+        criteria = "net trips and infections" if self.terms else "trips and infections"
         sentences = [
-            setting(self.problem),
-            f"The search found {counted(len(self.points), 'division')} that no other beats on trips and infections.",
+            opening_sentence(self.problem),
+            f"The search found {counted(len(self.points), 'division')} that no other beats on {criteria}.",
+        ]
+        if self.terms:
+            sentences.append(net_trips_in_words(freest))
+        sentences += [
             f"The frontier runs from {freest.mobility_share:.1%} of trips with {freest.infections:,.0f} infections "
             f"to {strictest.mobility_share:.1%} of trips with {strictest.infections:,.0f}.",
             "γ, the trips worth giving up to prevent one infection, is a policy choice.",
@@ -155,49 +179,65 @@ class Frontier(StudyResult):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Points spread evenly along the curve, and the benchmarks."""
-        shown = self._spread()
-        steps = pd.DataFrame(
-            [
-                (position, *outcome(point), f"{point.division.region_count:,}", _range_text(point))
-                for position, point in shown.items()
-            ],
-            columns=["point", "trips kept", "infections", "regions", "best for γ"],
-        )
-        matches = pd.DataFrame(
-            [(match.name, *outcome(match.benchmark), *_match_text(match)) for match in self.benchmarks],
-            columns=["benchmark", "trips kept", "infections", "frontier: trips", "infections ", "fewer"],
-        )
-        title = "Frontier" if len(shown) == len(self.points) else f"Frontier ({len(shown)} of {len(self.points):,})"
-        return {title: steps, **({"Benchmarks": matches} if self.benchmarks else {})}
+        rows = []
+        for position in self._positions_shown():
+            point = self.points[position]
+            rows.append({"point": position, **point_cells(point), "best for γ": _gamma_range_text(point)})
+        title = "Frontier" if len(rows) == len(self.points) else f"Frontier ({len(rows)} of {len(self.points):,})"
+        tables = {title: pd.DataFrame(rows)}
+        if self.benchmarks:
+            tables["Benchmarks"] = pd.DataFrame([_match_cells(match) for match in self.benchmarks])
+        return tables
 
-    def _spread(self) -> dict[int, FrontierPoint]:
+    def _positions_shown(self) -> list[int]:
+        """The points nearest to evenly spaced places along the curve."""
         if len(self.points) <= _ROWS_SHOWN:
-            return dict(enumerate(self.points))
-        totals = np.array([(point.mobility, point.infections) for point in self.points])
-        along = ((totals[0] - totals) / (totals[0] - totals[-1])).sum(axis=1)
+            return list(range(len(self.points)))
+        criteria = np.array([(net_mobility(point), point.infections) for point in self.points])
+        # Each criterion runs from 0 at the freest point to 1 at the strictest, and a point's place is their sum.
+        normalised = (criteria[0] - criteria) / (criteria[0] - criteria[-1])
+        places = normalised.sum(axis=1)
+        targets = np.linspace(0, places[-1], _ROWS_SHOWN)
+        distances = np.abs(places[:, np.newaxis] - targets)
         # A point with a range of γ tells more, so it is preferred within half a row's distance.
-        handicap = np.array([[point.gamma_range is None] for point in self.points]) / _ROWS_SHOWN
-        nearest = np.unique((np.abs(along[:, None] - np.linspace(0, 2, _ROWS_SHOWN)) + handicap).argmin(axis=0))
-        return {position: self.points[position] for position in nearest.tolist()}
+        unsupported = np.array([point.gamma_range is None for point in self.points])
+        distances[unsupported] += 1 / _ROWS_SHOWN
+        nearest = distances.argmin(axis=0)
+        return sorted(set(nearest.tolist()))
 
 
-def _keeping(points: tuple[FrontierPoint, ...], mobility: float) -> FrontierPoint | None:
-    return next((point for point in reversed(points) if point.mobility >= mobility * (1 - ROUNDING)), None)
+def _match(name: str, benchmark: Evaluation, points: tuple[FrontierPoint, ...]) -> Match:
+    floor = net_mobility(benchmark)
+    above_floor = [point for point in points if reaches(net_mobility(point), floor)]
+    return Match(name, benchmark, above_floor[-1] if above_floor else None)
 
 
-def _range_or_nan(point: FrontierPoint) -> tuple[float, float]:
-    return point.gamma_range or (math.nan, math.nan)
-
-
-def _range_text(point: FrontierPoint) -> str:
+def _gamma_range_text(point: FrontierPoint) -> str:
     if point.gamma_range is None:
         return "none"
-    least, most = map(gamma_text, point.gamma_range)
-    return f"{least} and up" if point.gamma_range[1] == math.inf else f"{least} to {most}"
+    minimum, maximum = point.gamma_range
+    if maximum == math.inf:
+        return f"{gamma_text(minimum)} and up"
+    return f"{gamma_text(minimum)} to {gamma_text(maximum)}"
 
 
-def _match_text(match: Match) -> tuple[str, str, str]:
-    if match.point is None or match.fewer_infections is None:
-        return "none found", "", ""
+def _match_cells(match: Match) -> dict[str, str]:
+    benchmark = match.benchmark
+    point = match.point
+    cells = {"benchmark": match.name, **outcome_cells(benchmark)}
+    if benchmark.term_costs:
+        cells["net trips"] = cost_text(net_mobility(benchmark))
+    cells["frontier: trips"] = f"{point.mobility_share:.1%}" if point else "none found"
+    # A trailing space keeps the point's headings apart from the benchmark's.
+    cells["infections "] = f"{point.infections:,.0f}" if point else ""
+    if benchmark.term_costs:
+        cells["net trips "] = cost_text(net_mobility(point)) if point else ""
+    cells["fewer"] = _fewer_infections_text(match)
+    return cells
+
+
+def _fewer_infections_text(match: Match) -> str:
+    if match.fewer_infections is None:
+        return ""
     share = match.fewer_infections / (match.benchmark.infections or 1.0)
-    return *outcome(match.point), f"{match.fewer_infections:z,.0f} ({share:z.0%})"
+    return f"{match.fewer_infections:z,.0f} ({share:z.0%})"

@@ -1,34 +1,20 @@
 """The tasks that look for points of the frontier. Each is plain data, and runs on any worker."""
 
+import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, takewhile
+from itertools import islice
 from typing import NamedTuple
 
-from regionopt.constraints import Constraint, MinMobility, Rules
-from regionopt.model import Division, Evaluation, Objective, Problem
+from regionopt.constraints import Constraint, MaxInfections, MinMobility, Rules
+from regionopt.model import Division, Evaluation, Objective, Problem, Term
+from regionopt.results.terms import default_objective
 from regionopt.solver.solve import solve
 from regionopt.studies.frontier.walk import StepSize, walk
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError
-
-
-class Outcome(NamedTuple):
-    """An evaluation without its problem, which is too large to send back."""
-
-    labels: Ints
-    mobility: float
-    infections: float
-
-    @classmethod
-    def of(cls, evaluation: Evaluation) -> "Outcome":
-        """Strip an evaluation."""
-        return cls(evaluation.division.labels, evaluation.mobility, evaluation.infections)
-
-    def on(self, problem: Problem) -> Evaluation:
-        """The evaluation again."""
-        return Evaluation(problem, Division(problem.country, self.labels), self.mobility, self.infections)
 
 
 @dataclass(frozen=True)
@@ -37,6 +23,7 @@ class SharedData:
 
     problem: Problem
     constraints: tuple[Constraint, ...]
+    terms: tuple[Term, ...]
     seed: int
 
     @cached_property
@@ -44,22 +31,56 @@ class SharedData:
         """The constraints as data."""
         return Rules.of(self.problem, self.constraints)
 
+    @cached_property
+    def objective(self) -> Objective | None:
+        """What every candidate is evaluated with, so that it carries the costs of the terms."""
+        return default_objective(self.problem, self.terms)
+
+
+class Candidate(NamedTuple):
+    """An evaluation without its problem, which is too large to send back from a worker."""
+
+    labels: Ints
+    mobility: float
+    infections: float
+
+    @classmethod
+    def of(cls, evaluation: Evaluation) -> "Candidate":
+        """Drop an evaluation's problem and objective."""
+        return cls(evaluation.division.labels, evaluation.mobility, evaluation.infections)
+
+    def to_evaluation(self, shared: SharedData) -> Evaluation:
+        """The evaluation in the frontier's problem, with its terms."""
+        division = Division(shared.problem.country, self.labels)
+        return Evaluation(shared.problem, division, self.mobility, self.infections, shared.objective)
+
 
 @dataclass(frozen=True)
 class Scalarisation:
-    """The best division for a weighted sum of both aims, with at least ``floor`` trips (an ε-constraint)."""
+    """A search for one ``objective``, perhaps under an ε-constraint: ``min_mobility`` or ``max_infections``."""
 
-    weights: Objective
+    objective: Objective
     starts: tuple[Ints, ...]
     effort: float
-    floor: float = 0.0
+    min_mobility: float = 0.0
+    max_infections: float = math.inf
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for searches that have the same optimum."""
+        return self.objective, self.min_mobility, self.max_infections
 
     def run(self, shared: SharedData, clock: Clock) -> list[Evaluation]:
         """The one division found."""
+        constraints = list(shared.constraints)
+        if self.min_mobility > 0:
+            constraints.append(MinMobility(trips=self.min_mobility))
+        if self.max_infections < math.inf:
+            constraints.append(MaxInfections(self.max_infections))
         result = solve(
             shared.problem,
-            self.weights,
-            [*shared.constraints, *([MinMobility(trips=self.floor)] if self.floor else [])],
+            self.objective,
+            constraints,
             seed=shared.seed,
             time_limit=clock,
             starts=self.starts,
@@ -72,24 +93,31 @@ class Scalarisation:
 
 @dataclass(frozen=True)
 class Walk:
-    """At most ``steps`` steps from ``start`` towards the mobility ``goal``."""
+    """At most ``max_steps`` steps from ``start`` towards the net mobility ``target``."""
 
     start: Ints
-    goal: float
+    target: float
     size: StepSize
-    steps: int
+    max_steps: int
 
     def run(self, shared: SharedData, clock: Clock) -> list[Evaluation]:
         """Every division on the way."""
-        steps = islice(walk(shared.problem.evaluate(self.start), self.goal, self.size, shared.rules), self.steps)
-        return list(takewhile(lambda _: not clock.expired, steps))
+        start = shared.problem.evaluate(self.start, shared.objective)
+        visited = []
+        for step in islice(walk(start, self.target, self.size, shared.rules), self.max_steps):
+            if clock.expired:
+                break
+            visited.append(step)
+        return visited
 
 
 def solve_subproblem(
     shared: SharedData, clock: Clock, subproblem: Scalarisation | Walk
-) -> list[Outcome] | InfeasibleError:
+) -> list[Candidate] | InfeasibleError:
     """What a subproblem finds, or why it finds nothing."""
+    if clock.expired:
+        return []
     try:
-        return [] if clock.expired else [Outcome.of(found) for found in subproblem.run(shared, clock)]
+        return [Candidate.of(found) for found in subproblem.run(shared, clock)]
     except InfeasibleError as error:
         return error

@@ -1,4 +1,4 @@
-"""Small greedy steps from one division towards more mobility, or towards fewer infections.
+"""Small greedy steps from one division towards more net mobility, or towards fewer infections.
 
 A search costs hundreds of simulations for one point of the frontier. A step costs a few, so walks from the
 searched points fill the curve between them.
@@ -11,66 +11,104 @@ import numpy as np
 
 from regionopt.constraints import Rules
 from regionopt.model import Division, Evaluation
-from regionopt.studies.frontier.block_moves import BlockMoves, block_moves
+from regionopt.results.terms import net_mobility
+from regionopt.studies.frontier.block_moves import BlockMoves, block_moves, block_regions, term_gains
 from regionopt.support.arrays import Bools, Ints
 
-# Where the best moves together break a constraint, this many are tried one by one.
-_SINGLE_TRIES = 12
+# If the best moves together break a constraint, this many are tried one by one.
+_MAX_SINGLE_MOVES = 12
 
 
 class StepSize(NamedTuple):
-    """The change in mobility, or in infections, that makes one step."""
+    """The change in net mobility, or in infections, that makes one step."""
 
     mobility: float
     infections: float
 
 
-def walk(start: Evaluation, goal: float, size: StepSize, rules: Rules) -> Iterator[Evaluation]:
-    """Divisions that meet the rules, each a step nearer to the mobility ``goal``, until it is passed."""
-    here, loosening = start, goal > start.mobility
-    while (goal > here.mobility) == loosening:
-        tried = (here.problem.evaluate(labels) for labels in _next_labels(here, loosening, size, rules))
-        ahead = (one for one in tried if _advances(here, one, loosening) and not rules.broken(one))
-        if (step := next(ahead, None)) is None:
+def walk(start: Evaluation, target: float, size: StepSize, rules: Rules) -> Iterator[Evaluation]:
+    """Feasible divisions, each one step on from the last, until the net mobility passes ``target``."""
+    loosening = net_mobility(start) < target
+    current = start
+    while not _has_passed(current, target, loosening):
+        step = _next_step(current, loosening, size, rules)
+        if step is None:
             return
-        yield (here := step)
+        yield step
+        current = step
 
 
-def _advances(here: Evaluation, there: Evaluation, loosening: bool) -> bool:
-    return there.mobility > here.mobility if loosening else there.infections < here.infections
+def _has_passed(current: Evaluation, target: float, loosening: bool) -> bool:
+    if loosening:
+        return net_mobility(current) >= target
+    return net_mobility(current) < target
 
 
-def _next_labels(here: Evaluation, loosening: bool, size: StepSize, rules: Rules) -> Iterator[Ints]:
-    """The moves with the best rate of exchange: first as many as make a step, then each by itself."""
-    regions = np.empty(rules.block_count, dtype=np.int64)
-    regions[rules.block] = here.division.labels
-    moves = block_moves(here, rules)
-    gain, price = (moves.mobility, moves.infections) if loosening else (-moves.infections, -moves.mobility)
-    useful = np.flatnonzero((gain > 0) & _plausible(moves, here.division, regions, rules))
-    ranked = useful[np.argsort(price[useful] / gain[useful], kind="stable")]
-    ranked = ranked[np.sort(np.unique(moves.block[ranked], return_index=True)[1])]
-    lengths = abs(moves.mobility[ranked]) / size.mobility + abs(moves.infections[ranked]) / size.infections
-    together = ranked[: np.searchsorted(np.cumsum(lengths), 1.0)]
-    for chosen in [together] * (len(together) > 1) + list(ranked[:_SINGLE_TRIES]):
+def _next_step(current: Evaluation, loosening: bool, size: StepSize, rules: Rules) -> Evaluation | None:
+    """The first trial that is feasible and, when simulated, improves the criterion of the walk's direction."""
+    for labels in _trial_labels(current, loosening, size, rules):
+        trial = current.problem.evaluate(labels, current.given_weights)
+        improves = net_mobility(trial) > net_mobility(current) if loosening else trial.infections < current.infections
+        if improves and not rules.broken(trial):
+            return trial
+    return None
+
+
+def _trial_labels(current: Evaluation, loosening: bool, size: StepSize, rules: Rules) -> Iterator[Ints]:
+    """The divisions after the best moves: first as many together as make one step, then each by itself."""
+    regions = block_regions(current.division, rules)
+    moves = block_moves(current, rules)
+    moves = moves._replace(mobility=moves.mobility + term_gains(moves, current, rules))
+    ranked = _ranked(moves, loosening, _passes_quick_checks(moves, current.division, regions, rules))
+
+    def labels_after(chosen: Ints) -> Ints:
         moved = regions.copy()
         moved[moves.block[chosen]] = moves.region[chosen]
-        yield moved[rules.block]
+        return moved[rules.block]
+
+    step_shares = abs(moves.mobility[ranked]) / size.mobility + abs(moves.infections[ranked]) / size.infections
+    batch_size = np.searchsorted(np.cumsum(step_shares), 1.0)
+    if batch_size > 1:
+        yield labels_after(ranked[:batch_size])
+    for move in ranked[:_MAX_SINGLE_MOVES]:
+        yield labels_after(move)
 
 
-def _plausible(moves: BlockMoves, division: Division, regions: Ints, rules: Rules) -> Bools:
-    """Which moves pass the rules that are quick to test. The others would use up all the tries."""
-    count = len(regions)
-    people = np.bincount(rules.block, division.country.population)
-    region_people = np.bincount(regions, people, minlength=2 * count)
+def _ranked(moves: BlockMoves, loosening: bool, allowed: Bools) -> Ints:
+    """The positions of each block's best allowed move, by rising loss in one criterion per gain in the other."""
+    if loosening:
+        gain = moves.mobility
+        loss = moves.infections
+    else:
+        gain = -moves.infections
+        loss = -moves.mobility
+    useful = np.flatnonzero((gain > 0) & allowed)
+    ranked = useful[np.argsort(loss[useful] / gain[useful], kind="stable")]
+    _, first_of_block = np.unique(moves.block[ranked], return_index=True)
+    return ranked[np.sort(first_of_block)]
+
+
+def _passes_quick_checks(moves: BlockMoves, division: Division, regions: Ints, rules: Rules) -> Bools:
+    """Which moves keep the limits on sizes and counts, and join a bordering region if regions must be connected.
+
+    Without this filter, infeasible moves would use up all the trials. ``regions`` is each block's region.
+    """
+    block_count = rules.block_count
+    block_people = np.bincount(rules.block, division.country.population)
+    region_people = np.bincount(regions, block_people, minlength=2 * block_count)
     source = regions[moves.block]
-    founds, empties = moves.region >= count, np.bincount(regions)[source] == 1
-    joined = region_people[moves.region] + people[moves.block]
-    region_count = division.region_count + founds - empties
-    passes: Bools = (rules.min_population <= joined) & (joined <= rules.max_population)
-    passes &= empties | (region_people[source] - people[moves.block] >= rules.min_population)
+    creates_region = moves.region >= block_count
+    empties_source = np.bincount(regions)[source] == 1
+
+    target_people = region_people[moves.region] + block_people[moves.block]
+    source_people = region_people[source] - block_people[moves.block]
+    region_count = division.region_count + creates_region - empties_source
+    passes: Bools = (rules.min_population <= target_people) & (target_people <= rules.max_population)
+    passes &= empties_source | (source_people >= rules.min_population)
     passes &= (rules.min_regions <= region_count) & (region_count <= rules.max_regions)
     if rules.adjacency is not None:
+        # A block and a region are coded as one number.
         area, neighbour = rules.adjacency.nonzero()
-        borders = rules.block[area] * count + division.labels[neighbour]
-        passes &= founds | np.isin(moves.block * count + moves.region, borders)
+        bordering = rules.block[area] * block_count + division.labels[neighbour]
+        passes &= creates_region | np.isin(moves.block * block_count + moves.region, bordering)
     return passes

@@ -9,15 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regionopt.epidemic.compartments import COMPARTMENTS, EXPOSED, INFECTED, INFECTIOUS
 from regionopt.model import Evaluation, Problem
-from regionopt.model.state import COMPARTMENTS
 from regionopt.results.printable import Printable, heading, records
-from regionopt.studies.formatting import setting
+from regionopt.studies.formatting import evenly_spaced, opening_sentence
 from regionopt.support.arrays import Floats, read_only
 from regionopt.support.errors import counted, require_choice, require_number
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 METHODS = {"deterministic": "the deterministic model", "poisson": "Poisson rounding", "events": "exact events"}
+# The median, between the ends of the central 90% interval.
+_PRINTED_QUANTILES = (0.05, 0.5, 0.95)
+_DAYS_SHOWN = 7
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,23 +68,25 @@ class Simulation(Printable):
     @property
     def chance_of_dying_out(self) -> float:
         """The share of runs that end with nobody exposed or infectious."""
-        return float((self.totals[:, -1, 1:4].sum(axis=1) == 0).mean())
+        infected_at_end = self.totals[:, -1, INFECTED].sum(axis=1)
+        return float((infected_at_end == 0).mean())
 
     def curves(self, series: str = "infectious") -> Floats:
         """People by run and day: a compartment, ``"infectious"`` (T + U) or ``"infections"`` (since day 0)."""
         if series == "infections":
             # Counting the people who left S would lose digits, since S is large.
-            ever_infected = self.totals[:, :, 1:].sum(axis=2)
-            return np.asarray(ever_infected - ever_infected[:, :1])
+            ever_infected = self.totals[:, :, EXPOSED:].sum(axis=2)
+            return np.asarray(ever_infected - ever_infected[:, [0]])
         if series == "infectious":
-            return np.asarray(self.totals[:, :, 2:4].sum(axis=2))
+            return np.asarray(self.totals[:, :, INFECTIOUS].sum(axis=2))
         require_choice("series", series, ["infections", "infectious", *COMPARTMENTS])
         return self.totals[:, :, COMPARTMENTS.index(series)]
 
     def quantiles(self, series: str = "infections", levels: Sequence[float] = QUANTILES) -> pd.DataFrame:
         """Quantiles over the runs of one of the ``curves``: a row for each day, a column for each level."""
         checked = [require_number("a quantile's level", level, 0, 1) for level in levels]
-        return pd.DataFrame(np.quantile(self.curves(series), checked, axis=0).T, columns=checked).rename_axis("day")
+        by_level = np.quantile(self.curves(series), checked, axis=0)
+        return pd.DataFrame(by_level.T, columns=checked).rename_axis("day")
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each day: the mean of each compartment, and of the infections so far with their quantiles."""
@@ -89,7 +94,8 @@ class Simulation(Printable):
         frame["infections"] = self.curves("infections").mean(axis=0)
         if self.method == "deterministic":
             return frame
-        return frame.join(self.quantiles().rename(columns=lambda level: f"infections_q{level * 100:02.0f}"))
+        quantiles = self.quantiles().rename(columns=lambda level: f"infections_q{level * 100:02.0f}")
+        return frame.join(quantiles)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data; ``days`` holds the rows of ``to_frame``."""
@@ -121,14 +127,14 @@ class Simulation(Printable):
         expected = self.deterministic
         leaking = f", with {expected.leakage:.0%} of forbidden trips made anyway" if expected.leakage else ""
         sentences = [
-            setting(self.problem),
+            opening_sentence(self.problem),
             f"With {counted(expected.division.region_count, 'region')}, "
             f"{expected.mobility_share:.1%} of trips are kept{leaking}.",
             f"The deterministic model gives {expected.infections:,.0f} infections.",
         ]
         if self.method == "deterministic":
             return sentences
-        low, median, high = np.quantile(self.run_infections, [0.05, 0.5, 0.95])
+        low, median, high = np.quantile(self.run_infections, _PRINTED_QUANTILES)
         return [
             *sentences,
             f"In {counted(self.runs, 'run')} with {METHODS[self.method]} the mean is {self.infections:,.0f} "
@@ -140,8 +146,10 @@ class Simulation(Printable):
         """The epidemic on a few days."""
         means = {name: self.curves(name).mean(axis=0) for name in ("exposed", "infectious", "infections")}
         table = pd.DataFrame(means).rename(columns={"infections": "infections so far"}).rename_axis("day")
+        title = "By day"
         if self.method != "deterministic":
-            table = table.join(self.quantiles(levels=(0.05, 0.5, 0.95)).rename(columns="{:.0%}".format))
-        days = np.unique(np.linspace(0, self.problem.horizon, 7).round().astype(int))
-        title = "By day" if self.method == "deterministic" else "By day: means, and quantiles of the infections"
-        return {title: table.loc[days].map("{:,.0f}".format).reset_index()}
+            quantiles = self.quantiles(levels=_PRINTED_QUANTILES)
+            table = table.join(quantiles.rename(columns="{:.0%}".format))
+            title = "By day: means, and quantiles of the infections"
+        shown = table.loc[evenly_spaced(self.problem.horizon, _DAYS_SHOWN)]
+        return {title: shown.map("{:,.0f}".format).reset_index()}

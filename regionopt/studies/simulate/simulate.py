@@ -1,10 +1,12 @@
 """Simulating one division: once deterministically, or in seeded random runs."""
 
 from concurrent.futures import Executor
-from functools import partial
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from regionopt.epidemic.compartments import EXPOSED, REMOVED
 from regionopt.epidemic.dynamics import Dynamics
 from regionopt.epidemic.gillespie import event_runs
 from regionopt.epidemic.simulator import history
@@ -20,7 +22,59 @@ DEFAULT_RUNS = 256
 # Six totals are kept for each day of each run: about 1 GB at this limit.
 MAX_RUN_DAYS = 20_000_000
 # Every task carries the country, so there should not be many.
-_MOST_TASKS = 64
+_MAX_TASKS = 64
+
+
+class _Courses(NamedTuple):
+    """National ``totals`` by run, day and compartment, and each area's infections, averaged over the runs."""
+
+    totals: Floats
+    area_infections: Floats
+
+
+class _BatchCounts(NamedTuple):
+    """National ``totals`` by run, day and compartment, and each area's infections, summed over the runs."""
+
+    totals: Ints
+    area_infections: Ints
+
+
+@dataclass(frozen=True)
+class _RandomRuns:
+    """So many ``runs`` of ``days`` from the initial ``counts``, in batches of ``RUNS_PER_BATCH``."""
+
+    method: str
+    dynamics: Dynamics
+    counts: Floats
+    days: int
+    seed: int
+    runs: int
+
+    def run(self, executor: Executor | None) -> _Courses:
+        """Spread the batches over the workers. Each has its own random stream, so the split changes nothing."""
+        first_runs = np.arange(0, self.runs, RUNS_PER_BATCH)
+        task_count = min(len(first_runs), _MAX_TASKS)
+        tasks = [part.tolist() for part in np.array_split(first_runs, task_count)]
+        with executor_or_threads(executor) as workers:
+            answers = list(run_tasks(workers, self.run_batches, tasks))
+        totals = np.concatenate([answer.totals for answer in answers], dtype=np.float64)
+        infections = np.sum([answer.area_infections for answer in answers], axis=0)
+        return _Courses(totals, infections / self.runs)
+
+    def run_batches(self, first_runs: list[int]) -> _BatchCounts:
+        """The batches that begin at these run numbers."""
+        totals = []
+        infections = np.zeros(self.counts.shape[1], dtype=np.int64)
+        for first_run in first_runs:
+            rng = np.random.default_rng([self.seed, first_run])
+            size = min(RUNS_PER_BATCH, self.runs - first_run)
+            if self.method == "poisson":
+                by_day, by_area = poisson_runs(self.dynamics, self.counts, self.days, rng)
+            else:
+                by_day, by_area = event_runs(self.dynamics, self.counts, self.days, rng, size)
+            totals.append(by_day[:size])
+            infections += by_area[:size].sum(axis=0)
+        return _BatchCounts(np.concatenate(totals), infections)
 
 
 def simulate(
@@ -46,34 +100,22 @@ def simulate(
     require_choice("method", method, METHODS)
     seed = require_whole("seed", seed)
     expected = problem.evaluate(division, leakage=leakage)
-    dynamics, counts = problem.dynamics_under(expected.division, leakage), problem.state.counts
+    dynamics = problem.dynamics_under(expected.division, leakage)
     if method == "deterministic":
         if runs not in (None, 1):
             raise InputError("deterministic runs are all alike; for several runs use the method poisson or events")
-        course = history(dynamics, counts[4:], problem.parameters.steps_per_day)
-        totals, by_area = course.sum(axis=2)[None], course[-1, 1:].sum(axis=0) - course[0, 1:].sum(axis=0)
+        courses = _deterministic_course(problem, dynamics)
     else:
         runs = require_whole("runs", DEFAULT_RUNS if runs is None else runs, 1, MAX_RUN_DAYS // problem.horizon)
-        groups = np.arange(0, runs, RUNS_PER_BATCH)
-        tasks = [firsts.tolist() for firsts in np.array_split(groups, min(len(groups), _MOST_TASKS))]
-        task = partial(_run_groups, method, dynamics, counts, problem.horizon, seed, runs)
-        with executor_or_threads(executor) as workers:
-            parts, infections = zip(*run_tasks(workers, task, tasks), strict=True)
-        totals, by_area = np.concatenate(parts, dtype=np.float64), np.sum(infections, axis=0) / runs
-    return Simulation(expected, method, totals, np.maximum(by_area, 0.0), seed, clock.elapsed)
+        courses = _RandomRuns(method, dynamics, problem.state.counts, problem.horizon, seed, runs).run(executor)
+    return Simulation(expected, method, courses.totals, courses.area_infections, seed, clock.elapsed)
 
 
-def _run_groups(
-    method: str, dynamics: Dynamics, counts: Floats, days: int, seed: int, runs: int, firsts: list[int]
-) -> tuple[Ints, Ints]:
-    """The groups of ``RUNS_PER_BATCH`` runs that begin at ``firsts``: their totals, and each area's infections over all."""
-    totals, infections = [], np.zeros(counts.shape[1], dtype=np.int64)
-    for first in firsts:
-        rng, wanted = np.random.default_rng([seed, first]), min(RUNS_PER_BATCH, runs - first)
-        if method == "poisson":
-            by_day, by_area = poisson_runs(dynamics, counts, days, rng)
-        else:
-            by_day, by_area = event_runs(dynamics, counts, days, rng, wanted)
-        totals.append(by_day[:wanted])
-        infections += by_area[:wanted].sum(axis=0)
-    return np.concatenate(totals), infections
+def _deterministic_course(problem: Problem, dynamics: Dynamics) -> _Courses:
+    counts = history(dynamics, problem.state.counts[REMOVED], problem.parameters.steps_per_day)
+    ever_infected_at_start = counts[0, EXPOSED:].sum(axis=0)
+    ever_infected_at_end = counts[-1, EXPOSED:].sum(axis=0)
+    # In an area with no infections, rounding can make the difference negative.
+    infections = np.maximum(ever_infected_at_end - ever_infected_at_start, 0.0)
+    national = counts.sum(axis=2)
+    return _Courses(national[np.newaxis], infections)

@@ -19,7 +19,7 @@ def comparison():
 @pytest.mark.parametrize("most_enumerated", [14, 0])
 @pytest.mark.parametrize("constraints", [[], [ro.Contiguous(), ro.MinRegions(2)]], ids=["free", "constrained"])
 def test_every_division_is_allowed_and_every_bound_holds_for_what_it_says(monkeypatch, constraints, most_enumerated):
-    monkeypatch.setattr(bounds, "_MOST_ENUMERATED", most_enumerated)
+    monkeypatch.setattr(bounds, "_MAX_ENUMERATED", most_enumerated)
     problem, outcomes = evaluations(3, 7)
     found = ro.compare_bounds(problem, GROUPS, constraints=constraints)
     allowed = [ro.Evaluation(problem, *outcome) for outcome in outcomes]

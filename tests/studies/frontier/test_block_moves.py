@@ -3,8 +3,9 @@ import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
-from regionopt.studies.frontier.block_moves import block_moves
+from regionopt.studies.frontier.block_moves import block_moves, term_gains
 from tests.oracle import random_problem
+from tests.results.priced import BorderPrice
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -23,3 +24,16 @@ def test_each_move_changes_the_trips_exactly_and_the_infections_as_the_gradient_
         labels = np.where(rules.block == block, region, here.division.labels)
         assert mobility == pytest.approx(problem.evaluate(labels).mobility - here.mobility, abs=1e-6)
         assert infections == pytest.approx(gradient @ ((labels[first] == labels[second]) - before))
+
+
+def test_the_gain_in_a_term_on_pairs_is_exact():
+    problem = random_problem(0, 7)
+    rules = Rules.of(problem, [ro.Together(["a0", "a1"])])
+    term = BorderPrice(100.0)
+    here = problem.evaluate([0, 0, 1, 0, 1, 1, 2], ro.Objective(1.0, terms=[term]))
+    moves = block_moves(here, rules)
+    gains = term_gains(moves, here, rules)
+    assert gains.min() < 0 < gains.max()
+    for block, region, gain in zip(moves.block, moves.region, gains, strict=True):
+        labels = np.where(rules.block == block, region, here.division.labels)
+        assert gain == pytest.approx(term.plain_cost(here.division.labels) - term.plain_cost(labels))
