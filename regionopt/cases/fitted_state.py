@@ -7,7 +7,7 @@ from regionopt.epidemic.parameters import Parameters
 from regionopt.model.state import State
 
 
-class Setting(NamedTuple):
+class ParametersAndState(NamedTuple):
     """Parameters, and the state that the cases imply under them."""
 
     parameters: Parameters
@@ -26,5 +26,5 @@ class FittedState(State):
 
     parameters: Parameters
     estimated: tuple[str, ...]
-    allowed: tuple[Setting, ...]
-    unfitted: Setting
+    allowed: tuple[ParametersAndState, ...]
+    unfitted: ParametersAndState

@@ -49,15 +49,19 @@ class ReportedCases:
 
     def flaws(self, country: Country) -> pd.DataFrame:
         """Every flaw found in the series: its ``kind``, ``id``, ``name``, ``first`` and ``last`` day, and ``cases``."""
-        return self._series(country)[0].flaws()
+        series, _ = self._series(country)
+        return series.flaws()
 
     def __repr__(self) -> str:
         return f"ReportedCases(date={self.date!r})"
 
     def _series(self, country: Country) -> tuple[CaseSeries, int]:
+        """The part of the series that may be used, and the row of the start in it."""
         series = CaseSeries.of(country, self.cases, self.repair)
         day = series.day_of(self.date)
-        return series if self.look_ahead else series.until(day), day
+        if not self.look_ahead:
+            series = series.until(day)
+        return series, day
 
 
 def daily_states(
@@ -65,7 +69,8 @@ def daily_states(
 ) -> Iterator[tuple[pd.Timestamp, State]]:
     """The state on each day that has an infectious period of cases behind it and a latent period ahead."""
     series = CaseSeries.of(country, cases, repair)
-    behind, ahead = math.ceil(parameters.infectious_period), math.ceil(parameters.latent_period)
+    behind = math.ceil(parameters.infectious_period)
+    ahead = math.ceil(parameters.latent_period)
     days = range(behind, len(series) - ahead)
     if not days:
         raise InputError(f"the cases cover {len(series)} days; a series needs {behind + ahead + 1} or more")

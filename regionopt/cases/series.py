@@ -43,18 +43,19 @@ class CaseSeries:
         if days.has_duplicates or len(np.unique(areas)) < len(areas):
             raise InputError("cases must give each day and each area once; read them with read_cases()")
         totals = np.zeros((len(cases), len(country)))
-        totals[:, areas] = cases.apply(pd.to_numeric, errors="coerce") if (cases.dtypes == "O").any() else cases
-        for day, area in np.argwhere(~np.isfinite(totals) | (totals < 0))[:1]:
-            raise InputError(f"the cases of {country.names[area]} on {days[day]:%Y-%m-%d} are {totals[day, area]:g}")
-        daily = pd.DataFrame(totals, days).sort_index().asfreq("D", method="ffill")
-        return cls(country, daily.index, np.ascontiguousarray(daily), tuple(cases.attrs.get("notes", ())), repair)
+        has_text = (cases.dtypes == "O").any()
+        totals[:, areas] = cases.apply(pd.to_numeric, errors="coerce") if has_text else cases
+        _require_counts(totals, country, days)
+        every_day = pd.DataFrame(totals, days).sort_index().asfreq("D", method="ffill")
+        notes = tuple(cases.attrs.get("notes", ()))
+        return cls(country, every_day.index, np.ascontiguousarray(every_day), notes, repair)
 
     def __len__(self) -> int:
         return len(self.days)
 
     @cached_property
     def lowered(self) -> Cleaned:
-        """The counts taken at their word."""
+        """The counts as reported, except that a fall lowers the days before it."""
         return only_lowered(self.reported)
 
     @cached_property
@@ -84,14 +85,24 @@ class CaseSeries:
 
     def repairs_in_words(self, since: int = 0) -> list[str]:
         """A sentence for each kind of flaw from a day on, with the largest first."""
-        flaws = sorted((flaw for flaw in self.cleaned.flaws if flaw.last >= since), key=lambda flaw: -flaw.cases)
+        flaws = [flaw for flaw in self.cleaned.flaws if flaw.last >= since]
+        flaws.sort(key=lambda flaw: -flaw.cases)
         return repairs_in_words(flaws, self.country.names, self.days)
 
     def flaws(self) -> pd.DataFrame:
         """A row for each flaw: its ``kind``, the area's ``id`` and ``name``, ``first`` and ``last`` day, and size."""
-        ids, names = self.country.ids, self.country.names
+        ids = self.country.ids
+        names = self.country.names
         rows = [
             (kind, ids[area], names[area], self.days[first], self.days[last], cases)
             for kind, area, first, last, cases in sorted(self.cleaned.flaws, key=lambda flaw: flaw.first)
         ]
         return pd.DataFrame(rows, columns=["kind", "id", "name", "first", "last", "cases"])
+
+
+def _require_counts(totals: Floats, country: Country, days: pd.DatetimeIndex) -> None:
+    """Refuse the first total that is negative or not a finite number."""
+    invalid = np.argwhere(~np.isfinite(totals) | (totals < 0))
+    if len(invalid):
+        day, area = invalid[0]
+        raise InputError(f"the cases of {country.names[area]} on {days[day]:%Y-%m-%d} are {totals[day, area]:g}")

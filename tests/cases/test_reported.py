@@ -3,6 +3,9 @@ import pandas as pd
 import pytest
 
 from regionopt import InputError, Parameters, Problem, ReportedCases
+from regionopt.epidemic.compartments import COMPARTMENT_COUNT, EXPOSED, REMOVED_TESTED, TESTED
+from regionopt.epidemic.transitions import transition_matrix
+from regionopt.model.dynamics_of import rates_of
 from tests.instances.samples import IDS, POPULATION, noted, small_country
 
 COUNTRY = small_country()
@@ -22,6 +25,18 @@ def test_the_formulas_by_hand():
     # C(t − 5) = 4, C(t) = 49 and C(t + 4) = 121.
     assert counts(start) == [1_250_000 - 484, 288, 45, 135, 4, 12]
     assert not start.to_state(COUNTRY, QUARTER).notes
+
+
+def test_under_steady_infections_the_start_is_the_state_that_the_transitions_give():
+    parameters = Parameters(tested_fraction=0.3, latent_period=2.5, infectious_period=3.25)
+    matrix = transition_matrix(rates_of(COUNTRY, parameters))
+    infections = 100 * np.eye(COMPARTMENT_COUNT)[EXPOSED]
+    states = [np.zeros(COMPARTMENT_COUNT)]
+    for _ in range(90):
+        states.append(matrix @ states[-1] + infections)
+    cases = reported([state[TESTED] + state[REMOVED_TESTED] for state in states])
+    start = ReportedCases(cases, cases.index[80])
+    assert counts(start, parameters)[EXPOSED:] == pytest.approx(states[80][EXPOSED:], rel=1e-8)
 
 
 def test_fractional_periods_interpolate():

@@ -4,8 +4,15 @@ import numpy as np
 
 from regionopt.cases.cleaning.flaws import Flaw
 from regionopt.cases.cleaning.noise import usual_count
-from regionopt.cases.cleaning.params import CleaningParams
 from regionopt.support.arrays import Floats
+
+# A fall is large if lowering the days before it would erase this many ordinary cases,
+_MIN_ERASED_CASES = 10.0
+# or if it takes the total to 0 from this many.
+_MIN_FALL_TO_ZERO = 3.0
+# A jump mirrors a fall if it lies within this many days, and explains this share of it.
+_MAX_JUMP_DISTANCE = 14
+_MIN_EXPLAINED_SHARE = 0.75
 
 
 def lowered(totals: Floats) -> Floats:
@@ -13,40 +20,60 @@ def lowered(totals: Floats) -> Floats:
     return np.minimum.accumulate(totals[::-1], axis=0)[::-1]
 
 
-def repair_corrections(daily: Floats, undated: Floats, params: CleaningParams) -> list[Flaw]:
+def repair_corrections(daily: Floats, undated: Floats) -> list[Flaw]:
     """Give each day of a large fall its usual count, in place, where lowering would erase ordinary days.
 
     If a jump nearby mirrors the fall, the totals in between were wrong and the two cancel. Otherwise the fall
     revises cases of unknown days, which go to ``undated``.
     """
-    days, areas = np.nonzero(daily < 0)
-    falls, usual = -daily[days, areas], usual_count(daily, days, areas)
-    displaced = (falls - daily[days - 1, areas].clip(0) * (days > 1)).clip(0) + usual
-    to_zero = np.isclose(daily.cumsum(axis=0)[days, areas], 0) & (falls >= params.fall_to_zero)
-    large = np.flatnonzero((displaced >= params.large_fall) | to_zero)
-    # The largest first, so that a small fall cannot claim its jump.
-    large = large[np.argsort(-falls[large], kind="stable")]
     flaws = []
-    for day, area, normal in zip(days[large].tolist(), areas[large].tolist(), usual[large], strict=True):
+    for day, area, usual in _large_falls(daily):
         counts = daily[:, area]
         fall = float(-counts[day])
-        jump = _mirroring_jump(counts, day, normal + params.matching_share * (fall + normal), params.matching_days)
+        jump = _mirroring_jump(counts, day, min_cases=usual + _MIN_EXPLAINED_SHARE * (fall + usual))
         if jump is None:
-            undated[day, area] -= fall + normal
-            counts[day] = normal
+            undated[day, area] -= fall + usual
+            counts[day] = usual
             flaws.append(Flaw("revision", area, day, day, fall))
         else:
-            both = counts[jump] - fall if counts[jump] >= fall else 2 * normal
-            counts[day] = both / 2 if normal and abs(jump - day) == 1 else min(normal, both / 2)
-            counts[jump] = both - counts[day]
+            _cancel(counts, day, jump, usual)
             flaws.append(Flaw("wrong total", area, min(day, jump), max(day, jump) - 1, fall))
     return flaws
 
 
-def _mirroring_jump(counts: Floats, day: int, least: float, reach: int) -> int | None:
-    """The nearest day with ``least`` cases or more. Silent days do not count towards the distance."""
-    reports = np.flatnonzero(counts[1:]) + 1
-    distance = np.abs(np.arange(len(reports)) - np.searchsorted(reports, day))
-    distance[reports < day] = day - reports[reports < day]
-    jumps = np.flatnonzero((counts[reports] >= least) & (distance <= reach))
-    return int(reports[jumps[np.argmin(distance[jumps])]]) if len(jumps) else None
+def _large_falls(daily: Floats) -> list[tuple[int, int, float]]:
+    """The day, area and usual count of each. The largest is first, so that a small fall cannot claim its jump."""
+    days, areas = np.nonzero(daily < 0)
+    falls = -daily[days, areas]
+    usual = usual_count(daily, days, areas)
+    day_before = np.where(days > 1, daily[days - 1, areas].clip(0), 0.0)
+    erased = (falls - day_before).clip(0) + usual
+    totals = daily.cumsum(axis=0)[days, areas]
+    to_zero = np.isclose(totals, 0) & (falls >= _MIN_FALL_TO_ZERO)
+    large = np.flatnonzero((erased >= _MIN_ERASED_CASES) | to_zero)
+    large = large[np.argsort(-falls[large], kind="stable")]
+    return list(zip(days[large].tolist(), areas[large].tolist(), usual[large].tolist(), strict=True))
+
+
+def _mirroring_jump(counts: Floats, day: int, min_cases: float) -> int | None:
+    """The nearest day with ``min_cases`` or more. After ``day``, days without a report do not add to the distance."""
+    report_days = np.flatnonzero(counts[1:]) + 1
+    reports_after = np.arange(len(report_days)) - np.searchsorted(report_days, day)
+    distance = np.where(report_days < day, day - report_days, reports_after)
+    jumps = np.flatnonzero((counts[report_days] >= min_cases) & (distance <= _MAX_JUMP_DISTANCE))
+    if not len(jumps):
+        return None
+    nearest = jumps[np.argmin(distance[jumps])]
+    return int(report_days[nearest])
+
+
+def _cancel(counts: Floats, fall_day: int, jump_day: int, usual: float) -> None:
+    """Share the net cases of a fall and its jump between their two days, in place."""
+    net = counts[jump_day] + counts[fall_day]
+    if net < 0:
+        net = 2 * usual
+    if usual and abs(jump_day - fall_day) == 1:
+        counts[fall_day] = net / 2
+    else:
+        counts[fall_day] = min(usual, net / 2)
+    counts[jump_day] = net - counts[fall_day]

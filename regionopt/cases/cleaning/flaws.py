@@ -16,11 +16,11 @@ _REPAIRS: dict[Kind, str] = {
     "missing report": "missing reports were estimated from the area's last week",
     "backlog": "backlogs reported on one day were moved to earlier days",
 }
-_AREAS_NAMED = 5
+_MAX_NAMED_AREAS = 5
 
 
 class Flaw(NamedTuple):
-    """In one ``area``, the days from ``first`` to ``last`` misplace so many ``cases``."""
+    """A flaw in one ``area``, on the rows ``first`` to ``last`` of a series. ``cases`` is its size."""
 
     kind: Kind
     area: int
@@ -31,10 +31,10 @@ class Flaw(NamedTuple):
 
 def repairs_in_words(flaws: Sequence[Flaw], names: Sequence[str], days: pd.DatetimeIndex) -> list[str]:
     """A sentence for each kind of flaw, in the order of the ``flaws``."""
-    return [
-        f"{_REPAIRS[kind]}: {flaws_in_words((flaw for flaw in flaws if flaw.kind == kind), names, days)}"
-        for kind in dict.fromkeys(flaw.kind for flaw in flaws)
-    ]
+    by_kind: dict[Kind, list[Flaw]] = {}
+    for flaw in flaws:
+        by_kind.setdefault(flaw.kind, []).append(flaw)
+    return [f"{_REPAIRS[kind]}: {flaws_in_words(of_kind, names, days)}" for kind, of_kind in by_kind.items()]
 
 
 def flaws_in_words(flaws: Iterable[Flaw], names: Sequence[str], days: pd.DatetimeIndex) -> str:
@@ -43,8 +43,10 @@ def flaws_in_words(flaws: Iterable[Flaw], names: Sequence[str], days: pd.Datetim
     for flaw in flaws:
         by_area.setdefault(flaw.area, flaw)
     named = []
-    for _, area, first, last, cases in list(by_area.values())[:_AREAS_NAMED]:
+    for _, area, first, last, cases in list(by_area.values())[:_MAX_NAMED_AREAS]:
         when = " to ".join(f"{days[day]:%Y-%m-%d}" for day in sorted({first, last}))
         named.append(f"{names[area]} ({when}, {counted(round(cases), 'case')})")
-    rest = len(by_area) - len(named)
-    return ", ".join(named) + (f" and {counted(rest, 'more area')}" if rest else "")
+    text = ", ".join(named)
+    if len(by_area) > len(named):
+        text += f" and {counted(len(by_area) - len(named), 'more area')}"
+    return text

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,18 +11,36 @@ import numpy as np
 from regionopt.cases.estimation.case_filter import CaseFilter, Filtered
 from regionopt.cases.estimation.laplace import Laplace
 from regionopt.cases.estimation.maximise import Mode, maximise
-from regionopt.cases.estimation.params import FitParams
 from regionopt.cases.estimation.posterior import Posterior, Spreads
 from regionopt.cases.estimation.week_model import WeekModel
 from regionopt.cases.estimation.weeks import Weeks
+from regionopt.cases.implied_state import require_testing
 from regionopt.cases.series import CaseSeries
+from regionopt.epidemic.compartments import (
+    COMPARTMENT_COUNT,
+    EXPOSED,
+    REMOVED_TESTED,
+    REMOVED_UNTESTED,
+    SUSCEPTIBLE,
+    TESTED,
+    UNTESTED,
+)
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model.reproduction import reproduction_number
 from regionopt.model.state import State
 from regionopt.support.arrays import Floats
-from regionopt.support.errors import InputError
 
-_HIGHEST_TESTED = 0.95
+# If the cases imply that more than the first share of the people were infected, the tested fraction is raised
+# until they imply the second, but not beyond the third.
+_MAX_ATTACK_RATE = 0.5
+_ASSUMED_ATTACK_RATE = 1 / 3
+_MAX_TESTED_FRACTION = 0.95
+# The candidates for the share of the overdispersion that is in the infections, and not in their reports.
+_PROCESS_SHARES = (0.85, 0.15)
+# The priors' spreads start here. They are updated up to this many times, until they change by less than this share.
+_INITIAL_SPREADS = Spreads(reporting=0.35, initial_own=0.6, initial_shared=0.6)
+_MAX_SPREAD_UPDATES = 4
+_SPREAD_TOLERANCE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,42 +54,49 @@ class Estimate:
     mode: Mode
 
     @classmethod
-    def of(cls, series: CaseSeries, given: Parameters, fixed: Collection[str], params: FitParams) -> Estimate:
+    def of(cls, series: CaseSeries, given: Parameters, fixed: Collection[str]) -> Estimate:
         """Fit a series up to its last day, at the given local fraction, and learn how much the areas differ."""
-        if given.tested_fraction == 0:
-            raise InputError("tested_fraction is 0, so reported cases say nothing about the infections")
-        weeks = Weeks.of(series, params)
-        per_person = weeks.earlier[-1].sum() / series.country.population.sum()
-        if "tested_fraction" not in fixed and per_person > params.most_infected * given.tested_fraction:
-            given = replace(given, tested_fraction=min(per_person / params.likely_infected, _HIGHEST_TESTED))
-        fits_chance = given.transmission_probability is None and "reproduction_number" not in fixed
-        estimated = ("reproduction_number",) if fits_chance else ()
-        model, spreads = WeekModel(series.country, given), Spreads(params.reporting_spread, *[params.first_spread] * 2)
-        trials: list[Estimate] = []
-        # The mode alone would put all noise in the reports, since the areas' unknowns can then follow more of it.
-        for lasting in params.lasting_shares:
-            posterior = Posterior(CaseFilter(model, weeks, lasting, params), spreads, params)
-            guess = trials[-1].mode if trials else Mode(posterior.guess(), np.inf, False)
-            trials.append(cls(series, given, estimated, posterior, guess)._improved())
-        estimate = min(trials, key=lambda trial: trial.misfit)
-        case_filter = estimate.posterior.filter
-        for _ in range(params.spread_rounds):
-            spreads = estimate.laplace.spreads()
-            if np.allclose(spreads, estimate.posterior.spreads, rtol=params.spread_tolerance):
-                break
-            estimate = replace(estimate, posterior=Posterior(case_filter, spreads, params))._improved()
-        return estimate
+        require_testing(given)
+        weeks = Weeks.of(series)
+        cases_per_person = weeks.earlier[-1].sum() / series.country.population.sum()
+        if "tested_fraction" not in fixed and cases_per_person > _MAX_ATTACK_RATE * given.tested_fraction:
+            tested_fraction = min(cases_per_person / _ASSUMED_ATTACK_RATE, _MAX_TESTED_FRACTION)
+            given = replace(given, tested_fraction=tested_fraction)
+        fits_transmission = given.transmission_probability is None and "reproduction_number" not in fixed
+        estimated = ("reproduction_number",) if fits_transmission else ()
+
+        # The marginal likelihood chooses the process share. The mode alone would put all noise in the reports,
+        # since the areas' unknowns can then follow more of it.
+        model = WeekModel(series.country, given)
+        candidates: list[Estimate] = []
+        for process_share in _PROCESS_SHARES:
+            posterior = Posterior(CaseFilter(model, weeks, process_share), _INITIAL_SPREADS)
+            guess = candidates[-1].mode.unknowns if candidates else posterior.guess()
+            candidates.append(cls(series, given, estimated, posterior, maximise(posterior, guess)))
+        best = min(candidates, key=lambda candidate: candidate.misfit)
+        return best._with_learnt_spreads()
 
     def at(self, local_fraction: float) -> Estimate:
         """The best estimate with another local fraction."""
-        given, old = replace(self.given, local_fraction=local_fraction), self.posterior
-        model = copy(old.filter.model)
-        model.local = local_fraction
-        case_filter = CaseFilter(model, old.filter.weeks, old.filter.lasting, old.params)
-        return replace(self, given=given, posterior=Posterior(case_filter, old.spreads, old.params))._improved()
+        old_filter = self.posterior.filter
+        model = old_filter.model.with_local_fraction(local_fraction)
+        case_filter = CaseFilter(model, old_filter.weeks, old_filter.process_share)
+        refitted = self._refitted(Posterior(case_filter, self.posterior.spreads))
+        return replace(refitted, given=replace(self.given, local_fraction=local_fraction))
 
-    def _improved(self) -> Estimate:
-        return replace(self, mode=maximise(self.posterior, self.mode.unknowns))
+    def _with_learnt_spreads(self) -> Estimate:
+        """Empirical Bayes: alternate between updating the priors' spreads and finding the mode."""
+        estimate = self
+        for _ in range(_MAX_SPREAD_UPDATES):
+            spreads = estimate.laplace.spreads()
+            if np.allclose(spreads, estimate.posterior.spreads, rtol=_SPREAD_TOLERANCE):
+                break
+            estimate = estimate._refitted(Posterior(self.posterior.filter, spreads))
+        return estimate
+
+    def _refitted(self, posterior: Posterior) -> Estimate:
+        """The estimate under another posterior, searched from this one's mode."""
+        return replace(self, posterior=posterior, mode=maximise(posterior, self.mode.unknowns))
 
     @cached_property
     def laplace(self) -> Laplace:
@@ -81,7 +105,7 @@ class Estimate:
 
     @cached_property
     def misfit(self) -> float:
-        """Minus the log marginal likelihood, up to a constant: the areas' rates and first state are integrated out."""
+        """The negative log marginal likelihood, up to a constant. The areas' unknowns are integrated out."""
         return self.mode.value + self.laplace.log_determinant() / 2
 
     @cached_property
@@ -97,22 +121,34 @@ class Estimate:
     @cached_property
     def parameters(self) -> Parameters:
         """The given parameters with the estimates put in. R is that of the last week."""
-        unknowns, parameters = self.mode.unknowns, self.given
+        given = self.given
         if "reproduction_number" not in self.estimated:
-            return parameters
-        at_most = reproduction_number(self.series.country, replace(parameters, transmission_probability=1.0))
-        chance = np.exp(unknowns.transmission[-1]) / (parameters.contact_rate * parameters.infectious_period)
-        return replace(parameters, reproduction_number=float(at_most * chance))
+            return given
+        transmission = np.exp(self.mode.unknowns.transmission[-1])
+        probability = transmission / (given.contact_rate * given.infectious_period)
+        # R is proportional to the transmission probability.
+        at_certainty = reproduction_number(self.series.country, replace(given, transmission_probability=1.0))
+        return replace(given, reproduction_number=float(at_certainty * probability))
 
     @cached_property
     def state(self) -> State:
         """The compartments on the last day."""
-        country, tested = self.series.country, self.parameters.tested_fraction
-        spared, exposed, infectious = self.filtered.end
-        susceptible = spared.clip(max=1) * country.population
-        room = np.minimum(country.population / (susceptible + exposed + infectious), 1)
-        susceptible, exposed, infectious = susceptible * room, exposed * room, infectious * room
+        country = self.series.country
+        people = self.filtered.end
+        susceptible = people.susceptible.clip(max=1) * country.population
+        # The filter's corrections do not conserve people, so an area with too many is scaled down.
+        scale = np.minimum(country.population / (susceptible + people.exposed + people.infectious), 1)
+        susceptible = susceptible * scale
+        exposed = people.exposed * scale
+        infectious = people.infectious * scale
         removed = (country.population - susceptible - exposed - infectious).clip(0)
-        split = np.array([[tested], [1 - tested]])
-        counts = np.vstack([susceptible, exposed, split * infectious, split * removed])
+
+        tested = self.parameters.tested_fraction
+        counts = np.empty((COMPARTMENT_COUNT, len(country)))
+        counts[SUSCEPTIBLE] = susceptible
+        counts[EXPOSED] = exposed
+        counts[TESTED] = tested * infectious
+        counts[UNTESTED] = (1 - tested) * infectious
+        counts[REMOVED_TESTED] = tested * removed
+        counts[REMOVED_UNTESTED] = (1 - tested) * removed
         return State(country.ids, counts, f"a fit to the cases reported up to {self.series.days[-1]:%Y-%m-%d}")

@@ -1,5 +1,7 @@
 """Everything that is estimated, as one vector for the optimiser."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
@@ -8,60 +10,87 @@ from regionopt.support.arrays import Floats
 
 
 class Noise(NamedTuple):
-    """Why a week's count differs from its mean μ. Each is a variance.
+    """The overdispersion of a week's count around its mean μ, as coefficients of its variance.
 
     Attributes:
-        clumping, wobble: of the reports alone, beyond Poisson's: ``clumping`` · μ + ``wobble`` · μ².
-        chance: of the infections, where few people carry them on: ``chance`` · μ.
-        drift: what a week adds to the relative error of an area's state.
+        report_linear, report_quadratic: Observation noise beyond Poisson's, of variance linear · μ + quadratic · μ².
+        process_linear: Demographic noise in the infections, of variance linear · μ.
+        process_quadratic: What a week adds to the relative variance of an area's state.
     """
 
-    clumping: float
-    wobble: float
-    chance: float
-    drift: float
+    report_linear: float
+    report_quadratic: float
+    process_linear: float
+    process_quadratic: float
 
-    def split(self, mean: Floats, error: Floats) -> tuple[Floats, Floats]:
-        """The variance over the mean, in two parts: that of the infections, and that of their reports."""
-        return self.chance + error * mean, 1 + self.clumping + self.wobble * mean
+    @property
+    def linear(self) -> float:
+        """The whole coefficient of μ, beyond Poisson's 1."""
+        return self.report_linear + self.process_linear
 
-    def size(self, mean: Floats, error: Floats) -> Floats:
-        """The negative binomial's size k, at which μ + μ²/k is that variance."""
-        return mean / (self.clumping + self.chance + (self.wobble + error) * mean)
+    def process_ratio(self, mean: Floats, state_variance: Floats) -> Floats:
+        """The infections' part of the variance-to-mean ratio, given the state's relative variance."""
+        return self.process_linear + state_variance * mean
+
+    def report_ratio(self, mean: Floats) -> Floats:
+        """The reports' part of the variance-to-mean ratio."""
+        return 1 + self.report_linear + self.report_quadratic * mean
+
+    def size(self, mean: Floats, state_variance: Floats) -> Floats:
+        """The negative binomial's size k, at which μ + μ²/k is the variance of both parts together."""
+        return mean / (self.linear + (self.report_quadratic + state_variance) * mean)
+
+    def variance(self, mean: Floats, state_variance: Floats) -> Floats:
+        """The variance of the count."""
+        return mean + mean**2 / self.size(mean, state_variance)
 
 
 class Unknowns(NamedTuple):
-    """Views of one vector. Each is an array, most of them of one number.
+    """The parts of the optimiser's vector, each an array. The last three have an entry for each area.
 
     Attributes:
-        level: the logarithm of a correction to the first state.
-        scatter: the logit of the share of the infected that each week moves to where people live.
-        noise: the logarithms of ``clumping`` + ``chance``, and of ``wobble`` + ``drift``.
-        transmission: log(ε c ω) in each week.
-        week_effects: the logarithm of each week's reporting, against the usual.
-        reporting: the logarithm of each area's reporting rate, against the tested fraction.
-        first_state: the logarithm of each area's infected before the first week, against its share of the people.
-        first_shared: a further part of that logarithm, which each area shares with those that it has trips with.
+        level: The logarithm of a factor on the whole initial state.
+        mixing: The logit of the share of the infected that each week redistributes in proportion to population.
+        noise: The logarithms of the linear and of the quadratic coefficient of ``Noise``, each summed over its parts.
+        transmission: log(ε c ω), by week.
+        week_effects: The logarithm of a factor on all reporting rates, by week.
+        reporting: The logarithm of the area's reporting rate over the tested fraction.
+        initial_own: An independent term in the logarithm of the area's initial infected over its share by population.
+        initial_shared: The innovations of a second such term, which is correlated between areas linked by trips.
     """
 
     level: Floats
-    scatter: Floats
+    mixing: Floats
     noise: Floats
     transmission: Floats
     week_effects: Floats
     reporting: Floats
-    first_state: Floats
-    first_shared: Floats
+    initial_own: Floats
+    initial_shared: Floats
 
     @classmethod
-    def filled(cls, value: float, weeks: int, areas: int) -> "Unknowns":
+    def filled(cls, value: float, weeks: int, areas: int) -> Unknowns:
         """All equal to one value."""
-        return cls(*(np.full(size, value) for size in (1, 1, 2, weeks, weeks, areas, areas, areas)))
+        return cls(
+            level=np.full(1, value),
+            mixing=np.full(1, value),
+            noise=np.full(2, value),
+            transmission=np.full(weeks, value),
+            week_effects=np.full(weeks, value),
+            reporting=np.full(areas, value),
+            initial_own=np.full(areas, value),
+            initial_shared=np.full(areas, value),
+        )
 
     def vector(self) -> Floats:
-        """All in a row."""
+        """A new vector of all the parts."""
         return np.concatenate(self)
 
-    def like(self, vector: Floats) -> "Unknowns":
-        """The parts of another vector."""
-        return Unknowns(*np.split(vector, np.cumsum([len(part) for part in self[:-1]])))
+    def like(self, vector: Floats) -> Unknowns:
+        """Views of the parts of another vector of this layout."""
+        boundaries = np.cumsum([len(part) for part in self[:-1]])
+        return Unknowns(*np.split(vector, boundaries))
+
+    def full_like(self, value: float) -> Unknowns:
+        """Unknowns of this layout, all equal to one value."""
+        return self.filled(value, len(self.transmission), len(self.reporting))

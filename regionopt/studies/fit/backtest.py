@@ -1,6 +1,5 @@
 """Scoring the fit's forecasts on days whose next week is known."""
 
-import hashlib
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -8,21 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regionopt.cases.estimation.estimate import Estimate
 from regionopt.cases.estimation.forecast import QUANTILES, Forecast
 from regionopt.cases.estimation.local_fraction import Fitted
-from regionopt.cases.estimation.params import FitParams
 from regionopt.cases.series import CaseSeries, Date
 from regionopt.cases.trend import WEEK
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
 from regionopt.studies.fit.fit import given_parameters
+from regionopt.studies.fit.result import cases_fingerprint
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError, counted, require_whole
 from regionopt.support.notes import warning
 
 # What "last week again" expects of an area that had no case.
-_LEAST_MEAN = 0.1
+_MIN_BASELINE_MEAN = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,12 +61,13 @@ class Backtest(Printable):
 
     def summary(self) -> list[str]:
         """The mean scores."""
-        mean, better = self.scores.mean(), int((self.scores["fit"] < self.scores["last_week_again"]).sum())
+        mean = self.scores.mean()
+        wins = int((self.scores["fit"] < self.scores["last_week_again"]).sum())
         return [
             f"{self.country.name}: {counted(len(self.scores), 'forecast')} of each area's cases in the next week, "
             "each from the days before it alone.",
             f'The fit scores {mean["fit"]:.3f}, and "last week again" {mean["last_week_again"]:.3f}; lower is better. '
-            f"The fit wins {better} of {len(self.scores)}, and {mean['coverage']:.0%} of counts lie in its 90% range.",
+            f"The fit wins {wins} of {len(self.scores)}, and {mean['coverage']:.0%} of counts lie in its 90% range.",
             "The score is twice the mean pinball loss of log(1 + cases), which is roughly a relative error.",
         ]
 
@@ -96,50 +97,67 @@ def backtest(
     ``origins`` are dates, or a number of weeks: the last ones before ``date``. Other arguments are as in ``fit``.
     "Last week again" gets the spread of the fit's forecast.
     """
-    given, names = given_parameters(parameters, fixed)
+    given, fixed_names = given_parameters(parameters, fixed)
     series = CaseSeries.of(country, cases, repair)
     series = series.until(series.day_of(date))
-    totals, rows, refusals = series.lowered.totals, {}, []
-    for day in _days(series, origins):
+    totals = series.lowered.totals
+    rows = {}
+    refusals = []
+    for day in _origin_days(series, origins):
         if progress:
             progress(f"forecasting from {series.days[day]:%Y-%m-%d}")
         try:
-            estimate = Fitted.of(series.until(day), given, names, FitParams()).estimate
+            estimate = Fitted.of(series.until(day), given, fixed_names).estimate
         except InputError as error:
             refusals.append(str(error))
             continue
-        came, before = totals[day + WEEK] - totals[day], series.until(day).lowered.totals
-        forecast = Forecast.of(estimate, WEEK)
-        ours = forecast.quantiles(QUANTILES)
-        again = Forecast.around(estimate, (before[day] - before[day - WEEK]).clip(_LEAST_MEAN), WEEK)
-        rows[series.days[day]] = {
-            "fit": score(ours, came),
-            "last_week_again": score(again.quantiles(QUANTILES), came),
-            "coverage": np.mean((ours[:, 0] <= came.round()) & (came.round() <= ours[:, -1])),
-            "expected": forecast.mean.sum(),
-            "reported": came.sum(),
-        }
+        rows[series.days[day]] = _scores_of(estimate, reported=totals[day + WEEK] - totals[day])
     if not rows:
         raise InputError(f"no origin can be tested: {refusals[-1]}")
+
     scores = pd.DataFrame.from_dict(rows, orient="index").rename_axis("origin")
     notes = [*series.notes, *(f"an origin is left out: {reason}" for reason in refusals)]
     if scores["fit"].mean() > scores["last_week_again"].mean():
         notes.append(warning('the fit forecasts these cases worse than "last week again", so do not rely on it'))
-    return Backtest(country, given, scores, hashlib.sha256(totals.astype("<f4").tobytes()).hexdigest(), tuple(notes))
+    return Backtest(country, given, scores, cases_fingerprint(totals), tuple(notes))
 
 
 def score(quantiles: Floats, cases: Floats) -> float:
     """Twice the mean pinball loss of log(1 + cases), from a row of ``QUANTILES`` for each area."""
-    above, levels = np.log1p(cases)[:, None] - np.log1p(quantiles), np.array(QUANTILES)
-    return float(2 * np.maximum(levels * above, (levels - 1) * above).mean())
+    levels = np.array(QUANTILES)
+    errors = np.log1p(cases)[:, None] - np.log1p(quantiles)
+    losses = np.maximum(levels * errors, (levels - 1) * errors)
+    return float(2 * losses.mean())
 
 
-def _days(series: CaseSeries, origins: int | Iterable[Date]) -> list[int]:
-    last = len(series) - 1 - WEEK
-    if isinstance(origins, Iterable):
-        days = sorted({series.day_of(origin) for origin in ([origins] if isinstance(origins, str) else origins)})
+def _scores_of(estimate: Estimate, reported: Floats) -> dict[str, float]:
+    """A row of ``Backtest.scores``, from each area's cases in the week after the estimate's series."""
+    forecast = Forecast.of(estimate, WEEK)
+    quantiles = forecast.quantiles(QUANTILES)
+    known_totals = estimate.series.lowered.totals
+    last_week = known_totals[-1] - known_totals[-1 - WEEK]
+    baseline = Forecast.around(estimate, last_week.clip(_MIN_BASELINE_MEAN), WEEK)
+    whole_cases = reported.round()
+    covered = (quantiles[:, 0] <= whole_cases) & (whole_cases <= quantiles[:, -1])
+    return {
+        "fit": score(quantiles, reported),
+        "last_week_again": score(baseline.quantiles(QUANTILES), reported),
+        "coverage": covered.mean(),
+        "expected": forecast.mean.sum(),
+        "reported": reported.sum(),
+    }
+
+
+def _origin_days(series: CaseSeries, origins: int | Iterable[Date]) -> list[int]:
+    """The rows of the origins in the series, in increasing order."""
+    latest = len(series) - 1 - WEEK
+    if isinstance(origins, str):
+        days = [series.day_of(origins)]
+    elif isinstance(origins, Iterable):
+        days = sorted({series.day_of(origin) for origin in origins})
     else:
-        days = sorted(range(last, -1, -WEEK)[: require_whole("origins", origins, 1)])
-    if not days or days[-1] > last:
+        count = require_whole("origins", origins, 1)
+        days = sorted(range(latest, -1, -WEEK)[:count])
+    if not days or days[-1] > latest:
         raise InputError(f"an origin needs a week of cases after it, and they end on {series.days[-1]:%Y-%m-%d}")
     return days

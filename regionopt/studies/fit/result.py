@@ -12,6 +12,7 @@ from regionopt.cases.estimation.estimate import Estimate
 from regionopt.cases.estimation.forecast import QUANTILES, Forecast
 from regionopt.cases.fitted_state import FittedState
 from regionopt.cases.trend import WEEK
+from regionopt.epidemic.compartments import REMOVED
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country, Problem, reproduction_number
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
@@ -19,18 +20,28 @@ from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError, counted, require_number, require_whole
 from regionopt.support.limits import MAX_HORIZON
 
+# The probability of every interval that a fit gives.
 LEVEL = 0.9
+_INTERVAL = f"{LEVEL:.0%} interval"
 _IN_WORDS = {
     "reproduction_number": "reproduction number R",
     "local_fraction": "local fraction",
     "tested_fraction": "tested fraction",
 }
+# The table of reporting rates shows this many areas at each end.
 _EXTREMES_SHOWN = 3
+# The percentiles between which nine in ten areas lie.
+_RATE_PERCENTILES = (5, 95)
 _LIMITS = (
     "What cases cannot tell: how many infections go unreported in the country as a whole, how long the latent and "
     "infectious periods are, and whether R will stay as it is. The local fraction is the weakest estimate. Areas whose "
     "transmission or testing drifts apart look like local spread, and neighbours that change together look like travel."
 )
+
+
+def cases_fingerprint(totals: Floats) -> str:
+    """A digest of cumulative cases, taken in single precision so that rounding does not change it."""
+    return hashlib.sha256(totals.astype("<f4").tobytes()).hexdigest()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +50,7 @@ class Fit(Printable):
 
     _estimate: Estimate
     start: FittedState
-    _rate_factors: Floats
+    _rate_factors: Floats  # An area's interval runs from its reporting rate over this factor to the rate times it.
     seconds: float = 0.0
     notes: tuple[str, ...] = ()
 
@@ -61,7 +72,7 @@ class Fit(Printable):
     @property
     def intervals(self) -> pd.DataFrame:
         """For R and the local fraction, the ``estimate`` and the ``low`` and ``high`` end; all equal if it is given."""
-        allowed = pd.DataFrame(self._values(setting.parameters) for setting in self.start.allowed)
+        allowed = pd.DataFrame(self._values(parameters) for parameters, _ in self.start.allowed)
         ends = {"estimate": pd.Series(self._values(self.parameters)), "low": allowed.min(), "high": allowed.max()}
         return pd.DataFrame(ends).rename_axis("parameter")
 
@@ -95,7 +106,8 @@ class Fit(Printable):
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each area: its reporting rate with an interval, and its cases last week and next week."""
-        rates, weeks = self.reporting_rates, self._estimate.posterior.filter.weeks
+        rates = self.reporting_rates
+        weeks = self._estimate.posterior.filter.weeks
         return self.country.to_frame()[["name"]].assign(
             reporting_rate=rates,
             low=rates / self._rate_factors,
@@ -118,7 +130,7 @@ class Fit(Printable):
         return {
             "format_version": FORMAT_VERSION,
             "kind": "fit",
-            "fingerprint": hashlib.sha256(self._estimate.series.reported.astype("<f4").tobytes()).hexdigest(),
+            "fingerprint": cases_fingerprint(self._estimate.series.reported),
             "country": self.country.name,
             "date": f"{self.date:%Y-%m-%d}",
             "parameters": asdict(self.parameters),
@@ -133,10 +145,11 @@ class Fit(Printable):
 
     def summary(self) -> list[str]:
         """The estimates, next week's cases, and what cases cannot tell."""
-        totals, people = self._totals(), self.country.population.sum()
-        number, local = (self._in_words(name) for name in self.intervals.index)
-        immune = self.start.counts[4:].sum() / people
-        low, high = np.percentile(self.reporting_rates, [5, 95]) / self.parameters.tested_fraction
+        totals = self._totals()
+        number = self._in_words("reproduction_number")
+        local = self._in_words("local_fraction")
+        immune = self.start.counts[REMOVED].sum() / self.country.population.sum()
+        low, high = np.percentile(self.reporting_rates, _RATE_PERCENTILES) / self.parameters.tested_fraction
         return [
             f"{self.country.name}: a fit to {totals['reported'].sum():,.0f} cases in "
             f"{counted(len(self.country), 'area')}, over {counted(len(totals), 'week')} up to {self.date:%Y-%m-%d}.",
@@ -150,35 +163,47 @@ class Fit(Printable):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The parameters, the weeks, and the areas that surely report least and most."""
-        parameters = [
+        return {
+            "Parameters": self._parameter_table(),
+            "Cases by week": self._totals().map("{:,.0f}".format).rename_axis("week up to").reset_index(),
+            "Areas that report least and most": self._extreme_rates_table(),
+        }
+
+    def _parameter_table(self) -> pd.DataFrame:
+        rows = [
             (_IN_WORDS[name], f"{estimate:.2f}", f"{low:.2f} to {high:.2f}" if low < high else "given")
             for name, estimate, low, high in self.intervals.itertuples()
         ]
-        parameters.append((_IN_WORDS["tested_fraction"], f"{self.parameters.tested_fraction:.3f}", "assumed"))
+        rows.append((_IN_WORDS["tested_fraction"], f"{self.parameters.tested_fraction:.3f}", "assumed"))
+        return pd.DataFrame(rows, columns=["parameter", "value", _INTERVAL])
+
+    def _extreme_rates_table(self) -> pd.DataFrame:
         areas = self.to_frame()
-        extremes = {*areas["high"].nsmallest(_EXTREMES_SHOWN).index, *areas["low"].nlargest(_EXTREMES_SHOWN).index}
-        rates = [
+        lowest = areas["high"].nsmallest(_EXTREMES_SHOWN).index
+        highest = areas["low"].nlargest(_EXTREMES_SHOWN).index
+        extremes = areas[areas.index.isin([*lowest, *highest])].sort_values("reporting_rate")
+        rows = [
             (area.name, f"{area.reporting_rate:.3f}", f"{area.low:.3f} to {area.high:.3f}")
-            for area in areas[areas.index.isin(extremes)].sort_values("reporting_rate").itertuples()
+            for area in extremes.itertuples()
         ]
-        interval = f"{LEVEL:.0%} interval"
-        return {
-            "Parameters": pd.DataFrame(parameters, columns=["parameter", "value", interval]),
-            "Cases by week": self._totals().map("{:,.0f}".format).rename_axis("week up to").reset_index(),
-            "Areas that report least and most": pd.DataFrame(rates, columns=["area", "cases per infection", interval]),
-        }
+        return pd.DataFrame(rows, columns=["area", "cases per infection", _INTERVAL])
 
     def _forecast(self, days: int) -> Forecast:
         return Forecast.of(self._estimate, require_whole("days", days, 1, MAX_HORIZON))
 
     def _totals(self) -> pd.DataFrame:
+        """The country's reported and fitted cases, by week."""
         return self.weeks.groupby("week").sum().rename(index="{:%Y-%m-%d}".format)
 
     def _values(self, parameters: Parameters) -> dict[str, float]:
-        set_by_chance = parameters.transmission_probability is not None
-        number = reproduction_number(self.country, parameters) if set_by_chance else parameters.reproduction_number
+        """R and the local fraction under some parameters."""
+        number = parameters.reproduction_number
+        if parameters.transmission_probability is not None:
+            number = reproduction_number(self.country, parameters)
         return {"reproduction_number": number, "local_fraction": parameters.local_fraction}
 
     def _in_words(self, name: str) -> str:
         estimate, low, high = self.intervals.loc[name]
-        return f"{estimate:.2f} ({f'{LEVEL:.0%} interval: {low:.2f} to {high:.2f}' if low < high else 'as given'})"
+        if low < high:
+            return f"{estimate:.2f} ({_INTERVAL}: {low:.2f} to {high:.2f})"
+        return f"{estimate:.2f} (as given)"

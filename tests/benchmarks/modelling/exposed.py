@@ -3,6 +3,7 @@
 import numpy as np
 
 from regionopt import Parameters, ReportedCases, instances, read_cases, read_country
+from regionopt.epidemic.compartments import EXPOSED
 from tests.benchmarks.cases import data_folder
 from tests.benchmarks.harness import print_table
 
@@ -17,7 +18,7 @@ def errors(country, cases):
     found = {"recent growth": [], "the last four days again": []}
     for at in range(HISTORY, len(cases) - latent):
         truth, estimate = (
-            ReportedCases(cases, cases.index[at], look_ahead).to_state(country, parameters).counts[1]
+            ReportedCases(cases, cases.index[at], look_ahead).to_state(country, parameters).counts[EXPOSED]
             for look_ahead in (True, False)
         )
         repeat = np.maximum(cases.iloc[at] - cases.iloc[at - latent], 0) / parameters.tested_fraction
@@ -28,7 +29,8 @@ def errors(country, cases):
 
 def reported():
     """Each country with its publisher's series."""
-    if not (data := data_folder()):
+    data = data_folder()
+    if not data:
         return [(country, country.cases) for country in (instances.netherlands(), instances.united_states())]
     netherlands, united_states = (read_country(data / name) for name in ("netherlands", "united_states"))
     rivm, crosswalk, hopkins = (next(data.rglob(name)) for name in ("COVID-19_aant*", "koppeltabel*", "time_series*"))

@@ -9,6 +9,7 @@ from tests.cases.epidemics import DAMAGES, damaged
 
 ORIGINS = {"netherlands": ("2020-04-10", "2020-05-20", "10D"), "germany": ("2020-09-01", "2021-04-15", "23D")}
 TOLERANCE = 0.2
+DAYS_BEFORE = 70
 
 
 def infections(country, cases, date, repair=True):
@@ -22,8 +23,9 @@ def errors(damage):
         country, whole = real_series(name)
         for date in whole[first:last].asfreq(step).index:
             for days_after in (0, 10):
-                day = whole.index.get_loc(date)
-                cases, day = whole.iloc[max(day - 70, 0) : day + days_after + 1], min(day, 70)
+                row = whole.index.get_loc(date)
+                cases = whole.iloc[max(row - DAYS_BEFORE, 0) : row + days_after + 1]
+                day = cases.index.get_loc(date)
                 clean, infected = infections(country, cases, date)
                 busiest = int(infected.argmax())
                 for areas in ([country.ids[busiest]], list(cases)):

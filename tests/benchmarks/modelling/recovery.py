@@ -16,25 +16,29 @@ SETTINGS = [(1.25, 0.5, 0, 64), (1.25, 0.8, 0, 85), (1.6, 0.3, 0, 43), (1.25, 0.
 def rows(seeds):
     country = country_named("netherlands")
     for number, local, drift, days in SETTINGS:
-        true, errors, covered = ro.Parameters(reproduction_number=number, local_fraction=local), [], []
+        true = ro.Parameters(reproduction_number=number, local_fraction=local)
+        errors = []
+        covered = []
         for seed in range(100, 100 + seeds):
             cases, rates = epidemic(country, true, days, seed, reporting=0.35, drift=drift, patchiness=1.5)
             fit = ro.fit(country, cases)
-            intervals, areas = fit.intervals, fit.to_frame()
+            intervals = fit.intervals
+            areas = fit.to_frame()
             errors.append(intervals["estimate"] - [number, local])
             inside = (intervals["low"] <= [number, local]) & (intervals["high"] >= [number, local])
             covered.append([*inside, ((areas["low"] <= rates) & (rates <= areas["high"])).mean()])
-        errors, covered = np.array(errors), np.sum(covered, axis=0)
+        number_errors, local_errors = np.transpose(errors)
+        numbers_covered, locals_covered, rates_covered = np.sum(covered, axis=0)
         yield {
             "R": number,
             "p": local,
             "drift": f"{drift:.0%}",
             "days": days,
-            "errors of R": f"{errors[:, 0].min():+.2f} to {errors[:, 0].max():+.2f}",
-            "errors of p": f"{errors[:, 1].min():+.2f} to {errors[:, 1].max():+.2f}",
-            "R covered": f"{covered[0]:.0f} of {seeds}",
-            "p covered": f"{covered[1]:.0f} of {seeds}",
-            "rates covered": f"{covered[2] / seeds:.0%}",
+            "errors of R": f"{number_errors.min():+.2f} to {number_errors.max():+.2f}",
+            "errors of p": f"{local_errors.min():+.2f} to {local_errors.max():+.2f}",
+            "R covered": f"{numbers_covered:.0f} of {seeds}",
+            "p covered": f"{locals_covered:.0f} of {seeds}",
+            "rates covered": f"{rates_covered / seeds:.0%}",
         }
 
 
