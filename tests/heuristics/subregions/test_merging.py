@@ -11,5 +11,6 @@ def test_merging_cuts_the_weakest_link():
     assert merge_down(PATH, np.arange(6), 2).tolist() == [0, 0, 0, 1, 1, 1]
 
 
-def test_zones_stay_apart_even_if_that_leaves_too_many():
-    assert merge_down(PATH, np.arange(6), 1, zone=np.array([0, 0, 1, 1, 1, 1])).tolist() == [0, 0, 1, 1, 1, 1]
+def test_a_group_without_links_joins_the_first_other_one():
+    with_island = sparse.csr_array(sparse.block_diag([PATH, [[0.0]]]))
+    assert merge_down(with_island, np.arange(7), 2).tolist() == [0, 0, 0, 1, 1, 1, 0]
