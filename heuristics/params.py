@@ -1,222 +1,205 @@
-"""The search's tuning. Work is counted in plain simulations, so that no decision depends on the machine."""
+"""The settings of the search.
+
+Work is measured in simulations of the whole country, not in seconds, so that no decision depends on the machine.
+"""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+
+from regionopt.support.errors import InputError
+from regionopt.support.settings import Settings, setting
 
 
-class MoveParams(NamedTuple):
-    """How moves are estimated, and which areas they activate. Kernels read these.
+@dataclass(frozen=True, kw_only=True)
+class PopulationParams(Settings):
+    """The size and diversity of the population.
 
-    Attributes:
-        pass_through: the share of the estimated infections through an area that the linear estimate counts. Below
-            1, it stays optimistic.
-        feedback_caution: the feedback correction is not exact, so it counts this many times against a move.
-        longer_feedback: what longer round trips multiply it by, with little spread between countries and starts.
-        moved: an area has moved if it gained or lost this share of its trips.
-        activated: an area becomes active if this share of its trips is with areas that moved.
-        visits: the most visits in one sweep, per cluster.
-        least_importance: a move's weighted infections are turned into people as if its areas mattered at least so much.
-    """
+    A small population improves fastest and a large one gets furthest, so the size grows with the work done::
 
-    pass_through: float = 0.85
-    feedback_caution: float = 1.05
-    longer_feedback: float = 1.08
-    moved: float = 0.2
-    activated: float = 0.02
-    visits: int = 4
-    least_importance: float = 0.1
-
-
-@dataclass(frozen=True)
-class LocalSearchParams:
-    """How far one local search goes.
+        size = min(min_size + floor(work / work_per_member), max_size)
 
     Attributes:
-        sweeps: the most sweeps over single blocks in a row.
-        cluster_share: after a local change, the share of the children that move clusters as well as single blocks.
-        least_evenness: how much the growth of clusters holds large ones back is drawn between this and 1.
-        random_candidates: without borders, so many random partners on either side let small regions merge.
+        min_size: the number of members at the start. At least 1.
+        max_size: the maximum number of members. At least ``min_size``.
+        work_per_member: the work, in simulations, that adds one member. Above 0.
+        min_distance: a child that is this close to a member competes with that member alone. The distance is the
+            mobility of the pairs that exactly one of the two separates, as a share of the mobility that the child
+            loses. At least 0; a higher value keeps the members more diverse.
+        min_distance_with_size_limits: replaces ``min_distance`` under limits on populations or on the number of
+            regions, where annealing makes many variants of one division.
+        constructions: under those limits, the number of first members that are annealed from random regions.
     """
 
-    moves: MoveParams = field(default_factory=MoveParams)
-    sweeps: int = 8
-    cluster_share: float = 0.25
-    least_evenness: float = 0.2
-    random_candidates: int = 3
+    min_size: int = setting(3, least=1)
+    max_size: int = setting(12, least=1)
+    work_per_member: float = setting(1_000.0, above=True)
+    min_distance: float = setting(0.1)
+    min_distance_with_size_limits: float = setting(0.25)
+    constructions: int = setting(3)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _require_order(self, "min_size", "max_size")
 
 
-@dataclass(frozen=True)
-class PenaltyParams:
-    """Penalties are given as multiples of their first guess.
+@dataclass(frozen=True, kw_only=True)
+class StoppingParams(Settings):
+    """When the search stops. Amounts of work are in simulations, and are scaled by the effort and the country's size.
+
+    It stops at ``work``, or when the work since the last improvement of a feasible incumbent reaches::
+
+        patience * clip(disagreement / agreement_tolerance, min_patience_share, 1)
+
+    The disagreement is the relative excess cost, over the incumbent's, of the k-th best independent start.
 
     Attributes:
-        first_per_person, first_per_area: the first guesses, as shares of the trips of a person or an area.
-        count_over_size: where no region can be spared, a missing one costs so many times as much as an empty one.
-        increase, decrease: the factors after a child that violates a constraint, and one that does not.
-        shadow_damping: a shadow price changes by those factors to this power.
-        row_increase, row_decrease: the factors for a single linear row.
-        row_damping: n rows decrease n to this power times as slowly.
-        least, most: the range of a penalty.
-        least_per_row, firm: how much each further row adds to the least penalty of a row, and where that ends.
-        many_rows: so many rows on pairs leave deep local optima.
-        prohibitive: a penalty that no gain outweighs.
-        repairs: how often the penalties of one child are raised before it counts as infeasible.
-        repair_increase, repair_increase_of_others: by how much, for a violated constraint and for the rest.
-        least_in_repair: where that starts at least.
-        strictness_spread: a child's penalties are off by a log-normal factor with this σ.
-        narrowest_band: the least share by which a child's shadow prices differ across their limits.
-        shadow_shares: what is left of the shadow prices, step by step, while a child uses up the room under its caps.
-        calibration_steps: bisection steps for one shadow price. Several take twice as many.
-        first_step, step_growth: bisection's first factor, and how it grows until a limit is crossed.
+        work: the maximum total work. Above 0.
+        patience: the maximum work without an improvement. Above 0.
+        rugged_work: replaces ``work`` under constraints that create deep local optima: limits on populations or on
+            the number of regions, and many rows on pairs.
+        rugged_patience: replaces ``patience`` under those constraints.
+        min_improvement: the relative decrease in cost that counts as an improvement. From 0 to 1.
+        agreeing_starts: k above. At least 1; a higher value stops early less often.
+        agreement_tolerance: the disagreement below which the patience shrinks. Above 0.
+        min_patience_share: the share of the patience that remains when the starts agree exactly. From 0 to 1.
     """
 
-    first_per_person: float = 0.2
-    first_per_area: float = 0.1
-    count_over_size: float = 3.0
-    shadow_damping: float = 0.25
-    row_damping: float = 0.4
-    increase: float = 1.1
-    decrease: float = 0.9
-    row_increase: float = 1.3
-    row_decrease: float = 0.8
-    least: float = 1e-3
-    most: float = 1e4
-    least_per_row: float = 0.2
-    firm: float = 60.0
-    many_rows: int = 20
-    prohibitive: float = 1e7
-    repairs: int = 12
-    repair_increase: float = 3.0
-    repair_increase_of_others: float = 1.5
-    least_in_repair: float = 0.03
-    strictness_spread: float = 0.5
-    narrowest_band: float = 0.03
-    shadow_shares: tuple[float, ...] = (0.8, 0.5, 0.0)
-    calibration_steps: int = 7
-    first_step: float = 1.5
-    step_growth: float = 1.3
+    work: float = setting(1_250.0, above=True)
+    patience: float = setting(550.0, above=True)
+    rugged_work: float = setting(5_800.0, above=True)
+    rugged_patience: float = setting(3_300.0, above=True)
+    min_improvement: float = setting(2e-5, most=1)
+    agreeing_starts: int = setting(3, least=1)
+    agreement_tolerance: float = setting(4e-4, above=True)
+    min_patience_share: float = setting(0.25, most=1)
 
 
-@dataclass(frozen=True)
-class AnnealingParams:
-    """Temperatures are in units of what the trips of a mean cluster are worth.
+@dataclass(frozen=True, kw_only=True)
+class PenaltyParams(Settings):
+    """How the penalties on violated constraints adapt.
+
+    Each has an initial value of the order of the mobility that its constraint affects. After every child::
+
+        penalty = clip(penalty * factor, min_multiple * initial, max_multiple * initial)
 
     Attributes:
-        hottest, coldest: where regions that are drawn anew start, and where every run ends.
-        least_reheat: regions that keep their shape start between this and ``hottest``.
-        refining: where single areas start, after their clusters were annealed.
-        most_boost: without a feasible division, temperature and penalties start up to so many times as high.
-        stages_per_decade: temperatures, each with a simulation, while the temperature falls tenfold.
-        offers: moves tried at each temperature, per cluster.
-        founding: the share of the clusters that are offered a region of their own at a temperature.
-        partners: without borders, an area is offered the regions of so many of its main trading partners.
-        renewal: the weight of the latest linearisation in the running average.
-        first_penalty: the least penalty at the start, as a multiple of its first guess.
-        size_step, row_step, shadow_step: the factors after a temperature that leaves a constraint violated.
-        size_decay, row_decay: otherwise a penalty falls by that factor to this power.
-        coarse: the share of the runs that anneal clusters first. With over twice ``most_clusters`` areas, all do.
-        most_clusters, fewer_clusters: they number a third of the areas, or that most, or up to so many times fewer.
-        coldest_clusters: where their annealing ends.
-        by_people: the share of the runs whose centres are drawn by population, and not by infections.
-        count_spread: the number of regions changes by a log-normal factor with this σ, and by one either way.
-        last_region: the chance of taking no further region, once two are taken and ``least_share`` of the areas.
+        increase: the factor for a limit on populations or on the number of regions that the child violated.
+            From 1 to 10. A shadow price changes by its fourth root.
+        decrease: the factor for such a limit that the child met. Above 0 and at most 1.
+        row_increase: the factor for a linear row that the child violated. From 1 to 10.
+        row_decrease: the factor for a linear row that the child met. Above 0 and at most 1. Among n rows it is
+            raised to the power (n + 1)^−0.4, since each must hold nearly always for all to hold together.
+        min_multiple: the lower limit of a penalty, as a multiple of its initial value. Above 0 and at most 1.
+        max_multiple: its upper limit, likewise. From 1 to 10^12.
+        repair_rounds: the maximum number of times that an infeasible child is searched again under higher
+            penalties. From 0 to 100.
+        repair_increase: the factor for the child's violated constraints in each such round. From 1 to 100.
     """
 
-    hottest: float = 1.0
-    coldest: float = 0.04
-    least_reheat: float = 0.12
-    refining: float = 0.15
-    most_boost: float = 30.0
-    stages_per_decade: float = 12
-    offers: int = 40
-    founding: float = 0.3
-    partners: int = 6
-    renewal: float = 0.5
-    first_penalty: float = 6.0
-    size_step: float = 1.2
-    row_step: float = 2.0
-    shadow_step: float = 1.03
-    size_decay: float = 0.5
-    row_decay: float = 0.1
-    most_clusters: int = 400
-    fewer_clusters: float = 5
-    coarse: float = 0.5
-    coldest_clusters: float = 0.06
-    by_people: float = 0.3
-    count_spread: float = 0.15
-    last_region: float = 0.4
-    least_share: float = 0.15
+    increase: float = setting(1.1, least=1, most=10)
+    decrease: float = setting(0.9, most=1, above=True)
+    row_increase: float = setting(1.3, least=1, most=10)
+    row_decrease: float = setting(0.8, most=1, above=True)
+    min_multiple: float = setting(1e-3, most=1, above=True)
+    max_multiple: float = setting(1e4, least=1, most=1e12)
+    repair_rounds: int = setting(12, most=100)
+    repair_increase: float = setting(3.0, least=1, most=100)
 
 
-@dataclass(frozen=True)
-class PopulationParams:
-    """A small population improves fastest and a large one gets furthest, so it grows with the work done.
+@dataclass(frozen=True, kw_only=True)
+class AnnealingParams(Settings):
+    """The geometric cooling schedule. Annealing runs only under limits on populations or on the number of regions.
+
+    The unit of temperature is the mobility of a mean cluster. A run from T0 down to T1 has this many temperatures::
+
+        1 + ceil(temperatures_per_decade * log10(T0 / T1))
 
     Attributes:
-        similar: two divisions are alike if they differ on less than this share of the trips that one of them stops.
-        reshaped_similar: the same where annealing makes many variants of one shape.
-        in_flight: the fewest and the most children under way at once. Each is bred from what was known so many
-            children earlier, however many threads there are, so the answer does not depend on them.
-        work_in_flight, areas_in_flight: more of them keep the cores busy, but overrun a small budget and fill memory.
-            So there is one for so much of the budget, and together they hold at most so many areas.
-        constructions: how many first members are annealed from random regions, where constraints shape the regions.
-        recombination_work, recombination_growth: the MILP makes a child after this work, plus so many times the work
-            at its last one.
+        initial_temperature: T0 for regions that are drawn anew, and its maximum for regions that are reheated.
+            Above 0 and at most 1,000; a higher value forgets more of the starting shapes.
+        final_temperature: T1 for single areas. Above 0 and at most ``initial_temperature``.
+        temperatures_per_decade: above 0. Each temperature costs one simulation.
+        proposals_per_cluster: the Metropolis steps at each temperature, per cluster that may move. At least 1.
     """
 
-    least_size: int = 3
-    most_size: int = 12
-    work_per_member: float = 1_000
-    similar: float = 0.1
-    reshaped_similar: float = 0.25
-    in_flight: tuple[int, int] = (4, 8)
-    work_in_flight: float = 120
-    areas_in_flight: int = 120_000
-    constructions: int = 3
-    recombination_work: float = 400
-    recombination_growth: float = 1.3
+    initial_temperature: float = setting(1.0, most=1_000, above=True)
+    final_temperature: float = setting(0.04, above=True)
+    temperatures_per_decade: float = setting(12.0, above=True)
+    proposals_per_cluster: int = setting(40, least=1)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _require_order(self, "final_temperature", "initial_temperature")
 
 
-@dataclass(frozen=True)
-class StoppingParams:
-    """At effort 1.
+@dataclass(frozen=True, kw_only=True)
+class OperatorParams(Settings):
+    """A factor on the weight of each operator that makes children. At least 0; 0 switches the operator off.
+
+    An operator is drawn with a probability proportional to its factor times its weight in ``memetic/operators.py``.
+    At least one crossover or perturbation must stay on.
 
     Attributes:
-        work: the most in all.
-        patience: the most since the best division last improved by a share ``gain`` of its cost.
-        rugged_work, rugged_patience: the same where the constraints leave deep local optima.
-        agreeing, agreement: once so many searches from unrelated starts end within this share of the best cost,
-            patience shrinks with their distance, down to a share ``least_patience``.
-        tiny, few_blocks: all amounts start at a share ``tiny``, which each block raises by one in ``few_blocks``.
-        many_blocks, taper: beyond so many blocks they fall with this power, since even a plain simulation takes long.
-        unhurried: a search with time to spare ends after this many times its patience.
-        persistence: a search that finds nothing feasible goes on to this many times its work.
-        work_for_extremes: a smaller budget starts only from its seeds.
+        cross: crossover that moves the pieces on which both parents agree.
+        exchange: crossover that copies one stretch of the second parent's borders.
+        rebuild: crossover that starts again from the pieces on which both parents agree.
+        transplant: crossover that copies one region of the second parent.
+        shift: perturbation that moves a cluster across a border.
+        carve: perturbation that makes a cluster a region of its own.
+        merge: perturbation that joins two regions.
+        dissolve: perturbation that breaks the areas around a border apart.
+        reweight: perturbation that searches for a while at another γ.
+        restart: perturbation that starts again from single areas.
+        polish: perturbation that searches the whole parent again.
+        construct: annealing of all regions, drawn anew.
+        redraw: annealing of a few neighbouring regions, drawn anew.
+        reheat: annealing of a few neighbouring regions, from their present shapes.
     """
 
-    work: float = 1_250
-    patience: float = 550
-    gain: float = 2e-5
-    rugged_work: float = 5_800
-    rugged_patience: float = 3_300
-    agreeing: int = 3
-    agreement: float = 4e-4
-    least_patience: float = 0.25
-    tiny: float = 0.1
-    few_blocks: int = 200
-    many_blocks: int = 3_000
-    taper: float = 0.12
-    unhurried: float = 100
-    persistence: float = 3
-    work_for_extremes: float = 350
+    cross: float = setting(1.0)
+    exchange: float = setting(1.0)
+    rebuild: float = setting(1.0)
+    transplant: float = setting(1.0)
+    shift: float = setting(1.0)
+    carve: float = setting(1.0)
+    merge: float = setting(1.0)
+    dissolve: float = setting(1.0)
+    reweight: float = setting(1.0)
+    restart: float = setting(1.0)
+    polish: float = setting(1.0)
+    construct: float = setting(1.0)
+    redraw: float = setting(1.0)
+    reheat: float = setting(1.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        switched_on = {name for name, factor in vars(self).items() if factor > 0}
+        if switched_on <= {"construct", "redraw", "reheat"}:
+            raise InputError("OperatorParams must leave at least one crossover or perturbation above 0")
 
 
-@dataclass(frozen=True)
-class SearchParams:
-    """All of the above."""
+@dataclass(frozen=True, kw_only=True)
+class SearchParams(Settings):
+    """All settings of the search.
 
-    local_search: LocalSearchParams = field(default_factory=LocalSearchParams)
-    penalty: PenaltyParams = field(default_factory=PenaltyParams)
-    annealing: AnnealingParams = field(default_factory=AnnealingParams)
+    Attributes:
+        population: the size and diversity of the population.
+        stopping: when the search stops.
+        penalty: how the penalties on violated constraints adapt.
+        annealing: the cooling schedule.
+        operators: how often each operator makes a child.
+    """
+
     population: PopulationParams = field(default_factory=PopulationParams)
     stopping: StoppingParams = field(default_factory=StoppingParams)
+    penalty: PenaltyParams = field(default_factory=PenaltyParams)
+    annealing: AnnealingParams = field(default_factory=AnnealingParams)
+    operators: OperatorParams = field(default_factory=OperatorParams)
+
+
+def _require_order(settings: Settings, lower: str, upper: str) -> None:
+    """Refuse settings whose field ``lower`` exceeds their field ``upper``."""
+    lower_value = getattr(settings, lower)
+    upper_value = getattr(settings, upper)
+    if lower_value > upper_value:
+        owner = type(settings).__name__
+        raise InputError(f"{owner}.{lower} must be at most {upper}, which is {upper_value:g}; got {lower_value:g}")

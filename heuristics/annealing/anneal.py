@@ -1,62 +1,115 @@
-"""One run of simulated annealing. Between temperatures, the simulator renews the linearisation and the penalties."""
+"""One run of simulated annealing. Between temperatures, a simulation renews the linearisation and the penalties."""
 
 import math
 
 import numpy as np
 
-from regionopt.heuristics.annealing.metropolis import Chain, LinearProblem, Proposals, link_harm, metropolis
+from regionopt.heuristics.annealing.metropolis import Chain, LinearProblem, Proposals, metropolis
 from regionopt.heuristics.annealing.subproblem import Subproblem
 from regionopt.heuristics.local_search.connectivity import BreadthFirst
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
+from regionopt.heuristics.params import AnnealingParams
 from regionopt.heuristics.penalties.constraint_state import ConstraintState
+from regionopt.heuristics.penalties.penalty_manager import PROHIBITIVE_FACTOR
 from regionopt.heuristics.penalties.soft_constraints import WRONG_COUNT
 from regionopt.support.arrays import Floats, Ints
 
+# Penalties start at no less than this multiple of their initial values, times the temperature if that is above 1.
+_MIN_PENALTY_MULTIPLE = 6.0
+# The weight of the latest linearisation in their moving average. On its own it would send clusters back and forth.
+_LINEARISATION_WEIGHT = 0.5
+# The probability that a cluster is offered a region of its own at a temperature.
+_NEW_REGION_PROBABILITY = 0.3
 
-def anneal(search: LocalSearch, solution: Solution, part: Subproblem, hottest: float, coldest: float) -> Solution:
-    """Cool from ``hottest`` to ``coldest``, in units of what the trips of a mean cluster are worth.
 
-    Returns the best feasible solution on the way, or else the last. ``search`` keeps the penalties that it ends with.
+def anneal(search: LocalSearch, solution: Solution, part: Subproblem, initial: float, final: float) -> Solution:
+    """Cool from the temperature ``initial`` to ``final``, whose unit is the mobility of a mean cluster.
+
+    Returns the best feasible solution on the way, or else the last. ``search`` keeps the final penalties.
     """
-    data, params = search.data, search.data.params.annealing
-    manager = search.manager.at_least(params.first_penalty * max(1.0, hottest))
-    stages = 1 + math.ceil(params.stages_per_decade * math.log10(hottest / coldest))
-    best, harm = None, None
-    for temperature in np.geomspace(hottest, coldest, stages):
+    objective_weights = search.data.objective_weights
+    manager = search.manager.at_least(_MIN_PENALTY_MULTIPLE * max(1.0, initial))
+    best = None
+    link_infections = None
+    for temperature in _temperatures(initial, final, search.data.params.annealing):
         if search.clock.expired:
             break
-        search.weights = manager.lenient(1.0, 0.0)
-        # One tangent follows the last moves too closely: it would send a cluster back and forth.
-        fresh = part.summed(link_harm(*part.pairs, solution.simulated.fields))
-        harm = fresh if harm is None else harm + params.renewal * (fresh - harm)
-        solution = search.at(_equilibrate(search, solution, part, harm, temperature), solution)
-        manager = manager.annealed(solution.violated, params)
-        if solution.feasible and (best is None or solution.cost(data.true_weights) < best.cost(data.true_weights)):
+        search.weights = manager.weights()
+        latest = part.link_infections(solution.simulated)
+        if link_infections is None:
+            link_infections = latest
+        else:
+            link_infections = link_infections + _LINEARISATION_WEIGHT * (latest - link_infections)
+        labels = _equilibrate(search, solution, part, link_infections, temperature)
+        solution = search.simulate(labels, solution)
+        manager = manager.after_temperature(solution.violated)
+        if solution.feasible and (best is None or solution.cost(objective_weights) < best.cost(objective_weights)):
             best = solution
     search.manager = manager
-    search.reweight(manager.lenient(1.0, search.band))
-    return best or solution
+    search.reweight(manager.weights(band=search.band))
+    return solution if best is None else best
 
 
-def _equilibrate(search: LocalSearch, solution: Solution, part: Subproblem, harm: Floats, temperature: float) -> Ints:
+def _temperatures(initial: float, final: float, params: AnnealingParams) -> Floats:
+    """A geometric schedule. A run that would start below ``final`` has only that temperature."""
+    initial = max(initial, final)
+    count = 1 + math.ceil(params.temperatures_per_decade * math.log10(initial / final))
+    return np.asarray(np.geomspace(initial, final, count), dtype=np.float64)
+
+
+def _equilibrate(
+    search: LocalSearch, solution: Solution, part: Subproblem, link_infections: Floats, temperature: float
+) -> Ints:
     """The labels after the Metropolis steps of one temperature."""
-    data, rng, weights, params = search.data, search.rng, search.weights, search.data.params.annealing
-    trips, clusters, labels = data.arrays.horizon * part.links.weights, part.clusters, solution.labels.copy()
-    links = part.links._replace(weights=weights.trip * trips - weights.infection * harm)
-    # The number of regions stays in range, and a small region has to grow. Else heat would evaporate some for good.
-    soft = data.constraints._replace(sizes=data.constraints.sizes._replace(tapered=False))
-    penalties = weights.penalties.copy()
-    penalties[WRONG_COUNT] *= search.manager.params.prohibitive
-    by_area = data.arrays.dynamics.population, data.arrays.borders
-    problem = LinearProblem(clusters, part.people, links, trips, harm, *by_area, soft, penalties)
-    regions, size = labels[clusters.areas[clusters.starts[:-1]]], len(labels)
-    chain = Chain(labels, regions, solution.values, ConstraintState.of(soft, size), BreadthFirst.of(size))
+    problem = _linear_problem(search, part, link_infections)
+    chain = Chain(
+        labels=solution.labels.copy(),
+        regions=solution.labels[part.clusters.first_areas],
+        initial_row_values=solution.row_values,
+        constraints=ConstraintState.allocate(problem.constraints, search.data.area_count),
+        breadth_first=BreadthFirst.allocate(search.data.area_count),
+    )
+    work = metropolis(problem, chain, _proposals(search, solution, part, temperature))
+    search.work.add_temperature(part.pair_count, work)
+    return chain.labels
 
-    founding = params.founding * (data.rules.min_population == 0 or solution.violations[WRONG_COUNT] > 0)
-    order = rng.permutation(np.flatnonzero((part.movers != part.partners) | (rng.random(len(part.movers)) < founding)))
-    scale = search.manager.per_trip * (trips.sum() / len(part.members) or data.problem.open_mobility / len(labels))
-    thresholds = rng.exponential(temperature * scale, params.offers * len(part.members))
-    work = metropolis(problem, chain, Proposals(part.movers[order], part.partners[order], thresholds, params.offers))
-    search.work.add_annealing(len(part.pairs[0]), work)
-    return labels
+
+def _linear_problem(search: LocalSearch, part: Subproblem, link_infections: Floats) -> LinearProblem:
+    data = search.data
+    weights = search.weights
+    link_values = weights.mobility * part.links.weights - weights.infection * link_infections
+    # The number of regions must stay in range, and a small region must grow. Otherwise some would vanish for good.
+    untapered = data.constraints.sizes._replace(tapered=False)
+    penalties = weights.penalties.copy()
+    penalties[WRONG_COUNT] *= PROHIBITIVE_FACTOR
+    return LinearProblem(
+        clusters=part.clusters,
+        cluster_population=part.population,
+        links=part.links._replace(weights=link_values),
+        link_mobility=part.links.weights,
+        link_infections=link_infections,
+        area_population=data.arrays.dynamics.population,
+        borders=data.arrays.borders,
+        constraints=data.constraints._replace(sizes=untapered),
+        penalties=penalties,
+    )
+
+
+def _proposals(search: LocalSearch, solution: Solution, part: Subproblem, temperature: float) -> Proposals:
+    """The proposals in a random order. Exponential thresholds are equivalent to the Metropolis criterion."""
+    data = search.data
+    rng = search.rng
+    # A new region would be below any minimum population, so then one is proposed only if the count is wrong.
+    wants_new_regions = data.rules.min_population == 0 or solution.violations[WRONG_COUNT] > 0
+    new_region_probability = _NEW_REGION_PROBABILITY if wants_new_regions else 0.0
+    is_drawn = rng.random(len(part.movers)) < new_region_probability
+    order = rng.permutation(np.flatnonzero((part.movers != part.partners) | is_drawn))
+
+    cluster_mobility = part.links.weights.sum() / part.movable_count
+    if cluster_mobility == 0:
+        cluster_mobility = data.problem.open_mobility / data.area_count
+    temperature_unit = search.manager.mobility_value * cluster_mobility
+    per_cluster = data.params.annealing.proposals_per_cluster
+    thresholds = rng.exponential(temperature * temperature_unit, per_cluster * part.movable_count)
+    return Proposals(part.movers[order], part.partners[order], thresholds, max_passes=per_cluster)

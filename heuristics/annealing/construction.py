@@ -1,4 +1,4 @@
-"""Drawing regions anew, for annealing to shape."""
+"""Drawing random regions, as a start for annealing."""
 
 import math
 
@@ -10,29 +10,44 @@ from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.support.arrays import Bools, Floats, Ints
 
 
-def region_counts(data: ProblemData, areas: Bools, others: int) -> tuple[int, int]:
-    """The fewest and the most regions that ``areas`` may form, beside so many ``others``."""
-    rules, people = data.rules, data.arrays.dynamics.population[areas].sum()
-    fewest = max(1, rules.min_regions - others, math.ceil(people / rules.max_population))
-    filled = people // rules.min_population if rules.min_population else math.inf
-    return fewest, int(min(np.count_nonzero(areas), rules.max_regions - others, filled))
+def region_count_range(data: ProblemData, areas: Bools, other_regions: int) -> tuple[int, int]:
+    """The minimum and maximum number of regions that ``areas`` may form, given the number of regions elsewhere."""
+    rules = data.rules
+    population = data.arrays.dynamics.population[areas].sum()
+    minimum = max(1, rules.min_regions - other_regions, math.ceil(population / rules.max_population))
+    maximum = min(int(np.count_nonzero(areas)), rules.max_regions - other_regions)
+    if rules.min_population:
+        maximum = min(maximum, population // rules.min_population)
+    return minimum, int(maximum)
 
 
 def grow_regions(
-    data: ProblemData, cluster_of: Ints, areas: Bools, odds: Floats, count: int, rng: np.random.Generator
+    data: ProblemData, cluster_of: Ints, areas: Bools, centre_weights: Floats, count: int, rng: np.random.Generator
 ) -> Ints:
-    """For each of ``areas``, the nearest of ``count`` centres over edges of random length. Clusters stay whole.
+    """For each of ``areas``, the nearest of ``count`` random centres, over edges of random length.
 
-    The centres are drawn by their ``odds``. There are more if the areas fall into more pieces than that.
+    Clusters stay whole. There are more centres if the areas fall into more connected components than ``count``.
     """
-    inside = np.flatnonzero(areas)
-    present, cluster = np.unique(cluster_of[inside], return_inverse=True)
-    one, other = present.searchsorted(cluster_of[data.partners_among(areas)])
-    graph = sparse.csr_array((np.ones(len(one)), (one, other)), shape=(len(present), len(present)))
+    clusters, node_of_area = np.unique(cluster_of[areas], return_inverse=True)
+    first, second = data.partners_among(areas)
+    first_nodes = clusters.searchsorted(cluster_of[first])
+    second_nodes = clusters.searchsorted(cluster_of[second])
+    graph = sparse.csr_array((np.ones(len(first)), (first_nodes, second_nodes)), shape=(len(clusters), len(clusters)))
     graph.data = rng.exponential(size=graph.nnz)
-    drawn = np.argsort(-np.bincount(cluster, odds[inside]) / rng.exponential(size=len(present)), kind="stable")
-    first_in_piece = np.zeros(len(present), dtype=bool)
-    first_in_piece[np.unique(connected_components(graph)[1][drawn], return_index=True)[1]] = True
-    centres = drawn[np.argsort(~first_in_piece, kind="stable")[: max(count, first_in_piece.sum())]]
-    nearest: Ints = dijkstra(graph, indices=centres, min_only=True, return_predecessors=True)[2]
-    return nearest[cluster]
+
+    node_weights = np.asarray(np.bincount(node_of_area, centre_weights[areas]), dtype=np.float64)
+    centres = _draw_centres(graph, node_weights, count, rng)
+    _, _, nearest_centre = dijkstra(graph, indices=centres, min_only=True, return_predecessors=True)
+    return np.asarray(nearest_centre[node_of_area])
+
+
+def _draw_centres(graph: sparse.csr_array, weights: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """One node of each connected component, then others up to ``count``, drawn by weight without replacement."""
+    # Sorting by weight over an exponential variate is such a draw.
+    drawn = np.argsort(-weights / rng.exponential(size=len(weights)), kind="stable")
+    _, component = connected_components(graph)
+    _, first_positions = np.unique(component[drawn], return_index=True)
+    is_first = np.zeros(len(drawn), dtype=bool)
+    is_first[first_positions] = True
+    by_priority = np.concatenate([drawn[is_first], drawn[~is_first]])
+    return by_priority[: max(count, len(first_positions))]

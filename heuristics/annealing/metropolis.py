@@ -1,41 +1,47 @@
-"""Metropolis steps at one temperature, with each link worth a fixed amount while it lies inside a region."""
+"""Metropolis steps at one temperature, on a problem in which each open link has a fixed value."""
 
 from typing import NamedTuple
-
-import numpy as np
 
 from regionopt.epidemic.dynamics import Graph
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.connectivity import BreadthFirst, can_join, can_leave
-from regionopt.heuristics.local_search.solution import PREVALENCE, PRICE
+from regionopt.heuristics.local_search.links import link_count
 from regionopt.heuristics.penalties.constraint_state import (
     ConstraintState,
     Move,
-    apply_move,
     load_state,
-    row_change,
-    size_change,
+    record_move,
+    row_penalty_change,
+    size_penalty_change,
+    together_change,
 )
 from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW, SoftConstraints
-from regionopt.support.arrays import Floats, Ints, Singles
-from regionopt.support.compiling import in_place_kernel, kernel, vector_kernel
+from regionopt.support.arrays import Floats, Ints
+from regionopt.support.compiling import in_place_kernel, kernel
 
-# What each step takes, in the time of one link.
-_PER_SCAN, _PER_OFFER, _PER_TERM, _PER_CONNECTIVITY_CHECK = 2, 20, 4, 200
+# The work of each operation, in units of one link.
+_WORK_PER_SCAN = 2
+_WORK_PER_STEP = 20
+_WORK_PER_ROW_ENTRY = 4
+_WORK_PER_CONTIGUITY_CHECK = 200
 
 
 class LinearProblem(NamedTuple):
-    """Clusters on a graph of their own, whose ``links`` weigh what sharing a region is worth.
+    """Maximise the value of the links inside regions, less the penalties.
 
-    That is made up of each link's ``trips`` and ``harm``. The other members concern areas.
+    Attributes:
+        links: the graph of the clusters. A link's weight is the value of its mobility less the cost of its infections.
+        link_mobility: the mobility of each of ``links``.
+        link_infections: the linearised infections of each of ``links``.
+        borders: between areas; empty unless regions must be contiguous.
     """
 
     clusters: Clusters
-    people: Floats
+    cluster_population: Floats
     links: Graph
-    trips: Floats
-    harm: Floats
-    population: Floats
+    link_mobility: Floats
+    link_infections: Floats
+    area_population: Floats
     borders: Graph
     constraints: SoftConstraints
     penalties: Floats
@@ -44,100 +50,119 @@ class LinearProblem(NamedTuple):
 class Proposals(NamedTuple):
     """Cluster ``movers[k]`` is offered the region of cluster ``partners[k]``, or a new one if that is itself.
 
-    The list is gone through at most ``passes`` times. Each real offer uses up one of the ``thresholds``, and is taken
-    if it loses less than that.
+    The list is scanned at most ``max_passes`` times. Each proposal that would change the division is a step. It uses
+    up one of the ``thresholds``, and is accepted if it loses less than that.
     """
 
     movers: Ints
     partners: Ints
     thresholds: Floats
-    passes: int
+    max_passes: int
 
 
 class Chain(NamedTuple):
-    """The state: the region of each area and of each cluster, and the constraints' sums from its rows' ``values``."""
+    """The state of the Markov chain.
+
+    Attributes:
+        labels: each area's region.
+        regions: each cluster's region.
+        initial_row_values: the value of each linear row at the start.
+    """
 
     labels: Ints
     regions: Ints
-    values: Floats
+    initial_row_values: Floats
     constraints: ConstraintState
-    search: BreadthFirst
+    breadth_first: BreadthFirst
 
 
 @kernel
 def metropolis(problem: LinearProblem, chain: Chain, proposals: Proposals) -> int:
-    """Change ``chain`` in place. Returns the work, in links."""
-    load_state(chain.constraints, chain.labels, problem.population, chain.values)
-    return _steps(problem, chain, proposals)
+    """Take the steps, changing ``chain`` in place. Returns the work, in links."""
+    load_state(chain.constraints, chain.labels, problem.area_population, chain.initial_row_values)
+    return _take_steps(problem, chain, proposals)
 
 
 @in_place_kernel
-def _steps(problem: LinearProblem, chain: Chain, proposals: Proposals) -> int:
-    clusters, links, soft, penalties = problem.clusters, problem.links, problem.constraints, problem.penalties
-    (labels, regions, _, state, search), (movers, partners, thresholds, passes) = chain, proposals
-    has_rows, offers, work, empty = len(soft.rows) > FIRST_ROW, 0, 0, 0
-    for _ in range(passes):
-        work += _PER_SCAN * len(movers)
-        for index in range(len(movers)):
-            cluster, partner = movers[index], partners[index]
-            source, target = regions[cluster], regions[partner]
-            if source == target and cluster != partner:
+def _take_steps(problem: LinearProblem, chain: Chain, proposals: Proposals) -> int:
+    clusters = problem.clusters
+    links = problem.links
+    constraints = problem.constraints
+    borders = problem.borders
+    labels, regions, _, state, scratch = chain
+    has_rows = len(constraints.rows) > FIRST_ROW
+    contiguity_work = _WORK_PER_CONTIGUITY_CHECK if len(borders.neighbours) else 0
+    step = 0
+    work = 0
+    unused_label = 0
+    for _pass in range(proposals.max_passes):
+        work += _WORK_PER_SCAN * len(proposals.movers)
+        for index in range(len(proposals.movers)):
+            cluster = proposals.movers[index]
+            is_new = proposals.partners[index] == cluster
+            source = regions[cluster]
+            target = regions[proposals.partners[index]]
+            if source == target and not is_new:
                 continue
-            if offers == len(thresholds):
+            if step == len(proposals.thresholds):
                 return work
             members = clusters.areas[clusters.starts[cluster] : clusters.starts[cluster + 1]]
-            if cluster == partner:
-                if state.areas[source] == len(members):
+            if is_new:
+                if state.area_count[source] == len(members):
                     continue
-                while state.areas[empty]:
-                    empty = (empty + 1) % len(state.areas)
-                target = empty
-            move = Move(source, target, problem.people[cluster], 0.0, 0.0)
-            room, offers = thresholds[offers], offers + 1
-            room -= size_change(soft.sizes, penalties, state, len(members), move)
-            room += _change(links, links.weights, regions, cluster, move)
-            work += _PER_OFFER + links.starts[cluster + 1] - links.starts[cluster]
+                unused_label = _next_unused(state.area_count, unused_label)
+                target = unused_label
+
+            move = Move(source, target, problem.cluster_population[cluster], 0.0, 0.0)
+            margin = proposals.thresholds[step]
+            step += 1
+            margin -= size_penalty_change(constraints.sizes, problem.penalties, state, len(members), move)
+            margin += _link_change(links, links.weights, regions, cluster, move)
+            work += _WORK_PER_STEP + links.starts[cluster + 1] - links.starts[cluster]
             if has_rows:
-                if len(soft.on_totals) or len(soft.by_area.weights):
-                    mobility = _change(links, problem.trips, regions, cluster, move)
-                    move = Move(
-                        source, target, move.people, mobility, _change(links, problem.harm, regions, cluster, move)
-                    )
-                room -= row_change(soft, penalties, state, clusters.of, labels, members, move)
-                for area in members:
-                    work += _PER_TERM * (soft.terms.starts[area + 1] - soft.terms.starts[area])
-            if not room > 0:
-                continue
-            if len(problem.borders.neighbours):
-                work += _PER_CONNECTIVITY_CHECK * len(members)
-                if not can_join(problem.borders, clusters, labels, members, target, cluster == partner, search):
-                    continue
-                if not can_leave(problem.borders, clusters, labels, members, search):
-                    continue
-            apply_move(soft, state, clusters.of, labels, members, move)
-            regions[cluster] = target
-            for area in members:
-                labels[area] = target
+                move = _with_outcomes(problem, regions, cluster, move)
+                margin -= row_penalty_change(constraints, problem.penalties, state, clusters.of, labels, members, move)
+                work += _WORK_PER_ROW_ENTRY * link_count(constraints.pair_entries, members)
+            if margin > 0:
+                work += contiguity_work * len(members)
+                if can_join(borders, clusters.of, labels, members, target, is_new, scratch) and can_leave(
+                    borders, clusters.of, labels, members, scratch
+                ):
+                    record_move(constraints, state, clusters.of, labels, members, move)
+                    _relabel(labels, regions, cluster, members, target)
     return work
 
 
 @in_place_kernel
-def _change(links: Graph, values: Floats, regions: Ints, cluster: int, move: Move) -> float:
-    """What a move adds to the sum of ``values`` over the links inside regions."""
-    total = 0.0
+def _next_unused(area_count: Ints, label: int) -> int:
+    """The first label from ``label`` on, cyclically, that no area has."""
+    while area_count[label] > 0:
+        label = (label + 1) % len(area_count)
+    return label
+
+
+@in_place_kernel
+def _link_change(links: Graph, values: Floats, regions: Ints, cluster: int, move: Move) -> float:
+    """What a cluster's move adds to the sum of ``values`` over the links inside regions."""
+    change = 0.0
     for link in range(links.starts[cluster], links.starts[cluster + 1]):
-        region = regions[links.neighbours[link]]
-        total += values[link] * ((region == move.target) - (region == move.source))
-    return total
+        change += values[link] * together_change(move, regions[links.neighbours[link]])
+    return change
 
 
-@vector_kernel
-def link_harm(first: Ints, second: Ints, trips: Floats, fields: Singles) -> Floats:
-    """g_ij for the given pairs, from a solution's fields."""
-    harm = np.empty(len(trips))
-    for pair in range(len(trips)):
-        one, other, total = fields[first[pair]], fields[second[pair]], np.float32(0.0)
-        for step in range(np.uint64(fields.shape[2])):
-            total += one[PRICE, step] * other[PREVALENCE, step] + other[PRICE, step] * one[PREVALENCE, step]
-        harm[pair] = trips[pair] * total
-    return harm
+@in_place_kernel
+def _with_outcomes(problem: LinearProblem, regions: Ints, cluster: int, move: Move) -> Move:
+    """``move`` with its changes in mobility and infections, if any row may need them."""
+    constraints = problem.constraints
+    if len(constraints.total_rows) == 0 and len(constraints.infection_entries.weights) == 0:
+        return move
+    mobility = _link_change(problem.links, problem.link_mobility, regions, cluster, move)
+    infections = _link_change(problem.links, problem.link_infections, regions, cluster, move)
+    return Move(move.source, move.target, move.population, mobility, infections)
+
+
+@in_place_kernel
+def _relabel(labels: Ints, regions: Ints, cluster: int, members: Ints, region: int) -> None:
+    regions[cluster] = region
+    for area in members:
+        labels[area] = region

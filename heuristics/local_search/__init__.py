@@ -1,1 +1,1 @@
-"""A Leiden local search, in which estimates propose moves and the simulator accepts them."""
+"""A Leiden local search, in which estimates propose moves and the simulator accepts or rejects them."""

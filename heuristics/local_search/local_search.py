@@ -1,23 +1,58 @@
-"""Leiden's loop of moving, refining and aggregating, where the simulator has the last word on every move."""
+"""Leiden's loop of moving, refining and aggregating. A move is kept only if the simulator confirms its gain."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
 from regionopt.heuristics.local_search.active_set import activated_areas
 from regionopt.heuristics.local_search.clusters import Clusters, next_level
-from regionopt.heuristics.local_search.moves import Schedule, sweep
 from regionopt.heuristics.local_search.problem_data import ProblemData
-from regionopt.heuristics.local_search.solution import Simulated, Solution, simulate_from
+from regionopt.heuristics.local_search.simulated import Simulated, simulate_changes
+from regionopt.heuristics.local_search.solution import Solution
+from regionopt.heuristics.local_search.sweep import Visits, sweep
 from regionopt.heuristics.local_search.sweep_state import Origin, Scratch, SweepState
 from regionopt.heuristics.local_search.work import Work
+from regionopt.heuristics.penalties.cost_weights import CostWeights
 from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
-from regionopt.heuristics.penalties.soft_constraints import CostWeights
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.clock import Clock
 
-# Gains below this share of the totals are rounding.
-_ROUNDING = 1e-12
+# The maximum number of consecutive sweeps over the blocks.
+_MAX_BLOCK_SWEEPS = 8
+# A gain below this share of the totals is rounding error.
+_MIN_RELATIVE_GAIN = 1e-12
+
+# Local searches differ at random, which diversifies their results.
+# The band of the shadow prices is log-uniform between this and 1.
+_MIN_BAND = 0.03
+# The penalties are multiplied by a log-normal factor with this σ.
+_STRICTNESS_SIGMA = 0.5
+# The size exponent of cluster growth is uniform between this and 1.
+_MIN_SIZE_EXPONENT = 0.2
+# A cluster proposes only its best move, so if a predicate rejects a new region, its second best is never tried.
+# Under predicates, only this share of the local searches propose new regions.
+_NEW_REGIONS_PROBABILITY = 0.5
+
+
+class _Level(NamedTuple):
+    """The clusters that one sweep moves.
+
+    Attributes:
+        isolated: the simulation with each cluster as a region of its own.
+        is_movable: which clusters may move.
+        is_rejected: which have had a move rejected by the simulator, and get no further visit. Updated in place.
+    """
+
+    clusters: Clusters
+    isolated: Simulated
+    is_movable: Bools
+    is_rejected: Bools
+
+    @classmethod
+    def all_movable(cls, clusters: Clusters, isolated: Simulated) -> _Level:
+        return cls(clusters, isolated, np.ones(clusters.size, dtype=bool), np.zeros(clusters.size, dtype=bool))
 
 
 class LocalSearch:
@@ -25,37 +60,48 @@ class LocalSearch:
 
     It takes the solution that it starts from to be a local optimum, and looks only where something has changed
     since, until ``activate_all`` or ``reweight`` is called.
+
+    Attributes:
+        manager: the penalties from which the weights are derived.
+        band: the share by which this search's shadow prices differ across their limits.
+        work: the work that it has done.
     """
 
     def __init__(self, data: ProblemData, rng: np.random.Generator, clock: Clock, manager: PenaltyManager) -> None:
-        self.data, self.rng, self.clock, self.manager = data, rng, clock, manager
-        # The share by which shadow prices differ across their limits.
-        self.band = float(manager.params.narrowest_band ** rng.random())
+        self.data = data
+        self.rng = rng
+        self.clock = clock
+        self.manager = manager
         self.work = Work(data.arrays.dynamics)
-        self.arrays, self._blocks_alone = data.arrays, data.blocks_alone
-        self.weights = manager.lenient(rng.lognormal(0, manager.params.strictness_spread), self.band)
-        self._strict, self._scratch = False, Scratch.of(data.blocks_alone.fields, data.arrays.params)
-        self._state = SweepState.of(data.arrays, data.blocks, data.blocks_alone)
-        # A cluster proposes only its best move. If a predicate refuses it a new region, its next best is lost.
-        self._new_regions = not data.rules.predicates or bool(rng.random() < 0.5)
-        self._refused = np.zeros(data.blocks.size, dtype=bool)
-        # Areas near any change so far, and near one since their block last had its turn.
-        self._active, self._unsettled = np.zeros((2, len(data.blocks.of)), dtype=bool)
+        # These two depend on the importance of each area's infections, so they follow the weights.
+        self._arrays = data.arrays
+        self._isolated_blocks = data.isolated_blocks
+
+        self.band = float(_MIN_BAND ** rng.random())
+        self.weights = manager.weights(rng.lognormal(0, _STRICTNESS_SIGMA), self.band)
+        self._allow_new_regions = not data.rules.predicates or bool(rng.random() < _NEW_REGIONS_PROBABILITY)
+        self._stay_feasible = False
+
+        self._scratch = Scratch.allocate(data.isolated_blocks.fields)
+        self._state = SweepState.allocate(data.arrays, data.blocks, data.isolated_blocks)
+        self._rejected_blocks = np.zeros(data.blocks.size, dtype=bool)
+        # The areas near any change so far, and those near a change since the last visit of their block.
+        self._active = np.zeros(data.area_count, dtype=bool)
+        self._unvisited = np.zeros(data.area_count, dtype=bool)
 
     @property
     def weights(self) -> CostWeights:
-        """What is minimised."""
+        """The weights of the cost that is minimised."""
         return self._weights
 
     @weights.setter
     def weights(self, weights: CostWeights) -> None:
-        if np.array_equal(weights.importance, self.arrays.dynamics.importance):
-            weights = weights._replace(importance=self.arrays.dynamics.importance)
-        else:
-            dynamics = self.arrays.dynamics._replace(importance=weights.importance)
-            self.arrays = self.arrays._replace(dynamics=dynamics)
-            self._blocks_alone = self._simulate(Simulated.closed(dynamics), self.data.blocks.of)
-        self._weights = weights
+        if not np.array_equal(weights.importance, self._arrays.dynamics.importance):
+            dynamics = self._arrays.dynamics._replace(importance=weights.importance)
+            self._arrays = self._arrays._replace(dynamics=dynamics)
+            closed = Simulated.closed(dynamics, self._arrays.link_mobility)
+            self._isolated_blocks = self._simulate_changes(closed, self.data.blocks.of)
+        self._weights = weights._replace(importance=self._arrays.dynamics.importance)
 
     @property
     def all_active(self) -> bool:
@@ -64,63 +110,68 @@ class LocalSearch:
 
     def activate_all(self) -> None:
         """Assume nothing about the next solution."""
-        self._active[:] = self._unsettled[:] = True
-        self._refused[:] = False
+        self._active[:] = True
+        self._unvisited[:] = True
+        self._rejected_blocks[:] = False
 
-    def reweight(self, weights: CostWeights, *, strict: bool = False) -> None:
-        """Go on under other weights. With ``strict``, a solution within the limits must stay so."""
-        self.weights, self._strict = weights, strict
+    def reweight(self, weights: CostWeights, *, stay_feasible: bool = False) -> None:
+        """Continue under other weights. With ``stay_feasible``, no move may make a feasible solution infeasible."""
+        self.weights = weights
+        self._stay_feasible = stay_feasible
         self.activate_all()
 
-    def start_from(self, labels: Ints, start: Solution | None = None) -> Solution:
-        """Go to the nearest division that keeps to the blocks, the zones and contiguity."""
-        solution = self.at(self.data.conform(labels, self.rng), start)
-        if start is None:
+    def simulate(self, labels: Ints, near: Solution | None = None) -> Solution:
+        """The solution for ``labels``. Regions that it shares with a solution ``near`` it are not simulated again."""
+        known = self._isolated_blocks
+        if near is not None and self._has_current_prices(near):
+            known = near.simulated
+        return self.data.solution(self._simulate_changes(known, labels))
+
+    def start_from(self, labels: Ints, parent: Solution | None = None) -> Solution:
+        """Repair ``labels`` to meet the hard constraints, and activate the areas that differ from ``parent``."""
+        solution = self.simulate(self.data.repair(labels, self.rng), parent)
+        if parent is None:
             self.activate_all()
         else:
-            self._activate(start, solution)
+            self._activate_changes(parent, solution)
         return solution
 
     def move_blocks(self, solution: Solution, pinned: Bools | None = None) -> Solution:
-        """Move single areas, or the smallest sets that must stay together, until none gains. ``pinned`` areas stay."""
-        blocks, alone = self.data.blocks, self._blocks_alone
-        free = np.ones(blocks.size, dtype=bool) if pinned is None else ~blocks.holding(pinned)
-        for _ in range(self.data.params.local_search.sweeps):
-            turns = blocks.holding(self._unsettled) & free & ~self._refused
-            self._unsettled &= ~free[blocks.of]
-            before, solution = solution, self._sweep(solution, blocks, alone, turns, self._refused, free)
-            if solution is before:
+        """Move single blocks until none gains. Those with ``pinned`` areas stay."""
+        blocks = self.data.blocks
+        is_movable = np.ones(blocks.size, dtype=bool) if pinned is None else ~blocks.containing(pinned)
+        level = _Level(blocks, self._isolated_blocks, is_movable, self._rejected_blocks)
+        for _ in range(_MAX_BLOCK_SWEEPS):
+            is_due = blocks.containing(self._unvisited) & is_movable & ~self._rejected_blocks
+            self._unvisited[is_movable[blocks.of]] = False
+            moved = self._sweep(solution, level, is_due)
+            if moved is solution:
                 break
+            solution = moved
         return solution
 
     def move_pieces(self, solution: Solution, pieces: Ints) -> Solution:
         """Move the given pieces of the regions, each as one."""
-        alone = self._simulate(self._blocks_alone, pieces)
-        clusters = Clusters.from_labels(alone.labels)
-        free = np.ones(clusters.size, dtype=bool)
-        return self._sweep(solution, clusters, alone, free, ~free, free)
+        isolated = self._simulate_changes(self._isolated_blocks, pieces)
+        level = _Level.all_movable(Clusters.from_labels(isolated.labels), isolated)
+        return self._sweep(solution, level, level.is_movable)
 
     def move_clusters(self, solution: Solution) -> Solution:
         """Grow ever larger clusters inside the regions, and move them."""
-        arrays, clusters, alone = self.data.arrays, self.data.blocks, self._blocks_alone
-        graphs = arrays.dynamics.graph, arrays.strength, arrays.borders
-        evenness = self.rng.uniform(self.data.params.local_search.least_evenness, 1.0)
+        clusters = self.data.blocks
+        isolated = self._isolated_blocks
+        size_exponent = self.rng.uniform(_MIN_SIZE_EXPONENT, 1.0)
         while not self.clock.expired:
-            chance = self.rng.random((2, clusters.size))
-            of, starts, areas, new = next_level(*graphs, clusters, solution.labels, self._active, chance, evenness)
-            self.work.add_pass(int(np.count_nonzero(self._active)))
-            if len(new) == clusters.size:
+            grown, has_grown = self._grow(clusters, solution.labels, size_exponent)
+            if grown.size == clusters.size:
                 break
-            clusters, alone, free = (
-                Clusters(of, starts, areas),
-                self._simulate(alone, of),
-                np.ones(len(new), dtype=bool),
-            )
-            solution = self._sweep(solution, clusters, alone, new, ~free, free)
+            clusters = grown
+            isolated = self._simulate_changes(isolated, clusters.of)
+            solution = self._sweep(solution, _Level.all_movable(clusters, isolated), has_grown)
         return solution
 
     def leiden(self, solution: Solution, rounds: int) -> Solution:
-        """Alternate ``move_blocks`` and ``move_clusters``, until the latter gains nothing or ``rounds`` are done."""
+        """Move blocks, and then up to ``rounds`` times clusters and blocks again, while the clusters gain."""
         solution = self.move_blocks(solution)
         for _ in range(rounds):
             moved = self.move_clusters(solution)
@@ -129,77 +180,104 @@ class LocalSearch:
             solution = self.move_blocks(moved)
         return solution
 
-    def at(self, labels: Ints, near: Solution | None) -> Solution:
-        """Simulate a division, but not the regions that it shares with one ``near`` it."""
-        known = near.simulated if near is not None and self._is_current(near) else self._blocks_alone
-        return self.data.solution(self._simulate(known, labels))
+    def _has_current_prices(self, solution: Solution) -> bool:
+        """Whether its λ was computed for the importance in the current weights."""
+        return solution.simulated.importance is self._arrays.dynamics.importance
 
-    def _is_current(self, solution: Solution) -> bool:
-        """Whether its λ holds for the present weights."""
-        return solution.simulated.importance is self.arrays.dynamics.importance
+    def _simulate_changes(self, known: Simulated, labels: Ints) -> Simulated:
+        run = simulate_changes(self._arrays.dynamics, self._arrays.link_mobility, known, labels)
+        self.work.add_simulation(run.area_count, run.link_count)
+        return run.simulated
 
-    def _simulate(self, known: Simulated, labels: Ints) -> Simulated:
-        simulated, areas, links = simulate_from(self.arrays.dynamics, known, labels)
-        self.work.add_simulation(areas, links)
-        return simulated
+    def _activate_changes(self, before: Solution, after: Solution) -> None:
+        activated = activated_areas(self.data.link_graph, self._arrays.strength, before.labels, after.labels)
+        self._active |= activated
+        self._unvisited |= activated
 
-    def _activate(self, before: Solution, after: Solution) -> None:
-        arrays = self.data.arrays
-        near = activated_areas(arrays.dynamics.graph, arrays.strength, before.labels, after.labels, arrays.params)
-        self._active |= near
-        self._unsettled |= near
+    def _grow(self, clusters: Clusters, labels: Ints, size_exponent: float) -> tuple[Clusters, Bools]:
+        """The clusters after one round of growth inside the regions ``labels``, and which of them have grown."""
+        order_draws = self.rng.random(clusters.size)
+        noise_draws = self.rng.random(clusters.size)
+        cluster_of, starts, areas, has_grown = next_level(
+            self.data.link_graph,
+            self._arrays.strength,
+            self._arrays.borders,
+            clusters,
+            labels,
+            self._active,
+            order_draws,
+            noise_draws,
+            size_exponent,
+        )
+        self.work.add_growth(int(np.count_nonzero(self._active)))
+        return Clusters(cluster_of, starts, areas), has_grown
 
-    def _sweep(
-        self, solution: Solution, clusters: Clusters, alone: Simulated, turns: Bools, refused: Bools, free: Bools
-    ) -> Solution:
-        """Propose moves, first for the clusters that have ``turns``, and let the simulator judge them."""
-        if self.clock.expired or not np.count_nonzero(turns):
+    def _sweep(self, solution: Solution, level: _Level, is_due: Bools) -> Solution:
+        """Propose moves, first for the clusters that are due, and keep those that the simulator confirms.
+
+        Returns ``solution`` itself if it keeps none.
+        """
+        if self.clock.expired or not np.count_nonzero(is_due):
             return solution
-        arrays = self.arrays
-        current = solution if self._is_current(solution) else self.at(solution.labels, None)
-        state = self._state._replace(clusters=clusters, alone=alone)
-        order, idle = self.rng.permutation(np.flatnonzero(turns)), free & ~turns & ~refused
-        schedule = Schedule(order, idle, self._new_regions, self.clock.alarm)
-        gains, linear, frozen = sweep(arrays, self.weights, Origin.of(current), state, schedule, self._scratch)
-        self.work.add_sweep(linear, frozen)
+        start = solution if self._has_current_prices(solution) else self.simulate(solution.labels)
+        state = self._state._replace(clusters=level.clusters, isolated=level.isolated)
+        visits = Visits(
+            order=self.rng.permutation(np.flatnonzero(is_due)),
+            idle=level.is_movable & ~is_due & ~level.is_rejected,
+            allow_new_regions=self._allow_new_regions,
+            alarm=self.clock.alarm,
+        )
+        gains, linear_work, frozen_work = sweep(
+            self._arrays, self.weights, Origin.of(start), state, visits, self._scratch
+        )
+        self.work.add_sweep(linear_work, frozen_work)
         if not np.count_nonzero(gains):
             return solution
-        moved = self.at(state.labels, current)
-        if not self._better(moved, solution):
-            moved = self._bisect(current, clusters, state.labels, gains, refused)
-        if moved is current:
+        moved = self.simulate(state.labels, start)
+        if not self._improves(moved, solution):
+            moved = self._bisect(start, level, state.labels, gains)
+        if moved is start:
             return solution
-        self._activate(solution, moved)
+        self._activate_changes(solution, moved)
         return moved
 
-    def _bisect(
-        self, solution: Solution, clusters: Clusters, proposed: Ints, gains: Floats, refused: Bools
-    ) -> Solution:
-        """A batch of moves was refused: halve it again and again, the most promising first, and keep what passes."""
-        leaders = clusters.areas[clusters.starts[:-1]]
-        regions, targets = solution.labels[leaders], proposed[leaders]
+    def _bisect(self, solution: Solution, level: _Level, proposed: Ints, gains: Floats) -> Solution:
+        """Halve a rejected batch of moves recursively, the highest ``gains`` first, and keep the parts that improve."""
+        clusters = level.clusters
+        regions = solution.labels[clusters.first_areas]
+        targets = proposed[clusters.first_areas]
         movers = np.flatnonzero(regions != targets)
         pending = [movers[np.argsort(-gains[movers], kind="stable")]]
         while pending and not self.clock.expired:
             batch = pending.pop()
+            # The whole batch has been rejected already.
             if len(batch) < len(movers):
                 trial = regions.copy()
                 trial[batch] = targets[batch]
-                if self.data.connected(trial[clusters.of]):
-                    moved = self.at(trial[clusters.of], solution)
-                    if self._better(moved, solution):
-                        solution, regions = moved, trial
-                        continue
+                improved = self._if_improving(trial[clusters.of], solution)
+                if improved is not None:
+                    solution = improved
+                    regions = trial
+                    continue
             if len(batch) > 1:
-                pending += [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+                middle = len(batch) // 2
+                pending += [batch[middle:], batch[:middle]]
             else:
-                refused[batch] = True
+                level.is_rejected[batch] = True
         return solution
 
-    def _better(self, new: Solution, old: Solution) -> bool:
-        if self._strict and old.feasible and not new.feasible:
+    def _if_improving(self, labels: Ints, solution: Solution) -> Solution | None:
+        """The solution for ``labels``, if it is contiguous and improves on ``solution``."""
+        if not self.data.meets_contiguity(labels):
+            return None
+        candidate = self.simulate(labels, solution)
+        return candidate if self._improves(candidate, solution) else None
+
+    def _improves(self, new: Solution, old: Solution) -> bool:
+        if self._stay_feasible and old.feasible and not new.feasible:
             return False
-        noise = _ROUNDING * (abs(self.weights.trip) * old.mobility + abs(self.weights.infection) * old.infections)
-        if new.cost(self.weights) >= old.cost(self.weights) - noise:
+        weights = self.weights
+        magnitude = abs(weights.mobility) * old.mobility + abs(weights.infection) * old.infections
+        if new.cost(weights) >= old.cost(weights) - _MIN_RELATIVE_GAIN * magnitude:
             return False
-        return self.data.approves(new) or not self.data.approves(old)
+        return self.data.passes_predicates(new) or not self.data.passes_predicates(old)

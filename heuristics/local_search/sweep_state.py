@@ -9,104 +9,128 @@ import numpy as np
 from regionopt.epidemic.dynamics import Dynamics, Graph
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.connectivity import BreadthFirst
-from regionopt.heuristics.local_search.solution import Simulated, Solution
-from regionopt.heuristics.params import MoveParams
+from regionopt.heuristics.local_search.feedback import Feedback
+from regionopt.heuristics.local_search.simulated import FIELD_COUNT, Simulated
+from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.penalties.constraint_state import ConstraintState
 from regionopt.heuristics.penalties.soft_constraints import SoftConstraints
 from regionopt.support.arrays import Floats, Ints, Singles
 
+# A sweep ends after this many visits per cluster, on average.
+MAX_VISITS_PER_CLUSTER = 4
 
-class Feedback(NamedTuple):
-    """A neighbour j that receives A(s) and whose exports are worth B(t) returns Σ B(t) G(t − s) A(s).
-
-    G is its delayed response. That sum is close to ``response[j]`` · (A @ ``sent``) · (B @ ``returned``), and equal
-    to it when A or B has the shape that u or λ has in the whole country.
-    """
-
-    sent: Floats
-    returned: Floats
-    response: Floats
+# The columns of ``Scratch.region_totals``. The last two sum one area's links times the amplitudes of u and of λ.
+MOBILITY, INFECTIONS, INFLOW, EXPORT_PRICE = range(4)
+_TOTAL_COUNT = 4
+# The rows of ``Scratch.coefficients``. They are unsigned, which spares numba a test for negative indices.
+OTHER_REGION = np.uint64(0)
+OWN_REGION = np.uint64(1)
 
 
 class ProblemArrays(NamedTuple):
     """What stays the same for a whole search.
 
     Attributes:
-        dynamics: the epidemic, without the links that cross zones.
-        borders: which areas touch; empty unless regions must be contiguous.
-        candidates: partners that a constraint may call for though no trips link them, as tiny numbers of trips.
-        strength: each area's daily trips, both ways.
-        unsaturated: by area, the share of a linear estimate that is sure to be left after saturation.
+        dynamics: the epidemic, without the links that cross zones. Its graph's weights are the contagion.
+        link_mobility: the mobility of each link of that graph, over the horizon. All are positive.
+        borders: which areas are adjacent; empty unless regions must be contiguous.
+        extra_links: pairs with no trips that a constraint may need together, each with a negligible mobility.
+        strength: the mobility of all of each area's links.
+        unsaturated_share: by area, a lower estimate of the share of its linearised infections left after saturation.
     """
 
     dynamics: Dynamics
+    link_mobility: Floats
     borders: Graph
-    candidates: Graph
+    extra_links: Graph
     strength: Floats
-    unsaturated: Floats
+    unsaturated_share: Floats
     feedback: Feedback
     constraints: SoftConstraints
-    horizon: float
-    params: MoveParams
 
 
 class SweepState(NamedTuple):
-    """The ``clusters`` that move, each simulated ``alone``, and a division that follows their moves.
+    """The division during a sweep.
 
-    ``both_fields`` is a view of ``fields`` with each area's u and λ in one row, so that one vector loop covers both.
+    Attributes:
+        clusters: what moves.
+        isolated: the simulation with each cluster as a region of its own.
+        labels: each area's current region.
+        fields: the current estimates of u and λ.
+        flat_fields: a view of ``fields`` with each area's u and λ in one row, so that one vector loop covers both.
     """
 
     clusters: Clusters
-    alone: Simulated
+    isolated: Simulated
     labels: Ints
     fields: Singles
-    both_fields: Singles
+    flat_fields: Singles
     constraints: ConstraintState
 
     @classmethod
-    def of(cls, data: ProblemArrays, clusters: Clusters, alone: Simulated) -> SweepState:
-        """With room for a division, which ``sweep`` copies in."""
-        labels, fields = np.empty_like(alone.labels), np.empty_like(alone.fields)
-        constraints = ConstraintState.of(data.constraints, len(labels))
-        return cls(clusters, alone, labels, fields, fields.reshape(len(fields), -1), constraints)
+    def allocate(cls, arrays: ProblemArrays, clusters: Clusters, isolated: Simulated) -> SweepState:
+        """With space for a division, which ``sweep`` copies in."""
+        area_count = len(isolated.labels)
+        fields = np.empty_like(isolated.fields)
+        return cls(
+            clusters=clusters,
+            isolated=isolated,
+            labels=np.empty_like(isolated.labels),
+            fields=fields,
+            flat_fields=fields.reshape(area_count, -1),
+            constraints=ConstraintState.allocate(arrays.constraints, area_count),
+        )
 
 
 class Origin(NamedTuple):
-    """The division that a sweep starts from, with its rows' ``values``."""
+    """The parts of a solution that a sweep starts from."""
 
     labels: Ints
     fields: Singles
-    values: Floats
+    row_values: Floats
 
     @classmethod
     def of(cls, solution: Solution) -> Origin:
-        """The parts of a solution that a sweep reads."""
-        return cls(solution.labels, solution.simulated.fields, solution.values)
+        """Shares the solution's arrays."""
+        return cls(solution.labels, solution.simulated.fields, solution.row_values)
 
 
 class Scratch(NamedTuple):
-    """Room for one thread's sweeps. ``totals`` and ``sums`` are all zero between uses."""
+    """Scratch space for one thread's sweeps.
 
-    totals: Floats
-    sums: Floats
-    search: BreadthFirst
-    levels: Floats
-    probes: Singles
-    regions: Ints
-    hopes: Floats
+    Attributes:
+        region_totals: by region, sums over its links with the visited cluster; all 0 between visits. A region is
+            among the ``candidates`` exactly when its ``MOBILITY`` is positive, except for a new region.
+        candidates: the regions that the visited cluster might be in next.
+        gain_bounds: an optimistic estimate of the gain of moving to each of the ``candidates``.
+        coefficients: what multiplies a neighbour's ``flat_fields`` in the linear estimate.
+        amplitudes: by area, the amplitudes of its u and λ.
+        received_amplitudes: by area, those of the visited cluster times the contagion between them; 0 between uses.
+        queue: the clusters in the order of their visits.
+    """
+
+    region_totals: Floats
+    candidates: Ints
+    gain_bounds: Floats
+    coefficients: Singles
+    amplitudes: Floats
+    received_amplitudes: Floats
+    breadth_first: BreadthFirst
     queue: Ints
 
     @classmethod
-    def of(cls, fields: Singles, params: MoveParams) -> Scratch:
-        """For a country with such ``fields``."""
-        size = len(fields)
+    def allocate(cls, fields: Singles) -> Scratch:
+        """For a country with ``fields`` of this shape."""
+        area_count = len(fields)
+        # Every present region, a new one, and one entry that the linear estimate writes ahead.
+        max_candidates = area_count + 2
         return cls(
-            totals=np.zeros((2 * size, 4)),
-            sums=np.zeros((2, size)),
-            search=BreadthFirst.of(size),
-            levels=np.empty((size, 2)),
-            probes=np.empty((2, fields[0].size), np.float32),
-            regions=np.empty(size + 2, np.int64),
-            hopes=np.empty(size + 2),
-            queue=np.empty(params.visits * size, np.int64),
+            region_totals=np.zeros((2 * area_count, _TOTAL_COUNT)),
+            candidates=np.empty(max_candidates, np.int64),
+            gain_bounds=np.empty(max_candidates),
+            coefficients=np.empty((2, fields[0].size), np.float32),
+            amplitudes=np.empty((area_count, FIELD_COUNT)),
+            received_amplitudes=np.zeros((area_count, FIELD_COUNT)),
+            breadth_first=BreadthFirst.allocate(area_count),
+            queue=np.empty(MAX_VISITS_PER_CLUSTER * area_count, np.int64),
         )

@@ -6,18 +6,31 @@ from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.support.arrays import Ints
 
+# The number of steps for one shadow price.
+_BISECTION_STEPS = 7
+# One price moves the limits of the others, so several take this many times as many steps, which shrink more slowly.
+_SLOWDOWN_FOR_SEVERAL = 2
+# A price is multiplied or divided by a factor, which starts here and grows until the price is bracketed.
+_INITIAL_FACTOR = 1.5
+_FACTOR_GROWTH = 1.3
+
 
 def calibrate(search: LocalSearch, labels: Ints) -> Solution:
-    """Bisect all prices of ``search.manager`` side by side, from a division. Returns where that ends."""
-    shadowed, params = search.manager.shadowed, search.manager.params
-    solution, steps = search.start_from(labels), np.where(shadowed, params.first_step, 1.0)
-    over = under = np.zeros(len(shadowed), dtype=bool)
-    # One price moves the others' limits, so among several the steps shrink half as fast.
-    pace = min(2, int(shadowed.sum()))
-    for _ in range(pace * params.calibration_steps):
-        search.reweight(search.manager.lenient(1.0, 0.0))
-        solution = search.leiden(solution, 1)
-        over, under = over | solution.violated, under | ~solution.violated
-        steps = np.where(over & under, steps ** (0.5 ** (1 / pace)), np.where(shadowed, params.step_growth * steps, 1))
-        search.manager = search.manager.scaled(np.where(solution.violated, steps, 1 / steps))
+    """Bisect the logarithms of all shadow prices of ``search.manager`` at once. Returns the last local optimum."""
+    has_price = search.manager.has_shadow_price
+    slowdown = 1 if np.count_nonzero(has_price) == 1 else _SLOWDOWN_FOR_SEVERAL
+    shrinkage = 0.5 ** (1 / slowdown)
+    factors = np.where(has_price, _INITIAL_FACTOR, 1.0)
+    was_violated = np.zeros(len(has_price), dtype=bool)
+    was_met = np.zeros(len(has_price), dtype=bool)
+    solution = search.start_from(labels)
+    for _ in range(slowdown * _BISECTION_STEPS):
+        search.reweight(search.manager.weights())
+        solution = search.leiden(solution, rounds=1)
+        was_violated |= solution.violated
+        was_met |= ~solution.violated
+        is_bracketed = was_violated & was_met
+        factors = np.where(is_bracketed, factors**shrinkage, _FACTOR_GROWTH * factors)
+        factors[~has_price] = 1.0
+        search.manager = search.manager.scaled(np.where(solution.violated, factors, 1 / factors))
     return solution

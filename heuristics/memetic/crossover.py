@@ -1,8 +1,8 @@
-"""Children of two parents."""
+"""Crossovers: children of two parents."""
 
 import numpy as np
 
-from regionopt.heuristics.local_search.connectivity import pieces_of
+from regionopt.constraints.contiguity import connected_pieces
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.perturbation import draw_pair, force
@@ -10,47 +10,53 @@ from regionopt.support.arrays import Floats, Ints, common_refinement
 
 
 def cross(search: LocalSearch, first: Solution, second: Solution) -> Solution:
-    """Move, in the first, the pieces that both keep together."""
-    pieces = search.data.conform(common_refinement(first.labels, second.labels), search.rng)
-    pieces = common_refinement(pieces, first.labels)
+    """In the first parent, move the pieces that both keep together."""
+    shared = search.data.repair(common_refinement(first.labels, second.labels), search.rng)
+    # The repair may have joined pieces across the first parent's borders.
+    pieces = common_refinement(shared, first.labels)
     return search.move_pieces(first, pieces)
 
 
 def rebuild(search: LocalSearch, first: Solution, second: Solution) -> Solution:
-    """Start again from the pieces that both keep together."""
+    """Start again from the pieces that both parents keep together."""
     solution = search.start_from(common_refinement(first.labels, second.labels), first)
     return search.move_pieces(solution, solution.labels)
 
 
 def transplant(search: LocalSearch, first: Solution, second: Solution) -> Solution:
-    """Give the first a region of the second."""
-    area = _disputed_area(search, first, second)
-    graft = second.labels == second.labels[area]
-    return force(search, first, graft, len(graft))
+    """Copy a region of the second parent into the first, where the two differ."""
+    pairs = search.data.pairs
+    differs = pairs.cut_by(first.labels) != pairs.cut_by(second.labels)
+    area, _ = draw_pair(search, pairs.mobility * differs)
+    region = second.labels == second.labels[area]
+    unused_label = search.data.area_count
+    return force(search, first, region, unused_label)
 
 
 def exchange(search: LocalSearch, first: Solution, second: Solution) -> Solution:
-    """Partition crossover: give the first the second's borders, in one connected stretch where they differ."""
-    theirs = _matched(second.labels, first.labels, search.data.arrays.strength)
-    disputed = theirs != first.labels
-    if not disputed.any():
+    """Partition crossover: copy the second parent's borders into the first, in one connected stretch that differs."""
+    second_labels = _match_labels(second.labels, first.labels, search.data.arrays.strength)
+    differs = second_labels != first.labels
+    if not differs.any():
         return first
-    stretches = pieces_of(search.data.partners, 1 * disputed)
-    stretch = stretches == stretches[search.rng.choice(np.flatnonzero(disputed))]
-    return force(search, first, stretch, theirs)
+    stretches = connected_pieces(search.data.partners, differs.astype(np.int64))
+    area = search.rng.choice(np.flatnonzero(differs))
+    return force(search, first, stretches == stretches[area], second_labels)
 
 
-def _matched(labels: Ints, others: Ints, weights: Floats) -> Ints:
-    """``labels`` renamed to those of the ``others`` that they overlap most, each used once. The rest get new ones."""
-    keys, key_of = np.unique(labels * len(labels) + others, return_inverse=True)
-    own, other = np.divmod(keys[np.argsort(-np.bincount(key_of, weights), kind="stable")], len(labels))
-    mutual = np.intersect1d(np.unique(own, return_index=True)[1], np.unique(other, return_index=True)[1])
-    names = len(labels) + np.arange(len(labels))
-    names[own[mutual]] = other[mutual]
-    return names[labels]
+def _match_labels(labels: Ints, reference: Ints, weights: Floats) -> Ints:
+    """``labels``, renamed so that two regions that are each other's largest overlap have the ``reference`` label.
 
-
-def _disputed_area(search: LocalSearch, one: Solution, other: Solution) -> int:
-    first, second, trips = search.data.pairs
-    disputed = (one.labels[first] == one.labels[second]) != (other.labels[first] == other.labels[second])
-    return draw_pair(search, trips * disputed)[0]
+    Overlaps are sums of the areas' ``weights``. Regions without a match get labels that ``reference`` does not use.
+    """
+    size = len(labels)
+    keys, key_of_area = np.unique(labels * size + reference, return_inverse=True)
+    overlaps = np.bincount(key_of_area, weights)
+    largest_first = keys[np.argsort(-overlaps, kind="stable")]
+    regions, reference_regions = np.divmod(largest_first, size)
+    _, largest_of_region = np.unique(regions, return_index=True)
+    _, largest_of_reference = np.unique(reference_regions, return_index=True)
+    mutual = np.intersect1d(largest_of_region, largest_of_reference)
+    new_label = size + np.arange(size)
+    new_label[regions[mutual]] = reference_regions[mutual]
+    return new_label[labels]

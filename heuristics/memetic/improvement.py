@@ -1,51 +1,88 @@
-"""Improving a child: from a starting point to a local optimum that meets the constraints."""
+"""Improving a child: from an operator's result to a local optimum that meets the constraints."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
 
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
-from regionopt.heuristics.memetic.population import Member
+from regionopt.heuristics.memetic.population import Member, Rank
 from regionopt.support.arrays import Bools
+
+# Makes the solution that a child's local search starts from: an operator with its parents, or a seed.
+Begin: TypeAlias = Callable[[LocalSearch], Solution]
+
+# After a local change, the probability that clusters are moved as well as blocks.
+_CLUSTER_MOVES_PROBABILITY = 0.25
+# This many rounds of a repair move only blocks. Later ones move clusters too.
+_BLOCK_REPAIR_ROUNDS = 2
+# The shares of the shadow prices, in turn, under which a feasible child uses up the slack of its caps and floors.
+_SHADOW_SHARES = (0.8, 0.5, 0.0)
 
 
 class Child(NamedTuple):
-    """``violated`` marks the constraints that the lenient weights failed to enforce, if it kept those weights."""
+    """The result of one local search.
+
+    Attributes:
+        violated: the constraints that it violated before its repair, from which the penalties learn. None if its
+            operator changed the penalties.
+        work: in simulations.
+    """
 
     member: Member
     violated: Bools | None
     work: float
 
 
-def improve(search: LocalSearch, begin: Callable[[LocalSearch], Solution]) -> Child:
-    """Search under lenient weights, raise the penalties until the limits hold, and then gain what the limits allow."""
-    given, start = search.manager, begin(search)
-    thorough = search.all_active or search.rng.random() < search.data.params.local_search.cluster_share
-    manager, solution = search.manager, search.leiden(start, int(thorough))
-    violated = solution.violated if manager is given else None
-    for attempt in range(manager.params.repairs):
-        if not manager.can_raise(search.weights, solution.violated):
-            break
-        search.reweight(manager.raised(search.weights, solution.violated))
-        solution = search.leiden(solution, min(attempt // 2, 1))
-    # Leniency may have led away from a good start for nothing.
+def improve(search: LocalSearch, begin: Begin) -> Child:
+    """Search under the current penalties, raise them until the constraints hold, and then use up the slack."""
+    shared_penalties = search.manager
+    start = begin(search)
+    has_own_penalties = search.manager is not shared_penalties
+    moves_clusters = search.all_active or search.rng.random() < _CLUSTER_MOVES_PROBABILITY
+    solution = search.leiden(start, rounds=1 if moves_clusters else 0)
+    violated = None if has_own_penalties else solution.violated
+    solution = _repair(search, solution)
+
+    # Low penalties may have led away from a good start, to no benefit.
     if start.feasible and _rank(search, start) < _rank(search, solution):
         solution = start
-    if solution.feasible and (manager.shadowed.any() or (solution is start and manager is not given)):
-        for share in manager.params.shadow_shares if manager.shadowed.any() else [0.0]:
-            search.reweight(manager.prohibitive(share), strict=True)
-            solution = search.move_blocks(solution)
-    first, second, _ = search.data.pairs
-    member = Member(solution, _rank(search, solution), solution.labels[first] != solution.labels[second])
+    if solution.feasible and search.manager.has_shadow_price.any():
+        for shadow_share in _SHADOW_SHARES:
+            solution = _improve_while_feasible(search, solution, shadow_share)
+    elif solution.feasible and solution is start and has_own_penalties:
+        # The result of annealing need not be a local optimum.
+        solution = _improve_while_feasible(search, solution, shadow_share=0.0)
+
+    member = Member(solution, _rank(search, solution), search.data.pairs.cut_by(solution.labels))
     return Child(member, violated, search.work.done)
 
 
-def _rank(search: LocalSearch, solution: Solution) -> tuple[float, float]:
-    """How far a solution is from feasible, and its true cost."""
-    data, usual = search.data, search.manager.usual
-    distance = float(usual @ (solution.violations * ~data.constraints.bonus))
-    if not data.approves(solution):
-        distance += float(usual.min())
-    return distance, solution.cost(data.true_weights)
+def _repair(search: LocalSearch, solution: Solution) -> Solution:
+    """Raise the penalties and search again, until the constraints hold or the rounds are used up."""
+    manager = search.manager
+    for done in range(manager.params.repair_rounds):
+        if not manager.can_repair(search.weights, solution.violated):
+            break
+        search.reweight(manager.repair_weights(search.weights, solution.violated))
+        solution = search.leiden(solution, rounds=0 if done < _BLOCK_REPAIR_ROUNDS else 1)
+    return solution
+
+
+def _improve_while_feasible(search: LocalSearch, solution: Solution, shadow_share: float) -> Solution:
+    search.reweight(search.manager.prohibitive_weights(shadow_share), stay_feasible=True)
+    return search.move_blocks(solution)
+
+
+def _rank(search: LocalSearch, solution: Solution) -> Rank:
+    data = search.data
+    penalties = search.manager.initial
+    violations = np.where(data.constraints.is_bonus, 0.0, solution.violations)
+    infeasibility = float(penalties @ violations)
+    if not data.passes_predicates(solution):
+        # A predicate does not say by how much it fails, so that counts as a slight violation.
+        infeasibility += float(penalties.min())
+    return Rank(infeasibility, solution.cost(data.objective_weights))

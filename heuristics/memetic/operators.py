@@ -1,6 +1,8 @@
-"""The crossovers and perturbations, and how often each is tried."""
+"""The operators that make children, and how often each is drawn."""
 
 from collections.abc import Callable
+
+import numpy as np
 
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import Solution
@@ -10,8 +12,9 @@ from regionopt.heuristics.memetic.reshaping import construct, redraw, reheat
 
 Operator = Callable[..., Solution]
 
+# The operators that take two parents.
 CROSSOVERS = (cross, exchange, rebuild, transplant)
-# The odds follow the gain for the work that each brought on the benchmarks.
+# Each operator's weight follows its gain per unit of work on the benchmarks. These are always in use:
 LOCAL: dict[Operator, float] = {
     cross: 3.5,
     exchange: 3.5,
@@ -25,12 +28,34 @@ LOCAL: dict[Operator, float] = {
     restart: 0.1,
     polish: 1.5,
 }
-RESTARTS_WHEN_RUGGED = 0.6
+# These only under size limits, which hold regions in shapes that no local move improves:
 RESHAPING: dict[Operator, float] = {construct: 1.3, redraw: 1, reheat: 6}
+# Their weights are multiplied by this while no division is feasible.
+_INFEASIBLE_RESHAPING_FACTOR = 5
+# The weight of a restart where the problem is rugged, but has no size limits.
+_RUGGED_RESTART_WEIGHT = 0.6
 
 
-def odds_of_operators(data: ProblemData, feasible: bool) -> dict[Operator, float]:
-    """Regions are reshaped where constraints hold them in place, and nearly always until a division is ``feasible``."""
-    if not data.constraints.shape_regions:
-        return LOCAL | {restart: RESTARTS_WHEN_RUGGED} if data.rugged else LOCAL
-    return LOCAL | {operator: odds * (1 if feasible else 5) for operator, odds in RESHAPING.items()}
+class OperatorWheel:
+    """Roulette-wheel selection among the operators, for a search whose incumbent is ``feasible`` or is not."""
+
+    def __init__(self, data: ProblemData, *, feasible: bool) -> None:
+        weights = _default_weights(data, feasible)
+        # An operator that is being tried out has no setting yet.
+        factors = [getattr(data.params.operators, operator.__name__, 1.0) for operator in weights]
+        self._operators = list(weights)
+        self._cumulative = np.cumsum(np.multiply(factors, list(weights.values())))
+
+    def draw(self, rng: np.random.Generator) -> Operator:
+        """An operator, with a probability proportional to its weight."""
+        position = self._cumulative.searchsorted(rng.random() * self._cumulative[-1], side="right")
+        return self._operators[int(position)]
+
+
+def _default_weights(data: ProblemData, feasible: bool) -> dict[Operator, float]:
+    if data.limits_sizes:
+        factor = 1 if feasible else _INFEASIBLE_RESHAPING_FACTOR
+        return LOCAL | {operator: factor * weight for operator, weight in RESHAPING.items()}
+    if data.is_rugged:
+        return LOCAL | {restart: _RUGGED_RESTART_WEIGHT}
+    return LOCAL

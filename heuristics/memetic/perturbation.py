@@ -1,4 +1,4 @@
-"""Children of one parent: ways out of a local optimum."""
+"""Perturbations: children of one parent, which leave its local optimum."""
 
 import numpy as np
 
@@ -6,93 +6,130 @@ from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.support.arrays import Bools, Floats, Ints
 
+# The probability that ``carve`` starts at a border, and not at any area.
+_BORDER_CARVE_PROBABILITY = 0.5
+# ``reweight`` multiplies the cost of an infection by a log-normal factor with this σ.
+_REWEIGHT_SIGMA = 0.15
+# The two ends of a drawn pair are equally likely to come first.
+_KEEP_ORDER_PROBABILITY = 0.5
+
+# The size of a neighbourhood is log-uniform, from a minimum up to one in this many of the areas that it may take.
+_MIN_CLUSTER_SIZE = 2
+_MIN_DISSOLVED_SIZE = 4
+_MAX_SIZE_DIVISOR = 3
+# The length of the random walks that measure how near an area is.
+_WALK_STEPS = 4
+# Keeps a walk defined at an area without links.
+_MIN_STRENGTH = 1e-300
+
 
 def shift(search: LocalSearch, parent: Solution) -> Solution:
-    """Move a cluster on a border to the other side."""
-    area, across = _border(search, parent)
-    cluster = _cluster(search, parent, area)
+    """Move a cluster at a border to the other side."""
+    area, across = _draw_cut_pair(search, parent)
+    cluster = _cluster_around(search, parent, area)
     return force(search, parent, cluster, int(parent.labels[across]))
 
 
 def carve(search: LocalSearch, parent: Solution) -> Solution:
     """Make a cluster a region of its own."""
-    area = _border(search, parent)[0] if search.rng.random() < 0.5 else int(search.rng.integers(len(parent.labels)))
-    return force(search, parent, _cluster(search, parent, area), len(parent.labels))
+    if search.rng.random() < _BORDER_CARVE_PROBABILITY:
+        area, _ = _draw_cut_pair(search, parent)
+    else:
+        area = int(search.rng.integers(search.data.area_count))
+    unused_label = search.data.area_count
+    return force(search, parent, _cluster_around(search, parent, area), unused_label)
 
 
 def merge(search: LocalSearch, parent: Solution) -> Solution:
-    """Join two regions that would trade."""
-    area, across = _border(search, parent)
+    """Join two regions with mobility between them. The smaller one is forced into the larger."""
     labels = parent.labels
+    area, across = _draw_cut_pair(search, parent)
     if np.count_nonzero(labels == labels[area]) > np.count_nonzero(labels == labels[across]):
         area, across = across, area
     return force(search, parent, labels == labels[area], int(labels[across]))
 
 
 def dissolve(search: LocalSearch, parent: Solution) -> Solution:
-    """Break the land around a border into single areas."""
-    ball = _ball(search, _border(search, parent)[0], np.ones(len(parent.labels), bool), 4)
-    size = len(ball)
-    return search.start_from(np.where(ball, size + np.arange(size), parent.labels), parent)
+    """Make each area around a border a region of its own."""
+    size = search.data.area_count
+    area, _ = _draw_cut_pair(search, parent)
+    dissolved = _neighbourhood(search, area, np.ones(size, dtype=bool), _MIN_DISSOLVED_SIZE)
+    unused_labels = size + np.arange(size)
+    return search.start_from(np.where(dissolved, unused_labels, parent.labels), parent)
 
 
 def reweight(search: LocalSearch, parent: Solution) -> Solution:
-    """Search for a while as if infections cost more, or less."""
+    """Search for one round as if infections cost more, or less."""
     weights = search.weights
-    search.reweight(weights._replace(infection=weights.infection * float(np.exp(search.rng.normal(0, 0.15)))))
-    solution = search.leiden(parent, 1)
+    factor = float(np.exp(search.rng.normal(0, _REWEIGHT_SIGMA)))
+    search.reweight(weights._replace(infection=weights.infection * factor))
+    solution = search.leiden(parent, rounds=1)
     search.reweight(weights)
     return solution
 
 
 def polish(search: LocalSearch, parent: Solution) -> Solution:
-    """Change nothing, but look everywhere again, with new clusters."""
+    """Change nothing, but activate every area, so that the parent is searched again with new clusters."""
     search.activate_all()
     return parent
 
 
 def restart(search: LocalSearch, parent: Solution) -> Solution:
     """Start again from single areas."""
-    return reweight(search, search.start_from(np.arange(len(parent.labels)), parent))
+    closed = search.start_from(np.arange(search.data.area_count), parent)
+    return reweight(search, closed)
 
 
 def force(search: LocalSearch, solution: Solution, areas: Bools, region: int | Ints) -> Solution:
-    """Put ``areas`` in a region, or each in its own, and let all the others adapt before they may move again."""
+    """Give ``areas`` the label ``region``, or each its entry of it, and let all other areas adapt while they stay."""
     forced = search.start_from(np.where(areas, region, solution.labels), solution)
     return search.move_blocks(forced, pinned=areas)
 
 
-def _border(search: LocalSearch, solution: Solution) -> tuple[int, int]:
-    """Two areas in different regions, drawn by the trips that they lose; any two if none loses any."""
-    first, second, trips = search.data.pairs
-    return draw_pair(search, trips * (solution.labels[first] != solution.labels[second]))
-
-
 def draw_pair(search: LocalSearch, weights: Floats) -> tuple[int, int]:
-    """Two areas with trips between them, drawn by ``weights``; any two if those are all 0."""
-    first, second, _ = search.data.pairs
-    rng, cumulative = search.rng, weights.cumsum()
-    if not len(cumulative) or cumulative[-1] == 0:
-        size = len(search.data.problem.country)
+    """One of ``search.data.pairs``, drawn by ``weights``, in a random order; any two areas if all weights are 0."""
+    rng = search.rng
+    cumulative = weights.cumsum()
+    if len(cumulative) == 0 or cumulative[-1] == 0:
+        size = search.data.area_count
         return int(rng.integers(size)), int(rng.integers(size))
     pair = cumulative.searchsorted(rng.random() * cumulative[-1], side="right")
-    ends = int(first[pair]), int(second[pair])
-    return ends if rng.random() < 0.5 else ends[::-1]
+    first = int(search.data.pairs.first[pair])
+    second = int(search.data.pairs.second[pair])
+    if rng.random() < _KEEP_ORDER_PROBABILITY:
+        return first, second
+    return second, first
 
 
-def _cluster(search: LocalSearch, solution: Solution, area: int) -> Bools:
-    return _ball(search, area, solution.labels == solution.labels[area], 2)
+def _draw_cut_pair(search: LocalSearch, solution: Solution) -> tuple[int, int]:
+    """Two areas in different regions, drawn by the mobility that they lose."""
+    pairs = search.data.pairs
+    return draw_pair(search, pairs.mobility * pairs.cut_by(solution.labels))
 
 
-def _ball(search: LocalSearch, area: int, allowed: Bools, fewest: int) -> Bools:
-    """A random number of the ``allowed`` areas nearest to ``area``, by where a short random walk ends."""
-    links, strength = search.data.links, search.data.arrays.strength + 1e-300
-    count = int(np.exp(search.rng.uniform(np.log(fewest), np.log(max(fewest, allowed.sum() / 3) + 1))))
-    nearness = np.zeros(len(allowed))
-    nearness[area] = 1.0
-    for _ in range(4):
-        nearness += links @ nearness / strength * allowed
-    nearness[area] = np.inf
-    ball = np.zeros(len(allowed), dtype=bool)
-    ball[np.argsort(-nearness, kind="stable")[:count]] = True
-    return ball & (nearness > 0)
+def _cluster_around(search: LocalSearch, solution: Solution, area: int) -> Bools:
+    """A neighbourhood of ``area`` inside its region."""
+    region = solution.labels == solution.labels[area]
+    return _neighbourhood(search, area, region, _MIN_CLUSTER_SIZE)
+
+
+def _neighbourhood(search: LocalSearch, centre: int, allowed: Bools, min_size: int) -> Bools:
+    """A random number of the ``allowed`` areas that are nearest to ``centre``."""
+    max_size = max(min_size, allowed.sum() / _MAX_SIZE_DIVISOR)
+    size = int(np.exp(search.rng.uniform(np.log(min_size), np.log(max_size + 1))))
+    proximity = _proximity(search, centre, allowed)
+    nearest = np.zeros(len(allowed), dtype=bool)
+    nearest[np.argsort(-proximity, kind="stable")[:size]] = True
+    return nearest & (proximity > 0)
+
+
+def _proximity(search: LocalSearch, centre: int, allowed: Bools) -> Floats:
+    """For each area, how often a short random walk from it, by mobility over ``allowed`` areas, reaches ``centre``."""
+    strength = search.data.arrays.strength + _MIN_STRENGTH
+    proximity = np.zeros(len(allowed))
+    proximity[centre] = 1.0
+    for _ in range(_WALK_STEPS):
+        one_step_further = search.data.links @ proximity / strength
+        proximity += np.where(allowed, one_step_further, 0.0)
+    proximity[centre] = np.inf
+    return proximity

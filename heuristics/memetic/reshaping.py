@@ -1,9 +1,9 @@
-"""Children in which whole regions take new shapes, which moving one cluster at a time cannot give them."""
+"""Children in which whole regions take new shapes by annealing, which single improving moves cannot give them."""
 
 import numpy as np
 
 from regionopt.heuristics.annealing.anneal import anneal
-from regionopt.heuristics.annealing.construction import grow_regions, region_counts
+from regionopt.heuristics.annealing.construction import grow_regions, region_count_range
 from regionopt.heuristics.annealing.subproblem import Subproblem
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.local_search import LocalSearch
@@ -12,67 +12,123 @@ from regionopt.heuristics.memetic.perturbation import draw_pair
 from regionopt.heuristics.subregions.coarsening import grow_subregions
 from regionopt.support.arrays import Bools, Ints
 
+# Temperatures, in the unit of ``AnnealingParams``.
+# Reheating starts log-uniformly between this and the initial temperature.
+_MIN_REHEAT_TEMPERATURE = 0.12
+# The annealing of clusters ends at the first, and that of their blocks then starts at the second.
+_FINAL_CLUSTER_TEMPERATURE = 0.06
+_REFINING_TEMPERATURE = 0.15
+# While the parent is infeasible, the temperature and the penalties start up to this many times as high.
+_MAX_INFEASIBLE_BOOST = 30.0
+
+# The number of redrawn regions changes by a log-normal factor with this σ, and then by up to one either way.
+_REGION_COUNT_SIGMA = 0.15
+# The probability that centres are drawn by population, where regions are needed, and not by infections, where they pay.
+_POPULATION_CENTRES_PROBABILITY = 0.3
+
+# The probability that clusters are annealed before blocks. With more than this number of blocks, they always are.
+_CLUSTERS_FIRST_PROBABILITY = 0.5
+_MAX_BLOCKS_WITHOUT_CLUSTERS = 800
+# The number of clusters is the largest that these two allow, divided by a log-uniform factor of up to the third.
+_MAX_CLUSTERS = 400
+_MIN_BLOCKS_PER_CLUSTER = 3
+_MAX_CLUSTER_COUNT_DIVISOR = 5
+_MIN_CLUSTERS = 2
+
+# Neighbouring regions are selected until they hold this share of the areas, or this number if that is smaller.
+_MIN_SELECTED_SHARE = 0.15
+_SUFFICIENT_SELECTED_AREAS = 400
+# The minimum number of draws that select them is geometric, with this probability of stopping.
+_LAST_DRAW_PROBABILITY = 0.4
+
 
 def construct(search: LocalSearch, parent: Solution) -> Solution:
-    """Draw all regions anew."""
-    return _redraw(search, parent, np.ones(len(parent.labels), dtype=bool))
+    """Draw all regions anew, and anneal them."""
+    return _redraw(search, parent, np.ones(search.data.area_count, dtype=bool))
 
 
 def redraw(search: LocalSearch, parent: Solution) -> Solution:
-    """Merge a few neighbouring regions and split them again, into as many or one more or fewer."""
-    return _redraw(search, parent, _neighbours(search, parent))
+    """Merge a few neighbouring regions, split them again into about as many, and anneal those."""
+    return _redraw(search, parent, _select_neighbouring_regions(search, parent))
 
 
 def reheat(search: LocalSearch, parent: Solution) -> Solution:
-    """Anneal a few neighbouring regions from where they are."""
-    params, areas = search.data.params.annealing, _neighbours(search, parent)
-    hottest = params.hottest * (params.least_reheat / params.hottest) ** search.rng.random()
-    return _anneal(search, parent, _clusters(search, parent.labels, areas), areas, hottest)
+    """Anneal a few neighbouring regions from their present shapes."""
+    areas = _select_neighbouring_regions(search, parent)
+    highest = search.data.params.annealing.initial_temperature
+    lowest = min(_MIN_REHEAT_TEMPERATURE, highest)
+    temperature = highest * (lowest / highest) ** search.rng.random()
+    clusters = _draw_clusters(search, parent.labels, areas)
+    return _anneal_clusters_then_blocks(search, parent, clusters, areas, temperature)
 
 
 def _redraw(search: LocalSearch, parent: Solution, areas: Bools) -> Solution:
-    data, rng, params = search.data, search.rng, search.data.params.annealing
+    data = search.data
+    rng = search.rng
+    count = _draw_region_count(search, parent, areas)
+    clusters = _draw_clusters(search, data.rules.zone, areas)
+    by_population = rng.random() < _POPULATION_CENTRES_PROBABILITY
+    centre_weights = data.arrays.dynamics.population if by_population else parent.simulated.infections
+    labels = parent.labels.copy()
+    labels[areas] = data.area_count + grow_regions(data, clusters.of, areas, centre_weights, count, rng)
+    redrawn = search.start_from(labels, parent)
+    # The repair of contiguity may have joined further areas to the new regions.
+    movable = np.isin(redrawn.labels, redrawn.labels[areas])
+
+    temperature = data.params.annealing.initial_temperature
+    if not parent.feasible:
+        # At a high temperature with high penalties, mobility hardly counts until the constraints hold.
+        temperature *= _MAX_INFEASIBLE_BOOST ** rng.random()
+    return _anneal_clusters_then_blocks(search, redrawn, clusters, movable, temperature)
+
+
+def _draw_region_count(search: LocalSearch, parent: Solution, areas: Bools) -> int:
+    """A number of regions for ``areas``, near their present one and within the size limits."""
     present = len(np.unique(parent.labels[areas]))
-    fewest, most = region_counts(data, areas, int(parent.labels.max()) + 1 - present)
-    wanted = round(present * rng.lognormal(0, params.count_spread)) + int(rng.integers(-1, 2))
-    clusters, labels = _clusters(search, data.rules.zone, areas), parent.labels.copy()
-    # Regions are needed where the people are, and pay where the infections are.
-    odds = data.arrays.dynamics.population if rng.random() < params.by_people else parent.simulated.infections
-    labels[areas] = len(labels) + grow_regions(data, clusters.of, areas, odds, max(fewest, min(wanted, most)), rng)
-    grown = search.start_from(labels, parent)
-    # While nothing is feasible, the constraints get a hot start with high penalties, in which trips hardly count.
-    boost = 1.0 if parent.feasible else params.most_boost ** rng.random()
-    return _anneal(search, grown, clusters, np.isin(grown.labels, grown.labels[areas]), boost * params.hottest)
+    elsewhere = int(parent.labels.max()) + 1 - present
+    minimum, maximum = region_count_range(search.data, areas, elsewhere)
+    count = round(present * search.rng.lognormal(0, _REGION_COUNT_SIGMA))
+    count += int(search.rng.integers(-1, 1, endpoint=True))
+    return max(minimum, min(count, maximum))
 
 
-def _clusters(search: LocalSearch, labels: Ints, areas: Bools) -> Clusters:
-    """What moves first in ``areas``: clusters of a random size within the ``labels``, or else the blocks."""
-    data, rng, params = search.data, search.rng, search.data.params.annealing
-    blocks = np.count_nonzero(data.blocks.holding(areas))
-    if blocks <= 2 * params.most_clusters and rng.random() > params.coarse:
+def _draw_clusters(search: LocalSearch, labels: Ints, areas: Bools) -> Clusters:
+    """What is annealed first in ``areas``: clusters of a random size that do not cross ``labels``, or the blocks."""
+    data = search.data
+    rng = search.rng
+    block_count = int(np.count_nonzero(data.blocks.containing(areas)))
+    if block_count <= _MAX_BLOCKS_WITHOUT_CLUSTERS and rng.random() > _CLUSTERS_FIRST_PROBABILITY:
         return data.blocks
-    count = min(params.most_clusters, blocks / 3) * params.fewer_clusters ** -rng.random()
-    return Clusters.from_labels(grow_subregions(data, labels, areas, max(2, int(count)), rng))
+    max_count = min(_MAX_CLUSTERS, block_count / _MIN_BLOCKS_PER_CLUSTER)
+    count = int(max_count * _MAX_CLUSTER_COUNT_DIVISOR ** -rng.random())
+    return Clusters.from_labels(grow_subregions(data, labels, areas, max(_MIN_CLUSTERS, count), rng))
 
 
-def _anneal(search: LocalSearch, solution: Solution, clusters: Clusters, areas: Bools, hottest: float) -> Solution:
-    data, params = search.data, search.data.params.annealing
+def _anneal_clusters_then_blocks(
+    search: LocalSearch, solution: Solution, clusters: Clusters, areas: Bools, temperature: float
+) -> Solution:
+    data = search.data
     if clusters.size < data.blocks.size:
-        solution = anneal(search, solution, Subproblem(data, clusters, areas), hottest, params.coldest_clusters)
-        hottest = params.refining * max(1, hottest)
-    return anneal(search, solution, Subproblem(data, data.blocks, areas), hottest, params.coldest)
+        solution = anneal(search, solution, Subproblem(data, clusters, areas), temperature, _FINAL_CLUSTER_TEMPERATURE)
+        # A boost above the usual temperature carries over.
+        temperature = _REFINING_TEMPERATURE * max(1.0, temperature)
+    final_temperature = data.params.annealing.final_temperature
+    return anneal(search, solution, Subproblem(data, data.blocks, areas), temperature, final_temperature)
 
 
-def _neighbours(search: LocalSearch, solution: Solution) -> Bools:
-    """The areas of two or more regions, each drawn by its trips with those before. Small regions come in numbers."""
-    (first, second, trips), labels, params = search.data.pairs, solution.labels, search.data.params.annealing
-    cut, areas = trips * (labels[first] != labels[second]), np.zeros(len(labels), dtype=bool)
-    fewest_regions = 1 + search.rng.geometric(params.last_region)
-    fewest_areas = min(params.least_share * len(labels), params.most_clusters)
-    for taken in range(2, int(labels.max()) + 3):
-        weights = cut * (areas[first] != areas[second])
-        ends = draw_pair(search, weights if weights.any() else cut)
-        areas |= (labels == labels[ends[0]]) | (labels == labels[ends[1]])
-        if taken >= fewest_regions and np.count_nonzero(areas) >= fewest_areas:
+def _select_neighbouring_regions(search: LocalSearch, solution: Solution) -> Bools:
+    """The areas of two or more regions. Each further one is drawn by the mobility that it loses to those selected."""
+    pairs = search.data.pairs
+    labels = solution.labels
+    lost_mobility = pairs.mobility * pairs.cut_by(labels)
+    min_draws = search.rng.geometric(_LAST_DRAW_PROBABILITY)
+    min_areas = min(_MIN_SELECTED_SHARE * len(labels), _SUFFICIENT_SELECTED_AREAS)
+    region_count = int(labels.max()) + 1
+    selected = np.zeros(len(labels), dtype=bool)
+    for draws in range(1, region_count + 1):
+        at_boundary = lost_mobility * pairs.cut_by(selected)
+        first, second = draw_pair(search, at_boundary if at_boundary.any() else lost_mobility)
+        selected |= (labels == labels[first]) | (labels == labels[second])
+        if draws >= min_draws and np.count_nonzero(selected) >= min_areas:
             break
-    return areas
+    return selected

@@ -14,27 +14,41 @@ import numpy as np
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import Solution
-from regionopt.heuristics.memetic.budget import Budget, Progress
+from regionopt.heuristics.memetic.budget import MIN_IN_FLIGHT, Budget, Progress
 from regionopt.heuristics.memetic.calibration import calibrate
-from regionopt.heuristics.memetic.improvement import Child, improve
-from regionopt.heuristics.memetic.operators import CROSSOVERS, odds_of_operators
+from regionopt.heuristics.memetic.improvement import Begin, Child, improve
+from regionopt.heuristics.memetic.operators import CROSSOVERS, OperatorWheel
 from regionopt.heuristics.memetic.population import Member, Population
 from regionopt.heuristics.memetic.reshaping import construct
-from regionopt.support.arrays import Floats, Ints
+from regionopt.heuristics.memetic.visited import Visited
+from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
 
-Begin: TypeAlias = Callable[[LocalSearch], Solution]
-# By area: its region, the mobility that it keeps over the horizon, and its infections.
-Visited: TypeAlias = tuple[Ints, Floats, Floats]
-# From the divisions since the last call and the best one, a new division if there is any, and the work that it took.
+# From the divisions since the last call and the incumbent: new labels if there are any, and the work in matrix entries.
 Recombine: TypeAlias = Callable[[Sequence[Visited], Visited, Clock], tuple[Ints | None, float]]
+
+# Amounts of work, in simulations.
+# With a budget up to this, the search starts only from the seeds that it is given.
+_MAX_WORK_FOR_SEEDS_ONLY = 350
+# A recombination is due at this work, plus a multiple of the work at the previous one, as the pool changes ever less.
+_RECOMBINATION_INTERVAL = 400
+_RECOMBINATION_BACKOFF = 1.3
+# A search that ends with less work than this has too little to recombine.
+_MIN_WORK_FOR_RECOMBINATION = 200
 
 
 class Search:
     """Keeps its population between calls, so it can be run in several parts.
 
+    Args:
+        data: the problem, with the search's settings.
+        seed: determines the result, whatever the number of threads.
+        threads: the number of children that are improved at the same time.
+        report: is called with each new feasible incumbent.
+        recombine: if given, makes a child from all the divisions visited so far, now and then.
+
     Attributes:
-        work: the computing done so far, in plain simulations.
+        work: the work done so far, in simulations.
     """
 
     def __init__(
@@ -45,120 +59,157 @@ class Search:
         report: Callable[[Solution], None],
         recombine: Recombine | None = None,
     ) -> None:
-        self.data, self.population = data, Population(data)
-        self.work = self._last_gain = self._recombined = 0.0
-        self._cost_then = math.inf
-        self._unrelated: list[float] = []
-        self._penalties = data.penalty_manager()
+        self.data = data
+        self.population = Population(data)
+        self.work = 0.0
         self._rng = np.random.default_rng(seed)
-        # Users' predicates need not be safe in threads.
+        # Users' predicates need not be thread-safe.
         self._threads = 1 if data.rules.predicates else threads
-        self._in_flight = data.params.population.in_flight[0]
-        self._report, self._recombine = report, recombine
+        self._report = report
+        self._penalties = data.penalty_manager()
+        self._feasible_wheel = OperatorWheel(data, feasible=True)
+        self._infeasible_wheel = OperatorWheel(data, feasible=False)
+
+        self._work_at_improvement = 0.0
+        self._cost_at_improvement = math.inf
+        self._independent_costs: list[float] = []
+
+        self._recombine = recombine
+        self._work_at_recombination = 0.0
         self._visited: list[Visited] = []
 
     def begin(self, seeds: Sequence[Ints], budget: Budget, clock: Clock) -> None:
-        """Search locally from each seed. Unless the budget is tiny, also from the extremes and from new regions."""
-        closed, params = np.arange(len(self.data.problem.country)), self.data.params.population
-        fewest, most = params.in_flight
-        self._in_flight = max(
-            fewest, int(min(most, budget.work / params.work_in_flight, params.areas_in_flight / len(closed)))
-        )
-        if self._penalties.shadowed.any():
-            search = self._local_search(clock)
-            with clock.ringing():
-                seeds = [*seeds, calibrate(search, seeds[0] if seeds else closed).labels]
-            self._penalties, self.work = search.manager, self.work + search.work.done
-        ample = budget.work > budget.params.work_for_extremes
-        self.improve_seeds([*seeds, *([closed, 0 * closed, closed] if ample or not seeds else [])], clock)
-        if ample and self.data.constraints.shape_regions and self.population.members:
-            begin = partial(construct, parent=self.population.best.solution)
-            self._run([begin] * params.constructions, clock, unrelated=True)
+        """Search locally from each seed. Unless the budget is tiny, also from the extremes and from random regions."""
+        closed_labels = np.arange(self.data.area_count)
+        open_labels = np.zeros_like(closed_labels)
+        seeds = list(seeds)
+        if self._penalties.has_shadow_price.any():
+            seeds.append(self._calibrate(seeds[0] if seeds else closed_labels, clock))
+        is_ample = budget.work > _MAX_WORK_FOR_SEEDS_ONLY
+        if is_ample or not seeds:
+            # Two searches from the closed country differ in their random draws.
+            seeds += [closed_labels, open_labels, closed_labels]
+        self.improve_seeds(seeds, clock, budget.in_flight)
+        if is_ample and self.data.limits_sizes and self.population.members:
+            construction = partial(construct, parent=self.population.best.solution)
+            constructions = [construction] * self.data.params.population.constructions
+            self._run(constructions, budget.in_flight, clock, independent=True)
 
-    def improve_seeds(self, seeds: Iterable[Ints], clock: Clock) -> None:
+    def improve_seeds(self, seeds: Iterable[Ints], clock: Clock, in_flight: int = MIN_IN_FLIGHT) -> None:
         """Search locally from each seed."""
-        self._run((partial(LocalSearch.start_from, labels=labels) for labels in seeds), clock, unrelated=True)
+        beginnings = (partial(LocalSearch.start_from, labels=labels) for labels in seeds)
+        self._run(beginnings, in_flight, clock, independent=True)
 
     def evolve(self, budget: Budget, clock: Clock) -> None:
-        """Improve children of the population, for as long as the budget allows."""
+        """Improve children of the population for as long as the budget allows, and end with a recombination."""
         if self.population.members:
-            self._run(self._beginnings(budget), clock)
-            self._run(self._recombination(), clock)
+            self._run(self._offspring(budget), budget.in_flight, clock)
+            self._run(self._recombination(), budget.in_flight, clock)
 
-    def _progress(self) -> Progress:
-        best, agreeing = self.population.best, self.data.params.stopping.agreeing
-        witness = sorted([*self._unrelated, *[math.inf] * agreeing])[agreeing - 1]
-        return Progress(self.work, self._last_gain, (witness - best.rank[1]) / self._size(best), best.feasible)
+    def _calibrate(self, labels: Ints, clock: Clock) -> Ints:
+        """Find the shadow prices, starting from ``labels``. Returns the labels that this ends with."""
+        search = self._new_local_search(clock)
+        with clock.ringing():
+            solution = calibrate(search, labels)
+        self._penalties = search.manager
+        self.work += search.work.done
+        return solution.labels
 
-    def _size(self, member: Member) -> float:
-        """The lost trips and the infections that a division is charged for, as a yardstick for differences."""
-        weights, solution = self.data.true_weights, member.solution
-        lost = self.data.problem.open_mobility - solution.mobility
-        return abs(weights.trip * lost) + abs(weights.infection * solution.infections) or 1.0
-
-    def _beginnings(self, budget: Budget) -> Iterator[Begin]:
-        params = self.data.params.population
+    def _offspring(self, budget: Budget) -> Iterator[Begin]:
+        """Children, each bred from the population as it is when the child is asked for."""
         while budget.allows(self._progress()):
-            # The pool changes less and less, so the MILP waits longer and longer.
-            if (
-                self.work > params.recombination_work + params.recombination_growth * self._recombined
-                and len(self._visited) > self._in_flight
-            ):
+            due = _RECOMBINATION_INTERVAL + _RECOMBINATION_BACKOFF * self._work_at_recombination
+            if self.work > due and len(self._visited) > budget.in_flight:
                 yield from self._recombination()
-            operators = odds_of_operators(self.data, self.population.best.feasible)
-            odds = np.cumsum(list(operators.values()))
-            operator = list(operators)[odds.searchsorted(self._rng.random() * odds[-1])]
+            wheel = self._feasible_wheel if self.population.best.feasible else self._infeasible_wheel
+            operator = wheel.draw(self._rng)
             first, second = self.population.parents(self._rng)
-            parents = {"first": first, "second": second} if operator in CROSSOVERS else {"parent": first}
-            yield partial(operator, **parents)
+            if operator in CROSSOVERS:
+                yield partial(operator, first=first, second=second)
+            else:
+                yield partial(operator, parent=first)
 
     def _recombination(self) -> Iterator[Begin]:
-        """The child that the MILP makes of all that came before it, if anything is new."""
-        recombine, visited, best = self._recombine, self._visited, self.population.best.solution
-        self._visited, self._recombined = [], self.work
-        # A search that has hardly begun has nothing to recombine.
-        if recombine is None or not visited or 2 * self.work < self.data.params.population.recombination_work:
+        """The child that the MILP makes of all divisions so far, if any is new."""
+        recombine = self._recombine
+        visited = self._visited
+        incumbent = self.population.best.solution
+        self._visited = []
+        self._work_at_recombination = self.work
+        if recombine is None or not visited or self.work < _MIN_WORK_FOR_RECOMBINATION:
             return
 
         def begin(search: LocalSearch) -> Solution:
-            labels, work = recombine(visited, self._totals(best), search.clock)
-            search.work.add_recombination(work)
-            return best if labels is None else search.start_from(labels, best)
+            labels, entries = recombine(visited, _as_visited(incumbent), search.clock)
+            search.work.add_recombination(entries)
+            return incumbent if labels is None else search.start_from(labels, incumbent)
 
         yield begin
 
-    def _local_search(self, clock: Clock) -> LocalSearch:
-        return LocalSearch(self.data, self._rng.spawn(1)[0], clock, self._penalties)
+    def _new_local_search(self, clock: Clock) -> LocalSearch:
+        (rng,) = self._rng.spawn(1)
+        return LocalSearch(self.data, rng, clock, self._penalties)
 
-    def _run(self, beginnings: Iterable[Begin], clock: Clock, *, unrelated: bool = False) -> None:
-        under_way: deque[Callable[[], Child]] = deque()
+    def _run(self, beginnings: Iterable[Begin], in_flight: int, clock: Clock, *, independent: bool = False) -> None:
+        """Improve a child from each beginning, with ``in_flight`` under way, and collect them in order.
+
+        ``independent`` children owe nothing to each other, so their agreement is evidence of optimality.
+        """
+        # Calling an entry gives its child: it waits for a thread, or with one thread it does the work.
+        pending: deque[Callable[[], Child]] = deque()
         with ThreadPoolExecutor(self._threads) as pool, clock.ringing():
             for begin in beginnings:
                 if clock.expired:
                     break
-                task = partial(improve, self._local_search(clock), begin)
-                under_way.append(pool.submit(task).result if self._threads > 1 else task)
-                if len(under_way) == self._in_flight:
-                    self._take(under_way.popleft()(), unrelated)
-            while under_way:
-                self._take(under_way.popleft()(), unrelated)
+                task = partial(improve, self._new_local_search(clock), begin)
+                pending.append(pool.submit(task).result if self._threads > 1 else task)
+                if len(pending) == in_flight:
+                    oldest = pending.popleft()
+                    self._collect(oldest(), independent)
+            while pending:
+                oldest = pending.popleft()
+                self._collect(oldest(), independent)
 
-    def _take(self, child: Child, unrelated: bool) -> None:
+    def _collect(self, child: Child, independent: bool) -> None:
         self.work += child.work
         if child.violated is not None:
-            self._penalties = self._penalties.updated(child.violated)
+            self._penalties = self._penalties.after_child(child.violated)
         member = child.member
-        self._visited.append(self._totals(member.solution))
-        if member.feasible and (not self.population.members or member.rank < self.population.best.rank):
-            self._report(member.solution)
-        if member.feasible and member.rank[1] < self._cost_then - self.data.params.stopping.gain * self._size(member):
-            self._last_gain, self._cost_then = self.work, member.rank[1]
-        if member.feasible and unrelated:
-            self._unrelated.append(member.rank[1])
+        self._visited.append(_as_visited(member.solution))
+        if member.feasible:
+            self._record_feasible(member, independent)
         params = self.data.params.population
-        self.population.admit(
-            member, min(params.least_size + int(self.work / params.work_per_member), params.most_size)
-        )
+        size = min(params.min_size + self.work / params.work_per_member, params.max_size)
+        self.population.admit(member, int(size))
 
-    def _totals(self, solution: Solution) -> Visited:
-        return solution.labels, self.data.arrays.horizon * solution.simulated.trips, solution.simulated.infections
+    def _record_feasible(self, member: Member, independent: bool) -> None:
+        """Report a new incumbent, and update what the stopping rule reads."""
+        if not self.population.members or member.rank < self.population.best.rank:
+            self._report(member.solution)
+        min_improvement = self.data.params.stopping.min_improvement * self._cost_scale(member.solution)
+        if member.rank.cost < self._cost_at_improvement - min_improvement:
+            self._work_at_improvement = self.work
+            self._cost_at_improvement = member.rank.cost
+        if independent:
+            self._independent_costs.append(member.rank.cost)
+
+    def _progress(self) -> Progress:
+        best = self.population.best
+        needed = self.data.params.stopping.agreeing_starts
+        disagreement = math.inf
+        if len(self._independent_costs) >= needed:
+            excess = sorted(self._independent_costs)[needed - 1] - best.rank.cost
+            disagreement = excess / self._cost_scale(best.solution)
+        return Progress(self.work, self._work_at_improvement, disagreement, best.feasible)
+
+    def _cost_scale(self, solution: Solution) -> float:
+        """What differences in cost are relative to: the cost of a solution's lost mobility and of its infections."""
+        weights = self.data.objective_weights
+        lost_mobility = self.data.problem.open_mobility - solution.mobility
+        scale = abs(weights.mobility * lost_mobility) + abs(weights.infection * solution.infections)
+        return scale or 1.0
+
+
+def _as_visited(solution: Solution) -> Visited:
+    simulated = solution.simulated
+    return Visited(simulated.labels, simulated.mobility, simulated.infections)

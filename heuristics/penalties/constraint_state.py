@@ -1,123 +1,140 @@
-"""Sizes and row values kept up to date move by move, so that a move's penalties cost no more than its links."""
+"""Populations and row values, updated move by move, so that a move's penalties need no pass over the country."""
+
+from __future__ import annotations
 
 from typing import NamedTuple
 
 import numpy as np
 
 from regionopt.heuristics.penalties.soft_constraints import (
-    LOWER,
     PER_INFECTION,
+    PER_MOBILITY,
     PER_REGION,
-    PER_TRIP,
     TOO_LARGE,
     TOO_SMALL,
-    UPPER,
     WRONG_COUNT,
-    Sizes,
+    SizeLimits,
     SoftConstraints,
-    outside,
-    shortfall,
-    surplus,
 )
+from regionopt.heuristics.penalties.violations import count_violation, row_violation, shortfall, surplus
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.compiling import in_place_kernel, inline_kernel
 
 
 class ConstraintState(NamedTuple):
-    """By region its ``people`` and ``areas``, the number of ``regions`` in an array of one, and each row's value.
+    """What the soft constraints measure in the current division.
 
-    ``change`` and ``touched`` are scratch space.
+    Attributes:
+        population: by region.
+        area_count: by region; 0 for a label that is not in use.
+        region_count: an array of one number, so that kernels can change it.
+        row_values: the value of each linear row.
+        row_changes: scratch space for what a move adds to each row; all 0 between uses.
+        changed_rows: scratch space for the list of those rows, which may repeat.
     """
 
-    people: Floats
-    areas: Ints
-    regions: Ints
-    values: Floats
-    change: Floats
-    touched: Ints
+    population: Floats
+    area_count: Ints
+    region_count: Ints
+    row_values: Floats
+    row_changes: Floats
+    changed_rows: Ints
 
     @classmethod
-    def of(cls, constraints: SoftConstraints, size: int) -> "ConstraintState":
-        """Room for so many areas, and for as many new regions again. ``load_state`` fills it."""
-        rows = len(constraints.rows)
-        touched = np.empty(len(constraints.term_row) + len(constraints.by_area.weights) + rows, np.int64)
-        people, areas = np.empty(2 * size), np.empty(2 * size, np.int64)
-        return cls(people, areas, np.empty(1, np.int64), np.empty(rows), np.zeros(rows), touched)
-
-
-@in_place_kernel
-def load_state(state: ConstraintState, labels: Ints, population: Floats, values: Floats) -> None:
-    """Set ``state`` to that of a division whose rows have these ``values``."""
-    for region in range(len(state.areas)):
-        state.people[region], state.areas[region] = 0.0, 0
-    state.regions[0] = 0
-    for area in range(len(labels)):
-        state.regions[0] += state.areas[labels[area]] == 0
-        state.people[labels[area]] += population[area]
-        state.areas[labels[area]] += 1
-    for row in range(len(values)):
-        state.values[row] = values[row]
+    def allocate(cls, constraints: SoftConstraints, area_count: int) -> ConstraintState:
+        """Space for a region for each area, and as many new ones. ``load_state`` fills it."""
+        row_count = len(constraints.rows)
+        entry_count = len(constraints.pair_entry_row) + len(constraints.infection_entries.weights)
+        return cls(
+            population=np.empty(2 * area_count),
+            area_count=np.empty(2 * area_count, np.int64),
+            region_count=np.empty(1, np.int64),
+            row_values=np.empty(row_count),
+            row_changes=np.zeros(row_count),
+            changed_rows=np.empty(entry_count + row_count, np.int64),
+        )
 
 
 class Move(NamedTuple):
-    """A cluster of ``people`` goes from ``source`` to ``target``, which changes mobility and infections by so much."""
+    """A cluster's move from the region ``source`` to the region ``target``.
+
+    Attributes:
+        population: the cluster's.
+        mobility: the change in the division's mobility.
+        infections: the estimated change in its infections.
+    """
 
     source: int
     target: int
-    people: float
+    population: float
     mobility: float
     infections: float
 
 
-@inline_kernel
-def _size_penalty(sizes: Sizes, penalties: Floats, people: float) -> float:
-    return float(penalties[TOO_SMALL] * shortfall(sizes, people) + penalties[TOO_LARGE] * surplus(sizes, people))
+@in_place_kernel
+def load_state(state: ConstraintState, labels: Ints, population: Floats, row_values: Floats) -> None:
+    """Set ``state`` to that of the division ``labels``, whose rows have ``row_values``."""
+    for region in range(len(state.area_count)):
+        state.population[region] = 0.0
+        state.area_count[region] = 0
+    state.region_count[0] = 0
+    for area in range(len(labels)):
+        region = labels[area]
+        if state.area_count[region] == 0:
+            state.region_count[0] += 1
+        state.population[region] += population[area]
+        state.area_count[region] += 1
+    for row in range(len(row_values)):
+        state.row_values[row] = row_values[row]
 
 
 @inline_kernel
-def _violation(rows: Floats, row: int, value: float) -> float:
-    return outside(value, rows[row, LOWER], rows[row, UPPER])
-
-
-@inline_kernel
-def _count_change(state: ConstraintState, size: int, move: Move) -> int:
-    return int(state.areas[move.target] == 0) - int(state.areas[move.source] == size)
+def together_change(move: Move, region: int) -> int:
+    """The change in x_ij, which is 1, 0 or −1, for an area i that moves and an area j that stays in ``region``."""
+    return int(region == move.target) - int(region == move.source)
 
 
 @in_place_kernel
-def most_relief(constraints: SoftConstraints, penalties: Floats, state: ConstraintState, members: Ints) -> float:
-    """The most that any move of ``members`` can save in penalties on linear rows, counting some twice."""
-    starts, by_area, total = constraints.terms.starts, constraints.by_area, 0.0
-    for row in constraints.on_totals:
-        total += penalties[row] * _violation(constraints.rows, row, state.values[row])
+def max_row_saving(constraints: SoftConstraints, penalties: Floats, state: ConstraintState, members: Ints) -> float:
+    """An upper bound on the penalties on linear rows that any move of the areas ``members`` can save."""
+    pair_starts = constraints.pair_entries.starts
+    infection_starts, infection_rows, _ = constraints.infection_entries
+    saving = 0.0
+    for row in constraints.total_rows:
+        saving += penalties[row] * row_violation(constraints.rows, row, state.row_values[row])
     for area in members:
-        for term in range(starts[area], starts[area + 1]):
-            row = constraints.term_row[term]
-            total += penalties[row] * _violation(constraints.rows, row, state.values[row])
-        for term in range(by_area.starts[area], by_area.starts[area + 1]):
-            held = by_area.neighbours[term]
-            total += penalties[held] * _violation(constraints.rows, held, state.values[held])
-    return total
+        for entry in range(pair_starts[area], pair_starts[area + 1]):
+            row = constraints.pair_entry_row[entry]
+            saving += penalties[row] * row_violation(constraints.rows, row, state.row_values[row])
+        for entry in range(infection_starts[area], infection_starts[area + 1]):
+            area_row = infection_rows[entry]
+            saving += penalties[area_row] * row_violation(constraints.rows, area_row, state.row_values[area_row])
+    return saving
 
 
 @inline_kernel
-def size_change(sizes: Sizes, penalties: Floats, state: ConstraintState, size: int, move: Move) -> float:
-    """By how much a move of ``size`` areas raises the penalties on populations and on the number of regions."""
-    source, target, regions = state.people[move.source], state.people[move.target], float(state.regions[0])
-    empties = state.areas[move.source] == size
-    miscount = outside(regions + _count_change(state, size, move), sizes.least_regions, sizes.most_regions)
-    miscount -= outside(regions, sizes.least_regions, sizes.most_regions)
+def size_penalty_change(
+    sizes: SizeLimits, penalties: Floats, state: ConstraintState, member_count: int, move: Move
+) -> float:
+    """What a move of ``member_count`` areas adds to the penalties on populations and on the number of regions."""
+    source_before = state.population[move.source]
+    target_before = state.population[move.target]
+    empties_source = state.area_count[move.source] == member_count
+    source_after = 0.0 if empties_source else source_before - move.population
+    target_after = target_before + move.population
+    count_before = state.region_count[0]
+    count_after = count_before + _region_count_change(state, member_count, move)
     return float(
-        penalties[WRONG_COUNT] * miscount
-        + _size_penalty(sizes, penalties, 0.0 if empties else source - move.people)
-        + _size_penalty(sizes, penalties, target + move.people)
-        - _size_penalty(sizes, penalties, source)
-        - _size_penalty(sizes, penalties, target)
+        penalties[WRONG_COUNT] * (count_violation(sizes, count_after) - count_violation(sizes, count_before))
+        + _population_penalty(sizes, penalties, source_after)
+        + _population_penalty(sizes, penalties, target_after)
+        - _population_penalty(sizes, penalties, source_before)
+        - _population_penalty(sizes, penalties, target_before)
     )
 
 
 @in_place_kernel
-def row_change(
+def row_penalty_change(
     constraints: SoftConstraints,
     penalties: Floats,
     state: ConstraintState,
@@ -126,57 +143,81 @@ def row_change(
     members: Ints,
     move: Move,
 ) -> float:
-    """By how much a move raises the penalties on linear rows."""
-    rows, change, total = constraints.rows, state.change, 0.0
-    for index in range(_note_changes(constraints, state, cluster_of, labels, members, move)):
-        row = state.touched[index]
-        value = state.values[row]
-        total += penalties[row] * (_violation(rows, row, value + change[row]) - _violation(rows, row, value))
-        change[row] = 0.0
-    return total
+    """What a move of the areas ``members`` adds to the penalties on linear rows."""
+    changed_count = _list_row_changes(constraints, state, cluster_of, labels, members, move)
+    change = 0.0
+    for index in range(changed_count):
+        row = state.changed_rows[index]
+        before = row_violation(constraints.rows, row, state.row_values[row])
+        after = row_violation(constraints.rows, row, state.row_values[row] + state.row_changes[row])
+        change += penalties[row] * (after - before)
+        state.row_changes[row] = 0.0
+    return change
 
 
 @in_place_kernel
-def apply_move(
+def record_move(
     constraints: SoftConstraints, state: ConstraintState, cluster_of: Ints, labels: Ints, members: Ints, move: Move
 ) -> None:
-    """Enter a move, before the labels change."""
-    people, areas, regions, values, change, touched = state
-    for index in range(_note_changes(constraints, state, cluster_of, labels, members, move)):
-        values[touched[index]] += change[touched[index]]
-        change[touched[index]] = 0.0
-    regions[0] += _count_change(state, len(members), move)
-    areas[move.source] -= len(members)
-    areas[move.target] += len(members)
-    people[move.source] = people[move.source] - move.people if areas[move.source] else 0.0
-    people[move.target] += move.people
+    """Update ``state`` for a move of the areas ``members``. Call it before their ``labels`` change."""
+    changed_count = _list_row_changes(constraints, state, cluster_of, labels, members, move)
+    for index in range(changed_count):
+        row = state.changed_rows[index]
+        state.row_values[row] += state.row_changes[row]
+        state.row_changes[row] = 0.0
+    state.region_count[0] += _region_count_change(state, len(members), move)
+    state.area_count[move.source] -= len(members)
+    state.area_count[move.target] += len(members)
+    state.population[move.source] -= move.population
+    state.population[move.target] += move.population
+    if state.area_count[move.source] == 0:
+        # A rounding residue would count as a region below the minimum.
+        state.population[move.source] = 0.0
+
+
+@inline_kernel
+def _population_penalty(sizes: SizeLimits, penalties: Floats, population: float) -> float:
+    too_small = penalties[TOO_SMALL] * shortfall(sizes, population)
+    too_large = penalties[TOO_LARGE] * surplus(sizes, population)
+    return float(too_small + too_large)
+
+
+@inline_kernel
+def _region_count_change(state: ConstraintState, member_count: int, move: Move) -> int:
+    opens_target = state.area_count[move.target] == 0
+    empties_source = state.area_count[move.source] == member_count
+    return int(opens_target) - int(empties_source)
 
 
 @in_place_kernel
-def _note_changes(
+def _list_row_changes(
     constraints: SoftConstraints, state: ConstraintState, cluster_of: Ints, labels: Ints, members: Ints, move: Move
 ) -> int:
-    """Write what a move adds to each row into ``change``, list those rows in ``touched``, and count the list.
+    """Fill ``state.row_changes`` and ``state.changed_rows`` for a move, and return the length of the latter.
 
-    All the infections that it brings are taken to fall on the areas that move.
+    The change in infections is taken to fall evenly on the areas that move.
     """
-    rows, change, touched, count = constraints.rows, state.change, state.touched, 0
-    (starts, partners, coefficients), by_area = constraints.terms, constraints.by_area
-    for row in constraints.on_totals:
-        change[row] += rows[row, PER_TRIP] * move.mobility + rows[row, PER_INFECTION] * move.infections
-        change[row] += rows[row, PER_REGION] * _count_change(state, len(members), move)
-        touched[count] = row
+    rows = constraints.rows
+    changes = state.row_changes
+    pair_starts, partners, pair_coefficients = constraints.pair_entries
+    infection_starts, infection_rows, infection_coefficients = constraints.infection_entries
+    count = 0
+    for row in constraints.total_rows:
+        changes[row] += rows[row, PER_MOBILITY] * move.mobility + rows[row, PER_INFECTION] * move.infections
+        changes[row] += rows[row, PER_REGION] * _region_count_change(state, len(members), move)
+        state.changed_rows[count] = row
         count += 1
     for area in members:
-        for term in range(starts[area], starts[area + 1]):
-            other, row = partners[term], constraints.term_row[term]
-            sign = (labels[other] == move.target) - (labels[other] == move.source)
-            if sign != 0 and cluster_of[other] != cluster_of[area]:
-                change[row] += sign * coefficients[term]
-                touched[count] = row
+        for entry in range(pair_starts[area], pair_starts[area + 1]):
+            partner = partners[entry]
+            sign = together_change(move, labels[partner])
+            if sign != 0 and cluster_of[partner] != cluster_of[area]:
+                row = constraints.pair_entry_row[entry]
+                changes[row] += sign * pair_coefficients[entry]
+                state.changed_rows[count] = row
                 count += 1
-        for term in range(by_area.starts[area], by_area.starts[area + 1]):
-            change[by_area.neighbours[term]] += by_area.weights[term] * move.infections / len(members)
-            touched[count] = by_area.neighbours[term]
+        for entry in range(infection_starts[area], infection_starts[area + 1]):
+            changes[infection_rows[entry]] += infection_coefficients[entry] * move.infections / len(members)
+            state.changed_rows[count] = infection_rows[entry]
             count += 1
     return count

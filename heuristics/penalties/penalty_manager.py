@@ -1,4 +1,4 @@
-"""Penalties that steer the search under constraints, updated as it goes."""
+"""Adaptive penalties, which steer the search towards feasible divisions."""
 
 from __future__ import annotations
 
@@ -7,153 +7,175 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from regionopt.heuristics.params import AnnealingParams, PenaltyParams
-from regionopt.heuristics.penalties.soft_constraints import (
-    FIRST_ROW,
-    LOWER,
-    PER_INFECTION,
-    PER_REGION,
-    PER_TRIP,
-    TOO_LARGE,
-    TOO_SMALL,
-    UPPER,
-    WRONG_COUNT,
-    CostWeights,
-    SoftConstraints,
-)
+from regionopt.heuristics.params import PenaltyParams
+from regionopt.heuristics.penalties.cost_weights import CostWeights
+from regionopt.heuristics.penalties.initial_penalties import initial_penalties, mobility_value, shadow_directions
+from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW, PER_INFECTION, PER_MOBILITY, SoftConstraints
 from regionopt.model import Problem
 from regionopt.support.arrays import Bools, Floats
+
+# A penalty times this factor outweighs any gain.
+PROHIBITIVE_FACTOR = 1e7
+
+# After a child, a shadow price changes by the factor of a size limit to this power.
+_SHADOW_DAMPING = 0.25
+# Among n rows, the factor by which a row's penalty decreases is raised to the power (n + 1) to minus this.
+_ROW_DAMPING = 0.4
+
+# Each further row raises the minimum penalty of all rows by this multiple of the initial one, up to a maximum.
+# Otherwise the repair of one row violates a cheap one next to it, and so on until a whole region has eroded.
+_MIN_MULTIPLE_PER_ROW = 0.2
+_MAX_MIN_MULTIPLE = 60.0
+
+# In a repair, a violated constraint's penalty is at least this multiple of the initial one.
+_MIN_REPAIR_MULTIPLE = 0.03
+# The penalties of the constraints that hold rise by this factor, since a repair might violate them next.
+_REPAIR_INCREASE_OF_OTHERS = 1.5
+
+# The factors after a temperature of annealing that ends with a constraint violated.
+_ANNEALING_SIZE_INCREASE = 1.2
+_ANNEALING_ROW_INCREASE = 2.0
+_ANNEALING_SHADOW_INCREASE = 1.03
+# If it holds, the penalty is divided by that factor to this power. For a shadow price the power is 1.
+_ANNEALING_SIZE_DECAY = 0.5
+_ANNEALING_ROW_DECAY = 0.1
 
 
 @dataclass(frozen=True)
 class PenaltyManager:
-    """A penalty for each constraint, about what it takes to make it hold.
+    """A penalty for each soft constraint, close to the lowest that makes it hold. Immutable, so threads share it.
 
-    A cap on infections or a floor on mobility is shared by many areas, and a penalty alone would let the first
-    moves that come along use it up. So its entry is a shadow price, mostly charged before the limit is reached.
+    A cap on infections or a floor on mobility is shared by many areas, and under a penalty alone the first moves
+    would use up its slack. So its entry is a shadow price, most of which is charged before the limit is reached.
 
     Attributes:
-        per_trip: what a trip is worth, or would be under a typical shadow price.
-        usual: the first guess at each penalty.
-        direction: 1 or −1 for a row with a shadow price on its upper or its lower limit, and otherwise 0.
-        infection_terms: the rows' coefficients of each area's infections.
+        objective_weights: the weights without any penalties on constraints.
+        mobility_value: the cost of losing one unit of mobility, which sets the scale of penalties and temperatures.
+        penalties: the current penalty or shadow price of each constraint, per unit of violation.
+        initial: their initial values.
+        shadow_direction: 1 or −1 for a row with a shadow price on its upper or its lower limit, and otherwise 0.
+        infection_matrix: the coefficients of each area's infections, as areas by rows.
     """
 
-    true: CostWeights
-    per_trip: float
+    objective_weights: CostWeights
+    mobility_value: float
     penalties: Floats
-    usual: Floats
-    direction: Floats
+    initial: Floats
+    shadow_direction: Floats
     constraints: SoftConstraints
-    infection_terms: sparse.csr_array
+    infection_matrix: sparse.csr_array
     params: PenaltyParams
 
     @classmethod
-    def first_guess(
-        cls, problem: Problem, constraints: SoftConstraints, true: CostWeights, strength: Floats, params: PenaltyParams
+    def of(
+        cls,
+        problem: Problem,
+        constraints: SoftConstraints,
+        objective_weights: CostWeights,
+        strength: Floats,
+        params: PenaltyParams,
     ) -> PenaltyManager:
-        """Penalties of the order of the trips that each constraint touches."""
-        size, rows, by_area = len(problem.country), constraints.rows, constraints.infection_terms()
-        typical_gamma = problem.open_mobility / max(problem.open_infections - problem.closed_infections, 1e-9)
-        per_trip = max(abs(true.trip), abs(true.infection) / typical_gamma) or 1.0
-        at_stake = per_trip * problem.open_mobility
-        per_region = params.first_per_area * at_stake / size
-        # A row's coefficients are set against the totals that it holds, or else the trips of its heaviest areas.
-        starts, _, coefficients = constraints.terms
-        trips = problem.horizon * np.repeat(strength + problem.country.daily_trips / size, np.diff(starts))
-        weight = np.bincount(constraints.term_row, np.abs(coefficients), len(rows))
-        weighted = np.bincount(constraints.term_row, np.abs(coefficients) * trips, len(rows))
-        lowest, highest = (rows[:, PER_INFECTION] + end(axis=0).toarray() for end in (by_area.min, by_area.max))
-        on_totals = np.abs(rows[:, PER_TRIP]) + np.maximum(highest, -lowest) / typical_gamma
-        with np.errstate(divide="ignore", invalid="ignore"):
-            usual = np.select(
-                [on_totals > 0, weight > 0, rows[:, PER_REGION] != 0],
-                [
-                    per_trip / on_totals,
-                    params.first_per_area * per_trip * weighted / weight**2,
-                    per_region / np.abs(rows[:, PER_REGION]),
-                ],
-                per_trip,
-            )
-        usual[[TOO_SMALL, TOO_LARGE]] = params.first_per_person * at_stake / problem.country.population.sum()
-        usual[WRONG_COUNT] = per_region
-        if not constraints.sizes.tapered:  # Or else giving up a small region would be the cheapest way to mend it.
-            usual[WRONG_COUNT] += params.count_over_size * usual[TOO_SMALL] * constraints.sizes.least_people
-        usual = _within_bonuses(constraints, usual)
-        on_outcomes = (on_totals > 0) & (weight == 0) & (rows[:, PER_REGION] == 0)
-        caps = (rows[:, LOWER] <= 0) & (rows[:, UPPER] < np.inf) & (rows[:, PER_TRIP] == 0)
-        caps |= (rows[:, LOWER] == -np.inf) & (rows[:, PER_TRIP] < 0)
-        floors = (rows[:, UPPER] == np.inf) & (rows[:, PER_TRIP] >= 0)
-        direction = 1.0 * (on_outcomes & caps & (lowest >= 0)) - (on_outcomes & floors & (highest <= 0))
-        return cls(true, per_trip, usual, usual, direction, constraints, by_area, params).scaled(np.ones(len(rows)))
+        """With the initial penalties. ``strength`` is each area's mobility."""
+        unit_value = mobility_value(problem, objective_weights)
+        initial = initial_penalties(problem, constraints, unit_value, strength)
+        manager = cls(
+            objective_weights=objective_weights,
+            mobility_value=unit_value,
+            penalties=initial,
+            initial=initial,
+            shadow_direction=shadow_directions(problem, constraints),
+            constraints=constraints,
+            infection_matrix=constraints.infection_matrix(),
+            params=params,
+        )
+        return manager._with_penalties(initial)
 
     @property
-    def shadowed(self) -> Bools:
+    def has_shadow_price(self) -> Bools:
         """Which constraints have a shadow price."""
-        return np.asarray(self.direction != 0)
+        return np.asarray(self.shadow_direction != 0)
 
-    @property
-    def _plain_rows(self) -> Bools:
-        """The linear rows that only a penalty enforces."""
-        return ~self.shadowed & ~self.constraints.linear & (np.arange(len(self.usual)) >= FIRST_ROW)
+    def weights(self, strictness: float = 1.0, band: float = 0.0) -> CostWeights:
+        """The weights with the current penalties times ``strictness``.
 
-    def lenient(self, strictness: float, band: float) -> CostWeights:
-        """Penalties times ``strictness``. A shadow price is a share ``band`` lower within its limit than beyond."""
-        return self._weights(1 - band, self.penalties * np.where(self.shadowed, 2 * band, strictness))
+        A shadow price p is charged as (1 − ``band``) p within its limit, and as (1 + ``band``) p beyond it.
+        """
+        factors = np.where(self.has_shadow_price, 2 * band, strictness)
+        return self._weights(1 - band, self.penalties * factors)
 
-    def prohibitive(self, shadow_share: float) -> CostWeights:
-        """Penalties that no gain outweighs, with a share of the shadow prices."""
-        return self._weights(shadow_share, self.params.prohibitive * np.maximum(self.penalties, self.usual))
+    def prohibitive_weights(self, shadow_share: float) -> CostWeights:
+        """The weights with penalties that no gain outweighs, and a share of the shadow prices."""
+        return self._weights(shadow_share, PROHIBITIVE_FACTOR * np.maximum(self.penalties, self.initial))
 
-    def raised(self, weights: CostWeights, violated: Bools) -> CostWeights:
-        """Higher penalties on the ``violated`` constraints, and a little higher on those that might be next."""
-        params = self.params
-        higher = np.maximum(params.repair_increase * weights.penalties, params.least_in_repair * self.usual)
-        others = np.where(self.shadowed, 1.0, params.repair_increase_of_others) * weights.penalties
-        return weights._replace(penalties=_within_bonuses(self.constraints, np.where(violated, higher, others)))
+    def repair_weights(self, weights: CostWeights, violated: Bools) -> CostWeights:
+        """``weights`` with much higher penalties on the ``violated`` constraints, and higher ones on the others."""
+        if_violated = np.maximum(self.params.repair_increase * weights.penalties, _MIN_REPAIR_MULTIPLE * self.initial)
+        if_met = np.where(self.has_shadow_price, 1.0, _REPAIR_INCREASE_OF_OTHERS) * weights.penalties
+        penalties = np.where(violated, if_violated, if_met)
+        return weights._replace(penalties=self.constraints.capped_at_bonuses(penalties))
 
-    def can_raise(self, weights: CostWeights, violated: Bools) -> bool:
-        """Whether anything is ``violated`` but bonuses that are charged in full."""
-        return bool((violated & ~(self.constraints.bonus & (weights.penalties == 1))).any())
+    def can_repair(self, weights: CostWeights, violated: Bools) -> bool:
+        """Whether the penalty of a ``violated`` constraint can rise. That of a bonus that is charged in full cannot."""
+        charged_in_full = self.constraints.is_bonus & (weights.penalties == 1)
+        return bool((violated & ~charged_in_full).any())
 
     def scaled(self, factors: Floats) -> PenaltyManager:
-        """The same with the entries times ``factors``, within their range."""
-        params, rows = self.params, self._plain_rows
-        # Among many rows, mending one breaks whichever is cheap next to it, until a whole region has worn away.
-        lowest = params.least + rows * min(params.least_per_row * (np.count_nonzero(rows) - 1), params.firm)
-        penalties = np.minimum(np.maximum(self.penalties * factors, lowest * self.usual), params.most * self.usual)
-        return replace(self, penalties=_within_bonuses(self.constraints, penalties))
-
-    def updated(self, violated: Bools) -> PenaltyManager:
-        """Raise the penalties on the constraints that lenient weights left ``violated``, and lower the others."""
-        params, rows = self.params, self._plain_rows
-        factors = np.where(violated, params.increase, params.decrease)
-        factors[self.shadowed] **= params.shadow_damping
-        # Of many rows, each must hold nearly always for all to hold now and then.
-        decrease = params.row_decrease ** (1 + np.count_nonzero(rows)) ** -params.row_damping
-        factors[rows] = np.where(violated, params.row_increase, decrease)[rows]
-        return self.scaled(factors)
+        """With the penalties times ``factors``, within their range."""
+        return self._with_penalties(self.penalties * factors)
 
     def at_least(self, multiple: float) -> PenaltyManager:
-        """The same with no penalty below a ``multiple`` of its first guess. Shadow prices stay."""
-        return self.scaled(np.where(self.shadowed, 1.0, np.maximum(1.0, multiple * self.usual / self.penalties)))
+        """With no penalty below a ``multiple`` of its initial value. Shadow prices stay as they are."""
+        factors = np.maximum(1.0, multiple * self.initial / self.penalties)
+        factors[self.has_shadow_price] = 1.0
+        return self.scaled(factors)
 
-    def annealed(self, violated: Bools, params: AnnealingParams) -> PenaltyManager:
-        """Like ``updated``, after one temperature of an annealing run."""
-        rows = np.arange(len(violated)) >= FIRST_ROW
-        steps = np.where(self.shadowed, params.shadow_step, np.where(rows, params.row_step, params.size_step))
-        decays = np.where(self.shadowed, 1.0, np.where(rows, params.row_decay, params.size_decay))
-        return self.scaled(steps ** np.where(violated, 1.0, -decays))
+    def after_child(self, violated: Bools) -> PenaltyManager:
+        """With higher penalties on what a child ``violated`` before its repair, and lower ones on the rest."""
+        params = self.params
+        factors = np.where(violated, params.increase, params.decrease)
+        factors[self.has_shadow_price] **= _SHADOW_DAMPING
+        rows = self._is_penalised_row
+        damping = (1 + np.count_nonzero(rows)) ** -_ROW_DAMPING
+        factors[rows] = np.where(violated[rows], params.row_increase, params.row_decrease**damping)
+        return self.scaled(factors)
+
+    def after_temperature(self, violated: Bools) -> PenaltyManager:
+        """Like ``after_child``, for one temperature of an annealing run."""
+        increase = np.where(self._is_row, _ANNEALING_ROW_INCREASE, _ANNEALING_SIZE_INCREASE)
+        increase[self.has_shadow_price] = _ANNEALING_SHADOW_INCREASE
+        decay = np.where(self._is_row, _ANNEALING_ROW_DECAY, _ANNEALING_SIZE_DECAY)
+        decay[self.has_shadow_price] = 1.0
+        return self.scaled(increase ** np.where(violated, 1.0, -decay))
+
+    @property
+    def _is_row(self) -> Bools:
+        """Which constraints are linear rows, and not size limits."""
+        return np.arange(len(self.initial)) >= FIRST_ROW
+
+    @property
+    def _is_penalised_row(self) -> Bools:
+        """Which constraints are linear rows with an adaptive penalty, and no shadow price."""
+        return self._is_row & ~self.has_shadow_price & ~self.constraints.is_uncapped
+
+    def _with_penalties(self, penalties: Floats) -> PenaltyManager:
+        """With ``penalties``, clipped to their range."""
+        rows = self._is_penalised_row
+        min_multiples = np.full(len(rows), self.params.min_multiple)
+        min_multiples[rows] += min(_MIN_MULTIPLE_PER_ROW * (np.count_nonzero(rows) - 1), _MAX_MIN_MULTIPLE)
+        penalties = np.maximum(penalties, min_multiples * self.initial)
+        penalties = np.minimum(penalties, self.params.max_multiple * self.initial)
+        return replace(self, penalties=self.constraints.capped_at_bonuses(penalties))
 
     def _weights(self, shadow_share: float, penalties: Floats) -> CostWeights:
-        true, penalties = self.true, _within_bonuses(self.constraints, penalties)
-        if not self.direction.any():
-            return true._replace(penalties=penalties)
-        prices, rows = shadow_share * self.direction * self.penalties, self.constraints.rows
-        costs = true.infection * true.importance + prices @ rows[:, PER_INFECTION] + self.infection_terms @ prices
-        return CostWeights.of(true.trip - float(prices @ rows[:, PER_TRIP]), costs, penalties)
-
-
-def _within_bonuses(constraints: SoftConstraints, penalties: Floats) -> Floats:
-    """Missing a bonus never costs more than the bonus."""
-    return np.where(constraints.linear | (constraints.bonus & (penalties > 1)), 1.0, penalties)
+        """The objective's weights with ``penalties``, and with a share of the shadow prices folded in."""
+        objective = self.objective_weights
+        penalties = self.constraints.capped_at_bonuses(penalties)
+        if not self.shadow_direction.any():
+            return objective._replace(penalties=penalties)
+        rows = self.constraints.rows
+        prices = shadow_share * self.shadow_direction * self.penalties
+        mobility = objective.mobility - float(prices @ rows[:, PER_MOBILITY])
+        infection_costs = objective.infection * objective.importance
+        infection_costs += prices @ rows[:, PER_INFECTION]
+        infection_costs += self.infection_matrix @ prices
+        return CostWeights.of(mobility, infection_costs, penalties)

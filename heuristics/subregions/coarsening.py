@@ -1,4 +1,4 @@
-"""Sub-regions for the MILP: quick to find, small where the infections are, and true to the constraints."""
+"""Sub-regions by cluster growth: for the MILP, and for annealing."""
 
 import numpy as np
 from scipy import sparse
@@ -6,45 +6,62 @@ from scipy import sparse
 from regionopt.constraints import Rules
 from regionopt.constraints.contiguity import connected_pieces
 from regionopt.epidemic.dynamics import Graph
-from regionopt.heuristics.local_search.clusters import NOISE, Clusters, Growth, grow
+from regionopt.heuristics.local_search.clusters import SCORE_NOISE, Clusters, Growth, grow
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.model import Division, Problem
-from regionopt.support.arrays import Bools, Ints, common_coarsening, common_refinement
+from regionopt.support.arrays import Bools, Floats, Ints, common_coarsening, common_refinement
 
-# A sub-region may hold this share of the most people that a region may, so that regions can still be combined.
-_ROOM = 0.6
-# An even piece has at most so many times the mean trips.
-_LARGEST = 4
+# For the MILP's sub-regions:
+# the maximum population, as a share of that of a region, so that sub-regions can still be combined;
+_MAX_POPULATION_SHARE = 0.6
+# the share of every pair's trips at which the infections are linearised;
+_LINEARISATION_POINT = 0.5
+# the share of its mobility with which a pair binds its areas, whatever its infections;
+_MIN_BINDING_SHARE = 0.05
+# each round merges about one in this many clusters, those with the least at stake;
+_CLUSTERS_PER_MERGE = 4
+# and the settings of ``Growth``.
+_MIN_NOISE_FACTOR = 0.9
+_SIZE_EXPONENT = 0.7
+
+# For annealing, the maximum strength of a sub-region as a multiple of the mean.
+_MAX_RELATIVE_STRENGTH = 4
 
 
 def subregions_for(
     problem: Problem, rules: Rules, count: int, seed: int = 0, pieces: Division | None = None
 ) -> Division:
-    """About ``count`` sub-regions, grown from single areas or from ``pieces``; more if the rules leave no fewer.
+    """About ``count`` sub-regions, grown from single areas or from ``pieces``; more if the rules allow no fewer.
 
-    They split no block, cross no zone, keep areas apart that must be, and are connected if regions must be.
+    They are small where the infections are. They split no block, cross no zone, separate the areas that must be
+    apart, and are connected if regions must be.
     """
-    country, rng = problem.country, np.random.default_rng(seed)
-    size, (first, second, trips) = len(country), country.pairs
-    named = np.isin(rules.block, rules.block[rules.apart])
-    limits = common_refinement(rules.zone, np.where(named, rules.block + 1, 0))
-    labels = np.arange(size) if pieces is None else common_refinement(pieces.labels, limits)
-    if rules.adjacency is not None:
-        labels = connected_pieces(rules.adjacency, labels)
-    clusters = Clusters.from_labels(common_coarsening(labels, rules.block))
+    country = problem.country
+    size = len(country)
+    rng = np.random.default_rng(seed)
+    groups = _mergeable_groups(rules)
+    clusters = _initial_clusters(rules, groups, pieces)
 
-    # As with adaptive regions, trips that bring more infections than most hardly bind areas together.
-    prices = problem.linearise(np.full(len(trips), 0.5))[1]
-    worth = trips - prices * (trips.sum() / prices.sum() if prices.sum() > 0 else 0.0)
-    upper = sparse.csr_array((worth.clip(min=0) + 0.05 * trips, (first, second)), shape=(size, size))
-    links, strength = Graph.of(upper + upper.T), (upper + upper.T).sum(axis=1)
+    first, second, _ = country.pairs
+    net_value = _net_pair_values(problem)
+    min_binding = _MIN_BINDING_SHARE * problem.pair_mobility
+    upper_triangle = sparse.csr_array((net_value.clip(min=0) + min_binding, (first, second)), shape=(size, size))
+    binding = upper_triangle + upper_triangle.T
+    links = Graph.of(binding)
+    strength = np.asarray(binding.sum(axis=1), dtype=np.float64)
     borders = Graph.of(sparse.csr_array((size, size)) if rules.adjacency is None else rules.adjacency)
-    at_stake = np.bincount(np.append(first, second), np.tile(np.abs(worth) + 0.05 * trips, 2), size)
+    pair_stakes = np.abs(net_value) + min_binding
+    area_stakes = np.bincount(np.append(first, second), np.tile(pair_stakes, 2), size)
+
     while clusters.size > count:
-        slightest = np.argsort(np.bincount(clusters.of, at_stake), kind="stable")
-        fullness = np.bincount(clusters.of, country.population) / (_ROOM * rules.max_population)
-        noise, most = rng.uniform(0.9, 1.0, clusters.size), min(clusters.size - count, 1 + clusters.size // 4)
-        growth = Growth(limits, slightest, most, fullness, noise, evenness=0.7)
+        growth = Growth(
+            groups=groups,
+            order=np.argsort(np.bincount(clusters.of, area_stakes), kind="stable"),
+            max_merges=min(clusters.size - count, 1 + clusters.size // _CLUSTERS_PER_MERGE),
+            load=np.bincount(clusters.of, country.population) / (_MAX_POPULATION_SHARE * rules.max_population),
+            noise=rng.uniform(_MIN_NOISE_FACTOR, 1.0, clusters.size),
+            size_exponent=_SIZE_EXPONENT,
+        )
         grown = Clusters.from_labels(grow(links, strength, borders, clusters, growth))
         if grown.size == clusters.size:
             break
@@ -52,16 +69,49 @@ def subregions_for(
     return Division(country, clusters.of)
 
 
+def _mergeable_groups(rules: Rules) -> Ints:
+    """Labels that no sub-region crosses: the zones, with each block that must be apart from another on its own."""
+    must_be_apart = np.isin(rules.block, rules.block[rules.apart])
+    return common_refinement(rules.zone, np.where(must_be_apart, rules.block + 1, 0))
+
+
+def _initial_clusters(rules: Rules, groups: Ints, pieces: Division | None) -> Clusters:
+    """Single areas or the ``pieces``, split and joined as the rules require."""
+    labels = np.arange(len(groups)) if pieces is None else common_refinement(pieces.labels, groups)
+    if rules.adjacency is not None:
+        labels = connected_pieces(rules.adjacency, labels)
+    return Clusters.from_labels(common_coarsening(labels, rules.block))
+
+
+def _net_pair_values(problem: Problem) -> Floats:
+    """Each pair's mobility less the cost of its linearised infections, at the γ that makes the sum 0."""
+    mobility = problem.pair_mobility
+    _, infections = problem.linearise(np.full(len(mobility), _LINEARISATION_POINT))
+    gamma = mobility.sum() / infections.sum() if infections.sum() > 0 else 0.0
+    return mobility - gamma * infections
+
+
 def grow_subregions(data: ProblemData, labels: Ints, areas: Bools, count: int, rng: np.random.Generator) -> Ints:
-    """About ``count`` even, random pieces of the regions in ``areas``. Elsewhere the blocks stay as they are."""
-    arrays, clusters, limits = data.arrays, data.blocks, 2 * labels + areas
-    most_trips = _LARGEST * arrays.strength[areas].sum() or 1.0
-    while len(inside := np.flatnonzero(clusters.holding(areas))) > count:
-        fullness = np.bincount(clusters.of, arrays.strength) * count / most_trips
-        noise = 1 - NOISE * rng.random(clusters.size)
-        growth = Growth(limits, rng.permutation(inside), len(inside) - count, fullness, noise, evenness=1.0)
-        grown = grow(arrays.dynamics.graph, arrays.strength, arrays.borders, clusters, growth)
-        clusters, before = Clusters.from_labels(grown), clusters
-        if clusters.size == before.size:
-            break
-    return clusters.of
+    """About ``count`` random pieces of similar strength, of the regions in ``areas``. Elsewhere, the blocks."""
+    strength = data.arrays.strength
+    total_strength = strength[areas].sum() or 1.0
+    # Each region makes two groups, so that no piece extends beyond the areas.
+    groups = 2 * labels + areas
+    clusters = data.blocks
+    while True:
+        inside = np.flatnonzero(clusters.containing(areas))
+        if len(inside) <= count:
+            return clusters.of
+        noise = 1 - SCORE_NOISE * rng.random(clusters.size)
+        growth = Growth(
+            groups=groups,
+            order=rng.permutation(inside),
+            max_merges=len(inside) - count,
+            load=np.bincount(clusters.of, strength) * count / (_MAX_RELATIVE_STRENGTH * total_strength),
+            noise=noise,
+            size_exponent=1.0,
+        )
+        grown = Clusters.from_labels(grow(data.link_graph, strength, data.arrays.borders, clusters, growth))
+        if grown.size == clusters.size:
+            return grown.of
+        clusters = grown

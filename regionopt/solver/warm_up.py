@@ -1,11 +1,11 @@
 """Compiles the kernels that a run needs, or loads them from the cache, before any clock starts.
 
-The kernels are found by trial runs on a tiny country. A new kernel needs only a line in ``_trials`` that reaches it.
+The kernels are found by trial runs on a tiny country. A new kernel needs only a trial that reaches it.
 """
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +17,8 @@ from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics.annealing.anneal import anneal
 from regionopt.heuristics.annealing.subproblem import Subproblem
-from regionopt.heuristics.local_search.connectivity import pieces_of
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
-from regionopt.heuristics.local_search.solution import in_order
 from regionopt.heuristics.memetic.search import Search
 from regionopt.heuristics.subregions.coarsening import subregions_for
 from regionopt.model import Country, Division, Objective, Outbreak, Problem
@@ -31,22 +29,25 @@ from regionopt.support.compiling import Signatures, missing_kernels
 from regionopt.support.cores import usable_cores
 from regionopt.support.parallel_compiling import compile_kernels
 
+# The tiny country.
+_AREA_NAMES = ("a", "b", "c", "d")
+_AREA_COUNT = len(_AREA_NAMES)
+_AREA_POPULATION = 1e4
+
 
 class _Trial(NamedTuple):
-    """A run on the tiny country, under one constraint or none."""
+    """One ``stage`` of a solve on the tiny country, under one constraint or none."""
 
-    step: Callable[[Problem, Objective, Rules], object]
+    stage: Callable[[Problem, Objective, Rules], None]
     constraint: Constraint | None = None
 
     def run(self) -> None:
-        names = list("abcd")
-        country = Country(AreaIndex(names, names), np.full(4, 1e4), sparse.csr_array(np.arange(16.0).reshape(4, 4)))
-        problem = Problem(country, Outbreak("a", exposed=10))
-        self.step(problem, Objective(problem.gamma_star), Rules.of(problem, self.constraint))
+        problem = _tiny_problem()
+        self.stage(problem, Objective(problem.gamma_star), Rules.of(problem, self.constraint))
 
 
-_loaded: set[_Trial] = set()
-_loading = threading.Lock()
+_completed: set[_Trial] = set()
+_lock = threading.Lock()
 
 
 def warm_up(
@@ -58,70 +59,111 @@ def warm_up(
     cores: int | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> None:
-    """Prepare the exact solver, or else the search and perhaps the bound: for ``rules``, or else for any rules."""
-    with _loading:
-        _load([trial for trial in _trials(exact, bound, rules, term_rows) if trial not in _loaded], cores, progress)
+    """Prepare the kernels of a solve.
+
+    Args:
+        exact: whether to prepare the exact solver, and not the MILP and the search.
+        bound: whether to prepare the certified bound beside the search.
+        rules: the solve's constraints. Without them, the kernels for any constraints are prepared.
+        term_rows: the rows of the objective's terms, if it has any.
+        cores: the maximum number of compiling processes; by default one for each usable core.
+        progress: is called with a line of text while kernels compile.
+    """
+    trials = [_EXACT] if exact else _search_trials(rules, term_rows)
+    if bound and not exact:
+        trials += _bound_trials(rules, term_rows)
+    with _lock:
+        remaining = [trial for trial in trials if trial not in _completed]
+        missing = _missing_signatures(remaining)
+        if missing:
+            compile_kernels(missing, cores or usable_cores(), progress or _ignore)
+            # A dry run may have ended before it reached all of its kernels.
+            for trial in remaining:
+                trial.run()
+        _completed.update(remaining)
 
 
-def _load(trials: list[_Trial], cores: int | None, progress: Callable[[str], None] | None) -> None:
+def _search_trials(rules: Rules | None, term_rows: RowTable | None) -> list[_Trial]:
+    trials = [_MILP, _SEARCH]
+    if rules is None or rules.limits_sizes(_all_rows(rules, term_rows)):
+        trials.append(_ANNEALING)
+    return trials
+
+
+def _bound_trials(rules: Rules | None, term_rows: RowTable | None) -> list[_Trial]:
+    if rules is None:
+        return [_BOUND, _BOUND_ON_LARGE_REGIONS, _BOUND_ON_ROWS, _BOUND_ON_SMALL_REGIONS]
+    rows = _all_rows(rules, term_rows)
+    trials = [_BOUND]
+    if rules.max_population < math.inf:
+        trials.append(_BOUND_ON_LARGE_REGIONS)
+    if len(rows) > 0:
+        trials.append(_BOUND_ON_ROWS)
+    if rules.min_population > 0 or rules.max_regions < math.inf or rules.counts_regions(rows):
+        trials.append(_BOUND_ON_SMALL_REGIONS)
+    return trials
+
+
+def _all_rows(rules: Rules, term_rows: RowTable | None) -> RowTable:
+    """The linear rows of the constraints and of the objective's terms."""
+    return rules.rows if term_rows is None else rules.rows + term_rows
+
+
+def _missing_signatures(trials: list[_Trial]) -> Signatures:
+    """The kernels that the trials reach and the cache lacks, each with its distinct argument types."""
     missing: Signatures = {}
     for trial in trials:
         for kernel, signatures in missing_kernels(trial.run).items():
-            missing[kernel] = list(dict.fromkeys(missing.get(kernel, []) + signatures))
-    if missing:
-        compile_kernels(missing, cores or usable_cores(), progress or (lambda _: None))
-        for trial in trials:  # In case a dry run ended early.
-            trial.run()
-    _loaded.update(trials)
+            known = missing.setdefault(kernel, [])
+            known.extend(signature for signature in signatures if signature not in known)
+    return missing
 
 
-def _trials(exact: bool, bound: bool, rules: Rules | None, term_rows: RowTable | None) -> Iterator[_Trial]:
-    """The list of trial runs, each with the condition under which a solve needs its kernels."""
-    if exact:
-        yield _Trial(_exact)
-        return
-    if rules is not None and term_rows is None:
-        term_rows = rules.rows
-    yield _Trial(_milp)
-    yield _Trial(_search)
-    if rules is None or term_rows is None or rules.limits_sizes(term_rows):
-        yield _Trial(_annealing, MaxPopulation(2e4))
-    if bound:
-        yield _Trial(_bound)
-        if rules is None or rules.max_population < math.inf:
-            yield _Trial(_bound, MaxPopulation(2e4))
-        if rules is None or term_rows is None or len(rules.rows) or len(term_rows):
-            yield _Trial(_bound, MaxTripLoss(0.5))
-        if (
-            rules is None
-            or term_rows is None
-            or rules.min_population
-            or rules.max_regions < math.inf
-            or rules.counts_regions(term_rows)
-        ):
-            yield _Trial(_bound, MinPopulation(2e4))
+def _ignore(_: object) -> None:
+    pass
 
 
-def _exact(problem: Problem, objective: Objective, rules: Rules) -> None:
+def _tiny_problem() -> Problem:
+    names = list(_AREA_NAMES)
+    flows = np.arange(_AREA_COUNT**2, dtype=float).reshape(_AREA_COUNT, _AREA_COUNT)
+    country = Country(AreaIndex(names, names), np.full(_AREA_COUNT, _AREA_POPULATION), sparse.csr_array(flows))
+    return Problem(country, Outbreak(names[0], exposed=10))
+
+
+def _run_exact(problem: Problem, objective: Objective, rules: Rules) -> None:
     exact_optimum(problem, objective, rules, Division.closed(problem.country), Clock())
 
 
-def _milp(problem: Problem, objective: Objective, rules: Rules) -> None:
-    solve_surrogate(problem, objective, rules, subregions_for(problem, rules, 3), Clock(), rounds=1)
+def _run_milp(problem: Problem, objective: Objective, rules: Rules) -> None:
+    subregions = subregions_for(problem, rules, count=_AREA_COUNT - 1)
+    solve_surrogate(problem, objective, rules, subregions, Clock(), rounds=1)
 
 
-def _search(problem: Problem, objective: Objective, rules: Rules) -> None:
-    seeds = [np.arange(4), Division.open(problem.country).labels]  # Read-only arrays are a type of their own.
-    data = ProblemData(problem, objective, rules)
-    Search(data, 0, 1, lambda _: None).improve_seeds(seeds, Clock())
-    pieces_of(data.partners, in_order(np.arange(4)))
+def _run_search(problem: Problem, objective: Objective, rules: Rules) -> None:
+    # A division's labels are read-only, which to numba is a type of its own.
+    seeds = [np.arange(_AREA_COUNT), Division.open(problem.country).labels]
+    search = Search(ProblemData(problem, objective, rules), seed=0, threads=1, report=_ignore)
+    search.improve_seeds(seeds, Clock())
 
 
-def _annealing(problem: Problem, objective: Objective, rules: Rules) -> None:
+def _run_annealing(problem: Problem, objective: Objective, rules: Rules) -> None:
     data = ProblemData(problem, objective, rules)
     search = LocalSearch(data, np.random.default_rng(0), Clock(), data.penalty_manager())
-    anneal(search, search.start_from(np.arange(4)), Subproblem(data, data.blocks, np.ones(4, dtype=bool)), 1.0, 1.0)
+    closed = search.start_from(np.arange(_AREA_COUNT))
+    whole_country = Subproblem(data, data.blocks, np.ones(_AREA_COUNT, dtype=bool))
+    anneal(search, closed, whole_country, initial=1.0, final=1.0)
 
 
-def _bound(problem: Problem, objective: Objective, rules: Rules) -> None:
-    certified_bound(problem, objective, rules, problem.evaluate("open", objective), Clock(), threads=1)
+def _run_bound(problem: Problem, objective: Objective, rules: Rules) -> None:
+    incumbent = problem.evaluate("open", objective)
+    certified_bound(problem, objective, rules, incumbent, Clock(), threads=1)
+
+
+_EXACT = _Trial(_run_exact)
+_MILP = _Trial(_run_milp)
+_SEARCH = _Trial(_run_search)
+_ANNEALING = _Trial(_run_annealing, MaxPopulation(2 * _AREA_POPULATION))
+_BOUND = _Trial(_run_bound)
+_BOUND_ON_LARGE_REGIONS = _Trial(_run_bound, MaxPopulation(2 * _AREA_POPULATION))
+_BOUND_ON_ROWS = _Trial(_run_bound, MaxTripLoss(0.5))
+_BOUND_ON_SMALL_REGIONS = _Trial(_run_bound, MinPopulation(2 * _AREA_POPULATION))

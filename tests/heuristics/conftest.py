@@ -6,6 +6,7 @@ from regionopt.constraints import Rules
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.support.clock import Clock
+from tests.heuristics.uneven import UnevenProblem
 
 
 @pytest.fixture(scope="session")
@@ -19,13 +20,18 @@ def problem():
 
 
 @pytest.fixture(scope="session")
+def uneven(problem):
+    return UnevenProblem(problem, seed=0)
+
+
+@pytest.fixture(scope="session")
 def local_search(problem):
     """Makes a local search under constraints, with their first penalties."""
 
-    def make(constraints=(), seed=0):
+    def make(constraints=(), seed=0, problem=problem):
         data = ProblemData(problem, ro.Objective(problem.gamma_star), Rules.of(problem, constraints))
         search = LocalSearch(data, np.random.default_rng(seed), Clock(), data.penalty_manager())
-        search.weights = search.manager.lenient(1.0, 0.5)
+        search.weights = search.manager.weights(band=0.5)
         return search
 
     return make

@@ -5,14 +5,19 @@ import sys
 SCRIPT = """
 import regionopt as ro
 from regionopt.solver.stages import Stages
-from regionopt.support.kernel_cache import KernelCache
+from regionopt.support.numba_adapter import _Cache
 
-load, run = KernelCache.load_overload, Stages.run
+load = _Cache.load_overload
+run = Stages.run
+
+def reporting_load(cache, *arguments):
+    print(cache._function.__name__)
+    return load(cache, *arguments)
 
 def watched(stages, clock):
-    KernelCache.load_overload = lambda cache, *types: print(cache._name) or load(cache, *types)
+    _Cache.load_overload = reporting_load
     result = run(stages, clock)
-    KernelCache.load_overload = load
+    _Cache.load_overload = load
     return result
 
 Stages.run = watched

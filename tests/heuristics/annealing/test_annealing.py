@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
+from scipy import sparse
 
 import regionopt as ro
 from regionopt.heuristics.annealing.anneal import anneal
-from regionopt.heuristics.annealing.construction import grow_regions, region_counts
-from regionopt.heuristics.annealing.metropolis import Chain, LinearProblem, Proposals, link_harm, metropolis
+from regionopt.heuristics.annealing.construction import grow_regions, region_count_range
+from regionopt.heuristics.annealing.metropolis import Chain, LinearProblem, Proposals, metropolis
 from regionopt.heuristics.annealing.subproblem import Subproblem
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.connectivity import BreadthFirst
@@ -17,34 +18,41 @@ def everywhere(problem):
     return np.ones(len(problem.country), dtype=bool)
 
 
-def test_a_links_harm_is_the_derivative_of_the_infections(problem, local_search):
-    (first, second, trips), labels = problem.country.pairs, problem.country.grouping("province")
-    fields = local_search().start_from(labels).simulated.fields
-    expected = problem.linearise(1.0 * (labels[first] == labels[second]))[1]
-    assert link_harm(first, second, trips, fields) == pytest.approx(expected, rel=1e-4, abs=1e-6)
+def test_a_links_infections_are_the_derivative_of_the_simulated_ones(uneven, local_search):
+    search = local_search(problem=uneven)
+    first, second, _ = uneven.country.pairs
+    labels = uneven.country.grouping("province")
+    part = Subproblem(search.data, search.data.blocks, everywhere(uneven))
+    by_link = part.link_infections(search.start_from(labels).simulated)
+    matrix = sparse.csr_array((by_link, part.links.neighbours, part.links.starts)).toarray()
+    _, expected = uneven.linearise(1.0 * (labels[first] == labels[second]))
+    assert matrix[first, second] == pytest.approx(expected, rel=1e-4, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_step_is_taken_exactly_when_it_loses_less_than_its_threshold(problem, local_search, seed):
+def test_a_step_is_taken_exactly_when_it_loses_less_than_its_threshold(problem, uneven, local_search, seed):
+    if seed % 2:
+        problem = uneven
     people, rng = problem.country.population.sum(), np.random.default_rng(seed)
-    search = local_search([ro.MinPopulation(people / 9), ro.MaxRegions(8), ro.MaxTripLoss(0.6), ro.MinMobility(0.9)])
+    constraints = [ro.MinPopulation(people / 9), ro.MaxRegions(8), ro.MaxTripLoss(0.6), ro.MinMobility(0.9)]
+    search = local_search(constraints, problem=problem)
     data, solution = search.data, search.start_from(problem.country.grouping("province"))
     clusters = Clusters.from_labels(grow_subregions(data, solution.labels, everywhere(problem), 40, rng))
     part, weights = Subproblem(data, clusters, everywhere(problem)), search.weights._replace(infection=0.0)
-    trips = problem.horizon * part.links.weights
-    links = part.links._replace(weights=weights.trip * trips)
+    mobility = part.links.weights
+    links = part.links._replace(weights=weights.mobility * mobility)
     by_area = data.arrays.dynamics.population, data.arrays.borders
     linear = LinearProblem(
-        clusters, part.people, links, trips, 0 * trips, *by_area, data.constraints, weights.penalties
+        clusters, part.population, links, mobility, 0 * mobility, *by_area, data.constraints, weights.penalties
     )
-    regions = solution.labels[clusters.areas[clusters.starts[:-1]]]
+    regions = solution.labels[clusters.first_areas]
     offer = rng.choice(np.flatnonzero(regions[part.movers] != regions[part.partners]), 1)
     moved = np.where(clusters.of == part.movers[offer], regions[part.partners[offer]], solution.labels)
-    loss = search.at(moved, solution).cost(weights) - solution.cost(weights)
+    loss = search.simulate(moved, solution).cost(weights) - solution.cost(weights)
     for margin, expected in ((1.0, moved), (-1.0, solution.labels)):
         labels = solution.labels.copy()
-        state = ConstraintState.of(data.constraints, len(labels))
-        chain = Chain(labels, regions.copy(), solution.values, state, BreadthFirst.of(len(labels)))
+        state = ConstraintState.allocate(data.constraints, len(labels))
+        chain = Chain(labels, regions.copy(), solution.row_values, state, BreadthFirst.allocate(len(labels)))
         metropolis(linear, chain, Proposals(part.movers[offer], part.partners[offer], np.array([loss + margin]), 1))
         assert np.array_equal(labels, expected)
 
@@ -76,5 +84,5 @@ def test_grown_regions_are_connected_whole_and_as_many_as_the_zones_allow(proble
 def test_region_counts_follow_from_the_sizes_and_the_regions_elsewhere(problem, local_search):
     people = problem.country.population.sum()
     data = local_search([ro.MinPopulation(people / 10.5), ro.MaxPopulation(people / 2.5), ro.MaxRegions(12)]).data
-    assert region_counts(data, everywhere(problem), 0) == (3, 10)
-    assert region_counts(data, everywhere(problem), 5) == (3, 7)
+    assert region_count_range(data, everywhere(problem), 0) == (3, 10)
+    assert region_count_range(data, everywhere(problem), 5) == (3, 7)

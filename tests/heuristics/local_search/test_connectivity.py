@@ -13,8 +13,8 @@ from regionopt.support.arrays import common_refinement, renumber
 
 @numba.njit
 def verdicts(borders, clusters, labels, members, region, empty, search):
-    joins = can_join(borders, clusters, labels, members, region, empty, search)
-    return joins, can_leave(borders, clusters, labels, members, search)
+    joins = can_join(borders, clusters.of, labels, members, region, empty, search)
+    return joins, can_leave(borders, clusters.of, labels, members, search)
 
 
 def land(rng):
@@ -33,8 +33,11 @@ def test_a_move_is_allowed_exactly_when_both_regions_stay_connected():
     rng, seen = np.random.default_rng(0), set()
     for _ in range(15):
         graph, borders = land(rng)
-        labels = make_connected(Graph.of(borders), rng.choice(3, 36, p=[0.7, 0.2, 0.1]), np.arange(36), rng)
-        clusters, search = Clusters.from_labels(common_refinement(labels, rng.integers(0, 20, 36))), BreadthFirst.of(36)
+        labels = make_connected(borders, rng.choice(3, 36, p=[0.7, 0.2, 0.1]), np.arange(36), rng)
+        clusters, search = (
+            Clusters.from_labels(common_refinement(labels, rng.integers(0, 20, 36))),
+            BreadthFirst.allocate(36),
+        )
         for cluster in range(clusters.size):
             inside, region = clusters.of == cluster, int(rng.integers(labels.max() + 2))
             own, members = labels[inside][0], np.flatnonzero(inside)
@@ -52,6 +55,6 @@ def test_repaired_regions_are_connected_and_keep_blocks_whole(seed):
     (graph, borders), block = land(rng), np.arange(36)
     block[rng.choice(36, 3, replace=False)] = -1
     block = renumber(block)
-    labels = make_connected(Graph.of(borders), rng.integers(0, 4, 36)[block], block, rng)
+    labels = make_connected(borders, rng.integers(0, 4, 36)[block], block, rng)
     assert all(connected(graph, labels == region) for region in set(labels))
     assert common_refinement(block, labels).max() == block.max()

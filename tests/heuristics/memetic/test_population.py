@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from regionopt.heuristics.memetic.population import Member, Population
+from regionopt.heuristics.memetic.population import Member, Population, Rank
 
 
 @pytest.fixture
@@ -14,13 +14,15 @@ def member(problem):
     """Members of one family cut the same pairs, and those of two families hardly any."""
 
     def make(cost, family, violation=0.0):
-        return Member(f"{family}: {cost}", (violation, cost), np.arange(len(problem.country.pairs[0])) % 7 == family)
+        return Member(
+            f"{family}: {cost}", Rank(violation, cost), np.arange(len(problem.country.pairs[0])) % 7 == family
+        )
 
     return make
 
 
 def ranks(population):
-    return [member.rank[1] for member in population.members]
+    return [member.rank.cost for member in population.members]
 
 
 def test_a_better_newcomer_replaces_its_like_and_a_worse_one_stays_out(population, member):

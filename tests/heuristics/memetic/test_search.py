@@ -1,12 +1,17 @@
 """The search by itself. ``solve`` would hand countries this small to the exact solver."""
 
+import numpy as np
 import pytest
 
+import regionopt as ro
+from regionopt.constraints import Rules
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.memetic.budget import Budget
 from regionopt.heuristics.memetic.search import Search
 from regionopt.support.clock import Clock
 from tests.formulations.cases import random_cases
+from tests.heuristics.uneven import UnevenProblem
+from tests.oracle import partitions, random_problem
 
 
 @pytest.mark.parametrize("harsh", [False, True])
@@ -24,3 +29,47 @@ def test_the_search_knows_when_it_is_feasible_and_is_optimal_19_times_in_20(hars
             optimal += best.feasible and found.cost <= min(one.cost for one in case.feasible) * (1 + 1e-6) + 1e-9
     assert solvable >= 40
     assert optimal >= 0.95 * solvable
+
+
+def searched(problem, constraints, work, recombine=None):
+    data = ProblemData(problem, ro.Objective(problem.gamma_star), Rules.of(problem, constraints))
+    search = Search(data, 0, 1, id, recombine)
+    budget = Budget(work, np.inf)
+    search.begin([], budget, Clock())
+    search.evolve(budget, Clock())
+    return search
+
+
+@pytest.mark.parametrize(
+    "constraints", [[], [ro.Within("province")], [ro.Contiguous(), ro.MaxRegions(6)], [ro.MinMobility(0.8)]], ids=str
+)
+def test_the_totals_are_true_when_mobility_and_contagion_are_not_proportional(uneven, constraints):
+    visited = []
+
+    def recombine(divisions, incumbent, clock):
+        visited.extend(divisions)
+        return None, 0.0
+
+    search = searched(uneven, constraints, 400, recombine)
+    assert search.population.best.feasible
+    for solution, _, _ in search.population.members:
+        simulated = uneven.evaluate(solution.labels)
+        assert (solution.mobility, solution.infections) == pytest.approx(
+            (simulated.mobility, simulated.infections), rel=1e-12
+        )
+
+    first, second, _ = uneven.country.pairs
+    assert visited
+    for labels, mobility, infections in visited[:10]:
+        kept = uneven.pair_mobility * (labels[first] == labels[second])
+        by_region = np.bincount(labels[first], kept, labels.max() + 1)
+        assert np.bincount(labels, mobility) == pytest.approx(by_region, rel=1e-12)
+        assert infections == pytest.approx(uneven.evaluate(labels).area_infections, rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_search_is_optimal_when_mobility_and_contagion_are_not_proportional(seed):
+    problem = UnevenProblem(random_problem(seed, 6), seed)
+    optimum = min(problem.evaluate(labels).cost for labels in partitions(6))
+    best = searched(problem, [], 100).population.best
+    assert problem.evaluate(best.solution.labels).cost == pytest.approx(optimum, rel=1e-9)

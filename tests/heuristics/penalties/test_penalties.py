@@ -36,9 +36,9 @@ def test_penalties_rise_while_violated_fall_otherwise_and_stay_in_range(problem,
     first = manager = local_search(soft_constraints(problem)[:2]).data.penalty_manager()
     violated = np.arange(len(first.penalties)) == TOO_SMALL
     for _ in range(300):
-        manager = manager.updated(violated)
+        manager = manager.after_child(violated)
     ratios = manager.penalties[[TOO_SMALL, TOO_LARGE]] / first.penalties[[TOO_SMALL, TOO_LARGE]]
-    assert ratios == pytest.approx([first.params.most, first.params.least])
+    assert ratios == pytest.approx([first.params.max_multiple, first.params.min_multiple])
 
 
 @pytest.mark.parametrize("which", range(9))

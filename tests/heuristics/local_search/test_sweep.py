@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import regionopt as ro
-from regionopt.heuristics.local_search.moves import Schedule, sweep
+from regionopt.heuristics.local_search.sweep import Visits, sweep
 from regionopt.heuristics.local_search.sweep_state import Origin, Scratch, SweepState
 from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW
 from regionopt.support.clock import Clock
@@ -16,11 +16,9 @@ def prepare(search):
 
 def swept(search, solution, order):
     data = search.data
-    state = SweepState.of(data.arrays, data.blocks, data.blocks_alone)
-    schedule = Schedule(np.array(order), np.zeros(data.blocks.size, dtype=bool), True, Clock().alarm)
-    gains = sweep(
-        data.arrays, search.weights, Origin.of(solution), state, schedule, Scratch.of(state.fields, data.arrays.params)
-    )[0]
+    state = SweepState.allocate(data.arrays, data.blocks, data.isolated_blocks)
+    visits = Visits(np.array(order), np.zeros(data.blocks.size, dtype=bool), True, Clock().alarm)
+    gains = sweep(data.arrays, search.weights, Origin.of(solution), state, visits, Scratch.allocate(state.fields))[0]
     return state.labels, gains.sum(), state.constraints
 
 
@@ -29,17 +27,19 @@ def swept(search, solution, order):
     [[], [ro.MinPopulation(9e5), ro.MaxRegions(10)], [ro.MaxPopulation(3e6), ro.MaxTripLoss(0.4), ro.MinMobility(0.8)]],
     ids=str,
 )
-def test_a_moves_predicted_gain_is_its_simulated_gain(problem, local_search, constraints):
-    search, solution = prepare(local_search(constraints, 0))
+@pytest.mark.parametrize("fixture", ["problem", "uneven"])
+def test_a_moves_predicted_gain_is_its_simulated_gain(request, local_search, constraints, fixture):
+    problem = request.getfixturevalue(fixture)
+    search, solution = prepare(local_search(constraints, 0, problem))
     arrays = search.data.arrays
 
     def errors():
-        """As shares of the moved area's trips."""
+        """As shares of the moved area's mobility."""
         for area in range(len(problem.country)):
             labels, predicted, _ = swept(search, solution, [area])
             if predicted:
                 gain = solution.cost(search.weights) - search.start_from(labels, solution).cost(search.weights)
-                yield abs(gain - predicted) / (problem.horizon * arrays.strength[area])
+                yield abs(gain - predicted) / arrays.strength[area]
 
     with_feedback = list(errors())
     search.data.arrays = arrays._replace(feedback=arrays.feedback._replace(response=0 * arrays.feedback.response))
@@ -52,9 +52,9 @@ def test_the_constraint_state_follows_a_whole_sweep(problem, local_search):
     labels, _, state = swept(search, solution, range(len(problem.country)))
     after = search.start_from(labels, solution)
     assert (labels != solution.labels).sum() > 20
-    assert state.regions[0] == len(set(labels))
-    assert state.values[FIRST_ROW:] == pytest.approx(after.values[FIRST_ROW:])
-    assert state.people == pytest.approx(np.bincount(labels, problem.country.population, len(state.people)))
+    assert state.region_count[0] == len(set(labels))
+    assert state.row_values[FIRST_ROW:] == pytest.approx(after.row_values[FIRST_ROW:])
+    assert state.population == pytest.approx(np.bincount(labels, problem.country.population, len(state.population)))
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -1,0 +1,156 @@
+"""The best move of one cluster: linear estimates rank the candidates, and frozen-inflow estimates decide."""
+
+import math
+from typing import NamedTuple
+
+from regionopt.heuristics.local_search.connectivity import can_join, can_leave
+from regionopt.heuristics.local_search.frozen_inflow import frozen_inflow_estimate
+from regionopt.heuristics.local_search.sweep_state import INFECTIONS, MOBILITY, ProblemArrays, Scratch, SweepState
+from regionopt.heuristics.penalties.constraint_state import (
+    Move,
+    max_row_saving,
+    row_penalty_change,
+    size_penalty_change,
+)
+from regionopt.heuristics.penalties.cost_weights import CostWeights
+from regionopt.heuristics.penalties.soft_constraints import SoftConstraints
+from regionopt.support.arrays import Floats, Ints
+from regionopt.support.compiling import in_place_kernel
+
+# Weighted infections are divided by a cluster's mean importance to count people, but by no less than this.
+_MIN_IMPORTANCE = 0.1
+# A move is charged this share of the cluster's own infections, so that rounding does not look like a gain.
+_ROUNDING_CHARGE = 1e-9
+# The work of a frozen-inflow estimate beyond the cluster's links, in units of one link.
+_WORK_PER_AREA = 12
+_WORK_PER_ESTIMATE = 80
+
+
+class _Mover(NamedTuple):
+    """The visited cluster.
+
+    Attributes:
+        source: its region.
+        isolated_infections: its infections as a region of its own, weighted by importance.
+        importance: the mean over its areas. Estimates weigh infections by importance, but rows count people.
+    """
+
+    source: int
+    population: float
+    isolated_infections: float
+    importance: float
+
+
+@in_place_kernel
+def best_move(
+    arrays: ProblemArrays, weights: CostWeights, state: SweepState, members: Ints, count: int, scratch: Scratch
+) -> tuple[Move, float, int]:
+    """The best move to one of the first ``count`` of ``scratch.candidates``, its gain, and the work in links.
+
+    If no move gains, the target of the move is its source.
+    """
+    mover = _mover(arrays.dynamics.population, weights.importance, state.isolated.infections, state.labels, members)
+    _bound_gains(arrays.constraints, weights, state, members, mover, count, scratch)
+    best = Move(mover.source, mover.source, mover.population, 0.0, 0.0)
+    best_gain = 0.0
+    work = 0
+    # The infections in the own region cost an estimate too, so they wait until a candidate needs them.
+    source_infections = 0.0
+    is_source_estimated = False
+    for _ in range(count):
+        index = _argmax(scratch.gain_bounds, count)
+        if not scratch.gain_bounds[index] > best_gain:
+            break
+        scratch.gain_bounds[index] = 0.0
+        target = scratch.candidates[index]
+        is_new = state.constraints.area_count[target] == 0
+        if not can_join(
+            arrays.borders, state.clusters.of, state.labels, members, target, is_new, scratch.breadth_first
+        ):
+            continue
+        if not is_source_estimated:
+            if not can_leave(arrays.borders, state.clusters.of, state.labels, members, scratch.breadth_first):
+                break
+            source_infections, source_work = _infections_in(arrays, state, members, mover, mover.source, scratch)
+            work += source_work
+            is_source_estimated = True
+        target_infections, target_work = _infections_in(arrays, state, members, mover, target, scratch)
+        work += target_work
+
+        infections = target_infections - source_infections
+        mobility = scratch.region_totals[target, MOBILITY] - scratch.region_totals[mover.source, MOBILITY]
+        move = Move(mover.source, target, mover.population, mobility, infections / mover.importance)
+        charged_infections = infections + _ROUNDING_CHARGE * mover.isolated_infections
+        gain = weights.mobility * mobility - weights.infection * charged_infections
+        gain -= size_penalty_change(arrays.constraints.sizes, weights.penalties, state.constraints, len(members), move)
+        gain -= row_penalty_change(
+            arrays.constraints, weights.penalties, state.constraints, state.clusters.of, state.labels, members, move
+        )
+        if gain > best_gain:
+            best = move
+            best_gain = gain
+    return best, best_gain, work
+
+
+@in_place_kernel
+def _mover(population: Floats, importance: Floats, isolated_infections: Floats, labels: Ints, members: Ints) -> _Mover:
+    total_population = 0.0
+    total_infections = 0.0
+    total_importance = 0.0
+    for area in members:
+        total_population += population[area]
+        total_infections += importance[area] * isolated_infections[area]
+        total_importance += importance[area]
+    magnitude = max(abs(total_importance) / len(members), _MIN_IMPORTANCE)
+    return _Mover(labels[members[0]], total_population, total_infections, math.copysign(magnitude, total_importance))
+
+
+@in_place_kernel
+def _bound_gains(
+    constraints: SoftConstraints,
+    weights: CostWeights,
+    state: SweepState,
+    members: Ints,
+    mover: _Mover,
+    count: int,
+    scratch: Scratch,
+) -> None:
+    """Fill ``scratch.gain_bounds`` from the linear estimate. A candidate that cannot gain gets at most 0."""
+    totals = scratch.region_totals
+    max_saving = max_row_saving(constraints, weights.penalties, state.constraints, members)
+    for index in range(count):
+        target = scratch.candidates[index]
+        mobility = totals[target, MOBILITY] - totals[mover.source, MOBILITY]
+        infections = totals[target, INFECTIONS] - totals[mover.source, INFECTIONS]
+        move = Move(mover.source, target, mover.population, mobility, infections / mover.importance)
+        gain = weights.mobility * mobility - weights.infection * infections
+        gain -= size_penalty_change(constraints.sizes, weights.penalties, state.constraints, len(members), move)
+        # The rows are the expensive part, so they are priced only if they could make the move gain.
+        if target != mover.source and gain + max_saving > 0:
+            scratch.gain_bounds[index] = gain - row_penalty_change(
+                constraints, weights.penalties, state.constraints, state.clusters.of, state.labels, members, move
+            )
+        else:
+            scratch.gain_bounds[index] = 0.0
+
+
+@in_place_kernel
+def _infections_in(
+    arrays: ProblemArrays, state: SweepState, members: Ints, mover: _Mover, region: int, scratch: Scratch
+) -> tuple[float, int]:
+    """The weighted infections that the cluster has and causes in ``region``, and the work of that estimate."""
+    is_linked = scratch.region_totals[region, MOBILITY] > 0
+    if not is_linked:
+        return mover.isolated_infections, 0
+    infections, inner_links = frozen_inflow_estimate(arrays, state, members, region, scratch.received_amplitudes)
+    return infections, inner_links + _WORK_PER_AREA * len(members) + _WORK_PER_ESTIMATE
+
+
+@in_place_kernel
+def _argmax(values: Floats, count: int) -> int:
+    """The position of the first maximum among the first ``count`` of ``values``."""
+    best = 0
+    for index in range(count):
+        if values[index] > values[best]:
+            best = index
+    return best
