@@ -12,12 +12,14 @@ from pyomo.core.base.component import ModelComponentFactory
 
 from regionopt.constraints.protocol import ConstraintLike
 from regionopt.constraints.rules import as_constraints, blame
-from regionopt.model import Division, DivisionLike, Problem
-from regionopt.plugin.quantities import PairWeights, Quantity, infection_limits
+from regionopt.model import Country, Division, DivisionLike, Problem
+from regionopt.plugin.quantities import InfectionLimits, PairWeights, Quantity
 from regionopt.plugin.surrogate import Surrogate
-from regionopt.plugin.variables import PublicVariables
+from regionopt.plugin.variables import PublicVariables, assign_unfixed
 from regionopt.support.arrays import Bools
 from regionopt.support.errors import InfeasibleError, InputError, RegionoptError, listing, suggestion
+
+_MAX_GROUPS_NAMED = 12
 
 
 @declare_custom_block(name="DivisionBlock", rule="build")
@@ -48,27 +50,42 @@ class DivisionBlockData(BlockData):
         """Pyomo calls this when the block joins a model."""
         if not isinstance(problem, Problem):
             raise InputError(f"DivisionBlock needs problem=Problem(...), got {type(problem).__name__}")
-        self.problem, self.constraints = problem, as_constraints(constraints)
+        self.problem = problem
+        self.constraints = as_constraints(constraints)
         self.given_subregions = None if subregions is None else Division.of(problem.country, subregions)
-        self._fewest, self._most = infection_limits(problem)
+        self._infection_limits = InfectionLimits.of(problem)
 
-        self.mobility, self.infections, self.region_count = pyo.Var(), pyo.Var(), pyo.Var()
+        self.mobility = pyo.Var()
+        self.infections = pyo.Var()
+        self.region_count = pyo.Var()
+        # These get an entry whenever a method is asked for a new variable.
         self.named = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
-        self.area_infections, self.population, self.trips = (pyo.Var(pyo.Any, dense=False) for _ in range(3))
+        self.area_infections = pyo.Var(pyo.Any, dense=False)
+        self.population = pyo.Var(pyo.Any, dense=False)
+        self.trips = pyo.Var(pyo.Any, dense=False)
         self.formulation = pyo.Block(concrete=True)
         self.public = PublicVariables(problem, self.formulation)
         self.surrogate = Surrogate(self.formulation, self.public, self.constraints, self.given_subregions)
-        self._declare("mobility", self.mobility, Quantity(0.0, problem.open_mobility, mobility=1.0))
-        self._declare("infections", self.infections, Quantity(self._fewest.sum(), self._most.sum(), infections=1.0))
-        self._declare("region_count", self.region_count, Quantity(1.0, len(problem.country), regions=1.0))
+
+        lower, upper = self._infection_limits
+        for variable, quantity in (
+            (self.mobility, Quantity("mobility", 0.0, problem.open_mobility, mobility=1.0)),
+            (self.infections, Quantity("infections", lower.sum(), upper.sum(), infections=1.0)),
+            (self.region_count, Quantity("region_count", 1.0, len(problem.country), regions=1.0)),
+        ):
+            self._declare(quantity.kind, variable, quantity)
 
     def together(self, first: object, second: object) -> Any:
         """The binary variable that is 1 when two areas, given by id or name, share a region."""
-        one, other = key = tuple(sorted(self.problem.country.areas.positions([first, second]).tolist()))
+        one, other = sorted(self.problem.country.areas.positions([first, second]).tolist())
+        key = (one, other)
         if key not in self.public:
             self.surrogate.separate(key)
-            pair = Quantity(0.0, 1.0, pairs=PairWeights.of([one], [other], [1.0]))
-            self._declare(key, self.named[key], Quantity(0.0, 1.0, constant=1.0) if one == other else pair)
+            if one == other:
+                quantity = Quantity("together", 0.0, 1.0, constant=1.0)
+            else:
+                quantity = Quantity("together", 0.0, 1.0, pairs=PairWeights.of([one], [other], [1.0]))
+            self._declare(key, self.named[key], quantity)
         return self.public[key]
 
     def infections_in(self, areas: object, *, by: str | None = None) -> Any:
@@ -76,19 +93,24 @@ class DivisionBlockData(BlockData):
 
         With ``by``, the ``areas`` are groups of that column, as in ``infections_in("Utrecht", by="province")``.
         """
-        chosen = self._select(areas, by)
-        if (key := ("infections", chosen.tobytes())) not in self.public:
-            quantity = Quantity(self._fewest[chosen].sum(), self._most[chosen].sum(), areas=np.flatnonzero(chosen))
+        chosen = _select(self.problem.country, areas, by)
+        key = ("infections", chosen.tobytes())
+        if key not in self.public:
+            lower, upper = self._infection_limits
+            quantity = Quantity("infections_in", lower[chosen].sum(), upper[chosen].sum(), areas=np.flatnonzero(chosen))
             self._declare(key, self.area_infections[len(self.area_infections)], quantity)
         return self.public[key]
 
     def population_with(self, area: object) -> Any:
         """The variable for the number of people in the region of an area, its own included."""
-        position, people = self.problem.country.areas.position(area), self.problem.country.population
-        if (key := ("population", position)) not in self.public:
+        position = self.problem.country.areas.position(area)
+        key = ("population", position)
+        if key not in self.public:
+            people = self.problem.country.population
             others = np.delete(np.arange(len(people)), position)
             pairs = PairWeights(np.full(len(others), position), others, people[others])
-            quantity = Quantity(people[position], people.sum(), constant=people[position], pairs=pairs)
+            residents = people[position]
+            quantity = Quantity("population_with", residents, people.sum(), constant=residents, pairs=pairs)
             self._declare(key, self.population[position], quantity)
         return self.public[key]
 
@@ -97,12 +119,15 @@ class DivisionBlockData(BlockData):
 
         The sets are given as for ``infections_in``. They may overlap, and each trip counts once.
         """
-        here, there = self._select(first, by), self._select(second, by)
-        if (key := ("trips", *sorted([here.tobytes(), there.tobytes()]))) not in self.public:
-            one, other, trips = self.problem.country.pairs
+        here = _select(self.problem.country, first, by)
+        there = _select(self.problem.country, second, by)
+        key = ("trips", *sorted([here.tobytes(), there.tobytes()]))
+        if key not in self.public:
+            one, other, _ = self.problem.country.pairs
             counted = (here[one] & there[other]) | (there[one] & here[other])
-            pairs = PairWeights(one[counted], other[counted], self.problem.horizon * trips[counted])
-            self._declare(key, self.trips[len(self.trips)], Quantity(0.0, pairs.weights.sum(), pairs=pairs))
+            pairs = PairWeights(one[counted], other[counted], self.problem.pair_mobility[counted])
+            quantity = Quantity("trips_between", 0.0, pairs.weights.sum(), pairs=pairs)
+            self._declare(key, self.trips[len(self.trips)], quantity)
         return self.public[key]
 
     def division(self) -> Division:
@@ -116,16 +141,15 @@ class DivisionBlockData(BlockData):
 
     def set_division(self, division: DivisionLike) -> None:
         """Give the block's variables their simulated values under a division, as a start for ``warmstart=True``."""
-        for variable, value in self.surrogate.values_for(self.problem.evaluate(division)):
-            if not variable.fixed:
-                variable.set_value(value, skip_validation=True)
+        assign_unfixed(self.surrogate.values_for(self.problem.evaluate(division)))
 
     def linearise(self, division: DivisionLike | None = None) -> None:
         """Make other solvers' infections exact at a division, by default the one that was loaded last."""
         self.surrogate.linearise(self._loaded() if division is None else Division.of(self.problem.country, division))
 
     def _loaded(self) -> Division:
-        if (division := self.surrogate.division()) is None:
+        division = self.surrogate.division()
+        if division is None:
             raise RegionoptError(
                 f"{self.name} has no division: solve the model first, or see why the last solve failed"
             )
@@ -135,22 +159,35 @@ class DivisionBlockData(BlockData):
         self.public.add(key, variable, quantity)
         self.surrogate.link_last()
 
-    def _select(self, keys: object, column: str | None) -> Bools:
-        country = self.problem.country
-        listed = list(keys) if isinstance(keys, Iterable) and not isinstance(keys, str) else [keys]
-        if column is None:
-            for key in (key for key in listed if not country.areas.matches(key)):
-                if name := next((name for name, groups in country.groups.items() if str(key) in groups), None):
-                    raise InputError(f"{str(key)!r} is a group, not an area; add by={name!r}")
-            return np.isin(np.arange(len(country)), country.areas.positions(listed))
-        groups = country.group_names(column)
-        spelling = {group.casefold(): group for group in groups if group} | {group: group for group in groups if group}
-        wanted = [spelling.get(str(key)) or spelling.get(str(key).strip().casefold()) for key in listed]
-        if None in wanted:
-            unknown, known = str(listed[wanted.index(None)]), sorted(set(spelling.values()))
-            hint = suggestion(unknown, known) or f"; it has {listing(known, 12)}"
-            raise InputError(f"the column {column!r} has no group {unknown!r}{hint}")
-        return np.isin(groups, np.array(wanted, dtype=str))
+
+def _select(country: Country, keys: object, column: str | None) -> Bools:
+    """Which areas are meant by one key or several: ids or names, or else groups of a ``column``."""
+    listed = list(keys) if isinstance(keys, Iterable) and not isinstance(keys, str) else [keys]
+    if column is not None:
+        return _in_groups(country, [str(key) for key in listed], column)
+    for key in listed:
+        if country.areas.matches(key):
+            continue
+        for name, groups in country.groups.items():
+            if str(key) in groups:
+                raise InputError(f"{str(key)!r} is a group, not an area; add by={name!r}")
+    return np.isin(np.arange(len(country)), country.areas.positions(listed))
+
+
+def _in_groups(country: Country, names: list[str], column: str) -> Bools:
+    """Which areas are in the named groups. An exact name wins over one that differs in case."""
+    groups = country.group_names(column)
+    by_spelling = {group.casefold(): group for group in groups if group}
+    by_spelling |= {group: group for group in groups if group}
+    wanted = []
+    for name in names:
+        group = by_spelling.get(name) or by_spelling.get(name.strip().casefold())
+        if group is None:
+            known = sorted(set(by_spelling.values()))
+            hint = suggestion(name, known) or f"; it has {listing(known, _MAX_GROUPS_NAMED)}"
+            raise InputError(f"the column {column!r} has no group {name!r}{hint}")
+        wanted.append(group)
+    return np.isin(groups, np.array(wanted, dtype=str))
 
 
 DivisionBlock: Any = globals()["DivisionBlock"]  # The decorator defines it.

@@ -15,8 +15,8 @@ from pyomo.contrib.solver.common.config import SolverConfig
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.common.util import NoFeasibleSolutionError, NoOptimalSolutionError, NoSolutionError
 
-from regionopt.plugin.options import Options
-from regionopt.plugin.outcome import Outcome, solve_model
+from regionopt.plugin.options import SolverOptions
+from regionopt.plugin.solve_model import SolveRecord, solve_model
 from regionopt.results.result import Result
 
 _CONDITIONS = {
@@ -30,7 +30,8 @@ _CONDITIONS = {
     "interrupted": TerminationCondition.interrupted,
 }
 _STATUSES = {"optimal": SolutionStatus.optimal, "feasible": SolutionStatus.feasible}
-_ABOUT = {
+# The options beyond those that Pyomo declares for every solver.
+_DESCRIPTIONS = {
     "seed": "Without a time limit, one seed gives one answer.",
     "effort": "Scales the work.",
     "bound": "Whether to prove how far from optimal the solution can be.",
@@ -42,13 +43,14 @@ _ABOUT = {
 
 def package_version() -> tuple[int, ...]:
     """regionopt's version, as Pyomo's solvers give theirs."""
-    return tuple(int(part) for part in version("regionopt").split(".")[:3])
+    major, minor, patch, *_ = version("regionopt").split(".")
+    return int(major), int(minor), int(patch)
 
 
 def _config() -> Any:
     config = SolverConfig()
-    for name, about in _ABOUT.items():
-        config.declare(name, ConfigValue(description=about))
+    for name, description in _DESCRIPTIONS.items():
+        config.declare(name, ConfigValue(description=description))
     config.declare("warmstart_discrete_vars", ConfigValue(domain=Bool, description="The same as warmstart."))
     return config
 
@@ -69,29 +71,44 @@ class ContribSolver(SolverBase):
 
     def solve(self, model: Any, **keywords: Any) -> Any:
         """Solve, and return ``Results``. As Pyomo's own solvers do, this raises by default if it did not finish."""
-        started, self.result, config = datetime.now(UTC), None, self.config(value=keywords, preserve_implicit=True)
-        shared = ("tee", "threads", "time_limit", "load_solutions", "warmstart_discrete_vars", *_ABOUT)
-        given = {name: config[name] for name in shared} | {"threads": config.threads or None}
-        outcome = solve_model(model, Options.of(given, config.solver_options.value()))
-        self.result, results = outcome.result, Results()
-        results.solver_name, results.solver_version, results.solver_config = self.name, self.version(), config
-        results.termination_condition = _CONDITIONS.get(outcome.stopped) or _CONDITIONS[outcome.verdict]
-        results.solution_status = _STATUSES.get(outcome.verdict, SolutionStatus.noSolution)
-        if outcome.user.objective is not None:
-            results.incumbent_objective, results.objective_bound = outcome.objective, outcome.bound
-        results.solution_loader, results.solver_log = _Loader(model, outcome), outcome.log
-        results.extra_info.message = outcome.message
-        results.timing_info.start_timestamp, results.timing_info.wall_time = started, sum(outcome.seconds.values())
-
-        finished = results.termination_condition == TerminationCondition.convergenceCriteriaSatisfied
-        refused = config.raise_exception_on_nonoptimal_result and not finished
+        started = datetime.now(UTC)
+        self.result = None
+        config = self.config(value=keywords, preserve_implicit=True)
+        record = solve_model(model, _options_of(config))
+        self.result = record.result
+        results = self._results(model, record, config, started)
         if config.load_solutions:
-            outcome.load()
-        if refused:
-            raise NoOptimalSolutionError(f"{outcome.message}. {NoOptimalSolutionError.default_message}")
-        if config.load_solutions and outcome.result is None:
-            raise NoFeasibleSolutionError(f"{outcome.message}. {NoFeasibleSolutionError.default_message}")
+            record.load()
+        finished = results.termination_condition == TerminationCondition.convergenceCriteriaSatisfied
+        if config.raise_exception_on_nonoptimal_result and not finished:
+            raise NoOptimalSolutionError(f"{record.message}. {NoOptimalSolutionError.default_message}")
+        if config.load_solutions and record.result is None:
+            raise NoFeasibleSolutionError(f"{record.message}. {NoFeasibleSolutionError.default_message}")
         return results
+
+    def _results(self, model: Any, record: SolveRecord, config: Any, started: datetime) -> Any:
+        results = Results()
+        results.solver_name = self.name
+        results.solver_version = self.version()
+        results.solver_config = config
+        results.termination_condition = _CONDITIONS[record.ending]
+        results.solution_status = _STATUSES.get(record.verdict, SolutionStatus.noSolution)
+        if record.user.objective is not None:
+            results.incumbent_objective = record.objective
+            results.objective_bound = record.bound
+        results.solution_loader = _Loader(model, record)
+        results.solver_log = record.log
+        results.extra_info.message = record.message
+        results.timing_info.start_timestamp = started
+        results.timing_info.wall_time = sum(record.seconds.values())
+        return results
+
+
+def _options_of(config: Any) -> SolverOptions:
+    names = ("tee", "threads", "time_limit", "load_solutions", "warmstart_discrete_vars", *_DESCRIPTIONS)
+    given = {name: config[name] for name in names}
+    given["threads"] = config.threads or None  # To Pyomo, 0 leaves the choice to the solver.
+    return SolverOptions.of(given, config.solver_options.value())
 
 
 # Pyomo 6.10.0 calls the class SolutionLoaderBase, and its method get_primals.
@@ -99,16 +116,19 @@ _LoaderBase: Any = vars(solution_loader).get("SolutionLoader") or solution_loade
 
 
 class _Loader(_LoaderBase):
-    def __init__(self, model: Any, outcome: Outcome) -> None:
-        self._pyomo_model, self._outcome = model, outcome
+    def __init__(self, model: Any, record: SolveRecord) -> None:
+        self._pyomo_model = model
+        self._record = record
 
     def get_number_of_solutions(self) -> int:
-        return int(self._outcome.result is not None)
+        return int(self._record.result is not None)
 
     def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> Any:
-        if self._outcome.result is None:
-            raise NoSolutionError(self._outcome.message)
-        values = ComponentMap(self._outcome.values)
-        return values if vars_to_load is None else ComponentMap((v, values.get(v, v.value)) for v in vars_to_load)
+        if self._record.result is None:
+            raise NoSolutionError(self._record.message)
+        values = ComponentMap(self._record.values)
+        if vars_to_load is None:
+            return values
+        return ComponentMap((variable, values.get(variable, variable.value)) for variable in vars_to_load)
 
     get_primals = get_vars

@@ -7,14 +7,14 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TextIO
+from typing import Any, TextIO
 
-from regionopt.plugin.options import Options
+from regionopt.plugin.options import SolverOptions
 from regionopt.support.encoding import encodable
 from regionopt.support.errors import InputError
 
-# The longest silence, in seconds.
-HEARTBEAT = 3.0
+# The longest interval between two lines.
+HEARTBEAT_SECONDS = 3.0
 
 
 class Log:
@@ -22,23 +22,27 @@ class Log:
 
     def __init__(self, streams: list[TextIO]) -> None:
         self.lines: list[str] = []
-        self._streams, self._lock, self._phase = streams, threading.Lock(), ""
-        self._started = self._last = time.perf_counter()
+        self._streams = streams
+        self._lock = threading.Lock()
+        self._phase = ""
+        self._started = time.perf_counter()
+        self._last_written = self._started
 
     @classmethod
     @contextmanager
-    def open(cls, options: Options) -> Iterator[Log]:
+    def open(cls, options: SolverOptions) -> Iterator[Log]:
         """The log that the options ask for."""
         with ExitStack() as stack:
-            streams = list(options.tee) if isinstance(options.tee, list) else [sys.stdout] if options.tee else []
+            streams = _tee_streams(options.tee)
             if options.logfile is not None:
                 try:
                     streams.append(stack.enter_context(open(options.logfile, "w", encoding="utf-8")))
                 except OSError as error:
                     raise InputError(f"cannot write the logfile {options.logfile}: {error.strerror}") from None
-            log, done = cls(streams), threading.Event()
+            log = cls(streams)
             if streams:
-                thread = threading.Thread(target=log._beat, args=[done], daemon=True)
+                done = threading.Event()
+                thread = threading.Thread(target=log._heartbeat, args=[done], daemon=True)
                 thread.start()
                 stack.callback(thread.join)
                 stack.callback(done.set)
@@ -52,13 +56,22 @@ class Log:
     def say(self, text: str) -> None:
         """Write a line, with the time."""
         with self._lock:
-            self._last = time.perf_counter()
-            self.lines.append(f"regionopt: {self._last - self._started:6.2f} s  {text}")
+            self._last_written = time.perf_counter()
+            line = f"regionopt: {self._last_written - self._started:6.2f} s  {text}"
+            self.lines.append(line)
             for stream in self._streams:
-                stream.write(f"{encodable(self.lines[-1]) if stream is sys.stdout else self.lines[-1]}\n")
+                written = encodable(line) if stream is sys.stdout else line
+                stream.write(f"{written}\n")
                 stream.flush()
 
-    def _beat(self, done: threading.Event) -> None:
-        while not done.wait(self._last + HEARTBEAT - time.perf_counter()):
-            if time.perf_counter() - self._last >= HEARTBEAT:
+    def _heartbeat(self, done: threading.Event) -> None:
+        while not done.wait(self._last_written + HEARTBEAT_SECONDS - time.perf_counter()):
+            if time.perf_counter() - self._last_written >= HEARTBEAT_SECONDS:
                 self.say(f"still at work ({self._phase})")
+
+
+def _tee_streams(tee: Any) -> list[TextIO]:
+    """Pyomo's usual interface gives ``tee`` as a truth value, and its newer one as a list of streams."""
+    if isinstance(tee, list):
+        return list(tee)
+    return [sys.stdout] if tee else []

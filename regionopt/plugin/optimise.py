@@ -3,43 +3,41 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import compress
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from regionopt.constraints import Constraint, Rules
+from regionopt.constraints import Rules
+from regionopt.formulations.checked_bound import checked_bound
 from regionopt.formulations.milp.highs import Answer
+from regionopt.formulations.milp.linear import Affine
 from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
-from regionopt.model import Division, Evaluation
-from regionopt.plugin.decomposition.bounds import Certifier
-from regionopt.plugin.decomposition.branch_and_bound import branch_and_bound
-from regionopt.plugin.decomposition.enumeration import Enumeration
+from regionopt.model import Evaluation, Objective
+from regionopt.plugin.decomposition.benders import Benders
 from regionopt.plugin.decomposition.incumbent import Incumbent
-from regionopt.plugin.decomposition.local_model import LocalModel, local_model
-from regionopt.plugin.decomposition.params import PARAMS
-from regionopt.plugin.decomposition.program import Program, solve_milp
-from regionopt.plugin.decomposition.search import Search
-from regionopt.plugin.decomposition.subproblem import Subproblem
+from regionopt.plugin.decomposition.program import solve_milp, with_grace
+from regionopt.plugin.decomposition.recourse import Recourse
+from regionopt.plugin.division_solver import FULL_EFFORT, DivisionSolver
 from regionopt.plugin.log import Log
-from regionopt.plugin.options import Options
-from regionopt.plugin.translation import Goal, as_constraints, as_goal
+from regionopt.plugin.options import SolverOptions
+from regionopt.plugin.translation import translate_objective, translate_rows
 from regionopt.plugin.user_model import UserModel
 from regionopt.results.result import Benchmark, Result
-from regionopt.solver.params import STAGE_PARAMS
-from regionopt.solver.solve import solve
+from regionopt.solver.params import solves_exactly
 from regionopt.support.arrays import Bools, Floats
 from regionopt.support.clock import Clock
-from regionopt.support.cores import usable_cores
 from regionopt.support.errors import InfeasibleError, counted, listing
+
+# The share of the time for the division, when integers that are not linked to it are still to be solved.
+_DIVISION_TIME_SHARE = 0.6
+_MAX_ROWS_NAMED = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class ModelSolution:
     """A ``result``, values for the ``own`` variables, and a ``bound`` that no solution's gain exceeds."""
 
     result: Result
@@ -47,195 +45,180 @@ class Found:
     bound: float
 
 
-class Optimiser:
-    """One solve of a model whose objective is bounded.
+class ModelStructure:
+    """Which own variables some chain of rows links to the block's quantities, and which rows they are in.
 
     Attributes:
-        cut_short: whether some part ran out of its share of the time.
+        quantity_columns, linked_columns: the quantities; and those with the own variables that are linked to them.
+        linked_own: which of the own variables are linked.
+        linked_rows: the rows that have a linked column.
+        own_rows: the rows that have an own variable.
     """
 
-    def __init__(self, user: UserModel, options: Options, log: Log) -> None:
-        self._user, self._options, self._log, self._problem = user, options, log, user.block.problem
-        self.cut_short = False
-        count, rows = len(user.table), user.program.rows
-        self._with_own = np.diff(rows.matrix[:, count:].indptr) > 0
-        self._linked_rows, self._linked = _linked(rows.matrix, count)
-        self._subproblem = Subproblem(
-            user.table, _linked_program(user, self._linked_rows & self._with_own, self._linked)
-        )
-        alone = user.program.part(~self._with_own, np.arange(len(self._linked)) < count).rows
-        constraints = as_constraints(user.table, alone, compress(user.names, ~self._with_own))
-        self._rules = Rules.of(self._problem, [*user.block.constraints, *constraints])
-        self._certifier = Certifier(user.table, self._rules, options.threads or usable_cores())
-        division, self._own_start = user.start() if options.warmstart else (None, None)
-        self._starts = [] if division is None else [division]
+    def __init__(self, matrix: sparse.csr_array, quantity_count: int) -> None:
+        row_count, column_count = matrix.shape
+        bipartite = sparse.block_array([[None, matrix], [matrix.T, None]])
+        _, components = connected_components(bipartite, directed=False)
+        row_components, column_components = np.split(components, [row_count])
+        linked_components = column_components[:quantity_count]
+        self.quantity_columns: Bools = np.arange(column_count) < quantity_count
+        self.linked_columns: Bools = np.isin(column_components, linked_components)
+        self.linked_own: Bools = self.linked_columns[quantity_count:]
+        self.linked_rows: Bools = np.isin(row_components, linked_components)
+        self.own_rows: Bools = np.diff(matrix[:, quantity_count:].indptr) > 0
 
-    def run(self, clock: Clock) -> Found:
-        """The best solution found. Raises ``InfeasibleError`` if there is none."""
-        user, linked = self._user, self._linked[len(self._user.table) :]
-        others = user.program.part(self._with_own & ~self._linked_rows, ~self._linked)
-        part = clock.portion(PARAMS.division_share if others.integer.any() else 1.0)
-        found = self._decompose(part) if linked.any() else self._solve_directly(part)
-        own, bound = np.zeros(len(user.own)), found.bound
-        own[linked] = found.own
-        if not linked.all():
-            self._log.phase(f"HiGHS, on {counted(len(others.integer), 'variable')} not linked to the division")
-            start = self._start_of(linked=False)
-            answer = solve_milp(others, Clock(PARAMS.grace) if clock.expired else clock, self._nodes, start)
-            if answer.point is None:
-                raise self._unmet(self._with_own & ~self._linked_rows, proved=answer.status == "infeasible")
-            own[~linked], bound = answer.point, bound + answer.bound
-        return Found(found.result, own, bound)
+
+class Optimiser:
+    """One solve of a model whose objective is bounded."""
+
+    def __init__(self, user: UserModel, options: SolverOptions, log: Log) -> None:
+        self._user = user
+        self._options = options
+        self._log = log
+        self._problem = user.block.problem
+        self._structure = ModelStructure(user.program.rows.matrix, len(user.table))
+        self._rules = self._division_rules()
+        self._recourse = self._linked_recourse()
+        self._objective, self._scale = translate_objective(user.table, self._recourse.direct.slopes)
+        self._solver = DivisionSolver(self._problem, self._rules, user.block.given_subregions, options)
+        self._benders = Benders(Incumbent(self._recourse, self._log_gain), self._solver, options, log)
+        division = user.starting_division() if options.warmstart else None
+        self._starts = [] if division is None else [division]
+        self._own_start = user.starting_values() if options.warmstart else None
 
     @property
-    def _nodes(self) -> float:
-        return max(1.0, self._options.effort * PARAMS.milp_nodes)
+    def cut_short(self) -> bool:
+        """Whether some part ran out of its share of the time."""
+        return self._solver.cut_short or self._benders.cut_short
 
-    def _start_of(self, *, linked: bool) -> Floats | None:
-        """The warm start's values for the own variables that are linked to the division, or for the others."""
-        return None if self._own_start is None else self._own_start[self._linked[len(self._user.table) :] == linked]
+    def run(self, clock: Clock) -> ModelSolution:
+        """The best solution found. Raises ``InfeasibleError`` if there is none."""
+        linked = self._structure.linked_own
+        has_unlinked_integers = self._user.program.integer[~self._structure.linked_columns].any()
+        division_clock = clock.portion(_DIVISION_TIME_SHARE if has_unlinked_integers else 1.0)
+        solution = self._decompose(division_clock) if linked.any() else self._solve_directly(division_clock)
+        own = np.zeros(len(linked))
+        own[linked] = solution.own
+        bound = solution.bound
+        if not linked.all():
+            answer = self._solve_unlinked(clock)
+            own[~linked] = answer.point
+            bound += answer.bound
+        result = replace(solution.result, notes=(*solution.result.notes, *self._notes_on_costs(own)))
+        return ModelSolution(result, own, bound)
 
-    def _solve_directly(self, clock: Clock) -> Found:
+    def _division_rules(self) -> Rules:
+        """The block's constraints, and the rows that have no own variable."""
+        user = self._user
+        chosen = ~self._structure.own_rows
+        rows = user.program.part(chosen, self._structure.quantity_columns).rows
+        constraints = translate_rows(user.table, rows, compress(user.row_names, chosen))
+        return Rules.of(self._problem, [*user.block.constraints, *constraints])
+
+    def _linked_recourse(self) -> Recourse:
+        """The linked own variables, with their rows and the objective's constant."""
+        structure = self._structure
+        program = self._user.program.part(structure.linked_rows & structure.own_rows, structure.linked_columns)
+        gain = Affine(self._user.program.gain.constant, program.gain.slopes)
+        return Recourse(self._user.table, replace(program, gain=gain))
+
+    def _solve_directly(self, clock: Clock) -> ModelSolution:
         """With no own variable linked to the division, the model is one call of ``solve``."""
-        table, gain = self._user.table, self._subproblem.direct
-        goal = as_goal(table, gain.slopes)
-        certify = self._options.bound and bool(goal.scale)
-        part = clock.portion(PARAMS.search_share if certify and goal.bonuses else 1.0)
-        result = self._solve(goal, [], self._starts, 1.0, part, bound=certify and not goal.bonuses, told=True)
-        bound = table.most(gain)
-        if STAGE_PARAMS.is_small(self._rules) and result.stopped == "finished":
-            bound = gain.at(table.values(result))
-        elif result.upper_bound is not None:
-            bound = gain.at(table.values(result)) + goal.scale * (result.upper_bound - result.objective)
-        elif certify and goal.bonuses:
-            self._log.phase("bound")
-            bound = min(bound, self._certifier.model_bound(LocalModel(gain), result, clock))
-        return Found(result, np.empty(0), bound)
-
-    def _decompose(self, clock: Clock) -> Found:
-        self._log.phase("the own variables, as if any trips and infections could be had")
-        ideal = solve_milp(self._subproblem.program, clock.portion(PARAMS.ideal_share), PARAMS.trial_nodes)
-        if ideal.status == "infeasible":
-            raise self._diagnosis(clock, proved=True)
-        incumbent = Incumbent(self._subproblem, self._tell)
-        firsts = map(self._problem.evaluate, (*self._starts, self._rules.zone, self._rules.block))
-        starts = [first for first in firsts if not self._rules.broken(first)]
-        for first in starts:
-            incumbent.offer(first, clock, self._start_of(linked=True))
-        if STAGE_PARAMS.is_small(self._rules) and self._enumerate(incumbent, starts, clock):
-            bound = incumbent.gain
-        else:
-            bound = self._search(incumbent, starts, ideal, clock)
-        if incumbent.best is None:
-            raise self._diagnosis(clock, proved=bound == -math.inf)
-        return Found(self._result(incumbent.best.evaluation, clock), incumbent.best.own, min(bound, ideal.bound))
-
-    def _enumerate(self, incumbent: Incumbent, starts: list[Evaluation], clock: Clock) -> bool:
-        """Whether the incumbent is proved optimal, or the model infeasible."""
-        self._log.phase("all divisions, by Benders decomposition")
-        incumbent.nodes = self._nodes
-        for start in starts:
-            incumbent.offer(start, clock)
-        nodes = max(1.0, self._options.effort) * PARAMS.enumeration_nodes
-        finished = incumbent.exact and branch_and_bound(Enumeration(incumbent, self._rules, clock), clock, nodes)
-        self.cut_short |= clock.expired
-        return finished and incumbent.exact
-
-    def _search(self, incumbent: Incumbent, starts: list[Evaluation], ideal: Answer, clock: Clock) -> float:
-        sub, search = self._subproblem, Search(incumbent, self._rules, self._solve, self._log.phase)
-        part = clock.portion(PARAMS.search_share if self._options.bound else 1.0)
-        incumbent.nodes = PARAMS.trial_nodes
-        search.run(starts, self._start_of(linked=True), self._options.effort, part)
-        self.cut_short |= search.cut_short or part.expired
-        if incumbent.best is None:
-            return -math.inf if search.proved else math.inf
-        if not incumbent.exact:
-            self._log.phase("HiGHS, on the own variables of the best division")
-            incumbent.nodes = self._nodes
-            incumbent.offer(incumbent.best.evaluation, part := clock.portion(PARAMS.search_share))
-            incumbent.nodes = PARAMS.trial_nodes
-            self.cut_short |= part.expired
-        if not self._options.bound or clock.expired or ideal.bound <= incumbent.to_beat:
-            return math.inf
-        self._log.phase("bound")
-        (best, values, _), bound = incumbent.best, math.inf
-        if (relaxed := sub.relax(values, sub.own.box, clock)).own is not None:
-            model = local_model(sub, values, sub.own.box, relaxed, clock, optimistic=True)
-            bound = self._certifier.model_bound(model, best, clock.portion(PARAMS.model_bound_share))
-        if relaxed.gain > search.cutoff:  # The LP is weak.
-            trade_off = partial(search.search, starts=[best.division], effort=PARAMS.trial_effort, clock=clock)
-            bound = min(bound, self._certifier.outer_bound(sub.program, [best, *search.pool], trade_off, clock))
-        return bound
-
-    def _solve(
-        self,
-        goal: Goal,
-        constraints: Sequence[Constraint],
-        starts: Sequence[Division],
-        effort: float,
-        clock: Clock,
-        *,
-        bound: bool = False,
-        told: bool = False,
-    ) -> Result:
-        options = self._options
-        result = solve(
-            self._problem,
-            goal.objective,
-            [*self._rules.constraints, *constraints],
-            seed=options.seed,
-            time_limit=clock,
-            effort=effort * options.effort,
-            subregions=self._user.block.given_subregions if effort >= 1 else None,
-            starts=starts,
-            bonuses=goal.bonuses,
-            bound=bound,
-            threads=options.threads,
-            progress=self._log.phase if told else None,
+        table = self._user.table
+        direct = self._recourse.direct
+        certify = self._options.bound and self._scale > 0
+        result = self._solver.solve(
+            self._objective, [], self._starts, FULL_EFFORT, clock, bound=certify, progress=self._log.phase
         )
-        self.cut_short |= result.stopped != "finished"
-        return result
+        gain = direct.at(table.values(result))
+        if solves_exactly(self._rules) and result.stopped == "finished":
+            return ModelSolution(result, np.empty(0), gain)
+        if result.upper_bound is None:
+            return ModelSolution(result, np.empty(0), table.maximum(direct))
+        certified = gain + self._scale * (result.upper_bound - result.total_objective)
+        bound = table.tightened(certified, direct)
+        if bound < certified:
+            notes = list(result.notes)
+            upper_bound = checked_bound(result.total_objective + (bound - gain) / self._scale, result, notes)
+            result = replace(result, upper_bound=upper_bound, notes=tuple(notes))
+        return ModelSolution(result, np.empty(0), bound)
+
+    def _decompose(self, clock: Clock) -> ModelSolution:
+        own_start = self._start_for(self._structure.linked_own)
+        bound = self._benders.run(self._starts, own_start, clock, enumerable=solves_exactly(self._rules))
+        best = self._benders.incumbent.best
+        if best is None:
+            raise self._diagnosis(clock, proved=bound == -math.inf)
+        return ModelSolution(self._result(best.evaluation, clock), best.own, bound)
+
+    def _solve_unlinked(self, clock: Clock) -> Answer:
+        """The MILP of the own variables that are not linked to the division. Raises if it finds no point."""
+        structure = self._structure
+        rows = structure.own_rows & ~structure.linked_rows
+        program = self._user.program.part(rows, ~structure.linked_columns)
+        self._log.phase(f"HiGHS, on {counted(program.column_count, 'variable')} not linked to the division")
+        start = self._start_for(~structure.linked_own)
+        answer = solve_milp(program, with_grace(clock), self._options.milp_node_limit, start)
+        if answer.point is None:
+            raise self._unmet(rows, proved=answer.status == "infeasible")
+        return answer
+
+    def _start_for(self, chosen: Bools) -> Floats | None:
+        """The warm start's values for some of the own variables."""
+        return None if self._own_start is None else self._own_start[chosen]
 
     def _diagnosis(self, clock: Clock, *, proved: bool) -> InfeasibleError:
         """Blame the rows without own variables if they are impossible by themselves, since ``solve`` can say why."""
         self._log.phase("looking for the cause")
         try:
-            self._solve(as_goal(self._user.table, np.zeros(len(self._user.table))), [], [], 0.0, clock)
+            self._solver.solve(Objective.most_mobility(), constraints=[], starts=[], effort=0.0, clock=clock)
         except InfeasibleError as error:
             if error.proved or not proved:
                 return error
-        return self._unmet(self._linked_rows, proved=proved)
+        return self._unmet(self._structure.linked_rows, proved=proved)
 
     def _unmet(self, rows: Bools, *, proved: bool) -> InfeasibleError:
-        names = listing(compress(self._user.names, rows), 8)
+        names = listing(compress(self._user.row_names, rows), _MAX_ROWS_NAMED)
         return InfeasibleError(f"no values of the model's own variables meet {names}", proved=proved)
 
     def _result(self, best: Evaluation, clock: Clock) -> Result:
-        objective = as_goal(self._user.table, self._subproblem.direct.slopes).objective
-        others = {name: self._problem.evaluate(d, objective) for name, d in benchmark_divisions(self._problem).items()}
+        """The decomposition's division and the benchmarks, scored by the objective's terms in the block's variables."""
+        compared = {}
+        for name, division in benchmark_divisions(self._problem).items():
+            evaluation = self._problem.evaluate(division, self._objective)
+            compared[name] = Benchmark(evaluation, feasible=not self._rules.broken(evaluation))
         return Result.of(
-            replace(best, given_weights=objective),
+            replace(best, given_weights=self._objective),
             upper_bound=None,
-            compared={name: Benchmark(other, not self._rules.broken(other)) for name, other in others.items()},
+            compared=compared,
             constraints=self._rules.constraints,
             stages=(),
             stopped=clock.stop_reason(self.cut_short),
             seed=self._options.seed,
             seconds=clock.elapsed,
-            notes=(*self._rules.notes, "The costs and benchmarks leave out the Pyomo model's own variables."),
+            notes=self._rules.notes,
         )
 
-    def _tell(self, gain: float) -> None:
-        self._log.say(f"best so far: {self._user.sign * gain + 0.0:,.10g}")
+    def _notes_on_costs(self, own: Floats) -> list[str]:
+        """How the result's costs differ from the Pyomo objective, other than by a constant."""
+        user = self._user
+        notes = []
+        if self._scale == 0:
+            notes.append("The Pyomo objective has no term in the block's variables, so costs here are trips lost.")
+        elif self._scale != 1:
+            notes.append(f"A cost of 1 here is worth {self._scale:,.6g} in the Pyomo objective.")
+        if len(own):
+            own_part = user.objective_value(float(user.program.gain.slopes[len(user.table) :] @ own))
+            notes.append(
+                "The costs and benchmarks leave out the Pyomo model's own variables, "
+                f"which add {own_part:,.10g} to its objective at this division."
+            )
+        if self._structure.linked_own.any():
+            notes.append(
+                "The benchmarks were not checked against the constraints that have own variables. "
+                "One that costs no more here may be worse in the Pyomo model, or infeasible."
+            )
+        return notes
 
-
-def _linked(matrix: sparse.csr_array, quantities: int) -> tuple[Bools, Bools]:
-    """The rows and columns that some chain of rows ties to the first columns, the quantities."""
-    component = connected_components(sparse.block_array([[None, matrix], [matrix.T, None]]), directed=False)[1]
-    rows, columns = np.split(component, [matrix.shape[0]])
-    return np.isin(rows, columns[:quantities]), np.isin(columns, columns[:quantities])
-
-
-def _linked_program(user: UserModel, rows: Bools, columns: Bools) -> Program:
-    part = user.program.part(rows, columns)
-    return replace(part, gain=part.gain._replace(constant=user.program.gain.constant))
+    def _log_gain(self, gain: float) -> None:
+        self._log.say(f"best so far: {self._user.objective_value(gain):,.10g}")

@@ -14,13 +14,37 @@ from regionopt.support.errors import InputError, listing, require_number, requir
 
 _ALIASES = {"timelimit": "time_limit", "warmstart_discrete_vars": "warmstart"}
 # Pyomo's usual keywords about files, duals and further solutions. This solver has none of those.
-_IGNORED = {"keepfiles", "symbolic_solver_labels", "file_determinism", "io_options", "solver_io", "solnfile"}
-_IGNORED |= {"working_dir", "suffixes", "select"}
+_IGNORED = {
+    "file_determinism",
+    "io_options",
+    "keepfiles",
+    "select",
+    "solnfile",
+    "solver_io",
+    "suffixes",
+    "symbolic_solver_labels",
+    "working_dir",
+}
+# HiGHS's node limit, at effort 1, for own variables that are solved once or solved exactly.
+_MILP_NODES = 5_000
 
 
 @dataclass(frozen=True)
-class Options:
-    """See docs/pyomo.md. ``tee`` may also be a list of streams."""
+class SolverOptions:
+    """The validated options of one solve.
+
+    Attributes:
+        seed: without a time limit, one seed gives one answer.
+        time_limit: seconds, without compiling.
+        effort: scales the searches and the node limits.
+        threads: cores to use; by default all that the process may use.
+        bound: whether to prove how far from optimal the solution can be.
+        warmstart: whether to start from the variables' values.
+        load_solutions: whether to give the variables their values.
+        tee: whether to print the log, or a list of streams to write it to.
+        logfile: a file to write the log to.
+        report_timing: whether to print the time of each phase.
+    """
 
     seed: int = 0
     time_limit: float | None = None
@@ -49,13 +73,21 @@ class Options:
             object.__setattr__(self, "threads", require_whole("threads", self.threads, 1))
 
     @classmethod
-    def of(cls, *layers: Mapping[str, Any]) -> Options:
-        """Later layers win. None stands for an option that was not given."""
-        known, given = [option.name for option in fields(cls)], {}
-        for key, value in ((_ALIASES.get(key, key), value) for layer in layers for key, value in layer.items()):
-            if key not in known and key not in _IGNORED:
-                hint = suggestion(key, known) or f"; it takes {listing(known, len(known))}"
-                raise InputError(f"the solver 'regionopt' has no option {key!r}{hint}")
-            if key in known and value is not None:
-                given[key] = value
+    def of(cls, *layers: Mapping[str, Any]) -> SolverOptions:
+        """Merge mappings of options, where later ones win. None stands for an option that was not given."""
+        known = [option.name for option in fields(cls)]
+        given = {}
+        for layer in layers:
+            for key, value in layer.items():
+                name = _ALIASES.get(key, key)
+                if name not in known and name not in _IGNORED:
+                    hint = suggestion(name, known) or f"; it takes {listing(known, len(known))}"
+                    raise InputError(f"the solver 'regionopt' has no option {name!r}{hint}")
+                if name in known and value is not None:
+                    given[name] = value
         return cls(**given)
+
+    @property
+    def milp_node_limit(self) -> float:
+        """HiGHS's node limit for own variables that are solved once or solved exactly."""
+        return max(1.0, self.effort * _MILP_NODES)

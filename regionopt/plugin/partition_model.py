@@ -16,7 +16,8 @@ from regionopt.formulations.milp.formulation import formulate
 from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.support.arrays import Floats, Ints
 
-Terms = Sequence[tuple[float, Any]]
+# Coefficients, each with its Pyomo variable.
+LinearSum = Sequence[tuple[float, Any]]
 
 
 class PyomoPartition:
@@ -30,86 +31,120 @@ class PyomoPartition:
     """
 
     def __init__(self, block: Any) -> None:
-        self._block = block
-        self.bypassed = block.bypassed = pyo.Var(bounds=(0, 0))
-        self.regions = block.regions = pyo.Var(bounds=(0, None))
-        self._joined = block.joined = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
-        self._transitive = block.transitive = pyo.Constraint(pyo.Any)
+        block.bypassed = pyo.Var(bounds=(0, 0))
+        block.regions = pyo.Var(bounds=(0, None))
+        block.joined = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+        block.transitive = pyo.Constraint(pyo.Any)
+        # Components are held by reference, since Pyomo's transformations may rename them.
+        self.bypassed = block.bypassed
+        self.regions = block.regions
         self.columns: list[Any] = []
+        self._block = block
+        self._joined = block.joined
+        self._transitive = block.transitive
 
-    def state(self, coarse: CoarseProblem, numbers: Ints, reference: Floats) -> None:
+    def state(self, coarse: CoarseProblem, ids: Ints, reference: Floats) -> None:
         """State every row, with infections linearised where ``country.pairs`` have the values ``reference``.
 
-        ``numbers`` are the sub-regions' lasting names. Under them the triangle rows, which are nearly all, are kept.
+        ``ids`` name the sub-regions from one statement to the next, so that the triangle rows, nearly all, are kept.
         """
-        self._block.del_component("stated")
-        self._block.stated = stated = pyo.Block(concrete=True)
-        self._rows = stated.rows = pyo.ConstraintList()
-        self._helpers = stated.helpers = pyo.VarList()
-        arrays, at = formulate(coarse, exact_leaders=True), coarse.columns
-        pairs = np.sort(numbers[[coarse.first, coarse.second]], axis=0).T.tolist()
-        self.columns = [self._joined[first, second] for first, second in pairs]
-        for variable, forbidden in zip(self.columns, coarse.forbidden, strict=True):
-            variable.setub(0 if forbidden else 1)
-        self.columns += [self.regions if c == at.regions else self.helper() for c in range(len(pairs), at.total)]
-        leaders = [self.helper(0, 1) for _ in arrays.leaders]
+        self._clear()
+        formulation = formulate(coarse, exact_leaders=True)
+        self.columns = self._pair_variables(coarse, ids)
+        for column in range(len(self.columns), coarse.columns.total):
+            self.columns.append(self.regions if column == coarse.columns.regions else self.auxiliary())
+        leaders = [self.auxiliary(0, 1) for _ in formulation.leaders]
 
-        self._add_rows(arrays.rows, self.columns + leaders)
+        self._add_rows(formulation.rows, self.columns + leaders)
         self._add_rows(coarse.side_constraints, self.columns)
-        for column, importance in zip(at.simulated, [None, *coarse.weighted.matrix.toarray()], strict=True):
+        importances = [None, *coarse.weighted.matrix.toarray()]  # All infections, and then each weighted sum.
+        for column, importance in zip(coarse.columns.simulated, importances, strict=True):
             self.equate([(1.0, self.columns[column])], coarse.tangent(reference, importance))
-        self._state_transitivity(coarse, numbers)
+        self._state_transitivity(coarse, ids)
         if coarse.land is not None:
             self._state_contiguity(coarse, coarse.land, leaders)
 
-    def helper(self, lower: float | None = None, upper: float | None = None, domain: Any = pyo.Reals) -> Any:
+    def auxiliary(self, lower: float | None = None, upper: float | None = None, domain: Any = pyo.Reals) -> Any:
         """A variable that lasts until the MILP is stated again. Its bounds must allow 0."""
-        variable = self._helpers.add()
-        variable.domain, variable.bounds = domain, (lower, upper)
+        variable = self._auxiliaries.add()
+        variable.domain = domain
+        variable.bounds = (lower, upper)
         return variable
 
-    def add_row(self, terms: Terms, lower: float = -math.inf, upper: float = math.inf) -> Any:
+    def add_row(self, terms: LinearSum, lower: float = -math.inf, upper: float = math.inf) -> Any:
         """A row that lasts until the MILP is stated again."""
-        terms = [*terms, (min(max(0.0, lower), upper), self.bypassed)]
-        body = LinearExpression([MonomialTermExpression((float(c), v)) for c, v in terms if c or len(terms) == 1])
-        return self._rows.add(body == float(lower) if lower == upper else (float(lower), body, float(upper)))
+        nearest_to_zero = min(max(0.0, lower), upper)
+        summands = [(nearest_to_zero, self.bypassed)]
+        if terms:  # Otherwise that summand stays even if it is 0, since Pyomo refuses a row with no variable.
+            summands = [(coefficient, variable) for coefficient, variable in (*terms, *summands) if coefficient]
+        monomials = [MonomialTermExpression((float(coefficient), variable)) for coefficient, variable in summands]
+        body = LinearExpression(monomials)
+        if lower == upper:
+            return self._rows.add(body == float(lower))
+        return self._rows.add((float(lower), body, float(upper)))
 
-    def equate(self, terms: Terms, function: Affine) -> Any:
+    def equate(self, terms: LinearSum, function: Affine) -> Any:
         """The row ``terms`` = ``function`` of the first columns."""
         others = [(-function.slopes[column], self.columns[column]) for column in np.flatnonzero(function.slopes)]
         return self.add_row([*terms, *others], function.constant, function.constant)
 
     def variables(self) -> Iterable[Any]:
         """All variables but ``bypassed``."""
-        return [self.regions, *self._joined.values(), *self._helpers.values()]
+        return [self.regions, *self._joined.values(), *self._auxiliaries.values()]
+
+    def _clear(self) -> None:
+        """Remove the rows and variables that last for one statement."""
+        self._block.del_component("stated")
+        stated = pyo.Block(concrete=True)
+        self._block.stated = stated
+        stated.rows = pyo.ConstraintList()
+        stated.helpers = pyo.VarList()
+        self._rows = stated.rows
+        self._auxiliaries = stated.helpers
+
+    def _pair_variables(self, coarse: CoarseProblem, ids: Ints) -> list[Any]:
+        """``joined`` for each pair of sub-regions, with an upper bound of 0 where the rules forbid it."""
+        variables = []
+        pairs = zip(ids[coarse.first].tolist(), ids[coarse.second].tolist(), strict=True)
+        for pair, forbidden in zip(pairs, coarse.forbidden, strict=True):
+            variable = self._joined[min(pair), max(pair)]
+            variable.setub(0 if forbidden else 1)
+            variables.append(variable)
+        return variables
 
     def _add_rows(self, rows: LinearRows, variables: list[Any]) -> None:
         matrix = rows.matrix
-        for start, end, lower, upper in zip(matrix.indptr, matrix.indptr[1:], rows.lower, rows.upper, strict=False):
-            terms = [(matrix.data[entry], variables[matrix.indices[entry]]) for entry in range(start, end)]
-            self.add_row(terms, lower, upper)
+        for row in range(len(rows)):
+            entries = range(matrix.indptr[row], matrix.indptr[row + 1])
+            terms = [(matrix.data[entry], variables[matrix.indices[entry]]) for entry in entries]
+            self.add_row(terms, rows.lower[row], rows.upper[row])
 
-    def _state_transitivity(self, coarse: CoarseProblem, numbers: Ints) -> None:
+    def _state_transitivity(self, coarse: CoarseProblem, ids: Ints) -> None:
         """Two sub-regions that are joined to a third are joined to each other."""
-        may_join, rows = coarse.square(np.where(coarse.forbidden, 0.0, 1.0), 0.0), self._transitive
-        joined, stated = dict(self._joined.items()), set(rows)
+        may_join = coarse.square(np.where(coarse.forbidden, 0.0, 1.0), 0.0) > 0
+        already_stated = set(self._transitive)
+        joined = dict(self._joined.items())
         joined |= {(second, first): variable for (first, second), variable in joined.items()}
-        for i, partners in zip(numbers.tolist(), may_join, strict=True):
-            for j, k in combinations(sorted(numbers[partners > 0].tolist()), 2):
-                if (i, j, k) not in stated:
-                    terms = [joined[i, j], joined[i, k], MonomialTermExpression((-1, joined[j, k]))]
-                    rows[i, j, k] = LinearExpression(terms) <= 1
+        for apex, partners in zip(ids.tolist(), may_join, strict=True):
+            for first, second in combinations(sorted(ids[partners].tolist()), 2):
+                if (apex, first, second) not in already_stated:
+                    opposite = MonomialTermExpression((-1, joined[first, second]))
+                    body = LinearExpression([joined[apex, first], joined[apex, second], opposite])
+                    self._transitive[apex, first, second] = body <= 1
 
     def _state_contiguity(self, coarse: CoarseProblem, land: Land, leaders: list[Any]) -> None:
         """Each region's leader sends one unit of flow to every piece of its land, over borders inside the region."""
-        pieces = len(land.owner)
-        received: list[list[tuple[float, Any]]] = [[] for _ in range(pieces)]
+        piece_count = len(land.owner)
+        max_flow = piece_count - 1
+        net_inflows: list[list[tuple[float, Any]]] = [[] for _ in range(piece_count)]
         for start, end in np.transpose(land.borders.nonzero()).tolist():
-            flow, joined = self.helper(0, pieces - 1), self.columns[coarse.pair[land.owner[start], land.owner[end]]]
-            self.add_row([(1.0, flow), (1.0 - pieces, joined)], upper=0.0)
-            received[start].append((-1.0, flow))
-            received[end].append((1.0, flow))
-        for owner, source in enumerate(np.unique(land.owner, return_index=True)[1].tolist()):
-            received[source].append((pieces, leaders[owner]))
-        for terms in received:
-            self.add_row(terms, lower=1.0)
+            flow = self.auxiliary(0, max_flow)
+            joined = self.columns[coarse.pair[land.owner[start], land.owner[end]]]
+            self.add_row([(1.0, flow), (-max_flow, joined)], upper=0.0)
+            net_inflows[start].append((-1.0, flow))
+            net_inflows[end].append((1.0, flow))
+        _, first_pieces = np.unique(land.owner, return_index=True)
+        for owner, source in enumerate(first_pieces.tolist()):
+            net_inflows[source].append((piece_count, leaders[owner]))
+        for net_inflow in net_inflows:
+            self.add_row(net_inflow, lower=1.0)

@@ -7,7 +7,8 @@ from typing import Any
 
 # Each has a SolverFactory: that of Pyomo's usual interface, and that of its newer one.
 _FACTORY_MODULES = ("pyomo.opt.base.solvers", "pyomo.contrib.solver.common.factory")
-_NAME, _ABOUT = "regionopt", "Divides a country into travel regions, judged by the epidemic simulator"
+_NAME = "regionopt"
+_DESCRIPTION = "Divides a country into travel regions, judged by the epidemic simulator"
 
 
 def register_with_pyomo() -> None:
@@ -27,7 +28,7 @@ def _register(factory: Any) -> None:
         return factory.get_class(_NAME)(**keywords)
 
     if _NAME not in factory:
-        Factory.register(factory, _NAME, _ABOUT)(solver)
+        Factory.register(factory, _NAME, _DESCRIPTION)(solver)
 
 
 class _ImportHook:

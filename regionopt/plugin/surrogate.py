@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import logging
-import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,25 +16,23 @@ from regionopt.formulations.milp.linear import Affine
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics.subregions.coarsening import subregions_for
 from regionopt.model import Division, Evaluation, Objective
-from regionopt.plugin.partition_model import PyomoPartition, Terms
+from regionopt.plugin.partition_model import LinearSum, PyomoPartition
 from regionopt.plugin.quantities import Quantity, QuantityTable
-from regionopt.plugin.variables import PublicVariables
+from regionopt.plugin.variables import BINARY_THRESHOLD, Assignment, PublicVariables, assign_unfixed
 from regionopt.support.arrays import Floats, common_refinement
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, InputError, RegionoptError
 
 _logger = logging.getLogger("regionopt")
 
-
-@dataclass(frozen=True)
-class SurrogateParams:
-    """About so many ``subregions`` are grown, and at most ``splits`` named areas are split off: rows grow as a cube."""
-
-    subregions: int = 16
-    splits: int = 16
-
-
-PARAMS = SurrogateParams()
+# The MILP's rows grow with the cube of the number of sub-regions. About this many are grown,
+_SUBREGION_COUNT = 16
+# and at most this many named areas are split off them.
+_MAX_SPLITS = 16
+# How far from 0 or 1 another solver may leave a pair's variable.
+_INTEGRALITY_TOLERANCE = 1e-4
+# The big M that lets a quantity take its simulated value, as a multiple of its upper bound.
+_BYPASS_FACTOR = 2
 
 
 class Surrogate:
@@ -49,34 +45,40 @@ class Surrogate:
     def __init__(
         self, block: Any, public: PublicVariables, constraints: Sequence[Constraint], subregions: Division | None
     ) -> None:
-        self._block, self._public, problem = block, public, public.problem
+        self._block = block
+        self._public = public
+        problem = public.problem
+        self._infeasible = False
         try:
-            rules, self._impossible = Rules.of(problem, constraints), False
+            rules = Rules.of(problem, constraints)
         except InfeasibleError:  # Pyomo users expect to hear this from the solver.
-            rules, self._impossible = Rules.of(problem), True
+            rules = Rules.of(problem)
+            self._infeasible = True
         if subregions is None:
-            subregions = subregions_for(problem, rules, PARAMS.subregions)
+            subregions = subregions_for(problem, rules, _SUBREGION_COUNT)
         else:
             subregions = Division(problem.country, common_refinement(subregions.labels, rules.zone))
         self.coarse = CoarseProblem(problem, Objective.most_mobility(), rules, subregions)
-        self._numbers = self.coarse.subregions.labels  # Each area's sub-region, under a name that outlasts splits.
-        self._named: list[int] = []
-        self._splits = 0
-        self._labels = block.region = pyo.Var(range(len(problem.country)), bounds=(0, None))
+        self._subregion_ids = self.coarse.subregions.labels  # For each area. Splits leave the other ids as they are.
+        self._named_areas: list[int] = []
+        self._splits_wanted = 0
+        block.region = pyo.Var(range(len(problem.country)), bounds=(0, None))
+        self._labels = block.region
         self._partition = PyomoPartition(block)
         self._restate(self.coarse, _typical_point(self.coarse))
 
     def division(self) -> Division | None:
         """The division that the variables' values describe, if they have any."""
-        coarse, regions = self.coarse, self._partition.regions.value
-        if regions is None:
+        coarse = self.coarse
+        region_count = self._partition.regions.value
+        if region_count is None:
             return None
-        if regions == 0:
+        if region_count == 0:  # The MILP is bypassed.
             return Division(coarse.problem.country, [label.value for label in self._labels.values()])
         # Solvers give no value to a variable that occurs in no row.
         point = np.array([variable.value or 0.0 for variable in self._partition.columns[: coarse.pair_count]])
-        labels = (coarse.square(point) > 0.5).argmax(axis=1)
-        if not np.allclose(coarse.point(labels), point, atol=1e-4):
+        labels = (coarse.square(point) > BINARY_THRESHOLD).argmax(axis=1)
+        if not np.allclose(coarse.point(labels), point, atol=_INTEGRALITY_TOLERANCE):
             raise RegionoptError(f"the values in {self._block.name} are not a division; were its binaries relaxed?")
         return coarse.division(labels)
 
@@ -90,11 +92,12 @@ class Surrogate:
         """Hold no division."""
         self._partition.regions.value = None
 
-    def values_for(self, evaluation: Evaluation) -> list[tuple[Any, float]]:
+    def values_for(self, evaluation: Evaluation) -> list[Assignment]:
         """Every variable of the block, with its value under a simulated division."""
-        values = self._public.table().values(evaluation)
-        public = zip(self._public.variables, (values * self._public.scales()).tolist(), strict=True)
-        return [*public, *self._bypassing(evaluation.division, values.tolist())]
+        quantities = self._public.table().values(evaluation)
+        scaled = quantities * self._public.scales()
+        public = map(Assignment, self._public.variables, scaled.tolist())
+        return [*public, *self._bypassing(evaluation.division, quantities.tolist())]
 
     def linearise(self, division: Division) -> None:
         """Make infections exact at a division."""
@@ -102,47 +105,56 @@ class Surrogate:
 
     def separate(self, areas: Iterable[int]) -> None:
         """Split each newly named area off its sub-region if that holds another named area, so that the two can part."""
-        block, numbers = self.coarse.rules.block, self._numbers
-        for area in (area for area in areas if area not in self._named):
-            crowded = numbers[area] in numbers[self._named] and block[area] not in block[self._named]
-            self._named.append(area)
-            self._splits += crowded
-            if crowded and self._splits <= PARAMS.splits:
-                numbers = np.where(block == block[area], numbers.max() + 1, numbers)
-            elif crowded and self._splits == PARAMS.splits + 1:
-                _logger.warning(
-                    "%s has split off %d named areas and keeps any more in their sub-regions. "
-                    "This restricts every solver but 'regionopt'.",
-                    self._block.parent_block().name,
-                    PARAMS.splits,
-                )
-        if numbers is not self._numbers:
-            self._numbers, problem = numbers, self.coarse.problem
-            self._restate(
-                CoarseProblem(
-                    problem, Objective.most_mobility(), self.coarse.rules, Division(problem.country, numbers)
-                ),
-                self._reference,
-            )
+        rules = self.coarse.rules
+        ids = self._subregion_ids
+        for area in areas:
+            if area in self._named_areas:
+                continue
+            shares_subregion = ids[area] in ids[self._named_areas]
+            must_stay_with_named = rules.block[area] in rules.block[self._named_areas]
+            self._named_areas.append(area)
+            if shares_subregion and not must_stay_with_named and self._request_split():
+                ids = np.where(rules.block == rules.block[area], ids.max() + 1, ids)
+        if ids is not self._subregion_ids:
+            self._subregion_ids = ids
+            problem = self.coarse.problem
+            coarse = CoarseProblem(problem, Objective.most_mobility(), rules, Division(problem.country, ids))
+            self._restate(coarse, self._reference)
 
     def link_last(self) -> None:
         """Tie the newest public variable to the MILP. If a division is loaded, it gets its value under that."""
-        loaded, public = self.division(), self._public
+        loaded = self.division()
+        public = self._public
         self._link(len(public.variables) - 1)
         if loaded is not None:
             (value,) = QuantityTable(public.problem, public.quantities[-1:]).values(public.problem.evaluate(loaded))
             public.variables[-1].set_value(float(value), skip_validation=True)
             self._keep(loaded)
 
+    def _request_split(self) -> bool:
+        """Whether one more split is allowed. The first refusal is logged."""
+        self._splits_wanted += 1
+        if self._splits_wanted == _MAX_SPLITS + 1:
+            _logger.warning(
+                "%s has split off %d named areas and keeps any more in their sub-regions. "
+                "This restricts every solver but 'regionopt'.",
+                self._block.parent_block().name,
+                _MAX_SPLITS,
+            )
+        return self._splits_wanted <= _MAX_SPLITS
+
     def _restate(self, coarse: CoarseProblem, reference: Floats) -> None:
-        loaded, partition = self.division(), self._partition
-        self.coarse, self._reference = coarse, reference
+        """State the MILP anew, with infections linearised where ``country.pairs`` have the values ``reference``."""
+        loaded = self.division()
+        partition = self._partition
+        self.coarse = coarse
+        self._reference = reference
         self._simulated: list[Any] = []
         self._links: list[Any] = []
-        partition.state(coarse, self._numbers[coarse.leaders], reference)
+        partition.state(coarse, self._subregion_ids[coarse.leaders], reference)
         # Tools that copy a solution take only the variables that are in some row.
         partition.add_row([(1.0, label) for label in self._labels.values()], lower=0.0)
-        if self._impossible:
+        if self._infeasible:
             partition.add_row([(1.0, partition.regions)], upper=-1.0)
         for number in range(len(self._public.variables)):
             self._link(number)
@@ -150,58 +162,85 @@ class Surrogate:
             self._keep(loaded)
 
     def _link(self, number: int) -> None:
-        """The public variable is its quantity over the sub-regions, or else ``simulated``."""
-        partition, quantity = self._partition, self._public.quantities[number]
-        self._simulated.append(simulated := partition.helper(0))
-        partition.add_row([(1.0, simulated), (-2 * quantity.upper, partition.bypassed)], upper=0.0)
-        terms = [(1 / self._public.scale(number), self._public.variables[number]), (-1.0, simulated)]
-        if quantity.infections or len(quantity.areas):
-            importance = np.full(len(self._labels), quantity.infections)
-            importance[quantity.areas] += 1.0
-            tangent = self.coarse.tangent(self._reference, importance)
-            self._links.append(partition.equate([*terms, *self._clipping(terms, tangent, quantity)], tangent))
-            return
-        coarse, (first, second, weights) = self.coarse, quantity.pairs
-        pairs, slopes = coarse.pair_map(first, second), np.zeros(coarse.columns.total)
-        slopes[: coarse.pair_count] = weights @ pairs.matrix
-        slopes[[coarse.columns.mobility, coarse.columns.regions]] = quantity.mobility, quantity.regions
-        self._links.append(partition.equate(terms, Affine(quantity.constant + float(weights @ pairs.inside), slopes)))
+        """Equate a public variable to its quantity over the sub-regions, or to ``simulated`` if those are bypassed."""
+        partition = self._partition
+        quantity = self._public.quantities[number]
+        simulated = partition.auxiliary(lower=0)
+        self._simulated.append(simulated)
+        partition.add_row([(1.0, simulated), (-_BYPASS_FACTOR * quantity.upper, partition.bypassed)], upper=0.0)
+        modelled = [(1 / self._public.scale(number), self._public.variables[number]), (-1.0, simulated)]
+        if quantity.counts_infections:
+            tangent = self._tangent(quantity)
+            link = partition.equate([*modelled, *self._clipping(modelled, tangent, quantity)], tangent)
+        else:
+            link = partition.equate(modelled, self._exact_function(quantity))
+        self._links.append(link)
 
-    def _clipping(self, terms: Terms, tangent: Affine, quantity: Quantity) -> Terms:
-        """What ``terms`` lack to be the tangent where it passes a bound. Otherwise bounds would rule divisions out."""
-        partition, slopes = self._partition, tangent.slopes[~self.coarse.forbidden]
-        ends = tangent.constant + np.array([slopes.clip(max=0).sum(), slopes.clip(min=0).sum()])
-        limits, corrections = np.array([quantity.lower, quantity.upper]), []
-        width = float(np.ptp(ends.clip(*limits)))
-        for sign, end, limit in zip((1.0, -1.0), ends.tolist(), limits.tolist(), strict=True):
-            if (beyond := sign * (limit - end)) > 0:
-                passed, correction = partition.helper(domain=pyo.Binary), partition.helper(0)
-                inwards = [(sign * coefficient, variable) for coefficient, variable in terms]
-                partition.add_row([(1.0, correction), (-beyond, passed)], upper=0.0)
-                partition.add_row(inwards, sign * limit, math.inf)
-                partition.add_row([*inwards, (width, passed)], upper=sign * limit + width)
-                corrections.append((-sign, correction))
+    def _tangent(self, quantity: Quantity) -> Affine:
+        """A sum of infections, linearised in the MILP's pairs."""
+        importance = np.full(len(self._labels), quantity.infections)
+        importance[quantity.areas] += 1.0
+        return self.coarse.tangent(self._reference, importance)
+
+    def _exact_function(self, quantity: Quantity) -> Affine:
+        """A quantity without infections, as a function of the MILP's columns."""
+        coarse = self.coarse
+        first, second, weights = quantity.pairs
+        pairs = coarse.pair_map(first, second)
+        slopes = np.zeros(coarse.columns.total)
+        slopes[: coarse.pair_count] = weights @ pairs.matrix
+        slopes[coarse.columns.mobility] = quantity.mobility
+        slopes[coarse.columns.regions] = quantity.regions
+        return Affine(quantity.constant + float(weights @ pairs.inside), slopes)
+
+    def _clipping(self, modelled: LinearSum, tangent: Affine, quantity: Quantity) -> LinearSum:
+        """Corrections that clip ``modelled`` at the quantity's bounds, where the tangent would pass them.
+
+        Without them, the variable's bounds would rule divisions out.
+        """
+        slopes = tangent.slopes[~self.coarse.forbidden]
+        lowest = float(tangent.constant + slopes.clip(max=0).sum())
+        highest = float(tangent.constant + slopes.clip(min=0).sum())
+        width = float(np.ptp(np.clip([lowest, highest], quantity.lower, quantity.upper)))
+        corrections = []
+        if lowest < quantity.lower:
+            corrections.append((-1.0, self._shortfall(modelled, quantity.lower, quantity.lower - lowest, width)))
+        if highest > quantity.upper:
+            negated = [(-coefficient, variable) for coefficient, variable in modelled]
+            corrections.append((1.0, self._shortfall(negated, -quantity.upper, highest - quantity.upper, width)))
         return corrections
 
-    def _keep(self, division: Division) -> None:
-        """Hold on to a loaded solution although the MILP has changed."""
-        values = [variable.value or 0.0 for variable in self._public.variables] / self._public.scales()
-        for variable, value in self._bypassing(division, values.tolist()):
-            if not variable.fixed:
-                variable.set_value(value, skip_validation=True)
+    def _shortfall(self, modelled: LinearSum, floor: float, maximum: float, width: float) -> Any:
+        """A variable from 0 to ``maximum`` that is positive only if ``modelled`` is at its ``floor``.
 
-    def _bypassing(self, division: Division, values: list[float]) -> list[tuple[Any, float]]:
+        ``modelled`` lies at most ``width`` above that.
+        """
+        partition = self._partition
+        at_floor = partition.auxiliary(domain=pyo.Binary)
+        shortfall = partition.auxiliary(lower=0)
+        partition.add_row([(1.0, shortfall), (-maximum, at_floor)], upper=0.0)
+        partition.add_row(modelled, lower=floor)
+        partition.add_row([*modelled, (width, at_floor)], upper=floor + width)
+        return shortfall
+
+    def _keep(self, division: Division) -> None:
+        """Keep a solution loaded although the MILP has changed."""
+        values = np.array([variable.value or 0.0 for variable in self._public.variables])
+        assign_unfixed(self._bypassing(division, (values / self._public.scales()).tolist()))
+
+    def _bypassing(self, division: Division, quantities: list[float]) -> list[Assignment]:
+        """The values of the private variables that bypass the MILP, and hold a division and its quantities."""
         self._partition.regions.unfix()  # Preprocessing may have fixed it, and its 0 says where the division is.
-        simulated = {id(variable): value for variable, value in zip(self._simulated, values, strict=True)}
+        simulated = {id(variable): value for variable, value in zip(self._simulated, quantities, strict=True)}
         return [
-            (self._partition.bypassed, 1.0),
-            *((variable, simulated.get(id(variable), 0.0)) for variable in self._partition.variables()),
-            *zip(self._labels.values(), division.labels.tolist(), strict=True),
+            Assignment(self._partition.bypassed, 1.0),
+            *(Assignment(variable, simulated.get(id(variable), 0.0)) for variable in self._partition.variables()),
+            *map(Assignment, self._labels.values(), division.labels.tolist()),
         ]
 
 
 def _typical_point(coarse: CoarseProblem) -> Floats:
-    """Where to linearise before the objective is known: amid the surrogate's solutions at γ*."""
+    """Where to linearise before the objective is known: the mean of the surrogate's solutions at γ*."""
     problem = coarse.problem
     try:
         solutions = solve_surrogate(problem, Objective(problem.gamma_star), coarse.rules, coarse.subregions, Clock())

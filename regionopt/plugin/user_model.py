@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
@@ -14,13 +14,16 @@ from scipy import sparse
 from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.model import ROUNDING, Division
 from regionopt.plugin.block import DivisionBlockData
-from regionopt.plugin.columns import ColumnIndex, variable_limits
-from regionopt.plugin.decomposition.program import Box, Program
+from regionopt.plugin.columns import ColumnIndex, variable_ranges
+from regionopt.plugin.decomposition.program import Program, VariableRanges
 from regionopt.plugin.quantities import QuantityTable
-from regionopt.support.arrays import Floats
+from regionopt.plugin.variables import BINARY_THRESHOLD
+from regionopt.support.arrays import Bools, Floats
 from regionopt.support.errors import InputError, listing
 
-_UNDERSTOOD = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix}
+_SUPPORTED_COMPONENTS = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix}
+# A bound on one of the block's variables is the user's if it is tighter than the block's by this share.
+_MIN_TIGHTENING = ROUNDING / 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +31,7 @@ class UserModel:
     """A linear ``program`` over the block's quantities in ``table``, followed by the user's ``own`` variables.
 
     Attributes:
-        names: each row's name in the user's model.
+        row_names: each row's name in the user's model.
         objective: the Pyomo component, if there is one.
         sign: the programme's gain is the objective times this, so that more is better.
     """
@@ -37,7 +40,7 @@ class UserModel:
     table: QuantityTable
     own: list[Any]
     program: Program
-    names: list[str]
+    row_names: list[str]
     objective: Any
     sign: float
 
@@ -47,63 +50,77 @@ class UserModel:
         block = _division_block(model)
         private = {id(part) for part in block.formulation.block_data_objects()}
         parts = [part for part in model.block_data_objects(active=True) if id(part) not in private]
-        _refuse_other_kinds(parts)
+        _refuse_other_components(parts)
         _refuse_changed_meanings(block)
-        constraints, objectives = (
-            [item for part in parts for item in part.component_data_objects(kind, active=True, descend_into=False)]
-            for kind in (pyo.Constraint, pyo.Objective)
-        )
-        # A Reference shows a component a second time.
-        constraints, objectives = (list({id(c): c for c in kind}.values()) for kind in (constraints, objectives))
-        constraints = [row for row in constraints if id(row.parent_block()) not in private]
-        if len(objectives) > 1:
-            raise InputError(f"{listing(goal.name for goal in objectives)} are all active; keep one objective")
-        objective = objectives[0] if objectives else None
-        table, columns = block.public.table(), ColumnIndex(block.public.variables)
-        constant, used, coefficients = columns.terms(0.0 if objective is None else objective.expr, objective)
+        constraints = [row for row in _active(parts, pyo.Constraint) if id(row.parent_block()) not in private]
+        objective = _only_objective(parts)
+
+        table = block.public.table()
+        columns = ColumnIndex(block.public.variables)
+        objective_form = columns.linear_form(0.0 if objective is None else objective.expr, objective)
         written = columns.rows(constraints)
         own = columns.variables[len(table) :]
         _refuse_unusable(own, private)
 
+        # The programme's first columns are the quantities themselves, whatever scale their variables have.
         scales = np.append(block.public.scales(), np.ones(len(own)))
-        limits, limited = _tightened_bounds(block, table, scales)
-        rows = LinearRows.of(written.matrix @ sparse.diags_array(scales), written.lower, written.upper) + limits
-        names = [row.name for row in constraints] + [f"the bounds of {variable.name}" for variable in limited]
-        sign, slopes = 1.0 if objective is None or objective.sense == pyo.maximize else -1.0, np.zeros(len(columns))
-        slopes[used] = coefficients
-        integer = np.array([False] * len(table) + [variable.is_integer() for variable in own])
-        lower, upper = map(np.append, (table.lower, table.upper), variable_limits(own))
-        box = Box(
-            np.where(integer, np.ceil(lower - ROUNDING), lower), np.where(integer, np.floor(upper + ROUNDING), upper)
-        )
-        program = Program(rows, Affine(sign * constant, sign * slopes * scales), box, integer)
-        return cls(block, table, own, program, names, objective, sign)
+        rows = LinearRows.of(written.matrix @ sparse.diags_array(scales), written.lower, written.upper)
+        bound_rows, bounded = _rows_for_bounds(block, table, scales)
+        row_names = [row.name for row in constraints] + [f"the bounds of {variable.name}" for variable in bounded]
 
-    def start(self) -> tuple[Division | None, Floats | None]:
-        """The division and the own variables that the present values suggest, where there are any."""
-        country, loaded = self.block.problem.country, self.block.surrogate.division()
+        sign = 1.0 if objective is None or objective.sense == pyo.maximize else -1.0
+        slopes = np.zeros(len(columns))
+        slopes[objective_form.columns] = objective_form.coefficients
+        gain = Affine(sign * objective_form.constant, sign * slopes * scales)
+
+        integer = np.array([False] * len(table) + [variable.is_integer() for variable in own])
+        ranges = VariableRanges(table.lower, table.upper).followed_by(variable_ranges(own))
+        program = Program(rows + bound_rows, gain, _rounded_inwards(ranges, integer), integer)
+        return cls(block, table, own, program, row_names, objective, sign)
+
+    def objective_value(self, gain: float) -> float:
+        """A gain, with the sign of the user's objective."""
+        return self.sign * gain + 0.0  # Turns −0 into 0.
+
+    def starting_division(self) -> Division | None:
+        """The loaded division, or else the closed one, changed to suit the values of ``together``, if there are any."""
+        country = self.block.problem.country
+        loaded = self.block.surrogate.division()
+        hints = self._pair_hints()
+        if loaded is None and not hints:
+            return None
         labels = np.arange(len(country)) if loaded is None else loaded.labels.copy()
-        named = (variable for variable in self.block.public.variables if isinstance(variable.index(), tuple))
-        hints = [(variable.index(), variable.value > 0.5) for variable in named if variable.value is not None]
-        for (first, second), together in sorted(hints, key=lambda hint: hint[1]):
+        # Pairs are parted first, so that parting one cannot undo the joining of another.
+        for first, second, together in sorted(hints, key=lambda hint: hint.together):
             if together:
                 labels[labels == labels[second]] = labels[first]
             elif labels[first] == labels[second]:
-                labels[min(first, second, key=country.population.__getitem__)] = labels.max() + 1
-        own = np.array([variable.value for variable in self.own], dtype=np.float64)
-        division = Division(country, labels) if loaded is not None or hints else None
-        return division, None if np.isnan(own).all() else np.nan_to_num(own, posinf=0.0, neginf=0.0)
+                smaller = min(first, second, key=lambda area: country.population[area])
+                labels[smaller] = labels.max() + 1
+        return Division(country, labels)
+
+    def starting_values(self) -> Floats | None:
+        """The own variables' values, with 0 for those that have none, unless none has one."""
+        values = np.array([variable.value for variable in self.own], dtype=np.float64)
+        if np.isnan(values).all():
+            return None
+        return np.nan_to_num(values, posinf=0.0, neginf=0.0)
+
+    def _pair_hints(self) -> list[_PairHint]:
+        hints = []
+        for variable, quantity in zip(self.block.public.variables, self.table.quantities, strict=True):
+            if quantity.kind == "together" and variable.value is not None:
+                first, second = variable.index()
+                hints.append(_PairHint(first, second, variable.value > BINARY_THRESHOLD))
+        return hints
 
 
-def _tightened_bounds(block: DivisionBlockData, table: QuantityTable, scales: Floats) -> tuple[LinearRows, list[Any]]:
-    """Rows for the block's variables that the user has bounded or fixed, and those variables."""
-    lower, upper = np.array(variable_limits(block.public.variables)) / scales[: len(table)]
-    lower, upper = np.where(scales[: len(table)] > 0, [lower, upper], [upper, lower])
-    lower = np.where(lower > table.lower * (1 + ROUNDING / 10), lower, -math.inf)
-    upper = np.where(upper < table.upper * (1 - ROUNDING / 10), upper, math.inf)
-    limited = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
-    rows = LinearRows.of(sparse.eye_array(len(scales), format="csr")[limited], lower[limited], upper[limited])
-    return rows, [block.public.variables[column] for column in limited]
+class _PairHint(NamedTuple):
+    """The value of ``together`` for the areas at two positions."""
+
+    first: int
+    second: int
+    together: bool
 
 
 def _division_block(model: Any) -> DivisionBlockData:
@@ -116,10 +133,48 @@ def _division_block(model: Any) -> DivisionBlockData:
     return blocks[0]
 
 
-def _refuse_other_kinds(parts: list[Any]) -> None:
+def _active(parts: list[Any], component_type: Any) -> list[Any]:
+    """The active components of one type, once each: a ``Reference`` shows a component a second time."""
+    found = {}
+    for part in parts:
+        for component in part.component_data_objects(component_type, active=True, descend_into=False):
+            found[id(component)] = component
+    return list(found.values())
+
+
+def _only_objective(parts: list[Any]) -> Any:
+    objectives = _active(parts, pyo.Objective)
+    if len(objectives) > 1:
+        raise InputError(f"{listing(objective.name for objective in objectives)} are all active; keep one objective")
+    return objectives[0] if objectives else None
+
+
+def _rows_for_bounds(block: DivisionBlockData, table: QuantityTable, scales: Floats) -> tuple[LinearRows, list[Any]]:
+    """Rows for the block's variables that the user has bounded or fixed, and those variables."""
+    ranges = variable_ranges(block.public.variables)
+    public_scales = scales[: len(table)]
+    # A negative scale swaps a variable's bounds.
+    lower = np.where(public_scales > 0, ranges.lower, ranges.upper) / public_scales
+    upper = np.where(public_scales > 0, ranges.upper, ranges.lower) / public_scales
+    lower = np.where(lower > table.lower * (1 + _MIN_TIGHTENING), lower, -math.inf)
+    upper = np.where(upper < table.upper * (1 - _MIN_TIGHTENING), upper, math.inf)
+    bounded = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
+    identity = sparse.eye_array(len(scales), format="csr")
+    rows = LinearRows.of(identity[bounded], lower[bounded], upper[bounded])
+    return rows, [block.public.variables[column] for column in bounded]
+
+
+def _rounded_inwards(ranges: VariableRanges, integer: Bools) -> VariableRanges:
+    """The ranges, with whole bounds for the ``integer`` variables."""
+    lower = np.where(integer, np.ceil(ranges.lower - ROUNDING), ranges.lower)
+    upper = np.where(integer, np.floor(ranges.upper + ROUNDING), ranges.upper)
+    return VariableRanges(lower, upper)
+
+
+def _refuse_other_components(parts: list[Any]) -> None:
     for part in parts:
         for component in part.component_objects(active=True, descend_into=False):
-            if hasattr(component, "activate") and component.ctype not in _UNDERSTOOD:
+            if hasattr(component, "activate") and component.ctype not in _SUPPORTED_COMPONENTS:
                 raise InputError(
                     f"{component.name} is a {component.ctype.__name__}; transform it into linear constraints first"
                 )
@@ -135,7 +190,8 @@ def _refuse_changed_meanings(block: DivisionBlockData) -> None:
 
 def _refuse_unusable(own: list[Any], private: set[int]) -> None:
     for variable in own:
-        if id(parent := variable.parent_block()) in private:
+        parent = variable.parent_block()
+        if id(parent) in private:
             raise InputError(f"{variable.name} is not a public variable; use those that the block's methods give")
         if isinstance(parent, DivisionBlockData) and any(variable is other for other in parent.public.variables):
             raise InputError(f"{variable.name} belongs to a DivisionBlock that is not an active part of the model")

@@ -19,7 +19,8 @@ def demo_problem(areas):
 
 def trade_off(areas=8):
     """The model of a plain ``solve`` on the demo country."""
-    problem, model = demo_problem(areas), pyo.ConcreteModel()
+    problem = demo_problem(areas)
+    model = pyo.ConcreteModel()
     model.regions = ro.DivisionBlock(problem=problem, subregions="province")
     lost = problem.open_mobility - model.regions.mobility
     model.goal = pyo.Objective(expr=lost + problem.gamma_star * model.regions.infections)

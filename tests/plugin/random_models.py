@@ -21,13 +21,15 @@ class BruteForce:
     """Answers as a block does, with a value for every division."""
 
     def __init__(self, problem):
-        self.problem, self.labels = problem, partitions(len(problem.country))
+        self.problem = problem
+        self.labels = partitions(len(problem.country))
         self._together = self.labels[:, :, None] == self.labels[:, None, :]
         masks, which = np.unique(self._together.reshape(-1, len(problem.country)), axis=0, return_inverse=True)
         by_region = np.array([plain_area_infections(problem, np.outer(mask, mask)) for mask in masks])
         self._infections = by_region[which.reshape(self.labels.shape), np.arange(len(problem.country))]
         self._flows = problem.horizon * problem.country.flows.toarray()
-        self.infections, self.region_count = self._infections.sum(axis=1), self.labels.max(axis=1) + 1
+        self.infections = self._infections.sum(axis=1)
+        self.region_count = self.labels.max(axis=1) + 1
         self.mobility = (self._together * self._flows).sum(axis=(1, 2))
 
     def _mask(self, areas):
@@ -90,7 +92,8 @@ def _only_if(allowed, cost=0.0):
 
 def slack(part, rng, draw, y):
     excess = draw()
-    price, relief = 10 ** rng.uniform(-1, 2) / excess.spread, rng.choice([0, 0.3]) * excess.spread
+    price = 10 ** rng.uniform(-1, 2) / excess.spread
+    relief = rng.choice([0, 0.3]) * excess.spread
     most = rng.choice([0.2, np.inf]) * excess.spread
     part.over = pyo.Var(bounds=(0, most))
     part.rows.add(part.over >= excess.expression - relief * y)
@@ -118,7 +121,8 @@ def fixed_charge(part, rng, draw, y):
 
 
 def min_max(part, rng, draw, _):
-    excesses, price = [draw() for _ in range(3)], rng.uniform(0.2, 3)
+    excesses = [draw() for _ in range(3)]
+    price = rng.uniform(0.2, 3)
     part.worst = pyo.Var()
     for excess in excesses:
         part.rows.add(excess.spread * part.worst >= excess.expression)
@@ -135,8 +139,10 @@ def absolute_value(part, rng, draw, _):
 
 def rewarded_absolute_value(part, rng, draw, _):
     excess = draw()
-    price, big = rng.uniform(0.1, 1) / excess.spread, 3 * excess.spread
-    part.size, part.positive = pyo.Var(), pyo.Var(domain=pyo.Binary)
+    price = rng.uniform(0.1, 1) / excess.spread
+    big = 3 * excess.spread
+    part.size = pyo.Var()
+    part.positive = pyo.Var(domain=pyo.Binary)
     part.rows.add(part.size <= excess.expression + big * (1 - part.positive))
     part.rows.add(part.size <= -excess.expression + big * part.positive)
     return -price * part.size, lambda _: -price * abs(excess.values)
@@ -144,7 +150,8 @@ def rewarded_absolute_value(part, rng, draw, _):
 
 def whole_units(part, rng, draw, _):
     excess = draw()
-    size, price = rng.uniform(0.05, 0.4) * excess.spread, rng.uniform(0.02, 0.5)
+    size = rng.uniform(0.05, 0.4) * excess.spread
+    price = rng.uniform(0.02, 0.5)
     part.units = pyo.Var(domain=pyo.NonNegativeIntegers)
     part.rows.add(excess.expression <= size * part.units)
     return price * part.units, lambda _: price * np.ceil(excess.values / size).clip(min=0)
@@ -185,18 +192,22 @@ class RandomModel(NamedTuple):
 
 
 def random_model(seed, size):
-    rng, brute = np.random.default_rng([seed, 2]), brute_force(seed % 5, size)
-    problem, model = brute.problem, pyo.ConcreteModel()
+    rng = np.random.default_rng([seed, 2])
+    brute = brute_force(seed % 5, size)
+    problem = brute.problem
+    model = pyo.ConcreteModel()
     model.regions = block = ro.DivisionBlock(problem=problem, subregions="open")
     model.y = pyo.Var(range(SHARED), domain=pyo.Binary)
-    prices, budget = rng.uniform(0, 0.4, SHARED), int(rng.integers(SHARED + 1))
+    prices = rng.uniform(0, 0.4, SHARED)
+    budget = int(rng.integers(SHARED + 1))
     model.budget = pyo.Constraint(expr=sum(model.y.values()) <= budget)
     weights = rng.choice([0, 1], 2, p=[0.2, 0.8]) / [-problem.open_mobility, np.ptp(brute.infections)]
     total = weights[0] * block.mobility + weights[1] * block.infections + sum(prices[k] * model.y[k] for k in model.y)
     closed_forms = []
     for number, kind in enumerate(rng.choice(PARTS, rng.integers(1, 5))):
         model.add_component(f"{kind.__name__}_{number}", part := pyo.Block(concrete=True))
-        part.rows, switch = pyo.ConstraintList(), int(rng.integers(SHARED))
+        part.rows = pyo.ConstraintList()
+        switch = int(rng.integers(SHARED))
         term, cost = kind(part, rng, lambda: _draw_excess(rng, block, brute), model.y[switch])
         total += term
         closed_forms.append((cost, switch))

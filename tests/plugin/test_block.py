@@ -30,9 +30,11 @@ def highs(model):
 
 
 def test_highs_finds_the_brute_force_optimum_under_every_rule_that_needs_no_simulator():
-    rng, infeasible = np.random.default_rng(0), 0
+    rng = np.random.default_rng(0)
+    infeasible = 0
     for case in random_cases((seed for seed in range(45) if seed % 3), simulated=False):
-        model, ids = model_of(case.problem, constraints=case.constraints), case.problem.country.ids
+        model = model_of(case.problem, constraints=case.constraints)
+        ids = case.problem.country.ids
         weights = {(a, b): rng.normal() for a in ids for b in ids if a < b}
         model.goal.expr = sum(weight * model.regions.together(*pair) for pair, weight in weights.items())
         if not case.feasible:
@@ -77,7 +79,8 @@ def test_areas_of_one_subregion_can_be_told_apart(demo):
 def test_asking_about_new_pairs_after_a_solve_leaves_the_solution_alone(demo, caplog):
     model = model_of(demo, subregions="open", constraints=[ro.Within("province")])
     highs(model)
-    division, ids = model.regions.division(), demo.country.ids
+    division = model.regions.division()
+    ids = demo.country.ids
     assert [model.regions.together(ids[0], other).value for other in ids] == [division.together(ids[0], b) for b in ids]
     assert model.regions.division() == division
     assert caplog.text.count("keeps any more in their sub-regions") == 1
@@ -120,7 +123,8 @@ def test_a_division_that_breaks_a_predicate_is_not_handed_out():
 
 def test_a_clone_is_independent(demo):
     model = model_of(demo, subregions="province")
-    clone, pair = model.clone(), demo.country.ids[:2]
+    clone = model.clone()
+    pair = demo.country.ids[:2]
     clone.regions.together(*pair).fix(0)
     assert highs(clone) == highs(model) == "optimal"
     assert not clone.regions.division().together(*pair)

@@ -18,7 +18,8 @@ from tests.plugin.models import Condition, demo_problem, ending, trade_off
 
 
 def test_the_newer_interface_solves_loads_later_and_raises_as_pyomos_solvers_do():
-    m, solver = trade_off(), ContribFactory("regionopt")
+    m = trade_off()
+    solver = ContribFactory("regionopt")
     results = solver.solve(m, load_solutions=False, solver_options={"seed": 4}, threads=1)
     pyo.assert_optimal_termination(results)
     assert (m.regions.mobility.value, solver.result.seed) == (None, 4)
@@ -34,7 +35,9 @@ def test_the_newer_interface_solves_loads_later_and_raises_as_pyomos_solvers_do(
 
 
 def test_the_usual_keywords(tmp_path, capsys):
-    m, solver, path = trade_off(), pyo.SolverFactory("regionopt"), tmp_path / "solve.log"
+    m = trade_off()
+    solver = pyo.SolverFactory("regionopt")
+    path = tmp_path / "solve.log"
     solver.solve(m, logfile=str(path), solver_options={"seed": 1}, keepfiles=True, suffixes=["dual"])
     assert (solver.result.seed, capsys.readouterr().out) == (1, "")
     assert "proved optimal" in path.read_text(encoding="utf-8")
@@ -47,7 +50,8 @@ def test_the_usual_keywords(tmp_path, capsys):
 
 @pytest.mark.parametrize("own", [False, True])
 def test_a_warm_start_is_kept_even_with_no_time(own):
-    m, best = trade_off(40), ro.solve(demo_problem(40), bound=False, effort=0.1)
+    m = trade_off(40)
+    best = ro.solve(demo_problem(40), bound=False, effort=0.1)
     if own:
         m.wards = pyo.Var(domain=pyo.Integers)
         m.beds = pyo.Constraint(expr=m.regions.infections <= 10 * m.wards)

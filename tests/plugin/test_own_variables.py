@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 import pytest
 
 import regionopt as ro
-from regionopt.plugin import log, optimise, outcome
+from regionopt.plugin import log, optimise
 from tests.plugin.models import Condition, ending, trade_off
 
 
@@ -17,7 +17,8 @@ from tests.plugin.models import Condition, ending, trade_off
 @pytest.mark.parametrize("big", [1e5, 1e6, 1e12])
 def test_a_big_m_row_holds_with_a_whole_binary(big, linked):
     m = trade_off()
-    m.y, m.x = pyo.Var(domain=pyo.Binary), pyo.Var(domain=pyo.NonNegativeReals)
+    m.y = pyo.Var(domain=pyo.Binary)
+    m.x = pyo.Var(domain=pyo.NonNegativeReals)
     m.need = pyo.Constraint(expr=m.x >= (m.regions.region_count if linked else 1))
     m.link = pyo.Constraint(expr=m.x <= big * m.y)
     m.goal.expr = 5e5 * m.y + 100 * m.x - m.regions.mobility
@@ -25,13 +26,14 @@ def test_a_big_m_row_holds_with_a_whole_binary(big, linked):
 
 
 def test_a_solution_that_breaks_a_row_is_an_error_and_is_not_loaded(monkeypatch):
-    m, run = trade_off(), optimise.Optimiser.run
+    m = trade_off()
+    run = optimise.Optimiser.run
     m.x = pyo.Var()
     m.tie = pyo.Constraint(expr=m.x == m.regions.infections)
 
     def faulty(self, clock):
         found = run(self, clock)
-        return outcome.Found(found.result, found.own + 0.01, found.bound)
+        return optimise.ModelSolution(found.result, found.own + 0.01, found.bound)
 
     monkeypatch.setattr(optimise.Optimiser, "run", faulty)
     solver = pyo.SolverFactory("regionopt").solve(m).solver
@@ -40,8 +42,10 @@ def test_a_solution_that_breaks_a_row_is_an_error_and_is_not_loaded(monkeypatch)
 
 
 def test_a_solution_that_takes_thousands_of_nodes_is_found():
-    m, rng = trade_off(), np.random.default_rng(2)
-    weights, known = rng.integers(0, 100, (2, 20)), rng.integers(0, 2, 20)
+    m = trade_off()
+    rng = np.random.default_rng(2)
+    weights = rng.integers(0, 100, (2, 20))
+    known = rng.integers(0, 2, 20)
     m.z = pyo.Var(range(20), domain=pyo.Binary)
     m.split = pyo.Constraint([0, 1], rule=lambda m, i: weights[i] @ np.array([*m.z.values()]) == weights[i] @ known)
     assert ending(m, effort=1e-3) == Condition.optimal
@@ -70,7 +74,8 @@ def test_a_failed_solve_leaves_no_division_unless_told_to_load_nothing():
 
 def test_a_variable_with_no_price_has_a_value():
     m = trade_off()
-    m.price, m.x = pyo.Param(mutable=True, initialize=0), pyo.Var(bounds=(1, 2))
+    m.price = pyo.Param(mutable=True, initialize=0)
+    m.x = pyo.Var(bounds=(1, 2))
     m.goal.expr += m.price * m.x
     ending(m)
     assert 1 <= m.x.value <= 2
@@ -78,10 +83,12 @@ def test_a_variable_with_no_price_has_a_value():
 
 def hard_knapsack(areas, linked):
     """HiGHS needs hours to prove its optimum, and this effort allows them."""
-    m, rng = trade_off(areas), np.random.default_rng(0)
+    m = trade_off(areas)
+    rng = np.random.default_rng(0)
     weights = rng.integers(1, 1000, (30, 250))
     m.z = pyo.Var(range(250), domain=pyo.Binary)
-    z, extra = np.array([*m.z.values()]), m.regions.infections if linked else 0
+    z = np.array([*m.z.values()])
+    extra = m.regions.infections if linked else 0
     m.room = pyo.Constraint(range(30), rule=lambda m, i: weights[i] @ z + extra <= weights[i].sum() // 4)
     m.goal.expr -= 1e3 * (weights.mean(axis=0) + 500 * rng.random(250)) @ z
     return m, {"effort": 1e6, "bound": False}
@@ -89,7 +96,7 @@ def hard_knapsack(areas, linked):
 
 @pytest.mark.parametrize(("areas", "linked"), [(8, False), (8, True), (40, True)])
 def test_the_time_limit_stops_the_own_milp_and_the_log_goes_on_meanwhile(areas, linked, monkeypatch, capsys):
-    monkeypatch.setattr(log, "HEARTBEAT", 0.02)
+    monkeypatch.setattr(log, "HEARTBEAT_SECONDS", 0.02)
     m, options = hard_knapsack(areas, linked)
     assert ending(m, timelimit=0.5, tee=True, **options) == Condition.maxTimeLimit
     assert "still at work" in capsys.readouterr().out
@@ -97,7 +104,8 @@ def test_the_time_limit_stops_the_own_milp_and_the_log_goes_on_meanwhile(areas, 
 
 @pytest.mark.parametrize("linked", [False, True])
 def test_ctrl_c_stops_the_own_milp_and_loads_the_best_so_far(linked, monkeypatch):
-    (m, options), phase = hard_knapsack(8, linked), log.Log.phase
+    m, options = hard_knapsack(8, linked)
+    phase = log.Log.phase
 
     def interrupt_soon(self, text):
         phase(self, text)

@@ -32,8 +32,10 @@ def highs(model):
 
 @pytest.mark.parametrize(("name", "solve"), [*((name, ending) for name in ALL), *((name, highs) for name in EXACT)])
 def test_each_works_in_the_objective_and_in_a_constraint(name, solve):
-    brute, quantity = brute_force(1, 6), ALL[name]
-    (m, regions), values = model_of(brute.problem), quantity(brute)
+    brute = brute_force(1, 6)
+    quantity = ALL[name]
+    m, regions = model_of(brute.problem)
+    values = quantity(brute)
     limit = np.median(values) + 1e-3
     m.limit = pyo.Constraint(expr=quantity(regions) <= limit)
     m.goal = pyo.Objective(expr=quantity(regions), sense=pyo.maximize)
@@ -43,9 +45,12 @@ def test_each_works_in_the_objective_and_in_a_constraint(name, solve):
 
 
 def test_a_milp_solver_sees_an_areas_infections_exactly_where_they_are_linearised():
-    brute, quantity = brute_force(1, 6), SIMULATED["infections_in"]
-    (m, regions), number = model_of(brute.problem), 100
-    division, ids = ro.Division(brute.problem.country, brute.labels[number]), brute.problem.country.ids
+    brute = brute_force(1, 6)
+    quantity = SIMULATED["infections_in"]
+    m, regions = model_of(brute.problem)
+    number = 100
+    division = ro.Division(brute.problem.country, brute.labels[number])
+    ids = brute.problem.country.ids
     m.goal = pyo.Objective(expr=quantity(regions))
     for pair in ((a, b) for a in ids for b in ids if a < b):
         regions.together(*pair).fix(int(division.together(*pair)))
@@ -80,7 +85,8 @@ def test_a_group_stands_for_its_areas():
 def test_a_disjunction_needs_no_bounds_from_the_user(transformation):
     brute = brute_force(1, 6)
     m, regions = model_of(brute.problem)
-    cap, floor = np.quantile(brute.infections, 0.1), np.quantile(brute.mobility, 0.9)
+    cap = np.quantile(brute.infections, 0.1)
+    floor = np.quantile(brute.mobility, 0.9)
     gamma = brute.problem.gamma_star
     m.either = Disjunction(expr=[[regions.infections <= cap], [regions.mobility >= floor, regions.region_count >= 3]])
     m.goal = pyo.Objective(expr=gamma * regions.infections - regions.mobility)

@@ -89,7 +89,9 @@ def test_rewarding_infections_opens_the_country():
 
 def test_continuous_variables_follow_the_simulator(demo):
     m, regions = model_of(demo)
-    m.lost, m.cost, m.excess = pyo.Var(), pyo.Var(), pyo.Var(bounds=(0, None))
+    m.lost = pyo.Var()
+    m.cost = pyo.Var()
+    m.excess = pyo.Var(bounds=(0, None))
     m.trips = pyo.Constraint(expr=m.lost + regions.mobility == demo.open_mobility)
     m.overflow = pyo.Constraint(expr=m.excess >= regions.infections - demo.closed_infections / 2)
     m.total = pyo.Constraint(expr=m.cost == m.lost + demo.gamma_star * m.excess)

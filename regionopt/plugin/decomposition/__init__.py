@@ -1,5 +1,6 @@
-"""Benders decomposition of a model with variables of its own.
+"""Benders decomposition of a model whose own variables are linked to the division.
 
-The master problem chooses the division, and the subproblem the own variables for that division's quantities. Branch
-and bound fixes the own integers. A node's master is solved by enumeration if the country is small, and else by search.
+The master problem chooses the division, and the recourse problem the own variables for that division's quantities.
+Branch and bound fixes the own integers. A node's master is solved by enumeration if the country is small, and else by
+search. Throughout, the *gain* is the user's objective, with the sign that makes more better.
 """

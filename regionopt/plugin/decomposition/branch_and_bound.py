@@ -6,68 +6,76 @@ import math
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
-from regionopt.plugin.decomposition.params import PARAMS
-from regionopt.plugin.decomposition.program import Box
-from regionopt.plugin.decomposition.subproblem import Relaxed, Subproblem
-from regionopt.support.arrays import Floats
+from regionopt.plugin.decomposition.program import VariableRanges
+from regionopt.plugin.decomposition.recourse import Recourse, RecourseLp
 from regionopt.support.clock import Clock
 
-State = TypeVar("State")
+_STRONG_BRANCHING_CANDIDATES = 6
+
+Inherited = TypeVar("Inherited")
 
 
 @dataclass(frozen=True, eq=False)
-class Node(Generic[State]):
-    """The best quantities' ``values`` found for the LP in ``box``. ``state`` is what the master hands its children."""
+class TreeNode(Generic[Inherited]):
+    """The ``lp`` within ``ranges`` at the best quantities found. The master passes ``inherited`` to the children."""
 
-    box: Box
-    values: Floats
-    relaxed: Relaxed
-    state: State
+    ranges: VariableRanges
+    lp: RecourseLp
+    inherited: Inherited
 
 
-class Master(Protocol[State]):
-    """Chooses divisions, and offers them to the incumbent."""
+class Master(Protocol[Inherited]):
+    """The master problem. It chooses divisions, and offers them to the incumbent."""
 
-    subproblem: Subproblem
+    recourse: Recourse
 
     @property
     def cutoff(self) -> float:
-        """A node must gain more than this to be worth branching on."""
+        """A node that gains no more than this is pruned."""
 
-    def relax(self, box: Box, parent: Node[State] | None, clock: Clock) -> Node[State] | None:
-        """The best division for the LP in ``box``, if there is one."""
+    def solve_node(
+        self, ranges: VariableRanges, parent: TreeNode[Inherited] | None, clock: Clock
+    ) -> TreeNode[Inherited] | None:
+        """The node at the best division for the LP within ``ranges``, if there is one."""
 
-    def unbranched(self, node: Node[State]) -> list[Box]:
-        """What to try below a node that beats the incumbent although it has no fractional variable."""
+    def children_of_integral(self, node: TreeNode[Inherited]) -> list[VariableRanges]:
+        """What to try below a node that exceeds the cutoff although it has no fractional variable."""
 
 
-def branch_and_bound(master: Master[State], clock: Clock, nodes: float = math.inf) -> bool:
-    """Whether the whole tree was explored, within the time and about so many ``nodes``."""
-    root = master.relax(master.subproblem.own.box, None, clock)
-    stack, explored = [] if root is None else [root], 1
+def branch_and_bound(master: Master[Inherited], clock: Clock, node_limit: float = math.inf) -> bool:
+    """Whether the whole tree was explored. The last branching may go past ``node_limit``."""
+    root = master.solve_node(master.recourse.own.ranges, None, clock)
+    stack = [] if root is None else [root]
+    explored = 1
     while stack and not clock.expired:
         node = stack.pop()
-        if node.relaxed.gain <= master.cutoff:
+        if node.lp.gain <= master.cutoff:
             continue
-        if explored >= nodes:
+        if explored >= node_limit:
             return False
-        boxes = _branches(master.subproblem, node, clock) or master.unbranched(node)
-        children = [child for box in boxes if (child := master.relax(box, node, clock))]
-        stack += sorted(children, key=lambda child: child.relaxed.gain)
-        explored += len(boxes)
+        branches = _strong_branching(master.recourse, node, clock) or master.children_of_integral(node)
+        solved = [master.solve_node(ranges, node, clock) for ranges in branches]
+        children = [child for child in solved if child is not None]
+        stack += sorted(children, key=lambda child: child.lp.gain)
+        explored += len(branches)
     return not clock.expired
 
 
-def _branches(subproblem: Subproblem, node: Node[State], clock: Clock) -> list[Box]:
-    """Strong branching at the node's division: split on the variable whose better half loses most."""
-    if (own := node.relaxed.own) is None:
+def _strong_branching(recourse: Recourse, node: TreeNode[Inherited], clock: Clock) -> list[VariableRanges]:
+    """The two branches of the fractional variable whose better branch loses most at the node's division."""
+    own = node.lp.own
+    columns = recourse.fractional(node.lp)[:_STRONG_BRANCHING_CANDIDATES]
+    if own is None or not columns:
         return []
-    splits = [
-        [node.box.narrowed(column, most=math.floor(own[column])), node.box.narrowed(column, math.ceil(own[column]))]
-        for column in subproblem.fractional(node.relaxed)[: PARAMS.branching_candidates]
-    ]
 
-    def gains(boxes: list[Box]) -> list[float]:
-        return sorted((subproblem.relax(node.values, box, clock).gain for box in boxes), reverse=True)
+    def branches_on(column: int) -> list[VariableRanges]:
+        down = node.ranges.narrowed(column, maximum=math.floor(own[column]))
+        up = node.ranges.narrowed(column, minimum=math.ceil(own[column]))
+        return [down, up]
 
-    return min(splits, key=gains) if len(splits) > 1 else splits[0] if splits else []
+    def gains_best_first(branches: list[VariableRanges]) -> list[float]:
+        return sorted((recourse.relax(node.lp.values, ranges, clock).gain for ranges in branches), reverse=True)
+
+    if len(columns) == 1:
+        return branches_on(columns[0])
+    return min(map(branches_on, columns), key=gains_best_first)

@@ -1,4 +1,4 @@
-"""Mixed-integer linear programmes as a user wrote them, solved so that their rows really hold."""
+"""Mixed-integer linear programmes as a user wrote them, solved so that their rows hold with exactly whole integers."""
 
 from __future__ import annotations
 
@@ -11,39 +11,78 @@ import numpy as np
 
 from regionopt.formulations.milp.highs import Answer, HighsModel
 from regionopt.formulations.milp.linear import Affine, LinearRows
-from regionopt.plugin.decomposition.params import PARAMS
 from regionopt.support.arrays import Bools, Floats
 from regionopt.support.clock import Clock
 
-# What floating point may add to a sum, as a share of its terms.
-_NOISE = 4 * float(np.finfo(float).eps)
+# The absolute violation that a row may have, as in Pyomo's ``find_infeasible_constraints``.
+FEASIBILITY_TOLERANCE = 1e-6
+# Seconds after a stop in which own variables are still fitted to a division that was found.
+GRACE_SECONDS = 0.3
+# Gains that differ by less than this share of their terms are equal.
+_GAIN_TOLERANCE = 1e-10
+# The relative error that floating point may add to a sum.
+_FLOAT_ERROR = 4 * float(np.finfo(float).eps)
+# While HiGHS has no solution its node limit grows by this factor, and beyond the maximum it is dropped.
+_NODE_LIMIT_GROWTH = 10
+_MAX_NODE_LIMIT = 25_000_000
+
+_INFEASIBLE = Answer("infeasible", None, -math.inf)
 
 
-class Box(NamedTuple):
-    """The bounds of each variable."""
+class VariableRanges(NamedTuple):
+    """The lower and upper bound of each variable."""
 
     lower: Floats
     upper: Floats
 
-    def narrowed(self, column: int, least: float = -math.inf, most: float = math.inf) -> Box:
-        """The same with one variable kept from ``least`` to ``most`` as well."""
-        lower, upper = self.lower.copy(), self.upper.copy()
-        lower[column], upper[column] = max(lower[column], least), min(upper[column], most)
-        return Box(lower, upper)
+    @property
+    def unfixed(self) -> Bools:
+        """Which variables can take more than one value."""
+        return self.lower < self.upper
 
-    def fixing(self, chosen: Bools, point: Floats) -> Box:
-        """The same with the ``chosen`` variables at their values in ``point``."""
-        return Box(np.where(chosen, point, self.lower), np.where(chosen, point, self.upper))
+    @property
+    def is_empty(self) -> bool:
+        """Whether some variable can take no value."""
+        return not (self.lower <= self.upper).all()
+
+    def contains(self, point: Floats) -> bool:
+        """Whether every value lies in its range."""
+        return bool(((self.lower <= point) & (point <= self.upper)).all())
+
+    def clip(self, point: Floats) -> Floats:
+        """The nearest point within the ranges."""
+        return np.clip(point, self.lower, self.upper)
+
+    def narrowed(self, column: int, minimum: float = -math.inf, maximum: float = math.inf) -> VariableRanges:
+        """These ranges, with one variable also kept from ``minimum`` to ``maximum``."""
+        lower = self.lower.copy()
+        upper = self.upper.copy()
+        lower[column] = max(lower[column], minimum)
+        upper[column] = min(upper[column], maximum)
+        return VariableRanges(lower, upper)
+
+    def fixing(self, chosen: Bools, point: Floats) -> VariableRanges:
+        """These ranges, with the ``chosen`` variables fixed at their values in ``point``."""
+        return VariableRanges(np.where(chosen, point, self.lower), np.where(chosen, point, self.upper))
+
+    def followed_by(self, other: VariableRanges) -> VariableRanges:
+        """The ranges of these variables and then of ``other``'s."""
+        return VariableRanges(np.append(self.lower, other.lower), np.append(self.upper, other.upper))
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Maximise ``gain`` within the ``rows`` and the ``box``."""
+    """Maximise ``gain`` subject to the ``rows`` and the ``ranges``. ``integer`` marks the integer variables."""
 
     rows: LinearRows
     gain: Affine
-    box: Box
+    ranges: VariableRanges
     integer: Bools
+
+    @property
+    def column_count(self) -> int:
+        """The number of variables."""
+        return len(self.integer)
 
     def part(self, rows: Bools, columns: Bools) -> Program:
         """Some rows over some columns, without the gain's constant."""
@@ -51,44 +90,56 @@ class Program:
         return Program(
             replace(kept, matrix=kept.matrix[:, np.flatnonzero(columns)]),
             Affine(0.0, self.gain.slopes[columns]),
-            Box(self.box.lower[columns], self.box.upper[columns]),
+            VariableRanges(self.ranges.lower[columns], self.ranges.upper[columns]),
             self.integer[columns],
         )
 
-    def within(self, box: Box) -> Program:
-        """The same in another box."""
-        return replace(self, box=box)
+    def within(self, ranges: VariableRanges) -> Program:
+        """This programme with other ranges."""
+        return replace(self, ranges=ranges)
 
     @cached_property
-    def leverage(self) -> Floats:
-        """The most that a change of 1 in each variable changes a row, and at least 1."""
-        largest = np.ones(len(self.integer))
+    def largest_coefficients(self) -> Floats:
+        """The largest absolute coefficient in each column, and at least 1."""
+        largest = np.ones(self.column_count)
         np.maximum.at(largest, self.rows.matrix.indices, np.abs(self.rows.matrix.data))
         return largest
 
-    def violated(self, point: Floats, allowance: Floats | float = 0.0) -> Bools:
-        """The rows that ``point`` breaks, even if each value may be off by its ``allowance``."""
-        slack = abs(self.rows.matrix) @ (_NOISE * np.abs(point) + allowance)
-        return np.asarray(~(self.rows.excess(point) <= PARAMS.feasibility + slack))
+    def violated(self, point: Floats, uncertainty: Floats | float = 0.0) -> Bools:
+        """The rows that ``point`` violates, even if each value may be off by its absolute ``uncertainty``."""
+        row_error = abs(self.rows.matrix) @ (_FLOAT_ERROR * np.abs(point) + uncertainty)
+        satisfied = self.rows.excess(point) <= FEASIBILITY_TOLERANCE + row_error
+        return np.asarray(~satisfied)
 
     def tolerance(self, point: Floats) -> float:
-        """A difference in gain that is only rounding near ``point``."""
+        """The largest difference in gain that is only rounding error near ``point``."""
         slopes = np.abs(self.gain.slopes)
-        least = slopes[slopes > 0].min(initial=1.0)
-        return PARAMS.rounding * float(abs(self.gain.constant) + slopes @ np.abs(point) + least)
+        smallest_slope = slopes[slopes > 0].min(initial=1.0)
+        return _GAIN_TOLERANCE * float(abs(self.gain.constant) + slopes @ np.abs(point) + smallest_slope)
+
+    def gain_to_beat(self, point: Floats | None) -> float:
+        """The gain that another point must exceed to be better than ``point`` by more than rounding error."""
+        if point is None:
+            return -math.inf
+        return self.gain.at(point) + self.tolerance(point)
 
     def highs(self) -> HighsModel:
         """The programme, loaded into HiGHS."""
         model = HighsModel(as_written=True)
-        model.add_columns(*self.box, self.integer)
+        model.add_columns(self.ranges.lower, self.ranges.upper, self.integer)
         model.add_rows(self.rows)
         model.maximise(self.gain.slopes, self.gain.constant)
         return model
 
 
+def with_grace(clock: Clock) -> Clock:
+    """``clock``, or a short new one if it has expired."""
+    return Clock(GRACE_SECONDS) if clock.expired else clock
+
+
 def solve_lp(program: Program, clock: Clock) -> Answer:
     """The LP relaxation's optimum. Its bound is −∞ if it is infeasible."""
-    if not len(program.integer):
+    if not program.column_count:
         point = np.empty(0)
         return _INFEASIBLE if program.violated(point).any() else Answer("optimal", point, program.gain.constant)
     answer = program.highs().relax(clock)
@@ -98,71 +149,90 @@ def solve_lp(program: Program, clock: Clock) -> Answer:
 def solve_milp(
     program: Program, clock: Clock, nodes: float, start: Floats | None = None, cutoff: float = -math.inf
 ) -> Answer:
-    """The best point found, with exactly whole integers and every row met. The gain must be bounded.
+    """The best point found, with exactly whole integers and every row satisfied. The gain must be bounded.
 
     HiGHS takes 1e-6 for 0, which a big M turns into anything. So its integers are rounded and the rest is solved again.
-    If that loses gain or feasibility, the variable to blame is branched on here, by exact bounds.
+    If that loses gain or feasibility, the variable responsible is branched on here, by exact bounds.
 
     ``nodes`` limits HiGHS once it has a solution. Points that gain no more than ``cutoff`` are not looked for.
     """
-    best = None if start is None else _rounded(program, start, clock)
-    bound, boxes = -math.inf, [program.box]
-    while boxes:
-        node = program.within(boxes.pop())
-        to_beat = max(cutoff, -math.inf if best is None else program.gain.at(best) + program.tolerance(best))
-        answer = _branch(node, clock, nodes, best, to_beat)
-        point = None if answer.point is None else _rounded(node, answer.point, clock)
-        if point is not None and (best is None or program.gain.at(point) > program.gain.at(best)):
-            best = point
-        if answer.point is not None and not clock.expired:
-            lost = math.inf if point is None else program.gain.at(answer.point) - program.gain.at(point)
-            if lost > program.tolerance(answer.point) and (split := _split(node, answer.point)):
-                boxes += split
-                continue
-        reached = answer.status == "optimal" and point is not None
-        bound = bound if reached else max(bound, answer.bound)
+    best = _rounded(program, start, clock)
+    open_bound = -math.inf  # The highest bound among the nodes that were not solved.
+    stack = [program.ranges]
+    while stack:
+        node = program.within(stack.pop())
+        answer = _highs_answer(node, clock, nodes, best, max(cutoff, program.gain_to_beat(best)))
+        rounded = _rounded(node, answer.point, clock)
+        if rounded is not None and (best is None or program.gain.at(rounded) > program.gain.at(best)):
+            best = rounded
+        children = []
+        if answer.point is not None and not clock.expired and _rounding_loses(node, answer.point, rounded):
+            children = _branches(node, answer.point)
+        stack += children
+        solved = answer.status == "optimal" and rounded is not None
+        if not children and not solved:
+            open_bound = max(open_bound, answer.bound)
     if best is None:
-        return _INFEASIBLE if bound == -math.inf else Answer("stopped", None, bound)
-    gain = program.gain.at(best)
-    return Answer("optimal", best, gain) if bound <= gain + program.tolerance(best) else Answer("stopped", best, bound)
+        return _INFEASIBLE if open_bound == -math.inf else Answer("stopped", None, open_bound)
+    if open_bound <= program.gain_to_beat(best):
+        return Answer("optimal", best, program.gain.at(best))
+    return Answer("stopped", best, open_bound)
 
 
-_INFEASIBLE = Answer("infeasible", None, -math.inf)
-
-
-def _branch(program: Program, clock: Clock, nodes: float, start: Floats | None, to_beat: float) -> Answer:
+def _highs_answer(program: Program, clock: Clock, nodes: float, start: Floats | None, cutoff: float) -> Answer:
     """HiGHS's own answer, to its own tolerances."""
     if not program.integer.any():
         return solve_lp(program, clock)
     model = program.highs()
-    answer = relaxed = model.relax(clock)
-    if relaxed.bound <= to_beat:
+    relaxed = model.relax(clock)
+    if relaxed.bound <= cutoff:
         return Answer("stopped", None, relaxed.bound)
-    if relaxed.status != "infeasible" and (relaxed.point is None or (relaxed.point % 1)[program.integer].any()):
-        answer = model.branch(clock, nodes, start=start)
-        while answer.status == "stopped" and answer.point is None and nodes < math.inf and not clock.expired:
-            nodes = math.inf if nodes > PARAMS.milp_nodes**2 else 10 * nodes
-            answer = model.branch(clock, nodes)
-    return _INFEASIBLE if answer.status == "infeasible" else replace(answer, bound=min(answer.bound, relaxed.bound))
+    if relaxed.status == "infeasible":
+        return _INFEASIBLE
+    if relaxed.point is not None and not (relaxed.point[program.integer] % 1).any():
+        return relaxed
+    answer = model.branch(clock, nodes, start=start)
+    while answer.status == "stopped" and answer.point is None and nodes < math.inf and not clock.expired:
+        nodes = math.inf if nodes > _MAX_NODE_LIMIT else _NODE_LIMIT_GROWTH * nodes
+        answer = model.branch(clock, nodes)
+    if answer.status == "infeasible":
+        return _INFEASIBLE
+    return replace(answer, bound=min(answer.bound, relaxed.bound))
 
 
-def _rounded(program: Program, point: Floats, clock: Clock) -> Floats | None:
-    """``point`` with whole integers and the other variables fitted to them, if that meets the rows."""
-    whole = np.clip(np.where(program.integer, point.round(), point), *program.box)
-    if not program.integer.all() and ((whole != point).any() or program.violated(whole).any()):
-        fixed = program.within(program.box.fixing(program.integer, whole))
-        fitted = solve_lp(fixed, Clock(PARAMS.grace) if clock.expired else clock).point
-        whole = whole if fitted is None else np.clip(fitted, *fixed.box)
-    return None if program.violated(whole).any() else whole + 0.0  # No −0.
+def _rounded(program: Program, point: Floats | None, clock: Clock) -> Floats | None:
+    """``point`` with whole integers and the continuous variables solved again, if that satisfies the rows."""
+    if point is None:
+        return None
+    rounded = program.ranges.clip(np.where(program.integer, point.round(), point))
+    has_continuous = not program.integer.all()
+    if has_continuous and ((rounded != point).any() or program.violated(rounded).any()):
+        fixed = program.within(program.ranges.fixing(program.integer, rounded))
+        fitted = solve_lp(fixed, with_grace(clock)).point
+        if fitted is not None:
+            rounded = fixed.ranges.clip(fitted)
+    if program.violated(rounded).any():
+        return None
+    return rounded + 0.0  # Turns −0 into 0.
 
 
-def _split(program: Program, point: Floats) -> list[Box]:
-    """Boxes below, above and at the rounded value of the integer whose rounding changes the rows most."""
-    box = program.box
-    free = np.flatnonzero(program.integer & (box.lower < box.upper))
-    if not len(free):
+def _rounding_loses(program: Program, point: Floats, rounded: Floats | None) -> bool:
+    """Whether rounding ``point`` cost feasibility or gain."""
+    return rounded is None or program.gain.at(point) - program.gain.at(rounded) > program.tolerance(point)
+
+
+def _branches(program: Program, point: Floats) -> list[VariableRanges]:
+    """Ranges below, above and at the rounded value of the integer whose rounding changes the rows most."""
+    ranges = program.ranges
+    candidates = np.flatnonzero(program.integer & ranges.unfixed)
+    if not len(candidates):
         return []
-    column = int(free[np.argmax(((np.abs(point - point.round()) + _NOISE) * program.leverage)[free])])
+    row_change = (np.abs(point - point.round()) + _FLOAT_ERROR) * program.largest_coefficients
+    column = int(candidates[np.argmax(row_change[candidates])])
     value = float(point[column].round())
-    parts = [(-math.inf, value - 1), (value + 1, math.inf), (value, value)]
-    return [part for part in (box.narrowed(column, *ends) for ends in parts) if (part.lower <= part.upper).all()]
+    children = [
+        ranges.narrowed(column, maximum=value - 1),
+        ranges.narrowed(column, minimum=value + 1),
+        ranges.narrowed(column, value, value),
+    ]
+    return [child for child in children if not child.is_empty]

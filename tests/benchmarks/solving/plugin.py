@@ -2,7 +2,9 @@
 
 import logging
 import time
+from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -12,7 +14,15 @@ from tests.benchmarks.cases import cases
 from tests.benchmarks.harness import over, print_table
 
 
-def between(problem, share):
+class Extension(NamedTuple):
+    """What a model adds to the trips lost: a ``cost`` in trips, and a function that finds the ``reference`` optimum."""
+
+    cost: object
+    reference: Callable[[], float]
+
+
+def cap_at(problem, share):
+    """The infections that lie ``share`` of the way from the closed country to the open one."""
     return (1 - share) * problem.closed_infections + share * problem.open_infections
 
 
@@ -20,52 +30,64 @@ def trips_lost(problem, constraint):
     return problem.open_mobility - ro.solve(problem, constraints=[constraint], bound=False).mobility
 
 
-# Each adds variables and rows, and returns their cost in trips with a function that finds the reference.
-
-
 def soft_cap(share, m, problem):
+    """Each infection beyond a cap costs ten times γ*."""
+    cap = cap_at(problem, share)
     m.over = pyo.Var(domain=pyo.NonNegativeReals)
-    m.beds = pyo.Constraint(expr=m.over >= m.regions.infections - between(problem, share))
-    return 10 * problem.gamma_star * m.over, lambda: trips_lost(problem, ro.MaxInfections(between(problem, share)))
+    m.beds = pyo.Constraint(expr=m.over >= m.regions.infections - cap)
+    return Extension(10 * problem.gamma_star * m.over, lambda: trips_lost(problem, ro.MaxInfections(cap)))
 
 
 def clinics(m, problem):
+    """Each town shares a region with a hospital, or buys a clinic."""
     by_size = [problem.country.ids[area] for area in np.argsort(-problem.country.population)]
-    hospitals, towns, price = by_size[:7], by_size[7:60], 1e6
+    hospitals = by_size[:7]
+    towns = by_size[7:60]
+    price = 1e6
     m.clinic = pyo.Var(towns, domain=pyo.Binary)
-    m.care = pyo.Constraint(
-        towns, rule=lambda m, a: sum(m.regions.together(a, h) for h in hospitals) + m.clinic[a] >= 1
-    )
+
+    @m.Constraint(towns)
+    def care(m, town):
+        return sum(m.regions.together(town, hospital) for hospital in hospitals) + m.clinic[town] >= 1
 
     def reference():
         rows = [ro.Row({(town, hospital): 1 for hospital in hospitals}, lower=1) for town in towns]
-        free, served = (ro.solve(problem, constraints=given, bound=False) for given in ([], rows))
-        return min(served.cost, free.cost + price * sum(not row.allows(free) for row in rows))
+        free = ro.solve(problem, bound=False)
+        served = ro.solve(problem, constraints=rows, bound=False)
+        cut_off = sum(not row.allows(free) for row in rows)
+        return min(served.cost, free.cost + price * cut_off)
 
-    return problem.gamma_star * m.regions.infections + price * sum(m.clinic.values()), reference
+    return Extension(problem.gamma_star * m.regions.infections + price * sum(m.clinic.values()), reference)
 
 
 def field_hospitals(m, problem):
+    """Each of three hospitals raises the cap on infections, at a rising price."""
     prices = problem.open_mobility * np.array([0.03, 0.06, 0.12])
-    caps = [between(problem, share) for share in (0.1, 0.2, 0.3, 0.4)]
-    m.built = pyo.Var(range(3), domain=pyo.Binary)
+    caps = [cap_at(problem, share) for share in (0.1, 0.2, 0.3, 0.4)]
+    m.built = pyo.Var(range(len(prices)), domain=pyo.Binary)
     m.beds = pyo.Constraint(expr=m.regions.infections <= caps[0] + (caps[1] - caps[0]) * sum(m.built.values()))
-    costs = (trips_lost(problem, ro.MaxInfections(cap)) + prices[:count].sum() for count, cap in enumerate(caps))
-    return prices @ np.array([*m.built.values()]), lambda: min(costs)
+
+    def reference():
+        return min(trips_lost(problem, ro.MaxInfections(cap)) + prices[:count].sum() for count, cap in enumerate(caps))
+
+    return Extension(prices @ np.array([*m.built.values()]), reference)
 
 
 def worst_province(m, problem):
+    """The price is on the province whose infections lie furthest on the way from closed to open."""
     province = np.array(problem.country.group_names("province"))
-    closed, opened = (problem.evaluate(end).infections_by_area.groupby(province).sum() for end in ("closed", "open"))
-    m.worst, m.rows = pyo.Var(), pyo.ConstraintList()
-    for name, rise in (opened - closed).items():
+    closed = problem.evaluate("closed").infections_by_area.groupby(province).sum()
+    rises = problem.evaluate("open").infections_by_area.groupby(province).sum() - closed
+    m.worst = pyo.Var()
+    m.rows = pyo.ConstraintList()
+    for name, rise in rises.items():
         m.rows.add(m.regions.infections_in(name, by="province") <= closed[name] + m.worst * rise)
-    caps = {level: dict(closed + level * (opened - closed)) for level in (0.1, 0.2, 0.3, 0.4, 0.5)}
-    costs = (
-        trips_lost(problem, ro.MaxGroupInfections("province", cap)) + level * problem.open_mobility
-        for level, cap in caps.items()
-    )
-    return problem.open_mobility * m.worst, lambda: min(costs)
+
+    def cost_at(level):
+        caps = ro.MaxGroupInfections("province", dict(closed + level * rises))
+        return trips_lost(problem, caps) + level * problem.open_mobility
+
+    return Extension(problem.open_mobility * m.worst, lambda: min(map(cost_at, (0.1, 0.2, 0.3, 0.4, 0.5))))
 
 
 MODELS = {
@@ -79,19 +101,22 @@ MODELS = {
 
 def rows(problem):
     ro.solve(problem, constraints=[ro.MaxTripLoss(0.9)], effort=0)  # Load the kernels.
-    for name, add in MODELS.items():
-        started, cpu, m = time.perf_counter(), time.process_time(), pyo.ConcreteModel()
+    for name, extend in MODELS.items():
+        started = time.perf_counter()
+        cpu_started = time.process_time()
+        m = pyo.ConcreteModel()
         m.regions = ro.DivisionBlock(problem=problem)
-        cost, reference = add(m, problem)
+        cost, reference = extend(m, problem)
         m.goal = pyo.Objective(expr=problem.open_mobility - m.regions.mobility + cost)
         bounds = pyo.SolverFactory("regionopt").solve(m).problem
-        seconds, cpu = time.perf_counter() - started, time.process_time() - cpu
+        seconds = time.perf_counter() - started
+        cpu_seconds = time.process_time() - cpu_started
         yield {
             "model": name,
             "over the reference": over(bounds.upper_bound, reference()),
             "gap": f"{1 - bounds.lower_bound / bounds.upper_bound:.1%}",
             "seconds": f"{seconds:.1f}",
-            "CPU seconds": f"{cpu:.1f}",
+            "CPU seconds": f"{cpu_seconds:.1f}",
         }
 
 

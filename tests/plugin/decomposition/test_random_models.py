@@ -1,7 +1,5 @@
 """Slacks, big-M rows, min-max and absolute values over all the block's quantities, against brute force."""
 
-from dataclasses import replace
-
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -35,7 +33,7 @@ def test_small_models_are_solved_exactly():
 
 
 def test_the_method_for_large_countries_nearly_always_finds_the_optimum_and_bounds_it(monkeypatch):
-    monkeypatch.setattr(optimise, "STAGE_PARAMS", replace(optimise.STAGE_PARAMS, exact_blocks=0))
+    monkeypatch.setattr(optimise, "solves_exactly", lambda rules: False)
     outcomes = [excess_cost(seed, 6) for seed in range(12)]
     missed = [condition for condition, excess in outcomes if excess > 1e-7]
     assert missed in ([], [Condition.locallyOptimal])

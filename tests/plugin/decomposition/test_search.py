@@ -7,7 +7,8 @@ import pytest
 import regionopt as ro
 from tests.plugin.models import Condition, demo_problem, ending, trade_off
 
-AREAS, EFFORT = 40, 0.3
+AREAS = 40
+EFFORT = 0.3
 
 
 def trips_lost(constraint):
@@ -17,7 +18,8 @@ def trips_lost(constraint):
 
 @pytest.mark.parametrize(("share", "price"), [(0.1, 1000), (0.5, 10)])
 def test_a_soft_cap_is_as_good_as_the_hard_one_and_has_a_bound(share, price):
-    m, problem = trade_off(AREAS), demo_problem(AREAS)
+    m = trade_off(AREAS)
+    problem = demo_problem(AREAS)
     cap = (1 - share) * problem.closed_infections + share * problem.open_infections
     m.over = pyo.Var(domain=pyo.NonNegativeReals)
     m.beds = pyo.Constraint(expr=m.over >= m.regions.infections - cap)
@@ -27,10 +29,12 @@ def test_a_soft_cap_is_as_good_as_the_hard_one_and_has_a_bound(share, price):
 
 
 def test_min_max_is_as_good_as_the_best_of_several_hard_caps():
-    m, problem = trade_off(AREAS), demo_problem(AREAS)
+    m = trade_off(AREAS)
+    problem = demo_problem(AREAS)
     province = np.array(problem.country.group_names("province"))
     closed, opened = (problem.evaluate(end).infections_by_area.groupby(province).sum() for end in ("closed", "open"))
-    m.worst, m.rows = pyo.Var(), pyo.ConstraintList()
+    m.worst = pyo.Var()
+    m.rows = pyo.ConstraintList()
     for name, rise in (opened - closed).items():
         m.rows.add(m.regions.infections_in(name, by="province") <= closed[name] + m.worst * rise)
     m.goal.expr = problem.open_mobility * (1 + m.worst) - m.regions.mobility
@@ -42,11 +46,13 @@ def test_min_max_is_as_good_as_the_best_of_several_hard_caps():
 
 
 def test_a_town_buys_a_clinic_only_if_that_is_cheaper_than_joining_a_hospital():
-    m, problem = trade_off(AREAS), demo_problem(AREAS)
+    m = trade_off(AREAS)
+    problem = demo_problem(AREAS)
     free = ro.solve(problem, bound=False, effort=EFFORT)
     hospital, *others = (problem.country.ids[area] for area in np.argsort(-problem.country.population))
     towns = [town for town in others if not free.division.together(town, hospital)][:4]
-    m.clinic, m.price = pyo.Var(towns, domain=pyo.Binary), pyo.Param(mutable=True, initialize=0)
+    m.clinic = pyo.Var(towns, domain=pyo.Binary)
+    m.price = pyo.Param(mutable=True, initialize=0)
     m.care = pyo.Constraint(towns, rule=lambda m, town: m.regions.together(town, hospital) + m.clinic[town] >= 1)
     m.goal.expr += m.price * sum(m.clinic.values())
     joined = ro.solve(problem, constraints=[ro.Together(hospital, *towns)], bound=False, effort=EFFORT)

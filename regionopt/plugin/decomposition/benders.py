@@ -1,0 +1,121 @@
+"""The stages of the decomposition: the ideal, enumeration or search, and the bound."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+from regionopt.model import Division, Evaluation
+from regionopt.plugin.decomposition.bounds import Certifier
+from regionopt.plugin.decomposition.branch_and_bound import branch_and_bound
+from regionopt.plugin.decomposition.division_pool import TRIAL_EFFORT, DivisionPool
+from regionopt.plugin.decomposition.enumeration_master import EnumerationMaster
+from regionopt.plugin.decomposition.incumbent import TRIAL_NODES, CompletedDivision, Incumbent
+from regionopt.plugin.decomposition.local_model import local_model
+from regionopt.plugin.decomposition.program import solve_milp
+from regionopt.plugin.decomposition.search_master import SearchMaster
+from regionopt.plugin.division_solver import DivisionSolver
+from regionopt.plugin.log import Log
+from regionopt.plugin.options import SolverOptions
+from regionopt.support.arrays import Floats
+from regionopt.support.clock import Clock
+from regionopt.support.cores import usable_cores
+
+# HiGHS's node limit for the ideal, where the quantities may take any values within their bounds.
+_IDEAL_NODES = 100
+# The nodes of the branch and bound whose master is enumerated, at effort 1 or less.
+_ENUMERATION_NODES = 3_000
+# The shares of the remaining time for the ideal, for the search if a bound is to follow, for finishing the best
+# division's MILP, and for the bound on the local model.
+_IDEAL_TIME_SHARE = 0.2
+_SEARCH_TIME_SHARE = 0.75
+_FINISHING_TIME_SHARE = 0.75
+_MODEL_BOUND_TIME_SHARE = 0.5
+
+
+class Benders:
+    """One run of the decomposition, which leaves its best solution in ``incumbent``.
+
+    Attributes:
+        cut_short: whether some stage ran out of its share of the time.
+    """
+
+    def __init__(self, incumbent: Incumbent, solver: DivisionSolver, options: SolverOptions, log: Log) -> None:
+        self.incumbent = incumbent
+        self.cut_short = False
+        self._recourse = incumbent.recourse
+        self._rules = solver.rules
+        self._options = options
+        self._log = log
+        self._pool = DivisionPool(incumbent, solver, log.phase)
+
+    def run(self, starts: Sequence[Division], own_start: Floats | None, clock: Clock, *, enumerable: bool) -> float:
+        """An upper bound on the gain, which is −∞ if the model is proved infeasible.
+
+        ``starts`` and ``own_start`` are the warm start. ``enumerable`` says whether all divisions can be listed.
+        """
+        self._log.phase("the own variables, as if any trips and infections could be had")
+        ideal = solve_milp(self._recourse.program, clock.portion(_IDEAL_TIME_SHARE), _IDEAL_NODES)
+        if ideal.status == "infeasible":
+            return -math.inf
+        problem = self._recourse.table.problem
+        evaluations = [problem.evaluate(division) for division in (*starts, self._rules.zone, self._rules.block)]
+        feasible = [evaluation for evaluation in evaluations if not self._rules.broken(evaluation)]
+        for evaluation in feasible:
+            self.incumbent.offer(evaluation, clock, own_start)
+        if enumerable and self._enumerate(feasible, clock):
+            return min(self.incumbent.gain, ideal.bound)
+
+        master = self._search(feasible, own_start, clock)
+        if self.incumbent.best is None:
+            return -math.inf if master.proved else ideal.bound
+        if not self.incumbent.exact:
+            self._finish_milp(self.incumbent.best.evaluation, clock)
+        if not self._options.bound or clock.expired or ideal.bound <= self.incumbent.to_beat:
+            return ideal.bound
+        return min(self._bound(self.incumbent.best, master.cutoff, clock), ideal.bound)
+
+    def _enumerate(self, starts: list[Evaluation], clock: Clock) -> bool:
+        """Whether the incumbent is proved optimal, or the model infeasible."""
+        self._log.phase("all divisions, by Benders decomposition")
+        self.incumbent.node_limit = self._options.milp_node_limit
+        for start in starts:
+            self.incumbent.offer(start, clock)
+        explored = False
+        if self.incumbent.exact:
+            master = EnumerationMaster(self.incumbent, self._rules, clock)
+            explored = branch_and_bound(master, clock, max(1.0, self._options.effort) * _ENUMERATION_NODES)
+        self.cut_short |= clock.expired
+        return explored and self.incumbent.exact
+
+    def _search(self, starts: list[Evaluation], own_start: Floats | None, clock: Clock) -> SearchMaster:
+        master = SearchMaster(self._pool)
+        part = clock.portion(_SEARCH_TIME_SHARE if self._options.bound else 1.0)
+        self.incumbent.node_limit = TRIAL_NODES
+        master.run(starts, own_start, self._options.effort, part)
+        self.cut_short |= master.cut_short or part.expired
+        return master
+
+    def _finish_milp(self, evaluation: Evaluation, clock: Clock) -> None:
+        """Give one division's own variables the full node limit."""
+        self._log.phase("HiGHS, on the own variables of the best division")
+        part = clock.portion(_FINISHING_TIME_SHARE)
+        self.incumbent.node_limit = self._options.milp_node_limit
+        self.incumbent.offer(evaluation, part)
+        self.incumbent.node_limit = TRIAL_NODES
+        self.cut_short |= part.expired
+
+    def _bound(self, best: CompletedDivision, cutoff: float, clock: Clock) -> float:
+        """Bound the LP's Lagrangian relaxation, and also the MILP if the LP at ``best`` exceeds the ``cutoff``."""
+        self._log.phase("bound")
+        recourse = self._recourse
+        certifier = Certifier(recourse.table, self._rules, self._options.threads or usable_cores())
+        bound = math.inf
+        lp = recourse.relax(best.values, recourse.own.ranges, clock)
+        if lp.own is not None:
+            model = local_model(recourse, recourse.own.ranges, lp, clock, optimistic=True)
+            bound = certifier.model_bound(model, best.evaluation, clock.portion(_MODEL_BOUND_TIME_SHARE))
+        if lp.gain > cutoff:
+            search = partial(self._pool.search, starts=[best.evaluation.division], effort=TRIAL_EFFORT, clock=clock)
+            known = [best.evaluation, *self._pool.quantities]
+            bound = min(bound, certifier.outer_bound(recourse.program, known, search, clock))
+        return bound
