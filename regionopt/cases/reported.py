@@ -14,6 +14,7 @@ from regionopt.cases.series import CaseSeries, Date
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model.country import Country
 from regionopt.model.state import State
+from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError
 
 _REMEDY = "fit the model to the cases with --fit (ro.fit), or set --reproduction-number and --tested-fraction"
@@ -46,6 +47,15 @@ class ReportedCases:
         seen = series.cleaned.totals[: day + 1]
         disagreement = mismatch(country, state, parameters, seen, parameters.tested_fraction, _REMEDY)
         return replace(state, notes=(*series.notes, *disagreement, *state.notes))
+
+    def recent_cases(self, country: Country) -> Floats:
+        """The cases reported in the seven days up to the start, in the country's order of areas."""
+        series, day = self._series(country)
+        return series.recent_cases(day)
+
+    def assumed_tested_fraction(self, parameters: Parameters) -> float:
+        """That of the ``parameters``."""
+        return parameters.tested_fraction
 
     def flaws(self, country: Country) -> pd.DataFrame:
         """Every flaw found in the series: its ``kind``, ``id``, ``name``, ``first`` and ``last`` day, and ``cases``."""

@@ -11,6 +11,7 @@ import pandas as pd
 
 from regionopt.cases.cleaning.clean import Cleaned, clean, only_lowered
 from regionopt.cases.cleaning.flaws import repairs_in_words
+from regionopt.cases.trend import WEEK
 from regionopt.model.country import Country
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError
@@ -68,6 +69,11 @@ class CaseSeries:
     def until(self, day: int) -> CaseSeries:
         """The series as it was known on a day."""
         return CaseSeries(self.country, self.days[: day + 1], self.reported[: day + 1], self.notes, self.repair)
+
+    def recent_cases(self, day: int) -> Floats:
+        """Each area's cases in the seven days up to a day, or in as many of them as the series has."""
+        totals = self.cleaned.totals
+        return np.asarray(totals[day] - totals[day - WEEK] if day >= WEEK else totals[day])
 
     def day_of(self, date: Date) -> int:
         """The row of a date; ``None`` and ``"last"`` mean the last."""

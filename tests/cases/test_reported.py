@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from regionopt import InputError, Parameters, Problem, ReportedCases
+from regionopt.cases.protocol import FromCases
 from regionopt.epidemic.compartments import COMPARTMENT_COUNT, EXPOSED, REMOVED_TESTED, TESTED
 from regionopt.epidemic.transitions import transition_matrix
 from regionopt.model.dynamics_of import rates_of
@@ -37,6 +38,12 @@ def test_under_steady_infections_the_start_is_the_state_that_the_transitions_giv
     cases = reported([state[TESTED] + state[REMOVED_TESTED] for state in states])
     start = ReportedCases(cases, cases.index[80])
     assert counts(start, parameters)[EXPOSED:] == pytest.approx(states[80][EXPOSED:], rel=1e-8)
+
+
+def test_the_recent_cases_are_those_of_seven_days():
+    start = ReportedCases(reported(np.arange(12) ** 2), "2020-03-10")
+    assert isinstance(start, FromCases)
+    assert start.recent_cases(COUNTRY)[IDS.index("1104")] == start.recent_cases(COUNTRY).sum() == 81 - 4
 
 
 def test_fractional_periods_interpolate():

@@ -72,6 +72,7 @@ def fit(
         estimated=estimated,
         allowed=tuple(_with_scaled_transmission(estimate, factor) for estimate in estimates for factor in factors),
         unfitted=ParametersAndState(given, implied_state(series, len(series) - 1, given)),
+        last_week=series.recent_cases(len(series) - 1),
     )
     rate_factors = np.exp(_Z_SCORE * best.laplace.reporting_spreads())
     return Fit(best, start, rate_factors, clock.elapsed, start.notes)

@@ -146,19 +146,25 @@ class Fit(Printable):
     def summary(self) -> list[str]:
         """The estimates, next week's cases, and what cases cannot tell."""
         totals = self._totals()
-        number = self._in_words("reproduction_number")
-        local = self._in_words("local_fraction")
-        immune = self.start.counts[REMOVED].sum() / self.country.population.sum()
         low, high = np.percentile(self.reporting_rates, _RATE_PERCENTILES) / self.parameters.tested_fraction
         return [
             f"{self.country.name}: a fit to {totals['reported'].sum():,.0f} cases in "
             f"{counted(len(self.country), 'area')}, over {counted(len(totals), 'week')} up to {self.date:%Y-%m-%d}.",
-            f"R is {number} if nobody is immune; the start counts {immune:.0%} of the people as immune.",
-            f"The share of contacts made in one's own area is {local}. The rest is all that borders can stop.",
+            *self.estimates_in_words(),
             f"Nine in ten areas report between {low:.2f} and {high:.2f} times the usual share of their infections.",
             f"The model expects {self.expected().sum():,.0f} reported cases next week, after "
             f"{totals['reported'].iloc[-1]:,.0f} last week.",
             _LIMITS,
+        ]
+
+    def estimates_in_words(self) -> list[str]:
+        """A sentence on R and one on the local fraction, with their intervals."""
+        number = self._in_words("reproduction_number")
+        local = self._in_words("local_fraction")
+        immune = self.start.counts[REMOVED].sum() / self.country.population.sum()
+        return [
+            f"R is {number} if nobody is immune; the start counts {immune:.0%} of the people as immune.",
+            f"The share of contacts made in one's own area is {local}. The rest is all that borders can stop.",
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -34,6 +34,7 @@ def test_the_truth_is_found_although_reporting_varies(fit):
         assert low < getattr(TRUE, name) < high
     assert np.corrcoef(np.log(RATES), np.log(fit.reporting_rates))[0, 1] > 0.6
     assert not fit.warnings
+    np.testing.assert_array_equal(fit.start.recent_cases(COUNTRY), CASES.diff(7).loc[DATE])
 
 
 def test_the_forecast_is_the_problems_own_epidemic_and_holds_what_came(fit):
