@@ -1,6 +1,5 @@
-"""The certified bound: from a problem and its rules to a number that no division's objective exceeds."""
+"""The certified bound: from a problem and its rules to a number that no division's total objective exceeds."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,17 +8,22 @@ import numpy as np
 
 from regionopt.constraints.row_ranges import range_without_pairs
 from regionopt.constraints.rules import Rules
-from regionopt.formulations.certificate.branching import BranchAndBound
-from regionopt.formulations.certificate.params import PARAMS
+from regionopt.formulations.certificate.branching import BranchAndBound, KnownDivision
+from regionopt.formulations.certificate.params import BoundParams
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.certificate.workers import OutOfTimeError, Workers
 from regionopt.model import ROUNDING, Evaluation
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
+from regionopt.model.rows import RowTable
 from regionopt.support.clock import Clock
 
-# The corners lie far apart once the open country infects this share of people, or so many times more than the closed.
-_SATURATED, _EXPLOSIVE = 0.1, 10.0
+# A larger gap is explained in a note.
+_WIDE_GAP = 0.02
+# The corners of a box lie far apart once the open country infects this share of the susceptible ...
+_SATURATED_ATTACK_RATE = 0.1
+# ... or this many times as many people as the closed country.
+_EXPLOSIVE_RATIO = 10.0
 
 _STOPPED = "The bound was stopped early. It still holds, but more time would narrow the gap."
 _LARGE = (
@@ -34,87 +38,105 @@ _RELAXED = (
 
 @dataclass(frozen=True)
 class Bound:
-    """No division that the rules allow has an objective, with bonuses, above ``value``. ``notes`` explain a gap."""
+    """No division that the rules allow has a total objective above ``value``. ``notes`` explain a gap."""
 
     value: float
     notes: tuple[str, ...] = ()
 
 
 class Certificate:
-    """Bounds the simulator's objective over all divisions of single areas that meet the rules, in two stages.
+    """Bounds the simulator's total objective over all divisions of single areas that meet the rules, in two stages.
 
     ``root`` does most of the work and needs no division, so it can run in a thread beside a search. ``refine`` follows.
     An ``effort`` above 1 buys a tighter bound. Unless a clock runs out, no value depends on ``threads`` or on timing.
     """
 
     def __init__(
-        self, problem: Problem, objective: Objective, rules: Rules, *, threads: int = 2, effort: float = 1.0
+        self,
+        problem: Problem,
+        objective: Objective,
+        rules: Rules,
+        *,
+        threads: int = 2,
+        effort: float = 1.0,
+        params: BoundParams | None = None,
     ) -> None:
-        self._problem, self._objective, self._rules = problem, objective, rules
-        self._threads, self._effort = threads, max(effort, 1.0)
+        self._problem = problem
+        self._objective = objective
+        self._rules = rules
+        self._threads = threads
+        self._effort = max(effort, 1.0)
+        self._params = params or BoundParams()
         self._tree: BranchAndBound | None = None
         self._stopped = False
 
     @property
     def bound(self) -> Bound:
         """What has been proved so far. Any thread may ask at any time."""
-        ideal, cost = self._objective.value(self._problem.open_mobility, 0.0), -self._most_bonus()
-        if self._tree:
+        cost = self._min_term_cost()
+        if self._tree is not None:
             cost = max(cost, self._tree.cost)
-        return Bound(ideal - cost + ROUNDING * (ideal + abs(cost)), (_STOPPED,) * self._stopped)
+        ideal = self._objective.value(self._problem.open_mobility, 0.0)
+        rounding = ROUNDING * (ideal + abs(cost))
+        notes = (_STOPPED,) if self._stopped else ()
+        return Bound(ideal - cost + rounding, notes)
 
     def root(self, clock: Clock) -> Bound:
         """Bound all divisions at once. If ``clock`` runs out, a later call goes on from there."""
         with self._working(clock) as workers:
-            self._rooted(workers)
+            self._solve_root(workers)
         return self.bound
 
     def refine(self, incumbent: Evaluation, clock: Clock) -> Bound:
         """Finish the root, and branch while that pays. ``incumbent`` only tells when the gap is small enough."""
-        lost = self._problem.open_mobility - incumbent.mobility
-        scale = self._objective.cost(lost, incumbent.infections)
-        bonus = -sum(self._objective.term_costs(incumbent).values())
-        known = math.inf if self._rules.broken(incumbent) else scale - bonus
+        scored = Evaluation.of(incumbent, given_weights=self._objective)
+        known = KnownDivision(scored, feasible=not self._rules.broken(incumbent))
         with self._working(clock) as workers:
-            tree = self._rooted(workers)
-            tree.branch(known, scale, workers)
-            if tree.cost < known - PARAMS.wide_gap * scale:
+            tree = self._solve_root(workers)
+            tree.branch(known, workers)
+            if known.gap(tree.cost) > _WIDE_GAP:
                 return Bound(self.bound.value, tuple(self._reasons()))
         return self.bound
 
-    def _rooted(self, workers: Workers) -> BranchAndBound:
+    def _solve_root(self, workers: Workers) -> BranchAndBound:
         if self._tree is None:
             workers.check()
             variables = PairVariables(self._problem, self._objective, self._rules)
-            self._tree = BranchAndBound(variables, self._objective, self._effort, workers)
+            self._tree = BranchAndBound(variables, self._objective, self._effort, self._params, workers)
         self._tree.solve_root(workers)
         return self._tree
 
     @contextmanager
     def _working(self, clock: Clock) -> Iterator[Workers]:
+        """Workers on ``clock``. When it runs out the block ends, and the bound says that it was stopped."""
         self._stopped = False
         try:
-            # Long, explosive epidemics overflow the prices; such numbers settle nothing and make no cut.
+            # Long, explosive epidemics overflow the prices; such numbers fix no variable and make no cut.
             with np.errstate(over="ignore", invalid="ignore"):
-                yield Workers(clock, self._threads, len(self._problem.country.pairs[0]))
+                yield Workers(clock, self._threads, len(self._problem.pair_mobility))
         except OutOfTimeError:
             self._stopped = True
 
-    def _most_bonus(self) -> float:
+    def _min_term_cost(self) -> float:
+        """A lower bound on the cost of the objective's terms, from the range of each row alone."""
         table = self._objective.term_rows(self._problem.country)
         if not len(table):
             return 0.0
-        _, most = range_without_pairs(table, self._problem, (1, self._rules.block_count))
-        return float((np.minimum(most + table.matrix.maximum(0).sum(axis=1), table.upper) - table.lower).sum())
+        _, max_without_pairs = range_without_pairs(table, self._problem, (1, self._rules.block_count))
+        max_sums = max_without_pairs + table.matrix.maximum(0).sum(axis=1)
+        max_earnings = np.minimum(max_sums, table.upper) - table.lower
+        return -float(max_earnings.sum())
 
     def _reasons(self) -> Iterator[str]:
         """What is known to widen the gap."""
-        problem, rules = self._problem, self._rules
-        large = min(_SATURATED * problem.state.susceptible.sum(), _EXPLOSIVE * problem.closed_infections)
-        if problem.open_infections > large:
+        problem = self._problem
+        saturated = _SATURATED_ATTACK_RATE * problem.state.susceptible.sum()
+        explosive = _EXPLOSIVE_RATIO * problem.closed_infections
+        if problem.open_infections > min(saturated, explosive):
             yield _LARGE
-        sizes = (rules.min_population, rules.max_population, rules.min_regions, rules.max_regions)
-        if sizes != (0, math.inf, 1, math.inf) or rules.adjacency is not None or len(rules.rows) or rules.predicates:
+        rules = self._rules
+        no_terms = RowTable.of(problem.country)  # The note is about constraints, which the objective's terms are not.
+        if rules.limits_sizes(no_terms) or rules.adjacency is not None or len(rules.rows) or rules.predicates:
             yield _RELAXED
 
 
@@ -127,6 +149,8 @@ def certified_bound(
     *,
     threads: int = 2,
     effort: float = 1.0,
+    params: BoundParams | None = None,
 ) -> Bound:
     """Both stages of a ``Certificate``, one after the other."""
-    return Certificate(problem, objective, rules, threads=threads, effort=effort).refine(incumbent, clock)
+    certificate = Certificate(problem, objective, rules, threads=threads, effort=effort, params=params)
+    return certificate.refine(incumbent, clock)

@@ -1,6 +1,7 @@
 """The epidemic in running totals, where opening a link can only add infections (step 1 of the proof).
 
-Arrays are by step and area, and each entry sums all steps up to and including its own.
+Arrays are by step and area, and each entry sums all steps up to and including its own. The transitions are linear, so
+the totals follow the simulator's own step, ``step_forward`` with nobody infected, and its adjoint ``step_backward``.
 """
 
 import math
@@ -8,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regionopt.epidemic.compartments import EXPOSED, SUSCEPTIBLE, TESTED, UNTESTED
 from regionopt.epidemic.dynamics import Dynamics, Graph
 from regionopt.epidemic.equations import load, step_backward, step_forward, store
 from regionopt.epidemic.gradient import Sensitivities, pair_prices
@@ -16,9 +18,18 @@ from regionopt.formulations.certificate.workers import Workers
 from regionopt.support.arrays import Bools, Floats
 from regionopt.support.compiling import inline_kernel, kernel
 
+# The share of the susceptible that the shared step infects. Infections enter the totals through the pressure instead.
+_NOBODY = 0.0
+
 
 class Corner(NamedTuple):
-    """The totals when every link is either open or shut: of the risk, of U / N, and of y."""
+    """The running totals when every link is either open or shut.
+
+    Attributes:
+        pressure: P, the total of the risk of infection.
+        prevalence: V, the total of U / N.
+        inflow: y, the total of Σ W x U / N over an area's links.
+    """
 
     dynamics: Dynamics
     pressure: Floats
@@ -28,12 +39,12 @@ class Corner(NamedTuple):
     @property
     def infections(self) -> Floats:
         """Each area's infections over the horizon. The simulator never gives fewer."""
-        return np.asarray(-self.dynamics.start[0] * np.expm1(-self.pressure[-1]))
+        return np.asarray(-self.dynamics.start[SUSCEPTIBLE] * np.expm1(-self.pressure[-1]))
 
     @property
-    def escaped(self) -> Floats:
+    def susceptible(self) -> Floats:
         """The people who are still susceptible, which is also the slope of infections in the pressure."""
-        return np.asarray(self.dynamics.start[0] * np.exp(-self.pressure))
+        return np.asarray(self.dynamics.start[SUSCEPTIBLE] * np.exp(-self.pressure))
 
 
 def corner(network: Network, together: Bools) -> Corner:
@@ -46,25 +57,31 @@ def corner(network: Network, together: Bools) -> Corner:
 
 def corners(network: Network, box: Box, workers: Workers) -> list[Corner]:
     """The lowest and the highest totals that a box of pairs allows."""
-    return workers.each(lambda together: corner(network, together), box)
+    return workers.each(lambda together: corner(network, together), [box.sure, box.possible])
 
 
 def inflow_prices(dynamics: Dynamics, slopes: Floats, profile: Floats | None = None) -> Floats:
-    """What one unit of inflow adds to a target, when infections rise with the pressure at the given ``slopes``.
+    """The derivative of a target by the inflow, by step and area, when infections have ``slopes`` in the pressure.
 
     The target is the infections by importance, or else every area's prevalence weighted over the steps by ``profile``.
     """
-    prices, by_infections = np.empty_like(slopes), float(profile is None)
-    weights = np.zeros(dynamics.steps) if profile is None else profile
-    _pull_back(dynamics, slopes, by_infections, weights, np.zeros_like(dynamics.start), prices)
+    infection_weight = 0.0
+    if profile is None:
+        infection_weight = 1.0
+        profile = np.zeros(dynamics.steps)
+    prices = np.empty_like(slopes)
+    _run_adjoint(dynamics, slopes, infection_weight, profile, np.zeros_like(dynamics.start), prices)
     return prices
 
 
 def pair_effects(network: Network, prices: Floats, prevalence: Floats, chosen: Bools) -> Floats:
-    """What the ``chosen`` pairs carry in both directions, at these prices; 0 for the other pairs."""
-    first, second, trips = network.problem.country.pairs
-    found, effects = Sensitivities(prices[0], prevalence.T.copy(), prices.T.copy()), np.zeros(len(trips))
-    effects[chosen] = pair_prices(found, first[chosen], second[chosen], trips[chosen])
+    """W_ij Σ_t (price_i · prevalence_j + price_j · prevalence_i) for the ``chosen`` pairs, and 0 for the others."""
+    first, second, _ = network.problem.country.pairs
+    contagion = network.problem.pair_contagion
+    unused_infections = np.empty(0)
+    by_area = Sensitivities(unused_infections, prevalence.T.copy(), prices.T.copy())
+    effects = np.zeros(len(contagion))
+    effects[chosen] = pair_prices(by_area, first[chosen], second[chosen], contagion[chosen])
     return effects
 
 
@@ -78,35 +95,50 @@ def _row_sum(graph: Graph, area: int, values: Floats) -> float:
 
 @kernel
 def _accumulate(dynamics: Dynamics, totals: Floats, pressure: Floats, prevalence: Floats, inflow: Floats) -> None:
-    graph, population, start, rates, steps, _, _ = dynamics
-    for step in range(steps):
+    """Fill the last three arrays. ``totals`` is by compartment and area, and begins as a copy of the start."""
+    graph = dynamics.graph
+    population = dynamics.population
+    start = dynamics.start
+    rates = dynamics.rates
+    for step in range(dynamics.steps):
         travelling = prevalence[step]
         for area in range(len(population)):
-            travelling[area] = totals[3, area] / population[area]
+            travelling[area] = totals[UNTESTED, area] / population[area]
         for area in range(len(population)):
             now = load(totals, area)
             arriving = _row_sum(graph, area, travelling)
-            risk = (rates.local * (now[2] + now[3]) + rates.travel * arriving) / population[area]
-            inflow[step, area], pressure[step, area] = arriving, risk
-            # Totals age like the counts themselves, and gain the start and all infections so far.
-            _, exposed, tested, untested = step_forward(rates, now, 0.0)
-            totals[1, area] = exposed + start[1, area] - start[0, area] * math.expm1(-risk)
-            totals[2, area] = tested + start[2, area]
-            totals[3, area] = untested + start[3, area]
+            # Unlike the risk in one step, its total is not capped at 1.
+            total_risk = (rates.local * (now[TESTED] + now[UNTESTED]) + rates.travel * arriving) / population[area]
+            inflow[step, area] = arriving
+            pressure[step, area] = total_risk
+            # Totals move between compartments like the counts, and gain the start and all infections so far.
+            moved = step_forward(rates, now, _NOBODY)
+            attack_rate = -math.expm1(-total_risk)
+            totals[EXPOSED, area] = moved[EXPOSED] + start[EXPOSED, area] + start[SUSCEPTIBLE, area] * attack_rate
+            totals[TESTED, area] = moved[TESTED] + start[TESTED, area]
+            totals[UNTESTED, area] = moved[UNTESTED] + start[UNTESTED, area]
 
 
 @kernel
-def _pull_back(
-    dynamics: Dynamics, slopes: Floats, by_infections: float, profile: Floats, derivatives: Floats, prices: Floats
+def _run_adjoint(
+    dynamics: Dynamics, slopes: Floats, infection_weight: float, profile: Floats, derivatives: Floats, prices: Floats
 ) -> None:
-    graph, population, _, rates, steps, _, importance = dynamics
-    for done in range(steps):
-        step = steps - 1 - done
-        now, direct = prices[step], by_infections if done == 0 else 0.0
+    """Fill ``prices``. ``derivatives`` is that of the target by each total, by compartment and area; it begins as 0."""
+    graph = dynamics.graph
+    population = dynamics.population
+    importance = dynamics.importance
+    rates = dynamics.rates
+    for done in range(dynamics.steps):
+        step = dynamics.steps - 1 - done
+        price = prices[step]
+        # The infections over the horizon are the total of the last step.
+        direct_weight = infection_weight if done == 0 else 0.0
         for area in range(len(population)):
-            now[area] = slopes[step, area] * (derivatives[1, area] + direct * importance[area]) / population[area]
+            per_infection = derivatives[EXPOSED, area] + direct_weight * importance[area]
+            price[area] = slopes[step, area] * per_infection / population[area]
         for area in range(len(population)):
-            exported = (rates.travel * _row_sum(graph, area, now) + profile[step]) / population[area]
-            store(derivatives, area, step_backward(rates, load(derivatives, area), 0.0, now[area], exported, 0.0))
+            exported = (rates.travel * _row_sum(graph, area, price) + profile[step]) / population[area]
+            earlier = step_backward(rates, load(derivatives, area), _NOBODY, price[area], exported, 0.0)
+            store(derivatives, area, earlier)
         for area in range(len(population)):
-            now[area] *= rates.travel
+            price[area] *= rates.travel

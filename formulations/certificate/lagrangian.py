@@ -1,4 +1,4 @@
-"""The cost with a price on each row that involves mobility or infections, and the search for those prices."""
+"""The Lagrangian of the rows on mobility or infections, and the search for their multipliers (steps 2 and 6)."""
 
 from __future__ import annotations
 
@@ -7,12 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from regionopt.formulations.certificate.inequalities.stated import StatedRows
-from regionopt.formulations.certificate.params import PARAMS
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.milp.linear import Affine
 from regionopt.model import ROUNDING
 from regionopt.model.objective import Objective
-from regionopt.support.arrays import Floats
+from regionopt.support.arrays import Bools, Floats
+
+# A multiplier is multiplied or divided by 1 + its step size, which is at most this.
+_MAX_STEP_SIZE = 0.5
+# The factors on a step size while its multiplier keeps its direction, and when it reverses.
+_STEP_GROWTH = 1.1
+_STEP_REDUCTION = 0.5
+# A multiplier stays within this factor of its typical value.
+_MULTIPLIER_RANGE = 1e6
+# Floors that keep quotients finite: on the range of a row, and on a multiplier.
+_MIN_ROW_RANGE = 1e-200
+_MIN_MULTIPLIER = 1e-300
 
 
 class Lagrangian(NamedTuple):
@@ -23,78 +33,118 @@ class Lagrangian(NamedTuple):
     importance: Floats
 
 
-class OutcomePrices:
-    """Multipliers for the rows that are not ``on_variables``. Each rises while its row is broken, and else falls.
+class OutcomeMultipliers:
+    """Multipliers for the rows that are not ``on_variables``. Each rises while its row is violated, and else falls.
 
-    The strides are factors, so the rows' units do not matter. They shrink each time that a multiplier turns round.
+    The updates are multiplicative, so the rows' units do not matter. Steps shrink each time that a multiplier reverses.
+
+    Args:
+        infection_range: about how far the infections differ between divisions, in people.
     """
 
-    def __init__(self, variables: PairVariables, objective: Objective, stated: StatedRows, spread: float) -> None:
-        """``spread`` is about how far infections can vary."""
-        self._variables, self._objective, self._reward = variables, objective, float(stated.rewards.sum())
-        self._rows = rows = stated[~stated.on_variables]
-        trips = variables.problem.open_mobility
-        per_infection = abs(rows.infections) + abs(rows.by_area).max(axis=1).toarray().ravel()
-        ranges = abs(rows.matrix).sum(axis=1) + abs(rows.mobility) * trips + per_infection * spread
-        self._typical = (objective.cost(trips, spread) or 1.0) / np.maximum(ranges, 1e-200)
-        self._multipliers = np.clip(self._typical, rows.least, rows.most)
-        self._strides = np.full(len(rows), PARAMS.longest_stride)
-        self._directions, self._turns = np.zeros((2, len(rows)))
+    def __init__(
+        self, variables: PairVariables, objective: Objective, stated: StatedRows, infection_range: float
+    ) -> None:
+        self._variables = variables
+        self._objective = objective
+        self._total_reward = float(stated.rewards.sum())
+        self._rows = stated[~stated.on_variables]
+        self._typical = self._typical_multipliers(infection_range)
+        self._multipliers = np.clip(self._typical, self._rows.min_multipliers, self._rows.max_multipliers)
+        self._step_sizes = np.full(len(self._rows), _MAX_STEP_SIZE)
+        self._directions = np.zeros(len(self._rows))
+        self._reversals = np.zeros(len(self._rows))
 
     def update(self, point: Floats, infections: Floats) -> float:
-        """Move the multipliers after seeing a point's infections by area. Returns the largest relative move."""
-        rows, before, variables = self._rows, self._multipliers, self._variables
+        """Move the multipliers after seeing a point's infections by area. Returns the largest relative change."""
+        rows = self._rows
         if not len(rows):
             return 0.0
-        mobility = variables.problem.open_mobility - (variables.trips * (1 - point)).sum()
-        values = rows.matrix @ point + rows.mobility * mobility + rows.infections * infections.sum()
-        directions = np.where(values + rows.by_area @ infections > rows.limits, 1.0, -1.0)
-        turned = directions * self._directions < 0
-        self._directions, self._turns = directions, self._turns + turned
-        strides = self._strides * np.where(turned, 0.5, PARAMS.stride_growth)
-        self._strides = np.minimum(strides, PARAMS.longest_stride / (1 + self._turns))
-        moved = before * (1 + self._strides) ** directions
-        moved = np.clip(moved, self._typical / PARAMS.price_range, self._typical * PARAMS.price_range)
-        self._multipliers = self._without_rewarding_infections(np.clip(moved, rows.least, rows.most))
-        return float(np.abs(self._multipliers / np.maximum(before, 1e-300) - 1).max())
+        directions = np.where(self._row_sums(point, infections) > rows.limits, 1.0, -1.0)
+        reverses = directions * self._directions < 0
+        # Not in place: copies of this object share the arrays.
+        self._directions = directions
+        self._reversals = self._reversals + reverses
+        step_sizes = self._step_sizes * np.where(reverses, _STEP_REDUCTION, _STEP_GROWTH)
+        self._step_sizes = np.minimum(step_sizes, _MAX_STEP_SIZE / (1 + self._reversals))
 
-    def lagrangian(self, *, priced: bool = True) -> Lagrangian:
-        """The cost under the present multipliers, or else under the least."""
-        rows, variables, problem = self._rows, self._variables, self._variables.problem
-        idle = (self._multipliers <= self._typical / PARAMS.price_range) & (self._directions < 0)
-        multipliers = np.where(idle | (not priced), rows.least, self._multipliers)
-        by_mobility, by_area = float((multipliers * rows.mobility).sum()), self._by_area(multipliers)
-        per_trip = self._objective.mobility_weight - by_mobility
-        slopes = -per_trip * variables.trips
+        before = self._multipliers
+        moved = before * (1 + self._step_sizes) ** directions
+        moved = np.clip(moved, self._typical / _MULTIPLIER_RANGE, self._typical * _MULTIPLIER_RANGE)
+        moved = np.clip(moved, rows.min_multipliers, rows.max_multipliers)
+        self._multipliers = self._without_rewarding_infections(moved)
+        ratios = self._multipliers / np.maximum(before, _MIN_MULTIPLIER)
+        return float(np.abs(ratios - 1).max())
+
+    def lagrangian(self) -> Lagrangian:
+        """The Lagrangian at the present multipliers. Those that have fallen as far as they can are dropped."""
+        inactive = (self._multipliers <= self._typical / _MULTIPLIER_RANGE) & (self._directions < 0)
+        return self._lagrangian_at(np.where(inactive, self._rows.min_multipliers, self._multipliers))
+
+    def unpriced(self) -> Lagrangian:
+        """The Lagrangian with every multiplier at its minimum."""
+        return self._lagrangian_at(self._rows.min_multipliers)
+
+    def _lagrangian_at(self, multipliers: Floats) -> Lagrangian:
+        rows = self._rows
+        problem = self._variables.problem
+        mobility = self._variables.mobility
+        mobility_price = float((multipliers * rows.mobility).sum())
+        infection_prices = self._infection_prices(multipliers)
+        lost_trip_price = self._objective.mobility_weight - mobility_price
+        slopes = -lost_trip_price * mobility
         if rows.matrix.nnz:
             slopes += rows.matrix.T @ multipliers
-        # Where infections are rewarded, all that is known is that they cannot outnumber the susceptible.
-        terms = np.array(
+        constants = np.array(
             [
-                per_trip * variables.trips.sum(),
-                by_mobility * problem.open_mobility,
-                (by_area.clip(max=0) * problem.state.susceptible).sum(),
-                -self._reward,
+                lost_trip_price * mobility.sum(),
+                mobility_price * problem.open_mobility,
+                # Where infections are rewarded, all that is known is that they cannot outnumber the susceptible.
+                (infection_prices.clip(max=0) * problem.state.susceptible).sum(),
+                -self._total_reward,
                 *(-multipliers * rows.limits),
             ]
         )
-        constant = float(terms.sum() - ROUNDING * (np.abs(terms).sum() + np.abs(slopes).sum()))
-        gamma = max(float(by_area.max()), 0.0)
-        return Lagrangian(Affine(constant, slopes), gamma, by_area.clip(min=0) / (gamma or 1.0))
+        rounding = ROUNDING * (np.abs(constants).sum() + np.abs(slopes).sum())
+        linear = Affine(float(constants.sum() - rounding), slopes)
+        gamma = max(float(infection_prices.max()), 0.0)
+        return Lagrangian(linear, gamma, infection_prices.clip(min=0) / (gamma or 1.0))
 
-    def _by_area(self, multipliers: Floats) -> Floats:
-        overall = self._objective.gamma + (multipliers * self._rows.infections).sum()
-        return np.asarray(overall + self._rows.by_area.T @ multipliers)
+    def _typical_multipliers(self, infection_range: float) -> Floats:
+        """The ratio of the cost's range to each row's."""
+        rows = self._rows
+        mobility_range = self._variables.problem.open_mobility
+        per_infection = abs(rows.infections) + abs(rows.by_area).max(axis=1).toarray().ravel()
+        ranges = abs(rows.matrix).sum(axis=1) + abs(rows.mobility) * mobility_range + per_infection * infection_range
+        cost_range = self._objective.cost(mobility_range, infection_range) or 1.0
+        return np.asarray(cost_range / np.maximum(ranges, _MIN_ROW_RANGE))
+
+    def _row_sums(self, point: Floats, infections: Floats) -> Floats:
+        rows = self._rows
+        lost = (self._variables.mobility * (1 - point)).sum()
+        mobility = self._variables.problem.open_mobility - lost
+        on_totals = rows.matrix @ point + rows.mobility * mobility + rows.infections * infections.sum()
+        return np.asarray(on_totals + rows.by_area @ infections)
+
+    def _infection_prices(self, multipliers: Floats) -> Floats:
+        """What one infection in each area adds to the Lagrangian."""
+        everywhere = self._objective.gamma + (multipliers * self._rows.infections).sum()
+        return np.asarray(everywhere + self._rows.by_area.T @ multipliers)
 
     def _without_rewarding_infections(self, multipliers: Floats) -> Floats:
-        """Shrink the multipliers of the rows that ask for more infections, until no area's infections are a gain."""
-        rows = self._rows
-        asking = (
-            (rows.infections < 0) | ((rows.by_area < 0).sum(axis=1) > 0) if rows.by_area.nnz else rows.infections < 0
-        )
-        if not asking.any():
+        """Shrink the multipliers of the rows that ask for more infections, until no infection has a negative price."""
+        rewarding = self._rewards_infections()
+        if not rewarding.any():
             return multipliers
-        without = np.where(asking, rows.least, multipliers)
-        room, after = self._by_area(without).clip(min=0), self._by_area(multipliers).clip(max=0)
-        share = np.divide(room, room - after, out=np.ones_like(room), where=after < 0).min()
-        return np.asarray(without + share * (multipliers - without))
+        minimal = np.where(rewarding, self._rows.min_multipliers, multipliers)
+        surplus = self._infection_prices(minimal).clip(min=0)
+        deficit = -self._infection_prices(multipliers).clip(max=0)
+        shares = np.divide(surplus, surplus + deficit, out=np.ones_like(surplus), where=deficit > 0)
+        return np.asarray(minimal + shares.min() * (multipliers - minimal))
+
+    def _rewards_infections(self) -> Bools:
+        """Which rows have a negative coefficient on some infections."""
+        rewarding = self._rows.infections < 0
+        if self._rows.by_area.nnz:
+            rewarding |= (self._rows.by_area < 0).sum(axis=1) > 0
+        return rewarding

@@ -1,10 +1,12 @@
-"""Cuts that are tight where most variables take their likely values, and hold wherever they do not."""
+"""Variable fixing and lifting: cuts that are tight on a face of a box, and hold on all of it (step 3 of the proof)."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from regionopt.formulations.certificate.cumulative import Corner, corners, inflow_prices, pair_effects
 from regionopt.formulations.certificate.network import Box, Network
-from regionopt.formulations.certificate.params import PARAMS
+from regionopt.formulations.certificate.params import BoundParams
 from regionopt.formulations.certificate.relaxation import Relaxation
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.certificate.workers import Workers
@@ -12,58 +14,85 @@ from regionopt.formulations.milp.linear import Affine
 from regionopt.model import ROUNDING
 from regionopt.support.arrays import Floats
 
+# A variable within this distance of 0 or 1 may be fixed there.
+_FIXING_DISTANCE = 0.1
+_MAX_FIXING_ROUNDS = 30
+# A round that fixes no more than this share of the free variables' mobility is the last.
+_MIN_FIXING_PROGRESS = 0.005
+
+
+class _Fixing(NamedTuple):
+    """A ``face`` of a box, and the lifting coefficient of each variable that is fixed on it; 0 for the others."""
+
+    face: Box
+    coefficients: Floats
+
 
 class LiftedRelaxation:
     """Gives linear functions of the variables that never exceed the network's infections at a whole point of ``box``.
 
     They are the relaxation's cuts on a ``face`` of the box, plus the least that leaving the face can add.
-    A variable that is nearly open at ``point`` is fixed so if it surely adds fewer infections than it is ``worth``, and
-    one that is nearly shut if it surely adds more (step 3 of the proof).
+    ``worth`` is what opening each variable gains, in infections. One that is nearly open at ``point`` is fixed so if it
+    surely adds fewer infections than that, and one that is nearly shut if it surely adds more.
     """
 
     def __init__(
-        self, variables: PairVariables, network: Network, box: Box, point: Floats, worth: Floats, workers: Workers
+        self,
+        variables: PairVariables,
+        network: Network,
+        box: Box,
+        point: Floats,
+        worth: Floats,
+        workers: Workers,
+        max_hops: int = BoundParams.max_hops,
     ) -> None:
-        self.face, self._lifts = _face(variables, network, box, point, worth, workers)
-        self._variables, self._pairs = variables, variables.spread_box(self.face)
-        self._offset = -float(self._lifts[self.face.sure].sum()) * (1 + ROUNDING)
-        self._relaxation = Relaxation(network, self._pairs, workers)
+        self.face, self._coefficients = _fix_variables(variables, network, box, point, worth, workers)
+        self._variables = variables
+        self._pairs = variables.spread_box(self.face)
+        self._offset = -float(self._coefficients[self.face.sure].sum()) * (1 + ROUNDING)
+        self._relaxation = Relaxation(network, self._pairs, workers, max_hops)
         self.work = self._relaxation.work
 
     def cut(self, point: Floats) -> Affine:
         """A cut that is nearly the tightest at ``point``."""
-        free, sure = self._pairs.free, self._pairs.sure
-        constant, slopes = self._relaxation.cut(self._variables.spread(point) * free + sure)
+        free = self._pairs.free
+        sure = self._pairs.sure
+        on_face = np.where(free, self._variables.spread(point), sure)
+        constant, slopes = self._relaxation.cut(on_face)
         constant += float((slopes * sure).sum()) + self._offset
-        return Affine(constant, self._variables.summed(slopes * free) + self._lifts)
+        return Affine(constant, self._variables.summed(slopes * free) + self._coefficients)
 
 
-def _face(
+def _fix_variables(
     variables: PairVariables, network: Network, box: Box, point: Floats, worth: Floats, workers: Workers
-) -> tuple[Box, Floats]:
-    """The face, and each fixed variable's slope. Fixing some narrows the others' effects, so this goes in rounds."""
-    lifts = np.zeros(len(variables))
-    for _ in range(PARAMS.fixing_rounds):
-        least, most = _effects(variables, network, box, workers)
-        opened = box.free & (point > 1 - PARAMS.nearly_whole) & (most <= worth) & np.isfinite(most)
-        shut = box.free & (point < PARAMS.nearly_whole) & (least >= worth) & np.isfinite(least)
-        lifts[opened], lifts[shut] = most[opened] * (1 + ROUNDING), least[shut] * (1 - ROUNDING)
-        stalled = variables.trips[opened | shut].sum() <= PARAMS.fixing_stall * variables.trips[box.free].sum()
+) -> _Fixing:
+    """Fixing some variables narrows the range of the others' effects, so this goes in rounds."""
+    coefficients = np.zeros(len(variables))
+    nearly_open = point > 1 - _FIXING_DISTANCE
+    nearly_shut = point < _FIXING_DISTANCE
+    for _ in range(_MAX_FIXING_ROUNDS):
+        min_effect, max_effect = _effect_range(variables, network, box, workers)
+        opened = box.free & nearly_open & (max_effect <= worth) & np.isfinite(max_effect)
+        shut = box.free & nearly_shut & (min_effect >= worth) & np.isfinite(min_effect)
+        coefficients[opened] = max_effect[opened] * (1 + ROUNDING)
+        coefficients[shut] = min_effect[shut] * (1 - ROUNDING)
+        fixed_mobility = variables.mobility[opened | shut].sum()
+        stalled = fixed_mobility <= _MIN_FIXING_PROGRESS * variables.mobility[box.free].sum()
         box = Box(box.sure | opened, box.possible & ~shut)
         if stalled or not box.free.any():
             break
-    return box, lifts
+    return _Fixing(box, coefficients)
 
 
-def _effects(variables: PairVariables, network: Network, box: Box, workers: Workers) -> list[Floats]:
-    """The fewest and the most infections that opening each free variable can add, anywhere in the box."""
+def _effect_range(variables: PairVariables, network: Network, box: Box, workers: Workers) -> list[Floats]:
+    """The minimum and the maximum of the infections that opening each free variable adds, anywhere in the box."""
     pairs = variables.spread_box(box)
     low, high = corners(network, pairs, workers)
 
     def effect(ends: tuple[Corner, Corner]) -> Floats:
-        # An effect grows with the links and the prevalence, and shrinks as people run out: hence the opposite corner.
+        # An effect rises with the links and the prevalence, and with the susceptible, who fall as links open.
         own, opposite = ends
-        prices = inflow_prices(own.dynamics, opposite.escaped)
+        prices = inflow_prices(own.dynamics, opposite.susceptible)
         return variables.summed(pair_effects(network, prices, own.prevalence, pairs.free))
 
     return workers.each(effect, [(low, high), (high, low)])

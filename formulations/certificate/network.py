@@ -15,19 +15,22 @@ from regionopt.support.compiling import kernel
 
 
 class Box(NamedTuple):
-    """What is ``sure`` to be open, and what is ``possible``. The second includes the first, unless the box is empty."""
+    """Bounds on binary variables: those that are ``sure`` to be open, and those that it is ``possible`` to open.
+
+    The second set includes the first, unless the box is empty.
+    """
 
     sure: Bools
     possible: Bools
 
     @property
     def free(self) -> Bools:
-        """What may be open or shut."""
+        """The variables that may be open or shut."""
         return self.possible & ~self.sure
 
     @property
     def empty(self) -> bool:
-        """Whether something must be both open and shut."""
+        """Whether some variable must be both open and shut."""
         return bool((self.sure & ~self.possible).any())
 
     def split(self, position: int) -> tuple[Box, Box]:
@@ -35,14 +38,15 @@ class Box(NamedTuple):
         chosen = np.arange(len(self.sure)) == position
         return Box(self.sure, self.possible & ~chosen), Box(self.sure | chosen, self.possible)
 
-    def lowest(self, slopes: Floats) -> float:
-        """The minimum of ``slopes`` @ x."""
-        return float((slopes * (self.sure | (self.possible & (slopes < 0)))).sum())
+    def minimum(self, slopes: Floats) -> float:
+        """The minimum of ``slopes`` @ x over the box."""
+        minimiser = self.sure | (self.possible & (slopes < 0))
+        return float((slopes * minimiser).sum())
 
 
 def numbered_links(first: Ints, second: Ints, size: int) -> sparse.csr_array:
     """The symmetric matrix that holds each pair's number, with sorted rows. Number 0 is stored too."""
-    numbers = np.arange(1, len(first) + 1, dtype=np.uint32)
+    numbers = np.arange(1, len(first) + 1, dtype=np.uint32)  # From 1, since a sum of sparse matrices drops zeros.
     upper = sparse.csr_array((numbers, (first, second)), shape=(size, size))
     both = (upper + upper.T).tocsr()
     both.sort_indices()
@@ -51,15 +55,24 @@ def numbered_links(first: Ints, second: Ints, size: int) -> sparse.csr_array:
 
 
 class Network:
-    """Each of ``country.pairs`` is two links, one in the row of either area. ``pair`` is each link's pair.
+    """Each of ``country.pairs`` that carries contagion is two links, one in the row of either area.
 
-    Each area's infections count with its ``importance``, which is never negative.
+    Attributes:
+        pair: each link's position in ``country.pairs``.
+        importance: the weight of each area's infections, which is never negative.
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.importance = problem, np.ones(len(problem.country))
+        self.problem = problem
+        self.importance = np.ones(len(problem.country))
         first, second, _ = problem.country.pairs
         self.pair = numbered_links(first, second, len(problem.country)).data
+        self._graph = problem.dynamics.graph
+        contagious = problem.pair_contagion > 0
+        if not contagious.all():
+            # The bound on products divides by a link's weight.
+            self._graph = self.dynamics(contagious).graph
+            self.pair = self.pair[contagious[self.pair]]
 
     def weighted(self, importance: Floats) -> Network:
         """The same links, with another ``importance``."""
@@ -69,18 +82,22 @@ class Network:
 
     def dynamics(self, together: Floats | Bools) -> Dynamics:
         """The epidemic when each pair keeps the share ``together`` of its trips. Shut links are left out."""
-        graph = _kept(self.problem.dynamics.graph, self.pair, np.asarray(together, dtype=np.float64))
+        graph = _scaled_graph(self._graph, self.pair, np.asarray(together, dtype=np.float64))
         return self.problem.dynamics._replace(graph=graph, importance=self.importance)
 
 
 @kernel
-def _kept(graph: Graph, pair: Ints, together: Floats) -> Graph:
-    size, count = len(pair) + 1, 0
-    starts, neighbours, weights = np.zeros(len(graph.starts), np.uint32), np.empty(size, np.uint32), np.empty(size)
+def _scaled_graph(graph: Graph, pair: Ints, together: Floats) -> Graph:
+    starts = np.zeros(len(graph.starts), np.uint32)
+    neighbours = np.empty(len(pair) + 1, np.uint32)
+    weights = np.empty(len(pair) + 1)
+    count = 0
     for area in range(len(starts) - 1):
         for link in range(graph.starts[area], graph.starts[area + 1]):
+            # Write first and advance if the link is open: a branch around the writes would often be mispredicted.
             share = together[pair[link]]
-            neighbours[count], weights[count] = graph.neighbours[link], share * graph.weights[link]
-            count += share > 0
+            neighbours[count] = graph.neighbours[link]
+            weights[count] = share * graph.weights[link]
+            count += 1 if share > 0 else 0
         starts[area + 1] = count
     return Graph(starts, neighbours[:count], weights[:count])

@@ -1,8 +1,8 @@
-"""A linear bound on the products x · v of one hop, area by area (step 5 of the proof).
+"""A linear bound on the products x · v of one hop, area by area (step 5 of the proof, whose symbols are used here).
 
-Each link of an area carries a price on x · v, the area's value if the link is open. The price is split. One part
-pays the larger of McCormick's two bounds. The rest, summed over the links, is bounded by a square: an area cannot
-be open to its neighbours when it exports and shut to them when it imports.
+Each link of an area carries a price π on x · v, the area's value if the link is open. The price is split. One part
+takes the larger of McCormick's two bounds. The other, s² / W, is summed over the links and bounded by the tangent to a
+square at τ: an area cannot be open to its neighbours when it exports and shut to them when it imports.
 """
 
 import math
@@ -17,10 +17,13 @@ from regionopt.support.arrays import Bools, Floats
 from regionopt.support.compiling import inline_kernel, kernel
 
 _NEWTON_STEPS = 4
+# Newton's method has converged when a step leaves more than this share of τ.
+_CONVERGED_RATIO = 0.999
+_MIN_NEWTON_SLOPE = 1e-9
 
 
 class Links(NamedTuple):
-    """The links that may be open. ``mirror`` is the same link seen from its other end."""
+    """The links that may be open. ``mirror`` is the same link seen from its other end; a ``free`` one may be shut."""
 
     graph: Graph
     mirror: NDArray[np.uint32]
@@ -30,7 +33,7 @@ class Links(NamedTuple):
 class Messages(NamedTuple):
     """By link: a hop reads ``price`` and ``arriving``, and writes the others at the mirror link.
 
-    ``arriving`` and ``leaving`` estimate v′ and v given that the link is open. Any values give a valid bound.
+    ``arriving`` and ``leaving`` estimate v′ and v given that the link is open. Any estimates give a valid bound.
     """
 
     price: Floats
@@ -39,20 +42,25 @@ class Messages(NamedTuple):
     leaving: NDArray[np.float32]
 
 
-@inline_kernel
-def _tangent_point(cap: Floats, rate: Floats, count: int, point: float) -> float:
-    """The largest t with t = Σ min(cap, t · rate), by Newton's method from above."""
-    for _ in range(_NEWTON_STEPS):
-        capped = rates = 0.0
-        for row in range(count):
-            full = cap[row] <= point * rate[row]
-            capped += cap[row] if full else 0.0
-            rates += 0.0 if full else rate[row]
-        lower = capped / max(1.0 - rates, 1e-9)
-        if not lower < 0.999 * point:
-            break
-        point = lower
-    return point
+class _Split(NamedTuple):
+    """Working arrays, by a link's position among those of one area. The best s for a given τ is min(max_s, τ · rate).
+
+    Attributes:
+        max_s: √(W π), at which the square takes the whole price.
+        rate: W √v′ over ``open_inflow``.
+        max_term, term_rate: ``max_s`` and ``rate`` times x √v′. The best τ is the sum of s x √v′.
+        min_inflow: the minimum of Y with the link open, or −∞ for a link that cannot be shut.
+        open_inflow: the larger of McCormick's two bounds on x Y, over x.
+        square_price: the price that the square puts on x · v′.
+    """
+
+    max_s: Floats
+    rate: Floats
+    max_term: Floats
+    term_rate: Floats
+    min_inflow: Floats
+    open_inflow: Floats
+    square_price: Floats
 
 
 @kernel
@@ -63,54 +71,127 @@ def bound_products(
 
     The bound is made tight at ``x``, and its slopes are added to ``slopes``.
     """
-    (starts, neighbours, weights), mirror, free = links
-    price, arriving, next_price, leaving = messages
-    size, constant = len(starts), 0.0
-    cap, growth, wholes, ratios = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
-    givens, lowests, onward = np.empty(size), np.empty(size), np.empty(size)
+    size = len(links.graph.starts)
+    split = _Split(
+        np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    )
+    constant = 0.0
     for area in range(areas[0], areas[1]):
-        first, last = starts[area], starts[area + 1]
-        base, gain, most = hop.base[area], hop.gain[area], hop.high_inflow[area]
-        floor = (hop.least[area] - base) / gain if gain > 0 else 0.0
-        inflow = 0.0
-        for link in range(first, last):
-            inflow += weights[link] * x[link] * arriving[link]
+        tangent = _choose_split(links, hop, x, messages, area, split)
+        constant = _apply_split(links, hop, messages, area, split, tangent, slopes, constant)
+    return constant
 
-        caps = rates = 0.0
-        for link in range(first, last):
-            row, other, weight = link - first, neighbours[link], weights[link]
-            # The inflow given that this link is open: at least its lowest, and at least what a shut link leaves over.
-            lowest = max(floor, hop.low_inflow[area] + weight * hop.low[other]) if free[link] else -math.inf
-            left_over = (inflow - (1.0 - x[link]) * (most - weight * hop.high[other])) / x[link]
-            given = max(lowest, left_over)
-            root = weight * (arriving[link] * hop.root_slope[other] + hop.root_base[other])
-            whole, rate = math.sqrt(weight * price[link]), root / max(given, TINY)
-            cap[row], growth[row] = x[link] * root * whole / weight, x[link] * root * rate / weight
-            wholes[row], ratios[row], givens[row], lowests[row] = whole, rate, given, lowest
-            caps += cap[row]
-            rates += growth[row]
-        point = _tangent_point(cap, growth, last - first, caps) if rates > 1.0 else 0.0
 
-        constant -= gain * point * point
-        passed = 0.0
-        for link in range(first, last):
-            row, other, weight = link - first, neighbours[link], weights[link]
-            whole, rate, given, lowest = wholes[row], ratios[row], givens[row], lowests[row]
-            squared = min(whole, point * rate)
-            rest = gain * max(price[link] - squared * squared / weight, 0.0)
-            on_root = 2.0 * gain * point * squared
-            onward[row] = on_root * hop.root_slope[other]
-            slope = price[link] * base + on_root * hop.root_base[other]
-            if given > lowest:
-                passed += rest
-                forgone = rest * (most - weight * hop.high[other]) if free[link] else 0.0
-                slope += forgone
-                constant -= forgone
-            else:
-                slope += rest * lowest
-            slopes[link] += slope
-            estimate = base + gain * min(given * max(1.0, point * rate / max(whole, TINY)), most)
-            leaving[mirror[link]] = max(estimate, hop.least[area])
-        for link in range(first, last):
-            next_price[mirror[link]] = onward[link - first] + passed * weights[link]
+@inline_kernel
+def _choose_split(links: Links, hop: Hop, x: Floats, messages: Messages, area: int, split: _Split) -> float:
+    """Fill ``split`` for one area, and return the τ that makes the bound highest at ``x``."""
+    starts, neighbours, weights = links.graph
+    first = starts[area]
+    last = starts[area + 1]
+    gain = hop.gain[area]
+    max_inflow = hop.high_inflow[area]
+    # The inflow at which base + gain · Y reaches the area's value at the low corner.
+    inflow_floor = (hop.least[area] - hop.base[area]) / gain if gain > 0 else 0.0
+    inflow = 0.0
+    for link in range(first, last):
+        inflow += weights[link] * x[link] * messages.arriving[link]
+
+    max_tangent = 0.0
+    total_rate = 0.0
+    for link in range(first, last):
+        other = neighbours[link]
+        weight = weights[link]
+        min_inflow = -math.inf
+        if links.free[link]:
+            min_inflow = max(inflow_floor, hop.low_inflow[area] + weight * hop.low[other])
+        max_shut_inflow = max_inflow - weight * hop.high[other]
+        open_inflow = max(min_inflow, (inflow - (1.0 - x[link]) * max_shut_inflow) / x[link])
+        weighted_root = weight * (messages.arriving[link] * hop.root_slope[other] + hop.root_base[other])
+        max_s = math.sqrt(weight * messages.price[link])
+        rate = weighted_root / max(open_inflow, TINY)
+        max_term = x[link] * weighted_root * max_s / weight
+        term_rate = x[link] * weighted_root * rate / weight
+
+        position = link - first
+        split.max_s[position] = max_s
+        split.rate[position] = rate
+        split.max_term[position] = max_term
+        split.term_rate[position] = term_rate
+        split.min_inflow[position] = min_inflow
+        split.open_inflow[position] = open_inflow
+        max_tangent += max_term
+        total_rate += term_rate
+    if total_rate > 1.0:
+        return _fixed_point(split.max_term, split.term_rate, last - first, max_tangent)
+    return 0.0  # The only fixed point: McCormick's bounds take the whole price.
+
+
+@inline_kernel
+def _fixed_point(max_term: Floats, term_rate: Floats, count: int, tangent: float) -> float:
+    """The largest τ with τ = Σ min(max_term, τ · term_rate), by Newton's method from a ``tangent`` above it."""
+    for _ in range(_NEWTON_STEPS):
+        capped_sum = 0.0
+        uncapped_rate = 0.0
+        for position in range(count):
+            capped = max_term[position] <= tangent * term_rate[position]
+            capped_sum += max_term[position] if capped else 0.0
+            uncapped_rate += 0.0 if capped else term_rate[position]
+        improved = capped_sum / max(1.0 - uncapped_rate, _MIN_NEWTON_SLOPE)
+        if not improved < _CONVERGED_RATIO * tangent:
+            break
+        tangent = improved
+    return tangent
+
+
+@inline_kernel
+def _apply_split(
+    links: Links,
+    hop: Hop,
+    messages: Messages,
+    area: int,
+    split: _Split,
+    tangent: float,
+    slopes: Floats,
+    constant: float,
+) -> float:
+    """Add one area's terms to ``slopes`` and to ``constant``, which is returned, and write its messages."""
+    starts, neighbours, weights = links.graph
+    first = starts[area]
+    last = starts[area + 1]
+    base = hop.base[area]
+    gain = hop.gain[area]
+    max_inflow = hop.high_inflow[area]
+    constant -= gain * tangent * tangent
+    inflow_price = 0.0  # The price on Y itself, from the links that take McCormick's second bound.
+    for link in range(first, last):
+        position = link - first
+        other = neighbours[link]
+        weight = weights[link]
+        price = messages.price[link]
+        max_s = split.max_s[position]
+        uncapped_s = tangent * split.rate[position]
+        open_inflow = split.open_inflow[position]
+        min_inflow = split.min_inflow[position]
+
+        s = min(max_s, uncapped_s)
+        root_price = 2.0 * gain * tangent * s
+        split.square_price[position] = root_price * hop.root_slope[other]
+        slope = price * base + root_price * hop.root_base[other]
+
+        mccormick_price = gain * max(price - s * s / weight, 0.0)
+        if open_inflow > min_inflow:
+            inflow_price += mccormick_price
+            shut_loss = mccormick_price * (max_inflow - weight * hop.high[other]) if links.free[link] else 0.0
+            slope += shut_loss
+            constant -= shut_loss
+        else:
+            slope += mccormick_price * min_inflow
+        slopes[link] += slope
+
+        # Where the square takes the whole price, it implies a larger inflow than McCormick's bounds do.
+        implied_inflow = open_inflow * max(1.0, uncapped_s / max(max_s, TINY))
+        estimate = base + gain * min(implied_inflow, max_inflow)
+        messages.leaving[links.mirror[link]] = max(estimate, hop.least[area])
+    for link in range(first, last):
+        messages.next_price[links.mirror[link]] = split.square_price[link - first] + inflow_price * weights[link]
     return constant

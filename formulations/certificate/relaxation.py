@@ -1,55 +1,75 @@
-"""Linear functions of the pairs that never exceed the infections, anywhere in a box."""
+"""Cuts: linear functions of the pairs that never exceed the infections at a whole point of a box (steps 4 and 5)."""
 
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
+from regionopt.epidemic.dynamics import Graph
 from regionopt.formulations.certificate.hops import hops_in
 from regionopt.formulations.certificate.network import Box, Network
+from regionopt.formulations.certificate.params import BoundParams
 from regionopt.formulations.certificate.products import Links, Messages, bound_products
 from regionopt.formulations.certificate.workers import Workers
 from regionopt.formulations.milp.linear import Affine
 from regionopt.model import ROUNDING
 from regionopt.support.arrays import Floats
 
-# At exactly 0, a link's value given that it is open would be 0 / 0.
-_LEAST_OPEN = 1e-6
-# Fixed, so that the sums do not depend on the number of threads.
-_PARTS = 2
+# At x = 0, a link's value given that it is open would be 0 / 0.
+_MIN_OPENING = 1e-6
+# The areas are shared out in this many ranges. It is fixed, so that the sums do not depend on the number of threads.
+_RANGE_COUNT = 2
 
 
 class Relaxation:
-    """Gives cuts for a box of pairs. Each cut learns from the last, so cuts at nearby points get tighter."""
+    """Gives cuts for a box of pairs. Each cut starts from the estimates of the last, so nearby cuts get tighter.
 
-    def __init__(self, network: Network, box: Box, workers: Workers) -> None:
+    Attributes:
+        work: the number of links that one cut visits.
+    """
+
+    def __init__(self, network: Network, box: Box, workers: Workers, max_hops: int = BoundParams.max_hops) -> None:
         self._workers = workers
-        self._hops, self._pair_terms = hops_in(network, box, workers)
-        self._pair = network.pair[box.possible[network.pair]]
+        self._hops, self._pair_terms = hops_in(network, box, workers, max_hops)
+        self._pair_of_link = network.pair[box.possible[network.pair]]
         graph = network.dynamics(box.possible).graph
         workers.check()
         # In a symmetric matrix with sorted rows, the links in column order are the mirrors of those in row order.
         mirror = np.argsort(graph.neighbours, kind="stable").astype(np.uint32)
-        self._links = Links(graph, mirror, box.free[self._pair])
-        self._arriving = [hop.low.astype(np.float32)[graph.neighbours] for hop in self._hops]
-        middles = np.searchsorted(graph.starts, np.arange(1, _PARTS) * len(mirror) // _PARTS).tolist()
-        self._parts = list(zip([0, *middles], [*middles, len(graph.starts) - 1], strict=True))
-        self.work = len(self._pair) * len(self._hops)  # the links that one cut visits
+        self._links = Links(graph, mirror, box.free[self._pair_of_link])
+        self._estimates = [hop.low.astype(np.float32)[graph.neighbours] for hop in self._hops]
+        self._ranges = _area_ranges(graph)
+        self.work = len(self._pair_of_link) * len(self._hops)
 
     def cut(self, together: Floats) -> Affine:
         """A bound that holds at every whole point of the box, and is nearly the tightest at ``together``."""
-        constant, slopes = self._by_link(np.maximum(together, _LEAST_OPEN)[self._pair])
-        rounding = ROUNDING * float(abs(constant) + np.abs(slopes).sum() + np.abs(self._pair_terms).sum())
-        return Affine(constant - rounding, self._pair_terms + np.bincount(self._pair, slopes, len(together)))
+        openings = np.maximum(together, _MIN_OPENING)[self._pair_of_link]
+        constant, link_slopes = self._cut_by_link(openings)
+        magnitude = abs(constant) + np.abs(link_slopes).sum() + np.abs(self._pair_terms).sum()
+        slopes = self._pair_terms + np.bincount(self._pair_of_link, link_slopes, len(together))
+        return Affine(constant - ROUNDING * float(magnitude), slopes)
 
-    def _by_link(self, x: Floats) -> Affine:
-        starts, neighbours, weights = self._links.graph
-        constant, price = float(self._hops[0].base.sum()), self._hops[0].gain[neighbours] * weights
-        slopes, spare = np.zeros(len(x)), np.empty(len(x))
-        for hop in range(1, len(self._hops)):
-            messages = Messages(price, self._arriving[hop], spare, self._arriving[hop - 1])
-            work = partial(bound_products, self._links, self._hops[hop], x, messages, slopes)
-            constant += sum(self._workers.each(work, self._parts))
-            price, spare = spare, price
-        price *= np.repeat(self._hops[-1].low, np.diff(starts))
-        slopes += price
+    def _cut_by_link(self, openings: Floats) -> Affine:
+        """Substitute hop by hop. The slopes are by link, and leave out the terms for pairs."""
+        graph = self._links.graph
+        first_hop = self._hops[0]
+        constant = float(first_hop.base.sum())
+        slopes = np.zeros(len(openings))
+        prices = first_hop.gain[graph.neighbours] * graph.weights
+        next_prices = np.empty(len(openings))
+        for number in range(1, len(self._hops)):
+            messages = Messages(prices, self._estimates[number], next_prices, self._estimates[number - 1])
+            bound_range = partial(bound_products, self._links, self._hops[number], openings, messages, slopes)
+            constant += sum(self._workers.each(bound_range, self._ranges))
+            prices, next_prices = next_prices, prices
+        # The values after the last hop are at least those of the low corner.
+        prices *= np.repeat(self._hops[-1].low, np.diff(graph.starts))
+        slopes += prices
         return Affine(constant, slopes)
+
+
+def _area_ranges(graph: Graph) -> list[tuple[int, int]]:
+    """Consecutive ranges of areas, each with about as many links."""
+    first_links = np.arange(1, _RANGE_COUNT) * len(graph.neighbours) // _RANGE_COUNT
+    first_areas = np.searchsorted(graph.starts, first_links).tolist()
+    return list(pairwise([0, *first_areas, len(graph.starts) - 1]))

@@ -13,13 +13,13 @@ from regionopt.formulations.certificate.network import Box, numbered_links
 from regionopt.model import ROUNDING
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
-from regionopt.support.arrays import Floats, Ints
+from regionopt.support.arrays import Bools, Floats, Ints
 
 _Value = TypeVar("_Value", np.float64, np.bool_)
 
 
 class Neighbours(NamedTuple):
-    """Each block's links, the busiest first: the block at the ``other`` end, and the link's ``variable``."""
+    """Each block's links in CSR form, by falling mobility: the block at the ``other`` end, and the ``variable``."""
 
     starts: NDArray[np.uint32]
     other: NDArray[np.uint32]
@@ -27,41 +27,47 @@ class Neighbours(NamedTuple):
 
 
 class PairVariables:
-    """Do two blocks of the rules share a region? One variable for every two that trips, borders or rows link.
+    """A variable for every two blocks that trips, borders or rows link. It is 1 when they share a region.
 
     If the number of regions matters, each block also has a variable that says whether it is the first of its region in
     some fixed order, its *representative*. These come last, and add up to the number of regions.
 
     Attributes:
+        blocks: the number of blocks.
         first, second: the blocks of each pair variable.
         representatives: the positions of the other variables, by block.
-        trips: the trips over the horizon that each variable keeps.
-        people: by block.
+        mobility: what each variable adds to mobility when it is 1, in trips over the horizon.
+        people: the population of each block.
         min_population, max_population: the limits on a region that the rules imply, widened for rounding.
+        term_rows: the rows of the objective's terms.
         box: all that the rules do not forbid outright.
     """
 
     def __init__(self, problem: Problem, objective: Objective, rules: Rules) -> None:
+        self.problem = problem
+        self.rules = rules
         self.term_rows = objective.term_rows(problem.country)
-        self.problem, self.rules, self.blocks = problem, rules, rules.block_count
-        first, second, trips = problem.country.pairs
-        tables = rules.rows, self.term_rows
-        counted = rules.min_regions > 1 or rules.max_regions < self.blocks or any(t.regions.any() for t in tables)
+        self.blocks = rules.block_count
         self.people = np.bincount(rules.block, problem.country.population).astype(np.float64)
         self.min_population, self.max_population = _population_limits(rules, float(self.people.sum()))
-        self._keys = self._linked()
+
+        self._keys = self._linked_keys()
         self.first, self.second = np.divmod(self._keys, self.blocks)
-        self.representatives = len(self._keys) + np.arange(self.blocks if counted else 0)
-        self._between = rules.block[first] != rules.block[second]
-        self._variable = self.find(rules.block[first[self._between]], rules.block[second[self._between]]).astype(
-            np.int32
-        )
-        self._plain = np.array_equal(self._variable, np.arange(len(trips))) and len(self) == len(trips)
-        self.trips = self.summed(problem.pair_mobility)
-        zone, possible = np.zeros(self.blocks, np.int64), np.ones(len(self), dtype=bool)
-        zone[rules.block] = rules.zone
-        possible[: len(self.first)] = zone[self.first] == zone[self.second]
-        possible[self.find(*(blocks for blocks in rules.block[rules.apart.T]))] = False
+        limits_count = rules.min_regions > 1 or rules.max_regions < self.blocks
+        needs_count = limits_count or rules.counts_regions(self.term_rows)
+        self.representatives = len(self._keys) + np.arange(self.blocks if needs_count else 0)
+
+        first_area, second_area, _ = problem.country.pairs
+        first_block = rules.block[first_area]
+        second_block = rules.block[second_area]
+        # Which of ``country.pairs`` lie between two blocks, and the variable of each of those.
+        self._between = first_block != second_block
+        self._variable = self.find(first_block[self._between], second_block[self._between]).astype(np.int32)
+        pair_count = len(first_area)
+        self._one_to_one = len(self) == pair_count and np.array_equal(self._variable, np.arange(pair_count))
+
+        self.mobility = self.summed(problem.pair_mobility)
+        possible = self._not_forbidden()
         self.box = self.implied(Box(np.zeros_like(possible), possible))
 
     def __len__(self) -> int:
@@ -72,22 +78,22 @@ class PairVariables:
         return np.searchsorted(self._keys, self._key(first, second))
 
     def summed(self, values: Floats) -> Floats:
-        """The total of ``values`` over each variable's pairs of areas."""
-        if self._plain:
+        """The total of ``values``, which are by ``country.pairs``, over each variable's pairs of areas."""
+        if self._one_to_one:
             return values
         return np.bincount(self._variable, values[self._between], len(self)).astype(np.float64)
 
     def spread(self, point: NDArray[_Value]) -> NDArray[_Value]:
         """A value for each variable as a value for each pair of areas. Pairs inside a block get 1."""
-        if self._plain:
+        if self._one_to_one:
             return point
-        values = np.ones(len(self.problem.country.pairs[0]), point.dtype)
+        values = np.ones(len(self._between), point.dtype)
         values[self._between] = point[self._variable]
         return values
 
     def spread_box(self, box: Box) -> Box:
         """A box of variables as a box of pairs of areas."""
-        return Box(*map(self.spread, box))
+        return Box(self.spread(box.sure), self.spread(box.possible))
 
     @cached_property
     def neighbours(self) -> Neighbours:
@@ -98,40 +104,78 @@ class PairVariables:
         """The graph of the ``chosen`` pair variables."""
         links = numbered_links(self.first[chosen], self.second[chosen], self.blocks)
         variables = chosen[links.data]
-        order = np.lexsort((-self.trips[variables], np.repeat(np.arange(self.blocks), np.diff(links.indptr))))
-        return Neighbours(*(part.astype(np.uint32) for part in (links.indptr, links.indices[order], variables[order])))
+        rows = np.repeat(np.arange(self.blocks), np.diff(links.indptr))
+        order = np.lexsort((-self.mobility[variables], rows))
+        return Neighbours(
+            starts=links.indptr.astype(np.uint32),
+            other=links.indices[order].astype(np.uint32),
+            variable=variables[order].astype(np.uint32),
+        )
 
     def implied(self, box: Box) -> Box:
-        """The part of ``box`` that transitivity and the largest population leave."""
+        """The part of ``box`` that transitivity and the maximum population leave."""
         pairs = slice(len(self.first))
-        sure, possible = box.sure.copy(), box.possible.copy()
-        joined = self.first[sure[pairs]], self.second[sure[pairs]]
-        links = sparse.csr_array((np.ones(len(joined[0])), joined), shape=(self.blocks, self.blocks))
-        group = connected_components(links, directed=False)[1].astype(np.int64)
-        first, second, people = group[self.first], group[self.second], np.bincount(group, self.people)
+        component = self._components(box.sure[pairs])
+        people = np.bincount(component, self.people)
+        first = component[self.first]
+        second = component[self.second]
+        joined = first == second
+        joint_population = people[first] + np.where(joined, 0.0, people[second])
+        # One shut pair between two components shuts all pairs between them.
         keys = self._key(first, second)
-        sure[pairs] = first == second
-        fits = people[first] + people[second] * (first != second) <= self.max_population
-        possible[pairs] = fits & ~np.isin(keys, keys[~possible[pairs]], kind="sort")
-        return Box(sure, possible)
+        separated = np.isin(keys, keys[~box.possible[pairs]], kind="sort")
 
-    def _linked(self) -> Ints:
+        implied = Box(box.sure.copy(), box.possible.copy())
+        implied.sure[pairs] = joined
+        implied.possible[pairs] = (joint_population <= self.max_population) & ~separated
+        return implied
+
+    def _components(self, opened: Bools) -> Ints:
+        """Each block's connected component in the graph of the ``opened`` pair variables."""
+        ends = (self.first[opened], self.second[opened])
+        links = sparse.csr_array((np.ones(opened.sum()), ends), shape=(self.blocks, self.blocks))
+        _, component = connected_components(links, directed=False)
+        return np.asarray(component, dtype=np.int64)
+
+    def _not_forbidden(self) -> Bools:
+        """The variables that neither zones nor ``apart`` shut."""
         rules = self.rules
-        linked = [self.problem.country.pairs[:2], tuple(rules.apart.T)]
-        linked += [(table.first, table.second) for table in (rules.rows, self.term_rows)]
+        zone = np.zeros(self.blocks, np.int64)
+        zone[rules.block] = rules.zone
+        possible = np.ones(len(self), dtype=bool)
+        possible[: len(self.first)] = zone[self.first] == zone[self.second]
+        first_apart, second_apart = rules.block[rules.apart.T]
+        possible[self.find(first_apart, second_apart)] = False
+        return possible
+
+    def _linked_keys(self) -> Ints:
+        """The sorted keys of the pairs of blocks that need a variable."""
+        rules = self.rules
+        first_area, second_area, _ = self.problem.country.pairs
+        linked = [
+            (first_area, second_area),
+            (rules.apart[:, 0], rules.apart[:, 1]),
+            (rules.rows.first, rules.rows.second),
+            (self.term_rows.first, self.term_rows.second),
+        ]
         if rules.adjacency is not None:
             linked.append(rules.adjacency.nonzero())
-        starts, ends = (rules.block[np.concatenate(areas)] for areas in zip(*linked, strict=True))
-        keys = np.sort(self._key(starts, ends)[starts != ends])
-        return np.asarray(keys[np.diff(keys, prepend=-1) > 0])  # Far quicker than np.unique.
+        first = rules.block[np.concatenate([areas for areas, _ in linked])]
+        second = rules.block[np.concatenate([areas for _, areas in linked])]
+        keys = np.sort(self._key(first, second)[first != second])
+        is_new = np.diff(keys, prepend=-1) > 0  # Far quicker than np.unique.
+        return np.asarray(keys[is_new])
 
     def _key(self, first: Ints, second: Ints) -> Ints:
+        """One number for each unordered pair of blocks."""
         return np.asarray(np.minimum(first, second) * self.blocks + np.maximum(first, second))
 
 
 def _population_limits(rules: Rules, total: float) -> tuple[float, float]:
     """A region holds at least what the others cannot, and at most what they leave."""
-    smallest, largest = rules.min_population, min(rules.max_population, total)
-    smallest = max(smallest, total - (min(rules.max_regions, rules.block_count) - 1) * largest)
-    largest = min(largest, total - (rules.min_regions - 1) * smallest)
+    max_others = min(rules.max_regions, rules.block_count) - 1
+    min_others = rules.min_regions - 1
+    largest = min(rules.max_population, total)
+    smallest = max(rules.min_population, total - max_others * largest)
+    largest = min(largest, total - min_others * smallest)
     return smallest - ROUNDING * total, largest + ROUNDING * total

@@ -13,7 +13,7 @@ _Task = TypeVar("_Task")
 _Answer = TypeVar("_Answer")
 
 # With fewer pairs of areas, handing work to a thread costs more than it saves.
-_PAIRS_FOR_THREADS = 10_000
+_MIN_PAIRS_FOR_THREADS = 10_000
 
 
 class OutOfTimeError(Exception):
@@ -23,9 +23,9 @@ class OutOfTimeError(Exception):
 class Workers:
     """Runs independent tasks. How work is split never depends on the threads, so neither do the answers."""
 
-    def __init__(self, clock: Clock, threads: int = 1, pairs: int = 0) -> None:
+    def __init__(self, clock: Clock, threads: int = 1, pair_count: int = 0) -> None:
         self.clock = clock
-        self._threads = threads if pairs >= _PAIRS_FOR_THREADS else 1
+        self._threads = threads if pair_count >= _MIN_PAIRS_FOR_THREADS else 1
 
     def serial(self) -> Workers:
         """One thread, for a task that has tasks of its own."""

@@ -3,22 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from regionopt.formulations.certificate.params import PARAMS
 from regionopt.formulations.milp.linear import Affine
 from regionopt.model import ROUNDING
-from regionopt.support.arrays import Floats
-from regionopt.support.compiling import kernel
+from regionopt.support.arrays import Bools, Floats
+from regionopt.support.compiling import inline_kernel, kernel
+
+# A separated row is dropped when more consecutive rounds of separation than this find its multiplier at 0.
+_MAX_IDLE_ROUNDS = 1
+# The passes over the rows in one projection.
+_SWEEPS = 3
+# A row that misses its limit by less, on either side, keeps its multiplier.
+_ROW_TOLERANCE = 1e-7
+# A floor on the divisor of Newton's step.
+_MIN_RESPONSE = 1e-300
 
 
 class Rows(NamedTuple):
-    """A @ x ≤ ``limits``, with A in CSR form. Kernels fill the arrays of ``with_room`` from the front."""
+    """A @ x ≤ ``limits``, with A in CSR form. Kernels fill the arrays of ``allocate`` from the front."""
 
     starts: NDArray[np.uint32]
     columns: NDArray[np.uint32]
@@ -31,87 +39,146 @@ class Rows(NamedTuple):
         return cls(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data.copy(), limits)
 
     @classmethod
-    def with_room(cls, rows: int, terms: int) -> Rows:
-        """Arrays for so many rows, and so many terms in all."""
-        return cls(np.zeros(rows + 1, np.uint32), np.empty(terms, np.uint32), np.empty(terms), np.empty(rows))
+    def allocate(cls, row_count: int, term_count: int) -> Rows:
+        """Arrays for up to ``row_count`` rows with ``term_count`` terms in all."""
+        return cls(
+            starts=np.zeros(row_count + 1, np.uint32),
+            columns=np.empty(term_count, np.uint32),
+            values=np.empty(term_count),
+            limits=np.empty(row_count),
+        )
+
+    @classmethod
+    def stacked(cls, parts: Sequence[Rows]) -> Rows:
+        """The rows of all ``parts``, in order."""
+        lengths = np.concatenate([np.diff(part.starts) for part in parts])
+        return cls(
+            starts=_starts_of(lengths),
+            columns=np.concatenate([part.columns for part in parts]),
+            values=np.concatenate([part.values for part in parts]),
+            limits=np.concatenate([part.limits for part in parts]),
+        )
 
     def head(self, count: int) -> Rows:
         """The first ``count`` rows."""
         end = self.starts[count]
         return Rows(self.starts[: count + 1], self.columns[:end], self.values[:end], self.limits[:count])
 
+    def select(self, chosen: Bools) -> Rows:
+        """The ``chosen`` rows."""
+        lengths = np.diff(self.starts)
+        terms = np.repeat(chosen, lengths)
+        return Rows(_starts_of(lengths[chosen]), self.columns[terms], self.values[terms], self.limits[chosen])
+
+
+def _starts_of(lengths: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    starts = np.zeros(len(lengths) + 1, np.uint32)
+    np.cumsum(lengths, out=starts[1:])
+    return starts
+
+
+@inline_kernel
+def has_room(rows: Rows, count: int, term_count: int) -> bool:
+    """Whether a row of ``term_count`` terms fits after the first ``count`` rows."""
+    return bool(rows.starts[count] + term_count <= len(rows.columns))
+
 
 class RowPool:
-    """The ``stated`` rows stay, with multipliers up to their ``ceilings``. Others stay while they have a multiplier."""
+    """The ``stated`` rows stay, with multipliers up to ``max_multipliers``. Others stay while they are active."""
 
-    def __init__(self, stated: Rows, ceilings: Floats) -> None:
-        self.rows, self._ceilings, self._multipliers = stated, ceilings, np.zeros(len(ceilings))
-        self._idle = np.zeros(len(ceilings), np.int8)
+    def __init__(self, stated: Rows, max_multipliers: Floats) -> None:
+        self.rows = stated
+        self._max_multipliers = max_multipliers
+        self._multipliers = np.zeros(len(max_multipliers))
+        self._idle_rounds = np.zeros(len(max_multipliers), np.int8)
 
     def renew(self, found: Iterable[Rows]) -> None:
-        """Drop the rows that have long been idle, and add those ``found``."""
-        idle = (self._idle + 1) * (self._multipliers == 0)
-        idle[: len(self._ceilings)] = 0
-        kept, lengths = idle <= PARAMS.idle_rounds, np.diff(self.rows.starts)
-        terms = np.repeat(kept, lengths)
-        parts = [(lengths[kept], self.rows.columns[terms], self.rows.values[terms], self.rows.limits[kept])]
-        parts += [(np.diff(rows.starts), rows.columns, rows.values, rows.limits) for rows in found]
-        lengths, columns, values, limits = map(np.concatenate, zip(*parts, strict=True))
-        self.rows = Rows(np.append(0, lengths.cumsum()).astype(np.uint32), columns, values, limits)
-        self._multipliers = np.append(self._multipliers[kept], np.zeros(len(limits) - kept.sum()))
-        self._idle = np.append(idle[kept], np.zeros(len(limits) - kept.sum(), np.int8))
+        """Drop the rows that have been idle for too long, and add those ``found``."""
+        idle_rounds = np.where(self._multipliers == 0, self._idle_rounds + 1, 0)
+        stated_count = len(self._max_multipliers)
+        idle_rounds[:stated_count] = 0
+        kept = idle_rounds <= _MAX_IDLE_ROUNDS
+        self.rows = Rows.stacked([self.rows.select(kept), *found])
+        added = len(self.rows.limits) - kept.sum()
+        self._multipliers = np.append(self._multipliers[kept], np.zeros(added))
+        self._idle_rounds = np.append(idle_rounds[kept], np.zeros(added, np.int8))
 
-    def priced(self, size: int) -> Affine:
+    def priced(self, variable_count: int) -> Affine:
         """The rows' excess times their multipliers, which is at most 0 for every feasible division."""
-        slopes = np.zeros(size)
-        return Affine(_add_up(self.rows, self._multipliers, slopes), slopes)
+        slopes = np.zeros(variable_count)
+        constant = _weighted_sum(self.rows, self._multipliers, slopes)
+        return Affine(constant, slopes)
 
-    def project(self, moved: Floats, steps: Floats) -> None:
+    def project(self, moved: Floats, step_sizes: Floats) -> None:
         """Adjust the multipliers until ``moved``, clipped to [0, 1], nearly meets the rows.
 
-        ``moved`` includes the present multipliers' effect, and is updated: a price times ``steps`` lowers it.
+        ``moved`` includes the present multipliers' effect, and is updated in place: a variable falls by its step size
+        times the rise of its slope.
         """
         self._multipliers = self._multipliers.copy()  # Copies of the pool share the arrays.
-        _hildreth(self.rows, self._multipliers, self._ceilings, moved, steps, PARAMS.sweeps)
+        _hildreth(self.rows, self._multipliers, self._max_multipliers, moved, step_sizes)
 
 
 @kernel
-def _add_up(rows: Rows, multipliers: Floats, slopes: Floats) -> float:
-    constant = size = 0.0
+def _weighted_sum(rows: Rows, multipliers: Floats, slopes: Floats) -> float:
+    """Add the rows' coefficients times their multipliers to ``slopes``, and return the constant, less rounding."""
+    constant = 0.0
+    magnitude = 0.0
     for row in range(len(multipliers)):
         if multipliers[row] > 0:
             constant -= multipliers[row] * rows.limits[row]
             for term in range(rows.starts[row], rows.starts[row + 1]):
-                price = multipliers[row] * rows.values[term]
-                slopes[rows.columns[term]] += price
-                size += abs(price)
-    return constant - ROUNDING * (size + abs(constant))
+                slope = multipliers[row] * rows.values[term]
+                slopes[rows.columns[term]] += slope
+                magnitude += abs(slope)
+    return constant - ROUNDING * (magnitude + abs(constant))
 
 
 @kernel
-def _hildreth(rows: Rows, multipliers: Floats, ceilings: Floats, moved: Floats, steps: Floats, sweeps: int) -> None:
-    """Raise or lower each multiplier in turn, at most until its row just holds."""
-    starts, columns, values, limits = rows
-    for _ in range(sweeps):
-        for row in range(len(limits)):
-            excess, inner = -limits[row], 0.0
-            for term in range(starts[row], starts[row + 1]):
-                column, value = columns[term], values[term]
-                clipped = min(max(moved[column], 0.0), 1.0)
-                excess += value * clipped
-                inner += value * value * steps[column] * (clipped == moved[column])
-            if abs(excess) < 1e-7 or (excess < 0 and multipliers[row] == 0):
+def _hildreth(rows: Rows, multipliers: Floats, max_multipliers: Floats, moved: Floats, step_sizes: Floats) -> None:
+    """Hildreth's method: raise or lower each multiplier in turn, at most until its row just holds."""
+    for _ in range(_SWEEPS):
+        for row in range(len(rows.limits)):
+            excess, response = _excess(rows, row, moved, step_sizes)
+            if abs(excess) < _ROW_TOLERANCE or (excess < 0 and multipliers[row] == 0):
                 continue
-            # Clipped variables respond only once they are back in range. Count those that Newton's step would reach.
-            reach, response = max(excess / max(inner, 1e-300), -multipliers[row]), 0.0
-            for term in range(starts[row], starts[row + 1]):
-                column, value = columns[term], values[term]
-                before, after = moved[column], moved[column] - reach * (value * steps[column])
-                response += value * value * steps[column] * ((max(before, after) > 0) & (min(before, after) < 1))
-            change = excess / response if response > 0 else min(reach, 0.0)
-            change = min(change, reach) if excess > 0 else max(change, reach)
-            ceiling = ceilings[row] if row < len(ceilings) else math.inf
-            wanted = min(max(multipliers[row] + change, 0.0), ceiling)
-            change, multipliers[row] = wanted - multipliers[row], wanted
-            for term in range(starts[row], starts[row + 1]):
-                moved[columns[term]] -= change * values[term] * steps[columns[term]]
+            newton_change = max(excess / max(response, _MIN_RESPONSE), -multipliers[row])
+            change = _damped(rows, row, moved, step_sizes, excess, newton_change)
+            maximum = max_multipliers[row] if row < len(max_multipliers) else math.inf
+            multiplier = min(max(multipliers[row] + change, 0.0), maximum)
+            change = multiplier - multipliers[row]
+            multipliers[row] = multiplier
+            for term in range(rows.starts[row], rows.starts[row + 1]):
+                column = rows.columns[term]
+                moved[column] -= change * rows.values[term] * step_sizes[column]
+
+
+@inline_kernel
+def _excess(rows: Rows, row: int, moved: Floats, step_sizes: Floats) -> tuple[float, float]:
+    """A row's excess at the clipped point, and its *response*: how fast that falls as the multiplier rises."""
+    excess = -rows.limits[row]
+    response = 0.0
+    for term in range(rows.starts[row], rows.starts[row + 1]):
+        column = rows.columns[term]
+        value = rows.values[term]
+        clipped = min(max(moved[column], 0.0), 1.0)
+        excess += value * clipped
+        term_response = value * value * step_sizes[column]
+        response += term_response if clipped == moved[column] else 0.0
+    return excess, response
+
+
+@inline_kernel
+def _damped(rows: Rows, row: int, moved: Floats, step_sizes: Floats, excess: float, newton_change: float) -> float:
+    """Newton's change of a multiplier, shortened for the clipped variables that it would bring back into [0, 1]."""
+    response = 0.0
+    for term in range(rows.starts[row], rows.starts[row + 1]):
+        column = rows.columns[term]
+        value = rows.values[term]
+        before = moved[column]
+        after = before - newton_change * (value * step_sizes[column])
+        responds = (max(before, after) > 0) & (min(before, after) < 1)
+        term_response = value * value * step_sizes[column]
+        response += term_response if responds else 0.0
+    change = excess / response if response > 0 else min(newton_change, 0.0)
+    return min(change, newton_change) if excess > 0 else max(change, newton_change)

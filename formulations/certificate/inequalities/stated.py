@@ -1,4 +1,4 @@
-"""The rules' own rows and bonuses, in the bound's variables."""
+"""The rows of the rules and of the objective's terms, in the bound's variables."""
 
 import math
 from dataclasses import dataclass, fields, replace
@@ -12,13 +12,17 @@ from regionopt.model import ROUNDING
 from regionopt.model.rows import Row, RowTable
 from regionopt.support.arrays import Bools, Floats
 
+# The constraints' own checks forgive rounding, so their rows are widened by this many times that tolerance.
+_TOLERANCE_FACTOR = 2
+
 
 @dataclass(frozen=True, eq=False)
 class StatedRows:
     """``matrix`` @ x + ``mobility`` · mobility + ``infections`` · I + ``by_area`` @ each area's I ≤ ``limits``.
 
-    A feasible division's cost is at least its cost without bonuses, less the sum of ``rewards``, plus each row's excess
-    times any multiplier from ``least`` to ``most``. A condition has the range 0 to ∞ and no reward. A bonus has 0 to 1.
+    A feasible division's total cost is at least its cost without the objective's terms, less the sum of ``rewards``,
+    plus each row's excess times any multiplier in its range. For a constraint that range is 0 to ∞, and there is no
+    reward. For a row of a term it is 0 to 1, or just 1 if the row has no upper limit.
     """
 
     matrix: sparse.csr_array
@@ -26,8 +30,8 @@ class StatedRows:
     infections: Floats
     by_area: sparse.csr_array
     limits: Floats
-    least: Floats
-    most: Floats
+    min_multipliers: Floats
+    max_multipliers: Floats
     rewards: Floats
 
     def __len__(self) -> int:
@@ -38,52 +42,61 @@ class StatedRows:
 
     @property
     def on_variables(self) -> Bools:
-        """Which rows have no term in mobility or infections, and a multiplier that may be chosen."""
-        outcomes = (self.mobility != 0) | (self.infections != 0) | (np.diff(self.by_area.indptr) > 0)
-        return np.asarray(~outcomes & (self.least < self.most))
+        """Which rows have no coefficient on mobility or infections, and a multiplier that may be chosen."""
+        on_outcomes = (self.mobility != 0) | (self.infections != 0) | (np.diff(self.by_area.indptr) > 0)
+        return np.asarray(~on_outcomes & (self.min_multipliers < self.max_multipliers))
 
 
 def stated_rows(variables: PairVariables) -> StatedRows:
-    """One row for each finite limit of the rules, and one for each bonus."""
-    rules = variables.rules
-    totals = [Row(infections=1, upper=rules.max_infections)]
-    if rules.min_mobility > 0:
-        totals.append(Row(mobility=1, lower=rules.min_mobility))
-    if rules.min_regions > 1:
-        totals.append(Row(regions=1, lower=rules.min_regions))
-    if rules.max_regions < variables.blocks:
-        totals.append(Row(regions=1, upper=rules.max_regions))
-    hard, soft = rules.rows + RowTable.of(variables.problem.country, totals), variables.term_rows
-    # The constraints' own checks forgive rounding, so the rows must too.
-    slack = 2 * hard.tolerance
-    # A bonus is min(value, upper) − lower. That is at most upper − lower + α (value − upper), for α from 0 to 1.
-    linear = np.isinf(soft.upper)
-    peak = np.where(linear, soft.lower, soft.upper)
-    table, conditions = hard + hard + soft, np.zeros(2 * len(hard))
-    signs = np.repeat([1.0, -1.0], [len(hard), len(hard) + len(soft)])
-    matrix, inside = _in_variables(variables, table)
-    limits = np.concatenate([hard.upper + slack, hard.lower - slack, peak]) - inside
-    flip = sparse.diags_array(signs, format="csr")
+    """One row for each finite limit of the rules, and one for each row of the objective's terms."""
+    constraints = _constraint_rows(variables)
+    slack = _TOLERANCE_FACTOR * constraints.tolerance
+    terms = variables.term_rows
+    # A term's row earns min(sum, upper) − lower. That is at most upper − lower + α (sum − upper), for α from 0 to 1.
+    is_linear = np.isinf(terms.upper)
+    pivots = np.where(is_linear, terms.lower, terms.upper)
+
+    # The constraints' upper limits, their lower limits, and the terms. The last two have their signs reversed.
+    table = constraints + constraints + terms
+    signs = np.repeat([1.0, -1.0, -1.0], [len(constraints), len(constraints), len(terms)])
+    matrix, constants = _in_variables(variables, table)
+    limits = np.concatenate([constraints.upper + slack, constraints.lower - slack, pivots]) - constants
+    sign_matrix = sparse.diags_array(signs, format="csr")
+    limit_count = 2 * len(constraints)
     rows = StatedRows(
-        flip @ matrix,
-        signs * table.mobility,
-        signs * table.infections,
-        flip @ table.area_infections,
-        signs * limits + ROUNDING * np.abs(inside),
-        least=np.append(conditions, linear),
-        most=np.append(conditions + math.inf, np.ones(len(soft))),
-        rewards=np.append(conditions, peak - soft.lower),
+        matrix=sign_matrix @ matrix,
+        mobility=signs * table.mobility,
+        infections=signs * table.infections,
+        by_area=sign_matrix @ table.area_infections,
+        limits=signs * limits + ROUNDING * np.abs(constants),
+        min_multipliers=np.append(np.zeros(limit_count), np.where(is_linear, 1.0, 0.0)),
+        max_multipliers=np.append(np.full(limit_count, math.inf), np.ones(len(terms))),
+        rewards=np.append(np.zeros(limit_count), pivots - terms.lower),
     )
     return rows[np.isfinite(limits)]
 
 
+def _constraint_rows(variables: PairVariables) -> RowTable:
+    """The rules' own rows, and their limits on infections, mobility and the number of regions."""
+    rules = variables.rules
+    on_totals = rules.outcome_rows()
+    if rules.min_regions > 1:
+        on_totals.append(Row(regions=1, lower=rules.min_regions))
+    if rules.max_regions < variables.blocks:
+        on_totals.append(Row(regions=1, upper=rules.max_regions))
+    return rules.rows + RowTable.of(variables.problem.country, on_totals)
+
+
 def _in_variables(variables: PairVariables, table: RowTable) -> tuple[sparse.csr_array, Floats]:
-    """The table's terms in pairs and in the number of regions, and the constant that pairs inside a block give."""
-    first, second = variables.rules.block[table.first], variables.rules.block[table.second]
+    """The table's coefficients on pairs and on the number of regions, and the constants from pairs inside a block."""
+    first = variables.rules.block[table.first]
+    second = variables.rules.block[table.second]
     between = np.flatnonzero(first != second)
-    entries = np.ones(len(between)), (between, variables.find(first[between], second[between]))
-    matrix = table.matrix @ sparse.csr_array(entries, shape=(len(first), len(variables)))
-    count = np.zeros((1, len(variables)))
-    count[0, variables.representatives] = 1
-    matrix += sparse.csr_array(table.regions[:, None]) @ sparse.csr_array(count)
+    positions = (between, variables.find(first[between], second[between]))
+    variable_of_column = sparse.csr_array((np.ones(len(between)), positions), shape=(len(first), len(variables)))
+    matrix = table.matrix @ variable_of_column
+
+    region_count = np.zeros((1, len(variables)))
+    region_count[0, variables.representatives] = 1
+    matrix += sparse.csr_array(table.regions[:, None]) @ sparse.csr_array(region_count)
     return matrix, table.matrix @ (first == second).astype(np.float64)

@@ -8,30 +8,39 @@ import numpy as np
 
 from regionopt.formulations.certificate.variables import Neighbours
 from regionopt.support.arrays import Bools, Floats, Ints
-from regionopt.support.compiling import inner_kernel
+from regionopt.support.compiling import inline_kernel, inner_kernel
+
+# A tree grows through this many links of each block but its root, those with the most mobility.
+TREE_DEGREE = 16
+# The maximum number of links that one round of separation visits, for each family of rows.
+MAX_TREE_WORK = 1_000_000
+# A row on a tree is scaled to a right-hand side of 1. It is left out unless the point violates it by more than this.
+MIN_TREE_VIOLATION = 0.02
 
 
 class Query(NamedTuple):
-    """The ``point`` to cut off, and how to look for rows.
+    """The point to separate. All arrays are by variable.
 
-    A row's worth is its violation squared over Σ coefficient² · ``steps``: about what it would add to the bound.
-    ``tolls`` lengthen the light links, so that trees prefer heavy ones. A block's first ``degree`` links are followed.
-    Rows violated by less than ``violation`` are left out, and the search ends once it has done so much ``work``.
+    Attributes:
+        step_sizes: those of the gradient steps. A row's *score* is its violation squared over Σ coefficient² · step
+            size, which is about what it would add to the bound.
+        penalties: added to the links' lengths, so that trees prefer links on which much of the cost depends.
     """
 
     point: Floats
-    steps: Floats
-    tolls: Floats
-    degree: int
-    violation: float
-    work: int
+    step_sizes: Floats
+    penalties: Floats
 
 
 class Tree(NamedTuple):
     """``order`` lists the root and then blocks after their parents. All other arrays are by block.
 
-    The caller sets ``allowed``, the blocks that may be reached, and ``restarts``, those from which paths count anew.
-    ``edge`` is the variable that links a block to its ``parent``. ``load`` and ``queued`` are for working.
+    Attributes:
+        allowed: set by the caller: the blocks that may be reached.
+        restarts: set by the caller: the blocks from which the length of a path counts anew.
+        edge: the variable that links a block to its ``parent``.
+        load: for the caller: the coefficient of a block's edge, from the weight of its subtree.
+        tentative: Dijkstra's labels; ∞ outside ``grow``.
     """
 
     allowed: Bools
@@ -41,14 +50,30 @@ class Tree(NamedTuple):
     edge: Ints
     distance: Floats
     load: Floats
-    queued: Floats
+    tentative: Floats
 
 
 def empty_tree(blocks: int) -> Tree:
-    """Room for a tree, with no block allowed."""
-    order, parent, edge = np.zeros((3, blocks), np.int64)
-    allowed, restarts = np.zeros((2, blocks), dtype=bool)
-    return Tree(allowed, restarts, order, parent, edge, np.zeros(blocks), np.zeros(blocks), np.full(blocks, math.inf))
+    """Arrays for a tree, with no block allowed."""
+    return Tree(
+        allowed=np.zeros(blocks, dtype=bool),
+        restarts=np.zeros(blocks, dtype=bool),
+        order=np.zeros(blocks, np.int64),
+        parent=np.zeros(blocks, np.int64),
+        edge=np.zeros(blocks, np.int64),
+        distance=np.zeros(blocks),
+        load=np.zeros(blocks),
+        tentative=np.full(blocks, math.inf),
+    )
+
+
+@inline_kernel
+def row_score(left_side: float, norm: float, to_beat: float) -> float:
+    """The score of a row "``left_side`` ≥ 1" if it is violated enough and scores above ``to_beat``, and else 0."""
+    squared_violation = (1.0 - left_side) ** 2
+    if left_side < 1.0 - MIN_TREE_VIOLATION and norm > 0 and squared_violation > to_beat * norm:
+        return squared_violation / norm
+    return 0.0
 
 
 @inner_kernel
@@ -57,25 +82,36 @@ def grow(tree: Tree, links: Neighbours, query: Query, root: int, leaving: bool, 
 
     A link's length is 1 − x. If the tree is ``leaving`` the root's region, the root's own links have length x.
     """
-    allowed, restarts, order, parent, edge, distance, _, queued = tree
-    heap, size = [(0.0, np.int64(root))], 0
-    queued[root] = 0.0
+    tentative = tree.tentative
+    tentative[root] = 0.0
+    heap = [(0.0, np.int64(root))]
+    size = 0
     while heap:
         length, block = heapq.heappop(heap)
-        if length > queued[block]:
+        if length > tentative[block]:
             continue
-        order[size], distance[block], queued[block] = block, length, -math.inf
+        tree.order[size] = block
+        tree.distance[block] = length
+        tentative[block] = -math.inf
         size += 1
-        start, end = np.int64(links.starts[block]), np.int64(links.starts[block + 1])
-        length = 0.0 if restarts[block] else length
-        for link in range(start, end if block == root else min(end, start + query.degree)):
-            other, variable = links.other[link], links.variable[link]
-            if allowed[other] and length < queued[other]:
+        if tree.restarts[block]:
+            length = 0.0
+        start = np.int64(links.starts[block])
+        end = np.int64(links.starts[block + 1])
+        if block != root:
+            end = min(end, start + TREE_DEGREE)
+        for link in range(start, end):
+            other = links.other[link]
+            if tree.allowed[other] and length < tentative[other]:
+                variable = links.variable[link]
                 x = query.point[variable]
-                further = length + query.tolls[variable] + (x if leaving and block == root else 1.0 - x)
-                if further < min(queued[other], radius):
-                    queued[other], parent[other], edge[other] = further, block, variable
-                    heapq.heappush(heap, (further, np.int64(other)))
+                link_length = x if leaving and block == root else 1.0 - x
+                path_length = length + query.penalties[variable] + link_length
+                if path_length < min(tentative[other], radius):
+                    tentative[other] = path_length
+                    tree.parent[other] = block
+                    tree.edge[other] = variable
+                    heapq.heappush(heap, (path_length, np.int64(other)))
     for position in range(size):
-        queued[order[position]] = math.inf
+        tentative[tree.order[position]] = math.inf
     return size
