@@ -1,11 +1,13 @@
 """The exact optimum of the simulator's objective over few sub-regions."""
 
+import math
+
 import numpy as np
 
 from regionopt.constraints.rules import Rules, blame
-from regionopt.formulations.exact.set_partition import Best, BranchingParams, best_partition
+from regionopt.formulations.exact.set_partition import BestPartition, best_partition
 from regionopt.formulations.exact.solution import SubregionSolution
-from regionopt.formulations.exact.subsets import simulate_subsets
+from regionopt.formulations.exact.subsets import members_of, simulate_subsets
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.model import Evaluation
 from regionopt.model.division import Division
@@ -37,36 +39,48 @@ def exact_optimum(
             f"the exact solver simulates every set of sub-regions and takes at most {MAX_EXACT_SUBREGIONS}; "
             f"there are {coarse.size:,}"
         )
-    best = Best(None, -np.inf, True) if coarse.infeasible else _search(coarse, objective, clock)
-    options = [] if best.regions is None else [_labels(coarse, best.regions)]
-    if not best.finished:
-        options += [np.arange(coarse.size), rules.zone[coarse.leaders]]
-    scored = [(labels, problem.evaluate(coarse.division(labels), objective)) for labels in options]
-    feasible = [(labels, evaluation) for labels, evaluation in scored if not rules.broken(evaluation)]
+    search = _search(coarse, clock)
+    candidates = []
+    if search.regions is not None:
+        candidates.append(_labels(coarse, search.regions))
+    if not search.finished:
+        candidates += coarse.extreme_partitions()
+    evaluations = [coarse.evaluate(labels) for labels in candidates]
+    feasible = [evaluation for evaluation in evaluations if not rules.broken(evaluation)]
     if not feasible:
-        whole = coarse.size == rules.block_count
-        scope = "" if whole else f" without splitting one of the {coarse.size} sub-regions"
-        reason = f"{blame(rules.constraints)}{scope}" if best.finished else "the exact solver was stopped"
-        raise InfeasibleError(reason, proved=best.finished)
-    values = [evaluation.total_objective for _, evaluation in feasible]
-    bound = max(values) if best.finished else max(*values, min(best.bound, coarse.ceiling()))
-    status = "optimal" if best.finished else clock.stop_reason()
-    found = feasible[int(np.argmax(values))][1]
-    return SubregionSolution(found, bound, status, clock.elapsed - started)
+        raise _infeasible(coarse, proved=search.finished)
+    best = max(feasible, key=lambda evaluation: evaluation.total_objective)
+    if search.finished:
+        return SubregionSolution(best, best.total_objective, "optimal", clock.elapsed - started)
+    bound = max(best.total_objective, min(search.bound, coarse.trivial_bound()))
+    return SubregionSolution(best, bound, clock.stop_reason(), clock.elapsed - started)
 
 
-def _search(coarse: CoarseProblem, objective: Objective, clock: Clock) -> Best:
+def _search(coarse: CoarseProblem, clock: Clock) -> BestPartition:
+    if coarse.infeasible:
+        return BestPartition(None, -math.inf, finished=True)
     subsets = simulate_subsets(coarse, clock)
     if subsets is None:
-        return Best(None, np.inf, False)
+        return BestPartition(None, math.inf, finished=False)
 
     def accept(regions: Ints) -> bool:
-        division, problem = coarse.division(_labels(coarse, regions)), coarse.problem
-        mobility, infections = problem.mobility_of(division), float(subsets.totals[regions, 1].sum())
-        return not coarse.rules.broken(Evaluation(problem, division, mobility, infections, objective))
+        division = coarse.division(_labels(coarse, regions))
+        mobility = coarse.problem.mobility_of(division)
+        infections = float(subsets.infections[regions].sum())
+        return not coarse.rules.broken(Evaluation(coarse.problem, division, mobility, infections, coarse.objective))
 
-    return best_partition(subsets, accept, clock, BranchingParams())
+    return best_partition(subsets, accept, clock)
 
 
 def _labels(coarse: CoarseProblem, regions: Ints) -> Ints:
-    return np.asarray((regions[:, None] >> np.arange(coarse.size) & 1).argmax(axis=0))
+    """The labels of a partition whose ``regions`` are bit masks."""
+    return np.asarray(members_of(regions, coarse.size).argmax(axis=0))
+
+
+def _infeasible(coarse: CoarseProblem, *, proved: bool) -> InfeasibleError:
+    if not proved:
+        return InfeasibleError("the exact solver was stopped", proved=False)
+    reason = blame(coarse.rules.constraints)
+    if coarse.size != coarse.rules.block_count:
+        reason += f" without splitting one of the {coarse.size} sub-regions"
+    return InfeasibleError(reason, proved=True)

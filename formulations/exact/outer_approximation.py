@@ -1,9 +1,9 @@
-"""The true objective over sub-regions: the partitioning MILP, with infections held up by cuts that are always valid."""
+"""The true objective over sub-regions: the partitioning MILP, with infections bounded below by valid cuts."""
 
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from regionopt.formulations.certificate.workers import OutOfTimeError, Workers
 from regionopt.formulations.exact.solution import SubregionSolution
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.linearised import Linearised, tangents
-from regionopt.formulations.milp.partition import Outcome, PartitionModel
+from regionopt.formulations.milp.partition import PartitionAnswer, PartitionModel
 from regionopt.formulations.milp.rounding import improve, nearest_labels
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.model import Evaluation
@@ -28,25 +28,19 @@ from regionopt.support.errors import InfeasibleError
 
 # A gap this small is HiGHS's own tolerance, and counts as none.
 _OPTIMAL_GAP = 1e-7
-
-
-@dataclass(frozen=True)
-class OuterApproximationParams:
-    """How long the rounds of cuts go on.
-
-    Attributes:
-        lp_rounds, nodes: rounds on the LP, and nodes in each round on the MILP.
-        passes: in which the relaxation adapts to a point. Only the last one's cut is kept.
-        patience, progress: they have stalled when so many simplex steps × pairs close less than this share of the gap.
-        opening_share: of the time left, for the first divisions and again for the certificate.
-    """
-
-    lp_rounds: int = 30
-    nodes: int = 200
-    passes: int = 3
-    patience: int = 3_000_000
-    progress: float = 0.1
-    opening_share: float = 0.3
+# The shares of the time left that the surrogate MILP gets for the first divisions, and the certificate for its bound.
+_SURROGATE_TIME_SHARE = 0.3
+_CERTIFICATE_TIME_SHARE = 0.3
+# Rounds of cuts on the LP end after this many, or when every pair is within this distance of the last cut's point.
+_MAX_LP_ROUNDS = 30
+_LP_TOLERANCE = 0.01
+# The maximum number of nodes in a round on the MILP.
+_MAX_NODES = 200
+# Those rounds have stalled when this many simplex iterations × pairs close less than this share of the gap.
+_STALL_WORK = 3_000_000
+_MIN_PROGRESS = 0.1
+# The relaxation adapts to a point in this many passes. Only the last one's cut is kept.
+_CUT_PASSES = 3
 
 
 def outer_approximation(
@@ -56,7 +50,6 @@ def outer_approximation(
     subregions: Division,
     clock: Clock,
     starts: Iterable[Division] = (),
-    params: OuterApproximationParams | None = None,
 ) -> SubregionSolution:
     """The best division found that splits no sub-region, and a bound on all such divisions.
 
@@ -65,112 +58,130 @@ def outer_approximation(
     """
     started = clock.elapsed
     coarse = CoarseProblem(problem, objective, rules, subregions)
-    rounds = _Rounds(coarse, objective, clock, params or OuterApproximationParams())
+    rounds = _Rounds(coarse, clock)
     if not coarse.infeasible:
         rounds.begin(starts)
+        # Long, explosive epidemics overflow the prices; such numbers make no cut.
         with suppress(OutOfTimeError), np.errstate(over="ignore", invalid="ignore"):
             rounds.run()
     if rounds.best is None:
         raise InfeasibleError(
             rules.with_notes(f"{blame(rules.constraints)} without splitting one of the {coarse.size} sub-regions"),
-            proved=coarse.infeasible or rounds.bound == -math.inf,
+            proved=coarse.infeasible or rounds.closed,
         )
-    bound = rounds.bound
-    status: str = clock.stop_reason() if clock.expired else "stalled"
     if rounds.closed:
         # The MILP leaves out what was simulated, so its bound may be lower. The certificate's may not: let that show.
-        bound, status = min(rounds.merit, rounds.certified), "optimal"
-    return SubregionSolution(rounds.best, bound, status, clock.elapsed - started)
+        bound = min(rounds.best_value, rounds.certified_bound)
+        return SubregionSolution(rounds.best, bound, "optimal", clock.elapsed - started)
+    status = clock.stop_reason() if clock.expired else "stalled"
+    return SubregionSolution(rounds.best, rounds.bound, status, clock.elapsed - started)
 
 
 class _Rounds:
-    """``best`` is the best feasible division so far. With bonuses it scores ``merit``, and none exceeds ``bound``."""
+    """The state of the outer approximation.
 
-    def __init__(
-        self, coarse: CoarseProblem, objective: Objective, clock: Clock, params: OuterApproximationParams
-    ) -> None:
+    Attributes:
+        best: the incumbent, if there is one.
+        best_value: its total objective, or −∞.
+        bound: an upper bound on the total objective of every feasible division that has not been simulated.
+        certified_bound: the certificate's upper bound, which also covers those that have.
+    """
+
+    def __init__(self, coarse: CoarseProblem, clock: Clock) -> None:
         self.best: Evaluation | None = None
-        self.merit, self.bound, self.certified = -math.inf, coarse.ceiling(), math.inf
-        self._coarse, self._objective, self._clock, self._params = coarse, objective, clock, params
+        self.best_value = -math.inf
+        self.bound = coarse.trivial_bound()
+        self.certified_bound = math.inf
+        self._coarse = coarse
+        self._clock = clock
 
     @property
     def closed(self) -> bool:
-        """Whether the best division is proved optimal, or it is proved that there is none."""
+        """Whether the incumbent is proved optimal, or it is proved that no division is feasible."""
         if self.best is None:
             return self.bound == -math.inf
-        return self.bound <= self.merit + _OPTIMAL_GAP * self.best.cost
+        return self.bound <= self.best_value + _OPTIMAL_GAP * self.best.cost
 
     def begin(self, starts: Iterable[Division]) -> None:
         """Find first divisions, and a first bound from the certificate."""
-        coarse, objective, problem = self._coarse, self._objective, self._coarse.problem
-        found = solve_surrogate(
-            problem, objective, coarse.rules, coarse.subregions, self._clock.portion(self._params.opening_share)
-        )
-        for division in (*starts, *(solution.division for solution in found)):
+        coarse = self._coarse
+        portion = self._clock.portion(_SURROGATE_TIME_SHARE)
+        solutions = solve_surrogate(coarse.problem, coarse.objective, coarse.rules, coarse.subregions, portion)
+        for division in (*starts, *(solution.division for solution in solutions)):
             self._offer(coarse.labels_of(division))
-        self._offer(np.arange(coarse.size))
-        self._offer(coarse.rules.zone[coarse.leaders])
+        for labels in coarse.extreme_partitions():
+            self._offer(labels)
         if self.best is not None:
-            whole = replace(coarse.rules, block=coarse.subregions.labels)
-            self.bound = self.certified = certified_bound(
-                problem, objective, whole, self.best, self._clock.portion(self._params.opening_share)
-            ).value
+            unsplit = replace(coarse.rules, block=coarse.subregions.labels)
+            portion = self._clock.portion(_CERTIFICATE_TIME_SHARE)
+            self.certified_bound = certified_bound(coarse.problem, coarse.objective, unsplit, self.best, portion).value
+            self.bound = self.certified_bound
 
     def run(self) -> None:
         """Cut the LP, and then the MILP, until the gap closes or stalls."""
         if self.closed or self._clock.expired:
             return
-        coarse = self._coarse
-        box = Box(coarse.half_open == 1, coarse.half_open > 0)
-        self._relaxation = Relaxation(Network(coarse.problem), box, Workers(self._clock))
-        self._model = PartitionModel(coarse)
-        self._cut_fractions()
-        self._cut_partitions()
+        half_open = self._coarse.half_open
+        box = Box(sure=half_open == 1, possible=half_open > 0)
+        relaxation = Relaxation(Network(self._coarse.problem), box, Workers(self._clock))
+        model = PartitionModel(self._coarse)
+        self._cut_lp(model, relaxation)
+        self._cut_milp(model, relaxation)
 
-    def _cut_fractions(self) -> None:
-        # The LP's solutions jump between corners; cuts at their running mean settle much sooner.
-        centre = np.where(self._coarse.forbidden, 0.0, 0.5)
-        for _ in range(self._params.lp_rounds):
-            self._cut(centre)
-            point = self._take(self._model.relax(self._clock))
-            if point is None or self.closed or np.allclose(point, centre, atol=0.01):
+    def _cut_lp(self, model: PartitionModel, relaxation: Relaxation) -> None:
+        # The LP's solutions jump between corners; cuts at their running mean converge much sooner.
+        mean = self._coarse.centre
+        for _ in range(_MAX_LP_ROUNDS):
+            self._add_cut(model, relaxation, mean)
+            answer = model.relax(self._clock)
+            self._record(answer)
+            if answer.point is None or self.closed or np.allclose(answer.point, mean, atol=_LP_TOLERANCE):
                 return
-            centre = (centre + point) / 2
+            mean = (mean + answer.point) / 2
 
-    def _cut_partitions(self) -> None:
-        highs, gap, last_progress = self._model.highs, math.inf, self._model.highs.steps
-        while not self.closed and (highs.steps - last_progress) * self._coarse.pair_count < self._params.patience:
-            outcome = self._model.solve(self._clock, rounds=1, nodes=self._params.nodes)
-            if (point := self._take(outcome)) is None:
+    def _cut_milp(self, model: PartitionModel, relaxation: Relaxation) -> None:
+        # The gap and the simplex iterations when there was last enough progress.
+        last_gap = math.inf
+        last_steps = model.highs.steps
+        while not self.closed and (model.highs.steps - last_steps) * self._coarse.pair_count < _STALL_WORK:
+            answer = model.solve(self._clock, rounds=1, nodes=_MAX_NODES)
+            self._record(answer)
+            if answer.point is None:
                 return
-            self._cut(point)
-            if outcome.labels is not None:
+            self._add_cut(model, relaxation, answer.point)
+            if answer.labels is not None:
                 # It has been simulated, so the bound need not cover it. No cut is exact, so it would come back.
-                self._model.exclude(outcome.labels)
-            if self.best is not None and self.bound - self.merit < (1 - self._params.progress) * gap:
-                gap, last_progress = self.bound - self.merit, highs.steps
+                model.exclude(answer.labels)
+            gap = self.bound - self.best_value
+            if self.best is not None and gap < (1 - _MIN_PROGRESS) * last_gap:
+                last_gap = gap
+                last_steps = model.highs.steps
 
-    def _cut(self, point: Floats) -> None:
-        for _ in range(self._params.passes):
-            cut = self._relaxation.cut(self._coarse.spread(point))
+    def _add_cut(self, model: PartitionModel, relaxation: Relaxation, point: Floats) -> None:
+        together = self._coarse.spread(point)
+        for _ in range(_CUT_PASSES):
+            cut = relaxation.cut(together)
         if np.isfinite(cut.constant + cut.slopes.sum()):
-            self._model.cut_infections(self._coarse.summed(cut.slopes, cut.constant))
+            model.cut_infections(self._coarse.summed(cut.slopes, cut.constant))
 
-    def _take(self, outcome: Outcome) -> Floats | None:
-        """Use a solve's bound, simulate its partition or one near its point, and return the point."""
+    def _record(self, answer: PartitionAnswer) -> None:
+        """Use a solve's bound, and simulate its partition or one near its point."""
+        self.bound = min(self.bound, answer.bound)
+        labels = answer.labels
+        if labels is None and answer.point is not None and not self._clock.expired:
+            labels = self._rounded(answer.point)
+        if labels is not None:
+            self._offer(labels)
+
+    def _rounded(self, point: Floats) -> Ints | None:
         coarse = self._coarse
-        self.bound = min(self.bound, outcome.bound)
-        if outcome.labels is not None:
-            self._offer(outcome.labels)
-        elif outcome.point is not None and not self._clock.expired:
-            nearest = nearest_labels(coarse, outcome.point)
-            infections = tangents(coarse, coarse.spread((outcome.point + coarse.point(nearest)) / 2))
-            linearised = Linearised.of(coarse, infections)
-            if (labels := improve(coarse, nearest, linearised, self._clock)) is not None:
-                self._offer(labels)
-        return outcome.point
+        nearest = nearest_labels(coarse, point)
+        midpoint = (point + coarse.point(nearest)) / 2
+        linearised = Linearised.of(coarse, tangents(coarse, coarse.spread(midpoint)))
+        return improve(coarse, nearest, linearised, self._clock)
 
     def _offer(self, labels: Ints) -> None:
-        found = self._coarse.problem.evaluate(self._coarse.division(labels), self._objective)
-        if (merit := found.total_objective) > self.merit and not self._coarse.rules.broken(found):
-            self.best, self.merit = found, merit
+        found = self._coarse.evaluate(labels)
+        if found.total_objective > self.best_value and not self._coarse.rules.broken(found):
+            self.best = found
+            self.best_value = found.total_objective

@@ -13,8 +13,8 @@ class SubregionSolution:
 
     Attributes:
         evaluation: that division, simulated.
-        upper_bound: no feasible division that keeps the sub-regions whole has a higher objective, bonuses
-            included. Divisions of single areas may.
+        upper_bound: no feasible division that keeps the sub-regions whole has a higher total objective.
+            Divisions of single areas may.
         status: ``"optimal"``, or else why the solver stopped, such as ``"time limit"`` or ``"interrupted"``.
         seconds: the time taken.
     """
@@ -31,7 +31,7 @@ class SubregionSolution:
 
     @property
     def gap(self) -> float | None:
-        """The most that another division of the sub-regions could save, as a share of this one's cost.
+        """The most that another division of the sub-regions could save, as a share of this one's total cost.
 
         ``None``, with a warning, if this division exceeds the bound by more than rounding.
         """

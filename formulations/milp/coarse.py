@@ -1,4 +1,4 @@
-"""A problem and its rules, seen through sub-regions that are never split."""
+"""A problem, its objective and its rules, seen through sub-regions that are never split."""
 
 from __future__ import annotations
 
@@ -12,23 +12,30 @@ from scipy import sparse
 from regionopt.constraints.contiguity import connected_pieces
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.milp.linear import Affine, LinearRows
-from regionopt.formulations.milp.params import MilpParams
 from regionopt.model import Evaluation
 from regionopt.model.division import Division
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
-from regionopt.model.rows import Row, RowTable
+from regionopt.model.rows import RowTable
 from regionopt.support.arrays import Bools, Floats, Ints, common_coarsening
 from regionopt.support.errors import InputError
 
 # There is a variable for every pair of sub-regions, and a possible row for every three.
 MAX_SUBREGIONS = 200
+# A fractional pair with a value above this rounds to "shares a region".
+ROUNDING_THRESHOLD = 0.5
 
 
 def pair_values(division: Division) -> Floats:
     """1 for each of ``country.pairs`` that shares a region, and 0 for the others."""
     first, second, _ = division.country.pairs
     return np.asarray(division.labels[first] == division.labels[second], dtype=np.float64)
+
+
+def first_positions(labels: Ints | Floats) -> Ints:
+    """Where each distinct label first appears, in the order of the labels."""
+    _, positions = np.unique(labels, return_index=True)
+    return np.asarray(positions)
 
 
 class Land(NamedTuple):
@@ -46,13 +53,27 @@ class PairMap(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """Where the totals stand, after the pairs. ``simulated`` has infections, and then each weighted sum of them."""
+    """The positions of the totals, which follow the pairs.
+
+    Attributes:
+        simulated: the positions of infections, and then of each weighted sum of them.
+        total: the number of columns.
+    """
 
     mobility: int
     infections: int
     regions: int
     simulated: list[int]
     total: int
+
+    @classmethod
+    def after(cls, pair_count: int, weighted_count: int) -> Columns:
+        """The layout for so many pairs and weighted sums."""
+        mobility = pair_count
+        infections = mobility + 1
+        regions = infections + 1
+        weighted = range(regions + 1, regions + 1 + weighted_count)
+        return cls(mobility, infections, regions, simulated=[infections, *weighted], total=weighted.stop)
 
 
 class CoarseProblem:
@@ -62,70 +83,85 @@ class CoarseProblem:
     *Labels* give each sub-region's region. Rows run over the pairs, and then the totals in ``columns``.
 
     Attributes:
+        size: the number of sub-regions.
+        pair: for two different sub-regions, the position of their pair in a point.
+        leaders: the first area of each sub-region.
+        mobility: in trips over the horizon, as a function of a point.
+        forbidden: the pairs that can never share a region.
+        infeasible: whether some sub-region breaks the rules by itself.
         weighted: over the areas, each sum of their infections that a row holds, with that row's limits.
         least, most: the range of each column.
         side_constraints: the rules' rows, cap and floor, widened by their tolerance, without those that always hold.
-        soft_constraints: rows with lower limits. The bonuses add up to those in ``gain``, less what these miss.
+        soft_constraints: rows with lower limits. The objective's terms are those in ``gain``, less these shortfalls.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        objective: Objective,
-        rules: Rules,
-        subregions: Division,
-        params: MilpParams | None = None,
-    ) -> None:
+    def __init__(self, problem: Problem, objective: Objective, rules: Rules, subregions: Division) -> None:
+        self.problem = problem
         self.objective = objective
+        self.rules = rules
         self.term_rows = objective.term_rows(problem.country)
-        self.problem, self.rules, self.params = problem, rules, params or MilpParams()
         self.subregions = Division(problem.country, common_coarsening(subregions.labels, rules.block))
         self.size = self.subregions.region_count
         if self.size > MAX_SUBREGIONS:
             raise InputError(f"there are {self.size:,} sub-regions; the MILP takes at most {MAX_SUBREGIONS}")
         self.first, self.second = np.triu_indices(self.size, 1)
         self.pair_count = len(self.first)
-        # The number of the pair that two different sub-regions form.
         self.pair = self.square(np.arange(self.pair_count), 0).astype(np.int64)
         self.population = self.subregions.populations
-        self.leaders = np.unique(self.subregions.labels, return_index=True)[1]
+        self.leaders = first_positions(self.subregions.labels)
 
-        first, second, _ = problem.country.pairs
-        self._trip_pairs = self.pair_map(first, second)
+        first_area, second_area, _ = problem.country.pairs
+        self._trip_pairs = self.pair_map(first_area, second_area)
         self.mobility = self.summed(problem.pair_mobility)
+        apart = self.pair_map(rules.apart[:, 0], rules.apart[:, 1])
+        self.forbidden = self._forbidden_pairs(apart)
+        self.infeasible = self._has_infeasible_subregion(apart)
 
-        zone, apart = rules.zone[self.leaders], self.pair_map(*rules.apart.T)
-        too_many = self.population[self.first] + self.population[self.second] > rules.max_population
-        # The pairs that can never share a region, and whether some sub-region breaks the rules by itself.
-        self.forbidden: Bools = too_many | (zone[self.first] != zone[self.second]) | (apart.matrix.sum(axis=0) > 0)
-        too_large = self.population.max() > rules.max_population
-        self.infeasible = bool(too_large or apart.inside.any() or (zone[self.subregions.labels] != rules.zone).any())
-        self._lay_out_rows()
+        constraints = RowTable.of(problem.country, rules.outcome_rows()) + rules.rows
+        table = constraints + self.term_rows
+        is_term = np.arange(len(table)) >= len(constraints)
+        # A term's sum always matters, so it gets limits that it always violates.
+        on_areas = LinearRows(table.area_infections, np.where(is_term, math.inf, table.lower), table.upper)
+        self.weighted = on_areas[table.by_area]
+        self.columns = Columns.after(self.pair_count, len(self.weighted))
+        self.least, self.most = self._column_ranges()
+        rows = self._over_columns(table, tolerance=np.where(is_term, 0.0, table.tolerance))
+        self.side_constraints = self._restrictive(rows[~is_term])
+        self._term_gain, self.soft_constraints = self._split_terms(rows[is_term])
 
     def pair_map(self, first: Ints, second: Ints) -> PairMap:
         """How these pairs of areas follow the pairs of sub-regions."""
-        one, other = self.subregions.labels[first], self.subregions.labels[second]
+        one = self.subregions.labels[first]
+        other = self.subregions.labels[second]
         between = np.flatnonzero(one != other)
-        entries = np.ones(len(between)), (between, self.pair[one[between], other[between]])
-        return PairMap(sparse.csr_array(entries, (len(first), self.pair_count)), one == other)
+        positions = (between, self.pair[one[between], other[between]])
+        matrix = sparse.csr_array((np.ones(len(between)), positions), shape=(len(first), self.pair_count))
+        return PairMap(matrix, inside=one == other)
 
     def summed(self, values: Floats, constant: float = 0.0) -> Affine:
         """``constant`` + Σ ``values`` · x over ``country.pairs``, as a function of a point."""
-        return Affine(constant + float(values[self._trip_pairs.inside].sum()), values @ self._trip_pairs.matrix)
+        inside = float(values[self._trip_pairs.inside].sum())
+        return Affine(constant + inside, values @ self._trip_pairs.matrix)
 
     def spread(self, point: Floats) -> Floats:
         """A point as a value for each of ``country.pairs``."""
         return np.asarray(self._trip_pairs.matrix @ point + self._trip_pairs.inside)
 
     @property
+    def centre(self) -> Floats:
+        """The point at which every pair that is not forbidden is half open."""
+        return np.where(self.forbidden, 0.0, 0.5)
+
+    @property
     def half_open(self) -> Floats:
-        """Values for ``country.pairs`` that keep half the trips between sub-regions that may be joined."""
-        return self.spread(np.where(self.forbidden, 0.0, 0.5))
+        """The ``centre`` as a value for each of ``country.pairs``."""
+        return self.spread(self.centre)
 
     def square(self, point: Floats | Ints, diagonal: float = 1.0) -> Floats:
         """A point as a symmetric matrix."""
         square = np.full((self.size, self.size), float(diagonal))
-        square[self.first, self.second] = square[self.second, self.first] = point
+        square[self.first, self.second] = point
+        square[self.second, self.first] = point
         return square
 
     def point(self, labels: Ints) -> Floats:
@@ -135,6 +171,14 @@ class CoarseProblem:
     def division(self, labels: Ints) -> Division:
         """The division of the areas under a partition."""
         return Division(self.problem.country, labels[self.subregions.labels])
+
+    def evaluate(self, labels: Ints) -> Evaluation:
+        """Simulate a partition."""
+        return self.problem.evaluate(self.division(labels), self.objective)
+
+    def extreme_partitions(self) -> list[Ints]:
+        """The finest partition, and the coarsest that the zones allow."""
+        return [np.arange(self.size), self.rules.zone[self.leaders]]
 
     def labels_of(self, division: Division) -> Ints:
         """The partition that puts each sub-region where most of its people are in ``division``."""
@@ -152,20 +196,18 @@ class CoarseProblem:
 
     def tangent(self, together: Floats, importance: Floats | None = None) -> Affine:
         """Infections, each area's times its ``importance``, linearised where ``country.pairs`` are ``together``."""
-        infections, prices = self.problem.linearise(together, importance=importance)
-        return self.summed(prices, infections - float(prices @ together))
+        infections, gradient = self.problem.linearise(together, importance=importance)
+        return self.summed(gradient, infections - float(gradient @ together))
 
     def gain(self) -> Affine:
-        """The objective with its bonuses over all columns, if no soft constraint is missed."""
-        slopes = self._bonus.slopes.copy()
-        slopes[[self.columns.mobility, self.columns.infections]] += (
-            self.objective.mobility_weight,
-            -self.objective.gamma,
-        )
-        return Affine(self._bonus.constant, slopes)
+        """The total objective over all columns, if no soft constraint has a shortfall."""
+        slopes = self._term_gain.slopes.copy()
+        slopes[self.columns.mobility] += self.objective.mobility_weight
+        slopes[self.columns.infections] -= self.objective.gamma
+        return Affine(self._term_gain.constant, slopes)
 
-    def ceiling(self) -> float:
-        """A value that the objective with its bonuses plainly cannot exceed."""
+    def trivial_bound(self) -> float:
+        """An upper bound on the total objective, from the range of each column alone."""
         gain = self.gain()
         return gain.at(np.where(gain.slopes > 0, self.most, self.least))
 
@@ -175,44 +217,64 @@ class CoarseProblem:
         if self.rules.adjacency is None:
             return None
         piece = connected_pieces(self.rules.adjacency, self.subregions.labels)
-        owner = self.subregions.labels[np.unique(piece, return_index=True)[1]]
-        start, end = (piece[areas] for areas in self.rules.adjacency.nonzero())
-        between = start != end
-        borders = sparse.csr_array((np.ones(between.sum()), (start[between], end[between])), (len(owner),) * 2)
+        owner = self.subregions.labels[first_positions(piece)]
+        first_area, second_area = self.rules.adjacency.nonzero()
+        between = piece[first_area] != piece[second_area]
+        ends = (piece[first_area[between]], piece[second_area[between]])
+        borders = sparse.csr_array((np.ones(between.sum()), ends), shape=(len(owner), len(owner)))
         return Land(owner, borders)
 
     def fragments(self, labels: Ints) -> int:
-        """How many more pieces of land than regions a partition has; 0 if that does not matter."""
+        """How many more connected pieces than regions a partition has; 0 if regions need not be connected."""
         if self.land is None:
             return 0
-        return int(connected_pieces(self.land.borders, labels[self.land.owner]).max()) + 1 - len(np.unique(labels))
+        pieces = connected_pieces(self.land.borders, labels[self.land.owner])
+        return int(pieces.max()) + 1 - len(np.unique(labels))
 
-    def _lay_out_rows(self) -> None:
-        problem, rules, count = self.problem, self.rules, self.pair_count
-        cap, floor = Row(infections=1.0, upper=rules.max_infections), Row(mobility=1.0, lower=rules.min_mobility)
-        table = RowTable.of(problem.country, [cap, floor]) + rules.rows + self.term_rows
-        is_bonus = np.arange(len(table)) >= len(table) - len(self.term_rows)
-        # A bonus always matters, so it gets limits that it always misses.
-        self.weighted = LinearRows(table.area_infections, np.where(is_bonus, math.inf, table.lower), table.upper)
-        self.weighted = self.weighted[table.by_area]
-        total = count + 3 + len(self.weighted)
-        self.columns = Columns(count, count + 1, count + 2, [count + 1, *range(count + 3, total)], total)
+    def _forbidden_pairs(self, apart: PairMap) -> Bools:
+        zone = self.rules.zone[self.leaders]
+        too_large = self.population[self.first] + self.population[self.second] > self.rules.max_population
+        across_zones = zone[self.first] != zone[self.second]
+        kept_apart = apart.matrix.sum(axis=0) > 0
+        return np.asarray(too_large | across_zones | kept_apart)
 
-        susceptible = problem.state.susceptible
-        fewest, most = self.weighted.extremes(np.zeros_like(susceptible), susceptible)
-        self.least = np.concatenate([np.zeros(count), [0.0, 0.0, 1.0], fewest])
-        self.most = np.concatenate([~self.forbidden, [problem.open_mobility, susceptible.sum(), self.size], most])
+    def _has_infeasible_subregion(self, apart: PairMap) -> bool:
+        leader_of_area = self.leaders[self.subregions.labels]
+        crosses_zones = (self.rules.zone[leader_of_area] != self.rules.zone).any()
+        too_large = self.population.max() > self.rules.max_population
+        return bool(too_large or crosses_zones or apart.inside.any())
 
+    def _column_ranges(self) -> tuple[Floats, Floats]:
+        susceptible = self.problem.state.susceptible
+        min_weighted, max_weighted = self.weighted.extremes(np.zeros_like(susceptible), susceptible)
+        # Mobility, infections and the number of regions.
+        min_totals = [0.0, 0.0, 1.0]
+        max_totals = [self.problem.open_mobility, susceptible.sum(), self.size]
+        least = np.concatenate([np.zeros(self.pair_count), min_totals, min_weighted])
+        most = np.concatenate([~self.forbidden, max_totals, max_weighted])
+        return least, most
+
+    def _over_columns(self, table: RowTable, tolerance: Floats) -> LinearRows:
+        """The rows of ``table``, with limits that are widened by ``tolerance``."""
         pairs = self.pair_map(table.first, table.second)
-        totals = sparse.csr_array(np.column_stack([table.mobility, table.infections, table.regions]))
-        own_sum = sparse.eye_array(len(table), format="csr")[:, table.by_area]
-        matrix = sparse.hstack([table.matrix @ pairs.matrix, totals, own_sum], format="csr")
-        inside, tolerance = table.matrix @ pairs.inside, np.where(is_bonus, 0.0, table.tolerance)
-        rows = LinearRows(matrix, table.lower - inside - tolerance, table.upper - inside + tolerance)
+        on_totals = sparse.csr_array(np.column_stack([table.mobility, table.infections, table.regions]))
+        on_weighted = sparse.eye_array(len(table), format="csr")[:, table.by_area]
+        matrix = sparse.hstack([table.matrix @ pairs.matrix, on_totals, on_weighted], format="csr")
+        constants = table.matrix @ pairs.inside
+        return LinearRows(matrix, table.lower - constants - tolerance, table.upper - constants + tolerance)
+
+    def _restrictive(self, rows: LinearRows) -> LinearRows:
+        """The rows that some values of the columns violate."""
         lowest, highest = rows.extremes(self.least, self.most)
-        self.side_constraints = rows[~is_bonus & ((lowest < rows.lower) | (highest > rows.upper))]
-        # min(value, upper) is upper less the shortfall.
-        is_soft = is_bonus & (highest > rows.upper)
-        self.soft_constraints = LinearRows.of(matrix[is_soft], lower=rows.upper[is_soft])
-        constant = rows.upper[is_soft].sum() - rows.lower[is_bonus].sum()
-        self._bonus = Affine(float(constant), matrix[is_bonus & ~is_soft].sum(axis=0))
+        return rows[(lowest < rows.lower) | (highest > rows.upper)]
+
+    def _split_terms(self, rows: LinearRows) -> tuple[Affine, LinearRows]:
+        """The objective's terms as a linear function, and the soft constraints whose shortfalls it leaves out.
+
+        A row earns min(its sum, upper) − lower. If the sum can exceed upper, that is upper − lower less a shortfall.
+        """
+        _, highest = rows.extremes(self.least, self.most)
+        is_soft = highest > rows.upper
+        constant = rows.upper[is_soft].sum() - rows.lower.sum()
+        linear = Affine(float(constant), rows.matrix[~is_soft].sum(axis=0))
+        return linear, LinearRows.of(rows.matrix[is_soft], lower=rows.upper[is_soft])

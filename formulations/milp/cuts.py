@@ -1,65 +1,93 @@
 """The rows that a point violates, out of families too large to state in full."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
 from regionopt.constraints.contiguity import connected_pieces
-from regionopt.formulations.milp.coarse import CoarseProblem, Land
+from regionopt.formulations.milp.coarse import ROUNDING_THRESHOLD, CoarseProblem, Land, first_positions
 from regionopt.formulations.milp.linear import LinearRows
 from regionopt.support.arrays import Bools, Floats, Ints
 
 # Smaller violations are the solver's own rounding.
-VIOLATION = 1e-5
+MIN_VIOLATION = 1e-5
+# The largest perturbation that breaks ties between triangles.
+_TIE_BREAK = MIN_VIOLATION / 10
+# The coefficients of a triangle's two legs and its side.
+_TRIANGLE = (1.0, 1.0, -1.0)
+
+
+class _VertexCut(NamedTuple):
+    """Every path from one sub-region to a piece of the sub-region ``target`` passes through one of ``separators``."""
+
+    target: int
+    separators: Ints
 
 
 def triangle_cuts(coarse: CoarseProblem, point: Floats) -> LinearRows:
-    """x_ij + x_ik − x_jk ≤ 1, for each pair jk through the sub-region i that violates it most."""
+    """x_ij + x_ik − x_jk ≤ 1, for each side jk with the apex i that violates it most."""
     square = coarse.square(point)
-    paths = square[coarse.first] + square[coarse.second]
-    # Among equals, rotate through the sub-regions: cuts that all share one are all undone by moving that one.
-    turn = (np.arange(coarse.size) + np.arange(coarse.pair_count)[:, None]) % coarse.size
-    via = (paths + turn * (VIOLATION / 10 / coarse.size)).argmax(axis=1)
-    opposite = np.flatnonzero(paths[np.arange(coarse.pair_count), via] - point > 1 + VIOLATION)
-    via, count = via[opposite], len(opposite)
-    columns = [coarse.pair[via, coarse.first[opposite]], coarse.pair[via, coarse.second[opposite]], opposite]
-    entries = np.tile([1.0, 1.0, -1.0], count), np.transpose(columns).ravel(), 3 * np.arange(count + 1)
-    return LinearRows.of(sparse.csr_array(entries, (count, coarse.pair_count)), upper=1.0)
+    all_sides = np.arange(coarse.pair_count)
+    leg_sums = square[coarse.first] + square[coarse.second]  # By side and apex.
+    # Among equals, rotate through the apexes: cuts that all share one are all undone by moving that one.
+    rotation = (np.arange(coarse.size) + all_sides[:, None]) % coarse.size
+    best_apexes = (leg_sums + rotation * (_TIE_BREAK / coarse.size)).argmax(axis=1)
+    sides = np.flatnonzero(leg_sums[all_sides, best_apexes] - point > 1 + MIN_VIOLATION)
+    apexes = best_apexes[sides]
+
+    first_legs = coarse.pair[apexes, coarse.first[sides]]
+    second_legs = coarse.pair[apexes, coarse.second[sides]]
+    columns = np.column_stack([first_legs, second_legs, sides]).ravel()
+    starts = len(_TRIANGLE) * np.arange(len(sides) + 1)
+    matrix = sparse.csr_array((np.tile(_TRIANGLE, len(sides)), columns, starts), (len(sides), coarse.pair_count))
+    return LinearRows.of(matrix, upper=1.0)
 
 
 def contiguity_cuts(coarse: CoarseProblem, land: Land, point: Floats) -> LinearRows:
     """x_ij ≤ Σ x_is over sub-regions s that together cut a piece of i off from a piece of j."""
-    square, cuts, limits = coarse.square(point), [], []
-    homes = np.unique(land.owner, return_index=True)[1]
-    for own in range(coarse.size):
-        inside = square[own, land.owner] > 0.5
-        if inside.sum() == 1:
-            continue
-        piece = connected_pieces(land.borders, inside.astype(np.int64))
-        reached = piece == piece[homes[own]]
-        stranded = np.flatnonzero(inside & ~reached)
-        if not len(stranded):
-            continue
-        for target, wall in _walls(land, reached, stranded):
-            # If the target is another piece of the same sub-region, the two are always joined.
-            other, cut = land.owner[target], np.zeros(coarse.pair_count)
-            if square[own, other] - square[own, wall].sum() > VIOLATION:
-                cut[coarse.pair[own, wall]] = -1.0
-                if other != own:
-                    cut[coarse.pair[own, other]] = 1.0
-                cuts.append(cut)
-                limits.append(-1.0 if other == own else 0.0)
+    square = coarse.square(point)
+    cuts = []
+    limits = []
+    for source, home in enumerate(first_positions(land.owner)):
+        region = square[source, land.owner] > ROUNDING_THRESHOLD
+        for target, separators in _vertex_cuts(land, region, home):
+            if square[source, target] - square[source, separators].sum() <= MIN_VIOLATION:
+                continue
+            cut = np.zeros(coarse.pair_count)
+            cut[coarse.pair[source, separators]] = -1.0
+            if target == source:
+                limits.append(-1.0)  # Two pieces of one sub-region are always joined.
+            else:
+                cut[coarse.pair[source, target]] = 1.0
+                limits.append(0.0)
+            cuts.append(cut)
     return LinearRows.of(np.reshape(cuts, (len(cuts), coarse.pair_count)), upper=limits)
 
 
 def exclusion_cut(point: Floats) -> LinearRows:
-    """A row that only this whole point violates."""
+    """The no-good cut: a row that only this whole point violates."""
     return LinearRows.of([2 * point - 1], upper=point.sum() - 1)
 
 
-def _walls(land: Land, reached: Bools, stranded: Ints) -> list[tuple[int, Ints]]:
-    """For a stranded piece of each sub-region, the sub-regions through which every path from ``reached`` must go."""
-    rim = (land.borders @ reached > 0) & ~reached
+def _vertex_cuts(land: Land, region: Bools, home: int) -> Iterator[_VertexCut]:
+    """A cut for each sub-region with a piece in ``region`` that is not connected to the piece ``home`` inside it."""
+    if region.sum() == 1:
+        return
+    component = connected_pieces(land.borders, region.astype(np.int64))
+    reached = component == component[home]
+    stranded = np.flatnonzero(region & ~reached)
+    if not len(stranded):
+        return
+    rim = _bordering(land, reached) & ~reached
     side = connected_pieces(land.borders, rim.astype(np.int64))
-    targets = stranded[np.unique(land.owner[stranded], return_index=True)[1]]
-    walls = {far: np.unique(land.owner[rim & (land.borders @ (side == far) > 0)]) for far in set(side[targets])}
-    return [(target, walls[side[target]]) for target in targets]
+    targets = stranded[first_positions(land.owner[stranded])]
+    # Only the part of the rim that borders on a target's side of it is needed.
+    separators = {far: np.unique(land.owner[rim & _bordering(land, side == far)]) for far in set(side[targets])}
+    for target in targets:
+        yield _VertexCut(land.owner[target], separators[side[target]])
+
+
+def _bordering(land: Land, pieces: Bools) -> Bools:
+    return np.asarray(land.borders @ pieces > 0)

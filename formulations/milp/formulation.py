@@ -24,39 +24,89 @@ class Formulation(NamedTuple):
     leaders: range
 
 
+class _Variables(NamedTuple):
+    """The variables as rows of the identity matrix, so that constraints can be written as matrix algebra."""
+
+    joined: sparse.csr_array
+    mobility: sparse.csr_array
+    regions: sparse.csr_array
+    leaders: sparse.csr_array
+
+
 def formulate(coarse: CoarseProblem, *, exact_leaders: bool = False) -> Formulation:
     """The rows on mobility, sizes and the number of regions.
 
     A sub-region's leader is 1 if it is the first of its region. Unless that must be exact, it may be 1 elsewhere too.
     The column for the number of regions is the sum of the leaders, so it is right only if they are exact.
     """
-    problem, rules, pairs, at = coarse.problem, coarse.rules, coarse.pair_count, coarse.columns
+    rules = coarse.rules
+    columns = coarse.columns
     exact_leaders |= rules.min_regions > 1 or rules.counts_regions(coarse.term_rows)
-    count = coarse.size if exact_leaders or rules.max_regions < math.inf else 0
-    columns = sparse.eye_array(at.total + count, format="csr")
-    joined, mobility, leads = columns[:pairs], columns[[at.mobility]], columns[at.total :]
-    first, second = (sparse.eye_array(coarse.size, format="csr")[end] for end in (coarse.first, coarse.second))
+    leader_count = coarse.size if exact_leaders or rules.max_regions < math.inf else 0
+    identity = sparse.eye_array(columns.total + leader_count, format="csr")
+    variables = _Variables(
+        joined=identity[: coarse.pair_count],
+        mobility=identity[[columns.mobility]],
+        regions=identity[[columns.regions]],
+        leaders=identity[columns.total :],
+    )
 
     kept = coarse.mobility
-    rows = LinearRows.of(mobility - sparse.csr_array([kept.slopes]) @ joined, kept.constant, kept.constant)
+    mobility_balance = variables.mobility - sparse.csr_array([kept.slopes]) @ variables.joined
+    rows = LinearRows.of(mobility_balance, kept.constant, kept.constant)
     if coarse.infeasible:
-        rows += LinearRows.of(mobility, upper=-problem.open_mobility)
+        # Mobility is never negative, so this row makes the model infeasible.
+        rows += LinearRows.of(variables.mobility, upper=-coarse.problem.open_mobility)
     elif rules.min_population > 0 or rules.max_population < math.inf:
-        people = coarse.population
-        others = (first.T * people[coarse.second] + second.T * people[coarse.first]) @ joined
-        rows += LinearRows.of(others, rules.min_population - people, rules.max_population - people)
+        rows += _population_rows(coarse, variables)
     if rules.min_regions > 1 or rules.max_regions < math.inf:
-        rows += LinearRows.of(columns[[at.regions]], rules.min_regions, rules.max_regions)
-    if count:
-        rows += LinearRows.of(columns[[at.regions]] - sparse.csr_array([leads.sum(axis=0)]), 0.0, 0.0)
-        rows += LinearRows.of(leads + second.T @ joined, lower=1.0)
-    if exact_leaders:
-        rows += LinearRows.of(second @ leads + joined, upper=1.0)
+        rows += LinearRows.of(variables.regions, rules.min_regions, rules.max_regions)
+    if leader_count:
+        rows += _leader_rows(coarse, variables, exact=exact_leaders)
 
-    lower, upper = np.append(coarse.least, np.zeros(count)), np.append(coarse.most, np.ones(count))
+    lower = np.append(coarse.least, np.zeros(leader_count))
+    upper = np.append(coarse.most, np.ones(leader_count))
     # A tangent may leave the range that the simulator keeps to.
-    lower[[at.mobility, *at.simulated]], upper[[at.mobility, *at.simulated]] = -math.inf, math.inf
-    units, people = np.ones(len(lower)), problem.country.population
-    shares = np.append(1.0, abs(coarse.weighted.matrix) @ people / people.sum())
-    units[at.mobility], units[at.simulated] = problem.open_mobility, shares * (problem.open_infections or 1.0)
-    return Formulation(lower, upper, units, rows, range(at.total, len(units)))
+    outcomes = [columns.mobility, *columns.simulated]
+    lower[outcomes] = -math.inf
+    upper[outcomes] = math.inf
+    units = np.append(_column_units(coarse), np.ones(leader_count))
+    return Formulation(lower, upper, units, rows, leaders=range(columns.total, len(units)))
+
+
+def _incidence(coarse: CoarseProblem) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """Two matrices by pair and sub-region, which mark each pair's first sub-region and its second."""
+    identity = sparse.eye_array(coarse.size, format="csr")
+    return identity[coarse.first], identity[coarse.second]
+
+
+def _population_rows(coarse: CoarseProblem, variables: _Variables) -> LinearRows:
+    """For each sub-region, the limits on the people who share its region."""
+    first, second = _incidence(coarse)
+    people = coarse.population
+    partners = first.T * people[coarse.second] + second.T * people[coarse.first]
+    lower = coarse.rules.min_population - people
+    upper = coarse.rules.max_population - people
+    return LinearRows.of(partners @ variables.joined, lower, upper)
+
+
+def _leader_rows(coarse: CoarseProblem, variables: _Variables, *, exact: bool) -> LinearRows:
+    """The leaders add up to the number of regions, and a sub-region leads unless it is joined to an earlier one."""
+    _, second = _incidence(coarse)
+    leader_sum = sparse.csr_array([variables.leaders.sum(axis=0)])
+    rows = LinearRows.of(variables.regions - leader_sum, 0.0, 0.0)
+    rows += LinearRows.of(variables.leaders + second.T @ variables.joined, lower=1.0)
+    if exact:
+        rows += LinearRows.of(second @ variables.leaders + variables.joined, upper=1.0)
+    return rows
+
+
+def _column_units(coarse: CoarseProblem) -> Floats:
+    """The typical size of each column. For infections it is that of the open country, spread by population."""
+    problem = coarse.problem
+    people = problem.country.population
+    weighted_shares = abs(coarse.weighted.matrix) @ people / people.sum()
+    units = np.ones(coarse.columns.total)
+    units[coarse.columns.mobility] = problem.open_mobility
+    units[coarse.columns.simulated] = np.append(1.0, weighted_shares) * (problem.open_infections or 1.0)
+    return units

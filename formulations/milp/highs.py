@@ -31,8 +31,8 @@ _OPTIONS = {
     "large_matrix_value": math.inf,
     "mip_abs_gap": 0.0,
 }
-# These pay off on large, hard models. On partitioning models they take most of the time.
-_LIGHT = {
+# What these turn off pays on large, hard models. On partitioning models it takes most of the time.
+_LIGHT_OPTIONS = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
@@ -43,6 +43,11 @@ _LIGHT = {
 _NO_LIMIT = 2**31 - 1
 # The simplex method looks at the clock after this many steps.
 _STEPS_BETWEEN_POLLS = 500
+# The objective is scaled so that a typical cost is this, far above the dual tolerance, and none exceeds the maximum.
+_TYPICAL_COST = 1e3
+_MAX_COST = 1e9
+# A value within this distance of a whole number counts as whole.
+_INTEGRALITY_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,9 @@ class HighsModel:
 
     ``as_written`` is for models of which nothing is known. Their rows stay unscaled, since a row that is divided by
     its big M holds within the tolerance whatever the values, and HiGHS keeps all its heuristics.
+
+    Attributes:
+        steps: the simplex iterations so far.
     """
 
     def __init__(self, *, as_written: bool = False) -> None:
@@ -67,8 +75,11 @@ class HighsModel:
         self._highs = highspy.Highs()
         self._units = np.empty(0)
         self._integer = np.empty(0, dtype=np.int32)
-        self._constant, self._objective_unit = 0.0, 1.0
-        self._set(**_OPTIONS, **({} if as_written else _LIGHT))
+        self._constant = 0.0
+        self._objective_unit = 1.0
+        self._set(**_OPTIONS)
+        if not as_written:
+            self._set(**_LIGHT_OPTIONS)
 
     @property
     def column_count(self) -> int:
@@ -90,10 +101,12 @@ class HighsModel:
 
     def add_rows(self, rows: LinearRows) -> Ints:
         """Add rows, which may leave out the last columns, and return their numbers."""
-        matrix, numbers = rows.matrix, self.row_count + np.arange(len(rows))
-        largest = np.ones(len(rows)) if self._as_written else rows.largest(self._units)
-        values = matrix.data * self._units[matrix.indices] / np.repeat(largest, np.diff(matrix.indptr))
-        lower, upper = rows.lower / largest, rows.upper / largest
+        matrix = rows.matrix
+        numbers = self.row_count + np.arange(len(rows))
+        row_units = np.ones(len(rows)) if self._as_written else rows.largest(self._units)
+        values = matrix.data * self._units[matrix.indices] / np.repeat(row_units, np.diff(matrix.indptr))
+        lower = rows.lower / row_units
+        upper = rows.upper / row_units
         self._highs.addRows(len(rows), lower, upper, len(values), matrix.indptr[:-1], matrix.indices, values)
         return numbers
 
@@ -106,9 +119,10 @@ class HighsModel:
         """Set the objective. ``slopes`` may leave out the last columns."""
         costs = np.pad(slopes, (0, self.column_count - len(slopes))) * self._units
         sizes = np.abs(costs[costs != 0]) if costs.any() else np.ones(1)
-        typical = math.sqrt(sizes.min() * sizes.max()) if self._as_written else float(sizes.max())
-        # Costs far above the dual tolerance keep small differences visible.
-        self._constant, self._objective_unit = constant, max(typical / 1e3, float(sizes.max()) / 1e9)
+        largest = float(sizes.max())
+        typical = math.sqrt(sizes.min() * largest) if self._as_written else largest
+        self._constant = constant
+        self._objective_unit = max(typical / _TYPICAL_COST, largest / _MAX_COST)
         self._highs.changeColsCost(len(costs), np.arange(len(costs)), -costs / self._objective_unit)
 
     def relax(self, clock: Clock, steps: float = math.inf) -> Answer:
@@ -118,10 +132,10 @@ class HighsModel:
         while self.steps < last and not clock.expired:
             self._set(simplex_iteration_limit=math.ceil(min(last - self.steps, _STEPS_BETWEEN_POLLS)))
             status = self._run()
-            if status != highspy.HighsModelStatus.kIterationLimit:
-                if status != highspy.HighsModelStatus.kOptimal:
-                    return Answer(_STATUSES.get(status, "stopped"))
+            if status == highspy.HighsModelStatus.kOptimal:
                 return Answer("optimal", self._point(), self._value(self._highs.getObjectiveValue()))
+            if status != highspy.HighsModelStatus.kIterationLimit:
+                return Answer(_STATUSES.get(status, "stopped"))
         return Answer("stopped")
 
     def branch(self, clock: Clock, nodes: float = math.inf, gap: float = 0.0, start: Floats | None = None) -> Answer:
@@ -135,14 +149,10 @@ class HighsModel:
         self._set(mip_max_nodes=int(min(nodes, _NO_LIMIT)), mip_rel_gap=0.0, mip_abs_gap=gap / self._objective_unit)
         self._set_integrality(True)
         if start is not None:
-            self._highs.setSolution(
-                len(start), np.arange(len(start), dtype=np.int32), start / self._units[: len(start)]
-            )
+            columns = np.arange(len(start), dtype=np.int32)
+            self._highs.setSolution(len(start), columns, start / self._units[columns])
         try:
-            status, info = self._run_interruptibly(clock), self._highs.getInfo()
-            found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-            bound = self._value(info.mip_dual_bound) if info.valid and math.isfinite(info.mip_dual_bound) else math.inf
-            return Answer(_STATUSES.get(status, "stopped"), self._point() if found else None, bound)
+            return self._milp_answer(self._run_interruptibly(clock))
         finally:
             self._set_integrality(False)
             if basis.valid:
@@ -150,12 +160,15 @@ class HighsModel:
 
     def is_integral(self, point: Floats) -> bool:
         """Whether ``point`` has whole numbers wherever it should."""
-        return bool(np.allclose(point[self._integer], point[self._integer].round(), rtol=0, atol=1e-5))
+        values = point[self._integer]
+        return bool(np.allclose(values, values.round(), rtol=0, atol=_INTEGRALITY_TOLERANCE))
 
     def basis(self) -> tuple[Bools, Bools]:
         """After ``relax``: which columns and which rows are basic."""
-        basis, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic
-        columns, rows = ([status == basic for status in part] for part in (basis.col_status, basis.row_status))
+        basis = self._highs.getBasis()
+        basic = highspy.HighsBasisStatus.kBasic
+        columns = [status == basic for status in basis.col_status]
+        rows = [status == basic for status in basis.row_status]
         return np.array(columns, dtype=bool), np.array(rows, dtype=bool)
 
     def reduced_costs(self) -> Floats:
@@ -172,9 +185,8 @@ class HighsModel:
                 raise RuntimeError(f"HiGHS {self._highs.version()} refuses the option {name}={value!r}")
 
     def _set_integrality(self, integer: bool) -> None:
-        self._highs.changeColsIntegrality(
-            len(self._integer), self._integer, np.full(len(self._integer), integer, np.uint8)
-        )
+        kinds = np.full(len(self._integer), integer, np.uint8)
+        self._highs.changeColsIntegrality(len(kinds), self._integer, kinds)
 
     def _run(self) -> Any:
         # HiGHS refuses a run whose thread count differs from the last one's, and the user may run it too.
@@ -202,6 +214,16 @@ class HighsModel:
         if keyboard.interrupted:
             raise KeyboardInterrupt
         return status
+
+    def _milp_answer(self, status: Any) -> Answer:
+        info = self._highs.getInfo()
+        point = None
+        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+            point = self._point()
+        bound = math.inf
+        if info.valid and math.isfinite(info.mip_dual_bound):
+            bound = self._value(info.mip_dual_bound)
+        return Answer(_STATUSES.get(status, "stopped"), point, bound)
 
     def _point(self) -> Floats:
         return np.asarray(np.array(self._highs.getSolution().col_value) * self._units)

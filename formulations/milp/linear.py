@@ -51,16 +51,20 @@ class LinearRows:
 
     def extremes(self, least: Floats, most: Floats) -> tuple[Floats, Floats]:
         """The lowest and the highest value of each row's sum for ``least`` ≤ x ≤ ``most``."""
-        positive, negative = self.matrix.maximum(0), self.matrix.minimum(0)
-        return positive @ least + negative @ most, positive @ most + negative @ least
+        positive = self.matrix.maximum(0)
+        negative = self.matrix.minimum(0)
+        lowest = positive @ least + negative @ most
+        highest = positive @ most + negative @ least
+        return lowest, highest
 
     def largest(self, units: Floats) -> Floats:
-        """The largest term of each row when x = ``units``, or 1 if it has none."""
-        largest, entries = np.zeros(len(self)), self.matrix.tocoo()
+        """The largest magnitude of a term in each row when x = ``units``, or 1 if it has none."""
+        entries = self.matrix.tocoo()
+        largest = np.zeros(len(self))
         np.maximum.at(largest, entries.row, np.abs(entries.data * units[entries.col]))
         return np.where(largest > 0, largest, 1.0)
 
     def excess(self, point: Floats) -> Floats:
-        """By how much ``point`` misses each row; negative where it has room."""
+        """By how much ``point`` violates each row; negative where the row has slack."""
         values = self.matrix @ point
         return np.asarray(np.maximum(self.lower - values, values - self.upper))

@@ -11,28 +11,36 @@ from scipy import sparse
 from regionopt.epidemic.simulator import area_infections
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.linear import Affine, LinearRows
+from regionopt.formulations.milp.params import MilpParams
 from regionopt.support.arrays import Floats
 
+# A floor on the sum by which a row's excess is divided.
+_MIN_SUM = 1e-300
 
-def tangents(coarse: CoarseProblem, together: Floats) -> list[Affine]:
+
+def tangents(coarse: CoarseProblem, together: Floats, max_weighted: int = MilpParams.tangents) -> list[Affine]:
     """Infections and then each weighted sum of them, linearised where ``country.pairs`` have the values ``together``.
 
-    Each tangent takes a run of the adjoint. If there are too many, those furthest from their limits stay constant.
+    Each tangent takes an adjoint pass. Only the ``max_weighted`` sums nearest to their limits get one, and the others
+    stay constant.
     """
-    weighted, most = coarse.weighted, coarse.params.tangents
-    values, chosen = np.zeros(len(weighted)), np.arange(len(weighted))
-    if len(weighted) > most:
+    weighted = coarse.weighted
+    sums = np.zeros(len(weighted))
+    chosen = np.arange(len(weighted))
+    if len(weighted) > max_weighted:
         by_area = area_infections(coarse.problem.dynamics_keeping(together))
-        values = weighted.matrix @ by_area
-        chosen = np.argsort(-weighted.excess(by_area) / np.abs(values).clip(min=1e-300), kind="stable")[:most]
-    found = [Affine(float(value), np.zeros(coarse.pair_count)) for value in values]
+        sums = weighted.matrix @ by_area
+        relative_excess = weighted.excess(by_area) / np.abs(sums).clip(min=_MIN_SUM)
+        chosen = np.argsort(-relative_excess, kind="stable")[:max_weighted]
+    functions = [Affine(float(value), np.zeros(coarse.pair_count)) for value in sums]
     for row in chosen:
-        found[row] = coarse.tangent(together, weighted.matrix[[row]].toarray()[0])
-    return [coarse.tangent(together), *found]
+        importance = weighted.matrix[[row]].toarray()[0]
+        functions[row] = coarse.tangent(together, importance)
+    return [coarse.tangent(together), *functions]
 
 
 class Linearised(NamedTuple):
-    """Maximise ``gain`` less what the ``soft`` rows miss, subject to ``rows``.
+    """Maximise ``gain`` less the shortfalls of the ``soft`` rows, subject to ``rows``.
 
     All three run over a *counted point*: the pairs of sub-regions, and then the number of regions.
     """
@@ -44,21 +52,29 @@ class Linearised(NamedTuple):
     @classmethod
     def of(cls, coarse: CoarseProblem, infections: Sequence[Affine]) -> Linearised:
         """Substitute mobility, and the functions ``infections`` that stand in for the simulator."""
-        columns, functions = coarse.columns, [coarse.mobility, *infections]
-        replaced = [columns.mobility, *columns.simulated]
+        columns = coarse.columns
+        functions = [coarse.mobility, *infections]
+        slopes = np.array([np.append(function.slopes, 0.0) for function in functions])
+        constants = np.array([function.constant for function in functions])
+        # The coarse problem's columns are substitution @ counted point + offset.
         identity = sparse.eye_array(columns.total, format="csc")
-        slopes = sparse.csr_array(np.pad([function.slopes for function in functions], ((0, 0), (0, 1))))
-        follow = identity[:, [*range(coarse.pair_count), columns.regions]] + identity[:, replaced] @ slopes
-        offset = identity[:, replaced] @ np.array([function.constant for function in functions])
+        kept = identity[:, [*range(coarse.pair_count), columns.regions]]
+        replaced = identity[:, [columns.mobility, *columns.simulated]]
+        substitution = kept + replaced @ sparse.csr_array(slopes)
+        offset = replaced @ constants
 
         def substituted(rows: LinearRows) -> LinearRows:
             shift = rows.matrix @ offset
-            return LinearRows.of(rows.matrix @ follow, rows.lower - shift, rows.upper - shift)
+            return LinearRows.of(rows.matrix @ substitution, rows.lower - shift, rows.upper - shift)
 
         gain = coarse.gain()
-        rows, soft = substituted(coarse.side_constraints), substituted(coarse.soft_constraints)
-        return cls(Affine(gain.at(offset), gain.slopes @ follow), rows, soft)
+        return cls(
+            gain=Affine(gain.at(offset), gain.slopes @ substitution),
+            rows=substituted(coarse.side_constraints),
+            soft=substituted(coarse.soft_constraints),
+        )
 
     def value(self, counted_point: Floats) -> float:
-        """The objective with its bonuses."""
-        return self.gain.at(counted_point) - float(self.soft.excess(counted_point).clip(min=0).sum())
+        """The total objective."""
+        shortfalls = self.soft.excess(counted_point).clip(min=0)
+        return self.gain.at(counted_point) - float(shortfalls.sum())

@@ -1,64 +1,36 @@
-"""How much work the MILP and its rounding do."""
+"""The settings of the surrogate MILP."""
 
 from dataclasses import dataclass
 
-
-@dataclass(frozen=True)
-class MilpParams:
-    """Limits on work are those of one linearisation at effort 1.
-
-    Attributes:
-        lp_steps, lp_rounds: simplex steps, and rounds of cuts, on the LP relaxation.
-        mip_rounds, mip_nodes: rounds of cuts, and nodes in each, on the MILP.
-        mip_rows: branching costs much more than rounding, so it is tried only on a model with so few rows, or twice
-            as many when rounding has failed.
-        mip_time_share: of the time left, so that some remains for the simulator and for later linearisations.
-        tangents: weighted sums of infections that are linearised at a time, the nearest to their limits first.
-        repairs: how often a solution that the simulator rejects is repaired under the tangent at that solution.
-        rows_per_round: side constraints stated at the start, and added in a round.
-        penalties: the rounding's rising prices of breaking a rule by one sub-region's worth, in units of the largest
-            gain of one sub-region.
-        rounding_rows, rounding_entries: only so many of the tightest rows steer the rounding. All judge its result.
-    """
-
-    lp_steps: int = 400
-    lp_rounds: int = 10
-    mip_rounds: int = 3
-    mip_nodes: int = 20
-    mip_rows: int = 60
-    mip_time_share: float = 0.3
-    tangents: int = 16
-    repairs: int = 4
-    rows_per_round: int = 60
-    penalties: tuple[float, ...] = (0.03, 0.15, 0.7, 4.0, 1e6)
-    rounding_rows: int = 200
-    rounding_entries: int = 200_000
+from regionopt.support.settings import Settings, setting
 
 
-@dataclass(frozen=True)
-class ProofParams:
-    """A proof of infeasibility tries a MILP over ``blocks`` in ``rounds`` of ``nodes``, and an LP over ``pairs``."""
+@dataclass(frozen=True, kw_only=True)
+class MilpParams(Settings):
+    """How much work the surrogate MILP does on one linearisation, at an effort of 1.
 
-    blocks: int = 26
-    rounds: int = 12
-    nodes: int = 200
-    pairs: int = 100_000
-    lp_steps: int = 20_000
-
-
-@dataclass(frozen=True)
-class RecombinationParams:
-    """Set partitioning over the regions that the search has seen.
+    Where a limit ends HiGHS's work early, its last point is rounded. Higher limits give the search better starting
+    divisions, and take longer.
 
     Attributes:
-        regions_per_area: the pool keeps the latest regions, until an area lies in so many on average.
-        steps_per_row: simplex steps on the LP relaxation, which is mostly integral.
-        branched, nodes: where it is not, so many further regions go into so many nodes of branch and bound.
-        branching_work: what that counts as, in passes over the matrix.
+        lp_steps: the maximum number of simplex iterations on the LP relaxation, over all rounds; at least 1. It is
+            multiplied by the effort.
+        lp_rounds: the maximum number of rounds of cuts on the LP relaxation; at least 1.
+        mip_rows: branch and bound is tried only on a model with at most ``mip_rows * effort`` rows, or twice as many
+            when rounding has failed, since it costs much more than rounding; at least 0.
+        mip_rounds: the maximum number of rounds of cuts on the MILP; at least 1.
+        mip_nodes: the maximum number of nodes in each of those rounds; at least 1. It is multiplied by an effort above
+            1, as are the numbers of rounds.
+        tangents: the maximum number of weighted sums of infections, such as caps by province, that are linearised at a
+            time; at least 0. Each takes an adjoint pass. Those furthest from their limits are held constant.
+        repairs: how many times a solution that the simulator rejects is repaired under the tangent at that solution;
+            at least 0.
     """
 
-    regions_per_area: int = 60
-    steps_per_row: int = 10
-    branched: int = 60
-    nodes: int = 10
-    branching_work: float = 20
+    lp_steps: int = setting(400, 1)
+    lp_rounds: int = setting(10, 1)
+    mip_rows: int = setting(60)
+    mip_rounds: int = setting(3, 1)
+    mip_nodes: int = setting(20, 1)
+    tangents: int = setting(16)
+    repairs: int = setting(4)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from regionopt.formulations.milp.coarse import CoarseProblem
-from regionopt.formulations.milp.cuts import VIOLATION, contiguity_cuts, exclusion_cut, triangle_cuts
+from regionopt.formulations.milp.cuts import MIN_VIOLATION, contiguity_cuts, exclusion_cut, triangle_cuts
 from regionopt.formulations.milp.formulation import formulate
 from regionopt.formulations.milp.highs import Answer, HighsModel, Status
 from regionopt.formulations.milp.linear import Affine, LinearRows
@@ -18,9 +18,12 @@ from regionopt.formulations.milp.rounding import nearest_labels
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.clock import Clock
 
+# The maximum number of side constraints that are stated at the start, and that one round adds.
+_SIDE_CONSTRAINTS_PER_ROUND = 60
+
 
 @dataclass(frozen=True)
-class Outcome:
+class PartitionAnswer:
     """Where a run of rounds ended.
 
     Attributes:
@@ -47,107 +50,128 @@ class PartitionModel:
 
     def __init__(self, coarse: CoarseProblem) -> None:
         self.coarse = coarse
-        self._waiting = np.arange(len(coarse.side_constraints)) >= coarse.params.rows_per_round
-        arrays, self.highs = formulate(coarse), HighsModel()
-        self.highs.add_columns(
-            arrays.lower, arrays.upper, np.arange(len(arrays.lower)) < coarse.pair_count, arrays.units
-        )
-        self.highs.add_rows(arrays.rows)
-        self.highs.add_rows(coarse.side_constraints[~self._waiting])
-        gain, soft = coarse.gain(), coarse.soft_constraints
-        units = soft.largest(arrays.units)
-        shortfalls = self.highs.add_columns(0 * units, math.inf * units, np.zeros(len(soft), dtype=bool), units)
-        columns = sparse.eye_array(self.highs.column_count, format="csr")
-        made_up = soft.matrix @ columns[: coarse.columns.total] + columns[shortfalls]
-        self.highs.add_rows(LinearRows.of(made_up, soft.lower))
-        self.highs.maximise(
-            gain.slopes @ columns[: coarse.columns.total] - columns[shortfalls].sum(axis=0), gain.constant
-        )
+        self.highs = HighsModel()
+        formulation = formulate(coarse)
+        is_pair = np.arange(len(formulation.lower)) < coarse.pair_count
+        self.highs.add_columns(formulation.lower, formulation.upper, is_pair, formulation.units)
+        self.highs.add_rows(formulation.rows)
+        # The side constraints that are left out until a solution violates them.
+        self._lazy = np.arange(len(coarse.side_constraints)) >= _SIDE_CONSTRAINTS_PER_ROUND
+        self.highs.add_rows(coarse.side_constraints[~self._lazy])
+        self._set_objective(formulation.units)
+        # Until there are predictions, these rows only keep the simulated columns in their range.
         simulated = coarse.columns.simulated
-        self._predictions = self.highs.add_rows(
-            LinearRows.of(columns[simulated], coarse.least[simulated], coarse.most[simulated])
-        )
+        selection = sparse.eye_array(self.highs.column_count, format="csr")[simulated]
+        in_range = LinearRows.of(selection, coarse.least[simulated], coarse.most[simulated])
+        self._prediction_rows = self.highs.add_rows(in_range)
 
-    def predict_infections(self, *tangents: Affine, room: float = 0.0) -> None:
-        """Make infections, and then its weighted sums, equal to these functions of the pairs, or up to ``room`` more.
-
-        They replace the last ones given.
-        """
-        self.highs.release(self._predictions[: len(tangents)])
-        self._predictions[: len(tangents)] = self._tie_infections(tangents, room)
+    def predict_infections(self, *tangents: Affine) -> None:
+        """Make infections, and then its weighted sums, equal to these functions of the pairs, in place of the last."""
+        replaced = slice(len(tangents))
+        self.highs.release(self._prediction_rows[replaced])
+        self._prediction_rows[replaced] = self._tie_infections(tangents, max_excess=0.0)
 
     def cut_infections(self, infections: Affine) -> None:
         """Keep infections at or above this function of the pairs, from now on."""
-        self._tie_infections([infections], math.inf)
+        self._tie_infections([infections], max_excess=math.inf)
 
     def exclude(self, labels: Ints) -> None:
         """Remove one partition."""
         self.highs.add_rows(exclusion_cut(self.coarse.point(labels)))
 
-    def relax(self, clock: Clock, *, rounds: float = math.inf, steps: float = math.inf) -> Outcome:
+    def relax(self, clock: Clock, *, rounds: float = math.inf, steps: float = math.inf) -> PartitionAnswer:
         """Solve the LP in at most ``rounds`` rounds and ``steps`` simplex steps in all."""
-        outcome, last = Outcome("stopped"), self.highs.steps + steps
-        while rounds >= 1:
-            rounds -= 1
-            outcome, again = self._advance(outcome, self.highs.relax(clock, last - self.highs.steps))
-            if not again:
-                break
-        return outcome
+        last_step = self.highs.steps + steps
+
+        def solve_lp() -> Answer:
+            return self.highs.relax(clock, last_step - self.highs.steps)
+
+        return self._solve_in_rounds(solve_lp, PartitionAnswer("stopped"), rounds)
 
     def solve(
-        self,
-        clock: Clock,
-        *,
-        rounds: float = math.inf,
-        nodes: float = math.inf,
-        gap: float = 0.0,
-        start: Ints | None = None,
-    ) -> Outcome:
+        self, clock: Clock, *, rounds: float = math.inf, nodes: float = math.inf, start: Ints | None = None
+    ) -> PartitionAnswer:
         """Solve the LP, and then the MILP in at most ``rounds`` rounds of at most ``nodes`` nodes each.
 
-        ``gap`` is in the objective's units, and ``start`` is a good partition if one is known.
+        ``start`` is a good partition if one is known.
         """
-        outcome = self.relax(clock)
-        if outcome.status != "optimal" or outcome.values is None or self.highs.is_integral(outcome.values):
-            return outcome
-        outcome = replace(outcome, status="stopped", labels=None)
-        first = None if start is None else self.coarse.point(start)
+        relaxed = self.relax(clock)
+        if relaxed.status != "optimal" or relaxed.values is None or self.highs.is_integral(relaxed.values):
+            return relaxed
+        start_point = None if start is None else self.coarse.point(start)
+
+        def solve_milp() -> Answer:
+            return self.highs.branch(clock, nodes, start=start_point)
+
+        return self._solve_in_rounds(solve_milp, replace(relaxed, status="stopped", labels=None), rounds)
+
+    def _set_objective(self, units: Floats) -> None:
+        """Maximise the gain less a shortfall variable for each soft constraint. ``units`` are those of the columns."""
+        soft = self.coarse.soft_constraints
+        shortfall_columns = self.highs.add_columns(
+            lower=np.zeros(len(soft)),
+            upper=np.full(len(soft), math.inf),
+            integer=np.zeros(len(soft), dtype=bool),
+            units=soft.largest(units),
+        )
+        identity = sparse.eye_array(self.highs.column_count, format="csr")
+        coarse_columns = identity[: self.coarse.columns.total]
+        shortfalls = identity[shortfall_columns]
+        self.highs.add_rows(LinearRows.of(soft.matrix @ coarse_columns + shortfalls, soft.lower))
+        gain = self.coarse.gain()
+        self.highs.maximise(gain.slopes @ coarse_columns - shortfalls.sum(axis=0), gain.constant)
+
+    def _solve_in_rounds(self, solve: Callable[[], Answer], latest: PartitionAnswer, rounds: float) -> PartitionAnswer:
+        """Solve and add the violated rows, until there are none. ``latest`` is what was known before."""
         while rounds >= 1:
             rounds -= 1
-            outcome, again = self._advance(outcome, self.highs.branch(clock, nodes, gap, first))
-            if not again:
-                break
-        return outcome
-
-    def _advance(self, before: Outcome, answer: Answer) -> tuple[Outcome, bool]:
-        """Take in one solve, add the rows that it violates, and say whether there were any."""
-        if answer.status in ("infeasible", "unbounded"):
-            return Outcome(answer.status, -math.inf if answer.status == "infeasible" else math.inf), False
-        bound = min(before.bound, answer.bound)
-        if answer.point is None:
-            return replace(before, bound=bound), False
-        point = answer.point[: self.coarse.pair_count].clip(0, 1)
-        integral = bool((np.minimum(point, 1 - point) <= VIOLATION).all())
-        point = point.round() if integral else point
-        if self._add_violated(point, answer.point):
-            return Outcome("stopped", bound, answer.point, point), True
-        labels = nearest_labels(self.coarse, point) if integral else None
-        return Outcome(answer.status, bound, answer.point, point, labels), False
+            answer = solve()
+            if answer.status == "infeasible":
+                return PartitionAnswer("infeasible", -math.inf)
+            if answer.status == "unbounded":
+                return PartitionAnswer("unbounded")
+            bound = min(latest.bound, answer.bound)
+            if answer.point is None:
+                return replace(latest, bound=bound)
+            values = answer.point
+            point = values[: self.coarse.pair_count].clip(0, 1)
+            integral = (np.minimum(point, 1 - point) <= MIN_VIOLATION).all()
+            if integral:
+                point = point.round()
+            if not self._add_violated(point, values):
+                labels = nearest_labels(self.coarse, point) if integral else None
+                return PartitionAnswer(answer.status, bound, values, point, labels)
+            latest = PartitionAnswer("stopped", bound, values, point)
+        return latest
 
     def _add_violated(self, point: Floats, values: Floats) -> bool:
-        coarse, found = self.coarse, [triangle_cuts(self.coarse, point)]
-        if self._waiting.any():
-            excess = coarse.side_constraints.excess(values[: coarse.columns.total]) * self._waiting
-            worst = np.argsort(-excess, kind="stable")[: min(coarse.params.rows_per_round, int((excess > 0).sum()))]
-            self._waiting[worst] = False
-            found.append(coarse.side_constraints[worst])
-        if coarse.land is not None and not len(found[0]):
-            found.append(contiguity_cuts(coarse, coarse.land, point))
-        return sum(len(self.highs.add_rows(rows)) for rows in found if len(rows)) > 0
+        """Add rows that a solution violates, and say whether there were any."""
+        coarse = self.coarse
+        triangles = triangle_cuts(coarse, point)
+        families = [triangles]
+        if self._lazy.any():
+            families.append(self._take_violated_side_constraints(values))
+        if coarse.land is not None and not len(triangles):
+            families.append(contiguity_cuts(coarse, coarse.land, point))
+        violated = [rows for rows in families if len(rows)]
+        for rows in violated:
+            self.highs.add_rows(rows)
+        return bool(violated)
 
-    def _tie_infections(self, functions: Sequence[Affine], room: float) -> Ints:
+    def _take_violated_side_constraints(self, values: Floats) -> LinearRows:
+        """The most violated of the lazy side constraints, which are then lazy no more."""
+        rows = self.coarse.side_constraints
+        excess = np.where(self._lazy, rows.excess(values[: self.coarse.columns.total]), 0.0)
+        count = min(_SIDE_CONSTRAINTS_PER_ROUND, int((excess > 0).sum()))
+        worst = np.argsort(-excess, kind="stable")[:count]
+        self._lazy[worst] = False
+        return rows[worst]
+
+    def _tie_infections(self, functions: Sequence[Affine], max_excess: float) -> Ints:
+        """Keep the first simulated columns from 0 to ``max_excess`` above ``functions``. Returns the new rows."""
         matrix = np.zeros((len(functions), self.coarse.columns.total))
-        matrix[:, : self.coarse.pair_count] = [-function.slopes for function in functions]
-        matrix[range(len(functions)), self.coarse.columns.simulated[: len(functions)]] = 1.0
+        for row, function in enumerate(functions):
+            matrix[row, : self.coarse.pair_count] = -function.slopes
+            matrix[row, self.coarse.columns.simulated[row]] = 1.0
         constants = np.array([function.constant for function in functions])
-        return self.highs.add_rows(LinearRows.of(matrix, constants, constants + room))
+        return self.highs.add_rows(LinearRows.of(matrix, constants, constants + max_excess))

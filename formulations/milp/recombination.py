@@ -15,126 +15,199 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints import Row, RowTable, Rules
+from regionopt.formulations.milp.coarse import ROUNDING_THRESHOLD, first_positions
 from regionopt.formulations.milp.highs import HighsModel
 from regionopt.formulations.milp.linear import LinearRows
-from regionopt.formulations.milp.params import RecombinationParams
 from regionopt.model import Objective, Problem
-from regionopt.support.arrays import Floats, Ints
+from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.clock import Clock
 
-# By area: its region, the mobility that it keeps over the horizon, and its infections.
-Simulated: TypeAlias = tuple[Ints, Floats, Floats]
+# The pool keeps the latest regions, until an area lies in this many on average.
+_REGIONS_PER_AREA = 60
+# The maximum number of simplex iterations for each row of the LP relaxation, which is mostly integral.
+_STEPS_PER_ROW = 10
+# Where it is not, this many further regions, those of least reduced cost, go into this many nodes of branch and bound.
+_BRANCHED_REGIONS = 60
+_MAX_NODES = 10
+# The work that branch and bound counts as, in passes over the matrix.
+_BRANCHING_PASSES = 20
+
+# A simulated division, by area: its region, the mobility that it keeps over the horizon, and its infections.
+AreaOutcomes: TypeAlias = tuple[Ints, Floats, Floats]
 
 
 class Region(NamedTuple):
-    """Its ``areas``, their ``infections``, and its ``mobility``."""
+    """Its ``areas``, their ``infections``, and its ``mobility`` over the horizon."""
 
     areas: Ints
     infections: Floats
     mobility: float
 
 
+class Recombination(NamedTuple):
+    """Each area's region in the best division that was found, if any, and the ``work`` in matrix entries visited."""
+
+    labels: Ints | None
+    work: float
+
+
+class _RegionColumns(NamedTuple):
+    """Regions as columns: by area, whether it is a ``member`` and its ``infections``; and each region's mobility."""
+
+    member: sparse.csr_array
+    infections: sparse.csc_array
+    mobility: Floats
+
+    @classmethod
+    def of(cls, regions: list[Region], area_count: int) -> _RegionColumns:
+        areas = np.concatenate([region.areas for region in regions])
+        starts = np.cumsum([0, *(len(region.areas) for region in regions)])
+        infections = np.concatenate([region.infections for region in regions])
+        shape = (area_count, len(regions))
+        return cls(
+            member=sparse.csc_array((np.ones(len(areas)), areas, starts), shape=shape).tocsr(),
+            infections=sparse.csc_array((infections, areas, starts), shape=shape),
+            mobility=np.array([region.mobility for region in regions]),
+        )
+
+    @property
+    def cover_all_areas(self) -> bool:
+        return bool(np.diff(self.member.indptr).all())
+
+
 class RegionPool:
     """The regions seen so far, the latest last. One thread uses it at a time."""
 
-    def __init__(
-        self, problem: Problem, objective: Objective, rules: Rules, params: RecombinationParams | None = None
-    ) -> None:
-        self._problem, self._objective, self._rules = problem, objective, rules
-        self._params = params or RecombinationParams()
-        limits = [
-            Row(infections=1.0, upper=rules.max_infections),
-            Row(mobility=1.0, lower=rules.min_mobility),
-            Row(regions=1.0, lower=rules.min_regions if rules.min_regions > 1 else -math.inf, upper=rules.max_regions),
-        ]
-        binding = [row for row in limits if row.lower > 0 or row.upper < math.inf]
+    def __init__(self, problem: Problem, objective: Objective, rules: Rules) -> None:
+        self._problem = problem
+        self._objective = objective
+        self._rules = rules
+        self._area_count = len(problem.country)
         self._term_rows = objective.term_rows(problem.country)
-        self._table = self._term_rows + RowTable.of(problem.country, binding) + rules.rows
-        # Sums of random whole numbers tell sets of areas apart.
-        self._keys = np.random.default_rng(0).integers(2**63, size=len(problem.country), dtype=np.uint64)
+        on_totals = RowTable.of(problem.country, rules.outcome_rows() + _count_rows(rules))
+        self._table = self._term_rows + on_totals + rules.rows
+        # A region's key is the sum of its areas' random numbers.
+        self._area_keys = np.random.default_rng(0).integers(2**63, size=self._area_count, dtype=np.uint64)
         self._regions: dict[int, Region] = {}
 
-    def recombine(self, divisions: Iterable[Simulated], best: Simulated, clock: Clock) -> tuple[Ints | None, float]:
-        """Add ``divisions``, and return the best one found among all regions, with the work in matrix entries."""
+    def recombine(self, divisions: Iterable[AreaOutcomes], best: AreaOutcomes, clock: Clock) -> Recombination:
+        """Add ``divisions`` and the incumbent ``best``, and look for the best division among all regions."""
         for division in divisions:
             self._add(*division)
-        in_best = set(self._add(*best))
-        self._forget()
-        regions, start = list(self._regions.values()), np.array([key in in_best for key in self._regions])
-        model, work = self._model(regions)
-        if model is None:
-            return None, work
-        answer = model.relax(clock, self._params.steps_per_row * model.row_count)
-        work *= 1 + model.steps / model.row_count
-        if answer.point is not None and not model.is_integral(answer.point):
-            # Branching is slow to start, so it gets only the regions that the LP finds the most promising.
-            chosen = start | (answer.point[: len(regions)] > 0)
-            chosen[np.argsort(model.reduced_costs()[: len(regions)], kind="stable")[: self._params.branched]] = True
-            regions = list(compress(regions, chosen))
-            model, entries = self._model(regions)
-            assert model is not None
-            whole = len(in_best) == best[0].max() + 1
-            answer = model.branch(clock, self._params.nodes, start=1.0 * start[chosen] if whole else None)
-            work += self._params.branching_work * entries
-        if answer.point is None:
-            return None, work
-        labels = np.empty(len(self._keys), np.int64)
-        for number, region in enumerate(compress(regions, answer.point > 0.5)):
+        best_keys = set(self._add(*best))
+        self._forget_oldest()
+        regions = list(self._regions.values())
+        if not regions:
+            return Recombination(None, 0.0)
+        columns = _RegionColumns.of(regions, self._area_count)
+        if not columns.cover_all_areas:
+            return Recombination(None, 0.0)
+
+        model, entries = self._model(columns)
+        point = model.relax(clock, _STEPS_PER_ROW * model.row_count).point
+        work = entries * (1 + model.steps / model.row_count)
+        if point is None or model.is_integral(point):
+            return Recombination(self._labels(regions, point), work)
+
+        # Branching is slow to start, so it gets only the regions that the LP finds the most promising.
+        in_best = np.array([key in best_keys for key in self._regions])
+        chosen = in_best | _promising(model, point, len(regions))
+        regions = list(compress(regions, chosen))
+        model, entries = self._model(_RegionColumns.of(regions, self._area_count))
+        best_labels, _, _ = best
+        best_is_allowed = len(best_keys) == best_labels.max() + 1
+        start = in_best[chosen].astype(np.float64) if best_is_allowed else None
+        point = model.branch(clock, _MAX_NODES, start=start).point
+        return Recombination(self._labels(regions, point), work + _BRANCHING_PASSES * entries)
+
+    def _labels(self, regions: list[Region], point: Floats | None) -> Ints | None:
+        """The division that a whole solution chooses, if there is a solution."""
+        if point is None:
+            return None
+        labels = np.empty(self._area_count, np.int64)
+        for number, region in enumerate(compress(regions, point > ROUNDING_THRESHOLD)):
             labels[region.areas] = number
-        return labels, work
+        return labels
 
     def _add(self, labels: Ints, mobility: Floats, infections: Floats) -> list[int]:
-        """Take in the regions that are allowed by themselves, and return their keys."""
-        rules, order, starts = self._rules, labels.argsort(kind="stable"), np.bincount(labels + 1).cumsum()
-        people = np.bincount(labels, self._problem.country.population)
-        allowed = (rules.min_population <= people) & (people <= rules.max_population)
-        first, second = labels[rules.apart.T]
-        allowed[first[first == second]] = False
-        keys: list[int] = np.add.reduceat(self._keys[order], starts[:-1])[allowed].tolist()
+        """Take in the regions that are allowed by themselves, as the latest, and return their keys."""
+        order = labels.argsort(kind="stable")
+        starts = np.append(0, np.bincount(labels).cumsum())
+        allowed = self._allowed(labels)
+        keys: list[int] = np.add.reduceat(self._area_keys[order], starts[:-1])[allowed].tolist()
         for key, number in zip(keys, np.flatnonzero(allowed).tolist(), strict=True):
-            if (region := self._regions.pop(key, None)) is None:
+            region = self._regions.pop(key, None)
+            if region is None:
                 areas = order[starts[number] : starts[number + 1]].copy()
                 region = Region(areas, infections[areas], mobility[areas].sum())
             self._regions[key] = region
         return keys
 
-    def _forget(self) -> None:
+    def _allowed(self, labels: Ints) -> Bools:
+        """Which regions meet the limits on population, and hold no two areas that must be apart."""
+        rules = self._rules
+        people = np.bincount(labels, self._problem.country.population)
+        allowed = (rules.min_population <= people) & (people <= rules.max_population)
+        first, second = labels[rules.apart.T]
+        allowed[first[first == second]] = False
+        return allowed
+
+    def _forget_oldest(self) -> None:
         entries = np.cumsum([len(region.areas) for region in reversed(self._regions.values())])
-        surplus = np.count_nonzero(entries > self._params.regions_per_area * len(self._keys))
+        surplus = np.count_nonzero(entries > _REGIONS_PER_AREA * self._area_count)
         for key in list(self._regions)[:surplus]:
             del self._regions[key]
 
-    def _model(self, regions: list[Region]) -> tuple[HighsModel | None, float]:
-        """The MILP, unless some area is in none of the ``regions``, and how many entries its matrix has."""
-        if not regions:
-            return None, 0.0
-        count, (areas, infections, mobility) = len(regions), zip(*regions, strict=True)
-        layout, shape = (np.concatenate(areas), np.cumsum([0, *map(len, areas)])), (len(self._keys), count)
-        infected = sparse.csc_array((np.concatenate(infections), *layout), shape=shape)
-        member = sparse.csc_array((np.ones(infected.nnz), *layout), shape=shape).tocsr()
-        if not np.diff(member.indptr).all():
-            return None, 0.0
-        model, totals = HighsModel(), np.array([mobility, infected.sum(axis=0), np.ones(count)])
+    def _model(self, columns: _RegionColumns) -> tuple[HighsModel, int]:
+        """The MILP, and the number of entries in its matrix."""
+        count = len(columns.mobility)
+        model = HighsModel()
         model.add_columns(np.zeros(count), np.ones(count), np.ones(count, dtype=bool))
-        # The sub-regions are the pieces that no region splits. One area stands for each.
-        cover = member[np.unique(member @ np.random.default_rng(1).random(count), return_index=True)[1]]
-        model.add_rows(LinearRows.of(cover, 1.0, 1.0))
-        entries = member.nnz + (self._add_side_rows(model, member, infected, totals) if len(self._table) else 0)
-        model.maximise(np.append(self._objective.value(totals[0], totals[1]), np.ones(len(self._term_rows))))
-        return model, float(entries)
+        # Areas that lie in the same regions have the same row and so the same random sum. One stands for them all.
+        signatures = columns.member @ np.random.default_rng(1).random(count)
+        model.add_rows(LinearRows.of(columns.member[first_positions(signatures)], 1.0, 1.0))
+        entries = columns.member.nnz
+        if len(self._table):
+            rows = self._rows_over(columns)
+            is_term = np.arange(len(rows)) < len(self._term_rows)
+            model.add_rows(rows[~is_term])
+            _add_earnings(model, rows[is_term])
+            entries += rows.matrix.nnz + len(self._table.first)
+        values = self._objective.value(columns.mobility, columns.infections.sum(axis=0))
+        model.maximise(np.append(values, np.ones(len(self._term_rows))))
+        return model, entries
 
-    def _add_side_rows(
-        self, model: HighsModel, member: sparse.csr_array, infected: sparse.csc_array, totals: Floats
-    ) -> int:
-        """Add the constraints' rows, and a variable for each bonus. Returns how many entries that took."""
-        table, bonuses = self._table, self._term_rows
-        on_totals = sparse.csr_array(np.column_stack([table.mobility, table.infections, table.regions]))
-        sums = table.matrix @ (member[table.first] * member[table.second]) + table.area_infections @ infected
-        rows = LinearRows.of(sums + on_totals @ sparse.csr_array(totals), table.lower, table.upper)
-        model.add_rows(rows[np.arange(len(bonuses), len(rows))])
-        # A bonus earns no more than its row's sum, nor than its upper limit.
-        earning = rows[np.arange(len(bonuses))]
-        units = earning.largest(np.ones(member.shape[1]))
-        model.add_columns(np.full(len(bonuses), -math.inf), bonuses.upper, np.zeros(len(bonuses), dtype=bool), units)
-        model.add_rows(LinearRows.of(sparse.hstack([earning.matrix, -sparse.eye_array(len(bonuses))]), lower=0.0))
-        return int(rows.matrix.nnz + len(table.first))
+    def _rows_over(self, columns: _RegionColumns) -> LinearRows:
+        """The rows of the objective's terms and then the constraints, with a coefficient for each region."""
+        table = self._table
+        holds_pair = columns.member[table.first] * columns.member[table.second]
+        on_areas = table.matrix @ holds_pair + table.area_infections @ columns.infections
+        totals = np.array([columns.mobility, columns.infections.sum(axis=0), np.ones(len(columns.mobility))])
+        coefficients = np.column_stack([table.mobility, table.infections, table.regions])
+        on_totals = sparse.csr_array(coefficients) @ sparse.csr_array(totals)
+        return LinearRows.of(on_areas + on_totals, table.lower, table.upper)
+
+
+def _count_rows(rules: Rules) -> list[Row]:
+    """The limits on the number of regions as one row, if there are any."""
+    if rules.min_regions > 1:
+        return [Row(regions=1.0, lower=rules.min_regions, upper=rules.max_regions)]
+    if rules.max_regions < math.inf:
+        return [Row(regions=1.0, upper=rules.max_regions)]
+    return []
+
+
+def _add_earnings(model: HighsModel, terms: LinearRows) -> None:
+    """A variable for each row of the objective's terms, which is at most the row's sum and its upper limit."""
+    count = len(terms)
+    units = terms.largest(np.ones(terms.matrix.shape[1]))
+    model.add_columns(np.full(count, -math.inf), terms.upper, np.zeros(count, dtype=bool), units)
+    model.add_rows(LinearRows.of(sparse.hstack([terms.matrix, -sparse.eye_array(count)]), lower=0.0))
+
+
+def _promising(model: HighsModel, point: Floats, region_count: int) -> Bools:
+    """The regions that the LP's solution uses, and those of least reduced cost."""
+    promising = point[:region_count] > 0
+    by_reduced_cost = np.argsort(model.reduced_costs()[:region_count], kind="stable")
+    promising[by_reduced_cost[:_BRANCHED_REGIONS]] = True
+    return promising

@@ -1,23 +1,36 @@
 """From a fractional point to a good partition, by moving and merging sub-regions under rising penalties."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from regionopt.constraints.contiguity import connected_pieces
-from regionopt.formulations.milp.coarse import CoarseProblem
+from regionopt.formulations.milp.coarse import ROUNDING_THRESHOLD, CoarseProblem, first_positions
 from regionopt.formulations.milp.linearised import Linearised
-from regionopt.support.arrays import Floats, Ints, renumber
+from regionopt.support.arrays import Bools, Floats, Ints, renumber
 from regionopt.support.clock import Clock
 
-_NOISE = 1e-9
+# The rising penalties on violating a rule by one sub-region's worth, in units of the largest gain of one sub-region.
+_REPAIR_PENALTIES = (0.03, 0.15, 0.7, 4.0)
+_PROHIBITIVE_PENALTY = 1e6
+# Only the tightest rows steer the moves: at most this many, with at most this many entries. All judge the result.
+_MAX_ROWS = 200
+_MAX_ENTRIES = 200_000
+# A move must score more than rounding can: this much, and as much again for each multiple of the penalty's scale.
+_MIN_SCORE = 1e-9
+_NOISY_PENALTY = 1e4
 
 
 def nearest_labels(coarse: CoarseProblem, point: Floats) -> Ints:
-    """A partition near ``point``: each sub-region left, largest first, takes those that are mostly joined to it."""
-    square, labels, left = coarse.square(point), np.arange(coarse.size), np.ones(coarse.size, dtype=bool)
-    for leader in range(coarse.size):
-        if left[leader]:
-            taken = left & (square[leader] > 0.5)
-            labels[taken], left[taken] = leader, False
+    """A partition near ``point``: each sub-region left, in order, takes those that are mostly joined to it."""
+    square = coarse.square(point)
+    labels = np.arange(coarse.size)
+    unassigned = np.ones(coarse.size, dtype=bool)
+    for pivot in range(coarse.size):
+        if unassigned[pivot]:
+            taken = unassigned & (square[pivot] > ROUNDING_THRESHOLD)
+            labels[taken] = pivot
+            unassigned[taken] = False
     return renumber(labels)
 
 
@@ -28,95 +41,182 @@ def improve(coarse: CoarseProblem, labels: Ints, model: Linearised, clock: Clock
     """
     if coarse.infeasible:
         return None
-    if coarse.land is not None:
-        owner = coarse.land.owner
-        pieces = connected_pieces(coarse.land.borders, labels[owner])
-        labels = pieces[np.unique(owner, return_index=True)[1]] if coarse.fragments(labels) else labels
-    moves, labels = _Moves(coarse, model, coarse.counted_point(labels)), renumber(labels)
-    # Cheap penalties let a broken start find the cheapest repair. A sound start must stay sound.
-    for penalty in coarse.params.penalties if moves.violation(labels) > 0 else coarse.params.penalties[-1:]:
-        while not clock.expired and (better := moves.best(labels, penalty)) is not None:
+    labels = renumber(_split_disconnected(coarse, labels))
+    moves = _MoveEvaluator(coarse, model, coarse.counted_point(labels))
+    # Low penalties let an infeasible start find the cheapest repair. A feasible start must stay feasible.
+    repair_penalties = _REPAIR_PENALTIES if moves.violation(labels) > 0 else ()
+    for penalty in (*repair_penalties, _PROHIBITIVE_PENALTY):
+        while not clock.expired:
+            better = moves.best(labels, penalty)
+            if better is None:
+                break
             labels = better
-    sound = moves.violation(labels) == 0 and not coarse.fragments(labels)
-    return labels if sound and (model.rows.excess(coarse.counted_point(labels)) <= 0).all() else None
+    if moves.violation(labels) != 0 or coarse.fragments(labels):
+        return None
+    meets_all_rows = (model.rows.excess(coarse.counted_point(labels)) <= 0).all()
+    return labels if meets_all_rows else None
 
 
-class _Moves:
-    """Scores at once every move of one sub-region and every merger of two regions."""
+def _split_disconnected(coarse: CoarseProblem, labels: Ints) -> Ints:
+    """If regions must be connected, make each connected piece a region. A sub-region goes with its first piece."""
+    if coarse.land is None or not coarse.fragments(labels):
+        return labels
+    pieces = connected_pieces(coarse.land.borders, labels[coarse.land.owner])
+    return np.asarray(pieces[first_positions(coarse.land.owner)])
+
+
+class _Moves(NamedTuple):
+    """All moves from one partition. The *movers* are the sub-regions and then the whole regions.
+
+    The *targets* are the regions and then a new one.
+
+    Attributes:
+        member: by sub-region and target, 1 if it lies there.
+        movers: by mover and sub-region, 1 if that is part of it.
+        home: each mover's region.
+        empties_home: whether a mover is all of its region.
+        count_change: by mover and target, the change in the number of regions.
+    """
+
+    member: Floats
+    movers: Floats
+    home: Ints
+    empties_home: Bools
+    count_change: Ints
+
+
+def _moves_from(labels: Ints) -> _Moves:
+    region_count = int(labels.max()) + 1
+    member = np.eye(region_count + 1)[labels]
+    movers = np.vstack([np.eye(len(labels)), member.T[:region_count]])
+    home = np.concatenate([labels, np.arange(region_count)])
+    empties_home = movers.sum(axis=1) == member.sum(axis=0)[home]
+    is_new = np.arange(region_count + 1) == region_count
+    count_change = is_new.astype(np.int64) - empties_home[:, None]
+    return _Moves(member, movers, home, empties_home, count_change)
+
+
+class _MoveEvaluator:
+    """Scores at once every move of one sub-region and every merger of two regions.
+
+    It tracks linear *forms* of a counted point: the hard rows, the soft rows, and last the gain. Hard rows are in units
+    of their largest term, and the others in units of the largest gain of one sub-region.
+    """
 
     def __init__(self, coarse: CoarseProblem, model: Linearised, start: Floats) -> None:
-        self.coarse = coarse
-        gain, rows, soft = model
-        units = rows.largest(np.ones(len(start)))
-        most = min(coarse.params.rounding_rows, coarse.params.rounding_entries // coarse.size**2)
-        tightest = np.argsort(-rows.excess(start) / units, kind="stable")[:most]
-        rows, units = rows[tightest], units[tightest]
-        soft = soft[np.argsort(-soft.excess(start), kind="stable")[:most]]
-        gains = np.vstack([soft.matrix.toarray(), gain.slopes])
-        sizes = np.abs(gains).sum(axis=0)
-        gain_unit = (coarse.square(sizes[:-1], 0.0).sum(axis=1).max() + sizes[-1]) or 1.0
-        # The rows and the count of forbidden pairs are hard. The soft rows and the gain follow.
-        self.forms = np.vstack([rows.matrix.toarray() / units[:, None], [*coarse.forbidden, 0], gains / gain_unit])
-        self.lower, self.upper = np.append(rows.lower / units, 0.0), np.append(rows.upper / units, 0.0)
-        self.hard, self.soft_lower = len(self.lower), soft.lower / gain_unit
-        self.squares = np.array([coarse.square(form[:-1], 0.0) for form in self.forms])
-        self.touching = None
-        if coarse.land is not None:
-            self.touching = np.zeros((coarse.size, coarse.size))
-            self.touching[tuple(coarse.land.owner[pieces] for pieces in coarse.land.borders.nonzero())] = 1.0
+        self._coarse = coarse
+        max_rows = min(_MAX_ROWS, _MAX_ENTRIES // coarse.size**2)
+
+        units = model.rows.largest(np.ones(len(start)))
+        tightest = np.argsort(-model.rows.excess(start) / units, kind="stable")[:max_rows]
+        rows = model.rows[tightest]
+        units = units[tightest]
+        # One more hard row keeps the number of forbidden pairs at 0.
+        hard_forms = np.vstack([rows.matrix.toarray() / units[:, None], np.append(coarse.forbidden, 0)])
+        self._lower = np.append(rows.lower / units, 0.0)
+        self._upper = np.append(rows.upper / units, 0.0)
+
+        soft = model.soft[np.argsort(-model.soft.excess(start), kind="stable")[:max_rows]]
+        gain_forms = np.vstack([soft.matrix.toarray(), model.gain.slopes])
+        gain_unit = _largest_gain(coarse, gain_forms) or 1.0
+        self._soft_lower = soft.lower / gain_unit
+
+        self._forms = np.vstack([hard_forms, gain_forms / gain_unit])
+        self._hard = slice(len(hard_forms))
+        self._soft = slice(len(hard_forms), -1)
+        self._pair_coefficients = np.array([coarse.square(form[:-1], 0.0) for form in self._forms])
+        self._count_coefficients = self._forms[:, -1]
+        self._adjacent = _adjacency(coarse)
 
     def violation(self, labels: Ints) -> float:
-        """How far a partition is from meeting the rows and sizes."""
-        people = np.bincount(labels, self.coarse.population).astype(np.float64)
-        rows = self._row_violation(self.forms[: self.hard] @ self.coarse.counted_point(labels))
-        return float(rows + self._size_violation(people).sum() + self._count_violation(np.array(len(people))))
+        """How far a partition is from meeting the hard rows and the limits on sizes and counts."""
+        people = np.bincount(labels, self._coarse.population).astype(np.float64)
+        of_rows = self._row_violation(self._forms[self._hard] @ self._coarse.counted_point(labels))
+        return float(of_rows + self._size_violation(people).sum() + self._count_violation(np.array(len(people))))
 
     def best(self, labels: Ints, penalty: float) -> Ints | None:
         """The best neighbouring partition that is no more fragmented, if it is better."""
-        coarse, count = self.coarse, int(labels.max()) + 1
-        # The movers are the sub-regions and then the whole regions. The last target is a new region.
-        member = np.eye(count + 1)[labels]
-        movers = np.vstack([np.eye(coarse.size), member.T[:count]])
-        home = np.concatenate([labels, np.arange(count)])
-        changes = movers @ (self.squares.reshape(-1, coarse.size) @ member).reshape(-1, coarse.size, count + 1)
-        changes[:, : coarse.size] -= changes[:, np.arange(coarse.size), labels][:, :, None]
-
-        people, moving = coarse.population @ member, movers @ coarse.population
-        emptied = movers.sum(axis=1) == member.sum(axis=0)[home]
-        left = np.where(emptied, 0.0, people[home] - moving)
-        sizes = self._size_violation(people)
-        violation = sizes.sum() + (self._size_violation(left) - sizes[home])[:, None]
-        violation = violation + self._size_violation(people + moving[:, None]) - sizes
-        opened = 1 * (np.arange(count + 1) == count) - emptied[:, None]
-        changes = np.moveaxis(changes, 0, -1) + opened[:, :, None] * self.forms[:, -1]
-        before = self.forms @ coarse.counted_point(labels)
-        after = before + changes
-        violation += self._count_violation(count + opened) + self._row_violation(after[..., : self.hard])
-
-        gains = changes[..., -1] + self._shortfall(before) - self._shortfall(after)
-        scores = gains - penalty * (violation - self.violation(labels))
-        scores[np.arange(len(home)), home] = 0.0
-        if self.touching is not None:
-            scores[:, :count][movers @ self.touching @ member[:, :count] == 0] = 0.0
-        promising, fragments = np.flatnonzero(scores > _NOISE * (1 + penalty / 1e4)), coarse.fragments(labels)
-        for choice in promising[np.argsort(-scores.ravel()[promising], kind="stable")]:
-            mover, target = divmod(choice, count + 1)
-            moved = renumber(np.where(movers[mover] > 0, target, labels))
-            if coarse.fragments(moved) <= fragments:
+        moves = _moves_from(labels)
+        scores = self._scores(labels, moves, penalty)
+        improving = np.flatnonzero(scores > _MIN_SCORE * (1 + penalty / _NOISY_PENALTY))
+        fragments = self._coarse.fragments(labels)
+        for move in improving[np.argsort(-scores.ravel()[improving], kind="stable")]:
+            mover, target = np.unravel_index(move, scores.shape)
+            moved = renumber(np.where(moves.movers[mover] > 0, target, labels))
+            if self._coarse.fragments(moved) <= fragments:
                 return moved
         return None
 
-    def _shortfall(self, values: Floats) -> Floats:
-        return np.asarray((self.soft_lower - values[..., self.hard : -1]).clip(min=0).sum(axis=-1))
+    def _scores(self, labels: Ints, moves: _Moves, penalty: float) -> Floats:
+        """By mover and target, the rise of the objective less ``penalty`` times that of the violation."""
+        region_count = int(labels.max()) + 1
+        changes = self._form_changes(labels, moves)
+        before = self._forms @ self._coarse.counted_point(labels)
+        after = before + changes
+        gains = changes[..., -1] + self._shortfall(before) - self._shortfall(after)
+        of_count = self._count_violation(region_count + moves.count_change)
+        of_rows = self._row_violation(after[..., self._hard])
+        violation = self._size_violation_after(moves) + (of_count + of_rows)
 
-    def _row_violation(self, values: Floats) -> Floats:
-        return np.asarray(np.maximum(self.lower - values, values - self.upper).clip(min=0).sum(axis=-1))
+        scores = gains - penalty * (violation - self.violation(labels))
+        scores[np.arange(len(moves.home)), moves.home] = 0.0
+        if self._adjacent is not None:
+            shared_borders = moves.movers @ self._adjacent @ moves.member[:, :region_count]
+            scores[:, :region_count][shared_borders == 0] = 0.0
+        return np.asarray(scores)
+
+    def _form_changes(self, labels: Ints, moves: _Moves) -> Floats:
+        """By mover, target and form, how much the form changes."""
+        size, target_count = moves.member.shape
+        # By form, sub-region and target: the sum of the coefficients of the pairs between the two.
+        ties = (self._pair_coefficients.reshape(-1, size) @ moves.member).reshape(-1, size, target_count)
+        changes = moves.movers @ ties
+        # A single sub-region also loses the pairs with its own region. A whole region takes them along.
+        ties_at_home = changes[:, np.arange(size), labels]
+        changes[:, :size] -= ties_at_home[:, :, None]
+        return np.asarray(np.moveaxis(changes, 0, -1) + moves.count_change[:, :, None] * self._count_coefficients)
+
+    def _size_violation_after(self, moves: _Moves) -> Floats:
+        """By mover and target, the total violation of the limits on population."""
+        people = self._coarse.population @ moves.member
+        moving = moves.movers @ self._coarse.population
+        staying = np.where(moves.empties_home, 0.0, people[moves.home] - moving)
+        before = self._size_violation(people)
+        change_at_home = self._size_violation(staying) - before[moves.home]
+        after_leaving = before.sum() + change_at_home[:, None]
+        return np.asarray(after_leaving + self._size_violation(people + moving[:, None]) - before)
+
+    def _shortfall(self, forms: Floats) -> Floats:
+        return np.asarray((self._soft_lower - forms[..., self._soft]).clip(min=0).sum(axis=-1))
+
+    def _row_violation(self, sums: Floats) -> Floats:
+        excess = np.maximum(self._lower - sums, sums - self._upper)
+        return np.asarray(excess.clip(min=0).sum(axis=-1))
 
     def _size_violation(self, people: Floats) -> Floats:
-        rules = self.coarse.rules
-        missed = np.maximum(rules.min_population - people, people - rules.max_population).clip(min=0)
-        return np.asarray(np.where(people > 0, missed, 0.0) / self.coarse.population.mean())
+        """In units of the mean sub-region. An empty region violates nothing."""
+        rules = self._coarse.rules
+        excess = np.maximum(rules.min_population - people, people - rules.max_population).clip(min=0)
+        return np.asarray(np.where(people > 0, excess, 0.0) / self._coarse.population.mean())
 
     def _count_violation(self, counts: Ints) -> Floats:
-        rules = self.coarse.rules
-        return np.asarray(np.maximum(rules.min_regions - counts, counts - float(rules.max_regions)).clip(min=0))
+        rules = self._coarse.rules
+        excess = np.maximum(rules.min_regions - counts, counts - float(rules.max_regions))
+        return np.asarray(excess.clip(min=0))
+
+
+def _largest_gain(coarse: CoarseProblem, forms: Floats) -> float:
+    """The most by which moving one sub-region can change all of these forms together."""
+    magnitudes = np.abs(forms).sum(axis=0)
+    by_subregion = coarse.square(magnitudes[:-1], 0.0).sum(axis=1)
+    return float(by_subregion.max() + magnitudes[-1])
+
+
+def _adjacency(coarse: CoarseProblem) -> Floats | None:
+    """1 for every two sub-regions that share a border, if regions must be connected."""
+    if coarse.land is None:
+        return None
+    first_piece, second_piece = coarse.land.borders.nonzero()
+    adjacent = np.zeros((coarse.size, coarse.size))
+    adjacent[coarse.land.owner[first_piece], coarse.land.owner[second_piece]] = 1.0
+    return adjacent

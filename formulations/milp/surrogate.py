@@ -11,19 +11,26 @@ from regionopt.formulations.milp.coarse import CoarseProblem, pair_values
 from regionopt.formulations.milp.linear import Affine
 from regionopt.formulations.milp.linearised import Linearised, tangents
 from regionopt.formulations.milp.params import MilpParams
-from regionopt.formulations.milp.partition import Outcome, PartitionModel
+from regionopt.formulations.milp.partition import PartitionAnswer, PartitionModel
 from regionopt.formulations.milp.rounding import improve, nearest_labels
 from regionopt.model import Evaluation
 from regionopt.model.division import Division
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
-from regionopt.support.arrays import Ints
+from regionopt.support.arrays import Floats, Ints
 from regionopt.support.clock import Clock
+
+# The share of the time left that branch and bound gets. The rest is for the simulator and later linearisations.
+_BRANCHING_TIME_SHARE = 0.3
+# When rounding has failed, branch and bound is tried on a model with this many times ``MilpParams.mip_rows``.
+_FALLBACK_ROW_FACTOR = 2
+# The factor by which the safety margin on infections grows with each repair that fails.
+_MARGIN_GROWTH = 2
 
 
 @dataclass(frozen=True)
 class SurrogateSolution:
-    """A feasible division, simulated, beside what the surrogate expected of it."""
+    """A feasible division, simulated, beside the infections that the surrogate predicted for it."""
 
     evaluation: Evaluation
     predicted_infections: float
@@ -35,7 +42,7 @@ class SurrogateSolution:
 
     @property
     def predicted_objective(self) -> float:
-        """The surrogate's objective. It is an estimate, and bounds nothing."""
+        """The surrogate's objective, without the terms. It is an estimate, and bounds nothing."""
         return self.evaluation.weights.value(self.evaluation.mobility, self.predicted_infections)
 
 
@@ -56,85 +63,122 @@ def solve_surrogate(
     The first linearisation is at ``around``, or else with the sub-regions half open to each other. ``effort`` scales
     the limits on HiGHS's work; where they end it early, its last point is rounded. The list may be empty.
     """
-    coarse = CoarseProblem(problem, objective, rules, subregions, params)
+    coarse = CoarseProblem(problem, objective, rules, subregions)
     if coarse.infeasible or clock.expired:
         return []
-    model = PartitionModel(coarse)
-    average = coarse.half_open if around is None else pair_values(around)
-    known = None if around is None else coarse.labels_of(around)
-    found: dict[Division, tuple[float, SurrogateSolution]] = {}
+    solver = _SurrogateSolver(coarse, clock, effort, params or MilpParams())
+    if around is None:
+        average = coarse.half_open
+    else:
+        average = pair_values(around)
+        solver.warm_start = coarse.labels_of(around)
     for done in range(rounds):
-        infections = tangents(coarse, average)
-        model.predict_infections(*infections)
-        outcome = model.relax(
-            clock, rounds=coarse.params.lp_rounds * max(effort, 1), steps=coarse.params.lp_steps * effort
-        )
-        labels = _best_integral(model, infections, outcome, known, clock, effort)
-        point = outcome.point if labels is None else coarse.point(labels)
-        if point is None:
-            # An infeasible tangent proves nothing: with the sub-regions shut off it may fit under a cap.
-            point = np.zeros(coarse.pair_count)
-            labels = np.arange(coarse.size)
-        if labels is not None and (repaired := _feasible(model, objective, infections, labels, clock)):
-            known, solution = repaired
-            score = solution.evaluation.total_objective
-            found.setdefault(solution.division, (score, solution))
+        point = solver.solve_at(average)
         if clock.expired:
             break
+        # The first reference point counts as one solution.
         average += (coarse.spread(point) - average) / (done + 2)
-    return [solution for _, solution in sorted(found.values(), key=lambda entry: -entry[0])]
+    return sorted(solver.solutions.values(), key=lambda solution: -solution.evaluation.total_objective)
 
 
-def _best_integral(
-    model: PartitionModel,
-    infections: list[Affine],
-    relaxed: Outcome,
-    known: Ints | None,
-    clock: Clock,
-    effort: float,
-) -> Ints | None:
-    """The best partition within reach under one linearisation."""
-    if relaxed.labels is not None or relaxed.status == "infeasible":
-        return relaxed.labels
-    coarse, params = model.coarse, model.coarse.params
-    linearised = Linearised.of(coarse, infections)
-    starts = [np.arange(coarse.size) if relaxed.point is None else nearest_labels(coarse, relaxed.point), known]
-    options = [improve(coarse, start, linearised, clock) for start in starts if start is not None]
+class _SurrogateSolver:
+    """Solves one linearisation after another, on one model that keeps its cuts.
 
-    def best() -> Ints | None:
-        sound = (labels for labels in options if labels is not None)
-        return max(sound, key=lambda labels: linearised.value(coarse.counted_point(labels)), default=None)
+    Attributes:
+        solutions: the feasible ones so far.
+        warm_start: a partition from which rounding also starts: the last feasible one, if any.
+    """
 
-    if best() is None:
-        options.append(improve(coarse, np.arange(coarse.size), linearised, clock))
-    if model.highs.row_count <= params.mip_rows * effort * (1 if best() is not None else 2):
-        limit, part = max(effort, 1), clock.portion(params.mip_time_share)
-        solved = model.solve(part, rounds=params.mip_rounds * limit, nodes=params.mip_nodes * limit, start=best())
-        options.append(solved.labels)
-    return best()
+    def __init__(self, coarse: CoarseProblem, clock: Clock, effort: float, params: MilpParams) -> None:
+        self.solutions: dict[Division, SurrogateSolution] = {}
+        self.warm_start: Ints | None = None
+        self._coarse = coarse
+        self._model = PartitionModel(coarse)
+        self._clock = clock
+        self._effort = effort
+        self._extra_effort = max(effort, 1)  # For the limits that a low effort does not reduce.
+        self._params = params
 
+    def solve_at(self, together: Floats) -> Floats:
+        """Linearise where ``country.pairs`` have the values ``together``, and return the point of the solution."""
+        coarse = self._coarse
+        params = self._params
+        infections = tangents(coarse, together, params.tangents)
+        self._model.predict_infections(*infections)
+        relaxed = self._model.relax(
+            self._clock, rounds=params.lp_rounds * self._extra_effort, steps=params.lp_steps * self._effort
+        )
+        labels = self._best_partition(infections, relaxed)
+        if labels is None:
+            if relaxed.point is not None:
+                return relaxed.point
+            # An infeasible tangent proves nothing: with the sub-regions shut off it may fit under a cap.
+            labels = np.arange(coarse.size)
+        self._repair_and_record(infections, labels)
+        return coarse.point(labels)
 
-def _feasible(
-    model: PartitionModel, objective: Objective, infections: list[Affine], labels: Ints, clock: Clock
-) -> tuple[Ints, SurrogateSolution] | None:
-    """``labels``, or a partition near it, that the constraints' own checks accept."""
-    coarse = model.coarse
-    margins = np.zeros(len(infections))
-    for attempt in range(coarse.params.repairs + 1):
-        evaluation, point = coarse.problem.evaluate(coarse.division(labels), objective), coarse.point(labels)
-        if not coarse.rules.broken(evaluation):
-            return labels, SurrogateSolution(evaluation, infections[0].at(point))
-        model.exclude(labels)
-        values = coarse.values(labels, evaluation)
-        if clock.expired or (coarse.side_constraints.excess(values) <= 0).all():
-            break
-        # The next tangent will be too hopeful as well, by about as much as the last one was.
-        if attempt:
-            errors = values[coarse.columns.simulated] - [tangent.at(point) for tangent in infections]
-            margins = np.maximum(2 * margins, errors)
-        infections = tangents(coarse, coarse.spread(point))
-        raised = [Affine(level + margin, slopes) for (level, slopes), margin in zip(infections, margins, strict=True)]
-        if (repaired := improve(coarse, labels, Linearised.of(coarse, raised), clock)) is None:
-            break
-        labels = repaired
-    return None
+    def _best_partition(self, infections: list[Affine], relaxed: PartitionAnswer) -> Ints | None:
+        """The best partition that rounding, and on a small model branching, finds under one linearisation."""
+        if relaxed.labels is not None or relaxed.status == "infeasible":
+            return relaxed.labels
+        coarse = self._coarse
+        linearised = Linearised.of(coarse, infections)
+
+        def best_of(*candidates: Ints | None) -> Ints | None:
+            found = [labels for labels in candidates if labels is not None]
+            return max(found, key=lambda labels: linearised.value(coarse.counted_point(labels)), default=None)
+
+        singletons = np.arange(coarse.size)
+        rounded = singletons if relaxed.point is None else nearest_labels(coarse, relaxed.point)
+        best = improve(coarse, rounded, linearised, self._clock)
+        if self.warm_start is not None:
+            best = best_of(best, improve(coarse, self.warm_start, linearised, self._clock))
+        if best is None:
+            best = improve(coarse, singletons, linearised, self._clock)
+        return best_of(best, self._branch(start=best))
+
+    def _branch(self, start: Ints | None) -> Ints | None:
+        """The partition that branch and bound finds, unless the model is too large."""
+        params = self._params
+        max_rows = params.mip_rows * self._effort
+        if start is None:
+            max_rows *= _FALLBACK_ROW_FACTOR
+        if self._model.highs.row_count > max_rows:
+            return None
+        answer = self._model.solve(
+            self._clock.portion(_BRANCHING_TIME_SHARE),
+            rounds=params.mip_rounds * self._extra_effort,
+            nodes=params.mip_nodes * self._extra_effort,
+            start=start,
+        )
+        return answer.labels
+
+    def _repair_and_record(self, infections: list[Affine], labels: Ints) -> None:
+        """Record ``labels``, or a partition near it, if the constraints' own checks accept it."""
+        coarse = self._coarse
+        margins = np.zeros(len(infections))
+        for attempt in range(self._params.repairs + 1):
+            evaluation = coarse.evaluate(labels)
+            point = coarse.point(labels)
+            if not coarse.rules.broken(evaluation):
+                self.solutions.setdefault(evaluation.division, SurrogateSolution(evaluation, infections[0].at(point)))
+                self.warm_start = labels
+                return
+            self._model.exclude(labels)
+            values = coarse.values(labels, evaluation)
+            meets_all_rows = (coarse.side_constraints.excess(values) <= 0).all()
+            if self._clock.expired or meets_all_rows:
+                return
+            if attempt > 0:
+                # The next tangent will underestimate as well, by about as much as the last one did.
+                errors = values[coarse.columns.simulated] - [tangent.at(point) for tangent in infections]
+                margins = np.maximum(_MARGIN_GROWTH * margins, errors)
+            infections = tangents(coarse, coarse.spread(point), self._params.tangents)
+            cautious = [
+                Affine(tangent.constant + margin, tangent.slopes)
+                for tangent, margin in zip(infections, margins, strict=True)
+            ]
+            repaired = improve(coarse, labels, Linearised.of(coarse, cautious), self._clock)
+            if repaired is None:
+                return
+            labels = repaired
