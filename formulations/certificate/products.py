@@ -77,14 +77,18 @@ def bound_products(
     )
     constant = 0.0
     for area in range(areas[0], areas[1]):
-        tangent = _choose_split(links, hop, x, messages, area, split)
+        max_tangent, total_rate = _fill_split(links, hop, x, messages, area, split)
+        tangent = 0.0  # With a total rate of at most 1 this is the only fixed point, and the square takes no price.
+        if total_rate > 1.0:
+            link_count = links.graph.starts[area + 1] - links.graph.starts[area]
+            tangent = _fixed_point(split.max_term, split.term_rate, link_count, max_tangent)
         constant = _apply_split(links, hop, messages, area, split, tangent, slopes, constant)
     return constant
 
 
 @inline_kernel
-def _choose_split(links: Links, hop: Hop, x: Floats, messages: Messages, area: int, split: _Split) -> float:
-    """Fill ``split`` for one area, and return the τ that makes the bound highest at ``x``."""
+def _fill_split(links: Links, hop: Hop, x: Floats, messages: Messages, area: int, split: _Split) -> tuple[float, float]:
+    """Fill ``split`` for one area at the point ``x``. Returns the sums of ``max_term`` and of ``term_rate``."""
     starts, neighbours, weights = links.graph
     first = starts[area]
     last = starts[area + 1]
@@ -121,9 +125,7 @@ def _choose_split(links: Links, hop: Hop, x: Floats, messages: Messages, area: i
         split.open_inflow[position] = open_inflow
         max_tangent += max_term
         total_rate += term_rate
-    if total_rate > 1.0:
-        return _fixed_point(split.max_term, split.term_rate, last - first, max_tangent)
-    return 0.0  # The only fixed point: McCormick's bounds take the whole price.
+    return max_tangent, total_rate
 
 
 @inline_kernel

@@ -7,7 +7,7 @@ import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
-from regionopt.formulations.certificate import Certificate, certified_bound
+from regionopt.formulations.certificate import BoundParams, Certificate, certified_bound
 from regionopt.support.clock import Clock
 from tests.benchmarks.cases import cases
 from tests.formulations.cases import feasible_cases
@@ -121,7 +121,7 @@ def test_membership_rules_tighten_it(demo, rule):
 
 def test_together_and_apart_tighten_it(demo):
     objective, (first, second, trips) = ro.Objective(demo.gamma_star), demo.country.pairs
-    harm = objective.gamma * demo.linearise(np.zeros(len(trips)))[1] - demo.horizon * trips
+    harm = objective.gamma * demo.linearise(np.zeros(len(trips)))[1] - demo.pair_mobility
     for rule, pair in [(ro.Together, harm.argmax()), (ro.Apart, harm.argmin())]:
         constraint = rule(demo.country.ids[first[pair]], demo.country.ids[second[pair]])
         assert bound_for(demo, objective, [constraint]).value < bound_for(demo, objective).value - abs(harm[pair]) / 4
@@ -162,6 +162,41 @@ def test_a_root_in_a_thread_gives_the_same_bound_and_effort_a_tighter_one(demo):
     refined = certificate.refine(known, Clock())
     assert refined == certified_bound(demo, objective, rules, known, Clock())
     assert certified_bound(demo, objective, rules, known, Clock(), effort=2).value < refined.value <= root.value
+
+
+@pytest.mark.parametrize("setting", [{"max_gradient_steps": 1}, {"max_cuts": 1}, {"max_hops": 1}], ids=str)
+def test_less_work_gives_a_looser_bound_that_still_holds(demo, setting):
+    params = BoundParams(**setting)
+    arguments = demo, ro.Objective(demo.gamma_star), Rules.of(demo)
+    assert Certificate(*arguments, params=params).root(Clock()).value > Certificate(*arguments).root(Clock()).value
+    for case in feasible_cases(range(20), bonuses=True):
+        bound = certified_bound(case.problem, case.objective, case.rules, case.feasible[0], Clock(), params=params)
+        assert bound.value >= max(map(case.merit, case.feasible)), (case.constraints, case.bonuses)
+
+
+def test_branching_follows_its_settings_and_the_gap_in_the_total_cost():
+    problem = random_problem(3, 6)
+    plain, rules = ro.Objective(problem.gamma_star), Rules.of(problem)
+    known = problem.evaluate("closed", plain)
+
+    def branches(objective, **settings):
+        certificate = Certificate(problem, objective, rules, params=BoundParams(**settings))
+        root = certificate.root(Clock()).value
+        return certificate.refine(known, Clock()).value < root
+
+    assert branches(plain)
+    assert not branches(plain, max_splits=0)
+    assert not branches(plain, target_gap=1)
+    # A large fixed cost makes the same difference a small share of the total cost.
+    assert not branches(plain.plus(ro.Bonus({("a0", "a0"): -1000 * known.cost})))
+
+
+@pytest.mark.parametrize(
+    "setting", [{"target_gap": 2}, {"max_splits": -1}, {"max_cuts": 0}, {"max_hops": 1.5}], ids=str
+)
+def test_a_setting_out_of_range_is_refused_by_name(setting):
+    with pytest.raises(ro.InputError, match=f"BoundParams.{next(iter(setting))} must be"):
+        BoundParams(**setting)
 
 
 def test_each_kind_of_row_tightens_it(demo):

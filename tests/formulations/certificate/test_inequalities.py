@@ -10,7 +10,7 @@ import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate.inequalities.separation import Separator
 from regionopt.formulations.certificate.inequalities.stated import stated_rows
-from regionopt.formulations.certificate.lagrangian import OutcomePrices
+from regionopt.formulations.certificate.lagrangian import OutcomeMultipliers
 from regionopt.formulations.certificate.variables import PairVariables
 from tests.formulations.cases import feasible_cases
 from tests.oracle import partitions, random_country
@@ -130,13 +130,15 @@ def test_no_prices_on_the_stated_rows_overstate_a_feasible_cost(options):
         infections = np.array([found.area_infections for found in case.feasible])
         costs = np.array([ideal - case.merit(found) for found in case.feasible])
         prices, rows = (
-            OutcomePrices(variables, case.objective, stated, infections.sum(1).max()),
+            OutcomeMultipliers(variables, case.objective, stated, infections.sum(1).max()),
             stated[stated.on_variables],
         )
         for _ in range(6):
             prices.update(rng.random(len(variables)), 2 * rng.random() * infections[0])
             linear, gamma, importance = prices.lagrangian()
-            multipliers = np.minimum(rng.integers(0, 2, len(rows)) * rng.lognormal(0, 6, len(rows)), rows.most)
+            multipliers = np.minimum(
+                rng.integers(0, 2, len(rows)) * rng.lognormal(0, 6, len(rows)), rows.max_multipliers
+            )
             priced = linear.constant + points @ linear.slopes + gamma * infections @ importance
             priced += multipliers @ (rows.matrix @ points.T - rows.limits[:, None])
             assert (priced <= costs + 1e-9 * (ideal + abs(costs))).all(), (case.constraints, case.bonuses)

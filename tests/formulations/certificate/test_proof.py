@@ -7,6 +7,8 @@ import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
+from regionopt.epidemic.compartments import ACTIVE, EXPOSED, INFECTED, INFECTIOUS, SUSCEPTIBLE, UNTESTED
+from regionopt.epidemic.transitions import transition_matrix
 from regionopt.formulations.certificate.cumulative import corner, inflow_prices
 from regionopt.formulations.certificate.hops import hops_in
 from regionopt.formulations.certificate.lifting import LiftedRelaxation
@@ -15,6 +17,7 @@ from regionopt.formulations.certificate.relaxation import Relaxation
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.certificate.workers import Workers
 from regionopt.support.clock import Clock
+from tests.formulations.uneven import uneven_problem
 from tests.oracle import plain_infections, random_problem
 
 WORKERS = Workers(Clock())
@@ -56,24 +59,43 @@ def test_totals_stay_just_below_the_simulator(harsh, least_share):
         assert least_share < share <= 1 + 1e-12, seed
 
 
+def test_the_totals_follow_the_transition_matrix():
+    for seed in range(30):
+        problem = random_problem(seed, 5, harsh=True)
+        rates, start, people = problem.dynamics.rates, problem.dynamics.start, problem.country.population
+        matrix = transition_matrix(rates)[ACTIVE, ACTIVE]
+        assert (matrix >= 0).all()  # The proof's induction needs this.
+        found = corner(Network(problem), np.ones(len(problem.pair_contagion), dtype=bool))
+        totals = start.copy()
+        for step in range(problem.dynamics.steps):
+            prevalence = totals[UNTESTED] / people
+            inflow = problem.link_contagion @ prevalence
+            pressure = (rates.local * totals[INFECTIOUS].sum(axis=0) + rates.travel * inflow) / people
+            assert found.prevalence[step] == pytest.approx(prevalence, rel=1e-9, abs=0), seed
+            assert found.pressure[step] == pytest.approx(pressure, rel=1e-9, abs=0), seed
+            totals[INFECTED] = (matrix @ totals + start)[INFECTED]
+            totals[EXPOSED] -= start[SUSCEPTIBLE] * np.expm1(-pressure)
+
+
 def test_inflow_prices_give_the_derivative_of_the_totals():
     for seed in range(20):
         problem = random_problem(seed, 5, harsh=True)
-        network, (first, second, trips) = Network(problem), problem.country.pairs
+        network, (first, second, _), trips = Network(problem), problem.country.pairs, problem.pair_contagion
         point, nudge = np.full(len(trips), 0.5), 1e-5 * (np.arange(len(trips)) == 0)
         found = corner(network, point)
-        prices = inflow_prices(found.dynamics, found.escaped)
+        prices = inflow_prices(found.dynamics, found.susceptible)
         i, j = first[0], second[0]
         slope = trips[0] * (prices[:, i] @ found.prevalence[:, j] + prices[:, j] @ found.prevalence[:, i])
         below, above = totals_at(network, [point - nudge, point + nudge])
         assert slope == pytest.approx((above - below) / 2e-5, rel=1e-4, abs=1e-9 * above), seed
 
 
+@pytest.mark.parametrize("draw", [random_problem, uneven_problem])
 @pytest.mark.parametrize("harsh", [False, True])
-def test_lifted_cuts_hold_off_their_face_too(harsh):
+def test_lifted_cuts_hold_off_their_face_too(harsh, draw):
     fixed = 0
     for seed in range(80):
-        rng, problem = np.random.default_rng(seed), random_problem(seed, 4, harsh=harsh)
+        rng, problem = np.random.default_rng(seed), draw(seed, 4, harsh=harsh)
         variables = PairVariables(
             problem, ro.Objective.most_mobility(), Rules.of(problem, [ro.Together("a0", "a1")] * (seed % 4 == 0))
         )
@@ -89,9 +111,10 @@ def test_lifted_cuts_hold_off_their_face_too(harsh):
     assert fixed > 75
 
 
-def test_every_hop_holds_at_every_whole_point_of_its_box():
+@pytest.mark.parametrize("draw", [random_problem, uneven_problem])
+def test_every_hop_holds_at_every_whole_point_of_its_box(draw):
     for seed in range(150):
-        rng, problem = np.random.default_rng(seed), random_problem(seed, 4 + seed % 3, harsh=True)
+        rng, problem = np.random.default_rng(seed), draw(seed, 4 + seed % 3, harsh=True)
         network, box = weighted_network(rng, problem), random_box(rng, len(problem.country.pairs[0]), 3)
         hops, pair_terms = hops_in(network, box, WORKERS)
         for point in whole_points(box):
@@ -104,11 +127,11 @@ def test_every_hop_holds_at_every_whole_point_of_its_box():
                 assert (values <= hop.high + noise).all(), seed
 
 
-@pytest.mark.parametrize("harsh", [False, True])
-def test_every_cut_holds_at_every_whole_point_of_its_box(harsh):
+@pytest.mark.parametrize(("harsh", "draw"), [(False, random_problem), (True, random_problem), (True, uneven_problem)])
+def test_every_cut_holds_at_every_whole_point_of_its_box(harsh, draw):
     shortfalls = []
     for seed in range(80):
-        rng, problem = np.random.default_rng(seed), random_problem(seed, 4 + seed % 4, harsh=harsh)
+        rng, problem = np.random.default_rng(seed), draw(seed, 4 + seed % 4, harsh=harsh)
         network, box = weighted_network(rng, problem), random_box(rng, len(problem.country.pairs[0]), 6)
         points = whole_points(box)
         infections, relaxation = totals_at(network, points), Relaxation(network, box, WORKERS)

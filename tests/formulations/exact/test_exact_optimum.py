@@ -90,13 +90,18 @@ def test_stopping_early_is_never_called_a_proof():
     assert not raised.value.proved
 
 
+def gap_scale(evaluation, bonus):
+    """The total cost, or the sum of its parts' magnitudes if a bonus outweighs the rest."""
+    return evaluation.cost - bonus if bonus < evaluation.cost else evaluation.cost + bonus
+
+
 def test_the_gap_counts_bonuses_on_both_sides():
     problem = random_problem(3, 7)
     plain = over_areas(problem, clock=Clock(0))
-    for amount in (-problem.open_mobility, problem.open_mobility):
+    for amount in (-problem.open_mobility, plain.evaluation.cost / 2, 2 * plain.evaluation.cost):
         shifted = over_areas(problem, clock=Clock(0), bonuses={("a0", "a0"): amount})
         assert shifted.upper_bound == pytest.approx(plain.upper_bound + amount)
-        assert shifted.gap == pytest.approx(plain.gap)
+        assert shifted.gap * gap_scale(shifted.evaluation, amount) == pytest.approx(plain.gap * plain.evaluation.cost)
     assert plain.gap > 0
 
 

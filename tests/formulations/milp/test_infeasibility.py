@@ -4,8 +4,8 @@ import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
+from regionopt.formulations.milp import infeasibility
 from regionopt.formulations.milp.infeasibility import prove_infeasible
-from regionopt.formulations.milp.params import ProofParams
 from regionopt.support.clock import Clock
 from tests.formulations.cases import feasible_cases, random_cases
 from tests.oracle import random_problem
@@ -23,10 +23,10 @@ def test_on_few_areas_it_decides_every_rule_that_needs_no_simulator():
 
 
 @pytest.mark.parametrize("most_blocks", [4, 26])
-def test_it_never_calls_a_feasible_case_impossible(most_blocks):
-    params = ProofParams(blocks=most_blocks)
+def test_it_never_calls_a_feasible_case_impossible(most_blocks, monkeypatch):
+    monkeypatch.setattr(infeasibility, "_MAX_BLOCKS", most_blocks)
     for case in chain(feasible_cases(range(100)), feasible_cases(range(40), general=True)):
-        assert not prove_infeasible(case.problem, case.rules, Clock(), params), case.constraints
+        assert not prove_infeasible(case.problem, case.rules, Clock()), case.constraints
 
 
 def test_it_sees_through_transitivity_in_a_large_country(demo):

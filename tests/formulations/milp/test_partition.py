@@ -14,8 +14,8 @@ from tests.oracle import partitions, random_problem
 def test_the_optimum_equals_brute_force_under_any_linear_objective():
     rng, infeasible, branched = np.random.default_rng(0), 0, 0
     for case in random_cases(range(160), simulated=False):
-        coarse = CoarseProblem(case.problem, case.objective, case.rules, case.subregions)
-        model, stand_in = PartitionModel(coarse, ro.Objective(1, 0)), Affine(3.0, rng.normal(size=coarse.pair_count))
+        coarse = CoarseProblem(case.problem, ro.Objective.fewest_infections(), case.rules, case.subregions)
+        model, stand_in = PartitionModel(coarse), Affine(3.0, rng.normal(size=coarse.pair_count))
         model.predict_infections(stand_in)
         relaxed, outcome = model.relax(Clock()), model.solve(Clock())
         allowed = {
@@ -35,8 +35,8 @@ def test_the_optimum_equals_brute_force_under_any_linear_objective():
 
 def test_the_optimum_equals_brute_force_with_counts_and_soft_rows():
     for case in random_cases(range(40), simulated=False, general=True, bonuses=True):
-        coarse = CoarseProblem(case.problem, case.objective, case.rules, case.subregions)
-        outcome = PartitionModel(coarse, ro.Objective(0, 0)).solve(Clock())
+        coarse = CoarseProblem(case.problem, ro.Objective(0, 0, case.objective.terms), case.rules, case.subregions)
+        outcome = PartitionModel(coarse).solve(Clock())
         bonuses = {found.division: case.merit(found) - found.objective for found in case.unsplit}
         assert outcome.status == ("optimal" if bonuses else "infeasible")
         if bonuses:
@@ -48,9 +48,9 @@ def test_the_optimum_equals_brute_force_with_counts_and_soft_rows():
 def free_model(size):
     problem = random_problem(1, size)
     coarse = CoarseProblem(
-        problem, ro.Objective(problem.gamma_star), Rules.of(problem), ro.Division.closed(problem.country)
+        problem, ro.Objective.fewest_infections(), Rules.of(problem), ro.Division.closed(problem.country)
     )
-    return coarse, PartitionModel(coarse, ro.Objective(1, 0))
+    return coarse, PartitionModel(coarse)
 
 
 def test_excluding_each_solution_in_turn_lists_every_partition_once():

@@ -5,7 +5,7 @@ import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
-from regionopt.formulations.milp.params import RecombinationParams
+from regionopt.formulations.milp import recombination
 from regionopt.formulations.milp.recombination import RegionPool
 from regionopt.support.clock import Clock
 from tests.formulations.cases import random_cases
@@ -15,11 +15,13 @@ from tests.oracle import partitions
 def visited(problem, labels):
     found = problem.evaluate(labels)
     together = found.division.labels[:, None] == found.division.labels
-    return found.division.labels, (problem.country.links.toarray() * together).sum(axis=1) / 2, found.area_infections
+    return found.division.labels, (problem.link_mobility.toarray() * together).sum(axis=1) / 2, found.area_infections
 
 
 @pytest.mark.parametrize("kinds", [{}, {"general": True}, {"bonuses": True}], ids=str)
-def test_a_pool_of_all_regions_gives_the_optimum(kinds):
+def test_a_pool_of_all_regions_gives_the_optimum(kinds, monkeypatch):
+    monkeypatch.setattr(recombination, "_BRANCHED_REGIONS", 200)
+    monkeypatch.setattr(recombination, "_MAX_NODES", 10_000)
     tried = 0
     for case in random_cases(range(0, 120, 4), **kinds):
         rules, size = case.rules, len(case.problem.country)
@@ -27,7 +29,7 @@ def test_a_pool_of_all_regions_gives_the_optimum(kinds):
         if rules.block_count < size or rules.zone.any() or rules.adjacency is not None or rules.predicates:
             continue
         divisions = [visited(case.problem, np.array(labels)) for labels in partitions(size)]
-        pool = RegionPool(case.problem, case.objective, rules, RecombinationParams(branched=200, nodes=10_000))
+        pool = RegionPool(case.problem, case.objective, rules)
         labels, _ = pool.recombine(divisions, divisions[0], Clock())
         assert (labels is not None) == bool(case.feasible), case.constraints
         if case.feasible:
@@ -49,9 +51,10 @@ def test_the_better_halves_of_two_divisions_are_joined(netherlands):
     assert problem.evaluate(labels).objective > max(problem.evaluate(parent).objective for parent in parents)
 
 
-def test_a_full_pool_forgets_the_oldest_regions_but_not_the_best_division():
+def test_a_full_pool_forgets_the_oldest_regions_but_not_the_best_division(monkeypatch):
+    monkeypatch.setattr(recombination, "_REGIONS_PER_AREA", 2)
     problem = ro.Problem(ro.instances.demo(areas=40))
-    pool = RegionPool(problem, ro.Objective(0.0), Rules.of(problem), RecombinationParams(regions_per_area=2))
+    pool = RegionPool(problem, ro.Objective(0.0), Rules.of(problem))
     older = [visited(problem, name) for name in ("open", "district", "closed")]
     labels, _ = pool.recombine(older, visited(problem, "province"), Clock())
     assert ro.Division(problem.country, labels) == problem.evaluate("province").division

@@ -50,8 +50,8 @@ def test_with_every_kind_of_term_solutions_are_feasible_and_mostly_optimal(most)
 def test_rounding_ends_where_no_move_improves_counts_and_soft_rows():
     ended = 0
     for case in random_cases(range(1, 60, 3), simulated=False, general=True, bonuses=True):
-        coarse = CoarseProblem(case.problem, case.objective, case.rules, case.subregions)
-        model = Linearised.of(coarse, ro.Objective(0, 0), tangents(coarse, coarse.half_open))
+        coarse = CoarseProblem(case.problem, ro.Objective(0, 0, case.objective.terms), case.rules, case.subregions)
+        model = Linearised.of(coarse, tangents(coarse, coarse.half_open))
         labels = improve(coarse, np.arange(coarse.size), model, Clock())
         if labels is None:
             continue
@@ -112,6 +112,12 @@ def test_a_bonus_joins_what_would_be_apart(widespread):
 def test_nothing_is_returned_when_a_subregion_breaks_a_rule_or_time_is_up(widespread):
     assert solutions(widespread, "province", [ro.Within("district")]) == []
     assert solutions(widespread, "province", clock=Clock(0)) == []
+
+
+@pytest.mark.parametrize("setting", [{"lp_steps": 0}, {"mip_nodes": 2.5}, {"tangents": -1}, {"repairs": "4"}], ids=str)
+def test_a_setting_out_of_range_is_refused_by_name(setting):
+    with pytest.raises(ro.InputError, match=f"MilpParams.{next(iter(setting))} must be"):
+        MilpParams(**setting)
 
 
 def test_a_single_subregion_is_its_own_answer(widespread):

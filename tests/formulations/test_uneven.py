@@ -1,0 +1,138 @@
+"""Every solver against brute force, where mobility and contagion are not proportional to trips or to each other."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+import regionopt as ro
+from regionopt.constraints import Rules
+from regionopt.formulations.certificate import certified_bound
+from regionopt.formulations.exact.exact_optimum import exact_optimum
+from regionopt.formulations.exact.outer_approximation import outer_approximation
+from regionopt.formulations.milp import infeasibility
+from regionopt.formulations.milp.recombination import RegionPool
+from regionopt.formulations.milp.surrogate import solve_surrogate
+from regionopt.support.clock import Clock
+from tests.formulations.uneven import uneven_problem
+from tests.oracle import partitions
+
+SIZE = 5
+SEEDS = range(24)
+
+
+class Case(NamedTuple):
+    problem: ro.Problem
+    objective: ro.Objective
+    rules: Rules
+    scored: list  # Every division, by the oracle.
+    best: ro.Evaluation
+
+    @property
+    def arguments(self):
+        return self.problem, self.objective, self.rules, ro.Division.closed(self.problem.country), Clock()
+
+
+def between_middle_values(values):
+    """A limit that about half of the values meet, and none just meets."""
+    distinct = np.unique(np.round(values, 3))
+    middle = len(distinct) // 2
+    return (distinct[middle - 1] + distinct[middle]) / 2 + 1e-3
+
+
+@cache
+def case_of(seed):
+    """In turn: no constraint, a cap on infections, a floor on mobility, and a limit on the number of regions."""
+    problem = uneven_problem(seed, SIZE)
+    labellings = partitions(SIZE)
+    outcomes = np.array([problem.oracle_outcome(labels[:, None] == labels) for labels in labellings])
+    mobility, infections = outcomes.T
+    trade_off = ro.Objective(np.ptp(mobility) / np.ptp(infections))
+    cap, floor = between_middle_values(infections), between_middle_values(mobility)
+    objective, constraints, feasible = [
+        (trade_off, [], mobility >= 0),
+        (ro.Objective.most_mobility(), [ro.MaxInfections(cap)], infections <= cap),
+        (ro.Objective.fewest_infections(), [ro.MinMobility(trips=floor)], mobility >= floor),
+        (trade_off, [ro.MaxRegions(2)], labellings.max(axis=1) < 2),
+    ][seed % 4]
+    scored = [
+        ro.Evaluation(problem, ro.Division(problem.country, labels), *outcome, objective)
+        for labels, outcome in zip(labellings, outcomes, strict=True)
+    ]
+    best = max((found for found, allowed in zip(scored, feasible, strict=True) if allowed), key=lambda e: e.objective)
+    return Case(problem, objective, Rules.of(problem, constraints), scored, best)
+
+
+def test_the_cases_have_pairs_with_only_mobility_and_with_only_contagion():
+    problems = [case_of(seed).problem for seed in SEEDS]
+    assert sum(((one.pair_mobility > 0) & (one.pair_contagion == 0)).any() for one in problems) > 10
+    assert sum(((one.pair_mobility == 0) & (one.pair_contagion > 0)).any() for one in problems) > 10
+
+
+@pytest.mark.parametrize("solver", [exact_optimum, outer_approximation])
+def test_the_exact_solvers_prove_the_optimum(solver):
+    for seed in SEEDS:
+        case = case_of(seed)
+        found = solver(*case.arguments)
+        assert found.optimal, seed
+        assert [found.evaluation.objective, found.upper_bound] == pytest.approx([case.best.objective] * 2), seed
+
+
+def test_the_certified_bound_holds_and_is_tight():
+    gaps = []
+    for seed in SEEDS:
+        case = case_of(seed)
+        bound = certified_bound(case.problem, case.objective, case.rules, case.best, Clock())
+        assert bound.value >= case.best.objective, seed
+        if not case.rules.constraints:
+            gaps.append((bound.value - case.best.objective) / case.best.cost)
+    assert max(gaps) < 0.02
+
+
+def test_one_round_of_the_surrogate_maximises_the_tangent_found_by_finite_differences():
+    for seed in SEEDS[::4]:
+        case = case_of(seed)
+        base = np.full((SIZE, SIZE), 0.5)
+        slopes = np.zeros((SIZE, SIZE))
+        for i, j in zip(*np.triu_indices(SIZE, 1), strict=True):
+            step = np.zeros((SIZE, SIZE))
+            step[i, j] = step[j, i] = 1e-4
+            above, below = (case.problem.oracle_outcome(base + side)[1] for side in (step, -step))
+            slopes[i, j] = (above - below) / 2e-4
+        _, level = case.problem.oracle_outcome(base)
+        predictions = []
+        for found in case.scored:
+            together = found.division.labels[:, None] == found.division.labels
+            predictions.append(case.objective.value(found.mobility, level + (slopes * (together - base)).sum()))
+        (solution,) = solve_surrogate(*case.arguments, rounds=1, effort=100)
+        assert solution.predicted_objective == pytest.approx(max(predictions), rel=1e-5), seed
+
+
+def test_a_pool_of_all_regions_gives_the_optimum():
+    for seed in SEEDS:
+        case, divisions = case_of(seed), []
+        for found in case.scored:
+            labels = found.division.labels
+            kept = case.problem.link_mobility.toarray() * (labels[:, None] == labels)
+            divisions.append((labels, kept.sum(axis=1) / 2, found.area_infections))
+        labels, _ = RegionPool(case.problem, case.objective, case.rules).recombine(divisions, divisions[0], Clock())
+        assert case.problem.evaluate(labels, case.objective).objective == pytest.approx(case.best.objective), seed
+
+
+@pytest.mark.parametrize("max_blocks", [1, SIZE], ids=["LP", "MILP"])
+def test_a_floor_on_mobility_is_proved_impossible_only_when_it_is(max_blocks, monkeypatch):
+    monkeypatch.setattr(infeasibility, "_MAX_BLOCKS", max_blocks)
+    proved = 0
+    for seed in SEEDS:
+        case = case_of(seed)
+        people = case.problem.country.population
+        small = ro.MaxPopulation(max(people.max(), people.sum() / 2))
+        most = max(found.mobility for found in case.scored if small.allows(found))
+        reachable, beyond = (
+            Rules.of(case.problem, [small, ro.Row(mobility=1, lower=floor)])
+            for floor in (0.999 * most, (most + case.problem.open_mobility) / 2)
+        )
+        assert not infeasibility.prove_infeasible(case.problem, reachable, Clock()), seed
+        proved += infeasibility.prove_infeasible(case.problem, beyond, Clock())
+    assert proved > len(SEEDS) * 0.75
