@@ -196,4 +196,4 @@ def _apply_split(
         messages.leaving[links.mirror[link]] = max(estimate, hop.least[area])
     for link in range(first, last):
         messages.next_price[links.mirror[link]] = split.square_price[link - first] + inflow_price * weights[link]
-    return constant
+    return float(constant)

@@ -54,8 +54,8 @@ def write_cover_row(
     for held_distance in _HELD_DISTANCES:
         demand = cover.demand
         for block in cover.members:
-            weight = cover.weights[block]
-            demand -= weight if tree.distance[block] >= held_distance else 0.0
+            held_share = 1.0 if tree.distance[block] >= held_distance else 0.0
+            demand -= cover.weights[block] * held_share
         if demand <= 0 or demand == last_demand:
             continue
         last_demand = demand
