@@ -20,12 +20,15 @@ from .constraints import (
     Within as Within,
 )
 from .epidemic.parameters import Parameters as Parameters
+from .formulations.certificate.params import BoundParams as BoundParams
+from .formulations.milp.params import MilpParams as MilpParams
 from .heuristics import (
     adaptive_regions as adaptive_regions,
     benchmark_divisions as benchmark_divisions,
     louvain as louvain,
     mobility_regions as mobility_regions,
 )
+from .heuristics.params import SearchParams as SearchParams
 from .instances import (
     read_cases as read_cases,
     read_country as read_country,
@@ -51,6 +54,7 @@ from .plugin.block import DivisionBlock as DivisionBlock
 from .plugin.solver import RegionoptSolver as RegionoptSolver
 from .results.load_result import SavedResult as SavedResult, load_result as load_result
 from .results.result import Result as Result
+from .solver.params import SolveParams as SolveParams
 from .solver.solve import solve as solve
 from .studies.compare_bounds.compare_bounds import compare_bounds as compare_bounds
 from .studies.compare_bounds.result import BoundsComparison as BoundsComparison

@@ -12,7 +12,9 @@ class BackgroundBound:
     """With ``early``, the root starts at once on ``clock``. Leaving the block ends it."""
 
     def __init__(self, certificate: Certificate, clock: Clock, *, early: bool) -> None:
-        self._certificate, self._clock, self._thread = certificate, clock, ThreadPoolExecutor(1)
+        self._certificate = certificate
+        self._clock = clock
+        self._thread = ThreadPoolExecutor(1)
         self._root = self._thread.submit(certificate.root, clock) if early else None
 
     def __enter__(self) -> Self:

@@ -7,18 +7,20 @@ from dataclasses import replace
 import numpy as np
 
 from regionopt.constraints import Constraint, Rules
-from regionopt.constraints.rules import blame
+from regionopt.constraints.rules import CONSTRAINTS_NAMED, blame
 from regionopt.formulations.certificate import certified_bound
 from regionopt.formulations.certificate.cumulative import corner
 from regionopt.formulations.certificate.network import Network
 from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.milp.infeasibility import prove_infeasible
 from regionopt.model import ROUNDING, Division, Evaluation, Objective, Problem
-from regionopt.solver.params import STAGE_PARAMS
+from regionopt.solver.params import solves_exactly
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, counted, listing
 
 _ALL_TRIED = "every division was tried"
+# Up to so many constraints, an infeasible set is narrowed down, at one proof for each.
+_MAX_NARROWED = 12
 
 
 def check_cap(problem: Problem, rules: Rules, clock: Clock) -> None:
@@ -26,7 +28,9 @@ def check_cap(problem: Problem, rules: Rules, clock: Clock) -> None:
     if reason := _too_many_in_some_areas(problem, rules):
         raise _proved(problem, rules, reason, lambda fewer: _too_many_in_some_areas(problem, fewer))
     least_travel = problem.evaluate(rules.block)
-    if least_travel.infections > rules.max_infections and (reason := _too_many_infections(problem, rules, clock)):
+    if least_travel.infections <= rules.max_infections:
+        return
+    if reason := _too_many_infections(problem, rules, clock):
         raise _proved(problem, rules, reason, lambda fewer: _too_many_infections(problem, fewer, clock))
 
 
@@ -38,7 +42,7 @@ def proof_of_infeasibility(
     def impossible(some: Rules) -> str | None:
         if reason := _too_many_in_some_areas(problem, some):
             return reason
-        if STAGE_PARAMS.is_small(some):
+        if solves_exactly(some):
             return _too_many_infections(problem, some, clock) or _none_of_all(problem, some, clock)
         if prove_infeasible(problem, some, clock):
             return "a MILP that every such division would satisfy has no solution"
@@ -46,29 +50,36 @@ def proof_of_infeasibility(
 
     if all_tried:
         return _proved(problem, rules, impossible(rules) or _ALL_TRIED, impossible)
-    reason = None if clock.expired else impossible(rules)
+    if clock.expired:
+        return None
+    reason = impossible(rules)
     return _proved(problem, rules, reason, impossible) if reason else None
 
 
 def none_found(rules: Rules, closest: Evaluation | None) -> InfeasibleError:
     """The error for a run that found neither a division nor a proof. ``closest`` is its best attempt."""
     if closest is None:
-        return InfeasibleError(f"the run was stopped before it met {listing(rules.constraints, 8)}", proved=False)
+        return InfeasibleError(
+            f"the run was stopped before it met {listing(rules.constraints, CONSTRAINTS_NAMED)}", proved=False
+        )
     verdict = (
         f"the closest division, with {closest.division.region_count:,} regions, {closest.mobility_share:.1%} of trips "
-        f"and {closest.infections:,.0f} infections, breaks {listing(rules.broken(closest), 8)}. "
+        f"and {closest.infections:,.0f} infections, breaks {listing(rules.broken(closest), CONSTRAINTS_NAMED)}. "
         "Loosen a constraint, or raise the effort or the time limit"
     )
     return InfeasibleError(rules.with_notes(verdict), proved=False)
 
 
 def _proved(problem: Problem, rules: Rules, reason: str, impossible: Callable[[Rules], str | None]) -> InfeasibleError:
-    """Narrow down the blame for ``rules``, which are impossible for the given ``reason``."""
+    """Blame an irreducible subset of ``rules``, which are impossible for the given ``reason``, by a deletion filter."""
     needed: Sequence[Constraint] = rules.constraints
-    for candidate in rules.constraints if 1 < len(needed) <= STAGE_PARAMS.max_blamed else ():
-        others = [constraint for constraint in needed if constraint is not candidate]
-        if still := impossible(Rules.of(problem, others)):
-            needed, reason = others, still
+    if 1 < len(needed) <= _MAX_NARROWED:
+        for candidate in rules.constraints:
+            others = [constraint for constraint in needed if constraint is not candidate]
+            remaining_reason = impossible(Rules.of(problem, others))
+            if remaining_reason:
+                needed = others
+                reason = remaining_reason
     return InfeasibleError(Rules.of(problem, needed).with_notes(f"{blame(needed)}: {reason}"), proved=True)
 
 
@@ -82,7 +93,9 @@ def _none_of_all(problem: Problem, rules: Rules, clock: Clock) -> str | None:
 
 def _too_many_in_some_areas(problem: Problem, rules: Rules) -> str | None:
     """Travel may lower the simulator's infections, but not those of step 1 in docs/bounds.md, which are never more."""
-    rows, signs, (first, second, _) = rules.rows, rules.rows.caps, problem.country.pairs
+    rows = rules.rows
+    signs = rows.caps
+    first, second, _ = problem.country.pairs
     if not signs.any():
         return None
     by_area = corner(Network(problem), rules.block[first] == rules.block[second]).infections
@@ -104,6 +117,7 @@ def _too_many_infections(problem: Problem, rules: Rules, clock: Clock) -> str | 
         return None
     aim = Objective.fewest_infections()
     uncapped = replace(rules, max_infections=math.inf)
-    fewest = -certified_bound(problem, aim, uncapped, problem.evaluate("open", aim), clock).value
+    bound = certified_bound(problem, aim, uncapped, problem.evaluate("open", aim), clock)
+    fewest = -bound.value
     which = "any division that meets the rest" if len(rules.constraints) > 1 else "any division"
     return f"{which} has at least {math.floor(fewest):,} infections" if fewest > rules.max_infections else None

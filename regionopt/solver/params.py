@@ -1,54 +1,40 @@
-"""The tuning of ``solve``'s stages."""
+"""The settings of ``solve``."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from regionopt.constraints import Rules
+from regionopt.formulations.certificate.params import BoundParams
+from regionopt.formulations.milp.params import MilpParams
+from regionopt.heuristics.params import SearchParams
+from regionopt.support.settings import Settings, setting
+
+# The seeding MILP has a variable for every two sub-regions. More than this many are merged first.
+MAX_SUBREGIONS = 60
+# Up to so many blocks, the exact solver takes moments and replaces the search.
+_MAX_EXACT_BLOCKS = 10
 
 
-@dataclass(frozen=True)
-class StageParams:
-    """Which stages run, and how they share a time limit.
+@dataclass(frozen=True, kw_only=True)
+class SolveParams(Settings):
+    """The algorithms' settings, for research. None can make a result infeasible or a bound wrong.
 
     Attributes:
-        exact_blocks: up to so many blocks, the exact solver takes moments and replaces the search.
-        subregions: how many sub-regions are grown for the MILP.
-        max_subregions: the most that the MILP takes; more are merged.
-        milp_rounds: how often the MILP's estimate of infections is linearised; 0 leaves that stage out.
-        recombination: whether a MILP recombines the regions that the search finds.
-        min_milp_effort: below this effort, a search that was given starts skips the MILP.
-        predicate_seeds: how many divisions that pass the user's predicates seed the search.
-        seeding_share: of the time left, what the MILP may take, and likewise the seeds for predicates.
-        search_share: of the time left, what the search may take when the bound is still to come.
-        bound_share: of the time left, what the bound may take.
-        max_pairs_beside: with more pairs the bound follows the search. Each then fills the cores, and much memory.
-        proof_share: of the time left, what a proof that no division exists may take before the search goes on.
-        max_blamed: up to so many constraints, an infeasible set is narrowed down, at one proof for each.
-        few_infected: with fewer infected people, chance moves the outcome by tens of percent, and a note says so.
+        subregions: how many sub-regions are grown for the seeding MILP, from 2 to 60. More make it finer and slower.
+        milp_rounds: how often that MILP's infections are linearised. 0 leaves the stage out.
+        recombination: whether a set-partitioning MILP recombines the regions that the search finds.
+        milp: the seeding MILP's limits on work.
+        search: the memetic search's settings.
+        bound: the certified bound's settings.
     """
 
-    exact_blocks: int = 10
-    subregions: int = 20
-    max_subregions: int = 60
-    milp_rounds: int = 3
+    subregions: int = setting(20, 2, MAX_SUBREGIONS)
+    milp_rounds: int = setting(3)
     recombination: bool = True
-    min_milp_effort: float = 0.5
-    predicate_seeds: int = 3
-    seeding_share: float = 0.2
-    search_share: float = 0.65
-    bound_share: float = 0.95
-    max_pairs_beside: int = 300_000
-    proof_share: float = 0.5
-    max_blamed: int = 12
-    few_infected: float = 100
-
-    def is_small(self, rules: Rules) -> bool:
-        """Whether the exact solver can do it all."""
-        return rules.block_count <= self.exact_blocks
-
-
-STAGE_PARAMS = StageParams()
+    milp: MilpParams = field(default_factory=MilpParams)
+    search: SearchParams = field(default_factory=SearchParams)
+    bound: BoundParams = field(default_factory=BoundParams)
 
 
 def solves_exactly(rules: Rules) -> bool:
     """Whether the rules leave so few blocks that the exact solver replaces the search."""
-    return STAGE_PARAMS.is_small(rules)
+    return rules.block_count <= _MAX_EXACT_BLOCKS

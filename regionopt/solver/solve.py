@@ -8,7 +8,7 @@ from regionopt.model import Division, DivisionLike, Objective, Problem
 from regionopt.model.objective import as_terms
 from regionopt.model.terms import Bonus, Bonuses, Term
 from regionopt.results.result import Result
-from regionopt.solver.params import STAGE_PARAMS
+from regionopt.solver.params import SolveParams, solves_exactly
 from regionopt.solver.stages import Stages
 from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock
@@ -31,8 +31,9 @@ def solve(
     bound: bool = True,
     threads: int | None = None,
     progress: Callable[[str], None] | None = None,
+    params: SolveParams | None = None,
 ) -> Result:
-    """Find the division with the highest mobility − γ · infections that meets the constraints.
+    """Find the division with the highest mobility − γ · infections, less any further terms, that meets the constraints.
 
     The result is never worse than a benchmark or a start that meets them. Ctrl-C returns the best so far.
 
@@ -46,12 +47,12 @@ def solve(
         effort: scales the search's work; 1 if there is no time limit.
         subregions: what the MILP divides. By default about twenty are grown to suit the outbreak.
         starts: divisions to search from as well.
-        bonuses: further terms of the objective: what it gains when two areas share a region, or rows. A ``Row``
-            adds min(its value, upper) − lower, so one with an upper limit is a soft constraint.
+        bonuses: short for the term ``Bonus(bonuses)``: what the objective gains when two areas share a region, or rows.
         terms: further named terms of the objective, beside any that ``gamma`` holds as an ``Objective``.
         bound: whether to prove how far from optimal the result can be.
         threads: cores to use; by default all that the process may use. The division does not depend on it.
         progress: called with a line of text as the run goes on.
+        params: the algorithms' settings, for research.
 
     Raises:
         InputError: an argument cannot be used.
@@ -59,15 +60,19 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Problem, as in Problem(country, start); got {type(problem).__name__}")
+    if params is not None and not isinstance(params, SolveParams):
+        raise InputError(f"params must be a SolveParams, got {type(params).__name__}")
     if isinstance(starts, Division | str | Mapping):
         starts = [starts]
     country = problem.country
     rules = Rules.of(problem, constraints)
     added = as_terms(terms)
-    if bonuses is not None and len(bonus := Bonus(bonuses)):
+    bonus = Bonus({} if bonuses is None else bonuses)
+    if len(bonus):
         added += (bonus,)
-    # γ* needs kernels, so it waits for the warm-up.
-    term_rows = rules.objective(problem, 0.0 if gamma is None else gamma).plus(*added).term_rows(country)
+    # γ* needs kernels, so 0 stands in for it until after the warm-up.
+    provisional = rules.objective(problem, 0.0 if gamma is None else gamma)
+    term_rows = provisional.plus(*added).term_rows(country)
     cores = usable_cores() if threads is None else require_whole("threads", threads, 1)
     stages = partial(
         Stages,
@@ -78,10 +83,11 @@ def solve(
         bound=bound,
         threads=cores,
         progress=progress or (lambda _: None),
+        params=params or SolveParams(),
     )
     Clock.of(time_limit)  # Refuse a bad limit before compiling.
     warm_up(
-        exact=STAGE_PARAMS.is_small(rules),
+        exact=solves_exactly(rules),
         bound=bound,
         rules=rules,
         term_rows=term_rows,

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
 from heapq import nsmallest
+from itertools import islice
 
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import Certificate
@@ -24,15 +25,32 @@ from regionopt.model import Division, DivisionLike, Evaluation, Objective, Probl
 from regionopt.results.result import Benchmark, Result, Stage
 from regionopt.solver.background_bound import BackgroundBound
 from regionopt.solver.diagnosis import check_cap, none_found, proof_of_infeasibility
-from regionopt.solver.params import STAGE_PARAMS, StageParams
+from regionopt.solver.params import MAX_SUBREGIONS, SolveParams, solves_exactly
 from regionopt.solver.unrelated import part_unrelated
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError
 
+# Shares of the time that a limit leaves: for the MILP and again for a predicate's seeds, for the search when the bound
+# is still to come, for the bound, and for a proof that no division exists.
+_SEEDING_SHARE = 0.2
+_SEARCH_SHARE = 0.65
+_BOUND_SHARE = 0.95
+_PROOF_SHARE = 0.5
+# Below this effort, a search that was given starts skips the MILP.
+_MIN_MILP_EFFORT = 0.5
+# With fewer sub-regions to a zone the MILP would have nothing to decide.
+_SUBREGIONS_PER_ZONE = 2
+# So many divisions that pass the user's predicates seed the search.
+_PREDICATE_SEEDS = 3
+# With more pairs the bound follows the search, since each then fills the cores and much memory.
+_MAX_CONCURRENT_PAIRS = 300_000
+# With fewer infected people, chance moves the outcome by tens of percent.
+_MIN_INFECTED = 100
+
 
 @dataclass
 class Stages:
-    """Checked arguments of ``solve``, and the best feasible division so far."""
+    """Checked arguments of ``solve``, and the incumbent: the best feasible division so far."""
 
     problem: Problem
     objective: Objective
@@ -45,8 +63,8 @@ class Stages:
     bound: bool
     threads: int
     progress: Callable[[str], None]
-    params: StageParams = STAGE_PARAMS
-    _best: Evaluation | None = field(default=None, init=False)
+    params: SolveParams
+    _incumbent: Evaluation | None = field(default=None, init=False)
     _stages: list[Stage] = field(default_factory=list, init=False)
     _notes: list[str] = field(default_factory=list, init=False)
     _upper_bound: float | None = field(default=None, init=False)
@@ -54,29 +72,34 @@ class Stages:
 
     def run(self, clock: Clock) -> Result:
         """Run the stages that the problem needs and the clock allows."""
-        with self._stage("benchmarks", clock) as found:
-            divisions = benchmark_divisions(self.problem)
-            scored = {name: self._evaluate(division) for name, division in divisions.items()}
-            compared = {name: Benchmark(other, not self.rules.broken(other)) for name, other in scored.items()}
-            found += [other.evaluation for other in compared.values() if other.feasible]
+        compared = self._benchmarks(clock)
         given = [self._evaluate(start) for start in self.starts]
-        self._keep_best(
-            [*self._feasible(given), *self._feasible(map(self._evaluate, (self.rules.block, self.rules.zone)))]
-        )
-        if self.params.is_small(self.rules):
+        finest = self._evaluate(self.rules.block)
+        coarsest = self._evaluate(self.rules.zone)
+        self._update_incumbent(list(self._feasible([*given, finest, coarsest])))
+        if solves_exactly(self.rules):
             self._enumerate(clock)
         else:
             self._search_and_bound(given, clock)
-        assert self._best is not None
-        self._best = part_unrelated(self._best, self.rules, clock)
-        if self.problem.state.infected.sum() < self.params.few_infected:
+        assert self._incumbent is not None
+        return self._result(part_unrelated(self._incumbent, self.rules, clock), compared, clock)
+
+    @property
+    def _effort(self) -> float:
+        return 1.0 if self.effort is None else self.effort
+
+    def _result(self, best: Evaluation, compared: dict[str, Benchmark], clock: Clock) -> Result:
+        infected = self.problem.state.infected.sum()
+        if infected < _MIN_INFECTED:
             self._notes.append(
-                f"Only {self.problem.state.infected.sum():,.3g} people are infected at the start, so chance dominates "
+                f"Only {infected:,.3g} people are infected at the start, so chance dominates "
                 "and these averages may mislead. `simulate` shows the spread and the chance of dying out."
             )
-        upper_bound = None if self._upper_bound is None else checked_bound(self._upper_bound, self._best, self._notes)
+        upper_bound = None
+        if self._upper_bound is not None:
+            upper_bound = checked_bound(self._upper_bound, best, self._notes)
         return Result.of(
-            self._best,
+            best,
             upper_bound=upper_bound,
             compared=compared,
             constraints=self.rules.constraints,
@@ -87,103 +110,144 @@ class Stages:
             notes=(*self.rules.notes, *self._notes),
         )
 
+    def _benchmarks(self, clock: Clock) -> dict[str, Benchmark]:
+        compared = {}
+        with self._stage("benchmarks", clock) as found:
+            for name, division in benchmark_divisions(self.problem).items():
+                evaluation = self._evaluate(division)
+                compared[name] = Benchmark(evaluation, feasible=not self.rules.broken(evaluation))
+            found += [benchmark.evaluation for benchmark in compared.values() if benchmark.feasible]
+        return compared
+
     def _enumerate(self, clock: Clock) -> None:
-        closed = Division.closed(self.problem.country)
+        single_areas = Division.closed(self.problem.country)
         with self._stage("exact", clock) as found:
             try:
-                exact = exact_optimum(self.problem, self.objective, self.rules, closed, clock)
+                exact = exact_optimum(self.problem, self.objective, self.rules, single_areas, clock)
             except InfeasibleError as error:
-                if self._best is None:
+                if self._incumbent is None:
                     proof = proof_of_infeasibility(self.problem, self.rules, clock, all_tried=error.proved)
                     raise proof or none_found(self.rules, None) from None
-                upper_bound = Certificate(self.problem, self.objective, self.rules).bound.value
+                # The solver was stopped, which leaves the bound that needs no work.
+                upper_bound = self._certificate().bound.value
             else:
                 found.append(exact.evaluation)
                 upper_bound = exact.upper_bound
-        self._upper_bound = upper_bound if self.bound else None
+        if self.bound:
+            self._upper_bound = upper_bound
+
+    def _certificate(self) -> Certificate:
+        return Certificate(
+            self.problem,
+            self.objective,
+            self.rules,
+            threads=self.threads,
+            effort=self._effort,
+            params=self.params.bound,
+        )
 
     def _search_and_bound(self, given: list[Evaluation], clock: Clock) -> None:
-        if self._best is None:
+        if self._incumbent is None:
             check_cap(self.problem, self.rules, clock)
-        effort, params = 1.0 if self.effort is None else self.effort, self.params
-        certificate = Certificate(self.problem, self.objective, self.rules, threads=self.threads, effort=effort)
-        early = self.bound and self.threads > 1 and len(self.problem.country.pairs[0]) <= params.max_pairs_beside
-        with BackgroundBound(certificate, clock.portion(params.bound_share), early=early) as bound:
-            search = self._search(self._seeds(given, effort, clock), effort, clock)
-            if self._best is None:
-                self._persist(search, effort, clock)
-            assert self._best is not None
+        pair_count = len(self.problem.pair_mobility)
+        concurrent = self.bound and self.threads > 1 and pair_count <= _MAX_CONCURRENT_PAIRS
+        with BackgroundBound(self._certificate(), clock.portion(_BOUND_SHARE), early=concurrent) as bound:
+            search = self._search(self._seeds(given, clock), clock)
+            if self._incumbent is None:
+                self._search_for_feasible(search, clock)
             if self.effort is not None or not clock.limited:
                 search = None  # It will not go on, and the bound can use its memory.
             if self.bound:
-                with self._stage("bound", part := clock.portion(params.bound_share)):
-                    proof = bound.finish(self._best, part)
-                    self._upper_bound = proof.value
-                    self._notes += proof.notes
+                self._finish_bound(bound, clock.portion(_BOUND_SHARE))
         if search and not clock.expired:
             with self._stage("longer search", clock) as found:
-                search.evolve(Budget.of(search.data, effort).unhurried(), clock)
-                found += self._harvest(search)
+                search.evolve(Budget.of(search.data, self._effort).unhurried(), clock)
+                found += self._best_of(search)
 
-    def _seeds(self, given: list[Evaluation], effort: float, clock: Clock) -> list[Division]:
+    def _finish_bound(self, bound: BackgroundBound, clock: Clock) -> None:
+        assert self._incumbent is not None
+        with self._stage("bound", clock):
+            proved = bound.finish(self._incumbent, clock)
+        self._upper_bound = proved.value
+        self._notes += proved.notes
+
+    def _seeds(self, given: list[Evaluation], clock: Clock) -> list[Division]:
         seeds = [start.division for start in given]
-        worthwhile = not given or self.subregions is not None or effort >= self.params.min_milp_effort
-        if self.params.milp_rounds and worthwhile and not clock.expired:
-            seeds += self._milp(clock)
+        milp_pays = not given or self.subregions is not None or self._effort >= _MIN_MILP_EFFORT
+        if self.params.milp_rounds and milp_pays and not clock.expired:
+            seeds += self._milp_seeds(clock)
         if self.rules.predicates and not clock.expired:
-            seeds += self._predicate_seeds(clock)
-        return list(dict.fromkeys([*seeds, self._best.division] if self._best else seeds))
+            seeds += self._predicate_seeds(clock.portion(_SEEDING_SHARE))
+        if self._incumbent:
+            seeds.append(self._incumbent.division)
+        return list(dict.fromkeys(seeds))
 
-    def _search(self, seeds: list[Division], effort: float, clock: Clock) -> Search | None:
-        part = clock.portion(self.params.search_share if self.bound else 1.0)
+    def _search(self, seeds: list[Division], clock: Clock) -> Search | None:
+        part = clock.portion(_SEARCH_SHARE if self.bound else 1.0)
         with self._stage("search", part) as found:
             if clock.expired:
                 return None
-            data = ProblemData(self.problem, self.objective, self.rules)
-            recombine = RegionPool(self.problem, self.objective, self.rules).recombine
-            search = Search(
-                data, self.seed, self.threads, self._report, recombine if self.params.recombination else None
-            )
-            search.begin([seed.labels for seed in seeds], budget := Budget.of(data, effort), part)
+            data = ProblemData(self.problem, self.objective, self.rules, self.params.search)
+            recombine = None
+            if self.params.recombination:
+                recombine = RegionPool(self.problem, self.objective, self.rules).recombine
+            search = Search(data, self.seed, self.threads, self._report, recombine)
+            budget = Budget.of(data, self._effort)
+            search.begin([seed.labels for seed in seeds], budget, part)
             search.evolve(budget, part)
-            found += self._harvest(search)
+            found += self._best_of(search)
         return search
 
-    def _persist(self, search: Search | None, effort: float, clock: Clock) -> None:
+    def _search_for_feasible(self, search: Search | None, clock: Clock) -> None:
         """Nothing feasible was found: prove that there is none, or search on."""
-        if proof := proof_of_infeasibility(self.problem, self.rules, clock.portion(self.params.proof_share)):
+        if proof := proof_of_infeasibility(self.problem, self.rules, clock.portion(_PROOF_SHARE)):
             raise proof
         if search is None or not search.population.members:
             raise none_found(self.rules, None)
         with self._stage("search for a feasible division", clock) as found:
-            budget = Budget.of(search.data, effort)
+            budget = Budget.of(search.data, self._effort)
             search.evolve(budget.persistent(endless=clock.limited and self.effort is None), clock)
             if search.population.best.feasible:
-                search.evolve(budget.after(search.work), clock.portion(self.params.search_share))
-            found += self._harvest(search)
-        if self._best is None:
+                search.evolve(budget.after(search.work), clock.portion(_SEARCH_SHARE))
+            found += self._best_of(search)
+        if self._incumbent is None:
             raise none_found(self.rules, self._evaluate(search.population.best.solution.labels))
 
-    def _milp(self, clock: Clock) -> list[Division]:
-        problem, rules, params = self.problem, self.rules, self.params
-        with self._stage("sub-regions", clock) as found:
-            usual = min(max(params.subregions, 2 * (int(rules.zone.max()) + 1)), params.max_subregions)
-            count = usual if self.subregions is None else params.max_subregions
-            subregions = subregions_for(problem, rules, count, self.seed, self.subregions)
-            found += self._feasible([self._evaluate(subregions)])
-        if self.subregions is not None and self.subregions.region_count > params.max_subregions:
-            self._notes.append(f"The sub-regions were merged down to {subregions.region_count:,} for the MILP.")
-        if subregions.region_count > params.max_subregions or clock.expired:
+    def _milp_seeds(self, clock: Clock) -> list[Division]:
+        subregions = self._subregions(clock)
+        if subregions.region_count > MAX_SUBREGIONS or clock.expired:
             return [subregions]
-        with self._stage("MILP", part := clock.portion(self.params.seeding_share)) as found:
-            solutions = solve_surrogate(problem, self.objective, rules, subregions, part, rounds=params.milp_rounds)
+        part = clock.portion(_SEEDING_SHARE)
+        with self._stage("MILP", part) as found:
+            solutions = solve_surrogate(
+                self.problem,
+                self.objective,
+                self.rules,
+                subregions,
+                part,
+                rounds=self.params.milp_rounds,
+                params=self.params.milp,
+            )
             found += [solution.evaluation for solution in solutions]
         return [solution.division for solution in solutions] or [subregions]
 
+    def _subregions(self, clock: Clock) -> Division:
+        count = MAX_SUBREGIONS
+        if self.subregions is None:
+            zone_count = int(self.rules.zone.max()) + 1
+            count = min(max(self.params.subregions, _SUBREGIONS_PER_ZONE * zone_count), MAX_SUBREGIONS)
+        with self._stage("sub-regions", clock) as found:
+            subregions = subregions_for(self.problem, self.rules, count, self.seed, self.subregions)
+            found += self._feasible([self._evaluate(subregions)])
+        if self.subregions is not None and self.subregions.region_count > MAX_SUBREGIONS:
+            self._notes.append(f"The sub-regions were merged down to {subregions.region_count:,} for the MILP.")
+        return subregions
+
     def _predicate_seeds(self, clock: Clock) -> list[Division]:
-        with self._stage("trials", part := clock.portion(self.params.seeding_share)) as found:
-            trials = map(self._evaluate, predicate_seeds(self.problem, self.objective, self.rules, self.seed, part))
-            found += nsmallest(self.params.predicate_seeds, self._feasible(trials), key=lambda trial: trial.total_cost)
+        with self._stage("trials", clock) as found:
+            trials = predicate_seeds(self.problem, self.objective, self.rules, self.seed, clock)
+            passed = self._feasible(map(self._evaluate, trials))
+            found += nsmallest(_PREDICATE_SEEDS, passed, key=lambda trial: trial.total_cost)
         return [trial.division for trial in found]
 
     @contextmanager
@@ -194,15 +258,15 @@ class Stages:
         found: list[Evaluation] = []
         yield found
         self._cut_short |= clock.expired
-        self._stages.append(
-            Stage(name, max((one.total_objective for one in found), default=None), clock.elapsed - started)
-        )
-        self._keep_best(found)
+        reached = max((evaluation.total_objective for evaluation in found), default=None)
+        self._stages.append(Stage(name, reached, clock.elapsed - started))
+        self._update_incumbent(found)
 
-    def _harvest(self, search: Search) -> list[Evaluation]:
-        """The search's best division that also passes the constraints' own checks, if any."""
-        scored = (self._evaluate(member.solution.labels) for member in search.population.members if member.feasible)
-        return next(([evaluation] for evaluation in self._feasible(scored)), [])
+    def _best_of(self, search: Search) -> list[Evaluation]:
+        """The search's best division that also passes the constraints' own checks, in a list of one or none."""
+        members = (member for member in search.population.members if member.feasible)
+        evaluations = (self._evaluate(member.solution.labels) for member in members)
+        return list(islice(self._feasible(evaluations), 1))
 
     def _evaluate(self, division: DivisionLike) -> Evaluation:
         return self.problem.evaluate(division, self.objective)
@@ -210,12 +274,15 @@ class Stages:
     def _feasible(self, evaluations: Iterable[Evaluation]) -> Iterator[Evaluation]:
         return (evaluation for evaluation in evaluations if not self.rules.broken(evaluation))
 
-    def _keep_best(self, found: list[Evaluation]) -> None:
-        def merit(evaluation: Evaluation) -> tuple[float, float]:
-            return evaluation.total_objective, evaluation.mobility - evaluation.infections
-
-        self._best = max([self._best, *found] if self._best else found, key=merit, default=None)
+    def _update_incumbent(self, found: list[Evaluation]) -> None:
+        candidates = [self._incumbent, *found] if self._incumbent else found
+        self._incumbent = max(candidates, key=_preference, default=None)
 
     def _report(self, solution: Solution) -> None:
         share = solution.mobility / self.problem.open_mobility
         self.progress(f"search: best so far keeps {share:.1%} of trips, with {solution.infections:,.0f} infections")
+
+
+def _preference(evaluation: Evaluation) -> tuple[float, float]:
+    """The objective may ignore trips or infections, which then break its ties."""
+    return evaluation.total_objective, evaluation.mobility - evaluation.infections

@@ -12,24 +12,31 @@ from regionopt.support.clock import Clock
 
 
 def part_unrelated(best: Evaluation, rules: Rules, clock: Clock) -> Evaluation:
-    """Split the regions where no trips link their parts, as far as the constraints and the bonuses allow."""
-    country, labels = best.problem.country, best.division.labels
-    pieces = common_coarsening(connected_pieces(country.links, labels), rules.block)
-
-    def parted(known: Evaluation, labels: Ints) -> Evaluation:
-        trial = replace(known, division=Division(country, labels))
-        return known if rules.broken(trial) or trial.total_objective < known.total_objective else trial
-
-    if pieces.max() == labels.max():
+    """Split the regions where no trips link their parts, as far as the constraints and the objective allow."""
+    country = best.problem.country
+    pieces = common_coarsening(connected_pieces(country.links, best.division.labels), rules.block)
+    if pieces.max() == best.division.labels.max():
         return best
-    if (whole := parted(best, pieces)) is not best:
-        return whole
+    all_split = _split_if_allowed(best, pieces, rules)
+    if all_split is not best:
+        return all_split
+    smallest_first = np.argsort(np.bincount(pieces, country.population), kind="stable")
     # A piece that must stay may have been held only by one that has left since.
     before = None
     while best is not before:
         before = best
-        for piece in np.argsort(np.bincount(pieces, country.population), kind="stable"):
-            labels, areas = best.division.labels, pieces == piece
-            if np.count_nonzero(labels == labels[areas][0]) > np.count_nonzero(areas) and not clock.expired:
-                best = parted(best, np.where(areas, len(labels), labels))
+        for piece in smallest_first:
+            labels = best.division.labels
+            areas = pieces == piece
+            region = labels == labels[areas][0]
+            if np.count_nonzero(region) > np.count_nonzero(areas) and not clock.expired:
+                best = _split_if_allowed(best, np.where(areas, len(labels), labels), rules)
     return best
+
+
+def _split_if_allowed(known: Evaluation, labels: Ints, rules: Rules) -> Evaluation:
+    """The division ``labels``, which has the trips and infections of ``known``, unless it is infeasible or worse."""
+    trial = replace(known, division=Division(known.problem.country, labels))
+    if rules.broken(trial) or trial.total_objective < known.total_objective:
+        return known
+    return trial

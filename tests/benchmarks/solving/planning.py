@@ -1,15 +1,10 @@
 """A few connected regions of some size: the planning cases, further requests, and what the MILPs add."""
 
 import statistics
-from dataclasses import replace
-from functools import partial
-from unittest import mock
 
 import numpy as np
 
 import regionopt as ro
-from regionopt.solver import solve as solving
-from regionopt.solver.params import STAGE_PARAMS
 from tests.benchmarks.cases import Case, at_hand, cases
 from tests.benchmarks.harness import over, print_table
 from tests.benchmarks.yardstick import plain_seconds
@@ -90,12 +85,12 @@ def without_milps():
     for name, group in groups.items():
         row = {"cases": name}
         for variant, changes in variants.items():
-            with mock.patch.object(solving, "Stages", partial(solving.Stages, params=replace(STAGE_PARAMS, **changes))):
-                excess = [
-                    result.cost / case.best_known_cost - 1
-                    for case in group
-                    for result in solved(case, bound=False, effort=0.4 if case.flags else 1.0)
-                ]
+            params = ro.SolveParams(**changes)
+            excess = [
+                result.cost / case.best_known_cost - 1
+                for case in group
+                for result in solved(case, bound=False, effort=0.4 if case.flags else 1.0, params=params)
+            ]
             row[variant] = f"{statistics.mean(excess):.3%}"
         yield row
 
