@@ -3,10 +3,13 @@ from . import instances as instances
 from .cases.reported import ReportedCases as ReportedCases
 from .constraints import (
     Apart as Apart,
+    ClosedAreas as ClosedAreas,
     Constraint as Constraint,
     Contiguous as Contiguous,
     FixedRegion as FixedRegion,
     KeepWhole as KeepWhole,
+    MaxBorder as MaxBorder,
+    MaxChange as MaxChange,
     MaxGroupInfections as MaxGroupInfections,
     MaxInfections as MaxInfections,
     MaxPopulation as MaxPopulation,
@@ -37,6 +40,9 @@ from .instances import (
 )
 from .model import (
     Bonus as Bonus,
+    BorderPrice as BorderPrice,
+    Change as Change,
+    ChangePrice as ChangePrice,
     Country as Country,
     Division as Division,
     Evaluation as Evaluation,
@@ -52,6 +58,7 @@ from .model import (
 )
 from .plugin.block import DivisionBlock as DivisionBlock
 from .plugin.solver import RegionoptSolver as RegionoptSolver
+from .results.compaction import Compaction as Compaction
 from .results.load_result import SavedResult as SavedResult, load_result as load_result
 from .results.result import Result as Result
 from .solver.params import SolveParams as SolveParams

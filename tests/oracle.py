@@ -1,5 +1,7 @@
 """Slow, plain versions of the model, which share no code with the package, and small random cases."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,23 +13,27 @@ def plain_infections(problem, together):
     return plain_area_infections(problem, together).sum()
 
 
-def plain_area_infections(problem, together):
+def plain_area_infections(problem, together, substitution=0.0):
     """The equations of docs/model.md on dense matrices; ``together`` is the matrix x."""
-    given, people = problem.parameters, problem.country.population
-    flows = problem.country.flows.toarray()
+    given, country = problem.parameters, problem.country
+    people = country.population
+    visitors = (country.flows if country.stay_days is None else country.stay_days).toarray()
+    factor = np.ones(len(people)) if country.contact_factor is None else country.contact_factor
     contacts = problem.transmission_probability * given.contact_rate
-    local = contacts * given.local_fraction
-    travel = contacts * (1 - given.local_fraction) * people.sum() / (2 * flows.sum())
-    links, step = (flows + flows.T) * together, 1 / given.steps_per_day
+    local = contacts * given.local_fraction * factor
+    travel = contacts * (1 - given.local_fraction) * people.sum() / (2 * visitors.sum())
+    links, step = (visitors * factor + (visitors * factor).T) * together, 1 / given.steps_per_day
+    links += np.diag(substitution * factor * ((visitors + visitors.T) * (1 - together)).sum(axis=1))
+    detection = 1 / given.days_to_test if given.days_to_test else 0.0
     susceptible, exposed, tested, untested = problem.state.counts[:4]
     total = 0.0
     for _ in range(problem.horizon * given.steps_per_day):
         pressure = local * (tested + untested) + travel * links @ (untested / people)
         new = np.minimum(susceptible, step * susceptible / people * pressure)
-        onset = step * exposed / given.latent_period
+        onset, found = step * exposed / given.latent_period, step * detection * untested
         susceptible, exposed = susceptible - new, exposed + new - onset
-        tested = tested + given.tested_fraction * onset - step * tested / given.infectious_period
-        untested = untested + (1 - given.tested_fraction) * onset - step * untested / given.infectious_period
+        tested = tested + given.tested_fraction * onset + found - step * tested / given.infectious_period
+        untested = untested + (1 - given.tested_fraction) * onset - found - step * untested / given.infectious_period
         total += new
     return total
 
@@ -42,7 +48,8 @@ def partitions(size):
 
 def all_outcomes(problem):
     """Labels, mobility and infections of every division. Regions are independent, so each is simulated once."""
-    size, flows = len(problem.country), problem.country.flows.toarray()
+    size, worth = len(problem.country), problem.country.trip_worth
+    flows = (problem.country.flows if worth is None else worth).toarray()
     closed, extra = plain_infections(problem, 0.0), {}
     outcomes = []
     for labels in partitions(size):
@@ -94,3 +101,46 @@ def random_problem(seed, size, *, harsh=False):
     counts[1:] = rng.random((5, size)) * hit * 10 ** rng.uniform(-4, -0.8 if harsh else -2, size) * country.population
     counts[0] = country.population - counts.sum(axis=0)
     return Problem(country, State(country.ids, counts), parameters, horizon)
+
+
+def extended_problem(seed, size, *, harsh=False):
+    """``random_problem`` with later testing, stays, worths and contact factors, some of them 0."""
+    rng, plain = np.random.default_rng([seed, 2]), random_problem(seed, size, harsh=harsh)
+
+    def weights(count):
+        drawn = rng.lognormal(0, 0.7, count) * (rng.random(count) > 0.15)
+        drawn[rng.integers(count)] = 1.5
+        return drawn
+
+    stay_days, trip_worth = plain.country.flows.copy(), plain.country.flows.copy()
+    stay_days.data *= weights(stay_days.nnz)
+    trip_worth.data *= weights(trip_worth.nnz)
+    country = replace(plain.country, stay_days=stay_days, trip_worth=trip_worth, contact_factor=weights(size))
+    given = plain.parameters
+    room = given.steps_per_day - 1 / given.infectious_period
+    parameters = replace(given, days_to_test=1 / (rng.uniform(0.05, 0.99) * room))
+    return Problem(country, plain.state, parameters, plain.horizon)
+
+
+def with_border_lengths(problem, seed=0):
+    """The same problem, with a random length in km for each border."""
+    lengths = problem.country.adjacency.astype(float)
+    lengths.data = np.random.default_rng([seed, 3]).uniform(1, 20, lengths.nnz)
+    return Problem(replace(problem.country, border_lengths=lengths), problem.state, problem.parameters, problem.horizon)
+
+
+def plain_borders(labels, closed_areas):
+    """The matrix that is true where a border would be drawn between two areas, if they touched."""
+    labels = np.asarray(labels)
+    same = labels[:, None] == labels
+    closed = same.sum(axis=1) == 1
+    return ~(same | (np.outer(closed, closed) & closed_areas))
+
+
+def plain_border_km(country, labels, closed_areas=False, against=None):
+    """The length of the borders, or of those that differ from the labels ``against``."""
+    lengths = (country.adjacency if country.border_lengths is None else country.border_lengths).toarray()
+    drawn = plain_borders(labels, closed_areas)
+    if against is not None:
+        drawn = drawn != plain_borders(against, closed_areas)
+    return (lengths * drawn).sum() / 2

@@ -108,7 +108,8 @@ def _accumulate(dynamics: Dynamics, totals: Floats, pressure: Floats, prevalence
             now = load(totals, area)
             arriving = _row_sum(graph, area, travelling)
             # Unlike the risk in one step, its total is not capped at 1.
-            total_risk = (rates.local * (now[TESTED] + now[UNTESTED]) + rates.travel * arriving) / population[area]
+            infectious = dynamics.contact_factor[area] * (now[TESTED] + now[UNTESTED])
+            total_risk = (rates.local * infectious + rates.travel * arriving) / population[area]
             inflow[step, area] = arriving
             pressure[step, area] = total_risk
             # Totals move between compartments like the counts, and gain the start and all infections so far.
@@ -138,7 +139,8 @@ def _run_adjoint(
             price[area] = slopes[step, area] * per_infection / population[area]
         for area in range(len(population)):
             exported = (rates.travel * _row_sum(graph, area, price) + profile[step]) / population[area]
-            earlier = step_backward(rates, load(derivatives, area), _NOBODY, price[area], exported, 0.0)
+            local_price = dynamics.contact_factor[area] * price[area]
+            earlier = step_backward(rates, load(derivatives, area), _NOBODY, local_price, exported, 0.0)
             store(derivatives, area, earlier)
         for area in range(len(population)):
             price[area] *= rates.travel

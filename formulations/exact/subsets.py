@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from regionopt.constraints.contiguity import connected_pieces
 from regionopt.epidemic.dynamics import restrict
 from regionopt.epidemic.simulator import area_infections
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.linear import LinearRows
+from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.clock import Clock
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from regionopt.constraints.contiguity import connected_pieces
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.model import Evaluation
 from regionopt.model.division import Division
 from regionopt.model.objective import Objective
+from regionopt.model.pieces import connected_pieces
 from regionopt.model.problem import Problem
 from regionopt.model.rows import RowTable
 from regionopt.support.arrays import Bools, Floats, Ints, common_coarsening

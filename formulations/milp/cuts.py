@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from regionopt.constraints.contiguity import connected_pieces
 from regionopt.formulations.milp.coarse import ROUNDING_THRESHOLD, CoarseProblem, Land, first_positions
 from regionopt.formulations.milp.linear import LinearRows
+from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Bools, Floats, Ints
 
 # Smaller violations are the solver's own rounding.

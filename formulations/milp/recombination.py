@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from itertools import compress
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -19,6 +19,7 @@ from regionopt.formulations.milp.coarse import ROUNDING_THRESHOLD, first_positio
 from regionopt.formulations.milp.highs import HighsModel
 from regionopt.formulations.milp.linear import LinearRows
 from regionopt.model import Objective, Problem
+from regionopt.model.visited import Visited
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.clock import Clock
 
@@ -31,9 +32,6 @@ _BRANCHED_REGIONS = 60
 _MAX_NODES = 10
 # The work that branch and bound counts as, in passes over the matrix.
 _BRANCHING_PASSES = 20
-
-# A simulated division, by area: its region, the mobility that it keeps over the horizon, and its infections.
-AreaOutcomes: TypeAlias = tuple[Ints, Floats, Floats]
 
 
 class Region(NamedTuple):
@@ -90,7 +88,7 @@ class RegionPool:
         self._area_keys = np.random.default_rng(0).integers(2**63, size=self._area_count, dtype=np.uint64)
         self._regions: dict[int, Region] = {}
 
-    def recombine(self, divisions: Iterable[AreaOutcomes], best: AreaOutcomes, clock: Clock) -> Recombination:
+    def recombine(self, divisions: Iterable[Visited], best: Visited, clock: Clock) -> Recombination:
         """Add ``divisions`` and the incumbent ``best``, and look for the best division among all regions."""
         for division in divisions:
             self._add(*division)

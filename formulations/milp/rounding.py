@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.constraints.contiguity import connected_pieces
 from regionopt.formulations.milp.coarse import ROUNDING_THRESHOLD, CoarseProblem, first_positions
 from regionopt.formulations.milp.linearised import Linearised
+from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Bools, Floats, Ints, renumber
 from regionopt.support.clock import Clock
 

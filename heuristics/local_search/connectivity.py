@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from regionopt.constraints.contiguity import connected_pieces
 from regionopt.epidemic.dynamics import Graph
+from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Ints, common_coarsening
 from regionopt.support.compiling import in_place_kernel
 

@@ -42,7 +42,8 @@ class Feedback(NamedTuple):
     def of(cls, dynamics: Dynamics, open_run: Sensitivities, susceptible_share: Floats) -> Feedback:
         """From a run of the open country, and each area's typical ``susceptible_share`` during it."""
         steps = dynamics.steps
-        impulse = impulse_response(dynamics.rates, steps, float(susceptible_share.mean()))
+        local_share = float((dynamics.contact_factor * susceptible_share).mean())
+        impulse = impulse_response(dynamics.rates, steps, local_share)
         prevalence = dynamics.population @ open_run.prevalence
         price = open_run.price.mean(axis=0)
         # The price of an inflow depends on the steps after it, so that convolution runs backwards in time.
@@ -58,7 +59,7 @@ class Feedback(NamedTuple):
 def impulse_response(rates: Rates, steps: int, susceptible_share: float) -> Floats:
     """G: an area's untested infectious people at each step, per unit of inflow at step 0 and of susceptible share.
 
-    The epidemic in the area is linearised at a constant ``susceptible_share``.
+    The epidemic in the area is linearised at a constant ``susceptible_share``, which includes its contact factor.
     """
     matrix = transition_matrix(rates)
     matrix[EXPOSED, INFECTIOUS] += rates.local * susceptible_share

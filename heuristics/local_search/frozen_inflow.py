@@ -54,7 +54,16 @@ def cluster_dynamics(
                     sums[index, column] += weight * flat_fields[other, column]
     outside = sums.reshape(len(members), FIELD_COUNT, -1)
     alone = restrict(dynamics, cluster_of, members)
-    return Dynamics(alone.graph, alone.population, alone.start, alone.rates, alone.steps, outside, alone.importance)
+    return Dynamics(
+        alone.graph,
+        alone.population,
+        alone.start,
+        alone.rates,
+        alone.steps,
+        outside,
+        alone.importance,
+        alone.contact_factor,
+    )
 
 
 @in_place_kernel

@@ -9,7 +9,6 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints import Rules
-from regionopt.constraints.contiguity import connected_pieces
 from regionopt.epidemic.dynamics import Dynamics, Graph
 from regionopt.epidemic.gradient import sensitivities
 from regionopt.heuristics.local_search.clusters import Clusters
@@ -25,6 +24,7 @@ from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
 from regionopt.heuristics.penalties.soft_constraints import SoftConstraints
 from regionopt.heuristics.penalties.violations import measure_violations
 from regionopt.model import Division, Evaluation, Objective, Problem
+from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Bools, Floats, Ints, common_refinement, renumber
 
 # Kernels recognise a linked region or cluster by a positive sum of mobility, so no link has less than this.

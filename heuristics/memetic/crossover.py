@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from regionopt.constraints.contiguity import connected_pieces
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.perturbation import draw_pair, force
+from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Floats, Ints, common_refinement
 
 

@@ -20,7 +20,7 @@ from regionopt.heuristics.memetic.improvement import Begin, Child, improve
 from regionopt.heuristics.memetic.operators import CROSSOVERS, OperatorWheel
 from regionopt.heuristics.memetic.population import Member, Population
 from regionopt.heuristics.memetic.reshaping import construct
-from regionopt.heuristics.memetic.visited import Visited
+from regionopt.model.visited import Visited
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
 

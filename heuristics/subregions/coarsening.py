@@ -4,11 +4,11 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints import Rules
-from regionopt.constraints.contiguity import connected_pieces
 from regionopt.epidemic.dynamics import Graph
 from regionopt.heuristics.local_search.clusters import SCORE_NOISE, Clusters, Growth, grow
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.model import Division, Problem
+from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Bools, Floats, Ints, common_coarsening, common_refinement
 
 # For the MILP's sub-regions:

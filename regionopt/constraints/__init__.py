@@ -1,5 +1,7 @@
 """Constraints on a division: one class a rule, and all of them together as plain data."""
 
+from regionopt.constraints.border_limits import MaxBorder, MaxChange
+from regionopt.constraints.closed_areas import ClosedAreas
 from regionopt.constraints.contiguity import Contiguous
 from regionopt.constraints.group_infections import MaxGroupInfections
 from regionopt.constraints.membership import Apart, FixedRegion, KeepWhole, Together, Within
@@ -11,11 +13,14 @@ from regionopt.model.rows import Row, RowTable
 
 __all__ = [
     "Apart",
+    "ClosedAreas",
     "Constraint",
     "ConstraintLike",
     "Contiguous",
     "FixedRegion",
     "KeepWhole",
+    "MaxBorder",
+    "MaxChange",
     "MaxGroupInfections",
     "MaxInfections",
     "MaxPopulation",

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from regionopt.constraints.constraint_data import ConstraintData
-from regionopt.constraints.contiguity import connected_pieces
 from regionopt.constraints.row_ranges import range_without_pairs
 from regionopt.model import ROUNDING
 from regionopt.model.country import Country
 from regionopt.model.division import Division
+from regionopt.model.pieces import connected_pieces
 from regionopt.model.problem import Problem
 from regionopt.support.arrays import Bools, Ints
 
@@ -48,31 +48,43 @@ def _memberships(problem: Problem, wanted: ConstraintData, component: Ints) -> I
 
 def _populations(problem: Problem, wanted: ConstraintData, component: Ints) -> Iterator[str]:
     country = problem.country
+    # The limits apply to every area but one that may be closed instead.
+    bound_areas = ~wanted.closable if wanted.closed_areas else np.ones(len(country), dtype=bool)
+    if not bound_areas.any():
+        return
     if wanted.min_population > wanted.max_population:
         limits = f"at least {wanted.min_population:,.0f} and at most {wanted.max_population:,.0f}"
         yield f"no region can have {limits} people"
-    by_block = np.bincount(wanted.block, country.population)
-    if by_block.max() > wanted.max_population:
-        largest = _named(country, wanted.block == by_block.argmax())
-        yield f"the region of {largest} has at least {by_block.max():,.0f} people"
-    by_component = np.bincount(component, country.population)
-    if by_component.min() < wanted.min_population:
-        smallest = _named(country, component == by_component.argmin())
-        yield f"the region of {smallest} can have at most {by_component.min():,.0f} people"
+    in_block = np.bincount(wanted.block, country.population)[wanted.block]
+    largest = np.where(bound_areas, in_block, 0.0).argmax()
+    if in_block[largest] > wanted.max_population:
+        areas = _named(country, wanted.block == wanted.block[largest])
+        yield f"the region of {areas} has at least {in_block[largest]:,.0f} people"
+    in_component = np.bincount(component, country.population)[component]
+    smallest = np.where(bound_areas, in_component, np.inf).argmin()
+    if in_component[smallest] < wanted.min_population:
+        areas = _named(country, component == component[smallest])
+        yield f"the region of {areas} can have at most {in_component[smallest]:,.0f} people"
 
 
 def _counts(problem: Problem, wanted: ConstraintData, component: Ints) -> Iterator[str]:
     """Compare the fewest and the most regions that each component can hold."""
     country = problem.country
     people = np.bincount(component, country.population)
-    fewest = np.maximum(1, np.ceil(people / wanted.max_population - ROUNDING))
+    in_regions = people
     most = np.bincount(component[_first_areas(wanted.block)])
+    if wanted.closed_areas:
+        in_regions = np.bincount(component, np.where(wanted.closable, 0.0, country.population))
+        most = np.minimum(most, np.bincount(component) // 2)
+    fewest = np.maximum(in_regions > 0, np.ceil(in_regions / wanted.max_population - ROUNDING))
     if wanted.min_population:
         most = np.minimum(most, np.floor(people / wanted.min_population + ROUNDING))
     for part in np.flatnonzero(fewest > most):
         areas = _named(country, component == part)
         yield f"the {people[part]:,.0f} people of {areas} do not divide into regions of that size"
-    needed = max(wanted.min_regions, int(fewest.sum()), 2 if len(wanted.apart) else 1)
+    needed = max(wanted.min_regions, int(fewest.sum()))
+    if len(wanted.apart) and not wanted.closed_areas:
+        needed = max(needed, 2)
     possible = int(min(wanted.max_regions, most.sum()))
     if needed > possible:
         cause = _split_zones(country, wanted.zone, component) if component.max() >= possible else ""
@@ -100,10 +112,13 @@ def _rows(problem: Problem, wanted: ConstraintData, component: Ints) -> Iterator
     violations = np.maximum(rows.lower - highest, lowest - rows.upper)
     for row in np.flatnonzero(violations > rows.tolerance):
         subject = rows.subject(int(row), problem.country)
+        offset = rows.offsets.get(int(row), 0.0)
         if rows.lower[row] > highest[row]:
-            yield f"{subject} must be at least {rows.lower[row]:.4g}, and can be at most {highest[row]:.4g}"
+            limit = f"at least {rows.lower[row] + offset:.4g}"
+            yield f"{subject} must be {limit}, and can be at most {highest[row] + offset:.4g}"
         else:
-            yield f"{subject} must be at most {rows.upper[row]:.4g}, and is at least {lowest[row]:.4g}"
+            limit = f"at most {rows.upper[row] + offset:.4g}"
+            yield f"{subject} must be {limit}, and is at least {lowest[row] + offset:.4g}"
 
 
 def _kept_apart(wanted: ConstraintData, first: Ints, second: Ints) -> Bools:

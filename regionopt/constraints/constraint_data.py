@@ -13,7 +13,7 @@ from scipy import sparse
 from regionopt.model import Evaluation
 from regionopt.model.country import Country
 from regionopt.model.rows import Row, RowTable
-from regionopt.support.arrays import Ints, common_coarsening, common_refinement
+from regionopt.support.arrays import Bools, Ints, common_coarsening, common_refinement
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,7 +24,11 @@ class ConstraintData:
         block: areas with the same block share a region. Blocks are numbered from 0 without gaps.
         zone: areas in different zones never share a region. Numbered likewise.
         apart: k × 2 areas that never share a region.
-        adjacency: if given, the borders over which every region must be connected.
+        adjacency: if given, the borders over which every region must be connected, with the links assumed for islands.
+        land_mass: beside ``adjacency``, each area's piece of land. Assumed links are those between two pieces, and
+            a region's part on one piece must be connected without them.
+        closed_areas: whether areas that are alone in their region are exempt from the limits on populations, and are
+            left out of the number of regions, here and in all rows.
         max_infections: judged by the simulator.
         min_mobility: in trips over the horizon.
         rows: all other linear constraints.
@@ -37,9 +41,11 @@ class ConstraintData:
     apart: Ints
     rows: RowTable
     adjacency: sparse.csr_array | None = None
+    land_mass: Ints | None = None
+    closed_areas: bool = False
     min_population: float = 0.0
     max_population: float = math.inf
-    min_regions: int = 1
+    min_regions: int = 0
     max_regions: float = math.inf
     max_infections: float = math.inf
     min_mobility: float = 0.0
@@ -64,6 +70,8 @@ class ConstraintData:
             apart=np.concatenate([self.apart, other.apart]),
             rows=self.rows + other.rows,
             adjacency=other.adjacency if self.adjacency is None else self.adjacency,
+            land_mass=other.land_mass if self.land_mass is None else self.land_mass,
+            closed_areas=self.closed_areas or other.closed_areas,
             min_population=max(self.min_population, other.min_population),
             max_population=min(self.max_population, other.max_population),
             min_regions=max(self.min_regions, other.min_regions),
@@ -81,7 +89,23 @@ class ConstraintData:
     @property
     def region_range(self) -> tuple[float, float]:
         """No division has fewer or more regions than these."""
-        return max(self.min_regions, int(self.zone.max()) + 1), min(self.max_regions, self.block_count)
+        zones = 0 if self.closed_areas else int(self.zone.max()) + 1
+        return max(self.min_regions, zones), min(self.max_regions, self.block_count)
+
+    @property
+    def has_min_regions(self) -> bool:
+        """Whether ``min_regions`` rules anything out. With closed areas, a division may have no region at all."""
+        return self.min_regions > (0 if self.closed_areas else 1)
+
+    @property
+    def closable(self) -> Bools:
+        """Which areas can be closed: those that no block ties to another."""
+        return np.asarray(np.bincount(self.block)[self.block] == 1)
+
+    def tracks_closed(self, term_rows: RowTable) -> bool:
+        """Whether it matters which areas are closed: to limits on sizes, to a row, or to the objective's rows."""
+        in_rows = self.rows.on_closed.any() or term_rows.on_closed.any()
+        return bool(in_rows or (self.closed_areas and self.limits_sizes(term_rows)))
 
     @property
     def caps_infections(self) -> bool:
@@ -95,7 +119,7 @@ class ConstraintData:
     def limits_sizes(self, term_rows: RowTable) -> bool:
         """Whether the regions' populations or their number are limited, or priced by the objective's ``term_rows``."""
         on_people = self.min_population > 0 or self.max_population < math.inf
-        on_count = self.min_regions > 1 or self.max_regions < math.inf
+        on_count = self.has_min_regions or self.max_regions < math.inf
         return on_people or on_count or self.counts_regions(term_rows)
 
     def outcome_rows(self) -> list[Row]:

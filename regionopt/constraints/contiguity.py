@@ -1,18 +1,18 @@
 """Regions that are connected on the map."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from regionopt.constraints.land import Borders, assumed_borders
+from regionopt.constraints.land import LinkedLand, linked_land
 from regionopt.constraints.membership import KeepWhole, Within
 from regionopt.constraints.protocol import BuiltIn
 from regionopt.model import Country, Evaluation, Problem
+from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Ints, common_refinement
 
 
@@ -22,45 +22,45 @@ class Contiguous(BuiltIn):
 
     A detached piece, such as an island, counts as bordering the area that it trades most trips with, and its nearest
     land. Beside ``Within`` or ``KeepWhole`` it also borders its own group. The result's notes name each such link.
+    A link attaches detached land, and never joins two parts of a region that lie on one land mass.
     """
 
     _beside: frozenset[Within | KeepWhole] = field(default=frozenset(), repr=False, compare=False, kw_only=True)
 
-    def beside(self, constraints: Iterable[object]) -> "Contiguous":
+    def beside(self, constraints: Iterable[object]) -> Self:
         """This constraint as it holds together with the others, whose groups may add links."""
         others = [self, *constraints]
         groupings = frozenset(other for other in others if isinstance(other, Within | KeepWhole))
         groupings = groupings.union(*(other._beside for other in others if isinstance(other, Contiguous)))
-        return self if groupings == self._beside else Contiguous(_beside=groupings)
+        return self if groupings == self._beside else replace(self, _beside=groupings)
 
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether every region is connected. A result is judged beside the constraints that it was solved under."""
         groupings = self.beside(getattr(evaluation, "constraints", ()))._beside
-        borders = _borders(evaluation.problem.country, groupings)
-        pieces = connected_pieces(borders.adjacency, evaluation.division.labels)
-        return int(pieces.max()) + 1 == evaluation.division.region_count
+        land = _land(evaluation.problem.country, groupings)
+        return is_contiguous(land.adjacency, land.land_mass, evaluation.division.labels)
 
     def _in_words(self, country: Country) -> str:
         return "every region is one piece of land"
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
-        return _borders(problem.country, self._beside)._asdict()
+        return _land(problem.country, self._beside)._asdict()
 
 
-def connected_pieces(links: sparse.csr_array, labels: Ints) -> Ints:
-    """Labels that split each region into the pieces that the symmetric ``links`` connect."""
-    inside = np.repeat(labels, np.diff(links.indptr)) == labels[links.indices]
-    starts = np.concatenate([[0], np.cumsum(inside)])[links.indptr]
-    kept = sparse.csr_array((np.ones(starts[-1]), links.indices[inside], starts), shape=links.shape)
-    return np.asarray(connected_components(kept, connection="strong")[1], dtype=np.int64)
+def is_contiguous(adjacency: sparse.csr_array, land_mass: Ints, labels: Ints) -> bool:
+    """Whether every region is connected, and so is its part on each land mass."""
+    parts = common_refinement(labels, land_mass)
+    if connected_pieces(adjacency, parts).max() != parts.max():
+        return False
+    return bool(connected_pieces(adjacency, labels).max() + 1 == len(np.unique(labels)))
 
 
 @lru_cache(maxsize=4)
-def _borders(country: Country, constraints: frozenset[Within | KeepWhole]) -> Borders:
+def _land(country: Country, constraints: frozenset[Within | KeepWhole]) -> LinkedLand:
     ordered = sorted(constraints, key=repr)
     groupings = [(one.column, one.labels(country)) for one in ordered]
     zones = [one for one in ordered if isinstance(one, Within)]
     if len(zones) > 1:
         words = " and ".join(dict.fromkeys(one.column for one in zones))
         groupings.append((words, common_refinement(*(one.labels(country) for one in zones))))
-    return assumed_borders(country, groupings)
+    return linked_land(country, groupings)

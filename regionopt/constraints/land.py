@@ -22,14 +22,15 @@ Link: TypeAlias = tuple[int, int]
 _Choice: TypeAlias = Callable[[Ints, Ints], Link | None]
 
 
-class Borders(NamedTuple):
-    """The country's ``adjacency`` with the assumed links, and ``notes`` that name those."""
+class LinkedLand(NamedTuple):
+    """The country's ``adjacency`` with the assumed links, each area's ``land_mass``, and ``notes`` on the links."""
 
     adjacency: sparse.csr_array
+    land_mass: Ints
     notes: tuple[str, ...]
 
 
-def assumed_borders(country: Country, groupings: Sequence[tuple[str, Ints]]) -> Borders:
+def linked_land(country: Country, groupings: Sequence[tuple[str, Ints]]) -> LinkedLand:
     """Link each detached piece to its best partner in trips, to its nearest land, and to the rest of its group.
 
     Each of ``groupings`` is the word for one group, and a label for each area's group. The parts of a group that lie
@@ -43,7 +44,7 @@ def assumed_borders(country: Country, groupings: Sequence[tuple[str, Ints]]) -> 
     start, end = np.array(links, dtype=np.int64).reshape(-1, 2).T
     added = sparse.csr_array((np.ones(len(links), dtype=bool), (start, end)), shape=country.adjacency.shape)
     adjacency = (country.adjacency + added + added.T).tocsr()
-    return Borders(adjacency, tuple(_notes(land, by_reason, adjacency)))
+    return LinkedLand(adjacency, land.piece.astype(np.int64), tuple(_notes(land, by_reason, adjacency)))
 
 
 class _Land:

@@ -6,7 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol, TypeAlias, runtime_checkable
+from typing import Any, Protocol, Self, TypeAlias, runtime_checkable
 
 from regionopt.constraints.constraint_data import ConstraintData
 from regionopt.model import ROUNDING, Evaluation
@@ -40,6 +40,10 @@ class BuiltIn(ABC):
     @abstractmethod
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether the division is acceptable."""
+
+    def beside(self, constraints: Iterable[object]) -> Self:
+        """This constraint as it holds together with the others."""
+        return self
 
     @abstractmethod
     def _in_words(self, country: Country) -> str:
@@ -81,10 +85,10 @@ def in_words(constraints: Iterable[Constraint], country: Country) -> str:
     return f"As required, {'; '.join(clauses)}."
 
 
-def data_of(constraint: Constraint, problem: Problem) -> ConstraintData:
-    """One constraint as plain data."""
+def data_of(constraint: Constraint, problem: Problem, *, closed_areas: bool = False) -> ConstraintData:
+    """One constraint as plain data. ``closed_areas`` says whether ``ClosedAreas`` is beside it."""
     country = problem.country
-    free = ConstraintData.none(country)
+    free = replace(ConstraintData.none(country), closed_areas=closed_areas)
     if isinstance(constraint, BuiltIn):
         return replace(free, **constraint._asks(problem))
     if isinstance(constraint, Row):
@@ -106,13 +110,13 @@ def _with_rows(free: ConstraintData, country: Country, rows: list[Row]) -> Const
             data &= replace(free, **limits)
         else:
             general.append(row)
-    return replace(data, rows=RowTable.of(country, general))
+    return replace(data, rows=RowTable.of(country, general, open_regions=free.closed_areas))
 
 
 def _as_limits(row: Row, area_count: int) -> dict[str, Any]:
     """The fields of ``ConstraintData`` that a row amounts to, or none if it has to stay a row."""
     coefficients = [value for value in (row.mobility, row.infections, row.regions) if value]
-    if len(coefficients) != 1 or row.pairs or row.area_infections:
+    if len(coefficients) != 1 or row.pairs or row.area_infections or row.closed:
         return {}
     lower, upper = sorted(float(limit) / float(coefficients[0]) for limit in (row.lower, row.upper))
     if row.infections and lower <= 0 <= upper < math.inf:
@@ -121,5 +125,5 @@ def _as_limits(row: Row, area_count: int) -> dict[str, Any]:
         return {"min_mobility": lower * (1 - LIMIT_TOLERANCE)}
     if row.regions and lower <= area_count and upper >= 1:
         max_regions = math.floor(upper + ROUNDING) if upper < area_count else math.inf
-        return {"min_regions": math.ceil(max(1, lower - ROUNDING)), "max_regions": max_regions}
+        return {"min_regions": math.ceil(max(0, lower - ROUNDING)), "max_regions": max_regions}
     return {}

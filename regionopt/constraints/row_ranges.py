@@ -14,4 +14,5 @@ def range_without_pairs(rows: RowTable, problem: Problem, regions: tuple[float, 
     totals = np.array([rows.mobility * problem.open_mobility, rows.infections * susceptible.sum()])
     lowest = totals.clip(max=0).sum(axis=0) + rows.area_infections.minimum(0) @ susceptible + counts.min(axis=0)
     highest = totals.clip(min=0).sum(axis=0) + rows.area_infections.maximum(0) @ susceptible + counts.max(axis=0)
-    return lowest, highest
+    on_closed = rows.closed.matrix
+    return lowest + on_closed.minimum(0).sum(axis=1), highest + on_closed.maximum(0).sum(axis=1)

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import and_
 
+from regionopt.constraints.closed_areas import has_closed_areas
 from regionopt.constraints.conflicts import find_conflict
 from regionopt.constraints.constraint_data import ConstraintData
-from regionopt.constraints.contiguity import Contiguous
-from regionopt.constraints.protocol import Constraint, ConstraintLike, as_constraint, data_of
+from regionopt.constraints.protocol import BuiltIn, Constraint, ConstraintLike, as_constraint, data_of
 from regionopt.model import Evaluation
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
+from regionopt.model.rows import Row
 from regionopt.support.errors import InfeasibleError, listing
 
 # The most constraints that a message lists.
@@ -30,7 +31,8 @@ class Rules(ConstraintData):
     def of(cls, problem: Problem, constraints: ConstraintLike | Iterable[ConstraintLike] | None = ()) -> Rules:
         """Merge the constraints. Raises ``InfeasibleError`` if they collide in a way that needs no search."""
         checked = as_constraints(constraints)
-        parts = [data_of(constraint, problem) for constraint in checked]
+        closed_areas = has_closed_areas(checked)
+        parts = [data_of(constraint, problem, closed_areas=closed_areas) for constraint in checked]
         free = cls(**vars(ConstraintData.none(problem.country)), constraints=checked)
         rules = reduce(and_, parts, free)
         if checked:
@@ -38,7 +40,16 @@ class Rules(ConstraintData):
         return rules
 
     def objective(self, problem: Problem, gamma: float | Objective | None) -> Objective:
-        """The given γ; else the most mobility under a cap, the fewest infections above a floor, or γ*."""
+        """The given γ; else the most mobility under a cap, the fewest infections above a floor, or γ*.
+
+        Its terms count regions and borders as these rules do.
+        """
+        weights = self._weights(problem, gamma)
+        if weights.closed_areas == self.closed_areas:
+            return weights
+        return replace(weights, closed_areas=self.closed_areas)
+
+    def _weights(self, problem: Problem, gamma: float | Objective | None) -> Objective:
         if gamma is not None:
             return gamma if isinstance(gamma, Objective) else Objective(gamma)
         if self.caps_infections:
@@ -57,7 +68,15 @@ def as_constraints(given: ConstraintLike | Iterable[ConstraintLike] | None) -> t
     if not isinstance(given, Iterable) or isinstance(given, str):
         given = [] if given is None else [given]
     checked = [as_constraint(constraint) for constraint in given]
-    return tuple(one.beside(checked) if isinstance(one, Contiguous) else one for one in checked)
+    return tuple(_beside(constraint, checked) for constraint in checked)
+
+
+def _beside(constraint: Constraint, others: list[Constraint]) -> Constraint:
+    if isinstance(constraint, BuiltIn):
+        return constraint.beside(others)
+    if isinstance(constraint, Row) and constraint.regions and has_closed_areas(others):
+        return replace(constraint, _closed_areas=True)
+    return constraint
 
 
 def blame(constraints: Iterable[Constraint]) -> str:

@@ -3,15 +3,18 @@
 from dataclasses import dataclass
 from typing import Any
 
-from regionopt.constraints.protocol import BuiltIn
+import numpy as np
+
+from regionopt.constraints.closed_areas import FollowsClosedAreas
 from regionopt.model import Evaluation
 from regionopt.model.country import Country
 from regionopt.model.problem import Problem
+from regionopt.support.arrays import Floats
 from regionopt.support.errors import require_number, require_whole
 
 
 @dataclass(frozen=True)
-class _OnPopulation(BuiltIn):
+class _OnPopulation(FollowsClosedAreas):
     people: float
 
     def __post_init__(self) -> None:
@@ -20,13 +23,20 @@ class _OnPopulation(BuiltIn):
     def __str__(self) -> str:
         return f"{type(self).__name__}({self.people:,.12g})"
 
+    def _populations(self, evaluation: Evaluation) -> Floats:
+        """Those of the regions that the limit applies to."""
+        division = evaluation.division
+        if not self._exempts_closed(evaluation):
+            return division.populations
+        return division.populations[np.bincount(division.labels) > 1]
+
 
 class MinPopulation(_OnPopulation):
     """Every region has at least this many people."""
 
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether the smallest region is large enough."""
-        return bool(evaluation.division.populations.min() >= self.people)
+        return bool((self._populations(evaluation) >= self.people).all())
 
     def _in_words(self, country: Country) -> str:
         return f"every region has at least {self.people:,.0f} people"
@@ -40,7 +50,7 @@ class MaxPopulation(_OnPopulation):
 
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether the largest region is small enough."""
-        return bool(evaluation.division.populations.max() <= self.people)
+        return bool((self._populations(evaluation) <= self.people).all())
 
     def _in_words(self, country: Country) -> str:
         return f"every region has at most {self.people:,.0f} people"
@@ -50,7 +60,7 @@ class MaxPopulation(_OnPopulation):
 
 
 @dataclass(frozen=True)
-class _OnCount(BuiltIn):
+class _OnCount(FollowsClosedAreas):
     count: int
 
     def __post_init__(self) -> None:
@@ -59,13 +69,17 @@ class _OnCount(BuiltIn):
     def __str__(self) -> str:
         return f"{type(self).__name__}({self.count})"
 
+    def _region_count(self, evaluation: Evaluation) -> int:
+        division = evaluation.division
+        return division.open_region_count if self._exempts_closed(evaluation) else division.region_count
+
 
 class MinRegions(_OnCount):
     """There are at least this many regions."""
 
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether there are enough regions."""
-        return evaluation.division.region_count >= self.count
+        return self._region_count(evaluation) >= self.count
 
     def _in_words(self, country: Country) -> str:
         return f"the number of regions is at least {self.count:,}"
@@ -79,7 +93,7 @@ class MaxRegions(_OnCount):
 
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether there are few enough regions."""
-        return evaluation.division.region_count <= self.count
+        return self._region_count(evaluation) <= self.count
 
     def _in_words(self, country: Country) -> str:
         return f"the number of regions is at most {self.count:,}"

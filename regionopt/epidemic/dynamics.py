@@ -39,6 +39,7 @@ class Rates(NamedTuple):
         onset: Δt / ν, the share of the exposed who become infectious.
         recovery: Δt / ω, the share of the infectious who are removed.
         tested: a, the share of the newly infectious who are tested.
+        detection: δ Δt, the share of the untested whom a later test finds.
     """
 
     local: float
@@ -46,6 +47,7 @@ class Rates(NamedTuple):
     onset: float
     recovery: float
     tested: float
+    detection: float = 0.0
 
 
 class Dynamics(NamedTuple):
@@ -61,6 +63,7 @@ class Dynamics(NamedTuple):
             ``outside[area, OUTSIDE_INFLOW, step]`` adds to the inflow y, and ``outside[area, OUTSIDE_PRICE, step]``
             is the derivative of those other areas' infections by this area's u.
         importance: The weight of each area's infections in the total whose gradient is taken.
+        contact_factor: f, which scales the local contacts in each area. ``graph`` includes it for those of travel.
     """
 
     graph: Graph
@@ -70,6 +73,7 @@ class Dynamics(NamedTuple):
     steps: int
     outside: Singles
     importance: Floats
+    contact_factor: Floats
 
     def divided(self, labels: Ints, leakage: float = 0.0) -> Dynamics:
         """The same epidemic under a division, where a share ``leakage`` of the forbidden trips happens anyway."""
@@ -90,6 +94,7 @@ def restrict(dynamics: Dynamics, labels: Ints, areas: Ints) -> Dynamics:
     position = np.empty(len(labels), np.uint32)
     population = np.empty(size)
     importance = np.empty(size)
+    contact_factor = np.empty(size)
     start = np.empty((ACTIVE_COUNT, size))
     capacity = 1  # The loop over the links writes one entry beyond those that it keeps.
     for local in range(size):
@@ -97,6 +102,7 @@ def restrict(dynamics: Dynamics, labels: Ints, areas: Ints) -> Dynamics:
         position[area] = local
         population[local] = dynamics.population[area]
         importance[local] = dynamics.importance[area]
+        contact_factor[local] = dynamics.contact_factor[area]
         for compartment in range(ACTIVE_COUNT):
             start[compartment, local] = dynamics.start[compartment, area]
         capacity += starts[area + 1] - starts[area]
@@ -115,4 +121,6 @@ def restrict(dynamics: Dynamics, labels: Ints, areas: Ints) -> Dynamics:
             count += np.uint64(labels[other] == region)
         kept.starts[local + 1] = count
     graph = Graph(kept.starts, kept.neighbours[:count], kept.weights[:count])
-    return Dynamics(graph, population, start, dynamics.rates, dynamics.steps, dynamics.outside, importance)
+    return Dynamics(
+        graph, population, start, dynamics.rates, dynamics.steps, dynamics.outside, importance, contact_factor
+    )

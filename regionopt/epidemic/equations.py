@@ -19,7 +19,7 @@ Compartments = tuple[float, float, float, float]
 def risk(rates: Rates, infectious: float, inflow: float, per_person: float) -> float:
     """The share of an area's susceptible people who are infected in one step, at most 1.
 
-    ``infectious`` is T + U, ``inflow`` is y and ``per_person`` is 1 / N.
+    ``infectious`` is f (T + U), with the area's contact factor f. ``inflow`` is y and ``per_person`` is 1 / N.
     """
     share = (rates.local * infectious + rates.travel * inflow) * per_person
     return share if share < 1.0 else 1.0
@@ -28,7 +28,7 @@ def risk(rates: Rates, infectious: float, inflow: float, per_person: float) -> f
 @inline_kernel
 def next_untested(rates: Rates, exposed: float, untested: float) -> float:
     """U one step on. It does not depend on this step's infections."""
-    return untested * (1.0 - rates.recovery) + (1.0 - rates.tested) * rates.onset * exposed
+    return untested * (1.0 - rates.recovery - rates.detection) + (1.0 - rates.tested) * rates.onset * exposed
 
 
 @inline_kernel
@@ -38,7 +38,7 @@ def step_forward(rates: Rates, now: Compartments, share: float) -> Compartments:
     return (
         susceptible * (1.0 - share),
         exposed * (1.0 - rates.onset) + susceptible * share,
-        tested * (1.0 - rates.recovery) + rates.tested * rates.onset * exposed,
+        tested * (1.0 - rates.recovery) + rates.tested * rates.onset * exposed + rates.detection * untested,
         next_untested(rates, exposed, untested),
     )
 
@@ -47,7 +47,7 @@ def step_forward(rates: Rates, now: Compartments, share: float) -> Compartments:
 def pressure_price(
     later: Compartments, susceptible: float, share: float, per_person: float, importance: float
 ) -> float:
-    """The derivative of all infections, now and later, by the infection pressure β_loc (T + U) + β_mob y of this step.
+    """The derivative of all infections, now and later, by the infection pressure f β_loc (T + U) + β_mob y of a step.
 
     ``later`` holds the derivatives of all later infections by S, E, T and U after the step.
     """
@@ -63,15 +63,17 @@ def step_backward(
 ) -> Compartments:
     """The derivatives of the infections by S, E, T and U before a step, from those after it.
 
-    ``price`` is the step's ``pressure_price``. ``exported`` is the derivative by U through this step's travel.
+    ``price`` is the step's ``pressure_price`` times the area's contact factor. ``exported`` is the derivative by U
+    through this step's travel.
     """
     by_susceptible, by_exposed, by_tested, by_untested = later
     by_onset = rates.tested * by_tested + (1.0 - rates.tested) * by_untested
+    by_detection = rates.detection * (by_tested - by_untested)
     return (
         by_susceptible + (importance - by_susceptible + by_exposed) * share,
         by_exposed * (1.0 - rates.onset) + rates.onset * by_onset,
         by_tested * (1.0 - rates.recovery) + rates.local * price,
-        by_untested * (1.0 - rates.recovery) + rates.local * price + exported,
+        by_untested * (1.0 - rates.recovery) + rates.local * price + exported + by_detection,
     )
 
 

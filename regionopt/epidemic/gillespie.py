@@ -24,13 +24,13 @@ class _EventRates(NamedTuple):
 
     Attributes:
         flows: Every transition but infection.
-        local: The contacts of an infectious person in their own area.
+        local: The contacts of an infectious person in their own area, by area.
         away: The contacts of an untested person in other areas, by area.
         cumulative_weights: The cumulative sum of W over the links, from 0, for drawing where such a contact is.
     """
 
     flows: tuple[Outflow, ...]
-    local: float
+    local: Floats
     away: Floats
     cumulative_weights: Floats
 
@@ -56,7 +56,8 @@ def _event_rates(dynamics: Dynamics) -> _EventRates:
     cumulative_weights = np.concatenate([[0.0], np.cumsum(dynamics.graph.weights)])
     area_weights = np.diff(cumulative_weights[dynamics.graph.starts])
     away = dynamics.rates.travel * area_weights / dynamics.population
-    return _EventRates(outflows(dynamics.rates), dynamics.rates.local, away, cumulative_weights)
+    local = dynamics.rates.local * dynamics.contact_factor
+    return _EventRates(outflows(dynamics.rates), local, away, cumulative_weights)
 
 
 @kernel
@@ -85,7 +86,7 @@ def _area_rate(rates: _EventRates, people: Ints, area: int) -> float:
     total = 0.0
     for flow in rates.flows:
         total += flow.rate * people[flow.source, area]
-    total += rates.local * (people[TESTED, area] + people[UNTESTED, area])
+    total += rates.local[area] * (people[TESTED, area] + people[UNTESTED, area])
     return float(total + rates.away[area] * people[UNTESTED, area])
 
 
@@ -102,7 +103,7 @@ def _apply_event(
             _move(people, area, flow.source, flow.branch if branches else flow.target)
             return area
 
-    up_to_local = cumulative + rates.local * (people[TESTED, area] + people[UNTESTED, area])
+    up_to_local = cumulative + rates.local[area] * (people[TESTED, area] + people[UNTESTED, area])
     up_to_away = up_to_local + rates.away[area] * people[UNTESTED, area]
     if draw >= up_to_away:  # Only by rounding.
         return area

@@ -61,7 +61,8 @@ def sensitivities(dynamics: Dynamics) -> Sensitivities:
                     later, now[SUSCEPTIBLE, area], share, per_person[area], importance[area]
                 )
                 # Exports reach only the derivative by U, which the earlier step's price does not read.
-                earlier = step_backward(rates, later, share, pressure_prices[area, 0], 0.0, importance[area])
+                local_price = dynamics.contact_factor[area] * pressure_prices[area, 0]
+                earlier = step_backward(rates, later, share, local_price, 0.0, importance[area])
                 pressure_prices[area, 1] = pressure_price(
                     earlier, before[SUSCEPTIBLE, area], before[RISK_ROW, area], per_person[area], importance[area]
                 )
@@ -73,7 +74,8 @@ def sensitivities(dynamics: Dynamics) -> Sensitivities:
                 by_prevalence += dynamics.outside[area, OUTSIDE_PRICE, step]
             later = load(derivatives, area)
             exported = by_prevalence * per_person[area]
-            earlier = step_backward(rates, later, now[RISK_ROW, area], own_price, exported, importance[area])
+            local_price = dynamics.contact_factor[area] * own_price
+            earlier = step_backward(rates, later, now[RISK_ROW, area], local_price, exported, importance[area])
             store(derivatives, area, earlier)
             prevalence[area, step] = now[UNTESTED, area] * per_person[area]
             price[area, step] = rates.travel * own_price

@@ -52,7 +52,8 @@ def run_forward(dynamics: Dynamics, trace: Floats) -> Floats:
             inflow[area] += dynamics.outside[area, OUTSIDE_INFLOW, step]
         for area in range(size):
             people = load(now, area)
-            share = risk(rates, people[TESTED] + people[UNTESTED], inflow[area], per_person[area])
+            infectious = dynamics.contact_factor[area] * (people[TESTED] + people[UNTESTED])
+            share = risk(rates, infectious, inflow[area], per_person[area])
             now[RISK_ROW, area] = share
             infections[area] += people[SUSCEPTIBLE] * share
             store(after, area, step_forward(rates, people, share))

@@ -66,7 +66,8 @@ def _advance(
             for run in range(RUNS_PER_BATCH):
                 for compartment in range(COMPARTMENT_COUNT):
                     before[compartment] = people[compartment, area, run]
-                share = risk(dynamics.rates, before[TESTED] + before[UNTESTED], inflow[area, run], per_person)
+                infectious = dynamics.contact_factor[area] * (before[TESTED] + before[UNTESTED])
+                share = risk(dynamics.rates, infectious, inflow[area, run], per_person)
                 infected = min(before[SUSCEPTIBLE], rng.poisson(before[SUSCEPTIBLE] * share))
                 people[SUSCEPTIBLE, area, run] -= infected
                 people[EXPOSED, area, run] += infected

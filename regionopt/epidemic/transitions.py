@@ -45,10 +45,14 @@ class Transition(NamedTuple):
 
 def outflows(rates: Rates) -> tuple[Outflow, ...]:
     """Every transition but infection, by its source. The stochastic simulators draw in this order."""
+    leaving_untested = float(rates.recovery + rates.detection)
+    untested = Outflow(UNTESTED, leaving_untested, REMOVED_UNTESTED)
+    if rates.detection:
+        untested = untested._replace(branch=TESTED, branch_share=rates.detection / leaving_untested)
     return (
         Outflow(EXPOSED, float(rates.onset), UNTESTED, branch=TESTED, branch_share=float(rates.tested)),
         Outflow(TESTED, float(rates.recovery), REMOVED_TESTED),
-        Outflow(UNTESTED, float(rates.recovery), REMOVED_UNTESTED),
+        untested,
     )
 
 

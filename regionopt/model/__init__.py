@@ -1,5 +1,7 @@
 """The question: a country, a start, a division of the country, and what that division scores."""
 
+from regionopt.model.border_terms import BorderPrice, ChangePrice
+from regionopt.model.change import Change
 from regionopt.model.country import Country, Start
 from regionopt.model.division import Division, DivisionLike
 from regionopt.model.objective import Objective
@@ -13,6 +15,9 @@ from regionopt.support.tolerances import ROUNDING
 __all__ = [
     "ROUNDING",
     "Bonus",
+    "BorderPrice",
+    "Change",
+    "ChangePrice",
     "Country",
     "Division",
     "DivisionLike",

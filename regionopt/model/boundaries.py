@@ -9,9 +9,10 @@ class Boundaries:
     """A shapely geometry for each area, in the country's order; ``None`` where an area has none.
 
     ``in_degrees`` tells longitude and latitude from projected coordinates, and ``crs`` is the name of
-    the coordinate system, if the source gave one.
+    the coordinate system, if the source gave one. ``in_metres`` marks a plane that lies nowhere on the globe.
     """
 
     shapes: tuple[Any, ...]
     in_degrees: bool
     crs: str | None = None
+    in_metres: bool = False

@@ -6,7 +6,7 @@ import numpy as np
 
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model.country import Country
-from regionopt.model.reproduction import reproduction_number, reproduction_shares
+from regionopt.model.reproduction import reproduction_number, reproduction_shares, without_measures
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import counted
 from regionopt.support.notes import warning
@@ -35,7 +35,7 @@ def busy_areas(country: Country, parameters: Parameters) -> BusyAreas | None:
         return None
     isolating = np.zeros(len(country), np.int64)
     isolating[candidates] = 1 + np.arange(len(candidates))
-    elsewhere = reproduction_number(country, parameters, isolating)
+    elsewhere = reproduction_number(without_measures(country), parameters, isolating)
     if elsewhere > (1 - _MIN_DROP) * parameters.reproduction_number:
         return None
     contributions = reproduction_shares(country)[candidates]
@@ -69,4 +69,4 @@ def _small_and_busy(country: Country) -> Ints:
     ranked: Ints = np.argsort(-trips_per_resident, kind="stable")
     ranked = ranked[trips_per_resident[ranked] >= _MIN_TRIP_RATIO * national_mean]
     ranked = ranked[population[ranked] <= max_people]
-    return ranked[population[ranked].cumsum() <= max_people]
+    return np.asarray(ranked[population[ranked].cumsum() <= max_people])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol, runtime_checkable
 
@@ -12,12 +12,14 @@ import pandas as pd
 from scipy import sparse
 
 from regionopt.epidemic.parameters import Parameters
+from regionopt.model.area_values import AreaValues, area_values
 from regionopt.model.areas import AreaIndex
 from regionopt.model.boundaries import Boundaries
+from regionopt.model.frames import numbers_in, pair_matrix, require_columns, weighted_flows
 from regionopt.model.state import State
 from regionopt.support.arrays import Floats, Ints, read_only
 from regionopt.support.errors import InputError, listing, suggestion
-from regionopt.support.limits import MAX_AREAS
+from regionopt.support.limits import MAX_AREAS, MAX_CONTACT_FACTOR
 
 _COLUMNS_LISTED = 12
 
@@ -45,6 +47,12 @@ class Country:
         cases: cumulative reported cases, a row for each day and a column for each area id.
         default_start: the start to use when the user names none.
         notes: what was dropped, assumed or estimated while reading.
+        border_lengths: sparse and symmetric, the km of border between two areas. Without it, ``boundaries`` give them.
+        stay_days: like ``flows``, with each trip weighted by the days that it lasts. Without it, each lasts one.
+        trip_worth: like ``flows``, with each trip weighted by its worth. Without it, each is worth one.
+        quantities: further numeric columns of the areas, by name; NaN where an area has no number.
+        contact_factor: what the contacts made in each area are multiplied by; see ``with_contact_factor``.
+        internal_trips: the daily trips inside areas, if the source has any. They are no part of ``flows``.
     """
 
     areas: AreaIndex
@@ -59,15 +67,32 @@ class Country:
     name: str = "country"
     credit: str = ""
     notes: tuple[str, ...] = ()
+    border_lengths: sparse.csr_array | None = None
+    stay_days: sparse.csr_array | None = None
+    trip_worth: sparse.csr_array | None = None
+    quantities: Mapping[str, Floats] = field(default_factory=dict)
+    contact_factor: Floats | None = None
+    internal_trips: float | None = None
 
     def __post_init__(self) -> None:
         if len(self) > MAX_AREAS:
             raise InputError(f"the country has {len(self):,} areas; the limit is {MAX_AREAS:,}")
         object.__setattr__(self, "population", self._checked_population())
+        given_flows = self.flows
         object.__setattr__(self, "flows", self._checked_flows())
+        inside = float(sparse.coo_array(given_flows).diagonal().sum())
+        if self.internal_trips is None and inside > 0:
+            object.__setattr__(self, "internal_trips", inside)
         if self.adjacency is not None:
             borders = _off_diagonal(sparse.coo_array(self.adjacency, dtype=np.float64))
             object.__setattr__(self, "adjacency", (borders + borders.T).astype(bool).tocsr())
+        if self.border_lengths is not None:
+            object.__setattr__(self, "border_lengths", self._checked_border_lengths())
+        for name in ("stay_days", "trip_worth"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, self._checked_weighted_flows(name))
+        if self.contact_factor is not None:
+            object.__setattr__(self, "contact_factor", read_only(self._contact_factors_of(self.contact_factor)))
 
     @classmethod
     def from_frames(
@@ -77,27 +102,55 @@ class Country:
         adjacency: pd.DataFrame | None = None,
         *,
         name: str = "country",
+        stay: str | None = None,
+        worth: str | None = None,
     ) -> Country:
         """Build a country from tidy tables; ``read_country`` takes tables in any other shape.
 
         ``areas`` has ``id``, ``population``, optionally ``name``, and any grouping columns. ``flows`` has
-        ``origin``, ``destination`` and ``trips``, and ``adjacency`` has ``a`` and ``b``.
+        ``origin``, ``destination`` and ``trips``, and ``adjacency`` has ``a``, ``b`` and optionally ``km``.
+        ``stay`` and ``worth`` name the columns of ``flows``, if any, with the days that a trip lasts and its worth.
         """
-        _require_columns(areas, "areas", "id", "population")
-        _require_columns(flows, "flows", "origin", "destination", "trips")
+        require_columns(areas, "areas", "id", "population")
+        require_columns(flows, "flows", "origin", "destination", "trips")
         ids = [str(area) for area in areas["id"]]
         index = AreaIndex(ids, [str(area) for area in areas.get("name", ids)])
         borders = None
+        lengths = None
         if adjacency is not None:
-            _require_columns(adjacency, "adjacency", "a", "b")
-            borders = _pair_matrix(index, adjacency["a"], adjacency["b"], np.ones(len(adjacency)))
+            require_columns(adjacency, "adjacency", "a", "b")
+            borders = pair_matrix(index, adjacency["a"], adjacency["b"], np.ones(len(adjacency)))
+            if "km" in adjacency.columns:
+                lengths = pair_matrix(index, adjacency["a"], adjacency["b"], numbers_in(adjacency["km"]))
         groups = {
             str(column): tuple("" if pd.isna(group) else str(group) for group in areas[column])
             for column in areas.columns
             if column not in ("id", "name", "population")
         }
-        trips = _pair_matrix(index, flows["origin"], flows["destination"], _numbers(flows["trips"]))
-        return cls(index, _numbers(areas["population"]), trips, groups, borders, name=name)
+        trips = pair_matrix(index, flows["origin"], flows["destination"], numbers_in(flows["trips"]))
+        return cls(
+            index,
+            numbers_in(areas["population"]),
+            trips,
+            groups,
+            borders,
+            name=name,
+            border_lengths=lengths,
+            stay_days=weighted_flows(index, flows, stay),
+            trip_worth=weighted_flows(index, flows, worth),
+        )
+
+    def with_contact_factor(self, factor: AreaValues | None, *, by: str | None = None) -> Country:
+        """This country with the contacts made in each area, by residents and visitors, multiplied by a factor.
+
+        R is that of the country with every factor at 1, so a factor acts as a measure.
+
+        Args:
+            factor: one number, the name of a numeric column, or a mapping or Series by area or by group, which leaves
+                the other areas at 1. ``None`` removes the factors.
+            by: ``"area"`` or a grouping column, if the keys of the mapping could be either.
+        """
+        return replace(self, contact_factor=None if factor is None else self._contact_factors_of(factor, by))
 
     def __len__(self) -> int:
         return len(self.areas)
@@ -125,16 +178,52 @@ class Country:
 
     @cached_property
     def links(self) -> sparse.csr_array:
-        """Daily trips between each pair of areas, both directions added: W = M + Mᵀ."""
+        """Daily trips between each pair of areas, both directions added: M + Mᵀ."""
         both_ways = (self.flows + self.flows.T).tocsr()
         both_ways.sort_indices()
         return both_ways
 
     @cached_property
     def pairs(self) -> tuple[Ints, Ints, Floats]:
-        """Every pair i < j that has trips, as three arrays: i, j and W_ij."""
+        """Every pair i < j that has trips, as three arrays: i, j and their daily trips."""
         upper = sparse.triu(self.links, format="coo")
         return upper.row.astype(np.int64), upper.col.astype(np.int64), upper.data
+
+    @property
+    def contact_factors(self) -> Floats:
+        """f: each area's contact factor, which is 1 unless given."""
+        return np.ones(len(self)) if self.contact_factor is None else self.contact_factor
+
+    @property
+    def visits(self) -> sparse.csr_array:
+        """M s: the visitors from the row's area who are in the column's area on any day."""
+        return self.flows if self.stay_days is None else self.stay_days
+
+    @cached_property
+    def contagion_links(self) -> sparse.csr_array:
+        """W = C + Cᵀ with C_ij = M_ij s_ij f_j: the contagion that each pair's trips carry. Entries as in ``links``."""
+        if self.stay_days is None and self.contact_factor is None:
+            return self.links
+        return self._on_links(self.visits @ sparse.diags_array(self.contact_factors))
+
+    @cached_property
+    def worth_links(self) -> sparse.csr_array:
+        """What each pair's daily trips are worth, both directions added. Entries as in ``links``."""
+        return self.links if self.trip_worth is None else self._on_links(self.trip_worth)
+
+    def by_pair(self, links: sparse.csr_array) -> Floats:
+        """The entries of a matrix that is laid out like ``links``, for each of ``pairs``."""
+        if links is self.links:
+            return self.pairs[2]
+        rows = np.repeat(np.arange(len(self)), np.diff(links.indptr))
+        return np.asarray(links.data[rows < links.indices])
+
+    def _on_links(self, one_way: sparse.csr_array) -> sparse.csr_array:
+        """Both directions added, with an entry, even if 0, wherever ``links`` has one."""
+        entries = self.links.tocoo()
+        both_ways = (one_way + one_way.T).tocsr()
+        values = np.asarray(both_ways[entries.row, entries.col])
+        return sparse.csr_array((values, self.links.indices, self.links.indptr), self.links.shape)
 
     def group_names(self, column: str) -> tuple[str, ...]:
         """Each area's group in a grouping column."""
@@ -181,32 +270,38 @@ class Country:
             raise InputError("there are no flows between different areas, so there is no travel to restrict")
         return between
 
+    def _checked_weighted_flows(self, name: str) -> sparse.csr_array:
+        weighted = sparse.coo_array(getattr(self, name), dtype=np.float64)
+        if weighted.shape != self.flows.shape:
+            raise InputError(f"there are {len(self):,} areas but {name} has shape {weighted.shape}")
+        if not (np.isfinite(weighted.data) & (weighted.data >= 0)).all():
+            raise InputError(f"{name} cannot be negative or missing")
+        between = _off_diagonal(weighted)
+        if between.nnz == 0:
+            raise InputError(f"{name} is 0 for every flow between different areas")
+        if (between.astype(bool) > self.flows.astype(bool)).nnz:
+            raise InputError(f"{name} is above 0 for a pair of areas that has no trips")
+        return between
+
+    def _contact_factors_of(self, factor: AreaValues, by: str | None = None) -> Floats:
+        return area_values(self, factor, "the contact factor", default=1.0, most=MAX_CONTACT_FACTOR, by=by)
+
+    def _checked_border_lengths(self) -> sparse.csr_array:
+        """A border may be given from either side, or from both."""
+        lengths = sparse.coo_array(self.border_lengths, dtype=np.float64)
+        if self.adjacency is None or lengths.shape != self.adjacency.shape:
+            raise InputError("border_lengths needs an adjacency of the same shape")
+        invalid = ~np.isfinite(lengths.data) | (lengths.data < 0)
+        if invalid.any():
+            entry = invalid.argmax()
+            raise InputError(
+                f"the border between {self.names[lengths.row[entry]]} and {self.names[lengths.col[entry]]} "
+                f"is {lengths.data[entry]:g} km; a length cannot be negative or missing"
+            )
+        one_side = _off_diagonal(lengths)
+        return one_side.maximum(one_side.T).tocsr()
+
 
 def _off_diagonal(matrix: sparse.coo_array) -> sparse.csr_array:
     keep = (matrix.row != matrix.col) & (matrix.data != 0)
     return sparse.csr_array((matrix.data[keep], (matrix.row[keep], matrix.col[keep])), shape=matrix.shape)
-
-
-def _require_columns(table: pd.DataFrame, what: str, *columns: str) -> None:
-    missing = [column for column in columns if column not in table.columns]
-    if missing:
-        raise InputError(
-            f"the {what} table has no column {listing(map(repr, missing))}; "
-            "read_country(areas=..., flows=...) understands other headers and shapes"
-        )
-
-
-def _numbers(column: pd.Series) -> Floats:
-    numbers: Floats = pd.to_numeric(column, errors="coerce").to_numpy(dtype=np.float64, na_value=np.nan)
-    if np.isnan(numbers).any():
-        row = np.isnan(numbers).argmax()
-        raise InputError(f"{column.name} in row {column.index[row]} is not a number: {column.iloc[row]!r}")
-    return numbers
-
-
-def _pair_matrix(index: AreaIndex, rows: pd.Series, columns: pd.Series, values: Floats) -> sparse.coo_array:
-    def positions(keys: pd.Series) -> Ints:
-        codes, distinct = pd.factorize(keys, use_na_sentinel=False)
-        return np.take(index.positions(distinct), np.asarray(codes))
-
-    return sparse.coo_array((values, (positions(rows), positions(columns))), shape=(len(index), len(index)))

@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from regionopt.model.borders import known_borders
 from regionopt.model.country import Country
-from regionopt.support.arrays import Floats, Ints, read_only, renumber
+from regionopt.model.pieces import connected_pieces
+from regionopt.support.arrays import Bools, Floats, Ints, read_only, renumber
 from regionopt.support.errors import InputError, counted
 
 
@@ -73,6 +75,45 @@ class Division:
     def region_count(self) -> int:
         """How many regions there are."""
         return int(self.labels.max()) + 1
+
+    @cached_property
+    def is_closed(self) -> Bools:
+        """For each area, whether it is *closed*: alone in its region, so that its people stay in it."""
+        return read_only(np.asarray(np.bincount(self.labels)[self.labels] == 1))
+
+    @property
+    def closed_areas(self) -> tuple[str, ...]:
+        """The ids of the closed areas."""
+        return tuple(self.country.ids[area] for area in np.flatnonzero(self.is_closed))
+
+    @property
+    def open_region_count(self) -> int:
+        """How many regions there are beside the closed areas."""
+        return self.region_count - int(self.is_closed.sum())
+
+    @cached_property
+    def closed_zones(self) -> tuple[Ints, ...]:
+        """The positions of the areas in each connected set of closed areas. Sets and areas are in order of population.
+
+        If it is not known which areas touch, every closed area is a zone by itself.
+        """
+        country = self.country
+        zone = self.labels
+        if country.adjacency is not None:
+            zone = connected_pieces(country.adjacency, self.outline_labels(closed_areas=True))
+        return tuple(areas for areas in Division(country, zone).members if self.is_closed[areas[0]])
+
+    def outline_labels(self, *, closed_areas: bool) -> Ints:
+        """Labels that differ wherever there is a border. With ``closed_areas``, all closed areas share one."""
+        return np.where(self.is_closed, self.region_count, self.labels) if closed_areas else self.labels
+
+    def border_km(self, *, closed_areas: bool = False) -> float | None:
+        """The length of the borders between regions; with ``closed_areas``, but for those between two closed areas.
+
+        Where lengths are unknown each border counts as one. ``None`` if it is not known which areas touch.
+        """
+        borders = known_borders(self.country)
+        return None if borders is None else borders.length(self.outline_labels(closed_areas=closed_areas))
 
     @cached_property
     def populations(self) -> Floats:

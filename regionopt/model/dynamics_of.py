@@ -21,17 +21,19 @@ def rates_of(country: Country, parameters: Parameters) -> Rates:
         onset=1 / (parameters.latent_period * steps),
         recovery=1 / (parameters.infectious_period * steps),
         tested=parameters.tested_fraction,
+        detection=parameters.detection_rate / steps,
     )
 
 
 def dynamics_of(country: Country, state: State, parameters: Parameters, days: int) -> Dynamics:
     """The open country from ``state``, for ``days`` days."""
     return Dynamics(
-        Graph.of(country.links),
+        Graph.of(country.contagion_links),
         country.population.copy(),
         state.counts[ACTIVE].copy(),
         rates_of(country, parameters),
         days * parameters.steps_per_day,
         outside=np.empty((0, 2, 0), np.float32),
         importance=np.ones(len(country)),
+        contact_factor=country.contact_factors.copy(),
     )

@@ -27,11 +27,13 @@ class Objective:
         gamma: trips that are worth giving up to prevent one infection.
         mobility_weight: 1, except when only infections count.
         terms: further named parts, such as a ``Bonus``. Their names must differ.
+        closed_areas: whether the terms count regions and borders as under ``ClosedAreas``, which sets this.
     """
 
     gamma: float
     mobility_weight: float = 1.0
     terms: Sequence[Term] = ()
+    closed_areas: bool = False
     _tables: dict[Country, list[RowTable]] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -84,7 +86,7 @@ class Objective:
         if not self.terms:
             return []
         if country not in self._tables:
-            self._tables[country] = [term.table(country) for term in self.terms]
+            self._tables[country] = [term.table(country, closed_areas=self.closed_areas) for term in self.terms]
         return self._tables[country]
 
 

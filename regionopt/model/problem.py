@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -18,14 +16,18 @@ from regionopt.epidemic.gradient import pair_prices, sensitivities
 from regionopt.epidemic.parameters import Parameters
 from regionopt.epidemic.simulator import area_infections, history
 from regionopt.model import reproduction
+from regionopt.model.area_values import AreaValues
 from regionopt.model.calibration import dominated_calibration
 from regionopt.model.country import Country, Start
 from regionopt.model.division import Division, DivisionLike
 from regionopt.model.dynamics_of import dynamics_of
+from regionopt.model.fingerprint import fingerprint
 from regionopt.model.objective import Objective
+from regionopt.model.response import Response
+from regionopt.model.starts import with_immunity
 from regionopt.model.state import State
 from regionopt.support.arrays import Floats, read_only
-from regionopt.support.errors import InputError, counted, listing, require_number, require_whole, suggestion
+from regionopt.support.errors import InputError, counted, listing, require_whole, suggestion
 from regionopt.support.limits import MAX_AREA_STEPS, MAX_HORIZON
 from regionopt.support.notes import warnings_among
 from regionopt.support.tolerances import ROUNDING
@@ -42,6 +44,9 @@ class Problem:
             country's states. It may be left out if the country brings its own.
         parameters: the disease's parameters; by default the paper's.
         horizon: the days for which the division is in force.
+        contact_factor: short for ``country.with_contact_factor(...)``.
+        immune: the share of people with prior immunity or vaccination: one number, the name of a numeric column, or a
+            mapping by area or by group. It is taken out of the start's susceptible people.
     """
 
     def __init__(
@@ -50,9 +55,14 @@ class Problem:
         start: Start | str | None = None,
         parameters: Parameters | None = None,
         horizon: int = 30,
+        *,
+        contact_factor: AreaValues | None = None,
+        immune: AreaValues | None = None,
     ) -> None:
         if not isinstance(country, Country):
             raise InputError(f"country must be a Country, as from read_country(), got {type(country).__name__}")
+        if contact_factor is not None:
+            country = country.with_contact_factor(contact_factor)
         self.country = country
         self.parameters = parameters or Parameters()
         self.horizon = require_whole("horizon", horizon, 1, MAX_HORIZON)
@@ -62,6 +72,8 @@ class Problem:
         self.transmission_probability = reproduction.transmission_probability(country, self.parameters)
         self._calibrated = replace(self.parameters, transmission_probability=self.transmission_probability)
         self.start: Start = _start_of(country, start)
+        if immune is not None:
+            self.start = with_immunity(self.start, immune)
         self.state: State = self.start.to_state(country, self._calibrated)
         self.dynamics = dynamics_of(country, self.state, self._calibrated, self.horizon)
 
@@ -78,31 +90,36 @@ class Problem:
     @cached_property
     def link_mobility(self) -> sparse.csr_array:
         """What each pair's trips are worth over the horizon, in trips. The entries are those of ``country.links``."""
-        return self.horizon * self.country.links
+        return self.horizon * self.country.worth_links
 
     @cached_property
     def pair_mobility(self) -> Floats:
         """``link_mobility`` for each of ``country.pairs``: what the pair adds to mobility when it shares a region."""
-        return self.horizon * self.country.pairs[2]
+        return self.horizon * self.country.by_pair(self.country.worth_links)
 
     @property
     def link_contagion(self) -> sparse.csr_array:
         """W of the equations: the contagion that each pair's trips carry, in trips a day. Entries as ``links``."""
-        return self.country.links
+        return self.country.contagion_links
 
-    @property
+    @cached_property
     def pair_contagion(self) -> Floats:
         """``link_contagion`` for each of ``country.pairs``."""
-        return self.country.pairs[2]
+        return self.country.by_pair(self.link_contagion)
 
-    @property
+    @cached_property
     def open_mobility(self) -> float:
-        """All trips over the horizon when nothing is restricted."""
-        return self.horizon * self.country.daily_trips
+        """All trips over the horizon when nothing is restricted, each at its worth."""
+        worth = self.country.trip_worth
+        return self.horizon * (self.country.daily_trips if worth is None else float(worth.sum()))
 
     def mobility_of(self, division: Division) -> float:
-        """The trips over the horizon that stay inside a region."""
-        return self.horizon * division.daily_trips
+        """The trips over the horizon that stay inside a region, each at its worth."""
+        if self.country.trip_worth is None:
+            return self.horizon * division.daily_trips
+        first, second, _ = self.country.pairs
+        together = division.labels[first] == division.labels[second]
+        return self.open_mobility if together.all() else float(self.pair_mobility[together].sum())
 
     @cached_property
     def open_infections(self) -> float:
@@ -127,31 +144,40 @@ class Problem:
     @cached_property
     def fingerprint(self) -> str:
         """A SHA-256 digest of the areas, flows, state, parameters and horizon."""
-        digest = hashlib.sha256(json.dumps([self.country.ids, asdict(self.parameters), self.horizon]).encode())
-        flows = self.country.flows.tocoo()
-        for array in (self.country.population, flows.row, flows.col, flows.data, self.state.counts):
-            # Single precision hides the last digits, in which machines may differ.
-            digest.update(np.ascontiguousarray(array, dtype="<f4").tobytes())
-        return digest.hexdigest()
+        return fingerprint(self.country, self.state, self.parameters, self.horizon)
 
     def evaluate(
-        self, division: DivisionLike, gamma: float | Objective | None = None, *, leakage: float = 0.0
+        self,
+        division: DivisionLike,
+        gamma: float | Objective | None = None,
+        *,
+        leakage: float = 0.0,
+        substitution: float = 0.0,
+        closed_factor: float = 1.0,
     ) -> Evaluation:
-        """Simulate a division: a column's name, a mapping or Series from area to region, or a ``Division``.
+        """Simulate a division.
 
-        ``gamma`` defaults to γ*. ``leakage`` is the share of forbidden trips that happens anyway.
+        Args:
+            division: a column's name, a mapping or Series from area to region, or a ``Division``.
+            gamma: γ, by default γ*, or a whole ``Objective``.
+            leakage: the share of the forbidden trips that happens anyway.
+            substitution: of the contacts of the trips that do not happen, the share that is made at home instead.
+            closed_factor: a further contact factor in the division's closed areas, as in a red zone.
         """
         regions = Division.of(self.country, division)
-        by_area = read_only(area_infections(self.dynamics_under(regions, leakage)))
+        response = Response(leakage, substitution, closed_factor)
+        by_area = read_only(area_infections(response.applied(self.dynamics, regions)))
         kept = self.mobility_of(regions)
+        mobility = kept + response.leakage * (self.open_mobility - kept)
         weights = gamma if gamma is None or isinstance(gamma, Objective) else Objective(gamma)
-        mobility = kept + leakage * (self.open_mobility - kept)
-        return Evaluation(self, regions, mobility, float(by_area.sum()), weights, leakage, _by_area=by_area)
+        return Evaluation(self, regions, mobility, float(by_area.sum()), weights, _by_area=by_area, **vars(response))
 
-    def dynamics_under(self, division: DivisionLike, leakage: float = 0.0) -> Dynamics:
-        """The arrays that kernels take, with a division applied."""
-        labels = Division.of(self.country, division).labels
-        return self.dynamics.divided(labels, require_number("leakage", leakage, 0, 1))
+    def dynamics_under(
+        self, division: DivisionLike, leakage: float = 0.0, *, substitution: float = 0.0, closed_factor: float = 1.0
+    ) -> Dynamics:
+        """The arrays that kernels take, with a division applied. The other arguments are those of ``evaluate``."""
+        response = Response(leakage, substitution, closed_factor)
+        return response.applied(self.dynamics, Division.of(self.country, division))
 
     def dynamics_keeping(self, together: Floats) -> Dynamics:
         """The arrays that kernels take, where each of ``country.pairs`` keeps a share ``together`` of its trips."""
@@ -159,17 +185,33 @@ class Problem:
         upper = sparse.csr_array((self.pair_contagion * together, (first, second)), shape=self.country.links.shape)
         return self.dynamics._replace(graph=Graph.of(upper + upper.T))
 
-    def trajectory(self, division: DivisionLike = "open", *, leakage: float = 0.0) -> pd.DataFrame:
+    def trajectory(
+        self,
+        division: DivisionLike = "open",
+        *,
+        leakage: float = 0.0,
+        substitution: float = 0.0,
+        closed_factor: float = 1.0,
+    ) -> pd.DataFrame:
         """The six compartments (columns) of every area on every day, indexed by ``day`` and ``id``."""
-        counts = self._history(division, leakage)
+        counts = self._history(division, Response(leakage, substitution, closed_factor))
         index = pd.MultiIndex.from_product([range(self.horizon + 1), self.country.ids], names=["day", "id"])
         by_day_and_area = counts.transpose(0, 2, 1).reshape(-1, len(COMPARTMENTS))
         return pd.DataFrame(by_day_and_area, index=index, columns=list(COMPARTMENTS))
 
-    def final_state(self, division: DivisionLike = "open", *, leakage: float = 0.0) -> State:
+    def final_state(
+        self,
+        division: DivisionLike = "open",
+        *,
+        leakage: float = 0.0,
+        substitution: float = 0.0,
+        closed_factor: float = 1.0,
+    ) -> State:
         """The state at the end of the horizon."""
         name = f"{self.horizon} days after {self.state.name}"
-        return State(self.country.ids, self._history(division, leakage)[-1], name)
+        return State(
+            self.country.ids, self._history(division, Response(leakage, substitution, closed_factor))[-1], name
+        )
 
     def linearise(self, together: Floats, *, importance: Floats | None = None) -> tuple[float, Floats]:
         """Infections and their gradient where each of ``country.pairs`` keeps a share ``together`` of its trips.
@@ -187,8 +229,8 @@ class Problem:
         """R under a division. ``one_way`` uses the preprint's matrix, which counts one direction of travel."""
         return reproduction.reproduction_number(self.country, self._calibrated, division, one_way=one_way)
 
-    def _history(self, division: DivisionLike, leakage: float) -> Floats:
-        dynamics = self.dynamics_under(division, leakage)
+    def _history(self, division: DivisionLike, response: Response) -> Floats:
+        dynamics = response.applied(self.dynamics, Division.of(self.country, division))
         return history(dynamics, self.state.counts[REMOVED], self.parameters.steps_per_day)
 
 
@@ -202,6 +244,8 @@ class Evaluation:
     infections: float
     given_weights: Objective | None = None
     leakage: float = 0.0
+    substitution: float = field(default=0.0, kw_only=True)
+    closed_factor: float = field(default=1.0, kw_only=True)
     _by_area: Floats | None = field(default=None, compare=False, kw_only=True)
 
     @classmethod
@@ -210,6 +254,11 @@ class Evaluation:
         shared = {own.name for own in fields(cls)} & {given.name for given in fields(evaluation)}
         inherited = {name: getattr(evaluation, name) for name in shared}
         return cls(**(inherited | details))
+
+    @property
+    def response(self) -> dict[str, float]:
+        """``leakage``, ``substitution`` and ``closed_factor``, as keywords that evaluate another division alike."""
+        return {"leakage": self.leakage, "substitution": self.substitution, "closed_factor": self.closed_factor}
 
     @property
     def weights(self) -> Objective:
@@ -247,6 +296,16 @@ class Evaluation:
         return self.objective - sum(self.term_costs.values())
 
     @property
+    def exempts_closed_areas(self) -> bool:
+        """Whether it was scored under ``ClosedAreas``: closed areas are no regions, and have no borders in common."""
+        return self.given_weights is not None and self.given_weights.closed_areas
+
+    @property
+    def border_km(self) -> float | None:
+        """The length of the division's borders; ``None`` if it is not known which areas touch."""
+        return self.division.border_km(closed_areas=self.exempts_closed_areas)
+
+    @property
     def mobility_share(self) -> float:
         """The share of all trips that is kept."""
         return self.mobility / self.problem.open_mobility
@@ -262,7 +321,7 @@ class Evaluation:
         """Each area's infections over the horizon, in the country's order."""
         if self._by_area is not None:
             return self._by_area
-        return read_only(area_infections(self.problem.dynamics_under(self.division, self.leakage)))
+        return read_only(area_infections(self.problem.dynamics_under(self.division, **self.response)))
 
     @property
     def infections_by_area(self) -> pd.Series:

@@ -17,23 +17,29 @@ _DENSE_SIZE = 40
 
 
 def contact_rates(country: Country, parameters: Parameters) -> tuple[float, float]:
-    """Contacts a day per resident at home, and per trip: β_loc / ε and β_mob / ε."""
+    """Contacts a day per resident at home, and per visitor: β_loc / ε and β_mob / ε."""
     away = (1 - parameters.local_fraction) * parameters.contact_rate
-    per_trip = away * float(country.population.sum()) / (2 * country.daily_trips)
-    return parameters.local_fraction * parameters.contact_rate, per_trip
+    visitors = country.daily_trips if country.stay_days is None else float(country.stay_days.sum())
+    per_visitor = away * float(country.population.sum()) / (2 * visitors)
+    return parameters.local_fraction * parameters.contact_rate, per_visitor
 
 
 def transmission_probability(country: Country, parameters: Parameters) -> float:
-    """ε: the given one, or the one at which the open country has the given reproduction number."""
+    """ε: the given one, or the one at which the open country, with every contact factor at 1, has the given R."""
     if parameters.transmission_probability is not None:
         return parameters.transmission_probability
-    most = reproduction_number(country, replace(parameters, transmission_probability=1.0))
+    most = reproduction_number(without_measures(country), replace(parameters, transmission_probability=1.0))
     if parameters.reproduction_number > most:
         raise InputError(
             f"reproduction_number {parameters.reproduction_number:g} cannot be reached: with these contacts "
             f"it is {most:.3g} even when every contact infects"
         )
     return parameters.reproduction_number / most
+
+
+def without_measures(country: Country) -> Country:
+    """The country with every contact factor at 1."""
+    return country if country.contact_factor is None else country.with_contact_factor(None)
 
 
 def next_generation_matrix(
@@ -45,49 +51,60 @@ def next_generation_matrix(
     """
     local, travel = _offspring(country, parameters)
     mixing = _mixing(country, division, one_way)
-    return (local * sparse.eye_array(len(country)) + travel * mixing).tocsr()
+    return (sparse.diags_array(local * country.contact_factors) + travel * mixing).tocsr()
 
 
 def reproduction_number(
     country: Country, parameters: Parameters, division: DivisionLike = "open", *, one_way: bool = False
 ) -> float:
     """The spectral radius of the next-generation matrix under a division."""
-    local, travel = _offspring(country, parameters)
-    mixing = _mixing(country, division, one_way)
-    if one_way:
-        return local + travel * _radius(mixing)
-    return local + travel * _leading_mode(mixing, country.population)[0]
+    if country.contact_factor is None:
+        # The diagonal is then a multiple of the identity, which only shifts the eigenvalues.
+        shift, scale = _offspring(country, parameters)
+        matrix = _mixing(country, division, one_way)
+    else:
+        shift = 0.0
+        scale = 1.0
+        matrix = next_generation_matrix(country, parameters, division, one_way=one_way)
+    radius = _radius(matrix) if one_way else _leading_mode(matrix, country.population)[0]
+    return shift + scale * radius
 
 
 def reproduction_shares(country: Country) -> Floats:
-    """How much each area weighs in the open country's reproduction number; the shares add up to 1."""
-    return _leading_mode(_mixing(country, "open", one_way=False), country.population)[1] ** 2
+    """How much each area weighs in the R that sets ε; the shares add up to 1."""
+    mixing = _mixing(without_measures(country), "open", one_way=False)
+    return _leading_mode(mixing, country.population)[1] ** 2
 
 
 def _offspring(country: Country, parameters: Parameters) -> tuple[float, float]:
-    """The secondary cases of one case: in its own area, and elsewhere for each daily trip per resident."""
-    local, per_trip = contact_rates(country, parameters)
-    per_contact = transmission_probability(country, parameters) * parameters.infectious_period
-    return per_contact * local, per_contact * per_trip * (1 - parameters.tested_fraction)
+    """The secondary cases of one case: in its own area, and elsewhere for each unit of W per resident."""
+    local, per_visitor = contact_rates(country, parameters)
+    per_contact = transmission_probability(country, parameters)
+    at_home = per_contact * parameters.infectious_period * local
+    away = per_contact * parameters.untested_period * per_visitor * (1 - parameters.tested_fraction)
+    return at_home, away
 
 
 def _mixing(country: Country, division: DivisionLike, one_way: bool) -> sparse.csr_array:
-    """The daily trips that a division keeps, per resident of the infectious person's area."""
+    """The contagion that a division keeps, per resident of the infectious person's area."""
     labels = Division.of(country, division).labels
-    trips = (country.flows.T if one_way else country.links).tocoo()
-    kept = labels[trips.row] == labels[trips.col]
-    rows = trips.row[kept]
-    columns = trips.col[kept]
-    per_person = trips.data[kept] / country.population[rows if one_way else columns]
-    return sparse.csr_array((per_person, (rows, columns)), shape=trips.shape)
+    if one_way:
+        contagion = (sparse.diags_array(country.contact_factors) @ country.visits.T).tocoo()
+    else:
+        contagion = country.contagion_links.tocoo()
+    kept = (labels[contagion.row] == labels[contagion.col]) & (contagion.data > 0)
+    rows = contagion.row[kept]
+    columns = contagion.col[kept]
+    per_person = contagion.data[kept] / country.population[rows if one_way else columns]
+    return sparse.csr_array((per_person, (rows, columns)), shape=contagion.shape)
 
 
-def _leading_mode(mixing: sparse.csr_array, population: Floats) -> tuple[float, Floats]:
-    """The top eigenpair of the symmetric matrix N^-½ W N^-½, which has the eigenvalues of W N^-1."""
+def _leading_mode(matrix: sparse.csr_array, population: Floats) -> tuple[float, Floats]:
+    """The top eigenpair of N^-½ K N^½, which is symmetric and has the eigenvalues of K = diagonal + W N^-1."""
     root = np.sqrt(population)
-    if mixing.nnz == 0:
+    if not matrix.data.any():
         return 0.0, root / np.linalg.norm(root)
-    symmetric = sparse.diags_array(1 / root) @ mixing @ sparse.diags_array(root)
+    symmetric = sparse.diags_array(1 / root) @ matrix @ sparse.diags_array(root)
     if len(root) <= _DENSE_SIZE:
         values, vectors = np.linalg.eigh(symmetric.toarray())
     else:
@@ -98,7 +115,7 @@ def _leading_mode(mixing: sparse.csr_array, population: Floats) -> tuple[float, 
 def _radius(matrix: sparse.csr_array) -> float:
     """The spectral radius of a non-negative matrix: the largest over its strongly connected parts."""
     parts = csgraph.connected_components(matrix, connection="strong")[1]
-    radius = 0.0
+    radius = float(matrix.diagonal().max())
     for part in np.flatnonzero(np.bincount(parts) > 1):
         areas = np.flatnonzero(parts == part)
         block = matrix[areas][:, areas]

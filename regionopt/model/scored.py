@@ -13,6 +13,9 @@ class ScoredDivision(Protocol):
     def division(self) -> Division: ...
 
     @property
+    def exempts_closed_areas(self) -> bool: ...
+
+    @property
     def mobility(self) -> float: ...
 
     @property

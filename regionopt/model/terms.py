@@ -32,18 +32,22 @@ class Term(ABC):
     def rows(self, country: Country) -> Iterable[Row]:
         """The rows whose earnings add up to this term."""
 
-    def table(self, country: Country) -> RowTable:
+    def rows_with_closed_areas(self, country: Country) -> Iterable[Row]:
+        """The rows under ``ClosedAreas``. Only a term whose meaning changes then needs to give others."""
+        return self.rows(country)
+
+    def table(self, country: Country, *, closed_areas: bool = False) -> RowTable:
         """The ``rows`` as arrays, each with a finite lower limit."""
-        rows = list(self.rows(country))
+        rows = list(self.rows_with_closed_areas(country) if closed_areas else self.rows(country))
         for row in rows:
             if not isinstance(row, Row):
                 raise InputError(f"rows() of the term {self.name!r} must give Row objects, got {row!r}")
             if row.lower == math.inf or row.upper == -math.inf:
                 raise InputError(f"the bonus {row} would be infinite")
-        table = RowTable.of(country, rows)
+        table = RowTable.of(country, rows, open_regions=closed_areas)
         # Pairs of an area with itself have moved into the limits, so 0 has moved too.
-        from_zero = RowTable.of(country, [replace(row, lower=0.0, upper=math.inf) for row in rows])
-        return replace(table, lower=np.where(np.isfinite(table.lower), table.lower, from_zero.lower))
+        zero = -np.array([table.offsets.get(row, 0.0) for row in range(len(table))])
+        return replace(table, lower=np.where(np.isfinite(table.lower), table.lower, zero))
 
     def __repr__(self) -> str:
         return f"<Term: {self.name}>"

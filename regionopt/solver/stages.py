@@ -245,7 +245,7 @@ class Stages:
 
     def _predicate_seeds(self, clock: Clock) -> list[Division]:
         with self._stage("trials", clock) as found:
-            trials = predicate_seeds(self.problem, self.objective, self.rules, self.seed, clock)
+            trials = predicate_seeds(self.problem, self.objective, self.rules, self.seed, clock, self.params.search)
             passed = self._feasible(map(self._evaluate, trials))
             found += nsmallest(_PREDICATE_SEEDS, passed, key=lambda trial: trial.total_cost)
         return [trial.division for trial in found]

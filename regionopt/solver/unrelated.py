@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from regionopt.constraints import Rules
-from regionopt.constraints.contiguity import connected_pieces
 from regionopt.model import Division, Evaluation
+from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Ints, common_coarsening
 from regionopt.support.clock import Clock
 

@@ -127,3 +127,11 @@ def test_a_group_in_two_parts_on_the_mainland_is_refused_with_areas_told_apart()
 def test_the_dutch_provinces_are_contiguous(netherlands, drawn, others):
     problem = ro.Problem(netherlands if drawn else replace(netherlands, boundaries=None), "uden")
     assert not Rules.of(problem, [ro.Contiguous(), *others]).broken(problem.evaluate("province"))
+
+
+def test_an_island_never_joins_two_parts_of_the_mainland():
+    problem = coast(places=PLACES | {"Isle": (4.5, 0)})
+    assert neighbours_of_isle(problem) == {"Port", "Quay"}
+    assert ro.Contiguous().allows(problem.evaluate([0, 1, 1, 1, 0]))
+    assert ro.Contiguous().allows(problem.evaluate([1, 1, 1, 0, 0]))
+    assert not ro.Contiguous().allows(problem.evaluate([0, 1, 1, 0, 0]))

@@ -35,7 +35,9 @@ def without_infection(rates):
     graph = Graph.of(sparse.csr_array([[0.0, 1.0], [1.0, 0.0]]))
     outside = np.empty((0, 2, 0), np.float32)
     harmless = rates._replace(local=0.0, travel=0.0)
-    return Dynamics(graph, COUNTS.sum(axis=0), COUNTS[ACTIVE], harmless, DAYS * STEPS_PER_DAY, outside, np.ones(2))
+    return Dynamics(
+        graph, COUNTS.sum(axis=0), COUNTS[ACTIVE], harmless, DAYS * STEPS_PER_DAY, outside, *np.ones((2, 2))
+    )
 
 
 def by_day(step_matrix):

@@ -10,10 +10,11 @@ import pandas as pd
 
 from regionopt.formulations.exact.solution import SubregionSolution
 from regionopt.model import Division, Evaluation
+from regionopt.model.gap import cost_scale
 from regionopt.results.printable import records
 from regionopt.results.proof import max_saving_text
 from regionopt.results.result import Result
-from regionopt.results.terms import cost_noun, cost_scale, cost_text
+from regionopt.results.terms import cost_noun, cost_text
 from regionopt.support.errors import counted
 
 if TYPE_CHECKING:

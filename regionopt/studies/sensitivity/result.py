@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from regionopt.model import Evaluation, Problem
+from regionopt.model.gap import cost_scale
 from regionopt.results.printable import records
 from regionopt.results.saved_objective import objective_to_dict
-from regionopt.results.terms import cost_noun, cost_scale, cost_text, costs_more, terms_in_words, total_cost_columns
+from regionopt.results.terms import cost_noun, cost_text, costs_more, terms_in_words, total_cost_columns
 from regionopt.studies.formatting import opening_sentence, outcome_cells
 from regionopt.studies.study_result import StudyResult
 from regionopt.support.clock import StopReason

@@ -1,0 +1,47 @@
+"""Arrays from the tidy tables that ``Country.from_frames`` takes."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from regionopt.model.areas import AreaIndex
+from regionopt.support.arrays import Floats, Ints
+from regionopt.support.errors import InputError, listing
+
+
+def require_columns(table: pd.DataFrame, what: str, *columns: str) -> None:
+    """Refuse a table that lacks one of the ``columns``."""
+    missing = [column for column in columns if column not in table.columns]
+    if missing:
+        raise InputError(
+            f"the {what} table has no column {listing(map(repr, missing))}; "
+            "read_country(areas=..., flows=...) understands other headers and shapes"
+        )
+
+
+def numbers_in(column: pd.Series) -> Floats:
+    """A column's cells, which must all be numbers."""
+    numbers: Floats = pd.to_numeric(column, errors="coerce").to_numpy(dtype=np.float64, na_value=np.nan)
+    if np.isnan(numbers).any():
+        row = np.isnan(numbers).argmax()
+        raise InputError(f"{column.name} in row {column.index[row]} is not a number: {column.iloc[row]!r}")
+    return numbers
+
+
+def weighted_flows(index: AreaIndex, flows: pd.DataFrame, column: str | None) -> sparse.coo_array | None:
+    """The trips, each row's times its number in ``column``; ``None`` without one."""
+    if column is None:
+        return None
+    require_columns(flows, "flows", column)
+    weighted = numbers_in(flows["trips"]) * numbers_in(flows[column])
+    return pair_matrix(index, flows["origin"], flows["destination"], weighted)
+
+
+def pair_matrix(index: AreaIndex, rows: pd.Series, columns: pd.Series, values: Floats) -> sparse.coo_array:
+    """``values`` by the two areas that each row names."""
+
+    def positions(keys: pd.Series) -> Ints:
+        codes, distinct = pd.factorize(keys, use_na_sentinel=False)
+        return np.take(index.positions(distinct), np.asarray(codes))
+
+    return sparse.coo_array((values, (positions(rows), positions(columns))), shape=(len(index), len(index)))
