@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, cast
 import pandas as pd
 
 from regionopt.constraints.protocol import Constraint, in_words
-from regionopt.model import Evaluation
+from regionopt.model import Change, Evaluation
 from regionopt.model.gap import relative_gap
 from regionopt.results.benefit import Benefit
+from regionopt.results.compaction import Compaction
 from regionopt.results.group_caps import group_cap_tables, group_caps
 from regionopt.results.printable import records
 from regionopt.results.printable_evaluation import PrintableEvaluation
@@ -55,6 +56,8 @@ class Result(PrintableEvaluation):
         compared: the benchmark divisions by name; ``benchmarks`` shows them as a table.
         stages: what each stage reached and how long it took.
         stopped: why the run ended.
+        change: how the division differs from the one that it was to stay near, if any.
+        compaction: what shortening the borders cost, if that was asked for.
     """
 
     upper_bound: float | None
@@ -63,6 +66,8 @@ class Result(PrintableEvaluation):
     stages: tuple[Stage, ...]
     stopped: StopReason
     seed: int
+    change: Change | None = None
+    compaction: Compaction | None = None
 
     _VERB: ClassVar[str] = "Divide"
 

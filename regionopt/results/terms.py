@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from regionopt.model import ROUNDING, Evaluation, Objective, Problem, Term
+from regionopt.model.gap import cost_magnitude
 from regionopt.support.errors import InputError, listing
 
 
@@ -27,19 +28,6 @@ def gamma_star_or_none(problem: Problem) -> float | None:
 def net_mobility(evaluation: Evaluation) -> float:
     """Mobility less the costs of the terms, in trips. The total objective is this − γ · infections."""
     return evaluation.mobility - sum(evaluation.term_costs.values())
-
-
-def cost_magnitude(evaluation: Evaluation) -> float:
-    """The sum of the absolute values of the total cost's parts. Rounding errors are relative to it."""
-    return evaluation.cost + sum(abs(cost) for cost in evaluation.term_costs.values())
-
-
-def cost_scale(evaluation: Evaluation) -> float:
-    """The denominator of a relative difference in cost, as in the gap.
-
-    It is the total cost, or ``cost_magnitude`` if bonuses bring the total to 0 or below.
-    """
-    return evaluation.total_cost if evaluation.total_cost > 0 else cost_magnitude(evaluation)
 
 
 def costs_more(evaluation: Evaluation, other: Evaluation) -> bool:

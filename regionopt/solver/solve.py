@@ -1,13 +1,17 @@
 """From a problem to a result."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
+from dataclasses import replace
 
-from regionopt.constraints import ConstraintLike, Rules
-from regionopt.model import Division, DivisionLike, Objective, Problem
+import pandas as pd
+
+from regionopt.constraints import ConstraintLike, MaxChange, Rules
+from regionopt.model import BorderPrice, Change, ChangePrice, Country, Division, DivisionLike, Objective, Problem
+from regionopt.model.borders import required_borders
 from regionopt.model.objective import as_terms
 from regionopt.model.terms import Bonus, Bonuses, Term
 from regionopt.results.result import Result
+from regionopt.solver.compaction import DEFAULT_ALLOWANCE, solve_compactly
 from regionopt.solver.params import SolveParams, solves_exactly
 from regionopt.solver.stages import Stages
 from regionopt.solver.warm_up import warm_up
@@ -28,6 +32,8 @@ def solve(
     starts: Iterable[DivisionLike] = (),
     bonuses: Bonuses | None = None,
     terms: Iterable[Term] = (),
+    near: DivisionLike | None = None,
+    compact: bool | float = False,
     bound: bool = True,
     threads: int | None = None,
     progress: Callable[[str], None] | None = None,
@@ -35,7 +41,8 @@ def solve(
 ) -> Result:
     """Find the division with the highest mobility − γ · infections, less any further terms, that meets the constraints.
 
-    The result is never worse than a benchmark or a start that meets them. Ctrl-C returns the best so far.
+    The result is never worse than a benchmark or a start that meets them, but for what ``compact`` gives up. Ctrl-C
+    returns the best so far.
 
     Args:
         problem: the country, the start and the disease.
@@ -49,6 +56,10 @@ def solve(
         starts: divisions to search from as well.
         bonuses: short for the term ``Bonus(bonuses)``: what the objective gains when two areas share a region, or rows.
         terms: further named terms of the objective, beside any that ``gamma`` holds as an ``Objective``.
+        near: a division in force. The search also starts from it, and ``result.change`` says who changes region. To
+            stay near it, give ``MaxChange`` or ``ChangePrice``, whose division is the default here.
+        compact: asks for the shortest borders whose ``cost`` is at most this share, or 5% if ``True``, above that of
+            the cheapest division found. ``result.compaction`` says what they cost.
         bound: whether to prove how far from optimal the result can be.
         threads: cores to use; by default all that the process may use. The division does not depend on it.
         progress: called with a line of text as the run goes on.
@@ -62,39 +73,72 @@ def solve(
         raise InputError(f"solve takes a Problem, as in Problem(country, start); got {type(problem).__name__}")
     if params is not None and not isinstance(params, SolveParams):
         raise InputError(f"params must be a SolveParams, got {type(params).__name__}")
-    if isinstance(starts, Division | str | Mapping):
-        starts = [starts]
     country = problem.country
     rules = Rules.of(problem, constraints)
-    added = as_terms(terms)
-    bonus = Bonus({} if bonuses is None else bonuses)
-    if len(bonus):
-        added += (bonus,)
+    added = _further_terms(terms, bonuses)
     # γ* needs kernels, so 0 stands in for it until after the warm-up.
-    provisional = rules.objective(problem, 0.0 if gamma is None else gamma)
-    term_rows = provisional.plus(*added).term_rows(country)
-    cores = usable_cores() if threads is None else require_whole("threads", threads, 1)
-    stages = partial(
-        Stages,
+    provisional = rules.objective(problem, 0.0 if gamma is None else gamma).plus(*added)
+    allowance = _allowance(compact, provisional, country)
+    reference = _reference(near, provisional, rules, country)
+    stages = Stages(
+        problem,
+        provisional,
+        rules,
         seed=require_whole("seed", seed),
         effort=None if effort is None else require_number("effort", effort),
         subregions=None if subregions is None else Division.of(country, subregions),
-        starts=[Division.of(country, start) for start in starts],
+        starts=_starts(starts, reference, country),
         bound=bound,
-        threads=cores,
+        threads=usable_cores() if threads is None else require_whole("threads", threads, 1),
         progress=progress or (lambda _: None),
         params=params or SolveParams(),
     )
     Clock.of(time_limit)  # Refuse a bad limit before compiling.
+    solved_for = provisional if allowance is None else provisional.plus(BorderPrice(1.0))
     warm_up(
         exact=solves_exactly(rules),
         bound=bound,
         rules=rules,
-        term_rows=term_rows,
-        cores=cores,
+        term_rows=solved_for.term_rows(country),
+        cores=stages.threads,
         progress=progress,
     )
-    objective = rules.objective(problem, gamma).plus(*added)
+    stages.objective = rules.objective(problem, gamma).plus(*added)
     clock = Clock.of(time_limit)
     with clock.catching_interrupts():
-        return stages(problem, objective, rules).run(clock)
+        result = stages.run(clock) if allowance is None else solve_compactly(stages, allowance, clock)
+    if reference is None:
+        return result
+    return replace(result, change=Change.between(reference, result.division, closed_areas=rules.closed_areas))
+
+
+def _further_terms(terms: Iterable[Term], bonuses: Bonuses | None) -> tuple[Term, ...]:
+    bonus = Bonus({} if bonuses is None else bonuses)
+    return (*as_terms(terms), bonus) if len(bonus) else as_terms(terms)
+
+
+def _allowance(compact: bool | float, objective: Objective, country: Country) -> float | None:
+    """The share by which shorter borders may raise the cost, if they are asked for."""
+    if compact is False or compact is None:
+        return None
+    if any(isinstance(term, BorderPrice) for term in objective.terms):
+        raise InputError("compact finds a price on borders by itself; give it or a BorderPrice, not both")
+    required_borders(country)
+    return DEFAULT_ALLOWANCE if compact is True else require_number("compact, a share of the cost,", compact, 0, 1)
+
+
+def _reference(near: DivisionLike | None, objective: Objective, rules: Rules, country: Country) -> Division | None:
+    """The division that changes are reported against: ``near``, or else that of a limit or a price on change."""
+    if near is not None:
+        return Division.of(country, near)
+    for part in (*rules.constraints, *objective.terms):
+        if isinstance(part, MaxChange | ChangePrice):
+            return Division.of(country, part.division)
+    return None
+
+
+def _starts(starts: Iterable[DivisionLike], reference: Division | None, country: Country) -> list[Division]:
+    if isinstance(starts, Division | str | Mapping | pd.Series):
+        starts = [starts]
+    divisions = [Division.of(country, start) for start in starts]
+    return divisions if reference is None else [*divisions, reference]
