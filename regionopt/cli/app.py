@@ -9,11 +9,12 @@ import sys
 from collections.abc import Collection, Sequence
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any, NoReturn
+from typing import Any
 
 from regionopt.cli.output import note, notes_last
+from regionopt.cli.parser import Parser
 from regionopt.support.encoding import SPELL_OUT
-from regionopt.support.errors import InfeasibleError, InputError, RegionoptError
+from regionopt.support.errors import InfeasibleError, RegionoptError
 from regionopt.support.garbage import collection_paused
 
 # Each names a module in cli/commands with add_arguments(parser) and run(args). Its docstring is the help.
@@ -39,13 +40,6 @@ INTERRUPTED = 130
 _COMPILING = "Compiling the numerical code, which makes this first run slow (10 to 30 seconds). It is kept for later."
 
 
-class _Parser(argparse.ArgumentParser):
-    """Raises on bad usage, so that it is reported like any other bad input."""
-
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message} (see {self.prog} --help)")
-
-
 class _Version(argparse.Action):
     """Looks the version up only when asked, since that takes as long as all the rest of ``--help``."""
 
@@ -58,7 +52,7 @@ class _Version(argparse.Action):
 
 def build_parser(chosen: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
     """The parser. Only the ``chosen`` commands are imported and get their flags, which keeps the start quick."""
-    parser = _Parser(
+    parser = Parser(
         prog="regionopt",
         description="Divide a country into travel regions that keep the most trips for the fewest infections.",
         epilog="Exit status: 0 done, 2 bad input, 3 no division meets the constraints.",

@@ -24,6 +24,7 @@ _MODEL_FLAGS = {
     "latent_period": ("DAYS", "from infection to being infectious"),
     "infectious_period": ("DAYS", "of being infectious"),
     "steps_per_day": ("N", "simulation steps a day"),
+    "days_to_test": ("DAYS", "until a test finds an untested infectious person, who travels until then (never)"),
 }
 # The sentences of a fit's summary that state its estimates.
 _ESTIMATE_SENTENCES = slice(1, 3)

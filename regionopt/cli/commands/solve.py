@@ -2,7 +2,7 @@
 
 import argparse
 
-from regionopt.cli import options, output
+from regionopt.cli import borders, options, output
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
 from regionopt.cli.inputs import division_from
 from regionopt.solver.solve import solve
@@ -13,6 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
     options.add_gamma_arguments(parser)
     add_constraint_arguments(parser)
+    borders.add_border_arguments(parser)
     search = options.add_search_arguments(parser)
     search.add_argument(
         "--effort", type=float, metavar="F", help="scales the search's work (1; with a time limit, all that fits)"
@@ -26,8 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Solve and print."""
     constraints = constraints_from(args)
+    borders.check_border_flags(args)
     problem = options.problem_from(args)
     gamma = options.gamma_from(args, problem)
+    border_rules = borders.borders_from(args, problem.country)
     subregions = args.subregions
     if subregions:
         subregions = division_from(subregions, args, problem.country)
@@ -35,7 +38,10 @@ def run(args: argparse.Namespace) -> None:
         result = solve(
             problem,
             gamma,
-            constraints,
+            [*constraints, *border_rules.constraints],
+            terms=border_rules.terms,
+            near=border_rules.near,
+            compact=args.compact,
             seed=args.seed,
             time_limit=args.time_limit,
             subregions=subregions,
