@@ -7,7 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.model.boundaries import Boundaries
+from regionopt.model.shared_edges import has_polygons
 from regionopt.support.arrays import Bools, Floats, Ints
+
+# The name by which the report imports it.
+has_surfaces = has_polygons
 
 _EARTH_RADIUS_KM = 6371.0
 # The distance within which two shapes touch, relative to the square root of the median area.
@@ -79,11 +83,6 @@ def polygonal(shape: Any) -> Any:
     if not polygons:
         return shape
     return shapely.union_all(shapely.make_valid(polygons, method="structure", keep_collapsed=False))
-
-
-def has_surfaces(boundaries: Boundaries) -> bool:
-    """Whether any shape is a polygon, and not merely a point."""
-    return any(shape is not None and shape.area > 0 for shape in boundaries.shapes)
 
 
 def centres(boundaries: Boundaries) -> Floats:

@@ -90,7 +90,7 @@ def demo(areas: int = _DEFAULT_AREAS, seed: int = 0) -> Country:
             "district": _named_after_capitals(districts, population, names, "District"),
         },
         adjacency=adjacency,
-        boundaries=Boundaries(tuple(shapes), in_degrees=False),
+        boundaries=Boundaries(tuple(shapes), in_degrees=False, in_metres=True),
         default_start=Outbreak(names[outbreak_area]),
         name="synthetic demo country",
         notes=("the demo country is synthetic: its towns, people and trips are made up",),

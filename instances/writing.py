@@ -13,8 +13,10 @@ import pandas as pd
 from scipy import sparse
 
 from regionopt.epidemic.parameters import Parameters
-from regionopt.instances.reading.formats.folder import ABOUT, About
+from regionopt.instances.reading.formats.folder import ABOUT, CONTACT_FACTORS, QUANTITIES, About
+from regionopt.instances.reading.formats.maps import IN_METRES
 from regionopt.instances.reading.table import FORMULA
+from regionopt.instances.reading.tables.flow_weights import SAVED_HEADERS
 from regionopt.model.boundaries import Boundaries
 from regionopt.model.country import Country
 from regionopt.support.errors import InputError
@@ -102,10 +104,12 @@ def _escape_formula(cell: object) -> object:
 
 def _write_files(country: Country, folder: Path) -> None:
     write_table(country.to_frame(), folder / "areas.csv")
-    write_table(_edge_list(country, country.flows, "origin", "destination"), folder / "flows.csv")
+    area_tables = _area_tables(country)
+    for file_name, table in area_tables.items():
+        write_table(table, folder / file_name)
+    write_table(_flow_list(country), folder / "flows.csv")
     if country.adjacency is not None:
-        neighbours = _edge_list(country, sparse.triu(country.adjacency), "a", "b")
-        write_table(neighbours[["a", "b"]], folder / "adjacency.csv")
+        write_table(_neighbour_list(country), folder / "adjacency.csv")
     if country.boundaries is not None:
         (folder / "boundaries.geojson").write_text(_geojson(country, country.boundaries), encoding="ascii")
     case_notes = ()
@@ -117,15 +121,40 @@ def _write_files(country: Country, folder: Path) -> None:
             raise InputError(f"the state {name!r} cannot be a file's name")
         state = start.to_state(country, Parameters())
         write_table(state.to_frame(), folder / "states" / f"{name}.csv")
-    about = About(country.name, country.credit, country.notes, case_notes)
+    about = About(country.name, country.credit, country.notes, case_notes, country.internal_trips, tuple(area_tables))
     (folder / ABOUT).write_text(json.dumps(about._asdict(), indent=2), encoding="ascii")
 
 
-def _edge_list(country: Country, matrix: sparse.sparray, row_header: str, column_header: str) -> pd.DataFrame:
-    """A row for each stored entry of a matrix over the areas: two ids, and the value under ``trips``."""
-    entries = matrix.tocoo()
+def _area_tables(country: Country) -> dict[str, pd.DataFrame]:
+    """The numbers by area that have files of their own, so that they never pass for grouping columns."""
+    ids = pd.Index(country.ids, name="area id")
+    tables = {}
+    if country.quantities:
+        tables[QUANTITIES] = pd.DataFrame(dict(country.quantities), index=ids)
+    if country.contact_factor is not None:
+        tables[CONTACT_FACTORS] = pd.DataFrame({"contact_factor": country.contact_factor}, index=ids)
+    return tables
+
+
+def _flow_list(country: Country) -> pd.DataFrame:
+    entries = country.flows.tocoo()
     ids = pd.Index(country.ids)
-    return pd.DataFrame({row_header: ids[entries.row], column_header: ids[entries.col], "trips": entries.data})
+    flows = pd.DataFrame({"origin": ids[entries.row], "destination": ids[entries.col], "trips": entries.data})
+    for role, weighted in (("stay", country.stay_days), ("worth", country.trip_worth)):
+        if weighted is not None:
+            flows[SAVED_HEADERS[role]] = weighted[entries.row, entries.col]
+    return flows
+
+
+def _neighbour_list(country: Country) -> pd.DataFrame:
+    entries = sparse.triu(country.adjacency).tocoo()
+    ids = pd.Index(country.ids)
+    neighbours = pd.DataFrame({"a": ids[entries.row], "b": ids[entries.col]})
+    if country.border_lengths is not None and entries.nnz:
+        neighbours["km"] = country.border_lengths[entries.row, entries.col]
+        # Without this column, a length of 0 may mean that two areas do not touch.
+        neighbours["adjacent"] = 1
+    return neighbours
 
 
 def _wide_cases(cases: pd.DataFrame) -> pd.DataFrame:
@@ -138,6 +167,8 @@ def _geojson(country: Country, boundaries: Boundaries) -> str:
     collection: dict[str, object] = {"type": "FeatureCollection"}
     if boundaries.crs:
         collection["crs"] = {"type": "name", "properties": {"name": boundaries.crs}}
+    if boundaries.in_metres:
+        collection[IN_METRES] = True
     collection["features"] = [
         {"type": "Feature", "id": area, "properties": {"id": area}, "geometry": shape.__geo_interface__}
         for area, shape in zip(country.ids, boundaries.shapes, strict=True)

@@ -25,7 +25,7 @@ URL_SETTING = "REGIONOPT_DATA_URL"
 CACHE_SETTING = "REGIONOPT_CACHE"
 
 # Raise this when a conversion changes, so that countries converted earlier are not used.
-_CONVERSION_VERSION = 2
+_CONVERSION_VERSION = 3
 _CHECKSUM_FILE = "contents.sha256"
 # The number of a digest's hexadecimal digits in a folder's name.
 _SHORT_DIGEST_LENGTH = 12

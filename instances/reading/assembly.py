@@ -12,19 +12,24 @@ from regionopt.instances.reading.formats.load import load
 from regionopt.instances.reading.matching.crosswalk import Crosswalk
 from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.matching.resolver import AreaResolver
+from regionopt.instances.reading.options import table_and_name
 from regionopt.instances.reading.row_filters import holding
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.tables.adjacency import across_empty_areas, read_adjacency
+from regionopt.instances.reading.tables.adjacency import Neighbours, read_adjacency
 from regionopt.instances.reading.tables.area_groups import group_columns, read_groups
+from regionopt.instances.reading.tables.area_quantities import read_quantities
 from regionopt.instances.reading.tables.areas import Areas, read_areas
 from regionopt.instances.reading.tables.boundaries import LazyBoundaries, geometry_column, read_boundaries
 from regionopt.instances.reading.tables.estimated_flows import estimate_flows
-from regionopt.instances.reading.tables.flows import Flows, read_flows
+from regionopt.instances.reading.tables.flow_counts import Flows
+from regionopt.instances.reading.tables.flow_weights import SAVED_HEADERS
+from regionopt.instances.reading.tables.flows import read_flows
 from regionopt.instances.reading.totals.levels import Levels
 from regionopt.model.areas import AreaIndex
 from regionopt.model.country import Country
+from regionopt.model.shared_edges import has_polygons
 from regionopt.support.arrays import Bools
-from regionopt.support.errors import counted
+from regionopt.support.errors import InputError, counted
 
 # Missing shapes are a warning from this share of the areas, if the borders are derived from the shapes.
 _MISSING_SHAPES_WARNING = 0.2
@@ -85,12 +90,31 @@ def assemble(sources: Sources, context: Context) -> Country:
         shapes = area_map.shapes.only(rows.kept)
         _report_missing_shapes(shapes, keys, area_map.source, gives_borders=sources.adjacency is None)
     if flows is None:
-        trips = estimate_flows(str(sources.flow_model), areas, shapes)
+        flows = Flows(sparse.csr_array(estimate_flows(str(sources.flow_model), areas, shapes)), areas.table)
     else:
-        trips = as_trips(_between_kept_areas(flows, rows), areas.population, flows.source)
-        check_trips(trips, keys, areas.population, flows.source)
+        flows = as_trips(_between_kept_areas(flows, rows), areas.population)
+        check_trips(flows.counts, keys, areas.population, flows.source)
+    _require_named_weights(flows)
     groups = read_groups(areas.table, areas.used)
-    return Country(keys, areas.population, trips, groups, borders, shapes)
+    return Country(
+        keys,
+        areas.population,
+        flows.counts,
+        groups,
+        adjacency=None if borders is None else borders.pairs,
+        boundaries=shapes,
+        border_lengths=None if borders is None else borders.lengths,
+        stay_days=flows.weighted.get("stay"),
+        trip_worth=flows.weighted.get("worth"),
+        quantities=read_quantities(areas.table, areas.used, groups),
+    )
+
+
+def _require_named_weights(flows: Flows) -> None:
+    for key, header in flows.source.options.columns.items():
+        role = table_and_name(key).name
+        if role in SAVED_HEADERS and role not in flows.weighted:
+            raise InputError(f"the {role} {header!r} must be a column in a list of flows, but these flows are no list")
 
 
 def _shape_table(sources: Sources, listed: Areas, context: Context) -> Table | None:
@@ -130,28 +154,27 @@ def _note_uninhabited(table: Table, listed: AreaIndex, rows: _Rows) -> None:
 
 def _borders(
     sources: Sources, area_map: _Map | None, rows: _Rows, resolver: AreaResolver, context: Context
-) -> sparse.sparray | None:
-    """The adjacency matrix of the kept areas, from a list of neighbours or else from the shapes."""
+) -> Neighbours | None:
+    """The borders of the kept areas, from a list of neighbours or else from the shapes."""
     true_areas = ~rows.totals
     borders = None
     if sources.adjacency is not None:
-        neighbours = read_adjacency(load(sources.adjacency, "adjacency", context), resolver)
-        borders = _submatrix(neighbours.tocsr(), true_areas)
+        borders = read_adjacency(load(sources.adjacency, "adjacency", context), resolver).only(true_areas)
     elif area_map is not None:
         borders = _borders_of_shapes(area_map.shapes.only(true_areas), area_map.source)
     if borders is None or rows.inhabited.all():
         return borders
-    return across_empty_areas(borders, rows.inhabited[true_areas])
+    return borders.across_empty_areas(rows.inhabited[true_areas])
 
 
-def _borders_of_shapes(shapes: LazyBoundaries, source: Table) -> sparse.coo_array | None:
-    if not geometry.has_surfaces(shapes):
+def _borders_of_shapes(shapes: LazyBoundaries, source: Table) -> Neighbours | None:
+    if not has_polygons(shapes):
         return None
     source.context.use("borders")
     borders = geometry.borders(geometry.planar_shapes(shapes), shared_edge=source.options.borders == "edge")
     if not borders.nnz:
         source.warn("no two of its shapes touch, so it gives no borders; list the neighbours with --adjacency")
-    return borders
+    return Neighbours(borders.tocsr())
 
 
 def _report_missing_shapes(shapes: LazyBoundaries, areas: AreaIndex, source: Table, gives_borders: bool) -> None:
@@ -161,21 +184,21 @@ def _report_missing_shapes(shapes: LazyBoundaries, areas: AreaIndex, source: Tab
         source.warn(f"there is no shape for {areas.describe(missing)}", serious=gives_borders and many)
 
 
-def _between_kept_areas(flows: Flows, rows: _Rows) -> sparse.csr_array:
+def _between_kept_areas(flows: Flows, rows: _Rows) -> Flows:
     """The counts without those of totals and of uninhabited areas, with a note for each."""
     if rows.kept.all():
-        return flows.counts
-    counts = _submatrix(flows.counts, rows.kept)
+        return flows
+    kept = flows.mapped(lambda matrix: _submatrix(matrix, rows.kept))
     all_trips = flows.counts.sum()
     area_trips = _submatrix(flows.counts, ~rows.totals).sum()
-    kept_trips = counts.sum()
+    kept_trips = kept.counts.sum()
     if content := holding(all_trips - area_trips, "trips"):
         flows.source.note(f"left out the flows of totals,{content} that other flows hold too")
     if content := holding(area_trips - kept_trips, "trips"):
         share = 1 - kept_trips / area_trips
         text = f"left out the flows of areas where nobody lives,{content} ({share:.1%})"
         flows.source.warn(text, serious=share >= _UNINHABITED_TRIPS_WARNING)
-    return counts
+    return kept
 
 
 def _submatrix(matrix: sparse.csr_array, kept: Bools) -> sparse.csr_array:

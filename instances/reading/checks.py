@@ -5,6 +5,7 @@ from scipy import sparse
 
 from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.tables.flow_counts import Flows
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import counted
@@ -30,20 +31,21 @@ _ISOLATED_PEOPLE_WARNING = 0.05
 _ISOLATED_AREAS_WARNING = 0.2
 
 
-def as_trips(counts: sparse.csr_array, population: Floats, source: Table) -> sparse.csr_array:
+def as_trips(flows: Flows, population: Floats) -> Flows:
     """Trips per day from a source's counts, which may be shares of each origin's people."""
-    row_sum = _share_sum(counts)
-    column_sum = _share_sum(counts.T.tocsr())
-    if _are_shares(counts, row_sum, column_sum, source):
+    source = flows.source
+    row_sum = _share_sum(flows.counts)
+    column_sum = _share_sum(flows.counts.T.tocsr())
+    if _are_shares(flows.counts, row_sum, column_sum, source):
         if column_sum and not row_sum:
             source.note("its columns add up to a whole, so they were taken for the origins")
-            counts = counts.T.tocsr()
-        whole = row_sum or column_sum or _share_scale(counts)
+            flows = flows.mapped(lambda matrix: matrix.T)
+        whole = row_sum or column_sum or _share_scale(flows.counts)
         source.note(f"read as shares of {whole:g} of each origin's people, who make one trip a day")
-        counts = sparse.csr_array(sparse.diags_array(population / whole) @ counts)
+        flows = flows.mapped(lambda matrix: sparse.diags_array(population / whole) @ matrix)
     source.context.use("flow_scale")
     scale = source.options.flow_scale
-    return counts if scale == 1 else counts * scale
+    return flows if scale == 1 else flows.mapped(lambda matrix: matrix * scale)
 
 
 def check_trips(trips: sparse.csr_array, areas: AreaIndex, population: Floats, source: Table) -> None:

@@ -133,7 +133,7 @@ class ReadingOptions:
             raise InputError(f"columns must map roles to headers, such as {{'trips': 'n'}}, got {self.columns!r}")
         for key in self.columns:
             if table_and_name(key).name not in HEADERS:
-                raise InputError(f"a column cannot play the role {key!r}; the roles are {listing(HEADERS, most=30)}")
+                raise InputError(f"a column cannot play the role {key!r}; the roles are {listing(HEADERS, most=40)}")
         if not isinstance(self.where, Mapping):
             raise InputError(f"where must map headers to values, such as {{'year': 2020}}, got {self.where!r}")
 

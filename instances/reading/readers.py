@@ -18,6 +18,7 @@ from regionopt.instances.reading.options import option
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.cases import read_case_table
 from regionopt.instances.reading.tables.division import read_division_table, saved_division
+from regionopt.instances.reading.tables.saved_columns import with_saved_columns
 from regionopt.instances.reading.tables.state import read_state_table
 from regionopt.model.country import Country
 from regionopt.model.division import Division
@@ -48,7 +49,7 @@ def read_country(
         areas: ids or names, populations, and any grouping columns.
         flows: a list of pairs or a matrix; also a NumPy or SciPy matrix, or an igraph or NetworkX graph.
         boundaries: GeoJSON, TopoJSON, a shapefile (also zipped), a GeoPackage or a GeoDataFrame.
-        adjacency: pairs of neighbours; by default derived from the boundaries.
+        adjacency: pairs of neighbours, maybe with their ``km``, or a matrix; by default from the boundaries.
         cases: reported cases, as for ``read_cases``.
         crosswalk: maps the cases' areas to the country's, and those of any other source that needs it.
         flow_model: ``"gravity"`` or ``"radiation"``, to estimate flows instead of reading them.
@@ -59,6 +60,7 @@ def read_country(
         raise InputError("give flows or a flow model, not both: the model is an estimate for when there are none")
     home = None if folder is None else _folder(folder)
     about = folders.read_about(home) if home else folders.About()
+    has_own_flows = flows is None and flow_model is None
     areas = _required_source(home, "areas", areas, advice=option("areas"))
     if flow_model is None:
         advice = f"{option('flows')}, or estimate them with {option('flow_model', 'gravity')}"
@@ -74,6 +76,11 @@ def read_country(
             flow_model=flow_model,
         )
         country = assemble(sources, context)
+        if home:
+            country = with_saved_columns(country, home, about)
+        if has_own_flows and about.internal_trips is not None:
+            inside = about.internal_trips * context.options.flow_scale + (country.internal_trips or 0)
+            country = replace(country, internal_trips=inside)
         states = _folder_states(home, country, context) if home else {}
         reported = _country_cases(_source(home, "cases", cases), country, crosswalk_table, context)
     if reported is not None and cases is None and about.case_notes:

@@ -53,6 +53,11 @@ _SPELLINGS = {
     "tapaukset przypadki przypadkow value n number total new daily anzahl antal antall",
     "region": "region cluster group division community zone label part regio regione regiao gruppe groep groupe grupo",
     "share": "share fraction frac weight proportion ratio factor afact percent percentage pct anteil aandeel",
+    "stay": "",
+    "worth": "",
+    "length": "km lengthkm borderkm borderlengthkm boundarykm boundarylengthkm sharedkm sharedlengthkm sharedborderkm "
+    "kmborder kmofborder lengthinkm lenkm lengtekm langekm laengekm longueurkm longitudkm lunghezzakm comprimentokm "
+    "lengthm borderlengthm boundarylengthm sharedlengthm lengthmetres lengthmeters lengthmiles",
     "crosswalk_from": "from source old",
     "crosswalk_to": "to target new",
     "susceptible": "susceptible s",
@@ -71,7 +76,9 @@ def _set(spellings: str) -> frozenset[str]:
 # For each role, its usual headers as ``plain`` spells them, the most specific first.
 HEADERS = {role: tuple(spellings.split()) for role, spellings in _SPELLINGS.items()}
 # Words that identify a row as the header. Single letters are excluded, since they may be names of areas.
-KNOWN_HEADERS = frozenset(header for headers in HEADERS.values() for header in headers if len(header) > 1)
+KNOWN_HEADERS = frozenset(
+    header for role, headers in HEADERS.items() for header in headers if len(header) > 1 and role != "length"
+)
 # Columns that describe an area, beside what a state or a division says of it.
 DESCRIPTIVE = frozenset({"", *HEADERS["area"], *HEADERS["population"]})
 # Columns that hold shapes or coordinates.
@@ -129,6 +136,17 @@ MALE = _set(
 FEMALE = _set("f female females women woman vrouwen weiblich frauen femmes femme mujeres mulheres femmine kvinder "
               "kvinner kvinnor naiset w v kobiety zeny femei donne feminino")  # fmt: skip
 MODES = _set("car bus train rail tram metro bike bicycle walk foot auto fiets trein voiture velo coche pkw bahn")
+
+# Headers in a table of neighbours: of columns of neighbours, of weights that are 0 for other pairs, and of lengths.
+NEIGHBOURS = _set(
+    "neighbour neighbours neighbor neighbors nb nbr adjacent adjacency adj contiguous contiguity touches border "
+    "borders queen rook buur nachbar voisin vecino vizinho"
+)
+WEIGHTS = _set("weight weights w wij value freq gewicht poids peso")
+LENGTHS = _set("length len km perimeter perim lengte lange laenge longueur lunghezza comprimento")
+# Cells that stand for 1 and 0.
+TRUTH_VALUES = {"true": "1", "false": "0", "yes": "1", "no": "0"}
+PERCENT = _set("pct percent percentage perc prozent procent")
 
 # What each kind of table counts.
 UNITS = {"areas": "people", "flows": "trips", "cases": "cases"}

@@ -6,20 +6,29 @@ from typing import NamedTuple
 
 from regionopt.instances.reading.formats.load import SUFFIXES
 from regionopt.instances.reading.options import option
-from regionopt.support.errors import InputError, listing
+from regionopt.support.errors import InputError, listing, require_number
 
 ABOUT = "about.json"
+QUANTITIES = "quantities.csv"
+CONTACT_FACTORS = "contact_factors.csv"
 # Hidden files, such as macOS's resource forks, and Excel's lock files.
 _IGNORED_PREFIXES = (".", "~$")
 
 
 class About(NamedTuple):
-    """A country's metadata: its name, whom to credit, and the notes on its tables and on its cases."""
+    """A country's metadata: its name, whom to credit, and the notes on its tables and on its cases.
+
+    Attributes:
+        internal_trips: the daily trips inside areas, which the saved flows leave out.
+        area_tables: those of the files ``QUANTITIES`` and ``CONTACT_FACTORS`` that were saved.
+    """
 
     name: str = "country"
     credit: str = ""
     notes: tuple[str, ...] = ()
     case_notes: tuple[str, ...] = ()
+    internal_trips: float | None = None
+    area_tables: tuple[str, ...] = ()
 
 
 def stem(path: Path) -> str:
@@ -55,11 +64,14 @@ def read_about(folder: Path) -> About:
     path = folder / ABOUT
     try:
         about = json.loads(path.read_bytes()) if path.is_file() else {}
+        internal_trips = about.get("internal_trips")
         return About(
             name=str(about.get("name", folder.resolve().name)),
             credit=str(about.get("credit", "")),
             notes=tuple(map(str, about.get("notes", ()))),
             case_notes=tuple(map(str, about.get("case_notes", ()))),
+            internal_trips=None if internal_trips is None else require_number("internal_trips", internal_trips),
+            area_tables=tuple(map(str, about.get("area_tables", ()))),
         )
     except (AttributeError, TypeError, ValueError):
         raise InputError(f"{path} must be a JSON object with any of {listing(About._fields)}") from None

@@ -12,6 +12,8 @@ from regionopt.instances.reading.table import Table
 from regionopt.support.errors import listing, require_library
 
 SUFFIXES = (".shp", ".gpkg", ".topojson", ".fgb")
+# The member of a saved GeoJSON that marks a plane in metres, which lies nowhere on the globe.
+IN_METRES = "in_metres"
 
 
 class _Layer(NamedTuple):
@@ -41,6 +43,7 @@ def read_features(collection: Mapping[str, Any], name: str) -> pd.DataFrame:
         if isinstance(crs, Mapping):
             crs = crs.get("properties", {}).get("name")
         frame.attrs["crs"] = crs
+        frame.attrs[IN_METRES] = collection.get(IN_METRES) is True
     return frame
 
 

@@ -1,72 +1,128 @@
-"""Reading a list of neighbours."""
+"""Reading which areas share a border."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from regionopt.instances.reading.matching.key_columns import area_count, areas_in
 from regionopt.instances.reading.matching.matcher import UNKNOWN
 from regionopt.instances.reading.matching.resolver import AreaResolver, note_unmatched
+from regionopt.instances.reading.row_filters import selection
 from regionopt.instances.reading.table import Table
-from regionopt.support.arrays import Bools
+from regionopt.instances.reading.tables.adjacency_layouts import Pairs, as_pairs, is_weight, read_weights
+from regionopt.instances.reading.tables.border_lengths import length_column, length_matrix, read_km
+from regionopt.instances.reading.vocabulary import NEIGHBOURS, WEIGHTS, mentions
+from regionopt.support.arrays import Bools, Floats
+from regionopt.support.errors import counted
 
-# The first row is data, and not a header, if at least this share of its cells name an area.
-_MIN_AREAS_IN_DATA_ROW = 0.5
-# These are a header even in a country with areas called A and B.
-_LETTER_HEADERS = ["a", "b"]
+# Areas on a map have about six neighbours. A table that gives them more than this on average is of something else.
+_MAX_MEAN_NEIGHBOURS = 20
 
 
-def read_adjacency(table: Table, resolver: AreaResolver) -> sparse.coo_array:
+class Neighbours(NamedTuple):
+    """Matrices over the areas: which share a border, and its length in km if the table gives that."""
+
+    pairs: sparse.csr_array
+    lengths: sparse.csr_array | None = None
+
+    def only(self, kept: Bools) -> "Neighbours":
+        """The borders among some areas."""
+        lengths = None if self.lengths is None else self.lengths[kept][:, kept]
+        return Neighbours(self.pairs[kept][:, kept], lengths)
+
+    def across_empty_areas(self, inhabited: Bools) -> "Neighbours":
+        """The borders of the inhabited areas. All that touch one piece of empty land become neighbours, of length 0."""
+        one_way = sparse.csr_array(self.pairs, dtype=np.float64)
+        adjacency = (one_way + one_way.T).tocsr()
+        empty = ~inhabited
+        piece_count, piece_of_area = connected_components(adjacency[empty][:, empty], directed=False)
+        empty_count = len(piece_of_area)
+        membership = sparse.csr_array(
+            (np.ones(empty_count), (np.arange(empty_count), piece_of_area)), shape=(empty_count, piece_count)
+        )
+        touches_piece = adjacency[inhabited][:, empty] @ membership
+        direct = self.only(inhabited)
+        return direct._replace(pairs=direct.pairs + touches_piece @ touches_piece.T)
+
+
+def read_adjacency(table: Table, resolver: AreaResolver) -> Neighbours:
     """The pairs of areas that share a border. Their order does not matter, so any headers will do."""
-    if _lacks_header(table, resolver):
-        table = table.headerless()
+    length = length_column(table)
+    listed = as_pairs(table, resolver, taken=[] if length is None else [length])
+    if length is not None and list(listed.table.header) != list(table.header):
+        raise table.error(f"the lengths under {table.describe([length])} need a row for each pair of neighbours")
+    table = listed.table
     if not len(table):
-        return sparse.coo_array((len(resolver), len(resolver)))
-    columns = _end_columns(table, resolver)
-    for column in columns:
+        return Neighbours(sparse.csr_array((len(resolver), len(resolver))))
+    ends = (listed.first, listed.second)
+    for column in ends:
         keys = table.text(column)
         if keys.in_blocks:
             table = table.filled_down(column, keys.blank)
-    resolved = resolver.resolve(table, *map(table.text, columns))
+    resolved = resolver.resolve(table, *map(table.text, ends))
     one, other = resolved.targets
     note_unmatched(table, (one == UNKNOWN) | (other == UNKNOWN), resolved)
-    known = (one >= 0) & (other >= 0)
-    target_count = resolved.shares.shape[0]
-    pairs = sparse.csr_array((np.ones(known.sum()), (one[known], other[known])), shape=(target_count, target_count))
-    return sparse.coo_array(resolved.shares.T @ pairs @ resolved.shares)
+
+    km = None if length is None else read_km(table, length)
+    between_areas = (one >= 0) & (other >= 0) & (one != other)
+    kept = between_areas & ~_are_not_borders(listed._replace(table=table), length, km, between_areas)
+    shares = resolved.shares
+    target_count = shares.shape[0]
+    pairs = sparse.csr_array((np.ones(kept.sum()), (one[kept], other[kept])), shape=(target_count, target_count))
+    _check_density(table, pairs, len(resolver))
+    lengths = None if km is None else length_matrix(table.rows(kept), one[kept], other[kept], km[kept], shares)
+    return Neighbours(sparse.csr_array(shares.T @ pairs @ shares), lengths)
 
 
-def across_empty_areas(borders: sparse.sparray, inhabited: Bools) -> sparse.csr_array:
-    """The borders of the inhabited areas. All that touch one connected piece of empty land become neighbours."""
-    one_way = sparse.csr_array(borders, dtype=np.float64)
-    adjacency = (one_way + one_way.T).tocsr()
-    empty = ~inhabited
-    piece_count, piece_of_area = connected_components(adjacency[empty][:, empty], directed=False)
-    empty_count = len(piece_of_area)
-    membership = sparse.csr_array(
-        (np.ones(empty_count), (np.arange(empty_count), piece_of_area)), shape=(empty_count, piece_count)
-    )
-    touches_piece = adjacency[inhabited][:, empty] @ membership
-    return adjacency[inhabited][:, inhabited] + touches_piece @ touches_piece.T
+def _are_not_borders(listed: Pairs, length: int | None, km: Floats | None, between_areas: Bools) -> Bools:
+    """The rows whose weight is 0. A length of 0 is a corner, unless the table lists all pairs."""
+    table = listed.table
+    lists_all_pairs = _lists_all_pairs(listed)
+    weights = _weight_column(listed, length, lists_all_pairs)
+    zeros = np.zeros(len(table), dtype=bool)
+    if weights is not None:
+        zeros |= read_weights(table, [weights])[:, 0] == 0
+    if km is not None:
+        table.context.use("borders")
+        if table.options.borders == "edge" or (lists_all_pairs and weights is None):
+            zeros |= km == 0
+    zeros &= between_areas
+    if zeros.any():
+        table.note(f"left out {counted(int(zeros.sum()), 'row')} with a weight or length of 0, which are no borders")
+    return zeros
 
 
-def _lacks_header(table: Table, resolver: AreaResolver) -> bool:
-    if [header.casefold() for header in table.header[:2]] == _LETTER_HEADERS:
-        return False
-    return resolver.match_rate(table.header) >= _MIN_AREAS_IN_DATA_ROW
+def _lists_all_pairs(listed: Pairs) -> bool:
+    """Whether the table is a matrix in long form, and so must say in some column which pairs are neighbours."""
+    rows = zip(listed.table.text(listed.first).each(), listed.table.text(listed.second).each(), strict=True)
+    pairs = {frozenset(row) for row in rows if row[0] != row[1]}
+    area_count = len(frozenset().union(*pairs))
+    return len(pairs) > 1 and 2 * len(pairs) == area_count * (area_count - 1)
 
 
-def _end_columns(table: Table, resolver: AreaResolver) -> tuple[int, int]:
-    """The two columns that name the most areas, other than an id and a name of the same end."""
-    columns = [at for at in table.columns if table.header[at] or not any(table.header)]
-    areas = {at: areas_in(table, at, [resolver.matcher]) for at in columns}
-    ranked = sorted(areas, key=lambda at: -area_count(areas[at]))
-    others = ranked[1:]
-    for column in others:
-        best = ranked[0]
-        both_known = (areas[column] >= 0) & (areas[best] >= 0)
-        differs = (areas[column] != areas[best])[both_known].any()
-        is_only_choice = len(others) == 1 and both_known.any()
-        if differs or is_only_choice:
-            return best, column
-    raise table.error(f"found no two columns of areas among {table.describe(table.columns)}")
+def _weight_column(listed: Pairs, length: int | None, lists_all_pairs: bool) -> int | None:
+    """The column that is 0 for areas that are no neighbours. Warns of zeros under a header that does not say so."""
+    table = listed.table
+    has_header = any(table.header)
+    others = [at for at in table.columns if at not in (listed.first, listed.second, length)]
+    numeric = [at for at in others if all(map(is_weight, table.text(at).values)) and any(table.text(at).values)]
+    if has_header:
+        numeric = [at for at in numeric if table.header[at]]
+    headed = [at for at in numeric if mentions(table.header[at], WEIGHTS | NEIGHBOURS)]
+    with_zeros = [at for at in headed or numeric if {"0", "0.0", "false"} & set(map(str.lower, table.text(at).values))]
+    if len(with_zeros) == 1 and (headed or lists_all_pairs or not has_header):
+        return with_zeros[0]
+    if with_zeros:
+        table.warn(
+            f"all its rows were taken for borders, though some have 0 under {table.describe(with_zeros)}; "
+            f"if those are none, select the others, as in {selection(table, with_zeros[0], '1').flag}"
+        )
+        return None
+    return headed[0] if headed else None
+
+
+def _check_density(table: Table, pairs: sparse.csr_array, area_count: int) -> None:
+    mean = (pairs + pairs.T).nnz / area_count
+    if mean > _MAX_MEAN_NEIGHBOURS:
+        table.warn(f"it gives each area {mean:,.0f} neighbours, where 6 is usual; does it hold distances or flows?")

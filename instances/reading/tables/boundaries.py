@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from regionopt.instances.geometry import polygonal
+from regionopt.instances.reading.formats.maps import IN_METRES
 from regionopt.instances.reading.matching.key_columns import area_column
 from regionopt.instances.reading.matching.matcher import UNKNOWN
 from regionopt.instances.reading.matching.resolver import AreaResolver, note_unmatched
@@ -28,9 +29,10 @@ class LazyBoundaries(Boundaries):
 
     features: list[list[Any]]
 
-    def __init__(self, features: list[list[Any]], crs: str | None) -> None:
+    def __init__(self, features: list[list[Any]], crs: str | None, in_metres: bool = False) -> None:
         object.__setattr__(self, "features", features)
         object.__setattr__(self, "crs", crs)
+        object.__setattr__(self, "in_metres", in_metres)
 
     @property
     def has_shape(self) -> Bools:
@@ -41,7 +43,7 @@ class LazyBoundaries(Boundaries):
         """The boundaries of some areas."""
         if kept.all():
             return self
-        return LazyBoundaries([self.features[at] for at in np.flatnonzero(kept)], self.crs)
+        return LazyBoundaries([self.features[at] for at in np.flatnonzero(kept)], self.crs, self.in_metres)
 
     @cached_property
     def shapes(self) -> tuple[Any, ...]:
@@ -54,7 +56,7 @@ class LazyBoundaries(Boundaries):
         import shapely
 
         corners = shapely.total_bounds(self.shapes).reshape(2, 2)
-        if not fit_on_globe(corners).all():
+        if self.in_metres or not fit_on_globe(corners).all():
             return False
         if self.crs is None:
             return True
@@ -104,7 +106,8 @@ def read_boundaries(table: Table, resolver: AreaResolver) -> LazyBoundaries:
     if not features:
         raise table.error("no feature of an area has a shape")
     crs = getattr(cells.array, "crs", None) or table.cells.attrs.get("crs")
-    return LazyBoundaries([features[area] for area in range(len(resolver))], str(crs) if crs else None)
+    by_area = [features[area] for area in range(len(resolver))]
+    return LazyBoundaries(by_area, str(crs) if crs else None, in_metres=bool(table.cells.attrs.get(IN_METRES)))
 
 
 def _validated(table: Table, cell: object, row: int) -> Any:

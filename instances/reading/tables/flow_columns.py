@@ -1,6 +1,6 @@
 """Finding the columns of origins, destinations, trips and dates in a list of flows."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from regionopt.instances.reading.matching.key_columns import area_column, columns_of_areas, with_joined_keys
@@ -11,6 +11,7 @@ from regionopt.instances.reading.parsing.date_columns import with_dates
 from regionopt.instances.reading.parsing.numbers import is_numeric, mostly_numeric
 from regionopt.instances.reading.row_filters import with_blocks_filled
 from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.tables.flow_weights import WeightColumn, weight_columns
 from regionopt.instances.reading.vocabulary import HEADERS, mentions
 
 _ENDS = ("origin", "destination")
@@ -26,6 +27,7 @@ class ListColumns(NamedTuple):
     destination: int
     trips: list[int]
     date: int | None = None
+    weights: Sequence[WeightColumn] = ()
 
 
 # A list that holds origin, destination and trips, in that order, and nothing else.
@@ -39,8 +41,10 @@ def list_columns(table: Table, resolver: AreaResolver) -> tuple[Table, ListColum
         table.note("it has no header, so its columns were taken for origin, destination and trips")
         return table.headerless(), PLAIN_LIST
     table = with_joined_keys(table, resolver.matcher)
-    origins = set(candidates(table, "origin"))
-    destinations = set(candidates(table, "destination"))
+    weights = weight_columns(table)
+    weighting = {weight.column for weight in weights}
+    origins = set(candidates(table, "origin", weighting))
+    destinations = set(candidates(table, "destination", weighting))
     starts_unheaded = len(table.header) >= PLAIN_LIST_WIDTH and not any(table.header[:2])
     if starts_unheaded and not origins and not destinations:
         table.note("its first two columns have no header, so they were taken for origin and destination")
@@ -54,9 +58,9 @@ def list_columns(table: Table, resolver: AreaResolver) -> tuple[Table, ListColum
     # "home_to_work" and "workers" name the count, but "work_name" is a further label of one end.
     about_one_end = (origins ^ destinations) - {origin, destination, *candidates(table, "trips")}
     labels = {origin, destination} | {at for at in about_one_end if _holds_labels(table, at, resolver)}
-    table, date = with_dates(table, labels)
-    trips = count_columns(table, "trips", {*labels, date})
-    return table, ListColumns(origin, destination, trips, date)
+    table, date = with_dates(table, labels | weighting)
+    trips = count_columns(table, "trips", {*labels, *weighting, date})
+    return table, ListColumns(origin, destination, trips, date, weights)
 
 
 def _is_plain_list_without_header(table: Table, resolver: AreaResolver) -> bool:

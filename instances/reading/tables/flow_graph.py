@@ -9,6 +9,7 @@ from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.parsing.count_columns import count_columns
 from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.table import Table, as_text
+from regionopt.instances.reading.tables.flow_weights import weight_columns
 
 # The vertex attributes in which an igraph graph may name its areas.
 _NAMING_ATTRIBUTES = ("id", "name", "_nx_name", "label")
@@ -42,7 +43,8 @@ def edge_list(source: Any, matcher: Matcher, context: Context) -> Table:
     table = Table("the flow graph", header, graph.attributes, context, "flows")
     if not graph.edges:
         raise table.error("there are no flows in it")
-    trips = read_numbers(table, count_columns(table, "trips")).sum(axis=1)
+    weighting = [weight.column for weight in weight_columns(table)]
+    trips = read_numbers(table, count_columns(table, "trips", weighting)).sum(axis=1)
 
     edges = graph.edges
     if _is_only_numbered(graph, matcher):
@@ -54,6 +56,8 @@ def edge_list(source: Any, matcher: Matcher, context: Context) -> Table:
         table.note("its vertices are only numbered, so they were taken to follow the areas")
         edges = [(ids[origin], ids[destination]) for origin, destination in edges]
     flows = pd.DataFrame(edges, columns=["origin", "destination"], dtype=object).assign(trips=trips)
+    for column in weighting:
+        flows[table.header[column]] = table.cells.iloc[:, column].to_numpy()
     if not source.is_directed():
         table.note("it is undirected, so each edge's trips were split evenly over both directions")
         flows = _in_both_directions(flows)

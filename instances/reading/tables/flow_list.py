@@ -11,6 +11,7 @@ from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
 from regionopt.instances.reading.row_filters import holding, without_skipped
 from regionopt.instances.reading.table import Table, as_text
 from regionopt.instances.reading.tables.flow_columns import ListColumns
+from regionopt.instances.reading.tables.flow_counts import Flows
 from regionopt.instances.reading.tables.unknown_ends import account_for_unknown_ends
 from regionopt.instances.reading.totals.repeated_keys import NO_KEY, redundant_rows
 from regionopt.support.arrays import Bools, Floats, Ints
@@ -24,7 +25,7 @@ _SHORTEST_PERIOD = 7
 _LONGEST_PERIOD = 31
 
 
-def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -> sparse.csr_array:
+def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -> Flows:
     """The trips from row to column on an average day."""
     ends = [columns.origin, columns.destination]
     key_columns = ends if columns.date is None else [*ends, columns.date]
@@ -44,14 +45,23 @@ def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -
     target_count = resolved.shares.shape[0]
     keys = (days * target_count + origins) * target_count + destinations
     keys[unknown] = NO_KEY
-    redundant = redundant_rows(table, keys, trips, ends, [*columns.trips, columns.date], repeats="sum")
+    weighting = [weight.column for weight in columns.weights]
+    redundant = redundant_rows(table, keys, trips, ends, [*columns.trips, columns.date, *weighting], repeats="sum")
     kept = ~(unknown | redundant)
-    flows = sparse.csr_array((trips[kept], (origins[kept], destinations[kept])), shape=(target_count, target_count))
-    day_count = days.max() + 1
-    flows.data /= day_count
+
+    def daily_matrix(counts: Floats) -> sparse.csr_array:
+        matrix = sparse.csr_array((counts[kept], (origins[kept], destinations[kept])), (target_count, target_count))
+        matrix.data /= days.max() + 1
+        return matrix
+
+    # The model does not weight the trips inside an area, which stay inside unless a crosswalk splits it.
+    is_split = np.diff(resolved.shares.indptr) > 1
+    needed = kept & ((origins != destinations) | is_split[np.maximum(origins, 0)]) if weighting else kept
+    weighted = {weight.role: daily_matrix(weight.weighted(table, trips, needed)) for weight in columns.weights}
+    flows = Flows(daily_matrix(trips), table, weighted)
     if target_count == len(resolver):  # No crosswalk was used, so the targets are the areas.
         return flows
-    return sparse.csr_array(resolved.shares.T @ flows @ resolved.shares)
+    return flows.mapped(lambda matrix: resolved.shares.T @ matrix @ resolved.shares)
 
 
 def _trips(table: Table, columns: list[int]) -> Floats:

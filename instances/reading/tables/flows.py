@@ -1,6 +1,6 @@
 """Reading flows: a list of pairs, a matrix, or a graph."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,15 +14,10 @@ from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables import flow_graph
 from regionopt.instances.reading.tables.flow_array import read_flow_array
 from regionopt.instances.reading.tables.flow_columns import PLAIN_LIST, list_columns
+from regionopt.instances.reading.tables.flow_counts import Flows
 from regionopt.instances.reading.tables.flow_list import read_flow_list
 from regionopt.instances.reading.tables.flow_matrix import are_area_labels, read_flow_matrix
-
-
-class Flows(NamedTuple):
-    """The counts from row to column as the source gives them, and the source for messages about them."""
-
-    counts: sparse.csr_array
-    source: Table
+from regionopt.instances.reading.tables.flow_weights import weight_columns
 
 
 def read_flows(source: Any, resolver: AreaResolver, context: Context) -> Flows:
@@ -32,19 +27,18 @@ def read_flows(source: Any, resolver: AreaResolver, context: Context) -> Flows:
         return Flows(read_flow_array(source, resolver), without_cells)
     if flow_graph.is_graph(source):
         edges = flow_graph.edge_list(source, resolver.matcher, context)
-        return Flows(read_flow_list(edges, PLAIN_LIST, resolver), edges)
-    table = load(source, "flows", context)
-    return Flows(_read_flow_table(table, resolver), table)
+        return read_flow_list(edges, PLAIN_LIST._replace(weights=weight_columns(edges)), resolver)
+    return _read_flow_table(load(source, "flows", context), resolver)
 
 
-def _read_flow_table(table: Table, resolver: AreaResolver) -> sparse.csr_array:
+def _read_flow_table(table: Table, resolver: AreaResolver) -> Flows:
     if not len(table):
         raise table.error("there are no flows in it")
     # Headers for both ends do not rule out a matrix: it may have "from/to" in its corner, and an area called Van.
     if are_area_labels(table.header[1:], resolver) or not _has_headers_for_both_ends(table):
         matrix = read_flow_matrix(table, resolver)
         if matrix is not None:
-            return matrix
+            return Flows(matrix, table)
     table, columns = list_columns(table, resolver)
     return read_flow_list(table, columns, resolver)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from regionopt.cli import inputs, options, output
@@ -23,6 +24,7 @@ from regionopt.support.notes import warnings_among
 _MAX_DOMINANT_AREAS = 5
 _MAX_COMPONENTS = 8
 _MAX_STATES = 12
+_MAX_QUANTITIES = 8
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -92,6 +94,16 @@ class Check(Printable):
                 detached[link] = list(by_population[1:])
         return detached
 
+    @property
+    def listed_km(self) -> float | None:
+        """The length of all borders, if the adjacency gives lengths."""
+        lengths = self.country.border_lengths
+        return None if lengths is None else float(lengths.sum() / 2)
+
+    def mean_per_trip(self, weighted: sparse.csr_array | None) -> float | None:
+        """The mean stay or worth of a trip, from the trips weighted by it."""
+        return None if weighted is None else float(weighted.sum() / self.country.daily_trips)
+
     def summary(self) -> list[str]:
         """The country's size and optional data, its detached components, and R."""
         country = self.country
@@ -147,6 +159,12 @@ class Check(Printable):
             "people": float(country.population.sum()),
             "trips": country.daily_trips,
             "flows": country.flows.nnz,
+            "internal_trips": country.internal_trips,
+            "mean_stay_days": self.mean_per_trip(country.stay_days),
+            "mean_trip_worth": self.mean_per_trip(country.trip_worth),
+            "listed_border_km": self.listed_km,
+            "quantities": list(country.quantities),
+            "contact_factor_range": self._contact_factor_range(),
             "groups": self._groups(),
             "states": list(country.states),
             "detached": {
@@ -167,7 +185,9 @@ class Check(Printable):
             units = "degrees" if country.boundaries.in_degrees else "projected coordinates"
             lines.append(f"Boundaries: {counted(shapes, 'shape')} in {units}.")
         if country.adjacency is not None:
-            lines.append(f"Borders: {counted(country.adjacency.nnz // 2, 'pair')} of neighbours.")
+            length = "" if self.listed_km is None else f", with {self.listed_km:,.0f} km of border"
+            lines.append(f"Borders: {counted(country.adjacency.nnz // 2, 'pair')} of neighbours{length}.")
+        lines += self._extensions_in_words()
         if country.states:
             lines.append(f"States: {listing(country.states, _MAX_STATES)}.")
         cases = country.cases
@@ -176,6 +196,25 @@ class Check(Printable):
                 f"Cases: {cases.iloc[-1].sum():,.0f} from {cases.index[0]:%Y-%m-%d} to {cases.index[-1]:%Y-%m-%d}."
             )
         return lines
+
+    def _extensions_in_words(self) -> list[str]:
+        country = self.country
+        lines = []
+        if country.internal_trips is not None:
+            lines.append(f"Inside areas: {country.internal_trips:,.0f} more trips a day.")
+        if stay := self.mean_per_trip(country.stay_days):
+            lines.append(f"Stays: a trip lasts {stay:,.3g} days on average.")
+        if worth := self.mean_per_trip(country.trip_worth):
+            lines.append(f"Worth: a trip counts for {worth:,.3g} on average.")
+        if factors := self._contact_factor_range():
+            lines.append(f"Contact factors: from {min(factors):g} to {max(factors):g}.")
+        if country.quantities:
+            lines.append(f"Numeric columns: {listing(country.quantities, _MAX_QUANTITIES)}.")
+        return lines
+
+    def _contact_factor_range(self) -> list[float] | None:
+        factors = self.country.contact_factor
+        return None if factors is None else [float(factors.min()), float(factors.max())]
 
     def _groups(self) -> dict[str, dict[str, float]]:
         """For each grouping column, its number of groups and the share of trips that stays inside them."""
