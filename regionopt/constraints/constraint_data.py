@@ -31,6 +31,7 @@ class ConstraintData:
             left out of the number of regions, here and in all rows.
         max_infections: judged by the simulator.
         min_mobility: in trips over the horizon.
+        floors_mobility: whether a floor on mobility was given, even one of 0. It sets the aim when there is no γ.
         rows: all other linear constraints.
         predicates: users' own checks, about which nothing else is known.
         notes: what was assumed on the way, for the user.
@@ -49,6 +50,7 @@ class ConstraintData:
     max_regions: float = math.inf
     max_infections: float = math.inf
     min_mobility: float = 0.0
+    floors_mobility: bool = False
     predicates: tuple[Callable[[Evaluation], object], ...] = ()
     notes: tuple[str, ...] = ()
 
@@ -78,6 +80,7 @@ class ConstraintData:
             max_regions=min(self.max_regions, other.max_regions),
             max_infections=min(self.max_infections, other.max_infections),
             min_mobility=max(self.min_mobility, other.min_mobility),
+            floors_mobility=self.floors_mobility or other.floors_mobility,
             predicates=self.predicates + other.predicates,
             notes=tuple(dict.fromkeys(self.notes + other.notes)),
         )

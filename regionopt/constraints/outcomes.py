@@ -66,7 +66,7 @@ class MinMobility(BuiltIn):
         return f"at least {amount} trips are kept"
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
-        return {"min_mobility": self._floor(problem)}
+        return {"min_mobility": self._floor(problem), "floors_mobility": True}
 
     def _floor(self, problem: Problem) -> float:
         trips = self.share * problem.open_mobility if self.share is not None else self.trips

@@ -122,7 +122,7 @@ def _as_limits(row: Row, area_count: int) -> dict[str, Any]:
     if row.infections and lower <= 0 <= upper < math.inf:
         return {"max_infections": upper * (1 + LIMIT_TOLERANCE)}
     if row.mobility and upper == math.inf:
-        return {"min_mobility": lower * (1 - LIMIT_TOLERANCE)}
+        return {"min_mobility": lower * (1 - LIMIT_TOLERANCE), "floors_mobility": lower >= 0}
     if row.regions and lower <= area_count and upper >= 1:
         max_regions = math.floor(upper + ROUNDING) if upper < area_count else math.inf
         return {"min_regions": math.ceil(max(0, lower - ROUNDING)), "max_regions": max_regions}

@@ -54,7 +54,7 @@ class Rules(ConstraintData):
             return gamma if isinstance(gamma, Objective) else Objective(gamma)
         if self.caps_infections:
             return Objective.most_mobility()
-        if self.min_mobility > 0:
+        if self.floors_mobility:
             return Objective.fewest_infections()
         return Objective(problem.gamma_star)
 

@@ -26,6 +26,7 @@ from regionopt.model.objective import Objective
 from regionopt.model.response import Response
 from regionopt.model.starts import with_immunity
 from regionopt.model.state import State
+from regionopt.model.stays import long_stays
 from regionopt.support.arrays import Floats, read_only
 from regionopt.support.errors import InputError, counted, listing, require_whole, suggestion
 from regionopt.support.limits import MAX_AREA_STEPS, MAX_HORIZON
@@ -85,7 +86,8 @@ class Problem:
         """What may make every answer to this problem wrong, each with its size and the remedy."""
         fitted = "reproduction_number" in getattr(self.start, "estimated", ())
         calibration = [] if fitted else dominated_calibration(self.country, self.parameters)
-        return warnings_among([*self.country.notes, *self.state.notes, *calibration])
+        stays = long_stays(self.country, self.parameters)
+        return warnings_among([*self.country.notes, *self.state.notes, *calibration, *stays])
 
     @cached_property
     def link_mobility(self) -> sparse.csr_array:

@@ -154,3 +154,9 @@ def test_a_conflict_names_the_constraints_that_collide_and_no_others(problem, co
 def test_a_bad_constraint_is_refused_by_name(problem, make, cause):
     with pytest.raises(ro.InputError, match=cause):
         ro.solve(problem, constraints=[make()])
+
+
+@pytest.mark.parametrize("floor", [ro.MinMobility(0), ro.MinMobility(trips=0), ro.Row(mobility=1, lower=0)])
+def test_a_floor_of_zero_has_the_aim_of_any_other_floor(floor):
+    problem = ro.Problem(ro.instances.demo(12))
+    assert Rules.of(problem, [floor]).objective(problem, None).goal == "fewest infections"
