@@ -70,8 +70,8 @@ class Benefit:
 
 
 def _evaluated_in(problem: Problem, evaluation: Evaluation) -> Evaluation:
-    """The same division and leakage in another problem."""
-    return problem.evaluate(evaluation.division, leakage=evaluation.leakage)
+    """The same division and response in another problem."""
+    return problem.evaluate(evaluation.division, **evaluation.response)
 
 
 def _fit_variants(problem: Problem) -> _FitVariants | None:

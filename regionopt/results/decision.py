@@ -6,12 +6,9 @@ from dataclasses import replace
 
 from regionopt.model import Country, Division, Evaluation, Problem
 from regionopt.results.benefit import Benefit
-from regionopt.support.errors import InputError, counted, listing
+from regionopt.support.errors import InputError, counted
 
 _MAX_DECIMALS = 3
-# With up to this many regions all are named; with more, only the largest few.
-_MAX_REGIONS_ALL_NAMED = 8
-_LARGEST_REGIONS_NAMED = 3
 _FRACTIONS = {0: "none", 1 / 4: "a quarter", 1 / 2: "half", 3 / 4: "three quarters"}
 _PROVINCE_COLUMNS = ("province", "state")
 _TYPICAL_PROVINCE_COUNT = 12
@@ -29,7 +26,7 @@ def region_names(division: Division, heads: Iterable[int]) -> list[str]:
 
     A region has that area's name, or its group's name if the division is a grouping column.
     """
-    column = _grouping_column(division)
+    column = grouping_column(division)
     names = division.country.groups[column] if column else division.country.names
     return [names[head] for head in heads]
 
@@ -46,21 +43,18 @@ def province_column(country: Country) -> str | None:
     return min(candidates, key=rank, default=None)
 
 
-def regions_in_words(division: Division, verb: str) -> list[str]:
-    """How many regions, and their names or those of the largest. The first word is ``verb``, as in "Divide"."""
-    count = division.region_count
-    areas = counted(len(division.country), "area")
-    if count == 1:
-        return [f"{verb} the {areas} into just 1 region: travel stays free everywhere."]
+def grouping_column(division: Division) -> str | None:
+    """The grouping column whose groups are the regions, if there is one."""
+    country = division.country
+    for column, groups in country.groups.items():
+        if len(set(groups)) == division.region_count and all(groups) and Division.of(country, column) == division:
+            return column
+    return None
 
-    column = _grouping_column(division)
-    along = f" along the {column.replace('_', ' ')} borders" if column else ""
-    opening = f"{verb} the {areas} into {count:,} regions{along}, with no travel between them."
-    if count == len(division.country):
-        return [opening, "Every area is closed off."]
-    if count <= _MAX_REGIONS_ALL_NAMED:
-        return [opening, f"They are the regions of {listing(_largest_names(division, count), count)}."]
-    return [opening, _largest_in_words(division)]
+
+def column_noun(column: str) -> str:
+    """What sentences call one group of a grouping column."""
+    return column.replace("_", " ")
 
 
 def outcome_in_words(evaluation: Evaluation, benefit: Benefit) -> str:
@@ -107,7 +101,7 @@ def uncertainty_in_words(evaluation: Evaluation, benefit: Benefit) -> str:
         variant = _with_travel_share(evaluation.problem, travel_share)
     except InputError:  # No transmission probability gives that R.
         return f"{assumption}."
-    prevented = variant.evaluate(evaluation.division, leakage=evaluation.leakage).prevented_share
+    prevented = variant.evaluate(evaluation.division, **evaluation.response).prevented_share
     return f"{assumption}; if only {_fraction_text(travel_share)} do, it is {share_text(prevented)}."
 
 
@@ -116,7 +110,7 @@ def alternative_in_words(evaluation: Evaluation) -> str | None:
     country = evaluation.problem.country
     alternatives = {}
     if column := province_column(country):
-        alternatives[f"Closing every {column.replace('_', ' ')} border"] = Division.of(country, column)
+        alternatives[f"Closing every {column_noun(column)} border"] = Division.of(country, column)
     alternatives["Stopping all travel"] = Division.closed(country)
     for action, division in alternatives.items():
         if division != evaluation.division:
@@ -125,7 +119,7 @@ def alternative_in_words(evaluation: Evaluation) -> str | None:
 
 
 def _comparison_in_words(evaluation: Evaluation, action: str, division: Division) -> str:
-    other = evaluation.problem.evaluate(division, leakage=evaluation.leakage)
+    other = evaluation.problem.evaluate(division, **evaluation.response)
     benefit = Benefit.of(other, {})
     worse_on_both = other.mobility < evaluation.mobility and other.infections > evaluation.infections
     # After a fit the ranges may overlap, so no verdict is given.
@@ -149,30 +143,6 @@ def _with_travel_share(problem: Problem, travel_share: float) -> Problem:
         transmission_probability=None,
     )
     return Problem(problem.country, problem.state, parameters, problem.horizon)
-
-
-def _largest_names(division: Division, count: int) -> list[str]:
-    return region_names(division, [members[0] for members in division.members[:count]])
-
-
-def _largest_in_words(division: Division) -> str:
-    names = _largest_names(division, _LARGEST_REGIONS_NAMED)
-    population = division.populations.sum()
-    shares = [share_text(people / population) for people in division.populations[:_LARGEST_REGIONS_NAMED]]
-    shares[0] += " of the people"
-    largest = listing(f"{name} ({share})" for name, share in zip(names, shares, strict=True))
-    singletons = sum(len(members) == 1 for members in division.members)
-    rest = f"; {singletons:,} are a single area" if singletons > 1 else ""
-    return f"The largest are those of {largest}{rest}."
-
-
-def _grouping_column(division: Division) -> str | None:
-    """The grouping column whose groups are the regions, if there is one."""
-    country = division.country
-    for column, groups in country.groups.items():
-        if len(set(groups)) == division.region_count and all(groups) and Division.of(country, column) == division:
-            return column
-    return None
 
 
 def _infections_text(evaluation: Evaluation) -> str:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Evaluation, Problem
+from regionopt.model.response import Response
 from regionopt.results.printable import FORMAT_VERSION, Printable
 from regionopt.results.saved_objective import objective_from_dict, terms_from_dict
 from regionopt.results.terms import terms_in_words
@@ -66,18 +67,18 @@ class SavedResult(Printable):
 
     @property
     def evaluation(self) -> Evaluation:
-        """The division simulated again, with the saved objective and leakage. Each term comes back as a ``Bonus``."""
+        """The division simulated again, with the saved objective and response. A term comes back as a ``Bonus``."""
         problem = self._problem()
         objective = objective_from_dict(self._data, problem)
-        return problem.evaluate(self.division, objective, leakage=self._data.get("leakage", 0.0))
+        return problem.evaluate(self.division, objective, **self._response())
 
     @property
     def evaluations(self) -> tuple[Evaluation, ...]:
-        """Each of the ``divisions``, simulated from the problem's start, with the saved objective."""
+        """Each of the ``divisions``, simulated from the problem's start, with the saved objective and response."""
         divisions = self.divisions
         problem = self._problem()
         objective = objective_from_dict(self._data, problem)
-        return tuple(problem.evaluate(division, objective) for _, division in divisions.items())
+        return tuple(problem.evaluate(division, objective, **self._response()) for _, division in divisions.items())
 
     def summary(self) -> list[str]:
         """What was saved."""
@@ -85,8 +86,12 @@ class SavedResult(Printable):
         sentences = [f"A saved {self.kind} for {self.country}{start}."]
         if "division" not in self._data:
             return sentences
+        sizes = self.division.value_counts()
+        regions = counted(int((sizes > 1).sum()), "region")
+        if closed_count := int((sizes == 1).sum()):
+            regions += f" and {counted(closed_count, 'closed area')}"
         sentences.append(
-            f"A division into {counted(self.division.nunique(), 'region')} keeps {self.mobility:,.0f} trips "
+            f"A division into {regions} keeps {self.mobility:,.0f} trips "
             f"and leads to {self.infections:,.0f} infections."
         )
         if terms := self._data.get("terms"):
@@ -110,6 +115,9 @@ class SavedResult(Printable):
     def to_dict(self) -> dict[str, Any]:
         """Exactly what the file holds."""
         return copy.deepcopy(self._data)
+
+    def _response(self) -> dict[str, float]:
+        return {field.name: self._data[field.name] for field in fields(Response) if field.name in self._data}
 
     def _problem(self) -> Problem:
         if self.problem is None:

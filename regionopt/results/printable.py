@@ -14,6 +14,7 @@ from regionopt.support.notes import is_warning, warnings_among
 FORMAT_VERSION = 1
 # From this value on, γ is printed as a whole number.
 _MIN_WHOLE_GAMMA = 100
+_LONG_KEYS = ("closed_areas", "division", "terms")
 
 
 class Printable(ABC):
@@ -21,23 +22,33 @@ class Printable(ABC):
 
     def __post_init__(self) -> None:
         if "notes" in vars(self):
-            warnings_first = dict.fromkeys([*self.warnings, *vars(self)["notes"]])
+            warnings_first = dict.fromkeys([*self._given_warnings(), *vars(self)["notes"]])
             object.__setattr__(self, "notes", tuple(warnings_first))
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What may make this answer wrong. They are printed first, and are also the first ``notes``."""
-        problem = problem_of(self)
-        on_problem = problem.warnings if problem else ()
-        return warnings_among([*on_problem, *getattr(self, "notes", ())])
+        """What may make this answer wrong. They are printed first.
+
+        Those on the run and its inputs are also the first ``notes``. The others come from checks on the answer.
+        """
+        return warnings_among([*self._given_warnings(), *self._notes_from_checks()])
 
     @property
     def remarks(self) -> tuple[str, ...]:
         """The notes on the run and on its inputs that are not warnings. They are printed last."""
-        notes = list(getattr(self, "notes", ()))
+        notes = [*getattr(self, "notes", ()), *self._notes_from_checks()]
         if problem := problem_of(self):
             notes += [*problem.country.notes, *problem.state.notes]
         return tuple(dict.fromkeys(note for note in notes if not is_warning(note)))
+
+    def _given_warnings(self) -> tuple[str, ...]:
+        problem = problem_of(self)
+        on_problem = problem.warnings if problem else ()
+        return warnings_among([*on_problem, *getattr(self, "notes", ())])
+
+    def _notes_from_checks(self) -> tuple[str, ...]:
+        """Notes that take work to find. They wait until the answer is read, which most in a study never are."""
+        return ()
 
     @abstractmethod
     def summary(self) -> list[str]:
@@ -118,6 +129,12 @@ def heading(kind: str, problem: Problem) -> dict[str, Any]:
         "parameters": asdict(problem.parameters),
         "notes": list(problem.warnings),
     }
+
+
+def long_entries_last(data: dict[str, Any]) -> dict[str, Any]:
+    """The same data, with the lists of areas and the terms' rows after the figures."""
+    long = {key: data[key] for key in _LONG_KEYS if data.get(key)}
+    return {key: value for key, value in data.items() if key not in long} | long
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:

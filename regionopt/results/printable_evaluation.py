@@ -6,17 +6,15 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from regionopt.model import Division, Evaluation
-from regionopt.results import decision
+from regionopt.model import Evaluation
+from regionopt.model.borders import known_borders
+from regionopt.results import decision, map_words
 from regionopt.results.benefit import Benefit
-from regionopt.results.printable import Printable, gamma_text, heading
+from regionopt.results.printable import Printable, gamma_text, heading, long_entries_last
+from regionopt.results.region_tables import region_tables
 from regionopt.results.saved_objective import objective_to_dict
 from regionopt.results.terms import gamma_star_or_none, terms_in_words
 from regionopt.support.errors import counted
-
-_REGIONS_SHOWN = 10
-# Towns that are named in the row for all further regions.
-_FURTHER_TOWNS_SHOWN = 3
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -26,7 +24,7 @@ class PrintableEvaluation(Printable, Evaluation):
     seconds: float
     notes: tuple[str, ...] = ()
 
-    _VERB: ClassVar[str] = "This divides"
+    _IS_ADVICE: ClassVar[bool] = False
 
     @cached_property
     def benefit(self) -> Benefit:
@@ -42,12 +40,12 @@ class PrintableEvaluation(Printable, Evaluation):
         return list(self._decision)
 
     def details(self) -> list[str]:
-        """The setting, and the cost with its γ and any terms."""
-        return [self._setting_in_words(), *self._costs_in_words()]
+        """The regions and borders, the setting, and the cost with its γ and any terms."""
+        return [*self._description(), *self._costs_in_words()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The largest regions."""
-        return {"Regions": _region_table(self.division)}
+        """The largest open regions, and the closed areas by zone."""
+        return region_tables(self.division)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each area: its ``name`` and ``region``, indexed by id."""
@@ -55,7 +53,7 @@ class PrintableEvaluation(Printable, Evaluation):
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain data for JSON."""
-        return heading("evaluation", self.problem) | {
+        data = heading("evaluation", self.problem) | {
             "transmission_probability": self.problem.transmission_probability,
             "goal": self.weights.goal,
             **objective_to_dict(self),
@@ -68,17 +66,36 @@ class PrintableEvaluation(Printable, Evaluation):
             "cost": self.cost,
             "total_objective": self.total_objective,
             "total_cost": self.total_cost,
-            "leakage": self.leakage,
+            "term_costs": dict(self.term_costs),
+            **self.response,
             "regions": self.division.region_count,
+            "open_regions": self.division.open_region_count,
+            "closed_areas": list(self.division.closed_areas),
+            "border_km": self.border_km,
+            "province_border_km": map_words.province_border_km(self),
+            "border_unit": map_words.border_unit(self.problem.country),
             "seconds": self.seconds,
-            "notes": list(self.notes),
+            "notes": list(dict.fromkeys([*self.warnings, *self.notes, *self._notes_from_checks()])),
             "division": self.division.to_dict(),
         }
+        return long_entries_last(data)
+
+    def _notes_from_checks(self) -> tuple[str, ...]:
+        borders = known_borders(self.problem.country)
+        return () if borders is None else borders.notes
+
+    def _description(self) -> list[str]:
+        """The details that come before the cost."""
+        return [
+            *map_words.regions_in_words(self.division),
+            *map_words.borders_in_words(self),
+            self._setting_in_words(),
+        ]
 
     @cached_property
     def _decision(self) -> tuple[str, ...]:
         sentences = [
-            *decision.regions_in_words(self.division, self._VERB),
+            map_words.map_in_words(self, advice=self._IS_ADVICE),
             decision.outcome_in_words(self, self.benefit),
             decision.uncertainty_in_words(self, self.benefit),
             decision.alternative_in_words(self),
@@ -125,23 +142,3 @@ class PrintableEvaluation(Printable, Evaluation):
             return ""
         multiple = "γ*" if self.gamma == gamma_star else f"{self.gamma / gamma_star:.3g} times γ*"
         return f"; this is {multiple}, at which open and closed cost the same, and which only illustrates"
-
-
-def _region_table(division: Division) -> pd.DataFrame:
-    """A row for each of the largest regions, and one for all the others if there are several."""
-    regions = division.regions()
-    shown = len(regions) if len(regions) <= _REGIONS_SHOWN + 1 else _REGIONS_SHOWN
-    rows = [
-        _region_cells(str(number), areas, people, towns)
-        for number, areas, people, towns in regions[:shown].itertuples()
-    ]
-    further = regions[shown:]
-    if len(further):
-        named = division.members[shown : shown + _FURTHER_TOWNS_SHOWN]
-        towns = ", ".join(division.country.names[members[0]] for members in named)
-        rows.append(_region_cells(f"{len(further):,} more", further["areas"].sum(), further["population"].sum(), towns))
-    return pd.DataFrame(rows)
-
-
-def _region_cells(name: str, areas: int, people: float, towns: str) -> dict[str, str]:
-    return {"region": name, "areas": f"{areas:,}", "people": f"{people:,.0f}", "largest towns": towns}

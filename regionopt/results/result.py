@@ -11,17 +11,18 @@ from typing import TYPE_CHECKING, Any, ClassVar, cast
 import pandas as pd
 
 from regionopt.constraints.protocol import Constraint, in_words
-from regionopt.model import Change, Evaluation
+from regionopt.model import Change
 from regionopt.model.gap import relative_gap
+from regionopt.results import map_words
+from regionopt.results.benchmarks import Benchmark as Benchmark, benchmark_frame, benchmark_table, benchmarks_in_words
 from regionopt.results.benefit import Benefit
 from regionopt.results.compaction import Compaction
 from regionopt.results.group_caps import group_cap_tables, group_caps
-from regionopt.results.printable import records
+from regionopt.results.printable import long_entries_last, records
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.proof import proof_in_words
-from regionopt.results.terms import costs_more, total_cost_cells
 from regionopt.support.clock import StopReason
-from regionopt.support.errors import counted, listing
+from regionopt.support.errors import listing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,14 +37,6 @@ class Stage:
     name: str
     objective: float | None
     seconds: float
-
-
-@dataclass(frozen=True)
-class Benchmark:
-    """A division to compare with. ``feasible`` says whether it meets the run's constraints."""
-
-    evaluation: Evaluation
-    feasible: bool
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -69,7 +62,7 @@ class Result(PrintableEvaluation):
     change: Change | None = None
     compaction: Compaction | None = None
 
-    _VERB: ClassVar[str] = "Divide"
+    _IS_ADVICE: ClassVar[bool] = True
 
     @property
     def gap(self) -> float | None:
@@ -85,20 +78,12 @@ class Result(PrintableEvaluation):
 
     @property
     def benchmarks(self) -> pd.DataFrame:
-        """A row for each benchmark division; ``dominated`` refers to trips and infections, whatever the terms."""
-        return pd.DataFrame(
-            {
-                "name": name,
-                "regions": other.evaluation.division.region_count,
-                "mobility": other.evaluation.mobility,
-                "infections": other.evaluation.infections,
-                "objective": other.evaluation.objective,
-                "dominated": self.dominates(other.evaluation),
-                "feasible": other.feasible,
-                "total_cost": other.evaluation.total_cost,
-            }
-            for name, other in self.compared.items()
-        )
+        """A row for each benchmark division.
+
+        ``regions`` counts closed areas too, and ``open_regions`` does not. ``dominated`` refers to trips and
+        infections, whatever the terms. ``broken`` names the constraints that the division breaks.
+        """
+        return benchmark_frame(self, self.compared)
 
     @property
     def group_infections(self) -> pd.DataFrame:
@@ -106,30 +91,32 @@ class Result(PrintableEvaluation):
         return group_caps(self, self.constraints)
 
     def headline(self) -> list[str]:
-        """The decision, and whether the run was cut short."""
-        if self.stopped == "finished":
-            return super().headline()
-        cause = "You interrupted the run" if self.stopped == "interrupted" else "The time limit was reached"
-        return [*super().headline(), f"{cause}; this is the best division found so far."]
+        """The decision; what shorter borders cost and what changes, if asked; and whether the run was cut short."""
+        sentences = super().headline()
+        if self.compaction is not None:
+            sentences.append(map_words.compaction_in_words(self.compaction, self))
+        if self.change is not None:
+            sentences.append(f"Against the division in force, {self.change.in_words()}.")
+        if self.stopped != "finished":
+            cause = "You interrupted the run" if self.stopped == "interrupted" else "The time limit was reached"
+            sentences.append(f"{cause}; this is the best division found so far.")
+        return sentences
 
     def details(self) -> list[str]:
-        """The setting, the constraints, the cost with its γ, the proof, and how the benchmarks compare."""
-        sentences = [
-            self._setting_in_words(),
-            in_words(self.constraints, self.problem.country) if self.constraints else None,
+        """Those of an evaluation, and the constraints, the proof, and how the benchmarks compare."""
+        return [
+            *self._description(),
+            *self._constraints_in_words(),
             *self._costs_in_words(),
-            self._proof_in_words(),
-            self._benchmarks_in_words(),
-            self._robust_dominance_in_words(),
+            *self._proofs_in_words(),
+            *benchmarks_in_words(self, self.compared),
+            *self._robust_dominance_in_words(),
         ]
-        return [sentence for sentence in sentences if sentence]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The largest regions, any capped groups, and the comparison with the benchmarks."""
-        rows = [_benchmark_cells("this result", self, verdict="")]
-        for name, benchmark in self.compared.items():
-            rows.append(_benchmark_cells(name, benchmark.evaluation, self._verdict(benchmark)))
-        return {**super().tables(), **group_cap_tables(self.group_infections), "Benchmarks": pd.DataFrame(rows)}
+        """Those of an evaluation, any capped groups, and the comparison with the benchmarks."""
+        caps = group_cap_tables(self.group_infections)
+        return {**super().tables(), **caps, "Benchmarks": benchmark_table(self, self.compared)}
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain data for JSON."""
@@ -141,13 +128,14 @@ class Result(PrintableEvaluation):
             "stopped": self.stopped,
             "seed": self.seed,
             "constraints": [str(constraint) for constraint in self.constraints],
+            "change": None if self.change is None else self.change.to_dict(),
+            "compaction": None if self.compaction is None else self.compaction.to_dict(),
             "benchmarks": records(self.benchmarks),
         }
         if len(self.group_infections):
             data["group_infections"] = records(self.group_infections)
         data["stages"] = [asdict(stage) for stage in self.stages]
-        data["division"] = data.pop("division")  # The longest entry goes last.
-        return data
+        return long_entries_last(data)
 
     def plot_map(self, ax: Axes | None = None) -> Axes:
         """Draw the regions."""
@@ -164,72 +152,25 @@ class Result(PrintableEvaluation):
 
         return report
 
-    def _proof_in_words(self) -> str | None:
-        if self.upper_bound is None or self.gap is None:
-            return None
-        return proof_in_words(self, self.upper_bound, self.gap)
+    def _constraints_in_words(self) -> list[str]:
+        return [in_words(self.constraints, self.problem.country)] if self.constraints else []
 
-    def _benchmarks_in_words(self) -> str | None:
-        """How many of the benchmarks cost more than the result, and how many it dominates."""
-        others = [other for other in self.compared.values() if other.evaluation.division != self.division]
-        if not others:
-            return None
-        dominated = sum(self.dominates(other.evaluation) for other in others)
-        costs_less = "costs less in total" if self.term_costs else "costs less"
-        sentence = (
-            f"The division {costs_less} than {self._costlier_in_words(others)}, and dominates {dominated or 'none'} of "
-            "them: better on trips or infections, and worse on neither."
-        )
-        if dominated == len(others):
-            return sentence
-        return f"{sentence} The frontier (regionopt frontier) sets the best division found against each of the others."
+    def _proofs_in_words(self) -> list[str]:
+        sentences = []
+        if self.upper_bound is not None and self.gap is not None:
+            sentences.append(proof_in_words(self, self.upper_bound, self.gap))
+            if self.compaction is not None and self.compaction.extra_cost > 0 and self.gap < 1:
+                sentences.append("That includes what was given up on purpose for shorter borders.")
+        if self.compaction is not None:
+            sentences += map_words.shortest_borders_in_words(self.compaction, self.problem.country)
+        return sentences
 
-    def _costlier_in_words(self, others: list[Benchmark]) -> str:
-        """Those of ``others`` that cost more than the result, as in "3 of the 5 benchmarks"."""
-        noun = "benchmark" if len(others) == len(self.compared) else "other benchmark"
-        benchmarks = counted(len(others), noun)
-        unbeaten = [other for other in others if not costs_more(other.evaluation, self)]
-        beaten_count = len(others) - len(unbeaten)
-        if not unbeaten:
-            return f"all {benchmarks}" if beaten_count > 1 else f"the {benchmarks}"
-
-        phrase = f"{beaten_count or 'none'} of the {benchmarks}"
-        if any(other.feasible for other in unbeaten):
-            return phrase
-        if beaten_count:
-            return f"{phrase} (the constraints rule out the rest)"
-        return f"{phrase} (the constraints rule them out)"
-
-    def _robust_dominance_in_words(self) -> str | None:
+    def _robust_dominance_in_words(self) -> list[str]:
         """After a fit: which benchmarks are dominated under all the parameters that it allows, and under some."""
         throughout = self.benefit.dominated_throughout
         in_part = self.benefit.dominated_in_part
         if not throughout and not in_part:
-            return None
+            return []
         names = listing(throughout, _MAX_BENCHMARKS_NAMED) if throughout else "no benchmark"
         rest = f"; only in part of it, {listing(in_part, _MAX_BENCHMARKS_NAMED)}" if in_part else ""
-        return f"Throughout the range that the cases allow it dominates {names}{rest}."
-
-    def _verdict(self, benchmark: Benchmark) -> str:
-        other = benchmark.evaluation
-        if other.division == self.division:
-            return "the same"
-        # The terms can make up for fewer trips and more infections.
-        saved_by_terms = bool(self.term_costs) and not costs_more(other, self)
-        if self.dominates(other) and not saved_by_terms:
-            return "dominated"
-        if not benchmark.feasible:
-            return "not allowed"
-        return "costs more" if costs_more(other, self) else "costs as much"
-
-
-def _benchmark_cells(name: str, evaluation: Evaluation, verdict: str) -> dict[str, str]:
-    return {
-        "division": name,
-        "regions": f"{evaluation.division.region_count:,}",
-        "trips kept": f"{evaluation.mobility_share:.1%}",
-        "infections": f"{evaluation.infections:,.0f}",
-        "cost": f"{evaluation.cost:,.0f}",
-        **total_cost_cells(evaluation),
-        "verdict": verdict,
-    }
+        return [f"Throughout the range that the cases allow it dominates {names}{rest}."]

@@ -22,31 +22,38 @@ _DEFAULT_ROW = Row()
 def objective_to_dict(evaluation: Evaluation) -> dict[str, Any]:
     """The keys from which ``objective_from_dict`` rebuilds the objective, with each term's cost in ``evaluation``."""
     objective = evaluation.weights
-    terms = terms_to_list(objective.terms, evaluation.problem.country, evaluation.term_costs)
-    return {"gamma": objective.gamma, "mobility_weight": objective.mobility_weight, "terms": terms}
+    country = evaluation.problem.country
+    return {
+        "gamma": objective.gamma,
+        "mobility_weight": objective.mobility_weight,
+        "exempts_closed_areas": objective.closed_areas,
+        "terms": terms_to_list(objective.terms, country, evaluation.term_costs, closed_areas=objective.closed_areas),
+    }
 
 
 def terms_to_list(
-    terms: Iterable[Term], country: Country, costs: Mapping[str, float] | None = None
+    terms: Iterable[Term], country: Country, costs: Mapping[str, float] | None = None, *, closed_areas: bool = False
 ) -> list[dict[str, Any]]:
-    """Each term's ``name``, ``cost`` and ``rows``. The cost is ``None`` in a study with no single division."""
-    return [
-        {
-            "name": term.name,
-            "cost": None if costs is None else costs[term.name],
-            "rows": [_row_to_dict(row, country) for row in term.rows(country)],
-        }
-        for term in terms
-    ]
+    """Each term's ``name``, ``cost`` and ``rows``. The cost is ``None`` in a study with no single division.
+
+    Under ``ClosedAreas``, give ``closed_areas``, and save the key ``exempts_closed_areas`` as true beside the list.
+    """
+    saved = []
+    for term in terms:
+        rows = term.rows_with_closed_areas(country) if closed_areas else term.rows(country)
+        cost = None if costs is None else costs[term.name]
+        saved.append({"name": term.name, "cost": cost, "rows": [_row_to_dict(row, country) for row in rows]})
+    return saved
 
 
 def objective_from_dict(data: Mapping[str, Any], problem: Problem) -> Objective | None:
     """The objective of a saved result, as ``problem.evaluate`` takes it."""
     terms = terms_from_dict(data)
+    closed_areas = bool(data.get("exempts_closed_areas"))
     if data.get("gamma") is None:
-        return default_objective(problem, terms)
+        return default_objective(problem, terms, closed_areas=closed_areas)
     if "mobility_weight" in data:
-        return Objective(data["gamma"], data["mobility_weight"], terms)
+        return Objective(data["gamma"], data["mobility_weight"], terms, closed_areas)
     # Files of release 0.1.0 give the goal in place of the weight.
     if data.get("goal") == "fewest infections":
         return Objective.fewest_infections()
@@ -71,7 +78,7 @@ def _row_to_dict(row: Row, country: Country) -> dict[str, Any]:
     saved: dict[str, Any] = {}
     for field in fields(Row):
         value = getattr(row, field.name)
-        if value == getattr(_DEFAULT_ROW, field.name):
+        if not field.compare or value == getattr(_DEFAULT_ROW, field.name):
             continue  # This leaves out infinite limits, which JSON cannot hold.
         if isinstance(value, Mapping):
             saved[field.name] = _entries(value, country)

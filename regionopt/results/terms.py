@@ -7,14 +7,14 @@ from regionopt.model.gap import cost_magnitude
 from regionopt.support.errors import InputError, listing
 
 
-def default_objective(problem: Problem, terms: Sequence[Term]) -> Objective | None:
+def default_objective(problem: Problem, terms: Sequence[Term], *, closed_areas: bool = False) -> Objective | None:
     """What ``problem.evaluate`` takes in a study with no γ of its own: γ* with the terms.
 
-    Without terms it is ``None``, which stands for γ*. Where γ* is undefined, γ is 0.
+    Without terms or ``closed_areas`` it is ``None``, which stands for γ*. Where γ* is undefined, γ is 0.
     """
-    if not terms:
+    if not terms and not closed_areas:
         return None
-    return Objective(gamma_star_or_none(problem) or 0.0, terms=terms)
+    return Objective(gamma_star_or_none(problem) or 0.0, terms=terms, closed_areas=closed_areas)
 
 
 def gamma_star_or_none(problem: Problem) -> float | None:

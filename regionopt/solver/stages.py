@@ -114,8 +114,7 @@ class Stages:
         compared = {}
         with self._stage("benchmarks", clock) as found:
             for name, division in benchmark_divisions(self.problem).items():
-                evaluation = self._evaluate(division)
-                compared[name] = Benchmark(evaluation, feasible=not self.rules.broken(evaluation))
+                compared[name] = Benchmark.checked(self._evaluate(division), self.rules.constraints)
             found += [benchmark.evaluation for benchmark in compared.values() if benchmark.feasible]
         return compared
 

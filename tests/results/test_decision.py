@@ -11,9 +11,9 @@ import regionopt as ro
 from regionopt import report
 from regionopt.cli import main
 from regionopt.results.decision import province_column, share_text
-from regionopt.results.printable_evaluation import PrintableEvaluation
-from regionopt.results.result import Benchmark, Result
+from regionopt.results.result import Benchmark
 from tests.cases.epidemics import epidemic
+from tests.results.answers import printed, result_of
 
 
 @pytest.fixture(scope="module")
@@ -21,21 +21,12 @@ def problem():
     return ro.Problem(ro.instances.demo(60))
 
 
-def printed(evaluation):
-    return PrintableEvaluation.of(evaluation, seconds=0.0)
-
-
-def result_of(evaluation, **compared):
-    details = {"upper_bound": None, "constraints": (), "stages": (), "stopped": "finished", "seed": 0, "seconds": 0.0}
-    return Result.of(evaluation, compared=compared, **details)
-
-
 def test_the_decision_comes_first_and_has_no_jargon(problem):
     result = ro.solve(problem, effort=0.05)
     opening = " ".join(result.headline())
     prevented = 1 - result.infections / problem.evaluate("open").infections
     provinces = problem.evaluate("province")
-    assert f"into {result.division.region_count} regions" in opening
+    assert f"Close {len(result.division.closed_areas)} areas, and " in opening
     assert f"keeps {result.mobility_share:.1%} of all trips and prevents {prevented:.0%} of infections" in opening
     assert f"Closing every province border would keep {provinces.mobility_share:.1%}" in opening
     assert not re.search("γ|cost|dominat|[Pp]roved", opening)
@@ -76,9 +67,9 @@ def test_a_few_regions_are_all_named_and_provinces_go_by_their_own_names(problem
     country = problem.country
     labels = np.arange(len(country)) % 8
     heads = [country.names[np.where(labels == region, country.population, 0).argmax()] for region in range(8)]
-    assert all(name in printed(problem.evaluate(labels)).headline()[1] for name in heads)
+    assert all(name in printed(problem.evaluate(labels)).details()[0] for name in heads)
     provinces = printed(problem.evaluate("province")).headline()
-    assert provinces[1].count(" Province (") == 3
+    assert printed(problem.evaluate("province")).details()[0].count(" Province (") == 3
     assert "12 regions along the province borders" in provinces[0]
     assert provinces[-1].startswith("Stopping all travel")
 
