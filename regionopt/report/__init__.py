@@ -3,7 +3,7 @@
 from regionopt.report.bounds_figure import plot_bounds
 from regionopt.report.curves import plot_concentration, plot_epidemic
 from regionopt.report.fit_figures import plot_fit, plot_fit_by_area, plot_reporting_rates
-from regionopt.report.geography.geojson import to_geojson
+from regionopt.report.geography.geojson import to_geojson, zones_to_geojson
 from regionopt.report.geography.maps import plot_infection_density, plot_map, plot_trips_lost
 from regionopt.report.page import to_html
 from regionopt.report.parameters import plot_reproduction_number, plot_sensitivity
@@ -26,4 +26,5 @@ __all__ = [
     "save",
     "to_geojson",
     "to_html",
+    "zones_to_geojson",
 ]

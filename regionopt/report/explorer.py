@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-import base64
-import gzip
-import json
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -15,30 +11,25 @@ import shapely
 
 from regionopt.instances.reading.table import FORMULA
 from regionopt.model import Evaluation
+from regionopt.model.borders import known_borders
 from regionopt.report.geography.atlas import Atlas, rings_of, why_no_map
-from regionopt.report.geography.colouring import colour
+from regionopt.report.geography.colouring import CLOSED, PALETTE, colour
 from regionopt.report.geography.layout import Layout, hardest_hit, heads_of
+from regionopt.report.geography.parts import change_legend, closed_legend
 from regionopt.report.geography.region_labels import TEXT_SIZE
+from regionopt.report.key_figures import KeyFigure, advice, key_figures
 from regionopt.report.pictures import Picture
+from regionopt.report.scripts import packed
 from regionopt.report.trade_off import coordinates_of
 from regionopt.results.benefit import Benefit
-from regionopt.results.decision import basis, prevented_text, share_text
-from regionopt.results.printable import gamma_text
-from regionopt.studies.frontier.result import Frontier, FrontierPoint
+from regionopt.results.decision import basis, region_names
+from regionopt.studies.frontier.result import Frontier
 from regionopt.support.arrays import Floats, Ints
-from regionopt.support.errors import InputError, counted, listing
+from regionopt.support.errors import InputError
 
 # The map's longer side in SVG units. The paths are written in whole units.
 _GRID_SIZE = 6000
 _DECIMALS = 2
-_COMPRESSION_LEVEL = 6
-
-
-class KeyFigure(NamedTuple):
-    """A number in the panel above the map, and the words below it."""
-
-    value: str
-    meaning: str
 
 
 class AreaShape(NamedTuple):
@@ -57,6 +48,9 @@ class Drawing:
         areas: in the country's order.
         hardest_hit: the name of the area that is marked with a star, if any.
         has_ties: whether any of the page's divisions has lines between the pieces of a region.
+        has_zones: whether any of them has a closed area.
+        closed_legend: the legend's entry for closed areas; empty if there are none.
+        moved_path, moved_legend: the SVG path of the areas that change region, and its entry; empty without a change.
     """
 
     width: int
@@ -64,6 +58,10 @@ class Drawing:
     areas: list[AreaShape]
     hardest_hit: str | None
     has_ties: bool
+    has_zones: bool
+    closed_legend: str
+    moved_path: str
+    moved_legend: str
 
 
 @dataclass(frozen=True)
@@ -75,14 +73,16 @@ class Explorer:
         initial: the position of the one that the page opens with.
         key_figures: that division's.
         basis: in words, what its share of infections prevented assumes.
+        counts_inner_borders: whether its length of border includes that between closed areas.
         drawing: its map; ``None`` without boundaries.
-        packed: the script's data, as gzipped JSON in base 64. templates/divisions.js lists its keys.
+        packed: the script's data, as gzipped JSON in base 64. templates/data.js lists its keys.
     """
 
     count: int
     initial: int
     key_figures: list[KeyFigure]
     basis: str
+    counts_inner_borders: bool
     drawing: Drawing | None
     packed: str
 
@@ -103,8 +103,9 @@ class Explorer:
             initial=initial,
             key_figures=data["steps"][initial]["keyFigures"],
             basis=basis(Benefit.of(points[initial], {})),
+            counts_inner_borders=not points[initial].exempts_closed_areas,
             drawing=drawing,
-            packed=_packed(data),
+            packed=packed(data),
         )
 
 
@@ -116,60 +117,33 @@ def _initial_position(points: Sequence[Evaluation]) -> int:
         return len(points) - 1
 
 
-def _packed(data: dict[str, Any]) -> str:
-    text = json.dumps(data, separators=(",", ":"))
-    # Without a time stamp, the same answer gives the same file.
-    compressed = gzip.compress(text.encode(), _COMPRESSION_LEVEL, mtime=0)
-    return base64.b64encode(compressed).decode()
-
-
 def _division_data(points: Sequence[Evaluation]) -> dict[str, Any]:
     """The script's data on the areas, and a step of the slider for each division."""
     country = points[0].problem.country
     steps = [
-        {"keyFigures": _key_figures(point), "advice": _advice(point), **delta}
+        {"keyFigures": key_figures(point), "advice": advice(point), "groupNames": _group_names(point), **delta}
         for point, delta in zip(points, _delta_encoded(points), strict=True)
     ]
+    borders = known_borders(country)
     return {
+        "borders": {
+            "first": [] if borders is None else borders.first.tolist(),
+            "second": [] if borders is None else borders.second.tolist(),
+        },
         "ids": country.ids,
         "names": country.names,
-        "people": np.round(country.population, _DECIMALS).tolist(),
+        "people": country.population.tolist(),
         "formula": FORMULA.pattern,
         "steps": steps,
     }
 
 
-def _key_figures(point: Evaluation) -> list[KeyFigure]:
-    region_count = point.division.region_count
-    # A range is written with one per cent sign, to fit the panel.
-    prevented = prevented_text(Benefit.of(point, {}), "–").replace("%–", "–")
-    return [
-        KeyFigure(f"{region_count:,}", "region" if region_count == 1 else "regions"),
-        KeyFigure(share_text(point.mobility_share, 1), "of all trips kept"),
-        KeyFigure(prevented, "of infections prevented"),
-        KeyFigure(f"{point.infections:,.0f}", f"infections in {counted(point.problem.horizon, 'day')}"),
-    ]
-
-
-def _advice(point: Evaluation) -> str:
-    """When a frontier's division is the one to choose, and what the objective's terms cost under it."""
-    if not isinstance(point, FrontierPoint):
-        return ""
-    if not point.term_costs:
-        return _when_best(point)
-    costs = [f"{cost:z,.0f} for {name}" for name, cost in point.term_costs.items()]
-    return f"{_when_best(point)} The objective's terms add {listing(costs, len(costs))} to its cost."
-
-
-def _when_best(point: FrontierPoint) -> str:
-    if point.gamma_range is None:
-        floor = "this share of trips"
-        if point.term_costs:
-            floor = "this many trips, less the costs of the terms,"
-        return f"The best found if at least {floor} must be kept; for any one γ, another is better."
-    low, high = point.gamma_range
-    worth = f"{gamma_text(low)} or more" if high == math.inf else f"{gamma_text(low)} to {gamma_text(high)}"
-    return f"The best found if preventing one infection is worth {worth} trips (γ)."
+def _group_names(point: Evaluation) -> dict[int, str]:
+    """By head, the names of the regions that are not called after it."""
+    heads = heads_of(point.division).tolist()
+    towns = point.problem.country.names
+    names = zip(heads, region_names(point.division, heads), strict=True)
+    return {head: name for head, name in names if name != towns[head]}
 
 
 def _delta_encoded(points: Sequence[Evaluation]) -> Iterator[dict[str, Any]]:
@@ -196,15 +170,19 @@ def _add_map(data: dict[str, Any], points: Sequence[Evaluation], initial: int) -
     atlas = Atlas.of(problem.country)
     marked = hardest_hit(problem)
     layouts = _layouts(points, initial, marked)
-    colour_count = max(layout.colours.max() for layout in layouts) + 1
-    palette = [colour(number) for number in range(colour_count)]
+    colour_count = max(len(PALETTE), *(layout.colours.max() + 1 for layout in layouts))
+    palette = [*map(colour, range(colour_count)), colour(CLOSED)]
 
     for step, layout in zip(data["steps"], layouts, strict=True):
         step.update(colours=layout.colours.tolist(), ties=layout.ties.tolist(), labels=layout.labels)
     data.update(palette=palette, anchors=_on_grid(atlas, atlas.anchors).tolist(), hardestHit=marked, textSize=TEXT_SIZE)
 
-    area_colours = layouts[initial].colours[points[initial].division.labels]
-    areas = [AreaShape(path, palette[number]) for path, number in zip(_area_paths(atlas), area_colours, strict=True)]
+    division = points[initial].division
+    paths = _area_paths(atlas)
+    area_colours = layouts[initial].colours[division.labels]
+    areas = [AreaShape(path, palette[number]) for path, number in zip(paths, area_colours, strict=True)]
+    change = getattr(points[initial], "change", None)
+    moved = [] if change is None else np.flatnonzero(change.moved).tolist()
     width, height = (max(1, round(_GRID_SIZE * side)) for side in atlas.extent)
     return Drawing(
         width=width,
@@ -212,6 +190,10 @@ def _add_map(data: dict[str, Any], points: Sequence[Evaluation], initial: int) -
         areas=areas,
         hardest_hit=None if marked is None else problem.country.names[marked],
         has_ties=any(len(layout.ties) for layout in layouts),
+        has_zones=any(point.division.is_closed.any() for point in points),
+        closed_legend=closed_legend(division) if division.is_closed.any() else "",
+        moved_path="".join(paths[area] for area in moved),
+        moved_legend=change_legend(change) if change and moved else "",
     )
 
 

@@ -13,6 +13,7 @@ from regionopt.model import Country, Evaluation
 from regionopt.report import sections
 from regionopt.report.explorer import Explorer
 from regionopt.report.geography.atlas import why_no_map
+from regionopt.report.scripts import import_map
 from regionopt.results.printable import Printable, problem_of
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.studies.fit.result import Fit
@@ -131,3 +132,4 @@ def _sentence(text: str) -> str:
 
 
 _templates.filters["sentence"] = _sentence
+_templates.globals["import_map"] = import_map

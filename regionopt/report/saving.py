@@ -12,19 +12,21 @@ import pandas as pd
 from regionopt.instances.writing import replacing, write_table
 from regionopt.model import Evaluation
 from regionopt.report.geography.atlas import why_no_map
-from regionopt.report.geography.geojson import to_geojson
+from regionopt.report.geography.geojson import to_geojson, zones_to_geojson
 from regionopt.report.page import to_html
 from regionopt.report.sections import as_printable, evaluation_of
 from regionopt.results.printable import Printable
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.support.errors import InputError, RegionoptError, listing
 
+_ZONES_FILE = "zones.geojson"
+
 
 def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list[Path]:
     """Write ``result.json`` and ``report.html``, and return the paths written.
 
-    An answer with one division also gets ``division.csv`` and, if there are boundaries, ``regions.geojson``.
-    A study adds its tables as CSV.
+    An answer with one division also gets ``division.csv`` and, if there are boundaries, ``regions.geojson``,
+    and ``zones.geojson`` for any closed areas. A study adds its tables as CSV.
     The result and its tables come first, and replace earlier files only when all have been written in full.
     If the map or the page then fails, the error says so, and the rest is saved.
     """
@@ -35,8 +37,7 @@ def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list
     evaluation = evaluation_of(printable)
     if evaluation is not None:
         tables["division.csv"] = PrintableEvaluation.of(evaluation, seconds=0.0).to_frame()
-        if not why_no_map(evaluation.division.country):
-            renderers["regions.geojson"] = lambda: _json(to_geojson(evaluation.division))
+        renderers |= _geojson_renderers(evaluation)
 
     paths = [destination / name for name in ["result.json", *renderers, *tables]]
     for path in paths:
@@ -45,6 +46,17 @@ def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list
     _save_data(printable, tables, destination)
     _save_rendered(renderers, destination)
     return paths
+
+
+def _geojson_renderers(evaluation: Evaluation) -> dict[str, Callable[[], str]]:
+    division = evaluation.division
+    if why_no_map(division.country):
+        return {}
+    change = getattr(evaluation, "change", None)
+    renderers = {"regions.geojson": lambda: _json(to_geojson(division, change=change))}
+    if division.is_closed.any():
+        renderers[_ZONES_FILE] = lambda: _json(zones_to_geojson(division))
+    return renderers
 
 
 def _save_data(answer: Printable, tables: Mapping[str, pd.DataFrame], destination: Path) -> None:
@@ -60,8 +72,9 @@ def _save_data(answer: Printable, tables: Mapping[str, pd.DataFrame], destinatio
 
 def _save_rendered(renderers: Mapping[str, Callable[[], str]], destination: Path) -> None:
     """Write each file whose renderer succeeds, and then report those that failed."""
-    for name in renderers:
-        (destination / name).unlink(missing_ok=True)  # It would show an earlier result.
+    for name in [*renderers, _ZONES_FILE]:
+        if (destination / name).is_file():
+            (destination / name).unlink()  # It would show an earlier result.
     failures = {}
     for name, render in renderers.items():
         try:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import shapely
+from scipy import sparse
 
 import regionopt as ro
 from regionopt.model.boundaries import Boundaries
@@ -46,6 +47,12 @@ def grid(columns, rows, names=(), **boundaries):
     return with_shapes(
         replace(country, default_start=ro.Outbreak("000")), shapely.box(x, y, x + 1, y + 1), **boundaries
     )
+
+
+def touching(country):
+    """A ``grid`` that knows which of its squares share a side."""
+    centres = shapely.centroid(np.array(country.boundaries.shapes))
+    return replace(country, adjacency=sparse.csr_array(shapely.distance(centres[:, None], centres) == 1))
 
 
 def with_shapes(country, shapes, in_degrees=False, crs=None):

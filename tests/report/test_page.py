@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 import regionopt as ro
 from regionopt import report
 from regionopt.model.terms import Bonus
-from tests.report.cases import AWKWARD_NAMES, grid, launch_chromium, peeled_frontier
+from tests.report.cases import AWKWARD_NAMES, grid, launch_chromium, peeled_frontier, touching
 
 DESKTOP = 1280
 PHONE = 360
@@ -40,7 +40,7 @@ def visit(browser):
         page.on("request", lambda asked: asked.url.startswith((address, "data:", "blob:")) or faults.append(asked.url))
         page.goto(address)
         if options.get("java_script_enabled", True) and page.locator("#data").count():
-            page.wait_for_selector("#region-rows tr")
+            page.wait_for_selector("body.ready")
         return page
 
     yield open_page
@@ -51,7 +51,7 @@ def visit(browser):
 
 @pytest.fixture(scope="module")
 def frontier():
-    return peeled_frontier(ro.Problem(replace(grid(6, 5, AWKWARD_NAMES), name=AWKWARD_NAMES[1])), 31)
+    return peeled_frontier(ro.Problem(replace(touching(grid(6, 5, AWKWARD_NAMES)), name=AWKWARD_NAMES[1])), 31)
 
 
 @pytest.fixture(scope="module")
@@ -65,18 +65,24 @@ def result_folder(result, tmp_path_factory):
 
 
 def assert_shows(page, point):
-    count = point.division.region_count
-    expect(page.locator("#figures strong")).to_contain_text(
-        [f"{count}", f"{point.mobility_share:.1%}", "%", f"{point.infections:,.0f}"]
-    )
-    expect(page.locator("#outlines path")).to_have_count(count)
-    expect(page.locator("#region-rows tr").first).to_contain_text(f"{point.division.populations[0]:,.0f}")
+    division = point.division
+    counts = [f"{len(division.closed_areas)}", f"{division.open_region_count}"]
+    figures = page.locator("#figures strong").all_inner_texts()
+    assert figures[:3] == [*counts, f"{point.mobility_share:.1%}"]
+    assert figures[4] == f"{point.infections:,.0f}"
+    assert figures[5:] == ([] if point.border_km is None else [f"{point.border_km:,.0f}"])
+    assert page.locator("#outlines path").count() == division.open_region_count + len(division.closed_zones)
+    country = division.country
+    open_regions = [areas for areas in division.members if len(areas) > 1]
+    for table, groups in (("region", open_regions), ("zone", division.closed_zones)):
+        people = page.locator(f"#{table}-rows td:nth-child(3)").all_inner_texts()
+        assert people == [f"{country.population[areas].sum():,.0f}" for areas in groups[:12]]
 
 
 def test_a_result_opens_with_the_answer_and_keeps_the_promised_order(visit, result, result_folder):
     page = visit(result_folder)
     expect(page.locator("#answer")).to_contain_text(result.summary()[1])
-    assert page.locator("h2").all_inner_texts()[:3] == ["Map", "Infections by day", "Regions"]
+    assert page.locator("h2").all_inner_texts()[:4] == ["Map", "Infections by day", "Closed areas, by zone", "Regions"]
     text = page.locator("main").inner_text()
     assert text.index("Who loses trips") < text.index("γ") < text.index("are made up")
     largest = result.problem.country.names[result.division.members[0][0]]
@@ -171,7 +177,7 @@ def test_a_place_can_be_found_zoomed_in_on_and_dragged(visit, frontier_folder):
     page = visit(frontier_folder)
     page.locator("#slider").press("End")
     page.locator("#search").fill("tówn 29")
-    expect(page.locator("#found")).to_contain_text("Town 29 Region 1: 30 areas")
+    expect(page.locator("#found")).to_contain_text("Town 29 Region 1, <script>")
     town = page.locator("#areas path").nth(29)
     before = town.bounding_box()
     page.locator("#zoom-in").click()
@@ -185,11 +191,12 @@ def test_a_place_can_be_found_zoomed_in_on_and_dragged(visit, frontier_folder):
     assert town.bounding_box()["x"] == pytest.approx(zoomed["x"] + 30, abs=2)
 
 
-def test_every_region_can_be_listed(visit, frontier, frontier_folder):
-    page = visit(frontier_folder)
-    page.locator("#slider").press("Home")
-    page.locator("#more-regions").click()
-    expect(page.locator("#region-rows tr")).to_have_count(frontier.points[-1].division.region_count)
+def test_every_zone_can_be_listed(visit, tmp_path):
+    report.save(ro.Problem(grid(6, 5)).evaluate("closed"), tmp_path)
+    page = visit(tmp_path)
+    expect(page.locator("#regions")).to_be_hidden()
+    page.locator("#more-zones").click()
+    expect(page.locator("#zone-rows tr")).to_have_count(30)
 
 
 def test_a_printed_page_lists_every_place_by_region(visit, frontier, frontier_folder):
@@ -199,8 +206,9 @@ def test_a_printed_page_lists_every_place_by_region(visit, frontier, frontier_fo
     page.evaluate(f"addEventListener('beforeprint', () => (printed = {listed}))")
     page.pdf()
     printed, division = page.evaluate("printed"), frontier.points[::-1][20].division
-    assert len(printed) == division.region_count
-    assert all(name in printed[region] for name, region in zip(division.country.names, division.labels, strict=True))
+    closed = " ".join(text for text in printed if text.startswith("Closed"))
+    for name, is_closed in zip(division.country.names, division.is_closed, strict=True):
+        assert name in (closed if is_closed else printed[-1])
     expect(page.locator("#appendix")).to_be_hidden()
     page.emulate_media(media="print")
     expect(page.locator("#appendix")).to_be_visible()

@@ -19,12 +19,19 @@ def evaluation():
     return ro.Problem(grid(3, 2)).evaluate("half")
 
 
-def test_a_result_is_saved_as_four_files(result, tmp_path):
+def test_a_result_is_saved_as_data_maps_and_a_page(result, tmp_path):
     folder = tmp_path / "new" / "folder"
     result.save(folder)
-    assert set(contents(folder)) == {"result.json", "division.csv", "regions.geojson", "report.html"}
+    assert set(contents(folder)) == {"result.json", "division.csv", "regions.geojson", "zones.geojson", "report.html"}
     assert json.loads((folder / "result.json").read_bytes()) == result.to_dict()
     assert ro.instances.read_division(folder / "division.csv", result.problem.country) == result.division
+
+
+def test_the_zones_of_an_earlier_answer_do_not_stay(evaluation, tmp_path):
+    report.save(evaluation.problem.evaluate("closed"), tmp_path)
+    assert "zones.geojson" in contents(tmp_path)
+    report.save(evaluation, tmp_path)
+    assert "zones.geojson" not in contents(tmp_path)
 
 
 def test_one_answer_gives_the_same_bytes_again(evaluation, tmp_path):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,7 +16,7 @@ from scipy import sparse
 
 from regionopt.instances.antimeridian import unwrapped
 from regionopt.instances.geometry import borders, has_surfaces, polygonal
-from regionopt.model import Country, Division
+from regionopt.model import Country
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import InputError
 
@@ -23,6 +24,9 @@ from regionopt.support.errors import InputError
 _TOLERANCE = 1 / 2500
 # Limits the aspect of a map near a pole.
 _MIN_LATITUDE_COSINE = 0.1
+# Along the map's longer side, in the raster that says which area lies at a point.
+_RASTER_CELLS = 100
+NO_AREA = -1
 
 _atlases: WeakKeyDictionary[Country, Atlas] = WeakKeyDictionary()
 
@@ -66,9 +70,9 @@ def rings_of(shapes: Any) -> list[list[Floats]]:
     return rings_by_shape
 
 
-def merged(shapes: Any, division: Division) -> Any:
-    """The areas' ``shapes`` joined into one for each region."""
-    return np.array([shapely.union_all(shapes[areas]) for areas in division.members], dtype=object)
+def merged(shapes: Any, groups: Sequence[Ints]) -> Any:
+    """The areas' ``shapes`` joined into one for each group of areas."""
+    return np.array([shapely.union_all(shapes[areas]) for areas in groups], dtype=object)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,11 +138,11 @@ class Atlas:
         """Each area's surface, as a share of the square on the map's longer side."""
         return np.asarray(shapely.area(self.shapes) * self.aspect / self._longer_side**2)
 
-    def outlines(self, division: Division) -> list[Floats]:
-        """The rings around each region, without the slivers that lie between areas drawn separately."""
+    def outlines(self, groups: Sequence[Ints]) -> list[Floats]:
+        """The rings around each group of areas, without the slivers that lie between areas drawn separately."""
         # A morphological closing: dilate, and then erode by the same distance.
         distance = _TOLERANCE * self._longer_side
-        dilated = shapely.buffer(merged(self.shapes, division), distance, join_style="mitre")
+        dilated = shapely.buffer(merged(self.shapes, groups), distance, join_style="mitre")
         closed = shapely.buffer(dilated, -distance, join_style="mitre")
         return [ring for rings in rings_of(closed) for ring in rings]
 
@@ -146,6 +150,23 @@ class Atlas:
         """Points as distances right and down from the top left corner, the map's longer side being 1."""
         left, _, _, top = self.bounds.ravel()
         return np.asarray((points - [left, top]) * [1, -self.aspect] / self._longer_side)
+
+    def areas_at(self, paper_points: Floats) -> Ints:
+        """The area at each point on paper, to the resolution of a raster; ``NO_AREA`` at sea and beside the map."""
+        cells = np.floor(_RASTER_CELLS * paper_points).astype(np.int64)
+        # The raster has a border of empty cells.
+        cells = np.clip(cells + 1, 0, _RASTER_CELLS + 1)
+        return np.asarray(self._raster[cells[..., 0], cells[..., 1]])
+
+    @cached_property
+    def _raster(self) -> Ints:
+        centres = (np.arange(_RASTER_CELLS) + 0.5) / _RASTER_CELLS
+        x, y = np.meshgrid(centres, centres, indexing="ij")
+        points = shapely.STRtree(shapely.points(x.ravel(), y.ravel()))
+        areas, cells = points.query(shapely.transform(self.shapes, self.on_paper), "contains")
+        raster = np.full(x.shape, NO_AREA)
+        raster.flat[cells] = areas
+        return np.pad(raster, 1, constant_values=NO_AREA)
 
     @cached_property
     def _longer_side(self) -> float:

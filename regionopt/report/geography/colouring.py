@@ -9,13 +9,32 @@ from scipy import sparse
 
 from regionopt.support.arrays import Ints
 
-# Picked from Paul Tol's and Okabe and Ito's schemes to stay apart under all three kinds of colour blindness.
-PALETTE = ("#bbccee", "#eedd88", "#44aa99", "#ee8866", "#0072b2", "#994455", "#aaaa00")
-NO_COLOUR = -1
+# Light colours that stay apart, and apart from that of closed areas, under all three kinds of colour blindness.
+PALETTE = (
+    "#e6dfc6",
+    "#8fb8de",
+    "#56a892",
+    "#eccb62",
+    "#afa5ff",
+    "#9baf69",
+    "#69dcd7",
+    "#a06ea0",
+    "#b9f09b",
+    "#8c6ed2",
+    "#69875f",
+    "#be781e",
+)
+CLOSED_COLOUR = "#b2182b"
+CLOSED_TEXT_COLOUR = "#9c1622"
+# In place of a position in the palette.
+CLOSED = -1
+NO_COLOUR = -2
 
 
 def colour(number: int) -> str:
     """A colour of the palette, and after it ever paler tints for the rare map that needs more colours."""
+    if number == CLOSED:
+        return CLOSED_COLOUR
     tint, position = divmod(number, len(PALETTE))
     distance_from_white = 1 - np.array(to_rgb(PALETTE[position]))
     return to_hex(tuple(1 - distance_from_white / (1 + tint)))
@@ -25,7 +44,8 @@ def colour_regions(neighbours: Ints, preferred: Ints, *, reserve_first: bool) ->
     """A number for ``colour`` for each region.
 
     Regions keep their preferred colours where these do not conflict. The others are coloured in order of decreasing
-    degree (Welsh–Powell), each with the least used colour that none of its neighbours has.
+    degree (Welsh–Powell), each with the least used colour that none of its neighbours has. While the palette
+    lasts, no two regions share a colour.
 
     Args:
         neighbours: the pairs of regions that touch, as two rows. Pairs may repeat.
@@ -36,6 +56,8 @@ def colour_regions(neighbours: Ints, preferred: Ints, *, reserve_first: bool) ->
     colours = np.where(np.isin(preferred, shared_colours), preferred, NO_COLOUR)
     if reserve_first:
         colours[0] = 0
+    if len(colours) <= len(PALETTE):
+        neighbours = np.array(np.triu_indices(len(colours), 1))
     # Of two neighbours that prefer one colour, the less populous gives way.
     first, second = neighbours
     conflicts = colours[first] == colours[second]

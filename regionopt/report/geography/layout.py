@@ -1,6 +1,7 @@
 """How a division is shown on a map: the colours, the labels, and the lines to detached pieces.
 
-A *piece* is a connected component of a region on the map. Lengths are shares of the map's longer side.
+A *part* is an open region or a zone of closed areas, and a *piece* is a connected component of a part on the map.
+Lengths are shares of the map's longer side.
 """
 
 from __future__ import annotations
@@ -15,18 +16,19 @@ from scipy.spatial import KDTree
 from regionopt.model import Division, Problem
 from regionopt.report import style
 from regionopt.report.geography.atlas import Atlas
-from regionopt.report.geography.colouring import NO_COLOUR, colour_regions
-from regionopt.report.geography.region_labels import Label, place_labels
-from regionopt.results.decision import region_names
+from regionopt.report.geography.colouring import CLOSED, NO_COLOUR, colour_regions
+from regionopt.report.geography.parts import Parts
+from regionopt.report.geography.region_labels import Label, LabelRequest, Land, place_labels
 from regionopt.support.arrays import Bools, Floats, Ints
 
-# This many of the most populous regions are labelled and named, however small they are on the map.
-_ALWAYS_LABELLED = 10
+# This many of the most populous regions and zones are labelled, however small they are on the map.
+_REGIONS_ALWAYS_LABELLED = 16
+_ZONES_ALWAYS_LABELLED = 8
 _MAX_LABELS = 30
 _MIN_LABELLED_SURFACE = 0.05**2
 _MAX_NAME_LENGTH = 22
-# Further regions are named until the names have this many letters in all.
-_MAX_TOTAL_NAME_LENGTH = 150
+# Labels are added until they have this many letters in all.
+_MAX_TOTAL_LABEL_LENGTH = 300
 # A label's area is rewarded for its distance from the borders, up to this distance and with this weight.
 _BORDER_CLEARANCE = 0.1
 _CLEARANCE_WEIGHT = 2
@@ -49,8 +51,8 @@ class Layout:
     """What is drawn for one division.
 
     Attributes:
-        colours: for each region, a number for ``colour``. Neighbours never share one.
-        labels: the regions' numbers and names.
+        colours: for each region, a number for ``colour``. All closed areas have one, and no other neighbours share any.
+        labels: the names of the regions and zones.
         ties: rows of two areas in different pieces of one region. Together they join all its pieces.
     """
 
@@ -65,21 +67,20 @@ class Layout:
         ``previous`` gives a colour for each area. Where it can, a region keeps that of its most populous area.
         """
         atlas = Atlas.of(division.country)
-        pieces = _Pieces.of(division, atlas)
+        parts = Parts.of(division)
+        pieces = _Pieces.of(parts, atlas)
 
         # The background has a colour of its own, so its detached pieces need neither labels nor ties.
-        in_first_region = pieces.region == 0
+        in_first_region = (pieces.part == 0) & ~division.is_closed
         has_background = bool(atlas.surfaces[in_first_region].sum() > _BACKGROUND_SHARE * atlas.surfaces.sum())
         annotated = atlas.drawn
         if has_background:
             annotated = annotated & (pieces.in_main | ~in_first_region)
 
-        preferred = np.full(division.region_count, NO_COLOUR) if previous is None else previous[heads_of(division)]
-        colours = colour_regions(pieces.region[pieces.border_pairs], preferred, reserve_first=has_background)
-        labelled = _areas_to_label(atlas, pieces, annotated)
-        texts = _label_texts(division, labelled, pieces.in_main)
-        labels = place_labels(atlas, labelled, texts, pieces.surface, marked)
-        return cls(colours, labels, _ties(pieces, annotated))
+        colours = _colours(parts, pieces, previous, has_background=has_background)
+        requests = _label_requests(parts, pieces, atlas, annotated)
+        labels = place_labels(atlas, requests, Land(pieces.part, pieces.surface, division.is_closed), marked)
+        return cls(colours, labels, _ties(pieces, annotated & ~division.is_closed))
 
 
 @dataclass(frozen=True)
@@ -87,15 +88,15 @@ class _Pieces:
     """A division's pieces. All arrays but ``border_pairs`` have an entry for each area.
 
     Attributes:
-        region: its region.
+        part: its part.
         piece: its piece.
         surface: the surface of its piece.
-        in_main: whether that is the main piece of its region, which is the one with the largest surface.
+        in_main: whether that is the main piece of its part, which holds the most populous area that has a shape.
         position: its anchor on paper; (0, 0) if it has no shape.
-        border_pairs: the pairs of neighbouring areas in different regions, as two rows.
+        border_pairs: the pairs of neighbouring areas in different parts, as two rows.
     """
 
-    region: Ints
+    part: Ints
     piece: Ints
     surface: Floats
     in_main: Bools
@@ -103,20 +104,20 @@ class _Pieces:
     border_pairs: Ints
 
     @classmethod
-    def of(cls, division: Division, atlas: Atlas) -> _Pieces:
-        region = division.labels
+    def of(cls, parts: Parts, atlas: Atlas) -> _Pieces:
+        part = parts.of_area
         first, second = atlas.neighbours
-        inside = region[first] == region[second]
+        inside = part[first] == part[second]
         edges = (first[inside], second[inside])
-        graph = sparse.coo_array((np.ones(inside.sum()), edges), shape=(len(region), len(region)))
+        graph = sparse.coo_array((np.ones(inside.sum()), edges), shape=(len(part), len(part)))
         _, piece = connected_components(graph, directed=False)
-        surface = np.bincount(piece, atlas.surfaces)[piece]
-        main_pieces = piece[_argmax_by_group(region, surface)]
+        people_drawn = np.where(atlas.drawn, parts.division.country.population, 0.0)
+        main_pieces = piece[_argmax_by_group(part, people_drawn)]
         return cls(
-            region=region,
+            part=part,
             piece=piece,
-            surface=surface,
-            in_main=piece == main_pieces[region],
+            surface=np.bincount(piece, atlas.surfaces)[piece],
+            in_main=piece == main_pieces[part],
             position=np.nan_to_num(atlas.on_paper(atlas.anchors)),
             border_pairs=atlas.neighbours[:, ~inside],
         )
@@ -146,14 +147,59 @@ def _argmax_by_group(groups: Ints, scores: Floats) -> Ints:
     return positions[first_of_group]
 
 
-def _areas_to_label(atlas: Atlas, pieces: _Pieces, annotated: Bools) -> Ints:
-    """An area in each piece that deserves a label: main pieces first, and then by region."""
-    large = pieces.surface >= _MIN_LABELLED_SURFACE
-    populous = pieces.in_main & (pieces.region < _ALWAYS_LABELLED)
-    eligible = annotated & (large | populous)
+def _colours(parts: Parts, pieces: _Pieces, previous: Ints | None, *, has_background: bool) -> Ints:
+    """A colour for each of the division's regions, closed areas included."""
+    division = parts.division
+    heads = parts.heads[: parts.region_count]
+    preferred = np.full(len(heads), NO_COLOUR) if previous is None else previous[heads]
+    touching = pieces.part[pieces.border_pairs]
+    both_open = (touching < parts.region_count).all(axis=0)
+    colours = np.full(division.region_count, CLOSED)
+    colours[division.labels[heads]] = colour_regions(touching[:, both_open], preferred, reserve_first=has_background)
+    return colours
+
+
+def _label_requests(parts: Parts, pieces: _Pieces, atlas: Atlas, annotated: Bools) -> list[LabelRequest]:
+    """A name for the main piece of each part that deserves a label, and a number for a region's other pieces."""
+    division = parts.division
+    names = parts.names()
+    towns = [division.country.names[head] for head in parts.heads]
+    named_after_groups = names != towns
+    requests = []
+    letters = 0
+    for central in _areas_to_label(parts, pieces, atlas, annotated).tolist():
+        part = pieces.part[central]
+        head = int(parts.members[part][0])
+        if pieces.in_main[central]:
+            on_town = bool(atlas.drawn[head] and (division.is_closed[head] or not named_after_groups))
+            request = LabelRequest(head if on_town else central, _label_text(parts, part, names[part]), on_town)
+        else:
+            request = LabelRequest(central, str(division.labels[head] + 1), names_the_area=False)
+        letters += len(request.text)
+        if letters > _MAX_TOTAL_LABEL_LENGTH:
+            break
+        requests.append(request)
+    return requests
+
+
+def _label_text(parts: Parts, part: int, name: str) -> str:
+    """A region's number and name, as in "2 Breda". A zone's name and its other areas, as in "Uden +12"."""
+    head, *others = parts.members[part]
+    short_name = style.truncated(name, _MAX_NAME_LENGTH)
+    if part < parts.region_count:
+        return f"{parts.division.labels[head] + 1} {short_name}"
+    return f"{short_name} +{len(others):,}" if others else short_name
+
+
+def _areas_to_label(parts: Parts, pieces: _Pieces, atlas: Atlas, annotated: Bools) -> Ints:
+    """An area in each piece that deserves a label: main pieces first, and those of populous parts before others."""
+    is_closed = parts.division.is_closed
+    rank = np.where(is_closed, pieces.part - parts.region_count, pieces.part)
+    populous = pieces.in_main & (rank < np.where(is_closed, _ZONES_ALWAYS_LABELLED, _REGIONS_ALWAYS_LABELLED))
+    large = (pieces.surface >= _MIN_LABELLED_SURFACE) & (pieces.in_main | ~is_closed)
     central = _central_areas(atlas, pieces)
-    areas = central[eligible[central]]
-    order = np.lexsort((pieces.region[areas], ~pieces.in_main[areas]))
+    areas = central[(annotated & (large | populous))[central]]
+    order = np.lexsort((pieces.part[areas], ~populous[areas], ~pieces.in_main[areas]))
     return areas[order[:_MAX_LABELS]]
 
 
@@ -169,21 +215,6 @@ def _central_areas(atlas: Atlas, pieces: _Pieces) -> Ints:
         scores += _CLEARANCE_WEIGHT * np.minimum(border_distances, _BORDER_CLEARANCE)
     scores[~atlas.drawn] = -np.inf
     return _argmax_by_group(pieces.piece, scores)
-
-
-def _label_texts(division: Division, areas: Ints, in_main: Bools) -> list[str]:
-    """A region's number and name on its main piece; only its number on the others, or on a crowded map."""
-    regions = division.labels[areas]
-    full_names = region_names(division, heads_of(division)[regions])
-    texts = []
-    total_length = 0
-    for area, region, full_name in zip(areas, regions, full_names, strict=True):
-        name = style.truncated(full_name, _MAX_NAME_LENGTH)
-        total_length += len(name)
-        has_room = region < _ALWAYS_LABELLED or total_length <= _MAX_TOTAL_NAME_LENGTH
-        number = str(region + 1)
-        texts.append(f"{number} {name}" if in_main[area] and has_room else number)
-    return texts
 
 
 def _ties(pieces: _Pieces, annotated: Bools) -> Ints:
@@ -209,7 +240,7 @@ def _ties(pieces: _Pieces, annotated: Bools) -> Ints:
 def _candidate_ties(pieces: _Pieces, detached: Ints) -> Ints:
     """Rows of two areas: from each ``detached`` area to its region's main piece, and to other pieces nearby."""
     # With the region as a third coordinate, one search finds the nearest areas within each region.
-    points = np.column_stack([pieces.position, _REGION_SEPARATION * pieces.region])
+    points = np.column_stack([pieces.position, _REGION_SEPARATION * pieces.part])
     main = np.flatnonzero(pieces.in_main)
     _, nearest_main = KDTree(points[main]).query(points[detached])
     _, nearest_detached = KDTree(points[detached]).query(points[detached], min(_TIE_NEIGHBOURS, len(detached)))
@@ -217,6 +248,6 @@ def _candidate_ties(pieces: _Pieces, detached: Ints) -> Ints:
 
     starts = np.repeat(detached, targets.shape[1])
     ends = targets.ravel()
-    same_region = pieces.region[starts] == pieces.region[ends]
+    same_region = pieces.part[starts] == pieces.part[ends]
     other_piece = pieces.piece[starts] != pieces.piece[ends]
     return np.asarray(np.column_stack([starts, ends])[same_region & other_piece])

@@ -3,18 +3,21 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import LogNorm, Normalize
+from matplotlib.patches import Patch
 from matplotlib.ticker import Formatter, Locator, NullFormatter, PercentFormatter
 
-from regionopt.model import Division, DivisionLike, Evaluation, Problem
+from regionopt.model import Change, Division, DivisionLike, Evaluation, Problem
 from regionopt.report import style
 from regionopt.report.geography.atlas import Atlas
-from regionopt.report.geography.colouring import colour
+from regionopt.report.geography.colouring import CLOSED_COLOUR, CLOSED_TEXT_COLOUR, colour
 from regionopt.report.geography.layout import Layout, hardest_hit
-from regionopt.report.geography.region_labels import TEXT_SIZE, Label, width_of
-from regionopt.support.arrays import Floats, Ints
+from regionopt.report.geography.parts import Parts, change_legend, closed_legend
+from regionopt.report.geography.region_labels import ALIGNMENT_POINTS, TEXT_SIZE, Label, width_of
+from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import InputError
 
 # The size of a new figure, in inches.
@@ -26,7 +29,8 @@ _MARGIN = 0.01
 # Shapes with more vertices are rasterised, which is then smaller and quicker.
 _MAX_VECTOR_VERTICES = 10_000
 _MAX_NAME_LENGTH = 30
-_LABEL_STYLE: dict[str, Any] = {"color": style.INK, "path_effects": style.HALO, "weight": "bold", "in_layout": False}
+_LABEL_STYLE: dict[str, Any] = {"path_effects": style.HALO, "weight": "bold", "in_layout": False}
+_CHANGE_STYLE: dict[str, Any] = {"facecolor": "none", "edgecolor": style.INK, "hatch": "////", "linewidth": 0}
 
 _PEOPLE_PER_RATE = 100_000
 # The colour scale is logarithmic if the highest density exceeds this multiple of the median, as in an outbreak.
@@ -35,25 +39,35 @@ _LOG_SCALE_THRESHOLD = 30
 _LOG_SCALE_RANGE = 1e4
 
 
-def plot_map(division: Evaluation | Division, ax: Axes | None = None) -> Axes:
-    """The regions, numbered as in the tables and named. Dotted lines join the pieces of one region.
+def plot_map(division: Evaluation | Division, ax: Axes | None = None, *, change: Change | None = None) -> Axes:
+    """The regions, numbered as in the tables and named, and the zones of closed areas in red.
 
-    Given a result or another evaluation, a star marks the hardest-hit area of a concentrated outbreak.
+    Dotted lines join the pieces of one region. Given a result or another evaluation, a star marks the hardest-hit
+    area of a concentrated outbreak. The areas that move in a ``change``, by default the result's own, are hatched.
     """
     regions = _division_of(division)
     atlas = Atlas.of(regions.country)
     marked = hardest_hit(division.problem) if isinstance(division, Evaluation) else None
+    change = change or getattr(division, "change", None)
     layout = Layout.of(regions, marked=marked)
     # Labels may stand beside the map, so even a narrow one gets the full width.
     ax = _map_axes(ax, atlas, min_width=_LONGER_SIDE)
-    palette = np.array([colour(number) for number in range(layout.colours.max() + 1)])
-    area_colours = palette[layout.colours[regions.labels]]
-    _draw_areas(ax, atlas, facecolors=area_colours, edgecolors="#ffffff88")
+    fills = np.array([colour(number) for number in layout.colours])
+    _draw_areas(ax, atlas, facecolors=fills[regions.labels], edgecolors="#ffffff88")
     _draw_borders(ax, atlas, regions)
     _draw_ties(ax, atlas, layout.ties)
+
+    legend: dict[str, Artist] = {}
+    if regions.is_closed.any():
+        legend[closed_legend(regions)] = Patch(facecolor=CLOSED_COLOUR)
+    if change is not None and change.areas:
+        legend[change_legend(change)] = _hatch(ax, atlas, change.moved)
     if marked is not None:
-        _draw_star(ax, atlas.anchors[marked], regions.country.names[marked])
-    _draw_labels(ax, atlas, layout.labels)
+        name = style.plain(regions.country.names[marked], _MAX_NAME_LENGTH)
+        legend[f"Most infected: {name}"] = _draw_star(ax, atlas.anchors[marked])
+    if legend:
+        _draw_legend(ax, legend)
+    _draw_labels(ax, atlas, layout.labels, regions.is_closed)
     return ax
 
 
@@ -150,7 +164,7 @@ def _draw_areas(ax: Axes, atlas: Atlas, **properties: Any) -> PathCollection:
 
 
 def _draw_borders(ax: Axes, atlas: Atlas, regions: Division) -> None:
-    rings = atlas.outlines(regions)
+    rings = atlas.outlines(Parts.of(regions).members)
     width = min(0.7, 9 / len(rings) ** 0.5)  # Thinner where there are many.
     lines = LineCollection(rings, colors=style.INK, linewidths=width, joinstyle="round")
     lines.set_rasterized(sum(len(ring) for ring in rings) > _MAX_VECTOR_VERTICES)
@@ -164,13 +178,32 @@ def _draw_ties(ax: Axes, atlas: Atlas, ties: Ints) -> None:
     ax.plot(x, y, "o", color=style.INK, ms=2.4, mew=0)
 
 
-def _draw_star(ax: Axes, point: Floats, name: str) -> None:
-    star = ax.plot(*point, "*", color=style.INK, ms=12, mec="white", mew=0.7, zorder=4)
-    label = f"Most infected: {style.plain(name, _MAX_NAME_LENGTH)}"
-    ax.legend(star, [label], loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False, handletextpad=0.1)
+def _hatch(ax: Axes, atlas: Atlas, areas: Bools) -> Artist:
+    """Hatch some areas, and return a sample for the legend."""
+    paths = [atlas.paths[area] for area in np.flatnonzero(areas & atlas.drawn)]
+    ax.add_collection(PathCollection(paths, **_CHANGE_STYLE), autolim=False)
+    return Patch(**_CHANGE_STYLE)
 
 
-def _draw_labels(ax: Axes, atlas: Atlas, labels: list[Label]) -> None:
+def _draw_star(ax: Axes, point: Floats) -> Artist:
+    (star,) = ax.plot(*point, "*", color=style.INK, ms=12, mec="white", mew=0.7, zorder=4)
+    return star
+
+
+def _draw_legend(ax: Axes, entries: dict[str, Artist]) -> None:
+    ax.legend(
+        list(entries.values()),
+        list(entries),
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=2,
+        frameon=False,
+        fontsize=style.SMALL_TEXT,
+        labelcolor=style.INK,
+    )
+
+
+def _draw_labels(ax: Axes, atlas: Atlas, labels: list[Label], is_closed: Bools) -> None:
     """Draw the labels as large as the axes allow, and widen the axes to hold them."""
     # Data units per unit on paper, along x and y. On paper y points down.
     to_data = np.ptp(atlas.bounds, axis=0) / atlas.extent * [1, -1]
@@ -183,17 +216,21 @@ def _draw_labels(ax: Axes, atlas: Atlas, labels: list[Label]) -> None:
         anchor = atlas.anchors[label.area]
         if label.leader:
             leader = np.column_stack([anchor, anchor + to_data * label.leader])
-            ax.plot(*leader, "o-", color=style.INK, linewidth=0.7, ms=3, mew=0, markevery=[0])
+            ax.plot(*leader, "o-", color=style.INK, linewidth=0.7, ms=4, mec="white", mew=0.7, markevery=[0])
         x, y = anchor + to_data * label.offset_at(font_size / max_font_size)
-        ax.text(x, y, style.plain(label.text), ha="center", va="center", size=font_size, **_LABEL_STYLE)
+        ink = CLOSED_TEXT_COLOUR if is_closed[label.area] else style.INK
+        ax.text(
+            x, y, style.plain(label.text), color=ink, ha=label.alignment, va="center", size=font_size, **_LABEL_STYLE
+        )
 
 
 def _widen_for(label: Label, ax: Axes, atlas: Atlas, x_scale: float) -> None:
     anchor_x, _ = atlas.anchors[label.area]
     offset_x, _ = label.offset
     half_width = width_of(label.text) / 2
-    label_left = anchor_x + x_scale * (offset_x - half_width)
-    label_right = anchor_x + x_scale * (offset_x + half_width)
+    centre_x = offset_x - ALIGNMENT_POINTS[label.alignment] * half_width
+    label_left = anchor_x + x_scale * (centre_x - half_width)
+    label_right = anchor_x + x_scale * (centre_x + half_width)
     left, right = ax.get_xlim()
     ax.set_xlim(min(left, label_left), max(right, label_right))
 

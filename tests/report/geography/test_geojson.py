@@ -7,7 +7,7 @@ import shapely
 
 import regionopt as ro
 from regionopt import report
-from tests.report.cases import grid, with_shapes
+from tests.report.cases import grid, touching, with_shapes
 
 
 def read(division):
@@ -21,6 +21,19 @@ def test_areas_are_merged_into_regions():
     assert regions["region"].tolist() == [1, 2]
     assert list(regions["ids"][1]) == ["002", "003", "006", "007"]
     assert regions["population"][1] == 4 * 50_000 - 10 * (2 + 3 + 6 + 7)
+
+
+def test_closed_areas_share_a_fill_and_make_up_named_zones():
+    division = ro.Division(touching(grid(7, 1, in_degrees=True)), [0, 0, 1, 2, 3, 3, 4])
+    features = report.to_geojson(division, change=ro.Change.between("open", division))["features"]
+    regions = [feature["properties"] for feature in features]
+    assert [region["name"] for region in regions] == ["Town 0", "Town 4", "Town 2", "Town 3", "Town 6"]
+    assert [region["zone"] for region in regions] == [None, None, 1, 1, 2]
+    assert [region["fill"] == regions[-1]["fill"] for region in regions] == [region["closed"] for region in regions]
+    assert [region["moved_ids"] for region in regions] == [[], ["004", "005"], ["002"], ["003"], ["006"]]
+    first, second = report.zones_to_geojson(division)["features"]
+    assert shapely.geometry.shape(first["geometry"]).equals(shapely.box(2, 0, 4, 1))
+    assert (first["properties"]["ids"], second["properties"]["name"]) == (["002", "003"], "Town 6")
 
 
 def test_the_dutch_grid_becomes_longitude_and_latitude(data):

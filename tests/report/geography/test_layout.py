@@ -6,7 +6,7 @@ import shapely
 from matplotlib.colors import to_rgb
 
 import regionopt as ro
-from regionopt.report.geography.colouring import PALETTE, colour
+from regionopt.report.geography.colouring import CLOSED, CLOSED_COLOUR, PALETTE, colour
 from regionopt.report.geography.layout import Layout
 from tests.report.cases import grid
 
@@ -28,7 +28,7 @@ def cielab(name, vision):
 
 @pytest.mark.parametrize("vision", VISION)
 def test_the_palette_stays_apart_for_colour_blind_readers(vision):
-    for one, other in itertools.combinations(PALETTE, 2):
+    for one, other in itertools.combinations([*PALETTE, CLOSED_COLOUR], 2):
         assert np.linalg.norm(cielab(one, vision) - cielab(other, vision)) > 15, (one, other)
 
 
@@ -41,7 +41,9 @@ def assert_neighbours_differ(division, layout):
     shapes = np.array(division.country.boundaries.shapes)
     first, second = division.labels[shapely.STRtree(shapes).query(shapes, "intersects")]
     fills = np.array([colour(number) for number in layout.colours])
-    assert ((fills[first] != fills[second]) == (first != second)).all()
+    closed = np.bincount(division.labels) == 1
+    assert ((fills == CLOSED_COLOUR) == closed).all()
+    assert ((fills[first] == fills[second]) == ((first == second) | closed[first] & closed[second])).all()
 
 
 def test_200_regions_need_only_the_palette(country):
@@ -71,7 +73,7 @@ def test_a_detached_piece_is_tied_to_the_nearest_area_of_its_region_and_numbered
     division = ro.Division(grid(12, 1), [0, 0, 0, 0, 0, 0, 1, 1, 1, 2, 1, 1])
     layout = Layout.of(division)
     assert layout.ties.tolist() == [[10, 8]]
-    assert [label.text for label in layout.labels] == ["1 Town 0", "2 Town 6", "3 Town 9", "2"]
+    assert [label.text for label in layout.labels] == ["1 Town 0", "2 Town 6", "Town 9", "2"]
 
 
 def test_scattered_pieces_are_tied_in_a_chain_not_a_fan():
@@ -80,5 +82,20 @@ def test_scattered_pieces_are_tied_in_a_chain_not_a_fan():
 
 
 def test_a_region_that_fills_the_map_shares_its_colour_with_none(country):
-    layout = Layout.of(ro.Division(country, np.minimum(np.arange(len(country)), 100)))
+    layout = Layout.of(ro.Division(country, np.minimum(np.arange(len(country)) // 2, 50)))
     assert layout.colours[0] not in layout.colours[1:]
+
+
+def test_a_dozen_regions_all_differ_in_colour_whatever_colours_came_before(country):
+    division = ro.Division(country, np.arange(len(country)) % 12)
+    for previous in (None, np.full(len(country), 3), np.full(len(country), CLOSED)):
+        assert sorted(Layout.of(division, previous).colours) == list(range(12))
+
+
+def test_a_towns_name_points_at_that_town(country):
+    closed = country.grouping("district") == 3
+    labels = np.where(closed, -1 - np.arange(len(country)), ro.mobility_regions(country, count=6).labels)
+    placed = [label for label in Layout.of(ro.Division(country, labels)).labels if not label.text.isdigit()]
+    assert len(placed) >= 6
+    assert all(country.names[label.area] in label.text and label.leader for label in placed)
+    assert f"+{closed.sum() - 1}" in [label.text.split()[-1] for label in placed]

@@ -8,7 +8,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import regionopt as ro
 from regionopt import report
-from tests.report.cases import AWKWARD_NAMES, grid, united_states, with_shapes
+from tests.report.cases import AWKWARD_NAMES, grid, touching, united_states, with_shapes
 
 
 def pixels_at(ax, points):
@@ -18,20 +18,34 @@ def pixels_at(ax, points):
     return [tuple(image[-int(y), int(x), :3]) for x, y in ax.transData.transform(points)]
 
 
-def test_each_area_is_painted_in_its_regions_colour(ax):
-    assert report.plot_map(ro.Division(grid(4, 1), [0, 0, 1, 2]), ax) is ax
-    first, second, third, fourth = pixels_at(ax, [(x + 0.2, 0.2) for x in range(4)])
-    assert first == second != third != fourth
-    assert sorted(text.get_text() for text in ax.texts) == ["1 Town 0", "2 Town 2", "3 Town 3"]
+def test_each_area_is_painted_in_its_regions_colour_and_closed_areas_in_one(ax):
+    assert report.plot_map(ro.Division(touching(grid(7, 1)), [0, 0, 1, 2, 3, 3, 4]), ax) is ax
+    pixels = pixels_at(ax, [(x + 0.2, 0.1) for x in range(7)])
+    assert [pixels.index(pixel) for pixel in pixels] == [0, 0, 2, 2, 4, 4, 2]
+    assert sorted(text.get_text() for text in ax.texts) == ["1 Town 0", "2 Town 4", "Town 2 +1", "Town 6"]
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["Closed: 3 areas in 2 zones"]
+    outlines = {(ring[:, 0].min().round(), ring[:, 0].max().round()) for ring in ax.collections[1].get_segments()}
+    assert outlines == {(0, 2), (2, 4), (4, 6), (6, 7)}
+
+
+def test_the_areas_that_change_region_are_hatched(ax):
+    after = ro.Division(grid(6, 1), [0, 0, 0, 0, 1, 1])
+    report.plot_map(after, ax, change=ro.Change.between("half", after))
+    (hatched,) = [collection for collection in ax.collections if collection.get_hatch()]
+    assert [path.get_extents().x0 for path in hatched.get_paths()] == [3]
+    assert ax.get_legend().get_texts()[0].get_text() == "Changes region: 1 area, 49,970 people"
 
 
 def test_small_regions_side_by_side_are_all_named_and_no_names_overlap(ax):
     country = ro.instances.demo()
     labels = np.zeros(len(country), dtype=int)
-    labels[[200, *country.adjacency[[200]].indices]] = 1 + np.arange(1 + country.adjacency[[200]].nnz)
+    ring = country.adjacency[[200]].indices
+    for region, area in enumerate([*ring, 200], start=1):
+        labels[area] = region
+        labels[next(other for other in range(len(country)) if not labels[other] and other not in ring)] = region
     report.plot_map(ro.Division(country, labels), ax).figure.draw_without_rendering()
     boxes = [text.get_window_extent() for text in ax.texts]
-    assert len(boxes) == labels.max() + 1 > 4
+    assert sum(not text.get_text().isdigit() for text in ax.texts) == labels.max() + 1 > 4
     assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
 
 
@@ -41,7 +55,7 @@ def test_holes_stay_empty_and_crossed_or_missing_shapes_do_no_harm(ax):
     country = with_shapes(grid(4, 1), [lake, bow_tie, None, shapely.Point(9, 9)])
     report.plot_map(ro.Division.closed(country), ax)
     water, land, wing = pixels_at(ax, [(1.5, 1.5), (0.2, 0.2), (5.8, 1)])
-    assert len({water, land, wing}) == 3
+    assert water != land == wing
     assert water == (255, 255, 255)
 
 

@@ -1,0 +1,26 @@
+// Saving a division as CSV.
+
+import { htmlElement } from "./dom.js";
+
+// How long the browser gets to start a download before its URL is released.
+const DOWNLOAD_MILLISECONDS = 60_000;
+
+export function download(division) {
+  const href = URL.createObjectURL(toCsv(division));
+  htmlElement("a", { href, download: "division.csv" }).click();
+  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MILLISECONDS);
+}
+
+// The same bytes as division.csv: an apostrophe before anything like a formula, and a byte-order mark if Excel needs one.
+function toCsv({ data, labels, numberOfLabel }) {
+  const formula = new RegExp(`^(?:${data.formula})`);
+  const cell = (text) => {
+    const escaped = formula.test(text) ? `'${text}` : text;
+    const needsQuotes = /[",\r\n]/.test(escaped);
+    return needsQuotes ? `"${escaped.replaceAll('"', '""')}"` : escaped;
+  };
+  const rows = data.ids.map((id, area) => `${cell(id)},${cell(data.names[area])},${numberOfLabel.get(labels[area])}\r\n`);
+  const text = `id,name,region\r\n${rows.join("")}`;
+  const byteOrderMark = /\P{ASCII}/u.test(text) ? "\ufeff" : "";
+  return new Blob([byteOrderMark, text], { type: "text/csv" });
+}

@@ -1,0 +1,87 @@
+// What a mouse, pen or finger does on the map: pointing at an area, dragging the view, and painting with a brush.
+
+import { byId } from "./dom.js";
+
+// A press that travels further than this many pixels is a drag, and no tap.
+const TAP_TOLERANCE = 8;
+
+export class MapPointer {
+  // An editor may set `brush`, whose `paint(area)` is called for each area of a stroke, and `finish()` after it.
+  constructor(map) {
+    this.map = map;
+    this.brush = undefined;
+    this.areaOfElement = new Map([...byId("areas").children].map((element, area) => [element, area]));
+    const land = byId("land");
+    land.onpointerdown = (event) => this.onDown(event);
+    land.onpointermove = (event) => this.onMove(event);
+    land.onpointerleave = (event) => {
+      // A finger leaves as soon as it is lifted, and its tooltip should stay.
+      if (event.pointerType === "mouse") map.clearHighlight();
+    };
+    // A press may end outside the map. The browser cancels one that it takes for scrolling.
+    window.addEventListener("pointerup", (event) => this.onUp(event));
+    window.addEventListener("pointercancel", () => this.endPress());
+    window.addEventListener("wheel", () => map.clearHighlight(), { passive: true });
+  }
+
+  onDown(event) {
+    if (event.button !== 0) return;
+    this.position = [event.clientX, event.clientY];
+    // A finger paints only by tapping, so that it can still scroll and pan.
+    const paints = this.brush !== undefined && event.pointerType === "mouse" && !event.shiftKey;
+    this.press = { start: this.position, paints, isTap: true };
+    this.map.clearHighlight();
+    if (paints) this.paint(event);
+  }
+
+  onMove(event) {
+    const previous = this.position;
+    this.position = [event.clientX, event.clientY];
+    if (this.press?.paints) {
+      this.paint(event);
+    } else if (this.press) {
+      this.drag(previous);
+    } else if (event.pointerType !== "touch" && String(previous) !== String(this.position)) {
+      // A pointer that has not moved is only over an area because the page scrolled.
+      this.pointAt(event);
+    }
+  }
+
+  onUp(event) {
+    if (!this.press) return;
+    const { isTap, paints } = this.press;
+    if (isTap && !paints && !event.shiftKey) this.paint(event);
+    this.endPress();
+    if (isTap) this.pointAt(event);
+  }
+
+  endPress() {
+    if (this.press) this.brush?.finish();
+    this.press = undefined;
+  }
+
+  paint(event) {
+    const area = this.areaOfElement.get(event.target);
+    if (area !== undefined) this.brush?.paint(area);
+  }
+
+  drag(previous) {
+    const { viewport } = this.map;
+    const [x, y] = this.position;
+    const [startX, startY] = this.press.start;
+    if (Math.hypot(x - startX, y - startY) > TAP_TOLERANCE) this.press.isTap = false;
+    if (viewport.zoom === 1) return;
+    const { unitsPerPixel } = viewport;
+    viewport.panBy(previous.map((coordinate, axis) => unitsPerPixel * (coordinate - this.position[axis])));
+  }
+
+  pointAt(event) {
+    const area = this.areaOfElement.get(event.target);
+    if (area === undefined) {
+      this.map.clearHighlight();
+      return;
+    }
+    this.map.highlight(area);
+    this.map.showTooltip(area, event);
+  }
+}
