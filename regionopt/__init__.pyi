@@ -1,5 +1,6 @@
 # The public names. Type checkers read them here, and lazy_loader imports each when it is first used.
 from . import instances as instances
+from .cases.incidence import close_above as close_above
 from .cases.reported import ReportedCases as ReportedCases
 from .constraints import (
     Apart as Apart,
@@ -56,11 +57,13 @@ from .model import (
     next_generation_matrix as next_generation_matrix,
     reproduction_number as reproduction_number,
 )
+from .model.cordon import cordon as cordon
 from .plugin.block import DivisionBlock as DivisionBlock
 from .plugin.solver import RegionoptSolver as RegionoptSolver
 from .results.compaction import Compaction as Compaction
 from .results.load_result import SavedResult as SavedResult, load_result as load_result
 from .results.result import Result as Result
+from .results.rivals import Rival as Rival, rival_curves as rival_curves, rivals as rivals
 from .solver.params import SolveParams as SolveParams
 from .solver.solve import solve as solve
 from .studies.compare_bounds.compare_bounds import compare_bounds as compare_bounds

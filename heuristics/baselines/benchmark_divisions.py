@@ -2,16 +2,27 @@
 
 import numpy as np
 
-from regionopt.model import Country, Division, Problem
+from regionopt.constraints import Rules
+from regionopt.heuristics.baselines.best_threshold import best_threshold
+from regionopt.model import Country, Division, Objective, Problem
+from regionopt.support.clock import Clock
 
 # A second area is isolated if its prevalence is over this many times that of the area with the most infected people.
 _MIN_PREVALENCE_RATIO = 1.01
 
 
-def benchmark_divisions(problem: Problem) -> dict[str, Division]:
+def benchmark_divisions(
+    problem: Problem, objective: Objective | None = None, rules: Rules | None = None, clock: Clock | None = None
+) -> dict[str, Division]:
     """By name: open, closed, every grouping column, and isolating the hardest-hit area and each group that holds it.
 
     The hardest-hit area has the most infected people. If another has more per head, that one is isolated too.
+
+    Args:
+        problem: the country and the start.
+        objective: adds the "best incidence threshold" for it, unless that closes no area or all.
+        rules: any cap on all infections and any floor on mobility among them limit that threshold.
+        clock: ends the search for it.
     """
     country = problem.country
     divisions = {"open": Division.open(country), "closed": Division.closed(country)}
@@ -20,6 +31,10 @@ def benchmark_divisions(problem: Problem) -> dict[str, Division]:
         divisions[name] = Division.of(country, column)
     for area in _hardest_hit_areas(problem):
         divisions |= _isolations(country, area)
+    if objective is not None:
+        best = best_threshold(problem, objective, rules or Rules.of(problem), clock or Clock())
+        if 1 < best.region_count < len(country):
+            divisions["best incidence threshold"] = best
     return divisions
 
 

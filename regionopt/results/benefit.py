@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from regionopt.cases.fitted_state import FittedState
+from regionopt.cases.incidence import start_from_cases
 from regionopt.model import Evaluation, Problem
 
 
@@ -76,12 +77,15 @@ def _evaluated_in(problem: Problem, evaluation: Evaluation) -> Evaluation:
 
 def _fit_variants(problem: Problem) -> _FitVariants | None:
     """``None`` unless the problem has the start and the parameters of a fit."""
-    start = problem.start
+    start = start_from_cases(problem)
     if not isinstance(start, FittedState) or start.parameters != problem.parameters:
         return None
     if problem not in _variants_cache:
-        country = problem.country
-        allowed = [Problem(country, one.state, one.parameters, problem.horizon) for one in start.allowed]
-        unfitted = Problem(country, start.unfitted.state, start.unfitted.parameters, problem.horizon)
+        # Immunity that was added on top of the fit is in none of its states.
+        immune = None if start is problem.start else getattr(problem.start, "immune", None)
+        *allowed, unfitted = (
+            Problem(problem.country, one.state, one.parameters, problem.horizon, immune=immune)
+            for one in (*start.allowed, start.unfitted)
+        )
         _variants_cache[problem] = _FitVariants(allowed, unfitted)
     return _variants_cache[problem]

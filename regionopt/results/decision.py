@@ -4,14 +4,18 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from regionopt.model import Country, Division, Evaluation, Problem
+from regionopt.model import ROUNDING, Country, Division, DivisionLike, Evaluation, Problem, reproduction
+from regionopt.model.borders import known_borders
 from regionopt.results.benefit import Benefit
-from regionopt.support.errors import InputError, counted
+from regionopt.results.setting import assumed_tested_fraction, share_with_internal_trips
+from regionopt.support.errors import InputError, counted, listing
 
 _MAX_DECIMALS = 3
 _FRACTIONS = {0: "none", 1 / 4: "a quarter", 1 / 2: "half", 3 / 4: "three quarters"}
 _PROVINCE_COLUMNS = ("province", "state")
 _TYPICAL_PROVINCE_COUNT = 12
+# An answer that assumes no substitution also gives its benefit at this share.
+_DOUBTED_SUBSTITUTION = 0.5
 
 
 def share_text(share: float, decimals: int = 0) -> str:
@@ -57,16 +61,43 @@ def column_noun(column: str) -> str:
     return column.replace("_", " ")
 
 
+def response_noun(evaluation: Evaluation) -> str:
+    """Such as "leakage and substitution": the parts of the response that are in force."""
+    in_force = {
+        "leakage": evaluation.leakage > 0,
+        "substitution": evaluation.substitution > 0,
+        "a red zone": evaluation.closed_factor != 1,
+    }
+    return listing(noun for noun, is_used in in_force.items() if is_used)
+
+
 def outcome_in_words(evaluation: Evaluation, benefit: Benefit) -> str:
     """The shares of trips kept and of infections prevented."""
+    by_worth = "" if evaluation.problem.country.trip_worth is None else ", by worth,"
     counts = f" ({_infections_text(evaluation)})" if benefit.low is None else ""
-    leakage = ""
+    conditions = []
     if evaluation.leakage:
-        leakage = f", if {share_text(evaluation.leakage, 1)} of the forbidden trips happen anyway"
+        conditions.append(f"{share_text(evaluation.leakage, 1)} of the forbidden trips happen anyway")
+    if evaluation.closed_factor != 1 and evaluation.division.is_closed.any():
+        conditions.append(f"contacts in closed areas are {100 * evaluation.closed_factor:.3g}% of normal")
+    effect = f"prevents {prevented_text(benefit)} of"
+    if benefit.low is None and benefit.prevented < -ROUNDING:
+        effect = f"adds {share_text(-benefit.prevented)} to"
+    condition = f", if {listing(conditions)}" if conditions else ""
     return (
-        f"This keeps {share_text(evaluation.mobility_share, 1)} of all trips and prevents {prevented_text(benefit)} "
-        f"of infections in {counted(evaluation.problem.horizon, 'day')}{counts}{leakage}."
+        f"This keeps {share_text(evaluation.mobility_share, 1)} of all trips between areas{by_worth} and {effect} "
+        f"infections in {counted(evaluation.problem.horizon, 'day')}{counts}{condition}."
     )
+
+
+def trips_in_words(evaluation: Evaluation) -> str:
+    """Which trips the shares count, and the share of all trips if those inside areas are known."""
+    by_worth = "" if evaluation.problem.country.trip_worth is None else ", each by its worth"
+    sentence = f"Shares of trips count only those between areas{by_worth}"
+    share = share_with_internal_trips(evaluation)
+    if share is None:
+        return f"{sentence}; trips inside an area are never restricted."
+    return f"{sentence}. With the trips inside areas, {share_text(share, 1)} of all trips by number are kept."
 
 
 def prevented_text(benefit: Benefit, between: str = " to ") -> str:
@@ -86,48 +117,101 @@ def basis(benefit: Benefit) -> str:
     return f"assumes that {part}all contacts come from travel"
 
 
-def uncertainty_in_words(evaluation: Evaluation, benefit: Benefit) -> str:
-    """The share prevented at the best fit and at the paper's defaults; without a fit, at half the travel share."""
-    if benefit.default is not None:
-        return (
-            f"That is the range that the reported cases allow: {share_text(benefit.prevented)} at the best fit "
-            f"({_infections_text(evaluation)}), against {share_text(benefit.default)} under the paper's defaults."
-        )
-    assumption = f"That share {basis(benefit)}"
+def assumptions_in_words(evaluation: Evaluation, benefit: Benefit) -> str:
+    """The two assumptions that decide the benefit, and what is left of it if every forbidden contact moves home."""
+    opening = f"That {basis(benefit)}, and that"
+    if benefit.low is not None:
+        opening = "That is the range that the reported cases allow, if"
+    if evaluation.substitution == 1:
+        return f"{opening} a forbidden trip's contacts are all made at home instead."
+    assumed = "a forbidden trip's contacts vanish"
+    doubt = "they are made at home instead"
+    if evaluation.substitution:
+        assumed = f"{_fraction_text(evaluation.substitution)} of a forbidden trip's contacts are made at home instead"
+        doubt = "all are"
     if not evaluation.prevented_share > 0:
-        return f"{assumption}."
+        return f"{opening} {assumed}."
+    return f"{opening} {assumed}; if {doubt}, it prevents {_prevented_at_substitution(evaluation, 1.0)}."
+
+
+def uncertainty_in_words(evaluation: Evaluation, benefit: Benefit) -> list[str]:
+    """The share prevented under other assumptions than those of the headline."""
+    sentences = []
+    if benefit.default is not None:
+        sentences.append(
+            f"The division prevents {share_text(benefit.prevented)} at the best fit ({_infections_text(evaluation)}), "
+            f"against {share_text(benefit.default)} under the paper's defaults."
+        )
+    if not evaluation.prevented_share > 0:
+        return sentences
+    if benefit.default is None:
+        sentences += _less_travel_contact_in_words(evaluation, benefit)
+    substitution = 0.0 if evaluation.substitution else _DOUBTED_SUBSTITUTION
+    sentences.append(
+        f"If {_fraction_text(substitution)} of a forbidden trip's contacts are made at home instead (--substitution), "
+        f"it prevents {_prevented_at_substitution(evaluation, substitution)}."
+    )
+    return sentences
+
+
+def alternative_in_words(evaluation: Evaluation) -> list[str]:
+    """The outcome of closing the provinces instead, or else of forbidding all travel. Nothing if neither differs."""
+    country = evaluation.problem.country
+    column = province_column(country)
+    if column and Division.of(country, column) != evaluation.division:
+        return [_provinces_in_words(evaluation, column)]
+    if evaluation.division.region_count < len(country):
+        return [_no_travel_in_words(evaluation)]
+    return []
+
+
+def evaluated_alike(evaluation: Evaluation, division: DivisionLike) -> Evaluation:
+    """Another division, under the same objective and response."""
+    return evaluation.problem.evaluate(division, evaluation.given_weights, **evaluation.response)
+
+
+def _provinces_in_words(evaluation: Evaluation, column: str) -> str:
+    other = evaluated_alike(evaluation, column)
+    borders = known_borders(evaluation.problem.country)
+    length = f" ({other.border_km:,.0f} km)" if borders is not None and borders.in_km else ""
+    benefit = Benefit.of(other, {})
+    worse_on_both = other.mobility < evaluation.mobility and other.infections > evaluation.infections
+    better_on_both = other.mobility > evaluation.mobility and other.infections < evaluation.infections
+    verdict = ""
+    # After a fit the ranges may overlap, so no verdict is given.
+    if benefit.low is None and (worse_on_both or better_on_both):
+        verdict = ": less of both" if worse_on_both else ": more of both"
+    return (
+        f"Closing every {column_noun(column)} border{length} would keep {share_text(other.mobility_share, 1)} of "
+        f"trips and prevent {prevented_text(benefit)}{verdict}."
+    )
+
+
+def _no_travel_in_words(evaluation: Evaluation) -> str:
+    other = evaluated_alike(evaluation, Division.closed(evaluation.problem.country))
+    action = "Forbidding all travel, with the same leakage," if evaluation.leakage else "Stopping all travel"
+    red_zone = "" if evaluation.closed_factor == 1 else ", with a red zone everywhere"
+    return f"{action} would prevent {prevented_text(Benefit.of(other, {}))} of infections{red_zone}."
+
+
+def _prevented_at_substitution(evaluation: Evaluation, substitution: float) -> str:
+    response = evaluation.response | {"substitution": substitution}
+    prevented = evaluation.problem.evaluate(evaluation.division, **response).prevented_share
+    return share_text(prevented) if prevented > 0 else "none"
+
+
+def _less_travel_contact_in_words(evaluation: Evaluation, benefit: Benefit) -> list[str]:
+    """The share prevented if half as many contacts come from travel."""
     travel_share = benefit.travel_share / 2
     try:
         variant = _with_travel_share(evaluation.problem, travel_share)
     except InputError:  # No transmission probability gives that R.
-        return f"{assumption}."
+        return []
     prevented = variant.evaluate(evaluation.division, **evaluation.response).prevented_share
-    return f"{assumption}; if only {_fraction_text(travel_share)} do, it is {share_text(prevented)}."
-
-
-def alternative_in_words(evaluation: Evaluation) -> str | None:
-    """The outcome of closing the provinces instead, or else of stopping all travel. ``None`` if neither differs."""
-    country = evaluation.problem.country
-    alternatives = {}
-    if column := province_column(country):
-        alternatives[f"Closing every {column_noun(column)} border"] = Division.of(country, column)
-    alternatives["Stopping all travel"] = Division.closed(country)
-    for action, division in alternatives.items():
-        if division != evaluation.division:
-            return _comparison_in_words(evaluation, action, division)
-    return None
-
-
-def _comparison_in_words(evaluation: Evaluation, action: str, division: Division) -> str:
-    other = evaluation.problem.evaluate(division, **evaluation.response)
-    benefit = Benefit.of(other, {})
-    worse_on_both = other.mobility < evaluation.mobility and other.infections > evaluation.infections
-    # After a fit the ranges may overlap, so no verdict is given.
-    verdict = ": less of both" if worse_on_both and benefit.low is None else ""
-    return (
-        f"{action} would keep {share_text(other.mobility_share, 1)} of trips and prevent "
-        f"{prevented_text(benefit)} of infections{verdict}."
-    )
+    return [
+        f"If only {_fraction_text(travel_share)} of all contacts come from travel, the division prevents "
+        f"{share_text(prevented)}. From reported cases, --fit (ro.fit) gives the share prevented as a range."
+    ]
 
 
 def _with_travel_share(problem: Problem, travel_share: float) -> Problem:
@@ -135,7 +219,8 @@ def _with_travel_share(problem: Problem, travel_share: float) -> Problem:
     if problem.parameters.transmission_probability is None:
         reproduction_number = problem.parameters.reproduction_number
     else:
-        reproduction_number = problem.reproduction_number()
+        unrestricted = reproduction.without_measures(problem.country)
+        reproduction_number = reproduction.reproduction_number(unrestricted, problem.parameters)
     parameters = replace(
         problem.parameters,
         local_fraction=1 - travel_share,
@@ -146,7 +231,11 @@ def _with_travel_share(problem: Problem, travel_share: float) -> Problem:
 
 
 def _infections_text(evaluation: Evaluation) -> str:
-    return f"{evaluation.infections:,.0f} instead of {evaluation.problem.open_infections:,.0f}"
+    counts = f"{evaluation.infections:,.0f} instead of {evaluation.problem.open_infections:,.0f}"
+    tested_fraction = assumed_tested_fraction(evaluation.problem)
+    if tested_fraction is None:
+        return counts
+    return f"{counts}, at a tested fraction of {100 * tested_fraction:.3g}%"
 
 
 def _fraction_text(share: float) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from regionopt.model import Problem
+from regionopt.results.setting import setting_to_dict
 from regionopt.support.encoding import encodable
 from regionopt.support.notes import is_warning, warnings_among
 
@@ -127,6 +128,7 @@ def heading(kind: str, problem: Problem) -> dict[str, Any]:
         "start": problem.state.name,
         "horizon": problem.horizon,
         "parameters": asdict(problem.parameters),
+        "setting": setting_to_dict(problem),
         "notes": list(problem.warnings),
     }
 

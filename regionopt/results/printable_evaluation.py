@@ -8,13 +8,14 @@ import pandas as pd
 
 from regionopt.model import Evaluation
 from regionopt.model.borders import known_borders
-from regionopt.results import decision, map_words
+from regionopt.results import decision, map_words, rival_words, setting
 from regionopt.results.benefit import Benefit
+from regionopt.results.longer_horizon import LongerHorizon
 from regionopt.results.printable import Printable, gamma_text, heading, long_entries_last
 from regionopt.results.region_tables import region_tables
+from regionopt.results.rivals import Rival, rivals
 from regionopt.results.saved_objective import objective_to_dict
 from regionopt.results.terms import gamma_star_or_none, terms_in_words
-from regionopt.support.errors import counted
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -31,21 +32,31 @@ class PrintableEvaluation(Printable, Evaluation):
         """The share of infections prevented; a range if the problem comes from a fit."""
         return Benefit.of(self, {})
 
+    @cached_property
+    def rivals(self) -> tuple[Rival, ...]:
+        """What an incidence threshold, and less travel everywhere, reach with the same trips and response."""
+        return rivals(self)
+
+    @cached_property
+    def longer_horizon(self) -> LongerHorizon | None:
+        """The division, the provinces and the rivals over a year or more; ``None`` if the problem is too large."""
+        return LongerHorizon.of(self, self._provinces | {rival.name: rival.evaluation for rival in self.rivals})
+
     def summary(self) -> list[str]:
         """The ``headline`` and then the ``details``."""
         return [*self.headline(), *self.details()]
 
     def headline(self) -> list[str]:
-        """Which regions, what they keep and prevent, its uncertainty, and what closing the provinces would do."""
+        """The map, what it keeps and prevents, what that assumes, and what the rivals and the provinces reach."""
         return list(self._decision)
 
     def details(self) -> list[str]:
-        """The regions and borders, the setting, and the cost with its γ and any terms."""
-        return [*self._description(), *self._costs_in_words()]
+        """The regions and borders, the setting, other assumptions, and the cost with its γ and any terms."""
+        return [*self._description, *self._costs_in_words()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The largest open regions, and the closed areas by zone."""
-        return region_tables(self.division)
+        """The largest open regions, the closed areas by zone, and the rivals."""
+        return {**region_tables(self.division), "Rivals": rival_words.rival_table(self, self.rivals)}
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each area: its ``name`` and ``region``, indexed by id."""
@@ -60,8 +71,11 @@ class PrintableEvaluation(Printable, Evaluation):
             "gamma_star": gamma_star_or_none(self.problem),
             "mobility": self.mobility,
             "mobility_share": self.mobility_share,
+            "share_with_internal_trips": setting.share_with_internal_trips(self),
             "infections": self.infections,
             "benefit": self.benefit.to_dict(),
+            "rivals": [rival.to_dict() for rival in self.rivals],
+            "longer_horizon": None if self.longer_horizon is None else self.longer_horizon.to_dict(),
             "objective": self.objective,
             "cost": self.cost,
             "total_objective": self.total_objective,
@@ -80,38 +94,52 @@ class PrintableEvaluation(Printable, Evaluation):
         }
         return long_entries_last(data)
 
-    def _notes_from_checks(self) -> tuple[str, ...]:
-        borders = known_borders(self.problem.country)
-        return () if borders is None else borders.notes
+    def _given_warnings(self) -> tuple[str, ...]:
+        return (*super()._given_warnings(), *setting.few_infected_warnings(self.problem))
 
-    def _description(self) -> list[str]:
-        """The details that come before the cost."""
-        return [
-            *map_words.regions_in_words(self.division),
-            *map_words.borders_in_words(self),
-            self._setting_in_words(),
-        ]
+    def _notes_from_checks(self) -> tuple[str, ...]:
+        notes: tuple[str, ...] = ()
+        if self.longer_horizon is not None:
+            nouns = {rival.name: rival_words.rival_noun(rival) for rival in self.rivals}
+            nouns |= {column: f"closing every {decision.column_noun(column)} border" for column in self._provinces}
+            notes += self.longer_horizon.warnings(nouns)
+        if borders := known_borders(self.problem.country):
+            notes += borders.notes
+        return notes
+
+    @cached_property
+    def _provinces(self) -> dict[str, Evaluation]:
+        """The provinces under the same response, by the name of their column. Empty without such a grouping."""
+        column = decision.province_column(self.problem.country)
+        return {} if column is None else {column: decision.evaluated_alike(self, column)}
 
     @cached_property
     def _decision(self) -> tuple[str, ...]:
-        sentences = [
+        return (
             map_words.map_in_words(self, advice=self._IS_ADVICE),
             decision.outcome_in_words(self, self.benefit),
-            decision.uncertainty_in_words(self, self.benefit),
-            decision.alternative_in_words(self),
-        ]
-        return tuple(sentence for sentence in sentences if sentence)
-
-    def _setting_in_words(self) -> str:
-        problem = self.problem
-        setting = (
-            f"{problem.country.name}: {counted(len(problem.country), 'area')}, starting from {problem.state.name}, "
-            f"over {counted(problem.horizon, 'day')}. With no travel at all there would be "
-            f"{problem.closed_infections:,.0f} infections."
+            decision.assumptions_in_words(self, self.benefit),
+            *rival_words.rivals_in_words(self, self.rivals, self.benefit),
+            *decision.alternative_in_words(self),
         )
-        if self.benefit.low is not None:
-            return setting
-        return f"{setting} From reported cases, --fit (ro.fit) gives the share prevented as a range."
+
+    @cached_property
+    def _description(self) -> tuple[str, ...]:
+        """The details that come before the cost."""
+        return (
+            *map_words.regions_in_words(self.division),
+            *map_words.borders_in_words(self),
+            setting.setting_in_words(self),
+            decision.trips_in_words(self),
+            *decision.uncertainty_in_words(self, self.benefit),
+            self._longer_horizon_in_words(),
+            rival_words.thresholds_in_words(self),
+        )
+
+    def _longer_horizon_in_words(self) -> str:
+        if self.longer_horizon is None:
+            return "The limits on size leave no longer horizon over which to check this answer."
+        return self.longer_horizon.in_words()
 
     def _costs_in_words(self) -> list[str]:
         sentences = [self._cost_in_words()]
@@ -141,4 +169,6 @@ class PrintableEvaluation(Printable, Evaluation):
         if gamma_star is None:
             return ""
         multiple = "γ*" if self.gamma == gamma_star else f"{self.gamma / gamma_star:.3g} times γ*"
-        return f"; this is {multiple}, at which open and closed cost the same, and which only illustrates"
+        response = decision.response_noun(self)
+        without = f" without {response}" if response else ""
+        return f"; this is {multiple}, at which open and closed cost the same{without}, and which only illustrates"

@@ -11,16 +11,19 @@ from typing import TYPE_CHECKING, Any, ClassVar, cast
 import pandas as pd
 
 from regionopt.constraints.protocol import Constraint, in_words
-from regionopt.model import Change
+from regionopt.model import Change, Evaluation
 from regionopt.model.gap import relative_gap
 from regionopt.results import map_words
 from regionopt.results.benchmarks import Benchmark as Benchmark, benchmark_frame, benchmark_table, benchmarks_in_words
 from regionopt.results.benefit import Benefit
 from regionopt.results.compaction import Compaction
+from regionopt.results.decision import response_noun, share_text
 from regionopt.results.group_caps import group_cap_tables, group_caps
 from regionopt.results.printable import long_entries_last, records
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.proof import proof_in_words
+from regionopt.results.rivals import Rival, rivals
+from regionopt.results.terms import cost_noun, cost_text
 from regionopt.support.clock import StopReason
 from regionopt.support.errors import listing
 
@@ -51,6 +54,9 @@ class Result(PrintableEvaluation):
         stopped: why the run ended.
         change: how the division differs from the one that it was to stay near, if any.
         compaction: what shortening the borders cost, if that was asked for.
+        without_response: with leakage or substitution, the division's figures without them. ``upper_bound``, ``gap``,
+            ``stages`` and ``compaction`` refer to these.
+        broken: the names of the constraints that the division meets only without leakage and substitution.
     """
 
     upper_bound: float | None
@@ -61,20 +67,27 @@ class Result(PrintableEvaluation):
     seed: int
     change: Change | None = None
     compaction: Compaction | None = None
+    without_response: Evaluation | None = None
+    broken: tuple[str, ...] = ()
 
     _IS_ADVICE: ClassVar[bool] = True
 
     @property
     def gap(self) -> float | None:
-        """The largest share of the total cost that any better division could save."""
+        """The largest share of the total cost that any better division could save, without any response."""
         if self.upper_bound is None:
             return None
-        return relative_gap(self.upper_bound, self)
+        return relative_gap(self.upper_bound, self._searched)
 
     @cached_property
     def benefit(self) -> Benefit:
         """The share of infections prevented; from a fit, its range and the benchmarks dominated throughout."""
         return Benefit.of(self, {name: other.evaluation for name, other in self.compared.items()})
+
+    @cached_property
+    def rivals(self) -> tuple[Rival, ...]:
+        """What an incidence threshold, and less travel everywhere, reach with the same trips and response."""
+        return rivals(self, self.constraints)
 
     @property
     def benchmarks(self) -> pd.DataFrame:
@@ -105,9 +118,10 @@ class Result(PrintableEvaluation):
     def details(self) -> list[str]:
         """Those of an evaluation, and the constraints, the proof, and how the benchmarks compare."""
         return [
-            *self._description(),
+            *self._description,
             *self._constraints_in_words(),
             *self._costs_in_words(),
+            *self._response_in_words(),
             *self._proofs_in_words(),
             *benchmarks_in_words(self, self.compared),
             *self._robust_dominance_in_words(),
@@ -128,6 +142,8 @@ class Result(PrintableEvaluation):
             "stopped": self.stopped,
             "seed": self.seed,
             "constraints": [str(constraint) for constraint in self.constraints],
+            "broken": list(self.broken),
+            "without_response": None if self.without_response is None else _figures(self.without_response),
             "change": None if self.change is None else self.change.to_dict(),
             "compaction": None if self.compaction is None else self.compaction.to_dict(),
             "benchmarks": records(self.benchmarks),
@@ -152,15 +168,33 @@ class Result(PrintableEvaluation):
 
         return report
 
+    @property
+    def _searched(self) -> Evaluation:
+        """The figures that the search and the proof worked with."""
+        return self if self.without_response is None else self.without_response
+
     def _constraints_in_words(self) -> list[str]:
-        return [in_words(self.constraints, self.problem.country)] if self.constraints else []
+        met = [constraint for constraint in self.constraints if str(constraint) not in self.broken]
+        return [in_words(met, self.problem.country)] if met else []
+
+    def _response_in_words(self) -> list[str]:
+        searched = self.without_response
+        if searched is None:
+            return []
+        also = ", the price of shorter borders" if self.compaction else ""
+        return [
+            f"The search{also} and any proof leave out {response_noun(self)}. They refer to the division as it is "
+            f"without: {share_text(searched.mobility_share, 1)} of trips, {searched.infections:,.0f} infections and a "
+            f"{cost_noun(searched)} of {cost_text(searched.total_cost)}."
+        ]
 
     def _proofs_in_words(self) -> list[str]:
         sentences = []
         if self.upper_bound is not None and self.gap is not None:
-            sentences.append(proof_in_words(self, self.upper_bound, self.gap))
-            if self.compaction is not None and self.compaction.extra_cost > 0 and self.gap < 1:
-                sentences.append("That includes what was given up on purpose for shorter borders.")
+            proof = proof_in_words(self._searched, self.upper_bound, self.gap)
+            if self.compaction is not None and self.compaction.extra_cost > 0 and 0 < self.gap < 1:
+                proof += " That includes what was given up on purpose for shorter borders."
+            sentences.append(proof)
         if self.compaction is not None:
             sentences += map_words.shortest_borders_in_words(self.compaction, self.problem.country)
         return sentences
@@ -174,3 +208,8 @@ class Result(PrintableEvaluation):
         names = listing(throughout, _MAX_BENCHMARKS_NAMED) if throughout else "no benchmark"
         rest = f"; only in part of it, {listing(in_part, _MAX_BENCHMARKS_NAMED)}" if in_part else ""
         return [f"Throughout the range that the cases allow it dominates {names}{rest}."]
+
+
+def _figures(evaluation: Evaluation) -> dict[str, float]:
+    names = ("mobility", "infections", "objective", "cost", "total_objective", "total_cost")
+    return {name: getattr(evaluation, name) for name in names}

@@ -9,8 +9,10 @@ from regionopt.constraints import ConstraintLike, MaxChange, Rules
 from regionopt.model import BorderPrice, Change, ChangePrice, Country, Division, DivisionLike, Objective, Problem
 from regionopt.model.borders import required_borders
 from regionopt.model.objective import as_terms
+from regionopt.model.response import Response
 from regionopt.model.terms import Bonus, Bonuses, Term
 from regionopt.results.result import Result
+from regionopt.results.under_response import under_response
 from regionopt.solver.compaction import DEFAULT_ALLOWANCE, solve_compactly
 from regionopt.solver.params import SolveParams, solves_exactly
 from regionopt.solver.stages import Stages
@@ -34,6 +36,8 @@ def solve(
     terms: Iterable[Term] = (),
     near: DivisionLike | None = None,
     compact: bool | float = False,
+    leakage: float = 0.0,
+    substitution: float = 0.0,
     bound: bool = True,
     threads: int | None = None,
     progress: Callable[[str], None] | None = None,
@@ -60,6 +64,9 @@ def solve(
             stay near it, give ``MaxChange`` or ``ChangePrice``, whose division is the default here.
         compact: asks for the shortest borders whose ``cost`` is at most this share, or 5% if ``True``, above that of
             the cheapest division found. ``result.compaction`` says what they cost.
+        leakage: the share of the forbidden trips that happens anyway.
+        substitution: of the contacts of the trips that do not happen, the share that is made at home instead. The
+            result's figures are those under both. The search, the proof and the promise above leave them out.
         bound: whether to prove how far from optimal the result can be.
         threads: cores to use; by default all that the process may use. The division does not depend on it.
         progress: called with a line of text as the run goes on.
@@ -74,6 +81,7 @@ def solve(
     if params is not None and not isinstance(params, SolveParams):
         raise InputError(f"params must be a SolveParams, got {type(params).__name__}")
     country = problem.country
+    response = Response(leakage, substitution)
     rules = Rules.of(problem, constraints)
     added = _further_terms(terms, bonuses)
     # γ* needs kernels, so 0 stands in for it until after the warm-up.
@@ -107,9 +115,9 @@ def solve(
     clock = Clock.of(time_limit)
     with clock.catching_interrupts():
         result = stages.run(clock) if allowance is None else solve_compactly(stages, allowance, clock)
-    if reference is None:
-        return result
-    return replace(result, change=Change.between(reference, result.division, closed_areas=rules.closed_areas))
+    if reference is not None:
+        result = replace(result, change=Change.between(reference, result.division, closed_areas=rules.closed_areas))
+    return under_response(result, response)
 
 
 def _further_terms(terms: Iterable[Term], bonuses: Bonuses | None) -> tuple[Term, ...]:

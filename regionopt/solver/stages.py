@@ -44,8 +44,6 @@ _SUBREGIONS_PER_ZONE = 2
 _PREDICATE_SEEDS = 3
 # With more pairs the bound follows the search, since each then fills the cores and much memory.
 _MAX_CONCURRENT_PAIRS = 300_000
-# With fewer infected people, chance moves the outcome by tens of percent.
-_MIN_INFECTED = 100
 
 
 @dataclass
@@ -89,12 +87,6 @@ class Stages:
         return 1.0 if self.effort is None else self.effort
 
     def _result(self, best: Evaluation, compared: dict[str, Benchmark], clock: Clock) -> Result:
-        infected = self.problem.state.infected.sum()
-        if infected < _MIN_INFECTED:
-            self._notes.append(
-                f"Only {infected:,.3g} people are infected at the start, so chance dominates "
-                "and these averages may mislead. `simulate` shows the spread and the chance of dying out."
-            )
         upper_bound = None
         if self._upper_bound is not None:
             upper_bound = checked_bound(self._upper_bound, best, self._notes)
@@ -113,7 +105,8 @@ class Stages:
     def _benchmarks(self, clock: Clock) -> dict[str, Benchmark]:
         compared = {}
         with self._stage("benchmarks", clock) as found:
-            for name, division in benchmark_divisions(self.problem).items():
+            divisions = benchmark_divisions(self.problem, self.objective, self.rules, clock)
+            for name, division in divisions.items():
                 compared[name] = Benchmark.checked(self._evaluate(division), self.rules.constraints)
             found += [benchmark.evaluation for benchmark in compared.values() if benchmark.feasible]
         return compared

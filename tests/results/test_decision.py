@@ -13,6 +13,7 @@ from regionopt.cli import main
 from regionopt.results.decision import province_column, share_text
 from regionopt.results.result import Benchmark
 from tests.cases.epidemics import epidemic
+from tests.oracle import extended_problem, plain_area_infections, random_problem
 from tests.results.answers import printed, result_of
 
 
@@ -27,10 +28,14 @@ def test_the_decision_comes_first_and_has_no_jargon(problem):
     prevented = 1 - result.infections / problem.evaluate("open").infections
     provinces = problem.evaluate("province")
     assert f"Close {len(result.division.closed_areas)} areas, and " in opening
-    assert f"keeps {result.mobility_share:.1%} of all trips and prevents {prevented:.0%} of infections" in opening
-    assert f"Closing every province border would keep {provinces.mobility_share:.1%}" in opening
+    assert (
+        f"keeps {result.mobility_share:.1%} of all trips between areas and prevents {prevented:.0%} of infections"
+        in opening
+    )
+    assert f"province border ({provinces.border_km:,.0f} km) would keep {provinces.mobility_share:.1%}" in opening
     assert not re.search("γ|cost|dominat|[Pp]roved", opening)
-    assert len(opening.split()) < 100
+    assert len(result.headline()) == 5
+    assert len(opening.split()) < 120
     for text in (repr(result), result._repr_html_()):
         places = [text.index(words) for words in ["of all trips", "largest towns", "γ", "Proved", "are made up"]]
         assert places == sorted(places)
@@ -48,8 +53,9 @@ def test_the_share_prevented_comes_with_its_assumption(problem, local, assumed, 
     if given_epsilon:
         epsilon = ro.Problem(country, problem.state, parameters).transmission_probability
         parameters = ro.Parameters(local_fraction=local, transmission_probability=epsilon)
-    opening = " ".join(printed(ro.Problem(country, problem.state, parameters).evaluate("district")).headline())
-    assert f"{assumed} all contacts come from travel; if only {doubted} do, it is {share:.0%}." in opening
+    answer = printed(ro.Problem(country, problem.state, parameters).evaluate("district"))
+    assert f"{assumed} all contacts come from travel" in " ".join(answer.headline())
+    assert f"If only {doubted} of all contacts come from travel, the division prevents {share:.0%}." in str(answer)
 
 
 def test_after_a_fit_the_share_is_a_range_in_the_sentences_and_on_the_page(problem):
@@ -58,7 +64,7 @@ def test_after_a_fit_the_share_is_a_range_in_the_sentences_and_on_the_page(probl
     benefit, opening = result.benefit, " ".join(result.headline())
     assert benefit.low < benefit.prevented < benefit.high
     assert f"prevents {share_text(benefit.low)} to {benefit.high:.0%} of infections" in opening
-    assert f"against {benefit.default:.0%} under the paper's defaults" in opening
+    assert f"against {benefit.default:.0%} under the paper's defaults" in str(result)
     assert "assumes" not in opening
     assert f"<strong>{share_text(benefit.low)[:-1]}–{benefit.high:.0%}</strong>" in report.to_html(result)
 
@@ -113,3 +119,56 @@ def test_the_command_prints_notes_on_files_once_and_after_the_answer(capsys, mon
     out = capsys.readouterr().out
     assert out.count("are made up") == 1
     assert out.index("of all trips") < out.index("γ") < out.index("are made up")
+
+
+def test_no_sentence_says_that_stopping_all_travel_keeps_trips(problem):
+    last = printed(problem.evaluate("province", leakage=0.3)).headline()[-1]
+    assert "keep" not in last
+    assert f"same leakage, would prevent {problem.evaluate('closed', leakage=0.3).prevented_share:.0%}" in last
+
+
+@pytest.mark.parametrize(("substitution", "words"), [(0, "contacts vanish"), (0.3, "30% of a forbidden trip's")])
+def test_the_headline_names_the_substitution_and_what_is_left_if_it_is_total(substitution, words):
+    problem = random_problem(1, 6)
+    labels = np.array([0, 1, 2, 2, 3, 3])
+    left = 1 - plain_area_infections(problem, labels[:, None] == labels, 1.0).sum() / problem.open_infections
+    sentence = printed(problem.evaluate(labels, substitution=substitution)).headline()[2]
+    assert words in sentence
+    assert sentence.endswith(f"it prevents {share_text(left) if left > 0 else 'none'}.")
+
+
+def test_other_assumptions_keep_the_response_and_the_contact_factors(problem):
+    country = problem.country.with_contact_factor(0.8)
+    response = {"leakage": 0.1, "substitution": 0.2, "closed_factor": 0.5}
+    labels = np.minimum(np.arange(60), 20)
+    expected = ro.Problem(country, problem.state, ro.Parameters(local_fraction=0.75)).evaluate(labels, **response)
+    given = ro.Parameters(transmission_probability=problem.transmission_probability)
+    answer = printed(ro.Problem(country, problem.state, given).evaluate(labels, **response))
+    assert f"come from travel, the division prevents {expected.prevented_share:.0%}." in str(answer)
+
+
+def test_the_share_of_all_trips_counts_those_inside_areas(problem):
+    country = replace(problem.country, internal_trips=3 * problem.country.daily_trips)
+    answer = printed(ro.Problem(country, problem.state).evaluate("closed", leakage=0.2))
+    assert answer.to_dict()["share_with_internal_trips"] == pytest.approx(0.8)
+    assert "80.0% of all trips by number" in str(answer)
+
+
+def test_counts_from_cases_name_the_tested_fraction(problem):
+    cases = epidemic(problem.country, ro.Parameters(), days=36).cases
+    from_cases = ro.Problem(problem.country, ro.ReportedCases(cases), ro.Parameters(tested_fraction=0.25), immune=0.1)
+    assert ", at a tested fraction of 25%)" in printed(from_cases.evaluate("district")).headline()[1]
+    assert "tested fraction" not in printed(problem.evaluate("district")).headline()[1]
+
+
+def test_the_setting_names_each_extension_in_force(problem):
+    base = extended_problem(0, 6)
+    extended = ro.Problem(base.country, base.state, base.parameters, immune=0.25)
+    answer = printed(extended.evaluate([0, 1, 2, 2, 3, 3], closed_factor=0.4))
+    phrases = ["stays of", "by worth", "contact factors of", "later testing", "25% immune", "red zone", "40% of normal"]
+    assert all(words in str(answer) for words in phrases)
+    assert not any(words in str(printed(problem.evaluate("district"))) for words in phrases)
+    setting = answer.to_dict()["setting"]
+    assert setting["immune_share"] == pytest.approx(0.25)
+    assert setting["mean_stay_days"] == pytest.approx(base.country.stay_days.sum() / base.country.flows.sum())
+    assert setting["contact_factors"]["max"] == base.country.contact_factor.max()

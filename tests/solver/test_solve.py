@@ -2,11 +2,12 @@ import dataclasses
 import os
 import signal
 
+import numpy as np
 import pytest
 
 import regionopt as ro
 from tests.formulations.cases import evaluations, random_cases
-from tests.oracle import random_problem
+from tests.oracle import plain_area_infections, random_problem
 from tests.reference import constrained_cases, problem_of, reference_cases
 
 
@@ -192,7 +193,7 @@ def test_harsh_epidemics_give_finite_answers_under_their_bound(seed):
 
 def test_few_infected_people_bring_a_warning(demo):
     few = ro.solve(ro.Problem(demo.country, ro.Spread(5)), effort=0, bound=False)
-    assert any("chance dominates" in note for note in few.notes)
+    assert any("chance dominates" in note for note in few.warnings)
     assert not ro.solve(demo, effort=0, bound=False).notes
 
 
@@ -201,3 +202,33 @@ def test_a_bound_that_rules_nothing_out_is_not_called_a_proof():
     assert result.gap >= 1
     assert "Nothing was proved" in str(result)
     assert "Proved" not in str(result)
+
+
+def test_figures_are_those_under_the_response_and_the_proof_is_not():
+    problem = random_problem(2, 7)
+    plain, result = ro.solve(problem), ro.solve(problem, leakage=0.2, substitution=0.9)
+    assert (result.division, result.upper_bound, result.gap) == (plain.division, plain.upper_bound, 0)
+    assert result.without_response.infections == result.to_dict()["without_response"]["infections"] == plain.infections
+    for scored in (result, *(benchmark.evaluation for benchmark in result.compared.values())):
+        labels = scored.division.labels
+        together = np.where(labels[:, None] == labels, 1, 0.2)
+        assert scored.infections == pytest.approx(plain_area_infections(problem, together, 0.9).sum())
+    assert "leave out leakage and substitution" in str(result)
+    with pytest.raises(ro.InputError, match="substitution must be"):
+        ro.solve(problem, substitution=2)
+
+
+def test_a_benchmark_that_the_response_makes_cheaper_costs_less(demo):
+    result = ro.solve(demo, effort=0, bound=False, substitution=1)
+    assert result.compared["open"].evaluation.cost < result.cost
+    verdict = result.tables()["Benchmarks"].set_index("division").loc["open", "verdict"]
+    assert verdict == "costs less"
+
+
+def test_a_cap_that_breaks_under_the_response_is_a_warning():
+    problem = random_problem(2, 7)
+    cap = ro.MaxInfections(ro.solve(problem).infections)
+    result = ro.solve(problem, constraints=[cap, ro.MinRegions(2)], leakage=0.5)
+    assert result.broken == (str(cap),)
+    assert any(f"With leakage the division breaks {cap}" in text for text in result.warnings)
+    assert "As required, the number of regions is at least 2." in result.details()

@@ -1,0 +1,118 @@
+"""An answer against its rivals, in words and as a table."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from regionopt.cases.incidence import INCIDENCE_UNIT, weekly_cases
+from regionopt.model import Evaluation
+from regionopt.results.benchmarks import not_allowed_text
+from regionopt.results.benefit import Benefit
+from regionopt.results.decision import column_noun, share_text
+from regionopt.results.rivals import Rival
+from regionopt.support.errors import counted, listing
+
+# Shares of the open country's infections or trips that differ by less count as equal.
+_NEGLIGIBLE_SHARE = 0.005
+# A rival does about as well if it falls short by at most this part of what the answer prevents, and by at most this
+# share of the open country's infections.
+_MAX_RELATIVE_SHORTFALL = 0.1
+_MAX_SHORTFALL = 0.03
+# The headline gives the threshold's trips if their share exceeds the answer's by this much.
+_NOTABLE_EXTRA_TRIPS = 0.05
+
+_BETTER = "better"
+_AS_WELL = "about as well"
+_WORSE = "worse"
+
+
+def rivals_in_words(answer: Evaluation, rivals: Sequence[Rival], benefit: Benefit) -> list[str]:
+    """What the rivals prevent, and which do about as well or better. Nothing if the answer is open or closed."""
+    if answer.division.region_count in (1, len(answer.problem.country)):
+        return []
+    by_area, *by_group, less_travel = rivals
+    groups = "".join(f" (by {column_noun(rival.by or '')}, {share_text(rival.prevented_share)})" for rival in by_group)
+    threshold = f"prevents {share_text(by_area.prevented_share)}{groups}"
+    everywhere = share_text(less_travel.prevented_share)
+    if by_area.mobility_share - answer.mobility_share >= _NOTABLE_EXTRA_TRIPS:
+        threshold = f"keeps {share_text(by_area.mobility_share)} and {threshold}"
+        everywhere = f"prevents {everywhere}"
+    opening = "With at least as many trips"
+    if benefit.low is not None:
+        opening = f"At the best fit it prevents {share_text(benefit.prevented)}; with at least as many trips"
+    return [
+        f"{opening}, closing the areas of highest incidence {threshold}, and less travel everywhere {everywhere}"
+        f"{_verdicts_text(answer, rivals)}."
+    ]
+
+
+def rival_table(answer: Evaluation, rivals: Sequence[Rival]) -> pd.DataFrame:
+    """The answer and each rival as text."""
+    rows = [_cells("this division", answer, closes="", verdict="")]
+    rows += [_cells(rival.name, rival.evaluation, _closes_text(rival), _verdict(answer, rival)) for rival in rivals]
+    return pd.DataFrame(rows)
+
+
+def thresholds_in_words(answer: Evaluation) -> str:
+    """What the thresholds in the table mean, and what they assume."""
+    assumption = weekly_cases(answer.problem).assumption or "Those are the last seven days' reports."
+    return f"A rival's threshold is the lowest that keeps this division's trips, in {INCIDENCE_UNIT}. {assumption}"
+
+
+def rival_noun(rival: Rival) -> str:
+    """What sentences call a rival."""
+    return rival.name if rival.threshold is None else f"the {column_noun(rival.name)}"
+
+
+def _standing(answer: Evaluation, rival: Rival) -> str:
+    """How the rival does on infections. It keeps at least the answer's trips."""
+    shortfall = answer.prevented_share - rival.prevented_share
+    if shortfall < -_NEGLIGIBLE_SHARE:
+        return _BETTER
+    max_shortfall = np.clip(_MAX_RELATIVE_SHORTFALL * answer.prevented_share, _NEGLIGIBLE_SHARE, _MAX_SHORTFALL)
+    return _AS_WELL if shortfall <= max_shortfall else _WORSE
+
+
+def _verdicts_text(answer: Evaluation, rivals: Sequence[Rival]) -> str:
+    """The end of a sentence, which names the rivals that do about as well or better, if any."""
+    clauses = []
+    for standing in (_BETTER, _AS_WELL):
+        nouns = [_noun_with_caveat(rival) for rival in rivals if _standing(answer, rival) == standing]
+        if nouns:
+            clauses.append(f"{listing(nouns)} {'does' if len(nouns) == 1 else 'do'} {standing}")
+    return f": {', and '.join(clauses)}" if clauses else ""
+
+
+def _noun_with_caveat(rival: Rival) -> str:
+    return f"{rival_noun(rival)}, which breaks your constraints," if rival.broken else rival_noun(rival)
+
+
+def _verdict(answer: Evaluation, rival: Rival) -> str:
+    if rival.threshold is not None and rival.evaluation.division == answer.division:
+        return "the same"
+    standing = _standing(answer, rival)
+    verdict = f"does {standing}"
+    if standing == _WORSE and rival.mobility_share - answer.mobility_share > _NEGLIGIBLE_SHARE:
+        verdict = "more trips, more infections"
+    return f"{verdict}; {not_allowed_text(rival.broken)}" if rival.broken else verdict
+
+
+def _closes_text(rival: Rival) -> str:
+    if rival.threshold is None:
+        return ""
+    if not rival.closed_count:
+        return "nothing"
+    closed = counted(rival.closed_count, "area" if rival.by is None else "group")
+    return f"{closed} above {np.format_float_positional(rival.threshold, trim='-')}"
+
+
+def _cells(name: str, evaluation: Evaluation, closes: str, verdict: str) -> dict[str, str]:
+    return {
+        "rule": name,
+        "closes": closes,
+        "trips kept": f"{evaluation.mobility_share:.1%}",
+        "infections": f"{evaluation.infections:,.0f}",
+        "prevented": f"{evaluation.prevented_share:z.1%}",
+        "verdict": verdict,
+    }
