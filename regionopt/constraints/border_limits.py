@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from regionopt.constraints.closed_areas import FollowsClosedAreas
+from regionopt.constraints.protocol import Finding
 from regionopt.model import ROUNDING, Country, Division, DivisionLike, Evaluation, Problem
 from regionopt.model.border_terms import BorderSum
 from regionopt.model.borders import required_borders
@@ -28,12 +29,18 @@ class _LimitOnBorders(FollowsClosedAreas):
 
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether the length stays within the limit."""
+        tolerance = ROUNDING * required_borders(evaluation.problem.country).lengths.sum()
+        return bool(self._length(evaluation) <= self.km + tolerance)
+
+    def _length(self, evaluation: Evaluation) -> float:
         country = evaluation.problem.country
-        borders = required_borders(country)
         closed_areas = self._exempts_closed(evaluation)
         drawn = evaluation.division.outline_labels(closed_areas=closed_areas)
         reference = self._reference(country).outline_labels(closed_areas=closed_areas)
-        return bool(borders.change(drawn, reference) <= self.km + ROUNDING * borders.lengths.sum())
+        return required_borders(country).change(drawn, reference)
+
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        return Finding(f"{self._SUBJECT} is {self._length(evaluation):,.1f}, against a limit of {self.km:,.1f}")
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
         country = problem.country

@@ -10,10 +10,11 @@ from scipy import sparse
 
 from regionopt.constraints.land import LinkedLand, linked_land
 from regionopt.constraints.membership import KeepWhole, Within
-from regionopt.constraints.protocol import BuiltIn
+from regionopt.constraints.protocol import BuiltIn, Finding
 from regionopt.model import Country, Evaluation, Problem
-from regionopt.model.pieces import connected_pieces
+from regionopt.model.pieces import connected_pieces, outside_largest_part
 from regionopt.support.arrays import Ints, common_refinement
+from regionopt.support.errors import counted
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,23 @@ class Contiguous(BuiltIn):
 
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether every region is connected. A result is judged beside the constraints that it was solved under."""
-        groupings = self.beside(getattr(evaluation, "constraints", ()))._beside
-        land = _land(evaluation.problem.country, groupings)
+        land = self._land_of(evaluation)
         return is_contiguous(land.adjacency, land.land_mass, evaluation.division.labels)
+
+    def _land_of(self, evaluation: Evaluation) -> LinkedLand:
+        groupings = self.beside(getattr(evaluation, "constraints", ()))._beside
+        return _land(evaluation.problem.country, groupings)
+
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        land = self._land_of(evaluation)
+        labels = evaluation.division.labels
+        population = evaluation.problem.country.population
+        cut_off = np.empty(0, dtype=np.int64)
+        for wholes in (labels, common_refinement(labels, land.land_mass)):
+            pieces = connected_pieces(land.adjacency, wholes)
+            cut_off = np.union1d(cut_off, outside_largest_part(wholes, pieces, population))
+        how_many = counted(len(np.unique(labels[cut_off])), "region")
+        return Finding(f"{how_many} in several pieces, with {counted(len(cut_off), 'area')} cut off", cut_off)
 
     def _in_words(self, country: Country) -> str:
         return "every region is one piece of land"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from regionopt.constraints.membership import groups_called
-from regionopt.constraints.protocol import LIMIT_TOLERANCE, BuiltIn
+from regionopt.constraints.protocol import LIMIT_TOLERANCE, BuiltIn, Finding
 from regionopt.model import Country, Evaluation, Problem
 from regionopt.model.rows import Row, RowTable
 from regionopt.support.arrays import Ints
@@ -93,6 +93,16 @@ class MaxGroupInfections(BuiltIn):
                 raise InputError(f"the {self.column} {names[0]} is given two caps")
             groups[names[0]] = np.array(members[names[0]]), cap
         return groups
+
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        exceeded = []
+        at_fault: list[int] = []
+        for group, (areas, cap) in self._groups(evaluation.problem.country).items():
+            infections = evaluation.area_infections[areas].sum()
+            if infections > cap * (1 + LIMIT_TOLERANCE):
+                exceeded.append(f"{group} ({infections:,.0f} against {cap:,.0f})")
+                at_fault.extend(areas)
+        return Finding(f"the infections exceed the cap in {self.column} {listing(exceeded)}", at_fault)
 
     def _in_words(self, country: Country) -> str:
         if not isinstance(self.limits, tuple):

@@ -9,12 +9,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from regionopt.constraints.protocol import BuiltIn
+from regionopt.constraints.protocol import BuiltIn, Finding
 from regionopt.model import Evaluation
 from regionopt.model.country import Country
+from regionopt.model.pieces import outside_largest_part
 from regionopt.model.problem import Problem
 from regionopt.support.arrays import Ints, renumber
-from regionopt.support.errors import InputError, listing, suggestion
+from regionopt.support.errors import InputError, counted, listing, suggestion
 
 _NO_GROUP = -1
 
@@ -62,6 +63,11 @@ class Within(_OnGroups):
         """Whether each region lies in one group."""
         return _determines(evaluation.division.labels, self._covered_groups(evaluation.problem.country))
 
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        country = evaluation.problem.country
+        beyond = outside_largest_part(evaluation.division.labels, self.labels(country), country.population)
+        return Finding(f"a region crosses the border of its {self.column} to {counted(len(beyond), 'area')}", beyond)
+
     def _in_words(self, country: Country) -> str:
         return f"no region crosses the border of {self._which()}"
 
@@ -81,6 +87,11 @@ class KeepWhole(_OnGroups):
         groups = self._covered_groups(evaluation.problem.country)
         covered = groups != _NO_GROUP
         return _determines(groups[covered], evaluation.division.labels[covered])
+
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        country = evaluation.problem.country
+        cut_off = outside_largest_part(self.labels(country), evaluation.division.labels, country.population)
+        return Finding(f"a border cuts {counted(len(cut_off), 'area')} off from the rest of the {self.column}", cut_off)
 
     def _in_words(self, country: Country) -> str:
         return f"no border cuts through {self._which()}"
@@ -126,6 +137,10 @@ class Together(_OnAreas):
         """Whether the areas share a region."""
         return len(set(self._regions(evaluation))) == 1
 
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        areas = evaluation.problem.country.areas.positions(self.areas)
+        return Finding(f"these areas lie in {len(set(self._regions(evaluation)))} regions", areas)
+
     def _in_words(self, country: Country) -> str:
         return f"{self._names(country)} share a region"
 
@@ -139,6 +154,11 @@ class Apart(_OnAreas):
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether each area has a different region."""
         return len(set(self._regions(evaluation))) == len(self.areas)
+
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        regions = self._regions(evaluation)
+        areas = evaluation.problem.country.areas.positions(self.areas)
+        return Finding("some of these areas share a region", areas[np.bincount(regions)[regions] > 1])
 
     def _in_words(self, country: Country) -> str:
         return f"{self._names(country)} lie in different regions"
@@ -156,6 +176,12 @@ class FixedRegion(_OnAreas):
         """Whether the areas are exactly one region."""
         members = evaluation.division.members[self._regions(evaluation)[0]]
         return set(members) == set(evaluation.problem.country.areas.positions(self.areas))
+
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        wanted = evaluation.problem.country.areas.positions(self.areas)
+        members = evaluation.division.members[np.bincount(self._regions(evaluation)).argmax()]
+        differing = np.setxor1d(wanted, members)
+        return Finding(f"the region differs by {counted(len(differing), 'area')}", differing)
 
     def _in_words(self, country: Country) -> str:
         return f"one region is exactly {self._names(country)}"

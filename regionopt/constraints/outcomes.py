@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from regionopt.constraints.protocol import LIMIT_TOLERANCE, BuiltIn
+from regionopt.constraints.protocol import LIMIT_TOLERANCE, BuiltIn, Finding
 from regionopt.model import ROUNDING, Evaluation
 from regionopt.model.country import Country
 from regionopt.model.problem import Problem
 from regionopt.model.rows import RowTable
-from regionopt.support.errors import InputError, require_number
+from regionopt.support.errors import InputError, counted, require_number
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,9 @@ class MaxInfections(BuiltIn):
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether infections stay under the cap."""
         return evaluation.infections <= self.infections * (1 + LIMIT_TOLERANCE)
+
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        return Finding(f"there are {evaluation.infections:,.0f} infections, against a cap of {self.infections:,.0f}")
 
     def _in_words(self, country: Country) -> str:
         return f"there are at most {self.infections:,.0f} infections"
@@ -61,6 +64,10 @@ class MinMobility(BuiltIn):
         """Whether enough trips are kept."""
         return evaluation.mobility >= self._floor(evaluation.problem)
 
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        floor = self._floor(evaluation.problem) / evaluation.problem.open_mobility
+        return Finding(f"{evaluation.mobility_share:.2%} of the trips are kept, against a floor of {floor:.2%}")
+
     def _in_words(self, country: Country) -> str:
         amount = f"{self.trips:,.0f}" if self.share is None else f"{100 * self.share:.4g}% of all"
         return f"at least {amount} trips are kept"
@@ -89,6 +96,14 @@ class MaxTripLoss(BuiltIn):
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether the worst-off area keeps enough of its trips."""
         return bool(evaluation.division.trips_lost().max() <= self.share + ROUNDING)
+
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        lost = evaluation.division.trips_lost().to_numpy()
+        areas = np.flatnonzero(lost > self.share + ROUNDING)
+        how_many = counted(len(areas), "area")
+        return Finding(
+            f"more than {100 * self.share:.4g}% of the trips, and up to {lost.max():.0%}, are lost in {how_many}", areas
+        )
 
     def _in_words(self, country: Country) -> str:
         return f"no area loses more than {100 * self.share:.4g}% of its trips"

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Protocol, Self, TypeAlias, runtime_checkable
+from typing import Any, NamedTuple, Protocol, Self, TypeAlias, runtime_checkable
 
 from regionopt.constraints.constraint_data import ConstraintData
 from regionopt.model import ROUNDING, Evaluation
 from regionopt.model.country import Country
 from regionopt.model.problem import Problem
 from regionopt.model.rows import Row, RowTable
+from regionopt.support.arrays import Ints
 from regionopt.support.errors import InputError
 
 # A limit copied from some division's own total must admit that division, in whatever order it is summed.
@@ -34,6 +35,13 @@ class Constraint(Protocol):
 ConstraintLike: TypeAlias = Constraint | Callable[[Evaluation], object]
 
 
+class Finding(NamedTuple):
+    """Why a constraint fails, as a clause, and the positions of the ``areas`` at fault."""
+
+    text: str
+    areas: Sequence[int] | Ints = ()
+
+
 class BuiltIn(ABC):
     """A constraint that plain data describes in full. Its check shares nothing with that data."""
 
@@ -44,6 +52,10 @@ class BuiltIn(ABC):
     def beside(self, constraints: Iterable[object]) -> Self:
         """This constraint as it holds together with the others."""
         return self
+
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        """What is wrong with a division that is not allowed."""
+        return Finding(f"it is not so that {self._in_words(evaluation.problem.country)}")
 
     @abstractmethod
     def _in_words(self, country: Country) -> str:

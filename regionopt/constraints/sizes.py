@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from regionopt.constraints.closed_areas import FollowsClosedAreas
+from regionopt.constraints.protocol import Finding
 from regionopt.model import Evaluation
 from regionopt.model.country import Country
 from regionopt.model.problem import Problem
-from regionopt.support.arrays import Floats
-from regionopt.support.errors import require_number, require_whole
+from regionopt.support.arrays import Bools, Floats
+from regionopt.support.errors import counted, require_number, require_whole
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,18 @@ class _OnPopulation(FollowsClosedAreas):
     def _populations(self, evaluation: Evaluation) -> Floats:
         """Those of the regions that the limit applies to."""
         division = evaluation.division
-        if not self._exempts_closed(evaluation):
-            return division.populations
-        return division.populations[np.bincount(division.labels) > 1]
+        return division.populations[self._limited(evaluation)]
+
+    def _limited(self, evaluation: Evaluation) -> Bools:
+        """Which regions the limit applies to."""
+        min_areas = 2 if self._exempts_closed(evaluation) else 1
+        return np.asarray(np.bincount(evaluation.division.labels) >= min_areas)
+
+    def _finding_for(self, evaluation: Evaluation, beyond_limit: Bools, comparison: str) -> Finding:
+        regions = np.flatnonzero(beyond_limit & self._limited(evaluation))
+        areas = np.flatnonzero(np.isin(evaluation.division.labels, regions))
+        verb = "has" if len(regions) == 1 else "have"
+        return Finding(f"{counted(len(regions), 'region')} {verb} {comparison} than {self.people:,.0f} people", areas)
 
 
 class MinPopulation(_OnPopulation):
@@ -37,6 +47,9 @@ class MinPopulation(_OnPopulation):
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether the smallest region is large enough."""
         return bool((self._populations(evaluation) >= self.people).all())
+
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        return self._finding_for(evaluation, evaluation.division.populations < self.people, "fewer")
 
     def _in_words(self, country: Country) -> str:
         return f"every region has at least {self.people:,.0f} people"
@@ -51,6 +64,9 @@ class MaxPopulation(_OnPopulation):
     def allows(self, evaluation: Evaluation) -> bool:
         """Whether the largest region is small enough."""
         return bool((self._populations(evaluation) <= self.people).all())
+
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        return self._finding_for(evaluation, evaluation.division.populations > self.people, "more")
 
     def _in_words(self, country: Country) -> str:
         return f"every region has at most {self.people:,.0f} people"
@@ -72,6 +88,11 @@ class _OnCount(FollowsClosedAreas):
     def _region_count(self, evaluation: Evaluation) -> int:
         division = evaluation.division
         return division.open_region_count if self._exempts_closed(evaluation) else division.region_count
+
+    def _finding(self, evaluation: Evaluation) -> Finding:
+        return Finding(
+            f"the number of regions is {self._region_count(evaluation):,}, against a limit of {self.count:,}"
+        )
 
 
 class MinRegions(_OnCount):
