@@ -62,7 +62,7 @@ class Certificate:
         params: BoundParams | None = None,
     ) -> None:
         self._problem = problem
-        self._objective = objective
+        self._objective = rules.objective(problem, objective)
         self._rules = rules
         self._threads = threads
         self._effort = max(effort, 1.0)
@@ -122,7 +122,7 @@ class Certificate:
         table = self._objective.term_rows(self._problem.country)
         if not len(table):
             return 0.0
-        _, max_without_pairs = range_without_pairs(table, self._problem, (1, self._rules.block_count))
+        _, max_without_pairs = range_without_pairs(table, self._problem, self._rules.region_range)
         max_sums = max_without_pairs + table.matrix.maximum(0).sum(axis=1)
         max_earnings = np.minimum(max_sums, table.upper) - table.lower
         return -float(max_earnings.sum())

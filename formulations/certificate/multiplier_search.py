@@ -52,6 +52,8 @@ _STEP_REDUCTION = 0.7
 _SCALE_FLOOR = 0.02
 # A factor on the scale of the representatives, which cost nothing themselves and would oscillate.
 _REPRESENTATIVE_SCALE = 100.0
+# Added to the scale of a block's c_i, as a share of the scales of its pairs, which all follow it.
+_CLOSED_SCALE = 0.1
 # Replaces a derivative that overflows.
 _MAX_DERIVATIVE = 1e100
 
@@ -169,6 +171,12 @@ class MultiplierSearch:
         floor = _SCALE_FLOOR * magnitudes.sum() / max(len(magnitudes), 1)
         self._scale = magnitudes + (floor or 1.0)
         self._scale[self.variables.representatives] *= _REPRESENTATIVE_SCALE
+        variables = self.variables
+        if len(variables.closed):
+            pair_scale = self._scale[: len(variables.first)]
+            by_block = np.bincount(variables.first, pair_scale, variables.blocks)
+            by_block += np.bincount(variables.second, pair_scale, variables.blocks)
+            self._scale[variables.closed[: variables.blocks]] += _CLOSED_SCALE * by_block
 
     def _adapted(self, step_size: float, move: Floats, last_move: Floats) -> float:
         """A smaller step size if the last two moves add up to less than the first of them, and else a larger one."""

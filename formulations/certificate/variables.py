@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.certificate.network import Box, numbered_links
+from regionopt.formulations.milp.closed_columns import ClosedColumns
 from regionopt.model import ROUNDING
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
@@ -30,15 +31,19 @@ class PairVariables:
     """A variable for every two blocks that trips, borders or rows link. It is 1 when they share a region.
 
     If the number of regions matters, each block also has a variable that says whether it is the first of its region in
-    some fixed order, its *representative*. These come last, and add up to the number of regions.
+    some fixed order, its *representative*. These follow the pairs, and add up to the number of regions with the
+    closed areas. If it matters which areas are closed, the ``closed_columns`` come last.
 
     Attributes:
         blocks: the number of blocks.
         first, second: the blocks of each pair variable.
-        representatives: the positions of the other variables, by block.
+        representatives: the positions of those variables, by block.
+        closed: the positions of the ``closed_columns``, of which the first are by block.
+        one_region: whether there is at most one region beside the closed areas.
         mobility: what each variable adds to mobility when it is 1, in trips over the horizon.
         people: the population of each block.
-        min_population, max_population: the limits on a region that the rules imply, widened for rounding.
+        min_population, max_population: the limits that the rules imply, widened for rounding. Under ``ClosedAreas``
+            they do not apply to closed areas.
         term_rows: the rows of the objective's terms.
         box: all that the rules do not forbid outright.
     """
@@ -46,16 +51,20 @@ class PairVariables:
     def __init__(self, problem: Problem, objective: Objective, rules: Rules) -> None:
         self.problem = problem
         self.rules = rules
-        self.term_rows = objective.term_rows(problem.country)
+        self.term_rows = rules.objective(problem, objective).term_rows(problem.country)
         self.blocks = rules.block_count
         self.people = np.bincount(rules.block, problem.country.population).astype(np.float64)
         self.min_population, self.max_population = _population_limits(rules, float(self.people.sum()))
 
         self._keys = self._linked_keys()
         self.first, self.second = np.divmod(self._keys, self.blocks)
-        limits_count = rules.min_regions > 1 or rules.max_regions < self.blocks
+        self.one_region = rules.closed_areas and rules.max_regions == 1
+        # That limit has rows of its own, which are far tighter than those on representatives.
+        limits_count = rules.has_min_regions or (rules.max_regions < self.blocks and not self.one_region)
         needs_count = limits_count or rules.counts_regions(self.term_rows)
         self.representatives = len(self._keys) + np.arange(self.blocks if needs_count else 0)
+        self.closed_columns = self._closed_columns()
+        self.closed = len(self._keys) + len(self.representatives) + np.arange(len(self.closed_columns))
 
         first_area, second_area, _ = problem.country.pairs
         first_block = rules.block[first_area]
@@ -71,7 +80,7 @@ class PairVariables:
         self.box = self.implied(Box(np.zeros_like(possible), possible))
 
     def __len__(self) -> int:
-        return len(self.first) + len(self.representatives)
+        return len(self.first) + len(self.representatives) + len(self.closed)
 
     def find(self, first: Ints, second: Ints) -> Ints:
         """The variables of pairs of blocks that have one."""
@@ -130,6 +139,13 @@ class PairVariables:
         implied.possible[pairs] = (joint_population <= self.max_population) & ~separated
         return implied
 
+    def _closed_columns(self) -> ClosedColumns:
+        rules = self.rules
+        if not rules.tracks_closed(self.term_rows):
+            return ClosedColumns.none()
+        area_pairs = [(table.closed.first, table.closed.second) for table in (rules.rows, self.term_rows)]
+        return ClosedColumns(rules.block, np.bincount(rules.block) == 1, area_pairs)
+
     def _components(self, opened: Bools) -> Ints:
         """Each block's connected component in the graph of the ``opened`` pair variables."""
         ends = (self.first[opened], self.second[opened])
@@ -138,7 +154,7 @@ class PairVariables:
         return np.asarray(component, dtype=np.int64)
 
     def _not_forbidden(self) -> Bools:
-        """The variables that neither zones nor ``apart`` shut."""
+        """The variables that neither zones, ``apart`` nor blocks of several areas fix at 0."""
         rules = self.rules
         zone = np.zeros(self.blocks, np.int64)
         zone[rules.block] = rules.zone
@@ -146,6 +162,7 @@ class PairVariables:
         possible[: len(self.first)] = zone[self.first] == zone[self.second]
         first_apart, second_apart = rules.block[rules.apart.T]
         possible[self.find(first_apart, second_apart)] = False
+        possible[self.closed] = self.closed_columns.possible
         return possible
 
     def _linked_keys(self) -> Ints:
@@ -172,10 +189,12 @@ class PairVariables:
 
 
 def _population_limits(rules: Rules, total: float) -> tuple[float, float]:
-    """A region holds at least what the others cannot, and at most what they leave."""
+    """A region holds at least what the others cannot, unless areas may be closed, and at most what they leave."""
     max_others = min(rules.max_regions, rules.block_count) - 1
-    min_others = rules.min_regions - 1
+    min_others = max(rules.min_regions - 1, 0)
     largest = min(rules.max_population, total)
-    smallest = max(rules.min_population, total - max_others * largest)
+    smallest = rules.min_population
+    if not rules.closed_areas:
+        smallest = max(smallest, total - max_others * largest)
     largest = min(largest, total - min_others * smallest)
     return smallest - ROUNDING * total, largest + ROUNDING * total

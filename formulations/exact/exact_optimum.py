@@ -30,6 +30,7 @@ def exact_optimum(
 ) -> SubregionSolution:
     """Simulate every set of sub-regions, and pick the best partition that meets the rules.
 
+    Sub-regions stay whole, so an area can be closed only if it is a sub-region by itself.
     Raises ``InfeasibleError`` if there is none; its proof covers only divisions that keep the sub-regions whole.
     """
     started = clock.elapsed

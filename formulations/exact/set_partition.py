@@ -4,6 +4,8 @@ A node has chosen some regions, and branches on the region of the first element 
 best completion of every remainder under several *criteria*: the objective, each side constraint, and Lagrangian
 mixtures of the two. With no side constraints the first of these is exact, and the search never backtracks.
 Sets are bit masks.
+
+If terms couple the closed areas, their whole set is chosen first, and only the other regions are branched on.
 """
 
 from __future__ import annotations
@@ -41,7 +43,7 @@ class _Nodes(NamedTuple):
 
     Attributes:
         remainder: the elements that are in no region yet.
-        regions: by node and depth, those chosen; 0 after the partition is complete.
+        regions: by node and depth, those chosen; 0 stands for none.
         sums: by node and criterion, the total of those regions.
         bound: an upper bound on every completion; the exact value of a complete partition.
     """
@@ -65,7 +67,7 @@ def best_partition(subsets: Subsets, accept: Callable[[Ints], bool], clock: Cloc
     tie = _TIE_TOLERANCE * float(np.abs(subsets.gain[subsets.allowed]).max(initial=0.0))
     best = None
     best_value = -math.inf
-    stack = [tree.root()]
+    stack = [tree.roots()]
     while stack and not clock.expired:
         nodes = stack.pop()
         nodes = nodes.take(nodes.bound > best_value + tie)
@@ -102,10 +104,11 @@ class _PartitionTree:
     """The tables of the dynamic programme, all indexed by set, and the nodes that follow from them."""
 
     def __init__(self, subsets: Subsets, clock: Clock) -> None:
-        bounding = _bounding_criteria(subsets)
-        self._values = np.column_stack([*bounding, subsets.hard, subsets.soft])
-        self._first_hard = len(bounding)
-        self._first_soft = len(bounding) + subsets.hard.shape[1]
+        self._mixtures = _lagrangian_mixtures(subsets)
+        self._values = self._criteria(np.column_stack([subsets.gain, subsets.hard, subsets.soft]))
+        self._first_hard = 1 + len(self._mixtures)
+        self._first_soft = self._first_hard + subsets.hard.shape[1]
+        self._closed = subsets.closed
         set_count = len(subsets.gain)
         self._whole_set = set_count - 1
         # By remainder and criterion, the best total of a partition of the remainder.
@@ -117,12 +120,17 @@ class _PartitionTree:
         self._counts[0] = 1
         choices = [np.zeros(1, dtype=np.int64)]
 
-        # The first element goes with the first region, so no later remainder holds it.
-        remainders = np.append(np.arange(2, set_count, 2), self._whole_set)
+        is_region = subsets.allowed.copy()
+        if subsets.closed is None:
+            # The first element goes with the first region, so no later remainder holds it.
+            remainders = np.append(np.arange(2, set_count, 2), self._whole_set)
+        else:
+            remainders = np.arange(1, set_count)
+            is_region[subsets.closed.sets[np.bitwise_count(subsets.closed.sets) == 1]] = False
         for size in range(1, self._whole_set.bit_length() + 1):
             layer = remainders[np.bitwise_count(remainders) == size]
             regions = _subsets_with_first(layer, size)
-            allowed = subsets.allowed[regions]
+            allowed = is_region[regions]
             counts = allowed.sum(axis=1)
             self._counts[layer] = counts
             self._starts[layer] = sum(map(len, choices)) + np.cumsum(counts) - counts
@@ -130,8 +138,13 @@ class _PartitionTree:
             self._complete_layer(layer, regions, allowed, clock)
         self._choices = np.concatenate(choices)
 
-    def root(self) -> _Nodes:
-        """The node that has chosen nothing, unless no partition is feasible."""
+    def roots(self) -> _Nodes:
+        """The node that has chosen nothing, or one for each set of closed areas; but none that is infeasible."""
+        if self._closed is not None:
+            sets, quantities = self._closed
+            elements = 1 << np.arange(self._whole_set.bit_length())
+            closed_areas = sets[:, None] & elements
+            return self._ranked(self._whole_set ^ sets, closed_areas, self._criteria(quantities), -math.inf)
         no_regions = np.zeros((1, 0), dtype=np.int64)
         no_sums = np.zeros((1, self._values.shape[1]))
         return self._ranked(np.array([self._whole_set]), no_regions, no_sums, -math.inf)
@@ -151,6 +164,13 @@ class _PartitionTree:
         region = self._choices[self._starts[remainder] + sibling_number]
         regions = np.column_stack([nodes.regions[parent], region])
         return self._ranked(remainder ^ region, regions, nodes.sums[parent] + self._values[region], cutoff)
+
+    def _criteria(self, quantities: Floats) -> Floats:
+        """Insert the mixtures after the gain, which is the first of the ``quantities``. The slacks follow it."""
+        gain = quantities[:, 0]
+        slacks = quantities[:, 1:]
+        mixed = [gain + multiplier * slacks[:, constraint] for constraint, multiplier in self._mixtures]
+        return np.column_stack([gain, *mixed, slacks])
 
     def _complete_layer(self, layer: Ints, regions: Ints, allowed: Bools, clock: Clock) -> None:
         """The recursion for remainders of one size. Once the clock runs out, ∞ stands in as a valid bound."""
@@ -172,17 +192,17 @@ class _PartitionTree:
         return _Nodes(remainder, regions, sums, bound).take(order)
 
 
-def _bounding_criteria(subsets: Subsets) -> list[Floats]:
-    """The gain, and Lagrangian mixtures. Over a feasible partition none of them sums to less than the gain."""
-    criteria = [subsets.gain]
+def _lagrangian_mixtures(subsets: Subsets) -> list[tuple[int, float]]:
+    """Side constraints, each with a multiplier. Adding a slack times that never lowers a feasible partition's gain."""
     if not subsets.allowed.any():
-        return criteria
+        return []
+    mixtures = []
     gain_range = np.ptp(subsets.gain[subsets.allowed])
-    for slack in subsets.hard.T[:_DUALISED_CONSTRAINTS]:
+    for constraint, slack in enumerate(subsets.hard.T[:_DUALISED_CONSTRAINTS]):
         slack_range = np.abs(slack[subsets.allowed]).max() or 1.0
         ratio = float(gain_range / slack_range)
-        criteria += [subsets.gain + multiplier * ratio * slack for multiplier in _MULTIPLIERS]
-    return criteria
+        mixtures += [(constraint, multiplier * ratio) for multiplier in _MULTIPLIERS]
+    return mixtures
 
 
 def _subsets_with_first(sets: Ints, size: int) -> Ints:

@@ -13,7 +13,6 @@ from regionopt.epidemic.dynamics import restrict
 from regionopt.epidemic.simulator import area_infections
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.linear import LinearRows
-from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.clock import Clock
 
@@ -21,9 +20,24 @@ from regionopt.support.clock import Clock
 _BATCH_SIZE = 256
 
 
+class ClosedSets(NamedTuple):
+    """Every set of closed areas that a partition may have, for rows with a term on two of them.
+
+    Attributes:
+        sets: the bit masks, which are all subsets of the last.
+        quantities: by set, the exact total over its areas of ``gain``, then ``hard`` and then ``soft``.
+    """
+
+    sets: Ints
+    quantities: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Subsets:
     """Arrays indexed by bit masks of sub-regions. Each quantity adds up over the regions of a partition.
+
+    A term on two closed areas does not. If there are any, the sum over the regions is only an upper bound, and the
+    exact value takes all closed areas together, from ``closed``.
 
     Attributes:
         allowed: whether the set can be a region.
@@ -38,6 +52,7 @@ class Subsets:
     gain: Floats
     hard: Floats
     soft: Floats
+    closed: ClosedSets | None = None
 
 
 class _LocalRows(NamedTuple):
@@ -75,8 +90,11 @@ def simulate_subsets(coarse: CoarseProblem, clock: Clock) -> Subsets | None:
         values = np.zeros((len(sets), columns.total))
         values[:, : coarse.pair_count] = points
         values[:, columns.mobility] = points @ coarse.mobility.slopes + coarse.mobility.constant * has_constants
-        values[:, columns.regions] = 1.0
-        candidates = _meet_local_rows(local, members, values) & _meet_rules(coarse, members, points)
+        is_closed = members & coarse.closable & (np.bitwise_count(sets) == 1)[:, None]
+        is_exempt = (is_closed & coarse.exempt).any(axis=1)
+        values[:, columns.closed] = coarse.closed.values(is_closed)
+        values[:, columns.regions] = ~is_exempt
+        candidates = _meet_local_rows(local, members, values) & (is_exempt | _meet_rules(coarse, members, points))
         for row in np.flatnonzero(candidates):
             if clock.expired:
                 return None
@@ -85,8 +103,34 @@ def simulate_subsets(coarse: CoarseProblem, clock: Clock) -> Subsets | None:
                 values[row, columns.simulated] = _simulate(coarse, members[row])
         infections[sets] = values[:, columns.infections]
         table[sets] = (quantities.matrix @ values.T).T - np.outer(has_constants, quantities.lower)
-    first_soft = 1 + len(hard)
-    return Subsets(allowed, infections, gain=table[:, 0], hard=table[:, 1:first_soft], soft=table[:, first_soft:])
+    closed = None
+    if len(coarse.closed.first):
+        closed = _closed_sets(coarse, quantities, table, allowed)
+        table[1 << np.arange(coarse.size)] += _max_product_shares(coarse, quantities)
+    gains, slacks, soft = np.hsplit(table, [1, 1 + len(hard)])
+    return Subsets(allowed, infections, gains[:, 0], slacks, soft, closed)
+
+
+def _on_products(coarse: CoarseProblem, quantities: LinearRows) -> sparse.csr_array:
+    """By quantity, the coefficients of the products of two closed areas."""
+    return quantities.matrix[:, coarse.columns.closed][:, coarse.size :]
+
+
+def _closed_sets(coarse: CoarseProblem, quantities: LinearRows, table: Floats, allowed: Bools) -> ClosedSets:
+    """``table`` has the quantities of each set as one region, without the terms on two closed areas."""
+    singles = 1 << np.arange(coarse.size)
+    closable = singles[coarse.closable & allowed[singles]].sum()
+    sets = np.unique(np.arange(len(table)) & closable)
+    members = members_of(sets, coarse.size)
+    products = coarse.closed.values(members)[:, coarse.size :]
+    return ClosedSets(sets, members @ table[singles] + products @ _on_products(coarse, quantities).T)
+
+
+def _max_product_shares(coarse: CoarseProblem, quantities: LinearRows) -> Floats:
+    """By sub-region and quantity, the most that its products can add when it is closed: c_i c_j ≤ (c_i + c_j) / 2."""
+    identity = np.eye(coarse.size)
+    shares = (identity[coarse.closed.first] + identity[coarse.closed.second]) / 2
+    return np.asarray(_on_products(coarse, quantities).maximum(0) @ shares).T
 
 
 def _split_side_constraints(coarse: CoarseProblem) -> tuple[_LocalRows, LinearRows]:
@@ -106,7 +150,7 @@ def _count_row(coarse: CoarseProblem) -> LinearRows:
     """The limits on the number of regions."""
     rules = coarse.rules
     count = sparse.eye_array(1, coarse.columns.total, k=coarse.columns.regions)
-    lower = rules.min_regions if rules.min_regions > 1 else -math.inf
+    lower = rules.min_regions if rules.has_min_regions else -math.inf
     return LinearRows.of(count, lower, rules.max_regions)
 
 
@@ -132,11 +176,8 @@ def _meet_rules(coarse: CoarseProblem, members: Bools, points: Bools) -> Bools:
 
 def _connected(coarse: CoarseProblem, region: Bools) -> bool:
     """Whether a set of sub-regions is connected, or need not be."""
-    if coarse.land is None:
-        return True
-    held = region[coarse.land.owner]
-    components = connected_pieces(coarse.land.borders, held.astype(np.int64))[held]
-    return bool((components == components[0]).all())
+    labels = region.astype(np.int64)
+    return not any(land.fragments(labels, counted=region) for land in coarse.lands)
 
 
 def _simulate(coarse: CoarseProblem, region: Bools) -> Floats:

@@ -10,15 +10,19 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints.rules import Rules
+from regionopt.formulations.milp.closed_columns import ClosedColumns
+from regionopt.formulations.milp.columns import Columns
+from regionopt.formulations.milp.land import Land, land_masses
 from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.model import Evaluation
 from regionopt.model.division import Division
 from regionopt.model.objective import Objective
-from regionopt.model.pieces import connected_pieces
 from regionopt.model.problem import Problem
 from regionopt.model.rows import RowTable
 from regionopt.support.arrays import Bools, Floats, Ints, common_coarsening
 from regionopt.support.errors import InputError
+
+__all__ = ["MAX_SUBREGIONS", "ROUNDING_THRESHOLD", "CoarseProblem", "Land", "first_positions", "pair_values"]
 
 # There is a variable for every pair of sub-regions, and a possible row for every three.
 MAX_SUBREGIONS = 200
@@ -38,13 +42,6 @@ def first_positions(labels: Ints | Floats) -> Ints:
     return np.asarray(positions)
 
 
-class Land(NamedTuple):
-    """The connected pieces of the sub-regions: each one's ``owner``, and the ``borders`` between them."""
-
-    owner: Ints
-    borders: sparse.csr_array
-
-
 class PairMap(NamedTuple):
     """Some pairs of areas have the values ``matrix`` @ point + ``inside``, which marks those in one sub-region."""
 
@@ -52,38 +49,25 @@ class PairMap(NamedTuple):
     inside: Bools
 
 
-class Columns(NamedTuple):
-    """The positions of the totals, which follow the pairs.
-
-    Attributes:
-        simulated: the positions of infections, and then of each weighted sum of them.
-        total: the number of columns.
-    """
-
-    mobility: int
-    infections: int
-    regions: int
-    simulated: list[int]
-    total: int
-
-    @classmethod
-    def after(cls, pair_count: int, weighted_count: int) -> Columns:
-        """The layout for so many pairs and weighted sums."""
-        mobility = pair_count
-        infections = mobility + 1
-        regions = infections + 1
-        weighted = range(regions + 1, regions + 1 + weighted_count)
-        return cls(mobility, infections, regions, simulated=[infections, *weighted], total=weighted.stop)
-
-
 class CoarseProblem:
     """Sub-regions that share a block of the rules count as one.
 
     A *point* has a value for each pair of sub-regions (``first`` < ``second``), which is 1 when they share a region.
-    *Labels* give each sub-region's region. Rows run over the pairs, and then the totals in ``columns``.
+    *Labels* give each sub-region's region. Rows run over the pairs, and then the further ``columns``.
+
+    A sub-region is *closed* when it is ``closable`` and alone in its region. Sub-regions stay whole, so only one that
+    is a single area is closable.
+
+    Args:
+        close_by_area: for seeding under ``ClosedAreas``. A sub-region that is alone in its region is then split into
+            closed areas, unless it holds a block of several. A point also has the column c_i of each sub-region.
+        closed_pairs: further pairs of areas for which ``closed.both_closed`` is needed, beside those in rows.
 
     Attributes:
         size: the number of sub-regions.
+        point_size: the length of a point, which is the first columns.
+        closed: the columns for closed areas. There are none unless a row or ``ClosedAreas`` needs them.
+        exempt: the sub-regions that count as no region, and have no limits on population, when they are closed.
         pair: for two different sub-regions, the position of their pair in a point.
         leaders: the first area of each sub-region.
         mobility: in trips over the horizon, as a function of a point.
@@ -95,11 +79,20 @@ class CoarseProblem:
         soft_constraints: rows with lower limits. The objective's terms are those in ``gain``, less these shortfalls.
     """
 
-    def __init__(self, problem: Problem, objective: Objective, rules: Rules, subregions: Division) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        objective: Objective,
+        rules: Rules,
+        subregions: Division,
+        *,
+        close_by_area: bool = False,
+        closed_pairs: tuple[Ints, Ints] | None = None,
+    ) -> None:
         self.problem = problem
-        self.objective = objective
+        self.objective = rules.objective(problem, objective)
         self.rules = rules
-        self.term_rows = objective.term_rows(problem.country)
+        self.term_rows = self.objective.term_rows(problem.country)
         self.subregions = Division(problem.country, common_coarsening(subregions.labels, rules.block))
         self.size = self.subregions.region_count
         if self.size > MAX_SUBREGIONS:
@@ -110,12 +103,18 @@ class CoarseProblem:
         self.population = self.subregions.populations
         self.leaders = first_positions(self.subregions.labels)
 
+        self.close_by_area = close_by_area and rules.closed_areas
+        self.point_size = self.pair_count + (self.size if self.close_by_area else 0)
+        self.closable = self._closable()
+        self.exempt = self.closable & rules.closed_areas
+        self.closed = self._closed_columns(closed_pairs)
+
         first_area, second_area, _ = problem.country.pairs
         self._trip_pairs = self.pair_map(first_area, second_area)
         self.mobility = self.summed(problem.pair_mobility)
-        apart = self.pair_map(rules.apart[:, 0], rules.apart[:, 1])
-        self.forbidden = self._forbidden_pairs(apart)
-        self.infeasible = self._has_infeasible_subregion(apart)
+        unfit = self._unfit_subregions()
+        self.forbidden = self._forbidden_pairs(must_close=unfit & self.exempt)
+        self.infeasible = bool((unfit & ~self.exempt).any())
 
         constraints = RowTable.of(problem.country, rules.outcome_rows()) + rules.rows
         table = constraints + self.term_rows
@@ -123,19 +122,22 @@ class CoarseProblem:
         # A term's sum always matters, so it gets limits that it always violates.
         on_areas = LinearRows(table.area_infections, np.where(is_term, math.inf, table.lower), table.upper)
         self.weighted = on_areas[table.by_area]
-        self.columns = Columns.after(self.pair_count, len(self.weighted))
+        self.columns = Columns.after(self.pair_count, len(self.closed), len(self.weighted))
         self.least, self.most = self._column_ranges()
         rows = self._over_columns(table, tolerance=np.where(is_term, 0.0, table.tolerance))
         self.side_constraints = self._restrictive(rows[~is_term])
         self._term_gain, self.soft_constraints = self._split_terms(rows[is_term])
 
     def pair_map(self, first: Ints, second: Ints) -> PairMap:
-        """How these pairs of areas follow the pairs of sub-regions."""
+        """How these pairs of areas follow a point."""
         one = self.subregions.labels[first]
         other = self.subregions.labels[second]
         between = np.flatnonzero(one != other)
         positions = (between, self.pair[one[between], other[between]])
-        matrix = sparse.csr_array((np.ones(len(between)), positions), shape=(len(first), self.pair_count))
+        matrix = sparse.csr_array((np.ones(len(between)), positions), shape=(len(first), self.point_size))
+        if self.close_by_area:
+            split = np.flatnonzero((one == other) & (first != second))
+            matrix -= sparse.csr_array((np.ones(len(split)), (split, self.pair_count + one[split])), matrix.shape)
         return PairMap(matrix, inside=one == other)
 
     def summed(self, values: Floats, constant: float = 0.0) -> Affine:
@@ -149,8 +151,8 @@ class CoarseProblem:
 
     @property
     def centre(self) -> Floats:
-        """The point at which every pair that is not forbidden is half open."""
-        return np.where(self.forbidden, 0.0, 0.5)
+        """The point at which every pair that is not forbidden is half open, and any closable sub-region half closed."""
+        return self.most[: self.point_size] / 2
 
     @property
     def half_open(self) -> Floats:
@@ -158,19 +160,26 @@ class CoarseProblem:
         return self.spread(self.centre)
 
     def square(self, point: Floats | Ints, diagonal: float = 1.0) -> Floats:
-        """A point as a symmetric matrix."""
+        """A point's pairs as a symmetric matrix."""
         square = np.full((self.size, self.size), float(diagonal))
-        square[self.first, self.second] = point
-        square[self.second, self.first] = point
+        square[self.first, self.second] = point[: self.pair_count]
+        square[self.second, self.first] = point[: self.pair_count]
         return square
+
+    def is_closed(self, labels: Ints) -> Bools:
+        """Which sub-regions a partition closes."""
+        return np.asarray(self.closable & (np.bincount(labels)[labels] == 1))
 
     def point(self, labels: Ints) -> Floats:
         """The point of a partition."""
-        return np.asarray(labels[self.first] == labels[self.second], dtype=np.float64)
+        return self._binary_columns(labels)[: self.point_size]
 
     def division(self, labels: Ints) -> Division:
         """The division of the areas under a partition."""
-        return Division(self.problem.country, labels[self.subregions.labels])
+        subregion = self.subregions.labels
+        own_labels = labels.max() + 1 + np.arange(len(subregion))
+        by_area = np.where(self.is_closed(labels)[subregion], own_labels, labels[subregion])
+        return Division(self.problem.country, by_area)
 
     def evaluate(self, labels: Ints) -> Evaluation:
         """Simulate a partition."""
@@ -185,14 +194,19 @@ class CoarseProblem:
         people = sparse.coo_array((self.problem.country.population, (self.subregions.labels, division.labels)))
         return np.asarray(people.tocsr().argmax(axis=1), dtype=np.int64)
 
+    def region_count(self, labels: Ints) -> int:
+        """The number of regions in a partition, as the rules count them."""
+        return len(np.unique(labels)) - int((self.is_closed(labels) & self.exempt).sum())
+
     def counted_point(self, labels: Ints) -> Floats:
-        """The point of a partition, and then its number of regions."""
-        return np.append(self.point(labels), len(np.unique(labels)))
+        """A partition's pairs and columns for closed areas, and then its number of regions."""
+        return np.append(self._binary_columns(labels), self.region_count(labels))
 
     def values(self, labels: Ints, evaluation: Evaluation) -> Floats:
         """Every column's value for a simulated partition."""
-        totals = [evaluation.mobility, evaluation.infections, evaluation.division.region_count]
-        return np.concatenate([self.point(labels), totals, self.weighted.matrix @ evaluation.area_infections])
+        totals = [evaluation.mobility, evaluation.infections, self.region_count(labels)]
+        weighted = self.weighted.matrix @ evaluation.area_infections
+        return np.concatenate([self._binary_columns(labels), totals, weighted])
 
     def tangent(self, together: Floats, importance: Floats | None = None) -> Affine:
         """Infections, each area's times its ``importance``, linearised where ``country.pairs`` are ``together``."""
@@ -216,42 +230,66 @@ class CoarseProblem:
         """What contiguity needs, if the rules ask for it. A sub-region may lie in several pieces."""
         if self.rules.adjacency is None:
             return None
-        piece = connected_pieces(self.rules.adjacency, self.subregions.labels)
-        owner = self.subregions.labels[first_positions(piece)]
-        first_area, second_area = self.rules.adjacency.nonzero()
-        between = piece[first_area] != piece[second_area]
-        ends = (piece[first_area[between]], piece[second_area[between]])
-        borders = sparse.csr_array((np.ones(between.sum()), ends), shape=(len(owner), len(owner)))
-        return Land(owner, borders)
+        return Land.of(self.rules.adjacency, self.subregions.labels)
+
+    @cached_property
+    def lands(self) -> list[Land]:
+        """All on which each region must be connected: single land masses, and last ``land``. Empty if none is."""
+        rules = self.rules
+        if self.land is None or rules.land_mass is None:
+            return []
+        return [*land_masses(rules.adjacency, rules.land_mass, self.subregions.labels), self.land]
 
     def fragments(self, labels: Ints) -> int:
-        """How many more connected pieces than regions a partition has; 0 if regions need not be connected."""
-        if self.land is None:
-            return 0
-        pieces = connected_pieces(self.land.borders, labels[self.land.owner])
-        return int(pieces.max()) + 1 - len(np.unique(labels))
+        """How many more connected pieces than regions a partition has, over all ``lands``; 0 if it is contiguous."""
+        return sum(land.fragments(labels, counted=~self.is_closed(labels)) for land in self.lands)
 
-    def _forbidden_pairs(self, apart: PairMap) -> Bools:
+    def _binary_columns(self, labels: Ints) -> Floats:
+        """A partition's pairs, and then its columns for closed areas."""
+        pairs = labels[self.first] == labels[self.second]
+        return np.append(pairs, self.closed.values(self.is_closed(labels))).astype(np.float64)
+
+    def _closable(self) -> Bools:
+        subregion = self.subregions.labels
+        if self.close_by_area:
+            return np.asarray(np.bincount(subregion, ~self.rules.closable) == 0)
+        return np.asarray(np.bincount(subregion) == 1)
+
+    def _closed_columns(self, further_pairs: tuple[Ints, Ints] | None) -> ClosedColumns:
+        area_pairs = [(table.closed.first, table.closed.second) for table in (self.rules.rows, self.term_rows)]
+        if further_pairs is not None:
+            area_pairs.append(further_pairs)
+        if self.rules.closed_areas or any(len(first) for first, _ in area_pairs):
+            return ClosedColumns(self.subregions.labels, self.closable, area_pairs)
+        return ClosedColumns.none()
+
+    def _unfit_subregions(self) -> Bools:
+        """Those that no region can hold: too large, in two zones, or with two areas that must be apart."""
+        subregion = self.subregions.labels
+        zone = self.rules.zone
+        unfit = self.population > self.rules.max_population
+        unfit[subregion[zone != zone[self.leaders[subregion]]]] = True
+        one, other = subregion[self.rules.apart.T]
+        unfit[one[one == other]] = True
+        return unfit
+
+    def _forbidden_pairs(self, must_close: Bools) -> Bools:
         zone = self.rules.zone[self.leaders]
         too_large = self.population[self.first] + self.population[self.second] > self.rules.max_population
         across_zones = zone[self.first] != zone[self.second]
-        kept_apart = apart.matrix.sum(axis=0) > 0
-        return np.asarray(too_large | across_zones | kept_apart)
-
-    def _has_infeasible_subregion(self, apart: PairMap) -> bool:
-        leader_of_area = self.leaders[self.subregions.labels]
-        crosses_zones = (self.rules.zone[leader_of_area] != self.rules.zone).any()
-        too_large = self.population.max() > self.rules.max_population
-        return bool(too_large or crosses_zones or apart.inside.any())
+        forbidden = too_large | across_zones | must_close[self.first] | must_close[self.second]
+        one, other = self.subregions.labels[self.rules.apart.T]
+        forbidden[self.pair[one, other][one != other]] = True
+        return np.asarray(forbidden)
 
     def _column_ranges(self) -> tuple[Floats, Floats]:
         susceptible = self.problem.state.susceptible
         min_weighted, max_weighted = self.weighted.extremes(np.zeros_like(susceptible), susceptible)
         # Mobility, infections and the number of regions.
-        min_totals = [0.0, 0.0, 1.0]
+        min_totals = [0.0, 0.0, 0.0 if self.rules.closed_areas else 1.0]
         max_totals = [self.problem.open_mobility, susceptible.sum(), self.size]
-        least = np.concatenate([np.zeros(self.pair_count), min_totals, min_weighted])
-        most = np.concatenate([~self.forbidden, max_totals, max_weighted])
+        least = np.concatenate([np.zeros(self.columns.closed.stop), min_totals, min_weighted])
+        most = np.concatenate([~self.forbidden, self.closed.possible, max_totals, max_weighted])
         return least, most
 
     def _over_columns(self, table: RowTable, tolerance: Floats) -> LinearRows:
@@ -259,7 +297,12 @@ class CoarseProblem:
         pairs = self.pair_map(table.first, table.second)
         on_totals = sparse.csr_array(np.column_stack([table.mobility, table.infections, table.regions]))
         on_weighted = sparse.eye_array(len(table), format="csr")[:, table.by_area]
-        matrix = sparse.hstack([table.matrix @ pairs.matrix, on_totals, on_weighted], format="csr")
+        on_point = table.matrix @ pairs.matrix
+        on_closed = table.closed.matrix @ self.closed.both_closed(table.closed.first, table.closed.second)
+        matrix = sparse.hstack([on_point[:, : self.pair_count], on_closed, on_totals, on_weighted], format="csr")
+        if self.close_by_area:
+            point_columns = sparse.eye_array(self.point_size, self.columns.total, format="csr")
+            matrix += on_point[:, self.pair_count :] @ point_columns[self.pair_count :]
         constants = table.matrix @ pairs.inside
         return LinearRows(matrix, table.lower - constants - tolerance, table.upper - constants + tolerance)
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from regionopt.formulations.milp.coarse import ROUNDING_THRESHOLD, CoarseProblem, Land, first_positions
+from regionopt.formulations.milp.coarse import ROUNDING_THRESHOLD, CoarseProblem, first_positions
+from regionopt.formulations.milp.land import Land
 from regionopt.formulations.milp.linear import LinearRows
 from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Bools, Floats, Ints
@@ -34,7 +35,7 @@ def triangle_cuts(coarse: CoarseProblem, point: Floats) -> LinearRows:
     # Among equals, rotate through the apexes: cuts that all share one are all undone by moving that one.
     rotation = (np.arange(coarse.size) + all_sides[:, None]) % coarse.size
     best_apexes = (leg_sums + rotation * (_TIE_BREAK / coarse.size)).argmax(axis=1)
-    sides = np.flatnonzero(leg_sums[all_sides, best_apexes] - point > 1 + MIN_VIOLATION)
+    sides = np.flatnonzero(leg_sums[all_sides, best_apexes] - point[all_sides] > 1 + MIN_VIOLATION)
     apexes = best_apexes[sides]
 
     first_legs = coarse.pair[apexes, coarse.first[sides]]
@@ -46,24 +47,31 @@ def triangle_cuts(coarse: CoarseProblem, point: Floats) -> LinearRows:
 
 
 def contiguity_cuts(coarse: CoarseProblem, land: Land, point: Floats) -> LinearRows:
-    """x_ij ≤ Σ x_is over sub-regions s that together cut a piece of i off from a piece of j."""
+    """x_ij ≤ Σ x_is over sub-regions s that together cut a piece of i off from a piece of j.
+
+    For two pieces of one sub-region, x_ii is 1, less c_i if it may be closed area by area.
+    """
     square = coarse.square(point)
+    if coarse.close_by_area:
+        np.fill_diagonal(square, 1 - point[coarse.pair_count :])
     cuts = []
     limits = []
-    for source, home in enumerate(first_positions(land.owner)):
-        region = square[source, land.owner] > ROUNDING_THRESHOLD
+    for source, home in zip(*land.homes, strict=True):
+        region = (square[source, land.owner] > ROUNDING_THRESHOLD) | (land.owner == source)
         for target, separators in _vertex_cuts(land, region, home):
             if square[source, target] - square[source, separators].sum() <= MIN_VIOLATION:
                 continue
-            cut = np.zeros(coarse.pair_count)
+            cut = np.zeros(coarse.point_size)
             cut[coarse.pair[source, separators]] = -1.0
             if target == source:
-                limits.append(-1.0)  # Two pieces of one sub-region are always joined.
+                if coarse.close_by_area:
+                    cut[coarse.pair_count + source] = -1.0
+                limits.append(-1.0)
             else:
                 cut[coarse.pair[source, target]] = 1.0
                 limits.append(0.0)
             cuts.append(cut)
-    return LinearRows.of(np.reshape(cuts, (len(cuts), coarse.pair_count)), upper=limits)
+    return LinearRows.of(np.reshape(cuts, (len(cuts), coarse.point_size)), upper=limits)
 
 
 def exclusion_cut(point: Floats) -> LinearRows:

@@ -27,39 +27,46 @@ class Formulation(NamedTuple):
 class _Variables(NamedTuple):
     """The variables as rows of the identity matrix, so that constraints can be written as matrix algebra."""
 
+    point: sparse.csr_array
     joined: sparse.csr_array
+    closed: sparse.csr_array
     mobility: sparse.csr_array
     regions: sparse.csr_array
     leaders: sparse.csr_array
 
 
 def formulate(coarse: CoarseProblem, *, exact_leaders: bool = False) -> Formulation:
-    """The rows on mobility, sizes and the number of regions.
+    """The rows on mobility, closed areas, sizes and the number of regions.
 
     A sub-region's leader is 1 if it is the first of its region. Unless that must be exact, it may be 1 elsewhere too.
-    The column for the number of regions is the sum of the leaders, so it is right only if they are exact.
+    The column for the number of regions is the sum of the leaders, less any exempt closed areas, so it is right only
+    if they are exact. The columns for closed areas are exact wherever the pairs are whole.
     """
     rules = coarse.rules
     columns = coarse.columns
-    exact_leaders |= rules.min_regions > 1 or rules.counts_regions(coarse.term_rows)
+    exact_leaders |= rules.has_min_regions or rules.counts_regions(coarse.term_rows)
     leader_count = coarse.size if exact_leaders or rules.max_regions < math.inf else 0
     identity = sparse.eye_array(columns.total + leader_count, format="csr")
     variables = _Variables(
+        point=identity[: coarse.point_size],
         joined=identity[: coarse.pair_count],
+        closed=identity[columns.closed],
         mobility=identity[[columns.mobility]],
         regions=identity[[columns.regions]],
         leaders=identity[columns.total :],
     )
 
     kept = coarse.mobility
-    mobility_balance = variables.mobility - sparse.csr_array([kept.slopes]) @ variables.joined
+    mobility_balance = variables.mobility - sparse.csr_array([kept.slopes]) @ variables.point
     rows = LinearRows.of(mobility_balance, kept.constant, kept.constant)
     if coarse.infeasible:
         # Mobility is never negative, so this row makes the model infeasible.
         rows += LinearRows.of(variables.mobility, upper=-coarse.problem.open_mobility)
     elif rules.min_population > 0 or rules.max_population < math.inf:
         rows += _population_rows(coarse, variables)
-    if rules.min_regions > 1 or rules.max_regions < math.inf:
+    if len(coarse.closed):
+        rows += _closed_rows(coarse, variables)
+    if rules.has_min_regions or rules.max_regions < math.inf:
         rows += LinearRows.of(variables.regions, rules.min_regions, rules.max_regions)
     if leader_count:
         rows += _leader_rows(coarse, variables, exact=exact_leaders)
@@ -87,15 +94,42 @@ def _population_rows(coarse: CoarseProblem, variables: _Variables) -> LinearRows
     partners = first.T * people[coarse.second] + second.T * people[coarse.first]
     lower = coarse.rules.min_population - people
     upper = coarse.rules.max_population - people
-    return LinearRows.of(partners @ variables.joined, lower, upper)
+    others = partners @ variables.joined
+    if not coarse.rules.closed_areas:
+        return LinearRows.of(others, lower, upper)
+    # Each limit is multiplied by 1 − c_i. One that is not set becomes the whole population.
+    upper = upper.clip(max=people.sum())
+    closed = variables.closed[: coarse.size]
+    at_least = LinearRows.of(others + sparse.diags_array(lower) @ closed, lower=lower)
+    return at_least + LinearRows.of(others + sparse.diags_array(upper) @ closed, upper=upper)
+
+
+def _closed_rows(coarse: CoarseProblem, variables: _Variables) -> LinearRows:
+    """A closable sub-region is closed exactly when it is joined to no other."""
+    first, second = _incidence(coarse)
+    closed = variables.closed[: coarse.size]
+    # The ranges are rows too, since Pyomo's variables for these columns have no bounds.
+    rows = LinearRows.of(variables.closed, 0.0, coarse.closed.possible)
+    rows += LinearRows.of(closed + (first + second).T @ variables.joined, lower=1.0)[coarse.closable]
+    for end, incidence in ((coarse.first, first), (coarse.second, second)):
+        rows += LinearRows.of(variables.joined + incidence @ closed, upper=1.0)[coarse.closable[end]]
+    if coarse.rules.closed_areas and coarse.rules.max_regions == 1:
+        # The leaders imply this at whole points, but it makes the LP far tighter.
+        rows += LinearRows.of(variables.joined + (first + second) @ closed, lower=1.0)
+    return rows + coarse.closed.product_rows(variables.closed)
 
 
 def _leader_rows(coarse: CoarseProblem, variables: _Variables, *, exact: bool) -> LinearRows:
     """The leaders add up to the number of regions, and a sub-region leads unless it is joined to an earlier one."""
     _, second = _incidence(coarse)
-    leader_sum = sparse.csr_array([variables.leaders.sum(axis=0)])
+    counted = variables.leaders
+    if coarse.rules.closed_areas:
+        counted = variables.leaders - variables.closed[: coarse.size]
+    leader_sum = sparse.csr_array([counted.sum(axis=0)])
     rows = LinearRows.of(variables.regions - leader_sum, 0.0, 0.0)
     rows += LinearRows.of(variables.leaders + second.T @ variables.joined, lower=1.0)
+    if coarse.rules.closed_areas:
+        rows += LinearRows.of(counted, lower=0.0)
     if exact:
         rows += LinearRows.of(second @ variables.leaders + variables.joined, upper=1.0)
     return rows

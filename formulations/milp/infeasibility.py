@@ -54,7 +54,11 @@ def _milp_is_infeasible(problem: Problem, rules: Rules, subregions: Ints, clock:
 
 
 def _core_is_infeasible(problem: Problem, rules: Rules, clock: Clock) -> bool:
-    """Partition only a *core* of blocks. All others form one further region, in a zone of its own."""
+    """Partition only a *core* of blocks. All others form one further region, in a zone of its own.
+
+    A block that is alone in the core may have partners outside it. So under ``ClosedAreas`` the core has no more
+    regions than the division, and rows allow for any value of their terms on closed areas.
+    """
     core = _core_blocks(rules)
     if len(core) <= 1:
         return False
@@ -64,6 +68,7 @@ def _core_is_infeasible(problem: Problem, rules: Rules, clock: Clock) -> bool:
         zone=np.where(in_core, rules.zone + 1, 0),
         apart=rules.apart[in_core[rules.apart].all(axis=1)],
         rows=_rows_on(problem, rules, kept=in_core[rules.rows.first] & in_core[rules.rows.second]),
+        closed_areas=rules.closed_areas,
         max_regions=rules.max_regions + 1,
     )
     return _milp_is_infeasible(problem, Rules(**vars(relaxed)), np.where(in_core, rules.block, _REST), clock)
@@ -160,4 +165,7 @@ class _PairProgram:
         columns = np.tile(np.arange(len(self._keys)), 2)
         people = np.where(blocks != partners, self._people[partners], 0)
         matrix = sparse.csr_array((people, (blocks, columns)), shape=(len(self._people), len(self._keys)))
-        return LinearRows.of(matrix, upper=self._rules.max_population - self._people)
+        room = self._rules.max_population - self._people
+        if self._rules.closed_areas:
+            room = room.clip(min=0)  # An area that is too large for any region may be closed.
+        return LinearRows.of(matrix, upper=room)

@@ -32,7 +32,7 @@ def tangents(coarse: CoarseProblem, together: Floats, max_weighted: int = MilpPa
         sums = weighted.matrix @ by_area
         relative_excess = weighted.excess(by_area) / np.abs(sums).clip(min=_MIN_SUM)
         chosen = np.argsort(-relative_excess, kind="stable")[:max_weighted]
-    functions = [Affine(float(value), np.zeros(coarse.pair_count)) for value in sums]
+    functions = [Affine(float(value), np.zeros(coarse.point_size)) for value in sums]
     for row in chosen:
         importance = weighted.matrix[[row]].toarray()[0]
         functions[row] = coarse.tangent(together, importance)
@@ -42,7 +42,7 @@ def tangents(coarse: CoarseProblem, together: Floats, max_weighted: int = MilpPa
 class Linearised(NamedTuple):
     """Maximise ``gain`` less the shortfalls of the ``soft`` rows, subject to ``rows``.
 
-    All three run over a *counted point*: the pairs of sub-regions, and then the number of regions.
+    All three run over a *counted point*: the pairs, any columns for closed areas, and then the number of regions.
     """
 
     gain: Affine
@@ -54,11 +54,13 @@ class Linearised(NamedTuple):
         """Substitute mobility, and the functions ``infections`` that stand in for the simulator."""
         columns = coarse.columns
         functions = [coarse.mobility, *infections]
-        slopes = np.array([np.append(function.slopes, 0.0) for function in functions])
+        counted = [*range(columns.closed.stop), columns.regions]
+        slopes = np.zeros((len(functions), len(counted)))
+        slopes[:, : coarse.point_size] = [function.slopes for function in functions]
         constants = np.array([function.constant for function in functions])
         # The coarse problem's columns are substitution @ counted point + offset.
         identity = sparse.eye_array(columns.total, format="csc")
-        kept = identity[:, [*range(coarse.pair_count), columns.regions]]
+        kept = identity[:, counted]
         replaced = identity[:, [columns.mobility, *columns.simulated]]
         substitution = kept + replaced @ sparse.csr_array(slopes)
         offset = replaced @ constants

@@ -30,7 +30,7 @@ class PartitionAnswer:
         status: ``"optimal"`` if the last solution is optimal and violates no row of any family.
         bound: no partition scores more in this model; −∞ if there is none.
         values: the last solution, if any: the coarse problem's columns, and then any others.
-        point: its values for the pairs.
+        point: its point.
         labels: its partition, if it is integral and violates no row.
     """
 
@@ -134,7 +134,7 @@ class PartitionModel:
             if answer.point is None:
                 return replace(latest, bound=bound)
             values = answer.point
-            point = values[: self.coarse.pair_count].clip(0, 1)
+            point = values[: self.coarse.point_size].clip(0, 1)
             integral = (np.minimum(point, 1 - point) <= MIN_VIOLATION).all()
             if integral:
                 point = point.round()
@@ -151,8 +151,8 @@ class PartitionModel:
         families = [triangles]
         if self._lazy.any():
             families.append(self._take_violated_side_constraints(values))
-        if coarse.land is not None and not len(triangles):
-            families.append(contiguity_cuts(coarse, coarse.land, point))
+        if not len(triangles):
+            families += [contiguity_cuts(coarse, land, point) for land in coarse.lands]
         violated = [rows for rows in families if len(rows)]
         for rows in violated:
             self.highs.add_rows(rows)
@@ -171,7 +171,7 @@ class PartitionModel:
         """Keep the first simulated columns from 0 to ``max_excess`` above ``functions``. Returns the new rows."""
         matrix = np.zeros((len(functions), self.coarse.columns.total))
         for row, function in enumerate(functions):
-            matrix[row, : self.coarse.pair_count] = -function.slopes
+            matrix[row, : self.coarse.point_size] = -function.slopes
             matrix[row, self.coarse.columns.simulated[row]] = 1.0
         constants = np.array([function.constant for function in functions])
         return self.highs.add_rows(LinearRows.of(matrix, constants, constants + max_excess))

@@ -1,7 +1,8 @@
 """Set partitioning over the regions that a search has simulated.
 
 Regions do not affect each other, so any that fit together make a division whose totals are known exactly. Each is
-connected and of the right size already, and every linear row is a sum over them. Nothing is linearised.
+connected and of the right size already, and every linear row is a sum over them. Only a term on two closed areas is
+not: it is the product of two regions' variables, and has a variable of its own. Nothing is approximated.
 """
 
 from __future__ import annotations
@@ -15,10 +16,12 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints import Row, RowTable, Rules
+from regionopt.formulations.milp.closed_columns import ClosedColumns
 from regionopt.formulations.milp.coarse import ROUNDING_THRESHOLD, first_positions
 from regionopt.formulations.milp.highs import HighsModel
 from regionopt.formulations.milp.linear import LinearRows
 from regionopt.model import Objective, Problem
+from regionopt.model.pieces import connected_pieces
 from regionopt.model.visited import Visited
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.clock import Clock
@@ -72,16 +75,21 @@ class _RegionColumns(NamedTuple):
     def cover_all_areas(self) -> bool:
         return bool(np.diff(self.member.indptr).all())
 
+    @property
+    def is_closed(self) -> Bools:
+        """Which regions are a single area."""
+        return np.asarray(np.diff(self.infections.indptr) == 1)
+
 
 class RegionPool:
     """The regions seen so far, the latest last. One thread uses it at a time."""
 
     def __init__(self, problem: Problem, objective: Objective, rules: Rules) -> None:
         self._problem = problem
-        self._objective = objective
+        self._objective = rules.objective(problem, objective)
         self._rules = rules
         self._area_count = len(problem.country)
-        self._term_rows = objective.term_rows(problem.country)
+        self._term_rows = self._objective.term_rows(problem.country)
         on_totals = RowTable.of(problem.country, rules.outcome_rows() + _count_rows(rules))
         self._table = self._term_rows + on_totals + rules.rows
         # A region's key is the sum of its areas' random numbers.
@@ -142,12 +150,16 @@ class RegionPool:
         return keys
 
     def _allowed(self, labels: Ints) -> Bools:
-        """Which regions meet the limits on population, and hold no two areas that must be apart."""
+        """Which regions meet the limits on population and contiguity, and hold no two areas that must be apart."""
         rules = self._rules
         people = np.bincount(labels, self._problem.country.population)
         allowed = (rules.min_population <= people) & (people <= rules.max_population)
+        if rules.closed_areas:
+            allowed |= np.bincount(labels) == 1
         first, second = labels[rules.apart.T]
         allowed[first[first == second]] = False
+        if rules.adjacency is not None and rules.land_mass is not None:
+            allowed[_disconnected_regions(rules.adjacency, rules.land_mass, labels)] = False
         return allowed
 
     def _forget_oldest(self) -> None:
@@ -167,28 +179,60 @@ class RegionPool:
         entries = columns.member.nnz
         if len(self._table):
             rows = self._rows_over(columns)
+            if self._table.on_closed.any():
+                rows = self._with_closed_terms(model, columns, rows)
             is_term = np.arange(len(rows)) < len(self._term_rows)
             model.add_rows(rows[~is_term])
             _add_earnings(model, rows[is_term])
             entries += rows.matrix.nnz + len(self._table.first)
-        values = self._objective.value(columns.mobility, columns.infections.sum(axis=0))
-        model.maximise(np.append(values, np.ones(len(self._term_rows))))
+        gains = np.zeros(model.column_count)
+        gains[:count] = self._objective.value(columns.mobility, columns.infections.sum(axis=0))
+        gains[len(gains) - len(self._term_rows) :] = 1.0
+        model.maximise(gains)
         return model, entries
 
     def _rows_over(self, columns: _RegionColumns) -> LinearRows:
-        """The rows of the objective's terms and then the constraints, with a coefficient for each region."""
+        """The rows of the objective's terms and then the constraints, but for their terms on closed areas."""
         table = self._table
         holds_pair = columns.member[table.first] * columns.member[table.second]
         on_areas = table.matrix @ holds_pair + table.area_infections @ columns.infections
-        totals = np.array([columns.mobility, columns.infections.sum(axis=0), np.ones(len(columns.mobility))])
+        is_counted = ~(columns.is_closed & self._rules.closed_areas)
+        totals = np.array([columns.mobility, columns.infections.sum(axis=0), is_counted])
         coefficients = np.column_stack([table.mobility, table.infections, table.regions])
         on_totals = sparse.csr_array(coefficients) @ sparse.csr_array(totals)
         return LinearRows.of(on_areas + on_totals, table.lower, table.upper)
 
+    def _with_closed_terms(self, model: HighsModel, columns: _RegionColumns, rows: LinearRows) -> LinearRows:
+        """Add a variable to ``model`` for each product of two closed areas. Returns ``rows`` with all their terms."""
+        terms = self._table.closed
+        closes_area = columns.member @ sparse.diags_array(columns.is_closed.astype(np.float64))
+        closable = closes_area.sum(axis=1) > 0
+        closed = ClosedColumns(np.arange(self._area_count), closable, [(terms.first, terms.second)])
+        count = len(closed.first)
+        model.add_columns(np.zeros(count), np.ones(count), np.zeros(count, dtype=bool))
+        closed_columns = sparse.block_diag([closes_area, sparse.eye_array(count)], format="csr")
+        model.add_rows(closed.product_rows(closed_columns))
+        on_regions = sparse.hstack([rows.matrix, sparse.csr_array((len(rows), count))])
+        on_closed = terms.matrix @ closed.both_closed(terms.first, terms.second) @ closed_columns
+        return LinearRows.of(on_regions + on_closed, rows.lower, rows.upper)
+
+
+def _disconnected_regions(adjacency: sparse.csr_array, land_mass: Ints, labels: Ints) -> Ints:
+    """The regions that lie in several pieces, or whose part on one land mass does. Some may be listed twice."""
+    groupings = [labels]
+    if land_mass.any():
+        groupings.append(labels * (land_mass.max() + 1) + land_mass)
+    found = []
+    for group in groupings:
+        areas = first_positions(connected_pieces(adjacency, group))  # One area of each piece.
+        piece_counts = np.bincount(group[areas])
+        found.append(labels[areas[piece_counts[group[areas]] > 1]])
+    return np.concatenate(found)
+
 
 def _count_rows(rules: Rules) -> list[Row]:
     """The limits on the number of regions as one row, if there are any."""
-    if rules.min_regions > 1:
+    if rules.has_min_regions:
         return [Row(regions=1.0, lower=rules.min_regions, upper=rules.max_regions)]
     if rules.max_regions < math.inf:
         return [Row(regions=1.0, upper=rules.max_regions)]

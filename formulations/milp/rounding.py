@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.formulations.milp.coarse import ROUNDING_THRESHOLD, CoarseProblem, first_positions
+from regionopt.formulations.milp.coarse import ROUNDING_THRESHOLD, CoarseProblem
 from regionopt.formulations.milp.linearised import Linearised
-from regionopt.model.pieces import connected_pieces
-from regionopt.support.arrays import Bools, Floats, Ints, renumber
+from regionopt.support.arrays import Bools, Floats, Ints, common_refinement, renumber
 from regionopt.support.clock import Clock
 
 # The rising penalties on violating a rule by one sub-region's worth, in units of the largest gain of one sub-region.
@@ -59,10 +58,13 @@ def improve(coarse: CoarseProblem, labels: Ints, model: Linearised, clock: Clock
 
 def _split_disconnected(coarse: CoarseProblem, labels: Ints) -> Ints:
     """If regions must be connected, make each connected piece a region. A sub-region goes with its first piece."""
-    if coarse.land is None or not coarse.fragments(labels):
-        return labels
-    pieces = connected_pieces(coarse.land.borders, labels[coarse.land.owner])
-    return np.asarray(pieces[first_positions(coarse.land.owner)])
+    for land in coarse.lands:
+        if land.fragments(labels, counted=~coarse.is_closed(labels)):
+            owners, first_pieces = land.homes
+            component = np.zeros_like(labels)
+            component[owners] = 1 + land.components(labels)[first_pieces]
+            labels = common_refinement(labels, component)
+    return labels
 
 
 class _Moves(NamedTuple):
@@ -96,6 +98,30 @@ def _moves_from(labels: Ints) -> _Moves:
     return _Moves(member, movers, home, empties_home, count_change)
 
 
+def _alone_after(labels: Ints, moves: _Moves) -> Bools:
+    """By mover, target and sub-region, whether that is alone in its region after the move."""
+    targets = np.arange(moves.member.shape[1])
+    moved_labels = np.where(moves.movers[:, None, :] > 0, targets[:, None], labels)
+    identity = np.eye(len(targets))
+    direction = identity - identity[moves.home][:, None, :]  # +1 at the target and −1 at the home.
+    region_sizes = moves.member.sum(axis=0) + moves.movers.sum(axis=1)[:, None, None] * direction
+    return np.asarray(np.take_along_axis(region_sizes == 1, moved_labels, axis=-1))
+
+
+class _ClosingEffects(NamedTuple):
+    """By mover and target, what the sub-regions that a move closes or opens add to its other effects.
+
+    Attributes:
+        forms: to the change in each form.
+        region_count: to the change in the number of regions.
+        size_violation: to the violation of the limits on population after the move.
+    """
+
+    forms: Floats | float = 0.0
+    region_count: Ints | int = 0
+    size_violation: Floats | float = 0.0
+
+
 class _MoveEvaluator:
     """Scores at once every move of one sub-region and every merger of two regions.
 
@@ -112,7 +138,8 @@ class _MoveEvaluator:
         rows = model.rows[tightest]
         units = units[tightest]
         # One more hard row keeps the number of forbidden pairs at 0.
-        hard_forms = np.vstack([rows.matrix.toarray() / units[:, None], np.append(coarse.forbidden, 0)])
+        forbidden = np.pad(coarse.forbidden, (0, len(start) - coarse.pair_count))
+        hard_forms = np.vstack([rows.matrix.toarray() / units[:, None], forbidden])
         self._lower = np.append(rows.lower / units, 0.0)
         self._upper = np.append(rows.upper / units, 0.0)
 
@@ -124,15 +151,19 @@ class _MoveEvaluator:
         self._forms = np.vstack([hard_forms, gain_forms / gain_unit])
         self._hard = slice(len(hard_forms))
         self._soft = slice(len(hard_forms), -1)
-        self._pair_coefficients = np.array([coarse.square(form[:-1], 0.0) for form in self._forms])
+        self._pair_coefficients = np.array([coarse.square(form, 0.0) for form in self._forms])
+        self._closed_coefficients = self._forms[:, coarse.columns.closed]
         self._count_coefficients = self._forms[:, -1]
         self._adjacent = _adjacency(coarse)
 
     def violation(self, labels: Ints) -> float:
         """How far a partition is from meeting the hard rows and the limits on sizes and counts."""
-        people = np.bincount(labels, self._coarse.population).astype(np.float64)
-        of_rows = self._row_violation(self._forms[self._hard] @ self._coarse.counted_point(labels))
-        return float(of_rows + self._size_violation(people).sum() + self._count_violation(np.array(len(people))))
+        coarse = self._coarse
+        counted_point = coarse.counted_point(labels)
+        exempt = coarse.is_closed(labels) & coarse.exempt
+        people = np.bincount(labels, np.where(exempt, 0.0, coarse.population)).astype(np.float64)
+        of_rows = self._row_violation(self._forms[self._hard] @ counted_point)
+        return float(of_rows + self._size_violation(people).sum() + self._count_violation(counted_point[-1]))
 
     def best(self, labels: Ints, penalty: float) -> Ints | None:
         """The best neighbouring partition that is no more fragmented, if it is better."""
@@ -150,13 +181,14 @@ class _MoveEvaluator:
     def _scores(self, labels: Ints, moves: _Moves, penalty: float) -> Floats:
         """By mover and target, the rise of the objective less ``penalty`` times that of the violation."""
         region_count = int(labels.max()) + 1
-        changes = self._form_changes(labels, moves)
+        closing = self._closing_effects(labels, moves)
+        changes = self._form_changes(labels, moves) + closing.forms
         before = self._forms @ self._coarse.counted_point(labels)
         after = before + changes
         gains = changes[..., -1] + self._shortfall(before) - self._shortfall(after)
-        of_count = self._count_violation(region_count + moves.count_change)
+        of_count = self._count_violation(self._coarse.region_count(labels) + moves.count_change + closing.region_count)
         of_rows = self._row_violation(after[..., self._hard])
-        violation = self._size_violation_after(moves) + (of_count + of_rows)
+        violation = self._size_violation_after(moves) + closing.size_violation + (of_count + of_rows)
 
         scores = gains - penalty * (violation - self.violation(labels))
         scores[np.arange(len(moves.home)), moves.home] = 0.0
@@ -165,8 +197,20 @@ class _MoveEvaluator:
             scores[:, :region_count][shared_borders == 0] = 0.0
         return np.asarray(scores)
 
+    def _closing_effects(self, labels: Ints, moves: _Moves) -> _ClosingEffects:
+        coarse = self._coarse
+        if not len(coarse.closed):
+            return _ClosingEffects()
+        before = coarse.is_closed(labels)
+        after = _alone_after(labels, moves) & coarse.closable
+        exempt = after & coarse.exempt
+        count = (before & coarse.exempt).sum() - exempt.sum(axis=-1)
+        column_changes = coarse.closed.values(after).astype(np.int8) - coarse.closed.values(before)
+        forms = column_changes @ self._closed_coefficients.T + count[:, :, None] * self._count_coefficients
+        return _ClosingEffects(forms, count, size_violation=-(exempt @ self._size_violation(coarse.population)))
+
     def _form_changes(self, labels: Ints, moves: _Moves) -> Floats:
-        """By mover, target and form, how much the form changes."""
+        """By mover, target and form, how much the form changes, if no sub-region closes or opens."""
         size, target_count = moves.member.shape
         # By form, sub-region and target: the sum of the coefficients of the pairs between the two.
         ties = (self._pair_coefficients.reshape(-1, size) @ moves.member).reshape(-1, size, target_count)
@@ -208,7 +252,9 @@ class _MoveEvaluator:
 def _largest_gain(coarse: CoarseProblem, forms: Floats) -> float:
     """The most by which moving one sub-region can change all of these forms together."""
     magnitudes = np.abs(forms).sum(axis=0)
-    by_subregion = coarse.square(magnitudes[:-1], 0.0).sum(axis=1)
+    by_subregion = coarse.square(magnitudes, 0.0).sum(axis=1)
+    if len(coarse.closed):
+        by_subregion += coarse.closed.by_part(magnitudes[coarse.columns.closed])
     return float(by_subregion.max() + magnitudes[-1])
 
 

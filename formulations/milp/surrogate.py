@@ -57,28 +57,26 @@ def solve_surrogate(
     around: Division | None = None,
     effort: float = 1.0,
     params: MilpParams | None = None,
+    close_by_area: bool = False,
 ) -> list[SurrogateSolution]:
     """The distinct solutions of ``rounds`` linearisations that meet the rules, the best by the simulator first.
 
     The first linearisation is at ``around``, or else with the sub-regions half open to each other. ``effort`` scales
     the limits on HiGHS's work; where they end it early, its last point is rounded. The list may be empty.
+
+    Solutions keep the sub-regions whole. With ``close_by_area`` and under ``ClosedAreas``, a second model adds those in
+    which each sub-region that is alone in its region is split into closed areas.
     """
-    coarse = CoarseProblem(problem, objective, rules, subregions)
-    if coarse.infeasible or clock.expired:
-        return []
-    solver = _SurrogateSolver(coarse, clock, effort, params or MilpParams())
-    if around is None:
-        average = coarse.half_open
-    else:
-        average = pair_values(around)
-        solver.warm_start = coarse.labels_of(around)
-    for done in range(rounds):
-        point = solver.solve_at(average)
-        if clock.expired:
-            break
-        # The first reference point counts as one solution.
-        average += (coarse.spread(point) - average) / (done + 2)
-    return sorted(solver.solutions.values(), key=lambda solution: -solution.evaluation.total_objective)
+    models = [CoarseProblem(problem, objective, rules, subregions)]
+    if close_by_area and rules.closed_areas:
+        models.insert(0, CoarseProblem(problem, objective, rules, subregions, close_by_area=True))
+    solutions: dict[Division, SurrogateSolution] = {}
+    for coarse in models:
+        if not coarse.infeasible and not clock.expired:
+            solver = _SurrogateSolver(coarse, clock, effort, params or MilpParams())
+            solver.run(rounds, around)
+            solutions |= solver.solutions
+    return sorted(solutions.values(), key=lambda solution: -solution.evaluation.total_objective)
 
 
 class _SurrogateSolver:
@@ -99,7 +97,21 @@ class _SurrogateSolver:
         self._extra_effort = max(effort, 1)  # For the limits that a low effort does not reduce.
         self._params = params
 
-    def solve_at(self, together: Floats) -> Floats:
+    def run(self, rounds: int, around: Division | None) -> None:
+        """Solve ``rounds`` linearisations, each at the average of the first reference point and the solutions."""
+        coarse = self._coarse
+        if around is None:
+            average = coarse.half_open
+        else:
+            average = pair_values(around)
+            self.warm_start = coarse.labels_of(around)
+        for done in range(rounds):
+            point = self._solve_at(average)
+            if self._clock.expired:
+                break
+            average += (coarse.spread(point) - average) / (done + 2)
+
+    def _solve_at(self, together: Floats) -> Floats:
         """Linearise where ``country.pairs`` have the values ``together``, and return the point of the solution."""
         coarse = self._coarse
         params = self._params

@@ -36,6 +36,13 @@ def keeps_whole(division, subregions):
     return all(len(set(division.labels[areas])) == 1 for areas in subregions.members)
 
 
+def visited(problem, division):
+    """A division as the search hands it to the pool of regions."""
+    found = problem.evaluate(division)
+    together = found.division.labels[:, None] == found.division.labels
+    return found.division.labels, (problem.link_mobility.toarray() * together).sum(axis=1) / 2, found.area_infections
+
+
 @cache
 def evaluations(seed, size, harsh=False):
     problem = random_problem(seed, size, harsh=harsh)

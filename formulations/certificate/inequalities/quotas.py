@@ -1,4 +1,4 @@
-"""Cover rows from what every region must hold: a minimum population, or a representative.
+"""Cover rows from what every region must hold: a minimum population, a representative, or a second area.
 
 A *neighbourhood* grows from a root, one bordering block at a time. Its *rim* is the blocks that border on it. A
 connected region that leaves the neighbourhood holds a block of the rim, so each of those meets the demand by itself.
@@ -31,7 +31,7 @@ class Quota(NamedTuple):
 
     Attributes:
         rank: for a root, a block of lower rank meets the demand by itself.
-        representatives: a variable for each block, or none at all. A root whose variable is 1 is exempt.
+        exemptions: a variable for each block, or none at all. A root whose variable is 1 is exempt.
         connected: whether regions are connected over ``borders``.
         max_neighbourhood: if they are, the maximum number of blocks in a neighbourhood.
     """
@@ -39,7 +39,7 @@ class Quota(NamedTuple):
     weights: Floats
     demand: float
     rank: Ints
-    representatives: Ints
+    exemptions: Ints
     connected: bool
     borders: Neighbours
     max_neighbourhood: int
@@ -87,7 +87,7 @@ def _separate_root(
 ) -> tuple[float, int]:
     """Write the best row over the root's neighbourhoods. Returns its score, or 0, and the links that were visited."""
     demand = quota.demand - quota.weights[root]
-    exemption = quota.representatives[root : root + 1]
+    exemption = quota.exemptions[root : root + 1]
     # A row is violated enough only while the root's region holds less than this share of the demand.
     threshold = 1.0 - MIN_TREE_VIOLATION
     if len(exemption):

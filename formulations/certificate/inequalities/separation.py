@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from regionopt.formulations.certificate.inequalities.capacity import capacity_rows
+from regionopt.formulations.certificate.inequalities.closed import closed_rows
 from regionopt.formulations.certificate.inequalities.pool import Rows
 from regionopt.formulations.certificate.inequalities.quotas import Quota, quota_rows
 from regionopt.formulations.certificate.inequalities.stars import star_rows, stars_among
@@ -28,6 +29,8 @@ _MAX_TREE_TERMS = 100_000
 # The maximum number of blocks in a neighbourhood: for the minimum population, and for the number of regions.
 _POPULATION_NEIGHBOURHOOD = 50
 _COUNT_NEIGHBOURHOOD = 15
+# A region that is no closed area holds at least this many areas.
+_MIN_OPEN_AREAS = 2.0
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,8 @@ class Separator:
         """Rows that ``point`` violates, by family. Where not all roots can be tried, ``seed`` draws which are."""
         variables = self._variables
         found = {"triangles": triangles(variables.neighbours, point, scale)}
+        if len(variables.closed):
+            found["closed"] = closed_rows(variables, point)
         if self._favours_more_regions:
             found["forest"] = _forest_row(variables, point, scale)
         for name, family in self._families.items():
@@ -74,36 +79,46 @@ def _tree_families(variables: PairVariables, stated: StatedRows, rank: Ints) -> 
     people = variables.people
     families = {}
     if variables.max_population < people.sum():
-        families["capacity"] = _Family(capacity_rows, blocks, (people, variables.max_population))
+        # A closed area may exceed the limit, so it counts as just filling a region.
+        weights = people.clip(max=variables.max_population) if variables.rules.closed_areas else people
+        families["capacity"] = _Family(capacity_rows, blocks, (weights, variables.max_population))
     stars = stars_among(variables, stated)
     if len(stars.roots):
         families["stars"] = _Family(star_rows, len(stars.roots), (stars,))
+    for name, quota in _quotas(variables, stated, rank).items():
+        families[name] = _Family(quota_rows, blocks, (quota,))
+    return families
 
-    connected = variables.rules.adjacency is not None
-    borders = _borders(variables)
-    if variables.min_population > people.min():
-        quota = Quota(
-            weights=people,
-            demand=variables.min_population,
-            rank=np.zeros_like(rank),
-            representatives=np.empty(0, np.int64),
-            connected=connected,
-            borders=borders,
-            max_neighbourhood=_POPULATION_NEIGHBOURHOOD,
-        )
-        families["population"] = _Family(quota_rows, blocks, (quota,))
+
+def _quotas(variables: PairVariables, stated: StatedRows, rank: Ints) -> dict[str, Quota]:
+    """What every region must hold, by name."""
+    rules = variables.rules
+    closed = variables.closed[: variables.blocks]
+    on_population = Quota(
+        weights=variables.people,
+        demand=variables.min_population,
+        rank=np.zeros_like(rank),
+        exemptions=closed if rules.closed_areas else np.empty(0, np.int64),
+        connected=rules.adjacency is not None,
+        borders=_borders(variables),
+        max_neighbourhood=_POPULATION_NEIGHBOURHOOD,
+    )
+    quotas = {}
+    if variables.min_population > variables.people.min():
+        quotas["population"] = on_population
     if (_count_coefficients(variables, stated) > 0).any():
-        quota = Quota(
-            weights=np.zeros(blocks),
+        quotas["representatives"] = on_population._replace(
+            weights=np.zeros(variables.blocks),
             demand=1.0,
             rank=rank,
-            representatives=variables.representatives,
-            connected=connected,
-            borders=borders,
+            exemptions=variables.representatives,
             max_neighbourhood=_COUNT_NEIGHBOURHOOD,
         )
-        families["representatives"] = _Family(quota_rows, blocks, (quota,))
-    return families
+    if (stated.matrix[:, variables.closed].data > 0).any():
+        # Some row gains if an area that is alone passes for open.
+        area_counts = np.bincount(rules.block).astype(np.float64)
+        quotas["partners"] = on_population._replace(weights=area_counts, demand=_MIN_OPEN_AREAS, exemptions=closed)
+    return quotas
 
 
 def _count_coefficients(variables: PairVariables, stated: StatedRows) -> Floats:

@@ -80,15 +80,15 @@ def _constraint_rows(variables: PairVariables) -> RowTable:
     """The rules' own rows, and their limits on infections, mobility and the number of regions."""
     rules = variables.rules
     on_totals = rules.outcome_rows()
-    if rules.min_regions > 1:
+    if rules.has_min_regions:
         on_totals.append(Row(regions=1, lower=rules.min_regions))
-    if rules.max_regions < variables.blocks:
+    if rules.max_regions < variables.blocks and len(variables.representatives):
         on_totals.append(Row(regions=1, upper=rules.max_regions))
     return rules.rows + RowTable.of(variables.problem.country, on_totals)
 
 
 def _in_variables(variables: PairVariables, table: RowTable) -> tuple[sparse.csr_array, Floats]:
-    """The table's coefficients on pairs and on the number of regions, and the constants from pairs inside a block."""
+    """The table's coefficients on pairs, closed areas and the count, and the constants from pairs inside a block."""
     first = variables.rules.block[table.first]
     second = variables.rules.block[table.second]
     between = np.flatnonzero(first != second)
@@ -98,5 +98,12 @@ def _in_variables(variables: PairVariables, table: RowTable) -> tuple[sparse.csr
 
     region_count = np.zeros((1, len(variables)))
     region_count[0, variables.representatives] = 1
+    if variables.rules.closed_areas:
+        region_count[0, variables.closed[: variables.blocks]] = -1
     matrix += sparse.csr_array(table.regions[:, None]) @ sparse.csr_array(region_count)
+
+    if len(variables.closed):
+        terms = table.closed
+        on_closed = terms.matrix @ variables.closed_columns.both_closed(terms.first, terms.second)
+        matrix += on_closed @ sparse.eye_array(len(variables), format="csr")[variables.closed]
     return matrix, table.matrix @ (first == second).astype(np.float64)

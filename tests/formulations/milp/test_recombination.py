@@ -8,14 +8,8 @@ from regionopt.constraints import Rules
 from regionopt.formulations.milp import recombination
 from regionopt.formulations.milp.recombination import RegionPool
 from regionopt.support.clock import Clock
-from tests.formulations.cases import random_cases
+from tests.formulations.cases import random_cases, visited
 from tests.oracle import partitions
-
-
-def visited(problem, labels):
-    found = problem.evaluate(labels)
-    together = found.division.labels[:, None] == found.division.labels
-    return found.division.labels, (problem.link_mobility.toarray() * together).sum(axis=1) / 2, found.area_infections
 
 
 @pytest.mark.parametrize("kinds", [{}, {"general": True}, {"bonuses": True}], ids=str)
@@ -25,8 +19,8 @@ def test_a_pool_of_all_regions_gives_the_optimum(kinds, monkeypatch):
     tried = 0
     for case in random_cases(range(0, 120, 4), **kinds):
         rules, size = case.rules, len(case.problem.country)
-        # Blocks, zones, contiguity and predicates are the search's to keep.
-        if rules.block_count < size or rules.zone.any() or rules.adjacency is not None or rules.predicates:
+        # Blocks, zones and predicates are the search's to keep.
+        if rules.block_count < size or rules.zone.any() or rules.predicates:
             continue
         divisions = [visited(case.problem, np.array(labels)) for labels in partitions(size)]
         pool = RegionPool(case.problem, case.objective, rules)
