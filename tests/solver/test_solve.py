@@ -219,7 +219,7 @@ def test_figures_are_those_under_the_response_and_the_proof_is_not():
 
 
 def test_a_benchmark_that_the_response_makes_cheaper_costs_less(demo):
-    result = ro.solve(demo, effort=0, bound=False, substitution=1)
+    result = ro.solve(ro.Problem(demo.country, ro.Spread()), effort=0, bound=False, substitution=1)
     assert result.compared["open"].evaluation.cost < result.cost
     verdict = result.tables()["Benchmarks"].set_index("division").loc["open", "verdict"]
     assert verdict == "costs less"
