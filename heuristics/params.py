@@ -145,6 +145,7 @@ class OperatorParams(Settings):
         transplant: crossover that copies one region of the second parent.
         shift: perturbation that moves a cluster across a border.
         carve: perturbation that makes a cluster a region of its own.
+        close: perturbation that closes the areas of a cluster, only under ``ClosedAreas``.
         merge: perturbation that joins two regions.
         dissolve: perturbation that breaks the areas around a border apart.
         reweight: perturbation that searches for a while at another γ.
@@ -161,6 +162,7 @@ class OperatorParams(Settings):
     transplant: float = setting(1.0)
     shift: float = setting(1.0)
     carve: float = setting(1.0)
+    close: float = setting(1.0)
     merge: float = setting(1.0)
     dissolve: float = setting(1.0)
     reweight: float = setting(1.0)
@@ -173,7 +175,7 @@ class OperatorParams(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         switched_on = {name for name, factor in vars(self).items() if factor > 0}
-        if switched_on <= {"construct", "redraw", "reheat"}:
+        if switched_on <= {"close", "construct", "redraw", "reheat"}:
             raise InputError("OperatorParams must leave at least one crossover or perturbation above 0")
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from regionopt.heuristics.annealing.metropolis import Chain, LinearProblem, Proposals, metropolis
+from regionopt.heuristics.annealing.metropolis import Chain, LinearProblem, PairValues, Proposals, metropolis
 from regionopt.heuristics.annealing.subproblem import Subproblem
 from regionopt.heuristics.local_search.connectivity import BreadthFirst
 from regionopt.heuristics.local_search.local_search import LocalSearch
@@ -31,17 +31,14 @@ def anneal(search: LocalSearch, solution: Solution, part: Subproblem, initial: f
     objective_weights = search.data.objective_weights
     manager = search.manager.at_least(_MIN_PENALTY_MULTIPLE * max(1.0, initial))
     best = None
-    link_infections = None
+    infections = None
     for temperature in _temperatures(initial, final, search.data.params.annealing):
         if search.clock.expired:
             break
         search.weights = manager.weights()
-        latest = part.link_infections(solution.simulated)
-        if link_infections is None:
-            link_infections = latest
-        else:
-            link_infections = link_infections + _LINEARISATION_WEIGHT * (latest - link_infections)
-        labels = _equilibrate(search, solution, part, link_infections, temperature)
+        latest = part.infections(solution.simulated)
+        infections = latest if infections is None else _moving_average(infections, latest)
+        labels = _equilibrate(search, solution, part, infections, temperature)
         solution = search.simulate(labels, solution)
         manager = manager.after_temperature(solution.violated)
         if solution.feasible and (best is None or solution.cost(objective_weights) < best.cost(objective_weights)):
@@ -49,6 +46,12 @@ def anneal(search: LocalSearch, solution: Solution, part: Subproblem, initial: f
     search.manager = manager
     search.reweight(manager.weights(band=search.band))
     return solution if best is None else best
+
+
+def _moving_average(average: PairValues, latest: PairValues) -> PairValues:
+    by_link = average.by_link + _LINEARISATION_WEIGHT * (latest.by_link - average.by_link)
+    inside = average.inside + _LINEARISATION_WEIGHT * (latest.inside - average.inside)
+    return PairValues(by_link, inside)
 
 
 def _temperatures(initial: float, final: float, params: AnnealingParams) -> Floats:
@@ -59,10 +62,10 @@ def _temperatures(initial: float, final: float, params: AnnealingParams) -> Floa
 
 
 def _equilibrate(
-    search: LocalSearch, solution: Solution, part: Subproblem, link_infections: Floats, temperature: float
+    search: LocalSearch, solution: Solution, part: Subproblem, infections: PairValues, temperature: float
 ) -> Ints:
     """The labels after the Metropolis steps of one temperature."""
-    problem = _linear_problem(search, part, link_infections)
+    problem = _linear_problem(search, part, infections)
     chain = Chain(
         labels=solution.labels.copy(),
         regions=solution.labels[part.clusters.first_areas],
@@ -75,10 +78,13 @@ def _equilibrate(
     return chain.labels
 
 
-def _linear_problem(search: LocalSearch, part: Subproblem, link_infections: Floats) -> LinearProblem:
+def _linear_problem(search: LocalSearch, part: Subproblem, infections: PairValues) -> LinearProblem:
     data = search.data
     weights = search.weights
-    link_values = weights.mobility * part.links.weights - weights.infection * link_infections
+    values = PairValues(
+        by_link=weights.mobility * part.mobility.by_link - weights.infection * infections.by_link,
+        inside=weights.mobility * part.mobility.inside - weights.infection * infections.inside,
+    )
     # The number of regions must stay in range, and a small region must grow. Otherwise some would vanish for good.
     untapered = data.constraints.sizes._replace(tapered=False)
     penalties = weights.penalties.copy()
@@ -86,13 +92,15 @@ def _linear_problem(search: LocalSearch, part: Subproblem, link_infections: Floa
     return LinearProblem(
         clusters=part.clusters,
         cluster_population=part.population,
-        links=part.links._replace(weights=link_values),
-        link_mobility=part.links.weights,
-        link_infections=link_infections,
+        links=part.links,
+        values=values,
+        mobility=part.mobility,
+        infections=infections,
         area_population=data.arrays.dynamics.population,
-        borders=data.arrays.borders,
+        land=data.arrays.land,
+        closable=data.closable,
         constraints=data.constraints._replace(sizes=untapered),
-        penalties=penalties,
+        weights=weights._replace(penalties=penalties),
     )
 
 
@@ -101,7 +109,8 @@ def _proposals(search: LocalSearch, solution: Solution, part: Subproblem, temper
     data = search.data
     rng = search.rng
     # A new region would be below any minimum population, so then one is proposed only if the count is wrong.
-    wants_new_regions = data.rules.min_population == 0 or solution.violations[WRONG_COUNT] > 0
+    is_size_free = data.rules.min_population == 0 or data.rules.closed_areas
+    wants_new_regions = is_size_free or solution.violations[WRONG_COUNT] > 0
     new_region_probability = _NEW_REGION_PROBABILITY if wants_new_regions else 0.0
     is_drawn = rng.random(len(part.movers)) < new_region_probability
     order = rng.permutation(np.flatnonzero((part.movers != part.partners) | is_drawn))

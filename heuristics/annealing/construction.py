@@ -18,6 +18,9 @@ def region_count_range(data: ProblemData, areas: Bools, other_regions: int) -> t
     maximum = min(int(np.count_nonzero(areas)), rules.max_regions - other_regions)
     if rules.min_population:
         maximum = min(maximum, population // rules.min_population)
+    if rules.closed_areas:
+        # The people who do not fit can be in closed areas.
+        minimum = max(1, min(minimum, int(maximum)))
     return minimum, int(maximum)
 
 

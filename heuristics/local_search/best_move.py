@@ -6,16 +6,17 @@ from typing import NamedTuple
 from regionopt.heuristics.local_search.connectivity import can_join, can_leave
 from regionopt.heuristics.local_search.frozen_inflow import frozen_inflow_estimate
 from regionopt.heuristics.local_search.sweep_state import INFECTIONS, MOBILITY, ProblemArrays, Scratch, SweepState
-from regionopt.heuristics.penalties.constraint_state import (
-    Move,
+from regionopt.heuristics.penalties.constraint_state import Move, closing_label, inner_change
+from regionopt.heuristics.penalties.cost_weights import CostWeights
+from regionopt.heuristics.penalties.move_costs import (
     max_row_saving,
-    row_penalty_change,
+    max_toggle_saving,
+    row_cost_change,
     size_penalty_change,
 )
-from regionopt.heuristics.penalties.cost_weights import CostWeights
 from regionopt.heuristics.penalties.soft_constraints import SoftConstraints
 from regionopt.support.arrays import Floats, Ints
-from regionopt.support.compiling import in_place_kernel
+from regionopt.support.compiling import in_place_kernel, inline_kernel
 
 # Weighted infections are divided by a cluster's mean importance to count people, but by no less than this.
 _MIN_IMPORTANCE = 0.1
@@ -32,12 +33,16 @@ class _Mover(NamedTuple):
     Attributes:
         source: its region.
         isolated_infections: its infections as a region of its own, weighted by importance.
+        inner_mobility: the mobility among its areas, which closing them loses.
+        inner_infections: the part of ``isolated_infections`` that closing its areas prevents.
         importance: the mean over its areas. Estimates weigh infections by importance, but rows count people.
     """
 
     source: int
     population: float
     isolated_infections: float
+    inner_mobility: float
+    inner_infections: float
     importance: float
 
 
@@ -49,7 +54,7 @@ def best_move(
 
     If no move gains, the target of the move is its source.
     """
-    mover = _mover(arrays.dynamics.population, weights.importance, state.isolated.infections, state.labels, members)
+    mover = _mover(arrays.dynamics.population, weights.importance, state, members)
     _bound_gains(arrays.constraints, weights, state, members, mover, count, scratch)
     best = Move(mover.source, mover.source, mover.population, 0.0, 0.0)
     best_gain = 0.0
@@ -63,13 +68,10 @@ def best_move(
             break
         scratch.gain_bounds[index] = 0.0
         target = scratch.candidates[index]
-        is_new = state.constraints.area_count[target] == 0
-        if not can_join(
-            arrays.borders, state.clusters.of, state.labels, members, target, is_new, scratch.breadth_first
-        ):
+        if not _can_enter(arrays, state, members, target, scratch):
             continue
         if not is_source_estimated:
-            if not can_leave(arrays.borders, state.clusters.of, state.labels, members, scratch.breadth_first):
+            if not can_leave(arrays.land, state.clusters.of, state.labels, members, scratch.breadth_first):
                 break
             source_infections, source_work = _infections_in(arrays, state, members, mover, mover.source, scratch)
             work += source_work
@@ -77,14 +79,16 @@ def best_move(
         target_infections, target_work = _infections_in(arrays, state, members, mover, target, scratch)
         work += target_work
 
-        infections = target_infections - source_infections
         mobility = scratch.region_totals[target, MOBILITY] - scratch.region_totals[mover.source, MOBILITY]
+        inner = inner_change(state.constraints.area_count, mover.source, target, len(members))
+        mobility += inner * mover.inner_mobility
+        infections = target_infections - source_infections + inner * mover.inner_infections
         move = Move(mover.source, target, mover.population, mobility, infections / mover.importance)
         charged_infections = infections + _ROUNDING_CHARGE * mover.isolated_infections
         gain = weights.mobility * mobility - weights.infection * charged_infections
         gain -= size_penalty_change(arrays.constraints.sizes, weights.penalties, state.constraints, len(members), move)
-        gain -= row_penalty_change(
-            arrays.constraints, weights.penalties, state.constraints, state.clusters.of, state.labels, members, move
+        gain -= row_cost_change(
+            arrays.constraints, weights, state.constraints, state.clusters.of, state.labels, members, move
         )
         if gain > best_gain:
             best = move
@@ -92,17 +96,43 @@ def best_move(
     return best, best_gain, work
 
 
-@in_place_kernel
-def _mover(population: Floats, importance: Floats, isolated_infections: Floats, labels: Ints, members: Ints) -> _Mover:
+@inline_kernel
+def _mover(population: Floats, importance: Floats, state: SweepState, members: Ints) -> _Mover:
     total_population = 0.0
-    total_infections = 0.0
+    isolated_infections = 0.0
+    closed_infections = 0.0
+    inner_mobility = 0.0
     total_importance = 0.0
     for area in members:
         total_population += population[area]
-        total_infections += importance[area] * isolated_infections[area]
+        isolated_infections += importance[area] * state.isolated.infections[area]
+        closed_infections += importance[area] * state.isolated_blocks.infections[area]
+        inner_mobility += state.isolated.mobility[area]
         total_importance += importance[area]
     magnitude = max(abs(total_importance) / len(members), _MIN_IMPORTANCE)
-    return _Mover(labels[members[0]], total_population, total_infections, math.copysign(magnitude, total_importance))
+    return _Mover(
+        state.labels[members[0]],
+        total_population,
+        isolated_infections,
+        inner_mobility,
+        isolated_infections - closed_infections,
+        math.copysign(magnitude, total_importance),
+    )
+
+
+@inline_kernel
+def _can_enter(arrays: ProblemArrays, state: SweepState, members: Ints, target: int, scratch: Scratch) -> bool:
+    """Whether ``target`` is contiguous after the move, and every cluster is still all closed or in one region."""
+    area_count = state.constraints.area_count
+    clusters = state.clusters
+    if target == closing_label(area_count):
+        return True
+    if area_count[target] == 1:
+        host = clusters.of[state.constraints.area_sum[target]]
+        if clusters.starts[host + 1] - clusters.starts[host] > 1:
+            return False
+    is_new = area_count[target] == 0
+    return can_join(arrays.land, clusters.of, state.labels, members, target, is_new, scratch.breadth_first)
 
 
 @in_place_kernel
@@ -117,19 +147,24 @@ def _bound_gains(
 ) -> None:
     """Fill ``scratch.gain_bounds`` from the linear estimate. A candidate that cannot gain gets at most 0."""
     totals = scratch.region_totals
-    max_saving = max_row_saving(constraints, weights.penalties, state.constraints, members)
+    sums = state.constraints
+    max_saving = max_row_saving(constraints, weights, sums, members, mover.source)
+    has_closed_terms = len(constraints.closed_entry_row) > 0
     for index in range(count):
         target = scratch.candidates[index]
-        mobility = totals[target, MOBILITY] - totals[mover.source, MOBILITY]
-        infections = totals[target, INFECTIONS] - totals[mover.source, INFECTIONS]
+        inner = inner_change(sums.area_count, mover.source, target, len(members))
+        mobility = totals[target, MOBILITY] - totals[mover.source, MOBILITY] + inner * mover.inner_mobility
+        infections = totals[target, INFECTIONS] - totals[mover.source, INFECTIONS] + inner * mover.inner_infections
         move = Move(mover.source, target, mover.population, mobility, infections / mover.importance)
         gain = weights.mobility * mobility - weights.infection * infections
-        gain -= size_penalty_change(constraints.sizes, weights.penalties, state.constraints, len(members), move)
+        gain -= size_penalty_change(constraints.sizes, weights.penalties, sums, len(members), move)
+        saving = max_saving
+        if has_closed_terms and sums.area_count[target] == 1:
+            saving += max_toggle_saving(constraints, weights, sums.row_values, sums.area_sum[target])
         # The rows are the expensive part, so they are priced only if they could make the move gain.
-        if target != mover.source and gain + max_saving > 0:
-            scratch.gain_bounds[index] = gain - row_penalty_change(
-                constraints, weights.penalties, state.constraints, state.clusters.of, state.labels, members, move
-            )
+        if target != mover.source and gain + saving > 0:
+            row_cost = row_cost_change(constraints, weights, sums, state.clusters.of, state.labels, members, move)
+            scratch.gain_bounds[index] = gain - row_cost
         else:
             scratch.gain_bounds[index] = 0.0
 

@@ -1,21 +1,30 @@
-"""Keeping regions contiguous: checks for one move, and the repair of a whole division."""
+"""Whether one move keeps the regions contiguous, in the sense of ``constraints.contiguity.is_contiguous``."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from regionopt.epidemic.dynamics import Graph
-from regionopt.model.pieces import connected_pieces
-from regionopt.support.arrays import Ints, common_coarsening
-from regionopt.support.compiling import in_place_kernel
+from regionopt.support.arrays import Bools, Ints
+from regionopt.support.compiling import in_place_kernel, inline_kernel
 
 _UNSEEN, _WANTED, _REACHED = range(3)
-# Each border gets a random length in this range, so that repairs take different short paths.
-_BORDER_LENGTHS = (1, 3)
+
+
+class LandGraph(NamedTuple):
+    """The map, for kernels.
+
+    Attributes:
+        borders: which areas are adjacent, with the links assumed for islands; empty unless regions must be contiguous.
+        land_mass: each area's piece of land.
+        has_assumed_link: which areas are adjacent to one on another land mass.
+    """
+
+    borders: Graph
+    land_mass: Ints
+    has_assumed_link: Bools
 
 
 class BreadthFirst(NamedTuple):
@@ -32,131 +41,180 @@ class BreadthFirst(NamedTuple):
 
 @in_place_kernel
 def can_join(
-    borders: Graph, cluster_of: Ints, labels: Ints, members: Ints, region: int, is_new: bool, scratch: BreadthFirst
+    land: LandGraph, cluster_of: Ints, labels: Ints, members: Ints, region: int, is_new: bool, scratch: BreadthFirst
 ) -> bool:
-    """Whether a connected or a new ``region`` is connected once a cluster's ``members`` have joined it.
-
-    Empty ``borders`` mean that contiguity is not required.
-    """
-    starts, neighbours, _ = borders
-    if len(neighbours) == 0:
+    """Whether a contiguous or a new ``region`` is contiguous once a cluster's ``members`` have joined it."""
+    if len(land.borders.neighbours) == 0:
         return True
-    mark, queue = scratch
     # The search starts from the members that border the region, or from any one if the region is new.
     reached = 0
     for area in members:
-        is_start = area == members[0] if is_new else _borders_region(borders, labels, area, region)
+        is_start = area == members[0] if is_new else _borders_region(land, labels, area, region, False)
         if is_start:
-            mark[area] = _REACHED
-            queue[reached] = area
-            reached += 1
-
-    cluster = cluster_of[members[0]]
-    expanded = 0
-    while expanded < reached:
-        area = queue[expanded]
-        expanded += 1
-        for border in range(starts[area], starts[area + 1]):
-            other = neighbours[border]
-            if cluster_of[other] == cluster and mark[other] == _UNSEEN:
-                mark[other] = _REACHED
-                queue[reached] = other
-                reached += 1
-    for area in members:
-        mark[area] = _UNSEEN
-    return reached == len(members)
+            reached = _reach(scratch, area, reached)
+    reached = _flood_cluster(land, cluster_of, 0, reached, False, scratch)
+    _unmark(scratch.mark, members)
+    if reached < len(members):
+        return False
+    if not _any_assumed_link(land, members):
+        return True
+    return _can_join_on_land(land, cluster_of, labels, members, region, scratch)
 
 
 @in_place_kernel
-def can_leave(borders: Graph, cluster_of: Ints, labels: Ints, members: Ints, scratch: BreadthFirst) -> bool:
-    """Whether the rest of a cluster's region stays connected without its ``members``.
-
-    It does if a search from one of the cluster's neighbours in the region finds all the others.
-    """
-    starts, neighbours, _ = borders
-    mark, queue = scratch
-    neighbour_count = _mark_neighbours(borders, cluster_of, labels, members, scratch)
-    if neighbour_count == 0:
+def can_leave(land: LandGraph, cluster_of: Ints, labels: Ints, members: Ints, scratch: BreadthFirst) -> bool:
+    """Whether the rest of a cluster's region stays contiguous without its ``members``."""
+    if len(land.borders.neighbours) == 0:
         return True
+    if not _rest_stays_connected(land, cluster_of, labels, members, True, scratch):
+        return False
+    # Without an assumed link at the cluster, any path through it has a detour on the same land mass.
+    if not _any_assumed_link(land, members):
+        return True
+    return _rest_stays_connected(land, cluster_of, labels, members, False, scratch)
 
+
+@inline_kernel
+def _can_join_on_land(
+    land: LandGraph, cluster_of: Ints, labels: Ints, members: Ints, region: int, scratch: BreadthFirst
+) -> bool:
+    """Whether the joint region's part on each land mass is connected without the assumed links."""
+    reached = 0
+    for area in members:
+        if _borders_region(land, labels, area, region, True):
+            reached = _reach(scratch, area, reached)
+    reached = _flood_cluster(land, cluster_of, 0, reached, True, scratch)
+    # Any other piece of the cluster must be the only one on its land mass.
+    for area in members:
+        if scratch.mark[area] == _UNSEEN and not _is_land_mass_taken(land, labels, scratch.mark, area, region):
+            expanded = reached
+            reached = _reach(scratch, area, reached)
+            reached = _flood_cluster(land, cluster_of, expanded, reached, True, scratch)
+    _unmark(scratch.mark, members)
+    return reached == len(members)
+
+
+@inline_kernel
+def _is_land_mass_taken(land: LandGraph, labels: Ints, mark: Ints, area: int, region: int) -> bool:
+    """Whether the land mass of ``area`` holds a part of ``region``, or an area that has been reached."""
+    for other in range(len(labels)):
+        if land.land_mass[other] == land.land_mass[area] and (labels[other] == region or mark[other] == _REACHED):
+            return True
+    return False
+
+
+@in_place_kernel
+def _flood_cluster(
+    land: LandGraph, cluster_of: Ints, expanded: int, reached: int, on_land: bool, scratch: BreadthFirst
+) -> int:
+    """Continue a search inside one cluster from the queue's entries ``expanded`` to ``reached``. Returns its length."""
+    starts, neighbours, _ = land.borders
+    while expanded < reached:
+        area = scratch.queue[expanded]
+        expanded += 1
+        for border in range(starts[area], starts[area + 1]):
+            other = np.int64(neighbours[border])
+            is_new_member = cluster_of[other] == cluster_of[area] and scratch.mark[other] == _UNSEEN
+            if is_new_member and _is_passable(land, area, other, on_land):
+                reached = _reach(scratch, other, reached)
+    return reached
+
+
+@in_place_kernel
+def _rest_stays_connected(
+    land: LandGraph, cluster_of: Ints, labels: Ints, members: Ints, on_land: bool, scratch: BreadthFirst
+) -> bool:
+    """Whether a search from one of the cluster's neighbours in its region finds all the others.
+
+    ``on_land``, it takes no assumed link, and starts from one neighbour on each land mass.
+    """
+    starts, neighbours, _ = land.borders
+    mark, queue = scratch
+    reached, missing = _mark_neighbours(land, cluster_of, labels, members, on_land, scratch)
     cluster = cluster_of[members[0]]
     region = labels[members[0]]
-    mark[queue[0]] = _REACHED
-    reached = 1
-    missing = neighbour_count - 1
     expanded = 0
     while expanded < reached and missing > 0:
         area = queue[expanded]
         expanded += 1
         for border in range(starts[area], starts[area + 1]):
-            other = neighbours[border]
-            if labels[other] == region and cluster_of[other] != cluster and mark[other] != _REACHED:
+            other = np.int64(neighbours[border])
+            is_unreached = labels[other] == region and cluster_of[other] != cluster and mark[other] != _REACHED
+            if is_unreached and _is_passable(land, area, other, on_land):
                 if mark[other] == _WANTED:
                     missing -= 1
-                mark[other] = _REACHED
-                queue[reached] = other
-                reached += 1
+                reached = _reach(scratch, other, reached)
 
-    for index in range(reached):
-        mark[queue[index]] = _UNSEEN
+    _unmark(mark, queue[:reached])
     for area in members:
         for border in range(starts[area], starts[area + 1]):
             mark[neighbours[border]] = _UNSEEN
     return missing == 0
 
 
-@in_place_kernel
-def _borders_region(borders: Graph, labels: Ints, area: int, region: int) -> bool:
-    for border in range(borders.starts[area], borders.starts[area + 1]):
-        if labels[borders.neighbours[border]] == region:
+@inline_kernel
+def _mark_neighbours(
+    land: LandGraph, cluster_of: Ints, labels: Ints, members: Ints, on_land: bool, scratch: BreadthFirst
+) -> tuple[int, int]:
+    """Queue the neighbours that a search starts from, and mark the others as wanted. Returns the two counts."""
+    starts, neighbours, _ = land.borders
+    reached = 0
+    wanted = 0
+    for area in members:
+        for border in range(starts[area], starts[area + 1]):
+            other = np.int64(neighbours[border])
+            stays_behind = labels[other] == labels[area] and cluster_of[other] != cluster_of[area]
+            if not (stays_behind and scratch.mark[other] == _UNSEEN and _is_passable(land, area, other, on_land)):
+                continue
+            if _has_start_for(land, scratch.queue[:reached], other, on_land):
+                scratch.mark[other] = _WANTED
+                wanted += 1
+            else:
+                reached = _reach(scratch, other, reached)
+    return reached, wanted
+
+
+@inline_kernel
+def _has_start_for(land: LandGraph, start_areas: Ints, area: int, on_land: bool) -> bool:
+    for start in start_areas:  # noqa: SIM110 - numba compiles no generator expressions
+        if _is_passable(land, start, area, on_land):
             return True
     return False
 
 
-@in_place_kernel
-def _mark_neighbours(borders: Graph, cluster_of: Ints, labels: Ints, members: Ints, scratch: BreadthFirst) -> int:
-    """Mark a cluster's neighbours in its own region as wanted, list them in the queue, and count them."""
-    count = 0
-    for area in members:
-        for border in range(borders.starts[area], borders.starts[area + 1]):
-            other = borders.neighbours[border]
-            stays_behind = labels[other] == labels[area] and cluster_of[other] != cluster_of[area]
-            if stays_behind and scratch.mark[other] == _UNSEEN:
-                scratch.mark[other] = _WANTED
-                scratch.queue[count] = other
-                count += 1
-    return count
+@inline_kernel
+def _borders_region(land: LandGraph, labels: Ints, area: int, region: int, on_land: bool) -> bool:
+    starts, neighbours, _ = land.borders
+    for border in range(starts[area], starts[area + 1]):
+        other = np.int64(neighbours[border])
+        if labels[other] == region and _is_passable(land, area, other, on_land):
+            return True
+    return False
 
 
-def make_connected(borders: sparse.csr_array, labels: Ints, block: Ints, rng: np.random.Generator) -> Ints:
-    """Split the regions into their connected pieces, then join the pieces of any split block by a corridor.
-
-    A corridor brings the pieces that it crosses along, which keeps the rest connected. ``borders`` must connect
-    each block.
-    """
-    pieces = connected_pieces(borders, labels)
-    if block.max() + 1 == len(labels):
-        return pieces
-    _, first_areas = np.unique(block, return_index=True)
-    anchor = first_areas[block]
-    while True:
-        detached = np.flatnonzero(pieces != pieces[anchor])
-        if len(detached) == 0:
-            return pieces
-        area = rng.choice(detached)
-        corridor = np.arange(len(labels))
-        corridor[_random_path(borders, area, anchor[area], rng)] = len(labels)
-        pieces = common_coarsening(pieces, corridor)
+@inline_kernel
+def _any_assumed_link(land: LandGraph, areas: Ints) -> bool:
+    for area in areas:  # noqa: SIM110 - numba compiles no generator expressions
+        if land.has_assumed_link[area]:
+            return True
+    return False
 
 
-def _random_path(borders: sparse.csr_array, start: int, end: int, rng: np.random.Generator) -> list[int]:
-    """The areas on a shortest path from ``start`` to ``end``, over borders of random length."""
-    lengths = borders.astype(np.float64)
-    lengths.data = rng.uniform(*_BORDER_LENGTHS, size=borders.nnz)
-    _, next_area = dijkstra(lengths, indices=end, return_predecessors=True)
-    path = []
-    area = start
-    while area >= 0:
-        path.append(area)
-        area = next_area[area]
-    return path
+@inline_kernel
+def _is_passable(land: LandGraph, area: int, other: int, on_land: bool) -> bool:
+    """Whether a search may go from ``area`` to ``other``. One that stays ``on_land`` keeps to a land mass."""
+    return not on_land or bool(land.land_mass[area] == land.land_mass[other])
+
+
+@inline_kernel
+def _reach(scratch: BreadthFirst, area: int, reached: int) -> int:
+    """Append ``area`` to the ``reached`` ones in the queue, and return their new number."""
+    scratch.mark[area] = _REACHED
+    scratch.queue[reached] = area
+    return reached + 1
+
+
+@inline_kernel
+def _unmark(mark: Ints, areas: Ints) -> None:
+    for area in areas:
+        mark[area] = _UNSEEN

@@ -151,18 +151,18 @@ class LocalSearch:
         return solution
 
     def move_pieces(self, solution: Solution, pieces: Ints) -> Solution:
-        """Move the given pieces of the regions, each as one."""
+        """Move the given pieces of the regions, or of the closed areas, each as one."""
         isolated = self._simulate_changes(self._isolated_blocks, pieces)
         level = _Level.all_movable(Clusters.from_labels(isolated.labels), isolated)
         return self._sweep(solution, level, level.is_movable)
 
     def move_clusters(self, solution: Solution) -> Solution:
-        """Grow ever larger clusters inside the regions, and move them."""
+        """Grow ever larger clusters inside the regions and among the closed areas, and move them."""
         clusters = self.data.blocks
         isolated = self._isolated_blocks
         size_exponent = self.rng.uniform(_MIN_SIZE_EXPONENT, 1.0)
         while not self.clock.expired:
-            grown, has_grown = self._grow(clusters, solution.labels, size_exponent)
+            grown, has_grown = self._grow(clusters, self.data.outline(solution.labels), size_exponent)
             if grown.size == clusters.size:
                 break
             clusters = grown
@@ -201,7 +201,7 @@ class LocalSearch:
         cluster_of, starts, areas, has_grown = next_level(
             self.data.link_graph,
             self._arrays.strength,
-            self._arrays.borders,
+            self._arrays.land.borders,
             clusters,
             labels,
             self._active,
@@ -220,7 +220,9 @@ class LocalSearch:
         if self.clock.expired or not np.count_nonzero(is_due):
             return solution
         start = solution if self._has_current_prices(solution) else self.simulate(solution.labels)
-        state = self._state._replace(clusters=level.clusters, isolated=level.isolated)
+        state = self._state._replace(
+            clusters=level.clusters, isolated=level.isolated, isolated_blocks=self._isolated_blocks
+        )
         visits = Visits(
             order=self.rng.permutation(np.flatnonzero(is_due)),
             idle=level.is_movable & ~is_due & ~level.is_rejected,
@@ -244,20 +246,20 @@ class LocalSearch:
     def _bisect(self, solution: Solution, level: _Level, proposed: Ints, gains: Floats) -> Solution:
         """Halve a rejected batch of moves recursively, the highest ``gains`` first, and keep the parts that improve."""
         clusters = level.clusters
-        regions = solution.labels[clusters.first_areas]
-        targets = proposed[clusters.first_areas]
-        movers = np.flatnonzero(regions != targets)
+        labels = solution.labels
+        movers = np.flatnonzero(clusters.containing(labels != proposed))
         pending = [movers[np.argsort(-gains[movers], kind="stable")]]
         while pending and not self.clock.expired:
             batch = pending.pop()
             # The whole batch has been rejected already.
             if len(batch) < len(movers):
-                trial = regions.copy()
-                trial[batch] = targets[batch]
-                improved = self._if_improving(trial[clusters.of], solution)
+                is_in_batch = np.zeros(clusters.size, dtype=bool)
+                is_in_batch[batch] = True
+                trial = np.where(is_in_batch[clusters.of], proposed, labels)
+                improved = self._if_improving(trial, solution)
                 if improved is not None:
                     solution = improved
-                    regions = trial
+                    labels = trial
                     continue
             if len(batch) > 1:
                 middle = len(batch) // 2

@@ -5,6 +5,7 @@ from scipy import sparse
 
 from regionopt.constraints import Rules
 from regionopt.epidemic.dynamics import Graph
+from regionopt.heuristics.penalties.soft_constraints import SoftConstraints
 from regionopt.support.arrays import Ints
 
 # Without borders, each area is linked to this many random areas on either side of it in a ring.
@@ -20,10 +21,11 @@ def within_zones(matrix: sparse.csr_array, zone: Ints) -> sparse.csr_array:
     return sparse.csr_array((entries.data[keep], (entries.row[keep], entries.col[keep])), shape=matrix.shape)
 
 
-def extra_links(rules: Rules, row_pairs: Graph, links: sparse.csr_array) -> sparse.csr_array:
+def extra_links(rules: Rules, row_pairs: Graph, links: sparse.csr_array, *, tracks_closed: bool) -> sparse.csr_array:
     """Marks the pairs that are not among ``links``, but that a constraint may need in one region.
 
-    Those are the pairs in linear rows, and adjacent areas. Without borders, random pairs let small regions merge.
+    Those are the pairs in linear rows, and adjacent areas. Without borders, random pairs let small regions merge,
+    and let an area without trips be open.
     """
     size = links.shape[0]
     starts, partners, _ = row_pairs
@@ -31,10 +33,19 @@ def extra_links(rules: Rules, row_pairs: Graph, links: sparse.csr_array) -> spar
     needed = sparse.csr_array((np.ones(len(partners)), partners.copy(), starts.copy()), shape=links.shape)
     if rules.adjacency is not None:
         needed = needed + rules.adjacency
-    elif rules.min_population > 0 or rules.max_regions < size:
+    elif rules.min_population > 0 or rules.max_regions < size or tracks_closed:
         needed = needed + _random_ring(rules.zone)
     unlinked = sparse.csr_array(needed.astype(bool) > links.astype(bool))
     return within_zones(unlinked, rules.zone)
+
+
+def row_partners(constraints: SoftConstraints, zone: Ints) -> sparse.csr_array:
+    """Marks the pairs in shared rows. For a price or a limit on the borders, those are the areas that touch."""
+    starts, partners, _ = constraints.pair_entries
+    areas = np.repeat(np.arange(len(zone)), np.diff(starts))
+    chosen = constraints.shared_rows()[constraints.pair_entry_row]
+    marks = np.ones(np.count_nonzero(chosen))
+    return within_zones(sparse.csr_array((marks, (areas[chosen], partners[chosen])), (len(zone), len(zone))), zone)
 
 
 def main_partners(links: sparse.csr_array, extra: sparse.csr_array) -> sparse.csr_array:

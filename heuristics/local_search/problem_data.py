@@ -12,9 +12,9 @@ from regionopt.constraints import Rules
 from regionopt.epidemic.dynamics import Dynamics, Graph
 from regionopt.epidemic.gradient import sensitivities
 from regionopt.heuristics.local_search.clusters import Clusters
-from regionopt.heuristics.local_search.connectivity import make_connected
 from regionopt.heuristics.local_search.feedback import Feedback
-from regionopt.heuristics.local_search.neighbourhoods import extra_links, main_partners, within_zones
+from regionopt.heuristics.local_search.land import Land
+from regionopt.heuristics.local_search.neighbourhoods import extra_links, main_partners, row_partners, within_zones
 from regionopt.heuristics.local_search.simulated import Simulated, simulate_changes
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.local_search.sweep_state import ProblemArrays
@@ -55,7 +55,7 @@ class ProblemData:
         pair_contagion: the contagion of each of ``pairs``.
         links: the mobility of every pair, as a symmetric matrix.
         link_graph: the same for kernels. Its links are those of ``arrays.dynamics.graph``.
-        borders: which areas are adjacent, if regions must be contiguous.
+        land: the map, if regions must be contiguous.
         blocks: the smallest sets of areas that can move.
         isolated_blocks: the simulation with each block as a region of its own.
         limits_sizes: whether the regions' populations or their number are limited or priced.
@@ -87,8 +87,10 @@ class ProblemData:
         # Kernels read both with one index, and check no bounds.
         assert np.array_equal(contagion.neighbours, self.links.indices)
         self.link_graph = contagion._replace(weights=self.links.data)
-        self.borders = None if rules.adjacency is None else within_zones(rules.adjacency, rules.zone)
-        self._extra_links = extra_links(rules, self.constraints.pair_entries, self.links)
+        self.land = Land.of(rules)
+        self._extra_links = extra_links(
+            rules, self.constraints.pair_entries, self.links, tracks_closed=rules.tracks_closed(term_rows)
+        )
 
         dynamics = problem.dynamics._replace(graph=contagion)
         self.blocks = Clusters.from_labels(renumber(rules.block))
@@ -102,11 +104,12 @@ class ProblemData:
         caused_by_travel = open_run.infections - self.isolated_blocks.infections
         unsaturated_share = 1 - caused_by_travel / np.maximum(susceptible, _MIN_SUSCEPTIBLE)
         midway_susceptible_share = (susceptible - open_run.infections / 2) / dynamics.population
-        borders = sparse.csr_array(self.links.shape) if self.borders is None else self.borders
+        land = self.land or Land.without_borders(self.area_count)
         return ProblemArrays(
             dynamics=dynamics,
             link_mobility=self.link_graph.weights,
-            borders=Graph.of(borders),
+            land=land.graph(),
+            closable=self.closable,
             extra_links=Graph.of(_MIN_LINK_MOBILITY * self._extra_links),
             strength=np.asarray(self.links.sum(axis=1), dtype=np.float64),
             unsaturated_share=unsaturated_share.clip(0, 1),
@@ -120,6 +123,11 @@ class ProblemData:
         return len(self.problem.country)
 
     @cached_property
+    def closable(self) -> Bools:
+        """The areas that may close as part of a cluster: under ``ClosedAreas``, those that are blocks by themselves."""
+        return self.rules.closable & self.rules.closed_areas
+
+    @cached_property
     def is_rugged(self) -> bool:
         """Whether the constraints create deep local optima: size limits do, and so do many rows on pairs."""
         rows_on_pairs = np.unique(self.constraints.pair_entry_row)
@@ -129,9 +137,31 @@ class ProblemData:
     @cached_property
     def partners(self) -> sparse.csr_array:
         """The sparse graph over which regions grow and anneal: the borders, or else each area's strongest links."""
-        if self.borders is not None:
-            return self.borders
-        return main_partners(self.links, self._extra_links)
+        if self.land is not None:
+            return self.land.borders
+        return main_partners(self.links, self._extra_links + row_partners(self.constraints, self.rules.zone))
+
+    def closed_areas(self, labels: Ints) -> Bools:
+        """The areas that count as no region: under ``ClosedAreas`` those that are alone, and otherwise none."""
+        if not self.rules.closed_areas:
+            return np.zeros(len(labels), dtype=bool)
+        return np.asarray(np.bincount(labels)[labels] == 1)
+
+    def outline(self, labels: Ints) -> Ints:
+        """``labels``, in which all ``closed_areas`` share that of the first of them."""
+        is_closed = self.closed_areas(labels)
+        if not is_closed.any():
+            return labels
+        return np.where(is_closed, labels[is_closed][0], labels)
+
+    def outline_by_zone(self, labels: Ints) -> Ints:
+        """``labels``, in which the ``closed_areas`` that ``partners`` connect share that of the first of them."""
+        is_closed = self.closed_areas(labels)
+        if not is_closed.any():
+            return labels
+        zones = connected_pieces(self.partners, self.outline(labels))
+        _, first_areas = np.unique(zones, return_index=True)
+        return np.where(is_closed, labels[first_areas[zones]], labels)
 
     def partners_among(self, areas: Bools) -> tuple[Ints, Ints]:
         """The two ends of each link of ``partners`` among the marked ``areas``, in both directions."""
@@ -165,11 +195,14 @@ class ProblemData:
         return all(allows(evaluation) for allows in self.rules.predicates)
 
     def meets_contiguity(self, labels: Ints) -> bool:
-        """Whether every region is connected, or need not be."""
-        if self.borders is None:
-            return True
-        piece_count = connected_pieces(self.borders, labels).max() + 1
-        return bool(piece_count == np.count_nonzero(np.bincount(labels)))
+        """Whether every region is contiguous, or need not be."""
+        return self.land is None or self.land.is_contiguous(labels)
+
+    @property
+    def repair_may_fail(self) -> bool:
+        """Whether ``repair`` may leave a region bridged. That takes islands, blocks and zones together."""
+        has_islands = self.land is not None and self.land.has_assumed_links
+        return has_islands and self.blocks.size < self.area_count and bool(self.rules.zone.any())
 
     def repair(self, labels: Ints, rng: np.random.Generator) -> Ints:
         """A division near ``labels`` that meets the hard constraints: blocks, zones and contiguity."""
@@ -181,6 +214,6 @@ class ProblemData:
             labels = labels[representative[self.blocks.of]]
         if self.rules.zone.any():
             labels = common_refinement(labels, self.rules.zone)
-        if self.borders is not None:
-            labels = make_connected(self.borders, labels, self.blocks.of, rng)
+        if self.land is not None:
+            labels = self.land.make_contiguous(labels, self.blocks.of, rng)
         return labels

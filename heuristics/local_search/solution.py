@@ -39,4 +39,5 @@ class Solution(NamedTuple):
         """The penalised cost, up to a constant."""
         infection_cost = weights.infection * weights.importance.dot(self.simulated.infections)
         penalty = weights.penalties.dot(self.violations)
-        return float(infection_cost - weights.mobility * self.mobility + penalty)
+        row_cost = weights.prices.dot(self.row_values)
+        return float(infection_cost - weights.mobility * self.mobility + penalty + row_cost)

@@ -23,8 +23,16 @@ from regionopt.heuristics.local_search.sweep_state import (
     Scratch,
     SweepState,
 )
-from regionopt.heuristics.penalties.constraint_state import Move, load_state, record_move
+from regionopt.heuristics.penalties.constraint_state import (
+    Move,
+    are_closable,
+    closing_label,
+    is_closed_cluster,
+    load_state,
+    transfer,
+)
 from regionopt.heuristics.penalties.cost_weights import CostWeights
+from regionopt.heuristics.penalties.row_changes import record_rows
 from regionopt.support.arrays import Bools, Floats, Ints, Singles
 from regionopt.support.compiling import in_place_kernel, inline_kernel, kernel
 
@@ -60,7 +68,9 @@ def sweep(
     Returns each cluster's estimated gain, and the work in links of the linear and of the frozen-inflow estimates.
     """
     _copy_division(origin, state.labels, state.fields)
-    load_state(state.constraints, origin.labels, arrays.dynamics.population, origin.row_values)
+    load_state(
+        state.constraints, arrays.constraints.sizes, origin.labels, arrays.dynamics.population, origin.row_values
+    )
     update_amplitudes(arrays.feedback, state.clusters.areas, state.fields, scratch.amplitudes)
     gains = np.zeros(len(visits.idle))
     linear_work, frozen_work = _visit_clusters(arrays, weights, state, visits, scratch, gains)
@@ -82,8 +92,9 @@ def _visit_clusters(
     frozen_work = 0
     visited = 0
     area_count = state.constraints.area_count
-    new_region = state.constraints.region_count[0]
-    while visited < queued and new_region < len(area_count) and not visits.alarm[0]:
+    # No label is used twice, so that any part of the moves can be made without the rest.
+    new_region = _first_unused(area_count)
+    while visited < queued and new_region < closing_label(area_count) and not visits.alarm[0]:
         cluster = scratch.queue[visited]
         visited += 1
         visits.idle[cluster] = True
@@ -92,33 +103,47 @@ def _visit_clusters(
         count = linear_estimate(arrays, state, members, scratch)
         linear_work += link_count(graph, members) + _LINEAR_WORK_PER_AREA * len(members)
         count = _add_extra_candidates(arrays.extra_links, state.labels, members, count, scratch)
-        if visits.allow_new_regions and area_count[state.labels[members[0]]] > len(members):
-            scratch.candidates[count] = new_region
-            count += 1
+        if visits.allow_new_regions:
+            count = _add_new_candidates(arrays.closable, area_count, state.labels, members, new_region, count, scratch)
         move, gain, work = best_move(arrays, weights, state, members, count, scratch)
         frozen_work += work
         _clear_totals(scratch.region_totals, scratch.candidates, count)
         if move.target == move.source:
             continue
 
-        _make_move(arrays, state, members, move, scratch.amplitudes)
+        _make_move(arrays, state, members, move, new_region, scratch.amplitudes)
         frozen_work += _MOVE_WORK_PER_AREA * len(members) + _MOVE_WORK
         gains[cluster] += gain
         if move.target == new_region:
             new_region += 1
+        elif move.target == closing_label(area_count):
+            new_region += len(members)
         queued = _queue_neighbours(
             graph, arrays.link_mobility, arrays.strength, clusters, cluster, visits.idle, scratch.queue, queued
         )
     return linear_work, frozen_work
 
 
+@inline_kernel
+def _first_unused(area_count: Ints) -> int:
+    label = 0
+    while area_count[label] > 0:
+        label += 1
+    return label
+
+
 @in_place_kernel
 def _copy_division(origin: Origin, labels: Ints, fields: Singles) -> None:
     for area in range(len(labels)):
         labels[area] = origin.labels[area]
-        for field in range(FIELD_COUNT):
-            for step in range(np.uint64(fields.shape[2])):
-                fields[area, field, step] = origin.fields[area, field, step]
+        _copy_fields(origin.fields, fields, area)
+
+
+@inline_kernel
+def _copy_fields(source: Singles, target: Singles, area: int) -> None:
+    for field in range(FIELD_COUNT):
+        for step in range(np.uint64(target.shape[2])):
+            target[area, field, step] = source[area, field, step]
 
 
 @in_place_kernel
@@ -135,6 +160,24 @@ def _add_extra_candidates(extra_links: Graph, labels: Ints, members: Ints, count
     return count
 
 
+@inline_kernel
+def _add_new_candidates(
+    closable: Bools, area_count: Ints, labels: Ints, members: Ints, new_region: int, count: int, scratch: Scratch
+) -> int:
+    """Extend the ``count`` candidates by a new region and by closing, where they change anything."""
+    source = labels[members[0]]
+    if area_count[source] != len(members):
+        scratch.candidates[count] = new_region
+        count += 1
+    # For a single area, closing is the move to a new region.
+    may_close = len(members) > 1 and not is_closed_cluster(area_count, source, len(members))
+    has_labels_left = new_region + len(members) <= closing_label(area_count)
+    if may_close and has_labels_left and are_closable(closable, members):
+        scratch.candidates[count] = closing_label(area_count)
+        count += 1
+    return count
+
+
 @in_place_kernel
 def _clear_totals(region_totals: Floats, candidates: Ints, count: int) -> None:
     for index in range(count):
@@ -143,16 +186,21 @@ def _clear_totals(region_totals: Floats, candidates: Ints, count: int) -> None:
 
 
 @inline_kernel
-def _make_move(arrays: ProblemArrays, state: SweepState, members: Ints, move: Move, amplitudes: Floats) -> None:
+def _make_move(
+    arrays: ProblemArrays, state: SweepState, members: Ints, move: Move, new_region: int, amplitudes: Floats
+) -> None:
     """Move a cluster, and update the estimates of its own and its neighbours' fields."""
     graph = arrays.dynamics.graph
     cluster_of = state.clusters.of
-    record_move(arrays.constraints, state.constraints, cluster_of, state.labels, members, move)
+    record_rows(arrays.constraints, state.constraints, cluster_of, state.labels, members, move)
     propagate(graph, arrays.feedback, cluster_of, state.labels, members, amplitudes, state.fields, -1.0)
-    in_target = cluster_dynamics(arrays.dynamics, cluster_of, state.labels, state.flat_fields, members, move.target)
-    store_fields(sensitivities(in_target), members, state.fields)
-    for area in members:
-        state.labels[area] = move.target
+    if move.target == closing_label(state.constraints.area_count):
+        for area in members:
+            _copy_fields(state.isolated_blocks.fields, state.fields, area)
+    else:
+        in_target = cluster_dynamics(arrays.dynamics, cluster_of, state.labels, state.flat_fields, members, move.target)
+        store_fields(sensitivities(in_target), members, state.fields)
+    transfer(state.constraints, arrays.dynamics.population, state.labels, members, move, new_region)
     update_amplitudes(arrays.feedback, members, state.fields, amplitudes)
     propagate(graph, arrays.feedback, cluster_of, state.labels, members, amplitudes, state.fields, 1.0)
 

@@ -11,9 +11,11 @@ from regionopt.support.arrays import Floats, Ints, common_refinement
 
 def cross(search: LocalSearch, first: Solution, second: Solution) -> Solution:
     """In the first parent, move the pieces that both keep together."""
-    shared = search.data.repair(common_refinement(first.labels, second.labels), search.rng)
+    data = search.data
+    first_outline = data.outline_by_zone(first.labels)
+    shared = data.repair(common_refinement(first_outline, data.outline_by_zone(second.labels)), search.rng)
     # The repair may have joined pieces across the first parent's borders.
-    pieces = common_refinement(shared, first.labels)
+    pieces = common_refinement(shared, first_outline)
     return search.move_pieces(first, pieces)
 
 

@@ -82,7 +82,8 @@ def _rank(search: LocalSearch, solution: Solution) -> Rank:
     penalties = search.manager.initial
     violations = np.where(data.constraints.is_bonus, 0.0, solution.violations)
     infeasibility = float(penalties @ violations)
-    if not data.passes_predicates(solution):
-        # A predicate does not say by how much it fails, so that counts as a slight violation.
+    is_bridged = data.repair_may_fail and not data.meets_contiguity(solution.labels)
+    if is_bridged or not data.passes_predicates(solution):
+        # Neither says by how much it fails, so that counts as a slight violation.
         infeasibility += float(penalties.min())
     return Rank(infeasibility, solution.cost(data.objective_weights))

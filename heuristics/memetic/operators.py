@@ -7,7 +7,7 @@ import numpy as np
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.crossover import cross, exchange, rebuild, transplant
-from regionopt.heuristics.memetic.perturbation import carve, dissolve, merge, polish, restart, reweight, shift
+from regionopt.heuristics.memetic.perturbation import carve, close, dissolve, merge, polish, restart, reweight, shift
 from regionopt.heuristics.memetic.reshaping import construct, redraw, reheat
 
 Operator = Callable[..., Solution]
@@ -32,6 +32,8 @@ LOCAL: dict[Operator, float] = {
 RESHAPING: dict[Operator, float] = {construct: 1.3, redraw: 1, reheat: 6}
 # Their weights are multiplied by this while no division is feasible.
 _INFEASIBLE_RESHAPING_FACTOR = 5
+# This one only under ``ClosedAreas``:
+CLOSING: dict[Operator, float] = {close: 3}
 # The weight of a restart where the problem is rugged, but has no size limits.
 _RUGGED_RESTART_WEIGHT = 0.6
 
@@ -53,9 +55,12 @@ class OperatorWheel:
 
 
 def _default_weights(data: ProblemData, feasible: bool) -> dict[Operator, float]:
+    weights = LOCAL.copy()
+    if data.rules.closed_areas:
+        weights |= CLOSING
     if data.limits_sizes:
         factor = 1 if feasible else _INFEASIBLE_RESHAPING_FACTOR
-        return LOCAL | {operator: factor * weight for operator, weight in RESHAPING.items()}
-    if data.is_rugged:
-        return LOCAL | {restart: _RUGGED_RESTART_WEIGHT}
-    return LOCAL
+        weights |= {operator: factor * weight for operator, weight in RESHAPING.items()}
+    elif data.is_rugged:
+        weights[restart] = _RUGGED_RESTART_WEIGHT
+    return weights

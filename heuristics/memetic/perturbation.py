@@ -26,8 +26,7 @@ _MIN_STRENGTH = 1e-300
 def shift(search: LocalSearch, parent: Solution) -> Solution:
     """Move a cluster at a border to the other side."""
     area, across = _draw_cut_pair(search, parent)
-    cluster = _cluster_around(search, parent, area)
-    return force(search, parent, cluster, int(parent.labels[across]))
+    return _force_beside(search, parent, _cluster_around(search, parent, area), across)
 
 
 def carve(search: LocalSearch, parent: Solution) -> Solution:
@@ -40,13 +39,21 @@ def carve(search: LocalSearch, parent: Solution) -> Solution:
     return force(search, parent, _cluster_around(search, parent, area), unused_label)
 
 
+def close(search: LocalSearch, parent: Solution) -> Solution:
+    """Close a cluster around an open area, which is drawn by its infections."""
+    is_open = ~search.data.closed_areas(parent.labels)
+    # The largest weight over an exponential variate is such a draw.
+    scores = is_open * parent.simulated.infections / search.rng.exponential(size=len(is_open))
+    return _force_closed(search, parent, _cluster_around(search, parent, int(scores.argmax())))
+
+
 def merge(search: LocalSearch, parent: Solution) -> Solution:
-    """Join two regions with mobility between them. The smaller one is forced into the larger."""
-    labels = parent.labels
+    """Join two regions, or a region and a closed zone, with mobility between them. The smaller joins the larger."""
+    labels = search.data.outline_by_zone(parent.labels)
     area, across = _draw_cut_pair(search, parent)
     if np.count_nonzero(labels == labels[area]) > np.count_nonzero(labels == labels[across]):
         area, across = across, area
-    return force(search, parent, labels == labels[area], int(labels[across]))
+    return _force_beside(search, parent, labels == labels[area], across)
 
 
 def dissolve(search: LocalSearch, parent: Solution) -> Solution:
@@ -86,6 +93,18 @@ def force(search: LocalSearch, solution: Solution, areas: Bools, region: int | I
     return search.move_blocks(forced, pinned=areas)
 
 
+def _force_beside(search: LocalSearch, solution: Solution, areas: Bools, host: int) -> Solution:
+    """Force ``areas`` into the region of the area ``host``, or close them if that is closed."""
+    if search.data.closed_areas(solution.labels)[host]:
+        return _force_closed(search, solution, areas)
+    return force(search, solution, areas, int(solution.labels[host]))
+
+
+def _force_closed(search: LocalSearch, solution: Solution, areas: Bools) -> Solution:
+    unused_labels = search.data.area_count + search.data.blocks.of
+    return force(search, solution, areas, unused_labels)
+
+
 def draw_pair(search: LocalSearch, weights: Floats) -> tuple[int, int]:
     """One of ``search.data.pairs``, drawn by ``weights``, in a random order; any two areas if all weights are 0."""
     rng = search.rng
@@ -102,14 +121,15 @@ def draw_pair(search: LocalSearch, weights: Floats) -> tuple[int, int]:
 
 
 def _draw_cut_pair(search: LocalSearch, solution: Solution) -> tuple[int, int]:
-    """Two areas in different regions, drawn by the mobility that they lose."""
+    """Two areas with a border between their regions, drawn by the mobility that they lose."""
     pairs = search.data.pairs
-    return draw_pair(search, pairs.mobility * pairs.cut_by(solution.labels))
+    return draw_pair(search, pairs.mobility * pairs.cut_by(search.data.outline(solution.labels)))
 
 
 def _cluster_around(search: LocalSearch, solution: Solution, area: int) -> Bools:
-    """A neighbourhood of ``area`` inside its region."""
-    region = solution.labels == solution.labels[area]
+    """A neighbourhood of ``area`` inside its region, or among the closed areas."""
+    labels = search.data.outline(solution.labels)
+    region = labels == labels[area]
     return _neighbourhood(search, area, region, _MIN_CLUSTER_SIZE)
 
 

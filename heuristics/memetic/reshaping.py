@@ -10,7 +10,7 @@ from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.perturbation import draw_pair
 from regionopt.heuristics.subregions.coarsening import grow_subregions
-from regionopt.support.arrays import Bools, Ints
+from regionopt.support.arrays import Bools, Ints, common_refinement
 
 # Temperatures, in the unit of ``AnnealingParams``.
 # Reheating starts log-uniformly between this and the initial temperature.
@@ -58,7 +58,7 @@ def reheat(search: LocalSearch, parent: Solution) -> Solution:
     highest = search.data.params.annealing.initial_temperature
     lowest = min(_MIN_REHEAT_TEMPERATURE, highest)
     temperature = highest * (lowest / highest) ** search.rng.random()
-    clusters = _draw_clusters(search, parent.labels, areas)
+    clusters = _draw_clusters(search, search.data.outline(parent.labels), areas)
     return _anneal_clusters_then_blocks(search, parent, clusters, areas, temperature)
 
 
@@ -72,7 +72,8 @@ def _redraw(search: LocalSearch, parent: Solution, areas: Bools) -> Solution:
     labels = parent.labels.copy()
     labels[areas] = data.area_count + grow_regions(data, clusters.of, areas, centre_weights, count, rng)
     redrawn = search.start_from(labels, parent)
-    # The repair of contiguity may have joined further areas to the new regions.
+    # The repair of contiguity may have joined further areas to the new regions, and split clusters at an island.
+    clusters = Clusters.from_labels(common_refinement(clusters.of, redrawn.labels))
     movable = np.isin(redrawn.labels, redrawn.labels[areas])
 
     temperature = data.params.annealing.initial_temperature
@@ -84,8 +85,9 @@ def _redraw(search: LocalSearch, parent: Solution, areas: Bools) -> Solution:
 
 def _draw_region_count(search: LocalSearch, parent: Solution, areas: Bools) -> int:
     """A number of regions for ``areas``, near their present one and within the size limits."""
-    present = len(np.unique(parent.labels[areas]))
-    elsewhere = int(parent.labels.max()) + 1 - present
+    is_open = ~search.data.closed_areas(parent.labels)
+    present = len(np.unique(parent.labels[is_open & areas]))
+    elsewhere = len(np.unique(parent.labels[is_open & ~areas]))
     minimum, maximum = region_count_range(search.data, areas, elsewhere)
     count = round(present * search.rng.lognormal(0, _REGION_COUNT_SIGMA))
     count += int(search.rng.integers(-1, 1, endpoint=True))
@@ -119,7 +121,7 @@ def _anneal_clusters_then_blocks(
 def _select_neighbouring_regions(search: LocalSearch, solution: Solution) -> Bools:
     """The areas of two or more regions. Each further one is drawn by the mobility that it loses to those selected."""
     pairs = search.data.pairs
-    labels = solution.labels
+    labels = search.data.outline(solution.labels)
     lost_mobility = pairs.mobility * pairs.cut_by(labels)
     min_draws = search.rng.geometric(_LAST_DRAW_PROBABILITY)
     min_areas = min(_MIN_SELECTED_SHARE * len(labels), _SUFFICIENT_SELECTED_AREAS)

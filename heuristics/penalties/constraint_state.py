@@ -1,4 +1,8 @@
-"""Populations and row values, updated move by move, so that a move's penalties need no pass over the country."""
+"""Populations and row values, updated move by move, so that a move's penalties need no pass over the country.
+
+A closed area is a region of one area. Under ``ClosedAreas``, a cluster may also consist of several closed areas, each
+with its own label. Any move opens the pairs inside such a cluster, and a move to the ``closing_label`` shuts them.
+"""
 
 from __future__ import annotations
 
@@ -6,19 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.heuristics.penalties.soft_constraints import (
-    PER_INFECTION,
-    PER_MOBILITY,
-    PER_REGION,
-    TOO_LARGE,
-    TOO_SMALL,
-    WRONG_COUNT,
-    SizeLimits,
-    SoftConstraints,
-)
-from regionopt.heuristics.penalties.violations import count_violation, row_violation, shortfall, surplus
-from regionopt.support.arrays import Floats, Ints
+from regionopt.heuristics.penalties.soft_constraints import SizeLimits, SoftConstraints
+from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.compiling import in_place_kernel, inline_kernel
+
+
+def label_count(area_count: int) -> int:
+    """The number of labels that moves may use: one for each area, as many new ones, and the closing label."""
+    return 2 * area_count + 1
 
 
 class ConstraintState(NamedTuple):
@@ -27,36 +26,47 @@ class ConstraintState(NamedTuple):
     Attributes:
         population: by region.
         area_count: by region; 0 for a label that is not in use.
-        region_count: an array of one number, so that kernels can change it.
+        area_sum: by region, the sum of the positions of its areas. For a closed area that is the area itself.
+        is_closed: by area. It is kept up to date only if a row has terms in closed areas.
+        region_count: the regions that the limits count, in an array of one number, so that kernels can change it.
         row_values: the value of each linear row.
         row_changes: scratch space for what a move adds to each row; all 0 between uses.
         changed_rows: scratch space for the list of those rows, which may repeat.
+        toggled: scratch space for the list of the areas that a move opens or closes.
     """
 
     population: Floats
     area_count: Ints
+    area_sum: Ints
+    is_closed: Bools
     region_count: Ints
     row_values: Floats
     row_changes: Floats
     changed_rows: Ints
+    toggled: Ints
 
     @classmethod
     def allocate(cls, constraints: SoftConstraints, area_count: int) -> ConstraintState:
-        """Space for a region for each area, and as many new ones. ``load_state`` fills it."""
+        """For a country with this many areas. ``load_state`` fills it."""
+        labels = label_count(area_count)
         row_count = len(constraints.rows)
-        entry_count = len(constraints.pair_entry_row) + len(constraints.infection_entries.weights)
+        entry_count = len(constraints.pair_entry_row) + len(constraints.closed_entry_row)
+        entry_count += len(constraints.infection_entries.weights)
         return cls(
-            population=np.empty(2 * area_count),
-            area_count=np.empty(2 * area_count, np.int64),
+            population=np.empty(labels),
+            area_count=np.empty(labels, np.int64),
+            area_sum=np.empty(labels, np.int64),
+            is_closed=np.empty(area_count, np.bool_),
             region_count=np.empty(1, np.int64),
             row_values=np.empty(row_count),
             row_changes=np.zeros(row_count),
             changed_rows=np.empty(entry_count + row_count, np.int64),
+            toggled=np.empty(area_count, np.int64),
         )
 
 
 class Move(NamedTuple):
-    """A cluster's move from the region ``source`` to the region ``target``.
+    """A cluster's move from the region ``source``, that of its first area, to the region ``target``.
 
     Attributes:
         population: the cluster's.
@@ -72,20 +82,43 @@ class Move(NamedTuple):
 
 
 @in_place_kernel
-def load_state(state: ConstraintState, labels: Ints, population: Floats, row_values: Floats) -> None:
+def load_state(state: ConstraintState, sizes: SizeLimits, labels: Ints, population: Floats, row_values: Floats) -> None:
     """Set ``state`` to that of the division ``labels``, whose rows have ``row_values``."""
     for region in range(len(state.area_count)):
-        state.population[region] = 0.0
-        state.area_count[region] = 0
+        _clear_region(state.population, state.area_count, state.area_sum, region)
     state.region_count[0] = 0
     for area in range(len(labels)):
         region = labels[area]
-        if state.area_count[region] == 0:
-            state.region_count[0] += 1
         state.population[region] += population[area]
         state.area_count[region] += 1
+        state.area_sum[region] += area
+        if state.area_count[region] == sizes.min_areas:
+            state.region_count[0] += 1
+    for area in range(len(labels)):
+        state.is_closed[area] = state.area_count[labels[area]] == 1
     for row in range(len(row_values)):
         state.row_values[row] = row_values[row]
+
+
+@inline_kernel
+def closing_label(area_count: Ints) -> int:
+    """The target of a move that closes every area of a cluster. No area ever has this label."""
+    return len(area_count) - 1
+
+
+@inline_kernel
+def is_closed_cluster(area_count: Ints, source: int, member_count: int) -> bool:
+    """Whether a cluster, whose first area is in ``source``, consists of several closed areas."""
+    return bool(area_count[source] < member_count)
+
+
+@inline_kernel
+def are_closable(closable: Bools, areas: Ints) -> bool:
+    """Whether all of ``areas`` are marked as ``closable``."""
+    for area in areas:  # noqa: SIM110 - numba compiles no generator expressions
+        if not closable[area]:
+            return False
+    return True
 
 
 @inline_kernel
@@ -94,130 +127,83 @@ def together_change(move: Move, region: int) -> int:
     return int(region == move.target) - int(region == move.source)
 
 
-@in_place_kernel
-def max_row_saving(constraints: SoftConstraints, penalties: Floats, state: ConstraintState, members: Ints) -> float:
-    """An upper bound on the penalties on linear rows that any move of the areas ``members`` can save."""
-    pair_starts = constraints.pair_entries.starts
-    infection_starts, infection_rows, _ = constraints.infection_entries
-    saving = 0.0
-    for row in constraints.total_rows:
-        saving += penalties[row] * row_violation(constraints.rows, row, state.row_values[row])
-    for area in members:
-        for entry in range(pair_starts[area], pair_starts[area + 1]):
-            row = constraints.pair_entry_row[entry]
-            saving += penalties[row] * row_violation(constraints.rows, row, state.row_values[row])
-        for entry in range(infection_starts[area], infection_starts[area + 1]):
-            area_row = infection_rows[entry]
-            saving += penalties[area_row] * row_violation(constraints.rows, area_row, state.row_values[area_row])
-    return saving
+@inline_kernel
+def inner_change(area_count: Ints, source: int, target: int, member_count: int) -> int:
+    """The change in x_ij for two areas of a cluster that moves."""
+    return int(is_closed_cluster(area_count, source, member_count)) - int(target == closing_label(area_count))
 
 
 @inline_kernel
-def size_penalty_change(
-    sizes: SizeLimits, penalties: Floats, state: ConstraintState, member_count: int, move: Move
-) -> float:
-    """What a move of ``member_count`` areas adds to the penalties on populations and on the number of regions."""
-    source_before = state.population[move.source]
-    target_before = state.population[move.target]
-    empties_source = state.area_count[move.source] == member_count
-    source_after = 0.0 if empties_source else source_before - move.population
-    target_after = target_before + move.population
-    count_before = state.region_count[0]
-    count_after = count_before + _region_count_change(state, member_count, move)
-    return float(
-        penalties[WRONG_COUNT] * (count_violation(sizes, count_after) - count_violation(sizes, count_before))
-        + _population_penalty(sizes, penalties, source_after)
-        + _population_penalty(sizes, penalties, target_after)
-        - _population_penalty(sizes, penalties, source_before)
-        - _population_penalty(sizes, penalties, target_before)
-    )
+def target_size(area_count: Ints, target: int, member_count: int) -> int:
+    """The number of areas in the region that a cluster's areas are in after a move to ``target``."""
+    if target == closing_label(area_count):
+        return 1
+    return int(area_count[target]) + member_count
+
+
+@inline_kernel
+def region_count_change(sizes: SizeLimits, area_count: Ints, member_count: int, move: Move) -> int:
+    """What a move adds to the number of regions that the limits count."""
+    source_before = area_count[move.source]
+    target_after = target_size(area_count, move.target, member_count)
+    is_gained = area_count[move.target] < sizes.min_areas <= target_after
+    is_lost = source_before - member_count < sizes.min_areas <= source_before
+    return int(is_gained) - int(is_lost)
+
+
+@inline_kernel
+def position_sum(areas: Ints) -> int:
+    """The part of a region's ``area_sum`` that is due to ``areas``."""
+    total = 0
+    for area in areas:
+        total += area
+    return total
 
 
 @in_place_kernel
-def row_penalty_change(
-    constraints: SoftConstraints,
-    penalties: Floats,
-    state: ConstraintState,
-    cluster_of: Ints,
-    labels: Ints,
-    members: Ints,
-    move: Move,
-) -> float:
-    """What a move of the areas ``members`` adds to the penalties on linear rows."""
-    changed_count = _list_row_changes(constraints, state, cluster_of, labels, members, move)
-    change = 0.0
-    for index in range(changed_count):
-        row = state.changed_rows[index]
-        before = row_violation(constraints.rows, row, state.row_values[row])
-        after = row_violation(constraints.rows, row, state.row_values[row] + state.row_changes[row])
-        change += penalties[row] * (after - before)
-        state.row_changes[row] = 0.0
-    return change
+def next_unused(area_count: Ints, label: int) -> int:
+    """The first label from ``label`` on, cyclically, that no area has and may have."""
+    label %= closing_label(area_count)
+    while area_count[label] > 0:
+        label = (label + 1) % closing_label(area_count)
+    return label
 
 
 @in_place_kernel
-def record_move(
-    constraints: SoftConstraints, state: ConstraintState, cluster_of: Ints, labels: Ints, members: Ints, move: Move
+def transfer(
+    state: ConstraintState, population: Floats, labels: Ints, members: Ints, move: Move, first_unused: int
 ) -> None:
-    """Update ``state`` for a move of the areas ``members``. Call it before their ``labels`` change."""
-    changed_count = _list_row_changes(constraints, state, cluster_of, labels, members, move)
-    for index in range(changed_count):
-        row = state.changed_rows[index]
-        state.row_values[row] += state.row_changes[row]
-        state.row_changes[row] = 0.0
-    state.region_count[0] += _region_count_change(state, len(members), move)
-    state.area_count[move.source] -= len(members)
-    state.area_count[move.target] += len(members)
-    state.population[move.source] -= move.population
-    state.population[move.target] += move.population
-    if state.area_count[move.source] == 0:
-        # A rounding residue would count as a region below the minimum.
-        state.population[move.source] = 0.0
+    """Give the ``members`` their new ``labels``, and update the sums by region.
 
-
-@inline_kernel
-def _population_penalty(sizes: SizeLimits, penalties: Floats, population: float) -> float:
-    too_small = penalties[TOO_SMALL] * shortfall(sizes, population)
-    too_large = penalties[TOO_LARGE] * surplus(sizes, population)
-    return float(too_small + too_large)
-
-
-@inline_kernel
-def _region_count_change(state: ConstraintState, member_count: int, move: Move) -> int:
-    opens_target = state.area_count[move.target] == 0
-    empties_source = state.area_count[move.source] == member_count
-    return int(opens_target) - int(empties_source)
-
-
-@in_place_kernel
-def _list_row_changes(
-    constraints: SoftConstraints, state: ConstraintState, cluster_of: Ints, labels: Ints, members: Ints, move: Move
-) -> int:
-    """Fill ``state.row_changes`` and ``state.changed_rows`` for a move, and return the length of the latter.
-
-    The change in infections is taken to fall evenly on the areas that move.
+    Areas that are closed take the unused labels from ``first_unused`` on.
     """
-    rows = constraints.rows
-    changes = state.row_changes
-    pair_starts, partners, pair_coefficients = constraints.pair_entries
-    infection_starts, infection_rows, infection_coefficients = constraints.infection_entries
-    count = 0
-    for row in constraints.total_rows:
-        changes[row] += rows[row, PER_MOBILITY] * move.mobility + rows[row, PER_INFECTION] * move.infections
-        changes[row] += rows[row, PER_REGION] * _region_count_change(state, len(members), move)
-        state.changed_rows[count] = row
-        count += 1
-    for area in members:
-        for entry in range(pair_starts[area], pair_starts[area + 1]):
-            partner = partners[entry]
-            sign = together_change(move, labels[partner])
-            if sign != 0 and cluster_of[partner] != cluster_of[area]:
-                row = constraints.pair_entry_row[entry]
-                changes[row] += sign * pair_coefficients[entry]
-                state.changed_rows[count] = row
-                count += 1
-        for entry in range(infection_starts[area], infection_starts[area + 1]):
-            changes[infection_rows[entry]] += infection_coefficients[entry] * move.infections / len(members)
-            state.changed_rows[count] = infection_rows[entry]
-            count += 1
-    return count
+    moved_sum = position_sum(members)
+    if state.area_count[move.source] > len(members):
+        state.population[move.source] -= move.population
+        state.area_count[move.source] -= len(members)
+        state.area_sum[move.source] -= moved_sum
+    else:
+        for area in members:
+            _clear_region(state.population, state.area_count, state.area_sum, labels[area])
+
+    if move.target == closing_label(state.area_count):
+        label = first_unused
+        for area in members:
+            label = next_unused(state.area_count, label)
+            labels[area] = label
+            state.population[label] = population[area]
+            state.area_count[label] = 1
+            state.area_sum[label] = area
+    else:
+        for area in members:
+            labels[area] = move.target
+        state.population[move.target] += move.population
+        state.area_count[move.target] += len(members)
+        state.area_sum[move.target] += moved_sum
+
+
+@inline_kernel
+def _clear_region(population: Floats, area_count: Ints, area_sum: Ints, region: int) -> None:
+    population[region] = 0.0
+    area_count[region] = 0
+    area_sum[region] = 0

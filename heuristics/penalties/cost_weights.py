@@ -14,27 +14,31 @@ from regionopt.support.arrays import Floats
 
 
 class CostWeights(NamedTuple):
-    """cost = ``infection`` · (``importance`` @ infections) − ``mobility`` · mobility + ``penalties`` @ violations.
+    """The coefficients of the cost::
+
+        infection * (importance @ infections) - mobility * mobility + penalties @ violations + prices @ row_values
 
     Attributes:
         mobility: the value of one unit of mobility.
         infection: the cost of one infection of importance 1.
         importance: the relative cost of an infection in each area. The mean of its absolute values is 1.
         penalties: the cost of one unit of violation of each soft constraint.
+        prices: the cost of one unit of each row's value. Only rows with no terms in outcomes have one.
     """
 
     mobility: float
     infection: float
     importance: Floats
     penalties: Floats
+    prices: Floats
 
     @classmethod
-    def of(cls, mobility: float, infection_costs: Floats, penalties: Floats) -> CostWeights:
+    def of(cls, mobility: float, infection_costs: Floats, penalties: Floats, prices: Floats) -> CostWeights:
         """From the cost of an infection in each area."""
         if infection_costs.min() == infection_costs.max():
-            return cls(float(mobility), float(infection_costs[0]), np.ones(len(infection_costs)), penalties)
+            return cls(float(mobility), float(infection_costs[0]), np.ones(len(infection_costs)), penalties, prices)
         mean_cost = float(np.abs(infection_costs).mean())
-        return cls(float(mobility), mean_cost, infection_costs / mean_cost, penalties)
+        return cls(float(mobility), mean_cost, infection_costs / mean_cost, penalties, prices)
 
     @classmethod
     def of_objective(cls, objective: Objective, term_rows: RowTable, constraints: SoftConstraints) -> CostWeights:
@@ -42,4 +46,5 @@ class CostWeights(NamedTuple):
         uncapped = (term_rows.upper == math.inf).astype(float)
         mobility = objective.mobility_weight + uncapped @ term_rows.mobility
         infection_costs = objective.gamma - uncapped @ term_rows.infections - uncapped @ term_rows.area_infections
-        return cls.of(mobility, infection_costs, constraints.is_bonus.astype(float))
+        prices = np.where(constraints.is_uncapped, -1.0, 0.0)
+        return cls.of(mobility, infection_costs, constraints.is_bonus.astype(float), prices)

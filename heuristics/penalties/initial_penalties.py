@@ -17,7 +17,7 @@ from regionopt.heuristics.penalties.soft_constraints import (
     SoftConstraints,
 )
 from regionopt.model import Problem
-from regionopt.support.arrays import Floats
+from regionopt.support.arrays import Bools, Floats
 
 # Initial penalties as shares of the mobility of a mean person, of a mean area, and of the areas in a row.
 _SHARE_PER_PERSON = 0.2
@@ -55,10 +55,10 @@ def initial_penalties(problem: Problem, constraints: SoftConstraints, unit_value
     with np.errstate(divide="ignore", invalid="ignore"):
         by_outcomes = unit_value / outcome_norm
         by_pairs = _SHARE_PER_PAIR * unit_value * _pair_mobility(problem, constraints, strength) / pair_norm**2
+        by_sharing = open_value / pair_norm
         by_count = per_region / count_norm
-    penalties = np.select(
-        [outcome_norm > 0, pair_norm > 0, count_norm > 0], [by_outcomes, by_pairs, by_count], default=unit_value
-    )
+    conditions = [outcome_norm > 0, _is_shared_limit(problem, constraints), pair_norm > 0, count_norm > 0]
+    penalties = np.select(conditions, [by_outcomes, by_sharing, by_pairs, by_count], default=unit_value)
 
     penalties[TOO_SMALL] = per_person
     penalties[TOO_LARGE] = per_person
@@ -70,7 +70,10 @@ def initial_penalties(problem: Problem, constraints: SoftConstraints, unit_value
 
 
 def shadow_directions(problem: Problem, constraints: SoftConstraints) -> Floats:
-    """For a cap on infections or a floor on mobility, 1 if it is the row's upper limit and −1 if the lower; else 0."""
+    """1 for a row with a shadow price on its upper limit, −1 for one on its lower limit, and 0 for the others.
+
+    Caps on infections have one, floors on mobility, and limits on rows that many pairs share.
+    """
     rows = constraints.rows
     infections = _infection_range(constraints)
     only_outcomes = (
@@ -80,7 +83,17 @@ def shadow_directions(problem: Problem, constraints: SoftConstraints) -> Floats:
     caps_negative_mobility = (rows[:, LOWER] == -np.inf) & (rows[:, PER_MOBILITY] < 0)
     at_upper = (caps_infections | caps_negative_mobility) & (infections.lowest >= 0)
     at_lower = (rows[:, UPPER] == np.inf) & (rows[:, PER_MOBILITY] >= 0) & (infections.highest <= 0)
-    return np.select([only_outcomes & at_upper, only_outcomes & at_lower], [1.0, -1.0], default=0.0)
+    is_shared = _is_shared_limit(problem, constraints)
+    on_upper = (only_outcomes & at_upper) | (is_shared & np.isfinite(rows[:, UPPER]))
+    on_lower = (only_outcomes & at_lower) | (is_shared & np.isfinite(rows[:, LOWER]))
+    return np.select([on_upper, on_lower], [1.0, -1.0], default=0.0)
+
+
+def _is_shared_limit(problem: Problem, constraints: SoftConstraints) -> Bools:
+    """Which constraints are one limit on a shared row with no terms in outcomes."""
+    has_one_limit = np.isfinite(constraints.rows[:, LOWER]) != np.isfinite(constraints.rows[:, UPPER])
+    has_outcomes = _outcome_norm(problem, constraints) > 0
+    return constraints.shared_rows() & has_one_limit & ~has_outcomes & ~constraints.is_bonus
 
 
 def _typical_gamma(problem: Problem) -> float:
@@ -106,14 +119,11 @@ def _outcome_norm(problem: Problem, constraints: SoftConstraints) -> Floats:
 
 
 def _pair_norm(constraints: SoftConstraints) -> Floats:
-    """The sum of the absolute coefficients of each row's pair entries."""
-    magnitudes = np.abs(constraints.pair_entries.weights)
-    return np.asarray(np.bincount(constraints.pair_entry_row, magnitudes, len(constraints.rows)), dtype=np.float64)
+    """The sum of each row's ``coefficient_sizes``."""
+    return np.asarray(constraints.coefficient_sizes().sum(axis=0), dtype=np.float64)
 
 
 def _pair_mobility(problem: Problem, constraints: SoftConstraints, strength: Floats) -> Floats:
-    """``_pair_norm`` with each entry weighted by the mobility of its area, plus the mean, so that none is 0."""
-    starts, _, coefficients = constraints.pair_entries
+    """``_pair_norm`` with each area weighted by its mobility, plus the mean, so that none is 0."""
     area_mobility = strength + problem.open_mobility / len(problem.country)
-    weighted = np.abs(coefficients) * np.repeat(area_mobility, np.diff(starts))
-    return np.asarray(np.bincount(constraints.pair_entry_row, weighted, len(constraints.rows)), dtype=np.float64)
+    return np.asarray(area_mobility @ constraints.coefficient_sizes(), dtype=np.float64)

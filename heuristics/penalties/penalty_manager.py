@@ -45,8 +45,9 @@ _ANNEALING_ROW_DECAY = 0.1
 class PenaltyManager:
     """A penalty for each soft constraint, close to the lowest that makes it hold. Immutable, so threads share it.
 
-    A cap on infections or a floor on mobility is shared by many areas, and under a penalty alone the first moves
-    would use up its slack. So its entry is a shadow price, most of which is charged before the limit is reached.
+    A cap on infections, a floor on mobility or a limit on the borders is shared by many areas, and under a penalty
+    alone the first moves would use up its slack. So its entry is a shadow price, most of which is charged before the
+    limit is reached.
 
     Attributes:
         objective_weights: the weights without any penalties on constraints.
@@ -54,6 +55,7 @@ class PenaltyManager:
         penalties: the current penalty or shadow price of each constraint, per unit of violation.
         initial: their initial values.
         shadow_direction: 1 or −1 for a row with a shadow price on its upper or its lower limit, and otherwise 0.
+        is_shared: which rows many pairs share. Their shadow prices are charged on their values.
         infection_matrix: the coefficients of each area's infections, as areas by rows.
     """
 
@@ -63,6 +65,7 @@ class PenaltyManager:
     initial: Floats
     shadow_direction: Floats
     constraints: SoftConstraints
+    is_shared: Bools
     infection_matrix: sparse.csr_array
     params: PenaltyParams
 
@@ -85,6 +88,7 @@ class PenaltyManager:
             initial=initial,
             shadow_direction=shadow_directions(problem, constraints),
             constraints=constraints,
+            is_shared=constraints.shared_rows(),
             infection_matrix=constraints.infection_matrix(),
             params=params,
         )
@@ -178,4 +182,5 @@ class PenaltyManager:
         infection_costs = objective.infection * objective.importance
         infection_costs += prices @ rows[:, PER_INFECTION]
         infection_costs += self.infection_matrix @ prices
-        return CostWeights.of(mobility, infection_costs, penalties)
+        row_prices = objective.prices + np.where(self.is_shared, prices, 0.0)
+        return CostWeights.of(mobility, infection_costs, penalties, row_prices)

@@ -28,24 +28,33 @@ _OUTCOME_MARGIN = 1e-13
 _TOLERANCE_SHARE = 0.5
 # Small regions may be emptied only if the population could fill this many times the regions that are needed.
 _MIN_SPARE_CAPACITY = 2
+# Under ``ClosedAreas``, a region has at least this many areas.
+_MIN_AREAS_IF_OPEN = 2
+# A row is shared if no area holds more than this share of its coefficients, where a pair counts at both its ends.
+_MAX_SHARE_IN_SHARED_ROW = 0.15
 
 
 class SizeLimits(NamedTuple):
     """The limits on a region's population and on the number of regions.
 
-    With ``tapered``, the violation of a small region falls as it empties, so the search may remove it altogether.
+    Attributes:
+        min_areas: the limits, and the rows' numbers of regions, leave out any region with fewer areas.
+        tapered: whether the violation of a small region falls as it empties, so that the search may remove it.
     """
 
     min_population: float
     max_population: float
     min_regions: float
     max_regions: float
+    min_areas: int
     tapered: bool
 
     @classmethod
     def of(cls, rules: Rules, total_population: float) -> SizeLimits:
         """Tapered only if regions can be spared: otherwise a small one must grow, and not vanish."""
-        needed_regions = max(rules.min_regions, total_population / rules.max_population)
+        needed_regions: float = rules.min_regions
+        if not rules.closed_areas:
+            needed_regions = max(needed_regions, 1, total_population / rules.max_population)
         needed_population = _MIN_SPARE_CAPACITY * needed_regions * rules.min_population
         can_spare_regions = needed_regions < rules.max_regions and needed_population < total_population
         return cls(
@@ -53,6 +62,7 @@ class SizeLimits(NamedTuple):
             max_population=float(rules.max_population),
             min_regions=float(rules.min_regions),
             max_regions=float(rules.max_regions),
+            min_areas=_MIN_AREAS_IF_OPEN if rules.closed_areas else 1,
             tapered=bool(can_spare_regions),
         )
 
@@ -66,16 +76,20 @@ class SoftConstraints(NamedTuple):
         pair_entries: for each area, the areas that it is paired with in any row, with the coefficients. Each pair
             is listed at both of its ends.
         pair_entry_row: the row of each of ``pair_entries``.
+        closed_entries: likewise for the terms in closed areas. A term in one area is listed once, with itself.
+        closed_entry_row: the row of each of ``closed_entries``.
         infection_entries: for each area, the rows with a coefficient of its own infections, with the coefficients.
         total_rows: the rows that any move may change: those on mobility, all infections or the number of regions.
         is_bonus: which rows are terms of the objective. They may end violated, at a penalty of 1.
-        is_uncapped: which of those have no upper limit. They are always violated, so their penalty is linear.
+        is_uncapped: which of those have no upper limit. They have a price, and are never violated.
     """
 
     sizes: SizeLimits
     rows: Floats
     pair_entries: Graph
     pair_entry_row: Ints
+    closed_entries: Graph
+    closed_entry_row: Ints
     infection_entries: Graph
     total_rows: Ints
     is_bonus: Bools
@@ -86,7 +100,7 @@ class SoftConstraints(NamedTuple):
         """From the rules, and the objective's ``term_rows``."""
         country = problem.country
         leading = RowTable.of(country, [Row()] * FIRST_ROW) + _outcome_rows(problem, rules)
-        table = leading + _bonus_rows(problem, term_rows) + _apart_rows(problem, rules.apart) + rules.rows
+        table = leading + _bonus_rows(term_rows) + _apart_rows(problem, rules.apart) + rules.rows
         bonuses = slice(len(leading), len(leading) + len(term_rows))
 
         slack = _TOLERANCE_SHARE * table.tolerance
@@ -98,12 +112,15 @@ class SoftConstraints(NamedTuple):
         is_bonus[bonuses] = True
         is_uncapped = np.zeros(len(table), dtype=bool)
         is_uncapped[bonuses] = term_rows.upper == math.inf
-        pair_entries, pair_entry_row = _pair_entries(table, len(country))
+        pair_entries, pair_entry_row = _by_area(table.first, table.second, table.matrix, len(country))
+        closed_entries, closed_entry_row = _by_area(*table.closed, len(country))
         return cls(
             sizes=SizeLimits.of(rules, country.population.sum()),
             rows=rows,
             pair_entries=pair_entries,
             pair_entry_row=pair_entry_row,
+            closed_entries=closed_entries,
+            closed_entry_row=closed_entry_row,
             infection_entries=Graph.of(sparse.csr_array(table.area_infections.T)),
             total_rows=np.flatnonzero(rows[:, [PER_MOBILITY, PER_INFECTION, PER_REGION]].any(axis=1)),
             is_bonus=is_bonus,
@@ -115,10 +132,22 @@ class SoftConstraints(NamedTuple):
         starts, rows, coefficients = self.infection_entries
         return sparse.csr_array((coefficients, rows, starts), shape=(len(starts) - 1, len(self.rows)))
 
+    def coefficient_sizes(self) -> sparse.csr_array:
+        """By area and row, the sum of the absolute coefficients of the area's pairs and of its closed terms."""
+        on_pairs = _sizes_by_area(self.pair_entries, self.pair_entry_row, len(self.rows))
+        on_closed = _sizes_by_area(self.closed_entries, self.closed_entry_row, len(self.rows))
+        return on_pairs + on_closed
+
+    def shared_rows(self) -> Bools:
+        """Which rows spread over so many areas that no single move decides them, as the length of the borders does."""
+        sizes = self.coefficient_sizes()
+        totals = sizes.sum(axis=0)
+        largest = sizes.max(axis=0).toarray()
+        return np.asarray((totals > 0) & (largest <= _MAX_SHARE_IN_SHARED_ROW * totals))
+
     def capped_at_bonuses(self, penalties: Floats) -> Floats:
-        """``penalties``, such that missing a bonus never costs more than the bonus, and an uncapped one costs that."""
-        exceeds_bonus = self.is_bonus & (penalties > 1)
-        return np.where(self.is_uncapped | exceeds_bonus, 1.0, penalties)
+        """``penalties``, such that missing a bonus never costs more than the bonus."""
+        return np.where(self.is_bonus & (penalties > 1), 1.0, penalties)
 
 
 def _outcome_rows(problem: Problem, rules: Rules) -> RowTable:
@@ -127,18 +156,17 @@ def _outcome_rows(problem: Problem, rules: Rules) -> RowTable:
     return replace(table, lower=table.lower * (1 + _OUTCOME_MARGIN), upper=table.upper * (1 - _OUTCOME_MARGIN))
 
 
-def _bonus_rows(problem: Problem, term_rows: RowTable) -> RowTable:
+def _bonus_rows(term_rows: RowTable) -> RowTable:
     """The objective's terms as constraints, whose violation is the part of the bonus that is not earned.
 
-    A capped row must reach its cap. An uncapped one must reach a value that no division does, and leaves its
-    coefficients of mobility and infections to ``CostWeights``.
+    A capped row must reach its cap. An uncapped one has no limits: ``CostWeights`` prices it, and takes over its
+    coefficients of mobility and infections.
     """
     is_capped = term_rows.upper < math.inf
-    largest_value = abs(term_rows.matrix).sum(axis=1) + abs(term_rows.regions) * len(problem.country)
     keep_capped = sparse.diags_array(is_capped.astype(float))
     return replace(
         term_rows,
-        lower=np.where(is_capped, term_rows.upper, 2 * largest_value),
+        lower=np.where(is_capped, term_rows.upper, -math.inf),
         upper=np.full(len(term_rows), math.inf),
         mobility=np.where(is_capped, term_rows.mobility, 0.0),
         infections=np.where(is_capped, term_rows.infections, 0.0),
@@ -152,17 +180,24 @@ def _apart_rows(problem: Problem, pairs: Ints) -> RowTable:
     return RowTable.on_pairs(problem.country, pairs[:, 0], pairs[:, 1], matrix, -math.inf, 0.0)
 
 
-def _pair_entries(table: RowTable, area_count: int) -> tuple[Graph, Ints]:
-    """The coefficients of pairs grouped by area, and the row of each."""
-    entries = table.matrix.tocoo()
-    first = table.first[entries.col]
-    second = table.second[entries.col]
-    areas = np.concatenate([first, second])
-    partners = np.concatenate([second, first])
-    coefficients = np.tile(entries.data, 2)
-    rows = np.tile(entries.row, 2)
+def _by_area(first: Ints, second: Ints, matrix: sparse.csr_array, area_count: int) -> tuple[Graph, Ints]:
+    """The coefficients in ``matrix``, whose columns are pairs, grouped by area; and the row of each."""
+    entries = matrix.tocoo()
+    first = first[entries.col]
+    second = second[entries.col]
+    has_two_ends = first != second
+    areas = np.concatenate([first, second[has_two_ends]])
+    partners = np.concatenate([second, first[has_two_ends]])
+    coefficients = np.concatenate([entries.data, entries.data[has_two_ends]])
+    rows = np.concatenate([entries.row, entries.row[has_two_ends]])
 
     by_area = np.argsort(areas, kind="stable")
     starts = np.searchsorted(areas[by_area], np.arange(area_count + 1))
     graph = Graph(starts.astype(np.uint32), partners[by_area].astype(np.uint32), coefficients[by_area])
     return graph, rows[by_area].astype(np.int64)
+
+
+def _sizes_by_area(entries: Graph, entry_row: Ints, row_count: int) -> sparse.csr_array:
+    area_count = len(entries.starts) - 1
+    areas = np.repeat(np.arange(area_count), np.diff(entries.starts))
+    return sparse.csr_array((np.abs(entries.weights), (areas, entry_row)), shape=(area_count, row_count))

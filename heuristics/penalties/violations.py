@@ -18,7 +18,7 @@ from regionopt.heuristics.penalties.soft_constraints import (
     SoftConstraints,
 )
 from regionopt.support.arrays import Floats, Ints
-from regionopt.support.compiling import inline_kernel, kernel
+from regionopt.support.compiling import in_place_kernel, inline_kernel, kernel
 
 # A violation is measured from these multiples of the limits on population, so that the slightest one has a cost.
 _MIN_POPULATION_TARGET = 1.05
@@ -68,30 +68,50 @@ def measure_violations(
 ) -> tuple[Floats, Floats]:
     """The violation of each constraint, and the value of each linear row. ``infections`` are by area."""
     rows = constraints.rows
-    pair_starts, partners, pair_coefficients = constraints.pair_entries
-    infection_starts, infection_rows, infection_coefficients = constraints.infection_entries
-    row_values = np.zeros(len(rows))
+    sizes = constraints.sizes
     region_population = np.zeros(len(labels))
-    region_count = 0
+    area_count = np.zeros(len(labels), np.int64)
     total_infections = 0.0
     for area in range(len(labels)):
-        region_count = max(region_count, labels[area] + 1)
         total_infections += infections[area]
         region_population[labels[area]] += population[area]
-        for entry in range(pair_starts[area], pair_starts[area + 1]):
-            if labels[partners[entry]] == labels[area]:
-                # The pair's other end adds the other half.
-                row_values[constraints.pair_entry_row[entry]] += pair_coefficients[entry] / 2
-        for entry in range(infection_starts[area], infection_starts[area + 1]):
-            row_values[infection_rows[entry]] += infection_coefficients[entry] * infections[area]
+        area_count[labels[area]] += 1
 
     violations = np.zeros(len(rows))
-    for region in range(region_count):
-        violations[TOO_SMALL] += shortfall(constraints.sizes, region_population[region])
-        violations[TOO_LARGE] += surplus(constraints.sizes, region_population[region])
-    violations[WRONG_COUNT] = count_violation(constraints.sizes, region_count)
+    region_count = 0
+    for region in range(len(labels)):
+        if area_count[region] >= sizes.min_areas:
+            region_count += 1
+            violations[TOO_SMALL] += shortfall(sizes, region_population[region])
+            violations[TOO_LARGE] += surplus(sizes, region_population[region])
+    violations[WRONG_COUNT] = count_violation(sizes, region_count)
+
+    row_values = np.zeros(len(rows))
+    _add_terms_by_area(constraints, labels, area_count, infections, row_values)
     for row in range(FIRST_ROW, len(rows)):
         row_values[row] += rows[row, PER_MOBILITY] * mobility + rows[row, PER_INFECTION] * total_infections
         row_values[row] += rows[row, PER_REGION] * region_count
         violations[row] = row_violation(rows, row, row_values[row])
     return violations, row_values
+
+
+@in_place_kernel
+def _add_terms_by_area(
+    constraints: SoftConstraints, labels: Ints, area_count: Ints, infections: Floats, row_values: Floats
+) -> None:
+    """Add the terms in pairs, in closed areas and in the areas' infections. ``area_count`` is by region."""
+    pair_starts, partners, pair_coefficients = constraints.pair_entries
+    closed_starts, closed_partners, closed_coefficients = constraints.closed_entries
+    infection_starts, infection_rows, infection_coefficients = constraints.infection_entries
+    for area in range(len(labels)):
+        for entry in range(pair_starts[area], pair_starts[area + 1]):
+            if labels[partners[entry]] == labels[area]:
+                # The pair's other end adds the other half.
+                row_values[constraints.pair_entry_row[entry]] += pair_coefficients[entry] / 2
+        for entry in range(closed_starts[area], closed_starts[area + 1]):
+            partner = closed_partners[entry]
+            are_closed = area_count[labels[area]] == 1 and area_count[labels[partner]] == 1
+            if are_closed and partner >= area:
+                row_values[constraints.closed_entry_row[entry]] += closed_coefficients[entry]
+        for entry in range(infection_starts[area], infection_starts[area + 1]):
+            row_values[infection_rows[entry]] += infection_coefficients[entry] * infections[area]

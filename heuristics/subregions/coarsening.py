@@ -6,9 +6,9 @@ from scipy import sparse
 from regionopt.constraints import Rules
 from regionopt.epidemic.dynamics import Graph
 from regionopt.heuristics.local_search.clusters import SCORE_NOISE, Clusters, Growth, grow
+from regionopt.heuristics.local_search.land import Land
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.model import Division, Problem
-from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Bools, Floats, Ints, common_coarsening, common_refinement
 
 # For the MILP's sub-regions:
@@ -34,13 +34,14 @@ def subregions_for(
     """About ``count`` sub-regions, grown from single areas or from ``pieces``; more if the rules allow no fewer.
 
     They are small where the infections are. They split no block, cross no zone, separate the areas that must be
-    apart, and are connected if regions must be.
+    apart, and are contiguous if regions must be.
     """
     country = problem.country
     size = len(country)
     rng = np.random.default_rng(seed)
     groups = _mergeable_groups(rules)
-    clusters = _initial_clusters(rules, groups, pieces)
+    land = Land.of(rules)
+    clusters = _initial_clusters(rules, land, groups, pieces)
 
     first, second, _ = country.pairs
     net_value = _net_pair_values(problem)
@@ -49,7 +50,6 @@ def subregions_for(
     binding = upper_triangle + upper_triangle.T
     links = Graph.of(binding)
     strength = np.asarray(binding.sum(axis=1), dtype=np.float64)
-    borders = Graph.of(sparse.csr_array((size, size)) if rules.adjacency is None else rules.adjacency)
     pair_stakes = np.abs(net_value) + min_binding
     area_stakes = np.bincount(np.append(first, second), np.tile(pair_stakes, 2), size)
 
@@ -62,11 +62,26 @@ def subregions_for(
             noise=rng.uniform(_MIN_NOISE_FACTOR, 1.0, clusters.size),
             size_exponent=_SIZE_EXPONENT,
         )
-        grown = Clusters.from_labels(grow(links, strength, borders, clusters, growth))
+        grown = _grow_without_bridges(links, strength, land or Land.without_borders(size), clusters, growth)
         if grown.size == clusters.size:
             break
         clusters = grown
     return Division(country, clusters.of)
+
+
+def _grow_without_bridges(links: Graph, strength: Floats, land: Land, clusters: Clusters, growth: Growth) -> Clusters:
+    """One round of growth. If it bridges a cluster, it is repeated without the smallest part of that one."""
+    borders = Graph.of(land.borders)
+    was_bridged = land.bridged_areas(clusters.of)
+    groups = growth.groups.copy()
+    while True:
+        grown = grow(links, strength, borders, clusters, growth._replace(groups=groups, load=growth.load.copy()))
+        is_bridged = land.bridged_areas(grown) & ~np.isin(grown, grown[was_bridged])
+        if not is_bridged.any():
+            return Clusters.from_labels(grown)
+        parts = np.unique(clusters.of[is_bridged])
+        smallest = parts[np.diff(clusters.starts)[parts].argmin()]
+        groups[clusters.of == smallest] = groups.max() + 1
 
 
 def _mergeable_groups(rules: Rules) -> Ints:
@@ -75,11 +90,11 @@ def _mergeable_groups(rules: Rules) -> Ints:
     return common_refinement(rules.zone, np.where(must_be_apart, rules.block + 1, 0))
 
 
-def _initial_clusters(rules: Rules, groups: Ints, pieces: Division | None) -> Clusters:
+def _initial_clusters(rules: Rules, land: Land | None, groups: Ints, pieces: Division | None) -> Clusters:
     """Single areas or the ``pieces``, split and joined as the rules require."""
     labels = np.arange(len(groups)) if pieces is None else common_refinement(pieces.labels, groups)
-    if rules.adjacency is not None:
-        labels = connected_pieces(rules.adjacency, labels)
+    if land is not None:
+        labels = land.contiguous_pieces(labels)
     return Clusters.from_labels(common_coarsening(labels, rules.block))
 
 
@@ -111,7 +126,7 @@ def grow_subregions(data: ProblemData, labels: Ints, areas: Bools, count: int, r
             noise=noise,
             size_exponent=1.0,
         )
-        grown = Clusters.from_labels(grow(data.link_graph, strength, data.arrays.borders, clusters, growth))
+        grown = Clusters.from_labels(grow(data.link_graph, strength, data.arrays.land.borders, clusters, growth))
         if grown.size == clusters.size:
             return grown.of
         clusters = grown
