@@ -3,14 +3,18 @@
 from collections.abc import Mapping
 
 from regionopt.heuristics import benchmark_divisions
-from regionopt.model import DivisionLike, Evaluation, Objective, Problem
+from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
+
+IN_FORCE = "in force"
 
 
 def evaluate_benchmarks(
-    problem: Problem, own: Mapping[str, DivisionLike] | None, objective: Objective | None
+    problem: Problem, own: Mapping[str, DivisionLike] | None, objective: Objective | None, near: Division | None
 ) -> dict[str, Evaluation]:
-    """The standard benchmarks and the user's ``own``, which replace any of the same name."""
+    """The standard benchmarks, any division in force, and the user's ``own``, which replace any of the same name."""
     divisions: dict[str, DivisionLike] = dict(benchmark_divisions(problem))
+    if near is not None:
+        divisions[IN_FORCE] = near
     if own is not None:
         divisions.update(own)
     return {str(name): problem.evaluate(division, objective) for name, division in divisions.items()}

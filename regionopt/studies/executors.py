@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 from regionopt.support.clock import Clock
 from regionopt.support.cores import usable_cores
-from regionopt.support.errors import InputError
+from regionopt.support.errors import InputError, require_whole
 
 _Task = TypeVar("_Task")
 _Answer = TypeVar("_Answer")
@@ -49,13 +49,21 @@ def _clock_until(deadline: float | None) -> SharedClock:
     return SharedClock(max(0.0, deadline - time.time()))
 
 
+def thread_count(threads: int | None) -> int:
+    """The user's number of threads, checked, or else one for each usable core."""
+    return usable_cores() if threads is None else require_whole("threads", threads, 1)
+
+
 @contextmanager
-def executor_or_threads(executor: Executor | None, thread_safe: bool = True) -> Iterator[Executor | None]:
-    """The user's executor, or else a thread for each core, if there are several and the tasks are ``thread_safe``."""
-    if executor is not None or not thread_safe or usable_cores() == 1:
+def executor_or_threads(
+    executor: Executor | None, thread_safe: bool = True, *, threads: int | None = None
+) -> Iterator[Executor | None]:
+    """The user's executor, or else a pool of ``threads``, if there are several and the tasks are ``thread_safe``."""
+    count = thread_count(threads)
+    if executor is not None or not thread_safe or count == 1:
         yield executor
         return
-    pool = ThreadPoolExecutor(min(usable_cores(), _MAX_THREADS))
+    pool = ThreadPoolExecutor(min(count, _MAX_THREADS))
     try:
         yield pool
     finally:

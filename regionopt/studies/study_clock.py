@@ -12,7 +12,11 @@ from regionopt.support.clock import Clock
 
 @contextmanager
 def study_clock(
-    time_limit: float | None, rules: Rules | None, term_rows: RowTable, progress: Callable[[str], None] | None
+    time_limit: float | None,
+    rules: Rules | None,
+    term_rows: RowTable,
+    threads: int,
+    progress: Callable[[str], None] | None,
 ) -> Iterator[Clock]:
     """A clock that starts once the kernels are compiled, and that Ctrl-C stops.
 
@@ -22,11 +26,14 @@ def study_clock(
         time_limit: seconds, or ``None``.
         rules: the constraints of the study's searches; ``None`` if it runs none.
         term_rows: the rows of the objective's terms, which may need further kernels.
+        threads: the cores on which to compile.
         progress: called with a line of text while kernels compile.
     """
     Clock(time_limit)  # Refuse a bad limit before compiling.
     if rules is not None:
-        warm_up(exact=solves_exactly(rules), bound=False, rules=rules, term_rows=term_rows, progress=progress)
+        warm_up(
+            exact=solves_exactly(rules), bound=False, rules=rules, term_rows=term_rows, cores=threads, progress=progress
+        )
     clock = Clock(time_limit)
     try:
         with clock.catching_interrupts():

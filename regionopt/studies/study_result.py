@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from regionopt.constraints import Constraint
-from regionopt.model import Problem
-from regionopt.results.printable import Printable, heading
+from regionopt.model import Evaluation
+from regionopt.results.map_words import border_unit
+from regionopt.results.printable import Printable, heading, problem_of
+from regionopt.studies.layout import border_notes
 from regionopt.support.clock import StopReason
 
 
@@ -19,13 +21,27 @@ class StudyResult(Printable):
     seconds: float = 0.0
     notes: tuple[str, ...] = ()
 
-    def _heading(self, kind: str, problem: Problem) -> dict[str, Any]:
-        return heading(kind, problem) | {
+    def _heading(self, kind: str, example: Evaluation) -> dict[str, Any]:
+        return study_heading(kind, example) | {
             "constraints": [str(constraint) for constraint in self.constraints],
             "seed": self.seed,
             "seconds": self.seconds,
-            "notes": list(self.notes),
+            "notes": list(dict.fromkeys([*self.warnings, *self.notes, *self._notes_from_checks()])),
         }
+
+    def _notes_from_checks(self) -> tuple[str, ...]:
+        problem = problem_of(self)
+        return () if problem is None else border_notes(problem.country)
+
+
+def study_heading(kind: str, example: Evaluation) -> dict[str, Any]:
+    """The JSON keys on a study's inputs, and on how all its divisions, such as ``example``, were evaluated."""
+    return heading(kind, example.problem) | {
+        **example.response,
+        "exempts_closed_areas": example.exempts_closed_areas,
+        "border_unit": border_unit(example.problem.country),
+        "notes": [*example.problem.warnings, *border_notes(example.problem.country)],
+    }
 
 
 def overall_stop_reason(searches: Collection[StopReason], *, incomplete: bool) -> StopReason:

@@ -2,20 +2,24 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from regionopt.heuristics import adaptive_regions, mobility_regions
-from regionopt.model import Evaluation, Problem, Term
+from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem, Term
 from regionopt.model.objective import as_terms
-from regionopt.results.printable import Printable, heading
+from regionopt.model.response import Response
+from regionopt.results.printable import Printable
 from regionopt.results.saved_objective import terms_to_list
 from regionopt.results.terms import default_objective
 from regionopt.studies.executors import run_tasks
 from regionopt.studies.formatting import net_trips_in_words, point_cells, point_columns, records_with_divisions
+from regionopt.studies.layout import border_notes, reference_division
+from regionopt.studies.scoring import under_response
+from regionopt.studies.study_result import study_heading
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InputError, require_choice, require_number
@@ -36,7 +40,7 @@ _DEFAULT_ETAS = tuple(2.0**power for power in range(-3, 7))
 class Sweep(Printable):
     """The divisions of one ``family``, ``"mobility"`` or ``"adaptive"``, at each of the rising ``values`` of η or ζ.
 
-    The ``points`` are evaluated with the objective's ``terms``.
+    The ``points`` are evaluated with the objective's ``terms``, and compared with the division ``near``, if any.
     """
 
     problem: Problem
@@ -45,6 +49,8 @@ class Sweep(Printable):
     points: tuple[Evaluation, ...]
     seed: int = 0
     terms: tuple[Term, ...] = ()
+    _: KW_ONLY
+    near: Division | None = None
 
     @property
     def name(self) -> str:
@@ -56,18 +62,25 @@ class Sweep(Printable):
         """η or ζ."""
         return FAMILIES[self.family].symbol
 
+    def _notes_from_checks(self) -> tuple[str, ...]:
+        return border_notes(self.problem.country)
+
+    def under(self, response: Response) -> "Sweep":
+        """The same divisions, with this leakage and substitution."""
+        return replace(self, points=tuple(under_response(point, response) for point in self.points))
+
     def to_frame(self) -> pd.DataFrame:
         """A row for each value."""
-        rows = [point_columns(point) for point in self.points]
+        rows = [point_columns(point, self.near) for point in self.points]
         return pd.DataFrame(rows, index=pd.Index(self.values, name="value"))
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data; ``points`` holds the rows of ``to_frame``, each with its division."""
         return {
-            **heading("sweep", self.problem),
+            **study_heading("sweep", self.points[0]),
             "family": self.family,
             "seed": self.seed,
-            "terms": terms_to_list(self.terms, self.problem.country),
+            "terms": terms_to_list(self.terms, self.problem.country, closed_areas=self.points[0].exempts_closed_areas),
             "points": records_with_divisions(self.to_frame().reset_index(), self.points),
         }
 
@@ -81,7 +94,7 @@ class Sweep(Printable):
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every point."""
         pairs = zip(self.values, self.points, strict=True)
-        rows = [{self.symbol: f"{value:g}", **point_cells(point)} for value, point in pairs]
+        rows = [{self.symbol: f"{value:g}", **point_cells(point, self.near)} for value, point in pairs]
         return {self.name: pd.DataFrame(rows)}
 
 
@@ -91,13 +104,16 @@ def sweep(
     values: Iterable[float] | None = None,
     *,
     terms: Iterable[Term] = (),
+    closed_areas: bool = False,
+    near: DivisionLike | None = None,
     seed: int = 0,
     executor: Executor | None = None,
 ) -> Sweep:
     """Simulate the ``"mobility"`` regions for several η, or the ``"adaptive"`` mobility regions for several ζ.
 
     By default ten ``values`` run from a few regions to many. The families are defined without an objective, so its
-    ``terms`` change no division; each point shows what they cost.
+    ``terms`` change no division; each point shows what they cost. Likewise ``closed_areas`` only measures borders as
+    under ``ClosedAreas``, and ``near`` only adds who changes region.
     """
     require_choice("family", family, FAMILIES)
     if values is None:
@@ -105,18 +121,22 @@ def sweep(
     distinct = {require_number(FAMILIES[family].symbol, value) for value in values}
     if not distinct:
         raise InputError("a sweep needs at least one value")
-    return _run(problem, family, tuple(sorted(distinct)), as_terms(terms), seed, executor, Clock())
+    checked = as_terms(terms)
+    reference = reference_division(problem.country, near, checked)
+    objective = default_objective(problem, checked, closed_areas=closed_areas)
+    found = _run(problem, family, tuple(sorted(distinct)), objective, seed, executor, Clock())
+    return replace(found, near=reference)
 
 
 def default_sweeps(
-    problem: Problem, terms: tuple[Term, ...], seed: int, executor: Executor | None, clock: Clock
+    problem: Problem, objective: Objective | None, seed: int, executor: Executor | None, clock: Clock
 ) -> tuple[Sweep, ...]:
     """Every family that the start allows, at its default values, as far as the clock allows."""
     families = ["mobility"]
     if problem.state.infectious.any() and problem.state.susceptible.any():
         families.append("adaptive")
     sweeps = [
-        _run(problem, family, _default_values(problem, family), terms, seed, executor, clock) for family in families
+        _run(problem, family, _default_values(problem, family), objective, seed, executor, clock) for family in families
     ]
     return tuple(found for found in sweeps if found.points)
 
@@ -125,14 +145,14 @@ def _run(
     problem: Problem,
     family: str,
     values: tuple[float, ...],
-    terms: tuple[Term, ...],
+    objective: Objective | None,
     seed: int,
     executor: Executor | None,
     clock: Clock,
 ) -> Sweep:
-    objective = default_objective(problem, terms)
     divide = partial(_labels, problem, family, seed)
     points = tuple(problem.evaluate(labels, objective) for labels in run_tasks(executor, divide, values, clock))
+    terms = () if objective is None else tuple(objective.terms)
     return Sweep(problem, family, values[: len(points)], points, seed, terms)
 
 

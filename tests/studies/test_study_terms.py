@@ -9,6 +9,7 @@ import pytest
 
 import regionopt as ro
 from regionopt.studies.compare_bounds import compare_bounds as bounds
+from regionopt.studies.sensitivity.variants import PAPER_RANGES
 from tests.oracle import random_problem
 from tests.results.priced import best_total_objective, net_outcomes, plain_term_cost, terms_for
 
@@ -62,7 +63,7 @@ def test_with_terms_a_disproved_subregion_bound_leaves_none(monkeypatch):
 def test_regret_is_in_total_cost(seed, tmp_path):
     problem = random_problem(seed, 5)
     terms = terms_for(problem)
-    study = ro.sensitivity(problem, terms=terms, effort=0.3)
+    study = ro.sensitivity(problem, terms=terms, ranges={**PAPER_RANGES, "horizon": [90]}, effort=0.3)
     assert study.base.total_objective == pytest.approx(best_total_objective(problem, problem.gamma_star, terms))
     for case in study.scenarios:
         kept = plain_net_mobility(case.kept, terms) - problem.gamma_star * case.kept.infections

@@ -15,12 +15,14 @@ from regionopt.formulations.exact.outer_approximation import outer_approximation
 from regionopt.formulations.exact.solution import SubregionSolution
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.surrogate import SurrogateSolution, solve_surrogate
-from regionopt.heuristics import benchmark_divisions, louvain
+from regionopt.heuristics import louvain
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem, Term
 from regionopt.model.objective import as_terms
+from regionopt.results.result import Result
 from regionopt.solver.solve import solve
 from regionopt.solver.warm_up import warm_up
 from regionopt.studies.compare_bounds.result import BoundsComparison, Entry
+from regionopt.studies.executors import thread_count
 from regionopt.support.arrays import common_refinement
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError
@@ -48,9 +50,11 @@ def compare_bounds(
     constraints: Iterable[ConstraintLike] = (),
     *,
     terms: Iterable[Term] = (),
+    near: DivisionLike | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     effort: float = 1.0,
+    threads: int | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> BoundsComparison:
     """Run every method on one problem, and say how far each is from what can be proved.
@@ -58,16 +62,28 @@ def compare_bounds(
     Sub-regions are split where they cross a border of ``Within`` or ``FixedRegion``. Up to 14 are solved exactly, and
     more by outer approximation, until it stalls or the run has taken ``time_limit``, or else about 50 seconds.
     ``effort`` scales the area-level search, and above 1 also the certified bound. With ``terms``, as in ``solve``,
-    every method is scored by its total objective, and the bounds refer to that.
+    every method is scored by its total objective, and the bounds refer to that. ``near`` and ``threads`` are as in
+    ``solve``.
     """
     rules = Rules.of(problem, constraints)
     report = progress or (lambda _: None)
     objective = rules.objective(problem, gamma).plus(*as_terms(terms))
+    threads = thread_count(threads)
     methods = _SubregionMethods.of(problem, objective, rules, subregions)
     search = partial(
-        solve, problem, objective, rules.constraints, seed=seed, effort=effort, bound=False, progress=progress
+        solve,
+        problem,
+        objective,
+        rules.constraints,
+        near=near,
+        seed=seed,
+        effort=effort,
+        bound=False,
+        threads=threads,
+        progress=progress,
     )
-    warm_up(exact=False, bound=True, rules=rules, term_rows=objective.term_rows(problem.country), progress=progress)
+    term_rows = objective.term_rows(problem.country)
+    warm_up(exact=False, bound=True, rules=rules, term_rows=term_rows, cores=threads, progress=progress)
     clock = Clock(time_limit)
     with clock.catching_interrupts():
         result = search(time_limit=clock.portion(_SEARCH_SHARE))
@@ -75,11 +91,12 @@ def compare_bounds(
 
         report("certified bound")
         stopwatch = Clock()
-        bound = certified_bound(problem, objective, rules, result, clock.portion(_CERTIFICATE_SHARE), effort=effort)
+        bound_clock = clock.portion(_CERTIFICATE_SHARE)
+        bound = certified_bound(problem, objective, rules, result, bound_clock, effort=effort, threads=threads)
         bound_seconds = stopwatch.elapsed
 
         report("heuristics over the sub-regions")
-        benchmark = _best_benchmark(problem, objective, rules)
+        benchmark = _best_benchmark(result)
         methods.run_louvain(seed, clock.portion(_LOUVAIN_SHARE))
         methods.run_surrogate(clock.portion(_SURROGATE_SHARE))
         report(f"{methods.exact_method} over {methods.subregions.region_count} sub-regions")
@@ -127,7 +144,7 @@ class _SubregionMethods:
         """Split the sub-regions along zones and merge them along blocks, with a note if that changes them."""
         given = Division.of(problem.country, subregions)
         split = Division(problem.country, common_refinement(given.labels, rules.zone))
-        merged = CoarseProblem(problem, Objective.most_mobility(), rules, split).subregions
+        merged = CoarseProblem(problem, rules.objective(problem, Objective.most_mobility()), rules, split).subregions
         methods = cls(problem, objective, rules, merged)
         if merged != given:
             methods.notes.append(
@@ -203,14 +220,13 @@ class _SubregionMethods:
         return replace(solution, evaluation=best, upper_bound=trivial_bound, status="bound withheld")
 
 
-def _best_benchmark(problem: Problem, objective: Objective, rules: Rules) -> Entry:
-    stopwatch = Clock()
-    scored = {name: problem.evaluate(division, objective) for name, division in benchmark_divisions(problem).items()}
-    feasible = [name for name, evaluation in scored.items() if not rules.broken(evaluation)]
+def _best_benchmark(result: Result) -> Entry:
+    """The search has already simulated the benchmarks, so no time is given."""
+    feasible = {name: benchmark.evaluation for name, benchmark in result.compared.items() if benchmark.feasible}
     if not feasible:
-        return Entry.simulated("best benchmark (none is allowed)", "benchmarks", None, stopwatch.elapsed)
-    best = max(feasible, key=lambda name: scored[name].total_objective)
-    return Entry.simulated(f"best benchmark ({best})", "benchmarks", scored[best], stopwatch.elapsed)
+        return Entry.simulated("best benchmark (none is allowed)", "benchmarks", None, None)
+    best = max(feasible, key=lambda name: feasible[name].total_objective)
+    return Entry.simulated(f"best benchmark ({best})", "benchmarks", feasible[best], None)
 
 
 def _predicted_total_objective(solution: SurrogateSolution) -> float:

@@ -14,7 +14,9 @@ from regionopt.model.gap import cost_scale
 from regionopt.results.printable import records
 from regionopt.results.proof import max_saving_text
 from regionopt.results.result import Result
+from regionopt.results.rival_words import rival_table
 from regionopt.results.terms import cost_noun, cost_text
+from regionopt.studies.layout import layout_cells, layout_columns
 from regionopt.support.errors import counted
 
 if TYPE_CHECKING:
@@ -32,7 +34,7 @@ class Entry:
         kind: a simulated ``"division"``, the surrogate's ``"estimate"`` for one, or a proved ``"bound"``.
         objective: the total objective, terms included. None if the method found no division that meets the
             constraints, or its bound was withheld.
-        seconds: None if the number comes with that of a neighbouring entry.
+        seconds: None if the number comes with that of a neighbouring entry, or with the search.
     """
 
     name: str
@@ -43,7 +45,7 @@ class Entry:
     evaluation: Evaluation | None = None
 
     @classmethod
-    def simulated(cls, name: str, scope: Scope, evaluation: Evaluation | None, seconds: float) -> Entry:
+    def simulated(cls, name: str, scope: Scope, evaluation: Evaluation | None, seconds: float | None) -> Entry:
         """The entry of a method that gives a division, or fails to."""
         objective = evaluation.total_objective if evaluation else None
         return cls(name, scope, "division", objective, seconds, evaluation)
@@ -80,20 +82,23 @@ class BoundsComparison(Result):
     def methods(self) -> pd.DataFrame:
         """A row for each entry. ``objective`` and ``cost`` include the objective's terms.
 
-        ``extra_cost`` is the difference from the area-level search, as a share of its total cost.
+        ``extra_cost`` is the difference from the area-level search, as a share of its total cost. The counts of
+        regions and closed areas and ``border_km`` are missing where an entry has no division.
         """
         columns = ["name", "scope", "kind", "objective", "seconds"]
         rows = [[getattr(entry, column) for column in columns] for entry in self.entries]
         frame = pd.DataFrame(rows, columns=columns)
         shortfall = self.total_objective - frame["objective"]
-        return frame.assign(cost=self.total_cost + shortfall, extra_cost=shortfall / (cost_scale(self) or math.nan))
+        frame = frame.assign(cost=self.total_cost + shortfall, extra_cost=shortfall / (cost_scale(self) or math.nan))
+        layouts = [layout_columns(entry.evaluation) if entry.evaluation else {} for entry in self.entries]
+        return frame.join(pd.DataFrame(layouts).convert_dtypes())
 
     def details(self) -> list[str]:
         """The area-level cost and proof, and what keeping the sub-regions whole costs."""
         return [*super().details(), self._subregions_in_words()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The methods side by side."""
+        """The methods side by side, and the rivals of the best division."""
         methods = self.methods
         total = "total " if self.term_costs else ""
 
@@ -108,7 +113,12 @@ class BoundsComparison(Result):
             "cost vs search": formatted("extra_cost", "+z.2%"),
             "seconds": formatted("seconds", ".2f"),
         }
-        return {"Methods and bounds (a higher objective is a lower cost)": pd.DataFrame(table)}
+        layouts = [layout_cells(entry.evaluation) if entry.evaluation else {} for entry in self.entries]
+        joined = pd.DataFrame(table).join(pd.DataFrame(layouts).fillna(""))
+        return {
+            "Methods and bounds (a higher objective is a lower cost)": joined,
+            "Rivals": rival_table(self, self.rivals),
+        }
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain data for JSON."""

@@ -9,6 +9,7 @@ from regionopt.constraints import Rules
 from regionopt.epidemic.dynamics import Graph
 from regionopt.epidemic.gradient import Sensitivities, sensitivities
 from regionopt.model import Division, Evaluation
+from regionopt.model.rows import ClosedTerms, RowTable
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.compiling import vector_kernel
 
@@ -22,6 +23,13 @@ class BlockMoves(NamedTuple):
     region: Ints
     mobility: Floats
     infections: Floats
+
+
+class SizeChange(NamedTuple):
+    """For each move, the size of one of its two regions ``before`` and ``after`` it."""
+
+    before: Floats
+    after: Floats
 
 
 class _Ties(NamedTuple):
@@ -68,13 +76,27 @@ def block_regions(division: Division, rules: Rules) -> Ints:
     return regions
 
 
+def size_changes(moves: BlockMoves, regions: Ints, block_sizes: Floats) -> tuple[SizeChange, SizeChange]:
+    """The sum of ``block_sizes`` over each move's source region, and over its target. ``regions`` is by block."""
+    region_sizes = np.bincount(regions, block_sizes, minlength=2 * len(regions)).astype(np.float64)
+    source = region_sizes[regions[moves.block]]
+    target = region_sizes[moves.region]
+    moved = block_sizes[moves.block]
+    return SizeChange(source, source - moved), SizeChange(target, target + moved)
+
+
 def term_gains(moves: BlockMoves, current: Evaluation, rules: Rules) -> Floats:
-    """How far each move lowers the cost of the objective's terms, to first order and through their pairs alone."""
+    """How far each move lowers the cost of the objective's terms, to first order, through pairs and closed areas."""
     if not current.term_costs or not len(moves.block):
         return np.zeros(len(moves.block))
     rows = current.weights.term_rows(current.problem.country)
-    below_limit = rows.values(current) < rows.upper
-    pair_slopes = rows.matrix.T @ below_limit.astype(np.float64)
+    row_slopes = (rows.values(current) < rows.upper).astype(np.float64)
+    on_pairs = _pair_gains(moves, current, rules, rows, row_slopes)
+    return on_pairs + _closure_gains(moves, current.division, rules, rows.closed, row_slopes)
+
+
+def _pair_gains(moves: BlockMoves, current: Evaluation, rules: Rules, rows: RowTable, row_slopes: Floats) -> Floats:
+    pair_slopes = rows.matrix.T @ row_slopes
 
     # Each pair counts from both ends.
     area = np.concatenate([rows.first, rows.second])
@@ -88,6 +110,28 @@ def term_gains(moves: BlockMoves, current: Evaluation, rules: Rules) -> Floats:
 
     source = block_regions(current.division, rules)[moves.block]
     return np.asarray(by_block_and_region[moves.block, moves.region] - by_block_and_region[moves.block, source])
+
+
+def _closure_gains(
+    moves: BlockMoves, division: Division, rules: Rules, closed: ClosedTerms, row_slopes: Floats
+) -> Floats:
+    """The gains from the areas that each move closes or reopens, each as if all other areas stayed as they are."""
+    slopes = closed.matrix.T @ row_slopes
+    is_pair = closed.first != closed.second
+    counts_for_first = ~is_pair | division.is_closed[closed.second]
+    counts_for_second = is_pair & division.is_closed[closed.first]
+    gain_if_closed = np.zeros(len(rules.block))
+    np.add.at(gain_if_closed, closed.first[counts_for_first], slopes[counts_for_first])
+    np.add.at(gain_if_closed, closed.second[counts_for_second], slopes[counts_for_second])
+
+    regions = block_regions(division, rules)
+    areas = size_changes(moves, regions, np.bincount(rules.block).astype(np.float64))
+    sums = size_changes(moves, regions, np.bincount(rules.block, gain_if_closed).astype(np.float64))
+    gains = np.zeros(len(moves.block))
+    for areas_in, gain_in in zip(areas, sums, strict=True):
+        gains += np.where(areas_in.after == 1, gain_in.after, 0.0)
+        gains -= np.where(areas_in.before == 1, gain_in.before, 0.0)
+    return gains
 
 
 def _ties(current: Evaluation, rules: Rules) -> _Ties:

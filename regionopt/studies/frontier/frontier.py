@@ -9,13 +9,18 @@ from itertools import islice
 from regionopt.constraints import ConstraintLike, Rules
 from regionopt.model import DivisionLike, Evaluation, Objective, Problem, Term
 from regionopt.model.objective import as_terms
+from regionopt.model.response import Response
+from regionopt.results.rivals import rival_curves
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
-from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks
+from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks, thread_count
+from regionopt.studies.formatting import constraint_names
 from regionopt.studies.frontier import gaps
 from regionopt.studies.frontier.block_moves import block_moves
 from regionopt.studies.frontier.pareto import non_dominated
 from regionopt.studies.frontier.result import Frontier
 from regionopt.studies.frontier.subproblems import Scalarisation, SharedData, Walk, solve_subproblem
+from regionopt.studies.layout import reference_division
+from regionopt.studies.scoring import under_response
 from regionopt.studies.study_clock import study_clock
 from regionopt.studies.sweep import Sweep, default_sweeps
 from regionopt.support.clock import Clock
@@ -50,9 +55,13 @@ def frontier(
     *,
     terms: Iterable[Term] = (),
     benchmarks: Mapping[str, DivisionLike] | None = None,
+    near: DivisionLike | None = None,
+    leakage: float = 0.0,
+    substitution: float = 0.0,
     seed: int = 0,
     effort: float = 1.0,
     time_limit: float | None = None,
+    threads: int | None = None,
     executor: Executor | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Frontier:
@@ -63,40 +72,72 @@ def frontier(
         terms: further terms of the objective, in trips, as in ``solve``. The first criterion is then net mobility:
             mobility less their costs. So a point that is best for a γ has the lowest total cost found at that γ.
         benchmarks: divisions to match, by name, beside the standard ones.
+        near: a division in force. It is a benchmark, and each point says who changes region. To stay near it, give
+            ``MaxChange`` or ``ChangePrice``, whose division is the default here.
+        leakage, substitution: as in ``Problem.evaluate``. The search leaves them out. What it finds is simulated
+            under them, and the divisions that are then feasible and non-dominated are the points.
         effort: scales the work of each search, and by its square root their number.
         time_limit: seconds after which the points found so far are returned, as they are after Ctrl-C.
-        executor: where the searches run; by default on all cores. Without a time limit it does not change the result.
+        threads: cores to use in this process; by default all.
+        executor: where the searches run; by default on those cores. Only with a time limit can it change the result.
 
     Raises:
         InfeasibleError: if no division that meets the constraints is found.
     """
     effort = require_number("effort", effort, 0, _MAX_EFFORT, above=True)
+    threads = thread_count(threads)
+    response = Response(leakage, substitution)
     rules = Rules.of(problem, constraints)
     shared = SharedData(problem, rules.constraints, as_terms(terms), require_whole("seed", seed))
     term_rows = (shared.objective or Objective.most_mobility()).term_rows(problem.country)
-    compared = evaluate_benchmarks(problem, benchmarks, shared.objective)
+    reference = reference_division(problem.country, near, [*rules.constraints, *shared.terms])
+    compared = evaluate_benchmarks(problem, benchmarks, shared.objective, reference)
     search = _ParetoSearch(shared, rules, effort, progress)
     search.add(compared.values())
     block_moves(problem.evaluate(rules.block), rules)  # Compiles the walks' kernel before the clock starts.
     with (
-        study_clock(time_limit, rules, term_rows, progress) as clock,
-        executor_or_threads(executor, thread_safe=not rules.predicates) as workers,
+        study_clock(time_limit, rules, term_rows, threads, progress) as clock,
+        executor_or_threads(executor, thread_safe=not rules.predicates, threads=threads) as workers,
     ):
         search.run(compared.values(), workers, clock)
     if not search.front:
         raise search.failure
+    compared = {name: under_response(benchmark, response) for name, benchmark in compared.items()}
+    notes = list(rules.notes)
+    found = _feasible_under(response, search.front, compared.values(), rules, notes)
     return Frontier.of(
         problem,
-        search.front,
+        found,
         compared,
+        near=reference,
         terms=shared.terms,
         constraints=rules.constraints,
-        notes=rules.notes,
-        sweeps=search.sweeps,
+        notes=tuple(notes),
+        sweeps=tuple(sweep.under(response) for sweep in search.sweeps),
         seed=shared.seed,
         seconds=clock.elapsed,
         stopped=clock.stop_reason(search.cut_short),
     )
+
+
+def _feasible_under(
+    response: Response, front: list[Evaluation], benchmarks: Iterable[Evaluation], rules: Rules, notes: list[str]
+) -> list[Evaluation]:
+    """The divisions of ``front``, and the ``benchmarks``, that meet the constraints under the response."""
+    if response == Response():
+        return front
+    points = [under_response(point, response) for point in front]
+    feasible = [point for point in points if not rules.broken(point)]
+    dropped = len(points) - len(feasible)
+    feasible += [benchmark for benchmark in benchmarks if not rules.broken(benchmark)]
+    if not dropped:
+        return feasible
+    names = constraint_names(constraint for point in points for constraint in rules.broken(point))
+    cause = f"with leakage and substitution as given, {dropped:,} of the {len(points):,} divisions found break {names}"
+    if not feasible:
+        raise InfeasibleError(cause, proved=False)
+    notes.append(f"Some points are left out: {cause}.")
+    return feasible
 
 
 class _ParetoSearch:
@@ -134,6 +175,8 @@ class _ParetoSearch:
         self._match(benchmarks, SharedClock.following(clock, _BENCHMARK_SHARE))
         for passes_left in range(_FILLING_PASSES, 0, -1):
             self._fill(clock.portion(1 / passes_left))
+        if not clock.expired:
+            self._add_thresholds()
         if self.front and not self.cut_short and clock.remaining > _SWEEP_RESERVE * clock.elapsed:
             self._sweep(clock)
 
@@ -156,10 +199,17 @@ class _ParetoSearch:
         self._solve_round(stage, searches, _EPSILON_ROUND_SIZE, SharedClock.following(clock, _EPSILON_SHARE))
         self._solve("filling gaps", gaps.across_gaps(self.front), SharedClock.following(clock, 1.0))
 
+    def _add_thresholds(self) -> None:
+        """The divisions of the rivals are candidates too. Less travel everywhere is no division."""
+        self._report("incidence thresholds")
+        settings = [rival for curve in rival_curves(self._shared.problem).values() for rival in curve]
+        thresholds = [rival.evaluation for rival in settings if rival.threshold is not None]
+        self.add(Evaluation.of(evaluation, given_weights=self._shared.objective) for evaluation in thresholds)
+
     def _sweep(self, clock: Clock) -> None:
         self._report("η and ζ curves")
         shared = self._shared
-        self.sweeps = default_sweeps(shared.problem, shared.terms, shared.seed, self._executor, clock)
+        self.sweeps = default_sweeps(shared.problem, shared.objective, shared.seed, self._executor, clock)
         self.add(point for sweep in self.sweeps for point in sweep.points)
 
     def _solve_round(self, stage: str, searches: Iterable[Scalarisation], size: int, clock: Clock) -> None:

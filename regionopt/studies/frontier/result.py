@@ -4,70 +4,50 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from regionopt.constraints.protocol import in_words
-from regionopt.model import Evaluation, Objective, Problem, Term
-from regionopt.results.printable import gamma_text
+from regionopt.model import Division, Evaluation, Objective, Problem, Term
+from regionopt.results.printable import gamma_text, records
+from regionopt.results.rivals import rival_curves
 from regionopt.results.saved_objective import terms_to_list
-from regionopt.results.terms import cost_text, net_mobility
+from regionopt.results.terms import net_mobility
 from regionopt.studies.formatting import (
+    breach_cell,
+    division_to_dict,
     divisions_by_area,
     net_mobility_columns,
     net_trips_in_words,
     opening_sentence,
-    outcome_cells,
     point_cells,
     point_columns,
     records_with_divisions,
+    unsearched_response_sentence,
 )
-from regionopt.studies.frontier.pareto import dominates, gamma_ranges, non_dominated, reaches
+from regionopt.studies.frontier.match import FrontierPoint, Match, match_benchmark, match_cells
+from regionopt.studies.frontier.pareto import gamma_ranges, non_dominated, reaches
+from regionopt.studies.frontier.rival_margins import (
+    Curves,
+    RivalMargin,
+    curve_frame,
+    margin_table,
+    margins_in_words,
+    rival_margins,
+)
+from regionopt.studies.layout import layout_columns
 from regionopt.studies.study_result import StudyResult
 from regionopt.studies.sweep import Sweep
 from regionopt.support.clock import StopReason
 from regionopt.support.errors import InputError, counted, require_number
 
+__all__ = ["Frontier", "FrontierPoint", "Match"]
+
 _ROWS_SHOWN = 16
-
-
-@dataclass(frozen=True, repr=False)
-class FrontierPoint(Evaluation):
-    """A non-dominated division.
-
-    ``gamma_range`` is the minimum and maximum γ for which it has the lowest total cost found; the maximum is infinite
-    for the strictest division. It is ``None`` for a division that is best only under a floor on (net) mobility.
-    """
-
-    gamma_range: tuple[float, float] | None = None
-
-
-@dataclass(frozen=True)
-class Match:
-    """A benchmark, and the ``point`` that keeps at least its mobility with the fewest infections found.
-
-    With terms, it keeps at least the benchmark's net mobility. ``point`` is ``None`` when no division found keeps that
-    much, which constraints can cause.
-    """
-
-    name: str
-    benchmark: Evaluation
-    point: FrontierPoint | None
-
-    @property
-    def fewer_infections(self) -> float | None:
-        """How many fewer people the point infects. Negative only if the benchmark breaks a constraint."""
-        return None if self.point is None else self.benchmark.infections - self.point.infections
-
-    @property
-    def dominated(self) -> bool:
-        """Whether the point dominates the benchmark on trips and infections; with terms, on net trips as well."""
-        if self.point is None:
-            return False
-        return self.point.dominates(self.benchmark) and dominates(self.point, self.benchmark)
 
 
 @dataclass(frozen=True, repr=False)
@@ -82,6 +62,7 @@ class Frontier(StudyResult):
         stopped: why the search ended: ``"finished"``, ``"time limit"`` or ``"interrupted"``.
         terms: the objective's terms. With any, the points are non-dominated in net mobility and infections, where net
             mobility is mobility less the costs of the terms.
+        near: the division in force, which each point is compared with, if any.
     """
 
     problem: Problem
@@ -90,6 +71,8 @@ class Frontier(StudyResult):
     sweeps: tuple[Sweep, ...] = ()
     stopped: StopReason = "finished"
     terms: tuple[Term, ...] = ()
+    _: KW_ONLY
+    near: Division | None = None
 
     @classmethod
     def of(
@@ -98,17 +81,35 @@ class Frontier(StudyResult):
         """Keep the non-dominated among ``found`` and match each benchmark; ``details`` are the other attributes."""
         front = non_dominated(found)
         points = tuple(
-            FrontierPoint(problem, one.division, one.mobility, one.infections, one.given_weights, gamma_range=gammas)
-            for one, gammas in zip(front, gamma_ranges(front), strict=True)
+            FrontierPoint.of(one, gamma_range=gammas) for one, gammas in zip(front, gamma_ranges(front), strict=True)
         )
-        matches = tuple(_match(name, benchmark, points) for name, benchmark in benchmarks.items())
+        constraints = details.get("constraints", ())
+        matches = tuple(match_benchmark(name, benchmark, points, constraints) for name, benchmark in benchmarks.items())
         return cls(problem, points, matches, **details)
+
+    @property
+    def rival_curves(self) -> pd.DataFrame:
+        """The rivals, from open to strict: ``name``, ``mobility``, ``mobility_share``, ``infections``, ``threshold``.
+
+        They have the frontier's leakage and substitution, and ignore its constraints.
+        """
+        return curve_frame(self._rivals)
+
+    @cached_property
+    def rival_margins(self) -> tuple[RivalMargin, ...]:
+        """For each rival, how much more the frontier prevents with at least its trips."""
+        return tuple(rival_margins(self.points, self._rivals))
+
+    @cached_property
+    def _rivals(self) -> Curves:
+        example = self.points[0]
+        return rival_curves(self.problem, leakage=example.leakage, substitution=example.substitution)
 
     def best_for(self, gamma: float) -> Evaluation:
         """The division with the highest total objective at ``gamma``."""
-        objective = Objective(gamma, terms=self.terms)
+        objective = Objective(gamma, terms=self.terms, closed_areas=self.points[0].exempts_closed_areas)
         best = max(self.points, key=lambda point: objective.value(net_mobility(point), point.infections))
-        return Evaluation(self.problem, best.division, best.mobility, best.infections, objective)
+        return Evaluation.of(best, given_weights=objective)
 
     def keeping(self, share: float) -> FrontierPoint:
         """The point with the fewest infections among those that keep at least this share of all trips."""
@@ -125,17 +126,19 @@ class Frontier(StudyResult):
         rows = []
         for point in self.points:
             gamma_from, gamma_to = point.gamma_range or (math.nan, math.nan)
-            rows.append({**point_columns(point), "gamma_from": gamma_from, "gamma_to": gamma_to})
+            rows.append({**point_columns(point, self.near), "gamma_from": gamma_from, "gamma_to": gamma_to})
         return pd.DataFrame(rows).rename_axis("point")
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data. JSON has no infinity, so the last ``gamma_to`` is ``None``."""
         return {
-            **self._heading("frontier", self.problem),
+            **self._heading("frontier", self.points[0]),
             "stopped": self.stopped,
-            "terms": terms_to_list(self.terms, self.problem.country),
+            "terms": terms_to_list(self.terms, self.problem.country, closed_areas=self.points[0].exempts_closed_areas),
             "points": records_with_divisions(self.to_frame().replace(math.inf, math.nan), self.points),
             "sweeps": [sweep.to_dict() for sweep in self.sweeps],
+            "rival_curves": records(self.rival_curves),
+            "rival_margins": [margin.to_dict() for margin in self.rival_margins],
             "benchmarks": [
                 {
                     "name": match.name,
@@ -145,7 +148,10 @@ class Frontier(StudyResult):
                     "point": None if match.point is None else self.points.index(match.point),
                     "fewer_infections": match.fewer_infections,
                     "dominated": match.dominated,
-                    "division": match.benchmark.division.to_dict(),
+                    "feasible": not match.broken,
+                    "broken": list(map(str, match.broken)),
+                    **layout_columns(match.benchmark),
+                    **division_to_dict(match.benchmark.division),
                 }
                 for match in self.benchmarks
             ],
@@ -153,10 +159,14 @@ class Frontier(StudyResult):
 
     def to_files(self) -> dict[str, pd.DataFrame]:
         """The tables to save, by file name."""
-        return {"frontier.csv": self.to_frame(), "divisions.csv": divisions_by_area(self.points, "point", 0)}
+        return {
+            "frontier.csv": self.to_frame(),
+            "divisions.csv": divisions_by_area(self.points, "point", 0),
+            "rivals.csv": self.rival_curves,
+        }
 
     def summary(self) -> list[str]:
-        """The number of points, and the ends of the frontier."""
+        """The number of points, the ends of the frontier, and its lead over the rivals."""
         freest = self.points[0]
         strictest = self.points[-1]
         criteria = "net trips and infections" if self.terms else "trips and infections"
@@ -169,8 +179,11 @@ class Frontier(StudyResult):
         sentences += [
             f"The frontier runs from {freest.mobility_share:.1%} of trips with {freest.infections:,.0f} infections "
             f"to {strictest.mobility_share:.1%} of trips with {strictest.infections:,.0f}.",
+            *margins_in_words(self.rival_margins, constrained=bool(self.constraints)),
             "γ, the trips worth giving up to prevent one infection, is a policy choice.",
         ]
+        if response := unsearched_response_sentence(freest):
+            sentences.append(response)
         if self.constraints:
             sentences.append(in_words(self.constraints, self.problem.country))
         if self.stopped != "finished":
@@ -178,15 +191,19 @@ class Frontier(StudyResult):
         return sentences
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Points spread evenly along the curve, and the benchmarks."""
+        """Points spread evenly along the curve, the rivals, and the benchmarks."""
         rows = []
         for position in self._positions_shown():
             point = self.points[position]
-            rows.append({"point": position, **point_cells(point), "best for γ": _gamma_range_text(point)})
+            rows.append({"point": position, **point_cells(point, self.near), "best for γ": _gamma_range_text(point)})
         title = "Frontier" if len(rows) == len(self.points) else f"Frontier ({len(rows)} of {len(self.points):,})"
         tables = {title: pd.DataFrame(rows)}
+        if self.rival_margins:
+            tables["Lead over the rivals, in points of infections prevented"] = margin_table(self.rival_margins)
         if self.benchmarks:
-            tables["Benchmarks"] = pd.DataFrame([_match_cells(match) for match in self.benchmarks])
+            tables["Benchmarks"] = pd.DataFrame([match_cells(match) for match in self.benchmarks])
+        if any(match.broken for match in self.benchmarks):
+            tables["Benchmarks"]["verdict"] = [breach_cell(match.broken) for match in self.benchmarks]
         return tables
 
     def _positions_shown(self) -> list[int]:
@@ -206,12 +223,6 @@ class Frontier(StudyResult):
         return sorted(set(nearest.tolist()))
 
 
-def _match(name: str, benchmark: Evaluation, points: tuple[FrontierPoint, ...]) -> Match:
-    floor = net_mobility(benchmark)
-    above_floor = [point for point in points if reaches(net_mobility(point), floor)]
-    return Match(name, benchmark, above_floor[-1] if above_floor else None)
-
-
 def _gamma_range_text(point: FrontierPoint) -> str:
     if point.gamma_range is None:
         return "none"
@@ -219,25 +230,3 @@ def _gamma_range_text(point: FrontierPoint) -> str:
     if maximum == math.inf:
         return f"{gamma_text(minimum)} and up"
     return f"{gamma_text(minimum)} to {gamma_text(maximum)}"
-
-
-def _match_cells(match: Match) -> dict[str, str]:
-    benchmark = match.benchmark
-    point = match.point
-    cells = {"benchmark": match.name, **outcome_cells(benchmark)}
-    if benchmark.term_costs:
-        cells["net trips"] = cost_text(net_mobility(benchmark))
-    cells["frontier: trips"] = f"{point.mobility_share:.1%}" if point else "none found"
-    # A trailing space keeps the point's headings apart from the benchmark's.
-    cells["infections "] = f"{point.infections:,.0f}" if point else ""
-    if benchmark.term_costs:
-        cells["net trips "] = cost_text(net_mobility(point)) if point else ""
-    cells["fewer"] = _fewer_infections_text(match)
-    return cells
-
-
-def _fewer_infections_text(match: Match) -> str:
-    if match.fewer_infections is None:
-        return ""
-    share = match.fewer_infections / (match.benchmark.infections or 1.0)
-    return f"{match.fewer_infections:z,.0f} ({share:z.0%})"

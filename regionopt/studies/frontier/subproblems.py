@@ -8,6 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from regionopt.constraints import Constraint, MaxInfections, MinMobility, Rules
+from regionopt.constraints.closed_areas import has_closed_areas
 from regionopt.model import Division, Evaluation, Objective, Problem, Term
 from regionopt.results.terms import default_objective
 from regionopt.solver.solve import solve
@@ -33,8 +34,8 @@ class SharedData:
 
     @cached_property
     def objective(self) -> Objective | None:
-        """What every candidate is evaluated with, so that it carries the costs of the terms."""
-        return default_objective(self.problem, self.terms)
+        """What every candidate is evaluated with, so that it carries the costs of the terms and its borders."""
+        return default_objective(self.problem, self.terms, closed_areas=has_closed_areas(self.constraints))
 
 
 class Candidate(NamedTuple):

@@ -12,7 +12,7 @@ import numpy as np
 from regionopt.constraints import Rules
 from regionopt.model import Division, Evaluation
 from regionopt.results.terms import net_mobility
-from regionopt.studies.frontier.block_moves import BlockMoves, block_moves, block_regions, term_gains
+from regionopt.studies.frontier.block_moves import BlockMoves, block_moves, block_regions, size_changes, term_gains
 from regionopt.support.arrays import Bools, Ints
 
 # If the best moves together break a constraint, this many are tried one by one.
@@ -94,21 +94,23 @@ def _passes_quick_checks(moves: BlockMoves, division: Division, regions: Ints, r
     Without this filter, infeasible moves would use up all the trials. ``regions`` is each block's region.
     """
     block_count = rules.block_count
-    block_people = np.bincount(rules.block, division.country.population)
-    region_people = np.bincount(regions, block_people, minlength=2 * block_count)
-    source = regions[moves.block]
-    creates_region = moves.region >= block_count
-    empties_source = np.bincount(regions)[source] == 1
+    people = size_changes(moves, regions, np.bincount(rules.block, division.country.population))
+    areas = size_changes(moves, regions, np.bincount(rules.block).astype(np.float64))
+    # With closed areas, one area by itself is no region.
+    min_areas = 2 if rules.closed_areas else 1
 
-    target_people = region_people[moves.region] + block_people[moves.block]
-    source_people = region_people[source] - block_people[moves.block]
-    region_count = division.region_count + creates_region - empties_source
-    passes: Bools = (rules.min_population <= target_people) & (target_people <= rules.max_population)
-    passes &= empties_source | (source_people >= rules.min_population)
+    passes = np.ones(len(moves.block), dtype=bool)
+    region_count = np.full(len(passes), division.open_region_count if rules.closed_areas else division.region_count)
+    for people_in, areas_in in zip(people, areas, strict=True):
+        is_region = areas_in.after >= min_areas
+        passes &= ~is_region | ((rules.min_population <= people_in.after) & (people_in.after <= rules.max_population))
+        region_count += is_region
+        region_count -= areas_in.before >= min_areas
     passes &= (rules.min_regions <= region_count) & (region_count <= rules.max_regions)
     if rules.adjacency is not None:
         # A block and a region are coded as one number.
         area, neighbour = rules.adjacency.nonzero()
         bordering = rules.block[area] * block_count + division.labels[neighbour]
+        creates_region = moves.region >= block_count
         passes &= creates_region | np.isin(moves.block * block_count + moves.region, bordering)
     return passes

@@ -3,77 +3,58 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import pandas as pd
 
-from regionopt.model import Evaluation, Problem
-from regionopt.model.gap import cost_scale
+from regionopt.model import Change, Division, Evaluation, Problem
+from regionopt.results.benefit import Benefit
+from regionopt.results.compaction import Compaction
 from regionopt.results.printable import records
+from regionopt.results.rival_words import rival_noun, rivals_in_words
+from regionopt.results.rivals import Rival
 from regionopt.results.saved_objective import objective_to_dict
-from regionopt.results.terms import cost_noun, cost_text, costs_more, terms_in_words, total_cost_columns
-from regionopt.studies.formatting import opening_sentence, outcome_cells
+from regionopt.results.terms import cost_noun, cost_text, terms_in_words, total_cost_columns
+from regionopt.studies.formatting import (
+    breach_cell,
+    constraint_names,
+    division_to_dict,
+    opening_sentence,
+    outcome_cells,
+)
+from regionopt.studies.layout import change_from, layout_columns, layout_in_words
+from regionopt.studies.scoring import beats, broken_constraints
+from regionopt.studies.sensitivity.scenario import Scenario
 from regionopt.studies.study_result import StudyResult
 from regionopt.support.clock import StopReason
 from regionopt.support.errors import counted, listing
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """The outcomes with one ``parameter`` set to ``value``.
-
-    Attributes:
-        kept: the base division.
-        benchmarks: the benchmark divisions, by name.
-        best: the best division found for this scenario; ``None`` if none was sought or none meets the constraints.
-        feasible: whether the base division meets the constraints here, which matters for a cap on infections.
-    """
-
-    parameter: str
-    value: float
-    kept: Evaluation
-    benchmarks: Mapping[str, Evaluation]
-    best: Evaluation | None
-    feasible: bool
-
-    @property
-    def name(self) -> str:
-        """The parameter and its value, in words."""
-        return f"{self.parameter.replace('_', ' ')} {self.value:g}"
-
-    @property
-    def regret(self) -> float | None:
-        """The base division's total cost less that of the best one found; ``None`` unless both are feasible."""
-        if self.best is None or not self.feasible:
-            return None
-        if not costs_more(self.kept, self.best):
-            return 0.0
-        return self.kept.total_cost - self.best.total_cost
-
-    @property
-    def regret_share(self) -> float | None:
-        """The regret as a share of the base division's total cost in this scenario, scaled as a gap is."""
-        if self.regret is None:
-            return None
-        return self.regret / (cost_scale(self.kept) or 1.0)
-
-    def dominates(self, benchmark: str) -> bool:
-        """Whether the base division dominates the named benchmark here, on trips and infections."""
-        return self.kept.dominates(self.benchmarks[benchmark])
 
 
 @dataclass(frozen=True, repr=False)
 class Sensitivity(StudyResult):
     """A ``base`` division and its ``benchmarks`` at the given parameters, and in each of the ``scenarios``.
 
-    ``stopped`` is ``"finished"``, ``"time limit"`` if a search was cut short, or ``"interrupted"``.
+    Attributes:
+        stopped: ``"finished"``, ``"time limit"`` if a search was cut short, or ``"interrupted"``.
+        rivals: what governments do without optimising, at the base division's trips.
+        near: the division in force, if any.
+        compaction: what shortening the base division's borders cost, if that was asked for.
     """
 
     base: Evaluation
     benchmarks: Mapping[str, Evaluation]
     scenarios: tuple[Scenario, ...]
     stopped: StopReason = "finished"
+    _: KW_ONLY
+    rivals: tuple[Rival, ...] = ()
+    near: Division | None = None
+    compaction: Compaction | None = None
+
+    @property
+    def change(self) -> Change | None:
+        """How the base division differs from the one in force, if any."""
+        return change_from(self.near, self.base)
 
     @property
     def problem(self) -> Problem:
@@ -90,6 +71,15 @@ class Sensitivity(StudyResult):
         }
 
     @property
+    def rival_claims(self) -> dict[str, tuple[Scenario, ...]]:
+        """For each rival that the base division beats on infections, the scenarios in which it no longer does."""
+        return {
+            rival.name: tuple(case for case in self.scenarios if not case.beats(rival.name))
+            for rival in self.rivals
+            if beats(self.base, rival.evaluation)
+        }
+
+    @property
     def outcomes(self) -> pd.DataFrame:
         """A row for each benchmark in each scenario; ``dominated`` says whether the base division dominates it."""
         rows = [
@@ -100,6 +90,7 @@ class Sensitivity(StudyResult):
                 "mobility": benchmark.mobility,
                 "infections": benchmark.infections,
                 "dominated": case.dominates(name),
+                "feasible": not broken_constraints(self.constraints, benchmark),
                 **total_cost_columns(benchmark),
             }
             for case in self.scenarios
@@ -116,10 +107,12 @@ class Sensitivity(StudyResult):
                 "value": case.value,
                 "mobility": case.kept.mobility,
                 "infections": case.kept.infections,
+                "prevented_share": case.kept.prevented_share,
                 "cost": case.kept.cost,
                 **total_cost_columns(case.kept),
                 "feasible": case.feasible,
                 "claims_lost": sum(not case.dominates(name) for name in claimed),
+                "rival_prevented_share": _best_rival_share(case),
                 **_best_columns(case),
                 "regret": case.regret,
                 "regret_share": case.regret_share,
@@ -132,26 +125,22 @@ class Sensitivity(StudyResult):
         """Plain data; ``scenarios`` holds the rows of ``to_frame``, each with its best division."""
         rows = records(self.to_frame().reset_index())
         return {
-            **self._heading("sensitivity", self.problem),
+            **self._heading("sensitivity", self.base),
             **objective_to_dict(self.base),
             "mobility": self.base.mobility,
             "infections": self.base.infections,
             "total_cost": self.base.total_cost,
+            **layout_columns(self.base),
+            "change": None if self.change is None else self.change.to_dict(),
+            "compaction": None if self.compaction is None else self.compaction.to_dict(),
+            "broken": list(map(str, broken_constraints(self.constraints, self.base))),
             "stopped": self.stopped,
-            "claims": [
-                {
-                    "benchmark": name,
-                    "survives": not losses,
-                    "lost_in": [{"parameter": case.parameter, "value": case.value} for case in losses],
-                }
-                for name, losses in self.claims.items()
-            ],
-            "scenarios": [
-                {**row, "best_division": None if case.best is None else case.best.division.to_dict()}
-                for row, case in zip(rows, self.scenarios, strict=True)
-            ],
+            "rivals": [rival.to_dict() for rival in self.rivals],
+            "claims": _claims_to_list(self.claims, "benchmark"),
+            "rival_claims": _claims_to_list(self.rival_claims, "rival"),
+            "scenarios": [row | _scenario_details(case) for row, case in zip(rows, self.scenarios, strict=True)],
             "outcomes": records(self.outcomes),
-            "division": self.base.division.to_dict(),
+            **division_to_dict(self.base.division),
         }
 
     def to_files(self) -> dict[str, pd.DataFrame]:
@@ -159,30 +148,69 @@ class Sensitivity(StudyResult):
         return {"scenarios.csv": self.to_frame().reset_index(), "outcomes.csv": self.outcomes}
 
     def summary(self) -> list[str]:
-        """How far infections move, which claims survive, and the largest regret."""
+        """How far the benefit moves, which claims survive, and the largest regret."""
         base = self.base
-        infections = [case.kept.infections for case in self.scenarios]
-        infeasible = [case.name for case in self.scenarios if not case.feasible]
         sentences = [
             opening_sentence(self.problem),
-            f"The base division has {counted(base.division.region_count, 'region')}, keeps "
-            f"{base.mobility_share:.1%} of trips and leads to {base.infections:,.0f} infections.",
-            f"Over {counted(len(self.scenarios), 'scenario')}, each with one parameter changed, "
-            f"that runs from {min(infections):,.0f} to {max(infections):,.0f}.",
+            f"The base division has {layout_in_words(base)}. It keeps {base.mobility_share:.1%} of trips, and leads to "
+            f"{base.infections:,.0f} infections: {base.prevented_share:z.0%} are prevented.",
+            None if self.change is None else f"Against the division in force, {self.change.in_words()}.",
+            self._range_in_words(),
+            *self._rivals_in_words(),
             self._claims_in_words(),
             self._regret_in_words(),
-            f"It breaks a constraint at {listing(infeasible)}." if infeasible else None,
+            self._compaction_in_words(),
+            *self._breaches_in_words(),
             self._terms_in_words(),
         ]
         return [sentence for sentence in sentences if sentence]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The scenarios, and the dominance claims."""
+        """The scenarios, and the claims."""
         scenarios = pd.DataFrame([_scenario_cells(case) for case in self.scenarios])
+        if not all(case.feasible for case in self.scenarios):
+            scenarios["verdict"] = [breach_cell(case.broken) for case in self.scenarios]
         tables = {"Scenarios": scenarios.fillna("–")}
-        if claims := self.claims:
-            tables["Dominance"] = pd.DataFrame([_claim_cells(name, losses) for name, losses in claims.items()])
+        claims = [_claim_cells(f"dominates {name}", losses) for name, losses in self.claims.items()]
+        claims += [_claim_cells(f"prevents more than {name}", losses) for name, losses in self.rival_claims.items()]
+        if claims:
+            tables["Claims"] = pd.DataFrame(claims)
         return tables
+
+    def _range_in_words(self) -> str:
+        """The share prevented, since counts of infections over different horizons do not compare."""
+        by_benefit = sorted(self.scenarios, key=lambda case: case.kept.prevented_share)
+        least, most = (f"{case.kept.prevented_share:z.0%} ({case.name})" for case in (by_benefit[0], by_benefit[-1]))
+        if len(self.scenarios) == 1:
+            return f"In the one scenario, that share is {least}."
+        return f"Over {len(self.scenarios):,} scenarios, each with one thing changed, it runs from {least} to {most}."
+
+    def _rivals_in_words(self) -> list[str]:
+        if not self.rivals:
+            return []
+        sentences = rivals_in_words(self.base, self.rivals, Benefit.of(self.base, {}))
+        nouns = {rival.name: rival_noun(rival) for rival in self.rivals}
+        for name, losses in self.rival_claims.items():
+            if losses:
+                sentences.append(f"Its lead over {nouns[name]} is lost at {listing(case.name for case in losses)}.")
+        return sentences
+
+    def _breaches_in_words(self) -> list[str]:
+        sentences = []
+        if broken := broken_constraints(self.constraints, self.base):
+            sentences.append(f"At the given parameters it breaks {constraint_names(broken)}.")
+        if infeasible := [case for case in self.scenarios if not case.feasible]:
+            names = constraint_names(constraint for case in infeasible for constraint in case.broken)
+            sentences.append(f"It breaks a constraint at {listing(case.name for case in infeasible)}: {names}.")
+        return sentences
+
+    def _compaction_in_words(self) -> str | None:
+        if self.compaction is None:
+            return None
+        return (
+            f"For its shorter borders it costs {self.compaction.extra_cost:.1%} more than the cheapest division found. "
+            "Regrets refer to divisions whose borders are no longer."
+        )
 
     def _claims_in_words(self) -> str:
         claims = self.claims
@@ -210,16 +238,50 @@ class Sensitivity(StudyResult):
         return f"{cost} {terms_in_words(base.term_costs, base.total_cost)}"
 
 
+def _claims_to_list(claims: Mapping[str, tuple[Scenario, ...]], key: str) -> list[dict[str, Any]]:
+    """Plain data. ``key`` holds the name of the benchmark or rival."""
+    return [
+        {
+            key: name,
+            "survives": not losses,
+            "lost_in": [{"parameter": case.parameter, "value": case.value} for case in losses],
+        }
+        for name, losses in claims.items()
+    ]
+
+
+def _scenario_details(case: Scenario) -> dict[str, Any]:
+    """The JSON keys of a scenario that are not numbers."""
+    return {
+        "broken": list(map(str, case.broken)),
+        "rivals": [
+            {"name": name, "mobility": rival.mobility, "infections": rival.infections}
+            for name, rival in case.rivals.items()
+        ],
+        "best_division": None if case.best is None else case.best.division.to_dict(),
+    }
+
+
+def _best_rival_share(case: Scenario) -> float:
+    """The largest share of infections that a rival prevents."""
+    return max(rival.prevented_share for rival in case.rivals.values())
+
+
 def _best_columns(case: Scenario) -> dict[str, float | None]:
     """The figures of the scenario's best division; ``None`` if it has none."""
     keys = ["mobility", "infections", "cost"]
     if case.kept.term_costs:
         keys.append("total_cost")
-    return {f"best_{key}": None if case.best is None else getattr(case.best, key) for key in keys}
+    if case.best is None:
+        return {f"best_{key}": None for key in [*keys, *layout_columns(case.kept)]}
+    figures = {key: getattr(case.best, key) for key in keys} | layout_columns(case.best)
+    return {f"best_{key}": value for key, value in figures.items()}
 
 
 def _scenario_cells(case: Scenario) -> dict[str, str]:
     cells = {"scenario": case.name, "infections": f"{case.kept.infections:,.0f}"}
+    cells["prevented"] = f"{case.kept.prevented_share:z.0%}"
+    cells["by the best rival"] = f"{_best_rival_share(case):z.0%}"
     if case.kept.term_costs:
         cells["total cost"] = cost_text(case.kept.total_cost)
     if case.best is not None:
@@ -231,6 +293,6 @@ def _scenario_cells(case: Scenario) -> dict[str, str]:
     return cells
 
 
-def _claim_cells(benchmark: str, losses: tuple[Scenario, ...]) -> dict[str, str]:
+def _claim_cells(claim: str, losses: tuple[Scenario, ...]) -> dict[str, str]:
     survives = f"not at {listing(case.name for case in losses)}" if losses else "yes"
-    return {"claim": f"dominates {benchmark}", "survives": survives}
+    return {"claim": claim, "survives": survives}

@@ -1,45 +1,32 @@
 """Running a sensitivity analysis: one parameter changes at a time."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
-from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from regionopt.constraints import ConstraintLike, Rules
+from regionopt.constraints import ConstraintLike, MaxBorder, Rules
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem, Term
+from regionopt.results.result import Result
+from regionopt.results.rivals import Rival, rivals
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks
+from regionopt.studies.layout import reference_division
 from regionopt.studies.policy import Policy
-from regionopt.studies.sensitivity.result import Scenario, Sensitivity
+from regionopt.studies.scoring import broken_constraints
+from regionopt.studies.sensitivity.result import Sensitivity
+from regionopt.studies.sensitivity.scenario import Scenario
+from regionopt.studies.sensitivity.variants import Variant, default_variants, given_variants
 from regionopt.studies.study_clock import study_clock
 from regionopt.studies.study_result import overall_stop_reason
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock, StopReason
-from regionopt.support.errors import InfeasibleError, InputError, require_choice, require_number
+from regionopt.support.errors import InfeasibleError, InputError
 from regionopt.support.notes import warning
 
-PAPER_RANGES = MappingProxyType(
-    {
-        "reproduction_number": (1.0, 2.5),
-        "local_fraction": (0.1, 0.9),
-        "tested_fraction": (0.01, 1.0),
-        "infectious_period": (3.0, 7.5),
-        "latent_period": (3.0, 7.5),
-    }
-)
-_VARIABLE_PARAMETERS = (*PAPER_RANGES, "contact_rate", "transmission_probability")
 # The share of a time limit for the scenarios' searches. The rest is for simulating the benchmarks.
 _SEARCH_SHARE = 0.95
-
-
-class _Variant(NamedTuple):
-    """The ``problem`` with one ``parameter`` set to ``value``."""
-
-    parameter: str
-    value: float
-    problem: Problem
 
 
 class _SearchTask(NamedTuple):
@@ -65,14 +52,17 @@ def sensitivity(
     division: DivisionLike | None = None,
     ranges: Mapping[str, Iterable[float]] | None = None,
     benchmarks: Mapping[str, DivisionLike] | None = None,
+    near: DivisionLike | None = None,
+    compact: bool | float = False,
     regret: bool = True,
     seed: int = 0,
     effort: float = 1.0,
     time_limit: float | None = None,
+    threads: int | None = None,
     executor: Executor | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Sensitivity:
-    """Change one parameter at a time, and test a division's dominance and regret in each scenario.
+    """Change one parameter at a time, and test a division's claims and regret in each scenario.
 
     The start, γ and ε stay as they are in ``problem``, except that ε scales with the reproduction number.
     After Ctrl-C every scenario is still simulated, and those whose search has finished have a regret.
@@ -80,86 +70,89 @@ def sensitivity(
     Args:
         terms: further terms of the objective, as in ``solve``. Searches and regrets refer to the total cost.
         division: the base division; by default the one that ``solve`` finds.
-        ranges: the values to try for each parameter; by default the paper's.
+        ranges: the values to try for each parameter, or for ``horizon``, ``leakage`` or ``substitution``. By default
+            the paper's ranges, and two values of each of those three.
         benchmarks: divisions to compare with, beside the standard ones.
+        near: a division in force, as in ``solve``. It is also a benchmark.
+        compact: shortens the base division's borders, as in ``solve``. Regrets then refer to divisions whose borders
+            are no longer.
         regret: whether to search for each scenario's own best division, which takes nearly all the time.
         time_limit: seconds, shared equally among the searches.
-        executor: where the scenarios are searched; by default on all cores. It does not change the result.
+        threads: cores to use in this process; by default all.
+        executor: where the scenarios are searched; by default on those cores. It does not change the result.
     """
     rules = Rules.of(problem, constraints)
     report = progress or (lambda _: None)
-    policy = Policy.of(problem, gamma, terms, rules, seed, effort)
-    variants = _variants(problem, PAPER_RANGES if ranges is None else ranges)
-    to_search = variants if regret else []
-    compared = evaluate_benchmarks(problem, benchmarks, policy.objective)
+    policy = Policy.of(problem, gamma, terms, rules, seed=seed, effort=effort, threads=threads, compact=compact)
+    if division is not None and policy.compact is not False:
+        raise InputError("compact shortens the borders of a division that is searched for; give it or a division")
+    notes = list(rules.notes)
+    variants = default_variants(problem, notes) if ranges is None else given_variants(problem, ranges)
+    # The search leaves out leakage and substitution, so their scenarios share one problem and one search.
+    to_search = list(dict.fromkeys(variant.problem for variant in variants)) if regret else []
+    reference = reference_division(problem.country, near, [*policy.constraints, *policy.objective.terms])
+    compared = evaluate_benchmarks(problem, benchmarks, policy.objective, reference)
     base = None if division is None else problem.evaluate(division, policy.objective)
     search_rules = rules if to_search or base is None else None
-    base_stopped: StopReason = "finished"
-    answers: list[_SearchAnswer] = []
+    term_rows = policy.objective.term_rows(problem.country)
+    base_search: Result | None = None
+    answers: dict[Problem, _SearchAnswer] = {}
     with (
-        study_clock(time_limit, search_rules, policy.objective.term_rows(problem.country), progress) as clock,
-        executor_or_threads(executor, thread_safe=not rules.predicates) as workers,
+        study_clock(time_limit, search_rules, term_rows, policy.threads, progress) as clock,
+        executor_or_threads(executor, thread_safe=not rules.predicates, threads=policy.threads) as workers,
     ):
         if base is None:
             report("choosing the base division")
-            result = policy.choose(problem, (), clock.portion(1 / (1 + len(to_search))))
-            base = problem.evaluate(result.division, policy.objective)
-            base_stopped = result.stopped
-        for answer in _search_all(policy, base.division, to_search, workers, clock):
-            answers.append(answer)
-            report(f"searched {len(answers)} of {len(variants)} scenarios")
+            starts = [] if reference is None else [reference]
+            base_search = policy.choose(problem, starts, clock.portion(1 / (1 + len(to_search))))
+            base = problem.evaluate(base_search.division, policy.objective)
+        found = _search_all(_regret_policy(policy, base), base.division, to_search, workers, clock)
+        for searched, answer in zip(to_search, found, strict=False):
+            answers[searched] = answer
+            report(f"searched {len(answers)} of {len(to_search)} scenarios")
     if base is None:
         raise KeyboardInterrupt
 
-    unsearched = len(to_search) - len(answers)
-    stop_reasons = [base_stopped, *(answer.stopped for answer in answers)]
-    scenarios = []
-    for index, variant in enumerate(variants):
-        best_labels = answers[index].labels if index < len(answers) else None
-        scenarios.append(_scenario(variant, base, compared, best_labels, rules))
+    base_stopped = "finished" if base_search is None else base_search.stopped
+    stop_reasons = [base_stopped, *(answer.stopped for answer in answers.values())]
+    unsearched = sum(variant.problem not in answers for variant in variants) if regret else 0
+    base_rivals = rivals(base, policy.constraints)
+    scenarios = [
+        _scenario(variant, base, compared, base_rivals, answers.get(variant.problem), policy) for variant in variants
+    ]
     return Sensitivity(
         base=base,
         benchmarks=compared,
         scenarios=tuple(scenarios),
         stopped=overall_stop_reason(stop_reasons, incomplete=unsearched > 0),
+        rivals=base_rivals,
+        near=reference,
+        compaction=None if base_search is None else base_search.compaction,
         constraints=policy.constraints,
         seed=policy.seed,
         seconds=clock.elapsed,
-        notes=(*_interruption_warnings(base_stopped, unsearched, len(variants)), *rules.notes),
+        notes=(*_interruption_warnings(base_stopped, unsearched, len(variants)), *notes),
     )
 
 
-def _variants(problem: Problem, ranges: Mapping[str, Iterable[float]]) -> list[_Variant]:
-    """A variant for each distinct value of each parameter. One number may stand for a list."""
-    changes = []
-    for parameter, given in ranges.items():
-        require_choice("a parameter to vary", parameter, _VARIABLE_PARAMETERS)
-        is_list = isinstance(given, Iterable) and not isinstance(given, str)
-        values = given if is_list else [given]
-        changes += [(parameter, require_number(parameter, value)) for value in values]
-    if not changes:
-        raise InputError("give at least one value of one parameter to vary")
-    return [_variant(problem, parameter, value) for parameter, value in dict.fromkeys(changes)]
+def _regret_policy(policy: Policy, base: Evaluation) -> Policy:
+    """The policy of the scenarios' searches, which run side by side on one thread each.
 
-
-def _variant(problem: Problem, parameter: str, value: float) -> _Variant:
-    transmission_probability = problem.transmission_probability
-    if parameter == "reproduction_number":
-        transmission_probability *= value / problem.parameters.reproduction_number
-    changed: dict[str, Any] = {"transmission_probability": transmission_probability, parameter: value}
-    try:
-        parameters = replace(problem.parameters, **changed)
-        return _Variant(parameter, value, Problem(problem.country, problem.state, parameters, problem.horizon))
-    except InputError as error:
-        raise InputError(f"cannot try {parameter} {value:g}: {error}") from None
+    A compact base division is set against those with no more border. Otherwise its regret would include what it pays
+    for its shorter borders.
+    """
+    limits = []
+    if policy.compact is not False and base.border_km is not None:
+        limits.append(MaxBorder(base.border_km))
+    return replace(policy.plus(limits), compact=False, threads=1)
 
 
 def _search_all(
-    policy: Policy, base: Division, variants: list[_Variant], workers: Executor | None, clock: Clock
+    policy: Policy, base: Division, problems: list[Problem], workers: Executor | None, clock: Clock
 ) -> Iterator[_SearchAnswer]:
-    """Each variant's answer, in order, up to the first search that was interrupted."""
+    """Each problem's answer, in order, up to the first search that was interrupted."""
     search = partial(_search, policy, base.labels, SharedClock.following(clock, _SEARCH_SHARE))
-    tasks = [_SearchTask(variant.problem, len(variants) - index) for index, variant in enumerate(variants)]
+    tasks = [_SearchTask(problem, len(problems) - index) for index, problem in enumerate(problems)]
     # Each search keeps to its own share of the time, so every answer is waited for.
     for answer in run_tasks(workers, search, tasks, clock.unlimited()):
         if answer.stopped == "interrupted":
@@ -171,26 +164,48 @@ def _search(policy: Policy, base_labels: Ints, clock: Clock, task: _SearchTask) 
     own_clock = clock.portion(1 / task.searches_left)
     start = Division(task.problem.country, base_labels)
     try:
-        result = policy.choose(task.problem, [start], own_clock, threads=1)
+        result = policy.choose(task.problem, [start], own_clock)
     except InfeasibleError:
         return _SearchAnswer(None, own_clock.stop_reason())
     return _SearchAnswer(result.division.labels, result.stopped)
 
 
 def _scenario(
-    variant: _Variant, base: Evaluation, benchmarks: Mapping[str, Evaluation], best_labels: Ints | None, rules: Rules
+    variant: Variant,
+    base: Evaluation,
+    benchmarks: Mapping[str, Evaluation],
+    base_rivals: Sequence[Rival],
+    answer: _SearchAnswer | None,
+    policy: Policy,
 ) -> Scenario:
-    """Simulate the base division, the benchmarks and any best division in a variant, under the base objective."""
-    evaluate = partial(variant.problem.evaluate, gamma=base.weights)
+    """Simulate every division in the variant, under the base objective, and check the constraints there."""
+    evaluate = partial(variant.problem.evaluate, gamma=base.weights, **vars(variant.response))
     kept = evaluate(base.division)
+    compared = {name: evaluate(benchmark.division) for name, benchmark in benchmarks.items()}
+    best = None
+    if answer is not None:
+        # Under leakage or substitution, a benchmark may beat the division that the search gives.
+        searched = [] if answer.labels is None else [evaluate(answer.labels)]
+        constraints = _regret_policy(policy, base).constraints
+        allowed = [one for one in (*searched, kept, *compared.values()) if not broken_constraints(constraints, one)]
+        best = min(allowed, key=lambda evaluation: evaluation.total_cost, default=None)
     return Scenario(
         variant.parameter,
         variant.value,
         kept=kept,
-        benchmarks={name: evaluate(benchmark.division) for name, benchmark in benchmarks.items()},
-        best=None if best_labels is None else evaluate(best_labels),
-        feasible=not rules.broken(kept),
+        benchmarks=compared,
+        best=best,
+        broken=broken_constraints(policy.constraints, kept),
+        rivals={rival.name: _rival_beside(kept, rival) for rival in base_rivals},
     )
+
+
+def _rival_beside(kept: Evaluation, rival: Rival) -> Evaluation:
+    """A rival in the scenario of ``kept``. Less travel everywhere carries its share of the trips as leakage."""
+    response = kept.response
+    if rival.threshold is None:
+        response["leakage"] = min(kept.mobility_share, 1.0)
+    return kept.problem.evaluate(rival.evaluation.division, kept.weights, **response)
 
 
 def _interruption_warnings(base_stopped: StopReason, unsearched: int, scenarios: int) -> list[str]:

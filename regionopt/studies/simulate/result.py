@@ -11,8 +11,10 @@ import pandas as pd
 
 from regionopt.epidemic.compartments import COMPARTMENTS, EXPOSED, INFECTED, INFECTIOUS
 from regionopt.model import Evaluation, Problem
-from regionopt.results.printable import Printable, heading, records
-from regionopt.studies.formatting import evenly_spaced, opening_sentence
+from regionopt.results.printable import Printable, records
+from regionopt.studies.formatting import division_to_dict, evenly_spaced, opening_sentence, response_in_words
+from regionopt.studies.layout import border_notes, layout_columns, layout_in_words
+from regionopt.studies.study_result import study_heading
 from regionopt.support.arrays import Floats, read_only
 from regionopt.support.errors import counted, require_choice, require_number
 
@@ -28,7 +30,7 @@ class Simulation(Printable):
     """National totals for each day of each run.
 
     Attributes:
-        deterministic: the division, its leakage and mobility, and its infections in the deterministic model.
+        deterministic: the division, the response to it, its mobility, and its infections in the deterministic model.
         method: ``"deterministic"``, ``"poisson"`` or ``"events"``.
         totals: people by run, day (0 to the horizon) and compartment, in the order of ``COMPARTMENTS``.
         area_infections: each area's infections over the horizon, averaged over the runs.
@@ -100,11 +102,10 @@ class Simulation(Printable):
     def to_dict(self) -> dict[str, Any]:
         """Plain data; ``days`` holds the rows of ``to_frame``."""
         return {
-            **heading("simulation", self.problem),
+            **study_heading("simulation", self.deterministic),
             "method": self.method,
             "runs": self.runs,
             "seed": self.seed,
-            "leakage": self.deterministic.leakage,
             "seconds": self.seconds,
             "mobility": self.deterministic.mobility,
             "infections": self.infections,
@@ -114,7 +115,8 @@ class Simulation(Printable):
             "run_infections": self.run_infections.tolist(),
             "area_infections": dict(zip(self.problem.country.ids, self.area_infections.tolist(), strict=True)),
             "days": records(self.to_frame().reset_index()),
-            "division": self.deterministic.division.to_dict(),
+            **layout_columns(self.deterministic),
+            **division_to_dict(self.deterministic.division),
         }
 
     def to_files(self) -> dict[str, pd.DataFrame]:
@@ -125,11 +127,12 @@ class Simulation(Printable):
     def summary(self) -> list[str]:
         """The infections, and for random runs their spread and the chance of dying out."""
         expected = self.deterministic
-        leaking = f", with {expected.leakage:.0%} of forbidden trips made anyway" if expected.leakage else ""
+        response = response_in_words(expected)
+        condition = f" if {response}" if response else ""
         sentences = [
             opening_sentence(self.problem),
-            f"With {counted(expected.division.region_count, 'region')}, "
-            f"{expected.mobility_share:.1%} of trips are kept{leaking}.",
+            f"The division has {layout_in_words(expected)}.",
+            f"{expected.mobility_share:.1%} of the trips between areas are kept{condition}.",
             f"The deterministic model gives {expected.infections:,.0f} infections.",
         ]
         if self.method == "deterministic":
@@ -141,6 +144,9 @@ class Simulation(Printable):
             f"and the median {median:,.0f}; nine in ten lie between {low:,.0f} and {high:,.0f}.",
             f"The epidemic dies out within the horizon in {self.chance_of_dying_out:.1%} of the runs.",
         ]
+
+    def _notes_from_checks(self) -> tuple[str, ...]:
+        return border_notes(self.problem.country)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The epidemic on a few days."""

@@ -12,7 +12,7 @@ from regionopt.epidemic.gillespie import event_runs
 from regionopt.epidemic.simulator import history
 from regionopt.epidemic.stochastic import RUNS_PER_BATCH, poisson_runs
 from regionopt.model import DivisionLike, Problem
-from regionopt.studies.executors import executor_or_threads, run_tasks
+from regionopt.studies.executors import executor_or_threads, run_tasks, thread_count
 from regionopt.studies.simulate.result import METHODS, Simulation
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.clock import Clock
@@ -50,12 +50,12 @@ class _RandomRuns:
     seed: int
     runs: int
 
-    def run(self, executor: Executor | None) -> _Courses:
+    def run(self, executor: Executor | None, threads: int) -> _Courses:
         """Spread the batches over the workers. Each has its own random stream, so the split changes nothing."""
         first_runs = np.arange(0, self.runs, RUNS_PER_BATCH)
         task_count = min(len(first_runs), _MAX_TASKS)
         tasks = [part.tolist() for part in np.array_split(first_runs, task_count)]
-        with executor_or_threads(executor) as workers:
+        with executor_or_threads(executor, threads=threads) as workers:
             answers = list(run_tasks(workers, self.run_batches, tasks))
         totals = np.concatenate([answer.totals for answer in answers], dtype=np.float64)
         infections = np.sum([answer.area_infections for answer in answers], axis=0)
@@ -84,7 +84,10 @@ def simulate(
     method: str = "deterministic",
     runs: int | None = None,
     leakage: float = 0.0,
+    substitution: float = 0.0,
+    closed_factor: float = 1.0,
     seed: int = 0,
+    threads: int | None = None,
     executor: Executor | None = None,
 ) -> Simulation:
     """Follow the epidemic under a division, day by day.
@@ -94,20 +97,25 @@ def simulate(
             the exact random process in continuous time.
         runs: how many random runs to make; 256 by default. More runs leave the earlier ones as they were.
         leakage: the share of forbidden trips that happens anyway.
-        executor: where the runs are made; by default on all cores. It does not change the result.
+        substitution: of the contacts of the trips that do not happen, the share that is made at home instead.
+        closed_factor: a further contact factor in the division's closed areas, as in a red zone.
+        threads: cores to use without an ``executor``; by default all.
+        executor: where the runs are made. It does not change the result.
     """
     clock = Clock()
     require_choice("method", method, METHODS)
     seed = require_whole("seed", seed)
-    expected = problem.evaluate(division, leakage=leakage)
-    dynamics = problem.dynamics_under(expected.division, leakage)
+    threads = thread_count(threads)
+    expected = problem.evaluate(division, leakage=leakage, substitution=substitution, closed_factor=closed_factor)
+    dynamics = problem.dynamics_under(expected.division, **expected.response)
     if method == "deterministic":
         if runs not in (None, 1):
             raise InputError("deterministic runs are all alike; for several runs use the method poisson or events")
         courses = _deterministic_course(problem, dynamics)
     else:
         runs = require_whole("runs", DEFAULT_RUNS if runs is None else runs, 1, MAX_RUN_DAYS // problem.horizon)
-        courses = _RandomRuns(method, dynamics, problem.state.counts, problem.horizon, seed, runs).run(executor)
+        random_runs = _RandomRuns(method, dynamics, problem.state.counts, problem.horizon, seed, runs)
+        courses = random_runs.run(executor, threads)
     return Simulation(expected, method, courses.totals, courses.area_infections, seed, clock.elapsed)
 
 

@@ -36,7 +36,8 @@ def test_every_division_is_allowed_and_every_bound_holds_for_what_it_says(monkey
 
 
 def test_the_table_tells_bounds_from_the_surrogates_estimate(comparison):
-    (table,) = comparison.tables().values()
+    table, rivals = comparison.tables().values()
+    assert "less travel everywhere" in set(rivals["rule"])
     meanings = dict(zip(table["method"], table["what the number is"], strict=True))
     assert [name for name, meaning in meanings.items() if "BOUND" in meaning] == [
         "bound by enumeration",

@@ -4,7 +4,7 @@ import pytest
 import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.studies.frontier.block_moves import block_moves, term_gains
-from tests.oracle import random_problem
+from tests.oracle import plain_border_km, random_problem, with_border_lengths
 from tests.results.priced import BorderPrice
 
 
@@ -37,3 +37,17 @@ def test_the_gain_in_a_term_on_pairs_is_exact():
     for block, region, gain in zip(moves.block, moves.region, gains, strict=True):
         labels = np.where(rules.block == block, region, here.division.labels)
         assert gain == pytest.approx(term.plain_cost(here.division.labels) - term.plain_cost(labels))
+
+
+def test_closing_or_reopening_an_area_beside_closed_ones_gains_their_common_border():
+    problem = with_border_lengths(random_problem(0, 8))
+    rules = Rules.of(problem, [ro.ClosedAreas()])
+    here = problem.evaluate([0, 0, 0, 0, 0, 1, 2, 3], rules.objective(problem, 1.0).plus(ro.BorderPrice(1.0)))
+    moves = block_moves(here, rules)
+    checked = 0
+    for block, region, gain in zip(moves.block, moves.region, term_gains(moves, here, rules), strict=True):
+        if region == 0 or region >= rules.block_count:  # No other area is closed or reopened.
+            labels = np.where(rules.block == block, region, here.division.labels)
+            assert gain == pytest.approx(here.border_km - plain_border_km(problem.country, labels, True))
+            checked += 1
+    assert checked == 8

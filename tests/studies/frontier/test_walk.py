@@ -36,3 +36,11 @@ def test_a_walk_gets_somewhere_within_the_rules(constraint):
     steps = list(islice(walk(start, 0.0, STRIDE, Rules.of(PROBLEM, [constraint])), 5))
     assert len(steps) == 5
     assert all(map(constraint.allows, steps))
+
+
+def test_a_walk_closes_areas_that_limits_on_regions_would_forbid():
+    limits = [ro.ClosedAreas(), ro.MaxRegions(1), ro.MinPopulation(PROBLEM.country.population.sum() / 2)]
+    rules = Rules.of(PROBLEM, limits)
+    steps = list(islice(walk(PROBLEM.evaluate("open", rules.objective(PROBLEM, None)), 0.0, STRIDE, rules), 5))
+    assert len(steps[-1].division.closed_areas) >= 5
+    assert {step.division.open_region_count for step in steps} == {1}

@@ -5,23 +5,28 @@ import pandas as pd
 import pytest
 
 import regionopt as ro
+from regionopt.studies.sensitivity.variants import PAPER_RANGES
 from tests.oracle import all_outcomes, plain_infections, random_problem
 
 
 def test_the_published_rows_with_no_travel_come_out_to_nine_digits(data):
     country = ro.read_country(data / "netherlands")
-    problem = ro.Problem(country, "uden", ro.Parameters(transmission_probability=0.017386977403004238))
-    ours = ro.sensitivity(problem, division="closed", regret=False).to_frame().infections
+    epsilon = 0.017386977403004238
+    problem = ro.Problem(country, "uden", ro.Parameters(transmission_probability=epsilon))
+    # Their ε gives R = 1.25 on their flows and not on ours, so their R scenarios are given by their ε.
+    ranges = dict(PAPER_RANGES)
+    ranges = {"transmission_probability": [epsilon * r / 1.25 for r in ranges.pop("reproduction_number")], **ranges}
+    ours = ro.sensitivity(problem, division="closed", ranges=ranges, regret=False).to_frame().infections
     published = pd.read_csv(data / "netherlands/published/sensitivity.csv", index_col=["parameter", "value"])
     theirs = published[published.name == "Max restrictions"].infections_per_100k
-    assert list(ours.index) == list(theirs.index)
+    assert list(theirs.index) == [(name, value) for name, values in PAPER_RANGES.items() for value in values]
     assert (ours / country.population.sum() * 1e5).tolist() == pytest.approx(theirs.tolist(), rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_regret_is_measured_against_each_scenario_s_optimum_at_the_base_gamma(seed):
     problem = random_problem(seed, 5)
-    study = ro.sensitivity(problem, effort=0.3)
+    study = ro.sensitivity(problem, ranges=PAPER_RANGES, effort=0.3)
     labels = study.base.division.labels
     for case in study.scenarios:
         varied = case.kept.problem
@@ -98,8 +103,8 @@ def test_ctrl_c_keeps_every_scenario_and_the_regrets_that_are_known(presses, mon
 
     problem = random_problem(1, 5)
     study, whole = ro.sensitivity(problem, progress=press), ro.sensitivity(problem)
-    assert [case.regret for case in study.scenarios] == [case.regret for case in whole.scenarios[:2]] + [None] * 8
+    assert [case.regret for case in study.scenarios] == [case.regret for case in whole.scenarios[:2]] + [None] * 14
     assert study.outcomes.equals(whole.outcomes)
     assert (study.stopped, whole.stopped) == ("interrupted", "finished")
-    assert "unknown in 8 of 10 scenarios" in str(study)
+    assert "unknown in 14 of 16 scenarios" in str(study)
     assert json.loads(json.dumps(study.to_dict(), allow_nan=False))["scenarios"][-1]["best_division"] is None

@@ -1,0 +1,87 @@
+"""What a division looks like, in a study's tables: its closed areas, regions and borders, and who changes region."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from regionopt.constraints import Constraint, MaxChange
+from regionopt.model import Change, ChangePrice, Country, Division, DivisionLike, Evaluation, Term
+from regionopt.model.borders import known_borders
+from regionopt.results.map_words import border_unit
+from regionopt.support.errors import counted
+
+
+def layout_columns(evaluation: Evaluation) -> dict[str, Any]:
+    """The counts of regions and closed areas, and the length of the borders. ``regions`` includes the closed areas."""
+    division = evaluation.division
+    return {
+        "regions": division.region_count,
+        "open_regions": division.open_region_count,
+        "closed_area_count": len(division.closed_areas),
+        "border_km": evaluation.border_km,
+    }
+
+
+def layout_cells(evaluation: Evaluation) -> dict[str, str]:
+    """The ``layout_columns`` as text. A printed table counts the closed areas beside the regions."""
+    division = evaluation.division
+    cells = {"regions": f"{division.open_region_count:,}", "closed": f"{len(division.closed_areas):,}"}
+    if evaluation.border_km is not None:
+        cells[_border_heading(division.country)] = f"{evaluation.border_km:,.0f}"
+    return cells
+
+
+def layout_in_words(evaluation: Evaluation) -> str:
+    """Such as ``54 closed areas and 2 regions, with 396 km of border``."""
+    division = evaluation.division
+    counts = {"closed area": len(division.closed_areas), "region": division.open_region_count}
+    parts = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
+    borders = known_borders(division.country)
+    if borders is None or not evaluation.border_km:
+        return parts
+    return f"{parts}, with {borders.in_words(evaluation.border_km)}"
+
+
+def border_notes(country: Country) -> tuple[str, ...]:
+    """What was assumed about the lengths of the borders."""
+    borders = known_borders(country)
+    return () if borders is None else borders.notes
+
+
+def reference_division(
+    country: Country, near: DivisionLike | None, parts: Iterable[Constraint | Term]
+) -> Division | None:
+    """The division that changes are reported against: ``near``, or else that of a limit or a price on change."""
+    if near is not None:
+        return Division.of(country, near)
+    for part in parts:
+        if isinstance(part, MaxChange | ChangePrice):
+            return Division.of(country, part.division)
+    return None
+
+
+def change_from(before: Division | None, evaluation: Evaluation) -> Change | None:
+    """How an evaluation's division differs from the one ``before``, if there is one."""
+    if before is None:
+        return None
+    return Change.between(before, evaluation.division, closed_areas=evaluation.exempts_closed_areas)
+
+
+def change_columns(change: Change | None) -> dict[str, Any]:
+    """The areas and people that change region, and the border that appears or disappears. Empty without a change."""
+    if change is None:
+        return {}
+    return {f"change_{name}": value for name, value in change.to_dict().items()}
+
+
+def change_cells(change: Change | None) -> dict[str, str]:
+    """The ``change_columns`` as text."""
+    if change is None:
+        return {}
+    cells = {"areas that change": f"{change.areas:,}", "their people": f"{change.people:,.0f}"}
+    if change.border_km is not None:
+        cells[f"changed {_border_heading(change.after.country)}"] = f"{change.border_km:,.0f}"
+    return cells
+
+
+def _border_heading(country: Country) -> str:
+    return "border km" if border_unit(country) == "km" else "borders"

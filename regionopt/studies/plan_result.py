@@ -1,0 +1,296 @@
+"""A plan: a division for each period, against keeping the first."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from regionopt.constraints import Constraint
+from regionopt.model import Change, Division, Evaluation, Problem
+from regionopt.results.compaction import Compaction
+from regionopt.results.printable import gamma_text
+from regionopt.results.rival_words import rival_noun
+from regionopt.results.rivals import Rival, rivals
+from regionopt.results.saved_objective import terms_to_list
+from regionopt.results.terms import cost_noun, cost_text, terms_in_words, total_cost_cells, total_cost_columns
+from regionopt.studies.formatting import (
+    breach_cell,
+    constraint_names,
+    divisions_by_area,
+    opening_sentence,
+    outcome_cells,
+    records_with_divisions,
+    response_in_words,
+    unsearched_response_sentence,
+)
+from regionopt.studies.layout import change_cells, change_columns, change_from, layout_cells, layout_columns
+from regionopt.studies.scoring import broken_constraints
+from regionopt.studies.study_result import StudyResult
+from regionopt.support.clock import StopReason
+from regionopt.support.errors import counted, listing
+
+Course = Sequence[Evaluation]
+
+
+@dataclass(frozen=True, repr=False)
+class Plan(StudyResult):
+    """Two courses of the epidemic, each as one evaluation a period.
+
+    Attributes:
+        periods: a division chosen afresh from the state that the last one left.
+        unchanged: the first division, kept throughout.
+        stopped: ``"finished"``, ``"time limit"`` if a search was cut short, or ``"interrupted"``.
+        near: the division in force before the first period, if any.
+        max_change, change_price: the limit and the price on the border that changes at the start of a period.
+        compactions: what shortening the borders cost in each period; empty unless that was asked for.
+    """
+
+    periods: tuple[Evaluation, ...]
+    unchanged: tuple[Evaluation, ...]
+    stopped: StopReason = "finished"
+    _: KW_ONLY
+    near: Division | None = None
+    max_change: float | None = None
+    change_price: float | None = None
+    compactions: tuple[Compaction, ...] = ()
+
+    @property
+    def problem(self) -> Problem:
+        """The first period's problem."""
+        return self.periods[0].problem
+
+    @cached_property
+    def changes(self) -> tuple[Change | None, ...]:
+        """What changes at the start of each period. The first is ``None`` unless a division was in force."""
+        previous = [self.near, *(period.division for period in self.periods[:-1])]
+        return tuple(change_from(before, period) for before, period in zip(previous, self.periods, strict=True))
+
+    @cached_property
+    def broken(self) -> dict[str, list[tuple[Constraint, ...]]]:
+        """For the courses ``replanned`` and ``unchanged``, the constraints that each period breaks."""
+        return {
+            name: [broken_constraints(self.constraints, period) for period in course]
+            for name, course in self._courses.items()
+        }
+
+    @cached_property
+    def rivals(self) -> tuple[tuple[Rival, ...], ...]:
+        """For each period, the rivals for that period alone: from the same state, with at least its trips."""
+        return tuple(rivals(period, self.constraints) for period in self.periods)
+
+    @property
+    def totals(self) -> pd.DataFrame:
+        """Mobility, infections and cost over all periods, in the rows ``replanned`` and ``unchanged``.
+
+        With terms, each one's cost and ``total_cost`` follow. ``feasible`` says that no period breaks a constraint.
+        """
+        rows = [
+            {**_summed_figures(course), "feasible": not any(self.broken[name])}
+            for name, course in self._courses.items()
+        ]
+        return pd.DataFrame(rows, index=list(self._courses))
+
+    @property
+    def saving(self) -> float:
+        """The total cost that re-planning saves. It can be negative, since each choice looks one horizon ahead.
+
+        It is a fair comparison only if both courses are ``feasible`` in ``totals``.
+        """
+        return _total_cost(self.unchanged) - _total_cost(self.periods)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each period, from 1."""
+        rows = [self._period_columns(index) for index in range(len(self.periods))]
+        # Only the last period is sure to have every column.
+        return pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1, name="period"), columns=list(rows[-1]))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data; ``periods`` holds the rows of ``to_frame``, each with its division."""
+        first = self.periods[0]
+        terms = terms_to_list(
+            first.weights.terms, self.problem.country, self._term_costs(), closed_areas=first.exempts_closed_areas
+        )
+        rows = records_with_divisions(self.to_frame().reset_index(), self.periods)
+        return {
+            **self._heading("plan", first),
+            "gamma": first.weights.gamma,
+            "mobility_weight": first.weights.mobility_weight,
+            "terms": terms,
+            "max_change": self.max_change,
+            "change_price": self.change_price,
+            **self.totals.to_dict("index"),
+            "saving": self.saving,
+            "stopped": self.stopped,
+            "periods": [self._period_details(index) | row for index, row in enumerate(rows)],
+        }
+
+    def to_files(self) -> dict[str, pd.DataFrame]:
+        """The tables to save, by file name."""
+        return {"periods.csv": self.to_frame(), "divisions.csv": divisions_by_area(self.periods, "period", 1)}
+
+    def summary(self) -> list[str]:
+        """Both courses in total, who changes region, and which course costs less."""
+        totals = self.totals
+        shares = totals.mobility / (len(self.periods) * self.problem.open_mobility)
+        term_costs = self._term_costs()
+        sentences = [
+            opening_sentence(self.problem, len(self.periods)),
+            f"Choosing again every {counted(self.problem.horizon, 'day')} keeps {shares['replanned']:.1%} of trips "
+            f"and leads to {totals.infections['replanned']:,.0f} infections.",
+            self._breaches_in_words("replanned", "The plan"),
+            self._changes_in_words(),
+            terms_in_words(term_costs, _total_cost(self.periods)) if term_costs else None,
+            self._compaction_in_words(),
+            f"Keeping the first division keeps {shares['unchanged']:.1%} of trips "
+            f"and leads to {totals.infections['unchanged']:,.0f}.",
+            self._breaches_in_words("unchanged", "That"),
+            self._saving_in_words() if totals.feasible.all() else "So the costs of the two are not compared.",
+            self._rivals_in_words(),
+            unsearched_response_sentence(self.periods[0]),
+        ]
+        return [sentence for sentence in sentences if sentence]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Both courses, the divisions with their changes, and the rivals, period by period."""
+        outcomes = []
+        layouts = []
+        benefits = []
+        days = self.problem.horizon
+        for index, (chosen, change) in enumerate(zip(self.periods, self.changes, strict=True)):
+            period = {"days": f"{index * days + 1} to {(index + 1) * days}"}
+            outcomes.append(period | self._outcome_cells(index))
+            layouts.append(period | layout_cells(chosen) | change_cells(change))
+            benefits.append(period | self._prevented_cells(index))
+        return {
+            "Periods": pd.DataFrame(outcomes),
+            "Divisions": pd.DataFrame(layouts).fillna("–"),
+            "Infections prevented in each period, by the plan and by rivals with at least its trips": pd.DataFrame(
+                benefits
+            ),
+        }
+
+    @property
+    def _courses(self) -> dict[str, Course]:
+        return {"replanned": self.periods, "unchanged": self.unchanged}
+
+    def _period_columns(self, index: int) -> dict[str, Any]:
+        chosen = self.periods[index]
+        unchanged = {**_figures(self.unchanged[index]), "feasible": not self.broken["unchanged"][index]}
+        return {
+            "first_day": index * self.problem.horizon,
+            **layout_columns(chosen),
+            **_figures(chosen),
+            "feasible": not self.broken["replanned"][index],
+            **{f"unchanged_{key}": value for key, value in unchanged.items()},
+            **change_columns(self.changes[index]),
+        }
+
+    def _period_details(self, index: int) -> dict[str, Any]:
+        """The JSON keys of a period that are not numbers."""
+        change = self.changes[index]
+        return {
+            "change": None if change is None else change.to_dict(),
+            "compaction": self.compactions[index].to_dict() if self.compactions else None,
+            "rivals": [rival.to_dict() for rival in self.rivals[index]],
+            "broken": list(map(str, self.broken["replanned"][index])),
+            "unchanged_broken": list(map(str, self.broken["unchanged"][index])),
+        }
+
+    def _outcome_cells(self, index: int) -> dict[str, str]:
+        chosen = self.periods[index]
+        kept = self.unchanged[index]
+        cells = {**outcome_cells(chosen), **total_cost_cells(chosen), **outcome_cells(kept, "unchanged: ")}
+        if kept.term_costs:
+            cells["unchanged: total cost"] = cost_text(kept.total_cost)
+        for name, heading in (("replanned", "verdict"), ("unchanged", "unchanged: verdict")):
+            if any(self.broken[name]):
+                cells[heading] = breach_cell(self.broken[name][index])
+        return cells
+
+    def _prevented_cells(self, index: int) -> dict[str, str]:
+        shares = {rival.name: rival.prevented_share for rival in self.rivals[index]}
+        shares = {"the plan": self.periods[index].prevented_share} | shares
+        return {name: f"{share:z.1%}" for name, share in shares.items()}
+
+    def _rivals_in_words(self) -> str:
+        """Each rival's infections, summed over the periods."""
+        sums = {
+            rival_noun(by_period[0]): sum(rival.infections for rival in by_period)
+            for by_period in zip(*self.rivals, strict=True)
+        }
+        parts = listing(f"{infections:,.0f} under {noun}" for noun, infections in sums.items())
+        planned = sum(period.infections for period in self.periods)
+        return (
+            f"Taking each period from the plan's own state, with at least its trips, its {planned:,.0f} infections "
+            f"would be {parts}."
+        )
+
+    def _term_costs(self) -> dict[str, float]:
+        """Each term's cost over all re-planned periods."""
+        names = self.periods[0].term_costs
+        return {name: sum(period.term_costs[name] for period in self.periods) for name in names}
+
+    def _breaches_in_words(self, course: str, subject: str) -> str | None:
+        by_period = self.broken[course]
+        numbers = [number for number, broken in enumerate(by_period, 1) if broken]
+        if not numbers:
+            return None
+        names = constraint_names(constraint for broken in by_period for constraint in broken)
+        periods = "period" if len(numbers) == 1 else "periods"
+        return f"{subject} breaks {names} in {periods} {listing(numbers)}."
+
+    def _changes_in_words(self) -> str | None:
+        changes = [change for change in self.changes if change is not None]
+        if not changes:
+            return None
+        if not any(change.areas for change in changes):
+            return "No area ever changes region."
+        when = "At the start of each period" if self.near is not None else "From one period to the next"
+        areas = listing(f"{change.areas:,}" for change in changes)
+        people = listing(f"{change.people:,.0f}" for change in changes)
+        return f"{when}, the areas that change region number {areas}, with {people} people."
+
+    def _compaction_in_words(self) -> str | None:
+        if not self.compactions:
+            return None
+        extra_cost = max(compaction.extra_cost for compaction in self.compactions)
+        return f"For shorter borders, a period costs up to {extra_cost:.1%} more than the cheapest division found."
+
+    def _saving_in_words(self) -> str:
+        first = self.periods[0]
+        goal = first.weights.goal
+        opening = f"At γ = {gamma_text(first.gamma)}" if goal == "trade-off" else f"For the {goal}"
+        unchanged_cost = _total_cost(self.unchanged)
+        if first.term_costs and unchanged_cost <= 0:  # A share of it would mean nothing.
+            change = cost_text(abs(self.saving))
+        else:
+            change = f"{abs(self.saving) / (unchanged_cost or 1.0):.1%}"
+        cost = cost_noun(first)
+        if self.saving >= 0:
+            return f"{opening}, re-planning lowers the {cost} by {change}."
+        causes = ["looks only one period ahead"]
+        if self.compactions:
+            causes.append("pays for shorter borders")
+        if response_in_words(first):
+            causes.append("leaves out leakage and substitution")
+        return f"{opening}, re-planning raises the {cost} by {change}: each choice {listing(causes)}."
+
+
+def _figures(period: Evaluation) -> dict[str, float]:
+    return {
+        "mobility": period.mobility,
+        "infections": period.infections,
+        "cost": period.cost,
+        **total_cost_columns(period),
+    }
+
+
+def _summed_figures(course: Course) -> dict[str, float]:
+    by_period = [_figures(period) for period in course]
+    return {key: sum(figures[key] for figures in by_period) for key in by_period[0]}
+
+
+def _total_cost(course: Course) -> float:
+    return float(sum(period.total_cost for period in course))

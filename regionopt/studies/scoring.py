@@ -1,0 +1,27 @@
+"""How a study evaluates its divisions, and checks them against the constraints."""
+
+from collections.abc import Iterable
+
+from regionopt.constraints import Constraint
+from regionopt.model import Evaluation
+from regionopt.model.response import Response
+
+# One rule beats another if it prevents at least this much more, as a share of the open country's infections.
+MIN_LEAD = 0.005
+
+
+def under_response(evaluation: Evaluation, response: Response) -> Evaluation:
+    """The same division and objective, with this leakage and substitution."""
+    if evaluation.response == vars(response):
+        return evaluation
+    return evaluation.problem.evaluate(evaluation.division, evaluation.given_weights, **vars(response))
+
+
+def broken_constraints(constraints: Iterable[Constraint], evaluation: Evaluation) -> tuple[Constraint, ...]:
+    """Those that a division breaks, in the evaluation's own problem and under its own response."""
+    return tuple(constraint for constraint in constraints if not constraint.allows(evaluation))
+
+
+def beats(evaluation: Evaluation, other: Evaluation) -> bool:
+    """Whether ``evaluation`` prevents clearly more infections than ``other``."""
+    return evaluation.prevented_share - other.prevented_share >= MIN_LEAD
