@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import partial
 
 from regionopt import constraints
-from regionopt.cli.options import share
+from regionopt.cli.parser import share
 from regionopt.support.errors import InputError
 
 

@@ -5,7 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from regionopt import instances
+from regionopt.cli.case_starts import add_case_arguments, case_flags
 from regionopt.cli.output import note, notes
+from regionopt.cli.parser import number_or_column
 from regionopt.cli.reading import Reading, add_reading_arguments, path_exists
 from regionopt.instances.datasets.download import CACHE_SETTING, URL_SETTING
 from regionopt.instances.reading.tables.estimated_flows import MODELS
@@ -22,8 +24,8 @@ _FILES = {
 }
 
 
-def add_country_arguments(parser: argparse.ArgumentParser) -> None:
-    """COUNTRY, its files one by one, and the options that say how to read them."""
+def add_country_arguments(parser: argparse.ArgumentParser, *, contact_factor: bool = True) -> None:
+    """COUNTRY, its files one by one, how to read them, and perhaps its contact factors."""
     parser.add_argument(
         "country",
         nargs="?",
@@ -39,6 +41,15 @@ def add_country_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--data-url", metavar="URL", help=f"where data sets come from (${URL_SETTING})")
     files.add_argument("--cache", metavar="DIR", help=f"where data sets are kept (${CACHE_SETTING})")
     add_reading_arguments(parser)
+    if not contact_factor:
+        parser.set_defaults(contact_factor=None)
+        return
+    parser.add_argument_group("other measures").add_argument(
+        "--contact-factor",
+        type=number_or_column,
+        metavar="COLUMN",
+        help="a column of the areas, or one number, that scales the contacts made in each area",
+    )
 
 
 def country_from(args: argparse.Namespace) -> Country:
@@ -46,7 +57,11 @@ def country_from(args: argparse.Namespace) -> Country:
 
     This sets ``args.reading``, which ``start_from`` and ``division_from`` need in order to read further files.
     """
+    _refuse_repeated_roles(args.columns or [])
     args.reading = Reading.of(args)
+    near = getattr(args, "near", None)
+    if near is not None and path_exists(near):
+        args.reading.pending.append(near)
     parts = {name: getattr(args, name) for name in (*_FILES, "flow_model") if getattr(args, name) is not None}
     from_files = bool(parts) if args.country is None else path_exists(args.country)
     if from_files:
@@ -55,10 +70,20 @@ def country_from(args: argparse.Namespace) -> Country:
         )
     else:
         country = _with_given_cases(_built_in_country(args, parts), args)
+    if args.contact_factor is not None:
+        country = country.with_contact_factor(args.contact_factor)
     if unused := args.reading.notes_on_unused_options():
         country = replace(country, notes=(*unused, *country.notes))
     notes(country.notes)
     return country
+
+
+def _refuse_repeated_roles(columns: list[tuple[str, str]]) -> None:
+    """``--column`` may be repeated, but gives each role one header."""
+    headers: dict[str, str] = {}
+    for role, header in columns:
+        if headers.setdefault(role, header) != header:
+            raise InputError(f"--column {role} takes one header, and was given twice: {headers[role]} and {header}")
 
 
 def _built_in_country(args: argparse.Namespace, parts: dict[str, str]) -> Country:
@@ -92,38 +117,44 @@ def add_start_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("start")
     choice = group.add_mutually_exclusive_group()
     choice.add_argument("--state", metavar="NAME|FILE", help="one of the country's states, or a state file")
-    choice.add_argument("--outbreak", metavar="AREA", help="an outbreak in one area, unnoticed for 10 days")
+    choice.add_argument(
+        "--outbreak", action="append", metavar="AREA", help="an outbreak there, unnoticed for 10 days; repeatable"
+    )
     choice.add_argument("--spread", action="store_true", help="infections spread evenly, unnoticed for 10 days")
-    choice.add_argument("--date", metavar="YYYY-MM-DD", help="start from reported cases on this day, or on the last")
-    group.add_argument("--exposed", type=float, metavar="N", help="people first exposed in those 10 days (1000)")
-    group.add_argument("--fit", action="store_true", help="fit R, the local fraction and the start to the cases")
-    group.add_argument("--no-repair", action="store_true", help="take the cases as reported, flaws and all")
+    group.add_argument("--exposed", type=float, metavar="N", help="people first exposed, in each outbreak (1000)")
+    group.add_argument(
+        "--immune", type=number_or_column, metavar="SHARE|COLUMN", help="prior immunity or vaccination (0)"
+    )
+    add_case_arguments(parser)
+
+
+def check_start_flags(args: argparse.Namespace) -> None:
+    """Refuse flags that belong to different starts."""
+    given = {"--state": args.state is not None, "--outbreak": args.outbreak is not None, "--spread": args.spread}
+    others = [flag for flag, is_given in given.items() if is_given]
+    from_cases = case_flags(args)
+    if from_cases and others:
+        raise InputError(f"{from_cases[0]} gives a start of its own, from reported cases; leave out {others[0]}")
+    if args.no_repair and not from_cases:
+        raise InputError("--no-repair goes with a start from reported cases: --cases, --date or --fit")
+    if args.exposed is not None and (from_cases or args.state is not None):
+        raise InputError("--exposed goes with --outbreak or --spread")
 
 
 def start_from(args: argparse.Namespace, country: Country) -> Start | str | None:
-    """The start that the flags give: a start, the name of one of the country's states, or ``None`` for its default."""
-    synthetic = args.outbreak is not None or args.spread
-    if args.cases is not None and (synthetic or args.state is not None):
-        raise InputError("--cases is a start of its own; give it with --date, not with --state, --outbreak or --spread")
-    if synthetic:
-        return _synthetic_start(args)
-    from_cases = args.cases is not None or args.date is not None
-    if args.exposed is not None:
-        if from_cases or args.state is not None or not isinstance(country.default_start, Outbreak):
-            raise InputError("--exposed goes with --outbreak or --spread")
-        return replace(country.default_start, exposed=args.exposed)
-    if from_cases or (args.fit and args.state is None):
-        from regionopt.cases.reported import ReportedCases  # Its statistics take long to import.
-
-        return ReportedCases(date=args.date, repair=not args.no_repair)
-    if args.state is None:
-        return None
-    return _state_from(args.state, args, country)
-
-
-def _synthetic_start(args: argparse.Namespace) -> Spread | Outbreak:
-    start = Spread() if args.spread else Outbreak(args.outbreak)
-    return start if args.exposed is None else replace(start, exposed=args.exposed)
+    """A start that is not from cases, or the name of one of the country's states, or ``None`` for its default."""
+    if args.state is not None:
+        return _state_from(args.state, args, country)
+    start = country.default_start
+    if args.spread:
+        start = Spread()
+    elif args.outbreak is not None:
+        start = Outbreak(args.outbreak)
+    if args.exposed is None:
+        return start
+    if not isinstance(start, Outbreak | Spread):
+        raise InputError("--exposed goes with --outbreak or --spread")
+    return replace(start, exposed=args.exposed)
 
 
 def _state_from(source: str, args: argparse.Namespace, country: Country) -> Start | str:

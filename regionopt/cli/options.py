@@ -5,11 +5,13 @@ from __future__ import annotations
 import argparse
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import regionopt as ro
-from regionopt.cli.inputs import add_country_arguments, add_start_arguments, country_from, start_from
-from regionopt.cli.output import notes, progress
+from regionopt.cli import case_starts
+from regionopt.cli.inputs import add_country_arguments, add_start_arguments, check_start_flags, country_from, start_from
+from regionopt.cli.output import notes
+from regionopt.cli.parser import refuse, share
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country, Problem, Start
 from regionopt.support.errors import InputError, require_number
@@ -26,15 +28,14 @@ _MODEL_FLAGS = {
     "steps_per_day": ("N", "simulation steps a day"),
     "days_to_test": ("DAYS", "until a test finds an untested infectious person, who travels until then (never)"),
 }
-# The sentences of a fit's summary that state its estimates.
-_ESTIMATE_SENTENCES = slice(1, 3)
 
 
-def share(text: str) -> float:
-    """A flag's value given as ``0.8`` or as ``80%``."""
-    if text.endswith("%"):
-        return float(text.removesuffix("%")) / 100
-    return float(text)
+class Inputs(NamedTuple):
+    """The first three arguments of a ``Problem``. The start is ``None`` if none is given and the country has none."""
+
+    country: Country
+    start: Start | str | None
+    parameters: Parameters
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -62,22 +63,26 @@ def given_parameters(args: argparse.Namespace) -> dict[str, Any]:
 
 def fit_from(args: argparse.Namespace, country: Country) -> ro.Fit:
     """Fit the country's cases up to ``--date``; the parameters that were given stay fixed."""
-    with progress() as show_progress:
-        return ro.fit(
-            country, date=args.date, repair=not args.no_repair, progress=show_progress, **given_parameters(args)
-        )
+    return case_starts.fit_from(args, country, given_parameters(args))
+
+
+def inputs_from(args: argparse.Namespace, country: Country) -> Inputs:
+    """The start, with any immunity, and the parameters that the flags give. A fit may also change the country."""
+    check_start_flags(args)
+    if case_starts.case_flags(args):
+        inputs = Inputs(*case_starts.case_start(args, country, given_parameters(args)))
+    else:
+        inputs = Inputs(country, start_from(args, country), parameters_from(args))
+    if args.immune is None:
+        return inputs
+    # A problem looks up a state's name, and says what is missing if there is no start.
+    return inputs._replace(start=Problem(*inputs, horizon=1, immune=args.immune).start)
 
 
 def start_and_parameters(args: argparse.Namespace, country: Country) -> tuple[Start | str | None, Parameters]:
-    """The start and the parameters that the flags give, or with ``--fit`` those fitted to the cases."""
-    start = start_from(args, country)
-    if not args.fit:
-        return start, parameters_from(args)
-    if not isinstance(start, ro.ReportedCases):
-        raise InputError("--fit starts from reported cases; it goes with --cases or --date, and no other start")
-    fit = fit_from(args, country)
-    notes(fit.summary()[_ESTIMATE_SENTENCES])
-    return fit.start, fit.parameters
+    """The start and the parameters of ``inputs_from``."""
+    inputs = inputs_from(args, country)
+    return inputs.start, inputs.parameters
 
 
 def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
@@ -92,10 +97,10 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
 
 def problem_from(args: argparse.Namespace) -> Problem:
     """Read the problem that the flags describe, and print its notes."""
-    parameters_from(args)  # Validates them before the files are read, which can take long.
-    country = country_from(args)
-    start, parameters = start_and_parameters(args, country)
-    problem = Problem(country, start, parameters, args.horizon)
+    # The flags are checked before the files are read, which can take long.
+    parameters_from(args)
+    check_start_flags(args)
+    problem = Problem(*inputs_from(args, country_from(args)), args.horizon)
     notes(problem.state.notes)
     return problem
 
@@ -118,23 +123,30 @@ def gamma_from(args: argparse.Namespace, problem: Problem) -> float | None:
     return None
 
 
-def add_division_arguments(parser: argparse.ArgumentParser, *, required: bool = False) -> None:
-    """A division to simulate, and how well it is obeyed."""
-    group = parser.add_argument_group("division")
-    group.add_argument(
-        "--division", required=required, metavar="FILE|COLUMN", help="a file, a grouping column, open or closed"
-    )
-    group.add_argument(
-        "--leakage", type=share, default=0.0, metavar="SHARE", help="of the forbidden trips, which happens anyway (0)"
-    )
+def add_response_arguments(parser: argparse.ArgumentParser, *, searches: bool) -> None:
+    """How people respond to a division. A command that ``searches`` for one cannot price a red zone."""
+    scope = "The figures follow these; the search and the proof leave them out." if searches else None
+    add = parser.add_argument_group("response", scope).add_argument
+    add("--leakage", type=share, default=0.0, metavar="SHARE", help="of the forbidden trips, which happens anyway (0)")
+    add("--substitution", type=share, default=0.0, metavar="SHARE", help="of lost trips' contacts, made at home (0)")
+    if searches:
+        refuse(parser, "--closed-factor", "the search cannot weigh it; give it to evaluate, with the division found")
+    else:
+        add("--closed-factor", type=share, default=1.0, metavar="F", help="scales the contacts in closed areas (1)")
 
 
 def add_search_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
-    """``--seed`` and ``--time-limit``, in a group that a command may add to."""
+    """``--seed``, ``--time-limit`` and ``--threads``, in a group that a command may add to."""
     group = parser.add_argument_group("search")
     group.add_argument("--seed", type=int, default=0, metavar="N", help="one seed gives one answer (0)")
     group.add_argument("--time-limit", type=float, metavar="SECONDS", help="then return the best so far")
+    add_threads_argument(group)
     return group
+
+
+def add_threads_argument(group: argparse._ArgumentGroup) -> None:
+    """``--threads``."""
+    group.add_argument("--threads", type=int, metavar="N", help="cores to use; the answer does not depend on it (all)")
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""The argument parser: bad usage is bad input, and no repeated flag is dropped."""
+"""The argument parser, which drops no flag in silence, and the types of values that several flags share."""
 
 import argparse
 from typing import Any, NoReturn
@@ -20,6 +20,30 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         """Raise, so that bad usage is reported like any other bad input."""
         raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def refuse(parser: argparse.ArgumentParser, flag: str, reason: str) -> None:
+    """Let a command refuse a flag of other commands with the ``reason``, and not just as unknown."""
+
+    def fail(_: str) -> NoReturn:
+        raise argparse.ArgumentTypeError(reason)
+
+    parser.add_argument(flag, nargs="?", const="", type=fail, default=argparse.SUPPRESS, help=argparse.SUPPRESS)
+
+
+def share(text: str) -> float:
+    """A flag's value given as ``0.8`` or as ``80%``."""
+    if text.endswith("%"):
+        return float(text.removesuffix("%")) / 100
+    return float(text)
+
+
+def number_or_column(text: str) -> float | str:
+    """A flag's value that is a ``share``, or else the name of a column."""
+    try:
+        return share(text)
+    except ValueError:
+        return text
 
 
 class _StoreOnce(argparse.Action):

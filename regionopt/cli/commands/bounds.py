@@ -2,9 +2,10 @@
 
 import argparse
 
-from regionopt.cli import options, output
+from regionopt.cli import borders, options, output
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
 from regionopt.cli.inputs import division_from
+from regionopt.cli.parser import refuse
 from regionopt.model import Problem
 from regionopt.studies.compare_bounds.compare_bounds import compare_bounds
 from regionopt.support.errors import InputError
@@ -15,6 +16,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
     options.add_gamma_arguments(parser)
     add_constraint_arguments(parser)
+    borders.add_border_arguments(parser, compact=False)
+    for flag in ("--leakage", "--substitution"):
+        refuse(parser, flag, "no bound holds under it; give it to solve")
     search = options.add_search_arguments(parser)
     search.add_argument(
         "--effort",
@@ -32,17 +36,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Compare and print."""
     constraints = constraints_from(args)
+    borders.check_border_flags(args)
     problem = options.problem_from(args)
+    border_rules = borders.borders_from(args, problem.country)
     subregions = division_from(args.subregions or _coarsest_column(problem), args, problem.country)
     with output.progress() as progress:
         comparison = compare_bounds(
             problem,
             subregions,
             options.gamma_from(args, problem),
-            constraints,
+            [*constraints, *border_rules.constraints],
+            terms=border_rules.terms,
+            near=border_rules.near,
             seed=args.seed,
             time_limit=args.time_limit,
             effort=args.effort,
+            threads=args.threads,
             progress=progress,
         )
     output.deliver(comparison, args)

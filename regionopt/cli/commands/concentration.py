@@ -8,7 +8,7 @@ from regionopt.studies.concentration import concentration
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's flags."""
-    inputs.add_country_arguments(parser)
+    inputs.add_country_arguments(parser, contact_factor=False)
     parser.add_argument("--repair", action="store_true", help="repair flawed cases, as a start does")
     options.add_model_arguments(parser)
     options.add_output_arguments(parser)

@@ -2,7 +2,7 @@
 
 import argparse
 
-from regionopt.cli import options, output, parallel, study_options
+from regionopt.cli import borders, options, output, parallel, study_options
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
 from regionopt.studies.frontier.frontier import frontier
 
@@ -11,6 +11,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's flags."""
     options.add_problem_arguments(parser)
     add_constraint_arguments(parser)
+    borders.add_border_arguments(parser, compact=False)
+    options.add_response_arguments(parser, searches=True)
     study_options.add_benchmark_arguments(parser)
     study_options.add_search_arguments(parser)
     parallel.add_parallel_arguments(parser)
@@ -20,17 +22,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Trace and print."""
     constraints = constraints_from(args)
+    borders.check_border_flags(args)
     problem = options.problem_from(args)
+    border_rules = borders.borders_from(args, problem.country)
     benchmarks = study_options.benchmarks_from(args, problem.country)
     with parallel.executor_from(args) as executor, output.progress() as progress:
         found = frontier(
             problem,
-            constraints,
+            [*constraints, *border_rules.constraints],
+            terms=border_rules.terms,
+            near=border_rules.near,
+            leakage=args.leakage,
+            substitution=args.substitution,
             benchmarks=benchmarks,
             seed=args.seed,
             effort=args.effort,
             time_limit=args.time_limit,
             executor=executor,
+            threads=args.threads,
             progress=progress,
         )
     output.deliver(found, args)

@@ -1,8 +1,11 @@
-"""Choose a division again after every horizon, and compare with keeping the first."""
+"""Choose a division again after every horizon, and compare with keeping the first.
+
+--max-change and --change-price hold each period near the last, and the first near --near, if that is given.
+"""
 
 import argparse
 
-from regionopt.cli import options, output, study_options
+from regionopt.cli import borders, options, output, study_options
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
 from regionopt.studies.plan import plan
 
@@ -13,6 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
     options.add_gamma_arguments(parser)
     add_constraint_arguments(parser)
+    borders.add_border_arguments(parser)
+    options.add_response_arguments(parser, searches=True)
     study_options.add_search_arguments(parser)
     options.add_output_arguments(parser)
 
@@ -20,16 +25,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Plan and print."""
     constraints = constraints_from(args)
+    borders.check_border_flags(args, change_needs_near=False)
     problem = options.problem_from(args)
+    border_rules = borders.borders_from(args, problem.country, with_change=False)
     with output.progress() as progress:
         planned = plan(
             problem,
             options.gamma_from(args, problem),
-            constraints,
+            [*constraints, *border_rules.constraints],
+            terms=border_rules.terms,
+            near=border_rules.near,
+            max_change=args.max_change,
+            change_price=args.change_price,
+            compact=args.compact,
+            leakage=args.leakage,
+            substitution=args.substitution,
             periods=args.periods,
             seed=args.seed,
             effort=args.effort,
             time_limit=args.time_limit,
+            threads=args.threads,
             progress=progress,
         )
     output.deliver(planned, args)

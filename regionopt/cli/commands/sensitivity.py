@@ -2,8 +2,9 @@
 
 import argparse
 
-from regionopt.cli import inputs, options, output, parallel, study_options
+from regionopt.cli import borders, inputs, options, output, parallel, study_options
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
+from regionopt.cli.parser import refuse, share
 from regionopt.studies.sensitivity.sensitivity import sensitivity
 
 
@@ -17,12 +18,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         type=_parameter_values,
         metavar="NAME=V,V",
-        help="values to try, such as latent-period=3,7.5; repeatable; without it, the paper's ranges",
+        help="values to try, such as latent-period=3,7.5 or horizon=365; repeatable; without it, the default ranges",
     )
     group.add_argument("--no-regret", action="store_true", help="skip the search for each scenario's best division")
     options.add_problem_arguments(parser)
     options.add_gamma_arguments(parser)
     add_constraint_arguments(parser)
+    borders.add_border_arguments(parser)
+    for name in ("leakage", "substitution"):
+        refuse(parser, f"--{name}", f"it is a scenario here; write --vary {name}=V,V")
     study_options.add_benchmark_arguments(parser)
     study_options.add_search_arguments(parser)
     parallel.add_parallel_arguments(parser)
@@ -32,7 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Run the scenarios and print."""
     constraints = constraints_from(args)
+    borders.check_border_flags(args)
     problem = options.problem_from(args)
+    border_rules = borders.borders_from(args, problem.country)
     division = None if args.division is None else inputs.division_from(args.division, args, problem.country)
     benchmarks = study_options.benchmarks_from(args, problem.country)
     ranges: dict[str, list[float]] = {}
@@ -42,7 +48,10 @@ def run(args: argparse.Namespace) -> None:
         study = sensitivity(
             problem,
             options.gamma_from(args, problem),
-            constraints,
+            [*constraints, *border_rules.constraints],
+            terms=border_rules.terms,
+            near=border_rules.near,
+            compact=args.compact,
             division=division,
             ranges=ranges or None,
             benchmarks=benchmarks,
@@ -51,6 +60,7 @@ def run(args: argparse.Namespace) -> None:
             effort=args.effort,
             time_limit=args.time_limit,
             executor=executor,
+            threads=args.threads,
             progress=progress,
         )
     output.deliver(study, args)
@@ -60,6 +70,6 @@ def _parameter_values(text: str) -> tuple[str, list[float]]:
     """The parameter's name and the values in ``NAME=V,V``."""
     name, _, values = text.partition("=")
     try:
-        return name.strip().replace("-", "_"), [float(value) for value in values.split(",")]
+        return name.strip().replace("-", "_"), [share(value) for value in values.split(",")]
     except ValueError:
         raise argparse.ArgumentTypeError(f"must look like latent-period=3,7.5; got {text}") from None

@@ -2,14 +2,15 @@
 
 import argparse
 
-from regionopt.cli import inputs, options, output, parallel
+from regionopt.cli import divisions, options, output, parallel
 from regionopt.studies.simulate.result import METHODS
 from regionopt.studies.simulate.simulate import DEFAULT_RUNS, simulate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's flags."""
-    options.add_division_arguments(parser)
+    divisions.add_division_arguments(parser, required=False)
+    options.add_response_arguments(parser, searches=False)
     chance = parser.add_argument_group("chance")
     chance.add_argument(
         "--method",
@@ -19,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     chance.add_argument("--runs", type=int, metavar="N", help=f"random runs to make ({DEFAULT_RUNS})")
     chance.add_argument("--seed", type=int, default=0, metavar="N", help="one seed gives one answer (0)")
+    options.add_threads_argument(chance)
     options.add_problem_arguments(parser)
     parallel.add_parallel_arguments(parser)
     options.add_output_arguments(parser)
@@ -27,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Simulate and print."""
     problem = options.problem_from(args)
-    division = inputs.division_from(args.division or "open", args, problem.country)
+    division = divisions.chosen_division(args, problem)
     with parallel.executor_from(args, threads=True) as executor:
         simulation = simulate(
             problem,
@@ -35,7 +37,10 @@ def run(args: argparse.Namespace) -> None:
             method=args.method,
             runs=args.runs,
             leakage=args.leakage,
+            substitution=args.substitution,
+            closed_factor=args.closed_factor,
             seed=args.seed,
+            threads=args.threads,
             executor=executor,
         )
     output.deliver(simulation, args)

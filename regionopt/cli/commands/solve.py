@@ -14,12 +14,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_gamma_arguments(parser)
     add_constraint_arguments(parser)
     borders.add_border_arguments(parser)
+    options.add_response_arguments(parser, searches=True)
     search = options.add_search_arguments(parser)
     search.add_argument(
         "--effort", type=float, metavar="F", help="scales the search's work (1; with a time limit, all that fits)"
     )
     search.add_argument("--subregions", metavar="COLUMN", help="seed the search with a MILP over these groups")
-    search.add_argument("--threads", type=int, metavar="N", help="cores to use; the answer does not depend on it (all)")
     search.add_argument("--no-bound", action="store_true", help="skip the proof of how far from optimal it can be")
     options.add_output_arguments(parser)
 
@@ -42,6 +42,8 @@ def run(args: argparse.Namespace) -> None:
             terms=border_rules.terms,
             near=border_rules.near,
             compact=args.compact,
+            leakage=args.leakage,
+            substitution=args.substitution,
             seed=args.seed,
             time_limit=args.time_limit,
             subregions=subregions,

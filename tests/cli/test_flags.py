@@ -1,0 +1,159 @@
+"""Every flag reaches its study, and none is dropped in silence."""
+
+import argparse
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import regionopt as ro
+from regionopt.cli import main
+from regionopt.cli.app import COMMANDS, build_parser
+
+SEARCHING = {
+    "solve": "--no-bound",
+    "bounds": "",
+    "frontier": "",
+    "sensitivity": "--vary horizon=40",
+    "plan": "--periods 2",
+}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("country") / "land"
+    country = ro.instances.demo(8)
+    columns = {"tier": np.linspace(0.5, 1.2, 8), "vaccinated": np.linspace(0.1, 0.45, 8)}
+    ro.instances.write_country(replace(country, quantities=columns), folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def problem(folder):
+    return ro.Problem(ro.read_country(folder), ro.Spread())
+
+
+@pytest.fixture
+def answer(folder, capsys):
+    def answer(command, flags, *words):
+        status = main([command, str(folder), "--json", *flags.split(), *map(str, words)])
+        out, err = capsys.readouterr()
+        assert status == 0, err
+        return json.loads(out)
+
+    return answer
+
+
+@pytest.mark.parametrize("command", SEARCHING)
+def test_the_border_flags_reach_every_search(command, answer, problem, tmp_path):
+    near = tmp_path / "today.csv"
+    ro.Division(problem.country, np.arange(8) // 4).to_series().to_csv(near)
+    flags = "--spread --effort 0.05 --threads 1 --closed-areas --border-price 7 --max-border 9000 --change-price 3"
+    data = answer(command, f"{flags} --max-change 8000 {SEARCHING[command]}", "--near", near)
+    assert {"ClosedAreas()", "MaxBorder(9,000)"} <= set(data["constraints"])
+    assert "MaxChange(8,000)" in data["constraints"] or data["max_change"] == 8000
+    assert [term["name"] for term in data["terms"]] == ["border", "border change"]
+    row = (data.get("points") or data.get("periods") or [data])[0]
+    change = ro.Change.between(np.arange(8) // 4, ro.Division.of(problem.country, row["division"]), closed_areas=True)
+    assert (row["change_people"] if command == "frontier" else row["change"]["people"]) == change.people
+
+
+@pytest.mark.parametrize(("flag", "allowance"), [("--compact", 0.05), ("--compact 20%", 0.2)])
+@pytest.mark.parametrize("command", ["solve", "sensitivity", "plan"])
+def test_compact_takes_an_optional_share(command, flag, allowance, answer):
+    data = answer(command, f"--spread --effort 0.05 {SEARCHING[command]} {flag}")
+    assert data.get("periods", [data])[0]["compaction"]["allowance"] == allowance
+
+
+@pytest.mark.parametrize("command", ["solve", "frontier", "plan", "evaluate", "simulate"])
+def test_figures_are_given_under_leakage_and_substitution(command, answer, problem):
+    flags = f"--effort 0.05 {SEARCHING[command]}" if command in SEARCHING else "--division closed"
+    data = answer(command, f"--spread --leakage 20% --substitution 0.5 {flags}")
+    row = data["points"][-1] if command == "frontier" else data.get("periods", [data])[0]
+    expected = problem.evaluate(row["division"], leakage=0.2, substitution=0.5)
+    assert (data["leakage"], data["substitution"]) == (0.2, 0.5)
+    assert (row["mobility"], row["infections"]) == pytest.approx((expected.mobility, expected.infections))
+
+
+def test_evaluate_prices_borders_and_change(answer, problem):
+    data = answer(
+        "evaluate", "--spread --division closed --closed-areas --border-price 7 --near province --change-price 3"
+    )
+    change = ro.Change.between("province", ro.Division.closed(problem.country), closed_areas=True)
+    assert (data["border_km"], data["change"]) == (0, change.to_dict())
+    assert data["total_cost"] - data["cost"] == pytest.approx(3 * change.border_km)
+
+
+def test_evaluate_scores_a_threshold_and_a_cordon(answer, problem):
+    country = problem.country
+    outbreak = ro.Problem(country, ro.Outbreak(country.ids[3]))
+    for flags, division in [
+        ("--close-above 5", ro.close_above(outbreak, 5)),
+        ("--close-above 5 --by province", ro.close_above(outbreak, 5, by="province")),
+        (f"--cordon {country.ids[3]} 1", ro.Division(country, np.arange(8) == 3)),
+    ]:
+        data = answer("evaluate", f"--outbreak {country.ids[3]} --closed-factor 0.5 {flags}")
+        assert data["division"] == division.to_dict()
+        assert data["infections"] == pytest.approx(outbreak.evaluate(division, closed_factor=0.5).infections)
+
+
+@pytest.mark.parametrize(("text", "immune"), [("30%", 0.3), ("vaccinated", "vaccinated")])
+def test_the_extensions_of_the_model_give_the_problem_of_the_library(text, immune, answer, problem):
+    first, second, *_ = problem.country.ids
+    flags = (
+        f"--outbreak {first} --outbreak {second} --exposed 50 --days-to-test 3 --contact-factor tier --immune {text}"
+    )
+    expected = ro.Problem(
+        problem.country,
+        ro.Outbreak([first, second], 50),
+        ro.Parameters(days_to_test=3),
+        contact_factor="tier",
+        immune=immune,
+    )
+    assert answer("evaluate", f"--division open {flags}")["fingerprint"] == expected.fingerprint
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("solve --max-change 5", "--max-change needs --near"),
+        ("evaluate --division open --change-price 5", "--change-price needs --near"),
+        ("solve --border-price -1", "--border-price must be"),
+        ("solve --compact --border-price 1", "not both"),
+        ("solve --compact 5", "a share from 0 to 1"),
+        ("solve --near nowhere", "nowhere"),
+        ("solve --closed-factor 0.5", "give it to evaluate"),
+        ("solve --immune 2", "immune share"),
+        ("solve --contact-factor teir", "did you mean"),
+        ("solve --max-regions 3 --max-regions 4", "given twice: 3 and 4"),
+        ("solve --column trips=a --column trips=b", "given twice: a and b"),
+        ("solve --no-repair", "--no-repair goes with"),
+        ("solve --fit", "a start of its own"),
+        ("frontier --compact", "give --border-price or --max-border"),
+        ("bounds --compact 5%", "give --border-price or --max-border"),
+        ("bounds --leakage 0.1", "no bound holds"),
+        ("sensitivity --substitution 0.1", "--vary substitution="),
+        ("evaluate --division open --max-border 5", "searches for no division"),
+        ("evaluate --division open --close-above 5", "not allowed with"),
+        ("evaluate --division open --by province", "--by goes with --close-above"),
+        ("evaluate --cordon A far", "radius in km"),
+        ("evaluate", "one of the arguments"),
+        *[(f"{command} --threads 0", "threads must be") for command in [*SEARCHING, "simulate"]],
+    ],
+)
+def test_a_flag_that_cannot_be_honoured_is_refused(arguments, cause, folder, capsys):
+    command, *flags = arguments.split()
+    assert main([command, str(folder), "--spread", *flags]) == 2
+    assert cause in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_no_flag_of_any_command_keeps_only_its_last_value():
+    (commands,) = (action for action in build_parser()._actions if isinstance(action, argparse._SubParsersAction))
+    assert list(commands.choices) == COMMANDS
+    for command in commands.choices.values():
+        assert [action.dest for action in command._actions if isinstance(action, argparse._StoreAction)] == []
+
+
+def test_a_flag_may_be_repeated_with_the_same_value():
+    assert build_parser(["solve"]).parse_args(["solve", "--seed", "3", "--seed=3"]).seed == 3
