@@ -11,6 +11,7 @@ from jinja2.filters import do_title
 from regionopt.cases.fitted_state import FittedState
 from regionopt.model import Country, Evaluation
 from regionopt.report import sections
+from regionopt.report.editor import Editor
 from regionopt.report.explorer import Explorer
 from regionopt.report.geography.atlas import why_no_map
 from regionopt.report.scripts import import_map
@@ -47,18 +48,25 @@ class _Table:
         return cls(title, [str(column) for column in frame.columns], rows, numeric)
 
 
-def to_html(answer: Printable | Evaluation) -> str:
-    """The page for a result, a frontier or any other study. It works offline."""
+def to_html(answer: Printable | Evaluation, *, editable: bool = False) -> str:
+    """The page for a result, a frontier or any other study. It works offline.
+
+    With ``editable``, the reader of a result's or an evaluation's page can move and close areas, and see what that
+    changes. The page then holds all flows between areas, which are often confidential, so it must be asked for.
+    """
     answer = sections.as_printable(answer)
+    editor = Editor.of(answer) if editable else None
     problem = problem_of(answer)
     plot = sections.trade_off(answer)
     tables = {title: _Table.of(title, frame) for title, frame in answer.tables().items()}
     benchmarks = tables.pop("Benchmarks", None)
     explorer = None
     regions = None
+    zones = None
     if isinstance(answer, PrintableEvaluation | Frontier):
         explorer = Explorer.of(answer, plot)
         regions = tables.pop("Regions", None)
+        zones = tables.pop("Closed areas", None)
 
     country = _country_of(answer)
     no_map_reason = None
@@ -77,6 +85,7 @@ def to_html(answer: Printable | Evaluation) -> str:
         warnings=answer.warnings,
         remarks=answer.remarks,
         explorer=explorer,
+        editor=editor,
         fitted=problem is not None and isinstance(problem.start, FittedState),
         no_map_reason=no_map_reason,
         plot=plot,
@@ -84,6 +93,7 @@ def to_html(answer: Printable | Evaluation) -> str:
         charts=list(sections.charts(answer)),
         benchmarks=benchmarks,
         regions=regions,
+        zones=zones,
         tables=tables.values(),
         maps=maps,
         inputs=sections.inputs(problem) if problem else {},

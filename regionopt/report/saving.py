@@ -11,6 +11,7 @@ import pandas as pd
 
 from regionopt.instances.writing import replacing, write_table
 from regionopt.model import Evaluation
+from regionopt.report.editor import require_editable
 from regionopt.report.geography.atlas import why_no_map
 from regionopt.report.geography.geojson import to_geojson, zones_to_geojson
 from regionopt.report.page import to_html
@@ -22,18 +23,22 @@ from regionopt.support.errors import InputError, RegionoptError, listing
 _ZONES_FILE = "zones.geojson"
 
 
-def save(answer: Printable | Evaluation, folder: str | os.PathLike[str]) -> list[Path]:
+def save(answer: Printable | Evaluation, folder: str | os.PathLike[str], *, editable: bool = False) -> list[Path]:
     """Write ``result.json`` and ``report.html``, and return the paths written.
 
     An answer with one division also gets ``division.csv`` and, if there are boundaries, ``regions.geojson``,
     and ``zones.geojson`` for any closed areas. A study adds its tables as CSV.
     The result and its tables come first, and replace earlier files only when all have been written in full.
     If the map or the page then fails, the error says so, and the rest is saved.
+
+    ``editable`` puts an editor in the page, and with it all flows between areas, which are often confidential.
     """
     printable = as_printable(answer)
+    if editable:
+        require_editable(printable)
     destination = Path(folder).expanduser()
     tables = printable.to_files()
-    renderers = {"report.html": lambda: to_html(printable)}
+    renderers = {"report.html": lambda: to_html(printable, editable=editable)}
     evaluation = evaluation_of(printable)
     if evaluation is not None:
         tables["division.csv"] = PrintableEvaluation.of(evaluation, seconds=0.0).to_frame()

@@ -1,7 +1,6 @@
 """Countries and answers for the report's tests and benchmark."""
 
 import json
-import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -74,9 +73,3 @@ def peeled_frontier(problem, count):
     found = [problem.evaluate(np.where(rank < cut, rank, size)) for cut in cuts]
     benchmarks = {name: problem.evaluate(division) for name, division in ro.benchmark_divisions(problem).items()}
     return Frontier.of(problem, found, benchmarks)
-
-
-def launch_chromium(playwright):
-    quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    return path and playwright.chromium.launch(executable_path=path, args=[f"--disable-{part}" for part in quiet])

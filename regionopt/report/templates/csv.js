@@ -11,7 +11,7 @@ export function download(division) {
   setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MILLISECONDS);
 }
 
-// The same bytes as division.csv: an apostrophe before anything like a formula, and a byte-order mark if Excel needs one.
+// The same bytes as division.csv: an apostrophe before what looks like a formula, and a byte-order mark for Excel.
 function toCsv({ data, labels, numberOfLabel }) {
   const formula = new RegExp(`^(?:${data.formula})`);
   const cell = (text) => {
@@ -19,8 +19,8 @@ function toCsv({ data, labels, numberOfLabel }) {
     const needsQuotes = /[",\r\n]/.test(escaped);
     return needsQuotes ? `"${escaped.replaceAll('"', '""')}"` : escaped;
   };
-  const rows = data.ids.map((id, area) => `${cell(id)},${cell(data.names[area])},${numberOfLabel.get(labels[area])}\r\n`);
-  const text = `id,name,region\r\n${rows.join("")}`;
+  const row = (id, area) => `${cell(id)},${cell(data.names[area])},${numberOfLabel.get(labels[area])}\r\n`;
+  const text = `id,name,region\r\n${data.ids.map(row).join("")}`;
   const byteOrderMark = /\P{ASCII}/u.test(text) ? "\ufeff" : "";
   return new Blob([byteOrderMark, text], { type: "text/csv" });
 }

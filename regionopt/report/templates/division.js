@@ -15,11 +15,12 @@ export class Division {
     this.isClosed = Array.from(labels, (label) => members.get(label).length === 1);
     this.regionCount = members.size;
 
-    const ordered = order ? [...order] : this.keysByPopulation((area) => labels[area]);
+    const people = this.peopleBy(labels);
+    const ordered = [...(order ?? people.keys())];
     this.numberOfLabel = new Map(ordered.map((label, position) => [label, position + 1]));
     const openLabels = ordered.filter((label) => members.get(label).length > 1);
     this.regions = openLabels.map((label) => {
-      const part = this.partWith(members.get(label));
+      const part = this.partWith(members.get(label), people.get(label));
       const name = groupNames[part.areas[0]] ?? part.name;
       return { ...part, name, label, number: this.numberOfLabel.get(label), fill: fillOf(label) };
     });
@@ -33,17 +34,14 @@ export class Division {
     }
   }
 
-  // As `Division` in Python orders its regions: the most populous first, and else the one with the first area.
-  keysByPopulation(keyOf) {
+  // A Map from each of the areas' `keys` to its people. It is summed and ordered as `Division` in Python does that.
+  peopleBy(keys) {
     const people = new Map();
-    for (const [area, count] of this.data.people.entries()) {
-      people.set(keyOf(area), (people.get(keyOf(area)) ?? 0) + count);
-    }
-    return [...people.keys()].sort((one, other) => people.get(other) - people.get(one));
+    for (const [area, key] of keys.entries()) people.set(key, (people.get(key) ?? 0) + this.data.people[area]);
+    return new Map([...people].sort(([, one], [, other]) => other - one));
   }
 
-  partWith(areas) {
-    const people = areas.reduce((total, area) => total + this.data.people[area], 0);
+  partWith(areas, people) {
     return { areas, people, name: this.data.names[areas[0]], closed: this.isClosed[areas[0]] };
   }
 
@@ -52,8 +50,8 @@ export class Division {
     const zoneOf = components(isClosed.length, data.borders, (one, other) => isClosed[one] && isClosed[other]);
     const closedAreas = data.areasByPopulation.filter((area) => isClosed[area]);
     const members = groupBy(closedAreas, (area) => zoneOf[area]);
-    const zones = this.keysByPopulation((area) => zoneOf[area]).filter((zone) => members.has(zone));
-    return zones.map((zone) => ({ ...this.partWith(members.get(zone)), fill: data.palette?.at(-1) }));
+    const zones = [...this.peopleBy(zoneOf)].filter(([zone]) => members.has(zone));
+    return zones.map(([zone, people]) => ({ ...this.partWith(members.get(zone), people), fill: data.palette?.at(-1) }));
   }
 
   // Where an area is, such as "Region 2, Breda: 12 areas, 500,000 people".

@@ -38,9 +38,13 @@ export class RegionMap {
     this.viewport.setView(this.viewport.zoom, this.viewport.target);
   }
 
-  // Hatches some areas, and explains that in the legend.
-  hatch(areas, legend) {
-    byId("moved").setAttribute("d", this.pathOf(areas));
+  // The `path` of the areas that are hatched, and the `legend` that explains it.
+  get hatching() {
+    return { path: byId("moved").getAttribute("d"), legend: byId("legend-moved").textContent };
+  }
+
+  hatch({ path, legend }) {
+    byId("moved").setAttribute("d", path);
     byId("legend-moved").textContent = legend;
   }
 

@@ -52,7 +52,7 @@ export class SearchBox {
   }
 
   list(areas) {
-    const button = (area) => htmlElement("button", { type: "button", onclick: () => this.choose(area) }, this.nameOf(area));
+    const button = (area) => htmlElement("button", { onclick: () => this.choose(area) }, this.nameOf(area));
     this.buttons = new Map(areas.slice(0, MATCHES_LISTED).map((area) => [area, button(area)]));
     const remaining = areas.length - this.buttons.size;
     const more = remaining ? `and ${formatWhole(remaining)} more` : "";

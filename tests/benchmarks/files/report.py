@@ -1,25 +1,33 @@
-"""The size of report.html, the time to write it, and the time that Chromium takes to open it and to move the slider.
+"""The size of report.html, the time to write it, and the time that Chromium takes to open it and to change it.
 
-Times are CPU seconds.
+A change is a move of the slider, or in an editable page the closing of one area, up to the next frame.
+Times are CPU seconds, summed over all Chromium's processes.
 """
 
 import tempfile
 import time
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
-
 import regionopt as ro
 from regionopt import report
 from tests.benchmarks.cases import country_named, data_folder
 from tests.benchmarks.harness import print_table
-from tests.report.cases import launch_chromium, peeled_frontier, united_states
+from tests.report.browsers import chromium
+from tests.report.cases import peeled_frontier, united_states
 
 MOVES = 10
 MOVE_SLIDER = """async (share) => {
   const slider = document.getElementById("slider");
   slider.value = Math.round(share * slider.max);
   slider.dispatchEvent(new Event("input"));
+  await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+}"""
+CLOSE_AREA = """async (id) => {
+  for (const [control, value, type] of [["destination", "closed", "change"], ["search", id, "input"]]) {
+    document.getElementById(control).value = value;
+    document.getElementById(control).dispatchEvent(new Event(type));
+  }
+  document.getElementById("move-found").click();
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
 }"""
 
@@ -30,11 +38,13 @@ def answers():
         united_states(data_folder()) if data_folder() else country_named("united_states"), ro.Spread()
     )
     large = ro.Problem(ro.instances.demo(30_000), ro.Spread())
-    yield netherlands, peeled_frontier(netherlands, 300)
-    yield counties, counties.evaluate("state")
-    yield counties, peeled_frontier(counties, 1000)
-    yield large, large.evaluate("district")
-    yield large, peeled_frontier(large, 30)
+    yield peeled_frontier(netherlands, 300), False
+    yield netherlands.evaluate("province"), True
+    yield counties.evaluate("state"), False
+    yield counties.evaluate("state"), True
+    yield peeled_frontier(counties, 1000), False
+    yield large.evaluate("district"), False
+    yield peeled_frontier(large, 30), False
 
 
 def browser_seconds(browser):
@@ -43,31 +53,37 @@ def browser_seconds(browser):
     return sum(process["cpuTime"] for process in processes)
 
 
+def changes(answer, editable):
+    """The script and its argument for each change that a page allows."""
+    if editable:
+        return [(CLOSE_AREA, area) for area in answer.problem.country.ids[:MOVES]]
+    if hasattr(answer, "points"):
+        return [(MOVE_SLIDER, move / MOVES) for move in range(MOVES)]
+    return []
+
+
 def pages():
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
-        browser, file = launch_chromium(playwright), Path(folder, "report.html")
-        for problem, answer in answers():
+    with chromium() as tab, tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "report.html")
+        for answer, editable in answers():
             started = time.process_time()
-            file.write_text(report.to_html(answer), "utf-8")
+            file.write_text(report.to_html(answer, editable=editable), "utf-8")
             writing = time.process_time() - started
-            page = browser.new_page()
-            before = browser_seconds(browser)
-            page.goto(file.as_uri())
-            page.wait_for_selector("body.ready", timeout=120_000)
-            page.screenshot(timeout=120_000)
-            opened = browser_seconds(browser)
-            for move in range(MOVES):
-                page.evaluate(MOVE_SLIDER, move / MOVES)
-            moving = (browser_seconds(browser) - opened) / MOVES
-            page.close()
-            count = len(getattr(answer, "points", [answer]))
+            before = browser_seconds(tab.browser)
+            tab.open(file.parent).page.screenshot(timeout=120_000)
+            opened = browser_seconds(tab.browser)
+            scripts = changes(answer, editable)
+            for script, argument in scripts:
+                tab.run(script, argument)
+            changing = (browser_seconds(tab.browser) - opened) / MOVES
+            tab.close()
             yield {
-                "areas": f"{len(problem.country):,}",
-                "divisions": f"{count:,}",
+                "areas": f"{len(answer.problem.country):,}",
+                "divisions": "editable" if editable else f"{len(getattr(answer, 'points', [answer])):,}",
                 "page, MB": f"{file.stat().st_size / 1e6:.1f}",
                 "writing, s": f"{writing:.1f}",
                 "opening, s": f"{opened - before:.1f}",
-                "a slider move, s": f"{moving:.2f}" if count > 1 else "",
+                "a change, s": f"{changing:.2f}" if scripts else "",
             }
 
 
