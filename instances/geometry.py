@@ -42,8 +42,10 @@ def borders(shapes: Sequence[Any], shared_edge: bool = False) -> sparse.coo_arra
         adjacent = shapely.dwithin(geometries[first], geometries[second], _TOUCH_TOLERANCE * typical_width)
         shapely.destroy_prepared(geometries)
     # A gap is bridged only along an edge: corners that merely come close do not touch.
-    undecided = ~adjacent
-    adjacent[undecided] = _share_an_edge(geometries, first[undecided], second[undecided], gap)
+    # Either outline may show the edge: only that of an enclave does, if the area around it has no hole.
+    for one, other in ((first, second), (second, first)):
+        undecided = ~adjacent
+        adjacent[undecided] = _share_an_edge(geometries, one[undecided], other[undecided], gap)
 
     rows = np.concatenate([first[adjacent], second[adjacent]])
     columns = np.concatenate([second[adjacent], first[adjacent]])

@@ -1,11 +1,13 @@
 """Assembling a country from its tables, which are checked against each other."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from regionopt.instances import geometry
+from regionopt.instances.reading.balance import Basis, Reason
 from regionopt.instances.reading.checks import as_trips, check_trips
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.formats.load import load
@@ -13,7 +15,6 @@ from regionopt.instances.reading.matching.crosswalk import Crosswalk
 from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.options import table_and_name
-from regionopt.instances.reading.row_filters import holding
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.adjacency import Neighbours, read_adjacency
 from regionopt.instances.reading.tables.area_groups import group_columns, read_groups
@@ -33,8 +34,6 @@ from regionopt.support.errors import InputError, counted
 
 # Missing shapes are a warning from this share of the areas, if the borders are derived from the shapes.
 _MISSING_SHAPES_WARNING = 0.2
-# Dropping the trips of uninhabited areas is a warning from this share of all trips.
-_UNINHABITED_TRIPS_WARNING = 0.05
 
 
 class Sources(NamedTuple):
@@ -74,7 +73,7 @@ def assemble(sources: Sources, context: Context) -> Country:
 
     # Totals are still among the rows, since it is the flows, or else the shapes, that tell them from areas.
     levels = listed.levels()
-    resolver = _resolver(listed, sources.crosswalk, levels.evident())
+    resolver = _resolver(listed, sources.crosswalk, levels.likely_totals())
     flows = None if sources.flow_model else read_flows(sources.flows, resolver, context)
     area_map = None if shape_table is None else _Map(read_boundaries(shape_table, resolver), shape_table)
     rows = _Rows(totals=_totals(levels, flows, area_map), inhabited=listed.population > 0)
@@ -90,13 +89,13 @@ def assemble(sources: Sources, context: Context) -> Country:
         shapes = area_map.shapes.only(rows.kept)
         _report_missing_shapes(shapes, keys, area_map.source, gives_borders=sources.adjacency is None)
     if flows is None:
-        flows = Flows(sparse.csr_array(estimate_flows(str(sources.flow_model), areas, shapes)), areas.table)
+        flows = _estimated(str(sources.flow_model), areas, shapes)
     else:
         flows = as_trips(_between_kept_areas(flows, rows), areas.population)
         check_trips(flows.counts, keys, areas.population, flows.source)
     _require_named_weights(flows)
     groups = read_groups(areas.table, areas.used)
-    return Country(
+    country = Country(
         keys,
         areas.population,
         flows.counts,
@@ -108,6 +107,16 @@ def assemble(sources: Sources, context: Context) -> Country:
         trip_worth=flows.weighted.get("worth"),
         quantities=read_quantities(areas.table, areas.used, groups),
     )
+    areas.table.balance.close(country.population.sum())
+    flows.source.balance.close(country.daily_trips)
+    return country
+
+
+def _estimated(model: str, areas: Areas, shapes: LazyBoundaries | None) -> Flows:
+    source = replace(areas.table, kind="flows")
+    counts = sparse.csr_array(estimate_flows(model, areas, shapes))
+    source.balance.change(counts.sum(), f"estimated by the {model} model")
+    return Flows(counts, source)
 
 
 def _require_named_weights(flows: Flows) -> None:
@@ -139,8 +148,11 @@ def _resolver(listed: Areas, crosswalk_table: Table | None, likely_totals: Bools
 
 def _totals(levels: Levels, flows: Flows | None, area_map: _Map | None) -> Bools:
     if flows is not None:
-        return levels.by_flows(flows.counts)
-    return levels.by_shapes(None if area_map is None else area_map.shapes.has_shape)
+        has_trips = np.asarray(flows.counts.sum(axis=0) + flows.counts.sum(axis=1)) > 0
+        return levels.totals(has_trips, flows.counts)
+    if area_map is None or area_map.shapes.has_shape.all():
+        return levels.totals(None)
+    return levels.totals(area_map.shapes.has_shape)
 
 
 def _note_uninhabited(table: Table, listed: AreaIndex, rows: _Rows) -> None:
@@ -189,15 +201,13 @@ def _between_kept_areas(flows: Flows, rows: _Rows) -> Flows:
     if rows.kept.all():
         return flows
     kept = flows.mapped(lambda matrix: _submatrix(matrix, rows.kept))
-    all_trips = flows.counts.sum()
-    area_trips = _submatrix(flows.counts, ~rows.totals).sum()
-    kept_trips = kept.counts.sum()
-    if content := holding(all_trips - area_trips, "trips"):
-        flows.source.note(f"left out the flows of totals,{content} that other flows hold too")
-    if content := holding(area_trips - kept_trips, "trips"):
-        share = 1 - kept_trips / area_trips
-        text = f"left out the flows of areas where nobody lives,{content} ({share:.1%})"
-        flows.source.warn(text, serious=share >= _UNINHABITED_TRIPS_WARNING)
+    between_areas = _submatrix(flows.counts, ~rows.totals)
+    for before, after, reason in (
+        (flows.counts, between_areas, Reason("from or to totals")),
+        (between_areas, kept.counts, Reason("from or to areas where nobody lives", basis=Basis.LOST)),
+    ):
+        if flow_count := before.count_nonzero() - after.count_nonzero():
+            flows.source.balance.leave_out(counted(flow_count, "flow"), before.sum() - after.sum(), reason)
     return kept
 
 

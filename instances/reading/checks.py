@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from regionopt.instances.reading.balance import Reason
 from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.flow_counts import Flows
@@ -42,20 +43,20 @@ def as_trips(flows: Flows, population: Floats) -> Flows:
             flows = flows.mapped(lambda matrix: matrix.T)
         whole = row_sum or column_sum or _share_scale(flows.counts)
         source.note(f"read as shares of {whole:g} of each origin's people, who make one trip a day")
-        flows = flows.mapped(lambda matrix: sparse.diags_array(population / whole) @ matrix)
+        flows = flows.mapped(
+            lambda matrix: sparse.diags_array(population / whole) @ matrix, "by turning shares into trips"
+        )
     source.context.use("flow_scale")
     scale = source.options.flow_scale
-    return flows if scale == 1 else flows.mapped(lambda matrix: matrix * scale)
+    return flows if scale == 1 else flows.mapped(lambda matrix: matrix * scale, f"by --flow-scale {scale:g}")
 
 
 def check_trips(trips: sparse.csr_array, areas: AreaIndex, population: Floats, source: Table) -> None:
     """Note the trips inside areas, and warn if those between them are implausible or miss many areas."""
     inside = trips.diagonal()
     if inside.any():
-        source.note(
-            f"left out {counted(int(np.count_nonzero(inside)), 'flow')} with {inside.sum():,.0f} trips "
-            "inside one area; the model counts those as local contacts"
-        )
+        reason = Reason("inside one area", "; the model counts those as local contacts")
+        source.balance.leave_out(counted(int(np.count_nonzero(inside)), "flow"), inside.sum(), reason)
     if np.count_nonzero(trips.data) == np.count_nonzero(inside):
         raise source.error("there are no flows between different areas, so there is no travel to restrict")
     leaving = trips.sum(axis=1) - inside
@@ -91,10 +92,9 @@ def _are_shares(counts: sparse.csr_array, row_sum: int, column_sum: int, source:
         source.warn(f"every area has {trips:g} trips; if they are shares, give {option('flow_unit', 'shares')}")
         return False
     if unit is None:
-        source.ask(
-            f"the flows of every area add up to {row_sum or column_sum:g}, so they may be shares of its people "
-            "and not trips; if they are trips, give --flow-unit trips",
-            FileOption("flow_unit", "shares"),
+        source.ask_which(
+            f"the flows of every area add up to {row_sum or column_sum:g}, so they may be shares of its people",
+            {FileOption("flow_unit", "shares"): "", FileOption("flow_unit", "trips"): f"{counts.sum():,.0f} trips"},
         )
     source.context.use("flow_unit")
     return unit != "trips"

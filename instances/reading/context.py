@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from regionopt.instances.reading.balance import Balance
 from regionopt.instances.reading.options import FileOption, ReadingOptions, spelt
 from regionopt.support.errors import InputError
 from regionopt.support.notes import warning
@@ -14,24 +15,31 @@ _SELECTING_OPTIONS = ("where", "columns", "skip")
 
 
 class Question(NamedTuple):
-    """An ambiguity in a file, and the options that select its likeliest reading."""
+    """Something in a file that only the user can settle, and the option to add if just one reading fits."""
 
     problem: str
-    guess: tuple[FileOption, ...]
+    remedy: FileOption | None = None
 
 
 @dataclass
 class Context:
-    """A reader that is unsure records a question and goes on with its guess, so that one error can list them all.
+    """A reader that is unsure records a question and goes on with any reading, so that one error can list them all.
 
     Attributes:
         effective: the options that have had an effect, each by its name and, for a column, its key.
+        balances: for each kind of table that has been read, the balance of its people, trips or cases.
     """
 
     options: ReadingOptions = field(default_factory=ReadingOptions)
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     effective: set[tuple[str, str | None]] = field(default_factory=set)
+    balances: dict[str, Balance] = field(default_factory=dict)
+
+    @property
+    def has_open_choice(self) -> bool:
+        """Whether reading goes on with one of several readings, so that whatever follows may be wrong."""
+        return any(question.remedy is None for question in self.questions)
 
     def use(self, name: str, key: str | None = None) -> None:
         """Record that an option had an effect."""
@@ -53,7 +61,7 @@ class Context:
 def reading(keywords: Mapping[str, Any]) -> Iterator[Context]:
     """The context for a reader's keywords. On exit it raises one ``InputError`` for all open questions.
 
-    The keyword ``context`` shares options between several calls. Its owner then reports those without effect.
+    The keyword ``context`` shares options and balances between calls. Its owner reports options without effect.
     """
     keywords = dict(keywords)
     shared = keywords.pop("context", None)
@@ -66,20 +74,25 @@ def reading(keywords: Mapping[str, Any]) -> Iterator[Context]:
     except InputError as error:
         if not context.questions:
             raise
-        raise InputError(_message(context.questions, f" Reading on with that gave: {error}.")) from None
+        consequence = "" if context.has_open_choice else f" Reading on with that gave: {error}."
+        raise InputError(_message(context.questions, consequence)) from None
     if context.questions:
         raise InputError(_message(context.questions))
     if shared is None:
         context.notes += context.idle_options()
+    else:
+        shared.balances.update(context.balances)
 
 
 def _message(questions: list[Question], consequence: str = "") -> str:
-    """The distinct problems, followed by the options for all guesses."""
+    """The distinct problems, followed by the options for those that have one remedy."""
     distinct = dict.fromkeys(question.problem for question in questions)
     problems = [text if text.endswith("?") else f"{text}." for text in distinct]
-    guesses = dict.fromkeys(guess for question in questions for guess in question.guess)
-    advice = spelt(*guesses)
-    if len(problems) == 1:
-        return f"{problems[0]}{consequence} If the guess is right, add: {advice}"
-    numbered = " ".join(f"[{number}] {problem}" for number, problem in enumerate(problems, 1))
-    return f"{len(problems)} things are unclear. {numbered}{consequence} If the guesses are right, add: {advice}"
+    text = problems[0]
+    if len(problems) > 1:
+        numbered = " ".join(f"[{number}] {problem}" for number, problem in enumerate(problems, 1))
+        text = f"{len(problems)} things are unclear. {numbered}"
+    remedies = dict.fromkeys(question.remedy for question in questions if question.remedy)
+    if not remedies:
+        return text
+    return f"{text}{consequence} If that is right, add: {spelt(*remedies)}"

@@ -26,6 +26,8 @@ CHOICES = {
 TABLES = ("areas", "flows", "boundaries", "adjacency", "cases", "crosswalk", "state", "division")
 # Options that may be given several times.
 _REPEATABLE = ("add", "sheet")
+# The number of choices that a message spells out.
+_MAX_CHOICES = 12
 # A tab, or a printable ASCII character other than the double quote.
 _SEPARATOR = re.compile(r"[\t !#-~]")
 
@@ -50,7 +52,7 @@ class ReadingOptions:
         borders: whether shapes are neighbours if they share a ``"point"``, the default, or only an ``"edge"``.
         counts: whether cases are ``"cumulative"`` or ``"daily"``, or each of the ``"rows"`` is one case.
         repeats: whether rows that are alike in every cell are added (``"sum"``) or count ``"once"``.
-        censored: the share of its limit that a count such as ``<5`` stands for.
+        censored: the share of its limit that a count such as ``<5`` stands for; by default half, with a warning.
         date_order: ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates that do not show it.
         decimal: ``"."`` or ``","``, for numbers that do not show it.
         encoding: of text that is not Unicode.
@@ -71,7 +73,7 @@ class ReadingOptions:
     borders: str | None = None
     counts: str | None = None
     repeats: str | None = None
-    censored: float = 0.5
+    censored: float | None = None
     date_order: str | None = None
     decimal: str | None = None
     encoding: str | None = None
@@ -94,7 +96,8 @@ class ReadingOptions:
         self._convert_to_texts()
         require_number("population_scale", self.population_scale, above=True)
         require_number("flow_scale", self.flow_scale, above=True)
-        require_number("censored", self.censored, 0, 1)
+        if self.censored is not None:
+            require_number("censored", self.censored, 0, 1)
         self._check_text_options()
 
     @property
@@ -188,6 +191,11 @@ class ScopedName(NamedTuple):
 
 def spelt(*options: FileOption) -> str:
     """Options ready to copy: as flags, and in brackets as Python keywords."""
+    flags = " ".join(each.flag for each in options)
+    return f"{flags} ({_as_keywords(options)})"
+
+
+def _as_keywords(options: Iterable[FileOption]) -> str:
     keywords: dict[str, Any] = {}
     for name, value, key in options:
         if key is not None:
@@ -196,9 +204,16 @@ def spelt(*options: FileOption) -> str:
             keywords.setdefault(name, []).append(value)
         else:
             keywords[name] = value
-    flags = " ".join(each.flag for each in options)
-    python = ", ".join(f"{name}={value!r}" for name, value in keywords.items())
-    return f"{flags} ({python})"
+    return ", ".join(f"{name}={value!r}" for name, value in keywords.items())
+
+
+def offered(choices: Mapping[FileOption, str]) -> str:
+    """Options to choose from, each with what it gives. None is preferred."""
+    flags = [f"{choice.flag} [{outcome}]" if outcome else choice.flag for choice, outcome in choices.items()]
+    if len(flags) > _MAX_CHOICES:
+        flags[_MAX_CHOICES:] = [f"one of {len(flags) - _MAX_CHOICES:,} more"]
+    keywords = " or ".join(dict.fromkeys(map(_keyword_form, choices)))
+    return f"{' or '.join(flags)} (in Python {keywords})"
 
 
 def option(name: str, value: str | float | Literal[True] | None = None) -> str:
@@ -219,6 +234,13 @@ def table_and_name(key: str) -> ScopedName:
     if colon and kind in TABLES:
         return ScopedName(kind, name)
     return ScopedName("", key)
+
+
+def _keyword_form(choice: FileOption) -> str:
+    """An option's spelling in Python, without its value."""
+    if choice.key is not None:
+        return f"{choice.name}={{{choice.key!r}: ...}}"
+    return f"{choice.name}={True if choice.value is True else '...'}"
 
 
 def _flag(name: str) -> str:

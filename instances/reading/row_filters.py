@@ -1,12 +1,16 @@
 """Leaving out rows before they are read: those that ``where`` does not select, totals, and skipped areas."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from regionopt.instances.reading.balance import Reason
 from regionopt.instances.reading.options import FileOption, table_and_name
-from regionopt.instances.reading.table import Table, TextColumn, without_point
+from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric
+from regionopt.instances.reading.table import Table, TextColumn, is_total_label, without_point
 from regionopt.support.arrays import Bools
 from regionopt.support.errors import InputError, counted, listing, suggestion
 
@@ -17,10 +21,32 @@ class Skipped(NamedTuple):
     table: Table
     keys: str
 
-    def note(self, content: str = "") -> None:
-        """Count the rows; ``content`` says what they held."""
+    @property
+    def reason(self) -> Reason:
+        """Why they are left out."""
+        return Reason("in totals or skipped rows", f": {self.keys}")
+
+    def note(self) -> None:
+        """Count the rows, in a table without a balance."""
         if len(self.table):
-            self.table.note(f"left out {counted(len(self.table), 'row')}{content} for {self.keys}")
+            self.table.note(f"left out {counted(len(self.table), 'row')} for {self.keys}")
+
+
+def leave_out_unread(rows: Table, columns: Sequence[int], reason: Reason) -> None:
+    """Enter in the balance what some rows hold in the ``columns`` of counts, and leave it out."""
+    if len(rows):
+        amount = counts_in(rows, columns).sum()
+        rows.balance.enter(amount)
+        rows.balance.leave_out(counted(len(rows), "row"), amount, reason)
+
+
+def enter_unselected(table: Table, columns: Sequence[int] | None) -> None:
+    """The same for the rows that ``where`` did not select. Without ``columns``, each row counts as one."""
+    if table.unselected is not None:
+        rows = replace(table, cells=table.unselected)
+        amount = len(rows) if columns is None else counts_in(rows, columns).sum()
+        table.balance.enter(amount)
+        table.balance.change(-amount, "not selected")
 
 
 def selected(table: Table) -> Table:
@@ -41,7 +67,8 @@ def selected(table: Table) -> Table:
                 raise _no_such_value(table, column, value, key)
             kept |= matching
         table.note(f"kept {kept.sum():,} of {counted(len(table), 'row')}, where {header} is {listing(wanted)}")
-        table = table.rows(kept)
+        unselected = pd.concat([table.unselected, table.cells[~kept]])
+        table = replace(table.rows(kept), unselected=unselected)
     return table
 
 
@@ -72,15 +99,31 @@ def without_skipped(table: Table, *key_columns: int, blocks: Sequence[int] = ())
         skipped = [table.skips(value) for value in keys.values]
         examples += [repr(value) for value, skip in zip(keys.values, skipped, strict=True) if skip]
         unwanted |= keys.where(skipped)
+    stray = _totals_with_stray_keys(table, key_columns) & ~unwanted
+    if stray.any():
+        examples.append(f"rows called a total, from row {table.cells.index[stray.argmax()]}")
+        unwanted |= stray
     if unwanted.all():
         raise table.error("there are no rows of data")
     kept = table.rows(~unwanted) if examples else table
     return kept, Skipped(table.rows(unwanted), listing(dict.fromkeys(examples), most=3))
 
 
-def holding(amount: float, unit: str) -> str:
-    """`` with 1,200 trips``, or nothing if there were none."""
-    return f" with {amount:,.0f} {unit}" if round(amount) else ""
+def _totals_with_stray_keys(table: Table, key_columns: Collection[int]) -> Bools:
+    """The rows that are called a total in a column which otherwise describes their area, such as its name."""
+    stray = np.zeros(len(table), dtype=bool)
+    for column in table.columns:
+        if column in key_columns or mostly_numeric(table.sample(column)):
+            continue
+        cells = table.text(column)
+        is_total = cells.where(map(is_total_label, cells.values))
+        if not is_total.any() or len(cells.among(~is_total)) <= 1:
+            continue
+        for keys in map(table.text, key_columns):
+            described = pd.Series(cells.codes[~is_total]).groupby(keys.codes[~is_total]).nunique()
+            if described.max() == 1:
+                stray |= is_total & np.isin(keys.codes, described.index)
+    return stray
 
 
 def _matching(cells: TextColumn, value: str) -> Bools:

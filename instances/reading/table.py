@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from regionopt.instances.reading.balance import MAX_MINOR_LOSS, Balance
 from regionopt.instances.reading.context import Context, Question
-from regionopt.instances.reading.options import FileOption, ReadingOptions, table_and_name
-from regionopt.instances.reading.vocabulary import TOTALS, plain
+from regionopt.instances.reading.options import FileOption, ReadingOptions, offered, table_and_name
+from regionopt.instances.reading.vocabulary import TOTALS, UNITS, plain
 from regionopt.support.arrays import Bools, Ints
 from regionopt.support.errors import InputError, counted, listing
 from regionopt.support.notes import warning
@@ -46,6 +47,11 @@ def without_point(text: str) -> str:
     """``102`` for ``102.0``, a code that was stored as a float."""
     number = _POINT_ZERO.fullmatch(text)
     return number[1] if number else text
+
+
+def is_total_label(text: str) -> bool:
+    """Whether a cell is nothing but a word for a total."""
+    return text.casefold().rstrip(":") in TOTALS
 
 
 class TextColumn(NamedTuple):
@@ -100,7 +106,7 @@ class TextColumn(NamedTuple):
         """The distinct texts of some cells."""
         return [self.values[code] for code in pd.unique(self.codes[cells])]
 
-    def subset(self, cells: Bools) -> TextColumn:
+    def subset(self, cells: Bools | Ints) -> TextColumn:
         """Some of the cells. The codes keep their meaning, so some ``values`` may no longer occur."""
         return TextColumn(self.codes[cells], self.values, self.rows[cells])
 
@@ -119,6 +125,8 @@ class Table:
         header_row: the header's row number in the file.
         separator: the delimiter, if the source is delimited text.
         header_levels: where the header takes several rows, each column's texts from the top down.
+        caption: the texts above the header.
+        unselected: the cells of the rows that the option ``where`` has left out.
     """
 
     name: str
@@ -129,6 +137,8 @@ class Table:
     header_row: int = 0
     separator: str | None = None
     header_levels: Sequence[Sequence[str]] = ()
+    caption: Sequence[str] = ()
+    unselected: pd.DataFrame | None = None
     _texts: dict[int, TextColumn] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
@@ -144,12 +154,25 @@ class Table:
         """The user's options."""
         return self.context.options
 
+    @property
+    def balance(self) -> Balance:
+        """The balance of the people, trips or cases in this table's file."""
+        balances = self.context.balances
+        if self.kind not in balances:
+            balances[self.kind] = Balance(self.name, UNITS[self.kind], self.context.notes)
+        return balances[self.kind]
+
     def own(self, keyed: Mapping[str, Any]) -> dict[str, str]:
         """The keys of an option that apply to this table, by their bare names. ``areas:year`` overrides ``year``."""
         scopes = {key: table_and_name(key) for key in keyed}
         general = {scope.name: key for key, scope in scopes.items() if not scope.kind}
         specific = {scope.name: key for key, scope in scopes.items() if scope.kind == self.kind}
         return general | specific
+
+    def named_sheet(self) -> str | None:
+        """The sheet, layer or object that the user named for this table."""
+        key = self.own(self.options.sheets).get("sheet")
+        return None if key is None else self.options.sheets[key]
 
     def note(self, text: str) -> None:
         """Record what was dropped, assumed or estimated."""
@@ -160,10 +183,31 @@ class Table:
         note = f"{self.name}: {text}"
         self.context.notes.append(warning(note) if serious else note)
 
-    def ask(self, text: str, *guess: FileOption, row: int | None = None) -> None:
-        """Record what only the user can settle. The caller goes on as if the ``guess`` had been given."""
-        problem = str(self.error(text, row))
-        self.context.questions.append(Question(problem, guess))
+    def ask(self, text: str, remedy: FileOption, row: int | None = None) -> None:
+        """Record a question with one possible answer. The caller goes on as if the ``remedy`` had been given."""
+        if self.context.has_open_choice:
+            self.ask_which(text, {remedy: ""}, row)
+        else:
+            self.context.questions.append(Question(str(self.error(text, row)), remedy))
+
+    def ask_which(self, text: str, choices: Mapping[FileOption, str], row: int | None = None) -> None:
+        """Record a choice, in which none is recommended. The caller goes on with any, to find further questions."""
+        self.context.questions.append(Question(str(self.undecided(text, choices, row))))
+
+    def ask_to_drop(self, text: str, share: float, row: int | None = None) -> None:
+        """Ask before leaving out what is unknown, unless an option allows it. Only a small loss is recommended."""
+        self.context.use("drop_unknown")
+        if self.options.drop_unknown:
+            return
+        drop = FileOption("drop_unknown", True)
+        if share < MAX_MINOR_LOSS:
+            self.ask(text, drop, row)
+        else:
+            self.ask_which(f"{text}; only if so large a loss is right", {drop: f"loses {share:.0%}"}, row)
+
+    def undecided(self, text: str, choices: Mapping[FileOption, str], row: int | None = None) -> InputError:
+        """The error for a choice without which reading cannot go on. Each option comes with what it gives."""
+        return self.error(f"{text}: give {offered(choices)}", row)
 
     def error(self, text: str, row: int | None = None) -> InputError:
         """An error that names the file and, if given, the row."""
@@ -221,7 +265,7 @@ class Table:
         return replace(self, cells=self.cells.iloc[kept])
 
     def without(self, dropped: Bools, why: str) -> Table:
-        """The table less some rows, which a note counts."""
+        """The table less some rows that hold no counts, with a note."""
         if not dropped.any():
             return self
         self.note(f"left out {counted(int(dropped.sum()), 'row')} {why}")
@@ -256,7 +300,7 @@ class Table:
 
     def skips(self, key: str) -> bool:
         """Whether a key says that it is a total, or matches the option ``skip`` with or without leading zeros."""
-        if key.casefold().rstrip(":") in TOTALS:
+        if is_total_label(key):
             return True
         if not self.options.skip:
             return False

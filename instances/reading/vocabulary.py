@@ -44,8 +44,8 @@ _SPELLINGS = {
     "meldedatum jour tag dia giorno dato paivamaara pvm dzien",
     "year": "year yr jaar jahr annee an ano anno ar aar vuosi rok isoyear",
     "month": "month maand monat mois mes mese maned manad kuukausi miesiac",
-    "week": "week yearweek isoweek woche kw kalenderwoche meldewoche semaine semana settimana vecka veckonummer "
-    "weeknummer uge uke viikko tydzien",
+    "week": "week yearweek isoweek epiweek mmwrweek woche kw kalenderwoche meldewoche semaine semana settimana "
+    "vecka veckonummer weeknummer uge uke viikko tydzien",
     "area": f"{_IDS} {_NAMES}",
     "cases": "cases cumulativecases cumcases totalcases totalreported confirmed cumulative newcases dailycases "
     "positive positives infections infected reported cum count aantal casos faelle falle anzahlfall fall gevallen "
@@ -121,6 +121,17 @@ SPANS = _set("period periode perioden periodo tid zeit")
 # Words that declare case counts to be daily or cumulative.
 DAILY = _set("new daily incidence incident nieuw nieuwe neu neue novos nuevos nouveaux nuovi nya nye")
 CUMULATIVE = _set("cum cumulative cumulatief cumul cumule cumules kumulativ kumuliert acumulado acumulados")
+# These may also mean a day's total over all ages.
+RUNNING_TOTALS = _set("total totals totaal totale totali totales totalt tot gesamt")
+# Headers of columns that give the unit of the counts.
+UNIT_HEADERS = _set("unit units uom scalar measure eenheid einheit unite unidad unidade unita enhet enhed")
+# Kinds of area. Distinct numbers under such a header are codes.
+PLACES = _set(
+    "state county district province provincia provincie department departement dep canton kanton prefecture "
+    "tract ward parish borough land bundesland"
+)
+# Headers of the weeks that run from Sunday to Saturday.
+MMWR = _set("mmwr epiweek cdcweek semanaepi semanaepidemiologica")
 # Headers of columns that hold alternative counts, of which one is chosen.
 ALTERNATIVES = _set(
     "indicator indicateur indicador indikator variable measure metric statistic unit source scenario "
@@ -171,6 +182,17 @@ TOTALS = frozenset(
         "ogółem",
         "razem",
         "celkem",
+        "összesen",
+        "ukupno",
+        "skupaj",
+        "spolu",
+        "toplam",
+        "всего",
+        "итого",
+        "合計",
+        "総数",
+        "合计",
+        "합계",
     ]
 )
 # Words that mark a category as a total, as in "All ages".
@@ -188,6 +210,8 @@ MISSING = frozenset(
 )
 # What a program writes where a calculation failed. The case matters: Nan is a province of Thailand.
 FAILED = re.compile(r"NaN|nan|NAN|NaT|<NA>|NULL|null|None|-?[iI]nf|#N/[A-Z]|#NV|#[^\W\d_][\w/]*[!?]|Err:\d+|#{3,}")
+# Stands in for a formula that a workbook stores without its value.
+UNCALCULATED = "#UNCALCULATED!"
 _PUNCTUATION = re.compile(r"[\W_]+")
 _CAMEL_CASE_BOUNDARY = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _WORD_OR_NUMBER = re.compile(r"[^\W\d_]+|\d+")

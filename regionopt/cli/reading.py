@@ -54,7 +54,12 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     add("--drop-unknown", action="store_true", help="leave out rows of unknown area, date or population")
     add("--flow-scale", type=float, metavar="F", help="turns the flows' unit into trips a day (1)")
     add("--population-scale", type=float, metavar="F", help="turns the populations' unit into persons (1)")
-    add("--censored", type=float, metavar="SHARE", help="of its limit, that a count such as <5 stands for (0.5)")
+    add(
+        "--censored",
+        type=float,
+        metavar="SHARE",
+        help="of its limit, that a count such as <5 stands for (0.5, with a warning)",
+    )
     for name, meaning in _CHOICE_FLAGS.items():
         add(f"--{name.replace('_', '-')}", choices=CHOICES[name], metavar="|".join(CHOICES[name]), help=meaning)
     add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")

@@ -38,6 +38,26 @@ def test_what_was_understood(check):
     assert found["reproduction_number"]["closed"] < 1.25
     assert found["dominant_areas"][-1]["name"] == "Islet"
     assert noted(found["notes"], "800 trips")
+    assert (found["cases"], found["internal_trips"]) == (None, 800)
+    assert found["balance"]["trips"] == {
+        "source": "flows.csv",
+        "in_file": 14_487.75,
+        "changes": [{"reason": "inside one area", "amount": -800}],
+        "read": 13_687.75,
+    }
+
+
+def test_cases_as_read(check):
+    found = check(". --cases reports.csv --crosswalk walk.csv --date-order dmy")
+    assert found["cases"] == found["balance"]["cases"]["read"] == sum(range(1, 13))
+
+
+def test_stays_worths_and_lengths(check, tmp_path):
+    (tmp_path / "stays.csv").write_text("from,to,n,days,value\n0101,0102,3000,1,4\n0101,1104,1000,5,0\n")
+    (tmp_path / "adjacency.csv").write_text("a,b,km\n0101,0102,12.5\n")
+    named = check(". --flows stays.csv --column stay=days --column worth=value --save tidy")
+    for found in (named, check("tidy")):
+        assert (found["mean_stay_days"], found["mean_trip_worth"], found["listed_border_km"]) == (2, 3, 12.5)
 
 
 def test_the_printed_form(capsys):
@@ -46,6 +66,7 @@ def test_the_printed_form(capsys):
     for part in ("5 areas", "1,298,305 people", "by trips: 1 (Islet)", "1.250 when open"):
         assert part in printed.out
     assert "800 trips" in printed.err
+    assert "Trips: 13,688 read, from 14,488 in flows.csv: -800 inside one area.\n" in printed.out
 
 
 def test_files_one_by_one_and_saving(check):

@@ -35,9 +35,10 @@ def test_a_corner_is_no_shared_edge():
     assert neighbours(country(board, borders="edge")) == [[0, 1], [0, 2], [1, 3], [2, 3]]
 
 
-@pytest.mark.parametrize(("crs", "in_degrees"), [(6668, True), (7844, True), (4258, True), (28992, False)])
-def test_the_coordinate_system_says_whether_it_is_geographic(crs, in_degrees):
-    assert country([box(x, 43, x + 1, 44) for x in range(4)], crs).boundaries.in_degrees == in_degrees
+@pytest.mark.parametrize(("crs", "unit"), [(6668, 1), (7844, 1), (4258, 1), (28992, 10_000)])
+def test_a_coordinate_system_that_fits_is_kept(crs, unit):
+    boundaries = country([box(x * unit, 43 * unit, (x + 1) * unit, 44 * unit) for x in range(4)], crs).boundaries
+    assert (boundaries.crs, boundaries.in_degrees) == (f"EPSG:{crs}", unit == 1)
 
 
 @pytest.mark.parametrize("crossing", [box(179, -17, 180, -16) | box(-180, -17, -179, -16), box(179, -17, -179, -16)])
@@ -64,4 +65,4 @@ def test_a_collection_is_read_as_its_polygons_and_can_be_saved(tmp_path):
     spiked = shapely.GeometryCollection([box(0, 0, 1, 1), shapely.LineString([(1, 1), (3.5, 1)])])
     read = country([spiked, *(box(x, 0, x + 1, 1) for x in (1, 2, 3))])
     assert neighbours(read) == ROW
-    assert len(report.save(Problem(read, Outbreak("a")).evaluate("closed"), tmp_path)) == 4
+    assert tmp_path / "regions.geojson" in report.save(Problem(read, Outbreak("a")).evaluate("closed"), tmp_path)

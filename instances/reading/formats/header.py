@@ -58,7 +58,7 @@ def find_header(top: list[_Row], row_numbers: list[int], known_headers: frozense
         start = main - 1
     if end - start > 1:
         levels = _levels(top[start:end], is_filled)
-        names = _names(levels)
+        names = column_names(levels)
     else:
         levels = []
         names = top[start]
@@ -79,7 +79,7 @@ def _main_row(rows: list[_Row], known_headers: frozenset[str]) -> int:
         data_has_begun = full_row_is_known and at > full and any(map(is_numeric, row))
         if data_has_begun:
             break
-    if full > 0 and _is_data(rows[full]) and _heads_only_counts(rows[full - 1]):
+    if full > 0 and _is_data(rows[full]) and _heads_part_of_the_columns(rows[full - 1]):
         return full - 1
     return full
 
@@ -102,10 +102,12 @@ def _is_known_header(row: _Row, fullest: int, known_headers: frozenset[str]) -> 
     return len(known_headers.intersection(map(plain, row))) >= _MIN_KNOWN_HEADERS
 
 
-def _heads_only_counts(row: _Row) -> bool:
-    """Whether a row is filled only at its end, as statistics banks head only the columns of counts."""
+def _heads_part_of_the_columns(row: _Row) -> bool:
+    """Whether a row heads only the columns of counts, or all but the last, as statistics banks do."""
     filled = _filled_cells(row)
-    return not any(row[:_MIN_UNHEADED_COLUMNS]) and all(row[-filled:])
+    heads_counts = not any(row[:_MIN_UNHEADED_COLUMNS]) and all(row[-filled:])
+    heads_labels = filled >= _MIN_UNHEADED_COLUMNS and all(row[:-1]) and not row[0].endswith(":")
+    return heads_counts or (heads_labels and not any(map(is_numeric, row)))
 
 
 def _is_data(row: _Row) -> bool:
@@ -184,7 +186,7 @@ def _levels(rows: list[_Row], is_filled: list[bool]) -> list[list[str]]:
     return levels
 
 
-def _names(levels: list[list[str]]) -> list[str]:
+def column_names(levels: list[list[str]]) -> list[str]:
     """A column's name is its first text that no other column has, or else all its texts."""
     occurrences = Counter(text for texts in levels for text in texts)
     names = []

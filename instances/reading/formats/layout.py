@@ -69,6 +69,7 @@ def _with_header(sheet: Table, filled: pd.DataFrame, known_headers: frozenset[st
     body = filled.iloc[header.end :]
     table = replace(sheet, header=header.names, cells=body, header_row=first_row, header_levels=header.levels)
     if header.start:
+        table = replace(table, caption=[text for row in texts[: header.start] for text in row if text])
         table.note(f"left out {counted(header.start, 'row')} above the header in row {first_row}")
     if last_row > first_row:
         table.note(f"took rows {first_row} to {last_row} for its header")
@@ -150,10 +151,14 @@ def _with_aligned_header(table: Table, known_headers: frozenset[str]) -> Table:
     labels = table.text(0).values
     if len(labels) == len(table) and set(labels) == set(table.header[:-1]):
         return replace(table, header=["", *table.header[:-1]])
+    # Some offices give the counts no header. A number that a separator has split has its start in the column before.
+    last_column = len(table.header) - 1
+    if last_column and all(map(is_numeric, table.sample(last_column))) and not _has_numbers(table, last_column - 1):
+        return table
     # A matrix without a header may end its first row empty.
     if known_headers.isdisjoint(map(plain, table.header)):
         return table
-    last_cells = table.text(len(table.header) - 1)
+    last_cells = table.text(last_column)
     position = int(np.argmax(~last_cells.blank))
     line = table.separator.join(_row_texts(table, position))
     raise table.error(
@@ -161,6 +166,10 @@ def _with_aligned_header(table: Table, known_headers: frozenset[str]) -> Table:
         f"put quotes round a cell that holds the separator, or give {option('separator')}",
         int(last_cells.rows[position]),
     )
+
+
+def _has_numbers(table: Table, column: int) -> bool:
+    return any(map(is_numeric, table.sample(column)))
 
 
 def _row_texts(table: Table, position: int) -> list[str]:

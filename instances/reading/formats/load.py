@@ -12,7 +12,8 @@ from typing import Any
 import pandas as pd
 
 from regionopt.instances.reading.context import Context
-from regionopt.instances.reading.formats import delimited, files, maps, workbook
+from regionopt.instances.reading.formats import delimited, files, maps, r_data, spatial_weights, workbook
+from regionopt.instances.reading.formats.frames import flattened, numbered
 from regionopt.instances.reading.formats.layout import blank_rows, table_in
 from regionopt.instances.reading.formats.libraries import parsing
 from regionopt.instances.reading.parsing.joined_codes import with_named_codes
@@ -20,9 +21,9 @@ from regionopt.instances.reading.row_filters import selected
 from regionopt.instances.reading.table import Table, as_text
 from regionopt.support.errors import InputError, listing, require_library
 
-_R_SUFFIXES = (".rda", ".rdata", ".rds")
-_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".geojson", ".json", *workbook.SUFFIXES)
-SUFFIXES = frozenset({*_TABLE_SUFFIXES, *_R_SUFFIXES, *maps.SUFFIXES, ".gz", ".zip"})
+_PLAIN_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".geojson", ".json")
+_TABLE_SUFFIXES = (*_PLAIN_SUFFIXES, *workbook.SUFFIXES, *r_data.SUFFIXES, *spatial_weights.SUFFIXES)
+SUFFIXES = frozenset({*_TABLE_SUFFIXES, *maps.SUFFIXES, ".gz", ".zip"})
 
 _PARQUET_SIGNATURE = b"PAR1"
 _ZIP_SIGNATURE = b"PK\x03\x04"
@@ -54,7 +55,7 @@ def is_path(source: object) -> bool:
 
 def _parsed(content: bytes, path: Path, file: Table) -> Table | pd.DataFrame:
     """A file's content, in the format that its signature or else its suffix shows. ``file`` is its empty table."""
-    suffix = path.suffix.lower()
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     if content.startswith(_PARQUET_SIGNATURE):
         return _parquet_frame(content, file.name)
     if content.startswith(_ZIP_SIGNATURE):
@@ -62,13 +63,25 @@ def _parsed(content: bytes, path: Path, file: Table) -> Table | pd.DataFrame:
     if content.startswith(_XLS_SIGNATURE):
         return _workbook_table(content, file, is_xlsx=False)
     if suffix in maps.SUFFIXES:
-        return _numbered(maps.read_map(path, file))
-    if suffix in _R_SUFFIXES:
-        return _r_frame(path)
+        return numbered(maps.read_map(_map_files(content, path, suffix), file))
+    if suffix in r_data.SUFFIXES:
+        return r_data.read_r_data(content, suffix, file)
     content = files.as_utf8(content, file.name, file.context)
+    if suffix in spatial_weights.SUFFIXES:
+        pairs = spatial_weights.read_spatial_weights(content, suffix, file)
+        return replace(file, header=list(pairs.columns), cells=pairs)
     if content[:_JSON_SEARCH_BYTES].lstrip().startswith(b"{") or suffix.endswith("json"):
-        return _json_frame(content, path, file)
+        return _json_frame(content, file)
     return _delimited_table(content, file)
+
+
+def _map_files(content: bytes, path: Path, suffix: str) -> dict[str, bytes]:
+    """A map's content by its name, and that of a shapefile's other parts."""
+    if suffix != ".shp":
+        return {f"map{suffix}": content}
+    parts = [part for part in path.parent.iterdir() if part.stem == path.stem and maps.is_part_of_map(part.name)]
+    siblings = {part.name: files.read_bytes(part) for part in parts if part.suffix.lower() not in maps.SUFFIXES}
+    return {**siblings, f"{path.stem}.shp": content}
 
 
 def _parquet_frame(content: bytes, name: str) -> pd.DataFrame:
@@ -76,7 +89,7 @@ def _parquet_frame(content: bytes, name: str) -> pd.DataFrame:
     with parsing(name, "Parquet"):
         opened = parquet.ParquetFile(io.BytesIO(content))
         files.require_rows(name, opened.metadata.num_rows)
-        return _numbered(opened.read().to_pandas())
+        return numbered(opened.read().to_pandas())
 
 
 def _unzipped(content: bytes, path: Path, file: Table) -> Table | pd.DataFrame:
@@ -89,8 +102,9 @@ def _unzipped(content: bytes, path: Path, file: Table) -> Table | pd.DataFrame:
             return _workbook_table(content, file, is_xlsx=False)
         if _EXCEL_MEMBER in members:
             return _workbook_table(content, file, is_xlsx=_BINARY_EXCEL_MEMBER not in members)
-        if map_members := [name for name in members if name.lower().endswith(maps.SUFFIXES)]:
-            return _numbered(maps.read_map(path, file, map_members))
+        if any(name.lower().endswith(maps.SUFFIXES) for name in members):
+            map_files = {PurePosixPath(name).name: archive.read(name) for name in filter(maps.is_part_of_map, members)}
+            return numbered(maps.read_map(map_files, file))
         member = _only_table(members, file)
         member_content = archive.read(member)
     return _parsed(member_content, path / PurePosixPath(member).name, file)
@@ -106,30 +120,19 @@ def _only_table(members: list[str], file: Table) -> str:
 
 
 def _workbook_table(content: bytes, file: Table, is_xlsx: bool) -> Table:
-    grid = _numbered(workbook.read_sheet(content, file, is_xlsx))
+    grid = numbered(workbook.read_sheet(content, file, is_xlsx))
     return table_in(replace(file, cells=grid))
 
 
-def _r_frame(path: Path) -> pd.DataFrame:
-    import rdata
-
-    with parsing(path.name, "R data"):
-        objects = [rdata.read_rds(path)] if path.suffix.lower() == ".rds" else rdata.read_rda(path).values()
-    frames = [frame for frame in objects if isinstance(frame, pd.DataFrame)]
-    if len(frames) != 1:
-        raise InputError(f"{path.name} must hold one data frame, but holds {len(frames)}")
-    return frames[0]
-
-
-def _json_frame(content: bytes, path: Path, file: Table) -> pd.DataFrame:
+def _json_frame(content: bytes, file: Table) -> pd.DataFrame:
     """TopoJSON, GeoJSON, a list of records or a mapping."""
     with parsing(file.name, "JSON"):
         parsed = json.loads(content, strict=False)
         if isinstance(parsed, dict) and parsed.get("type") == "Topology":
-            return _numbered(maps.read_map(path, file))
+            return numbered(maps.read_map({"map.topojson": content}, file))
         if isinstance(parsed, list):
             parsed = pd.DataFrame(parsed)
-        return _numbered(_as_frame(parsed, file.name))
+        return numbered(_as_frame(parsed, file.name))
 
 
 def _delimited_table(content: bytes, file: Table) -> Table:
@@ -158,25 +161,4 @@ def _as_frame(source: Any, name: str) -> pd.DataFrame:
         source = source.to_frame(source.name or "value")
     if not isinstance(source, pd.DataFrame):
         raise InputError(f"{name} must be a file's path or a DataFrame, got {type(source).__name__}")
-    return _index_as_columns(source)
-
-
-def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame indexed by a file's row numbers, which count from 1."""
-    frame = _index_as_columns(frame)
-    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
-
-
-def _index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with one level of headers, and with its index among the columns unless that is the default one."""
-    index = frame.index
-    if frame.columns.nlevels > 1:
-        frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
-    if isinstance(index, pd.RangeIndex) and index.name is None:
-        return frame
-    names = ["" if name is None else name for name in index.names]
-    flat = frame.rename_axis(names).reset_index(allow_duplicates=True)
-    # An unnamed index of integers is what the user sees as row numbers.
-    if names == [""] and index.dtype.kind in "iu":
-        return flat.set_axis(index.to_numpy())
-    return flat
+    return flattened(source)

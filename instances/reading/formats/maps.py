@@ -1,27 +1,35 @@
 """Features as a table of their properties and shapes: from GeoJSON, and through GDAL from other map formats."""
 
+import re
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.formats.libraries import parsing
 from regionopt.instances.reading.options import FileOption
 from regionopt.instances.reading.table import Table
-from regionopt.support.errors import listing, require_library
+from regionopt.support.errors import counted, require_library
 
 SUFFIXES = (".shp", ".gpkg", ".topojson", ".fgb")
 # The member of a saved GeoJSON that marks a plane in metres, which lies nowhere on the globe.
 IN_METRES = "in_metres"
 
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+_ROW_NUMBER_HEADERS = ("fid", "ogc_fid", "objectid", "id")
+_UNSAFE_IN_NAME = re.compile(r"[^\w. -]")
+
 
 class _Layer(NamedTuple):
-    """A layer of a map: the path by which GDAL opens it, its name, and its geometry type if it has shapes."""
+    """A layer of a map: the path by which GDAL opens it, its name, any geometry type, and its number of features."""
 
     source: str
     name: str
     geometry_type: str | None
+    size: int
 
     @property
     def may_hold_polygons(self) -> bool:
@@ -47,39 +55,51 @@ def read_features(collection: Mapping[str, Any], name: str) -> pd.DataFrame:
     return frame
 
 
-def read_map(path: Path, file: Table, members: list[str] | None = None) -> pd.DataFrame:
-    """One layer of a shapefile, a GeoPackage or TopoJSON, or of such ``members`` of a zip file."""
-    pyogrio = require_library("pyogrio", f"reading {path.name}, a shapefile, GeoPackage or TopoJSON,", "maps")
-    sources = [str(path)] if members is None else [f"/vsizip/{{{path.resolve()}}}/{member}" for member in members]
-    with parsing(path.name, "a map"):
-        layer = _choose_layer(file, _layers_by_size(pyogrio, sources))
-        metadata, _, shapes, fields = pyogrio.raw.read(layer.source, layer=layer.name)
+def read_map(map_files: Mapping[str, bytes], file: Table) -> pd.DataFrame:
+    """One layer of a shapefile, a GeoPackage or TopoJSON, from the contents of some files by their names."""
+    pyogrio = require_library("pyogrio", f"reading {file.name}, a shapefile, GeoPackage or TopoJSON,", "maps")
+    # GDAL gives a meaning to some characters in a path, and cannot open every archive.
+    with parsing(file.name, "a map"), tempfile.TemporaryDirectory() as folder:
+        paths = {Path(folder, _UNSAFE_IN_NAME.sub("_", name)): content for name, content in map_files.items()}
+        for path, content in paths.items():
+            path.write_bytes(content)
+        sources = [str(path) for path in paths if path.suffix.lower() in SUFFIXES]
+        layer = _choose_layer(file, _layers(pyogrio, sources))
+        key_header = pyogrio.read_info(layer.source, layer=layer.name)["fid_column"]
+        metadata, keys, shapes, fields = pyogrio.raw.read(layer.source, layer=layer.name, return_fids=True)
     frame = pd.DataFrame(dict(zip(metadata["fields"], fields, strict=True)))
+    # A primary key that only numbers the rows would match small ids by chance.
+    numbers_the_rows = np.array_equal(keys, np.arange(1, len(keys) + 1))
+    if key_header and (frame.columns.empty or not numbers_the_rows or key_header.lower() not in _ROW_NUMBER_HEADERS):
+        frame[key_header] = keys
     frame = frame.assign(geometry=shapes)
     frame.attrs["crs"] = metadata["crs"]
     return frame
 
 
-def _layers_by_size(pyogrio: Any, sources: list[str]) -> list[_Layer]:
-    """The layers of polygons, or else all layers: one of each name, those with the most features first."""
+def is_part_of_map(name: str) -> bool:
+    """Whether a file is a map, or belongs to a shapefile."""
+    return name.lower().endswith(SUFFIXES + _SHAPEFILE_PARTS)
 
-    def feature_count(layer: _Layer) -> int:
-        return int(pyogrio.read_info(layer.source, layer=layer.name, force_feature_count=True)["features"])
 
-    layers = [_Layer(source, *described) for source in sources for described in pyogrio.list_layers(source)]
+def _layers(pyogrio: Any, sources: list[str]) -> list[_Layer]:
+    """The layers of polygons, or else all layers, one of each name."""
+    layers = []
+    for source in sources:
+        for name, geometry_type in pyogrio.list_layers(source):
+            count = int(pyogrio.read_info(source, layer=name, force_feature_count=True)["features"])
+            layers.append(_Layer(source, name, geometry_type, count))
     polygon_layers = [layer for layer in layers if layer.may_hold_polygons]
-    by_name = {layer.name: layer for layer in polygon_layers or layers}
-    return sorted(by_name.values(), key=feature_count, reverse=True)
+    return list({layer.name: layer for layer in polygon_layers or layers}.values())
 
 
 def _choose_layer(file: Table, layers: list[_Layer]) -> _Layer:
-    """The layer that the user named, or else the first; the user is asked if there are several."""
-    names = [layer.name for layer in layers]
-    key = file.own(file.options.sheets).get("sheet")
-    if key and file.options.sheets[key] in names:
-        file.context.use("sheet")
-        return layers[names.index(file.options.sheets[key])]
+    """The layer that the user named, or the only one."""
+    for layer in layers:
+        if layer.name == file.named_sheet():
+            file.context.use("sheet")
+            return layer
     if len(layers) > 1:
-        problem = f"it has the layers {listing(map(repr, names), most=12)}, of which the first has the most shapes"
-        file.ask(problem, FileOption("sheet", f"{file.kind}:{names[0]}"))
+        choices = {FileOption("sheet", f"{file.kind}:{each.name}"): counted(each.size, "shape") for each in layers}
+        raise file.undecided("it has several layers", choices)
     return layers[0]

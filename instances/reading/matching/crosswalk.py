@@ -10,7 +10,7 @@ from regionopt.instances.reading.matching.key_columns import area_count, areas_i
 from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.options import column_option
 from regionopt.instances.reading.parsing.categories import group_names
-from regionopt.instances.reading.parsing.columns import candidates, find_column, named_column, naming
+from regionopt.instances.reading.parsing.columns import candidates, column_choices, find_column, named_column
 from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.model.areas import AreaIndex
@@ -110,7 +110,8 @@ class Crosswalk:
         headed = [each for each in tied if each.source in source_columns and each.target in target_columns]
         chosen = headed[0] if headed else first
         if len(headed) != 1:
-            self.table.ask("it can be read in either direction", naming(self.table, "crosswalk_from", chosen.source))
+            choices = column_choices(self.table, "crosswalk_from", [each.source for each in tied])
+            self.table.ask_which("it can be read in either direction", choices)
         return chosen
 
     def _require_known_targets(self, column: int, areas: Ints) -> None:

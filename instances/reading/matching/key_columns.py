@@ -4,18 +4,21 @@ A column's *match rate* is the share of its rows that match at least one area.
 """
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.matching.matcher import AMBIGUOUS, UNKNOWN, Matcher
-from regionopt.instances.reading.parsing.columns import candidates, missing_column, named_column, naming
+from regionopt.instances.reading.parsing.columns import candidates, column_choices, missing_column, named_column
 from regionopt.instances.reading.parsing.count_columns import is_count_header
 from regionopt.instances.reading.parsing.joined_codes import joined
 from regionopt.instances.reading.parsing.numbers import are_codes, mostly_numeric
 from regionopt.instances.reading.table import Table
 from regionopt.support.arrays import Ints
+from regionopt.support.errors import InputError
 
 # If a column with a fitting header has a match rate above this, the other columns are not examined.
 _CONCLUSIVE_MATCH_RATE = 0.9
@@ -85,6 +88,16 @@ def area_column(
     return headed[0]
 
 
+def evident_area_column(table: Table, matchers: Sequence[Matcher], taken: Collection[int | None]) -> int | None:
+    """The column of areas if it is clear before the other columns have their roles. This notes and asks nothing."""
+    silenced = replace(table, context=Context(table.options))
+    try:
+        column = area_column(silenced, matchers, taken=taken)
+    except InputError:
+        return None
+    return None if silenced.context.questions else column
+
+
 def _are_plain_numbers(texts: list[str]) -> bool:
     return mostly_numeric(texts) and not are_codes(texts)
 
@@ -103,11 +116,12 @@ def _without_overruled(fits: dict[int, _Fit], plain_numbers: set[int]) -> dict[i
 
 
 def _best_fits(table: Table, fits: dict[int, _Fit], headed: list[int]) -> dict[int, _Fit]:
-    """The columns with the most distinct areas. While they disagree, prefer text, and then a fitting header."""
+    """The columns with the most distinct areas. While they disagree, prefer text, a full match, a fitting header."""
     maximum = max(fit.distinct for fit in fits.values())
     best = [at for at, fit in fits.items() if fit.distinct == maximum]
     textual = [at for at in best if not mostly_numeric(table.sample(at))]
-    for preferred in (textual, headed):
+    complete = [at for at in best if fits[at].match_rate == 1]
+    for preferred in (textual, complete, headed):
         if all(fits[at].agrees_with(fits[best[0]]) for at in best):
             break
         best = [at for at in best if at in preferred] or best
@@ -119,10 +133,10 @@ def _choose_among(table: Table, role: str, best: dict[int, _Fit], plain_numbers:
     column = min(best, key=lambda at: _inexactness(table, at, matcher))
     fit = best[column]
     if not all(other.agrees_with(fit) for other in best.values()):
-        table.ask(f"{table.describe(best)} name different areas", naming(table, role, column))
+        table.ask_which(f"{table.describe(best)} name different areas", column_choices(table, role, list(best)))
     elif plain_numbers.issuperset(best) and fit.match_rate < _NUMERIC_MATCH_RATE and not _lists_all_areas(fit, matcher):
         problem = f"no column is sure to hold the areas, but {fit.match_rate:.0%} of {table.describe([column])} do"
-        table.ask(problem, naming(table, role, column))
+        table.ask_which(problem, column_choices(table, role, [column]))
     return column
 
 

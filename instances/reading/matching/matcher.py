@@ -32,8 +32,10 @@ _SCIENTIFIC_NUMBER = re.compile(r"\d[.,]\d+[eE]\+?0?\d")
 _ID_AND_NAME = re.compile(r"(?P<id>\S+?)\s*[:\-–\s]\s*(?P<name>.+)")
 # GM0855 or 0500000US01001
 _PREFIXED_NUMBER = re.compile(r"(?:\d+US|[^\W\d_]+[-_ ]?)(?P<core>\d{1,30})")
-# 855: any name
-_DESCRIBED_NUMBER = re.compile(r"(?P<core>\d+)(?::| -|) [^\W\d].*")
+# 855: any name, or GM0855 any name
+_DESCRIBED_CODE = re.compile(r"(?P<core>[A-Z]{0,4}-?\d\w*)(?::| ?[-–]| ) ?[^\W\d].*")
+# Any name (855)
+_NAME_AND_CODE = re.compile(r".+ [(\[](?P<core>[A-Z]{0,4}\d\w*)[)\]]")
 # Stein (L.)
 _QUALIFIED_NAME = re.compile(r"(?P<core>.+?)\s*\(.*\)")
 
@@ -97,8 +99,9 @@ class Matcher:
         return float(np.average(known, weights=list(occurrences.values())))
 
     def meanings(self, key: str) -> list[int]:
-        """The positions of all areas that a key matches, exactly or after normalising."""
-        return self.areas.matches(key) or self._match_normalised(key)
+        """The positions of all areas that a key matches, exactly or after normalising, or else by an alias."""
+        by_alias = (matcher.meanings(key) for matcher in self.aliases.values())
+        return self.areas.matches(key) or self._match_normalised(key) or next(filter(None, by_alias), [])
 
     def _match_directly(self, keys: Sequence[str]) -> Matches:
         """Match to the ids and names: exactly, else after normalising, else after shortening."""
@@ -107,11 +110,15 @@ class Matcher:
         for at in inexact:
             found[at] = self._match_normalised(keys[at])
         # A key that has to lose a part may be another place, so it gets only an area that no other key matches.
+        # But if most keys are a code and a name, a code may well have two names.
         shortened = {at: self._match_shortened(keys[at]) for at in inexact if not found[at]}
         if shortened:
             keys_per_area = Counter(chain(*found, *shortened.values()))
+            are_described = sum(bool(_DESCRIBED_CODE.fullmatch(key)) for key in keys) > len(keys) / 2
             for at, areas in shortened.items():
-                if len(areas) == 1 and keys_per_area[areas[0]] == 1:
+                if len(areas) == 1 and (
+                    keys_per_area[areas[0]] == 1 or (are_described and _DESCRIBED_CODE.fullmatch(keys[at]))
+                ):
                     found[at] = areas
         positions = [_position(areas) for areas in found]
         return Matches(np.array(positions, dtype=np.int64), [at for at in inexact if positions[at] >= 0])
@@ -135,8 +142,11 @@ class Matcher:
 
     def _match_shortened(self, key: str) -> list[int]:
         """Match ``GM0855`` or ``855: any name`` to ``855``, and ``Stein (L.)`` to ``Stein``."""
-        parts = _PREFIXED_NUMBER.fullmatch(key) or _QUALIFIED_NAME.fullmatch(key) or _DESCRIBED_NUMBER.fullmatch(key)
-        return self.areas.matches(parts["core"]) if parts else []
+        for pattern in (_PREFIXED_NUMBER, _NAME_AND_CODE, _QUALIFIED_NAME, _DESCRIBED_CODE):
+            parts = pattern.fullmatch(key)
+            if parts and (areas := self.areas.matches(parts["core"])):
+                return areas
+        return []
 
     @cached_property
     def _by_plain_name(self) -> dict[str, list[int]]:

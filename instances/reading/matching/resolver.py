@@ -11,7 +11,6 @@ from scipy import sparse
 from regionopt.instances.reading.matching.ambiguity import disambiguate
 from regionopt.instances.reading.matching.crosswalk import Crosswalk
 from regionopt.instances.reading.matching.matcher import UNKNOWN, Matcher, Matches
-from regionopt.instances.reading.options import FileOption
 from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.support.arrays import Bools, Ints
 from regionopt.support.errors import counted, listing, suggestion
@@ -121,13 +120,13 @@ class AreaResolver:
         if needs_all and unknown.any() and (areas >= 0).sum() < len(self):
             row = int(unknown.argmax())
             raise table.error(self._unknown_area(keys, row), keys.rows[row])
-        self.require_known(table, resolved)
+        self.require_known(table, resolved, share=float(unknown.mean()))
         for reason in (UNKNOWN, LEFT_OUT):
             note_unmatched(table, areas == reason, resolved, reason=reason)
         return areas
 
-    def require_known(self, table: Table, resolved: Resolved, content: str = "") -> None:
-        """Ask before unknown areas are left out; ``content`` says what their rows hold."""
+    def require_known(self, table: Table, resolved: Resolved, share: float, content: str = "") -> None:
+        """Ask before unknown areas are left out, which have this ``share`` of the table and this ``content``."""
         for keys, targets in zip(resolved.keys, resolved.targets, strict=True):
             unknown = targets == UNKNOWN
             if not unknown.any():
@@ -137,7 +136,7 @@ class AreaResolver:
             else:
                 cell = int(unknown.argmax())
                 question = _offer_to_drop(self._unknown_area(keys, cell), resolved, content)
-                table.ask(question, FileOption("drop_unknown", True), row=int(keys.rows[cell]))
+                table.ask_to_drop(question, share, row=int(keys.rows[cell]))
             return
 
     def _unknown_area(self, keys: TextColumn, cell: int) -> str:

@@ -10,7 +10,7 @@ from regionopt.instances.reading.table import without_point
 from regionopt.instances.reading.vocabulary import ALL, FEMALE, MALE, MODES, OTHER, words
 
 # Age bands that reach this age, in years, include the oldest people.
-_OLDEST_AGE = 99
+OLDEST_AGE = 99
 
 _AGE = re.compile(r"(?<!\d)(\d\d?|1[0-2]\d)(?!\d)")
 _OPEN_END = re.compile(
@@ -32,6 +32,11 @@ class AgeBand(NamedTuple):
         """Whether the band has more than one age."""
         return self.first < self.last
 
+    def overlaps(self, other: "AgeBand") -> bool:
+        """Whether two bands share an age, other than that at which one ends and the other starts."""
+        earlier, later = sorted([self, other])
+        return later.first <= earlier.last and not later.follows(earlier)
+
     def follows(self, previous: "AgeBand") -> bool:
         """Whether the band starts where another ends: both ``15-25`` and ``16-25`` follow ``0-15``."""
         return self.first == previous.last + 1 or (previous.is_range and self.first == previous.last)
@@ -52,8 +57,8 @@ def age_band(text: str) -> AgeBand | None:
             return None
 
 
-def covering(bands: Mapping[_Key, AgeBand]) -> list[_Key]:
-    """The finest partition of all ages into some of the bands, youngest first; empty if there is none."""
+def covering(bands: Mapping[_Key, AgeBand], last_age: float = OLDEST_AGE) -> list[_Key]:
+    """The finest partition of all ages, up to at least ``last_age``, youngest first; empty if the bands have none."""
     # For each band, the longest chain of adjoining bands that starts at age 0 and ends with it.
     chains: dict[_Key, list[_Key]] = {}
     for key in sorted(bands, key=lambda key: bands[key]):
@@ -62,7 +67,7 @@ def covering(bands: Mapping[_Key, AgeBand]) -> list[_Key]:
         if band.first == 0 or extendable:
             longest = max(extendable, key=len, default=[])
             chains[key] = [*longest, key]
-    required_age = max([_OLDEST_AGE, *(band.last for band in bands.values())])
+    required_age = max([last_age, *(band.last for band in bands.values())])
     complete = [chain for end, chain in chains.items() if bands[end].last >= required_age]
     return max(complete, key=len, default=[])
 
@@ -99,6 +104,6 @@ def names_a_total(text: str) -> bool:
 def names_a_part(text: str) -> bool:
     """Whether a category is a sex, a mode of travel, or a range of ages that leaves some out."""
     band = age_band(text)
-    if band is not None and band.is_range and (band.first > 0 or band.last < _OLDEST_AGE):
+    if band is not None and band.is_range and (band.first > 0 or band.last < OLDEST_AGE):
         return True
     return sex(text) is not None or not MODES.isdisjoint(words(text))

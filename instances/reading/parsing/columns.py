@@ -5,8 +5,9 @@ A column is *named* for a role if the user chose it, and *usual* if its whole he
 
 from collections.abc import Collection, Sequence
 
-from regionopt.instances.reading.options import FileOption, column_option, table_and_name
-from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.options import FileOption, column_option, offered, table_and_name
+from regionopt.instances.reading.parsing.numbers import counts_in
+from regionopt.instances.reading.table import Table, as_text
 from regionopt.instances.reading.vocabulary import HEADERS, VAGUE, mentions, plain
 from regionopt.support.errors import InputError, suggestion
 
@@ -16,8 +17,10 @@ _SHARED_ROLES = ("area", "date", "year", "month", "week")
 _COMPATIBLE_ROLES = ({"id", "name", "area"}, {"date", "week"})
 # For each role, the words that suggest it within a longer header.
 _KEYWORDS = {role: frozenset(headers) - VAGUE for role, headers in HEADERS.items()}
-# The maximum number of alternatives that a message offers beside a guess.
-_MAX_ALTERNATIVES = 3
+_COUNT_ROLES = ("population", "trips", "cases")
+# How many cells of a column a message shows, and how much of each.
+_PREVIEW_CELLS = 3
+_PREVIEW_CHARACTERS = 20
 
 
 def named_column(table: Table, role: str) -> int | None:
@@ -87,13 +90,26 @@ def choose(table: Table, role: str, found: Sequence[int]) -> int:
     if not others:
         return best
     if _rank(table, role, best) == _rank(table, role, others[0]):
-        table.ask(f"{table.describe([best, *others])} could each be the {role}", naming(table, role, best))
+        table.ask_which(f"several columns could be the {role}", column_choices(table, role, [best, *others]))
     elif plain(table.header[best]) != role:
-        table.note(
-            f"took {table.describe([best])} for the {role}, not {table.describe(others)}; "
-            f"{column_option(role)} changes that"
-        )
+        text = f"took {table.describe([best])} for the {role}, not {table.describe(others)}"
+        table.warn(f"{text}; to be sure, give {offered(column_choices(table, role, usual))}", role in _COUNT_ROLES)
     return best
+
+
+def column_choices(table: Table, role: str, columns: Sequence[int]) -> dict[FileOption, str]:
+    """The option for each of some columns, with its first values and, for a count, its sum."""
+    return {naming(table, role, at): preview(table, role, [at]) for at in columns}
+
+
+def preview(table: Table, role: str, columns: Sequence[int]) -> str:
+    """``sum 81,830: 52310, 8427, 21093``; for several columns only their sum."""
+    cells = table.cells.iloc[:_PREVIEW_CELLS, columns[0]]
+    first_values = ", ".join(" ".join(as_text(cell).split())[:_PREVIEW_CHARACTERS] for cell in cells)
+    if role not in _COUNT_ROLES:
+        return first_values
+    total = f"sum {counts_in(table, columns).sum():,.0f}"
+    return total if len(columns) > 1 else f"{total}: {first_values}"
 
 
 def find_column(table: Table, role: str, taken: Collection[int | None] = ()) -> int | None:
@@ -102,16 +118,18 @@ def find_column(table: Table, role: str, taken: Collection[int | None] = ()) -> 
     return choose(table, role, found) if found else None
 
 
-def guess_column(table: Table, role: str, likely: Sequence[int], remark: str = "") -> int:
-    """For a role that no header suggests: ask the user, and go on with the first of the ``likely`` columns."""
-    if not likely:
+def ask_for_column(table: Table, role: str, possible: Sequence[int]) -> int:
+    """For a role that no header suggests: ask the user, and go on with the first of the ``possible`` columns."""
+    if not possible:
         raise missing_column(table, role)
-    guess, *alternatives = likely
-    problem = f"found no {role} column among {table.describe(table.columns)}; it may be {table.describe([guess])}"
-    if alternatives:
-        problem += f", or else {table.describe(alternatives[:_MAX_ALTERNATIVES])}"
-    table.ask(problem + remark, naming(table, role, guess))
-    return guess
+    first = possible[0]
+    problem = f"found no {role} column among {table.describe(table.columns)}"
+    if len(possible) > 1:
+        table.ask_which(problem, column_choices(table, role, possible))
+    else:
+        only = f"only {table.describe(possible)} [{preview(table, role, possible)}] can be it"
+        table.ask(f"{problem}; {only}", naming(table, role, first))
+    return first
 
 
 def missing_column(table: Table, role: str) -> InputError:

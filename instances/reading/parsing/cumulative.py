@@ -1,48 +1,64 @@
 """Telling cumulative counts from daily ones.
 
-Cumulative counts fall only when they are corrected. Daily counts fall about as often and as far as they rise.
+Cumulative counts fall only when they are corrected. Daily counts that grow fast do not fall either, so a lack of falls
+proves nothing by itself. But wherever daily counts change by no more than their own noise, they fall about as often as
+they rise, and cumulative counts still do not.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import bdtr
 
 from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.vocabulary import DAILY, words
+from regionopt.instances.reading.vocabulary import DAILY, RUNNING_TOTALS, words
 from regionopt.support.arrays import Floats
 
-# Up to this number of falls may all be corrections,
-_MAX_CORRECTIONS = 2
-# which add up to at most this share of the rises.
-_MAX_CORRECTION_RATIO = 0.3
-# Counts look cumulative if at most this share of their changes are falls.
+# Counts hardly fall if at most this share of their changes are falls.
 _CUMULATIVE_FALL_FREQUENCY = 0.15
-# Counts look daily if at least this share of their changes are falls,
+# Counts are daily if they fall more than this number of times,
+_MAX_CORRECTIONS = 2
+# in at least this share of their changes,
 _DAILY_FALL_FREQUENCY = 0.3
-# which add up to at least this share of the rises.
+# and by at least this share of what they rise.
 _DAILY_FALL_RATIO = 0.3
+# A step is small if it is within the Poisson noise of a daily count, or within this share of that count.
+_RELATIVE_NOISE = 0.03
+# Below this count, a step says little: a series without its zeros seldom falls from 1.
+_MIN_INFORMATIVE_COUNT = 3
+# If at least this share of the steps of daily counts are small, at least the second share of those are falls.
+_MIN_SMALL_STEPS = 0.3
+_MIN_SMALL_FALLS = 0.15
+# Counts are cumulative if daily ones would have so few small falls with at most this probability.
+_SIGNIFICANCE = 0.001
 # Counts that are declared daily get a warning if they never fall in more than this number of rises.
 _SUSPICIOUS_RISES = 100
-# Stands in for the sum of the rises where there are none.
-_MIN_TOTAL_RISE = 1e-9
 
 _CUMULATIVE_STEMS = ("cumul", "kumul", "acumul")
 
 
-class _Changes(NamedTuple):
-    """The changes from one report to the next, over all areas.
+class _Steps(NamedTuple):
+    """The steps from one report to the next, over all areas, and the count from which each starts."""
 
-    Attributes:
-        rises: the number of rises.
-        falls: the number of falls.
-        fall_ratio: the sum of the falls over the sum of the rises.
-    """
+    sizes: Floats
+    starts: Floats
 
-    rises: int
-    falls: int
-    fall_ratio: float
+    @classmethod
+    def of(cls, counts: Floats) -> "_Steps":
+        previous = pd.DataFrame(counts).ffill().to_numpy()[:-1]
+        sizes = counts[1:] - previous
+        known = ~np.isnan(sizes)
+        return cls(sizes[known], previous[known])
+
+    @property
+    def rises(self) -> int:
+        return int((self.sizes > 0).sum())
+
+    @property
+    def falls(self) -> int:
+        return int((self.sizes < 0).sum())
 
     @property
     def fall_frequency(self) -> float:
@@ -50,57 +66,79 @@ class _Changes(NamedTuple):
         return self.falls / max(self.falls + self.rises, 1)
 
     @property
-    def look_daily(self) -> bool:
-        many_falls = self.falls > _MAX_CORRECTIONS and self.fall_frequency >= _DAILY_FALL_FREQUENCY
-        return many_falls and self.fall_ratio >= _DAILY_FALL_RATIO
+    def hardly_fall(self) -> bool:
+        return self.fall_frequency <= _CUMULATIVE_FALL_FREQUENCY
 
     @property
-    def look_cumulative(self) -> bool:
-        only_corrections = self.falls <= _MAX_CORRECTIONS and self.fall_ratio <= _MAX_CORRECTION_RATIO
-        return only_corrections or self.fall_frequency <= _CUMULATIVE_FALL_FREQUENCY
+    def are_daily(self) -> bool:
+        often = self.falls > _MAX_CORRECTIONS and self.fall_frequency >= _DAILY_FALL_FREQUENCY
+        return often and bool(-self.sizes[self.sizes < 0].sum() >= _DAILY_FALL_RATIO * self.sizes[self.sizes > 0].sum())
+
+    @property
+    def are_cumulative(self) -> bool:
+        informative = self.starts >= _MIN_INFORMATIVE_COUNT
+        sizes = self.sizes[informative]
+        starts = self.starts[informative]
+        small = sizes[np.abs(sizes) <= np.maximum(np.sqrt(2 * starts), _RELATIVE_NOISE * starts)]
+        if not self.hardly_fall or not len(small) or len(small) < _MIN_SMALL_STEPS * len(sizes):
+            return False
+        return bool(bdtr((small < 0).sum(), len(small), _MIN_SMALL_FALLS) <= _SIGNIFICANCE)
 
 
 def declared_counts(table: Table, header: str) -> str | None:
-    """``"cumulative"`` or ``"daily"``, if the option or the header says which."""
+    """``"cumulative"`` or ``"daily"``, if the option, the header or a selected value says which."""
     if table.options.counts:
         return "daily" if table.options.counts == "rows" else table.options.counts
-    header_words = words(header)
-    if any(word == "cum" or word.startswith(_CUMULATIVE_STEMS) for word in header_words):
+    if _says_cumulative(header):
         return "cumulative"
-    return "daily" if DAILY.intersection(header_words) else None
+    if DAILY.intersection(words(header)):
+        return "daily"
+    selected = [value for key in table.own(table.options.where).values() for value in table.options.where[key]]
+    return "cumulative" if any(map(_says_cumulative, selected)) else None
 
 
 def are_cumulative(table: Table, counts: Floats, header: str) -> bool:
-    """Whether counts (a row a day, NaN for no report) are cumulative: as declared, or else as they change."""
+    """Whether counts (a row a day, NaN for no report) are cumulative: as declared, or as their steps show."""
     table.context.use("counts")
-    changes = _changes(counts)
+    steps = _Steps.of(counts)
     if declared := declared_counts(table, header):
-        _warn_if_contradicted(table, declared, changes)
+        _warn_if_contradicted(table, declared, steps)
         return declared == "cumulative"
-    may_be_cumulative = not (counts < 0).any()
-    if may_be_cumulative and changes.look_cumulative:
-        table.note(f"read as cumulative, since the counts hardly fall; if not, give {option('counts', 'daily')}")
+    if not len(steps.sizes):  # With one report for each area, both readings agree.
         return True
-    if changes.look_daily:
+    if steps.are_daily:
         table.note(f"read as daily, since the counts often fall; if not, give {option('counts', 'cumulative')}")
         return False
-    guess = "cumulative" if may_be_cumulative and changes.fall_ratio < _MAX_CORRECTION_RATIO else "daily"
-    problem = f"the counts fall in {changes.fall_frequency:.0%} of their changes, so they may be cumulative or daily"
-    table.ask(problem, FileOption("counts", guess))
-    return guess == "cumulative"
+    if_daily = f"{np.nansum(counts):,.0f} cases"
+    if not (counts < 0).any() and _take_for_cumulative(table, steps, header, if_daily):
+        return True
+    if_cumulative = f"{pd.DataFrame(counts).ffill().iloc[-1].sum():,.0f} cases"
+    table.ask_which(
+        f"the counts fall in {steps.fall_frequency:.0%} of their changes, so they may be cumulative or daily",
+        {FileOption("counts", "cumulative"): if_cumulative, FileOption("counts", "daily"): if_daily},
+    )
+    return steps.hardly_fall
 
 
-def _changes(counts: Floats) -> _Changes:
-    last_reported = pd.DataFrame(counts).ffill().to_numpy()
-    steps = np.diff(last_reported, axis=0)
-    rises = steps[steps > 0]
-    falls = -steps[steps < 0]
-    return _Changes(len(rises), len(falls), fall_ratio=falls.sum() / max(rises.sum(), _MIN_TOTAL_RISE))
+def _says_cumulative(text: str) -> bool:
+    return any(word == "cum" or word.startswith(_CUMULATIVE_STEMS) for word in words(text))
 
 
-def _warn_if_contradicted(table: Table, declared: str, changes: _Changes) -> None:
-    if declared == "cumulative" and changes.look_daily:
-        frequency = changes.fall_frequency
+def _take_for_cumulative(table: Table, steps: _Steps, header: str, if_daily: str) -> bool:
+    """Whether the steps or the file's name show cumulative counts, or a header such as "total cases" suggests them."""
+    remedy = f"if not, give {option('counts', 'daily')} for {if_daily}"
+    if steps.are_cumulative or (steps.hardly_fall and _says_cumulative(table.name)):
+        table.note(f"read as cumulative, since the counts hardly fall; {remedy}")
+        return True
+    if steps.hardly_fall and RUNNING_TOTALS.intersection(words(header)):
+        table.warn(f"read as cumulative, since the counts are called {header!r} and hardly fall; {remedy}")
+        return True
+    return False
+
+
+def _warn_if_contradicted(table: Table, declared: str, steps: _Steps) -> None:
+    if declared == "cumulative" and steps.are_daily:
+        frequency = steps.fall_frequency
         table.warn(f"read as cumulative, but the counts fall in {frequency:.0%} of their changes, as daily ones do")
-    elif declared == "daily" and changes.falls == 0 and changes.rises > _SUSPICIOUS_RISES:
-        table.warn(f"read as daily, but the counts rise {changes.rises:,} times and never fall, as cumulative ones do")
+    elif declared == "daily" and steps.rises > _SUSPICIOUS_RISES and (steps.falls == 0 or steps.are_cumulative):
+        table.warn(f"read as daily, but the counts rise {steps.rises:,} times and hardly fall, as cumulative ones do")

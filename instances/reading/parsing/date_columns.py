@@ -1,4 +1,4 @@
-"""Finding a table's dates: in one column, or split into year, month and day, or year and ISO week."""
+"""Finding a table's dates: in one column, or split into year, month and day, or year and week."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -6,11 +6,10 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from regionopt.instances.reading.options import FileOption
 from regionopt.instances.reading.parsing.columns import candidates, choose, named_column
-from regionopt.instances.reading.parsing.dates import is_date
+from regionopt.instances.reading.parsing.dates import end_of_mmwr_week, is_date
 from regionopt.instances.reading.table import Table, TextColumn, without_point
-from regionopt.instances.reading.vocabulary import MISSING, plain
+from regionopt.instances.reading.vocabulary import MISSING, MMWR, plain
 from regionopt.support.arrays import Bools
 
 # The number of filled cells of which one must be a date, in a column of dates.
@@ -34,7 +33,7 @@ def with_dates(table: Table, taken: Collection[int | None] = (), weeks: bool = F
     named = named_column(table, "date")
     headed = candidates(table, "date", taken)
     if dated := [at for at in headed if _holds_dates(table, at)]:
-        return table, choose(table, "date", dated)
+        return _in_its_calendar(table, choose(table, "date", dated))
 
     year = _first_matching(table, candidates(table, "year", taken), _YEAR)
     month = _first_matching(table, candidates(table, "month", taken), _MONTH)
@@ -46,10 +45,10 @@ def with_dates(table: Table, taken: Collection[int | None] = (), weeks: bool = F
         # Under an unknown header, a bare number is a count or an id rather than a date.
         dated = [at for at in table.columns if at not in taken and _holds_dates(table, at, allow_numbers=False)]
         if dated:
-            return table, choose(table, "date", dated)
+            return _in_its_calendar(table, choose(table, "date", dated))
 
     if weeks and (weekly := _with_weeks(table, candidates(table, "week", taken), year)):
-        return weekly
+        return _in_its_calendar(*weekly)
     unmistakable = [at for at in headed if at == named or plain(table.header[at]) not in _VAGUE_HEADERS]
     return table, unmistakable[0] if unmistakable else None
 
@@ -67,11 +66,8 @@ def undated_rows(table: Table, dates: TextColumn) -> Bools:
         raise table.error("no row has a date")
     share = undated.mean()
     if share > _MAX_UNDATED_SHARE:
-        table.context.use("drop_unknown")
-        if not table.options.drop_unknown:
-            example = dates.among(undated)[0]
-            problem = f"{example!r} is not a date; {share:.0%} of the rows have none, and can be left out"
-            table.ask(problem, FileOption("drop_unknown", True), row=dates.rows[undated.argmax()])
+        problem = f"{dates.among(undated)[0]!r} is not a date; the rows without one can be left out"
+        table.ask_to_drop(problem, float(share), row=dates.rows[undated.argmax()])
     return undated
 
 
@@ -111,9 +107,19 @@ def _with_weeks(table: Table, week_columns: list[int], year: int | None) -> tupl
             texts = texts.str.replace(_YEAR_AND_WEEK, r"\1-W\2", n=1, regex=True)
             return table.with_column(week, texts.str.removesuffix(".0")), week
         if year is not None and year != week and _all_match(table, week, _WEEK):
-            table.note(f"took the dates from {table.describe([year, week])}; a week counts on its Sunday")
+            table.note(f"took the dates from {table.describe([year, week])}; a week counts on its last day")
             return table.with_column(week, _joined_dates(table, "{0}-W{1}", [year, week])), week
     return None
+
+
+def _in_its_calendar(table: Table, column: int) -> tuple[Table, int]:
+    """The table with any MMWR weeks in a column as dates. Other weeks are those of ISO 8601."""
+    if not any(word in plain(table.title(column)) for word in MMWR):
+        return table, column
+    table.note(f"read {table.describe([column])} as MMWR weeks, from Sunday to Saturday")
+    cells = table.text(column)
+    days = np.array([end_of_mmwr_week(text) for text in cells.values], dtype=object)
+    return table.with_column(column, days[cells.codes]), column
 
 
 def _joined_dates(table: Table, template: str, columns: Sequence[int]) -> np.ndarray:

@@ -3,6 +3,7 @@
 A *day* is a date's ordinal, as ``date.toordinal`` gives it. An *order* is that of day, month and year, such as ``dmy``.
 """
 
+import calendar
 import datetime
 import re
 import unicodedata
@@ -24,6 +25,7 @@ _NOT_A_DATE = 0
 _SHORT_YEAR_DIGITS = 2
 _FULL_YEAR_DIGITS = 4
 _ISO_SUNDAY = 7
+_DAYS_IN_A_WEEK = 7
 
 # 13/03/2020. R and pandas put a letter before a header that starts with a digit.
 _SEPARATED = re.compile(r"[X_]?(\d{1,4})[-/._ 年] ?(\d{1,2})[-/._ 月] ?(\d{1,4})日?\.?(?:,?[T ].*)?")
@@ -137,10 +139,32 @@ def _guess_order(table: Table, dates: TextColumn, likely: _Readings) -> str:
         differs = np.not_equal(likely[guess], likely[other])
         if differs.any():
             value = int(differs.argmax())
-            problem = f"{dates.values[value]!r} can be read {_ORDERS[guess]} or {_ORDERS[other]} ({other})"
-            table.ask(problem, FileOption("date_order", guess), row=dates.first_row(value))
+            problem = f"{dates.values[value]!r} can be read {_ORDERS[guess]} or {_ORDERS[other]}"
+            choices = {FileOption("date_order", order): _span(likely[order]) for order in (guess, *others)}
+            table.ask_which(problem, choices, row=dates.first_row(value))
             break
     return guess
+
+
+def _span(days: list[int]) -> str:
+    return f"{datetime.date.fromordinal(min(days))} to {datetime.date.fromordinal(max(days))}"
+
+
+def end_of_mmwr_week(text: str) -> str:
+    """The Saturday of a week such as ``2025-W53``, in the calendar of the US CDC. Any other text is unchanged."""
+    week = _WEEK.fullmatch(text)
+    if week is None:
+        return text
+    year = int(week["year"])
+    saturday = _first_mmwr_saturday(year) + datetime.timedelta(weeks=int(week["week"]) - 1)
+    is_in_year = _first_mmwr_saturday(year) <= saturday < _first_mmwr_saturday(year + 1)
+    return saturday.isoformat() if is_in_year else f"MMWR week {week['week']} of {year}"
+
+
+def _first_mmwr_saturday(year: int) -> datetime.date:
+    """The first week is the one that holds 4 January."""
+    fourth = datetime.date(year, 1, 4)
+    return fourth + datetime.timedelta(days=(calendar.SATURDAY - fourth.weekday()) % _DAYS_IN_A_WEEK)
 
 
 def _day(text: str, order: str) -> int:

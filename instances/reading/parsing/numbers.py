@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from regionopt.instances.reading.balance import Balance
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.parsing.decimal_marks import (
@@ -22,9 +23,8 @@ from regionopt.instances.reading.parsing.decimal_marks import (
     number_value,
 )
 from regionopt.instances.reading.table import Table, as_text, without_point
-from regionopt.instances.reading.vocabulary import DASHES, MISSING
+from regionopt.instances.reading.vocabulary import DASHES, MISSING, UNCALCULATED
 from regionopt.support.arrays import Bools, Floats, Ints
-from regionopt.support.errors import InputError
 
 # A column holds numbers if at least this share of its filled cells do.
 _MIN_NUMERIC_SHARE = 0.7
@@ -32,6 +32,8 @@ _MIN_NUMERIC_SHARE = 0.7
 _MIN_CODE_DIGITS = 3
 # How much of a faulty cell a message quotes.
 _QUOTED_CHARACTERS = 60
+# The share of its limit that a count such as <5 stands for, unless an option says.
+_CENSORED_SHARE = 0.5
 
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _CENSORED = re.compile(r"(?:<=?|≤) *(?P<limit>.+)")
@@ -50,6 +52,7 @@ def read_numbers(
     missing: float | None = None,
     signed: bool = False,
     whole: bool | None = None,
+    balance: Balance | None = None,
 ) -> Floats:
     """The numbers in some columns, in the same shape. A dash is zero.
 
@@ -58,24 +61,25 @@ def read_numbers(
         signed: whether a number may be negative.
         whole: whether ``1.234`` is expected to be 1234, as for people, or a fraction, as for degrees;
             by default the other numbers decide.
+        balance: in which the numbers are entered, if they are the table's people, trips or cases.
     """
-    numbers = _parse_columns(table, columns, whole)
+    numbers = _parse_columns(table, columns, whole, balance)
     unreadable = ~np.isfinite(numbers) if missing is None else np.isinf(numbers)
     _refuse_cells(table, columns, unreadable, "is not a number")
     if not signed:
         _refuse_cells(table, columns, numbers < 0, "is negative")
+    if balance is not None:
+        balance.enter(np.nansum(numbers))
     if missing is None:
         return numbers
     return np.where(np.isnan(numbers), missing, numbers)
 
 
 def counts_in(table: Table, columns: Sequence[int]) -> Floats:
-    """The numbers in some columns, read without notes, questions or errors; all zero if any cannot be read."""
+    """The numbers in some columns, read without notes, questions or errors; 0 where a cell has none."""
     silenced = replace(table, context=Context(table.options))
-    try:
-        return read_numbers(silenced, columns, missing=0, signed=True, whole=True)
-    except InputError:
-        return np.zeros((len(table), len(columns)))
+    numbers = _parse_columns(silenced, columns, whole=None if table.kind == "flows" else True, balance=None)
+    return np.where(np.isfinite(numbers), numbers, 0.0)
 
 
 def is_numeric(text: str) -> bool:
@@ -105,7 +109,7 @@ def _is_placeholder(text: str) -> bool:
     return text.casefold() in MISSING or text in DASHES
 
 
-def _parse_columns(table: Table, columns: Sequence[int], whole: bool | None) -> Floats:
+def _parse_columns(table: Table, columns: Sequence[int], whole: bool | None, balance: Balance | None) -> Floats:
     """Each cell's value: NaN if it is missing, and infinite if it is not a number."""
     block = table.cells.iloc[:, list(columns)]
     numbers: Floats | None
@@ -116,14 +120,14 @@ def _parse_columns(table: Table, columns: Sequence[int], whole: bool | None) -> 
         distinct = np.asarray(categories, dtype=object)
         values = _parse_plain(distinct)
         if values is None:
-            values = _DistinctCells(table, columns, codes, distinct, whole).parse()
+            values = _DistinctCells(table, columns, codes, distinct, whole, balance).parse()
         numbers = values[codes]
     else:
         cells = block.to_numpy(dtype=object).ravel()
         numbers = _parse_plain(cells)
         if numbers is None:
             codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-            values = _DistinctCells(table, columns, codes, distinct, whole).parse()
+            values = _DistinctCells(table, columns, codes, distinct, whole, balance).parse()
             numbers = values[codes]
     return np.reshape(numbers, block.shape)
 
@@ -144,6 +148,8 @@ def _parse_plain(cells: NDArray[Any]) -> Floats | None:
 def _refuse_cells(table: Table, columns: Sequence[int], faulty: Bools, fault: str) -> None:
     if faulty.any():
         row, cell = _describe_cell(table, columns, int(faulty.argmax()))
+        if cell.startswith(repr(UNCALCULATED)):
+            fault = "stands for a formula without a stored value; open the workbook in a spreadsheet, and save it"
         raise table.error(f"{cell} {fault}", row)
 
 
@@ -161,7 +167,7 @@ class _DistinctCells:
 
     Attributes:
         codes: for each cell of the ``columns``, row by row, its index in ``distinct``.
-        whole: as for ``read_numbers``.
+        whole, balance: as for ``read_numbers``.
     """
 
     table: Table
@@ -169,6 +175,7 @@ class _DistinctCells:
     codes: Ints
     distinct: NDArray[Any]
     whole: bool | None
+    balance: Balance | None
 
     def parse(self) -> Floats:
         """Each distinct cell's value: NaN if it is missing, and infinite if it is not a number."""
@@ -210,13 +217,21 @@ class _DistinctCells:
 
     def _impute_censored(self, numbers: Floats, censored: list[int]) -> None:
         """Replace the limit of each count such as ``<5`` by the share of it that the options give, in place."""
-        share = self.table.options.censored
+        given = self.table.options.censored
+        share = _CENSORED_SHARE if given is None else given
         self.table.context.use("censored")
         readable = [at for at in censored if np.isfinite(numbers[at])]
         numbers[readable] *= share
-        self.table.note(
-            f"{np.isin(self.codes, censored).sum():,} censored counts such as {self.distinct[censored[0]]!r} "
-            f"stand for {share:g} of their limit; {option('censored')} changes that"
+        cells = self.codes[np.isin(self.codes, readable)]
+        estimate = numbers[cells].sum()
+        if self.balance is not None:
+            # They are about to be entered with the others, but the file does not hold them.
+            self.balance.enter(-estimate)
+            self.balance.change(estimate, "estimated for censored counts")
+        self.table.warn(
+            f"{len(cells):,} censored counts such as {self.distinct[censored[0]]!r} stand for {share:g} of their "
+            f"limit, {estimate:,.0f} in all; {option('censored')} sets that",
+            serious=given is None,
         )
 
     def _decimal_mark(self, texts: dict[int, str]) -> str:
@@ -237,9 +252,12 @@ class _DistinctCells:
         likely = likely_mark(list(ambiguous.values()), texts.values(), self.table.separator, bool(self.whole))
         if likely is None:
             return self._ask_decimal_mark(example_at, example)
-        self.table.note(
+        # People are whole, and beside commas as separators a point is decimal. Anything else is a guess.
+        is_usual = likely != last_mark(example) if self.whole else (self.table.separator, likely) == (",", ".")
+        self.table.warn(
             f"read {example!r} as {number_value(example, likely):g}; "
-            f"if that is wrong, give {option('decimal', OTHER_MARK[likely])}"
+            f"if that is wrong, give {option('decimal', OTHER_MARK[likely])}",
+            serious=not is_usual,
         )
         return likely
 
@@ -248,9 +266,6 @@ class _DistinctCells:
         mark = last_mark(number)
         guess = OTHER_MARK[mark]
         row, cell = _describe_cell(self.table, self.columns, int(np.argmax(self.codes == at)))
-        problem = (
-            f"{cell} has a decimal or a thousands mark, and may be {number_value(number, guess):g}; "
-            f"if it is not, the decimal mark is {mark!r}"
-        )
-        self.table.ask(problem, FileOption("decimal", guess), row=row)
+        choices = {FileOption("decimal", each): f"{number_value(number, each):g}" for each in OTHER_MARK}
+        self.table.ask_which(f"{cell} has a decimal or a thousands mark", choices, row)
         return guess

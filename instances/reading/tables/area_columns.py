@@ -8,7 +8,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from regionopt.instances.reading.options import FileOption, column_option
-from regionopt.instances.reading.parsing.columns import candidates, guess_column, is_usual, named_column
+from regionopt.instances.reading.parsing.columns import ask_for_column, candidates, is_usual, named_column
 from regionopt.instances.reading.parsing.count_columns import is_count_header
 from regionopt.instances.reading.parsing.joined_codes import code_pair, joined
 from regionopt.instances.reading.parsing.numbers import are_codes, is_number_column, mostly_numeric
@@ -16,10 +16,11 @@ from regionopt.instances.reading.table import Table, without_point
 from regionopt.instances.reading.tables.area_groups import is_attribute
 from regionopt.instances.reading.totals.dimensions import Kind, kind_of
 from regionopt.instances.reading.totals.grouping import combination_count
-from regionopt.instances.reading.vocabulary import plain
+from regionopt.instances.reading.vocabulary import PLACES, plain
 
 _QUALIFIER = re.compile(r"\s*(\(.*\)|\[.*\]|\*+)$")
 _CODE_AND_NAME = re.compile(r"(?P<code>\S*\d\S*?)\s*[-:–\s]\s*(?P<name>[^\W\d].*)")
+_NAME_AND_CODE = re.compile(r"(?P<name>.+) [(\[](?P<code>\S*\d\S*)[)\]]")
 
 # A column with more distinct values than this share of the rows suggests one row per area.
 _ROW_KEY_THRESHOLD = 0.9
@@ -31,8 +32,6 @@ _CROSSED_THRESHOLD = 0.9
 # under a usual header and under any other.
 _USUAL_KEY_THRESHOLD = 0.5
 _OTHER_KEY_THRESHOLD = 0.9
-# The same for a column by which other files may name the areas.
-_ALIAS_THRESHOLD = 0.9
 
 
 class KeyColumns(NamedTuple):
@@ -88,7 +87,8 @@ def key_columns(table: Table, people: list[int], long: bool) -> tuple[Table, Key
 
 def alias_columns(table: Table, used: Collection[int], ids: list[str], names: list[str]) -> dict[str, list[str]]:
     """Other keys by which a file may name the areas: more codes and names, and the halves of ``101 Ash``."""
-    key_headed = [at for at in table.columns if is_usual(table, "name", at) or is_usual(table, "region", at)]
+    key_headed = [at for at in table.columns if is_usual(table, "name", at) or plain(table.header[at]) in PLACES]
+    key_headed += candidates(table, "region")
     if "id" not in table.options.columns:
         key_headed += candidates(table, "id")
     aliases = {}
@@ -96,10 +96,11 @@ def alias_columns(table: Table, used: Collection[int], ids: list[str], names: li
         if at not in used and is_attribute(table, at) and _is_alias(table, at, has_key_header=at in key_headed):
             aliases[table.header[at]] = list(map(without_point, table.text(at).each()))
 
-    halves = [found for found in map(_CODE_AND_NAME.fullmatch, ids) if found]
-    if len(halves) == len(ids):
-        aliases["code"] = [found["code"] for found in halves]
-        aliases["name"] = [found["name"] for found in halves]
+    for pattern in (_CODE_AND_NAME, _NAME_AND_CODE):
+        halves = [pattern.fullmatch(area) for area in ids]
+        if sum(map(bool, halves)) > _USUAL_KEY_THRESHOLD * len(ids):
+            for half in ("code", "name"):
+                aliases[half] = [found[half] if found else area for found, area in zip(halves, ids, strict=True)]
     unqualified = [_QUALIFIER.sub("", name) or name for name in names]
     if unqualified != names:
         aliases["name without brackets"] = unqualified
@@ -215,7 +216,7 @@ def _guess_id_column(table: Table, eligible: list[int], area_count: int) -> int:
         return 0
     likely = [at for at in eligible if not is_count_header(table.title(at))]
     likely.sort(key=lambda at: (_holds_measures(table, at), -_distinct_count(table, at)))
-    return guess_column(table, "id", likely)
+    return ask_for_column(table, "id", likely)
 
 
 def _is_alias(table: Table, column: int, has_key_header: bool) -> bool:
@@ -225,4 +226,6 @@ def _is_alias(table: Table, column: int, has_key_header: bool) -> bool:
         holds_codes = has_key_header or are_codes(sample)
         if not holds_codes or is_count_header(table.title(column)):
             return False
-    return _distinct_count(table, column) > _ALIAS_THRESHOLD * len(table)
+    # Names may repeat between provinces, which another column then tells apart.
+    threshold = _USUAL_KEY_THRESHOLD if has_key_header and not mostly_numeric(sample) else _OTHER_KEY_THRESHOLD
+    return _distinct_count(table, column) > threshold * len(table)

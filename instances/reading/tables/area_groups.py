@@ -68,7 +68,8 @@ def _can_group(table: Table, column: int, is_numeric: bool) -> bool:
     if not values:
         return False
     holds_measurements = is_numeric and not all(map(_INTEGER_OR_WORD.fullmatch, values))
-    if holds_measurements:
+    is_constant_number = is_numeric and len(table.text(column).values) == 1
+    if holds_measurements or is_constant_number:
         return False
     return len(table) < _MIN_AREAS_TO_LIMIT_GROUPS or len(values) < _MAX_GROUPS_PER_AREA * len(table)
 

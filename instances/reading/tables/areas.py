@@ -1,32 +1,41 @@
 """Reading the table of areas."""
 
-import re
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from regionopt.instances.reading.balance import Basis, Reason
 from regionopt.instances.reading.matching.area_keys import AreaKeys
 from regionopt.instances.reading.options import FileOption, column_option, option
+from regionopt.instances.reading.parsing.categories import age_band
 from regionopt.instances.reading.parsing.columns import named_column
 from regionopt.instances.reading.parsing.count_columns import count_columns
-from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
-from regionopt.instances.reading.row_filters import holding, selection, with_blocks_filled
+from regionopt.instances.reading.parsing.numbers import read_numbers
+from regionopt.instances.reading.parsing.units import stated_multiple, warn_of_rates
+from regionopt.instances.reading.row_filters import (
+    Skipped,
+    enter_unselected,
+    leave_out_unread,
+    selection,
+    with_blocks_filled,
+)
 from regionopt.instances.reading.table import Table, as_text, without_point
 from regionopt.instances.reading.tables.area_columns import KeyColumns, alias_columns, is_long, key_columns
 from regionopt.instances.reading.tables.area_groups import group_columns
-from regionopt.instances.reading.totals.grouping import codes_of
+from regionopt.instances.reading.totals.grouping import codes_of, combination_count
 from regionopt.instances.reading.totals.levels import Levels
-from regionopt.instances.reading.totals.repeated_keys import NO_KEY, redundant_rows
-from regionopt.instances.reading.totals.subtotals import find_subtotals
-from regionopt.instances.reading.totals.sums import is_multiple
+from regionopt.instances.reading.totals.repeated_keys import NO_KEY, RepeatedKeys
+from regionopt.instances.reading.totals.sums import EXACT, NEAR, multiple_error
 from regionopt.instances.reading.vocabulary import MISSING
 from regionopt.model.areas import AreaIndex
 from regionopt.support import limits
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
 
-_IN_THOUSANDS = re.compile(r"(?i)thousand|(?<!\d)1[ .,']?000(?!\d)|'000|milliers|tausend|\bmiles\b|migliaia")
+# Rows without a population are a warning from this share of all rows.
+_UNKNOWN_POPULATION_WARNING = 0.2
 # Fractional populations with a median below this look like rates or thousands.
 _MIN_PLAUSIBLE_MEDIAN = 500
 # With this many rows per id on average, repeated ids are parts of one area and not a mistake.
@@ -72,8 +81,7 @@ class Areas(NamedTuple):
     def levels(self) -> Levels:
         """The rows with their candidates for totals."""
         groupings = [self.table.text(at).each() for at in group_columns(self.table, self.used)]
-        subtotals = find_subtotals(self.ids, self.names, self.population, groupings)
-        return Levels(self.table, self.ids, self.names, self.population, subtotals)
+        return Levels(self.table, self.ids, self.names, self.population, groupings)
 
     def keys(self, totals: Bools | None = None) -> AreaKeys:
         """The index of the areas. An id or a name that one of the ``totals`` shares refers to the other row."""
@@ -94,23 +102,23 @@ def read_areas(table: Table) -> Areas:
     table, keys = key_columns(table, people, long)
     used = {keys.id, keys.name, *people}
 
+    enter_unselected(table, people)
     table = _without_skipped(table, keys, people)
-    table = _without_unknown_population(table, keys.id, people[0])
-    population = read_numbers(table, people, whole=True).sum(axis=1) * table.options.population_scale
-    table.context.use("population_scale")
+    table = _without_unknown_population(table, keys.id, people)
+    population = _populations(table, people)
     table, population = _without_blank_ids(table, keys.id, population)
 
     ids = list(map(without_point, table.text(keys.id).each()))
     area_of_row = codes_of(ids)
-    if _has_split_areas(table, area_of_row, long):
-        first_rows, population = _added_by_area(table, area_of_row, population, keys.id, people)
+    if _has_split_areas(table, area_of_row, long) or _has_two_names(table, keys, area_of_row, population):
+        first_rows, population = _added_by_area(table, area_of_row, population, keys, people)
         used |= _varying_columns(table, area_of_row)
         table = table.rows(first_rows)
         ids = _select(ids, first_rows)
 
     if len(table) > limits.MAX_AREAS:
         raise table.error(f"it has {len(table):,} areas; the limit is {limits.MAX_AREAS:,}")
-    _check_unit(table, people[0], population)
+    population = _in_persons(table, people[0], keys, population)
     names = _names(table, keys, ids)
     return Areas(table, ids, names, population, alias_columns(table, used, ids, names), frozenset(used))
 
@@ -138,24 +146,35 @@ def _without_skipped(table: Table, keys: KeyColumns, people: list[int]) -> Table
         cells = table.text(people[0])
         uninhabited = cells.where(without_point(text) == "0" for text in cells.values)
         skipped &= ~(uninhabited & has_id)
-    content = holding(counts_in(table.rows(skipped), people).sum(), "people")
-    return table.without(skipped, f"{content} that are totals or were to be skipped".strip())
+    examples = listing(map(repr, table.text(keys.name).among(skipped)), most=3)
+    leave_out_unread(table.rows(skipped), people, Skipped(table, examples).reason)
+    return table.rows(~skipped)
 
 
-def _without_unknown_population(table: Table, id_column: int, population_column: int) -> Table:
+def _without_unknown_population(table: Table, id_column: int, people: list[int]) -> Table:
     """Drop the rows without a population, after asking. Offices also list former areas, and headings."""
-    cells = table.text(population_column)
-    unknown = cells.where(text.casefold() in MISSING for text in cells.values)
+    columns = [table.text(at) for at in people]
+    unknown = np.logical_and.reduce(
+        [cells.where(text.casefold() in MISSING for text in cells.values) for cells in columns]
+    )
     if not unknown.any() or unknown.all():
         return table
+    cells = columns[0]
+    rows = counted(int(unknown.sum()), "row")
     examples = listing(map(repr, table.text(id_column).among(unknown)), most=3)
-    if table.options.drop_unknown:
-        table.context.use("drop_unknown")
-    else:
-        problem = f"{cells.among(unknown)[0]!r} under {table.describe([population_column])} is not a number"
-        problem += f"; {counted(int(unknown.sum()), 'row')} without a population can be left out: {examples}"
-        table.ask(problem, FileOption("drop_unknown", True), row=int(cells.rows[unknown.argmax()]))
-    return table.without(unknown, f"without a population: {examples}")
+    problem = f"{cells.among(unknown)[0]!r} under {table.describe(people[:1])} is not a number"
+    problem += f"; {rows} without a population ({examples}) can be left out"
+    table.ask_to_drop(problem, unknown.mean(), row=int(cells.rows[unknown.argmax()]))
+    table.warn(f"left out {rows} without a population: {examples}", unknown.mean() >= _UNKNOWN_POPULATION_WARNING)
+    return table.rows(~unknown)
+
+
+def _populations(table: Table, people: list[int]) -> Floats:
+    """Each row's people. A cell may be empty only for an age band that other rows use in place of this row's."""
+    bands = [band for at in people if (band := age_band(table.header[at]))]
+    has_alternatives = any(one != other and one.overlaps(other) for one, other in combinations(bands, 2))
+    missing = 0 if has_alternatives else None
+    return np.asarray(read_numbers(table, people, missing=missing, whole=True, balance=table.balance).sum(axis=1))
 
 
 def _without_blank_ids(table: Table, id_column: int, population: Floats) -> tuple[Table, Floats]:
@@ -164,11 +183,13 @@ def _without_blank_ids(table: Table, id_column: int, population: Floats) -> tupl
     if not blank.any():
         return table, population
     people = population[blank].sum()
-    if not is_multiple(people, population[~blank].sum()):
-        for row, cells in table.cells[blank].iterrows():
-            if not any(table.skips(as_text(cell)) for cell in cells):
-                raise table.error("the area has no id", row)
-    return table.without(blank, f"with {people:,.0f} people that have no id and are totals"), population[~blank]
+    error = multiple_error(people, population[~blank].sum())
+    unlabelled = [row for row, cells in table.cells[blank].iterrows() if not any(map(table.skips, map(as_text, cells)))]
+    if unlabelled and error > NEAR:
+        raise table.error("the area has no id", unlabelled[0])
+    basis = Basis.GUESSED if unlabelled and error > EXACT else Basis.STATED
+    table.balance.leave_out(counted(int(blank.sum()), "row"), people, Reason("in totals without an id", basis=basis))
+    return table.rows(~blank), population[~blank]
 
 
 def _has_split_areas(table: Table, area_of_row: Ints, long: bool) -> bool:
@@ -180,11 +201,19 @@ def _has_split_areas(table: Table, area_of_row: Ints, long: bool) -> bool:
     return long or user_says_so or _MIN_ROWS_PER_SPLIT_AREA * area_count <= len(table)
 
 
+def _has_two_names(table: Table, keys: KeyColumns, area_of_row: Ints, population: Floats) -> bool:
+    """Whether ids repeat only with another name and the same people, as in a table in two languages."""
+    area_count = combination_count(area_of_row)
+    names_differ = combination_count(area_of_row, table.text(keys.name).codes) == len(table) > area_count
+    return names_differ and combination_count(area_of_row, pd.factorize(population)[0]) == area_count
+
+
 def _added_by_area(
-    table: Table, area_of_row: Ints, population: Floats, id_column: int, people: list[int]
+    table: Table, area_of_row: Ints, population: Floats, keys: KeyColumns, people: list[int]
 ) -> tuple[Bools, Floats]:
     """The first row that counts of each area, and for those rows the area's population."""
-    kept = ~redundant_rows(table, area_of_row, population, [id_column], people, repeats="once")
+    key_columns = list(keys) if _has_two_names(table, keys, area_of_row, population) else [keys.id]
+    kept = ~RepeatedKeys(table, area_of_row, population, key_columns, people).leave_out()
     is_later = pd.Series(np.where(kept, area_of_row, NO_KEY)).duplicated().to_numpy()
     first_rows = kept & ~is_later
     by_area = np.bincount(area_of_row, np.where(kept, population, 0))
@@ -208,17 +237,27 @@ def _names(table: Table, keys: KeyColumns, ids: list[str]) -> list[str]:
     return [name or area for name, area in zip(table.text(keys.name).each(), ids, strict=True)]
 
 
-def _check_unit(table: Table, column: int, population: Floats) -> None:
-    """Warn if the populations look like thousands or rates."""
-    if table.options.population_scale != 1:
-        return
+def _in_persons(table: Table, column: int, keys: KeyColumns, population: Floats) -> Floats:
+    """The populations times the option ``population_scale``. Without it, warn if they look like thousands or rates."""
+    scale = table.options.population_scale
+    table.context.use("population_scale")
+    warn_of_rates(table)
+    if scale != 1:
+        table.balance.change(population.sum() * (scale - 1), f"by --population-scale {scale:g}")
+        return population * scale
     median = np.median(population)
-    are_small_fractions = median < _MIN_PLAUSIBLE_MEDIAN and np.median(population % 1) > 0
-    if are_small_fractions or _IN_THOUSANDS.search(table.title(column)):
+    typical = f"{table.describe([column])} gives the typical area {median:,.4g} people"
+    if stated := stated_multiple(table, column, keys):
+        multiple, text = stated
         table.warn(
-            f"{table.describe([column])} gives the typical area {median:,.4g} people; if it is in "
-            f"thousands give {option('population_scale', 1000)}, and if it is a rate {column_option('population')}"
+            f"{typical}, but it says {text!r}; if that is their unit, give {option('population_scale', multiple)}"
         )
+    elif median < _MIN_PLAUSIBLE_MEDIAN and np.median(population % 1) > 0:
+        table.warn(
+            f"{typical}; if it is in thousands give {option('population_scale', 1000)}, "
+            f"and if it is a rate {column_option('population')}"
+        )
+    return population
 
 
 def _with_totals_renamed(keys: list[str], totals: Bools | None) -> list[str]:

@@ -13,11 +13,10 @@ from regionopt.instances.reading.matching.key_columns import area_column
 from regionopt.instances.reading.matching.matcher import UNKNOWN
 from regionopt.instances.reading.matching.resolver import AreaResolver, note_unmatched
 from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.tables.coordinate_systems import credible_crs, fit_on_globe
 from regionopt.model.boundaries import Boundaries
 from regionopt.support.arrays import Bools, Floats
 
-# The largest absolute longitude and latitude, in degrees. Longitudes may also run from 0 to 360.
-_MAX_DEGREES = (360, 90)
 # A closed ring is at least a triangle, with its first point repeated.
 _MIN_RING_POINTS = 4
 # The number of characters of an invalid shape that a message quotes.
@@ -68,11 +67,6 @@ class LazyBoundaries(Boundaries):
             return True
 
 
-def fit_on_globe(points: Floats) -> Bools:
-    """Which rows can be a longitude and a latitude in degrees."""
-    return np.asarray((np.abs(points) <= _MAX_DEGREES).all(axis=1))
-
-
 def geometry_column(table: Table) -> int | None:
     """The column of shapes, if the table has one."""
     for column, dtype in enumerate(table.cells.dtypes):
@@ -107,7 +101,30 @@ def read_boundaries(table: Table, resolver: AreaResolver) -> LazyBoundaries:
         raise table.error("no feature of an area has a shape")
     crs = getattr(cells.array, "crs", None) or table.cells.attrs.get("crs")
     by_area = [features[area] for area in range(len(resolver))]
-    return LazyBoundaries(by_area, str(crs) if crs else None, in_metres=bool(table.cells.attrs.get(IN_METRES)))
+    points = np.array([_first_point(own[0]) for own in by_area if own])
+    credible = credible_crs(table, str(crs) if crs else None, points)
+    return LazyBoundaries(by_area, credible, in_metres=bool(table.cells.attrs.get(IN_METRES)))
+
+
+def _first_point(feature: Any) -> list[float]:
+    """One point (x, y) of a validated feature."""
+    if not isinstance(feature, Mapping):
+        import shapely
+
+        return list(shapely.get_coordinates(feature)[0])
+    polygon = feature["coordinates"] if feature["type"] == "Polygon" else feature["coordinates"][0]
+    return [float(coordinate) for coordinate in polygon[0][0]]
+
+
+def _without_heights(geometry: Any) -> Any:
+    """GeoJSON with two coordinates in each position. Any one position may have a third."""
+    if isinstance(geometry, Mapping):
+        return {key: _without_heights(member) for key, member in geometry.items() if key != "bbox"}
+    if not isinstance(geometry, list | tuple):
+        return geometry
+    if geometry and isinstance(geometry[0], int | float):
+        return geometry[:2]
+    return [_without_heights(part) for part in geometry]
 
 
 def _validated(table: Table, cell: object, row: int) -> Any:
@@ -132,7 +149,10 @@ def _parsed(cell: object) -> Any:
     import shapely
 
     if isinstance(cell, Mapping):
-        return shapely.geometry.shape(cell)
+        try:
+            return shapely.geometry.shape(cell)
+        except ValueError:
+            return shapely.geometry.shape(_without_heights(cell))
     if isinstance(cell, str) and cell:
         return shapely.from_wkt(cell)
     if isinstance(cell, bytes) and cell:

@@ -5,24 +5,26 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from regionopt.instances.reading.matching.key_columns import area_column, with_joined_keys
+from regionopt.instances.reading.balance import Basis, Reason
+from regionopt.instances.reading.matching.key_columns import area_column, evident_area_column, with_joined_keys
 from regionopt.instances.reading.matching.resolver import AreaResolver, Resolved
 from regionopt.instances.reading.options import FileOption, option
-from regionopt.instances.reading.parsing.columns import missing_column, named_column
+from regionopt.instances.reading.parsing.columns import candidates, missing_column, named_column
 from regionopt.instances.reading.parsing.count_columns import count_columns, may_count_cases
 from regionopt.instances.reading.parsing.cumulative import declared_counts
 from regionopt.instances.reading.parsing.date_columns import undated_rows, with_dates
 from regionopt.instances.reading.parsing.dates import is_date, read_days, time_of_day
 from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric, read_numbers
-from regionopt.instances.reading.row_filters import without_skipped
+from regionopt.instances.reading.row_filters import Skipped, enter_unselected, leave_out_unread, without_skipped
 from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.instances.reading.tables.case_omissions import Omission, omitted, unmatched
-from regionopt.instances.reading.totals.repeated_keys import NO_KEY, redundant_rows
+from regionopt.instances.reading.totals.repeated_keys import NO_KEY, RepeatedKeys
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted
 
 # The target of a count that is not used. Any negative target means the same.
 _NO_TARGET = -1
+_UNDATED = Reason("without a date", basis=Basis.LOST)
 # With this many dates among the headers, no column of dates is sought.
 _MIN_DATE_HEADERS = 2
 # There is a column for each area if this share of the numeric columns are headed by an area,
@@ -95,13 +97,16 @@ def _is_numeric_or_empty(table: Table, column: int) -> bool:
 def _read_long(table: Table, date: int, resolver: AreaResolver) -> Reports:
     """Read a table with a row for each area and day, or for each case."""
     table = with_joined_keys(table, resolver.matcher)
-    taken = [date, named_column(table, "area")]
+    evident = evident_area_column(table, resolver.matchers, taken=[date, *candidates(table, "cases")])
+    taken = [date, named_column(table, "area"), evident]
     row_per_case = _has_row_per_case(table, taken)
     if row_per_case:
+        enter_unselected(table, None)
         table = table.with_added("new cases", np.ones(len(table)))
         cases = [table.columns[-1]]
     else:
-        cases = count_columns(table, "cases", taken)
+        cases = count_columns(table, "cases", taken, keys=[date] if evident is None else [date, evident])
+        enter_unselected(table, cases)
     area = area_column(table, resolver.matchers, taken=[date, *cases])
     table, omissions = _usable_rows(table, _LongColumns(date, area, cases))
 
@@ -115,11 +120,15 @@ def _read_long(table: Table, date: int, resolver: AreaResolver) -> Reports:
     keys = np.where(targets < 0, NO_KEY, days * target_count + targets)
     header = table.title(cases[0])
     is_daily = declared_counts(table, header) == "daily"
-    if not is_daily:
-        keys[_superseded(table, keys, table.text(date))] = NO_KEY
-    if not row_per_case:
-        redundant = redundant_rows(table, keys, counts, [area], [*cases, date], repeats="sum" if is_daily else "once")
-        keys[redundant] = NO_KEY
+    if not is_daily and (earlier := _superseded(keys, table.text(date))).any():
+        reason = Reason("that a later total of the same day replaces", f"; {option('counts', 'daily')} adds them")
+        what = counted(int(earlier.sum()), "row")
+        omissions.append(Omission(what, reason, np.nansum(counts[earlier]), if_cumulative=0, assumes_cumulative=True))
+        keys[earlier] = NO_KEY
+    repeated = RepeatedKeys(table, keys, counts, [area], [*cases, date], repeats="sum" if is_daily else "once")
+    for rows, reason in [] if row_per_case else repeated.redundant():
+        omissions.append(omitted("row", reason, counts[rows], targets[rows], days[rows]))
+        keys[rows] = NO_KEY
     return Reports(counts, np.where(keys < 0, _NO_TARGET, targets), days, resolved, omissions, header)
 
 
@@ -139,15 +148,22 @@ def _usable_rows(table: Table, columns: _LongColumns) -> tuple[Table, list[Omiss
     undated = undated_rows(table, table.text(columns.date))
     omissions = []
     if len(skipped.table):
-        omissions.append(_omitted_rows(skipped.table, columns, f"for {skipped.keys}", lost=False))
+        omissions.append(_omitted_rows(skipped.table, columns, skipped.reason))
     if undated.any():
-        omissions.append(_omitted_rows(table.rows(undated), columns, "without a date", lost=True))
+        omissions.append(_omitted_rows(table.rows(undated), columns, _UNDATED))
     return table.rows(~undated), omissions
 
 
-def _omitted_rows(rows: Table, columns: _LongColumns, why: str, lost: bool) -> Omission:
-    counts = counts_in(rows, columns.cases).sum(axis=1)
-    return omitted("row", why, counts, rows.text(columns.area).codes, rows.text(columns.date).codes, lost)
+def _omitted_rows(rows: Table, columns: _LongColumns, reason: Reason) -> Omission:
+    counts = _unread_counts(rows, columns.cases).sum(axis=1)
+    return omitted("row", reason, counts, rows.text(columns.area).codes, rows.text(columns.date).codes)
+
+
+def _unread_counts(table: Table, columns: list[int]) -> Floats:
+    """Counts that are only needed for the balance, so that a bad cell among them is no error."""
+    counts = counts_in(table, columns)
+    table.balance.enter(counts.sum())
+    return counts
 
 
 def _row_sums(counts: Floats) -> Floats:
@@ -156,21 +172,16 @@ def _row_sums(counts: Floats) -> Floats:
     return np.where(is_empty, np.nan, np.nansum(counts, axis=1))
 
 
-def _superseded(table: Table, keys: Ints, dates: TextColumn) -> Bools:
+def _superseded(keys: Ints, dates: TextColumn) -> Bools:
     """The rows for which the same area has a later time stamp on the same day."""
     times = np.array([time_of_day(text) for text in dates.values])[dates.codes]
     latest = pd.Series(times).groupby(keys).transform("max").to_numpy()
-    earlier: Bools = (times < latest) & (keys >= 0)
-    if earlier.any():
-        table.note(
-            f"left out {counted(int(earlier.sum()), 'row')} that a later total of the same day replaces; "
-            f"{option('counts', 'daily')} adds them"
-        )
-    return earlier
+    return np.asarray((times < latest) & (keys >= 0))
 
 
 def _read_column_per_day(table: Table, columns: list[int], resolver: AreaResolver) -> Reports:
     area = area_column(table, resolver.matchers, taken=columns)
+    enter_unselected(table, columns)
     table, skipped = without_skipped(table, area)
     # Any other header between the days is a mistyped date, so it is parsed too, which reports it.
     mistyped = [at for at in range(columns[0], columns[-1]) if at != area and at not in columns]
@@ -184,48 +195,58 @@ def _read_column_per_day(table: Table, columns: list[int], resolver: AreaResolve
     counts = _read_counts(table, columns)
     omissions = unmatched("row", resolved, counts, days)
     if len(skipped.table):
-        skipped_counts = counts_in(skipped.table, columns)
-        omissions.append(omitted("row", f"for {skipped.keys}", skipped_counts, skipped.table.text(area).codes, days))
-    redundant = redundant_rows(table, targets, np.nansum(counts, axis=1), [area], columns, repeats="once")
-    targets = np.where(redundant, _NO_TARGET, targets)
+        skipped_counts = _unread_counts(skipped.table, columns)
+        omissions.append(omitted("row", skipped.reason, skipped_counts, skipped.table.text(area).codes, days))
+    targets = targets.copy()
+    for rows, reason in RepeatedKeys(table, targets, np.nansum(counts, axis=1), [area], columns).redundant():
+        omissions.append(omitted("row", reason, counts[rows], targets[rows], days))
+        targets[rows] = _NO_TARGET
     return Reports(counts, targets[:, None], days, resolved, omissions, table.header[area])
 
 
 def _read_column_per_area(table: Table, date: int, columns: list[int], resolver: AreaResolver) -> Reports:
+    enter_unselected(table, columns)
     table, skipped = without_skipped(table, date)
-    skipped.note()
+    leave_out_unread(skipped.table, columns, skipped.reason)
     resolved = _resolve(table, table.header_text(columns), resolver)
     targets = resolved.targets[0]
     is_known = targets >= 0
     known_columns = [columns[at] for at in np.flatnonzero(is_known)]
+    if (twice := _first_repeat(targets[is_known])) is not None:
+        raise table.error(f"the area {table.header[known_columns[twice]]!r} has two columns", table.header_row)
 
     omissions = []
     undated = undated_rows(table, table.text(date))
     if undated.any():
-        cases = float(counts_in(table.rows(undated), known_columns).sum())
-        rows = counted(int(undated.sum()), "row")
-        omissions.append(Omission(rows, "without a date", if_daily=cases, if_cumulative=cases, lost=True))
+        cases = float(_unread_counts(table.rows(undated), known_columns).sum())
+        omissions.append(Omission(counted(int(undated.sum()), "row"), _UNDATED, if_daily=cases, if_cumulative=cases))
     table = table.rows(~undated)
 
     days = read_days(table, table.text(date))
     counts = np.zeros((len(table), len(columns)))
     counts[:, is_known] = _read_counts(table, known_columns)
-    # The other columns are only counted for a note, so a bad cell there is no error.
-    for at in np.flatnonzero(~is_known):
-        counts[:, at] = counts_in(table, [columns[at]])[:, 0]
+    counts[:, ~is_known] = _unread_counts(table, [columns[at] for at in np.flatnonzero(~is_known)])
     omissions += unmatched("column", resolved, counts.T, days)
+    if skipped_columns := [at for at in table.columns if at != date and table.skips(table.header[at])]:
+        reason = Skipped(table, table.describe(skipped_columns, most=3)).reason
+        skipped_counts = _unread_counts(table, skipped_columns).T
+        omissions.append(omitted("column", reason, skipped_counts, np.array(skipped_columns), days))
 
     repeat = _first_repeat(days)
     has_other_columns = len(table.header) > len(columns) + 1
     if repeat is not None and not has_other_columns:
         raise table.error(f"the day {table.text(date).each()[repeat]!r} is given twice", table.cells.index[repeat])
-    kept = ~redundant_rows(table, days, np.nansum(counts[:, is_known], axis=1), [date], columns, repeats="once")
+    day_sums = np.nansum(counts[:, is_known], axis=1)
+    kept = np.ones(len(table), dtype=bool)
+    for rows, reason in RepeatedKeys(table, days, day_sums, [date], columns).redundant():
+        omissions.append(omitted("row", reason, day_sums[rows], np.zeros_like(days[rows]), days[rows]))
+        kept &= ~rows
     return Reports(counts[kept], targets, days[kept, None], resolved, omissions)
 
 
-def _first_repeat(days: Ints) -> int | None:
-    """The first position whose day has occurred before."""
-    repeats = pd.Series(days).duplicated()
+def _first_repeat(keys: Ints) -> int | None:
+    """The first position whose key has occurred before."""
+    repeats = pd.Series(keys).duplicated()
     return int(repeats.argmax()) if repeats.any() else None
 
 
@@ -240,4 +261,5 @@ def _resolve(table: Table, keys: TextColumn, resolver: AreaResolver) -> Resolved
 
 def _read_counts(table: Table, columns: list[int]) -> Floats:
     """The counts in some columns, with NaN for none. Daily counts may be negative, as corrections."""
-    return read_numbers(table, columns, missing=np.nan, signed=table.options.counts != "cumulative", whole=True)
+    signed = table.options.counts != "cumulative"
+    return read_numbers(table, columns, missing=np.nan, signed=signed, whole=True, balance=table.balance)

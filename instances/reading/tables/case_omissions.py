@@ -5,17 +5,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from regionopt.instances.reading.balance import Basis, Reason
 from regionopt.instances.reading.matching.matcher import UNKNOWN
 from regionopt.instances.reading.matching.resolver import LEFT_OUT, Resolved
-from regionopt.instances.reading.options import FileOption, option
-from regionopt.instances.reading.row_filters import holding
+from regionopt.instances.reading.options import option
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.totals.sums import ROUNDED_TOLERANCE, is_multiple
+from regionopt.instances.reading.totals.sums import EXACT, multiple_error
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import counted
 
-# Lost cases are a warning from this share of all cases.
-_LOST_CASES_WARNING = 0.05
+EARLIER_DAYS = "on earlier days of cumulative counts"
+_NO_KNOWN_AREA = "of no known area"
+
 # Reading stops if this share of the cases is lost, and this share of the people have no report.
 _LOST_CASES_STOP = 0.5
 # Lost rows can be totals only if less than this share of the people have no report.
@@ -23,24 +24,23 @@ _MAX_UNREPORTED_BESIDE_TOTALS = 0.05
 
 
 class Omission(NamedTuple):
-    """Rows or columns that are left out.
+    """Rows or columns that are left out. What they hold is known only once the counts prove daily or cumulative.
 
     Attributes:
         what: their number and noun, such as ``"3 rows"``.
-        why: the reason, as the end of a sentence.
-        if_daily: the cases that they hold if the counts turn out to be daily.
-        if_cumulative: the same if the counts are cumulative.
-        lost: whether they may be cases of the country that are now missing.
+        if_daily: the sum of their cells.
+        if_cumulative: the sum of each area's last cell.
+        assumes_cumulative: whether leaving them out is right only for cumulative counts.
     """
 
     what: str
-    why: str
+    reason: Reason
     if_daily: float
     if_cumulative: float
-    lost: bool = False
+    assumes_cumulative: bool = False
 
 
-def omitted(unit: str, why: str, counts: Floats, keys: Ints, days: Ints, lost: bool = False) -> Omission:
+def omitted(unit: str, reason: Reason, counts: Floats, keys: Ints, days: Ints) -> Omission:
     """The omission of some rows or columns (the ``unit``), each of which has a key.
 
     Either ``counts`` and ``days`` have an entry for each key, or ``counts`` has a row for each key and a column for
@@ -48,27 +48,29 @@ def omitted(unit: str, why: str, counts: Floats, keys: Ints, days: Ints, lost: b
     """
     if counts.ndim > 1:
         keys = keys[:, None]
-    flat_counts, flat_keys, flat_days = map(np.ravel, np.broadcast_arrays(np.nan_to_num(counts), keys, days))
-    by_key_and_day = pd.Series(flat_counts).groupby([flat_keys, flat_days]).sum()
+    flat_counts, flat_keys, flat_days = map(np.ravel, np.broadcast_arrays(counts, keys, days))
+    by_key_and_day = pd.Series(flat_counts).groupby([flat_keys, flat_days]).sum(min_count=1)
     last_of_key = by_key_and_day.groupby(level=0).last()
-    return Omission(counted(len(counts), unit), why, float(by_key_and_day.sum()), float(last_of_key.sum()), lost)
+    return Omission(counted(len(counts), unit), reason, float(by_key_and_day.sum()), float(last_of_key.sum()))
 
 
 def unmatched(unit: str, resolved: Resolved, counts: Floats, days: Ints) -> list[Omission]:
     """The omissions for keys without a target. ``counts`` and ``days`` are as for ``omitted``."""
     omissions = []
-    for reason, description in ((UNKNOWN, "of no known area"), (LEFT_OUT, "of totals or empty areas")):
-        rows = resolved.targets[0] == reason
+    for target, label, basis in (
+        (UNKNOWN, _NO_KNOWN_AREA, Basis.LOST),
+        (LEFT_OUT, "of totals or empty areas", Basis.STATED),
+    ):
+        rows = resolved.targets[0] == target
         if rows.any():
-            why = f"{description}: {resolved.examples(reason)}"
-            keys = resolved.keys[0].codes[rows]
+            reason = Reason(label, f": {resolved.examples(target)}", basis)
             their_days = days[rows] if counts.ndim == 1 else days
-            omissions.append(omitted(unit, why, counts[rows], keys, their_days, lost=reason == UNKNOWN))
+            omissions.append(omitted(unit, reason, counts[rows], resolved.keys[0].codes[rows], their_days))
     return omissions
 
 
 def report_omission(table: Table, omission: Omission, cumulative: bool, kept: float, unreported: float) -> None:
-    """Note an omission, warn of it or ask about it, depending on how many cases may be lost.
+    """Enter an omission in the balance, and ask about it if most cases may be lost.
 
     Args:
         cumulative: whether the counts are cumulative.
@@ -76,24 +78,20 @@ def report_omission(table: Table, omission: Omission, cumulative: bool, kept: fl
         unreported: the share of the people who live in areas without a report.
     """
     cases = omission.if_cumulative if cumulative else omission.if_daily
-    text = f"left out {omission.what}{holding(cases, 'cases')}"
-    if not omission.lost:
-        table.note(f"{text} {omission.why}")
-        return
-    share = cases / max(cases + kept, 1)
-    if share:
-        text += f" ({share:.1%})"
-    text += f" {omission.why}"
-
-    may_be_totals = unreported < _MAX_UNREPORTED_BESIDE_TOTALS
-    if may_be_totals and is_multiple(cases, kept, ROUNDED_TOLERANCE):
-        table.note(f"{text}; they add up the others")
-        return
-    if min(share, unreported) >= _LOST_CASES_STOP:
-        table.context.use("drop_unknown")
-        if not table.options.drop_unknown:
-            problem = f"most areas have no report, and it would have {text}; another column may hold the areas"
-            table.ask(f"{problem}, or a {option('crosswalk')} may map them", FileOption("drop_unknown", True))
+    share = abs(cases) / max(abs(cases) + kept, 1)
+    reason = omission.reason
+    if omission.assumes_cumulative and not cumulative:
+        reason = reason._replace(basis=Basis.GUESSED)
+    may_be_totals = reason.label == _NO_KNOWN_AREA and unreported < _MAX_UNREPORTED_BESIDE_TOTALS
+    if may_be_totals and multiple_error(cases, kept) <= EXACT:
+        reason = Reason("in totals", reason.detail)
     elif may_be_totals and cases >= kept:
-        text += "; they may be totals"
-    table.warn(text, serious=share >= _LOST_CASES_WARNING)
+        reason = reason._replace(detail=f"{reason.detail}; they may be totals")
+    elif reason.basis is Basis.LOST and min(share, unreported) >= _LOST_CASES_STOP:
+        table.ask_to_drop(
+            f"most areas have no report; another column may hold the areas, or a {option('crosswalk')} may map them. "
+            f"Its {omission.what} with {cases:,.0f} cases {reason.label}{reason.detail} can be left out",
+            share,
+        )
+    table.balance.change(cases - omission.if_daily, EARLIER_DAYS)
+    table.balance.leave_out(omission.what, cases, reason, share)

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from regionopt.instances.reading.balance import CROSSWALK
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.options import option
 from regionopt.instances.reading.parsing.cumulative import are_cumulative
+from regionopt.instances.reading.parsing.units import warn_of_rates
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.case_layouts import Reports, read_reports
-from regionopt.instances.reading.tables.case_omissions import report_omission
+from regionopt.instances.reading.tables.case_omissions import EARLIER_DAYS, report_omission
 from regionopt.model.areas import AreaIndex
 from regionopt.support import limits
 from regionopt.support.arrays import Floats, Ints
@@ -37,9 +39,12 @@ def read_case_table(table: Table, resolver: AreaResolver, population: Floats) ->
     reports = read_reports(table, resolver)
     grid = _grid(table, reports, len(areas))
     cumulative = are_cumulative(table, grid.counts, reports.header)
+    warn_of_rates(table)
     shares = reports.resolved.shares[grid.targets]
-    totals = _running_totals(table, grid.counts, cumulative) @ shares
+    by_target = _running_totals(table, grid.counts, cumulative)
+    totals = by_target @ shares
     final_totals = totals[-1]
+    table.balance.change(final_totals.sum() - by_target[-1].sum(), CROSSWALK)
 
     unreported = np.flatnonzero(shares.sum(axis=0) == 0)
     unreported_share = float(population[unreported].sum() / population.sum())
@@ -49,6 +54,7 @@ def read_case_table(table: Table, resolver: AreaResolver, population: Floats) ->
         has_unknown_keys = bool(reports.resolved.unmatched())
         _report_unreported(table, areas.describe(unreported, most=3), unreported_share, has_unknown_keys)
     _check_against_population(table, areas, final_totals, population)
+    table.balance.close(final_totals.sum())
     return pd.DataFrame(totals, grid.calendar, pd.Index(areas.ids, name="id"))
 
 
@@ -98,6 +104,11 @@ def _running_totals(table: Table, counts: Floats, cumulative: bool) -> Floats:
     decreases = np.diff(totals, axis=0) < 0
     if decreases.any():
         table.note(f"totals are corrected downward {counted(int(decreases.sum()), 'time')}")
+    if cumulative:
+        table.balance.change(totals[-1].sum() - np.nansum(counts), EARLIER_DAYS)
+    if below_zero := np.minimum(totals[-1], 0).sum():
+        table.note(f"corrections take some areas {-below_zero:,.0f} cases below zero; they count as having none")
+        table.balance.change(-below_zero, "for totals below zero")
     return np.maximum(totals, 0)
 
 

@@ -11,7 +11,7 @@ from regionopt.instances.reading.matching.key_columns import area_column
 from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.parsing.categories import group_names
-from regionopt.instances.reading.parsing.columns import find_column, guess_column, named_column
+from regionopt.instances.reading.parsing.columns import ask_for_column, find_column, named_column
 from regionopt.instances.reading.row_filters import without_skipped
 from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.instances.reading.vocabulary import DESCRIPTIVE, FAILED, plain
@@ -78,7 +78,7 @@ def _region_column(table: Table, key: int) -> int:
         return likely[0]
     # Columns of distinct values come last: a second key, such as the names beside the codes, would close every border.
     likely.sort(key=lambda at: len(table.text(at).values) == len(table))
-    return guess_column(table, "region", likely)
+    return ask_for_column(table, "region", likely)
 
 
 def _require_regions(table: Table, country: Country, areas: Ints, regions: TextColumn) -> None:

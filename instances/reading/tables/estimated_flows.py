@@ -9,7 +9,7 @@ from regionopt.instances.reading.parsing.columns import find_column
 from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.areas import Areas
-from regionopt.instances.reading.tables.boundaries import fit_on_globe
+from regionopt.instances.reading.tables.coordinate_systems import fit_on_globe
 from regionopt.model.boundaries import Boundaries
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from regionopt.instances.reading.matching.key_columns import area_column, columns_of_areas, with_joined_keys
 from regionopt.instances.reading.matching.resolver import AreaResolver
-from regionopt.instances.reading.parsing.columns import candidates, guess_column, named_column
+from regionopt.instances.reading.parsing.columns import ask_for_column, candidates, named_column
 from regionopt.instances.reading.parsing.count_columns import count_columns
 from regionopt.instances.reading.parsing.date_columns import with_dates
 from regionopt.instances.reading.parsing.numbers import is_numeric, mostly_numeric
@@ -59,7 +59,7 @@ def list_columns(table: Table, resolver: AreaResolver) -> tuple[Table, ListColum
     about_one_end = (origins ^ destinations) - {origin, destination, *candidates(table, "trips")}
     labels = {origin, destination} | {at for at in about_one_end if _holds_labels(table, at, resolver)}
     table, date = with_dates(table, labels | weighting)
-    trips = count_columns(table, "trips", {*labels, *weighting, date})
+    trips = count_columns(table, "trips", {*labels, *weighting, date}, keys=[origin, destination])
     return table, ListColumns(origin, destination, trips, date, weights)
 
 
@@ -120,4 +120,4 @@ def _end_by_content(
     if other_is_known and len(likely) == 1 and _holds_labels(table, likely[0], resolver):
         table.note(f"took {table.describe(likely)} for the {role}, as the only other column of areas")
         return likely[0]
-    return guess_column(table, role, likely)
+    return ask_for_column(table, role, likely)

@@ -1,11 +1,13 @@
 """Flows as they are read: the trips, and beside them the same trips weighted by their stay or worth."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
 from scipy import sparse
 
+from regionopt.instances.reading.options import option
+from regionopt.instances.reading.parsing.units import stated_multiple, warn_of_rates
 from regionopt.instances.reading.table import Table
 
 
@@ -21,7 +23,22 @@ class Flows(NamedTuple):
     source: Table
     weighted: Mapping[str, sparse.csr_array] = MappingProxyType({})
 
-    def mapped(self, linear_map: Callable[[sparse.csr_array], sparse.sparray]) -> "Flows":
-        """The flows after a linear map of each matrix, so that every trip keeps its weights."""
+    def mapped(self, linear_map: Callable[[sparse.csr_array], sparse.sparray], change: str | None = None) -> "Flows":
+        """The flows after a linear map of each matrix, so that every trip keeps its weights.
+
+        The balance shows the difference in trips under the label ``change``. Without one, the caller accounts for it.
+        """
+        counts = sparse.csr_array(linear_map(self.counts))
+        if change is not None:
+            self.source.balance.change(counts.sum() - self.counts.sum(), change)
         weighted = {role: sparse.csr_array(linear_map(matrix)) for role, matrix in self.weighted.items()}
-        return Flows(sparse.csr_array(linear_map(self.counts)), self.source, weighted)
+        return Flows(counts, self.source, weighted)
+
+
+def check_flow_unit(table: Table, count_column: int, keys: Collection[int]) -> None:
+    """Warn if a table says that its trips are in thousands, or are rates, and no option heeds that."""
+    if table.options.flow_unit != "shares":
+        warn_of_rates(table)
+    if table.options.flow_scale == 1 and (stated := stated_multiple(table, count_column, keys)):
+        multiple, text = stated
+        table.warn(f"it says {text!r}; if that is the unit of its trips, give {option('flow_scale', multiple)}")

@@ -3,17 +3,18 @@
 import numpy as np
 from scipy import sparse
 
+from regionopt.instances.reading.balance import CROSSWALK, Basis, Reason
 from regionopt.instances.reading.matching.resolver import AreaResolver
-from regionopt.instances.reading.options import FileOption, option
+from regionopt.instances.reading.options import option
 from regionopt.instances.reading.parsing.date_columns import undated_rows
 from regionopt.instances.reading.parsing.dates import is_date, read_days
 from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
-from regionopt.instances.reading.row_filters import holding, without_skipped
+from regionopt.instances.reading.row_filters import enter_unselected, leave_out_unread, without_skipped
 from regionopt.instances.reading.table import Table, as_text
 from regionopt.instances.reading.tables.flow_columns import ListColumns
-from regionopt.instances.reading.tables.flow_counts import Flows
+from regionopt.instances.reading.tables.flow_counts import Flows, check_flow_unit
 from regionopt.instances.reading.tables.unknown_ends import account_for_unknown_ends
-from regionopt.instances.reading.totals.repeated_keys import NO_KEY, redundant_rows
+from regionopt.instances.reading.totals.repeated_keys import NO_KEY, RepeatedKeys
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted
 
@@ -29,10 +30,12 @@ def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -
     """The trips from row to column on an average day."""
     ends = [columns.origin, columns.destination]
     key_columns = ends if columns.date is None else [*ends, columns.date]
+    enter_unselected(table, columns.trips)
     table, skipped = without_skipped(table, *key_columns, blocks=key_columns)
-    skipped.note(holding(counts_in(skipped.table, columns.trips).sum(), "trips"))
+    leave_out_unread(skipped.table, columns.trips, skipped.reason)
     table, days = _with_days(table, columns)
     trips = _trips(table, columns.trips)
+    check_flow_unit(table, columns.trips[0], key_columns)
 
     resolved = resolver.resolve(table, *map(table.text, ends))
     origins, destinations = resolved.targets
@@ -46,12 +49,15 @@ def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -
     keys = (days * target_count + origins) * target_count + destinations
     keys[unknown] = NO_KEY
     weighting = [weight.column for weight in columns.weights]
-    redundant = redundant_rows(table, keys, trips, ends, [*columns.trips, columns.date, *weighting], repeats="sum")
+    taken = [*columns.trips, columns.date, *weighting]
+    redundant = RepeatedKeys(table, keys, trips, ends, taken, repeats="sum", weighted=bool(weighting)).leave_out()
     kept = ~(unknown | redundant)
+    day_count = int(days.max()) + 1
+    table.balance.change(trips[kept].sum() * (1 / day_count - 1), f"by averaging over {counted(day_count, 'day')}")
 
     def daily_matrix(counts: Floats) -> sparse.csr_array:
         matrix = sparse.csr_array((counts[kept], (origins[kept], destinations[kept])), (target_count, target_count))
-        matrix.data /= days.max() + 1
+        matrix.data /= day_count
         return matrix
 
     # The model does not weight the trips inside an area, which stay inside unless a crosswalk splits it.
@@ -61,12 +67,12 @@ def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -
     flows = Flows(daily_matrix(trips), table, weighted)
     if target_count == len(resolver):  # No crosswalk was used, so the targets are the areas.
         return flows
-    return flows.mapped(lambda matrix: resolved.shares.T @ matrix @ resolved.shares)
+    return flows.mapped(lambda matrix: resolved.shares.T @ matrix @ resolved.shares, change=CROSSWALK)
 
 
 def _trips(table: Table, columns: list[int]) -> Floats:
     """Each row's trips. Offices withhold small counts, which are taken as zero if the user agrees."""
-    counts = read_numbers(table, columns, missing=np.nan)
+    counts = read_numbers(table, columns, missing=np.nan, balance=table.balance)
     withheld = np.isnan(counts)
     if withheld.any():
         _report_withheld(table, columns, withheld)
@@ -82,9 +88,7 @@ def _report_withheld(table: Table, columns: list[int], withheld: Bools) -> None:
         raise table.error(problem, row)
     count = int(withheld.sum())
     amount = counted(count, "such count")
-    table.context.use("drop_unknown")
-    if not table.options.drop_unknown:
-        table.ask(f"{problem}; {amount} can be left out", FileOption("drop_unknown", True), row=row)
+    table.ask_to_drop(f"{problem}; {amount} can be left out", count / withheld.size, row)
     table.warn(f"{problem}; left out {amount}", serious=count >= _WITHHELD_WARNING * withheld.size)
 
 
@@ -94,8 +98,11 @@ def _with_days(table: Table, columns: ListColumns) -> tuple[Table, Ints]:
         return table, np.zeros(len(table), dtype=np.int64)
     undated = undated_rows(table, table.text(columns.date))
     if undated.any():
-        content = holding(counts_in(table.rows(undated), columns.trips).sum(), "trips")
-        table = table.without(undated, f"{content} without a date".strip())
+        amount = counts_in(table.rows(undated), columns.trips).sum()
+        table.balance.enter(amount)
+        reason = Reason("without a date", basis=Basis.LOST)
+        table.balance.leave_out(counted(int(undated.sum()), "row"), amount, reason, share=float(undated.mean()))
+        table = table.rows(~undated)
     dates = table.text(columns.date)
     if any(map(is_date, dates.values)):
         calendar, days = np.unique(read_days(table, dates, any_order=True), return_inverse=True)
@@ -110,7 +117,7 @@ def _check_spacing(table: Table, calendar: Ints) -> None:
     """Warn if the distinct days, in ascending order, are weeks or months apart."""
     if len(calendar) < _MIN_PERIODIC_DATES or table.options.flow_scale != 1:
         return
-    spacing = np.median(np.diff(calendar))
+    spacing = float(np.median(np.diff(calendar)))
     if _SHORTEST_PERIOD <= spacing <= _LONGEST_PERIOD:
         scale = option("flow_scale", round(1 / spacing, 6))
         table.warn(f"its dates are {spacing:g} days apart; if each count is for all those days, give {scale}")

@@ -6,17 +6,19 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from regionopt.instances.reading.balance import CROSSWALK, Reason
 from regionopt.instances.reading.matching.key_columns import area_column
 from regionopt.instances.reading.matching.matcher import UNKNOWN
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.parsing.columns import candidates, named_column
 from regionopt.instances.reading.parsing.numbers import counts_in, is_number_column, is_numeric, read_numbers
-from regionopt.instances.reading.row_filters import holding, without_skipped
+from regionopt.instances.reading.row_filters import enter_unselected, leave_out_unread, without_skipped
 from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.instances.reading.tables.flow_array import among_all_areas
 from regionopt.instances.reading.tables.flow_columns import PLAIN_LIST_WIDTH
+from regionopt.instances.reading.tables.flow_counts import check_flow_unit
 from regionopt.instances.reading.tables.unknown_ends import account_for_unknown_ends
-from regionopt.instances.reading.totals.repeated_keys import redundant_rows
+from regionopt.instances.reading.totals.repeated_keys import RepeatedKeys
 from regionopt.instances.reading.vocabulary import DASHES, MISSING
 from regionopt.support.arrays import Ints
 
@@ -101,7 +103,7 @@ def _corner_is_an_area(table: Table, resolver: AreaResolver) -> bool:
 
 def _read_unlabelled(table: Table, order: Ints, resolver: AreaResolver) -> sparse.csr_array:
     table.note("it has no labels, so its rows and columns were taken to follow the areas")
-    flows = sparse.coo_array(read_numbers(table, table.columns, missing=0))
+    flows = sparse.coo_array(read_numbers(table, table.columns, missing=0, balance=table.balance))
     return among_all_areas(flows, order, len(resolver))
 
 
@@ -116,10 +118,15 @@ def _read_labelled(table: Table, resolver: AreaResolver) -> sparse.csr_array:
 
     columns = [at for at in count_columns if at != key and not table.skips(table.header[at])]
     if ignored := sorted(set(table.columns[start:]) - {key, *columns}):
-        content = holding(counts_in(table, ignored).sum(), "trips")
-        table.note(f"left out the columns {table.describe(ignored, most=3)}{content}")
+        amount = counts_in(table, ignored).sum()
+        table.balance.enter(amount)
+        table.balance.leave_out(
+            f"the columns {table.describe(ignored, most=3)}", amount, Reason("in totals or remarks")
+        )
+    enter_unselected(table, columns)
     table, skipped = without_skipped(table, key, blocks=[key])
-    skipped.note(holding(counts_in(skipped.table, columns).sum(), "trips"))
+    leave_out_unread(skipped.table, columns, skipped.reason)
+    check_flow_unit(table, key, columns)
 
     split_key = key if start > 1 else None
     flows = _read_counts(table, table.text(key), table.header_text(columns), columns, resolver, split_key)
@@ -168,7 +175,7 @@ def _read_counts(
     ``split_key`` is the column of the row labels, if other columns may split an area over several rows.
     """
     resolved = resolver.resolve(table, row_labels, column_labels)
-    trips = read_numbers(table, columns, missing=0)
+    trips = read_numbers(table, columns, missing=0, balance=table.balance)
     origins, destinations = resolved.targets
     _require_once(table, column_labels, destinations)
     if split_key is None:
@@ -179,11 +186,14 @@ def _read_counts(
         account_for_unknown_ends(table, resolver, resolved, sparse.coo_array(trips), "flow")
     if split_key is not None:
         row_sums = trips[:, kept_columns].sum(axis=1)
-        kept_rows &= ~redundant_rows(table, origins, row_sums, [split_key], columns, repeats="once")
+        kept_rows &= ~RepeatedKeys(table, origins, row_sums, [split_key], columns).leave_out()
     kept_trips = sparse.csr_array(trips[np.ix_(kept_rows, kept_columns)])
     origin_shares = resolved.shares[origins[kept_rows]]
     destination_shares = resolved.shares[destinations[kept_columns]]
-    return sparse.csr_array(origin_shares.T @ kept_trips @ destination_shares)
+    flows = sparse.csr_array(origin_shares.T @ kept_trips @ destination_shares)
+    if resolved.shares.shape[0] > len(resolver):
+        table.balance.change(flows.sum() - kept_trips.sum(), CROSSWALK)
+    return flows
 
 
 def _require_once(table: Table, labels: TextColumn, targets: Ints) -> None:

@@ -23,8 +23,10 @@ from regionopt.instances.reading.tables.flow_weights import weight_columns
 def read_flows(source: Any, resolver: AreaResolver, context: Context) -> Flows:
     """Flows in the order of the areas, including those inside one area."""
     if sparse.issparse(source) or isinstance(source, np.ndarray | list):
-        without_cells = Table("the flow matrix", (), pd.DataFrame(), context)
-        return Flows(read_flow_array(source, resolver), without_cells)
+        without_cells = Table("the flow matrix", (), pd.DataFrame(), context, "flows")
+        counts = read_flow_array(source, resolver)
+        without_cells.balance.enter(counts.sum())
+        return Flows(counts, without_cells)
     if flow_graph.is_graph(source):
         edges = flow_graph.edge_list(source, resolver.matcher, context)
         return read_flow_list(edges, PLAIN_LIST._replace(weights=weight_columns(edges)), resolver)

@@ -5,19 +5,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from regionopt.instances.reading.balance import Basis, Reason
 from regionopt.instances.reading.matching.matcher import UNKNOWN
 from regionopt.instances.reading.matching.resolver import LEFT_OUT, AreaResolver, Resolved
 from regionopt.instances.reading.options import column_option, option
 from regionopt.instances.reading.table import Table, TextColumn
-from regionopt.instances.reading.totals.sums import ROUNDED_TOLERANCE
+from regionopt.instances.reading.totals.sums import EXACT, NEAR, multiple_error
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
 
 # To rule out chance, one key must add up the trips of this many areas, and all unknown keys together of this many.
 _MIN_AREAS_FOR_MARGIN = 2
 _MIN_AREAS_FOR_LEVELS = 5
-# Lost trips are a warning from this share of all trips.
-_LOST_TRIPS_WARNING = 0.05
 # Keeps a divisor positive.
 _TINY = 1e-9
 
@@ -65,17 +64,19 @@ def account_for_unknown_ends(
     resolved = resolved._replace(targets=[origin_targets, destination_targets])
     totals = (origin_targets[trips.row] == LEFT_OUT) | (destination_targets[trips.col] == LEFT_OUT)
     if totals.any():
-        table.note(f"left out the totals {resolved.examples(LEFT_OUT)}, which add up its other flows")
+        amount = trips.data[totals].sum()
+        one_end_known = (origin.target_of_flow >= 0) | (destination.target_of_flow >= 0)
+        is_exact = multiple_error(trips.data[totals & one_end_known].sum(), trips.data[between_areas].sum()) <= EXACT
+        reason = Reason("in totals", f": {resolved.examples(LEFT_OUT)}", Basis.STATED if is_exact else Basis.GUESSED)
+        table.balance.leave_out(counted(int(totals.sum()), unit), amount, reason)
     if _has_unknown(resolved):
         lost = ~between_areas & ~totals
         lost_trips = trips.data[lost].sum()
         share = lost_trips / max(lost_trips + trips.data[between_areas].sum(), _TINY)
-        content = f" with {lost_trips:,.0f} trips"
-        resolver.require_known(table, resolved, f"{content}, {share:.1%} of all")
-        table.warn(
-            f"left out {counted(int(lost.sum()), unit)}{content} ({share:.1%}) of no known area: {resolved.examples()}",
-            serious=share >= _LOST_TRIPS_WARNING,
-        )
+        advice = f" with {lost_trips:,.0f} trips, unless a {option('crosswalk')} maps them"
+        resolver.require_known(table, resolved, share, advice)
+        reason = Reason("of no known area", f": {resolved.examples()}", Basis.LOST)
+        table.balance.leave_out(counted(int(lost.sum()), unit), lost_trips, reason, share)
 
 
 def _has_unknown(resolved: Resolved) -> bool:
@@ -97,7 +98,7 @@ def _with_totals_marked(end: _End, opposite: _End, trips: Floats, between_areas:
     # A margin, whatever it is called, has with each area at the opposite end the sum of that area's other trips.
     key_of_flow = end.labels.codes[end.label_of_flow]
     key_sums = np.bincount(key_of_flow, trips * unknown_only_here, len(end.labels.values))
-    has_grand_total = np.isclose(key_sums, expected.sum(), rtol=ROUNDED_TOLERANCE) & (key_sums > 0)
+    has_grand_total = np.isclose(key_sums, expected.sum(), rtol=NEAR) & (key_sums > 0)
     for key in np.flatnonzero(has_grand_total):
         margin = by_opposite_area(unknown_only_here & (key_of_flow == key))
         if _agrees(margin, expected, _MIN_AREAS_FOR_MARGIN):
@@ -113,4 +114,4 @@ def _with_totals_marked(end: _End, opposite: _End, trips: Floats, between_areas:
 
 
 def _agrees(trips: Floats, expected: Floats, min_areas: int) -> bool:
-    return bool(np.count_nonzero(trips) >= min_areas and np.allclose(trips, expected, rtol=ROUNDED_TOLERANCE))
+    return bool(np.count_nonzero(trips) >= min_areas and np.allclose(trips, expected, rtol=NEAR))

@@ -5,14 +5,15 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from regionopt.instances.reading.balance import Basis, Reason
 from regionopt.instances.reading.options import option
 from regionopt.instances.reading.table import Table, TextColumn
+from regionopt.instances.reading.totals.category_totals import Redundant
 from regionopt.instances.reading.totals.grouping import after_first, combined
-from regionopt.instances.reading.vocabulary import UNITS
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
 
-# Copies are a warning from this share of the counts, unless the option ``repeats`` is given.
+# Adding copies is a warning from this share of the counts, unless the option ``repeats`` is given.
 _COPIES_WARNING = 0.05
 # An area is listed twice, beyond chance, if its copies have this many distinct counts,
 # and less than this share of the areas have every row twice.
@@ -30,37 +31,34 @@ def find_copies(table: Table, keys: Ints, key_columns: Collection[int]) -> Bools
     return after_first(combined(keys, *codes))
 
 
-def copies_to_drop(table: Table, copies: Bools, counts: Floats, key_columns: Collection[int], default: str) -> Bools:
+def copies_to_drop(
+    table: Table, copies: Bools, counts: Floats, key_columns: Collection[int], default: str
+) -> list[Redundant]:
     """The copies that must not be added. ``default`` stands in for the option ``repeats``."""
     if not copies.any():
-        return np.zeros_like(copies)
+        return []
     table.context.use("repeats")
-    if (table.options.repeats or default) == "once":
-        _report_copies(table, copies, counts, action="left out", advice=f"{option('repeats', 'sum')} adds them")
-        return copies.copy()
-    dropped = np.zeros_like(copies)
-    if table.options.repeats is None:
-        dropped = _second_listings(table, copies, counts, key_columns)
-    added = copies & ~dropped
+    given = table.options.repeats
+    advice = f"{option('repeats', 'sum')} adds them"
+    if (given or default) == "once":
+        detail = f", first in row {table.cells.index[copies.argmax()]}; {advice}"
+        return [Redundant(copies, Reason("listed twice", detail, Basis.STATED if given else Basis.GUESSED))]
+    found = []
+    added = copies.copy()
+    for areas in map(table.text, () if given else key_columns):
+        rows = _copies_of_doubled_areas(areas, copies, counts) & added
+        if rows.any():
+            detail = f", as at two levels: {listing(map(repr, areas.among(rows)), most=3)}; {advice}"
+            found.append(Redundant(rows, Reason("listed twice", detail, Basis.GUESSED)))
+            added &= ~rows
     if added.any():
-        _report_copies(table, added, counts, action="added", advice=f"{option('repeats', 'once')} leaves them out")
-    return dropped
-
-
-def _second_listings(table: Table, copies: Bools, counts: Floats, key_columns: Collection[int]) -> Bools:
-    """The copies that belong to areas which are listed twice, with a warning."""
-    dropped = np.zeros_like(copies)
-    for column in key_columns:
-        areas = table.text(column)
-        rows = _copies_of_doubled_areas(areas, copies, counts)
-        if (rows & ~dropped).any():
-            table.warn(
-                f"it lists {listing(map(repr, areas.among(rows)), most=3)} twice with the same counts, "
-                f"as at two levels, so left out {counted(int(rows.sum()), 'row')} with "
-                f"{counts[rows].sum():,.0f} {UNITS[table.kind]}; {option('repeats', 'sum')} adds them"
-            )
-        dropped |= rows
-    return dropped
+        table.warn(
+            f"added {counted(int(added.sum()), 'row')} with {counts[added].sum():,.0f} {table.balance.unit} identical "
+            f"to an earlier one, first row {table.cells.index[added.argmax()]}; "
+            f"{option('repeats', 'once')} leaves them out",
+            serious=not given and counts[added].sum() >= _COPIES_WARNING * counts.sum(),
+        )
+    return found
 
 
 def _copies_of_doubled_areas(areas: TextColumn, copies: Bools, counts: Floats) -> Bools:
@@ -75,13 +73,3 @@ def _copies_of_doubled_areas(areas: TextColumn, copies: Bools, counts: Floats) -
     varied = distinct_counts.reindex(range(area_count), fill_value=0).to_numpy() >= _MIN_DISTINCT_COPIES
     listed_twice = doubled & varied
     return np.asarray(copies & listed_twice[areas.codes])
-
-
-def _report_copies(table: Table, rows: Bools, counts: Floats, action: str, advice: str) -> None:
-    amount = counts[rows].sum()
-    first_row = table.cells.index[rows.argmax()]
-    table.warn(
-        f"{action} {counted(int(rows.sum()), 'row')} with {amount:,.0f} {UNITS[table.kind]} "
-        f"identical to an earlier one, first row {first_row}; {advice}",
-        serious=not table.options.repeats and amount >= _COPIES_WARNING * counts.sum(),
-    )

@@ -26,6 +26,8 @@ from regionopt.instances.reading.vocabulary import (
 )
 from regionopt.support.arrays import Bools, Ints
 
+NO_COLUMN = -1
+
 _YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 _HOUR = re.compile(r"([01]?\d|2[0-4])(:\d\d)*")
 _MEASURES = OTHER_COUNTS | CUMULATIVE | STATISTICS
@@ -54,9 +56,15 @@ class Dimension(NamedTuple):
     cells: TextColumn
     kind: Kind
 
-    def subset(self, rows: Bools) -> "Dimension":
+    def subset(self, rows: Bools | Ints) -> "Dimension":
         """The dimension in some of the rows."""
         return self._replace(cells=self.cells.subset(rows))
+
+
+def no_dimension(row_count: int) -> Dimension:
+    """The dimension of rows that no column distinguishes."""
+    zeros = np.zeros(row_count, dtype=np.int64)
+    return Dimension(NO_COLUMN, TextColumn(zeros, [""], zeros), Kind.UNKNOWN)
 
 
 def kind_of(table: Table, column: int) -> Kind:

@@ -1,229 +1,234 @@
-"""Deciding which rows of a table of areas are the areas, and which belong to a coarser or a finer level.
+"""Deciding which rows of a table of areas belong to another level, such as the provinces beside the towns.
 
-A row is *active* if the file that is the evidence (the flows, or else the shapes) uses it. An inhabited row that is
-not active is *idle*.
+Rows are left out only if they hold exactly everybody again. Rows that merely may be totals are asked about.
+A row is *idle* if it is inhabited and the flows, or else the shapes, do not use it.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from regionopt.instances.reading.balance import Reason
 from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.totals.subtotal_flows import totals_with_trips
-from regionopt.instances.reading.totals.subtotals import Subtotal, row_mask
-from regionopt.instances.reading.totals.sums import is_multiple, run_ends
+from regionopt.instances.reading.totals.grouping import codes_of
+from regionopt.instances.reading.totals.sums import EXACT, NEAR, multiple_error, totals_above
+from regionopt.instances.reading.vocabulary import words
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
 
-# Populations are too round for a sum to be evidence if their median is below this multiple of their common divisor.
+_DIGITS_TO_ZERO = str.maketrans("123456789", "000000000")
+# Many offices give the level in the first characters of a code, as in E06 and E12.
+_LEVEL_PREFIX = 3
+# The maximum number of grouping columns that are searched for levels.
+_MAX_GROUPINGS = 5
+# The relative difference up to which a rounded or perturbed total matches the rows after it.
+_OUTLINE_TOLERANCE = 1e-3
+# Populations add up by chance if their median is below this multiple of their common divisor,
 _MIN_PRECISE_MULTIPLE = 100
-
-# Without evidence from another file, this many evident totals are dropped without a question.
-_MIN_TOTALS_WITHOUT_QUESTION = 2
-# Without any evidence, unsystematic sums are suspect if together they hold this share of the listed people.
+# and so may one row among fewer areas than this.
+_MIN_AREAS_BEYOND_CHANCE = 5
+# Single sums are worth a question from this share of the people: if they are idle, and if nothing shows that.
+_MIN_IDLE_SHARE = 0.005
 _MIN_SUSPECT_SHARE = 0.25
-
-# Among this many idle totals, an idle row that equals one neighbour is a total too.
-_MIN_TOTALS_FOR_SINGLE_PARTS = 2
-# Idle rows are few if there are more than this many active rows for each.
-_ACTIVE_ROWS_PER_FEW_IDLE = 2
-# With fewer active rows, being idle is no evidence against a row.
-_MIN_ACTIVE_ROWS = 10
-# Idle rows are an inexact level if they hold the first share of the active rows' people,
-# and those of them that match no sum hold the second.
-_MIN_INEXACT_LEVEL_SHARE = 0.9
-_MIN_UNMATCHED_SHARE = 0.5
-# Idle rows that match a sum do so by more than chance if they hold this share of the idle rows' people.
-_MIN_MATCHED_SHARE = 0.5
-# Idle rows larger than every active row are suspect by themselves if they hold this share of the active rows' people.
+# Idle rows larger than every other are suspect by themselves if they hold this share of the others' people,
 _MIN_OVERSIZED_SHARE = 0.5
+# and there are this many others.
+_MIN_ACTIVE_ROWS = 10
+
+
+class _Candidate(NamedTuple):
+    """Rows that may be totals. If each is the sum of some rows, ``covered`` is the people in all those rows."""
+
+    rows: Bools
+    covered: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """The rows of a table of areas, with its candidates for totals."""
+    """The rows of a table of areas, and the text of its grouping columns."""
 
     table: Table
     ids: Sequence[str]
     names: Sequence[str]
     population: Floats
-    subtotals: list[Subtotal]
+    groupings: Sequence[Sequence[str]]
 
-    def evident(self) -> Bools:
-        """The totals that the table shows by itself, since their parts are nearly all the people."""
-        if not any(each.systematic for each in self.subtotals):
-            return self._mask([])
-        return self._mask(each.rows for each in self.subtotals if each.systematic or each.named)
+    def likely_totals(self) -> Bools:
+        """The totals that the table suggests by itself."""
+        matching = [each for each in self._table_candidates if self._error(each) <= NEAR]
+        best = min(matching, key=lambda each: (-self._depth(each), self._error(each)), default=None)
+        return np.zeros(len(self.ids), dtype=bool) if best is None else best.rows
 
-    def by_flows(self, flows: sparse.csr_array) -> Bools:
-        """The rows to leave out. A true area has trips of its own, which are not the sum of other rows' trips."""
-        has_trips: Bools = np.asarray(flows.sum(axis=0) + flows.sum(axis=1)) > 0
-        repeating = totals_with_trips(self.subtotals, flows, has_trips)
-        if repeating.any() and not self.evident().any():
-            self._ask_to_drop(repeating, "and so may their trips")
-        active = has_trips & ~repeating
-        return self._finish(repeating | self._redundant_idle_rows(active, lacking="trips"), active)
+    def totals(self, active: Bools | None, flows: sparse.csr_array | None = None) -> Bools:
+        """The rows to leave out. ``active`` marks the rows that the ``flows`` or the shapes use, if there are any."""
+        rows, is_proved = self._find(active, flows)
+        if not rows.any():
+            return rows
+        choice = self.table.options.totals
+        self.table.context.use("totals")
+        if choice == "keep":
+            return np.zeros_like(rows)
+        if not is_proved and choice is None and not self.table.context.has_open_choice:
+            self.table.ask_which(
+                f"{self._describe(rows)} may hold the same people as other rows, as totals do",
+                {
+                    FileOption("totals", "drop"): f"{self._people(~rows):,.0f} people",
+                    FileOption("totals", "keep"): f"{self.population.sum():,.0f} people",
+                },
+            )
+        detail = f": {self._describe(rows)}; {option('totals', 'keep')} takes them for areas"
+        what = counted(int(rows.sum()), "row")
+        self.table.balance.leave_out(what, self._people(rows), Reason("whom other rows hold too", detail))
+        return rows
 
-    def by_shapes(self, has_shape: Bools | None) -> Bools:
-        """The rows to leave out where there are no flows: by which rows have a shape, or else by the table alone."""
-        if has_shape is not None and not has_shape.all():
-            return self._finish(self._redundant_idle_rows(has_shape, lacking="shape"), has_shape)
-        totals = self.evident()
-        is_certain = totals.sum() >= _MIN_TOTALS_WITHOUT_QUESTION and not self._is_rounded
-        if not totals.any():
-            totals = self._suspects()
-        if totals.any() and not is_certain:
-            self._ask_to_drop(totals, "and no flows show whether they are areas")
-        return self._finish(totals, ~totals)
+    def _find(self, active: Bools | None, flows: sparse.csr_array | None) -> tuple[Bools, bool]:
+        """The rows that are or may be totals, and whether that is proved."""
+        candidates = self._table_candidates
+        used = np.zeros(len(self.ids), dtype=bool) if active is None else active
+        idle = ~used & (self.population > 0)
+        if active is not None:
+            unused_classes = [idle & ~np.isin(classes, classes[active]) for classes in self._classes]
+            candidates = [*(_Candidate(rows) for rows in (idle, *unused_classes) if rows.any()), *candidates]
+        matching = [each for each in candidates if self._is_plausible(each, idle)]
+        # The nation and its regions also add up to the provinces and their towns, so the most levels come first.
+        matching.sort(key=lambda each: (used[each.rows].sum(), -self._depth(each), self._gap(each), self._error(each)))
+        for candidate in matching:
+            rows = candidate.rows
+            many_areas = (~rows).sum() >= _MIN_AREAS_BEYOND_CHANCE
+            if flows is None or not used[rows].any() or _repeat_trips(rows, flows):
+                beyond_chance = not self._is_rounded or (active is not None and many_areas)
+                return rows, bool(beyond_chance and self._error(candidate) <= EXACT)
+            if many_areas and not self._is_rounded:
+                return rows, False
+        return self._single_suspects(used, idle), False
+
+    def _is_plausible(self, candidate: _Candidate, idle: Bools) -> bool:
+        """Whether rows are exact levels, or nearly so and few. Round numbers are often exact by chance."""
+        are_few = candidate.rows.sum() < (~candidate.rows).sum()
+        if self._error(candidate) <= EXACT:
+            return bool(are_few or not self._is_rounded)
+        return bool(are_few and idle[candidate.rows].all() and self._gap(candidate) <= NEAR)
+
+    def _depth(self, candidate: _Candidate) -> int:
+        """How many times the totals hold everybody."""
+        return round(self._people(candidate.rows) / self._people(~candidate.rows))
+
+    def _error(self, candidate: _Candidate) -> float:
+        """By what share the candidate's totals miss holding everybody else, once or at several levels."""
+        rest = self._people(~candidate.rows)
+        if rest <= 0 or (~candidate.rows).sum() <= 1:
+            return np.inf
+        return min(multiple_error(self._people(candidate.rows), rest), abs(candidate.covered / rest - 1))
+
+    def _gap(self, candidate: _Candidate) -> float:
+        """The same if the largest row is the nation, which proves nothing about the other rows."""
+        return min(
+            self._error(candidate), self._error(candidate._replace(covered=self.population[candidate.rows].max()))
+        )
 
     @cached_property
     def _is_rounded(self) -> bool:
-        """Whether populations have so few significant digits, as 10,000 and 30,000 do, that they add up by chance."""
         divisor = max(np.gcd.reduce(self.population.astype(np.int64)), 1)
         return bool(np.median(self.population) < _MIN_PRECISE_MULTIPLE * divisor)
 
-    def _suspects(self) -> Bools:
-        """The candidates that their names support, and sums of several parts if those hold many people."""
-        named = self._mask(each.rows for each in self.subtotals if each.named)
-        sums = self._mask(each.rows for each in self.subtotals if len(each.parts) > 1)
-        if not self._is_rounded and self._people(sums) >= _MIN_SUSPECT_SHARE * self.population.sum():
-            return named | sums
-        return named
+    @cached_property
+    def _classes(self) -> list[Ints]:
+        """Ways to classify the rows that may tell the levels apart: by a grouping column, or by the form of the id."""
+        forms = [area.translate(_DIGITS_TO_ZERO) for area in self.ids]
+        lengths = [str(len(area)) for area in self.ids]
+        prefixes = [area[:_LEVEL_PREFIX] for area in self.ids]
+        return [codes_of(texts) for texts in (*self.groupings[:_MAX_GROUPINGS], forms, lengths, prefixes)]
 
-    def _redundant_idle_rows(self, active: Bools, lacking: str) -> Bools:
-        """Idle rows that hold the same people as active rows. ``lacking`` says what idle rows lack, for messages."""
-        idle = ~active & (self.population > 0)
+    @cached_property
+    def _orders(self) -> list[Ints]:
+        """The distinct orders of the rows in which a total may directly precede its parts."""
+        as_listed = np.arange(len(self.ids))
+        by_id = np.argsort(np.array(self.ids, dtype=object), kind="stable")
+        by_group = [np.lexsort((-self.population, codes_of(groups))) for groups in self.groupings[:_MAX_GROUPINGS]]
+        return list({order.tobytes(): order for order in (as_listed, as_listed[::-1], by_id, *by_group)}.values())
+
+    def _sums(self, order: Ints, tolerance: float) -> Iterator[tuple[int, Ints]]:
+        """Each row that adds up those after it in an order, and those rows."""
+        for at, end in totals_above(self.population[order], tolerance).items():
+            yield int(order[at]), order[at + 1 : end + 1]
+
+    @cached_property
+    def _table_candidates(self) -> list[_Candidate]:
+        """The totals of each outline, exact ones first, and all rows outside the largest class."""
+        candidates = []
+        for tolerance in (EXACT, _OUTLINE_TOLERANCE):
+            for order in self._orders:
+                totals = np.zeros(len(self.ids), dtype=bool)
+                parts = np.zeros_like(totals)
+                for total, rows in self._sums(order, tolerance):
+                    totals[total] = True
+                    parts[rows] = True
+                candidates.append(_Candidate(totals, covered=self._people(totals & ~parts)))
+        for classes in self._classes:
+            others = (classes != np.bincount(classes).argmax()) & (self.population > 0)
+            if 2 * others.sum() <= len(others):
+                candidates.append(_Candidate(others))
+        return [each for each in candidates if each.rows.any()]
+
+    def _single_suspects(self, used: Bools, idle: Bools) -> Bools:
+        """Idle rows that may repeat the people of others, though they are no whole level."""
+        suspects = np.zeros_like(idle)
         if not idle.any():
-            return idle
-        matched = self._matching_a_sum(active, idle)
-        if self._are_whole_levels(active, idle, matched):
-            return idle
-        if self._are_an_inexact_level(active, idle, matched):
-            self._ask_to_drop(idle, f"having no {lacking} and as many people as all others")
-            return idle
-        return self._beyond_chance(active, idle, matched, lacking)
-
-    def _matching_a_sum(self, active: Bools, idle: Bools) -> Bools:
-        """The idle rows that are a total of active rows, or the parts of an active total."""
-        evident = self.evident()
-        matched = self._idle_sides(self.subtotals, active) | self._idle_runs(active, min_parts=2) | (evident & idle)
-        if matched.sum() >= _MIN_TOTALS_FOR_SINGLE_PARTS:
-            matched |= self._idle_runs(active, min_parts=1)
-        # The finest rows under an idle total are areas: without one of them it would not add up.
-        finest = self._mask(each.parts for each in self.subtotals if each.systematic) & ~evident
-        under_active_total = self._mask(each.parts for each in self.subtotals if active[each.rows].all())
-        return matched & (~finest | under_active_total)
-
-    def _are_whole_levels(self, active: Bools, idle: Bools, matched: Bools) -> bool:
-        """Whether the idle rows hold exactly the active rows' people, once or several times."""
-        if not is_multiple(self._people(idle), self._people(active)):
-            return False
-        if not self._is_rounded or self.evident()[idle].all():
-            return True
-        are_few = _ACTIVE_ROWS_PER_FEW_IDLE * idle.sum() < active.sum()
-        return bool(are_few and (matched[idle].all() or idle.sum() == 1))
-
-    def _are_an_inexact_level(self, active: Bools, idle: Bools, matched: Bools) -> bool:
-        """Whether idle rows hold about everybody again but match no sum, as rounded or incomplete totals do."""
-        if active.sum() < max(_MIN_ACTIVE_ROWS, idle.sum()):
-            return False
-        active_people = self._people(active)
-        holds_everybody = self._people(idle) / active_people >= _MIN_INEXACT_LEVEL_SHARE
-        is_unmatched = self._people(idle & ~matched) >= _MIN_UNMATCHED_SHARE * active_people
-        return bool(holds_everybody and is_unmatched)
-
-    def _beyond_chance(self, active: Bools, idle: Bools, matched: Bools, lacking: str) -> Bools:
-        """The matched rows to leave out. Where a match may be chance, this asks, or keeps the row with a note."""
-        named = self._idle_sides([each for each in self.subtotals if each.named], active)
-        doubtful = matched & ~named
-        if not doubtful.any():
-            return matched
-        if self.evident().any():
-            if self._is_rounded:
-                self._ask_to_drop(doubtful, f"and have no {lacking}")
-            return matched
-        # Among many idle areas, a few equal a sum by chance too.
-        if not self._is_rounded and self._people(matched) >= _MIN_MATCHED_SHARE * self._people(idle):
-            return matched
-        if self.table.options.totals:
-            return matched
-        self.table.warn(
-            f"kept {self._describe(doubtful)}, which may add up other rows and have no {lacking}; "
-            f"{option('totals', 'drop')} leaves them out",
-            serious=self._is_rounded,
+            return suspects
+        if not self._is_rounded:
+            suspects = self._idle_sides(used, idle)
+            min_share = _MIN_IDLE_SHARE if used.any() else _MIN_SUSPECT_SHARE
+            if self._people(suspects) < min_share * self.population.sum():
+                suspects[:] = False
+        suspects |= self._listed_twice(idle)
+        oversized = idle & (self.population > self.population[used].max(initial=0))
+        hold_many = used.sum() >= _MIN_ACTIVE_ROWS and self._people(oversized) >= _MIN_OVERSIZED_SHARE * self._people(
+            used
         )
-        return named
+        return suspects | oversized if hold_many else suspects
 
-    def _idle_sides(self, subtotals: list[Subtotal], active: Bools) -> Bools:
-        """For each candidate with one active side, total or parts, the other side."""
-        totals = [each.rows for each in subtotals if not active[each.rows].any() and active[each.parts].any()]
-        parts = [each.parts for each in subtotals if active[each.rows].all() and not active[each.parts].any()]
-        return self._mask(totals + parts)
+    def _idle_sides(self, used: Bools, idle: Bools) -> Bools:
+        """The idle rows that are the exact sum of several others, or the parts of a row that is used."""
+        found = np.zeros_like(idle)
+        for order in self._orders:
+            for total, parts in self._sums(order, EXACT):
+                if len(parts) > 1 and idle[total]:
+                    found[total] = True
+                elif len(parts) > 1 and not used[parts].any():
+                    found[parts] = True
+        return found
 
-    def _idle_runs(self, active: Bools, min_parts: int) -> Bools:
-        """Idle rows that add up the active rows directly after or before them, ignoring any idle rows between."""
-        idle_people = np.where(active, 0, self.population)
-        active_people = np.where(active, self.population, 0)
-        downwards = np.arange(len(active))
-        found = []
-        for order in (downwards, downwards[::-1]):
-            ends = run_ends(idle_people[order], active_people[order])
-            active_so_far = np.cumsum(active[order])
-            part_counts: Ints = active_so_far[ends] - active_so_far
-            found.append(order[part_counts >= min_parts])
-        return self._mask(found)
-
-    def _finish(self, totals: Bools, active: Bools) -> Bools:
-        """The rows to leave out, with any oversized ones and after the option ``totals``. A note names them."""
-        totals = self._with_oversized(totals, active)
-        if not totals.any():
-            return totals
-        choice = self.table.options.totals
-        if choice:
-            self.table.context.use("totals")
-        if choice == "keep":
-            return np.zeros_like(totals)
-        self.table.warn(
-            f"left out {counted(int(totals.sum()), 'row')} with {self._people(totals):,.0f} people whom other rows "
-            f"hold too: {self._describe(totals)}; {option('totals', 'keep')} takes them for areas",
-            serious=not choice and not self.evident().any(),
-        )
-        return totals
-
-    def _with_oversized(self, totals: Bools, active: Bools) -> Bools:
-        """Add the idle rows that are larger than every active row, since a true area of that size would be active."""
-        largest_active = self.population[active].max(initial=0)
-        oversized: Bools = ~totals & ~active & (self.population > largest_active)
-        if not oversized.any():
-            return totals
-        holds_many = self._people(oversized) >= _MIN_OVERSIZED_SHARE * self._people(active)
-        if totals.any() or (holds_many and active.sum() >= _MIN_ACTIVE_ROWS):
-            self._ask_to_drop(oversized, "being larger than any area that the other files know")
-            return totals | oversized
-        return totals
-
-    def _ask_to_drop(self, rows: Bools, reason: str) -> None:
-        """Ask whether some rows are totals, unless the option ``totals`` is given."""
-        if self.table.options.totals is None:
-            problem = f"{self._describe(rows)} may add up other rows, {reason}; if they are areas, give --totals keep"
-            self.table.ask(problem, FileOption("totals", "drop"))
+    def _listed_twice(self, idle: Bools) -> Bools:
+        """The idle one of two rows with the same population, and one name within the other: a city and its state."""
+        found = np.zeros_like(idle)
+        order = np.lexsort((idle, self.population))
+        for at in np.flatnonzero((np.diff(self.population[order]) == 0) & idle[order[1:]]):
+            shorter, longer = sorted((set(words(self.names[row])) for row in order[at : at + 2]), key=len)
+            found[order[at + 1]] = bool(shorter) and shorter <= longer
+        return found
 
     def _describe(self, rows: Bools) -> str:
         """Some rows for a message, the most populous first."""
         largest_first = sorted(np.flatnonzero(rows).tolist(), key=lambda row: -self.population[row])
-        return listing(map(self._label, largest_first))
-
-    def _label(self, row: int) -> str:
-        name = self.names[row]
-        return name if name == self.ids[row] else f"{name} ({self.ids[row]})"
+        names = (self.names[row] for row in largest_first)
+        ids = (self.ids[row] for row in largest_first)
+        return listing((name if name == area else f"{name} ({area})" for name, area in zip(names, ids, strict=True)), 8)
 
     def _people(self, rows: Bools) -> float:
-        people: float = self.population[rows].sum()
-        return people
+        return float(self.population[rows].sum())
 
-    def _mask(self, row_sets: Iterable[Ints]) -> Bools:
-        return row_mask(len(self.ids), row_sets)
+
+def _repeat_trips(totals: Bools, flows: sparse.csr_array) -> bool:
+    """Whether the totals' flows are apart from the areas', or hold those again. A true area's do neither."""
+    areas = ~totals
+    for matrix in (flows, flows.T):
+        with_areas = (matrix @ areas - matrix.diagonal())[areas]
+        with_totals = (matrix @ totals)[areas]
+        if not with_areas.any() or (with_totals.any() and (with_totals < (1 - NEAR) * with_areas).any()):
+            return False
+    return True

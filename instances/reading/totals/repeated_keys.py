@@ -1,114 +1,168 @@
 """Rows with the same key, such as one area and day: which are parts to add, and which would count twice."""
 
 from collections.abc import Collection
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from regionopt.instances.reading.options import option, spelt
+from regionopt.instances.reading.balance import Reason
+from regionopt.instances.reading.options import FileOption, spelt
+from regionopt.instances.reading.parsing.dates import is_date
 from regionopt.instances.reading.row_filters import selection
 from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.totals.category_totals import CategoryTotals, Redundant
 from regionopt.instances.reading.totals.copies import copies_to_drop, find_copies
-from regionopt.instances.reading.totals.dimensions import Dimension, Kind
-from regionopt.instances.reading.totals.grouping import after_first, combined
-from regionopt.instances.reading.totals.reduction import reduce_dimensions
-from regionopt.instances.reading.totals.sums import totals_in_groups
-from regionopt.instances.reading.vocabulary import KEYS, UNITS
+from regionopt.instances.reading.totals.dimensions import Dimension, Kind, find_dimensions, is_added, no_dimension
+from regionopt.instances.reading.totals.grouping import after_first, combination_count, combined
+from regionopt.instances.reading.vocabulary import KEYS, STATISTICS, mentions
 from regionopt.support.arrays import Bools, Floats, Ints
-from regionopt.support.errors import counted
+from regionopt.support.errors import counted, listing
 
 # The key of a row that is dropped anyway. Any negative key means the same.
 NO_KEY = -1
 
-# Adding over a column of unknown meaning is a warning if it has at most this many values, as alternatives would.
-_MAX_ALTERNATIVES = 12
 # Adding rows that no column distinguishes is a warning from this share of the counts.
 _UNEXPLAINED_PARTS_WARNING = 0.01
-# Keeps a divisor positive.
-_TINY = 1e-9
 
 
-def redundant_rows(
-    table: Table, keys: Ints, counts: Floats, key_columns: Collection[int], taken: Collection[int | None], repeats: str
-) -> Bools:
-    """The rows to leave out, so that the others of each key can be added.
+@dataclass
+class RepeatedKeys:
+    """The rows of a table, of which those with one key are to be added.
 
-    Args:
+    Attributes:
         keys: each row's key; negative for rows that are dropped anyway.
         counts: each row's count.
         key_columns: the columns that the keys come from, in which one key may be spelt in several ways.
         taken: other columns that cannot split a count, such as the count itself.
         repeats: whether rows that are alike in every cell are by default added (``"sum"``) or count ``"once"``.
+        weighted: whether the rows have a stay or a worth of their own, which a total would lose.
     """
-    has_key = keys >= 0
-    if _are_distinct(keys[has_key]):
-        return np.zeros(len(table), dtype=bool)
-    groups = combined(keys)
-    group_sizes = np.bincount(groups)
-    repeated = np.flatnonzero((group_sizes > 1)[groups] & has_key)
-    counts = np.nan_to_num(counts)
 
-    copies = np.zeros(len(table), dtype=bool)
-    copies[repeated] = find_copies(table.rows(repeated), groups[repeated], key_columns)
-    dropped = copies_to_drop(table, copies, counts, key_columns, default=repeats)
-    repeated_key_count = np.count_nonzero(np.bincount(groups[repeated]))
-    only_copies_repeat = (~copies[repeated]).sum() == repeated_key_count
-    if only_copies_repeat:
+    table: Table
+    keys: Ints
+    counts: Floats
+    key_columns: Collection[int]
+    taken: Collection[int | None]
+    repeats: str = "once"
+    weighted: bool = False
+    _found: list[Redundant] = field(default_factory=list, init=False)
+
+    def leave_out(self) -> Bools:
+        """The redundant rows, which are entered in the table's balance."""
+        dropped = np.zeros(len(self.table), dtype=bool)
+        for rows, reason in self.redundant():
+            self.table.balance.leave_out(counted(int(rows.sum()), "row"), self.counts[rows].sum(), reason)
+            dropped |= rows
         return dropped
 
-    added: list[Dimension] = []
-    used_columns = {*key_columns, *taken} - {None}
-    if len(table.header) > len(used_columns):
-        remaining = np.flatnonzero(has_key & ~dropped)
-        kept, added = reduce_dimensions(table.rows(remaining), groups[remaining], counts[remaining], used_columns)
-        dropped[remaining[~kept]] = True
-    repeated = repeated[~dropped[repeated]]
+    def redundant(self) -> list[Redundant]:
+        """The rows that must not be added, for each reason."""
+        ascending = np.sort(self.keys[self.keys >= 0])
+        if (ascending[1:] != ascending[:-1]).all():
+            return []
+        self.counts = np.nan_to_num(self.counts)
+        groups = combined(self.keys)
+        repeated = np.flatnonzero((np.bincount(groups) > 1)[groups] & (self.keys >= 0))
+        copies = np.zeros(len(self.table), dtype=bool)
+        copies[repeated] = find_copies(self.table.rows(repeated), groups[repeated], self.key_columns)
+        self._found = copies_to_drop(self.table, copies, self.counts, self.key_columns, self.repeats)
+        if not (after_first(groups[repeated]) & ~copies[repeated]).any():
+            return self._found
 
-    if not added and len(repeated):
-        totals = _unmarked_totals(table, combined(groups[repeated]), counts[repeated])
-        if totals.any():
-            dropped[repeated] = totals
-            return dropped
-    parts = repeated[after_first(groups[repeated]) & ~copies[repeated]]
-    if len(parts):
-        share = float(counts[parts].sum() / max(counts.sum(), _TINY))
-        _note_parts(table, len(parts), added, share)
-    return dropped
+        added = self._reduce_dimensions()
+        repeated = repeated[self._kept[repeated]]
+        if not added and len(repeated):
+            self._drop_totals(no_dimension(len(self.table)).subset(repeated), repeated, combined(groups[repeated]))
+            repeated = repeated[self._kept[repeated]]
+        self._note_parts(repeated[after_first(groups[repeated]) & ~copies[repeated]], added)
+        return self._found
 
+    @property
+    def _kept(self) -> Bools:
+        kept: Bools = self.keys >= 0
+        for found in self._found:
+            kept &= ~found.rows
+        return kept
 
-def _are_distinct(keys: Ints) -> bool:
-    ascending = np.sort(keys)
-    return bool((ascending[1:] != ascending[:-1]).all())
+    def _drop(self, positions: Ints, reason: Reason) -> None:
+        rows = np.zeros(len(self.table), dtype=bool)
+        rows[positions] = True
+        self._found.append(Redundant(rows, reason))
 
+    def _reduce_dimensions(self) -> list[Dimension]:
+        """Drop totals, and ask for one value where rows must not be added. Returns the dimensions that are added."""
+        used = {*self.key_columns, *self.taken} - {None}
+        if len(self.table.header) <= len(used):
+            return []
+        kept = self._kept
+        found = find_dimensions(self.table.rows(kept), self.keys[kept], used)
+        dimensions = [each._replace(cells=self.table.text(each.column)) for each in found]
+        for dimension in dimensions:
+            if dimension.kind is Kind.PARTS and self.table.kind == "areas":
+                self._drop_statistics(dimension)
+            if dimension.kind is not Kind.TIMES:
+                rows = np.flatnonzero(self._kept)
+                others = (other.cells.codes[rows] for other in dimensions if other is not dimension)
+                self._drop_totals(dimension.subset(rows), rows, combined(self.keys[rows], *others))
+        return [dimension for dimension in dimensions if self._add_or_choose(dimension)]
 
-def _unmarked_totals(table: Table, groups: Ints, counts: Floats) -> Bools:
-    """The totals to leave out among rows that no column distinguishes."""
-    totals = totals_in_groups(groups, np.abs(counts))
-    if not totals.any():
-        return totals
-    table.context.use("totals")
-    if table.options.totals == "keep":
-        return np.zeros_like(totals)
-    table.note(
-        f"left out {counted(int(totals.sum()), 'row')} with {counts[totals].sum():,.0f} {UNITS[table.kind]} that "
-        f"add up the other rows of their {KEYS[table.kind]}; {option('totals', 'keep')} adds all rows"
-    )
-    return totals
+    def _drop_statistics(self, dimension: Dimension) -> None:
+        """Rows such as the median age are listed among the ages, but count nobody."""
+        cells = dimension.cells
+        rows = cells.where(mentions(text, STATISTICS) for text in cells.values) & self._kept
+        if rows.any() and (self._kept & ~rows).any():
+            examples = listing(map(repr, cells.among(rows)), most=3)
+            self._drop(np.flatnonzero(rows), Reason("that count nobody", f": {examples}"))
 
+    def _drop_totals(self, dimension: Dimension, rows: Ints, groups: Ints) -> None:
+        found = CategoryTotals(self.table, dimension, groups, self.counts[rows], self.weighted).redundant()
+        if found is not None:
+            self.table.context.use("totals")
+            if self.table.options.totals != "keep":
+                self._drop(rows[found.rows], found.reason)
 
-def _note_parts(table: Table, row_count: int, added: list[Dimension], share: float) -> None:
-    """Say that rows were added over some dimensions. ``share`` is those rows' share of all counts."""
-    text = f"added {counted(row_count, 'row')} to an earlier row of the same {KEYS[table.kind]}, as parts of one count"
-    if not added:
-        text += f", though no column shows that they are; they hold {share:.1%} of its {UNITS[table.kind]}"
-        table.warn(text, serious=share >= _UNEXPLAINED_PARTS_WARNING)
-        return
-    text += f", over {table.describe([dimension.column for dimension in added])}"
-    doubtful = next(filter(_may_be_alternatives, added), None)
-    if doubtful is not None:
-        example = selection(table, doubtful.column, doubtful.cells.values[0])
-        text += f"; if they are no parts, choose one as in {spelt(example)}"
-    table.warn(text, serious=doubtful is not None)
+    def _add_or_choose(self, dimension: Dimension) -> bool:
+        """Whether rows are added over a dimension. If they may be alternatives, this asks and goes on with one."""
+        column, cells, kind = dimension
+        rows = np.flatnonzero(self._kept)
+        codes = cells.codes[rows]
+        if combination_count(self.keys[rows], codes) == combination_count(self.keys[rows]):
+            return False
+        if is_added(self.table, column):
+            self.table.context.use("add")
+            return True
+        if kind is Kind.PARTS or (kind is Kind.UNKNOWN and self.table.kind != "areas"):
+            return True
+        sums = np.bincount(codes, self.counts[rows])
+        present = sorted(set(codes.tolist()), key=cells.values.__getitem__, reverse=kind is Kind.TIMES)
+        add = {
+            FileOption("add", self.table.reference(column)): f"if they are parts of one count; sum {sums.sum():,.0f}"
+        }
+        choices = {selection(self.table, column, cells.values[at]): f"sum {sums[at]:,.0f}" for at in present}
+        problem = (
+            f"each {KEYS[self.table.kind]} may have several rows, which differ under {self.table.describe([column])}"
+        )
+        self.table.ask_which(problem, add | choices if kind is Kind.UNKNOWN else choices | add)
+        self._drop(rows[codes != np.bincount(codes).argmax()], Reason("not selected"))
+        return False
 
-
-def _may_be_alternatives(dimension: Dimension) -> bool:
-    return dimension.kind is Kind.UNKNOWN and len(dimension.cells.values) <= _MAX_ALTERNATIVES
+    def _note_parts(self, parts: Ints, added: list[Dimension]) -> None:
+        """Say that some rows were added to earlier ones. That is a warning unless the table shows them to be parts."""
+        if not len(parts):
+            return
+        table = self.table
+        rows = counted(len(parts), "row")
+        text = f"added {rows} to an earlier row of the same {KEYS[table.kind]}, as parts of one count"
+        if not added:
+            share = self.counts[parts].sum() / max(self.counts.sum(), 1)
+            text += f", though no column shows that they are; they hold {share:.1%} of its {table.balance.unit}"
+            table.warn(text, serious=share >= _UNEXPLAINED_PARTS_WARNING and not self.weighted)
+            return
+        text += f", over {table.describe([each.column for each in added])}"
+        for column, cells, kind in added:
+            if kind is Kind.UNKNOWN and not any(map(is_date, table.sample(column))):
+                table.warn(
+                    f"{text}; if they are no parts, choose one as in {spelt(selection(table, column, cells.values[0]))}"
+                )
+                return
+        table.note(text)

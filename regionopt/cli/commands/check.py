@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from regionopt.cli import inputs, options, output
 from regionopt.epidemic.parameters import Parameters
 from regionopt.instances import write_country
+from regionopt.instances.reading.balance import Balance
 from regionopt.model import Country, Division, Problem, State, reproduction
 from regionopt.model.calibration import dominated_calibration
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
@@ -42,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
     country = inputs.country_from(args)
     start, parameters = options.start_and_parameters(args, country)
     state = None if start is None else Problem(country, start, parameters).state
-    check = Check(country, parameters, state)
+    check = Check(country, parameters, state, tuple(args.reading.context.balances.values()))
     output.notes(check.later_notes)
     output.deliver(check, args)
     if args.save:
@@ -51,11 +52,12 @@ def run(args: argparse.Namespace) -> None:
 
 @dataclass(frozen=True, repr=False)
 class Check(Printable):
-    """What a country holds, and what in it drives the epidemic."""
+    """What a country holds, and what in it drives the epidemic. ``balances`` are those of the files just read."""
 
     country: Country
     parameters: Parameters
     state: State | None
+    balances: tuple[Balance, ...] = ()
 
     @property
     def later_notes(self) -> list[str]:
@@ -105,10 +107,11 @@ class Check(Printable):
         return None if weighted is None else float(weighted.sum() / self.country.daily_trips)
 
     def summary(self) -> list[str]:
-        """The country's size and optional data, its detached components, and R."""
+        """The balance of each file, the country's size and optional data, its detached components, and R."""
         country = self.country
         numbers = self.reproduction_numbers
         lines = [
+            *(balance.in_words() for balance in self.balances),
             f"{country.name}: {counted(len(country), 'area')}, {country.population.sum():,.0f} people, "
             f"{country.daily_trips:,.0f} trips a day in {counted(country.flows.nnz, 'flow')}.",
             *self._optional_data_in_words(),
@@ -158,6 +161,8 @@ class Check(Printable):
             "areas": len(country),
             "people": float(country.population.sum()),
             "trips": country.daily_trips,
+            "cases": None if country.cases is None else float(country.cases.iloc[-1].sum()),
+            "balance": {balance.unit: balance.to_dict() for balance in self.balances},
             "flows": country.flows.nnz,
             "internal_trips": country.internal_trips,
             "mean_stay_days": self.mean_per_trip(country.stay_days),

@@ -8,6 +8,7 @@ from regionopt.cli import inputs, output
 from regionopt.cli.app import build_parser
 
 _PARSER = build_parser(["check"])
+_FLAG = r"--[\w-]+(?: '[^']*'| [^\s\[(]+(?= \[| \(| or ))?"
 
 
 def with_flags(folder, flags):
@@ -15,20 +16,30 @@ def with_flags(folder, flags):
         return inputs.country_from(_PARSER.parse_args(["check", str(folder), *shlex.split(flags)]))
 
 
-def advised(message):
-    """The flags and the keywords that an error ends with."""
+def recommended(message):
+    """The flags and the keywords that an error ends with, if it recommends any."""
     found = re.search(r"right, add: (.*?) \((\w+=.*)\)$", message)
-    assert found, message
-    return found[1], eval(f"dict({found[2]})")
+    return (found[1], eval(f"dict({found[2]})")) if found else ("", {})
 
 
-def in_two_tries(folder):
-    """The country, and the flags that its one error asked for. Their spelling for Python must work too."""
-    try:
-        return read_country(folder), ""
-    except InputError as error:
-        flags, keywords = advised(str(error))
-    country = with_flags(folder, flags)
-    assert read_country(folder, **keywords).notes == country.notes
-    assert not any("has no effect" in note for note in country.notes)
-    return country, flags
+def choices(message):
+    """For each choice that an error leaves to the user, its flags."""
+    offers = re.findall(r": give (--.*?) \(in Python", message)
+    return [re.findall(rf"(?:^| or )({_FLAG})", f"{offer} (") for offer in offers]
+
+
+def answered(folder, *answers):
+    """The country for a user who follows every recommendation, and of the choices takes those among the answers."""
+    flags = []
+    while True:
+        try:
+            country = with_flags(folder, " ".join(flags)) if flags else read_country(folder)
+        except InputError as error:
+            offered = [flag for choice in choices(str(error)) for flag in choice if flag in answers]
+            new = [flag for flag in (recommended(str(error))[0], *offered) if flag and flag not in flags]
+            if not new:
+                raise
+            flags += new
+        else:
+            assert not any("has no effect" in note for note in country.notes)
+            return country, " ".join(flags)

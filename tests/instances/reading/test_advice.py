@@ -6,7 +6,7 @@ import pytest
 
 from regionopt import InputError, read_cases, read_country, read_division
 from regionopt.cli import main
-from tests.instances.reading.advice import in_two_tries, with_flags
+from tests.instances.reading.advice import choices, recommended, with_flags
 from tests.instances.samples import AREAS, FLOWS, assert_is_the_sample, frame, noted, small_country
 
 YEARS = "from,to,year,n\n0101,0102,2019,5000\n0101,0102,2020,7000\n0102,0101,2020,1000\n"
@@ -48,9 +48,13 @@ def test_one_error_holds_the_questions_of_all_files(write, folder):
     write("land/areas.csv", AREAS.replace("population", "lakosság"))
     write("land/flows.csv", FLOWS.replace("origin,destination,trips", "honnan,hová,utazás"))
     write("land/cases.csv", "date,id,cumulative\n01/03/2020,0101,1\n02/03/2020,0101,4\n")
-    country, flags = in_two_tries(folder)
-    assert_is_the_sample(country)
-    assert re.findall(r"--[\w-]+", flags) == ["--column"] * 4 + ["--date-order"]
+    with pytest.raises(InputError) as caught:
+        read_country(folder)
+    advice, keywords = recommended(str(caught.value))
+    assert keywords == {"columns": {"population": "lakosság"}}
+    first_choices = [choice[0] for choice in choices(str(caught.value))]
+    assert [flag.split()[0] for flag in first_choices] == ["--column"] * 3 + ["--date-order"]
+    assert_is_the_sample(with_flags(folder, " ".join([advice, *first_choices])))
 
 
 def test_where_serves_every_file_that_has_the_column(write, folder):
@@ -101,7 +105,7 @@ def test_flows_that_do_not_fit_the_people_are_warned_of(write, folder, flows, pa
 
 def test_most_cases_are_not_dropped_without_asking(write):
     path = write("c.csv", "date,id,new\n2020-03-09,0102,1\n2020-03-09,x,900\n2020-03-09,y,99\n")
-    with pytest.raises(InputError, match=r"999 cases \(99\.9%\).*--drop-unknown"):
+    with pytest.raises(InputError, match=r"999 cases .*--drop-unknown \[loses 100%\]"):
         read_cases(path, small_country())
     assert noted(read_cases(path, small_country(), drop_unknown=True).attrs["notes"], "Warning", "999 cases")
 

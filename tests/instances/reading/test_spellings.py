@@ -141,7 +141,7 @@ def test_sheets(tmp_path, folder):
         frame(FLOWS).assign(trips=1).to_excel(writer, sheet_name="2019", index=False)
         frame(AREAS).to_excel(writer, sheet_name="Areas", index=False)
         frame(FLOWS).astype({"origin": int}).to_excel(writer, sheet_name="2020", index=False)
-    with pytest.raises(InputError, match=r"'2019'.*--sheet"):
+    with pytest.raises(InputError, match=r"--sheet flows:2019 or --sheet flows:2020"):
         read_country(areas=book, flows=book)
     assert_is_the_sample(read_country(areas=book, flows=book, sheet="2020"))
 

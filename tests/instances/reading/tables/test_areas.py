@@ -41,7 +41,7 @@ def test_bad_areas(write, folder, old, new, message):
 
 def test_two_years_of_population_need_a_choice(folder):
     areas = frame(AREAS).rename(columns={"population": "pop_2019"}).assign(pop_2020=5)
-    with pytest.raises(InputError, match=r"could each be the population.*--column population=pop_2020"):
+    with pytest.raises(InputError, match=r"could be the population.*--column population=pop_2020"):
         read_country(folder, areas=areas)
 
 

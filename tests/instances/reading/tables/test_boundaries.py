@@ -68,3 +68,32 @@ def test_derived_dutch_borders_equal_the_listed_ones(data):
     files = {name: data / "netherlands" / f"{name}.csv" for name in ("areas", "flows")}
     derived = read_country(**files, boundaries=data / "netherlands" / "boundaries.geojson").adjacency
     assert (derived != read_country(data / "netherlands").adjacency).nnz == 0
+
+
+@pytest.mark.parametrize(
+    ("crs", "offset", "scale", "in_degrees"),
+    [
+        ("EPSG:3035", 0, 1, True),
+        ("EPSG:4326", 200_000, 1000, False),
+        ("EPSG:25833", 33_400_000, 1000, False),
+        ("EPSG:28992", 4_000_000, 1000, False),
+    ],
+)
+def test_a_coordinate_system_that_the_coordinates_contradict(folder, crs, offset, scale, in_degrees):
+    shapes = shapely.transform(SQUARES, lambda points: points * scale + offset)
+    country = read_country(folder, boundaries=collection(shapes) | {"crs": {"properties": {"name": crs}}})
+    assert (country.boundaries.crs, country.boundaries.in_degrees) == (None, in_degrees)
+    assert noted(country.notes, "Warning", "contradict")
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_enclave_without_a_hole_is_a_neighbour_in_any_order(folder, order):
+    shapes = collection([*SQUARES[:3], shapely.box(0.4, 50.4, 0.6, 50.6)])
+    country = read_country(folder, areas=frame(AREAS)[::order], boundaries=shapes, borders="edge")
+    assert country.adjacency[::order, ::order][0, 3]
+
+
+def test_a_height_at_some_positions(folder):
+    shapes = json.loads(json.dumps(collection()))
+    shapes["features"][0]["geometry"]["coordinates"][0][1].append(12.5)
+    assert list(read_country(folder, boundaries=shapes).boundaries.shapes) == SQUARES

@@ -6,8 +6,8 @@ from regionopt import InputError, read_cases, read_country
 from tests.instances.samples import IDS, NAMES, noted, small_country
 
 COUNTRY = small_country()
-DAYS = pd.date_range("2020-03-09", periods=8)
-DAILY = pd.DataFrame([[3, 0, 1, 9], [1, 2, 0, 4], [6, 0, 3, 12], [2, 1, 0, 5]] * 2, DAYS, IDS).rename_axis("date")
+DAYS = pd.date_range("2020-03-09", periods=20)
+DAILY = pd.DataFrame([[3, 0, 1, 9], [1, 2, 0, 4], [6, 0, 3, 12], [2, 1, 0, 5]] * 5, DAYS, IDS).rename_axis("date")
 TOTALS = DAILY.cumsum()
 
 
@@ -60,7 +60,7 @@ def test_date_spellings(write, spelling, shape):
 
 
 def test_day_or_month_first(write):
-    path = write("c.csv", "date,id,cases\n01/03/2020,0101,1\n02/03/2020,0101,4\n")
+    path = write("c.csv", "date,id,cumulative\n01/03/2020,0101,1\n02/03/2020,0101,4\n")
     with pytest.raises(
         InputError, match=r"c\.csv, row 2: '01/03/2020' can be read day first or month first.*--date-order"
     ):

@@ -10,13 +10,12 @@ from regionopt.instances.reading.totals.sums import run_ends, totals_above
 @pytest.mark.parametrize("seed", range(5))
 def test_run_ends_finds_the_shortest_run_that_adds_up(seed):
     random = np.random.default_rng(seed)
-    totals = random.integers(0, 30, 60).astype(float)
-    parts = random.integers(0, 9, 60).astype(float)
+    values = random.integers(0, 9, 60).astype(float)
     expected = []
-    for start, total in enumerate(totals):
-        ends = [end for end in range(start, len(parts)) if parts[start + 1 : end + 1].sum() == total]
+    for start, total in enumerate(values):
+        ends = [end for end in range(start, len(values)) if values[start + 1 : end + 1].sum() == total]
         expected.append(ends[0] if ends else start)
-    assert run_ends(totals, parts).tolist() == expected
+    assert run_ends(values).tolist() == expected
 
 
 def test_totals_are_found_at_every_depth():

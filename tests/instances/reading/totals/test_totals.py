@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from regionopt import InputError, read_cases, read_country
-from tests.instances.reading.advice import advised
 from tests.instances.samples import IDS, noted, small_country
 
 
@@ -52,9 +51,34 @@ def test_an_area_with_trips_of_its_own_is_no_total(population):
 
 
 def test_a_round_number_without_trips_is_kept_with_a_warning():
-    given = {"areas": towns([30_000, 10_000, 20_000, 50_000]), "flows": ring(["T1", "T2", "T3"])}
-    assert noted(read_country(**given).notes, "Warning", "kept T0", "--totals drop")
-    assert read_country(**given, totals="drop").ids == ("T1", "T2", "T3")
+    country = read_country(areas=towns([30_000, 10_000, 20_000, 50_000]), flows=ring(["T1", "T2", "T3"]))
+    assert len(country) == 4
+    assert noted(country.notes, "Warning", "no trips from or to 1 area", "T0")
+
+
+def test_a_sum_that_is_no_whole_level_is_asked_about():
+    given = {"areas": towns([30_114, 21_007, 9_107, 50_321, 7_733]), "flows": ring(["T1", "T2", "T3", "T4"])}
+    with pytest.raises(InputError, match=r"T0 may hold .*drop \[88,168 people\] or --totals keep \[118,282 people\]"):
+        read_country(**given)
+    assert read_country(**given, totals="drop").ids == ("T1", "T2", "T3", "T4")
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("noise", [0, 2], ids=["exact", "perturbed"])
+def test_an_area_without_trips_is_never_dropped_with_the_totals(seed, noise):
+    random = np.random.default_rng(seed)
+    people = random.integers(9000, 400_000, (5, 8))
+    rows = [("K02000001", people.sum() + noise)]
+    for region, own in enumerate(people):
+        rows += [(f"E1200000{region}", own.sum() - noise), *((f"E060000{region}{at}", n) for at, n in enumerate(own))]
+    table = pd.DataFrame(rows, columns=["code", "population"])
+    areas = table["code"][table["code"].str.startswith("E06")].to_numpy()
+    given = {"areas": table.sample(frac=1, random_state=seed) if seed % 2 else table}
+    given["flows"] = ring(random.permutation(areas)[3:])
+    if noise:
+        with pytest.raises(InputError, match="--totals drop"):
+            read_country(**given)
+    assert sorted(read_country(**given, totals="drop" if noise else None).ids) == sorted(areas)
 
 
 def test_totals_can_be_kept():
@@ -63,17 +87,18 @@ def test_totals_can_be_kept():
     assert len(read_country(**given, totals="keep")) == 4
 
 
-def test_without_flows_a_whole_level_is_left_out_and_a_single_sum_is_asked_about():
+def test_without_flows_a_whole_level_is_left_out_and_a_doubtful_one_is_asked_about():
     def estimated(*population, **options):
         return read_country(
             areas=towns(population).assign(x=range(len(population)), y=0), flow_model="gravity", **options
         )
 
     assert estimated(30_114, 21_007, 9_107, 12_346, 12_001, 345).ids == ("T1", "T2", "T4", "T5")
-    for population in [(61_114, 31_007, 21_106, 9_001), (60_000, 30_000, 20_000, 10_000)]:
-        with pytest.raises(InputError, match="T0 may add up other rows") as caught:
+    assert estimated(61_114, 31_007, 21_106, 9_001).ids == ("T1", "T2", "T3")
+    for population in [(61_100, 31_007, 21_106, 9_001), (60_000, 30_000, 20_000, 10_000)]:
+        with pytest.raises(InputError, match="T0 may hold the same people"):
             estimated(*population)
-        assert len(estimated(*population, **advised(str(caught.value))[1])) == 3
+        assert len(estimated(*population, totals="drop")) == 3
         assert len(estimated(*population, totals="keep")) == 4
 
 

@@ -1,0 +1,160 @@
+"""Tables that give a wrong total if they are taken at face value."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from regionopt import InputError, instances, read_cases, read_country
+from tests.instances.reading.advice import choices, recommended
+from tests.instances.samples import FLOWS, IDS, noted, small_country
+
+DAYS = pd.date_range("2021-02-13", periods=20)
+
+
+def areas_from(write, text, **options):
+    return read_country(areas=write("a.csv", text), flows=write("f.csv", "from,to,n\n1,2,800\n2,1,300\n"), **options)
+
+
+def message(read, *arguments, **options):
+    with pytest.raises(InputError) as caught:
+        read(*arguments, **options)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize("start", [3, 40, 5000])
+@pytest.mark.parametrize("growth", [1.05, 1.15, 1.4])
+def test_growing_daily_cases_are_never_taken_for_cumulative(start, growth):
+    country = instances.demo(30)
+    daily = np.random.default_rng(1).poisson(start * growth ** np.arange(len(DAYS))[:, None], (len(DAYS), 30))
+    try:
+        outcome = f"{read_cases(pd.DataFrame(daily, DAYS, country.ids), country).iloc[-1].sum():,.0f} cases"
+    except InputError as error:
+        outcome = str(error)
+    assert f"{daily.sum():,} cases" in outcome
+    assert not recommended(outcome)[0]
+
+
+def test_a_long_cumulative_series_needs_no_option():
+    totals = np.random.default_rng(0).poisson(3, (len(DAYS), 4)).cumsum(axis=0)
+    cases = read_cases(pd.DataFrame(totals, DAYS, IDS), small_country())
+    assert cases.to_numpy().tolist() == totals.tolist()
+    assert not noted(cases.attrs["notes"], "Warning")
+
+
+def test_several_possible_columns_are_listed_and_none_is_recommended(write):
+    said = message(areas_from, write, "zone,K,L,20-39\n1,5200,61,1700\n2,8400,97,2100\n")
+    assert "--column population=K [sum 13,600: 5200, 8400]" in said
+    assert choices(said)[0][:2] == ["--column population=K", "--column population=L"]
+    assert "--column population=20-39" not in choices(said)[0]
+    assert not recommended(said)[0]
+
+
+def test_a_large_loss_is_not_recommended(write, folder):
+    small = message(read_country, folder, flows=write("f.csv", FLOWS + "Abroad,0101,9\n"))
+    large = message(read_country, folder, flows=write("g.csv", FLOWS + "Abroad,0101,90000\n"))
+    assert (recommended(small)[0], recommended(large)[0]) == ("--drop-unknown", "")
+    assert "--drop-unknown [loses 87%]" in large
+
+
+@pytest.mark.parametrize(
+    ("text", "scale"),
+    [
+        ("id,population,unit\n1,812,Thousand persons\n2,977,Thousand persons\n", 1000),
+        ("id,population,u\n1,812,THS_PER\n2,977,THS_PER\n", 1000),
+        ("id,population,UNIT_MULT\n1,812,3\n2,977,3\n", 1000),
+        ("Residents (x 1 000)\n\nid,name,population\n1,Ash,812\n2,Birch,977\n", 1000),
+        ("id,population in millions\n1,8\n2,9\n", 1_000_000),
+        ("id,name,population\n1,Thousand Oaks,8120\n2,Birch,9770\n", None),
+        ("Towns of over 1,000 people\n\nid,name,population\n1,Ash,8120\n2,Birch,9770\n", None),
+    ],
+)
+def test_a_stated_unit_is_warned_of(write, text, scale):
+    advice = f"--population-scale {scale or ''}"
+    assert noted(areas_from(write, text).notes, "Warning", advice) == bool(scale)
+
+
+def test_flows_in_thousands_are_warned_of(write, folder):
+    flows = write("f.csv", "from,to,unit,n\n0101,0102,x 1000,5000\n0203,1104,x 1000,700\n")
+    assert noted(read_country(folder, flows=flows).notes, "Warning", "'x 1000'", "--flow-scale 1000")
+    assert not noted(read_country(folder, flows=flows, flow_scale=1000).notes, "'x 1000'")
+
+
+def test_a_total_row_with_the_code_of_an_area(write, folder):
+    flows = "from,town,to,n\n0101,Ash,0102,900\n0203,Cedar,0102,70\n0203,Total,0102,970\n1104,Dale,0101,5000\n"
+    assert read_country(folder, flows=write("f.csv", flows)).daily_trips == 5970
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,age,population\n1,0-14,1001\n1,15-64,5003\n1,65+,997\n2,0-17,2011\n2,18-44,3001\n2,45-64,1999\n2,65+,503\n",
+        "id,0-14,15-64,0-17,18-64,65+\n1,1001,5003,,,997\n2,,,2011,5000,503\n",
+        "id,0-14,15-64,0-17,18-64,65+\n1,1001,5003,-,-,997\n2,0,0,2011,5000,503\n",
+        "id,age,population\n1,0-64,6004\n1,65+,997\n1,80+,99\n2,0-17,2011\n2,18+,5503\n2,65+,503\n",
+    ],
+)
+def test_age_bands_that_differ_between_areas(write, text):
+    assert areas_from(write, text).population.tolist() == [7001, 7514]
+
+
+def test_every_level_of_a_frames_columns_counts():
+    rows = [(day, area, 4, 150) for day in DAYS for area in IDS]
+    wide = pd.DataFrame(rows, columns=["date", "id", "confirmed", "swabs"]).pivot(index="date", columns="id")
+    said = message(read_cases, wide, small_country(), counts="daily")
+    assert "--where cases:variable=confirmed [sum 320]" in said
+    for frame in (wide, wide.swaplevel(axis=1)):
+        options = {"where": {"variable": "confirmed"}} if frame is wide else {}
+        assert read_cases(frame, small_country(), counts="daily", **options).iloc[-1].tolist() == [80] * 4
+    by_sex = wide.rename(columns={"confirmed": "men", "swabs": "women"})
+    assert read_cases(by_sex, small_country(), counts="daily").iloc[-1].tolist() == [3080] * 4
+
+
+@pytest.mark.parametrize(
+    ("header", "weeks", "last_day"),
+    [
+        ("MMWR year,MMWR week", ["2014,52", "2014,53", "2015,1"], "2015-01-10"),
+        ("epiweek", ["202052", "202053", "202101"], "2021-01-09"),
+        ("year,week", ["2020,52", "2020,53", "2021,1"], "2021-01-10"),
+    ],
+)
+def test_weeks(write, header, weeks, last_day):
+    text = f"id,{header},new cases\n" + "".join(f"0101,{week},10\n" for week in weeks)
+    cases = read_cases(write("c.csv", text), small_country())
+    assert (len(cases), cases.index[-1], cases.iloc[-1, 0]) == (15, pd.Timestamp(last_day), 30)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "area,population\nX-1 Ash,7001\nX-2 Birch,7514\nUnknown,0\n",
+        "area,population\nAsh (1),7001\nBirch (2),7514\n",
+        "id,name,population\n1,Liège,7001\n1,Luik,7001\n2,Gent,7514\n",
+        "PROVINCE,NAME,population\n1,Ash,7001\n2,Birch,7514\n",
+        "Census\n\nid,sex,\n1,Male,3500\n1,Female,3501\n2,Male,3514\n2,Female,4000\n",
+    ],
+)
+def test_ways_to_name_an_area(write, text):
+    country = areas_from(write, text)
+    assert (country.population.tolist(), country.flows[0, 1]) == ([7001, 7514], 800)
+
+
+def test_one_code_under_two_names_in_the_cases(write):
+    rows = "2020-03-13,0101 Old name,3\n2020-03-14,0101 New name,4\n2020-03-14,0203 Other,5\n"
+    assert read_cases(write("c.csv", f"date,area,new\n{rows}"), small_country()).iloc[-1].tolist() == [7, 0, 5, 0]
+
+
+def test_a_shared_name_under_any_header_is_told_apart_by_its_province(write):
+    areas = "code,province,health_region,pop\n1,N,Mid,7001\n2,S,Mid,7514\n3,N,Top,9000\n4,S,Low,800\n5,S,Far,77\n"
+    rows = [("N", "Mid", 1), ("S", "Mid", 2), ("N", "Top", 3), ("S", "Low", 4), ("S", "Far", 5)]
+    cases = pd.DataFrame(rows, columns=["province", "health_region", "new"]).assign(date=DAYS[0])
+    assert areas_from(write, areas, cases=cases).cases.iloc[-1].tolist() == [1, 2, 3, 4, 5]
+
+
+def test_a_constant_number_groups_nothing(write):
+    assert not areas_from(write, "id,population,E\n1,7001,0\n2,7514,0\n").groups
+
+
+def test_advice_holds_plain_numbers(write, folder):
+    rows = "".join(f"2020-03-{day},0101,0102,9000\n" for day in (13, 20, 27))
+    notes = read_country(folder, flows=write("f.csv", f"date,from,to,n\n{rows}")).notes
+    assert noted(notes, "(flow_scale=0.142857)")
