@@ -83,6 +83,9 @@ def benchmarks_in_words(result: Evaluation, compared: Mapping[str, Benchmark]) -
         f"The division {costs_less} than {_costlier_in_words(result, others, noun)}, and dominates "
         f"{dominated or 'none'} of them: better on trips or infections, and worse on neither."
     )
+    cheaper = [name for name, other in compared.items() if other.feasible and costs_more(result, other.evaluation)]
+    if cheaper:
+        sentence += f" Allowed and cheaper: {listing(cheaper)}."
     if dominated < len(others):
         sentence += " The frontier (regionopt frontier) sets the best division found against each of the others."
     return [sentence]

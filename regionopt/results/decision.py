@@ -74,20 +74,15 @@ def response_noun(evaluation: Evaluation) -> str:
 def outcome_in_words(evaluation: Evaluation, benefit: Benefit) -> str:
     """The shares of trips kept and of infections prevented."""
     by_worth = "" if evaluation.problem.country.trip_worth is None else ", by worth,"
-    counts = f" ({_infections_text(evaluation)})" if benefit.low is None else ""
-    conditions = []
-    if evaluation.leakage:
-        conditions.append(f"{share_text(evaluation.leakage, 1)} of the forbidden trips happen anyway")
-    if evaluation.closed_factor != 1 and evaluation.division.is_closed.any():
-        conditions.append(f"contacts in closed areas are {100 * evaluation.closed_factor:.3g}% of normal")
+    trips = f"keeps {share_text(evaluation.mobility_share, 1)} of all trips between areas{by_worth}"
+    if evaluation.leakage and evaluation.division.is_closed.all():
+        trips = "forbids all trips between areas"
     effect = f"prevents {prevented_text(benefit)} of"
     if benefit.low is None and benefit.prevented < -ROUNDING:
         effect = f"adds {share_text(-benefit.prevented)} to"
-    condition = f", if {listing(conditions)}" if conditions else ""
-    return (
-        f"This keeps {share_text(evaluation.mobility_share, 1)} of all trips between areas{by_worth} and {effect} "
-        f"infections in {counted(evaluation.problem.horizon, 'day')}{counts}{condition}."
-    )
+    counts = f" ({_infections_text(evaluation)})" if benefit.low is None else ""
+    days = counted(evaluation.problem.horizon, "day")
+    return f"This {trips} and {effect} infections in {days}{counts}{_conditions_text(evaluation)}."
 
 
 def trips_in_words(evaluation: Evaluation) -> str:
@@ -131,7 +126,8 @@ def assumptions_in_words(evaluation: Evaluation, benefit: Benefit) -> str:
         doubt = "all are"
     if not evaluation.prevented_share > 0:
         return f"{opening} {assumed}."
-    return f"{opening} {assumed}; if {doubt}, it prevents {_prevented_at_substitution(evaluation, 1.0)}."
+    at_best_fit = "" if benefit.low is None else " at the best fit"
+    return f"{opening} {assumed}; if {doubt}, it prevents {_prevented_at_substitution(evaluation, 1.0)}{at_best_fit}."
 
 
 def uncertainty_in_words(evaluation: Evaluation, benefit: Benefit) -> list[str]:
@@ -168,6 +164,16 @@ def alternative_in_words(evaluation: Evaluation) -> list[str]:
 def evaluated_alike(evaluation: Evaluation, division: DivisionLike) -> Evaluation:
     """Another division, under the same objective and response."""
     return evaluation.problem.evaluate(division, evaluation.given_weights, **evaluation.response)
+
+
+def _conditions_text(evaluation: Evaluation) -> str:
+    """The end of a sentence, which names any leakage and red zone."""
+    conditions = []
+    if evaluation.leakage:
+        conditions.append(f"{share_text(evaluation.leakage, 1)} of the forbidden trips happen anyway")
+    if evaluation.closed_factor != 1 and evaluation.division.is_closed.any():
+        conditions.append(f"contacts in closed areas are {100 * evaluation.closed_factor:.3g}% of normal")
+    return f", if {listing(conditions)}" if conditions else ""
 
 
 def _provinces_in_words(evaluation: Evaluation, column: str) -> str:

@@ -101,14 +101,14 @@ def _action(division: Division, ending: str) -> str:
     closed_count = len(division.closed_areas)
     if closed_count == area_count:
         return f"close{ending} all {area_count:,} areas"
+    if division.region_count == 1:
+        return f"leave{ending} the {area_count:,} areas as 1 region"
     regions = counted(division.open_region_count, "region")
     column = grouping_column(division)
-    if column and division.region_count > 1:
+    if column:
         regions += f" along the {column_noun(column)} borders"
     if not closed_count:
-        verb = "keep" if division.region_count == 1 else "divide"
-        preposition = "as" if division.region_count == 1 else "into"
-        return f"{verb}{ending} the {area_count:,} areas {preposition} {regions}"
+        return f"divide{ending} the {area_count:,} areas into {regions}"
     closing = f"close{ending} {counted(closed_count, 'area')}"
     if division.open_region_count == 1:
         return f"{closing}, and keep{ending} the rest as {regions}"

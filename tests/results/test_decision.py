@@ -124,6 +124,7 @@ def test_the_command_prints_notes_on_files_once_and_after_the_answer(capsys, mon
 def test_no_sentence_says_that_stopping_all_travel_keeps_trips(problem):
     last = printed(problem.evaluate("province", leakage=0.3)).headline()[-1]
     assert "keep" not in last
+    assert "keep" not in printed(problem.evaluate("closed", leakage=0.3)).headline()[1]
     assert f"same leakage, would prevent {problem.evaluate('closed', leakage=0.3).prevented_share:.0%}" in last
 
 

@@ -18,7 +18,7 @@ def problem():
 @pytest.mark.parametrize(
     ("labels", "advice", "description"),
     [
-        ([0, 0, 0, 0, 0, 0], "Keep the 6 areas as 1 region: travel stays free", "This keeps the 6 areas as 1 region"),
+        ([0, 0, 0, 0, 0, 0], "Leave the 6 areas as 1 region: travel stays free", "This leaves the 6 areas as 1 region"),
         ([0, 0, 1, 1, 2, 2], "Divide the 6 areas into 3 regions,", "This divides the 6 areas into 3 regions,"),
         ([0, 1, 1, 1, 1, 1], "Close 1 area, and keep the rest as 1 region,", "This closes 1 area, and keeps the rest"),
         ([0, 1, 2, 2, 3, 3], "Close 2 areas, and divide the rest into 2 regions,", "This closes 2 areas, and divides"),

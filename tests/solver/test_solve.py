@@ -223,6 +223,7 @@ def test_a_benchmark_that_the_response_makes_cheaper_costs_less(demo):
     assert result.compared["open"].evaluation.cost < result.cost
     verdict = result.tables()["Benchmarks"].set_index("division").loc["open", "verdict"]
     assert verdict == "costs less"
+    assert "Allowed and cheaper: open" in str(result)
 
 
 def test_a_cap_that_breaks_under_the_response_is_a_warning():
