@@ -31,7 +31,8 @@ class _Fixing(NamedTuple):
 class LiftedRelaxation:
     """Gives linear functions of the variables that never exceed the network's infections at a whole point of ``box``.
 
-    They are the relaxation's cuts on a ``face`` of the box, plus the least that leaving the face can add.
+    They are the relaxation's cuts on a ``face`` of the box, plus the least that leaving the face can add. If there are
+    variables for closed areas, they hold at the points where a closed area's pairs are all shut.
     ``worth`` is what opening each variable gains, in infections. One that is nearly open at ``point`` is fixed so if it
     surely adds fewer infections than that, and one that is nearly shut if it surely adds more.
     """
@@ -55,12 +56,19 @@ class LiftedRelaxation:
 
     def cut(self, point: Floats) -> Affine:
         """A cut that is nearly the tightest at ``point``."""
+        variables = self._variables
         free = self._pairs.free
         sure = self._pairs.sure
-        on_face = np.where(free, self._variables.spread(point), sure)
-        constant, slopes = self._relaxation.cut(on_face)
-        constant += float((slopes * sure).sum()) + self._offset
-        return Affine(constant, self._variables.summed(slopes * free) + self._coefficients)
+        on_face = np.where(free, variables.spread(point), sure)
+        further_slopes = self._coefficients
+        if len(variables.closed):
+            closed = variables.closed[variables.rules.block]
+            cut, on_closed = self._relaxation.perspective_cut(on_face, point[closed])
+            further_slopes = further_slopes + np.bincount(closed, on_closed, len(variables))
+        else:
+            cut = self._relaxation.cut(on_face)
+        constant = cut.constant + (float((cut.slopes * sure).sum()) + self._offset)
+        return Affine(constant, variables.summed(cut.slopes * free) + further_slopes)
 
 
 def _fix_variables(

@@ -63,13 +63,20 @@ class _Split(NamedTuple):
     square_price: Floats
 
 
+class CutTerms(NamedTuple):
+    """What the hops add up: ``slopes`` by link, and each area's part of the constant, which is never positive."""
+
+    slopes: Floats
+    area_constants: Floats
+
+
 @kernel
 def bound_products(
-    links: Links, hop: Hop, x: Floats, messages: Messages, slopes: Floats, areas: tuple[int, int]
+    links: Links, hop: Hop, x: Floats, messages: Messages, terms: CutTerms, areas: tuple[int, int]
 ) -> float:
     """Σ price · x · v ≥ the returned constant + Σ slopes · x + Σ next_price · x · v′, over a range of ``areas``.
 
-    The bound is made tight at ``x``, and its slopes are added to ``slopes``.
+    The bound is made tight at ``x``, and is added to ``terms``. It holds for each area by itself.
     """
     size = len(links.graph.starts)
     split = _Split(
@@ -82,7 +89,9 @@ def bound_products(
         if total_rate > 1.0:
             link_count = links.graph.starts[area + 1] - links.graph.starts[area]
             tangent = _fixed_point(split.max_term, split.term_rate, link_count, max_tangent)
-        constant = _apply_split(links, hop, messages, area, split, tangent, slopes, constant)
+        before = constant
+        constant = _apply_split(links, hop, messages, area, split, tangent, terms.slopes, before)
+        terms.area_constants[area] += constant - before
     return constant
 
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from regionopt.epidemic.dynamics import Graph
 from regionopt.formulations.certificate.hops import hops_in
 from regionopt.formulations.certificate.network import Box, Network
 from regionopt.formulations.certificate.params import BoundParams
-from regionopt.formulations.certificate.products import Links, Messages, bound_products
+from regionopt.formulations.certificate.products import CutTerms, Links, Messages, bound_products
 from regionopt.formulations.certificate.workers import Workers
 from regionopt.formulations.milp.linear import Affine
 from regionopt.model import ROUNDING
@@ -19,6 +20,13 @@ from regionopt.support.arrays import Floats
 _MIN_OPENING = 1e-6
 # The areas are shared out in this many ranges. It is fixed, so that the sums do not depend on the number of threads.
 _RANGE_COUNT = 2
+
+
+class PerspectiveCut(NamedTuple):
+    """``on_pairs`` + ``on_closed`` @ c, where an area's c may be 1 only if all its pairs are shut."""
+
+    on_pairs: Affine
+    on_closed: Floats
 
 
 class Relaxation:
@@ -38,34 +46,52 @@ class Relaxation:
         mirror = np.argsort(graph.neighbours, kind="stable").astype(np.uint32)
         self._links = Links(graph, mirror, box.free[self._pair_of_link])
         self._estimates = [hop.low.astype(np.float32)[graph.neighbours] for hop in self._hops]
+        self._link_counts = np.diff(graph.starts)
+        self._area_of_link = np.repeat(np.arange(len(self._link_counts)), self._link_counts)
         self._ranges = _area_ranges(graph)
         self.work = len(self._pair_of_link) * len(self._hops)
 
     def cut(self, together: Floats) -> Affine:
         """A bound that holds at every whole point of the box, and is nearly the tightest at ``together``."""
-        openings = np.maximum(together, _MIN_OPENING)[self._pair_of_link]
-        constant, link_slopes = self._cut_by_link(openings)
-        magnitude = abs(constant) + np.abs(link_slopes).sum() + np.abs(self._pair_terms).sum()
-        slopes = self._pair_terms + np.bincount(self._pair_of_link, link_slopes, len(together))
-        return Affine(constant - ROUNDING * float(magnitude), slopes)
+        cut, _ = self._cut_at(np.maximum(together, _MIN_OPENING)[self._pair_of_link], len(together))
+        return cut
 
-    def _cut_by_link(self, openings: Floats) -> Affine:
-        """Substitute hop by hop. The slopes are by link, and leave out the terms for pairs."""
+    def perspective_cut(self, together: Floats, closed: Floats) -> PerspectiveCut:
+        """A tighter cut where the areas are partly ``closed``: each one's constant is multiplied by 1 − c.
+
+        Its links are then open by x / (1 − c), given that the area is. An area with a link that is fixed open is
+        taken as open, so that the cut can be lifted off the box.
+        """
+        closable = np.bincount(self._area_of_link, ~self._links.free, len(closed)) == 0
+        open_shares = np.where(closable, np.maximum(1 - closed, _MIN_OPENING), 1.0)
+        openings = together[self._pair_of_link] / open_shares[self._area_of_link]
+        cut, area_constants = self._cut_at(openings.clip(_MIN_OPENING, 1.0), len(together))
+        return PerspectiveCut(cut, np.where(closable, -area_constants * (1 - ROUNDING), 0.0))
+
+    def _cut_at(self, openings: Floats, pair_count: int) -> tuple[Affine, Floats]:
+        """The cut by pair for these values by link, and each area's part of its constant."""
+        terms = CutTerms(np.zeros(len(openings)), np.zeros(len(self._link_counts)))
+        constant = self._substitute_hops(openings, terms)
+        magnitude = abs(constant) + np.abs(terms.slopes).sum() + np.abs(self._pair_terms).sum()
+        slopes = self._pair_terms + np.bincount(self._pair_of_link, terms.slopes, pair_count)
+        return Affine(constant - ROUNDING * float(magnitude), slopes), terms.area_constants
+
+    def _substitute_hops(self, openings: Floats, terms: CutTerms) -> float:
+        """Fill ``terms`` hop by hop, and return the cut's constant. The terms for pairs are left out."""
         graph = self._links.graph
         first_hop = self._hops[0]
         constant = float(first_hop.base.sum())
-        slopes = np.zeros(len(openings))
         prices = first_hop.gain[graph.neighbours] * graph.weights
         next_prices = np.empty(len(openings))
         for number in range(1, len(self._hops)):
             messages = Messages(prices, self._estimates[number], next_prices, self._estimates[number - 1])
-            bound_range = partial(bound_products, self._links, self._hops[number], openings, messages, slopes)
+            bound_range = partial(bound_products, self._links, self._hops[number], openings, messages, terms)
             constant += sum(self._workers.each(bound_range, self._ranges))
             prices, next_prices = next_prices, prices
         # The values after the last hop are at least those of the low corner.
-        prices *= np.repeat(self._hops[-1].low, np.diff(graph.starts))
-        slopes += prices
-        return Affine(constant, slopes)
+        prices *= np.repeat(self._hops[-1].low, self._link_counts)
+        terms.slopes[:] += prices
+        return constant
 
 
 def _area_ranges(graph: Graph) -> list[tuple[int, int]]:

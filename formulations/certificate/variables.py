@@ -173,7 +173,9 @@ class PairVariables:
             (first_area, second_area),
             (rules.apart[:, 0], rules.apart[:, 1]),
             (rules.rows.first, rules.rows.second),
+            (rules.rows.closed.first, rules.rows.closed.second),
             (self.term_rows.first, self.term_rows.second),
+            (self.term_rows.closed.first, self.term_rows.closed.second),
         ]
         if rules.adjacency is not None:
             linked.append(rules.adjacency.nonzero())

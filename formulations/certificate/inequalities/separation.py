@@ -58,7 +58,7 @@ class Separator:
     def violated(self, point: Floats, scale: Floats, step_sizes: Floats, seed: int) -> dict[str, Rows]:
         """Rows that ``point`` violates, by family. Where not all roots can be tried, ``seed`` draws which are."""
         variables = self._variables
-        found = {"triangles": triangles(variables.neighbours, point, scale)}
+        found = {"triangles": triangles(variables.neighbours, point, scale, variables.closed[: variables.blocks])}
         if len(variables.closed):
             found["closed"] = closed_rows(variables, point)
         if self._favours_more_regions:

@@ -25,7 +25,10 @@ def points_of(variables, labels, rank):
     by_block = labels[:, np.unique(variables.rules.block, return_index=True)[1]]
     same = by_block[:, :, None] == by_block[:, None, :]
     represents = ~(same & (rank < rank[:, None])).any(axis=2)
-    return np.hstack([same[:, variables.first, variables.second], represents[:, : len(variables.representatives)]])
+    is_alone = (by_block[:, :, None] == labels[:, None, :]).sum(axis=2) == 1
+    closed = variables.closed_columns.values(is_alone)
+    pairs = same[:, variables.first, variables.second]
+    return np.hstack([pairs, represents[:, : len(variables.representatives)], closed])
 
 
 def connected(borders):
@@ -40,14 +43,16 @@ def drawn(seed, kinds):
     rng = np.random.default_rng(seed)
     country = random_country(seed, SIZE, rng.choice([0.1, 0.25, 0.7]))
     problem, people, trips = ro.Problem(country, ro.Spread(1)), TOGETHER @ country.population, country.links.toarray()
-    total, count = country.population.sum(), LABELS.max(axis=1) + 1
+    total = country.population.sum()
+    exempt = (TOGETHER.sum(axis=2) == 1) & ("closed" in kinds)
+    count = LABELS.max(axis=1) + 1 - exempt.sum(axis=1)
     # Limits that some region just meets are the likeliest to expose an error.
     least = rng.choice(people[people < 0.45 * total])
-    most = rng.choice(people[(people >= country.population.max()) & (people < total)])
+    most = rng.choice(people[((people >= country.population.max()) | ("closed" in kinds)) & (people < total)])
     loss, fewest, most_regions = rng.uniform(0.1, 0.7), rng.integers(2, 6), rng.integers(2, 5)
     choices = {
-        "least": (ro.MinPopulation(least), lambda: people.min(axis=1) >= least),
-        "most": (ro.MaxPopulation(most), lambda: people.max(axis=1) <= most),
+        "least": (ro.MinPopulation(least), lambda: ((people >= least) | exempt).all(axis=1)),
+        "most": (ro.MaxPopulation(most), lambda: ((people <= most) | exempt).all(axis=1)),
         "loss": (ro.MaxTripLoss(loss), lambda: ((~TOGETHER * trips).sum(2) <= loss * trips.sum(1)).all(axis=1)),
         "many": (ro.MinRegions(fewest), lambda: count >= fewest),
         "few": (ro.MaxRegions(most_regions), lambda: count <= most_regions),
@@ -55,13 +60,20 @@ def drawn(seed, kinds):
         "together": (ro.Together("a2", "a5"), lambda: TOGETHER[:, 2, 5]),
         "apart": (ro.Apart("a0", "a3"), lambda: ~TOGETHER[:, 0, 3]),
     }
-    chosen = [choices[kind] for kind in choices if kind in kinds or (kind != "connected" and rng.random() < 0.15)]
+    on_request = {
+        "connected": choices.pop("connected"),
+        "closed": (ro.ClosedAreas(), lambda: count >= 0),
+        "one": (ro.MaxRegions(1), lambda: count <= 1),
+        "border": (ro.MaxBorder(1e6), lambda: count >= 0),
+    }
+    chosen = [choices[kind] for kind in choices if kind in kinds or rng.random() < 0.15]
+    chosen += [on_request[kind] for kind in on_request if kind in kinds]
     try:
         rules = Rules.of(problem, [constraint for constraint, _ in chosen])
     except ro.InfeasibleError:
         return None, []
     return PairVariables(problem, ro.Objective.most_mobility(), rules), LABELS[
-        np.all([count > 0, *(check() for _, check in chosen)], axis=0)
+        np.all([count >= 0, *(check() for _, check in chosen)], axis=0)
     ]
 
 
@@ -76,6 +88,13 @@ def drawn(seed, kinds):
         ("few", "representatives"),
         ("few connected", "representatives"),
         ("many", "forest"),
+        ("closed one border", "closed"),
+        ("closed few border", "triangles"),
+        ("closed few connected", "representatives"),
+        ("closed most", "capacity"),
+        ("closed least", "population"),
+        ("closed many", "partners"),
+        ("closed many connected", "partners"),
     ],
 )
 def test_no_separated_row_cuts_off_a_feasible_division(kinds, family):
