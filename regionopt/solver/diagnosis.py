@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from regionopt.constraints import Constraint, Rules
+from regionopt.constraints import ClosedAreas, Constraint, Rules
 from regionopt.constraints.rules import CONSTRAINTS_NAMED, blame
 from regionopt.formulations.certificate import certified_bound
 from regionopt.formulations.certificate.cumulative import corner
@@ -74,9 +74,13 @@ def _proved(problem: Problem, rules: Rules, reason: str, impossible: Callable[[R
     """Blame an irreducible subset of ``rules``, which are impossible for the given ``reason``, by a deletion filter."""
     needed: Sequence[Constraint] = rules.constraints
     if 1 < len(needed) <= _MAX_NARROWED:
-        for candidate in rules.constraints:
+        # ClosedAreas is tried last, and stays as long as it gives another constraint its meaning.
+        for candidate in sorted(rules.constraints, key=lambda constraint: isinstance(constraint, ClosedAreas)):
             others = [constraint for constraint in needed if constraint is not candidate]
-            remaining_reason = impossible(Rules.of(problem, others))
+            fewer = Rules.of(problem, others)
+            if isinstance(candidate, ClosedAreas) and fewer.closed_areas:
+                continue
+            remaining_reason = impossible(fewer)
             if remaining_reason:
                 needed = others
                 reason = remaining_reason

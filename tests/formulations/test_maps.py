@@ -17,6 +17,7 @@ from regionopt.formulations.milp.linearised import Linearised, tangents
 from regionopt.formulations.milp.partition import PartitionModel
 from regionopt.formulations.milp.rounding import improve
 from regionopt.formulations.milp.surrogate import solve_surrogate
+from regionopt.solver.diagnosis import proof_of_infeasibility
 from regionopt.support.clock import Clock
 from tests.formulations.cases import keeps_whole, visited
 from tests.formulations.map_cases import map_cases
@@ -179,6 +180,16 @@ def test_no_relaxation_calls_a_feasible_case_impossible(max_blocks, monkeypatch)
             # A floor that all divisions meet brings in the LP on pairs.
             rules = replace(case.rules, min_mobility=1e-300)
             assert not infeasibility.prove_infeasible(case.problem, rules, Clock()), case.rules.constraints
+
+
+@pytest.mark.parametrize("areas", [8, 20])
+def test_closed_areas_are_blamed_when_the_conflict_rests_on_them(areas):
+    problem = ro.Problem(ro.instances.demo(areas=areas))
+    closing = ro.Row(closed=dict.fromkeys(problem.country.ids[3:], 1), lower=areas - 3, name="closing")
+    constraints = [ro.ClosedAreas(), ro.MaxRegions(5), ro.MinRegions(2), closing]
+    assert proof_of_infeasibility(problem, Rules.of(problem, constraints[2:]), Clock()) is None
+    error = proof_of_infeasibility(problem, Rules.of(problem, constraints), Clock())
+    assert "ClosedAreas(), MinRegions(2) and closing collide" in str(error)
 
 
 def test_areas_that_must_be_apart_may_be_closed_instead_of_forming_regions():
