@@ -10,7 +10,7 @@ import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.constraints.protocol import as_constraint
 from regionopt.support.arrays import renumber
-from tests.oracle import all_outcomes, plain_area_infections, random_problem
+from tests.oracle import all_outcomes, extended_problem, plain_area_infections, random_problem
 
 
 class Case(NamedTuple):
@@ -44,8 +44,9 @@ def visited(problem, division):
 
 
 @cache
-def evaluations(seed, size, harsh=False):
-    problem = random_problem(seed, size, harsh=harsh)
+def evaluations(seed, size, harsh=False, extended=False):
+    draw = extended_problem if extended else random_problem
+    problem = draw(seed, size, harsh=harsh)
     outcomes = all_outcomes(problem)
     return problem, [(ro.Division(problem.country, labels), *totals) for labels, *totals in outcomes]
 
@@ -135,17 +136,18 @@ def _draw_constraints(rng, problem, outcomes, simulated):
     return [choices[index] for index in rng.choice(len(choices), rng.integers(0, 4), replace=False)]
 
 
-def random_cases(seeds, *, simulated=True, harsh=False, general=False, bonuses=False):
+def random_cases(seeds, *, simulated=True, harsh=False, general=False, bonuses=False, extended=False):
     """Cases that ``Rules`` lets through. Without ``simulated`` no constraint needs the simulator.
 
     ``general`` adds rows on areas' infections and the count, and ``bonuses`` linear and soft terms of the objective.
+    ``extended`` adds later testing, stays, worths and contact factors.
     """
     for seed in seeds:
         rng = np.random.default_rng([seed, 7])
         # Brute force is slow on harsh problems, so few of those are large. The mild ones are used several times.
         size = (7 if seed % 40 == 0 else 6 if seed % 10 == 0 else 3 + seed % 7 % 3) if harsh else 4 + seed % 4
         size = min(size, 5) if general or bonuses else size
-        problem, outcomes = evaluations(seed if harsh else seed % 40, size, harsh)
+        problem, outcomes = evaluations(seed if harsh else seed % 40, size, harsh, extended)
         constraints = _draw_constraints(rng, problem, outcomes, simulated)
         spread = max(problem.open_infections - problem.closed_infections, 1e-3 * problem.open_infections, 1e-6)
         trade_off = ro.Objective(rng.lognormal(0, 0.5) * problem.open_mobility / spread)

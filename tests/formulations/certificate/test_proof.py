@@ -17,8 +17,7 @@ from regionopt.formulations.certificate.relaxation import Relaxation
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.certificate.workers import Workers
 from regionopt.support.clock import Clock
-from tests.formulations.uneven import uneven_problem
-from tests.oracle import plain_infections, random_problem
+from tests.oracle import extended_problem, plain_infections, random_problem
 
 WORKERS = Workers(Clock())
 
@@ -50,18 +49,28 @@ def simulated(problem, point):
     return plain_infections(problem, together)
 
 
-@pytest.mark.parametrize(("harsh", "least_share"), [(False, 0.99), (True, 0.5)])
-def test_totals_stay_just_below_the_simulator(harsh, least_share):
+@pytest.mark.parametrize(
+    ("draw", "harsh", "least_share"),
+    [
+        (random_problem, False, 0.99),
+        (random_problem, True, 0.5),
+        (extended_problem, False, 0.9),  # High contact factors make even these epidemics fast.
+        (extended_problem, True, 0.5),
+    ],
+)
+def test_totals_stay_just_below_the_simulator(draw, harsh, least_share):
     for seed in range(100):
-        problem = random_problem(seed, 6, harsh=harsh)
+        problem = draw(seed, 6, harsh=harsh)
         point = np.random.default_rng(seed).random(len(problem.country.pairs[0])) < 0.6
-        share = corner(Network(problem), point).infections.sum() / simulated(problem, point)
-        assert least_share < share <= 1 + 1e-12, seed
+        infections = simulated(problem, point)
+        totals = corner(Network(problem), point).infections.sum()
+        assert least_share * infections <= totals <= (1 + 1e-12) * infections, seed
 
 
-def test_the_totals_follow_the_transition_matrix():
+@pytest.mark.parametrize("draw", [random_problem, extended_problem])
+def test_the_totals_follow_the_transition_matrix(draw):
     for seed in range(30):
-        problem = random_problem(seed, 5, harsh=True)
+        problem = draw(seed, 5, harsh=True)
         rates, start, people = problem.dynamics.rates, problem.dynamics.start, problem.country.population
         matrix = transition_matrix(rates)[ACTIVE, ACTIVE]
         assert (matrix >= 0).all()  # The proof's induction needs this.
@@ -70,16 +79,18 @@ def test_the_totals_follow_the_transition_matrix():
         for step in range(problem.dynamics.steps):
             prevalence = totals[UNTESTED] / people
             inflow = problem.link_contagion @ prevalence
-            pressure = (rates.local * totals[INFECTIOUS].sum(axis=0) + rates.travel * inflow) / people
+            infectious = problem.country.contact_factors * totals[INFECTIOUS].sum(axis=0)
+            pressure = (rates.local * infectious + rates.travel * inflow) / people
             assert found.prevalence[step] == pytest.approx(prevalence, rel=1e-9, abs=0), seed
             assert found.pressure[step] == pytest.approx(pressure, rel=1e-9, abs=0), seed
             totals[INFECTED] = (matrix @ totals + start)[INFECTED]
             totals[EXPOSED] -= start[SUSCEPTIBLE] * np.expm1(-pressure)
 
 
-def test_inflow_prices_give_the_derivative_of_the_totals():
+@pytest.mark.parametrize("draw", [random_problem, extended_problem])
+def test_inflow_prices_give_the_derivative_of_the_totals(draw):
     for seed in range(20):
-        problem = random_problem(seed, 5, harsh=True)
+        problem = draw(seed, 5, harsh=True)
         network, (first, second, _), trips = Network(problem), problem.country.pairs, problem.pair_contagion
         point, nudge = np.full(len(trips), 0.5), 1e-5 * (np.arange(len(trips)) == 0)
         found = corner(network, point)
@@ -90,7 +101,7 @@ def test_inflow_prices_give_the_derivative_of_the_totals():
         assert slope == pytest.approx((above - below) / 2e-5, rel=1e-4, abs=1e-9 * above), seed
 
 
-@pytest.mark.parametrize("draw", [random_problem, uneven_problem])
+@pytest.mark.parametrize("draw", [random_problem, extended_problem])
 @pytest.mark.parametrize("harsh", [False, True])
 def test_lifted_cuts_hold_off_their_face_too(harsh, draw):
     fixed = 0
@@ -111,7 +122,31 @@ def test_lifted_cuts_hold_off_their_face_too(harsh, draw):
     assert fixed > 75
 
 
-@pytest.mark.parametrize("draw", [random_problem, uneven_problem])
+@pytest.mark.parametrize("harsh", [False, True])
+def test_lifted_cuts_hold_wherever_the_closed_areas_have_no_open_pair(harsh):
+    priced = 0
+    for seed in range(80):
+        rng = np.random.default_rng(seed)
+        problem = extended_problem(seed, 4, harsh=harsh)
+        constraints = [ro.ClosedAreas(), ro.MaxRegions(1), *[ro.Together("a0", "a1")] * (seed % 4 == 0)]
+        variables = PairVariables(problem, ro.Objective.most_mobility(), Rules.of(problem, constraints))
+        points = whole_points(variables.box)
+        closed = points[:, variables.closed]
+        touches_closed = closed[:, variables.first] | closed[:, variables.second]
+        points = points[~(points[:, : len(variables.first)] & touches_closed).any(axis=1)]
+        network = weighted_network(rng, problem)
+        infections = totals_at(network, map(variables.spread, points))
+        worth = np.ptp(infections) * rng.uniform(-0.1, 0.6, len(variables))
+        likely = rng.choice([0, 0.5, 0.5, 1], len(variables))
+        relaxation = LiftedRelaxation(variables, network, variables.box, likely, worth, WORKERS)
+        for _ in range(6):
+            cut = relaxation.cut(rng.random(len(variables)))
+            assert (cut.constant + points @ cut.slopes <= infections).all(), seed
+            priced += (cut.slopes[variables.closed] > 0).any()
+    assert priced > 200
+
+
+@pytest.mark.parametrize("draw", [random_problem, extended_problem])
 def test_every_hop_holds_at_every_whole_point_of_its_box(draw):
     for seed in range(150):
         rng, problem = np.random.default_rng(seed), draw(seed, 4 + seed % 3, harsh=True)
@@ -127,7 +162,7 @@ def test_every_hop_holds_at_every_whole_point_of_its_box(draw):
                 assert (values <= hop.high + noise).all(), seed
 
 
-@pytest.mark.parametrize(("harsh", "draw"), [(False, random_problem), (True, random_problem), (True, uneven_problem)])
+@pytest.mark.parametrize(("harsh", "draw"), [(False, random_problem), (True, random_problem), (True, extended_problem)])
 def test_every_cut_holds_at_every_whole_point_of_its_box(harsh, draw):
     shortfalls = []
     for seed in range(80):
