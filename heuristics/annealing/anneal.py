@@ -98,7 +98,7 @@ def _linear_problem(search: LocalSearch, part: Subproblem, infections: PairValue
         infections=infections,
         area_population=data.arrays.dynamics.population,
         land=data.arrays.land,
-        closable=data.closable,
+        closable=part.closable,
         constraints=data.constraints._replace(sizes=untapered),
         weights=weights._replace(penalties=penalties),
     )

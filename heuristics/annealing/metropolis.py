@@ -9,11 +9,11 @@ from regionopt.heuristics.local_search.links import link_count
 from regionopt.heuristics.penalties.constraint_state import (
     ConstraintState,
     Move,
-    are_closable,
     closing_label,
     inner_change,
     load_state,
     next_unused,
+    region_sizes,
     together_change,
     transfer,
 )
@@ -22,7 +22,7 @@ from regionopt.heuristics.penalties.move_costs import row_cost_change, size_pena
 from regionopt.heuristics.penalties.row_changes import record_rows
 from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW, SoftConstraints
 from regionopt.support.arrays import Bools, Floats, Ints
-from regionopt.support.compiling import in_place_kernel, inline_kernel, kernel
+from regionopt.support.compiling import in_place_kernel, kernel
 
 # The work of each operation, in units of one link.
 _WORK_PER_SCAN = 2
@@ -45,7 +45,7 @@ class LinearProblem(NamedTuple):
         links: the graph of the clusters.
         values: the value of the pairs' mobility less the cost of their infections.
         infections: linearised.
-        closable: the areas that may close as part of a cluster.
+        closable: the clusters whose areas may all close.
     """
 
     clusters: Clusters
@@ -105,10 +105,9 @@ def _take_steps(problem: LinearProblem, chain: Chain, proposals: Proposals) -> i
     clusters = problem.clusters
     links = problem.links
     constraints = problem.constraints
-    weights = problem.weights
     labels, regions, _, state, scratch = chain
-    has_rows = len(constraints.rows) > FIRST_ROW
-    contiguity_work = _WORK_PER_CONTIGUITY_CHECK if len(problem.land.borders.neighbours) else 0
+    sizes_now = region_sizes(state)
+    has_outcomes = len(constraints.total_rows) > 0 or len(constraints.infection_entries.weights) > 0
     step = 0
     work = 0
     unused_label = next_unused(state.area_count, 0)
@@ -122,62 +121,76 @@ def _take_steps(problem: LinearProblem, chain: Chain, proposals: Proposals) -> i
                 continue
             if step == len(proposals.thresholds):
                 return work
-            members = clusters.areas[clusters.starts[cluster] : clusters.starts[cluster + 1]]
-            target = _target(problem, state.area_count, regions, members, partner, unused_label)
+            target = _target(
+                clusters.starts, problem.closable, state.area_count, regions, cluster, partner, unused_label
+            )
             if target == source:
                 continue
 
+            members = clusters.areas[clusters.starts[cluster] : clusters.starts[cluster + 1]]
             move = Move(source, target, problem.cluster_population[cluster], 0.0, 0.0)
             inner = inner_change(state.area_count, source, target, len(members))
             margin = proposals.thresholds[step]
             step += 1
-            margin -= size_penalty_change(constraints.sizes, weights.penalties, state, len(members), move)
+            margin -= size_penalty_change(constraints.sizes, problem.weights.penalties, sizes_now, len(members), move)
             margin += _value_change(links, problem.values, regions, cluster, move, inner)
             work += _WORK_PER_STEP + links.starts[cluster + 1] - links.starts[cluster]
-            if has_rows:
-                move = _with_outcomes(problem, regions, cluster, move, inner)
-                margin -= row_cost_change(constraints, weights, state, clusters.of, labels, members, move)
-                entry_count = link_count(constraints.pair_entries, members)
-                entry_count += link_count(constraints.closed_entries, members)
-                work += _WORK_PER_ROW_ENTRY * entry_count
-            if margin > 0:
-                work += contiguity_work * len(members)
-                if _stays_contiguous(problem.land, clusters.of, state.area_count, labels, members, target, scratch):
-                    record_rows(constraints, state, clusters.of, labels, members, move)
-                    transfer(state, problem.area_population, labels, members, move, unused_label)
-                    regions[cluster] = labels[members[0]]
-                    unused_label = next_unused(state.area_count, unused_label)
+            if has_outcomes:
+                move = _with_outcomes(links, problem.mobility, problem.infections, regions, cluster, move, inner)
+            if len(constraints.rows) > FIRST_ROW:
+                margin -= row_cost_change(constraints, problem.weights, state, clusters.of, labels, members, move)
+                work += _row_work(constraints.pair_entries, constraints.closed_entries, members)
+            if margin <= 0:
+                continue
+            work += _contiguity_work(problem.land.borders, members)
+            if _stays_contiguous(problem.land, clusters.of, state.area_count, labels, members, target, scratch):
+                record_rows(constraints, state, clusters.of, labels, members, move)
+                transfer(state, problem.area_population, labels, members, move, unused_label)
+                regions[cluster] = labels[members[0]]
+                unused_label = next_unused(state.area_count, unused_label)
     return work
 
 
-@inline_kernel
+@in_place_kernel
 def _target(
-    problem: LinearProblem, area_count: Ints, regions: Ints, members: Ints, partner: int, unused_label: int
+    starts: Ints, closable: Bools, area_count: Ints, regions: Ints, cluster: int, partner: int, unused_label: int
 ) -> int:
     """The target that a proposal stands for, or the cluster's own region if it would change nothing."""
-    clusters = problem.clusters
-    cluster = clusters.of[members[0]]
     source = int(regions[cluster])
-    is_partner_closed = area_count[regions[partner]] == 1
+    target = int(regions[partner])
+    member_count = starts[cluster + 1] - starts[cluster]
+    is_partner_closed = area_count[target] == 1
     is_open = area_count[source] > 1
-    if is_open and (partner == cluster or is_partner_closed) and are_closable(problem.closable, members):
-        return closing_label(area_count) if len(members) > 1 else unused_label
-    if partner == cluster:
-        return source if area_count[source] == len(members) else unused_label
-    # Joining one area of a closed cluster would tear that apart.
-    if is_partner_closed and clusters.starts[partner + 1] - clusters.starts[partner] > 1:
-        return source
-    return int(regions[partner])
+    if closable[cluster] and is_open and (partner == cluster or is_partner_closed):
+        target = closing_label(area_count) if member_count > 1 else unused_label
+    elif partner == cluster:
+        target = source if area_count[source] == member_count else unused_label
+    elif is_partner_closed and starts[partner + 1] - starts[partner] > 1:
+        # Joining one area of a closed cluster would tear that apart.
+        target = source
+    return target
 
 
-@inline_kernel
+@in_place_kernel
 def _stays_contiguous(
     land: LandGraph, cluster_of: Ints, area_count: Ints, labels: Ints, members: Ints, target: int, scratch: BreadthFirst
 ) -> bool:
+    if len(land.borders.neighbours) == 0:
+        return True
     closes = target == closing_label(area_count)
     if not (closes or can_join(land, cluster_of, labels, members, target, area_count[target] == 0, scratch)):
         return False
     return can_leave(land, cluster_of, labels, members, scratch)
+
+
+@in_place_kernel
+def _contiguity_work(borders: Graph, members: Ints) -> int:
+    return _WORK_PER_CONTIGUITY_CHECK * len(members) if len(borders.neighbours) else 0
+
+
+@in_place_kernel
+def _row_work(pair_entries: Graph, closed_entries: Graph, members: Ints) -> int:
+    return _WORK_PER_ROW_ENTRY * (link_count(pair_entries, members) + link_count(closed_entries, members))
 
 
 @in_place_kernel
@@ -189,12 +202,11 @@ def _value_change(links: Graph, values: PairValues, regions: Ints, cluster: int,
     return float(change + inner * values.inside[cluster])
 
 
-@inline_kernel
-def _with_outcomes(problem: LinearProblem, regions: Ints, cluster: int, move: Move, inner: int) -> Move:
-    """``move`` with its changes in mobility and infections, if any row may need them."""
-    constraints = problem.constraints
-    if len(constraints.total_rows) == 0 and len(constraints.infection_entries.weights) == 0:
-        return move
-    mobility = _value_change(problem.links, problem.mobility, regions, cluster, move, inner)
-    infections = _value_change(problem.links, problem.infections, regions, cluster, move, inner)
-    return Move(move.source, move.target, move.population, mobility, infections)
+@in_place_kernel
+def _with_outcomes(
+    links: Graph, mobility: PairValues, infections: PairValues, regions: Ints, cluster: int, move: Move, inner: int
+) -> Move:
+    """``move`` with its changes in mobility and infections."""
+    mobility_change = _value_change(links, mobility, regions, cluster, move, inner)
+    infection_change = _value_change(links, infections, regions, cluster, move, inner)
+    return Move(move.source, move.target, move.population, mobility_change, infection_change)

@@ -17,6 +17,7 @@ class Subproblem:
     Attributes:
         movable_count: the number of clusters that may move.
         population: each cluster's.
+        closable: the clusters whose areas may all close.
         pair_count: the number of pairs of areas that a move can open or shut.
         links: the graph of the clusters that those pairs link, with their mobility.
         mobility: that of those pairs.
@@ -28,10 +29,11 @@ class Subproblem:
         movable_clusters = np.flatnonzero(clusters.containing(movable))
         self.movable_count = len(movable_clusters)
         self.population = _sum_by(clusters.of, data.arrays.dynamics.population)
+        self.closable = ~clusters.containing(~data.closable)
 
         first, second, mobility = data.pairs
         is_between = data.pairs.cut_by(clusters.of)
-        included = movable[first] & movable[second] & (is_between | data.closable[first])
+        included = movable[first] & movable[second] & (is_between | self.closable[clusters.of[first]])
         self._first = first[included]
         self._second = second[included]
         self._contagion = data.pair_contagion[included]

@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from regionopt.heuristics.local_search.connectivity import can_join, can_leave
+from regionopt.heuristics.local_search.connectivity import BreadthFirst, LandGraph, can_join, can_leave
 from regionopt.heuristics.local_search.frozen_inflow import frozen_inflow_estimate
 from regionopt.heuristics.local_search.sweep_state import INFECTIONS, MOBILITY, ProblemArrays, Scratch, SweepState
-from regionopt.heuristics.penalties.constraint_state import Move, closing_label, inner_change
+from regionopt.heuristics.penalties.constraint_state import Move, closing_label, inner_change, region_sizes
 from regionopt.heuristics.penalties.cost_weights import CostWeights
 from regionopt.heuristics.penalties.move_costs import (
     max_row_saving,
@@ -14,9 +14,9 @@ from regionopt.heuristics.penalties.move_costs import (
     row_cost_change,
     size_penalty_change,
 )
-from regionopt.heuristics.penalties.soft_constraints import SoftConstraints
+from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW, SoftConstraints
 from regionopt.support.arrays import Floats, Ints
-from regionopt.support.compiling import in_place_kernel, inline_kernel
+from regionopt.support.compiling import in_place_kernel
 
 # Weighted infections are divided by a cluster's mean importance to count people, but by no less than this.
 _MIN_IMPORTANCE = 0.1
@@ -57,6 +57,8 @@ def best_move(
     mover = _mover(arrays.dynamics.population, weights.importance, state, members)
     _bound_gains(arrays.constraints, weights, state, members, mover, count, scratch)
     best = Move(mover.source, mover.source, mover.population, 0.0, 0.0)
+    sums = state.constraints
+    sizes_now = region_sizes(sums)
     best_gain = 0.0
     work = 0
     # The infections in the own region cost an estimate too, so they wait until a candidate needs them.
@@ -68,7 +70,7 @@ def best_move(
             break
         scratch.gain_bounds[index] = 0.0
         target = scratch.candidates[index]
-        if not _can_enter(arrays, state, members, target, scratch):
+        if not _can_enter(arrays.land, state, members, target, scratch.breadth_first):
             continue
         if not is_source_estimated:
             if not can_leave(arrays.land, state.clusters.of, state.labels, members, scratch.breadth_first):
@@ -80,23 +82,21 @@ def best_move(
         work += target_work
 
         mobility = scratch.region_totals[target, MOBILITY] - scratch.region_totals[mover.source, MOBILITY]
-        inner = inner_change(state.constraints.area_count, mover.source, target, len(members))
+        inner = inner_change(sums.area_count, mover.source, target, len(members))
         mobility += inner * mover.inner_mobility
         infections = target_infections - source_infections + inner * mover.inner_infections
         move = Move(mover.source, target, mover.population, mobility, infections / mover.importance)
         charged_infections = infections + _ROUNDING_CHARGE * mover.isolated_infections
         gain = weights.mobility * mobility - weights.infection * charged_infections
-        gain -= size_penalty_change(arrays.constraints.sizes, weights.penalties, state.constraints, len(members), move)
-        gain -= row_cost_change(
-            arrays.constraints, weights, state.constraints, state.clusters.of, state.labels, members, move
-        )
+        gain -= size_penalty_change(arrays.constraints.sizes, weights.penalties, sizes_now, len(members), move)
+        gain -= row_cost_change(arrays.constraints, weights, sums, state.clusters.of, state.labels, members, move)
         if gain > best_gain:
             best = move
             best_gain = gain
     return best, best_gain, work
 
 
-@inline_kernel
+@in_place_kernel
 def _mover(population: Floats, importance: Floats, state: SweepState, members: Ints) -> _Mover:
     total_population = 0.0
     isolated_infections = 0.0
@@ -120,8 +120,8 @@ def _mover(population: Floats, importance: Floats, state: SweepState, members: I
     )
 
 
-@inline_kernel
-def _can_enter(arrays: ProblemArrays, state: SweepState, members: Ints, target: int, scratch: Scratch) -> bool:
+@in_place_kernel
+def _can_enter(land: LandGraph, state: SweepState, members: Ints, target: int, scratch: BreadthFirst) -> bool:
     """Whether ``target`` is contiguous after the move, and every cluster is still all closed or in one region."""
     area_count = state.constraints.area_count
     clusters = state.clusters
@@ -132,7 +132,7 @@ def _can_enter(arrays: ProblemArrays, state: SweepState, members: Ints, target: 
         if clusters.starts[host + 1] - clusters.starts[host] > 1:
             return False
     is_new = area_count[target] == 0
-    return can_join(arrays.land, clusters.of, state.labels, members, target, is_new, scratch.breadth_first)
+    return can_join(land, clusters.of, state.labels, members, target, is_new, scratch)
 
 
 @in_place_kernel
@@ -148,7 +148,9 @@ def _bound_gains(
     """Fill ``scratch.gain_bounds`` from the linear estimate. A candidate that cannot gain gets at most 0."""
     totals = scratch.region_totals
     sums = state.constraints
-    max_saving = max_row_saving(constraints, weights, sums, members, mover.source)
+    sizes_now = region_sizes(sums)
+    has_rows = len(constraints.rows) > FIRST_ROW
+    max_saving = max_row_saving(constraints, weights, sums, members, mover.source) if has_rows else 0.0
     has_closed_terms = len(constraints.closed_entry_row) > 0
     for index in range(count):
         target = scratch.candidates[index]
@@ -157,7 +159,7 @@ def _bound_gains(
         infections = totals[target, INFECTIONS] - totals[mover.source, INFECTIONS] + inner * mover.inner_infections
         move = Move(mover.source, target, mover.population, mobility, infections / mover.importance)
         gain = weights.mobility * mobility - weights.infection * infections
-        gain -= size_penalty_change(constraints.sizes, weights.penalties, sums, len(members), move)
+        gain -= size_penalty_change(constraints.sizes, weights.penalties, sizes_now, len(members), move)
         saving = max_saving
         if has_closed_terms and sums.area_count[target] == 1:
             saving += max_toggle_saving(constraints, weights, sums.row_values, sums.area_sum[target])

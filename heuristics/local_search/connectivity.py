@@ -8,9 +8,12 @@ import numpy as np
 
 from regionopt.epidemic.dynamics import Graph
 from regionopt.support.arrays import Bools, Ints
-from regionopt.support.compiling import in_place_kernel, inline_kernel
+from regionopt.support.compiling import in_place_kernel
 
 _UNSEEN, _WANTED, _REACHED = range(3)
+# The values of ``on_land``. numba would compile a function once for each of the literals True and False.
+_ON_LAND = np.True_
+_OVER_ALL_LINKS = np.False_
 
 
 class LandGraph(NamedTuple):
@@ -49,10 +52,10 @@ def can_join(
     # The search starts from the members that border the region, or from any one if the region is new.
     reached = 0
     for area in members:
-        is_start = area == members[0] if is_new else _borders_region(land, labels, area, region, False)
+        is_start = area == members[0] if is_new else _borders_region(land, labels, area, region, _OVER_ALL_LINKS)
         if is_start:
             reached = _reach(scratch, area, reached)
-    reached = _flood_cluster(land, cluster_of, 0, reached, False, scratch)
+    reached = _flood_cluster(land, cluster_of, 0, reached, _OVER_ALL_LINKS, scratch)
     _unmark(scratch.mark, members)
     if reached < len(members):
         return False
@@ -66,35 +69,35 @@ def can_leave(land: LandGraph, cluster_of: Ints, labels: Ints, members: Ints, sc
     """Whether the rest of a cluster's region stays contiguous without its ``members``."""
     if len(land.borders.neighbours) == 0:
         return True
-    if not _rest_stays_connected(land, cluster_of, labels, members, True, scratch):
+    if not _rest_stays_connected(land, cluster_of, labels, members, _ON_LAND, scratch):
         return False
     # Without an assumed link at the cluster, any path through it has a detour on the same land mass.
     if not _any_assumed_link(land, members):
         return True
-    return _rest_stays_connected(land, cluster_of, labels, members, False, scratch)
+    return _rest_stays_connected(land, cluster_of, labels, members, _OVER_ALL_LINKS, scratch)
 
 
-@inline_kernel
+@in_place_kernel
 def _can_join_on_land(
     land: LandGraph, cluster_of: Ints, labels: Ints, members: Ints, region: int, scratch: BreadthFirst
 ) -> bool:
     """Whether the joint region's part on each land mass is connected without the assumed links."""
     reached = 0
     for area in members:
-        if _borders_region(land, labels, area, region, True):
+        if _borders_region(land, labels, area, region, _ON_LAND):
             reached = _reach(scratch, area, reached)
-    reached = _flood_cluster(land, cluster_of, 0, reached, True, scratch)
+    reached = _flood_cluster(land, cluster_of, 0, reached, _ON_LAND, scratch)
     # Any other piece of the cluster must be the only one on its land mass.
     for area in members:
         if scratch.mark[area] == _UNSEEN and not _is_land_mass_taken(land, labels, scratch.mark, area, region):
             expanded = reached
             reached = _reach(scratch, area, reached)
-            reached = _flood_cluster(land, cluster_of, expanded, reached, True, scratch)
+            reached = _flood_cluster(land, cluster_of, expanded, reached, _ON_LAND, scratch)
     _unmark(scratch.mark, members)
     return reached == len(members)
 
 
-@inline_kernel
+@in_place_kernel
 def _is_land_mass_taken(land: LandGraph, labels: Ints, mark: Ints, area: int, region: int) -> bool:
     """Whether the land mass of ``area`` holds a part of ``region``, or an area that has been reached."""
     for other in range(len(labels)):
@@ -105,7 +108,7 @@ def _is_land_mass_taken(land: LandGraph, labels: Ints, mark: Ints, area: int, re
 
 @in_place_kernel
 def _flood_cluster(
-    land: LandGraph, cluster_of: Ints, expanded: int, reached: int, on_land: bool, scratch: BreadthFirst
+    land: LandGraph, cluster_of: Ints, expanded: int, reached: int, on_land: np.bool_, scratch: BreadthFirst
 ) -> int:
     """Continue a search inside one cluster from the queue's entries ``expanded`` to ``reached``. Returns its length."""
     starts, neighbours, _ = land.borders
@@ -122,7 +125,7 @@ def _flood_cluster(
 
 @in_place_kernel
 def _rest_stays_connected(
-    land: LandGraph, cluster_of: Ints, labels: Ints, members: Ints, on_land: bool, scratch: BreadthFirst
+    land: LandGraph, cluster_of: Ints, labels: Ints, members: Ints, on_land: np.bool_, scratch: BreadthFirst
 ) -> bool:
     """Whether a search from one of the cluster's neighbours in its region finds all the others.
 
@@ -137,10 +140,11 @@ def _rest_stays_connected(
     while expanded < reached and missing > 0:
         area = queue[expanded]
         expanded += 1
+        may_take_all = not land.has_assumed_link[area]
         for border in range(starts[area], starts[area + 1]):
-            other = np.int64(neighbours[border])
+            other = neighbours[border]
             is_unreached = labels[other] == region and cluster_of[other] != cluster and mark[other] != _REACHED
-            if is_unreached and _is_passable(land, area, other, on_land):
+            if is_unreached and (may_take_all or _is_passable(land, area, other, on_land)):
                 if mark[other] == _WANTED:
                     missing -= 1
                 reached = _reach(scratch, other, reached)
@@ -152,9 +156,9 @@ def _rest_stays_connected(
     return missing == 0
 
 
-@inline_kernel
+@in_place_kernel
 def _mark_neighbours(
-    land: LandGraph, cluster_of: Ints, labels: Ints, members: Ints, on_land: bool, scratch: BreadthFirst
+    land: LandGraph, cluster_of: Ints, labels: Ints, members: Ints, on_land: np.bool_, scratch: BreadthFirst
 ) -> tuple[int, int]:
     """Queue the neighbours that a search starts from, and mark the others as wanted. Returns the two counts."""
     starts, neighbours, _ = land.borders
@@ -174,16 +178,16 @@ def _mark_neighbours(
     return reached, wanted
 
 
-@inline_kernel
-def _has_start_for(land: LandGraph, start_areas: Ints, area: int, on_land: bool) -> bool:
+@in_place_kernel
+def _has_start_for(land: LandGraph, start_areas: Ints, area: int, on_land: np.bool_) -> bool:
     for start in start_areas:  # noqa: SIM110 - numba compiles no generator expressions
         if _is_passable(land, start, area, on_land):
             return True
     return False
 
 
-@inline_kernel
-def _borders_region(land: LandGraph, labels: Ints, area: int, region: int, on_land: bool) -> bool:
+@in_place_kernel
+def _borders_region(land: LandGraph, labels: Ints, area: int, region: int, on_land: np.bool_) -> bool:
     starts, neighbours, _ = land.borders
     for border in range(starts[area], starts[area + 1]):
         other = np.int64(neighbours[border])
@@ -192,7 +196,7 @@ def _borders_region(land: LandGraph, labels: Ints, area: int, region: int, on_la
     return False
 
 
-@inline_kernel
+@in_place_kernel
 def _any_assumed_link(land: LandGraph, areas: Ints) -> bool:
     for area in areas:  # noqa: SIM110 - numba compiles no generator expressions
         if land.has_assumed_link[area]:
@@ -200,13 +204,13 @@ def _any_assumed_link(land: LandGraph, areas: Ints) -> bool:
     return False
 
 
-@inline_kernel
-def _is_passable(land: LandGraph, area: int, other: int, on_land: bool) -> bool:
+@in_place_kernel
+def _is_passable(land: LandGraph, area: int, other: int, on_land: np.bool_) -> bool:
     """Whether a search may go from ``area`` to ``other``. One that stays ``on_land`` keeps to a land mass."""
     return not on_land or bool(land.land_mass[area] == land.land_mass[other])
 
 
-@inline_kernel
+@in_place_kernel
 def _reach(scratch: BreadthFirst, area: int, reached: int) -> int:
     """Append ``area`` to the ``reached`` ones in the queue, and return their new number."""
     scratch.mark[area] = _REACHED
@@ -214,7 +218,7 @@ def _reach(scratch: BreadthFirst, area: int, reached: int) -> int:
     return reached + 1
 
 
-@inline_kernel
+@in_place_kernel
 def _unmark(mark: Ints, areas: Ints) -> None:
     for area in areas:
         mark[area] = _UNSEEN

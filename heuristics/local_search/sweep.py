@@ -25,7 +25,6 @@ from regionopt.heuristics.local_search.sweep_state import (
 )
 from regionopt.heuristics.penalties.constraint_state import (
     Move,
-    are_closable,
     closing_label,
     is_closed_cluster,
     load_state,
@@ -104,7 +103,8 @@ def _visit_clusters(
         linear_work += link_count(graph, members) + _LINEAR_WORK_PER_AREA * len(members)
         count = _add_extra_candidates(arrays.extra_links, state.labels, members, count, scratch)
         if visits.allow_new_regions:
-            count = _add_new_candidates(arrays.closable, area_count, state.labels, members, new_region, count, scratch)
+            source = state.labels[members[0]]
+            count = _add_unused(arrays.closable, area_count, members, source, new_region, count, scratch.candidates)
         move, gain, work = best_move(arrays, weights, state, members, count, scratch)
         frozen_work += work
         _clear_totals(scratch.region_totals, scratch.candidates, count)
@@ -124,7 +124,7 @@ def _visit_clusters(
     return linear_work, frozen_work
 
 
-@inline_kernel
+@in_place_kernel
 def _first_unused(area_count: Ints) -> int:
     label = 0
     while area_count[label] > 0:
@@ -139,7 +139,7 @@ def _copy_division(origin: Origin, labels: Ints, fields: Singles) -> None:
         _copy_fields(origin.fields, fields, area)
 
 
-@inline_kernel
+@in_place_kernel
 def _copy_fields(source: Singles, target: Singles, area: int) -> None:
     for field in range(FIELD_COUNT):
         for step in range(np.uint64(target.shape[2])):
@@ -160,22 +160,29 @@ def _add_extra_candidates(extra_links: Graph, labels: Ints, members: Ints, count
     return count
 
 
-@inline_kernel
-def _add_new_candidates(
-    closable: Bools, area_count: Ints, labels: Ints, members: Ints, new_region: int, count: int, scratch: Scratch
+@in_place_kernel
+def _add_unused(
+    closable: Bools, area_count: Ints, members: Ints, source: int, new_region: int, count: int, candidates: Ints
 ) -> int:
     """Extend the ``count`` candidates by a new region and by closing, where they change anything."""
-    source = labels[members[0]]
     if area_count[source] != len(members):
-        scratch.candidates[count] = new_region
+        candidates[count] = new_region
         count += 1
     # For a single area, closing is the move to a new region.
     may_close = len(members) > 1 and not is_closed_cluster(area_count, source, len(members))
     has_labels_left = new_region + len(members) <= closing_label(area_count)
-    if may_close and has_labels_left and are_closable(closable, members):
-        scratch.candidates[count] = closing_label(area_count)
+    if may_close and has_labels_left and _are_closable(closable, members):
+        candidates[count] = closing_label(area_count)
         count += 1
     return count
+
+
+@in_place_kernel
+def _are_closable(closable: Bools, areas: Ints) -> bool:
+    for area in areas:  # noqa: SIM110 - numba compiles no generator expressions
+        if not closable[area]:
+            return False
+    return True
 
 
 @in_place_kernel

@@ -65,6 +65,14 @@ class ConstraintState(NamedTuple):
         )
 
 
+class RegionSizes(NamedTuple):
+    """The fields of ``ConstraintState`` that size limits read. Passing all of it for every candidate would be slow."""
+
+    population: Floats
+    area_count: Ints
+    region_count: Ints
+
+
 class Move(NamedTuple):
     """A cluster's move from the region ``source``, that of its first area, to the region ``target``.
 
@@ -100,25 +108,22 @@ def load_state(state: ConstraintState, sizes: SizeLimits, labels: Ints, populati
         state.row_values[row] = row_values[row]
 
 
-@inline_kernel
+@in_place_kernel
+def region_sizes(state: ConstraintState) -> RegionSizes:
+    """A view, which follows ``state``."""
+    return RegionSizes(state.population, state.area_count, state.region_count)
+
+
+@in_place_kernel
 def closing_label(area_count: Ints) -> int:
     """The target of a move that closes every area of a cluster. No area ever has this label."""
     return len(area_count) - 1
 
 
-@inline_kernel
+@in_place_kernel
 def is_closed_cluster(area_count: Ints, source: int, member_count: int) -> bool:
     """Whether a cluster, whose first area is in ``source``, consists of several closed areas."""
     return bool(area_count[source] < member_count)
-
-
-@inline_kernel
-def are_closable(closable: Bools, areas: Ints) -> bool:
-    """Whether all of ``areas`` are marked as ``closable``."""
-    for area in areas:  # noqa: SIM110 - numba compiles no generator expressions
-        if not closable[area]:
-            return False
-    return True
 
 
 @inline_kernel
@@ -127,13 +132,13 @@ def together_change(move: Move, region: int) -> int:
     return int(region == move.target) - int(region == move.source)
 
 
-@inline_kernel
+@in_place_kernel
 def inner_change(area_count: Ints, source: int, target: int, member_count: int) -> int:
     """The change in x_ij for two areas of a cluster that moves."""
     return int(is_closed_cluster(area_count, source, member_count)) - int(target == closing_label(area_count))
 
 
-@inline_kernel
+@in_place_kernel
 def target_size(area_count: Ints, target: int, member_count: int) -> int:
     """The number of areas in the region that a cluster's areas are in after a move to ``target``."""
     if target == closing_label(area_count):
@@ -141,7 +146,7 @@ def target_size(area_count: Ints, target: int, member_count: int) -> int:
     return int(area_count[target]) + member_count
 
 
-@inline_kernel
+@in_place_kernel
 def region_count_change(sizes: SizeLimits, area_count: Ints, member_count: int, move: Move) -> int:
     """What a move adds to the number of regions that the limits count."""
     source_before = area_count[move.source]
@@ -151,7 +156,7 @@ def region_count_change(sizes: SizeLimits, area_count: Ints, member_count: int, 
     return int(is_gained) - int(is_lost)
 
 
-@inline_kernel
+@in_place_kernel
 def position_sum(areas: Ints) -> int:
     """The part of a region's ``area_sum`` that is due to ``areas``."""
     total = 0
@@ -163,7 +168,6 @@ def position_sum(areas: Ints) -> int:
 @in_place_kernel
 def next_unused(area_count: Ints, label: int) -> int:
     """The first label from ``label`` on, cyclically, that no area has and may have."""
-    label %= closing_label(area_count)
     while area_count[label] > 0:
         label = (label + 1) % closing_label(area_count)
     return label
@@ -202,7 +206,7 @@ def transfer(
         state.area_sum[move.target] += moved_sum
 
 
-@inline_kernel
+@in_place_kernel
 def _clear_region(population: Floats, area_count: Ints, area_sum: Ints, region: int) -> None:
     population[region] = 0.0
     area_count[region] = 0

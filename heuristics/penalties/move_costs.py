@@ -4,6 +4,7 @@ from regionopt.epidemic.dynamics import Graph
 from regionopt.heuristics.penalties.constraint_state import (
     ConstraintState,
     Move,
+    RegionSizes,
     position_sum,
     region_count_change,
     target_size,
@@ -20,21 +21,22 @@ from regionopt.heuristics.penalties.soft_constraints import (
 )
 from regionopt.heuristics.penalties.violations import count_violation, row_violation, shortfall, surplus
 from regionopt.support.arrays import Floats, Ints
-from regionopt.support.compiling import in_place_kernel, inline_kernel
+from regionopt.support.compiling import in_place_kernel
 
 
-@inline_kernel
+@in_place_kernel
 def size_penalty_change(
-    sizes: SizeLimits, penalties: Floats, state: ConstraintState, member_count: int, move: Move
+    sizes: SizeLimits, penalties: Floats, regions: RegionSizes, member_count: int, move: Move
 ) -> float:
     """What a move of ``member_count`` areas adds to the penalties on populations and on the number of regions."""
-    source_people = state.population[move.source]
-    target_people = state.population[move.target]
-    source_areas = state.area_count[move.source]
-    target_areas = state.area_count[move.target]
-    target_areas_after = target_size(state.area_count, move.target, member_count)
-    count_before = state.region_count[0]
-    count_after = count_before + region_count_change(sizes, state.area_count, member_count, move)
+    population, area_count, region_count = regions
+    count_before = region_count[0]
+    source_people = population[move.source]
+    target_people = population[move.target]
+    source_areas = area_count[move.source]
+    target_areas = area_count[move.target]
+    target_areas_after = target_size(area_count, move.target, member_count)
+    count_after = count_before + region_count_change(sizes, area_count, member_count, move)
     return float(
         penalties[WRONG_COUNT] * (count_violation(sizes, count_after) - count_violation(sizes, count_before))
         + _population_penalty(sizes, penalties, source_people - move.population, source_areas - member_count)
@@ -76,13 +78,14 @@ def max_row_saving(
     """
     rows = constraints.rows
     values = state.row_values
+    closed_entries = constraints.closed_entries
     infection_starts, infection_rows, _ = constraints.infection_entries
     saving = 0.0
     for row in constraints.total_rows:
         saving += _max_saving(rows, weights, values, row, rows[row, PER_REGION])
     for area in members:
         saving += _max_entry_saving(rows, weights, values, constraints.pair_entries, constraints.pair_entry_row, area)
-        saving += max_toggle_saving(constraints, weights, values, area)
+        saving += _max_entry_saving(rows, weights, values, closed_entries, constraints.closed_entry_row, area)
         for entry in range(infection_starts[area], infection_starts[area + 1]):
             saving += _max_saving(rows, weights, values, infection_rows[entry], 0.0)
     if state.area_count[source] == len(members) + 1:
@@ -91,7 +94,7 @@ def max_row_saving(
     return saving
 
 
-@inline_kernel
+@in_place_kernel
 def max_toggle_saving(constraints: SoftConstraints, weights: CostWeights, row_values: Floats, area: int) -> float:
     """An upper bound on what the terms in closed areas can save when ``area`` opens or closes."""
     return _max_entry_saving(
@@ -99,7 +102,7 @@ def max_toggle_saving(constraints: SoftConstraints, weights: CostWeights, row_va
     )
 
 
-@inline_kernel
+@in_place_kernel
 def _max_entry_saving(
     rows: Floats, weights: CostWeights, row_values: Floats, entries: Graph, entry_row: Ints, area: int
 ) -> float:
@@ -109,14 +112,14 @@ def _max_entry_saving(
     return saving
 
 
-@inline_kernel
+@in_place_kernel
 def _max_saving(rows: Floats, weights: CostWeights, row_values: Floats, row: int, coefficient: float) -> float:
     """A row's whole penalty, and the price of one of its terms. Priced rows have no terms in outcomes."""
     penalty = weights.penalties[row] * row_violation(rows, row, row_values[row])
     return float(penalty + abs(weights.prices[row] * coefficient))
 
 
-@inline_kernel
+@in_place_kernel
 def _population_penalty(sizes: SizeLimits, penalties: Floats, population: float, area_count: int) -> float:
     if area_count < sizes.min_areas:
         return 0.0

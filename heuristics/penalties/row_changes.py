@@ -1,5 +1,6 @@
 """What a move adds to each linear row."""
 
+from regionopt.epidemic.dynamics import Graph
 from regionopt.heuristics.penalties.constraint_state import (
     ConstraintState,
     Move,
@@ -11,7 +12,7 @@ from regionopt.heuristics.penalties.constraint_state import (
 )
 from regionopt.heuristics.penalties.soft_constraints import PER_INFECTION, PER_MOBILITY, PER_REGION, SoftConstraints
 from regionopt.support.arrays import Ints
-from regionopt.support.compiling import in_place_kernel, inline_kernel
+from regionopt.support.compiling import in_place_kernel
 
 
 @in_place_kernel
@@ -67,11 +68,12 @@ def list_row_changes(
             state.changed_rows[count] = infection_rows[entry]
             count += 1
     if len(constraints.closed_entry_row):
-        count = _add_closed_changes(constraints, state, _list_toggled(state, members, move), count)
+        toggled = state.toggled[: _list_toggled(state, members, move)]
+        count = _add_closed_changes(constraints.closed_entries, constraints.closed_entry_row, state, toggled, count)
     return count
 
 
-@inline_kernel
+@in_place_kernel
 def _list_toggled(state: ConstraintState, members: Ints, move: Move) -> int:
     """List the areas that a move opens or closes in ``state.toggled``, and count them.
 
@@ -92,23 +94,23 @@ def _list_toggled(state: ConstraintState, members: Ints, move: Move) -> int:
     return count
 
 
-@inline_kernel
-def _add_closed_changes(constraints: SoftConstraints, state: ConstraintState, toggled_count: int, count: int) -> int:
+@in_place_kernel
+def _add_closed_changes(entries: Graph, entry_row: Ints, state: ConstraintState, toggled: Ints, count: int) -> int:
     """Extend the ``count`` changed rows by the terms in closed areas, and return the new count.
 
     The areas are toggled one after another, which counts a term in two of them once, and are then toggled back.
     """
-    starts, partners, coefficients = constraints.closed_entries
+    starts, partners, coefficients = entries
     is_closed = state.is_closed
-    for area in state.toggled[:toggled_count]:
+    for area in toggled:
         sign = -1.0 if is_closed[area] else 1.0
         for entry in range(starts[area], starts[area + 1]):
             if partners[entry] == area or is_closed[partners[entry]]:
-                row = constraints.closed_entry_row[entry]
+                row = entry_row[entry]
                 state.row_changes[row] += sign * coefficients[entry]
                 state.changed_rows[count] = row
                 count += 1
         is_closed[area] = not is_closed[area]
-    for area in state.toggled[:toggled_count]:
+    for area in toggled:
         is_closed[area] = not is_closed[area]
     return count

@@ -3,13 +3,13 @@ import pytest
 
 import regionopt as ro
 from regionopt.model.terms import Bonus
-from tests.heuristics.uneven import UnevenProblem
+from tests.heuristics.problems import extended
 
 
 @pytest.mark.parametrize("is_uneven", [False, True])
 def test_louvain_ends_where_no_subregion_gains_by_moving(demo, is_uneven):
     if is_uneven:
-        demo = UnevenProblem(demo, seed=0)
+        demo = extended(demo, seed=0)
     found, districts = ro.louvain(demo, "district"), demo.country.grouping("district")
     labels = found.division.labels
     assert ro.KeepWhole("district").allows(found)

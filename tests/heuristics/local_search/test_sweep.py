@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 
 import regionopt as ro
+from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.sweep import Visits, sweep
 from regionopt.heuristics.local_search.sweep_state import Origin, Scratch, SweepState
 from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW
+from regionopt.support.arrays import renumber
 from regionopt.support.clock import Clock
+from tests.heuristics.problems import closed_terms
 
 
 def prepare(search):
@@ -45,6 +48,30 @@ def test_a_moves_predicted_gain_is_its_simulated_gain(request, local_search, con
     search.data.arrays = arrays._replace(feedback=arrays.feedback._replace(response=0 * arrays.feedback.response))
     assert len(with_feedback) >= 10
     assert np.mean(with_feedback) < min(0.002, np.mean(list(errors())) / 5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_whole_clusters_open_and_close_at_their_predicted_gain(problem, local_search, seed):
+    country, rng = problem.country, np.random.default_rng(seed)
+    row = ro.Row(closed=closed_terms(country, rng), regions=1.0, upper=0)
+    search = local_search([ro.ClosedAreas(), ro.MaxRegions(1), row], seed, terms=[ro.BorderPrice(100)])
+    search.weights = search.weights._replace(infection=search.weights.infection * (1 + seed))
+    data, districts = search.data, country.grouping("district")
+    solution = search.start_from(np.where(districts % 2 == 0, 0, 1 + np.arange(len(country))))
+    clusters = Clusters.from_labels(renumber(districts))
+    state = SweepState.allocate(data.arrays, data.blocks, data.isolated_blocks)
+    state = state._replace(clusters=clusters, isolated=search.simulate(districts).simulated)
+    changes_in_closed = []
+    for cluster in range(clusters.size):
+        visits = Visits(np.array([cluster]), np.zeros(clusters.size, dtype=bool), True, Clock().alarm)
+        scratch = Scratch.allocate(state.fields)
+        predicted = sweep(data.arrays, search.weights, Origin.of(solution), state, visits, scratch)[0].sum()
+        moved = search.simulate(state.labels, solution)
+        gain = solution.cost(search.weights) - moved.cost(search.weights)
+        assert abs(gain - predicted) < 0.02 * data.arrays.strength[clusters.of == cluster].sum()
+        assert state.constraints.row_values == pytest.approx(moved.row_values, abs=1e-6)
+        changes_in_closed.append(data.closed_areas(moved.labels).sum() - data.closed_areas(solution.labels).sum())
+    assert min(changes_in_closed) < -1 or max(changes_in_closed) > 1
 
 
 def test_the_constraint_state_follows_a_whole_sweep(problem, local_search):

@@ -3,21 +3,28 @@ import pytest
 
 import regionopt as ro
 from regionopt.heuristics.memetic.crossover import cross, rebuild
-from regionopt.heuristics.memetic.operators import CROSSOVERS, LOCAL, RESHAPING
+from regionopt.heuristics.memetic.operators import CLOSING, CROSSOVERS, LOCAL, RESHAPING
 from regionopt.heuristics.memetic.perturbation import force, polish
 from regionopt.support.arrays import common_refinement
+from tests.heuristics.problems import with_islands
 
 
 def parents(search):
     country = search.data.problem.country
-    return [search.start_from(country.grouping(column)) for column in ("province", "district")]
+    groupings = [country.grouping(column) for column in ("province", "district")]
+    if search.data.rules.closed_areas:
+        own_labels = len(country) + np.arange(len(country))
+        groupings = [np.where(labels % 3 == 1, own_labels, labels) for labels in groupings]
+    return [search.start_from(labels) for labels in groupings]
 
 
-@pytest.mark.parametrize("operator", LOCAL | RESHAPING, ids=lambda operator: operator.__name__)
-def test_a_child_is_new_keeps_the_hard_constraints_and_has_true_totals(problem, local_search, operator):
-    hard, new = [ro.Contiguous(), ro.Together(*problem.country.ids[3:5])], 0
+@pytest.mark.parametrize("closed", [[], [ro.ClosedAreas()]], ids=["plain", "closed areas"])
+@pytest.mark.parametrize("operator", LOCAL | CLOSING | RESHAPING, ids=lambda operator: operator.__name__)
+def test_a_child_is_new_keeps_the_hard_constraints_and_has_true_totals(problem, local_search, operator, closed):
+    problem = with_islands(problem, [[area] for area in range(0, 120, 9)])
+    hard, new = [ro.Contiguous(), ro.Together(*problem.country.ids[3:5]), *closed], 0
     for seed in range(4):
-        search = local_search(hard, seed)
+        search = local_search(hard, seed, problem)
         first, second = parents(search)
         before = first.labels.copy(), first.simulated.fields.copy()
         child = operator(search, first, second) if operator in CROSSOVERS else operator(search, first)

@@ -10,8 +10,7 @@ from regionopt.heuristics.memetic.budget import Budget
 from regionopt.heuristics.memetic.search import Search
 from regionopt.support.clock import Clock
 from tests.formulations.cases import random_cases
-from tests.heuristics.uneven import UnevenProblem
-from tests.oracle import partitions, random_problem
+from tests.oracle import all_outcomes, extended_problem
 
 
 @pytest.mark.parametrize("harsh", [False, True])
@@ -31,8 +30,8 @@ def test_the_search_knows_when_it_is_feasible_and_is_optimal_19_times_in_20(hars
     assert optimal >= 0.95 * solvable
 
 
-def searched(problem, constraints, work, recombine=None):
-    data = ProblemData(problem, ro.Objective(problem.gamma_star), Rules.of(problem, constraints))
+def searched(problem, constraints, work, recombine=None, gamma=None):
+    data = ProblemData(problem, ro.Objective(gamma or problem.gamma_star), Rules.of(problem, constraints))
     search = Search(data, 0, 1, id, recombine)
     budget = Budget(work, np.inf)
     search.begin([], budget, Clock())
@@ -67,9 +66,13 @@ def test_the_totals_are_true_when_mobility_and_contagion_are_not_proportional(un
         assert infections == pytest.approx(uneven.evaluate(labels).area_infections, rel=1e-12)
 
 
+@pytest.mark.parametrize("harsh", [False, True])
 @pytest.mark.parametrize("seed", range(8))
-def test_the_search_is_optimal_when_mobility_and_contagion_are_not_proportional(seed):
-    problem = UnevenProblem(random_problem(seed, 6), seed)
-    optimum = min(problem.evaluate(labels).cost for labels in partitions(6))
-    best = searched(problem, [], 100).population.best
-    assert problem.evaluate(best.solution.labels).cost == pytest.approx(optimum, rel=1e-9)
+def test_the_search_is_optimal_with_stays_worths_contact_factors_and_later_testing(seed, harsh):
+    problem = extended_problem(seed, 6, harsh=harsh)
+    gamma = problem.open_mobility / max(problem.open_infections - problem.closed_infections, 1e-6)
+    objectives = {
+        tuple(labels): mobility - gamma * infections for labels, mobility, infections in all_outcomes(problem)
+    }
+    found = tuple(searched(problem, [], 100, gamma=gamma).population.best.solution.labels)
+    assert objectives[found] == pytest.approx(max(objectives.values()), rel=1e-9)

@@ -6,6 +6,7 @@ import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.subregions.coarsening import grow_subregions, subregions_for
+from tests.heuristics.problems import with_islands
 
 
 def test_the_milps_subregions_honour_the_constraints(demo):
@@ -17,6 +18,15 @@ def test_the_milps_subregions_honour_the_constraints(demo):
         assert subregions.region_count <= 45
         assert all(constraint.allows(demo.evaluate(subregions)) for constraint in constraints)
     assert subregions_for(demo, Rules.of(demo), 20).region_count == 20
+
+
+@pytest.mark.parametrize("count", [3, 8, 20])
+def test_no_subregion_uses_an_island_as_a_bridge(demo, count):
+    problem = with_islands(demo, [[area] for area in range(0, 100, 4)])
+    for seed in range(3):
+        subregions = subregions_for(problem, Rules.of(problem, [ro.Contiguous()]), count, seed)
+        assert subregions.region_count == count
+        assert ro.Contiguous().allows(problem.evaluate(subregions))
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
