@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,12 +15,14 @@ from regionopt.epidemic.gradient import sensitivities
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.feedback import Feedback
 from regionopt.heuristics.local_search.land import Land
+from regionopt.heuristics.local_search.local_growth import relative_response
 from regionopt.heuristics.local_search.neighbourhoods import extra_links, main_partners, row_partners, within_zones
 from regionopt.heuristics.local_search.simulated import Simulated, simulate_changes
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.local_search.sweep_state import ProblemArrays
 from regionopt.heuristics.params import SearchParams
 from regionopt.heuristics.penalties.cost_weights import CostWeights
+from regionopt.heuristics.penalties.initial_penalties import mobility_value
 from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
 from regionopt.heuristics.penalties.soft_constraints import SoftConstraints
 from regionopt.heuristics.penalties.violations import measure_violations
@@ -33,6 +36,8 @@ _MIN_LINK_MOBILITY = 1e-200
 _MIN_SUSCEPTIBLE = 1e-300
 # This many constraint rows on pairs create deep local optima.
 _MIN_ROWS_FOR_RUGGED = 20
+# Prices on shared rows level the local optima of size limits, if all pairs are worth this share of the open country.
+_MIN_LEVELLING_SHARE = 0.05
 
 
 class Pairs(NamedTuple):
@@ -104,6 +109,8 @@ class ProblemData:
         caused_by_travel = open_run.infections - self.isolated_blocks.infections
         unsaturated_share = 1 - caused_by_travel / np.maximum(susceptible, _MIN_SUSCEPTIBLE)
         midway_susceptible_share = (susceptible - open_run.infections / 2) / dynamics.population
+        feedback = Feedback.of(dynamics, open_run, midway_susceptible_share)
+        response = feedback.response * relative_response(dynamics, open_run, midway_susceptible_share)
         land = self.land or Land.without_borders(self.area_count)
         return ProblemArrays(
             dynamics=dynamics,
@@ -113,7 +120,7 @@ class ProblemData:
             extra_links=Graph.of(_MIN_LINK_MOBILITY * self._extra_links),
             strength=np.asarray(self.links.sum(axis=1), dtype=np.float64),
             unsaturated_share=unsaturated_share.clip(0, 1),
-            feedback=Feedback.of(dynamics, open_run, midway_susceptible_share),
+            feedback=feedback._replace(response=response),
             constraints=self.constraints,
         )
 
@@ -129,10 +136,29 @@ class ProblemData:
 
     @cached_property
     def is_rugged(self) -> bool:
-        """Whether the constraints create deep local optima: size limits do, and so do many rows on pairs."""
+        """Whether the constraints create deep local optima: many rows on pairs do, and most size limits.
+
+        Size limits make regions imitate a list of closed areas, in many ways. They do not if the borders have a price
+        that matters, or if closed areas are allowed and only the number of regions has a maximum.
+        """
         rows_on_pairs = np.unique(self.constraints.pair_entry_row)
         constraint_count = int(np.count_nonzero(~self.constraints.is_bonus[rows_on_pairs]))
-        return self.limits_sizes or constraint_count >= _MIN_ROWS_FOR_RUGGED
+        if constraint_count >= _MIN_ROWS_FOR_RUGGED:
+            return True
+        rules = self.rules
+        needs_regions = rules.has_min_regions or rules.min_population > 0 or rules.max_population < math.inf
+        only_closes = rules.closed_areas and not needs_regions
+        return self.limits_sizes and not only_closes and not self._prices_borders
+
+    @property
+    def _prices_borders(self) -> bool:
+        """Whether the objective has a price on rows that many pairs share, which is not negligible."""
+        constraints = self.constraints
+        is_priced = constraints.shared_rows() & constraints.is_uncapped
+        # Each pair is listed at both of its ends.
+        worth = np.abs(constraints.pair_entries.weights[is_priced[constraints.pair_entry_row]]).sum() / 2
+        open_value = mobility_value(self.problem, self.objective_weights) * self.problem.open_mobility
+        return bool(worth >= _MIN_LEVELLING_SHARE * open_value)
 
     @cached_property
     def partners(self) -> sparse.csr_array:

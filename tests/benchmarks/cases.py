@@ -9,15 +9,19 @@ from functools import cache
 from pathlib import Path
 
 import regionopt as ro
+from regionopt.cli.borders import add_border_arguments, borders_from
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
 from regionopt.cli.inputs import add_start_arguments, start_from
 
-SHORT = {"netherlands": "NL", "portugal": "PT", "united_states": "US"}
+SHORT = {"germany": "DE", "netherlands": "NL", "portugal": "PT", "united_states": "US"}
 
 
 @dataclass(frozen=True)
 class Case:
-    """``start`` and ``flags`` are written as on the command line. ``optimal`` says whether the cost is proved."""
+    """``start`` and ``flags`` are written as on the command line. The cost includes the objective's terms.
+
+    ``optimal`` says whether it is proved.
+    """
 
     country: str
     start: str
@@ -33,14 +37,30 @@ class Case:
 
     def problem(self):
         country = country_named(self.country)
-        return ro.Problem(country, start_from(_parsed(add_start_arguments, self.start), country))
+        return ro.Problem(country, start_from(_parsed(self.start, add_start_arguments), country))
 
     def constraints(self):
-        return constraints_from(_parsed(add_constraint_arguments, self.flags))
+        args = self._arguments()
+        constraints = constraints_from(args) + self._borders().constraints
+        if args.max_change is not None:
+            constraints.append(ro.MaxChange(args.near, args.max_change))
+        return constraints
+
+    def terms(self):
+        return self._borders().terms
+
+    def _arguments(self):
+        return _parsed(self.flags, add_constraint_arguments, add_border_arguments)
+
+    def _borders(self):
+        """Without ``--near``, which the command line would read as a file."""
+        args = self._arguments()
+        args.near = None
+        return borders_from(args, country_named(self.country))
 
 
 def cases(group, country=None):
-    """The ``"free"``, ``"constrained"`` or ``"planning"`` cases, of one country or of all that are at hand."""
+    """The ``"free"``, ``"constrained"``, ``"planning"`` or ``"maps"`` cases, of one country or of all at hand."""
     with Path(__file__).with_name("best_known.csv").open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["group"] == group and country in (None, row["country"])]
     return [
@@ -73,10 +93,14 @@ def at_hand(name):
 @cache
 def country_named(name):
     """From the folder of real countries, or else the built-in data set."""
-    return ro.read_country(data_folder() / name) if data_folder() else getattr(ro.instances, name)()
+    if not data_folder():
+        return getattr(ro.instances, name)()
+    boundaries = data_folder() / "boundaries" / f"{name}.geojson"
+    return ro.read_country(data_folder() / name, boundaries=boundaries if boundaries.exists() else None)
 
 
-def _parsed(add_arguments, flags):
+def _parsed(flags, *argument_groups):
     parser = argparse.ArgumentParser()
-    add_arguments(parser)
+    for add_arguments in argument_groups:
+        add_arguments(parser)
     return parser.parse_args(flags.split(), argparse.Namespace(cases=None))

@@ -9,7 +9,7 @@ from scipy import sparse
 import regionopt as ro
 
 
-def extended(plain, seed):
+def extended(plain, seed, *, contact_factors=True):
     """``plain`` with later testing, and strong random stays, worths and contact factors, a fifth of them 0."""
     rng = np.random.default_rng(seed)
 
@@ -20,7 +20,7 @@ def extended(plain, seed):
     trip_worth = plain.country.flows.copy()
     stay_days.data *= factors(stay_days.nnz)
     trip_worth.data *= factors(trip_worth.nnz)
-    contact_factor = factors(len(plain.country))
+    contact_factor = factors(len(plain.country)) if contact_factors else None
     country = replace(plain.country, stay_days=stay_days, trip_worth=trip_worth, contact_factor=contact_factor)
     return ro.Problem(country, plain.state, replace(plain.parameters, days_to_test=4), plain.horizon)
 

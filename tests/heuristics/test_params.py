@@ -8,7 +8,7 @@ import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.memetic.budget import Budget
-from regionopt.heuristics.memetic.operators import LOCAL, RESHAPING, OperatorWheel
+from regionopt.heuristics.memetic.operators import CLOSING, LOCAL, RESHAPING, OperatorWheel
 from regionopt.heuristics.memetic.search import Search
 from regionopt.heuristics.params import (
     AnnealingParams,
@@ -45,7 +45,8 @@ def test_a_bad_setting_is_refused_by_name(settings, given, message):
 
 
 def test_every_factor_belongs_to_an_operator():
-    assert {field.name for field in fields(OperatorParams)} <= {operator.__name__ for operator in LOCAL | RESHAPING}
+    names = {operator.__name__ for operator in LOCAL | CLOSING | RESHAPING}
+    assert {field.name for field in fields(OperatorParams)} <= names
 
 
 def test_operators_are_drawn_by_their_weights_times_their_factors(problem):

@@ -24,7 +24,7 @@ REQUESTS = [
 def solved(case, seeds=SEEDS, **keywords):
     problem = case.problem()
     gamma = case.gamma_factor * problem.gamma_star
-    return [ro.solve(problem, gamma, case.constraints(), seed=seed, **keywords) for seed in seeds]
+    return [ro.solve(problem, gamma, case.constraints(), terms=case.terms(), seed=seed, **keywords) for seed in seeds]
 
 
 def timed(results):

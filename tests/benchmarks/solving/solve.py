@@ -23,8 +23,8 @@ LOUVAIN_SUBREGIONS = 30
 
 def leidenalg_alone(problem, gamma):
     """Leiden on the signed weights of the surrogate, linearised at the half-open country."""
-    first, second, trips = problem.country.pairs
-    weights = problem.horizon * trips - gamma * problem.linearise(np.full(len(trips), 0.5))[1]
+    first, second, _ = problem.country.pairs
+    weights = problem.pair_mobility - gamma * problem.linearise(np.full(len(first), 0.5))[1]
     graph = igraph.Graph(len(problem.country), np.column_stack([first, second]))
     found = leidenalg.find_partition(
         graph, leidenalg.CPMVertexPartition, weights=weights, resolution_parameter=0, seed=0

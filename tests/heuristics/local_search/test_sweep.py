@@ -10,7 +10,7 @@ from regionopt.heuristics.local_search.sweep_state import Origin, Scratch, Sweep
 from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW
 from regionopt.support.arrays import renumber
 from regionopt.support.clock import Clock
-from tests.heuristics.problems import closed_terms
+from tests.heuristics.problems import closed_terms, extended
 
 
 def prepare(search):
@@ -25,29 +25,41 @@ def swept(search, solution, order):
     return state.labels, gains.sum(), state.constraints
 
 
+def mean_error(search, solution, response):
+    """Of the predicted gains of single moves under a feedback ``response``, as shares of the areas' mobility."""
+    arrays = search.data.arrays
+    search.data.arrays = arrays._replace(feedback=arrays.feedback._replace(response=response))
+    errors = []
+    for area in range(search.data.area_count):
+        labels, predicted, _ = swept(search, solution, [area])
+        if predicted:
+            gain = solution.cost(search.weights) - search.start_from(labels, solution).cost(search.weights)
+            errors.append(abs(gain - predicted) / arrays.strength[area])
+    assert len(errors) >= 10
+    return np.mean(errors)
+
+
 @pytest.mark.parametrize(
     "constraints",
     [[], [ro.MinPopulation(9e5), ro.MaxRegions(10)], [ro.MaxPopulation(3e6), ro.MaxTripLoss(0.4), ro.MinMobility(0.8)]],
     ids=str,
 )
-@pytest.mark.parametrize("fixture", ["problem", "uneven"])
-def test_a_moves_predicted_gain_is_its_simulated_gain(request, local_search, constraints, fixture):
-    problem = request.getfixturevalue(fixture)
+@pytest.mark.parametrize("is_uneven", [False, True])
+def test_a_moves_predicted_gain_is_its_simulated_gain(problem, local_search, constraints, is_uneven):
+    if is_uneven:
+        problem = extended(problem, seed=0, contact_factors=False)
     search, solution = prepare(local_search(constraints, 0, problem))
-    arrays = search.data.arrays
+    response = search.data.arrays.feedback.response
+    assert mean_error(search, solution, response) < min(0.002, mean_error(search, solution, 0 * response) / 5)
 
-    def errors():
-        """As shares of the moved area's mobility."""
-        for area in range(len(problem.country)):
-            labels, predicted, _ = swept(search, solution, [area])
-            if predicted:
-                gain = solution.cost(search.weights) - search.start_from(labels, solution).cost(search.weights)
-                yield abs(gain - predicted) / arrays.strength[area]
 
-    with_feedback = list(errors())
-    search.data.arrays = arrays._replace(feedback=arrays.feedback._replace(response=0 * arrays.feedback.response))
-    assert len(with_feedback) >= 10
-    assert np.mean(with_feedback) < min(0.002, np.mean(list(errors())) / 5)
+def test_under_strong_contact_factors_each_area_needs_its_own_response(uneven, local_search):
+    search, solution = prepare(local_search([], 0, uneven))
+    response = search.data.arrays.feedback.response
+    at_mean_factor = np.median(response * uneven.country.population) / uneven.country.population
+    error = mean_error(search, solution, response)
+    assert error < 0.8 * mean_error(search, solution, at_mean_factor)
+    assert error < mean_error(search, solution, 0 * response) / 5
 
 
 @pytest.mark.parametrize("seed", range(3))
