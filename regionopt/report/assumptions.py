@@ -110,10 +110,8 @@ def _forbidden_trips_limit(response: Response, used: Mapping[str, str]) -> Limit
     if "Immunity" not in used:
         left_out.append("vaccination")
     omissions = listing([*left_out, "age"])
-    return Limit(
-        claim,
-        f"A forbidden trip is dropped, {contacts}. Nobody makes another trip instead. The model leaves out {omissions}.",
-    )
+    dropped = f"A forbidden trip is dropped, {contacts}. Nobody makes another trip instead."
+    return Limit(claim, f"{dropped} The model leaves out {omissions}.")
 
 
 def _trips_limit(used: Mapping[str, str]) -> Limit:

@@ -135,7 +135,7 @@ def _curves(
 def _runs(course: object, series: str) -> Floats:
     """People by run and day. An evaluation gives one deterministic run."""
     if isinstance(course, Evaluation):
-        course = simulate(course.problem, course.division, leakage=course.leakage)
+        course = simulate(course.problem, course.division, **course.response)
     if not isinstance(course, Simulation):
         raise InputError(f"epidemic curves need simulations, evaluations or a plan, got {type(course).__name__}")
     return course.curves(series)

@@ -10,20 +10,20 @@ import numpy as np
 import shapely
 
 from regionopt.instances.reading.table import FORMULA
-from regionopt.model import Evaluation
+from regionopt.model import Change, Evaluation
 from regionopt.model.borders import known_borders
 from regionopt.report.geography.atlas import Atlas, rings_of, why_no_map
 from regionopt.report.geography.colouring import CLOSED, PALETTE, colour
 from regionopt.report.geography.layout import Layout, hardest_hit, heads_of
 from regionopt.report.geography.parts import change_legend, closed_legend
 from regionopt.report.geography.region_labels import TEXT_SIZE
-from regionopt.report.key_figures import KeyFigure, advice, key_figures
+from regionopt.report.key_figures import KeyFigure, advice, caveat, key_figures
 from regionopt.report.pictures import Picture
 from regionopt.report.scripts import packed
 from regionopt.report.trade_off import coordinates_of
-from regionopt.results.benefit import Benefit
-from regionopt.results.decision import basis, region_names
+from regionopt.results.decision import region_names
 from regionopt.studies.frontier.result import Frontier
+from regionopt.studies.layout import change_from
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import InputError
 
@@ -72,7 +72,7 @@ class Explorer:
         count: the number of divisions.
         initial: the position of the one that the page opens with.
         key_figures: that division's.
-        basis: in words, what its share of infections prevented assumes.
+        caveat: in words, what its share of infections prevented assumes.
         counts_inner_borders: whether its length of border includes that between closed areas.
         drawing: its map; ``None`` without boundaries.
         packed: the script's data, as gzipped JSON in base 64. templates/data.js lists its keys.
@@ -81,7 +81,7 @@ class Explorer:
     count: int
     initial: int
     key_figures: list[KeyFigure]
-    basis: str
+    caveat: str
     counts_inner_borders: bool
     drawing: Drawing | None
     packed: str
@@ -93,6 +93,8 @@ class Explorer:
         points: Sequence[Evaluation] = shown.points[::-1] if isinstance(shown, Frontier) else [shown]
         initial = _initial_position(points)
         data = _division_data(points)
+        for step, point in zip(data["steps"], points, strict=True):
+            step.update(_change_data(_change_of(point, shown)))
         if plot is not None:
             data["plotPositions"] = plot.locate(coordinates_of(points)).round(_DECIMALS).tolist()
         drawing = None
@@ -102,7 +104,7 @@ class Explorer:
             count=len(points),
             initial=initial,
             key_figures=data["steps"][initial]["keyFigures"],
-            basis=basis(Benefit.of(points[initial], {})),
+            caveat=caveat(points[initial]),
             counts_inner_borders=not points[initial].exempts_closed_areas,
             drawing=drawing,
             packed=packed(data),
@@ -136,6 +138,18 @@ def _division_data(points: Sequence[Evaluation]) -> dict[str, Any]:
         "formula": FORMULA.pattern,
         "steps": steps,
     }
+
+
+def _change_of(point: Evaluation, shown: Evaluation | Frontier) -> Change | None:
+    if isinstance(shown, Frontier):
+        return change_from(shown.near, point)
+    return getattr(shown, "change", None)
+
+
+def _change_data(change: Change | None) -> dict[str, Any]:
+    if change is None or not change.areas:
+        return {"hatched": [], "hatchedLegend": ""}
+    return {"hatched": np.flatnonzero(change.moved).tolist(), "hatchedLegend": change_legend(change)}
 
 
 def _group_names(point: Evaluation) -> dict[int, str]:
@@ -181,8 +195,7 @@ def _add_map(data: dict[str, Any], points: Sequence[Evaluation], initial: int) -
     paths = _area_paths(atlas)
     area_colours = layouts[initial].colours[division.labels]
     areas = [AreaShape(path, palette[number]) for path, number in zip(paths, area_colours, strict=True)]
-    change = getattr(points[initial], "change", None)
-    moved = [] if change is None else np.flatnonzero(change.moved).tolist()
+    initial_step = data["steps"][initial]
     width, height = (max(1, round(_GRID_SIZE * side)) for side in atlas.extent)
     return Drawing(
         width=width,
@@ -192,8 +205,8 @@ def _add_map(data: dict[str, Any], points: Sequence[Evaluation], initial: int) -
         has_ties=any(len(layout.ties) for layout in layouts),
         has_zones=any(point.division.is_closed.any() for point in points),
         closed_legend=closed_legend(division) if division.is_closed.any() else "",
-        moved_path="".join(paths[area] for area in moved),
-        moved_legend=change_legend(change) if change and moved else "",
+        moved_path="".join(paths[area] for area in initial_step["hatched"]),
+        moved_legend=initial_step["hatchedLegend"],
     )
 
 

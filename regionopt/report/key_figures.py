@@ -6,7 +6,7 @@ from typing import NamedTuple
 from regionopt.model import Evaluation
 from regionopt.model.borders import known_borders
 from regionopt.results.benefit import Benefit
-from regionopt.results.decision import prevented_text, share_text
+from regionopt.results.decision import basis, prevented_text, share_text
 from regionopt.results.printable import gamma_text
 from regionopt.studies.frontier.result import FrontierPoint
 from regionopt.support.errors import counted, listing
@@ -36,6 +36,14 @@ def key_figures(point: Evaluation) -> list[KeyFigure]:
         unit = "km of border" if borders.in_km else "borders between areas"
         figures.append(KeyFigure(f"{point.border_km:,.0f}", unit))
     return figures
+
+
+def caveat(point: Evaluation) -> str:
+    """Which trips count, and what the share prevented assumes."""
+    contacts = "a forbidden trip's contacts vanish"
+    if point.substitution:
+        contacts = f"{share_text(point.substitution)} of a forbidden trip's contacts are made at home"
+    return f"Trips are those between areas. The share prevented {basis(Benefit.of(point, {}))}; {contacts}."
 
 
 def advice(point: Evaluation) -> str:

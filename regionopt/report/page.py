@@ -8,15 +8,15 @@ import jinja2
 import pandas as pd
 from jinja2.filters import do_title
 
-from regionopt.cases.fitted_state import FittedState
 from regionopt.model import Country, Evaluation
-from regionopt.report import sections
+from regionopt.report import assumptions, sections
 from regionopt.report.editor import Editor
 from regionopt.report.explorer import Explorer
 from regionopt.report.geography.atlas import why_no_map
 from regionopt.report.scripts import import_map
 from regionopt.results.printable import Printable, problem_of
 from regionopt.results.printable_evaluation import PrintableEvaluation
+from regionopt.studies.compare_bounds.result import BoundsComparison
 from regionopt.studies.fit.result import Fit
 from regionopt.studies.frontier.result import Frontier
 
@@ -57,18 +57,10 @@ def to_html(answer: Printable | Evaluation, *, editable: bool = False) -> str:
     answer = sections.as_printable(answer)
     editor = Editor.of(answer) if editable else None
     problem = problem_of(answer)
-    plot = sections.trade_off(answer)
-    tables = {title: _Table.of(title, frame) for title, frame in answer.tables().items()}
-    benchmarks = tables.pop("Benchmarks", None)
-    explorer = None
-    regions = None
-    zones = None
-    if isinstance(answer, PrintableEvaluation | Frontier):
-        explorer = Explorer.of(answer, plot)
-        regions = tables.pop("Regions", None)
-        zones = tables.pop("Closed areas", None)
-
     country = _country_of(answer)
+    plot = sections.trade_off(answer)
+    explorer = Explorer.of(answer, plot) if isinstance(answer, PrintableEvaluation | Frontier) else None
+
     no_map_reason = None
     maps = []
     if country is not None and (problem is not None or isinstance(answer, Fit)):
@@ -76,27 +68,29 @@ def to_html(answer: Printable | Evaluation, *, editable: bool = False) -> str:
         if no_map_reason is None:
             maps = list(sections.maps(answer, country))
 
+    lead = sections.lead(answer)
+    response = sections.response_of(answer)
     return _templates.get_template("page.html").render(
         title=_title(answer, country),
         problem=problem,
         country=country,
-        headline=answer.headline(),
-        details=answer.details(),
+        lead=lead,
+        compares_methods=isinstance(answer, BoundsComparison),
+        after_lead=[sentence for sentence in answer.headline() if sentence not in lead],
+        details=[sentence for sentence in answer.details() if sentence not in lead],
         warnings=answer.warnings,
         remarks=answer.remarks,
         explorer=explorer,
         editor=editor,
-        fitted=problem is not None and isinstance(problem.start, FittedState),
+        fitted=problem is not None and assumptions.is_fitted(problem),
         no_map_reason=no_map_reason,
         plot=plot,
         by_day=sections.by_day(answer),
         charts=list(sections.charts(answer)),
-        benchmarks=benchmarks,
-        regions=regions,
-        zones=zones,
-        tables=tables.values(),
+        tables={title: _Table.of(title, frame) for title, frame in sections.tables(answer).items()},
         maps=maps,
-        inputs=sections.inputs(problem) if problem else {},
+        inputs=assumptions.inputs(problem, response) if problem else {},
+        limits=assumptions.limits(problem, response) if problem else [],
         seed=getattr(answer, "seed", None),
         version=metadata.version("regionopt"),
     )
@@ -112,7 +106,9 @@ def _country_of(answer: Printable) -> Country | None:
 
 def _title(answer: Printable, country: Country | None) -> str:
     """Such as "Travel regions: United States". Other studies are named after their class."""
-    if isinstance(answer, PrintableEvaluation | Frontier):
+    if isinstance(answer, BoundsComparison):
+        subject = "Exact against heuristic"
+    elif isinstance(answer, PrintableEvaluation | Frontier):
         subject = "Travel regions"
     else:
         words = re.split("(?<=.)(?=[A-Z])", type(answer).__name__)

@@ -6,22 +6,16 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
-from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country, DivisionLike, reproduction_number
 from regionopt.model.reproduction import transmission_probability
 from regionopt.report import style
 from regionopt.studies.sensitivity.result import Sensitivity
-from regionopt.support.arrays import Floats
-from regionopt.support.errors import counted
 
 _SURFACE_SAMPLES = 101
 _MAX_CONTOUR_BANDS = 18
-# Ratios of the most to the fewest infections: above the first the axis is logarithmic, and from the second on it
-# has one tick for each power of ten and not two.
-_LOG_AXIS_RATIO = 10
-_SPARSE_TICKS_RATIO = 100
 
 
 def plot_reproduction_number(
@@ -72,28 +66,19 @@ def plot_reproduction_number(
 
 
 def plot_sensitivity(study: Sensitivity, ax: Axes | None = None) -> Axes:
-    """The base division's infections in each scenario, as steps away from those at the given parameters."""
-    ax = style.chart(ax, f"Infections in {counted(study.problem.horizon, 'day')}", "")
+    """The share of infections that the base division prevents in each scenario, against that at the given parameters.
+
+    Counts of infections would not compare, since scenarios differ in their horizon.
+    """
+    ax = style.chart(ax, "Infections prevented", "")
     rows = np.arange(len(study.scenarios))
-    base = study.base.infections
-    infections = np.array([scenario.kept.infections for scenario in study.scenarios])
-    ax.hlines(rows, base, infections, color=style.BLUE, linewidth=2)
+    base = study.base.prevented_share
+    shares = np.array([scenario.kept.prevented_share for scenario in study.scenarios])
+    ax.hlines(rows, base, shares, color=style.BLUE, linewidth=2)
     base_line = ax.axvline(base, color=style.INK, linewidth=1)
-    (markers,) = ax.plot(infections, rows, "o", color=style.BLUE)
+    (markers,) = ax.plot(shares, rows, "o", color=style.BLUE)
     ax.set_yticks(rows, [style.plain(scenario.name) for scenario in study.scenarios], size=style.SMALL_TEXT)
     ax.set_ylim(len(rows) - 0.5, -0.5)
-    _set_infections_axis(ax, infections)
+    ax.xaxis.set(major_locator=style.round_ticks(5), major_formatter=PercentFormatter(1))
     style.legend(ax, [base_line, markers], ["As given", "One changed"])
     return ax
-
-
-def _set_infections_axis(ax: Axes, infections: Floats) -> None:
-    """Make the x axis logarithmic if the values span a wide range, and linear otherwise."""
-    ratio = infections.max() / infections.min() if infections.min() > 0 else 1.0
-    if ratio > _LOG_AXIS_RATIO:
-        ax.set_xscale("log")
-        multiples = (1, 3) if ratio < _SPARSE_TICKS_RATIO else (1,)
-        ax.xaxis.set(major_locator=LogLocator(subs=multiples, numticks=5), minor_formatter=NullFormatter())
-    else:
-        ax.locator_params("x", nbins=4)
-    ax.xaxis.set_major_formatter(style.thousands())

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import groupby
 
-from regionopt.model import Change
 from regionopt.report.geography.maps import plot_map
 from regionopt.report.pictures import Picture, picture
 from regionopt.results.map_words import map_in_words
@@ -24,7 +23,7 @@ def plan_maps(plan: Plan, size: tuple[float, float]) -> Iterator[Picture]:
         period = plan.periods[run[0]]
         last_day = (run[-1] + 1) * days
         sentences = [map_in_words(period, advice=False)]
-        change = _change_before(plan, run[0])
+        change = plan.changes[run[0]]
         if change is not None:
             sentences.append(f"At its start, {change.in_words()}.")
         if count == MAX_MAPS < len(runs):
@@ -32,10 +31,3 @@ def plan_maps(plan: Plan, size: tuple[float, float]) -> Iterator[Picture]:
             sentences.append(f"Not drawn: {omitted}, from day {last_day + 1:,}. divisions.csv has them all.")
         title = f"Days {run[0] * days + 1:,} to {last_day:,}"
         yield picture(title, " ".join(sentences), partial(plot_map, period, change=change), size)
-
-
-def _change_before(plan: Plan, position: int) -> Change | None:
-    if position == 0:
-        return None
-    period = plan.periods[position]
-    return Change.between(plan.periods[position - 1].division, period.division, closed_areas=period.exempts_closed_areas)

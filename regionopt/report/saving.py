@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 
 from regionopt.instances.writing import replacing, write_table
-from regionopt.model import Evaluation
+from regionopt.model import Change, Division, Evaluation
 from regionopt.report.editor import require_editable
 from regionopt.report.geography.atlas import why_no_map
 from regionopt.report.geography.geojson import to_geojson, zones_to_geojson
 from regionopt.report.page import to_html
-from regionopt.report.sections import as_printable, evaluation_of
+from regionopt.report.sections import as_printable, change_of, evaluation_of
 from regionopt.results.printable import Printable
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.support.errors import InputError, RegionoptError, listing
@@ -42,7 +42,7 @@ def save(answer: Printable | Evaluation, folder: str | os.PathLike[str], *, edit
     evaluation = evaluation_of(printable)
     if evaluation is not None:
         tables["division.csv"] = PrintableEvaluation.of(evaluation, seconds=0.0).to_frame()
-        renderers |= _geojson_renderers(evaluation)
+        renderers |= _geojson_renderers(evaluation.division, change_of(printable))
 
     paths = [destination / name for name in ["result.json", *renderers, *tables]]
     for path in paths:
@@ -53,11 +53,9 @@ def save(answer: Printable | Evaluation, folder: str | os.PathLike[str], *, edit
     return paths
 
 
-def _geojson_renderers(evaluation: Evaluation) -> dict[str, Callable[[], str]]:
-    division = evaluation.division
+def _geojson_renderers(division: Division, change: Change | None) -> dict[str, Callable[[], str]]:
     if why_no_map(division.country):
         return {}
-    change = getattr(evaluation, "change", None)
     renderers = {"regions.geojson": lambda: _json(to_geojson(division, change=change))}
     if division.is_closed.any():
         renderers[_ZONES_FILE] = lambda: _json(zones_to_geojson(division))

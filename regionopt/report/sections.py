@@ -1,18 +1,30 @@
-"""What a page shows for each kind of answer."""
+"""What a page shows for each kind of answer.
+
+A new table belongs in the answer's ``tables()``, a new map in ``maps`` and a new figure in ``charts``. The template
+places them all.
+"""
 
 from collections.abc import Iterator
 from functools import partial
 
+import pandas as pd
+
+from regionopt.constraints.protocol import in_words
 from regionopt.heuristics import benchmark_divisions
-from regionopt.model import Country, Division, Evaluation, Problem
+from regionopt.model import Change, Country, Division, Evaluation
+from regionopt.model.response import Response
+from regionopt.report import bounds_page
 from regionopt.report.bounds_figure import plot_bounds
 from regionopt.report.curves import plot_concentration, plot_epidemic
 from regionopt.report.fit_figures import plot_fit, plot_fit_by_area, plot_reporting_rates
-from regionopt.report.geography.atlas import Atlas
+from regionopt.report.geography.atlas import Atlas, why_no_map
 from regionopt.report.geography.maps import plot_infection_density, plot_map, plot_trips_lost
 from regionopt.report.parameters import plot_reproduction_number, plot_sensitivity
 from regionopt.report.pictures import Picture, picture
+from regionopt.report.plan_maps import plan_maps
 from regionopt.report.trade_off import Plottable, plot_trade_off
+from regionopt.results import decision
+from regionopt.results.map_words import map_in_words
 from regionopt.results.printable import Printable
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.result import Result
@@ -24,13 +36,11 @@ from regionopt.studies.plan import Plan
 from regionopt.studies.sensitivity.result import Sensitivity
 from regionopt.studies.simulate.result import Simulation
 from regionopt.studies.sweep import Sweep
-from regionopt.support.errors import InputError, counted
+from regionopt.support.errors import InputError
 
 # In inches.
 _SQUARE = (5.6, 5.4)
 _COLOUR_BAR_HEIGHT = 0.8
-
-_MAX_PERIODS_MAPPED = 6
 
 
 def as_printable(answer: Printable | Evaluation) -> Printable:
@@ -49,6 +59,45 @@ def evaluation_of(answer: Printable) -> Evaluation | None:
     return answer if isinstance(answer, Evaluation) else None
 
 
+def change_of(answer: Printable) -> Change | None:
+    """How an answer's one division differs from the division in force, if it was given one."""
+    return getattr(answer, "change", None)
+
+
+def response_of(answer: Printable) -> Response:
+    """The response under which an answer's figures were computed."""
+    evaluation = evaluation_of(answer)
+    if isinstance(answer, Frontier | Sweep):
+        evaluation = answer.points[0]
+    if isinstance(answer, Plan):
+        evaluation = answer.periods[0]
+    return Response() if evaluation is None else Response(**evaluation.response)
+
+
+def lead(answer: Printable) -> list[str]:
+    """The sentences that open the page. Those of the headline that can wait come below the map."""
+    if isinstance(answer, BoundsComparison):
+        return bounds_page.finding(answer)
+    can_wait = []
+    if isinstance(answer, PrintableEvaluation) and not _loses_to_provinces(answer):
+        can_wait = decision.alternative_in_words(answer)
+    if isinstance(answer, Frontier):
+        can_wait = [in_words(answer.constraints, answer.problem.country)]
+    return [sentence for sentence in answer.headline() if sentence not in can_wait]
+
+
+def _loses_to_provinces(evaluation: Evaluation) -> bool:
+    column = decision.province_column(evaluation.problem.country)
+    return column is not None and decision.evaluated_alike(evaluation, column).dominates(evaluation)
+
+
+def tables(answer: Printable) -> dict[str, pd.DataFrame]:
+    """The answer's tables of text, by title."""
+    if isinstance(answer, BoundsComparison):
+        return {**answer.tables(), "Sub-regions": bounds_page.subregion_table(answer)}
+    return answer.tables()
+
+
 def trade_off(answer: Printable) -> Picture | None:
     """The trade-off plot, for answers that have one."""
     if not isinstance(answer, PrintableEvaluation | Frontier | Sweep):
@@ -57,10 +106,10 @@ def trade_off(answer: Printable) -> Picture | None:
     if not isinstance(answer, Result | Frontier):
         # These answers bring no benchmarks of their own.
         problem = answer.problem
-        leakage = answer.leakage if isinstance(answer, Evaluation) else 0.0
+        response = vars(response_of(answer))
         divisions = benchmark_divisions(problem)
-        shown.append({name: problem.evaluate(division, leakage=leakage) for name, division in divisions.items()})
-    caption = "Lower and further right is better. The benchmarks are divisions that need no optimising."
+        shown.append({name: problem.evaluate(division, **response) for name, division in divisions.items()})
+    caption = "Lower and further right is better. The benchmarks and rival rules need no optimising."
     return picture("Trips against infections", caption, partial(plot_trade_off, shown), _SQUARE)
 
 
@@ -70,11 +119,11 @@ def by_day(answer: Printable) -> Picture | None:
         return None
     problem = answer.problem
     courses = {
-        "These regions": answer,
+        "This division": answer,
         "No restrictions": problem.evaluate(Division.open(problem.country)),
-        "No travel at all": problem.evaluate(Division.closed(problem.country)),
+        "No travel at all": problem.evaluate(Division.closed(problem.country), substitution=answer.substitution),
     }
-    caption = "What lies between “No restrictions” and “These regions” is prevented."
+    caption = "What lies between “No restrictions” and “This division” is prevented."
     return picture("Infections by day", caption, partial(plot_epidemic, courses, series="new_infections"), _SQUARE)
 
 
@@ -86,6 +135,9 @@ def charts(answer: Printable) -> Iterator[Picture]:
     if isinstance(answer, BoundsComparison):
         caption = "What each method reaches, and what is proved to be out of reach."
         yield picture("Methods and bounds", caption, partial(plot_bounds, answer), _SQUARE)
+        country = answer.problem.country
+        if answer.subregion_solution and not why_no_map(country):
+            yield _region_map("The exact solver's division", answer.subregion_solution.evaluation, _map_size(country))
     if isinstance(answer, Concentration):
         caption = "Of the exposed and infectious people that the reported cases imply."
         yield picture("Concentration over time", caption, partial(plot_concentration, answer))
@@ -94,10 +146,10 @@ def charts(answer: Printable) -> Iterator[Picture]:
         caption = "Each week is predicted from the state that the weeks before it left."
         yield picture("Fitted against reported", caption, partial(plot_fit_by_area, answer))
     if isinstance(answer, Sensitivity):
-        caption = "The base division, with one parameter changed at a time."
-        yield picture("Infections in each scenario", caption, partial(plot_sensitivity, answer))
+        caption = "The base division, with one assumption changed at a time."
+        yield picture("The benefit in each scenario", caption, partial(plot_sensitivity, answer), _SQUARE)
         draw = partial(plot_reproduction_number, answer.problem.country, parameters=answer.problem.parameters)
-        yield picture("Reproduction number", "Without restrictions. Below 1 the epidemic shrinks.", draw)
+        yield picture("Reproduction number", "Without restrictions. Below 1 the epidemic shrinks.", draw, _SQUARE)
 
 
 def maps(answer: Printable, country: Country) -> Iterator[Picture]:
@@ -108,16 +160,14 @@ def maps(answer: Printable, country: Country) -> Iterator[Picture]:
         caption = "A high rate may also be transmission that the flows do not explain."
         yield picture("Reporting rates", caption, partial(plot_reporting_rates, answer), size)
     if isinstance(answer, Plan):
-        days = answer.problem.horizon
-        for number, period in enumerate(answer.periods[:_MAX_PERIODS_MAPPED]):
-            yield _region_map(f"Days {number * days + 1} to {(number + 1) * days}", period, size)
+        yield from plan_maps(answer, size)
     if isinstance(answer, PrintableEvaluation | Frontier):
         # The explorer shows their regions.
         division = None if evaluation is None else evaluation.division
         draw = partial(plot_infection_density, answer.problem, division=division)
         yield picture("Where the infections are", "People who are exposed or infectious on the first day.", draw, size)
     elif evaluation is not None:
-        yield _region_map("Map", evaluation, size)
+        yield _region_map("Map", evaluation, size, change_of(answer))
     if evaluation is not None:
         caption = "The share of the trips to and from each area that the borders stop."
         yield picture("Who loses trips", caption, partial(plot_trips_lost, evaluation), size)
@@ -130,26 +180,5 @@ def _map_size(country: Country) -> tuple[float, float]:
     return width, min(max_height, width * map_height / map_width + _COLOUR_BAR_HEIGHT)
 
 
-def _region_map(title: str, evaluation: Evaluation, size: tuple[float, float]) -> Picture:
-    caption = f"{counted(evaluation.division.region_count, 'region')}. Dotted lines join the pieces of one region."
-    return picture(title, caption, partial(plot_map, evaluation), size)
-
-
-def inputs(problem: Problem) -> dict[str, str]:
-    """What the model was given, in words."""
-    country = problem.country
-    parameters = problem.parameters
-    transmission = f"{100 * problem.transmission_probability:.3g}%"
-    if parameters.transmission_probability is None:
-        transmission += f", set so that R is {parameters.reproduction_number:g} without restrictions"
-    return {
-        "Country": f"{counted(len(country), 'area')}, {country.population.sum():,.0f} people, "
-        f"{country.daily_trips:,.0f} trips a day between areas",
-        "Start": f"{problem.state.name}: {problem.state.infected.sum():,.0f} people exposed or infectious",
-        "Horizon": counted(problem.horizon, "day"),
-        "Contacts": f"{parameters.contact_rate:g} a day, {parameters.local_fraction:.0%} of them in one's own area",
-        "Chance that a contact infects": transmission,
-        "Course of an infection": f"{parameters.latent_period:g} days latent, "
-        f"then {parameters.infectious_period:g} days infectious",
-        "Tested, and then staying home": f"{parameters.tested_fraction:.1%} of infectious people",
-    }
+def _region_map(title: str, evaluation: Evaluation, size: tuple[float, float], change: Change | None = None) -> Picture:
+    return picture(title, map_in_words(evaluation, advice=False), partial(plot_map, evaluation, change=change), size)

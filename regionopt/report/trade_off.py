@@ -14,7 +14,10 @@ from matplotlib.ticker import PercentFormatter
 from regionopt.model import Evaluation
 from regionopt.report import style
 from regionopt.report.labels import label_points
+from regionopt.results.decision import column_noun
+from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.result import Result
+from regionopt.results.rivals import INCIDENCE_THRESHOLD, LESS_TRAVEL
 from regionopt.studies.frontier.result import Frontier
 from regionopt.studies.sweep import Sweep
 from regionopt.support.arrays import Floats
@@ -28,12 +31,28 @@ _MAX_NAME_LENGTH = 20
 _MAX_MARKERS = 60
 _SWEEP_MARKERS = {"mobility": "s", "adaptive": "^"}
 _SWEEP_COLOURS = {"mobility": style.GREEN, "adaptive": style.ORANGE}
+# Benchmarks whose names start like this crowd one corner, so they share an entry of the legend and get no labels.
+_ISOLATION_PREFIX = "isolate "
 # The y axis ends at this multiple of the most infections.
 _AXIS_HEADROOM = 1.1
 # As shares of the axes' height: the gap below the legend, and the least that is left for the data below it.
 _LEGEND_GAP = 0.04
 _MIN_DATA_HEIGHT = 0.5
 _CURVE_SAMPLES = 300
+
+
+class _RivalStyle(NamedTuple):
+    colour: str
+    dashes: str
+    marker: str
+
+
+_RIVAL_STYLES = {
+    INCIDENCE_THRESHOLD: _RivalStyle(style.PURPLE, "-", "v"),
+    LESS_TRAVEL: _RivalStyle(style.GREY, ":", "d"),
+}
+# For a threshold by province, or by another column.
+_GROUP_THRESHOLD_STYLE = _RivalStyle(style.SKY, "-.", "P")
 
 
 class _Arrow(NamedTuple):
@@ -49,30 +68,45 @@ class _Contents:
     results: list[Evaluation] = field(default_factory=list)
     curves: list[Frontier | Sweep] = field(default_factory=list)
     arrows: list[_Arrow] = field(default_factory=list)
+    rival_points: dict[str, list[Evaluation]] = field(default_factory=dict)
+    rival_curves: dict[str, Floats] = field(default_factory=dict)
 
     def add(self, answer: Plottable) -> None:
-        """Add an answer, with the benchmarks and sweeps that it brings."""
+        """Add an answer, with the benchmarks, sweeps and rivals that it brings."""
         if isinstance(answer, Frontier):
             self.curves += [answer, *answer.sweeps]
             self.benchmarks |= {match.name: match.benchmark for match in answer.benchmarks}
+            for name, curve in answer.rival_curves.groupby("name", sort=False):
+                self.rival_curves[str(name)] = curve[["mobility_share", "infections"]].to_numpy()
         elif isinstance(answer, Sweep):
             self.curves.append(answer)
-        elif isinstance(answer, Result):
-            self.results.append(answer)
-            self.benchmarks |= {name: other.evaluation for name, other in answer.compared.items()}
         elif isinstance(answer, Evaluation):
-            self.results.append(answer)
+            self._add_result(answer)
         elif isinstance(answer, Mapping):
             self.benchmarks.update(answer)
         else:
             kind = type(answer).__name__
             raise InputError(f"a trade-off plot shows results, frontiers, sweeps and evaluations, got {kind}")
 
+    def _add_result(self, answer: Evaluation) -> None:
+        self.results.append(answer)
+        if isinstance(answer, Result):
+            self.benchmarks |= {name: other.evaluation for name, other in answer.compared.items()}
+        if isinstance(answer, PrintableEvaluation):
+            for rival in answer.rivals:
+                self.rival_points.setdefault(rival.name, []).append(rival.evaluation)
+
+    def lines(self) -> list[Floats]:
+        """The vertices of each curve."""
+        return [*(coordinates_of(curve.points) for curve in self.curves), *self.rival_curves.values()]
+
     def evaluations(self) -> list[Evaluation]:
-        """Every point of the plot."""
+        """Every point of the plot, but for those on the rivals' curves."""
         evaluations = [*self.benchmarks.values(), *self.results]
         for curve in self.curves:
             evaluations += curve.points
+        for rivals in self.rival_points.values():
+            evaluations += rivals
         for arrow in self.arrows:
             evaluations += arrow
         return evaluations
@@ -87,8 +121,8 @@ def plot_trade_off(
     """Infections against the share of trips kept; lower and further right is better.
 
     Args:
-        answers: one or a list of: a frontier (with its benchmarks and η and ζ curves), a result (with its benchmarks),
-            a sweep, an evaluation, or a mapping from name to evaluation (shown as benchmarks).
+        answers: one or a list of: a frontier (with its benchmarks, and the η, ζ and rivals' curves), a result (with its
+            benchmarks and rivals), a sweep, an evaluation, or a mapping from name to evaluation (shown as benchmarks).
         ax: where to draw; by default a new figure.
         arrows: pairs of a start and the result that was reached from it.
     """
@@ -99,24 +133,23 @@ def plot_trade_off(
     if not evaluations or not all(isinstance(evaluation, Evaluation) for evaluation in evaluations):
         raise InputError("a trade-off plot needs one or more evaluations, as from problem.evaluate()")
 
-    ax = _chart(ax, evaluations)
+    obstacles = np.vstack([coordinates_of(evaluations), *map(_samples_along, contents.lines())])
+    ax = _chart(ax, obstacles, evaluations[0].problem.horizon)
     for curve in contents.curves:
         _draw_curve(ax, curve)
     if contents.arrows:
         _draw_arrows(ax, contents.arrows)
     if contents.results:
         _draw_results(ax, contents.results)
-    benchmark_points = coordinates_of(contents.benchmarks.values())
-    if contents.benchmarks:
-        ax.plot(*benchmark_points.T, "x", color=style.INK, ms=6, mew=1.6, label="Benchmarks", zorder=6)
+    _draw_rivals(ax, contents)
+    labelled = _draw_benchmarks(ax, contents.benchmarks)
 
-    long_names = [name for name in contents.benchmarks if len(name) > _MAX_NAME_LENGTH]
+    long_names = [name for name in labelled if len(name) > _MAX_NAME_LENGTH]
     letters = dict(zip(long_names, ascii_uppercase, strict=False))
     legend = _draw_legend(ax, letters)
-    obstacles = np.vstack([coordinates_of(evaluations), *map(_samples_along, contents.curves)])
     _make_room_for(legend, ax, obstacles)
-    labels = [letters.get(name, name) for name in contents.benchmarks]
-    label_points(ax, benchmark_points, labels, obstacles, legend)
+    labels = [letters.get(name, name) for name in labelled]
+    label_points(ax, coordinates_of(labelled.values()), labels, obstacles, legend)
     return ax
 
 
@@ -126,9 +159,10 @@ def coordinates_of(evaluations: Iterable[Evaluation]) -> Floats:
     return np.array(rows).reshape(-1, 2)
 
 
-def _chart(ax: Axes | None, evaluations: list[Evaluation]) -> Axes:
-    ax = style.chart(ax, "Trips kept", f"Infections in {counted(evaluations[0].problem.horizon, 'day')}")
-    top = _AXIS_HEADROOM * max(evaluation.infections for evaluation in evaluations)
+def _chart(ax: Axes | None, points: Floats, horizon: int) -> Axes:
+    ax = style.chart(ax, "Trips between areas kept", f"Infections in {counted(horizon, 'day')}")
+    _, infections = points.T
+    top = _AXIS_HEADROOM * infections.max()
     ax.set(xlim=(-0.03, 1.03), ylim=(0, top or 1))
     ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     ax.yaxis.set_major_formatter(style.thousands())
@@ -146,13 +180,39 @@ def _draw_curve(ax: Axes, curve: Frontier | Sweep) -> None:
         ax.plot(x, y, marker=marker, color=colour, linewidth=0.9, ms=4, label=f"{curve.name} ({curve.symbol})")
 
 
+def _draw_rivals(ax: Axes, contents: _Contents) -> None:
+    """A line for each rival's curve, and markers at the results' trips. The legend names each rival once."""
+    for name in {**contents.rival_curves, **contents.rival_points}:
+        colour, dashes, marker = _RIVAL_STYLES.get(name, _GROUP_THRESHOLD_STYLE)
+        label: str | None = column_noun(name[0].upper() + name[1:])
+        if name in contents.rival_curves:
+            x, y = contents.rival_curves[name].T
+            ax.plot(x, y, color=colour, linestyle=dashes, linewidth=1.6, label=label, zorder=2.5)
+            label = None
+        if name in contents.rival_points:
+            x, y = coordinates_of(contents.rival_points[name]).T
+            ax.plot(x, y, marker, color=colour, ms=8, mec="white", mew=0.5, label=label, zorder=5.5)
+
+
+def _draw_benchmarks(ax: Axes, benchmarks: Mapping[str, Evaluation]) -> dict[str, Evaluation]:
+    """Mark the benchmarks, and return those that need a label."""
+    isolations = [other for name, other in benchmarks.items() if name.startswith(_ISOLATION_PREFIX)]
+    labelled = {name: other for name, other in benchmarks.items() if not name.startswith(_ISOLATION_PREFIX)}
+    if labelled:
+        ax.plot(*coordinates_of(labelled.values()).T, "x", color=style.INK, ms=6, mew=1.6, label="Benchmarks", zorder=6)
+    if isolations:
+        label = "Isolating one area or group"
+        ax.plot(*coordinates_of(isolations).T, "o", color=style.INK, mfc="white", ms=4, label=label, zorder=6)
+    return labelled
+
+
 def _draw_arrows(ax: Axes, arrows: list[_Arrow]) -> None:
-    properties = {"arrowstyle": "-|>", "color": style.PURPLE, "linewidth": 1.1, "shrinkA": 2, "shrinkB": 3}
+    properties = {"arrowstyle": "-|>", "color": style.VERMILION, "linewidth": 1.1, "shrinkA": 2, "shrinkB": 3}
     for arrow in arrows:
         start, end = coordinates_of(arrow)
         ax.annotate("", tuple(end), tuple(start), arrowprops=properties, zorder=4)
     ends = coordinates_of(arrow.end for arrow in arrows)
-    ax.plot(*ends.T, "D", color=style.PURPLE, ms=4, label="Optimised from a start", zorder=4)
+    ax.plot(*ends.T, "D", color=style.VERMILION, ms=4, label="Optimised from a start", zorder=4)
 
 
 def _draw_results(ax: Axes, results: list[Evaluation]) -> None:
@@ -198,9 +258,8 @@ def _make_room_for(legend: Legend, ax: Axes, points: Floats) -> None:
     ax.set_ylim(top=max(top, highest_below_legend / data_height))
 
 
-def _samples_along(curve: Frontier | Sweep) -> Floats:
+def _samples_along(vertices: Floats) -> Floats:
     """Points interpolated along a curve's line."""
-    vertices = coordinates_of(curve.points)
     positions = np.arange(len(vertices))
     samples = np.linspace(0, len(vertices) - 1, _CURVE_SAMPLES)
     return np.column_stack([np.interp(samples, positions, coordinate) for coordinate in vertices.T])

@@ -32,6 +32,22 @@ def test_the_trade_off_plot_holds_the_frontier_curves_benchmarks_and_arrows(prob
     assert (arrow.xyann, arrow.xy) == ((start.mobility_share, start.infections), (end.mobility_share, end.infections))
 
 
+def test_a_frontier_has_the_rivals_curves(problem, ax):
+    lines = lines_of(report.plot_trade_off(peeled_frontier(problem, 4), ax))
+    for share, infections in lines["Less travel everywhere"]:
+        assert problem.evaluate("closed", leakage=min(share, 1)).infections == pytest.approx(infections)
+    ends = np.array([[1, problem.open_infections], [0, problem.closed_infections]])
+    assert lines["Incidence threshold"][[0, -1]] == pytest.approx(ends)
+    assert len(lines["Incidence threshold by province"]) > 2
+
+
+def test_a_result_has_a_marker_for_each_rival(result, ax):
+    lines = lines_of(report.plot_trade_off(result, ax))
+    assert len(result.rivals) == 3
+    for rival in result.rivals:
+        assert lines[rival.name.capitalize()].tolist() == [[rival.mobility_share, rival.infections]]
+
+
 def test_the_dashed_line_joins_outcomes_of_the_results_cost(result, ax):
     share, infections = lines_of(report.plot_trade_off(result, ax))["Same cost; above it costs more"].T
     assert (1 - share) * result.problem.open_mobility + result.gamma * infections == pytest.approx([result.cost] * 2)
@@ -49,7 +65,9 @@ def test_the_dashed_line_says_which_terms_it_leaves_out(problem, ax):
 def test_the_benchmarks_names_do_not_overlap(result, ax):
     report.plot_trade_off(result, ax).figure.draw_without_rendering()
     boxes = [Text.get_window_extent(text) for text in ax.texts]
-    assert len(boxes) == len(result.compared)
+    isolations = [name for name in result.compared if name.startswith("isolate ")]
+    assert len(lines_of(ax)["Isolating one area or group"]) == len(isolations) > 1
+    assert len(boxes) == len(result.compared) - len(isolations)
     assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
 
 
@@ -81,6 +99,12 @@ def test_the_epidemic_curve_follows_the_trajectory(problem, ax):
     report.plot_epidemic(problem.evaluate("province", leakage=0.2), ax)
     days = problem.trajectory("province", leakage=0.2).groupby("day").sum()
     assert ax.lines[0].get_ydata() == pytest.approx((days.infectious_tested + days.infectious_untested).to_numpy())
+
+
+def test_the_epidemic_curve_follows_the_whole_response(result, ax):
+    evaluation = result.problem.evaluate(result.division, leakage=0.1, substitution=0.5, closed_factor=0.3)
+    (line,) = report.plot_epidemic(evaluation, ax, series="infections").lines
+    assert line.get_ydata()[-1] == pytest.approx(evaluation.infections)
 
 
 def test_random_runs_show_their_median_and_bands(problem, ax):

@@ -92,6 +92,16 @@ def test_a_change_is_hatched(chromium, result, tmp_path):
     assert chromium.text("#legend-moved").startswith(f"Changes region: {change.areas} areas")
 
 
+def test_a_frontiers_hatching_follows_the_slider(chromium, frontier, tmp_path):
+    report.save(replace(frontier, near=frontier.points[0].division), tmp_path)
+    chromium.open(tmp_path).press("#slider", "End")
+    assert chromium.text("#legend-moved") == ""
+    chromium.press("#slider", "ArrowLeft")
+    assert chromium.text("#legend-moved").startswith(
+        f"Changes region: {len(frontier.points[1].division.closed_areas)} "
+    )
+
+
 def test_without_scripts_the_map_and_tables_are_still_there(chromium, result, result_folder):
     page = chromium.open(result_folder, java_script_enabled=False).page
     assert page.locator("#areas path[fill^='#']").count() == len(result.problem.country)
@@ -101,7 +111,7 @@ def test_without_scripts_the_map_and_tables_are_still_there(chromium, result, re
 
 def test_the_slider_starts_at_gamma_star_and_its_choice_outlasts_a_reload(tab, frontier, frontier_folder):
     assert_shows(tab.open(frontier_folder), frontier.best_for(frontier.problem.gamma_star))
-    assert "assumes that half of all contacts come from travel" in tab.text("#panel")
+    assert "assumes that half of all contacts come from travel" in tab.text("#caveat")
     for key, point in [("End", 0), ("ArrowLeft", 1), ("Home", -1), ("ArrowRight", -2)]:
         tab.press("#slider", key)
         assert_shows(tab, frontier.points[point])

@@ -31,6 +31,14 @@ def test_the_assumptions_name_the_options_that_are_used_and_no_others():
     assert all(limit in plain and limit not in page for limit in PLAIN_LIMITS)
 
 
+def test_the_provinces_stay_in_the_lead_only_if_they_do_better_on_both():
+    problem = ro.Problem(grid(4, 1))
+    for labels, is_beaten in [([0, 0, 1, 0], True), ([0, 1, 1, 1], False)]:
+        answer = sections.as_printable(problem.evaluate(np.array(labels)))
+        assert problem.evaluate("half").dominates(answer) == is_beaten
+        assert any("Closing every half border" in sentence for sentence in sections.lead(answer)) == is_beaten
+
+
 def test_the_benchmarks_in_the_plot_share_the_answers_response():
     problem = ro.Problem(grid(3, 2))
     response = {"leakage": 0.1, "substitution": 0.5, "closed_factor": 0.3}
@@ -58,9 +66,12 @@ def plan():
 
 def test_every_division_of_a_plan_is_mapped_with_its_change(plan):
     maps = list(sections.maps(plan, plan.problem.country))
-    assert [one.title for one in maps] == ["Days 1 to 20", *(f"Days {day + 1} to {day + 10}" for day in range(20, 80, 10))]
+    assert [one.title for one in maps] == [
+        "Days 1 to 20",
+        *(f"Days {day + 1} to {day + 10}" for day in range(20, 80, 10)),
+    ]
     assert [any(layer.get_hatch() for layer in one.ax.collections) for one in maps] == [False, *[True] * 6]
-    assert "1 area with 49,970 people changes region" in maps[1].caption
+    assert "2 areas with 99,950 people change region" in maps[1].caption
 
 
 def test_a_plan_with_too_many_divisions_says_which_are_not_drawn(plan, monkeypatch):

@@ -55,7 +55,7 @@ def plot_map(division: Evaluation | Division, ax: Axes | None = None, *, change:
     fills = np.array([colour(number) for number in layout.colours])
     _draw_areas(ax, atlas, facecolors=fills[regions.labels], edgecolors="#ffffff88")
     _draw_borders(ax, atlas, regions)
-    _draw_ties(ax, atlas, layout.ties)
+    ties = _draw_ties(ax, atlas, layout.ties)
 
     legend: dict[str, Artist] = {}
     if regions.is_closed.any():
@@ -65,6 +65,8 @@ def plot_map(division: Evaluation | Division, ax: Axes | None = None, *, change:
     if marked is not None:
         name = style.plain(regions.country.names[marked], _MAX_NAME_LENGTH)
         legend[f"Most infected: {name}"] = _draw_star(ax, atlas.anchors[marked])
+    if len(layout.ties):
+        legend["Joins the pieces of one region"] = ties
     if legend:
         _draw_legend(ax, legend)
     _draw_labels(ax, atlas, layout.labels, regions.is_closed)
@@ -171,11 +173,13 @@ def _draw_borders(ax: Axes, atlas: Atlas, regions: Division) -> None:
     ax.add_collection(lines, autolim=False)
 
 
-def _draw_ties(ax: Axes, atlas: Atlas, ties: Ints) -> None:
+def _draw_ties(ax: Axes, atlas: Atlas, ties: Ints) -> Artist:
     segments = atlas.anchors[ties]
-    ax.add_collection(LineCollection(list(segments), colors=style.INK, linewidths=0.9, linestyles=":"), autolim=False)
+    lines = LineCollection(list(segments), colors=style.INK, linewidths=0.9, linestyles=":")
+    ax.add_collection(lines, autolim=False)
     x, y = segments.reshape(-1, 2).T
     ax.plot(x, y, "o", color=style.INK, ms=2.4, mew=0)
+    return lines
 
 
 def _hatch(ax: Axes, atlas: Atlas, areas: Bools) -> Artist:

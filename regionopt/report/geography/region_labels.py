@@ -31,8 +31,10 @@ _MIN_MAP_HEIGHT = 0.1
 # The candidates: first the one on the anchor, then one for each gap in each direction.
 _ON_ANCHOR = 0
 _DIRECTIONS = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)])
-_GAPS = np.array([0.011, 0.022, 0.04, 0.07, 0.11, 0.16, 0.22])
+_GAPS = np.array([0.013, 0.022, 0.04, 0.07, 0.11, 0.16, 0.22])
 _LEADER_SAMPLES = 12
+# A shorter leader would read as a minus sign, so only its dot is drawn.
+_MIN_LEADER_LENGTH = 0.024
 # The points at which the land under a label is looked up, in halves of its width and height from its centre.
 _LAND_SAMPLES = np.array(list(itertools.product(np.linspace(-1, 1, 7), (-0.6, 0.6))))
 
@@ -140,7 +142,9 @@ class _Placer:
             return None
         self._labels += candidates[best]
         self._leader_points = np.vstack([self._leader_points, leaders[best]])
-        leader = _rounded(leader_ends[best] - anchor) if lengths[best] else None
+        leader = None
+        if lengths[best]:
+            leader = _rounded(leader_ends[best] - anchor) if lengths[best] > _MIN_LEADER_LENGTH else [0.0, 0.0]
         offset = centres[best] - anchor
         alignment = _alignment(offset[0], half_size[0])
         offset[0] += ALIGNMENT_POINTS[alignment] * half_size[0]

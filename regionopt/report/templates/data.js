@@ -14,6 +14,7 @@
 //     heads                 each region's most populous area, which identifies it
 //     groupNames            by head, the name of each region that is not called after its head
 //     movedGaps, newHeads   the areas whose head differs from the step before, as gaps between them, and their heads
+//     hatched               the areas that change region from a division in force; `hatchedLegend` says so
 //     colours*              each region's position in the palette
 //     ties*                 pairs of areas that join the pieces of a region
 //     labels*               [area, text, offset, leader, alignment], as `Label` in region_labels.py

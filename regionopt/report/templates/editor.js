@@ -26,7 +26,6 @@ const model = await unpack(byId("model").textContent);
 const { data, map, searchBox } = explorer;
 const [step] = data.steps;
 const proposal = score(explorer.division);
-const proposedHatching = map?.hatching;
 const draft = new Draft(proposal.division.labels);
 const editedMap = new EditedMap(proposal.division, step);
 const brush = new Brush(draft, model, { onPaint: showStroke, onFinish: showDraft });
@@ -55,7 +54,6 @@ function showDraft() {
     showEdited(outcome, moved);
   } else {
     explorer.show(proposal.division, step);
-    map?.hatch(proposedHatching);
   }
   document.body.classList.toggle("edited", moved.length > 0);
   showComparison(model, proposal, outcome);
@@ -73,8 +71,9 @@ function showEdited(outcome, moved) {
     ...editedMap.annotations(outcome.division),
     keyFigures: keyFigures(outcome, step.keyFigures),
     advice: `${legend}.${broken}`,
+    hatched: moved,
+    hatchedLegend: legend,
   });
-  map?.hatch({ path: map.pathOf(moved), legend });
 }
 
 // The map paints, and the place that was found can be moved, once a destination is chosen.

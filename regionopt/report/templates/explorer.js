@@ -23,12 +23,13 @@ export class Explorer {
     window.addEventListener("afterprint", () => byId("every-place").replaceChildren());
   }
 
-  // `step` is one of the data's, or has the same `keyFigures`, `advice`, `ties` and `labels`.
+  // `step` is one of the data's, or has the same `keyFigures`, `advice`, `hatched`, `hatchedLegend`, `ties` and `labels`.
   show(division, step) {
     this.division = division;
     setChildren(byId("figures"), step.keyFigures.map(keyFigure));
     byId("advice").textContent = step.advice;
     this.map?.show(division, step);
+    this.map?.hatch(step.hatched, step.hatchedLegend);
     this.searchBox.show(division);
     this.regionTable.show(division.regions);
     this.zoneTable.show(division.zones);

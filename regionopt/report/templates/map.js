@@ -38,13 +38,8 @@ export class RegionMap {
     this.viewport.setView(this.viewport.zoom, this.viewport.target);
   }
 
-  // The `path` of the areas that are hatched, and the `legend` that explains it.
-  get hatching() {
-    return { path: byId("moved").getAttribute("d"), legend: byId("legend-moved").textContent };
-  }
-
-  hatch({ path, legend }) {
-    byId("moved").setAttribute("d", path);
+  hatch(areas, legend) {
+    byId("moved").setAttribute("d", this.pathOf(areas));
     byId("legend-moved").textContent = legend;
   }
 
