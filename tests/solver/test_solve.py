@@ -86,7 +86,10 @@ def test_each_constraint_holds_and_is_searched_under(demo):
             result = ro.solve(demo, demo.gamma_star, constraints, effort=0.1)
             assert all(one.allows(result) for one in constraints), constraints
             assert result.objective <= result.upper_bound
-            assert (result.objective > result.benchmarks.query("feasible")["objective"]).all(), constraints
+            feasible = result.benchmarks.query("feasible").set_index("name")["objective"]
+            assert (result.objective >= feasible).all(), constraints
+            # The best threshold may itself be the optimum.
+            assert (result.objective > feasible.drop("best incidence threshold", errors="ignore")).all(), constraints
 
 
 def test_a_predicate_that_no_benchmark_passes_does_about_as_well_as_the_built_in_rule(demo):
