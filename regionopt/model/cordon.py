@@ -7,7 +7,7 @@ import numpy as np
 from regionopt.model.boundaries import Boundaries
 from regionopt.model.country import Country
 from regionopt.model.division import Division
-from regionopt.model.shared_edges import _lengths_km, _Segments
+from regionopt.model.shared_edges import Segments, lengths_km
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError, require_number
 
@@ -38,8 +38,8 @@ def cordon(country: Country, area: object, radius_km: float, *, notes: list[str]
         raise InputError(f"a cordon around {country.names[middle]} needs its shape, which the boundaries lack")
 
     located = np.flatnonzero(is_located)
-    spokes = _Segments(located, centres[located], np.tile(centres[middle], (len(located), 1)))
-    distances, assumed = _lengths_km(spokes, country.boundaries)
+    spokes = Segments(located, centres[located], np.tile(centres[middle], (len(located), 1)))
+    distances, assumed = lengths_km(spokes, country.boundaries)
     inside = np.zeros(len(country), dtype=bool)
     inside[located] = distances <= radius
     if not is_located.all():

@@ -25,7 +25,7 @@ class SharedEdges(NamedTuple):
     notes: tuple[str, ...]
 
 
-class _Segments(NamedTuple):
+class Segments(NamedTuple):
     """The straight pieces of all outlines, each with its area on the left. ``start`` and ``end`` have rows (x, y)."""
 
     area: Ints
@@ -58,12 +58,12 @@ def shared_edges(boundaries: Boundaries) -> SharedEdges:
     gap = _MAX_GAP * float(np.sqrt(np.median(areas[areas > 0])))
     alongside = _contacts_alongside(segments, unmatched, gap)
     segment, other, share = (np.concatenate(parts) for parts in zip(identical, alongside, strict=True))
-    lengths, notes = _lengths_km(segments, boundaries)
+    lengths, notes = lengths_km(segments, boundaries)
     one_side = sparse.csr_array((share * lengths[segment], (segments.area[segment], other)), (len(shapes), len(shapes)))
     return SharedEdges(((one_side + one_side.T) / 2).tocsr(), notes)
 
 
-def _segments(shapes: Any) -> _Segments:
+def _segments(shapes: Any) -> Segments:
     import shapely
 
     parts, area_of_part = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
@@ -71,10 +71,10 @@ def _segments(shapes: Any) -> _Segments:
     points, ring = shapely.get_coordinates(rings, return_index=True)
     is_segment = (ring[:-1] == ring[1:]) & (points[:-1] != points[1:]).any(axis=1)
     area = area_of_part[part_of_ring[ring[:-1]]]
-    return _Segments(area[is_segment], points[:-1][is_segment], points[1:][is_segment])
+    return Segments(area[is_segment], points[:-1][is_segment], points[1:][is_segment])
 
 
-def _identical_contacts(segments: _Segments) -> _Contacts:
+def _identical_contacts(segments: Segments) -> _Contacts:
     """Segments that two areas draw through the same two points, as all inland ones in a clean map."""
     start = _complex(segments.start)
     end = _complex(segments.end)
@@ -88,7 +88,7 @@ def _identical_contacts(segments: _Segments) -> _Contacts:
     return _Contacts(one, segments.area[twin[between_areas]], np.ones(len(one)))
 
 
-def _contacts_alongside(segments: _Segments, chosen: Ints, gap: float) -> _Contacts:
+def _contacts_alongside(segments: Segments, chosen: Ints, gap: float) -> _Contacts:
     """Among the ``chosen`` segments, the stretches that run within ``gap`` of another area's."""
     import shapely
 
@@ -103,13 +103,13 @@ def _contacts_alongside(segments: _Segments, chosen: Ints, gap: float) -> _Conta
     return _Contacts(one, segments.area[other], share / np.maximum(covered[one], 1.0))
 
 
-def _are_opposite(segments: _Segments, one: Ints, other: Ints) -> Bools:
+def _are_opposite(segments: Segments, one: Ints, other: Ints) -> Bools:
     vectors = segments.end - segments.start
     directions = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
     return np.asarray((directions[one] * directions[other]).sum(axis=1) < _MAX_COSINE)
 
 
-def _covered_share(segments: _Segments, one: Ints, other: Ints, gap: float) -> Floats:
+def _covered_share(segments: Segments, one: Ints, other: Ints, gap: float) -> Floats:
     """The share of each segment in ``one`` that its opposite ``other`` runs along, at a distance of at most ``gap``."""
     origin = _complex(segments.start[one])
     vector = _complex(segments.end[one]) - origin
@@ -129,7 +129,7 @@ def _complex(points: Floats) -> NDArray[np.complex128]:
     return np.asarray(points[:, 0] + 1j * points[:, 1])
 
 
-def _lengths_km(segments: _Segments, boundaries: Boundaries) -> tuple[Floats, tuple[str, ...]]:
+def lengths_km(segments: Segments, boundaries: Boundaries) -> tuple[Floats, tuple[str, ...]]:
     """Each segment's length, and a note if its unit had to be assumed."""
     degrees = _in_degrees(segments, boundaries)
     if degrees is not None:
@@ -152,7 +152,7 @@ def _lengths_km(segments: _Segments, boundaries: Boundaries) -> tuple[Floats, tu
     return km, (note,)
 
 
-def _in_degrees(segments: _Segments, boundaries: Boundaries) -> _Segments | None:
+def _in_degrees(segments: Segments, boundaries: Boundaries) -> Segments | None:
     """The segments in longitude and latitude, if the coordinate system is known and fits them."""
     if boundaries.in_degrees:
         return segments
@@ -171,4 +171,4 @@ def _in_degrees(segments: _Segments, boundaries: Boundaries) -> _Segments | None
     transform = pyproj.Transformer.from_crs(system, geographic, always_xy=True).transform
     start = np.column_stack(transform(*segments.start.T))
     end = np.column_stack(transform(*segments.end.T))
-    return _Segments(segments.area, start, end) if np.isfinite(start).all() else None
+    return Segments(segments.area, start, end) if np.isfinite(start).all() else None
