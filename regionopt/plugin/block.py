@@ -10,6 +10,7 @@ import pyomo.core as pyo
 from pyomo.core.base.block import BlockData, declare_custom_block
 from pyomo.core.base.component import ModelComponentFactory
 
+from regionopt.constraints.closed_areas import has_closed_areas
 from regionopt.constraints.protocol import ConstraintLike
 from regionopt.constraints.rules import as_constraints, blame
 from regionopt.model import Country, Division, DivisionLike, Problem
@@ -32,12 +33,12 @@ class DivisionBlockData(BlockData):
     Args:
         problem: the country, the start and the disease.
         subregions: what other solvers divide. By default about 16 are grown to suit the outbreak.
-        constraints: as for ``solve``.
+        constraints: as for ``solve``. ``ClosedAreas`` changes what ``region_count`` and the lengths of border mean.
 
     Attributes:
         mobility: the trips kept over the horizon.
         infections: the infections over the horizon.
-        region_count: the number of regions.
+        region_count: the number of regions. Under ``ClosedAreas``, closed areas are none.
     """
 
     def build(
@@ -63,15 +64,19 @@ class DivisionBlockData(BlockData):
         self.area_infections = pyo.Var(pyo.Any, dense=False)
         self.population = pyo.Var(pyo.Any, dense=False)
         self.trips = pyo.Var(pyo.Any, dense=False)
+        self.alone = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+        self.border = pyo.Var(pyo.Any, dense=False)
         self.formulation = pyo.Block(concrete=True)
-        self.public = PublicVariables(problem, self.formulation)
+        self.public = PublicVariables(problem, self.formulation, closed_areas=has_closed_areas(self.constraints))
         self.surrogate = Surrogate(self.formulation, self.public, self.constraints, self.given_subregions)
 
         lower, upper = self._infection_limits
+        area_count = len(problem.country)
+        region_range = (0, area_count // 2) if self.public.closed_areas else (1, area_count)
         for variable, quantity in (
             (self.mobility, Quantity("mobility", 0.0, problem.open_mobility, mobility=1.0)),
             (self.infections, Quantity("infections", lower.sum(), upper.sum(), infections=1.0)),
-            (self.region_count, Quantity("region_count", 1.0, len(problem.country), regions=1.0)),
+            (self.region_count, Quantity("region_count", *region_range, regions=1.0)),
         ):
             self._declare(quantity.kind, variable, quantity)
 
@@ -87,6 +92,28 @@ class DivisionBlockData(BlockData):
                 quantity = Quantity("together", 0.0, 1.0, pairs=PairWeights.of([one], [other], [1.0]))
             self._declare(key, self.named[key], quantity)
         return self.public[key]
+
+    def closed(self, area: object) -> Any:
+        """The binary variable that is 1 when an area, given by id or name, is alone in its region."""
+        position = self.problem.country.areas.position(area)
+        key = ("closed", position)
+        if key not in self.public:
+            self.surrogate.isolate(position)
+            quantity = Quantity("closed", 0.0, 1.0, closed=PairWeights.of([position], [position], [1.0]))
+            self._declare(key, self.alone[position], quantity)
+        return self.public[key]
+
+    @property
+    def border_length(self) -> Any:
+        """The variable for the km of border between regions. Under ``ClosedAreas``, two closed areas have none.
+
+        Where lengths are unknown, each border between two areas counts as one.
+        """
+        return self._border("border_length", Division.open(self.problem.country))
+
+    def border_change(self, division: DivisionLike) -> Any:
+        """The variable for the km of border that appears or disappears, against a division."""
+        return self._border("border_change", Division.of(self.problem.country, division))
 
     def infections_in(self, areas: object, *, by: str | None = None) -> Any:
         """The variable for the infections over the horizon in one area or several.
@@ -146,6 +173,13 @@ class DivisionBlockData(BlockData):
     def linearise(self, division: DivisionLike | None = None) -> None:
         """Make other solvers' infections exact at a division, by default the one that was loaded last."""
         self.surrogate.linearise(self._loaded() if division is None else Division.of(self.problem.country, division))
+
+    def _border(self, kind: str, reference: Division) -> Any:
+        key = (kind, reference.labels.tobytes())
+        if key not in self.public:
+            quantity = Quantity.of_border(kind, reference, closed_areas=self.public.closed_areas)
+            self._declare(key, self.border[len(self.border)], quantity)
+        return self.public[key]
 
     def _loaded(self) -> Division:
         division = self.surrogate.division()

@@ -13,10 +13,16 @@ from pyomo.contrib.solver.common import solution_loader
 from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.config import SolverConfig
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
-from pyomo.contrib.solver.common.util import NoFeasibleSolutionError, NoOptimalSolutionError, NoSolutionError
+from pyomo.contrib.solver.common.util import (
+    NoDualsError,
+    NoFeasibleSolutionError,
+    NoOptimalSolutionError,
+    NoReducedCostsError,
+    NoSolutionError,
+)
 
 from regionopt.plugin.options import SolverOptions
-from regionopt.plugin.solve_model import SolveRecord, solve_model
+from regionopt.plugin.solve_model import SolveRecord, clear_import_suffixes, solve_model
 from regionopt.results.result import Result
 
 _CONDITIONS = {
@@ -30,6 +36,7 @@ _CONDITIONS = {
     "interrupted": TerminationCondition.interrupted,
 }
 _STATUSES = {"optimal": SolutionStatus.optimal, "feasible": SolutionStatus.feasible}
+_NO_SENSITIVITIES = "the solver 'regionopt' gives no duals or reduced costs; fix the integers, and solve the LP"
 # The options beyond those that Pyomo declares for every solver.
 _DESCRIPTIONS = {
     "seed": "Without a time limit, one seed gives one answer.",
@@ -132,3 +139,13 @@ class _Loader(_LoaderBase):
         return ComponentMap((variable, values.get(variable, variable.value)) for variable in vars_to_load)
 
     get_primals = get_vars
+
+    def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> Any:
+        raise NoDualsError(_NO_SENSITIVITIES)
+
+    def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
+        raise NoReducedCostsError(_NO_SENSITIVITIES)
+
+    def load_import_suffixes(self) -> None:
+        """There is nothing to import, and what an earlier solve left does not belong to this solution."""
+        clear_import_suffixes(self._pyomo_model)

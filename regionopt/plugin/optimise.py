@@ -10,12 +10,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from regionopt.constraints import Rules
+from regionopt.constraints import FixedRegion, MaxChange, Rules
 from regionopt.formulations.checked_bound import checked_bound
 from regionopt.formulations.milp.highs import Answer
 from regionopt.formulations.milp.linear import Affine
 from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
-from regionopt.model import Evaluation, Objective
+from regionopt.model import Change, Division, Evaluation, Objective
 from regionopt.plugin.decomposition.benders import Benders
 from regionopt.plugin.decomposition.incumbent import Incumbent
 from regionopt.plugin.decomposition.program import solve_milp, with_grace
@@ -25,6 +25,7 @@ from regionopt.plugin.log import Log
 from regionopt.plugin.options import SolverOptions
 from regionopt.plugin.translation import translate_objective, translate_rows
 from regionopt.plugin.user_model import UserModel
+from regionopt.plugin.warm_start import starting_division, starting_values
 from regionopt.results.result import Benchmark, Result
 from regionopt.solver.params import solves_exactly
 from regionopt.support.arrays import Bools, Floats
@@ -82,9 +83,9 @@ class Optimiser:
         self._objective, self._scale = translate_objective(user.table, self._recourse.direct.slopes)
         self._solver = DivisionSolver(self._problem, self._rules, user.block.given_subregions, options)
         self._benders = Benders(Incumbent(self._recourse, self._log_gain), self._solver, options, log)
-        division = user.starting_division() if options.warmstart else None
+        division = starting_division(user.block.public, user.block.surrogate.division()) if options.warmstart else None
         self._starts = [] if division is None else [division]
-        self._own_start = user.starting_values() if options.warmstart else None
+        self._own_start = starting_values(user.own) if options.warmstart else None
 
     @property
     def cut_short(self) -> bool:
@@ -104,16 +105,20 @@ class Optimiser:
             answer = self._solve_unlinked(clock)
             own[~linked] = answer.point
             bound += answer.bound
-        result = replace(solution.result, notes=(*solution.result.notes, *self._notes_on_costs(own)))
+        result = self._with_change(solution.result)
+        result = replace(result, notes=(*result.notes, *self._notes_on_costs(own)))
         return ModelSolution(result, own, bound)
 
     def _division_rules(self) -> Rules:
-        """The block's constraints, and the rows that have no own variable."""
+        """The block's constraints, the rows that have no own variable, and the division itself if that is fixed."""
         user = self._user
         chosen = ~self._structure.own_rows
         rows = user.program.part(chosen, self._structure.quantity_columns).rows
         constraints = translate_rows(user.table, rows, compress(user.row_names, chosen))
-        return Rules.of(self._problem, [*user.block.constraints, *constraints])
+        fixed = user.block.surrogate.fixed_division()
+        regions = () if fixed is None else fixed.members
+        fixed_regions = [FixedRegion([self._problem.country.ids[area] for area in areas]) for areas in regions]
+        return Rules.of(self._problem, [*user.block.constraints, *constraints, *fixed_regions])
 
     def _linked_recourse(self) -> Recourse:
         """The linked own variables, with their rows and the objective's constant."""
@@ -198,6 +203,17 @@ class Optimiser:
             seconds=clock.elapsed,
             notes=self._rules.notes,
         )
+
+    def _with_change(self, result: Result) -> Result:
+        """The result with its change from the first division that the model measures change against, if any."""
+        quantities = self._user.table.quantities
+        limits = [limit for limit in self._rules.constraints if isinstance(limit, MaxChange)]
+        references = [quantity.reference for quantity in quantities if quantity.kind == "border_change"]
+        references += [Division.of(self._problem.country, limit.division) for limit in limits]
+        if not references or references[0] is None:
+            return result
+        change = Change.between(references[0], result.division, closed_areas=self._rules.closed_areas)
+        return replace(result, change=change)
 
     def _notes_on_costs(self, own: Floats) -> list[str]:
         """How the result's costs differ from the Pyomo objective, other than by a constant."""

@@ -11,8 +11,9 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from regionopt.formulations.milp.coarse import CoarseProblem, Land
+from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.formulation import formulate
+from regionopt.formulations.milp.land import Land
 from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.support.arrays import Floats, Ints
 
@@ -23,21 +24,22 @@ LinearSum = Sequence[tuple[float, Any]]
 class PyomoPartition:
     """The MILP on ``block``, which can be stated again for finer sub-regions or another linearisation.
 
-    Every row also holds when ``bypassed`` is 1 and all other variables are 0. Solvers must keep it at 0.
+    Every row also holds when ``bypassed`` is 1 and all other variables are 0. Solvers must keep it at 0. Once the
+    integers are fixed at those values, so is every column.
 
     Attributes:
-        columns: the variables of the coarse problem's columns: the pairs, and then the totals.
-        regions: the one for the number of regions, which stays when the MILP is stated again.
+        columns: the variables of the coarse problem's columns: the pairs, those for closed areas, and the totals.
+        in_use: 1 − ``bypassed``. Unlike that, it has no bounds for which a preprocessor would leave it out.
     """
 
     def __init__(self, block: Any) -> None:
-        block.bypassed = pyo.Var(bounds=(0, 0))
-        block.regions = pyo.Var(bounds=(0, None))
+        block.bypassed = pyo.Var(domain=pyo.Integers, bounds=(0, 0))
+        block.in_use = pyo.Var(domain=pyo.Binary)
         block.joined = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
         block.transitive = pyo.Constraint(pyo.Any)
         # Components are held by reference, since Pyomo's transformations may rename them.
         self.bypassed = block.bypassed
-        self.regions = block.regions
+        self.in_use = block.in_use
         self.columns: list[Any] = []
         self._block = block
         self._joined = block.joined
@@ -51,18 +53,22 @@ class PyomoPartition:
         self._clear()
         formulation = formulate(coarse, exact_leaders=True)
         self.columns = self._pair_variables(coarse, ids)
-        for column in range(len(self.columns), coarse.columns.total):
-            self.columns.append(self.regions if column == coarse.columns.regions else self.auxiliary())
+        is_whole = np.zeros(coarse.columns.total, dtype=bool)
+        is_whole[coarse.columns.closed] = True
+        is_whole[coarse.columns.regions] = True
+        for column in range(coarse.pair_count, coarse.columns.total):
+            self.columns.append(self.whole_auxiliary(coarse.most[column]) if is_whole[column] else self.auxiliary())
         leaders = [self.auxiliary(0, 1) for _ in formulation.leaders]
 
+        self.add_row([(1.0, self.in_use)], 1.0, 1.0)
         self._add_rows(formulation.rows, self.columns + leaders)
         self._add_rows(coarse.side_constraints, self.columns)
         importances = [None, *coarse.weighted.matrix.toarray()]  # All infections, and then each weighted sum.
         for column, importance in zip(coarse.columns.simulated, importances, strict=True):
             self.equate([(1.0, self.columns[column])], coarse.tangent(reference, importance))
         self._state_transitivity(coarse, ids)
-        if coarse.land is not None:
-            self._state_contiguity(coarse, coarse.land, leaders)
+        for land in coarse.lands:
+            self._state_contiguity(coarse, land)
 
     def auxiliary(self, lower: float | None = None, upper: float | None = None, domain: Any = pyo.Reals) -> Any:
         """A variable that lasts until the MILP is stated again. Its bounds must allow 0."""
@@ -70,6 +76,10 @@ class PyomoPartition:
         variable.domain = domain
         variable.bounds = (lower, upper)
         return variable
+
+    def whole_auxiliary(self, maximum: float) -> Any:
+        """An integer ``auxiliary`` from 0. Some of Pyomo's tools and file formats need its finite ``maximum``."""
+        return self.auxiliary(0, math.ceil(maximum), pyo.Integers)
 
     def add_row(self, terms: LinearSum, lower: float = -math.inf, upper: float = math.inf) -> Any:
         """A row that lasts until the MILP is stated again."""
@@ -90,7 +100,7 @@ class PyomoPartition:
 
     def variables(self) -> Iterable[Any]:
         """All variables but ``bypassed``."""
-        return [self.regions, *self._joined.values(), *self._auxiliaries.values()]
+        return [self.in_use, *self._joined.values(), *self._auxiliaries.values()]
 
     def _clear(self) -> None:
         """Remove the rows and variables that last for one statement."""
@@ -132,8 +142,11 @@ class PyomoPartition:
                     body = LinearExpression([joined[apex, first], joined[apex, second], opposite])
                     self._transitive[apex, first, second] = body <= 1
 
-    def _state_contiguity(self, coarse: CoarseProblem, land: Land, leaders: list[Any]) -> None:
-        """Each region's leader sends one unit of flow to every piece of its land, over borders inside the region."""
+    def _state_contiguity(self, coarse: CoarseProblem, land: Land) -> None:
+        """Each region's first sub-region on this land sends one unit of flow to every piece that the region has there.
+
+        The flow crosses only borders inside the region.
+        """
         piece_count = len(land.owner)
         max_flow = piece_count - 1
         net_inflows: list[list[tuple[float, Any]]] = [[] for _ in range(piece_count)]
@@ -143,8 +156,11 @@ class PyomoPartition:
             self.add_row([(1.0, flow), (-max_flow, joined)], upper=0.0)
             net_inflows[start].append((-1.0, flow))
             net_inflows[end].append((1.0, flow))
-        _, first_pieces = np.unique(land.owner, return_index=True)
-        for owner, source in enumerate(first_pieces.tolist()):
-            net_inflows[source].append((piece_count, leaders[owner]))
+        owners, first_pieces = land.homes
+        for owner, piece in zip(owners.tolist(), first_pieces.tolist(), strict=True):
+            is_source = self.auxiliary(0, 1)
+            for pair in coarse.pair[owner, owners[owners < owner]].tolist():
+                self.add_row([(1.0, is_source), (1.0, self.columns[pair])], upper=1.0)
+            net_inflows[piece].append((piece_count, is_source))
         for net_inflow in net_inflows:
             self.add_row(net_inflow, lower=1.0)

@@ -18,17 +18,20 @@ from regionopt.epidemic.simulator import area_infections
 from regionopt.formulations.certificate.cumulative import corner
 from regionopt.formulations.certificate.network import Network
 from regionopt.formulations.milp.linear import Affine
-from regionopt.model import ROUNDING, Evaluation, Problem
-from regionopt.support.arrays import Floats, Ints
+from regionopt.model import ROUNDING, Division, Evaluation, Problem
+from regionopt.model.border_terms import BorderSum
+from regionopt.support.arrays import Bools, Floats, Ints
 
 # An outbreak this much smaller than the real one never depletes the susceptible.
 _DILUTION = 1e-100
 # The first features are mobility, infections and the number of regions.
 _TOTALS = 3
+# A sum below this share of its terms' magnitudes is a rounded zero.
+CANCELLATION_THRESHOLD = 1e-12
 
 
 class PairWeights(NamedTuple):
-    """The ``weights`` that count when the areas at positions ``first`` and ``second`` share a region."""
+    """``weights`` for the pairs of areas at the positions ``first`` and ``second``."""
 
     first: Ints
     second: Ints
@@ -48,6 +51,9 @@ class Quantity:
         kind: the block's attribute or method that gives its variable.
         mobility, infections, regions: the weights of the totals and of the number of regions.
         areas: the positions of the areas whose infections count.
+        pairs: the weights that count when two areas share a region.
+        closed: the weights that count when two areas, which may be the same, are both closed.
+        reference: for a length of border, the division whose borders do not count.
     """
 
     kind: str
@@ -59,6 +65,19 @@ class Quantity:
     regions: float = 0.0
     areas: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     pairs: PairWeights = field(default_factory=PairWeights.of)
+    closed: PairWeights = field(default_factory=PairWeights.of)
+    reference: Division | None = None
+
+    @classmethod
+    def of_border(cls, kind: str, reference: Division, *, closed_areas: bool) -> Quantity:
+        """The length of the border that differs from that of ``reference``."""
+        country = reference.country
+        length = BorderSum.of(country, reference, closed_areas=closed_areas)
+        ends = country.areas.positions(area for pair in length.coefficients for area in pair)
+        pairs = PairWeights(ends[0::2], ends[1::2], np.array(list(length.coefficients.values()), dtype=float))
+        closed = pairs if closed_areas else PairWeights.of()
+        all_borders = float(np.abs(pairs.weights).sum())
+        return cls(kind, 0.0, all_borders, length.constant, pairs=pairs, closed=closed, reference=reference)
 
     @property
     def counts_infections(self) -> bool:
@@ -70,7 +89,7 @@ class Quantity:
         """Whether it is a whole number under every division."""
         if self.mobility or self.counts_infections:
             return False
-        weights = np.append(self.pairs.weights, [self.constant, self.regions])
+        weights = np.concatenate([self.pairs.weights, self.closed.weights, [self.constant, self.regions]])
         return not (weights % 1).any()
 
 
@@ -98,18 +117,20 @@ class InfectionLimits(NamedTuple):
 
 
 class QuantityTable:
-    """Several quantities, as ``constant`` + ``matrix`` @ features.
+    """Several quantities, each as its ``constant`` plus a weighted sum of features.
 
-    The features are mobility, infections, the number of regions, each area's infections, and whether each pair of
-    ``first`` and ``second`` shares a region. Each of them adds up over the regions.
+    The features are mobility, infections, the number of regions, each area's infections, whether some pairs of areas
+    share a region, and whether some pairs are both closed. All but the last add up over the regions.
 
     Attributes:
+        closed_areas: whether ``ClosedAreas`` holds, so that closed areas are no regions.
         lower, upper: each quantity's bounds.
         span: the distance between them, or 1 if they are equal.
     """
 
-    def __init__(self, problem: Problem, quantities: Sequence[Quantity]) -> None:
+    def __init__(self, problem: Problem, quantities: Sequence[Quantity], *, closed_areas: bool) -> None:
         self.problem = problem
+        self.closed_areas = closed_areas
         self.quantities = tuple(quantities)
         self.lower = np.array([quantity.lower for quantity in quantities], dtype=np.float64)
         self.upper = np.array([quantity.upper for quantity in quantities], dtype=np.float64)
@@ -118,19 +139,23 @@ class QuantityTable:
 
         area_count = len(problem.country)
         totals = [(quantity.mobility, quantity.infections, quantity.regions) for quantity in quantities]
-        self.first, self.second, by_pair = _pair_columns([quantity.pairs for quantity in quantities], area_count)
+        self._joined = _PairColumns.of([quantity.pairs for quantity in quantities], area_count)
+        self._closed = _PairColumns.of([quantity.closed for quantity in quantities], area_count)
         by_area = _area_columns([quantity.areas for quantity in quantities], area_count)
-        self.matrix = sparse.hstack([sparse.csr_array(totals, dtype=np.float64), by_area, by_pair], format="csr")
+        self._outcomes = sparse.hstack([sparse.csr_array(totals, dtype=np.float64), by_area], format="csr")
 
     def __len__(self) -> int:
         return len(self.quantities)
 
     def values(self, evaluation: Evaluation) -> Floats:
         """Each quantity under a simulated division."""
-        labels = evaluation.division.labels
-        totals = [evaluation.mobility, evaluation.infections, evaluation.division.region_count]
-        features = np.concatenate([totals, evaluation.area_infections, labels[self.first] == labels[self.second]])
-        return np.asarray(self.constant + self.matrix @ features)
+        division = evaluation.division
+        region_count = division.open_region_count if self.closed_areas else division.region_count
+        totals = [evaluation.mobility, evaluation.infections, region_count]
+        values = self.constant + self._outcomes @ np.append(totals, evaluation.area_infections)
+        values += self._joined.sums_where_equal(division.labels) + self.closed_contributions(division.is_closed)
+        # A length of border is a constant less the lengths that are not drawn, and 0 should stay 0.
+        return without_cancellation(values, np.abs(self.constant))
 
     def maximum(self, function: Affine) -> float:
         """The highest value that the quantities' bounds allow a function of them."""
@@ -150,24 +175,28 @@ class QuantityTable:
         steps = math.floor(Fraction(bound - function.constant + margin) / step)
         return min(bound, function.constant + float(steps * step))
 
-    def contributions(self, inside: Ints) -> Floats:
-        """What one region, whose areas are 1 in ``inside``, adds to each quantity."""
+    def contributions(self, inside: Bools) -> Floats:
+        """What one region, with the areas ``inside``, adds to each quantity beside the ``closed_contributions``."""
         problem = self.problem
         first, second, _ = problem.country.pairs
-        mobility = problem.pair_mobility @ (inside[first] * inside[second])
-        by_area = area_infections(problem.dynamics.divided(inside)) * inside
-        totals = [mobility, by_area.sum(), 1.0]
-        features = np.concatenate([totals, by_area, inside[self.first] * inside[self.second]])
-        return np.asarray(self.matrix @ features)
+        mobility = problem.pair_mobility @ (inside[first] & inside[second])
+        by_area = np.where(inside, area_infections(problem.dynamics.divided(inside.astype(np.int64))), 0.0)
+        is_exempt = self.closed_areas and inside.sum() == 1
+        totals = [mobility, by_area.sum(), 0.0 if is_exempt else 1.0]
+        return np.asarray(self._outcomes @ np.append(totals, by_area) + self._joined.sums_within(inside))
+
+    def closed_contributions(self, is_closed: Bools) -> Floats:
+        """What the weights on closed areas add to each quantity."""
+        return self._closed.sums_within(is_closed)
 
     def row(self, weights: Floats, lower: float, upper: float, name: str = "") -> Row:
         """``lower`` ≤ ``weights`` @ quantities ≤ ``upper``."""
         ids = self.problem.country.ids
         constant = float(weights @ self.constant)
-        totals, by_area, by_pair = np.split(weights @ self.matrix, [_TOTALS, _TOTALS + len(ids)])
+        totals, by_area = np.split(weights @ self._outcomes, [_TOTALS])
         mobility, infections, regions = totals.tolist()
         return Row(
-            {(ids[self.first[pair]], ids[self.second[pair]]): float(by_pair[pair]) for pair in np.flatnonzero(by_pair)},
+            self._joined.by_ids(weights, ids),
             mobility,
             infections,
             lower - constant,
@@ -175,7 +204,47 @@ class QuantityTable:
             name,
             area_infections={ids[area]: float(by_area[area]) for area in np.flatnonzero(by_area)},
             regions=regions,
+            closed=self._closed.by_ids(weights, ids),
         )
+
+
+def without_cancellation(sums: Floats, magnitudes: Floats) -> Floats:
+    """``sums``, with 0 for those that are rounding error beside the total ``magnitudes`` of their terms."""
+    return np.where(np.abs(sums) > CANCELLATION_THRESHOLD * magnitudes, sums, 0.0)
+
+
+class _PairColumns(NamedTuple):
+    """The two areas of each distinct pair, and a ``matrix`` with each quantity's weights on those pairs."""
+
+    first: Ints
+    second: Ints
+    matrix: sparse.csr_array
+
+    @classmethod
+    def of(cls, pairs: list[PairWeights], area_count: int) -> _PairColumns:
+        first = np.concatenate([part.first for part in pairs])
+        second = np.concatenate([part.second for part in pairs])
+        weights = np.concatenate([part.weights for part in pairs])
+        keys = np.minimum(first, second) * area_count + np.maximum(first, second)
+        distinct, columns = np.unique(keys, return_inverse=True)
+        row_starts = np.cumsum([0, *(len(part.weights) for part in pairs)])
+        matrix = sparse.csr_array((weights, columns, row_starts), (len(pairs), len(distinct)))
+        return cls(distinct // area_count, distinct % area_count, matrix)
+
+    def sums_where_equal(self, labels: Ints) -> Floats:
+        """Each quantity's weights on the pairs whose areas have the same label."""
+        return np.asarray(self.matrix @ (labels[self.first] == labels[self.second]))
+
+    def sums_within(self, chosen: Bools) -> Floats:
+        """Each quantity's weights on the pairs whose areas are both ``chosen``."""
+        return np.asarray(self.matrix @ (chosen[self.first] & chosen[self.second]))
+
+    def by_ids(self, weights: Floats, ids: Sequence[str]) -> dict[tuple[str, str], float]:
+        """The coefficient of each pair in ``weights`` @ quantities."""
+        combined = weights @ self.matrix
+        return {
+            (ids[self.first[pair]], ids[self.second[pair]]): float(combined[pair]) for pair in np.flatnonzero(combined)
+        }
 
 
 def _area_columns(areas: list[Ints], area_count: int) -> sparse.csr_array:
@@ -183,18 +252,6 @@ def _area_columns(areas: list[Ints], area_count: int) -> sparse.csr_array:
     columns = np.concatenate(areas)
     row_starts = np.cumsum([0, *map(len, areas)])
     return sparse.csr_array((np.ones(len(columns)), columns, row_starts), (len(areas), area_count))
-
-
-def _pair_columns(pairs: list[PairWeights], area_count: int) -> tuple[Ints, Ints, sparse.csr_array]:
-    """The two areas of each distinct pair, and a row of weights on those pairs for each entry of ``pairs``."""
-    first = np.concatenate([part.first for part in pairs])
-    second = np.concatenate([part.second for part in pairs])
-    weights = np.concatenate([part.weights for part in pairs])
-    keys = np.minimum(first, second) * area_count + np.maximum(first, second)
-    distinct, columns = np.unique(keys, return_inverse=True)
-    row_starts = np.cumsum([0, *(len(part.weights) for part in pairs)])
-    matrix = sparse.csr_array((weights, columns, row_starts), (len(pairs), len(distinct)))
-    return distinct // area_count, distinct % area_count, matrix
 
 
 def _greatest_common_divisor(numbers: Floats) -> Fraction:

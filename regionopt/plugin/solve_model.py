@@ -9,6 +9,7 @@ from itertools import compress
 from typing import Any, Literal
 
 import numpy as np
+from pyomo.core import Suffix
 from pyomo.core.staleflag import StaleFlagManager
 
 from regionopt.formulations.milp.linear import Affine
@@ -67,9 +68,17 @@ class SolveRecord:
         """Give the variables their values. With no solution they are left stale, and the division is gone."""
         StaleFlagManager.mark_all_as_stale()
         self.user.block.surrogate.forget()
+        clear_import_suffixes(self.user.block.model())
         for variable, value in self.values:
             variable.set_value(value, skip_validation=True)
         StaleFlagManager.mark_all_as_stale(delayed=True)
+
+
+def clear_import_suffixes(model: Any) -> None:
+    """Empty the suffixes that solvers fill, such as ``dual``."""
+    for suffix in model.component_objects(Suffix, active=True):
+        if suffix.import_enabled():
+            suffix.clear()
 
 
 def solve_model(model: Any, options: SolverOptions) -> SolveRecord:

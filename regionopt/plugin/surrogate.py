@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
@@ -17,9 +17,9 @@ from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics.subregions.coarsening import subregions_for
 from regionopt.model import Division, Evaluation, Objective
 from regionopt.plugin.partition_model import LinearSum, PyomoPartition
-from regionopt.plugin.quantities import Quantity, QuantityTable
+from regionopt.plugin.quantities import PairWeights, Quantity, QuantityTable
 from regionopt.plugin.variables import BINARY_THRESHOLD, Assignment, PublicVariables, assign_unfixed
-from regionopt.support.arrays import Floats, common_refinement
+from regionopt.support.arrays import Floats, Ints, common_refinement
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, InputError, RegionoptError
 
@@ -33,13 +33,30 @@ _MAX_SPLITS = 16
 _INTEGRALITY_TOLERANCE = 1e-4
 # The big M that lets a quantity take its simulated value, as a multiple of its upper bound.
 _BYPASS_FACTOR = 2
+# Simulated values are held to this precision, which is finer than solvers' feasibility tolerance of 1e-7.
+_RESOLUTION = 2.0**-24
+
+
+class _FixedPoint(NamedTuple):
+    """A number in two integer variables: its ``whole`` part, and its ``fraction`` in units of the resolution."""
+
+    whole: Any
+    fraction: Any
+
+    def terms(self, coefficient: float) -> LinearSum:
+        return [(coefficient, self.whole), (coefficient * _RESOLUTION, self.fraction)]
+
+    def assignments(self, value: float) -> list[Assignment]:
+        whole, fraction = divmod(max(value, 0.0), 1.0)
+        return [Assignment(self.whole, whole), Assignment(self.fraction, round(fraction / _RESOLUTION))]
 
 
 class Surrogate:
     """Holds the MILP on ``block``, and the division that was loaded last.
 
     A division of single areas, with simulated infections, is no solution of this MILP. It is loaded beside it: the MILP
-    is *bypassed*, ``region`` holds the labels, and ``simulated`` holds the quantities. Every row then holds.
+    is *bypassed*, ``region`` holds the labels, and further variables hold the simulated quantities. Every row then
+    holds. All of these are integers, so that fixing a model's integers fixes its division and its quantities.
     """
 
     def __init__(
@@ -58,11 +75,11 @@ class Surrogate:
             subregions = subregions_for(problem, rules, _SUBREGION_COUNT)
         else:
             subregions = Division(problem.country, common_refinement(subregions.labels, rules.zone))
-        self.coarse = CoarseProblem(problem, Objective.most_mobility(), rules, subregions)
+        self.coarse = self._coarse_problem(rules, subregions)
         self._subregion_ids = self.coarse.subregions.labels  # For each area. Splits leave the other ids as they are.
         self._named_areas: list[int] = []
         self._splits_wanted = 0
-        block.region = pyo.Var(range(len(problem.country)), bounds=(0, None))
+        block.region = pyo.Var(range(len(problem.country)), domain=pyo.Integers, bounds=(0, len(problem.country)))
         self._labels = block.region
         self._partition = PyomoPartition(block)
         self._restate(self.coarse, _typical_point(self.coarse))
@@ -70,10 +87,10 @@ class Surrogate:
     def division(self) -> Division | None:
         """The division that the variables' values describe, if they have any."""
         coarse = self.coarse
-        region_count = self._partition.regions.value
-        if region_count is None:
+        in_use = self._partition.in_use.value
+        if in_use is None:
             return None
-        if region_count == 0:  # The MILP is bypassed.
+        if in_use < BINARY_THRESHOLD:
             return Division(coarse.problem.country, [label.value for label in self._labels.values()])
         # Solvers give no value to a variable that occurs in no row.
         point = np.array([variable.value or 0.0 for variable in self._partition.columns[: coarse.pair_count]])
@@ -82,6 +99,15 @@ class Surrogate:
             raise RegionoptError(f"the values in {self._block.name} are not a division; were its binaries relaxed?")
         return coarse.division(labels)
 
+    def fixed_division(self) -> Division | None:
+        """The loaded division, if its integers have been fixed."""
+        if not self._is_fixed:
+            return None
+        division = self.division()
+        if division is None:
+            raise InputError(f"the integers of {self._block.parent_block().name} are fixed, but it has no division")
+        return division
+
     def replaced(self) -> Iterator[Any]:
         """The public variables that a transformation has substituted out of the model."""
         for variable, link in zip(self._public.variables, self._links, strict=True):
@@ -89,8 +115,9 @@ class Surrogate:
                 yield variable
 
     def forget(self) -> None:
-        """Hold no division."""
-        self._partition.regions.value = None
+        """Hold no division, unless it is fixed."""
+        if not self._is_fixed:
+            self._partition.in_use.value = None
 
     def values_for(self, evaluation: Evaluation) -> list[Assignment]:
         """Every variable of the block, with its value under a simulated division."""
@@ -116,20 +143,53 @@ class Surrogate:
             if shares_subregion and not must_stay_with_named and self._request_split():
                 ids = np.where(rules.block == rules.block[area], ids.max() + 1, ids)
         if ids is not self._subregion_ids:
-            self._subregion_ids = ids
-            problem = self.coarse.problem
-            coarse = CoarseProblem(problem, Objective.most_mobility(), rules, Division(problem.country, ids))
-            self._restate(coarse, self._reference)
+            self._refine(ids)
+
+    def isolate(self, area: int) -> None:
+        """Split an area off its sub-region, so that it can be closed."""
+        ids = self._subregion_ids.copy()
+        has_company = (ids == ids[area]).sum() > 1
+        if has_company and self.coarse.rules.closable[area] and self._request_split():
+            ids[area] = ids.max() + 1
+            self._refine(ids)
 
     def link_last(self) -> None:
         """Tie the newest public variable to the MILP. If a division is loaded, it gets its value under that."""
         loaded = self.division()
         public = self._public
-        self._link(len(public.variables) - 1)
+        if self._lacks_columns_for(public.quantities[-1].closed):
+            self._refine(self._subregion_ids)
+        else:
+            self._link(len(public.variables) - 1)
         if loaded is not None:
-            (value,) = QuantityTable(public.problem, public.quantities[-1:]).values(public.problem.evaluate(loaded))
+            table = QuantityTable(public.problem, public.quantities[-1:], closed_areas=public.closed_areas)
+            (value,) = table.values(public.problem.evaluate(loaded))
             public.variables[-1].set_value(float(value), skip_validation=True)
             self._keep(loaded)
+
+    @property
+    def _is_fixed(self) -> bool:
+        return any(label.fixed for label in self._labels.values())
+
+    def _refine(self, ids: Ints) -> None:
+        """State the MILP anew over the sub-regions with these ids."""
+        self._subregion_ids = ids
+        subregions = Division(self._public.problem.country, ids)
+        self._restate(self._coarse_problem(self.coarse.rules, subregions), self._reference)
+
+    def _coarse_problem(self, rules: Rules, subregions: Division) -> CoarseProblem:
+        """It has columns for all closed areas, and pairs of them, that the public variables count."""
+        closed = [PairWeights.of(), *(quantity.closed for quantity in self._public.quantities)]
+        first = np.concatenate([terms.first for terms in closed])
+        second = np.concatenate([terms.second for terms in closed])
+        problem = self._public.problem
+        return CoarseProblem(problem, Objective.most_mobility(), rules, subregions, closed_pairs=(first, second))
+
+    def _lacks_columns_for(self, closed: PairWeights) -> bool:
+        """Whether the MILP may need further columns for these weights on closed areas."""
+        if not len(closed.weights):
+            return False
+        return not len(self.coarse.closed) or bool((closed.first != closed.second).any())
 
     def _request_split(self) -> bool:
         """Whether one more split is allowed. The first refusal is logged."""
@@ -149,13 +209,13 @@ class Surrogate:
         partition = self._partition
         self.coarse = coarse
         self._reference = reference
-        self._simulated: list[Any] = []
+        self._simulated: list[_FixedPoint] = []
         self._links: list[Any] = []
         partition.state(coarse, self._subregion_ids[coarse.leaders], reference)
         # Tools that copy a solution take only the variables that are in some row.
         partition.add_row([(1.0, label) for label in self._labels.values()], lower=0.0)
         if self._infeasible:
-            partition.add_row([(1.0, partition.regions)], upper=-1.0)
+            partition.add_row([(1.0, partition.in_use)], upper=-1.0)
         for number in range(len(self._public.variables)):
             self._link(number)
         if loaded is not None:
@@ -165,10 +225,13 @@ class Surrogate:
         """Equate a public variable to its quantity over the sub-regions, or to ``simulated`` if those are bypassed."""
         partition = self._partition
         quantity = self._public.quantities[number]
-        simulated = partition.auxiliary(lower=0)
+        simulated = _FixedPoint(
+            partition.whole_auxiliary(_BYPASS_FACTOR * quantity.upper), partition.whole_auxiliary(1 / _RESOLUTION)
+        )
         self._simulated.append(simulated)
-        partition.add_row([(1.0, simulated), (-_BYPASS_FACTOR * quantity.upper, partition.bypassed)], upper=0.0)
-        modelled = [(1 / self._public.scale(number), self._public.variables[number]), (-1.0, simulated)]
+        for part in simulated:
+            partition.add_row([(1.0, part), (-part.ub, partition.bypassed)], upper=0.0)
+        modelled = [(1 / self._public.scale(number), self._public.variables[number]), *simulated.terms(-1.0)]
         if quantity.counts_infections:
             tangent = self._tangent(quantity)
             link = partition.equate([*modelled, *self._clipping(modelled, tangent, quantity)], tangent)
@@ -189,6 +252,8 @@ class Surrogate:
         pairs = coarse.pair_map(first, second)
         slopes = np.zeros(coarse.columns.total)
         slopes[: coarse.pair_count] = weights @ pairs.matrix
+        closed = quantity.closed
+        slopes[coarse.columns.closed] = closed.weights @ coarse.closed.both_closed(closed.first, closed.second)
         slopes[coarse.columns.mobility] = quantity.mobility
         slopes[coarse.columns.regions] = quantity.regions
         return Affine(quantity.constant + float(weights @ pairs.inside), slopes)
@@ -230,11 +295,14 @@ class Surrogate:
 
     def _bypassing(self, division: Division, quantities: list[float]) -> list[Assignment]:
         """The values of the private variables that bypass the MILP, and hold a division and its quantities."""
-        self._partition.regions.unfix()  # Preprocessing may have fixed it, and its 0 says where the division is.
-        simulated = {id(variable): value for variable, value in zip(self._simulated, quantities, strict=True)}
+        if not self._is_fixed:
+            self._partition.in_use.unfix()  # Preprocessing may have fixed it, and its 0 says where the division is.
+        held = {}
+        for simulated, quantity in zip(self._simulated, quantities, strict=True):
+            held |= {id(variable): value for variable, value in simulated.assignments(quantity)}
         return [
             Assignment(self._partition.bypassed, 1.0),
-            *(Assignment(variable, simulated.get(id(variable), 0.0)) for variable in self._partition.variables()),
+            *(Assignment(variable, held.get(id(variable), 0.0)) for variable in self._partition.variables()),
             *map(Assignment, self._labels.values(), division.labels.tolist()),
         ]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
@@ -12,12 +12,11 @@ from pyomo.core.base.block import BlockData
 from scipy import sparse
 
 from regionopt.formulations.milp.linear import Affine, LinearRows
-from regionopt.model import ROUNDING, Division
+from regionopt.model import ROUNDING
 from regionopt.plugin.block import DivisionBlockData
 from regionopt.plugin.columns import ColumnIndex, variable_ranges
 from regionopt.plugin.decomposition.program import Program, VariableRanges
 from regionopt.plugin.quantities import QuantityTable
-from regionopt.plugin.variables import BINARY_THRESHOLD
 from regionopt.support.arrays import Bools, Floats
 from regionopt.support.errors import InputError, listing
 
@@ -82,46 +81,6 @@ class UserModel:
         """A gain, with the sign of the user's objective."""
         return self.sign * gain + 0.0  # Turns −0 into 0.
 
-    def starting_division(self) -> Division | None:
-        """The loaded division, or else the closed one, changed to suit the values of ``together``, if there are any."""
-        country = self.block.problem.country
-        loaded = self.block.surrogate.division()
-        hints = self._pair_hints()
-        if loaded is None and not hints:
-            return None
-        labels = np.arange(len(country)) if loaded is None else loaded.labels.copy()
-        # Pairs are parted first, so that parting one cannot undo the joining of another.
-        for first, second, together in sorted(hints, key=lambda hint: hint.together):
-            if together:
-                labels[labels == labels[second]] = labels[first]
-            elif labels[first] == labels[second]:
-                smaller = min(first, second, key=lambda area: country.population[area])
-                labels[smaller] = labels.max() + 1
-        return Division(country, labels)
-
-    def starting_values(self) -> Floats | None:
-        """The own variables' values, with 0 for those that have none, unless none has one."""
-        values = np.array([variable.value for variable in self.own], dtype=np.float64)
-        if np.isnan(values).all():
-            return None
-        return np.nan_to_num(values, posinf=0.0, neginf=0.0)
-
-    def _pair_hints(self) -> list[_PairHint]:
-        hints = []
-        for variable, quantity in zip(self.block.public.variables, self.table.quantities, strict=True):
-            if quantity.kind == "together" and variable.value is not None:
-                first, second = variable.index()
-                hints.append(_PairHint(first, second, variable.value > BINARY_THRESHOLD))
-        return hints
-
-
-class _PairHint(NamedTuple):
-    """The value of ``together`` for the areas at two positions."""
-
-    first: int
-    second: int
-    together: bool
-
 
 def _division_block(model: Any) -> DivisionBlockData:
     if not isinstance(model, BlockData) or not model.is_constructed():
@@ -184,6 +143,7 @@ def _refuse_changed_meanings(block: DivisionBlockData) -> None:
     if replaced := [variable.name for variable in block.surrogate.replaced()]:
         raise InputError(f"a transformation has replaced {listing(replaced)}; solve the model without it")
     for variable, quantity in zip(block.public.variables, block.public.quantities, strict=True):
+        _refuse_other_domains(variable)
         if variable.is_integer() and not quantity.is_whole:
             raise InputError(f"{variable.name} cannot be made an integer; bound it by an integer variable of your own")
 
@@ -195,5 +155,14 @@ def _refuse_unusable(own: list[Any], private: set[int]) -> None:
             raise InputError(f"{variable.name} is not a public variable; use those that the block's methods give")
         if isinstance(parent, DivisionBlockData) and any(variable is other for other in parent.public.variables):
             raise InputError(f"{variable.name} belongs to a DivisionBlock that is not an active part of the model")
-        if not (variable.is_continuous() or variable.is_integer()):
-            raise InputError(f"{variable.name} is neither continuous nor integer")
+        _refuse_other_domains(variable)
+
+
+def _refuse_other_domains(variable: Any) -> None:
+    """Pyomo calls a range with a step of 1 integer, even if it starts at 0.5."""
+    start, _, _ = variable.domain.get_interval()
+    is_integer = variable.is_integer() and (start is None or start % 1 == 0)
+    if not (variable.is_continuous() or is_integer):
+        raise InputError(
+            f"{variable.name} is neither continuous nor integer; state its domain by rows on integer variables"
+        )

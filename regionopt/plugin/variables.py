@@ -38,8 +38,9 @@ class PublicVariables:
     they mean. It rewrites inactive rows too, so one such row for each variable, its *probe*, records its scale.
     """
 
-    def __init__(self, problem: Problem, block: Any) -> None:
+    def __init__(self, problem: Problem, block: Any, *, closed_areas: bool) -> None:
         self.problem = problem
+        self.closed_areas = closed_areas
         self.variables: list[Any] = []
         self.quantities: list[Quantity] = []
         self._by_key: dict[Hashable, Any] = {}
@@ -62,7 +63,7 @@ class PublicVariables:
 
     def table(self) -> QuantityTable:
         """The quantities as arrays."""
-        return QuantityTable(self.problem, self.quantities)
+        return QuantityTable(self.problem, self.quantities, closed_areas=self.closed_areas)
 
     def scale(self, number: int) -> float:
         """A variable's value when its quantity is 1."""

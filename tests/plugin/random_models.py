@@ -12,7 +12,14 @@ import numpy as np
 import pyomo.environ as pyo
 
 import regionopt as ro
-from tests.oracle import partitions, plain_area_infections, random_problem
+from tests.oracle import (
+    extended_problem,
+    partitions,
+    plain_area_infections,
+    plain_border_km,
+    random_problem,
+    with_border_lengths,
+)
 
 SHARED = 3
 
@@ -20,16 +27,23 @@ SHARED = 3
 class BruteForce:
     """Answers as a block does, with a value for every division."""
 
-    def __init__(self, problem):
+    def __init__(self, problem, closed_areas=False):
         self.problem = problem
+        self.constraints = [ro.ClosedAreas()] if closed_areas else []
+        self._closed_areas = closed_areas
         self.labels = partitions(len(problem.country))
         self._together = self.labels[:, :, None] == self.labels[:, None, :]
         masks, which = np.unique(self._together.reshape(-1, len(problem.country)), axis=0, return_inverse=True)
         by_region = np.array([plain_area_infections(problem, np.outer(mask, mask)) for mask in masks])
         self._infections = by_region[which.reshape(self.labels.shape), np.arange(len(problem.country))]
-        self._flows = problem.horizon * problem.country.flows.toarray()
+        worth = problem.country.trip_worth
+        self._flows = problem.horizon * (problem.country.flows if worth is None else worth).toarray()
+        self._closed = self._together.sum(axis=2) == 1
         self.infections = self._infections.sum(axis=1)
         self.region_count = self.labels.max(axis=1) + 1
+        if closed_areas:
+            self.region_count -= self._closed.sum(axis=1)
+        self.border_length = self.border_change(None)
         self.mobility = (self._together * self._flows).sum(axis=(1, 2))
 
     def _mask(self, areas):
@@ -37,6 +51,13 @@ class BruteForce:
 
     def together(self, first, second):
         return 1.0 * self._together[:, self._mask(first).argmax(), self._mask(second).argmax()]
+
+    def closed(self, area):
+        return 1.0 * self._closed[:, self._mask(area).argmax()]
+
+    def border_change(self, labels):
+        country = self.problem.country
+        return np.array([plain_border_km(country, one, self._closed_areas, against=labels) for one in self.labels])
 
     def infections_in(self, areas):
         return self._infections @ self._mask(areas)
@@ -54,8 +75,11 @@ class BruteForce:
 
 
 @cache
-def brute_force(seed, size):
-    return BruteForce(random_problem(seed, size))
+def brute_force(seed, size, *, extended=False, closed_areas=False):
+    """``extended`` adds stays, worths, contact factors, later testing and lengths of border."""
+    if extended:
+        return BruteForce(with_border_lengths(extended_problem(seed, size), seed), closed_areas)
+    return BruteForce(random_problem(seed, size), closed_areas)
 
 
 class Excess(NamedTuple):
@@ -70,7 +94,8 @@ def _draw_excess(rng, block, brute):
     ids = brute.problem.country.ids
     some, others = (rng.choice(ids, rng.integers(1, 4), replace=False).tolist() for _ in range(2))
     pairs = [rng.choice(ids, 2, replace=False).tolist() for _ in range(2)]
-    sign, quantity = [
+    reference = brute.labels[rng.integers(len(brute.labels))]
+    kinds = [
         (1, lambda of: of.infections),
         (1, lambda of: of.infections_in(some)),
         (-1, lambda of: of.mobility),
@@ -78,7 +103,11 @@ def _draw_excess(rng, block, brute):
         (1, lambda of: of.region_count),
         (1, lambda of: of.population_with(some[0])),
         (-1, lambda of: of.together(*pairs[0]) + of.together(*pairs[1])),
-    ][rng.choice(7, p=[0.3, 0.2, 0.1, 0.1, 0.1, 0.1, 0.1])]
+        (1, lambda of: of.closed(pairs[0][0]) + 2 * of.closed(pairs[0][1]) - of.closed(some[0])),
+        (1, lambda of: of.border_length),
+        (1, lambda of: of.border_change(reference)),
+    ]
+    sign, quantity = kinds[rng.choice(len(kinds), p=[0.2, 0.15, *[0.07] * 5, 0.1, 0.1, 0.1])]
     sign = -sign if rng.random() < 0.2 else sign
     values = sign * quantity(brute)
     spread = max(float(np.ptp(values)), 1.0)
@@ -193,10 +222,10 @@ class RandomModel(NamedTuple):
 
 def random_model(seed, size):
     rng = np.random.default_rng([seed, 2])
-    brute = brute_force(seed % 5, size)
+    brute = brute_force(seed % 5, size, extended=seed % 3 > 0, closed_areas=seed % 2 > 0)
     problem = brute.problem
     model = pyo.ConcreteModel()
-    model.regions = block = ro.DivisionBlock(problem=problem, subregions="open")
+    model.regions = block = ro.DivisionBlock(problem=problem, subregions="open", constraints=brute.constraints)
     model.y = pyo.Var(range(SHARED), domain=pyo.Binary)
     prices = rng.uniform(0, 0.4, SHARED)
     budget = int(rng.integers(SHARED + 1))

@@ -7,6 +7,7 @@ import pytest
 
 import regionopt as ro
 from tests.formulations.cases import keeps_whole, random_cases
+from tests.formulations.map_cases import map_cases
 from tests.oracle import random_problem
 
 
@@ -48,6 +49,24 @@ def test_highs_finds_the_brute_force_optimum_under_every_rule_that_needs_no_simu
         assert highs(model) == "optimal"
         assert values[model.regions.division()] == pytest.approx(max(values.values()), abs=1e-6), case.constraints
     assert infeasible
+
+
+def test_highs_finds_the_brute_force_optimum_with_closed_areas_limits_on_borders_and_islands():
+    rng = np.random.default_rng(0)
+    cases = map_cases(range(40))
+    assert sum(case.rules.land_mass is not None for case in cases) > 5
+    for case in cases:
+        model = model_of(case.problem, constraints=case.rules.constraints, subregions="closed")
+        ids = case.problem.country.ids
+        weights = {(a, b): rng.normal() for a in ids for b in ids if a < b}
+        model.goal.expr = sum(weight * model.regions.together(*pair) for pair, weight in weights.items())
+        values = {
+            division: sum(weight * division.together(*pair) for pair, weight in weights.items())
+            for division in case.merits
+        }
+        assert highs(model) == ("optimal" if values else "infeasible")
+        if values:
+            assert values[model.regions.division()] == pytest.approx(max(values.values()), abs=1e-6)
 
 
 def test_mobility_is_exact_and_infections_are_exact_where_linearised(demo):

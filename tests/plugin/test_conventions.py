@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 import pytest
 from pyomo.contrib.solver.common import results as contrib
 from pyomo.contrib.solver.common.factory import SolverFactory as ContribFactory
-from pyomo.contrib.solver.common.util import NoOptimalSolutionError
+from pyomo.contrib.solver.common.util import NoDualsError, NoOptimalSolutionError, NoReducedCostsError
 from pyomo.gdp import Disjunction
 
 import regionopt as ro
@@ -91,6 +91,89 @@ def test_a_variable_that_has_lost_its_meaning_is_refused_by_name():
     m.regions.infections.domain = pyo.Integers
     with pytest.raises(ro.InputError, match=r"regions\.infections cannot be made an integer"):
         ending(m)
+
+
+@pytest.mark.parametrize("values", [[1, 3, 5, 7], [1, 2, 7], [1.5, 2.5, 3.5]])
+@pytest.mark.parametrize("own", [False, True])
+def test_a_domain_that_is_neither_continuous_nor_integer_is_refused_by_name(values, own):
+    m = trade_off()
+    m.x = pyo.Var()
+    m.tie = pyo.Constraint(expr=m.x >= m.regions.region_count)
+    m.allowed = pyo.Set(initialize=values)
+    variable = m.x if own else m.regions.region_count
+    variable.domain = m.allowed
+    with pytest.raises(ro.InputError, match=f"{variable.name} is neither continuous nor integer"):
+        ending(m)
+
+
+def test_a_range_of_integers_as_a_domain_limits_a_blocks_variable():
+    m = trade_off()
+    m.regions.region_count.domain = pyo.RangeSet(5, 7)
+    assert ending(m) == Condition.optimal
+    assert m.regions.division() == ro.solve(demo_problem(8), constraints=[ro.MinRegions(5), ro.MaxRegions(7)]).division
+
+
+def test_a_solution_loads_beside_suffixes_which_it_leaves_empty():
+    m = trade_off()
+    m.cap = pyo.Constraint(expr=m.regions.infections <= 1e9)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    m.rc = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    m.dual[m.cap] = 7.0
+    solver = ContribFactory("regionopt")
+    loader = solver.solve(m, load_solutions=False).solution_loader
+    with pytest.raises(NoDualsError, match="fix the integers"):
+        loader.get_duals()
+    with pytest.raises(NoReducedCostsError):
+        loader.get_reduced_costs()
+    loader.load_vars()
+    loader.load_import_suffixes()
+    assert (m.regions.division(), len(m.dual)) == (solver.result.division, 0)
+    m.dual[m.cap] = 7.0
+    solver.solve(m)
+    assert len(m.dual) == 0
+
+
+def soft_cap():
+    """An objective that would gain from moving any of the block's variables."""
+    m = trade_off(30)
+    m.over = pyo.Var(domain=pyo.NonNegativeReals)
+    m.beds = pyo.Constraint(expr=m.regions.infections - m.over <= 0.9 * demo_problem(30).closed_infections)
+    m.price = pyo.Param(mutable=True, initialize=demo_problem(30).gamma_star)
+    m.goal.expr = m.price * m.over - m.regions.mobility - m.regions.region_count + m.regions.border_length
+    return m
+
+
+@pytest.mark.parametrize("load_later", [False, True])
+def test_with_the_integers_fixed_an_lp_solver_keeps_the_solution_and_gives_its_duals(load_later):
+    m = soft_cap()
+    results = pyo.SolverFactory("regionopt").solve(m, effort=0.05, bound=False, load_solutions=not load_later)
+    if load_later:
+        m.solutions.load_from(results)
+    division = m.regions.division()
+    cost = pyo.value(m.goal)
+    pyo.TransformationFactory("core.fix_integer_vars").apply_to(m)
+    pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(m))
+    assert (m.regions.division(), pyo.value(m.goal)) == (division, pytest.approx(cost, rel=1e-9))
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(m)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    pyo.SolverFactory("highs").solve(m)
+    assert m.dual[m.beds] == pytest.approx(-m.price.value)
+
+
+@pytest.mark.parametrize("first", ["highs", "regionopt"])
+def test_fixed_integers_hold_the_division_until_they_are_freed(first):
+    m = soft_cap()
+    pyo.SolverFactory(first).solve(m, options={"effort": 0.05, "bound": False} if first == "regionopt" else {})
+    division = m.regions.division()
+    fixing = pyo.TransformationFactory("core.fix_integer_vars")
+    fixing.apply_to(m)
+    m.price = 0
+    pyo.SolverFactory("regionopt").solve(m, effort=0.05, bound=False)
+    assert m.regions.division() == division
+    assert m.regions.infections.value == pytest.approx(demo_problem(30).evaluate(division).infections)
+    fixing.apply_to(m, undo=True)
+    ending(m, effort=0.05, bound=False)
+    assert m.regions.division() != division
 
 
 def test_a_solver_that_calls_this_one_hands_the_division_back():

@@ -3,10 +3,11 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 from pyomo.gdp import Disjunction
 
 import regionopt as ro
-from tests.oracle import random_problem
+from tests.oracle import extended_problem, random_problem
 from tests.plugin.models import Condition, ending, trade_off
 from tests.plugin.random_models import BruteForce, brute_force
 
@@ -15,14 +16,17 @@ EXACT = {
     "region_count": lambda of: of.region_count,
     "population_with": lambda of: of.population_with("a2"),
     "trips_between": lambda of: of.trips_between(["a0", "a1"], ["a1", "a3", "a4"]),
+    "closed": lambda of: of.closed("a2") + 2 * of.closed("a3") - 4 * of.closed("a5"),
+    "border_length": lambda of: of.border_length,
+    "border_change": lambda of: of.border_change(np.array([0, 0, 1, 2, 3, 3])),
 }
 SIMULATED = {"infections": lambda of: of.infections, "infections_in": lambda of: of.infections_in(["a1", "a4"])}
 ALL = EXACT | SIMULATED
 
 
-def model_of(problem):
+def model_of(problem, constraints=()):
     model = pyo.ConcreteModel()
-    model.regions = ro.DivisionBlock(problem=problem, subregions="closed")
+    model.regions = ro.DivisionBlock(problem=problem, subregions="closed", constraints=constraints)
     return model, model.regions
 
 
@@ -30,11 +34,12 @@ def highs(model):
     pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0}))
 
 
+@pytest.mark.parametrize("closed_areas", [False, True])
 @pytest.mark.parametrize(("name", "solve"), [*((name, ending) for name in ALL), *((name, highs) for name in EXACT)])
-def test_each_works_in_the_objective_and_in_a_constraint(name, solve):
-    brute = brute_force(1, 6)
+def test_each_works_in_the_objective_and_in_a_constraint(name, solve, closed_areas):
+    brute = brute_force(1, 6, extended=True, closed_areas=closed_areas)
     quantity = ALL[name]
-    m, regions = model_of(brute.problem)
+    m, regions = model_of(brute.problem, brute.constraints)
     values = quantity(brute)
     limit = np.median(values) + 1e-3
     m.limit = pyo.Constraint(expr=quantity(regions) <= limit)
@@ -45,7 +50,7 @@ def test_each_works_in_the_objective_and_in_a_constraint(name, solve):
 
 
 def test_a_milp_solver_sees_an_areas_infections_exactly_where_they_are_linearised():
-    brute = brute_force(1, 6)
+    brute = brute_force(1, 6, extended=True)
     quantity = SIMULATED["infections_in"]
     m, regions = model_of(brute.problem)
     number = 100
@@ -59,12 +64,13 @@ def test_a_milp_solver_sees_an_areas_infections_exactly_where_they_are_linearise
     assert pyo.value(m.goal) == pytest.approx(quantity(brute)[number])
 
 
+@pytest.mark.parametrize("draw", [random_problem, extended_problem])
 @pytest.mark.parametrize("seed", range(12))
-def test_the_bounds_hold_for_every_division_of_a_harsh_epidemic(seed):
-    brute = BruteForce(random_problem(seed, 5, harsh=True))
-    _, regions = model_of(brute.problem)
+def test_the_bounds_hold_for_every_division_of_a_harsh_epidemic(seed, draw):
+    brute = BruteForce(draw(seed, 6, harsh=True), closed_areas=seed % 2 > 0)
+    _, regions = model_of(brute.problem, brute.constraints)
     for quantity in ALL.values():
-        lower, upper = quantity(regions).bounds
+        lower, upper = compute_bounds_on_expr(quantity(regions))
         assert lower <= quantity(brute).min() <= quantity(brute).max() <= upper * (1 + 1e-12) < np.inf
 
 

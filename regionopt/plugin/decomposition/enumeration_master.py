@@ -153,7 +153,7 @@ def _all_partitions(size: int) -> _Partitions:
 
 
 def _allowed_partitions(coarse: CoarseProblem, clock: Clock) -> _Partitions:
-    """The partitions that meet all rules but predicates."""
+    """All partitions that meet the rules. Predicates, and terms on two closed areas, may rule out some of them."""
     labels, regions = _all_partitions(coarse.size)
     subsets = None if coarse.infeasible else simulate_subsets(coarse, clock)
     if subsets is None:
@@ -170,9 +170,24 @@ def _quantities_by_division(table: QuantityTable, coarse: CoarseProblem, regions
     for mask in np.unique(regions[regions > 0]).tolist():
         if clock.expired:
             break
-        inside = (mask >> coarse.subregions.labels) & 1
-        by_region[mask] = table.contributions(inside)
-    return np.asarray(table.constant + sum(by_region[column] for column in regions.T))
+        by_region[mask] = table.contributions(_areas_in(mask, coarse))
+    additive = sum(by_region[column] for column in regions.T)
+    return np.asarray(table.constant + additive + _closed_contributions(table, coarse, regions))
+
+
+def _closed_contributions(table: QuantityTable, coarse: CoarseProblem, regions: Ints) -> Floats:
+    """What the closed areas add for each row of ``regions``. Two closed areas are two regions, so this is no sum."""
+    single_areas = 1 << np.flatnonzero(np.bincount(coarse.subregions.labels) == 1)
+    closed_sets = np.where(np.isin(regions, single_areas), regions, 0).sum(axis=1)
+    by_set = np.zeros((2**coarse.size, len(table)))
+    for mask in np.unique(closed_sets).tolist():
+        by_set[mask] = table.closed_contributions(_areas_in(mask, coarse))
+    return np.asarray(by_set[closed_sets])
+
+
+def _areas_in(mask: int, coarse: CoarseProblem) -> Bools:
+    """Which areas lie in the blocks of a bit mask."""
+    return np.asarray((mask >> coarse.subregions.labels) & 1, dtype=bool)
 
 
 def _equal_row_classes(matrix: Floats) -> Ints:

@@ -17,8 +17,8 @@ from regionopt.constraints import Constraint
 from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.plugin.decomposition.program import VariableRanges
 from regionopt.plugin.decomposition.recourse import Recourse, RecourseLp
-from regionopt.plugin.decomposition.tableau import CANCELLATION_THRESHOLD, RatioTest, Tableau, without_cancellation
-from regionopt.plugin.quantities import QuantityTable
+from regionopt.plugin.decomposition.tableau import RatioTest, Tableau
+from regionopt.plugin.quantities import CANCELLATION_THRESHOLD, QuantityTable, without_cancellation
 from regionopt.plugin.translation import ScaledObjective, translate_objective, translate_rows
 from regionopt.support.arrays import Floats
 from regionopt.support.clock import Clock

@@ -12,10 +12,8 @@ from scipy.sparse.linalg import splu
 from regionopt.formulations.milp.linear import Affine
 from regionopt.plugin.decomposition.program import VariableRanges
 from regionopt.plugin.decomposition.recourse import Recourse, RecourseLp
+from regionopt.plugin.quantities import without_cancellation
 from regionopt.support.arrays import Floats, Ints
-
-# A sum below this share of its terms' magnitudes is a rounded zero.
-CANCELLATION_THRESHOLD = 1e-12
 
 
 class RatioTest(NamedTuple):
@@ -92,8 +90,3 @@ class _RowCombiner:
 
     def combined(self, weights: Floats) -> Floats:
         return without_cancellation(self._transposed @ weights, self._magnitudes @ np.abs(weights))
-
-
-def without_cancellation(sums: Floats, magnitudes: Floats) -> Floats:
-    """``sums``, with 0 for those that are rounding error beside the total ``magnitudes`` of their terms."""
-    return np.where(np.abs(sums) > CANCELLATION_THRESHOLD * magnitudes, sums, 0.0)

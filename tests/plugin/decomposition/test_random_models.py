@@ -27,7 +27,7 @@ def excess_cost(seed, size):
 
 
 def test_small_models_are_solved_exactly():
-    conditions, excesses = zip(*(excess_cost(seed, 6) for seed in range(40)), strict=True)
+    conditions, excesses = zip(*(excess_cost(seed, 6) for seed in range(80, 120)), strict=True)
     assert set(conditions) == {Condition.optimal, Condition.infeasible}
     assert max(excesses) < 1e-7
 
