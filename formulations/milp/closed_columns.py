@@ -12,7 +12,7 @@ from regionopt.support.arrays import Bools, Floats, Ints
 
 
 class ClosedColumns:
-    """A column c_i for each *part* of the country, and then a *product* z_ij = c_i c_j for some pairs of parts.
+    """A column c_i for each *part* of the country, and then a *product* c_ij = c_i c_j for some pairs of parts.
 
     A part is a sub-region, a block or an area, and c_i is 1 when each of its areas is closed.
 
@@ -77,7 +77,7 @@ class ClosedColumns:
         return np.asarray(singles + as_first + as_second)
 
     def product_rows(self, columns: sparse.csr_array) -> LinearRows:
-        """z_ij ≤ c_i, z_ij ≤ c_j and z_ij ≥ c_i + c_j − 1, where ``columns`` @ variables gives c and z."""
+        """c_ij ≤ c_i, c_ij ≤ c_j and c_ij ≥ c_i + c_j − 1, where ``columns`` @ variables gives c."""
         products = columns[self.part_count :]
         first = columns[self.first]
         second = columns[self.second]

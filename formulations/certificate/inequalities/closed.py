@@ -57,7 +57,7 @@ def _patterns(variables: PairVariables) -> Iterator[_Pattern]:
     second_factor = closed[variables.closed_columns.second]
     yield _Pattern((1.0, -1.0), (products, first_factor), 0.0)
     yield _Pattern((1.0, -1.0), (products, second_factor), 0.0)
-    # Of two blocks that are both open, the pair may be too; with one region it must be.
+    # c_i + c_j − c_ij says whether either is closed. Then their pair is shut, and with one region only then.
     linked = variables.find(variables.closed_columns.first, variables.closed_columns.second)
     yield _Pattern((1.0, 1.0, 1.0, -1.0), (linked, first_factor, second_factor, products), 1.0)
     if variables.one_region:
