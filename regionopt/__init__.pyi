@@ -1,5 +1,6 @@
 # The public names. Type checkers read them here, and lazy_loader imports each when it is first used.
 from . import instances as instances
+from .cases.filtered import FilteredCases as FilteredCases
 from .cases.incidence import close_above as close_above
 from .cases.reported import ReportedCases as ReportedCases
 from .constraints import (

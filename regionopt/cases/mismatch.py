@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regionopt.cases.reporting import expected_reports
+from regionopt.cases.series import CaseSeries
 from regionopt.cases.trend import WEEK
-from regionopt.epidemic.compartments import COMPARTMENT_COUNT, REMOVED, TESTED
 from regionopt.epidemic.parameters import Parameters
-from regionopt.epidemic.simulator import history
 from regionopt.model.country import Country
-from regionopt.model.dynamics_of import dynamics_of
 from regionopt.model.state import State
 from regionopt.support.arrays import Floats
 from regionopt.support.notes import warning
@@ -27,7 +26,7 @@ _MIN_IMMUNE_SHARE = 0.25
 # Keeps an average over the infected defined when there are none.
 _NEGLIGIBLE_PEOPLE = 1e-9
 
-_INFECTIOUS_OR_REMOVED = slice(TESTED, COMPARTMENT_COUNT)
+FIT_REMEDY = "fit the model to the cases with --fit (ro.fit), or set --reproduction-number and --tested-fraction"
 
 
 class _Periods(NamedTuple):
@@ -37,26 +36,29 @@ class _Periods(NamedTuple):
     second: float
 
 
-def onsets(country: Country, state: State, parameters: Parameters, days: int) -> Floats:
-    """The people of each area (the columns) who have become infectious by each day from 0, with no restrictions."""
-    dynamics = dynamics_of(country, state, parameters, days)
-    counts = history(dynamics, state.counts[REMOVED], parameters.steps_per_day)
-    ever_infectious = counts[:, _INFECTIOUS_OR_REMOVED].sum(axis=1)
-    return np.asarray((ever_infectious - ever_infectious[0]).clip(0))
-
-
 def mismatch(
-    country: Country, state: State, parameters: Parameters, totals: Floats, rates: Floats | float, remedy: str
+    series: CaseSeries,
+    day: int,
+    country: Country,
+    state: State,
+    parameters: Parameters,
+    reporting: Floats | float,
+    remedy: str,
 ) -> list[str]:
-    """A warning if the model does not continue the cumulative ``totals``, at the areas' reporting ``rates``."""
+    """A warning if the model, from the ``state`` on a ``day``, does not continue the cases up to that day.
+
+    ``reporting`` is each area's reporting rate, as a multiple of the one that the parameters give.
+    """
+    totals = series.complete.cleaned.totals[: day + 1]
     period = min(WEEK, (len(totals) - 1) // 2)
     if period < _MIN_PERIOD_DAYS:
         return []
     seen_totals = totals[-1 - 2 * period :].sum(axis=1)
-    model_totals = (onsets(country, state, parameters, 2 * period) * rates).sum(axis=1)
+    model_totals = (expected_reports(country, state, parameters, 2 * period) * reporting).sum(axis=1)
     seen = _Periods(*np.diff(seen_totals[::period]))
     expected = _Periods(*np.diff(model_totals[::period]))
-    if _continues(seen, expected):
+    periods_left_out = (day + 1 - len(totals)) / period
+    if _continues(seen, expected, periods_left_out):
         return []
     periods = "weeks" if period == WEEK else f"periods of {period} days"
     cause = _immunity_clause(state, parameters)
@@ -69,7 +71,7 @@ def mismatch(
     ]
 
 
-def _continues(seen: _Periods, expected: _Periods) -> bool:
+def _continues(seen: _Periods, expected: _Periods, periods_left_out: float) -> bool:
     """Whether the ``expected`` cases follow the trend of those ``seen``. A case added to each keeps ratios finite."""
     trend = (seen.second + 1) / (seen.first + 1)
     low, high = sorted((trend, np.sqrt(trend)))
@@ -79,7 +81,7 @@ def _continues(seen: _Periods, expected: _Periods) -> bool:
     def is_within(ratio: float, tolerance: float) -> bool:
         return bool(low / (tolerance * noise_factor) <= ratio <= high * tolerance * noise_factor)
 
-    level = (expected.first + 1) / (seen.second + 1)
+    level = (expected.first + 1) / (seen.second + 1) / trend**periods_left_out
     growth = (expected.second + 1) / (expected.first + 1)
     return is_within(level, _LEVEL_TOLERANCE) and is_within(growth, _GROWTH_TOLERANCE)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,27 +11,39 @@ import pandas as pd
 
 from regionopt.cases.cleaning.clean import Cleaned, clean, only_lowered
 from regionopt.cases.cleaning.flaws import repairs_in_words
+from regionopt.cases.incomplete import incomplete_days
 from regionopt.cases.trend import WEEK
 from regionopt.model.country import Country
 from regionopt.support.arrays import Floats
-from regionopt.support.errors import InputError
+from regionopt.support.errors import InputError, counted, require_whole
+from regionopt.support.notes import warning
 
 Date = str | datetime.date | None
+
+_MAX_REPORTING_DELAY = 28
 
 
 @dataclass(frozen=True, eq=False)
 class CaseSeries:
-    """Cumulative cases as ``reported`` on consecutive ``days`` (the rows), in the country's order of areas."""
+    """Cumulative cases as ``reported`` on consecutive ``days`` (the rows), in the country's order of areas.
+
+    ``reporting_delay`` is the number of last days that are incomplete, or ``None`` to find it from the counts.
+    """
 
     country: Country
     days: pd.DatetimeIndex
     reported: Floats
     notes: tuple[str, ...] = ()
     repair: bool = True
+    reporting_delay: int | None = None
 
     @classmethod
-    def of(cls, country: Country, cases: pd.DataFrame | None, repair: bool = True) -> CaseSeries:
+    def of(
+        cls, country: Country, cases: pd.DataFrame | None, repair: bool = True, reporting_delay: int | None = None
+    ) -> CaseSeries:
         """Check a table as from ``read_cases``; without one, the country's own."""
+        if reporting_delay is not None:
+            reporting_delay = require_whole("reporting_delay", reporting_delay, 0, _MAX_REPORTING_DELAY)
         cases = country.cases if cases is None else cases
         if cases is None:
             raise InputError(f"{country.name} comes with no reported cases; give a file of them (--cases)")
@@ -49,7 +61,7 @@ class CaseSeries:
         _require_counts(totals, country, days)
         every_day = pd.DataFrame(totals, days).sort_index().asfreq("D", method="ffill")
         notes = tuple(cases.attrs.get("notes", ()))
-        return cls(country, every_day.index, np.ascontiguousarray(every_day), notes, repair)
+        return cls(country, every_day.index, np.ascontiguousarray(every_day), notes, repair, reporting_delay)
 
     def __len__(self) -> int:
         return len(self.days)
@@ -66,9 +78,50 @@ class CaseSeries:
             return self.lowered
         return clean(self.reported, [self.country.grouping(column) for column in self.country.groups])
 
+    @cached_property
+    def incomplete_days(self) -> int:
+        """How many of the last days still wait for reports. They are sought only if ``repair`` is true."""
+        if self.reporting_delay is None:
+            # A last day that corrects the total is needed for the repair, and its own count is only a guess.
+            ends_in_a_fall = (np.diff(self.reported[-2:].sum(axis=1)) < 0).any()
+            if ends_in_a_fall or not self.repair:
+                return 0
+            return incomplete_days(np.diff(self.cleaned.totals.sum(axis=1)))
+        if self.reporting_delay and len(self) - self.reporting_delay <= 1:
+            raise InputError(
+                f"a reporting_delay of {counted(self.reporting_delay, 'day')} leaves under two of the "
+                f"{counted(len(self), 'day')} of cases up to {self.days[-1]:%Y-%m-%d}"
+            )
+        return self.reporting_delay
+
+    @cached_property
+    def complete(self) -> CaseSeries:
+        """The series without its incomplete days."""
+        if not self.incomplete_days:
+            return self
+        return replace(self.until(len(self) - 1 - self.incomplete_days), reporting_delay=0)
+
+    def delay_notes(self) -> list[str]:
+        """A note if days were left out at the user's word, and a warning if they only look incomplete."""
+        count = self.incomplete_days
+        if not count:
+            return []
+        treatment = f"the epidemic is carried on from {self.days[-1 - count]:%Y-%m-%d}"
+        if self.reporting_delay is not None:
+            return [f"with a reporting delay of {counted(count, 'day')}, later cases are left out, and {treatment}"]
+        daily = np.diff(self.cleaned.totals.sum(axis=1))
+        return [
+            warning(
+                f"the last days look incomplete, as when cases are dated by test or onset: {self.days[-1]:%Y-%m-%d} "
+                f"has {daily[-1]:,.0f} cases, against {daily[-1 - WEEK]:,.0f} a week earlier. So the cases of "
+                f"{counted(count, 'day')} are left out, and {treatment}. Give the number of incomplete days with "
+                "--reporting-delay (reporting_delay=), or 0 if the fall is real"
+            )
+        ]
+
     def until(self, day: int) -> CaseSeries:
         """The series as it was known on a day."""
-        return CaseSeries(self.country, self.days[: day + 1], self.reported[: day + 1], self.notes, self.repair)
+        return replace(self, days=self.days[: day + 1], reported=self.reported[: day + 1])
 
     def recent_cases(self, day: int) -> Floats:
         """Each area's cases in the seven days up to a day, or in as many of them as the series has."""

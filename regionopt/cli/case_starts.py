@@ -24,18 +24,39 @@ def add_case_arguments(parser: argparse.ArgumentParser) -> None:
     """The flags of a start from cases, except ``--cases``, which is one of the country's files."""
     group = parser.add_argument_group("start from reported cases")
     group.add_argument("--date", metavar="YYYY-MM-DD", help="start from reported cases on this day, or on the last")
-    group.add_argument("--fit", action="store_true", help="fit R, the local fraction and the start to the cases")
+    method = group.add_mutually_exclusive_group()
+    method.add_argument("--fit", action="store_true", help="also fit R, the local fraction and contact factors")
+    method.add_argument("--as-reported", action="store_true", help="use the paper's formulas, and do not filter")
     add_series_arguments(group)
 
 
 def add_series_arguments(group: argparse._ArgumentGroup) -> None:
     """How the series of cases is to be read."""
     group.add_argument("--no-repair", action="store_true", help="take the cases as reported, flaws and all")
+    group.add_argument(
+        "--reporting-delay", type=int, metavar="DAYS", help="last days that are incomplete (found from the counts)"
+    )
+
+
+def series_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords that every start from cases, and a fit, take from the flags."""
+    return {
+        "date": args.date,
+        "repair": not args.no_repair,
+        "reporting_delay": args.reporting_delay,
+        "immune": 0.0 if args.immune is None else args.immune,
+    }
 
 
 def case_flags(args: argparse.Namespace) -> list[str]:
     """The flags that were given and ask for a start from cases. They go with no other start."""
-    given = {"--cases": args.cases is not None, "--date": args.date is not None, "--fit": args.fit}
+    given = {
+        "--cases": args.cases is not None,
+        "--date": args.date is not None,
+        "--fit": args.fit,
+        "--as-reported": args.as_reported,
+        "--reporting-delay": args.reporting_delay is not None,
+    }
     return [flag for flag, is_given in given.items() if is_given]
 
 
@@ -48,7 +69,8 @@ def case_start(args: argparse.Namespace, country: Country, given: Mapping[str, A
         given: the model's parameters that the user gave, by name. A fit keeps them fixed.
     """
     if not args.fit:
-        return CaseStart(country, ro.ReportedCases(date=args.date, repair=not args.no_repair), Parameters(**given))
+        kind = ro.ReportedCases if args.as_reported else ro.FilteredCases
+        return CaseStart(country, kind(**series_options(args)), Parameters(**given))
     fit = fit_from(args, country, given)
     notes(fit.estimates_in_words())
     return CaseStart(fit.country, fit.start, fit.parameters)
@@ -57,4 +79,4 @@ def case_start(args: argparse.Namespace, country: Country, given: Mapping[str, A
 def fit_from(args: argparse.Namespace, country: Country, given: Mapping[str, Any]) -> ro.Fit:
     """Fit the country's cases up to ``--date``; the ``given`` parameters stay fixed."""
     with progress() as show_progress:
-        return ro.fit(country, date=args.date, repair=not args.no_repair, progress=show_progress, **given)
+        return ro.fit(country, progress=show_progress, **series_options(args), **given)

@@ -13,8 +13,12 @@ from regionopt.support.notes import warning
 
 # The areas in question together hold at most this share of all people.
 _MAX_POPULATION_SHARE = 0.02
-# Each has at least this multiple of the country's trips per resident.
+# Each has at least this multiple of the country's trips per resident,
 _MIN_TRIP_RATIO = 3.0
+# and at least this many trips in and out per resident, so that a suburb does not count where few people commute.
+_MIN_TRIPS_PER_RESIDENT = 1.0
+# The flows may be a sample, so an area with this multiple counts whatever its number of trips.
+_EXTREME_TRIP_RATIO = 20.0
 # Without their trips, R falls by at least this share.
 _MIN_DROP = 0.15
 
@@ -66,7 +70,8 @@ def _small_and_busy(country: Country) -> Ints:
     max_people = _MAX_POPULATION_SHARE * population.sum()
     trips_per_resident = country.links.sum(axis=1) / population
     national_mean = 2 * country.daily_trips / population.sum()
+    threshold = np.clip(_MIN_TRIPS_PER_RESIDENT, _MIN_TRIP_RATIO * national_mean, _EXTREME_TRIP_RATIO * national_mean)
     ranked: Ints = np.argsort(-trips_per_resident, kind="stable")
-    ranked = ranked[trips_per_resident[ranked] >= _MIN_TRIP_RATIO * national_mean]
+    ranked = ranked[trips_per_resident[ranked] >= threshold]
     ranked = ranked[population[ranked] <= max_people]
     return np.asarray(ranked[population[ranked].cumsum() <= max_people])

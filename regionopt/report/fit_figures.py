@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import FixedLocator, FuncFormatter
 
+from regionopt.cases.reporting import Reporting
 from regionopt.cases.trend import WEEK
 from regionopt.model import Division
 from regionopt.report import style
@@ -64,7 +65,7 @@ def plot_reporting_rates(fit: Fit, ax: Axes | None = None) -> Axes:
     return choropleth(
         ax,
         Division.open(fit.country),
-        fit.reporting_rates.to_numpy() / fit.parameters.tested_fraction,
+        fit.reporting_rates.to_numpy() / Reporting.of(fit.parameters).share,
         norm=LogNorm(_RATE_TICKS[0], _RATE_TICKS[-1]),
         colour_map="PuOr_r",
         label="Reporting rate, against the usual one",

@@ -93,7 +93,7 @@ def concentration(
 
     Args:
         cases: cumulative reported cases, as from ``read_cases``; by default the country's own. The series
-            leaves out their first infectious period and their last latent period.
+            leaves out their first infectious period and, at the end, the days from infection to report.
         repair: whether to repair the flaws of the series, as a start does. The paper's figure is without.
     """
     parameters = parameters or Parameters()
@@ -120,7 +120,7 @@ def concentration(
 def _series_notes(country: Country, cases: pd.DataFrame | None, repair: bool) -> list[str]:
     """The notes on the reported cases, and on their flaws, the largest first."""
     series = CaseSeries.of(country, cases)
-    notes = list(series.notes)
+    notes = [*series.notes, *(series.delay_notes() if repair else ())]
     flaws = sorted(series.cleaned.flaws, key=lambda flaw: -flaw.cases)
     if flaws:
         treatment = "were repaired" if repair else "are left as reported, unless you give --repair (repair=True)"

@@ -25,11 +25,27 @@ def test_the_formulas_by_hand():
     start = ReportedCases(reported(np.arange(12) ** 2), "2020-03-08")
     # C(t − 5) = 4, C(t) = 49 and C(t + 4) = 121.
     assert counts(start) == [1_250_000 - 484, 288, 45, 135, 4, 12]
-    assert not start.to_state(COUNTRY, QUARTER).notes
+    (note,) = start.to_state(COUNTRY, QUARTER).notes
+    assert "looks ahead: the exposed come from the cases of 4 days after 2020-03-08" in note
 
 
-def test_under_steady_infections_the_start_is_the_state_that_the_transitions_give():
-    parameters = Parameters(tested_fraction=0.3, latent_period=2.5, infectious_period=3.25)
+def test_the_immune_come_out_of_the_susceptible():
+    start = ReportedCases(reported(np.arange(12) ** 2), "2020-03-08")
+    state = Problem(COUNTRY, start, QUARTER, immune=0.2).state
+    assert state.counts[:, IDS.index("1104")].tolist() == [1_000_000 - 484, 288, 45, 135, 4, 250_012]
+
+
+@pytest.mark.parametrize(("daily", "is_thin"), [(0.5, True), (1, False)])
+def test_thin_counts_bring_a_warning(daily, is_thin):
+    problem = Problem(COUNTRY, ReportedCases(reported(daily * np.arange(20))))
+    assert noted(problem.warnings, "too thin", "FilteredCases") == is_thin
+
+
+@pytest.mark.parametrize(("tested_fraction", "days_to_test"), [(0.3, None), (0.3, 4), (0, 2.5)])
+def test_under_steady_infections_the_start_is_the_state_that_the_transitions_give(tested_fraction, days_to_test):
+    parameters = Parameters(
+        tested_fraction=tested_fraction, days_to_test=days_to_test, latent_period=2.5, infectious_period=3.25
+    )
     matrix = transition_matrix(rates_of(COUNTRY, parameters))
     infections = 100 * np.eye(COMPARTMENT_COUNT)[EXPOSED]
     states = [np.zeros(COMPARTMENT_COUNT)]

@@ -1,12 +1,16 @@
 import json
+from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import regionopt as ro
 from regionopt import report
+from regionopt.cases.ranks import rank_notes
 from regionopt.cli import main
 from regionopt.instances.writing import write_country
+from regionopt.support.notes import is_warning
 from tests.cases.epidemics import epidemic
 from tests.instances.samples import noted
 
@@ -20,9 +24,10 @@ def with_airfield(residents):
 
 
 @pytest.mark.parametrize(("true", "assumed"), [(1.25, 1.25), (0.8, 0.8), (2.2, 2.2), (2.2, 1.1), (0.7, 1.8)])
-def test_only_a_wrong_reproduction_number_brings_a_warning(true, assumed):
+@pytest.mark.parametrize("start", [ro.ReportedCases, ro.FilteredCases])
+def test_only_a_wrong_reproduction_number_brings_a_warning(start, true, assumed):
     cases = epidemic(COUNTRY, ro.Parameters(reproduction_number=true), 30, exposed=1e-3).cases
-    problem = ro.Problem(COUNTRY, ro.ReportedCases(cases), ro.Parameters(reproduction_number=assumed))
+    problem = ro.Problem(COUNTRY, start(cases), ro.Parameters(reproduction_number=assumed))
     assert noted(problem.warnings, "the model and the cases disagree", "--fit") == (true != assumed)
 
 
@@ -38,15 +43,38 @@ def test_a_small_busy_area_brings_a_warning_unless_the_chance_is_given():
     assert not ro.Problem(with_airfield(10), ro.Outbreak("C"), ro.Parameters(transmission_probability=0.02)).warnings
 
 
+@pytest.mark.parametrize(("residents", "is_named"), [(870_000, False), (8_700, True)])
+def test_a_suburb_is_not_small_and_busy_however_little_the_rest_of_the_country_commutes(residents, is_named):
+    provinces = [f"P{number}" for number in range(60)]
+    areas = pd.DataFrame({"id": [*provinces, "Monza"], "population": [1e6] * len(provinces) + [residents]})
+    trips = [*((one, other, 2e4) for one, other in pairwise(provinces)), ("Monza", "P0", 0.28 * 870_000)]
+    country = ro.Country.from_frames(areas, pd.DataFrame(trips, columns=["origin", "destination", "trips"]))
+    assert noted(ro.Problem(country, ro.Spread()).warnings, "Monza") == is_named
+
+
+@pytest.mark.parametrize(("reporting", "is_warned"), [(1.4, True), (1.0, False)])
+def test_large_areas_whose_rank_moves_far_are_named(reporting, is_warned):
+    largest = COUNTRY.population.argmax()
+    infectious = COUNTRY.population * np.linspace(0.01, 0.012, len(COUNTRY))
+    infectious[largest] = 0.009 * COUNTRY.population[largest]
+    cases = infectious / 10
+    rates = np.full(len(COUNTRY), reporting)
+    assert not rank_notes(COUNTRY, cases, infectious, rates)
+    cases[largest] *= 3
+    (note,) = rank_notes(COUNTRY, cases, infectious, rates)
+    assert f"{COUNTRY.names[largest]} (from 1 to 30)" in note
+    assert is_warning(note) == is_warned
+
+
 @pytest.mark.parametrize("study", [ro.solve, lambda problem: ro.simulate(problem, "open"), ro.frontier])
 def test_warnings_come_first_everywhere(study, tmp_path):
     problem = ro.Problem(with_airfield(10), ro.Outbreak("C"))
     answer, (text,) = study(problem), problem.warnings
-    assert answer.warnings == (text,)
+    assert answer.warnings[0] == text
     assert answer.to_dict()["notes"][0] == text
     assert str(answer).startswith(text)
     report.save(answer, tmp_path)
-    assert ro.load_result(tmp_path).warnings == (text,)
+    assert ro.load_result(tmp_path).warnings == answer.warnings
     page = (tmp_path / "report.html").read_text("utf-8")
     assert page.index("Airfield has 10 residents") < page.index('id="answer"')
 

@@ -76,7 +76,7 @@ def test_files_one_by_one_and_saving(check):
 
 def test_starts(check):
     assert check(". --state start.csv")["infected"] == 12
-    cases = ". --cases reports.csv --crosswalk walk.csv --date-order dmy --tested-fraction 1"
+    cases = ". --cases reports.csv --crosswalk walk.csv --date-order dmy --tested-fraction 1 --as-reported"
     assert check(f"{cases} --date 2020-03-08")["infected"] == sum(range(4, 13))
     assert noted(check(cases)["notes"], "recent growth")
     assert check("--exposed 10")["infected"] < check("--exposed 20")["infected"]

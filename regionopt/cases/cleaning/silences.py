@@ -97,6 +97,8 @@ def silent_ending(daily: Floats) -> Bools:
     """The last days of the columns that stop while they still have many cases."""
     spans = _zero_spans(daily)
     spans = spans.where((spans.end == len(daily)) & (spans.start > 1))
+    # Under a week of reports is too little to carry on for longer than a week.
+    spans = spans.where((spans.start > WEEK) | (spans.end - spans.start <= WEEK))
     column, start, end = spans
     sums = _PrefixSums(daily)
     # A burst that is over is no sign of a missing report, so cases must have been steady as well as recent.

@@ -1,1 +1,1 @@
-"""Estimating transmission, the local fraction and reporting rates from weekly cases."""
+"""Estimating the state, reporting rates, contact factors and parameters by filtering weekly cases."""

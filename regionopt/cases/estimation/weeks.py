@@ -1,7 +1,8 @@
-"""The weekly counts that a fit uses."""
+"""The weekly counts that the filter uses."""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,51 +10,56 @@ import numpy as np
 from regionopt.cases.series import CaseSeries
 from regionopt.cases.trend import WEEK
 from regionopt.support.arrays import Floats, Ints
-from regionopt.support.errors import InputError, counted
+from regionopt.support.errors import InputError
 
-# The weeks in a fit's window, including the first, which only sets the initial state.
 _MAX_WEEKS = 9
-_MIN_WEEKS = 3
-# The window opens in the first week with this many cases.
+# The window opens in the first week with this many cases, but keeps the second number of weeks if they have any.
 _MIN_FIRST_WEEK_CASES = 10.0
-# A fit is refused with fewer cases after that week.
-_MIN_CASES = 100.0
+MIN_WEEKS = 3
+# The filter compares a week's cases with the state at the start of its fourth day.
+DAYS_TO_MIDWEEK = WEEK // 2
 
 
 class Weeks(NamedTuple):
-    """The window of a fit. Its first week only sets the initial state.
+    """The last weeks up to the last complete day. The first is shorter only if the series has under two weeks.
 
     Attributes:
         cases: The new cases, by week and area.
-        earlier: The cumulative cases before each week, by week and area, with a last row for the end of the series.
+        earlier: The cumulative cases before the middle of each week, by week and area.
+        daily: The new cases, by day and area.
         ends: The row in the series of each week's last day.
+        left_out: The incomplete days between the last week and the end of the series.
     """
 
     cases: Floats
     earlier: Floats
+    daily: Floats
     ends: Ints
+    left_out: int
 
     @classmethod
     def of(cls, series: CaseSeries) -> Weeks:
-        """The last whole weeks of a series, from the first that has some cases."""
-        totals, undated, _ = series.cleaned
-        latest_first = np.arange(len(series) - 1, -1, -WEEK)
-        edges = latest_first[: _MAX_WEEKS + 1][::-1]
-        week_count = len(edges) - 1
-        until = f"up to {series.days[-1]:%Y-%m-%d}"
-        if week_count < _MIN_WEEKS:
-            needed = _MIN_WEEKS * WEEK + 1
-            raise InputError(f"a fit needs {needed} days of cases or more, but there are {len(series)} {until}")
+        """The window of a series."""
+        if len(series) == 1:
+            raise InputError("the cases cover one day, which cannot show who is still infectious; give a series")
+        totals, undated, _ = series.complete.cleaned
+        last = len(totals) - 1
+        week_count = min(last // WEEK, _MAX_WEEKS) if last >= 2 * WEEK else math.ceil(last / WEEK)
+        edges = (last - WEEK * np.arange(week_count, -1, -1)).clip(0)
+        edges = edges[_opening_week(np.diff(totals[edges].sum(axis=1))) :]
+        ends = edges[1:]
+        before_midweek = (ends - WEEK + DAYS_TO_MIDWEEK).clip(0)
+        return cls(
+            cases=np.diff(totals[edges], axis=0),
+            earlier=(totals + undated)[before_midweek],
+            daily=np.diff(totals[edges[0] :], axis=0),
+            ends=ends,
+            left_out=series.incomplete_days,
+        )
 
-        national = np.diff(totals[edges].sum(axis=1))
-        first_with_cases = int(np.argmax(national >= _MIN_FIRST_WEEK_CASES))
-        edges = edges[min(first_with_cases, week_count - _MIN_WEEKS) :]
-        cases = np.diff(totals[edges], axis=0)
-        if cases[1:].sum() < _MIN_CASES:
-            raise InputError(
-                f"a fit needs {_MIN_CASES:g} cases or more, but the {counted(len(cases) - 1, 'week')} {until} "
-                f"have {cases[1:].sum():,.0f}; start from the cases without a fit"
-            )
-        if not cases[0].any():
-            raise InputError(f"a fit needs cases in {_MIN_WEEKS} weeks, but they are too recent {until}")
-        return cls(cases, (totals + undated)[edges], edges[1:])
+
+def _opening_week(national: Floats) -> int:
+    """The first week to use, from the country's cases by week."""
+    first_with_any = int(np.argmax(national > 0))
+    first_with_many = int(np.argmax(national >= _MIN_FIRST_WEEK_CASES))
+    return max(first_with_any, min(first_with_many, len(national) - MIN_WEEKS))

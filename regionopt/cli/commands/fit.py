@@ -1,8 +1,9 @@
-"""Estimate R, the local fraction and each area's reporting rate from reported cases."""
+"""Estimate R, the local fraction, and each area's contact factor and reporting rate from reported cases."""
 
 import argparse
 
-from regionopt.cli import inputs, options, output
+from regionopt.cli import case_starts, inputs, options, output
+from regionopt.cli.parser import number_or_column
 from regionopt.studies.fit.backtest import backtest
 
 _BACKTEST_WEEKS = 4
@@ -12,7 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's flags."""
     group = parser.add_argument_group("fit (parameters that you give stay fixed)")
     group.add_argument("--date", metavar="YYYY-MM-DD", help="the last day to use (the last reported one)")
-    group.add_argument("--no-repair", action="store_true", help="take the cases as reported, flaws and all")
+    case_starts.add_series_arguments(group)
+    group.add_argument("--immune", type=number_or_column, metavar="SHARE|COLUMN", help="before the first case (0)")
     group.add_argument(
         "--backtest",
         type=int,
@@ -31,10 +33,10 @@ def run(args: argparse.Namespace) -> None:
     fixed = options.given_parameters(args)
     country = inputs.country_from(args)
     if args.backtest is None:
-        output.deliver(options.fit_from(args, country), args)
+        output.deliver(case_starts.fit_from(args, country, fixed), args)
         return
     with output.progress() as progress:
         scores = backtest(
-            country, date=args.date, origins=args.backtest, repair=not args.no_repair, progress=progress, **fixed
+            country, origins=args.backtest, progress=progress, **case_starts.series_options(args), **fixed
         )
     output.deliver(scores, args)

@@ -1,19 +1,21 @@
 """Scoring the fit's forecasts on days whose next week is known."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from regionopt.cases.estimation.estimate import Estimate
+from regionopt.cases.estimation.fitted import Fitted
 from regionopt.cases.estimation.forecast import QUANTILES, Forecast
-from regionopt.cases.estimation.local_fraction import Fitted
 from regionopt.cases.series import CaseSeries, Date
 from regionopt.cases.trend import WEEK
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country
+from regionopt.model.area_values import AreaValues
+from regionopt.model.starts import immune_shares
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
 from regionopt.studies.fit.fit import given_parameters
 from regionopt.studies.fit.result import cases_fingerprint
@@ -89,17 +91,22 @@ def backtest(
     *,
     origins: int | Iterable[Date] = 4,
     repair: bool = True,
+    reporting_delay: int | None = None,
+    immune: AreaValues = 0.0,
     progress: Callable[[str], None] | None = None,
     **fixed: float,
 ) -> Backtest:
     """Fit up to each origin, forecast the next week, and score that beside "last week again".
 
     ``origins`` are dates, or a number of weeks: the last ones before ``date``. Other arguments are as in ``fit``.
-    "Last week again" gets the spread of the fit's forecast.
+    "Last week again" gets the spread of the fit's forecast. Incomplete last days are not forecast, and a
+    ``reporting_delay`` also hides that many days from each fit, as it would have at the time.
     """
     given, fixed_names = given_parameters(parameters, fixed)
-    series = CaseSeries.of(country, cases, repair)
-    series = series.until(series.day_of(date))
+    series = CaseSeries.of(country, cases, repair, reporting_delay)
+    given_series = series.until(series.day_of(date))
+    series = replace(given_series.complete, reporting_delay=reporting_delay)
+    shares = immune_shares(country, immune)
     totals = series.lowered.totals
     rows = {}
     refusals = []
@@ -107,7 +114,7 @@ def backtest(
         if progress:
             progress(f"forecasting from {series.days[day]:%Y-%m-%d}")
         try:
-            estimate = Fitted.of(series.until(day), given, fixed_names).estimate
+            estimate = Fitted.of(series.until(day), given, fixed_names, shares).estimate
         except InputError as error:
             refusals.append(str(error))
             continue
@@ -116,7 +123,7 @@ def backtest(
         raise InputError(f"no origin can be tested: {refusals[-1]}")
 
     scores = pd.DataFrame.from_dict(rows, orient="index").rename_axis("origin")
-    notes = [*series.notes, *(f"an origin is left out: {reason}" for reason in refusals)]
+    notes = [*series.notes, *given_series.delay_notes(), *(f"an origin is left out: {reason}" for reason in refusals)]
     if scores["fit"].mean() > scores["last_week_again"].mean():
         notes.append(warning('the fit forecasts these cases worse than "last week again", so do not rely on it'))
     return Backtest(country, given, scores, cases_fingerprint(totals), tuple(notes))

@@ -5,27 +5,23 @@ from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from regionopt.cases.estimation.estimate import Estimate
-from regionopt.cases.estimation.local_fraction import LOCAL_FRACTIONS, Fitted
-from regionopt.cases.fitted_state import FittedState, ParametersAndState
-from regionopt.cases.implied_state import implied_state
+from regionopt.cases.estimation.fitted import Fitted, cases_per_person
+from regionopt.cases.filtered import FilteredCases, estimate_notes
+from regionopt.cases.fitted_state import FittedState, Variant
 from regionopt.cases.mismatch import mismatch
+from regionopt.cases.reporting import Reporting
 from regionopt.cases.series import CaseSeries, Date
-from regionopt.cases.trend import WEEK
 from regionopt.epidemic.parameters import Parameters
-from regionopt.model import Country
+from regionopt.model import Country, State
+from regionopt.model.area_values import AreaValues
 from regionopt.model.calibration import busy_areas
-from regionopt.studies.fit.result import LEVEL, Fit
+from regionopt.model.starts import immune_shares
+from regionopt.studies.fit.result import LEVEL, Z_SCORE, Fit
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InputError, require_choice
 from regionopt.support.notes import warning
-
-# An interval reaches this many standard deviations to each side of its estimate.
-_Z_SCORE = float(ndtri((1 + LEVEL) / 2))
-# The local fraction's interval reaches this much further down, since drifting transmission looks local.
-_DRIFT_ALLOWANCE = 0.05
 
 
 def fit(
@@ -35,16 +31,21 @@ def fit(
     parameters: Parameters | None = None,
     *,
     repair: bool = True,
+    reporting_delay: int | None = None,
+    immune: AreaValues = 0.0,
     progress: Callable[[str], None] | None = None,
     **fixed: float,
 ) -> Fit:
-    """Estimate R, the local fraction and each area's reporting rate from the weeks up to ``date``, and nothing later.
+    """Estimate R, the local fraction, and each area's contact factor and reporting rate, from the cases up to ``date``.
 
     Args:
+        country: any contact factors that it has are taken as known, and the fitted ones multiply them.
         cases: cumulative reported cases, as from ``read_cases``; by default the country's own.
         date: the last day to use, on which the restrictions begin; by default the last reported day.
         parameters: those that differ from the defaults stay fixed.
-        repair: whether to repair the flaws of the series.
+        repair: whether to repair the flaws of the series, and to test whether its last days are incomplete.
+        reporting_delay: how many days up to ``date`` still wait for reports. They are left out.
+        immune: the share of each area's people who were immune before the first case.
         progress: called with a line of text as the run goes on.
         fixed: parameters that stay fixed whatever their value, such as ``local_fraction=0.5``.
 
@@ -53,50 +54,41 @@ def fit(
     """
     clock = Clock()
     given, fixed_names = given_parameters(parameters, fixed)
-    series = CaseSeries.of(country, cases, repair)
+    series = CaseSeries.of(country, cases, repair, reporting_delay)
     series = series.until(series.day_of(date))
-    best, local_spread = Fitted.of(series, given, fixed_names, progress or (lambda _: None))
+    fitted = Fitted.of(series, given, fixed_names, immune_shares(country, immune), progress)
 
-    estimated = best.estimated
+    best = fitted.estimate
     estimates = [best]
-    if local_spread:
-        estimated += ("local_fraction",)
-        estimates += [best.at(end) for end in _local_interval(best.parameters.local_fraction, local_spread)]
-    factors = _transmission_factors(best)
+    if "local_fraction" in best.estimated:
+        estimates += [fitted.at(fitted.local_quantile(level)) for level in ((1 - LEVEL) / 2, (1 + LEVEL) / 2)]
+    state = best.state(f"a fit to the cases reported up to {series.days[-1]:%Y-%m-%d}")
+    filtered = FilteredCases(cases, date, repair=repair, reporting_delay=reporting_delay, immune=immune)
     start = FittedState(
         country.ids,
-        best.state.counts,
-        best.state.name,
-        tuple(_notes(best, given)),
+        state.counts,
+        state.name,
+        tuple(_notes(fitted, state, given)),
         parameters=best.parameters,
-        estimated=estimated,
-        allowed=tuple(_with_scaled_transmission(estimate, factor) for estimate in estimates for factor in factors),
-        unfitted=ParametersAndState(given, implied_state(series, len(series) - 1, given)),
+        estimated=best.estimated,
+        allowed=tuple(variant for estimate in estimates for variant in _variants(estimate, best)),
+        unfitted=Variant(given, filtered, 1 / best.run.contact),
         last_week=series.recent_cases(len(series) - 1),
+        contact_factors=best.country.contact_factors,
+        prior_immune=best.filter.immune,
     )
-    rate_factors = np.exp(_Z_SCORE * best.laplace.reporting_spreads())
-    return Fit(best, start, rate_factors, clock.elapsed, start.notes)
+    return Fit(best, start, clock.elapsed, start.notes)
 
 
-def _local_interval(local_fraction: float, spread: float) -> list[float]:
-    """The low and the high end of the local fraction's interval."""
-    low = local_fraction - _Z_SCORE * spread - _DRIFT_ALLOWANCE
-    high = local_fraction + _Z_SCORE * spread
-    return [float(np.clip(end, LOCAL_FRACTIONS[0], LOCAL_FRACTIONS[-1])) for end in (low, high)]
-
-
-def _transmission_factors(estimate: Estimate) -> list[float]:
-    """The factors on R that give its estimate and, unless it is given, the ends of its interval."""
-    if "reproduction_number" not in estimate.estimated:
-        return [1.0]
-    half_width = _Z_SCORE * estimate.laplace.transmission_spread()
-    return [1.0, float(np.exp(-half_width)), float(np.exp(half_width))]
-
-
-def _with_scaled_transmission(estimate: Estimate, factor: float) -> ParametersAndState:
+def _variants(estimate: Estimate, best: Estimate) -> list[Variant]:
+    """An estimate with its R and, unless that is given, with the ends of R's interval."""
     parameters = estimate.parameters
-    scaled = replace(parameters, reproduction_number=parameters.reproduction_number * factor)
-    return ParametersAndState(scaled, estimate.state)
+    central = Variant(parameters, estimate.state("a variant of the fit"), estimate.run.contact / best.run.contact)
+    if "reproduction_number" not in estimate.estimated:
+        return [central]
+    factor = float(np.exp(Z_SCORE * estimate.transmission_spread))
+    ends = (parameters.reproduction_number / factor, parameters.reproduction_number * factor)
+    return [central, *(central._replace(parameters=replace(parameters, reproduction_number=end)) for end in ends)]
 
 
 def given_parameters(parameters: Parameters | None, fixed: Mapping[str, float]) -> tuple[Parameters, set[str]]:
@@ -111,19 +103,19 @@ def given_parameters(parameters: Parameters | None, fixed: Mapping[str, float]) 
     return given, changed | set(fixed)
 
 
-def _notes(estimate: Estimate, given: Parameters) -> list[str]:
+def _notes(fitted: Fitted, state: State, given: Parameters) -> list[str]:
+    estimate = fitted.estimate
     series = estimate.series
-    country = series.country
+    country = estimate.country
     parameters = estimate.parameters
     remedy = "look for a change in testing or reporting, or leave more parameters to the fit"
-    notes = mismatch(country, estimate.state, parameters, series.cleaned.totals, estimate.reporting_rates, remedy)
-    if not estimate.mode.converged:
+    notes = mismatch(series, len(series) - 1, country, state, parameters, estimate.run.reporting, remedy)
+    if not fitted.mode.converged:
         notes.append(warning("the fit did not converge, so its estimates may be off; check it with --backtest"))
     notes += series.notes
-    first_day = estimate.posterior.filter.weeks.ends[0] - WEEK + 1
-    notes += series.repairs_in_words(since=first_day)
+    notes += estimate_notes(estimate, state)
     if parameters.tested_fraction != given.tested_fraction:
-        notes.append(_tested_fraction_warning(estimate, given.tested_fraction))
+        notes.append(_tested_fraction_warning(estimate, given))
     if "reproduction_number" in estimate.estimated:
         busy = busy_areas(country, parameters)
         if busy is not None:
@@ -131,12 +123,11 @@ def _notes(estimate: Estimate, given: Parameters) -> list[str]:
     return notes
 
 
-def _tested_fraction_warning(estimate: Estimate, given: float) -> str:
-    assumed = estimate.parameters.tested_fraction
-    cases_per_person = estimate.posterior.filter.weeks.earlier[-1].sum() / estimate.series.country.population.sum()
+def _tested_fraction_warning(estimate: Estimate, given: Parameters) -> str:
+    per_person = cases_per_person(estimate.series, estimate.filter.immune)
     return warning(
-        f"at tested_fraction {given:.3g} the cases imply {cases_per_person / given:.2f} infections per person, so "
-        f"the fit assumes {assumed:.3g}, and that {cases_per_person / assumed:.0%} of people were infected. Cases "
-        "cannot tell this, and all numbers of infections scale with it; give --tested-fraction if a survey of "
-        "antibodies does"
+        f"at tested_fraction {given.tested_fraction:.3g} the cases imply {per_person / Reporting.of(given).share:.2f} "
+        f"infections per person, so the fit assumes {estimate.parameters.tested_fraction:.3g}, and that "
+        f"{per_person / estimate.filter.reporting.share:.0%} of people were infected. Cases cannot tell this, and all "
+        "numbers of infections scale with it; give --tested-fraction if a survey of antibodies does"
     )

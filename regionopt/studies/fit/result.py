@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from regionopt.cases.estimation.estimate import Estimate
 from regionopt.cases.estimation.forecast import QUANTILES, Forecast
@@ -15,6 +16,7 @@ from regionopt.cases.trend import WEEK
 from regionopt.epidemic.compartments import REMOVED
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country, Problem, reproduction_number
+from regionopt.model.reproduction import without_measures
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError, counted, require_number, require_whole
@@ -22,6 +24,8 @@ from regionopt.support.limits import MAX_HORIZON
 
 # The probability of every interval that a fit gives.
 LEVEL = 0.9
+# An interval reaches this many standard deviations to each side of its estimate.
+Z_SCORE = float(ndtri((1 + LEVEL) / 2))
 _INTERVAL = f"{LEVEL:.0%} interval"
 _IN_WORDS = {
     "reproduction_number": "reproduction number R",
@@ -34,8 +38,9 @@ _EXTREMES_SHOWN = 3
 _RATE_PERCENTILES = (5, 95)
 _LIMITS = (
     "What cases cannot tell: how many infections go unreported in the country as a whole, how long the latent and "
-    "infectious periods are, and whether R will stay as it is. The local fraction is the weakest estimate. Areas whose "
-    "transmission or testing drifts apart look like local spread, and neighbours that change together look like travel."
+    "infectious periods are, and whether R will stay as it is. They can hardly tell whether an area reports more or "
+    "transmits more, so the fit shares a difference between the two. The local fraction is the weakest estimate, and "
+    "neighbours that change together look like travel."
 )
 
 
@@ -50,14 +55,13 @@ class Fit(Printable):
 
     _estimate: Estimate
     start: FittedState
-    _rate_factors: Floats  # An area's interval runs from its reporting rate over this factor to the rate times it.
     seconds: float = 0.0
     notes: tuple[str, ...] = ()
 
     @property
     def country(self) -> Country:
-        """The areas and flows."""
-        return self._estimate.series.country
+        """The areas and flows, with the fitted contact factors."""
+        return self._estimate.country
 
     @property
     def date(self) -> pd.Timestamp:
@@ -66,31 +70,39 @@ class Fit(Printable):
 
     @property
     def parameters(self) -> Parameters:
-        """The estimates, with the parameters that were given. R is that of the last week, if nobody were immune."""
+        """The estimates, with the parameters that were given.
+
+        R is that of the last day, if nobody were immune and every contact factor were 1.
+        """
         return self.start.parameters
 
     @property
     def intervals(self) -> pd.DataFrame:
         """For R and the local fraction, the ``estimate`` and the ``low`` and ``high`` end; all equal if it is given."""
-        allowed = pd.DataFrame(self._values(parameters) for parameters, _ in self.start.allowed)
+        allowed = pd.DataFrame(self._values(variant.parameters) for variant in self.start.allowed)
         ends = {"estimate": pd.Series(self._values(self.parameters)), "low": allowed.min(), "high": allowed.max()}
         return pd.DataFrame(ends).rename_axis("parameter")
 
     @property
     def reporting_rates(self) -> pd.Series:
-        """The cases per infection in the last week, by id. Cases show only how the areas' rates compare."""
+        """The cases per infection, by id. Cases show only how the areas' rates compare."""
         return pd.Series(self._estimate.reporting_rates, pd.Index(self.country.ids, name="id"), name="reporting_rate")
+
+    @property
+    def contact_factors(self) -> pd.Series:
+        """How much each area transmits, by id. Their mean over all people is 1, unless the country came with some."""
+        return pd.Series(self.country.contact_factors, self.reporting_rates.index, name="contact_factor")
 
     @property
     def weeks(self) -> pd.DataFrame:
         """The ``reported`` (and repaired) and ``fitted`` cases, by the ``week``'s last day and the area's ``id``."""
-        weeks = self._estimate.posterior.filter.weeks
+        weeks = self._estimate.filter.weeks
         index = pd.MultiIndex.from_product([self._estimate.series.days[weeks.ends], self.country.ids])
-        cases = {"reported": weeks.cases.ravel(), "fitted": self._estimate.filtered.expected.ravel()}
+        cases = {"reported": weeks.cases.ravel(), "fitted": self._estimate.fitted_cases.ravel()}
         return pd.DataFrame(cases, index.set_names(["week", "id"]))
 
     def problem(self, horizon: int = 30) -> Problem:
-        """The problem with these parameters and this start. Its answers give their benefit as a range."""
+        """The problem with these parameters, contact factors and start. Answers give their benefit as a range."""
         return Problem(self.country, self.start, self.parameters, horizon)
 
     def forecast(self, days: int = WEEK, quantiles: Sequence[float] = QUANTILES) -> pd.DataFrame:
@@ -105,15 +117,23 @@ class Fit(Printable):
         return pd.Series(self._forecast(days).mean, self.reporting_rates.index, name="expected")
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each area: its reporting rate with an interval, and its cases last week and next week."""
+        """A row for each area: its reporting rate and contact factor with intervals, and two weeks' cases."""
         rates = self.reporting_rates
-        weeks = self._estimate.posterior.filter.weeks
+        factors = self.contact_factors
+        run = self._estimate.run
+        unlimited_rates = rates * run.unlimited_reporting / run.reporting
+        variances = run.variances
+        rate_margin = np.exp(Z_SCORE * np.sqrt(variances.reporting))
+        factor_margin = np.exp(Z_SCORE * np.sqrt(variances.contact))
         return self.country.to_frame()[["name"]].assign(
             reporting_rate=rates,
-            low=rates / self._rate_factors,
-            high=rates * self._rate_factors,
-            last_week=weeks.cases[-1],
+            low=np.minimum(unlimited_rates / rate_margin, rates),
+            high=np.maximum(unlimited_rates * rate_margin, rates),
+            last_week=self._estimate.filter.weeks.cases[-1],
             next_week=self.expected(),
+            contact_factor=factors,
+            contact_low=factors / factor_margin,
+            contact_high=factors * factor_margin,
         )
 
     def to_files(self) -> dict[str, pd.DataFrame]:
@@ -146,12 +166,14 @@ class Fit(Printable):
     def summary(self) -> list[str]:
         """The estimates, next week's cases, and what cases cannot tell."""
         totals = self._totals()
-        low, high = np.percentile(self.reporting_rates, _RATE_PERCENTILES) / self.parameters.tested_fraction
+        low, high = np.percentile(self._estimate.run.reporting, _RATE_PERCENTILES)
+        least, most = np.percentile(self.contact_factors, _RATE_PERCENTILES)
         return [
             f"{self.country.name}: a fit to {totals['reported'].sum():,.0f} cases in "
             f"{counted(len(self.country), 'area')}, over {counted(len(totals), 'week')} up to {self.date:%Y-%m-%d}.",
             *self.estimates_in_words(),
-            f"Nine in ten areas report between {low:.2f} and {high:.2f} times the usual share of their infections.",
+            f"Nine in ten areas report between {low:.2f} and {high:.2f} times the usual share of their infections, "
+            f"and have contact factors between {least:.2f} and {most:.2f}.",
             f"The model expects {self.expected().sum():,.0f} reported cases next week, after "
             f"{totals['reported'].iloc[-1]:,.0f} last week.",
             _LIMITS,
@@ -205,7 +227,7 @@ class Fit(Printable):
         """R and the local fraction under some parameters."""
         number = parameters.reproduction_number
         if parameters.transmission_probability is not None:
-            number = reproduction_number(self.country, parameters)
+            number = reproduction_number(without_measures(self.country), parameters)
         return {"reproduction_number": number, "local_fraction": parameters.local_fraction}
 
     def _in_words(self, name: str) -> str:

@@ -1,46 +1,62 @@
-"""How well a fit finds the parameters of simulated Dutch epidemics. An argument gives the seeds a row (4)."""
+"""How often a fit's 90% intervals hold the truth of random epidemics. Arguments: the first seed and their number.
+
+The share prevented is that of the best incidence threshold in the fitted problem.
+"""
 
 import sys
 
 import numpy as np
+import pandas as pd
 
-import regionopt as ro
-from tests.benchmarks.cases import country_named
+from regionopt.results.benefit import Benefit
 from tests.benchmarks.harness import print_table
-from tests.cases.epidemics import epidemic
+from tests.benchmarks.modelling.scenarios import EPIDEMICS, FIRST_SEED, best_threshold, fitted, scenario
 
-# R, the local fraction, the drift of transmission, and the days. The fit sees the last nine weeks.
-SETTINGS = [(1.25, 0.5, 0, 64), (1.25, 0.8, 0, 85), (1.6, 0.3, 0, 43), (1.25, 0.5, 0.3, 64), (1.25, 0.8, 0.3, 64)]
+PERCENT = 100
 
 
-def rows(seeds):
-    country = country_named("netherlands")
-    for number, local, drift, days in SETTINGS:
-        true = ro.Parameters(reproduction_number=number, local_fraction=local)
-        errors = []
-        covered = []
-        for seed in range(100, 100 + seeds):
-            cases, rates = epidemic(country, true, days, seed, reporting=0.35, drift=drift, patchiness=1.5)
-            fit = ro.fit(country, cases)
-            intervals = fit.intervals
-            areas = fit.to_frame()
-            errors.append(intervals["estimate"] - [number, local])
-            inside = (intervals["low"] <= [number, local]) & (intervals["high"] >= [number, local])
-            covered.append([*inside, ((areas["low"] <= rates) & (rates <= areas["high"])).mean()])
-        number_errors, local_errors = np.transpose(errors)
-        numbers_covered, locals_covered, rates_covered = np.sum(covered, axis=0)
+def trials(seed):
+    """A row for each quantity."""
+    case = scenario(seed)
+    fit = fitted(seed)
+    problem = fit.problem()
+    answer = best_threshold(problem, problem.state.infectious / case.country.population, problem.gamma_star)
+    benefit = Benefit.of(answer, {})
+    true_share = case.truth.evaluate(answer.division).prevented_share
+    areas = fit.to_frame()
+    truth = case.truth.parameters
+    quantities = {
+        "R": (truth.reproduction_number, *fit.intervals.loc["reproduction_number"]),
+        "local fraction": (truth.local_fraction, *fit.intervals.loc["local_fraction"]),
+        "share prevented": (true_share, benefit.prevented, benefit.low, benefit.high),
+        "reporting rates, in %": PERCENT * np.array([case.rates, *areas[["reporting_rate", "low", "high"]].T.values]),
+        "contact factors": (case.truth.country.contact_factors, *areas.filter(like="contact").T.values),
+    }
+    for name, (true, estimate, low, high) in quantities.items():
         yield {
-            "R": number,
-            "p": local,
-            "drift": f"{drift:.0%}",
-            "days": days,
-            "errors of R": f"{number_errors.min():+.2f} to {number_errors.max():+.2f}",
-            "errors of p": f"{local_errors.min():+.2f} to {local_errors.max():+.2f}",
-            "R covered": f"{numbers_covered:.0f} of {seeds}",
-            "p covered": f"{locals_covered:.0f} of {seeds}",
-            "rates covered": f"{rates_covered / seeds:.0%}",
+            "quantity": name,
+            "covered": np.mean((low <= true) & (true <= high)),
+            "error": np.mean(estimate - true),
+            "squared error": np.mean(np.square(estimate - true)),
+            "width": np.mean(high - low),
         }
 
 
+def rows(results):
+    for name, mean in results.groupby("quantity", sort=False).mean().iterrows():
+        yield {
+            "quantity": name,
+            "covered": f"{mean['covered']:.0%}",
+            "bias": f"{mean['error']:+.3f}",
+            "root mean square error": f"{np.sqrt(mean['squared error']):.3f}",
+            "mean width of the interval": f"{mean['width']:.2f}",
+        }
+
+
+def main(first_seed=FIRST_SEED, count=EPIDEMICS):
+    results = pd.DataFrame(row for seed in range(first_seed, first_seed + count) for row in trials(seed))
+    print_table(rows(results))
+
+
 if __name__ == "__main__":
-    print_table(rows(int(sys.argv[1]) if sys.argv[1:] else 4))
+    main(*map(int, sys.argv[1:]))

@@ -80,3 +80,8 @@ def test_a_real_revision_does_not_erase_the_weeks_before_it(data):
     state = ro.ReportedCases(date="2020-07-25").to_state(replace(country, cases=cases), ro.Parameters())
     assert state.to_frame().infectious_tested["25017"] == pytest.approx(292, rel=0.05)
     assert noted(state.notes, "Middlesex County MA (2020-08-20, 1,969 cases)")
+
+
+def test_a_burst_on_the_first_days_is_not_carried_on_for_weeks():
+    totals = np.cumsum([0, 20] + [0] * 40)[:, None] + np.outer(np.arange(42), [0, 30.0])
+    assert not [flaw for flaw in clean(totals).flaws if flaw.kind == "missing report"]

@@ -11,12 +11,12 @@ from regionopt import report
 from regionopt.cli import main
 from regionopt.instances.writing import write_country
 from regionopt.studies.fit.backtest import score
-from tests.cases.epidemics import epidemic
+from tests.cases.epidemics import epidemic, extended, thinned
 from tests.instances.samples import noted
 
 COUNTRY = ro.instances.demo(40)
 TRUE = ro.Parameters(reproduction_number=1.45, local_fraction=0.6)
-CASES, RATES = epidemic(COUNTRY, TRUE, 50, reporting=0.35, exposed=1e-3, patchiness=2)
+CASES, RATES, _, _ = epidemic(COUNTRY, TRUE, 50, reporting=0.35, exposed=1e-3, patchiness=2)
 DATE = CASES.index[-8]
 SMALL = ro.instances.demo(6)
 FEW = epidemic(SMALL, ro.Parameters(), 30, exposed=5e-3).cases
@@ -35,6 +35,58 @@ def test_the_truth_is_found_although_reporting_varies(fit):
     assert np.corrcoef(np.log(RATES), np.log(fit.reporting_rates))[0, 1] > 0.6
     assert not fit.warnings
     np.testing.assert_array_equal(fit.start.recent_cases(COUNTRY), CASES.diff(7).loc[DATE])
+
+
+def test_hot_spots_become_contact_factors_of_the_problem():
+    truth = epidemic(COUNTRY, ro.Parameters(reproduction_number=1.1), 64, transmission=0.3, exposed=2e-3)
+    fit = ro.fit(COUNTRY, truth.cases)
+    factors = fit.problem().country.contact_factors
+    np.testing.assert_array_equal(factors, fit.contact_factors)
+    assert np.average(factors, weights=COUNTRY.population) == pytest.approx(1)
+    assert np.corrcoef(np.log(factors), np.log(truth.country.contact_factors))[0, 1] > 0.7
+    assert np.log(fit.reporting_rates).std() < np.log(factors).std()
+    assert not noted(fit.problem().state.notes, "this problem has others")
+    assert noted(ro.Problem(COUNTRY, fit.start, fit.parameters).state.notes, "this problem has others")
+
+
+@pytest.mark.parametrize("tested_fraction", [0, 0.1])
+def test_the_truth_is_found_under_later_tests_stays_measures_and_immunity(tested_fraction):
+    country, immune = extended(COUNTRY)
+    known = ro.Parameters(tested_fraction=tested_fraction, days_to_test=8)
+    true = replace(known, reproduction_number=2.2, local_fraction=0.6)
+    truth = epidemic(country, true, 50, exposed=1e-3, patchiness=2, immune=immune)
+    fit = ro.fit(country, truth.cases, parameters=known, immune=immune)
+    for name, estimate, low, high in fit.intervals.itertuples():
+        assert low < getattr(true, name) < high
+        assert estimate == pytest.approx(getattr(true, name), rel=0.15)
+    np.testing.assert_allclose(fit.start.counts.sum(axis=1), truth.state.counts.sum(axis=1), rtol=0.1)
+    np.testing.assert_allclose(fit.contact_factors, country.contact_factors, rtol=0.2)
+    assert fit.problem().open_infections == pytest.approx(ro.Problem(country, truth.state, true).open_infections, 0.15)
+
+
+def test_only_immunity_beyond_that_of_the_fit_is_added():
+    fit = ro.fit(SMALL, FEW, immune=0.2, local_fraction=0.5)
+
+    def susceptible(immune):
+        problem = ro.Problem(fit.country, fit.start, fit.parameters, immune=immune)
+        variant = problem.start.varied(problem, problem.start.allowed[0])
+        np.testing.assert_allclose(variant.state.counts, problem.state.counts)
+        return problem.state.susceptible
+
+    np.testing.assert_allclose(susceptible(0.2), fit.start.susceptible)
+    np.testing.assert_allclose(susceptible(0.6), fit.start.susceptible / 2)
+
+
+def test_incomplete_last_days_are_left_out(fit):
+    early = thinned(CASES[:DATE], [0.95, 0.8, 0.5, 0.1])
+    found = ro.fit(COUNTRY, early)
+    assert found.date == DATE
+    assert noted(found.warnings, "the last days look incomplete")
+    assert found.parameters.reproduction_number == pytest.approx(fit.parameters.reproduction_number, rel=0.1)
+    stated = ro.fit(COUNTRY, early, reporting_delay=4)
+    assert not stated.warnings
+    assert stated.start.infected.sum() == pytest.approx(fit.start.infected.sum(), rel=0.1)
+    assert ro.fit(COUNTRY, early, reporting_delay=0).start.infected.sum() < 0.8 * fit.start.infected.sum()
 
 
 def test_the_forecast_is_the_problems_own_epidemic_and_holds_what_came(fit):
@@ -58,8 +110,9 @@ def test_the_benefit_is_a_range_only_with_the_fit(fit, tmp_path):
     answer = ro.solve(pickle.loads(pickle.dumps(fit.problem())), effort=0.05, bound=False)
     benefit = answer.benefit
     assert benefit.low < benefit.prevented < benefit.high
-    plain = ro.Problem(COUNTRY, ro.ReportedCases(CASES[:DATE]))
-    assert benefit.default == pytest.approx(1 - plain.evaluate(answer.division).infections / plain.open_infections)
+    plain = ro.Problem(COUNTRY, ro.FilteredCases(CASES[:DATE]))
+    without_fit = fit.start.varied(fit.problem(), fit.start.unfitted)
+    assert without_fit.evaluate(answer.division).infections == pytest.approx(plain.evaluate(answer.division).infections)
     assert set(benefit.dominated_throughout) <= set(answer.benchmarks.query("dominated")["name"])
     (tmp_path / "result.json").write_text(json.dumps(answer.to_dict()))
     assert ro.load_result(tmp_path).benefit["low"] == benefit.low
@@ -106,10 +159,22 @@ def test_the_commands(tmp_path, capsys):
     answer = run("evaluate", "--division", "closed", "--fit", "--local-fraction", "0.5")
     assert answer["parameters"] == fitted["parameters"]
     assert answer["benefit"]["low"] < answer["benefit"]["high"]
+    flags = ["--local-fraction", "0.5", "--immune", "0.3", "--reporting-delay", "2"]
+    expected = ro.fit(SMALL, FEW, local_fraction=0.5, immune=0.3, reporting_delay=2).problem().closed_infections
+    assert run("evaluate", "--division", "closed", "--fit", *flags)["infections"] == pytest.approx(expected)
+    assert noted(run("fit", *flags)["notes"], "a reporting delay of 2 days")
     tested = run("fit", "--backtest", "2", "--local-fraction", "0.5")
     assert [origin["reported"] for origin in tested["origins"]] == [(FEW.iloc[-1] - FEW.iloc[-8]).sum()]
     assert noted(tested["notes"], "an origin is left out")
     assert main(["solve", folder, "--fit", "--spread"]) == 2
+
+
+def test_berlin_stays_a_hot_spot(data):
+    germany = ro.read_country(data / "germany")
+    cases = pd.read_csv(data / "cases" / "germany.csv", index_col=0, parse_dates=True)
+    for start in (ro.fit(germany, cases, "2020-10-15").start, ro.FilteredCases(cases, "2020-10-15")):
+        prevalence = pd.Series(ro.Problem(germany, start).state.infectious / germany.population, germany.names)
+        assert prevalence.rank(ascending=False)["Berlin"] < len(germany) / 5
 
 
 @pytest.mark.parametrize("date", ["2021-11-15", "2022-02-10"])

@@ -1,0 +1,93 @@
+"""Varied random epidemics with a known truth, for the benchmarks of decisions and of intervals."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import regionopt as ro
+from tests.benchmarks.cases import data_folder
+from tests.cases.epidemics import epidemic
+
+# No constant of the product was chosen on these epidemics.
+FIRST_SEED = 1200
+EPIDEMICS = 60
+# The log-normal spreads over areas of reporting and of transmission.
+DIFFERENCES = {"neither": (0, 0), "reporting": (0.35, 0), "transmission": (0, 0.25), "both": (0.25, 0.25)}
+# The cases in the last week lie in one of these ranges.
+COUNTS = ((100, 450), (450, 2_000), (2_000, 10_000))
+DAYS = (42, 56, 84)
+LOCAL_FRACTIONS = (0.25, 0.8)
+# R lies between this and 1 + the second number / days, so that a long epidemic does not start from a single case.
+MIN_REPRODUCTION = 0.95
+GROWTH_DAYS = 24
+# The first exposed per resident are gamma-distributed over areas, with one of these shapes.
+SHAPES = (0.1, 0.3, 1.0)
+SCALING_ROUNDS = 3
+
+
+class Scenario(NamedTuple):
+    """The ``cases`` of a ``country`` as a planner has them, and the ``truth`` with its state and contact factors."""
+
+    country: ro.Country
+    cases: pd.DataFrame
+    rates: np.ndarray
+    truth: ro.Problem
+    differences: str
+    counts: str
+
+
+@cache
+def countries():
+    generated = [ro.instances.demo(150, seed=1), ro.instances.demo(60, seed=2)]
+    data = data_folder()
+    real = [ro.read_country(data / name) for name in ("netherlands", "portugal", "germany")] if data else []
+    return [*real, *generated]
+
+
+@cache
+def scenario(seed):
+    """Sixty consecutive seeds give each combination of country, differences and counts once."""
+    rng = np.random.default_rng(seed)
+    country = countries()[seed % len(countries())]
+    differences = list(DIFFERENCES)[seed % len(DIFFERENCES)]
+    reporting, transmission = DIFFERENCES[differences]
+    fewest, most = COUNTS[seed % len(COUNTS)]
+    weekly_cases = np.exp(rng.uniform(np.log(fewest), np.log(most)))
+    days = int(rng.choice(DAYS))
+    parameters = ro.Parameters(
+        reproduction_number=rng.uniform(MIN_REPRODUCTION, 1 + GROWTH_DAYS / days),
+        local_fraction=rng.uniform(*LOCAL_FRACTIONS),
+    )
+    first = country.population * rng.gamma(rng.choice(SHAPES), size=len(country))
+
+    exposed = weekly_cases / country.population.sum()
+    for _ in range(SCALING_ROUNDS):
+        course = epidemic(
+            country,
+            parameters,
+            days,
+            seed,
+            reporting=reporting,
+            transmission=transmission,
+            exposed=exposed,
+            first=first,
+        )
+        exposed *= weekly_cases / max(course.cases.diff(7).iloc[-1].sum(), 1)
+    truth = ro.Problem(course.country, course.state, parameters)
+    return Scenario(country, course.cases, course.rates, truth, differences, f"{fewest:,} to {most:,}")
+
+
+@cache
+def fitted(seed):
+    case = scenario(seed)
+    return ro.fit(case.country, case.cases)
+
+
+def best_threshold(problem, incidence, gamma):
+    """The cheapest division in ``problem`` that closes the areas above some ``incidence``."""
+    ranks = np.argsort(np.argsort(-incidence, kind="stable"))
+    counts = np.unique(np.linspace(0, len(ranks), 60).astype(int))
+    divisions = [pd.Series(np.minimum(ranks, count), problem.country.ids) for count in counts]
+    return min((problem.evaluate(division, gamma) for division in divisions), key=lambda found: found.cost)
