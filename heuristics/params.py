@@ -55,7 +55,8 @@ class StoppingParams(Settings):
         work: the maximum total work. Above 0.
         patience: the maximum work without an improvement. Above 0.
         rugged_work: replaces ``work`` under constraints that create deep local optima: limits on populations or on
-            the number of regions, and many rows on pairs.
+            the number of regions, and many rows on pairs. A maximum number of regions alone creates none beside
+            closed areas, or beside a price on borders.
         rugged_patience: replaces ``patience`` under those constraints.
         min_improvement: the relative decrease in cost that counts as an improvement. From 0 to 1.
         agreeing_starts: k above. At least 1; a higher value stops early less often.

@@ -21,6 +21,8 @@ _MIN_PENALTY_MULTIPLE = 6.0
 _LINEARISATION_WEIGHT = 0.5
 # The probability that a cluster is offered a region of its own at a temperature.
 _NEW_REGION_PROBABILITY = 0.3
+# A step takes this many times as long if rows have terms in closed areas.
+_WORK_FACTOR_WITH_CLOSED_TERMS = 2
 
 
 def anneal(search: LocalSearch, solution: Solution, part: Subproblem, initial: float, final: float) -> Solution:
@@ -74,6 +76,8 @@ def _equilibrate(
         breadth_first=BreadthFirst.allocate(search.data.area_count),
     )
     work = metropolis(problem, chain, _proposals(search, solution, part, temperature))
+    if len(problem.constraints.closed_entry_row):
+        work *= _WORK_FACTOR_WITH_CLOSED_TERMS
     search.work.add_temperature(part.pair_count, work)
     return chain.labels
 

@@ -36,7 +36,7 @@ _MIN_LINK_MOBILITY = 1e-200
 _MIN_SUSCEPTIBLE = 1e-300
 # This many constraint rows on pairs create deep local optima.
 _MIN_ROWS_FOR_RUGGED = 20
-# Prices on shared rows level the local optima of size limits, if all pairs are worth this share of the open country.
+# From this ``priced_share`` on, a price on the borders levels the local optima of a maximum number of regions.
 _MIN_LEVELLING_SHARE = 0.05
 
 
@@ -138,27 +138,27 @@ class ProblemData:
     def is_rugged(self) -> bool:
         """Whether the constraints create deep local optima: many rows on pairs do, and most size limits.
 
-        Size limits make regions imitate a list of closed areas, in many ways. They do not if the borders have a price
-        that matters, or if closed areas are allowed and only the number of regions has a maximum.
+        A maximum number of regions alone makes them imitate a list of closed areas, in many ways. It does not if
+        closed areas are allowed, or if the borders have a price that matters.
         """
         rows_on_pairs = np.unique(self.constraints.pair_entry_row)
         constraint_count = int(np.count_nonzero(~self.constraints.is_bonus[rows_on_pairs]))
         if constraint_count >= _MIN_ROWS_FOR_RUGGED:
             return True
         rules = self.rules
-        needs_regions = rules.has_min_regions or rules.min_population > 0 or rules.max_population < math.inf
-        only_closes = rules.closed_areas and not needs_regions
-        return self.limits_sizes and not only_closes and not self._prices_borders
+        if rules.has_min_regions or rules.min_population > 0 or rules.max_population < math.inf:
+            return True
+        return self.limits_sizes and not rules.closed_areas and self.priced_share < _MIN_LEVELLING_SHARE
 
-    @property
-    def _prices_borders(self) -> bool:
-        """Whether the objective has a price on rows that many pairs share, which is not negligible."""
+    @cached_property
+    def priced_share(self) -> float:
+        """What the pairs in the objective's shared rows are worth, such as all borders, as a share of all mobility."""
         constraints = self.constraints
         is_priced = constraints.shared_rows() & constraints.is_uncapped
         # Each pair is listed at both of its ends.
         worth = np.abs(constraints.pair_entries.weights[is_priced[constraints.pair_entry_row]]).sum() / 2
         open_value = mobility_value(self.problem, self.objective_weights) * self.problem.open_mobility
-        return bool(worth >= _MIN_LEVELLING_SHARE * open_value)
+        return float(worth / open_value) if open_value else 0.0
 
     @cached_property
     def partners(self) -> sparse.csr_array:

@@ -15,6 +15,8 @@ _BLOCKS_PER_UNIT_SCALE = 200
 # Beyond this many blocks the scale falls with this power of their number, since every simulation takes long.
 _MANY_BLOCKS = 3_000
 _MANY_BLOCKS_EXPONENT = 0.12
+# Under a maximum number of regions and a price on borders, annealing needs this many times the usual budget.
+_PRICED_BORDERS_FACTOR = 1.3
 
 # More children in flight keep more cores busy, but overrun a small budget and fill the memory.
 MIN_IN_FLIGHT = 4
@@ -67,6 +69,8 @@ class Budget:
         """The usual budget, times ``effort``."""
         params = data.params.stopping
         scale = effort * _size_scale(data.rules.block_count)
+        if data.limits_sizes and not data.is_rugged and not data.rules.closed_areas:
+            scale *= _PRICED_BORDERS_FACTOR
         work = scale * (params.rugged_work if data.is_rugged else params.work)
         patience = scale * (params.rugged_patience if data.is_rugged else params.patience)
         affordable = min(_MAX_IN_FLIGHT, work / _WORK_PER_CHILD_IN_FLIGHT, _MAX_AREAS_IN_FLIGHT / data.area_count)

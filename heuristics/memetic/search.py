@@ -16,6 +16,7 @@ from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.budget import MIN_IN_FLIGHT, Budget, Progress
 from regionopt.heuristics.memetic.calibration import calibrate
+from regionopt.heuristics.memetic.closed_list import closed_list, is_free
 from regionopt.heuristics.memetic.improvement import Begin, Child, improve
 from regionopt.heuristics.memetic.operators import CROSSOVERS, OperatorWheel
 from regionopt.heuristics.memetic.population import Member, Population
@@ -79,7 +80,10 @@ class Search:
         self._visited: list[Visited] = []
 
     def begin(self, seeds: Sequence[Ints], budget: Budget, clock: Clock) -> None:
-        """Search locally from each seed. Unless the budget is tiny, also from the extremes and from random regions."""
+        """Search locally from each seed. Unless the budget is tiny, also from the extremes and from random regions.
+
+        A free problem also starts from the best list of closed areas.
+        """
         closed_labels = np.arange(self.data.area_count)
         open_labels = np.zeros_like(closed_labels)
         seeds = list(seeds)
@@ -89,7 +93,10 @@ class Search:
         if is_ample or not seeds:
             # Two searches from the closed country differ in their random draws.
             seeds += [closed_labels, open_labels, closed_labels]
-        self.improve_seeds(seeds, clock, budget.in_flight)
+        beginnings: list[Begin] = [partial(LocalSearch.start_from, labels=labels) for labels in seeds]
+        if is_ample and is_free(self.data):
+            beginnings.append(closed_list)
+        self._run(beginnings, budget.in_flight, clock, independent=True)
         if is_ample and self.data.limits_sizes and self.population.members:
             construction = partial(construct, parent=self.population.best.solution)
             constructions = [construction] * self.data.params.population.constructions

@@ -23,11 +23,14 @@ def watched(stages, clock):
 Stages.run = watched
 ro.solve(ro.Problem(ro.instances.demo(6)))
 problem = ro.Problem(ro.instances.demo(16))
+ro.solve(problem, effort=3)
+ro.solve(problem, constraints=[ro.ClosedAreas()], terms=[ro.BorderPrice(1e4)], effort=0.5)
 for constraints in [
     [],
     [ro.Contiguous(), ro.MaxRegions(4), ro.MinMobility(share=0.5)],
     [ro.MaxPopulation(0.6 * problem.country.population.sum())],
     [ro.MaxTripLoss(0.6)],
+    [ro.ClosedAreas(), ro.MaxRegions(1), ro.MaxBorder(500)],
 ]:
     ro.solve(problem, constraints=constraints, effort=0.5)
 """

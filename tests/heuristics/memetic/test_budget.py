@@ -22,6 +22,14 @@ def test_nothing_feasible_is_no_reason_to_lose_patience():
 
 
 @pytest.mark.parametrize(
+    ("constraints", "price", "rugged"),
+    [([], 1, True), ([], 1e4, False), ([ro.ClosedAreas()], 0, False), ([ro.ClosedAreas(), ro.MinRegions(2)], 0, True)],
+)
+def test_closed_areas_and_a_real_price_on_borders_need_no_more_work(local_search, constraints, price, rugged):
+    assert local_search([ro.MaxRegions(5), *constraints], terms=[ro.BorderPrice(price)]).data.is_rugged == rugged
+
+
+@pytest.mark.parametrize(
     ("constraint", "more"),
     [(ro.MaxRegions(5), True), (ro.MaxTripLoss(0.5), True), (ro.Contiguous(), False), (ro.MinMobility(0.5), False)],
     ids=str,

@@ -32,6 +32,17 @@ def test_a_violation_is_measured_exactly_when_the_constraint_refuses(problem, lo
     assert verdicts == {True, False}
 
 
+def test_a_limit_on_the_borders_has_a_shadow_price_but_one_on_an_areas_trips_has_none(problem, local_search):
+    search = local_search([ro.MaxTripLoss(0.5), ro.MaxBorder(100)])
+    assert np.flatnonzero(search.manager.has_shadow_price).tolist() == [len(search.weights.prices) - 1]
+    weights = search.weights._replace(penalties=0 * search.weights.penalties)
+    divisions = [ro.Division.of(problem.country, name) for name in ("open", "province")]
+    solutions = [search.start_from(division.labels) for division in divisions]
+    charged = [one.cost(weights) - one.cost(search.data.objective_weights) for one in solutions]
+    assert weights.prices[-1] > 0
+    assert charged[1] - charged[0] == pytest.approx(weights.prices[-1] * divisions[1].border_km())
+
+
 def test_penalties_rise_while_violated_fall_otherwise_and_stay_in_range(problem, local_search):
     first = manager = local_search(soft_constraints(problem)[:2]).data.penalty_manager()
     violated = np.arange(len(first.penalties)) == TOO_SMALL
