@@ -6,6 +6,7 @@ import argparse
 import json
 import re
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -26,6 +27,8 @@ _NUMERIC_CELL = re.compile(r"[-+−≤≥<>]?=? ?[\d.,]+.{0,6}|[-–]?")
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # The width of tables, in characters, when the output is no terminal.
 _PIPE_WIDTH = 120
+# The characters between two columns.
+_COLUMN_GAP = 2
 
 _held_notes: ContextVar[list[str]] = ContextVar("held_notes")
 
@@ -88,7 +91,7 @@ def show(answer: Printable) -> None:
     for title, frame in answer.tables().items():
         console.print()
         console.print(_sanitised(title), style="bold")
-        console.print(_table(frame))
+        console.print(_table(frame, console.width), crop=False)
     if details := answer.details():
         console.print()
         console.print("\n".join(map(_sanitised, details)), soft_wrap=soft_wrap)
@@ -117,19 +120,33 @@ def _release_notes() -> None:
     held.clear()
 
 
-def _table(frame: pd.DataFrame) -> Table:
+def _table(frame: pd.DataFrame, width: int) -> Table:
+    """In a table that exceeds the ``width``, headings and text wrap. A number is never cut, even if it overflows."""
     from rich import box
     from rich.table import Table
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     cells = frame.astype(str).map(_sanitised).map(encodable)  # Spelled out first, so that the columns line up.
-    for name in cells:
-        numeric = all(map(_NUMERIC_CELL.fullmatch, cells[name]))
-        header = encodable(_sanitised(str(name)))
-        table.add_column(header, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold")
+    headers = {name: encodable(_sanitised(str(name))) for name in cells}
+    natural_width = sum(_longest([header, *cells[name]]) + _COLUMN_GAP for name, header in headers.items())
+    for name, header in headers.items():
+        if not all(map(_NUMERIC_CELL.fullmatch, cells[name])):
+            table.add_column(header, overflow="fold", min_width=_longest(header.split()))
+            continue
+        min_width = _longest([*header.split(), *cells[name]])
+        heading = header if natural_width <= width else textwrap.fill(header, min_width)
+        table.add_column(heading, justify="right", no_wrap=True, min_width=min_width)
+    needed_width = sum((column.min_width or 0) + _COLUMN_GAP for column in table.columns)
+    if needed_width > width:
+        table.width = needed_width
     for row in cells.itertuples(index=False):
         table.add_row(*row)
     return table
+
+
+def _longest(texts: Iterable[str]) -> int:
+    """The length of the longest text, and at least 1."""
+    return max([1, *map(len, texts)])
 
 
 def _sanitised(text: str) -> str:

@@ -26,7 +26,7 @@ from regionopt.studies.formatting import (
     unsearched_response_sentence,
 )
 from regionopt.studies.layout import change_cells, change_columns, change_from, layout_cells, layout_columns
-from regionopt.studies.scoring import broken_constraints
+from regionopt.studies.scoring import beats, broken_constraints
 from regionopt.studies.study_result import StudyResult
 from regionopt.support.clock import StopReason
 from regionopt.support.errors import counted, listing
@@ -148,6 +148,7 @@ class Plan(StudyResult):
             self._breaches_in_words("unchanged", "That"),
             self._saving_in_words() if totals.feasible.all() else "So the costs of the two are not compared.",
             self._rivals_in_words(),
+            *self._close_rivals_in_words(),
             unsearched_response_sentence(self.periods[0]),
         ]
         return [sentence for sentence in sentences if sentence]
@@ -227,6 +228,21 @@ class Plan(StudyResult):
             f"would be {parts}."
         )
 
+    def _close_rivals_in_words(self) -> list[str]:
+        """A sentence for each rival that the plan does not beat in a period in which it restricts travel."""
+        sentences = []
+        for by_period in zip(*self.rivals, strict=True):
+            unbeaten = {
+                number: rival
+                for number, (period, rival) in enumerate(zip(self.periods, by_period, strict=True), 1)
+                if period.division.region_count > 1 and not beats(period, rival.evaluation)
+            }
+            if unbeaten:
+                caveat = ", but breaks your constraints" if any(rival.broken for rival in unbeaten.values()) else ""
+                noun = rival_noun(by_period[0])
+                sentences.append(f"In {_periods_text(list(unbeaten))}, {noun} does as well or better{caveat}.")
+        return sentences
+
     def _term_costs(self) -> dict[str, float]:
         """Each term's cost over all re-planned periods."""
         names = self.periods[0].term_costs
@@ -238,8 +254,7 @@ class Plan(StudyResult):
         if not numbers:
             return None
         names = constraint_names(constraint for broken in by_period for constraint in broken)
-        periods = "period" if len(numbers) == 1 else "periods"
-        return f"{subject} breaks {names} in {periods} {listing(numbers)}."
+        return f"{subject} breaks {names} in {_periods_text(numbers)}."
 
     def _changes_in_words(self) -> str | None:
         changes = [change for change in self.changes if change is not None]
@@ -276,6 +291,11 @@ class Plan(StudyResult):
         if response_in_words(first):
             causes.append("leaves out leakage and substitution")
         return f"{opening}, re-planning raises the {cost} by {change}: each choice {listing(causes)}."
+
+
+def _periods_text(numbers: Sequence[int]) -> str:
+    """Such as ``periods 2 and 3``."""
+    return f"{'period' if len(numbers) == 1 else 'periods'} {listing(numbers)}"
 
 
 def _figures(period: Evaluation) -> dict[str, float]:

@@ -3,13 +3,16 @@
 import argparse
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import regionopt as ro
 from regionopt.cli import main
 from regionopt.cli.app import COMMANDS, build_parser
+from regionopt.cli.output import show
 
 SEARCHING = {
     "solve": "--no-bound",
@@ -157,3 +160,14 @@ def test_no_flag_of_any_command_keeps_only_its_last_value():
 
 def test_a_flag_may_be_repeated_with_the_same_value():
     assert build_parser(["solve"]).parse_args(["solve", "--seed", "3", "--seed=3"]).seed == 3
+
+
+@pytest.mark.parametrize("columns", [8, 20])
+def test_a_table_that_is_too_wide_loses_no_digit(columns, capsys):
+    numbers = [f"{123_456_789 + column:,}" for column in range(columns)]
+    table = pd.DataFrame([numbers], columns=[f"a long heading for {column}" for column in range(columns)])
+    table["verdict"] = "not allowed"
+    show(SimpleNamespace(warnings=(), headline=list, details=list, tables=lambda: {"Wide": table}))
+    words = capsys.readouterr().out.split()
+    assert [word for word in words if "," in word] == numbers
+    assert "allowed" in words

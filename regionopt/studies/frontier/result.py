@@ -176,10 +176,11 @@ class Frontier(StudyResult):
         ]
         if self.terms:
             sentences.append(net_trips_in_words(freest))
+        ignored = [name for name, given in (("constraints", self.constraints), ("terms", self.terms)) if given]
         sentences += [
             f"The frontier runs from {freest.mobility_share:.1%} of trips with {freest.infections:,.0f} infections "
             f"to {strictest.mobility_share:.1%} of trips with {strictest.infections:,.0f}.",
-            *margins_in_words(self.rival_margins, constrained=bool(self.constraints)),
+            *margins_in_words(self.rival_margins, ignored),
             "γ, the trips worth giving up to prevent one infection, is a policy choice.",
         ]
         if response := unsearched_response_sentence(freest):

@@ -71,8 +71,8 @@ def rival_margins(points: Sequence[Evaluation], curves: Curves) -> list[RivalMar
     return margins
 
 
-def margins_in_words(margins: Sequence[RivalMargin], *, constrained: bool) -> list[str]:
-    """The median leads, and which rivals come close or do better."""
+def margins_in_words(margins: Sequence[RivalMargin], ignored: Sequence[str]) -> list[str]:
+    """The median leads, and which rivals come close or do better. ``ignored`` names what they leave out."""
     if not margins:
         return []
     leads = listing(f"{100 * margin.median:z.1f} over {margin.noun}" for margin in margins)
@@ -84,7 +84,7 @@ def margins_in_words(margins: Sequence[RivalMargin], *, constrained: bool) -> li
             verdict = "mostly does about as well"
         else:
             continue
-        caveat = ", but need not meet your constraints" if constrained else ""
+        caveat = f", but ignores your {listing(ignored)}" if ignored else ""
         sentences.append(f"{margin.noun[0].upper()}{margin.noun[1:]} {verdict}{caveat}.")
     return sentences
 

@@ -94,7 +94,7 @@ def _passes_quick_checks(moves: BlockMoves, division: Division, regions: Ints, r
     Without this filter, infeasible moves would use up all the trials. ``regions`` is each block's region.
     """
     block_count = rules.block_count
-    people = size_changes(moves, regions, np.bincount(rules.block, division.country.population))
+    people = size_changes(moves, regions, np.bincount(rules.block, division.country.population).astype(np.float64))
     areas = size_changes(moves, regions, np.bincount(rules.block).astype(np.float64))
     # With closed areas, one area by itself is no region.
     min_areas = 2 if rules.closed_areas else 1

@@ -22,6 +22,7 @@ from regionopt.studies.formatting import (
     division_to_dict,
     opening_sentence,
     outcome_cells,
+    response_in_words,
 )
 from regionopt.studies.layout import change_from, layout_columns, layout_in_words
 from regionopt.studies.scoring import beats, broken_constraints
@@ -159,6 +160,7 @@ class Sensitivity(StudyResult):
             *self._rivals_in_words(),
             self._claims_in_words(),
             self._regret_in_words(),
+            self._response_caveat(),
             self._compaction_in_words(),
             *self._breaches_in_words(),
             self._terms_in_words(),
@@ -183,7 +185,7 @@ class Sensitivity(StudyResult):
         least, most = (f"{case.kept.prevented_share:z.0%} ({case.name})" for case in (by_benefit[0], by_benefit[-1]))
         if len(self.scenarios) == 1:
             return f"In the one scenario, that share is {least}."
-        return f"Over {len(self.scenarios):,} scenarios, each with one thing changed, it runs from {least} to {most}."
+        return f"Over {len(self.scenarios):,} scenarios of one change each, that share runs from {least} to {most}."
 
     def _rivals_in_words(self) -> list[str]:
         if not self.rivals:
@@ -204,6 +206,11 @@ class Sensitivity(StudyResult):
             sentences.append(f"It breaks a constraint at {listing(case.name for case in infeasible)}: {names}.")
         return sentences
 
+    def _response_caveat(self) -> str | None:
+        if not any(case.regret is not None and response_in_words(case.kept) for case in self.scenarios):
+            return None
+        return "The search leaves out leakage and substitution, so the regret under them may be higher than shown."
+
     def _compaction_in_words(self) -> str | None:
         if self.compaction is None:
             return None
@@ -217,7 +224,7 @@ class Sensitivity(StudyResult):
         if not claims:
             return "It dominates no benchmark, so there is no such claim to test."
         surviving = sum(not losses for losses in claims.values())
-        return f"It dominates {counted(len(claims), 'benchmark')}, and {surviving} of them in every scenario."
+        return f"It dominates {counted(len(claims), 'benchmark')}, and {surviving or 'none'} of them in every scenario."
 
     def _regret_in_words(self) -> str | None:
         regretted = [case for case in self.scenarios if case.regret]

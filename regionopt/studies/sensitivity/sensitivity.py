@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from regionopt.constraints import ConstraintLike, MaxBorder, Rules
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem, Term
+from regionopt.model.response import Response
 from regionopt.results.result import Result
 from regionopt.results.rivals import Rival, rivals
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
@@ -118,7 +119,7 @@ def sensitivity(
     unsearched = sum(variant.problem not in answers for variant in variants) if regret else 0
     base_rivals = rivals(base, policy.constraints)
     scenarios = [
-        _scenario(variant, base, compared, base_rivals, answers.get(variant.problem), policy) for variant in variants
+        _scenario(variant, base, compared, base_rivals, _searched_for(variant, answers), policy) for variant in variants
     ]
     return Sensitivity(
         base=base,
@@ -170,24 +171,37 @@ def _search(policy: Policy, base_labels: Ints, clock: Clock, task: _SearchTask) 
     return _SearchAnswer(result.division.labels, result.stopped)
 
 
+def _searched_for(variant: Variant, answers: Mapping[Problem, _SearchAnswer]) -> list[Ints] | None:
+    """The labels that the searches offer a variant; ``None`` if its own search did not run.
+
+    No search allows for leakage or substitution, so under those every scenario's division is tried.
+    """
+    if variant.problem not in answers:
+        return None
+    offered = [answers[variant.problem]] if variant.response == Response() else list(answers.values())
+    return [answer.labels for answer in offered if answer.labels is not None]
+
+
 def _scenario(
     variant: Variant,
     base: Evaluation,
     benchmarks: Mapping[str, Evaluation],
     base_rivals: Sequence[Rival],
-    answer: _SearchAnswer | None,
+    searched: Sequence[Ints] | None,
     policy: Policy,
 ) -> Scenario:
     """Simulate every division in the variant, under the base objective, and check the constraints there."""
-    evaluate = partial(variant.problem.evaluate, gamma=base.weights, **vars(variant.response))
+
+    def evaluate(division: DivisionLike) -> Evaluation:
+        return variant.problem.evaluate(division, base.weights, **vars(variant.response))
+
     kept = evaluate(base.division)
     compared = {name: evaluate(benchmark.division) for name, benchmark in benchmarks.items()}
     best = None
-    if answer is not None:
-        # Under leakage or substitution, a benchmark may beat the division that the search gives.
-        searched = [] if answer.labels is None else [evaluate(answer.labels)]
+    if searched is not None:
+        candidates = [*map(evaluate, searched), kept, *compared.values()]
         constraints = _regret_policy(policy, base).constraints
-        allowed = [one for one in (*searched, kept, *compared.values()) if not broken_constraints(constraints, one)]
+        allowed = [one for one in candidates if not broken_constraints(constraints, one)]
         best = min(allowed, key=lambda evaluation: evaluation.total_cost, default=None)
     return Scenario(
         variant.parameter,
