@@ -7,7 +7,6 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import regionopt as ro
 from regionopt.cli import case_starts
 from regionopt.cli.inputs import add_country_arguments, add_start_arguments, check_start_flags, country_from, start_from
 from regionopt.cli.output import notes
@@ -61,18 +60,13 @@ def given_parameters(args: argparse.Namespace) -> dict[str, Any]:
     return given
 
 
-def fit_from(args: argparse.Namespace, country: Country) -> ro.Fit:
-    """Fit the country's cases up to ``--date``; the parameters that were given stay fixed."""
-    return case_starts.fit_from(args, country, given_parameters(args))
-
-
 def inputs_from(args: argparse.Namespace, country: Country) -> Inputs:
     """The start, with any immunity, and the parameters that the flags give. A fit may also change the country."""
     check_start_flags(args)
     if case_starts.case_flags(args):
-        inputs = Inputs(*case_starts.case_start(args, country, given_parameters(args)))
-    else:
-        inputs = Inputs(country, start_from(args, country), parameters_from(args))
+        # A start from cases takes the immunity itself, since a filter or a fit must allow for it.
+        return Inputs(*case_starts.case_start(args, country, given_parameters(args)))
+    inputs = Inputs(country, start_from(args, country), parameters_from(args))
     if args.immune is None:
         return inputs
     # A problem looks up a state's name, and says what is missing if there is no start.

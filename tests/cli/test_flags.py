@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import regionopt as ro
-from regionopt.cli import main
+from regionopt.cli import case_starts, main, options
 from regionopt.cli.app import COMMANDS, build_parser
 from regionopt.cli.output import show
 
@@ -149,6 +149,14 @@ def test_a_flag_that_cannot_be_honoured_is_refused(arguments, cause, folder, cap
     command, *flags = arguments.split()
     assert main([command, str(folder), "--spread", *flags]) == 2
     assert cause in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_a_start_from_cases_gets_its_immunity_once(problem, monkeypatch):
+    """A fit gives a plain state, in which the immunity is already counted."""
+    fitted = case_starts.CaseStart(problem.country, problem.state, problem.parameters)
+    monkeypatch.setattr(case_starts, "case_start", lambda *_: fitted)
+    args = build_parser(["solve"]).parse_args(["solve", "--fit", "--immune", "30%"])
+    assert options.inputs_from(args, problem.country).start is problem.state
 
 
 def test_no_flag_of_any_command_keeps_only_its_last_value():
