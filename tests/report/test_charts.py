@@ -11,7 +11,7 @@ import regionopt as ro
 from regionopt import report
 from regionopt.model.terms import Bonus
 from regionopt.studies.plan import Plan
-from tests.report.cases import AWKWARD_NAMES, peeled_frontier
+from tests.report.cases import AWKWARD_NAMES, grid, peeled_frontier
 
 
 def lines_of(ax):
@@ -121,6 +121,15 @@ def test_a_plans_periods_join_into_one_long_horizon(problem, ax):
     report.plot_epidemic(Plan(periods, periods), ax, series="infections")
     whole = ro.Problem(problem.country, horizon=60).evaluate("province")
     assert ax.lines[0].get_xydata()[-1] == pytest.approx([60, whole.infections])
+
+
+def test_scenarios_of_any_horizon_compare_by_the_share_prevented(ax):
+    problem = ro.Problem(grid(3, 2))
+    study = ro.sensitivity(problem, ranges={"horizon": [90]}, effort=0.1)
+    base_line, markers = report.plot_sensitivity(study, ax).lines
+    longer = ro.Problem(problem.country, horizon=90).evaluate(study.base.division)
+    assert base_line.get_xdata()[0] == study.base.prevented_share
+    assert markers.get_xdata() == pytest.approx([longer.prevented_share])
 
 
 def test_concentration_is_drawn_by_date_with_its_levels(ax):

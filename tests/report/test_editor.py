@@ -196,7 +196,7 @@ def test_the_keyboard_moves_areas_and_groups_and_broken_rules_are_named(tab, hal
     tab.type("#search", "town 3")
     assert tab.text("#move-found") == "Move Town 3"
     tab.press("#search", "Enter")
-    assert tab.texts("#broken li") == ["Not so that every region is one piece of land: no land joins Town 3 to Town 0."]
+    assert tab.texts("#broken li") == ["Broken: every region is one piece of land (no land joins Town 3 to Town 0)."]
     assert "far_apart" in tab.text("#unchecked")
     tab.select("#unit", "a whole half")
     assert tab.text("#move-found") == "Move all of east"

@@ -23,7 +23,7 @@ DUTCH_NAMES = [
     "Tønder",
     "Laren",
     "Laren",
-    "Vaals",
+    "Berg en Dal",
     "Maastricht",
 ]
 

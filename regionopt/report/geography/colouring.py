@@ -24,6 +24,8 @@ PALETTE = (
     "#69875f",
     "#be781e",
 )
+# A map with more regions than colours must repeat some, and is calmer with only the first few.
+_REPEATED_COLOURS = 7
 CLOSED_COLOUR = "#b2182b"
 CLOSED_TEXT_COLOUR = "#9c1622"
 # In place of a position in the palette.
@@ -52,11 +54,12 @@ def colour_regions(neighbours: Ints, preferred: Ints, *, reserve_first: bool) ->
         preferred: each region's preferred colour, or ``NO_COLOUR``.
         reserve_first: whether region 0 gets colour 0, and no other region does.
     """
-    shared_colours = range(1 if reserve_first else 0, len(PALETTE))
+    all_distinct = len(preferred) <= len(PALETTE)
+    shared_colours = range(1 if reserve_first else 0, len(PALETTE) if all_distinct else _REPEATED_COLOURS)
     colours = np.where(np.isin(preferred, shared_colours), preferred, NO_COLOUR)
     if reserve_first:
         colours[0] = 0
-    if len(colours) <= len(PALETTE):
+    if all_distinct:
         neighbours = np.array(np.triu_indices(len(colours), 1))
     # Of two neighbours that prefer one colour, the less populous gives way.
     first, second = neighbours
@@ -77,8 +80,8 @@ def colour_regions(neighbours: Ints, preferred: Ints, *, reserve_first: bool) ->
 
 
 def _free_colour(shared_colours: range, taken: set[int], uses: Counter[int]) -> int:
-    """The least used of the shared colours that is not ``taken``, or else the first free tint."""
+    """The least used of the shared colours that is not ``taken``, or else the first free one after them."""
     free = [number for number in shared_colours if number not in taken]
     if free:
         return min(free, key=lambda number: uses[number])
-    return next(number for number in itertools.count(len(PALETTE)) if number not in taken)
+    return next(number for number in itertools.count(shared_colours.stop) if number not in taken)

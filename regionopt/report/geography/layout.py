@@ -22,7 +22,7 @@ from regionopt.report.geography.region_labels import Label, LabelRequest, Land, 
 from regionopt.support.arrays import Bools, Floats, Ints
 
 # This many of the most populous regions and zones are labelled, however small they are on the map.
-_REGIONS_ALWAYS_LABELLED = 16
+_REGIONS_ALWAYS_LABELLED = 12
 _ZONES_ALWAYS_LABELLED = 8
 _MAX_LABELS = 30
 _MIN_LABELLED_SURFACE = 0.05**2

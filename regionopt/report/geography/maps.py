@@ -30,7 +30,7 @@ _MARGIN = 0.01
 _MAX_VECTOR_VERTICES = 10_000
 _MAX_NAME_LENGTH = 30
 _LABEL_STYLE: dict[str, Any] = {"path_effects": style.HALO, "weight": "bold", "in_layout": False}
-_CHANGE_STYLE: dict[str, Any] = {"facecolor": "none", "edgecolor": style.INK, "hatch": "////", "linewidth": 0}
+_CHANGE_STYLE: dict[str, Any] = {"facecolor": "none", "edgecolor": f"{style.INK}99", "hatch": "///", "linewidth": 0}
 
 _PEOPLE_PER_RATE = 100_000
 # The colour scale is logarithmic if the highest density exceeds this multiple of the median, as in an outbreak.

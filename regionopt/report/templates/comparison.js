@@ -3,7 +3,7 @@
 import { byId, htmlElement, numberCell, setChildren } from "./dom.js";
 import { formatShare, formatWhole, plural } from "./format.js";
 
-const FAULTS_LISTED = 5;
+const FAULTS_LISTED = 3;
 const COUNT = { format: formatWhole, formatChange: formatWhole };
 const SHARE = { format: (share) => formatShare(share, 2), formatChange: (share) => `${(100 * share).toFixed(2)} pt` };
 
@@ -42,7 +42,7 @@ function comparisonRow({ name, of, format, formatChange }, proposal, edited) {
 function brokenRule({ text, faults }) {
   const listed = faults.slice(0, FAULTS_LISTED);
   if (faults.length > FAULTS_LISTED) listed.push(`and ${formatWhole(faults.length - FAULTS_LISTED)} more`);
-  return htmlElement("li", {}, "Not so that ", htmlElement("b", {}, text), `: ${listed.join("; ")}.`);
+  return htmlElement("li", {}, "Broken: ", htmlElement("b", {}, text), ` (${listed.join("; ")}).`);
 }
 
 // The panel's figures for an edited division, in the order and words of the `proposed` ones.

@@ -2,7 +2,7 @@
 
 import { Division } from "./division.js";
 
-const REGIONS_LABELLED = 16;
+const REGIONS_LABELLED = 12;
 const ZONES_LABELLED = 8;
 // Where a new label goes, as [offset, leader, alignment].
 const ABOVE_ANCHOR = [[0, -0.03], [0, 0], "center"];

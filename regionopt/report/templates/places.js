@@ -10,6 +10,7 @@ export class Places {
   constructor(data) {
     this.areas = data.areasByPopulation;
     this.names = data.names.map(searchKey);
+    this.phrases = data.names.map(searchPhrase);
     this.ids = data.ids.map(searchKey);
   }
 
@@ -18,7 +19,9 @@ export class Places {
   matches(query) {
     const key = searchKey(query);
     const equals = (area) => this.names[area] === key || this.ids[area] === key;
-    const starting = this.areas.filter((area) => !equals(area) && this.names[area].startsWith(key));
+    // Spaces count here, or "Bergen" would be the start of "Berg en Dal".
+    const phrase = searchPhrase(query);
+    const starting = this.areas.filter((area) => !equals(area) && this.phrases[area].startsWith(phrase));
     const best = this.areas.filter(equals).concat(starting);
     return best.length ? best : this.areas.filter((area) => this.names[area].includes(key));
   }
@@ -32,11 +35,15 @@ export class Places {
   }
 }
 
-// Only the letters and digits, unless there are none.
+// The words in plain lower-case letters and digits, with a space between them. Text without any stays as it is.
+function searchPhrase(text) {
+  const unaccented = text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+  const words = unaccented.replace(/\p{L}/gu, (letter) => PLAIN_LETTERS[letter] ?? letter).match(/[\p{L}\p{N}]+/gu);
+  return words?.join(" ") ?? text.trim();
+}
+
 function searchKey(text) {
-  const letters = text.normalize("NFKD").toLowerCase().match(/[\p{L}\p{N}]/gu);
-  if (letters === null) return text.trim();
-  return letters.map((letter) => PLAIN_LETTERS[letter] ?? letter).join("");
+  return searchPhrase(text).replaceAll(" ", "");
 }
 
 // The least Levenshtein distance between `query` and any prefix of `name`.
