@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -135,7 +136,8 @@ def _curves(
 def _runs(course: object, series: str) -> Floats:
     """People by run and day. An evaluation gives one deterministic run."""
     if isinstance(course, Evaluation):
-        course = simulate(course.problem, course.division, **course.response)
+        response: dict[str, Any] = course.response
+        course = simulate(course.problem, course.division, **response)
     if not isinstance(course, Simulation):
         raise InputError(f"epidemic curves need simulations, evaluations or a plan, got {type(course).__name__}")
     return course.curves(series)

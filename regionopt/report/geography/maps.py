@@ -66,7 +66,7 @@ def plot_map(division: Evaluation | Division, ax: Axes | None = None, *, change:
         name = style.plain(regions.country.names[marked], _MAX_NAME_LENGTH)
         legend[f"Most infected: {name}"] = _draw_star(ax, atlas.anchors[marked])
     if len(layout.ties):
-        legend["Joins the pieces of one region"] = ties
+        legend["Pieces of one region"] = ties
     if legend:
         _draw_legend(ax, legend)
     _draw_labels(ax, atlas, layout.labels, regions.is_closed)

@@ -39,8 +39,9 @@ _MIN_LEADER_LENGTH = 0.024
 _LAND_SAMPLES = np.array(list(itertools.product(np.linspace(-1, 1, 7), (-0.6, 0.6))))
 
 _LEADER_PENALTY = 0.05
-_HIDING_PENALTY = 0.55  # Times the share of the label that lies on small pieces or closed areas.
+_HIDING_PENALTY = 0.42  # Times the share of the label that lies on small pieces or closed areas.
 _FOREIGN_LAND_PENALTY = 0.08  # Times the share of the label that lies on other regions or zones.
+_AMBIGUITY_PENALTY = 0.15  # For lying right beside another anchor, and far from its own.
 _CROSSING_PENALTY = 0.3  # For covering a leader, and again for a leader that crosses a label.
 
 # A piece with less surface would be hidden by a label.
@@ -137,6 +138,7 @@ class _Placer:
 
         penalties = self._penalties(request, half_size, candidates, leaders, lengths)
         penalties += _FOREIGN_LAND_PENALTY * self._foreign_shares(area, centres, half_size)
+        penalties[self._is_ambiguous(area, candidates, lengths)] += _AMBIGUITY_PENALTY
         best = int(penalties.argmin())
         if not np.isfinite(penalties[best]):
             return None
@@ -154,6 +156,12 @@ class _Placer:
         offsets = [_DIRECTIONS * (half_size + gap) for gap in _GAPS]
         centres = anchor + np.vstack([(0, 0), *offsets])
         return np.asarray(np.clip(centres, half_size, self._frame_size - half_size))
+
+    def _is_ambiguous(self, area: int, candidates: Rectangles, lengths: Floats) -> Bools:
+        """Which candidates would be read as the name of another protected area."""
+        others = self._anchors[self._protected[self._protected != area]]
+        is_beside_another = candidates.padded(_MIN_LEADER_LENGTH).contains(others).any(axis=1)
+        return np.asarray(is_beside_another & (lengths > _MIN_LEADER_LENGTH))
 
     def _foreign_shares(self, area: int, centres: Floats, half_size: Floats) -> Floats:
         """The share of each candidate that lies on other parts than that of ``area``."""
