@@ -8,7 +8,7 @@ from scipy import sparse
 
 from regionopt.instances import geometry
 from regionopt.instances.reading.balance import Basis, Reason
-from regionopt.instances.reading.checks import as_trips, check_trips
+from regionopt.instances.reading.checks import as_trips, check_people, check_trips
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.formats.load import load
 from regionopt.instances.reading.matching.crosswalk import Crosswalk
@@ -81,6 +81,7 @@ def assemble(sources: Sources, context: Context) -> Country:
         raise listed.table.error("nobody lives in any of its areas")
 
     areas = listed.only(rows.kept)
+    check_people(areas)
     keys = areas.keys()
     _note_uninhabited(listed.table, resolver.matcher.areas, rows)
     borders = _borders(sources, area_map, rows, resolver, context)

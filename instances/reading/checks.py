@@ -1,4 +1,4 @@
-"""Checking the flows against the populations, which reveals a wrong unit, a wrong column or unmatched keys."""
+"""Checking the people, and the flows against them, which reveals a wrong unit, a wrong column or unmatched keys."""
 
 import numpy as np
 from scipy import sparse
@@ -6,7 +6,9 @@ from scipy import sparse
 from regionopt.instances.reading.balance import Reason
 from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.tables.areas import Areas
 from regionopt.instances.reading.tables.flow_counts import Flows
+from regionopt.instances.reading.totals.sums import NEAR, multiple_error
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import counted
@@ -26,6 +28,11 @@ _MAX_TRIP_RATE = 3.0
 # The values of flow_scale that are suggested below and above that range.
 _SCALE_FOR_THOUSANDS = 1000
 _SCALE_FOR_A_YEAR = round(1 / 365, 6)
+
+# The largest of this many rows may be a nation, if the others hold its people up to this many times, within this share.
+_MIN_ROWS_FOR_LEVELS = 15
+_MAX_LEVELS = 5
+_LEVEL_TOLERANCE = 2e-4
 
 # Areas without trips are a warning from this share of the people, or from this share of the areas.
 _ISOLATED_PEOPLE_WARNING = 0.05
@@ -65,6 +72,23 @@ def check_trips(trips: sparse.csr_array, areas: AreaIndex, population: Floats, s
     isolated = np.flatnonzero(leaving + arriving <= 0)
     if len(isolated):
         _report_isolated(isolated, areas, population, source)
+
+
+def check_people(areas: Areas) -> None:
+    """Warn if the areas' people contradict a stated total, or if the largest area seems to be a total itself."""
+    people = areas.population.sum()
+    largest = int(areas.population.argmax())
+    others = people - areas.population[largest]
+    if areas.stated_total:
+        if abs(people / areas.stated_total - 1) > NEAR:
+            areas.table.warn(f"its areas have {people:,.0f} people, but its total is {areas.stated_total:,.0f}")
+    elif len(areas.ids) >= _MIN_ROWS_FOR_LEVELS and areas.table.options.totals != "keep":
+        levels = round(others / areas.population[largest])
+        if 1 < levels <= _MAX_LEVELS and multiple_error(others, areas.population[largest]) <= _LEVEL_TOLERANCE:
+            areas.table.warn(
+                f"its other rows hold {levels} times the people of {areas.names[largest]}, as if that were the nation "
+                f"and they its levels; if so, select one level with {option('where')} or {option('skip')}"
+            )
 
 
 def _share_sum(counts: sparse.csr_array) -> int:

@@ -77,7 +77,7 @@ class TextColumn(NamedTuple):
         # Distinct cells can have the same text, as 1 and "1 " do.
         texts = np.array([as_text(cell) for cell in distinct.tolist()], dtype=object)
         merged, values = pd.factorize(texts)
-        return cls(merged[codes], values.tolist(), cells.index.to_numpy())
+        return cls(codes if len(values) == len(texts) else merged[codes], values.tolist(), cells.index.to_numpy())
 
     def where(self, holds: Iterable[object]) -> Bools:
         """Expand one truth value for each of ``values`` to a mask of the cells."""

@@ -103,7 +103,7 @@ PERIODS = _set("day dag tag jour dia giorno week woche semaine weekday")
 OTHER_COUNTS = _set(
     "death deaths deceased died dead recovered hospital hospitalised hospitalized icu tests tested vaccinated births "
     "tote todesfall todesfalle genesen overleden deces fallecidos defunciones obitos deceduti decessi avlidna "
-    "ziekenhuisopname households error moe"
+    "ziekenhuisopname households error moe active aktiv aktive actifs activos ativos attualmente"
 )
 
 # Headers of columns that split a count into parts, which are added.

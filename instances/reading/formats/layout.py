@@ -35,7 +35,8 @@ _FOOTNOTE = re.compile(
 
 def table_in(sheet: Table) -> Table:
     """The table in a grid of cells that has no header yet and is indexed by row number."""
-    filled = sheet.cells[~blank_rows(sheet.cells)]
+    blank = blank_rows(sheet.cells)
+    filled = sheet.cells[~blank] if blank.any() else sheet.cells
     if filled.empty:
         raise InputError(f"{sheet.name} is empty")
     named_headers = {plain(str(header)) for header in sheet.options.columns.values()}
@@ -47,13 +48,15 @@ def table_in(sheet: Table) -> Table:
 
 
 def blank_rows(cells: pd.DataFrame) -> Bools:
-    """Which rows are empty. Each column is searched only in the rows that are empty so far."""
+    """Which rows are empty. Each column, the quick numeric ones first, is searched in the rows empty so far."""
     empty_so_far = np.arange(len(cells))
-    for column in range(cells.shape[1]):
+    is_numeric_type = [dtype.kind in "iuf" for dtype in cells.dtypes]
+    for column in sorted(range(cells.shape[1]), key=lambda at: not is_numeric_type[at]):
         if not len(empty_so_far):
             break
-        texts = TextColumn.of(cells.iloc[empty_so_far, column])
-        empty_so_far = empty_so_far[texts.blank]
+        rest = cells.iloc[:, column] if len(empty_so_far) == len(cells) else cells.iloc[empty_so_far, column]
+        is_empty = rest.isna().to_numpy() if is_numeric_type[column] else TextColumn.of(rest).blank
+        empty_so_far = empty_so_far[is_empty]
     blank = np.zeros(len(cells), dtype=bool)
     blank[empty_so_far] = True
     return blank

@@ -13,7 +13,7 @@ import numpy as np
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.matching.matcher import AMBIGUOUS, UNKNOWN, Matcher
 from regionopt.instances.reading.parsing.columns import candidates, column_choices, missing_column, named_column
-from regionopt.instances.reading.parsing.count_columns import is_count_header
+from regionopt.instances.reading.parsing.count_headers import is_count_header
 from regionopt.instances.reading.parsing.joined_codes import joined
 from regionopt.instances.reading.parsing.numbers import are_codes, mostly_numeric
 from regionopt.instances.reading.table import Table

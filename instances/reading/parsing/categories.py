@@ -7,15 +7,18 @@ from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
 from regionopt.instances.reading.table import without_point
-from regionopt.instances.reading.vocabulary import ALL, FEMALE, MALE, MODES, OTHER, words
+from regionopt.instances.reading.vocabulary import ALL, FEMALE, MALE, MODES, OTHER, PARTS, words
 
 # Age bands that reach this age, in years, include the oldest people.
 OLDEST_AGE = 99
+# Those that reach this age include nearly everybody.
+MIN_LAST_AGE = 75
 
 _AGE = re.compile(r"(?<!\d)(\d\d?|1[0-2]\d)(?!\d)")
 _OPEN_END = re.compile(
     r"\+|>|≥|plus|over|older|ouder|meer|mehr|älter|más|mas\b|oltre|più|(?<![a-z])g[et](?![a-z])", re.IGNORECASE
 )
+_UP_TO = re.compile(r"≤|<=|\b(and|or) (under|less|younger)", re.IGNORECASE)
 _OPEN_START = re.compile(r"<|under|unter|jonger|moins|menos|less|(?<![a-z])lt(?![a-z])", re.IGNORECASE)
 
 _Key = TypeVar("_Key")
@@ -47,6 +50,8 @@ def age_band(text: str) -> AgeBand | None:
     match [int(age) for age in _AGE.findall(text)]:
         case [first, last] if first < last:
             return AgeBand(first, last)
+        case [age] if _UP_TO.search(text):
+            return AgeBand(0, age)
         case [age] if _OPEN_START.search(text):
             return AgeBand(0, age - 1)
         case [age] if _OPEN_END.search(text):
@@ -70,6 +75,12 @@ def covering(bands: Mapping[_Key, AgeBand], last_age: float = OLDEST_AGE) -> lis
     required_age = max([last_age, *(band.last for band in bands.values())])
     complete = [chain for end, chain in chains.items() if bands[end].last >= required_age]
     return max(complete, key=len, default=[])
+
+
+def lacks_ages(texts: list[str]) -> bool:
+    """Whether some categories are all ranges of ages, and leave out the young, the old or any between."""
+    bands = {text: band for text in texts if (band := age_band(text)) and band.is_range}
+    return len(bands) == len(texts) and not covering(bands, MIN_LAST_AGE)
 
 
 def sex(text: str) -> str | None:
@@ -99,6 +110,11 @@ def names_a_total(text: str) -> bool:
     if not text_words or not OTHER.isdisjoint(text_words):
         return False
     return text_words[0] in ALL or text_words[-1] in ALL or "".join(text_words) in ALL
+
+
+def names_everybody(text: str) -> bool:
+    """Whether a total's name has no word that may restrict it, as ``All ages`` has none."""
+    return all(word in ALL or word.removesuffix("s") in PARTS for word in words(text))
 
 
 def names_a_part(text: str) -> bool:

@@ -8,7 +8,16 @@ from collections.abc import Collection, Sequence
 from regionopt.instances.reading.options import FileOption, column_option, offered, table_and_name
 from regionopt.instances.reading.parsing.numbers import counts_in
 from regionopt.instances.reading.table import Table, as_text
-from regionopt.instances.reading.vocabulary import HEADERS, VAGUE, mentions, plain
+from regionopt.instances.reading.vocabulary import (
+    CUMULATIVE,
+    DAILY,
+    HEADERS,
+    RUNNING_TOTALS,
+    VAGUE,
+    mentions,
+    plain,
+    words,
+)
 from regionopt.support.errors import InputError, suggestion
 
 # Several kinds of table have these, so a header named for one table need not be in the others.
@@ -93,7 +102,10 @@ def choose(table: Table, role: str, found: Sequence[int]) -> int:
         table.ask_which(f"several columns could be the {role}", column_choices(table, role, [best, *others]))
     elif plain(table.header[best]) != role:
         text = f"took {table.describe([best])} for the {role}, not {table.describe(others)}"
-        table.warn(f"{text}; to be sure, give {offered(column_choices(table, role, usual))}", role in _COUNT_ROLES)
+        # New cases and total cases are one count in two forms.
+        subjects = {frozenset(words(table.header[at])) - DAILY - CUMULATIVE - RUNNING_TOTALS for at in usual}
+        is_guess = role in _COUNT_ROLES and (role != "cases" or len(subjects) > 1)
+        table.warn(f"{text}; to be sure, give {offered(column_choices(table, role, usual))}", serious=is_guess)
     return best
 
 

@@ -33,6 +33,11 @@ _MIN_SMALL_STEPS = 0.3
 _MIN_SMALL_FALLS = 0.15
 # Counts are cumulative if daily ones would have so few small falls with at most this probability.
 _SIGNIFICANCE = 0.001
+# That test needs noisy counts, which slow down at least this number of times.
+_MIN_SLOWDOWNS = 3
+# Its verdict is no guess if more than this share of the counts of at least this size stay unchanged.
+_MIN_STANDSTILL_SHARE = 0.02
+_MIN_STANDSTILL_COUNT = 10
 # Counts that are declared daily get a warning if they never fall in more than this number of rises.
 _SUSPICIOUS_RISES = 100
 
@@ -40,17 +45,21 @@ _CUMULATIVE_STEMS = ("cumul", "kumul", "acumul")
 
 
 class _Steps(NamedTuple):
-    """The steps from one report to the next, over all areas, and the count from which each starts."""
+    """The steps from one report to the next, over all areas, and the count from which each starts.
+
+    ``slowdowns`` is the number of steps that are smaller than the one before by more than rounding explains.
+    """
 
     sizes: Floats
     starts: Floats
+    slowdowns: int
 
     @classmethod
     def of(cls, counts: Floats) -> "_Steps":
         previous = pd.DataFrame(counts).ffill().to_numpy()[:-1]
         sizes = counts[1:] - previous
         known = ~np.isnan(sizes)
-        return cls(sizes[known], previous[known])
+        return cls(sizes[known], previous[known], slowdowns=int((np.diff(sizes, axis=0) < -1).sum()))
 
     @property
     def rises(self) -> int:
@@ -75,7 +84,16 @@ class _Steps(NamedTuple):
         return often and bool(-self.sizes[self.sizes < 0].sum() >= _DAILY_FALL_RATIO * self.sizes[self.sizes > 0].sum())
 
     @property
+    def stand_still(self) -> bool:
+        """Whether large counts often stay exactly as they are, which not even smoothed daily counts do."""
+        large = self.sizes[self.starts >= _MIN_STANDSTILL_COUNT]
+        return bool((large == 0).sum() > _MIN_STANDSTILL_SHARE * len(large))
+
+    @property
     def are_cumulative(self) -> bool:
+        # A smooth curve has no noise by which to tell.
+        if self.slowdowns < _MIN_SLOWDOWNS:
+            return False
         informative = self.starts >= _MIN_INFORMATIVE_COUNT
         sizes = self.sizes[informative]
         starts = self.starts[informative]
@@ -127,8 +145,10 @@ def _says_cumulative(text: str) -> bool:
 def _take_for_cumulative(table: Table, steps: _Steps, header: str, if_daily: str) -> bool:
     """Whether the steps or the file's name show cumulative counts, or a header such as "total cases" suggests them."""
     remedy = f"if not, give {option('counts', 'daily')} for {if_daily}"
-    if steps.are_cumulative or (steps.hardly_fall and _says_cumulative(table.name)):
-        table.note(f"read as cumulative, since the counts hardly fall; {remedy}")
+    is_named = steps.hardly_fall and _says_cumulative(table.name)
+    if is_named or steps.are_cumulative:
+        is_sure = is_named or steps.stand_still
+        table.warn(f"read as cumulative, since the counts hardly fall; {remedy}", serious=not is_sure)
         return True
     if steps.hardly_fall and RUNNING_TOTALS.intersection(words(header)):
         table.warn(f"read as cumulative, since the counts are called {header!r} and hardly fall; {remedy}")

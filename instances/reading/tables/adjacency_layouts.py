@@ -10,7 +10,7 @@ import pandas as pd
 
 from regionopt.instances.reading.matching.key_columns import area_count, areas_in
 from regionopt.instances.reading.matching.resolver import AreaResolver
-from regionopt.instances.reading.parsing.count_columns import is_count_header
+from regionopt.instances.reading.parsing.count_headers import is_count_header
 from regionopt.instances.reading.parsing.numbers import is_numeric, read_numbers
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import DASHES, NEIGHBOURS, TRUTH_VALUES, mentions
@@ -46,6 +46,7 @@ def as_pairs(table: Table, resolver: AreaResolver, taken: list[int]) -> Pairs:
         table = table.headerless()
     if not len(table):
         return _pairs_table(table, [], [], [])
+    table = _with_ids_for_positions(table, resolver)
     return _listed_neighbours(table, resolver, taken) or _end_columns(table, resolver, taken)
 
 
@@ -113,6 +114,23 @@ def _cells_above_zero(table: Table, row_labels: list[str], column_labels: list[s
     first = [row_labels[row] for row in rows]
     second = [column_labels[column] for column in columns]
     return _pairs_table(table, first, second, table.cells.index.to_numpy()[rows])
+
+
+def _with_ids_for_positions(table: Table, resolver: AreaResolver) -> Table:
+    """The table with ids in its first two columns, if those number the areas from 0 or 1, as spdep and PySAL may."""
+    keys = {text for column in table.columns[:_PAIR_WIDTH] for text in table.text(column).values}
+    if len(table.header) < _PAIR_WIDTH or not all(map(str.isdecimal, keys)) or resolver.match_rate(list(keys)) == 1:
+        return table
+    numbers = sorted(map(int, keys))
+    order = resolver.order_of(numbers[-1] - numbers[0] + 1)
+    if order is None or numbers[0] > 1:
+        return table
+    table.warn(f"its areas are numbered from {numbers[0]}, so they were taken to follow the rows of the table of areas")
+    ids = np.array(resolver.matcher.areas.ids, dtype=object)[order]
+    for column in table.columns[:_PAIR_WIDTH]:
+        cells = table.text(column)
+        table = table.with_column(column, ids[np.array(list(map(int, cells.values))) - numbers[0]][cells.codes])
+    return table
 
 
 def _lacks_header(table: Table, resolver: AreaResolver) -> bool:

@@ -12,7 +12,7 @@ from regionopt.instances.reading.options import FileOption, column_option, optio
 from regionopt.instances.reading.parsing.categories import age_band
 from regionopt.instances.reading.parsing.columns import named_column
 from regionopt.instances.reading.parsing.count_columns import count_columns
-from regionopt.instances.reading.parsing.numbers import read_numbers
+from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
 from regionopt.instances.reading.parsing.units import stated_multiple, warn_of_rates
 from regionopt.instances.reading.row_filters import (
     Skipped,
@@ -21,7 +21,7 @@ from regionopt.instances.reading.row_filters import (
     selection,
     with_blocks_filled,
 )
-from regionopt.instances.reading.table import Table, as_text, without_point
+from regionopt.instances.reading.table import Table, as_text, is_total_label, without_point
 from regionopt.instances.reading.tables.area_columns import KeyColumns, alias_columns, is_long, key_columns
 from regionopt.instances.reading.tables.area_groups import group_columns
 from regionopt.instances.reading.totals.grouping import codes_of, combination_count
@@ -51,6 +51,7 @@ class Areas(NamedTuple):
         aliases: other keys of the areas, by their headers.
         used: the columns that are not available for grouping.
         left_out: the rows that were removed, which other files may still mention.
+        stated_total: the people in a first or last row that is called the total.
     """
 
     table: Table
@@ -60,6 +61,7 @@ class Areas(NamedTuple):
     aliases: dict[str, list[str]]
     used: frozenset[int]
     left_out: AreaIndex | None = None
+    stated_total: float | None = None
 
     def only(self, kept: Bools) -> "Areas":
         """Some of the areas. The others are added to ``left_out``."""
@@ -103,6 +105,7 @@ def read_areas(table: Table) -> Areas:
     used = {keys.id, keys.name, *people}
 
     enter_unselected(table, people)
+    stated_total = None if long else _stated_total(table, keys, people)
     table = _without_skipped(table, keys, people)
     table = _without_unknown_population(table, keys.id, people)
     population = _populations(table, people)
@@ -120,7 +123,15 @@ def read_areas(table: Table) -> Areas:
         raise table.error(f"it has {len(table):,} areas; the limit is {limits.MAX_AREAS:,}")
     population = _in_persons(table, people[0], keys, population)
     names = _names(table, keys, ids)
-    return Areas(table, ids, names, population, alias_columns(table, used, ids, names), frozenset(used))
+    return Areas(
+        table,
+        ids,
+        names,
+        population,
+        alias_columns(table, used, ids, names),
+        frozenset(used),
+        stated_total=stated_total,
+    )
 
 
 def _select(texts: list[str], rows: Bools) -> list[str]:
@@ -132,11 +143,21 @@ def _skipped_in(table: Table, column: int) -> Bools:
     return cells.where(map(table.skips, cells.values))
 
 
+def _stated_total(table: Table, keys: KeyColumns, people: list[int]) -> float | None:
+    """The people in the only row that is called a total, if it is the first or the last and no row is skipped."""
+    labels = [table.text(column) for column in set(keys)]
+    rows = np.flatnonzero(np.logical_or.reduce([cells.where(map(is_total_label, cells.values)) for cells in labels]))
+    if table.options.skip or rows.tolist() not in ([0], [len(table) - 1]):
+        return None
+    return float(counts_in(table.rows(rows), people).sum()) * table.options.population_scale
+
+
 def _without_skipped(table: Table, keys: KeyColumns, people: list[int]) -> Table:
     """The table without rows that are called a total or match the option ``skip``."""
     has_id = ~table.text(keys.id).blank
-    skipped = _skipped_in(table, keys.id) | _skipped_in(table, keys.name)
-    skipped |= ~has_id & _skipped_in(table, 0)
+    skipped = np.logical_or.reduce([_skipped_in(table, column) for column in set(keys)])
+    if not has_id.all():
+        skipped |= ~has_id & _skipped_in(table, 0)
     if skipped.all():
         raise table.error("there are no rows of data")
     if not skipped.any():

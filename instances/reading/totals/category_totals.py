@@ -8,10 +8,17 @@ import pandas as pd
 
 from regionopt.instances.reading.balance import Basis, Reason
 from regionopt.instances.reading.options import FileOption, option
-from regionopt.instances.reading.parsing.categories import AgeBand, age_band, covering, names_a_part, names_a_total
+from regionopt.instances.reading.parsing.categories import (
+    AgeBand,
+    age_band,
+    covering,
+    names_a_part,
+    names_a_total,
+    names_everybody,
+)
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.totals.dimensions import NO_COLUMN, Dimension, Kind
-from regionopt.instances.reading.totals.sums import EXACT, NEAR, run_ends, totals_above
+from regionopt.instances.reading.totals.sums import EXACT, NEAR, multiple_error, run_ends, totals_above
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import listing
 
@@ -66,12 +73,16 @@ class CategoryTotals:
         named = [at for at in self.present if names_a_total(self.labels[at]) and self.category_sums[at] > 0]
         if not named:
             return None
-        is_total = self.categories == max(named, key=lambda at: self.category_sums[at])
+        category = max(named, key=lambda at: self.category_sums[at])
+        is_total = self.categories == category
         total = self._sums(self.counts * is_total)
         exceeded = self._sums(self.counts > total[self.groups] * (1 + NEAR)) > 0
         if total[~exceeded].sum() < _MIN_MATCHING_SHARE * total.sum():
             return None
-        return self._beside(is_total, Basis.STATED)
+        # "Total public transport" may be the largest too, but then the other rows hold more than it does.
+        rest = self.counts[~is_total].sum()
+        fits = rest <= total.sum() or multiple_error(rest, total.sum()) <= NEAR
+        return self._beside(is_total, Basis.STATED if fits or names_everybody(self.labels[category]) else Basis.GUESSED)
 
     def _by_largest_category(self) -> Redundant | None:
         # Two parts, such as men and women, are often equal.

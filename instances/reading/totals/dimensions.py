@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regionopt.instances.reading.parsing.categories import names_a_part, names_a_total
-from regionopt.instances.reading.parsing.count_columns import is_count_header
+from regionopt.instances.reading.parsing.count_headers import is_count_header
 from regionopt.instances.reading.parsing.dates import is_date
 from regionopt.instances.reading.parsing.numbers import mostly_numeric
 from regionopt.instances.reading.table import Table, TextColumn

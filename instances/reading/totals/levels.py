@@ -28,6 +28,8 @@ _LEVEL_PREFIX = 3
 _MAX_GROUPINGS = 5
 # The relative difference up to which a rounded or perturbed total matches the rows after it.
 _OUTLINE_TOLERANCE = 1e-3
+# The rows of a coarser level are on average more than this many times as large as the areas.
+_MIN_SIZE_RATIO = 2
 # Populations add up by chance if their median is below this multiple of their common divisor,
 _MIN_PRECISE_MULTIPLE = 100
 # and so may one row among fewer areas than this.
@@ -92,8 +94,7 @@ class Levels:
         used = np.zeros(len(self.ids), dtype=bool) if active is None else active
         idle = ~used & (self.population > 0)
         if active is not None:
-            unused_classes = [idle & ~np.isin(classes, classes[active]) for classes in self._classes]
-            candidates = [*(_Candidate(rows) for rows in (idle, *unused_classes) if rows.any()), *candidates]
+            candidates = [*(_Candidate(rows) for rows in self._idle_levels(used, idle) if rows.any()), *candidates]
         matching = [each for each in candidates if self._is_plausible(each, idle)]
         # The nation and its regions also add up to the provinces and their towns, so the most levels come first.
         matching.sort(key=lambda each: (used[each.rows].sum(), -self._depth(each), self._gap(each), self._error(each)))
@@ -106,6 +107,17 @@ class Levels:
             if many_areas and not self._is_rounded:
                 return rows, False
         return self._single_suspects(used, idle), False
+
+    def _idle_levels(self, used: Bools, idle: Bools) -> Iterator[Bools]:
+        """All idle rows; the classes without a used row; and those of them whose rows are large, unlike areas."""
+        yield idle
+        if not idle.any() or not used.any():
+            return
+        for classes in self._classes:
+            unused = idle & ~np.isin(classes, classes[used])
+            class_means = np.bincount(classes, self.population) / np.bincount(classes)
+            yield unused
+            yield unused & (class_means[classes] > _MIN_SIZE_RATIO * self.population[used].mean())
 
     def _is_plausible(self, candidate: _Candidate, idle: Bools) -> bool:
         """Whether rows are exact levels, or nearly so and few. Round numbers are often exact by chance."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from regionopt.instances.reading.balance import Reason
 from regionopt.instances.reading.options import FileOption, spelt
+from regionopt.instances.reading.parsing.categories import lacks_ages
 from regionopt.instances.reading.parsing.dates import is_date
 from regionopt.instances.reading.row_filters import selection
 from regionopt.instances.reading.table import Table
@@ -165,4 +166,7 @@ class RepeatedKeys:
                     f"{text}; if they are no parts, choose one as in {spelt(selection(table, column, cells.values[0]))}"
                 )
                 return
-        table.note(text)
+        if table.kind == "areas" and any(lacks_ages(each.cells.among(self._kept)) for each in added):
+            table.warn(f"{text}; its bands leave out some ages, so people may be missing")
+        else:
+            table.note(text)

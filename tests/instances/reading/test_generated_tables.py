@@ -90,7 +90,7 @@ def odd_cases(random, codes):
     daily = random.poisson(means[:, None], (len(days), len(codes)))
     counts = pick(random, daily, daily.cumsum(axis=0))
     table = pd.DataFrame(counts, days.rename("date"), pd.Index(codes, name=pick(random, "id", "zone", "terület")))
-    table = table.stack().rename(pick(random, "cases", "P", "eset")).reset_index()
+    table = table.stack().rename(pick(random, "cases", "P", "eset", "testedPositive")).reset_index()
     if random.random() < 0.4:
         table["T"] = table.iloc[:, 2] * 7 + random.integers(40, size=len(table))
     if random.random() < 0.4:

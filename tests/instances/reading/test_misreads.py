@@ -34,8 +34,8 @@ def test_growing_daily_cases_are_never_taken_for_cumulative(start, growth):
     assert not recommended(outcome)[0]
 
 
-def test_a_long_cumulative_series_needs_no_option():
-    totals = np.random.default_rng(0).poisson(3, (len(DAYS), 4)).cumsum(axis=0)
+def test_cumulative_counts_that_stand_still_need_no_option():
+    totals = np.random.default_rng(0).poisson(1, (len(DAYS), 4)).cumsum(axis=0) + 10
     cases = read_cases(pd.DataFrame(totals, DAYS, IDS), small_country())
     assert cases.to_numpy().tolist() == totals.tolist()
     assert not noted(cases.attrs["notes"], "Warning")
@@ -158,3 +158,51 @@ def test_advice_holds_plain_numbers(write, folder):
     rows = "".join(f"2020-03-{day},0101,0102,9000\n" for day in (13, 20, 27))
     notes = read_country(folder, flows=write("f.csv", f"date,from,to,n\n{rows}")).notes
     assert noted(notes, "(flow_scale=0.142857)")
+
+
+@pytest.mark.parametrize(
+    ("text", "part"),
+    [
+        ("id,population\n1,7001\n2,7514\nTotal,19000\n", "14,515 people, but its total is 19,000"),
+        ("id,age,population\n1,15-39,7001\n1,40-64,6003\n2,15-39,7514\n2,40-64,5002\n", "leave out some ages"),
+    ],
+)
+def test_people_who_seem_to_be_missing_are_warned_of(write, text, part):
+    assert noted(areas_from(write, text).notes, "Warning", part)
+
+
+def test_levels_that_cannot_be_told_apart_are_warned_of():
+    towns = np.random.default_rng(0).integers(3000, 90_000, (4, 5))
+    people = np.random.default_rng(1).permutation([towns.sum(), *towns.sum(axis=1), *towns.ravel()])
+    areas = pd.DataFrame({"name": [f"Place {chr(65 + at)}" for at in range(25)], "population": people})
+    country = read_country(areas=areas.assign(x=range(25), y=0), flow_model="gravity")
+    assert noted(country.notes, "Warning", "2 times the people of")
+
+
+def test_a_total_of_some_modes_is_not_trusted(write, folder):
+    rows = [("Car", 3000), ("Bus", 2000), ("Tram", 4100), ("Total public transport", 6100)]
+    flows = write("f.csv", "from,to,mode,n\n" + "".join(f"0101,0102,{mode},{n}\n" for mode, n in rows))
+    assert noted(read_country(folder, flows=flows).notes, "Warning", "Total public transport")
+
+
+@pytest.mark.parametrize("header", ["cases_last_7_days", "active cases"])
+def test_a_stock_of_cases_is_not_their_count(write, header):
+    cases = write("c.csv", f"date,id,{header}\n2020-03-13,0101,70\n2020-03-14,0101,65\n")
+    assert not recommended(message(read_cases, cases, small_country(), counts="daily"))[0]
+
+
+def test_a_smooth_rise_is_asked_about():
+    curve = np.round(np.outer(1.05 ** np.arange(len(DAYS)), [9, 20, 31, 50]))
+    assert "--counts daily" in message(read_cases, pd.DataFrame(curve, DAYS, IDS), small_country())
+
+
+def test_a_column_is_not_recommended_because_the_right_one_sounds_wrong(write):
+    text = "date,id,testedPositive,discharged\n2020-03-13,0101,70,9\n2020-03-14,0101,85,14\n"
+    said = message(read_cases, write("c.csv", text), small_country(), counts="cumulative")
+    assert "--column cases=testedPositive" in choices(said)[0]
+    assert not recommended(said)[0]
+
+
+def test_a_part_of_the_people_under_a_fitting_header_is_warned_of(write):
+    country = areas_from(write, "id,foreign_population,összes\n1,6120,70010\n2,9230,95140\n")
+    assert noted(country.notes, "Warning", "--column 'population=összes' [sum 165,150")

@@ -13,7 +13,7 @@ import shapely
 
 from regionopt import InputError, read_country
 from tests.instances.reading.advice import answered
-from tests.instances.samples import AREAS, FLOWS, IDS, MATRIX, POPULATION, assert_is_the_sample, frame
+from tests.instances.samples import AREAS, FLOWS, IDS, MATRIX, POPULATION, assert_is_the_sample, frame, noted
 
 SQUARES = [shapely.box(west, 50, west + 1, 51) for west in range(4)]
 AS_THEY_ARE = {rdata.parser.RObject: lambda stored, _converter: stored}
@@ -175,3 +175,9 @@ def test_an_sf_table(tmp_path, folder):
     path = write_r_frame(tmp_path / "a.rds", id=np.array(IDS), population=np.array(POPULATION, float), geom=shapes)
     country = read_country(folder, areas=path)
     assert (country.boundaries.crs, country.adjacency.nnz) == ("EPSG:4326", 6)
+
+
+def test_a_gal_file_that_numbers_the_areas(write, folder):
+    country = read_country(folder, adjacency=write("n.gal", "4\n1 1\n4\n2 1\n3\n3 1\n2\n4 1\n1\n"))
+    assert np.argwhere(np.triu(country.adjacency.toarray())).tolist() == [[0, 3], [1, 2]]
+    assert noted(country.notes, "Warning", "numbered from 1")

@@ -1,0 +1,66 @@
+"""What a header says of a column of numbers: a count, a rate, a part or a label."""
+
+import re
+
+from regionopt.instances.reading.parsing.categories import (
+    age_band,
+    names_a_total,
+    sex,
+)
+from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.vocabulary import (
+    HEADERS,
+    OTHER_COUNTS,
+    PARTS,
+    PERIODS,
+    RATES,
+    SPANS,
+    TIMES,
+    mentions,
+    words,
+)
+
+_ID_WORDS = frozenset(HEADERS["id"])
+_COUNT_WORDS = frozenset(HEADERS["cases"] + HEADERS["population"] + HEADERS["trips"]) - {"number"}
+_LABEL_WORDS = frozenset(HEADERS["id"] + HEADERS["longitude"] + HEADERS["latitude"]) | TIMES | SPANS | PARTS
+# The mean of a count per day is still that count.
+_MEANS = frozenset({"mean", "average", "avg"})
+_RATES_BUT_MEANS = RATES - _MEANS
+# A sum over the last 7 or 14 days counts each case on several days.
+_MOVING_WINDOW = re.compile(r"\b(7|14|28|seven|sieben) (d|days?|tagen?|j|jours|dias|giorni|dagen|dage|dagar)\b")
+# "Per" before a period, a reference day or a breakdown does not make a rate.
+_PER_WITHOUT_RATE = re.compile(rf"\b(per|pro|par|por|pr) ({'|'.join(PERIODS)}|1|01|31|sexo|sexe|area)\b")
+
+
+def is_count_header(header: str) -> bool:
+    """Whether a header says that its column counts or measures, so that it cannot hold areas."""
+    if mentions(header, _ID_WORDS):
+        return False
+    return mentions(header, _COUNT_WORDS) or is_other_measure(header)
+
+
+def is_other_measure(header: str) -> bool:
+    """Whether a header is that of a rate or of another count.
+
+    ``cases_per_population`` and ``deaths`` are; ``trips per day`` and ``population per 1 January`` are not.
+    """
+    header_words = words(header)
+    rest = _PER_WITHOUT_RATE.sub("", " ".join(header_words))
+    is_per_period = "daily" in header_words or not PERIODS.isdisjoint(header_words)
+    rate_words = _RATES_BUT_MEANS if is_per_period else RATES
+    is_moving_sum = bool(_MOVING_WINDOW.search(rest)) and _MEANS.isdisjoint(header_words)
+    return "%" in header or is_moving_sum or mentions(rest, rate_words) or mentions(rest, OTHER_COUNTS)
+
+
+def is_part(header: str, letters: bool = True) -> bool:
+    """Whether a header names a range of ages or a sex, which with ``letters`` may be abbreviated to one."""
+    band = age_band(header)
+    text = header if letters else " ".join(word for word in words(header) if len(word) > 1)
+    return sex(text) is not None or (band is not None and band.is_range)
+
+
+def is_label(table: Table, column: int) -> bool:
+    """Whether a header is that of a code, a year or an age. ``All categories: age`` is a count's."""
+    title = table.title(column)
+    category, _, _ = title.partition(":")
+    return mentions(title, _LABEL_WORDS) and not names_a_total(category)
