@@ -10,7 +10,7 @@ from regionopt.instances.reading.formats.header import find_header
 from regionopt.instances.reading.options import option
 from regionopt.instances.reading.parsing.numbers import is_numeric
 from regionopt.instances.reading.table import Table, TextColumn, as_text
-from regionopt.instances.reading.vocabulary import KNOWN_HEADERS, plain
+from regionopt.instances.reading.vocabulary import DASHES, KNOWN_HEADERS, plain
 from regionopt.support.arrays import Bools
 from regionopt.support.errors import InputError, counted
 
@@ -91,7 +91,15 @@ def _without_remarks(table: Table) -> Table:
         first_text = next(text for text in _row_texts(table, start) if text)
         footnotes = np.arange(len(table)) >= start
         table = table.without(footnotes, f"under the table, from {first_text[:_QUOTED_FOOTNOTE_CHARACTERS]!r}")
-    return table.without(_comments(table) | _repeated_headers(table), "with a remark or a repeated header")
+    remarks = _comments(table) | _repeated_headers(table)
+    remarks[0] |= _starts_with_dashes(table)
+    return table.without(remarks, "with a remark or a repeated header")
+
+
+def _starts_with_dashes(table: Table) -> bool:
+    """Whether the first row has only dashes, as a row of units may. In a matrix that would be an area without trips."""
+    has_known_header = not KNOWN_HEADERS.isdisjoint(map(plain, table.header))
+    return has_known_header and all(set(text) <= DASHES for text in _row_texts(table, 0))
 
 
 def _start_of_footnotes(table: Table) -> int:

@@ -50,11 +50,11 @@ def read_adjacency(table: Table, resolver: AreaResolver) -> Neighbours:
     """The pairs of areas that share a border. Their order does not matter, so any headers will do."""
     length = length_column(table)
     listed = as_pairs(table, resolver, taken=[] if length is None else [length])
+    if not len(listed.table):
+        return Neighbours(sparse.csr_array((len(resolver), len(resolver))))
     if length is not None and list(listed.table.header) != list(table.header):
         raise table.error(f"the lengths under {table.describe([length])} need a row for each pair of neighbours")
     table = listed.table
-    if not len(table):
-        return Neighbours(sparse.csr_array((len(resolver), len(resolver))))
     ends = (listed.first, listed.second)
     for column in ends:
         keys = table.text(column)

@@ -12,7 +12,7 @@ from regionopt.instances.reading.matching.key_columns import area_count, areas_i
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.parsing.count_headers import is_count_header
 from regionopt.instances.reading.parsing.numbers import is_numeric, read_numbers
-from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.table import Table, is_total_label
 from regionopt.instances.reading.vocabulary import DASHES, NEIGHBOURS, TRUTH_VALUES, mentions
 from regionopt.support.arrays import Floats, Ints
 
@@ -40,6 +40,8 @@ class Pairs(NamedTuple):
 
 def as_pairs(table: Table, resolver: AreaResolver, taken: list[int]) -> Pairs:
     """The pairs in a table of any layout. The ``taken`` columns hold something other than areas."""
+    first_cells = table.text(0)
+    table = table.without(first_cells.where(map(is_total_label, first_cells.values)), "of totals")
     if not taken and (pairs := _matrix_pairs(table, resolver)):
         return pairs
     if _lacks_header(table, resolver):
@@ -77,7 +79,7 @@ def _matrix_pairs(table: Table, resolver: AreaResolver) -> Pairs | None:
         return None
     if _are_labels(table.header[1:], resolver) and not resolver.match_rate(table.header[:1]) and width > _PAIR_WIDTH:
         start = next(at for at in table.columns[1:] if resolver.match_rate([table.header[at]]))
-        if len(table) > 1 and width != len(table) and _are_labels(table.text(0).each(), resolver):
+        if len(table) > 1 and _are_labels(table.text(0).each(), resolver):
             return _cells_above_zero(table, table.text(0).each(), list(table.header[start:]))
     return _partly_labelled_pairs(table, resolver)
 

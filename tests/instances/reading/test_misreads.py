@@ -129,6 +129,7 @@ def test_weeks(write, header, weeks, last_day):
         "area,population\nX-1 Ash,7001\nX-2 Birch,7514\nUnknown,0\n",
         "area,population\nAsh (1),7001\nBirch (2),7514\n",
         "id,name,population\n1,Liège,7001\n1,Luik,7001\n2,Gent,7514\n",
+        "id,name,population\n,,-\n1,Ash,7001\n2,Birch,7514\n",
         "PROVINCE,NAME,population\n1,Ash,7001\n2,Birch,7514\n",
         "Census\n\nid,sex,\n1,Male,3500\n1,Female,3501\n2,Male,3514\n2,Female,4000\n",
     ],

@@ -16,6 +16,7 @@ LAYOUTS = {
     "matrix": SQUARE.to_csv(),
     "matrix with a corner": SQUARE.to_csv(index_label="id"),
     "matrix as R writes it": SQUARE.to_csv(index_label=False, sep=" "),
+    "matrix with a total": SQUARE.to_csv() + "Total,1,2,2,2,1\n",
     "matrix of truth values": SQUARE.astype(bool).to_csv(),
     "matrix with empty cells": SQUARE.replace(0, np.nan).to_csv(),
     "row-standardised matrix": SQUARE.div(SQUARE.sum(axis=1), axis=0).to_csv(),
