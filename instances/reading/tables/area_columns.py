@@ -10,12 +10,12 @@ from typing import NamedTuple
 from regionopt.instances.reading.options import FileOption, column_option
 from regionopt.instances.reading.parsing.columns import ask_for_column, candidates, is_usual, named_column
 from regionopt.instances.reading.parsing.count_headers import is_count_header
+from regionopt.instances.reading.parsing.dimensions import Kind, kind_of
+from regionopt.instances.reading.parsing.grouping import combination_count
 from regionopt.instances.reading.parsing.joined_codes import code_pair, joined
 from regionopt.instances.reading.parsing.numbers import are_codes, is_number_column, mostly_numeric
 from regionopt.instances.reading.table import Table, without_point
 from regionopt.instances.reading.tables.area_groups import is_attribute
-from regionopt.instances.reading.totals.dimensions import Kind, kind_of
-from regionopt.instances.reading.totals.grouping import combination_count
 from regionopt.instances.reading.vocabulary import PLACES, plain
 
 _QUALIFIER = re.compile(r"\s*(\(.*\)|\[.*\]|\*+)$")

@@ -12,6 +12,7 @@ from regionopt.instances.reading.options import FileOption, column_option, optio
 from regionopt.instances.reading.parsing.categories import age_band
 from regionopt.instances.reading.parsing.columns import named_column
 from regionopt.instances.reading.parsing.count_columns import count_columns
+from regionopt.instances.reading.parsing.grouping import codes_of, combination_count
 from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
 from regionopt.instances.reading.parsing.units import stated_multiple, warn_of_rates
 from regionopt.instances.reading.row_filters import (
@@ -24,7 +25,6 @@ from regionopt.instances.reading.row_filters import (
 from regionopt.instances.reading.table import Table, as_text, is_total_label, without_point
 from regionopt.instances.reading.tables.area_columns import KeyColumns, alias_columns, is_long, key_columns
 from regionopt.instances.reading.tables.area_groups import group_columns
-from regionopt.instances.reading.totals.grouping import codes_of, combination_count
 from regionopt.instances.reading.totals.levels import Levels
 from regionopt.instances.reading.totals.repeated_keys import NO_KEY, RepeatedKeys
 from regionopt.instances.reading.totals.sums import EXACT, NEAR, multiple_error

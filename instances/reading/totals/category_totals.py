@@ -16,8 +16,8 @@ from regionopt.instances.reading.parsing.categories import (
     names_a_total,
     names_everybody,
 )
+from regionopt.instances.reading.parsing.dimensions import NO_COLUMN, Dimension, Kind
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.totals.dimensions import NO_COLUMN, Dimension, Kind
 from regionopt.instances.reading.totals.sums import EXACT, NEAR, multiple_error, run_ends, totals_above
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import listing

@@ -7,9 +7,9 @@ import pandas as pd
 
 from regionopt.instances.reading.balance import Basis, Reason
 from regionopt.instances.reading.options import option
+from regionopt.instances.reading.parsing.grouping import after_first, combined
 from regionopt.instances.reading.table import Table, TextColumn
 from regionopt.instances.reading.totals.category_totals import Redundant
-from regionopt.instances.reading.totals.grouping import after_first, combined
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
 

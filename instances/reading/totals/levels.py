@@ -14,8 +14,8 @@ from scipy import sparse
 
 from regionopt.instances.reading.balance import Reason
 from regionopt.instances.reading.options import FileOption, option
+from regionopt.instances.reading.parsing.grouping import codes_of
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.totals.grouping import codes_of
 from regionopt.instances.reading.totals.sums import EXACT, NEAR, multiple_error, totals_above
 from regionopt.instances.reading.vocabulary import words
 from regionopt.support.arrays import Bools, Floats, Ints

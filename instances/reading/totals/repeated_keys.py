@@ -9,12 +9,12 @@ from regionopt.instances.reading.balance import Reason
 from regionopt.instances.reading.options import FileOption, spelt
 from regionopt.instances.reading.parsing.categories import lacks_ages
 from regionopt.instances.reading.parsing.dates import is_date
+from regionopt.instances.reading.parsing.dimensions import Dimension, Kind, find_dimensions, is_added, no_dimension
+from regionopt.instances.reading.parsing.grouping import after_first, combination_count, combined
 from regionopt.instances.reading.row_filters import selection
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.totals.category_totals import CategoryTotals, Redundant
 from regionopt.instances.reading.totals.copies import copies_to_drop, find_copies
-from regionopt.instances.reading.totals.dimensions import Dimension, Kind, find_dimensions, is_added, no_dimension
-from regionopt.instances.reading.totals.grouping import after_first, combination_count, combined
 from regionopt.instances.reading.vocabulary import KEYS, STATISTICS, mentions
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing

@@ -11,7 +11,8 @@ from regionopt import Problem, instances, read_country
 from tests.benchmarks.harness import in_fresh_process, peak_mebibytes, print_table
 from tests.benchmarks.yardstick import plain_seconds
 
-ROWS, AREAS = 2_000_000, 30_000
+ROWS = 2_000_000
+AREAS = 30_000
 FORMATS = {
     "CSV": ("flows.csv", lambda flows, path: flows.to_csv(path, index=False)),
     "gzipped CSV": ("flows.csv.gz", lambda flows, path: flows.to_csv(path, index=False, compression=FAST_GZIP)),

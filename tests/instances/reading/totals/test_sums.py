@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from regionopt.instances.reading.totals.grouping import after_first, combination_count, combined
+from regionopt.instances.reading.parsing.grouping import after_first, combination_count, combined
 from regionopt.instances.reading.totals.sums import run_ends, totals_above
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from regionopt.instances.reading.parsing.categories import names_a_part, names_a_total
 from regionopt.instances.reading.parsing.count_headers import is_count_header
 from regionopt.instances.reading.parsing.dates import is_date
+from regionopt.instances.reading.parsing.grouping import combination_count, combined
 from regionopt.instances.reading.parsing.numbers import mostly_numeric
 from regionopt.instances.reading.table import Table, TextColumn
-from regionopt.instances.reading.totals.grouping import combination_count, combined
 from regionopt.instances.reading.vocabulary import (
     ALTERNATIVES,
     CUMULATIVE,
