@@ -261,7 +261,9 @@ class Table:
         return TextColumn.of(pd.Series(headers, index=[self.header_row] * len(columns), dtype=object))
 
     def rows(self, kept: Bools | Ints) -> Table:
-        """Some of the rows."""
+        """Some of the rows. If that is all of them, the table keeps its encoded columns."""
+        if kept.dtype == bool and kept.all():
+            return self
         return replace(self, cells=self.cells.iloc[kept])
 
     def without(self, dropped: Bools, why: str) -> Table:

@@ -34,6 +34,8 @@ _MIN_SIZE_RATIO = 2
 _MIN_PRECISE_MULTIPLE = 100
 # and so may one row among fewer areas than this.
 _MIN_AREAS_BEYOND_CHANCE = 5
+# A round or inexact sum of fewer areas than this is no reason to ask.
+_MIN_AREAS_TO_ASK = 3
 # Single sums are worth a question from this share of the people: if they are idle, and if nothing shows that.
 _MIN_IDLE_SHARE = 0.005
 _MIN_SUSPECT_SHARE = 0.25
@@ -122,9 +124,11 @@ class Levels:
     def _is_plausible(self, candidate: _Candidate, idle: Bools) -> bool:
         """Whether rows are exact levels, or nearly so and few. Round numbers are often exact by chance."""
         are_few = candidate.rows.sum() < (~candidate.rows).sum()
-        if self._error(candidate) <= EXACT:
-            return bool(are_few or not self._is_rounded)
-        return bool(are_few and idle[candidate.rows].all() and self._gap(candidate) <= NEAR)
+        is_exact = self._error(candidate) <= EXACT
+        if is_exact and not self._is_rounded:
+            return True
+        is_near = idle[candidate.rows].all() and self._gap(candidate) <= NEAR
+        return bool(are_few and (~candidate.rows).sum() >= _MIN_AREAS_TO_ASK and (is_exact or is_near))
 
     def _depth(self, candidate: _Candidate) -> int:
         """How many times the totals hold everybody."""
@@ -139,9 +143,8 @@ class Levels:
 
     def _gap(self, candidate: _Candidate) -> float:
         """The same if the largest row is the nation, which proves nothing about the other rows."""
-        return min(
-            self._error(candidate), self._error(candidate._replace(covered=self.population[candidate.rows].max()))
-        )
+        by_largest_row = candidate._replace(covered=self.population[candidate.rows].max())
+        return min(self._error(candidate), self._error(by_largest_row))
 
     @cached_property
     def _is_rounded(self) -> bool:

@@ -63,9 +63,11 @@ class RepeatedKeys:
             return []
         self.counts = np.nan_to_num(self.counts)
         groups = combined(self.keys)
-        repeated = np.flatnonzero((np.bincount(groups) > 1)[groups] & (self.keys >= 0))
+        is_repeated = (np.bincount(groups) > 1)[groups] & (self.keys >= 0)
+        repeated = np.flatnonzero(is_repeated)
         copies = np.zeros(len(self.table), dtype=bool)
-        copies[repeated] = find_copies(self.table.rows(repeated), groups[repeated], self.key_columns)
+        copies[repeated] = find_copies(self.table.rows(is_repeated), groups[repeated], self.key_columns)
+        self.keys = np.where(self.keys < 0, NO_KEY, groups)  # Small numbers are grouped without hashing.
         self._found = copies_to_drop(self.table, copies, self.counts, self.key_columns, self.repeats)
         if not (after_first(groups[repeated]) & ~copies[repeated]).any():
             return self._found

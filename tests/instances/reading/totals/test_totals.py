@@ -94,6 +94,7 @@ def test_without_flows_a_whole_level_is_left_out_and_a_doubtful_one_is_asked_abo
         )
 
     assert estimated(30_114, 21_007, 9_107, 12_346, 12_001, 345).ids == ("T1", "T2", "T4", "T5")
+    assert len(estimated(1000, 2000, 3000)) == 3
     assert estimated(61_114, 31_007, 21_106, 9_001).ids == ("T1", "T2", "T3")
     for population in [(61_100, 31_007, 21_106, 9_001), (60_000, 30_000, 20_000, 10_000)]:
         with pytest.raises(InputError, match="T0 may hold the same people"):
