@@ -9,7 +9,7 @@ import pandas as pd
 
 from regionopt.constraints.protocol import Constraint
 from regionopt.model import Evaluation
-from regionopt.results.map_words import border_unit
+from regionopt.results.map_words import border_heading
 from regionopt.results.terms import costs_more, total_cost_cells
 from regionopt.support.errors import counted, listing
 
@@ -124,8 +124,9 @@ def _verdict(result: Evaluation, benchmark: Benchmark) -> str:
 
 def _cells(name: str, evaluation: Evaluation, verdict: str) -> dict[str, str]:
     division = evaluation.division
-    unit = border_unit(division.country)
-    border = {} if unit is None else {"border km" if unit == "km" else unit: f"{evaluation.border_km:,.0f}"}
+    border = {}
+    if evaluation.border_km is not None:
+        border[border_heading(division.country)] = f"{evaluation.border_km:,.0f}"
     return {
         "division": name,
         "regions": f"{division.open_region_count:,}",

@@ -55,6 +55,11 @@ def border_unit(country: Country) -> str | None:
     return "km" if borders.in_km else "borders"
 
 
+def border_heading(country: Country) -> str:
+    """What tables call the length of the borders."""
+    return "border km" if border_unit(country) == "km" else "borders"
+
+
 def borders_in_words(evaluation: Evaluation) -> list[str]:
     """The length of the borders beside that of the provinces, if it is known which areas touch."""
     country = evaluation.problem.country

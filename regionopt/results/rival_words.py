@@ -10,6 +10,7 @@ from regionopt.model import Evaluation
 from regionopt.results.benchmarks import not_allowed_text
 from regionopt.results.benefit import Benefit
 from regionopt.results.decision import column_noun, share_text
+from regionopt.results.map_words import border_heading
 from regionopt.results.rivals import Rival
 from regionopt.support.errors import counted, listing
 
@@ -19,8 +20,6 @@ _NEGLIGIBLE_SHARE = 0.005
 # share of the open country's infections.
 _MAX_RELATIVE_SHORTFALL = 0.1
 _MAX_SHORTFALL = 0.03
-# The headline gives the threshold's trips if their share exceeds the answer's by this much.
-_NOTABLE_EXTRA_TRIPS = 0.05
 
 _BETTER = "better"
 _AS_WELL = "about as well"
@@ -35,23 +34,36 @@ def rivals_in_words(answer: Evaluation, rivals: Sequence[Rival], benefit: Benefi
     groups = "".join(f" (by {column_noun(rival.by or '')}, {share_text(rival.prevented_share)})" for rival in by_group)
     threshold = f"prevents {share_text(by_area.prevented_share)}{groups}"
     everywhere = share_text(less_travel.prevented_share)
-    if by_area.mobility_share - answer.mobility_share >= _NOTABLE_EXTRA_TRIPS:
+    if by_area.keeps_notably_more(answer):
         threshold = f"keeps {share_text(by_area.mobility_share)} and {threshold}"
         everywhere = f"prevents {everywhere}"
     opening = "With at least as many trips"
     if benefit.low is not None:
         opening = f"At the best fit it prevents {share_text(benefit.prevented)}; with at least as many trips"
-    return [
+    sentence = (
         f"{opening}, closing the areas of highest incidence {threshold}, and less travel everywhere {everywhere}"
         f"{_verdicts_text(answer, rivals)}."
-    ]
+    )
+    if stricter := by_area.stricter:
+        sentence += (
+            f" The next lower threshold keeps {share_text(stricter.mobility_share)} and prevents "
+            f"{share_text(stricter.prevented_share)}."
+        )
+    return [sentence]
 
 
 def rival_table(answer: Evaluation, rivals: Sequence[Rival]) -> pd.DataFrame:
     """The answer and each rival as text."""
     rows = [_cells("this division", answer, closes="", verdict="")]
-    rows += [_cells(rival.name, rival.evaluation, _closes_text(rival), _verdict(answer, rival)) for rival in rivals]
-    return pd.DataFrame(rows)
+    for rival in rivals:
+        rows.append(_cells(rival.name, rival, _closes_text(rival), _verdict(answer, rival)))
+        if stricter := rival.stricter:
+            verdict = _with_breach("keeps fewer trips", stricter)
+            rows.append(_cells("the next lower threshold", stricter, _closes_text(stricter), verdict))
+    table = pd.DataFrame(rows)
+    if answer.border_km is None:
+        return table.drop(columns="border")
+    return table.rename(columns={"border": border_heading(answer.problem.country)})
 
 
 def thresholds_in_words(answer: Evaluation) -> str:
@@ -95,6 +107,10 @@ def _verdict(answer: Evaluation, rival: Rival) -> str:
     verdict = f"does {standing}"
     if standing == _WORSE and rival.mobility_share - answer.mobility_share > _NEGLIGIBLE_SHARE:
         verdict = "more trips, more infections"
+    return _with_breach(verdict, rival)
+
+
+def _with_breach(verdict: str, rival: Rival) -> str:
     return f"{verdict}; {not_allowed_text(rival.broken)}" if rival.broken else verdict
 
 
@@ -107,12 +123,13 @@ def _closes_text(rival: Rival) -> str:
     return f"{closed} above {np.format_float_positional(rival.threshold, trim='-')}"
 
 
-def _cells(name: str, evaluation: Evaluation, closes: str, verdict: str) -> dict[str, str]:
+def _cells(name: str, rule: Evaluation | Rival, closes: str, verdict: str) -> dict[str, str]:
     return {
         "rule": name,
         "closes": closes,
-        "trips kept": f"{evaluation.mobility_share:.1%}",
-        "infections": f"{evaluation.infections:,.0f}",
-        "prevented": f"{evaluation.prevented_share:z.1%}",
+        "border": "" if rule.border_km is None else f"{rule.border_km:,.0f}",
+        "trips kept": f"{rule.mobility_share:.1%}",
+        "infections": f"{rule.infections:,.0f}",
+        "prevented": f"{rule.prevented_share:z.1%}",
         "verdict": verdict,
     }

@@ -20,6 +20,8 @@ INCIDENCE_THRESHOLD = "incidence threshold"
 LESS_TRAVEL = "less travel everywhere"
 
 _MIN_CURVE_POINTS = 2
+# A threshold whose share of trips exceeds the answer's by this much is no fair rival by itself.
+_NOTABLE_EXTRA_TRIPS = 0.01
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,6 +36,8 @@ class Rival:
         by: the grouping column, if whole groups are closed.
         closed_count: how many areas or groups lie above the threshold.
         broken: the names of the answer's constraints that the rule breaks.
+        stricter: the next lower threshold by area, which keeps fewer trips than the answer. It is given if this one
+            keeps notably more, and there is one.
     """
 
     name: str
@@ -42,6 +46,7 @@ class Rival:
     by: str | None = None
     closed_count: int = 0
     broken: tuple[str, ...] = ()
+    stricter: Rival | None = None
 
     @property
     def mobility(self) -> float:
@@ -63,6 +68,11 @@ class Rival:
         """The share of the open country's infections that is prevented."""
         return self.evaluation.prevented_share
 
+    @property
+    def border_km(self) -> float | None:
+        """The length of the rule's borders; ``None`` if it is unknown, and for less travel everywhere."""
+        return None if self.threshold is None else self.evaluation.border_km
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON."""
         return {
@@ -71,11 +81,17 @@ class Rival:
             "mobility_share": self.mobility_share,
             "infections": self.infections,
             "prevented_share": self.prevented_share,
+            "border_km": self.border_km,
             "threshold": self.threshold,
             "by": self.by,
             "closed_count": self.closed_count,
             "broken": list(self.broken),
+            "stricter": None if self.stricter is None else self.stricter.to_dict(),
         }
+
+    def keeps_notably_more(self, answer: Evaluation) -> bool:
+        """Whether it keeps at least a percentage point more of the trips than the answer."""
+        return self.mobility_share - answer.mobility_share >= _NOTABLE_EXTRA_TRIPS
 
     def __repr__(self) -> str:
         return f"<Rival: {self.name}, {self.mobility_share:.1%} of trips kept, {self.infections:,.0f} infections>"
@@ -93,11 +109,19 @@ def rivals(evaluation: Evaluation, constraints: Iterable[Constraint] = ()) -> tu
     constraints = tuple(constraints)
     response = Response(**evaluation.response)
     allowed_trips = problem.mobility_of(evaluation.division)
+
+    def checked(thresholds: Thresholds, step: int) -> Rival:
+        rival = _at_step(problem, thresholds, step, evaluation.given_weights, response)
+        return replace(rival, broken=broken_names(rival.evaluation, constraints))
+
     found = []
     for thresholds in _threshold_rules(problem):
         step = thresholds.last_step_keeping(allowed_trips)
-        rival = _at_step(problem, thresholds, step, evaluation.given_weights, response)
-        found.append(replace(rival, broken=broken_names(rival.evaluation, constraints)))
+        rival = checked(thresholds, step)
+        has_next = step + 1 < len(thresholds.mobility)
+        if thresholds.by is None and has_next and rival.keeps_notably_more(evaluation):
+            rival = replace(rival, stricter=checked(thresholds, step + 1))
+        found.append(rival)
     less_travel = _less_travel(problem, evaluation.mobility_share, evaluation.given_weights, response)
     # It draws no borders and keeps the same trips, so only a cap on infections can rule it out.
     caps = [constraint for constraint in constraints if isinstance(constraint, MaxInfections | MaxGroupInfections)]

@@ -178,3 +178,16 @@ def test_a_cordon_crosses_the_antimeridian():
 def test_bad_input_is_refused(call, cause):
     with pytest.raises(ro.InputError, match=cause):
         call(random_problem(0, 4))
+
+
+def test_a_threshold_that_keeps_notably_more_trips_is_shown_with_the_next():
+    problem = random_problem(2, 9)
+    answer = printed(problem.evaluate("province"))
+    by_area = answer.rivals[0]
+    stricter = by_area.stricter
+    assert by_area.mobility_share - 0.01 >= answer.mobility_share > stricter.mobility_share
+    assert stricter.closed_count == by_area.closed_count + 1
+    assert stricter.infections == problem.evaluate(ro.close_above(problem, stricter.threshold)).infections
+    assert by_area.to_dict()["border_km"] == by_area.evaluation.division.border_km()
+    assert list(answer.tables()["Rivals"]["borders"].iloc[[2, -1]]) == [f"{stricter.border_km:.0f}", ""]
+    assert f"The next lower threshold keeps {stricter.mobility_share:.0%}" in " ".join(answer.headline())
