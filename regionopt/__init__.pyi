@@ -24,6 +24,7 @@ from .constraints import (
     Together as Together,
     Within as Within,
 )
+from .constraints.violations import Violation as Violation
 from .epidemic.parameters import Parameters as Parameters
 from .formulations.certificate.params import BoundParams as BoundParams
 from .formulations.milp.params import MilpParams as MilpParams
@@ -62,7 +63,10 @@ from .model.cordon import cordon as cordon
 from .plugin.block import DivisionBlock as DivisionBlock
 from .plugin.solver import RegionoptSolver as RegionoptSolver
 from .results.compaction import Compaction as Compaction
+from .results.difference import Difference as Difference
 from .results.load_result import SavedResult as SavedResult, load_result as load_result
+from .results.losses import Losses as Losses
+from .results.printable_evaluation import PrintableEvaluation as PrintableEvaluation
 from .results.result import Result as Result
 from .results.rivals import Rival as Rival, rival_curves as rival_curves, rivals as rivals
 from .solver.params import SolveParams as SolveParams
@@ -70,6 +74,11 @@ from .solver.solve import solve as solve
 from .studies.compare_bounds.compare_bounds import compare_bounds as compare_bounds
 from .studies.compare_bounds.result import BoundsComparison as BoundsComparison
 from .studies.concentration import Concentration as Concentration, concentration as concentration
+from .studies.explain.area_explanation import AreaExplanation as AreaExplanation
+from .studies.explain.evaluate import evaluate as evaluate
+from .studies.explain.explain import explain as explain
+from .studies.explain.firmness import Firmness as Firmness
+from .studies.explain.moves import Move as Move
 from .studies.fit.backtest import Backtest as Backtest, backtest as backtest
 from .studies.fit.fit import fit as fit
 from .studies.fit.result import Fit as Fit

@@ -21,6 +21,7 @@ from regionopt.support.garbage import collection_paused
 COMMANDS = [
     "solve",
     "evaluate",
+    "explain",
     "bounds",
     "frontier",
     "simulate",

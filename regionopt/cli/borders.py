@@ -22,19 +22,18 @@ class BorderRules(NamedTuple):
 
 
 def add_border_arguments(parser: argparse.ArgumentParser, *, searches: bool = True, compact: bool = True) -> None:
-    """The flags. Only a command that ``searches`` for divisions has the limits, and may have ``--compact``."""
+    """The flags. Only a command that ``searches`` for divisions may have ``--compact``."""
     add = parser.add_argument_group("closed areas and borders").add_argument
     add("--closed-areas", action="store_true", help="an area by itself is closed, and counts as no region")
     add("--border-price", type=float, metavar="P", help="what a km of border costs, in trips over the horizon")
     add("--near", metavar="FILE|COLUMN", help="the division in force; the answer says who changes region")
     add("--change-price", type=float, metavar="P", help="what a km of border costs that appears or disappears")
-    parser.set_defaults(max_border=None, max_change=None, compact=False)
-    if not searches:
-        for flag in ("--max-border", "--max-change", "--compact"):
-            refuse(parser, flag, "this command searches for no division; solve does")
-        return
     add("--max-change", type=float, metavar="KM", help="the most border that appears or disappears")
     add("--max-border", type=float, metavar="KM", help="the most border in all")
+    parser.set_defaults(compact=False)
+    if not searches:
+        refuse(parser, "--compact", "this command searches for no division; solve does")
+        return
     if not compact:
         refuse(parser, "--compact", "this study needs a fixed price or limit; give --border-price or --max-border")
         return

@@ -143,11 +143,22 @@ def add_threads_argument(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--threads", type=int, metavar="N", help="cores to use; the answer does not depend on it (all)")
 
 
-def add_output_arguments(parser: argparse.ArgumentParser) -> None:
-    """``--json`` and ``--out``, which ``output.deliver`` reads."""
+def add_output_arguments(parser: argparse.ArgumentParser, *, editable: bool = False) -> None:
+    """``--json``, ``--out`` and, if the page can be ``editable``, that flag. ``output.deliver`` reads them."""
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print one JSON object")
     group.add_argument("--out", type=_folder, metavar="DIR", help="save the result, its tables and report.html there")
+    if editable:
+        meaning = "put an editor in report.html, and with it all flows, which are often confidential"
+        group.add_argument("--editable", action="store_true", help=meaning)
+    else:
+        refuse(parser, "--editable", "only the pages of solve and evaluate have an editor")
+
+
+def check_editable(args: argparse.Namespace) -> None:
+    """Refuse an editor without a page, before any work is done."""
+    if args.editable and args.out is None:
+        raise InputError("--editable needs --out DIR, where the page is saved")
 
 
 def _folder(text: str) -> Path:

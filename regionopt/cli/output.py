@@ -73,8 +73,11 @@ def deliver(answer: Printable, args: argparse.Namespace) -> None:
         if getattr(args, "out", None):
             from regionopt import report
 
-            report.save(answer, args.out)
+            editable = getattr(args, "editable", False)
+            report.save(answer, args.out, editable=editable)
             note(f"Saved in {args.out}; open {args.out / 'report.html'}")
+            if editable:
+                note("The page holds the trips between all areas, so share it only with those who may see them.")
 
 
 def show(answer: Printable) -> None:

@@ -35,6 +35,12 @@ def region_names(division: Division, heads: Iterable[int]) -> list[str]:
     return [names[head] for head in heads]
 
 
+def region_label(division: Division, region: int) -> str:
+    """Such as "region 2 (Eindhoven)", for a region that is counted from 0."""
+    (name,) = region_names(division, division.members[region][:1])
+    return f"region {region + 1} ({name})"
+
+
 def province_column(country: Country) -> str | None:
     """The grouping that a government would close first: provinces or states, or else the nearest to a dozen groups."""
     group_counts = {column: Division.of(country, column).region_count for column in country.groups}

@@ -6,12 +6,17 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from regionopt.model import Evaluation
+from regionopt.constraints.protocol import Constraint, in_words
+from regionopt.constraints.violations import Violation
+from regionopt.model import Change, Evaluation
 from regionopt.model.borders import known_borders
 from regionopt.results import decision, map_words, rival_words, setting
 from regionopt.results.benefit import Benefit
+from regionopt.results.difference import Difference
+from regionopt.results.group_caps import group_cap_tables, group_caps
 from regionopt.results.longer_horizon import LongerHorizon
-from regionopt.results.printable import Printable, gamma_text, heading, long_entries_last
+from regionopt.results.losses import Losses
+from regionopt.results.printable import Printable, gamma_text, heading, long_entries_last, records
 from regionopt.results.region_tables import region_tables
 from regionopt.results.rivals import Rival, rivals
 from regionopt.results.saved_objective import objective_to_dict
@@ -20,10 +25,21 @@ from regionopt.results.terms import gamma_star_or_none, terms_in_words
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class PrintableEvaluation(Printable, Evaluation):
-    """An evaluation that prints and saves, with the ``seconds`` that it took and ``notes`` on how far to trust it."""
+    """An evaluation that prints and saves, with the ``seconds`` that it took and ``notes`` on how far to trust it.
+
+    Attributes:
+        constraints: those that the division was checked against.
+        broken: what is wrong under each constraint that it breaks, with the areas at fault.
+        change: how it differs from the division in force, or else from the one that it is set against.
+        against: the difference from another division, if one was given.
+    """
 
     seconds: float
     notes: tuple[str, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
+    broken: tuple[Violation, ...] = ()
+    change: Change | None = None
+    against: Difference | None = None
 
     _IS_ADVICE: ClassVar[bool] = False
 
@@ -35,7 +51,17 @@ class PrintableEvaluation(Printable, Evaluation):
     @cached_property
     def rivals(self) -> tuple[Rival, ...]:
         """What an incidence threshold, and less travel everywhere, reach with the same trips and response."""
-        return rivals(self)
+        return rivals(self, self.constraints)
+
+    @cached_property
+    def losses(self) -> Losses:
+        """Each area's and province's trips lost and infections prevented, and the largest links that are cut."""
+        return Losses.of(self)
+
+    @property
+    def group_infections(self) -> pd.DataFrame:
+        """A row for each group with a cap: its ``column``, and then as in ``MaxGroupInfections.to_frame``."""
+        return group_caps(self, self.constraints)
 
     @cached_property
     def longer_horizon(self) -> LongerHorizon | None:
@@ -48,15 +74,27 @@ class PrintableEvaluation(Printable, Evaluation):
 
     def headline(self) -> list[str]:
         """The map, what it keeps and prevents, what that assumes, and what the rivals and the provinces reach."""
-        return list(self._decision)
+        return [*self._decision, *self._changes_in_words()]
 
     def details(self) -> list[str]:
-        """The regions and borders, the setting, other assumptions, and the cost with its γ and any terms."""
-        return [*self._description, *self._costs_in_words()]
+        """The regions and borders, the setting, other assumptions, the constraints met, and the cost."""
+        return [*self._description, *self._constraints_in_words(), *self._costs_in_words()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The largest open regions, the closed areas by zone, and the rivals."""
-        return {**region_tables(self.division), "Rivals": rival_words.rival_table(self, self.rivals)}
+        """Any difference from another division, the regions, the closed areas, the rivals and any capped groups."""
+        return {
+            **({} if self.against is None else self.against.tables()),
+            **region_tables(self.division),
+            "Rivals": rival_words.rival_table(self, self.rivals),
+            **group_cap_tables(self.group_infections),
+        }
+
+    def to_files(self) -> dict[str, pd.DataFrame]:
+        """Who moves against another division."""
+        files = {}
+        if self.against is not None:
+            files["moved.csv"] = self.against.to_frame()
+        return files
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each area: its ``name`` and ``region``, indexed by id."""
@@ -88,10 +126,16 @@ class PrintableEvaluation(Printable, Evaluation):
             "border_km": self.border_km,
             "province_border_km": map_words.province_border_km(self),
             "border_unit": map_words.border_unit(self.problem.country),
+            "constraints": [str(constraint) for constraint in self.constraints],
+            "broken": [violation.to_dict() for violation in self.broken],
+            "change": None if self.change is None else self.change.to_dict(),
+            "against": None if self.against is None else self.against.to_dict(),
             "seconds": self.seconds,
             "notes": list(dict.fromkeys([*self.warnings, *self.notes, *self._notes_from_checks()])),
             "division": self.division.to_dict(),
         }
+        if len(self.group_infections):
+            data["group_infections"] = records(self.group_infections)
         return long_entries_last(data)
 
     def _given_warnings(self) -> tuple[str, ...]:
@@ -135,6 +179,20 @@ class PrintableEvaluation(Printable, Evaluation):
             self._longer_horizon_in_words(),
             rival_words.thresholds_in_words(self),
         )
+
+    def _changes_in_words(self) -> list[str]:
+        sentences = []
+        if self.against is not None:
+            sentences.append(self.against.in_words())
+        already_said = self.against is not None and self.change is self.against.change
+        if self.change is not None and not already_said:
+            sentences.append(f"Against the division in force, {self.change.in_words()}.")
+        return sentences
+
+    def _constraints_in_words(self) -> list[str]:
+        broken = {violation.rule for violation in self.broken}
+        met = [constraint for constraint in self.constraints if str(constraint) not in broken]
+        return [in_words(met, self.problem.country)] if met else []
 
     def _longer_horizon_in_words(self) -> str:
         if self.longer_horizon is None:

@@ -10,19 +10,16 @@ from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 import pandas as pd
 
-from regionopt.constraints.protocol import Constraint, in_words
-from regionopt.model import Change, Evaluation
+from regionopt.model import Evaluation
 from regionopt.model.gap import relative_gap
 from regionopt.results import map_words
 from regionopt.results.benchmarks import Benchmark as Benchmark, benchmark_frame, benchmark_table, benchmarks_in_words
 from regionopt.results.benefit import Benefit
 from regionopt.results.compaction import Compaction
 from regionopt.results.decision import response_noun, share_text
-from regionopt.results.group_caps import group_cap_tables, group_caps
 from regionopt.results.printable import long_entries_last, records
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.proof import proof_in_words
-from regionopt.results.rivals import Rival, rivals
 from regionopt.results.terms import cost_noun, cost_text
 from regionopt.support.clock import StopReason
 from regionopt.support.errors import listing
@@ -56,19 +53,16 @@ class Result(PrintableEvaluation):
         compaction: what shortening the borders cost, if that was asked for.
         without_response: with leakage or substitution, the division's figures without them. ``upper_bound``, ``gap``,
             ``stages`` and ``compaction`` refer to these.
-        broken: the names of the constraints that the division meets only without leakage and substitution.
+        broken: what is wrong under each constraint that the division meets only without leakage and substitution.
     """
 
     upper_bound: float | None
     compared: Mapping[str, Benchmark]
-    constraints: tuple[Constraint, ...]
     stages: tuple[Stage, ...]
     stopped: StopReason
     seed: int
-    change: Change | None = None
     compaction: Compaction | None = None
     without_response: Evaluation | None = None
-    broken: tuple[str, ...] = ()
 
     _IS_ADVICE: ClassVar[bool] = True
 
@@ -84,11 +78,6 @@ class Result(PrintableEvaluation):
         """The share of infections prevented; from a fit, its range and the benchmarks dominated throughout."""
         return Benefit.of(self, {name: other.evaluation for name, other in self.compared.items()})
 
-    @cached_property
-    def rivals(self) -> tuple[Rival, ...]:
-        """What an incidence threshold, and less travel everywhere, reach with the same trips and response."""
-        return rivals(self, self.constraints)
-
     @property
     def benchmarks(self) -> pd.DataFrame:
         """A row for each benchmark division.
@@ -98,29 +87,20 @@ class Result(PrintableEvaluation):
         """
         return benchmark_frame(self, self.compared)
 
-    @property
-    def group_infections(self) -> pd.DataFrame:
-        """A row for each group with a cap: its ``column``, and then as in ``MaxGroupInfections.to_frame``."""
-        return group_caps(self, self.constraints)
-
     def headline(self) -> list[str]:
         """The decision; what shorter borders cost and what changes, if asked; and whether the run was cut short."""
         sentences = super().headline()
         if self.compaction is not None:
             sentences.append(map_words.compaction_in_words(self.compaction, self))
-        if self.change is not None:
-            sentences.append(f"Against the division in force, {self.change.in_words()}.")
         if self.stopped != "finished":
             cause = "You interrupted the run" if self.stopped == "interrupted" else "The time limit was reached"
             sentences.append(f"{cause}; this is the best division found so far.")
         return sentences
 
     def details(self) -> list[str]:
-        """Those of an evaluation, and the constraints, the proof, and how the benchmarks compare."""
+        """Those of an evaluation, and the proof, and how the benchmarks compare."""
         return [
-            *self._description,
-            *self._constraints_in_words(),
-            *self._costs_in_words(),
+            *super().details(),
             *self._response_in_words(),
             *self._proofs_in_words(),
             *benchmarks_in_words(self, self.compared),
@@ -128,9 +108,8 @@ class Result(PrintableEvaluation):
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Those of an evaluation, any capped groups, and the comparison with the benchmarks."""
-        caps = group_cap_tables(self.group_infections)
-        return {**super().tables(), **caps, "Benchmarks": benchmark_table(self, self.compared)}
+        """Those of an evaluation, and the comparison with the benchmarks."""
+        return {**super().tables(), "Benchmarks": benchmark_table(self, self.compared)}
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain data for JSON."""
@@ -141,25 +120,23 @@ class Result(PrintableEvaluation):
             "gap": self.gap,
             "stopped": self.stopped,
             "seed": self.seed,
-            "constraints": [str(constraint) for constraint in self.constraints],
-            "broken": list(self.broken),
             "without_response": None if self.without_response is None else _figures(self.without_response),
-            "change": None if self.change is None else self.change.to_dict(),
             "compaction": None if self.compaction is None else self.compaction.to_dict(),
             "benchmarks": records(self.benchmarks),
+            "stages": [asdict(stage) for stage in self.stages],
         }
-        if len(self.group_infections):
-            data["group_infections"] = records(self.group_infections)
-        data["stages"] = [asdict(stage) for stage in self.stages]
         return long_entries_last(data)
 
     def plot_map(self, ax: Axes | None = None) -> Axes:
         """Draw the regions."""
         return cast("Axes", self._report().plot_map(self, ax=ax))
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write ``result.json``, ``division.csv`` and ``report.html``."""
-        self._report().save(self, folder)
+    def save(self, folder: str | os.PathLike[str], *, editable: bool = False) -> None:
+        """Write ``result.json``, ``division.csv``, the tables of ``losses`` and ``report.html``.
+
+        ``editable`` puts an editor in the page, and with it all flows between areas, which are often confidential.
+        """
+        self._report().save(self, folder, editable=editable)
 
     @staticmethod
     def _report() -> Any:
@@ -172,10 +149,6 @@ class Result(PrintableEvaluation):
     def _searched(self) -> Evaluation:
         """The figures that the search and the proof worked with."""
         return self if self.without_response is None else self.without_response
-
-    def _constraints_in_words(self) -> list[str]:
-        met = [constraint for constraint in self.constraints if str(constraint) not in self.broken]
-        return [in_words(met, self.problem.country)] if met else []
 
     def _response_in_words(self) -> list[str]:
         searched = self.without_response

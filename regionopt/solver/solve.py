@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from regionopt.constraints import ConstraintLike, MaxChange, Rules
-from regionopt.model import BorderPrice, Change, ChangePrice, Country, Division, DivisionLike, Objective, Problem
+from regionopt.constraints import ConstraintLike, Rules
+from regionopt.model import BorderPrice, Change, Country, Division, DivisionLike, Objective, Problem
 from regionopt.model.borders import required_borders
 from regionopt.model.objective import as_terms
 from regionopt.model.response import Response
 from regionopt.model.terms import Bonus, Bonuses, Term
+from regionopt.results.difference import reference_division
 from regionopt.results.result import Result
 from regionopt.results.under_response import under_response
 from regionopt.solver.compaction import DEFAULT_ALLOWANCE, solve_compactly
@@ -87,7 +88,7 @@ def solve(
     # γ* needs kernels, so 0 stands in for it until after the warm-up.
     provisional = rules.objective(problem, 0.0 if gamma is None else gamma).plus(*added)
     allowance = _allowance(compact, provisional, country)
-    reference = _reference(near, provisional, rules, country)
+    reference = reference_division(country, near, [*rules.constraints, *provisional.terms])
     stages = Stages(
         problem,
         provisional,
@@ -133,16 +134,6 @@ def _allowance(compact: bool | float, objective: Objective, country: Country) ->
         raise InputError("compact finds a price on borders by itself; give it or a BorderPrice, not both")
     required_borders(country)
     return DEFAULT_ALLOWANCE if compact is True else require_number("compact, a share of the cost,", compact, 0, 1)
-
-
-def _reference(near: DivisionLike | None, objective: Objective, rules: Rules, country: Country) -> Division | None:
-    """The division that changes are reported against: ``near``, or else that of a limit or a price on change."""
-    if near is not None:
-        return Division.of(country, near)
-    for part in (*rules.constraints, *objective.terms):
-        if isinstance(part, MaxChange | ChangePrice):
-            return Division.of(country, part.division)
-    return None
 
 
 def _starts(starts: Iterable[DivisionLike], reference: Division | None, country: Country) -> list[Division]:

@@ -88,6 +88,33 @@ def test_evaluate_prices_borders_and_change(answer, problem):
     assert data["total_cost"] - data["cost"] == pytest.approx(3 * change.border_km)
 
 
+def test_evaluate_lists_what_is_broken_and_who_moves(answer, problem):
+    first, second, *_ = problem.country.ids
+    rules = f"--together {first} {second} --max-regions 8 --max-border 1 --min-mobility 50%"
+    data = answer("evaluate", f"--spread --division closed {rules} --against open")
+    assert [one["rule"].partition("(")[0] for one in data["broken"]] == ["Together", "MinMobility", "MaxBorder"]
+    assert sorted(data["broken"][0]["areas"]) == [first, second]
+    assert data["against"]["mobility_change"] == -problem.open_mobility
+    assert len(data["against"]["moved"]) == 8
+
+
+def test_explain_follows_the_constraints_terms_and_response(answer, problem):
+    flags = "--spread --division open --max-regions 1 --border-price 7 --gamma 50 --leakage 0.2"
+    area = problem.country.ids[2]
+    (move,) = answer("explain", f"{flags} --area {area}")["moves"]
+    objective = ro.Objective(50, terms=[ro.BorderPrice(7)])
+    before, after = (problem.evaluate(one, objective, leakage=0.2) for one in ("open", np.arange(8) == 2))
+    assert move["cost_change"] == pytest.approx(after.total_cost - before.total_cost)
+    assert [one["rule"] for one in move["broken"]] == ["MaxRegions(1)"]
+    assert answer("explain", flags)["held"] == list(problem.country.ids)
+    assert len(answer("explain", f"{flags} --closed-areas --exact")["moves"]) == 8
+
+
+def test_editable_reaches_the_page(answer, tmp_path):
+    answer("evaluate", "--spread --division province --contiguous --editable --out", tmp_path)
+    assert 'id="model"' in (tmp_path / "report.html").read_text("utf-8")
+
+
 def test_evaluate_scores_a_threshold_and_a_cordon(answer, problem):
     country = problem.country
     outbreak = ro.Problem(country, ro.Outbreak(country.ids[3]))
@@ -137,7 +164,13 @@ def test_the_extensions_of_the_model_give_the_problem_of_the_library(text, immun
         ("bounds --compact 5%", "give --border-price or --max-border"),
         ("bounds --leakage 0.1", "no bound holds"),
         ("sensitivity --substitution 0.1", "--vary substitution="),
-        ("evaluate --division open --max-border 5", "searches for no division"),
+        ("evaluate --division open --compact", "searches for no division"),
+        ("evaluate --division open --against nowhere", "nowhere"),
+        ("evaluate --division open --editable", "--editable needs --out"),
+        ("solve --editable", "--editable needs --out"),
+        ("frontier --editable", "only the pages of solve and evaluate"),
+        ("explain --division open --against closed", "give it to evaluate"),
+        ("explain --division open --area nowhere", "nowhere"),
         ("evaluate --division open --close-above 5", "not allowed with"),
         ("evaluate --division open --by province", "--by goes with --close-above"),
         ("evaluate --cordon A far", "radius in km"),

@@ -233,6 +233,7 @@ def test_a_cap_that_breaks_under_the_response_is_a_warning():
     problem = random_problem(2, 7)
     cap = ro.MaxInfections(ro.solve(problem).infections)
     result = ro.solve(problem, constraints=[cap, ro.MinRegions(2)], leakage=0.5)
-    assert result.broken == (str(cap),)
+    assert [violation.rule for violation in result.broken] == [str(cap)]
+    assert "against a cap of" in result.to_dict()["broken"][0]["message"]
     assert any(f"With leakage the division breaks {cap}" in text for text in result.warnings)
     assert "As required, the number of regions is at least 2." in result.details()

@@ -21,11 +21,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     search.add_argument("--subregions", metavar="COLUMN", help="seed the search with a MILP over these groups")
     search.add_argument("--no-bound", action="store_true", help="skip the proof of how far from optimal it can be")
-    options.add_output_arguments(parser)
+    options.add_output_arguments(parser, editable=True)
 
 
 def run(args: argparse.Namespace) -> None:
     """Solve and print."""
+    options.check_editable(args)
     constraints = constraints_from(args)
     borders.check_border_flags(args)
     problem = options.problem_from(args)

@@ -1,0 +1,109 @@
+"""Why an area is where it is, and which borders are firm."""
+
+from collections.abc import Callable, Iterable
+from operator import attrgetter
+from typing import Any, overload
+
+from regionopt.model import Evaluation
+from regionopt.results.setting import few_infected_warnings
+from regionopt.studies.explain.area_explanation import AreaExplanation
+from regionopt.studies.explain.estimate import estimated_infection_changes
+from regionopt.studies.explain.evaluate import broken_warnings, rules_to_check
+from regionopt.studies.explain.firmness import AREAS_SHOWN, Firmness
+from regionopt.studies.explain.moves import Candidate, Move, Neighbourhood
+from regionopt.support.clock import Clock
+from regionopt.support.errors import InputError
+
+# All moves are simulated if that visits at most so many links, which takes about ten seconds.
+_MAX_LINK_STEPS = 10**10
+# Otherwise the moves of at most so many areas are, until those of the printed table are exact.
+_MAX_AREAS_SIMULATED = 3 * AREAS_SHOWN
+
+_COST = attrgetter("cost_change")
+_Progress = Callable[[str], None]
+
+
+@overload
+def explain(
+    answer: Evaluation, area: None = None, *, exact: bool | None = None, progress: _Progress | None = None
+) -> Firmness: ...
+@overload
+def explain(
+    answer: Evaluation, area: str | int, *, exact: bool | None = None, progress: _Progress | None = None
+) -> AreaExplanation: ...
+def explain(
+    answer: Evaluation, area: str | int | None = None, *, exact: bool | None = None, progress: _Progress | None = None
+) -> AreaExplanation | Firmness:
+    """Why an area is where it is; or, without one, each area's cheapest move.
+
+    A move puts one area in a neighbouring region, or closes it. It is scored under the answer's objective, terms and
+    response, and checked against its constraints.
+
+    Args:
+        answer: what ``solve`` or ``evaluate`` returns, or any other evaluation.
+        area: an id or a name. Its moves are always simulated.
+        exact: without an area, whether to simulate every move or to estimate most. By default all are simulated if
+            that takes seconds. With a red zone they always are.
+        progress: called with a line of text as the run goes on.
+    """
+    if not isinstance(answer, Evaluation):
+        raise InputError(f"explain takes a result, or evaluate(problem, division); got {type(answer).__name__}")
+    clock = Clock()
+    rules = rules_to_check(answer.problem, getattr(answer, "constraints", ()))
+    neighbourhood = Neighbourhood(answer, rules)
+    shared: dict[str, Any] = {
+        "base": answer,
+        "constraints": rules.constraints,
+        "broken": neighbourhood.broken,
+        "notes": (*few_infected_warnings(answer.problem), *broken_warnings(neighbourhood.broken), *rules.notes),
+    }
+    if area is None:
+        moves = _cheapest_moves(neighbourhood, exact, progress or (lambda _: None))
+        return Firmness(moves=tuple(moves), seconds=clock.elapsed, **shared)
+    country = answer.problem.country
+    position = country.areas.position(area)
+    moves = sorted(map(neighbourhood.simulated, neighbourhood.candidates(position)), key=_COST)
+    return AreaExplanation(area=country.ids[position], moves=tuple(moves), seconds=clock.elapsed, **shared)
+
+
+def _cheapest_moves(neighbourhood: Neighbourhood, exact: bool | None, progress: _Progress) -> list[Move]:
+    """The cheapest allowed move of each area that has one, the cheapest first."""
+    base = neighbourhood.base
+    country = base.problem.country
+    by_area = [neighbourhood.candidates(area) for area in range(len(country))]
+    candidates = [candidate for own in by_area for candidate in own]
+    if exact is None:
+        exact = len(candidates) * country.links.nnz * base.problem.dynamics.steps <= _MAX_LINK_STEPS
+
+    def scan(score: Callable[[Candidate], Move]) -> list[Move]:
+        moves = []
+        for area, own in enumerate(by_area):
+            progress(f"moving area {area + 1:,} of {len(country):,}")
+            moves += _cheapest_allowed(map(score, own))
+        return sorted(moves, key=_COST)
+
+    if exact or base.closed_factor != 1:
+        return scan(neighbourhood.simulated)
+    estimates = dict(zip(candidates, estimated_infection_changes(base, candidates).tolist(), strict=True))
+    moves = scan(lambda candidate: neighbourhood.estimated(candidate, estimates[candidate]))
+    progress("simulating the cheapest moves")
+    return _with_cheapest_simulated(neighbourhood, moves)
+
+
+def _with_cheapest_simulated(neighbourhood: Neighbourhood, moves: list[Move]) -> list[Move]:
+    """The sorted ``moves``, with the simulator's in place of the estimates at their head."""
+    areas = neighbourhood.base.problem.country.areas
+    for _ in range(_MAX_AREAS_SIMULATED):
+        estimate = next((move for move in moves[:AREAS_SHOWN] if not move.exact), None)
+        if estimate is None:
+            break
+        candidates = neighbourhood.candidates(areas.position(estimate.area))
+        others = [move for move in moves if move is not estimate]
+        moves = sorted(others + _cheapest_allowed(map(neighbourhood.simulated, candidates)), key=_COST)
+    return moves
+
+
+def _cheapest_allowed(moves: Iterable[Move]) -> list[Move]:
+    """A list of one, or of none."""
+    allowed = [move for move in moves if move.allowed]
+    return [min(allowed, key=_COST)] if allowed else []
