@@ -1,10 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs bench package-test oldest-test clean
+.PHONY: demo test lint lint-js docs bench package-test oldest-test clean
 
 demo: .venv/core
-	$(BIN)/regionopt solve --keep-whole district --contiguous --max-population 5000000 --out build/demo
+	$(BIN)/regionopt solve --closed-areas --max-regions 1 --compact --out build/demo
 
 # Compiling first, on all cores, spares each of the test processes from doing all of it.
 test: .venv/test
@@ -19,6 +19,10 @@ lint: .venv/lint
 	$(BIN)/pip install --quiet --no-deps --no-compile --target build/staged .
 	cd build/staged && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy regionopt
 	cd build/staged && ../../$(BIN)/lint-imports --no-cache --no-logo ../../pyproject.toml
+
+# Needs Node.js.
+lint-js:
+	npx --yes eslint@9.39.5 --config tests/report/eslint.config.mjs regionopt/report/templates
 
 # Warnings are errors, and a fresh environment makes an unchanged page repeat its own.
 docs: .venv/docs

@@ -1,15 +1,17 @@
 """The shortest borders that cost at most a given share more than the cheapest division.
 
 A price on borders is the Lagrange multiplier of that problem. Solves at a few prices bracket the one at which the
-allowance runs out. A last solve, at a higher price with the allowance as a constraint, then uses up what is left.
+allowance runs out. Prices reach only the convex hull of cost against length, so solves under caps on the length,
+chosen by safeguarded interpolation, then use up what is left.
 """
 
 import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
-from regionopt.constraints import Constraint, Row, Rules
+from regionopt.constraints import Constraint, MaxBorder, Row, Rules
 from regionopt.formulations.certificate import certified_bound
 from regionopt.model import BorderPrice, Evaluation, Objective
 from regionopt.model.borders import required_borders
@@ -23,14 +25,17 @@ from regionopt.support.errors import InfeasibleError
 DEFAULT_ALLOWANCE = 0.05
 # Of a time limit, the share for the cheapest division.
 _FIRST_SOLVE_SHARE = 0.3
-# The most prices that are tried, each at a share of the effort.
-_MAX_PRICES = 5
-_TRIAL_EFFORT = 0.35
+# The most prices and caps that are tried, each at a share of the effort.
+_MAX_PRICES = 3
+_MAX_CAPS = 4
+_TRIAL_EFFORT = 0.4
 # The first price spends the allowance on this share of the borders. Until it is bracketed it moves by this factor.
 _EXPECTED_SHORTENING = 0.3
 _PRICE_STEP = 2.5
-# Prices within this factor of each other bracket the multiplier well enough.
-_BRACKET_RATIO = 1.3
+# A cap lies at most this share of the way to one that failed, or interpolation would creep along that end.
+_MAX_STEP = 0.6
+# A cap that would shorten the borders by less than this share is not worth a solve.
+_MIN_SHORTENING = 0.01
 
 
 def solve_compactly(stages: Stages, allowance: float, clock: Clock) -> Result:
@@ -71,6 +76,7 @@ class _PriceSearch:
     Attributes:
         affordable_price: the highest price whose division was within the allowance.
         excessive_price: the lowest price whose division was beyond it.
+        excessive_cap: the highest cap on the length whose division was beyond it.
     """
 
     stages: Stages
@@ -79,6 +85,7 @@ class _PriceSearch:
     found: list[Evaluation] = field(default_factory=list)
     affordable_price: float = 0.0
     excessive_price: float = math.inf
+    excessive_cap: float = 0.0
     cut_short: bool = False
 
     def length(self, evaluation: Evaluation) -> float:
@@ -93,23 +100,25 @@ class _PriceSearch:
         return min(affordable, key=lambda evaluation: (self.length(evaluation), evaluation.cost))
 
     def run(self, clock: Clock) -> None:
-        """Bracket the multiplier, and then search under the allowance."""
+        """Bracket the multiplier, and then search under caps on the length."""
         if solves_exactly(self.stages.rules) or self.max_cost == self.cheapest.cost:
-            borders_alone = Objective(0.0, 0.0, [BorderPrice(1.0)], self.stages.rules.closed_areas)
-            self._solve_within_allowance(borders_alone, clock)
+            self._minimise_length(clock)
             return
+        # Each solve, and the bound, gets an equal share of a time limit.
+        parts = (clock.portion(1 / remaining) for remaining in range(_MAX_PRICES + _MAX_CAPS + 1, 1, -1))
         price = (self.max_cost - self.cheapest.cost) / (_EXPECTED_SHORTENING * self.length(self.cheapest))
-        for remaining in range(_MAX_PRICES, 0, -1):
-            # The last solve and the bound each take as much time as a price.
-            self._try_price(price, clock.portion(1 / (remaining + 2)))
-            bracketed = self.excessive_price <= _BRACKET_RATIO * self.affordable_price
-            if self.length(self.shortest) == 0 or clock.expired:
+        for part in islice(parts, _MAX_PRICES):
+            if clock.expired or self.length(self.shortest) == 0:
                 return
-            if bracketed:
-                break
+            self._try_price(price, part)
             price = self._next_price()
-        last_price = self.excessive_price if self.excessive_price < math.inf else price
-        self._solve_within_allowance(self._priced(last_price), clock.portion(1 / 2))
+        for part in parts:
+            cap = self._next_cap()
+            if clock.expired or cap >= (1 - _MIN_SHORTENING) * self.length(self.shortest):
+                return
+            found = self._solve(self.stages.objective, [MaxBorder(cap)], _TRIAL_EFFORT, part)
+            if found.cost > self.max_cost:
+                self.excessive_cap = cap
 
     def proved_min_length(self, clock: Clock) -> float | None:
         """If cost + price · length ≥ B for all divisions, length ≥ (B − max_cost) / price within the allowance."""
@@ -131,36 +140,45 @@ class _PriceSearch:
             return self.excessive_price / _PRICE_STEP
         return math.sqrt(self.affordable_price * self.excessive_price)
 
-    def _priced(self, price: float) -> Objective:
-        return self.stages.objective.plus(BorderPrice(price))
+    def _next_cap(self) -> float:
+        """The length at the allowance, interpolated between the nearest divisions within it and beyond it."""
+        within = self.shortest
+        shorter = [other for other in self.found if self.length(other) < self.length(within)]
+        if not shorter:
+            return self.length(within)
+        beyond = min(shorter, key=lambda evaluation: evaluation.cost)
+        share = (self.max_cost - within.cost) / (beyond.cost - within.cost)
+        too_short = max(self.length(beyond), self.excessive_cap)
+        return self.length(within) + min(share, _MAX_STEP) * (too_short - self.length(within))
 
     def _try_price(self, price: float, clock: Clock) -> None:
-        found = self._solve(self._priced(price), self.stages.rules.constraints, _TRIAL_EFFORT, clock)
+        found = self._solve(self.stages.objective.plus(BorderPrice(price)), [], _TRIAL_EFFORT, clock)
         if found.cost <= self.max_cost:
             self.affordable_price = price
         else:
             self.excessive_price = price
 
-    def _solve_within_allowance(self, objective: Objective, clock: Clock) -> None:
+    def _minimise_length(self, clock: Clock) -> None:
+        """The problem as it is stated, which suits the exact solver."""
         weights = self.stages.objective
         min_objective = weights.value(self.stages.problem.open_mobility, 0.0) - self.max_cost
         allowance = Row(
             mobility=weights.mobility_weight, infections=-weights.gamma, lower=min_objective, name="the allowance"
         )
+        length_alone = Objective(0.0, 0.0, [BorderPrice(1.0)], self.stages.rules.closed_areas)
         # With no allowance, rounding may put even the cheapest division beyond it.
         with suppress(InfeasibleError):
-            self._solve(objective, [*self.stages.rules.constraints, allowance], 1.0, clock)
+            self._solve(length_alone, [allowance], 1.0, clock)
 
-    def _solve(
-        self, objective: Objective, constraints: Sequence[Constraint], effort: float, clock: Clock
-    ) -> Evaluation:
+    def _solve(self, objective: Objective, further: Sequence[Constraint], effort: float, clock: Clock) -> Evaluation:
+        """A solve from all divisions so far, under ``further`` constraints."""
         stages = self.stages
         stages.progress(f"shorter borders: {self.length(self.shortest):,.0f} so far")
         starts = dict.fromkeys([self.shortest.division, *(other.division for other in self.found)])
         result = replace(
             stages,
             objective=objective,
-            rules=Rules.of(stages.problem, constraints),
+            rules=Rules.of(stages.problem, [*stages.rules.constraints, *further]),
             starts=list(starts),
             effort=effort * (1.0 if stages.effort is None else stages.effort),
             bound=False,
