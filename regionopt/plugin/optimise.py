@@ -14,8 +14,7 @@ from regionopt.constraints import FixedRegion, MaxChange, Rules
 from regionopt.formulations.checked_bound import checked_bound
 from regionopt.formulations.milp.highs import Answer
 from regionopt.formulations.milp.linear import Affine
-from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
-from regionopt.model import Change, Division, Evaluation, Objective
+from regionopt.model import Change, Division, Objective
 from regionopt.plugin.decomposition.benders import Benders
 from regionopt.plugin.decomposition.incumbent import Incumbent
 from regionopt.plugin.decomposition.program import solve_milp, with_grace
@@ -23,10 +22,11 @@ from regionopt.plugin.decomposition.recourse import Recourse
 from regionopt.plugin.division_solver import FULL_EFFORT, DivisionSolver
 from regionopt.plugin.log import Log
 from regionopt.plugin.options import SolverOptions
+from regionopt.plugin.scoring import Scorer
 from regionopt.plugin.translation import translate_objective, translate_rows
 from regionopt.plugin.user_model import UserModel
 from regionopt.plugin.warm_start import starting_division, starting_values
-from regionopt.results.result import Benchmark, Result
+from regionopt.results.result import Result
 from regionopt.solver.params import solves_exactly
 from regionopt.support.arrays import Bools, Floats
 from regionopt.support.clock import Clock
@@ -80,7 +80,6 @@ class Optimiser:
         self._structure = ModelStructure(user.program.rows.matrix, len(user.table))
         self._rules = self._division_rules()
         self._recourse = self._linked_recourse()
-        self._objective, self._scale = translate_objective(user.table, self._recourse.direct.slopes)
         self._solver = DivisionSolver(self._problem, self._rules, user.block.given_subregions, options)
         self._benders = Benders(Incumbent(self._recourse, self._log_gain), self._solver, options, log)
         division = starting_division(user.block.public, user.block.surrogate.division()) if options.warmstart else None
@@ -101,12 +100,12 @@ class Optimiser:
         own = np.zeros(len(linked))
         own[linked] = solution.own
         bound = solution.bound
+        result = self._with_change(solution.result)
         if not linked.all():
             answer = self._solve_unlinked(clock)
             own[~linked] = answer.point
             bound += answer.bound
-        result = self._with_change(solution.result)
-        result = replace(result, notes=(*result.notes, *self._notes_on_costs(own)))
+            result = replace(result, notes=(*result.notes, self._note_on_unlinked(own)))
         return ModelSolution(result, own, bound)
 
     def _division_rules(self) -> Rules:
@@ -131,30 +130,46 @@ class Optimiser:
         """With no own variable linked to the division, the model is one call of ``solve``."""
         table = self._user.table
         direct = self._recourse.direct
-        certify = self._options.bound and self._scale > 0
+        objective, scale = translate_objective(table, direct.slopes)
+        certify = self._options.bound and scale > 0
         result = self._solver.solve(
-            self._objective, [], self._starts, FULL_EFFORT, clock, bound=certify, progress=self._log.phase
+            objective, [], self._starts, FULL_EFFORT, clock, bound=certify, progress=self._log.phase
         )
+        result = replace(result, notes=(*result.notes, *_notes_on_scale(scale)))
         gain = direct.at(table.values(result))
         if solves_exactly(self._rules) and result.stopped == "finished":
             return ModelSolution(result, np.empty(0), gain)
         if result.upper_bound is None:
             return ModelSolution(result, np.empty(0), table.maximum(direct))
-        certified = gain + self._scale * (result.upper_bound - result.total_objective)
+        certified = gain + scale * (result.upper_bound - result.total_objective)
         bound = table.tightened(certified, direct)
         if bound < certified:
             notes = list(result.notes)
-            upper_bound = checked_bound(result.total_objective + (bound - gain) / self._scale, result, notes)
+            upper_bound = checked_bound(result.total_objective + (bound - gain) / scale, result, notes)
             result = replace(result, upper_bound=upper_bound, notes=tuple(notes))
         return ModelSolution(result, np.empty(0), bound)
 
     def _decompose(self, clock: Clock) -> ModelSolution:
         own_start = self._start_for(self._structure.linked_own)
         bound = self._benders.run(self._starts, own_start, clock, enumerable=solves_exactly(self._rules))
-        best = self._benders.incumbent.best
-        if best is None:
+        incumbent = self._benders.incumbent
+        scorer = Scorer(incumbent, self._rules)
+        compared = scorer.benchmarks(clock)
+        if incumbent.best is None:
             raise self._diagnosis(clock, proved=bound == -math.inf)
-        return ModelSolution(self._result(best.evaluation, clock), best.own, bound)
+        best = scorer.scored(incumbent.best.evaluation, incumbent.best.own)
+        result = Result.of(
+            best,
+            upper_bound=scorer.upper_bound(best, bound) if self._options.bound else None,
+            compared=compared,
+            constraints=self._rules.constraints,
+            stages=(),
+            stopped=clock.stop_reason(self.cut_short),
+            seed=self._options.seed,
+            seconds=clock.elapsed,
+            notes=(*self._rules.notes, *scorer.notes, *_notes_on_scale(scorer.scale)),
+        )
+        return ModelSolution(result, incumbent.best.own, bound)
 
     def _solve_unlinked(self, clock: Clock) -> Answer:
         """The MILP of the own variables that are not linked to the division. Raises if it finds no point."""
@@ -186,24 +201,6 @@ class Optimiser:
         names = listing(compress(self._user.row_names, rows), _MAX_ROWS_NAMED)
         return InfeasibleError(f"no values of the model's own variables meet {names}", proved=proved)
 
-    def _result(self, best: Evaluation, clock: Clock) -> Result:
-        """The decomposition's division and the benchmarks, scored by the objective's terms in the block's variables."""
-        compared = {}
-        for name, division in benchmark_divisions(self._problem).items():
-            evaluation = self._problem.evaluate(division, self._objective)
-            compared[name] = Benchmark(evaluation, feasible=not self._rules.broken(evaluation))
-        return Result.of(
-            replace(best, given_weights=self._objective),
-            upper_bound=None,
-            compared=compared,
-            constraints=self._rules.constraints,
-            stages=(),
-            stopped=clock.stop_reason(self.cut_short),
-            seed=self._options.seed,
-            seconds=clock.elapsed,
-            notes=self._rules.notes,
-        )
-
     def _with_change(self, result: Result) -> Result:
         """The result with its change from the first division that the model measures change against, if any."""
         quantities = self._user.table.quantities
@@ -215,26 +212,22 @@ class Optimiser:
         change = Change.between(references[0], result.division, closed_areas=self._rules.closed_areas)
         return replace(result, change=change)
 
-    def _notes_on_costs(self, own: Floats) -> list[str]:
-        """How the result's costs differ from the Pyomo objective, other than by a constant."""
+    def _note_on_unlinked(self, own: Floats) -> str:
+        """What the own variables that no division affects add to the Pyomo objective."""
         user = self._user
-        notes = []
-        if self._scale == 0:
-            notes.append("The Pyomo objective has no term in the block's variables, so costs here are trips lost.")
-        elif self._scale != 1:
-            notes.append(f"A cost of 1 here is worth {self._scale:,.6g} in the Pyomo objective.")
-        if len(own):
-            own_part = user.objective_value(float(user.program.gain.slopes[len(user.table) :] @ own))
-            notes.append(
-                "The costs and benchmarks leave out the Pyomo model's own variables, "
-                f"which add {own_part:,.10g} to its objective at this division."
-            )
-        if self._structure.linked_own.any():
-            notes.append(
-                "The benchmarks were not checked against the constraints that have own variables. "
-                "One that costs no more here may be worse in the Pyomo model, or infeasible."
-            )
-        return notes
+        unlinked = ~self._structure.linked_own
+        gain = float(user.program.gain.slopes[len(user.table) :][unlinked] @ own[unlinked])
+        return (
+            "The costs leave out the Pyomo model's own variables that do not depend on the division, "
+            f"which add {user.objective_value(gain):,.10g} to its objective."
+        )
 
     def _log_gain(self, gain: float) -> None:
         self._log.say(f"best so far: {self._user.objective_value(gain):,.10g}")
+
+
+def _notes_on_scale(scale: float) -> list[str]:
+    """What a cost in the result is worth in the Pyomo objective, unless that is 1."""
+    if scale == 0:
+        return ["The Pyomo objective does not depend on the division, so costs here are trips lost."]
+    return [] if scale == 1 else [f"A cost of 1 here is worth {scale:,.6g} in the Pyomo objective."]

@@ -182,7 +182,7 @@ class QuantityTable:
         mobility = problem.pair_mobility @ (inside[first] & inside[second])
         by_area = np.where(inside, area_infections(problem.dynamics.divided(inside.astype(np.int64))), 0.0)
         is_exempt = self.closed_areas and inside.sum() == 1
-        totals = [mobility, by_area.sum(), 0.0 if is_exempt else 1.0]
+        totals = [float(mobility), float(by_area.sum()), 0.0 if is_exempt else 1.0]
         return np.asarray(self._outcomes @ np.append(totals, by_area) + self._joined.sums_within(inside))
 
     def closed_contributions(self, is_closed: Bools) -> Floats:

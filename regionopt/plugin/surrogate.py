@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
@@ -16,6 +16,7 @@ from regionopt.formulations.milp.linear import Affine
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics.subregions.coarsening import subregions_for
 from regionopt.model import Division, Evaluation, Objective
+from regionopt.plugin.fixed_point import FixedPoint
 from regionopt.plugin.partition_model import LinearSum, PyomoPartition
 from regionopt.plugin.quantities import PairWeights, Quantity, QuantityTable
 from regionopt.plugin.variables import BINARY_THRESHOLD, Assignment, PublicVariables, assign_unfixed
@@ -33,22 +34,6 @@ _MAX_SPLITS = 16
 _INTEGRALITY_TOLERANCE = 1e-4
 # The big M that lets a quantity take its simulated value, as a multiple of its upper bound.
 _BYPASS_FACTOR = 2
-# Simulated values are held to this precision, which is finer than solvers' feasibility tolerance of 1e-7.
-_RESOLUTION = 2.0**-24
-
-
-class _FixedPoint(NamedTuple):
-    """A number in two integer variables: its ``whole`` part, and its ``fraction`` in units of the resolution."""
-
-    whole: Any
-    fraction: Any
-
-    def terms(self, coefficient: float) -> LinearSum:
-        return [(coefficient, self.whole), (coefficient * _RESOLUTION, self.fraction)]
-
-    def assignments(self, value: float) -> list[Assignment]:
-        whole, fraction = divmod(max(value, 0.0), 1.0)
-        return [Assignment(self.whole, whole), Assignment(self.fraction, round(fraction / _RESOLUTION))]
 
 
 class Surrogate:
@@ -209,7 +194,7 @@ class Surrogate:
         partition = self._partition
         self.coarse = coarse
         self._reference = reference
-        self._simulated: list[_FixedPoint] = []
+        self._simulated: list[FixedPoint] = []
         self._links: list[Any] = []
         partition.state(coarse, self._subregion_ids[coarse.leaders], reference)
         # Tools that copy a solution take only the variables that are in some row.
@@ -225,12 +210,8 @@ class Surrogate:
         """Equate a public variable to its quantity over the sub-regions, or to ``simulated`` if those are bypassed."""
         partition = self._partition
         quantity = self._public.quantities[number]
-        simulated = _FixedPoint(
-            partition.whole_auxiliary(_BYPASS_FACTOR * quantity.upper), partition.whole_auxiliary(1 / _RESOLUTION)
-        )
+        simulated = FixedPoint.on(partition, _BYPASS_FACTOR * quantity.upper)
         self._simulated.append(simulated)
-        for part in simulated:
-            partition.add_row([(1.0, part), (-part.ub, partition.bypassed)], upper=0.0)
         modelled = [(1 / self._public.scale(number), self._public.variables[number]), *simulated.terms(-1.0)]
         if quantity.counts_infections:
             tangent = self._tangent(quantity)
@@ -297,7 +278,7 @@ class Surrogate:
         """The values of the private variables that bypass the MILP, and hold a division and its quantities."""
         if not self._is_fixed:
             self._partition.in_use.unfix()  # Preprocessing may have fixed it, and its 0 says where the division is.
-        held = {}
+        held: dict[int, float] = {}
         for simulated, quantity in zip(self._simulated, quantities, strict=True):
             held |= {id(variable): value for variable, value in simulated.assignments(quantity)}
         return [

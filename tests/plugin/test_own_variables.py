@@ -9,7 +9,11 @@ import pyomo.environ as pyo
 import pytest
 
 import regionopt as ro
+from regionopt.formulations.milp.highs import Answer, HighsModel
+from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.plugin import log, optimise
+from regionopt.plugin.decomposition.program import Program, VariableRanges, solve_milp
+from regionopt.support.clock import Clock
 from tests.plugin.models import Condition, ending, trade_off
 
 
@@ -49,6 +53,13 @@ def test_a_solution_that_takes_thousands_of_nodes_is_found():
     m.z = pyo.Var(range(20), domain=pyo.Binary)
     m.split = pyo.Constraint([0, 1], rule=lambda m, i: weights[i] @ np.array([*m.z.values()]) == weights[i] @ known)
     assert ending(m, effort=1e-3) == Condition.optimal
+
+
+def test_an_answer_from_highs_that_is_not_a_number_is_neither_a_solution_nor_a_proof(monkeypatch):
+    monkeypatch.setattr(HighsModel, "branch", lambda *_, **__: Answer("optimal", np.full(2, np.nan)))
+    ranges = VariableRanges(np.zeros(2), np.ones(2))
+    program = Program(LinearRows.of([[2, 2]], upper=3), Affine(0.0, np.ones(2)), ranges, np.ones(2, dtype=bool))
+    assert solve_milp(program, Clock(), nodes=100) == Answer("stopped", None, 1.5)
 
 
 def test_a_ray_makes_a_model_unbounded_only_if_it_has_a_solution():

@@ -7,7 +7,7 @@ import pytest
 import regionopt as ro
 from regionopt.formulations.milp.linear import Affine
 from tests.plugin.models import demo_problem, trade_off
-from tests.plugin.random_models import brute_force
+from tests.plugin.random_models import brute_force, random_model
 
 
 def solved(model, **options):
@@ -63,18 +63,47 @@ def test_a_bound_on_whole_quantities_is_rounded_but_never_below_a_value_that_it_
     assert table.tightened(bound, with_infections) == bound
 
 
-@pytest.mark.parametrize("linked", [False, True])
-def test_the_notes_say_what_the_own_variables_add(linked):
+def test_a_note_says_what_the_own_variables_add_that_no_division_affects():
     m = trade_off()
     m.staff = pyo.Var(bounds=(2, None))
-    if linked:
-        m.posts = pyo.Constraint(expr=m.staff >= m.regions.region_count)
     m.goal.expr += 10 * m.regions.region_count + 100 * m.staff
     result, _ = solved(m)
-    assert result.total_cost + 100 * m.staff.value == pytest.approx(pyo.value(m.goal))
-    notes = " ".join(result.notes)
-    assert f"own variables, which add {100 * m.staff.value:.0f} to its objective" in notes
-    assert ("were not checked against the constraints" in notes) == linked
+    assert result.total_cost + 200 == pytest.approx(pyo.value(m.goal))
+    assert "which add 200 to its objective" in " ".join(result.notes)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_each_benchmark_is_scored_with_the_own_variables_that_suit_it_best(seed):
+    model, brute, costs, _ = random_model(seed, 6)
+    result, _ = solved(model)
+    least = costs[brute.number_of(result.division)]
+    excesses = []
+    for benchmark in result.compared.values():
+        excess = costs[brute.number_of(benchmark.evaluation.division)] - least
+        assert benchmark.feasible == (excess < np.inf)
+        if benchmark.feasible:
+            excesses.append((excess, benchmark.evaluation.total_cost - result.total_cost))
+    expected, shown = np.reshape(excesses, (-1, 2)).T
+    # The result has a unit of its own.
+    factor = shown.sum() / expected.sum() if expected.sum() > 1e-9 else 1.0
+    assert factor > 0
+    assert shown / factor == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("areas", [8, 30])
+def test_an_objective_in_own_variables_alone_is_the_cost_and_has_its_bound(areas):
+    m = trade_off(areas)
+    problem = demo_problem(areas)
+    m.lost = pyo.Var()
+    m.over = pyo.Var(bounds=(0, None))
+    m.trips = pyo.Constraint(expr=m.lost + m.regions.mobility == problem.open_mobility)
+    m.beds = pyo.Constraint(expr=m.over >= m.regions.infections - problem.closed_infections)
+    m.goal.expr = m.lost + problem.gamma_star * m.over
+    result, bounds = solved(m)
+    assert result.total_cost == result.term_costs["own variables"] == pytest.approx(bounds.upper_bound)
+    assert -result.upper_bound == pytest.approx(bounds.lower_bound)
+    assert result.compared["closed"].evaluation.total_cost == pytest.approx(problem.open_mobility)
+    assert "costs as much" not in str(result)
 
 
 def test_an_objective_without_the_blocks_variables_is_noted():

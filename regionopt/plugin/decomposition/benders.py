@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 from regionopt.model import Division, Evaluation
 from regionopt.plugin.decomposition.bounds import Certifier
 from regionopt.plugin.decomposition.branch_and_bound import branch_and_bound
-from regionopt.plugin.decomposition.division_pool import TRIAL_EFFORT, DivisionPool
+from regionopt.plugin.decomposition.division_pool import DivisionPool
 from regionopt.plugin.decomposition.enumeration_master import EnumerationMaster
 from regionopt.plugin.decomposition.incumbent import TRIAL_NODES, CompletedDivision, Incumbent
 from regionopt.plugin.decomposition.local_model import local_model
+from regionopt.plugin.decomposition.pricing import Pricing
 from regionopt.plugin.decomposition.program import solve_milp
 from regionopt.plugin.decomposition.search_master import SearchMaster
 from regionopt.plugin.division_solver import DivisionSolver
@@ -47,6 +47,7 @@ class Benders:
         self._options = options
         self._log = log
         self._pool = DivisionPool(incumbent, solver, log.phase)
+        self._pricing = Pricing(self._pool)
 
     def run(self, starts: Sequence[Division], own_start: Floats | None, clock: Clock, *, enumerable: bool) -> float:
         """An upper bound on the gain, which is −∞ if the model is proved infeasible.
@@ -72,7 +73,7 @@ class Benders:
             self._finish_milp(self.incumbent.best.evaluation, clock)
         if not self._options.bound or clock.expired or ideal.bound <= self.incumbent.to_beat:
             return ideal.bound
-        return min(self._bound(self.incumbent.best, master.cutoff, clock), ideal.bound)
+        return min(self._bound(self.incumbent.best, master, clock), ideal.bound)
 
     def _enumerate(self, starts: list[Evaluation], clock: Clock) -> bool:
         """Whether the incumbent is proved optimal, or the model infeasible."""
@@ -83,12 +84,13 @@ class Benders:
         explored = False
         if self.incumbent.exact:
             master = EnumerationMaster(self.incumbent, self._rules, clock)
-            explored = branch_and_bound(master, clock, max(1.0, self._options.effort) * _ENUMERATION_NODES)
+            root = master.solve_node(self._recourse.own.ranges, None, clock)
+            explored = branch_and_bound(master, root, clock, max(1.0, self._options.effort) * _ENUMERATION_NODES)
         self.cut_short |= clock.expired
         return explored and self.incumbent.exact
 
     def _search(self, starts: list[Evaluation], own_start: Floats | None, clock: Clock) -> SearchMaster:
-        master = SearchMaster(self._pool)
+        master = SearchMaster(self._pool, self._pricing)
         part = clock.portion(_SEARCH_TIME_SHARE if self._options.bound else 1.0)
         self.incumbent.node_limit = TRIAL_NODES
         master.run(starts, own_start, self._options.effort, part)
@@ -104,8 +106,8 @@ class Benders:
         self.incumbent.node_limit = TRIAL_NODES
         self.cut_short |= part.expired
 
-    def _bound(self, best: CompletedDivision, cutoff: float, clock: Clock) -> float:
-        """Bound the LP's Lagrangian relaxation, and also the MILP if the LP at ``best`` exceeds the ``cutoff``."""
+    def _bound(self, best: CompletedDivision, master: SearchMaster, clock: Clock) -> float:
+        """Bound the LP's Lagrangian relaxation, and also the outer model where the integers make the LP weak."""
         self._log.phase("bound")
         recourse = self._recourse
         certifier = Certifier(recourse.table, self._rules, self._options.threads or usable_cores())
@@ -114,8 +116,6 @@ class Benders:
         if lp.own is not None:
             model = local_model(recourse, recourse.own.ranges, lp, clock, optimistic=True)
             bound = certifier.model_bound(model, best.evaluation, clock.portion(_MODEL_BOUND_TIME_SHARE))
-        if lp.gain > cutoff:
-            search = partial(self._pool.search, starts=[best.evaluation.division], effort=TRIAL_EFFORT, clock=clock)
-            known = [best.evaluation, *self._pool.quantities]
-            bound = min(bound, certifier.outer_bound(recourse.program, known, search, clock))
+        if master.integers_matter or lp.gain > master.cutoff:
+            bound = min(bound, certifier.outer_bound(self.incumbent, self._pricing, self._options.effort, clock))
         return bound

@@ -1,34 +1,24 @@
 """Upper bounds on the gain of a model with own variables, built from the certified bound."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import product
-from typing import NamedTuple
-
-import numpy as np
+from dataclasses import dataclass
 
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import certified_bound
-from regionopt.formulations.milp.linear import Affine, LinearRows
-from regionopt.model import Evaluation, Objective
+from regionopt.formulations.milp.linear import Affine
+from regionopt.model import Evaluation
+from regionopt.plugin.decomposition.incumbent import Incumbent
 from regionopt.plugin.decomposition.local_model import LocalModel
-from regionopt.plugin.decomposition.program import Program, solve_milp, with_grace
+from regionopt.plugin.decomposition.outer_model import OuterModel
+from regionopt.plugin.decomposition.pricing import Pricing
 from regionopt.plugin.quantities import QuantityTable
-from regionopt.plugin.translation import INFECTIONS, MOBILITY
+from regionopt.support.arrays import Floats
 from regionopt.support.clock import Clock
-from regionopt.support.errors import InfeasibleError
 
-_MAX_CUTS = 3
-# The searches that choose each cut's γ.
-_SEARCHES_PER_CUT = 3
-# No cut is made whose γ lies within this factor of an earlier one's.
-_MIN_GAMMA_RATIO = 1.25
-# HiGHS's node limit for the user's MILP under the cuts.
-_NODE_LIMIT = 100
-
-SearchUnder = Callable[[LocalModel], Evaluation]
+# The price cuts that are certified, at effort 1 or less.
+_MAX_CUTS = 8
+# A cut is certified only if the outer model's optimum seems to violate it by this share of the gap.
+_MIN_VIOLATION = 0.1
 
 
 @dataclass(frozen=True)
@@ -50,83 +40,39 @@ class Certifier:
         upper_bound = certified_bound(problem, objective, rules, scored, clock, threads=self.threads).value
         return model.at(self.table.values(scored)) + scale * (upper_bound - scored.total_objective)
 
-    def outer_bound(self, program: Program, known: list[Evaluation], search: SearchUnder, clock: Clock) -> float:
-        """The optimum of the user's MILP when the quantities are held only by their bounds and by certified cuts.
-
-        Unlike a local model, this keeps the integers whole. Each cut bounds mobility − γ · infections, at the γ of
-        the frontier where the last optimum lies. ``known`` are divisions that meet the rules, the best first; those
-        that ``search`` finds are added.
-        """
-        used = (program.gain.slopes != 0) | (abs(program.rows.matrix).sum(axis=0) > 0)
-        if not (used[MOBILITY] and used[INFECTIONS]):
-            return math.inf
-        bound = math.inf
-        infections = known[0].infections
-        gammas: list[float] = []
-        for _ in range(_MAX_CUTS):
-            gamma = self._frontier_slope(infections, known, search, clock)
-            if not gamma or clock.expired or _is_near_any(gamma, gammas):
+    def outer_bound(self, incumbent: Incumbent, pricing: Pricing, effort: float, clock: Clock) -> float:
+        """The outer model's optimum under certified price cuts. Each is the one that the last optimum violates most."""
+        outer = OuterModel(incumbent.recourse)
+        answer = outer.solve(clock)
+        bound = answer.bound
+        certified: set[int] = set()
+        while answer.point is not None and len(certified) < max(1.0, effort) * _MAX_CUTS:
+            if clock.expired or bound <= incumbent.to_beat:
                 break
-            gammas.append(gamma)
-            program = self._with_cut(program, gamma, known, clock)
-            answer = solve_milp(program, with_grace(clock), _NODE_LIMIT)
+            values = answer.point[: len(self.table)]
+            threshold = _MIN_VIOLATION * (bound - incumbent.gain)
+            number = _most_violated(pricing, certified, values, threshold)
+            if number is None:
+                pricing.add(outer.model_at(answer.point, clock), incumbent.to_beat, clock)
+                number = _most_violated(pricing, certified, values, threshold)
+            if number is None:
+                break
+            certified.add(number)
+            prices = pricing.found[number]
+            limit = self.model_bound(LocalModel(Affine(0.0, prices)), pricing.best_under(prices), clock)
+            outer = outer.with_cut(prices, limit)
+            answer = outer.solve(clock)
             bound = min(bound, answer.bound)
-            if answer.point is not None:
-                infections = float(answer.point[INFECTIONS])
         return bound
 
-    def _frontier_slope(
-        self, infections: float, known: list[Evaluation], search: SearchUnder, clock: Clock
-    ) -> float | None:
-        """The frontier's slope at ``infections``, in trips per infection, after searches that add to ``known``."""
-        for _ in range(_SEARCHES_PER_CUT):
-            gamma = _hull_slope(infections, known)
-            if gamma and not clock.expired:
-                with suppress(InfeasibleError):
-                    known.append(search(self._trade_off(gamma)))
-        return _hull_slope(infections, known)
 
-    def _with_cut(self, program: Program, gamma: float, known: list[Evaluation], clock: Clock) -> Program:
-        """The programme with a certified upper limit on mobility − ``gamma`` · infections."""
-        model = self._trade_off(gamma)
-        objective = Objective(gamma)
-        best = max(known, key=lambda other: objective.value(other.mobility, other.infections))
-        coefficients = np.pad(model.linear.slopes, (0, program.column_count - len(self.table)))
-        cut = LinearRows.of([coefficients], upper=self.model_bound(model, best, clock))
-        return replace(program, rows=program.rows + cut)
-
-    def _trade_off(self, gamma: float) -> LocalModel:
-        slopes = np.zeros(len(self.table))
-        slopes[MOBILITY] = 1.0
-        slopes[INFECTIONS] = -gamma
-        return LocalModel(Affine(0.0, slopes))
-
-
-def _is_near_any(gamma: float, others: list[float]) -> bool:
-    return any(max(gamma / other, other / gamma) < _MIN_GAMMA_RATIO for other in others)
-
-
-class _Totals(NamedTuple):
-    infections: float
-    mobility: float
-
-
-class _Chord(NamedTuple):
-    height: float
-    slope: float
-
-
-def _hull_slope(infections: float, known: list[Evaluation]) -> float | None:
-    """The slope of the highest rising chord over ``infections``, among the known, the closed and the open division."""
-    problem = known[0].problem
-    points = {_Totals(other.infections, other.mobility) for other in known}
-    points.add(_Totals(problem.closed_infections, 0.0))
-    points.add(_Totals(problem.open_infections, problem.open_mobility))
-    infections = max(infections, min(points).infections)
-    infections = min(infections, math.nextafter(problem.open_infections, 0))
-    chords = []
-    for left, right in product(points, points):
-        if left.infections <= infections < right.infections and right.mobility > left.mobility:
-            slope = (right.mobility - left.mobility) / (right.infections - left.infections)
-            chords.append(_Chord(left.mobility + slope * (infections - left.infections), slope))
-    return max(chords).slope if chords else None
+def _most_violated(pricing: Pricing, skipped: set[int], values: Floats, threshold: float) -> int | None:
+    """The number of the prices whose estimated limit ``values`` exceed most, if that is by more than ``threshold``."""
+    violations = {
+        number: float(prices @ values) - pricing.estimated_limit(prices)
+        for number, prices in enumerate(pricing.found)
+        if number not in skipped
+    }
+    if max(violations.values(), default=-math.inf) <= threshold:
+        return None
+    return max(violations, key=violations.__getitem__)

@@ -42,9 +42,10 @@ class Master(Protocol[Inherited]):
         """What to try below a node that exceeds the cutoff although it has no fractional variable."""
 
 
-def branch_and_bound(master: Master[Inherited], clock: Clock, node_limit: float = math.inf) -> bool:
-    """Whether the whole tree was explored. The last branching may go past ``node_limit``."""
-    root = master.solve_node(master.recourse.own.ranges, None, clock)
+def branch_and_bound(
+    master: Master[Inherited], root: TreeNode[Inherited] | None, clock: Clock, node_limit: float
+) -> bool:
+    """Whether the whole tree below the solved ``root`` was explored. The last branching may go past ``node_limit``."""
     stack = [] if root is None else [root]
     explored = 1
     while stack and not clock.expired:

@@ -54,8 +54,8 @@ class LocalModel:
 
     def signature(self) -> Hashable:
         """A key that is equal for models that differ only by rounding, by order or by a constant."""
-        hinges = sorted(_rounded_key(np.append(hinge.slopes, hinge.constant)) for hinge in self.hinges)
-        return _rounded_key(self.linear.slopes), tuple(hinges), frozenset(self._distinct_cuts())
+        hinges = sorted(rounded_key(np.append(hinge.slopes, hinge.constant)) for hinge in self.hinges)
+        return rounded_key(self.linear.slopes), tuple(hinges), frozenset(self._distinct_cuts())
 
     def corrected(self, values: Floats, centre: Floats, cut: Affine) -> LocalModel:
         """With a hinge that is 0 at ``centre``, and brings the prediction at ``values`` down to the optimality cut."""
@@ -85,7 +85,7 @@ class LocalModel:
         for cut in self.cuts:
             scale = np.abs(cut.slopes).max() or 1.0
             scaled = Affine(cut.constant / scale, cut.slopes / scale)
-            distinct[_rounded_key(np.append(scaled.slopes, scaled.constant))] = scaled
+            distinct[rounded_key(np.append(scaled.slopes, scaled.constant))] = scaled
         return distinct
 
 
@@ -166,6 +166,6 @@ def _negated(function: Affine) -> Affine:
     return Affine(-function.constant, -function.slopes)
 
 
-def _rounded_key(numbers: Floats) -> bytes:
+def rounded_key(numbers: Floats) -> bytes:
     """The numbers in single precision. Adding 0 turns −0 into 0."""
     return (numbers + 0.0).astype(np.float32).tobytes()

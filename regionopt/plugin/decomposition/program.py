@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from regionopt.formulations.milp.highs import Answer, HighsModel
 from regionopt.formulations.milp.linear import Affine, LinearRows
@@ -97,6 +98,12 @@ class Program:
     def within(self, ranges: VariableRanges) -> Program:
         """This programme with other ranges."""
         return replace(self, ranges=ranges)
+
+    def in_units(self, units: Floats) -> Program:
+        """The same programme over the variables divided by ``units``, which must be 1 for the integers."""
+        rows = replace(self.rows, matrix=sparse.csr_array(self.rows.matrix @ sparse.diags_array(units)))
+        ranges = VariableRanges(self.ranges.lower / units, self.ranges.upper / units)
+        return Program(rows, Affine(self.gain.constant, self.gain.slopes * units), ranges, self.integer)
 
     @cached_property
     def largest_coefficients(self) -> Floats:
@@ -197,6 +204,10 @@ def _highs_answer(program: Program, clock: Clock, nodes: float, start: Floats | 
         answer = model.branch(clock, nodes)
     if answer.status == "infeasible":
         return _INFEASIBLE
+    if answer.status == "optimal" and answer.bound == math.inf:
+        # On a badly scaled model HiGHS can end as "optimal" with NaN for its bound, and perhaps for its point.
+        has_point = answer.point is not None and np.isfinite(answer.point).all()
+        return Answer("stopped", answer.point if has_point else None, relaxed.bound)
     return replace(answer, bound=min(answer.bound, relaxed.bound))
 
 

@@ -115,9 +115,10 @@ class Recourse:
 
     def ideal(self, ranges: VariableRanges, clock: Clock) -> Answer:
         """The LP's optimum if the quantities could take any values within their bounds."""
-        return solve_lp(self.program.within(self._with_quantities(ranges)), clock)
+        return solve_lp(self.program.within(self.with_quantities(ranges)), clock)
 
-    def _with_quantities(self, ranges: VariableRanges) -> VariableRanges:
+    def with_quantities(self, ranges: VariableRanges) -> VariableRanges:
+        """The ranges of the quantities, followed by these of the own variables."""
         return VariableRanges(self.table.lower, self.table.upper).followed_by(ranges)
 
     def _projection(self, values: Floats, ranges: VariableRanges) -> Program:
@@ -135,4 +136,4 @@ class Recourse:
         gain = Affine(0.0, np.append(np.zeros(column_count), np.tile(-1 / self.table.span, 2)))
         non_negative = VariableRanges(np.zeros(deviations), np.full(deviations, math.inf))
         integer = np.pad(self.own.integer, (count, deviations))
-        return Program(rows, gain, self._with_quantities(ranges).followed_by(non_negative), integer)
+        return Program(rows, gain, self.with_quantities(ranges).followed_by(non_negative), integer)

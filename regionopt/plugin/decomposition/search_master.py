@@ -14,7 +14,9 @@ from regionopt.plugin.decomposition.branch_and_bound import TreeNode, branch_and
 from regionopt.plugin.decomposition.division_pool import TRIAL_EFFORT, DivisionPool
 from regionopt.plugin.decomposition.incumbent import CompletedDivision
 from regionopt.plugin.decomposition.levels import golden_section, level_columns
+from regionopt.plugin.decomposition.pricing import Pricing
 from regionopt.plugin.decomposition.program import FEASIBILITY_TOLERANCE, VariableRanges
+from regionopt.plugin.decomposition.proposals import propose_integers
 from regionopt.plugin.division_solver import FULL_EFFORT
 from regionopt.support.arrays import Floats
 from regionopt.support.clock import Clock
@@ -22,7 +24,7 @@ from regionopt.support.errors import InfeasibleError
 
 # The nodes of the branch and bound, at effort 1.
 _NODE_LIMIT = 21
-# The shares of the remaining time for the tree, for the min-max variables, and for the search with hardened caps.
+# The shares of the remaining time for choosing integers, for the min-max variables, and for hardened caps.
 _TREE_TIME_SHARE = 0.6
 _LEVELS_TIME_SHARE = 0.6
 _HARDENED_TIME_SHARE = 0.5
@@ -33,13 +35,16 @@ class SearchMaster:
 
     Attributes:
         proved: whether every node that had no division was proved to have none.
+        integers_matter: whether the LP relaxation promised more than was found at the root.
         cut_short: whether some part ran out of its share of the time.
     """
 
-    def __init__(self, pool: DivisionPool) -> None:
+    def __init__(self, pool: DivisionPool, pricing: Pricing) -> None:
         self.recourse = pool.incumbent.recourse
         self.proved = True
+        self.integers_matter = False
         self.cut_short = False
+        self._pricing = pricing
         self._pool = pool
         self._incumbent = pool.incumbent
         self._table = self.recourse.table
@@ -47,7 +52,7 @@ class SearchMaster:
         self._visited: list[VariableRanges] = []
 
     def run(self, starts: Iterable[Evaluation], own_start: Floats | None, effort: float, clock: Clock) -> None:
-        """Branch with short searches, and then refine the best solution with full ones. ``starts`` meet the rules."""
+        """Choose integers by short searches, and refine the best solution by full ones. ``starts`` meet the rules."""
         own = self.recourse.own
         for start in starts:
             self._pool.add(start, clock)
@@ -55,7 +60,12 @@ class SearchMaster:
         if own_start is not None and own.integer.any():
             self.solve_node(own.ranges.fixing(own.integer, own.ranges.clip(own_start.round())), None, clock)
         tree_clock = clock.portion(_TREE_TIME_SHARE)
-        explored = branch_and_bound(self, tree_clock, effort * _NODE_LIMIT)
+        root = self.solve_node(own.ranges, None, tree_clock)
+        needs_tree = True
+        if own.integer.any() and root is not None and root.lp.gain > self.cutoff:
+            self.integers_matter = True
+            needs_tree = propose_integers(self, self._pricing, root.lp.gain, effort, tree_clock)
+        explored = needs_tree and branch_and_bound(self, root, tree_clock, effort * _NODE_LIMIT)
         self.proved &= explored
         self.cut_short = tree_clock.expired
         if self._incumbent.best is None and not self.proved:

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable
 from functools import partial
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -90,12 +91,32 @@ def worst_province(m, problem):
     return Extension(problem.open_mobility * m.worst, lambda: min(map(cost_at, (0.1, 0.2, 0.3, 0.4, 0.5))))
 
 
+def waivers(m, problem):
+    """Every province has a cap at 30%, but two may be waived. The reference tries pairs of the four most populous."""
+    province = np.array(problem.country.group_names("province"))
+    closed, opened = (problem.evaluate(end).infections_by_area.groupby(province).sum() for end in ("closed", "open"))
+    caps = 0.7 * closed + 0.3 * opened
+    m.waived = pyo.Var(list(caps.index), domain=pyo.Binary)
+    m.two = pyo.Constraint(expr=sum(m.waived.values()) <= 2)
+    m.caps = pyo.ConstraintList()
+    for name, cap in caps.items():
+        m.caps.add(m.regions.infections_in(name, by="province") <= cap + 1e6 * m.waived[name])
+
+    def reference():
+        largest = problem.country.to_frame().groupby("province")["population"].sum().nlargest(4).index
+        choices = (caps.drop(list(pair)) for pair in combinations(largest, 2))
+        return min(trips_lost(problem, ro.MaxGroupInfections("province", kept)) for kept in choices)
+
+    return Extension(0.0, reference)
+
+
 MODELS = {
     "soft cap at 30%": partial(soft_cap, 0.3),
     "soft cap at 70%": partial(soft_cap, 0.7),
     "53 towns, 7 hospitals": clinics,
     "three field hospitals": field_hospitals,
     "worst province": worst_province,
+    "two of twelve caps waived": waivers,
 }
 
 

@@ -5,9 +5,10 @@ import pyomo.environ as pyo
 import pytest
 from pyomo.util.infeasible import find_infeasible_constraints
 
+import regionopt as ro
 from regionopt.plugin import optimise
 from tests.plugin.models import Condition
-from tests.plugin.random_models import random_model
+from tests.plugin.random_models import brute_force, random_model
 
 
 def excess_cost(seed, size):
@@ -37,3 +38,34 @@ def test_the_method_for_large_countries_nearly_always_finds_the_optimum_and_boun
     outcomes = [excess_cost(seed, 6) for seed in range(12)]
     missed = [condition for condition, excess in outcomes if excess > 1e-7]
     assert missed in ([], [Condition.locallyOptimal])
+
+
+SWITCHED = {
+    "caps on infections": lambda of, area: of.infections_in([area]),
+    "caps on population": lambda of, area: of.population_with(area),
+    "closures": lambda of, area: -of.closed(area),
+}
+
+
+@pytest.mark.parametrize("kind", SWITCHED)
+@pytest.mark.parametrize("seed", range(2))
+def test_the_method_for_large_countries_chooses_which_rows_to_waive_and_bounds_the_rest(kind, seed, monkeypatch):
+    monkeypatch.setattr(optimise, "solves_exactly", lambda rules: False)
+    brute = brute_force(seed, 6, extended=True)
+    ids = brute.problem.country.ids
+    m = pyo.ConcreteModel()
+    m.regions = ro.DivisionBlock(problem=brute.problem, subregions="open")
+    m.waived = pyo.Var(ids, domain=pyo.Binary)
+    m.two = pyo.Constraint(expr=sum(m.waived.values()) <= 2)
+    m.rows = pyo.ConstraintList()
+    broken = 0
+    for area in ids:
+        values = SWITCHED[kind](brute, area)
+        limit = values.min() + 0.3 * np.ptp(values) + 1e-3
+        m.rows.add(SWITCHED[kind](m.regions, area) <= limit + 1e7 * m.waived[area])
+        broken += values > limit
+    m.goal = pyo.Objective(expr=m.regions.mobility, sense=pyo.maximize)
+    bounds = pyo.SolverFactory("regionopt").solve(m, threads=1).problem
+    optimum = brute.mobility[broken <= 2].max()
+    assert bounds.lower_bound == pytest.approx(optimum)
+    assert optimum * (1 - 1e-9) <= bounds.upper_bound < brute.problem.open_mobility

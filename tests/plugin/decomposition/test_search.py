@@ -45,6 +45,24 @@ def test_min_max_is_as_good_as_the_best_of_several_hard_caps():
     )
 
 
+@pytest.mark.parametrize("big", [1e6, 1e12])
+def test_waivers_are_chosen_as_well_as_by_hand_and_have_a_bound(big):
+    m = trade_off(AREAS)
+    problem = demo_problem(AREAS)
+    province = np.array(problem.country.group_names("province"))
+    closed, opened = (problem.evaluate(end).infections_by_area.groupby(province).sum() for end in ("closed", "open"))
+    caps = 0.7 * closed + 0.3 * opened
+    m.waived = pyo.Var(list(caps.index), domain=pyo.Binary)
+    m.two = pyo.Constraint(expr=sum(m.waived.values()) <= 2)
+    m.caps = pyo.ConstraintList()
+    for name, cap in caps.items():
+        m.caps.add(m.regions.infections_in(name, by="province") <= cap + big * m.waived[name])
+    m.goal.expr = problem.open_mobility - m.regions.mobility
+    bounds = pyo.SolverFactory("regionopt").solve(m, effort=EFFORT).problem
+    by_hand = trips_lost(ro.MaxGroupInfections("province", caps.drop((opened - closed).nlargest(2).index)))
+    assert by_hand / 2 < bounds.lower_bound <= bounds.upper_bound <= 1.01 * by_hand
+
+
 def test_a_town_buys_a_clinic_only_if_that_is_cheaper_than_joining_a_hospital():
     m = trade_off(AREAS)
     problem = demo_problem(AREAS)

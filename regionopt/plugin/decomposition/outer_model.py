@@ -1,0 +1,75 @@
+"""The user's whole MILP, in which the quantities are free but for their bounds and for price cuts."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from regionopt.formulations.milp.highs import Answer
+from regionopt.formulations.milp.linear import LinearRows
+from regionopt.plugin.decomposition.ascent import model_near
+from regionopt.plugin.decomposition.local_model import LocalModel
+from regionopt.plugin.decomposition.program import VariableRanges, solve_milp, with_grace
+from regionopt.plugin.decomposition.recourse import Recourse
+from regionopt.support.arrays import Floats
+from regionopt.support.clock import Clock
+
+# HiGHS's node limit for each solve.
+_NODE_LIMIT = 100
+# HiGHS fails on variables as large as a country's trips, so it gets each quantity in units that span at most this.
+_MAX_SPAN = 1e3
+
+
+@dataclass(frozen=True)
+class OuterModel:
+    """An outer approximation of the model, with further ``rows``. Its points hold quantities, and then own variables.
+
+    Unlike the recourse LP, it keeps the integers whole.
+    """
+
+    recourse: Recourse
+    rows: tuple[LinearRows, ...] = ()
+
+    def with_cut(self, prices: Floats, limit: float) -> OuterModel:
+        """With the row ``prices`` @ quantities ≤ ``limit``."""
+        sizes = np.abs(prices[prices != 0])
+        typical_size = math.sqrt(sizes.min() * sizes.max())
+        coefficients = np.pad(prices, (0, self.recourse.own.column_count))
+        return self._with(LinearRows.of([coefficients / typical_size], upper=limit / typical_size))
+
+    def excluding(self, point: Floats) -> OuterModel:
+        """With a no-good cut on the integers of ``point``. There is none unless all of them are at their bounds."""
+        program = self.recourse.program
+        free = program.integer & program.ranges.unfixed
+        at_lower = free & (point == program.ranges.lower)
+        at_upper = free & (point == program.ranges.upper)
+        if (free & ~at_lower & ~at_upper).any():
+            return self
+        inwards = at_lower.astype(float) - at_upper
+        return self._with(LinearRows.of([inwards], lower=inwards @ point + 1))
+
+    def solve(self, clock: Clock, ranges: VariableRanges | None = None) -> Answer:
+        """The optimum, with the own variables within ``ranges`` if those are given."""
+        program = self.recourse.program
+        program = replace(program, rows=sum(self.rows, start=program.rows))
+        if ranges is not None:
+            program = program.within(self.recourse.with_quantities(ranges))
+        # Powers of 2 change no digits.
+        exponents = np.log2(self.recourse.table.span / _MAX_SPAN).clip(min=0)
+        units = np.append(2 ** np.ceil(exponents), np.ones(self.recourse.own.column_count))
+        answer = solve_milp(program.in_units(units), with_grace(clock), _NODE_LIMIT)
+        return answer if answer.point is None else replace(answer, point=answer.point * units)
+
+    def fixed_integers(self, point: Floats) -> VariableRanges:
+        """The ranges of the own variables, with the integers fixed as in ``point``."""
+        own = self.recourse.own
+        return own.ranges.fixing(own.integer, point[len(self.recourse.table) :])
+
+    def model_at(self, point: Floats, clock: Clock) -> LocalModel:
+        """What the integers of ``point`` ask of a division."""
+        return model_near(self.recourse, point[: len(self.recourse.table)], self.fixed_integers(point), clock)
+
+    def _with(self, row: LinearRows) -> OuterModel:
+        return replace(self, rows=(*self.rows, row))
