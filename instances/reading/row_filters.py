@@ -120,9 +120,11 @@ def _totals_with_stray_keys(table: Table, key_columns: Collection[int]) -> Bools
         if not is_total.any() or len(cells.among(~is_total)) <= 1:
             continue
         for keys in map(table.text, key_columns):
-            described = pd.Series(cells.codes[~is_total]).groupby(keys.codes[~is_total]).nunique()
-            if described.max() == 1:
-                stray |= is_total & np.isin(keys.codes, described.index)
+            value_of_key = np.full(len(keys.values), -1)
+            value_of_key[keys.codes[~is_total]] = cells.codes[~is_total]
+            expected = value_of_key[keys.codes]
+            if (is_total | (cells.codes == expected)).all():
+                stray |= is_total & (expected >= 0)
     return stray
 
 

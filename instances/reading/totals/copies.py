@@ -28,7 +28,12 @@ def find_copies(table: Table, keys: Ints, key_columns: Collection[int]) -> Bools
         # A column without a header numbers the rows.
         compared = [at for at in compared if table.header[at]]
     codes = [pd.factorize(table.cells.iloc[:, at], use_na_sentinel=False)[0] for at in compared]
-    return after_first(combined(keys, *codes))
+    groups = combined(keys)
+    # A column of few categories is quick to compare, and usually tells all rows apart.
+    for column_codes in sorted(codes, key=np.max):
+        if groups.max() + 1 < len(groups):
+            groups = combined(groups, column_codes)
+    return after_first(groups)
 
 
 def copies_to_drop(
