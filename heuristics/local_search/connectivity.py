@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,8 @@ _UNSEEN, _WANTED, _REACHED = range(3)
 # The values of ``on_land``. numba would compile a function once for each of the literals True and False.
 _ON_LAND = np.True_
 _OVER_ALL_LINKS = np.False_
+
+_Area: TypeAlias = int | np.int64
 
 
 class LandGraph(NamedTuple):
@@ -179,7 +181,7 @@ def _mark_neighbours(
 
 
 @in_place_kernel
-def _has_start_for(land: LandGraph, start_areas: Ints, area: int, on_land: np.bool_) -> bool:
+def _has_start_for(land: LandGraph, start_areas: Ints, area: _Area, on_land: np.bool_) -> bool:
     for start in start_areas:  # noqa: SIM110 - numba compiles no generator expressions
         if _is_passable(land, start, area, on_land):
             return True
@@ -205,13 +207,13 @@ def _any_assumed_link(land: LandGraph, areas: Ints) -> bool:
 
 
 @in_place_kernel
-def _is_passable(land: LandGraph, area: int, other: int, on_land: np.bool_) -> bool:
+def _is_passable(land: LandGraph, area: int, other: _Area, on_land: np.bool_) -> bool:
     """Whether a search may go from ``area`` to ``other``. One that stays ``on_land`` keeps to a land mass."""
     return not on_land or bool(land.land_mass[area] == land.land_mass[other])
 
 
 @in_place_kernel
-def _reach(scratch: BreadthFirst, area: int, reached: int) -> int:
+def _reach(scratch: BreadthFirst, area: _Area, reached: int) -> int:
     """Append ``area`` to the ``reached`` ones in the queue, and return their new number."""
     scratch.mark[area] = _REACHED
     scratch.queue[reached] = area

@@ -93,7 +93,7 @@ def _is_shared_limit(problem: Problem, constraints: SoftConstraints) -> Bools:
     """Which constraints are one limit on a shared row with no terms in outcomes."""
     has_one_limit = np.isfinite(constraints.rows[:, LOWER]) != np.isfinite(constraints.rows[:, UPPER])
     has_outcomes = _outcome_norm(problem, constraints) > 0
-    return constraints.shared_rows() & has_one_limit & ~has_outcomes & ~constraints.is_bonus
+    return np.asarray(constraints.shared_rows() & has_one_limit & ~has_outcomes & ~constraints.is_bonus)
 
 
 def _typical_gamma(problem: Problem) -> float:
