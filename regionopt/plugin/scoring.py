@@ -9,7 +9,7 @@ from regionopt.model import Bonus, Evaluation, Objective
 from regionopt.plugin.decomposition.incumbent import TRIAL_NODES, Incumbent
 from regionopt.plugin.decomposition.program import solve_milp, with_grace
 from regionopt.plugin.translation import translate_objective
-from regionopt.results.result import Benchmark
+from regionopt.results.benchmarks import Benchmark, broken_names
 from regionopt.support.arrays import Floats
 from regionopt.support.clock import Clock
 from regionopt.support.errors import listing
@@ -56,10 +56,12 @@ class Scorer:
             if answer.status == "stopped":
                 unsolved.append(name)
                 continue
-            feasible = answer.point is not None and not self._rules.broken(evaluation)
-            if feasible:
+            broken = broken_names(evaluation, self._rules.constraints)
+            if answer.point is None:
+                broken += (f"the rows with {_OWN_TERM}",)
+            if not broken:
                 self._incumbent.offer(evaluation, clock, answer.point)
-            compared[name] = Benchmark(self.scored(evaluation, answer.point), feasible=feasible)
+            compared[name] = Benchmark(self.scored(evaluation, answer.point), feasible=not broken, broken=broken)
         if unsolved:
             names = listing(unsolved, len(unsolved))
             self.notes.append(f"The benchmarks leave out {names}, for which the own variables were not solved.")

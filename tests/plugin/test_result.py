@@ -106,6 +106,13 @@ def test_an_objective_in_own_variables_alone_is_the_cost_and_has_its_bound(areas
     assert "costs as much" not in str(result)
 
 
+def test_a_benchmark_that_no_own_variables_fit_is_not_allowed_and_says_why():
+    m = trade_off()
+    m.spare = pyo.Var(bounds=(0, None))
+    m.beds = pyo.Constraint(expr=m.regions.infections + m.spare == 1.1 * demo_problem(8).closed_infections)
+    assert "not allowed: breaks the rows with own variables" in str(solved(m)[0])
+
+
 def test_an_objective_without_the_blocks_variables_is_noted():
     m = trade_off()
     m.goal.deactivate()
