@@ -219,6 +219,7 @@ class Stages:
                 part,
                 rounds=self.params.milp_rounds,
                 params=self.params.milp,
+                close_by_area=True,
             )
             found += [solution.evaluation for solution in solutions]
         return [solution.division for solution in solutions] or [subregions]
