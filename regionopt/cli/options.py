@@ -152,7 +152,7 @@ def add_output_arguments(parser: argparse.ArgumentParser, *, editable: bool = Fa
         meaning = "put an editor in report.html, and with it all flows, which are often confidential"
         group.add_argument("--editable", action="store_true", help=meaning)
     else:
-        refuse(parser, "--editable", "only the pages of solve and evaluate have an editor")
+        refuse(parser, "--editable", "only the pages of solve, evaluate and bounds have an editor")
 
 
 def check_editable(args: argparse.Namespace) -> None:

@@ -2,6 +2,7 @@
 
 from regionopt.report.bounds_figure import plot_bounds
 from regionopt.report.curves import plot_concentration, plot_epidemic
+from regionopt.report.explanation_maps import plot_area_trips, plot_firmness
 from regionopt.report.fit_figures import plot_fit, plot_fit_by_area, plot_reporting_rates
 from regionopt.report.geography.geojson import to_geojson, zones_to_geojson
 from regionopt.report.geography.maps import plot_infection_density, plot_map, plot_trips_lost
@@ -11,9 +12,11 @@ from regionopt.report.saving import save
 from regionopt.report.trade_off import plot_trade_off
 
 __all__ = [
+    "plot_area_trips",
     "plot_bounds",
     "plot_concentration",
     "plot_epidemic",
+    "plot_firmness",
     "plot_fit",
     "plot_fit_by_area",
     "plot_infection_density",

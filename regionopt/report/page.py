@@ -17,6 +17,8 @@ from regionopt.report.scripts import import_map
 from regionopt.results.printable import Printable, problem_of
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.studies.compare_bounds.result import BoundsComparison
+from regionopt.studies.explain.area_explanation import AreaExplanation
+from regionopt.studies.explain.firmness import Firmness
 from regionopt.studies.fit.result import Fit
 from regionopt.studies.frontier.result import Frontier
 
@@ -89,6 +91,7 @@ def to_html(answer: Printable | Evaluation, *, editable: bool = False) -> str:
         charts=list(sections.charts(answer)),
         tables={title: _Table.of(title, frame) for title, frame in sections.tables(answer).items()},
         maps=maps,
+        loss_tables=[_Table.of(title, frame) for title, frame in sections.loss_tables(answer).items()],
         inputs=assumptions.inputs(problem, response) if problem else {},
         limits=assumptions.limits(problem, response) if problem else [],
         seed=getattr(answer, "seed", None),
@@ -108,6 +111,10 @@ def _title(answer: Printable, country: Country | None) -> str:
     """Such as "Travel regions: United States". Other studies are named after their class."""
     if isinstance(answer, BoundsComparison):
         subject = "Exact against heuristic"
+    elif isinstance(answer, AreaExplanation):
+        subject = f"{answer.figures['name']} in the travel regions"
+    elif isinstance(answer, Firmness):
+        subject = "Which borders are firm"
     elif isinstance(answer, PrintableEvaluation | Frontier):
         subject = "Travel regions"
     else:

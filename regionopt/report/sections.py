@@ -16,6 +16,7 @@ from regionopt.model.response import Response
 from regionopt.report import bounds_page
 from regionopt.report.bounds_figure import plot_bounds
 from regionopt.report.curves import plot_concentration, plot_epidemic
+from regionopt.report.explanation_maps import plot_area_trips, plot_firmness
 from regionopt.report.fit_figures import plot_fit, plot_fit_by_area, plot_reporting_rates
 from regionopt.report.geography.atlas import Atlas, why_no_map
 from regionopt.report.geography.maps import plot_infection_density, plot_map, plot_trips_lost
@@ -30,6 +31,9 @@ from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.result import Result
 from regionopt.studies.compare_bounds.result import BoundsComparison
 from regionopt.studies.concentration import Concentration
+from regionopt.studies.explain.area_explanation import AreaExplanation
+from regionopt.studies.explain.explanation import Explanation
+from regionopt.studies.explain.firmness import Firmness
 from regionopt.studies.fit.result import Fit
 from regionopt.studies.frontier.result import Frontier
 from regionopt.studies.plan import Plan
@@ -54,7 +58,7 @@ def evaluation_of(answer: Printable) -> Evaluation | None:
     """The one division that an answer is about, if there is one."""
     if isinstance(answer, Simulation):
         return answer.deterministic
-    if isinstance(answer, Sensitivity):
+    if isinstance(answer, Sensitivity | Explanation):
         return answer.base
     return answer if isinstance(answer, Evaluation) else None
 
@@ -98,6 +102,11 @@ def tables(answer: Printable) -> dict[str, pd.DataFrame]:
     return answer.tables()
 
 
+def loss_tables(answer: Printable) -> dict[str, pd.DataFrame]:
+    """Who loses under a result or an evaluation. These tables are too long for the printed answer."""
+    return answer.losses.tables() if isinstance(answer, PrintableEvaluation) else {}
+
+
 def trade_off(answer: Printable) -> Picture | None:
     """The trade-off plot, for answers that have one."""
     if not isinstance(answer, PrintableEvaluation | Frontier | Sweep):
@@ -138,6 +147,8 @@ def charts(answer: Printable) -> Iterator[Picture]:
         country = answer.problem.country
         if answer.subregion_solution and not why_no_map(country):
             yield _region_map("The exact solver's division", answer.subregion_solution.evaluation, _map_size(country))
+    if isinstance(answer, Explanation) and not why_no_map(answer.problem.country):
+        yield from _explanation_maps(answer)
     if isinstance(answer, Concentration):
         caption = "Of the exposed and infectious people that the reported cases imply."
         yield picture("Concentration over time", caption, partial(plot_concentration, answer))
@@ -166,11 +177,27 @@ def maps(answer: Printable, country: Country) -> Iterator[Picture]:
         division = None if evaluation is None else evaluation.division
         draw = partial(plot_infection_density, answer.problem, division=division)
         yield picture("Where the infections are", "People who are exposed or infectious on the first day.", draw, size)
-    elif evaluation is not None:
+    elif evaluation is not None and not isinstance(answer, Explanation):
         yield _region_map("Map", evaluation, size, change_of(answer))
     if evaluation is not None:
         caption = "The share of the trips to and from each area that the borders stop."
         yield picture("Who loses trips", caption, partial(plot_trips_lost, evaluation), size)
+
+
+def _explanation_maps(answer: Explanation) -> Iterator[Picture]:
+    """The map of the finding, and beside it that of the division."""
+    size = _map_size(answer.problem.country)
+    if isinstance(answer, Firmness):
+        estimated = "" if answer.exact else " Most costs are estimates."
+        caption = (
+            "Each area's cheapest allowed move, as a share of the division's cost. "
+            f"Dark blue is where there is room to bargain.{estimated}"
+        )
+        yield picture("What it costs to move an area", caption, partial(plot_firmness, answer), size)
+    if isinstance(answer, AreaExplanation):
+        caption = "In both directions, without restrictions. The lines are the division's borders."
+        yield picture("Its trips", caption, partial(plot_area_trips, answer), size)
+    yield _region_map("The division", answer.base, size)
 
 
 def _map_size(country: Country) -> tuple[float, float]:

@@ -90,8 +90,8 @@ class PrintableEvaluation(Printable, Evaluation):
         }
 
     def to_files(self) -> dict[str, pd.DataFrame]:
-        """Who moves against another division."""
-        files = {}
+        """The tables of ``losses``, and who moves against another division."""
+        files = self.losses.to_files()
         if self.against is not None:
             files["moved.csv"] = self.against.to_frame()
         return files

@@ -168,7 +168,7 @@ def test_the_extensions_of_the_model_give_the_problem_of_the_library(text, immun
         ("evaluate --division open --against nowhere", "nowhere"),
         ("evaluate --division open --editable", "--editable needs --out"),
         ("solve --editable", "--editable needs --out"),
-        ("frontier --editable", "only the pages of solve and evaluate"),
+        ("frontier --editable", "only the pages of solve, evaluate and bounds"),
         ("explain --division open --against closed", "give it to evaluate"),
         ("explain --division open --area nowhere", "nowhere"),
         ("evaluate --division open --close-above 5", "not allowed with"),

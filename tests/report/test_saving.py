@@ -9,6 +9,8 @@ import regionopt as ro
 from regionopt import report
 from tests.report.cases import grid
 
+TABLES = ["division.csv", "losses_by_area.csv", "losses_by_province.csv", "cut_links.csv"]
+
 
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
@@ -22,7 +24,7 @@ def evaluation():
 def test_a_result_is_saved_as_data_maps_and_a_page(result, tmp_path):
     folder = tmp_path / "new" / "folder"
     result.save(folder)
-    assert set(contents(folder)) == {"result.json", "division.csv", "regions.geojson", "zones.geojson", "report.html"}
+    assert set(contents(folder)) == {"result.json", *TABLES, "regions.geojson", "zones.geojson", "report.html"}
     assert json.loads((folder / "result.json").read_bytes()) == result.to_dict()
     assert ro.instances.read_division(folder / "division.csv", result.problem.country) == result.division
 
@@ -61,7 +63,7 @@ def test_a_failing_figure_loses_nothing_and_leaves_no_stale_page(evaluation, tmp
     monkeypatch.setattr("regionopt.report.saving.to_html", lambda _: 1 / 0)
     with pytest.raises(ro.RegionoptError, match=r"the result is saved in .*report\.html could not be made"):
         report.save(evaluation, tmp_path)
-    assert set(contents(tmp_path)) == {"result.json", "division.csv", "regions.geojson"}
+    assert set(contents(tmp_path)) == {"result.json", *TABLES, "regions.geojson"}
     assert ro.read_division(tmp_path, evaluation.division.country) == evaluation.division
 
 
@@ -77,7 +79,7 @@ def test_a_folder_or_file_in_the_way_is_named_and_nothing_is_written(evaluation,
 
 def test_without_boundaries_there_is_no_geojson_and_the_page_says_why(tmp_path):
     report.save(ro.Problem(replace(grid(3, 2), boundaries=None)).evaluate("half"), tmp_path)
-    assert set(contents(tmp_path)) == {"result.json", "division.csv", "report.html"}
+    assert set(contents(tmp_path)) == {"result.json", *TABLES, "report.html"}
     assert b"There is no map, because grid has no boundaries" in contents(tmp_path)["report.html"]
 
 

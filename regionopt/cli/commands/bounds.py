@@ -30,11 +30,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     search.add_argument(
         "--subregions", metavar="COLUMN|FILE", help="the groups to solve exactly (the column with the fewest groups)"
     )
-    options.add_output_arguments(parser)
+    options.add_output_arguments(parser, editable=True)
 
 
 def run(args: argparse.Namespace) -> None:
     """Compare and print."""
+    options.check_editable(args)
     constraints = constraints_from(args)
     borders.check_border_flags(args)
     problem = options.problem_from(args)

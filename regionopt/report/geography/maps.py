@@ -1,5 +1,6 @@
 """Maps: the regions, where the infections are, and who loses trips."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -64,11 +65,11 @@ def plot_map(division: Evaluation | Division, ax: Axes | None = None, *, change:
         legend[change_legend(change)] = _hatch(ax, atlas, change.moved)
     if marked is not None:
         name = style.plain(regions.country.names[marked], _MAX_NAME_LENGTH)
-        legend[f"Most infected: {name}"] = _draw_star(ax, atlas.anchors[marked])
+        legend[f"Most infected: {name}"] = draw_star(ax, atlas.anchors[marked])
     if len(layout.ties):
         legend["Pieces of one region"] = ties
     if legend:
-        _draw_legend(ax, legend)
+        draw_legend(ax, legend)
     _draw_labels(ax, atlas, layout.labels, regions.is_closed)
     return ax
 
@@ -138,6 +139,15 @@ def choropleth(
     return ax
 
 
+def filled_map(ax: Axes | None, regions: Division, colours: Sequence[str]) -> Axes:
+    """Each area in its own colour, under the borders of the ``regions``."""
+    atlas = Atlas.of(regions.country)
+    ax = _map_axes(ax, atlas, min_width=_MIN_WIDTH)
+    _draw_areas(ax, atlas, facecolors=colours, edgecolors="#00000022")
+    _draw_borders(ax, atlas, regions)
+    return ax
+
+
 def _division_of(given: Evaluation | Division) -> Division:
     if not isinstance(given, Evaluation | Division):
         raise InputError(f"a map needs a result, an evaluation or a Division, got {type(given).__name__}")
@@ -189,12 +199,14 @@ def _hatch(ax: Axes, atlas: Atlas, areas: Bools) -> Artist:
     return Patch(**_CHANGE_STYLE)
 
 
-def _draw_star(ax: Axes, point: Floats) -> Artist:
+def draw_star(ax: Axes, point: Floats) -> Artist:
+    """Mark a point of the map."""
     (star,) = ax.plot(*point, "*", color=style.INK, ms=12, mec="white", mew=0.7, zorder=4)
     return star
 
 
-def _draw_legend(ax: Axes, entries: dict[str, Artist]) -> None:
+def draw_legend(ax: Axes, entries: Mapping[str, Artist]) -> None:
+    """A legend below the map."""
     ax.legend(
         list(entries.values()),
         list(entries),

@@ -117,7 +117,7 @@ class AreaExplanation(Explanation):
         if cheapest is None:
             sentences = [f"The rules hold it there: its moves break {self._newly_broken(self.moves)}."]
         else:
-            verdict = "It would be better to" if cheapest.cost_change < 0 else "Its cheapest alternative is to"
+            verdict = "It would be better to" if cheapest.cost_change < 0 else "Its cheapest allowed move is to"
             sentences = [f"{verdict} {self._move_in_words(cheapest)}."]
         best = self.moves[0]
         if not best.allowed and best.cost_change < 0:
@@ -126,14 +126,17 @@ class AreaExplanation(Explanation):
 
     def _move_in_words(self, move: Move) -> str:
         outcome = outcome_change_text(move.mobility_change, move.infections_change)
-        return f"{move.description}, which gives {outcome}, and {cost_change_text(move.cost_change, self.base)}"
+        days = counted(self.problem.horizon, "day")
+        cost = cost_change_text(move.cost_change, self.base)
+        return f"{move.description}, which gives the country {outcome} in {days}, and {cost}"
 
     def _move_cells(self, move: Move) -> dict[str, str]:
         cells = {"move": move.description, **self._change_cells(move)}
         if move.border_km is not None and self.base.border_km is not None:
             cells[border_heading(self.problem.country)] = signed(round(move.border_km - self.base.border_km))
         if self.constraints:
-            cells["would break"] = "; ".join(f"{one.rule}: {one.message}" for one in move.broken) or "nothing"
+            findings = "; ".join(f"{one.rule}: {one.message}" for one in move.broken if one not in self.broken)
+            cells["would break"] = findings or ("nothing more" if move.broken else "nothing")
         return cells
 
     def _links_by_region(self) -> pd.DataFrame:
