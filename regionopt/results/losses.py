@@ -152,10 +152,8 @@ def _as_text(noun: str, figures: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             noun: row.Index,
-            "trips lost a day": f"{row.daily_trips_lost:,.0f}",
-            "of its trips": share_text(row.lost_share),
-            "infections prevented": f"{row.infections_prevented:z,.0f}",
-            "of its infections": share_text(row.prevented_share),
+            "trips lost a day": f"{row.daily_trips_lost:,.0f} ({share_text(row.lost_share)})",
+            "infections prevented": f"{row.infections_prevented:z,.0f} ({share_text(row.prevented_share)})",
         }
         for row in figures.itertuples()
     )

@@ -31,7 +31,7 @@ def rivals_in_words(answer: Evaluation, rivals: Sequence[Rival], benefit: Benefi
     if answer.division.region_count in (1, len(answer.problem.country)):
         return []
     by_area, *by_group, less_travel = rivals
-    groups = "".join(f" (by {column_noun(rival.by or '')}, {share_text(rival.prevented_share)})" for rival in by_group)
+    groups = "".join(_by_group_text(answer, rival) for rival in by_group)
     threshold = f"prevents {share_text(by_area.prevented_share)}{groups}"
     everywhere = share_text(less_travel.prevented_share)
     if by_area.keeps_notably_more(answer):
@@ -75,6 +75,11 @@ def thresholds_in_words(answer: Evaluation) -> str:
 def rival_noun(rival: Rival) -> str:
     """What sentences call a rival."""
     return rival.name if rival.threshold is None else f"the {column_noun(rival.name)}"
+
+
+def _by_group_text(answer: Evaluation, rival: Rival) -> str:
+    trips = f" with {share_text(rival.mobility_share)} of trips" if rival.keeps_notably_more(answer) else ""
+    return f" (by {column_noun(rival.by or '')}, {share_text(rival.prevented_share)}{trips})"
 
 
 def _standing(answer: Evaluation, rival: Rival) -> str:
@@ -127,9 +132,9 @@ def _cells(name: str, rule: Evaluation | Rival, closes: str, verdict: str) -> di
     return {
         "rule": name,
         "closes": closes,
-        "border": "" if rule.border_km is None else f"{rule.border_km:,.0f}",
         "trips kept": f"{rule.mobility_share:.1%}",
         "infections": f"{rule.infections:,.0f}",
         "prevented": f"{rule.prevented_share:z.1%}",
+        "border": "" if rule.border_km is None else f"{rule.border_km:,.0f}",
         "verdict": verdict,
     }
