@@ -17,11 +17,14 @@ from matplotlib.figure import Figure
 
 import regionopt as ro
 from regionopt import report
+from regionopt.studies.sensitivity.variants import PAPER_RANGES
 
 STARTS = ("even", "uden", "2020-03-10", "2020-04-21")
 # The transmission probability ε of the published results, and that of the preprint's figure of R.
 AUTHORS_EPSILON = 0.017386977403004238
 PREPRINT_EPSILON = 0.0238
+# The R that the published ε gives on the authors' flows.
+AUTHORS_R = 1.25
 # The resolutions of the two kinds of sub-regions. The paper's ζ of 75,000 is in trips, of which commuting has a third.
 ETA = 2
 ZETA = 25_000
@@ -110,7 +113,7 @@ def trade_offs(frontiers: dict[str, ro.Frontier]) -> Figure:
 def robustness(frontier: ro.Frontier) -> Figure:
     """The same divisions under each of the paper's changes to one parameter."""
     best = frontier.best_for(frontier.problem.gamma_star)
-    scenarios = ro.sensitivity(frontier.problem, division=best.division, regret=False).scenarios
+    scenarios = ro.sensitivity(frontier.problem, division=best.division, ranges=PAPER_RANGES, regret=False).scenarios
     figure, panels = sheet([scenario.name for scenario in scenarios], 2)
     for scenario, ax in zip(scenarios, panels, strict=True):
         evaluate = scenario.kept.problem.evaluate
@@ -209,10 +212,15 @@ def closed_country(country: ro.Country, published: Path) -> pd.DataFrame:
     problem = ro.Problem(country, "uden", ro.Parameters(transmission_probability=AUTHORS_EPSILON))
     theirs = pd.read_csv(published / "sensitivity.csv").query("name == 'Max restrictions'")
     infections = theirs.set_index(["parameter", "value"])["infections_per_100k"]
-    rows = [
-        (case.name, f"{infections[case.parameter, case.value]:.10g}", f"{per_100k(case.kept):.10g}")
-        for case in ro.sensitivity(problem, division="closed", regret=False).scenarios
-    ]
+    rows = []
+    for parameter, values in PAPER_RANGES.items():
+        for value in values:
+            ranges = {parameter: [value]}
+            if parameter == "reproduction_number":  # Their ε gives another R on our flows, so ε is varied instead.
+                ranges = {"transmission_probability": [AUTHORS_EPSILON * value / AUTHORS_R]}
+            (case,) = ro.sensitivity(problem, division="closed", ranges=ranges, regret=False).scenarios
+            name = f"{parameter.replace('_', ' ')} {value:g}"
+            rows.append((name, f"{infections[parameter, value]:.10g}", f"{per_100k(case.kept):.10g}"))
     return pd.DataFrame(rows, columns=["scenario", "published", "ours"])
 
 
