@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
 
+from regionopt.model.boundaries import Boundaries
 from regionopt.model.country import Country
-from regionopt.model.shared_edges import has_polygons, shared_edges
+from regionopt.model.shared_edges import has_polygons, lie_apart, overlap, shared_edges
 from regionopt.support.arrays import Bools, Floats, Ints
-from regionopt.support.errors import InputError, counted
+from regionopt.support.errors import InputError, counted, listing
 
 _COUNTED = (
     "The lengths of the borders are unknown, so each border between two areas counts as one. "
@@ -87,13 +88,40 @@ def _measure(country: Country) -> Borders:
     lengths = np.array(km[first, second])
     if not lengths.any():
         return counting
-    undrawn = np.array([shape is None or shape.area == 0 for shape in country.boundaries.shapes])
-    unknown = undrawn[first] | undrawn[second]
-    if unknown.any():
-        median = float(np.median(lengths[lengths > 0]))
-        lengths[unknown] = median
-        notes += (
-            f"With no shape for {country.areas.describe(np.flatnonzero(undrawn))}, "
-            f"{counted(int(unknown.sum()), 'border')} count at the median length, {median:,.3g} km each.",
+    return _with_unmeasured(country, country.boundaries, Borders(first, second, lengths, in_km=True, notes=notes))
+
+
+def _with_unmeasured(country: Country, boundaries: Boundaries, measured: Borders) -> Borders:
+    """Estimate or name the borders that the shapes give no length, unless they meet at a corner."""
+    undrawn = np.array([shape is None or shape.area == 0 for shape in boundaries.shapes])
+    lacks_shape = undrawn[measured.first] | undrawn[measured.second]
+    edgeless = np.flatnonzero((measured.lengths == 0) & ~lacks_shape)
+    ends = (measured.first[edgeless], measured.second[edgeless])
+    overlapping = edgeless[overlap(boundaries, *ends)]
+    apart = edgeless[lie_apart(boundaries, *ends)]
+
+    median = float(np.median(measured.lengths[measured.lengths > 0]))
+    lengths = np.where(lacks_shape, median, measured.lengths)
+    lengths[overlapping] = median
+    at_median = f"at the median length, {median:,.3g} km each"
+    notes = list(measured.notes)
+    if lacks_shape.any():
+        names = country.areas.describe(np.flatnonzero(undrawn))
+        notes.append(f"With no shape for {names}, {counted(int(lacks_shape.sum()), 'border')} count {at_median}.")
+    if len(overlapping):
+        pairs = _pairs_in_words(country, measured, overlapping)
+        notes.append(f"The shapes overlap at {pairs}. Such borders count {at_median}.")
+    if len(apart):
+        pairs = _pairs_in_words(country, measured, apart)
+        notes.append(
+            f"The shapes do not touch at {pairs}. Such borders have no length, unless a column km in the adjacency "
+            "gives one."
         )
-    return Borders(first, second, lengths, in_km=True, notes=notes)
+    return replace(measured, lengths=lengths, notes=tuple(notes))
+
+
+def _pairs_in_words(country: Country, borders: Borders, chosen: Ints) -> str:
+    """Such as ``2 of 87 borders (Elm to Oak and Ash to Yew)``."""
+    label = country.areas.label
+    pairs = listing(f"{label(borders.first[border])} to {label(borders.second[border])}" for border in chosen)
+    return f"{len(chosen):,} of {counted(len(borders.first), 'border')} ({pairs})"

@@ -68,7 +68,10 @@ class Change:
         borders = known_borders(self.after.country)
         if borders is None or self.border_km is None:
             return moving
-        return f"{moving}, and {borders.in_words(self.border_km)} appear or disappear"
+        sentence = f"{moving}, and {borders.in_words(self.border_km)} appear or disappear"
+        if self.border_km == 0:
+            return f"{sentence}, since only areas with no border in common are joined or parted"
+        return sentence
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON."""

@@ -48,26 +48,59 @@ def has_polygons(boundaries: Boundaries) -> bool:
 
 def shared_edges(boundaries: Boundaries) -> SharedEdges:
     """The lengths on the ellipsoid, whatever the projection. Areas that meet at a corner share no length."""
-    import shapely
-
     shapes = np.array(boundaries.shapes, dtype=object)
     segments = _segments(shapes)
     identical = _identical_contacts(segments)
     unmatched = np.setdiff1d(np.arange(len(segments.area)), identical.segment)
-    areas = shapely.area(shapes)
-    gap = _MAX_GAP * float(np.sqrt(np.median(areas[areas > 0])))
-    alongside = _contacts_alongside(segments, unmatched, gap)
+    alongside = _contacts_alongside(segments, unmatched, _max_gap(shapes))
     segment, other, share = (np.concatenate(parts) for parts in zip(identical, alongside, strict=True))
     lengths, notes = lengths_km(segments, boundaries)
     one_side = sparse.csr_array((share * lengths[segment], (segments.area[segment], other)), (len(shapes), len(shapes)))
     return SharedEdges(((one_side + one_side.T) / 2).tocsr(), notes)
 
 
+def overlap(boundaries: Boundaries, first: Ints, second: Ints) -> Bools:
+    """For each pair of areas, whether their shapes overlap by more than simplified outlines may."""
+    import shapely
+
+    shapes = np.array(boundaries.shapes, dtype=object)
+    cores = shapely.buffer(shapes[first], -_max_gap(shapes))
+    return np.asarray(shapely.dwithin(cores, shapes[second], 0.0))
+
+
+def lie_apart(boundaries: Boundaries, first: Ints, second: Ints) -> Bools:
+    """For each pair of areas, whether their shapes are further apart than simplified outlines may be."""
+    import shapely
+
+    shapes = np.array(boundaries.shapes, dtype=object)
+    return np.asarray(~shapely.dwithin(shapes[first], shapes[second], _max_gap(shapes)))
+
+
+def _max_gap(shapes: Any) -> float:
+    """``_MAX_GAP`` in the unit of the coordinates."""
+    import shapely
+
+    areas = shapely.area(shapes)
+    return _MAX_GAP * float(np.sqrt(np.median(areas[areas > 0])))
+
+
+def _simple_parts(shapes: Any) -> tuple[Any, Ints]:
+    """The single geometries in the shapes, and the area of each. A collection may hold multipolygons."""
+    import shapely
+
+    parts = shapes
+    area_of_part = np.arange(len(shapes))
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, whole = shapely.get_parts(parts, return_index=True)
+        area_of_part = area_of_part[whole]
+    return parts, area_of_part
+
+
 def _segments(shapes: Any) -> Segments:
     import shapely
 
-    parts, area_of_part = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
-    rings, part_of_ring = shapely.get_rings(parts, return_index=True)
+    parts, area_of_part = _simple_parts(shapes)
+    rings, part_of_ring = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
     points, ring = shapely.get_coordinates(rings, return_index=True)
     is_segment = (ring[:-1] == ring[1:]) & (points[:-1] != points[1:]).any(axis=1)
     area = area_of_part[part_of_ring[ring[:-1]]]

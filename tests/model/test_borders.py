@@ -68,6 +68,35 @@ def test_without_shapes_each_border_counts_one_and_a_missing_shape_is_named():
     assert "With no shape for d" in known_borders(country).notes[0]
 
 
+def test_a_multipolygon_inside_a_collection_is_measured():
+    shapes = shapely.box(*BOXES.T)
+    with_island = shapely.MultiPolygon([shapes[0], shapely.box(-3, 0, -2, 1)])
+    shapes[0] = shapely.GeometryCollection([with_island, shapely.Point(-5, 0)])
+    assert lengths_of(mapped(shapes, in_degrees=False)) == pytest.approx(LENGTHS)
+
+
+def test_a_border_between_overlapping_shapes_is_estimated_and_named():
+    shapes = shapely.box(*BOXES.T)
+    shapes[3] = shapely.box(3, 2, 4, 3)  # An enclave, with no hole for it.
+    country = mapped(shapes, in_degrees=False)
+    assert lengths_of(country) == pytest.approx(LENGTHS | {(2, 3): 3})
+    assert "overlap at 1 of 4 borders (c to d)" in known_borders(country).notes[-1]
+
+
+def test_neighbours_whose_shapes_lie_apart_are_named():
+    shapes = shapely.box(*BOXES.T)
+    shapes[3] = shapely.box(6, 1, 7, 4)
+    country = mapped(shapes, in_degrees=False)
+    assert lengths_of(country) == pytest.approx(LENGTHS)
+    assert "do not touch at 1 of 4 borders (c to d)" in known_borders(country).notes[-1]
+
+
+def test_a_change_without_new_border_says_why():
+    change = ro.Change.between(np.array([0, 1, 2, 3]), ro.Division(mapped(None), [0, 1, 2, 0]))
+    assert change.border_km == 0
+    assert change.in_words().endswith("only areas with no border in common are joined or parted")
+
+
 def test_given_lengths_win_and_may_be_listed_from_both_sides():
     areas = pd.DataFrame({"id": ["a", "b"], "population": [1e3, 1e3]})
     flows = pd.DataFrame({"origin": ["a"], "destination": ["b"], "trips": [10]})
