@@ -21,6 +21,12 @@ def opening_sentence(problem: Problem, periods: int = 1) -> str:
     return f"{problem.country.name}, from {problem.state.name}, over {counted(periods * problem.horizon, 'day')}."
 
 
+def trips_in_words(share: float, problem: Problem) -> str:
+    """Such as ``85.0% of trips between areas``, which says so if each counts at its worth."""
+    by_worth = "" if problem.country.trip_worth is None else " (by worth)"
+    return f"{share:.1%} of trips between areas{by_worth}"
+
+
 def response_in_words(evaluation: Evaluation) -> str:
     """Any leakage, substitution and factor in closed areas, as clauses. Empty if there is none."""
     clauses = []

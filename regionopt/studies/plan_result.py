@@ -23,6 +23,7 @@ from regionopt.studies.formatting import (
     outcome_cells,
     records_with_divisions,
     response_in_words,
+    trips_in_words,
     unsearched_response_sentence,
 )
 from regionopt.studies.layout import change_cells, change_columns, change_from, layout_cells, layout_columns
@@ -137,7 +138,8 @@ class Plan(StudyResult):
         term_costs = self._term_costs()
         sentences = [
             opening_sentence(self.problem, len(self.periods)),
-            f"Choosing again every {counted(self.problem.horizon, 'day')} keeps {shares['replanned']:.1%} of trips "
+            f"Choosing again every {counted(self.problem.horizon, 'day')} keeps "
+            f"{trips_in_words(shares['replanned'], self.problem)} "
             f"and leads to {totals.infections['replanned']:,.0f} infections.",
             self._breaches_in_words("replanned", "The plan"),
             self._changes_in_words(),

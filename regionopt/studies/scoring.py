@@ -10,7 +10,7 @@ from regionopt.model.response import Response
 MIN_LEAD = 0.005
 
 
-def under_response(evaluation: Evaluation, response: Response) -> Evaluation:
+def evaluated_under(evaluation: Evaluation, response: Response) -> Evaluation:
     """The same division and objective, with this leakage and substitution."""
     if evaluation.response == vars(response):
         return evaluation

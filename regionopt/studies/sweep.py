@@ -18,7 +18,7 @@ from regionopt.results.terms import default_objective
 from regionopt.studies.executors import run_tasks
 from regionopt.studies.formatting import net_trips_in_words, point_cells, point_columns, records_with_divisions
 from regionopt.studies.layout import border_notes, reference_division
-from regionopt.studies.scoring import under_response
+from regionopt.studies.scoring import evaluated_under
 from regionopt.studies.study_result import study_heading
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
@@ -67,7 +67,7 @@ class Sweep(Printable):
 
     def under(self, response: Response) -> "Sweep":
         """The same divisions, with this leakage and substitution."""
-        return replace(self, points=tuple(under_response(point, response) for point in self.points))
+        return replace(self, points=tuple(evaluated_under(point, response) for point in self.points))
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each value."""

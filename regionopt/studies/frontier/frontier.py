@@ -20,7 +20,7 @@ from regionopt.studies.frontier.pareto import non_dominated
 from regionopt.studies.frontier.result import Frontier
 from regionopt.studies.frontier.subproblems import Scalarisation, SharedData, Walk, solve_subproblem
 from regionopt.studies.layout import reference_division
-from regionopt.studies.scoring import under_response
+from regionopt.studies.scoring import evaluated_under
 from regionopt.studies.study_clock import study_clock
 from regionopt.studies.sweep import Sweep, default_sweeps
 from regionopt.support.clock import Clock
@@ -102,7 +102,7 @@ def frontier(
         search.run(compared.values(), workers, clock)
     if not search.front:
         raise search.failure
-    compared = {name: under_response(benchmark, response) for name, benchmark in compared.items()}
+    compared = {name: evaluated_under(benchmark, response) for name, benchmark in compared.items()}
     notes = list(rules.notes)
     found = _feasible_under(response, search.front, compared.values(), rules, notes)
     return Frontier.of(
@@ -126,7 +126,7 @@ def _feasible_under(
     """The divisions of ``front``, and the ``benchmarks``, that meet the constraints under the response."""
     if response == Response():
         return front
-    points = [under_response(point, response) for point in front]
+    points = [evaluated_under(point, response) for point in front]
     feasible = [point for point in points if not rules.broken(point)]
     dropped = len(points) - len(feasible)
     feasible += [benchmark for benchmark in benchmarks if not rules.broken(benchmark)]

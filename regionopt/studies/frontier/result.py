@@ -27,6 +27,7 @@ from regionopt.studies.formatting import (
     point_cells,
     point_columns,
     records_with_divisions,
+    trips_in_words,
     unsearched_response_sentence,
 )
 from regionopt.studies.frontier.match import FrontierPoint, Match, match_benchmark, match_cells
@@ -178,7 +179,8 @@ class Frontier(StudyResult):
             sentences.append(net_trips_in_words(freest))
         ignored = [name for name, given in (("constraints", self.constraints), ("terms", self.terms)) if given]
         sentences += [
-            f"The frontier runs from {freest.mobility_share:.1%} of trips with {freest.infections:,.0f} infections "
+            f"The frontier runs from {trips_in_words(freest.mobility_share, self.problem)} "
+            f"with {freest.infections:,.0f} infections "
             f"to {strictest.mobility_share:.1%} of trips with {strictest.infections:,.0f}.",
             *margins_in_words(self.rival_margins, ignored),
             "γ, the trips worth giving up to prevent one infection, is a policy choice.",

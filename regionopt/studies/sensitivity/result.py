@@ -23,6 +23,7 @@ from regionopt.studies.formatting import (
     opening_sentence,
     outcome_cells,
     response_in_words,
+    trips_in_words,
 )
 from regionopt.studies.layout import change_from, layout_columns, layout_in_words
 from regionopt.studies.scoring import beats, broken_constraints
@@ -153,7 +154,8 @@ class Sensitivity(StudyResult):
         base = self.base
         sentences = [
             opening_sentence(self.problem),
-            f"The base division has {layout_in_words(base)}. It keeps {base.mobility_share:.1%} of trips, and leads to "
+            f"The base division has {layout_in_words(base)}. "
+            f"It keeps {trips_in_words(base.mobility_share, self.problem)}, and leads to "
             f"{base.infections:,.0f} infections: {base.prevented_share:z.0%} are prevented.",
             None if self.change is None else f"Against the division in force, {self.change.in_words()}.",
             self._range_in_words(),

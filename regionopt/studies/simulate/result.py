@@ -12,7 +12,13 @@ import pandas as pd
 from regionopt.epidemic.compartments import COMPARTMENTS, EXPOSED, INFECTED, INFECTIOUS
 from regionopt.model import Evaluation, Problem
 from regionopt.results.printable import Printable, records
-from regionopt.studies.formatting import division_to_dict, evenly_spaced, opening_sentence, response_in_words
+from regionopt.studies.formatting import (
+    division_to_dict,
+    evenly_spaced,
+    opening_sentence,
+    response_in_words,
+    trips_in_words,
+)
 from regionopt.studies.layout import border_notes, layout_columns, layout_in_words
 from regionopt.studies.study_result import study_heading
 from regionopt.support.arrays import Floats, read_only
@@ -132,7 +138,7 @@ class Simulation(Printable):
         sentences = [
             opening_sentence(self.problem),
             f"The division has {layout_in_words(expected)}.",
-            f"{expected.mobility_share:.1%} of the trips between areas are kept{condition}.",
+            f"{trips_in_words(expected.mobility_share, self.problem)} are kept{condition}.",
             f"The deterministic model gives {expected.infections:,.0f} infections.",
         ]
         if self.method == "deterministic":
