@@ -91,6 +91,11 @@ def as_constraint(given: ConstraintLike) -> Constraint:
     return Predicate(given)
 
 
+def broken_constraints(constraints: Iterable[Constraint], evaluation: Evaluation) -> tuple[Constraint, ...]:
+    """The constraints that a division breaks, by their own checks."""
+    return tuple(constraint for constraint in constraints if not constraint.allows(evaluation))
+
+
 def in_words(constraints: Iterable[Constraint], country: Country) -> str:
     """The constraints as a sentence for someone who did not write them."""
     clauses = (one._in_words(country) if isinstance(one, BuiltIn) else f"the rule {one} holds" for one in constraints)

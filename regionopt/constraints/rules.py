@@ -10,7 +10,14 @@ from operator import and_
 from regionopt.constraints.closed_areas import has_closed_areas
 from regionopt.constraints.conflicts import find_conflict
 from regionopt.constraints.constraint_data import ConstraintData
-from regionopt.constraints.protocol import BuiltIn, Constraint, ConstraintLike, as_constraint, data_of
+from regionopt.constraints.protocol import (
+    BuiltIn,
+    Constraint,
+    ConstraintLike,
+    as_constraint,
+    broken_constraints,
+    data_of,
+)
 from regionopt.model import Evaluation
 from regionopt.model.objective import Objective
 from regionopt.model.problem import Problem
@@ -60,7 +67,7 @@ class Rules(ConstraintData):
 
     def broken(self, evaluation: Evaluation) -> list[Constraint]:
         """The constraints that a division breaks, by their own checks."""
-        return [constraint for constraint in self.constraints if not constraint.allows(evaluation)]
+        return list(broken_constraints(self.constraints, evaluation))
 
 
 def as_constraints(given: ConstraintLike | Iterable[ConstraintLike] | None) -> tuple[Constraint, ...]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from regionopt.constraints.protocol import BuiltIn, Constraint, Finding
+from regionopt.constraints.protocol import BuiltIn, Constraint, Finding, broken_constraints
 from regionopt.model import Evaluation
 
 
@@ -31,7 +31,7 @@ class Violation:
 
 def violations(evaluation: Evaluation, constraints: Iterable[Constraint]) -> tuple[Violation, ...]:
     """One for each constraint whose own check fails. Pass ``Rules.constraints``, which know of each other."""
-    return tuple(_violation(evaluation, rule) for rule in constraints if not rule.allows(evaluation))
+    return tuple(_violation(evaluation, rule) for rule in broken_constraints(constraints, evaluation))
 
 
 def _violation(evaluation: Evaluation, constraint: Constraint) -> Violation:

@@ -42,7 +42,7 @@ def solve_compactly(stages: Stages, allowance: float, clock: Clock) -> Result:
     """Run ``stages``, and then shorten the borders of their result."""
     cheapest = replace(stages).run(clock.portion(_FIRST_SOLVE_SHARE))
     started = clock.elapsed
-    search = _PriceSearch(stages, cheapest, max_cost=(1 + allowance) * cheapest.cost)
+    search = _PriceSearch(stages, cheapest, max_cost=cheapest.total_cost + allowance * cheapest.cost)
     min_border_km = None
     if search.length(cheapest) > 0:
         search.run(clock)
@@ -52,7 +52,7 @@ def solve_compactly(stages: Stages, allowance: float, clock: Clock) -> Result:
         allowance=allowance,
         cheapest_cost=cheapest.cost,
         cheapest_border_km=search.length(cheapest),
-        extra_cost=best.cost / cheapest.cost - 1 if cheapest.cost else 0.0,
+        extra_cost=(best.total_cost - cheapest.total_cost) / cheapest.cost if cheapest.cost else 0.0,
         min_border_km=min_border_km,
     )
     return Result.of(
@@ -74,6 +74,7 @@ class _PriceSearch:
     """``found`` holds every division so far. Prices are in the objective's unit per km.
 
     Attributes:
+        max_cost: the highest total cost within the allowance.
         affordable_price: the highest price whose division was within the allowance.
         excessive_price: the lowest price whose division was beyond it.
         excessive_cap: the highest cap on the length whose division was beyond it.
@@ -96,17 +97,19 @@ class _PriceSearch:
     @property
     def shortest(self) -> Evaluation:
         """Among the divisions within the allowance, the one with the shortest borders, and of those the cheapest."""
-        affordable = [other for other in (self.cheapest, *self.found) if other.cost <= self.max_cost]
-        return min(affordable, key=lambda evaluation: (self.length(evaluation), evaluation.cost))
+        affordable = [other for other in (self.cheapest, *self.found) if other.total_cost <= self.max_cost]
+        return min(affordable, key=lambda evaluation: (self.length(evaluation), evaluation.total_cost))
 
     def run(self, clock: Clock) -> None:
         """Bracket the multiplier, and then search under caps on the length."""
-        if solves_exactly(self.stages.rules) or self.max_cost == self.cheapest.cost:
+        slack = self.max_cost - self.cheapest.total_cost
+        # A row can hold the allowance only if the objective has no further terms.
+        if not self.stages.objective.terms and (solves_exactly(self.stages.rules) or slack == 0):
             self._minimise_length(clock)
             return
         # Each solve, and the bound, gets an equal share of a time limit.
         parts = (clock.portion(1 / remaining) for remaining in range(_MAX_PRICES + _MAX_CAPS + 1, 1, -1))
-        price = (self.max_cost - self.cheapest.cost) / (_EXPECTED_SHORTENING * self.length(self.cheapest))
+        price = slack / (_EXPECTED_SHORTENING * self.length(self.cheapest))
         for part in islice(parts, _MAX_PRICES):
             if clock.expired or self.length(self.shortest) == 0:
                 return
@@ -117,7 +120,7 @@ class _PriceSearch:
             if clock.expired or cap >= (1 - _MIN_SHORTENING) * self.length(self.shortest):
                 return
             found = self._solve(self.stages.objective, [MaxBorder(cap)], _TRIAL_EFFORT, part)
-            if found.cost > self.max_cost:
+            if found.total_cost > self.max_cost:
                 self.excessive_cap = cap
 
     def proved_min_length(self, clock: Clock) -> float | None:
@@ -126,7 +129,7 @@ class _PriceSearch:
         price = self.affordable_price or self.excessive_price
         if not stages.bound or price == math.inf or clock.expired:
             return None
-        objective = replace(stages.objective, terms=[BorderPrice(price)])
+        objective = stages.objective.plus(BorderPrice(price))
         incumbent = stages.problem.evaluate(self.shortest.division, objective)
         stages.progress("bound on the borders")
         bound = certified_bound(stages.problem, objective, stages.rules, incumbent, clock, threads=stages.threads)
@@ -146,14 +149,14 @@ class _PriceSearch:
         shorter = [other for other in self.found if self.length(other) < self.length(within)]
         if not shorter:
             return self.length(within)
-        beyond = min(shorter, key=lambda evaluation: evaluation.cost)
-        share = (self.max_cost - within.cost) / (beyond.cost - within.cost)
+        beyond = min(shorter, key=lambda evaluation: evaluation.total_cost)
+        share = (self.max_cost - within.total_cost) / (beyond.total_cost - within.total_cost)
         too_short = max(self.length(beyond), self.excessive_cap)
         return self.length(within) + min(share, _MAX_STEP) * (too_short - self.length(within))
 
     def _try_price(self, price: float, clock: Clock) -> None:
         found = self._solve(self.stages.objective.plus(BorderPrice(price)), [], _TRIAL_EFFORT, clock)
-        if found.cost <= self.max_cost:
+        if found.total_cost <= self.max_cost:
             self.affordable_price = price
         else:
             self.excessive_price = price

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from regionopt.constraints import Constraint
+from regionopt.constraints.protocol import broken_constraints
 from regionopt.model import Change, Division, Evaluation, Problem
 from regionopt.results.compaction import Compaction
 from regionopt.results.printable import gamma_text
@@ -27,7 +28,7 @@ from regionopt.studies.formatting import (
     unsearched_response_sentence,
 )
 from regionopt.studies.layout import change_cells, change_columns, change_from, layout_cells, layout_columns
-from regionopt.studies.scoring import beats, broken_constraints
+from regionopt.studies.scoring import beats
 from regionopt.studies.study_result import StudyResult
 from regionopt.support.clock import StopReason
 from regionopt.support.errors import counted, listing

@@ -1,8 +1,5 @@
 """How a study evaluates its divisions, and checks them against the constraints."""
 
-from collections.abc import Iterable
-
-from regionopt.constraints import Constraint
 from regionopt.model import Evaluation
 from regionopt.model.response import Response
 
@@ -15,11 +12,6 @@ def evaluated_under(evaluation: Evaluation, response: Response) -> Evaluation:
     if evaluation.response == vars(response):
         return evaluation
     return evaluation.problem.evaluate(evaluation.division, evaluation.given_weights, **vars(response))
-
-
-def broken_constraints(constraints: Iterable[Constraint], evaluation: Evaluation) -> tuple[Constraint, ...]:
-    """Those that a division breaks, in the evaluation's own problem and under its own response."""
-    return tuple(constraint for constraint in constraints if not constraint.allows(evaluation))
 
 
 def beats(evaluation: Evaluation, other: Evaluation) -> bool:

@@ -40,3 +40,13 @@ def test_a_limit_on_change_reports_against_its_own_division():
     result = ro.solve(random_problem(0, 6), constraints=[ro.MaxChange("province", 1)])
     assert result.change.before == ro.Division.of(result.problem.country, "province")
     assert result.change.border_km <= 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_other_terms_count_against_the_allowance(seed):
+    problem = with_border_lengths(random_problem(seed, 6), seed)
+    terms = [ro.ChangePrice("closed", problem.open_mobility / 100)]
+    cheapest = ro.solve(problem, terms=terms)
+    result = ro.solve(problem, terms=terms, compact=0.1)
+    assert result.total_cost <= cheapest.total_cost + 0.1 * cheapest.cost
+    assert result.compaction.extra_cost == pytest.approx((result.total_cost - cheapest.total_cost) / cheapest.cost)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from regionopt.constraints import Constraint
+from regionopt.constraints.protocol import broken_constraints
 from regionopt.model import Evaluation
 from regionopt.results.terms import cost_text, net_mobility
 from regionopt.studies.formatting import outcome_cells
 from regionopt.studies.frontier.pareto import dominates, reaches
-from regionopt.studies.scoring import broken_constraints
 
 
 @dataclass(frozen=True, repr=False)

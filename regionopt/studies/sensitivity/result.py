@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from regionopt.constraints.protocol import broken_constraints
 from regionopt.model import Change, Division, Evaluation, Problem
 from regionopt.results.benefit import Benefit
 from regionopt.results.compaction import Compaction
@@ -26,7 +27,7 @@ from regionopt.studies.formatting import (
     trips_in_words,
 )
 from regionopt.studies.layout import change_from, layout_columns, layout_in_words
-from regionopt.studies.scoring import beats, broken_constraints
+from regionopt.studies.scoring import beats
 from regionopt.studies.sensitivity.scenario import Scenario
 from regionopt.studies.study_result import StudyResult
 from regionopt.support.clock import StopReason

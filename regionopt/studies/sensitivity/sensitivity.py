@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from regionopt.constraints import ConstraintLike, MaxBorder, Rules
+from regionopt.constraints.protocol import broken_constraints
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem, Term
 from regionopt.model.response import Response
 from regionopt.results.result import Result
@@ -15,7 +16,6 @@ from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks
 from regionopt.studies.layout import reference_division
 from regionopt.studies.policy import Policy
-from regionopt.studies.scoring import broken_constraints
 from regionopt.studies.sensitivity.result import Sensitivity
 from regionopt.studies.sensitivity.scenario import Scenario
 from regionopt.studies.sensitivity.variants import Variant, default_variants, given_variants
