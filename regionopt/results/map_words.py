@@ -83,8 +83,9 @@ def compaction_in_words(compaction: Compaction, evaluation: Evaluation) -> str:
         return f"No shorter borders were found that cost at most {100 * compaction.allowance:.3g}% more."
     if compaction.extra_cost <= 0:
         return f"The shorter borders cost nothing: the cheapest division found before had {before}."
+    parts = "trips, infections and the objective's terms" if evaluation.term_costs else "trips and infections"
     return (
-        f"The shorter borders cost {share_text(compaction.extra_cost, 1)} more, in trips and infections, than the "
+        f"The shorter borders cost {share_text(compaction.extra_cost, 1)} more, in {parts}, than the "
         f"cheapest division, which has {before}."
     )
 

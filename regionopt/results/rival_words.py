@@ -15,7 +15,7 @@ from regionopt.results.rivals import Rival
 from regionopt.support.errors import counted, listing
 
 # Shares of the open country's infections or trips that differ by less count as equal.
-_NEGLIGIBLE_SHARE = 0.005
+NEGLIGIBLE_SHARE = 0.005
 # A rival does about as well if it falls short by at most this part of what the answer prevents, and by at most this
 # share of the open country's infections.
 _MAX_RELATIVE_SHORTFALL = 0.1
@@ -82,13 +82,17 @@ def _by_group_text(answer: Evaluation, rival: Rival) -> str:
     return f" (by {column_noun(rival.by or '')}, {share_text(rival.prevented_share)}{trips})"
 
 
+def beats(evaluation: Evaluation, other: Evaluation) -> bool:
+    """Whether ``evaluation`` prevents so many more infections that ``other`` does not do about as well."""
+    max_shortfall = np.clip(_MAX_RELATIVE_SHORTFALL * evaluation.prevented_share, NEGLIGIBLE_SHARE, _MAX_SHORTFALL)
+    return bool(evaluation.prevented_share - other.prevented_share > max_shortfall)
+
+
 def _standing(answer: Evaluation, rival: Rival) -> str:
     """How the rival does on infections. It keeps at least the answer's trips."""
-    shortfall = answer.prevented_share - rival.prevented_share
-    if shortfall < -_NEGLIGIBLE_SHARE:
+    if rival.prevented_share - answer.prevented_share > NEGLIGIBLE_SHARE:
         return _BETTER
-    max_shortfall = np.clip(_MAX_RELATIVE_SHORTFALL * answer.prevented_share, _NEGLIGIBLE_SHARE, _MAX_SHORTFALL)
-    return _AS_WELL if shortfall <= max_shortfall else _WORSE
+    return _WORSE if beats(answer, rival.evaluation) else _AS_WELL
 
 
 def _verdicts_text(answer: Evaluation, rivals: Sequence[Rival]) -> str:
@@ -110,7 +114,7 @@ def _verdict(answer: Evaluation, rival: Rival) -> str:
         return "the same"
     standing = _standing(answer, rival)
     verdict = f"does {standing}"
-    if standing == _WORSE and rival.mobility_share - answer.mobility_share > _NEGLIGIBLE_SHARE:
+    if standing == _WORSE and rival.mobility_share - answer.mobility_share > NEGLIGIBLE_SHARE:
         verdict = "more trips, more infections"
     return _with_breach(verdict, rival)
 

@@ -1,12 +1,10 @@
 """What a division looks like, in a study's tables: its closed areas, regions and borders, and who changes region."""
 
-from collections.abc import Iterable
 from typing import Any
 
-from regionopt.constraints import Constraint, MaxChange
-from regionopt.model import Change, ChangePrice, Country, Division, DivisionLike, Evaluation, Term
+from regionopt.model import Change, Country, Division, Evaluation
 from regionopt.model.borders import known_borders
-from regionopt.results.map_words import border_unit
+from regionopt.results.map_words import border_heading
 from regionopt.support.errors import counted
 
 
@@ -26,7 +24,7 @@ def layout_cells(evaluation: Evaluation) -> dict[str, str]:
     division = evaluation.division
     cells = {"regions": f"{division.open_region_count:,}", "closed": f"{len(division.closed_areas):,}"}
     if evaluation.border_km is not None:
-        cells[_border_heading(division.country)] = f"{evaluation.border_km:,.0f}"
+        cells[border_heading(division.country)] = f"{evaluation.border_km:,.0f}"
     return cells
 
 
@@ -45,18 +43,6 @@ def border_notes(country: Country) -> tuple[str, ...]:
     """What was assumed about the lengths of the borders."""
     borders = known_borders(country)
     return () if borders is None else borders.notes
-
-
-def reference_division(
-    country: Country, near: DivisionLike | None, parts: Iterable[Constraint | Term]
-) -> Division | None:
-    """The division that changes are reported against: ``near``, or else that of a limit or a price on change."""
-    if near is not None:
-        return Division.of(country, near)
-    for part in parts:
-        if isinstance(part, MaxChange | ChangePrice):
-            return Division.of(country, part.division)
-    return None
 
 
 def change_from(before: Division | None, evaluation: Evaluation) -> Change | None:
@@ -79,9 +65,5 @@ def change_cells(change: Change | None) -> dict[str, str]:
         return {}
     cells = {"areas that change": f"{change.areas:,}", "their people": f"{change.people:,.0f}"}
     if change.border_km is not None:
-        cells[f"changed {_border_heading(change.after.country)}"] = f"{change.border_km:,.0f}"
+        cells[f"changed {border_heading(change.after.country)}"] = f"{change.border_km:,.0f}"
     return cells
-
-
-def _border_heading(country: Country) -> str:
-    return "border km" if border_unit(country) == "km" else "borders"

@@ -8,8 +8,8 @@ from regionopt.constraints import ConstraintLike, MaxChange, Rules
 from regionopt.model import ChangePrice, Division, DivisionLike, Evaluation, Objective, Problem, Term
 from regionopt.model.borders import required_borders
 from regionopt.model.response import Response
+from regionopt.results.difference import reference_division
 from regionopt.results.result import Result
-from regionopt.studies.layout import reference_division
 from regionopt.studies.plan_result import Plan
 from regionopt.studies.policy import Policy
 from regionopt.studies.study_clock import study_clock

@@ -12,7 +12,7 @@ from regionopt.constraints.protocol import broken_constraints
 from regionopt.model import Change, Division, Evaluation, Problem
 from regionopt.results.compaction import Compaction
 from regionopt.results.printable import gamma_text
-from regionopt.results.rival_words import rival_noun
+from regionopt.results.rival_words import beats, rival_noun
 from regionopt.results.rivals import Rival, rivals
 from regionopt.results.saved_objective import terms_to_list
 from regionopt.results.terms import cost_noun, cost_text, terms_in_words, total_cost_cells, total_cost_columns
@@ -28,7 +28,6 @@ from regionopt.studies.formatting import (
     unsearched_response_sentence,
 )
 from regionopt.studies.layout import change_cells, change_columns, change_from, layout_cells, layout_columns
-from regionopt.studies.scoring import beats
 from regionopt.studies.study_result import StudyResult
 from regionopt.support.clock import StopReason
 from regionopt.support.errors import counted, listing
@@ -243,7 +242,7 @@ class Plan(StudyResult):
             if unbeaten:
                 caveat = ", but breaks your constraints" if any(rival.broken for rival in unbeaten.values()) else ""
                 noun = rival_noun(by_period[0])
-                sentences.append(f"In {_periods_text(list(unbeaten))}, {noun} does as well or better{caveat}.")
+                sentences.append(f"In {_periods_text(list(unbeaten))}, {noun} does about as well or better{caveat}.")
         return sentences
 
     def _term_costs(self) -> dict[str, float]:
@@ -266,8 +265,8 @@ class Plan(StudyResult):
         if not any(change.areas for change in changes):
             return "No area ever changes region."
         when = "At the start of each period" if self.near is not None else "From one period to the next"
-        areas = listing(f"{change.areas:,}" for change in changes)
-        people = listing(f"{change.people:,.0f}" for change in changes)
+        areas = listing((f"{change.areas:,}" for change in changes), len(changes))
+        people = listing((f"{change.people:,.0f}" for change in changes), len(changes))
         return f"{when}, the areas that change region number {areas}, with {people} people."
 
     def _compaction_in_words(self) -> str | None:

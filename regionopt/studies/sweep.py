@@ -12,12 +12,13 @@ from regionopt.heuristics import adaptive_regions, mobility_regions
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem, Term
 from regionopt.model.objective import as_terms
 from regionopt.model.response import Response
+from regionopt.results.difference import reference_division
 from regionopt.results.printable import Printable
 from regionopt.results.saved_objective import terms_to_list
 from regionopt.results.terms import default_objective
 from regionopt.studies.executors import run_tasks
 from regionopt.studies.formatting import net_trips_in_words, point_cells, point_columns, records_with_divisions
-from regionopt.studies.layout import border_notes, reference_division
+from regionopt.studies.layout import border_notes
 from regionopt.studies.scoring import evaluated_under
 from regionopt.studies.study_result import study_heading
 from regionopt.support.arrays import Ints

@@ -100,7 +100,7 @@ def test_a_plan_does_not_compare_with_a_course_that_breaks_the_cap():
 def test_a_plan_says_when_a_rival_does_as_well():
     problem = random_problem(1, 5)
     planned = ro.plan(problem, periods=2, leakage=1)
-    assert "In periods 1 and 2, less travel everywhere does as well or better." in planned.summary()
+    assert "In periods 1 and 2, less travel everywhere does about as well or better." in planned.summary()
 
 
 def test_a_plan_says_when_leakage_breaks_its_own_cap():

@@ -10,6 +10,7 @@ from regionopt.constraints import ConstraintLike, Rules
 from regionopt.model import DivisionLike, Evaluation, Objective, Problem, Term
 from regionopt.model.objective import as_terms
 from regionopt.model.response import Response
+from regionopt.results.difference import reference_division
 from regionopt.results.rivals import rival_curves
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks, thread_count
@@ -19,7 +20,6 @@ from regionopt.studies.frontier.block_moves import block_moves
 from regionopt.studies.frontier.pareto import non_dominated
 from regionopt.studies.frontier.result import Frontier
 from regionopt.studies.frontier.subproblems import Scalarisation, SharedData, Walk, solve_subproblem
-from regionopt.studies.layout import reference_division
 from regionopt.studies.scoring import evaluated_under
 from regionopt.studies.study_clock import study_clock
 from regionopt.studies.sweep import Sweep, default_sweeps

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from regionopt.model import ROUNDING, Evaluation
-from regionopt.results.rival_words import rival_noun
+from regionopt.results.rival_words import NEGLIGIBLE_SHARE, rival_noun
 from regionopt.results.rivals import Rival
 from regionopt.studies.frontier.pareto import reaches
-from regionopt.studies.scoring import MIN_LEAD
 from regionopt.support.errors import listing
 
 Curves = Mapping[str, Sequence[Rival]]
@@ -39,7 +38,7 @@ class RivalMargin:
     @property
     def losses(self) -> int:
         """At how many settings the rival does better."""
-        return sum(lead <= -MIN_LEAD for lead in self.leads)
+        return sum(lead <= -NEGLIGIBLE_SHARE for lead in self.leads)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON."""

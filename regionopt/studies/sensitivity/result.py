@@ -13,7 +13,7 @@ from regionopt.model import Change, Division, Evaluation, Problem
 from regionopt.results.benefit import Benefit
 from regionopt.results.compaction import Compaction
 from regionopt.results.printable import records
-from regionopt.results.rival_words import rival_noun, rivals_in_words
+from regionopt.results.rival_words import beats, rival_noun, rivals_in_words
 from regionopt.results.rivals import Rival
 from regionopt.results.saved_objective import objective_to_dict
 from regionopt.results.terms import cost_noun, cost_text, terms_in_words, total_cost_columns
@@ -27,7 +27,6 @@ from regionopt.studies.formatting import (
     trips_in_words,
 )
 from regionopt.studies.layout import change_from, layout_columns, layout_in_words
-from regionopt.studies.scoring import beats
 from regionopt.studies.sensitivity.scenario import Scenario
 from regionopt.studies.study_result import StudyResult
 from regionopt.support.clock import StopReason

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from regionopt.constraints import Constraint
 from regionopt.model import Evaluation
 from regionopt.model.gap import cost_scale
+from regionopt.results.rival_words import beats
 from regionopt.results.terms import costs_more
-from regionopt.studies.scoring import beats
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from regionopt.constraints import ConstraintLike, MaxBorder, Rules
 from regionopt.constraints.protocol import broken_constraints
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem, Term
 from regionopt.model.response import Response
+from regionopt.results.difference import reference_division
 from regionopt.results.result import Result
 from regionopt.results.rivals import Rival, rivals
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks
-from regionopt.studies.layout import reference_division
 from regionopt.studies.policy import Policy
 from regionopt.studies.sensitivity.result import Sensitivity
 from regionopt.studies.sensitivity.scenario import Scenario
