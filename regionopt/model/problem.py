@@ -41,7 +41,7 @@ class Problem:
 
     Args:
         country: areas and flows.
-        start: an ``Outbreak``, ``Spread``, ``ReportedCases`` or ``State``, or the name of one of the
+        start: an ``Outbreak``, ``Spread``, ``FilteredCases`` or ``State``, or the name of one of the
             country's states. It may be left out if the country brings its own.
         parameters: the disease's parameters; by default the paper's.
         horizon: the days for which the division is in force.
@@ -353,7 +353,7 @@ def _start_of(country: Country, start: Start | str | None) -> Start:
             raise InputError(f"say where the infections are: an outbreak, an even spread, cases or a state{known}")
         return country.default_start
     if not isinstance(start, str):
-        raise InputError(f"start must be an Outbreak, Spread, ReportedCases, State or name, got {type(start).__name__}")
+        raise InputError(f"start must be an Outbreak, Spread, FilteredCases, State or name, got {type(start).__name__}")
     if start not in country.states:
         raise InputError(f"unknown state {start!r}{suggestion(start, country.states) or known}")
     return country.states[start]

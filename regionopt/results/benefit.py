@@ -81,11 +81,6 @@ def _fit_variants(problem: Problem) -> _FitVariants | None:
     if not isinstance(start, FittedState) or start.parameters != problem.parameters:
         return None
     if problem not in _variants_cache:
-        # Immunity that was added on top of the fit is in none of its states.
-        immune = None if start is problem.start else getattr(problem.start, "immune", None)
-        *allowed, unfitted = (
-            Problem(problem.country, one.state, one.parameters, problem.horizon, immune=immune)
-            for one in (*start.allowed, start.unfitted)
-        )
-        _variants_cache[problem] = _FitVariants(allowed, unfitted)
+        allowed = [start.varied(problem, variant) for variant in start.allowed]
+        _variants_cache[problem] = _FitVariants(allowed, start.varied(problem, start.unfitted))
     return _variants_cache[problem]

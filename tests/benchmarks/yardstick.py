@@ -9,7 +9,7 @@ import numpy as np
 def plain_simulation(problem):
     """The open country in NumPy, with one SciPy CSR product a step."""
     links, people = problem.country.links, problem.country.population
-    local, travel, onset, recovery, share_tested = problem.dynamics.rates
+    local, travel, onset, recovery, share_tested = problem.dynamics.rates[:5]
     susceptible, exposed, tested, untested = problem.dynamics.start
     for _ in range(problem.dynamics.steps):
         pressure = local * (tested + untested) + travel * (links @ (untested / people))

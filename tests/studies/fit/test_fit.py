@@ -111,8 +111,7 @@ def test_the_benefit_is_a_range_only_with_the_fit(fit, tmp_path):
     benefit = answer.benefit
     assert benefit.low < benefit.prevented < benefit.high
     plain = ro.Problem(COUNTRY, ro.FilteredCases(CASES[:DATE]))
-    without_fit = fit.start.varied(fit.problem(), fit.start.unfitted)
-    assert without_fit.evaluate(answer.division).infections == pytest.approx(plain.evaluate(answer.division).infections)
+    assert benefit.default == pytest.approx(plain.evaluate(answer.division).prevented_share)
     assert set(benefit.dominated_throughout) <= set(answer.benchmarks.query("dominated")["name"])
     (tmp_path / "result.json").write_text(json.dumps(answer.to_dict()))
     assert ro.load_result(tmp_path).benefit["low"] == benefit.low
