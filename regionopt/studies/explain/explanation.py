@@ -13,7 +13,7 @@ from regionopt.results.difference import signed
 from regionopt.results.printable import Printable, gamma_text
 from regionopt.results.saved_objective import objective_to_dict
 from regionopt.results.terms import cost_noun, cost_text
-from regionopt.studies.explain.moves import Move
+from regionopt.studies.explain.moves import Move, new_violations
 from regionopt.studies.formatting import opening_sentence, response_in_words
 from regionopt.studies.layout import border_notes
 from regionopt.studies.study_result import study_heading
@@ -83,9 +83,8 @@ class Explanation(Printable):
         return frame.astype({"region": "Int64"})
 
     def _newly_broken(self, moves: Sequence[Move]) -> str:
-        """The names of the constraints that the division meets and some of the ``moves`` break."""
-        before = {violation.rule for violation in self.broken}
-        return listing(dict.fromkeys(one.rule for move in moves for one in move.broken if one.rule not in before))
+        """The names of the constraints that rule out some of the ``moves``."""
+        return listing(dict.fromkeys(one.rule for move in moves for one in new_violations(move.broken, self.broken)))
 
     def _change_cells(self, move: Move) -> dict[str, str]:
         return {

@@ -8,7 +8,7 @@ import pandas as pd
 
 from regionopt.model import ROUNDING
 from regionopt.model.gap import cost_magnitude, cost_scale
-from regionopt.results.decision import response_noun
+from regionopt.results.decision import region_label, response_noun
 from regionopt.results.difference import cost_change_text, percent_text
 from regionopt.results.terms import cost_noun
 from regionopt.studies.explain.explanation import Explanation
@@ -142,7 +142,7 @@ class Firmness(Explanation):
     def _move_cells(self, move: Move) -> dict[str, str]:
         division = self.base.division
         area = division.country.areas.position(move.area)
-        now = "closed" if division.is_closed[area] else f"region {division.labels[area] + 1}"
+        now = "closed" if division.is_closed[area] else region_label(division, division.labels[area])
         cells = {"area": self._name(move), "now": now, "move": move.description, **self._change_cells(move)}
         if not self.exact:
             cells["figures"] = "simulated" if move.exact else "estimated"

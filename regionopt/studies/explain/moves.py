@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -39,7 +40,7 @@ class Move:
         mobility_change, infections_change: by how much the move raises them.
         cost_change: by how much it raises the total cost, with the objective's terms.
         broken: the constraints that the division would then break.
-        allowed: whether the move breaks no constraint that the division meets.
+        allowed: whether the move breaks no constraint that the division meets, and no other in further areas.
         exact: whether the infections were simulated. If not, they and the cost are estimates.
     """
 
@@ -147,7 +148,7 @@ class Neighbourhood:
             infections_change=after.infections - base.infections,
             cost_change=after.total_cost - base.total_cost,
             broken=broken,
-            allowed={one.rule for one in broken} <= {one.rule for one in self.broken},
+            allowed=not new_violations(broken, self.broken),
             exact=exact,
         )
 
@@ -165,6 +166,12 @@ class Neighbourhood:
     def _region_labels(self) -> dict[int, str]:
         """Those that were needed so far: naming a region reads every grouping column."""
         return {}
+
+
+def new_violations(after: Iterable[Violation], before: Iterable[Violation]) -> list[Violation]:
+    """Those ``after`` a move whose rule held ``before`` it, or that have further areas at fault."""
+    at_fault = {one.rule: set(one.areas) for one in before}
+    return [one for one in after if one.rule not in at_fault or not at_fault[one.rule].issuperset(one.areas)]
 
 
 def trips_with(division: Division, area: int) -> Floats:

@@ -75,10 +75,11 @@ def test_without_an_adjacency_trips_stand_in_for_borders():
     assert "border" not in "".join(explanation.tables()["What each move would change"])
 
 
-def test_a_move_names_the_rules_that_it_breaks_and_is_allowed_if_they_were_broken_already():
+def test_a_move_names_the_rules_that_it_breaks_and_is_allowed_if_it_adds_no_fault():
     rules = [ro.Together(["a0", "a1"]), ro.Apart(["a3", "a4"]), ro.MaxRegions(3), ro.Contiguous()]
     answer = evaluated(1, rules)
     before = {violation.rule for violation in answer.broken}
+    faults_before = {(violation.rule, area) for violation in answer.broken for area in violation.areas}
     assert str(rules[1]) in before
     allowed = set()
     for area in answer.problem.country.ids:
@@ -86,10 +87,31 @@ def test_a_move_names_the_rules_that_it_breaks_and_is_allowed_if_they_were_broke
             after = answer.problem.evaluate(labels_after(answer, move), answer.weights)
             broken = {str(rule) for rule in answer.constraints if not rule.allows(after)}
             assert {violation.rule for violation in move.broken} == broken
-            assert move.allowed == (broken <= before)
+            faults = {(violation.rule, area) for violation in move.broken for area in violation.areas}
+            assert move.allowed == (broken <= before and faults <= faults_before)
             allowed.add(move.allowed)
     assert allowed == {True, False}
     assert "The rules hold it there" in str(ro.explain(answer, "a0"))
+
+
+def test_a_rule_that_is_broken_in_one_place_still_binds_elsewhere():
+    problem = ro.Problem(ro.instances.demo(areas=60))
+    labels = problem.country.grouping("province").copy()
+    labels[0] = 99
+    answer = ro.evaluate(problem, labels, constraints=[ro.KeepWhole("province")])
+    provinces = problem.country.groups["province"]
+    elsewhere = next(area for area, name in zip(problem.country.ids, provinces, strict=True) if name != provinces[0])
+    explanation = ro.explain(answer, elsewhere)
+    assert answer.broken
+    assert {move.allowed for move in explanation.moves} == {False}
+    assert "The rules hold it there: its moves break KeepWhole" in str(explanation)
+
+
+def test_the_cheapest_moves_name_the_region_that_an_area_leaves():
+    problem = ro.Problem(ro.instances.demo(areas=60))
+    firmness = ro.explain(problem.evaluate("province"))
+    province = problem.country.groups["province"][problem.country.ids.index(firmness.moves[0].area)]
+    assert firmness.tables()["The cheapest moves"]["now"][0].endswith(f"({province})")
 
 
 def test_a_red_zone_follows_the_move_and_is_never_estimated():
