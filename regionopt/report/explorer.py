@@ -153,11 +153,11 @@ def _change_data(change: Change | None) -> dict[str, Any]:
 
 
 def _group_names(point: Evaluation) -> dict[int, str]:
-    """By head, the names of the regions that are not called after it."""
+    """By label, the names of the regions that are not called after their head."""
     heads = heads_of(point.division).tolist()
     towns = point.problem.country.names
-    names = zip(heads, region_names(point.division, heads), strict=True)
-    return {head: name for head, name in names if name != towns[head]}
+    names = region_names(point.division, heads)
+    return {label: name for label, name in enumerate(names) if name != towns[heads[label]]}
 
 
 def _delta_encoded(points: Sequence[Evaluation]) -> Iterator[dict[str, Any]]:

@@ -191,7 +191,7 @@ def _explanation_maps(answer: Explanation) -> Iterator[Picture]:
         estimated = "" if answer.exact else " Most costs are estimates."
         caption = (
             "Each area's cheapest allowed move, as a share of the division's cost. "
-            f"Dark blue is where there is room to bargain.{estimated}"
+            f"There is room to bargain where it is dark blue, and a move pays where it is orange.{estimated}"
         )
         yield picture("What it costs to move an area", caption, partial(plot_firmness, answer), size)
     if isinstance(answer, AreaExplanation):

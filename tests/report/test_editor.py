@@ -205,6 +205,23 @@ def test_the_keyboard_moves_areas_and_groups_and_broken_rules_are_named(tab, hal
     assert_holds(tab, halves, [0] * 12, tmp_path)
 
 
+def test_a_fast_stroke_paints_the_areas_that_it_passes(chromium, halves, folder, tmp_path):
+    chromium.open(folder).run("() => document.getElementById('map').scrollIntoView({ block: 'end' })")
+    chromium.select("#destination", "Closed")
+    chromium.drag([chromium.centre(area(position)) for position in (1, 9)])
+    assert_holds(chromium, halves, [0, 2, 1, 1, 0, 3, 1, 1, 0, 4, 1, 1], tmp_path)
+
+
+def test_a_groups_name_stays_with_its_region_when_the_largest_town_leaves(tab, folder):
+    tab.open(folder).select("#destination", "A new region")
+    for town in ("town 0", "town 1"):
+        tab.type("#search", town)
+        tab.press("#search", "Enter")
+    assert tab.text("#found").startswith("Town 1 Region 3, Town 0:")
+    tab.type("#search", "town 4")
+    assert tab.text("#found").startswith("Town 4 Region 2, west:")
+
+
 def test_taps_make_a_new_region_on_a_phone(chromium, halves, folder, tmp_path):
     chromium.open(folder, PHONE, has_touch=True, is_mobile=True).select("#destination", "A new region")
     for position in (5, 6):

@@ -15,8 +15,9 @@ from matplotlib.path import Path
 from scipy import sparse
 
 from regionopt.instances.antimeridian import unwrapped
-from regionopt.instances.geometry import borders, has_surfaces, polygonal
+from regionopt.instances.geometry import borders, polygonal
 from regionopt.model import Country
+from regionopt.model.shared_edges import has_polygons
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import InputError
 
@@ -33,7 +34,7 @@ _atlases: WeakKeyDictionary[Country, Atlas] = WeakKeyDictionary()
 
 def why_no_map(country: Country) -> str | None:
     """The reason that a country cannot be drawn, or ``None`` if it can."""
-    if country.boundaries is not None and has_surfaces(country.boundaries):
+    if country.boundaries is not None and has_polygons(country.boundaries):
         return None
     return f"{country.name} has no boundaries; add boundaries.geojson, with a feature for each area, to its folder"
 

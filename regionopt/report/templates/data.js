@@ -12,7 +12,7 @@
 //   steps                 for each division, from the strictest to the least strict:
 //     keyFigures, advice    the text of the panel
 //     heads                 each region's most populous area, which identifies it
-//     groupNames            by head, the name of each region that is not called after its head
+//     groupNames            by position in `heads`, the name of each region that is not called after its head
 //     movedGaps, newHeads   the areas whose head differs from the step before, as gaps between them, and their heads
 //     hatched               the areas that change region from a division in force; `hatchedLegend` says so
 //     colours*              each region's position in the palette

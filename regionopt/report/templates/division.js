@@ -7,6 +7,7 @@ import { counted, formatWhole } from "./format.js";
 // An open region also has its `label`, and the `number` that division.csv gives it.
 export class Division {
   // `labels` are equal for areas that share a region, and `fillOf` gives a label's colour.
+  // `groupNames` names some regions by label; the others have the name of their largest area.
   // `order` lists the labels by region number; by default that is by population.
   constructor(data, labels, { order, groupNames, fillOf }) {
     this.data = data;
@@ -21,7 +22,7 @@ export class Division {
     const openLabels = ordered.filter((label) => members.get(label).length > 1);
     this.regions = openLabels.map((label) => {
       const part = this.partWith(members.get(label), people.get(label));
-      const name = groupNames[part.areas[0]] ?? part.name;
+      const name = groupNames[label] ?? part.name;
       return { ...part, name, label, number: this.numberOfLabel.get(label), fill: fillOf(label) };
     });
     this.zones = this.findZones();

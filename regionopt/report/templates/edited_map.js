@@ -51,7 +51,7 @@ export class EditedMap {
   label({ areas, name, number, closed }) {
     const others = areas.length > 1 ? ` +${areas.length - 1}` : "";
     const text = closed ? name + others : `${number} ${name}`;
-    const isItsOwn = ([area, oldText]) => areas.includes(area) && oldText.includes(name);
+    const isItsOwn = ([area, oldText]) => area === areas[0] || (areas.includes(area) && oldText.includes(name));
     const [area, , ...position] = this.step.labels.find(isItsOwn) ?? [areas[0], "", ...ABOVE_ANCHOR];
     return [area, text, ...position];
   }

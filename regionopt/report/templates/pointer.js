@@ -4,6 +4,8 @@ import { byId } from "./dom.js";
 
 // A press that travels further than this many pixels is a drag, and no tap.
 const TAP_TOLERANCE = 8;
+// A stroke is sampled every so many pixels, since a fast mouse passes several areas between two events.
+const STROKE_SPACING = 4;
 
 export class MapPointer {
   // An editor may set `brush`, whose `paint(area)` is called for each area of a stroke, and `finish()` after it.
@@ -18,6 +20,10 @@ export class MapPointer {
       // A finger leaves as soon as it is lifted, and its tooltip should stay.
       if (event.pointerType === "mouse") map.clearHighlight();
     };
+    // A stroke that comes back starts anew, and paints no line from where it left.
+    land.onpointerenter = (event) => {
+      if (this.press?.paints) this.position = [event.clientX, event.clientY];
+    };
     // A press may end outside the map. The browser cancels one that it takes for scrolling.
     window.addEventListener("pointerup", (event) => this.onUp(event));
     window.addEventListener("pointercancel", () => this.endPress());
@@ -31,14 +37,14 @@ export class MapPointer {
     const paints = this.brush !== undefined && event.pointerType === "mouse" && !event.shiftKey;
     this.press = { start: this.position, paints, isTap: true };
     this.map.clearHighlight();
-    if (paints) this.paint(event);
+    if (paints) this.paint(event.target);
   }
 
   onMove(event) {
     const previous = this.position;
     this.position = [event.clientX, event.clientY];
     if (this.press?.paints) {
-      this.paint(event);
+      this.paintFrom(previous);
     } else if (this.press) {
       this.drag(previous);
     } else if (event.pointerType !== "touch" && String(previous) !== String(this.position)) {
@@ -50,7 +56,7 @@ export class MapPointer {
   onUp(event) {
     if (!this.press) return;
     const { isTap, paints } = this.press;
-    if (isTap && !paints && !event.shiftKey) this.paint(event);
+    if (isTap && !paints && !event.shiftKey) this.paint(event.target);
     this.endPress();
     if (isTap) this.pointAt(event);
   }
@@ -60,9 +66,19 @@ export class MapPointer {
     this.press = undefined;
   }
 
-  paint(event) {
-    const area = this.areaOfElement.get(event.target);
+  paint(element) {
+    const area = this.areaOfElement.get(element);
     if (area !== undefined) this.brush?.paint(area);
+  }
+
+  // Paints along the straight line from `start` to the pointer.
+  paintFrom(start) {
+    const offset = this.position.map((coordinate, axis) => coordinate - start[axis]);
+    const sampleCount = Math.ceil(Math.hypot(...offset) / STROKE_SPACING);
+    for (let sample = 1; sample <= sampleCount; sample++) {
+      const point = start.map((coordinate, axis) => coordinate + (offset[axis] * sample) / sampleCount);
+      this.paint(document.elementFromPoint(...point));
+    }
   }
 
   drag(previous) {
