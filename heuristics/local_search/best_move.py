@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.connectivity import BreadthFirst, LandGraph, can_join, can_leave
 from regionopt.heuristics.local_search.frozen_inflow import frozen_inflow_estimate
 from regionopt.heuristics.local_search.sweep_state import INFECTIONS, MOBILITY, ProblemArrays, Scratch, SweepState
@@ -122,17 +123,21 @@ def _mover(population: Floats, importance: Floats, state: SweepState, members: I
 
 @in_place_kernel
 def _can_enter(land: LandGraph, state: SweepState, members: Ints, target: int, scratch: BreadthFirst) -> bool:
-    """Whether ``target`` is contiguous after the move, and every cluster is still all closed or in one region."""
+    """Whether ``target`` is contiguous after the move."""
     area_count = state.constraints.area_count
-    clusters = state.clusters
     if target == closing_label(area_count):
         return True
-    if area_count[target] == 1:
-        host = clusters.of[state.constraints.area_sum[target]]
-        if clusters.starts[host + 1] - clusters.starts[host] > 1:
-            return False
     is_new = area_count[target] == 0
-    return can_join(land, clusters.of, state.labels, members, target, is_new, scratch)
+    return can_join(land, state.clusters.of, state.labels, members, target, is_new, scratch)
+
+
+@in_place_kernel
+def _is_part_of_closed_cluster(clusters: Clusters, area_count: Ints, area_sum: Ints, region: int) -> bool:
+    """Whether ``region`` is one of several closed areas that move as one. No cluster may join it, not even its own."""
+    if area_count[region] != 1:
+        return False
+    host = clusters.of[area_sum[region]]
+    return bool(clusters.starts[host + 1] - clusters.starts[host] > 1)
 
 
 @in_place_kernel
@@ -145,7 +150,7 @@ def _bound_gains(
     count: int,
     scratch: Scratch,
 ) -> None:
-    """Fill ``scratch.gain_bounds`` from the linear estimate. A candidate that cannot gain gets at most 0."""
+    """Fill ``scratch.gain_bounds`` from the linear estimate. A candidate that is barred or cannot gain gets ≤ 0."""
     totals = scratch.region_totals
     sums = state.constraints
     sizes_now = region_sizes(sums)
@@ -154,6 +159,9 @@ def _bound_gains(
     has_closed_terms = len(constraints.closed_entry_row) > 0
     for index in range(count):
         target = scratch.candidates[index]
+        scratch.gain_bounds[index] = 0.0
+        if target == mover.source or _is_part_of_closed_cluster(state.clusters, sums.area_count, sums.area_sum, target):
+            continue
         inner = inner_change(sums.area_count, mover.source, target, len(members))
         mobility = totals[target, MOBILITY] - totals[mover.source, MOBILITY] + inner * mover.inner_mobility
         infections = totals[target, INFECTIONS] - totals[mover.source, INFECTIONS] + inner * mover.inner_infections
@@ -164,11 +172,9 @@ def _bound_gains(
         if has_closed_terms and sums.area_count[target] == 1:
             saving += max_toggle_saving(constraints, weights, sums.row_values, sums.area_sum[target])
         # The rows are the expensive part, so they are priced only if they could make the move gain.
-        if target != mover.source and gain + saving > 0:
+        if gain + saving > 0:
             row_cost = row_cost_change(constraints, weights, sums, state.clusters.of, state.labels, members, move)
             scratch.gain_bounds[index] = gain - row_cost
-        else:
-            scratch.gain_bounds[index] = 0.0
 
 
 @in_place_kernel

@@ -78,6 +78,7 @@ def _list_toggled(state: ConstraintState, members: Ints, move: Move) -> int:
     """List the areas that a move opens or closes in ``state.toggled``, and count them.
 
     Beside the ``members``, those are an area that they leave alone, and one that was alone until they came.
+    The target must not be the label of a member. Each area is then listed once, which the scratch space relies on.
     """
     count = 0
     are_closed_after = target_size(state.area_count, move.target, len(members)) == 1

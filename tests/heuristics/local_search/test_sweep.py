@@ -11,6 +11,7 @@ from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW
 from regionopt.support.arrays import renumber
 from regionopt.support.clock import Clock
 from tests.heuristics.problems import closed_terms, extended
+from tests.oracle import random_country
 
 
 def prepare(search):
@@ -84,6 +85,28 @@ def test_whole_clusters_open_and_close_at_their_predicted_gain(problem, local_se
         assert state.constraints.row_values == pytest.approx(moved.row_values, abs=1e-6)
         changes_in_closed.append(data.closed_areas(moved.labels).sum() - data.closed_areas(solution.labels).sum())
     assert min(changes_in_closed) < -1 or max(changes_in_closed) > 1
+
+
+def test_a_country_of_closed_areas_that_moves_as_one_stays_inside_its_scratch_space(local_search):
+    """Pairs without trips make the cluster's own areas candidates. Kernels check no bounds, so a margin is watched."""
+    size = 8
+    country = random_country(0, size, density=0.15)
+    none_closed = ro.Row(closed=dict.fromkeys(country.ids, 1), upper=0)
+    search = local_search([ro.ClosedAreas(), none_closed], 0, ro.Problem(country, ro.Spread(1)))
+    data = search.data
+    assert len(data.arrays.extra_links.neighbours)
+    whole = np.zeros(size, np.int64)
+    with_margin = np.full(2 * size, -1)
+    state = SweepState.allocate(data.arrays, data.blocks, data.isolated_blocks)
+    state = state._replace(
+        clusters=Clusters.from_labels(whole),
+        isolated=search.simulate(whole).simulated,
+        constraints=state.constraints._replace(toggled=with_margin[:size]),
+    )
+    closed = Origin.of(search.start_from(np.arange(size)))
+    visits = Visits(np.array([0]), np.zeros(1, dtype=bool), True, Clock().alarm)
+    sweep(data.arrays, search.weights, closed, state, visits, Scratch.allocate(state.fields))
+    assert with_margin.tolist() == [*range(size), *[-1] * size]
 
 
 def test_the_constraint_state_follows_a_whole_sweep(problem, local_search):
