@@ -95,11 +95,13 @@ def _bound_trials(rules: Rules | None, term_rows: RowTable | None) -> list[_Tria
         return [_BOUND, _BOUND_ON_LARGE_REGIONS, _BOUND_ON_ROWS, _BOUND_ON_SMALL_REGIONS]
     rows = _all_rows(rules, term_rows)
     trials = [_BOUND]
-    if rules.max_population < math.inf:
+    # Several regions of a minimum population imply a maximum.
+    if rules.max_population < math.inf or (rules.has_min_regions and rules.min_population > 0):
         trials.append(_BOUND_ON_LARGE_REGIONS)
     if len(rows) > 0:
         trials.append(_BOUND_ON_ROWS)
-    if rules.min_population > 0 or rules.max_regions < math.inf or rules.counts_regions(rows):
+    limits_count = rules.max_regions < math.inf or rules.counts_regions(rows)
+    if rules.min_population > 0 or limits_count or rules.tracks_closed(rows):
         trials.append(_BOUND_ON_SMALL_REGIONS)
     return trials
 

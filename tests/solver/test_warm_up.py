@@ -1,8 +1,10 @@
 import subprocess
 import sys
 
+import pytest
+
 # In a new process, since this one has loaded whatever other tests use.
-SCRIPT = """
+WATCHING = """
 import regionopt as ro
 from regionopt.solver.stages import Stages
 from regionopt.support.numba_adapter import _Cache
@@ -21,8 +23,10 @@ def watched(stages, clock):
     return result
 
 Stages.run = watched
-ro.solve(ro.Problem(ro.instances.demo(6)))
 problem = ro.Problem(ro.instances.demo(16))
+"""
+MANY_SOLVES = """
+ro.solve(ro.Problem(ro.instances.demo(6)))
 ro.solve(problem, effort=3)
 ro.solve(problem, constraints=[ro.ClosedAreas()], terms=[ro.BorderPrice(1e4)], effort=0.5)
 for constraints in [
@@ -34,10 +38,16 @@ for constraints in [
 ]:
     ro.solve(problem, constraints=constraints, effort=0.5)
 """
+# These imply families of rows that they do not name. The solves above would have loaded their kernels already.
+IMPLIED_ROWS = """
+ro.solve(problem, constraints=[ro.Row(closed=dict.fromkeys(problem.country.ids, 1), upper=2)], effort=0.5)
+ro.solve(problem, constraints=[ro.MinRegions(3), ro.MinPopulation(0.2 * problem.country.population.sum())], effort=0.5)
+"""
 
 
-def test_the_trial_runs_reach_every_kernel_of_a_solve():
+@pytest.mark.parametrize("solves", [MANY_SOLVES, IMPLIED_ROWS], ids=["many solves", "implied rows"])
+def test_the_trial_runs_reach_every_kernel_of_a_solve(solves):
     """Any other would compile by itself, and on the clock."""
-    done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-c", WATCHING + solves], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert done.stdout == ""
