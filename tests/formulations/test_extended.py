@@ -20,7 +20,7 @@ from regionopt.formulations.milp.recombination import RegionPool
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.support.clock import Clock
 from tests.formulations.cases import feasible_cases, visited
-from tests.oracle import all_outcomes, extended_problem, partitions, plain_infections
+from tests.oracle import all_outcomes, extended_problem, partitions, plain_infections, random_problem
 
 SIZE = 5
 SEEDS = range(24)
@@ -45,10 +45,26 @@ def between_middle_values(values):
     return (distinct[middle - 1] + distinct[middle]) / 2 + 1e-3
 
 
+def uneven_problem(seed, size, *, harsh=False):
+    """Only stays and worths, with a wide spread. Each is the same both ways, and is 0 for about one pair in five."""
+    rng = np.random.default_rng([seed, 19])
+    plain = random_problem(seed, size, harsh=harsh)
+
+    def weighted_flows():
+        upper = np.triu(rng.lognormal(0, 1, (size, size)) * (rng.random((size, size)) > 0.2), 1)
+        upper[0, 1] = rng.lognormal(0, 1)
+        flows = plain.country.flows.copy()
+        flows.data *= (upper + upper.T)[flows.nonzero()]
+        return flows
+
+    country = replace(plain.country, trip_worth=weighted_flows(), stay_days=weighted_flows())
+    return ro.Problem(country, plain.state, plain.parameters, plain.horizon)
+
+
 @cache
-def case_of(seed, harsh=False):
+def case_of(seed, harsh=False, draw=extended_problem):
     """In turn: no constraint, a cap on infections, a floor on mobility, and a limit on the number of regions."""
-    problem = extended_problem(seed, SIZE, harsh=harsh)
+    problem = draw(seed, SIZE, harsh=harsh)
     labellings = partitions(SIZE)
     outcomes = np.array([totals for _, *totals in all_outcomes(problem)])
     mobility, infections = outcomes.T
@@ -94,15 +110,22 @@ def test_the_certified_bound_holds_under_any_constraints(harsh):
         assert bound.value >= best.objective, (case.constraints, case.objective)
 
 
-def test_the_certified_bound_holds_and_is_tight():
+@pytest.mark.parametrize(
+    ("draw", "statistic"),
+    [
+        (uneven_problem, max),
+        (extended_problem, np.median),  # High contact factors make some of these epidemics explosive.
+    ],
+)
+def test_the_certified_bound_holds_and_is_tight(draw, statistic):
     gaps = []
     for seed in SEEDS:
-        case = case_of(seed)
+        case = case_of(seed, draw=draw)
         bound = certified_bound(case.problem, case.objective, case.rules, case.best, Clock())
         assert bound.value >= case.best.objective, seed
         if not case.rules.constraints:
             gaps.append((bound.value - case.best.objective) / case.best.cost)
-    assert np.median(gaps) < 0.02
+    assert statistic(gaps) < 0.02
 
 
 @pytest.mark.parametrize("factors", [(0, 0, 0, 1), (0, 1, 1, 1), (2, 0, 1, 3)], ids=str)
