@@ -161,7 +161,7 @@ class _Rounds:
         together = self._coarse.spread(point)
         for _ in range(_CUT_PASSES):
             cut = relaxation.cut(together)
-        if np.isfinite(cut.constant + cut.slopes.sum()):
+        if cut.is_finite:
             model.cut_infections(self._coarse.summed(cut.slopes, cut.constant))
 
     def _record(self, answer: PartitionAnswer) -> None:

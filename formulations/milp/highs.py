@@ -14,6 +14,7 @@ import highspy
 import numpy as np
 
 from regionopt.formulations.milp.linear import LinearRows
+from regionopt.formulations.milp.numeric_range import INFINITE_LIMIT, ZERO_COEFFICIENT, RangeGuard
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.clock import Clock
 
@@ -27,8 +28,9 @@ _STATUSES: dict[Any, Status] = {
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
-    "small_matrix_value": 1e-12,
+    "small_matrix_value": ZERO_COEFFICIENT,
     "large_matrix_value": math.inf,
+    "infinite_bound": INFINITE_LIMIT,
     "mip_abs_gap": 0.0,
 }
 # What these turn off pays on large, hard models. On partitioning models it takes most of the time.
@@ -63,7 +65,8 @@ class HighsModel:
     """Maximises a linear objective. Callers use their own units; HiGHS sees everything scaled to about 1.
 
     ``as_written`` is for models of which nothing is known. Their rows stay unscaled, since a row that is divided by
-    its big M holds within the tolerance whatever the values, and HiGHS keeps all its heuristics.
+    its big M holds within the tolerance whatever the values, and HiGHS keeps all its heuristics. Their
+    columns have no ``units``, and a ``RangeGuard`` deals with numbers that HiGHS cannot represent.
 
     Attributes:
         steps: the simplex iterations so far.
@@ -73,6 +76,7 @@ class HighsModel:
         self.steps = 0
         self._as_written = as_written
         self._highs = highspy.Highs()
+        self._guard = RangeGuard()
         self._units = np.empty(0)
         self._integer = np.empty(0, dtype=np.int32)
         self._constant = 0.0
@@ -94,20 +98,26 @@ class HighsModel:
     def add_columns(self, lower: Floats, upper: Floats, integer: Bools, units: Floats | float = 1.0) -> Ints:
         """Add variables and return their columns. ``units`` are typical sizes, and 1 for whole numbers."""
         columns = self.column_count + np.arange(len(lower))
-        self._highs.addVars(len(lower), lower / units, upper / units)
+        if self._as_written:
+            self._guard.check_columns(lower, upper)
+        status = self._highs.addVars(len(lower), lower / units, upper / units)
+        self._require_accepted(status, "columns")
         self._units = np.concatenate([self._units, np.zeros(len(lower)) + units])
         self._integer = np.concatenate([self._integer, columns[integer].astype(np.int32)])
         return columns
 
     def add_rows(self, rows: LinearRows) -> Ints:
         """Add rows, which may leave out the last columns, and return their numbers."""
+        if self._as_written:
+            rows = self._guard.relaxed_rows(rows)
         matrix = rows.matrix
         numbers = self.row_count + np.arange(len(rows))
         row_units = np.ones(len(rows)) if self._as_written else rows.largest(self._units)
         values = matrix.data * self._units[matrix.indices] / np.repeat(row_units, np.diff(matrix.indptr))
         lower = rows.lower / row_units
         upper = rows.upper / row_units
-        self._highs.addRows(len(rows), lower, upper, len(values), matrix.indptr[:-1], matrix.indices, values)
+        status = self._highs.addRows(len(rows), lower, upper, len(values), matrix.indptr[:-1], matrix.indices, values)
+        self._require_accepted(status, "rows")
         return numbers
 
     def release(self, rows: Ints) -> None:
@@ -184,6 +194,11 @@ class HighsModel:
             if self._highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise RuntimeError(f"HiGHS {self._highs.version()} refuses the option {name}={value!r}")
 
+    def _require_accepted(self, status: Any, added: str) -> None:
+        """After an error HiGHS would go on without any of what was ``added``, and solve another model."""
+        if status == highspy.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS {self._highs.version()} refuses the model's {added}")
+
     def _set_integrality(self, integer: bool) -> None:
         kinds = np.full(len(self._integer), integer, np.uint8)
         self._highs.changeColsIntegrality(len(kinds), self._integer, kinds)
@@ -196,7 +211,10 @@ class HighsModel:
         finally:
             highspy.Highs.resetGlobalScheduler(True)
         self.steps += max(1, self._highs.getInfo().simplex_iteration_count)
-        return self._highs.getModelStatus()
+        status = self._highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kUnbounded:
+            self._guard.check_unbounded()
+        return status
 
     def _run_interruptibly(self, clock: Clock) -> Any:
         # Python handles signals inside the callback, where an exception would have to cross HiGHS.

@@ -19,6 +19,11 @@ class Affine(NamedTuple):
     constant: float
     slopes: Floats
 
+    @property
+    def is_finite(self) -> bool:
+        """Whether no coefficient has overflowed."""
+        return math.isfinite(self.constant) and bool(np.isfinite(self.slopes).all())
+
     def at(self, point: Floats) -> float:
         """The value at x = ``point``."""
         return self.constant + float(self.slopes @ point)

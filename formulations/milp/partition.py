@@ -168,10 +168,15 @@ class PartitionModel:
         return rows[worst]
 
     def _tie_infections(self, functions: Sequence[Affine], max_excess: float) -> Ints:
-        """Keep the first simulated columns from 0 to ``max_excess`` above ``functions``. Returns the new rows."""
+        """Keep the first simulated columns from 0 to ``max_excess`` above ``functions``. Returns the new rows.
+
+        A function that has overflowed gives an empty row, which every solution meets.
+        """
         matrix = np.zeros((len(functions), self.coarse.columns.total))
+        constants = np.zeros(len(functions))
         for row, function in enumerate(functions):
-            matrix[row, : self.coarse.point_size] = -function.slopes
-            matrix[row, self.coarse.columns.simulated[row]] = 1.0
-        constants = np.array([function.constant for function in functions])
+            if function.is_finite:
+                matrix[row, : self.coarse.point_size] = -function.slopes
+                matrix[row, self.coarse.columns.simulated[row]] = 1.0
+                constants[row] = function.constant
         return self.highs.add_rows(LinearRows.of(matrix, constants, constants + max_excess))

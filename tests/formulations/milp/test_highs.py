@@ -1,3 +1,4 @@
+import math
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +11,7 @@ from scipy.optimize import linprog
 from regionopt.formulations.milp.highs import HighsModel
 from regionopt.formulations.milp.linear import LinearRows
 from regionopt.support.clock import Clock
+from regionopt.support.errors import InputError
 
 
 def market_split(rows, columns):
@@ -33,6 +35,48 @@ def test_scaling_leaves_the_optimum_in_the_callers_units(capfd):
     assert answer.bound == pytest.approx(5 - 1e9 * expected.fun, rel=1e-11)
     assert answer.point / units == pytest.approx(expected.x)
     assert capfd.readouterr() == ("", "")
+
+
+def as_written(coefficients, lower=-math.inf, upper=math.inf, bounds=(0, math.inf), gains=(0, 1)):
+    """One row over x, which has these ``bounds``, and y, which lies from 0 to 1."""
+    model = HighsModel(as_written=True)
+    model.add_columns(np.array([bounds[0], 0.0]), np.array([bounds[1], 1.0]), np.zeros(2, dtype=bool))
+    model.add_rows(LinearRows.of([coefficients], lower, upper))
+    model.maximise(np.array(gains, dtype=float))
+    return model.relax(Clock())
+
+
+@pytest.mark.parametrize(
+    ("model", "number"),
+    [
+        ({"coefficients": [1e-13, 0], "lower": 1}, "1e-13"),
+        ({"coefficients": [-1e-12, 1], "upper": -1}, "-1e-12"),
+        ({"coefficients": [1e-13, 1], "lower": 2, "bounds": (0, 1e30)}, "1e-13"),
+        ({"coefficients": [1e-13, 0], "upper": 1, "gains": (1, 0)}, "1e-13"),
+        ({"coefficients": [1, 0], "lower": 1, "bounds": (0, 1e20), "gains": (1, 0)}, "1e+20"),
+        ({"coefficients": [-1, 0], "lower": -1e25, "gains": (1, 0)}, "-1e+25"),
+        ({"coefficients": [1, 1], "lower": 1e21}, "1e+21"),
+        ({"coefficients": [1, 1], "bounds": (-math.inf, -1e22)}, "-1e+22"),
+    ],
+)
+def test_a_number_beyond_its_range_is_named_if_the_answer_depends_on_it(model, number):
+    with pytest.raises(InputError) as raised:
+        as_written(**model)
+    assert f" of {number}, " in str(raised.value)
+
+
+def test_other_numbers_beyond_its_range_only_relax_the_model():
+    assert as_written([1, 2], upper=1, bounds=(0, 1e30)).bound == pytest.approx(0.5)
+    assert as_written([1e-17, 2], upper=1).bound == pytest.approx(0.5)
+    assert as_written([-1e-13, 4], upper=1, bounds=(0, 1e13)).bound == pytest.approx(0.5)
+    assert as_written([1e-13, 1], lower=1.5, bounds=(0, 1e13)).status == "optimal"
+    assert as_written([1e-13, 1], lower=2.5, bounds=(0, 1e13)).status == "infeasible"
+    assert as_written([1, 1], lower=1, gains=(1, 0)).status == "unbounded"
+
+
+def test_rows_that_it_refuses_are_not_left_out_in_silence():
+    with pytest.raises(RuntimeError, match="refuses the model's rows"):
+        as_written([math.inf, 1], upper=1)
 
 
 def test_limits_on_steps_nodes_and_time_stop_it():

@@ -72,6 +72,15 @@ def test_cuts_on_infections_add_up_to_their_maximum():
     assert model.solve(Clock()).bound == pytest.approx(-lowest)
 
 
+@pytest.mark.parametrize("overflow", [np.inf, np.nan])
+def test_a_tangent_that_overflows_leaves_room_for_the_next(overflow):
+    coarse, model = free_model(4)
+    model.predict_infections(Affine(overflow, np.full(coarse.pair_count, overflow)))
+    model.exclude(np.arange(4))
+    model.predict_infections(Affine(5.0, np.ones(coarse.pair_count)))
+    assert model.solve(Clock()).bound == pytest.approx(-6)
+
+
 def test_a_limit_on_the_work_leaves_a_valid_bound():
     coarse, model = free_model(8)
     stand_in = Affine(0.0, np.random.default_rng(2).normal(size=coarse.pair_count))
