@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from regionopt.cli import main
+from regionopt import Outbreak, Parameters
+from regionopt.cli import case_starts, main
 from tests.instances.samples import AREAS, FLOWS, noted
 
 CASES = "date,code,new\n" + "".join(f"{day:02}/03/2020,old,{day}\n" for day in range(1, 13))
@@ -80,6 +81,15 @@ def test_starts(check):
     assert check(f"{cases} --date 2020-03-08")["infected"] == sum(range(4, 13))
     assert noted(check(cases)["notes"], "recent growth")
     assert check("--exposed 10")["infected"] < check("--exposed 20")["infected"]
+
+
+def test_a_fit_shows_its_contact_factors_and_does_not_save_them(check, monkeypatch):
+    def fitted(_args, country, _given):
+        return case_starts.CaseStart(country.with_contact_factor([0.5, 1, 1, 2, 1]), Outbreak("0101"), Parameters())
+
+    monkeypatch.setattr(case_starts, "case_start", fitted)
+    assert check(". --fit --save tidy")["contact_factor_range"] == [0.5, 2]
+    assert check("tidy")["contact_factor_range"] is None
 
 
 @pytest.mark.parametrize(

@@ -40,14 +40,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Read and describe the country, and save it if asked."""
-    country = inputs.country_from(args)
-    start, parameters = options.start_and_parameters(args, country)
+    as_read = inputs.country_from(args)
+    country, start, parameters = options.inputs_from(args, as_read)
     state = None if start is None else Problem(country, start, parameters).state
     check = Check(country, parameters, state, tuple(args.reading.context.balances.values()))
     output.notes(check.later_notes)
     output.deliver(check, args)
     if args.save:
-        output.note(f"Saved in {write_country(country, args.save)}")
+        # Fitted contact factors hold only with the fitted parameters, which a folder does not keep.
+        output.note(f"Saved in {write_country(as_read, args.save)}")
 
 
 @dataclass(frozen=True, repr=False)
