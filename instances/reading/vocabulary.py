@@ -202,6 +202,11 @@ ALL = _set(
 )
 # Words that mark a residual category, as in "All other modes".
 OTHER = _set("other others overig overige andere sonstige autres otros outros altri")
+# Words that mark a column as a count that the main one may leave out.
+ADDITIONAL = OTHER | _set(
+    "unknown unspecified stated divers diverse onbekend unbekannt inconnu desconocido ignorado sconosciuto "
+    "probable probables suspected antigen"
+)
 # Cells that stand for zero.
 DASHES = frozenset("-–—")
 # Cells that stand for a missing value, in lower case. Eurostat adds a flag to its colon.

@@ -76,3 +76,10 @@ def test_the_current_folder_is_filled_and_not_replaced(tmp_path, monkeypatch):
     instances.write_country(small_country(), ".")
     assert sorted(os.listdir()) == ["about.json", "areas.csv", "flows.csv"]
     assert_is_the_sample(read_country("."))
+
+
+@pytest.mark.parametrize("totals", [[4], [4, 8], [4, 4, 4], [10, 20, 40, 80], [9, 2, 7, 1]])
+def test_a_saved_series_of_cases_opens_however_short_or_smooth(write, folder, totals):
+    days = ",".join(f"2020-03-{day:02}" for day in range(1, len(totals) + 1))
+    write("land/cases.csv", f"id (cumulative cases),{days}\r\n0101,{','.join(map(str, totals))}\r\n")
+    assert read_country(folder).cases["0101"].tolist() == totals

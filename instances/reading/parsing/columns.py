@@ -44,12 +44,25 @@ def named_columns(table: Table, role: str) -> list[int]:
     if key is None:
         return []
     header = str(table.options.columns[key])
-    # A header may itself hold a plus sign, as "65+" does.
-    columns = columns_called(table, [header]) or columns_called(table, header.split("+"))
+    columns = _summands(table, header.split("+"))
     if columns:
         table.context.use("columns", key)
     elif key not in _SHARED_ROLES:
         raise no_such_column(table, header)
+    return columns
+
+
+def _summands(table: Table, pieces: list[str]) -> list[int]:
+    """The columns in a sum that was split at every plus sign, though a header such as ``65+`` may hold one."""
+    columns = []
+    while pieces:
+        for length in range(len(pieces), 0, -1):
+            if found := columns_called(table, ["+".join(pieces[:length])]):
+                break
+        else:
+            return []
+        columns += found
+        pieces = pieces[length:]
     return columns
 
 

@@ -8,18 +8,21 @@ import numpy as np
 from regionopt.instances.reading.options import FileOption, column_option, offered
 from regionopt.instances.reading.parsing.categories import (
     age_band,
+    names_a_total,
     sex,
 )
 from regionopt.instances.reading.parsing.columns import (
     ask_for_column,
     column_choices,
+    is_usual,
     missing_column,
     preview,
 )
-from regionopt.instances.reading.parsing.count_headers import is_label, is_other_measure, is_part
+from regionopt.instances.reading.parsing.count_headers import is_label, is_other_measure, is_part, is_qualified
 from regionopt.instances.reading.parsing.numbers import are_codes, counts_in
-from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.table import Table, is_total_label
 from regionopt.instances.reading.vocabulary import (
+    ADDITIONAL,
     HEADERS,
     PLACES,
     mentions,
@@ -54,26 +57,57 @@ def ask_for_count(table: Table, role: str, columns: list[int]) -> int:
     wholes = sorted((at for at in likely if at not in parts), key=lambda at: -_latest_year(table.title(at)))
     if wholes == likely and len(wholes) == 1 and not doubtful and (role == "trips" or _are_whole(table, wholes[0])):
         return ask_for_column(table, role, wholes)
-    choices = column_choices(table, role, [*wholes, *doubtful])
+    choices = column_choices(table, role, wholes)
+    for choice, values in column_choices(table, role, doubtful).items():
+        choices[choice] = f"only if its header misleads; {values}"
     if (len(parts) > 1 and not wholes) or _may_be_parts(table, role, likely):
-        summed = FileOption("columns", "+".join(map(table.reference, likely)), role)
-        choices[summed] = f"if they are all its parts; {preview(table, role, likely)}"
+        choices[_summing(table, role, likely)] = f"if they are all its parts; {preview(table, role, likely)}"
     if not choices:
         raise missing_column(table, role)
     table.ask_which(f"found no {role} column among {table.describe(table.columns)}", choices)
     return (wholes or parts or doubtful)[0]
 
 
-def check_for_a_whole(table: Table, role: str, column: int, others: list[int]) -> None:
-    """Say that a column was taken for a word in its header, with a warning if it may be part of one of the others."""
-    counts = counts_in(table, [column])[:, 0]
-    wholes = [at for at in others if role != "cases" and _may_contain(counts_in(table, [at])[:, 0], counts)]
-    text = f"took {table.describe([column])} for the {role}"
+def report_unread(table: Table, role: str, read: list[int], others: list[int]) -> None:
+    """Say that a count was not read from some other columns: a warning if they may be its whole or its other parts."""
+    wholes = _possible_wholes(table, role, read, others)
+    siblings = [] if wholes else _possible_siblings(table, role, read, others)
+    text = f"took {table.describe(read, most=3)} for the {role}"
+    choices = {_summing(table, role, read): preview(table, role, read)} if wholes or siblings else {}
     if wholes:
-        choices = offered(column_choices(table, role, [column, *wholes]))
-        table.warn(f"{text}, though it may be a part of {table.describe(wholes)}; to be sure, give {choices}")
-    elif others:
+        choices |= column_choices(table, role, wholes)
+        table.warn(f"{text}, though it may be a part of {table.describe(wholes)}; to be sure, give {offered(choices)}")
+    elif siblings:
+        together = [*read, *siblings]
+        choices[_summing(table, role, together)] = f"if they are all its parts; {preview(table, role, together)}"
+        table.warn(f"{text}, and left out {table.describe(siblings, most=3)}; to be sure, give {offered(choices)}")
+    elif others and len(read) == 1 and plain(table.header[read[0]]) != role:
         table.note(f"{text}, not {table.describe(others, most=3)}; {column_option(role)} changes that")
+
+
+def _summing(table: Table, role: str, columns: list[int]) -> FileOption:
+    return FileOption("columns", "+".join(map(table.reference, columns)), role)
+
+
+def _possible_wholes(table: Table, role: str, read: list[int], others: list[int]) -> list[int]:
+    """The other columns of which the count may be a part. Beside cases, larger counts are tests or running totals."""
+    if role == "cases" or len(read) > 1 or not others:
+        return []
+    if is_usual(table, role, read[0]):
+        others = [at for at in others if is_total_label(table.header[at])]
+    return [at for at in others if _may_contain(counts_in(table, [at])[:, 0], counts_in(table, read)[:, 0])]
+
+
+def _possible_siblings(table: Table, role: str, read: list[int], others: list[int]) -> list[int]:
+    """The other columns that may have to be added: any beside a qualified header, and else those that say so."""
+    title = table.title(read[0])
+    # A column called "population" holds everybody, but one called "cases" may hold only the confirmed ones.
+    is_whole = names_a_total(title) or (role != "cases" and plain(title) == role)
+    if len(read) == 1 and (is_whole or (len(others) > 1 and is_sum(table, read[0], others))):
+        return []
+    if len(read) > 1 or is_usual(table, role, read[0]) or not is_qualified(title):
+        others = [at for at in others if mentions(table.title(at), ADDITIONAL)]
+    return [at for at in others if _are_whole(table, at) or not _are_whole(table, read[0])]
 
 
 def is_sum(table: Table, column: int, summands: list[int]) -> bool:

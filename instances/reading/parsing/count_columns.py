@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection
 from itertools import combinations
 
+import numpy as np
+
 from regionopt.instances.reading.parsing.categories import (
     MIN_LAST_AGE,
     OLDEST_AGE,
@@ -23,9 +25,9 @@ from regionopt.instances.reading.parsing.columns import (
 from regionopt.instances.reading.parsing.count_choices import (
     TOTAL_TOLERANCE,
     ask_for_count,
-    check_for_a_whole,
     is_key,
     is_sum,
+    report_unread,
 )
 from regionopt.instances.reading.parsing.count_headers import is_label, is_other_measure, is_part
 from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric
@@ -39,6 +41,8 @@ from regionopt.instances.reading.vocabulary import (
 )
 
 _MODE_WORDS = MODES | OTHER
+# The number of first rows in which unread columns are told from keys.
+_SAMPLE_ROWS = 5000
 
 
 def count_columns(table: Table, role: str, taken: Collection[int | None] = (), keys: Collection[int] = ()) -> list[int]:
@@ -51,7 +55,11 @@ def count_columns(table: Table, role: str, taken: Collection[int | None] = (), k
     headed = [at for at in candidates(table, role, taken) if not is_other_measure(table.title(at))]
     whole = [at for at in headed if is_usual(table, role, at) or not is_part(table.title(at))]
     if whole and is_usual(table, role, whole[0]):
-        return [_usual_column(table, role, whole)]
+        column = _usual_column(table, role, whole)
+        # The choice among usual headers has a message of its own.
+        usual = [at for at in whole if is_usual(table, role, at)]
+        report_unread(table, role, [column], _other_counts(table, [*taken, *usual], keys))
+        return [column]
 
     # No header is a usual one, so the content decides.
     numeric = _numeric_columns(table, taken)
@@ -66,12 +74,13 @@ def count_columns(table: Table, role: str, taken: Collection[int | None] = (), k
     possible = [at for at in numeric if at not in whole and not is_key(table, at, keys)]
     if whole:
         column = choose(table, role, whole)
-        check_for_a_whole(table, role, column, [at for at in possible if at in counts])
+        report_unread(table, role, [column], [at for at in possible if at in counts])
         return [column]
     if not parts and role == "trips" and _are_modes(table, counts):
         parts = counts
     if parts:
         _note_parts(table, role, parts)
+        report_unread(table, role, parts, [at for at in possible if at in counts and at not in parts])
         return parts
     if len(possible) == 1 and _stands_out_by_header(table, possible[0]):
         return possible
@@ -87,6 +96,13 @@ def may_count_cases(table: Table, taken: Collection[int | None]) -> bool:
 
 def _numeric_columns(table: Table, taken: Collection[int | None]) -> list[int]:
     return [at for at in table.columns if at not in taken and mostly_numeric(table.sample(at))]
+
+
+def _other_counts(table: Table, taken: Collection[int | None], keys: Collection[int]) -> list[int]:
+    """The columns that may count the same kind of thing, judged by the first rows so that long lists read fast."""
+    first_rows = table.rows(np.arange(min(len(table), _SAMPLE_ROWS)))
+    counts = [at for at in _numeric_columns(table, taken) if not is_other_measure(table.title(at))]
+    return [at for at in counts if not is_key(first_rows, at, keys)]
 
 
 def _are_modes(table: Table, columns: list[int]) -> bool:

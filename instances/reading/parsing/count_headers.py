@@ -9,6 +9,9 @@ from regionopt.instances.reading.parsing.categories import (
 )
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import (
+    ALL,
+    CUMULATIVE,
+    DAILY,
     HEADERS,
     OTHER_COUNTS,
     PARTS,
@@ -23,6 +26,8 @@ from regionopt.instances.reading.vocabulary import (
 _ID_WORDS = frozenset(HEADERS["id"])
 _COUNT_WORDS = frozenset(HEADERS["cases"] + HEADERS["population"] + HEADERS["trips"]) - {"number"}
 _LABEL_WORDS = frozenset(HEADERS["id"] + HEADERS["longitude"] + HEADERS["latitude"]) | TIMES | SPANS | PARTS
+# Words that do not narrow a count down to some people, trips or cases.
+_NEUTRAL_WORDS = _COUNT_WORDS | ALL | CUMULATIVE | DAILY | PERIODS | {"number", "num", "of", "per", "de", "estimate"}
 # The mean of a count per day is still that count.
 _MEANS = frozenset({"mean", "average", "avg"})
 _RATES_BUT_MEANS = RATES - _MEANS
@@ -57,6 +62,11 @@ def is_part(header: str, letters: bool = True) -> bool:
     band = age_band(header)
     text = header if letters else " ".join(word for word in words(header) if len(word) > 1)
     return sex(text) is not None or (band is not None and band.is_range)
+
+
+def is_qualified(header: str) -> bool:
+    """Whether a count's header has a word that may narrow it down, as ``confirmed_pcr`` and ``urban population`` do."""
+    return not all(word.isdigit() or mentions(word, _NEUTRAL_WORDS) for word in words(header))
 
 
 def is_label(table: Table, column: int) -> bool:

@@ -110,6 +110,9 @@ def _weight_column(listed: Pairs, length: int | None, lists_all_pairs: bool) -> 
     if has_header:
         numeric = [at for at in numeric if table.header[at]]
     headed = [at for at in numeric if mentions(table.header[at], WEIGHTS | NEIGHBOURS)]
+    if length is not None and has_header:
+        # Beside lengths, a zero under any other header, such as a count of corners, does not deny a border.
+        numeric = headed
     with_zeros = [at for at in headed or numeric if {"0", "0.0", "false"} & set(map(str.lower, table.text(at).values))]
     if len(with_zeros) == 1 and (headed or lists_all_pairs or not has_header):
         return with_zeros[0]

@@ -16,7 +16,10 @@ _KM_PER_UNIT = {
     **dict.fromkeys(("km", "kms", "kilometres", "kilometers"), 1.0),
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 0.001),
     **dict.fromkeys(("mi", "mile", "miles"), 1.609344),
+    **dict.fromkeys(("ft", "feet"), 0.0003048),
 }
+# Lengths without a unit may be in metres if their median is above this.
+_MAX_TYPICAL_KM = 1000
 # The relative difference up to which the lengths of one border, measured from its two sides, agree.
 _SIDE_TOLERANCE = 0.02
 
@@ -35,10 +38,19 @@ def length_column(table: Table) -> int | None:
 
 def read_km(table: Table, column: int) -> Floats:
     """A column's lengths in km; NaN where a cell is empty."""
-    unit = next((word for word in reversed(words(table.title(column))) if word in _KM_PER_UNIT), "km")
+    lengths = read_numbers(table, [column], missing=np.nan)[:, 0]
+    unit = next((word for word in reversed(words(table.title(column))) if word in _KM_PER_UNIT), None)
+    if unit is None:
+        positive = lengths[lengths > 0]
+        if len(positive) and np.median(positive) > _MAX_TYPICAL_KM:
+            table.warn(
+                f"read {table.describe([column])} as km, which makes the typical border {np.median(positive):,.0f} km "
+                "long; if it is in metres, call the column length_m"
+            )
+        return lengths
     if _KM_PER_UNIT[unit] != 1:
         table.note(f"converted {table.describe([column])} from {unit} to km")
-    return read_numbers(table, [column], missing=np.nan)[:, 0] * _KM_PER_UNIT[unit]
+    return lengths * _KM_PER_UNIT[unit]
 
 
 def length_matrix(table: Table, one: Ints, other: Ints, km: Floats, shares: sparse.csr_array) -> sparse.csr_array:

@@ -1,6 +1,7 @@
 """Deciding which rows of a table of areas belong to another level, such as the provinces beside the towns.
 
-Rows are left out only if they hold exactly everybody again. Rows that merely may be totals are asked about.
+Rows are left out only if they hold exactly everybody again, or exactly the people of an area whose name or code they
+share. Rows that merely may be totals are asked about.
 A row is *idle* if it is inhabited and the flows, or else the shapes, do not use it.
 """
 
@@ -108,7 +109,8 @@ class Levels:
                 return rows, bool(beyond_chance and self._error(candidate) <= EXACT)
             if many_areas and not self._is_rounded:
                 return rows, False
-        return self._single_suspects(used, idle), False
+        suspects = self._single_suspects(used, idle)
+        return suspects, bool(suspects.any() and self._labelled_repeats(used, idle)[suspects].all())
 
     def _idle_levels(self, used: Bools, idle: Bools) -> Iterator[Bools]:
         """All idle rows; the classes without a used row; and those of them whose rows are large, unlike areas."""
@@ -221,11 +223,38 @@ class Levels:
     def _listed_twice(self, idle: Bools) -> Bools:
         """The idle one of two rows with the same population, and one name within the other: a city and its state."""
         found = np.zeros_like(idle)
+        for _, repeat in self._twins(idle):
+            found[repeat] = True
+        return found
+
+    def _twins(self, idle: Bools) -> Iterator[tuple[int, int]]:
+        """Pairs of rows with one population and one name. The second is idle."""
         order = np.lexsort((idle, self.population))
         for at in np.flatnonzero((np.diff(self.population[order]) == 0) & idle[order[1:]]):
-            shorter, longer = sorted((set(words(self.names[row])) for row in order[at : at + 2]), key=len)
-            found[order[at + 1]] = bool(shorter) and shorter <= longer
+            row, repeat = order[at : at + 2].tolist()
+            if self._is_named_after(row, repeat) or self._is_named_after(repeat, row):
+                yield row, repeat
+
+    def _labelled_repeats(self, used: Bools, idle: Bools) -> Bools:
+        """Idle rows with exactly the people of a used area, and its name or code: its twin or its districts."""
+        found = np.zeros_like(idle)
+        if self._is_rounded:
+            return found
+        for row, repeat in self._twins(idle):
+            found[repeat] = used[row]
+        for order in self._orders:
+            for total, parts in self._sums(order, EXACT):
+                if used[total] and idle[parts].all() and all(self._is_district(part, total) for part in parts):
+                    found[parts] = True
         return found
+
+    def _is_district(self, row: int, area: int) -> bool:
+        return self.ids[row].startswith(self.ids[area]) or self._is_named_after(row, area)
+
+    def _is_named_after(self, row: int, other: int) -> bool:
+        """Whether a row's name has all the words of another's."""
+        other_words = set(words(self.names[other]))
+        return bool(other_words) and other_words <= set(words(self.names[row]))
 
     def _describe(self, rows: Bools) -> str:
         """Some rows for a message, the most populous first."""

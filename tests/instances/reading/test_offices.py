@@ -28,8 +28,6 @@ ANSWERS = {
         "Destatis districts": ["--column 'id=Schlüssel-nummer'", "--drop-unknown"],
         "years above sexes": ["--column 'population=2020 Total'"],
         "dates in rows": ["--where areas:date=2020-01-01"],
-        "a city at two levels": ["--totals drop"],
-        "districts of a city": ["--totals drop"],
         "rounded totals": ["--totals drop"],
         "indicators in rows": ["--column population=value", "--where areas:indicator=Population"],
     },

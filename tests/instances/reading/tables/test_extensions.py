@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from regionopt import InputError, Problem, Spread, instances, read_country
-from tests.instances.samples import AREAS, MATRIX, frame
+from tests.instances.samples import AREAS, MATRIX, frame, noted
 
 BY_PURPOSE = """from,to,purpose,trips,days,value
 0101,0102,work,900,1,3
@@ -83,3 +83,16 @@ def test_a_saved_country_opens_unchanged(write, folder, tmp_path):
 
 def test_the_demo_stays_in_metres(tmp_path):
     assert read_country(instances.write_country(instances.demo(5), tmp_path / "out")).boundaries.in_metres
+
+
+@pytest.mark.parametrize(("header", "days"), [("stay_hours", 0.5), ("hours per day", 0.5), ("nights", 12)])
+def test_a_stay_is_in_the_unit_that_its_header_names(write, folder, header, days):
+    flows = write("f.csv", f"from,to,n,{header}\n0101,0102,3000,12\n")
+    assert read_country(folder, flows=flows, columns={"stay": header}).stay_days.sum() == pytest.approx(3000 * days)
+
+
+def test_polygon_neighbours_keep_their_borders_and_metres_are_warned_of(write, folder):
+    rows = "src,nbr,LENGTH,NODE_COUNT\n0101,0102,10400,0\n0102,0203,20100,0\n0101,0203,0,1\n"
+    country = read_country(folder, adjacency=write("n.csv", rows), columns={"length": "LENGTH"})
+    assert country.border_lengths.sum() == 2 * 30_500
+    assert noted(country.notes, "Warning", "length_m")

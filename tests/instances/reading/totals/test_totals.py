@@ -125,3 +125,11 @@ def test_a_town_and_its_province_under_one_name_are_warned_of():
     ]
     cases = read_cases(pd.DataFrame(rows, columns=["date", "area", "cumulative"]), small_country())
     assert noted(cases.attrs["notes"], "Warning", "no column shows")
+
+
+def test_parts_without_the_name_or_code_of_their_sum_are_asked_about():
+    given = {"areas": towns([30_114, 21_007, 9_107, 50_321, 7_733]), "flows": ring(["T0", "T3", "T4"])}
+    with pytest.raises(InputError, match="T1 and T2 may hold the same people"):
+        read_country(**given)
+    given["areas"] = given["areas"].replace({"T1": "T0a", "T2": "T0b"})
+    assert read_country(**given).ids == ("T0", "T3", "T4")
