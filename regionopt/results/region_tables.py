@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from regionopt.model import Country, Division
+from regionopt.results.decision import grouping_column
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import listing
 
@@ -26,6 +27,9 @@ def region_tables(division: Division) -> dict[str, pd.DataFrame]:
             for name, areas in _first_rows(country, regions).items()
         ]
         tables["Regions"] = pd.DataFrame(rows)
+        if column := grouping_column(division):
+            group_of = {str(number): country.groups[column][areas[0]] for number, areas in regions.items()}
+            tables["Regions"].insert(1, "name", [group_of.get(row["region"], "") for row in rows])
     if zones:
         rows = [
             {"zone": name, **_size_cells(country, areas), "closed": listing(_names(country, areas), _ZONE_TOWNS_SHOWN)}
