@@ -7,11 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.model.boundaries import Boundaries
-from regionopt.model.shared_edges import has_polygons
 from regionopt.support.arrays import Bools, Floats, Ints
-
-# The name by which the report imports it.
-has_surfaces = has_polygons
 
 _EARTH_RADIUS_KM = 6371.0
 # The distance within which two shapes touch, relative to the square root of the median area.

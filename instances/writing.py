@@ -121,7 +121,15 @@ def _write_files(country: Country, folder: Path) -> None:
             raise InputError(f"the state {name!r} cannot be a file's name")
         state = start.to_state(country, Parameters())
         write_table(state.to_frame(), folder / "states" / f"{name}.csv")
-    about = About(country.name, country.credit, country.notes, case_notes, country.internal_trips, tuple(area_tables))
+    about = About(
+        country.name,
+        country.credit,
+        country.notes,
+        case_notes,
+        country.internal_trips,
+        tuple(area_tables),
+        tuple(country.stay_shares.items()),
+    )
     (folder / ABOUT).write_text(json.dumps(about._asdict(), indent=2), encoding="ascii")
 
 

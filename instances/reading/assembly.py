@@ -105,6 +105,7 @@ def assemble(sources: Sources, context: Context) -> Country:
         boundaries=shapes,
         border_lengths=None if borders is None else borders.lengths,
         stay_days=flows.weighted.get("stay"),
+        stay_shares=dict(flows.stay_shares),
         trip_worth=flows.weighted.get("worth"),
         quantities=read_quantities(areas.table, areas.used, groups),
     )

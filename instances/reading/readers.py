@@ -81,6 +81,8 @@ def read_country(
         if has_own_flows and about.internal_trips is not None:
             inside = about.internal_trips * context.options.flow_scale + (country.internal_trips or 0)
             country = replace(country, internal_trips=inside)
+        if has_own_flows and about.stay_shares:
+            country = replace(country, stay_shares=dict(about.stay_shares))
         states = _folder_states(home, country, context) if home else {}
         reported = _country_cases(_source(home, "cases", cases), country, crosswalk_table, context)
     if reported is not None and cases is None and about.case_notes:

@@ -73,12 +73,6 @@ def inputs_from(args: argparse.Namespace, country: Country) -> Inputs:
     return inputs._replace(start=Problem(*inputs, horizon=1, immune=args.immune).start)
 
 
-def start_and_parameters(args: argparse.Namespace, country: Country) -> tuple[Start | str | None, Parameters]:
-    """The start and the parameters of ``inputs_from``."""
-    inputs = inputs_from(args, country)
-    return inputs.start, inputs.parameters
-
-
 def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     """The country, the start, the model and the horizon."""
     add_country_arguments(parser)

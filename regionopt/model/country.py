@@ -15,7 +15,7 @@ from regionopt.epidemic.parameters import Parameters
 from regionopt.model.area_values import AreaValues, area_values
 from regionopt.model.areas import AreaIndex
 from regionopt.model.boundaries import Boundaries
-from regionopt.model.frames import numbers_in, pair_matrix, require_columns, weighted_flows
+from regionopt.model.frames import numbers_in, pair_matrix, require_columns, stay_shares, weighted_flows
 from regionopt.model.state import State
 from regionopt.support.arrays import Floats, Ints, read_only
 from regionopt.support.errors import InputError, listing, suggestion
@@ -53,6 +53,7 @@ class Country:
         quantities: further numeric columns of the areas, by name; NaN where an area has no number.
         contact_factor: what the contacts made in each area are multiplied by; see ``with_contact_factor``.
         internal_trips: the daily trips inside areas, if the source has any. They are no part of ``flows``.
+        stay_shares: the share of all visitors' days by the days of their stay, which ``stay_days`` averages by pair.
     """
 
     areas: AreaIndex
@@ -73,6 +74,7 @@ class Country:
     quantities: Mapping[str, Floats] = field(default_factory=dict)
     contact_factor: Floats | None = None
     internal_trips: float | None = None
+    stay_shares: Mapping[float, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if len(self) > MAX_AREAS:
@@ -138,6 +140,7 @@ class Country:
             border_lengths=lengths,
             stay_days=weighted_flows(index, flows, stay),
             trip_worth=weighted_flows(index, flows, worth),
+            stay_shares=stay_shares(flows, stay),
         )
 
     def with_contact_factor(self, factor: AreaValues | None, *, by: str | None = None) -> Country:

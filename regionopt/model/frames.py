@@ -1,4 +1,4 @@
-"""Arrays from the tidy tables that ``Country.from_frames`` takes."""
+"""Arrays from tidy tables, such as those that ``Country.from_frames`` takes."""
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,23 @@ def weighted_flows(index: AreaIndex, flows: pd.DataFrame, column: str | None) ->
     require_columns(flows, "flows", column)
     weighted = numbers_in(flows["trips"]) * numbers_in(flows[column])
     return pair_matrix(index, flows["origin"], flows["destination"], weighted)
+
+
+def shares_by_stay(trips: Floats, stay_days: Floats) -> dict[float, float]:
+    """The share of all visitors' days by the length of the stay, to a tenth of a day, from each row's totals."""
+    visited = (stay_days > 0) & (trips > 0)
+    lengths, length_of_row = np.unique((stay_days[visited] / trips[visited]).round(1), return_inverse=True)
+    days = np.bincount(length_of_row, stay_days[visited])
+    return {float(length): float(total / days.sum()) for length, total in zip(lengths, days, strict=True)}
+
+
+def stay_shares(flows: pd.DataFrame, column: str | None) -> dict[float, float]:
+    """``shares_by_stay`` of the rows between different areas, whose stays are in ``column``; empty without one."""
+    if column is None:
+        return {}
+    between = flows[flows["origin"].astype(str) != flows["destination"].astype(str)]
+    trips = numbers_in(between["trips"])
+    return shares_by_stay(trips, trips * numbers_in(between[column]))
 
 
 def pair_matrix(index: AreaIndex, rows: pd.Series, columns: pd.Series, values: Floats) -> sparse.coo_array:

@@ -2,9 +2,8 @@
 
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model.country import Country
-from regionopt.support.errors import counted
+from regionopt.model.frames import shares_by_stay
 from regionopt.support.notes import warning
-from regionopt.support.tolerances import ROUNDING
 
 # The weighting fails once visitors can be infected and become infectious in one stay. docs/model.md has its error.
 _MAX_SHARE_OF_PERIOD = 0.5
@@ -16,20 +15,19 @@ def long_stays(country: Country, parameters: Parameters) -> list[str]:
     """A warning if stays that are long beside the latent or the infectious period carry much of the contagion."""
     if country.stay_days is None:
         return []
-    visits = country.stay_days.tocoo()
-    mean_stay = visits.data / country.flows[visits.row, visits.col]
+    shares = country.stay_shares
+    if not shares:
+        visits = country.stay_days.tocoo()
+        shares = shares_by_stay(country.flows[visits.row, visits.col], visits.data)
     max_days = max(1.0, _MAX_SHARE_OF_PERIOD * min(parameters.latent_period, parameters.infectious_period))
-    is_long = mean_stay > max_days * (1 + ROUNDING)
-    share = visits.data[is_long].sum() / visits.data.sum()
-    if share < _MIN_SHARE_OF_VISITS:
+    long_share = sum(share for days, share in shares.items() if days > max_days)
+    if long_share < _MIN_SHARE_OF_VISITS:
         return []
-    longest = mean_stay.argmax()
-    route = f"{country.areas.label(visits.row[longest])} to {country.areas.label(visits.col[longest])}"
     return [
         warning(
-            f"stays are too long for the model on {counted(int(is_long.sum()), 'flow')}, with {share:.0%} of all "
-            f"visitors' days: they last more than {max_days:.3g} days, and {mean_stay[longest]:.3g} from {route}. The "
-            "model misses the visitors who become infectious from a contact during their stay, so it understates the "
-            "infections and the share that borders prevent. Check the answer with a higher reproduction number"
+            f"some stays are too long for the model: {long_share:.0%} of all visitors' days are in stays of more than "
+            f"{max_days:.3g} days, the longest {max(shares):g}. The model misses the visitors who become infectious "
+            "from a contact during their stay, so it understates the infections and the share that borders prevent. "
+            "Check the answer with a higher reproduction number"
         )
     ]

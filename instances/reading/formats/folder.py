@@ -21,6 +21,7 @@ class About(NamedTuple):
     Attributes:
         internal_trips: the daily trips inside areas, which the saved flows leave out.
         area_tables: those of the files ``QUANTITIES`` and ``CONTACT_FACTORS`` that were saved.
+        stay_shares: the items of ``Country.stay_shares``, since the saved flows have only a mean for each pair.
     """
 
     name: str = "country"
@@ -29,6 +30,7 @@ class About(NamedTuple):
     case_notes: tuple[str, ...] = ()
     internal_trips: float | None = None
     area_tables: tuple[str, ...] = ()
+    stay_shares: tuple[tuple[float, float], ...] = ()
 
 
 def stem(path: Path) -> str:
@@ -72,6 +74,7 @@ def read_about(folder: Path) -> About:
             case_notes=tuple(map(str, about.get("case_notes", ()))),
             internal_trips=None if internal_trips is None else require_number("internal_trips", internal_trips),
             area_tables=tuple(map(str, about.get("area_tables", ()))),
+            stay_shares=tuple((float(days), float(share)) for days, share in about.get("stay_shares", ())),
         )
     except (AttributeError, TypeError, ValueError):
         raise InputError(f"{path} must be a JSON object with any of {listing(About._fields)}") from None

@@ -45,7 +45,14 @@ def read_division_table(table: Table, country: Country) -> Division:
         raise table.error(f"the division leaves out {country.areas.describe(left_out)}")
     known = areas >= 0
     region_names = np.array(group_names(regions.each()))[known]
-    return Division(country, region_names[np.argsort(areas[known])])
+    regions_by_area = region_names[np.argsort(areas[known])]
+    called_closed = np.flatnonzero(np.char.lower(regions_by_area.astype(str)) == "closed")
+    if len(called_closed) > 1:
+        table.warn(
+            f"{country.areas.describe(called_closed)} are read as one region called 'closed', with free travel "
+            "between them. To close each, give each a region of its own"
+        )
+    return Division(country, regions_by_area)
 
 
 def saved_division(path: Path, context: Context) -> dict[str, object]:

@@ -17,11 +17,13 @@ class Flows(NamedTuple):
     Attributes:
         source: for messages.
         weighted: the weighted counts, for each of the roles ``stay`` and ``worth`` that has a column.
+        stay_shares: as in ``Country``.
     """
 
     counts: sparse.csr_array
     source: Table
     weighted: Mapping[str, sparse.csr_array] = MappingProxyType({})
+    stay_shares: Mapping[float, float] = MappingProxyType({})
 
     def mapped(self, linear_map: Callable[[sparse.csr_array], sparse.sparray], change: str | None = None) -> "Flows":
         """The flows after a linear map of each matrix, so that every trip keeps its weights.
@@ -32,7 +34,7 @@ class Flows(NamedTuple):
         if change is not None:
             self.source.balance.change(counts.sum() - self.counts.sum(), change)
         weighted = {role: sparse.csr_array(linear_map(matrix)) for role, matrix in self.weighted.items()}
-        return Flows(counts, self.source, weighted)
+        return self._replace(counts=counts, weighted=weighted)
 
 
 def check_flow_unit(table: Table, count_column: int, keys: Collection[int]) -> None:

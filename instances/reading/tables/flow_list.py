@@ -15,6 +15,7 @@ from regionopt.instances.reading.tables.flow_columns import ListColumns
 from regionopt.instances.reading.tables.flow_counts import Flows, check_flow_unit
 from regionopt.instances.reading.tables.unknown_ends import account_for_unknown_ends
 from regionopt.instances.reading.totals.repeated_keys import NO_KEY, RepeatedKeys
+from regionopt.model.frames import shares_by_stay
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted
 
@@ -63,8 +64,10 @@ def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -
     # The model does not weight the trips inside an area, which stay inside unless a crosswalk splits it.
     is_split = np.diff(resolved.shares.indptr) > 1
     needed = kept & ((origins != destinations) | is_split[np.maximum(origins, 0)]) if weighting else kept
-    weighted = {weight.role: daily_matrix(weight.weighted(table, trips, needed)) for weight in columns.weights}
-    flows = Flows(daily_matrix(trips), table, weighted)
+    by_row = {weight.role: weight.weighted(table, trips, needed) for weight in columns.weights}
+    weighted = {role: daily_matrix(counts) for role, counts in by_row.items()}
+    stay_shares = shares_by_stay(trips, by_row["stay"]) if "stay" in by_row else {}
+    flows = Flows(daily_matrix(trips), table, weighted, stay_shares)
     if target_count == len(resolver):  # No crosswalk was used, so the targets are the areas.
         return flows
     return flows.mapped(lambda matrix: resolved.shares.T @ matrix @ resolved.shares, change=CROSSWALK)

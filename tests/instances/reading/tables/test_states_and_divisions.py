@@ -2,8 +2,10 @@
 
 import json
 
+import pandas as pd
 import pytest
 
+import regionopt as ro
 from regionopt import Division, InputError, read_division, read_state
 from tests.instances.samples import IDS, POPULATION, noted, small_country
 
@@ -75,3 +77,10 @@ def test_a_misspelt_column():
 def test_the_folder_of_a_saved_result_gives_its_division(write):
     saved = write("result.json", json.dumps({"format_version": 1, "division": PROVINCES.to_dict()}))
     assert read_division(saved.parent, COUNTRY) == PROVINCES
+
+
+def test_a_region_called_closed_is_not_taken_for_closed_areas_in_silence():
+    country, notes = ro.instances.demo(4), []
+    table = pd.DataFrame({"id": country.ids, "region": ["closed", "closed", "1", "1"]})
+    assert ro.read_division(table, country, notes=notes).closed_areas == ()
+    assert any("read as one region called 'closed'" in note and note.startswith("Warning") for note in notes)
