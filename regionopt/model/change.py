@@ -23,7 +23,8 @@ class Change:
     changes when it is closed or reopened, and never when it stays closed.
 
     Attributes:
-        before, after: the two divisions.
+        before: the earlier division.
+        after: the later division.
         moved: for each area, whether it changes region.
         border_km: the border that appears or disappears; ``None`` if it is not known which areas touch.
     """

@@ -44,7 +44,8 @@ class Plan(StudyResult):
         unchanged: the first division, kept throughout.
         stopped: ``"finished"``, ``"time limit"`` if a search was cut short, or ``"interrupted"``.
         near: the division in force before the first period, if any.
-        max_change, change_price: the limit and the price on the border that changes at the start of a period.
+        max_change: the limit on the border that changes at the start of a period.
+        change_price: the price of that change.
         compactions: what shortening the borders cost in each period; empty unless that was asked for.
     """
 

@@ -36,8 +36,11 @@ class Move:
         area: the area's id.
         region: the region that it joins, counted from 1 as in the division; ``None`` if it is closed.
         description: such as "join region 2 (Eindhoven)".
-        mobility, infections, border_km: the country's figures after the move.
-        mobility_change, infections_change: by how much the move raises them.
+        mobility: the country's trips after the move.
+        infections: the country's infections after the move.
+        border_km: the length of the borders between regions after the move.
+        mobility_change: by how much the move raises the trips.
+        infections_change: by how much it raises the infections.
         cost_change: by how much it raises the total cost, with the objective's terms.
         broken: the constraints that the division would then break.
         allowed: whether the move breaks no constraint that the division meets, and no other in further areas.
