@@ -1,4 +1,4 @@
-"""Short proofs that no division can meet the constraints, each with the areas that it turns on."""
+"""Short proofs that no division can meet the constraints, each naming the areas at fault."""
 
 from collections.abc import Iterator
 
@@ -17,96 +17,96 @@ _ZONES_NAMED = 3
 _AREAS_NAMED = 3
 
 
-def find_conflict(problem: Problem, wanted: ConstraintData) -> str | None:
+def find_conflict(problem: Problem, data: ConstraintData) -> str | None:
     """Why no division exists, if a quick argument shows it."""
     # Every region lies inside one component: a zone, or under contiguity a connected piece of a zone.
-    component = wanted.zone if wanted.adjacency is None else connected_pieces(wanted.adjacency, wanted.zone)
+    component = data.zone if data.adjacency is None else connected_pieces(data.adjacency, data.zone)
     for argument in (_memberships, _populations, _counts, _outcomes, _rows):
-        for reason in argument(problem, wanted, component):
+        for reason in argument(problem, data, component):
             return reason
     return None
 
 
-def _memberships(problem: Problem, wanted: ConstraintData, component: Ints) -> Iterator[str]:
+def _memberships(problem: Problem, data: ConstraintData, component: Ints) -> Iterator[str]:
     country = problem.country
     label = country.areas.label
-    leader = _first_areas(wanted.block)[wanted.block]
-    for area in np.flatnonzero(wanted.zone != wanted.zone[leader]):
-        where = _separation(country, wanted.zone, leader[area], int(area))
-        yield f"{label(leader[area])} and {label(area)} must be together, but {where}"
-    for area in np.flatnonzero(component != component[leader]):
-        group = _group_of(country, wanted.block, int(area))
+    representative = _first_areas(data.block)[data.block]
+    for area in np.flatnonzero(data.zone != data.zone[representative]):
+        where = _separation(country, data.zone, representative[area], int(area))
+        yield f"{label(representative[area])} and {label(area)} must be together, but {where}"
+    for area in np.flatnonzero(component != component[representative]):
+        group = _group_of(country, data.block, int(area))
         why = f" as parts of {group}" if group else ""
-        pair = f"{label(leader[area])} and {label(area)}"
+        pair = f"{label(representative[area])} and {label(area)}"
         yield f"{pair} must be together{why}, but no land that they may use connects them"
-    for first, second in wanted.apart:
+    for first, second in data.apart:
         if first == second:
             yield f"{label(first)} is named twice, and cannot be apart from itself"
-        elif wanted.block[first] == wanted.block[second]:
+        elif data.block[first] == data.block[second]:
             yield f"{label(first)} and {label(second)} must be both together and apart"
 
 
-def _populations(problem: Problem, wanted: ConstraintData, component: Ints) -> Iterator[str]:
+def _populations(problem: Problem, data: ConstraintData, component: Ints) -> Iterator[str]:
     country = problem.country
     # The limits apply to every area but one that may be closed instead.
-    bound_areas = ~wanted.closable if wanted.closed_areas else np.ones(len(country), dtype=bool)
-    if not bound_areas.any():
+    limited = ~data.closable if data.closed_areas else np.ones(len(country), dtype=bool)
+    if not limited.any():
         return
-    if wanted.min_population > wanted.max_population:
-        limits = f"at least {wanted.min_population:,.0f} and at most {wanted.max_population:,.0f}"
+    if data.min_population > data.max_population:
+        limits = f"at least {data.min_population:,.0f} and at most {data.max_population:,.0f}"
         yield f"no region can have {limits} people"
-    in_block = np.bincount(wanted.block, country.population)[wanted.block]
-    largest = np.where(bound_areas, in_block, 0.0).argmax()
-    if in_block[largest] > wanted.max_population:
-        areas = _named(country, wanted.block == wanted.block[largest])
+    in_block = np.bincount(data.block, country.population)[data.block]
+    largest = np.where(limited, in_block, 0.0).argmax()
+    if in_block[largest] > data.max_population:
+        areas = _named(country, data.block == data.block[largest])
         yield f"the region of {areas} has at least {in_block[largest]:,.0f} people"
     in_component = np.bincount(component, country.population)[component]
-    smallest = np.where(bound_areas, in_component, np.inf).argmin()
-    if in_component[smallest] < wanted.min_population:
+    smallest = np.where(limited, in_component, np.inf).argmin()
+    if in_component[smallest] < data.min_population:
         areas = _named(country, component == component[smallest])
         yield f"the region of {areas} can have at most {in_component[smallest]:,.0f} people"
 
 
-def _counts(problem: Problem, wanted: ConstraintData, component: Ints) -> Iterator[str]:
+def _counts(problem: Problem, data: ConstraintData, component: Ints) -> Iterator[str]:
     """Compare the fewest and the most regions that each component can hold."""
     country = problem.country
     people = np.bincount(component, country.population)
     in_regions = people
-    most = np.bincount(component[_first_areas(wanted.block)])
-    if wanted.closed_areas:
-        in_regions = np.bincount(component, np.where(wanted.closable, 0.0, country.population))
-        most = np.minimum(most, np.bincount(component) // 2)
-    fewest = np.maximum(in_regions > 0, np.ceil(in_regions / wanted.max_population - ROUNDING))
-    if wanted.min_population:
-        most = np.minimum(most, np.floor(people / wanted.min_population + ROUNDING))
-    for part in np.flatnonzero(fewest > most):
+    max_counts = np.bincount(component[_first_areas(data.block)])
+    if data.closed_areas:
+        in_regions = np.bincount(component, np.where(data.closable, 0.0, country.population))
+        max_counts = np.minimum(max_counts, np.bincount(component) // 2)
+    min_counts = np.maximum(in_regions > 0, np.ceil(in_regions / data.max_population - ROUNDING))
+    if data.min_population:
+        max_counts = np.minimum(max_counts, np.floor(people / data.min_population + ROUNDING))
+    for part in np.flatnonzero(min_counts > max_counts):
         areas = _named(country, component == part)
         yield f"the {people[part]:,.0f} people of {areas} do not divide into regions of that size"
-    needed = max(wanted.min_regions, int(fewest.sum()))
-    if len(wanted.apart) and not wanted.closed_areas:
+    needed = max(data.min_regions, int(min_counts.sum()))
+    if len(data.apart) and not data.closed_areas:
         needed = max(needed, 2)
-    possible = int(min(wanted.max_regions, most.sum()))
+    possible = int(min(data.max_regions, max_counts.sum()))
     if needed > possible:
-        cause = _split_zones(country, wanted.zone, component) if component.max() >= possible else ""
+        cause = _split_zones(country, data.zone, component) if component.max() >= possible else ""
         yield f"at least {needed:,} regions are needed and at most {possible:,} are possible{cause}"
 
 
-def _outcomes(problem: Problem, wanted: ConstraintData, component: Ints) -> Iterator[str]:
-    if wanted.min_mobility > 0:
-        most = problem.mobility_of(Division(problem.country, component))
-        if most < wanted.min_mobility:
-            yield f"at most {most:,.0f} trips ({most / problem.open_mobility:.1%} of all) can be kept"
+def _outcomes(problem: Problem, data: ConstraintData, component: Ints) -> Iterator[str]:
+    if data.min_mobility > 0:
+        maximum = problem.mobility_of(Division(problem.country, component))
+        if maximum < data.min_mobility:
+            yield f"at most {maximum:,.0f} trips ({maximum / problem.open_mobility:.1%} of all) can be kept"
 
 
-def _rows(problem: Problem, wanted: ConstraintData, component: Ints) -> Iterator[str]:
+def _rows(problem: Problem, data: ConstraintData, component: Ints) -> Iterator[str]:
     """Compare each row's limits with the range of its sum, term by term."""
-    rows = wanted.rows
+    rows = data.rows
     if not len(rows):
         return
-    certain = wanted.block[rows.first] == wanted.block[rows.second]
-    possible = (component[rows.first] == component[rows.second]) & ~_kept_apart(wanted, rows.first, rows.second)
+    certain = data.block[rows.first] == data.block[rows.second]
+    possible = (component[rows.first] == component[rows.second]) & ~_kept_apart(data, rows.first, rows.second)
     undecided = possible & ~certain
-    lowest, highest = range_without_pairs(rows, problem, wanted.region_range)
+    lowest, highest = range_without_pairs(rows, problem, data.region_range)
     lowest = lowest + rows.matrix @ certain + rows.matrix.minimum(0) @ undecided
     highest = highest + rows.matrix @ certain + rows.matrix.maximum(0) @ undecided
     violations = np.maximum(rows.lower - highest, lowest - rows.upper)
@@ -121,11 +121,11 @@ def _rows(problem: Problem, wanted: ConstraintData, component: Ints) -> Iterator
             yield f"{subject} must be {limit}, and is at least {lowest[row] + offset:.4g}"
 
 
-def _kept_apart(wanted: ConstraintData, first: Ints, second: Ints) -> Bools:
+def _kept_apart(data: ConstraintData, first: Ints, second: Ints) -> Bools:
     """Which of these pairs are among those that never share a region."""
-    size = len(wanted.block)
+    size = len(data.block)
     keys = np.minimum(first, second) * size + np.maximum(first, second)
-    return np.isin(keys, wanted.apart.min(axis=1) * size + wanted.apart.max(axis=1))
+    return np.isin(keys, data.apart.min(axis=1) * size + data.apart.max(axis=1))
 
 
 def _first_areas(labels: Ints) -> Ints:

@@ -1,4 +1,4 @@
-"""What constraints ask, as the plain data that every solver reads."""
+"""What constraints require, as the plain data that every solver reads."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from regionopt.support.arrays import Bools, Ints, common_coarsening, common_refi
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ConstraintData:
-    """What one or more constraints ask. ``Rules`` adds the constraints themselves. Areas are given by position.
+    """What one or more constraints require. ``Rules`` adds the constraints themselves. Areas are given by position.
 
     Attributes:
         block: areas with the same block share a region. Blocks are numbered from 0 without gaps.
@@ -136,5 +136,5 @@ class ConstraintData:
 
     @property
     def block_count(self) -> int:
-        """How many pieces can move independently."""
+        """The number of blocks, which are the units that a solver assigns to regions."""
         return int(self.block.max()) + 1

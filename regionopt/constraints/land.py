@@ -38,7 +38,7 @@ def linked_land(country: Country, groupings: Sequence[tuple[str, Ints]]) -> Link
     """
     if country.adjacency is None:
         raise InputError("contiguous regions need to know which areas touch: give adjacency.csv or boundaries")
-    land = _Land(country)
+    land = _LandMasses(country)
     by_reason = _without_repeats(_links_by_reason(land, groupings))
     links = [link for some in by_reason.values() for link in some]
     start, end = np.array(links, dtype=np.int64).reshape(-1, 2).T
@@ -47,7 +47,7 @@ def linked_land(country: Country, groupings: Sequence[tuple[str, Ints]]) -> Link
     return LinkedLand(adjacency, land.piece.astype(np.int64), tuple(_notes(land, by_reason, adjacency)))
 
 
-class _Land:
+class _LandMasses:
     """The pieces that real borders connect, and the ways to choose a link between two sets of areas.
 
     Attributes:
@@ -105,14 +105,14 @@ class _Land:
         best = np.lexsort((end, start, distances))[0]
         return int(own[start[best]]), int(others[end[best]])
 
-    def likeliest(self, own: Ints, others: Ints) -> Link:
+    def best_link(self, own: Ints, others: Ints) -> Link:
         """The nearest two areas; without shapes the busiest, and without trips the most populous."""
         population = self.country.population
         most_populous = (int(own[population[own].argmax()]), int(others[population[others].argmax()]))
         return self.nearest(own, others) or self.busiest(own, others) or most_populous
 
 
-def _links_by_reason(land: _Land, groupings: Sequence[tuple[str, Ints]]) -> dict[str, list[Link]]:
+def _links_by_reason(land: _LandMasses, groupings: Sequence[tuple[str, Ints]]) -> dict[str, list[Link]]:
     everywhere = np.arange(len(land.country))
     found = {
         "the area that it trades most trips with": list(land.join(everywhere, land.busiest)),
@@ -121,7 +121,7 @@ def _links_by_reason(land: _Land, groupings: Sequence[tuple[str, Ints]]) -> dict
     for word, labels in groupings:
         links = found.setdefault(f"its own {word}", [])
         for label in np.unique(labels[land.piece != land.mainland]):
-            links += land.join(np.flatnonzero(labels == label), land.likeliest)
+            links += land.join(np.flatnonzero(labels == label), land.best_link)
     return found
 
 
@@ -137,7 +137,7 @@ def _without_repeats(by_reason: dict[str, list[Link]]) -> dict[str, list[Link]]:
     return distinct
 
 
-def _notes(land: _Land, by_reason: dict[str, list[Link]], adjacency: sparse.csr_array) -> Iterator[str]:
+def _notes(land: _LandMasses, by_reason: dict[str, list[Link]], adjacency: sparse.csr_array) -> Iterator[str]:
     country = land.country
     if by_reason:
         clauses = [f"{reason} ({_in_words(land, links)})" for reason, links in by_reason.items()]
@@ -156,7 +156,7 @@ def _notes(land: _Land, by_reason: dict[str, list[Link]], adjacency: sparse.csr_
         yield f"No border and no trips link {names} to the mainland, so no region spans both."
 
 
-def _in_words(land: _Land, links: list[Link]) -> str:
+def _in_words(land: _LandMasses, links: list[Link]) -> str:
     areas = land.country.areas
     phrases = []
     for start, end in links[:_LINKS_NAMED]:

@@ -83,7 +83,7 @@ class MinMobility(BuiltIn):
 
 @dataclass(frozen=True)
 class MaxTripLoss(BuiltIn):
-    """No area loses more than this share of the trips to and from it."""
+    """No area loses more than this share of the trips to and from it. Trips count by number, whatever their worth."""
 
     share: float
 

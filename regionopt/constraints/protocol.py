@@ -98,8 +98,13 @@ def broken_constraints(constraints: Iterable[Constraint], evaluation: Evaluation
 
 def in_words(constraints: Iterable[Constraint], country: Country) -> str:
     """The constraints as a sentence for someone who did not write them."""
-    clauses = (one._in_words(country) if isinstance(one, BuiltIn) else f"the rule {one} holds" for one in constraints)
+    clauses = (as_clause(constraint, country) for constraint in constraints)
     return f"As required, {'; '.join(clauses)}."
+
+
+def as_clause(constraint: Constraint, country: Country) -> str:
+    """What holds of a division that the constraint allows."""
+    return constraint._in_words(country) if isinstance(constraint, BuiltIn) else f"the rule {constraint} holds"
 
 
 def data_of(constraint: Constraint, problem: Problem, *, closed_areas: bool = False) -> ConstraintData:

@@ -37,14 +37,17 @@ class Rules(ConstraintData):
     @classmethod
     def of(cls, problem: Problem, constraints: ConstraintLike | Iterable[ConstraintLike] | None = ()) -> Rules:
         """Merge the constraints. Raises ``InfeasibleError`` if they collide in a way that needs no search."""
-        checked = as_constraints(constraints)
-        closed_areas = has_closed_areas(checked)
-        parts = [data_of(constraint, problem, closed_areas=closed_areas) for constraint in checked]
-        free = cls(**vars(ConstraintData.none(problem.country)), constraints=checked)
-        rules = reduce(and_, parts, free)
-        if checked:
-            _refuse_conflict(problem, rules, parts)
+        rules = cls.merged(problem, constraints)
+        if rules.constraints:
+            _refuse_conflict(problem, rules)
         return rules
+
+    @classmethod
+    def merged(cls, problem: Problem, constraints: ConstraintLike | Iterable[ConstraintLike] | None) -> Rules:
+        """Merge constraints that may collide, in order to check a given division against them."""
+        checked = as_constraints(constraints)
+        free = cls(**vars(ConstraintData.none(problem.country)), constraints=checked)
+        return reduce(and_, _data_of_each(problem, checked), free)
 
     def objective(self, problem: Problem, gamma: float | Objective | None) -> Objective:
         """The given γ; else the most mobility under a cap, the fewest infections above a floor, or γ*.
@@ -92,11 +95,17 @@ def blame(constraints: Iterable[Constraint]) -> str:
     return f"{listing(names, CONSTRAINTS_NAMED)} {'collide' if len(names) > 1 else 'cannot be met'}"
 
 
-def _refuse_conflict(problem: Problem, rules: Rules, parts: list[ConstraintData]) -> None:
+def _data_of_each(problem: Problem, constraints: tuple[Constraint, ...]) -> list[ConstraintData]:
+    closed_areas = has_closed_areas(constraints)
+    return [data_of(constraint, problem, closed_areas=closed_areas) for constraint in constraints]
+
+
+def _refuse_conflict(problem: Problem, rules: Rules) -> None:
     """Raise ``InfeasibleError`` on a conflict. A deletion filter finds an irreducible set of constraints to blame."""
     reason = find_conflict(problem, rules)
     if reason is None:
         return
+    parts = _data_of_each(problem, rules.constraints)
 
     def merged(indices: list[int]) -> ConstraintData:
         return reduce(and_, (parts[index] for index in indices), ConstraintData.none(problem.country))

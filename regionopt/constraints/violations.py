@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from regionopt.constraints.protocol import BuiltIn, Constraint, Finding, broken_constraints
-from regionopt.model import Evaluation
+from regionopt.constraints.protocol import BuiltIn, Constraint, Finding, broken_constraints, in_words
+from regionopt.model import Country, Evaluation
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,13 @@ class Violation:
 def violations(evaluation: Evaluation, constraints: Iterable[Constraint]) -> tuple[Violation, ...]:
     """One for each constraint whose own check fails. Pass ``Rules.constraints``, which know of each other."""
     return tuple(_violation(evaluation, rule) for rule in broken_constraints(constraints, evaluation))
+
+
+def met_in_words(constraints: Iterable[Constraint], broken: Iterable[Violation], country: Country) -> list[str]:
+    """A sentence on those of the ``constraints`` that are not ``broken``, if there are any."""
+    broken_rules = {violation.rule for violation in broken}
+    met = [constraint for constraint in constraints if str(constraint) not in broken_rules]
+    return [in_words(met, country)] if met else []
 
 
 def _violation(evaluation: Evaluation, constraint: Constraint) -> Violation:

@@ -107,7 +107,8 @@ def _with_unmeasured(country: Country, boundaries: Boundaries, measured: Borders
     notes = list(measured.notes)
     if lacks_shape.any():
         names = country.areas.describe(np.flatnonzero(undrawn))
-        notes.append(f"With no shape for {names}, {counted(int(lacks_shape.sum()), 'border')} count {at_median}.")
+        verb = "counts" if lacks_shape.sum() == 1 else "count"
+        notes.append(f"With no shape for {names}, {counted(int(lacks_shape.sum()), 'border')} {verb} {at_median}.")
     if len(overlapping):
         pairs = _pairs_in_words(country, measured, overlapping)
         notes.append(f"The shapes overlap at {pairs}. Such borders count {at_median}.")

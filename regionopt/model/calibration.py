@@ -31,7 +31,7 @@ class BusyAreas(NamedTuple):
 
 
 def busy_areas(country: Country, parameters: Parameters) -> BusyAreas | None:
-    """The few areas, if any, around which alone the given R holds. It is a spectral radius, so they can set it."""
+    """The few areas, if any, without whose trips R is much lower. R is a spectral radius, so they can set it."""
     if parameters.transmission_probability is not None:
         return None
     candidates = _small_and_busy(country)
@@ -47,7 +47,7 @@ def busy_areas(country: Country, parameters: Parameters) -> BusyAreas | None:
 
 
 def dominated_calibration(country: Country, parameters: Parameters) -> list[str]:
-    """A warning if there are such areas."""
+    """A warning if there are ``busy_areas``."""
     busy = busy_areas(country, parameters)
     if busy is None:
         return []

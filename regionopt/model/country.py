@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -86,7 +86,7 @@ class Country:
         if self.internal_trips is None and inside > 0:
             object.__setattr__(self, "internal_trips", inside)
         if self.adjacency is not None:
-            borders = _off_diagonal(sparse.coo_array(self.adjacency, dtype=np.float64))
+            borders = self._checked_pair_values(self.adjacency, "the adjacency")
             object.__setattr__(self, "adjacency", (borders + borders.T).astype(bool).tocsr())
         if self.border_lengths is not None:
             object.__setattr__(self, "border_lengths", self._checked_border_lengths())
@@ -257,52 +257,45 @@ class Country:
             raise InputError(f"the population of {self.names[area]} must be above 0, got {population[area]:g}")
         return read_only(population)
 
-    def _checked_flows(self) -> sparse.csr_array:
-        flows = sparse.coo_array(self.flows, dtype=np.float64)
-        if flows.shape != (len(self), len(self)):
-            raise InputError(f"there are {len(self):,} areas but the flow matrix has shape {flows.shape}")
-        invalid = ~np.isfinite(flows.data) | (flows.data < 0)
-        if invalid.any():
-            entry = invalid.argmax()
-            raise InputError(
-                f"the flow from {self.names[flows.row[entry]]} to {self.names[flows.col[entry]]} "
-                f"is {flows.data[entry]:g}; trips cannot be negative or missing"
-            )
-        between = _off_diagonal(flows)
-        if between.nnz == 0:
-            raise InputError("there are no flows between different areas, so there is no travel to restrict")
-        return between
-
-    def _checked_weighted_flows(self, name: str) -> sparse.csr_array:
-        weighted = sparse.coo_array(getattr(self, name), dtype=np.float64)
-        if weighted.shape != self.flows.shape:
-            raise InputError(f"there are {len(self):,} areas but {name} has shape {weighted.shape}")
-        if not (np.isfinite(weighted.data) & (weighted.data >= 0)).all():
-            raise InputError(f"{name} cannot be negative or missing")
-        between = _off_diagonal(weighted)
-        if between.nnz == 0:
-            raise InputError(f"{name} is 0 for every flow between different areas")
-        if (between.astype(bool) > self.flows.astype(bool)).nnz:
-            raise InputError(f"{name} is above 0 for a pair of areas that has no trips")
-        return between
-
     def _contact_factors_of(self, factor: AreaValues, by: str | None = None) -> Floats:
         return area_values(self, factor, "the contact factor", default=1.0, most=MAX_CONTACT_FACTOR, by=by)
 
+    def _checked_flows(self) -> sparse.csr_array:
+        flows = self._checked_pair_values(self.flows, "the flow matrix")
+        if flows.nnz == 0:
+            raise InputError("there are no flows between different areas, so there is no travel to restrict")
+        return flows
+
+    def _checked_weighted_flows(self, name: str) -> sparse.csr_array:
+        weighted = self._checked_pair_values(getattr(self, name), name)
+        if weighted.nnz == 0:
+            raise InputError(f"{name} is 0 for every flow between different areas")
+        origins, destinations = (weighted.astype(bool) > self.flows.astype(bool)).nonzero()
+        if len(origins):
+            raise InputError(f"{name} is above 0 {self._pair_in_words(origins[0], destinations[0])}, with no trips")
+        return weighted
+
     def _checked_border_lengths(self) -> sparse.csr_array:
         """A border may be given from either side, or from both."""
-        lengths = sparse.coo_array(self.border_lengths, dtype=np.float64)
-        if self.adjacency is None or lengths.shape != self.adjacency.shape:
-            raise InputError("border_lengths needs an adjacency of the same shape")
-        invalid = ~np.isfinite(lengths.data) | (lengths.data < 0)
+        if self.adjacency is None:
+            raise InputError("border_lengths needs an adjacency")
+        one_side = self._checked_pair_values(self.border_lengths, "border_lengths")
+        return one_side.maximum(one_side.T).tocsr()
+
+    def _checked_pair_values(self, matrix: Any, what: str) -> sparse.csr_array:
+        """A matrix with a finite, non-negative entry for each pair of areas, without its diagonal."""
+        entries = sparse.coo_array(matrix, dtype=np.float64)
+        if entries.shape != (len(self), len(self)):
+            raise InputError(f"there are {len(self):,} areas but {what} has shape {entries.shape}")
+        invalid = ~np.isfinite(entries.data) | (entries.data < 0)
         if invalid.any():
             entry = invalid.argmax()
-            raise InputError(
-                f"the border between {self.names[lengths.row[entry]]} and {self.names[lengths.col[entry]]} "
-                f"is {lengths.data[entry]:g} km; a length cannot be negative or missing"
-            )
-        one_side = _off_diagonal(lengths)
-        return one_side.maximum(one_side.T).tocsr()
+            pair = self._pair_in_words(entries.row[entry], entries.col[entry])
+            raise InputError(f"in {what}, the entry {pair} is {entries.data[entry]:g}; none can be negative or missing")
+        return _off_diagonal(entries)
+
+    def _pair_in_words(self, origin: int, destination: int) -> str:
+        return f"from {self.areas.label(origin)} to {self.areas.label(destination)}"
 
 
 def _off_diagonal(matrix: sparse.coo_array) -> sparse.csr_array:

@@ -33,14 +33,19 @@ class Division:
 
     @classmethod
     def of(cls, country: Country, division: DivisionLike) -> Division:
-        """Read a grouping column's name, ``"open"``, ``"closed"``, a mapping from area to region, or labels."""
+        """Read a grouping column's name, ``"open"``, ``"closed"``, a mapping from area to region, or labels.
+
+        The two words never mean a column. For one of such a name, give its labels: ``country.grouping("open")``.
+        """
         if isinstance(division, Division):
             if division.country is country:
                 return division
             division = division.to_series()
         if isinstance(division, str):
-            if division in ("open", "closed") and division not in country.groups:
-                return cls.open(country) if division == "open" else cls.closed(country)
+            if division == "open":
+                return cls.open(country)
+            if division == "closed":
+                return cls.closed(country)
             return cls(country, country.grouping(division))
         if not isinstance(division, Mapping | pd.Series):
             return cls(country, division)
@@ -140,7 +145,7 @@ class Division:
         return bool(self.labels[position(first)] == self.labels[position(second)])
 
     def trips_lost(self) -> pd.Series:
-        """For each area, the share of the trips to and from it that the division forbids."""
+        """For each area, the share of the trips to and from it that the division forbids, whatever their worth."""
         first, second, trips = self.country.pairs
         forbidden = np.where(self.labels[first] != self.labels[second], trips, 0.0)
         ends = np.concatenate([first, second])

@@ -20,15 +20,15 @@ def fingerprint(country: Country, state: State, parameters: Parameters, horizon:
     digest = hashlib.sha256(json.dumps([country.ids, given, horizon]).encode())
     flows = country.flows.tocoo()
     for array in (country.population, flows.row, flows.col, flows.data, state.counts):
-        digest.update(_single_precision(array))
+        digest.update(digest_bytes(array))
     for name, weighted in (("stay", country.stay_days), ("worth", country.trip_worth)):
         if weighted is not None:
-            digest.update(name.encode() + _single_precision(weighted[flows.row, flows.col]))
+            digest.update(name.encode() + digest_bytes(weighted[flows.row, flows.col]))
     if (country.contact_factors != 1).any():
-        digest.update(b"contact factor" + _single_precision(country.contact_factors))
+        digest.update(b"contact factor" + digest_bytes(country.contact_factors))
     return digest.hexdigest()
 
 
-def _single_precision(array: ArrayLike) -> bytes:
-    """It hides the last digits, in which machines may differ."""
+def digest_bytes(array: ArrayLike) -> bytes:
+    """An array in single precision, which hides the last digits, in which machines may differ."""
     return np.ascontiguousarray(array, dtype="<f4").tobytes()

@@ -210,10 +210,8 @@ class Problem:
         closed_factor: float = 1.0,
     ) -> State:
         """The state at the end of the horizon."""
-        name = f"{self.horizon} days after {self.state.name}"
-        return State(
-            self.country.ids, self._history(division, Response(leakage, substitution, closed_factor))[-1], name
-        )
+        counts = self._history(division, Response(leakage, substitution, closed_factor))
+        return State(self.country.ids, counts[-1], f"{self.horizon} days after {self.state.name}")
 
     def linearise(self, together: Floats, *, importance: Floats | None = None) -> tuple[float, Floats]:
         """Infections and their gradient where each of ``country.pairs`` keeps a share ``together`` of its trips.
@@ -333,15 +331,22 @@ class Evaluation:
 
     def dominates(self, other: Evaluation) -> bool:
         """Whether this is better than ``other`` on mobility or infections, and worse on neither."""
-        more_trips = (self.mobility - other.mobility) / self.problem.open_mobility
-        fewer_cases = (other.infections - self.infections) / (other.infections or 1.0)
-        return min(more_trips, fewer_cases) >= -ROUNDING and max(more_trips, fewer_cases) > ROUNDING
+        return pareto_dominates(self, other, self.mobility - other.mobility)
 
     def __repr__(self) -> str:
         return (
             f"<Evaluation: {counted(self.division.region_count, 'region')}, {self.mobility_share:.1%} of trips kept, "
             f"{self.infections:,.0f} infections>"
         )
+
+
+def pareto_dominates(evaluation: Evaluation, other: Evaluation, mobility_gain: float) -> bool:
+    """Whether ``evaluation``, with ``mobility_gain`` more trips, is better on one criterion and worse on neither."""
+    relative_gains = (
+        mobility_gain / evaluation.problem.open_mobility,
+        (other.infections - evaluation.infections) / (other.infections or 1.0),
+    )
+    return min(relative_gains) >= -ROUNDING and max(relative_gains) > ROUNDING
 
 
 def _start_of(country: Country, start: Start | str | None) -> Start:

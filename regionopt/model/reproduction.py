@@ -28,13 +28,20 @@ def transmission_probability(country: Country, parameters: Parameters) -> float:
     """ε: the given one, or the one at which the open country, with every contact factor at 1, has the given R."""
     if parameters.transmission_probability is not None:
         return parameters.transmission_probability
-    most = reproduction_number(without_measures(country), replace(parameters, transmission_probability=1.0))
-    if parameters.reproduction_number > most:
+    maximum = open_reproduction_number(country, replace(parameters, transmission_probability=1.0))
+    if parameters.reproduction_number > maximum:
         raise InputError(
             f"reproduction_number {parameters.reproduction_number:g} cannot be reached: with these contacts "
-            f"it is {most:.3g} even when every contact infects"
+            f"it is {maximum:.3g} even when every contact infects"
         )
-    return parameters.reproduction_number / most
+    return parameters.reproduction_number / maximum
+
+
+def open_reproduction_number(country: Country, parameters: Parameters) -> float:
+    """R as ``Parameters`` defines it: that of the open country, with every contact factor at 1."""
+    if parameters.transmission_probability is None:
+        return parameters.reproduction_number
+    return reproduction_number(without_measures(country), parameters)
 
 
 def without_measures(country: Country) -> Country:
@@ -49,7 +56,7 @@ def next_generation_matrix(
 
     ``one_way`` gives the preprint's matrix, which counts one direction of travel only.
     """
-    local, travel = _offspring(country, parameters)
+    local, travel = _secondary_cases(country, parameters)
     mixing = _mixing(country, division, one_way)
     return (sparse.diags_array(local * country.contact_factors) + travel * mixing).tocsr()
 
@@ -60,23 +67,23 @@ def reproduction_number(
     """The spectral radius of the next-generation matrix under a division."""
     if country.contact_factor is None:
         # The diagonal is then a multiple of the identity, which only shifts the eigenvalues.
-        shift, scale = _offspring(country, parameters)
+        shift, scale = _secondary_cases(country, parameters)
         matrix = _mixing(country, division, one_way)
     else:
         shift = 0.0
         scale = 1.0
         matrix = next_generation_matrix(country, parameters, division, one_way=one_way)
-    radius = _radius(matrix) if one_way else _leading_mode(matrix, country.population)[0]
+    radius = _spectral_radius(matrix) if one_way else _leading_eigenpair(matrix, country.population)[0]
     return shift + scale * radius
 
 
 def reproduction_shares(country: Country) -> Floats:
-    """How much each area weighs in the R that sets ε; the shares add up to 1."""
+    """Each area's share of the leading eigenvector's squared norm, for the R that sets ε."""
     mixing = _mixing(without_measures(country), "open", one_way=False)
-    return _leading_mode(mixing, country.population)[1] ** 2
+    return _leading_eigenpair(mixing, country.population)[1] ** 2
 
 
-def _offspring(country: Country, parameters: Parameters) -> tuple[float, float]:
+def _secondary_cases(country: Country, parameters: Parameters) -> tuple[float, float]:
     """The secondary cases of one case: in its own area, and elsewhere for each unit of W per resident."""
     local, per_visitor = contact_rates(country, parameters)
     per_contact = transmission_probability(country, parameters)
@@ -99,7 +106,7 @@ def _mixing(country: Country, division: DivisionLike, one_way: bool) -> sparse.c
     return sparse.csr_array((per_person, (rows, columns)), shape=contagion.shape)
 
 
-def _leading_mode(matrix: sparse.csr_array, population: Floats) -> tuple[float, Floats]:
+def _leading_eigenpair(matrix: sparse.csr_array, population: Floats) -> tuple[float, Floats]:
     """The top eigenpair of N^-½ K N^½, which is symmetric and has the eigenvalues of K = diagonal + W N^-1."""
     root = np.sqrt(population)
     if not matrix.data.any():
@@ -112,7 +119,7 @@ def _leading_mode(matrix: sparse.csr_array, population: Floats) -> tuple[float, 
     return float(values[-1]), vectors[:, -1]
 
 
-def _radius(matrix: sparse.csr_array) -> float:
+def _spectral_radius(matrix: sparse.csr_array) -> float:
     """The spectral radius of a non-negative matrix: the largest over its strongly connected parts."""
     parts = csgraph.connected_components(matrix, connection="strong")[1]
     radius = float(matrix.diagonal().max())

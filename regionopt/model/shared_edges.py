@@ -33,7 +33,7 @@ class Segments(NamedTuple):
     end: Floats
 
 
-class _Contacts(NamedTuple):
+class _SharedStretches(NamedTuple):
     """A ``share`` of the length of a ``segment`` runs along the area ``other``."""
 
     segment: Ints
@@ -50,9 +50,9 @@ def shared_edges(boundaries: Boundaries) -> SharedEdges:
     """The lengths on the ellipsoid, whatever the projection. Areas that meet at a corner share no length."""
     shapes = np.array(boundaries.shapes, dtype=object)
     segments = _segments(shapes)
-    identical = _identical_contacts(segments)
+    identical = _identical_stretches(segments)
     unmatched = np.setdiff1d(np.arange(len(segments.area)), identical.segment)
-    alongside = _contacts_alongside(segments, unmatched, _max_gap(shapes))
+    alongside = _stretches_alongside(segments, unmatched, _max_gap(shapes))
     segment, other, share = (np.concatenate(parts) for parts in zip(identical, alongside, strict=True))
     lengths, notes = lengths_km(segments, boundaries)
     one_side = sparse.csr_array((share * lengths[segment], (segments.area[segment], other)), (len(shapes), len(shapes)))
@@ -107,7 +107,7 @@ def _segments(shapes: Any) -> Segments:
     return Segments(area[is_segment], points[:-1][is_segment], points[1:][is_segment])
 
 
-def _identical_contacts(segments: Segments) -> _Contacts:
+def _identical_stretches(segments: Segments) -> _SharedStretches:
     """Segments that two areas draw through the same two points, as all inland ones in a clean map."""
     start = _complex(segments.start)
     end = _complex(segments.end)
@@ -118,10 +118,10 @@ def _identical_contacts(segments: Segments) -> _Contacts:
     _, one, twin = np.intersect1d(forward, backward, return_indices=True)
     between_areas = segments.area[one] != segments.area[twin]
     one = one[between_areas]
-    return _Contacts(one, segments.area[twin[between_areas]], np.ones(len(one)))
+    return _SharedStretches(one, segments.area[twin[between_areas]], np.ones(len(one)))
 
 
-def _contacts_alongside(segments: Segments, chosen: Ints, gap: float) -> _Contacts:
+def _stretches_alongside(segments: Segments, chosen: Ints, gap: float) -> _SharedStretches:
     """Among the ``chosen`` segments, the stretches that run within ``gap`` of another area's."""
     import shapely
 
@@ -133,7 +133,7 @@ def _contacts_alongside(segments: Segments, chosen: Ints, gap: float) -> _Contac
     share = _covered_share(segments, one, other, gap)
     # On a jagged outline, several segments may cover one stretch.
     covered = np.bincount(one, share, len(segments.area))
-    return _Contacts(one, segments.area[other], share / np.maximum(covered[one], 1.0))
+    return _SharedStretches(one, segments.area[other], share / np.maximum(covered[one], 1.0))
 
 
 def _are_opposite(segments: Segments, one: Ints, other: Ints) -> Bools:

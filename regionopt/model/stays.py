@@ -5,7 +5,7 @@ from regionopt.model.country import Country
 from regionopt.model.frames import shares_by_stay
 from regionopt.support.notes import warning
 
-# The weighting fails once visitors can be infected and become infectious in one stay. docs/model.md has its error.
+# The weighting fails once visitors can be infected and become infectious in one stay.
 _MAX_SHARE_OF_PERIOD = 0.5
 # Long stays that carry less than this share of all visitors' days move the infections by a few percent at most.
 _MIN_SHARE_OF_VISITS = 0.05

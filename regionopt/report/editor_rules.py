@@ -9,7 +9,7 @@ from scipy import sparse
 
 from regionopt.constraints import Constraint, RowTable
 from regionopt.constraints.constraint_data import ConstraintData
-from regionopt.constraints.protocol import data_of, in_words
+from regionopt.constraints.protocol import as_clause, data_of
 from regionopt.model import Country, Problem
 from regionopt.support.arrays import Ints
 
@@ -21,8 +21,7 @@ def rule_data(constraint: Constraint, problem: Problem, *, closed_areas: bool) -
     checks = [*_membership_checks(data), *_limit_checks(data)]
     if len(data.rows):
         checks.append({"kind": "rows", "rows": rows_data(data.rows, country)})
-    text = in_words([constraint], country).removeprefix("As required, ").removesuffix(".")
-    return {"text": text, "checks": checks, "hasCode": bool(data.predicates)}
+    return {"text": as_clause(constraint, country), "checks": checks, "hasCode": bool(data.predicates)}
 
 
 def rows_data(table: RowTable, country: Country) -> list[dict[str, Any]]:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from regionopt.model import ROUNDING, Country, Division, DivisionLike, Evaluation, Problem, reproduction
+from regionopt.model import ROUNDING, Country, Division, DivisionLike, Evaluation, Problem
 from regionopt.model.borders import known_borders
+from regionopt.model.reproduction import open_reproduction_number
 from regionopt.results.benefit import Benefit
 from regionopt.results.setting import assumed_tested_fraction, share_with_internal_trips
 from regionopt.support.errors import InputError, counted, listing
@@ -228,15 +229,10 @@ def _less_travel_contact_in_words(evaluation: Evaluation, benefit: Benefit) -> l
 
 def _with_travel_share(problem: Problem, travel_share: float) -> Problem:
     """The problem with another share of contacts from travel. R is held, since it is better known than ε."""
-    if problem.parameters.transmission_probability is None:
-        reproduction_number = problem.parameters.reproduction_number
-    else:
-        unrestricted = reproduction.without_measures(problem.country)
-        reproduction_number = reproduction.reproduction_number(unrestricted, problem.parameters)
     parameters = replace(
         problem.parameters,
         local_fraction=1 - travel_share,
-        reproduction_number=reproduction_number,
+        reproduction_number=open_reproduction_number(problem.country, problem.parameters),
         transmission_probability=None,
     )
     return Problem(problem.country, problem.state, parameters, problem.horizon)

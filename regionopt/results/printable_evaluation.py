@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from regionopt.constraints.protocol import Constraint, in_words
-from regionopt.constraints.violations import Violation
+from regionopt.constraints.protocol import Constraint
+from regionopt.constraints.violations import Violation, met_in_words
 from regionopt.model import Change, Evaluation
 from regionopt.model.borders import known_borders
 from regionopt.results import decision, map_words, rival_words, setting
@@ -78,7 +78,8 @@ class PrintableEvaluation(Printable, Evaluation):
 
     def details(self) -> list[str]:
         """The regions and borders, the setting, other assumptions, the constraints met, and the cost."""
-        return [*self._description, *self._constraints_in_words(), *self._costs_in_words()]
+        constraints = met_in_words(self.constraints, self.broken, self.problem.country)
+        return [*self._description, *constraints, *self._costs_in_words()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Any difference from another division, the regions, the closed areas, the rivals and any capped groups."""
@@ -188,11 +189,6 @@ class PrintableEvaluation(Printable, Evaluation):
         if self.change is not None and not already_said:
             sentences.append(f"Against the division in force, {self.change.in_words()}.")
         return sentences
-
-    def _constraints_in_words(self) -> list[str]:
-        broken = {violation.rule for violation in self.broken}
-        met = [constraint for constraint in self.constraints if str(constraint) not in broken]
-        return [in_words(met, self.problem.country)] if met else []
 
     def _longer_horizon_in_words(self) -> str:
         if self.longer_horizon is None:

@@ -12,6 +12,7 @@ from regionopt.cases.reported import daily_states
 from regionopt.cases.series import CaseSeries
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country
+from regionopt.model.fingerprint import digest_bytes
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
 from regionopt.studies.formatting import evenly_spaced
 from regionopt.support.errors import InputError, counted
@@ -103,8 +104,7 @@ def concentration(
     infected = []
     state_notes: tuple[str, ...] = ()
     for day, state in daily_states(country, cases, parameters, repair):
-        # Single precision hides the last digits, in which machines may differ.
-        digest.update(state.counts.astype("<f4").tobytes())
+        digest.update(digest_bytes(state.counts))
         people = float(state.infected.sum())
         days.append(day)
         infected.append(people)

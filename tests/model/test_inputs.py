@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,6 +18,12 @@ def problem(**options):
     return ro.Problem(country(), ro.Outbreak("Uden"), **options)
 
 
+def one_entry(origin, destination, value):
+    matrix = np.zeros((3, 3))
+    matrix[origin, destination] = value
+    return matrix
+
+
 @pytest.mark.parametrize(
     ("attempt", "cause"),
     [
@@ -25,6 +33,13 @@ def problem(**options):
         (lambda: problem(parameters=ro.Parameters(reproduction_number=500)), "reproduction_number|R "),
         (lambda: problem(horizon=0), "horizon must be a whole number"),
         (lambda: country(trips=(100, -5)), "from Oss to Veghel is -5"),
+        (lambda: replace(country(), stay_days=one_entry(0, 1, np.nan)), "stay_days, the entry from Uden to Oss is nan"),
+        (lambda: replace(country(), trip_worth=one_entry(2, 0, 1)), "above 0 from Veghel to Uden, with no trips"),
+        (
+            lambda: replace(country(), adjacency=one_entry(0, 1, 1), border_lengths=one_entry(0, 1, -2)),
+            "border_lengths, the entry from Uden to Oss is -2",
+        ),
+        (lambda: replace(country(), adjacency=np.ones((2, 2))), r"3 areas but the adjacency has shape \(2, 2\)"),
         (lambda: country(destination=("1", "2")), "no flows between different areas"),
         (lambda: country(destination=("2", "Vegel")), "unknown area 'Vegel'; did you mean 'Veghel'"),
         (lambda: country(areas=AREAS.assign(population=[1, 0, 2])), "population of Oss must be above 0"),
@@ -56,6 +71,14 @@ def test_a_division_is_the_same_however_it_is_given():
     by_name = dict(zip(land.names, groups, strict=True))
     forms = [groups, groups[::-1], by_name, groups.to_numpy(), ro.Division.of(land, "province").to_series()]
     assert {ro.Division.of(land, form) for form in forms} == {ro.Division.of(land, "province")}
+
+
+@pytest.mark.parametrize("column", ["open", "closed"])
+def test_a_column_called_open_or_closed_changes_neither_the_calibration_nor_those_divisions(column):
+    with_column = ro.Problem(country(areas=AREAS.assign(**{column: ["yes", "no", "no"]})), ro.Outbreak("Uden"))
+    assert with_column.transmission_probability == problem().transmission_probability
+    assert with_column.evaluate(column).infections == problem().evaluate(column).infections
+    assert with_column.evaluate(with_column.country.grouping(column)).division.region_count == 2
 
 
 def test_regions_are_numbered_by_population_and_cannot_be_changed():

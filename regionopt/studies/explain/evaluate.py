@@ -1,14 +1,8 @@
 """A division of the user's own, scored and checked as ``solve`` scores and checks its answer."""
 
 from collections.abc import Iterable
-from functools import reduce
-from operator import and_
 
 from regionopt.constraints import ConstraintLike, Rules
-from regionopt.constraints.closed_areas import has_closed_areas
-from regionopt.constraints.constraint_data import ConstraintData
-from regionopt.constraints.protocol import data_of
-from regionopt.constraints.rules import as_constraints
 from regionopt.constraints.violations import Violation, violations
 from regionopt.model import DivisionLike, Objective, Problem, Term
 from regionopt.model.objective import as_terms
@@ -51,7 +45,7 @@ def evaluate(
     if not isinstance(problem, Problem):
         raise InputError(f"evaluate takes a Problem, as in Problem(country, start); got {type(problem).__name__}")
     clock = Clock()
-    rules = rules_to_check(problem, constraints)
+    rules = Rules.merged(problem, constraints)
     objective = rules.objective(problem, gamma).plus(*as_terms(terms))
     evaluation = problem.evaluate(
         division, objective, leakage=leakage, substitution=substitution, closed_factor=closed_factor
@@ -73,14 +67,6 @@ def evaluate(
         change=change,
         against=difference,
     )
-
-
-def rules_to_check(problem: Problem, constraints: Iterable[ConstraintLike]) -> Rules:
-    """Like ``Rules.of``, but constraints may collide: a division then simply breaks some of them."""
-    checked = as_constraints(constraints)
-    closed_areas = has_closed_areas(checked)
-    free = Rules(**vars(ConstraintData.none(problem.country)), constraints=checked)
-    return reduce(and_, (data_of(constraint, problem, closed_areas=closed_areas) for constraint in checked), free)
 
 
 def broken_warnings(broken: Iterable[Violation]) -> list[str]:

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable
 from operator import attrgetter
 from typing import Any, overload
 
+from regionopt.constraints import Rules
 from regionopt.model import Evaluation
 from regionopt.results.setting import few_infected_warnings
 from regionopt.studies.explain.area_explanation import AreaExplanation
 from regionopt.studies.explain.estimate import estimated_infection_changes
-from regionopt.studies.explain.evaluate import broken_warnings, rules_to_check
+from regionopt.studies.explain.evaluate import broken_warnings
 from regionopt.studies.explain.firmness import AREAS_SHOWN, Firmness
 from regionopt.studies.explain.moves import Candidate, Move, Neighbourhood
 from regionopt.support.clock import Clock
@@ -49,7 +50,7 @@ def explain(
     if not isinstance(answer, Evaluation):
         raise InputError(f"explain takes a result, or evaluate(problem, division); got {type(answer).__name__}")
     clock = Clock()
-    rules = rules_to_check(answer.problem, getattr(answer, "constraints", ()))
+    rules = Rules.merged(answer.problem, getattr(answer, "constraints", ()))
     neighbourhood = Neighbourhood(answer, rules)
     shared: dict[str, Any] = {
         "base": answer,

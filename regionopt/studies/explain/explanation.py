@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from regionopt.constraints.protocol import Constraint, in_words
-from regionopt.constraints.violations import Violation
+from regionopt.constraints.protocol import Constraint
+from regionopt.constraints.violations import Violation, met_in_words
 from regionopt.model import Evaluation, Problem
 from regionopt.results.difference import signed
 from regionopt.results.printable import Printable, gamma_text
@@ -50,10 +50,7 @@ class Explanation(Printable):
         sentences = [opening_sentence(self.problem), self._cost_in_words()]
         if response := response_in_words(self.base):
             sentences.append(f"All figures assume that {response}.")
-        broken = {violation.rule for violation in self.broken}
-        if met := [constraint for constraint in self.constraints if str(constraint) not in broken]:
-            sentences.append(in_words(met, self.problem.country))
-        return sentences
+        return sentences + met_in_words(self.constraints, self.broken, self.problem.country)
 
     def _notes_from_checks(self) -> tuple[str, ...]:
         return border_notes(self.problem.country)

@@ -32,7 +32,7 @@ class SizeChange(NamedTuple):
     after: Floats
 
 
-class _Ties(NamedTuple):
+class _RegionLinks(NamedTuple):
     """For each block and region with links between them: the mobility and marginal infections of those links."""
 
     block: Ints
@@ -41,7 +41,7 @@ class _Ties(NamedTuple):
     infections: Floats
 
 
-class _Areas(NamedTuple):
+class _AreaLabels(NamedTuple):
     """The areas in ``order`` of their blocks, and each area's block, zone and region."""
 
     order: Ints
@@ -55,18 +55,18 @@ def block_moves(current: Evaluation, rules: Rules) -> BlockMoves:
 
     The new region of block b has the number ``rules.block_count`` + b.
     """
-    ties = _ties(current, rules)
-    # A block's tie to its own region stands for the move to a new region, which gains no links.
-    is_own_region = ties.region == block_regions(current.division, rules)[ties.block]
-    target = np.where(is_own_region, rules.block_count + ties.block, ties.region)
+    links = _region_links(current, rules)
+    # A block's entry for its own region stands for the move to a new region, which gains no links.
+    is_own_region = links.region == block_regions(current.division, rules)[links.block]
+    target = np.where(is_own_region, rules.block_count + links.block, links.region)
 
-    def change(by_tie: Floats) -> Floats:
+    def change(by_link: Floats) -> Floats:
         lost = np.zeros(rules.block_count)
-        lost[ties.block[is_own_region]] = by_tie[is_own_region]
-        gained = np.where(is_own_region, 0.0, by_tie)
-        return gained - lost[ties.block]
+        lost[links.block[is_own_region]] = by_link[is_own_region]
+        gained = np.where(is_own_region, 0.0, by_link)
+        return gained - lost[links.block]
 
-    return BlockMoves(ties.block, target, change(ties.mobility), change(ties.infections))
+    return BlockMoves(links.block, target, change(links.mobility), change(links.infections))
 
 
 def block_regions(division: Division, rules: Rules) -> Ints:
@@ -134,30 +134,37 @@ def _closure_gains(
     return gains
 
 
-def _ties(current: Evaluation, rules: Rules) -> _Ties:
+def _region_links(current: Evaluation, rules: Rules) -> _RegionLinks:
     problem = current.problem
     contagion = problem.dynamics.graph
     link_mobility = np.asarray(problem.link_mobility.data, dtype=np.float64)
     gradient = sensitivities(problem.dynamics_under(current.division))
     # Writable copies of one dtype, so that the kernel is compiled once.
-    areas = _Areas(
+    areas = _AreaLabels(
         order=np.argsort(rules.block).astype(np.int64),
         block=rules.block.astype(np.int64),
         zone=rules.zone.astype(np.int64),
         region=current.division.labels.astype(np.int64),
     )
     capacity = min(len(link_mobility), rules.block_count * current.division.region_count)
-    ties = _Ties(np.empty(capacity, np.int64), np.empty(capacity, np.int64), np.zeros(capacity), np.zeros(capacity))
+    links = _RegionLinks(
+        np.empty(capacity, np.int64), np.empty(capacity, np.int64), np.zeros(capacity), np.zeros(capacity)
+    )
     latest_entry = np.full(rules.block_count, _NO_ENTRY, np.int64)
-    count = _sum_ties(contagion, link_mobility, gradient, areas, latest_entry, ties)
-    return _Ties(ties.block[:count], ties.region[:count], ties.mobility[:count], ties.infections[:count])
+    count = _sum_region_links(contagion, link_mobility, gradient, areas, latest_entry, links)
+    return _RegionLinks(links.block[:count], links.region[:count], links.mobility[:count], links.infections[:count])
 
 
 @vector_kernel
-def _sum_ties(
-    contagion: Graph, link_mobility: Floats, gradient: Sensitivities, areas: _Areas, latest_entry: Ints, ties: _Ties
+def _sum_region_links(
+    contagion: Graph,
+    link_mobility: Floats,
+    gradient: Sensitivities,
+    areas: _AreaLabels,
+    latest_entry: Ints,
+    links: _RegionLinks,
 ) -> int:
-    """Fill ``ties`` and return their number. ``latest_entry`` is scratch space: each region's last entry in them."""
+    """Fill ``links`` and return their number. ``latest_entry`` is scratch space: each region's last entry in them."""
     count = 0
     for area in areas.order:
         block = areas.block[area]
@@ -167,17 +174,17 @@ def _sum_ties(
                 continue
             region = areas.region[other]
             entry = latest_entry[region]
-            if entry == _NO_ENTRY or ties.block[entry] != block:
+            if entry == _NO_ENTRY or links.block[entry] != block:
                 entry = count
                 count += 1
                 latest_entry[region] = entry
-                ties.block[entry] = block
-                ties.region[entry] = region
+                links.block[entry] = block
+                links.region[entry] = region
 
             infections_per_contagion = 0.0
             for step in range(gradient.price.shape[1]):
                 infections_per_contagion += gradient.price[area, step] * gradient.prevalence[other, step]
                 infections_per_contagion += gradient.price[other, step] * gradient.prevalence[area, step]
-            ties.mobility[entry] += link_mobility[link]
-            ties.infections[entry] += contagion.weights[link] * infections_per_contagion
+            links.mobility[entry] += link_mobility[link]
+            links.infections[entry] += contagion.weights[link] * infections_per_contagion
     return count

@@ -9,14 +9,13 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from regionopt.model import ROUNDING, Evaluation
+from regionopt.model.problem import pareto_dominates
 from regionopt.results.terms import net_mobility
 
 
 def dominates(evaluation: Evaluation, other: Evaluation) -> bool:
     """Whether ``evaluation`` is better on one criterion and worse on neither, beyond rounding."""
-    mobility_gain = (net_mobility(evaluation) - net_mobility(other)) / evaluation.problem.open_mobility
-    infections_gain = (other.infections - evaluation.infections) / (other.infections or 1.0)
-    return min(mobility_gain, infections_gain) >= -ROUNDING and max(mobility_gain, infections_gain) > ROUNDING
+    return pareto_dominates(evaluation, other, net_mobility(evaluation) - net_mobility(other))
 
 
 def reaches(mobility: float, floor: float) -> bool:

@@ -38,7 +38,7 @@ class SharedData:
         return default_objective(self.problem, self.terms, closed_areas=has_closed_areas(self.constraints))
 
 
-class Candidate(NamedTuple):
+class DetachedEvaluation(NamedTuple):
     """An evaluation without its problem, which is too large to send back from a worker."""
 
     labels: Ints
@@ -46,7 +46,7 @@ class Candidate(NamedTuple):
     infections: float
 
     @classmethod
-    def of(cls, evaluation: Evaluation) -> "Candidate":
+    def of(cls, evaluation: Evaluation) -> "DetachedEvaluation":
         """Drop an evaluation's problem and objective."""
         return cls(evaluation.division.labels, evaluation.mobility, evaluation.infections)
 
@@ -114,11 +114,11 @@ class Walk:
 
 def solve_subproblem(
     shared: SharedData, clock: Clock, subproblem: Scalarisation | Walk
-) -> list[Candidate] | InfeasibleError:
+) -> list[DetachedEvaluation] | InfeasibleError:
     """What a subproblem finds, or why it finds nothing."""
     if clock.expired:
         return []
     try:
-        return [Candidate.of(found) for found in subproblem.run(shared, clock)]
+        return [DetachedEvaluation.of(found) for found in subproblem.run(shared, clock)]
     except InfeasibleError as error:
         return error

@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from regionopt.model import Problem
-from regionopt.model.reproduction import reproduction_number, without_measures
+from regionopt.model.reproduction import open_reproduction_number
 from regionopt.model.response import Response
 from regionopt.support.errors import InputError, require_choice, require_number, require_whole
 
@@ -88,10 +88,7 @@ def _changed_problem(problem: Problem, parameter: str, value: float) -> Problem:
 
 
 def _base_reproduction_number(problem: Problem) -> float:
-    """R as ``Parameters`` defines it: that of the open country, with every contact factor at 1."""
-    if problem.parameters.transmission_probability is None:
-        return problem.parameters.reproduction_number
-    implied = reproduction_number(without_measures(problem.country), problem.parameters)
-    if implied == 0:
+    number = open_reproduction_number(problem.country, problem.parameters)
+    if number == 0:
         raise InputError("nobody infects anybody under these parameters, whatever the transmission probability")
-    return implied
+    return number
