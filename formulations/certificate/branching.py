@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
+from regionopt.formulations.certificate.leaves import Decisions, Leaf, Leaves
 from regionopt.formulations.certificate.multiplier_search import MultiplierSearch
+from regionopt.formulations.certificate.network import Box
 from regionopt.formulations.certificate.params import BoundParams
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.certificate.workers import Workers
@@ -18,7 +20,18 @@ _CHILD_EFFORT = 0.3
 # A split that closes less than this share of the gap is the last.
 _MIN_SPLIT_PROGRESS = 0.05
 # Effort beyond this goes to splits alone.
-_MAX_ROOT_EFFORT = 4.0
+_MAX_FIRST_ROOT_EFFORT = 4.0
+
+# Each further round on the root has this many times the effort of the last, up to the maximum.
+_ROOT_EFFORT_GROWTH = 2.0
+_MAX_ROOT_EFFORT = 16.0
+# A round that closes no more than this share of the gap is the last: where branching can follow, and where it cannot.
+_MIN_ROOT_PROGRESS = 0.03
+_MIN_LAST_ROOT_PROGRESS = 0.002
+# Among more pairs of areas than this, one pair carries too little of the cost for a split to pay.
+_MAX_PAIRS_TO_BRANCH = 500_000
+# The memory for the leaves' points and multipliers.
+_WARM_START_BYTES = 400_000_000
 
 
 class KnownDivision(NamedTuple):
@@ -41,7 +54,7 @@ class KnownDivision(NamedTuple):
 
 
 class BranchAndBound:
-    """The leaves of the search tree: boxes that together hold every feasible division, the lowest bound first."""
+    """The search tree. Work that a clock interrupts leaves it valid, and a later call goes on from there."""
 
     def __init__(
         self, variables: PairVariables, objective: Objective, effort: float, params: BoundParams, workers: Workers
@@ -49,46 +62,91 @@ class BranchAndBound:
         self._variables = variables
         self._effort = effort
         self._target_gap = params.target_gap / effort
-        root = MultiplierSearch(variables, objective, params, workers)
-        self._leaves = [root]
+        self.root = MultiplierSearch(variables, objective, params, workers)
         self._root_solved = False
-        splits_per_effort = min(params.max_splits, _SPLIT_WORK / len(variables.problem.pair_mobility))
+        self._root_effort = min(effort, _MAX_FIRST_ROOT_EFFORT)
+        self._root_stalled = False
+        max_warm_starts = _WARM_START_BYTES // self.root.max_bytes
+        self._leaves = Leaves(Leaf(self.root.cost, (), self.root), max_warm_starts)
+        pair_count = len(variables.problem.pair_mobility)
+        self._can_branch = params.max_splits > 0 and pair_count <= _MAX_PAIRS_TO_BRANCH
+        splits_per_effort = min(params.max_splits, _SPLIT_WORK / max(pair_count, 1))
         # Rows on trees make a box expensive, so then only extra effort buys splits.
-        effort_for_splits = effort - 1 if root.separator.has_trees else effort
+        effort_for_splits = effort - 1 if self.root.separator.has_trees else effort
         self._splits_left = int(splits_per_effort * effort_for_splits)
 
     @property
     def cost(self) -> float:
         """A lower bound on the total cost of every feasible division."""
-        return self._leaves[0].cost
+        return max(self.root.cost, self._leaves.cost)
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether ``advance`` has nothing left to try."""
+        return self._root_stalled and (not self._can_branch or self._leaves.exhausted)
 
     def solve_root(self, workers: Workers) -> None:
         """Bound the box of all divisions, unless that is done."""
         if not self._root_solved:
-            self._leaves[0].tighten(min(self._effort, _MAX_ROOT_EFFORT), workers)
+            self.root.tighten(self._root_effort, workers)
             self._root_solved = True
 
     def branch(self, known: KnownDivision, workers: Workers) -> None:
-        """Split while the gap is above the target, and splits narrow it."""
-        while self._splits_left and known.gap(self.cost) > self._target_gap:
-            parent, *others = self._leaves
-            scores = self._variables.mobility * parent.point * (1 - parent.point)
-            if not scores.any():
-                return
-            children = self._split(parent, int(scores.argmax()), workers)
-            self._leaves = sorted(others + children, key=lambda leaf: leaf.cost)
+        """Make the few splits that the effort buys, while the gap is above the target and they narrow it."""
+        while self._splits_left and not self._leaves.exhausted and known.gap(self.cost) > self._target_gap:
+            before = self.cost
+            progress = self._split_lowest(workers) - before
             self._splits_left -= 1
-            progress = min(child.cost for child in children) - parent.cost
-            if progress * self._effort < _MIN_SPLIT_PROGRESS * (known.cost - parent.cost):
+            if progress * self._effort < _MIN_SPLIT_PROGRESS * (known.cost - before):
                 self._splits_left = 0
 
-    def _split(self, parent: MultiplierSearch, variable: int, workers: Workers) -> list[MultiplierSearch]:
-        """The halves of ``parent`` that are not empty, each with its own bound."""
+    def advance(self, known: KnownDivision, workers: Workers) -> float:
+        """Work on the root while that pays, and else split a box. Returns the work done, in splits."""
+        if self._root_stalled:
+            self._split_lowest(workers)
+            return 1.0
+        before = self.root.cost
+        effort = min(self._root_effort * _ROOT_EFFORT_GROWTH, _MAX_ROOT_EFFORT)
+        self.root.tighten(effort, workers)
+        self._root_effort = effort
+        remaining = known.cost - before if known.feasible else abs(before)
+        min_progress = _MIN_ROOT_PROGRESS if self._can_branch else _MIN_LAST_ROOT_PROGRESS
+        self._root_stalled = self.root.cost - before <= min_progress * max(remaining, 0.0)
+        return effort / (2 * _CHILD_EFFORT)
 
-        def tightened(child: MultiplierSearch) -> MultiplierSearch:
+    def _split_lowest(self, workers: Workers) -> float:
+        """Split the lowest leaf, or close it if all its pairs are fixed. Returns the lowest bound of its parts."""
+        leaf = self._leaves.lowest
+        parent = leaf.warm_start or self._restored(leaf, workers)
+        variable = parent.branching_variable()
+        if variable is None:
+            leaf.cost = max(leaf.cost, parent.cost)
+            self._leaves.close_lowest()
+            return leaf.cost
+
+        def bounded(value: bool) -> Leaf[MultiplierSearch] | None:
+            decisions = (*leaf.decisions, (variable, value))
+            box = self._box_of(decisions)
+            if box.empty:
+                return None
+            child = parent.within(box)
             child.tighten(_CHILD_EFFORT, workers.serial())
-            return child
+            return Leaf(child.cost, decisions, child)
 
-        boxes = [self._variables.implied(half) for half in parent.box.split(variable)]
-        children = [parent.within(box) for box in boxes if not box.empty]
-        return workers.each(tightened, children)
+        children = [child for child in workers.each(bounded, [False, True]) if child is not None]
+        self._leaves.replace_lowest(children)
+        return min((child.cost for child in children), default=math.inf)
+
+    def _restored(self, leaf: Leaf[MultiplierSearch], workers: Workers) -> MultiplierSearch:
+        """Multipliers for a leaf that has lost its own, starting from the root's."""
+        search = self.root.within(self._box_of(leaf.decisions))
+        search.cost = max(search.cost, leaf.cost)
+        search.tighten(_CHILD_EFFORT, workers)
+        return search
+
+    def _box_of(self, decisions: Decisions) -> Box:
+        """A box that holds every feasible division that agrees with the ``decisions``."""
+        box = self._variables.box
+        for position, value in decisions:
+            box = box.fixed(position, value)
+        return self._variables.implied(box)

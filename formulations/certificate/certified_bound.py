@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from regionopt.constraints.row_ranges import range_without_pairs
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.certificate.branching import BranchAndBound, KnownDivision
+from regionopt.formulations.certificate.lagrangian import LimitMultipliers
 from regionopt.formulations.certificate.params import BoundParams
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.certificate.workers import OutOfTimeError, Workers
@@ -38,17 +39,22 @@ _RELAXED = (
 
 @dataclass(frozen=True)
 class Bound:
-    """No division that the rules allow has a total objective above ``value``. ``notes`` explain a gap."""
+    """No division that the rules allow has a total objective above ``value``. ``notes`` explain a gap.
+
+    ``multipliers`` are those of the root. They are ``None`` until a cut has raised its bound.
+    """
 
     value: float
     notes: tuple[str, ...] = ()
+    multipliers: LimitMultipliers | None = None
 
 
 class Certificate:
-    """Bounds the simulator's total objective over all divisions of single areas that meet the rules, in two stages.
+    """Bounds the simulator's total objective over all divisions of single areas that meet the rules, in stages.
 
-    ``root`` does most of the work and needs no division, so it can run in a thread beside a search. ``refine`` follows.
-    An ``effort`` above 1 buys a tighter bound. Unless a clock runs out, no value depends on ``threads`` or on timing.
+    ``root`` does most of the work and needs no division, so it can run in a thread beside a search. ``refine`` follows,
+    and then any number of calls of ``tighten``. An ``effort`` above 1 buys a tighter bound in the first two stages.
+    Unless a clock runs out, no value depends on ``threads`` or on timing.
     """
 
     def __init__(
@@ -74,12 +80,19 @@ class Certificate:
     def bound(self) -> Bound:
         """What has been proved so far. Any thread may ask at any time."""
         cost = self._min_term_cost()
+        multipliers = None
         if self._tree is not None:
             cost = max(cost, self._tree.cost)
+            multipliers = self._tree.root.multipliers
         ideal = self._objective.value(self._problem.open_mobility, 0.0)
         rounding = ROUNDING * (ideal + abs(cost))
         notes = (_STOPPED,) if self._stopped else ()
-        return Bound(ideal - cost + rounding, notes)
+        return Bound(ideal - cost + rounding, notes, multipliers)
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether no further call of ``tighten`` can lower the bound."""
+        return self._tree is not None and self._tree.exhausted
 
     def root(self, clock: Clock) -> Bound:
         """Bound all divisions at once. If ``clock`` runs out, a later call goes on from there."""
@@ -89,14 +102,33 @@ class Certificate:
 
     def refine(self, incumbent: Evaluation, clock: Clock) -> Bound:
         """Finish the root, and branch while that pays. ``incumbent`` only tells when the gap is small enough."""
-        scored = Evaluation.of(incumbent, given_weights=self._objective)
-        known = KnownDivision(scored, feasible=not self._rules.broken(incumbent))
+        known = self._known(incumbent)
+        with self._working(clock) as workers:
+            self._solve_root(workers).branch(known, workers)
+        return self._explained_bound(known)
+
+    def tighten(self, incumbent: Evaluation, target_gap: float, splits: int, clock: Clock) -> Bound:
+        """Go on from the last call for about ``splits`` splits' worth of work, or until the gap is ``target_gap``.
+
+        A split costs about half as much as the root at an effort of 1. The bound never gets weaker.
+        """
+        known = self._known(incumbent)
         with self._working(clock) as workers:
             tree = self._solve_root(workers)
-            tree.branch(known, workers)
-            if known.gap(tree.cost) > _WIDE_GAP:
-                return Bound(self.bound.value, tuple(self._reasons()))
-        return self.bound
+            work = 0.0
+            while work < splits and not self.exhausted and known.gap(tree.cost) > target_gap:
+                work += tree.advance(known, workers)
+        return self._explained_bound(known)
+
+    def _known(self, incumbent: Evaluation) -> KnownDivision:
+        scored = Evaluation.of(incumbent, given_weights=self._objective)
+        return KnownDivision(scored, feasible=not self._rules.broken(incumbent))
+
+    def _explained_bound(self, known: KnownDivision) -> Bound:
+        """The bound, with the reasons for a wide gap unless it was stopped."""
+        if self._tree is None or self._stopped or known.gap(self._tree.cost) <= _WIDE_GAP:
+            return self.bound
+        return replace(self.bound, notes=tuple(self._reasons()))
 
     def _solve_root(self, workers: Workers) -> BranchAndBound:
         if self._tree is None:
@@ -151,6 +183,6 @@ def certified_bound(
     effort: float = 1.0,
     params: BoundParams | None = None,
 ) -> Bound:
-    """Both stages of a ``Certificate``, one after the other."""
+    """The first two stages of a ``Certificate``, one after the other."""
     certificate = Certificate(problem, objective, rules, threads=threads, effort=effort, params=params)
     return certificate.refine(incumbent, clock)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.formulations.certificate.inequalities.stated import StatedRows
+from regionopt.formulations.certificate.inequalities.stated import NO_CONSTRAINT, StatedRows
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.milp.linear import Affine
 from regionopt.model import ROUNDING
@@ -31,6 +31,24 @@ class Lagrangian(NamedTuple):
     linear: Affine
     gamma: float
     importance: Floats
+
+
+class LimitMultipliers(NamedTuple):
+    """Multipliers of the limits on infections and mobility: estimates of their shadow prices, in the objective's units.
+
+    They belong to the relaxation, in which pairs may be partly open. So they estimate the slope of the best objective's
+    concave envelope, which is near the truth only where the gap is small.
+
+    Attributes:
+        max_infections: the gain for each further infection that the cap allows; ``None`` with no cap.
+        min_mobility: the gain for each trip by which the floor is lowered; ``None`` with no floor.
+        rows: by position in ``Rules.rows``, for those with a term in infections or mobility, such as the caps on
+            groups: the gain for each unit by which the row's limits rise. It is negative if the lower one binds.
+    """
+
+    max_infections: float | None
+    min_mobility: float | None
+    rows: dict[int, float]
 
 
 class OutcomeMultipliers:
@@ -77,13 +95,33 @@ class OutcomeMultipliers:
         return float(np.abs(ratios - 1).max())
 
     def lagrangian(self) -> Lagrangian:
-        """The Lagrangian at the present multipliers. Those that have fallen as far as they can are dropped."""
-        inactive = (self._multipliers <= self._typical / _MULTIPLIER_RANGE) & (self._directions < 0)
-        return self._lagrangian_at(np.where(inactive, self._rows.min_multipliers, self._multipliers))
+        """The Lagrangian at the present multipliers."""
+        return self._lagrangian_at(self._active_multipliers())
+
+    def by_limit(self) -> LimitMultipliers:
+        """The present multipliers, under the limits that they price."""
+        rules = self._variables.rules
+        gains: dict[int, float] = {}
+        for source, gain in zip(self._rows.sources, self._rows.signs * self._active_multipliers(), strict=True):
+            if source != NO_CONSTRAINT:
+                gains[int(source)] = gains.get(int(source), 0.0) + float(gain)
+        max_infections = None
+        min_mobility = None
+        for position, row in enumerate(rules.outcome_rows(), start=len(rules.rows)):
+            if row.infections:
+                max_infections = gains.pop(position)
+            else:
+                min_mobility = abs(gains.pop(position))
+        return LimitMultipliers(max_infections, min_mobility, gains)
 
     def unpriced(self) -> Lagrangian:
         """The Lagrangian with every multiplier at its minimum."""
         return self._lagrangian_at(self._rows.min_multipliers)
+
+    def _active_multipliers(self) -> Floats:
+        """The multipliers, without those that have fallen as far as they can."""
+        inactive = (self._multipliers <= self._typical / _MULTIPLIER_RANGE) & (self._directions < 0)
+        return np.where(inactive, self._rows.min_multipliers, self._multipliers)
 
     def _lagrangian_at(self, multipliers: Floats) -> Lagrangian:
         rows = self._rows

@@ -17,7 +17,7 @@ from regionopt.formulations.certificate.hops import TINY
 from regionopt.formulations.certificate.inequalities.pool import RowPool, Rows
 from regionopt.formulations.certificate.inequalities.separation import Separator
 from regionopt.formulations.certificate.inequalities.stated import stated_rows
-from regionopt.formulations.certificate.lagrangian import Lagrangian, OutcomeMultipliers
+from regionopt.formulations.certificate.lagrangian import Lagrangian, LimitMultipliers, OutcomeMultipliers
 from regionopt.formulations.certificate.lifting import LiftedRelaxation
 from regionopt.formulations.certificate.network import Box, Network
 from regionopt.formulations.certificate.params import BoundParams
@@ -68,6 +68,12 @@ _CUT_STEP_SIZE = 2.0
 # The share of the pool's multipliers that variable fixing uses. In full they leave ties.
 _FIXING_DAMPING = 0.85
 
+# Added to x (1 − x) in the choice of a pair to branch on. Fixing a whole pair still brings the corners closer.
+_MIN_FRACTIONALITY = 0.01
+# Estimates of a search's memory: its vectors and triangles by variable, and its rows on trees by block.
+_BYTES_PER_VARIABLE = 100
+_BYTES_PER_BLOCK = 5_000
+
 
 class _Simulation(NamedTuple):
     """At one point: the Lagrangian's ``value``, the ``gradient`` of its infections' cost, and infections by area."""
@@ -83,6 +89,7 @@ class MultiplierSearch:
     Attributes:
         cost: a lower bound on the total cost of every feasible division in ``box``.
         point: the present estimate of the relaxation's minimiser.
+        multipliers: those of the limits on infections and mobility with which a cut last raised ``cost``.
     """
 
     def __init__(self, variables: PairVariables, objective: Objective, params: BoundParams, workers: Workers) -> None:
@@ -100,6 +107,7 @@ class MultiplierSearch:
         self._outcomes = OutcomeMultipliers(variables, objective, stated, infection_range)
         linear, gamma, importance = self._outcomes.unpriced()
         self.cost = linear.constant + self.box.minimum(linear.slopes) + gamma * float((importance * fewest).sum())
+        self.multipliers: LimitMultipliers | None = None
 
         rows = stated[stated.on_variables]
         self._pool = RowPool(Rows.of(rows.matrix, rows.limits), rows.max_multipliers)
@@ -119,6 +127,20 @@ class MultiplierSearch:
         part._pool = copy(self._pool)
         part._outcomes = copy(self._outcomes)
         return part
+
+    @property
+    def max_bytes(self) -> int:
+        """About the most memory that a copy comes to hold by itself."""
+        return _BYTES_PER_VARIABLE * len(self.variables) + _BYTES_PER_BLOCK * self.variables.blocks
+
+    def branching_variable(self) -> int | None:
+        """The free pair on which most of the cost depends, favouring half-open ones; ``None`` if all are fixed."""
+        pairs = slice(len(self.variables.first))
+        free = self.box.free[pairs]
+        if not free.any():
+            return None
+        fractionality = self.point[pairs] * (1 - self.point[pairs]) + _MIN_FRACTIONALITY
+        return int(np.where(free, self._scale[pairs] * fractionality, -1.0).argmax())
 
     def tighten(self, effort: float, workers: Workers) -> None:
         """Raise ``cost``, with ``effort`` times the usual work at most."""
@@ -187,6 +209,7 @@ class MultiplierSearch:
     def _follow_cuts(self, effort: float, workers: Workers) -> None:
         """Take steps on cuts, and raise ``cost`` to the minimum of their average."""
         linear, gamma, importance = self._outcomes.lagrangian()
+        multipliers = self._outcomes.by_limit()
         worth = -(linear.slopes + _FIXING_DAMPING * self._average_pool_terms.slopes) / (gamma or TINY)
         network = self._network.weighted(importance)
         relaxation = LiftedRelaxation(
@@ -207,8 +230,9 @@ class MultiplierSearch:
             minorant = Affine(constant + self._pool_terms.constant, slopes + self._pool_terms.slopes)
             average = _averaged(average, minorant, count)
             bound = average.constant + self.box.minimum(average.slopes)
-            if math.isfinite(bound):
-                self.cost = max(self.cost, bound)
+            if math.isfinite(bound) and bound > self.cost:
+                self.cost = bound
+                self.multipliers = multipliers
             bounds.append(bound)
             rise = max(bounds) - max(bounds[:-_CUT_WINDOW], default=-math.inf)
             if rise * effort <= _CUT_TOLERANCE * abs(self.cost):

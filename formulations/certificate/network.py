@@ -33,10 +33,16 @@ class Box(NamedTuple):
         """Whether some variable must be both open and shut."""
         return bool((self.sure & ~self.possible).any())
 
+    def fixed(self, position: int, value: bool) -> Box:
+        """The part in which the variable at ``position`` has this value."""
+        chosen = np.arange(len(self.sure)) == position
+        if value:
+            return Box(self.sure | chosen, self.possible)
+        return Box(self.sure, self.possible & ~chosen)
+
     def split(self, position: int) -> tuple[Box, Box]:
         """The halves in which a free ``position`` is shut and open."""
-        chosen = np.arange(len(self.sure)) == position
-        return Box(self.sure, self.possible & ~chosen), Box(self.sure | chosen, self.possible)
+        return self.fixed(position, False), self.fixed(position, True)
 
     def minimum(self, slopes: Floats) -> float:
         """The minimum of ``slopes`` @ x over the box."""

@@ -10,10 +10,12 @@ from scipy import sparse
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.model import ROUNDING
 from regionopt.model.rows import Row, RowTable
-from regionopt.support.arrays import Bools, Floats
+from regionopt.support.arrays import Bools, Floats, Ints
 
 # The constraints' own checks forgive rounding, so their rows are widened by this many times that tolerance.
 _TOLERANCE_FACTOR = 2
+# The source of a row of the objective's terms.
+NO_CONSTRAINT = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,9 @@ class StatedRows:
     A feasible division's total cost is at least its cost without the objective's terms, less the sum of ``rewards``,
     plus each row's excess times any multiplier in its range. For a constraint that range is 0 to ∞, and there is no
     reward. For a row of a term it is 0 to 1, or just 1 if the row has no upper limit.
+
+    ``sources`` gives each row's position among the rules' own rows, which their ``outcome_rows`` follow. ``signs`` is
+    1 for an upper limit, and −1 for a row whose signs were reversed.
     """
 
     matrix: sparse.csr_array
@@ -33,6 +38,8 @@ class StatedRows:
     min_multipliers: Floats
     max_multipliers: Floats
     rewards: Floats
+    sources: Ints
+    signs: Floats
 
     def __len__(self) -> int:
         return len(self.limits)
@@ -72,6 +79,8 @@ def stated_rows(variables: PairVariables) -> StatedRows:
         min_multipliers=np.append(np.zeros(limit_count), np.where(is_linear, 1.0, 0.0)),
         max_multipliers=np.append(np.full(limit_count, math.inf), np.ones(len(terms))),
         rewards=np.append(np.zeros(limit_count), pivots - terms.lower),
+        sources=np.append(np.tile(np.arange(len(constraints)), 2), np.full(len(terms), NO_CONSTRAINT)),
+        signs=signs,
     )
     return rows[np.isfinite(limits)]
 

@@ -1,0 +1,96 @@
+"""Branching that goes on from call to call, and the multipliers that the bound reports."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import regionopt as ro
+from regionopt.constraints import Rules
+from regionopt.formulations.certificate import BoundParams, Certificate, branching, leaves
+from regionopt.support.clock import Clock
+from tests.formulations.cases import feasible_cases
+from tests.formulations.certificate.test_bound import CountingClock, optimum
+from tests.oracle import random_problem
+
+
+def free_certificate(problem, **settings):
+    return Certificate(problem, ro.Objective(problem.gamma_star), Rules.of(problem), params=BoundParams(**settings))
+
+
+@pytest.mark.parametrize("cramped", [False, True])
+def test_every_call_holds_and_none_weakens_it(cramped, monkeypatch):
+    if cramped:
+        monkeypatch.setattr(branching, "_WARM_START_BYTES", 0)
+        monkeypatch.setattr(leaves, "_MAX_LEAVES", 3)
+    tightened = 0
+    for case in feasible_cases(range(12), general=cramped, bonuses=cramped):
+        certificate = Certificate(case.problem, case.objective, case.rules)
+        worst = min(case.feasible, key=case.merit)
+        values = [certificate.refine(worst, Clock()).value]
+        values += [certificate.tighten(worst, 0.0, 4, Clock()).value for _ in range(3)]
+        assert all(later <= earlier for earlier, later in pairwise(values))
+        assert values[-1] >= max(map(case.merit, case.feasible)), case.constraints
+        tightened += values[-1] < values[0]
+    assert tightened >= 5
+
+
+def test_it_ends_exhausted_next_to_the_optimum():
+    problem = random_problem(3, 4)
+    certificate = free_certificate(problem)
+    best = optimum(problem, ro.Objective(problem.gamma_star))
+    known = problem.evaluate("open")
+    assert not certificate.exhausted
+    bound = certificate.tighten(known, -1.0, 1000, Clock())
+    assert certificate.exhausted
+    assert 0 <= bound.value - best < 0.002 * (problem.open_mobility - best)
+    assert certificate.tighten(known, -1.0, 1000, CountingClock(0)) == bound
+
+
+def test_it_stops_at_the_target_and_goes_on_after_an_interruption():
+    problem = random_problem(3, 6)
+    certificate = free_certificate(problem)
+    known = problem.evaluate("closed")
+    first = certificate.refine(known, Clock())
+    assert certificate.tighten(known, 1.0, 100, Clock()) == first
+    values = [first.value]
+    for looks in (0, 5, 50, 200):
+        stopped = certificate.tighten(known, -1.0, 100, CountingClock(looks))
+        assert "stopped early" in stopped.notes[0]
+        values.append(stopped.value)
+    values.append(certificate.tighten(known, -1.0, 20, Clock()).value)
+    assert values == sorted(values, reverse=True)
+    assert optimum(problem, ro.Objective(problem.gamma_star)) <= values[-1] < first.value
+
+
+def test_without_branching_it_is_exhausted_once_the_root_stalls():
+    problem = random_problem(3, 6)
+    certificate = free_certificate(problem, max_splits=0)
+    known = problem.evaluate("closed")
+    root = certificate.refine(known, Clock())
+    assert certificate.tighten(known, 0.0, 1000, Clock()).value <= root.value
+    assert certificate.exhausted
+
+
+def test_the_multipliers_are_the_slopes_of_the_bound_in_its_limits():
+    problem = ro.Problem(ro.instances.demo(areas=60), ro.Spread())
+    provinces = np.array(problem.country.group_names("province"))
+    province = provinces[0]
+    by_area = (problem.evaluate("open").area_infections + problem.evaluate("closed").area_infections) / 2
+
+    def check(constraint_at, limit, multiplier_of):
+        def root(limit):
+            rules = Rules.of(problem, constraint_at(limit))
+            return Certificate(problem, rules.objective(problem, None), rules).root(Clock())
+
+        slope = abs(root(1.05 * limit).value - root(0.95 * limit).value) / (0.1 * limit)
+        assert multiplier_of(root(limit).multipliers) == pytest.approx(slope, rel=0.15)
+
+    check(ro.MaxInfections, by_area.sum(), lambda found: found.max_infections)
+    check(lambda trips: ro.MinMobility(trips=trips), 0.6 * problem.open_mobility, lambda found: found.min_mobility)
+    check(
+        lambda cap: ro.MaxGroupInfections("province", {province: cap}),
+        by_area[provinces == province].sum(),
+        lambda found: found.rows[0],
+    )
+    assert free_certificate(problem).root(Clock()).multipliers == (None, None, {})
