@@ -120,7 +120,7 @@ class BranchAndBound:
         parent = leaf.warm_start or self._restored(leaf, workers)
         variable = parent.branching_variable()
         if variable is None:
-            leaf.cost = max(leaf.cost, parent.cost)
+            leaf.cost = max(leaf.cost, parent.simulated_cost())
             self._leaves.close_lowest()
             return leaf.cost
 

@@ -149,6 +149,14 @@ class MultiplierSearch:
         if not finished:
             raise OutOfTimeError
 
+    def simulated_cost(self) -> float:
+        """A lower bound for a box that fixes every pair, and so the simulator's infections."""
+        linear, gamma, importance = self._outcomes.lagrangian()
+        infections = sensitivities(self._network.dynamics(self.variables.spread(self.box.sure))).infections
+        infection_cost = gamma * float((importance * infections).sum()) * (1 - ROUNDING)
+        constant = linear.constant + self._pool_terms.constant + infection_cost
+        return max(self.cost, constant + self.box.minimum(linear.slopes + self._pool_terms.slopes))
+
     def _follow_simulator(self, effort: float, clock: Clock) -> bool:
         """Take steps with pairs that may be partly open. Returns False if ``clock`` ended them."""
         affordable = max(_GRADIENT_WORK // len(self.variables.problem.pair_mobility), _MIN_GRADIENT_STEPS)

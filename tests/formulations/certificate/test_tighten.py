@@ -43,7 +43,7 @@ def test_it_ends_exhausted_next_to_the_optimum():
     assert not certificate.exhausted
     bound = certificate.tighten(known, -1.0, 1000, Clock())
     assert certificate.exhausted
-    assert 0 <= bound.value - best < 0.002 * (problem.open_mobility - best)
+    assert 0 <= bound.value - best < 1e-6 * (problem.open_mobility - best)
     assert certificate.tighten(known, -1.0, 1000, CountingClock(0)) == bound
 
 
