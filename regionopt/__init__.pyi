@@ -63,6 +63,7 @@ from .model.cordon import cordon as cordon
 from .plugin.block import DivisionBlock as DivisionBlock
 from .plugin.solver import RegionoptSolver as RegionoptSolver
 from .results.compaction import Compaction as Compaction
+from .results.convergence import Checkpoint as Checkpoint, Convergence as Convergence
 from .results.difference import Difference as Difference
 from .results.load_result import SavedResult as SavedResult, load_result as load_result
 from .results.losses import Losses as Losses

@@ -31,17 +31,23 @@ _CONDITIONS = {
     "infeasible": TerminationCondition.provenInfeasible,
     "unbounded": TerminationCondition.unbounded,
     "not found": TerminationCondition.locallyInfeasible,
+    "gap missed": TerminationCondition.iterationLimit,
     "error": TerminationCondition.error,
     "time limit": TerminationCondition.maxTimeLimit,
     "interrupted": TerminationCondition.interrupted,
 }
-_STATUSES = {"optimal": SolutionStatus.optimal, "feasible": SolutionStatus.feasible}
+_STATUSES = {
+    "optimal": SolutionStatus.optimal,
+    "feasible": SolutionStatus.feasible,
+    "gap missed": SolutionStatus.feasible,
+}
 _NO_SENSITIVITIES = "the solver 'regionopt' gives no duals or reduced costs; fix the integers, and solve the LP"
 # The options beyond those that Pyomo declares for every solver.
 _DESCRIPTIONS = {
     "seed": "Without a time limit, one seed gives one answer.",
     "effort": "Scales the work.",
     "bound": "Whether to prove how far from optimal the solution can be.",
+    "rel_gap": "Go on until the proved gap is at most this share, and stop as soon as it is.",
     "warmstart": "Whether to start from the variables' values.",
     "logfile": "A file to write the log to.",
     "report_timing": "Whether to print the time of each phase.",

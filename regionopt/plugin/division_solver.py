@@ -7,6 +7,7 @@ from regionopt.model import Division, Objective, Problem
 from regionopt.plugin.options import SolverOptions
 from regionopt.results.result import Result
 from regionopt.solver.solve import solve
+from regionopt.solver.state import GapTarget
 from regionopt.support.clock import Clock
 
 # Efforts in the plugin are shares of the one that the user asked for.
@@ -36,6 +37,7 @@ class DivisionSolver:
         clock: Clock,
         *,
         bound: bool = False,
+        gap: GapTarget | None = None,
         progress: Callable[[str], None] | None = None,
     ) -> Result:
         """Solve with further ``constraints``. Raises ``InfeasibleError`` if no division is found."""
@@ -49,6 +51,7 @@ class DivisionSolver:
             subregions=self._subregions if effort >= FULL_EFFORT else None,
             starts=starts,
             bound=bound,
+            gap=gap,
             threads=self._options.threads,
             progress=progress,
         )

@@ -4,69 +4,55 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import compress, count
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from regionopt.constraints import FixedRegion, MaxChange, Rules
 from regionopt.formulations.checked_bound import checked_bound
 from regionopt.formulations.milp.highs import Answer
 from regionopt.formulations.milp.linear import Affine
-from regionopt.model import Change, Division, Objective
+from regionopt.model import Change, Division, Evaluation, Objective
 from regionopt.plugin.decomposition.benders import Benders
 from regionopt.plugin.decomposition.incumbent import Incumbent
 from regionopt.plugin.decomposition.program import solve_milp, with_grace
 from regionopt.plugin.decomposition.recourse import Recourse
 from regionopt.plugin.division_solver import FULL_EFFORT, DivisionSolver
+from regionopt.plugin.gap import ModelGap
 from regionopt.plugin.log import Log
 from regionopt.plugin.options import SolverOptions
 from regionopt.plugin.scoring import Scorer
+from regionopt.plugin.structure import ModelStructure
 from regionopt.plugin.translation import translate_objective, translate_rows
 from regionopt.plugin.user_model import UserModel
 from regionopt.plugin.warm_start import starting_division, starting_values
+from regionopt.results.convergence import target_text
 from regionopt.results.result import Result
 from regionopt.solver.params import solves_exactly
 from regionopt.support.arrays import Bools, Floats
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, counted, listing
+from regionopt.support.notes import warning
 
 # The share of the time for the division, when integers that are not linked to it are still to be solved.
 _DIVISION_TIME_SHARE = 0.6
 _MAX_ROWS_NAMED = 8
+# Each round of closing the gap doubles the effort. Without a time limit there are at most so many.
+_MAX_ROUNDS = 4
+_MIN_ROUND_EFFORT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class ModelSolution:
-    """A ``result``, values for the ``own`` variables, and a ``bound`` that no solution's gain exceeds."""
+    """A ``result``, values for the ``own`` variables, and a ``bound`` that no solution's gain exceeds.
+
+    ``within_gap`` says whether a gap was asked for and proved.
+    """
 
     result: Result
     own: Floats
     bound: float
-
-
-class ModelStructure:
-    """Which own variables some chain of rows links to the block's quantities, and which rows they are in.
-
-    Attributes:
-        quantity_columns, linked_columns: the quantities; and those with the own variables that are linked to them.
-        linked_own: which of the own variables are linked.
-        linked_rows: the rows that have a linked column.
-        own_rows: the rows that have an own variable.
-    """
-
-    def __init__(self, matrix: sparse.csr_array, quantity_count: int) -> None:
-        row_count, column_count = matrix.shape
-        bipartite = sparse.block_array([[None, matrix], [matrix.T, None]])
-        _, components = connected_components(bipartite, directed=False)
-        row_components, column_components = np.split(components, [row_count])
-        linked_components = column_components[:quantity_count]
-        self.quantity_columns: Bools = np.arange(column_count) < quantity_count
-        self.linked_columns: Bools = np.isin(column_components, linked_components)
-        self.linked_own: Bools = self.linked_columns[quantity_count:]
-        self.linked_rows: Bools = np.isin(row_components, linked_components)
-        self.own_rows: Bools = np.diff(matrix[:, quantity_count:].indptr) > 0
+    within_gap: bool = False
 
 
 class Optimiser:
@@ -81,7 +67,7 @@ class Optimiser:
         self._rules = self._division_rules()
         self._recourse = self._linked_recourse()
         self._solver = DivisionSolver(self._problem, self._rules, user.block.given_subregions, options)
-        self._benders = Benders(Incumbent(self._recourse, self._log_gain), self._solver, options, log)
+        self._decomposition_cut_short = False
         division = starting_division(user.block.public, user.block.surrogate.division()) if options.warmstart else None
         self._starts = [] if division is None else [division]
         self._own_start = starting_values(user.own) if options.warmstart else None
@@ -89,24 +75,40 @@ class Optimiser:
     @property
     def cut_short(self) -> bool:
         """Whether some part ran out of its share of the time."""
-        return self._solver.cut_short or self._benders.cut_short
+        return self._solver.cut_short or self._decomposition_cut_short
 
     def run(self, clock: Clock) -> ModelSolution:
         """The best solution found. Raises ``InfeasibleError`` if there is none."""
         linked = self._structure.linked_own
-        has_unlinked_integers = self._user.program.integer[~self._structure.linked_columns].any()
-        division_clock = clock.portion(_DIVISION_TIME_SHARE if has_unlinked_integers else 1.0)
-        solution = self._decompose(division_clock) if linked.any() else self._solve_directly(division_clock)
+        if linked.all():
+            return self._solve_linked(self._model_gap(), clock)
+        has_integers = self._user.program.integer[~self._structure.linked_columns].any()
+        if self._options.gap is None:
+            solution = self._solve_linked(None, clock.portion(_DIVISION_TIME_SHARE if has_integers else 1.0))
+            answer = self._solve_unlinked(clock)
+        else:
+            # The gap is relative to the whole objective, so this part must be known first.
+            answer = self._solve_unlinked(clock.portion(1 - _DIVISION_TIME_SHARE))
+            solution = self._solve_linked(self._model_gap(answer), clock)
         own = np.zeros(len(linked))
         own[linked] = solution.own
-        bound = solution.bound
-        result = self._with_change(solution.result)
-        if not linked.all():
-            answer = self._solve_unlinked(clock)
-            own[~linked] = answer.point
-            bound += answer.bound
-            result = replace(result, notes=(*result.notes, self._note_on_unlinked(own)))
-        return ModelSolution(result, own, bound)
+        own[~linked] = answer.point
+        result = replace(solution.result, notes=(*solution.result.notes, self._note_on_unlinked(answer)))
+        return replace(solution, result=result, own=own, bound=solution.bound + answer.bound)
+
+    def _model_gap(self, unlinked: Answer | None = None) -> ModelGap | None:
+        if self._options.gap is None:
+            return None
+        if unlinked is None:
+            return ModelGap(self._options.gap)
+        gain = self._unlinked_gain(unlinked)
+        return ModelGap(self._options.gap, gain, unlinked.bound - gain)
+
+    def _solve_linked(self, gap: ModelGap | None, clock: Clock) -> ModelSolution:
+        """The division, and the own variables that are linked to it."""
+        has_linked = self._structure.linked_own.any()
+        solution = self._decompose(gap, clock) if has_linked else self._solve_directly(gap, clock)
+        return replace(solution, result=self._with_change(solution.result))
 
     def _division_rules(self) -> Rules:
         """The block's constraints, the rows that have no own variable, and the division itself if that is fixed."""
@@ -126,50 +128,96 @@ class Optimiser:
         gain = Affine(self._user.program.gain.constant, program.gain.slopes)
         return Recourse(self._user.table, replace(program, gain=gain))
 
-    def _solve_directly(self, clock: Clock) -> ModelSolution:
+    def _solve_directly(self, gap: ModelGap | None, clock: Clock) -> ModelSolution:
         """With no own variable linked to the division, the model is one call of ``solve``."""
         table = self._user.table
         direct = self._recourse.direct
         objective, scale = translate_objective(table, direct.slopes)
         certify = self._options.bound and scale > 0
+
+        def target(best: Evaluation) -> float:
+            assert gap is not None
+            return gap.share_of_cost(direct.at(table.values(best)), best, scale)
+
         result = self._solver.solve(
-            objective, [], self._starts, FULL_EFFORT, clock, bound=certify, progress=self._log.phase
+            objective,
+            [],
+            self._starts,
+            FULL_EFFORT,
+            clock,
+            bound=certify,
+            gap=target if gap is not None and certify else None,
+            progress=self._log.phase,
         )
         result = replace(result, notes=(*result.notes, *_notes_on_scale(scale)))
         gain = direct.at(table.values(result))
+        result, bound = self._direct_bound(result, gain, scale)
+        return ModelSolution(result, np.empty(0), bound, gap is not None and gap.holds(bound, gain, result, scale))
+
+    def _direct_bound(self, result: Result, gain: float, scale: float) -> tuple[Result, float]:
+        """The bound on the gain, rounded to a value that the objective can take, and the result with that bound."""
+        table = self._user.table
+        direct = self._recourse.direct
         if solves_exactly(self._rules) and result.stopped == "finished":
-            return ModelSolution(result, np.empty(0), gain)
+            return result, gain
         if result.upper_bound is None:
-            return ModelSolution(result, np.empty(0), table.maximum(direct))
+            return result, table.maximum(direct)
         certified = gain + scale * (result.upper_bound - result.total_objective)
         bound = table.tightened(certified, direct)
         if bound < certified:
             notes = list(result.notes)
             upper_bound = checked_bound(result.total_objective + (bound - gain) / scale, result, notes)
             result = replace(result, upper_bound=upper_bound, notes=tuple(notes))
-        return ModelSolution(result, np.empty(0), bound)
+        return result, bound
 
-    def _decompose(self, clock: Clock) -> ModelSolution:
-        own_start = self._start_for(self._structure.linked_own)
-        bound = self._benders.run(self._starts, own_start, clock, enumerable=solves_exactly(self._rules))
-        incumbent = self._benders.incumbent
+    def _decompose(self, gap: ModelGap | None, clock: Clock) -> ModelSolution:
+        incumbent = Incumbent(self._recourse, self._log_gain)
         scorer = Scorer(incumbent, self._rules)
+        bound = self._benders_rounds(incumbent, scorer, gap, clock)
         compared = scorer.benchmarks(clock)
         if incumbent.best is None:
             raise self._diagnosis(clock, proved=bound == -math.inf)
         best = scorer.scored(incumbent.best.evaluation, incumbent.best.own)
+        within_gap = gap is not None and gap.holds(bound, incumbent.gain, best, scorer.scale)
+        notes = [*self._rules.notes, *scorer.notes, *_notes_on_scale(scorer.scale)]
+        if gap is not None and not within_gap and bound > incumbent.to_beat:
+            notes.append(warning(f"The gap of {target_text(gap.share)} that was asked for was not reached."))
         result = Result.of(
             best,
             upper_bound=scorer.upper_bound(best, bound) if self._options.bound else None,
             compared=compared,
             constraints=self._rules.constraints,
             stages=(),
-            stopped=clock.stop_reason(self.cut_short),
+            stopped="finished" if within_gap else clock.stop_reason(self.cut_short),
             seed=self._options.seed,
             seconds=clock.elapsed,
-            notes=(*self._rules.notes, *scorer.notes, *_notes_on_scale(scorer.scale)),
+            notes=tuple(notes),
         )
-        return ModelSolution(result, incumbent.best.own, bound)
+        return ModelSolution(result, incumbent.best.own, bound, within_gap)
+
+    def _benders_rounds(self, incumbent: Incumbent, scorer: Scorer, gap: ModelGap | None, clock: Clock) -> float:
+        """One run of the decomposition, and further ones while a ``gap`` is open. Returns the lowest bound."""
+        starts = self._starts
+        own_start = self._start_for(self._structure.linked_own)
+        options = self._options
+        bound = math.inf
+        for round_number in count(1):
+            solver = DivisionSolver(self._problem, self._rules, self._user.block.given_subregions, options)
+            benders = Benders(incumbent, solver, options, self._log)
+            bound = min(bound, benders.run(starts, own_start, clock, enumerable=solves_exactly(self._rules)))
+            self._decomposition_cut_short |= benders.cut_short or solver.cut_short
+            best = incumbent.best
+            if gap is None or best is None or bound <= incumbent.to_beat:
+                break
+            value = self._user.objective_value
+            self._log.say(f"round {round_number}: objective {value(incumbent.gain):,.10g}, bound {value(bound):,.10g}")
+            is_last = clock.expired if clock.limited else round_number == _MAX_ROUNDS or clock.interrupted
+            if is_last or gap.holds(bound, incumbent.gain, scorer.scored(best.evaluation, best.own), scorer.scale):
+                break
+            starts = [best.evaluation.division]
+            own_start = best.own
+            options = replace(options, seed=options.seed + 1, effort=2 * max(options.effort, _MIN_ROUND_EFFORT))
+        return bound
 
     def _solve_unlinked(self, clock: Clock) -> Answer:
         """The MILP of the own variables that are not linked to the division. Raises if it finds no point."""
@@ -212,14 +260,15 @@ class Optimiser:
         change = Change.between(references[0], result.division, closed_areas=self._rules.closed_areas)
         return replace(result, change=change)
 
-    def _note_on_unlinked(self, own: Floats) -> str:
-        """What the own variables that no division affects add to the Pyomo objective."""
-        user = self._user
-        unlinked = ~self._structure.linked_own
-        gain = float(user.program.gain.slopes[len(user.table) :][unlinked] @ own[unlinked])
+    def _unlinked_gain(self, answer: Answer) -> float:
+        """What the own variables that no division affects add to the gain."""
+        slopes = self._user.program.gain.slopes[~self._structure.linked_columns]
+        return float(slopes @ answer.point)
+
+    def _note_on_unlinked(self, answer: Answer) -> str:
         return (
             "The costs leave out the Pyomo model's own variables that do not depend on the division, "
-            f"which add {user.objective_value(gain):,.10g} to its objective."
+            f"which add {self._user.objective_value(self._unlinked_gain(answer)):,.10g} to its objective."
         )
 
     def _log_gain(self, gain: float) -> None:

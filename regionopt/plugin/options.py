@@ -10,9 +10,18 @@ from typing import Any
 
 from pyomo.common.config import Bool
 
+from regionopt.solver.params import checked_gap
 from regionopt.support.errors import InputError, listing, require_number, require_whole, suggestion
 
-_ALIASES = {"timelimit": "time_limit", "warmstart_discrete_vars": "warmstart"}
+_ALIASES = {
+    "timelimit": "time_limit",
+    "warmstart_discrete_vars": "warmstart",
+    "mipgap": "gap",
+    "MIPGap": "gap",
+    "mip_gap": "gap",
+    "mip_rel_gap": "gap",
+    "rel_gap": "gap",
+}
 # Pyomo's usual keywords about files, duals and further solutions. This solver has none of those.
 _IGNORED = {
     "file_determinism",
@@ -39,6 +48,7 @@ class SolverOptions:
         effort: scales the searches and the node limits.
         threads: cores to use; by default all that the process may use.
         bound: whether to prove how far from optimal the solution can be.
+        gap: go on until the proved gap is at most this share, and stop as soon as it is.
         warmstart: whether to start from the variables' values.
         load_solutions: whether to give the variables their values.
         tee: whether to print the log, or a list of streams to write it to.
@@ -56,6 +66,7 @@ class SolverOptions:
     tee: Any = False
     logfile: str | os.PathLike[str] | None = None
     report_timing: bool = False
+    gap: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "seed", require_whole("seed", self.seed))
@@ -71,6 +82,7 @@ class SolverOptions:
             require_number("time_limit", self.time_limit)
         if self.threads is not None:
             object.__setattr__(self, "threads", require_whole("threads", self.threads, 1))
+        object.__setattr__(self, "gap", checked_gap(self.gap, bound=self.bound))
 
     @classmethod
     def of(cls, *layers: Mapping[str, Any]) -> SolverOptions:

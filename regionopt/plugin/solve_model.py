@@ -20,13 +20,14 @@ from regionopt.plugin.optimise import ModelSolution, Optimiser
 from regionopt.plugin.options import SolverOptions
 from regionopt.plugin.user_model import UserModel
 from regionopt.plugin.variables import Assignment
+from regionopt.results.convergence import target_text
 from regionopt.results.result import Result
 from regionopt.solver.params import solves_exactly
 from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock, StopReason
 from regionopt.support.errors import InfeasibleError, listing
 
-Verdict = Literal["optimal", "feasible", "infeasible", "unbounded", "not found", "error"]
+Verdict = Literal["optimal", "feasible", "gap missed", "infeasible", "unbounded", "not found", "error"]
 
 READING = "reading the model"
 PREPARING = "preparing the kernels"
@@ -147,7 +148,7 @@ def _solve(user: UserModel, options: SolverOptions, log: Log, clock: Clock) -> S
         return SolveRecord(user, "not found", str(error), clock.stop_reason(cut_short))
     if has_ray:
         return SolveRecord(user, "unbounded", "the model's own variables make the objective unbounded")
-    return _checked(user, solution, clock.stop_reason(optimiser.cut_short))
+    return _checked(user, solution, options.gap, clock.stop_reason(optimiser.cut_short))
 
 
 def _relaxation_is_unbounded(user: UserModel, clock: Clock) -> bool:
@@ -161,7 +162,7 @@ def _without_objective(user: UserModel) -> UserModel:
     return replace(user, program=replace(user.program, gain=no_gain))
 
 
-def _checked(user: UserModel, solution: ModelSolution, stopped: StopReason) -> SolveRecord:
+def _checked(user: UserModel, solution: ModelSolution, gap: float | None, stopped: StopReason) -> SolveRecord:
     """The final check: the solution must satisfy every row as the user wrote it, and must not exceed the bound."""
     program = user.program
     quantities = user.table.values(solution.result)
@@ -182,10 +183,8 @@ def _checked(user: UserModel, solution: ModelSolution, stopped: StopReason) -> S
     if bound <= gain + tolerance:
         record = SolveRecord(user, "optimal", "proved optimal")
         bound = gain
-    elif stopped == "finished":
-        record = SolveRecord(user, "feasible", "no better solution was found")
     else:
-        record = SolveRecord(user, "feasible", f"{stopped}: this is the best solution so far", stopped)
+        record = _without_full_proof(user, gap, solution.within_gap and bound < math.inf, stopped)
     values = user.block.surrogate.values_for(solution.result)
     values += map(Assignment, user.own, solution.own.tolist())
     return replace(
@@ -195,3 +194,15 @@ def _checked(user: UserModel, solution: ModelSolution, stopped: StopReason) -> S
         objective=user.objective_value(gain),
         bound=user.objective_value(bound),
     )
+
+
+def _without_full_proof(user: UserModel, gap: float | None, within_gap: bool, stopped: StopReason) -> SolveRecord:
+    """As for other solvers, a solution within the gap that was asked for counts as optimal."""
+    if gap is not None and within_gap:
+        return SolveRecord(user, "optimal", f"proved within {target_text(gap)} of optimal")
+    if stopped != "finished":
+        return SolveRecord(user, "feasible", f"{stopped}: this is the best solution so far", stopped)
+    if gap is not None:
+        message = f"the gap of {target_text(gap)} was not reached; give a time limit to go on for longer"
+        return SolveRecord(user, "gap missed", message)
+    return SolveRecord(user, "feasible", "no better solution was found")

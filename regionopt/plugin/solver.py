@@ -21,6 +21,7 @@ _CONDITIONS = {
     "infeasible": TerminationCondition.infeasible,
     "unbounded": TerminationCondition.unbounded,
     "not found": TerminationCondition.noSolution,
+    "gap missed": TerminationCondition.maxIterations,
     "error": TerminationCondition.error,
     "time limit": TerminationCondition.maxTimeLimit,
     "interrupted": TerminationCondition.userInterrupt,

@@ -29,4 +29,9 @@ def max_saving_text(evaluation: Evaluation, upper_bound: float, gap: float) -> s
     """The gap, rounded up so that the claim stays true. Of a total cost that is not positive, it is an amount."""
     if evaluation.term_costs and evaluation.total_cost <= 0:
         return f"{math.ceil(upper_bound - evaluation.total_objective):,}"
+    return gap_text(gap)
+
+
+def gap_text(gap: float) -> str:
+    """A gap as a percentage, rounded up."""
     return f"{math.ceil(gap * _BASIS_POINTS) / _BASIS_POINTS:.2%}"

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 import pandas as pd
 
@@ -16,6 +16,7 @@ from regionopt.results import map_words
 from regionopt.results.benchmarks import Benchmark as Benchmark, benchmark_frame, benchmark_table, benchmarks_in_words
 from regionopt.results.benefit import Benefit
 from regionopt.results.compaction import Compaction
+from regionopt.results.convergence import Convergence
 from regionopt.results.decision import response_noun, share_text
 from regionopt.results.printable import long_entries_last, records
 from regionopt.results.printable_evaluation import PrintableEvaluation
@@ -51,6 +52,8 @@ class Result(PrintableEvaluation):
         stopped: why the run ended.
         change: how the division differs from the one that it was to stay near, if any.
         compaction: what shortening the borders cost, if that was asked for.
+        convergence: how the best division and the bound approached each other, if a ``gap`` was asked for. With
+            ``compact`` it refers to the cheapest division.
         without_response: with leakage or substitution, the division's figures without them. ``upper_bound``, ``gap``,
             ``stages`` and ``compaction`` refer to these.
         broken: what is wrong under each constraint that the division meets only without leakage and substitution.
@@ -63,6 +66,7 @@ class Result(PrintableEvaluation):
     seed: int
     compaction: Compaction | None = None
     without_response: Evaluation | None = None
+    convergence: Convergence | None = None
 
     _IS_ADVICE: ClassVar[bool] = True
 
@@ -87,6 +91,11 @@ class Result(PrintableEvaluation):
         """
         return benchmark_frame(self, self.compared)
 
+    def with_figures(self, evaluation: Evaluation, **changes: Any) -> Self:
+        """The record of this run, with the division and the figures of ``evaluation`` and any other ``changes``."""
+        figures = {field.name: getattr(evaluation, field.name) for field in fields(Evaluation)}
+        return replace(self, **figures, **changes)
+
     def headline(self) -> list[str]:
         """The decision; what shorter borders cost and what changes, if asked; and whether the run was cut short."""
         sentences = super().headline()
@@ -108,8 +117,11 @@ class Result(PrintableEvaluation):
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Those of an evaluation, and the comparison with the benchmarks."""
-        return {**super().tables(), "Benchmarks": benchmark_table(self, self.compared)}
+        """Those of an evaluation, the comparison with the benchmarks, and how the gap closed if that was asked for."""
+        tables = {**super().tables(), "Benchmarks": benchmark_table(self, self.compared)}
+        if self.convergence is not None:
+            tables |= self.convergence.tables()
+        return tables
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain data for JSON."""
@@ -122,6 +134,7 @@ class Result(PrintableEvaluation):
             "seed": self.seed,
             "without_response": None if self.without_response is None else _figures(self.without_response),
             "compaction": None if self.compaction is None else self.compaction.to_dict(),
+            "convergence": None if self.convergence is None else self.convergence.to_dict(),
             "benchmarks": records(self.benchmarks),
             "stages": [asdict(stage) for stage in self.stages],
         }

@@ -23,18 +23,10 @@ def under_response(result: Result, response: Response) -> Result:
     compared = {
         name: Benchmark.checked(again(other.evaluation), result.constraints) for name, other in result.compared.items()
     }
-    return Result.of(
+    return result.with_figures(
         evaluation,
-        upper_bound=result.upper_bound,
         compared=compared,
-        constraints=result.constraints,
-        stages=result.stages,
-        stopped=result.stopped,
-        seed=result.seed,
-        seconds=result.seconds,
         notes=(*result.notes, *_broken_warnings(evaluation, broken)),
-        change=result.change,
-        compaction=result.compaction,
         without_response=Evaluation.of(result),
         broken=broken,
     )

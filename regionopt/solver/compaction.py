@@ -40,7 +40,7 @@ _MIN_SHORTENING = 0.01
 
 def solve_compactly(stages: Stages, allowance: float, clock: Clock) -> Result:
     """Run ``stages``, and then shorten the borders of their result."""
-    cheapest = replace(stages).run(clock.portion(_FIRST_SOLVE_SHARE))
+    cheapest = stages.run(clock.portion(_FIRST_SOLVE_SHARE))
     started = clock.elapsed
     search = _PriceSearch(stages, cheapest, max_cost=cheapest.total_cost + allowance * cheapest.cost)
     min_border_km = None
@@ -55,16 +55,11 @@ def solve_compactly(stages: Stages, allowance: float, clock: Clock) -> Result:
         extra_cost=(best.total_cost - cheapest.total_cost) / cheapest.cost if cheapest.cost else 0.0,
         min_border_km=min_border_km,
     )
-    return Result.of(
+    return cheapest.with_figures(
         best,
-        upper_bound=cheapest.upper_bound,
-        compared=cheapest.compared,
-        constraints=cheapest.constraints,
         stages=(*cheapest.stages, Stage("shorter borders", best.total_objective, clock.elapsed - started)),
         stopped=clock.stop_reason(search.cut_short or cheapest.stopped != "finished"),
-        seed=cheapest.seed,
         seconds=clock.elapsed,
-        notes=cheapest.notes,
         compaction=compaction,
     )
 
@@ -185,6 +180,7 @@ class _PriceSearch:
             starts=list(starts),
             effort=effort * (1.0 if stages.effort is None else stages.effort),
             bound=False,
+            target=None,
             progress=lambda _: None,
         ).run(clock)
         self.cut_short |= result.stopped != "finished"

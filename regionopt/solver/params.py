@@ -6,12 +6,15 @@ from regionopt.constraints import Rules
 from regionopt.formulations.certificate.params import BoundParams
 from regionopt.formulations.milp.params import MilpParams
 from regionopt.heuristics.params import SearchParams
+from regionopt.support.errors import InputError, require_number
 from regionopt.support.settings import Settings, setting
 
 # The seeding MILP has a variable for every two sub-regions. More than this many are merged first.
 MAX_SUBREGIONS = 60
 # Up to so many blocks, the exact solver takes moments and replaces the search.
 _MAX_EXACT_BLOCKS = 10
+# Up to so many it takes seconds, and follows the search in place of the certified bound.
+_MAX_PROVED_BLOCKS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +38,20 @@ class SolveParams(Settings):
     bound: BoundParams = field(default_factory=BoundParams)
 
 
+def checked_gap(gap: float | None, *, bound: bool) -> float | None:
+    """The gap that a user asks for, as a share."""
+    if gap is None:
+        return None
+    if not bound:
+        raise InputError("a gap cannot be proved without the bound; give a gap or turn the bound off, not both")
+    return require_number("gap, a share of the cost such as 0.005,", gap, 0, 1)
+
+
 def solves_exactly(rules: Rules) -> bool:
     """Whether the rules leave so few blocks that the exact solver replaces the search."""
     return rules.block_count <= _MAX_EXACT_BLOCKS
+
+
+def proves_exactly(rules: Rules) -> bool:
+    """Whether the rules leave so few blocks that a default solve ends with the exact solver's proof."""
+    return rules.block_count <= _MAX_PROVED_BLOCKS

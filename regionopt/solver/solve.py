@@ -15,8 +15,9 @@ from regionopt.results.difference import reference_division
 from regionopt.results.result import Result
 from regionopt.results.under_response import under_response
 from regionopt.solver.compaction import DEFAULT_ALLOWANCE, solve_compactly
-from regionopt.solver.params import SolveParams, solves_exactly
+from regionopt.solver.params import SolveParams, checked_gap, solves_exactly
 from regionopt.solver.stages import Stages
+from regionopt.solver.state import GapTarget
 from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock
 from regionopt.support.cores import usable_cores
@@ -40,6 +41,7 @@ def solve(
     leakage: float = 0.0,
     substitution: float = 0.0,
     bound: bool = True,
+    gap: float | GapTarget | None = None,
     threads: int | None = None,
     progress: Callable[[str], None] | None = None,
     params: SolveParams | None = None,
@@ -69,6 +71,9 @@ def solve(
         substitution: of the contacts of the trips that do not happen, the share that is made at home instead. The
             result's figures are those under both. The search, the proof and the promise above leave them out.
         bound: whether to prove how far from optimal the result can be.
+        gap: go on until the proved gap is at most this share, such as 0.005, and stop as soon as it is. Without a
+            time limit the work is limited, to about sixty default solves. ``result.convergence`` shows both sides
+            closing, and a warning says if they did not. A function may give the share for the best division so far.
         threads: cores to use; by default all that the process may use. The division does not depend on it.
         progress: called with a line of text as the run goes on.
         params: the algorithms' settings, for research.
@@ -98,6 +103,7 @@ def solve(
         subregions=None if subregions is None else Division.of(country, subregions),
         starts=_starts(starts, reference, country),
         bound=bound,
+        target=_gap_target(gap, bound=bound),
         threads=usable_cores() if threads is None else require_whole("threads", threads, 1),
         progress=progress or (lambda _: None),
         params=params or SolveParams(),
@@ -134,6 +140,14 @@ def _allowance(compact: bool | float, objective: Objective, country: Country) ->
         raise InputError("compact finds a price on borders by itself; give it or a BorderPrice, not both")
     required_borders(country)
     return DEFAULT_ALLOWANCE if compact is True else require_number("compact, a share of the cost,", compact, 0, 1)
+
+
+def _gap_target(gap: float | GapTarget | None, *, bound: bool) -> GapTarget | None:
+    if callable(gap):
+        checked_gap(0.0, bound=bound)
+        return gap
+    share = checked_gap(gap, bound=bound)
+    return None if share is None else lambda _: share
 
 
 def _starts(starts: Iterable[DivisionLike], reference: Division | None, country: Country) -> list[Division]:

@@ -1,54 +1,46 @@
-"""The stages of one solve: benchmarks, sub-regions, the MILP, the search and the bound."""
+"""The order of the stages of one solve: benchmarks, seeds, the search, and the proof."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import KW_ONLY, dataclass, field
-from heapq import nsmallest
-from itertools import islice
+import math
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
 
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import Certificate
 from regionopt.formulations.checked_bound import checked_bound
-from regionopt.formulations.exact.exact_optimum import exact_optimum
-from regionopt.formulations.milp.recombination import RegionPool
-from regionopt.formulations.milp.surrogate import solve_surrogate
+from regionopt.formulations.exact.exact_optimum import MAX_EXACT_SUBREGIONS, exact_optimum
 from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
-from regionopt.heuristics.local_search.problem_data import ProblemData
-from regionopt.heuristics.local_search.solution import Solution
-from regionopt.heuristics.memetic.budget import Budget
-from regionopt.heuristics.memetic.predicate_seeds import predicate_seeds
-from regionopt.heuristics.memetic.search import Search
-from regionopt.heuristics.subregions.coarsening import subregions_for
-from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
-from regionopt.results.result import Benchmark, Result, Stage
+from regionopt.model import Division, Objective, Problem
+from regionopt.results.convergence import Convergence, target_text
+from regionopt.results.proof import gap_text
+from regionopt.results.result import Benchmark, Result
 from regionopt.solver.background_bound import BackgroundBound
 from regionopt.solver.diagnosis import check_cap, none_found, proof_of_infeasibility
-from regionopt.solver.params import MAX_SUBREGIONS, SolveParams, solves_exactly
+from regionopt.solver.gap_closing import close_gap
+from regionopt.solver.params import SolveParams, proves_exactly, solves_exactly
+from regionopt.solver.searching import ResumableSearch
+from regionopt.solver.seeds import Seeding
+from regionopt.solver.state import GapTarget, SolveState
 from regionopt.solver.unrelated import part_unrelated
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError
+from regionopt.support.notes import warning
 
-# Shares of the time that a limit leaves: for the MILP and again for a predicate's seeds, for the search when the bound
-# is still to come, for the bound, and for a proof that no division exists.
-_SEEDING_SHARE = 0.2
+# Shares of the time that a limit leaves: for the search when the bound is still to come, for the bound, for the bound
+# when it precedes the search, for the exact solver after a search, and for a proof that no division exists.
 _SEARCH_SHARE = 0.65
 _BOUND_SHARE = 0.95
+_EARLY_BOUND_SHARE = 0.3
+_EXACT_SHARE = 0.8
 _PROOF_SHARE = 0.5
-# Below this effort, a search that was given starts skips the MILP.
-_MIN_MILP_EFFORT = 0.5
-# With fewer sub-regions to a zone the MILP would have nothing to decide.
-_SUBREGIONS_PER_ZONE = 2
-# So many divisions that pass the user's predicates seed the search.
-_PREDICATE_SEEDS = 3
 # With more pairs the bound follows the search, since each then fills the cores and much memory.
 _MAX_CONCURRENT_PAIRS = 300_000
 
 
 @dataclass
 class Stages:
-    """Checked arguments of ``solve``, and the incumbent: the best feasible division so far."""
+    """Checked arguments of ``solve``."""
 
     problem: Problem
     objective: Objective
@@ -59,223 +51,213 @@ class Stages:
     subregions: Division | None
     starts: list[Division]
     bound: bool
+    target: GapTarget | None
     threads: int
     progress: Callable[[str], None]
     params: SolveParams
-    _incumbent: Evaluation | None = field(default=None, init=False)
-    _stages: list[Stage] = field(default_factory=list, init=False)
-    _notes: list[str] = field(default_factory=list, init=False)
-    _upper_bound: float | None = field(default=None, init=False)
-    _cut_short: bool = field(default=False, init=False)
 
     def run(self, clock: Clock) -> Result:
         """Run the stages that the problem needs and the clock allows."""
-        compared = self._benchmarks(clock)
-        given = [self._evaluate(start) for start in self.starts]
-        finest = self._evaluate(self.rules.block)
-        coarsest = self._evaluate(self.rules.zone)
-        self._update_incumbent(list(self._feasible([*given, finest, coarsest])))
-        if solves_exactly(self.rules):
-            self._enumerate(clock)
+        return _Run(self, clock).result()
+
+
+class _Run:
+    """One run of the stages."""
+
+    def __init__(self, given: Stages, clock: Clock) -> None:
+        self._given = given
+        self._rules = given.rules
+        self._clock = clock
+        self._effort = 1.0 if given.effort is None else given.effort
+        self._state = SolveState(given.problem, given.objective, given.rules, clock, given.progress, given.target)
+        self._certificate = Certificate(
+            given.problem,
+            given.objective,
+            given.rules,
+            threads=given.threads,
+            effort=self._effort,
+            params=given.params.bound,
+        )
+        self._search: ResumableSearch | None = None
+        self._notes_on_bound: tuple[str, ...] = ()
+
+    def result(self) -> Result:
+        """Run the stages, and check the best division against the bound."""
+        state = self._state
+        compared = self._benchmarks()
+        simple = [*self._given.starts, self._rules.block, self._rules.zone]
+        state.offer(state.feasible(map(state.evaluate, simple)), "starts")
+        if solves_exactly(self._rules):
+            self._solve_exactly()
         else:
-            self._search_and_bound(given, clock)
-        assert self._incumbent is not None
-        return self._result(part_unrelated(self._incumbent, self.rules, clock), compared, clock)
-
-    @property
-    def _effort(self) -> float:
-        return 1.0 if self.effort is None else self.effort
-
-    def _result(self, best: Evaluation, compared: dict[str, Benchmark], clock: Clock) -> Result:
-        upper_bound = None
-        if self._upper_bound is not None:
-            upper_bound = checked_bound(self._upper_bound, best, self._notes)
+            self._search_and_prove()
+        best = part_unrelated(state.best, self._rules, self._clock)
+        state.incumbent = best
+        notes = [*self._rules.notes, *state.notes, *self._notes_on_gap()]
+        upper_bound = checked_bound(state.upper_bound, best, notes) if self._given.bound else None
         return Result.of(
             best,
             upper_bound=upper_bound,
             compared=compared,
-            constraints=self.rules.constraints,
-            stages=tuple(self._stages),
-            stopped=clock.stop_reason(self._cut_short),
-            seed=self.seed,
-            seconds=clock.elapsed,
-            notes=(*self.rules.notes, *self._notes),
+            constraints=self._rules.constraints,
+            stages=tuple(state.stages),
+            convergence=self._convergence(has_bound=upper_bound is not None),
+            stopped="finished" if state.done else self._clock.stop_reason(state.cut_short),
+            seed=self._given.seed,
+            seconds=self._clock.elapsed,
+            notes=tuple(notes),
         )
 
-    def _benchmarks(self, clock: Clock) -> dict[str, Benchmark]:
+    def _benchmarks(self) -> dict[str, Benchmark]:
+        state = self._state
         compared = {}
-        with self._stage("benchmarks", clock) as found:
-            divisions = benchmark_divisions(self.problem, self.objective, self.rules, clock)
+        with state.stage("benchmarks", self._clock) as found:
+            divisions = benchmark_divisions(state.problem, state.objective, self._rules, self._clock)
             for name, division in divisions.items():
-                compared[name] = Benchmark.checked(self._evaluate(division), self.rules.constraints)
+                compared[name] = Benchmark.checked(state.evaluate(division), self._rules.constraints)
             found += [benchmark.evaluation for benchmark in compared.values() if benchmark.feasible]
         return compared
 
-    def _enumerate(self, clock: Clock) -> None:
-        single_areas = Division.closed(self.problem.country)
-        with self._stage("exact", clock) as found:
-            try:
-                exact = exact_optimum(self.problem, self.objective, self.rules, single_areas, clock)
-            except InfeasibleError as error:
-                if self._incumbent is None:
-                    proof = proof_of_infeasibility(self.problem, self.rules, clock, all_tried=error.proved)
-                    raise proof or none_found(self.rules, None) from None
-                # The solver was stopped, which leaves the bound that needs no work.
-                upper_bound = self._certificate().bound.value
-            else:
-                found.append(exact.evaluation)
-                upper_bound = exact.upper_bound
-        if self.bound:
-            self._upper_bound = upper_bound
+    def _solve_exactly(self) -> None:
+        """For so few blocks that no search is needed."""
+        self._exact_stage(self._clock)
+        if self._state.incumbent is None:
+            proof = proof_of_infeasibility(self._state.problem, self._rules, self._clock)
+            raise proof or none_found(self._rules, None)
+        self._state.prove(self._certificate.bound.value, "bound")
 
-    def _certificate(self) -> Certificate:
-        return Certificate(
-            self.problem,
-            self.objective,
-            self.rules,
-            threads=self.threads,
-            effort=self._effort,
-            params=self.params.bound,
+    def _search_and_prove(self) -> None:
+        state = self._state
+        clock = self._clock
+        if state.incumbent is None:
+            check_cap(state.problem, self._rules, clock)
+        if state.target is not None:
+            # The search can stop at the target only if the bound is known.
+            with state.stage("first bound", clock):
+                state.prove(self._certificate.root(clock.portion(_EARLY_BOUND_SHARE)).value, "bound")
+        with BackgroundBound(self._certificate, clock.portion(_BOUND_SHARE), early=self._bound_is_concurrent) as bound:
+            self._first_search()
+            if self._needs_exact_solver:
+                self._exact_stage(clock.portion(_EXACT_SHARE))
+            if state.incumbent is None:
+                self._search_for_feasible()
+            if not self._search_goes_on:
+                self._search = None  # The bound can use its memory.
+            if self._given.bound and not state.done:
+                self._bound_stage(bound, clock.portion(_BOUND_SHARE))
+        if self._search is not None and not state.done and not clock.expired:
+            self._go_on(self._search)
+
+    @property
+    def _bound_is_concurrent(self) -> bool:
+        given = self._given
+        is_needed = given.bound and given.target is None and not proves_exactly(self._rules)
+        return is_needed and given.threads > 1 and len(given.problem.pair_mobility) <= _MAX_CONCURRENT_PAIRS
+
+    @property
+    def _needs_exact_solver(self) -> bool:
+        """Whether a proof is wanted, or a first feasible division, and the blocks are few enough."""
+        state = self._state
+        if state.done:
+            return False
+        if state.target is not None:
+            return self._rules.block_count <= MAX_EXACT_SUBREGIONS
+        return proves_exactly(self._rules) and (self._given.bound or state.incumbent is None)
+
+    @property
+    def _uses_all_time(self) -> bool:
+        return self._clock.limited and self._given.effort is None
+
+    @property
+    def _search_goes_on(self) -> bool:
+        return self._uses_all_time or self._given.target is not None
+
+    def _first_search(self) -> None:
+        given = self._given
+        state = self._state
+        if state.done:
+            return
+        seeds = Seeding(state, given.params, given.seed, given.subregions).seeds(
+            given.starts, self._effort, self._clock
         )
+        if state.done:
+            return
+        part = self._clock.portion(_SEARCH_SHARE if given.bound else 1.0)
+        with state.stage("search", part) as found:
+            if not self._clock.expired:
+                search = ResumableSearch(
+                    state, given.params, seed=given.seed, effort=self._effort, threads=given.threads
+                )
+                self._search = search
+                found += search.begin(seeds, part)
 
-    def _search_and_bound(self, given: list[Evaluation], clock: Clock) -> None:
-        if self._incumbent is None:
-            check_cap(self.problem, self.rules, clock)
-        pair_count = len(self.problem.pair_mobility)
-        concurrent = self.bound and self.threads > 1 and pair_count <= _MAX_CONCURRENT_PAIRS
-        with BackgroundBound(self._certificate(), clock.portion(_BOUND_SHARE), early=concurrent) as bound:
-            search = self._search(self._seeds(given, clock), clock)
-            if self._incumbent is None:
-                self._search_for_feasible(search, clock)
-            if self.effort is not None or not clock.limited:
-                search = None  # It will not go on, and the bound can use its memory.
-            if self.bound:
-                self._finish_bound(bound, clock.portion(_BOUND_SHARE))
-        if search and not clock.expired:
-            with self._stage("longer search", clock) as found:
-                search.evolve(Budget.of(search.data, self._effort).unhurried(), clock)
-                found += self._best_of(search)
+    def _exact_stage(self, clock: Clock) -> None:
+        """Raises if it proves that no division is feasible. If it is stopped, it leaves what it has."""
+        state = self._state
+        with state.stage("exact", clock) as found:
+            try:
+                exact = exact_optimum(
+                    state.problem, state.objective, self._rules, Division.closed(state.problem.country), clock
+                )
+            except InfeasibleError as error:
+                if error.proved and state.incumbent is None:
+                    raise proof_of_infeasibility(state.problem, self._rules, self._clock, all_tried=True) from None
+                return
+            found.append(exact.evaluation)
+            state.offer(found, "exact")
+            state.prove(exact.upper_bound, "exact")
 
-    def _finish_bound(self, bound: BackgroundBound, clock: Clock) -> None:
-        assert self._incumbent is not None
-        with self._stage("bound", clock):
-            proved = bound.finish(self._incumbent, clock)
-        self._upper_bound = proved.value
-        self._notes += proved.notes
-
-    def _seeds(self, given: list[Evaluation], clock: Clock) -> list[Division]:
-        seeds = [start.division for start in given]
-        milp_pays = not given or self.subregions is not None or self._effort >= _MIN_MILP_EFFORT
-        if self.params.milp_rounds and milp_pays and not clock.expired:
-            seeds += self._milp_seeds(clock)
-        if self.rules.predicates and not clock.expired:
-            seeds += self._predicate_seeds(clock.portion(_SEEDING_SHARE))
-        if self._incumbent:
-            seeds.append(self._incumbent.division)
-        return list(dict.fromkeys(seeds))
-
-    def _search(self, seeds: list[Division], clock: Clock) -> Search | None:
-        part = clock.portion(_SEARCH_SHARE if self.bound else 1.0)
-        with self._stage("search", part) as found:
-            if clock.expired:
-                return None
-            data = ProblemData(self.problem, self.objective, self.rules, self.params.search)
-            recombine = None
-            if self.params.recombination:
-                recombine = RegionPool(self.problem, self.objective, self.rules).recombine
-            search = Search(data, self.seed, self.threads, self._report, recombine)
-            budget = Budget.of(data, self._effort)
-            search.begin([seed.labels for seed in seeds], budget, part)
-            search.evolve(budget, part)
-            found += self._best_of(search)
-        return search
-
-    def _search_for_feasible(self, search: Search | None, clock: Clock) -> None:
+    def _search_for_feasible(self) -> None:
         """Nothing feasible was found: prove that there is none, or search on."""
-        if proof := proof_of_infeasibility(self.problem, self.rules, clock.portion(_PROOF_SHARE)):
+        state = self._state
+        clock = self._clock
+        search = self._search
+        if proof := proof_of_infeasibility(state.problem, self._rules, clock.portion(_PROOF_SHARE)):
             raise proof
-        if search is None or not search.population.members:
-            raise none_found(self.rules, None)
-        with self._stage("search for a feasible division", clock) as found:
-            budget = Budget.of(search.data, self._effort)
-            search.evolve(budget.persistent(endless=clock.limited and self.effort is None), clock)
-            if search.population.best.feasible:
-                search.evolve(budget.after(search.work), clock.portion(_SEARCH_SHARE))
-            found += self._best_of(search)
-        if self._incumbent is None:
-            raise none_found(self.rules, self._evaluate(search.population.best.solution.labels))
+        if search is None or search.closest() is None:
+            raise none_found(self._rules, None)
+        with state.stage("search for a feasible division", clock) as found:
+            found += search.resume(search.budget.persistent(endless=self._uses_all_time), clock)
+            if found:
+                found += search.resume(search.budget.after(search.work), clock.portion(_SEARCH_SHARE))
+        if state.incumbent is None:
+            raise none_found(self._rules, search.closest())
 
-    def _milp_seeds(self, clock: Clock) -> list[Division]:
-        subregions = self._subregions(clock)
-        if subregions.region_count > MAX_SUBREGIONS or clock.expired:
-            return [subregions]
-        part = clock.portion(_SEEDING_SHARE)
-        with self._stage("MILP", part) as found:
-            solutions = solve_surrogate(
-                self.problem,
-                self.objective,
-                self.rules,
-                subregions,
-                part,
-                rounds=self.params.milp_rounds,
-                params=self.params.milp,
-                close_by_area=True,
+    def _bound_stage(self, bound: BackgroundBound, clock: Clock) -> None:
+        with self._state.stage("bound", clock):
+            proved = bound.finish(self._state.best, clock)
+        self._state.prove(proved.value, "bound")
+        self._notes_on_bound = proved.notes
+
+    def _go_on(self, search: ResumableSearch) -> None:
+        """Close the gap if that was asked for, and else give the search the time that is left."""
+        state = self._state
+        if state.target is None:
+            with state.stage("longer search", self._clock) as found:
+                found += search.resume(search.budget.unhurried(), self._clock)
+        else:
+            with state.stage("closing the gap", self._clock) as found:
+                close_gap(state, search, self._certificate, self._effort, self._clock)
+                found.append(state.best)
+
+    def _notes_on_gap(self) -> list[str]:
+        """Why the gap is wide, and a warning if it is wider than was asked."""
+        state = self._state
+        if state.done:
+            return []
+        notes = list(self._notes_on_bound)
+        if state.target is not None:
+            remedy = "Without a time limit the work is limited; give one to go on for longer."
+            if self._clock.limited or self._clock.interrupted:
+                remedy = "More time may narrow it."
+            missed = (
+                f"The gap is {gap_text(state.gap)}, and not the {target_text(state.target_gap)} that was asked for."
             )
-            found += [solution.evaluation for solution in solutions]
-        return [solution.division for solution in solutions] or [subregions]
+            notes.append(warning(f"{missed} {remedy}"))
+        return notes
 
-    def _subregions(self, clock: Clock) -> Division:
-        count = MAX_SUBREGIONS
-        if self.subregions is None:
-            zone_count = int(self.rules.zone.max()) + 1
-            count = min(max(self.params.subregions, _SUBREGIONS_PER_ZONE * zone_count), MAX_SUBREGIONS)
-        with self._stage("sub-regions", clock) as found:
-            subregions = subregions_for(self.problem, self.rules, count, self.seed, self.subregions)
-            found += self._feasible([self._evaluate(subregions)])
-        if self.subregions is not None and self.subregions.region_count > MAX_SUBREGIONS:
-            self._notes.append(f"The sub-regions were merged down to {subregions.region_count:,} for the MILP.")
-        return subregions
-
-    def _predicate_seeds(self, clock: Clock) -> list[Division]:
-        with self._stage("trials", clock) as found:
-            trials = predicate_seeds(self.problem, self.objective, self.rules, self.seed, clock, self.params.search)
-            passed = self._feasible(map(self._evaluate, trials))
-            found += nsmallest(_PREDICATE_SEEDS, passed, key=lambda trial: trial.total_cost)
-        return [trial.division for trial in found]
-
-    @contextmanager
-    def _stage(self, name: str, clock: Clock) -> Iterator[list[Evaluation]]:
-        """Time a stage, which adds the feasible divisions that it finds to the list."""
-        self.progress(name)
-        started = clock.elapsed
-        found: list[Evaluation] = []
-        yield found
-        self._cut_short |= clock.expired
-        reached = max((evaluation.total_objective for evaluation in found), default=None)
-        self._stages.append(Stage(name, reached, clock.elapsed - started))
-        self._update_incumbent(found)
-
-    def _best_of(self, search: Search) -> list[Evaluation]:
-        """The search's best division that also passes the constraints' own checks, in a list of one or none."""
-        members = (member for member in search.population.members if member.feasible)
-        evaluations = (self._evaluate(member.solution.labels) for member in members)
-        return list(islice(self._feasible(evaluations), 1))
-
-    def _evaluate(self, division: DivisionLike) -> Evaluation:
-        return self.problem.evaluate(division, self.objective)
-
-    def _feasible(self, evaluations: Iterable[Evaluation]) -> Iterator[Evaluation]:
-        return (evaluation for evaluation in evaluations if not self.rules.broken(evaluation))
-
-    def _update_incumbent(self, found: list[Evaluation]) -> None:
-        candidates = [self._incumbent, *found] if self._incumbent else found
-        self._incumbent = max(candidates, key=_preference, default=None)
-
-    def _report(self, solution: Solution) -> None:
-        share = solution.mobility / self.problem.open_mobility
-        self.progress(f"search: best so far keeps {share:.1%} of trips, with {solution.infections:,.0f} infections")
-
-
-def _preference(evaluation: Evaluation) -> tuple[float, float]:
-    """The objective may ignore trips or infections, which then break its ties."""
-    return evaluation.total_objective, evaluation.mobility - evaluation.infections
+    def _convergence(self, *, has_bound: bool) -> Convergence | None:
+        state = self._state
+        if state.target is None:
+            return None
+        return Convergence(state.target(state.best), has_bound and state.done, tuple(state.checkpoints))

@@ -5,6 +5,7 @@ import argparse
 from regionopt.cli import borders, options, output
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
 from regionopt.cli.inputs import division_from
+from regionopt.cli.parser import share
 from regionopt.solver.solve import solve
 
 
@@ -20,6 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--effort", type=float, metavar="F", help="scales the search's work (1; with a time limit, all that fits)"
     )
     search.add_argument("--subregions", metavar="COLUMN", help="seed the search with a MILP over these groups")
+    search.add_argument(
+        "--gap", type=share, metavar="G", help="go on until the proved gap is at most this, as 0.005 or 0.5%%"
+    )
     search.add_argument("--no-bound", action="store_true", help="skip the proof of how far from optimal it can be")
     options.add_output_arguments(parser, editable=True)
 
@@ -50,6 +54,7 @@ def run(args: argparse.Namespace) -> None:
             subregions=subregions,
             effort=args.effort,
             bound=not args.no_bound,
+            gap=args.gap,
             threads=args.threads,
             progress=progress,
         )

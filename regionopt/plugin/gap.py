@@ -1,0 +1,35 @@
+"""When a Pyomo solve that was given ``mipgap`` may stop."""
+
+from dataclasses import dataclass
+
+from regionopt.model import Evaluation
+from regionopt.model.gap import cost_scale
+
+
+@dataclass(frozen=True)
+class ModelGap:
+    """The gap must hold in both senses: as a share of the objective's magnitude, as in Pyomo, and of the cost.
+
+    Attributes:
+        share: the gap that was asked for.
+        unlinked_gain: what the own variables that no division affects add to the objective.
+        unlinked_excess: by how much their bound exceeds that.
+    """
+
+    share: float
+    unlinked_gain: float = 0.0
+    unlinked_excess: float = 0.0
+
+    def holds(self, bound: float, gain: float, scored: Evaluation, scale: float) -> bool:
+        """Whether a ``bound`` is near enough to the ``gain`` of a division, whose unit of cost is worth ``scale``."""
+        return bound - gain <= self._allowed_excess(gain, scored, scale)
+
+    def share_of_cost(self, gain: float, scored: Evaluation, scale: float) -> float:
+        """The gap that ``solve`` must reach for that."""
+        cost = scale * cost_scale(scored)
+        return max(0.0, self._allowed_excess(gain, scored, scale)) / cost if cost else self.share
+
+    def _allowed_excess(self, gain: float, scored: Evaluation, scale: float) -> float:
+        of_objective = self.share * abs(gain + self.unlinked_gain) - self.unlinked_excess
+        of_cost = self.share * scale * cost_scale(scored)
+        return min(of_objective, of_cost)

@@ -1,0 +1,71 @@
+"""The memetic search as a solve uses it: in parts, each of which ends early once the gap is small enough."""
+
+from itertools import islice
+
+from regionopt.formulations.milp.recombination import RegionPool
+from regionopt.heuristics.local_search.problem_data import ProblemData
+from regionopt.heuristics.local_search.solution import Solution
+from regionopt.heuristics.memetic.budget import Budget
+from regionopt.heuristics.memetic.search import Search
+from regionopt.model import Division, Evaluation
+from regionopt.solver.params import SolveParams
+from regionopt.solver.state import SolveState
+from regionopt.support.clock import Clock
+
+
+class ResumableSearch:
+    """``budget`` is the usual one at the given effort."""
+
+    def __init__(self, state: SolveState, params: SolveParams, *, seed: int, effort: float, threads: int) -> None:
+        self._state = state
+        data = ProblemData(state.problem, state.objective, state.rules, params.search)
+        recombine = None
+        if params.recombination:
+            recombine = RegionPool(state.problem, state.objective, state.rules).recombine
+        self._search = Search(data, seed, threads, self._on_improvement, recombine)
+        self._running = Clock()
+        self.budget = Budget.of(data, effort)
+
+    @property
+    def work(self) -> float:
+        """The work done so far, in simulations."""
+        return self._search.work
+
+    def begin(self, seeds: list[Division], clock: Clock) -> list[Evaluation]:
+        """Search from the seeds with the usual budget. Returns the best feasible division, in a list of one or none."""
+        self._search.begin([seed.labels for seed in seeds], self.budget, self._stoppable(clock))
+        return self.resume(self.budget, clock)
+
+    def resume(self, budget: Budget, clock: Clock) -> list[Evaluation]:
+        """Go on with the population. Returns the best feasible division, in a list of one or none."""
+        state = self._state
+        if not state.done:
+            self._search.evolve(budget, self._stoppable(clock))
+        if state.done:
+            # Children that were under way when the gap closed depend on timing, so they do not count.
+            return [state.best]
+        members = (member for member in self._search.population.members if member.feasible)
+        evaluations = (state.evaluate(member.solution.labels) for member in members)
+        return list(islice(state.feasible(evaluations), 1))
+
+    def closest(self) -> Evaluation | None:
+        """The best member of the population, feasible or not."""
+        population = self._search.population
+        return self._state.evaluate(population.best.solution.labels) if population.members else None
+
+    def _stoppable(self, clock: Clock) -> Clock:
+        """A clock that an improvement can stop without stopping ``clock``."""
+        self._running = clock.portion(1.0)
+        return self._running
+
+    def _on_improvement(self, solution: Solution) -> None:
+        state = self._state
+        if state.target is None:
+            share = solution.mobility / state.problem.open_mobility
+            state.progress(
+                f"search: best so far keeps {share:.1%} of trips, with {solution.infections:,.0f} infections"
+            )
+        elif not state.done:
+            state.offer(state.feasible([state.evaluate(solution.labels)]), "search")
+            if state.done:
+                self._running.stop()
