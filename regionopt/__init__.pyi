@@ -70,6 +70,7 @@ from .results.losses import Losses as Losses
 from .results.printable_evaluation import PrintableEvaluation as PrintableEvaluation
 from .results.result import Result as Result
 from .results.rivals import Rival as Rival, rival_curves as rival_curves, rivals as rivals
+from .results.shadow_prices import ShadowPrice as ShadowPrice
 from .solver.params import SolveParams as SolveParams
 from .solver.solve import solve as solve
 from .studies.compare_bounds.compare_bounds import compare_bounds as compare_bounds

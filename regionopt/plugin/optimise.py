@@ -263,6 +263,7 @@ class Optimiser:
     def _unlinked_gain(self, answer: Answer) -> float:
         """What the own variables that no division affects add to the gain."""
         slopes = self._user.program.gain.slopes[~self._structure.linked_columns]
+        assert answer.point is not None
         return float(slopes @ answer.point)
 
     def _note_on_unlinked(self, answer: Answer) -> str:

@@ -21,6 +21,7 @@ from regionopt.results.decision import response_noun, share_text
 from regionopt.results.printable import long_entries_last, records
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.proof import proof_in_words
+from regionopt.results.shadow_prices import ShadowPrice, shadow_price_tables, shadow_prices_in_words
 from regionopt.results.terms import cost_noun, cost_text
 from regionopt.support.clock import StopReason
 from regionopt.support.errors import listing
@@ -54,8 +55,10 @@ class Result(PrintableEvaluation):
         compaction: what shortening the borders cost, if that was asked for.
         convergence: how the best division and the bound approached each other, if a ``gap`` was asked for. With
             ``compact`` it refers to the cheapest division.
+        shadow_prices: estimates of what loosening each cap, floor and row would save. They come from the bound, so
+            there are none without it.
         without_response: with leakage or substitution, the division's figures without them. ``upper_bound``, ``gap``,
-            ``stages`` and ``compaction`` refer to these.
+            ``stages``, ``compaction``, ``convergence`` and ``shadow_prices`` refer to these.
         broken: what is wrong under each constraint that the division meets only without leakage and substitution.
     """
 
@@ -67,6 +70,7 @@ class Result(PrintableEvaluation):
     compaction: Compaction | None = None
     without_response: Evaluation | None = None
     convergence: Convergence | None = None
+    shadow_prices: tuple[ShadowPrice, ...] = ()
 
     _IS_ADVICE: ClassVar[bool] = True
 
@@ -112,13 +116,15 @@ class Result(PrintableEvaluation):
             *super().details(),
             *self._response_in_words(),
             *self._proofs_in_words(),
+            *shadow_prices_in_words(self.shadow_prices, self.gap),
             *benchmarks_in_words(self, self.compared),
             *self._robust_dominance_in_words(),
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Those of an evaluation, the comparison with the benchmarks, and how the gap closed if that was asked for."""
-        tables = {**super().tables(), "Benchmarks": benchmark_table(self, self.compared)}
+        """Those of an evaluation, any shadow prices, the benchmarks, and how the gap closed if that was asked for."""
+        tables = super().tables() | shadow_price_tables(self.shadow_prices, self)
+        tables["Benchmarks"] = benchmark_table(self, self.compared)
         if self.convergence is not None:
             tables |= self.convergence.tables()
         return tables
@@ -135,6 +141,7 @@ class Result(PrintableEvaluation):
             "without_response": None if self.without_response is None else _figures(self.without_response),
             "compaction": None if self.compaction is None else self.compaction.to_dict(),
             "convergence": None if self.convergence is None else self.convergence.to_dict(),
+            "shadow_prices": [asdict(price) for price in self.shadow_prices],
             "benchmarks": records(self.benchmarks),
             "stages": [asdict(stage) for stage in self.stages],
         }

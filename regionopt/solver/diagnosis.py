@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from regionopt.formulations.certificate.network import Network
 from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.milp.infeasibility import prove_infeasible
 from regionopt.model import ROUNDING, Division, Evaluation, Objective, Problem
-from regionopt.solver.params import solves_exactly
+from regionopt.solver.params import proves_exactly
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, counted, listing
 
@@ -34,26 +35,19 @@ def check_cap(problem: Problem, rules: Rules, clock: Clock) -> None:
         raise _proved(problem, rules, reason, lambda fewer: _too_many_infections(problem, fewer, clock))
 
 
-def proof_of_infeasibility(
-    problem: Problem, rules: Rules, clock: Clock, *, all_tried: bool = False
-) -> InfeasibleError | None:
+def proof_of_infeasibility(problem: Problem, rules: Rules, clock: Clock) -> InfeasibleError | None:
     """The error that blames the fewest constraints, if it can be proved that no division meets them."""
-
-    def impossible(some: Rules) -> str | None:
-        if reason := _too_many_in_some_areas(problem, some):
-            return reason
-        if solves_exactly(some):
-            return _too_many_infections(problem, some, clock) or _none_of_all(problem, some, clock)
-        if prove_infeasible(problem, some, clock):
-            return "a MILP that every such division would satisfy has no solution"
-        return _too_many_infections(problem, some, clock)
-
-    if all_tried:
-        return _proved(problem, rules, impossible(rules) or _ALL_TRIED, impossible)
     if clock.expired:
         return None
+    impossible = partial(_why_impossible, problem, clock=clock)
     reason = impossible(rules)
     return _proved(problem, rules, reason, impossible) if reason else None
+
+
+def all_ruled_out(problem: Problem, rules: Rules, clock: Clock) -> InfeasibleError:
+    """The error that blames the fewest constraints, after the exact solver has proved that no division meets them."""
+    reason = _too_many_in_some_areas(problem, rules) or _too_many_infections(problem, rules, clock) or _ALL_TRIED
+    return _proved(problem, rules, reason, partial(_why_impossible, problem, clock=clock))
 
 
 def none_found(rules: Rules, closest: Evaluation | None) -> InfeasibleError:
@@ -85,6 +79,16 @@ def _proved(problem: Problem, rules: Rules, reason: str, impossible: Callable[[R
                 needed = others
                 reason = remaining_reason
     return InfeasibleError(Rules.of(problem, needed).with_notes(f"{blame(needed)}: {reason}"), proved=True)
+
+
+def _why_impossible(problem: Problem, rules: Rules, clock: Clock) -> str | None:
+    if reason := _too_many_in_some_areas(problem, rules):
+        return reason
+    if proves_exactly(rules):
+        return _too_many_infections(problem, rules, clock) or _none_of_all(problem, rules, clock)
+    if prove_infeasible(problem, rules, clock):
+        return "a MILP that every such division would satisfy has no solution"
+    return _too_many_infections(problem, rules, clock)
 
 
 def _none_of_all(problem: Problem, rules: Rules, clock: Clock) -> str | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate.params import BoundParams
+from regionopt.formulations.exact.exact_optimum import MAX_EXACT_SUBREGIONS
 from regionopt.formulations.milp.params import MilpParams
 from regionopt.heuristics.params import SearchParams
 from regionopt.support.errors import InputError, require_number
@@ -55,3 +56,8 @@ def solves_exactly(rules: Rules) -> bool:
 def proves_exactly(rules: Rules) -> bool:
     """Whether the rules leave so few blocks that a default solve ends with the exact solver's proof."""
     return rules.block_count <= _MAX_PROVED_BLOCKS
+
+
+def may_use_exact_solver(rules: Rules, *, has_target: bool) -> bool:
+    """Whether the blocks are few enough for it. A solve that is to reach a gap gives it more."""
+    return rules.block_count <= MAX_EXACT_SUBREGIONS if has_target else proves_exactly(rules)

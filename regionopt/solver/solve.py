@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -15,7 +16,8 @@ from regionopt.results.difference import reference_division
 from regionopt.results.result import Result
 from regionopt.results.under_response import under_response
 from regionopt.solver.compaction import DEFAULT_ALLOWANCE, solve_compactly
-from regionopt.solver.params import SolveParams, checked_gap, solves_exactly
+from regionopt.solver.limit_prices import has_priced_limits
+from regionopt.solver.params import SolveParams, checked_gap, may_use_exact_solver, solves_exactly
 from regionopt.solver.stages import Stages
 from regionopt.solver.state import GapTarget
 from regionopt.solver.warm_up import warm_up
@@ -110,14 +112,7 @@ def solve(
     )
     Clock.of(time_limit)  # Refuse a bad limit before compiling.
     solved_for = provisional if allowance is None else provisional.plus(BorderPrice(1.0))
-    warm_up(
-        exact=solves_exactly(rules),
-        bound=bound,
-        rules=rules,
-        term_rows=solved_for.term_rows(country),
-        cores=stages.threads,
-        progress=progress,
-    )
+    _warm_up(stages, solved_for, progress)
     stages.objective = rules.objective(problem, gamma).plus(*added)
     clock = Clock.of(time_limit)
     with clock.catching_interrupts():
@@ -125,6 +120,19 @@ def solve(
     if reference is not None:
         result = replace(result, change=Change.between(reference, result.division, closed_areas=rules.closed_areas))
     return under_response(result, response)
+
+
+def _warm_up(stages: Stages, objective: Objective, progress: Callable[[str], None] | None) -> None:
+    rules = stages.rules
+    term_rows = objective.term_rows(stages.problem.country)
+    prepare = partial(
+        warm_up, bound=stages.bound, rules=rules, term_rows=term_rows, cores=stages.threads, progress=progress
+    )
+    if may_use_exact_solver(rules, has_target=stages.target is not None):
+        prepare(exact=True)
+    # Shadow prices come from the certified bound, however few the blocks.
+    if not solves_exactly(rules) or (stages.bound and has_priced_limits(rules)):
+        prepare(exact=False)
 
 
 def _further_terms(terms: Iterable[Term], bonuses: Bonuses | None) -> tuple[Term, ...]:

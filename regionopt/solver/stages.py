@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import Certificate
+from regionopt.formulations.certificate.lagrangian import LimitMultipliers
 from regionopt.formulations.checked_bound import checked_bound
-from regionopt.formulations.exact.exact_optimum import MAX_EXACT_SUBREGIONS, exact_optimum
+from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
 from regionopt.model import Division, Objective, Problem
 from regionopt.results.convergence import Convergence, target_text
 from regionopt.results.proof import gap_text
 from regionopt.results.result import Benchmark, Result
 from regionopt.solver.background_bound import BackgroundBound
-from regionopt.solver.diagnosis import check_cap, none_found, proof_of_infeasibility
+from regionopt.solver.diagnosis import all_ruled_out, check_cap, none_found, proof_of_infeasibility
 from regionopt.solver.gap_closing import close_gap
-from regionopt.solver.params import SolveParams, proves_exactly, solves_exactly
+from regionopt.solver.limit_prices import has_priced_limits, shadow_prices
+from regionopt.solver.params import SolveParams, may_use_exact_solver, proves_exactly, solves_exactly
 from regionopt.solver.searching import ResumableSearch
 from regionopt.solver.seeds import Seeding
 from regionopt.solver.state import GapTarget, SolveState
@@ -91,6 +92,7 @@ class _Run:
             self._solve_exactly()
         else:
             self._search_and_prove()
+        multipliers = self._multipliers()
         best = part_unrelated(state.best, self._rules, self._clock)
         state.incumbent = best
         notes = [*self._rules.notes, *state.notes, *self._notes_on_gap()]
@@ -102,6 +104,7 @@ class _Run:
             constraints=self._rules.constraints,
             stages=tuple(state.stages),
             convergence=self._convergence(has_bound=upper_bound is not None),
+            shadow_prices=shadow_prices(multipliers, self._rules, best),
             stopped="finished" if state.done else self._clock.stop_reason(state.cut_short),
             seed=self._given.seed,
             seconds=self._clock.elapsed,
@@ -158,11 +161,8 @@ class _Run:
     def _needs_exact_solver(self) -> bool:
         """Whether a proof is wanted, or a first feasible division, and the blocks are few enough."""
         state = self._state
-        if state.done:
-            return False
-        if state.target is not None:
-            return self._rules.block_count <= MAX_EXACT_SUBREGIONS
-        return proves_exactly(self._rules) and (self._given.bound or state.incumbent is None)
+        is_wanted = not state.done and (self._given.bound or state.incumbent is None)
+        return is_wanted and may_use_exact_solver(self._rules, has_target=state.target is not None)
 
     @property
     def _uses_all_time(self) -> bool:
@@ -201,7 +201,7 @@ class _Run:
                 )
             except InfeasibleError as error:
                 if error.proved and state.incumbent is None:
-                    raise proof_of_infeasibility(state.problem, self._rules, self._clock, all_tried=True) from None
+                    raise all_ruled_out(state.problem, self._rules, self._clock) from None
                 return
             found.append(exact.evaluation)
             state.offer(found, "exact")
@@ -240,6 +240,12 @@ class _Run:
                 close_gap(state, search, self._certificate, self._effort, self._clock)
                 found.append(state.best)
 
+    def _multipliers(self) -> LimitMultipliers | None:
+        """Those of the bound's root, which a solve that the exact solver settled has not needed yet."""
+        if not self._given.bound or not has_priced_limits(self._rules):
+            return None
+        return self._certificate.root(self._clock).multipliers
+
     def _notes_on_gap(self) -> list[str]:
         """Why the gap is wide, and a warning if it is wider than was asked."""
         state = self._state
@@ -250,10 +256,8 @@ class _Run:
             remedy = "Without a time limit the work is limited; give one to go on for longer."
             if self._clock.limited or self._clock.interrupted:
                 remedy = "More time may narrow it."
-            missed = (
-                f"The gap is {gap_text(state.gap)}, and not the {target_text(state.target_gap)} that was asked for."
-            )
-            notes.append(warning(f"{missed} {remedy}"))
+            asked = target_text(state.target(state.best))
+            notes.append(warning(f"The gap is {gap_text(state.gap)}, and not the {asked} that was asked for. {remedy}"))
         return notes
 
     def _convergence(self, *, has_bound: bool) -> Convergence | None:

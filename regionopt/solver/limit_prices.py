@@ -1,0 +1,63 @@
+"""From the bound's multipliers to the shadow prices of a solve's caps and floors."""
+
+import math
+from collections.abc import Iterator
+
+from regionopt.constraints import Row, Rules
+from regionopt.constraints.protocol import data_of
+from regionopt.formulations.certificate.lagrangian import LimitMultipliers
+from regionopt.model import Evaluation, Problem
+from regionopt.results.shadow_prices import ShadowPrice
+
+
+def has_priced_limits(rules: Rules) -> bool:
+    """Whether the rules hold a cap, a floor or a row."""
+    return bool(rules.outcome_rows()) or len(rules.rows) > 0
+
+
+def shadow_prices(multipliers: LimitMultipliers | None, rules: Rules, best: Evaluation) -> tuple[ShadowPrice, ...]:
+    """A price for each limit that has a multiplier. ``best`` is the division that was found."""
+    if multipliers is None:
+        return ()
+    prices = []
+    if multipliers.max_infections is not None:
+        price = multipliers.max_infections
+        prices.append(ShadowPrice("all infections", "cap", rules.max_infections, best.infections, price))
+    if multipliers.min_mobility is not None:
+        price = multipliers.min_mobility
+        prices.append(ShadowPrice("the trips kept", "floor", rules.min_mobility, best.mobility, price))
+    if multipliers.rows:
+        prices += _row_prices(multipliers.rows, rules, best)
+    return tuple(prices)
+
+
+def _row_prices(multipliers: dict[int, float], rules: Rules, best: Evaluation) -> Iterator[ShadowPrice]:
+    """A multiplier is negative where the row's lower limit binds."""
+    rows = rules.rows
+    values = rows.values(best)
+    names = _row_names(rules, best.problem)
+    for row, multiplier in sorted(multipliers.items()):
+        is_floor = multiplier < 0 or rows.upper[row] == math.inf
+        limit = rows.lower[row] if is_floor else rows.upper[row]
+        offset = rows.offsets.get(row, 0.0)
+        yield ShadowPrice(
+            subject=names.get(row) or rows.subject(row, best.problem.country),
+            kind="floor" if is_floor else "cap",
+            limit=float(limit + offset),
+            reached=float(values[row] + offset),
+            price=abs(multiplier),
+        )
+
+
+def _row_names(rules: Rules, problem: Problem) -> dict[int, str]:
+    """By position in ``rules.rows``, the names that the user gave to rows."""
+    if not any(isinstance(constraint, Row) and constraint.name for constraint in rules.constraints):
+        return {}
+    names = {}
+    position = 0
+    for constraint in rules.constraints:
+        row_count = len(data_of(constraint, problem, closed_areas=rules.closed_areas).rows)
+        if isinstance(constraint, Row) and row_count:
+            names[position] = constraint.name
+        position += row_count
+    return names
