@@ -16,6 +16,7 @@ from regionopt.cli.parser import Parser
 from regionopt.support.encoding import SPELL_OUT
 from regionopt.support.errors import InfeasibleError, RegionoptError
 from regionopt.support.garbage import collection_paused
+from regionopt.support.memory import memory_failure
 
 # Each names a module in cli/commands with add_arguments(parser) and run(args). Its docstring is the help.
 COMMANDS = [
@@ -36,6 +37,7 @@ COMMANDS = [
 DONE = 0
 BAD_INPUT = 2
 INFEASIBLE = 3
+OUT_OF_MEMORY = 4
 INTERRUPTED = 130
 
 _COMPILING = "Compiling the numerical code, which makes this first run slow (10 to 30 seconds). It is kept for later."
@@ -56,7 +58,7 @@ def build_parser(chosen: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
     parser = Parser(
         prog="regionopt",
         description="Divide a country into travel regions that keep the most trips for the fewest infections.",
-        epilog="Exit status: 0 done, 2 bad input, 3 no division meets the constraints.",
+        epilog="Exit status: 0 done, 2 bad input, 3 no division meets the constraints, 4 out of memory.",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
@@ -99,13 +101,29 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has closed the pipe. Without this, Python's flush at exit would fail again.
         null_device = os.open(os.devnull, os.O_WRONLY)
         os.dup2(null_device, sys.stdout.fileno())
-    except (RegionoptError, OSError) as error:
-        note(f"error: {error}")
-        return BAD_INPUT
     except KeyboardInterrupt:
         note("Interrupted before there was an answer.")
         return INTERRUPTED
+    except Exception as error:
+        # Libraries report a lack of memory with errors of many types.
+        if failure := memory_failure(error):
+            return _out_of_memory(failure, owns_process=arguments is None)
+        if not isinstance(error, RegionoptError | OSError):
+            raise
+        note(f"error: {error}")
+        return BAD_INPUT
     return DONE
+
+
+def _out_of_memory(failure: BaseException, *, owns_process: bool) -> int:
+    """Report a lack of memory in one line, and end a process that is ours at once."""
+    first_line = str(failure).strip().partition("\n")[0]
+    detail = f" ({first_line})" if first_line else ""
+    note(f"error: out of memory{detail}; allow the process more, or use fewer threads or areas")
+    if owns_process:
+        # Libraries that were loaded only in part can crash the interpreter's shutdown.
+        os._exit(OUT_OF_MEMORY)
+    return OUT_OF_MEMORY
 
 
 def _run(arguments: Sequence[str] | None) -> None:

@@ -62,7 +62,7 @@ def compile_kernels(kernels: Signatures, cores: int, progress: Callable[[str], N
     with collection_paused(), on_each_compile(queue.report), ExitStack() as workers:
         feeders = []
         for _ in range(_process_count(len(kernels), cores) - 1):
-            with suppress(OSError):  # The system may refuse a new process.
+            with suppress(OSError, RuntimeError):  # The system may refuse a new process, or a new thread.
                 worker = workers.enter_context(_worker())
                 feeder = threading.Thread(target=_feed, args=(worker, queue), daemon=True)
                 feeder.start()
@@ -130,7 +130,7 @@ def _worker() -> Iterator[subprocess.Popen[bytes]]:
 
 def _feed(worker: subprocess.Popen[bytes], queue: _Queue) -> None:
     """Send the worker one kernel after another, until there are none left."""
-    with suppress(OSError, ValueError):  # The worker has ended.
+    with suppress(OSError, ValueError, MemoryError):  # The worker has ended, or its work is left to this process.
         _send_and_wait(worker, sys.path)
         for kernel in queue.take():
             function = kernel.py_func
