@@ -191,13 +191,14 @@ def _by_area(first: Ints, second: Ints, matrix: sparse.csr_array, area_count: in
     coefficients = np.concatenate([entries.data, entries.data[has_two_ends]])
     rows = np.concatenate([entries.row, entries.row[has_two_ends]])
 
-    by_area = np.argsort(areas, kind="stable")
-    starts = np.searchsorted(areas[by_area], np.arange(area_count + 1))
-    graph = Graph(starts.astype(np.uint32), partners[by_area].astype(np.uint32), coefficients[by_area])
-    return graph, rows[by_area].astype(np.int64)
+    # The conversion to CSR is a counting sort, which is several times as fast as ``argsort``.
+    grouped = sparse.csr_array((coefficients, (areas, np.arange(len(areas)))), shape=(area_count, len(areas)))
+    order = grouped.indices
+    graph = Graph(grouped.indptr.astype(np.uint32), partners[order].astype(np.uint32), grouped.data)
+    return graph, rows[order].astype(np.int64)
 
 
 def _sizes_by_area(entries: Graph, entry_row: Ints, row_count: int) -> sparse.csr_array:
-    area_count = len(entries.starts) - 1
-    areas = np.repeat(np.arange(area_count), np.diff(entries.starts))
-    return sparse.csr_array((np.abs(entries.weights), (areas, entry_row)), shape=(area_count, row_count))
+    """The absolute coefficients by area and row. An area's several entries in one row are not yet summed."""
+    shape = (len(entries.starts) - 1, row_count)
+    return sparse.csr_array((np.abs(entries.weights), entry_row, entries.starts), shape=shape)

@@ -20,17 +20,26 @@ def part_unrelated(best: Evaluation, rules: Rules, clock: Clock) -> Evaluation:
     all_split = _split_if_allowed(best, pieces, rules)
     if all_split is not best:
         return all_split
-    smallest_first = np.argsort(np.bincount(pieces, country.population), kind="stable")
     # A piece that must stay may have been held only by one that has left since.
     before = None
     while best is not before:
         before = best
-        for piece in smallest_first:
-            labels = best.division.labels
-            areas = pieces == piece
-            region = labels == labels[areas][0]
-            if np.count_nonzero(region) > np.count_nonzero(areas) and not clock.expired:
-                best = _split_if_allowed(best, np.where(areas, len(labels), labels), rules)
+        best = _split_one_by_one(best, pieces, rules, clock)
+    return best
+
+
+def _split_one_by_one(best: Evaluation, pieces: Ints, rules: Rules, clock: Clock) -> Evaluation:
+    """Try each of the ``pieces`` that shares its region as a region of its own, the smallest population first."""
+    smallest_first = np.argsort(np.bincount(pieces, best.problem.country.population), kind="stable")
+    _, first_areas, piece_sizes = np.unique(pieces, return_index=True, return_counts=True)
+    region_sizes = np.bincount(best.division.labels)
+    for piece in smallest_first:
+        if clock.expired:
+            break
+        labels = best.division.labels
+        if region_sizes[labels[first_areas[piece]]] > piece_sizes[piece]:
+            best = _split_if_allowed(best, np.where(pieces == piece, len(labels), labels), rules)
+            region_sizes = np.bincount(best.division.labels)
     return best
 
 
