@@ -4,6 +4,7 @@ import numpy as np
 
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
+from regionopt.heuristics.memetic.repair import repair_quickly
 from regionopt.support.arrays import Ints
 
 # The number of steps for one shadow price.
@@ -13,24 +14,42 @@ _SLOWDOWN_FOR_SEVERAL = 2
 # A price is multiplied or divided by a factor, which starts here and grows until the price is bracketed.
 _INITIAL_FACTOR = 1.5
 _FACTOR_GROWTH = 1.3
+# Under a time limit, the share of the time left over which the steps are spread.
+_TIME_SHARE = 0.5
+# The factor by which the prices of the limits that are still violated then rise, in each round of a quick repair.
+_REPAIR_PRICE_INCREASE = 1.3
 
 
 def calibrate(search: LocalSearch, labels: Ints) -> Solution:
-    """Bisect the logarithms of all shadow prices of ``search.manager`` at once. Returns the last local optimum."""
+    """Bisect the logarithms of all shadow prices of ``search.manager`` at once.
+
+    Returns the last local optimum, which under a time limit is repaired.
+    """
     has_price = search.manager.has_shadow_price
     slowdown = 1 if np.count_nonzero(has_price) == 1 else _SLOWDOWN_FOR_SEVERAL
     shrinkage = 0.5 ** (1 / slowdown)
     factors = np.where(has_price, _INITIAL_FACTOR, 1.0)
     was_violated = np.zeros(len(has_price), dtype=bool)
     was_met = np.zeros(len(has_price), dtype=bool)
+    clock = search.clock.portion(_TIME_SHARE)
     solution = search.start_from(labels)
-    for _ in range(slowdown * _BISECTION_STEPS):
+    step_count = slowdown * _BISECTION_STEPS
+    for step in range(1, step_count + 1):
+        if clock.expired:
+            break
         search.reweight(search.manager.weights())
-        solution = search.leiden(solution, rounds=1)
+        # Prices swing widely in the first steps, so all steps with blocks alone do better than a few with clusters.
+        is_on_schedule = clock.elapsed < clock.limit * step / step_count
+        solution = search.leiden(solution, rounds=1 if is_on_schedule else 0)
         was_violated |= solution.violated
         was_met |= ~solution.violated
         is_bracketed = was_violated & was_met
         factors = np.where(is_bracketed, factors**shrinkage, _FACTOR_GROWTH * factors)
         factors[~has_price] = 1.0
         search.manager = search.manager.scaled(np.where(solution.violated, factors, 1 / factors))
+    if clock.limited:
+        # The limit may end the first child before its repair, and the child then falls back on its start.
+        calibrated = search.manager
+        solution = repair_quickly(search, solution, _REPAIR_PRICE_INCREASE)
+        search.manager = calibrated
     return solution

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.population import Member, Rank
+from regionopt.heuristics.memetic.repair import repair
 from regionopt.support.arrays import Bools
 
 # Makes the solution that a child's local search starts from: an operator with its parents, or a seed.
@@ -17,8 +16,6 @@ Begin: TypeAlias = Callable[[LocalSearch], Solution]
 
 # After a local change, the probability that clusters are moved as well as blocks.
 _CLUSTER_MOVES_PROBABILITY = 0.25
-# This many rounds of a repair move only blocks. Later ones move clusters too.
-_BLOCK_REPAIR_ROUNDS = 2
 # The shares of the shadow prices, in turn, under which a feasible child uses up the slack of its caps and floors.
 _SHADOW_SHARES = (0.8, 0.5, 0.0)
 
@@ -45,7 +42,7 @@ def improve(search: LocalSearch, begin: Begin) -> Child:
     moves_clusters = search.all_active or search.rng.random() < _CLUSTER_MOVES_PROBABILITY
     solution = search.leiden(start, rounds=1 if moves_clusters else 0)
     violated = None if has_own_penalties else solution.violated
-    solution = _repair(search, solution)
+    solution = repair(search, solution)
 
     # Low penalties may have led away from a good start, to no benefit.
     if start.feasible and _rank(search, start) < _rank(search, solution):
@@ -61,29 +58,18 @@ def improve(search: LocalSearch, begin: Begin) -> Child:
     return Child(member, violated, search.work.done)
 
 
-def _repair(search: LocalSearch, solution: Solution) -> Solution:
-    """Raise the penalties and search again, until the constraints hold or the rounds are used up."""
-    manager = search.manager
-    for done in range(manager.params.repair_rounds):
-        if not manager.can_repair(search.weights, solution.violated):
-            break
-        search.reweight(manager.repair_weights(search.weights, solution.violated))
-        solution = search.leiden(solution, rounds=0 if done < _BLOCK_REPAIR_ROUNDS else 1)
-    return solution
-
-
 def _improve_while_feasible(search: LocalSearch, solution: Solution, shadow_share: float) -> Solution:
+    if search.clock.expired:
+        return solution
     search.reweight(search.manager.prohibitive_weights(shadow_share), stay_feasible=True)
     return search.move_blocks(solution)
 
 
 def _rank(search: LocalSearch, solution: Solution) -> Rank:
     data = search.data
-    penalties = search.manager.initial
-    violations = np.where(data.constraints.is_bonus, 0.0, solution.violations)
-    infeasibility = float(penalties @ violations)
+    infeasibility = search.manager.infeasibility(solution.violations)
     is_bridged = data.repair_may_fail and not data.meets_contiguity(solution.labels)
     if is_bridged or not data.passes_predicates(solution):
         # Neither says by how much it fails, so that counts as a slight violation.
-        infeasibility += float(penalties.min())
+        infeasibility += float(search.manager.initial.min())
     return Rank(infeasibility, solution.cost(data.objective_weights))

@@ -99,6 +99,16 @@ class PenaltyManager:
         """Which constraints have a shadow price."""
         return np.asarray(self.shadow_direction != 0)
 
+    @property
+    def is_local_cap(self) -> Bools:
+        """Which constraints have a shadow price and weigh the infections by area, as a cap on a group does."""
+        has_area_terms = np.bincount(self.infection_matrix.indices, minlength=len(self.initial)) > 0
+        return self.has_shadow_price & has_area_terms
+
+    def infeasibility(self, violations: Floats) -> float:
+        """The ``violations``, weighted by the initial penalties. A bonus that is not earned does not count."""
+        return float(self.initial @ np.where(self.constraints.is_bonus, 0.0, violations))
+
     def weights(self, strictness: float = 1.0, band: float = 0.0) -> CostWeights:
         """The weights with the current penalties times ``strictness``.
 

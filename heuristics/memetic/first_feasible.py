@@ -1,0 +1,57 @@
+"""A useful feasible division for little work, to hold before the search starts.
+
+Under caps, floors and other rows, the search's first feasible child may take hundreds of simulations. The benchmarks
+that meet such rows are often only the extremes: the closed country under caps, and the open one above floors.
+"""
+
+import numpy as np
+
+from regionopt.constraints import Rules
+from regionopt.heuristics.local_search.local_search import LocalSearch
+from regionopt.heuristics.local_search.problem_data import ProblemData
+from regionopt.heuristics.local_search.solution import Solution
+from regionopt.heuristics.memetic.repair import repair_quickly
+from regionopt.model import Division
+from regionopt.support.clock import Clock
+
+# The band of the shadow prices. It is narrow, since only the price itself charges a group for what it imports.
+_BAND = 0.1
+# The initial shadow prices may be far too low, so they rise by this factor in each round.
+_PRICE_INCREASE = 2.0
+# The shares of those prices under which the slack is used up in turn, until that has taken this many simulations.
+_SHADOW_SHARES = (0.7, 0.5, 0.25, 0.0)
+_SLACK_WORK = 15
+
+
+def has_rows(rules: Rules) -> bool:
+    """Whether the rules hold a cap, a floor or another linear row, which is when ``first_feasible`` pays."""
+    return len(rules.rows) > 0 or bool(rules.outcome_rows())
+
+
+def first_feasible(data: ProblemData, seed: int, clock: Clock) -> Division | None:
+    """From the open country, search under rising prices until the soft constraints hold, and use up some slack.
+
+    Returns ``None`` if they never hold. Users' predicates are left to the caller's check.
+    """
+    search = LocalSearch(data, np.random.default_rng(seed), clock, data.penalty_manager())
+    search.band = _BAND
+    search.reweight(search.manager.weights(band=_BAND))
+    with clock.ringing():
+        solution = search.move_blocks(search.start_from(data.rules.zone))
+        solution = repair_quickly(search, solution, _PRICE_INCREASE)
+        if not solution.feasible:
+            return None
+        solution = _use_slack(search, solution)
+    return Division(data.problem.country, solution.labels)
+
+
+def _use_slack(search: LocalSearch, solution: Solution) -> Solution:
+    """Search among feasible divisions under falling shadow prices. Too high a price leads to an extreme."""
+    max_work = search.work.done + _SLACK_WORK
+    for shadow_share in _SHADOW_SHARES:
+        if search.clock.expired or search.work.done > max_work:
+            break
+        search.reweight(search.manager.prohibitive_weights(shadow_share), stay_feasible=True)
+        moved = search.move_blocks(solution)
+        solution = search.leiden(solution, rounds=1) if moved is solution else moved
+    return solution
