@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from regionopt.formulations.milp.linear import LinearRows
 from regionopt.formulations.milp.numeric_range import INFINITE_LIMIT, ZERO_COEFFICIENT, RangeGuard
@@ -120,19 +121,30 @@ class HighsModel:
         self._require_accepted(status, "rows")
         return numbers
 
+    def extend_rows(self, entries: sparse.csr_array) -> None:
+        """Add continuous variables from 0 up to a model ``as_written``. ``entries`` is by new variable and row."""
+        count = entries.shape[0]
+        zeros = np.zeros(count)
+        upper = np.full(count, math.inf)
+        self._guard.check_columns(zeros, upper)
+        starts = entries.indptr[:-1]
+        status = self._highs.addCols(count, zeros, zeros, upper, entries.nnz, starts, entries.indices, entries.data)
+        self._require_accepted(status, "columns")
+        self._units = np.concatenate([self._units, np.ones(count)])
+
     def release(self, rows: Ints) -> None:
         """Let these rows take any value."""
         for row in rows:
             self._highs.changeRowBounds(int(row), -math.inf, math.inf)
 
-    def maximise(self, slopes: Floats, constant: float = 0.0) -> None:
-        """Set the objective. ``slopes`` may leave out the last columns."""
+    def maximise(self, slopes: Floats, constant: float = 0.0, unit: float | None = None) -> None:
+        """Set the objective, which HiGHS sees in any given ``unit``. ``slopes`` may leave out the last columns."""
         costs = np.pad(slopes, (0, self.column_count - len(slopes))) * self._units
         sizes = np.abs(costs[costs != 0]) if costs.any() else np.ones(1)
         largest = float(sizes.max())
         typical = math.sqrt(sizes.min() * largest) if self._as_written else largest
         self._constant = constant
-        self._objective_unit = max(typical / _TYPICAL_COST, largest / _MAX_COST)
+        self._objective_unit = unit or max(typical / _TYPICAL_COST, largest / _MAX_COST)
         self._highs.changeColsCost(len(costs), np.arange(len(costs)), -costs / self._objective_unit)
 
     def relax(self, clock: Clock, steps: float = math.inf) -> Answer:

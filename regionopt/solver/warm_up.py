@@ -13,7 +13,13 @@ from scipy import sparse
 
 from regionopt.constraints import Constraint, MaxPopulation, MaxTripLoss, MinPopulation, Rules
 from regionopt.formulations.certificate import certified_bound
-from regionopt.formulations.exact.exact_optimum import exact_optimum
+from regionopt.formulations.exact.decisions import Decisions
+from regionopt.formulations.exact.exact_optimum import MAX_ENUMERATED_SUBREGIONS, exact_optimum
+from regionopt.formulations.exact.partitioning import Partitioning
+from regionopt.formulations.exact.pricing import Pricer, Prices
+from regionopt.formulations.exact.set_boxes import InfectionBounds, SetBox
+from regionopt.formulations.exact.work import Work
+from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics.annealing.anneal import anneal
 from regionopt.heuristics.annealing.subproblem import Subproblem
@@ -69,7 +75,7 @@ def warm_up(
         cores: the maximum number of compiling processes; by default one for each usable core.
         progress: is called with a line of text while kernels compile.
     """
-    trials = [_EXACT] if exact else _search_trials(rules, term_rows)
+    trials = _exact_trials(rules) if exact else _search_trials(rules, term_rows)
     if bound and not exact:
         trials += _bound_trials(rules, term_rows)
     with _lock:
@@ -81,6 +87,12 @@ def warm_up(
             for trial in remaining:
                 trial.run()
         _completed.update(remaining)
+
+
+def _exact_trials(rules: Rules | None) -> list[_Trial]:
+    if rules is not None and rules.block_count <= MAX_ENUMERATED_SUBREGIONS:
+        return [_ENUMERATION]
+    return [_ENUMERATION, _PRICING]
 
 
 def _search_trials(rules: Rules | None, term_rows: RowTable | None) -> list[_Trial]:
@@ -132,8 +144,16 @@ def _tiny_problem() -> Problem:
     return Problem(country, Outbreak(names[0], exposed=10))
 
 
-def _run_exact(problem: Problem, objective: Objective, rules: Rules) -> None:
+def _run_enumeration(problem: Problem, objective: Objective, rules: Rules) -> None:
     exact_optimum(problem, objective, rules, Division.closed(problem.country), Clock())
+
+
+def _run_pricing(problem: Problem, objective: Objective, rules: Rules) -> None:
+    model = Partitioning(CoarseProblem(problem, objective, rules, Division.closed(problem.country)))
+    prices = Prices(weights=np.ones(1), duals=np.zeros(_AREA_COUNT))
+    Pricer(model, Work(Clock())).collect(prices, Decisions.none(_AREA_COUNT), threshold=0.0)
+    # So few sets never make the pricer bound a box.
+    InfectionBounds(model).tightened(SetBox.unbounded(0, np.arange(_AREA_COUNT), sum_count=1))
 
 
 def _run_milp(problem: Problem, objective: Objective, rules: Rules) -> None:
@@ -161,7 +181,8 @@ def _run_bound(problem: Problem, objective: Objective, rules: Rules) -> None:
     certified_bound(problem, objective, rules, incumbent, Clock(), threads=1)
 
 
-_EXACT = _Trial(_run_exact)
+_ENUMERATION = _Trial(_run_enumeration)
+_PRICING = _Trial(_run_pricing)
 _MILP = _Trial(_run_milp)
 _SEARCH = _Trial(_run_search)
 _ANNEALING = _Trial(_run_annealing, MaxPopulation(2 * _AREA_POPULATION))

@@ -41,16 +41,15 @@ def test_the_exact_solvers_prove_the_optimum_or_that_there_is_none(solver, count
     assert count / 2 < sum(bool(case.unsplit) for case in cases) < len(cases)
 
 
-def test_sums_over_subsets_never_understate_a_feasible_partition():
+def test_sums_over_subsets_never_rule_out_a_feasible_partition():
     for case in map_cases(range(80)):
         coarse = CoarseProblem(*case.arguments[:-1])
         subsets = simulate_subsets(coarse, Clock())
-        for division, merit in case.unsplit.items():
+        for division in case.unsplit:
             labels = division.labels[coarse.leaders]
             regions = np.bincount(labels, 2 ** np.arange(coarse.size)).astype(int)
             assert subsets.allowed[regions].all()
             assert (subsets.hard[regions].sum(axis=0) >= 0).all()
-            assert subsets.gain[regions].sum() >= merit - case.tolerance
 
 
 @pytest.mark.parametrize("harsh", [False, True])

@@ -116,8 +116,8 @@ def test_the_gap_forgives_only_rounding(status):
 
 
 def test_too_many_subregions_are_refused():
-    with pytest.raises(ro.InputError, match="at most 16; there are 17"):
-        over_areas(random_problem(0, 17))
+    with pytest.raises(ro.InputError, match="at most 32 sub-regions; there are 33"):
+        over_areas(random_problem(0, 33))
 
 
 def test_the_dutch_provinces_match_the_proved_optima(data):
