@@ -24,7 +24,7 @@ from regionopt.heuristics.params import SearchParams
 from regionopt.heuristics.penalties.cost_weights import CostWeights
 from regionopt.heuristics.penalties.initial_penalties import mobility_value
 from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
-from regionopt.heuristics.penalties.soft_constraints import SoftConstraints
+from regionopt.heuristics.penalties.soft_constraints import PER_INFECTION, SoftConstraints
 from regionopt.heuristics.penalties.violations import measure_violations
 from regionopt.model import Division, Evaluation, Objective, Problem
 from regionopt.model.pieces import connected_pieces
@@ -98,6 +98,9 @@ class ProblemData:
         )
 
         dynamics = problem.dynamics._replace(graph=contagion)
+        if not self.weighs_infections:
+            # One step stands in for the horizon, which then affects neither the work nor the result.
+            dynamics = dynamics._replace(steps=1)
         self.blocks = Clusters.from_labels(renumber(rules.block))
         closed = Simulated.closed(dynamics, self.links.data)
         self.isolated_blocks = simulate_changes(dynamics, self.links.data, closed, self.blocks.of).simulated
@@ -128,6 +131,13 @@ class ProblemData:
     def area_count(self) -> int:
         """The number of areas."""
         return len(self.problem.country)
+
+    @cached_property
+    def weighs_infections(self) -> bool:
+        """Whether the objective, a row or a predicate reads the infections. If not, a solution's cover one step."""
+        constraints = self.constraints
+        is_in_rows = constraints.rows[:, PER_INFECTION].any() or len(constraints.infection_entries.weights) > 0
+        return bool(self.objective_weights.infection != 0 or is_in_rows or self.rules.predicates)
 
     @cached_property
     def closable(self) -> Bools:
