@@ -1,4 +1,7 @@
-"""The simulator's speed, the second core, and time limits. With ``--long``, searches of 30 s for lower costs."""
+"""The simulator's speed, the second core, time limits and what they leave under caps.
+
+With ``--long``, searches of 30 s for lower costs.
+"""
 
 import statistics
 import sys
@@ -10,6 +13,7 @@ from tests.benchmarks.harness import over, print_table
 from tests.benchmarks.yardstick import median_seconds, plain_seconds
 
 WIDESPREAD = {"netherlands": "--state 2020-04-21", "portugal": "--spread", "united_states": "--state 2020-03-20"}
+CAPPED = {"netherlands": ("--state 2020-03-10", "province"), "united_states": ("--state 2020-03-20", "state")}
 
 
 def widespread():
@@ -18,7 +22,8 @@ def widespread():
 
 def speeds():
     for country, problem in widespread().items():
-        plain, ours = plain_seconds(problem), median_seconds(lambda on=problem: area_infections(on.dynamics))
+        plain = plain_seconds(problem)
+        ours = median_seconds(lambda on=problem: area_infections(on.dynamics))
         pairs = [[ro.solve(problem, seed=seed, threads=threads) for threads in (1, 2)] for seed in range(3)]
         yield {
             "country": country,
@@ -30,11 +35,37 @@ def speeds():
 
 
 def limits():
-    problems = widespread()
-    problems["30,000 areas"] = ro.Problem(ro.instances.demo(30_000), ro.Spread(90_000))
-    for name, problem in problems.items():
-        times = {f"limit {limit} s": ro.solve(problem, time_limit=limit).seconds for limit in (0.2, 1, 3, 10)}
-        yield {"country": name} | {limit: f"{seconds:.2f}" for limit, seconds in times.items()}
+    requests = {name: (problem, []) for name, problem in widespread().items()}
+    large = ro.instances.demo(30_000)
+    requests["30,000 areas"] = (ro.Problem(large, ro.Spread(90_000)), [])
+    many_regions = [ro.MinRegions(3_000), ro.Within("district")]
+    requests["30,000 areas, 3,000 regions within districts"] = (ro.Problem(large, ro.Spread(300_000)), many_regions)
+    for name, (problem, constraints) in requests.items():
+        row = {"country": name}
+        for limit in (0.2, 1, 3, 5, 10):
+            row[f"limit {limit} s"] = seconds_taken(problem, constraints, limit)
+        yield row
+
+
+def seconds_taken(problem, constraints, limit):
+    return f"{ro.solve(problem, constraints=constraints, time_limit=limit).seconds:.2f}"
+
+
+def caps_by_group():
+    """The trips kept when each group's cap lies 40% of the way from the closed country to the open one."""
+    for country, (start, column) in CAPPED.items():
+        if not at_hand(country):
+            continue
+        problem = Case(country, start).problem()
+        groups = list(problem.country.group_names(column))
+        fewest = problem.evaluate("closed").infections_by_area.groupby(groups).sum()
+        most = problem.evaluate("open").infections_by_area.groupby(groups).sum()
+        caps = ro.MaxGroupInfections(column, 0.6 * fewest + 0.4 * most)
+        row = {"country": country, "caps by": column}
+        for limit in (1, 3, 10):
+            result = ro.solve(problem, constraints=[caps], time_limit=limit, threads=1)
+            row[f"trips kept in {limit} s"] = f"{result.mobility_share:.1%}"
+        yield row
 
 
 def thirty_seconds():
@@ -50,5 +81,5 @@ def thirty_seconds():
 
 
 if __name__ == "__main__":
-    for table in (thirty_seconds,) if "--long" in sys.argv else (speeds, limits):
+    for table in (thirty_seconds,) if "--long" in sys.argv else (speeds, limits, caps_by_group):
         print_table(table())
