@@ -116,14 +116,14 @@ class Result(PrintableEvaluation):
             *super().details(),
             *self._response_in_words(),
             *self._proofs_in_words(),
-            *shadow_prices_in_words(self.shadow_prices, self.gap),
+            *shadow_prices_in_words(self.shadow_prices, self._searched, self.gap),
             *benchmarks_in_words(self, self.compared),
             *self._robust_dominance_in_words(),
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Those of an evaluation, any shadow prices, the benchmarks, and how the gap closed if that was asked for."""
-        tables = super().tables() | shadow_price_tables(self.shadow_prices, self)
+        tables = super().tables() | shadow_price_tables(self.shadow_prices, self._searched)
         tables["Benchmarks"] = benchmark_table(self, self.compared)
         if self.convergence is not None:
             tables |= self.convergence.tables()

@@ -7,13 +7,17 @@ from typing import Literal
 import pandas as pd
 
 from regionopt.model import Evaluation
+from regionopt.model.gap import cost_scale
 from regionopt.results.proof import gap_text
+from regionopt.support.errors import counted
 
 _MAX_ROWS_SHOWN = 12
 # The estimates are good to a few percent at best.
 _SIGNIFICANT_DIGITS = 2
 # Beyond this gap the bound's slope may be far from that of the best divisions.
 _ROUGH_GAP = 0.05
+# A limit is not shown if doubling it, at its price, would save less than this share of the cost.
+_NEGLIGIBLE_SHARE = 1e-4
 # From this magnitude on, a limit is printed as a whole number.
 _MIN_WHOLE = 1000
 
@@ -42,12 +46,13 @@ class ShadowPrice:
 
 def shadow_price_tables(prices: Sequence[ShadowPrice], evaluation: Evaluation) -> dict[str, pd.DataFrame]:
     """The limits whose loosening by the same share would save most, as text."""
-    if not prices:
+    binding = _binding(prices, evaluation)
+    if not binding:
         return {}
-    shown = sorted(prices, key=lambda one: -one.price * abs(one.limit))[:_MAX_ROWS_SHOWN]
+    shown = sorted(binding, key=lambda one: -_worth(one))[:_MAX_ROWS_SHOWN]
     title = "Estimated shadow prices"
-    if len(shown) < len(prices):
-        title += f": the {len(shown)} of {len(prices):,} limits that cost most"
+    if len(shown) < len(binding):
+        title += f": the {len(shown)} of {len(binding):,} limits that cost most"
     table = pd.DataFrame(
         {
             "limit on": one.subject,
@@ -61,17 +66,30 @@ def shadow_price_tables(prices: Sequence[ShadowPrice], evaluation: Evaluation) -
     return {title: table}
 
 
-def shadow_prices_in_words(prices: Sequence[ShadowPrice], gap: float | None) -> list[str]:
-    """How far the estimates can be trusted."""
-    if not prices:
-        return []
-    sentence = (
-        "The shadow prices are estimates. They are averages, since the best division changes in steps: "
-        "a small change of a limit may save nothing. Solve again to check one."
-    )
-    if gap is not None and gap > _ROUGH_GAP:
-        sentence += f" At a gap of {gap_text(gap)} they are rough."
-    return [sentence]
+def shadow_prices_in_words(prices: Sequence[ShadowPrice], evaluation: Evaluation, gap: float | None) -> list[str]:
+    """How far the estimates can be trusted, and how many limits cost nothing."""
+    binding = _binding(prices, evaluation)
+    sentences = []
+    if binding:
+        sentences.append(
+            "The shadow prices are estimates. They are averages, since the best division changes in steps: "
+            "a small change of a limit may save nothing. Solve again to check one."
+        )
+    if len(binding) < len(prices):
+        free = counted(len(prices) - len(binding), "other limit" if binding else "limit")
+        sentences.append(f"The estimated shadow price of {free} is 0.")
+    if prices and gap is not None and gap > _ROUGH_GAP:
+        sentences.append(f"At a gap of {gap_text(gap)} such estimates are rough.")
+    return [" ".join(sentences)] if sentences else []
+
+
+def _binding(prices: Sequence[ShadowPrice], evaluation: Evaluation) -> list[ShadowPrice]:
+    return [one for one in prices if _worth(one) > _NEGLIGIBLE_SHARE * cost_scale(evaluation)]
+
+
+def _worth(one: ShadowPrice) -> float:
+    """The price times the size of the limit, which makes limits in different units comparable."""
+    return one.price * (abs(one.limit) or 1.0)
 
 
 def _cost_unit(evaluation: Evaluation) -> str:

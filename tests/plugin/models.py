@@ -34,3 +34,26 @@ def ending(model, **options):
     if solver.result is not None:
         assert [row.name for row, *_ in find_infeasible_constraints(model)] == []
     return results.solver.termination_condition
+
+
+def province_extremes(problem):
+    """Each province's infections in the closed country and in the open one."""
+    province = list(problem.country.group_names("province"))
+    return [problem.evaluate(end).infections_by_area.groupby(province).sum() for end in ("closed", "open")]
+
+
+def add_worst_province(model, closed, opened):
+    """``model.worst`` is the furthest that any province's infections lie on the way from closed to open."""
+    model.worst = pyo.Var()
+    model.rows = pyo.ConstraintList()
+    for name, rise in (opened - closed).items():
+        model.rows.add(model.regions.infections_in(name, by="province") <= closed[name] + model.worst * rise)
+
+
+def add_waivers(model, caps, big):
+    """Every province has a cap, but two may be waived."""
+    model.waived = pyo.Var(list(caps.index), domain=pyo.Binary)
+    model.two = pyo.Constraint(expr=sum(model.waived.values()) <= 2)
+    model.caps = pyo.ConstraintList()
+    for name, cap in caps.items():
+        model.caps.add(model.regions.infections_in(name, by="province") <= cap + big * model.waived[name])

@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 import regionopt as ro
 from tests.benchmarks.cases import cases
 from tests.benchmarks.harness import over, print_table
+from tests.plugin.models import add_waivers, add_worst_province, province_extremes
 
 
 class Extension(NamedTuple):
@@ -76,16 +77,11 @@ def field_hospitals(m, problem):
 
 def worst_province(m, problem):
     """The price is on the province whose infections lie furthest on the way from closed to open."""
-    province = np.array(problem.country.group_names("province"))
-    closed = problem.evaluate("closed").infections_by_area.groupby(province).sum()
-    rises = problem.evaluate("open").infections_by_area.groupby(province).sum() - closed
-    m.worst = pyo.Var()
-    m.rows = pyo.ConstraintList()
-    for name, rise in rises.items():
-        m.rows.add(m.regions.infections_in(name, by="province") <= closed[name] + m.worst * rise)
+    closed, opened = province_extremes(problem)
+    add_worst_province(m, closed, opened)
 
     def cost_at(level):
-        caps = ro.MaxGroupInfections("province", dict(closed + level * rises))
+        caps = ro.MaxGroupInfections("province", dict(closed + level * (opened - closed)))
         return trips_lost(problem, caps) + level * problem.open_mobility
 
     return Extension(problem.open_mobility * m.worst, lambda: min(map(cost_at, (0.1, 0.2, 0.3, 0.4, 0.5))))
@@ -93,14 +89,9 @@ def worst_province(m, problem):
 
 def waivers(m, problem):
     """Every province has a cap at 30%, but two may be waived. The reference tries pairs of the four most populous."""
-    province = np.array(problem.country.group_names("province"))
-    closed, opened = (problem.evaluate(end).infections_by_area.groupby(province).sum() for end in ("closed", "open"))
+    closed, opened = province_extremes(problem)
     caps = 0.7 * closed + 0.3 * opened
-    m.waived = pyo.Var(list(caps.index), domain=pyo.Binary)
-    m.two = pyo.Constraint(expr=sum(m.waived.values()) <= 2)
-    m.caps = pyo.ConstraintList()
-    for name, cap in caps.items():
-        m.caps.add(m.regions.infections_in(name, by="province") <= cap + 1e6 * m.waived[name])
+    add_waivers(m, caps, big=1e6)
 
     def reference():
         largest = problem.country.to_frame().groupby("province")["population"].sum().nlargest(4).index

@@ -5,7 +5,15 @@ import pyomo.environ as pyo
 import pytest
 
 import regionopt as ro
-from tests.plugin.models import Condition, demo_problem, ending, trade_off
+from tests.plugin.models import (
+    Condition,
+    add_waivers,
+    add_worst_province,
+    demo_problem,
+    ending,
+    province_extremes,
+    trade_off,
+)
 
 AREAS = 40
 EFFORT = 0.3
@@ -31,12 +39,8 @@ def test_a_soft_cap_is_as_good_as_the_hard_one_and_has_a_bound(share, price):
 def test_min_max_is_as_good_as_the_best_of_several_hard_caps():
     m = trade_off(AREAS)
     problem = demo_problem(AREAS)
-    province = np.array(problem.country.group_names("province"))
-    closed, opened = (problem.evaluate(end).infections_by_area.groupby(province).sum() for end in ("closed", "open"))
-    m.worst = pyo.Var()
-    m.rows = pyo.ConstraintList()
-    for name, rise in (opened - closed).items():
-        m.rows.add(m.regions.infections_in(name, by="province") <= closed[name] + m.worst * rise)
+    closed, opened = province_extremes(problem)
+    add_worst_province(m, closed, opened)
     m.goal.expr = problem.open_mobility * (1 + m.worst) - m.regions.mobility
     assert ending(m, effort=EFFORT, bound=False) == Condition.locallyOptimal
     caps = {level: ro.MaxGroupInfections("province", dict(closed + level * (opened - closed))) for level in (0.2, 0.4)}
@@ -49,14 +53,9 @@ def test_min_max_is_as_good_as_the_best_of_several_hard_caps():
 def test_waivers_are_chosen_as_well_as_by_hand_and_have_a_bound(big):
     m = trade_off(AREAS)
     problem = demo_problem(AREAS)
-    province = np.array(problem.country.group_names("province"))
-    closed, opened = (problem.evaluate(end).infections_by_area.groupby(province).sum() for end in ("closed", "open"))
+    closed, opened = province_extremes(problem)
     caps = 0.7 * closed + 0.3 * opened
-    m.waived = pyo.Var(list(caps.index), domain=pyo.Binary)
-    m.two = pyo.Constraint(expr=sum(m.waived.values()) <= 2)
-    m.caps = pyo.ConstraintList()
-    for name, cap in caps.items():
-        m.caps.add(m.regions.infections_in(name, by="province") <= cap + big * m.waived[name])
+    add_waivers(m, caps, big)
     m.goal.expr = problem.open_mobility - m.regions.mobility
     bounds = pyo.SolverFactory("regionopt").solve(m, effort=EFFORT).problem
     by_hand = trips_lost(ro.MaxGroupInfections("province", caps.drop((opened - closed).nlargest(2).index)))
