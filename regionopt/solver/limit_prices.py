@@ -10,11 +10,6 @@ from regionopt.model import Evaluation, Problem
 from regionopt.results.shadow_prices import ShadowPrice
 
 
-def has_priced_limits(rules: Rules) -> bool:
-    """Whether the rules hold a cap, a floor or a row."""
-    return bool(rules.outcome_rows()) or len(rules.rows) > 0
-
-
 def shadow_prices(multipliers: LimitMultipliers | None, rules: Rules, best: Evaluation) -> tuple[ShadowPrice, ...]:
     """A price for each limit that has a multiplier. ``best`` is the division that was found."""
     if multipliers is None:

@@ -6,6 +6,7 @@ from regionopt.formulations.milp.recombination import RegionPool
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.budget import Budget
+from regionopt.heuristics.memetic.first_feasible import first_feasible
 from regionopt.heuristics.memetic.search import Search
 from regionopt.model import Division, Evaluation
 from regionopt.solver.params import SolveParams
@@ -23,6 +24,7 @@ class ResumableSearch:
         if params.recombination:
             recombine = RegionPool(state.problem, state.objective, state.rules).recombine
         self._search = Search(data, seed, threads, self._on_improvement, recombine)
+        self._seed = seed
         self._running = Clock()
         self.budget = Budget.of(data, effort)
 
@@ -30,6 +32,11 @@ class ResumableSearch:
     def work(self) -> float:
         """The work done so far, in simulations."""
         return self._search.work
+
+    def first_feasible(self, clock: Clock) -> list[Evaluation]:
+        """A division that meets caps and floors, for little work, in a list of one or none."""
+        division = first_feasible(self._search.data, self._seed, clock)
+        return [] if division is None else list(self._state.feasible([self._state.evaluate(division)]))
 
     def begin(self, seeds: list[Division], clock: Clock) -> list[Evaluation]:
         """Search from the seeds with the usual budget. Returns the best feasible division, in a list of one or none."""
@@ -61,11 +68,15 @@ class ResumableSearch:
     def _on_improvement(self, solution: Solution) -> None:
         state = self._state
         if state.target is None:
-            share = solution.mobility / state.problem.open_mobility
-            state.progress(
-                f"search: best so far keeps {share:.1%} of trips, with {solution.infections:,.0f} infections"
-            )
+            state.progress(f"search: best so far {self._in_words(solution)}")
         elif not state.done:
             state.offer(state.feasible([state.evaluate(solution.labels)]), "search")
             if state.done:
                 self._running.stop()
+
+    def _in_words(self, solution: Solution) -> str:
+        """A search that does not weigh infections does not simulate them over the horizon."""
+        words = f"keeps {solution.mobility / self._state.problem.open_mobility:.1%} of trips"
+        if self._search.data.weighs_infections:
+            words += f", with {solution.infections:,.0f} infections"
+        return words

@@ -7,6 +7,7 @@ from functools import partial
 import pandas as pd
 
 from regionopt.constraints import ConstraintLike, Rules
+from regionopt.heuristics.memetic.first_feasible import has_rows
 from regionopt.model import BorderPrice, Change, Country, Division, DivisionLike, Objective, Problem
 from regionopt.model.borders import required_borders
 from regionopt.model.objective import as_terms
@@ -16,7 +17,6 @@ from regionopt.results.difference import reference_division
 from regionopt.results.result import Result
 from regionopt.results.under_response import under_response
 from regionopt.solver.compaction import DEFAULT_ALLOWANCE, solve_compactly
-from regionopt.solver.limit_prices import has_priced_limits
 from regionopt.solver.params import SolveParams, checked_gap, may_use_exact_solver, solves_exactly
 from regionopt.solver.stages import Stages
 from regionopt.solver.state import GapTarget
@@ -131,7 +131,7 @@ def _warm_up(stages: Stages, objective: Objective, progress: Callable[[str], Non
     if may_use_exact_solver(rules, has_target=stages.target is not None):
         prepare(exact=True)
     # Shadow prices come from the certified bound, however few the blocks.
-    if not solves_exactly(rules) or (stages.bound and has_priced_limits(rules)):
+    if not solves_exactly(rules) or (stages.bound and has_rows(rules)):
         prepare(exact=False)
 
 

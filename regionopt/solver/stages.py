@@ -11,6 +11,7 @@ from regionopt.formulations.certificate.lagrangian import LimitMultipliers
 from regionopt.formulations.checked_bound import checked_bound
 from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
+from regionopt.heuristics.memetic.first_feasible import has_rows
 from regionopt.model import Division, Objective, Problem
 from regionopt.results.convergence import Convergence, target_text
 from regionopt.results.proof import gap_text
@@ -18,7 +19,7 @@ from regionopt.results.result import Benchmark, Result
 from regionopt.solver.background_bound import BackgroundBound
 from regionopt.solver.diagnosis import all_ruled_out, check_cap, none_found, proof_of_infeasibility
 from regionopt.solver.gap_closing import close_gap
-from regionopt.solver.limit_prices import has_priced_limits, shadow_prices
+from regionopt.solver.limit_prices import shadow_prices
 from regionopt.solver.params import SolveParams, may_use_exact_solver, proves_exactly, solves_exactly
 from regionopt.solver.searching import ResumableSearch
 from regionopt.solver.seeds import Seeding
@@ -28,13 +29,13 @@ from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError
 from regionopt.support.notes import warning
 
-# Shares of the time that a limit leaves: for the search when the bound is still to come, for the bound, for the bound
-# when it precedes the search, for the exact solver after a search, and for a proof that no division exists.
-_SEARCH_SHARE = 0.65
-_BOUND_SHARE = 0.95
-_EARLY_BOUND_SHARE = 0.3
+# Shares of the time that a limit leaves.
+_FIRST_FEASIBLE_SHARE = 0.8
+_FIRST_BOUND_SHARE = 0.3
+_SEARCH_SHARE = 0.65  # If the bound is still to come.
 _EXACT_SHARE = 0.8
-_PROOF_SHARE = 0.5
+_INFEASIBILITY_PROOF_SHARE = 0.5
+_BOUND_SHARE = 0.95
 # With more pairs the bound follows the search, since each then fills the cores and much memory.
 _MAX_CONCURRENT_PAIRS = 300_000
 
@@ -79,6 +80,7 @@ class _Run:
             effort=self._effort,
             params=given.params.bound,
         )
+        self._feasible_starts = list(self._state.feasible(map(self._state.evaluate, given.starts)))
         self._search: ResumableSearch | None = None
         self._notes_on_bound: tuple[str, ...] = ()
 
@@ -86,8 +88,8 @@ class _Run:
         """Run the stages, and check the best division against the bound."""
         state = self._state
         compared = self._benchmarks()
-        simple = [*self._given.starts, self._rules.block, self._rules.zone]
-        state.offer(state.feasible(map(state.evaluate, simple)), "starts")
+        state.offer(self._feasible_starts, "starts")
+        state.offer(state.feasible(map(state.evaluate, [self._rules.block, self._rules.zone])), "benchmarks")
         if solves_exactly(self._rules):
             self._solve_exactly()
         else:
@@ -134,11 +136,10 @@ class _Run:
         clock = self._clock
         if state.incumbent is None:
             check_cap(state.problem, self._rules, clock)
-        if state.target is not None:
-            # The search can stop at the target only if the bound is known.
-            with state.stage("first bound", clock):
-                state.prove(self._certificate.root(clock.portion(_EARLY_BOUND_SHARE)).value, "bound")
         with BackgroundBound(self._certificate, clock.portion(_BOUND_SHARE), early=self._bound_is_concurrent) as bound:
+            self._prepare_search()
+            if state.target is not None:
+                self._first_bound()
             self._first_search()
             if self._needs_exact_solver:
                 self._exact_stage(clock.portion(_EXACT_SHARE))
@@ -172,24 +173,37 @@ class _Run:
     def _search_goes_on(self) -> bool:
         return self._uses_all_time or self._given.target is not None
 
+    def _prepare_search(self) -> None:
+        """Under caps and floors, also hold a useful feasible division before anything takes long."""
+        given = self._given
+        if self._clock.expired:
+            return
+        search = ResumableSearch(self._state, given.params, seed=given.seed, effort=self._effort, threads=given.threads)
+        self._search = search
+        if has_rows(self._rules) and not self._feasible_starts:
+            part = self._clock.portion(_FIRST_FEASIBLE_SHARE)
+            with self._state.stage("first feasible", part) as found:
+                found += search.first_feasible(part)
+
+    def _first_bound(self) -> None:
+        """The search can stop at a target only if the bound is known."""
+        with self._state.stage("first bound", self._clock):
+            root = self._certificate.root(self._clock.portion(_FIRST_BOUND_SHARE))
+        self._state.prove(root.value, "bound")
+
     def _first_search(self) -> None:
         given = self._given
         state = self._state
         if state.done:
             return
-        seeds = Seeding(state, given.params, given.seed, given.subregions).seeds(
-            given.starts, self._effort, self._clock
-        )
+        seeding = Seeding(state, given.params, given.seed, given.subregions)
+        seeds = seeding.seeds(given.starts, self._effort, self._clock)
         if state.done:
             return
         part = self._clock.portion(_SEARCH_SHARE if given.bound else 1.0)
         with state.stage("search", part) as found:
-            if not self._clock.expired:
-                search = ResumableSearch(
-                    state, given.params, seed=given.seed, effort=self._effort, threads=given.threads
-                )
-                self._search = search
-                found += search.begin(seeds, part)
+            if self._search is not None and not self._clock.expired:
+                found += self._search.begin(seeds, part)
 
     def _exact_stage(self, clock: Clock) -> None:
         """Raises if it proves that no division is feasible. If it is stopped, it leaves what it has."""
@@ -212,7 +226,7 @@ class _Run:
         state = self._state
         clock = self._clock
         search = self._search
-        if proof := proof_of_infeasibility(state.problem, self._rules, clock.portion(_PROOF_SHARE)):
+        if proof := proof_of_infeasibility(state.problem, self._rules, clock.portion(_INFEASIBILITY_PROOF_SHARE)):
             raise proof
         if search is None or search.closest() is None:
             raise none_found(self._rules, None)
@@ -242,7 +256,7 @@ class _Run:
 
     def _multipliers(self) -> LimitMultipliers | None:
         """Those of the bound's root, which a solve that the exact solver settled has not needed yet."""
-        if not self._given.bound or not has_priced_limits(self._rules):
+        if not self._given.bound or not has_rows(self._rules):
             return None
         return self._certificate.root(self._clock).multipliers
 

@@ -8,7 +8,7 @@ import pytest
 from scipy.sparse.csgraph import connected_components
 
 import regionopt as ro
-from regionopt.solver import stages
+from regionopt.heuristics.memetic.budget import Budget
 
 
 def grid(side, seed):
@@ -47,7 +47,7 @@ def test_the_search_uses_its_time_while_it_finds_nothing():
 
 
 def test_a_proof_ends_the_search_whatever_time_is_left(monkeypatch):
-    monkeypatch.setattr(stages.Budget, "persistent", None)
+    monkeypatch.setattr(Budget, "persistent", None)
     names = grid(4, 0).country.ids
     rows = [ro.Row({(names[a], names[b]): 1, (names[1], names[9]): 0.5}, lower=1) for a, b in ((0, 5), (5, 15))]
     with pytest.raises(ro.InfeasibleError, match="proved impossible"):
