@@ -16,6 +16,7 @@ from regionopt.heuristics.local_search.sweep_state import Origin, Scratch, Sweep
 from regionopt.heuristics.local_search.work import Work
 from regionopt.heuristics.penalties.cost_weights import CostWeights
 from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
+from regionopt.model.visited import Visited
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.clock import Clock
 
@@ -65,6 +66,7 @@ class LocalSearch:
         manager: the penalties from which the weights are derived.
         band: the share by which this search's shadow prices differ across their limits.
         work: the work that it has done.
+        visited: divisions that an operator passed through, whose regions are worth pooling.
     """
 
     def __init__(self, data: ProblemData, rng: np.random.Generator, clock: Clock, manager: PenaltyManager) -> None:
@@ -73,6 +75,7 @@ class LocalSearch:
         self.clock = clock
         self.manager = manager
         self.work = Work(data.arrays.dynamics)
+        self.visited: list[Visited] = []
         # These two depend on the importance of each area's infections, so they follow the weights.
         self._arrays = data.arrays
         self._isolated_blocks = data.isolated_blocks
