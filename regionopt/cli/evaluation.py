@@ -3,8 +3,9 @@
 import argparse
 
 from regionopt.cli import borders, divisions, options
-from regionopt.cli.constraints import add_constraint_arguments, constraints_from
+from regionopt.cli.constraints import add_constraint_arguments
 from regionopt.cli.inputs import division_from
+from regionopt.cli.request import request_from
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.studies.explain.evaluate import evaluate
 
@@ -21,18 +22,15 @@ def add_evaluation_arguments(parser: argparse.ArgumentParser) -> None:
 
 def evaluation_from(args: argparse.Namespace, against: str | None = None) -> PrintableEvaluation:
     """Evaluate the division that the flags give, maybe ``against`` that of a file or a column."""
-    constraints = constraints_from(args)
-    borders.check_border_flags(args)
-    problem = options.problem_from(args)
+    problem, constraints, terms, near = request_from(args)
     division = divisions.chosen_division(args, problem)
-    border_rules = borders.borders_from(args, problem.country)
     return evaluate(
         problem,
         division,
         options.gamma_from(args, problem),
-        [*constraints, *border_rules.constraints],
-        terms=border_rules.terms,
-        near=border_rules.near,
+        constraints,
+        terms=terms,
+        near=near,
         against=None if against is None else division_from(against, args, problem.country),
         leakage=args.leakage,
         substitution=args.substitution,

@@ -1,14 +1,13 @@
 """What a page says about the model: its inputs, and the limits that hold under the options in use."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from regionopt.cases.fitted_state import FittedState
 from regionopt.cases.incidence import start_from_cases
-from regionopt.model import Problem
+from regionopt.model import Country, Problem
 from regionopt.model.response import Response
 from regionopt.results.decision import share_text
-from regionopt.results.setting import setting_to_dict
+from regionopt.results.setting import contact_factors_text, setting_to_dict
 from regionopt.support.errors import counted, listing
 
 
@@ -48,7 +47,6 @@ def inputs(problem: Problem, response: Response) -> dict[str, str]:
 
 def limits(problem: Problem, response: Response) -> list[Limit]:
     """What the figures leave out."""
-    used = {**_extensions(problem), **_responses(response)}
     origin = "partly fitted to the last weeks of cases" if is_fitted(problem) else "given, not fitted"
     obedience = "Everyone obeys them"
     if response.leakage:
@@ -58,9 +56,9 @@ def limits(problem: Problem, response: Response) -> list[Limit]:
             "The figures compare options; they are not a forecast.",
             f"The disease's parameters are {origin}, and do not change from day to day.",
         ),
-        _forbidden_trips_limit(response, used),
+        _forbidden_trips_limit(problem, response),
         Limit("Borders hold from the first day.", f"{obedience}, and no infections arrive from abroad."),
-        _trips_limit(used),
+        _trips_limit(problem.country),
         Limit(
             "Nothing after the horizon counts.", "An infection that is only postponed looks like one that is prevented."
         ),
@@ -81,8 +79,7 @@ def _extensions(problem: Problem) -> dict[str, str]:
     if setting["mean_trip_worth"] is not None:
         rows["Worth of a trip"] = f"as given for each flow; {setting['mean_trip_worth']:.3g} on average"
     if factors := setting["contact_factors"]:
-        span = " to ".join(dict.fromkeys(f"{factors[end]:.3g}" for end in ("min", "max")))
-        rows["Contact factors"] = f"{span} in {counted(factors['areas'], 'area')}, with or without borders"
+        rows["Contact factors"] = f"{contact_factors_text(factors)}, with or without borders"
     if setting["immune_share"]:
         rows["Immunity"] = f"{100 * setting['immune_share']:.3g}% of the people, beforehand"
     return rows
@@ -99,26 +96,29 @@ def _responses(response: Response) -> dict[str, str]:
     return rows
 
 
-def _forbidden_trips_limit(response: Response, used: Mapping[str, str]) -> Limit:
-    claim = "Only travel, and contacts in closed areas, change." if "Red zone" in used else "Only travel changes."
+def _forbidden_trips_limit(problem: Problem, response: Response) -> Limit:
+    setting = setting_to_dict(problem)
+    claim = "Only travel changes."
+    if response.closed_factor != 1:
+        claim = "Only travel, and contacts in closed areas, change."
     contacts = "along with its contacts"
     if response.substitution:
         contacts = f"but {share_text(response.substitution, 1)} of its contacts are made at home"
     left_out = []
-    if "Contact factors" not in used:
+    if setting["contact_factors"] is None:
         left_out.append("other measures")
-    if "Immunity" not in used:
+    if setting["immune_share"] is None:
         left_out.append("vaccination")
     omissions = listing([*left_out, "age"])
     dropped = f"A forbidden trip is dropped, {contacts}. Nobody makes another trip instead."
     return Limit(claim, f"{dropped} The model leaves out {omissions}.")
 
 
-def _trips_limit(used: Mapping[str, str]) -> Limit:
+def _trips_limit(country: Country) -> Limit:
     claim = "Every trip counts the same, whatever its purpose."
-    if "Worth of a trip" in used:
+    if country.trip_worth is not None:
         claim = "Each trip counts at the worth that it was given."
     stays = "Travellers are home by night."
-    if "Stays" in used:
+    if country.stay_days is not None:
         stays = "A stay of several days is taken to carry the contagion of as many day trips."
     return Limit(claim, f"{stays} What an infection is worth in trips (γ) is for policy to decide.")

@@ -13,15 +13,13 @@ from regionopt.model import Evaluation
 from regionopt.report import style
 from regionopt.studies.concentration import Concentration
 from regionopt.studies.plan import Plan
-from regionopt.studies.simulate.result import METHODS, Simulation
+from regionopt.studies.simulate.result import METHODS, QUANTILES, Simulation
 from regionopt.studies.simulate.simulate import simulate
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError
 
 _DASHES = ("-", "--", "-.", ":")
 _SERIES_IN_WORDS = {"infections": "Infections so far", "new_infections": "New infections a day"}
-# The median, and the edges of the central 50% and 90% of the runs.
-_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 # A series with this many days is drawn without markers.
 _MARKER_THRESHOLD = 40
 # The name of a level this high goes below its line, to stay inside the axes.
@@ -89,7 +87,7 @@ def _series_label(series: str) -> str:
 
 def _draw_runs(ax: Axes, runs: Floats, first_day: int, colour: str, dashes: str) -> Line2D:
     """Draw the median by day, with bands if there are several runs. Returns the median's line."""
-    lowest, low, median, high, highest = np.quantile(runs, _QUANTILES, axis=0)
+    lowest, low, median, high, highest = np.quantile(runs, QUANTILES, axis=0)
     days = first_day + np.arange(len(median))
     marker = "o" if len(days) == 1 else ""
     (line,) = ax.plot(days, median, marker=marker, color=colour, linestyle=dashes, linewidth=2)

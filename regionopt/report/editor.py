@@ -15,7 +15,7 @@ from regionopt.model import Country, Evaluation, Problem
 from regionopt.model.borders import known_borders
 from regionopt.report.editor_rules import rows_data, rule_data
 from regionopt.report.scripts import packed
-from regionopt.results.decision import column_noun
+from regionopt.results.groupings import column_noun
 from regionopt.results.printable import Printable
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.support.errors import InputError

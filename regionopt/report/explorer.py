@@ -21,7 +21,7 @@ from regionopt.report.key_figures import KeyFigure, advice, caveat, key_figures
 from regionopt.report.pictures import Picture
 from regionopt.report.scripts import packed
 from regionopt.report.trade_off import coordinates_of
-from regionopt.results.decision import region_names
+from regionopt.results.groupings import region_names
 from regionopt.studies.frontier.result import Frontier
 from regionopt.studies.layout import change_from
 from regionopt.support.arrays import Floats, Ints

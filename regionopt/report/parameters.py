@@ -1,5 +1,6 @@
 """Figures on the parameters: the reproduction number, and the sensitivity of a division."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +14,11 @@ from regionopt.model import Country, DivisionLike, reproduction_number
 from regionopt.model.reproduction import transmission_probability
 from regionopt.report import style
 from regionopt.studies.sensitivity.result import Sensitivity
+from regionopt.support.arrays import Floats
 
 _SURFACE_SAMPLES = 101
+# With contact factors, R is interpolated between so many local fractions.
+_CONVEX_KNOTS = 41
 _MAX_CONTOUR_BANDS = 18
 
 
@@ -37,11 +41,8 @@ def plot_reproduction_number(
         changed = replace(fixed, tested_fraction=tested, local_fraction=local)
         return reproduction_number(country, changed, division, one_way=one_way)
 
-    # R is linear in a and in p, so bilinear interpolation between the four corners is exact.
-    corners = np.array([[reproduction_at(tested, local) for tested in (0, 1)] for local in (0, 1)])
     shares = np.linspace(0, 1, _SURFACE_SAMPLES)
-    weights = np.column_stack([1 - shares, shares])
-    surface = weights @ corners @ weights.T
+    surface = _reproduction_surface(reproduction_at, shares, is_linear=country.contact_factor is None)
 
     ax = style.chart(ax, "Tested fraction a", "Local fraction p")
     ax.grid(False)
@@ -63,6 +64,22 @@ def plot_reproduction_number(
         axis.set_major_formatter(PercentFormatter(1))
     style.legend(ax, handles, names, "lower right")
     return ax
+
+
+def _reproduction_surface(
+    reproduction_at: Callable[[float, float], float], shares: Floats, *, is_linear: bool
+) -> Floats:
+    """R by the local fraction p (rows) and the tested fraction a (columns), from a few eigenvalue problems.
+
+    The next-generation matrix is p A + (1 − p)(1 − a) B. Its spectral radius is homogeneous in those two weights, so
+    the values at a = 0 give all others. They are linear in p if A is a multiple of the identity, and convex otherwise.
+    """
+    knots = np.linspace(0, 1, 2 if is_linear else _CONVEX_KNOTS)
+    at_knots = [reproduction_at(0.0, local) for local in knots]
+    tested, local = np.meshgrid(shares, shares)
+    total_weight = local + (1 - local) * (1 - tested)
+    local_share = np.divide(local, total_weight, out=np.zeros_like(local), where=total_weight > 0)
+    return np.asarray(total_weight * np.interp(local_share, knots, at_knots))
 
 
 def plot_sensitivity(study: Sensitivity, ax: Axes | None = None) -> Axes:

@@ -16,8 +16,8 @@ from regionopt.report.geography.atlas import why_no_map
 from regionopt.report.geography.geojson import to_geojson, zones_to_geojson
 from regionopt.report.page import to_html
 from regionopt.report.sections import as_printable, change_of, evaluation_of
+from regionopt.results.groupings import division_frame
 from regionopt.results.printable import Printable
-from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.support.errors import InputError, RegionoptError, listing
 
 _ZONES_FILE = "zones.geojson"
@@ -41,7 +41,7 @@ def save(answer: Printable | Evaluation, folder: str | os.PathLike[str], *, edit
     renderers = {"report.html": lambda: to_html(printable, editable=editable)}
     evaluation = evaluation_of(printable)
     if evaluation is not None:
-        tables["division.csv"] = PrintableEvaluation.of(evaluation, seconds=0.0).to_frame()
+        tables["division.csv"] = division_frame(evaluation.division)
         renderers |= _geojson_renderers(evaluation.division, change_of(printable))
 
     paths = [destination / name for name in ["result.json", *renderers, *tables]]

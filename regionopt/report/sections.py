@@ -24,7 +24,6 @@ from regionopt.report.parameters import plot_reproduction_number, plot_sensitivi
 from regionopt.report.pictures import Picture, picture
 from regionopt.report.plan_maps import plan_maps
 from regionopt.report.trade_off import Plottable, plot_trade_off
-from regionopt.results import decision
 from regionopt.results.map_words import map_in_words
 from regionopt.results.printable import Printable
 from regionopt.results.printable_evaluation import PrintableEvaluation
@@ -82,17 +81,10 @@ def lead(answer: Printable) -> list[str]:
     """The sentences that open the page. Those of the headline that can wait come below the map."""
     if isinstance(answer, BoundsComparison):
         return bounds_page.finding(answer)
-    can_wait = []
-    if isinstance(answer, PrintableEvaluation) and not _loses_to_provinces(answer):
-        can_wait = decision.alternative_in_words(answer)
     if isinstance(answer, Frontier):
-        can_wait = [in_words(answer.constraints, answer.problem.country)]
-    return [sentence for sentence in answer.headline() if sentence not in can_wait]
-
-
-def _loses_to_provinces(evaluation: Evaluation) -> bool:
-    column = decision.province_column(evaluation.problem.country)
-    return column is not None and decision.evaluated_alike(evaluation, column).dominates(evaluation)
+        on_constraints = in_words(answer.constraints, answer.problem.country)
+        return [sentence for sentence in answer.headline() if sentence != on_constraints]
+    return answer.headline()
 
 
 def tables(answer: Printable) -> dict[str, pd.DataFrame]:

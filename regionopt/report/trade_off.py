@@ -14,7 +14,7 @@ from matplotlib.ticker import PercentFormatter
 from regionopt.model import Evaluation
 from regionopt.report import style
 from regionopt.report.labels import label_points
-from regionopt.results.decision import column_noun
+from regionopt.results.groupings import column_noun
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.result import Result
 from regionopt.results.rivals import INCIDENCE_THRESHOLD, LESS_TRAVEL

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from regionopt.constraints.protocol import Constraint
+from regionopt.constraints.protocol import Constraint, broken_constraints
 from regionopt.model import Evaluation
 from regionopt.results.map_words import border_heading
 from regionopt.results.terms import costs_more, total_cost_cells
@@ -35,7 +35,7 @@ class Benchmark:
 
 def broken_names(evaluation: Evaluation, constraints: Iterable[Constraint]) -> tuple[str, ...]:
     """The names of the constraints that a division breaks."""
-    return tuple(str(constraint) for constraint in constraints if not constraint.allows(evaluation))
+    return tuple(map(str, broken_constraints(constraints, evaluation)))
 
 
 def not_allowed_text(broken: Iterable[str]) -> str:

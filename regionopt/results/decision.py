@@ -1,20 +1,17 @@
 """A division as a decision, in words that need no knowledge of the model."""
 
-import math
-from collections.abc import Iterable
 from dataclasses import replace
 
-from regionopt.model import ROUNDING, Country, Division, DivisionLike, Evaluation, Problem
+from regionopt.model import ROUNDING, Division, DivisionLike, Evaluation, Problem
 from regionopt.model.borders import known_borders
 from regionopt.model.reproduction import open_reproduction_number
 from regionopt.results.benefit import Benefit
+from regionopt.results.groupings import column_noun, province_column, region_names as region_names
 from regionopt.results.setting import assumed_tested_fraction, share_with_internal_trips
 from regionopt.support.errors import InputError, counted, listing
 
 _MAX_DECIMALS = 3
 _FRACTIONS = {0: "none", 1 / 4: "a quarter", 1 / 2: "half", 3 / 4: "three quarters"}
-_PROVINCE_COLUMNS = ("province", "state")
-_TYPICAL_PROVINCE_COUNT = 12
 # An answer that assumes no substitution also gives its benefit at this share.
 _DOUBTED_SUBSTITUTION = 0.5
 
@@ -24,48 +21,6 @@ def share_text(share: float, decimals: int = 0) -> str:
     while decimals < _MAX_DECIMALS and 0 < share < 1 and round(100 * share, decimals) in (0, 100):
         decimals += 1
     return f"{share:z.{decimals}%}"
-
-
-def region_names(division: Division, heads: Iterable[int]) -> list[str]:
-    """Names for regions, given as the positions of their most populous areas.
-
-    A region has that area's name, or its group's name if the division is a grouping column.
-    """
-    column = grouping_column(division)
-    names = division.country.groups[column] if column else division.country.names
-    return [names[head] for head in heads]
-
-
-def region_label(division: Division, region: int) -> str:
-    """Such as "region 2 (Eindhoven)", for a region that is counted from 0."""
-    (name,) = region_names(division, division.members[region][:1])
-    return f"region {region + 1} ({name})"
-
-
-def province_column(country: Country) -> str | None:
-    """The grouping that a government would close first: provinces or states, or else the nearest to a dozen groups."""
-    group_counts = {column: Division.of(country, column).region_count for column in country.groups}
-
-    def rank(column: str) -> tuple[bool, float]:
-        log_ratio = math.log(group_counts[column] / _TYPICAL_PROVINCE_COUNT)
-        return column.lower() not in _PROVINCE_COLUMNS, abs(log_ratio)
-
-    candidates = [column for column, count in group_counts.items() if 1 < count < len(country)]
-    return min(candidates, key=rank, default=None)
-
-
-def grouping_column(division: Division) -> str | None:
-    """The grouping column whose groups are the regions, if there is one."""
-    country = division.country
-    for column, groups in country.groups.items():
-        if len(set(groups)) == division.region_count and all(groups) and Division.of(country, column) == division:
-            return column
-    return None
-
-
-def column_noun(column: str) -> str:
-    """What sentences call one group of a grouping column."""
-    return column.replace("_", " ")
 
 
 def response_noun(evaluation: Evaluation) -> str:
@@ -81,18 +36,17 @@ def response_noun(evaluation: Evaluation) -> str:
 def outcome_in_words(evaluation: Evaluation, benefit: Benefit) -> str:
     """The shares of trips kept and of infections prevented."""
     by_worth = "" if evaluation.problem.country.trip_worth is None else ", by worth,"
-    trips = f"keeps {share_text(evaluation.mobility_share, 1)} of all trips between areas{by_worth}"
+    trips = f"keeps {share_text(evaluation.mobility_share, 1)} of trips between areas{by_worth}"
     if evaluation.leakage and evaluation.division.is_closed.all():
         trips = "forbids all trips between areas"
     effect = f"prevents {prevented_text(benefit)} of"
     if benefit.low is None and benefit.prevented < -ROUNDING:
         effect = f"adds {share_text(-benefit.prevented)} to"
-    counts = f" ({_infections_text(evaluation)})" if benefit.low is None else ""
     days = counted(evaluation.problem.horizon, "day")
-    return f"This {trips} and {effect} infections in {days}{counts}{_conditions_text(evaluation)}."
+    return f"This {trips} and {effect} infections in {days}{_conditions_text(evaluation)}."
 
 
-def trips_in_words(evaluation: Evaluation) -> str:
+def trips_counted_in_words(evaluation: Evaluation) -> str:
     """Which trips the shares count, and the share of all trips if those inside areas are known."""
     by_worth = "" if evaluation.problem.country.trip_worth is None else ", each by its worth"
     sentence = f"Shares of trips count only those between areas{by_worth}"
@@ -114,45 +68,52 @@ def prevented_text(benefit: Benefit, between: str = " to ") -> str:
 def basis(benefit: Benefit) -> str:
     """The assumption behind the share of infections prevented, as the rest of a sentence about that share."""
     if benefit.low is not None:
-        return "is given over the range of parameters that the reported cases allow"
+        return "is the range that the reported cases allow"
     part = "" if benefit.travel_share == 1 else f"{_fraction_text(benefit.travel_share)} of "
-    return f"assumes that {part}all contacts come from travel"
+    return f"assumes {part}all contacts come from travel"
 
 
 def assumptions_in_words(evaluation: Evaluation, benefit: Benefit) -> str:
-    """The two assumptions that decide the benefit, and what is left of it if every forbidden contact moves home."""
-    opening = f"That {basis(benefit)}, and that"
-    if benefit.low is not None:
-        opening = "That is the range that the reported cases allow, if"
+    """What the share prevented assumes, and what is left of it if every forbidden contact moves home."""
+    assumed = f"That {basis(benefit)}"
     if evaluation.substitution == 1:
-        return f"{opening} a forbidden trip's contacts are all made at home instead."
-    assumed = "a forbidden trip's contacts vanish"
-    doubt = "they are made at home instead"
+        return f"{assumed}, with all forbidden contacts made at home instead."
+    doubt = "forbidden contacts move home"
     if evaluation.substitution:
-        assumed = f"{_fraction_text(evaluation.substitution)} of a forbidden trip's contacts are made at home instead"
+        assumed += f", with {_fraction_text(evaluation.substitution)} of forbidden contacts made at home instead"
         doubt = "all are"
     if not evaluation.prevented_share > 0:
-        return f"{opening} {assumed}."
+        return f"{assumed}."
     at_best_fit = "" if benefit.low is None else " at the best fit"
-    return f"{opening} {assumed}; if {doubt}, it prevents {_prevented_at_substitution(evaluation, 1.0)}{at_best_fit}."
+    return f"{assumed}; if {doubt}, it prevents {_prevented_at_substitution(evaluation, 1.0)}{at_best_fit}."
+
+
+def infections_in_words(evaluation: Evaluation, benefit: Benefit) -> str:
+    """The infections against those of the open country. After a fit, also the share prevented with and without it."""
+    counts = f"{evaluation.infections:,.0f} infections instead of {evaluation.problem.open_infections:,.0f}"
+    tested_fraction = assumed_tested_fraction(evaluation.problem)
+    if tested_fraction is not None:
+        counts += f", at a tested fraction of {100 * tested_fraction:.3g}%"
+    if benefit.default is None:
+        return f"The division leads to {counts}."
+    return (
+        f"The division prevents {share_text(benefit.prevented)} at the best fit ({counts}), "
+        f"against {share_text(benefit.default)} under the paper's defaults."
+    )
 
 
 def uncertainty_in_words(evaluation: Evaluation, benefit: Benefit) -> list[str]:
     """The share prevented under other assumptions than those of the headline."""
-    sentences = []
-    if benefit.default is not None:
-        sentences.append(
-            f"The division prevents {share_text(benefit.prevented)} at the best fit ({_infections_text(evaluation)}), "
-            f"against {share_text(benefit.default)} under the paper's defaults."
-        )
     if not evaluation.prevented_share > 0:
-        return sentences
+        return []
+    sentences = []
     if benefit.default is None:
         sentences += _less_travel_contact_in_words(evaluation, benefit)
     substitution = 0.0 if evaluation.substitution else _DOUBTED_SUBSTITUTION
+    opening = "If" if evaluation.substitution else "A forbidden trip's contacts are taken to vanish. If"
     sentences.append(
-        f"If {_fraction_text(substitution)} of a forbidden trip's contacts are made at home instead (--substitution), "
-        f"it prevents {_prevented_at_substitution(evaluation, substitution)}."
+        f"{opening} {_fraction_text(substitution)} of the forbidden contacts are made at home instead "
+        f"(--substitution), the division prevents {_prevented_at_substitution(evaluation, substitution)}."
     )
     return sentences
 
@@ -236,14 +197,6 @@ def _with_travel_share(problem: Problem, travel_share: float) -> Problem:
         transmission_probability=None,
     )
     return Problem(problem.country, problem.state, parameters, problem.horizon)
-
-
-def _infections_text(evaluation: Evaluation) -> str:
-    counts = f"{evaluation.infections:,.0f} instead of {evaluation.problem.open_infections:,.0f}"
-    tested_fraction = assumed_tested_fraction(evaluation.problem)
-    if tested_fraction is None:
-        return counts
-    return f"{counts}, at a tested fraction of {100 * tested_fraction:.3g}%"
 
 
 def _fraction_text(share: float) -> str:

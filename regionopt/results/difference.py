@@ -13,7 +13,7 @@ import pandas as pd
 from regionopt.constraints import Constraint, MaxChange
 from regionopt.constraints.violations import Violation
 from regionopt.model import Change, ChangePrice, Country, Division, DivisionLike, Evaluation, Term
-from regionopt.results.decision import region_label
+from regionopt.results.groupings import region_columns, region_of
 from regionopt.results.map_words import border_heading
 from regionopt.results.printable import records
 from regionopt.results.terms import cost_noun
@@ -70,11 +70,11 @@ class Difference:
     def to_frame(self) -> pd.DataFrame:
         """A row for each area that changes region, the most populous first, indexed by id.
 
-        Regions have the numbers of their own division. The infections are those of the area's residents.
+        Regions have the numbers and names of their own division. The infections are those of the area's residents.
         """
         frame = self.after.problem.country.to_frame()[["name", "population"]]
         for side, evaluation in (("before", self.before), ("after", self.after)):
-            frame[f"region_{side}"] = evaluation.division.labels + 1
+            frame = frame.join(region_columns(evaluation.division).add_suffix(f"_{side}"))
             frame[f"closed_{side}"] = evaluation.division.is_closed
             frame[f"infections_{side}"] = evaluation.area_infections
         return frame.iloc[self._moved]
@@ -93,8 +93,8 @@ class Difference:
             {
                 "area": country.areas.label(area),
                 "people": f"{country.population[area]:,.0f}",
-                "in the other division": _place(self.before.division, area),
-                "in this one": _place(self.after.division, area),
+                "in the other division": region_of(self.before.division, area),
+                "in this one": region_of(self.after.division, area),
             }
             for area in shown
         )
@@ -183,7 +183,3 @@ def _more_or_fewer(change: float) -> str:
     if change == 0:
         return "as many"
     return f"{_size(change)} {'more' if change > 0 else 'fewer'}"
-
-
-def _place(division: Division, area: int) -> str:
-    return "closed" if division.is_closed[area] else region_label(division, division.labels[area])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,24 +60,28 @@ class LongerHorizon:
         turned = tuple(name for name in behind if others[name] >= prevented + _MIN_LEAD)
         return cls(days, prevented, others, turned)
 
-    def in_words(self) -> str:
-        """What the division prevents over the longer horizon."""
+    def in_words(self, nouns: Mapping[str, str]) -> str:
+        """What the division prevents, and each alternative that overtakes it. ``nouns`` says what to call them."""
+        if not self.turned:
+            return f"{self._comparison(nouns, ())}."
         return (
-            f"Held for {counted(self.days, 'day')}, the division prevents {share_text(self.prevented)} of infections."
+            f"{self._comparison(nouns, self.turned)}. Give a longer horizon, or revise the division as the epidemic "
+            "moves (regionopt plan)."
         )
 
     def warnings(self, nouns: Mapping[str, str]) -> tuple[str, ...]:
-        """A warning if the comparison turns. ``nouns`` says what to call each alternative."""
+        """A warning if the comparison turns, which names the alternative that then prevents the most."""
         if not self.turned:
             return ()
-        leaders = listing(f"{share_text(self.others[name])} for {nouns[name]}" for name in self.turned)
-        return (
-            warning(
-                f"The comparison turns over a longer horizon. Held for {counted(self.days, 'day')}, this division "
-                f"prevents {share_text(self.prevented)} of infections, against {leaders}. If restrictions are to "
-                "last, give a longer horizon, or revise them as the epidemic moves (regionopt plan)."
-            ),
-        )
+        leader = max(self.turned, key=lambda name: self.others[name])
+        return (warning(f"{self._comparison(nouns, [leader])}. For lasting restrictions, give a longer horizon."),)
+
+    def _comparison(self, nouns: Mapping[str, str], alternatives: Sequence[str]) -> str:
+        own = f"Held for {counted(self.days, 'day')}, this division prevents {share_text(self.prevented)} of infections"
+        if not alternatives:
+            return own
+        shares = (f"{share_text(self.others[name])} for {nouns[name]}" for name in alternatives)
+        return f"{own}, against {listing(shares)}"
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON."""

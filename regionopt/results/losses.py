@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from regionopt.model import Evaluation
-from regionopt.results.decision import column_noun, province_column, share_text
+from regionopt.results.decision import share_text
+from regionopt.results.groupings import column_noun, division_frame, province_column
 from regionopt.support.arrays import Floats, Ints, renumber
 
 # Flows are often confidential, so no more links than these are given.
@@ -26,7 +27,8 @@ class Losses:
     area, and once for each province, in which it has an end.
 
     Attributes:
-        areas: a row for each area, indexed by id, with its ``name``, ``region`` and whether it is ``closed``.
+        areas: a row for each area, indexed by id, with its ``name``, ``region``, ``region_name`` and whether it is
+            ``closed``.
         provinces: a row for each group of ``column``; ``None`` without one. An area with no group stands by itself.
         column: the grouping column that stands for the provinces.
         links: the 100 pairs of areas that lose the most trips: ids ``a`` and ``b``, ``a_name``, ``b_name``,
@@ -43,9 +45,9 @@ class Losses:
         """Set an evaluated division against the open country."""
         country = evaluation.problem.country
         division = evaluation.division
-        lost = pair_trips_lost(evaluation)
-        unrestricted = evaluation.problem.evaluate(np.zeros(len(country), dtype=np.int64)).area_infections
-        areas = country.to_frame()[["name"]].assign(region=division.to_series(), closed=division.is_closed)
+        lost = _pair_trips_lost(evaluation)
+        unrestricted = evaluation.problem.evaluate("open").area_infections
+        areas = division_frame(division).assign(closed=division.is_closed)
         areas = areas.assign(**_totals(evaluation, np.arange(len(country)), lost, unrestricted))
         links = _largest_links(evaluation, lost)
         column = province_column(country)
@@ -91,7 +93,7 @@ class Losses:
         return f"<Losses: {losers:,} of {len(self.areas):,} areas lose trips; see areas, provinces and links>"
 
 
-def pair_trips_lost(evaluation: Evaluation) -> Floats:
+def _pair_trips_lost(evaluation: Evaluation) -> Floats:
     """For each of ``country.pairs``, the daily trips that do not happen."""
     first, second, trips = evaluation.problem.country.pairs
     labels = evaluation.division.labels

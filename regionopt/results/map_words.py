@@ -7,7 +7,8 @@ import numpy as np
 from regionopt.model import Country, Division, Evaluation
 from regionopt.model.borders import known_borders, required_borders
 from regionopt.results.compaction import Compaction
-from regionopt.results.decision import column_noun, grouping_column, province_column, region_names, share_text
+from regionopt.results.decision import share_text
+from regionopt.results.groupings import column_noun, grouping_column, province_column, region_names
 from regionopt.support.errors import counted, listing
 
 # With up to this many regions all are named; with more, only the largest few.
@@ -24,8 +25,8 @@ def map_in_words(evaluation: Evaluation, *, advice: bool) -> str:
         return f"{opening}: travel stays free everywhere."
     borders = known_borders(division.country)
     if borders is not None and borders.in_km and evaluation.border_km:
-        return f"{opening}, with no travel allowed across {borders.in_words(evaluation.border_km)}."
-    return f"{opening}, with no travel allowed between them."
+        return f"{opening}, with no travel across {borders.in_words(evaluation.border_km)}."
+    return f"{opening}, with no travel between them."
 
 
 def regions_in_words(division: Division) -> list[str]:
@@ -53,6 +54,12 @@ def border_unit(country: Country) -> str | None:
     if borders is None:
         return None
     return "km" if borders.in_km else "borders"
+
+
+def border_notes(country: Country) -> tuple[str, ...]:
+    """What was assumed about the lengths of the borders."""
+    borders = known_borders(country)
+    return () if borders is None else borders.notes
 
 
 def border_heading(country: Country) -> str:

@@ -9,11 +9,12 @@ import pandas as pd
 from regionopt.constraints.protocol import Constraint
 from regionopt.constraints.violations import Violation, met_in_words
 from regionopt.model import Change, Evaluation
-from regionopt.model.borders import known_borders
 from regionopt.results import decision, map_words, rival_words, setting
+from regionopt.results.answer_notes import AnswerNotes, run_notes
 from regionopt.results.benefit import Benefit
 from regionopt.results.difference import Difference
 from regionopt.results.group_caps import group_cap_tables, group_caps
+from regionopt.results.groupings import column_noun, division_frame, province_column
 from regionopt.results.longer_horizon import LongerHorizon
 from regionopt.results.losses import Losses
 from regionopt.results.printable import Printable, gamma_text, heading, long_entries_last, records
@@ -25,9 +26,10 @@ from regionopt.results.terms import gamma_star_or_none, terms_in_words
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class PrintableEvaluation(Printable, Evaluation):
-    """An evaluation that prints and saves, with the ``seconds`` that it took and ``notes`` on how far to trust it.
+    """An evaluation that prints and saves, with the ``seconds`` that it took.
 
     Attributes:
+        notes: the warnings, and then the other notes on the run and from checks on the answer.
         constraints: those that the division was checked against.
         broken: what is wrong under each constraint that it breaks, with the areas at fault.
         change: how it differs from the division in force, or else from the one that it is set against.
@@ -35,13 +37,18 @@ class PrintableEvaluation(Printable, Evaluation):
     """
 
     seconds: float
-    notes: tuple[str, ...] = ()
+    notes: AnswerNotes = AnswerNotes()  # noqa: RUF009 (a descriptor)
     constraints: tuple[Constraint, ...] = ()
     broken: tuple[Violation, ...] = ()
     change: Change | None = None
     against: Difference | None = None
 
     _IS_ADVICE: ClassVar[bool] = False
+
+    @property
+    def run_notes(self) -> tuple[str, ...]:
+        """The ``notes`` on the run alone. Reading them runs no check."""
+        return run_notes(self)
 
     @cached_property
     def benefit(self) -> Benefit:
@@ -73,11 +80,11 @@ class PrintableEvaluation(Printable, Evaluation):
         return [*self.headline(), *self.details()]
 
     def headline(self) -> list[str]:
-        """The map, what it keeps and prevents, what that assumes, and what the rivals and the provinces reach."""
+        """The map, what it keeps and prevents, what that assumes, and what the best rival reaches."""
         return [*self._decision, *self._changes_in_words()]
 
     def details(self) -> list[str]:
-        """The regions and borders, the setting, other assumptions, the constraints met, and the cost."""
+        """The infections, the alternatives, the regions and borders, the setting, the constraints met, and the cost."""
         constraints = met_in_words(self.constraints, self.broken, self.problem.country)
         return [*self._description, *constraints, *self._costs_in_words()]
 
@@ -98,8 +105,8 @@ class PrintableEvaluation(Printable, Evaluation):
         return files
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each area: its ``name`` and ``region``, indexed by id."""
-        return self.problem.country.to_frame()[["name"]].assign(region=self.division.to_series())
+        """A row for each area: its ``name``, ``region`` and ``region_name``, indexed by id."""
+        return division_frame(self.division)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain data for JSON."""
@@ -132,30 +139,34 @@ class PrintableEvaluation(Printable, Evaluation):
             "change": None if self.change is None else self.change.to_dict(),
             "against": None if self.against is None else self.against.to_dict(),
             "seconds": self.seconds,
-            "notes": list(dict.fromkeys([*self.warnings, *self.notes, *self._notes_from_checks()])),
+            "notes": [str(note) for note in self.notes],
             "division": self.division.to_dict(),
         }
         if len(self.group_infections):
             data["group_infections"] = records(self.group_infections)
         return long_entries_last(data)
 
-    def _given_warnings(self) -> tuple[str, ...]:
-        return (*super()._given_warnings(), *setting.few_infected_warnings(self.problem))
+    def _warnings_on_inputs(self) -> tuple[str, ...]:
+        return (*self.problem.warnings, *setting.few_infected_warnings(self.problem))
 
     def _notes_from_checks(self) -> tuple[str, ...]:
-        notes: tuple[str, ...] = ()
-        if self.longer_horizon is not None:
-            nouns = {rival.name: rival_words.rival_noun(rival) for rival in self.rivals}
-            nouns |= {column: f"closing every {decision.column_noun(column)} border" for column in self._provinces}
-            notes += self.longer_horizon.warnings(nouns)
-        if borders := known_borders(self.problem.country):
-            notes += borders.notes
-        return notes
+        turning = () if self.longer_horizon is None else self.longer_horizon.warnings(self._alternative_nouns)
+        return (*turning, *map_words.border_notes(self.problem.country))
+
+    @property
+    def _alternative_nouns(self) -> dict[str, str]:
+        """What sentences call each rival and the provinces, by their names in ``longer_horizon``."""
+        nouns = {rival.name: rival_words.rival_noun(rival) for rival in self.rivals}
+        return nouns | {column: f"closing every {column_noun(column)} border" for column in self._provinces}
+
+    @property
+    def _loses_to_provinces(self) -> bool:
+        return any(provinces.dominates(self) for provinces in self._provinces.values())
 
     @cached_property
     def _provinces(self) -> dict[str, Evaluation]:
         """The provinces under the same response, by the name of their column. Empty without such a grouping."""
-        column = decision.province_column(self.problem.country)
+        column = province_column(self.problem.country)
         return {} if column is None else {column: decision.evaluated_alike(self, column)}
 
     @cached_property
@@ -164,18 +175,21 @@ class PrintableEvaluation(Printable, Evaluation):
             map_words.map_in_words(self, advice=self._IS_ADVICE),
             decision.outcome_in_words(self, self.benefit),
             decision.assumptions_in_words(self, self.benefit),
-            *rival_words.rivals_in_words(self, self.rivals, self.benefit),
-            *decision.alternative_in_words(self),
+            *rival_words.best_rival_in_words(self, self.rivals, self.benefit),
+            *(decision.alternative_in_words(self) if self._loses_to_provinces else ()),
         )
 
     @cached_property
     def _description(self) -> tuple[str, ...]:
         """The details that come before the cost."""
         return (
+            decision.infections_in_words(self, self.benefit),
+            *rival_words.rivals_in_words(self, self.rivals, self.benefit),
+            *(() if self._loses_to_provinces else decision.alternative_in_words(self)),
             *map_words.regions_in_words(self.division),
             *map_words.borders_in_words(self),
             setting.setting_in_words(self),
-            decision.trips_in_words(self),
+            decision.trips_counted_in_words(self),
             *decision.uncertainty_in_words(self, self.benefit),
             self._longer_horizon_in_words(),
             rival_words.thresholds_in_words(self),
@@ -193,7 +207,7 @@ class PrintableEvaluation(Printable, Evaluation):
     def _longer_horizon_in_words(self) -> str:
         if self.longer_horizon is None:
             return "The limits on size leave no longer horizon over which to check this answer."
-        return self.longer_horizon.in_words()
+        return self.longer_horizon.in_words(self._alternative_nouns)
 
     def _costs_in_words(self) -> list[str]:
         sentences = [self._cost_in_words()]

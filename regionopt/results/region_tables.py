@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from regionopt.model import Country, Division
-from regionopt.results.decision import grouping_column
+from regionopt.results.groupings import grouping_column
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import listing
 

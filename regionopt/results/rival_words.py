@@ -9,7 +9,8 @@ from regionopt.cases.incidence import INCIDENCE_UNIT, weekly_cases
 from regionopt.model import Evaluation
 from regionopt.results.benchmarks import not_allowed_text
 from regionopt.results.benefit import Benefit
-from regionopt.results.decision import column_noun, share_text
+from regionopt.results.decision import share_text
+from regionopt.results.groupings import column_noun
 from regionopt.results.map_words import border_heading
 from regionopt.results.rivals import Rival
 from regionopt.support.errors import counted, listing
@@ -26,9 +27,29 @@ _AS_WELL = "about as well"
 _WORSE = "worse"
 
 
+def best_rival_in_words(answer: Evaluation, rivals: Sequence[Rival], benefit: Benefit) -> list[str]:
+    """How the rival that prevents the most compares. Nothing if the answer is open or closed.
+
+    If it breaks a constraint, the best rival that breaks none is named too, unless that does worse than the answer.
+    """
+    if _is_open_or_closed(answer):
+        return []
+    best, *others = sorted(rivals, key=lambda rival: -rival.prevented_share)
+    sentence = f"The best simple rule with as many trips, {rival_noun(best)}, {_outcome_text(answer, best)}"
+    if benefit.low is not None:
+        sentence += f", against {share_text(benefit.prevented)} at the best fit"
+    if not best.broken or _standing(answer, best) == _WORSE:
+        return [f"{sentence}."]
+    sentence += ", but breaks your constraints"
+    allowed = next((rival for rival in others if not rival.broken), None)
+    if allowed is not None and _standing(answer, allowed) != _WORSE:
+        sentence += f"; {rival_noun(allowed)} {_outcome_text(answer, allowed)}"
+    return [f"{sentence}."]
+
+
 def rivals_in_words(answer: Evaluation, rivals: Sequence[Rival], benefit: Benefit) -> list[str]:
-    """What the rivals prevent, and which do about as well or better. Nothing if the answer is open or closed."""
-    if answer.division.region_count in (1, len(answer.problem.country)):
+    """What each rival prevents, and which do about as well or better. Nothing if the answer is open or closed."""
+    if _is_open_or_closed(answer):
         return []
     by_area, *by_group, less_travel = rivals
     groups = "".join(_by_group_text(answer, rival) for rival in by_group)
@@ -75,6 +96,20 @@ def thresholds_in_words(answer: Evaluation) -> str:
 def rival_noun(rival: Rival) -> str:
     """What sentences call a rival."""
     return rival.name if rival.threshold is None else f"the {column_noun(rival.name)}"
+
+
+def _is_open_or_closed(answer: Evaluation) -> bool:
+    """Every rule is alike at these two ends."""
+    return answer.division.region_count in (1, len(answer.problem.country))
+
+
+def _outcome_text(answer: Evaluation, rival: Rival) -> str:
+    """Such as "does about as well (58%)", or "prevents 35%" if it does worse."""
+    figures = share_text(rival.prevented_share)
+    if rival.keeps_notably_more(answer):
+        figures += f" with {share_text(rival.mobility_share)} of trips"
+    standing = _standing(answer, rival)
+    return f"prevents {figures}" if standing == _WORSE else f"does {standing} ({figures})"
 
 
 def _by_group_text(answer: Evaluation, rival: Rival) -> str:

@@ -13,7 +13,7 @@ from regionopt.constraints import Constraint, MaxGroupInfections, MaxInfections
 from regionopt.model import Division, Evaluation, Objective, Problem
 from regionopt.model.response import Response
 from regionopt.results.benchmarks import broken_names
-from regionopt.results.decision import province_column
+from regionopt.results.groupings import province_column
 from regionopt.support.errors import InputError, require_whole
 
 INCIDENCE_THRESHOLD = "incidence threshold"

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from regionopt.cases.incidence import start_from_cases
 from regionopt.model import Country, Division, Evaluation, Problem
@@ -31,10 +32,8 @@ def setting_to_dict(problem: Problem) -> dict[str, Any]:
     """The extensions in force, beside ``days_to_test`` among the parameters. Each is ``None`` if it is not used."""
     country = problem.country
     return {
-        "mean_stay_days": None if country.stay_days is None else float(country.stay_days.sum()) / country.daily_trips,
-        "mean_trip_worth": None
-        if country.trip_worth is None
-        else float(country.trip_worth.sum()) / country.daily_trips,
+        "mean_stay_days": _mean_per_trip(country, country.stay_days),
+        "mean_trip_worth": _mean_per_trip(country, country.trip_worth),
         "contact_factors": _contact_factors_to_dict(country),
         "immune_share": _immune_share(problem) or None,
         "assumed_tested_fraction": assumed_tested_fraction(problem),
@@ -71,6 +70,16 @@ def few_infected_warnings(problem: Problem) -> tuple[str, ...]:
     )
 
 
+def contact_factors_text(factors: dict[str, Any]) -> str:
+    """Such as "0.5 to 0.8 in 12 areas", from the entry ``contact_factors`` of ``setting_to_dict``."""
+    ends = dict.fromkeys(f"{factors[end]:.3g}" for end in ("min", "max"))
+    return f"{' to '.join(ends)} in {counted(factors['areas'], 'area')}"
+
+
+def _mean_per_trip(country: Country, weighted_flows: sparse.csr_array | None) -> float | None:
+    return None if weighted_flows is None else float(weighted_flows.sum()) / country.daily_trips
+
+
 def _extensions_in_words(evaluation: Evaluation) -> list[str]:
     setting = setting_to_dict(evaluation.problem)
     days_to_test = evaluation.problem.parameters.days_to_test
@@ -80,8 +89,7 @@ def _extensions_in_words(evaluation: Evaluation) -> list[str]:
     if setting["mean_trip_worth"] is not None:
         phrases.append(f"a worth for each trip ({setting['mean_trip_worth']:.3g} on average)")
     if factors := setting["contact_factors"]:
-        span = " to ".join(dict.fromkeys(f"{factors[end]:.3g}" for end in ("min", "max")))
-        phrases.append(f"contact factors of {span} in {counted(factors['areas'], 'area')}")
+        phrases.append(f"contact factors of {contact_factors_text(factors)}")
     if days_to_test is not None:
         phrases.append(f"later testing ({days_to_test:.3g} days to a test)")
     # Most starts name their immunity themselves.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from regionopt.model import Change, Country, Division, Evaluation
+from regionopt.model import Change, Division, Evaluation
 from regionopt.model.borders import known_borders
 from regionopt.results.map_words import border_heading
 from regionopt.support.errors import counted
@@ -37,12 +37,6 @@ def layout_in_words(evaluation: Evaluation) -> str:
     if borders is None or not evaluation.border_km:
         return parts
     return f"{parts}, with {borders.in_words(evaluation.border_km)}"
-
-
-def border_notes(country: Country) -> tuple[str, ...]:
-    """What was assumed about the lengths of the borders."""
-    borders = known_borders(country)
-    return () if borders is None else borders.notes
 
 
 def change_from(before: Division | None, evaluation: Evaluation) -> Change | None:

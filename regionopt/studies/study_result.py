@@ -6,9 +6,8 @@ from typing import Any
 
 from regionopt.constraints import Constraint
 from regionopt.model import Evaluation
-from regionopt.results.map_words import border_unit
+from regionopt.results.map_words import border_notes, border_unit
 from regionopt.results.printable import Printable, heading, problem_of
-from regionopt.studies.layout import border_notes
 from regionopt.support.clock import StopReason
 
 

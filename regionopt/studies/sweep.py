@@ -13,12 +13,12 @@ from regionopt.model import Division, DivisionLike, Evaluation, Objective, Probl
 from regionopt.model.objective import as_terms
 from regionopt.model.response import Response
 from regionopt.results.difference import reference_division
+from regionopt.results.map_words import border_notes
 from regionopt.results.printable import Printable
 from regionopt.results.saved_objective import terms_to_list
 from regionopt.results.terms import default_objective
 from regionopt.studies.executors import run_tasks
 from regionopt.studies.formatting import net_trips_in_words, point_cells, point_columns, records_with_divisions
-from regionopt.studies.layout import border_notes
 from regionopt.studies.scoring import evaluated_under
 from regionopt.studies.study_result import study_heading
 from regionopt.support.arrays import Ints
@@ -158,7 +158,10 @@ def _run(
 
 
 def _default_values(problem: Problem, family: str) -> tuple[float, ...]:
-    """η from 1/8 to 64, or the equivalent ζ for evenly spread infections, to two significant digits."""
+    """η from 1/8 to 64, or the equivalent ζ for evenly spread infections, to two significant digits.
+
+    Like the two families, it counts trips by number, whatever their worth.
+    """
     if family == "mobility":
         return _DEFAULT_ETAS
     trips_per_infectious = problem.country.daily_trips / (problem.state.infectious.sum() or 1.0)

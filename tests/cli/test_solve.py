@@ -30,7 +30,9 @@ def folder(tmp_path_factory):
 def test_the_demo_prints_regions_and_benchmarks_and_no_progress_in_a_pipe(run):
     status, out, err = run("solve", "--effort", 0.05)
     assert status == 0
-    assert all(words in out for words in ["ynthetic", "of all trips", "largest towns", "dominated", "policy choice"])
+    assert all(
+        words in out for words in ["ynthetic", "of trips between", "largest towns", "dominated", "policy choice"]
+    )
     assert "Proved: no division can lower" in out
     assert "\x1b" not in out + err
     assert "search" not in err

@@ -75,8 +75,8 @@ def test_checks_data_and_notes_agree_in_any_order():
         result = ro.solve(problem, constraints=constraints)
         assert result.division == ro.Division.of(problem.country, "province")
         assert all(constraint.allows(result) for constraint in given)
-        assert "(Isle to Port); and its own province (Isle to Quay)" in result.notes[0]
-        assert "no boundaries for Isle" in result.notes[1]
+        assert "(Isle to Port); and its own province (Isle to Quay)" in result.run_notes[0]
+        assert "no boundaries for Isle" in result.run_notes[1]
     assert not ro.Contiguous().allows(problem.evaluate("province"))
 
 

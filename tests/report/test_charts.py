@@ -150,6 +150,17 @@ def test_the_line_marked_r_1_is_where_r_is_1(problem, ax, one_way):
         assert ro.reproduction_number(problem.country, parameters, one_way=one_way) == pytest.approx(1)
 
 
+def test_the_line_marked_r_1_follows_contact_factors(problem, ax):
+    country = problem.country.with_contact_factor(np.where(np.arange(60) == 7, 1.5, 0.9))
+    line = report.plot_reproduction_number(country, ax).collections[1].get_paths()[0]
+    assert len(line.vertices) > 20
+    for tested, local in line.vertices[::10]:
+        parameters = ro.Parameters(
+            transmission_probability=problem.transmission_probability, tested_fraction=tested, local_fraction=local
+        )
+        assert ro.reproduction_number(country, parameters) == pytest.approx(1, abs=0.002)
+
+
 def test_new_infections_by_day_add_up_to_the_total(ax, result):
     (line,) = report.plot_epidemic(result, ax, series="new_infections").lines
     assert list(line.get_xdata()) == list(range(1, 31))

@@ -138,7 +138,7 @@ def test_figures_and_broken_rules_equal_evaluates_after_random_edits(tab, cases,
         for csv, figures, broken in tab.open(paths[0].parent).run(EDIT_AND_READ, edits):
             (tmp_path / "edited.csv").write_text(csv, "utf-8", newline="")
             division = ro.instances.read_division(tmp_path / "edited.csv", problem.country)
-            assert [int(line.rsplit(",")[-1]) for line in csv.splitlines()[1:]] == list(division.labels + 1)
+            assert [int(line.split(",")[2]) for line in csv.splitlines()[1:]] == list(division.labels + 1)
             edited = problem.evaluate(division, answer.weights, **answer.response)
             allowed = [rule.allows(edited) for rule in answer.constraints]
             faulty = [rule for rule, holds in zip(answer.constraints, allowed, strict=True) if not holds]

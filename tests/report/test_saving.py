@@ -3,6 +3,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 import regionopt as ro
@@ -27,6 +28,18 @@ def test_a_result_is_saved_as_data_maps_and_a_page(result, tmp_path):
     assert set(contents(folder)) == {"result.json", *TABLES, "regions.geojson", "zones.geojson", "report.html"}
     assert json.loads((folder / "result.json").read_bytes()) == result.to_dict()
     assert ro.instances.read_division(folder / "division.csv", result.problem.country) == result.division
+
+
+def test_the_tables_name_each_region_as_the_page_does(tmp_path):
+    problem = ro.Problem(grid(5, 1))
+    report.save(ro.evaluate(problem, [0, 0, 1, 2, 2], against="half"), tmp_path)
+    for table in ("division.csv", "losses_by_area.csv"):
+        assert list(pd.read_csv(tmp_path / table).region_name) == ["Town 0", "Town 0", "closed", "Town 3", "Town 3"]
+    assert list(pd.read_csv(tmp_path / "division.csv").columns) == ["id", "name", "region", "region_name"]
+    moved = pd.read_csv(tmp_path / "moved.csv")
+    assert moved[["name", "region_name_before", "region_name_after"]].to_numpy().tolist() == [
+        ["Town 2", "west", "closed"]
+    ]
 
 
 def test_the_zones_of_an_earlier_answer_do_not_stay(evaluation, tmp_path):

@@ -10,7 +10,8 @@ import pytest
 import regionopt as ro
 from regionopt import report
 from regionopt.cli import main
-from regionopt.results.decision import province_column, share_text
+from regionopt.results.decision import share_text
+from regionopt.results.groupings import province_column
 from regionopt.results.result import Benchmark
 from tests.cases.epidemics import epidemic
 from tests.oracle import extended_problem, plain_area_infections, random_problem
@@ -22,28 +23,32 @@ def problem():
     return ro.Problem(ro.instances.demo(60))
 
 
+def sentence_with(words, evaluation):
+    (sentence,) = (sentence for sentence in printed(evaluation).summary() if words in sentence)
+    return sentence
+
+
 def test_the_decision_comes_first_and_has_no_jargon(problem):
     result = ro.solve(problem, effort=0.05)
     opening = " ".join(result.headline())
     prevented = 1 - result.infections / problem.evaluate("open").infections
     provinces = problem.evaluate("province")
     assert f"Close {len(result.division.closed_areas)} areas, and " in opening
-    assert (
-        f"keeps {result.mobility_share:.1%} of all trips between areas and prevents {prevented:.0%} of infections"
-        in opening
-    )
-    assert f"province border ({provinces.border_km:,.0f} km) would keep {provinces.mobility_share:.1%}" in opening
+    assert f"keeps {result.mobility_share:.1%} of trips between areas and prevents {prevented:.0%} of" in opening
+    details = " ".join(result.details())
+    assert f"{result.infections:,.0f} infections instead of {problem.open_infections:,.0f}" in details
+    assert f"province border ({provinces.border_km:,.0f} km) would keep {provinces.mobility_share:.1%}" in details
     assert not re.search("γ|cost|dominat|[Pp]roved", opening)
-    assert len(result.headline()) == 5
-    assert len(opening.split()) < 120
+    assert len(result.headline()) == 4
+    assert len(opening.split()) < 70
     for text in (repr(result), result._repr_html_()):
-        places = [text.index(words) for words in ["of all trips", "largest towns", "γ", "Proved", "are made up"]]
+        places = [text.index(words) for words in ["of trips between", "largest towns", "γ", "Proved", "are made up"]]
         assert places == sorted(places)
     assert result.summary() == result.headline() + result.details()
 
 
 @pytest.mark.parametrize(
-    ("local", "assumed", "doubted"), [(0.5, "half of", "a quarter"), (0.8, "20% of", "10%"), (0, "that", "half")]
+    ("local", "assumed", "doubted"), [(0.5, "half of", "a quarter"), (0.8, "20% of", "10%"), (0, "assumes", "half")]
 )
 @pytest.mark.parametrize("given_epsilon", [False, True])
 def test_the_share_prevented_comes_with_its_assumption(problem, local, assumed, doubted, given_epsilon):
@@ -73,17 +78,17 @@ def test_a_few_regions_are_all_named_and_provinces_go_by_their_own_names(problem
     country = problem.country
     labels = np.arange(len(country)) % 8
     heads = [country.names[np.where(labels == region, country.population, 0).argmax()] for region in range(8)]
-    assert all(name in printed(problem.evaluate(labels)).details()[0] for name in heads)
-    provinces = printed(problem.evaluate("province")).headline()
-    assert printed(problem.evaluate("province")).details()[0].count(" Province (") == 3
-    assert "12 regions along the province borders" in provinces[0]
-    assert provinces[-1].startswith("Stopping all travel")
+    assert all(name in sentence_with("regions are those of", problem.evaluate(labels)) for name in heads)
+    provinces = problem.evaluate("province")
+    assert sentence_with("regions are those of", provinces).count(" Province (") == 3
+    assert "12 regions along the province borders" in printed(provinces).headline()[0]
+    assert sentence_with("would prevent", provinces).startswith("Stopping all travel")
 
 
 def test_the_provinces_are_compared_under_the_same_leakage(problem):
-    opening = " ".join(printed(problem.evaluate("district", leakage=0.3)).headline())
-    assert "if 30.0% of the forbidden trips happen anyway" in opening
-    assert f"would keep {problem.evaluate('province', leakage=0.3).mobility_share:.1%}" in opening
+    answer = printed(problem.evaluate("district", leakage=0.3))
+    assert "if 30.0% of the forbidden trips happen anyway" in answer.headline()[1]
+    assert f"would keep {problem.evaluate('province', leakage=0.3).mobility_share:.1%}" in str(answer)
 
 
 def test_without_provinces_the_grouping_nearest_to_a_dozen_stands_in(problem):
@@ -118,17 +123,17 @@ def test_the_command_prints_notes_on_files_once_and_after_the_answer(capsys, mon
     assert main(["evaluate", "--division", "province"]) == 0
     out = capsys.readouterr().out
     assert out.count("are made up") == 1
-    assert out.index("of all trips") < out.index("γ") < out.index("are made up")
+    assert out.index("of trips between") < out.index("γ") < out.index("are made up")
 
 
 def test_no_sentence_says_that_stopping_all_travel_keeps_trips(problem):
-    last = printed(problem.evaluate("province", leakage=0.3)).headline()[-1]
-    assert "keep" not in last
+    alternative = sentence_with("all travel", problem.evaluate("province", leakage=0.3))
+    assert "keep" not in alternative
     assert "keep" not in printed(problem.evaluate("closed", leakage=0.3)).headline()[1]
-    assert f"same leakage, would prevent {problem.evaluate('closed', leakage=0.3).prevented_share:.0%}" in last
+    assert f"same leakage, would prevent {problem.evaluate('closed', leakage=0.3).prevented_share:.0%}" in alternative
 
 
-@pytest.mark.parametrize(("substitution", "words"), [(0, "contacts vanish"), (0.3, "30% of a forbidden trip's")])
+@pytest.mark.parametrize(("substitution", "words"), [(0, "contacts move home"), (0.3, "30% of forbidden contacts")])
 def test_the_headline_names_the_substitution_and_what_is_left_if_it_is_total(substitution, words):
     problem = random_problem(1, 6)
     labels = np.array([0, 1, 2, 2, 3, 3])
@@ -158,8 +163,8 @@ def test_the_share_of_all_trips_counts_those_inside_areas(problem):
 def test_counts_from_cases_name_the_tested_fraction(problem):
     cases = epidemic(problem.country, ro.Parameters(), days=36).cases
     from_cases = ro.Problem(problem.country, ro.ReportedCases(cases), ro.Parameters(tested_fraction=0.25), immune=0.1)
-    assert ", at a tested fraction of 25%)" in printed(from_cases.evaluate("district")).headline()[1]
-    assert "tested fraction" not in printed(problem.evaluate("district")).headline()[1]
+    assert ", at a tested fraction of 25%." in sentence_with("instead of", from_cases.evaluate("district"))
+    assert "tested fraction" not in sentence_with("instead of", problem.evaluate("district"))
 
 
 def test_the_setting_names_each_extension_in_force(problem):

@@ -1,6 +1,7 @@
 """The rivals, users' own rules, and the longer horizon."""
 
 import math
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,8 @@ import shapely
 
 import regionopt as ro
 from regionopt.model.boundaries import Boundaries
+from regionopt.results.decision import share_text
+from regionopt.results.printable_evaluation import PrintableEvaluation
 from tests.cases.epidemics import epidemic
 from tests.oracle import extended_problem, plain_area_infections, random_country, random_problem
 from tests.results.answers import printed, result_of
@@ -106,10 +109,13 @@ def test_the_curves_run_from_open_to_strictest(demo):
 
 def test_the_headline_says_when_a_rival_does_as_well_or_better(demo):
     threshold = ro.rivals(demo.evaluate("province"))[0].evaluation
-    assert "the incidence threshold does about as well" in printed(threshold).headline()[3]
-    assert " better" in printed(demo.evaluate("province")).headline()[3]
-    constrained = replace(result_of(demo.evaluate("province")), constraints=(ro.MaxRegions(12), ro.Within("province")))
-    assert "the incidence threshold, which breaks your constraints," in constrained.headline()[3]
+    assert "the incidence threshold, does about as well" in printed(threshold).headline()[3]
+    provinces = result_of(demo.evaluate("province"))
+    best = max(rival.prevented_share for rival in provinces.rivals)
+    assert f"does better ({best:.0%}" in provinces.headline()[3]
+    constrained = replace(provinces, constraints=(ro.MaxRegions(12), ro.Within("province")))
+    assert "but breaks your constraints; less travel everywhere does" in constrained.headline()[3]
+    assert "the incidence threshold, which breaks your constraints," in " ".join(constrained.details())
     assert str(ro.Within("province")) in constrained.rivals[0].broken
     assert constrained.rivals[-1].broken == ()
 
@@ -123,9 +129,23 @@ def test_the_longer_horizon_equals_a_longer_problem_and_warns_when_the_compariso
     assert (answer.longer_horizon.prevented, answer.longer_horizon.others["province"]) == pytest.approx(
         (own, provinces)
     )
-    assert f"prevents {own:.0%} of infections, against {provinces:.0%} for closing every province" in answer.warnings[0]
-    assert answer.warnings[0] in answer.to_dict()["notes"]
+    comparison = f"prevents {own:.0%} of infections, against "
+    assert f"{comparison}{provinces:.0%} for closing every province" in " ".join(answer.details())
+    (warning,) = answer.warnings
+    assert f"{comparison}{share_text(max(answer.longer_horizon.others.values()))} for" in warning
+    assert len(warning.split()) < 30
+    assert list(answer.notes) == answer.to_dict()["notes"] == [warning]
     assert not printed(demo.evaluate("closed")).warnings
+
+
+def test_the_check_waits_until_notes_are_read_and_its_warning_stays_with_its_division(demo):
+    answer = replace(printed(demo.evaluate("province")), notes=["Mind this."])
+    turning = PrintableEvaluation.of(answer.rivals[0].evaluation, seconds=0.0, notes=answer.run_notes)
+    assert turning.run_notes == ("Mind this.",)
+    assert "longer_horizon" not in vars(turning)
+    assert turning.notes == (*turning.warnings, "Mind this.") != turning.run_notes
+    closed = PrintableEvaluation.of(demo.evaluate("closed"), seconds=0.0, notes=turning.notes)
+    assert closed.notes == pickle.loads(pickle.dumps(closed)).notes == ("Mind this.",)
 
 
 def test_the_longer_horizon_keeps_within_the_limits():
@@ -190,4 +210,4 @@ def test_a_threshold_that_keeps_notably_more_trips_is_shown_with_the_next():
     assert stricter.infections == problem.evaluate(ro.close_above(problem, stricter.threshold)).infections
     assert by_area.to_dict()["border_km"] == by_area.evaluation.division.border_km()
     assert list(answer.tables()["Rivals"]["borders"].iloc[[2, -1]]) == [f"{stricter.border_km:.0f}", ""]
-    assert f"The next lower threshold keeps {stricter.mobility_share:.0%}" in " ".join(answer.headline())
+    assert f"The next lower threshold keeps {stricter.mobility_share:.0%}" in " ".join(answer.details())

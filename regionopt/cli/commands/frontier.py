@@ -3,7 +3,8 @@
 import argparse
 
 from regionopt.cli import borders, options, output, parallel, study_options
-from regionopt.cli.constraints import add_constraint_arguments, constraints_from
+from regionopt.cli.constraints import add_constraint_arguments
+from regionopt.cli.request import request_from
 from regionopt.studies.frontier.frontier import frontier
 
 
@@ -21,17 +22,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Trace and print."""
-    constraints = constraints_from(args)
-    borders.check_border_flags(args)
-    problem = options.problem_from(args)
-    border_rules = borders.borders_from(args, problem.country)
+    problem, constraints, terms, near = request_from(args)
     benchmarks = study_options.benchmarks_from(args, problem.country)
     with parallel.executor_from(args) as executor, output.progress() as progress:
         found = frontier(
             problem,
-            [*constraints, *border_rules.constraints],
-            terms=border_rules.terms,
-            near=border_rules.near,
+            constraints,
+            terms=terms,
+            near=near,
             leakage=args.leakage,
             substitution=args.substitution,
             benchmarks=benchmarks,

@@ -6,7 +6,8 @@
 import argparse
 
 from regionopt.cli import borders, options, output, study_options
-from regionopt.cli.constraints import add_constraint_arguments, constraints_from
+from regionopt.cli.constraints import add_constraint_arguments
+from regionopt.cli.request import request_from
 from regionopt.studies.plan import plan
 
 
@@ -24,17 +25,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Plan and print."""
-    constraints = constraints_from(args)
-    borders.check_border_flags(args, change_needs_near=False)
-    problem = options.problem_from(args)
-    border_rules = borders.borders_from(args, problem.country, with_change=False)
+    problem, constraints, terms, near = request_from(args, with_change=False)
     with output.progress() as progress:
         planned = plan(
             problem,
             options.gamma_from(args, problem),
-            [*constraints, *border_rules.constraints],
-            terms=border_rules.terms,
-            near=border_rules.near,
+            constraints,
+            terms=terms,
+            near=near,
             max_change=args.max_change,
             change_price=args.change_price,
             compact=args.compact,

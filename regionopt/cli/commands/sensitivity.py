@@ -3,8 +3,9 @@
 import argparse
 
 from regionopt.cli import borders, inputs, options, output, parallel, study_options
-from regionopt.cli.constraints import add_constraint_arguments, constraints_from
+from regionopt.cli.constraints import add_constraint_arguments
 from regionopt.cli.parser import refuse, share
+from regionopt.cli.request import request_from
 from regionopt.studies.sensitivity.sensitivity import sensitivity
 
 
@@ -35,10 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Run the scenarios and print."""
-    constraints = constraints_from(args)
-    borders.check_border_flags(args)
-    problem = options.problem_from(args)
-    border_rules = borders.borders_from(args, problem.country)
+    problem, constraints, terms, near = request_from(args)
     division = None if args.division is None else inputs.division_from(args.division, args, problem.country)
     benchmarks = study_options.benchmarks_from(args, problem.country)
     ranges: dict[str, list[float]] = {}
@@ -48,9 +46,9 @@ def run(args: argparse.Namespace) -> None:
         study = sensitivity(
             problem,
             options.gamma_from(args, problem),
-            [*constraints, *border_rules.constraints],
-            terms=border_rules.terms,
-            near=border_rules.near,
+            constraints,
+            terms=terms,
+            near=near,
             compact=args.compact,
             division=division,
             ranges=ranges or None,

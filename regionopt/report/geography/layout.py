@@ -18,7 +18,7 @@ from regionopt.report import style
 from regionopt.report.geography.atlas import Atlas
 from regionopt.report.geography.colouring import CLOSED, NO_COLOUR, colour_regions
 from regionopt.report.geography.parts import Parts
-from regionopt.report.geography.region_labels import Label, LabelRequest, Land, place_labels
+from regionopt.report.geography.region_labels import AreaParts, Label, LabelRequest, place_labels
 from regionopt.support.arrays import Bools, Floats, Ints
 
 # This many of the most populous regions and zones are labelled, however small they are on the map.
@@ -79,7 +79,7 @@ class Layout:
 
         colours = _colours(parts, pieces, previous, has_background=has_background)
         requests = _label_requests(parts, pieces, atlas, annotated)
-        labels = place_labels(atlas, requests, Land(pieces.part, pieces.surface, division.is_closed), marked)
+        labels = place_labels(atlas, requests, AreaParts(pieces.part, pieces.surface, division.is_closed), marked)
         return cls(colours, labels, _ties(pieces, annotated & ~division.is_closed))
 
 

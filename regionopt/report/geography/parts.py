@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from regionopt.model import Change, Division
-from regionopt.results.decision import region_names
+from regionopt.results.groupings import region_names
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import counted
 

@@ -60,7 +60,7 @@ class LabelRequest(NamedTuple):
     names_the_area: bool
 
 
-class Land(NamedTuple):
+class AreaParts(NamedTuple):
     """For each area: its ``part`` of the map, its connected piece's ``surface``, and whether it ``is_closed``."""
 
     part: Ints
@@ -87,7 +87,7 @@ class Label(NamedTuple):
         return np.asarray(end + scale * (self.offset - end))
 
 
-def place_labels(atlas: Atlas, requests: Sequence[LabelRequest], land: Land, marked: int | None) -> list[Label]:
+def place_labels(atlas: Atlas, requests: Sequence[LabelRequest], land: AreaParts, marked: int | None) -> list[Label]:
     """Place those labels that find room, in turn, sparing small pieces, closed areas and a ``marked`` area."""
     protected = [request.area for request in requests]
     if marked is not None:
@@ -106,7 +106,7 @@ def width_of(text: str) -> float:
 class _Placer:
     """Places labels one at a time, and remembers them. The anchors of the ``protected`` areas stay visible."""
 
-    def __init__(self, atlas: Atlas, land: Land, protected: Ints) -> None:
+    def __init__(self, atlas: Atlas, land: AreaParts, protected: Ints) -> None:
         width, height = atlas.extent
         # A tall map has room on either side.
         margin = np.array([(1 - width) / 2, max(0.0, _MIN_MAP_HEIGHT - height)])

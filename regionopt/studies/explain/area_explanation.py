@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regionopt.results.decision import region_label, share_text
+from regionopt.results.decision import share_text
 from regionopt.results.difference import cost_change_text, outcome_change_text, signed
+from regionopt.results.groupings import division_frame, region_label
 from regionopt.results.losses import Losses
 from regionopt.results.map_words import border_heading
 from regionopt.results.printable import records
@@ -36,14 +37,13 @@ class AreaExplanation(Explanation):
     def links(self) -> pd.DataFrame:
         """A row for each area that it has trips with, the busiest first, indexed by id.
 
-        It has that area's ``name`` and ``region``, whether it is ``closed``, and the ``daily_trips`` and
-        ``daily_trips_lost`` in both directions.
+        It has that area's ``name``, ``region`` and ``region_name``, whether it is ``closed``, and the ``daily_trips``
+        and ``daily_trips_lost`` in both directions.
         """
         division = self.base.division
         trips = trips_with(division, self._position)
         is_cut = division.labels != division.labels[self._position]
-        frame = division.country.to_frame()[["name"]].assign(
-            region=division.labels + 1,
+        frame = division_frame(division).assign(
             closed=division.is_closed,
             daily_trips=trips,
             daily_trips_lost=np.where(is_cut, (1 - self.base.leakage) * trips, 0.0),

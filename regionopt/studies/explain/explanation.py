@@ -10,12 +10,12 @@ from regionopt.constraints.protocol import Constraint
 from regionopt.constraints.violations import Violation, met_in_words
 from regionopt.model import Evaluation, Problem
 from regionopt.results.difference import signed
+from regionopt.results.map_words import border_notes
 from regionopt.results.printable import Printable, gamma_text
 from regionopt.results.saved_objective import objective_to_dict
 from regionopt.results.terms import cost_noun, cost_text
 from regionopt.studies.explain.moves import Move, new_violations
 from regionopt.studies.formatting import opening_sentence, response_in_words
-from regionopt.studies.layout import border_notes
 from regionopt.studies.study_result import study_heading
 from regionopt.support.errors import listing
 

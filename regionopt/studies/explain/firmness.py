@@ -8,8 +8,9 @@ import pandas as pd
 
 from regionopt.model import ROUNDING
 from regionopt.model.gap import cost_magnitude, cost_scale
-from regionopt.results.decision import region_label, response_noun
+from regionopt.results.decision import response_noun
 from regionopt.results.difference import cost_change_text, percent_text
+from regionopt.results.groupings import region_columns, region_of
 from regionopt.results.terms import cost_noun
 from regionopt.studies.explain.explanation import Explanation
 from regionopt.studies.explain.moves import Move
@@ -57,9 +58,9 @@ class Firmness(Explanation):
         population = self.problem.country.population
         if not self.moves:
             return ["No area can move by itself: each has no neighbouring region, or its moves break a rule."]
-        loose = classes <= _NEGLIGIBLE
+        cheap = classes <= _NEGLIGIBLE
         sentences = [
-            f"{loose.sum():,} of the {len(classes):,} areas, with {population[loose].sum():,.0f} people, can each "
+            f"{cheap.sum():,} of the {len(classes):,} areas, with {population[cheap].sum():,.0f} people, can each "
             f"change region or be closed for at most {percent_text(COST_CLASSES[0])} of the {cost_noun(self.base)}.",
             self._improvement_in_words(int((classes == _LOWERS).sum())),
         ]
@@ -92,13 +93,14 @@ class Firmness(Explanation):
         return tables
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each area, indexed by id: its ``name``, ``population``, ``region`` and ``firmness``, and its move.
+        """A row for each area, indexed by id: ``name``, ``population``, ``region``, ``region_name`` and ``firmness``.
 
-        The move has the attributes of ``Move``, with its region as ``to_region``, and the ``cost_share`` of the
+        Its move follows, with the attributes of ``Move``, its region as ``to_region``, and the ``cost_share`` of the
         division's cost. They are missing if the area has no allowed move.
         """
         areas = self.problem.country.to_frame()[["name", "population"]]
-        areas = areas.assign(region=self.base.division.to_series(), firmness=np.take(CLASS_NAMES, self.classes))
+        areas = areas.join(region_columns(self.base.division))
+        areas = areas.assign(firmness=np.take(CLASS_NAMES, self.classes))
         moves = self._move_frame().set_index("area").drop(columns="allowed").rename(columns={"region": "to_region"})
         return areas.join(moves.assign(cost_share=moves["cost_change"] / self._cost_scale))
 
@@ -142,7 +144,7 @@ class Firmness(Explanation):
     def _move_cells(self, move: Move) -> dict[str, str]:
         division = self.base.division
         area = division.country.areas.position(move.area)
-        now = "closed" if division.is_closed[area] else region_label(division, division.labels[area])
+        now = region_of(division, area)
         cells = {"area": self._name(move), "now": now, "move": move.description, **self._change_cells(move)}
         if not self.exact:
             cells["figures"] = "simulated" if move.exact else "estimated"

@@ -12,7 +12,8 @@ import numpy as np
 from regionopt.constraints import Rules
 from regionopt.constraints.violations import Violation, violations
 from regionopt.model import Division, Evaluation
-from regionopt.results.decision import evaluated_alike, region_label
+from regionopt.results.decision import evaluated_alike
+from regionopt.results.groupings import region_label
 from regionopt.support.arrays import Bools, Floats
 
 # The target of a move that closes an area.

@@ -66,10 +66,9 @@ def match_cells(match: Match) -> dict[str, str]:
     if benchmark.term_costs:
         cells["net trips"] = cost_text(net_mobility(benchmark))
     cells["frontier: trips"] = f"{point.mobility_share:.1%}" if point else "none found"
-    # A trailing space keeps the point's headings apart from the benchmark's.
-    cells["infections "] = f"{point.infections:,.0f}" if point else ""
+    cells["its infections"] = f"{point.infections:,.0f}" if point else ""
     if benchmark.term_costs:
-        cells["net trips "] = cost_text(net_mobility(point)) if point else ""
+        cells["its net trips"] = cost_text(net_mobility(point)) if point else ""
     cells["fewer"] = _fewer_infections_text(match)
     return cells
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from regionopt.epidemic.compartments import COMPARTMENTS, EXPOSED, INFECTED, INFECTIOUS
 from regionopt.model import Evaluation, Problem
+from regionopt.results.map_words import border_notes
 from regionopt.results.printable import Printable, records
 from regionopt.studies.formatting import (
     division_to_dict,
@@ -19,11 +20,12 @@ from regionopt.studies.formatting import (
     response_in_words,
     trips_in_words,
 )
-from regionopt.studies.layout import border_notes, layout_columns, layout_in_words
+from regionopt.studies.layout import layout_columns, layout_in_words
 from regionopt.studies.study_result import study_heading
 from regionopt.support.arrays import Floats, read_only
 from regionopt.support.errors import counted, require_choice, require_number
 
+# The median, and the ends of the central 50% and 90% intervals.
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 METHODS = {"deterministic": "the deterministic model", "poisson": "Poisson rounding", "events": "exact events"}
 # The median, between the ends of the central 90% interval.
