@@ -34,7 +34,7 @@ def demo_figure() -> Figure:
 
 def tutorial_figure() -> Figure:
     """The answer of the tutorial's step 4."""
-    country = ro.instances.demo(areas=120)
+    country = ro.instances.demo(areas=80)
     today = pd.DataFrame({"id": country.ids[:2], "exposed": [400, 60], "infectious_untested": [250, 30]})
     problem = ro.Problem(country, ro.State.from_frame(country, today))
     result = ro.solve(problem, constraints=[*WHICH_TOWNS, ro.MinMobility(0.85)], compact=True, bound=False)

@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 from typing import Protocol
 
+from regionopt.model import Problem
 from regionopt.support.notes import warnings_among
 
 _RUN_NOTES = "_run_notes"
 
 
 class _Checked(Protocol):
-    def _warnings_on_inputs(self) -> tuple[str, ...]: ...
+    @property
+    def problem(self) -> Problem: ...
 
     def _notes_from_checks(self) -> tuple[str, ...]: ...
 
@@ -29,9 +31,9 @@ class AnswerNotes:
     def __get__(self, answer: _Checked | None, owner: type | None = None) -> tuple[str, ...]:
         if answer is None:
             return ()  # The field's default.
-        on_inputs = map(_DerivedNote, answer._warnings_on_inputs())
+        on_problem = map(_DerivedNote, answer.problem.warnings)
         from_checks = map(_DerivedNote, answer._notes_from_checks())
-        notes = [*on_inputs, *run_notes(answer), *from_checks]
+        notes = [*on_problem, *run_notes(answer), *from_checks]
         return tuple(dict.fromkeys([*warnings_among(notes), *notes]))
 
     def __set__(self, answer: _Checked, notes: Iterable[str]) -> None:

@@ -146,12 +146,9 @@ class PrintableEvaluation(Printable, Evaluation):
             data["group_infections"] = records(self.group_infections)
         return long_entries_last(data)
 
-    def _warnings_on_inputs(self) -> tuple[str, ...]:
-        return (*self.problem.warnings, *setting.few_infected_warnings(self.problem))
-
     def _notes_from_checks(self) -> tuple[str, ...]:
         turning = () if self.longer_horizon is None else self.longer_horizon.warnings(self._alternative_nouns)
-        return (*turning, *map_words.border_notes(self.problem.country))
+        return (*setting.few_infected_warnings(self.problem), *turning, *map_words.border_notes(self.problem.country))
 
     @property
     def _alternative_nouns(self) -> dict[str, str]:

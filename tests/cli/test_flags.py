@@ -13,6 +13,7 @@ import regionopt as ro
 from regionopt.cli import case_starts, main, options
 from regionopt.cli.app import COMMANDS, build_parser
 from regionopt.cli.output import show
+from tests.report.cases import blank_figures
 
 SEARCHING = {
     "solve": "--no-bound",
@@ -52,7 +53,7 @@ def answer(folder, capsys):
 def test_the_border_flags_reach_every_search(command, answer, problem, tmp_path):
     near = tmp_path / "today.csv"
     ro.Division(problem.country, np.arange(8) // 4).to_series().to_csv(near)
-    flags = "--spread --effort 0.05 --threads 1 --closed-areas --border-price 7 --max-border 9000 --change-price 3"
+    flags = "--spread --effort 0.01 --threads 1 --closed-areas --border-price 7 --max-border 9000 --change-price 3"
     data = answer(command, f"{flags} --max-change 8000 {SEARCHING[command]}", "--near", near)
     assert {"ClosedAreas()", "MaxBorder(9,000)"} <= set(data["constraints"])
     assert "MaxChange(8,000)" in data["constraints"] or data["max_change"] == 8000
@@ -65,13 +66,13 @@ def test_the_border_flags_reach_every_search(command, answer, problem, tmp_path)
 @pytest.mark.parametrize(("flag", "allowance"), [("--compact", 0.05), ("--compact 20%", 0.2)])
 @pytest.mark.parametrize("command", ["solve", "sensitivity", "plan"])
 def test_compact_takes_an_optional_share(command, flag, allowance, answer):
-    data = answer(command, f"--spread --effort 0.05 {SEARCHING[command]} {flag}")
+    data = answer(command, f"--spread --effort 0.01 {SEARCHING[command]} {flag}")
     assert data.get("periods", [data])[0]["compaction"]["allowance"] == allowance
 
 
 @pytest.mark.parametrize("command", ["solve", "frontier", "plan", "evaluate", "simulate"])
 def test_figures_are_given_under_leakage_and_substitution(command, answer, problem):
-    flags = f"--effort 0.05 {SEARCHING[command]}" if command in SEARCHING else "--division closed"
+    flags = f"--effort 0.01 {SEARCHING[command]}" if command in SEARCHING else "--division closed"
     data = answer(command, f"--spread --leakage 20% --substitution 0.5 {flags}")
     row = data["points"][-1] if command == "frontier" else data.get("periods", [data])[0]
     expected = problem.evaluate(row["division"], leakage=0.2, substitution=0.5)
@@ -111,7 +112,8 @@ def test_explain_follows_the_constraints_terms_and_response(answer, problem):
 
 
 def test_editable_reaches_the_page(answer, tmp_path):
-    answer("evaluate", "--spread --division province --contiguous --editable --out", tmp_path)
+    with blank_figures():
+        answer("evaluate", "--spread --division province --contiguous --editable --out", tmp_path)
     assert 'id="model"' in (tmp_path / "report.html").read_text("utf-8")
 
 

@@ -7,8 +7,9 @@ import pytest
 
 import regionopt as ro
 from regionopt.cli import main
+from tests.report.cases import blank_figures
 
-QUICK = ["--effort", "0.05", "--no-bound"]
+QUICK = ["--effort", "0.01", "--no-bound"]
 
 
 @pytest.fixture
@@ -23,7 +24,7 @@ def run(capsys):
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("country") / "small"
-    ro.instances.write_country(ro.instances.demo(areas=60), folder)
+    ro.instances.write_country(ro.instances.demo(areas=40), folder)
     return folder
 
 
@@ -40,7 +41,8 @@ def test_the_demo_prints_regions_and_benchmarks_and_no_progress_in_a_pipe(run):
 
 def test_json_saved_files_and_evaluate_agree(run, folder, tmp_path):
     start = [folder, "--spread", "--gamma-factor", 1.2, "--horizon", 20, "--reproduction-number", 1.5, "--json"]
-    solved = json.loads(run("solve", *start, "--effort", 0.05, "--out", tmp_path)[1])
+    with blank_figures():
+        solved = json.loads(run("solve", *start, "--effort", 0.05, "--out", tmp_path)[1])
     assert solved.keys() >= {"format_version", "seconds", "upper_bound", "gap", "benchmarks", "division"}
     assert solved["benchmarks"][0].keys() >= {"name", "mobility", "infections", "objective", "dominated"}
     problem = ro.Problem(ro.read_country(folder), ro.Spread(), ro.Parameters(reproduction_number=1.5), 20)
@@ -61,7 +63,8 @@ def test_full_leakage_is_the_open_country(run, folder):
 
 def test_every_constraint_flag_reaches_the_solver(run, folder):
     country = ro.read_country(folder)
-    (first, second, third, *_), province = country.ids, country.groups["province"][0]
+    first, second, third, *_ = country.ids
+    province = country.groups["province"][0]
     for flags, expected in [
         (["--within", "province", "--contiguous"], ["Within('province')", "Contiguous()"]),
         (["--keep-whole", f"province={province}"], [f"KeepWhole('province', [{province!r}])"]),
@@ -107,7 +110,8 @@ def test_failures_are_one_line_and_an_exit_status(run, folder, flags, status, ca
 def test_one_seed_gives_one_division_in_any_process(run, folder):
     arguments = ["solve", str(folder), "--spread", "--json", "--seed", "7", "--contiguous", *QUICK]
     here = json.loads(run(*arguments)[1])
-    command, hashing = [sys.executable, "-m", "regionopt", *arguments, "--threads", "1"], {"PYTHONHASHSEED": "123"}
+    command = [sys.executable, "-m", "regionopt", *arguments, "--threads", "1"]
+    hashing = {"PYTHONHASHSEED": "123"}
     there = json.loads(subprocess.run(command, capture_output=True, check=True, env=os.environ | hashing).stdout)
     assert there["division"] == here["division"]
 

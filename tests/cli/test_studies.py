@@ -17,10 +17,15 @@ from regionopt.solver.stages import Stages
 
 # Each command, a phrase of its output, and the rows of a table that it saves.
 COMMANDS = {
-    "frontier": ("--effort 0.1 --within province", "border of any province", "divisions.csv", 12),
+    "frontier": ("--effort 0.01 --within province", "border of any province", "divisions.csv", 12),
     "simulate": ("--method events --runs 5 --division province --leakage 10%", "10% of forbidden", "days.csv", 31),
-    "sensitivity": ("--effort 0.1 --vary contact-rate=9 --vary contact_rate=20", "contact rate 20", "scenarios.csv", 2),
-    "plan": ("--effort 0.1 --periods 2 --horizon 7", "8 to 14", "periods.csv", 2),
+    "sensitivity": (
+        "--effort 0.01 --vary contact-rate=9 --vary contact_rate=20",
+        "contact rate 20",
+        "scenarios.csv",
+        2,
+    ),
+    "plan": ("--effort 0.01 --periods 2 --horizon 7", "8 to 14", "periods.csv", 2),
     "concentration": ("--cases cases.csv", "2021-01-06", "concentration.csv", 11),
 }
 
@@ -40,21 +45,23 @@ def country(tmp_path, monkeypatch):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_command_prints_and_saves_the_same_answer(command, country, tmp_path, capsys):
     flags, phrase, table, rows = COMMANDS[command]
-    arguments = [command, "land", *flags.split(), *(["--spread"] * (command != "concentration"))]
+    start = [] if command == "concentration" else ["--spread"]
+    arguments = [command, "land", *flags.split(), *start]
     assert main([*arguments, "--out", "out"]) == 0
     assert phrase in capsys.readouterr().out
     assert main([*arguments, "--json"]) == 0
-    printed, saved = json.loads(capsys.readouterr().out), json.loads((tmp_path / "out/result.json").read_text("utf-8"))
+    printed = json.loads(capsys.readouterr().out)
+    saved = json.loads((tmp_path / "out/result.json").read_text("utf-8"))
     assert printed | {"seconds": 0} == saved | {"seconds": 0}
     assert {"format_version", "fingerprint", "parameters"} <= saved.keys()
     assert len(pd.read_csv(tmp_path / "out" / table)) == rows
     assert (tmp_path / "out/report.html").exists()
 
 
-@pytest.mark.parametrize("command", ["frontier", "sensitivity"])
-def test_a_benchmark_file_is_compared_under_its_name(command, country, capsys):
+@pytest.mark.parametrize(("command", "flags"), [("frontier", []), ("sensitivity", ["--vary", "horizon=40"])])
+def test_a_benchmark_file_is_compared_under_its_name(command, flags, country, capsys):
     pd.DataFrame({"id": country.ids, "region": [1, 2] * 6}).to_csv("mine.csv", index=False)
-    assert main([command, "land", "--spread", "--effort", "0.1", "--benchmark", "mine.csv", "--json"]) == 0
+    assert main([command, "land", "--spread", "--effort", "0.01", "--benchmark", "mine.csv", *flags, "--json"]) == 0
     assert '"mine.csv"' in capsys.readouterr().out
 
 

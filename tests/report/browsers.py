@@ -57,19 +57,32 @@ class ChromiumTab(Tab):
         self.browser = browser
         self.page = None
         self.faults = []
+        self._address = None
+        # A new page starts a process, so the one with the default options serves many tests.
+        self._default_page = None
 
     def open(self, folder, width=DESKTOP, **options):
         self.close()
-        address = (folder / "report.html").as_uri()
-        self.page = page = self.browser.new_page(viewport={"width": width, "height": HEIGHT}, offline=True, **options)
-        page.on("pageerror", lambda error: self.faults.append(error))
-        page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
-        own = (address, "data:", "blob:")
-        page.on("request", lambda asked: asked.url.startswith(own) or self.faults.append(asked.url))
-        page.goto(address)
+        if not options and self._default_page is None:
+            self._default_page = self._new_page()
+        self.page = self._new_page(**options) if options else self._default_page
+        self.page.set_viewport_size({"width": width, "height": HEIGHT})
+        self._address = (folder / "report.html").as_uri()
+        self.page.goto(self._address)
         if options.get("java_script_enabled", True):
             self.wait_until_ready()
         return self
+
+    def _new_page(self, **options):
+        page = self.browser.new_page(offline=True, **options)
+        page.on("pageerror", lambda error: self.faults.append(error))
+        page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        page.on("request", self._check_request)
+        return page
+
+    def _check_request(self, request):
+        if not request.url.startswith((self._address, "data:", "blob:")):
+            self.faults.append(request.url)
 
     def wait_until_ready(self):
         for data, state in (("#data", "body.ready"), ("#model", "body.editable")):
@@ -81,7 +94,13 @@ class ChromiumTab(Tab):
         self.wait_until_ready()
 
     def close(self):
-        if self.page:
+        if self.page is None:
+            return
+        if self.page is self._default_page:
+            self.page.goto("about:blank")
+            self.page.emulate_media(media="null")
+            self.page.mouse.move(0, 0)
+        else:
             self.page.close()
         self.page = None
 

@@ -2,14 +2,17 @@
 
 import json
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import shapely
+from matplotlib.figure import Figure
 from scipy import sparse
 
 import regionopt as ro
 from regionopt.model.boundaries import Boundaries
+from regionopt.report.pictures import Picture
 from regionopt.studies.frontier.result import Frontier
 
 AWKWARD_NAMES = [
@@ -23,6 +26,16 @@ AWKWARD_NAMES = [
     "_line\nbreak\x01\u2028",
     "'-1",
 ]
+
+
+def blank_figures():
+    """A context in which a page's matplotlib figures, which take nine tenths of its time, are not drawn."""
+    ax = Figure().add_subplot()
+
+    def blank(title, caption, *_):
+        return Picture(title, caption, "data:,", 400, 400, ax)
+
+    return patch("regionopt.report.sections.picture", blank)
 
 
 def grid(columns, rows, names=(), **boundaries):

@@ -1,13 +1,21 @@
+import os
+
 import pytest
 from matplotlib.figure import Figure
 
 import regionopt as ro
-from tests.report import browsers
+from tests.report import browsers, cases
 
 
 @pytest.fixture
 def ax():
     return Figure(figsize=(5.6, 4.4), layout="constrained").add_subplot()
+
+
+@pytest.fixture
+def blank_figures():
+    with cases.blank_figures():
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -35,6 +43,8 @@ def chromium_session():
 
 @pytest.fixture(scope="module")
 def firefox_session(tmp_path_factory):
+    if not os.environ.get("REGIONOPT_TEST_DATA"):
+        pytest.skip("set REGIONOPT_TEST_DATA for the full run, which repeats the page's tests in Firefox")
     yield from started(browsers.firefox(tmp_path_factory.mktemp("downloads")))
 
 

@@ -14,7 +14,7 @@ from regionopt.model.terms import Bonus
 from regionopt.results.result import Result
 from tests import oracle
 from tests.report.browsers import PHONE, area
-from tests.report.cases import grid, touching
+from tests.report.cases import blank_figures, grid, touching
 
 SIZE = 12
 EDITS = 30
@@ -108,9 +108,10 @@ CASES = {
 @pytest.fixture(scope="module")
 def cases(tmp_path_factory):
     answers = {name: case(*arguments) for name, arguments in CASES.items()}
-    return [
-        (answer, report.save(answer, tmp_path_factory.mktemp("case"), editable=True)) for answer in answers.values()
-    ]
+    with blank_figures():
+        return [
+            (answer, report.save(answer, tmp_path_factory.mktemp("case"), editable=True)) for answer in answers.values()
+        ]
 
 
 def figures_of(evaluation):
@@ -233,8 +234,9 @@ def test_taps_make_a_new_region_on_a_phone(chromium, halves, folder, tmp_path):
 
 
 def test_the_flows_are_in_the_page_only_if_asked_for_and_it_says_so(halves):
-    assert 'id="model"' not in report.to_html(halves)
-    assert "This file holds the trips between all areas" in report.to_html(halves, editable=True)
+    with blank_figures():
+        assert 'id="model"' not in report.to_html(halves)
+        assert "This file holds the trips between all areas" in report.to_html(halves, editable=True)
 
 
 def test_a_study_cannot_be_editable_and_nothing_is_written(halves, tmp_path):

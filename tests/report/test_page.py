@@ -10,7 +10,7 @@ import regionopt as ro
 from regionopt import report
 from regionopt.model.terms import Bonus
 from tests.report.browsers import PHONE, area
-from tests.report.cases import AWKWARD_NAMES, grid, peeled_frontier, touching
+from tests.report.cases import AWKWARD_NAMES, blank_figures, grid, peeled_frontier, touching
 
 DUTCH_NAMES = [
     "Bergen op Zoom",
@@ -83,6 +83,7 @@ def test_a_result_opens_with_the_answer_and_keeps_the_promised_order(tab, result
     assert_shows(tab, result)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_change_is_hatched(chromium, result, tmp_path):
     change = ro.Change.between("province", result.division)
     report.save(replace(result, change=change), tmp_path)
@@ -111,7 +112,7 @@ def test_without_scripts_the_map_and_tables_are_still_there(chromium, result, re
 
 def test_the_slider_starts_at_gamma_star_and_its_choice_outlasts_a_reload(tab, frontier, frontier_folder):
     assert_shows(tab.open(frontier_folder), frontier.best_for(frontier.problem.gamma_star))
-    assert "assumes that half of all contacts come from travel" in tab.text("#caveat")
+    assert "assumes half of all contacts come from travel" in tab.text("#caveat")
     for key, point in [("End", 0), ("ArrowLeft", 1), ("Home", -1), ("ArrowRight", -2)]:
         tab.press("#slider", key)
         assert_shows(tab, frontier.points[point])
@@ -173,7 +174,8 @@ def test_hovering_names_the_area_whatever_its_characters(tab, frontier_folder):
 def test_the_chosen_division_downloads_as_the_very_csv_that_save_writes(tab, frontier, frontier_folder, tmp_path):
     slide_to(tab.open(frontier_folder), 7)
     chosen = tab.download(tmp_path / "chosen.csv").read_bytes()
-    report.save(frontier.points[::-1][7], tmp_path)
+    with blank_figures():
+        report.save(frontier.points[::-1][7], tmp_path)
     assert chosen == (tmp_path / "division.csv").read_bytes()
     assert b",'=HYPERLINK(1)," in chosen
 
@@ -225,6 +227,7 @@ def test_on_a_phone_the_search_is_at_the_map_and_only_a_tap_selects(chromium, to
     assert chromium.text("#tooltip b") == "Bergen (L.)"
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_every_zone_can_be_listed(chromium, tmp_path):
     report.save(ro.Problem(grid(6, 5)).evaluate("closed"), tmp_path)
     chromium.open(tmp_path).click("#more-zones")
@@ -279,7 +282,7 @@ STUDIES = {
     "bounds": lambda problem: ro.compare_bounds(problem, subregions="half"),
     "sweep": lambda problem: ro.sweep(problem, "mobility", [1, 2]),
     "plan": lambda problem: ro.plan(problem, periods=2, effort=0.1),
-    "sensitivity": lambda problem: ro.sensitivity(problem, effort=0.1),
+    "sensitivity": lambda problem: ro.sensitivity(problem, ranges={"horizon": [90], "leakage": [0.1]}, effort=0.1),
 }
 
 

@@ -9,6 +9,7 @@ from regionopt import report
 from tests.oracle import random_problem
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_page_and_the_files_say_who_loses(problem, tmp_path):
     answer = ro.evaluate(problem, "province", against="open")
     report.save(answer, tmp_path)

@@ -22,6 +22,7 @@ def evaluation():
     return ro.Problem(grid(3, 2)).evaluate("half")
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_result_is_saved_as_data_maps_and_a_page(result, tmp_path):
     folder = tmp_path / "new" / "folder"
     result.save(folder)
@@ -30,6 +31,7 @@ def test_a_result_is_saved_as_data_maps_and_a_page(result, tmp_path):
     assert ro.instances.read_division(folder / "division.csv", result.problem.country) == result.division
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_tables_name_each_region_as_the_page_does(tmp_path):
     problem = ro.Problem(grid(5, 1))
     report.save(ro.evaluate(problem, [0, 0, 1, 2, 2], against="half"), tmp_path)
@@ -42,6 +44,7 @@ def test_the_tables_name_each_region_as_the_page_does(tmp_path):
     ]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_zones_of_an_earlier_answer_do_not_stay(evaluation, tmp_path):
     report.save(evaluation.problem.evaluate("closed"), tmp_path)
     assert "zones.geojson" in contents(tmp_path)
@@ -57,6 +60,7 @@ def test_one_answer_gives_the_same_bytes_again(evaluation, tmp_path):
 
 
 @pytest.mark.parametrize("failure", [OSError(28, "No space left on device"), KeyboardInterrupt()])
+@pytest.mark.usefixtures("blank_figures")
 def test_a_failure_in_the_last_file_leaves_every_earlier_file_as_it_was(evaluation, tmp_path, monkeypatch, failure):
     report.save(evaluation.problem.evaluate("open"), tmp_path)
     before = contents(tmp_path)
@@ -71,6 +75,7 @@ def test_a_failure_in_the_last_file_leaves_every_earlier_file_as_it_was(evaluati
     assert contents(tmp_path) == before
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_failing_figure_loses_nothing_and_leaves_no_stale_page(evaluation, tmp_path, monkeypatch):
     report.save(evaluation.problem.evaluate("open"), tmp_path)
     monkeypatch.setattr("regionopt.report.saving.to_html", lambda _: 1 / 0)

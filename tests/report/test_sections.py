@@ -47,6 +47,7 @@ def test_the_benchmarks_in_the_plot_share_the_answers_response():
     assert problem.evaluate("closed", **response).infections in benchmarks.get_ydata()
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_bounds_page_leads_with_exact_against_heuristic_and_names_the_sub_regions():
     page = report.to_html(ro.compare_bounds(ro.Problem(grid(3, 2)), subregions="half"))
     first = "The heuristic search over all 6 areas does better than the exact solver on 2 sub-regions."

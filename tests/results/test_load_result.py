@@ -8,7 +8,7 @@ import pytest
 
 import regionopt as ro
 from regionopt import report
-from tests.report.cases import grid, peeled_frontier
+from tests.report.cases import blank_figures, grid, peeled_frontier
 
 RESULT = Path(__file__).with_name("version_1_result.json")
 FRONTIER = Path(__file__).with_name("version_1_frontier.json")
@@ -42,7 +42,8 @@ def test_version_1_files_still_match_their_problem_and_its_simulation(problem):
 @pytest.mark.parametrize("gamma", [123.0, ro.Objective.fewest_infections(), ro.Objective.most_mobility()])
 def test_an_evaluation_comes_back_with_its_aim_and_leakage(problem, gamma, tmp_path):
     evaluation = problem.evaluate("half", gamma, leakage=0.25)
-    report.save(evaluation, tmp_path)
+    with blank_figures():
+        report.save(evaluation, tmp_path)
     assert ro.load_result(tmp_path, problem).evaluation == evaluation
 
 

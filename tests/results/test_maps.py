@@ -7,6 +7,7 @@ import pytest
 import regionopt as ro
 from regionopt import report
 from tests.oracle import partitions, plain_border_km, random_problem, with_border_lengths
+from tests.report.cases import blank_figures
 from tests.results.answers import printed, result_of
 
 
@@ -85,7 +86,8 @@ def test_a_saved_result_keeps_closed_areas_terms_and_response(problem, tmp_path)
     terms = [ro.BorderPrice(40.0), ro.ChangePrice("province", 7.0), ro.Bonus(ro.Row(regions=5, closed={"a1": 3}))]
     objective = ro.Objective(2.0, terms=terms, closed_areas=True)
     evaluation = problem.evaluate([0, 1, 2, 2, 3, 3], objective, leakage=0.1, substitution=0.2, closed_factor=0.5)
-    report.save(evaluation, tmp_path)
+    with blank_figures():
+        report.save(evaluation, tmp_path)
     saved = ro.load_result(tmp_path, problem)
     assert list(saved.to_dict())[-1] == "terms"
     assert "2 regions and 2 closed areas" in str(saved)

@@ -12,6 +12,7 @@ import regionopt as ro
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.result import Benchmark
 from tests.oracle import partitions, random_problem
+from tests.report.cases import blank_figures
 from tests.results.priced import BorderPrice, plain_term_cost, terms_for
 
 
@@ -29,7 +30,8 @@ def test_a_bonus_keeps_the_proof_and_a_weight_survives_saving(problem, tmp_path)
     pair = tuple(problem.country.ids[:2])
     assert ro.solve(problem, bonuses=pd.Series({pair: 1000.0})).gap == 0
     result = ro.solve(problem, ro.Objective(problem.gamma_star, mobility_weight=2))
-    result.save(tmp_path)
+    with blank_figures():
+        result.save(tmp_path)
     assert ro.load_result(tmp_path, problem).evaluation.cost == result.cost
     assert f"2 × trips lost + γ × infections, is {result.cost:,.0f}" in str(result)
 

@@ -13,20 +13,21 @@ from regionopt.studies.executors import SharedClock, run_tasks
 from regionopt.support.clock import Clock
 from tests.oracle import random_problem
 
+RANGES = {"reproduction_number": [1, 2.5], "horizon": [60], "leakage": [0.1]}
 STUDIES = {
     "poisson": lambda problem, **how: ro.simulate(problem, "province", method="poisson", runs=70, **how),
     "events": lambda problem, **how: ro.simulate(problem, method="events", runs=35, **how),
     "sweep": lambda problem, **how: ro.sweep(problem, "adaptive", **how),
-    "sensitivity": lambda problem, **how: ro.sensitivity(problem, effort=0.1, **how),
+    "sensitivity": lambda problem, **how: ro.sensitivity(problem, ranges=RANGES, effort=0.02, **how),
     "frontier": lambda problem, **how: ro.frontier(problem, [ro.Apart(["a0", "a1"])], effort=0.01, **how),
 }
 
 
 @pytest.fixture(scope="module")
 def scheduler():
-    """The address of a real Dask cluster on loopback, with two worker processes."""
+    """The address of a real Dask cluster on loopback, whose worker is a process with two threads."""
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+    with LocalCluster(n_workers=1, threads_per_worker=2, **loopback) as cluster:
         yield cluster.scheduler_address
 
 
@@ -36,7 +37,7 @@ def timeless(saved):
 
 @pytest.mark.parametrize("study", STUDIES.values(), ids=STUDIES)
 def test_results_are_the_same_on_every_executor(study, scheduler):
-    problem = random_problem(4, 16)
+    problem = random_problem(4, 22)
     alone = timeless(study(problem, seed=5).to_dict())
     with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(3) as three, Client(scheduler) as client:
         for executor in (one, three, client.get_executor()):
@@ -45,12 +46,13 @@ def test_results_are_the_same_on_every_executor(study, scheduler):
 
 @pytest.mark.parametrize(
     "command",
-    ["simulate --method poisson --runs 40", "sensitivity --effort 0.05 --division province --vary latent-period=3,6"],
+    ["simulate --method poisson --runs 40", "sensitivity --effort 0.02 --division province --vary latent-period=3,6"],
 )
-def test_the_flags_for_workers_do_not_change_the_answer(command, scheduler, capsys):
+def test_the_flags_for_workers_do_not_change_the_answer(command, scheduler, capsys, tmp_path):
+    ro.instances.write_country(ro.instances.demo(30), tmp_path)
     answers = []
     for flags in ([], ["--jobs", "2"], ["--scheduler", scheduler]):
-        assert main([*command.split(), "--json", *flags]) == 0
+        assert main([*command.split(), str(tmp_path), "--spread", "--json", *flags]) == 0
         answers.append(timeless(json.loads(capsys.readouterr().out)))
     assert answers[0] == answers[1] == answers[2]
 

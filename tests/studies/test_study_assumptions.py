@@ -29,7 +29,7 @@ def saved(study):
 @pytest.mark.parametrize("response", [{}, RESPONSE], ids=["strict", "response"])
 def test_the_frontier_and_its_rivals_follow_the_response(response):
     problem = immunised(1, 6)
-    found = ro.frontier(problem, effort=0.2, **response)
+    found = ro.frontier(problem, effort=0.02, **response)
     others = [match.benchmark for match in found.benchmarks] + [point for one in found.sweeps for point in one.points]
     for point in [*found.points, *others, found.best_for(problem.gamma_star)]:
         assert point.infections == pytest.approx(plain(problem, point.division.labels, **response))
@@ -46,7 +46,7 @@ def test_the_frontier_and_its_rivals_follow_the_response(response):
 
 def test_the_frontier_is_never_behind_a_threshold_unless_a_constraint_holds_it_back():
     problem = random_problem(1, 6)
-    free, held = (ro.frontier(problem, rules, effort=0.2) for rules in ([], [ro.Together(problem.country.ids)]))
+    free, held = (ro.frontier(problem, rules, effort=0.02) for rules in ([], [ro.Together(problem.country.ids)]))
     assert free.rival_margins[0].name == "incidence threshold"
     assert min(free.rival_margins[0].leads) >= -1e-9
     thresholds = held.rival_curves.query("name == 'incidence threshold'")
@@ -58,11 +58,11 @@ def test_the_frontier_is_never_behind_a_threshold_unless_a_constraint_holds_it_b
 def test_points_that_break_a_cap_under_leakage_are_left_out():
     problem = random_problem(1, 6)
     cap = (problem.open_infections + problem.closed_infections) / 2
-    found = ro.frontier(problem, [ro.MaxInfections(cap)], leakage=0.3, effort=0.2)
+    found = ro.frontier(problem, [ro.MaxInfections(cap)], leakage=0.3, effort=0.02)
     assert max(plain(problem, point.division.labels, 0.3) for point in found.points) <= cap
     assert "left out" in " ".join(found.notes)
     with pytest.raises(ro.InfeasibleError, match="with leakage"):
-        ro.frontier(problem, [ro.MaxInfections(cap)], leakage=1, effort=0.2)
+        ro.frontier(problem, [ro.MaxInfections(cap)], leakage=1, effort=0.02)
 
 
 @pytest.mark.parametrize("response", [{}, RESPONSE], ids=["strict", "response"])

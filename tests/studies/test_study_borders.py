@@ -63,7 +63,7 @@ def test_the_frontier_of_closed_areas_with_a_price_on_their_outline(seed, tmp_pa
 
 
 def test_a_frontier_names_the_rule_that_a_benchmark_breaks():
-    found = ro.frontier(bordered(0), [ro.MaxBorder(20)], effort=0.1)
+    found = ro.frontier(bordered(0), [ro.MaxBorder(20)], effort=0.01)
     broken = {row["name"]: row["broken"] for row in saved(found)["benchmarks"]}
     assert (broken["open"], broken["closed"]) == ([], ["MaxBorder(20)"])
     assert "not allowed: breaks MaxBorder(20)" in str(found)

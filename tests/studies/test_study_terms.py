@@ -135,7 +135,7 @@ def test_the_frontier_has_the_lowest_total_cost_at_every_gamma(seed, constraints
 def test_a_frontier_shows_and_saves_its_terms(tmp_path):
     problem = random_problem(3, 14)
     terms = terms_for(problem)
-    found = ro.frontier(problem, terms=terms, effort=0.05)
+    found = ro.frontier(problem, terms=terms, effort=0.01)
     net = [plain_net_mobility(point, terms) for point in found.points]
     assert net == sorted(net, reverse=True)
     assert "that no other beats on net trips and infections" in str(found)

@@ -77,7 +77,7 @@ function showEdited(outcome, moved) {
 }
 
 // The map paints, and the place that was found can be moved, once a destination is chosen.
-function armBrush() {
+function updateBrush() {
   if (map) map.pointer.brush = brush.isChosen ? brush : undefined;
   document.body.classList.toggle("painting", brush.isChosen);
   const button = byId("move-found");
@@ -92,7 +92,7 @@ function moveFound() {
 }
 
 // `action` is "undo", "redo" or "reset".
-function travel(action) {
+function applyHistory(action) {
   draft[action]();
   showDraft();
 }
@@ -101,13 +101,13 @@ function onShortcut(event) {
   const isUndoKey = (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "z";
   if (!isUndoKey) return;
   event.preventDefault();
-  travel(event.shiftKey ? "redo" : "undo");
+  applyHistory(event.shiftKey ? "redo" : "undo");
 }
 
-for (const action of ["undo", "redo", "reset"]) byId(action).onclick = () => travel(action);
-byId("unit").addEventListener("change", armBrush);
-byId("destination").addEventListener("change", armBrush);
-byId("search").addEventListener("found", armBrush);
+for (const action of ["undo", "redo", "reset"]) byId(action).onclick = () => applyHistory(action);
+byId("unit").addEventListener("change", updateBrush);
+byId("destination").addEventListener("change", updateBrush);
+byId("search").addEventListener("found", updateBrush);
 byId("search").addEventListener("keydown", (event) => {
   if (event.key === "Enter" && !event.isComposing) moveFound();
 });

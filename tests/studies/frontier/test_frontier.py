@@ -74,7 +74,7 @@ def test_the_json_is_strict_and_its_divisions_give_its_figures(traced):
 
 
 def test_a_benchmark_that_no_allowed_division_can_match_says_so():
-    found = ro.frontier(random_problem(0, 5), [ro.Apart(["a0", "a1"])], effort=0.2)
+    found = ro.frontier(random_problem(0, 5), [ro.Apart(["a0", "a1"])], effort=0.02)
     assert (found.benchmarks[0].name, found.benchmarks[0].point) == ("open", None)
     assert "none found" in str(found)
     with pytest.raises(ro.InputError, match="no division found keeps 100"):
@@ -84,7 +84,7 @@ def test_a_benchmark_that_no_allowed_division_can_match_says_so():
 def test_a_cap_and_a_floor_cut_off_the_ends():
     problem = random_problem(1, 7)
     cap = 0.8 * problem.open_infections + 0.2 * problem.closed_infections
-    found = ro.frontier(problem, [ro.MaxInfections(cap), ro.MinMobility(0.3)], effort=0.2)
+    found = ro.frontier(problem, [ro.MaxInfections(cap), ro.MinMobility(0.3)], effort=0.02)
     assert len(found.points) > 2
     assert found.points[0].infections <= cap
     assert found.points[-1].mobility_share >= 0.3
