@@ -74,13 +74,13 @@ def basis(benefit: Benefit) -> str:
 
 
 def assumptions_in_words(evaluation: Evaluation, benefit: Benefit) -> str:
-    """What the share prevented assumes, and what is left of it if every forbidden contact moves home."""
+    """What the share prevented assumes, and what is left of it under full substitution."""
     assumed = f"That {basis(benefit)}"
     if evaluation.substitution == 1:
-        return f"{assumed}, with all forbidden contacts made at home instead."
-    doubt = "forbidden contacts move home"
+        return f"{assumed}, with all lost contacts made at home."
+    doubt = "lost contacts are made at home"
     if evaluation.substitution:
-        assumed += f", with {_fraction_text(evaluation.substitution)} of forbidden contacts made at home instead"
+        assumed += f", with {_fraction_text(evaluation.substitution)} of lost contacts made at home"
         doubt = "all are"
     if not evaluation.prevented_share > 0:
         return f"{assumed}."
@@ -112,7 +112,7 @@ def uncertainty_in_words(evaluation: Evaluation, benefit: Benefit) -> list[str]:
     substitution = 0.0 if evaluation.substitution else _DOUBTED_SUBSTITUTION
     opening = "If" if evaluation.substitution else "A forbidden trip's contacts are taken to vanish. If"
     sentences.append(
-        f"{opening} {_fraction_text(substitution)} of the forbidden contacts are made at home instead "
+        f"{opening} {_fraction_text(substitution)} of the lost contacts are made at home instead "
         f"(--substitution), the division prevents {_prevented_at_substitution(evaluation, substitution)}."
     )
     return sentences

@@ -22,7 +22,7 @@ def setting_in_words(evaluation: Evaluation) -> str:
     in_force = f", with {listing(extensions, len(extensions))}" if extensions else ""
     no_travel = problem.evaluate(Division.closed(problem.country), substitution=evaluation.substitution)
     return (
-        f"{problem.country.name}: {counted(len(problem.country), 'area')}, starting from {problem.state.name}, "
+        f"Computed for {problem.country.name}: {counted(len(problem.country), 'area')}, starting from {problem.state.name}, "
         f"over {counted(problem.horizon, 'day')}{in_force}. With no travel at all there would be "
         f"{no_travel.infections:,.0f} infections."
     )

@@ -133,7 +133,9 @@ def test_no_sentence_says_that_stopping_all_travel_keeps_trips(problem):
     assert f"same leakage, would prevent {problem.evaluate('closed', leakage=0.3).prevented_share:.0%}" in alternative
 
 
-@pytest.mark.parametrize(("substitution", "words"), [(0, "contacts move home"), (0.3, "30% of forbidden contacts")])
+@pytest.mark.parametrize(
+    ("substitution", "words"), [(0, "if lost contacts are made at home"), (0.3, "30% of lost contacts")]
+)
 def test_the_headline_names_the_substitution_and_what_is_left_if_it_is_total(substitution, words):
     problem = random_problem(1, 6)
     labels = np.array([0, 1, 2, 2, 3, 3])
