@@ -22,7 +22,7 @@ from regionopt.plugin.user_model import UserModel
 from regionopt.plugin.variables import Assignment
 from regionopt.results.convergence import target_text
 from regionopt.results.result import Result
-from regionopt.solver.params import solves_exactly
+from regionopt.solver.params import may_use_exact_solver, solves_exactly
 from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock, StopReason
 from regionopt.support.errors import InfeasibleError, listing
@@ -121,7 +121,10 @@ def _prepare_kernels(user: UserModel, options: SolverOptions, log: Log) -> bool:
     known_rules = rules if options.time_limit is None else None
     log.phase(PREPARING)
     try:
-        warm_up(exact=solves_exactly(rules), bound=options.bound, rules=known_rules, progress=log.say)
+        if may_use_exact_solver(rules, has_target=options.gap is not None):
+            warm_up(exact=True, bound=options.bound, rules=rules, progress=log.say)
+        if not solves_exactly(rules):
+            warm_up(exact=False, bound=options.bound, rules=known_rules, progress=log.say)
     except KeyboardInterrupt:
         return False
     return True

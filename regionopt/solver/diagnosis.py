@@ -15,7 +15,7 @@ from regionopt.formulations.certificate.network import Network
 from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.formulations.milp.infeasibility import prove_infeasible
 from regionopt.model import ROUNDING, Division, Evaluation, Objective, Problem
-from regionopt.solver.params import proves_exactly
+from regionopt.solver.params import proves_exactly, solves_exactly
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, counted, listing
 
@@ -84,11 +84,11 @@ def _proved(problem: Problem, rules: Rules, reason: str, impossible: Callable[[R
 def _why_impossible(problem: Problem, rules: Rules, clock: Clock) -> str | None:
     if reason := _too_many_in_some_areas(problem, rules):
         return reason
-    if proves_exactly(rules):
-        return _too_many_infections(problem, rules, clock) or _none_of_all(problem, rules, clock)
-    if prove_infeasible(problem, rules, clock):
+    if not solves_exactly(rules) and prove_infeasible(problem, rules, clock):
         return "a MILP that every such division would satisfy has no solution"
-    return _too_many_infections(problem, rules, clock)
+    if reason := _too_many_infections(problem, rules, clock):
+        return reason
+    return _none_of_all(problem, rules, clock) if proves_exactly(rules) else None
 
 
 def _none_of_all(problem: Problem, rules: Rules, clock: Clock) -> str | None:

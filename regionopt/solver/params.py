@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate.params import BoundParams
-from regionopt.formulations.exact.exact_optimum import MAX_EXACT_SUBREGIONS
+from regionopt.formulations.exact.exact_optimum import MAX_ENUMERATED_SUBREGIONS, MAX_EXACT_SUBREGIONS
 from regionopt.formulations.milp.params import MilpParams
 from regionopt.heuristics.params import SearchParams
 from regionopt.support.errors import InputError, require_number
@@ -12,10 +12,8 @@ from regionopt.support.settings import Settings, setting
 
 # The seeding MILP has a variable for every two sub-regions. More than this many are merged first.
 MAX_SUBREGIONS = 60
-# Up to so many blocks, the exact solver takes moments and replaces the search.
-_MAX_EXACT_BLOCKS = 10
-# Up to so many it takes seconds, and follows the search in place of the certified bound.
-_MAX_PROVED_BLOCKS = 10
+# Up to so many blocks the exact solver takes seconds, and follows the search in place of the certified bound.
+_MAX_PROVED_BLOCKS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +48,7 @@ def checked_gap(gap: float | None, *, bound: bool) -> float | None:
 
 def solves_exactly(rules: Rules) -> bool:
     """Whether the rules leave so few blocks that the exact solver replaces the search."""
-    return rules.block_count <= _MAX_EXACT_BLOCKS
+    return rules.block_count <= MAX_ENUMERATED_SUBREGIONS
 
 
 def proves_exactly(rules: Rules) -> bool:

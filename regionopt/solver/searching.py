@@ -55,10 +55,10 @@ class ResumableSearch:
         evaluations = (state.evaluate(member.solution.labels) for member in members)
         return list(islice(state.feasible(evaluations), 1))
 
-    def closest(self) -> Evaluation | None:
-        """The best member of the population, feasible or not."""
-        population = self._search.population
-        return self._state.evaluate(population.best.solution.labels) if population.members else None
+    def members(self) -> list[Division]:
+        """The divisions of the population, the best first."""
+        country = self._state.problem.country
+        return [Division(country, member.solution.labels) for member in self._search.population.members]
 
     def _stoppable(self, clock: Clock) -> Clock:
         """A clock that an improvement can stop without stopping ``clock``."""

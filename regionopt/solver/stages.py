@@ -9,7 +9,7 @@ from regionopt.constraints import Rules
 from regionopt.formulations.certificate import Certificate
 from regionopt.formulations.certificate.lagrangian import LimitMultipliers
 from regionopt.formulations.checked_bound import checked_bound
-from regionopt.formulations.exact.exact_optimum import exact_optimum
+from regionopt.formulations.exact.exact_optimum import MAX_WORK, exact_optimum
 from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
 from regionopt.heuristics.memetic.first_feasible import has_rows
 from regionopt.model import Division, Objective, Problem
@@ -36,6 +36,8 @@ _SEARCH_SHARE = 0.65  # If the bound is still to come.
 _EXACT_SHARE = 0.8
 _INFEASIBILITY_PROOF_SHARE = 0.5
 _BOUND_SHARE = 0.95
+# To reach a gap without a time limit, the exact solver may do so many times its usual work.
+_EXACT_WORK_FACTOR = 10
 # With more pairs the bound follows the search, since each then fills the cores and much memory.
 _MAX_CONCURRENT_PAIRS = 300_000
 
@@ -129,7 +131,8 @@ class _Run:
         if self._state.incumbent is None:
             proof = proof_of_infeasibility(self._state.problem, self._rules, self._clock)
             raise proof or none_found(self._rules, None)
-        self._state.prove(self._certificate.bound.value, "bound")
+        if not self._state.done:
+            self._state.prove(self._certificate.bound.value, "bound")
 
     def _search_and_prove(self) -> None:
         state = self._state
@@ -211,7 +214,16 @@ class _Run:
         with state.stage("exact", clock) as found:
             try:
                 exact = exact_optimum(
-                    state.problem, state.objective, self._rules, Division.closed(state.problem.country), clock
+                    state.problem,
+                    state.objective,
+                    self._rules,
+                    Division.closed(state.problem.country),
+                    clock,
+                    starts=self._good_divisions(),
+                    gap=state.target_gap,
+                    threads=self._given.threads,
+                    report=lambda _, upper_bound: state.prove(upper_bound, "exact"),
+                    max_work=MAX_WORK if state.target is None else _EXACT_WORK_FACTOR * MAX_WORK,
                 )
             except InfeasibleError as error:
                 if error.proved and state.incumbent is None:
@@ -221,6 +233,11 @@ class _Run:
             state.offer(found, "exact")
             state.prove(exact.upper_bound, "exact")
 
+    def _good_divisions(self) -> list[Division]:
+        incumbent = self._state.incumbent
+        divisions = [] if incumbent is None else [incumbent.division]
+        return divisions if self._search is None else [*divisions, *self._search.members()]
+
     def _search_for_feasible(self) -> None:
         """Nothing feasible was found: prove that there is none, or search on."""
         state = self._state
@@ -228,14 +245,14 @@ class _Run:
         search = self._search
         if proof := proof_of_infeasibility(state.problem, self._rules, clock.portion(_INFEASIBILITY_PROOF_SHARE)):
             raise proof
-        if search is None or search.closest() is None:
+        if search is None or not search.members():
             raise none_found(self._rules, None)
         with state.stage("search for a feasible division", clock) as found:
             found += search.resume(search.budget.persistent(endless=self._uses_all_time), clock)
             if found:
                 found += search.resume(search.budget.after(search.work), clock.portion(_SEARCH_SHARE))
         if state.incumbent is None:
-            raise none_found(self._rules, search.closest())
+            raise none_found(self._rules, state.evaluate(search.members()[0]))
 
     def _bound_stage(self, bound: BackgroundBound, clock: Clock) -> None:
         with self._state.stage("bound", clock):

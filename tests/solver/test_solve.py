@@ -237,3 +237,22 @@ def test_a_cap_that_breaks_under_the_response_is_a_warning():
     assert "against a cap of" in result.to_dict()["broken"][0]["message"]
     assert any(f"With leakage the division breaks {cap}" in text for text in result.warnings)
     assert "As required, the number of regions is at least 2." in result.details()
+
+
+def test_up_to_twenty_areas_end_with_a_proof():
+    problem = ro.Problem(ro.instances.demo(areas=18), ro.Spread())
+    result = ro.solve(problem, constraints=[ro.Contiguous(), ro.MaxRegions(3)])
+    assert result.gap == 0
+    assert "Proved optimal" in str(result)
+    searched = ro.solve(problem, constraints=[ro.Contiguous(), ro.MaxRegions(3)], bound=False, seed=1)
+    assert "exact" not in [stage.name for stage in searched.stages]
+    assert result.cost <= searched.cost * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("bound", [True, False])
+def test_up_to_twenty_areas_are_proved_impossible(bound):
+    problem = ro.Problem(ro.instances.demo(areas=14), ro.Spread())
+    third = problem.country.population.sum() / 3
+    limits = [ro.Contiguous(), ro.MinPopulation(third - 10), ro.MaxPopulation(third + 10)]
+    with pytest.raises(ro.InfeasibleError, match="proved impossible"):
+        ro.solve(problem, constraints=limits, bound=bound)

@@ -110,12 +110,13 @@ class Benders:
         """Bound the LP's Lagrangian relaxation, and also the outer model where the integers make the LP weak."""
         self._log.phase("bound")
         recourse = self._recourse
-        certifier = Certifier(recourse.table, self._rules, self._options.threads or usable_cores())
+        threads = self._options.threads or usable_cores()
+        certifier = Certifier(recourse.table, self._rules, threads, self._options.effort, self._pool.add)
         bound = math.inf
         lp = recourse.relax(best.values, recourse.own.ranges, clock)
         if lp.own is not None:
             model = local_model(recourse, recourse.own.ranges, lp, clock, optimistic=True)
             bound = certifier.model_bound(model, best.evaluation, clock.portion(_MODEL_BOUND_TIME_SHARE))
         if master.integers_matter or lp.gain > master.cutoff:
-            bound = min(bound, certifier.outer_bound(self.incumbent, self._pricing, self._options.effort, clock))
+            bound = min(bound, certifier.outer_bound(self.incumbent, self._pricing, clock))
         return bound

@@ -78,3 +78,14 @@ def test_a_town_buys_a_clinic_only_if_that_is_cheaper_than_joining_a_hospital():
         cut_off = [not m.regions.division().together(town, hospital) for town in towns]
         assert ([m.clinic[town].value for town in towns], any(cut_off)) == (cut_off, bought)
         assert pyo.value(m.goal) == pytest.approx(cost, rel=2e-3)
+
+
+def test_a_soft_cap_on_up_to_twenty_areas_is_proved_optimal():
+    m = trade_off(14)
+    problem = demo_problem(14)
+    cap = 0.6 * problem.closed_infections + 0.4 * problem.open_infections
+    m.over = pyo.Var(domain=pyo.NonNegativeReals)
+    m.beds = pyo.Constraint(expr=m.over >= m.regions.infections - cap)
+    m.goal.expr = problem.open_mobility - m.regions.mobility + 1000 * problem.gamma_star * m.over
+    assert ending(m, effort=0.1) == Condition.optimal
+    assert pyo.value(m.goal) == pytest.approx(ro.solve(problem, constraints=[ro.MaxInfections(cap)]).cost)
