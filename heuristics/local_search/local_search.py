@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +67,7 @@ class LocalSearch:
         manager: the penalties from which the weights are derived.
         band: the share by which this search's shadow prices differ across their limits.
         work: the work that it has done.
+        max_work: the total work, in simulations, at which it stops as it does when the time is up.
         visited: divisions that an operator passed through, whose regions are worth pooling.
     """
 
@@ -75,6 +77,7 @@ class LocalSearch:
         self.clock = clock
         self.manager = manager
         self.work = Work(data.arrays.dynamics)
+        self.max_work = math.inf
         self.visited: list[Visited] = []
         # These two depend on the importance of each area's infections, so they follow the weights.
         self._arrays = data.arrays
@@ -84,6 +87,7 @@ class LocalSearch:
         self.weights = manager.weights(rng.lognormal(0, _STRICTNESS_SIGMA), self.band)
         self._allow_new_regions = not data.rules.predicates or bool(rng.random() < _NEW_REGIONS_PROBABILITY)
         self._stay_feasible = False
+        self._until_feasible = False
 
         self._scratch = Scratch.allocate(data.isolated_blocks.fields)
         self._state = SweepState.allocate(data.arrays, data.blocks, data.isolated_blocks)
@@ -111,16 +115,26 @@ class LocalSearch:
         """Whether every area is in the active set."""
         return bool(self._active.all())
 
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether its time or its work is used up."""
+        return self.clock.expired or self.work.done >= self.max_work
+
     def activate_all(self) -> None:
         """Assume nothing about the next solution."""
         self._active[:] = True
         self._unvisited[:] = True
         self._rejected_blocks[:] = False
 
-    def reweight(self, weights: CostWeights, *, stay_feasible: bool = False) -> None:
-        """Continue under other weights. With ``stay_feasible``, no move may make a feasible solution infeasible."""
+    def reweight(self, weights: CostWeights, *, stay_feasible: bool = False, until_feasible: bool = False) -> None:
+        """Continue under other weights.
+
+        With ``stay_feasible``, no move may make a feasible solution infeasible. With ``until_feasible``, the search
+        ends at the first feasible solution.
+        """
         self.weights = weights
         self._stay_feasible = stay_feasible
+        self._until_feasible = until_feasible
         self.activate_all()
 
     def simulate(self, labels: Ints, near: Solution | None = None) -> Solution:
@@ -164,7 +178,7 @@ class LocalSearch:
         clusters = self.data.blocks
         isolated = self._isolated_blocks
         size_exponent = self.rng.uniform(_MIN_SIZE_EXPONENT, 1.0)
-        while not self.clock.expired:
+        while not self._stops_at(solution):
             grown, has_grown = self._grow(clusters, self.data.outline(solution.labels), size_exponent)
             if grown.size == clusters.size:
                 break
@@ -182,6 +196,9 @@ class LocalSearch:
                 break
             solution = self.move_blocks(moved)
         return solution
+
+    def _stops_at(self, solution: Solution) -> bool:
+        return self.is_exhausted or (self._until_feasible and solution.feasible)
 
     def _has_current_prices(self, solution: Solution) -> bool:
         """Whether its λ was computed for the importance in the current weights."""
@@ -220,7 +237,7 @@ class LocalSearch:
 
         Returns ``solution`` itself if it keeps none.
         """
-        if self.clock.expired or not np.count_nonzero(is_due):
+        if self._stops_at(solution) or not np.count_nonzero(is_due):
             return solution
         start = solution if self._has_current_prices(solution) else self.simulate(solution.labels)
         state = self._state._replace(
@@ -252,7 +269,7 @@ class LocalSearch:
         labels = solution.labels
         movers = np.flatnonzero(clusters.containing(labels != proposed))
         pending = [movers[np.argsort(-gains[movers], kind="stable")]]
-        while pending and not self.clock.expired:
+        while pending and not self.is_exhausted:
             batch = pending.pop()
             # The whole batch has been rejected already.
             if len(batch) < len(movers):

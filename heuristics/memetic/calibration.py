@@ -16,8 +16,6 @@ _INITIAL_FACTOR = 1.5
 _FACTOR_GROWTH = 1.3
 # Under a time limit, the share of the time left over which the steps are spread.
 _TIME_SHARE = 0.5
-# The factor by which the prices of the limits that are still violated then rise, in each round of a quick repair.
-_REPAIR_PRICE_INCREASE = 1.3
 
 
 def calibrate(search: LocalSearch, labels: Ints) -> Solution:
@@ -50,6 +48,6 @@ def calibrate(search: LocalSearch, labels: Ints) -> Solution:
     if clock.limited:
         # The limit may end the first child before its repair, and the child then falls back on its start.
         calibrated = search.manager
-        solution = repair_quickly(search, solution, _REPAIR_PRICE_INCREASE)
+        solution = repair_quickly(search, solution)
         search.manager = calibrated
     return solution

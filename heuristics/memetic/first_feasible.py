@@ -16,11 +16,11 @@ from regionopt.support.clock import Clock
 
 # The band of the shadow prices. It is narrow, since only the price itself charges a group for what it imports.
 _BAND = 0.1
-# The initial shadow prices may be far too low, so they rise by this factor in each round.
-_PRICE_INCREASE = 2.0
-# The shares of those prices under which the slack is used up in turn, until that has taken this many simulations.
+# The maximum work until the constraints hold, in simulations.
+_REPAIR_WORK = 150
+# The shares of the final prices under which the slack is used up in turn, until that has taken this many simulations.
 _SHADOW_SHARES = (0.7, 0.5, 0.25, 0.0)
-_SLACK_WORK = 15
+_SLACK_WORK = 25
 
 
 def has_rows(rules: Rules) -> bool:
@@ -35,21 +35,33 @@ def first_feasible(data: ProblemData, seed: int, clock: Clock) -> Division | Non
     """
     search = LocalSearch(data, np.random.default_rng(seed), clock, data.penalty_manager())
     search.band = _BAND
+    search.max_work = _REPAIR_WORK
     search.reweight(search.manager.weights(band=_BAND))
     with clock.ringing():
         solution = search.move_blocks(search.start_from(data.rules.zone))
-        solution = repair_quickly(search, solution, _PRICE_INCREASE)
+        solution = repair_quickly(search, solution)
+        if not solution.feasible:
+            solution = _close_groups_over_cap(search, solution)
         if not solution.feasible:
             return None
         solution = _use_slack(search, solution)
     return Division(data.problem.country, solution.labels)
 
 
+def _close_groups_over_cap(search: LocalSearch, solution: Solution) -> Solution:
+    """Close all areas that count towards a violated cap by area. It takes only one simulation."""
+    manager = search.manager
+    is_over_cap = solution.violated & manager.is_local_cap
+    is_closed = abs(manager.infection_matrix) @ is_over_cap > 0
+    unused_labels = search.data.area_count + search.data.blocks.of
+    return search.start_from(np.where(is_closed, unused_labels, solution.labels), solution)
+
+
 def _use_slack(search: LocalSearch, solution: Solution) -> Solution:
     """Search among feasible divisions under falling shadow prices. Too high a price leads to an extreme."""
-    max_work = search.work.done + _SLACK_WORK
+    search.max_work = search.work.done + _SLACK_WORK
     for shadow_share in _SHADOW_SHARES:
-        if search.clock.expired or search.work.done > max_work:
+        if search.is_exhausted:
             break
         search.reweight(search.manager.prohibitive_weights(shadow_share), stay_feasible=True)
         moved = search.move_blocks(solution)

@@ -5,7 +5,7 @@ import numpy as np
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
-from regionopt.support.arrays import Bools
+from regionopt.support.arrays import Floats
 
 # In the repair of a child, this many rounds move only blocks. Later ones move clusters too.
 _BLOCK_ROUNDS = 2
@@ -18,6 +18,11 @@ _LOCAL_PRICE_INCREASE = 1.5
 _QUICK_ROUNDS = 20
 # It moves clusters only after a round that left more than this share of the infeasibility.
 _STALLED_SHARE = 0.9
+# A violated shadow price rises by up to this factor in a round: in full if the violation is this share of the row's
+# value, or after this many rounds. Where infections are widespread, a slightly higher price closes many areas.
+_MAX_PRICE_INCREASE = 2.0
+_FULL_STEP_VIOLATION = 0.15
+_FULL_STEP_ROUNDS = 6
 
 
 def repair(search: LocalSearch, solution: Solution) -> Solution:
@@ -30,41 +35,42 @@ def repair(search: LocalSearch, solution: Solution) -> Solution:
     for done in range(manager.params.repair_rounds):
         if search.clock.expired or not manager.can_repair(search.weights, solution.violated):
             break
-        repriced = manager.is_local_cap & (done >= _ROUNDS_AT_FIXED_PRICES)
-        manager = _tighten(search, manager, solution.violated, repriced, _LOCAL_PRICE_INCREASE)
+        weights = manager.repair_weights(search.weights, solution.violated)
+        is_repriced = solution.violated & manager.is_local_cap
+        if done >= _ROUNDS_AT_FIXED_PRICES and is_repriced.any():
+            manager = manager.scaled(np.where(is_repriced, _LOCAL_PRICE_INCREASE, 1.0))
+            weights = manager.weights(band=search.band)._replace(penalties=weights.penalties)
+        search.reweight(weights)
         solution = search.leiden(solution, rounds=0 if done < _BLOCK_ROUNDS else 1)
     return solution
 
 
-def repair_quickly(search: LocalSearch, solution: Solution, price_increase: float) -> Solution:
-    """Like ``repair``, but every violated shadow price rises by the factor ``price_increase`` in each round.
+def repair_quickly(search: LocalSearch, solution: Solution) -> Solution:
+    """Like ``repair``, for shadow prices that may be far too low. It takes much less work, and leaves more slack.
 
-    It takes much less work, and leaves more slack. ``search`` keeps the final prices.
+    ``search`` keeps the final prices, and moves no feasible solution until it gets new weights.
     """
-    manager = search.manager
     has_stalled = False
-    for _ in range(_QUICK_ROUNDS):
-        if search.clock.expired or solution.feasible:
+    for done in range(_QUICK_ROUNDS):
+        if search.is_exhausted or solution.feasible:
             break
-        manager = _tighten(search, manager, solution.violated, manager.has_shadow_price, price_increase)
-        before = manager.infeasibility(solution.violations)
-        solution = search.leiden(solution, rounds=1 if has_stalled else 0)
-        has_stalled = manager.infeasibility(solution.violations) > _STALLED_SHARE * before
-    search.manager = manager
+        penalties = search.manager.repair_weights(search.weights, solution.violated).penalties
+        search.manager = search.manager.scaled(_price_factors(search.manager, solution, done))
+        search.reweight(search.manager.weights(band=search.band)._replace(penalties=penalties), until_feasible=True)
+        before = search.manager.infeasibility(solution.violations)
+        # While prices still rise by small steps, a stall is no sign that blocks cannot do it.
+        awaits_prices = done < _FULL_STEP_ROUNDS and search.manager.has_shadow_price[solution.violated].all()
+        solution = search.leiden(solution, rounds=1 if has_stalled and not awaits_prices else 0)
+        has_stalled = search.manager.infeasibility(solution.violations) > _STALLED_SHARE * before
     return solution
 
 
-def _tighten(
-    search: LocalSearch, manager: PenaltyManager, violated: Bools, repriced: Bools, price_increase: float
-) -> PenaltyManager:
-    """Raise the search's penalties, and the ``repriced`` rows' shadow prices if they are ``violated``.
-
-    Returns ``manager`` with those prices.
-    """
-    weights = manager.repair_weights(search.weights, violated)
-    is_raised = violated & repriced
-    if is_raised.any():
-        manager = manager.scaled(np.where(is_raised, price_increase, 1.0))
-        weights = manager.weights(band=search.band)._replace(penalties=weights.penalties)
-    search.reweight(weights)
-    return manager
+def _price_factors(manager: PenaltyManager, solution: Solution, rounds_done: int) -> Floats:
+    """The factor on each shadow price in a quick repair. It grows with the violation, and with the rounds."""
+    is_repriced = solution.violated & manager.has_shadow_price
+    violations = solution.violations[is_repriced]
+    relative = violations / np.maximum(violations, np.abs(solution.row_values[is_repriced]))
+    step_shares = np.minimum(1.0, relative / _FULL_STEP_VIOLATION + rounds_done / _FULL_STEP_ROUNDS)
+    factors = np.ones(len(is_repriced))
+    factors[is_repriced] = _MAX_PRICE_INCREASE**step_shares
+    return factors

@@ -201,4 +201,4 @@ def _by_area(first: Ints, second: Ints, matrix: sparse.csr_array, area_count: in
 def _sizes_by_area(entries: Graph, entry_row: Ints, row_count: int) -> sparse.csr_array:
     """The absolute coefficients by area and row. An area's several entries in one row are not yet summed."""
     shape = (len(entries.starts) - 1, row_count)
-    return sparse.csr_array((np.abs(entries.weights), entry_row, entries.starts), shape=shape)
+    return sparse.csr_array((np.abs(entries.weights), entry_row, entries.starts), shape=shape, copy=True)

@@ -5,6 +5,7 @@ import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
+from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.memetic.calibration import calibrate
 from regionopt.heuristics.memetic.first_feasible import first_feasible, has_rows
@@ -79,3 +80,44 @@ def test_a_child_that_gets_no_time_keeps_the_calibrations_feasible_division(prob
     evaluation = problem.evaluate(child.member.solution.labels)
     assert caps.allows(evaluation)
     assert evaluation.mobility_share > 0.3
+
+
+def test_when_the_repair_is_cut_short_only_the_groups_over_their_caps_are_closed(problem, monkeypatch):
+    monkeypatch.setattr("regionopt.heuristics.memetic.first_feasible._REPAIR_WORK", 0)
+    monkeypatch.setattr("regionopt.heuristics.memetic.first_feasible._SLACK_WORK", 0)
+    groups = np.array(problem.country.group_names("province"))
+    is_capped = groups == groups[0]
+    cap = 1.01 * problem.evaluate("closed").area_infections[is_capped].sum()
+    labels = first_evaluation(problem, [ro.MaxGroupInfections("province", {groups[0]: cap})]).division.labels
+    assert np.array_equal(np.bincount(labels)[labels] == 1, is_capped)
+
+
+class WorkClock:
+    """Stands in for the ``time`` module. Each run of the search's simulator takes a second, and nothing else does."""
+
+    def __init__(self):
+        self.seconds = 0.0
+
+    def perf_counter(self):
+        return self.seconds
+
+    def timed(self, function):
+        def run(*arguments):
+            self.seconds += 1
+            return function(*arguments)
+
+        return run
+
+
+@pytest.mark.parametrize("shape", ["contiguous", "count"])
+def test_a_solve_under_caps_by_group_gains_from_more_time_and_never_closes_the_country(problem, shape, monkeypatch):
+    time = WorkClock()
+    monkeypatch.setattr("regionopt.support.clock.time", time)
+    monkeypatch.setattr(LocalSearch, "_simulate_changes", time.timed(LocalSearch._simulate_changes))
+    constraints = [caps_by_group(problem, "province"), *SHAPES[shape]]
+    shares = []
+    for limit in (100, 1000):
+        result = ro.solve(problem, constraints=constraints, time_limit=limit, bound=False, threads=1)
+        assert result.seconds < limit + 10
+        shares.append(result.mobility_share)
+    assert 0.3 < shares[0] <= shares[1]
