@@ -20,7 +20,7 @@ from regionopt.formulations.exact.incumbent import Incumbent
 from regionopt.formulations.exact.masks import members_of
 from regionopt.formulations.exact.master import Master, Relaxed
 from regionopt.formulations.exact.partitioning import GAIN, Partitioning
-from regionopt.formulations.exact.pricing import Pricer, Prices
+from regionopt.formulations.exact.pricing import Pool, Pricer, Prices
 from regionopt.formulations.exact.set_partition import PartitionSearch
 from regionopt.formulations.exact.work import AllowanceError, Work, require_memory
 from regionopt.model import ROUNDING
@@ -29,13 +29,17 @@ from regionopt.support.arrays import Bools, Ints
 # Enumeration begins with a maximum loss of this share of the typical gain, which then grows by this factor.
 _FIRST_LOSS = 1e-4
 _LOSS_GROWTH = 3.0
-# Without an incumbent, a maximum loss beyond this many typical gains is lifted altogether.
+# A maximum loss beyond this many typical gains is lifted altogether.
 _MAX_LOSS = 10.0
 # The work that enumeration may take at a node: at least this much, and at least that of evaluating so many sets.
 _ENUMERATION_WORK = 150e6
 _ENUMERATION_SETS = 500
-# A pair that is this far from 0 and 1 in the LP is fractional.
-_MIN_FRACTION = 0.01
+# If that leaves the node open, a heuristic gets this share of that work, this many sets and this many partitions.
+_HEURISTIC_SHARE = 0.2
+_HEURISTIC_SETS = 400
+_HEURISTIC_OFFERS = 20
+# A pair that the LP keeps together counts as this much more fractional, which decides if none is fractional.
+_TOGETHER_WEIGHT = 0.01
 # An open node takes the memory of this many numbers.
 _ENTRIES_PER_NODE = 200
 
@@ -115,6 +119,9 @@ class BranchAndPrice:
         allowance = max(_ENUMERATION_WORK, _ENUMERATION_SETS * self._model.set_work)
         with suppress(AllowanceError), self._work.allowance(allowance if undecided.any() else math.inf):
             self._enumerate(node, relaxed, pricer, float(master.units[GAIN]))
+        if not incumbent.settles(node.bound):
+            with suppress(AllowanceError), self._work.allowance(_HEURISTIC_SHARE * allowance):
+                self._search_best_sets(node, relaxed, pricer.pool)
         if incumbent.settles(node.bound):
             return []
         one, other = self._branching_pair(relaxed, undecided)
@@ -122,24 +129,32 @@ class BranchAndPrice:
 
     def _enumerate(self, node: _Node, relaxed: Relaxed, pricer: Pricer, typical_gain: float) -> None:
         """Search the partitions within ever larger losses of the LP's bound, until the node is settled."""
-        pool = pricer.pool
         while not self._incumbent.settles(node.bound):
-            max_loss = max(_FIRST_LOSS * typical_gain, _LOSS_GROWTH * (relaxed.bound - node.bound))
-            floor = max(relaxed.bound - max_loss, self._incumbent.cutoff)
+            step = max(_FIRST_LOSS * typical_gain, _LOSS_GROWTH * (relaxed.bound - node.bound))
+            floor = relaxed.bound - step if step < _MAX_LOSS * typical_gain else -math.inf
+            floor = max(floor, self._incumbent.cutoff)
             max_loss = relaxed.bound - floor
-            if max_loss > _MAX_LOSS * typical_gain and self._incumbent.best is None:
-                floor = -math.inf
-                max_loss = math.inf
             pricer.collect(relaxed.prices, node.decisions, -max_loss)
-            losses = (-pool.reduced_gains(relaxed.prices, slice(None))).clip(min=0)
-            kept = np.flatnonzero(losses <= max_loss)
-            kept = kept[node.decisions.admit(pool.sets[kept])]
-            sets = pool.sets[kept]
-            diagram = Diagram(self._model.size, sets, losses[kept], max_loss, self._work)
-            weights = relaxed.prices.weights
-            search = PartitionSearch(self._model, diagram, sets, pool.quantities[kept], weights, self._work)
             # Partitions above the node's bound have been rejected before.
-            self._search(search, floor, ceiling=node.bound + ROUNDING * (typical_gain + abs(node.bound)))
+            ceiling = node.bound + ROUNDING * (typical_gain + abs(node.bound))
+            self._search(self._partitions(node, relaxed, pricer.pool, max_loss), floor, ceiling)
+
+    def _search_best_sets(self, node: _Node, relaxed: Relaxed, pool: Pool) -> None:
+        """A heuristic for the incumbent, which proves nothing: search the few known sets of least loss."""
+        search = self._partitions(node, relaxed, pool, relaxed.bound - self._incumbent.cutoff, _HEURISTIC_SETS)
+        search.run(self._incumbent, -math.inf, node.bound, max_offers=_HEURISTIC_OFFERS)
+
+    def _partitions(
+        self, node: _Node, relaxed: Relaxed, pool: Pool, max_loss: float, max_sets: int | None = None
+    ) -> PartitionSearch:
+        """A search over the node's partitions into known sets, with at most ``max_loss``."""
+        losses = (-pool.reduced_gains(relaxed.prices, slice(None))).clip(min=0)
+        kept = np.flatnonzero(losses <= max_loss)
+        kept = kept[node.decisions.admit(pool.sets[kept])]
+        kept = kept[np.argsort(losses[kept], kind="stable")[:max_sets]]
+        sets = pool.sets[kept]
+        diagram = Diagram(self._model.size, sets, losses[kept], max_loss, self._work)
+        return PartitionSearch(self._model, diagram, sets, pool.quantities[kept], relaxed.prices.weights, self._work)
 
     def _search(self, search: PartitionSearch, floor: float, ceiling: float) -> None:
         """Run a ``search`` that has all of the current node's partitions above ``floor``."""
@@ -156,7 +171,7 @@ class BranchAndPrice:
         together = (members.T * relaxed.shares) @ members
         trips = coarse.square(coarse.mobility.slopes, 0.0).sum(axis=1)
         sizes = np.pad(trips + trips.mean() + 1, (0, self._model.size - coarse.size), mode="maximum")
-        fractions = np.minimum(together, 1 - together).clip(min=0) + _MIN_FRACTION * together
+        fractions = np.minimum(together, 1 - together).clip(min=0) + _TOGETHER_WEIGHT * together
         scores = np.where(undecided, fractions * np.outer(sizes, sizes), -math.inf)
         one, other = np.unravel_index(scores.argmax(), scores.shape)
         return int(one), int(other)

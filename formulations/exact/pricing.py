@@ -19,7 +19,7 @@ from regionopt.support.arrays import Floats, Ints
 
 # The work of starting a scan, of each partial set that it visits, of splitting a box, and of pricing a known set.
 _SCAN_WORK = 8_000
-_VISIT_WORK = 60
+_VISIT_WORK = 100
 _SPLIT_WORK = 30_000
 _PRICE_WORK = 25
 # A box is refined if evaluating its candidates would take this many times the work of tightening it.

@@ -1,4 +1,4 @@
-"""The compiled enumeration of the sets in a box whose quadratic bounds all exceed a threshold."""
+"""The compiled enumeration of the sets in a box whose upper bound exceeds a threshold."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from regionopt.formulations.exact.decisions import Decisions
 from regionopt.formulations.exact.region_rules import RegionRules, is_region
 from regionopt.support.arrays import Floats, Ints
-from regionopt.support.compiling import in_place_kernel, kernel
+from regionopt.support.compiling import in_place_kernel, inline_kernel, kernel
 
 # A scan gives up after visiting this many partial sets, so that its caller can read the clock.
 _MAX_VISITS = 400_000
@@ -25,7 +25,7 @@ class Query(NamedTuple):
         constant, form: the part of a set's value that is known without simulation. The symmetric ``form`` has each
             element's term on its diagonal, and each pair's term on both sides of it.
         costs: what a unit of each of the box's bounded sums takes off the value. None is negative.
-        threshold: only sets whose bounds exceed it are wanted.
+        threshold: only sets whose bound exceeds it are wanted.
         min_members: only sets with at least this many elements are wanted.
     """
 
@@ -38,6 +38,14 @@ class Query(NamedTuple):
     min_members: int
 
 
+class _Path(NamedTuple):
+    """By depth: the mask of the partial set, the number of free elements in it, and its next branch."""
+
+    chosen: Ints
+    joined: Ints
+    branch: Ints
+
+
 @kernel
 def scan(
     query: Query, inside: int, free: Ints, minorants: Floats, best_only: bool, found: Ints
@@ -47,65 +55,65 @@ def scan(
     ``minorants`` is as in ``SetBox``. With ``best_only``, the threshold rises to each set that is found, and the best
     is left in ``found[0]``. Returns the number of sets in ``found``, whether the search finished, and its visits.
     """
-    rules = query.rules
     size = len(free)
-    forms = _forms(query, inside, free, minorants)
-    optimism = _optimism(forms)
-    # By depth, bound and free element, what that element adds to the partial set. The last entry is the set's value.
-    margins = np.empty((size + 1, len(forms), size + 1))
-    _copy_diagonals(forms, margins[0])
+    # For a partial set with so many free elements, the terms of the bound up to degree 2, over the undecided ones.
+    # The constant is in the last corner. Terms of degree 3 are never positive, and enter as elements join.
+    forms = np.empty((size + 1, size + 1, size + 1))
+    cubic = np.empty((size, size, size))
+    _set_known_part(query, inside, free, forms[0])
+    _subtract_costs(query.costs, minorants, forms[0], cubic)
     undecided = np.zeros(size + 1, np.int64)
     for done in range(size):
         undecided[size - 1 - done] = undecided[size - done] | 1 << free[size - 1 - done]
-    chosen = np.full(size + 1, inside, np.int64)
-    branch = np.zeros(size + 1, np.int64)
-    scratch = np.empty((2, len(rules.pieces.owner)), np.int64)
+    path = _Path(np.full(size + 1, inside, np.int64), np.zeros(size + 1, np.int64), np.zeros(size + 1, np.int64))
+    scratch = np.empty((2, len(query.rules.pieces.owner)), np.int64)
+    return _search(query, free, forms, cubic, undecided, path, scratch, best_only, found)
 
+
+@in_place_kernel
+def _search(
+    query: Query,
+    free: Ints,
+    forms: Floats,
+    cubic: Floats,
+    undecided: Ints,
+    path: _Path,
+    scratch: Ints,
+    best_only: bool,
+    found: Ints,
+) -> tuple[int, bool, int]:
+    size = len(free)
     threshold = query.threshold
     count = 0
     visits = 0
     depth = 0
     while depth >= 0:
-        if branch[depth] == _JOIN:
+        if path.branch[depth] == _JOIN:
             visits += 1
-            value = _upper_bound(margins, optimism, depth)
-            if value <= threshold or not _can_complete(query, chosen[depth], undecided[depth]):
+            value = _upper_bound(forms[path.joined[depth]], depth)
+            if value <= threshold or not _can_complete(query, path.chosen[depth], undecided[depth]):
                 depth -= 1
                 continue
             if visits > _MAX_VISITS:
                 return count, False, visits
-            if depth == size and _is_wanted(query, chosen[depth], scratch):
+            if depth == size and _is_wanted(query, path.chosen[depth], scratch):
                 if best_only:
                     threshold = value
                     count = 0
                 if count == len(found):
                     return count, False, visits
-                found[count] = chosen[depth]
+                found[count] = path.chosen[depth]
                 count += 1
-        if depth == size or branch[depth] > _LEAVE:
+        if depth == size or path.branch[depth] > _LEAVE:
             depth -= 1
             continue
-        _descend(forms, free, depth, branch, chosen, margins)
+        _descend(forms, cubic, free, path, depth)
         depth += 1
     return count, True, visits
 
 
-@kernel
-def _forms(query: Query, inside: int, free: Ints, minorants: Floats) -> Floats:
-    """Each upper bound on the value as a form over the free elements, with its constant in the last corner."""
-    size = len(free)
-    forms = np.zeros((len(minorants), size + 1, size + 1))
-    for bound in range(len(minorants)):
-        _add_known_part(query, inside, free, forms[bound])
-        for bounded in range(len(query.costs)):
-            for row in range(size + 1):
-                for column in range(size + 1):
-                    forms[bound, row, column] -= query.costs[bounded] * minorants[bound, bounded, row, column]
-    return forms
-
-
 @in_place_kernel
-def _add_known_part(query: Query, inside: int, free: Ints, form: Floats) -> None:
+def _set_known_part(query: Query, inside: int, free: Ints, form: Floats) -> None:
     size = len(free)
     form[size, size] = query.constant
     for row in range(size):
@@ -122,56 +130,68 @@ def _add_known_part(query: Query, inside: int, free: Ints, form: Floats) -> None
 
 
 @in_place_kernel
-def _copy_diagonals(forms: Floats, diagonals: Floats) -> None:
-    for bound in range(len(forms)):
-        for slot in range(forms.shape[1]):
-            diagonals[bound, slot] = forms[bound, slot, slot]
+def _subtract_costs(costs: Floats, minorants: Floats, form: Floats, cubic: Floats) -> None:
+    """The loops meet the monomials in rising order. ``cubic`` is by the first of three elements, and the other two."""
+    size = len(cubic)
+    form[size, size] -= _cost(costs, minorants, 0)
+    monomial = 1
+    for last in range(size):
+        form[last, last] -= _cost(costs, minorants, monomial)
+        monomial += 1
+        for middle in range(last):
+            form[last, middle] -= _cost(costs, minorants, monomial)
+            monomial += 1
+            for first in range(middle):
+                cubic[first, last, middle] = -_cost(costs, minorants, monomial)
+                monomial += 1
 
 
-@kernel
-def _optimism(forms: Floats) -> Floats:
-    """By depth, bound and element, half of its positive terms with the undecided ones: x_i x_j ≤ (x_i + x_j) / 2."""
-    size = forms.shape[1] - 1
-    optimism = np.zeros((size + 1, len(forms), size))
-    for done in range(size):
-        depth = size - 1 - done
-        for bound in range(len(forms)):
-            for slot in range(size):
-                term = forms[bound, depth, slot]
-                share = term / 2 if term > 0 and slot != depth else 0.0
-                optimism[depth, bound, slot] = optimism[depth + 1, bound, slot] + share
-    return optimism
-
-
-@in_place_kernel
-def _upper_bound(margins: Floats, optimism: Floats, depth: int) -> float:
-    """No completion of the partial set at ``depth`` has a higher value."""
-    size = optimism.shape[2]
-    lowest = np.inf
-    for bound in range(optimism.shape[1]):
-        total = margins[depth, bound, size]
-        for slot in range(depth, size):
-            gain = margins[depth, bound, slot] + optimism[depth, bound, slot]
-            total += gain if gain > 0 else 0.0
-        lowest = total if total < lowest else lowest
-    return lowest
+@inline_kernel
+def _cost(costs: Floats, minorants: Floats, monomial: int) -> float:
+    total = 0.0
+    for bounded in range(len(costs)):
+        total += costs[bounded] * minorants[bounded, monomial]
+    return total
 
 
 @in_place_kernel
-def _descend(forms: Floats, free: Ints, depth: int, branch: Ints, chosen: Ints, margins: Floats) -> None:
+def _upper_bound(form: Floats, depth: int) -> float:
+    """No completion of a partial set has a higher value, since x_i x_j ≤ (x_i + x_j) / 2.
+
+    Only the lower triangle of a form is kept up to date.
+    """
+    size = len(form) - 1
+    total = form[size, size]
+    for slot in range(depth, size):
+        pairs = 0.0
+        for other in range(depth, slot):
+            pairs += max(form[slot, other], 0.0)
+        for other in range(slot + 1, size):
+            pairs += max(form[other, slot], 0.0)
+        total += max(form[slot, slot] + pairs / 2, 0.0)
+    return total
+
+
+@in_place_kernel
+def _descend(forms: Floats, cubic: Floats, free: Ints, path: _Path, depth: int) -> None:
     """Take the next branch on the element at ``depth``."""
+    joins = path.branch[depth] == _JOIN
+    path.branch[depth] += 1
+    path.branch[depth + 1] = _JOIN
+    path.chosen[depth + 1] = path.chosen[depth]
+    path.joined[depth + 1] = path.joined[depth]
+    if not joins:
+        return
+    path.chosen[depth + 1] |= 1 << free[depth]
+    path.joined[depth + 1] += 1
     size = len(free)
-    joins = branch[depth] == _JOIN
-    branch[depth] += 1
-    branch[depth + 1] = _JOIN
-    chosen[depth + 1] = chosen[depth] | 1 << free[depth] if joins else chosen[depth]
-    for bound in range(len(forms)):
-        for slot in range(depth + 1, size + 1):
-            margins[depth + 1, bound, slot] = margins[depth, bound, slot]
-        if joins:
-            margins[depth + 1, bound, size] += margins[depth, bound, depth]
-            for slot in range(depth + 1, size):
-                margins[depth + 1, bound, slot] += forms[bound, depth, slot]
+    before = forms[path.joined[depth]]
+    after = forms[path.joined[depth + 1]]
+    after[size, size] = before[size, size] + before[depth, depth]
+    for slot in range(depth + 1, size):
+        after[slot, slot] = before[slot, slot] + before[slot, depth]
+        for other in range(depth + 1, slot):
+            after[slot, other] = before[slot, other] + cubic[depth, slot, other]
 
 
 @in_place_kernel

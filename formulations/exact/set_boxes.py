@@ -1,30 +1,42 @@
-"""Boxes of sets, each with quadratic lower bounds on the infections in its sets. docs/formulation.md has the proof."""
+"""Boxes of sets, each with cubic lower bounds on the infections in its sets. docs/formulation.md has the proof."""
 
 from __future__ import annotations
 
+from functools import cache
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.formulations.certificate.cumulative import Corner, corner, inflow_prices, pair_effects
+from regionopt.formulations.certificate.cumulative import corner
 from regionopt.formulations.certificate.network import Network
+from regionopt.formulations.exact.expansion import expand
 from regionopt.formulations.exact.partitioning import Partitioning
 from regionopt.model import ROUNDING
-from regionopt.support.arrays import Bools, Floats, Ints
+from regionopt.support.arrays import Floats, Ints
 
+# The degree of the minorants.
+_DEGREE = 3
 # The work of bounding a box, in simulations of an average set: for its corners, and for each bounded sum.
-_CORNER_SIMULATIONS = 5
+_CORNER_SIMULATIONS = 10
 _SUM_SIMULATIONS = 5
 # The further work for each of these, whatever the size of the country.
 _FIXED_WORK = 120_000
+
+
+@cache
+def monomials(size: int) -> Ints:
+    """The products of at most three of ``size`` binary variables, as bit masks in rising order."""
+    bits = [1 << variable for variable in range(size)]
+    return np.sort([sum(factors) for degree in range(_DEGREE + 1) for factors in combinations(bits, degree)])
 
 
 class SetBox(NamedTuple):
     """The sets that hold all of the mask ``inside``, any of the ``free`` elements, and no others.
 
     Attributes:
-        minorants: by corner and bounded sum, a symmetric quadratic form that is at most that sum in each of the sets.
-            It runs over the free elements, with their own terms on the diagonal, and its constant in a last corner.
+        minorants: for each bounded sum, a polynomial that is at most that sum in each of the sets. Its variables say
+            which free elements the set holds, and its coefficients, none negative, are those of their ``monomials``.
         is_tight: whether the minorants come from this box's own corners, and not from those of a larger one.
     """
 
@@ -35,16 +47,17 @@ class SetBox(NamedTuple):
 
     @classmethod
     def unbounded(cls, inside: int, free: Ints, sum_count: int) -> SetBox:
-        """A box whose only minorant is 0. That is tight if there are no sums to bound."""
-        return cls(inside, free, np.zeros((1, sum_count, len(free) + 1, len(free) + 1)), is_tight=sum_count == 0)
+        """A box whose minorants are 0. That is tight if there are no sums to bound."""
+        return cls(inside, free, np.zeros((sum_count, len(monomials(len(free))))), is_tight=sum_count == 0)
 
     def halves(self) -> list[SetBox]:
         """The boxes without and with the first free element."""
-        without = self.minorants[:, :, 1:, 1:].copy()
+        terms = monomials(len(self.free))
+        has_first = terms & 1 == 1
+        without = np.ascontiguousarray(self.minorants[:, ~has_first])
         joined = without.copy()
-        slots = np.arange(len(self.free))
-        joined[:, :, slots, slots] += np.roll(self.minorants[:, :, 0, :-1], -1, axis=-1)
-        is_tight = self.minorants.size == 0
+        joined[:, np.searchsorted(terms[~has_first], terms[has_first] - 1)] += self.minorants[:, has_first]
+        is_tight = len(self.minorants) == 0
         return [
             SetBox(self.inside, self.free[1:], without, is_tight),
             SetBox(self.inside | 1 << int(self.free[0]), self.free[1:], joined, is_tight),
@@ -90,47 +103,37 @@ class InfectionBounds:
         return costs, max(on_total, 0.0) * self._susceptible
 
     def tightened(self, box: SetBox) -> SetBox:
-        """The box with minorants from its own corners. The element that separates them most is put first."""
+        """The box with minorants from its own corners. The element with the most in second-order terms is put first."""
         size = len(box.free)
-        # A sub-region's slot is its place among the free ones. Those inside share the next, and those outside the last.
-        slot = np.where(box.inside >> np.arange(self._coarse.size) & 1, size, size + 1)
-        slot[box.free] = np.arange(size)
-        in_box = np.outer(slot <= size, slot <= size)
-        is_possible = in_box.ravel()[self._pair_cell]
-        is_sure = (in_box & (slot[:, None] == slot)).ravel()[self._pair_cell]
-        is_free = is_possible & ~is_sure
-        low = corner(self._network, is_sure)
-        high = corner(self._network, is_possible)
-        to_slots = np.eye(size + 2)[slot, :-1]
-
-        minorants = np.empty((2, len(self.importance), size + 1, size + 1))
+        # Each free sub-region is a group. Those inside share the next, and those outside are in none.
+        group = np.where(box.inside >> np.arange(self._coarse.size) & 1, size, size + 1)
+        group[box.free] = np.arange(size)
         # Long, explosive epidemics overflow the derivatives; such numbers make no bound.
         with np.errstate(over="ignore", invalid="ignore"):
-            for position, importance in enumerate(self.importance):
-                alone = np.bincount(self._coarse.subregions.labels, importance * low.infections) @ to_slots
-                joined = np.bincount(self._coarse.subregions.labels, importance * high.infections) @ to_slots
-                least = to_slots.T @ self._effects(low, high, importance, is_free) @ to_slots
-                greatest = to_slots.T @ self._effects(high, low, importance, is_free) @ to_slots
-                from_above = joined.sum() - greatest.sum() / 2 - alone[:-1].sum()
-                minorants[0, position] = _minorant(alone[-1], alone[:-1], least)
-                minorants[1, position] = _minorant(from_above, alone[:-1], greatest)
-        spread = np.abs(minorants[1] - minorants[0]).sum(axis=(0, 1))[:-1]
-        order = np.argsort(-spread, kind="stable")
-        slots = np.append(order, size)
-        return SetBox(box.inside, box.free[order], np.ascontiguousarray(minorants[:, :, slots][..., slots]), True)
+            terms = self._terms(group, size + 1)
+        terms[~np.isfinite(terms)] = 0.0
+        second_order = terms[0, :-1, :-1, :-1]
+        involvement = second_order.sum(axis=(1, 2)) + second_order.sum(axis=(0, 2)) + second_order.sum(axis=(0, 1))
+        order = np.argsort(-involvement[:size], kind="stable")
 
-    def _effects(self, own: Corner, opposite: Corner, importance: Floats, is_free: Bools) -> Floats:
-        """By two sub-regions, the derivative of a sum by their pair: least at the low corner, greatest at the high."""
-        prices = inflow_prices(own.dynamics._replace(importance=importance), opposite.susceptible)
-        by_pair = pair_effects(self._network, prices, own.prevalence, is_free)
-        size = self._coarse.size
-        effects = np.bincount(self._pair_cell, by_pair, size * size).reshape(size, size)
-        return np.asarray(effects + effects.T)
+        # Those inside are in every set, so like the last index they have no variable.
+        bits = np.append(1 << np.argsort(order), [0, 0])
+        position = np.searchsorted(monomials(size), bits[:, None, None] | bits[:, None] | bits).ravel()
+        minorants = np.stack([np.bincount(position, by_groups.ravel()) for by_groups in terms])
+        return SetBox(box.inside, box.free[order], minorants * (1 - ROUNDING), is_tight=True)
 
-
-def _minorant(constant: float, alone: Floats, effects: Floats) -> Floats:
-    """The form of ``constant`` + Σ alone + Σ effects over a set's pairs, where the last slot is always in the set."""
-    form = np.zeros_like(effects)
-    form[:-1, :-1] = effects[:-1, :-1] + np.diag(alone + effects[-1, :-1])
-    form[-1, -1] = constant - ROUNDING * (abs(constant) + form.sum())
-    return form if np.isfinite(form).all() else np.zeros_like(form)
+    def _terms(self, group: Ints, count: int) -> Floats:
+        """By sum and three groups, what it gains at least if a set holds them all. The last index stands for none."""
+        in_box = np.outer(group < count, group < count)
+        is_possible = in_box.ravel()[self._pair_cell]
+        is_sure = (in_box & (group[:, None] == group)).ravel()[self._pair_cell]
+        low = corner(self._network, is_sure)
+        high = corner(self._network, is_possible)
+        between = self._network.dynamics(is_possible & ~is_sure).graph
+        by_area = group[self._coarse.subregions.labels]
+        expansion = expand(low, high, between, by_area, count, self.importance)
+        terms = np.zeros((len(self.importance), count + 1, count + 1, count + 1))
+        terms[:, :-1, -1, -1] = (self.importance * low.infections) @ (by_area[:, None] == np.arange(count))
+        terms[:, :-1, :-1, -1] = expansion.first
+        terms[:, :-1, :-1, :-1] = expansion.second
+        return terms

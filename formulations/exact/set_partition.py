@@ -70,10 +70,11 @@ class PartitionSearch:
         """No partition that has been neither offered nor pruned has a higher total objective."""
         return max((float(paths.bound.max(initial=-math.inf)) for paths in self._stack), default=-math.inf)
 
-    def run(self, incumbent: Incumbent, floor: float, ceiling: float) -> None:
-        """Offer every partition that meets the rows, beats the cutoff and ``floor``, and is at most ``ceiling``."""
+    def run(self, incumbent: Incumbent, floor: float, ceiling: float, max_offers: float = math.inf) -> None:
+        """Offer the partitions that meet the rows, beat the cutoff and ``floor``, and are at most ``ceiling``."""
+        offers = 0
         # A batch leaves the stack only when it is done with, so that ``open_bound`` holds after any stop.
-        while self._stack:
+        while self._stack and offers < max_offers:
             cutoff = max(floor, incumbent.cutoff)
             paths = self._stack[-1]
             if not len(paths.bound) or paths.bound[0] <= cutoff:
@@ -81,6 +82,7 @@ class PartitionSearch:
             elif paths.state[0] == 0:
                 if paths.bound[0] <= ceiling:
                     incumbent.offer_sets(paths.sets[0])
+                    offers += 1
                 self._stack[-1] = paths.take(slice(1, None))
                 self._work.spend(_PATH_WORK)
             else:
