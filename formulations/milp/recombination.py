@@ -33,6 +33,9 @@ _STEPS_PER_ROW = 10
 # Where it is not, this many further regions, those of least reduced cost, go into this many nodes of branch and bound.
 _BRANCHED_REGIONS = 60
 _MAX_NODES = 10
+# Both numbers of regions are this many times as high where populations are limited from both sides. Regions that fit
+# together are then hard to find by other means.
+_BALANCED_FACTOR = 5
 # The work that branch and bound counts as, in passes over the matrix.
 _BRANCHING_PASSES = 20
 
@@ -92,6 +95,8 @@ class RegionPool:
         self._term_rows = self._objective.term_rows(problem.country)
         on_totals = RowTable.of(problem.country, rules.outcome_rows() + _count_rows(rules))
         self._table = self._term_rows + on_totals + rules.rows
+        is_balanced = rules.min_population > 0 and rules.max_population < math.inf
+        self._size_factor = _BALANCED_FACTOR if is_balanced else 1
         # A region's key is the sum of its areas' random numbers.
         self._area_keys = np.random.default_rng(0).integers(2**63, size=self._area_count, dtype=np.uint64)
         self._regions: dict[int, Region] = {}
@@ -117,7 +122,7 @@ class RegionPool:
 
         # Branching is slow to start, so it gets only the regions that the LP finds the most promising.
         in_best = np.array([key in best_keys for key in self._regions])
-        chosen = in_best | _promising(model, point, len(regions))
+        chosen = in_best | _promising(model, point, len(regions), self._size_factor * _BRANCHED_REGIONS)
         regions = list(compress(regions, chosen))
         model, entries = self._model(_RegionColumns.of(regions, self._area_count))
         best_labels, _, _ = best
@@ -164,7 +169,7 @@ class RegionPool:
 
     def _forget_oldest(self) -> None:
         entries = np.cumsum([len(region.areas) for region in reversed(self._regions.values())])
-        surplus = np.count_nonzero(entries > _REGIONS_PER_AREA * self._area_count)
+        surplus = np.count_nonzero(entries > self._size_factor * _REGIONS_PER_AREA * self._area_count)
         for key in list(self._regions)[:surplus]:
             del self._regions[key]
 
@@ -247,9 +252,9 @@ def _add_earnings(model: HighsModel, terms: LinearRows) -> None:
     model.add_rows(LinearRows.of(sparse.hstack([terms.matrix, -sparse.eye_array(count)]), lower=0.0))
 
 
-def _promising(model: HighsModel, point: Floats, region_count: int) -> Bools:
-    """The regions that the LP's solution uses, and those of least reduced cost."""
+def _promising(model: HighsModel, point: Floats, region_count: int, further: int) -> Bools:
+    """The regions that the LP's solution uses, and the ``further`` ones of least reduced cost."""
     promising = point[:region_count] > 0
     by_reduced_cost = np.argsort(model.reduced_costs()[:region_count], kind="stable")
-    promising[by_reduced_cost[:_BRANCHED_REGIONS]] = True
+    promising[by_reduced_cost[:further]] = True
     return promising

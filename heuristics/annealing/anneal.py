@@ -2,18 +2,17 @@
 
 import math
 
-import numpy as np
-
-from regionopt.heuristics.annealing.metropolis import Chain, LinearProblem, PairValues, Proposals, metropolis
+from regionopt.heuristics.annealing.metropolis import Chain, LinearProblem, Outcome, PairValues, metropolis
+from regionopt.heuristics.annealing.schedule import Level, Schedule
+from regionopt.heuristics.annealing.sizes import has_tight_sizes
 from regionopt.heuristics.annealing.subproblem import Subproblem
 from regionopt.heuristics.local_search.connectivity import BreadthFirst
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
-from regionopt.heuristics.params import AnnealingParams
 from regionopt.heuristics.penalties.constraint_state import ConstraintState
-from regionopt.heuristics.penalties.penalty_manager import PROHIBITIVE_FACTOR
 from regionopt.heuristics.penalties.soft_constraints import WRONG_COUNT
-from regionopt.support.arrays import Floats, Ints
+from regionopt.model.visited import Visited
+from regionopt.support.arrays import Ints
 
 # Penalties start at no less than this multiple of their initial values, times the temperature if that is above 1.
 _MIN_PENALTY_MULTIPLE = 6.0
@@ -30,99 +29,123 @@ def anneal(search: LocalSearch, solution: Solution, part: Subproblem, initial: f
 
     Returns the best feasible solution on the way, or else the last. ``search`` keeps the final penalties.
     """
-    objective_weights = search.data.objective_weights
+    run = _Run(search, solution, part)
     manager = search.manager.at_least(_MIN_PENALTY_MULTIPLE * max(1.0, initial))
-    best = None
-    infections = None
-    for temperature in _temperatures(initial, final, search.data.params.annealing):
+    for index, level in enumerate(run.schedule.levels(initial, final)):
         if search.clock.expired:
             break
         search.weights = manager.weights()
-        latest = part.infections(solution.simulated)
-        infections = latest if infections is None else _moving_average(infections, latest)
-        labels = _equilibrate(search, solution, part, infections, temperature)
-        solution = search.simulate(labels, solution)
-        manager = manager.after_temperature(solution.violated)
-        if solution.feasible and (best is None or solution.cost(objective_weights) < best.cost(objective_weights)):
-            best = solution
+        outcome = run.equilibrate(level)
+        run.keep_if_best(run.last)
+        # The best state of the first temperature is mostly the start again, which would make no new child.
+        if index > 0:
+            run.keep_best_state(outcome)
+        manager = manager.after_temperature(run.last.violated)
     search.manager = manager
     search.reweight(manager.weights(band=search.band))
-    return solution if best is None else best
+    return run.last if run.best is None else run.best
+
+
+class _Run:
+    """A Markov chain over the divisions that differ from ``start`` only in ``part``.
+
+    Attributes:
+        last: the chain's present state, simulated.
+        best: the cheapest feasible solution that has been kept.
+    """
+
+    def __init__(self, search: LocalSearch, start: Solution, part: Subproblem) -> None:
+        data = search.data
+        self._search = search
+        self._part = part
+        self.schedule = Schedule(search, part, start.labels)
+        self.last = start
+        self.best: Solution | None = None
+        self._best_cost = math.inf
+        self._infections: PairValues | None = None
+        self._chain = Chain(
+            labels=start.labels.copy(),
+            regions=start.labels[part.clusters.first_areas],
+            best_labels=start.labels.copy(),
+            constraints=ConstraintState.allocate(data.constraints, data.area_count),
+            balance=self.schedule.initial_balance(),
+            breadth_first=BreadthFirst.allocate(data.area_count),
+        )
+
+    def equilibrate(self, level: Level) -> Outcome:
+        """Take the Metropolis steps of one temperature, and simulate the state that they end in."""
+        search = self._search
+        problem = self._linear_problem()
+        is_offered = search.rng.random(self._part.clusters.size) < self._new_region_probability()
+        proposals = self._part.proposals._replace(is_offered=is_offered)
+        steps = self.schedule.steps(level, proposals.current_count(self._chain.regions))
+        outcome = metropolis(problem, self._chain, self.last.row_values, proposals, steps)
+        self.schedule.adapt(level, outcome)
+
+        work_factor = _WORK_FACTOR_WITH_CLOSED_TERMS if len(problem.constraints.closed_entry_row) else 1
+        search.work.add_temperature(self._part.pair_count, work_factor * outcome.work)
+        self.last = self._simulate(self._chain.labels)
+        return outcome
+
+    def keep_if_best(self, solution: Solution) -> None:
+        """Make ``solution`` the ``best``, if it is feasible and cheaper."""
+        cost = solution.cost(self._search.data.objective_weights)
+        if solution.feasible and cost < self._best_cost:
+            self.best = solution
+            self._best_cost = cost
+
+    def keep_best_state(self, outcome: Outcome) -> None:
+        """Simulate the best state of the latest temperature, if its linearised cost promises a new ``best``."""
+        last_cost = self.last.cost(self._search.data.objective_weights)
+        estimate = last_cost + outcome.last_gain - outcome.best_gain
+        if estimate < self._best_cost:
+            self.keep_if_best(self._simulate(self._chain.best_labels))
+
+    def _simulate(self, labels: Ints) -> Solution:
+        """The solution for a state of the chain, which is offered for recombination under tight limits.
+
+        There a state seldom meets all the limits, but some of its regions do.
+        """
+        solution = self._search.simulate(labels, self.last)
+        if has_tight_sizes(self._search.data):
+            simulated = solution.simulated
+            self._search.visited.append(Visited(simulated.labels, simulated.mobility, simulated.infections))
+        return solution
+
+    def _new_region_probability(self) -> float:
+        """A new region would be below any minimum population, so then one is proposed only if the count is wrong."""
+        rules = self._search.data.rules
+        is_size_free = rules.min_population == 0 or rules.closed_areas
+        return _NEW_REGION_PROBABILITY if is_size_free or self.last.violations[WRONG_COUNT] > 0 else 0.0
+
+    def _linear_problem(self) -> LinearProblem:
+        """The problem under the search's weights, after the linearisation at ``last`` has entered the average."""
+        data = self._search.data
+        weights = self._search.weights
+        part = self._part
+        latest = part.infections(self.last.simulated)
+        infections = latest if self._infections is None else _moving_average(self._infections, latest)
+        self._infections = infections
+        values = PairValues(
+            by_link=weights.mobility * part.mobility.by_link - weights.infection * infections.by_link,
+            inside=weights.mobility * part.mobility.inside - weights.infection * infections.inside,
+        )
+        return LinearProblem(
+            clusters=part.clusters,
+            cluster_population=part.population,
+            links=part.links,
+            values=values,
+            mobility=part.mobility,
+            infections=infections,
+            area_population=data.arrays.dynamics.population,
+            land=data.arrays.land,
+            closable=part.closable,
+            constraints=data.constraints,
+            weights=weights,
+        )
 
 
 def _moving_average(average: PairValues, latest: PairValues) -> PairValues:
     by_link = average.by_link + _LINEARISATION_WEIGHT * (latest.by_link - average.by_link)
     inside = average.inside + _LINEARISATION_WEIGHT * (latest.inside - average.inside)
     return PairValues(by_link, inside)
-
-
-def _temperatures(initial: float, final: float, params: AnnealingParams) -> Floats:
-    """A geometric schedule. A run that would start below ``final`` has only that temperature."""
-    initial = max(initial, final)
-    count = 1 + math.ceil(params.temperatures_per_decade * math.log10(initial / final))
-    return np.asarray(np.geomspace(initial, final, count), dtype=np.float64)
-
-
-def _equilibrate(
-    search: LocalSearch, solution: Solution, part: Subproblem, infections: PairValues, temperature: float
-) -> Ints:
-    """The labels after the Metropolis steps of one temperature."""
-    problem = _linear_problem(search, part, infections)
-    chain = Chain(
-        labels=solution.labels.copy(),
-        regions=solution.labels[part.clusters.first_areas],
-        initial_row_values=solution.row_values,
-        constraints=ConstraintState.allocate(problem.constraints, search.data.area_count),
-        breadth_first=BreadthFirst.allocate(search.data.area_count),
-    )
-    work = metropolis(problem, chain, _proposals(search, solution, part, temperature))
-    if len(problem.constraints.closed_entry_row):
-        work *= _WORK_FACTOR_WITH_CLOSED_TERMS
-    search.work.add_temperature(part.pair_count, work)
-    return chain.labels
-
-
-def _linear_problem(search: LocalSearch, part: Subproblem, infections: PairValues) -> LinearProblem:
-    data = search.data
-    weights = search.weights
-    values = PairValues(
-        by_link=weights.mobility * part.mobility.by_link - weights.infection * infections.by_link,
-        inside=weights.mobility * part.mobility.inside - weights.infection * infections.inside,
-    )
-    # The number of regions must stay in range, and a small region must grow. Otherwise some would vanish for good.
-    untapered = data.constraints.sizes._replace(tapered=False)
-    penalties = weights.penalties.copy()
-    penalties[WRONG_COUNT] *= PROHIBITIVE_FACTOR
-    return LinearProblem(
-        clusters=part.clusters,
-        cluster_population=part.population,
-        links=part.links,
-        values=values,
-        mobility=part.mobility,
-        infections=infections,
-        area_population=data.arrays.dynamics.population,
-        land=data.arrays.land,
-        closable=part.closable,
-        constraints=data.constraints._replace(sizes=untapered),
-        weights=weights._replace(penalties=penalties),
-    )
-
-
-def _proposals(search: LocalSearch, solution: Solution, part: Subproblem, temperature: float) -> Proposals:
-    """The proposals in a random order. Exponential thresholds are equivalent to the Metropolis criterion."""
-    data = search.data
-    rng = search.rng
-    # A new region would be below any minimum population, so then one is proposed only if the count is wrong.
-    is_size_free = data.rules.min_population == 0 or data.rules.closed_areas
-    wants_new_regions = is_size_free or solution.violations[WRONG_COUNT] > 0
-    new_region_probability = _NEW_REGION_PROBABILITY if wants_new_regions else 0.0
-    is_drawn = rng.random(len(part.movers)) < new_region_probability
-    order = rng.permutation(np.flatnonzero((part.movers != part.partners) | is_drawn))
-
-    cluster_mobility = part.links.weights.sum() / part.movable_count
-    if cluster_mobility == 0:
-        cluster_mobility = data.problem.open_mobility / data.area_count
-    temperature_unit = search.manager.mobility_value * cluster_mobility
-    per_cluster = data.params.annealing.proposals_per_cluster
-    thresholds = rng.exponential(temperature * temperature_unit, per_cluster * part.movable_count)
-    return Proposals(part.movers[order], part.partners[order], thresholds, max_passes=per_cluster)

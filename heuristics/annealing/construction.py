@@ -1,27 +1,11 @@
 """Drawing random regions, as a start for annealing."""
 
-import math
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.support.arrays import Bools, Floats, Ints
-
-
-def region_count_range(data: ProblemData, areas: Bools, other_regions: int) -> tuple[int, int]:
-    """The minimum and maximum number of regions that ``areas`` may form, given the number of regions elsewhere."""
-    rules = data.rules
-    population = data.arrays.dynamics.population[areas].sum()
-    minimum = max(1, rules.min_regions - other_regions, math.ceil(population / rules.max_population))
-    maximum = min(int(np.count_nonzero(areas)), rules.max_regions - other_regions)
-    if rules.min_population:
-        maximum = min(maximum, population // rules.min_population)
-    if rules.closed_areas:
-        # The people who do not fit can be in closed areas.
-        minimum = max(1, min(minimum, int(maximum)))
-    return minimum, int(maximum)
 
 
 def grow_regions(

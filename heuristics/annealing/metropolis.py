@@ -1,8 +1,18 @@
 """Metropolis steps at one temperature, on a problem in which each open link has a fixed value."""
 
+import math
 from typing import NamedTuple
 
 from regionopt.epidemic.dynamics import Graph
+from regionopt.heuristics.annealing.balance import (
+    Balance,
+    Feedback,
+    adapt_penalties,
+    balance_change,
+    note_labels,
+    unbalanced_count,
+)
+from regionopt.heuristics.annealing.proposals import Proposals, list_current, update_current
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.connectivity import BreadthFirst, LandGraph, can_join, can_leave
 from regionopt.heuristics.local_search.links import link_count
@@ -18,17 +28,20 @@ from regionopt.heuristics.penalties.constraint_state import (
     transfer,
 )
 from regionopt.heuristics.penalties.cost_weights import CostWeights
-from regionopt.heuristics.penalties.move_costs import row_cost_change, size_penalty_change
+from regionopt.heuristics.penalties.move_costs import row_cost_change
 from regionopt.heuristics.penalties.row_changes import record_rows
 from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW, SoftConstraints
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.compiling import in_place_kernel, kernel
 
 # The work of each operation, in units of one link.
-_WORK_PER_SCAN = 2
-_WORK_PER_STEP = 20
+_WORK_PER_REGION = 2
+_WORK_PER_MOVE = 100
+_WORK_PER_STEP = 25
 _WORK_PER_ROW_ENTRY = 4
-_WORK_PER_CONTIGUITY_CHECK = 200
+_WORK_PER_CONTIGUITY_CHECK = 150
+
+_NO_CLUSTER = -1
 
 
 class PairValues(NamedTuple):
@@ -39,7 +52,7 @@ class PairValues(NamedTuple):
 
 
 class LinearProblem(NamedTuple):
-    """Maximise the value of the pairs inside regions, less the penalties and prices in ``weights``.
+    """Maximise the value of the pairs inside regions, less the penalties and prices of the rows in ``weights``.
 
     Attributes:
         links: the graph of the clusters.
@@ -61,94 +74,171 @@ class LinearProblem(NamedTuple):
     weights: CostWeights
 
 
-class Proposals(NamedTuple):
-    """Cluster ``movers[k]`` is offered the region of cluster ``partners[k]``, or a new one if that is itself.
-
-    An open cluster that may close is offered that instead of a new region, and instead of joining a closed partner.
-    The list is scanned at most ``max_passes`` times. Each proposal that would change the division is a step. It uses
-    up one of the ``thresholds``, and is accepted if it loses less than that.
-    """
-
-    movers: Ints
-    partners: Ints
-    thresholds: Floats
-    max_passes: int
-
-
 class Chain(NamedTuple):
     """The state of the Markov chain.
 
     Attributes:
         labels: each area's region.
         regions: the region of each cluster's first area.
-        initial_row_values: the value of each linear row at the start.
+        best_labels: the ``labels`` of the cheapest state of the latest temperature that met the size limits.
     """
 
     labels: Ints
     regions: Ints
-    initial_row_values: Floats
+    best_labels: Ints
     constraints: ConstraintState
+    balance: Balance
     breadth_first: BreadthFirst
 
 
+class Steps(NamedTuple):
+    """The steps of one temperature.
+
+    Attributes:
+        picks: for each step, a number in [0, 1) that selects one of the current proposals.
+        thresholds: each step is accepted if it loses less than its threshold.
+        max_moves: the temperature ends early when this many steps have been accepted.
+        feedback: how the penalties on populations adapt after each pass, which has a step for each current proposal.
+    """
+
+    picks: Floats
+    thresholds: Floats
+    max_moves: int
+    feedback: Feedback
+
+
+class Outcome(NamedTuple):
+    """What the steps of one temperature did. Gains are linearised, and leave out the penalties on sizes.
+
+    Attributes:
+        work: in links.
+        last_gain: that of the last state.
+        best_gain: that of ``Chain.best_labels``, or −∞ if no move led to a state that meets the size limits.
+        is_balanced: whether the last state meets them.
+    """
+
+    work: int
+    last_gain: float
+    best_gain: float
+    is_balanced: bool
+
+
+class _Accepted(NamedTuple):
+    """The ``move`` of a ``cluster``, or ``_NO_CLUSTER`` if all steps were rejected, and the ``work`` of finding it."""
+
+    next_step: int
+    work: int
+    cluster: int
+    move: Move
+    gain: float
+    unbalanced_change: int
+
+
 @kernel
-def metropolis(problem: LinearProblem, chain: Chain, proposals: Proposals) -> int:
-    """Take the steps, changing ``chain`` in place. Returns the work, in links."""
-    load_state(
-        chain.constraints, problem.constraints.sizes, chain.labels, problem.area_population, chain.initial_row_values
-    )
-    return _take_steps(problem, chain, proposals)
+def metropolis(problem: LinearProblem, chain: Chain, row_values: Floats, proposals: Proposals, steps: Steps) -> Outcome:
+    """Take the steps, changing ``chain`` in place. ``row_values`` are those of its present state."""
+    load_state(chain.constraints, problem.constraints.sizes, chain.labels, problem.area_population, row_values)
+    return _take_steps(problem, chain, proposals, steps)
 
 
 @in_place_kernel
-def _take_steps(problem: LinearProblem, chain: Chain, proposals: Proposals) -> int:
+def _take_steps(problem: LinearProblem, chain: Chain, proposals: Proposals, steps: Steps) -> Outcome:
+    sizes = problem.constraints.sizes
+    sizes_now = region_sizes(chain.constraints)
+    current_count = list_current(proposals, chain.regions)
+    unbalanced = unbalanced_count(sizes, chain.balance, sizes_now)
+    unused_label = next_unused(sizes_now.area_count, 0)
+    total_gain = 0.0
+    best_gain = -math.inf
+    end_of_pass = current_count
+    step = 0
+    moves = 0
+    work = 0
+    while step < len(steps.picks) and current_count > 0 and moves < steps.max_moves:
+        if step == end_of_pass:
+            work += _WORK_PER_REGION * adapt_penalties(sizes, chain.balance, sizes_now, steps.feedback)
+            end_of_pass += current_count
+        end = min(end_of_pass, len(steps.picks))
+        found = _next_move(problem, chain, proposals, steps, step, end, current_count, unused_label)
+        step = found.next_step
+        work += found.work
+        if found.cluster == _NO_CLUSTER:
+            continue
+        _apply(problem, chain, found.cluster, found.move, unused_label)
+        unused_label = next_unused(sizes_now.area_count, unused_label)
+        current_count = update_current(proposals, current_count, chain.regions, found.cluster)
+        work += _WORK_PER_MOVE
+        moves += 1
+        total_gain += found.gain
+        unbalanced += found.unbalanced_change
+        if unbalanced == 0 and total_gain >= best_gain:
+            best_gain = total_gain
+            _copy(chain.labels, chain.best_labels)
+    return Outcome(work, total_gain, best_gain, unbalanced == 0)
+
+
+@in_place_kernel
+def _next_move(
+    problem: LinearProblem,
+    chain: Chain,
+    proposals: Proposals,
+    steps: Steps,
+    first: int,
+    end: int,
+    current_count: int,
+    unused_label: int,
+) -> _Accepted:
+    """Try the steps from ``first`` up to ``end``, until one is accepted."""
     clusters = problem.clusters
     links = problem.links
     constraints = problem.constraints
-    labels, regions, _, state, scratch = chain
+    labels, regions, _, state, balance, scratch = chain
     sizes_now = region_sizes(state)
     has_outcomes = len(constraints.total_rows) > 0 or len(constraints.infection_entries.weights) > 0
-    step = 0
     work = 0
-    unused_label = next_unused(state.area_count, 0)
-    for _pass in range(proposals.max_passes):
-        work += _WORK_PER_SCAN * len(proposals.movers)
-        for index in range(len(proposals.movers)):
-            cluster = proposals.movers[index]
-            partner = proposals.partners[index]
-            source = regions[cluster]
-            if source == regions[partner] and partner != cluster:
-                continue
-            if step == len(proposals.thresholds):
-                return work
-            target = _target(
-                clusters.starts, problem.closable, state.area_count, regions, cluster, partner, unused_label
-            )
-            if target == source:
-                continue
+    for step in range(first, end):
+        proposal = proposals.current[int(steps.picks[step] * current_count)]
+        cluster = proposals.movers[proposal]
+        partner = proposals.partners[proposal]
+        source = regions[cluster]
+        target = _target(clusters.starts, problem.closable, state.area_count, regions, cluster, partner, unused_label)
+        work += _WORK_PER_STEP
+        if target == source:
+            continue
 
-            members = clusters.areas[clusters.starts[cluster] : clusters.starts[cluster + 1]]
-            move = Move(source, target, problem.cluster_population[cluster], 0.0, 0.0)
-            inner = inner_change(state.area_count, source, target, len(members))
-            margin = proposals.thresholds[step]
-            step += 1
-            margin -= size_penalty_change(constraints.sizes, problem.weights.penalties, sizes_now, len(members), move)
-            margin += _value_change(links, problem.values, regions, cluster, move, inner)
-            work += _WORK_PER_STEP + links.starts[cluster + 1] - links.starts[cluster]
-            if has_outcomes:
-                move = _with_outcomes(links, problem.mobility, problem.infections, regions, cluster, move, inner)
-            if len(constraints.rows) > FIRST_ROW:
-                margin -= row_cost_change(constraints, problem.weights, state, clusters.of, labels, members, move)
-                work += _row_work(constraints.pair_entries, constraints.closed_entries, members)
-            if margin <= 0:
-                continue
-            work += _contiguity_work(problem.land.borders, members)
-            if _stays_contiguous(problem.land, clusters.of, state.area_count, labels, members, target, scratch):
-                record_rows(constraints, state, clusters.of, labels, members, move)
-                transfer(state, problem.area_population, labels, members, move, unused_label)
-                regions[cluster] = labels[members[0]]
-                unused_label = next_unused(state.area_count, unused_label)
-    return work
+        members = clusters.areas[clusters.starts[cluster] : clusters.starts[cluster + 1]]
+        move = Move(source, target, problem.cluster_population[cluster], 0.0, 0.0)
+        inner = inner_change(state.area_count, source, target, len(members))
+        penalty, unbalanced_change = balance_change(constraints.sizes, balance, sizes_now, len(members), move)
+        gain = _value_change(links, problem.values, regions, cluster, move, inner)
+        work += links.starts[cluster + 1] - links.starts[cluster]
+        if has_outcomes:
+            move = _with_outcomes(links, problem.mobility, problem.infections, regions, cluster, move, inner)
+        if len(constraints.rows) > FIRST_ROW:
+            gain -= row_cost_change(constraints, problem.weights, state, clusters.of, labels, members, move)
+            work += _row_work(constraints.pair_entries, constraints.closed_entries, members)
+        if penalty - gain >= steps.thresholds[step]:
+            continue
+        work += _contiguity_work(problem.land.borders, members)
+        if _stays_contiguous(problem.land, clusters.of, state.area_count, labels, members, target, scratch):
+            return _Accepted(step + 1, work, cluster, move, gain, unbalanced_change)
+    return _Accepted(end, work, _NO_CLUSTER, Move(0, 0, 0.0, 0.0, 0.0), 0.0, 0)
+
+
+@in_place_kernel
+def _apply(problem: LinearProblem, chain: Chain, cluster: int, move: Move, unused_label: int) -> None:
+    clusters = problem.clusters
+    members = clusters.areas[clusters.starts[cluster] : clusters.starts[cluster + 1]]
+    record_rows(problem.constraints, chain.constraints, clusters.of, chain.labels, members, move)
+    transfer(chain.constraints, problem.area_population, chain.labels, members, move, unused_label)
+    chain.regions[cluster] = chain.labels[members[0]]
+    note_labels(chain.balance, chain.labels, members)
+
+
+@in_place_kernel
+def _copy(source: Ints, target: Ints) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
 
 
 @in_place_kernel

@@ -5,6 +5,7 @@ import numpy as np
 from regionopt.epidemic.dynamics import Graph
 from regionopt.epidemic.gradient import Sensitivities, pair_prices
 from regionopt.heuristics.annealing.metropolis import PairValues
+from regionopt.heuristics.annealing.proposals import Proposals
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.simulated import PREVALENCE, PRICE, Simulated
@@ -21,11 +22,12 @@ class Subproblem:
         pair_count: the number of pairs of areas that a move can open or shut.
         links: the graph of the clusters that those pairs link, with their mobility.
         mobility: that of those pairs.
-        movers, partners: the proposals. Each movable cluster is listed with every partner, and with itself.
+        proposals: each movable cluster is listed with every partner, and with itself.
     """
 
     def __init__(self, data: ProblemData, clusters: Clusters, movable: Bools) -> None:
         self.clusters = clusters
+        self.movable = movable
         movable_clusters = np.flatnonzero(clusters.containing(movable))
         self.movable_count = len(movable_clusters)
         self.population = _sum_by(clusters.of, data.arrays.dynamics.population)
@@ -50,7 +52,7 @@ class Subproblem:
 
         with_partner = self._keys(*data.partners_among(movable))
         with_itself = movable_clusters * clusters.size + movable_clusters
-        self.movers, self.partners = np.divmod(np.union1d(with_partner, with_itself), clusters.size)
+        self.proposals = Proposals.of(np.union1d(with_partner, with_itself), clusters.size)
 
     def infections(self, simulated: Simulated) -> PairValues:
         """The infections that the pairs cause while they are open, linearised at a ``simulated`` division."""

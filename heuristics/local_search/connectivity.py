@@ -10,7 +10,7 @@ from regionopt.epidemic.dynamics import Graph
 from regionopt.support.arrays import Bools, Ints
 from regionopt.support.compiling import in_place_kernel
 
-_UNSEEN, _WANTED, _REACHED = range(3)
+_UNSEEN, _REACHED = range(2)
 # The values of ``on_land``. numba would compile a function once for each of the literals True and False.
 _ON_LAND = np.True_
 _OVER_ALL_LINKS = np.False_
@@ -33,15 +33,28 @@ class LandGraph(NamedTuple):
 
 
 class BreadthFirst(NamedTuple):
-    """Scratch space for a breadth-first search. Between searches, every area's ``mark`` is unseen."""
+    """Scratch space for breadth-first searches, several of which may share the ``queue``.
+
+    Attributes:
+        mark: whether each area has been reached. Between uses, all are unseen.
+        parent: a union-find forest of the reached areas, with a tree for each search. Searches that meet become one.
+        frontier_size: at the root of each tree, the number of its areas that have yet to be expanded.
+    """
 
     mark: Ints
     queue: Ints
+    parent: Ints
+    frontier_size: Ints
 
     @classmethod
     def allocate(cls, area_count: int) -> BreadthFirst:
         """For a country with this many areas."""
-        return cls(np.full(area_count, _UNSEEN), np.empty(area_count, np.int64))
+        return cls(
+            mark=np.full(area_count, _UNSEEN),
+            queue=np.empty(area_count, np.int64),
+            parent=np.empty(area_count, np.int64),
+            frontier_size=np.empty(area_count, np.int64),
+        )
 
 
 @in_place_kernel
@@ -129,43 +142,52 @@ def _flood_cluster(
 def _rest_stays_connected(
     land: LandGraph, cluster_of: Ints, labels: Ints, members: Ints, on_land: np.bool_, scratch: BreadthFirst
 ) -> bool:
-    """Whether a search from one of the cluster's neighbours in its region finds all the others.
+    """Whether searches from all the cluster's neighbours in its region meet. ``on_land``, those on each land mass.
 
-    ``on_land``, it takes no assumed link, and starts from one neighbour on each land mass.
+    They advance in turn, so a piece that is cut off is found in a time that depends on its size, not the region's.
     """
     starts, neighbours, _ = land.borders
-    mark, queue = scratch
-    reached, missing = _mark_neighbours(land, cluster_of, labels, members, on_land, scratch)
+    mark, queue, parent, frontier_size = scratch
+    start_count, missing_meetings = _start_searches(land, cluster_of, labels, members, on_land, scratch)
     cluster = cluster_of[members[0]]
     region = labels[members[0]]
+    reached = start_count
     expanded = 0
-    while expanded < reached and missing > 0:
+    while expanded < reached and missing_meetings > 0:
         area = queue[expanded]
         expanded += 1
+        root = _root(parent, area)
         may_take_all = not land.has_assumed_link[area]
         for border in range(starts[area], starts[area + 1]):
-            other = neighbours[border]
-            is_unreached = labels[other] == region and cluster_of[other] != cluster and mark[other] != _REACHED
-            if is_unreached and (may_take_all or _is_passable(land, area, other, on_land)):
-                if mark[other] == _WANTED:
-                    missing -= 1
+            other = np.int64(neighbours[border])
+            stays_behind = labels[other] == region and cluster_of[other] != cluster
+            if not (stays_behind and (may_take_all or _is_passable(land, area, other, on_land))):
+                continue
+            if mark[other] == _UNSEEN:
                 reached = _reach(scratch, other, reached)
-
+                parent[other] = root
+                frontier_size[root] += 1
+                continue
+            other_root = _root(parent, other)
+            if other_root != root:
+                parent[other_root] = root
+                frontier_size[root] += frontier_size[other_root]
+                missing_meetings -= 1
+        frontier_size[root] -= 1
+        if frontier_size[root] == 0 and _misses_a_start(land, parent, queue[:start_count], root, on_land):
+            break
     _unmark(mark, queue[:reached])
-    for area in members:
-        for border in range(starts[area], starts[area + 1]):
-            mark[neighbours[border]] = _UNSEEN
-    return missing == 0
+    return missing_meetings == 0
 
 
 @in_place_kernel
-def _mark_neighbours(
+def _start_searches(
     land: LandGraph, cluster_of: Ints, labels: Ints, members: Ints, on_land: np.bool_, scratch: BreadthFirst
 ) -> tuple[int, int]:
-    """Queue the neighbours that a search starts from, and mark the others as wanted. Returns the two counts."""
+    """Queue the cluster's neighbours in its region. Returns their number, and how many meetings would join them."""
     starts, neighbours, _ = land.borders
     reached = 0
-    wanted = 0
+    meetings = 0
     for area in members:
         for border in range(starts[area], starts[area + 1]):
             other = np.int64(neighbours[border])
@@ -173,11 +195,30 @@ def _mark_neighbours(
             if not (stays_behind and scratch.mark[other] == _UNSEEN and _is_passable(land, area, other, on_land)):
                 continue
             if _has_start_for(land, scratch.queue[:reached], other, on_land):
-                scratch.mark[other] = _WANTED
-                wanted += 1
-            else:
-                reached = _reach(scratch, other, reached)
-    return reached, wanted
+                meetings += 1
+            reached = _reach(scratch, other, reached)
+            scratch.parent[other] = other
+            scratch.frontier_size[other] = 1
+    return reached, meetings
+
+
+@in_place_kernel
+def _root(parent: Ints, area: _Area) -> int:
+    """The root of an area's tree, found with path halving."""
+    node = int(area)
+    while parent[node] != node:
+        parent[node] = parent[parent[node]]
+        node = parent[node]
+    return node
+
+
+@in_place_kernel
+def _misses_a_start(land: LandGraph, parent: Ints, start_areas: Ints, root: int, on_land: np.bool_) -> bool:
+    """Whether the search with this ``root`` has not met one that it must meet."""
+    for start in start_areas:  # noqa: SIM110 - numba compiles no generator expressions
+        if _is_passable(land, start, root, on_land) and _root(parent, start) != root:
+            return True
+    return False
 
 
 @in_place_kernel

@@ -7,6 +7,8 @@ from regionopt.epidemic.dynamics import Dynamics
 _UNIT_PER_STEP = 18_000
 _UNIT_PER_AREA_STEP = 10
 _UNIT_PER_LINK_STEP = 1.0
+# It has at least this many steps. Most of a search's time does not shrink with the horizon, so its budget must not.
+_UNIT_MIN_STEPS = 30
 # A compiled forward and backward run of some regions:
 _SIMULATION_CALL = 40_000
 _SIMULATION_PER_COUNTRY_LINK = 2
@@ -45,7 +47,7 @@ class Work:
         self._links = len(dynamics.graph.weights)
         self._steps = dynamics.steps
         per_step = _UNIT_PER_STEP + _UNIT_PER_AREA_STEP * self._areas + _UNIT_PER_LINK_STEP * self._links
-        self._unit = self._steps * per_step
+        self._unit = max(self._steps, _UNIT_MIN_STEPS) * per_step
         self.done = 0.0
 
     def add_simulation(self, areas: int, links: int) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from regionopt.heuristics.annealing.sizes import has_tight_sizes
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.crossover import cross, exchange, rebuild, transplant
@@ -32,6 +33,8 @@ LOCAL: dict[Operator, float] = {
 RESHAPING: dict[Operator, float] = {construct: 1.3, redraw: 1, reheat: 6}
 # Their weights are multiplied by this while no division is feasible.
 _INFEASIBLE_RESHAPING_FACTOR = 5
+# Under tight limits, which local search can seldom restore, the weights of ``LOCAL`` are multiplied by this.
+_TIGHT_LOCAL_FACTOR = 0.1
 # This one only under ``ClosedAreas``:
 CLOSING: dict[Operator, float] = {close: 3}
 # The weight of a restart where the problem is rugged, but has no size limits.
@@ -55,7 +58,8 @@ class OperatorWheel:
 
 
 def _default_weights(data: ProblemData, feasible: bool) -> dict[Operator, float]:
-    weights = LOCAL.copy()
+    local_factor = _TIGHT_LOCAL_FACTOR if has_tight_sizes(data) else 1
+    weights = {operator: local_factor * weight for operator, weight in LOCAL.items()}
     if data.rules.closed_areas:
         weights |= CLOSING
     if data.limits_sizes:

@@ -3,7 +3,9 @@
 import numpy as np
 
 from regionopt.heuristics.annealing.anneal import anneal
-from regionopt.heuristics.annealing.construction import grow_regions, region_count_range
+from regionopt.heuristics.annealing.construction import grow_regions
+from regionopt.heuristics.annealing.enclaves import with_enclaves
+from regionopt.heuristics.annealing.sizes import has_tight_sizes, region_count_range
 from regionopt.heuristics.annealing.subproblem import Subproblem
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.local_search import LocalSearch
@@ -13,27 +15,32 @@ from regionopt.heuristics.subregions.coarsening import grow_subregions
 from regionopt.support.arrays import Bools, Ints, common_refinement
 
 # Temperatures, in the unit of ``AnnealingParams``.
-# Reheating starts log-uniformly between this and the initial temperature.
+# A run starts log-uniformly between one of these and the initial temperature.
+_MIN_REDRAW_TEMPERATURE = 0.2
 _MIN_REHEAT_TEMPERATURE = 0.12
-# The annealing of clusters ends at the first, and that of their blocks then starts at the second.
+# Under tight limits, this share of the initial temperature takes its place: the oscillating penalties stir the chain.
+_TIGHT_TEMPERATURE_SHARE = 0.4
+# The annealing of clusters ends at the first, and that of their units then starts at the second.
 _FINAL_CLUSTER_TEMPERATURE = 0.06
 _REFINING_TEMPERATURE = 0.15
 # While the parent is infeasible, the temperature and the penalties start up to this many times as high.
-_MAX_INFEASIBLE_BOOST = 30.0
+_MAX_INFEASIBLE_BOOST = 50.0
 
 # The number of redrawn regions changes by a log-normal factor with this σ, and then by up to one either way.
 _REGION_COUNT_SIGMA = 0.15
 # The probability that centres are drawn by population, where regions are needed, and not by infections, where they pay.
 _POPULATION_CENTRES_PROBABILITY = 0.3
 
-# The probability that clusters are annealed before blocks. With more than this number of blocks, they always are.
+# The probability that clusters are annealed before units. With more than this number of units, they always are.
 _CLUSTERS_FIRST_PROBABILITY = 0.5
-_MAX_BLOCKS_WITHOUT_CLUSTERS = 800
+_MAX_UNITS_WITHOUT_CLUSTERS = 800
 # The number of clusters is the largest that these two allow, divided by a log-uniform factor of up to the third.
 _MAX_CLUSTERS = 400
-_MIN_BLOCKS_PER_CLUSTER = 3
+_MIN_UNITS_PER_CLUSTER = 3
 _MAX_CLUSTER_COUNT_DIVISOR = 5
 _MIN_CLUSTERS = 2
+# Under tight limits, clusters are too coarse to be balanced unless a region can hold this many units.
+_MIN_UNITS_PER_TIGHT_REGION = 40
 
 # Neighbouring regions are selected until they hold this share of the areas, or this number if that is smaller.
 _MIN_SELECTED_SHARE = 0.15
@@ -55,11 +62,9 @@ def redraw(search: LocalSearch, parent: Solution) -> Solution:
 def reheat(search: LocalSearch, parent: Solution) -> Solution:
     """Anneal a few neighbouring regions from their present shapes."""
     areas = _select_neighbouring_regions(search, parent)
-    highest = search.data.params.annealing.initial_temperature
-    lowest = min(_MIN_REHEAT_TEMPERATURE, highest)
-    temperature = highest * (lowest / highest) ** search.rng.random()
+    temperature = _draw_temperature(search, _MIN_REHEAT_TEMPERATURE)
     clusters = _draw_clusters(search, search.data.outline(parent.labels), areas)
-    return _anneal_clusters_then_blocks(search, parent, clusters, areas, temperature)
+    return _anneal_clusters_then_units(search, parent, clusters, areas, temperature)
 
 
 def _redraw(search: LocalSearch, parent: Solution, areas: Bools) -> Solution:
@@ -76,11 +81,19 @@ def _redraw(search: LocalSearch, parent: Solution, areas: Bools) -> Solution:
     clusters = Clusters.from_labels(common_refinement(clusters.of, redrawn.labels))
     movable = np.isin(redrawn.labels, redrawn.labels[areas])
 
-    temperature = data.params.annealing.initial_temperature
+    temperature = _draw_temperature(search, _MIN_REDRAW_TEMPERATURE)
     if not parent.feasible:
         # At a high temperature with high penalties, mobility hardly counts until the constraints hold.
         temperature *= _MAX_INFEASIBLE_BOOST ** rng.random()
-    return _anneal_clusters_then_blocks(search, redrawn, clusters, movable, temperature)
+    return _anneal_clusters_then_units(search, redrawn, clusters, movable, temperature)
+
+
+def _draw_temperature(search: LocalSearch, lowest: float) -> float:
+    """A first temperature from ``lowest`` up, log-uniformly."""
+    highest = search.data.params.annealing.initial_temperature
+    if has_tight_sizes(search.data):
+        highest *= _TIGHT_TEMPERATURE_SHARE
+    return float(highest * min(1.0, lowest / highest) ** search.rng.random())
 
 
 def _draw_region_count(search: LocalSearch, parent: Solution, areas: Bools) -> int:
@@ -94,28 +107,38 @@ def _draw_region_count(search: LocalSearch, parent: Solution, areas: Bools) -> i
     return max(minimum, min(count, maximum))
 
 
+def _units(search: LocalSearch, areas: Bools, labels: Ints) -> Clusters:
+    """The smallest clusters that are annealed in ``areas``: blocks, with any enclaves that have their ``labels``."""
+    return Clusters.from_labels(common_refinement(with_enclaves(search.data, areas), labels))
+
+
 def _draw_clusters(search: LocalSearch, labels: Ints, areas: Bools) -> Clusters:
-    """What is annealed first in ``areas``: clusters of a random size that do not cross ``labels``, or the blocks."""
+    """What is annealed first in ``areas``: clusters of a random size that do not cross ``labels``, or the units."""
     data = search.data
     rng = search.rng
-    block_count = int(np.count_nonzero(data.blocks.containing(areas)))
-    if block_count <= _MAX_BLOCKS_WITHOUT_CLUSTERS and rng.random() > _CLUSTERS_FIRST_PROBABILITY:
-        return data.blocks
-    max_count = min(_MAX_CLUSTERS, block_count / _MIN_BLOCKS_PER_CLUSTER)
+    units = _units(search, areas, labels)
+    unit_count = int(np.count_nonzero(units.containing(areas)))
+    if unit_count <= _MAX_UNITS_WITHOUT_CLUSTERS and rng.random() > _CLUSTERS_FIRST_PROBABILITY:
+        return units
+    fewest_regions = data.arrays.dynamics.population[areas].sum() / data.rules.max_population
+    if has_tight_sizes(data) and unit_count < _MIN_UNITS_PER_TIGHT_REGION * fewest_regions:
+        return units
+    max_count = min(_MAX_CLUSTERS, unit_count / _MIN_UNITS_PER_CLUSTER)
     count = int(max_count * _MAX_CLUSTER_COUNT_DIVISOR ** -rng.random())
-    return Clusters.from_labels(grow_subregions(data, labels, areas, max(_MIN_CLUSTERS, count), rng))
+    return Clusters.from_labels(grow_subregions(data, labels, areas, max(_MIN_CLUSTERS, count), rng, units))
 
 
-def _anneal_clusters_then_blocks(
+def _anneal_clusters_then_units(
     search: LocalSearch, solution: Solution, clusters: Clusters, areas: Bools, temperature: float
 ) -> Solution:
     data = search.data
-    if clusters.size < data.blocks.size:
+    if clusters.size < _units(search, areas, solution.labels).size:
         solution = anneal(search, solution, Subproblem(data, clusters, areas), temperature, _FINAL_CLUSTER_TEMPERATURE)
         # A boost above the usual temperature carries over.
         temperature = _REFINING_TEMPERATURE * max(1.0, temperature)
     final_temperature = data.params.annealing.final_temperature
-    return anneal(search, solution, Subproblem(data, data.blocks, areas), temperature, final_temperature)
+    units = _units(search, areas, solution.labels)
+    return anneal(search, solution, Subproblem(data, units, areas), temperature, final_temperature)
 
 
 def _select_neighbouring_regions(search: LocalSearch, solution: Solution) -> Bools:
@@ -131,6 +154,7 @@ def _select_neighbouring_regions(search: LocalSearch, solution: Solution) -> Boo
         at_boundary = lost_mobility * pairs.cut_by(selected)
         first, second = draw_pair(search, at_boundary if at_boundary.any() else lost_mobility)
         selected |= (labels == labels[first]) | (labels == labels[second])
-        if draws >= min_draws and np.count_nonzero(selected) >= min_areas:
+        is_enough = draws >= min_draws and np.count_nonzero(selected) >= min_areas
+        if is_enough or search.clock.expired:
             break
     return selected

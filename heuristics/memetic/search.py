@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -36,6 +36,13 @@ _RECOMBINATION_INTERVAL = 400
 _RECOMBINATION_BACKOFF = 1.3
 # A search that ends with less work than this has too little to recombine.
 _MIN_WORK_FOR_RECOMBINATION = 200
+
+
+class _Finished(NamedTuple):
+    """A ``child``, and the divisions that its operator has ``visited`` on the way."""
+
+    child: Child
+    visited: list[Visited]
 
 
 class Search:
@@ -88,7 +95,8 @@ class Search:
         open_labels = np.zeros_like(closed_labels)
         seeds = list(seeds)
         if self._penalties.has_shadow_price.any():
-            seeds.append(self._calibrate(seeds[0] if seeds else closed_labels, clock))
+            # It comes first, so that it is improved even under a short time limit.
+            seeds.insert(0, self._calibrate(seeds[0] if seeds else closed_labels, clock))
         is_ample = budget.work > _MAX_WORK_FOR_SEEDS_ONLY
         if is_ample or not seeds:
             # Two searches from the closed country differ in their random draws.
@@ -163,12 +171,12 @@ class Search:
         ``independent`` children owe nothing to each other, so their agreement is evidence of optimality.
         """
         # Calling an entry gives its child: it waits for a thread, or with one thread it does the work.
-        pending: deque[Callable[[], Child]] = deque()
+        pending: deque[Callable[[], _Finished | None]] = deque()
         with ThreadPoolExecutor(self._threads) as pool, clock.ringing():
             for begin in beginnings:
                 if clock.expired:
                     break
-                task = partial(improve, self._new_local_search(clock), begin)
+                task = partial(self._improve_in_time, self._new_local_search(clock), begin)
                 pending.append(pool.submit(task).result if self._threads > 1 else task)
                 if len(pending) == in_flight:
                     oldest = pending.popleft()
@@ -177,7 +185,18 @@ class Search:
                 oldest = pending.popleft()
                 self._collect(oldest(), independent)
 
-    def _collect(self, child: Child, independent: bool) -> None:
+    def _improve_in_time(self, search: LocalSearch, begin: Begin) -> _Finished | None:
+        """The child, unless the time ran out while it was queued and there is a member to fall back on."""
+        if search.clock.expired and self.population.members:
+            return None
+        child = improve(search, begin)
+        return _Finished(child, search.visited)
+
+    def _collect(self, finished: _Finished | None, independent: bool) -> None:
+        if finished is None:
+            return
+        child = finished.child
+        self._visited += finished.visited
         self.work += child.work
         if child.violated is not None:
             self._penalties = self._penalties.after_child(child.violated)
@@ -192,13 +211,19 @@ class Search:
     def _record_feasible(self, member: Member, independent: bool) -> None:
         """Report a new incumbent, and update what the stopping rule reads."""
         if not self.population.members or member.rank < self.population.best.rank:
-            self._report(member.solution)
+            self._report(self._with_true_infections(member.solution))
         min_improvement = self.data.params.stopping.min_improvement * self._cost_scale(member.solution)
         if member.rank.cost < self._cost_at_improvement - min_improvement:
             self._work_at_improvement = self.work
             self._cost_at_improvement = member.rank.cost
         if independent:
             self._independent_costs.append(member.rank.cost)
+
+    def _with_true_infections(self, solution: Solution) -> Solution:
+        """``solution`` with the infections of the whole horizon, which a search that ignores them has not simulated."""
+        if self.data.weighs_infections:
+            return solution
+        return solution._replace(infections=self.data.problem.evaluate(solution.labels).infections)
 
     def _progress(self) -> Progress:
         best = self.population.best

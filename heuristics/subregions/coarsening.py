@@ -106,13 +106,18 @@ def _net_pair_values(problem: Problem) -> Floats:
     return mobility - gamma * infections
 
 
-def grow_subregions(data: ProblemData, labels: Ints, areas: Bools, count: int, rng: np.random.Generator) -> Ints:
-    """About ``count`` random pieces of similar strength, of the regions in ``areas``. Elsewhere, the blocks."""
+def grow_subregions(
+    data: ProblemData, labels: Ints, areas: Bools, count: int, rng: np.random.Generator, start: Clusters | None = None
+) -> Ints:
+    """About ``count`` random pieces of similar strength, of the regions in ``areas``.
+
+    They grow from the clusters ``start``, or from the blocks. Elsewhere those stay as they are.
+    """
     strength = data.arrays.strength
     total_strength = strength[areas].sum() or 1.0
     # Each region makes two groups, so that no piece extends beyond the areas.
     groups = 2 * labels + areas
-    clusters = data.blocks
+    clusters = data.blocks if start is None else start
     while True:
         inside = np.flatnonzero(clusters.containing(areas))
         if len(inside) <= count:

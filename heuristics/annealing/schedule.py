@@ -1,0 +1,135 @@
+"""The cooling schedule of one run: its temperatures, the steps at each, and the scale of its penalties on sizes."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from regionopt.heuristics.annealing.balance import Balance, Feedback
+from regionopt.heuristics.annealing.metropolis import Outcome, Steps
+from regionopt.heuristics.annealing.subproblem import Subproblem
+from regionopt.heuristics.local_search.local_search import LocalSearch
+from regionopt.heuristics.penalties.constraint_state import label_count
+from regionopt.heuristics.penalties.penalty_manager import PROHIBITIVE_FACTOR
+from regionopt.heuristics.penalties.soft_constraints import TOO_LARGE, TOO_SMALL, SizeLimits
+from regionopt.support.arrays import Ints
+
+# Penalties on populations, in units of temperature for the people of a mean cluster: the first and the lowest.
+_INITIAL_PENALTY = 0.6
+_MIN_PENALTY = 0.01
+# Their ceiling keeps the chain moving where the limits can seldom be met. It starts log-uniformly in this range.
+_INITIAL_CEILINGS = (0.6, 2.0)
+# After a temperature at which they never were, it rises by this factor to the power of the run's progress.
+_CEILING_INCREASE = 1.6
+# The ratio of the two factors by which a penalty changes after a pass, as a natural logarithm.
+_FEEDBACK_RATE = 0.2
+# A limit is violated after this share of the passes at the first temperature. At the last, the shares of all regions
+# add up to the second number, so that all limits often hold at once.
+_INITIAL_VIOLATED_SHARE = 0.42
+_FINAL_VIOLATED_REGIONS = 0.4
+# The logarithm of the share follows this power of the run's progress, so the limits stay loose for most of it.
+_TIGHTENING_EXPONENT = 3
+# A violation is counted from this share of a limit further inside, or from a mean cluster's people if that is less.
+_OFFSET_SHARE = 0.07
+
+# Where links are few, a temperature has enough steps to cover this many, so that it outweighs the simulation after it.
+# A step costs as much as the second number of links beside its own.
+_MIN_LINKS_PER_TEMPERATURE = 1e6
+_LINKS_PER_STEP = 25
+# The maximum number of steps at a temperature, for each proposal that is current at its start.
+_MAX_PASSES = 400
+# A temperature ends when this share of its steps have been accepted, since a hot chain mixes quickly.
+_MAX_ACCEPTED_SHARE = 0.1
+
+
+class Level(NamedTuple):
+    """A ``temperature``, and the run's ``progress`` at it, from 0 to 1."""
+
+    temperature: float
+    progress: float
+
+
+class Schedule:
+    """Geometric cooling of ``part``, whose areas start with ``labels``.
+
+    The unit of temperature is the mobility of a mean cluster.
+    """
+
+    def __init__(self, search: LocalSearch, part: Subproblem, labels: Ints) -> None:
+        data = search.data
+        self._params = data.params.annealing
+        self._rng = search.rng
+        self._part = part
+        self._labels = labels
+        cluster_mobility = part.links.weights.sum() / part.movable_count
+        if cluster_mobility == 0:
+            cluster_mobility = data.problem.open_mobility / data.area_count
+        self._temperature_unit = search.manager.mobility_value * cluster_mobility or 1.0
+        cluster_population = data.arrays.dynamics.population[part.movable].sum() / part.movable_count
+        self._penalty_unit = float(self._temperature_unit / cluster_population)
+        self._offset = float(min(cluster_population, _OFFSET_SHARE * _lowest_limit(data.constraints.sizes)))
+        self._min_ceiling = math.exp(self._rng.uniform(*np.log(_INITIAL_CEILINGS)))
+        self._ceiling = self._min_ceiling
+        region_count = len(np.unique(labels[part.movable]))
+        self._final_violated_share = min(_INITIAL_VIOLATED_SHARE, _FINAL_VIOLATED_REGIONS / region_count)
+
+    def levels(self, initial: float, final: float) -> Iterator[Level]:
+        """From the temperature ``initial`` to ``final``. A run that would start below ``final`` has only that one."""
+        initial = max(initial, final)
+        count = 1 + math.ceil(self._params.temperatures_per_decade * math.log10(initial / final))
+        temperatures = np.geomspace(initial, final, count)
+        progress = np.arange(1, count + 1) / count
+        return map(Level, temperatures.tolist(), progress.tolist())
+
+    def initial_balance(self) -> Balance:
+        """The first penalties on sizes. The number of regions must stay in range, or some would vanish for good."""
+        shape = (label_count(len(self._labels)), len((TOO_SMALL, TOO_LARGE)))
+        per_person = np.full(shape, _INITIAL_PENALTY * self._penalty_unit)
+        per_person[self._labels[~self._part.movable]] = 0.0
+        return Balance(
+            per_person=per_person,
+            offset=self._offset,
+            per_region=float(PROHIBITIVE_FACTOR * self._temperature_unit),
+            label_limit=np.array([self._labels.max() + 1]),
+        )
+
+    def steps(self, level: Level, current_count: int) -> Steps:
+        """The steps at a ``level``, for a chain with this many current proposals.
+
+        Exponential thresholds are equivalent to the Metropolis criterion.
+        """
+        part = self._part
+        links_per_step = _LINKS_PER_STEP + len(part.links.neighbours) / part.movable_count
+        wanted = max(
+            self._params.proposals_per_cluster * part.movable_count, _MIN_LINKS_PER_TEMPERATURE / links_per_step
+        )
+        count = int(min(wanted, _MAX_PASSES * current_count))
+        tightening = level.progress**_TIGHTENING_EXPONENT
+        violated_share = _INITIAL_VIOLATED_SHARE ** (1 - tightening) * self._final_violated_share**tightening
+        # The two factors cancel when the limit is violated after the intended share of the passes.
+        feedback = Feedback(
+            increase=math.exp(_FEEDBACK_RATE * (1 - violated_share)),
+            decrease=math.exp(-_FEEDBACK_RATE * violated_share),
+            lowest=_MIN_PENALTY * self._penalty_unit,
+            highest=self._ceiling * self._penalty_unit,
+        )
+        return Steps(
+            picks=self._rng.random(count),
+            thresholds=self._rng.exponential(level.temperature * self._temperature_unit, count),
+            max_moves=math.ceil(_MAX_ACCEPTED_SHARE * count),
+            feedback=feedback,
+        )
+
+    def adapt(self, level: Level, outcome: Outcome) -> None:
+        """Move the ceiling of the penalties after a temperature."""
+        factor = _CEILING_INCREASE**level.progress
+        if outcome.is_balanced or outcome.best_gain > -math.inf:
+            self._ceiling = max(self._min_ceiling, self._ceiling / factor)
+        else:
+            self._ceiling *= factor
+
+
+def _lowest_limit(sizes: SizeLimits) -> float:
+    """The minimum population if there is one, or else the maximum."""
+    return sizes.min_population or sizes.max_population
