@@ -115,11 +115,12 @@ class AnnealingParams(Settings):
         1 + ceil(temperatures_per_decade * log10(T0 / T1))
 
     Attributes:
-        initial_temperature: T0 for regions that are drawn anew, and its maximum for regions that are reheated.
-            Above 0 and at most 1,000; a higher value forgets more of the starting shapes.
+        initial_temperature: the maximum of T0, which each run draws at random. Above 0 and at most 1,000; a higher
+            value forgets more of the starting shapes.
         final_temperature: T1 for single areas. Above 0 and at most ``initial_temperature``.
         temperatures_per_decade: above 0. Each temperature costs one simulation.
-        proposals_per_cluster: the Metropolis steps at each temperature, per cluster that may move. At least 1.
+        proposals_per_cluster: the Metropolis steps at each temperature, per cluster that may move. At least 1. A few
+            hundred clusters or fewer get a multiple of this, and short borders a part of it.
     """
 
     initial_temperature: float = setting(1.0, most=1_000, above=True)

@@ -144,8 +144,12 @@ class RegionPool:
         """Take in the regions that are allowed by themselves, as the latest, and return their keys."""
         order = labels.argsort(kind="stable")
         starts = np.append(0, np.bincount(labels).cumsum())
+        all_keys = np.add.reduceat(self._area_keys[order], starts[:-1])
         allowed = self._allowed(labels)
-        keys: list[int] = np.add.reduceat(self._area_keys[order], starts[:-1])[allowed].tolist()
+        # Contiguity is the slowest check, and the regions in the pool have passed it.
+        if any(key not in self._regions for key in all_keys[allowed].tolist()):
+            allowed[_disconnected_regions(self._rules, labels)] = False
+        keys: list[int] = all_keys[allowed].tolist()
         for key, number in zip(keys, np.flatnonzero(allowed).tolist(), strict=True):
             region = self._regions.pop(key, None)
             if region is None:
@@ -155,7 +159,7 @@ class RegionPool:
         return keys
 
     def _allowed(self, labels: Ints) -> Bools:
-        """Which regions meet the limits on population and contiguity, and hold no two areas that must be apart."""
+        """Which regions meet the limits on population, and hold no two areas that must be apart."""
         rules = self._rules
         people = np.bincount(labels, self._problem.country.population)
         allowed = (rules.min_population <= people) & (people <= rules.max_population)
@@ -163,8 +167,6 @@ class RegionPool:
             allowed |= np.bincount(labels) == 1
         first, second = labels[rules.apart.T]
         allowed[first[first == second]] = False
-        if rules.adjacency is not None and rules.land_mass is not None:
-            allowed[_disconnected_regions(rules.adjacency, rules.land_mass, labels)] = False
         return allowed
 
     def _forget_oldest(self) -> None:
@@ -222,8 +224,12 @@ class RegionPool:
         return LinearRows.of(on_regions + on_closed, rows.lower, rows.upper)
 
 
-def _disconnected_regions(adjacency: sparse.csr_array, land_mass: Ints, labels: Ints) -> Ints:
-    """The regions that lie in several pieces, or whose part on one land mass does. Some may be listed twice."""
+def _disconnected_regions(rules: Rules, labels: Ints) -> Ints:
+    """The regions that break contiguity, as a whole or in their part on one land mass. Some may be listed twice."""
+    adjacency = rules.adjacency
+    land_mass = rules.land_mass
+    if adjacency is None or land_mass is None:
+        return np.empty(0, np.int64)
     groupings = [labels]
     if land_mass.any():
         groupings.append(labels * (land_mass.max() + 1) + land_mass)

@@ -46,6 +46,12 @@ def anneal(search: LocalSearch, solution: Solution, part: Subproblem, initial: f
     return run.last if run.best is None else run.best
 
 
+def as_visited(solution: Solution) -> Visited:
+    """What the recombining MILP needs of a solution."""
+    simulated = solution.simulated
+    return Visited(simulated.labels, simulated.mobility, simulated.infections)
+
+
 class _Run:
     """A Markov chain over the divisions that differ from ``start`` only in ``part``.
 
@@ -108,8 +114,7 @@ class _Run:
         """
         solution = self._search.simulate(labels, self.last)
         if has_tight_sizes(self._search.data):
-            simulated = solution.simulated
-            self._search.visited.append(Visited(simulated.labels, simulated.mobility, simulated.infections))
+            self._search.visited.append(as_visited(solution))
         return solution
 
     def _new_region_probability(self) -> float:

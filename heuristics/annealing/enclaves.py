@@ -19,7 +19,7 @@ def with_enclaves(data: ProblemData, areas: Bools) -> Ints:
     # A closed area is exempt from the minimum population.
     min_population = 0.0 if data.rules.closed_areas else float(data.rules.min_population)
     hosts = _hosts(data.arrays.land.borders, data.arrays.dynamics.population, areas, min_population)
-    return common_coarsening(hosts, data.blocks.of)
+    return hosts if data.blocks.size == data.area_count else common_coarsening(hosts, data.blocks.of)
 
 
 @kernel

@@ -33,12 +33,12 @@ _TIGHTENING_EXPONENT = 3
 # A violation is counted from this share of a limit further inside, or from a mean cluster's people if that is less.
 _OFFSET_SHARE = 0.07
 
-# Where links are few, a temperature has enough steps to cover this many, so that it outweighs the simulation after it.
-# A step costs as much as the second number of links beside its own.
-_MIN_LINKS_PER_TEMPERATURE = 1e6
+# Few or sparse clusters get more than their own steps, so that a temperature outweighs the simulation after it. They
+# count as having at least this many links in all, where a step costs as much as the second number beside its own.
+_MIN_LINKS = 25_000
 _LINKS_PER_STEP = 25
-# The maximum number of steps at a temperature, for each proposal that is current at its start.
-_MAX_PASSES = 400
+# But they count as no more than this many clusters for each proposal that is current at the start of the temperature.
+_MAX_CLUSTERS_PER_PROPOSAL = 10
 # A temperature ends when this share of its steps have been accepted, since a hot chain mixes quickly.
 _MAX_ACCEPTED_SHARE = 0.1
 
@@ -101,10 +101,9 @@ class Schedule:
         """
         part = self._part
         links_per_step = _LINKS_PER_STEP + len(part.links.neighbours) / part.movable_count
-        wanted = max(
-            self._params.proposals_per_cluster * part.movable_count, _MIN_LINKS_PER_TEMPERATURE / links_per_step
-        )
-        count = int(min(wanted, _MAX_PASSES * current_count))
+        clusters = max(part.movable_count, _MIN_LINKS / links_per_step)
+        clusters = min(clusters, _MAX_CLUSTERS_PER_PROPOSAL * current_count)
+        count = int(self._params.proposals_per_cluster * clusters)
         tightening = level.progress**_TIGHTENING_EXPONENT
         violated_share = _INITIAL_VIOLATED_SHARE ** (1 - tightening) * self._final_violated_share**tightening
         # The two factors cancel when the limit is violated after the intended share of the passes.

@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
+from regionopt.heuristics.annealing.sizes import has_tight_sizes
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.population import Member, Rank
 from regionopt.heuristics.memetic.repair import repair
+from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW
+from regionopt.model.visited import Visited
 from regionopt.support.arrays import Bools
 
 # Makes the solution that a child's local search starts from: an operator with its parents, or a seed.
@@ -27,11 +30,13 @@ class Child(NamedTuple):
         violated: the constraints that it violated before its repair, from which the penalties learn. None if its
             operator changed the penalties.
         work: in simulations.
+        visited: the divisions that its operator passed through, whose regions are worth pooling.
     """
 
     member: Member
     violated: Bools | None
     work: float
+    visited: list[Visited]
 
 
 def improve(search: LocalSearch, begin: Begin) -> Child:
@@ -39,10 +44,15 @@ def improve(search: LocalSearch, begin: Begin) -> Child:
     shared_penalties = search.manager
     start = begin(search)
     has_own_penalties = search.manager is not shared_penalties
-    moves_clusters = search.all_active or search.rng.random() < _CLUSTER_MOVES_PROBABILITY
-    solution = search.leiden(start, rounds=1 if moves_clusters else 0)
-    violated = None if has_own_penalties else solution.violated
-    solution = repair(search, solution)
+    if has_own_penalties and has_tight_sizes(search.data) and not start.violated[FIRST_ROW:].any():
+        # Local search seldom meets tight limits that annealing has missed, or finds its way back to them.
+        solution = start
+        violated = None
+    else:
+        moves_clusters = search.all_active or search.rng.random() < _CLUSTER_MOVES_PROBABILITY
+        solution = search.leiden(start, rounds=1 if moves_clusters else 0)
+        violated = None if has_own_penalties else solution.violated
+        solution = repair(search, solution)
 
     # Low penalties may have led away from a good start, to no benefit.
     if start.feasible and _rank(search, start) < _rank(search, solution):
@@ -55,7 +65,7 @@ def improve(search: LocalSearch, begin: Begin) -> Child:
         solution = _improve_while_feasible(search, solution, shadow_share=0.0)
 
     member = Member(solution, _rank(search, solution), search.data.pairs.cut_by(solution.labels))
-    return Child(member, violated, search.work.done)
+    return Child(member, violated, search.work.done, search.visited)
 
 
 def _improve_while_feasible(search: LocalSearch, solution: Solution, shadow_share: float) -> Solution:

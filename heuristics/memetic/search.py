@@ -7,10 +7,11 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
+from regionopt.heuristics.annealing.anneal import as_visited
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import Solution
@@ -36,13 +37,6 @@ _RECOMBINATION_INTERVAL = 400
 _RECOMBINATION_BACKOFF = 1.3
 # A search that ends with less work than this has too little to recombine.
 _MIN_WORK_FOR_RECOMBINATION = 200
-
-
-class _Finished(NamedTuple):
-    """A ``child``, and the divisions that its operator has ``visited`` on the way."""
-
-    child: Child
-    visited: list[Visited]
 
 
 class Search:
@@ -155,7 +149,7 @@ class Search:
             return
 
         def begin(search: LocalSearch) -> Solution:
-            labels, entries = recombine(visited, _as_visited(incumbent), search.clock)
+            labels, entries = recombine(visited, as_visited(incumbent), search.clock)
             search.work.add_recombination(entries)
             return incumbent if labels is None else search.start_from(labels, incumbent)
 
@@ -171,7 +165,7 @@ class Search:
         ``independent`` children owe nothing to each other, so their agreement is evidence of optimality.
         """
         # Calling an entry gives its child: it waits for a thread, or with one thread it does the work.
-        pending: deque[Callable[[], _Finished | None]] = deque()
+        pending: deque[Callable[[], Child | None]] = deque()
         with ThreadPoolExecutor(self._threads) as pool, clock.ringing():
             for begin in beginnings:
                 if clock.expired:
@@ -185,23 +179,21 @@ class Search:
                 oldest = pending.popleft()
                 self._collect(oldest(), independent)
 
-    def _improve_in_time(self, search: LocalSearch, begin: Begin) -> _Finished | None:
+    def _improve_in_time(self, search: LocalSearch, begin: Begin) -> Child | None:
         """The child, unless the time ran out while it was queued and there is a member to fall back on."""
         if search.clock.expired and self.population.members:
             return None
-        child = improve(search, begin)
-        return _Finished(child, search.visited)
+        return improve(search, begin)
 
-    def _collect(self, finished: _Finished | None, independent: bool) -> None:
-        if finished is None:
+    def _collect(self, child: Child | None, independent: bool) -> None:
+        if child is None:
             return
-        child = finished.child
-        self._visited += finished.visited
+        self._visited += child.visited
         self.work += child.work
         if child.violated is not None:
             self._penalties = self._penalties.after_child(child.violated)
         member = child.member
-        self._visited.append(_as_visited(member.solution))
+        self._visited.append(as_visited(member.solution))
         if member.feasible:
             self._record_feasible(member, independent)
         params = self.data.params.population
@@ -211,19 +203,13 @@ class Search:
     def _record_feasible(self, member: Member, independent: bool) -> None:
         """Report a new incumbent, and update what the stopping rule reads."""
         if not self.population.members or member.rank < self.population.best.rank:
-            self._report(self._with_true_infections(member.solution))
+            self._report(member.solution)
         min_improvement = self.data.params.stopping.min_improvement * self._cost_scale(member.solution)
         if member.rank.cost < self._cost_at_improvement - min_improvement:
             self._work_at_improvement = self.work
             self._cost_at_improvement = member.rank.cost
         if independent:
             self._independent_costs.append(member.rank.cost)
-
-    def _with_true_infections(self, solution: Solution) -> Solution:
-        """``solution`` with the infections of the whole horizon, which a search that ignores them has not simulated."""
-        if self.data.weighs_infections:
-            return solution
-        return solution._replace(infections=self.data.problem.evaluate(solution.labels).infections)
 
     def _progress(self) -> Progress:
         best = self.population.best
@@ -240,8 +226,3 @@ class Search:
         lost_mobility = self.data.problem.open_mobility - solution.mobility
         scale = abs(weights.mobility * lost_mobility) + abs(weights.infection * solution.infections)
         return scale or 1.0
-
-
-def _as_visited(solution: Solution) -> Visited:
-    simulated = solution.simulated
-    return Visited(simulated.labels, simulated.mobility, simulated.infections)
