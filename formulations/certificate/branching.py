@@ -3,10 +3,13 @@
 import math
 from typing import NamedTuple
 
-from regionopt.formulations.certificate.leaves import Decisions, Leaf, Leaves
+from regionopt.formulations.certificate.branching_rule import branching_variable
+from regionopt.formulations.certificate.inequalities.stated import stated_rows
+from regionopt.formulations.certificate.lagrangian import LimitMultipliers
+from regionopt.formulations.certificate.leaves import Leaf, Leaves
 from regionopt.formulations.certificate.multiplier_search import MultiplierSearch
-from regionopt.formulations.certificate.network import Box
 from regionopt.formulations.certificate.params import BoundParams
+from regionopt.formulations.certificate.propagation import Propagator
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.certificate.workers import Workers
 from regionopt.model import Evaluation
@@ -17,6 +20,8 @@ from regionopt.model.objective import Objective
 _SPLIT_WORK = 60_000
 # The effort for each half of a split box, which starts from its parent's multipliers.
 _CHILD_EFFORT = 0.3
+# Rows on trees make a box expensive, so then this much of the effort buys no splits.
+_TREE_ROWS_EFFORT = 0.5
 # A split that closes less than this share of the gap is the last.
 _MIN_SPLIT_PROGRESS = 0.05
 # Effort beyond this goes to splits alone.
@@ -59,10 +64,13 @@ class BranchAndBound:
     def __init__(
         self, variables: PairVariables, objective: Objective, effort: float, params: BoundParams, workers: Workers
     ) -> None:
-        self._variables = variables
         self._effort = effort
         self._target_gap = params.target_gap / effort
-        self.root = MultiplierSearch(variables, objective, params, workers)
+        self._stated = stated_rows(variables)
+        self._propagator = Propagator(variables, self._stated)
+        # Where no division is feasible, any box will do.
+        box = self._propagator.box_of() or variables.box
+        self.root = MultiplierSearch(variables, objective, self._stated, box, params, workers)
         self._root_solved = False
         self._root_effort = min(effort, _MAX_FIRST_ROOT_EFFORT)
         self._root_stalled = False
@@ -71,14 +79,20 @@ class BranchAndBound:
         pair_count = len(variables.problem.pair_mobility)
         self._can_branch = params.max_splits > 0 and pair_count <= _MAX_PAIRS_TO_BRANCH
         splits_per_effort = min(params.max_splits, _SPLIT_WORK / max(pair_count, 1))
-        # Rows on trees make a box expensive, so then only extra effort buys splits.
-        effort_for_splits = effort - 1 if self.root.separator.has_trees else effort
+        effort_for_splits = effort - _TREE_ROWS_EFFORT if self.root.separator.has_trees else effort
         self._splits_left = int(splits_per_effort * effort_for_splits)
 
     @property
     def cost(self) -> float:
         """A lower bound on the total cost of every feasible division."""
         return max(self.root.cost, self._leaves.cost)
+
+    @property
+    def multipliers(self) -> LimitMultipliers | None:
+        """The root's multipliers, once a cut has raised its bound."""
+        if self.root.multipliers is None:
+            return None
+        return LimitMultipliers.of(self.root.variables.rules, self._stated, self.root.multipliers)
 
     @property
     def exhausted(self) -> bool:
@@ -118,7 +132,7 @@ class BranchAndBound:
         """Split the lowest leaf, or close it if all its pairs are fixed. Returns the lowest bound of its parts."""
         leaf = self._leaves.lowest
         parent = leaf.warm_start or self._restored(leaf, workers)
-        variable = parent.branching_variable()
+        variable = branching_variable(parent)
         if variable is None:
             leaf.cost = max(leaf.cost, parent.simulated_cost())
             self._leaves.close_lowest()
@@ -126,8 +140,8 @@ class BranchAndBound:
 
         def bounded(value: bool) -> Leaf[MultiplierSearch] | None:
             decisions = (*leaf.decisions, (variable, value))
-            box = self._box_of(decisions)
-            if box.empty:
+            box = self._propagator.box_of(decisions)
+            if box is None:
                 return None
             child = parent.within(box)
             child.tighten(_CHILD_EFFORT, workers.serial())
@@ -139,14 +153,7 @@ class BranchAndBound:
 
     def _restored(self, leaf: Leaf[MultiplierSearch], workers: Workers) -> MultiplierSearch:
         """Multipliers for a leaf that has lost its own, starting from the root's."""
-        search = self.root.within(self._box_of(leaf.decisions))
+        search = self.root.within(self._propagator.box_of(leaf.decisions) or self.root.box)
         search.cost = max(search.cost, leaf.cost)
         search.tighten(_CHILD_EFFORT, workers)
         return search
-
-    def _box_of(self, decisions: Decisions) -> Box:
-        """A box that holds every feasible division that agrees with the ``decisions``."""
-        box = self._variables.box
-        for position, value in decisions:
-            box = box.fixed(position, value)
-        return self._variables.implied(box)

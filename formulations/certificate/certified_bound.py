@@ -83,7 +83,7 @@ class Certificate:
         multipliers = None
         if self._tree is not None:
             cost = max(cost, self._tree.cost)
-            multipliers = self._tree.root.multipliers
+            multipliers = self._tree.multipliers
         ideal = self._objective.value(self._problem.open_mobility, 0.0)
         rounding = ROUNDING * (ideal + abs(cost))
         notes = (_STOPPED,) if self._stopped else ()

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.formulations.certificate.inequalities.stated import NO_CONSTRAINT, StatedRows
+from regionopt.constraints.rules import Rules
+from regionopt.formulations.certificate.inequalities.stated import StatedRows
+from regionopt.formulations.certificate.network import star_roots
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.milp.linear import Affine
 from regionopt.model import ROUNDING
@@ -34,7 +36,7 @@ class Lagrangian(NamedTuple):
 
 
 class LimitMultipliers(NamedTuple):
-    """Multipliers of the limits on infections and mobility: estimates of their shadow prices, in the objective's units.
+    """Multipliers of the rules' limits: estimates of their shadow prices, in the objective's units.
 
     They belong to the relaxation, in which pairs may be partly open. So they estimate the slope of the best objective's
     concave envelope, which is near the truth only where the gap is small.
@@ -42,13 +44,33 @@ class LimitMultipliers(NamedTuple):
     Attributes:
         max_infections: the gain for each further infection that the cap allows; ``None`` with no cap.
         min_mobility: the gain for each trip by which the floor is lowered; ``None`` with no floor.
-        rows: by position in ``Rules.rows``, for those with a term in infections or mobility, such as the caps on
-            groups: the gain for each unit by which the row's limits rise. It is negative if the lower one binds.
+        rows: by position in ``Rules.rows``, the gain for each unit by which a row's limits rise. It is negative if the
+            lower one binds. Floors on one area's pairs, as in ``MaxTripLoss``, are left out: the rows and cuts that
+            are derived from them carry much of their price.
     """
 
     max_infections: float | None
     min_mobility: float | None
     rows: dict[int, float]
+
+    @classmethod
+    def of(cls, rules: Rules, stated: StatedRows, multipliers: Floats) -> LimitMultipliers:
+        """From a multiplier for each of the ``stated`` rows."""
+        table = rules.rows
+        outcome_rows = rules.outcome_rows()
+        chosen = stated.is_constraint
+        signed = stated.signs * multipliers
+        gains = np.bincount(stated.sources[chosen], signed[chosen], len(table) + len(outcome_rows)).tolist()
+        max_infections = None
+        min_mobility = None
+        for position, row in enumerate(outcome_rows, start=len(table)):
+            if row.infections:
+                max_infections = gains[position]
+            else:
+                min_mobility = abs(gains[position])
+        is_floor = (star_roots(table.matrix, table.first, table.second) >= 0) & (table.lower > 0)
+        is_floor &= np.isin(np.arange(len(table)), stated.sources[stated.on_variables])
+        return cls(max_infections, min_mobility, {row: gains[row] for row in np.flatnonzero(~is_floor).tolist()})
 
 
 class OutcomeMultipliers:
@@ -96,29 +118,13 @@ class OutcomeMultipliers:
 
     def lagrangian(self) -> Lagrangian:
         """The Lagrangian at the present multipliers."""
-        return self._lagrangian_at(self._active_multipliers())
-
-    def by_limit(self) -> LimitMultipliers:
-        """The present multipliers, under the limits that they price."""
-        rules = self._variables.rules
-        gains: dict[int, float] = {}
-        for source, gain in zip(self._rows.sources, self._rows.signs * self._active_multipliers(), strict=True):
-            if source != NO_CONSTRAINT:
-                gains[int(source)] = gains.get(int(source), 0.0) + float(gain)
-        max_infections = None
-        min_mobility = None
-        for position, row in enumerate(rules.outcome_rows(), start=len(rules.rows)):
-            if row.infections:
-                max_infections = gains.pop(position)
-            else:
-                min_mobility = abs(gains.pop(position))
-        return LimitMultipliers(max_infections, min_mobility, gains)
+        return self._lagrangian_at(self.active())
 
     def unpriced(self) -> Lagrangian:
         """The Lagrangian with every multiplier at its minimum."""
         return self._lagrangian_at(self._rows.min_multipliers)
 
-    def _active_multipliers(self) -> Floats:
+    def active(self) -> Floats:
         """The multipliers, without those that have fallen as far as they can."""
         inactive = (self._multipliers <= self._typical / _MULTIPLIER_RANGE) & (self._directions < 0)
         return np.where(inactive, self._rows.min_multipliers, self._multipliers)

@@ -32,7 +32,8 @@ class LiftedRelaxation:
     """Gives linear functions of the variables that never exceed the network's infections at a whole point of ``box``.
 
     They are the relaxation's cuts on a ``face`` of the box, plus the least that leaving the face can add. If there are
-    variables for closed areas, they hold at the points where a closed area's pairs are all shut.
+    variables for closed areas, they hold at the points where a closed area's pairs are all shut. If there are
+    ``floors``, they hold at the points that meet them.
     ``worth`` is what opening each variable gains, in infections. One that is nearly open at ``point`` is fixed so if it
     surely adds fewer infections than that, and one that is nearly shut if it surely adds more.
     """
@@ -51,7 +52,10 @@ class LiftedRelaxation:
         self._variables = variables
         self._pairs = variables.spread_box(self.face)
         self._offset = -float(self._coefficients[self.face.sure].sum()) * (1 + ROUNDING)
-        self._relaxation = Relaxation(network, self._pairs, workers, max_hops)
+        floors = variables.floors
+        if floors is not None:
+            floors = floors.on_face(variables.spread(box.possible), self._pairs.free)
+        self._relaxation = Relaxation(network, self._pairs, workers, max_hops, floors)
         self.work = self._relaxation.work
 
     def cut(self, point: Floats) -> Affine:

@@ -16,8 +16,8 @@ from regionopt.formulations.certificate.cumulative import corners
 from regionopt.formulations.certificate.hops import TINY
 from regionopt.formulations.certificate.inequalities.pool import RowPool, Rows
 from regionopt.formulations.certificate.inequalities.separation import Separator
-from regionopt.formulations.certificate.inequalities.stated import stated_rows
-from regionopt.formulations.certificate.lagrangian import Lagrangian, LimitMultipliers, OutcomeMultipliers
+from regionopt.formulations.certificate.inequalities.stated import StatedRows
+from regionopt.formulations.certificate.lagrangian import Lagrangian, OutcomeMultipliers
 from regionopt.formulations.certificate.lifting import LiftedRelaxation
 from regionopt.formulations.certificate.network import Box, Network
 from regionopt.formulations.certificate.params import BoundParams
@@ -68,8 +68,6 @@ _CUT_STEP_SIZE = 2.0
 # The share of the pool's multipliers that variable fixing uses. In full they leave ties.
 _FIXING_DAMPING = 0.85
 
-# Added to x (1 − x) in the choice of a pair to branch on. Fixing a whole pair still brings the corners closer.
-_MIN_FRACTIONALITY = 0.01
 # Estimates of a search's memory: its vectors and triangles by variable, and its rows on trees by block.
 _BYTES_PER_VARIABLE = 100
 _BYTES_PER_BLOCK = 5_000
@@ -89,17 +87,26 @@ class MultiplierSearch:
     Attributes:
         cost: a lower bound on the total cost of every feasible division in ``box``.
         point: the present estimate of the relaxation's minimiser.
-        multipliers: those of the limits on infections and mobility with which a cut last raised ``cost``.
+        scale: the diagonal preconditioner: how much of the cost depends on each variable.
+        infections: by area, at the last point that was simulated.
+        multipliers: those of the stated rows with which a cut last raised ``cost``.
     """
 
-    def __init__(self, variables: PairVariables, objective: Objective, params: BoundParams, workers: Workers) -> None:
+    def __init__(
+        self,
+        variables: PairVariables,
+        objective: Objective,
+        stated: StatedRows,
+        box: Box,
+        params: BoundParams,
+        workers: Workers,
+    ) -> None:
         self.variables = variables
-        self.box = variables.box
+        self.box = box
         self.point = self.box.sure + self.box.free / 2
         self._params = params
         self._network = Network(variables.problem)
 
-        stated = stated_rows(variables)
         low, high = corners(self._network, variables.spread_box(self.box), workers)
         fewest = low.infections
         most = high.infections
@@ -107,7 +114,8 @@ class MultiplierSearch:
         self._outcomes = OutcomeMultipliers(variables, objective, stated, infection_range)
         linear, gamma, importance = self._outcomes.unpriced()
         self.cost = linear.constant + self.box.minimum(linear.slopes) + gamma * float((importance * fewest).sum())
-        self.multipliers: LimitMultipliers | None = None
+        self.multipliers: Floats | None = None
+        self._in_pool = stated.on_variables
 
         rows = stated[stated.on_variables]
         self._pool = RowPool(Rows.of(rows.matrix, rows.limits), rows.max_multipliers)
@@ -115,8 +123,8 @@ class MultiplierSearch:
         # The pool's rows times their multipliers: now, and averaged over the steps.
         self._pool_terms = Affine(0.0, np.zeros(len(variables)))
         self._average_pool_terms = self._pool_terms
-        # The diagonal preconditioner: how much of the cost depends on each variable.
-        self._scale = np.ones(len(variables))
+        self.infections = fewest
+        self.scale = np.ones(len(variables))
         self._iteration = 0
 
     def within(self, box: Box) -> MultiplierSearch:
@@ -132,15 +140,6 @@ class MultiplierSearch:
     def max_bytes(self) -> int:
         """About the most memory that a copy comes to hold by itself."""
         return _BYTES_PER_VARIABLE * len(self.variables) + _BYTES_PER_BLOCK * self.variables.blocks
-
-    def branching_variable(self) -> int | None:
-        """The free pair on which most of the cost depends, favouring half-open ones; ``None`` if all are fixed."""
-        pairs = slice(len(self.variables.first))
-        free = self.box.free[pairs]
-        if not free.any():
-            return None
-        fractionality = self.point[pairs] * (1 - self.point[pairs]) + _MIN_FRACTIONALITY
-        return int(np.where(free, self._scale[pairs] * fractionality, -1.0).argmax())
 
     def tighten(self, effort: float, workers: Workers) -> None:
         """Raise ``cost``, with ``effort`` times the usual work at most."""
@@ -170,6 +169,7 @@ class MultiplierSearch:
                 return False
             simulation = self._simulate(lagrangian)
             values.append(simulation.value)
+            self.infections = simulation.infections
             multiplier_change = self._outcomes.update(self.point, simulation.infections)
             self._rescale(np.abs(lagrangian.linear.slopes) + simulation.gradient)
             before = self.point
@@ -199,25 +199,24 @@ class MultiplierSearch:
 
     def _rescale(self, magnitudes: Floats) -> None:
         floor = _SCALE_FLOOR * magnitudes.sum() / max(len(magnitudes), 1)
-        self._scale = magnitudes + (floor or 1.0)
-        self._scale[self.variables.representatives] *= _REPRESENTATIVE_SCALE
+        self.scale = magnitudes + (floor or 1.0)
+        self.scale[self.variables.representatives] *= _REPRESENTATIVE_SCALE
         variables = self.variables
         if len(variables.closed):
-            pair_scale = self._scale[: len(variables.first)]
+            pair_scale = self.scale[: len(variables.first)]
             by_block = np.bincount(variables.first, pair_scale, variables.blocks)
             by_block += np.bincount(variables.second, pair_scale, variables.blocks)
-            self._scale[variables.closed[: variables.blocks]] += _CLOSED_SCALE * by_block
+            self.scale[variables.closed[: variables.blocks]] += _CLOSED_SCALE * by_block
 
     def _adapted(self, step_size: float, move: Floats, last_move: Floats) -> float:
         """A smaller step size if the last two moves add up to less than the first of them, and else a larger one."""
-        oscillating = (self._scale * move * (move + 2 * last_move)).sum() < 0
+        oscillating = (self.scale * move * (move + 2 * last_move)).sum() < 0
         factor = _STEP_REDUCTION if oscillating else _STEP_GROWTH
         return min(max(step_size * factor, _MIN_STEP_SIZE), _MAX_STEP_SIZE)
 
     def _follow_cuts(self, effort: float, workers: Workers) -> None:
         """Take steps on cuts, and raise ``cost`` to the minimum of their average."""
         linear, gamma, importance = self._outcomes.lagrangian()
-        multipliers = self._outcomes.by_limit()
         worth = -(linear.slopes + _FIXING_DAMPING * self._average_pool_terms.slopes) / (gamma or TINY)
         network = self._network.weighted(importance)
         relaxation = LiftedRelaxation(
@@ -226,6 +225,7 @@ class MultiplierSearch:
         affordable = max(_CUT_WORK // (relaxation.work + 1), _MIN_CUTS)
         max_cuts = int(effort * min(affordable, self._params.max_cuts))
         average = self._pool_terms
+        average_multipliers = self._stated_multipliers()
         bounds = []
         for count in range(1, max_cuts + 1):
             workers.check()
@@ -237,14 +237,22 @@ class MultiplierSearch:
             self._step(slopes, _CUT_STEP_SIZE / math.sqrt(1 + count), count)
             minorant = Affine(constant + self._pool_terms.constant, slopes + self._pool_terms.slopes)
             average = _averaged(average, minorant, count)
+            weight = _averaging_weight(count)
+            average_multipliers = (1 - weight) * average_multipliers + weight * self._stated_multipliers()
             bound = average.constant + self.box.minimum(average.slopes)
             if math.isfinite(bound) and bound > self.cost:
                 self.cost = bound
-                self.multipliers = multipliers
+                self.multipliers = average_multipliers
             bounds.append(bound)
             rise = max(bounds) - max(bounds[:-_CUT_WINDOW], default=-math.inf)
             if rise * effort <= _CUT_TOLERANCE * abs(self.cost):
                 return
+
+    def _stated_multipliers(self) -> Floats:
+        multipliers = np.empty(len(self._in_pool))
+        multipliers[self._in_pool] = self._pool.stated_multipliers
+        multipliers[~self._in_pool] = self._outcomes.active()
+        return multipliers
 
     @property
     def _separates_now(self) -> bool:
@@ -252,10 +260,10 @@ class MultiplierSearch:
 
     def _step(self, gradient: Floats, step_size: float, count: int) -> None:
         """Move against the gradient and project onto the pool. The projection's dual variables are the multipliers."""
-        step_sizes = self.box.free * (step_size / self._scale)
+        step_sizes = self.box.free * (step_size / self.scale)
         self._iteration += 1
         if self._separates_now:
-            violated = self.separator.violated(self.point, self._scale, step_sizes, self._iteration)
+            violated = self.separator.violated(self.point, self.scale, step_sizes, self._iteration)
             self._pool.renew(violated.values())
         moved = self.point - step_sizes * (gradient + self._pool_terms.slopes)
         self._pool.project(moved, step_sizes)
@@ -281,9 +289,13 @@ def _converged(values: list[float], move: Floats, effort: float) -> bool:
     return bool(variation * effort <= _GRADIENT_TOLERANCE * abs(values[-1]))
 
 
+def _averaging_weight(count: int) -> float:
+    """The latest term's share in an average with weights count · (count + 1), which soon forgets the poor first ones."""
+    return 3 / (count + 2)
+
+
 def _averaged(average: Affine, latest: Affine, count: int) -> Affine:
-    """A running average with weights count · (count + 1), which soon forgets the first, poor terms."""
-    weight = 3 / (count + 2)
+    weight = _averaging_weight(count)
     constant = (1 - weight) * average.constant + weight * latest.constant
     slopes = (1 - weight) * average.slopes + weight * latest.slopes
     return Affine(constant, slopes)

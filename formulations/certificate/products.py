@@ -42,7 +42,7 @@ class Messages(NamedTuple):
     leaving: NDArray[np.float32]
 
 
-class _Split(NamedTuple):
+class Split(NamedTuple):
     """Working arrays, by a link's position among those of one area. The best s for a given τ is min(max_s, τ · rate).
 
     Attributes:
@@ -78,36 +78,75 @@ def bound_products(
 
     The bound is made tight at ``x``, and is added to ``terms``. It holds for each area by itself.
     """
-    size = len(links.graph.starts)
-    split = _Split(
-        np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size)
-    )
+    split = empty_split(len(links.graph.starts))
     constant = 0.0
     for area in range(areas[0], areas[1]):
-        max_tangent, total_rate = _fill_split(links, hop, x, messages, area, split)
-        tangent = 0.0  # With a total rate of at most 1 this is the only fixed point, and the square takes no price.
-        if total_rate > 1.0:
-            link_count = links.graph.starts[area + 1] - links.graph.starts[area]
-            tangent = _fixed_point(split.max_term, split.term_rate, link_count, max_tangent)
-        before = constant
-        constant = _apply_split(links, hop, messages, area, split, tangent, terms.slopes, before)
-        terms.area_constants[area] += constant - before
+        constant = bound_area(links, hop, x, messages, terms, area, split, constant)
     return constant
 
 
 @inline_kernel
-def _fill_split(links: Links, hop: Hop, x: Floats, messages: Messages, area: int, split: _Split) -> tuple[float, float]:
+def empty_split(size: int) -> Split:
+    """Working arrays for areas with up to ``size`` links."""
+    return Split(
+        np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    )
+
+
+@inline_kernel
+def bound_area(
+    links: Links, hop: Hop, x: Floats, messages: Messages, terms: CutTerms, area: int, split: Split, constant: float
+) -> float:
+    """Add one area's bound to ``terms`` and to ``constant``, which is returned, and write its messages."""
+    tangent = optimal_split(links, hop, x, messages, area, split)
+    raised = _apply_split(links, hop, messages, area, split, tangent, terms.slopes, constant)
+    terms.area_constants[area] += raised - constant
+    return raised
+
+
+@inline_kernel
+def optimal_split(links: Links, hop: Hop, x: Floats, messages: Messages, area: int, split: Split) -> float:
+    """Fill ``split`` for one area at the point ``x``, and return the best τ."""
+    max_tangent, total_rate = _fill_split(links, hop, x, messages, area, split)
+    if not total_rate > 1.0:
+        return 0.0  # Then this is the only fixed point, and the square takes no price.
+    link_count = links.graph.starts[area + 1] - links.graph.starts[area]
+    return _fixed_point(split.max_term, split.term_rate, link_count, max_tangent)
+
+
+@inline_kernel
+def inflow_floor(hop: Hop, area: int) -> float:
+    """The inflow at which base + gain · Y reaches the area's value at the low corner."""
+    gain = hop.gain[area]
+    return float((hop.least[area] - hop.base[area]) / gain) if gain > 0 else 0.0
+
+
+@inline_kernel
+def inflow_at(links: Links, x: Floats, messages: Messages, area: int) -> float:
+    """The estimate of the area's inflow Y at the point ``x``."""
+    starts, _, weights = links.graph
+    inflow = 0.0
+    for link in range(starts[area], starts[area + 1]):
+        inflow += weights[link] * x[link] * messages.arriving[link]
+    return inflow
+
+
+@inline_kernel
+def implied_inflow(split: Split, position: int, tangent: float) -> float:
+    """The bound's estimate of Y with a link open. Where the square takes the whole price, it exceeds McCormick's."""
+    uncapped_s = tangent * split.rate[position]
+    return float(split.open_inflow[position] * max(1.0, uncapped_s / max(split.max_s[position], TINY)))
+
+
+@inline_kernel
+def _fill_split(links: Links, hop: Hop, x: Floats, messages: Messages, area: int, split: Split) -> tuple[float, float]:
     """Fill ``split`` for one area at the point ``x``. Returns the sums of ``max_term`` and of ``term_rate``."""
     starts, neighbours, weights = links.graph
     first = starts[area]
     last = starts[area + 1]
-    gain = hop.gain[area]
     max_inflow = hop.high_inflow[area]
-    # The inflow at which base + gain · Y reaches the area's value at the low corner.
-    inflow_floor = (hop.least[area] - hop.base[area]) / gain if gain > 0 else 0.0
-    inflow = 0.0
-    for link in range(first, last):
-        inflow += weights[link] * x[link] * messages.arriving[link]
+    floor = inflow_floor(hop, area)
+    inflow = inflow_at(links, x, messages, area)
 
     max_tangent = 0.0
     total_rate = 0.0
@@ -116,7 +155,7 @@ def _fill_split(links: Links, hop: Hop, x: Floats, messages: Messages, area: int
         weight = weights[link]
         min_inflow = -math.inf
         if links.free[link]:
-            min_inflow = max(inflow_floor, hop.low_inflow[area] + weight * hop.low[other])
+            min_inflow = max(floor, hop.low_inflow[area] + weight * hop.low[other])
         max_shut_inflow = max_inflow - weight * hop.high[other]
         open_inflow = max(min_inflow, (inflow - (1.0 - x[link]) * max_shut_inflow) / x[link])
         weighted_root = weight * (messages.arriving[link] * hop.root_slope[other] + hop.root_base[other])
@@ -160,7 +199,7 @@ def _apply_split(
     hop: Hop,
     messages: Messages,
     area: int,
-    split: _Split,
+    split: Split,
     tangent: float,
     slopes: Floats,
     constant: float,
@@ -199,9 +238,7 @@ def _apply_split(
             slope += mccormick_price * min_inflow
         slopes[link] += slope
 
-        # Where the square takes the whole price, it implies a larger inflow than McCormick's bounds do.
-        implied_inflow = open_inflow * max(1.0, uncapped_s / max(max_s, TINY))
-        estimate = base + gain * min(implied_inflow, max_inflow)
+        estimate = base + gain * min(implied_inflow(split, position, tangent), max_inflow)
         messages.leaving[links.mirror[link]] = max(estimate, hop.least[area])
     for link in range(first, last):
         messages.next_price[links.mirror[link]] = split.square_price[link - first] + inflow_price * weights[link]

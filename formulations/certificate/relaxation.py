@@ -1,5 +1,6 @@
 """Cuts: linear functions of the pairs that never exceed the infections at a whole point of a box (steps 4 and 5)."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regionopt.epidemic.dynamics import Graph
+from regionopt.formulations.certificate.floors import Floors, bound_floored_products
 from regionopt.formulations.certificate.hops import hops_in
 from regionopt.formulations.certificate.network import Box, Network
 from regionopt.formulations.certificate.params import BoundParams
@@ -32,11 +34,20 @@ class PerspectiveCut(NamedTuple):
 class Relaxation:
     """Gives cuts for a box of pairs. Each cut starts from the estimates of the last, so nearby cuts get tighter.
 
+    With ``floors``, which are on free pairs, the cuts hold only at the whole points that meet them.
+
     Attributes:
         work: the number of links that one cut visits.
     """
 
-    def __init__(self, network: Network, box: Box, workers: Workers, max_hops: int = BoundParams.max_hops) -> None:
+    def __init__(
+        self,
+        network: Network,
+        box: Box,
+        workers: Workers,
+        max_hops: int = BoundParams.max_hops,
+        floors: Floors | None = None,
+    ) -> None:
         self._workers = workers
         self._hops, self._pair_terms = hops_in(network, box, workers, max_hops)
         self._pair_of_link = network.pair[box.possible[network.pair]]
@@ -49,6 +60,11 @@ class Relaxation:
         self._link_counts = np.diff(graph.starts)
         self._area_of_link = np.repeat(np.arange(len(self._link_counts)), self._link_counts)
         self._ranges = _area_ranges(graph)
+        self._bound_products: Callable[..., float] = bound_products
+        if floors is not None:
+            self._bound_products = partial(
+                bound_floored_products, floors.by_link(self._area_of_link, self._pair_of_link)
+            )
         self.work = len(self._pair_of_link) * len(self._hops)
 
     def cut(self, together: Floats) -> Affine:
@@ -85,7 +101,7 @@ class Relaxation:
         next_prices = np.empty(len(openings))
         for number in range(1, len(self._hops)):
             messages = Messages(prices, self._estimates[number], next_prices, self._estimates[number - 1])
-            bound_range = partial(bound_products, self._links, self._hops[number], openings, messages, terms)
+            bound_range = partial(self._bound_products, self._links, self._hops[number], openings, messages, terms)
             constant += sum(self._workers.each(bound_range, self._ranges))
             prices, next_prices = next_prices, prices
         # The values after the last hop are at least those of the low corner.

@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from regionopt.constraints.rules import Rules
+from regionopt.formulations.certificate.floors import Floors, floors_among
 from regionopt.formulations.certificate.network import Box, numbered_links
 from regionopt.formulations.milp.closed_columns import ClosedColumns
 from regionopt.model import ROUNDING
@@ -109,6 +110,21 @@ class PairVariables:
         """The graph of all pair variables."""
         return self.graph(np.arange(len(self.first)))
 
+    @cached_property
+    def borders(self) -> Ints:
+        """The variables of the blocks that border on each other; none unless regions must be connected."""
+        if self.rules.adjacency is None:
+            return np.empty(0, np.int64)
+        first_area, second_area = self.rules.adjacency.nonzero()
+        first = self.rules.block[first_area]
+        second = self.rules.block[second_area]
+        return np.unique(self.find(first, second)[first != second])
+
+    @cached_property
+    def floors(self) -> Floors | None:
+        """The rules' floors on the open pairs of single areas, if there are any."""
+        return floors_among(self.rules.rows, self.problem.country)
+
     def graph(self, chosen: Ints) -> Neighbours:
         """The graph of the ``chosen`` pair variables."""
         links = numbered_links(self.first[chosen], self.second[chosen], self.blocks)
@@ -121,10 +137,25 @@ class PairVariables:
             variable=variables[order].astype(np.uint32),
         )
 
+    def components(self, box: Box) -> Ints:
+        """Each block's connected component in the graph of the pairs that ``box`` fixes open."""
+        opened = box.sure[: len(self.first)]
+        ends = (self.first[opened], self.second[opened])
+        links = sparse.csr_array((np.ones(opened.sum()), ends), shape=(self.blocks, self.blocks))
+        _, component = connected_components(links, directed=False)
+        return np.asarray(component, dtype=np.int64)
+
+    def ties(self, box: Box) -> Ints:
+        """For each variable, the first that equals it in every division in ``box``: pairs of the same two components."""
+        component = self.components(box)
+        keys = self._key(component[self.first], component[self.second])
+        _, firsts, classes = np.unique(keys, return_index=True, return_inverse=True)
+        return np.concatenate([firsts[classes], self.representatives, self.closed])
+
     def implied(self, box: Box) -> Box:
         """The part of ``box`` that transitivity and the maximum population leave."""
         pairs = slice(len(self.first))
-        component = self._components(box.sure[pairs])
+        component = self.components(box)
         people = np.bincount(component, self.people)
         first = component[self.first]
         second = component[self.second]
@@ -145,13 +176,6 @@ class PairVariables:
             return ClosedColumns.none()
         area_pairs = [(table.closed.first, table.closed.second) for table in (rules.rows, self.term_rows)]
         return ClosedColumns(rules.block, np.bincount(rules.block) == 1, area_pairs)
-
-    def _components(self, opened: Bools) -> Ints:
-        """Each block's connected component in the graph of the ``opened`` pair variables."""
-        ends = (self.first[opened], self.second[opened])
-        links = sparse.csr_array((np.ones(opened.sum()), ends), shape=(self.blocks, self.blocks))
-        _, component = connected_components(links, directed=False)
-        return np.asarray(component, dtype=np.int64)
 
     def _not_forbidden(self) -> Bools:
         """The variables that neither zones, ``apart`` nor blocks of several areas fix at 0."""

@@ -92,6 +92,11 @@ class RowPool:
         self._multipliers = np.zeros(len(max_multipliers))
         self._idle_rounds = np.zeros(len(max_multipliers), np.int8)
 
+    @property
+    def stated_multipliers(self) -> Floats:
+        """The present multipliers of the stated rows."""
+        return self._multipliers[: len(self._max_multipliers)]
+
     def renew(self, found: Iterable[Rows]) -> None:
         """Drop the rows that have been idle for too long, and add those ``found``."""
         idle_rounds = np.where(self._multipliers == 0, self._idle_rounds + 1, 0)

@@ -16,7 +16,7 @@ from regionopt.formulations.certificate.inequalities.stars import star_rows, sta
 from regionopt.formulations.certificate.inequalities.stated import StatedRows
 from regionopt.formulations.certificate.inequalities.trees import Query, empty_tree
 from regionopt.formulations.certificate.inequalities.triangles import triangles
-from regionopt.formulations.certificate.variables import Neighbours, PairVariables
+from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.support.arrays import Floats, Ints
 
 # A row on links of small scale is met at no cost, so their lengths get a penalty of up to this.
@@ -100,7 +100,7 @@ def _quotas(variables: PairVariables, stated: StatedRows, rank: Ints) -> dict[st
         rank=np.zeros_like(rank),
         exemptions=closed if rules.closed_areas else np.empty(0, np.int64),
         connected=rules.adjacency is not None,
-        borders=_borders(variables),
+        borders=variables.graph(variables.borders),
         max_neighbourhood=_POPULATION_NEIGHBOURHOOD,
     )
     quotas = {}
@@ -124,17 +124,6 @@ def _quotas(variables: PairVariables, stated: StatedRows, rank: Ints) -> dict[st
 def _count_coefficients(variables: PairVariables, stated: StatedRows) -> Floats:
     """The stated rows' coefficients on the number of regions. A positive one limits it from above."""
     return np.asarray(stated.matrix[:, variables.representatives].data)
-
-
-def _borders(variables: PairVariables) -> Neighbours:
-    """The graph of the blocks that border on each other; without links unless regions must be connected."""
-    rules = variables.rules
-    if rules.adjacency is None:
-        return variables.graph(np.empty(0, np.int64))
-    first_area, second_area = rules.adjacency.nonzero()
-    first = rules.block[first_area]
-    second = rules.block[second_area]
-    return variables.graph(np.unique(variables.find(first, second)[first != second]))
 
 
 def _forest_row(variables: PairVariables, point: Floats, scale: Floats) -> Rows:

@@ -10,6 +10,7 @@ from regionopt.formulations.certificate.inequalities.covers import Cover, write_
 from regionopt.formulations.certificate.inequalities.pool import Rows, has_room
 from regionopt.formulations.certificate.inequalities.stated import StatedRows
 from regionopt.formulations.certificate.inequalities.trees import MAX_TREE_WORK, TREE_DEGREE, Query, Tree
+from regionopt.formulations.certificate.network import star_roots
 from regionopt.formulations.certificate.variables import Neighbours, PairVariables
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.compiling import kernel
@@ -25,29 +26,18 @@ class Stars(NamedTuple):
 
 def stars_among(variables: PairVariables, stated: StatedRows) -> Stars:
     """The constraints Σ_j a_j x_rj ≥ d with two or more terms, one root r, and d and every a_j positive."""
-    is_constraint = np.isinf(stated.max_multipliers)
-    rows = stated[stated.on_variables & is_constraint & (stated.limits < 0)]
-    on_pairs = rows.matrix[:, : len(variables.first)]
-    lengths = np.diff(rows.matrix.indptr)
-    covering = (lengths > 1) & ((on_pairs < 0).sum(axis=1) == lengths)
-    on_pairs = on_pairs[covering]
-    lengths = lengths[covering]
-    demands = -rows.limits[covering]
+    rows = stated[stated.on_variables & stated.is_constraint & (stated.limits < 0)]
+    on_pairs = -rows.matrix[:, : len(variables.first)]
+    roots = star_roots(on_pairs, variables.first, variables.second)
+    is_star = (roots >= 0) & (np.diff(on_pairs.indptr) == np.diff(rows.matrix.indptr))
+    roots = roots[is_star]
+    on_pairs = on_pairs[is_star]
 
     first = variables.first[on_pairs.indices]
     second = variables.second[on_pairs.indices]
-    # The only block that can be in all of a row's pairs is the one that its first two share.
-    lead = on_pairs.indptr[:-1]
-    first_is_shared = (first[lead] == first[lead + 1]) | (first[lead] == second[lead + 1])
-    roots = np.where(first_is_shared, first[lead], second[lead])
-    root_of_term = np.repeat(roots, lengths)
-    row_of_term = np.repeat(np.arange(len(roots)), lengths)
-    misses_root = (first != root_of_term) & (second != root_of_term)
-    is_star = np.bincount(row_of_term, misses_root, len(roots)) == 0
-
-    partners = np.where(first == root_of_term, second, first)
-    weights = sparse.csr_array((-on_pairs.data, partners, on_pairs.indptr), shape=(len(roots), variables.blocks))
-    return Stars(roots[is_star], Graph.of(weights[is_star]), demands[is_star])
+    partners = np.where(first == np.repeat(roots, np.diff(on_pairs.indptr)), second, first)
+    weights = sparse.csr_array((on_pairs.data, partners, on_pairs.indptr), shape=(len(roots), variables.blocks))
+    return Stars(roots, Graph.of(weights), -rows.limits[is_star])
 
 
 @kernel

@@ -15,7 +15,7 @@ from regionopt.support.arrays import Bools, Floats, Ints
 # The constraints' own checks forgive rounding, so their rows are widened by this many times that tolerance.
 _TOLERANCE_FACTOR = 2
 # The source of a row of the objective's terms.
-NO_CONSTRAINT = -1
+_NO_CONSTRAINT = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,11 @@ class StatedRows:
 
     def __getitem__(self, chosen: Bools) -> Self:
         return replace(self, **{field.name: getattr(self, field.name)[chosen] for field in fields(self)})
+
+    @property
+    def is_constraint(self) -> Bools:
+        """Which rows every feasible division meets. The others belong to the objective's terms."""
+        return np.asarray(self.sources != _NO_CONSTRAINT)
 
     @property
     def on_variables(self) -> Bools:
@@ -79,7 +84,7 @@ def stated_rows(variables: PairVariables) -> StatedRows:
         min_multipliers=np.append(np.zeros(limit_count), np.where(is_linear, 1.0, 0.0)),
         max_multipliers=np.append(np.full(limit_count, math.inf), np.ones(len(terms))),
         rewards=np.append(np.zeros(limit_count), pivots - terms.lower),
-        sources=np.append(np.tile(np.arange(len(constraints)), 2), np.full(len(terms), NO_CONSTRAINT)),
+        sources=np.append(np.tile(np.arange(len(constraints)), 2), np.full(len(terms), _NO_CONSTRAINT)),
         signs=signs,
     )
     return rows[np.isfinite(limits)]

@@ -1,6 +1,7 @@
 """Every row that the bound prices, at every feasible division of small countries."""
 
 from collections import Counter
+from functools import cache
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from regionopt.constraints import Rules
 from regionopt.formulations.certificate.inequalities.separation import Separator
 from regionopt.formulations.certificate.inequalities.stated import stated_rows
 from regionopt.formulations.certificate.lagrangian import OutcomeMultipliers
+from regionopt.formulations.certificate.propagation import Propagator
 from regionopt.formulations.certificate.variables import PairVariables
 from tests.formulations.cases import feasible_cases
 from tests.oracle import partitions, random_country
@@ -38,8 +40,10 @@ def connected(borders):
     return (reached == TOGETHER).all(axis=(1, 2))
 
 
+@cache
 def drawn(seed, kinds):
     """Variables under constraints of these ``kinds`` and sometimes others, and the divisions that meet them."""
+    kinds = kinds.split()
     rng = np.random.default_rng(seed)
     country = random_country(seed, SIZE, rng.choice([0.1, 0.25, 0.7]))
     problem, people, trips = ro.Problem(country, ro.Spread(1)), TOGETHER @ country.population, country.links.toarray()
@@ -100,7 +104,7 @@ def drawn(seed, kinds):
 def test_no_separated_row_cuts_off_a_feasible_division(kinds, family):
     found, tight = Counter(), Counter()
     for seed in range(25):
-        variables, labels = drawn(seed, kinds.split())
+        variables, labels = drawn(seed, kinds)
         if not len(labels):
             continue
         rng, size = np.random.default_rng(seed), len(variables)
@@ -119,21 +123,35 @@ def test_no_separated_row_cuts_off_a_feasible_division(kinds, family):
     assert tight[family] > 20
 
 
-def test_branches_keep_every_feasible_division():
-    narrowed = 0
-    for seed in range(30):
-        variables, labels = drawn(seed, ["most"])
+@pytest.mark.parametrize("kinds", ["most", "loss", "connected", "least connected", "closed least connected"])
+def test_propagation_keeps_every_feasible_division(kinds):
+    """Beyond transitivity, the rows and the borders must fix pairs too."""
+    beyond_transitivity = 0
+    for seed in range(25):
+        variables, labels = drawn(seed, kinds)
         if not len(labels):
             continue
-        rng, box = np.random.default_rng(seed), variables.box
+        rng = np.random.default_rng(seed)
+        propagator = Propagator(variables, stated_rows(variables))
         points = points_of(variables, labels, np.arange(variables.blocks))
-        while len(points) and (free := np.flatnonzero(box.free[: len(variables.first)])).size:
-            position, side = rng.choice(free), rng.integers(2)
-            half = box.split(position)[side]
-            box, points = variables.implied(half), points[points[:, position] == side]
-            assert ((points >= box.sure) & (points <= box.possible)).all(), seed
-            narrowed += half.free.sum() - box.free.sum()
-    assert narrowed > 100
+        followed = rng.choice(points)
+        decisions = ()
+        decided = variables.box
+        while True:
+            box = propagator.box_of(decisions)
+            assert ((points >= box.sure) & (points <= box.possible)).all(), (seed, decisions)
+            beyond_transitivity += variables.implied(decided).free.sum() - box.free.sum()
+            free = np.flatnonzero(box.free[: len(variables.first)])
+            if not len(free):
+                break
+            position = rng.choice(free)
+            value = followed[position]
+            if propagator.box_of((*decisions, (position, not value))) is None:
+                assert (points[:, position] == value).all(), (seed, decisions)
+            decisions += ((position, value),)
+            decided = decided.fixed(position, value)
+            points = points[points[:, position] == value]
+    assert beyond_transitivity > 20 or kinds == "most"
 
 
 @pytest.mark.parametrize("options", [{}, {"general": True}, {"general": True, "bonuses": True}])

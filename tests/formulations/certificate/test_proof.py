@@ -146,6 +146,34 @@ def test_lifted_cuts_hold_wherever_the_closed_areas_have_no_open_pair(harsh):
     assert priced > 200
 
 
+@pytest.mark.parametrize(("harsh", "draw"), [(False, random_problem), (True, random_problem), (True, extended_problem)])
+def test_lifted_cuts_hold_wherever_no_area_loses_too_many_trips(harsh, draw):
+    """Some of them must fail elsewhere, or the floors would not have been used."""
+    cut_off = 0
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        problem = draw(seed, 4, harsh=harsh)
+        loss = rng.uniform(0.2, 0.8)
+        constraints = [ro.MaxTripLoss(loss), *[ro.Together("a0", "a1")] * (seed % 4 == 0)]
+        variables = PairVariables(problem, ro.Objective.most_mobility(), Rules.of(problem, constraints))
+        points = whole_points(variables.box)
+        opened = np.array([variables.spread(point) for point in points])
+        first, second, trips = problem.country.pairs
+        trips_by_area = trips * ((np.arange(4)[:, None] == first) | (np.arange(4)[:, None] == second))
+        allowed = (~opened @ trips_by_area.T <= loss * trips_by_area.sum(axis=1)).all(axis=1)
+        network = weighted_network(rng, problem)
+        infections = totals_at(network, opened)
+        worth = np.ptp(infections) * rng.uniform(-0.1, 0.6, len(variables))
+        likely = rng.choice([0, 0.5, 0.5, 0.5, 1], len(variables))
+        relaxation = LiftedRelaxation(variables, network, variables.box, likely, worth, WORKERS)
+        for _ in range(8):
+            cut = relaxation.cut(rng.uniform(0, rng.uniform(0.3, 1), len(variables)))
+            holds = cut.constant + points @ cut.slopes <= infections
+            assert holds[allowed].all(), seed
+            cut_off += not holds.all()
+    assert cut_off > 20
+
+
 @pytest.mark.parametrize("draw", [random_problem, extended_problem])
 def test_every_hop_holds_at_every_whole_point_of_its_box(draw):
     for seed in range(150):
