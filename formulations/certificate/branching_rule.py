@@ -4,6 +4,7 @@ import numpy as np
 
 from regionopt.formulations.certificate.hops import TINY
 from regionopt.formulations.certificate.multiplier_search import MultiplierSearch
+from regionopt.support.arrays import Floats
 
 # Added to x (1 − x). Fixing a pair that is already whole still brings the corners closer.
 _MIN_FRACTIONALITY = 0.01
@@ -14,28 +15,33 @@ _MEMBERSHIP_WEIGHT = 4.0
 def branching_variable(search: MultiplierSearch) -> int | None:
     """The free pair with the highest score, or ``None`` if all are fixed.
 
-    A pair scores by x (1 − x) times the cost that depends on it, and on the pairs that are tied to it. Whether a block
-    shares the region of an outbreak also settles most of the block's other half-open pairs, so those count too.
+    A pair scores by x (1 − x) times the cost that depends on it, and on the pairs that are tied to it.
     """
     variables = search.variables
     pairs = slice(len(variables.first))
-    free = search.box.free[pairs]
-    if not free.any():
+    free = np.flatnonzero(search.box.free[pairs])
+    if not len(free):
         return None
     variance = search.point[pairs] * (1 - search.point[pairs])
-    scale = np.where(free, search.scale[pairs], 0.0)
+    scale = np.where(search.box.free[pairs], search.scale[pairs], 0.0)
     tie = variables.ties(search.box)[pairs]
-    tied_scale = np.bincount(tie, scale)[tie]
+    at_stake = np.bincount(tie, scale)[tie]
+    if variables.rules.adjacency is not None:
+        at_stake = at_stake + _MEMBERSHIP_WEIGHT * _membership_scale(search, scale * variance)
+    scores = (variance + _MIN_FRACTIONALITY) * at_stake
+    return int(free[scores[free].argmax()])
 
+
+def _membership_scale(search: MultiplierSearch, unsettled: Floats) -> Floats:
+    """By pair, the ``unsettled`` cost around each end, weighted by the infections at the other.
+
+    Connected regions around an outbreak are thin, so whether a block is in one settles most of its other pairs.
+    """
+    variables = search.variables
     component = variables.components(search.box)
     first = component[variables.first]
     second = component[variables.second]
-    unsettled = np.bincount(first, scale * variance, variables.blocks)
-    unsettled += np.bincount(second, scale * variance, variables.blocks)
+    around = np.bincount(first, unsettled, variables.blocks) + np.bincount(second, unsettled, variables.blocks)
     infections = np.bincount(component[variables.rules.block], search.infections)
     severity = infections / max(infections.max(), TINY)
-    membership_scale = severity[first] * unsettled[second] + severity[second] * unsettled[first]
-
-    scores = (variance + _MIN_FRACTIONALITY) * (tied_scale + _MEMBERSHIP_WEIGHT * membership_scale)
-    candidates = np.flatnonzero(free)
-    return int(candidates[scores[candidates].argmax()])
+    return np.asarray(severity[first] * around[second] + severity[second] * around[first])

@@ -63,7 +63,7 @@ class Floors(NamedTuple):
 
 
 def floors_among(rows: RowTable, country: Country) -> Floors | None:
-    """Each area's first row Σ_k t_k x_k ≥ d on its own pairs, with d and all t_k positive; ``None`` if there is none."""
+    """Each area's first row Σ_k t_k x_k ≥ d on its own pairs, with d and all t_k positive, or ``None``."""
     on_others = (rows.mobility != 0) | (rows.infections != 0) | (rows.regions != 0) | rows.by_area | rows.on_closed
     candidates = np.flatnonzero(~on_others & (rows.lower > 0))
     roots = star_roots(rows.matrix[candidates], rows.first, rows.second)

@@ -290,7 +290,7 @@ def _converged(values: list[float], move: Floats, effort: float) -> bool:
 
 
 def _averaging_weight(count: int) -> float:
-    """The latest term's share in an average with weights count · (count + 1), which soon forgets the poor first ones."""
+    """The latest term's share in an average with weights count · (count + 1), which forgets the poor first ones."""
     return 3 / (count + 2)
 
 

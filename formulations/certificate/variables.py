@@ -146,7 +146,7 @@ class PairVariables:
         return np.asarray(component, dtype=np.int64)
 
     def ties(self, box: Box) -> Ints:
-        """For each variable, the first that equals it in every division in ``box``: pairs of the same two components."""
+        """For each variable, the first that equals it in every division in ``box``, by linking the same components."""
         component = self.components(box)
         keys = self._key(component[self.first], component[self.second])
         _, firsts, classes = np.unique(keys, return_index=True, return_inverse=True)
