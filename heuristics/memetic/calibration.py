@@ -16,6 +16,8 @@ _INITIAL_FACTOR = 1.5
 _FACTOR_GROWTH = 1.3
 # Under a time limit, the share of the time left over which the steps are spread.
 _TIME_SHARE = 0.5
+# Calibrated prices are nearly right, so they rise by at most this factor in a round of the repair that follows.
+_MAX_REPAIR_INCREASE = 1.3
 
 
 def calibrate(search: LocalSearch, labels: Ints) -> Solution:
@@ -32,13 +34,13 @@ def calibrate(search: LocalSearch, labels: Ints) -> Solution:
     clock = search.clock.portion(_TIME_SHARE)
     solution = search.start_from(labels)
     step_count = slowdown * _BISECTION_STEPS
-    for step in range(1, step_count + 1):
+    for step in range(step_count):
         if clock.expired:
             break
         search.reweight(search.manager.weights())
         # Prices swing widely in the first steps, so all steps with blocks alone do better than a few with clusters.
-        is_on_schedule = clock.elapsed < clock.limit * step / step_count
-        solution = search.leiden(solution, rounds=1 if is_on_schedule else 0)
+        is_ahead = not clock.limited or clock.elapsed < clock.limit * step / step_count
+        solution = search.leiden(solution, rounds=1 if is_ahead else 0)
         was_violated |= solution.violated
         was_met |= ~solution.violated
         is_bracketed = was_violated & was_met
@@ -48,6 +50,6 @@ def calibrate(search: LocalSearch, labels: Ints) -> Solution:
     if clock.limited:
         # The limit may end the first child before its repair, and the child then falls back on its start.
         calibrated = search.manager
-        solution = repair_quickly(search, solution)
+        solution = repair_quickly(search, solution, _MAX_REPAIR_INCREASE)
         search.manager = calibrated
     return solution

@@ -18,6 +18,8 @@ from regionopt.support.clock import Clock
 _BAND = 0.1
 # The maximum work until the constraints hold, in simulations.
 _REPAIR_WORK = 150
+# The initial shadow prices may be far too low, so they rise by up to this factor in a round.
+_MAX_PRICE_INCREASE = 2.0
 # The shares of the final prices under which the slack is used up in turn, until that has taken this many simulations.
 _SHADOW_SHARES = (0.7, 0.5, 0.25, 0.0)
 _SLACK_WORK = 25
@@ -39,7 +41,7 @@ def first_feasible(data: ProblemData, seed: int, clock: Clock) -> Division | Non
     search.reweight(search.manager.weights(band=_BAND))
     with clock.ringing():
         solution = search.move_blocks(search.start_from(data.rules.zone))
-        solution = repair_quickly(search, solution)
+        solution = repair_quickly(search, solution, _MAX_PRICE_INCREASE)
         if not solution.feasible:
             solution = _close_groups_over_cap(search, solution)
         if not solution.feasible:

@@ -18,9 +18,8 @@ _LOCAL_PRICE_INCREASE = 1.5
 _QUICK_ROUNDS = 20
 # It moves clusters only after a round that left more than this share of the infeasibility.
 _STALLED_SHARE = 0.9
-# A violated shadow price rises by up to this factor in a round: in full if the violation is this share of the row's
-# value, or after this many rounds. Where infections are widespread, a slightly higher price closes many areas.
-_MAX_PRICE_INCREASE = 2.0
+# A shadow price takes a full step if the violation is this share of the row's value, or after this many rounds.
+# Where infections are widespread, a slightly higher price closes many areas.
 _FULL_STEP_VIOLATION = 0.15
 _FULL_STEP_ROUNDS = 6
 
@@ -45,17 +44,18 @@ def repair(search: LocalSearch, solution: Solution) -> Solution:
     return solution
 
 
-def repair_quickly(search: LocalSearch, solution: Solution) -> Solution:
-    """Like ``repair``, for shadow prices that may be far too low. It takes much less work, and leaves more slack.
+def repair_quickly(search: LocalSearch, solution: Solution, max_price_increase: float) -> Solution:
+    """Like ``repair``, but each violated shadow price rises in every round, by up to ``max_price_increase``.
 
-    ``search`` keeps the final prices, and moves no feasible solution until it gets new weights.
+    It takes much less work, and leaves more slack. ``search`` keeps the final prices, and moves no feasible
+    solution until it gets new weights.
     """
     has_stalled = False
     for done in range(_QUICK_ROUNDS):
         if search.is_exhausted or solution.feasible:
             break
         penalties = search.manager.repair_weights(search.weights, solution.violated).penalties
-        search.manager = search.manager.scaled(_price_factors(search.manager, solution, done))
+        search.manager = search.manager.scaled(max_price_increase ** _step_shares(search.manager, solution, done))
         search.reweight(search.manager.weights(band=search.band)._replace(penalties=penalties), until_feasible=True)
         before = search.manager.infeasibility(solution.violations)
         # While prices still rise by small steps, a stall is no sign that blocks cannot do it.
@@ -65,12 +65,11 @@ def repair_quickly(search: LocalSearch, solution: Solution) -> Solution:
     return solution
 
 
-def _price_factors(manager: PenaltyManager, solution: Solution, rounds_done: int) -> Floats:
-    """The factor on each shadow price in a quick repair. It grows with the violation, and with the rounds."""
+def _step_shares(manager: PenaltyManager, solution: Solution, rounds_done: int) -> Floats:
+    """From 0 to 1, how much of a full step each shadow price takes. It grows with the violation and the rounds."""
     is_repriced = solution.violated & manager.has_shadow_price
     violations = solution.violations[is_repriced]
     relative = violations / np.maximum(violations, np.abs(solution.row_values[is_repriced]))
-    step_shares = np.minimum(1.0, relative / _FULL_STEP_VIOLATION + rounds_done / _FULL_STEP_ROUNDS)
-    factors = np.ones(len(is_repriced))
-    factors[is_repriced] = _MAX_PRICE_INCREASE**step_shares
-    return factors
+    shares = np.zeros(len(is_repriced))
+    shares[is_repriced] = np.minimum(1.0, relative / _FULL_STEP_VIOLATION + rounds_done / _FULL_STEP_ROUNDS)
+    return shares
