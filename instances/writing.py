@@ -13,9 +13,9 @@ import pandas as pd
 from scipy import sparse
 
 from regionopt.epidemic.parameters import Parameters
+from regionopt.instances.reading.cells import FORMULA
 from regionopt.instances.reading.formats.folder import ABOUT, CONTACT_FACTORS, QUANTITIES, About
 from regionopt.instances.reading.formats.maps import IN_METRES
-from regionopt.instances.reading.table import FORMULA
 from regionopt.instances.reading.tables.flow_weights import SAVED_HEADERS
 from regionopt.model.boundaries import Boundaries
 from regionopt.model.country import Country

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from regionopt.instances import geometry
 from regionopt.instances.reading.balance import Basis, Reason
-from regionopt.instances.reading.checks import as_trips, check_people, check_trips
+from regionopt.instances.reading.checks import check_people, check_trips
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.formats.load import load
 from regionopt.instances.reading.matching.crosswalk import Crosswalk
@@ -19,10 +19,12 @@ from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.adjacency import Neighbours, read_adjacency
 from regionopt.instances.reading.tables.area_groups import group_columns, read_groups
 from regionopt.instances.reading.tables.area_quantities import read_quantities
-from regionopt.instances.reading.tables.areas import Areas, read_areas
+from regionopt.instances.reading.tables.area_rows import Areas
+from regionopt.instances.reading.tables.areas import read_areas
 from regionopt.instances.reading.tables.boundaries import LazyBoundaries, geometry_column, read_boundaries
 from regionopt.instances.reading.tables.estimated_flows import estimate_flows
 from regionopt.instances.reading.tables.flow_counts import Flows
+from regionopt.instances.reading.tables.flow_units import as_trips
 from regionopt.instances.reading.tables.flow_weights import SAVED_HEADERS
 from regionopt.instances.reading.tables.flows import read_flows
 from regionopt.instances.reading.totals.levels import Levels

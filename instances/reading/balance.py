@@ -39,6 +39,9 @@ class Reason(NamedTuple):
     basis: Basis = Basis.STATED
 
 
+UNDATED = Reason("without a date", basis=Basis.LOST)
+
+
 @dataclass
 class Balance:
     """Every step that drops, adds or rescales a count records that here, and ``close`` checks that none forgot.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from regionopt.instances.reading.balance import Balance
-from regionopt.instances.reading.options import FileOption, ReadingOptions, spelt
+from regionopt.instances.reading.options import FileOption, ReadingOptions, format_options
 from regionopt.support.errors import InputError
 from regionopt.support.notes import warning
 
@@ -45,7 +45,7 @@ class Context:
         """Record that an option had an effect."""
         self.effective.add((name, key))
 
-    def idle_options(self) -> list[str]:
+    def unused_options(self) -> list[str]:
         """A note for each option that was given and has had no effect."""
         notes = []
         for given in self.options.given():
@@ -79,7 +79,7 @@ def reading(keywords: Mapping[str, Any]) -> Iterator[Context]:
     if context.questions:
         raise InputError(_message(context.questions))
     if shared is None:
-        context.notes += context.idle_options()
+        context.notes += context.unused_options()
     else:
         shared.balances.update(context.balances)
 
@@ -95,4 +95,4 @@ def _message(questions: list[Question], consequence: str = "") -> str:
     remedies = dict.fromkeys(question.remedy for question in questions if question.remedy)
     if not remedies:
         return text
-    return f"{text}{consequence} If that is right, add: {spelt(*remedies)}"
+    return f"{text}{consequence} If that is right, add: {format_options(*remedies)}"

@@ -189,7 +189,7 @@ class ScopedName(NamedTuple):
     name: str
 
 
-def spelt(*options: FileOption) -> str:
+def format_options(*options: FileOption) -> str:
     """Options ready to copy: as flags, and in brackets as Python keywords."""
     flags = " ".join(each.flag for each in options)
     return f"{flags} ({_as_keywords(options)})"
@@ -207,7 +207,7 @@ def _as_keywords(options: Iterable[FileOption]) -> str:
     return ", ".join(f"{name}={value!r}" for name, value in keywords.items())
 
 
-def offered(choices: Mapping[FileOption, str]) -> str:
+def format_choices(choices: Mapping[FileOption, str]) -> str:
     """Options to choose from, each with what it gives. None is preferred."""
     flags = [f"{choice.flag} [{outcome}]" if outcome else choice.flag for choice, outcome in choices.items()]
     if len(flags) > _MAX_CHOICES:
@@ -220,7 +220,7 @@ def option(name: str, value: str | float | Literal[True] | None = None) -> str:
     """An option as it is written on the command line and in Python, for a message."""
     if value is None:
         return f"{_flag(name)} ({name}=)"
-    return spelt(FileOption(name, value))
+    return format_options(FileOption(name, value))
 
 
 def column_option(role: str) -> str:

@@ -58,33 +58,33 @@ def read_country(
     """
     if flow_model is not None and flows is not None:
         raise InputError("give flows or a flow model, not both: the model is an estimate for when there are none")
-    home = None if folder is None else _folder(folder)
-    about = folders.read_about(home) if home else folders.About()
+    root = None if folder is None else _folder(folder)
+    about = folders.read_about(root) if root else folders.About()
     has_own_flows = flows is None and flow_model is None
-    areas = _required_source(home, "areas", areas, advice=option("areas"))
+    areas = _required_source(root, "areas", areas, advice=option("areas"))
     if flow_model is None:
         advice = f"{option('flows')}, or estimate them with {option('flow_model', 'gravity')}"
-        flows = _required_source(home, "flows", flows, advice)
+        flows = _required_source(root, "flows", flows, advice)
     with reading(options) as context:
-        crosswalk_table = _crosswalk(_source(home, "crosswalk", crosswalk), context)
+        crosswalk_table = _crosswalk(_source(root, "crosswalk", crosswalk), context)
         sources = Sources(
             areas=areas,
             flows=flows,
-            boundaries=_source(home, "boundaries", boundaries),
-            adjacency=_source(home, "adjacency", adjacency),
+            boundaries=_source(root, "boundaries", boundaries),
+            adjacency=_source(root, "adjacency", adjacency),
             crosswalk=crosswalk_table,
             flow_model=flow_model,
         )
         country = assemble(sources, context)
-        if home:
-            country = with_saved_columns(country, home, about)
+        if root:
+            country = with_saved_columns(country, root, about)
         if has_own_flows and about.internal_trips is not None:
             inside = about.internal_trips * context.options.flow_scale + (country.internal_trips or 0)
             country = replace(country, internal_trips=inside)
         if has_own_flows and about.stay_shares:
             country = replace(country, stay_shares=dict(about.stay_shares))
-        states = _folder_states(home, country, context) if home else {}
-        reported = _country_cases(_source(home, "cases", cases), country, crosswalk_table, context)
+        states = _folder_states(root, country, context) if root else {}
+        reported = _country_cases(_source(root, "cases", cases), country, crosswalk_table, context)
     if reported is not None and cases is None and about.case_notes:
         reported.attrs["notes"] = about.case_notes
     name = f"{name or about.name}"
@@ -160,33 +160,33 @@ def _folder(folder: Any) -> Path:
     if not is_path(folder):
         kind = type(folder).__name__
         raise InputError(f"a folder must be a path, got {kind}; name tables as in areas=..., flows=...")
-    home = Path(folder).expanduser()
-    if home.is_file():
-        raise InputError(f"{home} is a file, not a folder; name files with {option('areas')} and {option('flows')}")
-    if not home.is_dir():
-        siblings = [path.name for path in home.parent.glob("*/")]
-        raise InputError(f"there is no folder {home}{suggestion(home.name, siblings)}")
-    return home
+    root = Path(folder).expanduser()
+    if root.is_file():
+        raise InputError(f"{root} is a file, not a folder; name files with {option('areas')} and {option('flows')}")
+    if not root.is_dir():
+        siblings = [path.name for path in root.parent.glob("*/")]
+        raise InputError(f"there is no folder {root}{suggestion(root.name, siblings)}")
+    return root
 
 
-def _source(home: Path | None, kind: str, given: Any) -> Any:
+def _source(root: Path | None, kind: str, given: Any) -> Any:
     """The given source, else the folder's file of that kind, else ``None``."""
-    if given is None and home:
-        return folders.find_file(home, kind)
+    if given is None and root:
+        return folders.find_file(root, kind)
     return given
 
 
-def _required_source(home: Path | None, kind: str, given: Any, advice: str) -> Any:
-    source = _source(home, kind, given)
+def _required_source(root: Path | None, kind: str, given: Any, advice: str) -> Any:
+    source = _source(root, kind, given)
     if source is None:
-        problem = f"{home} holds no {kind}.csv" if home else f"there are no {kind}"
+        problem = f"{root} holds no {kind}.csv" if root else f"there are no {kind}"
         raise InputError(f"{problem}; give {advice}")
     return source
 
 
-def _folder_states(home: Path, country: Country, context: Context) -> dict[str, State]:
+def _folder_states(root: Path, country: Country, context: Context) -> dict[str, State]:
     """The states in a folder. Each keeps its own notes, which matter only when it is used."""
-    paths = folders.state_files(home)
+    paths = folders.state_files(root)
     return {name: _state(path, country, replace(context, notes=[])) for name, path in paths.items()}
 
 

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.balance import Reason
+from regionopt.instances.reading.cells import TextColumn, is_total_label, without_point
 from regionopt.instances.reading.options import FileOption, table_and_name
 from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric
-from regionopt.instances.reading.table import Table, TextColumn, is_total_label, without_point
-from regionopt.support.arrays import Bools
+from regionopt.instances.reading.table import Table
+from regionopt.support.arrays import Bools, Floats
 from regionopt.support.errors import InputError, counted, listing, suggestion
 
 
@@ -24,7 +25,7 @@ class Skipped(NamedTuple):
     @property
     def reason(self) -> Reason:
         """Why they are left out."""
-        return Reason("in totals or skipped rows", f": {self.keys}")
+        return skipping(self.keys)
 
     def note(self) -> None:
         """Count the rows, in a table without a balance."""
@@ -32,16 +33,27 @@ class Skipped(NamedTuple):
             self.table.note(f"left out {counted(len(self.table), 'row')} for {self.keys}")
 
 
+def skipping(keys: str) -> Reason:
+    """Why the rows or columns with these keys are left out."""
+    return Reason("in totals or skipped rows", f": {keys}")
+
+
+def unread_counts(table: Table, columns: Sequence[int]) -> Floats:
+    """Counts that are only entered in the balance, so that a bad cell among them is no error."""
+    counts = counts_in(table, columns)
+    table.balance.enter(counts.sum())
+    return counts
+
+
 def leave_out_unread(rows: Table, columns: Sequence[int], reason: Reason) -> None:
     """Enter in the balance what some rows hold in the ``columns`` of counts, and leave it out."""
     if len(rows):
-        amount = counts_in(rows, columns).sum()
-        rows.balance.enter(amount)
+        amount = unread_counts(rows, columns).sum()
         rows.balance.leave_out(counted(len(rows), "row"), amount, reason)
 
 
 def enter_unselected(table: Table, columns: Sequence[int] | None) -> None:
-    """The same for the rows that ``where`` did not select. Without ``columns``, each row counts as one."""
+    """Account for the rows that ``where`` did not select. Without ``columns``, each row counts as one."""
     if table.unselected is not None:
         rows = replace(table, cells=table.unselected)
         amount = len(rows) if columns is None else counts_in(rows, columns).sum()
@@ -51,7 +63,7 @@ def enter_unselected(table: Table, columns: Sequence[int] | None) -> None:
 
 def selected(table: Table) -> Table:
     """The rows that have the values of the option ``where``, in those of its columns that the table has."""
-    for header, key in table.own(table.options.where).items():
+    for header, key in table.applicable(table.options.where).items():
         # A number means a different column in each file, so it counts only in a key for one kind of table.
         is_scoped = header != key
         column = table.column_called(header, by_number=is_scoped)
@@ -96,9 +108,9 @@ def without_skipped(table: Table, *key_columns: int, blocks: Sequence[int] = ())
         if column in blocks and keys.in_blocks:
             table = table.filled_down(column, keys.blank)
             keys = table.text(column)
-        skipped = [table.skips(value) for value in keys.values]
-        examples += [repr(value) for value, skip in zip(keys.values, skipped, strict=True) if skip]
-        unwanted |= keys.where(skipped)
+        skipped = keys.mask(table.skips)
+        examples += map(repr, keys.among(skipped))
+        unwanted |= skipped
     stray = _totals_with_stray_keys(table, key_columns) & ~unwanted
     if stray.any():
         examples.append(f"rows called a total, from row {table.cells.index[stray.argmax()]}")
@@ -116,7 +128,7 @@ def _totals_with_stray_keys(table: Table, key_columns: Collection[int]) -> Bools
         if column in key_columns or mostly_numeric(table.sample(column)):
             continue
         cells = table.text(column)
-        is_total = cells.where(map(is_total_label, cells.values))
+        is_total = cells.mask(is_total_label)
         if not is_total.any() or len(cells.among(~is_total)) <= 1:
             continue
         for keys in map(table.text, key_columns):
@@ -131,12 +143,12 @@ def _totals_with_stray_keys(table: Table, key_columns: Collection[int]) -> Bools
 def _matching(cells: TextColumn, value: str) -> Bools:
     """The cells that equal a value. Exact matches take precedence, since ``0`` and ``00`` may be two categories."""
     if value in cells.values:
-        return cells.where(text == value for text in cells.values)
-    wanted = _normalised(value)
-    return cells.where(_normalised(text) == wanted for text in cells.values)
+        return cells.mask(lambda text: text == value)
+    wanted = _comparable(value)
+    return cells.mask(lambda text: _comparable(text) == wanted)
 
 
-def _normalised(text: str) -> str:
+def _comparable(text: str) -> str:
     """A value without case, repeated spaces, leading zeros and a final ``.0``. Zero itself stays ``0``."""
     words = without_point(text).casefold().split()
     return " ".join(words).lstrip("0") or text[:1]

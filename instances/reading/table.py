@@ -6,113 +6,22 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.balance import MAX_MINOR_LOSS, Balance
+from regionopt.instances.reading.cells import FORMULA as FORMULA, TextColumn, as_text, is_total_label, without_point
 from regionopt.instances.reading.context import Context, Question
-from regionopt.instances.reading.options import FileOption, ReadingOptions, offered, table_and_name
-from regionopt.instances.reading.vocabulary import TOTALS, UNITS, plain
+from regionopt.instances.reading.options import FileOption, ReadingOptions, format_choices, table_and_name
+from regionopt.instances.reading.vocabulary import COUNT_NOUNS, normalised
 from regionopt.support.arrays import Bools, Ints
 from regionopt.support.errors import InputError, counted, listing
 from regionopt.support.notes import warning
 
-# A spreadsheet evaluates text with this prefix. Leading apostrophes match too, so that escaping is reversible.
-FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
-# The two escapes that keep a cell as text in a spreadsheet: a leading apostrophe, and ="0101".
-_ESCAPED = re.compile(rf"""'({FORMULA.pattern}.*)|="([\w .-]*)\"""", re.DOTALL)
-_SPACES = " \t\r\n\x00\xa0\u2009\u200b\u202f\u3000\ufeff"
-_POINT_ZERO = re.compile(r"(\d+)[.,]0")
-# The minimum share of blank cells in a column that gives each value once per block.
-_MIN_BLANK_SHARE_OF_BLOCKS = 0.25
 # The maximum number of cells in the sample from which a column's type is inferred.
 _SAMPLE_SIZE = 200
-
-
-def as_text(cell: object) -> str:
-    """A cell as trimmed text; a whole number has no ``.0`` and a missing value is empty."""
-    if isinstance(cell, str):
-        text = cell.strip(_SPACES)
-        if text.startswith(("'", "=")) and (escaped := _ESCAPED.fullmatch(text)):
-            return escaped[1] or escaped[2]
-        return text
-    if isinstance(cell, float | np.floating) and cell.is_integer():
-        return str(int(cell))
-    return "" if pd.isna(cell) is True else str(cell)
-
-
-def without_point(text: str) -> str:
-    """``102`` for ``102.0``, a code that was stored as a float."""
-    number = _POINT_ZERO.fullmatch(text)
-    return number[1] if number else text
-
-
-def is_total_label(text: str) -> bool:
-    """Whether a cell is nothing but a word for a total."""
-    return text.casefold().rstrip(":") in TOTALS
-
-
-class TextColumn(NamedTuple):
-    """Cells as dictionary-encoded text, so that each distinct text is processed once.
-
-    Attributes:
-        codes: for each cell, the index of its text in ``values``.
-        values: the distinct texts.
-        rows: for each cell, its row number in the file.
-    """
-
-    codes: Ints
-    values: list[str]
-    rows: Ints
-
-    @classmethod
-    def of(cls, cells: pd.Series) -> TextColumn:
-        """Encode a series whose index holds the row numbers."""
-        try:
-            codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-        except (TypeError, NotImplementedError):  # Lists and the like, in a DataFrame or in GeoJSON.
-            codes, distinct = pd.factorize(cells.map(str))
-        # Distinct cells can have the same text, as 1 and "1 " do.
-        texts = np.array([as_text(cell) for cell in distinct.tolist()], dtype=object)
-        merged, values = pd.factorize(texts)
-        return cls(codes if len(values) == len(texts) else merged[codes], values.tolist(), cells.index.to_numpy())
-
-    def where(self, holds: Iterable[object]) -> Bools:
-        """Expand one truth value for each of ``values`` to a mask of the cells."""
-        by_value = np.fromiter(map(bool, holds), dtype=bool, count=len(self.values))
-        return by_value[self.codes]
-
-    @property
-    def blank(self) -> Bools:
-        """Which cells are empty."""
-        return self.where(not value for value in self.values)
-
-    @property
-    def in_blocks(self) -> bool:
-        """Whether each value stands once above empty cells. A key that is merely missing here and there does not."""
-        blank = self.blank
-        if not blank.any() or blank[0] or blank.mean() < _MIN_BLANK_SHARE_OF_BLOCKS:
-            return False
-        given = self.codes[~blank]
-        return bool((given[1:] != given[:-1]).all())
-
-    def each(self) -> list[str]:
-        """The text of every cell."""
-        return [self.values[code] for code in self.codes]
-
-    def among(self, cells: Bools) -> list[str]:
-        """The distinct texts of some cells."""
-        return [self.values[code] for code in pd.unique(self.codes[cells])]
-
-    def subset(self, cells: Bools | Ints) -> TextColumn:
-        """Some of the cells. The codes keep their meaning, so some ``values`` may no longer occur."""
-        return TextColumn(self.codes[cells], self.values, self.rows[cells])
-
-    def first_row(self, value: int) -> int:
-        """The row in which ``values[value]`` first stands."""
-        return int(self.rows[np.argmax(self.codes == value)])
 
 
 @dataclass(frozen=True)
@@ -140,6 +49,7 @@ class Table:
     caption: Sequence[str] = ()
     unselected: pd.DataFrame | None = None
     _texts: dict[int, TextColumn] = field(default_factory=dict, init=False, repr=False)
+    _samples: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -159,10 +69,15 @@ class Table:
         """The balance of the people, trips or cases in this table's file."""
         balances = self.context.balances
         if self.kind not in balances:
-            balances[self.kind] = Balance(self.name, UNITS[self.kind], self.context.notes)
+            balances[self.kind] = Balance(self.name, COUNT_NOUNS[self.kind], self.context.notes)
         return balances[self.kind]
 
-    def own(self, keyed: Mapping[str, Any]) -> dict[str, str]:
+    @property
+    def is_numbered_square(self) -> bool:
+        """Whether the table is square under the header 0, 1, 2, ..., as a DataFrame without labels is."""
+        return len(self.header) == len(self) and list(self.header) == [str(at) for at in self.columns]
+
+    def applicable(self, keyed: Mapping[str, Any]) -> dict[str, str]:
         """The keys of an option that apply to this table, by their bare names. ``areas:year`` overrides ``year``."""
         scopes = {key: table_and_name(key) for key in keyed}
         general = {scope.name: key for key, scope in scopes.items() if not scope.kind}
@@ -171,7 +86,7 @@ class Table:
 
     def named_sheet(self) -> str | None:
         """The sheet, layer or object that the user named for this table."""
-        key = self.own(self.options.sheets).get("sheet")
+        key = self.applicable(self.options.sheets).get("sheet")
         return None if key is None else self.options.sheets[key]
 
     def note(self, text: str) -> None:
@@ -207,7 +122,7 @@ class Table:
 
     def undecided(self, text: str, choices: Mapping[FileOption, str], row: int | None = None) -> InputError:
         """The error for a choice without which reading cannot go on. Each option comes with what it gives."""
-        return self.error(f"{text}: give {offered(choices)}", row)
+        return self.error(f"{text}: give {format_choices(choices)}", row)
 
     def error(self, text: str, row: int | None = None) -> InputError:
         """An error that names the file and, if given, the row."""
@@ -222,11 +137,11 @@ class Table:
         """The first column with this exact header, else with another spelling of it, else with this number from 1."""
         if header in self.header:
             return self.header.index(header)
-        if wanted := plain(header):
+        if wanted := normalised(header):
             names = [(at, text) for at in self.columns for text in (self.header[at], self.title(at))]
             names += [(at, text) for at, levels in enumerate(self.header_levels) for text in levels]
             for at, text in names:
-                if plain(text) == wanted:
+                if normalised(text) == wanted:
                     return at
         if by_number:
             return next((at for at in self.columns if str(at + 1) == header), None)
@@ -252,8 +167,10 @@ class Table:
 
     def sample(self, column: int) -> list[str]:
         """The text of evenly spaced cells of a column."""
-        step = max(math.ceil(len(self) / _SAMPLE_SIZE), 1)
-        return [as_text(cell) for cell in self.cells.iloc[::step, column].tolist()]
+        if column not in self._samples:
+            step = max(math.ceil(len(self) / _SAMPLE_SIZE), 1)
+            self._samples[column] = [as_text(cell) for cell in self.cells.iloc[::step, column].tolist()]
+        return self._samples[column]
 
     def header_text(self, columns: Sequence[int]) -> TextColumn:
         """Some of the headers, as if they were cells."""
@@ -266,12 +183,22 @@ class Table:
             return self
         return replace(self, cells=self.cells.iloc[kept])
 
+    def head(self, count: int) -> Table:
+        """The first rows."""
+        return self if len(self) <= count else replace(self, cells=self.cells.iloc[:count])
+
     def without(self, dropped: Bools, why: str) -> Table:
         """The table less some rows that hold no counts, with a note."""
         if not dropped.any():
             return self
         self.note(f"left out {counted(int(dropped.sum()), 'row')} {why}")
         return self.rows(~dropped)
+
+    def silenced(self) -> Table:
+        """The table for a trial reading, whose notes and questions do not reach the user."""
+        silenced = replace(self, context=Context(self.options))
+        silenced._texts.update(self._texts)
+        return silenced
 
     def with_column(self, column: int, cells: Any) -> Table:
         """The table with other cells in one column."""

@@ -73,12 +73,16 @@ def _set(spellings: str) -> frozenset[str]:
     return frozenset(spellings.split())
 
 
-# For each role, its usual headers as ``plain`` spells them, the most specific first.
+# For each role, its usual headers as ``normalised`` spells them, the most specific first.
 HEADERS = {role: tuple(spellings.split()) for role, spellings in _SPELLINGS.items()}
 # Words that identify a row as the header. Single letters are excluded, since they may be names of areas.
 KNOWN_HEADERS = frozenset(
     header for role, headers in HEADERS.items() for header in headers if len(header) > 1 and role != "length"
 )
+# Words that mark a column as one of codes,
+CODES = frozenset(HEADERS["id"])
+# and as one of codes or coordinates.
+POSITIONS = CODES | frozenset(HEADERS["longitude"] + HEADERS["latitude"])
 # Columns that describe an area, beside what a state or a division says of it.
 DESCRIPTIVE = frozenset({"", *HEADERS["area"], *HEADERS["population"]})
 # Columns that hold shapes or coordinates.
@@ -160,40 +164,13 @@ TRUTH_VALUES = {"true": "1", "false": "0", "yes": "1", "no": "0"}
 PERCENT = _set("pct percent percentage perc prozent procent")
 
 # What each kind of table counts.
-UNITS = {"areas": "people", "flows": "trips", "cases": "cases"}
+COUNT_NOUNS = {"areas": "people", "flows": "trips", "cases": "cases"}
 # What identifies a count in each kind of table.
-KEYS = {"areas": "area", "flows": "pair", "cases": "area and day"}
+KEY_NOUNS = {"areas": "area", "flows": "pair", "cases": "area and day"}
 # Keys that mark a row as a total.
-TOTALS = frozenset(
-    [
-        "total",
-        "totals",
-        "grand total",
-        "subtotal",
-        "totaal",
-        "totale",
-        "totalt",
-        "gesamt",
-        "insgesamt",
-        "zusammen",
-        "summe",
-        "i alt",
-        "yhteensä",
-        "ogółem",
-        "razem",
-        "celkem",
-        "összesen",
-        "ukupno",
-        "skupaj",
-        "spolu",
-        "toplam",
-        "всего",
-        "итого",
-        "合計",
-        "総数",
-        "合计",
-        "합계",
-    ]
+TOTALS = frozenset({"grand total", "i alt"}) | _set(
+    "total totals subtotal totaal totale totalt gesamt insgesamt zusammen summe yhteensä ogółem razem celkem "
+    "összesen ukupno skupaj spolu toplam всего итого 合計 総数 合计 합계"
 )
 # Words that mark a category as a total, as in "All ages".
 ALL = _set(
@@ -215,6 +192,7 @@ MISSING = frozenset(
 )
 # What a program writes where a calculation failed. The case matters: Nan is a province of Thailand.
 FAILED = re.compile(r"NaN|nan|NAN|NaT|<NA>|NULL|null|None|-?[iI]nf|#N/[A-Z]|#NV|#[^\W\d_][\w/]*[!?]|Err:\d+|#{3,}")
+YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 # Stands in for a formula that a workbook stores without its value.
 UNCALCULATED = "#UNCALCULATED!"
 _PUNCTUATION = re.compile(r"[\W_]+")
@@ -234,7 +212,7 @@ def words(text: str) -> tuple[str, ...]:
     return tuple(_WORD_OR_NUMBER.findall(spaced.casefold()))
 
 
-def plain(text: str) -> str:
+def normalised(text: str) -> str:
     """The normalised spelling: without case, accents, spaces and punctuation."""
     if text.isascii():  # A fast path with the same result.
         return _PUNCTUATION.sub("", text).lower()

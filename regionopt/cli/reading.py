@@ -40,7 +40,7 @@ class Reading:
 
     def notes_on_unused_options(self) -> list[str]:
         """A note for each option that had no effect; none while a file is pending."""
-        return [] if self.pending else list(self.context.idle_options())
+        return [] if self.pending else list(self.context.unused_options())
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:

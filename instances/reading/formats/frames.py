@@ -4,8 +4,8 @@ import math
 
 import pandas as pd
 
+from regionopt.instances.reading.cells import as_text
 from regionopt.instances.reading.formats.header import column_names
-from regionopt.instances.reading.table import as_text
 
 # The header for an unnamed level. Its values are alternatives, unless they show themselves to be parts.
 _LEVEL_HEADER = "variable"

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from regionopt.instances.reading.cells import is_placeholder
 from regionopt.instances.reading.parsing.numbers import is_numeric, mostly_numeric
-from regionopt.instances.reading.vocabulary import DASHES, MISSING, plain
+from regionopt.instances.reading.vocabulary import DASHES, YEAR, normalised
 
 # The maximum number of rows in a header, from its main row down.
 _MAX_HEADER_ROWS = 4
@@ -22,10 +23,8 @@ _MIN_UNHEADED_COLUMNS = 2
 # In fewer columns than this, a row 1, 2, 3 may be data.
 _MIN_NUMBERED_COLUMNS = 4
 
-_YEAR = re.compile(r"(19|20)\d\d")
 _DOTTED_DATE = re.compile(r"\d\d\.\d\d\.\d{4}")
 _MATRIX_AXES = ("origin", "from", "destination", "to")
-_NO_TEXT = MISSING | DASHES
 
 _Row = list[str]
 
@@ -71,7 +70,7 @@ def _main_row(rows: list[_Row], known_headers: frozenset[str]) -> int:
     """The first row that has several known headers and no number, or else the first that is about as full as any."""
     fullest = max(map(_filled_cells, rows))
     full = next(at for at, row in enumerate(rows) if _is_full(row, fullest))
-    full_row_is_known = not known_headers.isdisjoint(map(plain, rows[full]))
+    full_row_is_known = not known_headers.isdisjoint(map(normalised, rows[full]))
     for at, row in enumerate(rows):
         if _is_known_header(row, fullest, known_headers):
             is_second_level = at == full + 1 and rows[full][0] and not row[0]
@@ -99,7 +98,7 @@ def _is_full(row: _Row, fullest: int) -> bool:
 def _is_known_header(row: _Row, fullest: int, known_headers: frozenset[str]) -> bool:
     if _filled_cells(row) <= _MIN_HEADER_FILL * fullest or any(map(str.isdigit, row)):
         return False
-    return len(known_headers.intersection(map(plain, row))) >= _MIN_KNOWN_HEADERS
+    return len(known_headers.intersection(map(normalised, row))) >= _MIN_KNOWN_HEADERS
 
 
 def _heads_part_of_the_columns(row: _Row) -> bool:
@@ -112,7 +111,7 @@ def _heads_part_of_the_columns(row: _Row) -> bool:
 
 def _is_data(row: _Row) -> bool:
     """Whether a row starts with a label and ends with a number that is not a year."""
-    return bool(row[0]) and is_numeric(row[-1]) and not _YEAR.fullmatch(row[-1])
+    return bool(row[0]) and is_numeric(row[-1]) and not YEAR.fullmatch(row[-1])
 
 
 def _spans_columns(above: _Row, row: _Row) -> bool:
@@ -144,18 +143,20 @@ def _continues_header(above: _Row, row: _Row, count_columns: list[int], known_he
     """Whether a row is a lower level of the header: it has words or years where the rows below have counts."""
     label = row[0]
     corner = above[0]
-    texts = [text for text in row if text.casefold() not in _NO_TEXT]
+    texts = [text for text in row if not is_placeholder(text)]
     if row == above or any(_is_count(text, label) for text in texts):
         return False
-    names_matrix_axis = not corner and texts == [label] and plain(label) in _MATRIX_AXES
+    names_matrix_axis = not corner and texts == [label] and normalised(label) in _MATRIX_AXES
     if names_matrix_axis:
         return True
     over_counts = [row[at] for at in count_columns if at > 0]
     # The columns of labels may be headed a row below those of counts. In a matrix that row would be an area's.
-    labels_are_unheaded = not corner or plain(corner) == "time"
+    labels_are_unheaded = not corner or normalised(corner) == "time"
     if labels_are_unheaded and count_columns and not any(over_counts):
         return bool(label) and label not in above and len(count_columns) < len(row)
-    label_fits_header = not label or not corner or label in DASHES or label == corner or plain(label) in known_headers
+    label_fits_header = (
+        not label or not corner or label in DASHES or label == corner or normalised(label) in known_headers
+    )
     return label_fits_header and any(text in texts for text in over_counts)
 
 
@@ -163,7 +164,7 @@ def _is_count(text: str, row_label: str) -> bool:
     """Whether a cell is a number, other than a date, or a year in a row without a label."""
     if not is_numeric(text) or _DOTTED_DATE.fullmatch(text):
         return False
-    return bool(row_label) or not _YEAR.fullmatch(text)
+    return bool(row_label) or not YEAR.fullmatch(text)
 
 
 def _numbers_the_columns(row: _Row) -> bool:

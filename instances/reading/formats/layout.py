@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from regionopt.instances.reading.cells import TextColumn, as_text
 from regionopt.instances.reading.formats.header import find_header
 from regionopt.instances.reading.options import option
 from regionopt.instances.reading.parsing.numbers import is_numeric
-from regionopt.instances.reading.table import Table, TextColumn, as_text
-from regionopt.instances.reading.vocabulary import DASHES, KNOWN_HEADERS, plain
+from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.vocabulary import DASHES, KNOWN_HEADERS, normalised
 from regionopt.support.arrays import Bools
 from regionopt.support.errors import InputError, counted
 
@@ -39,7 +40,7 @@ def table_in(sheet: Table) -> Table:
     filled = sheet.cells[~blank] if blank.any() else sheet.cells
     if filled.empty:
         raise InputError(f"{sheet.name} is empty")
-    named_headers = {plain(str(header)) for header in sheet.options.columns.values()}
+    named_headers = {normalised(str(header)) for header in sheet.options.columns.values()}
     known_headers = KNOWN_HEADERS | named_headers
     table = _with_header(sheet, filled, known_headers)
     table = _without_remarks(table)
@@ -98,7 +99,7 @@ def _without_remarks(table: Table) -> Table:
 
 def _starts_with_dashes(table: Table) -> bool:
     """Whether the first row has only dashes, as a row of units may. In a matrix that would be an area without trips."""
-    has_known_header = not KNOWN_HEADERS.isdisjoint(map(plain, table.header))
+    has_known_header = not KNOWN_HEADERS.isdisjoint(map(normalised, table.header))
     return has_known_header and all(set(text) <= DASHES for text in _row_texts(table, 0))
 
 
@@ -107,8 +108,8 @@ def _start_of_footnotes(table: Table) -> int:
 
     Footnotes are the last rows, which hold no data, from one that reads like a note or follows an empty row.
     """
-    first_rows = table.cells.iloc[:_NUMBER_SEARCH_ROWS]
-    holds_numbers = any(is_numeric(as_text(cell)) for at in table.columns[1:] for cell in first_rows.iloc[:, at])
+    first_rows = table.cells.iloc[:_NUMBER_SEARCH_ROWS].to_numpy(dtype=object)
+    holds_numbers = any(is_numeric(as_text(cell)) for row in first_rows for cell in row[1:])
     row_numbers = table.cells.index
     start = len(table)
     for position in reversed(range(1, len(table))):
@@ -130,16 +131,15 @@ def _is_legend(symbol: str, others: list[str]) -> bool:
 
 def _comments(table: Table) -> Bools:
     """Which rows have only a first cell, which starts with ``#``."""
-    first_cells = table.text(0)
-    comments = first_cells.where(value.startswith("#") for value in first_cells.values)
-    rows = np.flatnonzero(comments)
-    comments[rows] = blank_rows(table.cells.iloc[rows, 1:])
+    comments = table.text(0).mask(lambda text: text.startswith("#"))
+    if comments.any():
+        rows = np.flatnonzero(comments)
+        comments[rows] = blank_rows(table.cells.iloc[rows, 1:])
     return comments
 
 
 def _repeated_headers(table: Table) -> Bools:
-    first_cells = table.text(0)
-    repeated = first_cells.where(value != "" and value == table.header[0] for value in first_cells.values)
+    repeated = table.text(0).mask(lambda value: value != "" and value == table.header[0])
     for position in np.flatnonzero(repeated).tolist():
         repeated[position] = _row_texts(table, position) == list(table.header)
     return repeated
@@ -167,7 +167,7 @@ def _with_aligned_header(table: Table, known_headers: frozenset[str]) -> Table:
     if last_column and all(map(is_numeric, table.sample(last_column))) and not _has_numbers(table, last_column - 1):
         return table
     # A matrix without a header may end its first row empty.
-    if known_headers.isdisjoint(map(plain, table.header)):
+    if known_headers.isdisjoint(map(normalised, table.header)):
         return table
     last_cells = table.text(last_column)
     position = int(np.argmax(~last_cells.blank))

@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from regionopt.instances.reading.cells import as_text
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.formats import delimited, files, maps, r_data, spatial_weights, workbook
 from regionopt.instances.reading.formats.frames import flattened, numbered
@@ -18,7 +19,7 @@ from regionopt.instances.reading.formats.layout import blank_rows, table_in
 from regionopt.instances.reading.formats.libraries import parsing
 from regionopt.instances.reading.parsing.joined_codes import with_named_codes
 from regionopt.instances.reading.row_filters import selected
-from regionopt.instances.reading.table import Table, as_text
+from regionopt.instances.reading.table import Table
 from regionopt.support.errors import InputError, listing, require_library
 
 _PLAIN_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".geojson", ".json")

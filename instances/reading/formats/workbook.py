@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from regionopt.instances.reading.cells import as_text
 from regionopt.instances.reading.formats.libraries import parsing
 from regionopt.instances.reading.options import FileOption, option
-from regionopt.instances.reading.table import Table, as_text
-from regionopt.instances.reading.vocabulary import HEADERS, UNCALCULATED, plain
+from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.vocabulary import HEADERS, UNCALCULATED, normalised
 from regionopt.support.errors import counted, listing
 
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -111,9 +112,9 @@ def _choose_sheet(sheets: dict[str, _Sheet], file: Table) -> str:
     fitting = [title for title in shown if identifying_headers.intersection(previews[title])]
 
     wanted = file.named_sheet()
-    named = next((title for title in filled if wanted is not None and plain(title) == plain(wanted)), None)
+    named = next((title for title in filled if wanted is not None and normalised(title) == normalised(wanted)), None)
     # One workbook may hold both the areas and the flows, and a title without a table's name is for one of them.
-    is_unscoped = file.own(file.options.sheets).get("sheet") == "sheet"
+    is_unscoped = file.applicable(file.options.sheets).get("sheet") == "sheet"
     for_another_table = is_unscoped and file.kind == "areas" and bool(fitting) and named not in fitting
     if named and not for_another_table:
         file.context.use("sheet")
@@ -122,7 +123,7 @@ def _choose_sheet(sheets: dict[str, _Sheet], file: Table) -> str:
         file.note(f"left out the hidden {listing(hidden)}; {option('sheet')} reads a hidden sheet")
     if len(shown) == 1:
         return shown[0]
-    called_after_kind = [title for title in shown if plain(title) == file.kind]
+    called_after_kind = [title for title in shown if normalised(title) == file.kind]
     if called_after_kind and (named or wanted is None):
         return called_after_kind[0]
     if len(fitting) == 1:
@@ -134,6 +135,6 @@ def _choose_sheet(sheets: dict[str, _Sheet], file: Table) -> str:
 
 
 def _preview(rows: Iterable[Sequence[Any]]) -> list[str]:
-    """The filled cells of the first rows, in plain spelling."""
+    """The filled cells of the first rows, in normalised spelling."""
     texts = (as_text(cell) for row in islice(rows, _PREVIEW_ROWS) for cell in row)
-    return [plain(text) for text in texts if text]
+    return [normalised(text) for text in texts if text]

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regionopt.instances.reading.cells import TextColumn
 from regionopt.instances.reading.matching.matcher import AMBIGUOUS, Matcher
-from regionopt.instances.reading.table import Table, TextColumn
-from regionopt.instances.reading.vocabulary import plain
+from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.vocabulary import normalised
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import InputError, listing
 
@@ -16,7 +17,7 @@ _MIN_GROUP_AGREEMENT = 0.9
 
 
 class _GroupColumn(NamedTuple):
-    """A column of the table that repeats one of the country's groupings, and each area's group in plain spelling."""
+    """A column that repeats one of the country's groupings, and each area's group in normalised spelling."""
 
     column: int
     group_of_area: list[str]
@@ -46,7 +47,7 @@ def _group_columns(
         return []
     found = []
     for grouping in groupings:
-        group_of_area = [plain(group) for group in grouping]
+        group_of_area = [normalised(group) for group in grouping]
         agreement = _agreement(table, group_of_area, clear_rows, targets[clear_rows])
         maximum = max(agreement.values(), default=0.0)
         best = [column for column, share in agreement.items() if share == maximum]
@@ -61,10 +62,8 @@ def _agreement(table: Table, group_of_area: list[str], rows: Ints, areas: Ints) 
     expected = np.array(group_of_area, dtype=object)[areas]
     agreement = {}
     for column in table.columns:
-        if any(plain(text) in groups for text in table.sample(column) if text):
-            cells = table.text(column)
-            spellings = np.array([plain(value) for value in cells.values], dtype=object)
-            given = spellings[cells.codes[rows]]
+        if any(normalised(text) in groups for text in table.sample(column) if text):
+            given = table.text(column).subset(rows).mapped(normalised)
             agreement[column] = float((given == expected).mean())
     return agreement
 
@@ -75,7 +74,7 @@ def _match_by_group(table: Table, keys: TextColumn, targets: Ints, matcher: Matc
     ambiguous = targets == AMBIGUOUS
     combinations = set(zip(keys.codes[ambiguous].tolist(), cells.codes[ambiguous].tolist(), strict=True))
     for key_code, group_code in combinations:
-        group = plain(cells.values[group_code])
+        group = normalised(cells.values[group_code])
         areas = [area for area in matcher.meanings(keys.values[key_code]) if groups.group_of_area[area] == group]
         if len(areas) == 1:
             rows = ambiguous & (keys.codes == key_code) & (cells.codes == group_code)
@@ -85,7 +84,7 @@ def _match_by_group(table: Table, keys: TextColumn, targets: Ints, matcher: Matc
 
 
 def _ambiguous_name(table: Table, keys: TextColumn, cell: int, matcher: Matcher) -> InputError:
-    key = keys.values[keys.codes[cell]]
+    key = keys.at(cell)
     ids = listing(matcher.areas.ids[area] for area in matcher.meanings(key)) or "spelt almost alike"
     return table.error(
         f"{key!r} is the name of several areas ({ids}); give ids instead, "

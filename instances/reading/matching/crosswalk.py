@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from regionopt.instances.reading.cells import TextColumn
 from regionopt.instances.reading.matching.key_columns import area_count, areas_in
 from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.options import column_option
 from regionopt.instances.reading.parsing.categories import group_names
 from regionopt.instances.reading.parsing.columns import candidates, column_choices, find_column, named_column
 from regionopt.instances.reading.parsing.numbers import read_numbers
-from regionopt.instances.reading.table import Table, TextColumn
+from regionopt.instances.reading.table import Table
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import listing, suggestion
@@ -54,9 +55,7 @@ class Crosswalk:
     """
 
     def __init__(self, table: Table, matcher: Matcher, population: Floats) -> None:
-        first_cells = table.text(0)
-        skipped = first_cells.where(map(table.skips, first_cells.values))
-        table = table.without(skipped, "that are totals or were to be skipped")
+        table = table.without(table.text(0).mask(table.skips), "that are totals or were to be skipped")
         self.share_column = find_column(table, "share")
         key_columns = [at for at in table.columns if at != self.share_column]
         if len(key_columns) < _MIN_KEY_COLUMNS or not len(table):
@@ -120,10 +119,10 @@ class Crosswalk:
         unknown = areas < 0
         if self.matcher.left_out is not None:
             left_out = self.matcher.left_out.match(keys.values).positions >= 0
-            unknown &= ~keys.where(left_out)
+            unknown &= ~left_out[keys.codes]
         if unknown.any():
             row = int(unknown.argmax())
-            key = keys.values[keys.codes[row]]
+            key = keys.at(row)
             hint = suggestion(key, self.matcher.areas.names + self.matcher.areas.ids)
             raise self.table.error(f"{key!r} is not one area of the country{hint}", self.table.cells.index[row])
 
@@ -134,7 +133,7 @@ class Crosswalk:
         if self.share_column is None:
             shares = self._shares_by_population(keys, areas)
         else:
-            given = read_numbers(self.table, [self.share_column], whole=False)[:, 0]
+            given = read_numbers(self.table, [self.share_column], integers=False)[:, 0]
             shares = np.where(known, given, 0.0)
         totals = np.bincount(keys.codes, shares).astype(np.float64)
         in_percent = abs(np.median(totals) / 100 - 1) <= _PERCENT_TOLERANCE

@@ -4,13 +4,11 @@ A column's *match rate* is the share of its rows that match at least one area.
 """
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.matching.matcher import AMBIGUOUS, UNKNOWN, Matcher
 from regionopt.instances.reading.parsing.columns import candidates, column_choices, missing_column, named_column
 from regionopt.instances.reading.parsing.count_headers import is_count_header
@@ -23,9 +21,9 @@ from regionopt.support.errors import InputError
 # If a column with a fitting header has a match rate above this, the other columns are not examined.
 _CONCLUSIVE_MATCH_RATE = 0.9
 # A column overrules one of plain numbers if its match rate is above this,
-_RIVAL_MATCH_RATE = 0.5
+_COMPETITOR_MATCH_RATE = 0.5
 # and if its number of distinct areas is above this share of the other's.
-_RIVAL_AREA_RATIO = 0.5
+_COMPETITOR_AREA_RATIO = 0.5
 # Plain numbers under an unknown header need the user's confirmation below this match rate,
 _NUMERIC_MATCH_RATE = 0.9
 # unless they name this share of all areas,
@@ -90,7 +88,7 @@ def area_column(
 
 def evident_area_column(table: Table, matchers: Sequence[Matcher], taken: Collection[int | None]) -> int | None:
     """The column of areas if it is clear before the other columns have their roles. This notes and asks nothing."""
-    silenced = replace(table, context=Context(table.options))
+    silenced = table.silenced()
     try:
         column = area_column(silenced, matchers, taken=taken)
     except InputError:
@@ -104,13 +102,15 @@ def _are_plain_numbers(texts: list[str]) -> bool:
 
 def _without_overruled(fits: dict[int, _Fit], plain_numbers: set[int]) -> dict[int, _Fit]:
     """Drop the columns of plain numbers that the best of the other columns contradicts."""
-    rivals = [fit for at, fit in fits.items() if at not in plain_numbers and fit.match_rate > _RIVAL_MATCH_RATE]
-    if not rivals:
+    competitors = [
+        fit for at, fit in fits.items() if at not in plain_numbers and fit.match_rate > _COMPETITOR_MATCH_RATE
+    ]
+    if not competitors:
         return fits
-    rival = max(rivals, key=lambda fit: fit.distinct)
+    competitor = max(competitors, key=lambda fit: fit.distinct)
 
     def is_overruled(fit: _Fit) -> bool:
-        return rival.distinct > _RIVAL_AREA_RATIO * fit.distinct and not rival.agrees_with(fit)
+        return competitor.distinct > _COMPETITOR_AREA_RATIO * fit.distinct and not competitor.agrees_with(fit)
 
     return {at: fit for at, fit in fits.items() if not (at in plain_numbers and is_overruled(fit))}
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from regionopt.instances.reading.matching.area_keys import NO_ID, AreaKeys, alias_index
 from regionopt.instances.reading.parsing.numbers import is_numeric
-from regionopt.instances.reading.vocabulary import plain
+from regionopt.instances.reading.vocabulary import normalised
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Ints
 
@@ -130,13 +130,13 @@ class Matcher:
         if number := _BARE_NUMBER.fullmatch(key):
             digits = number["digits"] or re.sub(r"\D", "", number["grouped"])
             return self.areas.matches(digits) or self._by_number.get(digits.lstrip("0"), [])
-        if is_numeric(key) or not plain(key):
+        if is_numeric(key) or not normalised(key):
             return []
-        if named := self._by_plain_name.get(plain(key)):
+        if named := self._by_normalised_name.get(normalised(key)):
             return named
         if parts := _ID_AND_NAME.fullmatch(key):
             by_id = set(self.areas.matches(parts["id"]))
-            by_name = set(self._by_plain_name.get(plain(parts["name"]), ()))
+            by_name = set(self._by_normalised_name.get(normalised(parts["name"]), ()))
             return sorted(by_id & by_name)
         return []
 
@@ -149,11 +149,11 @@ class Matcher:
         return []
 
     @cached_property
-    def _by_plain_name(self) -> dict[str, list[int]]:
+    def _by_normalised_name(self) -> dict[str, list[int]]:
         """The areas by their names without case, accents and punctuation."""
         by_name = defaultdict(list)
         for position, name in enumerate(self.areas.names):
-            by_name[plain(name)].append(position)
+            by_name[normalised(name)].append(position)
         return dict(by_name)
 
     @cached_property

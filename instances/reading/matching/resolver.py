@@ -5,18 +5,23 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
+from regionopt.instances.reading.cells import TextColumn
 from regionopt.instances.reading.matching.ambiguity import disambiguate
 from regionopt.instances.reading.matching.crosswalk import Crosswalk
 from regionopt.instances.reading.matching.matcher import UNKNOWN, Matcher, Matches
-from regionopt.instances.reading.table import Table, TextColumn
+from regionopt.instances.reading.parsing.grouping import first_repeat
+from regionopt.instances.reading.table import Table
 from regionopt.support.arrays import Bools, Ints
 from regionopt.support.errors import counted, listing, suggestion
 
 # In place of a target: the key matches a row that was left out of the table of areas, such as a total.
 LEFT_OUT = -3
+# Why a key has no target, in the words of a note.
+UNMATCHED = {UNKNOWN: "of no known area", LEFT_OUT: "of totals or empty areas"}
+# Texts are labels of areas if more than this share of them name one.
+_LABEL_MATCH_THRESHOLD = 0.5
 
 
 class Resolved(NamedTuple):
@@ -73,6 +78,10 @@ class AreaResolver:
     def match_rate(self, keys: Sequence[str]) -> float:
         """The largest share of the keys that any one matcher recognises."""
         return max(matcher.match_rate(keys) for matcher in self.matchers)
+
+    def are_areas(self, texts: Sequence[str]) -> bool:
+        """Whether enough texts name areas to be labels, such as those of a matrix."""
+        return self.match_rate(texts) > _LABEL_MATCH_THRESHOLD
 
     def order_of(self, size: int) -> Ints | None:
         """The areas that ``size`` rows without labels stand for, if any order has that length."""
@@ -141,7 +150,7 @@ class AreaResolver:
 
     def _unknown_area(self, keys: TextColumn, cell: int) -> str:
         """The message for a cell that matches no area."""
-        key = keys.values[keys.codes[cell]]
+        key = keys.at(cell)
         if not key:
             return "the area is empty"
         areas = self.matcher.areas
@@ -160,13 +169,10 @@ class AreaResolver:
             )
 
 
-def note_unmatched(
-    table: Table, rows: Bools, resolved: Resolved, content: str = "", reason: int = UNKNOWN, serious: bool = False
-) -> None:
-    """Note the number of rows that belong to no area; ``content`` says what they held."""
+def note_unmatched(table: Table, rows: Bools, resolved: Resolved, reason: int = UNKNOWN) -> None:
+    """Note the number of rows that belong to no area."""
     if rows.any():
-        why = "of no known area" if reason == UNKNOWN else "of totals or empty areas"
-        table.warn(f"left out {counted(int(rows.sum()), 'row')}{content} {why}: {resolved.examples(reason)}", serious)
+        table.note(f"left out {counted(int(rows.sum()), 'row')} {UNMATCHED[reason]}: {resolved.examples(reason)}")
 
 
 def _has_unmatched_keys(crosswalk: Crosswalk, keys: list[str], matches: Matches) -> bool:
@@ -191,11 +197,10 @@ def _with_left_out(matches: Matches, left_out: Matches) -> Matches:
 
 
 def _require_unique(table: Table, keys: TextColumn, areas: Ints) -> None:
-    repeated = pd.Series(areas).duplicated().to_numpy() & (areas >= 0)
-    if repeated.any():
-        row = int(repeated.argmax())
+    row = first_repeat(areas)
+    if row is not None:
         earlier = int(np.argmax(areas == areas[row]))
-        key = keys.values[keys.codes[row]]
+        key = keys.at(row)
         raise table.error(f"{key!r} is also in row {keys.rows[earlier]}", keys.rows[row])
 
 

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
-from regionopt.instances.reading.table import without_point
+from regionopt.instances.reading.cells import without_point
 from regionopt.instances.reading.vocabulary import ALL, FEMALE, MALE, MODES, OTHER, PARTS, words
 
 # Age bands that reach this age, in years, include the oldest people.

@@ -5,9 +5,10 @@ A column is *named* for a role if the user chose it, and *usual* if its whole he
 
 from collections.abc import Collection, Sequence
 
-from regionopt.instances.reading.options import FileOption, column_option, offered, table_and_name
+from regionopt.instances.reading.cells import as_text
+from regionopt.instances.reading.options import FileOption, column_option, format_choices, table_and_name
 from regionopt.instances.reading.parsing.numbers import counts_in
-from regionopt.instances.reading.table import Table, as_text
+from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import (
     CUMULATIVE,
     DAILY,
@@ -15,7 +16,7 @@ from regionopt.instances.reading.vocabulary import (
     RUNNING_TOTALS,
     VAGUE,
     mentions,
-    plain,
+    normalised,
     words,
 )
 from regionopt.support.errors import InputError, suggestion
@@ -40,7 +41,7 @@ def named_column(table: Table, role: str) -> int | None:
 
 def named_columns(table: Table, role: str) -> list[int]:
     """The columns that the user named for a role, by header or by number from 1; several as in ``men+women``."""
-    key = table.own(table.options.columns).get(role)
+    key = table.applicable(table.options.columns).get(role)
     if key is None:
         return []
     header = str(table.options.columns[key])
@@ -83,7 +84,7 @@ def no_such_column(table: Table, header: str) -> InputError:
     return table.error(f"there is no column {header!r}{hint}")
 
 
-def naming(table: Table, role: str, column: int) -> FileOption:
+def _assignment(table: Table, role: str, column: int) -> FileOption:
     """The option that gives a column a role."""
     key = f"{table.kind}:{role}" if role in _SHARED_ROLES else role
     return FileOption("columns", table.reference(column), key)
@@ -113,18 +114,18 @@ def choose(table: Table, role: str, found: Sequence[int]) -> int:
         return best
     if _rank(table, role, best) == _rank(table, role, others[0]):
         table.ask_which(f"several columns could be the {role}", column_choices(table, role, [best, *others]))
-    elif plain(table.header[best]) != role:
+    elif normalised(table.header[best]) != role:
         text = f"took {table.describe([best])} for the {role}, not {table.describe(others)}"
         # New cases and total cases are one count in two forms.
         subjects = {frozenset(words(table.header[at])) - DAILY - CUMULATIVE - RUNNING_TOTALS for at in usual}
         is_guess = role in _COUNT_ROLES and (role != "cases" or len(subjects) > 1)
-        table.warn(f"{text}; to be sure, give {offered(column_choices(table, role, usual))}", serious=is_guess)
+        table.warn(f"{text}; to be sure, give {format_choices(column_choices(table, role, usual))}", serious=is_guess)
     return best
 
 
 def column_choices(table: Table, role: str, columns: Sequence[int]) -> dict[FileOption, str]:
     """The option for each of some columns, with its first values and, for a count, its sum."""
-    return {naming(table, role, at): preview(table, role, [at]) for at in columns}
+    return {_assignment(table, role, at): preview(table, role, [at]) for at in columns}
 
 
 def preview(table: Table, role: str, columns: Sequence[int]) -> str:
@@ -153,7 +154,7 @@ def ask_for_column(table: Table, role: str, possible: Sequence[int]) -> int:
         table.ask_which(problem, column_choices(table, role, possible))
     else:
         only = f"only {table.describe(possible)} [{preview(table, role, possible)}] can be it"
-        table.ask(f"{problem}; {only}", naming(table, role, first))
+        table.ask(f"{problem}; {only}", _assignment(table, role, first))
     return first
 
 
@@ -168,7 +169,7 @@ def _unassigned(table: Table, role: str) -> list[int]:
     """The columns that the user has not named for an incompatible role."""
     compatible = next((roles for roles in _COMPATIBLE_ROLES if role in roles), {role})
     assigned_headers = set()
-    for key in table.own(table.options.columns).values():
+    for key in table.applicable(table.options.columns).values():
         _, named_role = table_and_name(key)
         if named_role not in compatible:
             assigned_headers.add(str(table.options.columns[key]))
@@ -179,5 +180,5 @@ def _unassigned(table: Table, role: str) -> list[int]:
 def _rank(table: Table, role: str, column: int) -> int:
     """The position of a column's header in a role's vocabulary, or the vocabulary's length if it is not there."""
     vocabulary = HEADERS[role]
-    spellings = {plain(table.header[column]), plain(table.title(column))}
+    spellings = {normalised(table.header[column]), normalised(table.title(column))}
     return min((vocabulary.index(text) for text in spellings if text in vocabulary), default=len(vocabulary))

@@ -1,16 +1,10 @@
-"""Asking which column holds the count, without ever recommending one of several."""
-
-import re
-from collections.abc import Collection
+"""Offering the columns that may hold the count, in a question or a warning, without recommending one of several."""
 
 import numpy as np
 
-from regionopt.instances.reading.options import FileOption, column_option, offered
-from regionopt.instances.reading.parsing.categories import (
-    age_band,
-    names_a_total,
-    sex,
-)
+from regionopt.instances.reading.cells import is_total_label
+from regionopt.instances.reading.options import FileOption, column_option, format_choices
+from regionopt.instances.reading.parsing.categories import age_band, names_a_total, sex
 from regionopt.instances.reading.parsing.columns import (
     ask_for_column,
     column_choices,
@@ -18,16 +12,14 @@ from regionopt.instances.reading.parsing.columns import (
     missing_column,
     preview,
 )
-from regionopt.instances.reading.parsing.count_headers import is_label, is_other_measure, is_part, is_qualified
-from regionopt.instances.reading.parsing.numbers import are_codes, counts_in
-from regionopt.instances.reading.table import Table, is_total_label
+from regionopt.instances.reading.parsing.count_headers import is_other_measure, is_part, is_qualified
+from regionopt.instances.reading.parsing.numbers import counts_in
+from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import (
     ADDITIONAL,
-    HEADERS,
-    PLACES,
+    YEAR,
     mentions,
-    plain,
-    words,
+    normalised,
 )
 from regionopt.support.arrays import Floats
 
@@ -37,14 +29,8 @@ TOTAL_TOLERANCE = 0.02
 _SAMPLE_ROWS = 200
 # The maximum number of columns of unknown meaning whose sum a message offers.
 _MAX_OFFERED_PARTS = 4
-# With this many rows for each value of a key, a column that is constant for each of them is no count.
-_MIN_ROWS_PER_KEY = 3
 # A larger column may be the whole of a count if the logarithm of their ratio has less than this standard deviation.
 _MAX_RATIO_SPREAD = 1.0
-_POSITION_WORDS = frozenset(HEADERS["id"] + HEADERS["longitude"] + HEADERS["latitude"])
-_KEY_HEADERS = frozenset(HEADERS["area"] + HEADERS["region"]) | PLACES
-# 1950 to 2049.
-_YEAR = re.compile(r"(?<!\d)(?:19[5-9]|20[0-4])\d(?!\d)")
 
 
 def ask_for_count(table: Table, role: str, columns: list[int]) -> int:
@@ -52,10 +38,10 @@ def ask_for_count(table: Table, role: str, columns: list[int]) -> int:
     # A header may only sound like another count, as "tested positive" does, so those are offered too.
     doubtful = [at for at in columns if is_other_measure(table.title(at))]
     likely = [at for at in columns if at not in doubtful]
-    doubtful = [at for at in doubtful if _are_whole(table, at)]
+    doubtful = [at for at in doubtful if _are_integers(table, at)]
     parts = _parts_among(table, likely)
     wholes = sorted((at for at in likely if at not in parts), key=lambda at: -_latest_year(table.title(at)))
-    if wholes == likely and len(wholes) == 1 and not doubtful and (role == "trips" or _are_whole(table, wholes[0])):
+    if wholes == likely and len(wholes) == 1 and not doubtful and (role == "trips" or _are_integers(table, wholes[0])):
         return ask_for_column(table, role, wholes)
     choices = column_choices(table, role, wholes)
     for choice, values in column_choices(table, role, doubtful).items():
@@ -71,17 +57,21 @@ def ask_for_count(table: Table, role: str, columns: list[int]) -> int:
 def report_unread(table: Table, role: str, read: list[int], others: list[int]) -> None:
     """Say that a count was not read from some other columns: a warning if they may be its whole or its other parts."""
     wholes = _possible_wholes(table, role, read, others)
-    siblings = [] if wholes else _possible_siblings(table, role, read, others)
+    other_parts = [] if wholes else _possible_other_parts(table, role, read, others)
     text = f"took {table.describe(read, most=3)} for the {role}"
-    choices = {_summing(table, role, read): preview(table, role, read)} if wholes or siblings else {}
+    choices = {_summing(table, role, read): preview(table, role, read)} if wholes or other_parts else {}
     if wholes:
         choices |= column_choices(table, role, wholes)
-        table.warn(f"{text}, though it may be a part of {table.describe(wholes)}; to be sure, give {offered(choices)}")
-    elif siblings:
-        together = [*read, *siblings]
+        table.warn(
+            f"{text}, though it may be a part of {table.describe(wholes)}; to be sure, give {format_choices(choices)}"
+        )
+    elif other_parts:
+        together = [*read, *other_parts]
         choices[_summing(table, role, together)] = f"if they are all its parts; {preview(table, role, together)}"
-        table.warn(f"{text}, and left out {table.describe(siblings, most=3)}; to be sure, give {offered(choices)}")
-    elif others and len(read) == 1 and plain(table.header[read[0]]) != role:
+        table.warn(
+            f"{text}, and left out {table.describe(other_parts, most=3)}; to be sure, give {format_choices(choices)}"
+        )
+    elif others and len(read) == 1 and normalised(table.header[read[0]]) != role:
         table.note(f"{text}, not {table.describe(others, most=3)}; {column_option(role)} changes that")
 
 
@@ -98,21 +88,21 @@ def _possible_wholes(table: Table, role: str, read: list[int], others: list[int]
     return [at for at in others if _may_contain(counts_in(table, [at])[:, 0], counts_in(table, read)[:, 0])]
 
 
-def _possible_siblings(table: Table, role: str, read: list[int], others: list[int]) -> list[int]:
+def _possible_other_parts(table: Table, role: str, read: list[int], others: list[int]) -> list[int]:
     """The other columns that may have to be added: any beside a qualified header, and else those that say so."""
     title = table.title(read[0])
     # A column called "population" holds everybody, but one called "cases" may hold only the confirmed ones.
-    is_whole = names_a_total(title) or (role != "cases" and plain(title) == role)
+    is_whole = names_a_total(title) or (role != "cases" and normalised(title) == role)
     if len(read) == 1 and (is_whole or (len(others) > 1 and is_sum(table, read[0], others))):
         return []
     if len(read) > 1 or is_usual(table, role, read[0]) or not is_qualified(title):
         others = [at for at in others if mentions(table.title(at), ADDITIONAL)]
-    return [at for at in others if _are_whole(table, at) or not _are_whole(table, read[0])]
+    return [at for at in others if _are_integers(table, at) or not _are_integers(table, read[0])]
 
 
 def is_sum(table: Table, column: int, summands: list[int]) -> bool:
     """Whether a column adds up some others, in the first rows."""
-    sample = table.rows(np.arange(min(len(table), _SAMPLE_ROWS)))
+    sample = table.head(_SAMPLE_ROWS)
     total = counts_in(sample, [column])[:, 0]
     summed = counts_in(sample, summands).sum(axis=1)
     return bool(total.any()) and np.allclose(summed, total, rtol=TOTAL_TOLERANCE)
@@ -124,7 +114,7 @@ def _may_contain(whole: Floats, part: Floats) -> bool:
     return bool(np.std(np.log1p(whole) - np.log1p(part)) < _MAX_RATIO_SPREAD)
 
 
-def _are_whole(table: Table, column: int) -> bool:
+def _are_integers(table: Table, column: int) -> bool:
     return not (counts_in(table, [column]) % 1).any()
 
 
@@ -145,41 +135,6 @@ def _may_be_parts(table: Table, role: str, columns: list[int]) -> bool:
     return not any(_latest_year(table.title(at)) or is_sum(table, at, others[at]) for at in columns)
 
 
-def is_key(table: Table, column: int, keys: Collection[int]) -> bool:
-    """Whether a column of numbers labels the rows: by its header, as codes or a constant, or by following a key."""
-    # Ages, years and the like repeat. Under a header that merely mentions them, other numbers may be the count.
-    repeats = _MIN_ROWS_PER_KEY * len(table.text(column).values) <= len(table)
-    if is_label(table, column) and not is_part(table.title(column)) and (repeats or _names_a_position(table, column)):
-        return True
-    if table.kind == "areas" and _may_be_area_codes(table, column):
-        return True
-    counts = counts_in(table, [column])
-    if not counts.any() or (len(table) > 1 and table.kind != "flows" and not np.ptp(counts)):
-        return True
-    codes = table.text(column).codes
-    for key in map(table.text, keys):
-        key_repeats = _MIN_ROWS_PER_KEY * len(key.values) <= len(table)
-        if key_repeats and len(np.unique(key.codes * len(table) + codes)) == len(key.values):
-            return True
-    return False
-
-
-def _names_a_position(table: Table, column: int) -> bool:
-    """Whether a header is that of a code or a coordinate, or is nothing but a word such as ``year``."""
-    return mentions(table.title(column), _POSITION_WORDS) or len(words(table.title(column))) == 1
-
-
-def _may_be_area_codes(table: Table, column: int) -> bool:
-    """Whether numbers are too regular for populations: with leading zeros, in sequence, or first and of one length."""
-    texts = [text for text in table.sample(column) if text]
-    if any(len(text) > 1 and text.startswith("0") and text.isdigit() for text in texts):
-        return True
-    steps = np.diff(np.unique(counts_in(table, [column])))
-    in_sequence = len(steps) > 0 and (steps == 1).all()
-    is_first_key = column == 0 and (are_codes(texts) or len(steps) + 1 == len(table))
-    return bool(in_sequence) or is_first_key or plain(table.header[column]) in _KEY_HEADERS
-
-
 def _latest_year(header: str) -> int:
     """The latest year in a header; 0 if it has none."""
-    return max(map(int, _YEAR.findall(header)), default=0)
+    return max(map(int, YEAR.findall(header)), default=0)

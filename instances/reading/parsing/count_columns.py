@@ -4,8 +4,6 @@ from collections import defaultdict
 from collections.abc import Collection
 from itertools import combinations
 
-import numpy as np
-
 from regionopt.instances.reading.parsing.categories import (
     MIN_LAST_AGE,
     OLDEST_AGE,
@@ -15,30 +13,13 @@ from regionopt.instances.reading.parsing.categories import (
     names_a_total,
     sex,
 )
-from regionopt.instances.reading.parsing.columns import (
-    candidates,
-    choose,
-    column_choices,
-    is_usual,
-    named_columns,
-)
-from regionopt.instances.reading.parsing.count_choices import (
-    TOTAL_TOLERANCE,
-    ask_for_count,
-    is_key,
-    is_sum,
-    report_unread,
-)
+from regionopt.instances.reading.parsing.columns import candidates, choose, column_choices, is_usual, named_columns
+from regionopt.instances.reading.parsing.count_choices import TOTAL_TOLERANCE, ask_for_count, is_sum, report_unread
 from regionopt.instances.reading.parsing.count_headers import is_label, is_other_measure, is_part
 from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric
+from regionopt.instances.reading.parsing.numeric_keys import is_key
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.vocabulary import (
-    MODES,
-    OTHER,
-    VAGUE,
-    mentions,
-    plain,
-)
+from regionopt.instances.reading.vocabulary import MODES, OTHER, VAGUE, mentions, normalised
 
 _MODE_WORDS = MODES | OTHER
 # The number of first rows in which unread columns are told from keys.
@@ -100,7 +81,7 @@ def _numeric_columns(table: Table, taken: Collection[int | None]) -> list[int]:
 
 def _other_counts(table: Table, taken: Collection[int | None], keys: Collection[int]) -> list[int]:
     """The columns that may count the same kind of thing, judged by the first rows so that long lists read fast."""
-    first_rows = table.rows(np.arange(min(len(table), _SAMPLE_ROWS)))
+    first_rows = table.head(_SAMPLE_ROWS)
     counts = [at for at in _numeric_columns(table, taken) if not is_other_measure(table.title(at))]
     return [at for at in counts if not is_key(first_rows, at, keys)]
 
@@ -174,9 +155,9 @@ def _total_column(table: Table, columns: list[int], parts: list[int], headed: li
 def _usual_column(table: Table, role: str, headed: list[int]) -> int:
     """The column with the best header. One such as ``total`` does not outrank another that names the count."""
     best = choose(table, role, headed)
-    rivals = [at for at in headed if not is_usual(table, role, at) and mostly_numeric(table.sample(at))]
-    if rivals and plain(table.header[best]) in VAGUE and not is_sum(table, best, rivals):
-        table.ask_which(f"several columns could be the {role}", column_choices(table, role, [best, *rivals]))
+    competitors = [at for at in headed if not is_usual(table, role, at) and mostly_numeric(table.sample(at))]
+    if competitors and normalised(table.header[best]) in VAGUE and not is_sum(table, best, competitors):
+        table.ask_which(f"several columns could be the {role}", column_choices(table, role, [best, *competitors]))
     return best
 
 

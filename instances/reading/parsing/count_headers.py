@@ -2,20 +2,18 @@
 
 import re
 
-from regionopt.instances.reading.parsing.categories import (
-    age_band,
-    names_a_total,
-    sex,
-)
+from regionopt.instances.reading.parsing.categories import age_band, names_a_total, sex
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import (
     ALL,
+    CODES,
     CUMULATIVE,
     DAILY,
     HEADERS,
     OTHER_COUNTS,
     PARTS,
     PERIODS,
+    POSITIONS,
     RATES,
     SPANS,
     TIMES,
@@ -23,9 +21,8 @@ from regionopt.instances.reading.vocabulary import (
     words,
 )
 
-_ID_WORDS = frozenset(HEADERS["id"])
 _COUNT_WORDS = frozenset(HEADERS["cases"] + HEADERS["population"] + HEADERS["trips"]) - {"number"}
-_LABEL_WORDS = frozenset(HEADERS["id"] + HEADERS["longitude"] + HEADERS["latitude"]) | TIMES | SPANS | PARTS
+_LABEL_WORDS = POSITIONS | TIMES | SPANS | PARTS
 # Words that do not narrow a count down to some people, trips or cases.
 _NEUTRAL_WORDS = _COUNT_WORDS | ALL | CUMULATIVE | DAILY | PERIODS | {"number", "num", "of", "per", "de", "estimate"}
 # The mean of a count per day is still that count.
@@ -39,7 +36,7 @@ _PER_WITHOUT_RATE = re.compile(rf"\b(per|pro|par|por|pr) ({'|'.join(PERIODS)}|1|
 
 def is_count_header(header: str) -> bool:
     """Whether a header says that its column counts or measures, so that it cannot hold areas."""
-    if mentions(header, _ID_WORDS):
+    if mentions(header, CODES):
         return False
     return mentions(header, _COUNT_WORDS) or is_other_measure(header)
 

@@ -120,7 +120,7 @@ def declared_counts(table: Table, header: str) -> str | None:
         return "cumulative"
     if (DAILY | _AVERAGES).intersection(words(header)):
         return "daily"
-    selected = [value for key in table.own(table.options.where).values() for value in table.options.where[key]]
+    selected = [value for key in table.applicable(table.options.where).values() for value in table.options.where[key]]
     return "cumulative" if any(map(_says_cumulative, selected)) else None
 
 

@@ -6,10 +6,11 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
+from regionopt.instances.reading.cells import TextColumn, is_missing, without_point
 from regionopt.instances.reading.parsing.columns import candidates, choose, named_column
 from regionopt.instances.reading.parsing.dates import end_of_mmwr_week, is_date
-from regionopt.instances.reading.table import Table, TextColumn, without_point
-from regionopt.instances.reading.vocabulary import MISSING, MMWR, plain
+from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.vocabulary import MMWR, normalised
 from regionopt.support.arrays import Bools
 
 # The number of filled cells of which one must be a date, in a column of dates.
@@ -49,7 +50,7 @@ def with_dates(table: Table, taken: Collection[int | None] = (), weeks: bool = F
 
     if weeks and (weekly := _with_weeks(table, candidates(table, "week", taken), year)):
         return _in_its_calendar(*weekly)
-    unmistakable = [at for at in headed if at == named or plain(table.header[at]) not in _VAGUE_HEADERS]
+    unmistakable = [at for at in headed if at == named or normalised(table.header[at]) not in _VAGUE_HEADERS]
     return table, unmistakable[0] if unmistakable else None
 
 
@@ -59,9 +60,9 @@ def undated_rows(table: Table, dates: TextColumn) -> Bools:
     words_mean_unknown = any(map(is_date, dates.values))
 
     def is_undated(text: str) -> bool:
-        return text.casefold() in MISSING or (words_mean_unknown and not re.search(r"\d", text))
+        return is_missing(text) or (words_mean_unknown and not re.search(r"\d", text))
 
-    undated = dates.where(map(is_undated, dates.values))
+    undated = dates.mask(is_undated)
     if undated.all():
         raise table.error("no row has a date")
     share = undated.mean()
@@ -72,7 +73,7 @@ def undated_rows(table: Table, dates: TextColumn) -> Bools:
 
 
 def _filled_sample(table: Table, column: int) -> list[str]:
-    return [text for text in table.sample(column) if text.casefold() not in MISSING]
+    return [text for text in table.sample(column) if not is_missing(text)]
 
 
 def _holds_dates(table: Table, column: int, allow_numbers: bool = True) -> bool:
@@ -114,19 +115,17 @@ def _with_weeks(table: Table, week_columns: list[int], year: int | None) -> tupl
 
 def _in_its_calendar(table: Table, column: int) -> tuple[Table, int]:
     """The table with any MMWR weeks in a column as dates. Other weeks are those of ISO 8601."""
-    if not any(word in plain(table.title(column)) for word in MMWR):
+    if not any(word in normalised(table.title(column)) for word in MMWR):
         return table, column
     table.note(f"read {table.describe([column])} as MMWR weeks, from Sunday to Saturday")
-    cells = table.text(column)
-    days = np.array([end_of_mmwr_week(text) for text in cells.values], dtype=object)
-    return table.with_column(column, days[cells.codes]), column
+    return table.with_column(column, table.text(column).mapped(end_of_mmwr_week)), column
 
 
 def _joined_dates(table: Table, template: str, columns: Sequence[int]) -> np.ndarray:
     """Each row's parts, the year first, put into a template; empty where a part is missing."""
 
     def date_text(parts: Sequence[str]) -> str:
-        if any(part.casefold() in MISSING for part in parts):
+        if any(map(is_missing, parts)):
             return ""
         year, *others = map(without_point, parts)
         with_century = f"20{year}"[-4:]

@@ -11,8 +11,9 @@ import unicodedata
 import numpy as np
 from dateutil import parser
 
+from regionopt.instances.reading.cells import TextColumn
 from regionopt.instances.reading.options import FileOption
-from regionopt.instances.reading.table import Table, TextColumn
+from regionopt.instances.reading.table import Table
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import InputError
 

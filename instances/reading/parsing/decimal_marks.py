@@ -42,14 +42,14 @@ def evident_mark(marked_numbers: Iterable[str]) -> str | None:
     return None
 
 
-def likely_mark(ambiguous: Sequence[str], texts: Iterable[str], separator: str | None, whole: bool) -> str | None:
+def likely_mark(ambiguous: Sequence[str], texts: Iterable[str], separator: str | None, integers: bool) -> str | None:
     """The likely decimal mark where every number with a mark is ambiguous; ``None`` if neither is likely.
 
     Args:
         ambiguous: the distinct ambiguous numbers.
         texts: all distinct cells.
         separator: of the cells, in delimited text.
-        whole: whether the numbers are expected to be integers.
+        integers: whether the numbers are expected to be integers.
     """
     mark = last_mark(ambiguous[0])
     longest_unmarked = max((len(text) for text in texts if text.isdigit() and int(text)), default=0)
@@ -59,7 +59,7 @@ def likely_mark(ambiguous: Sequence[str], texts: Iterable[str], separator: str |
     # Fractions would not all have three decimals while other numbers have none.
     required = _MIN_GROUPED_NUMBERS_IN_CSV if separator == "," and mark == "." else _MIN_GROUPED_NUMBERS
     looks_grouped = 0 < longest_unmarked <= _GROUP_DIGITS and len(ambiguous) >= required
-    if whole or looks_grouped:
+    if integers or looks_grouped:
         return OTHER_MARK[mark]
     return "." if separator == "," else None
 

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regionopt.instances.reading.cells import TextColumn
 from regionopt.instances.reading.parsing.categories import names_a_part, names_a_total
 from regionopt.instances.reading.parsing.count_headers import is_count_header
 from regionopt.instances.reading.parsing.dates import is_date
 from regionopt.instances.reading.parsing.grouping import combination_count, combined
 from regionopt.instances.reading.parsing.numbers import mostly_numeric
-from regionopt.instances.reading.table import Table, TextColumn
+from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import (
     ALTERNATIVES,
     CUMULATIVE,
@@ -22,13 +23,13 @@ from regionopt.instances.reading.vocabulary import (
     STATISTICS,
     TIMES,
     TYPES,
+    YEAR,
     mentions,
 )
 from regionopt.support.arrays import Bools, Ints
 
 NO_COLUMN = -1
 
-_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 _HOUR = re.compile(r"([01]?\d|2[0-4])(:\d\d)*")
 _MEASURES = OTHER_COUNTS | CUMULATIVE | STATISTICS
 
@@ -40,7 +41,7 @@ _MAX_NUMERIC_CATEGORIES = 200
 _MIN_COMBINATION_DENSITY = 0.5
 
 
-class Kind(Enum):
+class Relation(Enum):
     """How the values of a column relate to each other. Dimensions are handled in this order."""
 
     TIMES = 1  # Years or other periods, of which one is chosen.
@@ -54,7 +55,7 @@ class Dimension(NamedTuple):
 
     column: int
     cells: TextColumn
-    kind: Kind
+    relation: Relation
 
     def subset(self, rows: Bools | Ints) -> "Dimension":
         """The dimension in some of the rows."""
@@ -64,28 +65,28 @@ class Dimension(NamedTuple):
 def no_dimension(row_count: int) -> Dimension:
     """The dimension of rows that no column distinguishes."""
     zeros = np.zeros(row_count, dtype=np.int64)
-    return Dimension(NO_COLUMN, TextColumn(zeros, [""], zeros), Kind.UNKNOWN)
+    return Dimension(NO_COLUMN, TextColumn(zeros, [""], zeros), Relation.UNKNOWN)
 
 
-def kind_of(table: Table, column: int) -> Kind:
+def relation_of(table: Table, column: int) -> Relation:
     """Classify a column by its header, or else by its values."""
     header = table.title(column)
     if is_added(table, column) or mentions(header, PARTS):
-        return Kind.PARTS
+        return Relation.PARTS
     values = [text for text in dict.fromkeys(table.sample(column)) if text]
     if mentions(header, TIMES) or (_are_periods(table, values) and not is_count_header(header)):
-        return Kind.TIMES
+        return Relation.TIMES
     if mentions(header, SPANS) and all(map(_HOUR.fullmatch, values)):
-        return Kind.PARTS if table.kind == "flows" else Kind.TIMES
+        return Relation.PARTS if table.kind == "flows" else Relation.TIMES
     if any(mentions(text, _MEASURES) for text in values):
-        return Kind.ALTERNATIVES
+        return Relation.ALTERNATIVES
     if _are_parts(values):
-        return Kind.PARTS
+        return Relation.PARTS
     # Types of trip or of case are mostly parts, but types of area are levels.
     holds_levels = table.kind == "areas" and mentions(header, TYPES)
     if holds_levels or mentions(header, ALTERNATIVES):
-        return Kind.ALTERNATIVES
-    return Kind.UNKNOWN
+        return Relation.ALTERNATIVES
+    return Relation.UNKNOWN
 
 
 def is_added(table: Table, column: int) -> bool:
@@ -109,7 +110,7 @@ def find_dimensions(table: Table, keys: Ints, taken: Collection[int | None]) -> 
 
 def _are_periods(table: Table, values: list[str]) -> bool:
     """Whether all values contain a year."""
-    if not values or not all(map(_YEAR.search, values)):
+    if not values or not all(map(YEAR.search, values)):
         return False
     # Cases have several dates, such as of onset and of report, and the others split each day's count.
     return table.kind == "areas" or not any(map(is_date, values))
@@ -131,16 +132,16 @@ def _category_columns(table: Table, keys: Ints, taken: Collection[int | None]) -
         is_row_number = not table.header[column] and mostly_numeric(table.sample(column))
         if is_row_number:
             continue
-        dimension = Dimension(column, table.text(column), kind_of(table, column))
+        dimension = Dimension(column, table.text(column), relation_of(table, column))
         if _has_categories(table, dimension, keys):
             found.append(dimension)
     return found
 
 
 def _priority(dimension: Dimension) -> tuple[int, bool, int]:
-    """The sort key: by kind, then text before numbers, then few values before many."""
+    """The sort key: by relation, then text before numbers, then few values before many."""
     values = dimension.cells.values
-    return dimension.kind.value, mostly_numeric(values), len(values)
+    return dimension.relation.value, mostly_numeric(values), len(values)
 
 
 def _has_categories(table: Table, dimension: Dimension, keys: Ints) -> bool:
@@ -152,7 +153,7 @@ def _has_categories(table: Table, dimension: Dimension, keys: Ints) -> bool:
         return True
     if len(values) > _MAX_NUMERIC_CATEGORIES:
         return False
-    if dimension.kind is not Kind.UNKNOWN:
+    if dimension.relation is not Relation.UNKNOWN:
         return True
     if is_count_header(table.title(dimension.column)):
         return False

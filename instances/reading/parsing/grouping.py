@@ -33,6 +33,12 @@ def after_first(groups: Ints) -> Bools:
     return np.asarray(first_rows[groups] != rows)
 
 
+def first_repeat(keys: Ints) -> int | None:
+    """The first position whose key has occurred before. Negative keys stand for none, and do not count."""
+    repeats = after_first(combined(keys)) & (keys >= 0)
+    return int(repeats.argmax()) if repeats.any() else None
+
+
 def codes_of(texts: Sequence[str]) -> Ints:
     """For each text, the number from 0 of its distinct value, in order of first occurrence."""
     codes, _ = pd.factorize(np.array(texts, dtype=object))

@@ -5,15 +5,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from regionopt.instances.reading.cells import TextColumn, without_point
 from regionopt.instances.reading.parsing.columns import columns_called
-from regionopt.instances.reading.table import Table, TextColumn, without_point
+from regionopt.instances.reading.table import Table
 
 _KEY_ROLES = ("id", "area", "origin", "destination")
 
 
 def with_named_codes(table: Table) -> Table:
     """The table with a column for each key that the user named as ``STATE+COUNTY``."""
-    for role, key in table.own(table.options.columns).items():
+    for role, key in table.applicable(table.options.columns).items():
         header = str(table.options.columns[key])
         if role not in _KEY_ROLES or "+" not in header or header in table.header:
             continue

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from regionopt.instances.reading.balance import Balance
-from regionopt.instances.reading.context import Context
+from regionopt.instances.reading.cells import as_text, is_missing, is_placeholder, without_point
 from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.parsing.decimal_marks import (
     OTHER_MARK,
@@ -22,8 +22,8 @@ from regionopt.instances.reading.parsing.decimal_marks import (
     likely_mark,
     number_value,
 )
-from regionopt.instances.reading.table import Table, as_text, without_point
-from regionopt.instances.reading.vocabulary import DASHES, MISSING, UNCALCULATED
+from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.vocabulary import DASHES, UNCALCULATED
 from regionopt.support.arrays import Bools, Floats, Ints
 
 # A column holds numbers if at least this share of its filled cells do.
@@ -51,7 +51,7 @@ def read_numbers(
     *,
     missing: float | None = None,
     signed: bool = False,
-    whole: bool | None = None,
+    integers: bool | None = None,
     balance: Balance | None = None,
 ) -> Floats:
     """The numbers in some columns, in the same shape. A dash is zero.
@@ -59,11 +59,11 @@ def read_numbers(
     Args:
         missing: the value of an empty cell or a word such as ``NA``; by default these are an error.
         signed: whether a number may be negative.
-        whole: whether ``1.234`` is expected to be 1234, as for people, or a fraction, as for degrees;
+        integers: whether ``1.234`` is expected to be 1234, as for people, or a fraction, as for degrees;
             by default the other numbers decide.
         balance: in which the numbers are entered, if they are the table's people, trips or cases.
     """
-    numbers = _parse_columns(table, columns, whole, balance)
+    numbers = _parse_columns(table, columns, integers, balance)
     unreadable = ~np.isfinite(numbers) if missing is None else np.isinf(numbers)
     _refuse_cells(table, columns, unreadable, "is not a number")
     if not signed:
@@ -77,8 +77,8 @@ def read_numbers(
 
 def counts_in(table: Table, columns: Sequence[int]) -> Floats:
     """The numbers in some columns, read without notes, questions or errors; 0 where a cell has none."""
-    silenced = replace(table, context=Context(table.options))
-    numbers = _parse_columns(silenced, columns, whole=None if table.kind == "flows" else True, balance=None)
+    silenced = table.silenced()
+    numbers = _parse_columns(silenced, columns, integers=None if table.kind == "flows" else True, balance=None)
     return np.where(np.isfinite(numbers), numbers, 0.0)
 
 
@@ -89,7 +89,7 @@ def is_numeric(text: str) -> bool:
 
 def mostly_numeric(texts: Iterable[str]) -> bool:
     """Whether cells hold numbers, apart from empty ones and a few mistakes."""
-    numeric = [is_numeric(text) for text in texts if not _is_placeholder(text)]
+    numeric = [is_numeric(text) for text in texts if not is_placeholder(text)]
     return bool(numeric) and sum(numeric) >= _MIN_NUMERIC_SHARE * len(numeric)
 
 
@@ -102,14 +102,10 @@ def are_codes(texts: Iterable[str]) -> bool:
 
 def is_number_column(table: Table, column: int) -> bool:
     """Whether a column holds only numbers and placeholders for them."""
-    return all(is_numeric(value) or _is_placeholder(value) for value in table.text(column).values)
+    return all(is_numeric(value) or is_placeholder(value) for value in table.text(column).values)
 
 
-def _is_placeholder(text: str) -> bool:
-    return text.casefold() in MISSING or text in DASHES
-
-
-def _parse_columns(table: Table, columns: Sequence[int], whole: bool | None, balance: Balance | None) -> Floats:
+def _parse_columns(table: Table, columns: Sequence[int], integers: bool | None, balance: Balance | None) -> Floats:
     """Each cell's value: NaN if it is missing, and infinite if it is not a number."""
     block = table.cells.iloc[:, list(columns)]
     numbers: Floats | None
@@ -120,14 +116,14 @@ def _parse_columns(table: Table, columns: Sequence[int], whole: bool | None, bal
         distinct = np.asarray(categories, dtype=object)
         values = _parse_plain(distinct)
         if values is None:
-            values = _DistinctCells(table, columns, codes, distinct, whole, balance).parse()
+            values = _DistinctCells(table, columns, codes, distinct, integers, balance).parse()
         numbers = values[codes]
     else:
         cells = block.to_numpy(dtype=object).ravel()
         numbers = _parse_plain(cells)
         if numbers is None:
             codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-            values = _DistinctCells(table, columns, codes, distinct, whole, balance).parse()
+            values = _DistinctCells(table, columns, codes, distinct, integers, balance).parse()
             numbers = values[codes]
     return np.reshape(numbers, block.shape)
 
@@ -167,14 +163,14 @@ class _DistinctCells:
 
     Attributes:
         codes: for each cell of the ``columns``, row by row, its index in ``distinct``.
-        whole, balance: as for ``read_numbers``.
+        integers, balance: as for ``read_numbers``.
     """
 
     table: Table
     columns: Sequence[int]
     codes: Ints
     distinct: NDArray[Any]
-    whole: bool | None
+    integers: bool | None
     balance: Balance | None
 
     def parse(self) -> Floats:
@@ -211,7 +207,7 @@ class _DistinctCells:
                 text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
             if text in DASHES:
                 numbers[at] = 0
-            elif text.casefold() not in MISSING:
+            elif not is_missing(text):
                 texts[at] = text
         return numbers, texts
 
@@ -247,13 +243,13 @@ class _DistinctCells:
             self.table.context.use("decimal")
             return given
         example_at, example = next(iter(ambiguous.items()))
-        if self.whole is False:
+        if self.integers is False:
             return last_mark(example)
-        likely = likely_mark(list(ambiguous.values()), texts.values(), self.table.separator, bool(self.whole))
+        likely = likely_mark(list(ambiguous.values()), texts.values(), self.table.separator, bool(self.integers))
         if likely is None:
             return self._ask_decimal_mark(example_at, example)
-        # People are whole, and beside commas as separators a point is decimal. Anything else is a guess.
-        is_usual = likely != last_mark(example) if self.whole else (self.table.separator, likely) == (",", ".")
+        # People are integers, and beside commas as separators a point is decimal. Anything else is a guess.
+        is_usual = likely != last_mark(example) if self.integers else (self.table.separator, likely) == (",", ".")
         self.table.warn(
             f"read {example!r} as {number_value(example, likely):g}; "
             f"if that is wrong, give {option('decimal', OTHER_MARK[likely])}",

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.vocabulary import UNIT_HEADERS, mentions, plain
+from regionopt.instances.reading.vocabulary import UNIT_HEADERS, mentions, normalised
 
 _THOUSAND = r"1[ .,'’\xa0]?000(?![ .,]?\d)"
 _THOUSANDS = re.compile(
@@ -25,7 +25,7 @@ _MAX_UNITS = 2
 def stated_multiple(table: Table, count_column: int, keys: Collection[int | None]) -> tuple[int, str] | None:
     """1,000 or another multiple, and the text that states it: in the counts' header, a title or a column of units."""
     for column in table.columns:
-        if plain(table.header[column]) == _EXPONENT_HEADER:
+        if normalised(table.header[column]) == _EXPONENT_HEADER:
             exponents = [text for text in table.text(column).values if len(text) == 1 and text in "123456789"]
             if exponents:
                 return 10 ** int(exponents[0]), f"{table.header[column]} {exponents[0]}"
@@ -41,7 +41,7 @@ def warn_of_rates(table: Table) -> None:
     for column in table.columns:
         if mentions(table.header[column], UNIT_HEADERS):
             cells = table.text(column)
-            units = cells.among(cells.where(map(_RATE.fullmatch, cells.values)))
+            units = cells.among(cells.mask(_RATE.fullmatch))
             if units:
                 table.warn(f"its numbers were read as counts, but {table.describe([column])} says {units[0]!r}")
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from regionopt.instances.reading.cells import is_total_label
 from regionopt.instances.reading.matching.key_columns import area_count, areas_in
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.parsing.count_headers import is_count_header
 from regionopt.instances.reading.parsing.numbers import is_numeric, read_numbers
-from regionopt.instances.reading.table import Table, is_total_label
+from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import DASHES, NEIGHBOURS, TRUTH_VALUES, mentions
 from regionopt.support.arrays import Floats, Ints
 
@@ -20,8 +21,6 @@ from regionopt.support.arrays import Floats, Ints
 _MIN_AREAS_IN_DATA_ROW = 0.5
 # These are a header even in a country with areas called A and B.
 _LETTER_HEADERS = ["a", "b"]
-# A header or a column holds areas if more than this share of its cells name one.
-_LABEL_MATCH_THRESHOLD = 0.5
 # Columns in which more than this share of the filled cells name an area are preferred as the ends of pairs.
 _KEY_MATCH_THRESHOLD = 0.9
 _PAIR_WIDTH = 2
@@ -40,8 +39,7 @@ class Pairs(NamedTuple):
 
 def as_pairs(table: Table, resolver: AreaResolver, taken: list[int]) -> Pairs:
     """The pairs in a table of any layout. The ``taken`` columns hold something other than areas."""
-    first_cells = table.text(0)
-    table = table.without(first_cells.where(map(is_total_label, first_cells.values)), "of totals")
+    table = table.without(table.text(0).mask(is_total_label), "of totals")
     if not taken and (pairs := _matrix_pairs(table, resolver)):
         return pairs
     if _lacks_header(table, resolver):
@@ -57,9 +55,8 @@ def read_weights(table: Table, columns: list[int]) -> Floats:
     for column in columns:
         cells = table.text(column)
         if any(text.casefold() in TRUTH_VALUES for text in cells.values):
-            numbers = [TRUTH_VALUES.get(text.casefold(), text) for text in cells.values]
-            table = table.with_column(column, np.array(numbers, dtype=object)[cells.codes])
-    return read_numbers(table, columns, missing=0, whole=False)
+            table = table.with_column(column, cells.mapped(lambda text: TRUTH_VALUES.get(text.casefold(), text)))
+    return read_numbers(table, columns, missing=0, integers=False)
 
 
 def is_weight(text: str) -> bool:
@@ -91,8 +88,7 @@ def _partly_labelled_pairs(table: Table, resolver: AreaResolver) -> Pairs | None
         return None
     if len(header) == len(table) and _are_labels(header, resolver) and resolver.match_rate(header) == 1:
         return _cells_above_zero(table, header, header)
-    has_positions_as_header = len(header) == len(table) and header == [str(at) for at in table.columns]
-    body = table if has_positions_as_header else table.headerless()
+    body = table if table.is_numbered_square else table.headerless()
     if not all(map(is_weight, body.text(len(header) - 1).values)):
         return None
     labels = body.text(0).each()
@@ -107,7 +103,7 @@ def _partly_labelled_pairs(table: Table, resolver: AreaResolver) -> Pairs | None
 
 
 def _are_labels(texts: Sequence[str], resolver: AreaResolver) -> bool:
-    return len(set(texts)) == len(texts) and resolver.match_rate(texts) > _LABEL_MATCH_THRESHOLD
+    return len(set(texts)) == len(texts) and resolver.are_areas(texts)
 
 
 def _cells_above_zero(table: Table, row_labels: list[str], column_labels: list[str]) -> Pairs:
@@ -130,8 +126,7 @@ def _with_ids_for_positions(table: Table, resolver: AreaResolver) -> Table:
     table.warn(f"its areas are numbered from {numbers[0]}, so they were taken to follow the rows of the table of areas")
     ids = np.array(resolver.matcher.areas.ids, dtype=object)[order]
     for column in table.columns[:_PAIR_WIDTH]:
-        cells = table.text(column)
-        table = table.with_column(column, ids[np.array(list(map(int, cells.values))) - numbers[0]][cells.codes])
+        table = table.with_column(column, table.text(column).mapped(lambda number: ids[int(number) - numbers[0]]))
     return table
 
 
@@ -158,15 +153,15 @@ def _listed_neighbours(table: Table, resolver: AreaResolver, taken: list[int]) -
 
 
 def _split_cells(cells: list[str], resolver: AreaResolver) -> list[list[str]] | None:
-    """The areas in cells such as ``102; 103``, if splitting them names more areas than they do whole."""
-    whole_rate = resolver.match_rate([cell for cell in cells if cell])
-    if whole_rate == 1:
+    """The areas in cells such as ``102; 103``, if splitting them names more areas than they do unsplit."""
+    unsplit_rate = resolver.match_rate([cell for cell in cells if cell])
+    if unsplit_rate == 1:
         return None
     for separator in _LIST_SEPARATORS:
         stripped = [[part.strip(_LIST_PUNCTUATION) for part in re.split(separator, cell)] for cell in cells]
         lists = [[part for part in parts if part] for parts in stripped]
-        rate = resolver.match_rate([part for parts in lists for part in parts])
-        if max(map(len, lists)) > 1 and rate > max(whole_rate, _LABEL_MATCH_THRESHOLD):
+        keys = [part for parts in lists for part in parts]
+        if max(map(len, lists)) > 1 and resolver.are_areas(keys) and resolver.match_rate(keys) > unsplit_rate:
             return lists
     return None
 
@@ -181,7 +176,7 @@ def _rest_of_rows(table: Table, columns: list[int], resolver: AreaResolver) -> l
         return None
     rows = zip(*(table.text(at).each() for at in columns), strict=True)
     lists = [[text for text in row if text] for row in rows]
-    return lists if resolver.match_rate([area for own in lists for area in own]) > _LABEL_MATCH_THRESHOLD else None
+    return lists if resolver.are_areas([area for own in lists for area in own]) else None
 
 
 def _end_columns(table: Table, resolver: AreaResolver, taken: list[int]) -> Pairs:

@@ -7,16 +7,17 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
+from regionopt.instances.reading.cells import without_point
 from regionopt.instances.reading.options import FileOption, column_option
 from regionopt.instances.reading.parsing.columns import ask_for_column, candidates, is_usual, named_column
 from regionopt.instances.reading.parsing.count_headers import is_count_header
-from regionopt.instances.reading.parsing.dimensions import Kind, kind_of
+from regionopt.instances.reading.parsing.dimensions import Relation, relation_of
 from regionopt.instances.reading.parsing.grouping import combination_count
 from regionopt.instances.reading.parsing.joined_codes import code_pair, joined
 from regionopt.instances.reading.parsing.numbers import are_codes, is_number_column, mostly_numeric
-from regionopt.instances.reading.table import Table, without_point
+from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.area_groups import is_attribute
-from regionopt.instances.reading.vocabulary import PLACES, plain
+from regionopt.instances.reading.vocabulary import PLACES, normalised
 
 _QUALIFIER = re.compile(r"\s*(\(.*\)|\[.*\]|\*+)$")
 _CODE_AND_NAME = re.compile(r"(?P<code>\S*\d\S*?)\s*[-:–\s]\s*(?P<name>[^\W\d].*)")
@@ -87,7 +88,7 @@ def key_columns(table: Table, people: list[int], long: bool) -> tuple[Table, Key
 
 def alias_columns(table: Table, used: Collection[int], ids: list[str], names: list[str]) -> dict[str, list[str]]:
     """Other keys by which a file may name the areas: more codes and names, and the halves of ``101 Ash``."""
-    key_headed = [at for at in table.columns if is_usual(table, "name", at) or plain(table.header[at]) in PLACES]
+    key_headed = [at for at in table.columns if is_usual(table, "name", at) or normalised(table.header[at]) in PLACES]
     key_headed += candidates(table, "region")
     if "id" not in table.options.columns:
         key_headed += candidates(table, "id")
@@ -113,7 +114,7 @@ def _distinct_count(table: Table, column: int) -> int:
 
 def _dimensions(table: Table, people: list[int]) -> list[int]:
     """The columns that may split an area's people."""
-    known = [at for at in table.columns if at not in people and kind_of(table, at) is not Kind.UNKNOWN]
+    known = [at for at in table.columns if at not in people and relation_of(table, at) is not Relation.UNKNOWN]
     return [at for at in known if not is_usual(table, "area", at) and _distinct_count(table, at) > 1]
 
 
@@ -133,7 +134,7 @@ def _label_columns(table: Table, people: list[int], dimensions: list[int]) -> se
 
 def _is_full_grid(table: Table, labels: Collection[int], dimensions: list[int]) -> bool:
     """Whether the rows are every combination of one label and the dimensions, once each."""
-    axes = [table.text(at).codes for at in dimensions if kind_of(table, at) is not Kind.ALTERNATIVES]
+    axes = [table.text(at).codes for at in dimensions if relation_of(table, at) is not Relation.ALTERNATIVES]
     if not axes or len(table) < _MIN_GRID_ROWS:
         return False
     rows_per_area = combination_count(*axes)
@@ -175,7 +176,7 @@ def _most_distinct(table: Table, role: str, taken: Collection[int | None], area_
     columns = candidates(table, role, taken)
     if not columns:
         return None
-    if named_column(table, role) is not None or plain(table.header[columns[0]]) == role:
+    if named_column(table, role) is not None or normalised(table.header[columns[0]]) == role:
         return columns[0]
     if role == "name":
         columns = [column for column in columns if not is_number_column(table, column)]

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Collection
 
+from regionopt.instances.reading.cells import without_point
 from regionopt.instances.reading.options import option, table_and_name
 from regionopt.instances.reading.parsing.categories import group_names
 from regionopt.instances.reading.parsing.columns import no_such_column
 from regionopt.instances.reading.parsing.numbers import is_number_column
-from regionopt.instances.reading.table import Table, without_point
-from regionopt.instances.reading.vocabulary import FAILED, SPATIAL, plain
+from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.vocabulary import FAILED, SPATIAL, normalised
 from regionopt.support.errors import counted
 
 _INTEGER_OR_WORD = re.compile(r"-?\d+|\D*")
@@ -45,7 +46,7 @@ def read_groups(table: Table, used: Collection[int]) -> dict[str, tuple[str, ...
 
 def is_attribute(table: Table, column: int) -> bool:
     """Whether a column has a header, and holds neither shapes nor coordinates."""
-    header = plain(table.header[column])
+    header = normalised(table.header[column])
     return bool(header) and header not in SPATIAL
 
 
@@ -77,7 +78,7 @@ def _can_group(table: Table, column: int, is_numeric: bool) -> bool:
 def _groups_in(table: Table, column: int) -> tuple[str, ...]:
     """Each area's group. A failed calculation, such as ``#N/A``, gives the empty name."""
     cells = table.text(column)
-    failed = cells.where(map(FAILED.fullmatch, cells.values))
+    failed = cells.mask(FAILED.fullmatch)
     if failed.any():
         table.warn(
             f"{cells.among(failed)[0]!r} under {table.describe([column])} is no group, so "

@@ -1,11 +1,9 @@
 """The further numeric columns of a table of areas, such as a share of vaccinated people."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
-from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.parsing.numbers import mostly_numeric, read_numbers
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.area_groups import is_attribute
@@ -41,11 +39,10 @@ def _numbers(table: Table, column: int) -> Floats | None:
     if not mostly_numeric(text.removesuffix("%").rstrip() for text in table.sample(column)):
         return None
     cells = table.text(column)
-    in_percent = cells.where(text.endswith("%") for text in cells.values)
-    silenced = replace(table, context=Context(table.options))
+    in_percent = cells.mask(lambda text: text.endswith("%"))
+    silenced = table.silenced()
     if in_percent.any():
-        bare = np.array([text.removesuffix("%") for text in cells.values], dtype=object)
-        silenced = silenced.with_column(column, bare[cells.codes])
+        silenced = silenced.with_column(column, cells.mapped(lambda text: text.removesuffix("%")))
     try:
         numbers = read_numbers(silenced, [column], missing=np.nan, signed=True)[:, 0]
     except InputError:

@@ -1,35 +1,25 @@
 """Reading the table of areas."""
 
-from itertools import combinations
-from typing import NamedTuple
+from itertools import combinations, compress
 
 import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.balance import Basis, Reason
-from regionopt.instances.reading.matching.area_keys import AreaKeys
-from regionopt.instances.reading.options import FileOption, column_option, option
+from regionopt.instances.reading.cells import as_text, is_missing, is_total_label, without_point
+from regionopt.instances.reading.options import column_option, option
 from regionopt.instances.reading.parsing.categories import age_band
 from regionopt.instances.reading.parsing.columns import named_column
 from regionopt.instances.reading.parsing.count_columns import count_columns
-from regionopt.instances.reading.parsing.grouping import codes_of, combination_count
+from regionopt.instances.reading.parsing.grouping import after_first, codes_of, combination_count, combined
 from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
 from regionopt.instances.reading.parsing.units import stated_multiple, warn_of_rates
-from regionopt.instances.reading.row_filters import (
-    Skipped,
-    enter_unselected,
-    leave_out_unread,
-    selection,
-    with_blocks_filled,
-)
-from regionopt.instances.reading.table import Table, as_text, is_total_label, without_point
+from regionopt.instances.reading.row_filters import enter_unselected, leave_out_unread, skipping, with_blocks_filled
+from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.area_columns import KeyColumns, alias_columns, is_long, key_columns
-from regionopt.instances.reading.tables.area_groups import group_columns
-from regionopt.instances.reading.totals.levels import Levels
+from regionopt.instances.reading.tables.area_rows import Areas
 from regionopt.instances.reading.totals.repeated_keys import NO_KEY, RepeatedKeys
 from regionopt.instances.reading.totals.sums import EXACT, NEAR, multiple_error
-from regionopt.instances.reading.vocabulary import MISSING
-from regionopt.model.areas import AreaIndex
 from regionopt.support import limits
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
@@ -40,56 +30,6 @@ _UNKNOWN_POPULATION_WARNING = 0.2
 _MIN_PLAUSIBLE_MEDIAN = 500
 # With this many rows per id on average, repeated ids are parts of one area and not a mistake.
 _MIN_ROWS_PER_SPLIT_AREA = 2
-# To resolve duplicate ids, a message suggests selecting a value that more than this share of the rows have.
-_MAIN_LEVEL_THRESHOLD = 0.5
-
-
-class Areas(NamedTuple):
-    """A table of areas with one row for each. Until the flows are read, totals may be among them.
-
-    Attributes:
-        aliases: other keys of the areas, by their headers.
-        used: the columns that are not available for grouping.
-        left_out: the rows that were removed, which other files may still mention.
-        stated_total: the people in a first or last row that is called the total.
-    """
-
-    table: Table
-    ids: list[str]
-    names: list[str]
-    population: Floats
-    aliases: dict[str, list[str]]
-    used: frozenset[int]
-    left_out: AreaIndex | None = None
-    stated_total: float | None = None
-
-    def only(self, kept: Bools) -> "Areas":
-        """Some of the areas. The others are added to ``left_out``."""
-        if kept.all():
-            return self
-        removed: dict[str, str] = {}
-        if self.left_out is not None:
-            removed.update(zip(self.left_out.ids, self.left_out.names, strict=True))
-        removed.update(zip(_select(self.ids, ~kept), _select(self.names, ~kept), strict=True))
-        return self._replace(
-            table=self.table.rows(kept),
-            ids=_select(self.ids, kept),
-            names=_select(self.names, kept),
-            population=self.population[kept],
-            aliases={header: _select(keys, kept) for header, keys in self.aliases.items()},
-            left_out=AreaIndex(list(removed), list(removed.values())),
-        )
-
-    def levels(self) -> Levels:
-        """The rows with their candidates for totals."""
-        groupings = [self.table.text(at).each() for at in group_columns(self.table, self.used)]
-        return Levels(self.table, self.ids, self.names, self.population, groupings)
-
-    def keys(self, totals: Bools | None = None) -> AreaKeys:
-        """The index of the areas. An id or a name that one of the ``totals`` shares refers to the other row."""
-        ids = _with_totals_renamed(self.ids, totals)
-        _require_distinct(self, ids)
-        return AreaKeys(ids, _with_totals_renamed(self.names, totals), self.aliases, self.left_out)
 
 
 def read_areas(table: Table) -> Areas:
@@ -117,7 +57,7 @@ def read_areas(table: Table) -> Areas:
         first_rows, population = _added_by_area(table, area_of_row, population, keys, people)
         used |= _varying_columns(table, area_of_row)
         table = table.rows(first_rows)
-        ids = _select(ids, first_rows)
+        ids = list(compress(ids, first_rows))
 
     if len(table) > limits.MAX_AREAS:
         raise table.error(f"it has {len(table):,} areas; the limit is {limits.MAX_AREAS:,}")
@@ -134,19 +74,9 @@ def read_areas(table: Table) -> Areas:
     )
 
 
-def _select(texts: list[str], rows: Bools) -> list[str]:
-    return [texts[row] for row in np.flatnonzero(rows)]
-
-
-def _skipped_in(table: Table, column: int) -> Bools:
-    cells = table.text(column)
-    return cells.where(map(table.skips, cells.values))
-
-
 def _stated_total(table: Table, keys: KeyColumns, people: list[int]) -> float | None:
     """The people in the only row that is called a total, if it is the first or the last and no row is skipped."""
-    labels = [table.text(column) for column in set(keys)]
-    rows = np.flatnonzero(np.logical_or.reduce([cells.where(map(is_total_label, cells.values)) for cells in labels]))
+    rows = np.flatnonzero(table.text(keys.id).mask(is_total_label) | table.text(keys.name).mask(is_total_label))
     if table.options.skip or rows.tolist() not in ([0], [len(table) - 1]):
         return None
     return float(counts_in(table.rows(rows), people).sum()) * table.options.population_scale
@@ -155,9 +85,9 @@ def _stated_total(table: Table, keys: KeyColumns, people: list[int]) -> float | 
 def _without_skipped(table: Table, keys: KeyColumns, people: list[int]) -> Table:
     """The table without rows that are called a total or match the option ``skip``."""
     has_id = ~table.text(keys.id).blank
-    skipped = np.logical_or.reduce([_skipped_in(table, column) for column in set(keys)])
+    skipped = table.text(keys.id).mask(table.skips) | table.text(keys.name).mask(table.skips)
     if not has_id.all():
-        skipped |= ~has_id & _skipped_in(table, 0)
+        skipped |= ~has_id & table.text(0).mask(table.skips)
     if skipped.all():
         raise table.error("there are no rows of data")
     if not skipped.any():
@@ -165,19 +95,17 @@ def _without_skipped(table: Table, keys: KeyColumns, people: list[int]) -> Table
     if len(people) == 1:
         # An area where nobody lives is left out anyway, but only once it has joined its neighbours.
         cells = table.text(people[0])
-        uninhabited = cells.where(without_point(text) == "0" for text in cells.values)
+        uninhabited = cells.mask(lambda text: without_point(text) == "0")
         skipped &= ~(uninhabited & has_id)
     examples = listing(map(repr, table.text(keys.name).among(skipped)), most=3)
-    leave_out_unread(table.rows(skipped), people, Skipped(table, examples).reason)
+    leave_out_unread(table.rows(skipped), people, skipping(examples))
     return table.rows(~skipped)
 
 
 def _without_unknown_population(table: Table, id_column: int, people: list[int]) -> Table:
     """Drop the rows without a population, after asking. Offices also list former areas, and headings."""
     columns = [table.text(at) for at in people]
-    unknown = np.logical_and.reduce(
-        [cells.where(text.casefold() in MISSING for text in cells.values) for cells in columns]
-    )
+    unknown = np.logical_and.reduce([cells.mask(is_missing) for cells in columns])
     if not unknown.any() or unknown.all():
         return table
     cells = columns[0]
@@ -195,7 +123,7 @@ def _populations(table: Table, people: list[int]) -> Floats:
     bands = [band for at in people if (band := age_band(table.header[at]))]
     has_alternatives = any(one != other and one.overlaps(other) for one, other in combinations(bands, 2))
     missing = 0 if has_alternatives else None
-    return np.asarray(read_numbers(table, people, missing=missing, whole=True, balance=table.balance).sum(axis=1))
+    return np.asarray(read_numbers(table, people, missing=missing, integers=True, balance=table.balance).sum(axis=1))
 
 
 def _without_blank_ids(table: Table, id_column: int, population: Floats) -> tuple[Table, Floats]:
@@ -233,9 +161,9 @@ def _added_by_area(
     table: Table, area_of_row: Ints, population: Floats, keys: KeyColumns, people: list[int]
 ) -> tuple[Bools, Floats]:
     """The first row that counts of each area, and for those rows the area's population."""
-    key_columns = list(keys) if _has_two_names(table, keys, area_of_row, population) else [keys.id]
-    kept = ~RepeatedKeys(table, area_of_row, population, key_columns, people).leave_out()
-    is_later = pd.Series(np.where(kept, area_of_row, NO_KEY)).duplicated().to_numpy()
+    compared = list(keys) if _has_two_names(table, keys, area_of_row, population) else [keys.id]
+    kept = ~RepeatedKeys(table, area_of_row, population, compared, people).leave_out()
+    is_later = after_first(combined(np.where(kept, area_of_row, NO_KEY)))
     first_rows = kept & ~is_later
     by_area = np.bincount(area_of_row, np.where(kept, population, 0))
     return first_rows, np.asarray(by_area[area_of_row[first_rows]], dtype=np.float64)
@@ -279,38 +207,3 @@ def _in_persons(table: Table, column: int, keys: KeyColumns, population: Floats)
             f"and if it is a rate {column_option('population')}"
         )
     return population
-
-
-def _with_totals_renamed(keys: list[str], totals: Bools | None) -> list[str]:
-    """The keys, with a suffix on each total that shares its key with another row."""
-    if totals is None or not totals.any():
-        return keys
-    is_shared = pd.Series(keys).str.casefold().duplicated(keep=False).to_numpy()
-    renamed = totals & is_shared
-    return [f"{key} [total {row}]" if renamed[row] else key for row, key in enumerate(keys)]
-
-
-def _require_distinct(areas: Areas, ids: list[str]) -> None:
-    duplicated = pd.Series(ids).duplicated().to_numpy()
-    if not duplicated.any():
-        return
-    position = int(duplicated.argmax())
-    row_numbers = areas.table.cells.index
-    problem = f"{ids[position]!r} is also in row {row_numbers[ids.index(ids[position])]}"
-    if areas.ids == areas.names:
-        problem += f"; if these are two areas, add ids and name them with {column_option('id')}"
-    for level in _distinct_levels(areas, ids):
-        problem += f"; if they are two levels, {level.flag} chooses one"
-    raise areas.table.error(problem, row_numbers[position])
-
-
-def _distinct_levels(areas: Areas, ids: list[str]) -> list[FileOption]:
-    """The selections of a grouping column's commonest value that keep most rows and make the ids distinct."""
-    selections = []
-    for column in group_columns(areas.table, areas.used):
-        cells = areas.table.text(column)
-        commonest = int(np.bincount(cells.codes).argmax())
-        kept = cells.codes == commonest
-        if kept.sum() > _MAIN_LEVEL_THRESHOLD * len(ids) and pd.Series(ids)[kept].is_unique:
-            selections.append(selection(areas.table, column, cells.values[commonest]))
-    return selections

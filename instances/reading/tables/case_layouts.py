@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from regionopt.instances.reading.balance import Basis, Reason
+from regionopt.instances.reading.balance import UNDATED, Reason
+from regionopt.instances.reading.cells import TextColumn
 from regionopt.instances.reading.matching.key_columns import area_column, evident_area_column, with_joined_keys
 from regionopt.instances.reading.matching.resolver import AreaResolver, Resolved
 from regionopt.instances.reading.options import FileOption, option
@@ -14,17 +15,21 @@ from regionopt.instances.reading.parsing.count_columns import count_columns, may
 from regionopt.instances.reading.parsing.cumulative import declared_counts
 from regionopt.instances.reading.parsing.date_columns import undated_rows, with_dates
 from regionopt.instances.reading.parsing.dates import is_date, read_days, time_of_day
-from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric, read_numbers
-from regionopt.instances.reading.row_filters import Skipped, enter_unselected, leave_out_unread, without_skipped
-from regionopt.instances.reading.table import Table, TextColumn
+from regionopt.instances.reading.parsing.grouping import first_repeat
+from regionopt.instances.reading.parsing.numbers import mostly_numeric, read_numbers
+from regionopt.instances.reading.row_filters import (
+    enter_unselected,
+    leave_out_unread,
+    skipping,
+    unread_counts,
+    without_skipped,
+)
+from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.case_omissions import Omission, omitted, unmatched
 from regionopt.instances.reading.totals.repeated_keys import NO_KEY, RepeatedKeys
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted
 
-# The target of a count that is not used. Any negative target means the same.
-_NO_TARGET = -1
-_UNDATED = Reason("without a date", basis=Basis.LOST)
 # With this many dates among the headers, no column of dates is sought.
 _MIN_DATE_HEADERS = 2
 # There is a column for each area if this share of the numeric columns are headed by an area,
@@ -125,11 +130,12 @@ def _read_long(table: Table, date: int, resolver: AreaResolver) -> Reports:
         what = counted(int(earlier.sum()), "row")
         omissions.append(Omission(what, reason, np.nansum(counts[earlier]), if_cumulative=0, assumes_cumulative=True))
         keys[earlier] = NO_KEY
-    repeated = RepeatedKeys(table, keys, counts, [area], [*cases, date], repeats="sum" if is_daily else "once")
-    for rows, reason in [] if row_per_case else repeated.redundant():
-        omissions.append(omitted("row", reason, counts[rows], targets[rows], days[rows]))
-        keys[rows] = NO_KEY
-    return Reports(counts, np.where(keys < 0, _NO_TARGET, targets), days, resolved, omissions, header)
+    if not row_per_case:
+        repeated = RepeatedKeys(table, keys, counts, [area], [*cases, date], repeats="sum" if is_daily else "once")
+        for rows, reason in repeated.redundant():
+            omissions.append(omitted("row", reason, counts[rows], targets[rows], days[rows]))
+            keys[rows] = NO_KEY
+    return Reports(counts, np.where(keys < 0, NO_KEY, targets), days, resolved, omissions, header)
 
 
 def _has_row_per_case(table: Table, taken: list[int | None]) -> bool:
@@ -150,20 +156,13 @@ def _usable_rows(table: Table, columns: _LongColumns) -> tuple[Table, list[Omiss
     if len(skipped.table):
         omissions.append(_omitted_rows(skipped.table, columns, skipped.reason))
     if undated.any():
-        omissions.append(_omitted_rows(table.rows(undated), columns, _UNDATED))
+        omissions.append(_omitted_rows(table.rows(undated), columns, UNDATED))
     return table.rows(~undated), omissions
 
 
 def _omitted_rows(rows: Table, columns: _LongColumns, reason: Reason) -> Omission:
-    counts = _unread_counts(rows, columns.cases).sum(axis=1)
+    counts = unread_counts(rows, columns.cases).sum(axis=1)
     return omitted("row", reason, counts, rows.text(columns.area).codes, rows.text(columns.date).codes)
-
-
-def _unread_counts(table: Table, columns: list[int]) -> Floats:
-    """Counts that are only needed for the balance, so that a bad cell among them is no error."""
-    counts = counts_in(table, columns)
-    table.balance.enter(counts.sum())
-    return counts
 
 
 def _row_sums(counts: Floats) -> Floats:
@@ -174,7 +173,7 @@ def _row_sums(counts: Floats) -> Floats:
 
 def _superseded(keys: Ints, dates: TextColumn) -> Bools:
     """The rows for which the same area has a later time stamp on the same day."""
-    times = np.array([time_of_day(text) for text in dates.values])[dates.codes]
+    times = dates.mapped(time_of_day).astype(np.int64)
     latest = pd.Series(times).groupby(keys).transform("max").to_numpy()
     return np.asarray((times < latest) & (keys >= 0))
 
@@ -186,7 +185,7 @@ def _read_column_per_day(table: Table, columns: list[int], resolver: AreaResolve
     # Any other header between the days is a mistyped date, so it is parsed too, which reports it.
     mistyped = [at for at in range(columns[0], columns[-1]) if at != area and at not in columns]
     days = read_days(table, table.header_text(columns + mistyped))
-    repeat = _first_repeat(days)
+    repeat = first_repeat(days)
     if repeat is not None:
         raise table.error(f"the day {table.header[columns[repeat]]!r} is given twice", table.header_row)
 
@@ -195,12 +194,12 @@ def _read_column_per_day(table: Table, columns: list[int], resolver: AreaResolve
     counts = _read_counts(table, columns)
     omissions = unmatched("row", resolved, counts, days)
     if len(skipped.table):
-        skipped_counts = _unread_counts(skipped.table, columns)
+        skipped_counts = unread_counts(skipped.table, columns)
         omissions.append(omitted("row", skipped.reason, skipped_counts, skipped.table.text(area).codes, days))
     targets = targets.copy()
     for rows, reason in RepeatedKeys(table, targets, np.nansum(counts, axis=1), [area], columns).redundant():
         omissions.append(omitted("row", reason, counts[rows], targets[rows], days))
-        targets[rows] = _NO_TARGET
+        targets[rows] = NO_KEY
     return Reports(counts, targets[:, None], days, resolved, omissions, table.header[area])
 
 
@@ -212,42 +211,36 @@ def _read_column_per_area(table: Table, date: int, columns: list[int], resolver:
     targets = resolved.targets[0]
     is_known = targets >= 0
     known_columns = [columns[at] for at in np.flatnonzero(is_known)]
-    if (twice := _first_repeat(targets[is_known])) is not None:
+    if (twice := first_repeat(targets[is_known])) is not None:
         raise table.error(f"the area {table.header[known_columns[twice]]!r} has two columns", table.header_row)
 
     omissions = []
     undated = undated_rows(table, table.text(date))
     if undated.any():
-        cases = float(_unread_counts(table.rows(undated), known_columns).sum())
-        omissions.append(Omission(counted(int(undated.sum()), "row"), _UNDATED, if_daily=cases, if_cumulative=cases))
+        cases = float(unread_counts(table.rows(undated), known_columns).sum())
+        omissions.append(Omission(counted(int(undated.sum()), "row"), UNDATED, if_daily=cases, if_cumulative=cases))
     table = table.rows(~undated)
 
     days = read_days(table, table.text(date))
     counts = np.zeros((len(table), len(columns)))
     counts[:, is_known] = _read_counts(table, known_columns)
-    counts[:, ~is_known] = _unread_counts(table, [columns[at] for at in np.flatnonzero(~is_known)])
+    counts[:, ~is_known] = unread_counts(table, [columns[at] for at in np.flatnonzero(~is_known)])
     omissions += unmatched("column", resolved, counts.T, days)
     if skipped_columns := [at for at in table.columns if at != date and table.skips(table.header[at])]:
-        reason = Skipped(table, table.describe(skipped_columns, most=3)).reason
-        skipped_counts = _unread_counts(table, skipped_columns).T
+        reason = skipping(table.describe(skipped_columns, most=3))
+        skipped_counts = unread_counts(table, skipped_columns).T
         omissions.append(omitted("column", reason, skipped_counts, np.array(skipped_columns), days))
 
-    repeat = _first_repeat(days)
+    repeat = first_repeat(days)
     has_other_columns = len(table.header) > len(columns) + 1
     if repeat is not None and not has_other_columns:
-        raise table.error(f"the day {table.text(date).each()[repeat]!r} is given twice", table.cells.index[repeat])
+        raise table.error(f"the day {table.text(date).at(repeat)!r} is given twice", table.cells.index[repeat])
     day_sums = np.nansum(counts[:, is_known], axis=1)
     kept = np.ones(len(table), dtype=bool)
     for rows, reason in RepeatedKeys(table, days, day_sums, [date], columns).redundant():
         omissions.append(omitted("row", reason, day_sums[rows], np.zeros_like(days[rows]), days[rows]))
         kept &= ~rows
     return Reports(counts[kept], targets, days[kept, None], resolved, omissions)
-
-
-def _first_repeat(keys: Ints) -> int | None:
-    """The first position whose key has occurred before."""
-    repeats = pd.Series(keys).duplicated()
-    return int(repeats.argmax()) if repeats.any() else None
 
 
 def _resolve(table: Table, keys: TextColumn, resolver: AreaResolver) -> Resolved:
@@ -262,4 +255,4 @@ def _resolve(table: Table, keys: TextColumn, resolver: AreaResolver) -> Resolved
 def _read_counts(table: Table, columns: list[int]) -> Floats:
     """The counts in some columns, with NaN for none. Daily counts may be negative, as corrections."""
     signed = table.options.counts != "cumulative"
-    return read_numbers(table, columns, missing=np.nan, signed=signed, whole=True, balance=table.balance)
+    return read_numbers(table, columns, missing=np.nan, signed=signed, integers=True, balance=table.balance)

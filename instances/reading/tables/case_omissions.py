@@ -7,7 +7,7 @@ import pandas as pd
 
 from regionopt.instances.reading.balance import Basis, Reason
 from regionopt.instances.reading.matching.matcher import UNKNOWN
-from regionopt.instances.reading.matching.resolver import LEFT_OUT, Resolved
+from regionopt.instances.reading.matching.resolver import LEFT_OUT, UNMATCHED, Resolved
 from regionopt.instances.reading.options import option
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.totals.sums import EXACT, multiple_error
@@ -15,7 +15,6 @@ from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import counted
 
 EARLIER_DAYS = "on earlier days of cumulative counts"
-_NO_KNOWN_AREA = "of no known area"
 
 # Reading stops if this share of the cases is lost, and this share of the people have no report.
 _LOST_CASES_STOP = 0.5
@@ -40,8 +39,8 @@ class Omission(NamedTuple):
     assumes_cumulative: bool = False
 
 
-def omitted(unit: str, reason: Reason, counts: Floats, keys: Ints, days: Ints) -> Omission:
-    """The omission of some rows or columns (the ``unit``), each of which has a key.
+def omitted(noun: str, reason: Reason, counts: Floats, keys: Ints, days: Ints) -> Omission:
+    """The omission of some rows or columns (the ``noun``), each of which has a key.
 
     Either ``counts`` and ``days`` have an entry for each key, or ``counts`` has a row for each key and a column for
     each of the ``days``.
@@ -51,21 +50,18 @@ def omitted(unit: str, reason: Reason, counts: Floats, keys: Ints, days: Ints) -
     flat_counts, flat_keys, flat_days = map(np.ravel, np.broadcast_arrays(counts, keys, days))
     by_key_and_day = pd.Series(flat_counts).groupby([flat_keys, flat_days]).sum(min_count=1)
     last_of_key = by_key_and_day.groupby(level=0).last()
-    return Omission(counted(len(counts), unit), reason, float(by_key_and_day.sum()), float(last_of_key.sum()))
+    return Omission(counted(len(counts), noun), reason, float(by_key_and_day.sum()), float(last_of_key.sum()))
 
 
-def unmatched(unit: str, resolved: Resolved, counts: Floats, days: Ints) -> list[Omission]:
+def unmatched(noun: str, resolved: Resolved, counts: Floats, days: Ints) -> list[Omission]:
     """The omissions for keys without a target. ``counts`` and ``days`` are as for ``omitted``."""
     omissions = []
-    for target, label, basis in (
-        (UNKNOWN, _NO_KNOWN_AREA, Basis.LOST),
-        (LEFT_OUT, "of totals or empty areas", Basis.STATED),
-    ):
+    for target, basis in ((UNKNOWN, Basis.LOST), (LEFT_OUT, Basis.STATED)):
         rows = resolved.targets[0] == target
         if rows.any():
-            reason = Reason(label, f": {resolved.examples(target)}", basis)
+            reason = Reason(UNMATCHED[target], f": {resolved.examples(target)}", basis)
             their_days = days[rows] if counts.ndim == 1 else days
-            omissions.append(omitted(unit, reason, counts[rows], resolved.keys[0].codes[rows], their_days))
+            omissions.append(omitted(noun, reason, counts[rows], resolved.keys[0].codes[rows], their_days))
     return omissions
 
 
@@ -82,7 +78,7 @@ def report_omission(table: Table, omission: Omission, cumulative: bool, kept: fl
     reason = omission.reason
     if omission.assumes_cumulative and not cumulative:
         reason = reason._replace(basis=Basis.GUESSED)
-    may_be_totals = reason.label == _NO_KNOWN_AREA and unreported < _MAX_UNREPORTED_BESIDE_TOTALS
+    may_be_totals = reason.label == UNMATCHED[UNKNOWN] and unreported < _MAX_UNREPORTED_BESIDE_TOTALS
     if may_be_totals and multiple_error(cases, kept) <= EXACT:
         reason = Reason("in totals", reason.detail)
     elif may_be_totals and cases >= kept:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from regionopt.instances.reading.cells import TextColumn
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.formats import files
 from regionopt.instances.reading.matching.key_columns import area_column
@@ -13,8 +14,8 @@ from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.parsing.categories import group_names
 from regionopt.instances.reading.parsing.columns import ask_for_column, find_column, named_column
 from regionopt.instances.reading.row_filters import without_skipped
-from regionopt.instances.reading.table import Table, TextColumn
-from regionopt.instances.reading.vocabulary import DESCRIPTIVE, FAILED, plain
+from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.vocabulary import DESCRIPTIVE, FAILED, normalised
 from regionopt.model.country import Country
 from regionopt.model.division import Division
 from regionopt.support.arrays import Ints
@@ -80,7 +81,7 @@ def _region_column(table: Table, key: int) -> int:
     others = [at for at in table.columns if at != key]
     if len(table.header) == _PLAIN_WIDTH:
         return others[0]
-    likely = [at for at in others if plain(table.header[at]) not in DESCRIPTIVE]
+    likely = [at for at in others if normalised(table.header[at]) not in DESCRIPTIVE]
     if len(likely) == 1:
         return likely[0]
     # Columns of distinct values come last: a second key, such as the names beside the codes, would close every border.
@@ -95,8 +96,8 @@ def _require_regions(table: Table, country: Country, areas: Ints, regions: TextC
     if blank.any():
         at = blank.argmax()
         raise table.error(f"{country.names[areas[at]]} has no region", regions.rows[at])
-    failed = regions.where(map(FAILED.fullmatch, regions.values)) & known
+    failed = regions.mask(FAILED.fullmatch) & known
     if failed.any():
         at = failed.argmax()
-        problem = f"{regions.each()[at]!r} is a failed calculation or a missing value, and no region"
+        problem = f"{regions.at(at)!r} is a failed calculation or a missing value, and no region"
         raise table.error(f"{problem}; give {country.names[areas[at]]} one", regions.rows[at])

@@ -8,7 +8,7 @@ from regionopt.instances.reading.options import column_option, option
 from regionopt.instances.reading.parsing.columns import find_column
 from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.tables.areas import Areas
+from regionopt.instances.reading.tables.area_rows import Areas
 from regionopt.instances.reading.tables.coordinate_systems import fit_on_globe
 from regionopt.model.boundaries import Boundaries
 from regionopt.support.arrays import Floats
@@ -63,7 +63,7 @@ def _coordinates(table: Table, east_role: str, north_role: str) -> Floats | None
     north = find_column(table, north_role)
     if east is None or north is None:
         return None
-    return read_numbers(table, [east, north], signed=True, whole=False)
+    return read_numbers(table, [east, north], signed=True, integers=False)
 
 
 def _require_degrees(table: Table, points: Floats) -> None:

@@ -12,10 +12,9 @@ from regionopt.instances.reading.parsing.numbers import is_numeric, mostly_numer
 from regionopt.instances.reading.row_filters import with_blocks_filled
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.flow_weights import WeightColumn, weight_columns
-from regionopt.instances.reading.vocabulary import HEADERS, mentions
+from regionopt.instances.reading.vocabulary import CODES, mentions
 
 _ENDS = ("origin", "destination")
-_ID_WORDS = frozenset(HEADERS["id"])
 # Numbers under any other header are labels, and not counts, if more than this share of them name an area.
 _NUMERIC_LABEL_THRESHOLD = 0.9
 
@@ -72,7 +71,7 @@ def _is_plain_list_without_header(table: Table, resolver: AreaResolver) -> bool:
 
 def _holds_labels(table: Table, column: int, resolver: AreaResolver) -> bool:
     sample = table.sample(column)
-    if mentions(table.title(column), _ID_WORDS) or not mostly_numeric(sample):
+    if mentions(table.title(column), CODES) or not mostly_numeric(sample):
         return True
     return resolver.match_rate(sample) > _NUMERIC_LABEL_THRESHOLD
 

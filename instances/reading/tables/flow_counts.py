@@ -1,13 +1,11 @@
 """Flows as they are read: the trips, and beside them the same trips weighted by their stay or worth."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
 from scipy import sparse
 
-from regionopt.instances.reading.options import option
-from regionopt.instances.reading.parsing.units import stated_multiple, warn_of_rates
 from regionopt.instances.reading.table import Table
 
 
@@ -35,12 +33,3 @@ class Flows(NamedTuple):
             self.source.balance.change(counts.sum() - self.counts.sum(), change)
         weighted = {role: sparse.csr_array(linear_map(matrix)) for role, matrix in self.weighted.items()}
         return self._replace(counts=counts, weighted=weighted)
-
-
-def check_flow_unit(table: Table, count_column: int, keys: Collection[int]) -> None:
-    """Warn if a table says that its trips are in thousands, or are rates, and no option heeds that."""
-    if table.options.flow_unit != "shares":
-        warn_of_rates(table)
-    if table.options.flow_scale == 1 and (stated := stated_multiple(table, count_column, keys)):
-        multiple, text = stated
-        table.warn(f"it says {text!r}; if that is the unit of its trips, give {option('flow_scale', multiple)}")

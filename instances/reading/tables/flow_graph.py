@@ -4,11 +4,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from regionopt.instances.reading.cells import as_text
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.parsing.count_columns import count_columns
 from regionopt.instances.reading.parsing.numbers import read_numbers
-from regionopt.instances.reading.table import Table, as_text
+from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.flow_weights import weight_columns
 
 # The vertex attributes in which an igraph graph may name its areas.

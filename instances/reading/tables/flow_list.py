@@ -3,16 +3,17 @@
 import numpy as np
 from scipy import sparse
 
-from regionopt.instances.reading.balance import CROSSWALK, Basis, Reason
+from regionopt.instances.reading.balance import CROSSWALK, UNDATED
+from regionopt.instances.reading.cells import as_text
 from regionopt.instances.reading.matching.resolver import AreaResolver
-from regionopt.instances.reading.options import option
 from regionopt.instances.reading.parsing.date_columns import undated_rows
 from regionopt.instances.reading.parsing.dates import is_date, read_days
-from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
-from regionopt.instances.reading.row_filters import enter_unselected, leave_out_unread, without_skipped
-from regionopt.instances.reading.table import Table, as_text
+from regionopt.instances.reading.parsing.numbers import read_numbers
+from regionopt.instances.reading.row_filters import enter_unselected, leave_out_unread, unread_counts, without_skipped
+from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.flow_columns import ListColumns
-from regionopt.instances.reading.tables.flow_counts import Flows, check_flow_unit
+from regionopt.instances.reading.tables.flow_counts import Flows
+from regionopt.instances.reading.tables.flow_units import check_flow_unit, check_spacing
 from regionopt.instances.reading.tables.unknown_ends import account_for_unknown_ends
 from regionopt.instances.reading.totals.repeated_keys import NO_KEY, RepeatedKeys
 from regionopt.model.frames import shares_by_stay
@@ -21,10 +22,6 @@ from regionopt.support.errors import counted
 
 # Withheld counts are a warning from this share of all cells with counts.
 _WITHHELD_WARNING = 0.05
-# Counts may be weekly or monthly if there are this many dates, and their median spacing in days is in this range.
-_MIN_PERIODIC_DATES = 3
-_SHORTEST_PERIOD = 7
-_LONGEST_PERIOD = 31
 
 
 def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -> Flows:
@@ -63,8 +60,10 @@ def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -
 
     # The model does not weight the trips inside an area, which stay inside unless a crosswalk splits it.
     is_split = np.diff(resolved.shares.indptr) > 1
-    needed = kept & ((origins != destinations) | is_split[np.maximum(origins, 0)]) if weighting else kept
-    by_row = {weight.role: weight.weighted(table, trips, needed) for weight in columns.weights}
+    by_row = {}
+    for weight in columns.weights:
+        crosses_a_border = (origins != destinations) | is_split[np.maximum(origins, 0)]
+        by_row[weight.role] = weight.weighted(table, trips, needed=kept & crosses_a_border)
     weighted = {role: daily_matrix(counts) for role, counts in by_row.items()}
     stay_shares = shares_by_stay(trips, by_row["stay"]) if "stay" in by_row else {}
     flows = Flows(daily_matrix(trips), table, weighted, stay_shares)
@@ -101,26 +100,14 @@ def _with_days(table: Table, columns: ListColumns) -> tuple[Table, Ints]:
         return table, np.zeros(len(table), dtype=np.int64)
     undated = undated_rows(table, table.text(columns.date))
     if undated.any():
-        amount = counts_in(table.rows(undated), columns.trips).sum()
-        table.balance.enter(amount)
-        reason = Reason("without a date", basis=Basis.LOST)
-        table.balance.leave_out(counted(int(undated.sum()), "row"), amount, reason, share=float(undated.mean()))
+        amount = unread_counts(table.rows(undated), columns.trips).sum()
+        table.balance.leave_out(counted(int(undated.sum()), "row"), amount, UNDATED, share=float(undated.mean()))
         table = table.rows(~undated)
     dates = table.text(columns.date)
     if any(map(is_date, dates.values)):
         calendar, days = np.unique(read_days(table, dates, any_order=True), return_inverse=True)
-        _check_spacing(table, calendar)
+        check_spacing(table, calendar)
     else:  # Days may also be called 1, 2, 3 or Monday, Tuesday.
         days = dates.codes
     table.note(f"averaged over its {counted(int(days.max()) + 1, 'day')}; a pair missing on a day counts as zero")
     return table, days
-
-
-def _check_spacing(table: Table, calendar: Ints) -> None:
-    """Warn if the distinct days, in ascending order, are weeks or months apart."""
-    if len(calendar) < _MIN_PERIODIC_DATES or table.options.flow_scale != 1:
-        return
-    spacing = float(np.median(np.diff(calendar)))
-    if _SHORTEST_PERIOD <= spacing <= _LONGEST_PERIOD:
-        scale = option("flow_scale", round(1 / spacing, 6))
-        table.warn(f"its dates are {spacing:g} days apart; if each count is for all those days, give {scale}")

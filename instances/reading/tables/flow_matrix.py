@@ -1,43 +1,34 @@
 """Reading flows that are a table in matrix form, with or without labels."""
 
-from collections.abc import Sequence
-
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from regionopt.instances.reading.balance import CROSSWALK, Reason
+from regionopt.instances.reading.cells import TextColumn, is_placeholder
 from regionopt.instances.reading.matching.key_columns import area_column
 from regionopt.instances.reading.matching.matcher import UNKNOWN
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.parsing.columns import candidates, named_column
-from regionopt.instances.reading.parsing.numbers import counts_in, is_number_column, is_numeric, read_numbers
-from regionopt.instances.reading.row_filters import enter_unselected, leave_out_unread, without_skipped
-from regionopt.instances.reading.table import Table, TextColumn
+from regionopt.instances.reading.parsing.grouping import first_repeat
+from regionopt.instances.reading.parsing.numbers import is_number_column, is_numeric, read_numbers
+from regionopt.instances.reading.row_filters import enter_unselected, leave_out_unread, unread_counts, without_skipped
+from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.flow_array import among_all_areas
 from regionopt.instances.reading.tables.flow_columns import PLAIN_LIST_WIDTH
-from regionopt.instances.reading.tables.flow_counts import check_flow_unit
+from regionopt.instances.reading.tables.flow_units import check_flow_unit
 from regionopt.instances.reading.tables.unknown_ends import account_for_unknown_ends
 from regionopt.instances.reading.totals.repeated_keys import RepeatedKeys
-from regionopt.instances.reading.vocabulary import DASHES, MISSING
 from regionopt.support.arrays import Ints
 
-# A row or a column labels the matrix if more than this share of it names areas.
-_LABEL_MATCH_THRESHOLD = 0.5
 # A first row with a smaller share of distinct cells holds counts, even if those look like ids.
 _MIN_DISTINCT_LABELS = 0.5
-
-
-def are_area_labels(texts: Sequence[str], resolver: AreaResolver) -> bool:
-    """Whether enough texts name areas to be the labels of a matrix."""
-    return resolver.match_rate(texts) > _LABEL_MATCH_THRESHOLD
 
 
 def read_flow_matrix(table: Table, resolver: AreaResolver) -> sparse.csr_array | None:
     """The flows from row to column, or ``None`` if the table is not a matrix."""
     order = resolver.order_of(len(table.header))
     if order is not None:
-        if _has_positions_as_header(table, resolver):
+        if table.is_numbered_square and resolver.match_rate(table.header) < 1:
             return _read_unlabelled(table, order, resolver)
         if _has_column_labels_only(table, resolver):
             table.note("its rows have no labels, so they were taken to follow its columns")
@@ -55,17 +46,9 @@ def read_flow_matrix(table: Table, resolver: AreaResolver) -> sparse.csr_array |
     return None
 
 
-def _has_positions_as_header(table: Table, resolver: AreaResolver) -> bool:
-    """Whether the table is square under the header 0, 1, 2, ..., as a DataFrame without labels is."""
-    header = list(table.header)
-    if len(header) != len(table):
-        return False
-    return header == [str(position) for position in table.columns] and resolver.match_rate(header) < 1
-
-
 def _has_column_labels_only(table: Table, resolver: AreaResolver) -> bool:
     width = len(table.header)
-    return width == len(table) and len(set(table.header)) == width and are_area_labels(table.header, resolver)
+    return width == len(table) and len(set(table.header)) == width and resolver.are_areas(table.header)
 
 
 def _has_counts_only(table: Table, resolver: AreaResolver) -> bool:
@@ -82,7 +65,7 @@ def _has_row_labels_only(table: Table, resolver: AreaResolver) -> bool:
     row_count = len(table) + 1
     if len(table.header) != row_count + 1:
         return False
-    return _corner_is_an_area(table, resolver) and are_area_labels(table.text(0).values, resolver)
+    return _corner_is_an_area(table, resolver) and resolver.are_areas(table.text(0).values)
 
 
 def _has_both_labels(table: Table, resolver: AreaResolver) -> bool:
@@ -94,7 +77,7 @@ def _has_both_labels(table: Table, resolver: AreaResolver) -> bool:
 
 
 def _has_labels_after_corner(table: Table, resolver: AreaResolver) -> bool:
-    return are_area_labels(table.header[1:], resolver) and not table.header[0].isdigit()
+    return resolver.are_areas(table.header[1:]) and not table.header[0].isdigit()
 
 
 def _corner_is_an_area(table: Table, resolver: AreaResolver) -> bool:
@@ -118,8 +101,7 @@ def _read_labelled(table: Table, resolver: AreaResolver) -> sparse.csr_array:
 
     columns = [at for at in count_columns if at != key and not table.skips(table.header[at])]
     if ignored := sorted(set(table.columns[start:]) - {key, *columns}):
-        amount = counts_in(table, ignored).sum()
-        table.balance.enter(amount)
+        amount = unread_counts(table, ignored).sum()
         table.balance.leave_out(
             f"the columns {table.describe(ignored, most=3)}", amount, Reason("in totals or remarks")
         )
@@ -153,7 +135,7 @@ def _may_start_counts(table: Table, column: int, resolver: AreaResolver) -> bool
 
 
 def _holds_words(table: Table, column: int) -> bool:
-    sample = [text for text in table.sample(column) if text.casefold() not in MISSING and text not in DASHES]
+    sample = [text for text in table.sample(column) if not is_placeholder(text)]
     return bool(sample) and not any(map(is_numeric, sample))
 
 
@@ -197,7 +179,6 @@ def _read_counts(
 
 
 def _require_once(table: Table, labels: TextColumn, targets: Ints) -> None:
-    repeated = pd.Series(targets).duplicated().to_numpy() & (targets >= 0)
-    if repeated.any():
-        at = repeated.argmax()
-        raise table.error(f"the matrix has {labels.each()[at]!r} twice", labels.rows[at])
+    at = first_repeat(targets)
+    if at is not None:
+        raise table.error(f"the matrix has {labels.at(at)!r} twice", labels.rows[at])

@@ -16,7 +16,7 @@ from regionopt.instances.reading.tables.flow_array import read_flow_array
 from regionopt.instances.reading.tables.flow_columns import PLAIN_LIST, list_columns
 from regionopt.instances.reading.tables.flow_counts import Flows
 from regionopt.instances.reading.tables.flow_list import read_flow_list
-from regionopt.instances.reading.tables.flow_matrix import are_area_labels, read_flow_matrix
+from regionopt.instances.reading.tables.flow_matrix import read_flow_matrix
 from regionopt.instances.reading.tables.flow_weights import weight_columns
 
 
@@ -37,7 +37,7 @@ def _read_flow_table(table: Table, resolver: AreaResolver) -> Flows:
     if not len(table):
         raise table.error("there are no flows in it")
     # Headers for both ends do not rule out a matrix: it may have "from/to" in its corner, and an area called Van.
-    if are_area_labels(table.header[1:], resolver) or not _has_headers_for_both_ends(table):
+    if resolver.are_areas(table.header[1:]) or not _has_headers_for_both_ends(table):
         matrix = read_flow_matrix(table, resolver)
         if matrix is not None:
             return Flows(matrix, table)

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from regionopt.instances.reading.cells import as_text
 from regionopt.instances.reading.formats import files
 from regionopt.instances.reading.formats.folder import CONTACT_FACTORS, QUANTITIES, About
 from regionopt.instances.reading.formats.libraries import parsing
-from regionopt.instances.reading.table import as_text
 from regionopt.model.country import Country
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError

@@ -11,7 +11,7 @@ from regionopt.instances.reading.parsing.columns import find_column
 from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.row_filters import without_skipped
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.vocabulary import DESCRIPTIVE, plain
+from regionopt.instances.reading.vocabulary import DESCRIPTIVE, normalised
 from regionopt.model.country import Country
 from regionopt.model.state import State
 from regionopt.support.errors import listing
@@ -60,7 +60,7 @@ def _note_absent_compartments(table: Table, columns: dict[str, int], key: int) -
         return
     text = f"{listing(absent)} not given, so taken as 0"
     used = {key, *columns.values()}
-    unused = [at for at in table.columns if at not in used and plain(table.header[at]) not in DESCRIPTIVE]
+    unused = [at for at in table.columns if at not in used and normalised(table.header[at]) not in DESCRIPTIVE]
     if unused:
         text += f"; did not use {table.describe(unused)}"
     table.note(text)

@@ -6,10 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.instances.reading.balance import Basis, Reason
+from regionopt.instances.reading.cells import TextColumn
 from regionopt.instances.reading.matching.matcher import UNKNOWN
-from regionopt.instances.reading.matching.resolver import LEFT_OUT, AreaResolver, Resolved
+from regionopt.instances.reading.matching.resolver import LEFT_OUT, UNMATCHED, AreaResolver, Resolved
 from regionopt.instances.reading.options import column_option, option
-from regionopt.instances.reading.table import Table, TextColumn
+from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.totals.sums import EXACT, NEAR, multiple_error
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
@@ -41,13 +42,13 @@ class _End(NamedTuple):
 
 
 def account_for_unknown_ends(
-    table: Table, resolver: AreaResolver, resolved: Resolved, trips: sparse.coo_array, unit: str
+    table: Table, resolver: AreaResolver, resolved: Resolved, trips: sparse.coo_array, noun: str
 ) -> None:
     """Count the flows that are left out, and ask unless they are totals.
 
     Args:
         trips: a row for each cell that names an origin, and a column for each that names a destination.
-        unit: the word for one flow in a message.
+        noun: the word for one flow in a message.
     """
     origin = _End(resolved.keys[0], resolved.targets[0], trips.row)
     destination = _End(resolved.keys[1], resolved.targets[1], trips.col)
@@ -68,15 +69,15 @@ def account_for_unknown_ends(
         one_end_known = (origin.target_of_flow >= 0) | (destination.target_of_flow >= 0)
         is_exact = multiple_error(trips.data[totals & one_end_known].sum(), trips.data[between_areas].sum()) <= EXACT
         reason = Reason("in totals", f": {resolved.examples(LEFT_OUT)}", Basis.STATED if is_exact else Basis.GUESSED)
-        table.balance.leave_out(counted(int(totals.sum()), unit), amount, reason)
+        table.balance.leave_out(counted(int(totals.sum()), noun), amount, reason)
     if _has_unknown(resolved):
         lost = ~between_areas & ~totals
         lost_trips = trips.data[lost].sum()
         share = lost_trips / max(lost_trips + trips.data[between_areas].sum(), _TINY)
         advice = f" with {lost_trips:,.0f} trips, unless a {option('crosswalk')} maps them"
         resolver.require_known(table, resolved, share, advice)
-        reason = Reason("of no known area", f": {resolved.examples()}", Basis.LOST)
-        table.balance.leave_out(counted(int(lost.sum()), unit), lost_trips, reason, share)
+        reason = Reason(UNMATCHED[UNKNOWN], f": {resolved.examples()}", Basis.LOST)
+        table.balance.leave_out(counted(int(lost.sum()), noun), lost_trips, reason, share)
 
 
 def _has_unknown(resolved: Resolved) -> bool:

@@ -16,7 +16,7 @@ from regionopt.instances.reading.parsing.categories import (
     names_a_total,
     names_everybody,
 )
-from regionopt.instances.reading.parsing.dimensions import NO_COLUMN, Dimension, Kind
+from regionopt.instances.reading.parsing.dimensions import NO_COLUMN, Dimension, Relation
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.totals.sums import EXACT, NEAR, multiple_error, run_ends, totals_above
 from regionopt.support.arrays import Bools, Floats, Ints
@@ -86,7 +86,7 @@ class CategoryTotals:
 
     def _by_largest_category(self) -> Redundant | None:
         # Two parts, such as men and women, are often equal.
-        if len(self.present) < (_MIN_PARTS + 1 if self.dimension.kind is Kind.PARTS else _MIN_PARTS):
+        if len(self.present) < (_MIN_PARTS + 1 if self.dimension.relation is Relation.PARTS else _MIN_PARTS):
             return None
         is_total = self.categories == self.category_sums.argmax()
         return self._by_sum(is_total, informative=np.bincount(self.groups) > 1)
@@ -169,7 +169,7 @@ class CategoryTotals:
         """The age bands outside the finest partition of all ages. Each group may have bands of its own."""
         rows = np.zeros(len(self.groups), dtype=bool)
         bands = {at: band for at in self.present if (band := age_band(self.labels[at]))}
-        if self.dimension.kind is not Kind.PARTS or not _overlap(bands):
+        if self.dimension.relation is not Relation.PARTS or not _overlap(bands):
             return rows
         in_a_band = np.flatnonzero(np.isin(self.categories, list(bands)))
         own_bands = pd.Series(self.categories[in_a_band]).groupby(self.groups[in_a_band]).agg(frozenset)

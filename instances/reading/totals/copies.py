@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.balance import Basis, Reason
+from regionopt.instances.reading.cells import TextColumn
 from regionopt.instances.reading.options import option
 from regionopt.instances.reading.parsing.grouping import after_first, combined
-from regionopt.instances.reading.table import Table, TextColumn
+from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.totals.category_totals import Redundant
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing

@@ -37,10 +37,10 @@ _MIN_PRECISE_MULTIPLE = 100
 _MIN_AREAS_BEYOND_CHANCE = 5
 # A round or inexact sum of fewer areas than this is no reason to ask.
 _MIN_AREAS_TO_ASK = 3
-# Single sums are worth a question from this share of the people: if they are idle, and if nothing shows that.
+# Sums that are no level are asked about from this share of the people: if they are idle, and if no row is used.
 _MIN_IDLE_SHARE = 0.005
-_MIN_SUSPECT_SHARE = 0.25
-# Idle rows larger than every other are suspect by themselves if they hold this share of the others' people,
+_MIN_SHARE_WITHOUT_FLOWS = 0.25
+# Idle rows larger than every other are doubtful by themselves if they hold this share of the others' people,
 _MIN_OVERSIZED_SHARE = 0.5
 # and there are this many others.
 _MIN_ACTIVE_ROWS = 10
@@ -100,7 +100,14 @@ class Levels:
             candidates = [*(_Candidate(rows) for rows in self._idle_levels(used, idle) if rows.any()), *candidates]
         matching = [each for each in candidates if self._is_plausible(each, idle)]
         # The nation and its regions also add up to the provinces and their towns, so the most levels come first.
-        matching.sort(key=lambda each: (used[each.rows].sum(), -self._depth(each), self._gap(each), self._error(each)))
+        matching.sort(
+            key=lambda each: (
+                used[each.rows].sum(),
+                -self._depth(each),
+                self._error_with_nation(each),
+                self._error(each),
+            )
+        )
         for candidate in matching:
             rows = candidate.rows
             many_areas = (~rows).sum() >= _MIN_AREAS_BEYOND_CHANCE
@@ -109,8 +116,8 @@ class Levels:
                 return rows, bool(beyond_chance and self._error(candidate) <= EXACT)
             if many_areas and not self._is_rounded:
                 return rows, False
-        suspects = self._single_suspects(used, idle)
-        return suspects, bool(suspects.any() and self._labelled_repeats(used, idle)[suspects].all())
+        doubtful = self._doubtful_rows(used, idle)
+        return doubtful, bool(doubtful.any() and self._labelled_repeats(used, idle)[doubtful].all())
 
     def _idle_levels(self, used: Bools, idle: Bools) -> Iterator[Bools]:
         """All idle rows; the classes without a used row; and those of them whose rows are large, unlike areas."""
@@ -129,7 +136,7 @@ class Levels:
         is_exact = self._error(candidate) <= EXACT
         if is_exact and not self._is_rounded:
             return True
-        is_near = idle[candidate.rows].all() and self._gap(candidate) <= NEAR
+        is_near = idle[candidate.rows].all() and self._error_with_nation(candidate) <= NEAR
         return bool(are_few and (~candidate.rows).sum() >= _MIN_AREAS_TO_ASK and (is_exact or is_near))
 
     def _depth(self, candidate: _Candidate) -> int:
@@ -143,8 +150,8 @@ class Levels:
             return np.inf
         return min(multiple_error(self._people(candidate.rows), rest), abs(candidate.covered / rest - 1))
 
-    def _gap(self, candidate: _Candidate) -> float:
-        """The same if the largest row is the nation, which proves nothing about the other rows."""
+    def _error_with_nation(self, candidate: _Candidate) -> float:
+        """The error if the largest row may be the nation, which proves nothing about the other rows."""
         by_largest_row = candidate._replace(covered=self.population[candidate.rows].max())
         return min(self._error(candidate), self._error(by_largest_row))
 
@@ -192,24 +199,25 @@ class Levels:
                 candidates.append(_Candidate(others))
         return [each for each in candidates if each.rows.any()]
 
-    def _single_suspects(self, used: Bools, idle: Bools) -> Bools:
+    def _doubtful_rows(self, used: Bools, idle: Bools) -> Bools:
         """Idle rows that may repeat the people of others, though they are no whole level."""
-        suspects = np.zeros_like(idle)
+        doubtful = np.zeros_like(idle)
         if not idle.any():
-            return suspects
+            return doubtful
         if not self._is_rounded:
-            suspects = self._idle_sides(used, idle)
-            min_share = _MIN_IDLE_SHARE if used.any() else _MIN_SUSPECT_SHARE
-            if self._people(suspects) < min_share * self.population.sum():
-                suspects[:] = False
-        suspects |= self._listed_twice(idle)
+            doubtful = self._idle_sums_and_parts(used, idle)
+            min_share = _MIN_IDLE_SHARE if used.any() else _MIN_SHARE_WITHOUT_FLOWS
+            if self._people(doubtful) < min_share * self.population.sum():
+                doubtful[:] = False
+        for _, repeat in self._duplicate_pairs(idle):
+            doubtful[repeat] = True
         oversized = idle & (self.population > self.population[used].max(initial=0))
-        hold_many = used.sum() >= _MIN_ACTIVE_ROWS and self._people(oversized) >= _MIN_OVERSIZED_SHARE * self._people(
-            used
-        )
-        return suspects | oversized if hold_many else suspects
+        hold_many = self._people(oversized) >= _MIN_OVERSIZED_SHARE * self._people(used)
+        if hold_many and used.sum() >= _MIN_ACTIVE_ROWS:
+            doubtful |= oversized
+        return doubtful
 
-    def _idle_sides(self, used: Bools, idle: Bools) -> Bools:
+    def _idle_sums_and_parts(self, used: Bools, idle: Bools) -> Bools:
         """The idle rows that are the exact sum of several others, or the parts of a row that is used."""
         found = np.zeros_like(idle)
         for order in self._orders:
@@ -220,15 +228,8 @@ class Levels:
                     found[parts] = True
         return found
 
-    def _listed_twice(self, idle: Bools) -> Bools:
-        """The idle one of two rows with the same population, and one name within the other: a city and its state."""
-        found = np.zeros_like(idle)
-        for _, repeat in self._twins(idle):
-            found[repeat] = True
-        return found
-
-    def _twins(self, idle: Bools) -> Iterator[tuple[int, int]]:
-        """Pairs of rows with one population and one name. The second is idle."""
+    def _duplicate_pairs(self, idle: Bools) -> Iterator[tuple[int, int]]:
+        """Pairs with one population, and one name within the other, as a city and its state. The second is idle."""
         order = np.lexsort((idle, self.population))
         for at in np.flatnonzero((np.diff(self.population[order]) == 0) & idle[order[1:]]):
             row, repeat = order[at : at + 2].tolist()
@@ -236,11 +237,11 @@ class Levels:
                 yield row, repeat
 
     def _labelled_repeats(self, used: Bools, idle: Bools) -> Bools:
-        """Idle rows with exactly the people of a used area, and its name or code: its twin or its districts."""
+        """Idle rows with exactly the people of a used area, and its name or code: a duplicate or its districts."""
         found = np.zeros_like(idle)
         if self._is_rounded:
             return found
-        for row, repeat in self._twins(idle):
+        for row, repeat in self._duplicate_pairs(idle):
             found[repeat] = used[row]
         for order in self._orders:
             for total, parts in self._sums(order, EXACT):

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from regionopt.instances.reading.balance import Reason
-from regionopt.instances.reading.options import FileOption, spelt
+from regionopt.instances.reading.options import FileOption, format_options
 from regionopt.instances.reading.parsing.categories import lacks_ages
 from regionopt.instances.reading.parsing.dates import is_date
-from regionopt.instances.reading.parsing.dimensions import Dimension, Kind, find_dimensions, is_added, no_dimension
+from regionopt.instances.reading.parsing.dimensions import Dimension, Relation, find_dimensions, is_added, no_dimension
 from regionopt.instances.reading.parsing.grouping import after_first, combination_count, combined
 from regionopt.instances.reading.row_filters import selection
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.totals.category_totals import CategoryTotals, Redundant
 from regionopt.instances.reading.totals.copies import copies_to_drop, find_copies
-from regionopt.instances.reading.vocabulary import KEYS, STATISTICS, mentions
+from regionopt.instances.reading.vocabulary import KEY_NOUNS, STATISTICS, mentions
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
 
@@ -101,9 +101,9 @@ class RepeatedKeys:
         found = find_dimensions(self.table.rows(kept), self.keys[kept], used)
         dimensions = [each._replace(cells=self.table.text(each.column)) for each in found]
         for dimension in dimensions:
-            if dimension.kind is Kind.PARTS and self.table.kind == "areas":
+            if dimension.relation is Relation.PARTS and self.table.kind == "areas":
                 self._drop_statistics(dimension)
-            if dimension.kind is not Kind.TIMES:
+            if dimension.relation is not Relation.TIMES:
                 rows = np.flatnonzero(self._kept)
                 others = (other.cells.codes[rows] for other in dimensions if other is not dimension)
                 self._drop_totals(dimension.subset(rows), rows, combined(self.keys[rows], *others))
@@ -112,7 +112,7 @@ class RepeatedKeys:
     def _drop_statistics(self, dimension: Dimension) -> None:
         """Rows such as the median age are listed among the ages, but count nobody."""
         cells = dimension.cells
-        rows = cells.where(mentions(text, STATISTICS) for text in cells.values) & self._kept
+        rows = cells.mask(lambda text: mentions(text, STATISTICS)) & self._kept
         if rows.any() and (self._kept & ~rows).any():
             examples = listing(map(repr, cells.among(rows)), most=3)
             self._drop(np.flatnonzero(rows), Reason("that count nobody", f": {examples}"))
@@ -126,7 +126,7 @@ class RepeatedKeys:
 
     def _add_or_choose(self, dimension: Dimension) -> bool:
         """Whether rows are added over a dimension. If they may be alternatives, this asks and goes on with one."""
-        column, cells, kind = dimension
+        column, cells, relation = dimension
         rows = np.flatnonzero(self._kept)
         codes = cells.codes[rows]
         if combination_count(self.keys[rows], codes) == combination_count(self.keys[rows]):
@@ -134,18 +134,17 @@ class RepeatedKeys:
         if is_added(self.table, column):
             self.table.context.use("add")
             return True
-        if kind is Kind.PARTS or (kind is Kind.UNKNOWN and self.table.kind != "areas"):
+        if relation is Relation.PARTS or (relation is Relation.UNKNOWN and self.table.kind != "areas"):
             return True
         sums = np.bincount(codes, self.counts[rows])
-        present = sorted(set(codes.tolist()), key=cells.values.__getitem__, reverse=kind is Kind.TIMES)
+        present = sorted(set(codes.tolist()), key=cells.values.__getitem__, reverse=relation is Relation.TIMES)
         add = {
             FileOption("add", self.table.reference(column)): f"if they are parts of one count; sum {sums.sum():,.0f}"
         }
         choices = {selection(self.table, column, cells.values[at]): f"sum {sums[at]:,.0f}" for at in present}
-        problem = (
-            f"each {KEYS[self.table.kind]} may have several rows, which differ under {self.table.describe([column])}"
-        )
-        self.table.ask_which(problem, add | choices if kind is Kind.UNKNOWN else choices | add)
+        noun = KEY_NOUNS[self.table.kind]
+        problem = f"each {noun} may have several rows, which differ under {self.table.describe([column])}"
+        self.table.ask_which(problem, add | choices if relation is Relation.UNKNOWN else choices | add)
         self._drop(rows[codes != np.bincount(codes).argmax()], Reason("not selected"))
         return False
 
@@ -155,18 +154,17 @@ class RepeatedKeys:
             return
         table = self.table
         rows = counted(len(parts), "row")
-        text = f"added {rows} to an earlier row of the same {KEYS[table.kind]}, as parts of one count"
+        text = f"added {rows} to an earlier row of the same {KEY_NOUNS[table.kind]}, as parts of one count"
         if not added:
             share = self.counts[parts].sum() / max(self.counts.sum(), 1)
             text += f", though no column shows that they are; they hold {share:.1%} of its {table.balance.unit}"
             table.warn(text, serious=share >= _UNEXPLAINED_PARTS_WARNING and not self.weighted)
             return
         text += f", over {table.describe([each.column for each in added])}"
-        for column, cells, kind in added:
-            if kind is Kind.UNKNOWN and not any(map(is_date, table.sample(column))):
-                table.warn(
-                    f"{text}; if they are no parts, choose one as in {spelt(selection(table, column, cells.values[0]))}"
-                )
+        for column, cells, relation in added:
+            if relation is Relation.UNKNOWN and not any(map(is_date, table.sample(column))):
+                example = format_options(selection(table, column, cells.values[0]))
+                table.warn(f"{text}; if they are no parts, choose one as in {example}")
                 return
         if table.kind == "areas" and any(lacks_ages(each.cells.among(self._kept)) for each in added):
             table.warn(f"{text}; its bands leave out some ages, so people may be missing")
