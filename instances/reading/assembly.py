@@ -17,7 +17,7 @@ from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.options import table_and_name
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.adjacency import Neighbours, read_adjacency
-from regionopt.instances.reading.tables.area_groups import group_columns, read_groups
+from regionopt.instances.reading.tables.area_groups import read_groups
 from regionopt.instances.reading.tables.area_quantities import read_quantities
 from regionopt.instances.reading.tables.area_rows import Areas
 from regionopt.instances.reading.tables.areas import read_areas
@@ -74,8 +74,8 @@ def assemble(sources: Sources, context: Context) -> Country:
     shape_table = _shape_table(sources, listed, context)
 
     # Totals are still among the rows, since it is the flows, or else the shapes, that tell them from areas.
-    levels = listed.levels()
-    resolver = _resolver(listed, sources.crosswalk, levels.likely_totals())
+    levels = Levels(listed.table, listed.ids, listed.names, listed.population, listed.groupings())
+    resolver = _resolver(listed, sources.crosswalk, levels)
     flows = None if sources.flow_model else read_flows(sources.flows, resolver, context)
     area_map = None if shape_table is None else _Map(read_boundaries(shape_table, resolver), shape_table)
     rows = _Rows(totals=_totals(levels, flows, area_map), inhabited=listed.population > 0)
@@ -139,15 +139,14 @@ def _shape_table(sources: Sources, listed: Areas, context: Context) -> Table | N
     return None
 
 
-def _resolver(listed: Areas, crosswalk_table: Table | None, likely_totals: Bools) -> AreaResolver:
+def _resolver(listed: Areas, crosswalk_table: Table | None, levels: Levels) -> AreaResolver:
+    likely_totals = levels.likely_totals()
     matcher = Matcher(listed.keys(likely_totals))
     crosswalk = None if crosswalk_table is None else Crosswalk(crosswalk_table, matcher, listed.population)
-    table = listed.table
-    groups = {table.header[at]: table.text(at).each() for at in group_columns(table, listed.used)}
     # A matrix without labels may omit the totals, the uninhabited areas, or both.
     inhabited = listed.population > 0
     orders = [np.flatnonzero(rows) for rows in (~likely_totals, inhabited, inhabited & ~likely_totals)]
-    return AreaResolver(matcher, crosswalk, groups, orders)
+    return AreaResolver(matcher, crosswalk, levels.groupings, orders)
 
 
 def _totals(levels: Levels, flows: Flows | None, area_map: _Map | None) -> Bools:

@@ -16,7 +16,7 @@ from regionopt.support.errors import counted
 # Commuting gives 0.1 to 0.3, and people make about three trips of any kind.
 _MIN_TRIP_RATE = 0.002
 _MAX_TRIP_RATE = 3.0
-# The values of flow_scale that are suggested below and above that range.
+# The scales that a warning names outside that range.
 _SCALE_FOR_THOUSANDS = 1000
 _SCALE_FOR_A_YEAR = round(1 / 365, 6)
 
@@ -68,9 +68,12 @@ def _check_trip_rate(trips: float, people: float, source: Table) -> None:
     if _MIN_TRIP_RATE <= rate <= _MAX_TRIP_RATE:
         return
     if rate < _MIN_TRIP_RATE:
-        advice = f"flows in thousands need {option('flow_scale', _SCALE_FOR_THOUSANDS)}"
+        advice = f"if the flows are in thousands, give {option('flow_scale', _SCALE_FOR_THOUSANDS)}"
     else:
-        advice = f"flows for a year need {option('flow_scale', _SCALE_FOR_A_YEAR)}"
+        advice = (
+            f"if the flows are for a year, give {option('flow_scale', _SCALE_FOR_A_YEAR)}, "
+            f"and if the people are in thousands, {option('population_scale', _SCALE_FOR_THOUSANDS)}"
+        )
     source.warn(
         f"{trips:,.4g} trips a day between areas are {rate:.2g} for each of {people:,.0f} people, "
         f"where 0.1 to 1 is usual; check the columns of trips and of people, and their units: {advice}"

@@ -213,7 +213,7 @@ def _crosswalk(source: Any, context: Context) -> Table | None:
 def _cases(source: Any, country: Country, crosswalk: Table | None, context: Context) -> pd.DataFrame:
     matcher = Matcher(country.areas)
     mapping = None if crosswalk is None else Crosswalk(crosswalk, matcher, country.population)
-    resolver = AreaResolver(matcher, mapping, country.groups)
+    resolver = AreaResolver(matcher, mapping, country.groups.values())
     return read_case_table(load(source, "cases", context), resolver, country.population)
 
 

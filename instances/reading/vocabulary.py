@@ -103,6 +103,22 @@ RATES = _set(
 STATISTICS = _set("median mean average rate ratio percent percentage")
 # After "per", these still describe a count: "trips per day".
 PERIODS = _set("day dag tag jour dia giorno week woche semaine weekday")
+# Words that make a count a mean per day.
+MEANS = _set("mean average avg smoothed")
+# Headers of numbers that describe a pair or an area, and count nobody.
+MEASUREMENTS = _set(
+    "distance dist length duration time minutes hours cost speed area hectares afstand entfernung dauer distancia "
+    "distanza duree"
+)
+# Words for only some of those who travel.
+TRAVELLERS = _set("commuters workers pendler pendlere pendlare beschaftigte pendelaars forenzen navetteurs pendolari")
+# Words that say how, when or where people were counted, and leave nobody out.
+NEUTRAL = _set(
+    "number num of per de estimate estimates estimated est estimada estimee stimata census censo projected projection "
+    "resident residente usual usually permanent standige legal legale municipale municipal official registered "
+    "mid year end as at on the in size county district region area january januari januar janvier enero gennaio "
+    "april june july december dezember stand zahl measures thousand thousands ths tsd million millions lakhs"
+)
 # Counts of something other than people, trips or cases.
 OTHER_COUNTS = _set(
     "death deaths deceased died dead recovered hospital hospitalised hospitalized icu tests tested vaccinated births "

@@ -24,6 +24,7 @@ _UTF16_ZERO_RATIO = 4
 # Text with fewer non-ASCII bytes than this per run of three of them is not in the Latin script.
 _NON_LATIN_BYTES_PER_RUN = 10
 _LATIN_CODE_PAGE = "windows-1252"
+_UNDEFINED_IN_LATIN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]")
 
 
 def marked_encoding(content: bytes) -> str | None:
@@ -67,7 +68,7 @@ def likeliest_code_page(content: bytes) -> str:
     non_ascii_lines = b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*", content[:_SAMPLE_BYTES]))
     non_ascii_bytes = len(re.findall(rb"[\x80-\xff]", non_ascii_lines))
     runs = len(re.findall(rb"[\x80-\xff]{3}", non_ascii_lines))
-    if non_ascii_bytes < _NON_LATIN_BYTES_PER_RUN * runs:
+    if non_ascii_bytes < _NON_LATIN_BYTES_PER_RUN * runs or _UNDEFINED_IN_LATIN.search(non_ascii_lines):
         from charset_normalizer import from_bytes
 
         if best := from_bytes(non_ascii_lines).best():

@@ -144,7 +144,8 @@ def _continues_header(above: _Row, row: _Row, count_columns: list[int], known_he
     label = row[0]
     corner = above[0]
     texts = [text for text in row if not is_placeholder(text)]
-    if row == above or any(_is_count(text, label) for text in texts):
+    has_own_label = label not in ("", corner)
+    if row == above or any(_is_count(text, has_own_label) for text in texts):
         return False
     names_matrix_axis = not corner and texts == [label] and normalised(label) in _MATRIX_AXES
     if names_matrix_axis:
@@ -160,11 +161,11 @@ def _continues_header(above: _Row, row: _Row, count_columns: list[int], known_he
     return label_fits_header and any(text in texts for text in over_counts)
 
 
-def _is_count(text: str, row_label: str) -> bool:
-    """Whether a cell is a number, other than a date, or a year in a row without a label."""
+def _is_count(text: str, has_own_label: bool) -> bool:
+    """Whether a cell is a number, other than a date, or a year in a row without a label of its own."""
     if not is_numeric(text) or _DOTTED_DATE.fullmatch(text):
         return False
-    return bool(row_label) or not YEAR.fullmatch(text)
+    return has_own_label or not YEAR.fullmatch(text)
 
 
 def _numbers_the_columns(row: _Row) -> bool:

@@ -73,7 +73,9 @@ def _with_header(sheet: Table, filled: pd.DataFrame, known_headers: frozenset[st
     body = filled.iloc[header.end :]
     table = replace(sheet, header=header.names, cells=body, header_row=first_row, header_levels=header.levels)
     if header.start:
-        table = replace(table, caption=[text for row in texts[: header.start] for text in row if text])
+        # A title without quotes was split at its commas.
+        separator = sheet.separator or ", "
+        table = replace(table, caption=[separator.join(filter(None, row)) for row in texts[: header.start]])
         table.note(f"left out {counted(header.start, 'row')} above the header in row {first_row}")
     if last_row > first_row:
         table.note(f"took rows {first_row} to {last_row} for its header")

@@ -1,7 +1,7 @@
 """Joining a table's rows to the country's areas."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -56,13 +56,13 @@ class AreaResolver:
     Attributes:
         matcher: for the areas' ids, names and aliases.
         crosswalk: maps other areas to the country's.
-        groups: each area's group, by grouping column; these tell areas with the same name apart.
+        groupings: each area's group in every grouping column; these tell areas with the same name apart.
         orders: the subsets of the areas, as positions, that a matrix without labels may follow.
     """
 
     matcher: Matcher
     crosswalk: Crosswalk | None = None
-    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    groupings: Collection[Sequence[str]] = ()
     orders: Sequence[Ints] = ()
 
     def __len__(self) -> int:
@@ -112,7 +112,7 @@ class AreaResolver:
         for column in columns:
             value_targets = np.array([target_of_key[key] for key in column.values], dtype=np.int64)
             cell_targets = value_targets[column.codes]
-            disambiguate(table, column, cell_targets, self.matcher, self.groups.values())
+            disambiguate(table, column, cell_targets, self.matcher, self.groupings)
             targets.append(cell_targets)
         return Resolved(columns, targets, shares)
 

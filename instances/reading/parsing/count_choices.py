@@ -1,9 +1,11 @@
 """Offering the columns that may hold the count, in a question or a warning, without recommending one of several."""
 
+from itertools import combinations
+
 import numpy as np
 
 from regionopt.instances.reading.cells import is_total_label
-from regionopt.instances.reading.options import FileOption, column_option, format_choices
+from regionopt.instances.reading.options import FileOption, column_option, format_choices, format_options
 from regionopt.instances.reading.parsing.categories import age_band, names_a_total, sex
 from regionopt.instances.reading.parsing.columns import (
     ask_for_column,
@@ -12,11 +14,12 @@ from regionopt.instances.reading.parsing.columns import (
     missing_column,
     preview,
 )
-from regionopt.instances.reading.parsing.count_headers import is_other_measure, is_part, is_qualified
+from regionopt.instances.reading.parsing.count_headers import is_other_measure, is_part, qualifiers
 from regionopt.instances.reading.parsing.numbers import counts_in
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import (
     ADDITIONAL,
+    MEASUREMENTS,
     YEAR,
     mentions,
     normalised,
@@ -29,6 +32,8 @@ TOTAL_TOLERANCE = 0.02
 _SAMPLE_ROWS = 200
 # The maximum number of columns of unknown meaning whose sum a message offers.
 _MAX_OFFERED_PARTS = 4
+# A shorter word in a header is a preposition or a prefix, as in MS_POPULATION.
+_MIN_QUALIFIER_LETTERS = 3
 # A larger column may be the whole of a count if the logarithm of their ratio has less than this standard deviation.
 _MAX_RATIO_SPREAD = 1.0
 
@@ -48,14 +53,19 @@ def ask_for_count(table: Table, role: str, columns: list[int]) -> int:
         choices[choice] = f"only if its header misleads; {values}"
     if (len(parts) > 1 and not wholes) or _may_be_parts(table, role, likely):
         choices[_summing(table, role, likely)] = f"if they are all its parts; {preview(table, role, likely)}"
+    if parts and not choices:
+        raise table.error(
+            f"found no {role} column: {table.describe(parts)} is for one sex or some ages; "
+            f"if it is the whole count, name it with {column_option(role)}"
+        )
     if not choices:
         raise missing_column(table, role)
     table.ask_which(f"found no {role} column among {table.describe(table.columns)}", choices)
     return (wholes or parts or doubtful)[0]
 
 
-def report_unread(table: Table, role: str, read: list[int], others: list[int]) -> None:
-    """Say that a count was not read from some other columns: a warning if they may be its whole or its other parts."""
+def report_choice(table: Table, role: str, read: list[int], others: list[int]) -> None:
+    """Say which columns were read: a warning if they may be only a part, or ``others`` its whole or its other parts."""
     wholes = _possible_wholes(table, role, read, others)
     other_parts = [] if wholes else _possible_other_parts(table, role, read, others)
     text = f"took {table.describe(read, most=3)} for the {role}"
@@ -71,8 +81,15 @@ def report_unread(table: Table, role: str, read: list[int], others: list[int]) -
         table.warn(
             f"{text}, and left out {table.describe(other_parts, most=3)}; to be sure, give {format_choices(choices)}"
         )
+    elif role == "population" and len(read) == 1 and _may_name_a_subgroup(table.title(read[0])):
+        confirmation = format_options(_summing(table, role, read))
+        table.warn(f"{text}, though its header may mean only some of the people; if it is all, give {confirmation}")
     elif others and len(read) == 1 and normalised(table.header[read[0]]) != role:
         table.note(f"{text}, not {table.describe(others, most=3)}; {column_option(role)} changes that")
+
+
+def _may_name_a_subgroup(header: str) -> bool:
+    return any(len(word) >= _MIN_QUALIFIER_LETTERS for word in qualifiers(header))
 
 
 def _summing(table: Table, role: str, columns: list[int]) -> FileOption:
@@ -95,8 +112,12 @@ def _possible_other_parts(table: Table, role: str, read: list[int], others: list
     is_whole = names_a_total(title) or (role != "cases" and normalised(title) == role)
     if len(read) == 1 and (is_whole or (len(others) > 1 and is_sum(table, read[0], others))):
         return []
-    if len(read) > 1 or is_usual(table, role, read[0]) or not is_qualified(title):
+    if len(read) > 1 or not qualifiers(title):
         others = [at for at in others if mentions(table.title(at), ADDITIONAL)]
+    else:
+        # Beside a count of all sexes and ages, one sex or age band is among them.
+        others = [at for at in others if not is_part(table.title(at), letters=False)]
+        others = [at for at in others if not mentions(table.title(at), MEASUREMENTS)]
     return [at for at in others if _are_integers(table, at) or not _are_integers(table, read[0])]
 
 
@@ -131,8 +152,10 @@ def _may_be_parts(table: Table, role: str, columns: list[int]) -> bool:
     """Whether some columns are few, are not of years, and hold no sum of each other. Beside cases stand tests."""
     if role == "cases" or not 1 < len(columns) <= _MAX_OFFERED_PARTS:
         return False
-    others = {column: [at for at in columns if at != column] for column in columns}
-    return not any(_latest_year(table.title(at)) or is_sum(table, at, others[at]) for at in columns)
+    if any(_latest_year(table.title(at)) for at in columns):
+        return False
+    subsets = [subset for size in range(1, len(columns)) for subset in combinations(columns, size)]
+    return not any(is_sum(table, at, list(subset)) for subset in subsets for at in columns if at not in subset)
 
 
 def _latest_year(header: str) -> int:

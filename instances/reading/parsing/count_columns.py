@@ -14,7 +14,7 @@ from regionopt.instances.reading.parsing.categories import (
     sex,
 )
 from regionopt.instances.reading.parsing.columns import candidates, choose, column_choices, is_usual, named_columns
-from regionopt.instances.reading.parsing.count_choices import TOTAL_TOLERANCE, ask_for_count, is_sum, report_unread
+from regionopt.instances.reading.parsing.count_choices import TOTAL_TOLERANCE, ask_for_count, is_sum, report_choice
 from regionopt.instances.reading.parsing.count_headers import is_label, is_other_measure, is_part
 from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric
 from regionopt.instances.reading.parsing.numeric_keys import is_key
@@ -39,7 +39,7 @@ def count_columns(table: Table, role: str, taken: Collection[int | None] = (), k
         column = _usual_column(table, role, whole)
         # The choice among usual headers has a message of its own.
         usual = [at for at in whole if is_usual(table, role, at)]
-        report_unread(table, role, [column], _other_counts(table, [*taken, *usual], keys))
+        report_choice(table, role, [column], _other_counts(table, [*taken, *usual], keys))
         return [column]
 
     # No header is a usual one, so the content decides.
@@ -55,13 +55,13 @@ def count_columns(table: Table, role: str, taken: Collection[int | None] = (), k
     possible = [at for at in numeric if at not in whole and not is_key(table, at, keys)]
     if whole:
         column = choose(table, role, whole)
-        report_unread(table, role, [column], [at for at in possible if at in counts])
+        report_choice(table, role, [column], [at for at in possible if at in counts])
         return [column]
     if not parts and role == "trips" and _are_modes(table, counts):
         parts = counts
     if parts:
         _note_parts(table, role, parts)
-        report_unread(table, role, parts, [at for at in possible if at in counts and at not in parts])
+        report_choice(table, role, parts, [at for at in possible if at in counts and at not in parts])
         return parts
     if len(possible) == 1 and _stands_out_by_header(table, possible[0]):
         return possible

@@ -10,6 +10,8 @@ from regionopt.instances.reading.vocabulary import (
     CUMULATIVE,
     DAILY,
     HEADERS,
+    MEANS,
+    NEUTRAL,
     OTHER_COUNTS,
     PARTS,
     PERIODS,
@@ -17,19 +19,22 @@ from regionopt.instances.reading.vocabulary import (
     RATES,
     SPANS,
     TIMES,
+    TRAVELLERS,
     mentions,
+    normalised,
     words,
 )
 
 _COUNT_WORDS = frozenset(HEADERS["cases"] + HEADERS["population"] + HEADERS["trips"]) - {"number"}
 _LABEL_WORDS = POSITIONS | TIMES | SPANS | PARTS
-# Words that do not narrow a count down to some people, trips or cases.
-_NEUTRAL_WORDS = _COUNT_WORDS | ALL | CUMULATIVE | DAILY | PERIODS | {"number", "num", "of", "per", "de", "estimate"}
+# Words that do not restrict a count to some people, trips or cases.
+_NEUTRAL_WORDS = _COUNT_WORDS | ALL | CUMULATIVE | DAILY | PERIODS | NEUTRAL
 # The mean of a count per day is still that count.
-_MEANS = frozenset({"mean", "average", "avg"})
-_RATES_BUT_MEANS = RATES - _MEANS
+_RATES_BUT_MEANS = RATES - MEANS
 # A sum over the last 7 or 14 days counts each case on several days.
-_MOVING_WINDOW = re.compile(r"\b(7|14|28|seven|sieben) (d|days?|tagen?|j|jours|dias|giorni|dagen|dage|dagar)\b")
+_MOVING_WINDOW = re.compile(
+    r"\b(7|14|28|seven|sieben) (d|days?|tagen?|j|jours|dias|giorni|dagen|dage|dagar)\b|\b(rolling|moving) (sum|total)\b"
+)
 # "Per" before a period, a reference day or a breakdown does not make a rate.
 _PER_WITHOUT_RATE = re.compile(rf"\b(per|pro|par|por|pr) ({'|'.join(PERIODS)}|1|01|31|sexo|sexe|area)\b")
 
@@ -50,8 +55,12 @@ def is_other_measure(header: str) -> bool:
     rest = _PER_WITHOUT_RATE.sub("", " ".join(header_words))
     is_per_period = "daily" in header_words or not PERIODS.isdisjoint(header_words)
     rate_words = _RATES_BUT_MEANS if is_per_period else RATES
-    is_moving_sum = bool(_MOVING_WINDOW.search(rest)) and _MEANS.isdisjoint(header_words)
-    return "%" in header or is_moving_sum or mentions(rest, rate_words) or mentions(rest, OTHER_COUNTS)
+    return "%" in header or is_moving_sum(header) or mentions(rest, rate_words) or mentions(rest, OTHER_COUNTS)
+
+
+def is_moving_sum(header: str) -> bool:
+    """Whether a header is that of a sum over the last week or weeks. A moving average is a count per day."""
+    return bool(_MOVING_WINDOW.search(" ".join(words(header)))) and MEANS.isdisjoint(words(header))
 
 
 def is_part(header: str, letters: bool = True) -> bool:
@@ -61,9 +70,15 @@ def is_part(header: str, letters: bool = True) -> bool:
     return sex(text) is not None or (band is not None and band.is_range)
 
 
-def is_qualified(header: str) -> bool:
-    """Whether a count's header has a word that may narrow it down, as ``confirmed_pcr`` and ``urban population`` do."""
-    return not all(word.isdigit() or mentions(word, _NEUTRAL_WORDS) for word in words(header))
+def qualifiers(header: str) -> list[str]:
+    """The words that may restrict a count, as in ``confirmed_pcr``, ``urban population`` and ``commuters``."""
+    if normalised(header) in _COUNT_WORDS - TRAVELLERS:
+        return []
+    return [word for word in words(header) if word in TRAVELLERS or not _is_neutral(word)]
+
+
+def _is_neutral(word: str) -> bool:
+    return word.isdigit() or mentions(word, _NEUTRAL_WORDS)
 
 
 def is_label(table: Table, column: int) -> bool:

@@ -38,7 +38,7 @@ _CENSORED_SHARE = 0.5
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _CENSORED = re.compile(r"(?:<=?|≤) *(?P<limit>.+)")
 # Eurostat's letters, as for "provisional", and marks of footnotes.
-_FLAG = r"(?: [bdeprsu]{1,3}| ?\*+| ?\[\w{1,2}\])"
+_FLAG = r"(?: [bdeprsu]{1,3}| ?\*+| ?\[\w{1,2}\]| ?\((?:\d\d?|\*+)\))"
 _FLAGGED = re.compile(rf"(?P<number>.*\d){_FLAG}")
 _NUMERIC = re.compile(rf"[-+<]?[\d.,' \xa0\u202f]*\d[.,]?(?:[eE][-+]?\d+)?{_FLAG}?")
 # For each mark, an occurrence that is not followed by exactly three digits, and so must be decimal.

@@ -20,7 +20,7 @@ def is_key(table: Table, column: int, keys: Collection[int]) -> bool:
     repeats = _MIN_ROWS_PER_KEY * len(table.text(column).values) <= len(table)
     if is_label(table, column) and not is_part(table.title(column)) and (repeats or _names_a_position(table, column)):
         return True
-    if table.kind == "areas" and _may_be_area_codes(table, column):
+    if table.kind == "areas" and (repeats or _may_be_area_codes(table, column)):
         return True
     counts = counts_in(table, [column])
     if not counts.any() or (len(table) > 1 and table.kind != "flows" and not np.ptp(counts)):

@@ -16,8 +16,10 @@ from regionopt.instances.reading.vocabulary import NEIGHBOURS, WEIGHTS, mentions
 from regionopt.support.arrays import Bools, Floats
 from regionopt.support.errors import counted
 
-# Areas on a map have about six neighbours. A table that gives them more than this on average is of something else.
-_MAX_MEAN_NEIGHBOURS = 20
+# Areas on a map have under six neighbours on average, or eight with the corners of a grid. More than this is no map,
+_MAX_MEAN_NEIGHBOURS = 10
+# and neither are this many areas that all touch each other.
+_MIN_COMPLETE_AREAS = 4
 
 
 class Neighbours(NamedTuple):
@@ -70,7 +72,7 @@ def read_adjacency(table: Table, resolver: AreaResolver) -> Neighbours:
     shares = resolved.shares
     target_count = shares.shape[0]
     pairs = sparse.csr_array((np.ones(kept.sum()), (one[kept], other[kept])), shape=(target_count, target_count))
-    _check_density(table, pairs, len(resolver))
+    _check_density(table, pairs)
     lengths = None if km is None else length_matrix(table.rows(kept), one[kept], other[kept], km[kept], shares)
     return Neighbours(sparse.csr_array(shares.T @ pairs @ shares), lengths)
 
@@ -125,7 +127,14 @@ def _weight_column(listed: Pairs, length: int | None, lists_all_pairs: bool) -> 
     return headed[0] if headed else None
 
 
-def _check_density(table: Table, pairs: sparse.csr_array, area_count: int) -> None:
-    mean = (pairs + pairs.T).nnz / area_count
-    if mean > _MAX_MEAN_NEIGHBOURS:
-        table.warn(f"it gives each area {mean:,.0f} neighbours, where 6 is usual; does it hold distances or flows?")
+def _check_density(table: Table, pairs: sparse.csr_array) -> None:
+    """Warn of more borders than a map can have, as a table of distances or flows gives."""
+    neighbour_counts = np.diff((pairs + pairs.T).indptr)
+    listed = neighbour_counts[neighbour_counts > 0]
+    is_complete = len(listed) >= _MIN_COMPLETE_AREAS and listed.min() == len(listed) - 1
+    if is_complete:
+        table.warn("it makes each of its areas a neighbour of every other; does it hold distances or flows?")
+    elif listed.sum() > _MAX_MEAN_NEIGHBOURS * len(listed):
+        table.warn(
+            f"it gives each area {listed.mean():,.0f} neighbours, where 6 is usual; does it hold distances or flows?"
+        )

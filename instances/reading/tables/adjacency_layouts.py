@@ -108,7 +108,13 @@ def _are_labels(texts: Sequence[str], resolver: AreaResolver) -> bool:
 
 def _cells_above_zero(table: Table, row_labels: list[str], column_labels: list[str]) -> Pairs:
     """The pairs of a matrix that fills the last columns of a table."""
-    rows, columns = np.nonzero(read_weights(table, list(table.columns[-len(column_labels) :])))
+    weights = read_weights(table, list(table.columns[-len(column_labels) :]))
+    if weights.max(initial=0) > 1:
+        table.warn(
+            f"every cell above 0 was taken for a border, though they go up to {weights.max():,g}; "
+            "that is wrong if they are distances or flows, and lengths of borders need a list of pairs with their km"
+        )
+    rows, columns = np.nonzero(weights)
     first = [row_labels[row] for row in rows]
     second = [column_labels[column] for column in columns]
     return _pairs_table(table, first, second, table.cells.index.to_numpy()[rows])

@@ -11,7 +11,6 @@ from regionopt.instances.reading.parsing.grouping import codes_of, first_repeat
 from regionopt.instances.reading.row_filters import selection
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.area_groups import group_columns
-from regionopt.instances.reading.totals.levels import Levels
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Bools, Floats
 
@@ -55,10 +54,9 @@ class Areas(NamedTuple):
             left_out=AreaIndex(list(removed), list(removed.values())),
         )
 
-    def levels(self) -> Levels:
-        """The rows with their candidates for totals."""
-        groupings = [self.table.text(at).each() for at in group_columns(self.table, self.used)]
-        return Levels(self.table, self.ids, self.names, self.population, groupings)
+    def groupings(self) -> list[list[str]]:
+        """Each row's group, in every column that can group the areas."""
+        return [self.table.text(at).each() for at in group_columns(self.table, self.used)]
 
     def keys(self, totals: Bools | None = None) -> AreaKeys:
         """The index of the areas. An id or a name that one of the ``totals`` shares refers to the other row."""

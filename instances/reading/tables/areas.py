@@ -9,11 +9,16 @@ from regionopt.instances.reading.balance import Basis, Reason
 from regionopt.instances.reading.cells import as_text, is_missing, is_total_label, without_point
 from regionopt.instances.reading.options import column_option, option
 from regionopt.instances.reading.parsing.categories import age_band
-from regionopt.instances.reading.parsing.columns import named_column
+from regionopt.instances.reading.parsing.columns import named_column, named_columns
 from regionopt.instances.reading.parsing.count_columns import count_columns
+from regionopt.instances.reading.parsing.descriptions import (
+    descriptions,
+    stated_multiple,
+    stated_subgroup,
+    warn_of_rates,
+)
 from regionopt.instances.reading.parsing.grouping import after_first, codes_of, combination_count, combined
 from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
-from regionopt.instances.reading.parsing.units import stated_multiple, warn_of_rates
 from regionopt.instances.reading.row_filters import enter_unselected, leave_out_unread, skipping, with_blocks_filled
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.area_columns import KeyColumns, alias_columns, is_long, key_columns
@@ -49,6 +54,7 @@ def read_areas(table: Table) -> Areas:
     table = _without_skipped(table, keys, people)
     table = _without_unknown_population(table, keys.id, people)
     population = _populations(table, people)
+    _warn_of_subgroup(table)
     table, population = _without_blank_ids(table, keys.id, population)
 
     ids = list(map(without_point, table.text(keys.id).each()))
@@ -126,6 +132,14 @@ def _populations(table: Table, people: list[int]) -> Floats:
     return np.asarray(read_numbers(table, people, missing=missing, integers=True, balance=table.balance).sum(axis=1))
 
 
+def _warn_of_subgroup(table: Table) -> None:
+    """Warn if the table says that it counts only some people. A header that was not named is checked on choosing it."""
+    named = named_columns(table, "population")
+    texts = [table.title(named[0])] if len(named) == 1 else []
+    if subgroup := stated_subgroup(table, [*texts, *table.caption]):
+        table.warn(f"it says {subgroup!r}, so it may count only some of the people; the model needs everybody")
+
+
 def _without_blank_ids(table: Table, id_column: int, population: Floats) -> tuple[Table, Floats]:
     """Drop the rows without an id. They must be totals: called so, or together holding everybody again."""
     blank = table.text(id_column).blank
@@ -196,7 +210,7 @@ def _in_persons(table: Table, column: int, keys: KeyColumns, population: Floats)
         return population * scale
     median = np.median(population)
     typical = f"{table.describe([column])} gives the typical area {median:,.4g} people"
-    if stated := stated_multiple(table, column, keys):
+    if stated := stated_multiple(table, descriptions(table, table.title(column), keys)):
         multiple, text = stated
         table.warn(
             f"{typical}, but it says {text!r}; if that is their unit, give {option('population_scale', multiple)}"

@@ -9,11 +9,13 @@ import pandas as pd
 from regionopt.instances.reading.balance import CROSSWALK
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.options import option
-from regionopt.instances.reading.parsing.cumulative import are_cumulative
-from regionopt.instances.reading.parsing.units import warn_of_rates
+from regionopt.instances.reading.parsing.count_headers import is_moving_sum
+from regionopt.instances.reading.parsing.cumulative import are_cumulative, are_fractional
+from regionopt.instances.reading.parsing.descriptions import descriptions, warn_of_rates
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.case_layouts import Reports, read_reports
 from regionopt.instances.reading.tables.case_omissions import EARLIER_DAYS, report_omission
+from regionopt.instances.reading.vocabulary import MEANS, RATES, mentions, words
 from regionopt.model.areas import AreaIndex
 from regionopt.support import limits
 from regionopt.support.arrays import Floats, Ints
@@ -21,6 +23,7 @@ from regionopt.support.errors import counted
 
 # If some keys match no area, areas without a report are a warning from this share of the people.
 _UNREPORTED_WARNING = 0.05
+_DAYS_IN_A_WEEK = 7
 
 
 class _Grid(NamedTuple):
@@ -39,7 +42,7 @@ def read_case_table(table: Table, resolver: AreaResolver, population: Floats) ->
     reports = read_reports(table, resolver)
     grid = _grid(table, reports, len(areas))
     cumulative = are_cumulative(table, grid.counts, reports.header)
-    warn_of_rates(table)
+    _check_descriptions(table, reports.header, grid.counts)
     shares = reports.resolved.shares[grid.targets]
     by_target = _running_totals(table, grid.counts, cumulative)
     totals = by_target @ shares
@@ -91,6 +94,26 @@ def _calendar(table: Table, days: Ints, area_count: int) -> pd.DatetimeIndex:
             f"its dates run from {first} to {last}; the limit for {area_count:,} areas is {max_days:,} days"
         )
     return pd.date_range(first, last, name="date")
+
+
+def _check_descriptions(table: Table, header: str, counts: Floats) -> None:
+    """Warn if the table says that its numbers are rates, or are for more or fewer days than lie between its reports."""
+    warn_of_rates(table)
+    is_reported = ~np.isnan(counts)
+    spacings = np.diff(np.flatnonzero(is_reported.any(axis=1)))
+    spacing = np.median(spacings) if len(spacings) else np.nan
+    for text in descriptions(table, header):
+        is_weekly = is_moving_sum(text) or "weekly" in words(text)
+        if mentions(text, RATES - MEANS) and are_fractional(counts):
+            problem = "its numbers are not whole, so they may be rates and not cases"
+        elif is_weekly and spacing < _DAYS_IN_A_WEEK:
+            problem = "it reports more often than weekly, so a case may count several times; keep one report a week"
+        elif mentions(text, MEANS) and not is_weekly and spacing > 1:
+            problem = f"its reports are {spacing:g} days apart, so each may stand for {spacing:g} times as many cases"
+        else:
+            continue
+        table.warn(f"it says {text!r}, and {problem}")
+        return
 
 
 def _running_totals(table: Table, counts: Floats, cumulative: bool) -> Floats:

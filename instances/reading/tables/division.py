@@ -27,7 +27,7 @@ _PLAIN_WIDTH = 2
 
 def read_division_table(table: Table, country: Country) -> Division:
     """A division, from a table that gives every area a region."""
-    resolver = AreaResolver(Matcher(country.areas), groups=country.groups)
+    resolver = AreaResolver(Matcher(country.areas), groupings=country.groups.values())
     lacks_one_row = len(table) == len(country) - 1
     if len(table.header) == _PLAIN_WIDTH and lacks_one_row and resolver.match_rate(table.header[:1]):
         table = table.headerless()

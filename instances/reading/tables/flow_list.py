@@ -33,7 +33,7 @@ def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -
     leave_out_unread(skipped.table, columns.trips, skipped.reason)
     table, days = _with_days(table, columns)
     trips = _trips(table, columns.trips)
-    check_flow_unit(table, columns.trips[0], key_columns)
+    check_flow_unit(table, table.title(columns.trips[0]), key_columns)
 
     resolved = resolver.resolve(table, *map(table.text, ends))
     origins, destinations = resolved.targets

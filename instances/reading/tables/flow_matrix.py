@@ -108,7 +108,7 @@ def _read_labelled(table: Table, resolver: AreaResolver) -> sparse.csr_array:
     enter_unselected(table, columns)
     table, skipped = without_skipped(table, key, blocks=[key])
     leave_out_unread(skipped.table, columns, skipped.reason)
-    check_flow_unit(table, key, columns)
+    check_flow_unit(table, table.title(key), [key, *columns])
 
     split_key = key if start > 1 else None
     flows = _read_counts(table, table.text(key), table.header_text(columns), columns, resolver, split_key)

@@ -1,15 +1,22 @@
 """The unit of a table's flows: trips or shares, in ones or in thousands, for a day or for a longer period."""
 
+import math
 from collections.abc import Collection
 
 import numpy as np
 from scipy import sparse
 
 from regionopt.instances.reading.options import FileOption, option
-from regionopt.instances.reading.parsing.units import stated_multiple, warn_of_rates
+from regionopt.instances.reading.parsing.descriptions import (
+    descriptions,
+    stated_multiple,
+    stated_period,
+    warn_of_rates,
+)
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.flow_counts import Flows
 from regionopt.support.arrays import Floats, Ints
+from regionopt.support.errors import listing
 
 # What an origin's shares add up to, as fractions and as percentages.
 _FRACTIONS = 1
@@ -44,13 +51,18 @@ def as_trips(flows: Flows, population: Floats) -> Flows:
     return flows if scale == 1 else flows.mapped(lambda matrix: matrix * scale, f"by --flow-scale {scale:g}")
 
 
-def check_flow_unit(table: Table, count_column: int, keys: Collection[int]) -> None:
-    """Warn if a table says that its trips are in thousands, or are rates, and no option heeds that."""
+def check_flow_unit(table: Table, header: str, keys: Collection[int]) -> None:
+    """Warn if a table says that its numbers are not single trips of one day, and no option heeds that."""
     if table.options.flow_unit != "shares":
         warn_of_rates(table)
-    if table.options.flow_scale == 1 and (stated := stated_multiple(table, count_column, keys)):
-        multiple, text = stated
-        table.warn(f"it says {text!r}; if that is the unit of its trips, give {option('flow_scale', multiple)}")
+    if table.options.flow_scale != 1:
+        return
+    texts = descriptions(table, header, keys)
+    statements = [each for each in (stated_multiple(table, texts), stated_period(texts)) if each]
+    if statements:
+        said = listing(dict.fromkeys(repr(each.text) for each in statements))
+        scale = round(math.prod(each.factor for each in statements), 6)
+        table.warn(f"it says {said}; if that is the unit of its trips, give {option('flow_scale', scale)}")
 
 
 def check_spacing(table: Table, calendar: Ints) -> None:

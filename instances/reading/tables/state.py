@@ -23,7 +23,7 @@ _NON_SUSCEPTIBLE = [name for name in COMPARTMENTS if name != "susceptible"]
 def read_state_table(table: Table, country: Country, name: str) -> State:
     """A state. Whoever the table does not put in another compartment is susceptible."""
     columns = _compartment_columns(table)
-    resolver = AreaResolver(Matcher(country.areas), groups=country.groups)
+    resolver = AreaResolver(Matcher(country.areas), groupings=country.groups.values())
     key = area_column(table, resolver.matchers, taken=columns.values())
     table, skipped = without_skipped(table, key)
     skipped.note()

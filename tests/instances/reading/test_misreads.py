@@ -130,6 +130,7 @@ def test_weeks(write, header, weeks, last_day):
         "area,population\nAsh (1),7001\nBirch (2),7514\n",
         "id,name,population\n1,Liège,7001\n1,Luik,7001\n2,Gent,7514\n",
         "id,name,population\n,,-\n1,Ash,7001\n2,Birch,7514\n",
+        "id,name,population\n1,Ash,7.001(1)\n2,Birch,7.514 (*)\n",
         "PROVINCE,NAME,population\n1,Ash,7001\n2,Birch,7514\n",
         "Census\n\nid,sex,\n1,Male,3500\n1,Female,3501\n2,Male,3514\n2,Female,4000\n",
     ],
@@ -207,3 +208,27 @@ def test_a_column_is_not_recommended_because_the_right_one_sounds_wrong(write):
 def test_a_part_of_the_people_under_a_fitting_header_is_warned_of(write):
     country = areas_from(write, "id,foreign_population,összes\n1,6120,70010\n2,9230,95140\n")
     assert noted(country.notes, "Warning", "--column 'population=összes' [sum 165,150")
+
+
+def test_a_year_under_repeated_headers_belongs_to_the_header(write):
+    text = "Cód.;Município;Ano\nCód.;Município;2021\n1;Ash;7001\n2;Birch;7514\n"
+    _, keywords = recommended(message(areas_from, write, text))
+    assert areas_from(write, text, **keywords).population.tolist() == [7001, 7514]
+
+
+def test_codes_that_repeat_are_not_offered_as_people(write):
+    rows = [f"{area},{sex},{3500 + 7 * area + sex}\n" for area in (1, 2, 3, 4) for sex in (1, 9)]
+    said = message(areas_from, write, "id,SEXISTAT,Value\n" + "".join(rows))
+    assert "population=Value" in said
+    assert "population=SEXISTAT" not in said
+
+
+def test_columns_that_hold_their_own_total_are_not_offered_as_a_sum(write):
+    said = message(areas_from, write, "id,男,女,計,世帯数\n1,3400,3601,7001,2900\n2,3700,3814,7514,3105\n")
+    assert len(choices(said)[0]) == 4
+    assert "+" not in said
+
+
+def test_japanese_headers_above_latin_names(write):
+    text = "id,表章項目,男女,name,population\n1,人口,総数,Ash,7001\n2,人口,総数,Birch,7514\n"
+    assert areas_from(write, text.encode("cp932")).population.tolist() == [7001, 7514]

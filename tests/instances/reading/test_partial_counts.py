@@ -42,6 +42,7 @@ def total_and_warnings(country, kind):
         ("areas", {"residents": MAIN, "visitors": EXTRA, "total": MAIN + EXTRA}),
         ("areas", {"0-14": EXTRA, "15-64": MAIN - 3 * EXTRA, "65+": 2 * EXTRA, "not stated": EXTRA}),
         ("flows", {"car_trips": MAIN, "transit": EXTRA}),
+        ("flows", {"commuters": MAIN, "students": EXTRA}),
     ],
 )
 def test_a_part_is_warned_of_and_the_whole_is_offered(tmp_path, kind, counts):
@@ -61,6 +62,7 @@ def test_a_part_is_warned_of_and_the_whole_is_offered(tmp_path, kind, counts):
         ("areas", {"Population 2020": MAIN, "hectares": EXTRA}),
         ("areas", {"population": MAIN, "other": EXTRA}),
         ("flows", {"commuters": MAIN, "distance": EXTRA}),
+        ("flows", {"commuters": MAIN, "of which women": EXTRA}),
     ],
 )
 def test_a_whole_count_needs_no_warning(tmp_path, kind, counts):
@@ -103,8 +105,18 @@ def test_a_moving_average_is_daily(write):
     assert read_cases(path, small_country())["0101"].tolist() == [5, 14]
 
 
-def test_rounded_averages_of_growing_daily_counts_are_never_cumulative_without_a_warning():
+@pytest.mark.parametrize("decimals", [0, 1])
+@pytest.mark.parametrize(("start", "growth"), [(3, 1.1), (30, 1.03), (300, 1.02), (300, 1.1)])
+def test_rounded_averages_of_growing_daily_counts_are_asked_about(start, growth, decimals):
     days = pd.date_range("2020-03-13", periods=36)
-    daily = pd.DataFrame(np.random.default_rng(0).poisson(3 * 1.1 ** np.arange(36)[:, None], (36, 4)), days, IDS)
-    averages = daily.rolling(7).mean().dropna().round()
-    assert noted(read_cases(averages, small_country()).attrs["notes"], "Warning", "--counts daily")
+    means = start * growth ** np.arange(36)[:, None]
+    daily = pd.DataFrame(np.random.default_rng(0).poisson(means, (36, 4)), days, IDS)
+    with pytest.raises(InputError, match="cumulative or daily"):
+        read_cases(daily.rolling(7).mean().dropna().round(decimals), small_country())
+
+
+def test_counts_that_fall_less_than_any_average_would_need_no_warning():
+    totals = 700 + np.random.default_rng(0).poisson(3, (30, 4)).cumsum(axis=0)
+    cases = read_cases(pd.DataFrame(totals, pd.date_range("2020-03-13", periods=30), IDS), small_country())
+    assert cases.to_numpy().tolist() == totals.tolist()
+    assert not noted(cases.attrs["notes"], "Warning")

@@ -42,7 +42,23 @@ def in_a_row(adjacency, **options):
 
 @pytest.mark.parametrize("text", LAYOUTS.values(), ids=LAYOUTS)
 def test_layouts(write, text):
-    assert in_a_row(write("n.csv", text)).adjacency.toarray().tolist() == CHAIN.tolist()
+    country = in_a_row(write("n.csv", text))
+    assert country.adjacency.toarray().tolist() == CHAIN.tolist()
+    assert not noted(country.notes, "distances")
+
+
+KM = pd.DataFrame(11.5 * np.abs(np.subtract.outer(IDS, IDS)), IDS, IDS)
+DISTANCES = {
+    "matrix": KM.to_csv(),
+    "matrix with a cut-off": KM.where(KM < 30, 0).to_csv(),
+    "inverse distances": (1 / KM).replace(np.inf, 0).to_csv(),
+    "all pairs": KM.rename_axis(index="a", columns="b").stack().rename("distance").to_csv(),
+}
+
+
+@pytest.mark.parametrize("text", DISTANCES.values(), ids=DISTANCES)
+def test_distances_are_warned_of(write, text):
+    assert noted(in_a_row(write("n.csv", text)).notes, "Warning", "distances or flows")
 
 
 @pytest.mark.parametrize("matrix", [SQUARE, pd.DataFrame(CHAIN)], ids=["labelled", "bare"])

@@ -1,0 +1,116 @@
+"""What a table says of its counts: that they are thousands, rates, sums over a week, or only some of the people.
+
+It may say so in the counts' header, in a title, or in a column that has one value throughout.
+"""
+
+import re
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from regionopt.instances.reading.cells import as_text
+from regionopt.instances.reading.parsing.categories import lacks_ages, sex
+from regionopt.instances.reading.parsing.numbers import is_numeric
+from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.vocabulary import PARTS, UNIT_HEADERS, mentions, normalised, words
+
+_THOUSAND = r"1[ .,'’\xa0]?000(?![ .,]?\d)"
+_MULTIPLES = {
+    1000: re.compile(
+        rf"(?i)(?<![^\W\d_])(thousands?|ths|tsd|milliers|tausend|miles de|en miles|migliaia|milhares|duizend|tusen\w*|"
+        rf"tusind\w*|tys|mil (pessoas|habitantes))(?![^\W\d_])|千人|['’]000|\(000s?\)|(\b(in|en|x)|[(×*]) ?{_THOUSAND}|"
+        rf"(^|[:;,\t] ?){_THOUSAND} ?[^\W\d]"
+    ),
+    10_000: re.compile(r"\(10[ ,]?000 (persons|people)\)|万人"),
+    100_000: re.compile(r"(?i)\blakhs?\b"),
+    1_000_000: re.compile(r"(?i)(?<![^\W\d_])(millions?|millionen|millones|milioni|miljoen|mio|mln)(?![^\W\d_])"),
+}
+# After these words, as in "per thousand" and "over 2 million", a multiple is not the unit of a count.
+_RATE_OR_LIMIT = re.compile(r"(?i)(?<![^\W_])(per|pro|par|por|pour|je|over|than|ab)[ _]([\d.,]+ ?|a |one )?$")
+_RATE = re.compile(r"(?i)%|\b(per ?cent(age)?|pc|rate|ratio|index|per \d.*|per (thousand|million).*)\b")
+# SDMX states the power of ten in this column.
+_EXPONENT_HEADER = "unitmult"
+# Under any header, a column with at most this many distinct cells describes the counts.
+_MAX_DESCRIPTIONS = 2
+
+# By the days in a period. "Annual" by itself may say how often the table is published.
+_TRAVEL = "(trips|journeys|flows|passengers|movements)"
+_PERIODS = {
+    7: re.compile(rf"\b(per|pro|par|por) (week|woche|semaine|semana)\b|\bweekly {_TRAVEL}"),
+    30: re.compile(rf"\b(per|pro|par|por) (month|maand|monat|mois|mes)\b|\bmonthly {_TRAVEL}"),
+    365: re.compile(rf"\b(per|pro|par|por) (year|annum|jaar|jahr|an|ano)\b|\b(annual|yearly) {_TRAVEL}"),
+}
+_PER_DAY = frozenset({"day", "daily", "weekday"})
+
+# Shorter words for a sex, such as "m" and "man", may mean something else in a title.
+_MIN_SEX_LETTERS = 4
+_ADULTS = re.compile(r"\b(adults?|working age|voting age)\b")
+_AGES = re.compile(r"\baged\b|\d years\b")
+
+
+class Statement(NamedTuple):
+    """The factor that a table's counts need, and the text that says so."""
+
+    factor: float
+    text: str
+
+
+def descriptions(table: Table, header: str, keys: Collection[int | None] = ()) -> list[str]:
+    """The texts that may describe the counts under a ``header``. Columns of ``keys`` do not."""
+    texts = [header]
+    for column, first_cell in enumerate(table.cells.iloc[0]):
+        if column in keys or is_numeric(as_text(first_cell)):
+            continue
+        if mentions(table.header[column], UNIT_HEADERS):
+            texts += table.text(column).values
+        elif len(set(table.sample(column))) <= _MAX_DESCRIPTIONS:
+            texts += dict.fromkeys(table.sample(column))
+    return [*texts, *table.caption]
+
+
+def stated_multiple(table: Table, texts: Iterable[str]) -> Statement | None:
+    """1,000 or another multiple, if a column of exponents or one of the ``texts`` states it."""
+    for column in table.columns:
+        if normalised(table.header[column]) == _EXPONENT_HEADER:
+            exponents = [text for text in table.text(column).values if re.fullmatch("[1-9]", text)]
+            if exponents:
+                return Statement(10 ** int(exponents[0]), f"{table.header[column]} {exponents[0]}")
+    for text in texts:
+        for multiple, pattern in _MULTIPLES.items():
+            found = pattern.search(text)
+            if found and not _RATE_OR_LIMIT.search(text[: found.start()]):
+                return Statement(multiple, text)
+    return None
+
+
+def stated_period(texts: Iterable[str]) -> Statement | None:
+    """One over the number of days, if a text says that trips are those of a week, a month or a year."""
+    for text in texts:
+        for days, pattern in _PERIODS.items():
+            if pattern.search(" ".join(words(text))) and _PER_DAY.isdisjoint(words(text)):
+                return Statement(1 / days, text)
+    return None
+
+
+def stated_subgroup(table: Table, texts: Iterable[str]) -> str | None:
+    """The text by which a table says that it counts only one sex or some ages."""
+    for column in table.columns:
+        if mentions(table.header[column], PARTS):
+            category, *others = table.text(column).values
+            if not others and (sex(category) or lacks_ages([category])):
+                return f"{table.header[column]} {category}"
+    for text in texts:
+        phrase = " ".join(words(text))
+        is_one_sex = sex(text) and any(sex(word) for word in words(text) if len(word) >= _MIN_SEX_LETTERS)
+        if is_one_sex or _ADULTS.search(phrase) or (_AGES.search(phrase) and lacks_ages([text])):
+            return text
+    return None
+
+
+def warn_of_rates(table: Table) -> None:
+    """Warn if a column of units says that the numbers are no counts."""
+    for column in table.columns:
+        if mentions(table.header[column], UNIT_HEADERS):
+            cells = table.text(column)
+            units = cells.among(cells.mask(_RATE.fullmatch))
+            if units:
+                table.warn(f"its numbers were read as counts, but {table.describe([column])} says {units[0]!r}")
