@@ -1,6 +1,18 @@
+import gc
+
 import pytest
 
+from regionopt import read_country
 from tests.instances.samples import AREAS, FLOWS
+
+
+@pytest.fixture(scope="module", autouse=True)
+def rare_garbage_collection():
+    """Parsers make millions of small objects, which at Python's default threshold are searched for cycles often."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000)
+    yield
+    gc.set_threshold(*thresholds)
 
 
 @pytest.fixture
@@ -27,3 +39,8 @@ def folder(write):
 def raw(data):
     """The path of a publisher's file, by its name."""
     return lambda name: next((data / "raw").rglob(name))
+
+
+@pytest.fixture(scope="session")
+def united_states(data):
+    return read_country(data / "united_states")

@@ -72,6 +72,7 @@ class Matcher:
         self.areas = areas
         self.aliases: dict[str, Matcher] = {}
         self.left_out: Matcher | None = None
+        self._matches: dict[tuple[str, ...], Matches] = {}
         if isinstance(areas, AreaKeys):
             self.aliases = {header: Matcher(alias_index(keys)) for header, keys in areas.aliases.items()}
             if areas.left_out is not None:
@@ -79,16 +80,11 @@ class Matcher:
 
     def match(self, keys: Sequence[str]) -> Matches:
         """Match the distinct keys of one table to the ids and names, or to an alias that matches more of them."""
-        direct = self._match_directly(keys)
-        if direct.matched == len(keys):
-            return direct
-        threshold = _ALIAS_MATCH_RATE * min(len(keys), len(self.areas))
-        best = direct
-        for header, matcher in self.aliases.items():
-            by_alias = matcher._match_directly(keys)
-            if by_alias.matched > max(best.matched, threshold) and _may_replace(by_alias, direct):
-                best = by_alias._replace(alias=header)
-        return best
+        # A column is matched several times: to find it, to rank it and to read it.
+        memo_key = tuple(keys)
+        if memo_key not in self._matches:
+            self._matches[memo_key] = self._best_matches(keys)
+        return self._matches[memo_key]
 
     def match_rate(self, keys: Sequence[str]) -> float:
         """The share of the keys, counting repeats, that match at least one area."""
@@ -103,6 +99,18 @@ class Matcher:
         by_alias = (matcher.meanings(key) for matcher in self.aliases.values())
         return self.areas.matches(key) or self._match_normalised(key) or next(filter(None, by_alias), [])
 
+    def _best_matches(self, keys: Sequence[str]) -> Matches:
+        direct = self._match_directly(keys)
+        if direct.matched == len(keys):
+            return direct
+        threshold = _ALIAS_MATCH_RATE * min(len(keys), len(self.areas))
+        best = direct
+        for header, matcher in self.aliases.items():
+            by_alias = matcher._match_directly(keys)
+            if by_alias.matched > max(best.matched, threshold) and _may_replace(by_alias, direct):
+                best = by_alias._replace(alias=header)
+        return best
+
     def _match_directly(self, keys: Sequence[str]) -> Matches:
         """Match to the ids and names: exactly, else after normalising, else after shortening."""
         found = [self.areas.matches(key) if key else [] for key in keys]
@@ -116,9 +124,8 @@ class Matcher:
             keys_per_area = Counter(chain(*found, *shortened.values()))
             are_described = sum(bool(_DESCRIBED_CODE.fullmatch(key)) for key in keys) > len(keys) / 2
             for at, areas in shortened.items():
-                if len(areas) == 1 and (
-                    keys_per_area[areas[0]] == 1 or (are_described and _DESCRIBED_CODE.fullmatch(keys[at]))
-                ):
+                may_share_its_area = are_described and _DESCRIBED_CODE.fullmatch(keys[at])
+                if len(areas) == 1 and (keys_per_area[areas[0]] == 1 or may_share_its_area):
                     found[at] = areas
         positions = [_position(areas) for areas in found]
         return Matches(np.array(positions, dtype=np.int64), [at for at in inexact if positions[at] >= 0])

@@ -51,6 +51,8 @@ _MAX_INITIAL_STEPS = 2.5
 # A probable verdict is certain if, with no fall, over this share of the counts of at least this size stay unchanged.
 _MIN_STANDSTILL_SHARE = 0.25
 _MIN_STANDSTILL_COUNT = 10
+# That share says little unless it is more than this number of steps.
+_MIN_STANDSTILLS = 15
 # Counts that are declared daily get a warning if they never fall in more than this number of rises.
 _SUSPICIOUS_RISES = 100
 
@@ -107,7 +109,7 @@ class _Steps(NamedTuple):
     def stand_still(self) -> bool:
         """Whether large counts often stay exactly as they are, which rounded averages of daily counts do less often."""
         large = self.sizes[(self.starts >= _MIN_STANDSTILL_COUNT) & ~np.isnan(self.sizes)]
-        return bool((large == 0).sum() > _MIN_STANDSTILL_SHARE * len(large))
+        return bool((large == 0).sum() > max(_MIN_STANDSTILL_SHARE * len(large), _MIN_STANDSTILLS))
 
     @property
     def fall_less_than_averages(self) -> bool:

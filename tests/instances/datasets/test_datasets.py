@@ -63,11 +63,11 @@ def files_in(folder):
 
 
 @pytest.mark.parametrize(("name", "state"), [("netherlands", "2020-03-10"), ("united_states", "2020-03-20")])
-def test_a_data_set_equals_the_reference_and_then_works_offline(data, capsys, name, state):
+def test_a_data_set_equals_the_reference_and_then_works_offline(request, data, capsys, name, state):
     with serving(Quiet, data / "raw") as url:
         country = getattr(instances, name)(base_url=url)
     assert country.credit in capsys.readouterr().err
-    reference = read_country(data / name)
+    reference = request.getfixturevalue(name)
     assert country.to_frame().equals(reference.to_frame())
     assert (country.flows != reference.flows).nnz == 0
     assert (country.adjacency != reference.adjacency).nnz == 0

@@ -13,16 +13,6 @@ from tests.instances.samples import noted
 
 
 @pytest.fixture(scope="module")
-def netherlands(data):
-    return read_country(data / "netherlands")
-
-
-@pytest.fixture(scope="module")
-def united_states(data):
-    return read_country(data / "united_states")
-
-
-@pytest.fixture(scope="module")
 def rivm(raw, netherlands):
     return read_cases(raw("COVID-19_aantallen*"), netherlands, crosswalk=raw("koppeltabel.csv"))
 
@@ -93,20 +83,11 @@ def test_portuguese_workbook(data, raw):
     assert (country.flows != read_country(data / "portugal").flows).nnz == 0
 
 
-def test_american_files(raw, united_states):
-    country = read_country(
-        areas=raw("CountyPopulation.csv"),
-        flows=raw("commute_data*"),
-        adjacency=raw("county_adjacency.txt"),
-        boundaries=raw("geojson-counties-fips.json"),
-        crosswalk={"02270": "02158", "46113": "46102"},
-        flow_scale=0.5,
-    )
+def test_county_populations(raw, united_states):
+    """The other American files are compared with the same country in the test of the built-in data set."""
+    country = read_country(areas=raw("CountyPopulation.csv"), flows=united_states.flows)
     assert (country.ids, country.names) == (united_states.ids, united_states.names)
     assert country.population.sum() == 328_239_523
-    assert (country.flows != united_states.flows).nnz == 0
-    assert (country.adjacency != united_states.adjacency).nnz == 0
-    assert None not in country.boundaries.shapes
 
 
 def test_population_estimates_keep_no_total_of_areas_without_trips(raw):
