@@ -97,7 +97,8 @@ def is_added(table: Table, column: int) -> bool:
 def find_dimensions(table: Table, keys: Ints, taken: Collection[int | None]) -> list[Dimension]:
     """Columns of categories that together distinguish the rows with the same key, chosen greedily."""
     candidates = _category_columns(table, keys, taken)
-    candidates.sort(key=_priority)
+    # A column that the user adds stands for any other that splits the rows in the same way, such as its codes.
+    candidates.sort(key=lambda dimension: (not is_added(table, dimension.column), _priority(dimension)))
     chosen = []
     groups = combined(keys)
     for dimension in candidates:
@@ -105,7 +106,7 @@ def find_dimensions(table: Table, keys: Ints, taken: Collection[int | None]) -> 
         if refined.max() > groups.max():
             chosen.append(dimension)
             groups = refined
-    return chosen
+    return sorted(chosen, key=_priority)
 
 
 def _are_periods(table: Table, values: list[str]) -> bool:

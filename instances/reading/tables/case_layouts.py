@@ -15,7 +15,7 @@ from regionopt.instances.reading.parsing.count_columns import count_columns, may
 from regionopt.instances.reading.parsing.cumulative import declared_counts
 from regionopt.instances.reading.parsing.date_columns import undated_rows, with_dates
 from regionopt.instances.reading.parsing.dates import is_date, read_days, time_of_day
-from regionopt.instances.reading.parsing.grouping import first_repeat
+from regionopt.instances.reading.parsing.grouping import combination_count, first_repeat
 from regionopt.instances.reading.parsing.numbers import mostly_numeric, read_numbers
 from regionopt.instances.reading.row_filters import (
     enter_unselected,
@@ -104,13 +104,14 @@ def _read_long(table: Table, date: int, resolver: AreaResolver) -> Reports:
     table = with_joined_keys(table, resolver.matcher)
     evident = evident_area_column(table, resolver.matchers, taken=[date, *candidates(table, "cases")])
     taken = [date, named_column(table, "area"), evident]
-    row_per_case = _has_row_per_case(table, taken)
+    key_columns = [date] if evident is None else [date, evident]
+    row_per_case = _has_row_per_case(table, taken, key_columns)
     if row_per_case:
         enter_unselected(table, None)
         table = table.with_added("new cases", np.ones(len(table)))
         cases = [table.columns[-1]]
     else:
-        cases = count_columns(table, "cases", taken, keys=[date] if evident is None else [date, evident])
+        cases = count_columns(table, "cases", taken, keys=key_columns)
         enter_unselected(table, cases)
     area = area_column(table, resolver.matchers, taken=[date, *cases])
     table, omissions = _usable_rows(table, _LongColumns(date, area, cases))
@@ -138,13 +139,19 @@ def _read_long(table: Table, date: int, resolver: AreaResolver) -> Reports:
     return Reports(counts, np.where(keys < 0, NO_KEY, targets), days, resolved, omissions, header)
 
 
-def _has_row_per_case(table: Table, taken: list[int | None]) -> bool:
+def _has_row_per_case(table: Table, taken: list[int | None], key_columns: list[int]) -> bool:
     """Whether the table is a line list. Asks if it has no counts and no option says so."""
     if table.options.counts == "rows":
         return True
     if may_count_cases(table, taken):
         return False
-    table.ask("it has no column of counts, so each row may be one case", FileOption("counts", "rows"))
+    problem = "it has no column of counts, so each row may be one case"
+    remedy = FileOption("counts", "rows")
+    # One row for each area and day is what a table looks like that has lost its counts.
+    if combination_count(*(table.text(at).codes for at in key_columns)) == len(table):
+        table.ask_which(f"{problem}, though no area has two on a day", {remedy: counted(len(table), "case")})
+    else:
+        table.ask(problem, remedy)
     return True
 
 

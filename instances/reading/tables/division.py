@@ -94,10 +94,10 @@ def _require_regions(table: Table, country: Country, areas: Ints, regions: TextC
     known = areas >= 0
     blank = regions.blank & known
     if blank.any():
-        at = blank.argmax()
+        at = int(blank.argmax())
         raise table.error(f"{country.names[areas[at]]} has no region", regions.rows[at])
     failed = regions.mask(FAILED.fullmatch) & known
     if failed.any():
-        at = failed.argmax()
+        at = int(failed.argmax())
         problem = f"{regions.at(at)!r} is a failed calculation or a missing value, and no region"
         raise table.error(f"{problem}; give {country.names[areas[at]]} one", regions.rows[at])

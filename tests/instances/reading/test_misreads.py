@@ -232,3 +232,15 @@ def test_columns_that_hold_their_own_total_are_not_offered_as_a_sum(write):
 def test_japanese_headers_above_latin_names(write):
     text = "id,表章項目,男女,name,population\n1,人口,総数,Ash,7001\n2,人口,総数,Birch,7514\n"
     assert areas_from(write, text.encode("cp932")).population.tolist() == [7001, 7514]
+
+
+def test_a_table_that_has_lost_its_counts_is_not_recommended_as_a_list_of_cases():
+    rows = pd.DataFrame([(day, area) for day in DAYS for area in IDS], columns=["date", "id"])
+    said = message(read_cases, rows, small_country())
+    assert choices(said) == [["--counts rows"]]
+    assert not recommended(said)[0]
+
+
+def test_adding_over_labels_also_settles_their_codes(write):
+    text = "id,type code,type,population\n1,1,Home,6900\n1,2,Care,101\n2,1,Home,7400\n2,2,Care,114\n"
+    assert areas_from(write, text, add="type").population.tolist() == [7001, 7514]

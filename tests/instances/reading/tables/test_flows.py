@@ -165,9 +165,9 @@ def test_degrees_are_measured_on_the_globe():
 
 
 @pytest.mark.parametrize("model", ["gravity", "radiation"])
-def test_estimates_resemble_dutch_commuting(data, model):
-    real, estimated = (read_country(data / "netherlands", flow_model=choice) for choice in (None, model))
-    assert np.corrcoef(real.links.toarray().ravel(), estimated.links.toarray().ravel())[0, 1] > 0.7
+def test_estimates_resemble_dutch_commuting(data, netherlands, model):
+    estimated = read_country(data / "netherlands", flow_model=model)
+    assert np.corrcoef(netherlands.links.toarray().ravel(), estimated.links.toarray().ravel())[0, 1] > 0.7
 
 
 def test_a_flow_model_needs_positions(folder):
