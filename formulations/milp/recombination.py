@@ -33,9 +33,10 @@ _STEPS_PER_ROW = 10
 # Where it is not, this many further regions, those of least reduced cost, go into this many nodes of branch and bound.
 _BRANCHED_REGIONS = 60
 _MAX_NODES = 10
-# Both numbers of regions are this many times as high where populations are limited from both sides. Regions that fit
-# together are then hard to find by other means.
-_BALANCED_FACTOR = 5
+# Where populations are limited from both sides, regions that fit together are hard to find by other means. Both numbers
+# of regions then rise, up to this factor, until the MILP is as large as that of a country with this many areas.
+_MAX_BALANCED_FACTOR = 5.0
+_AFFORDABLE_AREAS = 500
 # The work that branch and bound counts as, in passes over the matrix.
 _BRANCHING_PASSES = 20
 
@@ -95,8 +96,9 @@ class RegionPool:
         self._term_rows = self._objective.term_rows(problem.country)
         on_totals = RowTable.of(problem.country, rules.outcome_rows() + _count_rows(rules))
         self._table = self._term_rows + on_totals + rules.rows
-        is_balanced = rules.min_population > 0 and rules.max_population < math.inf
-        self._size_factor = _BALANCED_FACTOR if is_balanced else 1
+        self._size_factor = 1.0
+        if rules.min_population > 0 and rules.max_population < math.inf:
+            self._size_factor = min(max(1.0, _AFFORDABLE_AREAS / self._area_count), _MAX_BALANCED_FACTOR)
         # A region's key is the sum of its areas' random numbers.
         self._area_keys = np.random.default_rng(0).integers(2**63, size=self._area_count, dtype=np.uint64)
         self._regions: dict[int, Region] = {}
@@ -122,7 +124,7 @@ class RegionPool:
 
         # Branching is slow to start, so it gets only the regions that the LP finds the most promising.
         in_best = np.array([key in best_keys for key in self._regions])
-        chosen = in_best | _promising(model, point, len(regions), self._size_factor * _BRANCHED_REGIONS)
+        chosen = in_best | _promising(model, point, len(regions), round(self._size_factor * _BRANCHED_REGIONS))
         regions = list(compress(regions, chosen))
         model, entries = self._model(_RegionColumns.of(regions, self._area_count))
         best_labels, _, _ = best

@@ -22,6 +22,8 @@ _LINEARISATION_WEIGHT = 0.5
 _NEW_REGION_PROBABILITY = 0.3
 # A step takes this many times as long if rows have terms in closed areas.
 _WORK_FACTOR_WITH_CLOSED_TERMS = 2
+# With more blocks, the regions met on the way seldom fit together, and make the recombining MILP slow.
+_MAX_BLOCKS_FOR_POOLING = 250
 
 
 def anneal(search: LocalSearch, solution: Solution, part: Subproblem, initial: float, final: float) -> Solution:
@@ -68,6 +70,7 @@ class _Run:
         self.last = start
         self.best: Solution | None = None
         self._best_cost = math.inf
+        self._pools_states = has_tight_sizes(data) and data.blocks.size <= _MAX_BLOCKS_FOR_POOLING
         self._infections: PairValues | None = None
         self._chain = Chain(
             labels=start.labels.copy(),
@@ -113,7 +116,7 @@ class _Run:
         There a state seldom meets all the limits, but some of its regions do.
         """
         solution = self._search.simulate(labels, self.last)
-        if has_tight_sizes(self._search.data):
+        if self._pools_states:
             self._search.visited.append(as_visited(solution))
         return solution
 

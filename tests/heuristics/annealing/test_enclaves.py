@@ -16,7 +16,7 @@ MIN_POPULATION = 6_000
 def labels_with_enclaves(graph, population, areas, constraints):
     problem = Districting.on_graph(nx.to_scipy_sparse_array(graph, range(SIZE)), population, 2).problem(horizon=1)
     rules = Rules.of(problem, [ro.MinPopulation(MIN_POPULATION), *constraints])
-    return with_enclaves(ProblemData(problem, ro.Objective(0.0), rules), areas)
+    return renumber(with_enclaves(ProblemData(problem, ro.Objective(0.0), rules), areas))
 
 
 def tree_with_cycles(rng):
