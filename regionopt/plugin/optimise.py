@@ -93,7 +93,7 @@ class Optimiser:
         own = np.zeros(len(linked))
         own[linked] = solution.own
         own[~linked] = answer.point
-        result = replace(solution.result, notes=(*solution.result.notes, self._note_on_unlinked(answer)))
+        result = solution.result.amended(notes=(*solution.result.run_notes, self._note_on_unlinked(answer)))
         return replace(solution, result=result, own=own, bound=solution.bound + answer.bound)
 
     def _model_gap(self, unlinked: Answer | None = None) -> ModelGap | None:
@@ -149,7 +149,7 @@ class Optimiser:
             gap=target if gap is not None and certify else None,
             progress=self._log.phase,
         )
-        result = replace(result, notes=(*result.notes, *_notes_on_scale(scale)))
+        result = result.amended(notes=(*result.run_notes, *_notes_on_scale(scale)))
         gain = direct.at(table.values(result))
         result, bound = self._direct_bound(result, gain, scale)
         return ModelSolution(result, np.empty(0), bound, gap is not None and gap.holds(bound, gain, result, scale))
@@ -165,9 +165,9 @@ class Optimiser:
         certified = gain + scale * (result.upper_bound - result.total_objective)
         bound = table.tightened(certified, direct)
         if bound < certified:
-            notes = list(result.notes)
+            notes = list(result.run_notes)
             upper_bound = checked_bound(result.total_objective + (bound - gain) / scale, result, notes)
-            result = replace(result, upper_bound=upper_bound, notes=tuple(notes))
+            result = result.amended(upper_bound=upper_bound, notes=tuple(notes))
         return result, bound
 
     def _decompose(self, gap: ModelGap | None, clock: Clock) -> ModelSolution:
@@ -258,7 +258,7 @@ class Optimiser:
         if not references or references[0] is None:
             return result
         change = Change.between(references[0], result.division, closed_areas=self._rules.closed_areas)
-        return replace(result, change=change)
+        return result.amended(change=change)
 
     def _unlinked_gain(self, answer: Answer) -> float:
         """What the own variables that no division affects add to the gain."""

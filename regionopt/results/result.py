@@ -95,10 +95,14 @@ class Result(PrintableEvaluation):
         """
         return benchmark_frame(self, self.compared)
 
+    def amended(self, **changes: Any) -> Self:
+        """A copy with some attributes changed. Unlike ``dataclasses.replace``, it runs no check for the notes."""
+        return replace(self, **({"notes": self.run_notes} | changes))
+
     def with_figures(self, evaluation: Evaluation, **changes: Any) -> Self:
         """The record of this run, with the division and the figures of ``evaluation`` and any other ``changes``."""
         figures = {field.name: getattr(evaluation, field.name) for field in fields(Evaluation)}
-        return replace(self, **figures, **changes)
+        return self.amended(**figures, **changes)
 
     def headline(self) -> list[str]:
         """The decision; what shorter borders cost and what changes, if asked; and whether the run was cut short."""

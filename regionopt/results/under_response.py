@@ -26,7 +26,7 @@ def under_response(result: Result, response: Response) -> Result:
     return result.with_figures(
         evaluation,
         compared=compared,
-        notes=(*result.notes, *_broken_warnings(evaluation, broken)),
+        notes=(*result.run_notes, *_broken_warnings(evaluation, broken)),
         without_response=Evaluation.of(result),
         broken=broken,
     )

@@ -1,7 +1,6 @@
 """From a problem to a result."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -118,7 +117,7 @@ def solve(
     with clock.catching_interrupts():
         result = stages.run(clock) if allowance is None else solve_compactly(stages, allowance, clock)
     if reference is not None:
-        result = replace(result, change=Change.between(reference, result.division, closed_areas=rules.closed_areas))
+        result = result.amended(change=Change.between(reference, result.division, closed_areas=rules.closed_areas))
     return under_response(result, response)
 
 

@@ -197,7 +197,7 @@ def test_harsh_epidemics_give_finite_answers_under_their_bound(seed):
 def test_few_infected_people_bring_a_warning(demo):
     few = ro.solve(ro.Problem(demo.country, ro.Spread(5)), effort=0, bound=False)
     assert any("chance dominates" in note for note in few.warnings)
-    assert not ro.solve(demo, effort=0, bound=False).notes
+    assert not ro.solve(demo, effort=0, bound=False).run_notes
 
 
 def test_a_bound_that_rules_nothing_out_is_not_called_a_proof():

@@ -3,9 +3,10 @@
 import argparse
 
 from regionopt.cli import borders, options, output
-from regionopt.cli.constraints import add_constraint_arguments, constraints_from
+from regionopt.cli.constraints import add_constraint_arguments
 from regionopt.cli.inputs import division_from
 from regionopt.cli.parser import share
+from regionopt.cli.request import request_from
 from regionopt.solver.solve import solve
 
 
@@ -31,11 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Solve and print."""
     options.check_editable(args)
-    constraints = constraints_from(args)
-    borders.check_border_flags(args)
-    problem = options.problem_from(args)
+    problem, constraints, terms, near = request_from(args)
     gamma = options.gamma_from(args, problem)
-    border_rules = borders.borders_from(args, problem.country)
     subregions = args.subregions
     if subregions:
         subregions = division_from(subregions, args, problem.country)
@@ -43,9 +41,9 @@ def run(args: argparse.Namespace) -> None:
         result = solve(
             problem,
             gamma,
-            [*constraints, *border_rules.constraints],
-            terms=border_rules.terms,
-            near=border_rules.near,
+            constraints,
+            terms=terms,
+            near=near,
             compact=args.compact,
             leakage=args.leakage,
             substitution=args.substitution,
