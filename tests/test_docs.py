@@ -11,6 +11,7 @@ import pytest
 import regionopt as ro
 from regionopt.cli import main
 from regionopt.cli.app import build_parser
+from tests.report.cases import blank_figures
 
 ROOT = Path(__file__).parent.parent
 PAGES = {page.name: page for page in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -18,8 +19,15 @@ TEXT = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}
 EXAMPLE = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
+@pytest.fixture
+def without_figures():
+    """tests/report draws the figures of every kind of page. Those that an example plots itself are still drawn."""
+    with blank_figures():
+        yield
+
+
 @pytest.mark.parametrize("name", [name for name in PAGES if EXAMPLE.search(TEXT[name])])
-def test_examples_run(name, tmp_path, monkeypatch):
+def test_examples_run(name, tmp_path, monkeypatch, without_figures):
     """Python blocks share a namespace. Of a console block, the ``$ regionopt`` lines run."""
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)

@@ -22,9 +22,9 @@ def setting_in_words(evaluation: Evaluation) -> str:
     in_force = f", with {listing(extensions, len(extensions))}" if extensions else ""
     no_travel = problem.evaluate(Division.closed(problem.country), substitution=evaluation.substitution)
     return (
-        f"Computed for {problem.country.name}: {counted(len(problem.country), 'area')}, starting from {problem.state.name}, "
-        f"over {counted(problem.horizon, 'day')}{in_force}. With no travel at all there would be "
-        f"{no_travel.infections:,.0f} infections."
+        f"Computed for {problem.country.name}: {counted(len(problem.country), 'area')}, "
+        f"starting from {problem.state.name}, over {counted(problem.horizon, 'day')}{in_force}. "
+        f"With no travel at all there would be {no_travel.infections:,.0f} infections."
     )
 
 

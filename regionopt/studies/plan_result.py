@@ -12,13 +12,11 @@ from regionopt.constraints.protocol import broken_constraints
 from regionopt.model import Change, Division, Evaluation, Problem
 from regionopt.results.compaction import Compaction
 from regionopt.results.printable import gamma_text
-from regionopt.results.rival_words import beats, rival_noun
 from regionopt.results.rivals import Rival, rivals
 from regionopt.results.saved_objective import terms_to_list
 from regionopt.results.terms import cost_noun, cost_text, terms_in_words, total_cost_cells, total_cost_columns
 from regionopt.studies.formatting import (
     breach_cell,
-    constraint_names,
     divisions_by_area,
     opening_sentence,
     outcome_cells,
@@ -28,6 +26,7 @@ from regionopt.studies.formatting import (
     unsearched_response_sentence,
 )
 from regionopt.studies.layout import change_cells, change_columns, change_from, layout_cells, layout_columns
+from regionopt.studies.plan_words import breaches_in_words, changes_in_words, rivals_by_period_in_words
 from regionopt.studies.study_result import StudyResult
 from regionopt.support.clock import StopReason
 from regionopt.support.errors import counted, listing
@@ -142,16 +141,15 @@ class Plan(StudyResult):
             f"Choosing again every {counted(self.problem.horizon, 'day')} keeps "
             f"{trips_in_words(shares['replanned'], self.problem)} "
             f"and leads to {totals.infections['replanned']:,.0f} infections.",
-            self._breaches_in_words("replanned", "The plan"),
-            self._changes_in_words(),
+            breaches_in_words("The plan", self.broken["replanned"]),
+            changes_in_words(self.changes),
             terms_in_words(term_costs, _total_cost(self.periods)) if term_costs else None,
             self._compaction_in_words(),
             f"Keeping the first division keeps {shares['unchanged']:.1%} of trips "
             f"and leads to {totals.infections['unchanged']:,.0f}.",
-            self._breaches_in_words("unchanged", "That"),
+            breaches_in_words("That", self.broken["unchanged"]),
             self._saving_in_words() if totals.feasible.all() else "So the costs of the two are not compared.",
-            self._rivals_in_words(),
-            *self._close_rivals_in_words(),
+            *rivals_by_period_in_words(self.periods, self.rivals),
             unsearched_response_sentence(self.periods[0]),
         ]
         return [sentence for sentence in sentences if sentence]
@@ -167,12 +165,11 @@ class Plan(StudyResult):
             outcomes.append(period | self._outcome_cells(index))
             layouts.append(period | layout_cells(chosen) | change_cells(change))
             benefits.append(period | self._prevented_cells(index))
+        benefits_title = "Infections prevented in each period, by the plan and by rivals with at least its trips"
         return {
             "Periods": pd.DataFrame(outcomes),
             "Divisions": pd.DataFrame(layouts).fillna("–"),
-            "Infections prevented in each period, by the plan and by rivals with at least its trips": pd.DataFrame(
-                benefits
-            ),
+            benefits_title: pd.DataFrame(benefits),
         }
 
     @property
@@ -218,57 +215,10 @@ class Plan(StudyResult):
         shares = {"the plan": self.periods[index].prevented_share} | shares
         return {name: f"{share:z.1%}" for name, share in shares.items()}
 
-    def _rivals_in_words(self) -> str:
-        """Each rival's infections, summed over the periods."""
-        sums = {
-            rival_noun(by_period[0]): sum(rival.infections for rival in by_period)
-            for by_period in zip(*self.rivals, strict=True)
-        }
-        parts = listing(f"{infections:,.0f} under {noun}" for noun, infections in sums.items())
-        planned = sum(period.infections for period in self.periods)
-        return (
-            f"Taking each period from the plan's own state, with at least its trips, its {planned:,.0f} infections "
-            f"would be {parts}."
-        )
-
-    def _close_rivals_in_words(self) -> list[str]:
-        """A sentence for each rival that the plan does not beat in a period in which it restricts travel."""
-        sentences = []
-        for by_period in zip(*self.rivals, strict=True):
-            unbeaten = {
-                number: rival
-                for number, (period, rival) in enumerate(zip(self.periods, by_period, strict=True), 1)
-                if period.division.region_count > 1 and not beats(period, rival.evaluation)
-            }
-            if unbeaten:
-                caveat = ", but breaks your constraints" if any(rival.broken for rival in unbeaten.values()) else ""
-                noun = rival_noun(by_period[0])
-                sentences.append(f"In {_periods_text(list(unbeaten))}, {noun} does about as well or better{caveat}.")
-        return sentences
-
     def _term_costs(self) -> dict[str, float]:
         """Each term's cost over all re-planned periods."""
         names = self.periods[0].term_costs
         return {name: sum(period.term_costs[name] for period in self.periods) for name in names}
-
-    def _breaches_in_words(self, course: str, subject: str) -> str | None:
-        by_period = self.broken[course]
-        numbers = [number for number, broken in enumerate(by_period, 1) if broken]
-        if not numbers:
-            return None
-        names = constraint_names(constraint for broken in by_period for constraint in broken)
-        return f"{subject} breaks {names} in {_periods_text(numbers)}."
-
-    def _changes_in_words(self) -> str | None:
-        changes = [change for change in self.changes if change is not None]
-        if not changes:
-            return None
-        if not any(change.areas for change in changes):
-            return "No area ever changes region."
-        when = "At the start of each period" if self.near is not None else "From one period to the next"
-        areas = listing((f"{change.areas:,}" for change in changes), len(changes))
-        people = listing((f"{change.people:,.0f}" for change in changes), len(changes))
-        return f"{when}, the areas that change region number {areas}, with {people} people."
 
     def _compaction_in_words(self) -> str | None:
         if not self.compactions:
@@ -294,11 +244,6 @@ class Plan(StudyResult):
         if response_in_words(first):
             causes.append("leaves out leakage and substitution")
         return f"{opening}, re-planning raises the {cost} by {change}: each choice {listing(causes)}."
-
-
-def _periods_text(numbers: Sequence[int]) -> str:
-    """Such as ``periods 2 and 3``."""
-    return f"{'period' if len(numbers) == 1 else 'periods'} {listing(numbers)}"
 
 
 def _figures(period: Evaluation) -> dict[str, float]:

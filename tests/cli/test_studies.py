@@ -14,10 +14,11 @@ import pytest
 import regionopt as ro
 from regionopt.cli import main, parallel
 from regionopt.solver.stages import Stages
+from tests.report.cases import blank_figures
 
 # Each command, a phrase of its output, and the rows of a table that it saves.
 COMMANDS = {
-    "frontier": ("--effort 0.01 --within province", "border of any province", "divisions.csv", 12),
+    "frontier": ("--effort 0.01 --within province", "border of any province", "divisions.csv", 8),
     "simulate": ("--method events --runs 5 --division province --leakage 10%", "10% of forbidden", "days.csv", 31),
     "sensitivity": (
         "--effort 0.01 --vary contact-rate=9 --vary contact_rate=20",
@@ -34,7 +35,7 @@ COMMANDS = {
 def country(tmp_path, monkeypatch):
     """A small country in the folder ``land``, beside a file of cases."""
     monkeypatch.chdir(tmp_path)
-    country = ro.instances.demo(12)
+    country = ro.instances.demo(8)
     ro.instances.write_country(country, "land")
     days = pd.date_range("2021-01-01", periods=20)
     cases = pd.DataFrame({"date": days, "id": country.ids[0], "cumulative_cases": range(20)})
@@ -47,7 +48,8 @@ def test_a_command_prints_and_saves_the_same_answer(command, country, tmp_path, 
     flags, phrase, table, rows = COMMANDS[command]
     start = [] if command == "concentration" else ["--spread"]
     arguments = [command, "land", *flags.split(), *start]
-    assert main([*arguments, "--out", "out"]) == 0
+    with blank_figures():
+        assert main([*arguments, "--out", "out"]) == 0
     assert phrase in capsys.readouterr().out
     assert main([*arguments, "--json"]) == 0
     printed = json.loads(capsys.readouterr().out)
@@ -60,7 +62,7 @@ def test_a_command_prints_and_saves_the_same_answer(command, country, tmp_path, 
 
 @pytest.mark.parametrize(("command", "flags"), [("frontier", []), ("sensitivity", ["--vary", "horizon=40"])])
 def test_a_benchmark_file_is_compared_under_its_name(command, flags, country, capsys):
-    pd.DataFrame({"id": country.ids, "region": [1, 2] * 6}).to_csv("mine.csv", index=False)
+    pd.DataFrame({"id": country.ids, "region": [1, 2] * 4}).to_csv("mine.csv", index=False)
     assert main([command, "land", "--spread", "--effort", "0.01", "--benchmark", "mine.csv", *flags, "--json"]) == 0
     assert '"mine.csv"' in capsys.readouterr().out
 

@@ -93,6 +93,7 @@ def test_a_change_is_hatched(chromium, result, tmp_path):
     assert chromium.text("#legend-moved").startswith(f"Changes region: {change.areas} areas")
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_frontiers_hatching_follows_the_slider(chromium, frontier, tmp_path):
     report.save(replace(frontier, near=frontier.points[0].division), tmp_path)
     chromium.open(tmp_path).press("#slider", "End")
@@ -120,6 +121,7 @@ def test_the_slider_starts_at_gamma_star_and_its_choice_outlasts_a_reload(tab, f
     assert_shows(tab, frontier.points[-2])
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_frontier_with_terms_opens_at_the_lowest_total_cost_and_shows_them(chromium, tmp_path):
     problem = ro.Problem(grid(3, 3))
     plain = peeled_frontier(problem, 5)

@@ -11,7 +11,7 @@ from regionopt import report
 from regionopt.report import plan_maps, sections
 from regionopt.studies.plan import Plan
 from tests import oracle
-from tests.report.cases import grid
+from tests.report.cases import blank_figures, grid
 
 OPTIONS = ["Later testing", "Stays", "Worth of a trip", "Contact factors", "Immunity", "Leakage", "Substitution"]
 PLAIN_LIMITS = ["along with its contacts", "Everyone obeys", "counts the same", "home by night", "vaccination"]
@@ -22,7 +22,8 @@ def contents(page, tag):
 
 
 def test_the_assumptions_name_the_options_that_are_used_and_no_others():
-    plain = report.to_html(oracle.random_problem(1, 6).evaluate("province"))
+    with blank_figures():
+        plain = report.to_html(oracle.random_problem(1, 6).evaluate("province"))
     extended = oracle.extended_problem(1, 6)
     immune = ro.Problem(extended.country, extended.state, extended.parameters, immune=0.2)
     page = report.to_html(immune.evaluate("province", leakage=0.1, substitution=0.25, closed_factor=0.5))

@@ -49,7 +49,8 @@ def test_an_evaluation_comes_back_with_its_aim_and_leakage(problem, gamma, tmp_p
 
 def test_a_frontier_comes_back_whole_and_can_be_saved_again(problem, tmp_path):
     frontier = peeled_frontier(problem, 5)
-    report.save(frontier, tmp_path / "first")
+    with blank_figures():
+        report.save(frontier, tmp_path / "first")
     report.save(ro.load_result(tmp_path / "first"), tmp_path / "second")
     saved = ro.load_result(tmp_path / "second", problem)
     assert saved.to_dict() == frontier.to_dict()

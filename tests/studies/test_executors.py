@@ -35,9 +35,11 @@ def timeless(saved):
     return {key: value for key, value in saved.items() if key != "seconds"}
 
 
-@pytest.mark.parametrize("study", STUDIES.values(), ids=STUDIES)
-def test_results_are_the_same_on_every_executor(study, scheduler):
-    problem = random_problem(4, 22)
+@pytest.mark.parametrize("name", STUDIES)
+def test_results_are_the_same_on_every_executor(name, scheduler):
+    study = STUDIES[name]
+    # The sensitivity analysis is too large for the exact solver, so it covers the search.
+    problem = random_problem(4, 6 if name == "frontier" else 22)
     alone = timeless(study(problem, seed=5).to_dict())
     with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(3) as three, Client(scheduler) as client:
         for executor in (one, three, client.get_executor()):

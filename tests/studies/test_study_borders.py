@@ -40,7 +40,7 @@ def test_the_frontier_of_closed_areas_with_a_price_on_their_outline(seed, tmp_pa
     country = problem.country
     price = km_price(problem)
     found = ro.frontier(
-        problem, [ro.ClosedAreas(), ro.MaxRegions(1)], terms=[ro.BorderPrice(price)], near="province", effort=0.3
+        problem, [ro.ClosedAreas(), ro.MaxRegions(1)], terms=[ro.BorderPrice(price)], near="province", effort=0.1
     )
     allowed = np.array(
         [

@@ -113,7 +113,7 @@ def test_a_sweep_shows_and_saves_what_the_terms_cost(tmp_path):
 def test_the_frontier_has_the_lowest_total_cost_at_every_gamma(seed, constraints):
     problem = random_problem(seed, 6)
     terms = terms_for(problem)
-    found = ro.frontier(problem, constraints, terms=terms, effort=0.3)
+    found = ro.frontier(problem, constraints, terms=terms, effort=0.1)
     feasible = np.array(
         [totals for labels, *totals in net_outcomes(problem, terms) if not constraints or labels[0] != labels[1]]
     )

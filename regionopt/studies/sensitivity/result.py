@@ -22,12 +22,12 @@ from regionopt.studies.formatting import (
     constraint_names,
     division_to_dict,
     opening_sentence,
-    outcome_cells,
     response_in_words,
     trips_in_words,
 )
 from regionopt.studies.layout import change_from, layout_columns, layout_in_words
 from regionopt.studies.sensitivity.scenario import Scenario
+from regionopt.studies.sensitivity.scenario_rows import best_columns, best_rival_share, scenario_cells, scenario_details
 from regionopt.studies.study_result import StudyResult
 from regionopt.support.clock import StopReason
 from regionopt.support.errors import counted, listing
@@ -67,7 +67,7 @@ class Sensitivity(StudyResult):
     def claims(self) -> dict[str, tuple[Scenario, ...]]:
         """For each benchmark that the base division dominates, the scenarios in which it no longer does."""
         return {
-            name: tuple(case for case in self.scenarios if not case.dominates(name))
+            name: tuple(scenario for scenario in self.scenarios if not scenario.dominates(name))
             for name, benchmark in self.benchmarks.items()
             if self.base.dominates(benchmark)
         }
@@ -76,7 +76,7 @@ class Sensitivity(StudyResult):
     def rival_claims(self) -> dict[str, tuple[Scenario, ...]]:
         """For each rival that the base division beats on infections, the scenarios in which it no longer does."""
         return {
-            rival.name: tuple(case for case in self.scenarios if not case.beats(rival.name))
+            rival.name: tuple(scenario for scenario in self.scenarios if not scenario.beats(rival.name))
             for rival in self.rivals
             if beats(self.base, rival.evaluation)
         }
@@ -86,17 +86,17 @@ class Sensitivity(StudyResult):
         """A row for each benchmark in each scenario; ``dominated`` says whether the base division dominates it."""
         rows = [
             {
-                "parameter": case.parameter,
-                "value": case.value,
+                "parameter": scenario.parameter,
+                "value": scenario.value,
                 "benchmark": name,
                 "mobility": benchmark.mobility,
                 "infections": benchmark.infections,
-                "dominated": case.dominates(name),
+                "dominated": scenario.dominates(name),
                 "feasible": not broken_constraints(self.constraints, benchmark),
                 **total_cost_columns(benchmark),
             }
-            for case in self.scenarios
-            for name, benchmark in case.benchmarks.items()
+            for scenario in self.scenarios
+            for name, benchmark in scenario.benchmarks.items()
         ]
         return pd.DataFrame(rows)
 
@@ -105,21 +105,21 @@ class Sensitivity(StudyResult):
         claimed = list(self.claims)
         rows = [
             {
-                "parameter": case.parameter,
-                "value": case.value,
-                "mobility": case.kept.mobility,
-                "infections": case.kept.infections,
-                "prevented_share": case.kept.prevented_share,
-                "cost": case.kept.cost,
-                **total_cost_columns(case.kept),
-                "feasible": case.feasible,
-                "claims_lost": sum(not case.dominates(name) for name in claimed),
-                "rival_prevented_share": _best_rival_share(case),
-                **_best_columns(case),
-                "regret": case.regret,
-                "regret_share": case.regret_share,
+                "parameter": scenario.parameter,
+                "value": scenario.value,
+                "mobility": scenario.kept.mobility,
+                "infections": scenario.kept.infections,
+                "prevented_share": scenario.kept.prevented_share,
+                "cost": scenario.kept.cost,
+                **total_cost_columns(scenario.kept),
+                "feasible": scenario.feasible,
+                "claims_lost": sum(not scenario.dominates(name) for name in claimed),
+                "rival_prevented_share": best_rival_share(scenario),
+                **best_columns(scenario),
+                "regret": scenario.regret,
+                "regret_share": scenario.regret_share,
             }
-            for case in self.scenarios
+            for scenario in self.scenarios
         ]
         return pd.DataFrame(rows).set_index(["parameter", "value"])
 
@@ -140,7 +140,7 @@ class Sensitivity(StudyResult):
             "rivals": [rival.to_dict() for rival in self.rivals],
             "claims": _claims_to_list(self.claims, "benchmark"),
             "rival_claims": _claims_to_list(self.rival_claims, "rival"),
-            "scenarios": [row | _scenario_details(case) for row, case in zip(rows, self.scenarios, strict=True)],
+            "scenarios": [row | scenario_details(scenario) for row, scenario in zip(rows, self.scenarios, strict=True)],
             "outcomes": records(self.outcomes),
             **division_to_dict(self.base.division),
         }
@@ -171,9 +171,9 @@ class Sensitivity(StudyResult):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The scenarios, and the claims."""
-        scenarios = pd.DataFrame([_scenario_cells(case) for case in self.scenarios])
-        if not all(case.feasible for case in self.scenarios):
-            scenarios["verdict"] = [breach_cell(case.broken) for case in self.scenarios]
+        scenarios = pd.DataFrame([scenario_cells(scenario) for scenario in self.scenarios])
+        if not all(scenario.feasible for scenario in self.scenarios):
+            scenarios["verdict"] = [breach_cell(scenario.broken) for scenario in self.scenarios]
         tables = {"Scenarios": scenarios.fillna("–")}
         claims = [_claim_cells(f"dominates {name}", losses) for name, losses in self.claims.items()]
         claims += [_claim_cells(f"prevents more than {name}", losses) for name, losses in self.rival_claims.items()]
@@ -183,8 +183,10 @@ class Sensitivity(StudyResult):
 
     def _range_in_words(self) -> str:
         """The share prevented, since counts of infections over different horizons do not compare."""
-        by_benefit = sorted(self.scenarios, key=lambda case: case.kept.prevented_share)
-        least, most = (f"{case.kept.prevented_share:z.0%} ({case.name})" for case in (by_benefit[0], by_benefit[-1]))
+        by_benefit = sorted(self.scenarios, key=lambda scenario: scenario.kept.prevented_share)
+        least, most = (
+            f"{scenario.kept.prevented_share:z.0%} ({scenario.name})" for scenario in (by_benefit[0], by_benefit[-1])
+        )
         if len(self.scenarios) == 1:
             return f"In the one scenario, that share is {least}."
         return f"Over {len(self.scenarios):,} scenarios of one change each, that share runs from {least} to {most}."
@@ -196,20 +198,22 @@ class Sensitivity(StudyResult):
         nouns = {rival.name: rival_noun(rival) for rival in self.rivals}
         for name, losses in self.rival_claims.items():
             if losses:
-                sentences.append(f"Its lead over {nouns[name]} is lost at {listing(case.name for case in losses)}.")
+                sentences.append(
+                    f"Its lead over {nouns[name]} is lost at {listing(scenario.name for scenario in losses)}."
+                )
         return sentences
 
     def _breaches_in_words(self) -> list[str]:
         sentences = []
         if broken := broken_constraints(self.constraints, self.base):
             sentences.append(f"At the given parameters it breaks {constraint_names(broken)}.")
-        if infeasible := [case for case in self.scenarios if not case.feasible]:
-            names = constraint_names(constraint for case in infeasible for constraint in case.broken)
-            sentences.append(f"It breaks a constraint at {listing(case.name for case in infeasible)}: {names}.")
+        if infeasible := [scenario for scenario in self.scenarios if not scenario.feasible]:
+            names = constraint_names(constraint for scenario in infeasible for constraint in scenario.broken)
+            sentences.append(f"It breaks a constraint at {listing(scenario.name for scenario in infeasible)}: {names}.")
         return sentences
 
     def _response_caveat(self) -> str | None:
-        if not any(case.regret is not None and response_in_words(case.kept) for case in self.scenarios):
+        if not any(scenario.regret is not None and response_in_words(scenario.kept) for scenario in self.scenarios):
             return None
         return "The search leaves out leakage and substitution, so the regret under them may be higher than shown."
 
@@ -229,10 +233,10 @@ class Sensitivity(StudyResult):
         return f"It dominates {counted(len(claims), 'benchmark')}, and {surviving or 'none'} of them in every scenario."
 
     def _regret_in_words(self) -> str | None:
-        regretted = [case for case in self.scenarios if case.regret]
+        regretted = [scenario for scenario in self.scenarios if scenario.regret]
         if not regretted:
             return None
-        worst = max(regretted, key=lambda case: case.regret_share or 0.0)
+        worst = max(regretted, key=lambda scenario: scenario.regret_share or 0.0)
         if worst.kept.total_cost > 0:
             saving = f"{worst.regret_share:.1%} of its {cost_noun(worst.kept)}"
         else:
@@ -253,55 +257,12 @@ def _claims_to_list(claims: Mapping[str, tuple[Scenario, ...]], key: str) -> lis
         {
             key: name,
             "survives": not losses,
-            "lost_in": [{"parameter": case.parameter, "value": case.value} for case in losses],
+            "lost_in": [{"parameter": scenario.parameter, "value": scenario.value} for scenario in losses],
         }
         for name, losses in claims.items()
     ]
 
 
-def _scenario_details(case: Scenario) -> dict[str, Any]:
-    """The JSON keys of a scenario that are not numbers."""
-    return {
-        "broken": list(map(str, case.broken)),
-        "rivals": [
-            {"name": name, "mobility": rival.mobility, "infections": rival.infections}
-            for name, rival in case.rivals.items()
-        ],
-        "best_division": None if case.best is None else case.best.division.to_dict(),
-    }
-
-
-def _best_rival_share(case: Scenario) -> float:
-    """The largest share of infections that a rival prevents."""
-    return max(rival.prevented_share for rival in case.rivals.values())
-
-
-def _best_columns(case: Scenario) -> dict[str, float | None]:
-    """The figures of the scenario's best division; ``None`` if it has none."""
-    keys = ["mobility", "infections", "cost"]
-    if case.kept.term_costs:
-        keys.append("total_cost")
-    if case.best is None:
-        return {f"best_{key}": None for key in [*keys, *layout_columns(case.kept)]}
-    figures = {key: getattr(case.best, key) for key in keys} | layout_columns(case.best)
-    return {f"best_{key}": value for key, value in figures.items()}
-
-
-def _scenario_cells(case: Scenario) -> dict[str, str]:
-    cells = {"scenario": case.name, "infections": f"{case.kept.infections:,.0f}"}
-    cells["prevented"] = f"{case.kept.prevented_share:z.0%}"
-    cells["by the best rival"] = f"{_best_rival_share(case):z.0%}"
-    if case.kept.term_costs:
-        cells["total cost"] = cost_text(case.kept.total_cost)
-    if case.best is not None:
-        cells |= outcome_cells(case.best, "best: ")
-    if case.regret is not None:
-        cells["regret"] = f"{case.regret:,.0f}"
-        has_share = not case.kept.term_costs or case.kept.total_cost > 0
-        cells[f"of the {cost_noun(case.kept)}"] = f"{case.regret_share:.1%}" if has_share else "–"
-    return cells
-
-
 def _claim_cells(claim: str, losses: tuple[Scenario, ...]) -> dict[str, str]:
-    survives = f"not at {listing(case.name for case in losses)}" if losses else "yes"
+    survives = f"not at {listing(scenario.name for scenario in losses)}" if losses else "yes"
     return {"claim": claim, "survives": survives}

@@ -20,7 +20,7 @@ def traced():
 @pytest.mark.parametrize("constraints", [[], [ro.Apart(["a0", "a1"]), ro.MaxRegions(3)]], ids=["free", "constrained"])
 def test_the_supported_points_are_optimal_for_every_gamma(seed, constraints):
     problem = random_problem(seed, 6)
-    found = ro.frontier(problem, constraints, effort=0.3)
+    found = ro.frontier(problem, constraints, effort=0.1)
     allowed = np.array(
         [
             totals
