@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from pathlib import Path
@@ -13,6 +14,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 # A shell starts a background job with Ctrl-C ignored, and several tests press it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# At the default threshold, the objects of all the imported libraries are searched for cycles again and again.
+gc.set_threshold(50_000)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.balance import MAX_MINOR_LOSS, Balance
-from regionopt.instances.reading.cells import FORMULA as FORMULA, TextColumn, as_text, is_total_label, without_point
+from regionopt.instances.reading.cells import TextColumn, as_text, is_total_label, without_point
 from regionopt.instances.reading.context import Context, Question
 from regionopt.instances.reading.options import FileOption, ReadingOptions, format_choices, table_and_name
 from regionopt.instances.reading.vocabulary import COUNT_NOUNS, normalised

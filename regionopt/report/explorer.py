@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from regionopt.instances.reading.table import FORMULA
+from regionopt.instances.reading.cells import FORMULA
 from regionopt.model import Change, Evaluation
 from regionopt.model.borders import known_borders
 from regionopt.report.geography.atlas import Atlas, rings_of, why_no_map
