@@ -4,6 +4,8 @@ Under caps, floors and other rows, the search's first feasible child may take hu
 that meet such rows are often only the extremes: the closed country under caps, and the open one above floors.
 """
 
+import math
+
 import numpy as np
 
 from regionopt.constraints import Rules
@@ -26,8 +28,18 @@ _SLACK_WORK = 25
 
 
 def has_rows(rules: Rules) -> bool:
-    """Whether the rules hold a cap, a floor or another linear row, which is when ``first_feasible`` pays."""
+    """Whether the rules hold a cap, a floor or another linear row."""
     return len(rules.rows) > 0 or bool(rules.outcome_rows())
+
+
+def first_feasible_pays(rules: Rules, clock: Clock) -> bool:
+    """Whether to call ``first_feasible``: under rows, and under a time limit if limits on sizes only ask for splits.
+
+    The closed country meets those limits, and may be the only benchmark that does. Other sizes need annealing.
+    """
+    needs_splits = rules.has_min_regions or rules.max_population < math.inf
+    needs_merges = rules.min_population > 0 or rules.max_regions < math.inf
+    return has_rows(rules) or (clock.limited and needs_splits and not needs_merges)
 
 
 def first_feasible(data: ProblemData, seed: int, clock: Clock) -> Division | None:

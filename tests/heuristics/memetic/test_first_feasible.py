@@ -8,7 +8,7 @@ from regionopt.constraints import Rules
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.memetic.calibration import calibrate
-from regionopt.heuristics.memetic.first_feasible import first_feasible, has_rows
+from regionopt.heuristics.memetic.first_feasible import first_feasible, first_feasible_pays
 from regionopt.heuristics.memetic.improvement import improve
 from regionopt.support.clock import Clock
 
@@ -27,7 +27,7 @@ def national_cap(problem):
 
 def first_evaluation(problem, constraints):
     rules = Rules.of(problem, constraints)
-    assert has_rows(rules)
+    assert first_feasible_pays(rules, Clock(1e6))
     data = ProblemData(problem, rules.objective(problem, None), rules)
     evaluation = problem.evaluate(first_feasible(data, 0, Clock()))
     assert not rules.broken(evaluation)
@@ -58,6 +58,11 @@ def test_the_first_feasible_division_is_far_from_both_extremes(problem, limit, s
 
 def test_a_limit_on_each_areas_loss_leaves_more_than_the_open_country(demo):
     assert first_evaluation(demo, [ro.MaxTripLoss(0.7)]).prevented_share > 0.1
+
+
+def test_limits_that_the_closed_country_meets_leave_more_than_that(problem):
+    for limit in (ro.MinRegions(30), ro.MaxPopulation(problem.country.population.sum() / 5)):
+        assert first_evaluation(problem, [limit]).mobility_share > 0.3
 
 
 def test_the_first_division_under_caps_by_state_keeps_half_of_the_trips(data):
