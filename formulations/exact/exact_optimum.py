@@ -17,7 +17,7 @@ from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, InputError
 
 # Beyond this many sub-regions, pricing rarely finishes even once.
-MAX_EXACT_SUBREGIONS = 32
+MAX_EXACT_SUBREGIONS = 40
 # Up to this many, every set is simulated, and there is no limit on work. That needs no LP, and few kernels.
 MAX_ENUMERATED_SUBREGIONS = 10
 # The default limit on work, in the units of ``Work``.

@@ -25,8 +25,9 @@ GAIN = 0
 _WORK_PER_LINK = 0.35
 _WORK_PER_AREA = 3.0
 _WORK_PER_SIMULATION = 1_500
-# The work of summing an average set's pairs.
-_WORK_PER_SET = 1_000
+# The further work on a set: once, and for each pair of sub-regions.
+_WORK_PER_SET = 300
+_WORK_PER_PAIR = 4
 # Sets are evaluated in batches of about this much work, between which the clock is read.
 _BATCH_WORK = 20e6
 
@@ -48,7 +49,7 @@ class Partitioning:
         constants, on_region: by quantity, its constant and what each region adds.
         on_pairs, on_products: by pair and quantity, what it adds in a region, and in the closed set.
         on_simulated: by simulated column of the coarse problem and quantity, the coefficient.
-        set_work: the work of evaluating an average set.
+        simulation_work, set_work: the work of simulating an average set, and of finding its quantities.
     """
 
     def __init__(self, coarse: CoarseProblem, threads: int = 1) -> None:
@@ -81,7 +82,9 @@ class Partitioning:
         dynamics = coarse.problem.dynamics
         work_per_step = _WORK_PER_LINK * len(dynamics.graph.weights) + _WORK_PER_AREA * len(dynamics.population)
         self.simulation_work = _WORK_PER_SIMULATION + dynamics.steps * work_per_step
-        self.set_work = _WORK_PER_SET + (self.simulation_work if self.on_simulated.any() else 0.0)
+        self.set_work = float(_WORK_PER_SET + _WORK_PER_PAIR * coarse.pair_count)
+        if self.on_simulated.any():
+            self.set_work += self.simulation_work
 
     @cached_property
     def singles(self) -> Floats:
@@ -108,12 +111,12 @@ class Partitioning:
         all_closable = sets & ~(self.closable | self.closed_marker) == 0
         is_closed_area = all_closable & (np.bitwise_count(sets) == 1)
         is_region = self.rules.allow(sets & ~self.closed_marker) & ~is_closed_area
-        return np.where(is_closed_set, all_closable, is_region)
+        return np.asarray(np.where(is_closed_set, all_closable, is_region))
 
     def quantities(self, sets: Ints, work: Work) -> Floats:
         """By set, the quantities that it adds."""
         table = np.empty((len(sets), len(self.constants)))
-        batch_size = max(self._threads, int(_BATCH_WORK / self.set_work))
+        batch_size = max(1, int(_BATCH_WORK / self.set_work))
         for start in range(0, len(sets), batch_size):
             batch = slice(start, start + batch_size)
             work.spend(len(sets[batch]) * self.set_work)

@@ -113,7 +113,7 @@ class Pricer:
         self._entries = 0
         # The box at which the next pass begins: where the last one ended.
         self._next = 0
-        # A scan leaves out single sub-regions, whose terms as closed areas are not quadratic.
+        # A scan leaves out single sub-regions, whose terms as closed areas are no polynomial in its variables.
         self.offer(1 << np.arange(model.size))
 
     def offer(self, sets: Ints) -> None:

@@ -169,7 +169,7 @@ def _upper_bound(form: Floats, depth: int) -> float:
         for other in range(slot + 1, size):
             pairs += max(form[other, slot], 0.0)
         total += max(form[slot, slot] + pairs / 2, 0.0)
-    return total
+    return float(total)
 
 
 @in_place_kernel

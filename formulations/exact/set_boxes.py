@@ -12,6 +12,7 @@ from regionopt.formulations.certificate.cumulative import corner
 from regionopt.formulations.certificate.network import Network
 from regionopt.formulations.exact.expansion import expand
 from regionopt.formulations.exact.partitioning import Partitioning
+from regionopt.formulations.exact.work import require_memory
 from regionopt.model import ROUNDING
 from regionopt.support.arrays import Floats, Ints
 
@@ -75,10 +76,11 @@ class InfectionBounds:
     def __init__(self, model: Partitioning) -> None:
         coarse = model.coarse
         self._coarse = coarse
+        require_memory(len(coarse.weighted) * coarse.problem.dynamics.steps * len(coarse.subregions.labels))
         weights = np.vstack([np.ones(len(coarse.subregions.labels)), coarse.weighted.matrix.toarray()])
         parts = np.vstack([weights.clip(min=0), (-weights).clip(min=0)])
         on_parts = np.vstack([model.on_simulated, -model.on_simulated])
-        is_needed = parts.any(axis=1) & on_parts.any(axis=1)
+        is_needed = np.asarray(parts.any(axis=1) & on_parts.any(axis=1))
         is_needed[0] = is_needed.any()
         self.importance = parts[is_needed]
         self._on_sums = on_parts[is_needed]
@@ -97,10 +99,10 @@ class InfectionBounds:
         prices = self._on_sums @ weights
         if not len(prices):
             return prices, np.zeros(self._coarse.size)
-        # A rewarded sum is at most a multiple of all infections, and those are at most the susceptible.
+        # The first sum is all infections. A rewarded one is at most a multiple of it, and it is at most the susceptible.
         on_total = prices[0] + prices[1:].clip(min=0) @ self.importance[1:].max(axis=1)
         costs = np.append(-on_total, -prices[1:]).clip(min=0)
-        return costs, max(on_total, 0.0) * self._susceptible
+        return costs, np.asarray(max(on_total, 0.0) * self._susceptible)
 
     def tightened(self, box: SetBox) -> SetBox:
         """The box with minorants from its own corners. The element with the most in second-order terms is put first."""
@@ -120,7 +122,7 @@ class InfectionBounds:
         bits = np.append(1 << np.argsort(order), [0, 0])
         position = np.searchsorted(monomials(size), bits[:, None, None] | bits[:, None] | bits).ravel()
         minorants = np.stack([np.bincount(position, by_groups.ravel()) for by_groups in terms])
-        return SetBox(box.inside, box.free[order], minorants * (1 - ROUNDING), is_tight=True)
+        return SetBox(box.inside, box.free[order], np.asarray(minorants * (1 - ROUNDING)), is_tight=True)
 
     def _terms(self, group: Ints, count: int) -> Floats:
         """By sum and three groups, what it gains at least if a set holds them all. The last index stands for none."""

@@ -59,11 +59,12 @@ class PartitionSearch:
         self._diagram = diagram
         self._sets = sets
         self._work = work
-        criteria = np.column_stack([np.eye(len(model.constants)), *_mixtures(model, weights)])
-        self._values = quantities @ criteria
+        mixtures = _mixtures(model, weights)
+        self._values = np.hstack([quantities, quantities @ mixtures.T])
+        constants = np.append(model.constants, mixtures @ model.constants)
         self._completions = diagram.completions(self._values)
         whole = np.array([len(diagram.states) - 1])
-        self._stack = [self._ranked(whole, np.zeros((1, 0), np.int64), model.constants[None] @ criteria, -math.inf)]
+        self._stack = [self._ranked(whole, np.zeros((1, 0), np.int64), constants[None], -math.inf)]
 
     @property
     def open_bound(self) -> float:
@@ -119,11 +120,11 @@ class PartitionSearch:
         return _Paths(state, sets, sums, bound).take(order)
 
 
-def _mixtures(model: Partitioning, weights: Floats | None) -> list[Floats]:
-    """Weights of the quantities whose sum is never below the total objective of a feasible partition."""
+def _mixtures(model: Partitioning, weights: Floats | None) -> Floats:
+    """Rows of weights of the quantities whose sum is never below the total objective of a feasible partition."""
     if weights is None or not weights[GAIN + 1 :].any():
-        return []
+        return np.empty((0, len(model.constants)))
     mixtures = np.outer(_MULTIPLES, weights)
     mixtures[:, GAIN] = 1.0
     mixtures[:, model.soft] = mixtures[:, model.soft].clip(max=1.0)
-    return list(mixtures)
+    return np.asarray(mixtures)

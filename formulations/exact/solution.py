@@ -15,7 +15,8 @@ class SubregionSolution:
         evaluation: that division, simulated.
         upper_bound: no feasible division that keeps the sub-regions whole has a higher total objective.
             Divisions of single areas may.
-        status: ``"optimal"``, or else why the solver stopped, such as ``"time limit"`` or ``"interrupted"``.
+        status: ``"optimal"``, or else why the solver stopped, such as ``"gap reached"``, ``"work limit"``,
+            ``"time limit"`` or ``"interrupted"``.
         seconds: the time taken.
     """
 

@@ -69,7 +69,7 @@ class CoarseProblem:
         closed: the columns for closed areas. There are none unless a row or ``ClosedAreas`` needs them.
         exempt: the sub-regions that count as no region, and have no limits on population, when they are closed.
         pair: for two different sub-regions, the position of their pair in a point.
-        leaders: the first area of each sub-region.
+        first_areas: the position of each sub-region's first area.
         mobility: in trips over the horizon, as a function of a point.
         forbidden: the pairs that can never share a region.
         infeasible: whether some sub-region breaks the rules by itself.
@@ -101,7 +101,7 @@ class CoarseProblem:
         self.pair_count = len(self.first)
         self.pair = self.square(np.arange(self.pair_count), 0).astype(np.int64)
         self.population = self.subregions.populations
-        self.leaders = first_positions(self.subregions.labels)
+        self.first_areas = first_positions(self.subregions.labels)
 
         self.close_by_area = close_by_area and rules.closed_areas
         self.point_size = self.pair_count + (self.size if self.close_by_area else 0)
@@ -127,6 +127,11 @@ class CoarseProblem:
         rows = self._over_columns(table, tolerance=np.where(is_term, 0.0, table.tolerance))
         self.side_constraints = self._restrictive(rows[~is_term])
         self._term_gain, self.soft_constraints = self._split_terms(rows[is_term])
+
+    @property
+    def leaders(self) -> Ints:
+        """The former name of ``first_areas``, which the plugin still uses."""
+        return self.first_areas
 
     def pair_map(self, first: Ints, second: Ints) -> PairMap:
         """How these pairs of areas follow a point."""
@@ -187,7 +192,7 @@ class CoarseProblem:
 
     def extreme_partitions(self) -> list[Ints]:
         """The finest partition, and the coarsest that the zones allow."""
-        return [np.arange(self.size), self.rules.zone[self.leaders]]
+        return [np.arange(self.size), self.rules.zone[self.first_areas]]
 
     def labels_of(self, division: Division) -> Ints:
         """The partition that puts each sub-region where most of its people are in ``division``."""
@@ -268,13 +273,13 @@ class CoarseProblem:
         subregion = self.subregions.labels
         zone = self.rules.zone
         unfit = self.population > self.rules.max_population
-        unfit[subregion[zone != zone[self.leaders[subregion]]]] = True
+        unfit[subregion[zone != zone[self.first_areas[subregion]]]] = True
         one, other = subregion[self.rules.apart.T]
         unfit[one[one == other]] = True
         return unfit
 
     def _forbidden_pairs(self, must_close: Bools) -> Bools:
-        zone = self.rules.zone[self.leaders]
+        zone = self.rules.zone[self.first_areas]
         too_large = self.population[self.first] + self.population[self.second] > self.rules.max_population
         across_zones = zone[self.first] != zone[self.second]
         forbidden = too_large | across_zones | must_close[self.first] | must_close[self.second]

@@ -40,11 +40,6 @@ class SurrogateSolution:
         """The division."""
         return self.evaluation.division
 
-    @property
-    def predicted_objective(self) -> float:
-        """The surrogate's objective, without the terms. It is an estimate, and bounds nothing."""
-        return self.evaluation.weights.value(self.evaluation.mobility, self.predicted_infections)
-
 
 def solve_surrogate(
     problem: Problem,

@@ -122,9 +122,9 @@ def _prepare_kernels(user: UserModel, options: SolverOptions, log: Log) -> bool:
     log.phase(PREPARING)
     try:
         if may_use_exact_solver(rules, has_target=options.gap is not None):
-            warm_up(exact=True, bound=options.bound, rules=rules, progress=log.say)
+            warm_up(search=False, exact=True, bound=False, rules=rules, progress=log.say)
         if not solves_exactly(rules):
-            warm_up(exact=False, bound=options.bound, rules=known_rules, progress=log.say)
+            warm_up(search=True, exact=False, bound=options.bound, rules=known_rules, progress=log.say)
     except KeyboardInterrupt:
         return False
     return True

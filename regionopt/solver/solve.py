@@ -1,7 +1,6 @@
 """From a problem to a result."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
 
 import pandas as pd
 
@@ -124,14 +123,17 @@ def solve(
 def _warm_up(stages: Stages, objective: Objective, progress: Callable[[str], None] | None) -> None:
     rules = stages.rules
     term_rows = objective.term_rows(stages.problem.country)
-    prepare = partial(
-        warm_up, bound=stages.bound, rules=rules, term_rows=term_rows, cores=stages.threads, progress=progress
+    searches = not solves_exactly(rules)
+    warm_up(
+        search=searches,
+        exact=may_use_exact_solver(rules, has_target=stages.target is not None),
+        # Shadow prices come from the certified bound, however few the blocks.
+        bound=stages.bound and (searches or has_rows(rules)),
+        rules=rules,
+        term_rows=term_rows,
+        cores=stages.threads,
+        progress=progress,
     )
-    if may_use_exact_solver(rules, has_target=stages.target is not None):
-        prepare(exact=True)
-    # Shadow prices come from the certified bound, however few the blocks.
-    if not solves_exactly(rules) or (stages.bound and has_rows(rules)):
-        prepare(exact=False)
 
 
 def _further_terms(terms: Iterable[Term], bonuses: Bonuses | None) -> tuple[Term, ...]:

@@ -58,6 +58,7 @@ _lock = threading.Lock()
 
 def warm_up(
     *,
+    search: bool,
     exact: bool,
     bound: bool,
     rules: Rules | None = None,
@@ -68,15 +69,20 @@ def warm_up(
     """Prepare the kernels of a solve.
 
     Args:
-        exact: whether to prepare the exact solver, and not the MILP and the search.
-        bound: whether to prepare the certified bound beside the search.
+        search: whether to prepare the MILP and the search.
+        exact: whether to prepare the exact solver.
+        bound: whether to prepare the certified bound.
         rules: the solve's constraints. Without them, the kernels for any constraints are prepared.
         term_rows: the rows of the objective's terms, if it has any.
         cores: the maximum number of compiling processes; by default one for each usable core.
         progress: is called with a line of text while kernels compile.
     """
-    trials = _exact_trials(rules) if exact else _search_trials(rules, term_rows)
-    if bound and not exact:
+    trials: list[_Trial] = []
+    if search:
+        trials += _search_trials(rules, term_rows)
+    if exact:
+        trials += _exact_trials(rules)
+    if bound:
         trials += _bound_trials(rules, term_rows)
     with _lock:
         remaining = [trial for trial in trials if trial not in _completed]

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from regionopt.constraints import Rules
 from regionopt.model.rows import RowTable
-from regionopt.solver.params import solves_exactly
+from regionopt.solver.params import proves_exactly, solves_exactly
 from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock
 
@@ -32,7 +32,13 @@ def study_clock(
     Clock(time_limit)  # Refuse a bad limit before compiling.
     if rules is not None:
         warm_up(
-            exact=solves_exactly(rules), bound=False, rules=rules, term_rows=term_rows, cores=threads, progress=progress
+            search=not solves_exactly(rules),
+            exact=proves_exactly(rules),
+            bound=False,
+            rules=rules,
+            term_rows=term_rows,
+            cores=threads,
+            progress=progress,
         )
     clock = Clock(time_limit)
     try:

@@ -160,7 +160,8 @@ def test_one_round_of_the_surrogate_maximises_the_tangent_found_by_finite_differ
             together = found.division.labels[:, None] == found.division.labels
             predictions.append(case.objective.value(found.mobility, level + (slopes * (together - base)).sum()))
         (solution,) = solve_surrogate(*case.arguments, rounds=1, effort=100)
-        assert solution.predicted_objective == pytest.approx(max(predictions), rel=1e-5), seed
+        reached = case.objective.value(solution.evaluation.mobility, solution.predicted_infections)
+        assert reached == pytest.approx(max(predictions), rel=1e-5), seed
 
 
 @pytest.mark.parametrize("harsh", [False, True])

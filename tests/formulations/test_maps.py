@@ -46,7 +46,7 @@ def test_sums_over_subsets_never_rule_out_a_feasible_partition():
         coarse = CoarseProblem(*case.arguments[:-1])
         subsets = simulate_subsets(coarse, Clock())
         for division in case.unsplit:
-            labels = division.labels[coarse.leaders]
+            labels = division.labels[coarse.first_areas]
             regions = np.bincount(labels, 2 ** np.arange(coarse.size)).astype(int)
             assert subsets.allowed[regions].all()
             assert (subsets.hard[regions].sum(axis=0) >= 0).all()

@@ -23,10 +23,11 @@ def watched(stages, clock):
     return result
 
 Stages.run = watched
-problem = ro.Problem(ro.instances.demo(16))
+problem = ro.Problem(ro.instances.demo(24))
 """
 MANY_SOLVES = """
 ro.solve(ro.Problem(ro.instances.demo(6)))
+ro.solve(ro.Problem(ro.instances.demo(16)), constraints=[ro.Contiguous(), ro.MinMobility(share=0.9)])
 ro.solve(problem, effort=3)
 ro.solve(problem, constraints=[ro.ClosedAreas()], terms=[ro.BorderPrice(1e4)], effort=0.5)
 for constraints in [

@@ -50,7 +50,11 @@ def test_compare_bounds_ranks_and_bounds_the_total_objective(monkeypatch, max_en
 
 def test_with_terms_a_disproved_subregion_bound_leaves_none(monkeypatch):
     exact_optimum = bounds.exact_optimum
-    monkeypatch.setattr(bounds, "exact_optimum", lambda *given: replace(exact_optimum(*given), upper_bound=-1e15))
+
+    def disproved(*arguments, **keywords):
+        return replace(exact_optimum(*arguments, **keywords), upper_bound=-1e15)
+
+    monkeypatch.setattr(bounds, "exact_optimum", disproved)
     problem = random_problem(1, 6)
     with pytest.warns(RuntimeWarning, match="withheld"):
         found = ro.compare_bounds(problem, SUBREGIONS, terms=terms_for(problem))

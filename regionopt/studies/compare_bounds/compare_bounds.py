@@ -10,7 +10,7 @@ from functools import partial
 from regionopt.constraints import ConstraintLike, Rules
 from regionopt.formulations.certificate import certified_bound
 from regionopt.formulations.checked_bound import checked_bound
-from regionopt.formulations.exact.exact_optimum import exact_optimum
+from regionopt.formulations.exact.exact_optimum import MAX_EXACT_SUBREGIONS, exact_optimum
 from regionopt.formulations.exact.outer_approximation import outer_approximation
 from regionopt.formulations.exact.solution import SubregionSolution
 from regionopt.formulations.milp.coarse import CoarseProblem
@@ -27,8 +27,6 @@ from regionopt.support.arrays import common_refinement
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError
 
-# Up to this many sub-regions, simulating every subset is quicker than outer approximation.
-_MAX_ENUMERATED = 14
 # Outer approximation ends when it stalls. Without a time limit it also ends when the whole run has taken
 # _DEFAULT_RUN_SECONDS, provided that it has had _MIN_APPROXIMATION_SECONDS itself.
 _DEFAULT_RUN_SECONDS = 50.0
@@ -41,6 +39,7 @@ _SEARCH_SHARE = 0.3
 _CERTIFICATE_SHARE = 0.3
 _LOUVAIN_SHARE = 0.15
 _SURROGATE_SHARE = 0.2
+_ENUMERATION_SHARE = 0.7
 
 
 def compare_bounds(
@@ -59,8 +58,9 @@ def compare_bounds(
 ) -> BoundsComparison:
     """Run every method on one problem, and say how far each is from what can be proved.
 
-    Sub-regions are split where they cross a border of ``Within`` or ``FixedRegion``. Up to 14 are solved exactly, and
-    more by outer approximation, until it stalls or the run has taken ``time_limit``, or else about 50 seconds.
+    Sub-regions are split where they cross a border of ``Within`` or ``FixedRegion``. Up to 40 go to the exact solver.
+    If they are more, or it ends without a proof, outer approximation runs until it stalls or the run has taken
+    ``time_limit``, or else about 50 seconds.
     ``effort`` scales the area-level search, and above 1 also the certified bound. With ``terms``, as in ``solve``,
     every method is scored by its total objective, and the bounds refer to that. ``near`` and ``threads`` are as in
     ``solve``.
@@ -83,7 +83,9 @@ def compare_bounds(
         progress=progress,
     )
     term_rows = objective.term_rows(problem.country)
-    warm_up(exact=False, bound=True, rules=rules, term_rows=term_rows, cores=threads, progress=progress)
+    unsplit = replace(rules, block=methods.subregions.labels)
+    exact = unsplit.block_count <= MAX_EXACT_SUBREGIONS
+    warm_up(search=True, exact=exact, bound=True, rules=unsplit, term_rows=term_rows, cores=threads, progress=progress)
     clock = Clock(time_limit)
     with clock.catching_interrupts():
         result = search(time_limit=clock.portion(_SEARCH_SHARE))
@@ -99,8 +101,8 @@ def compare_bounds(
         benchmark = _best_benchmark(result)
         methods.run_louvain(seed, clock.portion(_LOUVAIN_SHARE))
         methods.run_surrogate(clock.portion(_SURROGATE_SHARE))
-        report(f"{methods.exact_method} over {methods.subregions.region_count} sub-regions")
-        solution = methods.run_exact(clock)
+        report(f"exact solver over {methods.subregions.region_count} sub-regions")
+        solution = methods.run_exact(result.division, threads, clock)
 
         entries = [benchmark, *methods.entries]
         better = [other.division for other in _evaluations(entries) if other.total_objective > result.total_objective]
@@ -138,6 +140,8 @@ class _SubregionMethods:
     subregions: Division
     entries: list[Entry] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # The method whose bound, or proof that there is no division, is reported.
+    _proved_by: str = field(default="enumeration", init=False)
 
     @classmethod
     def of(cls, problem: Problem, objective: Objective, rules: Rules, subregions: DivisionLike) -> _SubregionMethods:
@@ -151,11 +155,6 @@ class _SubregionMethods:
                 f"The constraints turn the {given.region_count} sub-regions into {merged.region_count}."
             )
         return methods
-
-    @property
-    def exact_method(self) -> str:
-        """The name of the method that proves a bound over the sub-regions."""
-        return "enumeration" if self.subregions.region_count <= _MAX_ENUMERATED else "outer approximation"
 
     def run_louvain(self, seed: int, clock: Clock) -> None:
         """The paper's heuristic."""
@@ -180,16 +179,17 @@ class _SubregionMethods:
             self.entries.append(Entry("surrogate MILP, predicted", "sub-regions", "estimate", predicted, None))
         self._add_division("surrogate MILP, simulated", found, stopwatch.elapsed)
 
-    def run_exact(self, clock: Clock) -> SubregionSolution | None:
-        """The ``exact_method``, with its bound checked against the heuristics. ``None`` if it finds no division."""
+    def run_exact(self, start: Division, threads: int, clock: Clock) -> SubregionSolution | None:
+        """The best division and a bound, which is checked against the heuristics. ``None`` if there is no division."""
         stopwatch = Clock()
-        method = self.exact_method
+        starts = [start, *(evaluation.division for evaluation in _evaluations(self.entries))]
         try:
-            solution = self._checked(self._solve_exactly(clock))
+            solution = self._checked(self._solve_exactly(starts, threads, clock))
         except InfeasibleError as error:
             self.notes.append(f"Over the sub-regions, {error}.")
-            self._add_division(f"best by {method}", None, stopwatch.elapsed)
+            self._add_division(f"best by {self._proved_by}", None, stopwatch.elapsed)
             return None
+        method = self._proved_by
         name = f"optimum by {method}" if solution.optimal else f"best by {method}"
         self._add_division(name, solution.evaluation, stopwatch.elapsed)
         bound = solution.upper_bound if math.isfinite(solution.upper_bound) else None
@@ -199,14 +199,40 @@ class _SubregionMethods:
     def _add_division(self, name: str, evaluation: Evaluation | None, seconds: float) -> None:
         self.entries.append(Entry.simulated(name, "sub-regions", evaluation, seconds))
 
-    def _solve_exactly(self, clock: Clock) -> SubregionSolution:
-        if self.exact_method == "enumeration":
-            return exact_optimum(self.problem, self.objective, self.rules, self.subregions, clock)
+    def _solve_exactly(self, starts: list[Division], threads: int, clock: Clock) -> SubregionSolution:
+        """Enumeration, and then outer approximation if that leaves a gap. The lower of their bounds counts."""
+        enumerated = self._enumerate(starts, threads, clock)
+        if enumerated is None:
+            self._proved_by = "outer approximation"
+            return self._approximate(starts, clock)
+        if enumerated.status == "optimal" or clock.expired:
+            return enumerated
+        approximated = self._approximate([enumerated.evaluation.division, *starts], clock)
+        seconds = enumerated.seconds + approximated.seconds
+        if enumerated.upper_bound < approximated.upper_bound:
+            return replace(enumerated, evaluation=approximated.evaluation, seconds=seconds)
+        self._proved_by = "outer approximation"
+        return replace(approximated, seconds=seconds)
+
+    def _enumerate(self, starts: list[Division], threads: int, clock: Clock) -> SubregionSolution | None:
+        """``None`` if the sub-regions are too many, or if it ends with neither a division nor a proof."""
+        if self.subregions.region_count > MAX_EXACT_SUBREGIONS:
+            return None
+        part = clock.portion(_ENUMERATION_SHARE)
+        try:
+            return exact_optimum(
+                self.problem, self.objective, self.rules, self.subregions, part, starts=starts, threads=threads
+            )
+        except InfeasibleError as error:
+            if error.proved:
+                raise
+            return None
+
+    def _approximate(self, starts: list[Division], clock: Clock) -> SubregionSolution:
         if not clock.limited:
             seconds = max(_DEFAULT_RUN_SECONDS - clock.elapsed, _MIN_APPROXIMATION_SECONDS)
             clock = clock.portion(1.0)
             clock.limit = seconds
-        starts = [evaluation.division for evaluation in _evaluations(self.entries)]
         return outer_approximation(self.problem, self.objective, self.rules, self.subregions, clock, starts=starts)
 
     def _checked(self, solution: SubregionSolution) -> SubregionSolution:

@@ -60,6 +60,6 @@ def epidemic_gaps():
 
 
 if __name__ == "__main__":
-    warm_up(exact=False, bound=True)
+    warm_up(search=True, exact=False, bound=True)
     print_table(planning_gaps())
     print_table(epidemic_gaps())

@@ -1,4 +1,4 @@
-"""`regionopt bounds` on the Netherlands: the exact optimum over provinces, and the bound over security regions."""
+"""`regionopt bounds` on the Netherlands: the exact optimum over provinces and over security regions."""
 
 import time
 
@@ -17,7 +17,7 @@ def comparisons():
                 "state": problem.state.name,
                 "sub-regions": constraint.column,
                 "over the best known": over(found.evaluation.cost, case.best_known_cost),
-                "gap": f"{found.gap:.2%}",
+                "gap": f"{found.gap:.3%}",
                 "status": found.status,
                 "seconds": f"{found.seconds:.1f}",
                 "with all other methods": f"{time.perf_counter() - started:.1f}",

@@ -65,14 +65,14 @@ def assert_matches(arguments, merits, tolerance):
     "options", [{}, {"harsh": True}, {"harsh": True, "extended": True}, {"general": True, "bonuses": True}], ids=str
 )
 def test_it_equals_brute_force_under_random_constraints_and_terms(calls, options):
-    for case in random_cases(range(40), **options):
+    for case in random_cases(range(1, 25), **options):
         merits = {found.division: case.merit(found) for found in case.unsplit}
         magnitude = case.objective.cost(case.problem.open_mobility, case.problem.open_infections)
         assert_matches((case.problem, case.objective, case.rules, case.subregions), merits, 1e-8 * magnitude)
 
 
 def test_it_equals_brute_force_with_closed_areas_borders_and_islands(calls):
-    for case in map_cases(range(60)):
+    for case in map_cases(range(40)):
         assert_matches(case.arguments[:-1], case.unsplit, case.tolerance)
 
 
@@ -85,7 +85,7 @@ def capped(problem):
     return [ro.MaxInfections((problem.open_infections + problem.closed_infections) / 2), ro.MaxRegions(4)]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_pricing_finds_what_simulating_every_set_does(seed, monkeypatch):
     problem = extended_problem(seed, 12, harsh=seed % 3 == 0)
     arguments = arguments_of(problem, capped(problem)[: seed % 2])

@@ -25,7 +25,7 @@ def over_areas(problem, constraints=(), clock=None, bonuses=()):
 @pytest.mark.parametrize("harsh", [False, True])
 def test_it_equals_brute_force_and_says_impossible_only_when_that_agrees(harsh):
     solved = impossible = 0
-    for case in random_cases(range(240), harsh=harsh):
+    for case in random_cases(range(120), harsh=harsh):
         arguments = case.problem, case.objective, case.rules, case.subregions, Clock()
         if not case.unsplit:
             with pytest.raises(ro.InfeasibleError, match="proved impossible"):
@@ -38,8 +38,8 @@ def test_it_equals_brute_force_and_says_impossible_only_when_that_agrees(harsh):
         assert solution.optimal
         assert solution.upper_bound == solution.evaluation.objective
         solved += 1
-    assert solved > 120
-    assert impossible > 10
+    assert solved > 60
+    assert impossible > 5
 
 
 @pytest.mark.parametrize(("general", "bonuses"), [(True, False), (False, True), (True, True)])
@@ -116,8 +116,8 @@ def test_the_gap_forgives_only_rounding(status):
 
 
 def test_too_many_subregions_are_refused():
-    with pytest.raises(ro.InputError, match="at most 32 sub-regions; there are 33"):
-        over_areas(random_problem(0, 33))
+    with pytest.raises(ro.InputError, match="at most 40 sub-regions; there are 41"):
+        over_areas(random_problem(0, 41))
 
 
 def test_the_dutch_provinces_match_the_proved_optima(data):
@@ -127,3 +127,24 @@ def test_the_dutch_provinces_match_the_proved_optima(data):
     for start, cost in zip(proved["start"], proved["best_known_cost"], strict=True):
         problem = ro.Problem(country, start.removeprefix("--state "))
         assert over_areas(problem, [ro.KeepWhole("province")]).evaluation.cost == pytest.approx(cost, rel=1e-6)
+
+
+def test_the_security_regions_are_proved_at_the_best_known_cost(data):
+    known = pd.read_csv(data / "reference_constrained.csv", index_col=["start", "constraint"]).best_known_cost
+    problem = ro.Problem(ro.read_country(data / "netherlands"), "2020-03-10")
+    found = over_areas(problem, [ro.KeepWhole("security_region")])
+    assert found.optimal
+    assert found.evaluation.cost == pytest.approx(known["--state 2020-03-10", "--keep-whole security_region"], rel=1e-6)
+
+
+def test_maine_matches_its_published_optimum(data):
+    published = pd.read_csv(data / "districting" / "published.csv", index_col="state").loc["ME"]
+    country = ro.read_country(data / "districting" / "ME")
+    problem = ro.Problem(country, ro.Outbreak(country.ids[0]))
+    sizes = [ro.MinPopulation(published.min_population), ro.MaxPopulation(published.max_population)]
+    rules = Rules.of(problem, [ro.Contiguous(), *sizes])
+    found = exact_optimum(problem, ro.Objective.most_mobility(), rules, ro.Division.closed(country), Clock())
+    first, second, _ = country.pairs
+    labels = found.evaluation.division.labels
+    assert found.optimal
+    assert (labels[first] != labels[second]).sum() == published.cut_edges

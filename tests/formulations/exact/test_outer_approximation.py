@@ -1,4 +1,3 @@
-import pandas as pd
 import pytest
 
 import regionopt as ro
@@ -63,12 +62,3 @@ def test_finding_nothing_in_time_proves_nothing(twelve):
     with pytest.raises(ro.InfeasibleError) as raised:
         outer_approximation(problem, objective, rules, subregions, Clock(0))
     assert not raised.value.proved
-
-
-def test_the_security_regions_are_bounded_closely(data):
-    problem = ro.Problem(ro.read_country(data / "netherlands"), "uden")
-    known = pd.read_csv(data / "reference_constrained.csv", index_col=["start", "constraint"]).best_known_cost
-    subregions = ro.Division.of(problem.country, "security_region")
-    found = outer_approximation(problem, ro.Objective(problem.gamma_star), Rules.of(problem), subregions, Clock())
-    assert problem.open_mobility - found.upper_bound <= known["--state uden", "--keep-whole security_region"] + 1
-    assert found.gap <= 0.002

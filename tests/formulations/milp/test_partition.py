@@ -19,7 +19,8 @@ def test_the_optimum_equals_brute_force_under_any_linear_objective():
         model.predict_infections(stand_in)
         relaxed, outcome = model.relax(Clock()), model.solve(Clock())
         allowed = {
-            found.division: -stand_in.at(coarse.point(found.division.labels[coarse.leaders])) for found in case.unsplit
+            found.division: -stand_in.at(coarse.point(found.division.labels[coarse.first_areas]))
+            for found in case.unsplit
         }
         if not allowed:
             assert outcome.status == "infeasible", case.constraints

@@ -81,7 +81,8 @@ def test_one_round_maximises_the_tangent_found_by_finite_differences(seed):
     best = max(mobility - problem.gamma_star * predicted(division) for division, mobility, _ in outcomes)
     (solution,) = solutions(problem, "closed", rounds=1, around=around, effort=100)
     assert solution.predicted_infections == pytest.approx(predicted(solution.division), rel=1e-5)
-    assert solution.predicted_objective == pytest.approx(best, rel=1e-5)
+    reached = solution.evaluation.mobility - problem.gamma_star * solution.predicted_infections
+    assert reached == pytest.approx(best, rel=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 import json
+from functools import partial
 
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
@@ -19,7 +21,7 @@ def comparison():
 @pytest.mark.parametrize("most_enumerated", [14, 0])
 @pytest.mark.parametrize("constraints", [[], [ro.Contiguous(), ro.MinRegions(2)]], ids=["free", "constrained"])
 def test_every_division_is_allowed_and_every_bound_holds_for_what_it_says(monkeypatch, constraints, most_enumerated):
-    monkeypatch.setattr(bounds, "_MAX_ENUMERATED", most_enumerated)
+    monkeypatch.setattr(bounds, "MAX_EXACT_SUBREGIONS", most_enumerated)
     problem, outcomes = evaluations(3, 7)
     found = ro.compare_bounds(problem, GROUPS, constraints=constraints)
     allowed = [ro.Evaluation(problem, *outcome) for outcome in outcomes]
@@ -33,6 +35,13 @@ def test_every_division_is_allowed_and_every_bound_holds_for_what_it_says(monkey
             assert entry.evaluation.division in {other.division for other in rivals}
             assert entry.objective <= found.objective + 1e-6
     assert found.subregion_solution.evaluation.objective == pytest.approx(max(other.objective for other in unsplit))
+
+
+def test_outer_approximation_takes_over_where_enumeration_runs_out_of_work(monkeypatch, comparison):
+    monkeypatch.setattr(bounds, "exact_optimum", partial(bounds.exact_optimum, max_work=0))
+    found = ro.compare_bounds(comparison.problem, np.arange(40) % 11, effort=0.05)
+    assert "bound by outer approximation" in set(found.methods["name"])
+    assert found.subregion_solution.gap < 0.05
 
 
 def test_the_table_tells_bounds_from_the_surrogates_estimate(comparison):
