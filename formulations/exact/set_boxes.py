@@ -99,7 +99,7 @@ class InfectionBounds:
         prices = self._on_sums @ weights
         if not len(prices):
             return prices, np.zeros(self._coarse.size)
-        # The first sum is all infections. A rewarded one is at most a multiple of it, and it is at most the susceptible.
+        # A rewarded sum is at most a multiple of the first, which is all infections, and so at most the susceptible.
         on_total = prices[0] + prices[1:].clip(min=0) @ self.importance[1:].max(axis=1)
         costs = np.append(-on_total, -prices[1:]).clip(min=0)
         return costs, np.asarray(max(on_total, 0.0) * self._susceptible)

@@ -27,7 +27,7 @@ def plain_net_mobility(evaluation, terms):
 
 @pytest.mark.parametrize("max_enumerated", [14, 0])
 def test_compare_bounds_ranks_and_bounds_the_total_objective(monkeypatch, max_enumerated):
-    monkeypatch.setattr(bounds, "_MAX_ENUMERATED", max_enumerated)
+    monkeypatch.setattr(bounds, "MAX_EXACT_SUBREGIONS", max_enumerated)
     problem = random_problem(1, 6)
     terms = terms_for(problem)
     found = ro.compare_bounds(problem, SUBREGIONS, ro.Objective(problem.gamma_star, terms=terms[:1]), terms=terms[1:])
