@@ -22,6 +22,7 @@ from regionopt.formulations.exact.work import Work
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics.annealing.anneal import anneal
+from regionopt.heuristics.annealing.enclaves import with_enclaves
 from regionopt.heuristics.annealing.subproblem import Subproblem
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
@@ -178,7 +179,9 @@ def _run_annealing(problem: Problem, objective: Objective, rules: Rules) -> None
     data = ProblemData(problem, objective, rules)
     search = LocalSearch(data, np.random.default_rng(0), Clock(), data.penalty_manager())
     closed = search.start_from(np.arange(_AREA_COUNT))
-    whole_country = Subproblem(data, data.blocks, np.ones(_AREA_COUNT, dtype=bool))
+    everywhere = np.ones(_AREA_COUNT, dtype=bool)
+    with_enclaves(data, everywhere)
+    whole_country = Subproblem(data, data.blocks, everywhere)
     anneal(search, closed, whole_country, initial=1.0, final=1.0)
 
 
