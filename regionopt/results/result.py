@@ -97,7 +97,8 @@ class Result(PrintableEvaluation):
 
     def amended(self, **changes: Any) -> Self:
         """A copy with some attributes changed. Unlike ``dataclasses.replace``, it runs no check for the notes."""
-        return replace(self, **({"notes": self.run_notes} | changes))
+        changes.setdefault("notes", self.run_notes)
+        return replace(self, **changes)
 
     def with_figures(self, evaluation: Evaluation, **changes: Any) -> Self:
         """The record of this run, with the division and the figures of ``evaluation`` and any other ``changes``."""
