@@ -30,7 +30,7 @@ _INITIAL_VIOLATED_SHARE = 0.42
 _FINAL_VIOLATED_REGIONS = 0.4
 # The logarithm of the share follows this power of the run's progress, so the limits stay loose for most of it.
 _TIGHTENING_EXPONENT = 3
-# A violation is counted from this share of a limit further inside, or from a mean cluster's people if that is less.
+# The offset of a violation is this share of the limit, or the population of a mean cluster if that is less.
 _OFFSET_SHARE = 0.07
 
 # Few or sparse clusters get more than their own steps, so that a temperature outweighs the simulation after it. They
@@ -65,9 +65,11 @@ class Schedule:
         cluster_mobility = part.links.weights.sum() / part.movable_count
         if cluster_mobility == 0:
             cluster_mobility = data.problem.open_mobility / data.area_count
-        self._temperature_unit = search.manager.mobility_value * cluster_mobility or 1.0
+        # A country may have no trips at all.
+        self._temperature_unit = float(search.manager.mobility_value * cluster_mobility) or 1.0
         cluster_population = data.arrays.dynamics.population[part.movable].sum() / part.movable_count
-        self._penalty_unit = float(self._temperature_unit / cluster_population)
+        # The penalties must outweigh a price on the borders too.
+        self._penalty_unit = float((1 + data.priced_share) * self._temperature_unit / cluster_population)
         self._offset = float(min(cluster_population, _OFFSET_SHARE * _lowest_limit(data.constraints.sizes)))
         self._min_ceiling = math.exp(self._rng.uniform(*np.log(_INITIAL_CEILINGS)))
         self._ceiling = self._min_ceiling
@@ -101,9 +103,9 @@ class Schedule:
         """
         part = self._part
         links_per_step = _LINKS_PER_STEP + len(part.links.neighbours) / part.movable_count
-        clusters = max(part.movable_count, _MIN_LINKS / links_per_step)
-        clusters = min(clusters, _MAX_CLUSTERS_PER_PROPOSAL * current_count)
-        count = int(self._params.proposals_per_cluster * clusters)
+        counted_clusters = max(part.movable_count, _MIN_LINKS / links_per_step)
+        counted_clusters = min(counted_clusters, _MAX_CLUSTERS_PER_PROPOSAL * current_count)
+        count = int(self._params.proposals_per_cluster * counted_clusters)
         tightening = level.progress**_TIGHTENING_EXPONENT
         violated_share = _INITIAL_VIOLATED_SHARE ** (1 - tightening) * self._final_violated_share**tightening
         # The two factors cancel when the limit is violated after the intended share of the passes.

@@ -18,12 +18,12 @@ from regionopt.support.arrays import Bools, Ints, common_refinement
 # A run starts log-uniformly between one of these and the initial temperature.
 _MIN_REDRAW_TEMPERATURE = 0.2
 _MIN_REHEAT_TEMPERATURE = 0.12
-# Under tight limits, this share of the initial temperature takes its place: the oscillating penalties stir the chain.
+# Under tight limits the highest is this share of the initial one, since the oscillating penalties also drive moves.
 _TIGHT_TEMPERATURE_SHARE = 0.4
 # The annealing of clusters ends at the first, and that of their units then starts at the second.
 _FINAL_CLUSTER_TEMPERATURE = 0.06
 _REFINING_TEMPERATURE = 0.15
-# While the parent is infeasible, the temperature and the penalties start up to this many times as high.
+# While the parent is infeasible, the temperature and the penalties on rows start up to this many times as high.
 _MAX_INFEASIBLE_BOOST = 50.0
 
 # The number of redrawn regions changes by a log-normal factor with this σ, and then by up to one either way.
@@ -83,7 +83,7 @@ def _redraw(search: LocalSearch, parent: Solution, areas: Bools) -> Solution:
 
     temperature = _draw_temperature(search, _MIN_REDRAW_TEMPERATURE)
     if not parent.feasible:
-        # At a high temperature with high penalties, mobility hardly counts until the constraints hold.
+        # At a high temperature mobility hardly counts, so the chain reaches shapes that only the constraints favour.
         temperature *= _MAX_INFEASIBLE_BOOST ** rng.random()
     return _anneal_clusters_then_units(search, redrawn, clusters, movable, temperature)
 
