@@ -1,6 +1,6 @@
 """The search against brute force, with closed areas, borders and islands."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -10,7 +10,7 @@ from regionopt.constraints import Rules
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.memetic.budget import Budget
 from regionopt.heuristics.memetic.search import Search
-from regionopt.support.clock import Clock
+from tests.heuristics.memetic.searching import search_until
 from tests.heuristics.problems import closed_terms, with_islands
 from tests.oracle import all_outcomes, extended_problem, with_border_lengths
 
@@ -66,6 +66,11 @@ def some(choices, most, rng):
     return [choices[index] for index in rng.choice(len(choices), rng.integers(most + 1), replace=False)]
 
 
+def is_as_cheap(problem, objective, best, labels):
+    cost = problem.evaluate(labels, objective).total_cost
+    return best is not None and cost <= best.total_cost + 1e-7 * problem.open_mobility
+
+
 @pytest.mark.parametrize("draw", [closed_areas_case, islands_case])
 def test_the_search_knows_its_cost_and_feasibility_and_is_optimal_19_times_in_20(draw):
     solvable = optimal = 0
@@ -77,10 +82,15 @@ def test_the_search_knows_its_cost_and_feasibility_and_is_optimal_19_times_in_20
         except ro.InfeasibleError:
             continue
         objective = rules.objective(problem, problem.gamma_star).plus(*terms)
+        scored = [
+            ro.Evaluation(problem, ro.Division(problem.country, labels), mobility, infections, objective)
+            for labels, mobility, infections in outcomes
+        ]
+        by_cost = sorted(scored, key=lambda one: one.total_cost)
+        best = next((one for one in by_cost if not rules.broken(one)), None)
+        is_optimal = partial(is_as_cheap, problem, objective, best)
         search = Search(ProblemData(problem, objective, rules), 0, 1, id)
-        budget = Budget(150, 150)
-        search.begin([], budget, Clock())
-        search.evolve(budget, Clock())
+        search_until(search, Budget(150, 150), is_optimal)
 
         members = search.population.members
         found = [problem.evaluate(member.solution.labels, objective) for member in members]
@@ -88,14 +98,8 @@ def test_the_search_knows_its_cost_and_feasibility_and_is_optimal_19_times_in_20
         constants = [member.rank.cost - one.total_cost for member, one in zip(members, found, strict=True)]
         assert np.ptp(constants) < 1e-9 * problem.open_mobility
 
-        scored = [
-            ro.Evaluation(problem, ro.Division(problem.country, labels), mobility, infections, objective)
-            for labels, mobility, infections in outcomes
-        ]
-        by_cost = sorted(scored, key=lambda one: one.total_cost)
-        best = next((one for one in by_cost if not rules.broken(one)), None)
         if best is not None:
             solvable += 1
-            optimal += members[0].feasible and found[0].total_cost <= best.total_cost + 1e-7 * problem.open_mobility
+            optimal += members[0].feasible and is_optimal(members[0].solution.labels)
     assert solvable >= len(SEEDS) / 2
     assert optimal >= 0.95 * solvable
