@@ -5,37 +5,29 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Self
 
-import numpy as np
 import pandas as pd
 
+from regionopt.cases.estimate_notes import estimate_notes, transmission_notes
 from regionopt.cases.estimation.case_filter import CaseFilter
 from regionopt.cases.estimation.estimate import Estimate
 from regionopt.cases.estimation.hyperparameters import PRIOR_MEDIANS
 from regionopt.cases.estimation.open_model import OpenModel
 from regionopt.cases.estimation.scoring import maximise
 from regionopt.cases.estimation.weeks import Weeks
-from regionopt.cases.implied_state import implied_state, saturation_notes
+from regionopt.cases.implied_state import implied_state
 from regionopt.cases.mismatch import FIT_REMEDY, mismatch
-from regionopt.cases.ranks import rank_notes
 from regionopt.cases.reporting import Reporting
 from regionopt.cases.series import CaseSeries, Date
-from regionopt.cases.trend import WEEK
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model.area_values import AreaValues
 from regionopt.model.country import Country
 from regionopt.model.starts import immune_shares
 from regionopt.model.state import State
 from regionopt.support.arrays import Floats
-from regionopt.support.notes import warning
 
 # The hyperparameters that matter most to the state, and the scoring steps that they get. The rest keep their medians.
 _LEARNT = ("reporting_spread", "contact_spread", "patchiness", "shock_variance", "report_linear")
 _SCORING_STEPS = 2
-# From this spread of the log contact factors on, a note says that the start cannot carry them.
-_MIN_NOTED_CONTACT_SPREAD = 0.18
-# Repairs bring a warning if, over this many last days, they move this share of the cases.
-_REPAIR_DAYS = 2 * WEEK
-_REPAIR_WARNING_SHARE = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,14 +61,15 @@ class FilteredCases:
         immune = immune_shares(country, self.immune)
         weeks = Weeks.of(series)
         if not weeks.cases.any():
-            return implied_state(series, len(series) - 1, parameters, immune)
+            state = implied_state(series, len(series) - 1, parameters, immune)
+            return replace(state, notes=(*series.notes, *state.notes))
         case_filter = CaseFilter(OpenModel(country, parameters), weeks, immune)
         guess = PRIOR_MEDIANS._replace(local_fraction=parameters.local_fraction)
         point = maximise(case_filter, guess, _LEARNT, _SCORING_STEPS).point
         estimate = Estimate(series, parameters, (), case_filter, point.hyper, point.run)
         state = estimate.state(f"filtered cases up to {series.days[-1]:%Y-%m-%d}")
         disagreement = mismatch(series, len(series) - 1, country, state, parameters, point.run.reporting, FIT_REMEDY)
-        notes = (*series.notes, *disagreement, *estimate_notes(estimate, state), *_transmission_notes(estimate))
+        notes = (*series.notes, *disagreement, *estimate_notes(estimate, state), *transmission_notes(estimate))
         return replace(state, notes=notes)
 
     def with_immunity(self, immune: AreaValues) -> Self:
@@ -102,49 +95,3 @@ class FilteredCases:
     def _series(self, country: Country) -> CaseSeries:
         series = CaseSeries.of(country, self.cases, self.repair, self.reporting_delay)
         return series.until(series.day_of(self.date))
-
-
-def estimate_notes(estimate: Estimate, state: State) -> list[str]:
-    """What was left out or repaired on the way to an estimated ``state``, and where it departs from the reports."""
-    series = estimate.series
-    complete = series.complete
-    country = series.country
-    infections = complete.cleaned.totals[-1] / estimate.reporting_rates
-    is_saturated = infections > (1 - estimate.filter.immune) * country.population
-    return [
-        *series.delay_notes(),
-        *_repair_notes(complete, first_day_used=len(complete) - len(estimate.filter.weeks.daily)),
-        *saturation_notes(country, is_saturated, estimate.given),
-        *rank_notes(country, complete.recent_cases(len(complete) - 1), state.infectious, estimate.run.reporting),
-    ]
-
-
-def _transmission_notes(estimate: Estimate) -> list[str]:
-    spread = estimate.hyper.contact_spread
-    if spread < _MIN_NOTED_CONTACT_SPREAD:
-        return []
-    return [
-        f"transmission seems to differ between areas by about {spread:.0%}, which this problem leaves out; "
-        "--fit (ro.fit) carries it on as contact factors"
-    ]
-
-
-def _repair_notes(series: CaseSeries, first_day_used: int) -> list[str]:
-    """The repairs, as one warning if they change the last days much."""
-    repairs = series.repairs_in_words(since=first_day_used)
-    if not repairs:
-        return []
-    first = max(len(series) - 1 - _REPAIR_DAYS, 0)
-    edges = [first, max(len(series) - 1 - WEEK, 0), len(series) - 1]
-    reported = np.diff(series.lowered.totals[edges], axis=0)
-    repaired = np.diff(series.cleaned.totals[edges], axis=0)
-    if np.abs(repaired - reported).sum() <= _REPAIR_WARNING_SHARE * repaired.sum():
-        return repairs
-    recent_repairs = series.repairs_in_words(since=first) or repairs
-    return [
-        warning(
-            f"the cases have flaws, and were repaired: {'; '.join(recent_repairs)}. The last week now has "
-            f"{repaired[-1].sum():,.0f} cases, against {reported[-1].sum():,.0f} as reported. If those counts are "
-            "right, give --no-repair (repair=False)"
-        )
-    ]

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -32,6 +33,19 @@ def test_it_places_the_infected_far_better_than_the_reports_do(options):
     filtered = state_of(ro.FilteredCases(truth.cases))
     assert misplaced(filtered, truth.state) < 0.6 * misplaced(state_of(ro.ReportedCases(truth.cases)), truth.state)
     assert filtered.infected.sum() == pytest.approx(truth.state.infected.sum(), rel=0.2)
+
+
+def test_thin_counts_bring_a_warning_that_gives_the_size_of_the_error():
+    truth = epidemic(COUNTRY, PARAMETERS, 43, exposed=2e-5, patchiness=2, transmission=0.25)
+    problem = ro.Problem(COUNTRY, ro.FilteredCases(truth.cases))
+    stated = re.search(r"the cases leave the start uncertain: about (\d+)%", " ".join(problem.warnings))
+    assert int(stated[1]) / 100 == pytest.approx(misplaced(problem.state, truth.state), rel=0.4)
+
+
+def test_a_series_without_cases_keeps_the_notes_of_its_reading():
+    cases = 0 * MANY.cases
+    cases.attrs["notes"] = ("two rows were skipped",)
+    assert noted(state_of(ro.FilteredCases(cases)).notes, "two rows were skipped")
 
 
 def test_two_chance_cases_make_no_hot_spot_but_two_hundred_do():
@@ -126,12 +140,14 @@ def test_bad_starts(start, message):
 
 
 def test_the_flags(tmp_path, capsys):
-    folder = str(write_country(replace(COUNTRY, cases=MANY.cases), tmp_path))
+    country = ro.instances.demo(6)
+    cases = epidemic(country, PARAMETERS, 22, exposed=2e-3).cases
+    folder = str(write_country(replace(country, cases=cases), tmp_path))
     for flags, start in (
-        (["--date", "last"], ro.FilteredCases(MANY.cases)),
-        (["--as-reported"], ro.ReportedCases(MANY.cases)),
-        (["--reporting-delay", "2", "--immune", "0.3"], ro.FilteredCases(MANY.cases, reporting_delay=2, immune=0.3)),
+        (["--date", "last"], ro.FilteredCases(cases)),
+        (["--as-reported"], ro.ReportedCases(cases)),
+        (["--reporting-delay", "2", "--immune", "0.3"], ro.FilteredCases(cases, reporting_delay=2, immune=0.3)),
     ):
         assert main(["check", folder, "--json", *flags]) == 0
-        assert json.loads(capsys.readouterr().out)["infected"] == pytest.approx(state_of(start).infected.sum())
+        assert json.loads(capsys.readouterr().out)["infected"] == pytest.approx(state_of(start, country).infected.sum())
     assert main(["check", folder, "--as-reported", "--spread"]) == 2

@@ -68,7 +68,8 @@ def test_fractional_periods_interpolate():
 
 
 def test_a_correction_lowers_the_days_before_it():
-    corrected, smooth = [0, 5, 90, 9, 12, 14, 20, 30, 25, 26, 27, 28], [0, 5, 9, 9, 12, 14, 20, 25, 25, 26, 27, 28]
+    corrected = [0, 5, 90, 9, 12, 14, 20, 30, 25, 26, 27, 28]
+    smooth = [0, 5, 9, 9, 12, 14, 20, 25, 25, 26, 27, 28]
     assert counts(ReportedCases(reported(corrected), "2020-03-08")) == counts(
         ReportedCases(reported(smooth), "2020-03-08")
     )

@@ -1,4 +1,5 @@
 import json
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -66,10 +67,13 @@ def test_large_areas_whose_rank_moves_far_are_named(reporting, is_warned):
     assert is_warning(note) == is_warned
 
 
-@pytest.mark.parametrize("study", [ro.solve, lambda problem: ro.simulate(problem, "open"), ro.frontier])
+@pytest.mark.parametrize(
+    "study", [ro.solve, lambda problem: ro.simulate(problem, "open"), partial(ro.frontier, effort=0.1)]
+)
 def test_warnings_come_first_everywhere(study, tmp_path):
     problem = ro.Problem(with_airfield(10), ro.Outbreak("C"))
-    answer, (text,) = study(problem), problem.warnings
+    answer = study(problem)
+    (text,) = problem.warnings
     assert answer.warnings[0] == text
     assert answer.to_dict()["notes"][0] == text
     assert str(answer).startswith(text)

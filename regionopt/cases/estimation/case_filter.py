@@ -239,7 +239,8 @@ class _Run:
         """The reporting rates within limits, so that the rest of a large difference in cases is taken as real.
 
         Only spillover tells reporting from transmission, and that rests on the flows. A hot spot that was put down
-        to reporting would be the costlier error.
+        to reporting would be the costlier error. This is a limited-translation estimator: it follows the posterior,
+        but only so far from the counts, which bounds the loss where the model is wrong.
         """
         transmission_spread = np.sqrt(self._hyper.contact_spread**2 + self._hyper.shock_variance)
         limit = np.log(_MAX_REPORTING_FACTOR) * max(1, _UNIFORM_TRANSMISSION_SPREAD / transmission_spread)

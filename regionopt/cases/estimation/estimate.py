@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtr
 
 from regionopt.cases.estimation.case_filter import CaseFilter, Filtered
 from regionopt.cases.estimation.hyperparameters import Hyperparameters
@@ -80,6 +81,14 @@ class Estimate:
         elasticity = (periods / (1 + growth * periods).clip(_MIN_LOTKA_FACTOR)).sum()
         growth_variance = self.filter.trend.growth_variance(last_day + self.filter.lag_days)
         return float(np.sqrt(elasticity**2 * growth_variance + self.run.contact_variance))
+
+    @cached_property
+    def misplaced_share(self) -> float:
+        """The expected total variation distance from the truth: the share of the infected who are in the wrong area."""
+        infected = self.run.infected.sum(axis=0)
+        # Half the mean absolute deviation of a log-normal factor with mean 1 is 2 Φ(σ / 2) − 1.
+        relative_errors = 2 * ndtr(np.sqrt(self.run.variances.infected) / 2) - 1
+        return float(infected @ relative_errors / infected.sum())
 
     def state(self, name: str) -> State:
         """The compartments on the last day."""

@@ -11,7 +11,13 @@ from scipy.special import softmax
 
 from regionopt.cases.estimation.case_filter import CaseFilter
 from regionopt.cases.estimation.estimate import Estimate
-from regionopt.cases.estimation.hyperparameters import LOWER_BOUNDS, PRIOR_MEDIANS, UPPER_BOUNDS, Hyperparameters
+from regionopt.cases.estimation.hyperparameters import (
+    LOCAL_FRACTION,
+    LOWER_BOUNDS,
+    PRIOR_MEDIANS,
+    UPPER_BOUNDS,
+    Hyperparameters,
+)
 from regionopt.cases.estimation.open_model import OpenModel
 from regionopt.cases.estimation.scoring import Mode, maximise
 from regionopt.cases.estimation.weeks import MIN_WEEKS, Weeks
@@ -30,17 +36,24 @@ _MAX_ATTACK_RATE = 0.5
 _ASSUMED_ATTACK_RATE = 1 / 3
 _MAX_TESTED_FRACTION = 0.95
 _MAX_SCORING_STEPS = 20
+# The local fraction shows in how a patchy state evens out, which may be over before the recent weeks. It then comes out
+# too low, as the priors keep the noise above 0. So it is refined on up to this many weeks, in this many scoring steps.
+_LOCAL_FRACTION_WEEKS = 13
+_REFINING_STEPS = 3
 # The standard deviation that the filter's approximations add to the local fraction.
 _APPROXIMATION_ERROR = 0.05
+# Linearising in the contact factors adds a relative error to the share of travel, of this multiple of their spread.
+_LINEARISATION_ERROR = 0.7
 # Where the local fraction's posterior is computed.
 _LOCAL_FRACTIONS = np.linspace(LOWER_BOUNDS.local_fraction, UPPER_BOUNDS.local_fraction, 961)
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """The ``mode`` of the hyperparameters, and the estimate ``at_mode``."""
+    """The ``mode`` of the hyperparameters, and the estimate ``at_mode``. The ``long_mode`` uses earlier weeks too."""
 
     mode: Mode
+    long_mode: Mode
     at_mode: Estimate
 
     @classmethod
@@ -65,7 +78,15 @@ class Fitted:
         guess = PRIOR_MEDIANS._replace(local_fraction=given.local_fraction)
         free = [name for name in Hyperparameters._fields if name not in fixed]
         mode = maximise(case_filter, guess, free, _MAX_SCORING_STEPS, progress)
-        return cls(mode, Estimate(series, given, tuple(estimated), case_filter, mode.point.hyper, mode.point.run))
+        at_mode = Estimate(series, given, tuple(estimated), case_filter, mode.point.hyper, mode.point.run)
+
+        long_weeks = Weeks.of(series, _LOCAL_FRACTION_WEEKS)
+        if "local_fraction" in fixed or len(long_weeks.cases) <= len(weeks.cases):
+            return cls(mode, mode, at_mode)
+        if progress:
+            progress("fitting the local fraction to earlier weeks too")
+        long_filter = CaseFilter(case_filter.model, long_weeks, immune)
+        return cls(mode, maximise(long_filter, mode.point.hyper, free, _REFINING_STEPS), at_mode)
 
     @cached_property
     def estimate(self) -> Estimate:
@@ -81,21 +102,25 @@ class Fitted:
     def at(self, local_fraction: float) -> Estimate:
         """The estimate at another local fraction, with the other hyperparameters at their conditional means."""
         coordinates = self.at_mode.hyper.coordinates()
-        slopes = self._local_covariances / self._local_covariances[0]
-        coordinates[self.mode.quadratic.free] += slopes * (local_fraction - coordinates[0])
+        covariances = _local_covariances(self.mode)
+        slopes = covariances / covariances[LOCAL_FRACTION]
+        coordinates[self.mode.quadratic.free] += slopes * (local_fraction - coordinates[LOCAL_FRACTION])
         hyper = Hyperparameters.at(coordinates.clip(LOWER_BOUNDS.coordinates(), UPPER_BOUNDS.coordinates()))
         return replace(self.at_mode, hyper=hyper, run=self.at_mode.filter.run(hyper))
 
     @cached_property
-    def _local_covariances(self) -> Floats:
-        """The local fraction's covariance with each free hyperparameter, of which it is the first."""
-        return np.asarray(np.linalg.inv(self.mode.quadratic.information)[0])
-
-    @cached_property
     def _local_probabilities(self) -> Floats:
         """A normal posterior, truncated to the bounds."""
-        variance = self._local_covariances[0] + _APPROXIMATION_ERROR**2
-        return np.asarray(softmax(-((_LOCAL_FRACTIONS - self.at_mode.hyper.local_fraction) ** 2) / (2 * variance)))
+        hyper = self.long_mode.point.hyper
+        linearisation_error = _LINEARISATION_ERROR * hyper.contact_spread * (1 - hyper.local_fraction)
+        variance = _local_covariances(self.long_mode)[LOCAL_FRACTION] + _APPROXIMATION_ERROR**2 + linearisation_error**2
+        deviations = _LOCAL_FRACTIONS - hyper.local_fraction
+        return np.asarray(softmax(-(deviations**2) / (2 * variance)))
+
+
+def _local_covariances(mode: Mode) -> Floats:
+    """The local fraction's covariance with each free hyperparameter, of which it is the first."""
+    return np.asarray(np.linalg.inv(mode.quadratic.information)[LOCAL_FRACTION])
 
 
 def cases_per_person(series: CaseSeries, immune: Floats) -> float:
@@ -107,11 +132,11 @@ def cases_per_person(series: CaseSeries, immune: Floats) -> float:
     return float((totals[-1] + undated[-1]).sum() / at_risk)
 
 
-def _with_plausible_testing(given: Parameters, cases_per_person: float) -> Parameters:
+def _with_plausible_testing(given: Parameters, per_person: float) -> Parameters:
     reporting = Reporting.of(given)
-    if cases_per_person <= _MAX_ATTACK_RATE * reporting.share:
+    if per_person <= _MAX_ATTACK_RATE * reporting.share:
         return given
-    reported_share = cases_per_person / _ASSUMED_ATTACK_RATE
+    reported_share = per_person / _ASSUMED_ATTACK_RATE
     tested_fraction = (reported_share - reporting.found) / (1 - reporting.found)
     return replace(given, tested_fraction=min(tested_fraction, _MAX_TESTED_FRACTION))
 

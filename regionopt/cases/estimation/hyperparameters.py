@@ -6,6 +6,9 @@ import numpy as np
 
 from regionopt.support.arrays import Floats
 
+# The position of the local fraction among the coordinates.
+LOCAL_FRACTION = 0
+
 
 class Hyperparameters(NamedTuple):
     """All are positive. Variances are relative to the square of the mean.

@@ -17,7 +17,9 @@ from regionopt.model.dynamics_of import rates_of
 from regionopt.support.arrays import Floats
 
 # The rows of an array of infected people, by compartment and area.
-EXPOSED_ROW, TESTED_ROW, UNTESTED_ROW = (compartment - INFECTED.start for compartment in (EXPOSED, TESTED, UNTESTED))
+EXPOSED_ROW = EXPOSED - INFECTED.start
+TESTED_ROW = TESTED - INFECTED.start
+UNTESTED_ROW = UNTESTED - INFECTED.start
 # Keeps a ratio defined where nobody can be infected.
 NEGLIGIBLE = 1e-30
 # However fast cases fall, infections replace at least this share of the exposed who become infectious.

@@ -8,6 +8,7 @@ from scipy.optimize import lsq_linear
 
 from regionopt.cases.estimation.case_filter import CaseFilter, Filtered
 from regionopt.cases.estimation.hyperparameters import (
+    LOCAL_FRACTION,
     LOWER_BOUNDS,
     PRIOR_DEVIATIONS,
     PRIOR_MEDIANS,
@@ -105,7 +106,7 @@ def _bounded_step(quadratic: Quadratic) -> Floats:
     """The best step under the quadratic, within the bounds and the limits on a step."""
     coordinates, free, gradient, information = quadratic
     longest = np.full(len(coordinates), _MAX_LOG_STEP)
-    longest[0] = _MAX_LOCAL_STEP
+    longest[LOCAL_FRACTION] = _MAX_LOCAL_STEP
     lower = np.maximum(LOWER_BOUNDS.coordinates() - coordinates, -longest)
     upper = np.minimum(UPPER_BOUNDS.coordinates() - coordinates, longest)
     root = np.linalg.cholesky(information)

@@ -12,7 +12,8 @@ from regionopt.cases.trend import WEEK
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import InputError
 
-_MAX_WEEKS = 9
+# The default length of the window. Real reporting and noise change over time, so a longer one forecasts worse.
+_RECENT_WEEKS = 9
 # The window opens in the first week with this many cases, but keeps the second number of weeks if they have any.
 _MIN_FIRST_WEEK_CASES = 10.0
 MIN_WEEKS = 3
@@ -38,13 +39,13 @@ class Weeks(NamedTuple):
     left_out: int
 
     @classmethod
-    def of(cls, series: CaseSeries) -> Weeks:
+    def of(cls, series: CaseSeries, max_weeks: int = _RECENT_WEEKS) -> Weeks:
         """The window of a series."""
         if len(series) == 1:
             raise InputError("the cases cover one day, which cannot show who is still infectious; give a series")
         totals, undated, _ = series.complete.cleaned
         last = len(totals) - 1
-        week_count = min(last // WEEK, _MAX_WEEKS) if last >= 2 * WEEK else math.ceil(last / WEEK)
+        week_count = min(last // WEEK, max_weeks) if last >= 2 * WEEK else math.ceil(last / WEEK)
         edges = (last - WEEK * np.arange(week_count, -1, -1)).clip(0)
         edges = edges[_opening_week(np.diff(totals[edges].sum(axis=1))) :]
         ends = edges[1:]

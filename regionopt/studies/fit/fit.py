@@ -6,9 +6,10 @@ from dataclasses import asdict, replace
 import numpy as np
 import pandas as pd
 
+from regionopt.cases.estimate_notes import estimate_notes
 from regionopt.cases.estimation.estimate import Estimate
 from regionopt.cases.estimation.fitted import Fitted, cases_per_person
-from regionopt.cases.filtered import FilteredCases, estimate_notes
+from regionopt.cases.filtered import FilteredCases
 from regionopt.cases.fitted_state import FittedState, Variant
 from regionopt.cases.mismatch import mismatch
 from regionopt.cases.reporting import Reporting
@@ -22,6 +23,9 @@ from regionopt.studies.fit.result import LEVEL, Z_SCORE, Fit
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InputError, require_choice
 from regionopt.support.notes import warning
+
+# R is uncertain if its interval reaches this factor to each side.
+_MIN_UNCERTAIN_MARGIN = 1.15
 
 
 def fit(
@@ -86,9 +90,14 @@ def _variants(estimate: Estimate, best: Estimate) -> list[Variant]:
     central = Variant(parameters, estimate.state("a variant of the fit"), estimate.run.contact / best.run.contact)
     if "reproduction_number" not in estimate.estimated:
         return [central]
-    factor = float(np.exp(Z_SCORE * estimate.transmission_spread))
+    factor = _reproduction_margin(estimate)
     ends = (parameters.reproduction_number / factor, parameters.reproduction_number * factor)
     return [central, *(central._replace(parameters=replace(parameters, reproduction_number=end)) for end in ends)]
+
+
+def _reproduction_margin(estimate: Estimate) -> float:
+    """The factor between R and each end of its interval, at the estimate's local fraction."""
+    return float(np.exp(Z_SCORE * estimate.transmission_spread))
 
 
 def given_parameters(parameters: Parameters | None, fixed: Mapping[str, float]) -> tuple[Parameters, set[str]]:
@@ -117,10 +126,23 @@ def _notes(fitted: Fitted, state: State, given: Parameters) -> list[str]:
     if parameters.tested_fraction != given.tested_fraction:
         notes.append(_tested_fraction_warning(estimate, given))
     if "reproduction_number" in estimate.estimated:
+        notes += _uncertain_growth_warnings(estimate)
         busy = busy_areas(country, parameters)
         if busy is not None:
             notes.append(f"R holds around {country.areas.describe(busy.areas)}; elsewhere it is {busy.elsewhere:.2f}")
     return notes
+
+
+def _uncertain_growth_warnings(estimate: Estimate) -> list[str]:
+    margin = _reproduction_margin(estimate)
+    if margin < _MIN_UNCERTAIN_MARGIN:
+        return []
+    return [
+        warning(
+            f"the cases leave R uncertain, by a factor of {margin:.2f} either way. The infections to come are far more "
+            "so, and with them how much is worth closing at a given γ; give --reproduction-number if you know it"
+        )
+    ]
 
 
 def _tested_fraction_warning(estimate: Estimate, given: Parameters) -> str:

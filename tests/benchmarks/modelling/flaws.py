@@ -1,8 +1,12 @@
-"""How well flaws are repaired: real series are damaged on purpose, in their busiest area or in all areas."""
+"""How well flaws are repaired: real series are damaged on purpose, in their busiest area or in all areas.
+
+A second table shows how often the last days are found to be incomplete, when they are thinned and when they are not.
+"""
 
 import numpy as np
 
 import regionopt as ro
+from regionopt.cases.incomplete import incomplete_days
 from tests.benchmarks.harness import print_table
 from tests.benchmarks.series import real_series
 from tests.cases.epidemics import DAMAGES, damaged
@@ -10,6 +14,11 @@ from tests.cases.epidemics import DAMAGES, damaged
 ORIGINS = {"netherlands": ("2020-04-10", "2020-05-20", "10D"), "germany": ("2020-09-01", "2021-04-15", "23D")}
 TOLERANCE = 0.2
 DAYS_BEFORE = 70
+# The shares of their cases that the last days hold.
+COMPLETENESS = ((1,), (0.95, 0.8, 0.5, 0.1), (0.9, 0.8, 0.6), (0.5,))
+# The series are cut off after so many days, and then at this interval, which passes through all weekdays.
+FIRST_CUT = 45
+CUT_INTERVAL = 6
 
 
 def infections(country, cases, date, repair=True):
@@ -50,5 +59,20 @@ def rows():
         }
 
 
+def detections():
+    for name in ("netherlands", "germany", "united_states"):
+        _, cases = real_series(name)
+        daily = np.diff(cases.sum(axis=1)).clip(0)
+        cuts = range(FIRST_CUT, len(daily), CUT_INTERVAL)
+        row = {"series": name, "dates": len(cuts)}
+        for shares in COMPLETENESS:
+            found = sum(
+                incomplete_days(daily[:cut] * np.append(np.ones(cut - len(shares)), shares)) > 0 for cut in cuts
+            )
+            row[", ".join(f"{share:.0%}" for share in shares)] = found
+        yield row
+
+
 if __name__ == "__main__":
     print_table(rows())
+    print_table(detections())

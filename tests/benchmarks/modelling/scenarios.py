@@ -11,7 +11,7 @@ from tests.benchmarks.cases import data_folder
 from tests.cases.epidemics import epidemic
 
 # No constant of the product was chosen on these epidemics.
-FIRST_SEED = 1200
+FIRST_SEED = 2400
 EPIDEMICS = 60
 # The log-normal spreads over areas of reporting and of transmission.
 DIFFERENCES = {"neither": (0, 0), "reporting": (0.35, 0), "transmission": (0, 0.25), "both": (0.25, 0.25)}
@@ -25,6 +25,8 @@ GROWTH_DAYS = 24
 # The first exposed per resident are gamma-distributed over areas, with one of these shapes.
 SHAPES = (0.1, 0.3, 1.0)
 SCALING_ROUNDS = 3
+MAX_SEED = 2**32
+THRESHOLD_COUNT = 60
 
 
 class Scenario(NamedTuple):
@@ -52,16 +54,25 @@ def scenario(seed):
     rng = np.random.default_rng(seed)
     country = countries()[seed % len(countries())]
     differences = list(DIFFERENCES)[seed % len(DIFFERENCES)]
-    reporting, transmission = DIFFERENCES[differences]
     fewest, most = COUNTS[seed % len(COUNTS)]
-    weekly_cases = np.exp(rng.uniform(np.log(fewest), np.log(most)))
+    # An epidemic that burns out may miss its range of counts, and is then drawn again.
+    while True:
+        weekly_cases = np.exp(rng.uniform(np.log(fewest), np.log(most)))
+        parameters, course = random_epidemic(rng, country, *DIFFERENCES[differences], weekly_cases)
+        if fewest <= last_week(course) <= most:
+            truth = ro.Problem(course.country, course.state, parameters)
+            return Scenario(country, course.cases, course.rates, truth, differences, f"{fewest:,} to {most:,}")
+
+
+def random_epidemic(rng, country, reporting, transmission, weekly_cases):
+    """Parameters, and an epidemic under them whose first state is scaled to end near so many cases a week."""
     days = int(rng.choice(DAYS))
     parameters = ro.Parameters(
         reproduction_number=rng.uniform(MIN_REPRODUCTION, 1 + GROWTH_DAYS / days),
         local_fraction=rng.uniform(*LOCAL_FRACTIONS),
     )
     first = country.population * rng.gamma(rng.choice(SHAPES), size=len(country))
-
+    seed = rng.integers(MAX_SEED)
     exposed = weekly_cases / country.population.sum()
     for _ in range(SCALING_ROUNDS):
         course = epidemic(
@@ -74,9 +85,12 @@ def scenario(seed):
             exposed=exposed,
             first=first,
         )
-        exposed *= weekly_cases / max(course.cases.diff(7).iloc[-1].sum(), 1)
-    truth = ro.Problem(course.country, course.state, parameters)
-    return Scenario(country, course.cases, course.rates, truth, differences, f"{fewest:,} to {most:,}")
+        exposed *= weekly_cases / max(last_week(course), 1)
+    return parameters, course
+
+
+def last_week(course):
+    return course.cases.diff(7).iloc[-1].sum()
 
 
 @cache
@@ -88,6 +102,6 @@ def fitted(seed):
 def best_threshold(problem, incidence, gamma):
     """The cheapest division in ``problem`` that closes the areas above some ``incidence``."""
     ranks = np.argsort(np.argsort(-incidence, kind="stable"))
-    counts = np.unique(np.linspace(0, len(ranks), 60).astype(int))
+    counts = np.unique(np.linspace(0, len(ranks), THRESHOLD_COUNT).astype(int))
     divisions = [pd.Series(np.minimum(ranks, count), problem.country.ids) for count in counts]
     return min((problem.evaluate(division, gamma) for division in divisions), key=lambda found: found.cost)

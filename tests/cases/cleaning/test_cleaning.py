@@ -24,11 +24,17 @@ def problem(cases, **options):
     return ro.Problem(COUNTRY, ro.ReportedCases(cases, cases.index[DAY], **options), HALF)
 
 
+@pytest.fixture(scope="module")
+def undamaged(cases):
+    """The problem with and without looking ahead."""
+    return {look_ahead: problem(cases, look_ahead=look_ahead) for look_ahead in (True, False)}
+
+
 @pytest.mark.parametrize("look_ahead", [True, False])
 @pytest.mark.parametrize("damage", DAMAGES)
 @pytest.mark.parametrize("everywhere", [True, False])
-def test_a_flaw_is_repaired_and_named(cases, damage, everywhere, look_ahead):
-    right = problem(cases, look_ahead=look_ahead)
+def test_a_flaw_is_repaired_and_named(cases, undamaged, damage, everywhere, look_ahead):
+    right = undamaged[look_ahead]
     busiest = right.state.infected.argmax()
     flawed = damaged(cases, damage, list(COUNTRY.ids) if everywhere else [COUNTRY.ids[busiest]], DAY)
     found, raw = (problem(flawed, look_ahead=look_ahead, repair=repair) for repair in (True, False))
@@ -60,7 +66,8 @@ def test_without_look_ahead_later_flaws_change_nothing(cases):
 
 
 def test_every_flaw_is_listed(cases):
-    area, size = COUNTRY.ids[0], cases.iloc[DAY - 2, 0]
+    area = COUNTRY.ids[0]
+    size = cases.iloc[DAY - 2, 0]
     (flaw,) = ro.ReportedCases(damaged(cases, one_zero, [area], DAY)).flaws(COUNTRY).itertuples()
     assert (flaw.kind, flaw.id, flaw.first, flaw.cases) == ("wrong total", area, cases.index[DAY - 1], size)
 

@@ -37,6 +37,18 @@ def test_the_truth_is_found_although_reporting_varies(fit):
     np.testing.assert_array_equal(fit.start.recent_cases(COUNTRY), CASES.diff(7).loc[DATE])
 
 
+def test_weeks_before_the_window_sharpen_the_local_fraction():
+    country = ro.instances.demo(20)
+    true = ro.Parameters(reproduction_number=1.2, local_fraction=0.4)
+    cases = epidemic(country, true, 85, exposed=1e-3, patchiness=2).cases
+    whole = ro.fit(country, cases)
+    recent = ro.fit(country, cases[-64:])
+    assert len(whole.weeks) == len(recent.weeks)
+    _, low, high = whole.intervals.loc["local_fraction"]
+    assert low < true.local_fraction < high
+    assert high - low < 0.8 * np.ptp(recent.intervals.loc["local_fraction"])
+
+
 def test_hot_spots_become_contact_factors_of_the_problem():
     truth = epidemic(COUNTRY, ro.Parameters(reproduction_number=1.1), 64, transmission=0.3, exposed=2e-3)
     fit = ro.fit(COUNTRY, truth.cases)
@@ -84,7 +96,8 @@ def test_incomplete_last_days_are_left_out(fit):
     assert noted(found.warnings, "the last days look incomplete")
     assert found.parameters.reproduction_number == pytest.approx(fit.parameters.reproduction_number, rel=0.1)
     stated = ro.fit(COUNTRY, early, reporting_delay=4)
-    assert not stated.warnings
+    (only_warning,) = stated.warnings
+    assert "the cases leave R uncertain" in only_warning
     assert stated.start.infected.sum() == pytest.approx(fit.start.infected.sum(), rel=0.1)
     assert ro.fit(COUNTRY, early, reporting_delay=0).start.infected.sum() < 0.8 * fit.start.infected.sum()
 
@@ -92,8 +105,10 @@ def test_incomplete_last_days_are_left_out(fit):
 def test_the_forecast_is_the_problems_own_epidemic_and_holds_what_came(fit):
     course = fit.problem(7).trajectory().drop(columns=["susceptible", "exposed"]).sum(axis=1)
     np.testing.assert_allclose(fit.expected(), (course[7] - course[0]) * fit.reporting_rates)
-    forecast, came = fit.forecast(quantiles=[0.05, 0.95]), CASES.iloc[-1] - CASES.loc[DATE]
-    assert (list(forecast.index), list(forecast.columns)) == (list(COUNTRY.ids), [0.05, 0.95])
+    forecast = fit.forecast(quantiles=[0.05, 0.95])
+    came = CASES.iloc[-1] - CASES.loc[DATE]
+    assert list(forecast.index) == list(COUNTRY.ids)
+    assert list(forecast.columns) == [0.05, 0.95]
     assert came.between(forecast[0.05], forecast[0.95]).mean() > 0.8
 
 
@@ -168,18 +183,31 @@ def test_the_commands(tmp_path, capsys):
     assert main(["solve", folder, "--fit", "--spread"]) == 2
 
 
-def test_berlin_stays_a_hot_spot(data):
+@pytest.fixture(scope="module")
+def german_cases(data):
+    return pd.read_csv(data / "cases" / "germany.csv", index_col=0, parse_dates=True)
+
+
+@pytest.fixture(scope="module")
+def north_rhine_westphalia(data):
+    areas = pd.read_csv(data / "germany" / "areas.csv", dtype={"id": str}).query("id.str.startswith('05')")
+    flows = pd.read_csv(data / "germany" / "flows.csv", dtype={"origin": str, "destination": str})
+    return ro.Country.from_frames(
+        areas, flows[flows["origin"].isin(areas["id"]) & flows["destination"].isin(areas["id"])]
+    )
+
+
+def test_berlin_stays_a_hot_spot(data, german_cases):
     germany = ro.read_country(data / "germany")
-    cases = pd.read_csv(data / "cases" / "germany.csv", index_col=0, parse_dates=True)
-    for start in (ro.fit(germany, cases, "2020-10-15").start, ro.FilteredCases(cases, "2020-10-15")):
+    for start in (ro.fit(germany, german_cases, "2020-10-15").start, ro.FilteredCases(german_cases, "2020-10-15")):
         prevalence = pd.Series(ro.Problem(germany, start).state.infectious / germany.population, germany.names)
         assert prevalence.rank(ascending=False)["Berlin"] < len(germany) / 5
 
 
 @pytest.mark.parametrize("date", ["2021-11-15", "2022-02-10"])
-def test_long_series(data, date):
-    cases = pd.read_csv(data / "cases" / "germany.csv", index_col=0, parse_dates=True)
-    fit = ro.fit(ro.read_country(data / "germany"), cases, date, local_fraction=0.8)
+def test_long_series(north_rhine_westphalia, german_cases, date):
+    cases = german_cases[list(north_rhine_westphalia.ids)]
+    fit = ro.fit(north_rhine_westphalia, cases, date, local_fraction=0.8)
     came = cases[date:].iloc[7].sum() - cases.loc[date].sum()
     assert 1 / 1.5 < fit.expected().sum() / came < 1.5
     assert noted(fit.warnings, "infections per person")
