@@ -12,8 +12,8 @@ from regionopt.support.notes import warning
 
 # The start is uncertain if this share of the infected is expected to be in the wrong area.
 _MIN_UNCERTAIN_SHARE = 0.15
-# From this spread of the log contact factors on, a note says that the start cannot carry them.
-_MIN_NOTED_CONTACT_SPREAD = 0.18
+# From this spread of the log contact factors on, a warning says that the start cannot carry them.
+_MIN_CONTACT_SPREAD = 0.18
 # Repairs bring a warning if, over this many last days, they move this share of the cases.
 _REPAIR_DAYS = 2 * WEEK
 _REPAIR_WARNING_SHARE = 0.05
@@ -35,14 +35,16 @@ def estimate_notes(estimate: Estimate, state: State) -> list[str]:
     ]
 
 
-def transmission_notes(estimate: Estimate) -> list[str]:
-    """A note if the estimate found contact factors that matter. It is for a start that does not hand them on."""
+def transmission_warnings(estimate: Estimate) -> list[str]:
+    """A warning if the estimate found contact factors that matter. It is for a start that does not hand them on."""
     spread = estimate.hyper.contact_spread
-    if spread < _MIN_NOTED_CONTACT_SPREAD:
+    if spread < _MIN_CONTACT_SPREAD:
         return []
     return [
-        f"transmission seems to differ between areas by about {spread:.0%}, which this problem leaves out; "
-        "--fit (ro.fit) carries it on as contact factors"
+        warning(
+            f"transmission seems to differ between areas by about {spread:.0%}, which this problem leaves out. If "
+            "that lasts, another division is better; --fit (ro.fit) carries it on as contact factors"
+        )
     ]
 
 

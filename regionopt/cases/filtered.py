@@ -7,7 +7,7 @@ from typing import Self
 
 import pandas as pd
 
-from regionopt.cases.estimate_notes import estimate_notes, transmission_notes
+from regionopt.cases.estimate_notes import estimate_notes, transmission_warnings
 from regionopt.cases.estimation.case_filter import CaseFilter
 from regionopt.cases.estimation.estimate import Estimate
 from regionopt.cases.estimation.hyperparameters import PRIOR_MEDIANS
@@ -69,7 +69,7 @@ class FilteredCases:
         estimate = Estimate(series, parameters, (), case_filter, point.hyper, point.run)
         state = estimate.state(f"filtered cases up to {series.days[-1]:%Y-%m-%d}")
         disagreement = mismatch(series, len(series) - 1, country, state, parameters, point.run.reporting, FIT_REMEDY)
-        notes = (*series.notes, *disagreement, *estimate_notes(estimate, state), *transmission_notes(estimate))
+        notes = (*series.notes, *disagreement, *estimate_notes(estimate, state), *transmission_warnings(estimate))
         return replace(state, notes=notes)
 
     def with_immunity(self, immune: AreaValues) -> Self:

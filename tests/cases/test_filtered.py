@@ -42,6 +42,11 @@ def test_thin_counts_bring_a_warning_that_gives_the_size_of_the_error():
     assert int(stated[1]) / 100 == pytest.approx(misplaced(problem.state, truth.state), rel=0.4)
 
 
+def test_large_differences_in_transmission_bring_a_warning():
+    cases = epidemic(COUNTRY, PARAMETERS, 43, exposed=2e-3, transmission=0.3).cases
+    assert noted(ro.Problem(COUNTRY, ro.FilteredCases(cases)).warnings, "transmission seems to differ", "--fit")
+
+
 def test_a_series_without_cases_keeps_the_notes_of_its_reading():
     cases = 0 * MANY.cases
     cases.attrs["notes"] = ("two rows were skipped",)
