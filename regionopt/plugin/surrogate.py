@@ -196,7 +196,7 @@ class Surrogate:
         self._reference = reference
         self._simulated: list[FixedPoint] = []
         self._links: list[Any] = []
-        partition.state(coarse, self._subregion_ids[coarse.leaders], reference)
+        partition.state(coarse, self._subregion_ids[coarse.first_areas], reference)
         # Tools that copy a solution take only the variables that are in some row.
         partition.add_row([(1.0, label) for label in self._labels.values()], lower=0.0)
         if self._infeasible:

@@ -11,7 +11,7 @@ from regionopt.formulations.certificate.lagrangian import LimitMultipliers
 from regionopt.formulations.checked_bound import checked_bound
 from regionopt.formulations.exact.exact_optimum import MAX_WORK, exact_optimum
 from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
-from regionopt.heuristics.memetic.first_feasible import has_rows
+from regionopt.heuristics.memetic.first_feasible import first_feasible_pays, has_rows
 from regionopt.model import Division, Objective, Problem
 from regionopt.results.convergence import Convergence, target_text
 from regionopt.results.proof import gap_text
@@ -183,7 +183,7 @@ class _Run:
             return
         search = ResumableSearch(self._state, given.params, seed=given.seed, effort=self._effort, threads=given.threads)
         self._search = search
-        if has_rows(self._rules) and not self._feasible_starts:
+        if first_feasible_pays(self._rules, self._clock) and not self._feasible_starts:
             part = self._clock.portion(_FIRST_FEASIBLE_SHARE)
             with self._state.stage("first feasible", part) as found:
                 found += search.first_feasible(part)
