@@ -58,7 +58,6 @@ def larger_cases():
     if at_hand("united_states"):
         united_states = country_named("united_states")
         sixteen_states = "AL MS GA TN KY AR LA SC NC VA WV OH IN MO IA OK"
-        cases.append(("counties of four states", counties(united_states, "AL MS GA TN", 16), ""))
         cases.append(("counties of sixteen states", counties(united_states, sixteen_states, 30), ""))
     for name, case, optimum in cases:
         found, seconds = cut_edges(case)
@@ -89,7 +88,7 @@ def growth():
 
 
 if __name__ == "__main__":
-    warm_up(exact=False, bound=False)
+    warm_up(exact=True, search=True, bound=False)
     if at_hand("districting"):
         print_table(proved_optima())
     print_table(larger_cases())
