@@ -128,11 +128,6 @@ class CoarseProblem:
         self.side_constraints = self._restrictive(rows[~is_term])
         self._term_gain, self.soft_constraints = self._split_terms(rows[is_term])
 
-    @property
-    def leaders(self) -> Ints:
-        """The former name of ``first_areas``, which the plugin still uses."""
-        return self.first_areas
-
     def pair_map(self, first: Ints, second: Ints) -> PairMap:
         """How these pairs of areas follow a point."""
         one = self.subregions.labels[first]

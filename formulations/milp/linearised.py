@@ -13,16 +13,19 @@ from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.formulations.milp.params import MilpParams
 from regionopt.support.arrays import Floats
+from regionopt.support.clock import Clock
 
 # A floor on the sum by which a row's excess is divided.
 _MIN_SUM = 1e-300
 
 
-def tangents(coarse: CoarseProblem, together: Floats, max_weighted: int = MilpParams.tangents) -> list[Affine]:
+def tangents(
+    coarse: CoarseProblem, together: Floats, max_weighted: int = MilpParams.tangents, clock: Clock | None = None
+) -> list[Affine]:
     """Infections and then each weighted sum of them, linearised where ``country.pairs`` have the values ``together``.
 
     Each tangent takes an adjoint pass. Only the ``max_weighted`` sums nearest to their limits get one, and the others
-    stay constant.
+    stay constant. So do those that are left when ``clock`` expires.
     """
     weighted = coarse.weighted
     sums = np.zeros(len(weighted))
@@ -34,6 +37,8 @@ def tangents(coarse: CoarseProblem, together: Floats, max_weighted: int = MilpPa
         chosen = np.argsort(-relative_excess, kind="stable")[:max_weighted]
     functions = [Affine(float(value), np.zeros(coarse.point_size)) for value in sums]
     for row in chosen:
+        if clock is not None and clock.expired:
+            break
         importance = weighted.matrix[[row]].toarray()[0]
         functions[row] = coarse.tangent(together, importance)
     return [coarse.tangent(together), *functions]

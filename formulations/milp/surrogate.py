@@ -110,7 +110,7 @@ class _SurrogateSolver:
         """Linearise where ``country.pairs`` have the values ``together``, and return the point of the solution."""
         coarse = self._coarse
         params = self._params
-        infections = tangents(coarse, together, params.tangents)
+        infections = tangents(coarse, together, params.tangents, self._clock)
         self._model.predict_infections(*infections)
         relaxed = self._model.relax(
             self._clock, rounds=params.lp_rounds * self._extra_effort, steps=params.lp_steps * self._effort
@@ -180,7 +180,7 @@ class _SurrogateSolver:
                 # The next tangent will underestimate as well, by about as much as the last one did.
                 errors = values[coarse.columns.simulated] - [tangent.at(point) for tangent in infections]
                 margins = np.maximum(_MARGIN_GROWTH * margins, errors)
-            infections = tangents(coarse, coarse.spread(point), self._params.tangents)
+            infections = tangents(coarse, coarse.spread(point), self._params.tangents, self._clock)
             cautious = [
                 Affine(tangent.constant + margin, tangent.slopes)
                 for tangent, margin in zip(infections, margins, strict=True)
