@@ -10,6 +10,7 @@ from regionopt.heuristics.local_search.land import Land
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.model import Division, Problem
 from regionopt.support.arrays import Bools, Floats, Ints, common_coarsening, common_refinement
+from regionopt.support.clock import Clock
 
 # For the MILP's sub-regions:
 # the maximum population, as a share of that of a region, so that sub-regions can still be combined;
@@ -29,9 +30,16 @@ _MAX_RELATIVE_STRENGTH = 4
 
 
 def subregions_for(
-    problem: Problem, rules: Rules, count: int, seed: int = 0, pieces: Division | None = None
+    problem: Problem,
+    rules: Rules,
+    count: int,
+    seed: int = 0,
+    pieces: Division | None = None,
+    clock: Clock | None = None,
 ) -> Division:
     """About ``count`` sub-regions, grown from single areas or from ``pieces``; more if the rules allow no fewer.
+
+    There are also more if the ``clock`` runs out.
 
     They are small where the infections are. They split no block, cross no zone, separate the areas that must be
     apart, and are contiguous if regions must be.
@@ -54,6 +62,8 @@ def subregions_for(
     area_stakes = np.bincount(np.append(first, second), np.tile(pair_stakes, 2), size)
 
     while clusters.size > count:
+        if clock is not None and clock.expired:
+            break
         growth = Growth(
             groups=groups,
             order=np.argsort(np.bincount(clusters.of, area_stakes), kind="stable"),
