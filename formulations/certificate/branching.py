@@ -20,8 +20,9 @@ from regionopt.model.objective import Objective
 _SPLIT_WORK = 60_000
 # The effort for each half of a split box, which starts from its parent's multipliers.
 _CHILD_EFFORT = 0.3
-# Rows on trees make a box expensive, so then this much of the effort buys no splits.
+# Rows on trees make a box expensive, and floors more so. Then this much of the effort buys no splits.
 _TREE_ROWS_EFFORT = 0.5
+_FLOORS_EFFORT = 1.0
 # A split that closes less than this share of the gap is the last.
 _MIN_SPLIT_PROGRESS = 0.05
 # Effort beyond this goes to splits alone.
@@ -69,17 +70,20 @@ class BranchAndBound:
         self._stated = stated_rows(variables)
         self._propagator = Propagator(variables, self._stated)
         # Where no division is feasible, any box will do.
-        box = self._propagator.box_of() or variables.box
+        box = self._propagator.box_of((), workers) or variables.box
         self.root = MultiplierSearch(variables, objective, self._stated, box, params, workers)
         self._root_solved = False
         self._root_effort = min(effort, _MAX_FIRST_ROOT_EFFORT)
         self._root_stalled = False
-        max_warm_starts = _WARM_START_BYTES // self.root.max_bytes
-        self._leaves = Leaves(Leaf(self.root.cost, (), self.root), max_warm_starts)
+        self._leaves = self._root_alone()
         pair_count = len(variables.problem.pair_mobility)
         self._can_branch = params.max_splits > 0 and pair_count <= _MAX_PAIRS_TO_BRANCH
         splits_per_effort = min(params.max_splits, _SPLIT_WORK / max(pair_count, 1))
-        effort_for_splits = effort - _TREE_ROWS_EFFORT if self.root.separator.has_trees else effort
+        effort_for_splits = effort
+        if variables.floors is not None:
+            effort_for_splits -= _FLOORS_EFFORT
+        elif self.root.separator.has_trees:
+            effort_for_splits -= _TREE_ROWS_EFFORT
         self._splits_left = int(splits_per_effort * effort_for_splits)
 
     @property
@@ -119,14 +123,20 @@ class BranchAndBound:
         if self._root_stalled:
             self._split_lowest(workers)
             return 1.0
-        before = self.root.cost
+        before = self.cost
         effort = min(self._root_effort * _ROOT_EFFORT_GROWTH, _MAX_ROOT_EFFORT)
         self.root.tighten(effort, workers)
         self._root_effort = effort
+        if self.root.cost > self._leaves.cost:
+            self._leaves = self._root_alone()
         remaining = known.cost - before if known.feasible else abs(before)
         min_progress = _MIN_ROOT_PROGRESS if self._can_branch else _MIN_LAST_ROOT_PROGRESS
-        self._root_stalled = self.root.cost - before <= min_progress * max(remaining, 0.0)
+        self._root_stalled = self.cost - before <= min_progress * max(remaining, 0.0)
         return effort / (2 * _CHILD_EFFORT)
+
+    def _root_alone(self) -> Leaves[MultiplierSearch]:
+        max_warm_starts = _WARM_START_BYTES // self.root.max_bytes
+        return Leaves(Leaf(self.root.cost, (), self.root), max_warm_starts)
 
     def _split_lowest(self, workers: Workers) -> float:
         """Split the lowest leaf, or close it if all its pairs are fixed. Returns the lowest bound of its parts."""
@@ -140,7 +150,7 @@ class BranchAndBound:
 
         def bounded(value: bool) -> Leaf[MultiplierSearch] | None:
             decisions = (*leaf.decisions, (variable, value))
-            box = self._propagator.box_of(decisions)
+            box = self._propagator.box_of(decisions, workers)
             if box is None:
                 return None
             child = parent.within(box)
@@ -153,7 +163,7 @@ class BranchAndBound:
 
     def _restored(self, leaf: Leaf[MultiplierSearch], workers: Workers) -> MultiplierSearch:
         """Multipliers for a leaf that has lost its own, starting from the root's."""
-        search = self.root.within(self._propagator.box_of(leaf.decisions) or self.root.box)
+        search = self.root.within(self._propagator.box_of(leaf.decisions, workers) or self.root.box)
         search.cost = max(search.cost, leaf.cost)
         search.tighten(_CHILD_EFFORT, workers)
         return search

@@ -25,9 +25,9 @@ def branching_variable(search: MultiplierSearch) -> int | None:
     variance = search.point[pairs] * (1 - search.point[pairs])
     scale = np.where(search.box.free[pairs], search.scale[pairs], 0.0)
     tie = variables.ties(search.box)[pairs]
-    at_stake = np.bincount(tie, scale)[tie]
+    at_stake = np.bincount(tie, scale).astype(np.float64)[tie]
     if variables.rules.adjacency is not None:
-        at_stake = at_stake + _MEMBERSHIP_WEIGHT * _membership_scale(search, scale * variance)
+        at_stake += _MEMBERSHIP_WEIGHT * _membership_scale(search, scale * variance)
     scores = (variance + _MIN_FRACTIONALITY) * at_stake
     return int(free[scores[free].argmax()])
 

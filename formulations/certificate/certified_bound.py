@@ -110,7 +110,7 @@ class Certificate:
     def tighten(self, incumbent: Evaluation, target_gap: float, splits: int, clock: Clock) -> Bound:
         """Go on from the last call for about ``splits`` splits' worth of work, or until the gap is ``target_gap``.
 
-        A split costs about half as much as the root at an effort of 1. The bound never gets weaker.
+        A split costs about as much as the root at an effort of 1. The bound never gets weaker.
         """
         known = self._known(incumbent)
         with self._working(clock) as workers:

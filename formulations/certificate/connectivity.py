@@ -47,8 +47,11 @@ def undirected(first: Ints, second: Ints, size: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(ends[0])), ends), shape=(size, size))
 
 
-def pocket_links(graph: sparse.csr_array, people: Floats, min_population: float) -> tuple[Ints, Ints]:
-    """Pairs of nodes that share a region. A *pocket* is a piece that one node cuts off, with too few people for one."""
+def pocket_parents(graph: sparse.csr_array, people: Floats, min_population: float) -> Ints:
+    """For each node in a pocket, a neighbour that shares its region; for any other node, itself.
+
+    A *pocket* is a piece that one node cuts off, and that has too few people for a region.
+    """
     piece_count, piece = connected_components(graph, directed=False)
     piece_people = np.bincount(piece, people)
     if (piece_people < min_population).any():
@@ -66,8 +69,7 @@ def pocket_links(graph: sparse.csr_array, people: Floats, min_population: float)
     in_pocket[centroids] = False
     for node in tree.order[1:].tolist():
         in_pocket[node] |= in_pocket[tree.parent[node]]
-    nodes = np.flatnonzero(in_pocket)
-    return nodes, tree.parent[nodes]
+    return np.where(in_pocket, tree.parent, np.arange(len(weights)))[:-1]
 
 
 def reach_of(graph: sparse.csr_array, members: Bools, people: Floats, min_population: float) -> tuple[Bools, Bools]:

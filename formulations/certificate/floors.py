@@ -27,7 +27,7 @@ from regionopt.formulations.certificate.products import (
 from regionopt.model.country import Country
 from regionopt.model.rows import RowTable
 from regionopt.support.arrays import Bools, Floats, Ints
-from regionopt.support.compiling import inline_kernel, kernel
+from regionopt.support.compiling import in_place_kernel, kernel
 
 # The steps of bisection for an area's multiplier μ.
 _BISECTIONS = 6
@@ -114,7 +114,7 @@ def bound_floored_products(
     return constant
 
 
-@inline_kernel
+@in_place_kernel
 def _trade_prices(
     floors: LinkFloors, links: Links, messages: Messages, area: int, full_prices: Floats, multiplier: float
 ) -> float:
@@ -128,7 +128,7 @@ def _trade_prices(
     return float(value_price)
 
 
-@inline_kernel
+@in_place_kernel
 def _best_multiplier(
     floors: LinkFloors,
     links: Links,
@@ -159,7 +159,7 @@ def _best_multiplier(
     return low
 
 
-@inline_kernel
+@in_place_kernel
 def _derivative(
     floors: LinkFloors, links: Links, hop: Hop, x: Floats, messages: Messages, area: int, split: Split
 ) -> float:
@@ -171,13 +171,16 @@ def _derivative(
     derivative = floors.demands[area] * excess_inflow
     for link in range(first, links.graph.starts[area + 1]):
         if messages.price[link] > 0:
-            derivative -= floors.shares[link] * x[link] * (implied_inflow(split, link - first, tangent) - floor)
+            position = link - first
+            uncapped_s = tangent * split.rate[position]
+            inflow = implied_inflow(split.open_inflow[position], uncapped_s, split.max_s[position])
+            derivative -= floors.shares[link] * x[link] * (inflow - floor)
         else:
             derivative -= floors.shares[link] * excess_inflow
     return float(derivative)
 
 
-@inline_kernel
+@in_place_kernel
 def _price_value(
     links: Links,
     hop: Hop,

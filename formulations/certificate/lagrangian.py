@@ -89,6 +89,10 @@ class OutcomeMultipliers:
         self._objective = objective
         self._total_reward = float(stated.rewards.sum())
         self._rows = stated[~stated.on_variables]
+        # Transposing takes longer than a product, so it is done once.
+        self._by_variable = self._rows.matrix.T
+        self._by_area = self._rows.by_area.T
+        self._rewarding = self._rewards_infections()
         self._typical = self._typical_multipliers(infection_range)
         self._multipliers = np.clip(self._typical, self._rows.min_multipliers, self._rows.max_multipliers)
         self._step_sizes = np.full(len(self._rows), _MAX_STEP_SIZE)
@@ -138,7 +142,7 @@ class OutcomeMultipliers:
         lost_trip_price = self._objective.mobility_weight - mobility_price
         slopes = -lost_trip_price * mobility
         if rows.matrix.nnz:
-            slopes += rows.matrix.T @ multipliers
+            slopes += self._by_variable @ multipliers
         constants = np.array(
             [
                 lost_trip_price * mobility.sum(),
@@ -173,14 +177,13 @@ class OutcomeMultipliers:
     def _infection_prices(self, multipliers: Floats) -> Floats:
         """What one infection in each area adds to the Lagrangian."""
         everywhere = self._objective.gamma + (multipliers * self._rows.infections).sum()
-        return np.asarray(everywhere + self._rows.by_area.T @ multipliers)
+        return np.asarray(everywhere + self._by_area @ multipliers)
 
     def _without_rewarding_infections(self, multipliers: Floats) -> Floats:
         """Shrink the multipliers of the rows that ask for more infections, until no infection has a negative price."""
-        rewarding = self._rewards_infections()
-        if not rewarding.any():
+        if not self._rewarding.any():
             return multipliers
-        minimal = np.where(rewarding, self._rows.min_multipliers, multipliers)
+        minimal = np.where(self._rewarding, self._rows.min_multipliers, multipliers)
         surplus = self._infection_prices(minimal).clip(min=0)
         deficit = -self._infection_prices(multipliers).clip(max=0)
         shares = np.divide(surplus, surplus + deficit, out=np.ones_like(surplus), where=deficit > 0)

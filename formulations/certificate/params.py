@@ -16,7 +16,7 @@ class BoundParams(Settings):
             threshold in force is ``target_gap / effort``.
         max_splits: the maximum number of boxes that branching splits; 0 turns branching off. The number in force is
             ``effort * min(max_splits, 60,000 / pairs of areas with trips)``, where ``effort`` counts half a unit less
-            under constraints on sizes, counts or trip loss.
+            under constraints on sizes or counts, and a whole unit less under one on trip loss.
         max_gradient_steps: the maximum number of projected gradient steps on the simulator (step 6); at least 1. More
             steps give better multipliers, which matters most under constraints. It is multiplied by the effort, up to
             4, and lowered towards 48 in very large countries.

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from regionopt.epidemic.dynamics import Graph
 from regionopt.formulations.certificate.hops import TINY, Hop
 from regionopt.support.arrays import Bools, Floats
-from regionopt.support.compiling import inline_kernel, kernel
+from regionopt.support.compiling import in_place_kernel, inline_kernel, kernel
 
 _NEWTON_STEPS = 4
 # Newton's method has converged when a step leaves more than this share of τ.
@@ -93,7 +93,7 @@ def empty_split(size: int) -> Split:
     )
 
 
-@inline_kernel
+@in_place_kernel
 def bound_area(
     links: Links, hop: Hop, x: Floats, messages: Messages, terms: CutTerms, area: int, split: Split, constant: float
 ) -> float:
@@ -104,7 +104,7 @@ def bound_area(
     return raised
 
 
-@inline_kernel
+@in_place_kernel
 def optimal_split(links: Links, hop: Hop, x: Floats, messages: Messages, area: int, split: Split) -> float:
     """Fill ``split`` for one area at the point ``x``, and return the best τ."""
     max_tangent, total_rate = _fill_split(links, hop, x, messages, area, split)
@@ -114,14 +114,14 @@ def optimal_split(links: Links, hop: Hop, x: Floats, messages: Messages, area: i
     return _fixed_point(split.max_term, split.term_rate, link_count, max_tangent)
 
 
-@inline_kernel
+@in_place_kernel
 def inflow_floor(hop: Hop, area: int) -> float:
     """The inflow at which base + gain · Y reaches the area's value at the low corner."""
     gain = hop.gain[area]
     return float((hop.least[area] - hop.base[area]) / gain) if gain > 0 else 0.0
 
 
-@inline_kernel
+@in_place_kernel
 def inflow_at(links: Links, x: Floats, messages: Messages, area: int) -> float:
     """The estimate of the area's inflow Y at the point ``x``."""
     starts, _, weights = links.graph
@@ -132,13 +132,12 @@ def inflow_at(links: Links, x: Floats, messages: Messages, area: int) -> float:
 
 
 @inline_kernel
-def implied_inflow(split: Split, position: int, tangent: float) -> float:
+def implied_inflow(open_inflow: float, uncapped_s: float, max_s: float) -> float:
     """The bound's estimate of Y with a link open. Where the square takes the whole price, it exceeds McCormick's."""
-    uncapped_s = tangent * split.rate[position]
-    return float(split.open_inflow[position] * max(1.0, uncapped_s / max(split.max_s[position], TINY)))
+    return open_inflow * max(1.0, uncapped_s / max(max_s, TINY))
 
 
-@inline_kernel
+@in_place_kernel
 def _fill_split(links: Links, hop: Hop, x: Floats, messages: Messages, area: int, split: Split) -> tuple[float, float]:
     """Fill ``split`` for one area at the point ``x``. Returns the sums of ``max_term`` and of ``term_rate``."""
     starts, neighbours, weights = links.graph
@@ -176,7 +175,7 @@ def _fill_split(links: Links, hop: Hop, x: Floats, messages: Messages, area: int
     return max_tangent, total_rate
 
 
-@inline_kernel
+@in_place_kernel
 def _fixed_point(max_term: Floats, term_rate: Floats, count: int, tangent: float) -> float:
     """The largest τ with τ = Σ min(max_term, τ · term_rate), by Newton's method from a ``tangent`` above it."""
     for _ in range(_NEWTON_STEPS):
@@ -193,7 +192,7 @@ def _fixed_point(max_term: Floats, term_rate: Floats, count: int, tangent: float
     return tangent
 
 
-@inline_kernel
+@in_place_kernel
 def _apply_split(
     links: Links,
     hop: Hop,
@@ -238,7 +237,7 @@ def _apply_split(
             slope += mccormick_price * min_inflow
         slopes[link] += slope
 
-        estimate = base + gain * min(implied_inflow(split, position, tangent), max_inflow)
+        estimate = base + gain * min(implied_inflow(open_inflow, uncapped_s, max_s), max_inflow)
         messages.leaving[links.mirror[link]] = max(estimate, hop.least[area])
     for link in range(first, last):
         messages.next_price[links.mirror[link]] = split.square_price[link - first] + inflow_price * weights[link]

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from regionopt.formulations.certificate.connectivity import ContradictionError, pocket_links, reach_of, undirected
+from regionopt.formulations.certificate.connectivity import ContradictionError, pocket_parents, reach_of, undirected
 from regionopt.formulations.certificate.inequalities.stated import StatedRows
 from regionopt.formulations.certificate.leaves import Decisions
 from regionopt.formulations.certificate.network import Box
 from regionopt.formulations.certificate.variables import PairVariables
+from regionopt.formulations.certificate.workers import Workers
 from regionopt.model import ROUNDING
 
 # Rounds end sooner if one fixes nothing.
@@ -31,7 +32,7 @@ class Propagator:
         # A closed area may have fewer people.
         self._min_population = 0.0 if variables.rules.closed_areas else variables.min_population
 
-    def box_of(self, decisions: Decisions = ()) -> Box | None:
+    def box_of(self, decisions: Decisions, workers: Workers) -> Box | None:
         """A box that holds every feasible division that agrees with ``decisions`` on pairs; ``None`` if none does."""
         variables = self._variables
         box = variables.box
@@ -41,26 +42,30 @@ class Propagator:
             box = variables.implied(box)
         decided_blocks = [ends[position] for position, _ in decisions for ends in (variables.first, variables.second)]
         try:
-            return self._narrowed(box, decided_blocks)
+            return self._narrowed(box, decided_blocks, workers)
         except ContradictionError:
             return None
 
-    def _narrowed(self, box: Box, decided_blocks: Sequence[int]) -> Box:
+    def _narrowed(self, box: Box, decided_blocks: Sequence[int], workers: Workers) -> Box:
         _require_points(box)
         for _ in range(_MAX_ROUNDS):
+            workers.check()
             free_count = box.free.sum()
             if len(self._limits):
-                box = self._closure(self._by_rows(box))
+                box = self._closure(self._by_rows(box), box)
             if self._connected and self._min_population > 0:
-                box = self._closure(self._by_pockets(box))
+                box = self._closure(self._by_pockets(box), box)
             if self._connected and decided_blocks:
-                box = self._closure(self._by_reach(box, decided_blocks))
+                box = self._closure(self._by_reach(box, decided_blocks), box)
             if box.free.sum() == free_count:
                 break
         return box
 
-    def _closure(self, box: Box) -> Box:
+    def _closure(self, box: Box, before: Box) -> Box:
+        """Apply transitivity to what a rule has made of the box ``before``."""
         _require_points(box)
+        if np.array_equal(box.free, before.free):
+            return box
         box = self._variables.implied(box)
         _require_points(box)
         return box
@@ -84,13 +89,13 @@ class Propagator:
         """Join each pocket to the component that cuts it off."""
         variables = self._variables
         component = variables.components(box)
-        people = np.bincount(component, variables.people)
+        people = np.bincount(component, variables.people).astype(np.float64)
         borders = variables.borders[box.possible[variables.borders]]
         first = component[variables.first[borders]]
         second = component[variables.second[borders]]
-        links = pocket_links(undirected(first, second, len(people)), people, self._min_population)
+        joined_to = pocket_parents(undirected(first, second, len(people)), people, self._min_population)
         sure = box.sure.copy()
-        sure[borders[undirected(*links, len(people))[first, second] > 0]] = True
+        sure[borders[(joined_to[first] == second) | (joined_to[second] == first)]] = True
         return Box(sure, box.possible)
 
     def _by_reach(self, box: Box, blocks: Sequence[int]) -> Box:

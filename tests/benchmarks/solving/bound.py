@@ -8,9 +8,20 @@ from regionopt.constraints import Rules
 from regionopt.formulations.certificate import Certificate
 from regionopt.solver.warm_up import warm_up
 from regionopt.support.clock import Clock
-from tests.benchmarks.cases import cases, country_named
+from tests.benchmarks.cases import Case, cases, country_named
 from tests.benchmarks.harness import print_table
 
+SPLITS = 10
+LIMBURG_FLAGS = "--contiguous --min-population 750000"
+# The lowest cost known for an outbreak in each town.
+LIMBURG_COSTS = {
+    "Maastricht": 94_962_706,
+    "Heerlen": 95_374_137,
+    "Kerkrade": 103_431_302,
+    "Sittard-Geleen": 91_436_534,
+    "Venlo": 60_702_485,
+    "Roermond": 58_386_037,
+}
 EPIDEMICS = [
     ("uden", 2.5, 30),
     ("uden", 1.25, 90),
@@ -27,21 +38,38 @@ class Unchecked(Rules):
         return []
 
 
-def gap_and_seconds(case, constraints, effort=1):
-    problem, best = case.problem(), case.best_known_cost
-    objective, rules = ro.Objective(problem.gamma_star), Unchecked(**vars(Rules.of(problem, constraints)))
+def gaps_and_seconds(case, constraints, splits):
+    """The gap and the CPU seconds of the default bound, and both again after ``splits`` splits' worth of more work."""
+    problem = case.problem()
+    best = case.best_known_cost
+    objective = ro.Objective(problem.gamma_star)
+    rules = Unchecked(**vars(Rules.of(problem, constraints)))
     stand_in = ro.Evaluation(problem, ro.Division.open(problem.country), problem.open_mobility - best, 0.0, objective)
     started = time.process_time()
-    bound = Certificate(problem, objective, rules, threads=1, effort=effort).refine(stand_in, Clock())
-    return (bound.value - stand_in.objective) / best, time.process_time() - started
+
+    def measured(bound):
+        return (bound.value - stand_in.objective) / best, time.process_time() - started
+
+    certificate = Certificate(problem, objective, rules, threads=1)
+    default = measured(certificate.refine(stand_in, Clock()))
+    return default, measured(certificate.tighten(stand_in, 0.0, splits, Clock()))
 
 
-def planning_gaps():
+def limburg_cases():
+    return [
+        Case("netherlands", f"--outbreak {town}", flags=LIMBURG_FLAGS, best_known_cost=cost)
+        for town, cost in LIMBURG_COSTS.items()
+    ]
+
+
+def gap_table(chosen):
     rows = []
-    for case in cases("planning"):
-        row = {"no constraint priced": gap_and_seconds(case, [])[0]}
-        row["gap"], row["seconds"] = gap_and_seconds(case, case.constraints())
-        row["at effort 3"], row["seconds at effort 3"] = gap_and_seconds(case, case.constraints(), 3)
+    for case in chosen:
+        (unpriced_gap, _), _ = gaps_and_seconds(case, [], 0)
+        default, tightened = gaps_and_seconds(case, case.constraints(), SPLITS)
+        row = {"no constraint priced": unpriced_gap}
+        row["gap"], row["seconds"] = default
+        row[f"after {SPLITS} splits"], row["seconds in all"] = tightened
         rows.append(row)
         yield shown(case.label, f"`{case.flags}`", row)
     yield shown("median", "", {name: median(row[name] for row in rows) for name in rows[0]})
@@ -61,5 +89,6 @@ def epidemic_gaps():
 
 if __name__ == "__main__":
     warm_up(search=True, exact=False, bound=True)
-    print_table(planning_gaps())
+    print_table(gap_table(cases("planning")))
+    print_table(gap_table(limburg_cases()))
     print_table(epidemic_gaps())

@@ -112,19 +112,29 @@ def demo():
     return ro.Problem(ro.instances.demo(areas=120))
 
 
+@pytest.fixture(scope="module")
+def free_root(demo):
+    return Certificate(demo, ro.Objective(demo.gamma_star), Rules.of(demo)).root(Clock()).value
+
+
+@pytest.fixture(scope="module")
+def free_bound(demo):
+    return bound_for(demo, ro.Objective(demo.gamma_star)).value
+
+
 @pytest.mark.parametrize("rule", [ro.Within("province"), ro.KeepWhole("province")])
-def test_membership_rules_tighten_it(demo, rule):
+def test_membership_rules_tighten_it(demo, free_bound, rule):
     objective = ro.Objective(demo.gamma_star)
-    free, ruled = bound_for(demo, objective).value, bound_for(demo, objective, [rule]).value
-    assert demo.evaluate("province", objective).objective <= ruled < free
+    ruled = bound_for(demo, objective, [rule]).value
+    assert demo.evaluate("province", objective).objective <= ruled < free_bound
 
 
-def test_together_and_apart_tighten_it(demo):
+def test_together_and_apart_tighten_it(demo, free_bound):
     objective, (first, second, trips) = ro.Objective(demo.gamma_star), demo.country.pairs
     harm = objective.gamma * demo.linearise(np.zeros(len(trips)))[1] - demo.pair_mobility
     for rule, pair in [(ro.Together, harm.argmax()), (ro.Apart, harm.argmin())]:
         constraint = rule(demo.country.ids[first[pair]], demo.country.ids[second[pair]])
-        assert bound_for(demo, objective, [constraint]).value < bound_for(demo, objective).value - abs(harm[pair]) / 4
+        assert bound_for(demo, objective, [constraint]).value < free_bound - abs(harm[pair]) / 4
 
 
 def test_a_cap_or_a_floor_is_certified_about_as_well_as_the_trade_off_that_leads_to_it(demo):
@@ -165,10 +175,10 @@ def test_a_root_in_a_thread_gives_the_same_bound_and_effort_a_tighter_one(demo):
 
 
 @pytest.mark.parametrize("setting", [{"max_gradient_steps": 1}, {"max_cuts": 1}, {"max_hops": 1}], ids=str)
-def test_less_work_gives_a_looser_bound_that_still_holds(demo, setting):
+def test_less_work_gives_a_looser_bound_that_still_holds(demo, free_root, setting):
     params = BoundParams(**setting)
     arguments = demo, ro.Objective(demo.gamma_star), Rules.of(demo)
-    assert Certificate(*arguments, params=params).root(Clock()).value > Certificate(*arguments).root(Clock()).value
+    assert Certificate(*arguments, params=params).root(Clock()).value > free_root
     for case in feasible_cases(range(20), bonuses=True):
         bound = certified_bound(case.problem, case.objective, case.rules, case.feasible[0], Clock(), params=params)
         assert bound.value >= max(map(case.merit, case.feasible)), (case.constraints, case.bonuses)
@@ -199,9 +209,8 @@ def test_a_setting_out_of_range_is_refused_by_name(setting):
         BoundParams(**setting)
 
 
-def test_each_kind_of_row_tightens_it(demo):
+def test_each_kind_of_row_tightens_it(demo, free_root):
     objective, people = ro.Objective(demo.gamma_star), demo.country.population.sum()
-    free = Certificate(demo, objective, Rules.of(demo)).root(Clock()).value
     fewest = demo.evaluate("closed").infections_by_area.groupby(list(demo.country.group_names("province"))).sum()
     for constraints in (
         [ro.MaxPopulation(people / 4)],
@@ -212,7 +221,7 @@ def test_each_kind_of_row_tightens_it(demo):
         [ro.MaxGroupInfections("province", (1.05 * fewest + 1).to_dict())],
     ):
         certificate = Certificate(demo, objective, Rules.of(demo, constraints))
-        assert certificate.root(Clock()).value < free - 0.001 * (demo.open_mobility - free), constraints
+        assert certificate.root(Clock()).value < free_root - 0.001 * (demo.open_mobility - free_root), constraints
 
 
 def test_planning_gaps_are_half_of_those_that_ignore_the_constraints(data):

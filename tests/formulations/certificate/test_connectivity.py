@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import Certificate
-from regionopt.formulations.certificate.connectivity import ContradictionError, pocket_links, reach_of, undirected
+from regionopt.formulations.certificate.connectivity import ContradictionError, pocket_parents, reach_of, undirected
 from regionopt.support.clock import Clock
 from tests.benchmarks.cases import country_named
 
@@ -41,11 +41,12 @@ def test_pockets_are_joined_to_the_node_that_cuts_them_off_and_nothing_else_is()
         for node in range(SIZE):
             piece = pieces_without(graph, node)
             expected[node] = (np.bincount(piece, people) < min_population)[piece]
-        _, labels = connected_components(undirected(*pocket_links(graph, people, min_population), SIZE))
+        parents = pocket_parents(graph, people, min_population)
+        _, labels = connected_components(undirected(np.arange(SIZE), parents, SIZE))
         assert np.array_equal(labels, connected_components(expected, directed=False)[1]), seed
         joined += SIZE - 1 - labels.max()
         with pytest.raises(ContradictionError):
-            pocket_links(graph, people, 1.01 * smallest_piece)
+            pocket_parents(graph, people, 1.01 * smallest_piece)
     assert joined > 100
 
 

@@ -15,6 +15,7 @@ from regionopt.formulations.certificate.lagrangian import OutcomeMultipliers
 from regionopt.formulations.certificate.propagation import Propagator
 from regionopt.formulations.certificate.variables import PairVariables
 from tests.formulations.cases import feasible_cases
+from tests.formulations.certificate.test_proof import WORKERS
 from tests.oracle import partitions, random_country
 
 SIZE = 8
@@ -138,7 +139,7 @@ def test_propagation_keeps_every_feasible_division(kinds):
         decisions = ()
         decided = variables.box
         while True:
-            box = propagator.box_of(decisions)
+            box = propagator.box_of(decisions, WORKERS)
             assert ((points >= box.sure) & (points <= box.possible)).all(), (seed, decisions)
             beyond_transitivity += variables.implied(decided).free.sum() - box.free.sum()
             free = np.flatnonzero(box.free[: len(variables.first)])
@@ -146,7 +147,7 @@ def test_propagation_keeps_every_feasible_division(kinds):
                 break
             position = rng.choice(free)
             value = followed[position]
-            if propagator.box_of((*decisions, (position, not value))) is None:
+            if propagator.box_of((*decisions, (position, not value)), WORKERS) is None:
                 assert (points[:, position] == value).all(), (seed, decisions)
             decisions += ((position, value),)
             decided = decided.fixed(position, value)

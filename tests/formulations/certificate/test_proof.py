@@ -1,5 +1,6 @@
 """Each step of the proof in docs/bounds.md, at every whole point of small countries, transitive or not."""
 
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -17,8 +18,11 @@ from regionopt.formulations.certificate.relaxation import Relaxation
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.certificate.workers import Workers
 from regionopt.support.clock import Clock
-from tests.oracle import extended_problem, plain_infections, random_problem
+from tests import oracle
 
+# The tests draw the same problems many times.
+random_problem = cache(oracle.random_problem)
+extended_problem = cache(oracle.extended_problem)
 WORKERS = Workers(Clock())
 
 
@@ -46,7 +50,7 @@ def simulated(problem, point):
     first, second, _ = problem.country.pairs
     together = np.zeros((len(problem.country),) * 2)
     together[first, second] = together[second, first] = point
-    return plain_infections(problem, together)
+    return oracle.plain_infections(problem, together)
 
 
 @pytest.mark.parametrize(

@@ -94,3 +94,22 @@ def test_the_multipliers_are_the_slopes_of_the_bound_in_its_limits():
         lambda found: found.rows[0],
     )
     assert free_certificate(problem).root(Clock()).multipliers == (None, None, {})
+
+
+def test_a_row_on_pairs_has_a_multiplier_unless_others_are_derived_from_it():
+    problem = ro.Problem(ro.instances.demo(areas=60))
+    objective = ro.Objective(problem.gamma_star)
+    first, second, _ = problem.country.pairs
+    ids = problem.country.ids
+    pairs = {(ids[i], ids[j]): trips for i, j, trips in zip(first, second, problem.pair_mobility, strict=True)}
+    # The bound jumps where the row comes to force a pair open, so it leaves room for the heaviest.
+    limit = problem.pair_mobility.sum() - 1.5 * problem.pair_mobility.max()
+
+    def root(constraint):
+        return Certificate(problem, objective, Rules.of(problem, constraint)).root(Clock())
+
+    step = 0.01 * limit
+    slope = (root(ro.Row(pairs, lower=limit + step)).value - root(ro.Row(pairs, lower=limit - step)).value) / (2 * step)
+    assert slope < 0
+    assert root(ro.Row(pairs, lower=limit)).multipliers.rows == {0: pytest.approx(slope, rel=0.15)}
+    assert root(ro.MaxTripLoss(0.5)).multipliers.rows == {}
