@@ -36,14 +36,18 @@ def estimate_notes(estimate: Estimate, state: State) -> list[str]:
 
 
 def transmission_warnings(estimate: Estimate) -> list[str]:
-    """A warning if the estimate found contact factors that matter. It is for a start that does not hand them on."""
+    """A warning if the estimate found contact factors that matter. It is for a start that does not hand them on.
+
+    Such a start fixes the local fraction and most of the noise, so the spread also absorbs any error in those.
+    """
     spread = estimate.hyper.contact_spread
     if spread < _MIN_CONTACT_SPREAD:
         return []
     return [
         warning(
-            f"transmission seems to differ between areas by about {spread:.0%}, which this problem leaves out. If "
-            "that lasts, another division is better; --fit (ro.fit) carries it on as contact factors"
+            f"transmission seems to differ between areas, by a factor of about {np.exp(spread):.1f}, unless the local "
+            f"fraction is above the assumed {estimate.given.local_fraction:.2g} or the cases come in clusters. Another "
+            "division may be much better; give --fit (ro.fit), which estimates all three"
         )
     ]
 
@@ -54,9 +58,9 @@ def _uncertainty_warnings(estimate: Estimate) -> list[str]:
         return []
     return [
         warning(
-            f"the cases leave the start uncertain: about {share:.0%} of the infected are in other areas than it has "
-            "them. The best division for the true state may differ, and cost several percent less; decide again as "
-            "more cases come in"
+            f"the cases leave the start uncertain: about {share:.0%} of the infected are probably placed in the wrong "
+            "area. The best division for the true state may cost several percent less; decide again as more cases "
+            "come in"
         )
     ]
 

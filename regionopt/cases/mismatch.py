@@ -61,12 +61,13 @@ def mismatch(
     if _continues(seen, expected, periods_left_out):
         return []
     periods = "weeks" if period == WEEK else f"periods of {period} days"
+    last_complete_day = series.days[len(totals) - 1]
     cause = _immunity_clause(state, parameters)
     return [
         warning(
-            f"the model and the cases disagree. The last two {periods} had {seen.first:,.0f} and {seen.second:,.0f} "
-            f"reported cases, but the model expects {expected.first:,.0f} and {expected.second:,.0f} in the next "
-            f"two{cause}. Do not rely on its numbers of infections; {remedy}"
+            f"the model and the cases disagree. The two {periods} up to {last_complete_day:%Y-%m-%d} had "
+            f"{seen.first:,.0f} and {seen.second:,.0f} reported cases, but the model expects {expected.first:,.0f} and "
+            f"{expected.second:,.0f} in its first two{cause}. Do not rely on its numbers of infections; {remedy}"
         )
     ]
 

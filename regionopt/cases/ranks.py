@@ -48,10 +48,18 @@ def rank_notes(country: Country, recent_cases: Floats, infectious: Floats, repor
         return [f"{shifts}. The weeks before, and their neighbours, make that week look like chance"]
     return [
         warning(
-            f"{shifts}. It puts this down to how much they report, which cases can hardly tell from transmission. "
-            "If they test as much as other areas, compare with --as-reported (ro.ReportedCases)"
+            f"{shifts}. It takes them to report {_span(reporting[areas])} times the usual share of infections, which "
+            "cases can hardly tell from transmission. If they test as much as other areas, compare with --as-reported "
+            "(ro.ReportedCases)"
         )
     ]
+
+
+def _span(factors: Floats) -> str:
+    """The lowest and the highest factor, or one number if they round to the same."""
+    lowest = f"{factors.min():.1f}"
+    highest = f"{factors.max():.1f}"
+    return lowest if lowest == highest else f"{lowest} to {highest}"
 
 
 def _ranks(values: Floats) -> Ints:

@@ -112,10 +112,10 @@ class CaseSeries:
         daily = np.diff(self.cleaned.totals.sum(axis=1))
         return [
             warning(
-                f"the last days look incomplete, as when cases are dated by test or onset: {self.days[-1]:%Y-%m-%d} "
-                f"has {daily[-1]:,.0f} cases, against {daily[-1 - WEEK]:,.0f} a week earlier. So the cases of "
-                f"{counted(count, 'day')} are left out, and {treatment}. Give the number of incomplete days with "
-                "--reporting-delay (reporting_delay=), or 0 if the fall is real"
+                f"the last days look incomplete, from late reports or a holiday: {self.days[-1]:%Y-%m-%d} has "
+                f"{daily[-1]:,.0f} cases, against {daily[-1 - WEEK]:,.0f} a week earlier. So the cases of "
+                f"{counted(count, 'day')} are left out, and {treatment}. To keep them, give --reporting-delay 0 "
+                "(reporting_delay=0); or give the number of incomplete days"
             )
         ]
 

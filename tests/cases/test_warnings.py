@@ -65,6 +65,18 @@ def test_large_areas_whose_rank_moves_far_are_named(reporting, is_warned):
     (note,) = rank_notes(COUNTRY, cases, infectious, rates)
     assert f"{COUNTRY.names[largest]} (from 1 to 30)" in note
     assert is_warning(note) == is_warned
+    assert ("report 1.4 times the usual" in note) == is_warned
+
+
+def test_days_left_out_on_a_holiday_are_named_and_can_be_kept(data):
+    germany = ro.read_country(data / "germany")
+    cases = pd.read_csv(data / "cases" / "germany.csv", index_col=0, parse_dates=True)[:"2020-12-25"]
+    found = ro.Problem(germany, ro.FilteredCases(cases))
+    assert noted(found.warnings, "holiday", "5 days are left out", "from 2020-12-20", "--reporting-delay 0")
+    assert noted(found.warnings, "disagree", "The two weeks up to 2020-12-20")
+    kept = ro.Problem(germany, ro.FilteredCases(cases, reporting_delay=0))
+    assert not noted(kept.state.notes, "left out")
+    assert kept.state.infected.sum() < found.state.infected.sum()
 
 
 @pytest.mark.parametrize(

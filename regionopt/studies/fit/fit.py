@@ -139,8 +139,8 @@ def _uncertain_growth_warnings(estimate: Estimate) -> list[str]:
         return []
     return [
         warning(
-            f"the cases leave R uncertain, by a factor of {margin:.2f} either way. The infections to come are far more "
-            "so, and with them how much is worth closing at a given γ; give --reproduction-number if you know it"
+            f"the cases leave R uncertain, by a factor of {margin:.2f} either way. Do not rely on the numbers of "
+            "infections, or on how much is closed at a given γ; give --reproduction-number if you know it"
         )
     ]
 
