@@ -20,7 +20,7 @@ def is_key(table: Table, column: int, keys: Collection[int]) -> bool:
     repeats = _MIN_ROWS_PER_KEY * len(table.text(column).values) <= len(table)
     if is_label(table, column) and not is_part(table.title(column)) and (repeats or _names_a_position(table, column)):
         return True
-    if table.kind == "areas" and (repeats or _may_be_area_codes(table, column)):
+    if table.kind == "areas" and ((repeats and _all_recur(table, column)) or _may_be_area_codes(table, column)):
         return True
     counts = counts_in(table, [column])
     if not counts.any() or (len(table) > 1 and table.kind != "flows" and not np.ptp(counts)):
@@ -31,6 +31,11 @@ def is_key(table: Table, column: int, keys: Collection[int]) -> bool:
         if key_repeats and len(np.unique(key.codes * len(table) + codes)) == len(key.values):
             return True
     return False
+
+
+def _all_recur(table: Table, column: int) -> bool:
+    """Whether no value stands alone. The counts of many small areas repeat as categories do, but not in their tails."""
+    return bool(np.bincount(table.text(column).codes).min() > 1)
 
 
 def _names_a_position(table: Table, column: int) -> bool:

@@ -223,6 +223,16 @@ def test_codes_that_repeat_are_not_offered_as_people(write):
     assert "population=SEXISTAT" not in said
 
 
+def test_populations_that_repeat_among_many_small_areas_are_still_offered(write):
+    rng = np.random.default_rng(0)
+    people = rng.normal(1600, 50, 1500).astype(int)
+    land = rng.integers(100_000, 10_000_000, len(people))
+    text = pd.DataFrame({"id": range(1, len(people) + 1), "P1_001N": people, "ALAND": land}).to_csv(index=False)
+    said = message(areas_from, write, text)
+    assert f"population=P1_001N [sum {people.sum():,}" in said
+    assert not recommended(said)[0]
+
+
 def test_columns_that_hold_their_own_total_are_not_offered_as_a_sum(write):
     said = message(areas_from, write, "id,男,女,計,世帯数\n1,3400,3601,7001,2900\n2,3700,3814,7514,3105\n")
     assert len(choices(said)[0]) == 4
