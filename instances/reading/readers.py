@@ -25,6 +25,8 @@ from regionopt.model.division import Division
 from regionopt.model.state import State
 from regionopt.support.errors import InputError, listing, suggestion
 
+_EXTREME_DIVISIONS = ("open", "closed")
+
 
 def read_country(
     folder: str | os.PathLike[str] | None = None,
@@ -129,13 +131,19 @@ def _division(source: Any, country: Country, context: Context) -> Division:
     if isinstance(source, Division):
         return Division.of(country, source)
     if isinstance(source, str) and (name := _division_name(source, country)) is not None:
+        if name in _EXTREME_DIVISIONS and name in country.groups:
+            context.notes.append(
+                f"{name!r} is taken for the {name} country, not for the column of that name; rename it to use it"
+            )
         return Division.of(country, name)
     return read_division_table(_division_table(source, context), country)
 
 
 def _division_name(text: str, country: Country) -> str | None:
     """The grouping column, ``open`` or ``closed`` that a text names; ``None`` if it is a path."""
-    choices = [*country.groups, "open", "closed"]
+    choices = [*country.groups, *_EXTREME_DIVISIONS]
+    if text in choices:
+        return text
     for choice in choices:
         if choice.casefold() == text.strip().casefold():
             return choice

@@ -48,6 +48,13 @@ def test_what_was_understood(check):
     }
 
 
+def test_a_column_called_closed_is_counted_by_its_groups(check, tmp_path):
+    by_province = check(".")["groups"]["province"]
+    areas = tmp_path / "areas.csv"
+    areas.write_text(areas.read_text("utf-8").replace("province", "closed"), encoding="utf-8")
+    assert check(".")["groups"] == {"closed": by_province}
+
+
 def test_cases_as_read(check):
     found = check(". --cases reports.csv --crosswalk walk.csv --date-order dmy")
     assert found["cases"] == found["balance"]["cases"]["read"] == sum(range(1, 13))

@@ -13,6 +13,7 @@ from regionopt.instances.reading.matching.matcher import Matcher
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.parsing.categories import group_names
 from regionopt.instances.reading.parsing.columns import ask_for_column, find_column, named_column
+from regionopt.instances.reading.parsing.grouping import combination_count
 from regionopt.instances.reading.row_filters import without_skipped
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import DESCRIPTIVE, FAILED, normalised
@@ -23,6 +24,8 @@ from regionopt.support.errors import InputError
 
 # The number of columns in a table that holds areas and regions, and nothing else.
 _PLAIN_WIDTH = 2
+# In division.csv, this column only describes the numbered regions.
+_REGION_NAME_HEADER = "region_name"
 
 
 def read_division_table(table: Table, country: Country) -> Division:
@@ -41,6 +44,7 @@ def read_division_table(table: Table, country: Country) -> Division:
     areas = resolver.resolve_unique(table, key, needs_all=True)
     regions = table.text(column)
     _require_regions(table, country, areas, regions)
+    _note_edited_names(table, column)
     left_out = np.setdiff1d(np.arange(len(country)), areas)
     if len(left_out):
         raise table.error(f"the division leaves out {country.areas.describe(left_out)}")
@@ -87,6 +91,19 @@ def _region_column(table: Table, key: int) -> int:
     # Columns of distinct values come last: a second key, such as the names beside the codes, would close every border.
     likely.sort(key=lambda at: len(table.text(at).values) == len(table))
     return ask_for_column(table, "region", likely)
+
+
+def _note_edited_names(table: Table, column: int) -> None:
+    """Say which column counts if a saved division's names of regions no longer follow its numbers."""
+    names = table.column_called(_REGION_NAME_HEADER, by_number=False)
+    if names is None:
+        return
+    regions = table.text(column).codes
+    if combination_count(regions, table.text(names).codes) > combination_count(regions):
+        table.note(
+            f"read the regions from {table.describe([column])}; "
+            f"{table.describe([names])} differs within a region, and was not used"
+        )
 
 
 def _require_regions(table: Table, country: Country, areas: Ints, regions: TextColumn) -> None:

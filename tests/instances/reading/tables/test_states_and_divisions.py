@@ -7,7 +7,7 @@ import pytest
 
 import regionopt as ro
 from regionopt import Division, InputError, read_division, read_state
-from tests.instances.samples import IDS, POPULATION, noted, small_country
+from tests.instances.samples import AREAS, FLOWS, IDS, POPULATION, frame, noted, small_country
 
 COUNTRY = small_country()
 PROVINCES = Division.of(COUNTRY, "province")
@@ -84,3 +84,19 @@ def test_a_region_called_closed_is_not_taken_for_closed_areas_in_silence():
     table = pd.DataFrame({"id": country.ids, "region": ["closed", "closed", "1", "1"]})
     assert ro.read_division(table, country, notes=notes).closed_areas == ()
     assert any("read as one region called 'closed'" in note and note.startswith("Warning") for note in notes)
+
+
+@pytest.mark.parametrize(("last_name", "is_edited"), [("South", False), ("closed", True)])
+def test_an_edit_to_the_names_of_regions_alone_is_noted(write, last_name, is_edited):
+    text = f"id,region,region_name\n0101,2,North\n0102,2,North\n0203,1,South\n1104,1,{last_name}\n"
+    notes = []
+    assert read_division(write("division.csv", text), COUNTRY, notes=notes) == PROVINCES
+    assert bool(noted(notes, "'region_name' differs")) == is_edited
+
+
+@pytest.mark.parametrize("column", ["open", "Open"])
+def test_the_word_open_is_never_a_column(column):
+    country = ro.Country.from_frames(frame(AREAS.replace("province", column)), frame(FLOWS))
+    notes = []
+    assert read_division("open", country, notes=notes) == Division.open(country)
+    assert bool(noted(notes, "not for the column")) == (column == "open")
