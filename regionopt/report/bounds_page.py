@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from regionopt.results.decision import region_names
+from regionopt.results.groupings import region_names
 from regionopt.results.proof import proof_in_words
 from regionopt.results.terms import costs_more
 from regionopt.studies.compare_bounds.result import BoundsComparison

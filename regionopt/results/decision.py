@@ -6,7 +6,7 @@ from regionopt.model import ROUNDING, Division, DivisionLike, Evaluation, Proble
 from regionopt.model.borders import known_borders
 from regionopt.model.reproduction import open_reproduction_number
 from regionopt.results.benefit import Benefit
-from regionopt.results.groupings import column_noun, province_column, region_names as region_names
+from regionopt.results.groupings import column_noun, province_column
 from regionopt.results.setting import assumed_tested_fraction, share_with_internal_trips
 from regionopt.support.errors import InputError, counted, listing
 

@@ -1,18 +1,7 @@
-import gc
-
 import pytest
 
 from regionopt import read_country
 from tests.instances.samples import AREAS, FLOWS
-
-
-@pytest.fixture(scope="module", autouse=True)
-def rare_garbage_collection():
-    """Parsers make millions of small objects, which at Python's default threshold are searched for cycles often."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(200_000)
-    yield
-    gc.set_threshold(*thresholds)
 
 
 @pytest.fixture
