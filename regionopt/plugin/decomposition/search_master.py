@@ -16,7 +16,7 @@ from regionopt.plugin.decomposition.incumbent import CompletedDivision
 from regionopt.plugin.decomposition.levels import golden_section, level_columns
 from regionopt.plugin.decomposition.pricing import Pricing
 from regionopt.plugin.decomposition.program import FEASIBILITY_TOLERANCE, VariableRanges
-from regionopt.plugin.decomposition.proposals import propose_integers
+from regionopt.plugin.decomposition.proposals import Proposals
 from regionopt.plugin.division_solver import FULL_EFFORT
 from regionopt.support.arrays import Floats
 from regionopt.support.clock import Clock
@@ -24,8 +24,10 @@ from regionopt.support.errors import InfeasibleError
 
 # The nodes of the branch and bound, at effort 1.
 _NODE_LIMIT = 21
-# The shares of the remaining time for choosing integers, for the min-max variables, and for hardened caps.
+# The shares of the remaining time for choosing integers, for the finalists among them, for the min-max variables, and
+# for hardened caps.
 _TREE_TIME_SHARE = 0.6
+_FINALISTS_TIME_SHARE = 0.6
 _LEVELS_TIME_SHARE = 0.6
 _HARDENED_TIME_SHARE = 0.5
 
@@ -61,16 +63,18 @@ class SearchMaster:
             self.solve_node(own.ranges.fixing(own.integer, own.ranges.clip(own_start.round())), None, clock)
         tree_clock = clock.portion(_TREE_TIME_SHARE)
         root = self.solve_node(own.ranges, None, tree_clock)
+        proposals = Proposals(self, self._pricing)
         needs_tree = True
         if own.integer.any() and root is not None and root.lp.gain > self.cutoff:
             self.integers_matter = True
-            needs_tree = propose_integers(self, self._pricing, root.lp.gain, effort, tree_clock)
+            needs_tree = proposals.run(root.lp.gain, effort, tree_clock)
         explored = needs_tree and branch_and_bound(self, root, tree_clock, effort * _NODE_LIMIT)
         self.proved &= explored
         self.cut_short = tree_clock.expired
         if self._incumbent.best is None and not self.proved:
             self._search_for_feasibility(clock)
         if self._incumbent.best is not None and self._incumbent.to_beat < self._ideal_gain:
+            self._search_finalists(proposals, clock.portion(_FINALISTS_TIME_SHARE))
             self._refine(clock)
 
     @property
@@ -96,6 +100,11 @@ class SearchMaster:
         if node is None and not ascent.proved_infeasible:
             self.proved = False
         return node
+
+    def _search_finalists(self, proposals: Proposals, clock: Clock) -> None:
+        for ranges in proposals.finalists(clock):
+            self._ascend(ranges, FULL_EFFORT, clock)
+            self.cut_short |= clock.expired
 
     def _search_for_feasibility(self, clock: Clock) -> None:
         """Search at full effort, with the integers that come nearest to fitting the newest division."""

@@ -1,5 +1,7 @@
 """Models with own variables on a country that must be searched, against ``solve`` under hard caps."""
 
+from functools import cache
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -49,16 +51,22 @@ def test_min_max_is_as_good_as_the_best_of_several_hard_caps():
     )
 
 
+@cache
+def caps_and_loss_by_hand():
+    """Caps by province, and the trips lost if those of the two provinces that travel affects most are waived."""
+    closed, opened = province_extremes(demo_problem(AREAS))
+    caps = 0.7 * closed + 0.3 * opened
+    return caps, trips_lost(ro.MaxGroupInfections("province", caps.drop((opened - closed).nlargest(2).index)))
+
+
 @pytest.mark.parametrize("big", [1e6, 1e12])
 def test_waivers_are_chosen_as_well_as_by_hand_and_have_a_bound(big):
     m = trade_off(AREAS)
     problem = demo_problem(AREAS)
-    closed, opened = province_extremes(problem)
-    caps = 0.7 * closed + 0.3 * opened
+    caps, by_hand = caps_and_loss_by_hand()
     add_waivers(m, caps, big)
     m.goal.expr = problem.open_mobility - m.regions.mobility
     bounds = pyo.SolverFactory("regionopt").solve(m, effort=EFFORT).problem
-    by_hand = trips_lost(ro.MaxGroupInfections("province", caps.drop((opened - closed).nlargest(2).index)))
     assert by_hand / 2 < bounds.lower_bound <= bounds.upper_bound <= 1.01 * by_hand
 
 
