@@ -158,10 +158,9 @@ class Optimiser:
         """The bound on the gain, rounded to a value that the objective can take, and the result with that bound."""
         table = self._user.table
         direct = self._recourse.direct
-        if solves_exactly(self._rules) and result.stopped == "finished":
-            return result, gain
         if result.upper_bound is None:
-            return result, table.maximum(direct)
+            is_enumerated = solves_exactly(self._rules) and result.stopped == "finished"
+            return result, gain if is_enumerated else table.maximum(direct)
         certified = gain + scale * (result.upper_bound - result.total_objective)
         bound = table.tightened(certified, direct)
         if bound < certified:
@@ -226,7 +225,10 @@ class Optimiser:
         program = self._user.program.part(rows, ~structure.linked_columns)
         self._log.phase(f"HiGHS, on {counted(program.column_count, 'variable')} not linked to the division")
         start = self._start_for(~structure.linked_own)
-        answer = solve_milp(program, with_grace(clock), self._options.milp_node_limit, start)
+        # Nothing returns to this part, so to reach a gap it gets all its time now.
+        uses_all_time = self._options.gap is not None and clock.limited
+        node_limit = math.inf if uses_all_time else self._options.milp_node_limit
+        answer = solve_milp(program, with_grace(clock), node_limit, start)
         if answer.point is None:
             raise self._unmet(rows, proved=answer.status == "infeasible")
         return answer

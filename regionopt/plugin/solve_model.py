@@ -13,6 +13,7 @@ from pyomo.core import Suffix
 from pyomo.core.staleflag import StaleFlagManager
 
 from regionopt.formulations.milp.linear import Affine
+from regionopt.heuristics.memetic.first_feasible import has_rows
 from regionopt.model import ROUNDING
 from regionopt.plugin.decomposition.program import solve_lp
 from regionopt.plugin.log import Log
@@ -120,11 +121,13 @@ def _prepare_kernels(user: UserModel, options: SolverOptions, log: Log) -> bool:
     # A time limit leaves compiling out, so then every kernel comes first, and not only those that the rules need.
     known_rules = rules if options.time_limit is None else None
     log.phase(PREPARING)
+    searches = not solves_exactly(rules)
+    exact = may_use_exact_solver(rules, has_target=options.gap is not None)
+    # The model's rows get their shadow prices from the certified bound, however few the blocks.
+    bound = options.bound and (searches or has_rows(rules) or len(user.program.rows) > 0)
     try:
-        if may_use_exact_solver(rules, has_target=options.gap is not None):
-            warm_up(search=False, exact=True, bound=False, rules=rules, progress=log.say)
-        if not solves_exactly(rules):
-            warm_up(search=True, exact=False, bound=options.bound, rules=known_rules, progress=log.say)
+        warm_up(search=False, exact=exact, bound=False, rules=rules, progress=log.say)
+        warm_up(search=searches, exact=False, bound=bound, rules=known_rules, progress=log.say)
     except KeyboardInterrupt:
         return False
     return True

@@ -56,7 +56,7 @@ class Result(PrintableEvaluation):
         convergence: how the best division and the bound approached each other, if a ``gap`` was asked for. With
             ``compact`` it refers to the cheapest division.
         shadow_prices: estimates of what loosening each cap, floor and row would save. They come from the bound, so
-            there are none without it.
+            there are none without it. With ``compact`` they refer to the cheapest division.
         without_response: with leakage or substitution, the division's figures without them. ``upper_bound``, ``gap``,
             ``stages``, ``compaction``, ``convergence`` and ``shadow_prices`` refer to these.
         broken: what is wrong under each constraint that the division meets only without leakage and substitution.
@@ -121,7 +121,7 @@ class Result(PrintableEvaluation):
             *super().details(),
             *self._response_in_words(),
             *self._proofs_in_words(),
-            *shadow_prices_in_words(self.shadow_prices, self._searched, self.gap),
+            *shadow_prices_in_words(self.shadow_prices, self._searched, compact=self._gave_up_cost),
             *benchmarks_in_words(self, self.compared),
             *self._robust_dominance_in_words(),
         ]
@@ -175,6 +175,11 @@ class Result(PrintableEvaluation):
         """The figures that the search and the proof worked with."""
         return self if self.without_response is None else self.without_response
 
+    @property
+    def _gave_up_cost(self) -> bool:
+        """Whether the division is dearer than the cheapest, for the sake of shorter borders."""
+        return self.compaction is not None and self.compaction.extra_cost > 0
+
     def _response_in_words(self) -> list[str]:
         searched = self.without_response
         if searched is None:
@@ -190,7 +195,7 @@ class Result(PrintableEvaluation):
         sentences = []
         if self.upper_bound is not None and self.gap is not None:
             proof = proof_in_words(self._searched, self.upper_bound, self.gap)
-            if self.compaction is not None and self.compaction.extra_cost > 0 and 0 < self.gap < 1:
+            if self._gave_up_cost and 0 < self.gap < 1:
                 proof += " That includes what was given up on purpose for shorter borders."
             sentences.append(proof)
         if self.compaction is not None:

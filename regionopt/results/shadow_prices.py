@@ -35,6 +35,8 @@ class ShadowPrice:
         limit: its value.
         reached: the division's own value.
         price: by how much the total cost falls for each unit by which the limit is loosened.
+        root_gap: the gap that the bound with this multiplier leaves, before any branching or exact solver. The wider
+            it is, the rougher the price.
     """
 
     subject: str
@@ -42,6 +44,7 @@ class ShadowPrice:
     limit: float
     reached: float
     price: float
+    root_gap: float
 
 
 def shadow_price_tables(prices: Sequence[ShadowPrice], evaluation: Evaluation) -> dict[str, pd.DataFrame]:
@@ -66,8 +69,10 @@ def shadow_price_tables(prices: Sequence[ShadowPrice], evaluation: Evaluation) -
     return {title: table}
 
 
-def shadow_prices_in_words(prices: Sequence[ShadowPrice], evaluation: Evaluation, gap: float | None) -> list[str]:
-    """How far the estimates can be trusted, and how many limits cost nothing."""
+def shadow_prices_in_words(prices: Sequence[ShadowPrice], evaluation: Evaluation, *, compact: bool) -> list[str]:
+    """How far the estimates can be trusted, and how many limits cost next to nothing."""
+    if not prices:
+        return []
     binding = _binding(prices, evaluation)
     sentences = []
     if binding:
@@ -77,10 +82,13 @@ def shadow_prices_in_words(prices: Sequence[ShadowPrice], evaluation: Evaluation
         )
     if len(binding) < len(prices):
         free = counted(len(prices) - len(binding), "other limit" if binding else "limit")
-        sentences.append(f"The estimated shadow price of {free} is 0.")
-    if prices and gap is not None and gap > _ROUGH_GAP:
-        sentences.append(f"At a gap of {gap_text(gap)} such estimates are rough.")
-    return [" ".join(sentences)] if sentences else []
+        sentences.append(f"By the estimated shadow prices, loosening {free} would save next to nothing.")
+    root_gap = prices[0].root_gap
+    if root_gap > _ROUGH_GAP:
+        sentences.append(f"They are rough: they come from a bound that leaves a gap of {gap_text(root_gap)}.")
+    if compact:
+        sentences.append("They and the values reached are those of the cheapest division, with its longer borders.")
+    return [" ".join(sentences)]
 
 
 def _binding(prices: Sequence[ShadowPrice], evaluation: Evaluation) -> list[ShadowPrice]:

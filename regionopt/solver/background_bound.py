@@ -4,7 +4,6 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
 from regionopt.formulations.certificate import Bound, Certificate
-from regionopt.model import Evaluation
 from regionopt.support.clock import Clock
 
 
@@ -24,8 +23,8 @@ class BackgroundBound:
         self._clock.stop()
         self._thread.shutdown()
 
-    def finish(self, incumbent: Evaluation, clock: Clock) -> Bound:
-        """Wait for the root, so that the bound does not depend on when the search ended, and refine it."""
+    def root(self, clock: Clock) -> Bound:
+        """Wait for the root or work it out now, so that the bound does not depend on when the search ended."""
         if self._root:
             self._root.result()
-        return self._certificate.refine(incumbent, clock)
+        return self._certificate.root(clock)

@@ -36,12 +36,14 @@ def check_cap(problem: Problem, rules: Rules, clock: Clock) -> None:
 
 
 def proof_of_infeasibility(problem: Problem, rules: Rules, clock: Clock) -> InfeasibleError | None:
-    """The error that blames the fewest constraints, if it can be proved that no division meets them."""
+    """The error that blames the fewest constraints, if it can be proved that no division meets them.
+
+    This leaves out the exact solver, which a solve has already tried on these rules if it applies.
+    """
     if clock.expired:
         return None
-    impossible = partial(_why_impossible, problem, clock=clock)
-    reason = impossible(rules)
-    return _proved(problem, rules, reason, impossible) if reason else None
+    reason = _refuted_by_relaxation(problem, rules, clock)
+    return _proved(problem, rules, reason, partial(_why_impossible, problem, clock=clock)) if reason else None
 
 
 def all_ruled_out(problem: Problem, rules: Rules, clock: Clock) -> InfeasibleError:
@@ -82,18 +84,23 @@ def _proved(problem: Problem, rules: Rules, reason: str, impossible: Callable[[R
 
 
 def _why_impossible(problem: Problem, rules: Rules, clock: Clock) -> str | None:
-    if reason := _too_many_in_some_areas(problem, rules):
-        return reason
-    if not solves_exactly(rules) and prove_infeasible(problem, rules, clock):
-        return "a MILP that every such division would satisfy has no solution"
-    if reason := _too_many_infections(problem, rules, clock):
+    if reason := _refuted_by_relaxation(problem, rules, clock):
         return reason
     return _none_of_all(problem, rules, clock) if proves_exactly(rules) else None
 
 
+def _refuted_by_relaxation(problem: Problem, rules: Rules, clock: Clock) -> str | None:
+    if reason := _too_many_in_some_areas(problem, rules):
+        return reason
+    if not solves_exactly(rules) and prove_infeasible(problem, rules, clock):
+        return "a MILP that every such division would satisfy has no solution"
+    return _too_many_infections(problem, rules, clock)
+
+
 def _none_of_all(problem: Problem, rules: Rules, clock: Clock) -> str | None:
     try:
-        exact_optimum(problem, Objective.most_mobility(), rules, Division.closed(problem.country), clock)
+        # A gap of 100% ends it at the first feasible division.
+        exact_optimum(problem, Objective.most_mobility(), rules, Division.closed(problem.country), clock, gap=1.0)
     except InfeasibleError as error:
         return _ALL_TRIED if error.proved else None
     return None

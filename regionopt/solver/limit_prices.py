@@ -5,28 +5,33 @@ from collections.abc import Iterator
 
 from regionopt.constraints import Row, Rules
 from regionopt.constraints.protocol import data_of
-from regionopt.formulations.certificate.lagrangian import LimitMultipliers
+from regionopt.formulations.certificate import Bound
 from regionopt.model import Evaluation, Problem
+from regionopt.model.gap import relative_gap
 from regionopt.results.shadow_prices import ShadowPrice
 
 
-def shadow_prices(multipliers: LimitMultipliers | None, rules: Rules, best: Evaluation) -> tuple[ShadowPrice, ...]:
-    """A price for each limit that has a multiplier. ``best`` is the division that was found."""
+def shadow_prices(root: Bound, rules: Rules, best: Evaluation) -> tuple[ShadowPrice, ...]:
+    """A price for each limit that has a multiplier in the bound's ``root``. ``best`` is the division that was found."""
+    multipliers = root.multipliers
     if multipliers is None:
         return ()
+    root_gap = max(0.0, relative_gap(root.value, best))
     prices = []
     if multipliers.max_infections is not None:
         price = multipliers.max_infections
-        prices.append(ShadowPrice("all infections", "cap", rules.max_infections, best.infections, price))
+        prices.append(ShadowPrice("all infections", "cap", rules.max_infections, best.infections, price, root_gap))
     if multipliers.min_mobility is not None:
         price = multipliers.min_mobility
-        prices.append(ShadowPrice("the trips kept", "floor", rules.min_mobility, best.mobility, price))
+        prices.append(ShadowPrice("the trips kept", "floor", rules.min_mobility, best.mobility, price, root_gap))
     if multipliers.rows:
-        prices += _row_prices(multipliers.rows, rules, best)
+        prices += _row_prices(multipliers.rows, rules, best, root_gap)
     return tuple(prices)
 
 
-def _row_prices(multipliers: dict[int, float], rules: Rules, best: Evaluation) -> Iterator[ShadowPrice]:
+def _row_prices(
+    multipliers: dict[int, float], rules: Rules, best: Evaluation, root_gap: float
+) -> Iterator[ShadowPrice]:
     """A multiplier is negative where the row's lower limit binds."""
     rows = rules.rows
     values = rows.values(best)
@@ -41,6 +46,7 @@ def _row_prices(multipliers: dict[int, float], rules: Rules, best: Evaluation) -
             limit=float(limit + offset),
             reached=float(values[row] + offset),
             price=abs(multiplier),
+            root_gap=root_gap,
         )
 
 

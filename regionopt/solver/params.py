@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate.params import BoundParams
-from regionopt.formulations.exact.exact_optimum import MAX_ENUMERATED_SUBREGIONS, MAX_EXACT_SUBREGIONS
+from regionopt.formulations.exact.exact_optimum import MAX_ENUMERATED_SUBREGIONS, MAX_EXACT_SUBREGIONS, MAX_WORK
 from regionopt.formulations.milp.params import MilpParams
 from regionopt.heuristics.params import SearchParams
 from regionopt.support.errors import InputError, require_number
@@ -14,6 +14,9 @@ from regionopt.support.settings import Settings, setting
 MAX_SUBREGIONS = 60
 # Up to so many blocks the exact solver takes seconds, and follows the search in place of the certified bound.
 _MAX_PROVED_BLOCKS = 20
+# To reach a gap, it may do so many times its usual work: on those few blocks, and at effort 1 on more.
+_WORK_FACTOR_ON_FEW = 10
+_WORK_FACTOR_ON_MORE = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,3 +62,10 @@ def proves_exactly(rules: Rules) -> bool:
 def may_use_exact_solver(rules: Rules, *, has_target: bool) -> bool:
     """Whether the blocks are few enough for it. A solve that is to reach a gap gives it more."""
     return rules.block_count <= MAX_EXACT_SUBREGIONS if has_target else proves_exactly(rules)
+
+
+def max_exact_work(rules: Rules, effort: float, *, has_target: bool) -> float:
+    """The exact solver's limit on work if there is no time limit."""
+    if not has_target:
+        return MAX_WORK
+    return MAX_WORK * (_WORK_FACTOR_ON_FEW if proves_exactly(rules) else _WORK_FACTOR_ON_MORE * effort)

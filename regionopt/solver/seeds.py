@@ -69,7 +69,7 @@ class Seeding:
             zone_count = int(state.rules.zone.max()) + 1
             count = min(max(self.params.subregions, _SUBREGIONS_PER_ZONE * zone_count), MAX_SUBREGIONS)
         with state.stage("sub-regions", clock) as found:
-            subregions = subregions_for(state.problem, state.rules, count, self.seed, self.subregions)
+            subregions = subregions_for(state.problem, state.rules, count, self.seed, self.subregions, clock=clock)
             found += state.feasible([state.evaluate(subregions)])
         if self.subregions is not None and self.subregions.region_count > MAX_SUBREGIONS:
             state.notes.append(f"The sub-regions were merged down to {subregions.region_count:,} for the MILP.")

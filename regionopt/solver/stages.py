@@ -2,44 +2,49 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
 from regionopt.constraints import Rules
-from regionopt.formulations.certificate import Certificate
-from regionopt.formulations.certificate.lagrangian import LimitMultipliers
+from regionopt.formulations.certificate import Bound, Certificate
 from regionopt.formulations.checked_bound import checked_bound
-from regionopt.formulations.exact.exact_optimum import MAX_WORK, exact_optimum
+from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
 from regionopt.heuristics.memetic.first_feasible import first_feasible_pays, has_rows
 from regionopt.model import Division, Objective, Problem
-from regionopt.results.convergence import Convergence, target_text
-from regionopt.results.proof import gap_text
+from regionopt.results.convergence import Convergence
 from regionopt.results.result import Benchmark, Result
+from regionopt.results.shadow_prices import ShadowPrice
 from regionopt.solver.background_bound import BackgroundBound
 from regionopt.solver.diagnosis import all_ruled_out, check_cap, none_found, proof_of_infeasibility
-from regionopt.solver.gap_closing import close_gap
+from regionopt.solver.gap_closing import close_gap, gap_warnings
 from regionopt.solver.limit_prices import shadow_prices
-from regionopt.solver.params import SolveParams, may_use_exact_solver, proves_exactly, solves_exactly
+from regionopt.solver.params import SolveParams, max_exact_work, may_use_exact_solver, proves_exactly, solves_exactly
 from regionopt.solver.searching import ResumableSearch
 from regionopt.solver.seeds import Seeding
 from regionopt.solver.state import GapTarget, SolveState
 from regionopt.solver.unrelated import part_unrelated
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError
-from regionopt.support.notes import warning
 
 # Shares of the time that a limit leaves.
 _FIRST_FEASIBLE_SHARE = 0.8
 _FIRST_BOUND_SHARE = 0.3
 _SEARCH_SHARE = 0.65  # If the bound is still to come.
+_TRIAL_TURNS_SHARE = 0.15
 _EXACT_SHARE = 0.8
 _INFEASIBILITY_PROOF_SHARE = 0.5
 _BOUND_SHARE = 0.95
-# To reach a gap without a time limit, the exact solver may do so many times its usual work.
-_EXACT_WORK_FACTOR = 10
+# The turns of search and branching before the exact solver takes more blocks than by default, where it may not finish.
+_TRIAL_TURNS = 3
 # With more pairs the bound follows the search, since each then fills the cores and much memory.
 _MAX_CONCURRENT_PAIRS = 300_000
+
+_EXACT_WORK_NOTE = (
+    "The exact solver reached its limit on work before it had proved an optimum. "
+    "--gap 0 (gap=0) lets it go on, and with a time limit it uses that time."
+)
 
 
 @dataclass
@@ -84,6 +89,7 @@ class _Run:
         )
         self._feasible_starts = list(self._state.feasible(map(self._state.evaluate, given.starts)))
         self._search: ResumableSearch | None = None
+        self._root: Bound | None = None
         self._notes_on_bound: tuple[str, ...] = ()
 
     def result(self) -> Result:
@@ -96,10 +102,11 @@ class _Run:
             self._solve_exactly()
         else:
             self._search_and_prove()
-        multipliers = self._multipliers()
         best = part_unrelated(state.best, self._rules, self._clock)
         state.incumbent = best
-        notes = [*self._rules.notes, *state.notes, *self._notes_on_gap()]
+        prices = self._shadow_prices()
+        notes_on_bound = () if state.done else self._notes_on_bound
+        notes = [*self._rules.notes, *state.notes, *notes_on_bound, *gap_warnings(state)]
         upper_bound = checked_bound(state.upper_bound, best, notes) if self._given.bound else None
         return Result.of(
             best,
@@ -108,7 +115,7 @@ class _Run:
             constraints=self._rules.constraints,
             stages=tuple(state.stages),
             convergence=self._convergence(has_bound=upper_bound is not None),
-            shadow_prices=shadow_prices(multipliers, self._rules, best),
+            shadow_prices=prices,
             stopped="finished" if state.done else self._clock.stop_reason(state.cut_short),
             seed=self._given.seed,
             seconds=self._clock.elapsed,
@@ -126,8 +133,8 @@ class _Run:
         return compared
 
     def _solve_exactly(self) -> None:
-        """For so few blocks that no search is needed."""
-        self._exact_stage(self._clock)
+        """For so few blocks that no search is needed, and that the optimum costs no more than any gap."""
+        self._exact_stage(0.0, self._clock)
         if self._state.incumbent is None:
             proof = proof_of_infeasibility(self._state.problem, self._rules, self._clock)
             raise proof or none_found(self._rules, None)
@@ -145,7 +152,7 @@ class _Run:
                 self._first_bound()
             self._first_search()
             if self._needs_exact_solver:
-                self._exact_stage(clock.portion(_EXACT_SHARE))
+                self._prove_exactly()
             if state.incumbent is None:
                 self._search_for_feasible()
             if not self._search_goes_on:
@@ -191,8 +198,8 @@ class _Run:
     def _first_bound(self) -> None:
         """The search can stop at a target only if the bound is known."""
         with self._state.stage("first bound", self._clock):
-            root = self._certificate.root(self._clock.portion(_FIRST_BOUND_SHARE))
-        self._state.prove(root.value, "bound")
+            self._root = self._certificate.root(self._clock.portion(_FIRST_BOUND_SHARE))
+        self._state.prove(self._root.value, "bound")
 
     def _first_search(self) -> None:
         given = self._given
@@ -208,8 +215,20 @@ class _Run:
             if self._search is not None and not self._clock.expired:
                 found += self._search.begin(seeds, part)
 
-    def _exact_stage(self, clock: Clock) -> None:
-        """Raises if it proves that no division is feasible. If it is stopped, it leaves what it has."""
+    def _prove_exactly(self) -> None:
+        state = self._state
+        if not proves_exactly(self._rules) and self._search is not None and state.incumbent is not None:
+            self._close_gap(self._search, self._clock.portion(_TRIAL_TURNS_SHARE), _TRIAL_TURNS)
+        clock = self._clock.portion(_EXACT_SHARE)
+        gap = math.inf
+        # A target may depend on the incumbent, so a better one can call for a smaller gap than was proved.
+        while state.aimed_gap < gap and not state.done:
+            gap = state.aimed_gap
+            if not self._exact_stage(gap, clock):
+                return
+
+    def _exact_stage(self, gap: float, clock: Clock) -> bool:
+        """Whether it proved the ``gap``. If not, it leaves what it has. Raises if no division is feasible."""
         state = self._state
         with state.stage("exact", clock) as found:
             try:
@@ -220,18 +239,21 @@ class _Run:
                     Division.closed(state.problem.country),
                     clock,
                     starts=self._good_divisions(),
-                    gap=state.target_gap,
+                    gap=gap,
                     threads=self._given.threads,
                     report=lambda _, upper_bound: state.prove(upper_bound, "exact"),
-                    max_work=MAX_WORK if state.target is None else _EXACT_WORK_FACTOR * MAX_WORK,
+                    max_work=max_exact_work(self._rules, self._effort, has_target=state.target is not None),
                 )
             except InfeasibleError as error:
                 if error.proved and state.incumbent is None:
                     raise all_ruled_out(state.problem, self._rules, self._clock) from None
-                return
+                return False
             found.append(exact.evaluation)
             state.offer(found, "exact")
             state.prove(exact.upper_bound, "exact")
+        if exact.status == "work limit" and state.target is None:
+            state.notes.append(_EXACT_WORK_NOTE)
+        return exact.status in ("optimal", "gap reached")
 
     def _good_divisions(self) -> list[Division]:
         incumbent = self._state.incumbent
@@ -256,7 +278,10 @@ class _Run:
 
     def _bound_stage(self, bound: BackgroundBound, clock: Clock) -> None:
         with self._state.stage("bound", clock):
-            proved = bound.finish(self._state.best, clock)
+            root = bound.root(clock)
+            if self._root is None or self._root.notes:  # A root has a note only if it was stopped.
+                self._root = root
+            proved = self._certificate.refine(self._state.best, clock)
         self._state.prove(proved.value, "bound")
         self._notes_on_bound = proved.notes
 
@@ -267,29 +292,19 @@ class _Run:
             with state.stage("longer search", self._clock) as found:
                 found += search.resume(search.budget.unhurried(), self._clock)
         else:
-            with state.stage("closing the gap", self._clock) as found:
-                close_gap(state, search, self._certificate, self._effort, self._clock)
-                found.append(state.best)
+            self._close_gap(search, self._clock)
 
-    def _multipliers(self) -> LimitMultipliers | None:
-        """Those of the bound's root, which a solve that the exact solver settled has not needed yet."""
+    def _close_gap(self, search: ResumableSearch, clock: Clock, max_turns: int | None = None) -> None:
+        with self._state.stage("closing the gap", clock) as found:
+            close_gap(self._state, search, self._certificate, self._effort, clock, max_turns)
+            found.append(self._state.best)
+
+    def _shadow_prices(self) -> tuple[ShadowPrice, ...]:
+        """From the bound's root, which a solve that the exact solver settled has not needed yet."""
         if not self._given.bound or not has_rows(self._rules):
-            return None
-        return self._certificate.root(self._clock).multipliers
-
-    def _notes_on_gap(self) -> list[str]:
-        """Why the gap is wide, and a warning if it is wider than was asked."""
-        state = self._state
-        if state.done:
-            return []
-        notes = list(self._notes_on_bound)
-        if state.target is not None:
-            remedy = "Without a time limit the work is limited; give one to go on for longer."
-            if self._clock.limited or self._clock.interrupted:
-                remedy = "More time may narrow it."
-            asked = target_text(state.target(state.best))
-            notes.append(warning(f"The gap is {gap_text(state.gap)}, and not the {asked} that was asked for. {remedy}"))
-        return notes
+            return ()
+        root = self._root or self._certificate.root(self._clock)
+        return shadow_prices(root, self._rules, self._state.best)
 
     def _convergence(self, *, has_bound: bool) -> Convergence | None:
         state = self._state

@@ -22,6 +22,8 @@ GapTarget: TypeAlias = Callable[[Evaluation], float]
 
 # Bounds are widened for rounding, so a smaller target could not be proved even of the optimum.
 _MIN_TARGET_GAP = 1e-7
+# A proof ends right at the gap that it is given, and rounding could put that beyond the target. So it gets this share.
+_AIMED_SHARE = 0.99
 
 
 @dataclass
@@ -66,6 +68,11 @@ class SolveState:
         if self.target is None or self.incumbent is None:
             return 0.0
         return max(self.target(self.incumbent), _MIN_TARGET_GAP)
+
+    @property
+    def aimed_gap(self) -> float:
+        """The gap to ask of a proof, so that it surely meets the target."""
+        return 0.0 if self.target_gap <= _MIN_TARGET_GAP else _AIMED_SHARE * self.target_gap
 
     @property
     def done(self) -> bool:

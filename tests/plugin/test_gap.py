@@ -4,11 +4,12 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus
 
 import regionopt as ro
+from regionopt.formulations.exact.exact_optimum import MAX_EXACT_SUBREGIONS
 from regionopt.plugin import optimise
 from regionopt.solver import gap_closing
 from tests.plugin.models import Condition, demo_problem, ending, trade_off
 
-AREAS = 40
+AREAS = MAX_EXACT_SUBREGIONS + 4
 EFFORT = 0.1
 
 
@@ -53,6 +54,20 @@ def test_a_gap_that_is_missed_is_no_optimal_ending(build, monkeypatch):
     m = build()
     assert ending(m, effort=EFFORT, mipgap=1e-6) == Condition.maxIterations
     assert m.regions.division().region_count > 0
+
+
+@pytest.mark.parametrize("options", [{"mipgap": 0.5}, {"mipgap": 1, "timelimit": 0}])
+def test_a_small_country_that_stops_at_the_gap_keeps_a_true_bound(options):
+    m = trade_off(8)
+    problem = demo_problem(8)
+    cap = 0.6 * problem.closed_infections + 0.4 * problem.open_infections
+    m.cap = pyo.Constraint(expr=m.regions.infections <= cap)
+    optimum = ro.solve(problem, problem.gamma_star, [ro.MaxInfections(cap)]).cost
+    assert pyo.SolverFactory("regionopt").solve(m, **options).problem.lower_bound <= optimum * (1 + 1e-9)
+
+
+def test_a_gap_of_zero_is_reached_by_the_exact_solver():
+    assert pyomo_gap(trade_off(14), mipgap=0) == (0, 0)
 
 
 def test_the_newer_interface_takes_rel_gap():

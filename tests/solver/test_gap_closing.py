@@ -5,14 +5,22 @@ import pytest
 
 import regionopt as ro
 from regionopt.cli import main
-from regionopt.solver import gap_closing
+from regionopt.formulations.exact.exact_optimum import MAX_EXACT_SUBREGIONS
+from regionopt.solver import gap_closing, params
+from tests.plugin.models import demo_problem
 
 EFFORT = 0.2
 
 
 @pytest.fixture(scope="module")
 def problem():
-    return ro.Problem(ro.instances.demo(areas=40), ro.Spread())
+    """Too large for the exact solver, so that only the search and branching close the gap."""
+    return ro.Problem(ro.instances.demo(areas=MAX_EXACT_SUBREGIONS + 4), ro.Spread())
+
+
+def capped(areas):
+    problem = demo_problem(areas)
+    return problem, [ro.MaxInfections(0.6 * problem.closed_infections + 0.4 * problem.open_infections)]
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +72,39 @@ def test_a_gap_that_is_missed_is_a_warning(problem, monkeypatch):
     result = ro.solve(problem, effort=EFFORT, gap=0)
     assert not result.convergence.reached
     assert any("not the 0% that was asked for" in text and "time limit" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize(("areas", "gap"), [(8, 0), (8, 0.3), (14, 0)])
+def test_few_areas_end_with_a_proved_optimum(areas, gap):
+    problem, constraints = capped(areas)
+    result = ro.solve(problem, constraints=constraints, effort=EFFORT, gap=gap)
+    assert (result.gap, result.convergence.reached, result.stages[-1].name) == (0, True, "exact")
+
+
+@pytest.mark.parametrize("gap", [1e-6, 3e-4, 1e-3])
+def test_a_gap_that_the_exact_solver_proves_is_not_missed_by_rounding(gap):
+    problem, constraints = capped(14)
+    result = ro.solve(problem, constraints=constraints, effort=EFFORT, gap=gap)
+    assert result.gap <= gap
+    assert (result.convergence.reached, result.stages[-1].name) == (True, "exact")
+
+
+def test_branching_has_a_few_turns_before_the_exact_solver_takes_many_areas():
+    problem = demo_problem(MAX_EXACT_SUBREGIONS)
+    result = ro.solve(problem, effort=EFFORT, gap=0.95 * ro.solve(problem, effort=EFFORT).gap)
+    assert result.convergence.reached
+    assert "exact" not in [stage.name for stage in result.stages]
+
+
+def test_an_exact_solver_that_runs_out_of_work_says_so(monkeypatch):
+    monkeypatch.setattr(params, "MAX_WORK", 1)
+    result = ro.solve(demo_problem(14), effort=EFFORT)
+    assert result.gap > 0
+    assert any("limit on work" in note for note in result.run_notes)
+
+
+def test_a_gap_of_one_is_not_taken_for_one_percent_in_silence(problem):
+    assert any("For 1%, give 0.01" in note for note in ro.solve(problem, gap=1).run_notes)
 
 
 def test_the_time_limit_ends_it(problem):

@@ -59,6 +59,26 @@ def test_a_limit_that_does_not_bind_is_worth_next_to_nothing(areas):
     assert found.price < 1e-3 * problem.gamma_star
 
 
+def test_a_row_has_the_price_of_the_limit_that_binds_in_its_own_unit(problem):
+    cap = 0.6 * problem.closed_infections + 0.4 * problem.open_infections
+
+    def price_of(constraint):
+        (found,) = ro.solve(problem, 0, [constraint], effort=0).shadow_prices
+        return found.kind, found.limit, found.price
+
+    _, _, price = price_of(ro.MaxInfections(cap))
+    halved = pytest.approx(price / 2, rel=0.05)
+    assert price_of(ro.Row(infections=2, lower=1, upper=2 * cap)) == ("cap", 2 * cap, halved)
+    assert price_of(ro.Row(infections=-2, lower=-2 * cap, upper=-1)) == ("floor", -2 * cap, halved)
+
+
+def test_prices_from_a_weak_bound_are_rough_even_if_the_optimum_is_proved():
+    result = ro.solve(ro.Problem(ro.instances.demo(areas=8)), constraints=[ro.MaxInfections(4000)])
+    assert result.gap == 0
+    assert result.shadow_prices[0].root_gap > 0.1
+    assert "They are rough" in str(result)
+
+
 def test_a_row_is_called_by_its_name(problem):
     ids = problem.country.ids
     limit = 1.2 * problem.evaluate("closed").area_infections[:10].sum()
