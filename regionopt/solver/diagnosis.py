@@ -35,15 +35,18 @@ def check_cap(problem: Problem, rules: Rules, clock: Clock) -> None:
         raise _proved(problem, rules, reason, lambda fewer: _too_many_infections(problem, fewer, clock))
 
 
-def proof_of_infeasibility(problem: Problem, rules: Rules, clock: Clock) -> InfeasibleError | None:
+def proof_of_infeasibility(
+    problem: Problem, rules: Rules, clock: Clock, *, exact_has_run: bool = False
+) -> InfeasibleError | None:
     """The error that blames the fewest constraints, if it can be proved that no division meets them.
 
-    This leaves out the exact solver, which a solve has already tried on these rules if it applies.
+    With ``exact_has_run``, the exact solver is not tried on the same ``rules`` again.
     """
     if clock.expired:
         return None
-    reason = _refuted_by_relaxation(problem, rules, clock)
-    return _proved(problem, rules, reason, partial(_why_impossible, problem, clock=clock)) if reason else None
+    impossible = partial(_why_impossible, problem, clock=clock)
+    reason = _refuted_by_relaxation(problem, rules, clock) if exact_has_run else impossible(rules)
+    return _proved(problem, rules, reason, impossible) if reason else None
 
 
 def all_ruled_out(problem: Problem, rules: Rules, clock: Clock) -> InfeasibleError:

@@ -136,7 +136,7 @@ class _Run:
         """For so few blocks that no search is needed, and that the optimum costs no more than any gap."""
         self._exact_stage(0.0, self._clock)
         if self._state.incumbent is None:
-            proof = proof_of_infeasibility(self._state.problem, self._rules, self._clock)
+            proof = proof_of_infeasibility(self._state.problem, self._rules, self._clock, exact_has_run=True)
             raise proof or none_found(self._rules, None)
         if not self._state.done:
             self._state.prove(self._certificate.bound.value, "bound")
@@ -265,7 +265,8 @@ class _Run:
         state = self._state
         clock = self._clock
         search = self._search
-        if proof := proof_of_infeasibility(state.problem, self._rules, clock.portion(_INFEASIBILITY_PROOF_SHARE)):
+        part = clock.portion(_INFEASIBILITY_PROOF_SHARE)
+        if proof := proof_of_infeasibility(state.problem, self._rules, part, exact_has_run=self._needs_exact_solver):
             raise proof
         if search is None or not search.members():
             raise none_found(self._rules, None)

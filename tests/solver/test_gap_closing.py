@@ -89,11 +89,11 @@ def test_a_gap_that_the_exact_solver_proves_is_not_missed_by_rounding(gap):
     assert (result.convergence.reached, result.stages[-1].name) == (True, "exact")
 
 
-def test_branching_has_a_few_turns_before_the_exact_solver_takes_many_areas():
-    problem = demo_problem(MAX_EXACT_SUBREGIONS)
-    result = ro.solve(problem, effort=EFFORT, gap=0.95 * ro.solve(problem, effort=EFFORT).gap)
-    assert result.convergence.reached
-    assert "exact" not in [stage.name for stage in result.stages]
+def test_branching_has_a_few_turns_before_the_exact_solver_takes_many_areas(monkeypatch):
+    monkeypatch.setattr(params, "MAX_WORK", 1)
+    monkeypatch.setattr(gap_closing, "MAX_TURNS", 0)
+    result = ro.solve(demo_problem(24), effort=0.05, gap=0)
+    assert [stage.name for stage in result.stages][-4:] == ["closing the gap", "exact", "bound", "closing the gap"]
 
 
 def test_an_exact_solver_that_runs_out_of_work_says_so(monkeypatch):
