@@ -71,20 +71,14 @@ class BranchAndBound:
         self._propagator = Propagator(variables, self._stated)
         # Where no division is feasible, any box will do.
         box = self._propagator.box_of((), workers) or variables.box
+        self._enforced_rows = self._propagator.enforced_rows(box)
         self.root = MultiplierSearch(variables, objective, self._stated, box, params, workers)
         self._root_solved = False
         self._root_effort = min(effort, _MAX_FIRST_ROOT_EFFORT)
         self._root_stalled = False
         self._leaves = self._root_alone()
-        pair_count = len(variables.problem.pair_mobility)
-        self._can_branch = params.max_splits > 0 and pair_count <= _MAX_PAIRS_TO_BRANCH
-        splits_per_effort = min(params.max_splits, _SPLIT_WORK / max(pair_count, 1))
-        effort_for_splits = effort
-        if variables.floors is not None:
-            effort_for_splits -= _FLOORS_EFFORT
-        elif self.root.separator.has_trees:
-            effort_for_splits -= _TREE_ROWS_EFFORT
-        self._splits_left = int(splits_per_effort * effort_for_splits)
+        self._can_branch = params.max_splits > 0 and len(variables.problem.pair_mobility) <= _MAX_PAIRS_TO_BRANCH
+        self._splits_left = _affordable_splits(self.root, effort, params.max_splits)
 
     @property
     def cost(self) -> float:
@@ -96,7 +90,7 @@ class BranchAndBound:
         """The root's multipliers, once a cut has raised its bound."""
         if self.root.multipliers is None:
             return None
-        return LimitMultipliers.of(self.root.variables.rules, self._stated, self.root.multipliers)
+        return LimitMultipliers.of(self.root.variables.rules, self._stated, self.root.multipliers, self._enforced_rows)
 
     @property
     def exhausted(self) -> bool:
@@ -167,3 +161,14 @@ class BranchAndBound:
         search.cost = max(search.cost, leaf.cost)
         search.tighten(_CHILD_EFFORT, workers)
         return search
+
+
+def _affordable_splits(root: MultiplierSearch, effort: float, max_splits: int) -> int:
+    """The number of splits that ``effort`` buys. Larger countries and more expensive rows get fewer."""
+    pair_count = len(root.variables.problem.pair_mobility)
+    splits_per_effort = min(max_splits, _SPLIT_WORK / max(pair_count, 1))
+    if root.variables.floors is not None:
+        effort -= _FLOORS_EFFORT
+    elif root.separator.has_trees:
+        effort -= _TREE_ROWS_EFFORT
+    return int(splits_per_effort * effort)

@@ -25,15 +25,15 @@ def branching_variable(search: MultiplierSearch) -> int | None:
     variance = search.point[pairs] * (1 - search.point[pairs])
     scale = np.where(search.box.free[pairs], search.scale[pairs], 0.0)
     tie = variables.ties(search.box)[pairs]
-    at_stake = np.bincount(tie, scale).astype(np.float64)[tie]
+    tied_scale = np.bincount(tie, scale).astype(np.float64)[tie]
     if variables.rules.adjacency is not None:
-        at_stake += _MEMBERSHIP_WEIGHT * _membership_scale(search, scale * variance)
-    scores = (variance + _MIN_FRACTIONALITY) * at_stake
+        tied_scale += _MEMBERSHIP_WEIGHT * _membership_scale(search, scale * variance)
+    scores = (variance + _MIN_FRACTIONALITY) * tied_scale
     return int(free[scores[free].argmax()])
 
 
-def _membership_scale(search: MultiplierSearch, unsettled: Floats) -> Floats:
-    """By pair, the ``unsettled`` cost around each end, weighted by the infections at the other.
+def _membership_scale(search: MultiplierSearch, fractional_cost: Floats) -> Floats:
+    """By pair, the ``fractional_cost`` of the pairs at each end's component, times the other's relative infections.
 
     Connected regions around an outbreak are thin, so whether a block is in one settles most of its other pairs.
     """
@@ -41,7 +41,8 @@ def _membership_scale(search: MultiplierSearch, unsettled: Floats) -> Floats:
     component = variables.components(search.box)
     first = component[variables.first]
     second = component[variables.second]
-    around = np.bincount(first, unsettled, variables.blocks) + np.bincount(second, unsettled, variables.blocks)
+    by_component = np.bincount(first, fractional_cost, variables.blocks)
+    by_component += np.bincount(second, fractional_cost, variables.blocks)
     infections = np.bincount(component[variables.rules.block], search.infections)
     severity = infections / max(infections.max(), TINY)
-    return np.asarray(severity[first] * around[second] + severity[second] * around[first])
+    return np.asarray(severity[first] * by_component[second] + severity[second] * by_component[first])

@@ -13,7 +13,7 @@ from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.milp.linear import Affine
 from regionopt.model import ROUNDING
 from regionopt.model.objective import Objective
-from regionopt.support.arrays import Bools, Floats
+from regionopt.support.arrays import Bools, Floats, Ints
 
 # A multiplier is multiplied or divided by 1 + its step size, which is at most this.
 _MAX_STEP_SIZE = 0.5
@@ -46,7 +46,8 @@ class LimitMultipliers(NamedTuple):
         min_mobility: the gain for each trip by which the floor is lowered; ``None`` with no floor.
         rows: by position in ``Rules.rows``, the gain for each unit by which a row's limits rise. It is negative if the
             lower one binds. Floors on one area's pairs, as in ``MaxTripLoss``, are left out: the rows and cuts that
-            are derived from them carry much of their price.
+            are derived from them carry much of their price. So are the rows that propagation alone enforces, whose
+            multiplier is 0 however much they cost.
     """
 
     max_infections: float | None
@@ -54,8 +55,8 @@ class LimitMultipliers(NamedTuple):
     rows: dict[int, float]
 
     @classmethod
-    def of(cls, rules: Rules, stated: StatedRows, multipliers: Floats) -> LimitMultipliers:
-        """From a multiplier for each of the ``stated`` rows."""
+    def of(cls, rules: Rules, stated: StatedRows, multipliers: Floats, enforced: Ints) -> LimitMultipliers:
+        """From a multiplier for each of the ``stated`` rows. ``enforced`` has positions in ``rules.rows``."""
         table = rules.rows
         outcome_rows = rules.outcome_rows()
         chosen = stated.is_constraint
@@ -68,9 +69,11 @@ class LimitMultipliers(NamedTuple):
                 max_infections = gains[position]
             else:
                 min_mobility = abs(gains[position])
+        positions = np.arange(len(table))
         is_floor = (star_roots(table.matrix, table.first, table.second) >= 0) & (table.lower > 0)
-        is_floor &= np.isin(np.arange(len(table)), stated.sources[stated.on_variables])
-        return cls(max_infections, min_mobility, {row: gains[row] for row in np.flatnonzero(~is_floor).tolist()})
+        is_floor &= np.isin(positions, stated.sources[stated.on_variables])
+        reported = positions[~is_floor & ~np.isin(positions, enforced)]
+        return cls(max_infections, min_mobility, {row: gains[row] for row in reported.tolist()})
 
 
 class OutcomeMultipliers:

@@ -200,8 +200,8 @@ class MultiplierSearch:
     def _rescale(self, magnitudes: Floats) -> None:
         floor = _SCALE_FLOOR * magnitudes.sum() / max(len(magnitudes), 1)
         self.scale = magnitudes + (floor or 1.0)
-        self.scale[self.variables.representatives] *= _REPRESENTATIVE_SCALE
         variables = self.variables
+        self.scale[variables.representatives] *= _REPRESENTATIVE_SCALE
         if len(variables.closed):
             pair_scale = self.scale[: len(variables.first)]
             by_block = np.bincount(variables.first, pair_scale, variables.blocks)

@@ -15,6 +15,7 @@ from regionopt.formulations.certificate.network import Box
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.certificate.workers import Workers
 from regionopt.model import ROUNDING
+from regionopt.support.arrays import Bools, Ints
 
 # Rounds end sooner if one fixes nothing.
 _MAX_ROUNDS = 8
@@ -26,6 +27,7 @@ class Propagator:
     def __init__(self, variables: PairVariables, stated: StatedRows) -> None:
         self._variables = variables
         rows = stated[stated.on_variables & stated.is_constraint]
+        self._sources = rows.sources
         self._matrix = rows.matrix
         self._limits = rows.limits + ROUNDING * abs(rows.matrix).sum(axis=1)
         self._connected = variables.rules.adjacency is not None
@@ -46,17 +48,27 @@ class Propagator:
         except ContradictionError:
             return None
 
+    def enforced_rows(self, box: Box) -> Ints:
+        """The ``sources`` of the stated rows that no point breaks any more, once the box is narrowed to ``box``."""
+        return self._sources[self._can_break(self._variables.box) & ~self._can_break(box)]
+
+    def _can_break(self, box: Box) -> Bools:
+        """For each row, whether some point of ``box`` breaks it."""
+        max_sums = self._matrix @ box.sure.astype(np.float64) + self._matrix.maximum(0) @ box.free.astype(np.float64)
+        return np.asarray(max_sums > self._limits)
+
     def _narrowed(self, box: Box, decided_blocks: Sequence[int], workers: Workers) -> Box:
         _require_points(box)
         for _ in range(_MAX_ROUNDS):
-            workers.check()
             free_count = box.free.sum()
             if len(self._limits):
+                workers.check()
                 box = self._closure(self._by_rows(box), box)
             if self._connected and self._min_population > 0:
+                workers.check()
                 box = self._closure(self._by_pockets(box), box)
             if self._connected and decided_blocks:
-                box = self._closure(self._by_reach(box, decided_blocks), box)
+                box = self._closure(self._by_reach(box, decided_blocks, workers), box)
             if box.free.sum() == free_count:
                 break
         return box
@@ -81,8 +93,9 @@ class Propagator:
         slacks = self._limits - min_sums
         if (slacks < 0).any():
             raise ContradictionError
-        opened = np.isin(tie, terms.col[-terms.data > slacks[terms.row]])
-        shut = np.isin(tie, terms.col[terms.data > slacks[terms.row]])
+        exceeds_slack = np.abs(terms.data) > slacks[terms.row]
+        opened = np.isin(tie, terms.col[exceeds_slack & (terms.data < 0)])
+        shut = np.isin(tie, terms.col[exceeds_slack & (terms.data > 0)])
         return Box(box.sure | (box.free & opened), box.possible & ~(box.free & shut))
 
     def _by_pockets(self, box: Box) -> Box:
@@ -98,7 +111,7 @@ class Propagator:
         sure[borders[(joined_to[first] == second) | (joined_to[second] == first)]] = True
         return Box(sure, box.possible)
 
-    def _by_reach(self, box: Box, blocks: Sequence[int]) -> Box:
+    def _by_reach(self, box: Box, blocks: Sequence[int], workers: Workers) -> Box:
         """For the region of each of the ``blocks``, open the pairs that it must hold and shut those out of reach."""
         variables = self._variables
         pairs = slice(len(variables.first))
@@ -109,6 +122,7 @@ class Propagator:
         is_shut = ~box.possible[pairs]
         narrowed = Box(box.sure.copy(), box.possible.copy())
         for label in np.unique(component[blocks]):
+            workers.check()
             members = component == label
             excluded = np.zeros(variables.blocks, dtype=bool)
             excluded[first[is_shut & members[second]]] = True

@@ -113,3 +113,13 @@ def test_a_row_on_pairs_has_a_multiplier_unless_others_are_derived_from_it():
     assert slope < 0
     assert root(ro.Row(pairs, lower=limit)).multipliers.rows == {0: pytest.approx(slope, rel=0.15)}
     assert root(ro.MaxTripLoss(0.5)).multipliers.rows == {}
+
+
+def test_a_row_that_propagation_alone_enforces_has_no_multiplier():
+    """Its multiplier would be 0, although the row binds. That of a row with room to spare is truly 0."""
+    problem = random_problem(3, 6)
+    objective = ro.Objective(problem.gamma_star)
+    forcing = ro.Row({("a0", "a1"): 1}, lower=0.5)
+    slack = ro.Row({("a2", "a3"): 1}, upper=2)
+    bound = Certificate(problem, objective, Rules.of(problem, [forcing, slack])).root(Clock())
+    assert bound.multipliers.rows == {1: 0}
