@@ -10,25 +10,9 @@ from regionopt.constraints import Rules
 from regionopt.formulations.certificate import BoundParams, Certificate, certified_bound
 from regionopt.support.clock import Clock
 from tests.benchmarks.cases import cases
-from tests.formulations.cases import feasible_cases
-from tests.oracle import all_outcomes, random_country, random_problem
+from tests.formulations.certificate.shared import CountingClock, feasible_cases, optimum, random_problem
+from tests.oracle import all_outcomes, random_country
 from tests.reference import problem_of
-
-
-class CountingClock(Clock):
-    """Runs out after so many looks, so that a test can stop the work at every place."""
-
-    def __init__(self, looks):
-        super().__init__()
-        self.looks = looks
-
-    @property
-    def expired(self):
-        self.looks -= 1
-        return self.looks < 0
-
-    def portion(self, share):
-        return self
 
 
 def bound_for(problem, objective, constraints=(), clock=None, threads=2, known="closed"):
@@ -37,15 +21,12 @@ def bound_for(problem, objective, constraints=(), clock=None, threads=2, known="
     return certified_bound(problem, objective, rules, incumbent, clock or Clock(), threads=threads)
 
 
-def optimum(problem, objective):
-    return max(objective.value(mobility, infections) for _, mobility, infections in all_outcomes(problem))
-
-
 @pytest.mark.parametrize(("harsh", "count"), [(False, 120), (True, 240)])
 def test_never_below_brute_force_even_with_the_worst_incumbent(harsh, count):
     gaps = []
     for case in feasible_cases(range(count), harsh=harsh):
-        worst, best = (pick(case.feasible, key=lambda found: found.objective) for pick in (min, max))
+        worst = min(case.feasible, key=case.merit)
+        best = max(case.feasible, key=case.merit)
         bound = certified_bound(case.problem, case.objective, case.rules, worst, Clock())
         assert bound.value >= best.objective, (case.constraints, case.objective)
         if best.cost > 0 and not case.constraints:
@@ -69,7 +50,9 @@ def test_never_below_brute_force_with_any_row_or_bonus(options):
 def test_stopping_anywhere_gives_a_looser_bound_and_says_so():
     problem = random_problem(3, 6)
     objective = ro.Objective(problem.gamma_star)
-    best, finished = optimum(problem, objective), bound_for(problem, objective, clock=(clock := CountingClock(10_000)))
+    best = optimum(problem)
+    clock = CountingClock(10_000)
+    finished = bound_for(problem, objective, clock=clock)
     stops = [0, *np.geomspace(1, 10_000 - clock.looks - 1, 25, dtype=int)]
     stopped = [bound_for(problem, objective, clock=CountingClock(looks)) for looks in stops]
     assert all(bound.value >= finished.value >= best for bound in stopped)
@@ -113,13 +96,20 @@ def demo():
 
 
 @pytest.fixture(scope="module")
-def free_root(demo):
-    return Certificate(demo, ro.Objective(demo.gamma_star), Rules.of(demo)).root(Clock()).value
+def free_stages(demo):
+    """The bound without constraints, at the root and after branching."""
+    certificate = Certificate(demo, ro.Objective(demo.gamma_star), Rules.of(demo))
+    return certificate.root(Clock()), certificate.refine(demo.evaluate("closed"), Clock())
 
 
 @pytest.fixture(scope="module")
-def free_bound(demo):
-    return bound_for(demo, ro.Objective(demo.gamma_star)).value
+def free_root(free_stages):
+    return free_stages[0].value
+
+
+@pytest.fixture(scope="module")
+def free_bound(free_stages):
+    return free_stages[1].value
 
 
 @pytest.mark.parametrize("rule", [ro.Within("province"), ro.KeepWhole("province")])

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -14,13 +15,13 @@ from regionopt.formulations.certificate.inequalities.stated import stated_rows
 from regionopt.formulations.certificate.lagrangian import OutcomeMultipliers
 from regionopt.formulations.certificate.propagation import Propagator
 from regionopt.formulations.certificate.variables import PairVariables
-from tests.formulations.cases import feasible_cases
-from tests.formulations.certificate.test_proof import WORKERS
+from tests.formulations.certificate.shared import WORKERS, feasible_cases
 from tests.oracle import partitions, random_country
 
 SIZE = 8
 LABELS = partitions(SIZE)
 TOGETHER = LABELS[:, :, None] == LABELS[:, None, :]
+IS_ALONE = TOGETHER.sum(axis=2) == 1
 
 
 def points_of(variables, labels, rank):
@@ -34,11 +35,27 @@ def points_of(variables, labels, rank):
     return np.hstack([pairs, represents[:, : len(variables.representatives)], closed])
 
 
-def connected(borders):
-    reached = (TOGETHER & (borders + np.eye(SIZE) > 0)).astype(np.float32)
+class Map(NamedTuple):
+    """A problem, and by division: each area's ``people`` in its region, its ``lost_trips``, and contiguity."""
+
+    problem: ro.Problem
+    people: np.ndarray
+    lost_trips: np.ndarray
+    is_connected: np.ndarray
+
+
+@cache
+def map_of(seed, density):
+    country = random_country(seed, SIZE, density)
+    reached = (TOGETHER & (country.adjacency.toarray() + np.eye(SIZE) > 0)).astype(np.float32)
     for _ in range(3):
         reached = np.minimum(reached @ reached, 1)
-    return (reached == TOGETHER).all(axis=(1, 2))
+    return Map(
+        problem=ro.Problem(country, ro.Spread(1)),
+        people=TOGETHER @ country.population,
+        lost_trips=(~TOGETHER * country.links.toarray()).sum(axis=2),
+        is_connected=(reached == TOGETHER).all(axis=(1, 2)),
+    )
 
 
 @cache
@@ -46,10 +63,10 @@ def drawn(seed, kinds):
     """Variables under constraints of these ``kinds`` and sometimes others, and the divisions that meet them."""
     kinds = kinds.split()
     rng = np.random.default_rng(seed)
-    country = random_country(seed, SIZE, rng.choice([0.1, 0.25, 0.7]))
-    problem, people, trips = ro.Problem(country, ro.Spread(1)), TOGETHER @ country.population, country.links.toarray()
+    problem, people, lost_trips, is_connected = map_of(seed, rng.choice([0.1, 0.25, 0.7]))
+    country = problem.country
     total = country.population.sum()
-    exempt = (TOGETHER.sum(axis=2) == 1) & ("closed" in kinds)
+    exempt = IS_ALONE & ("closed" in kinds)
     count = LABELS.max(axis=1) + 1 - exempt.sum(axis=1)
     # Limits that some region just meets are the likeliest to expose an error.
     least = rng.choice(people[people < 0.45 * total])
@@ -58,10 +75,10 @@ def drawn(seed, kinds):
     choices = {
         "least": (ro.MinPopulation(least), lambda: ((people >= least) | exempt).all(axis=1)),
         "most": (ro.MaxPopulation(most), lambda: ((people <= most) | exempt).all(axis=1)),
-        "loss": (ro.MaxTripLoss(loss), lambda: ((~TOGETHER * trips).sum(2) <= loss * trips.sum(1)).all(axis=1)),
+        "loss": (ro.MaxTripLoss(loss), lambda: (lost_trips <= loss * country.links.sum(axis=1)).all(axis=1)),
         "many": (ro.MinRegions(fewest), lambda: count >= fewest),
         "few": (ro.MaxRegions(most_regions), lambda: count <= most_regions),
-        "connected": (ro.Contiguous(), lambda: connected(rules.adjacency.toarray())),
+        "connected": (ro.Contiguous(), lambda: is_connected),
         "together": (ro.Together("a2", "a5"), lambda: TOGETHER[:, 2, 5]),
         "apart": (ro.Apart("a0", "a3"), lambda: ~TOGETHER[:, 0, 3]),
     }
@@ -112,11 +129,12 @@ def test_no_separated_row_cuts_off_a_feasible_division(kinds, family):
         rank = rng.permutation(variables.blocks)
         separator, points = Separator(variables, stated_rows(variables), rank), points_of(variables, labels, rank)
         assert not (points & ~variables.box.possible).any(), seed
+        by_variable = np.ascontiguousarray(points.T, dtype=np.float64)
         for turn in range(8):
             point, scale = rng.random(size) ** rng.choice([0.05, 0.3, 1, 5, 30]), rng.lognormal(0, 1, size)
             for name, rows in separator.violated(point, scale, 1 / scale, turn).items():
                 matrix = sparse.csr_array((rows.values, rows.columns, rows.starts), (len(rows.limits), size))
-                excess = (matrix @ points.T).max(axis=1) - rows.limits
+                excess = (matrix @ by_variable).max(axis=1) - rows.limits
                 assert (excess <= 1e-12).all(), (seed, name)
                 found[name] += (matrix @ point > rows.limits).sum()
                 tight[name] += (excess > -1e-6).sum()

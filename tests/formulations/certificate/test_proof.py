@@ -1,6 +1,5 @@
 """Each step of the proof in docs/bounds.md, at every whole point of small countries, transitive or not."""
 
-from functools import cache
 from itertools import product
 
 import numpy as np
@@ -16,14 +15,8 @@ from regionopt.formulations.certificate.lifting import LiftedRelaxation
 from regionopt.formulations.certificate.network import Box, Network
 from regionopt.formulations.certificate.relaxation import Relaxation
 from regionopt.formulations.certificate.variables import PairVariables
-from regionopt.formulations.certificate.workers import Workers
-from regionopt.support.clock import Clock
 from tests import oracle
-
-# The tests draw the same problems many times.
-random_problem = cache(oracle.random_problem)
-extended_problem = cache(oracle.extended_problem)
-WORKERS = Workers(Clock())
+from tests.formulations.certificate.shared import WORKERS, extended_problem, random_problem
 
 
 def whole_points(box):

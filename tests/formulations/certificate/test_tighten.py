@@ -9,9 +9,7 @@ import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import BoundParams, Certificate, branching, leaves
 from regionopt.support.clock import Clock
-from tests.formulations.cases import feasible_cases
-from tests.formulations.certificate.test_bound import CountingClock, optimum
-from tests.oracle import random_problem
+from tests.formulations.certificate.shared import CountingClock, feasible_cases, optimum, random_problem
 
 
 def free_certificate(problem, **settings):
@@ -38,7 +36,7 @@ def test_every_call_holds_and_none_weakens_it(cramped, monkeypatch):
 def test_it_ends_exhausted_next_to_the_optimum():
     problem = random_problem(3, 4)
     certificate = free_certificate(problem)
-    best = optimum(problem, ro.Objective(problem.gamma_star))
+    best = optimum(problem)
     known = problem.evaluate("open")
     assert not certificate.exhausted
     bound = certificate.tighten(known, -1.0, 1000, Clock())
@@ -60,7 +58,7 @@ def test_it_stops_at_the_target_and_goes_on_after_an_interruption():
         values.append(stopped.value)
     values.append(certificate.tighten(known, -1.0, 20, Clock()).value)
     assert values == sorted(values, reverse=True)
-    assert optimum(problem, ro.Objective(problem.gamma_star)) <= values[-1] < first.value
+    assert optimum(problem) <= values[-1] < first.value
 
 
 def test_without_branching_it_is_exhausted_once_the_root_stalls():

@@ -1,0 +1,48 @@
+"""What several of the bound's test files use. Drawing a case costs more than bounding it, so each is drawn once."""
+
+from functools import cache
+
+import regionopt as ro
+from regionopt.formulations.certificate.workers import Workers
+from regionopt.support.clock import Clock
+from tests import oracle
+from tests.formulations.cases import random_cases
+
+WORKERS = Workers(Clock())
+random_problem = cache(oracle.random_problem)
+extended_problem = cache(oracle.extended_problem)
+
+
+class CountingClock(Clock):
+    """Runs out after so many looks, so that a test can stop the work at every place."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    @property
+    def expired(self):
+        self.looks -= 1
+        return self.looks < 0
+
+    def portion(self, share):
+        return self
+
+
+def feasible_cases(seeds, *, harsh=False, general=False, bonuses=False):
+    """The ``random_cases`` that some division meets. A test on too few of them would show nothing."""
+    cases = [case for seed in seeds for case in _cases_of(seed, harsh, general, bonuses) if case.feasible]
+    assert len(cases) > len(seeds) / 3
+    return cases
+
+
+@cache
+def _cases_of(seed, harsh, general, bonuses):
+    return list(random_cases([seed], harsh=harsh, general=general, bonuses=bonuses))
+
+
+@cache
+def optimum(problem):
+    """The best objective at γ*, by brute force."""
+    objective = ro.Objective(problem.gamma_star)
+    return max(objective.value(mobility, infections) for _, mobility, infections in oracle.all_outcomes(problem))
