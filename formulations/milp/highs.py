@@ -224,6 +224,8 @@ class HighsModel:
             highspy.Highs.resetGlobalScheduler(True)
         self.steps += max(1, self._highs.getInfo().simplex_iteration_count)
         status = self._highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kMemoryLimit:
+            raise MemoryError("HiGHS ran out of memory")
         if status == highspy.HighsModelStatus.kUnbounded:
             self._guard.check_unbounded()
         return status

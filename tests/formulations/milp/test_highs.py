@@ -114,3 +114,9 @@ def test_it_runs_beside_other_uses_of_highs():
     assert [status(), users_own_run(), status()] == ["optimal", highspy.HighsStatus.kOk, "optimal"]
     with ThreadPoolExecutor(3) as pool:
         assert set(pool.map(status, range(12))) == {"optimal"}
+
+
+def test_running_out_of_memory_is_no_ordinary_stop(monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kMemoryLimit)
+    with pytest.raises(MemoryError, match="HiGHS"):
+        market_split(1, 4).relax(Clock())
