@@ -110,7 +110,7 @@ def compare_bounds(
             result = search(time_limit=clock, starts=better)
             search_seconds += result.seconds
 
-    notes = [*result.notes, *bound.notes, *methods.notes]
+    notes = [*result.run_notes, *bound.notes, *methods.notes]
     tightest = bound.value
     if solution and methods.subregions.region_count == rules.block_count:
         # Sub-regions that are the rules' own blocks restrict nothing, so their bound holds for all divisions.
