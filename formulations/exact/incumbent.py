@@ -60,7 +60,9 @@ class Incumbent:
         magnitude += sum(abs(cost) for cost in found.term_costs.values())
         self.best = found
         self.value = found.total_objective
-        self.cutoff = self.value + max(self._gap * cost_scale(found), _TIE_TOLERANCE * magnitude)
+        margin = max(self._gap * cost_scale(found), _TIE_TOLERANCE * magnitude)
+        # A better division can have a smaller scale, but what was pruned at the earlier cutoff stays pruned.
+        self.cutoff = max(self.cutoff, self.value + margin)
         self.tolerance = _PROOF_TOLERANCE * magnitude
         self.on_improvement()
 
