@@ -99,6 +99,12 @@ class Partitioning:
         return int(masks_of(self.coarse.closable & self.rules.allow(1 << np.arange(self.coarse.size))))
 
     @property
+    def is_only_simulated(self) -> Bools:
+        """By quantity, whether it has no terms but infections."""
+        others = np.vstack([self.on_region, self.on_pairs, self.on_products, self._on_closing])
+        return np.asarray(~others.any(axis=0))
+
+    @property
     def max_sets(self) -> int:
         """No feasible partition has more sets."""
         rules = self.coarse.rules

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regionopt.formulations.exact.caps import Caps
 from regionopt.formulations.exact.decisions import Decisions
 from regionopt.formulations.exact.masks import sums_over
 from regionopt.formulations.exact.partitioning import Partitioning
@@ -47,17 +48,19 @@ class Prices(NamedTuple):
 
 
 class Pool:
-    """The allowed sets that have been evaluated, in that order."""
+    """The allowed sets that have been evaluated, in that order, but for those that the ``caps`` rule out."""
 
-    def __init__(self, model: Partitioning, work: Work) -> None:
+    def __init__(self, model: Partitioning, caps: Caps, work: Work) -> None:
         self._model = model
+        self._caps = caps
         self._work = work
         self._known: set[int] = set()
+        self._count = 0
         self._sets = np.empty(0, np.int64)
         self._quantities = np.empty((0, len(model.constants)))
 
     def __len__(self) -> int:
-        return len(self._known)
+        return self._count
 
     @property
     def sets(self) -> Ints:
@@ -70,19 +73,23 @@ class Pool:
         return self._quantities[: len(self)]
 
     def unknown(self, sets: Ints) -> list[int]:
-        """Those of ``sets`` that are not in the pool."""
+        """Those of ``sets`` that have not been evaluated."""
         return [members for members in sets.tolist() if members not in self._known]
 
     def add(self, sets: list[int]) -> slice:
-        """Evaluate distinct ``unknown`` sets, and return their positions."""
-        added = slice(len(self), len(self) + len(sets))
+        """Evaluate distinct ``unknown`` sets, and return the positions of those that join the pool."""
         width = self._quantities.shape[1]
-        require_memory(added.stop * (width + _ENTRIES_PER_SET))
+        require_memory((len(self._known) + len(sets)) * (width + _ENTRIES_PER_SET))
+        masks = np.array(sets, dtype=np.int64)
+        quantities = self._model.quantities(masks, self._work)
+        kept = np.flatnonzero(self._caps.admit(masks, quantities))
+        added = slice(self._count, self._count + len(kept))
         if added.stop > len(self._sets):
             self._sets = np.resize(self._sets, 2 * added.stop)
             self._quantities = np.resize(self._quantities, (2 * added.stop, width))
-        self._sets[added] = sets
-        self._quantities[added] = self._model.quantities(self._sets[added], self._work)
+        self._sets[added] = masks[kept]
+        self._quantities[added] = quantities[kept]
+        self._count = added.stop
         self._known.update(sets)
         return added
 
@@ -94,17 +101,18 @@ class Pool:
 
 
 class Pricer:
-    """Every allowed set is in the ``pool`` or in one of a list of disjoint boxes.
+    """Every allowed set has been offered to the ``pool`` or is in one of a list of disjoint boxes.
 
     A box is refined when too many of its sets pass its bounds. Those bounds do not depend on the prices, so they serve
     all later rounds and nodes.
     """
 
     def __init__(self, model: Partitioning, work: Work) -> None:
-        self.pool = Pool(model, work)
         self._model = model
         self._work = work
         self._bounds = InfectionBounds(model)
+        self._caps = Caps.of(model, self._bounds)
+        self.pool = Pool(model, self._caps, work)
         self._found = np.empty(math.ceil(_REFINING_RATIO * self._bounds.box_work / model.set_work), np.int64)
         by_size = np.argsort(-model.coarse.population, kind="stable")
         self._boxes = [SetBox.unbounded(0, by_size, len(self._bounds.importance))]
@@ -142,6 +150,7 @@ class Pricer:
         With ``probe``, the most promising set of a box is evaluated before the box is refined.
         """
         for_regions, for_closed = self._queries(prices, decisions, threshold)
+        _, rewards = self._bounds.priced(prices.weights)
         pending: list[int] = []
         unseen = len(self._boxes)
         while unseen:
@@ -156,7 +165,8 @@ class Pricer:
                 if probe and box.is_tight:
                     best, _ = self._scan(query, box, best_only=True)
                     yield self.pool.add(self.pool.unknown(best))
-                unseen += self._refine(box)
+                # No minorant makes up for a reward, which counts all the susceptible.
+                unseen += self._refine(box, tighten=not (box.is_tight or rewards.any()))
             if not unseen or len(pending) * self._model.set_work > _PENDING_WORK:
                 yield self.pool.add(pending)
                 pending = []
@@ -166,10 +176,10 @@ class Pricer:
         self._work.spend(_SCAN_WORK + _VISIT_WORK * visits)
         return self._found[:count], finished
 
-    def _refine(self, box: SetBox) -> int:
+    def _refine(self, box: SetBox, *, tighten: bool) -> int:
         """Tighten the next box, or else split it. Returns how many boxes that adds."""
-        self._work.spend(_SPLIT_WORK if box.is_tight else self._bounds.box_work)
-        parts = box.halves() if box.is_tight else [self._bounds.tightened(box)]
+        self._work.spend(self._bounds.box_work if tighten else _SPLIT_WORK)
+        parts = [self._bounds.tightened(box)] if tighten else box.halves()
         self._entries += sum(part.minorants.size + _ENTRIES_PER_BOX for part in parts)
         self._entries -= box.minorants.size + _ENTRIES_PER_BOX
         require_memory(self._entries)
@@ -184,8 +194,11 @@ class Pricer:
         duals = prices.duals[: coarse.size]
         costs, rewards = self._bounds.priced(weights)
         form = coarse.square(model.on_pairs @ weights, 0.0) + np.diag(rewards - duals)
-        regions = Query(model.rules, decisions, float(model.on_region @ weights), form, costs, threshold, 2)
+        constant = float(model.on_region @ weights)
+        regions = Query(model.rules, self._caps, decisions, constant, form, costs, threshold, min_members=2)
         form = coarse.square(model.on_products @ weights, 0.0) + np.diag(model.singles @ weights - duals)
-        marker_dual = float(prices.duals[coarse.size :].sum())
-        closed = Query(RegionRules.none(model.size), decisions, -marker_dual, form, np.empty(0), threshold, 1)
+        constant = -float(prices.duals[coarse.size :].sum())
+        no_rules = RegionRules.none(model.size)
+        no_caps = Caps.none(coarse.size)
+        closed = Query(no_rules, no_caps, decisions, constant, form, np.empty(0), threshold, min_members=1)
         return regions, closed

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regionopt.formulations.exact.cap_loads import Loads, add_load, has_headroom, loads_in
+from regionopt.formulations.exact.caps import Caps
 from regionopt.formulations.exact.decisions import Decisions
 from regionopt.formulations.exact.region_rules import RegionRules, is_region
 from regionopt.support.arrays import Floats, Ints
@@ -30,6 +32,7 @@ class Query(NamedTuple):
     """
 
     rules: RegionRules
+    caps: Caps
     decisions: Decisions
     constant: float
     form: Floats
@@ -67,7 +70,10 @@ def scan(
         undecided[size - 1 - done] = undecided[size - done] | 1 << free[size - 1 - done]
     path = _Path(np.full(size + 1, inside, np.int64), np.zeros(size + 1, np.int64), np.zeros(size + 1, np.int64))
     scratch = np.empty((2, len(query.rules.pieces.owner)), np.int64)
-    return _search(query, free, forms, cubic, undecided, path, scratch, best_only, found)
+    loads = loads_in(query.caps, inside, free, minorants)
+    if not has_headroom(loads, 0):
+        return 0, True, 1
+    return _search(query, free, forms, cubic, loads, undecided, path, scratch, best_only, found)
 
 
 @in_place_kernel
@@ -76,6 +82,7 @@ def _search(
     free: Ints,
     forms: Floats,
     cubic: Floats,
+    loads: Loads,
     undecided: Ints,
     path: _Path,
     scratch: Ints,
@@ -107,6 +114,8 @@ def _search(
         if depth == size or path.branch[depth] > _LEAVE:
             depth -= 1
             continue
+        if path.branch[depth] == _JOIN and not add_load(loads, path.joined[depth], depth):
+            path.branch[depth] = _LEAVE
         _descend(forms, cubic, free, path, depth)
         depth += 1
     return count, True, visits

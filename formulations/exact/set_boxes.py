@@ -70,6 +70,7 @@ class InfectionBounds:
 
     Attributes:
         importance: by sum and area, its weight, which is never negative. There are no sums if no quantity needs them.
+        on_sums: by sum and quantity, the coefficient.
         box_work: the work of ``tightened``.
     """
 
@@ -83,7 +84,7 @@ class InfectionBounds:
         is_needed = np.asarray(parts.any(axis=1) & on_parts.any(axis=1))
         is_needed[0] = is_needed.any()
         self.importance = parts[is_needed]
-        self._on_sums = on_parts[is_needed]
+        self.on_sums = on_parts[is_needed]
         self._network = Network(coarse.problem)
         first, second, _ = coarse.problem.country.pairs
         self._pair_cell = coarse.subregions.labels[first] * coarse.size + coarse.subregions.labels[second]
@@ -91,12 +92,20 @@ class InfectionBounds:
         simulations = _CORNER_SIMULATIONS + _SUM_SIMULATIONS * len(self.importance)
         self.box_work = simulations * model.simulation_work + _FIXED_WORK * (1 + len(self.importance))
 
+    @property
+    def min_sums(self) -> Floats:
+        """By sum and sub-region, a lower bound on its part of that sum in any region."""
+        coarse = self._coarse
+        is_inside = np.eye(coarse.size, dtype=bool).ravel()[self._pair_cell]
+        infections = corner(self._network, is_inside).infections * (1 - ROUNDING)
+        return np.asarray((self.importance * infections) @ np.eye(coarse.size)[coarse.subregions.labels])
+
     def priced(self, weights: Floats) -> tuple[Floats, Floats]:
         """A cost for each sum and a reward for each sub-region, none negative, for these ``weights`` of the quantities.
 
         What a region's infections add to the weighted quantities is at most its rewards less the costs of its sums.
         """
-        prices = self._on_sums @ weights
+        prices = self.on_sums @ weights
         if not len(prices):
             return prices, np.zeros(self._coarse.size)
         # A rewarded sum is at most a multiple of the first, which is all infections, and so at most the susceptible.

@@ -11,11 +11,15 @@ from regionopt.constraints import Rules
 from regionopt.formulations.exact import branch_and_price, exact_optimum as solver, pricing
 from regionopt.formulations.exact.decisions import Decisions
 from regionopt.formulations.exact.exact_optimum import exact_optimum
+from regionopt.formulations.exact.incumbent import Incumbent
+from regionopt.formulations.exact.partitioning import Partitioning
 from regionopt.formulations.exact.set_boxes import InfectionBounds
+from regionopt.formulations.exact.work import Work
+from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.support.clock import Clock
-from tests.formulations.cases import random_cases
+from tests.formulations.cases import evaluations, random_cases
 from tests.formulations.map_cases import map_cases
-from tests.oracle import extended_problem, random_problem
+from tests.oracle import extended_problem, partitions, random_problem
 
 
 @pytest.fixture(params=["enumerating", "branching"])
@@ -76,6 +80,27 @@ def test_it_equals_brute_force_with_closed_areas_borders_and_islands(calls):
         assert_matches(case.arguments[:-1], case.unsplit, case.tolerance)
 
 
+def caps_that_one_division_just_meets(rng, problem, by_area):
+    """Rows on three overlapping groups, and their matrix. ``by_area`` has that division's infections."""
+    weights = rng.choice([0.0, 0.0, 1.0, 2.5], (3, len(by_area)))
+    weights[:, 0] += ~weights.any(axis=1)
+    terms = [dict(zip(problem.country.ids, row, strict=True)) for row in weights]
+    return [ro.Row(area_infections=on, upper=cap) for on, cap in zip(terms, weights @ by_area, strict=True)], weights
+
+
+def test_it_equals_brute_force_under_caps_on_groups(calls):
+    for seed in range(1, 9):
+        rng = np.random.default_rng(seed)
+        problem, outcomes = evaluations(seed, 5, harsh=seed % 2 == 0, extended=True)
+        scored = [problem.evaluate(division, ro.Objective.most_mobility()) for division, _, _ in outcomes]
+        chosen = scored[rng.integers(len(scored))]
+        rows, weights = caps_that_one_division_just_meets(rng, problem, chosen.area_infections)
+        caps = weights @ chosen.area_infections * (1 + 1e-9)
+        merits = {one.division: one.mobility for one in scored if (weights @ one.area_infections <= caps).all()}
+        arguments = (problem, chosen.weights, Rules.of(problem, rows), ro.Division.closed(problem.country))
+        assert_matches(arguments, merits, 1e-8 * problem.open_mobility)
+
+
 def arguments_of(problem, constraints=()):
     rules = Rules.of(problem, constraints)
     return problem, rules.objective(problem, None), rules, ro.Division.closed(problem.country)
@@ -113,6 +138,18 @@ def test_it_stops_at_the_gap_that_is_asked_for():
     assert found.status == "gap reached"
     assert 0 < found.gap <= 0.5 + 1e-12
     assert found.upper_bound >= optimum
+
+
+def test_the_cutoff_never_falls_since_partitions_have_been_pruned_at_it():
+    model = Partitioning(CoarseProblem(*arguments_of(random_problem(2, 5))))
+    # With so wide a gap, the margin shrinks faster than the incumbent rises.
+    incumbent = Incumbent(model, 2.0, Work(Clock()))
+    cutoffs = {}
+    for labels in partitions(5):
+        incumbent.offer(labels)
+        cutoffs[incumbent.value] = incumbent.cutoff
+    assert len(cutoffs) > 1
+    assert (np.diff([*cutoffs.values()]) >= 0).all()
 
 
 def test_a_start_survives_a_clock_that_has_run_out():
