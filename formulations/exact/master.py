@@ -116,7 +116,7 @@ class Master:
                 known = len(pool)
                 if not self._pricer.find_improving(prices, decisions, threshold):
                     return relaxed._replace(bound=self._bound(prices, threshold))
-                outside = np.append(outside, np.arange(known, len(pool)))
+                outside = np.append(outside, known + np.flatnonzero(decisions.admit(pool.sets[known:])))
                 gains = pool.reduced_gains(prices, outside)
             entering = _highest(gains, min(_NEW_SETS_PER_ROW * lp.row_count, int((gains > threshold).sum())))
 

@@ -25,6 +25,8 @@ _SPLIT_WORK = 30_000
 _PRICE_WORK = 25
 # A box is refined if evaluating its candidates would take this many times the work of tightening it.
 _REFINING_RATIO = 1.5
+# Where the bounds cannot prune, a box with at most this many free elements is evaluated whole, and dropped.
+_MAX_EXHAUSTED_ELEMENTS = 10
 # Candidates are evaluated together once they amount to this much work.
 _PENDING_WORK = 2e6
 # A round of pricing that has found an improving set ends after this much work, or this many times that of a set.
@@ -134,13 +136,14 @@ class Pricer:
         found = False
         for added in self._pass(prices, decisions, threshold, probe=True):
             if added.stop > added.start:
-                found |= bool((self.pool.reduced_gains(prices, added) > threshold).any())
+                is_improving = self.pool.reduced_gains(prices, added) > threshold
+                found |= bool(decisions.admit(self.pool.sets[added][is_improving]).any())
             if found and self._work.spent > last_work:
                 break
         return found
 
     def collect(self, prices: Prices, decisions: Decisions, threshold: float) -> None:
-        """Add all sets with a reduced gain above ``threshold`` to the pool."""
+        """Add at least all sets with a reduced gain above ``threshold`` to the pool."""
         for _ in self._pass(prices, decisions, threshold, probe=False):
             pass
 
@@ -161,12 +164,16 @@ class Pricer:
                 pending += self.pool.unknown(candidates)
                 unseen -= 1
                 self._next = (self._next + 1) % len(self._boxes)
+            elif query is for_regions and rewards.any():
+                # No minorant makes up for a reward, which counts all the susceptible.
+                known = len(self.pool)
+                unseen += self._exhaust(box)
+                yield slice(known, len(self.pool))
             else:
                 if probe and box.is_tight:
                     best, _ = self._scan(query, box, best_only=True)
                     yield self.pool.add(self.pool.unknown(best))
-                # No minorant makes up for a reward, which counts all the susceptible.
-                unseen += self._refine(box, tighten=not (box.is_tight or rewards.any()))
+                unseen += self._refine(box)
             if not unseen or len(pending) * self._model.set_work > _PENDING_WORK:
                 yield self.pool.add(pending)
                 pending = []
@@ -176,14 +183,26 @@ class Pricer:
         self._work.spend(_SCAN_WORK + _VISIT_WORK * visits)
         return self._found[:count], finished
 
-    def _refine(self, box: SetBox, *, tighten: bool) -> int:
+    def _refine(self, box: SetBox) -> int:
         """Tighten the next box, or else split it. Returns how many boxes that adds."""
-        self._work.spend(self._bounds.box_work if tighten else _SPLIT_WORK)
-        parts = [self._bounds.tightened(box)] if tighten else box.halves()
+        self._work.spend(_SPLIT_WORK if box.is_tight else self._bounds.box_work)
+        return self._replace(box, box.halves() if box.is_tight else [self._bounds.tightened(box)])
+
+    def _exhaust(self, box: SetBox) -> int:
+        """Offer all sets of the next box to the pool if they are few, or else split it. Returns as ``_refine`` does."""
+        self._work.spend(_SPLIT_WORK)
+        if len(box.free) > _MAX_EXHAUSTED_ELEMENTS:
+            return self._replace(box, box.halves())
+        self.offer(box.sets())
+        return self._replace(box, [])
+
+    def _replace(self, box: SetBox, parts: list[SetBox]) -> int:
         self._entries += sum(part.minorants.size + _ENTRIES_PER_BOX for part in parts)
         self._entries -= box.minorants.size + _ENTRIES_PER_BOX
         require_memory(self._entries)
         self._boxes[self._next : self._next + 1] = parts
+        if self._next == len(self._boxes):
+            self._next = 0
         return len(parts) - 1
 
     def _queries(self, prices: Prices, decisions: Decisions, threshold: float) -> tuple[Query, Query]:

@@ -11,6 +11,7 @@ import numpy as np
 from regionopt.formulations.certificate.cumulative import corner
 from regionopt.formulations.certificate.network import Network
 from regionopt.formulations.exact.expansion import expand
+from regionopt.formulations.exact.masks import members_of
 from regionopt.formulations.exact.partitioning import Partitioning
 from regionopt.formulations.exact.work import require_memory
 from regionopt.model import ROUNDING
@@ -50,6 +51,12 @@ class SetBox(NamedTuple):
     def unbounded(cls, inside: int, free: Ints, sum_count: int) -> SetBox:
         """A box whose minorants are 0. That is tight if there are no sums to bound."""
         return cls(inside, free, np.zeros((sum_count, len(monomials(len(free))))), is_tight=sum_count == 0)
+
+    def sets(self) -> Ints:
+        """All that are not empty."""
+        chosen = members_of(np.arange(2 ** len(self.free)), len(self.free))
+        sets = self.inside + chosen @ (1 << self.free)
+        return np.asarray(sets[sets > 0])
 
     def halves(self) -> list[SetBox]:
         """The boxes without and with the first free element."""

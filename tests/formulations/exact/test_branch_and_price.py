@@ -27,6 +27,7 @@ def calls(request, monkeypatch):
     """No box may keep two candidates, and with "branching" only a node with one partition is enumerated."""
     monkeypatch.setattr(solver, "MAX_ENUMERATED_SUBREGIONS", 0)
     monkeypatch.setattr(pricing, "_REFINING_RATIO", 1e-9)
+    monkeypatch.setattr(pricing, "_MAX_EXHAUSTED_ELEMENTS", 2)
     counts = Counter()
 
     def count(owner, name):
