@@ -30,8 +30,9 @@ def grow_regions(
 
 def _draw_centres(graph: sparse.csr_array, weights: Floats, count: int, rng: np.random.Generator) -> Ints:
     """One node of each connected component, then others up to ``count``, drawn by weight without replacement."""
-    # Sorting by weight over an exponential variate is such a draw.
-    drawn = np.argsort(-weights / rng.exponential(size=len(weights)), kind="stable")
+    # Sorting by weight over an exponential variate is such a draw. Nodes of no weight follow in a random order.
+    variates = rng.exponential(size=len(weights))
+    drawn = np.lexsort((variates, -weights / variates))
     _, component = connected_components(graph)
     _, first_positions = np.unique(component[drawn], return_index=True)
     is_first = np.zeros(len(drawn), dtype=bool)

@@ -72,7 +72,7 @@ def _redraw(search: LocalSearch, parent: Solution, areas: Bools) -> Solution:
     rng = search.rng
     count = _draw_region_count(search, parent, areas)
     clusters = _draw_clusters(search, data.rules.zone, areas)
-    by_population = rng.random() < _POPULATION_CENTRES_PROBABILITY
+    by_population = rng.random() < _POPULATION_CENTRES_PROBABILITY or not data.weighs_infections
     centre_weights = data.arrays.dynamics.population if by_population else parent.simulated.infections
     labels = parent.labels.copy()
     labels[areas] = data.area_count + grow_regions(data, clusters.of, areas, centre_weights, count, rng)

@@ -186,6 +186,15 @@ def test_grown_regions_are_connected_whole_and_as_many_as_the_zones_allow(proble
     assert not data.rules.broken(problem.evaluate(labels))
 
 
+def test_centres_are_random_also_where_no_area_has_any_weight(problem, local_search):
+    data = local_search([ro.Contiguous()]).data
+    rng = np.random.default_rng(0)
+    no_infections = np.zeros(data.area_count)
+    # A region's label is its centre.
+    centres = [grow_regions(data, data.blocks.of, everywhere(problem), no_infections, 4, rng) for _ in range(10)]
+    assert len(np.unique(centres)) > 20
+
+
 def test_region_counts_follow_from_the_sizes_and_the_regions_elsewhere(problem, local_search):
     people = problem.country.population.sum()
     data = local_search([ro.MinPopulation(people / 10.5), ro.MaxPopulation(people / 2.5), ro.MaxRegions(12)]).data
