@@ -2,8 +2,8 @@
 
 import math
 
-from regionopt.heuristics.annealing.metropolis import Chain, LinearProblem, Outcome, PairValues, metropolis
-from regionopt.heuristics.annealing.schedule import Level, Schedule
+from regionopt.heuristics.annealing.metropolis import Chain, LinearProblem, PairValues, StepSummary, metropolis
+from regionopt.heuristics.annealing.schedule import Schedule, TemperatureLevel
 from regionopt.heuristics.annealing.sizes import has_tight_sizes
 from regionopt.heuristics.annealing.subproblem import Subproblem
 from regionopt.heuristics.local_search.connectivity import BreadthFirst
@@ -37,11 +37,11 @@ def anneal(search: LocalSearch, solution: Solution, part: Subproblem, initial: f
         if search.clock.expired:
             break
         search.weights = manager.weights()
-        outcome = run.equilibrate(level)
+        summary = run.equilibrate(level)
         run.keep_if_best(run.last)
         # The best state of the first temperature is mostly the start again, which would make no new child.
         if index > 0:
-            run.keep_best_state(outcome)
+            run.keep_best_state(summary)
         manager = manager.after_temperature(run.last.violated)
     search.manager = manager
     search.reweight(manager.weights(band=search.band))
@@ -81,20 +81,20 @@ class _Run:
             breadth_first=BreadthFirst.allocate(data.area_count),
         )
 
-    def equilibrate(self, level: Level) -> Outcome:
+    def equilibrate(self, level: TemperatureLevel) -> StepSummary:
         """Take the Metropolis steps of one temperature, and simulate the state that they end in."""
         search = self._search
         problem = self._linear_problem()
         is_offered = search.rng.random(self._part.clusters.size) < self._new_region_probability()
         proposals = self._part.proposals._replace(is_offered=is_offered)
         steps = self.schedule.steps(level, proposals.current_count(self._chain.regions))
-        outcome = metropolis(problem, self._chain, self.last.row_values, proposals, steps)
-        self.schedule.adapt(level, outcome)
+        summary = metropolis(problem, self._chain, self.last.row_values, proposals, steps)
+        self.schedule.adapt(level, summary)
 
         work_factor = _WORK_FACTOR_WITH_CLOSED_TERMS if len(problem.constraints.closed_entry_row) else 1
-        search.work.add_temperature(self._part.pair_count, work_factor * outcome.work)
+        search.work.add_temperature(self._part.pair_count, work_factor * summary.work)
         self.last = self._simulate(self._chain.labels)
-        return outcome
+        return summary
 
     def keep_if_best(self, solution: Solution) -> None:
         """Make ``solution`` the ``best``, if it is feasible and cheaper."""
@@ -103,10 +103,10 @@ class _Run:
             self.best = solution
             self._best_cost = cost
 
-    def keep_best_state(self, outcome: Outcome) -> None:
+    def keep_best_state(self, summary: StepSummary) -> None:
         """Simulate the best state of the latest temperature, if its linearised cost promises a new ``best``."""
         last_cost = self.last.cost(self._search.data.objective_weights)
-        estimate = last_cost + outcome.last_gain - outcome.best_gain
+        estimate = last_cost + summary.last_gain - summary.best_gain
         if estimate < self._best_cost:
             self.keep_if_best(self._simulate(self._chain.best_labels))
 

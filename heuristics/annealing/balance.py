@@ -17,7 +17,7 @@ from regionopt.support.arrays import Floats, Ints
 from regionopt.support.compiling import in_place_kernel, inline_kernel
 
 
-class Balance(NamedTuple):
+class BalancePenalties(NamedTuple):
     """The penalties on sizes.
 
     Attributes:
@@ -34,10 +34,11 @@ class Balance(NamedTuple):
     label_limit: Ints
 
 
-class Feedback(NamedTuple):
-    """After a pass, the penalty on a region's limit is multiplied by ``increase`` if violated, or else by ``decrease``.
+class PenaltyUpdate(NamedTuple):
+    """How the penalty on one limit of one region changes after a pass.
 
-    It stays between ``lowest`` and ``highest``.
+    It is multiplied by ``increase`` if the limit is violated, and else by ``decrease``, and is then clipped to the
+    range from ``lowest`` to ``highest``.
     """
 
     increase: float
@@ -47,7 +48,7 @@ class Feedback(NamedTuple):
 
 
 @inline_kernel
-def _penalty(sizes: SizeLimits, balance: Balance, region: int, population: float, area_count: int) -> float:
+def _penalty(sizes: SizeLimits, balance: BalancePenalties, region: int, population: float, area_count: int) -> float:
     """What the label ``region`` would be charged with this population and number of areas."""
     violation = distance_outside(population, sizes.min_population, sizes.max_population)
     if violation == 0 or area_count < sizes.min_areas:
@@ -57,7 +58,7 @@ def _penalty(sizes: SizeLimits, balance: Balance, region: int, population: float
 
 
 @in_place_kernel
-def unbalanced_count(sizes: SizeLimits, balance: Balance, regions: RegionSizes) -> int:
+def unbalanced_count(sizes: SizeLimits, balance: BalancePenalties, regions: RegionSizes) -> int:
     """The number of regions that take part and miss their limits, and one more if the number of regions is wrong."""
     count = int(count_violation(sizes, regions.region_count[0]) > 0)
     for region in range(balance.label_limit[0]):
@@ -67,7 +68,7 @@ def unbalanced_count(sizes: SizeLimits, balance: Balance, regions: RegionSizes) 
 
 @inline_kernel
 def balance_change(
-    sizes: SizeLimits, balance: Balance, regions: RegionSizes, member_count: int, move: Move
+    sizes: SizeLimits, balance: BalancePenalties, regions: RegionSizes, member_count: int, move: Move
 ) -> tuple[float, int]:
     """What a move of ``member_count`` areas adds to the penalties, and to the ``unbalanced_count``."""
     population, area_count, region_count = regions
@@ -91,14 +92,14 @@ def balance_change(
 
 
 @in_place_kernel
-def note_labels(balance: Balance, labels: Ints, members: Ints) -> None:
+def note_labels(balance: BalancePenalties, labels: Ints, members: Ints) -> None:
     """Raise the ``label_limit`` above the labels of areas that have just moved."""
     for area in members:
         balance.label_limit[0] = max(balance.label_limit[0], labels[area] + 1)
 
 
 @in_place_kernel
-def adapt_penalties(sizes: SizeLimits, balance: Balance, regions: RegionSizes, feedback: Feedback) -> int:
+def adapt_penalties(sizes: SizeLimits, balance: BalancePenalties, regions: RegionSizes, update: PenaltyUpdate) -> int:
     """Update the penalties of each region that takes part. Returns the number of labels that this looked at."""
     per_person = balance.per_person
     for region in range(balance.label_limit[0]):
@@ -106,13 +107,13 @@ def adapt_penalties(sizes: SizeLimits, balance: Balance, regions: RegionSizes, f
             continue
         is_too_small = regions.population[region] < sizes.min_population
         is_too_large = regions.population[region] > sizes.max_population
-        per_person[region, TOO_SMALL] = _adapted(per_person[region, TOO_SMALL], is_too_small, feedback)
-        per_person[region, TOO_LARGE] = _adapted(per_person[region, TOO_LARGE], is_too_large, feedback)
+        per_person[region, TOO_SMALL] = _adapted(per_person[region, TOO_SMALL], is_too_small, update)
+        per_person[region, TOO_LARGE] = _adapted(per_person[region, TOO_LARGE], is_too_large, update)
     return int(balance.label_limit[0])
 
 
 @inline_kernel
-def _adapted(penalty: float, is_violated: bool, feedback: Feedback) -> float:
+def _adapted(penalty: float, is_violated: bool, update: PenaltyUpdate) -> float:
     if is_violated:
-        return min(penalty * feedback.increase, feedback.highest)
-    return max(penalty * feedback.decrease, feedback.lowest)
+        return min(penalty * update.increase, update.highest)
+    return max(penalty * update.decrease, update.lowest)

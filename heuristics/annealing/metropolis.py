@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from regionopt.epidemic.dynamics import Graph
 from regionopt.heuristics.annealing.balance import (
-    Balance,
-    Feedback,
+    BalancePenalties,
+    PenaltyUpdate,
     adapt_penalties,
     balance_change,
     note_labels,
@@ -87,7 +87,7 @@ class Chain(NamedTuple):
     regions: Ints
     best_labels: Ints
     constraints: ConstraintState
-    balance: Balance
+    balance: BalancePenalties
     breadth_first: BreadthFirst
 
 
@@ -98,16 +98,16 @@ class Steps(NamedTuple):
         picks: for each step, a number in [0, 1) that selects one of the current proposals.
         thresholds: each step is accepted if it loses less than its threshold.
         max_moves: the temperature ends early when this many steps have been accepted.
-        feedback: how the penalties on populations adapt after each pass, which has a step for each current proposal.
+        penalty_update: is applied after each pass, which has a step for each current proposal.
     """
 
     picks: Floats
     thresholds: Floats
     max_moves: int
-    feedback: Feedback
+    penalty_update: PenaltyUpdate
 
 
-class Outcome(NamedTuple):
+class StepSummary(NamedTuple):
     """What the steps of one temperature did. Gains are linearised, and leave out the penalties on sizes.
 
     Attributes:
@@ -135,14 +135,16 @@ class _Accepted(NamedTuple):
 
 
 @kernel
-def metropolis(problem: LinearProblem, chain: Chain, row_values: Floats, proposals: Proposals, steps: Steps) -> Outcome:
+def metropolis(
+    problem: LinearProblem, chain: Chain, row_values: Floats, proposals: Proposals, steps: Steps
+) -> StepSummary:
     """Take the steps, changing ``chain`` in place. ``row_values`` are those of its present state."""
     load_state(chain.constraints, problem.constraints.sizes, chain.labels, problem.area_population, row_values)
     return _take_steps(problem, chain, proposals, steps)
 
 
 @in_place_kernel
-def _take_steps(problem: LinearProblem, chain: Chain, proposals: Proposals, steps: Steps) -> Outcome:
+def _take_steps(problem: LinearProblem, chain: Chain, proposals: Proposals, steps: Steps) -> StepSummary:
     sizes = problem.constraints.sizes
     sizes_now = region_sizes(chain.constraints)
     current_count = list_current(proposals, chain.regions)
@@ -156,7 +158,7 @@ def _take_steps(problem: LinearProblem, chain: Chain, proposals: Proposals, step
     work = 0
     while step < len(steps.picks) and current_count > 0 and moves < steps.max_moves:
         if step == end_of_pass:
-            work += _WORK_PER_REGION * adapt_penalties(sizes, chain.balance, sizes_now, steps.feedback)
+            work += _WORK_PER_REGION * adapt_penalties(sizes, chain.balance, sizes_now, steps.penalty_update)
             end_of_pass += current_count
         end = min(end_of_pass, len(steps.picks))
         found = _next_move(problem, chain, proposals, steps, step, end, current_count, unused_label)
@@ -174,7 +176,7 @@ def _take_steps(problem: LinearProblem, chain: Chain, proposals: Proposals, step
         if unbalanced == 0 and total_gain >= best_gain:
             best_gain = total_gain
             _copy(chain.labels, chain.best_labels)
-    return Outcome(work, total_gain, best_gain, unbalanced == 0)
+    return StepSummary(work, total_gain, best_gain, unbalanced == 0)
 
 
 @in_place_kernel

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regionopt.heuristics.annealing.balance import Balance, Feedback
-from regionopt.heuristics.annealing.metropolis import Outcome, Steps
+from regionopt.heuristics.annealing.balance import BalancePenalties, PenaltyUpdate
+from regionopt.heuristics.annealing.metropolis import Steps, StepSummary
 from regionopt.heuristics.annealing.subproblem import Subproblem
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.penalties.constraint_state import label_count
@@ -15,15 +15,16 @@ from regionopt.heuristics.penalties.penalty_manager import PROHIBITIVE_FACTOR
 from regionopt.heuristics.penalties.soft_constraints import TOO_LARGE, TOO_SMALL, SizeLimits
 from regionopt.support.arrays import Ints
 
-# Penalties on populations, in units of temperature for the people of a mean cluster: the first and the lowest.
+# The initial and the minimum penalty on populations, in units of temperature per population of a mean cluster.
 _INITIAL_PENALTY = 0.6
 _MIN_PENALTY = 0.01
-# Their ceiling keeps the chain moving where the limits can seldom be met. It starts log-uniformly in this range.
+# A ceiling on them keeps the chain moving where the limits can seldom be met. It starts log-uniformly in this range.
 _INITIAL_CEILINGS = (0.6, 2.0)
-# After a temperature at which they never were, it rises by this factor to the power of the run's progress.
+# After each temperature it is multiplied by this factor to the power of the run's progress if no state met the limits.
+# Otherwise it is divided by that, down to its initial value.
 _CEILING_INCREASE = 1.6
 # The ratio of the two factors by which a penalty changes after a pass, as a natural logarithm.
-_FEEDBACK_RATE = 0.2
+_UPDATE_RATE = 0.2
 # A limit is violated after this share of the passes at the first temperature. At the last, the shares of all regions
 # add up to the second number, so that all limits often hold at once.
 _INITIAL_VIOLATED_SHARE = 0.42
@@ -33,17 +34,18 @@ _TIGHTENING_EXPONENT = 3
 # The offset of a violation is this share of the limit, or the population of a mean cluster if that is less.
 _OFFSET_SHARE = 0.07
 
-# Few or sparse clusters get more than their own steps, so that a temperature outweighs the simulation after it. They
-# count as having at least this many links in all, where a step costs as much as the second number beside its own.
-_MIN_LINKS = 25_000
-_LINKS_PER_STEP = 25
-# But they count as no more than this many clusters for each proposal that is current at the start of the temperature.
+# A temperature has ``proposals_per_cluster`` steps for each cluster. So that they outweigh the simulation after them, a
+# small graph counts as having more clusters: enough for one step of each to take this work, in links.
+_MIN_WORK_PER_ROUND = 25_000
+# The work of a step beside the links of its cluster.
+_STEP_OVERHEAD = 25
+# Short borders need few steps, so at most this many clusters count for each proposal that is current at the start.
 _MAX_CLUSTERS_PER_PROPOSAL = 10
 # A temperature ends when this share of its steps have been accepted, since a hot chain mixes quickly.
 _MAX_ACCEPTED_SHARE = 0.1
 
 
-class Level(NamedTuple):
+class TemperatureLevel(NamedTuple):
     """A ``temperature``, and the run's ``progress`` at it, from 0 to 1."""
 
     temperature: float
@@ -76,42 +78,42 @@ class Schedule:
         region_count = len(np.unique(labels[part.movable]))
         self._final_violated_share = min(_INITIAL_VIOLATED_SHARE, _FINAL_VIOLATED_REGIONS / region_count)
 
-    def levels(self, initial: float, final: float) -> Iterator[Level]:
+    def levels(self, initial: float, final: float) -> Iterator[TemperatureLevel]:
         """From the temperature ``initial`` to ``final``. A run that would start below ``final`` has only that one."""
         initial = max(initial, final)
         count = 1 + math.ceil(self._params.temperatures_per_decade * math.log10(initial / final))
         temperatures = np.geomspace(initial, final, count)
         progress = np.arange(1, count + 1) / count
-        return map(Level, temperatures.tolist(), progress.tolist())
+        return map(TemperatureLevel, temperatures.tolist(), progress.tolist())
 
-    def initial_balance(self) -> Balance:
+    def initial_balance(self) -> BalancePenalties:
         """The first penalties on sizes. The number of regions must stay in range, or some would vanish for good."""
         shape = (label_count(len(self._labels)), len((TOO_SMALL, TOO_LARGE)))
         per_person = np.full(shape, _INITIAL_PENALTY * self._penalty_unit)
         per_person[self._labels[~self._part.movable]] = 0.0
-        return Balance(
+        return BalancePenalties(
             per_person=per_person,
             offset=self._offset,
             per_region=float(PROHIBITIVE_FACTOR * self._temperature_unit),
             label_limit=np.array([self._labels.max() + 1]),
         )
 
-    def steps(self, level: Level, current_count: int) -> Steps:
+    def steps(self, level: TemperatureLevel, current_count: int) -> Steps:
         """The steps at a ``level``, for a chain with this many current proposals.
 
         Exponential thresholds are equivalent to the Metropolis criterion.
         """
         part = self._part
-        links_per_step = _LINKS_PER_STEP + len(part.links.neighbours) / part.movable_count
-        counted_clusters = max(part.movable_count, _MIN_LINKS / links_per_step)
+        work_per_step = _STEP_OVERHEAD + len(part.links.neighbours) / part.movable_count
+        counted_clusters = max(part.movable_count, _MIN_WORK_PER_ROUND / work_per_step)
         counted_clusters = min(counted_clusters, _MAX_CLUSTERS_PER_PROPOSAL * current_count)
         count = int(self._params.proposals_per_cluster * counted_clusters)
         tightening = level.progress**_TIGHTENING_EXPONENT
         violated_share = _INITIAL_VIOLATED_SHARE ** (1 - tightening) * self._final_violated_share**tightening
         # The two factors cancel when the limit is violated after the intended share of the passes.
-        feedback = Feedback(
-            increase=math.exp(_FEEDBACK_RATE * (1 - violated_share)),
-            decrease=math.exp(-_FEEDBACK_RATE * violated_share),
+        penalty_update = PenaltyUpdate(
+            increase=math.exp(_UPDATE_RATE * (1 - violated_share)),
+            decrease=math.exp(-_UPDATE_RATE * violated_share),
             lowest=_MIN_PENALTY * self._penalty_unit,
             highest=self._ceiling * self._penalty_unit,
         )
@@ -119,13 +121,13 @@ class Schedule:
             picks=self._rng.random(count),
             thresholds=self._rng.exponential(level.temperature * self._temperature_unit, count),
             max_moves=math.ceil(_MAX_ACCEPTED_SHARE * count),
-            feedback=feedback,
+            penalty_update=penalty_update,
         )
 
-    def adapt(self, level: Level, outcome: Outcome) -> None:
+    def adapt(self, level: TemperatureLevel, summary: StepSummary) -> None:
         """Move the ceiling of the penalties after a temperature."""
         factor = _CEILING_INCREASE**level.progress
-        if outcome.is_balanced or outcome.best_gain > -math.inf:
+        if summary.is_balanced or summary.best_gain > -math.inf:
             self._ceiling = max(self._min_ceiling, self._ceiling / factor)
         else:
             self._ceiling *= factor

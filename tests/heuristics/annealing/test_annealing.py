@@ -6,7 +6,7 @@ from scipy import sparse
 
 import regionopt as ro
 from regionopt.heuristics.annealing.anneal import anneal
-from regionopt.heuristics.annealing.balance import Balance, Feedback
+from regionopt.heuristics.annealing.balance import BalancePenalties, PenaltyUpdate
 from regionopt.heuristics.annealing.construction import grow_regions
 from regionopt.heuristics.annealing.metropolis import Chain, LinearProblem, PairValues, Steps, metropolis
 from regionopt.heuristics.annealing.sizes import has_tight_sizes, region_count_range
@@ -42,12 +42,13 @@ def new_chain(data, part, labels, balance):
 
 
 def random_balance(labels, rng):
-    return Balance(rng.uniform(1, 2, (label_count(len(labels)), 2)), 1e4, 1e5, np.array([labels.max() + 1]))
+    return BalancePenalties(rng.uniform(1, 2, (label_count(len(labels)), 2)), 1e4, 1e5, np.array([labels.max() + 1]))
 
 
 def current_proposals(part, labels):
     """In the order in which the kernel lists them."""
-    movers, partners = part.proposals.movers, part.proposals.partners
+    movers = part.proposals.movers
+    partners = part.proposals.partners
     regions = labels[part.clusters.first_areas]
     return np.flatnonzero((regions[movers] != regions[partners]) | (movers == partners))
 
@@ -56,7 +57,7 @@ def after_step(search, part, solution, balance, position, threshold):
     """The chain after one step, for the current proposal at ``position``."""
     chain = new_chain(search.data, part, solution.labels, balance)
     pick = (position + 0.5) / len(current_proposals(part, solution.labels))
-    steps = Steps(np.array([pick]), np.array([threshold]), 1, Feedback(1.0, 1.0, 0.0, np.inf))
+    steps = Steps(np.array([pick]), np.array([threshold]), 1, PenaltyUpdate(1.0, 1.0, 0.0, np.inf))
     metropolis(linear_problem(search.data, part, search.weights), chain, solution.row_values, part.proposals, steps)
     return chain
 
@@ -101,7 +102,8 @@ def test_a_step_is_taken_exactly_when_it_loses_less_than_its_threshold(problem, 
     part = Subproblem(data, clusters, everywhere(problem))
     balance = random_balance(solution.labels, rng)
     current = current_proposals(part, solution.labels)
-    movers, partners = part.proposals.movers[current], part.proposals.partners[current]
+    movers = part.proposals.movers[current]
+    partners = part.proposals.partners[current]
     for position in rng.choice(np.flatnonzero(movers != partners), 5):
         target = solution.labels[clusters.first_areas[partners[position]]]
         moved = np.where(clusters.of == movers[position], target, solution.labels)
@@ -150,15 +152,16 @@ def test_a_long_chain_keeps_its_proposals_its_gains_and_its_best_state_true(prob
     part = Subproblem(data, data.blocks, everywhere(problem))
     chain = new_chain(data, part, start.labels, random_balance(start.labels, rng))
     thresholds = rng.exponential(0.2 * data.arrays.strength.mean(), 30_000)
-    steps = Steps(rng.random(len(thresholds)), thresholds, len(thresholds), Feedback(1.3, 0.9, 0.01, 1e3))
-    outcome = metropolis(linear_problem(data, part, search.weights), chain, start.row_values, part.proposals, steps)
+    steps = Steps(rng.random(len(thresholds)), thresholds, len(thresholds), PenaltyUpdate(1.3, 0.9, 0.01, 1e3))
+    summary = metropolis(linear_problem(data, part, search.weights), chain, start.row_values, part.proposals, steps)
 
     current = current_proposals(part, chain.labels)
     assert sorted(part.proposals.current[: len(current)]) == current.tolist()
-    last, best = problem.evaluate(chain.labels), problem.evaluate(chain.best_labels)
-    assert outcome.last_gain == pytest.approx(last.mobility - start.mobility)
-    assert outcome.best_gain == pytest.approx(best.mobility - start.mobility)
-    assert outcome.is_balanced == (not data.rules.broken(last))
+    last = problem.evaluate(chain.labels)
+    best = problem.evaluate(chain.best_labels)
+    assert summary.last_gain == pytest.approx(last.mobility - start.mobility)
+    assert summary.best_gain == pytest.approx(best.mobility - start.mobility)
+    assert summary.is_balanced == (not data.rules.broken(last))
     assert not data.rules.broken(best)
 
 
