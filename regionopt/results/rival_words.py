@@ -37,7 +37,7 @@ def best_rival_in_words(answer: Evaluation, rivals: Sequence[Rival], benefit: Be
     best, *others = sorted(rivals, key=lambda rival: -rival.prevented_share)
     sentence = f"The best simple rule with as many trips, {rival_noun(best)}, {_outcome_text(answer, best)}"
     if benefit.low is not None:
-        sentence += f", against {share_text(benefit.prevented)} at the best fit"
+        sentence += f" at the best fit, where this division prevents {share_text(benefit.prevented)}"
     if not best.broken or _standing(answer, best) == _WORSE:
         return [f"{sentence}."]
     sentence += ", but breaks your constraints"
