@@ -9,7 +9,7 @@ demo: .venv/core
 # Compiling first, on all cores, spares each of the test processes from doing all of it.
 test: .venv/test
 	$(BIN)/python -c "from regionopt.solver.warm_up import warm_up; warm_up(search=True, exact=True, bound=True)"
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile
 
 # Neither mypy nor import-linter follows the folders that are mapped into the package, so they get an installed copy.
 lint: .venv/lint

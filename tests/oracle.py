@@ -14,7 +14,7 @@ def plain_infections(problem, together):
 
 
 def plain_area_infections(problem, together, substitution=0.0):
-    """The equations of docs/model.md on dense matrices; ``together`` is the matrix x."""
+    """The equations of docs/model.md on dense matrices; ``together`` is the matrix x, or a stack of them."""
     given, country = problem.parameters, problem.country
     people = country.population
     visitors = (country.flows if country.stay_days is None else country.stay_days).toarray()
@@ -23,12 +23,13 @@ def plain_area_infections(problem, together, substitution=0.0):
     local = contacts * given.local_fraction * factor
     travel = contacts * (1 - given.local_fraction) * people.sum() / (2 * visitors.sum())
     links, step = (visitors * factor + (visitors * factor).T) * together, 1 / given.steps_per_day
-    links += np.diag(substitution * factor * ((visitors + visitors.T) * (1 - together)).sum(axis=1))
+    at_home = substitution * factor * ((visitors + visitors.T) * (1 - together)).sum(axis=-1)
+    links += np.eye(len(people)) * at_home[..., None]
     detection = 1 / given.days_to_test if given.days_to_test else 0.0
     susceptible, exposed, tested, untested = problem.state.counts[:4]
     total = 0.0
     for _ in range(problem.horizon * given.steps_per_day):
-        pressure = local * (tested + untested) + travel * links @ (untested / people)
+        pressure = local * (tested + untested) + travel * (links @ (untested / people)[..., None])[..., 0]
         new = np.minimum(susceptible, step * susceptible / people * pressure)
         onset, found = step * exposed / given.latent_period, step * detection * untested
         susceptible, exposed = susceptible - new, exposed + new - onset
@@ -50,15 +51,14 @@ def all_outcomes(problem):
     """Labels, mobility and infections of every division. Regions are independent, so each is simulated once."""
     size, worth = len(problem.country), problem.country.trip_worth
     flows = (problem.country.flows if worth is None else worth).toarray()
-    closed, extra = plain_infections(problem, 0.0), {}
+    bits = 1 << np.arange(size)
+    inside = np.arange(2**size)[:, None] & bits > 0
+    by_set = plain_area_infections(problem, inside[:, :, None] & inside[:, None, :]).sum(axis=1)
+    closed = by_set[0]
     outcomes = []
     for labels in partitions(size):
-        infections = closed
-        for region in range(labels.max() + 1):
-            inside = labels == region
-            if inside.tobytes() not in extra:
-                extra[inside.tobytes()] = plain_infections(problem, np.outer(inside, inside)) - closed
-            infections += extra[inside.tobytes()]
+        regions = np.bincount(labels, bits).astype(int)
+        infections = closed + (by_set[regions] - closed).sum()
         outcomes.append((labels, problem.horizon * flows[labels[:, None] == labels].sum(), infections))
     return outcomes
 
