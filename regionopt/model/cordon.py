@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from regionopt.model.boundaries import Boundaries
-from regionopt.model.country import Country
+from regionopt.model.country import Country, require_country
 from regionopt.model.division import Division
 from regionopt.model.shared_edges import Segments, lengths_km
 from regionopt.support.arrays import Floats
@@ -26,8 +26,7 @@ def cordon(country: Country, area: object, radius_km: float, *, notes: list[str]
         radius_km: the radius, in km.
         notes: a list to which any assumption is added.
     """
-    if not isinstance(country, Country):
-        raise InputError(f"cordon takes a Country, such as problem.country; got {type(country).__name__}")
+    require_country("cordon", country)
     radius = require_number("a cordon's radius in km", radius_km)
     middle = country.areas.position(area)
     if country.boundaries is None:

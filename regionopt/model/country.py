@@ -298,6 +298,12 @@ class Country:
         return f"from {self.areas.label(origin)} to {self.areas.label(destination)}"
 
 
+def require_country(caller: str, country: object) -> None:
+    """Refuse anything but a ``Country`` as the argument of the public function ``caller``."""
+    if not isinstance(country, Country):
+        raise InputError(f"{caller} takes a Country, such as problem.country; got {type(country).__name__}")
+
+
 def _off_diagonal(matrix: sparse.coo_array) -> sparse.csr_array:
     keep = (matrix.row != matrix.col) & (matrix.data != 0)
     return sparse.csr_array((matrix.data[keep], (matrix.row[keep], matrix.col[keep])), shape=matrix.shape)

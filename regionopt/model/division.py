@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -11,9 +12,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from regionopt.model.borders import known_borders
-from regionopt.model.country import Country
+from regionopt.model.country import Country, require_country
 from regionopt.model.pieces import connected_pieces
-from regionopt.support.arrays import Bools, Floats, Ints, read_only, renumber
+from regionopt.support.arrays import Bools, Floats, Ints, read_only
 from regionopt.support.errors import InputError, counted
 
 
@@ -24,9 +25,8 @@ class Division:
     """
 
     def __init__(self, country: Country, labels: ArrayLike) -> None:
-        if np.shape(labels) != (len(country),):
-            raise InputError(f"a division needs a label for each of {len(country):,} areas, got {np.size(labels):,}")
-        numbered = renumber(labels)
+        require_country("Division", country)
+        numbered = _numbered(country, _one_label_per_area(country, labels))
         by_size = np.argsort(-np.bincount(numbered, country.population), kind="stable")
         self._country = country
         self._labels: Ints = read_only(np.argsort(by_size)[numbered])
@@ -37,6 +37,7 @@ class Division:
 
         The two words never mean a column. For one of such a name, give its labels: ``country.grouping("open")``.
         """
+        require_country("Division.of", country)
         if isinstance(division, Division):
             if division.country is country:
                 return division
@@ -47,13 +48,10 @@ class Division:
             if division == "closed":
                 return cls.closed(country)
             return cls(country, country.grouping(division))
-        if not isinstance(division, Mapping | pd.Series):
-            return cls(country, division)
-        regions = pd.Series(division)
-        codes, _ = pd.factorize(regions)
-        labels = codes[country.areas.order(regions.index, "the division")]
-        if (labels < 0).any():
-            raise InputError(f"the division gives no region for {country.areas.describe(np.flatnonzero(labels < 0))}")
+        if isinstance(division, Mapping | pd.Series):
+            division = _labels_from_mapping(country, division)
+        labels = _one_label_per_area(country, division)
+        _warn_of_region_called_closed(country, labels)
         return cls(country, labels)
 
     @classmethod
@@ -187,3 +185,59 @@ class Division:
 
 
 DivisionLike: TypeAlias = Division | str | Mapping[Any, Hashable] | pd.Series | NDArray[Any]
+
+
+def warn_of_shadowed_column(country: Country, division: DivisionLike) -> None:
+    """Warn if ``division`` is the word "open" or "closed", and the country has a grouping column of that name."""
+    if isinstance(division, str) and division in ("open", "closed") and division in country.groups:
+        warnings.warn(
+            f"{division!r} is taken for the {division} country, not for the column of that name. "
+            f"For the column, give country.grouping({division!r})",
+            stacklevel=3,
+        )
+
+
+def _warn_of_region_called_closed(country: Country, labels: NDArray[Any]) -> None:
+    """Answers name every closed area's region "closed", but as a label that word joins the areas."""
+    if np.issubdtype(labels.dtype, np.number):
+        return
+    areas = [area for area, label in enumerate(labels) if isinstance(label, str) and label == "closed"]
+    if len(areas) > 1:
+        warnings.warn(
+            f"{country.areas.describe(areas)} are taken as one region called 'closed', with free travel between them. "
+            "To close each, give each a region of its own",
+            stacklevel=3,
+        )
+
+
+def _labels_from_mapping(country: Country, mapping: Mapping[Any, Hashable] | pd.Series) -> NDArray[Any]:
+    """The regions of a mapping from areas, in the country's order."""
+    regions = pd.Series(mapping)
+    if regions.dtype == object and not all(map(pd.api.types.is_hashable, regions)):
+        raise InputError("a division must map each area to its region, and not each region to its areas")
+    return np.asarray(regions.to_numpy()[country.areas.order(regions.index, "the division")])
+
+
+def _one_label_per_area(country: Country, labels: object) -> NDArray[Any]:
+    # A list becomes an array of objects, since NumPy would turn a NaN among names into the name "nan".
+    array = labels if isinstance(labels, np.ndarray) else np.array(labels, dtype=object)
+    if array.shape == (len(country),):
+        return array
+    given = type(labels).__name__
+    if array.ndim == 1:
+        given = f"{len(array):,}"
+    elif array.ndim > 1:
+        given += f" of shape {array.shape}"
+    raise InputError(f"a division needs a label for each of {len(country):,} areas, got {given}")
+
+
+def _numbered(country: Country, labels: NDArray[Any]) -> Ints:
+    """The labels as 0, 1, ... in order of first appearance. A missing label is refused."""
+    try:
+        numbered, _ = pd.factorize(labels)
+    except TypeError:
+        raise InputError("each label of a division must be one number or name") from None
+    unlabelled = np.flatnonzero(numbered < 0)
+    if len(unlabelled):
+        raise InputError(f"the division gives no region for {country.areas.describe(unlabelled)}")
+    return np.asarray(numbered, dtype=np.int64)

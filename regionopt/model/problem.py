@@ -19,7 +19,7 @@ from regionopt.model import reproduction
 from regionopt.model.area_values import AreaValues
 from regionopt.model.calibration import dominated_calibration
 from regionopt.model.country import Country, Start
-from regionopt.model.division import Division, DivisionLike
+from regionopt.model.division import Division, DivisionLike, warn_of_shadowed_column
 from regionopt.model.dynamics_of import dynamics_of
 from regionopt.model.fingerprint import fingerprint
 from regionopt.model.objective import Objective
@@ -166,6 +166,7 @@ class Problem:
             substitution: of the contacts of the trips that do not happen, the share that is made at home instead.
             closed_factor: a further contact factor in the division's closed areas, as in a red zone.
         """
+        warn_of_shadowed_column(self.country, division)
         regions = Division.of(self.country, division)
         response = Response(leakage, substitution, closed_factor)
         by_area = read_only(area_infections(response.applied(self.dynamics, regions)))

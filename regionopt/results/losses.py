@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from regionopt.model import Evaluation
+from regionopt.model import Division, Evaluation
 from regionopt.results.decision import share_text
 from regionopt.results.groupings import column_noun, division_frame, province_column
 from regionopt.support.arrays import Floats, Ints, renumber
@@ -46,7 +46,7 @@ class Losses:
         country = evaluation.problem.country
         division = evaluation.division
         lost = _pair_trips_lost(evaluation)
-        unrestricted = evaluation.problem.evaluate("open").area_infections
+        unrestricted = evaluation.problem.evaluate(Division.open(country)).area_infections
         areas = division_frame(division).assign(closed=division.is_closed)
         areas = areas.assign(**_totals(evaluation, np.arange(len(country)), lost, unrestricted))
         links = _largest_links(evaluation, lost)

@@ -57,6 +57,14 @@ def one_entry(origin, destination, value):
         (lambda: ro.solve(country()), "solve takes a Problem"),
         (lambda: problem().evaluate("province"), "unknown grouping column 'province'"),
         (lambda: problem().evaluate({"Uden": 1, "Oss": 1}), "leaves out Veghel"),
+        (lambda: problem().evaluate(np.array([np.nan, np.nan, 1])), "gives no region for Uden and Oss"),
+        (lambda: problem().evaluate(["north", np.nan, None]), "gives no region for Oss and Veghel"),
+        (lambda: problem().evaluate({"Oss": None, "Uden": 1, "Veghel": 1}), "gives no region for Oss"),
+        (lambda: problem().evaluate({1: ["Uden", "Oss"], 2: ["Veghel"]}), "not each region to its areas"),
+        (lambda: problem().evaluate([["Uden", "Oss"], ["Veghel"]]), "a label for each of 3 areas, got 2"),
+        (lambda: problem().evaluate([["Uden"], [], ["Oss", "Veghel"]]), "must be one number or name"),
+        (lambda: problem().evaluate(AREAS), r"got DataFrame of shape \(3, 3\)"),
+        (lambda: ro.Division.of(problem(), "open"), "takes a Country, such as problem.country; got Problem"),
     ],
 )
 def test_bad_input_gets_one_line_that_names_the_cause(attempt, cause):
@@ -77,8 +85,18 @@ def test_a_division_is_the_same_however_it_is_given():
 def test_a_column_called_open_or_closed_changes_neither_the_calibration_nor_those_divisions(column):
     with_column = ro.Problem(country(areas=AREAS.assign(**{column: ["yes", "no", "no"]})), ro.Outbreak("Uden"))
     assert with_column.transmission_probability == problem().transmission_probability
-    assert with_column.evaluate(column).infections == problem().evaluate(column).infections
+    with pytest.warns(UserWarning, match=f"taken for the {column} country, not for the column") as caught:
+        assert with_column.evaluate(column).infections == problem().evaluate(column).infections
+    assert [warning.filename for warning in caught] == [__file__]
     assert with_column.evaluate(with_column.country.grouping(column)).division.region_count == 2
+
+
+@pytest.mark.parametrize(
+    "labels", [["closed", "closed", "rest"], {"Veghel": "rest", "Uden": "closed", "Oss": "closed"}]
+)
+def test_the_label_closed_closes_nothing_and_says_so(labels):
+    with pytest.warns(UserWarning, match="Uden and Oss are taken as one region called 'closed'"):
+        ro.Division.of(country(), labels)
 
 
 def test_regions_are_numbered_by_population_and_cannot_be_changed():
