@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from regionopt.model.areas import AreaIndex
+from regionopt.model.columns import column_hint, matching_column
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import InputError, listing, require_number, suggestion
 
@@ -16,7 +17,6 @@ from regionopt.support.errors import InputError, listing, require_number, sugges
 AreaValues: TypeAlias = float | str | Mapping[Any, float] | pd.Series | NDArray[Any]
 
 _BY_AREA = "area"
-_COLUMNS_LISTED = 12
 
 
 class AreaTable(Protocol):
@@ -61,11 +61,10 @@ def area_values(
 def _column(country: AreaTable, name: str, what: str) -> Floats:
     """A column with few distinct numbers may have been read as a grouping."""
     columns: dict[str, Any] = {**country.groups, **country.quantities}
-    for known, cells in columns.items():
-        if known.casefold() == name.strip().casefold():
-            return np.array(pd.to_numeric(pd.Series(cells), errors="coerce"), dtype=np.float64)
-    choices = f"; the areas have {listing(columns, _COLUMNS_LISTED) or 'none'}"
-    raise InputError(f"unknown column {name!r} for {what}{suggestion(name, columns) or choices}")
+    column = matching_column(name, columns)
+    if column is None:
+        raise InputError(f"unknown column {name!r} for {what}{column_hint(name, columns)}")
+    return np.array(pd.to_numeric(pd.Series(columns[column]), errors="coerce"), dtype=np.float64)
 
 
 def _mapped(country: AreaTable, given: Any, what: str, default: float, by: str | None) -> Floats:
@@ -94,7 +93,10 @@ def _areas_of_keys(country: AreaTable, keys: list[object], what: str, by: str | 
         raise InputError(f"{what}: no {kind} is called {unknown!r}{suggestion(unknown, known)}")
     kind, found = next(iter(complete.items()))
     if any(not all(map(np.array_equal, found, other)) for other in complete.values()):
-        raise InputError(f"{what}: {listing(keys)} may name {listing(complete)}; say which with by=")
+        raise InputError(
+            f"{what}: {listing(keys)} may name {listing(complete)}; say which by giving the areas' ids, "
+            "or with by= in with_contact_factor"
+        )
     return [country.areas.positions([key]) for key in keys] if kind == _BY_AREA else found
 
 

@@ -15,13 +15,12 @@ from regionopt.epidemic.parameters import Parameters
 from regionopt.model.area_values import AreaValues, area_values
 from regionopt.model.areas import AreaIndex
 from regionopt.model.boundaries import Boundaries
+from regionopt.model.columns import column_hint, matching_column
 from regionopt.model.frames import numbers_in, pair_matrix, require_columns, stay_shares, weighted_flows
 from regionopt.model.state import State
 from regionopt.support.arrays import Floats, Ints, read_only
-from regionopt.support.errors import InputError, listing, suggestion
+from regionopt.support.errors import InputError
 from regionopt.support.limits import MAX_AREAS, MAX_CONTACT_FACTOR
-
-_COLUMNS_LISTED = 12
 
 
 @runtime_checkable
@@ -230,11 +229,10 @@ class Country:
 
     def group_names(self, column: str) -> tuple[str, ...]:
         """Each area's group in a grouping column."""
-        for known, groups in self.groups.items():
-            if known.casefold() == str(column).strip().casefold():
-                return groups
-        choices = f"; the country has {listing(self.groups, _COLUMNS_LISTED) or 'none'}"
-        raise InputError(f"unknown grouping column {column!r}{suggestion(str(column), self.groups) or choices}")
+        known = matching_column(str(column), self.groups)
+        if known is None:
+            raise InputError(f"unknown grouping column {column!r}{column_hint(str(column), self.groups)}")
+        return self.groups[known]
 
     def grouping(self, column: str) -> Ints:
         """A label for each area's group in a column. An area with no group is a group by itself."""

@@ -109,3 +109,10 @@ def test_regions_are_numbered_by_population_and_cannot_be_changed():
 
 def test_trips_inside_an_area_are_dropped():
     assert np.array_equal(country(("1", "1"), ("1", "2"), (999, 7)).flows.toarray().sum(), 7)
+
+
+def test_of_two_columns_that_differ_only_in_case_the_exact_one_is_taken():
+    land = country(areas=AREAS.assign(Level=[1, 1, 2], level=[1, 2, 2]))
+    assert land.group_names("level") == ("1", "2", "2")
+    assert land.group_names("Level") == land.group_names("LEVEL") == ("1", "1", "2")
+    assert land.with_contact_factor("level").contact_factors.tolist() == [1, 2, 2]
