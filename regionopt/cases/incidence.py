@@ -9,8 +9,9 @@ import numpy as np
 
 from regionopt.cases.protocol import FromCases
 from regionopt.model import Country, Division, Problem
+from regionopt.model.problem import require_problem
 from regionopt.support.arrays import Bools, Floats, Ints, read_only, renumber
-from regionopt.support.errors import InputError, require_number
+from regionopt.support.errors import require_number
 
 _DAYS = 7
 _PEOPLE = 100_000
@@ -40,8 +41,7 @@ def close_above(
         by: a grouping column. Each group above the threshold then becomes a region, with free travel inside it.
         notes: a list to which any assumption is added.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"close_above takes a Problem, as in Problem(country, start); got {type(problem).__name__}")
+    require_problem("close_above", problem)
     limit = require_number("the incidence threshold", threshold)
     division = closing(problem.country, incidence(problem, by) > limit, by)
     assumption = weekly_cases(problem).assumption

@@ -28,6 +28,8 @@ class _OnGroups(BuiltIn):
     def __init__(self, column: str, groups: str | Iterable[str] | None = None) -> None:
         object.__setattr__(self, "column", column)
         object.__setattr__(self, "groups", None if groups is None else _flattened([groups]))
+        if self.groups == ():
+            raise InputError(f"{type(self).__name__} got an empty list of groups; leave it out to cover every {column}")
 
     def __repr__(self) -> str:
         limited = "" if self.groups is None else f", {list(self.groups)!r}"

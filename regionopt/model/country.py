@@ -16,7 +16,7 @@ from regionopt.model.area_values import AreaValues, area_values
 from regionopt.model.areas import AreaIndex
 from regionopt.model.boundaries import Boundaries
 from regionopt.model.columns import column_hint, matching_column
-from regionopt.model.frames import numbers_in, pair_matrix, require_columns, stay_shares, weighted_flows
+from regionopt.model.frames import area_index, numbers_in, pair_matrix, require_columns, stay_shares, weighted_flows
 from regionopt.model.state import State
 from regionopt.support.arrays import Floats, Ints, read_only
 from regionopt.support.errors import InputError
@@ -111,11 +111,11 @@ class Country:
         ``areas`` has ``id``, ``population``, optionally ``name``, and any grouping columns. ``flows`` has
         ``origin``, ``destination`` and ``trips``, and ``adjacency`` has ``a``, ``b`` and optionally ``km``.
         ``stay`` and ``worth`` name the columns of ``flows``, if any, with the days that a trip lasts and its worth.
+        Rows for the same ordered pair are added up. Of a border that is given from both sides, the longer counts.
         """
         require_columns(areas, "areas", "id", "population")
         require_columns(flows, "flows", "origin", "destination", "trips")
-        ids = [str(area) for area in areas["id"]]
-        index = AreaIndex(ids, [str(area) for area in areas.get("name", ids)])
+        index = area_index(areas)
         borders = None
         lengths = None
         if adjacency is not None:

@@ -10,13 +10,25 @@ from regionopt.support.errors import InputError, listing
 
 
 def require_columns(table: pd.DataFrame, what: str, *columns: str) -> None:
-    """Refuse a table that lacks one of the ``columns``."""
+    """Refuse anything but a DataFrame with all the ``columns``."""
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"the {what} table must be a DataFrame, got {type(table).__name__}; read_country reads files")
     missing = [column for column in columns if column not in table.columns]
     if missing:
         raise InputError(
             f"the {what} table has no column {listing(map(repr, missing))}; "
             "read_country(areas=..., flows=...) understands other headers and shapes"
         )
+
+
+def area_index(areas: pd.DataFrame) -> AreaIndex:
+    """The ids and names in a table of areas. An area with no name goes by its id."""
+    has_no_id = areas["id"].isna().to_numpy()
+    if has_no_id.any():
+        raise InputError(f"the areas table has no id in row {areas.index[has_no_id.argmax()]}")
+    ids = [str(area) for area in areas["id"]]
+    names = [area if pd.isna(name) else str(name) for area, name in zip(ids, areas.get("name", ids), strict=True)]
+    return AreaIndex(ids, names)
 
 
 def numbers_in(column: pd.Series) -> Floats:

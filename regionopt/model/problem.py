@@ -47,7 +47,8 @@ class Problem:
         horizon: the days for which the division is in force.
         contact_factor: short for ``country.with_contact_factor(...)``.
         immune: the share of people with prior immunity or vaccination: one number, the name of a numeric column, or a
-            mapping by area or by group. It is taken out of the start's susceptible people.
+            mapping by area or by group. It is taken out of the start's susceptible people, and replaces any share that
+            the start was given.
     """
 
     def __init__(
@@ -62,6 +63,8 @@ class Problem:
     ) -> None:
         if not isinstance(country, Country):
             raise InputError(f"country must be a Country, as from read_country(), got {type(country).__name__}")
+        if not isinstance(parameters, Parameters | None):
+            raise InputError(f"parameters must be made with Parameters(...), got {type(parameters).__name__}")
         if contact_factor is not None:
             country = country.with_contact_factor(contact_factor)
         self.country = country
@@ -185,6 +188,8 @@ class Problem:
     def dynamics_keeping(self, together: Floats) -> Dynamics:
         """The arrays that kernels take, where each of ``country.pairs`` keeps a share ``together`` of its trips."""
         first, second, _ = self.country.pairs
+        if np.shape(together) not in ((), first.shape):
+            raise InputError(f"together needs a share for each of {len(first):,} pairs, got {np.size(together):,}")
         upper = sparse.csr_array((self.pair_contagion * together, (first, second)), shape=self.country.links.shape)
         return self.dynamics._replace(graph=Graph.of(upper + upper.T))
 
@@ -227,7 +232,10 @@ class Problem:
         return float((weights * found.infections).sum()), pair_prices(found, first, second, self.pair_contagion)
 
     def reproduction_number(self, division: DivisionLike = "open", *, one_way: bool = False) -> float:
-        """R under a division. ``one_way`` uses the preprint's matrix, which counts one direction of travel."""
+        """R under a division, in a fully susceptible population: it leaves out the start's immunity.
+
+        ``one_way`` uses the preprint's matrix, which counts one direction of travel.
+        """
         return reproduction.reproduction_number(self.country, self._calibrated, division, one_way=one_way)
 
     def _history(self, division: DivisionLike, response: Response) -> Floats:
@@ -341,6 +349,12 @@ class Evaluation:
         )
 
 
+def require_problem(caller: str, problem: object) -> None:
+    """Refuse anything but a ``Problem`` as the argument of the public function ``caller``."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"{caller} takes a Problem, as in Problem(country, start); got {type(problem).__name__}")
+
+
 def pareto_dominates(evaluation: Evaluation, other: Evaluation, mobility_gain: float) -> bool:
     """Whether ``evaluation``, with ``mobility_gain`` more trips, is better on one criterion and worse on neither."""
     relative_gains = (
@@ -351,6 +365,8 @@ def pareto_dominates(evaluation: Evaluation, other: Evaluation, mobility_gain: f
 
 
 def _start_of(country: Country, start: Start | str | None) -> Start:
+    if isinstance(start, type):
+        raise InputError(f"{start.__name__} is a class; write {start.__name__}(...) to make a start")
     if isinstance(start, Start):
         return start
     known = f"; the country's states are {listing(country.states, _STATES_LISTED)}" if country.states else ""

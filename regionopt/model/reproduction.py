@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
 from regionopt.epidemic.parameters import Parameters
-from regionopt.model.country import Country
+from regionopt.model.country import Country, require_country
 from regionopt.model.division import Division, DivisionLike
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError
@@ -56,6 +56,7 @@ def next_generation_matrix(
 
     ``one_way`` gives the preprint's matrix, which counts one direction of travel only.
     """
+    _require_arguments("next_generation_matrix", country, parameters)
     local, travel = _secondary_cases(country, parameters)
     mixing = _mixing(country, division, one_way)
     return (sparse.diags_array(local * country.contact_factors) + travel * mixing).tocsr()
@@ -65,6 +66,7 @@ def reproduction_number(
     country: Country, parameters: Parameters, division: DivisionLike = "open", *, one_way: bool = False
 ) -> float:
     """The spectral radius of the next-generation matrix under a division."""
+    _require_arguments("reproduction_number", country, parameters)
     if country.contact_factor is None:
         # The diagonal is then a multiple of the identity, which only shifts the eigenvalues.
         shift, scale = _secondary_cases(country, parameters)
@@ -81,6 +83,12 @@ def reproduction_shares(country: Country) -> Floats:
     """Each area's share of the leading eigenvector's squared norm, for the R that sets ε."""
     mixing = _mixing(without_measures(country), "open", one_way=False)
     return _leading_eigenpair(mixing, country.population)[1] ** 2
+
+
+def _require_arguments(caller: str, country: Country, parameters: Parameters) -> None:
+    require_country(caller, country)
+    if not isinstance(parameters, Parameters):
+        raise InputError(f"{caller} takes Parameters, such as problem.parameters; got {type(parameters).__name__}")
 
 
 def _secondary_cases(country: Country, parameters: Parameters) -> tuple[float, float]:

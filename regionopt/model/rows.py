@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,8 +59,11 @@ class Row:
         for pair in (*self.pairs, *map(_as_pair, self.closed)):
             if not isinstance(pair, tuple) or len(pair) != _AREAS_IN_PAIR:
                 raise InputError(f"a row's pairs must be keyed by two areas, got {pair!r}")
-        if not self.lower <= self.upper:
-            raise InputError(f"a row's lower limit {self.lower} is not below its upper limit {self.upper}")
+        for side, limit in (("lower", self.lower), ("upper", self.upper)):
+            if not isinstance(limit, Real) or math.isnan(limit):
+                raise InputError(f"a row's {side} limit must be a number, or be left out; got {limit!r}")
+        if self.lower > self.upper:
+            raise InputError(f"a row's lower limit {self.lower} is above its upper limit {self.upper}")
 
     def _store_as_dict(self, name: str, content: str) -> None:
         """The argument may be a Series, and the caller may change it later."""

@@ -11,8 +11,10 @@ import pandas as pd
 from regionopt.epidemic.compartments import COMPARTMENTS as COMPARTMENTS, EXPOSED, SUSCEPTIBLE, TESTED, UNTESTED
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model.areas import AreaIndex
+from regionopt.model.frames import require_columns
 from regionopt.support.arrays import Floats, read_only
 from regionopt.support.errors import InputError, listing
+from regionopt.support.notes import warning
 
 # Published states are rounded, so their sums may miss the population by a little.
 _POPULATION_TOLERANCE = 0.01
@@ -61,6 +63,7 @@ class State:
 
         Areas and compartments that are left out hold nobody, and ``susceptible`` defaults to the rest.
         """
+        require_columns(frame, "state")
         given = [column for column in COMPARTMENTS if column in frame.columns]
         if not given:
             raise InputError(f"{name} has none of the columns {listing(COMPARTMENTS, len(COMPARTMENTS))}")
@@ -75,7 +78,7 @@ class State:
         if COMPARTMENTS[SUSCEPTIBLE] in given:
             susceptible[areas] = counts[SUSCEPTIBLE, areas]
         counts[SUSCEPTIBLE] = susceptible
-        return cls(country.areas.ids, counts, name)
+        return cls(country.areas.ids, counts, name, _unused_column_warnings(frame, name))
 
     def to_state(self, country: PopulatedAreas, parameters: Parameters) -> State:
         """This state in the country's order of areas, checked against its populations."""
@@ -118,6 +121,21 @@ class State:
 
     def __repr__(self) -> str:
         return f"<State {self.name}: {self.infected.sum():,.0f} infected in {len(self.ids):,} areas>"
+
+
+def _unused_column_warnings(frame: pd.DataFrame, name: str) -> tuple[str, ...]:
+    """A warning if compartments are left out while numeric columns are not used, as when one is misspelt."""
+    absent = [compartment for compartment in COMPARTMENTS[EXPOSED:] if compartment not in frame.columns]
+    known = (*COMPARTMENTS, "id", "name", "population")
+    unused = [column for column in frame.select_dtypes("number").columns if column not in known]
+    if not (absent and unused):
+        return ()
+    return (
+        warning(
+            f"{name}: {listing(absent)} not given, so taken as 0; did not use {listing(map(repr, unused))}. "
+            "Name such a column after its compartment, or drop it"
+        ),
+    )
 
 
 def concentration(infected: Floats, population: Floats) -> float:

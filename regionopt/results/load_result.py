@@ -11,6 +11,7 @@ import pandas as pd
 
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Evaluation, Problem
+from regionopt.model.problem import require_problem
 from regionopt.model.response import Response
 from regionopt.results.printable import FORMAT_VERSION, Printable
 from regionopt.results.saved_objective import objective_from_dict, terms_from_dict
@@ -127,6 +128,10 @@ class SavedResult(Printable):
 
 def load_result(path: str | os.PathLike[str], problem: Problem | None = None) -> SavedResult:
     """Read a ``result.json``, or the folder that holds one. A given ``problem`` must be the one that it came from."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"load_result takes the path of a file or folder, got {type(path).__name__}")
+    if problem is not None:
+        require_problem("load_result", problem)
     file = Path(path).expanduser()
     if file.is_dir():
         file = file / "result.json"

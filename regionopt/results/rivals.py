@@ -11,6 +11,7 @@ import numpy as np
 from regionopt.cases.thresholds import Thresholds
 from regionopt.constraints import Constraint, MaxGroupInfections, MaxInfections
 from regionopt.model import Division, Evaluation, Objective, Problem
+from regionopt.model.problem import require_problem
 from regionopt.model.response import Response
 from regionopt.results.benchmarks import broken_names
 from regionopt.results.groupings import province_column
@@ -135,8 +136,7 @@ def rival_curves(
 
     A curve has at most ``points`` points, spread evenly over the trips kept. The keywords are those of ``evaluate``.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"rival_curves takes a Problem, as in Problem(country, start); got {type(problem).__name__}")
+    require_problem("rival_curves", problem)
     point_count = require_whole("points", points, _MIN_CURVE_POINTS)
     response = Response(leakage, substitution, closed_factor)
     curves = {}

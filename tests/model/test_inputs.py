@@ -46,6 +46,21 @@ def one_entry(origin, destination, value):
         (lambda: ro.Problem(country(), ro.Outbreak("Udem")), "did you mean 'Uden'"),
         (lambda: ro.Problem(country(), ro.Outbreak("Uden", exposed=1e6)), "cannot expose 1,000,000 people in Uden"),
         (lambda: ro.Problem(country()), "say where the infections are"),
+        (lambda: ro.Problem(country(), ro.Spread), r"write Spread\(...\)"),
+        (lambda: problem(parameters={"reproduction_number": 2}), r"made with Parameters\(...\), got dict"),
+        (lambda: problem().linearise(np.ones(3)), "a share for each of 2 pairs, got 3"),
+        (lambda: country(areas=AREAS.assign(id=["1", "2", None])), "no id in row 2"),
+        (lambda: country(areas="areas.csv"), "areas table must be a DataFrame, got str"),
+        (lambda: ro.State.from_frame(country(), {"exposed": [1]}), "state table must be a DataFrame, got dict"),
+        (lambda: ro.reproduction_number(problem(), ro.Parameters()), "reproduction_number takes a Country"),
+        (lambda: ro.next_generation_matrix(country(), None), "next_generation_matrix takes Parameters"),
+        (lambda: ro.Change.between("open", "closed"), "later division must be a Division"),
+        (lambda: ro.load_result(None), "takes the path of a file or folder"),
+        (lambda: ro.load_result("answer", country()), "load_result takes a Problem"),
+        (lambda: ro.Row(infections=1, upper=None), "upper limit must be a number, or be left out; got None"),
+        (lambda: ro.Row(infections=1, lower=np.nan), "lower limit must be a number"),
+        (lambda: ro.Row(infections=1, lower=2, upper=1), "lower limit 2 is above its upper limit 1"),
+        (lambda: ro.Within("province", []), "empty list of groups"),
         (
             lambda: ro.solve(ro.Problem(country(), ro.Spread(0))),
             r"nobody is infected at the start, so γ\* is undefined",
@@ -116,3 +131,15 @@ def test_of_two_columns_that_differ_only_in_case_the_exact_one_is_taken():
     assert land.group_names("level") == ("1", "2", "2")
     assert land.group_names("Level") == land.group_names("LEVEL") == ("1", "1", "2")
     assert land.with_contact_factor("level").contact_factors.tolist() == [1, 2, 2]
+
+
+def test_an_area_with_no_name_goes_by_its_id():
+    assert country(areas=AREAS.assign(name=["Uden", None, "Veghel"])).names == ("Uden", "2", "Veghel")
+
+
+def test_a_misspelt_compartment_is_not_dropped_in_silence():
+    frame = pd.DataFrame({"id": [1], "population": [4e4], "province": ["Brabant"], "exposed": [10]})
+    assert not ro.Problem(country(), ro.State.from_frame(country(), frame)).warnings
+    (warning,) = ro.Problem(country(), ro.State.from_frame(country(), frame.assign(infectious=500))).warnings
+    assert "infectious_tested, infectious_untested" in warning
+    assert "did not use 'infectious'" in warning
