@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from regionopt.cases.thresholds import Thresholds
-from regionopt.constraints import Constraint, MaxGroupInfections, MaxInfections
+from regionopt.constraints import Constraint, ConstraintLike, MaxGroupInfections, MaxInfections, Row
+from regionopt.constraints.rules import as_constraints
 from regionopt.model import Division, Evaluation, Objective, Problem
 from regionopt.model.problem import require_problem
 from regionopt.model.response import Response
@@ -98,7 +99,7 @@ class Rival:
         return f"<Rival: {self.name}, {self.mobility_share:.1%} of trips kept, {self.infections:,.0f} infections>"
 
 
-def rivals(evaluation: Evaluation, constraints: Iterable[Constraint] = ()) -> tuple[Rival, ...]:
+def rivals(evaluation: Evaluation, constraints: Iterable[ConstraintLike] = ()) -> tuple[Rival, ...]:
     """The rivals of an evaluated division. Each keeps at least its trips, under the same response.
 
     They are the incidence threshold by area, the same by province if there is such a grouping, and less travel
@@ -107,13 +108,13 @@ def rivals(evaluation: Evaluation, constraints: Iterable[Constraint] = ()) -> tu
     if not isinstance(evaluation, Evaluation):
         raise InputError(f"rivals takes a result, or problem.evaluate(division); got {type(evaluation).__name__}")
     problem = evaluation.problem
-    constraints = tuple(constraints)
+    all_constraints = as_constraints(constraints)
     response = Response(**evaluation.response)
     allowed_trips = problem.mobility_of(evaluation.division)
 
     def checked(thresholds: Thresholds, step: int) -> Rival:
         rival = _at_step(problem, thresholds, step, evaluation.given_weights, response)
-        return replace(rival, broken=broken_names(rival.evaluation, constraints))
+        return replace(rival, broken=broken_names(rival.evaluation, all_constraints))
 
     found = []
     for thresholds in _threshold_rules(problem):
@@ -124,9 +125,9 @@ def rivals(evaluation: Evaluation, constraints: Iterable[Constraint] = ()) -> tu
             rival = replace(rival, stricter=checked(thresholds, step + 1))
         found.append(rival)
     less_travel = _less_travel(problem, evaluation.mobility_share, evaluation.given_weights, response)
-    # It draws no borders and keeps the same trips, so only a cap on infections can rule it out.
-    caps = [constraint for constraint in constraints if isinstance(constraint, MaxInfections | MaxGroupInfections)]
-    return (*found, replace(less_travel, broken=broken_names(less_travel.evaluation, caps)))
+    # It draws no borders and keeps the same trips, so only a limit on infections can rule it out.
+    limits = filter(_limits_infections, all_constraints)
+    return (*found, replace(less_travel, broken=broken_names(less_travel.evaluation, limits)))
 
 
 def rival_curves(
@@ -146,6 +147,15 @@ def rival_curves(
     shares = np.linspace(1, response.leakage, point_count)
     curves[LESS_TRAVEL] = tuple(_less_travel(problem, float(share), None, response) for share in shares)
     return curves
+
+
+def _limits_infections(constraint: Constraint) -> bool:
+    """Whether a constraint depends on infections, and not on which areas share a region."""
+    if not isinstance(constraint, Row):
+        return isinstance(constraint, MaxInfections | MaxGroupInfections)
+    on_infections = constraint.infections or constraint.area_infections
+    on_regions = constraint.pairs or constraint.closed or constraint.regions
+    return bool(on_infections and not on_regions)
 
 
 def _threshold_rules(problem: Problem) -> list[Thresholds]:

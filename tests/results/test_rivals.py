@@ -211,3 +211,12 @@ def test_a_threshold_that_keeps_notably_more_trips_is_shown_with_the_next():
     assert by_area.to_dict()["border_km"] == by_area.evaluation.division.border_km()
     assert list(answer.tables()["Rivals"]["borders"].iloc[[2, -1]]) == [f"{stricter.border_km:.0f}", ""]
     assert f"The next lower threshold keeps {stricter.mobility_share:.0%}" in " ".join(answer.details())
+
+
+def test_rivals_are_checked_against_constraints_in_any_form_that_solve_takes(demo):
+    evaluation = demo.evaluate(ro.close_above(demo, 50))
+    threshold, *_ = ro.rivals(evaluation, ro.MaxRegions(1))
+    assert threshold.broken == ("MaxRegions(1)",)
+    cap = ro.Row(infections=1, upper=evaluation.infections, name="the cap")
+    threshold, _, less_travel = ro.rivals(evaluation, [ro.ClosedAreas(), ro.MaxRegions(1), cap, lambda _: True])
+    assert (threshold.broken, less_travel.broken) == ((), ("the cap",))
