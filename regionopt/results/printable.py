@@ -5,6 +5,7 @@ from dataclasses import asdict
 from html import escape
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from regionopt.model import Problem
@@ -140,8 +141,9 @@ def long_entries_last(data: dict[str, Any]) -> dict[str, Any]:
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    """A table's rows as plain data, with ``None`` where a value is missing."""
-    with_none = frame.astype(object).where(frame.notna(), None)
+    """A table's rows as plain data, with ``None`` where a value is missing or infinite, as JSON has no such numbers."""
+    has_value = frame.notna() & ~frame.isin([np.inf, -np.inf])
+    with_none = frame.astype(object).where(has_value, None)
     return list(with_none.to_dict("records"))
 
 

@@ -127,3 +127,9 @@ def test_a_country_too_large_to_enumerate_meets_caps_and_mixed_rows(gamma):
     labels = result.division.labels
     assert (by_province(problem, result.division) <= caps * (1 + 1e-9)).all()
     assert plain_area_infections(problem, labels[:, None] == labels)[0] <= price * (len(set(labels)) - 3.5)
+
+
+def test_a_broken_cap_of_zero_can_be_saved():
+    answer = ro.evaluate(random_problem(1, 6), "province", constraints=[ro.MaxGroupInfections("province", 0)])
+    saved = json.loads(json.dumps(answer.to_dict(), allow_nan=False))
+    assert {row["share_of_limit"] for row in saved["group_infections"]} == {None}
