@@ -23,6 +23,7 @@ _SINGLE_DIVISION_KINDS = ("result", "evaluation")
 # For each kind of study with several divisions, the key of the rows that hold them.
 _DIVISION_ROWS = {"frontier": "points", "sweep": "points", "plan": "periods"}
 _OUTCOME_KEYS = ("mobility", "infections")
+_NOTE_KEYS = ("notes", "input_notes")
 
 
 @dataclass(frozen=True, repr=False)
@@ -80,6 +81,11 @@ class SavedResult(Printable):
         problem = self._problem()
         objective = objective_from_dict(self._data, problem)
         return tuple(problem.evaluate(division, objective, **self._response()) for _, division in divisions.items())
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """The saved notes on the run and on its inputs that are not warnings."""
+        return tuple(dict.fromkeys([*super().remarks, *self._data.get("input_notes", ())]))
 
     def summary(self) -> list[str]:
         """What was saved."""
@@ -184,6 +190,10 @@ def _difference(saved: SavedResult, parameters: Parameters, problem: Problem) ->
 def _check_contents(data: dict[str, Any]) -> None:
     for key, required_type in _HEADING_TYPES.items():
         _require(data, key, required_type)
+    for key in _NOTE_KEYS:
+        notes = data.get(key, [])
+        if not (isinstance(notes, list) and all(isinstance(note, str) for note in notes)):
+            raise InputError(f"{key!r} is not a list of texts")
     outcomes = _outcomes(data)
     for outcome in outcomes:
         _check_outcome(outcome)

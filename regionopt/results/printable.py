@@ -40,7 +40,7 @@ class Printable(ABC):
         """The notes on the run and on its inputs that are not warnings. They are printed last."""
         notes = [*getattr(self, "notes", ()), *self._notes_from_checks()]
         if problem := problem_of(self):
-            notes += [*problem.country.notes, *problem.state.notes]
+            notes += input_notes(problem)
         return tuple(dict.fromkeys(note for note in notes if not is_warning(note)))
 
     def _given_warnings(self) -> tuple[str, ...]:
@@ -109,6 +109,11 @@ def problem_of(answer: Printable) -> Problem | None:
     return problem if isinstance(problem, Problem) else None
 
 
+def input_notes(problem: Problem) -> list[str]:
+    """What was assumed, repaired or dropped in the country and the start, other than the warnings."""
+    return [note for note in dict.fromkeys([*problem.country.notes, *problem.state.notes]) if not is_warning(note)]
+
+
 def _table_text(table: pd.DataFrame) -> str:
     # Characters that the terminal lacks are replaced before the layout, so that the columns line up.
     table = table.rename(columns=lambda name: encodable(str(name)))
@@ -131,6 +136,7 @@ def heading(kind: str, problem: Problem) -> dict[str, Any]:
         "parameters": asdict(problem.parameters),
         "setting": setting_to_dict(problem),
         "notes": list(problem.warnings),
+        "input_notes": input_notes(problem),
     }
 
 

@@ -1,6 +1,7 @@
 """The files beside this one were written in format version 1. Never rewrite them: every release must open them."""
 
 import json
+from dataclasses import replace
 import pickle
 from pathlib import Path
 
@@ -79,6 +80,7 @@ def test_another_problem_is_refused_with_the_difference(problem, other, cause):
         (RESULT, {"infections": "many"}, "damaged: 'infections'"),
         (RESULT, {"parameters": {"tested_fraction": 7}}, "damaged: tested_fraction"),
         (RESULT, {"division": {"000": None}}, "damaged: a division"),
+        (RESULT, {"notes": [1]}, "damaged: 'notes'"),
         (FRONTIER, {"points": [1]}, "damaged: 'points'"),
     ],
 )
@@ -95,3 +97,12 @@ def test_other_files_are_refused(content, tmp_path):
     (tmp_path / "result.json").write_bytes(content)
     with pytest.raises(ro.InputError, match="is not a saved result"):
         ro.load_result(tmp_path)
+
+
+def test_the_notes_on_the_inputs_are_saved_and_printed_again(tmp_path):
+    country = replace(ro.instances.demo(6), notes=("two rows were dropped", "Warning: mind this"))
+    state = replace(ro.Problem(country).state, notes=("the start looks ahead",))
+    data = ro.evaluate(ro.Problem(country, state), "open").to_dict()
+    assert data["input_notes"] == ["two rows were dropped", "the start looks ahead"]
+    (tmp_path / "result.json").write_text(json.dumps(data))
+    assert "Note: two rows were dropped\nNote: the start looks ahead" in str(ro.load_result(tmp_path))
