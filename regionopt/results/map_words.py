@@ -9,6 +9,7 @@ from regionopt.model.borders import known_borders, required_borders
 from regionopt.results.compaction import Compaction
 from regionopt.results.decision import share_text
 from regionopt.results.groupings import column_noun, grouping_column, province_column, region_names
+from regionopt.results.proof import feasible_noun
 from regionopt.support.errors import counted, listing
 
 # With up to this many regions all are named; with more, only the largest few.
@@ -97,14 +98,14 @@ def compaction_in_words(compaction: Compaction, evaluation: Evaluation) -> str:
     )
 
 
-def shortest_borders_in_words(compaction: Compaction, country: Country) -> list[str]:
+def shortest_borders_in_words(compaction: Compaction, country: Country, *, constrained: bool) -> list[str]:
     """What is proved about the shortest borders within the allowance, rounded down so that it stays true."""
     length = math.floor(compaction.min_border_km or 0.0)
     if not length:
         return []
     return [
-        f"Proved: no division that costs at most {100 * compaction.allowance:.3g}% more than the cheapest found has "
-        f"under {required_borders(country).in_words(length)}."
+        f"Proved: no {feasible_noun(constrained)} that costs at most {100 * compaction.allowance:.3g}% more than the "
+        f"cheapest found has under {required_borders(country).in_words(length)}."
     ]
 
 

@@ -193,13 +193,16 @@ class Result(PrintableEvaluation):
 
     def _proofs_in_words(self) -> list[str]:
         sentences = []
+        constrained = bool(self.constraints)
         if self.upper_bound is not None and self.gap is not None:
-            proof = proof_in_words(self._searched, self.upper_bound, self.gap)
+            proof = proof_in_words(self._searched, self.upper_bound, self.gap, constrained=constrained)
             if self._gave_up_cost and 0 < self.gap < 1:
                 proof += " That includes what was given up on purpose for shorter borders."
             sentences.append(proof)
         if self.compaction is not None:
-            sentences += map_words.shortest_borders_in_words(self.compaction, self.problem.country)
+            sentences += map_words.shortest_borders_in_words(
+                self.compaction, self.problem.country, constrained=constrained
+            )
         return sentences
 
     def _robust_dominance_in_words(self) -> list[str]:

@@ -62,9 +62,11 @@ def few_infected_warnings(problem: Problem) -> tuple[str, ...]:
         return ()
     if infected == 0:
         return (warning("Nobody is infected at the start, so no division prevents anything."),)
+    count = f"{infected:.3g}"
+    people = "1 person is" if count == "1" else f"{count} people are"
     return (
         warning(
-            f"Only {infected:,.3g} people are infected at the start, so chance dominates "
+            f"Only {people} infected at the start, so chance dominates "
             "and these averages may mislead. `simulate` shows the spread and the chance of dying out."
         ),
     )

@@ -180,3 +180,10 @@ def test_the_setting_names_each_extension_in_force(problem):
     assert setting["immune_share"] == pytest.approx(0.25)
     assert setting["mean_stay_days"] == pytest.approx(base.country.stay_days.sum() / base.country.flows.sum())
     assert setting["contact_factors"]["max"] == base.country.contact_factor.max()
+
+
+def test_under_constraints_the_proof_speaks_of_allowed_divisions():
+    evaluation = ro.Problem(ro.instances.demo(6)).evaluate("open")
+    free = result_of(evaluation).amended(upper_bound=evaluation.objective)
+    assert "Proved optimal: no division does better." in free.details()
+    assert "Proved optimal: no allowed division does better." in free.amended(constraints=(ro.MaxRegions(1),)).details()
