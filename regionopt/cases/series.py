@@ -14,13 +14,16 @@ from regionopt.cases.cleaning.flaws import repairs_in_words
 from regionopt.cases.incomplete import incomplete_days
 from regionopt.cases.trend import WEEK
 from regionopt.model.country import Country
-from regionopt.support.arrays import Floats
+from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import InputError, counted, require_whole
 from regionopt.support.notes import warning
 
 Date = str | datetime.date | None
 
-_MAX_REPORTING_DELAY = 28
+_MAX_REPORTING_DELAY = 28  # days
+# Counts look daily, and not cumulative, if they fall this many times, and in this share of all their changes.
+_MIN_FALLS = 10
+_MIN_SHARE_OF_FALLS = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,15 +56,15 @@ class CaseSeries:
             )
         areas = country.areas.positions(cases.columns)
         days = cases.index.tz_localize(None).normalize()
-        if days.has_duplicates or len(np.unique(areas)) < len(areas):
+        if days.hasnans or days.has_duplicates or len(np.unique(areas)) < len(areas):
             raise InputError("cases must give each day and each area once; read them with read_cases()")
         totals = np.zeros((len(cases), len(country)))
-        has_text = (cases.dtypes == "O").any()
-        totals[:, areas] = cases.apply(pd.to_numeric, errors="coerce") if has_text else cases
+        totals[:, areas] = _as_numbers(cases)
         _require_counts(totals, country, days)
         every_day = pd.DataFrame(totals, days).sort_index().asfreq("D", method="ffill")
-        notes = tuple(cases.attrs.get("notes", ()))
-        return cls(country, every_day.index, np.ascontiguousarray(every_day), notes, repair, reporting_delay)
+        reported = np.ascontiguousarray(every_day)
+        notes = (*cases.attrs.get("notes", ()), *_absent_area_notes(country, areas), *_daily_count_warnings(reported))
+        return cls(country, every_day.index, reported, notes, repair, reporting_delay)
 
     def __len__(self) -> int:
         return len(self.days)
@@ -133,11 +136,10 @@ class CaseSeries:
         days = self.days
         if date in (None, "last"):
             return len(days) - 1
-        try:
-            wanted = pd.Timestamp(datetime.datetime.fromisoformat(date.strip()) if isinstance(date, str) else date)
-        except (TypeError, ValueError):
-            raise InputError(f"write the date as year-month-day, such as {days[-1]:%Y-%m-%d}; got {date!r}") from None
-        day = int(days.get_indexer([wanted.tz_localize(None).normalize()])[0])
+        wanted = _as_day(date)
+        if wanted is None:
+            raise InputError(f"write the date as year-month-day, such as {days[-1]:%Y-%m-%d}; got {date!r}")
+        day = int(days.get_indexer([wanted])[0])
         if day < 0:
             raise InputError(f"the cases run from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, without {wanted:%Y-%m-%d}")
         return day
@@ -157,6 +159,47 @@ class CaseSeries:
             for kind, area, first, last, cases in sorted(self.cleaned.flaws, key=lambda flaw: flaw.first)
         ]
         return pd.DataFrame(rows, columns=["kind", "id", "name", "first", "last", "cases"])
+
+
+def _as_day(date: object) -> pd.Timestamp | None:
+    """Midnight, with no time zone, of a date or of its text in ISO 8601; ``None`` for anything else."""
+    if isinstance(date, str):
+        try:
+            date = datetime.datetime.fromisoformat(date.strip())
+        except ValueError:
+            return None
+    if not isinstance(date, datetime.date | np.datetime64) or pd.isna(date):
+        return None
+    return pd.Timestamp(date).tz_localize(None).normalize()
+
+
+def _as_numbers(cases: pd.DataFrame) -> Floats:
+    """The cells of a table, with NaN for each that is missing or is no number."""
+    if not all(map(pd.api.types.is_numeric_dtype, cases.dtypes)):
+        cases = cases.apply(pd.to_numeric, errors="coerce")
+    return np.asarray(cases.to_numpy(dtype=np.float64, na_value=np.nan))
+
+
+def _absent_area_notes(country: Country, given_areas: Ints) -> list[str]:
+    absent = np.setdiff1d(np.arange(len(country)), given_areas)
+    if not len(absent):
+        return []
+    return [f"the cases have no column for {country.areas.describe(absent)}, so none are counted there"]
+
+
+def _daily_count_warnings(reported: Floats) -> list[str]:
+    """A warning if the totals fall about as often as they rise, which cumulative counts do not."""
+    changes = np.diff(reported, axis=0)
+    fall_count = np.count_nonzero(changes < 0)
+    change_count = np.count_nonzero(changes)
+    if fall_count < max(_MIN_FALLS, _MIN_SHARE_OF_FALLS * change_count):
+        return []
+    return [
+        warning(
+            f"the cases are taken as cumulative, but look daily: {fall_count:,} of their {change_count:,} changes are "
+            "falls. The start then has far too few infections; give cases.cumsum(), or --counts daily for a file"
+        )
+    ]
 
 
 def _require_counts(totals: Floats, country: Country, days: pd.DatetimeIndex) -> None:

@@ -25,7 +25,8 @@ def test_the_formulas_by_hand():
     start = ReportedCases(reported(np.arange(12) ** 2), "2020-03-08")
     # C(t − 5) = 4, C(t) = 49 and C(t + 4) = 121.
     assert counts(start) == [1_250_000 - 484, 288, 45, 135, 4, 12]
-    (note,) = start.to_state(COUNTRY, QUARTER).notes
+    absent, note = start.to_state(COUNTRY, QUARTER).notes
+    assert "the cases have no column for" in absent
     assert "looks ahead: the exposed come from the cases of 4 days after 2020-03-08" in note
 
 
@@ -103,9 +104,23 @@ def test_more_infections_than_people_are_scaled_down():
         (ReportedCases(reported([1, 2]), "2020-04-01"), "from 2020-03-01 to 2020-03-02"),
         (ReportedCases(reported([1, 2]), "1/3/2020"), "year-month-day"),
         (ReportedCases(reported([1, np.nan])), "on 2020-03-02 are nan"),
+        (ReportedCases(reported(pd.array([1, None], "Int64"))), "on 2020-03-02 are nan"),
+        (ReportedCases(reported(["1", "n/a"])), "on 2020-03-02 are nan"),
+        (
+            ReportedCases(reported([1, 2]).set_axis(pd.DatetimeIndex(["2020-03-01", None]))),
+            "each day and each area once",
+        ),
+        (ReportedCases(reported([1, 2]), 20200302), "year-month-day"),
+        (ReportedCases(reported([1, 2]), pd.NaT), "year-month-day"),
         (ReportedCases(reported([1])), "one day"),
     ],
 )
 def test_bad_starts(start, message):
     with pytest.raises(InputError, match=message):
         Problem(COUNTRY, start)
+
+
+def test_daily_counts_in_place_of_cumulative_ones_bring_a_warning():
+    daily = reported(np.random.default_rng(0).poisson(30, 40))
+    assert noted(Problem(COUNTRY, ReportedCases(daily)).warnings, "taken as cumulative, but look daily")
+    assert not noted(Problem(COUNTRY, ReportedCases(daily.cumsum())).warnings, "look daily")
