@@ -16,7 +16,6 @@ from regionopt.cases.estimation.scoring import maximise
 from regionopt.cases.estimation.weeks import Weeks
 from regionopt.cases.implied_state import implied_state
 from regionopt.cases.mismatch import FIT_REMEDY, mismatch
-from regionopt.cases.reporting import Reporting
 from regionopt.cases.series import CaseSeries, Date
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model.area_values import AreaValues
@@ -56,7 +55,6 @@ class FilteredCases:
 
     def to_state(self, country: Country, parameters: Parameters) -> State:
         """The state on the chosen day."""
-        Reporting.of(parameters)
         series = self._series(country)
         immune = immune_shares(country, self.immune)
         weeks = Weeks.of(series)
@@ -82,7 +80,7 @@ class FilteredCases:
         return series.recent_cases(len(series) - 1)
 
     def assumed_tested_fraction(self, parameters: Parameters) -> float:
-        """That of the ``parameters``."""
+        """The tested fraction that turned cases into infections, which is that of the ``parameters``."""
         return parameters.tested_fraction
 
     def flaws(self, country: Country) -> pd.DataFrame:

@@ -101,7 +101,7 @@ class FittedState(State):
         return self._in_order(self.last_week, country)
 
     def assumed_tested_fraction(self, parameters: Parameters) -> float:
-        """That of the fit, whatever the problem's ``parameters`` are."""
+        """The fit's tested fraction, whatever the problem's ``parameters`` are."""
         return self.parameters.tested_fraction
 
     def _in_order(self, by_area: Floats, country: Country) -> Floats:

@@ -8,13 +8,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from regionopt.cases.protocol import FromCases
+from regionopt.cases.reporting import reported_share
+from regionopt.cases.trend import WEEK
 from regionopt.model import Country, Division, Problem
 from regionopt.model.problem import require_problem
 from regionopt.support.arrays import Bools, Floats, Ints, read_only, renumber
 from regionopt.support.errors import require_number
 
-_DAYS = 7
-_PEOPLE = 100_000
+_RATE_BASE = 100_000  # people
 INCIDENCE_UNIT = "cases in seven days per 100,000 people"
 
 
@@ -55,7 +56,7 @@ def incidence(problem: Problem, by: str | None = None) -> Floats:
     units = closure_units(problem.country, by)
     cases = np.bincount(units, weekly_cases(problem).counts)
     people = np.bincount(units, problem.country.population)
-    return np.asarray((_PEOPLE * cases / people)[units])
+    return np.asarray((_RATE_BASE * cases / people)[units])
 
 
 def closure_units(country: Country, by: str | None) -> Ints:
@@ -97,13 +98,12 @@ def _estimated(problem: Problem) -> WeeklyCases:
         who = "exposed"
         people = problem.state.infected
         days = parameters.latent_period
-    found_later = parameters.detection_rate * parameters.untested_period
-    reported_share = parameters.tested_fraction + (1 - parameters.tested_fraction) * found_later
-    reporting = f"{100 * reported_share:.3g}% of infections are reported"
-    if reported_share == 0:
-        reported_share = 1.0
+    share = reported_share(parameters)
+    reporting = f"{100 * share:.3g}% of infections are reported"
+    if share == 0:
+        share = 1.0
         reporting = "every infection counts as a case, since nobody is tested"
-    per_person = reported_share * _DAYS / days
+    per_person = share * WEEK / days
     assumption = (
         f"The start does not come from reported cases, so incidence is taken as {per_person:.3g} cases in seven days "
         f"for each {who} person: the epidemic is steady, and {reporting}."

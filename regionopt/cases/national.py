@@ -43,7 +43,7 @@ class Trend(NamedTuple):
 
     Attributes:
         log_cases: The logarithm of each day's expected cases, for an average weekday.
-        covariance: That of ``log_cases``.
+        covariance: The covariance matrix of ``log_cases``.
         noise_variance: What reporting noise adds to the variance of the logarithm of a week's cases.
     """
 

@@ -76,7 +76,7 @@ class ReportedCases:
         return series.recent_cases(day)
 
     def assumed_tested_fraction(self, parameters: Parameters) -> float:
-        """That of the ``parameters``."""
+        """The tested fraction that turned cases into infections, which is that of the ``parameters``."""
         return parameters.tested_fraction
 
     def flaws(self, country: Country) -> pd.DataFrame:

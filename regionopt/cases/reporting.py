@@ -30,14 +30,24 @@ class Reporting(NamedTuple):
     @classmethod
     def of(cls, parameters: Parameters) -> "Reporting":
         """Refuses parameters under which no infection is ever reported."""
-        found = parameters.detection_rate * parameters.untested_period
-        found_later = (1 - parameters.tested_fraction) * found
-        share = parameters.tested_fraction + found_later
+        share = reported_share(parameters)
         if share == 0:
             raise InputError(
                 "tested_fraction is 0 and there is no days_to_test, so reported cases say nothing about the infections"
             )
+        found = _found_share(parameters)
+        found_later = (1 - parameters.tested_fraction) * found
         return cls(share, found, parameters.untested_period * found_later / share)
+
+
+def reported_share(parameters: Parameters) -> float:
+    """The share of all infections that is ever reported, which may be 0."""
+    return parameters.tested_fraction + (1 - parameters.tested_fraction) * _found_share(parameters)
+
+
+def _found_share(parameters: Parameters) -> float:
+    """The probability that a test finds an untested infectious person before they recover."""
+    return parameters.detection_rate * parameters.untested_period
 
 
 def expected_reports(country: Country, state: State, parameters: Parameters, days: int) -> Floats:

@@ -38,7 +38,7 @@ class Thresholds:
         """The steps for a problem's start. This needs no simulation."""
         country = problem.country
         levels = incidence(problem, by)
-        closing_step = _ranks(levels)
+        closing_step = _dense_ranks(levels)
         last_step = int(closing_step[levels > 0].max(initial=0))
         first, second, _ = country.pairs
         units = closure_units(country, by)
@@ -70,7 +70,7 @@ class Thresholds:
         return max(0, int(keeps_enough.sum()) - 1)
 
 
-def _ranks(levels: Floats) -> Ints:
+def _dense_ranks(levels: Floats) -> Ints:
     """1 for the highest level, 2 for the next, and so on. Levels that differ only by rounding share a rank."""
     order = np.argsort(-levels, kind="stable")
     descending = levels[order]

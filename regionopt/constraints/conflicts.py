@@ -21,10 +21,10 @@ def find_conflict(problem: Problem, data: ConstraintData) -> str | None:
     """Why no division exists, if a quick argument shows it."""
     # Every region lies inside one component: a zone, or under contiguity a connected piece of a zone.
     component = data.zone if data.adjacency is None else connected_pieces(data.adjacency, data.zone)
-    for argument in (_memberships, _populations, _counts, _outcomes, _rows):
-        for reason in argument(problem, data, component):
-            return reason
-    return None
+    # Each check is lazy, and may assume that those before it found nothing.
+    checks = (_memberships, _populations, _counts, _outcomes, _rows)
+    reasons = (reason for check in checks for reason in check(problem, data, component))
+    return next(reasons, None)
 
 
 def _memberships(problem: Problem, data: ConstraintData, component: Ints) -> Iterator[str]:

@@ -25,7 +25,7 @@ class _OnPopulation(FollowsClosedAreas):
         return f"{type(self).__name__}({self.people:,.12g})"
 
     def _populations(self, evaluation: Evaluation) -> Floats:
-        """Those of the regions that the limit applies to."""
+        """The populations of the regions that the limit applies to."""
         division = evaluation.division
         return division.populations[self._limited(evaluation)]
 

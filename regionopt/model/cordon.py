@@ -13,6 +13,7 @@ from regionopt.support.errors import InputError, require_number
 
 # A shape that spans more degrees of longitude was cut in two at the antimeridian.
 _MAX_DEGREES_WIDE = 180
+_FULL_CIRCLE = 360  # degrees
 
 
 def cordon(country: Country, area: object, radius_km: float, *, notes: list[str] | None = None) -> Division:
@@ -56,5 +57,5 @@ def _centre(shape: Any, boundaries: Boundaries) -> Floats:
         return np.full(2, np.nan)
     west, _, east, _ = shape.bounds
     if boundaries.in_degrees and east - west > _MAX_DEGREES_WIDE:
-        shape = shapely.transform(shape, lambda points: np.column_stack([points[:, 0] % 360, points[:, 1]]))
+        shape = shapely.transform(shape, lambda points: np.column_stack([points[:, 0] % _FULL_CIRCLE, points[:, 1]]))
     return np.array([shape.centroid.x, shape.centroid.y])

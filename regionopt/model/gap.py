@@ -3,7 +3,7 @@
 from regionopt.model.problem import Evaluation
 from regionopt.support.tolerances import ROUNDING
 
-# A bound is widened for rounding at several steps.
+# A bound is widened for rounding at several steps, so it may exceed an optimum by this multiple of ``ROUNDING``.
 _BOUND_ROUNDINGS = 10
 
 

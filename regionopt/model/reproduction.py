@@ -13,7 +13,7 @@ from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError
 
 # ARPACK needs a few more rows than eigenvalues, and is slower than LAPACK on small matrices.
-_DENSE_SIZE = 40
+_MAX_DENSE_SIZE = 40
 
 
 def contact_rates(country: Country, parameters: Parameters) -> tuple[float, float]:
@@ -120,7 +120,7 @@ def _leading_eigenpair(matrix: sparse.csr_array, population: Floats) -> tuple[fl
     if not matrix.data.any():
         return 0.0, root / np.linalg.norm(root)
     symmetric = sparse.diags_array(1 / root) @ matrix @ sparse.diags_array(root)
-    if len(root) <= _DENSE_SIZE:
+    if len(root) <= _MAX_DENSE_SIZE:
         values, vectors = np.linalg.eigh(symmetric.toarray())
     else:
         values, vectors = linalg.eigsh(symmetric, k=1, which="LA", v0=root)
@@ -134,7 +134,7 @@ def _spectral_radius(matrix: sparse.csr_array) -> float:
     for part in np.flatnonzero(np.bincount(parts) > 1):
         areas = np.flatnonzero(parts == part)
         block = matrix[areas][:, areas]
-        if len(areas) <= _DENSE_SIZE:
+        if len(areas) <= _MAX_DENSE_SIZE:
             values = np.linalg.eigvals(block.toarray())
         else:
             values = linalg.eigs(block, k=1, which="LR", v0=np.ones(len(areas)), return_eigenvectors=False)

@@ -92,7 +92,7 @@ def benchmarks_in_words(result: Evaluation, compared: Mapping[str, Benchmark]) -
 
 
 def _costlier_in_words(result: Evaluation, others: list[Benchmark], noun: str) -> str:
-    """Those of ``others`` that cost more than the result, as in "3 of the 5 benchmarks"."""
+    """How many of the ``others`` cost more than the result, as in "3 of the 5 benchmarks"."""
     benchmarks = counted(len(others), noun)
     unbeaten = [other for other in others if not costs_more(other.evaluation, result)]
     beaten_count = len(others) - len(unbeaten)

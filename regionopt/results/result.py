@@ -116,7 +116,7 @@ class Result(PrintableEvaluation):
         return sentences
 
     def details(self) -> list[str]:
-        """Those of an evaluation, and the proof, and how the benchmarks compare."""
+        """An evaluation's details, the proof, and how the benchmarks compare."""
         return [
             *super().details(),
             *self._response_in_words(),
@@ -127,7 +127,7 @@ class Result(PrintableEvaluation):
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Those of an evaluation, any shadow prices, the benchmarks, and how the gap closed if that was asked for."""
+        """An evaluation's tables, any shadow prices, the benchmarks, and how the gap closed if that was asked for."""
         tables = super().tables() | shadow_price_tables(self.shadow_prices, self._searched)
         tables["Benchmarks"] = benchmark_table(self, self.compared)
         if self.convergence is not None:

@@ -32,11 +32,6 @@ def encodable(text: str) -> str:
     return text.encode(encoding, SPELL_OUT).decode(encoding)
 
 
-def echo(text: str) -> None:
-    """Print ``text``, whatever the encoding."""
-    print(encodable(text), flush=True)
-
-
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
     """The codec error handler: a replacement for the first character at fault, and the position to go on from."""
     assert isinstance(error, UnicodeEncodeError)

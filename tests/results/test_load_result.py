@@ -1,8 +1,8 @@
 """The files beside this one were written in format version 1. Never rewrite them: every release must open them."""
 
 import json
-from dataclasses import replace
 import pickle
+from dataclasses import replace
 from pathlib import Path
 
 import pytest

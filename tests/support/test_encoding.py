@@ -5,7 +5,7 @@ import pytest
 
 import regionopt as ro
 from regionopt.cli import main
-from regionopt.support.encoding import echo
+from regionopt.support.encoding import encodable
 
 
 def printed(encoding, action):
@@ -26,7 +26,7 @@ def printed(encoding, action):
     ],
 )
 def test_only_what_the_encoding_lacks_is_spelled_out(encoding, expected):
-    assert printed(encoding, lambda: echo("2γ* − ε × Σ ≤ Łódź, Κως")) == f"{expected}\n"
+    assert printed(encoding, lambda: print(encodable("2γ* − ε × Σ ≤ Łódź, Κως"))) == f"{expected}\n"
 
 
 def test_results_print_on_cp1252_with_their_columns_in_line():

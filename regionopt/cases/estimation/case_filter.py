@@ -46,14 +46,14 @@ class Filtered(NamedTuple):
 
     Attributes:
         predictions: The cases by week and area, each week from those before it and its own national total.
-        log_likelihood: That of all weeks.
+        log_likelihood: The sum over all weeks, up to a constant.
         infected: The people in the infected compartments (the rows).
         susceptible: The susceptible share.
         reporting: The reporting rate, as a multiple of the usual one, within limits.
-        unlimited_reporting: The same as the filter found it.
+        unlimited_reporting: The reporting rate before those limits are applied.
         contact: The contact factor, as a multiple of the given one. Its mean over all people is 1.
         transmission_probability: The ε at which the national trend goes on.
-        variances: Those of the logarithms, in the week after the last.
+        variances: The variances of the log infected, reporting rates and contact factors, in the week after the last.
         next_variance: The relative variance of that week's expected cases.
         contact_variance: The variance of the mean log contact factor of the infected.
     """
@@ -242,8 +242,8 @@ class _Run:
         to reporting would be the costlier error. This is a limited-translation estimator: it follows the posterior,
         but only so far from the counts, which bounds the loss where the model is wrong.
         """
-        transmission_spread = np.sqrt(self._hyper.contact_spread**2 + self._hyper.shock_variance)
-        limit = np.log(_MAX_REPORTING_FACTOR) * max(1, _UNIFORM_TRANSMISSION_SPREAD / transmission_spread)
+        heterogeneity = np.sqrt(self._hyper.contact_spread**2 + self._hyper.shock_variance)
+        limit = np.log(_MAX_REPORTING_FACTOR) * max(1, _UNIFORM_TRANSMISSION_SPREAD / heterogeneity)
         return np.asarray(np.exp(self._log_reporting.clip(-limit, limit)))
 
     def _relative_contact(self) -> Floats:

@@ -15,7 +15,7 @@ _JUMP_VARIANCE_RATIO = 20.0
 
 
 class Measurement(NamedTuple):
-    """A normal stand-in for a count: the logarithm of its ratio to the prediction, and the precision of that."""
+    """A normal approximation to a count: the logarithm of its ratio to the prediction, and the precision of that."""
 
     innovations: Floats
     precisions: Floats
@@ -33,7 +33,7 @@ class Prediction(NamedTuple):
         return cls(mean, 1 / (hyper.report_linear / mean + hyper.report_quadratic + mean_variance))
 
     def log_probability(self, cases: Floats) -> Floats:
-        """That of each area's cases, without the term that depends on the cases alone."""
+        """The log probability of each area's cases, without the term that depends on the cases alone."""
         mean, size = self
         log_odds = np.log(mean / size)
         return np.asarray(
@@ -45,7 +45,7 @@ class Prediction(NamedTuple):
         return self.mean * self.size / (self.mean + self.size)
 
     def log_size_information(self) -> Floats:
-        """That on the logarithm of the size, by a formula that is exact for a small mean and for a large size."""
+        """The Fisher information on the logarithm of the size. It is exact for a small mean and for a large size."""
         return (self.mean / (self.mean + self.size)) ** 2 * self.size / (self.size + 1) / 2
 
 

@@ -21,17 +21,17 @@ class Errors(NamedTuple):
     contact: Floats
 
 
-class Transition(NamedTuple):
+class ErrorTransition(NamedTuple):
     """The derivatives of the later log infected by the earlier ``Errors``: a matrix for each block."""
 
     by_infected: Floats
     by_reporting: Floats
     by_contact: Floats
 
-    def twice(self) -> "Transition":
+    def twice(self) -> "ErrorTransition":
         """The transition over twice the time."""
         spread = self.by_infected
-        return Transition(
+        return ErrorTransition(
             spread @ spread,
             self.by_reporting + spread @ self.by_reporting,
             self.by_contact + spread @ self.by_contact,
@@ -66,7 +66,7 @@ class Covariance:
         by_block = self._blocks.gather(weights)
         return float(np.einsum("bi,bij,bj", by_block, self._matrices[:, self._contact, self._contact], by_block))
 
-    def advance(self, transition: Transition) -> None:
+    def advance(self, transition: ErrorTransition) -> None:
         """Move the errors of the infected on."""
         jacobian = np.concatenate(transition, axis=2)
         rows = jacobian @ self._matrices

@@ -66,7 +66,6 @@ class Fitted:
         progress: Callable[[str], None] | None = None,
     ) -> Fitted:
         """Fit a series up to its last day. The ``fixed`` parameters stay as they are ``given``."""
-        Reporting.of(given)
         weeks = _enough_weeks(series)
         if "tested_fraction" not in fixed:
             given = _with_plausible_testing(given, cases_per_person(series, immune))

@@ -16,7 +16,7 @@ class Hyperparameters(NamedTuple):
     Attributes:
         local_fraction: p, as in ``Parameters``.
         reporting_spread: The standard deviation over areas of the log reporting rate.
-        contact_spread: That of the log contact factor.
+        contact_spread: The standard deviation over areas of the log contact factor.
         contact_drift: The share of a log contact factor that is forgotten in a week.
         patchiness: The variance over areas of the infected per resident, when the lead-in begins.
         lead_in: The share of the infected that is replaced in each step of the lead-in, before the first week.

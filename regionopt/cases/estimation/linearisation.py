@@ -3,7 +3,7 @@
 import numpy as np
 
 from regionopt.cases.estimation.blocks import Blocks
-from regionopt.cases.estimation.covariance import Transition, diagonals
+from regionopt.cases.estimation.covariance import ErrorTransition, diagonals
 from regionopt.cases.estimation.open_model import NEGLIGIBLE, TESTED_ROW, UNTESTED_ROW, Contacts, OpenModel
 from regionopt.support.arrays import Floats
 
@@ -18,7 +18,7 @@ class Linearisation:
         self._outward = blocks.submatrices(model.country.visits)
         self._inward = blocks.submatrices(self._visitors)
 
-    def transition(self, infected: Floats, contacts: Contacts, turnover: Floats, depletion: Floats) -> Transition:
+    def transition(self, infected: Floats, contacts: Contacts, turnover: Floats, depletion: Floats) -> ErrorTransition:
         """A time in which new infections replace a share ``turnover`` of each area's infected.
 
         ``depletion`` is the derivative of the logarithm of the susceptible share by that of the reporting rate.
@@ -40,4 +40,4 @@ class Linearisation:
         diagonals(by_reporting)[:] = gather(turnover * depletion)
         by_contact = on_visits
         diagonals(by_contact)[:] += gather(local + from_all_visitors)
-        return Transition(by_infected, by_reporting, by_contact)
+        return ErrorTransition(by_infected, by_reporting, by_contact)

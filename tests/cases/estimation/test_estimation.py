@@ -4,7 +4,7 @@ from scipy import stats
 import regionopt as ro
 from regionopt.cases.estimation.blocks import Blocks
 from regionopt.cases.estimation.counts import Prediction, measurement
-from regionopt.cases.estimation.covariance import Covariance, Transition
+from regionopt.cases.estimation.covariance import Covariance, ErrorTransition
 from regionopt.cases.estimation.forecast import QUANTILES, Forecast
 from regionopt.cases.estimation.hyperparameters import PRIOR_MEDIANS
 from regionopt.cases.estimation.linearisation import Linearisation
@@ -49,7 +49,7 @@ def test_the_covariance_against_the_textbook_kalman_filter():
     parts = rng.uniform(0, 0.3, (3, 1, SIZE, SIZE))
     noise, innovations, precisions = rng.uniform(0.1, 2, (3, SIZE))
     covariance = Covariance(BLOCKS, hyper)
-    covariance.advance(Transition(*parts))
+    covariance.advance(ErrorTransition(*parts))
     covariance.add_noise(noise)
     corrections = covariance.update(innovations, precisions)
 
