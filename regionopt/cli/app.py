@@ -40,7 +40,7 @@ INFEASIBLE = 3
 OUT_OF_MEMORY = 4
 INTERRUPTED = 130
 
-_COMPILING = "Compiling the numerical code, which makes this first run slow (10 to 30 seconds). It is kept for later."
+_COMPILING = "Compiling the numerical code, which makes this first run slow (15 to 30 seconds). It is kept for later."
 
 
 class _Version(argparse.Action):
