@@ -36,7 +36,7 @@ def chosen_division(args: argparse.Namespace, problem: Problem) -> Division:
         area, radius = args.cordon
         division = cordon(problem.country, area, _radius_km(radius), notes=assumptions)
     else:
-        division = division_from(args.division or "open", args, problem.country)
+        division = division_from("open" if args.division is None else args.division, args, problem.country)
     notes(assumptions)
     return division
 

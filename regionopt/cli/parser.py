@@ -47,11 +47,14 @@ def number_or_column(text: str) -> float | str:
 
 
 class _StoreOnce(argparse.Action):
-    """Stores a value. The standard action would keep the last of several, and drop the others in silence."""
+    """Stores a value that is not empty. The standard action would keep the last of several, and drop the others in silence."""
 
     def __call__(
         self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, value: Any, flag: str | None = None
     ) -> None:
+        if value == "":
+            # Most often an unset shell variable, which must not stand for the default.
+            parser.error(f"{flag or self.metavar} was given an empty value")
         seen = vars(namespace).setdefault(_SEEN, {})
         if self.dest in seen and seen[self.dest] != value:
             parser.error(f"{flag} takes one value, and was given twice: {seen[self.dest]} and {value}")

@@ -34,9 +34,7 @@ def run(args: argparse.Namespace) -> None:
     options.check_editable(args)
     problem, constraints, terms, near = request_from(args)
     gamma = options.gamma_from(args, problem)
-    subregions = args.subregions
-    if subregions:
-        subregions = division_from(subregions, args, problem.country)
+    subregions = None if args.subregions is None else division_from(args.subregions, args, problem.country)
     with output.progress() as progress:
         result = solve(
             problem,
