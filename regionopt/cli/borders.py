@@ -4,7 +4,7 @@ import argparse
 from typing import NamedTuple
 
 from regionopt.cli.inputs import division_from
-from regionopt.cli.parser import refuse, share
+from regionopt.cli.parser import flag_of, refuse, share
 from regionopt.constraints import ClosedAreas, Constraint, MaxBorder, MaxChange
 from regionopt.model import BorderPrice, ChangePrice, Country, Division, Term
 from regionopt.support.errors import InputError, require_number
@@ -52,7 +52,7 @@ def check_border_flags(args: argparse.Namespace, *, change_needs_near: bool = Tr
     """Refuse flags that cannot be honoured, before the files are read."""
     for name in _AMOUNTS:
         if getattr(args, name) is not None:
-            require_number(f"--{name.replace('_', '-')}", getattr(args, name))
+            require_number(flag_of(name), getattr(args, name))
     if args.compact is not False and args.border_price is not None:
         raise InputError("--compact finds a price on borders by itself; give it or --border-price, not both")
     if args.near is not None or not change_needs_near:

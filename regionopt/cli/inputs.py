@@ -7,7 +7,7 @@ from pathlib import Path
 from regionopt import instances
 from regionopt.cli.case_starts import add_case_arguments, case_flags
 from regionopt.cli.output import note, notes
-from regionopt.cli.parser import number_or_column
+from regionopt.cli.parser import flag_of, number_or_column
 from regionopt.cli.reading import Reading, add_reading_arguments, path_exists
 from regionopt.instances.datasets.download import CACHE_SETTING, URL_SETTING
 from regionopt.instances.reading.tables.estimated_flows import MODELS
@@ -97,8 +97,8 @@ def _built_in_country(args: argparse.Namespace, parts: dict[str, str]) -> Countr
         hint = suggestion(args.country, [*_DATA_SETS, *sibling_folders]) or f"; the data sets are {listing(_DATA_SETS)}"
         raise InputError(f"there is no folder or data set {args.country!r}{hint}")
     if parts:
-        flag = next(iter(parts)).replace("_", "-")
-        raise InputError(f"--{flag} cannot change a data set; save {name} with check --save DIR, and name that folder")
+        flag = flag_of(next(iter(parts)))
+        raise InputError(f"{flag} cannot change a data set; save {name} with check --save DIR, and name that folder")
     load_data_set = getattr(instances, name)
     country: Country = load_data_set(base_url=args.data_url, cache=args.cache)
     return country

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from regionopt.cli import case_starts
 from regionopt.cli.inputs import add_country_arguments, add_start_arguments, check_start_flags, country_from, start_from
 from regionopt.cli.output import notes
-from regionopt.cli.parser import refuse, share
+from regionopt.cli.parser import flag_of, refuse, share
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country, Problem, Start
 from regionopt.support.errors import InputError, require_number
@@ -27,6 +27,8 @@ _MODEL_FLAGS = {
     "steps_per_day": ("N", "simulation steps a day"),
     "days_to_test": ("DAYS", "until a test finds an untested infectious person, who travels until then (never)"),
 }
+# The parameters that may be given as percentages.
+_SHARES = ("transmission_probability", "tested_fraction", "local_fraction")
 
 
 class Inputs(NamedTuple):
@@ -43,7 +45,8 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
     for parameter in fields(Parameters):
         metavar, meaning = _MODEL_FLAGS[parameter.name]
         default = "" if parameter.default is None else f" ({parameter.default:.4g})"
-        group.add_argument(f"--{parameter.name.replace('_', '-')}", type=float, metavar=metavar, help=meaning + default)
+        parse = share if parameter.name in _SHARES else float
+        group.add_argument(flag_of(parameter.name), type=parse, metavar=metavar, help=meaning + default)
     return group
 
 

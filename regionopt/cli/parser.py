@@ -31,6 +31,11 @@ def refuse(parser: argparse.ArgumentParser, flag: str, reason: str) -> None:
     parser.add_argument(flag, nargs="?", const="", type=fail, default=argparse.SUPPRESS, help=argparse.SUPPRESS)
 
 
+def flag_of(attribute: str) -> str:
+    """The flag that sets an attribute of the parsed arguments, such as ``--max-border`` for ``max_border``."""
+    return f"--{attribute.replace('_', '-')}"
+
+
 def share(text: str) -> float:
     """A flag's value given as ``0.8`` or as ``80%``."""
     if text.endswith("%"):

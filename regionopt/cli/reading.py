@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from regionopt.cli.parser import flag_of, share
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.options import CHOICES, ReadingOptions
 
@@ -56,12 +57,12 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     add("--population-scale", type=float, metavar="F", help="turns the populations' unit into persons (1)")
     add(
         "--censored",
-        type=float,
+        type=share,
         metavar="SHARE",
         help="of its limit, that a count such as <5 stands for (0.5, with a warning)",
     )
     for name, meaning in _CHOICE_FLAGS.items():
-        add(f"--{name.replace('_', '-')}", choices=CHOICES[name], metavar="|".join(CHOICES[name]), help=meaning)
+        add(flag_of(name), choices=CHOICES[name], metavar="|".join(CHOICES[name]), help=meaning)
     add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")
     add("--separator", type=_separator, metavar="CHAR", help="between cells")
     add("--sheet", action="append", metavar="NAME", help="of a workbook, or the layer of a map")

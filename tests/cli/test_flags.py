@@ -207,6 +207,11 @@ def test_no_flag_of_any_command_keeps_only_its_last_value():
         assert [action.dest for action in command._actions if isinstance(action, argparse._StoreAction)] == []
 
 
+def test_every_share_may_be_a_percentage():
+    args = build_parser(["solve"]).parse_args(["solve", "--censored=40%", "--local-fraction=70%"])
+    assert (args.censored, args.local_fraction) == (0.4, 0.7)
+
+
 def test_a_flag_may_be_repeated_with_the_same_value():
     assert build_parser(["solve"]).parse_args(["solve", "--seed", "3", "--seed=3"]).seed == 3
 
