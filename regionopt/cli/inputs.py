@@ -6,7 +6,7 @@ from pathlib import Path
 
 from regionopt import instances
 from regionopt.cli.case_starts import add_case_arguments, case_flags
-from regionopt.cli.output import note, notes
+from regionopt.cli.output import note, note_unused_flags, notes
 from regionopt.cli.parser import flag_of, number_or_column
 from regionopt.cli.reading import Reading, add_reading_arguments, path_exists
 from regionopt.instances.datasets.download import CACHE_SETTING, URL_SETTING
@@ -65,6 +65,8 @@ def country_from(args: argparse.Namespace) -> Country:
             args.reading.pending.append(source)
     parts = {name: getattr(args, name) for name in (*_FILES, "flow_model") if getattr(args, name) is not None}
     from_files = bool(parts) if args.country is None else path_exists(args.country)
+    if from_files or args.country is None:
+        note_unused_flags(args, ("data_url", "cache"), "the country is not a data set")
     if from_files:
         country = instances.read_country(
             args.country, cases=args.cases, crosswalk=args.crosswalk, context=args.reading.context, **parts

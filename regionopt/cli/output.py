@@ -13,6 +13,7 @@ from contextvars import ContextVar
 from itertools import filterfalse
 from typing import TYPE_CHECKING
 
+from regionopt.cli.parser import flag_of
 from regionopt.support.encoding import encodable
 from regionopt.support.notes import is_warning
 
@@ -44,6 +45,12 @@ def notes(texts: Iterable[str]) -> None:
     Warnings are skipped, because the answer prints them at its top.
     """
     _held_notes.get().extend(filterfalse(is_warning, texts))
+
+
+def note_unused_flags(args: argparse.Namespace, attributes: Iterable[str], reason: str) -> None:
+    """Queue a note for each of these flags that was given, and for the ``reason`` has no effect."""
+    given = [attribute for attribute in attributes if getattr(args, attribute) is not None]
+    notes(f"{flag_of(attribute)} has no effect: {reason}" for attribute in given)
 
 
 @contextmanager

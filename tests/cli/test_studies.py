@@ -86,6 +86,18 @@ def test_a_refusal_names_its_cause(arguments, status, cause, country, capsys):
     assert cause in capsys.readouterr().err.splitlines()[-1]
 
 
+def test_flags_without_an_effect_are_named(country, capsys):
+    arguments = ["concentration", "land", "--cases", "cases.csv", "--json"]
+    unused = {"--reproduction-number": 2, "--local-fraction": 0.9, "--contact-rate": 5, "--cache": "elsewhere"}
+    assert main(arguments) == 0
+    plain = capsys.readouterr()
+    assert main([*arguments, *(f"{flag}={value}" for flag, value in unused.items())]) == 0
+    flagged = capsys.readouterr()
+    assert json.loads(flagged.out)["days"] == json.loads(plain.out)["days"]
+    assert all(f"{flag} has no effect" in flagged.err for flag in unused)
+    assert "has no effect" not in plain.err
+
+
 @pytest.fixture
 def silent_address():
     """A port on loopback that this test holds, and on which nothing listens."""
