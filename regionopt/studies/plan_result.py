@@ -151,6 +151,7 @@ class Plan(StudyResult):
             self._saving_in_words() if totals.feasible.all() else "So the costs of the two are not compared.",
             *rivals_by_period_in_words(self.periods, self.rivals),
             unsearched_response_sentence(self.periods[0]),
+            self._time_limit_in_words(),
         ]
         return [sentence for sentence in sentences if sentence]
 
@@ -225,6 +226,11 @@ class Plan(StudyResult):
             return None
         extra_cost = max(compaction.extra_cost for compaction in self.compactions)
         return f"For shorter borders, a period costs up to {extra_cost:.1%} more than the cheapest division found."
+
+    def _time_limit_in_words(self) -> str | None:
+        if self.stopped != "time limit":
+            return None
+        return "The time limit cut searches short, so a period may have a better division than the one shown."
 
     def _saving_in_words(self) -> str:
         first = self.periods[0]

@@ -27,6 +27,7 @@ def test_keeping_the_first_division_is_one_long_simulation():
     saved = json.loads(json.dumps(planned.to_dict(), allow_nan=False))
     assert saved["saving"] == pytest.approx(saved["unchanged"]["cost"] - saved["replanned"]["cost"])
     assert "91 to 120" in str(planned)
+    assert "time limit" not in str(planned)
 
 
 def test_the_country_reopens_as_the_epidemic_fades_within_the_constraints():
@@ -62,6 +63,7 @@ def test_ctrl_c_returns_the_periods_that_are_finished(presses):
 def test_a_plan_says_when_the_time_ran_out():
     planned = ro.plan(random_problem(1, 5), periods=2, time_limit=0)
     assert (len(planned.periods), planned.to_dict()["stopped"]) == (2, "time limit")
+    assert "The time limit cut searches short" in str(planned)
 
 
 def test_there_must_be_a_period():

@@ -162,6 +162,7 @@ class Sensitivity(StudyResult):
             *self._rivals_in_words(),
             self._claims_in_words(),
             self._regret_in_words(),
+            self._time_limit_caveat(),
             self._response_caveat(),
             self._compaction_in_words(),
             *self._breaches_in_words(),
@@ -212,6 +213,11 @@ class Sensitivity(StudyResult):
             sentences.append(f"It breaks a constraint at {listing(scenario.name for scenario in infeasible)}: {names}.")
         return sentences
 
+    def _time_limit_caveat(self) -> str | None:
+        if self.stopped != "time limit":
+            return None
+        return "The time limit cut searches short, so better divisions may exist, and a regret may be higher."
+
     def _response_caveat(self) -> str | None:
         if not any(scenario.regret is not None and response_in_words(scenario.kept) for scenario in self.scenarios):
             return None
@@ -222,7 +228,7 @@ class Sensitivity(StudyResult):
             return None
         return (
             f"For its shorter borders it costs {self.compaction.extra_cost:.1%} more than the cheapest division found. "
-            "Regrets refer to divisions whose borders are no longer."
+            "Regrets refer to divisions with at most as much border."
         )
 
     def _claims_in_words(self) -> str:

@@ -75,8 +75,8 @@ def sensitivity(
             the paper's ranges, and two values of each of those three.
         benchmarks: divisions to compare with, beside the standard ones.
         near: a division in force, as in ``solve``. It is also a benchmark.
-        compact: shortens the base division's borders, as in ``solve``. Regrets then refer to divisions whose borders
-            are no longer.
+        compact: shortens the base division's borders, as in ``solve``. Regrets then refer to divisions with at most
+            as much border.
         regret: whether to search for each scenario's own best division, which takes nearly all the time.
         time_limit: seconds, shared equally among the searches.
         threads: cores to use in this process; by default all.

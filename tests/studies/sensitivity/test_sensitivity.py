@@ -93,6 +93,12 @@ def test_bad_ranges_are_named(ranges, cause):
         ro.sensitivity(random_problem(0, 3), ranges=ranges)
 
 
+def test_regrets_from_searches_that_were_cut_short_are_not_passed_off_as_complete():
+    study = ro.sensitivity(random_problem(1, 5), ranges={"reproduction_number": [3]}, time_limit=0)
+    assert study.stopped == "time limit"
+    assert "a regret may be higher" in str(study)
+
+
 @pytest.mark.parametrize("presses", [1, 2])
 def test_ctrl_c_keeps_every_scenario_and_the_regrets_that_are_known(presses, monkeypatch):
     monkeypatch.setattr("regionopt.studies.executors.usable_cores", lambda: 1)  # Or all might finish first.
