@@ -9,6 +9,7 @@ import pandas as pd
 from regionopt.constraints import Constraint
 from regionopt.model import Division, Evaluation, Problem
 from regionopt.results.benchmarks import not_allowed_text
+from regionopt.results.decision import share_text
 from regionopt.results.printable import records
 from regionopt.results.terms import cost_text, net_mobility, term_cells, term_columns
 from regionopt.studies.layout import change_cells, change_columns, change_from, layout_cells, layout_columns
@@ -24,7 +25,7 @@ def opening_sentence(problem: Problem, periods: int = 1) -> str:
 def trips_in_words(share: float, problem: Problem) -> str:
     """Such as ``85.0% of trips between areas``, which says so if each counts at its worth."""
     by_worth = "" if problem.country.trip_worth is None else " (by worth)"
-    return f"{share:.1%} of trips between areas{by_worth}"
+    return f"{share_text(share, 1)} of trips between areas{by_worth}"
 
 
 def response_in_words(evaluation: Evaluation) -> str:
@@ -59,7 +60,7 @@ def breach_cell(broken: Sequence[Constraint]) -> str:
 def outcome_cells(evaluation: Evaluation, prefix: str = "") -> dict[str, str]:
     """The share of trips kept and the infections, as text, under headings that begin with ``prefix``."""
     return {
-        f"{prefix}trips kept": f"{evaluation.mobility_share:.1%}",
+        f"{prefix}trips kept": share_text(evaluation.mobility_share, 1),
         f"{prefix}infections": f"{evaluation.infections:,.0f}",
     }
 

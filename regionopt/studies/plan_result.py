@@ -11,6 +11,7 @@ from regionopt.constraints import Constraint
 from regionopt.constraints.protocol import broken_constraints
 from regionopt.model import Change, Division, Evaluation, Problem
 from regionopt.results.compaction import Compaction
+from regionopt.results.decision import share_text
 from regionopt.results.printable import gamma_text
 from regionopt.results.rivals import Rival, rivals
 from regionopt.results.saved_objective import terms_to_list
@@ -145,7 +146,7 @@ class Plan(StudyResult):
             changes_in_words(self.changes),
             terms_in_words(term_costs, _total_cost(self.periods)) if term_costs else None,
             self._compaction_in_words(),
-            f"Keeping the first division keeps {shares['unchanged']:.1%} of trips "
+            f"Keeping the first division keeps {share_text(shares['unchanged'], 1)} of trips "
             f"and leads to {totals.infections['unchanged']:,.0f}.",
             breaches_in_words("That", self.broken["unchanged"]),
             self._saving_in_words() if totals.feasible.all() else "So the costs of the two are not compared.",

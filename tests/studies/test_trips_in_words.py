@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 import regionopt as ro
@@ -22,3 +23,10 @@ def test_a_share_of_worth_is_not_passed_off_as_one_of_trips(study):
     weighted = ro.Problem(country, plain.state, plain.parameters, plain.horizon)
     assert "of trips between areas (by worth)" in " ".join(study(weighted).summary())
     assert "by worth" not in " ".join(study(plain).summary())
+
+
+def test_a_division_that_stops_a_few_trips_is_not_said_to_keep_all():
+    areas = pd.DataFrame({"id": list("abc"), "population": [1e5, 1e5, 100]})
+    flows = pd.DataFrame({"origin": ["a", "c"], "destination": ["b", "a"], "trips": [9_998, 2]})
+    problem = ro.Problem(ro.Country.from_frames(areas, flows), ro.Outbreak("c", 10))
+    assert "99.98% of trips between areas are kept." in ro.simulate(problem, [0, 0, 1]).summary()

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from regionopt.constraints import Constraint
 from regionopt.constraints.protocol import broken_constraints
 from regionopt.model import Evaluation
+from regionopt.results.decision import share_text
 from regionopt.results.terms import cost_text, net_mobility
 from regionopt.studies.formatting import outcome_cells
 from regionopt.studies.frontier.pareto import dominates, reaches
@@ -65,7 +66,7 @@ def match_cells(match: Match) -> dict[str, str]:
     cells = {"benchmark": match.name, **outcome_cells(benchmark)}
     if benchmark.term_costs:
         cells["net trips"] = cost_text(net_mobility(benchmark))
-    cells["frontier: trips"] = f"{point.mobility_share:.1%}" if point else "none found"
+    cells["frontier: trips"] = share_text(point.mobility_share, 1) if point else "none found"
     cells["its infections"] = f"{point.infections:,.0f}" if point else ""
     if benchmark.term_costs:
         cells["its net trips"] = cost_text(net_mobility(point)) if point else ""

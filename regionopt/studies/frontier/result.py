@@ -13,6 +13,7 @@ import pandas as pd
 
 from regionopt.constraints.protocol import in_words
 from regionopt.model import Division, Evaluation, Objective, Problem, Term
+from regionopt.results.decision import share_text
 from regionopt.results.printable import gamma_text, records
 from regionopt.results.rivals import rival_curves
 from regionopt.results.saved_objective import terms_to_list
@@ -119,7 +120,9 @@ class Frontier(StudyResult):
         if not above_floor:
             most = max(point.mobility_share for point in self.points)
             subject = "point of the frontier" if self.terms else "division found"
-            raise InputError(f"no {subject} keeps {share:.1%} of trips; {most:.1%} is most")
+            raise InputError(
+                f"no {subject} keeps {share_text(share, 1)} of trips; the maximum is {share_text(most, 1)}"
+            )
         return above_floor[-1]
 
     def to_frame(self) -> pd.DataFrame:
@@ -181,7 +184,7 @@ class Frontier(StudyResult):
         sentences += [
             f"The frontier runs from {trips_in_words(freest.mobility_share, self.problem)} "
             f"with {freest.infections:,.0f} infections "
-            f"to {strictest.mobility_share:.1%} of trips with {strictest.infections:,.0f}.",
+            f"to {share_text(strictest.mobility_share, 1)} of trips with {strictest.infections:,.0f}.",
             *margins_in_words(self.rival_margins, ignored),
             "γ, the trips worth giving up to prevent one infection, is a policy choice.",
         ]
@@ -202,7 +205,9 @@ class Frontier(StudyResult):
         title = "Frontier" if len(rows) == len(self.points) else f"Frontier ({len(rows)} of {len(self.points):,})"
         tables = {title: pd.DataFrame(rows)}
         if self.rival_margins:
-            tables["Lead over the rivals, in points of infections prevented"] = margin_table(self.rival_margins)
+            tables["Lead over the rivals, in percentage points of infections prevented"] = margin_table(
+                self.rival_margins
+            )
         if self.benchmarks:
             tables["Benchmarks"] = pd.DataFrame([match_cells(match) for match in self.benchmarks])
         if any(match.broken for match in self.benchmarks):

@@ -75,7 +75,9 @@ def margins_in_words(margins: Sequence[RivalMargin], ignored: Sequence[str]) -> 
     if not margins:
         return []
     leads = listing(f"{100 * margin.median:z.1f} over {margin.noun}" for margin in margins)
-    sentences = [f"With at least a rival's trips, its median lead in points of infections prevented is {leads}."]
+    sentences = [
+        f"With at least a rival's trips, its median lead in percentage points of infections prevented is {leads}."
+    ]
     for margin in margins:
         if margin.losses:
             verdict = f"does better at {margin.losses} of its {len(margin.leads)} settings"

@@ -11,6 +11,7 @@ import pandas as pd
 
 from regionopt.epidemic.compartments import COMPARTMENTS, EXPOSED, INFECTED, INFECTIOUS
 from regionopt.model import Evaluation, Problem
+from regionopt.results.decision import share_text
 from regionopt.results.map_words import border_notes
 from regionopt.results.printable import Printable, records
 from regionopt.studies.formatting import (
@@ -150,7 +151,7 @@ class Simulation(Printable):
             *sentences,
             f"In {counted(self.runs, 'run')} with {METHODS[self.method]} the mean is {self.infections:,.0f} "
             f"and the median {median:,.0f}; nine in ten lie between {low:,.0f} and {high:,.0f}.",
-            f"The epidemic dies out within the horizon in {self.chance_of_dying_out:.1%} of the runs.",
+            f"The epidemic dies out within the horizon in {share_text(self.chance_of_dying_out, 1)} of the runs.",
         ]
 
     def _notes_from_checks(self) -> tuple[str, ...]:
