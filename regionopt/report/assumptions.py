@@ -29,17 +29,19 @@ def inputs(problem: Problem, response: Response) -> dict[str, str]:
     parameters = problem.parameters
     transmission = f"{100 * problem.transmission_probability:.3g}%"
     if parameters.transmission_probability is None:
-        transmission += f", set so that R is {parameters.reproduction_number:g} without restrictions"
+        baseline = "restrictions" if country.contact_factor is None else "restrictions or contact factors"
+        transmission += f", set so that R is {parameters.reproduction_number:.3g} without {baseline}"
     return {
         "Country": f"{counted(len(country), 'area')}, {country.population.sum():,.0f} people, "
         f"{country.daily_trips:,.0f} trips a day between areas",
         "Start": f"{problem.state.name}: {problem.state.infected.sum():,.0f} people exposed or infectious",
         "Horizon": counted(problem.horizon, "day"),
-        "Contacts": f"{parameters.contact_rate:g} a day, {parameters.local_fraction:.0%} of them in one's own area",
+        "Contacts": f"{parameters.contact_rate:g} a day, "
+        f"{share_text(parameters.local_fraction)} of them in one's own area",
         "Chance that a contact infects": transmission,
         "Course of an infection": f"{parameters.latent_period:g} days latent, "
         f"then {parameters.infectious_period:g} days infectious",
-        "Tested, and then staying home": f"{parameters.tested_fraction:.1%} of infectious people",
+        "Tested, and then not travelling": f"{parameters.tested_fraction:.1%} of infectious people",
         **_extensions(problem),
         **_responses(response),
     }

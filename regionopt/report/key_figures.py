@@ -43,7 +43,8 @@ def caveat(point: Evaluation) -> str:
     contacts = "a forbidden trip's contacts vanish"
     if point.substitution:
         contacts = f"{share_text(point.substitution)} of a forbidden trip's contacts are made at home"
-    return f"Trips are those between areas. The share prevented {basis(Benefit.of(point, {}))}; {contacts}."
+    by_worth = "" if point.problem.country.trip_worth is None else ", each by its worth"
+    return f"Trips are those between areas{by_worth}. The share prevented {basis(Benefit.of(point, {}))}; {contacts}."
 
 
 def advice(point: Evaluation) -> str:

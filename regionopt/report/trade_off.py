@@ -11,7 +11,7 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from regionopt.model import Evaluation
+from regionopt.model import Evaluation, Problem
 from regionopt.report import style
 from regionopt.report.labels import label_points
 from regionopt.results.groupings import column_noun
@@ -134,7 +134,7 @@ def plot_trade_off(
         raise InputError("a trade-off plot needs one or more evaluations, as from problem.evaluate()")
 
     obstacles = np.vstack([coordinates_of(evaluations), *map(_samples_along, contents.lines())])
-    ax = _chart(ax, obstacles, evaluations[0].problem.horizon)
+    ax = _chart(ax, obstacles, evaluations[0].problem)
     for curve in contents.curves:
         _draw_curve(ax, curve)
     if contents.arrows:
@@ -159,8 +159,9 @@ def coordinates_of(evaluations: Iterable[Evaluation]) -> Floats:
     return np.array(rows).reshape(-1, 2)
 
 
-def _chart(ax: Axes | None, points: Floats, horizon: int) -> Axes:
-    ax = style.chart(ax, "Trips between areas kept", f"Infections in {counted(horizon, 'day')}")
+def _chart(ax: Axes | None, points: Floats, problem: Problem) -> Axes:
+    by_worth = "" if problem.country.trip_worth is None else ", by worth"
+    ax = style.chart(ax, f"Trips between areas kept{by_worth}", f"Infections in {counted(problem.horizon, 'day')}")
     _, infections = points.T
     top = _AXIS_HEADROOM * infections.max()
     ax.set(xlim=(-0.03, 1.03), ylim=(0, top or 1))

@@ -9,6 +9,7 @@ import pytest
 import regionopt as ro
 from regionopt import report
 from regionopt.report import plan_maps, sections
+from regionopt.report.key_figures import caveat
 from regionopt.studies.plan import Plan
 from tests import oracle
 from tests.report.cases import blank_figures, grid
@@ -30,6 +31,14 @@ def test_the_assumptions_name_the_options_that_are_used_and_no_others():
     assert contents(page, "dt") == [*contents(plain, "dt"), *OPTIONS, "Red zone"]
     assert [text.split("%")[0][-4:] for text in contents(page, "dd")[-4:]] == ["20", "10.0", "25.0", "e 50"]
     assert all(limit in plain and limit not in page for limit in PLAIN_LIMITS)
+    assert "without restrictions or contact factors" in page
+    assert "or contact factors" not in plain
+
+
+def test_the_plot_and_the_panel_say_when_trips_count_by_their_worth(ax):
+    evaluation = oracle.extended_problem(1, 6).evaluate("province")
+    assert report.plot_trade_off(evaluation, ax).get_xlabel() == "Trips between areas kept, by worth"
+    assert "each by its worth" in caveat(evaluation)
 
 
 def test_the_provinces_stay_in_the_lead_only_if_they_do_better_on_both():
