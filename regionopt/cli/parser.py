@@ -52,7 +52,7 @@ def number_or_column(text: str) -> float | str:
 
 
 class _StoreOnce(argparse.Action):
-    """Stores a value that is not empty. The standard action would keep the last of several, and drop the others in silence."""
+    """Stores one non-empty value. The standard action would keep the last of several, and silently drop the rest."""
 
     def __call__(
         self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, value: Any, flag: str | None = None
