@@ -4,20 +4,13 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import regionopt as ro  # Its names load on first use, and the statistics take long to import.
 from regionopt.cli.output import notes, progress
+from regionopt.cli.problem_inputs import ProblemInputs
 from regionopt.epidemic.parameters import Parameters
-from regionopt.model import Country, Start
-
-
-class CaseStart(NamedTuple):
-    """The first three arguments of a ``Problem``. A fit changes all of them."""
-
-    country: Country
-    start: Start
-    parameters: Parameters
+from regionopt.model import Country
 
 
 def add_case_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,7 +53,7 @@ def case_flags(args: argparse.Namespace) -> list[str]:
     return [flag for flag, is_given in given.items() if is_given]
 
 
-def case_start(args: argparse.Namespace, country: Country, given: Mapping[str, Any]) -> CaseStart:
+def case_start(args: argparse.Namespace, country: Country, given: Mapping[str, Any]) -> ProblemInputs:
     """The start from the country's cases. With ``--fit``, the estimates are printed as notes.
 
     Args:
@@ -70,10 +63,10 @@ def case_start(args: argparse.Namespace, country: Country, given: Mapping[str, A
     """
     if not args.fit:
         kind = ro.ReportedCases if args.as_reported else ro.FilteredCases
-        return CaseStart(country, kind(**series_options(args)), Parameters(**given))
+        return ProblemInputs(country, kind(**series_options(args)), Parameters(**given))
     fit = fit_from(args, country, given)
     notes(fit.estimates_in_words())
-    return CaseStart(fit.country, fit.start, fit.parameters)
+    return ProblemInputs(fit.country, fit.start, fit.parameters)
 
 
 def fit_from(args: argparse.Namespace, country: Country, given: Mapping[str, Any]) -> ro.Fit:

@@ -61,7 +61,7 @@ def constraints_from(args: argparse.Namespace) -> list[constraints.Constraint]:
         given.append(constraints.Contiguous())
     given += [kind(limit) for kind, limit in limits if limit is not None]
     given += _group_caps(args.max_group_infections)
-    if args.min_mobility:
+    if args.min_mobility is not None:
         given.append(args.min_mobility)
     return given
 

@@ -59,10 +59,6 @@ def country_from(args: argparse.Namespace) -> Country:
     """
     _refuse_repeated_roles(args.columns or [])
     args.reading = Reading.of(args)
-    for flag in ("near", "against"):
-        source = getattr(args, flag, None)
-        if source is not None and path_exists(source):
-            args.reading.pending.append(source)
     parts = {name: getattr(args, name) for name in (*_FILES, "flow_model") if getattr(args, name) is not None}
     from_files = bool(parts) if args.country is None else path_exists(args.country)
     if from_files or args.country is None:

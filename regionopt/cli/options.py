@@ -5,14 +5,15 @@ from __future__ import annotations
 import argparse
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from regionopt.cli import case_starts
 from regionopt.cli.inputs import add_country_arguments, add_start_arguments, check_start_flags, country_from, start_from
 from regionopt.cli.output import notes
 from regionopt.cli.parser import flag_of, refuse, share
+from regionopt.cli.problem_inputs import ProblemInputs
 from regionopt.epidemic.parameters import Parameters
-from regionopt.model import Country, Problem, Start
+from regionopt.model import Country, Problem
 from regionopt.support.errors import InputError, require_number
 
 # The metavar and the help of each field of Parameters.
@@ -29,14 +30,6 @@ _MODEL_FLAGS = {
 }
 # The parameters that may be given as percentages.
 _SHARES = ("transmission_probability", "tested_fraction", "local_fraction")
-
-
-class Inputs(NamedTuple):
-    """The first three arguments of a ``Problem``. The start is ``None`` if none is given and the country has none."""
-
-    country: Country
-    start: Start | str | None
-    parameters: Parameters
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -63,13 +56,13 @@ def given_parameters(args: argparse.Namespace) -> dict[str, Any]:
     return given
 
 
-def inputs_from(args: argparse.Namespace, country: Country) -> Inputs:
+def inputs_from(args: argparse.Namespace, country: Country) -> ProblemInputs:
     """The start, with any immunity, and the parameters that the flags give. A fit may also change the country."""
     check_start_flags(args)
     if case_starts.case_flags(args):
         # A start from cases takes the immunity itself, since a filter or a fit must allow for it.
-        return Inputs(*case_starts.case_start(args, country, given_parameters(args)))
-    inputs = Inputs(country, start_from(args, country), parameters_from(args))
+        return case_starts.case_start(args, country, given_parameters(args))
+    inputs = ProblemInputs(country, start_from(args, country), parameters_from(args))
     if args.immune is None:
         return inputs
     # A problem looks up a state's name, and says what is missing if there is no start.

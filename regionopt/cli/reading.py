@@ -19,7 +19,7 @@ _CHOICE_FLAGS = {
     "borders": "what two shapes must share to be neighbours (point)",
 }
 # Flags that may name a file which is read after the country. Only some commands have them.
-_LATER_FILE_FLAGS = ("state", "division", "subregions")
+_LATER_FILE_FLAGS = ("state", "division", "subregions", "near", "against")
 
 
 @dataclass
@@ -90,17 +90,20 @@ def _given_options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _selection(text: str) -> tuple[str, str]:
-    header, equals, value = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f"write COLUMN=VALUE, such as year=2020; got {text!r}")
-    return header.strip(), value.strip()
+    return _assignment(text, "COLUMN=VALUE, such as year=2020")
 
 
 def _role(text: str) -> tuple[str, str]:
-    role, equals, header = text.partition("=")
+    role, header = _assignment(text, "ROLE=HEADER, such as trips=commuters")
+    return role.casefold(), header
+
+
+def _assignment(text: str, form: str) -> tuple[str, str]:
+    """The two sides of ``NAME=VALUE``. ``form`` describes them in the error message."""
+    name, equals, value = text.partition("=")
     if not equals:
-        raise argparse.ArgumentTypeError(f"write ROLE=HEADER, such as trips=commuters; got {text!r}")
-    return role.strip().casefold(), header.strip()
+        raise argparse.ArgumentTypeError(f"write {form}; got {text!r}")
+    return name.strip(), value.strip()
 
 
 def _headers(text: str) -> list[str]:

@@ -7,8 +7,8 @@ from regionopt.cli import inputs, options
 from regionopt.model import Country, Division
 
 
-def add_search_arguments(parser: argparse.ArgumentParser) -> None:
-    """``--seed``, ``--time-limit`` and ``--effort``."""
+def add_study_search_arguments(parser: argparse.ArgumentParser) -> None:
+    """The flags of every search, and ``--effort``."""
     group = options.add_search_arguments(parser)
     group.add_argument(
         "--effort", type=float, default=1.0, metavar="F", help="scales the work of each of the study's searches (1)"

@@ -6,6 +6,7 @@ import pytest
 
 from regionopt import Outbreak, Parameters
 from regionopt.cli import case_starts, main
+from regionopt.cli.problem_inputs import ProblemInputs
 from tests.instances.samples import AREAS, FLOWS, noted
 
 CASES = "date,code,new\n" + "".join(f"{day:02}/03/2020,old,{day}\n" for day in range(1, 13))
@@ -92,7 +93,7 @@ def test_starts(check):
 
 def test_a_fit_shows_its_contact_factors_and_does_not_save_them(check, monkeypatch):
     def fitted(_args, country, _given):
-        return case_starts.CaseStart(country.with_contact_factor([0.5, 1, 1, 2, 1]), Outbreak("0101"), Parameters())
+        return ProblemInputs(country.with_contact_factor([0.5, 1, 1, 2, 1]), Outbreak("0101"), Parameters())
 
     monkeypatch.setattr(case_starts, "case_start", fitted)
     assert check(". --fit --save tidy")["contact_factor_range"] == [0.5, 2]

@@ -13,6 +13,7 @@ import regionopt as ro
 from regionopt.cli import case_starts, main, options
 from regionopt.cli.app import COMMANDS, build_parser
 from regionopt.cli.output import show
+from regionopt.cli.problem_inputs import ProblemInputs
 from tests.report.cases import blank_figures
 
 SEARCHING = {
@@ -194,7 +195,7 @@ def test_an_empty_value_does_not_stand_for_the_default(arguments, capsys):
 
 def test_a_start_from_cases_gets_its_immunity_once(problem, monkeypatch):
     """A fit gives a plain state, in which the immunity is already counted."""
-    fitted = case_starts.CaseStart(problem.country, problem.state, problem.parameters)
+    fitted = ProblemInputs(problem.country, problem.state, problem.parameters)
     monkeypatch.setattr(case_starts, "case_start", lambda *_: fitted)
     args = build_parser(["solve"]).parse_args(["solve", "--fit", "--immune", "30%"])
     assert options.inputs_from(args, problem.country).start is problem.state

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     borders.add_border_arguments(parser, compact=False)
     options.add_response_arguments(parser, searches=True)
     study_options.add_benchmark_arguments(parser)
-    study_options.add_search_arguments(parser)
+    study_options.add_study_search_arguments(parser)
     parallel.add_parallel_arguments(parser)
     options.add_output_arguments(parser)
 

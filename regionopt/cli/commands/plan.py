@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_constraint_arguments(parser)
     borders.add_border_arguments(parser)
     options.add_response_arguments(parser, searches=True)
-    study_options.add_search_arguments(parser)
+    study_options.add_study_search_arguments(parser)
     options.add_output_arguments(parser)
 
 

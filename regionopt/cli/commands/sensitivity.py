@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name in ("leakage", "substitution"):
         refuse(parser, f"--{name}", f"it is a scenario here; write --vary {name}=V,V")
     study_options.add_benchmark_arguments(parser)
-    study_options.add_search_arguments(parser)
+    study_options.add_study_search_arguments(parser)
     parallel.add_parallel_arguments(parser)
     options.add_output_arguments(parser)
 
