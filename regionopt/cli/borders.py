@@ -27,9 +27,9 @@ def add_border_arguments(parser: argparse.ArgumentParser, *, searches: bool = Tr
     add("--closed-areas", action="store_true", help="an area by itself is closed, and counts as no region")
     add("--border-price", type=float, metavar="P", help="what a km of border costs, in trips over the horizon")
     add("--near", metavar="FILE|COLUMN", help="the division in force; the answer says who changes region")
-    add("--change-price", type=float, metavar="P", help="what a km of border costs that appears or disappears")
-    add("--max-change", type=float, metavar="KM", help="the most border that appears or disappears")
-    add("--max-border", type=float, metavar="KM", help="the most border in all")
+    add("--change-price", type=float, metavar="P", help="what a km of border that appears or disappears costs")
+    add("--max-change", type=float, metavar="KM", help="maximum length of border that appears or disappears")
+    add("--max-border", type=float, metavar="KM", help="maximum total length of border")
     parser.set_defaults(compact=False)
     if not searches:
         refuse(parser, "--compact", "this command searches for no division; solve does")

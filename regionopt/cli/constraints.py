@@ -19,10 +19,10 @@ def add_constraint_arguments(parser: argparse.ArgumentParser) -> None:
     repeatable("--apart", nargs=2, metavar=("A", "B"), help="the two areas do not share a region")
     repeatable("--fixed-region", nargs="+", metavar="AREA", help="these areas, and no others, form a region")
     group.add_argument("--contiguous", action="store_true", help="every region is one piece of land")
-    group.add_argument("--min-population", type=float, metavar="P", help="least people in a region")
-    group.add_argument("--max-population", type=float, metavar="P", help="most people in a region")
-    group.add_argument("--min-regions", type=int, metavar="K", help="least number of regions")
-    group.add_argument("--max-regions", type=int, metavar="K", help="most number of regions")
+    group.add_argument("--min-population", type=float, metavar="P", help="minimum population of a region")
+    group.add_argument("--max-population", type=float, metavar="P", help="maximum population of a region")
+    group.add_argument("--min-regions", type=int, metavar="K", help="minimum number of regions")
+    group.add_argument("--max-regions", type=int, metavar="K", help="maximum number of regions")
     group.add_argument(
         "--max-infections", type=float, metavar="X", help="a cap; with no γ, keep the most trips under it"
     )
@@ -38,7 +38,9 @@ def add_constraint_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SHARE|TRIPS",
         help="a floor, as 0.8, 80%% or trips over the horizon; with no γ, have the fewest infections above it",
     )
-    group.add_argument("--max-trip-loss", type=share, metavar="SHARE", help="no area loses more of its trips")
+    group.add_argument(
+        "--max-trip-loss", type=share, metavar="SHARE", help="maximum share of its trips that an area loses"
+    )
 
 
 def constraints_from(args: argparse.Namespace) -> list[constraints.Constraint]:

@@ -16,10 +16,10 @@ def add_division_arguments(parser: argparse.ArgumentParser, *, required: bool) -
     choice = group.add_mutually_exclusive_group(required=required)
     choice.add_argument("--division", metavar="FILE|COLUMN", help="a file, a grouping column, open or closed")
     choice.add_argument(
-        "--close-above", type=float, metavar="CASES", help="close the areas above so many cases in 7 days per 100,000"
+        "--close-above", type=float, metavar="CASES", help="close the areas above this 7-day incidence per 100,000"
     )
     choice.add_argument(
-        "--cordon", nargs=2, metavar=("AREA", "KM"), help="part the areas within KM of AREA from the rest"
+        "--cordon", nargs=2, metavar=("AREA", "KM"), help="separate the areas within KM of AREA from the rest"
     )
     group.add_argument("--by", metavar="GROUPING", help="with --close-above: close whole groups of this column")
 

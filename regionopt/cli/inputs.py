@@ -32,7 +32,9 @@ def add_country_arguments(parser: argparse.ArgumentParser, *, contact_factor: bo
         metavar="COUNTRY",
         help=f"a folder, {' or '.join(_DATA_SETS)}; by default a synthetic demo",
     )
-    files = parser.add_argument_group("files (CSV, workbooks or Parquet, also packed; each replaces that of COUNTRY)")
+    files = parser.add_argument_group(
+        "files (CSV, workbooks or Parquet, also compressed; each replaces that of COUNTRY)"
+    )
     for name, meaning in _FILES.items():
         files.add_argument(f"--{name}", metavar="FILE", help=meaning)
     files.add_argument("--cases", metavar="FILE", help="reported cases, long or wide; they give the start")
@@ -47,7 +49,7 @@ def add_country_arguments(parser: argparse.ArgumentParser, *, contact_factor: bo
     parser.add_argument_group("other measures").add_argument(
         "--contact-factor",
         type=number_or_column,
-        metavar="COLUMN",
+        metavar="F|COLUMN",
         help="a column of the areas, or one number, that scales the contacts made in each area",
     )
 

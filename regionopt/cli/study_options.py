@@ -19,7 +19,11 @@ def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
     """``--benchmark``."""
     group = parser.add_argument_group("benchmarks")
     group.add_argument(
-        "--benchmark", action="append", default=[], metavar="FILE", help="also compare with this division; repeatable"
+        "--benchmark",
+        action="append",
+        default=[],
+        metavar="FILE|COLUMN",
+        help="also compare with this division; repeatable",
     )
 
 

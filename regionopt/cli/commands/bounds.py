@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="scales the work of the search and the certified bound (1)",
     )
     search.add_argument(
-        "--subregions", metavar="COLUMN|FILE", help="the groups to solve exactly (the column with the fewest groups)"
+        "--subregions", metavar="FILE|COLUMN", help="the groups to solve exactly (the column with the fewest groups)"
     )
     options.add_output_arguments(parser, editable=True)
 

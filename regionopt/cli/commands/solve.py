@@ -21,9 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     search.add_argument(
         "--effort", type=float, metavar="F", help="scales the search's work (1; with a time limit, all that fits)"
     )
-    search.add_argument("--subregions", metavar="COLUMN", help="seed the search with a MILP over these groups")
+    search.add_argument("--subregions", metavar="FILE|COLUMN", help="seed the search with a MILP over these groups")
     search.add_argument(
-        "--gap", type=share, metavar="G", help="go on until the proved gap is at most this, as 0.005 or 0.5%%"
+        "--gap", type=share, metavar="SHARE", help="go on until the proved gap is at most this, as 0.005 or 0.5%%"
     )
     search.add_argument("--no-bound", action="store_true", help="skip the proof of how far from optimal it can be")
     options.add_output_arguments(parser, editable=True)
