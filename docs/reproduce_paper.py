@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 
 import regionopt as ro
 from regionopt import report
-from regionopt.studies.sensitivity.variants import PAPER_RANGES
+from regionopt.studies.sensitivity.perturbations import PAPER_RANGES
 
 STARTS = ("even", "uden", "2020-03-10", "2020-04-21")
 # The transmission probability ε of the published results, and that of the preprint's figure of R.

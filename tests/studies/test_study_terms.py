@@ -9,7 +9,7 @@ import pytest
 
 import regionopt as ro
 from regionopt.studies.compare_bounds import compare_bounds as bounds
-from regionopt.studies.sensitivity.variants import PAPER_RANGES
+from regionopt.studies.sensitivity.perturbations import PAPER_RANGES
 from tests.oracle import random_problem
 from tests.results.priced import best_total_objective, net_outcomes, plain_term_cost, terms_for
 

@@ -17,7 +17,7 @@ from regionopt.model import Country
 from regionopt.model.area_values import AreaValues
 from regionopt.model.starts import immune_shares
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
-from regionopt.studies.fit.fit import given_parameters
+from regionopt.studies.fit.fit import parameters_with_fixed
 from regionopt.studies.fit.result import cases_fingerprint
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError, counted, require_whole
@@ -102,7 +102,7 @@ def backtest(
     "Last week again" gets the spread of the fit's forecast. Incomplete last days are not forecast, and a
     ``reporting_delay`` also hides that many days from each fit, as it would have at the time.
     """
-    given, fixed_names = given_parameters(parameters, fixed)
+    given, fixed_names = parameters_with_fixed(parameters, fixed)
     series = CaseSeries.of(country, cases, repair, reporting_delay)
     given_series = series.until(series.day_of(date))
     series = replace(given_series.complete, reporting_delay=reporting_delay)

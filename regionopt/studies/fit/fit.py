@@ -57,7 +57,7 @@ def fit(
         InputError: there are too few days or cases.
     """
     clock = Clock()
-    given, fixed_names = given_parameters(parameters, fixed)
+    given, fixed_names = parameters_with_fixed(parameters, fixed)
     series = CaseSeries.of(country, cases, repair, reporting_delay)
     series = series.until(series.day_of(date))
     fitted = Fitted.of(series, given, fixed_names, immune_shares(country, immune), progress)
@@ -100,7 +100,7 @@ def _reproduction_margin(estimate: Estimate) -> float:
     return float(np.exp(Z_SCORE * estimate.transmission_spread))
 
 
-def given_parameters(parameters: Parameters | None, fixed: Mapping[str, float]) -> tuple[Parameters, set[str]]:
+def parameters_with_fixed(parameters: Parameters | None, fixed: Mapping[str, float]) -> tuple[Parameters, set[str]]:
     """The parameters with the ``fixed`` ones put in, and the names of all that the user has chosen."""
     if not isinstance(parameters, Parameters | None):
         raise InputError(f"parameters must be Parameters(...), got {type(parameters).__name__}")

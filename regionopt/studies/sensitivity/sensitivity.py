@@ -16,9 +16,9 @@ from regionopt.results.rivals import Rival, rivals
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks
 from regionopt.studies.policy import Policy
+from regionopt.studies.sensitivity.perturbations import Perturbation, default_perturbations, given_perturbations
 from regionopt.studies.sensitivity.result import Sensitivity
 from regionopt.studies.sensitivity.scenario import Scenario
-from regionopt.studies.sensitivity.variants import Variant, default_variants, given_variants
 from regionopt.studies.study_clock import study_clock
 from regionopt.studies.study_result import overall_stop_reason
 from regionopt.support.arrays import Ints
@@ -88,9 +88,9 @@ def sensitivity(
     if division is not None and policy.compact is not False:
         raise InputError("compact shortens the borders of a division that is searched for; give it or a division")
     notes = list(rules.notes)
-    variants = default_variants(problem, notes) if ranges is None else given_variants(problem, ranges)
+    perturbations = default_perturbations(problem, notes) if ranges is None else given_perturbations(problem, ranges)
     # The search leaves out leakage and substitution, so their scenarios share one problem and one search.
-    to_search = list(dict.fromkeys(variant.problem for variant in variants)) if regret else []
+    to_search = list(dict.fromkeys(perturbation.problem for perturbation in perturbations)) if regret else []
     reference = reference_division(problem.country, near, [*policy.constraints, *policy.objective.terms])
     compared = evaluate_benchmarks(problem, benchmarks, policy.objective, reference)
     base = None if division is None else problem.evaluate(division, policy.objective)
@@ -116,10 +116,11 @@ def sensitivity(
 
     base_stopped = "finished" if base_search is None else base_search.stopped
     stop_reasons = [base_stopped, *(answer.stopped for answer in answers.values())]
-    unsearched = sum(variant.problem not in answers for variant in variants) if regret else 0
+    unsearched = sum(perturbation.problem not in answers for perturbation in perturbations) if regret else 0
     base_rivals = rivals(base, policy.constraints)
     scenarios = [
-        _scenario(variant, base, compared, base_rivals, _searched_for(variant, answers), policy) for variant in variants
+        _scenario(perturbation, base, compared, base_rivals, _searched_for(perturbation, answers), policy)
+        for perturbation in perturbations
     ]
     return Sensitivity(
         base=base,
@@ -132,7 +133,7 @@ def sensitivity(
         constraints=policy.constraints,
         seed=policy.seed,
         seconds=clock.elapsed,
-        notes=(*_interruption_warnings(base_stopped, unsearched, len(variants)), *notes),
+        notes=(*_interruption_warnings(base_stopped, unsearched, len(perturbations)), *notes),
     )
 
 
@@ -171,29 +172,29 @@ def _search(policy: Policy, base_labels: Ints, clock: Clock, task: _SearchTask) 
     return _SearchAnswer(result.division.labels, result.stopped)
 
 
-def _searched_for(variant: Variant, answers: Mapping[Problem, _SearchAnswer]) -> list[Ints] | None:
-    """The labels that the searches offer a variant; ``None`` if its own search did not run.
+def _searched_for(perturbation: Perturbation, answers: Mapping[Problem, _SearchAnswer]) -> list[Ints] | None:
+    """The labels that the searches offer a perturbation; ``None`` if its own search did not run.
 
     No search allows for leakage or substitution, so under those every scenario's division is tried.
     """
-    if variant.problem not in answers:
+    if perturbation.problem not in answers:
         return None
-    offered = [answers[variant.problem]] if variant.response == Response() else list(answers.values())
+    offered = [answers[perturbation.problem]] if perturbation.response == Response() else list(answers.values())
     return [answer.labels for answer in offered if answer.labels is not None]
 
 
 def _scenario(
-    variant: Variant,
+    perturbation: Perturbation,
     base: Evaluation,
     benchmarks: Mapping[str, Evaluation],
     base_rivals: Sequence[Rival],
     searched: Sequence[Ints] | None,
     policy: Policy,
 ) -> Scenario:
-    """Simulate every division in the variant, under the base objective, and check the constraints there."""
+    """Simulate every division in the scenario, under the base objective, and check the constraints there."""
 
     def evaluate(division: DivisionLike) -> Evaluation:
-        return variant.problem.evaluate(division, base.weights, **vars(variant.response))
+        return perturbation.problem.evaluate(division, base.weights, **vars(perturbation.response))
 
     kept = evaluate(base.division)
     compared = {name: evaluate(benchmark.division) for name, benchmark in benchmarks.items()}
@@ -204,8 +205,8 @@ def _scenario(
         allowed = [one for one in candidates if not broken_constraints(constraints, one)]
         best = min(allowed, key=lambda evaluation: evaluation.total_cost, default=None)
     return Scenario(
-        variant.parameter,
-        variant.value,
+        perturbation.parameter,
+        perturbation.value,
         kept=kept,
         benchmarks=compared,
         best=best,

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import regionopt as ro
-from regionopt.studies.sensitivity.variants import PAPER_RANGES
+from regionopt.studies.sensitivity.perturbations import PAPER_RANGES
 from tests.oracle import all_outcomes, plain_infections, random_problem
 
 

@@ -26,7 +26,7 @@ _DAYS_TO_TEST_FACTORS = (0.5, 2.0)
 _VARIABLES = (*PAPER_RANGES, "contact_rate", "transmission_probability", "days_to_test", "horizon", *_RESPONSE_RANGES)
 
 
-class Variant(NamedTuple):
+class Perturbation(NamedTuple):
     """The ``problem`` and the ``response`` with one ``parameter`` set to ``value``."""
 
     parameter: str
@@ -35,8 +35,8 @@ class Variant(NamedTuple):
     response: Response
 
 
-def given_variants(problem: Problem, ranges: Mapping[str, Iterable[float]]) -> list[Variant]:
-    """A variant for each distinct value of each parameter. One number may stand for a list."""
+def given_perturbations(problem: Problem, ranges: Mapping[str, Iterable[float]]) -> list[Perturbation]:
+    """A perturbation for each distinct value of each parameter. One number may stand for a list."""
     changes = []
     for parameter, given in ranges.items():
         require_choice("a parameter to vary", parameter, _VARIABLES)
@@ -45,31 +45,31 @@ def given_variants(problem: Problem, ranges: Mapping[str, Iterable[float]]) -> l
         changes += [(parameter, require_number(parameter, value)) for value in values]
     if not changes:
         raise InputError("give at least one value of one parameter to vary")
-    return [_variant(problem, parameter, value) for parameter, value in dict.fromkeys(changes)]
+    return [_perturbation(problem, parameter, value) for parameter, value in dict.fromkeys(changes)]
 
 
-def default_variants(problem: Problem, notes: list[str]) -> list[Variant]:
+def default_perturbations(problem: Problem, notes: list[str]) -> list[Perturbation]:
     """The paper's ranges, other horizons, leakage and substitution. ``notes`` gains those that cannot be tried."""
     ranges: dict[str, Iterable[float]] = dict(PAPER_RANGES)
     if days := problem.parameters.days_to_test:
         ranges["days_to_test"] = [factor * days for factor in _DAYS_TO_TEST_FACTORS]
     ranges["horizon"] = [horizon for horizon in _DEFAULT_HORIZONS if horizon != problem.horizon]
     ranges |= _RESPONSE_RANGES
-    variants = []
+    perturbations = []
     for parameter, values in ranges.items():
         for value in values:
             try:
-                variants.append(_variant(problem, parameter, value))
+                perturbations.append(_perturbation(problem, parameter, value))
             except InputError as error:
                 notes.append(f"A default scenario is left out; {error}.")
-    return variants
+    return perturbations
 
 
-def _variant(problem: Problem, parameter: str, value: float) -> Variant:
+def _perturbation(problem: Problem, parameter: str, value: float) -> Perturbation:
     try:
         if parameter in _RESPONSE_RANGES:
-            return Variant(parameter, value, problem, Response(**{parameter: value}))
-        return Variant(parameter, value, _changed_problem(problem, parameter, value), Response())
+            return Perturbation(parameter, value, problem, Response(**{parameter: value}))
+        return Perturbation(parameter, value, _changed_problem(problem, parameter, value), Response())
     except InputError as error:
         raise InputError(f"cannot try {parameter} {value:g}: {error}") from None
 
