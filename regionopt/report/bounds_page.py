@@ -13,8 +13,7 @@ _TOWNS_SHOWN = 3
 
 def finding(comparison: BoundsComparison) -> list[str]:
     """The exact solver against the heuristic search, what the first loses, and what is proved of the second."""
-    *_, subregion_finding = comparison.details()
-    sentences = [_verdict(comparison), subregion_finding]
+    sentences = [_verdict(comparison), comparison.subregions_in_words()]
     if comparison.upper_bound is not None and comparison.gap is not None:
         proof = proof_in_words(comparison, comparison.upper_bound, comparison.gap)
         sentences.append(f"The search's division costs {comparison.total_cost:,.0f}. {proof}")

@@ -13,7 +13,7 @@ from regionopt.studies.explain.firmness import CLASS_NAMES, Firmness
 from regionopt.studies.explain.moves import trips_with
 from regionopt.support.errors import InputError
 
-# One for each of CLASS_NAMES: orange for a move that pays, dark to pale blue for cheap to dear, and grey for none.
+# One for each of CLASS_NAMES: orange for a lower cost, dark to pale blue for a rising cost, and grey for no move.
 _CLASS_COLOURS = (style.ORANGE, "#08306b", "#1c64ab", "#539ecd", "#a3cbe3", "#d0e1f2", "#edf3fa", "#b3aea6")
 # The ratio of the ends of the colour scale of trips.
 _TRIP_SCALE_RANGE = 1e3

@@ -17,7 +17,7 @@ from regionopt.studies.sensitivity.result import Sensitivity
 from regionopt.support.arrays import Floats
 
 _SURFACE_SAMPLES = 101
-# With contact factors, R is interpolated between so many local fractions.
+# With contact factors, the number of local fractions between which R is interpolated.
 _CONVEX_KNOTS = 41
 _MAX_CONTOUR_BANDS = 18
 

@@ -26,7 +26,7 @@ def plan_maps(plan: Plan, size: tuple[float, float]) -> Iterator[Picture]:
         change = plan.changes[run[0]]
         if change is not None:
             sentences.append(f"At its start, {change.in_words()}.")
-        if count == MAX_MAPS < len(runs):
+        if count == MAX_MAPS and len(runs) > MAX_MAPS:
             omitted = counted(len(runs) - MAX_MAPS, "later division")
             sentences.append(f"Not drawn: {omitted}, from day {last_day + 1:,}. divisions.csv has them all.")
         title = f"Days {run[0] * days + 1:,} to {last_day:,}"

@@ -29,6 +29,11 @@ _MIN_HEIGHT = 3
 _MARGIN = 0.01
 # Shapes with more vertices are rasterised, which is then smaller and quicker.
 _MAX_VECTOR_VERTICES = 10_000
+# Lines get thinner where there are many: their width is a scale over the square root of their number. In points.
+_AREA_LINE_SCALE = 8
+_MAX_AREA_LINE_WIDTH = 0.35
+_BORDER_LINE_SCALE = 9
+_MAX_BORDER_LINE_WIDTH = 0.7
 _MAX_NAME_LENGTH = 30
 _LABEL_STYLE: dict[str, Any] = {"path_effects": style.HALO, "weight": "bold", "in_layout": False}
 _CHANGE_STYLE: dict[str, Any] = {"facecolor": "none", "edgecolor": f"{style.INK}99", "hatch": "///", "linewidth": 0}
@@ -168,7 +173,7 @@ def _map_axes(ax: Axes | None, atlas: Atlas, min_width: float) -> Axes:
 
 
 def _draw_areas(ax: Axes, atlas: Atlas, **properties: Any) -> PathCollection:
-    width = min(0.35, 8 / len(atlas.paths) ** 0.5)  # Thinner where there are many.
+    width = min(_MAX_AREA_LINE_WIDTH, _AREA_LINE_SCALE / len(atlas.paths) ** 0.5)
     areas = PathCollection(atlas.paths, linewidths=width, **properties)
     areas.set_rasterized(sum(len(path) for path in atlas.paths) > _MAX_VECTOR_VERTICES)
     ax.add_collection(areas, autolim=False)
@@ -177,7 +182,7 @@ def _draw_areas(ax: Axes, atlas: Atlas, **properties: Any) -> PathCollection:
 
 def _draw_borders(ax: Axes, atlas: Atlas, regions: Division) -> None:
     rings = atlas.outlines(Parts.of(regions).members)
-    width = min(0.7, 9 / len(rings) ** 0.5)  # Thinner where there are many.
+    width = min(_MAX_BORDER_LINE_WIDTH, _BORDER_LINE_SCALE / len(rings) ** 0.5)
     lines = LineCollection(rings, colors=style.INK, linewidths=width, joinstyle="round")
     lines.set_rasterized(sum(len(ring) for ring in rings) > _MAX_VECTOR_VERTICES)
     ax.add_collection(lines, autolim=False)

@@ -95,7 +95,7 @@ class BoundsComparison(Result):
 
     def details(self) -> list[str]:
         """The area-level cost and proof, and what keeping the sub-regions whole costs."""
-        return [*super().details(), self._subregions_in_words()]
+        return [*super().details(), self.subregions_in_words()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The methods side by side, and the rivals of the best division."""
@@ -140,13 +140,14 @@ class BoundsComparison(Result):
         """Draw the methods against the bounds."""
         return cast("Axes", self._report().plot_bounds(self, ax))
 
-    def _subregions_in_words(self) -> str:
+    def subregions_in_words(self) -> str:
+        """What keeping the sub-regions whole costs, and what is proved of that."""
         whole = f"the {counted(self.subregions.region_count, 'sub-region')} whole"
         solution = self.subregion_solution
         if solution is None:
             return f"No division was found that keeps {whole} and meets the constraints."
         extra_cost = solution.evaluation.total_cost - self.total_cost
-        extra = f"{extra_cost / self.total_cost:.2%}" if self.total_cost > 0 else cost_text(extra_cost)
+        extra = f"{extra_cost / self.total_cost:z.2%}" if self.total_cost > 0 else cost_text(extra_cost)
         return f"The best division found that keeps {whole} costs {extra} more. {_subregion_proof(solution)}"
 
 

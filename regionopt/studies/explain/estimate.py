@@ -15,7 +15,7 @@ from regionopt.model import Evaluation
 from regionopt.studies.explain.moves import Candidate
 from regionopt.support.arrays import Floats, Ints, Singles
 
-# Candidates are simulated in batches of at most so many links and steps in all, which bounds the memory.
+# The size of a batch of candidates, as the sum of their links and time steps. It bounds the memory.
 _BATCH_SIZE = 2_000_000
 
 
@@ -51,7 +51,7 @@ def _attributed_infections(base: Evaluation, course: Sensitivities, areas: Ints,
     outside[:, OUTSIDE_INFLOW] = contagion @ course.prevalence
     outside[:, OUTSIDE_PRICE] = contagion @ course.price
     at_home = sparse.diags_array(factors[areas] * substituted.sum(axis=1), format="csr")
-    alone = sensitivities(_apart(problem.dynamics, areas, Graph.of(at_home), outside))
+    alone = sensitivities(_isolated(problem.dynamics, areas, Graph.of(at_home), outside))
 
     exported = (outside[:, OUTSIDE_PRICE] * alone.prevalence).sum(axis=1)
     per_contact_at_home = factors * (course.price * course.prevalence).sum(axis=1)
@@ -64,8 +64,8 @@ def _share_made(base: Evaluation, rows: sparse.csr_array, regions: Ints) -> Floa
     return np.where(together, 1.0, base.leakage)
 
 
-def _apart(dynamics: Dynamics, areas: Ints, graph: Graph, outside: Singles) -> Dynamics:
-    """Copies of the ``areas`` that meet only the ``outside``, and never each other."""
+def _isolated(dynamics: Dynamics, areas: Ints, graph: Graph, outside: Singles) -> Dynamics:
+    """The dynamics of copies of the ``areas`` that are coupled only to the fixed ``outside``."""
     return dynamics._replace(
         graph=graph,
         population=dynamics.population[areas],

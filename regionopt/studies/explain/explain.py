@@ -15,9 +15,9 @@ from regionopt.studies.explain.moves import Candidate, Move, Neighbourhood
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InputError
 
-# All moves are simulated if that visits at most so many links, which takes about ten seconds.
+# The maximum work, in moves × links × steps, for which all moves are simulated. It takes about ten seconds.
 _MAX_LINK_STEPS = 10**10
-# Otherwise the moves of at most so many areas are, until those of the printed table are exact.
+# Above it, the maximum number of areas whose moves are simulated to make the printed table exact.
 _MAX_AREAS_SIMULATED = 3 * AREAS_SHOWN
 
 _COST = attrgetter("cost_change")
@@ -80,7 +80,8 @@ def _cheapest_moves(neighbourhood: Neighbourhood, exact: bool | None, progress: 
         moves = []
         for area, own in enumerate(by_area):
             progress(f"moving area {area + 1:,} of {len(country):,}")
-            moves += _cheapest_allowed(map(score, own))
+            if cheapest := _cheapest_allowed(map(score, own)):
+                moves.append(cheapest)
         return sorted(moves, key=_COST)
 
     if exact or base.closed_factor != 1:
@@ -99,12 +100,11 @@ def _with_cheapest_simulated(neighbourhood: Neighbourhood, moves: list[Move]) ->
         if estimate is None:
             break
         candidates = neighbourhood.candidates(areas.position(estimate.area))
-        others = [move for move in moves if move is not estimate]
-        moves = sorted(others + _cheapest_allowed(map(neighbourhood.simulated, candidates)), key=_COST)
+        moves = [move for move in moves if move is not estimate]
+        if cheapest := _cheapest_allowed(map(neighbourhood.simulated, candidates)):
+            moves = sorted([*moves, cheapest], key=_COST)
     return moves
 
 
-def _cheapest_allowed(moves: Iterable[Move]) -> list[Move]:
-    """A list of one, or of none."""
-    allowed = [move for move in moves if move.allowed]
-    return [min(allowed, key=_COST)] if allowed else []
+def _cheapest_allowed(moves: Iterable[Move]) -> Move | None:
+    return min((move for move in moves if move.allowed), key=_COST, default=None)

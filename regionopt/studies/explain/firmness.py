@@ -53,7 +53,7 @@ class Firmness(Explanation):
         return classes
 
     def headline(self) -> list[str]:
-        """Where there is room to bargain, whether a move improves the division, and what is estimated."""
+        """How many areas can move at a negligible cost, whether a move improves the division, and what is estimated."""
         classes = self.classes
         population = self.problem.country.population
         if not self.moves:

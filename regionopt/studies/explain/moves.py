@@ -18,7 +18,7 @@ from regionopt.support.arrays import Bools, Floats
 
 # The target of a move that closes an area.
 CLOSED = -1
-# For an area that touches none, so many regions with which it has the most trips stand in for its neighbours.
+# For an area without neighbours, the number of candidate regions, taken by decreasing trips with it.
 _BUSIEST_REGIONS = 5
 
 
@@ -92,7 +92,9 @@ class Neighbourhood:
         visited = np.flatnonzero(trips)
         by_trips = visited[np.argsort(-trips[visited], kind="stable")]
         targets = self._touching_regions(area) or set(by_trips[:_BUSIEST_REGIONS].tolist())
-        targets.update(by_trips[self._is_open[by_trips]][:1].tolist())
+        open_by_trips = by_trips[self._is_open[by_trips]]
+        if len(open_by_trips):
+            targets.add(int(open_by_trips[0]))
         targets.discard(own)
         if not division.is_closed[area]:
             targets.add(CLOSED)
@@ -168,7 +170,7 @@ class Neighbourhood:
 
     @cached_property
     def _region_labels(self) -> dict[int, str]:
-        """Those that were needed so far: naming a region reads every grouping column."""
+        """A cache, by region: naming a region reads every grouping column."""
         return {}
 
 

@@ -185,9 +185,9 @@ class Sensitivity(StudyResult):
     def _range_in_words(self) -> str:
         """The share prevented, since counts of infections over different horizons do not compare."""
         by_benefit = sorted(self.scenarios, key=lambda scenario: scenario.kept.prevented_share)
-        least, most = (
-            f"{scenario.kept.prevented_share:z.0%} ({scenario.name})" for scenario in (by_benefit[0], by_benefit[-1])
-        )
+        shares = [f"{scenario.kept.prevented_share:z.0%} ({scenario.name})" for scenario in by_benefit]
+        least = shares[0]
+        most = shares[-1]
         if len(self.scenarios) == 1:
             return f"In the one scenario, that share is {least}."
         return f"Over {len(self.scenarios):,} scenarios of one change each, that share runs from {least} to {most}."

@@ -41,7 +41,7 @@ class _BatchCounts(NamedTuple):
 
 @dataclass(frozen=True)
 class _RandomRuns:
-    """So many ``runs`` of ``days`` from the initial ``counts``, in batches of ``RUNS_PER_BATCH``."""
+    """A number of ``runs`` of ``days`` from the initial ``counts``, in batches of ``RUNS_PER_BATCH``."""
 
     method: str
     dynamics: Dynamics
