@@ -40,11 +40,6 @@ class Parts:
         return self.division.open_region_count
 
     @property
-    def zones(self) -> tuple[Ints, ...]:
-        """The areas of each zone."""
-        return self.members[self.region_count :]
-
-    @property
     def heads(self) -> Ints:
         """Each part's most populous area."""
         return np.array([areas[0] for areas in self.members])
