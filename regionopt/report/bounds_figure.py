@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from regionopt.report import style
+from regionopt.studies.arguments import require_type
 from regionopt.studies.compare_bounds.result import BoundsComparison, Entry
 from regionopt.support.errors import counted, listing
 
@@ -19,6 +20,7 @@ _TEXT_GAP = 9
 
 def plot_bounds(comparison: BoundsComparison, ax: Axes | None = None) -> Axes:
     """A row for each method. Each bound shades what it rules out, over just the rows that it holds for."""
+    require_type(comparison, BoundsComparison, "plot_bounds takes what compare_bounds gives")
     ax = style.chart(ax, _axis_label(comparison), "")
     entries = comparison.entries
     left, right = _axis_limits(comparison)

@@ -11,12 +11,13 @@ from matplotlib.lines import Line2D
 
 from regionopt.model import Evaluation
 from regionopt.report import style
+from regionopt.studies.arguments import require_type
 from regionopt.studies.concentration import Concentration
 from regionopt.studies.plan import Plan
-from regionopt.studies.simulate.result import METHODS, QUANTILES, Simulation
+from regionopt.studies.simulate.result import METHODS, QUANTILES, SERIES, Simulation
 from regionopt.studies.simulate.simulate import simulate
 from regionopt.support.arrays import Floats
-from regionopt.support.errors import InputError
+from regionopt.support.errors import InputError, require_choice
 
 _DASHES = ("-", "--", "-.", ":")
 _SERIES_IN_WORDS = {"infections": "Infections so far", "new_infections": "New infections a day"}
@@ -37,6 +38,7 @@ def plot_epidemic(
     ``"infections"`` adds the new ones up. Random runs show their median and middle 50% and 90% beside the deterministic
     curve. A mapping compares several divisions by name, and a plan is compared with keeping its first division.
     """
+    require_choice("series", series, [*SERIES, "new_infections"])
     if series == "new_infections":
         first_day = 1
         cumulative = _curves(courses, "infections")
@@ -66,6 +68,7 @@ def plot_concentration(
     values: Concentration | pd.Series, ax: Axes | None = None, *, levels: Mapping[str, float] | None = None
 ) -> Axes:
     """The concentration by date, from 0 (spread like the population) to 1, with dotted ``levels`` to compare with."""
+    require_type(values, Concentration | pd.Series, "plot_concentration takes what concentration gives, or a Series")
     series = values.series if isinstance(values, Concentration) else values
     ax = style.chart(ax, "", "Concentration of the infections")
     days = pd.to_datetime(series.index).to_numpy()

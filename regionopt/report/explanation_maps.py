@@ -8,10 +8,10 @@ from matplotlib.patches import Patch
 from regionopt.report import style
 from regionopt.report.geography.atlas import Atlas
 from regionopt.report.geography.maps import choropleth, draw_legend, draw_star, filled_map
+from regionopt.studies.arguments import require_type
 from regionopt.studies.explain.area_explanation import AreaExplanation
 from regionopt.studies.explain.firmness import CLASS_NAMES, Firmness
 from regionopt.studies.explain.moves import trips_with
-from regionopt.support.errors import InputError
 
 # One for each of CLASS_NAMES: orange for a lower cost, dark to pale blue for a rising cost, and grey for no move.
 _CLASS_COLOURS = (style.ORANGE, "#08306b", "#1c64ab", "#539ecd", "#a3cbe3", "#d0e1f2", "#edf3fa", "#b3aea6")
@@ -21,8 +21,7 @@ _TRIP_SCALE_RANGE = 1e3
 
 def plot_firmness(firmness: Firmness, ax: Axes | None = None) -> Axes:
     """What each area's cheapest allowed move costs, as a share of the division's cost, under its borders."""
-    if not isinstance(firmness, Firmness):
-        raise InputError(f"plot_firmness takes what explain gives without an area, got {type(firmness).__name__}")
+    require_type(firmness, Firmness, "plot_firmness takes what explain gives without an area")
     classes = firmness.classes
     ax = filled_map(ax, firmness.base.division, [_CLASS_COLOURS[number] for number in classes])
     samples = {
@@ -35,8 +34,7 @@ def plot_firmness(firmness: Firmness, ax: Axes | None = None) -> Axes:
 
 def plot_area_trips(explanation: AreaExplanation, ax: Axes | None = None) -> Axes:
     """Each area's daily trips with the area that is explained, which has a star, under the division's borders."""
-    if not isinstance(explanation, AreaExplanation):
-        raise InputError(f"plot_area_trips takes what explain gives for an area, got {type(explanation).__name__}")
+    require_type(explanation, AreaExplanation, "plot_area_trips takes what explain gives for an area")
     division = explanation.base.division
     country = division.country
     area = country.areas.position(explanation.area)

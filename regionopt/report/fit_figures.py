@@ -10,6 +10,7 @@ from regionopt.cases.trend import WEEK
 from regionopt.model import Division
 from regionopt.report import style
 from regionopt.report.geography.maps import choropleth
+from regionopt.studies.arguments import require_type
 from regionopt.studies.fit.result import Fit
 
 _WEEKS_AHEAD = 2
@@ -23,6 +24,7 @@ _RATE_TICKS = (0.25, 0.5, 1, 2, 4)
 
 def plot_fit(fit: Fit, ax: Axes | None = None) -> Axes:
     """The country's reported and fitted cases by week, and the mean of the forecast for two more weeks."""
+    require_type(fit, Fit, "plot_fit takes what fit gives")
     ax = style.chart(ax, "", "Reported cases a week")
     totals = fit.weeks.groupby("week").sum()
     dates = totals.index.to_numpy()
@@ -47,6 +49,7 @@ def plot_fit(fit: Fit, ax: Axes | None = None) -> Axes:
 
 def plot_fit_by_area(fit: Fit, ax: Axes | None = None) -> Axes:
     """Each area's reported against its fitted cases, a point for each week after the first."""
+    require_type(fit, Fit, "plot_fit_by_area takes what fit gives")
     ax = style.chart(ax, "Fitted cases in an area and week", "Reported cases")
     first_week_rows = len(fit.country)
     weeks = fit.weeks[first_week_rows:]
@@ -62,6 +65,7 @@ def plot_fit_by_area(fit: Fit, ax: Axes | None = None) -> Axes:
 
 def plot_reporting_rates(fit: Fit, ax: Axes | None = None) -> Axes:
     """A map of each area's reporting rate, as a multiple of the usual one."""
+    require_type(fit, Fit, "plot_reporting_rates takes what fit gives")
     return choropleth(
         ax,
         Division.open(fit.country),

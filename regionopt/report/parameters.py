@@ -13,6 +13,7 @@ from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country, DivisionLike, reproduction_number
 from regionopt.model.reproduction import transmission_probability
 from regionopt.report import style
+from regionopt.studies.arguments import require_country, require_type
 from regionopt.studies.sensitivity.result import Sensitivity
 from regionopt.support.arrays import Floats
 
@@ -34,6 +35,7 @@ def plot_reproduction_number(
 
     ``one_way`` uses the preprint's matrix, which counts one direction of travel only.
     """
+    require_country(country, "plot_reproduction_number")
     given = parameters or Parameters()
     fixed = replace(given, transmission_probability=transmission_probability(country, given))
 
@@ -87,6 +89,7 @@ def plot_sensitivity(study: Sensitivity, ax: Axes | None = None) -> Axes:
 
     Counts of infections would not compare, since scenarios differ in their horizon.
     """
+    require_type(study, Sensitivity, "plot_sensitivity takes what sensitivity gives")
     ax = style.chart(ax, "Infections prevented", "")
     rows = np.arange(len(study.scenarios))
     base = study.base.prevented_share

@@ -28,6 +28,7 @@ from regionopt.results.map_words import map_in_words
 from regionopt.results.printable import Printable
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.result import Result
+from regionopt.studies.arguments import require_type
 from regionopt.studies.compare_bounds.result import BoundsComparison
 from regionopt.studies.concentration import Concentration
 from regionopt.studies.explain.area_explanation import AreaExplanation
@@ -39,7 +40,6 @@ from regionopt.studies.plan import Plan
 from regionopt.studies.sensitivity.result import Sensitivity
 from regionopt.studies.simulate.result import Simulation
 from regionopt.studies.sweep import Sweep
-from regionopt.support.errors import InputError
 
 # In inches.
 _SQUARE = (5.6, 5.4)
@@ -48,8 +48,7 @@ _COLOUR_BAR_HEIGHT = 0.8
 
 def as_printable(answer: Printable | Evaluation) -> Printable:
     """The answer itself, or a plain evaluation made printable."""
-    if not isinstance(answer, Printable | Evaluation):
-        raise InputError(f"a report needs a result, an evaluation or a study, got {type(answer).__name__}")
+    require_type(answer, Printable | Evaluation, "a report needs a result, an evaluation or a study")
     return answer if isinstance(answer, Printable) else PrintableEvaluation.of(answer, seconds=0.0)
 
 

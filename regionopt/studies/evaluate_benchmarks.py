@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from regionopt.heuristics import benchmark_divisions
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
+from regionopt.studies.arguments import require_type
 
 IN_FORCE = "in force"
 
@@ -16,5 +17,6 @@ def evaluate_benchmarks(
     if near is not None:
         divisions[IN_FORCE] = near
     if own is not None:
+        require_type(own, Mapping, 'benchmarks maps names to divisions, as in {"mine": division}')
         divisions.update(own)
     return {str(name): problem.evaluate(division, objective) for name, division in divisions.items()}

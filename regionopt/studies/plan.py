@@ -10,6 +10,7 @@ from regionopt.model.borders import required_borders
 from regionopt.model.response import Response
 from regionopt.results.difference import reference_division
 from regionopt.results.result import Result
+from regionopt.studies.arguments import progress_callback, require_problem
 from regionopt.studies.plan_result import Plan
 from regionopt.studies.policy import Policy
 from regionopt.studies.study_clock import study_clock
@@ -56,6 +57,8 @@ def plan(
         time_limit: seconds, shared equally among the periods.
         threads: cores to use; by default all. The plan does not depend on it.
     """
+    require_problem(problem, "plan")
+    report = progress_callback(progress)
     rules = Rules.of(problem, constraints)
     periods = require_whole("periods", periods, 1, MAX_PERIODS)
     policy = Policy.of(problem, gamma, terms, rules, seed=seed, effort=effort, threads=threads, compact=compact)
@@ -70,7 +73,7 @@ def plan(
     term_rows = policy.objective.term_rows(problem.country)
     chosen: list[_Period] = []
     with study_clock(time_limit, rules, term_rows, policy.threads, progress) as clock:
-        for period in planner.run(problem, periods, clock, progress or (lambda _: None)):
+        for period in planner.run(problem, periods, clock, report):
             chosen.append(period)  # One by one, so that a second Ctrl-C leaves the earlier periods.
     if not chosen:
         raise KeyboardInterrupt

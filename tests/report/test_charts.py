@@ -95,6 +95,12 @@ def test_what_cannot_be_plotted_is_refused(plot, given, ax):
         plot(given, ax)
 
 
+@pytest.mark.parametrize("name", sorted(set(report.__all__) - {"save"}))
+def test_every_function_refuses_an_argument_of_the_wrong_type(name):
+    with pytest.raises(ro.InputError, match="got int"):
+        getattr(report, name)(3)
+
+
 def test_the_epidemic_curve_follows_the_trajectory(problem, ax):
     report.plot_epidemic(problem.evaluate("province", leakage=0.2), ax)
     days = problem.trajectory("province", leakage=0.2).groupby("day").sum()

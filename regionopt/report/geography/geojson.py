@@ -14,6 +14,7 @@ from regionopt.report.geography.atlas import merged, polygons_of, valid
 from regionopt.report.geography.colouring import CLOSED_COLOUR, colour
 from regionopt.report.geography.layout import Layout
 from regionopt.report.geography.parts import Parts
+from regionopt.studies.arguments import require_type
 from regionopt.support.arrays import Ints
 
 # Seven decimals of a degree are about a centimetre.
@@ -30,6 +31,7 @@ def to_geojson(division: Division, *, change: Change | None = None) -> dict[str,
     A region that crosses the antimeridian is then cut there. Otherwise they stay as they were given, and the
     collection's ``note`` says so.
     """
+    require_type(division, Division, "to_geojson takes a Division, such as result.division")
     country = division.country
     parts = Parts.of(division)
     part_names = parts.names()
@@ -52,6 +54,7 @@ def zones_to_geojson(division: Division) -> dict[str, Any]:
 
     The properties are ``zone``, ``name``, ``areas``, ``population``, ``fill`` and ``ids``.
     """
+    require_type(division, Division, "zones_to_geojson takes a Division, such as result.division")
     country = division.country
     rows = [
         {

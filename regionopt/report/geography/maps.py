@@ -18,8 +18,8 @@ from regionopt.report.geography.colouring import CLOSED_COLOUR, CLOSED_TEXT_COLO
 from regionopt.report.geography.layout import Layout, hardest_hit
 from regionopt.report.geography.parts import Parts, change_legend, closed_legend
 from regionopt.report.geography.region_labels import ALIGNMENT_POINTS, TEXT_SIZE, Label, width_of
+from regionopt.studies.arguments import require_problem, require_type
 from regionopt.support.arrays import Bools, Floats, Ints
-from regionopt.support.errors import InputError
 
 # The size of a new figure, in inches.
 _LONGER_SIDE = 7
@@ -81,6 +81,7 @@ def plot_map(division: Evaluation | Division, ax: Axes | None = None, *, change:
 
 def plot_infection_density(problem: Problem, ax: Axes | None = None, *, division: DivisionLike | None = None) -> Axes:
     """Exposed and infectious people per 100,000 at the start, optionally under the borders of a ``division``."""
+    require_problem(problem, "plot_infection_density")
     density = _PEOPLE_PER_RATE * problem.state.infected / problem.country.population
     highest = density.max() or 1.0
     norm = Normalize(0, highest)
@@ -154,8 +155,7 @@ def filled_map(ax: Axes | None, regions: Division, colours: Sequence[str]) -> Ax
 
 
 def _division_of(given: Evaluation | Division) -> Division:
-    if not isinstance(given, Evaluation | Division):
-        raise InputError(f"a map needs a result, an evaluation or a Division, got {type(given).__name__}")
+    require_type(given, Evaluation | Division, "a map needs a result, an evaluation or a Division")
     return given if isinstance(given, Division) else given.division
 
 

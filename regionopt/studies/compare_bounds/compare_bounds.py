@@ -21,11 +21,12 @@ from regionopt.model.objective import as_terms
 from regionopt.results.result import Result
 from regionopt.solver.solve import solve
 from regionopt.solver.warm_up import warm_up
+from regionopt.studies.arguments import progress_callback, require_problem
 from regionopt.studies.compare_bounds.result import BoundsComparison, Entry
 from regionopt.studies.executors import thread_count
 from regionopt.support.arrays import common_refinement
 from regionopt.support.clock import Clock
-from regionopt.support.errors import InfeasibleError
+from regionopt.support.errors import InfeasibleError, require_number
 
 # Outer approximation ends when it stalls. Without a time limit it also ends when the whole run has taken
 # _DEFAULT_RUN_SECONDS, provided that it has had _MIN_APPROXIMATION_SECONDS itself.
@@ -65,8 +66,10 @@ def compare_bounds(
     every method is scored by its total objective, and the bounds refer to that. ``near`` and ``threads`` are as in
     ``solve``.
     """
+    require_problem(problem, "compare_bounds")
+    effort = require_number("effort", effort)
     rules = Rules.of(problem, constraints)
-    report = progress or (lambda _: None)
+    report = progress_callback(progress)
     objective = rules.objective(problem, gamma).plus(*as_terms(terms))
     threads = thread_count(threads)
     methods = _SubregionMethods.of(problem, objective, rules, subregions)

@@ -7,13 +7,13 @@ from typing import Any, overload
 from regionopt.constraints import Rules
 from regionopt.model import Evaluation
 from regionopt.results.setting import few_infected_warnings
+from regionopt.studies.arguments import Progress, progress_callback, require_type
 from regionopt.studies.explain.area_explanation import AreaExplanation
 from regionopt.studies.explain.estimate import estimated_infection_changes
 from regionopt.studies.explain.evaluate import broken_warnings
 from regionopt.studies.explain.firmness import AREAS_SHOWN, Firmness
 from regionopt.studies.explain.moves import Candidate, Move, Neighbourhood
 from regionopt.support.clock import Clock
-from regionopt.support.errors import InputError
 
 # The maximum work, in moves × links × steps, for which all moves are simulated. It takes about ten seconds.
 _MAX_LINK_STEPS = 10**10
@@ -21,19 +21,18 @@ _MAX_LINK_STEPS = 10**10
 _MAX_AREAS_SIMULATED = 3 * AREAS_SHOWN
 
 _COST = attrgetter("cost_change")
-_Progress = Callable[[str], None]
 
 
 @overload
 def explain(
-    answer: Evaluation, area: None = None, *, exact: bool | None = None, progress: _Progress | None = None
+    answer: Evaluation, area: None = None, *, exact: bool | None = None, progress: Progress | None = None
 ) -> Firmness: ...
 @overload
 def explain(
-    answer: Evaluation, area: str | int, *, exact: bool | None = None, progress: _Progress | None = None
+    answer: Evaluation, area: str | int, *, exact: bool | None = None, progress: Progress | None = None
 ) -> AreaExplanation: ...
 def explain(
-    answer: Evaluation, area: str | int | None = None, *, exact: bool | None = None, progress: _Progress | None = None
+    answer: Evaluation, area: str | int | None = None, *, exact: bool | None = None, progress: Progress | None = None
 ) -> AreaExplanation | Firmness:
     """Why an area is where it is; or, without one, each area's cheapest move.
 
@@ -47,8 +46,7 @@ def explain(
             that takes seconds. With a red zone they always are.
         progress: called with a line of text as the run goes on.
     """
-    if not isinstance(answer, Evaluation):
-        raise InputError(f"explain takes a result, or evaluate(problem, division); got {type(answer).__name__}")
+    require_type(answer, Evaluation, "explain takes a result, or evaluate(problem, division)")
     clock = Clock()
     rules = Rules.merged(answer.problem, getattr(answer, "constraints", ()))
     neighbourhood = Neighbourhood(answer, rules)
@@ -59,7 +57,7 @@ def explain(
         "notes": (*few_infected_warnings(answer.problem), *broken_warnings(neighbourhood.broken), *rules.notes),
     }
     if area is None:
-        moves = _cheapest_moves(neighbourhood, exact, progress or (lambda _: None))
+        moves = _cheapest_moves(neighbourhood, exact, progress_callback(progress))
         return Firmness(moves=tuple(moves), seconds=clock.elapsed, **shared)
     country = answer.problem.country
     position = country.areas.position(area)
@@ -67,7 +65,7 @@ def explain(
     return AreaExplanation(area=country.ids[position], moves=tuple(moves), seconds=clock.elapsed, **shared)
 
 
-def _cheapest_moves(neighbourhood: Neighbourhood, exact: bool | None, progress: _Progress) -> list[Move]:
+def _cheapest_moves(neighbourhood: Neighbourhood, exact: bool | None, progress: Progress) -> list[Move]:
     """The cheapest allowed move of each area that has one, the cheapest first."""
     base = neighbourhood.base
     country = base.problem.country

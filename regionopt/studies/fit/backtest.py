@@ -17,6 +17,7 @@ from regionopt.model import Country
 from regionopt.model.area_values import AreaValues
 from regionopt.model.starts import immune_shares
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
+from regionopt.studies.arguments import progress_callback, require_country
 from regionopt.studies.fit.fit import parameters_with_fixed
 from regionopt.studies.fit.result import cases_fingerprint
 from regionopt.support.arrays import Floats
@@ -102,6 +103,8 @@ def backtest(
     "Last week again" gets the spread of the fit's forecast. Incomplete last days are not forecast, and a
     ``reporting_delay`` also hides that many days from each fit, as it would have at the time.
     """
+    require_country(country, "backtest")
+    report = progress_callback(progress)
     given, fixed_names = parameters_with_fixed(parameters, fixed)
     series = CaseSeries.of(country, cases, repair, reporting_delay)
     given_series = series.until(series.day_of(date))
@@ -111,8 +114,7 @@ def backtest(
     rows = {}
     refusals = []
     for day in _origin_days(series, origins):
-        if progress:
-            progress(f"forecasting from {series.days[day]:%Y-%m-%d}")
+        report(f"forecasting from {series.days[day]:%Y-%m-%d}")
         try:
             estimate = Fitted.of(series.until(day), given, fixed_names, shares).estimate
         except InputError as error:

@@ -19,9 +19,10 @@ from regionopt.model import Country, State
 from regionopt.model.area_values import AreaValues
 from regionopt.model.calibration import busy_areas
 from regionopt.model.starts import immune_shares
+from regionopt.studies.arguments import progress_callback, require_country, require_type
 from regionopt.studies.fit.result import LEVEL, Z_SCORE, Fit
 from regionopt.support.clock import Clock
-from regionopt.support.errors import InputError, require_choice
+from regionopt.support.errors import require_choice
 from regionopt.support.notes import warning
 
 # R is uncertain if its interval reaches this factor to each side.
@@ -56,11 +57,12 @@ def fit(
     Raises:
         InputError: there are too few days or cases.
     """
+    require_country(country, "fit")
     clock = Clock()
     given, fixed_names = parameters_with_fixed(parameters, fixed)
     series = CaseSeries.of(country, cases, repair, reporting_delay)
     series = series.until(series.day_of(date))
-    fitted = Fitted.of(series, given, fixed_names, immune_shares(country, immune), progress)
+    fitted = Fitted.of(series, given, fixed_names, immune_shares(country, immune), progress_callback(progress))
 
     best = fitted.estimate
     estimates = [best]
@@ -102,8 +104,7 @@ def _reproduction_margin(estimate: Estimate) -> float:
 
 def parameters_with_fixed(parameters: Parameters | None, fixed: Mapping[str, float]) -> tuple[Parameters, set[str]]:
     """The parameters with the ``fixed`` ones put in, and the names of all that the user has chosen."""
-    if not isinstance(parameters, Parameters | None):
-        raise InputError(f"parameters must be Parameters(...), got {type(parameters).__name__}")
+    require_type(parameters, Parameters | None, "parameters must be Parameters(...)")
     defaults = asdict(Parameters())
     for name in fixed:
         require_choice("a parameter to fix", name, list(defaults))

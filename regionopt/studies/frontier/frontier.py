@@ -12,6 +12,7 @@ from regionopt.model.objective import as_terms
 from regionopt.model.response import Response
 from regionopt.results.difference import reference_division
 from regionopt.results.rivals import rival_curves
+from regionopt.studies.arguments import progress_callback, require_problem
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks, thread_count
 from regionopt.studies.formatting import constraint_names
@@ -84,6 +85,7 @@ def frontier(
     Raises:
         InfeasibleError: if no division that meets the constraints is found.
     """
+    require_problem(problem, "frontier")
     effort = require_number("effort", effort, 0, _MAX_EFFORT, above=True)
     threads = thread_count(threads)
     response = Response(leakage, substitution)
@@ -154,7 +156,7 @@ class _ParetoSearch:
         self._shared = shared
         self._rules = rules
         self._effort = effort
-        self._report = progress or (lambda _: None)
+        self._report = progress_callback(progress)
         self._executor: Executor | None = None
         self._searched: set[Hashable] = set()
         self.front: list[Evaluation] = []

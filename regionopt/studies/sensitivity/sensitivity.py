@@ -13,6 +13,7 @@ from regionopt.model.response import Response
 from regionopt.results.difference import reference_division
 from regionopt.results.result import Result
 from regionopt.results.rivals import Rival, rivals
+from regionopt.studies.arguments import progress_callback, require_problem
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks
 from regionopt.studies.policy import Policy
@@ -82,8 +83,9 @@ def sensitivity(
         threads: cores to use in this process; by default all.
         executor: where the scenarios are searched; by default on those cores. It does not change the result.
     """
+    require_problem(problem, "sensitivity")
     rules = Rules.of(problem, constraints)
-    report = progress or (lambda _: None)
+    report = progress_callback(progress)
     policy = Policy.of(problem, gamma, terms, rules, seed=seed, effort=effort, threads=threads, compact=compact)
     if division is not None and policy.compact is not False:
         raise InputError("compact shortens the borders of a division that is searched for; give it or a division")

@@ -28,6 +28,7 @@ from regionopt.support.errors import counted, require_choice, require_number
 
 # The median, and the ends of the central 50% and 90% intervals.
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+SERIES = ("infections", "infectious", *COMPARTMENTS)
 METHODS = {"deterministic": "the deterministic model", "poisson": "Poisson rounding", "events": "exact events"}
 # The median, between the ends of the central 90% interval.
 _PRINTED_QUANTILES = (0.05, 0.5, 0.95)
@@ -90,12 +91,12 @@ class Simulation(Printable):
             return np.asarray(ever_infected - ever_infected[:, [0]])
         if series == "infectious":
             return np.asarray(self.totals[:, :, INFECTIOUS].sum(axis=2))
-        require_choice("series", series, ["infections", "infectious", *COMPARTMENTS])
+        require_choice("series", series, SERIES)
         return self.totals[:, :, COMPARTMENTS.index(series)]
 
     def quantiles(self, series: str = "infections", levels: Sequence[float] = QUANTILES) -> pd.DataFrame:
         """Quantiles over the runs of one of the ``curves``: a row for each day, a column for each level."""
-        checked = [require_number("a quantile's level", level, 0, 1) for level in levels]
+        checked = [require_number("a quantile's level", level, 0, 1) for level in np.ravel(levels).tolist()]
         by_level = np.quantile(self.curves(series), checked, axis=0)
         return pd.DataFrame(by_level.T, columns=checked).rename_axis("day")
 
