@@ -89,6 +89,16 @@ class Table:
         key = self.applicable(self.options.sheets).get("sheet")
         return None if key is None else self.options.sheets[key]
 
+    def choose_sheet(self, sizes: Mapping[str, str], problem: str) -> str:
+        """The layer or object that the user named, or else the only one. ``sizes`` describes each for a message."""
+        named = self.named_sheet()
+        if named in sizes:
+            self.context.use("sheet")
+            return named
+        if len(sizes) > 1:
+            raise self.undecided(problem, {FileOption("sheet", f"{self.kind}:{name}"): sizes[name] for name in sizes})
+        return next(iter(sizes))
+
     def note(self, text: str) -> None:
         """Record what was dropped, assumed or estimated."""
         self.context.notes.append(f"{self.name}: {text}")

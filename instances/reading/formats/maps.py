@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.formats.libraries import parsing
-from regionopt.instances.reading.options import FileOption
 from regionopt.instances.reading.table import Table
 from regionopt.support.errors import counted, require_library
 
@@ -64,7 +63,9 @@ def read_map(map_files: Mapping[str, bytes], file: Table) -> pd.DataFrame:
         for path, content in paths.items():
             path.write_bytes(content)
         sources = [str(path) for path in paths if path.suffix.lower() in SUFFIXES]
-        layer = _choose_layer(file, _layers(pyogrio, sources))
+        layers = _layers(pyogrio, sources)
+        sizes = {name: counted(layer.size, "shape") for name, layer in layers.items()}
+        layer = layers[file.choose_sheet(sizes, "it has several layers")]
         key_header = pyogrio.read_info(layer.source, layer=layer.name)["fid_column"]
         metadata, keys, shapes, fields = pyogrio.raw.read(layer.source, layer=layer.name, return_fids=True)
     frame = pd.DataFrame(dict(zip(metadata["fields"], fields, strict=True)))
@@ -82,24 +83,12 @@ def is_part_of_map(name: str) -> bool:
     return name.lower().endswith(SUFFIXES + _SHAPEFILE_PARTS)
 
 
-def _layers(pyogrio: Any, sources: list[str]) -> list[_Layer]:
-    """The layers of polygons, or else all layers, one of each name."""
+def _layers(pyogrio: Any, sources: list[str]) -> dict[str, _Layer]:
+    """The layers of polygons, or else all layers, by name."""
     layers = []
     for source in sources:
         for name, geometry_type in pyogrio.list_layers(source):
             count = int(pyogrio.read_info(source, layer=name, force_feature_count=True)["features"])
             layers.append(_Layer(source, name, geometry_type, count))
     polygon_layers = [layer for layer in layers if layer.may_hold_polygons]
-    return list({layer.name: layer for layer in polygon_layers or layers}.values())
-
-
-def _choose_layer(file: Table, layers: list[_Layer]) -> _Layer:
-    """The layer that the user named, or the only one."""
-    for layer in layers:
-        if layer.name == file.named_sheet():
-            file.context.use("sheet")
-            return layer
-    if len(layers) > 1:
-        choices = {FileOption("sheet", f"{file.kind}:{each.name}"): counted(each.size, "shape") for each in layers}
-        raise file.undecided("it has several layers", choices)
-    return layers[0]
+    return {layer.name: layer for layer in polygon_layers or layers}

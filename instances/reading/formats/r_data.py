@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.formats.libraries import parsing
-from regionopt.instances.reading.options import FileOption
 from regionopt.instances.reading.table import Table
 
 SUFFIXES = (".rda", ".rdata", ".rds")
@@ -21,10 +20,11 @@ def read_r_data(content: bytes, suffix: str, file: Table) -> pd.DataFrame:
     """The table in an R file. Of several, the user names one as if it were a sheet."""
     import rdata
 
-    systems: list[str] = []
+    systems: set[str] = set()
 
     def shapes(value: Any, attributes: Mapping[str, Any]) -> Any:
-        systems.extend(_crs_names(attributes.get("crs")))
+        if system := _crs_name(attributes.get("crs")):
+            systems.add(system)
         return value
 
     constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _dates, "POSIXct": _time_stamps, "sfc": shapes}
@@ -32,23 +32,14 @@ def read_r_data(content: bytes, suffix: str, file: Table) -> pd.DataFrame:
         parsed = rdata.parser.parse_data(content, extension=".rds" if suffix == ".rds" else ".rda")
         converted = rdata.conversion.convert(parsed, constructors)
         objects = converted if isinstance(converted, dict) else {"": converted}
-        frames = {str(name): frame for name, value in objects.items() if (frame := _as_frame(value)) is not None}
-    frame = _with_shapes(frames[_choose(frames, file)])
-    frame.attrs["crs"] = systems[0] if len(set(systems)) == 1 else None
-    return frame
-
-
-def _choose(frames: dict[str, pd.DataFrame], file: Table) -> str:
+        convertible = {str(name): _as_frame(value) for name, value in objects.items()}
+    frames = {name: frame for name, frame in convertible.items() if frame is not None}
     if not frames:
         raise file.error("it holds no data frame and no matrix")
-    named = file.named_sheet()
-    if named in frames:
-        file.context.use("sheet")
-        return named
-    if len(frames) > 1:
-        choices = {FileOption("sheet", f"{file.kind}:{name}"): f"{len(frames[name]):,} rows" for name in frames}
-        raise file.undecided(f"any of its objects may hold the {file.kind}", choices)
-    return next(iter(frames))
+    sizes = {name: f"{len(frame):,} rows" for name, frame in frames.items()}
+    frame = _with_shapes(frames[file.choose_sheet(sizes, f"any of its objects may hold the {file.kind}")])
+    frame.attrs["crs"] = systems.pop() if len(systems) == 1 else None
+    return frame
 
 
 def _as_frame(value: Any) -> pd.DataFrame | None:
@@ -75,12 +66,12 @@ def _time_stamps(seconds: Any, attributes: Mapping[str, Any]) -> Any:
     return stamps.tz_convert(zone or "UTC").tz_localize(None)
 
 
-def _crs_names(crs: Any) -> list[str]:
-    """An sf table's coordinate system, as new and old versions of sf state it; nothing if it has none."""
+def _crs_name(crs: Any) -> str | None:
+    """An sf table's coordinate system, as new and old versions of sf state it."""
     if not isinstance(crs, Mapping):
-        return []
+        return None
     stated = (crs[key][0] for key in ("wkt", "proj4string", "input") if key in crs)
-    return [str(text) for text in stated if isinstance(text, str)][:1]
+    return next((str(text) for text in stated if isinstance(text, str)), None)
 
 
 def _with_shapes(frame: pd.DataFrame) -> pd.DataFrame:
