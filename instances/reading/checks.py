@@ -68,15 +68,19 @@ def _check_trip_rate(trips: float, people: float, source: Table) -> None:
     if _MIN_TRIP_RATE <= rate <= _MAX_TRIP_RATE:
         return
     if rate < _MIN_TRIP_RATE:
-        advice = f"if the flows are in thousands, give {option('flow_scale', _SCALE_FOR_THOUSANDS)}"
+        advice = (
+            f"if the flows are in thousands, give {option('flow_scale', _SCALE_FOR_THOUSANDS)}, "
+            f"and if they are shares, {option('flow_unit', 'shares')}"
+        )
     else:
         advice = (
             f"if the flows are for a year, give {option('flow_scale', _SCALE_FOR_A_YEAR)}, "
             f"and if the people are in thousands, {option('population_scale', _SCALE_FOR_THOUSANDS)}"
         )
     source.warn(
-        f"{trips:,.4g} trips a day between areas are {rate:.2g} for each of {people:,.0f} people, "
-        f"where 0.1 to 1 is usual; check the columns of trips and of people, and their units: {advice}"
+        f"{round(trips, 1):,.15g} trips a day between areas are {float(f'{rate:.2g}'):g} for each of "
+        f"{people:,.0f} people, where 0.1 to 1 is usual; "
+        f"check the columns of trips and of people, and their units: {advice}"
     )
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from regionopt.instances.reading.balance import Reason
 from regionopt.instances.reading.cells import TextColumn, is_total_label, without_point
 from regionopt.instances.reading.options import FileOption, table_and_name
+from regionopt.instances.reading.parsing.categories import names_a_total
 from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric
 from regionopt.instances.reading.table import Table
 from regionopt.support.arrays import Bools, Floats
@@ -99,8 +100,14 @@ def with_blocks_filled(table: Table) -> Table:
     return table
 
 
-def without_skipped(table: Table, *key_columns: int, blocks: Sequence[int] = ()) -> tuple[Table, Skipped]:
-    """Split off totals and skipped rows. The key columns among ``blocks`` may give each key once per block."""
+def without_skipped(
+    table: Table, *key_columns: int, blocks: Sequence[int] = (), date: int | None = None
+) -> tuple[Table, Skipped]:
+    """Split off totals and skipped rows.
+
+    The key columns among ``blocks`` may give each key once per block. One may hold the ``date``, in which a text such
+    as ``All days`` is a total too; an area may have such a name.
+    """
     unwanted = np.zeros(len(table), dtype=bool)
     examples: list[str] = []
     for column in key_columns:
@@ -109,6 +116,8 @@ def without_skipped(table: Table, *key_columns: int, blocks: Sequence[int] = ())
             table = table.filled_down(column, keys.blank)
             keys = table.text(column)
         skipped = keys.mask(table.skips)
+        if column == date:
+            skipped |= keys.mask(names_a_total)
         examples += map(repr, keys.among(skipped))
         unwanted |= skipped
     stray = _totals_with_stray_keys(table, key_columns) & ~unwanted

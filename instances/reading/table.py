@@ -34,7 +34,7 @@ class Table:
         header_row: the header's row number in the file.
         separator: the delimiter, if the source is delimited text.
         header_levels: where the header takes several rows, each column's texts from the top down.
-        caption: the text of each row above the header.
+        caption: the text of each row above the header, and the name of the sheet.
         unselected: the cells of the rows that the option ``where`` has left out.
     """
 

@@ -119,23 +119,30 @@ NEUTRAL = _set(
     "mid year end as at on the in size county district region area january januari januar janvier enero gennaio "
     "april june july december dezember stand zahl measures thousand thousands ths tsd million millions lakhs"
 )
-# Counts of something other than people, trips or cases.
-OTHER_COUNTS = _set(
-    "death deaths deceased died dead recovered hospital hospitalised hospitalized icu tests tested vaccinated births "
+# What is reported beside cases,
+OUTCOMES = _set(
+    "death deaths deceased died dead recovered hospital hospitalised hospitalized icu tests tested vaccinated "
     "tote todesfall todesfalle genesen overleden deces fallecidos defunciones obitos deceduti decessi avlidna "
-    "ziekenhuisopname households error moe active aktiv aktive actifs activos ativos attualmente"
+    "ziekenhuisopname"
+)
+# and all counts of something other than people, trips or cases.
+OTHER_COUNTS = OUTCOMES | _set(
+    "births households dwellings error moe active aktiv aktive actifs activos ativos attualmente"
 )
 
 # Headers of columns that split a count into parts, which are added.
 PARTS = _set(
-    "age ages agegroup ageband leeftijd leeftijdsgroep alter altersgruppe edad idade eta alder ika wiek birth "
-    "geboortejaar geburtsjahr sex gender geslacht geschlecht sexe sexo sesso kon køn kjønn sukupuoli plec mode "
+    "age ages aged agegroup agegrp ageband leeftijd leeftijdsgroep alter altersgruppe edad idade eta alder ika wiek "
+    "birth geboortejaar geburtsjahr sex gender geslacht geschlecht sexe sexo sesso kon køn kjønn sukupuoli plec mode "
     "transport vervoerwijze verkehrsmittel modo mezzo method purpose motive motief motif motivo zweck hour uur "
     "stunde heure hora ora nationality nationalite nationalitat nacionalidad ethnicity race marital civil sector "
     "industry occupation income"
 )
 # Headers of columns of times, of which one is chosen.
 TIMES = frozenset(HEADERS["year"] + HEADERS["month"] + HEADERS["week"]) | _set("quarter weekday stichtag")
+# Words that mark the columns of a period's first and last day.
+STARTS = _set("start begin beginning from debut inicio inizio von")
+ENDS = _set("end ending to fin fim fine bis ende")
 # These may be years, which are chosen, or hours, which are added.
 SPANS = _set("period periode perioden periodo tid zeit")
 # Words that declare case counts to be daily or cumulative.
@@ -209,6 +216,7 @@ MISSING = frozenset(
 # What a program writes where a calculation failed. The case matters: Nan is a province of Thailand.
 FAILED = re.compile(r"NaN|nan|NAN|NaT|<NA>|NULL|null|None|-?[iI]nf|#N/[A-Z]|#NV|#[^\W\d_][\w/]*[!?]|Err:\d+|#{3,}")
 YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+NUMERIC_DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)")
 # Stands in for a formula that a workbook stores without its value.
 UNCALCULATED = "#UNCALCULATED!"
 _PUNCTUATION = re.compile(r"[\W_]+")

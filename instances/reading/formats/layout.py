@@ -32,6 +32,7 @@ _FOOTNOTE = re.compile(
     r"|(\S+ ){4,}.*",  # or is a sentence.
     re.DOTALL,
 )
+_SENTENCE = re.compile(r"(\S+ ){4,}.*\.", re.DOTALL)
 
 
 def table_in(sheet: Table) -> Table:
@@ -75,7 +76,8 @@ def _with_header(sheet: Table, filled: pd.DataFrame, known_headers: frozenset[st
     if header.start:
         # A title without quotes was split at its commas.
         separator = sheet.separator or ", "
-        table = replace(table, caption=[separator.join(filter(None, row)) for row in texts[: header.start]])
+        titles = [separator.join(filter(None, row)) for row in texts[: header.start]]
+        table = replace(table, caption=[*titles, *sheet.caption])
         table.note(f"left out {counted(header.start, 'row')} above the header in row {first_row}")
     if last_row > first_row:
         table.note(f"took rows {first_row} to {last_row} for its header")
@@ -125,10 +127,14 @@ def _start_of_footnotes(table: Table) -> int:
 
 
 def _is_legend(symbol: str, others: list[str]) -> bool:
-    """Whether a row's filled cells are a symbol and its meaning, such as ``:`` and ``not available``."""
-    if len(others) != 1 or is_numeric(others[0]) or symbol.isdigit():
+    """Whether a row's filled cells are a symbol and its meaning, such as ``:`` and ``not available``.
+
+    Any label will do before a whole sentence.
+    """
+    if len(others) != 1 or is_numeric(others[0]):
         return False
-    return len(symbol) <= _MAX_SYMBOL_LENGTH or symbol.endswith((":", ")"))
+    is_symbol = not symbol.isdigit() and (len(symbol) <= _MAX_SYMBOL_LENGTH or symbol.endswith((":", ")")))
+    return is_symbol or bool(_SENTENCE.fullmatch(others[0]))
 
 
 def _comments(table: Table) -> Bools:

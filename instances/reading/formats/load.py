@@ -121,8 +121,7 @@ def _only_table(members: list[str], file: Table) -> str:
 
 
 def _workbook_table(content: bytes, file: Table, is_xlsx: bool) -> Table:
-    grid = numbered(workbook.read_sheet(content, file, is_xlsx))
-    return table_in(replace(file, cells=grid))
+    return table_in(workbook.read_sheet(content, file, is_xlsx))
 
 
 def _json_frame(content: bytes, file: Table) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from regionopt.instances.reading.cells import as_text
+from regionopt.instances.reading.formats.frames import numbered
 from regionopt.instances.reading.formats.libraries import parsing
 from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.table import Table
@@ -39,8 +41,8 @@ class _Sheet(NamedTuple):
     rows: Callable[[], Iterable[Sequence[Any]]]
 
 
-def read_sheet(content: bytes, file: Table, is_xlsx: bool) -> pd.DataFrame:
-    """The cells of the sheet that holds the file's kind of table."""
+def read_sheet(content: bytes, file: Table, is_xlsx: bool) -> Table:
+    """The ``file`` with the cells of the sheet that holds its kind of table, and no header yet."""
     with parsing(file.name, "a workbook"):
         sheets = _xlsx_sheets(content) if is_xlsx else _other_sheets(content)
         title = _choose_sheet(sheets, file)
@@ -48,7 +50,8 @@ def read_sheet(content: bytes, file: Table, is_xlsx: bool) -> pd.DataFrame:
         if is_xlsx and _has_formulas(content):
             _mark_uncalculated(rows, content, title, file)
     width = max(map(len, rows), default=0)
-    return pd.DataFrame([row + [None] * (width - len(row)) for row in rows], dtype=object)
+    grid = pd.DataFrame([row + [None] * (width - len(row)) for row in rows], dtype=object)
+    return replace(file, cells=numbered(grid), caption=[title])
 
 
 def _worksheets(content: bytes, formulas: bool = False) -> dict[str, Any]:

@@ -7,19 +7,22 @@ from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
 from regionopt.instances.reading.cells import without_point
-from regionopt.instances.reading.vocabulary import ALL, FEMALE, MALE, MODES, OTHER, PARTS, words
+from regionopt.instances.reading.vocabulary import ALL, FEMALE, MALE, MODES, NUMERIC_DATE, OTHER, PARTS, words
 
 # Age bands that reach this age, in years, include the oldest people.
 OLDEST_AGE = 99
 # Those that reach this age include nearly everybody.
 MIN_LAST_AGE = 75
+# Fewer single numbers than this may be the codes of bands, and not years of age.
+_MIN_SINGLE_AGES = 30
 
 _AGE = re.compile(r"(?<!\d)(\d\d?|1[0-2]\d)(?!\d)")
 _OPEN_END = re.compile(
     r"\+|>|≥|plus|over|older|ouder|meer|mehr|älter|más|mas\b|oltre|più|(?<![a-z])g[et](?![a-z])", re.IGNORECASE
 )
 _UP_TO = re.compile(r"≤|<=|\b(and|or) (under|less|younger)", re.IGNORECASE)
-_OPEN_START = re.compile(r"<|under|unter|jonger|moins|menos|less|(?<![a-z])lt(?![a-z])", re.IGNORECASE)
+_OPEN_START = re.compile(r"<|under|unter|jonger|moins|menos|less|(?<![a-z])(lt(?![a-z])|u(?=\d))", re.IGNORECASE)
+_SUBSET = re.compile(r"\b(of which|thereof|darunter|dont|di cui|de los cuales|waarvan|any race|in combination)\b")
 
 _Key = TypeVar("_Key")
 
@@ -46,8 +49,8 @@ class AgeBand(NamedTuple):
 
 
 def age_band(text: str) -> AgeBand | None:
-    """The ages in a text such as ``0-14``, ``Y_LT5``, ``65+`` or ``age 7``."""
-    match [int(age) for age in _AGE.findall(text)]:
+    """The ages in a text such as ``0-14``, ``Y_LT5``, ``65+`` or ``age 7``. A date holds none."""
+    match [int(age) for age in _AGE.findall(NUMERIC_DATE.sub("", text))]:
         case [first, last] if first < last:
             return AgeBand(first, last)
         case [age] if _UP_TO.search(text):
@@ -78,15 +81,37 @@ def covering(bands: Mapping[_Key, AgeBand], last_age: float = OLDEST_AGE) -> lis
 
 
 def lacks_ages(texts: list[str]) -> bool:
-    """Whether some categories are all ranges of ages, and leave out the young, the old or any between."""
-    bands = {text: band for text in texts if (band := age_band(text)) and band.is_range}
-    return len(bands) == len(texts) and not covering(bands, MIN_LAST_AGE)
+    """Whether some categories are all ages, and leave out the young, the old or any between."""
+    bands = {text: band for text in texts if (band := age_band(text))}
+    if len(bands) < len(texts):
+        return False
+    if all(band.is_range for band in bands.values()):
+        return not covering(bands, MIN_LAST_AGE)
+    # Codes for single years of age may start at 1.
+    spans_all_ages = min(bands.values()).first <= 1 and max(bands.values()).last >= MIN_LAST_AGE
+    return len(bands) >= _MIN_SINGLE_AGES and not spans_all_ages
 
 
-def sex(text: str) -> str | None:
-    """``"male"`` or ``"female"``, if a text names exactly one of them."""
-    male = not MALE.isdisjoint(words(text))
-    female = not FEMALE.isdisjoint(words(text))
+def partition_fault(texts: list[str], exhaustive: bool) -> str | None:
+    """How some categories overlap or, if they must be ``exhaustive``, leave anybody out; as their names show."""
+    if subsets := [text for text in texts if _SUBSET.search(" ".join(words(text)))]:
+        return f"{subsets[0]!r} may be among the others, and count twice"
+    if not exhaustive:
+        return None
+    if lacks_ages(texts):
+        return "its bands leave out some ages"
+    # One letter may be a code for either sex.
+    one_sex = [text for text in texts if sex(text, letters=False)]
+    if one_sex and len(set(map(sex, texts)) - {None}) == 1:
+        return f"it has {one_sex[0]!r}, but not the other sex"
+    return None
+
+
+def sex(text: str, letters: bool = True) -> str | None:
+    """``"male"`` or ``"female"``, if a text names exactly one of them, which with ``letters`` may be by one letter."""
+    text_words = [word for word in words(text) if letters or len(word) > 1]
+    male = not MALE.isdisjoint(text_words)
+    female = not FEMALE.isdisjoint(text_words)
     if male == female:
         return None
     return "male" if male else "female"

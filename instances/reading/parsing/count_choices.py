@@ -14,7 +14,7 @@ from regionopt.instances.reading.parsing.columns import (
     missing_column,
     preview,
 )
-from regionopt.instances.reading.parsing.count_headers import is_other_measure, is_part, qualifiers
+from regionopt.instances.reading.parsing.count_headers import is_other_measure, is_part, may_name_a_subgroup, qualifiers
 from regionopt.instances.reading.parsing.numbers import counts_in
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import (
@@ -32,13 +32,11 @@ TOTAL_TOLERANCE = 0.02
 _SAMPLE_ROWS = 200
 # The maximum number of columns of unknown meaning whose sum a message offers.
 _MAX_OFFERED_PARTS = 4
-# A shorter word in a header is a preposition or a prefix, as in MS_POPULATION.
-_MIN_QUALIFIER_LETTERS = 3
 # A larger column may be the whole of a count if the logarithm of their ratio has less than this standard deviation.
 _MAX_RATIO_SPREAD = 1.0
 
 
-def ask_for_count(table: Table, role: str, columns: list[int]) -> int:
+def ask_for_count(table: Table, role: str, columns: list[int], may_be_line_list: bool) -> int:
     """Ask which of some numeric columns is the count, and go on with one. Sexes and ages are offered as a sum."""
     # A header may only sound like another count, as "tested positive" does, so those are offered too.
     doubtful = [at for at in columns if is_other_measure(table.title(at))]
@@ -46,7 +44,8 @@ def ask_for_count(table: Table, role: str, columns: list[int]) -> int:
     doubtful = [at for at in doubtful if _are_integers(table, at)]
     parts = _parts_among(table, likely)
     wholes = sorted((at for at in likely if at not in parts), key=lambda at: -_latest_year(table.title(at)))
-    if wholes == likely and len(wholes) == 1 and not doubtful and (role == "trips" or _are_integers(table, wholes[0])):
+    is_only_choice = wholes == likely and len(wholes) == 1 and not doubtful and not may_be_line_list
+    if is_only_choice and (role == "trips" or _are_integers(table, wholes[0])):
         return ask_for_column(table, role, wholes)
     choices = column_choices(table, role, wholes)
     for choice, values in column_choices(table, role, doubtful).items():
@@ -60,6 +59,8 @@ def ask_for_count(table: Table, role: str, columns: list[int]) -> int:
         )
     if not choices:
         raise missing_column(table, role)
+    if may_be_line_list:
+        choices[FileOption("counts", "rows")] = f"if each row is one case; sum {len(table):,}"
     table.ask_which(f"found no {role} column among {table.describe(table.columns)}", choices)
     return (wholes or parts or doubtful)[0]
 
@@ -81,15 +82,11 @@ def report_choice(table: Table, role: str, read: list[int], others: list[int]) -
         table.warn(
             f"{text}, and left out {table.describe(other_parts, most=3)}; to be sure, give {format_choices(choices)}"
         )
-    elif role == "population" and len(read) == 1 and _may_name_a_subgroup(table.title(read[0])):
+    elif role == "population" and len(read) == 1 and may_name_a_subgroup(table.title(read[0])):
         confirmation = format_options(_summing(table, role, read))
         table.warn(f"{text}, though its header may mean only some of the people; if it is all, give {confirmation}")
     elif others and len(read) == 1 and normalised(table.header[read[0]]) != role:
         table.note(f"{text}, not {table.describe(others, most=3)}; {column_option(role)} changes that")
-
-
-def _may_name_a_subgroup(header: str) -> bool:
-    return any(len(word) >= _MIN_QUALIFIER_LETTERS for word in qualifiers(header))
 
 
 def _summing(table: Table, role: str, columns: list[int]) -> FileOption:

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection
 from itertools import combinations
 
+import numpy as np
+
 from regionopt.instances.reading.parsing.categories import (
     MIN_LAST_AGE,
     OLDEST_AGE,
@@ -15,7 +17,8 @@ from regionopt.instances.reading.parsing.categories import (
 )
 from regionopt.instances.reading.parsing.columns import candidates, choose, column_choices, is_usual, named_columns
 from regionopt.instances.reading.parsing.count_choices import TOTAL_TOLERANCE, ask_for_count, is_sum, report_choice
-from regionopt.instances.reading.parsing.count_headers import is_label, is_other_measure, is_part
+from regionopt.instances.reading.parsing.count_headers import is_count_header, is_label, is_other_measure, is_part
+from regionopt.instances.reading.parsing.grouping import combined
 from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric
 from regionopt.instances.reading.parsing.numeric_keys import is_key
 from regionopt.instances.reading.table import Table
@@ -65,14 +68,19 @@ def count_columns(table: Table, role: str, taken: Collection[int | None] = (), k
         return parts
     if len(possible) == 1 and _stands_out_by_header(table, possible[0]):
         return possible
-    return [ask_for_count(table, role, possible)]
+    return [ask_for_count(table, role, possible, may_be_line_list=role == "cases" and _repeat_unevenly(table, keys))]
 
 
 def may_count_cases(table: Table, taken: Collection[int | None]) -> bool:
     """Whether any column could hold a number of cases. If none does, each row may be one case."""
     if any(is_usual(table, "cases", at) for at in table.columns) or named_columns(table, "cases"):
         return True
-    return any(not is_label(table, at) for at in _numeric_columns(table, taken))
+    return any(is_count_header(table.title(at)) or not is_label(table, at) for at in _numeric_columns(table, taken))
+
+
+def _repeat_unevenly(table: Table, keys: Collection[int]) -> bool:
+    """Whether some combinations of the keys have more rows than others, as in a list of single cases."""
+    return bool(keys) and bool(np.ptp(np.bincount(combined(*(table.text(at).codes for at in keys)))))
 
 
 def _numeric_columns(table: Table, taken: Collection[int | None]) -> list[int]:

@@ -1,4 +1,4 @@
-"""Finding a table's dates: in one column, or split into year, month and day, or year and week."""
+"""Finding a table's dates: in one column, or split into year, month and day, year and week, or start and end."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -10,7 +10,7 @@ from regionopt.instances.reading.cells import TextColumn, is_missing, without_po
 from regionopt.instances.reading.parsing.columns import candidates, choose, named_column
 from regionopt.instances.reading.parsing.dates import end_of_mmwr_week, is_date
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.vocabulary import MMWR, normalised
+from regionopt.instances.reading.vocabulary import ENDS, MMWR, NUMERIC_DATE, STARTS, mentions, normalised
 from regionopt.support.arrays import Bools
 
 # The number of filled cells of which one must be a date, in a column of dates.
@@ -29,12 +29,16 @@ _INTEGER = re.compile(r"\d+")
 _NUMBER = re.compile(r"\d+[.,]?\d*")
 
 
-def with_dates(table: Table, taken: Collection[int | None] = (), weeks: bool = False) -> tuple[Table, int | None]:
-    """The table with complete dates in one column, and that column if there is one. A week needs ``weeks``."""
+def with_dates(table: Table, taken: Collection[int | None] = (), periods: bool = False) -> tuple[Table, int | None]:
+    """The table with complete dates in one column, and that column if there is one.
+
+    With ``periods``, that may also be made from numbers of weeks, or from the first and the last day of each row.
+    """
     named = named_column(table, "date")
     headed = candidates(table, "date", taken)
     if dated := [at for at in headed if _holds_dates(table, at)]:
-        return _in_its_calendar(table, choose(table, "date", dated))
+        ranges = _with_ranges(table, dated) if periods else None
+        return ranges or _in_its_calendar(table, choose(table, "date", dated))
 
     year = _first_matching(table, candidates(table, "year", taken), _YEAR)
     month = _first_matching(table, candidates(table, "month", taken), _MONTH)
@@ -48,7 +52,7 @@ def with_dates(table: Table, taken: Collection[int | None] = (), weeks: bool = F
         if dated:
             return _in_its_calendar(table, choose(table, "date", dated))
 
-    if weeks and (weekly := _with_weeks(table, candidates(table, "week", taken), year)):
+    if periods and (weekly := _with_weeks(table, candidates(table, "week", taken), year)):
         return _in_its_calendar(*weekly)
     unmistakable = [at for at in headed if at == named or normalised(table.header[at]) not in _VAGUE_HEADERS]
     return table, unmistakable[0] if unmistakable else None
@@ -98,6 +102,19 @@ def _with_joined_days(table: Table, year: int, month: int, day: int) -> Table:
     template = "{0}-{1}-{2}" if _all_match(table, month, _INTEGER) else "{2} {1} {0}"
     table.note(f"took the dates from {table.describe([year, month, day])}")
     return table.with_column(day, _joined_dates(table, template, [year, month, day]))
+
+
+def _with_ranges(table: Table, dated: list[int]) -> tuple[Table, int] | None:
+    """The table with ranges of dates in the column of their ends, and that column, if it has starts and ends."""
+    numeric = [at for at in dated if _all_match(table, at, NUMERIC_DATE)]
+    starts = [at for at in numeric if mentions(table.title(at), STARTS)]
+    ends = [at for at in numeric if mentions(table.title(at), ENDS)]
+    if len(starts) != 1 or len(ends) != 1 or starts == ends:
+        return None
+    table.note(f"took the periods from {table.describe(starts + ends)}; each counts on its last day")
+    pairs = zip(table.text(starts[0]).each(), table.text(ends[0]).each(), strict=True)
+    ranges = [last if is_missing(first) or is_missing(last) else f"{first} to {last}" for first, last in pairs]
+    return table.with_column(ends[0], ranges), ends[0]
 
 
 def _with_weeks(table: Table, week_columns: list[int], year: int | None) -> tuple[Table, int] | None:

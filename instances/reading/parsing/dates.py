@@ -1,12 +1,14 @@
 """Reading dates however they are spelt. A time stamp counts for the day that it shows, whatever its zone.
 
 A *day* is a date's ordinal, as ``date.toordinal`` gives it. An *order* is that of day, month and year, such as ``dmy``.
+A *period*, which is a week or a range of dates, counts for its last day.
 """
 
 import calendar
 import datetime
 import re
 import unicodedata
+from typing import NamedTuple
 
 import numpy as np
 from dateutil import parser
@@ -14,8 +16,11 @@ from dateutil import parser
 from regionopt.instances.reading.cells import TextColumn
 from regionopt.instances.reading.options import FileOption
 from regionopt.instances.reading.table import Table
+from regionopt.instances.reading.vocabulary import NUMERIC_DATE
 from regionopt.support.arrays import Ints
 from regionopt.support.errors import InputError
+
+DAYS_IN_A_WEEK = 7
 
 # An order is unlikely if the median step between its successive dates is longer than this, in days.
 _MAX_STEP_DAYS = 300
@@ -26,7 +31,6 @@ _NOT_A_DATE = 0
 _SHORT_YEAR_DIGITS = 2
 _FULL_YEAR_DIGITS = 4
 _ISO_SUNDAY = 7
-_DAYS_IN_A_WEEK = 7
 
 # 13/03/2020. R and pandas put a letter before a header that starts with a digit.
 _SEPARATED = re.compile(r"[X_]?(\d{1,4})[-/._ 年] ?(\d{1,2})[-/._ 月] ?(\d{1,4})日?\.?(?:,?[T ].*)?")
@@ -34,6 +38,11 @@ _SEPARATED = re.compile(r"[X_]?(\d{1,4})[-/._ 年] ?(\d{1,2})[-/._ 月] ?(\d{1,4
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0|T.*)?")
 # 2020-W11
 _WEEK = re.compile(r"(?P<year>\d{4})[-_ ]?(?:W|KW|S|V|U)[-_ ]?(?P<week>\d\d?)", re.IGNORECASE)
+_OPTIONAL_TIME = r"(?:[T ]\d\d?:[\d:]+Z?)?"
+# 2020-03-09/2020-03-15, or du 09/03/2020 au 15/03/2020
+_RANGE = re.compile(
+    rf"\D*(?P<first>{NUMERIC_DATE.pattern}){_OPTIONAL_TIME}\D+(?P<last>{NUMERIC_DATE.pattern}){_OPTIONAL_TIME}\D*"
+)
 # A spreadsheet's serial numbers for 1982 to 2064.
 _SERIAL = re.compile(r"(?P<days>[345]\d{4})(?:[.,]\d+)?")
 _SERIAL_EPOCH = datetime.date(1899, 12, 30).toordinal()
@@ -45,6 +54,13 @@ _DEFAULT_DATES = (datetime.datetime(2000, 1, 1), datetime.datetime(2004, 3, 2))
 
 # For each order, the day of each distinct text.
 _Readings = dict[str, list[int]]
+
+
+class Periods(NamedTuple):
+    """For each distinct text in a column of dates, its last day and its number of days. A date has one."""
+
+    last_days: Ints
+    lengths: Ints
 
 
 class _MonthNames(parser.parserinfo):
@@ -78,8 +94,25 @@ def is_date(text: str) -> bool:
     return any(_day(text, order) != _NOT_A_DATE for order in _ORDERS)
 
 
-def read_days(table: Table, dates: TextColumn, *, any_order: bool = False) -> Ints:
-    """The day of each cell. With ``any_order`` days need only be told apart, so an ambiguous order is accepted."""
+def read_days(table: Table, dates: TextColumn) -> Ints:
+    """The day of each cell. Periods may share the day on which one ends and the next starts, and no more."""
+    last_days, lengths = read_periods(table, dates)
+    order = np.argsort(last_days, kind="stable")
+    steps = np.diff(last_days[order])
+    overlaps = (steps > 0) & (steps < lengths[order[1:]] - 1)
+    if overlaps.any():
+        earlier = int(order[overlaps.argmax()])
+        later = int(order[overlaps.argmax() + 1])
+        raise table.error(
+            f"the periods {dates.values[earlier]!r} and {dates.values[later]!r} overlap, so a case would count "
+            "several times; keep only periods that follow each other, or use a file of daily counts",
+            dates.first_row(later),
+        )
+    return last_days[dates.codes]
+
+
+def read_periods(table: Table, dates: TextColumn, *, any_order: bool = False) -> Periods:
+    """The distinct dates. With ``any_order`` they need only be told apart, so an ambiguous order is accepted."""
     readings = {order: [_day(text, order) for text in dates.values] for order in _ORDERS}
     possible = {order: days for order, days in readings.items() if _NOT_A_DATE not in days}
     if not possible:
@@ -91,12 +124,13 @@ def read_days(table: Table, dates: TextColumn, *, any_order: bool = False) -> In
         if len({tuple(days) for days in likely.values()}) > 1:
             table.context.use("date_order")
     elif any_order:
-        order = next(iter(likely))
+        order = min(likely, key=lambda order: np.ptp(likely[order]))
     else:
         order = _guess_order(table, dates, likely)
     if given and order != given:
         table.note(f"its dates cannot be read {_ORDERS[given]}, so they were read {_ORDERS[order]}")
-    return np.array(possible[order], dtype=np.int64)[dates.codes]
+    lengths = [_length(text, order) for text in dates.values]
+    return Periods(np.array(possible[order], dtype=np.int64), np.array(lengths, dtype=np.int64))
 
 
 def time_of_day(text: str) -> int:
@@ -165,7 +199,7 @@ def end_of_mmwr_week(text: str) -> str:
 def _first_mmwr_saturday(year: int) -> datetime.date:
     """The first week is the one that holds 4 January."""
     fourth = datetime.date(year, 1, 4)
-    return fourth + datetime.timedelta(days=(calendar.SATURDAY - fourth.weekday()) % _DAYS_IN_A_WEEK)
+    return fourth + datetime.timedelta(days=(calendar.SATURDAY - fourth.weekday()) % DAYS_IN_A_WEEK)
 
 
 def _day(text: str, order: str) -> int:
@@ -175,13 +209,22 @@ def _day(text: str, order: str) -> int:
         if serial := _SERIAL.fullmatch(text):
             return _SERIAL_EPOCH + int(serial["days"])
         if week := _WEEK.fullmatch(text):
-            # A week's count is complete on its last day.
             return datetime.date.fromisocalendar(int(week["year"]), int(week["week"]), _ISO_SUNDAY).toordinal()
+        if ends := _RANGE.fullmatch(text):
+            last = _day(ends["last"], order)
+            return last if _NOT_A_DATE < _day(ends["first"], order) <= last else _NOT_A_DATE
         if numbers := _COMPACT.fullmatch(text) or _SEPARATED.fullmatch(text):
             return _day_from_numbers(numbers.groups(), order)
         return _day_from_words(text)
     except (ValueError, OverflowError):
         return _NOT_A_DATE
+
+
+def _length(text: str, order: str) -> int:
+    """The number of days in a date or a period."""
+    if ends := _RANGE.fullmatch(text):
+        return _day(ends["last"], order) - _day(ends["first"], order) + 1
+    return DAYS_IN_A_WEEK if _WEEK.fullmatch(text) else 1
 
 
 def _day_from_numbers(numbers: tuple[str, ...], order: str) -> int:

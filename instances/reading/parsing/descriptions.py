@@ -1,6 +1,6 @@
-"""What a table says of its counts: that they are thousands, rates, sums over a week, or only some of the people.
+"""What a table says of its counts: that they are thousands, rates, sums over a week, or only a subgroup.
 
-It may say so in the counts' header, in a title, or in a column that has one value throughout.
+It may say so in the counts' header, in a title, in its sheet's name, or in a column that has one value throughout.
 """
 
 import re
@@ -8,10 +8,21 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from regionopt.instances.reading.cells import as_text
-from regionopt.instances.reading.parsing.categories import lacks_ages, sex
+from regionopt.instances.reading.parsing.categories import age_band, lacks_ages, names_a_total, sex
+from regionopt.instances.reading.parsing.count_headers import may_name_a_subgroup
 from regionopt.instances.reading.parsing.numbers import is_numeric
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.vocabulary import PARTS, UNIT_HEADERS, mentions, normalised, words
+from regionopt.instances.reading.vocabulary import (
+    CUMULATIVE,
+    HEADERS,
+    OUTCOMES,
+    PARTS,
+    UNIT_HEADERS,
+    VAGUE,
+    mentions,
+    normalised,
+    words,
+)
 
 _THOUSAND = r"1[ .,'’\xa0]?000(?![ .,]?\d)"
 _MULTIPLES = {
@@ -45,6 +56,8 @@ _PER_DAY = frozenset({"day", "daily", "weekday"})
 _MIN_SEX_LETTERS = 4
 _ADULTS = re.compile(r"\b(adults?|working age|voting age)\b")
 _AGES = re.compile(r"\baged\b|\d years\b")
+# Words that mean cases, and could not be said of deaths or tests.
+_CASE_WORDS = frozenset(HEADERS["cases"]) - VAGUE - CUMULATIVE - {"count", "aantal", "reported", "confirmed"}
 
 
 class Statement(NamedTuple):
@@ -91,19 +104,28 @@ def stated_period(texts: Iterable[str]) -> Statement | None:
     return None
 
 
-def stated_subgroup(table: Table, texts: Iterable[str]) -> str | None:
-    """The text by which a table says that it counts only one sex or some ages."""
-    for column in table.columns:
-        if mentions(table.header[column], PARTS):
-            category, *others = table.text(column).values
-            if not others and (sex(category) or lacks_ages([category])):
-                return f"{table.header[column]} {category}"
-    for text in texts:
-        phrase = " ".join(words(text))
-        is_one_sex = sex(text) and any(sex(word) for word in words(text) if len(word) >= _MIN_SEX_LETTERS)
-        if is_one_sex or _ADULTS.search(phrase) or (_AGES.search(phrase) and lacks_ages([text])):
-            return text
-    return None
+def warn_of_subgroup(table: Table, headers: Iterable[str] = ()) -> None:
+    """Warn if a constant column, a title or one of the ``headers`` says that only some are counted."""
+    # Selecting some trips or cases may be deliberate, but the model needs all people.
+    selected = [] if table.kind == "areas" else list(map(table.column_called, table.applicable(table.options.where)))
+    said = [
+        f"{table.header[column]} {category}"
+        for column, category in _constants(table).items()
+        if mentions(table.header[column], PARTS) and column not in selected and _is_subgroup(category)
+    ]
+    said += filter(_speaks_of_subgroup, [*headers, *table.caption])
+    if said:
+        table.warn(f"it says {said[0]!r}, so it may count only some of the {table.balance.unit}")
+
+
+def warn_of_outcomes(table: Table, header: str) -> None:
+    """Warn if the counts' ``header`` does not call them cases, and the file calls them deaths or the like."""
+    if mentions(header, _CASE_WORDS):
+        return
+    for text in (*_constants(table).values(), *table.caption, table.name):
+        if mentions(text, OUTCOMES) and not mentions(text, _CASE_WORDS):
+            table.warn(f"it says {text!r}, so its numbers may not be cases")
+            return
 
 
 def warn_of_rates(table: Table) -> None:
@@ -114,3 +136,22 @@ def warn_of_rates(table: Table) -> None:
             units = cells.among(cells.mask(_RATE.fullmatch))
             if units:
                 table.warn(f"its numbers were read as counts, but {table.describe([column])} says {units[0]!r}")
+
+
+def _constants(table: Table) -> dict[int, str]:
+    """The text of each column that has one throughout. A sample spares reading the other columns."""
+    likely = [at for at in table.columns if len(set(table.sample(at))) == 1]
+    return {at: table.text(at).at(0) for at in likely if len(table.text(at).values) == 1}
+
+
+def _is_subgroup(category: str) -> bool:
+    """Whether the only sex, age, nationality or the like in a table leaves anybody out. Codes say nothing."""
+    if age_band(category) is not None:
+        return lacks_ages([category])
+    return sex(category) is not None or (may_name_a_subgroup(category) and not names_a_total(category))
+
+
+def _speaks_of_subgroup(text: str) -> bool:
+    phrase = " ".join(words(text))
+    is_one_sex = sex(text) and any(sex(word) for word in words(text) if len(word) >= _MIN_SEX_LETTERS)
+    return bool(is_one_sex or _ADULTS.search(phrase) or (_AGES.search(phrase) and lacks_ages([text])))

@@ -10,6 +10,8 @@ from regionopt.instances.reading.parsing.columns import columns_called
 from regionopt.instances.reading.table import Table
 
 _KEY_ROLES = ("id", "area", "origin", "destination")
+# The minimum mean number of areas that share the first part of their code.
+_MIN_AREAS_PER_PREFIX = 1.5
 
 
 def with_named_codes(table: Table) -> Table:
@@ -40,7 +42,11 @@ def code_pair(table: Table, taken: Collection[int]) -> tuple[int, int] | None:
     """The first two adjacent columns of digits that together identify every row, though neither does alone."""
     parts = {at for at in table.columns if at not in taken and _may_be_part_of_code(table.text(at))}
     for pair in pairwise(table.columns):
-        if parts.issuperset(pair) and len(set(joined(table, pair))) == len(table):
+        if not parts.issuperset(pair):
+            continue
+        # Any two columns of counts tell the rows apart too, but the first of those does not group them.
+        groups_the_rows = _MIN_AREAS_PER_PREFIX * len(table.text(pair[0]).values) <= len(table)
+        if groups_the_rows and len(set(joined(table, pair))) == len(table):
             return pair
     return None
 

@@ -16,6 +16,8 @@ _KEY_HEADERS = frozenset(HEADERS["area"] + HEADERS["region"]) | PLACES
 
 def is_key(table: Table, column: int, keys: Collection[int]) -> bool:
     """Whether a column of numbers labels the rows: by its header, as codes or a constant, or by following a key."""
+    if _numbers_the_rows(table, column):
+        return True
     # Ages, years and the like repeat. Under a header that merely mentions them, other numbers may be the count.
     repeats = _MIN_ROWS_PER_KEY * len(table.text(column).values) <= len(table)
     if is_label(table, column) and not is_part(table.title(column)) and (repeats or _names_a_position(table, column)):
@@ -31,6 +33,11 @@ def is_key(table: Table, column: int, keys: Collection[int]) -> bool:
         if key_repeats and len(np.unique(key.codes * len(table) + codes)) == len(key.values):
             return True
     return False
+
+
+def _numbers_the_rows(table: Table, column: int) -> bool:
+    """Whether a column is the index that R and pandas write first, without a header."""
+    return column == 0 and not table.header[0] and any(table.header) and len(table.text(0).values) == len(table)
 
 
 def _all_recur(table: Table, column: int) -> bool:

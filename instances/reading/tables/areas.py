@@ -14,8 +14,8 @@ from regionopt.instances.reading.parsing.count_columns import count_columns
 from regionopt.instances.reading.parsing.descriptions import (
     descriptions,
     stated_multiple,
-    stated_subgroup,
     warn_of_rates,
+    warn_of_subgroup,
 )
 from regionopt.instances.reading.parsing.grouping import after_first, codes_of, combination_count, combined
 from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
@@ -54,7 +54,9 @@ def read_areas(table: Table) -> Areas:
     table = _without_skipped(table, keys, people)
     table = _without_unknown_population(table, keys.id, people)
     population = _populations(table, people)
-    _warn_of_subgroup(table)
+    # A header that the user did not name was checked when it was chosen.
+    named = named_columns(table, "population")
+    warn_of_subgroup(table, [table.title(named[0])] if len(named) == 1 else [])
     table, population = _without_blank_ids(table, keys.id, population)
 
     ids = list(map(without_point, table.text(keys.id).each()))
@@ -132,14 +134,6 @@ def _populations(table: Table, people: list[int]) -> Floats:
     return np.asarray(read_numbers(table, people, missing=missing, integers=True, balance=table.balance).sum(axis=1))
 
 
-def _warn_of_subgroup(table: Table) -> None:
-    """Warn if the table says that it counts only some people. A header that was not named is checked on choosing it."""
-    named = named_columns(table, "population")
-    texts = [table.title(named[0])] if len(named) == 1 else []
-    if subgroup := stated_subgroup(table, [*texts, *table.caption]):
-        table.warn(f"it says {subgroup!r}, so it may count only some of the people; the model needs everybody")
-
-
 def _without_blank_ids(table: Table, id_column: int, population: Floats) -> tuple[Table, Floats]:
     """Drop the rows without an id. They must be totals: called so, or together holding everybody again."""
     blank = table.text(id_column).blank
@@ -209,7 +203,7 @@ def _in_persons(table: Table, column: int, keys: KeyColumns, population: Floats)
         table.balance.change(population.sum() * (scale - 1), f"by --population-scale {scale:g}")
         return population * scale
     median = np.median(population)
-    typical = f"{table.describe([column])} gives the typical area {median:,.4g} people"
+    typical = f"{table.describe([column])} gives the typical area {round(median, 2):,.10g} people"
     if stated := stated_multiple(table, descriptions(table, table.title(column), keys)):
         multiple, text = stated
         table.warn(

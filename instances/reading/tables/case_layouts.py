@@ -71,7 +71,7 @@ def read_reports(table: Table, resolver: AreaResolver) -> Reports:
     date = None
     # Five-digit ids look like a spreadsheet's day numbers, but then the days stand in a column.
     if len(day_columns) < _MIN_DATE_HEADERS or all(table.header[at].isdigit() for at in day_columns):
-        table, date = with_dates(table, day_columns, weeks=True)
+        table, date = with_dates(table, day_columns, periods=True)
     if date is None:
         if not day_columns:
             raise missing_column(table, "date")
@@ -157,7 +157,7 @@ def _has_row_per_case(table: Table, taken: list[int | None], key_columns: list[i
 
 def _usable_rows(table: Table, columns: _LongColumns) -> tuple[Table, list[Omission]]:
     """A long table without its skipped and its undated rows, and the omissions for those."""
-    table, skipped = without_skipped(table, columns.date, columns.area, blocks=[columns.date])
+    table, skipped = without_skipped(table, columns.date, columns.area, blocks=[columns.date], date=columns.date)
     undated = undated_rows(table, table.text(columns.date))
     omissions = []
     if len(skipped.table):
@@ -212,7 +212,7 @@ def _read_column_per_day(table: Table, columns: list[int], resolver: AreaResolve
 
 def _read_column_per_area(table: Table, date: int, columns: list[int], resolver: AreaResolver) -> Reports:
     enter_unselected(table, columns)
-    table, skipped = without_skipped(table, date)
+    table, skipped = without_skipped(table, date, date=date)
     leave_out_unread(skipped.table, columns, skipped.reason)
     resolved = _resolve(table, table.header_text(columns), resolver)
     targets = resolved.targets[0]

@@ -6,16 +6,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from regionopt.instances.reading.balance import CROSSWALK
+from regionopt.instances.reading.balance import CROSSWALK, MAX_MINOR_LOSS
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.options import option
-from regionopt.instances.reading.parsing.count_headers import is_moving_sum
+from regionopt.instances.reading.parsing.count_headers import is_per_100_000, summed_days
 from regionopt.instances.reading.parsing.cumulative import are_cumulative, are_fractional
-from regionopt.instances.reading.parsing.descriptions import descriptions, warn_of_rates
+from regionopt.instances.reading.parsing.descriptions import (
+    descriptions,
+    warn_of_outcomes,
+    warn_of_rates,
+    warn_of_subgroup,
+)
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.case_layouts import Reports, read_reports
 from regionopt.instances.reading.tables.case_omissions import EARLIER_DAYS, report_omission
-from regionopt.instances.reading.vocabulary import MEANS, RATES, mentions, words
+from regionopt.instances.reading.vocabulary import MEANS, RATES, mentions
 from regionopt.model.areas import AreaIndex
 from regionopt.support import limits
 from regionopt.support.arrays import Floats, Ints
@@ -23,7 +28,10 @@ from regionopt.support.errors import counted
 
 # If some keys match no area, areas without a report are a warning from this share of the people.
 _UNREPORTED_WARNING = 0.05
-_DAYS_IN_A_WEEK = 7
+# Empty cells among daily counts are a warning from this share of the cells.
+_EMPTY_CELLS_WARNING = 0.05
+# This many negative daily counts, if they are all the same number, may be a code for a withheld count.
+_MIN_CODED_FALLS = 10
 
 
 class _Grid(NamedTuple):
@@ -43,6 +51,7 @@ def read_case_table(table: Table, resolver: AreaResolver, population: Floats) ->
     grid = _grid(table, reports, len(areas))
     cumulative = are_cumulative(table, grid.counts, reports.header)
     _check_descriptions(table, reports.header, grid.counts)
+    _report_empty_cells(table, reports, cumulative)
     shares = reports.resolved.shares[grid.targets]
     by_target = _running_totals(table, grid.counts, cumulative)
     totals = by_target @ shares
@@ -64,10 +73,7 @@ def read_case_table(table: Table, resolver: AreaResolver, population: Floats) ->
 def _grid(table: Table, reports: Reports, area_count: int) -> _Grid:
     """Add up the counts by day and target."""
     counts, targets, days = map(np.ravel, np.broadcast_arrays(reports.counts, reports.targets, reports.days))
-    has_target = targets >= 0
-    given = has_target & ~np.isnan(counts)
-    if empty := int(has_target.sum() - given.sum()):
-        table.note(f"{empty:,} of its counts are empty")
+    given = (targets >= 0) & ~np.isnan(counts)
     if not given.any():
         raise table.error("it has no count for any area of the country")
     distinct_targets, columns = np.unique(targets[given], return_inverse=True)
@@ -97,23 +103,59 @@ def _calendar(table: Table, days: Ints, area_count: int) -> pd.DatetimeIndex:
 
 
 def _check_descriptions(table: Table, header: str, counts: Floats) -> None:
-    """Warn if the table says that its numbers are rates, or are for more or fewer days than lie between its reports."""
+    """Warn if the table says that its numbers are not all cases, or not those of the days between its reports."""
     warn_of_rates(table)
+    warn_of_subgroup(table)
+    warn_of_outcomes(table, header)
     is_reported = ~np.isnan(counts)
     spacings = np.diff(np.flatnonzero(is_reported.any(axis=1)))
     spacing = np.median(spacings) if len(spacings) else np.nan
     for text in descriptions(table, header):
-        is_weekly = is_moving_sum(text) or "weekly" in words(text)
-        if mentions(text, RATES - MEANS) and are_fractional(counts):
-            problem = "its numbers are not whole, so they may be rates and not cases"
-        elif is_weekly and spacing < _DAYS_IN_A_WEEK:
-            problem = "it reports more often than weekly, so a case may count several times; keep one report a week"
-        elif mentions(text, MEANS) and not is_weekly and spacing > 1:
+        days = summed_days(text)
+        if is_per_100_000(text) or (mentions(text, RATES - MEANS) and are_fractional(counts)):
+            problem = "its numbers may be rates and not cases"
+        elif spacing < days:
+            problem = f"its reports are closer than that, so a case may count several times; keep one in {days} days"
+        elif mentions(text, MEANS) and days == 1 and spacing > 1:
             problem = f"its reports are {spacing:g} days apart, so each may stand for {spacing:g} times as many cases"
         else:
             continue
         table.warn(f"it says {text!r}, and {problem}")
         return
+
+
+def _report_empty_cells(table: Table, reports: Reports, cumulative: bool) -> None:
+    """Count the cells without a number. Among daily counts they may be withheld cases, which no later count holds."""
+    is_empty, targets = np.broadcast_arrays(np.isnan(reports.counts), reports.targets)
+    is_empty = is_empty[targets >= 0]
+    if not is_empty.any():
+        return
+    text = f"{is_empty.sum():,} of its counts are empty"
+    if cumulative or is_empty.mean() < _EMPTY_CELLS_WARNING:
+        table.note(text)
+        return
+    table.context.use("drop_unknown")
+    table.warn(
+        f"{text} ({is_empty.mean():.0%}), so any cases that they withhold are lost; "
+        f"{option('drop_unknown', True)} accepts that",
+        serious=not table.options.drop_unknown,
+    )
+
+
+def _report_corrections(table: Table, totals: Floats, cumulative: bool) -> None:
+    """Count the falls of some running totals. They are a warning if they are large, or look like a code."""
+    steps = np.diff(totals, axis=0, prepend=0)
+    falls = -steps[steps < 0]
+    if not len(falls):
+        return
+    text = f"totals are corrected downward {counted(len(falls), 'time')}, by {falls.sum():,.0f} cases"
+    are_large = falls.sum() >= MAX_MINOR_LOSS * steps[steps > 0].sum()
+    if cumulative and are_large:
+        table.warn(f"{text}; cases are lost if the counts start again, lack a part, or have 0 for no report")
+    elif not cumulative and (are_large or (len(falls) >= _MIN_CODED_FALLS and not np.ptp(falls))):
+        table.warn(f"{text}; if a negative number stands for a withheld count, empty those cells")
+    else:
+        table.note(text)
 
 
 def _running_totals(table: Table, counts: Floats, cumulative: bool) -> Floats:
@@ -124,9 +166,7 @@ def _running_totals(table: Table, counts: Floats, cumulative: bool) -> Floats:
         filled = "keep the total of the day before" if cumulative else "count as no new cases"
         table.note(f"{gaps:,} days of an area have no count; they {filled}")
     totals = pd.DataFrame(counts).ffill().fillna(0).to_numpy() if cumulative else np.nancumsum(counts, axis=0)
-    decreases = np.diff(totals, axis=0) < 0
-    if decreases.any():
-        table.note(f"totals are corrected downward {counted(int(decreases.sum()), 'time')}")
+    _report_corrections(table, totals, cumulative)
     if cumulative:
         table.balance.change(totals[-1].sum() - np.nansum(counts), EARLIER_DAYS)
     if below_zero := np.minimum(totals[-1], 0).sum():

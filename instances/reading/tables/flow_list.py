@@ -7,13 +7,13 @@ from regionopt.instances.reading.balance import CROSSWALK, UNDATED
 from regionopt.instances.reading.cells import as_text
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.parsing.date_columns import undated_rows
-from regionopt.instances.reading.parsing.dates import is_date, read_days
+from regionopt.instances.reading.parsing.dates import is_date, read_periods
 from regionopt.instances.reading.parsing.numbers import read_numbers
 from regionopt.instances.reading.row_filters import enter_unselected, leave_out_unread, unread_counts, without_skipped
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.flow_columns import ListColumns
 from regionopt.instances.reading.tables.flow_counts import Flows
-from regionopt.instances.reading.tables.flow_units import check_flow_unit, check_spacing
+from regionopt.instances.reading.tables.flow_units import check_flow_unit, check_period_columns, check_periods
 from regionopt.instances.reading.tables.unknown_ends import account_for_unknown_ends
 from regionopt.instances.reading.totals.repeated_keys import NO_KEY, RepeatedKeys
 from regionopt.model.frames import shares_by_stay
@@ -29,7 +29,7 @@ def read_flow_list(table: Table, columns: ListColumns, resolver: AreaResolver) -
     ends = [columns.origin, columns.destination]
     key_columns = ends if columns.date is None else [*ends, columns.date]
     enter_unselected(table, columns.trips)
-    table, skipped = without_skipped(table, *key_columns, blocks=key_columns)
+    table, skipped = without_skipped(table, *key_columns, blocks=key_columns, date=columns.date)
     leave_out_unread(skipped.table, columns.trips, skipped.reason)
     table, days = _with_days(table, columns)
     trips = _trips(table, columns.trips)
@@ -97,6 +97,7 @@ def _report_withheld(table: Table, columns: list[int], withheld: Bools) -> None:
 def _with_days(table: Table, columns: ListColumns) -> tuple[Table, Ints]:
     """The rows that have a day, and each one's day, numbered from 0."""
     if columns.date is None:
+        check_period_columns(table)
         return table, np.zeros(len(table), dtype=np.int64)
     undated = undated_rows(table, table.text(columns.date))
     if undated.any():
@@ -105,8 +106,10 @@ def _with_days(table: Table, columns: ListColumns) -> tuple[Table, Ints]:
         table = table.rows(~undated)
     dates = table.text(columns.date)
     if any(map(is_date, dates.values)):
-        calendar, days = np.unique(read_days(table, dates, any_order=True), return_inverse=True)
-        check_spacing(table, calendar)
+        periods = read_periods(table, dates, any_order=True)
+        check_periods(table, periods)
+        _, day_of_value = np.unique(periods.last_days, return_inverse=True)
+        days = day_of_value[dates.codes]
     else:  # Days may also be called 1, 2, 3 or Monday, Tuesday.
         days = dates.codes
     table.note(f"averaged over its {counted(int(days.max()) + 1, 'day')}; a pair missing on a day counts as zero")

@@ -156,6 +156,7 @@ def _read_counts(
 
     ``split_key`` is the column of the row labels, if other columns may split an area over several rows.
     """
+    column_labels = _without_r_prefix(column_labels, row_labels)
     resolved = resolver.resolve(table, row_labels, column_labels)
     trips = read_numbers(table, columns, missing=0, balance=table.balance)
     origins, destinations = resolved.targets
@@ -176,6 +177,13 @@ def _read_counts(
     if resolved.shares.shape[0] > len(resolver):
         table.balance.change(flows.sum() - kept_trips.sum(), CROSSWALK)
     return flows
+
+
+def _without_r_prefix(column_labels: TextColumn, row_labels: TextColumn) -> TextColumn:
+    """The labels without the X that R puts before a header that starts with a digit, where a row has that label."""
+    rows = set(row_labels.values)
+    bare = [text if text in rows or text.removeprefix("X") not in rows else text[1:] for text in column_labels.values]
+    return column_labels._replace(values=bare)
 
 
 def _require_once(table: Table, labels: TextColumn, targets: Ints) -> None:

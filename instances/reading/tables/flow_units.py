@@ -7,15 +7,18 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.instances.reading.options import FileOption, option
+from regionopt.instances.reading.parsing.dates import DAYS_IN_A_WEEK, Periods
 from regionopt.instances.reading.parsing.descriptions import (
     descriptions,
     stated_multiple,
     stated_period,
     warn_of_rates,
+    warn_of_subgroup,
 )
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.flow_counts import Flows
-from regionopt.support.arrays import Floats, Ints
+from regionopt.instances.reading.vocabulary import HEADERS, normalised
+from regionopt.support.arrays import Floats
 from regionopt.support.errors import listing
 
 # What an origin's shares add up to, as fractions and as percentages.
@@ -26,10 +29,14 @@ _SHARE_SUM_TOLERANCE = 0.02
 # Flows look like shares if at least this share of the origins have such a sum.
 _MIN_NORMALISED_ORIGINS = 0.9
 
-# Counts may be weekly or monthly if there are this many dates, and their median spacing in days is in this range.
-_MIN_PERIODIC_DATES = 3
-_SHORTEST_PERIOD = 7
-_LONGEST_PERIOD = 31
+# Counts may be weekly or monthly if the median spacing of their dates is from a week to this number of days.
+_MAX_PERIOD_DAYS = 31
+# The days in the period that a column with this header gives.
+_DAYS_BY_HEADER = {
+    **dict.fromkeys(HEADERS["week"], DAYS_IN_A_WEEK),
+    **dict.fromkeys(HEADERS["month"], 30),
+    "quarter": 91,
+}
 
 
 def as_trips(flows: Flows, population: Floats) -> Flows:
@@ -52,7 +59,8 @@ def as_trips(flows: Flows, population: Floats) -> Flows:
 
 
 def check_flow_unit(table: Table, header: str, keys: Collection[int]) -> None:
-    """Warn if a table says that its numbers are not single trips of one day, and no option heeds that."""
+    """Warn if a table says that its numbers are not all single trips of one day, and no option heeds that."""
+    warn_of_subgroup(table)
     if table.options.flow_unit != "shares":
         warn_of_rates(table)
     if table.options.flow_scale != 1:
@@ -65,14 +73,31 @@ def check_flow_unit(table: Table, header: str, keys: Collection[int]) -> None:
         table.warn(f"it says {said}; if that is the unit of its trips, give {option('flow_scale', scale)}")
 
 
-def check_spacing(table: Table, calendar: Ints) -> None:
-    """Warn if the distinct days, in ascending order, are weeks or months apart."""
-    if len(calendar) < _MIN_PERIODIC_DATES or table.options.flow_scale != 1:
-        return
-    spacing = float(np.median(np.diff(calendar)))
-    if _SHORTEST_PERIOD <= spacing <= _LONGEST_PERIOD:
-        scale = option("flow_scale", round(1 / spacing, 6))
-        table.warn(f"its dates are {spacing:g} days apart; if each count is for all those days, give {scale}")
+def check_periods(table: Table, periods: Periods) -> None:
+    """Warn if a table's dates are periods of several days, or are weeks or months apart."""
+    length = float(np.median(periods.lengths))
+    steps = np.diff(np.unique(periods.last_days))
+    spacing = float(np.median(steps)) if len(steps) else 0.0
+    # A range may end on the day on which the next one starts.
+    if length > 1 and length != spacing + 1:
+        _warn_of_period(table, f"its dates are periods of {length:g} days", length)
+    elif DAYS_IN_A_WEEK <= spacing <= _MAX_PERIOD_DAYS:
+        _warn_of_period(table, f"its dates are {spacing:g} days apart", spacing)
+
+
+def check_period_columns(table: Table) -> None:
+    """Warn if a table without dates says to which week, month or quarter its trips belong."""
+    periods = [header for header in table.header if normalised(header) in _DAYS_BY_HEADER]
+    if periods:
+        shortest = min(periods, key=lambda header: _DAYS_BY_HEADER[normalised(header)])
+        _warn_of_period(table, f"it has a column {shortest!r}, and no dates", _DAYS_BY_HEADER[normalised(shortest)])
+
+
+def _warn_of_period(table: Table, finding: str, days: float) -> None:
+    if table.options.flow_scale == 1:
+        table.warn(
+            f"{finding}; if each count is for all {days:g} days, give {option('flow_scale', round(1 / days, 6))}"
+        )
 
 
 def _share_sum(counts: sparse.csr_array) -> int:

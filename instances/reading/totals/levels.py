@@ -43,7 +43,7 @@ _MIN_SHARE_WITHOUT_FLOWS = 0.25
 # Idle rows larger than every other are doubtful by themselves if they hold this share of the others' people,
 _MIN_OVERSIZED_SHARE = 0.5
 # and there are this many others.
-_MIN_ACTIVE_ROWS = 10
+_MIN_USED_ROWS = 10
 
 
 class _Candidate(NamedTuple):
@@ -69,9 +69,9 @@ class Levels:
         best = min(matching, key=lambda each: (-self._depth(each), self._error(each)), default=None)
         return np.zeros(len(self.ids), dtype=bool) if best is None else best.rows
 
-    def totals(self, active: Bools | None, flows: sparse.csr_array | None = None) -> Bools:
-        """The rows to leave out. ``active`` marks the rows that the ``flows`` or the shapes use, if there are any."""
-        rows, is_proved = self._find(active, flows)
+    def totals(self, used: Bools | None, flows: sparse.csr_array | None = None) -> Bools:
+        """The rows to leave out. ``used`` marks the rows that the ``flows`` or the shapes use, if there are any."""
+        rows, is_proved = self._find(used, flows)
         if not rows.any():
             return rows
         choice = self.table.options.totals
@@ -91,12 +91,14 @@ class Levels:
         self.table.balance.leave_out(what, self._people(rows), Reason("whom other rows hold too", detail))
         return rows
 
-    def _find(self, active: Bools | None, flows: sparse.csr_array | None) -> tuple[Bools, bool]:
+    def _find(self, used: Bools | None, flows: sparse.csr_array | None) -> tuple[Bools, bool]:
         """The rows that are or may be totals, and whether that is proved."""
         candidates = self._table_candidates
-        used = np.zeros(len(self.ids), dtype=bool) if active is None else active
+        has_evidence = used is not None
+        if used is None:
+            used = np.zeros(len(self.ids), dtype=bool)
         idle = ~used & (self.population > 0)
-        if active is not None:
+        if has_evidence:
             candidates = [*(_Candidate(rows) for rows in self._idle_levels(used, idle) if rows.any()), *candidates]
         matching = [each for each in candidates if self._is_plausible(each, idle)]
         # The nation and its regions also add up to the provinces and their towns, so the most levels come first.
@@ -112,7 +114,7 @@ class Levels:
             rows = candidate.rows
             many_areas = (~rows).sum() >= _MIN_AREAS_BEYOND_CHANCE
             if flows is None or not used[rows].any() or _repeat_trips(rows, flows):
-                beyond_chance = not self._is_rounded or (active is not None and many_areas)
+                beyond_chance = not self._is_rounded or (has_evidence and many_areas)
                 return rows, bool(beyond_chance and self._error(candidate) <= EXACT)
             if many_areas and not self._is_rounded:
                 return rows, False
@@ -213,7 +215,7 @@ class Levels:
             doubtful[repeat] = True
         oversized = idle & (self.population > self.population[used].max(initial=0))
         hold_many = self._people(oversized) >= _MIN_OVERSIZED_SHARE * self._people(used)
-        if hold_many and used.sum() >= _MIN_ACTIVE_ROWS:
+        if hold_many and used.sum() >= _MIN_USED_ROWS:
             doubtful |= oversized
         return doubtful
 

@@ -4,10 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from regionopt.instances.reading.balance import Reason
-from regionopt.instances.reading.options import FileOption, format_options
-from regionopt.instances.reading.parsing.categories import lacks_ages
+from regionopt.instances.reading.options import FileOption, format_choices
+from regionopt.instances.reading.parsing.categories import partition_fault
 from regionopt.instances.reading.parsing.dates import is_date
 from regionopt.instances.reading.parsing.dimensions import Dimension, Relation, find_dimensions, is_added, no_dimension
 from regionopt.instances.reading.parsing.grouping import after_first, combination_count, combined
@@ -24,6 +25,11 @@ NO_KEY = -1
 
 # Adding rows that no column distinguishes is a warning from this share of the counts.
 _UNEXPLAINED_PARTS_WARNING = 0.01
+# Rows may repeat each other if, in more than this share of their groups,
+_MAX_ALIKE_SHARE = 0.5
+# the smallest count is at least this share of the largest. Counts below this size are alike by chance.
+_MIN_REPEAT_RATIO = 0.9
+_MIN_INFORMATIVE_COUNT = 3
 
 
 @dataclass
@@ -136,17 +142,23 @@ class RepeatedKeys:
             return True
         if relation is Relation.PARTS or (relation is Relation.UNKNOWN and self.table.kind != "areas"):
             return True
-        sums = np.bincount(codes, self.counts[rows])
-        present = sorted(set(codes.tolist()), key=cells.values.__getitem__, reverse=relation is Relation.TIMES)
-        add = {
-            FileOption("add", self.table.reference(column)): f"if they are parts of one count; sum {sums.sum():,.0f}"
-        }
-        choices = {selection(self.table, column, cells.values[at]): f"sum {sums[at]:,.0f}" for at in present}
         noun = KEY_NOUNS[self.table.kind]
         problem = f"each {noun} may have several rows, which differ under {self.table.describe([column])}"
-        self.table.ask_which(problem, add | choices if relation is Relation.UNKNOWN else choices | add)
+        self.table.ask_which(problem, self._choices(dimension))
         self._drop(rows[codes != np.bincount(codes).argmax()], Reason("not selected"))
         return False
+
+    def _choices(self, dimension: Dimension) -> dict[FileOption, str]:
+        """The options that select each value of a dimension, and the one that adds them all, with their sums."""
+        column, cells, relation = dimension
+        kept = self._kept
+        sums = np.bincount(cells.codes[kept], self.counts[kept])
+        codes = np.unique(cells.codes[kept]).tolist()
+        codes.sort(key=cells.values.__getitem__, reverse=relation is Relation.TIMES)
+        selections = {selection(self.table, column, cells.values[at]): f"sum {sums[at]:,.0f}" for at in codes}
+        adding = FileOption("add", self.table.reference(column))
+        add = {adding: f"if they are parts of one count; sum {sums.sum():,.0f}"}
+        return add | selections if relation is Relation.UNKNOWN else selections | add
 
     def _note_parts(self, parts: Ints, added: list[Dimension]) -> None:
         """Say that some rows were added to earlier ones. That is a warning unless the table shows them to be parts."""
@@ -161,12 +173,27 @@ class RepeatedKeys:
             table.warn(text, serious=share >= _UNEXPLAINED_PARTS_WARNING and not self.weighted)
             return
         text += f", over {table.describe([each.column for each in added])}"
-        for column, cells, relation in added:
-            if relation is Relation.UNKNOWN and not any(map(is_date, table.sample(column))):
-                example = format_options(selection(table, column, cells.values[0]))
-                table.warn(f"{text}; if they are no parts, choose one as in {example}")
-                return
-        if table.kind == "areas" and any(lacks_ages(each.cells.among(self._kept)) for each in added):
-            table.warn(f"{text}; its bands leave out some ages, so people may be missing")
-        else:
-            table.note(text)
+        doubts = list(filter(None, (self._doubt(dimension, added) for dimension in added)))
+        table.warn("; ".join([text, *doubts]), serious=bool(doubts))
+
+    def _doubt(self, dimension: Dimension, added: list[Dimension]) -> str | None:
+        """Why the rows over one of the ``added`` dimensions may not be its parts, or not all of them."""
+        table = self.table
+        column, cells, relation = dimension
+        if relation is not Relation.UNKNOWN:
+            # Trips and cases are sparse, so that a category may lack by chance.
+            return partition_fault(cells.among(self._kept), exhaustive=table.kind == "areas")
+        # Dates of onset split a day's cases. Dates of publication repeat them.
+        others = [other for other in added if other is not dimension]
+        if any(map(is_date, table.sample(column))) and not self._mostly_repeat(others):
+            return None
+        return f"to be sure, give {format_choices(self._choices(dimension))}"
+
+    def _mostly_repeat(self, others: list[Dimension]) -> bool:
+        """Whether the rows that agree in their key and in the ``others`` mostly have about the same count."""
+        kept = self._kept
+        groups = combined(self.keys[kept], *(other.cells.codes[kept] for other in others))
+        counts = pd.Series(self.counts[kept]).groupby(groups).agg(["size", "min", "max"])
+        informative = counts[(counts["size"] > 1) & (counts["max"] >= _MIN_INFORMATIVE_COUNT)]
+        alike = informative["min"] >= _MIN_REPEAT_RATIO * informative["max"]
+        return bool(alike.sum() > _MAX_ALIKE_SHARE * len(informative))

@@ -1,4 +1,4 @@
-"""The balance of people, trips and cases, against sums worked out by hand."""
+"""The balance of people, trips and cases, against known sums."""
 
 import pandas as pd
 import pytest

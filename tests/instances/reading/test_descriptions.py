@@ -1,10 +1,12 @@
 """Tables that say, in a header, a title or a column, that their numbers are not the count that the model needs."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from regionopt import InputError, read_cases, read_country
 from tests.instances.reading.advice import recommended, with_flags
+from tests.instances.reading.offices.files import workbook
 from tests.instances.samples import noted, small_country
 
 FLOWS = pd.DataFrame({"from": [1, 2], "to": [2, 1], "trips": [800, 300]})
@@ -15,7 +17,7 @@ def warnings_for(write, areas, **options):
     return [note for note in notes if note.startswith("Warning")]
 
 
-@pytest.mark.parametrize("header", ["adult population", "voting_age_population", "Ausländische Bevölkerung"])
+@pytest.mark.parametrize("header", ["adult population", "voting_age_population", "Ausländische Bevölkerung", "pop_65"])
 def test_a_header_that_may_restrict_the_people_is_warned_of(write, header):
     (warning,) = warnings_for(write, f"id,{header}\n1,7001\n2,7514\n")
     assert header in warning
@@ -32,6 +34,7 @@ def test_naming_the_column_confirms_an_unknown_word_but_not_a_known_subgroup(wri
     [
         ("id,sex,population\n1,F,7001\n2,F,7514\n", "'sex F'"),
         ("id,age,population\n1,Y_GE65,7001\n2,Y_GE65,7514\n", "'age Y_GE65'"),
+        ("id,Nationalität,population\n1,Ausländer,7001\n2,Ausländer,7514\n", "'Nationalität Ausländer'"),
         ("Age:,Aged 16 to 64\n\nid,name,population\n1,Ash,7001\n2,Birch,7514\n", "'Age:,Aged 16 to 64'"),
         ("Gender:,Female\n\nid,name,population\n1,Ash,7001\n2,Birch,7514\n", "'Gender:,Female'"),
         ("Residents (x 1,000)\n\nid,name,population\n1,Ash,701\n2,Birch,751\n", "--population-scale 1000 "),
@@ -50,6 +53,8 @@ def test_a_stated_subgroup_or_multiple_is_warned_of(write, text, said):
         "id,Estimated resident population 2020\n1,7001\n2,7514\n",
         "id,MS_POPULATION\n1,7001\n2,7514\n",
         "id,Bevölkerung am 31.12.2020\n1,7001\n2,7514\n",
+        "id,Bevölkerung am 01.07.2020\n1,7001\n2,7514\n",
+        "id,sex,age,race,population\n1,Persons,0 and over,All races,7001\n2,Persons,0 and over,All races,7514\n",
         "id,sex,age,population\n1,T,TOTAL,7001\n2,T,TOTAL,7514\n",
         "id,age,population\n1,0-64,6001\n1,65+,1000\n2,0-64,6514\n2,65+,1000\n",
         "Towns of over 2 thousand people\n\nid,name,population\n1,Ash,7001\n2,Birch,7514\n",
@@ -66,12 +71,16 @@ def test_everybody_needs_no_warning(write, text):
         ("Monthly trips\n\nfrom,to,n\n0101,0102,90000\n", "--flow-scale 0.033333", 3000),
         ("Trips per week\n\n,0101,0102\n0101,0,70000\n0102,0,0\n", "--flow-scale 0.142857", 10_000),
         ("from,to,trips per day (thousands)\n0101,0102,40\n", "--flow-scale 1000", 40_000),
+        ("week,from,to,n\n2020-W10,0101,0102,70000\n", "--flow-scale 0.142857", 10_000),
+        ("date,from,to,n\n03/16/20 - 03/22/20,0101,0102,70000\n", "--flow-scale 0.142857", 10_000),
+        ("date,from,to,n\n2020-03-02,0101,0102,70000\n2020-03-09,0101,0102,70000\n", "--flow-scale 0.142857", 10_000),
+        ("year,month,from,to,n\n2020,4,0101,0102,90000\n", "--flow-scale 0.033333", 3000),
         ("from,to,unit,weekly trips\n0101,0102,thousands,70\n", "--flow-scale 142.857143", 10_000),
     ],
 )
 def test_the_scale_for_a_stated_period_gives_the_trips_of_a_day(write, folder, text, flag, trips):
     write("land/flows.csv", text)
-    assert noted(read_country(folder).notes, "Warning", "it says", f"{flag} ")
+    assert noted(read_country(folder).notes, "Warning", "if ", f"{flag} ")
     assert with_flags(folder, flag).daily_trips == pytest.approx(trips, rel=1e-4)
 
 
@@ -92,6 +101,10 @@ def reports(header, spacing, count=70):
         ("weekly cases", 1, 70, "a case may count several times"),
         ("weekly cases", 7, 70, None),
         ("cases_7_days", 1, 70, "a case may count several times"),
+        ("cases_past_week", 1, 70, "keep one in 7 days"),
+        ("cases_last_14_days", 7, 70, "keep one in 14 days"),
+        ("cases_last_14_days", 14, 70, None),
+        ("cases_100k", 1, 70, "may be rates"),
         ("average daily cases", 7, 70, "7 times as many"),
         ("average daily cases", 1, 70.5, None),
         ("incidence", 1, 70.5, "may be rates"),
@@ -108,3 +121,53 @@ def test_a_rolling_sum_is_neither_read_nor_recommended():
     with pytest.raises(InputError, match="only if its header misleads") as caught:
         read_cases(reports("newCasesRollingSum", 1, [70, 65, 81, 77]), small_country())
     assert not recommended(str(caught.value))[0]
+
+
+def test_a_week_in_its_header_does_not_hide_the_count():
+    assert read_cases(reports("new cases this week", 7), small_country()).iloc[-1, 0] == 280
+
+
+def test_the_name_of_a_sheet_describes_its_counts(write):
+    book = workbook(("Females", [["id", "population"], [1, 7001], [2, 7514]]))
+    assert noted(read_country(areas=write("a.xlsx", book), flows=FLOWS).notes, "Warning", "'Females'")
+
+
+def test_one_mode_is_warned_of_unless_it_was_selected(write, folder):
+    write("land/flows.csv", "from,to,mode,n\n0101,0102,Bicycle,9000\n0203,1104,Bicycle,700\n")
+    assert noted(read_country(folder).notes, "Warning", "'mode Bicycle'", "only some of the trips")
+    assert not noted(read_country(folder, where={"mode": "Bicycle"}).notes, "Warning")
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "constant", "said"),
+    [
+        ("c.csv", "age,new cases", "60+", "only some of the cases"),
+        ("c.csv", "metric,value", "deathsByDay", "may not be cases"),
+        ("deaths.csv", "source,value", "Agency", "may not be cases"),
+        ("cases_and_deaths.csv", "source,value", "Agency", None),
+        ("deaths.csv", "source,cases", "Agency", None),
+    ],
+)
+def test_counts_that_are_not_all_cases_are_warned_of(write, name, header, constant, said):
+    path = write(name, f"date,id,{header}\n2021-03-13,0101,{constant},7\n2021-03-14,0101,{constant},5\n")
+    notes = read_cases(path, small_country(), counts="daily").attrs["notes"]
+    assert [said in note for note in notes if note.startswith("Warning")] == ([True] if said else [])
+
+
+@pytest.mark.parametrize(
+    ("header", "categories", "said"),
+    [
+        ("sex", ["Personen", "darunter weiblich"], "count twice"),
+        ("race", ["White", "Black", "Hispanic (any race)"], "count twice"),
+        ("sex", ["Female", "Unknown"], "not the other sex"),
+        ("age", range(16, 65), "leave out some ages"),
+        ("age", range(1, 102), None),
+        ("age", range(1, 19), None),
+        ("sex", ["Männer", "W"], None),
+    ],
+)
+def test_categories_that_are_no_partition_are_warned_of(write, header, categories, said):
+    people = np.random.default_rng(0).integers(900, 9000, (2, len(categories)))
+    rows = [f"{area + 1},{categories[at]},{count}\n" for (area, at), count in np.ndenumerate(people)]
+    warnings = warnings_for(write, f"id,{header},population\n" + "".join(rows), totals="keep")
+    assert [said in warning for warning in warnings if "a.csv" in warning] == ([True] if said else [])

@@ -254,3 +254,20 @@ def test_a_table_that_has_lost_its_counts_is_not_recommended_as_a_list_of_cases(
 def test_adding_over_labels_also_settles_their_codes(write):
     text = "id,type code,type,population\n1,1,Home,6900\n1,2,Care,101\n2,1,Home,7400\n2,2,Care,114\n"
     assert areas_from(write, text, add="type").population.tolist() == [7001, 7514]
+
+
+def test_a_number_in_a_list_of_single_cases_is_not_recommended_as_their_count():
+    rows = [(day, area, 1 + at) for day in DAYS for size, area in enumerate(IDS, 1) for at in range(size)]
+    said = message(read_cases, pd.DataFrame(rows, columns=["date", "id", "delay"]), small_country())
+    assert choices(said)[0] == ["--column cases=delay", "--counts rows"]
+    assert not recommended(said)[0]
+
+
+def test_row_numbers_are_not_offered_as_trips(write, folder):
+    flows = write("f.csv", ",from,to,Freq\n1,0101,0102,9000\n2,0102,0101,700\n5,0203,1104,80\n")
+    assert recommended(message(read_country, folder, flows=flows))[0] == "--column trips=Freq"
+
+
+def test_two_counts_are_not_recommended_as_the_ids(write):
+    rows = [f"{name},{2000 + at},{900 + max(at, 1)},{1100 + min(at, 4)}\n" for at, name in enumerate("AABBCD")]
+    assert "a+b" not in message(areas_from, write, "town,population,a,b\n" + "".join(rows))

@@ -233,6 +233,14 @@ SHAPES = {
             if u.level > 1
         ],
     ),
+    "US Census by age": lambda: text(
+        "STATE,COUNTY,CTYNAME,AGEGRP,TOT_POP,TOT_MALE,TOT_FEMALE",
+        [
+            (u.code // 1000, f"{u.code % 1000:03}", u.name, age, sum(people), *people)
+            for u in TOWNS
+            for age, people in enumerate([u.people.sum(axis=1), *u.people.T])
+        ],
+    ),
     "ISTAT": lambda: text(
         "Codice comune;Comune;Età;Totale maschi;Totale femmine;Totale",
         [

@@ -143,6 +143,14 @@ SHAPES = {
     "a matrix of all levels": lambda: text(
         "," + ",".join(str(u.code) for u in UNITS), [(u.code, *(between(u, v) for v in UNITS)) for u in UNITS]
     ),
+    "a matrix that R has read and written": lambda: text(
+        "," + ",".join(f"X{code}" for code in CODES), [(CODES[a], *TRIPS[a]) for a in AREAS]
+    ),
+    "ABS TableBuilder": lambda: text(
+        "LGA," + ",".join(NAMES),
+        [(NAMES[a], *TRIPS[a]) for a in AREAS],
+        below='\nINFO,"Cells in this table have been randomly adjusted."\n1,"Small cells cannot be relied on."\n',
+    ),
     "codes above names": lambda: text(
         f",,{','.join(map(str, CODES))}\n,,{','.join(NAMES)}", [(CODES[a], NAMES[a], *TRIPS[a]) for a in AREAS]
     ),

@@ -100,6 +100,23 @@ def test_corrections_gaps_censoring_and_strangers(write):
     assert read_cases(path, COUNTRY, censored=0).iloc[0, 0] == 0
 
 
+@pytest.mark.parametrize(
+    ("header", "counts", "said"),
+    [
+        ("new cases", [40, -999, 35, 50], "negative number"),
+        ("new cases", [400, -1] * 10, "negative number"),
+        ("new cases", [400, -1, 350, -2], None),
+        ("new cases", [40, "*", 35, 50], "withhold"),
+        ("cumulative", [40, "*", 75, 125], None),
+        ("cumulative", [40, 75, 50, 110], "start again"),
+        ("cumulative", [40, 75, 74, 110], None),
+    ],
+)
+def test_cases_that_codes_and_falls_hide_are_warned_of(header, counts, said):
+    notes = read_cases(series(*counts, header=header), COUNTRY).attrs["notes"]
+    assert [said in note for note in notes if note.startswith("Warning")] == ([True] if said else [])
+
+
 def test_parts_are_added_and_copies_are_not():
     parts = pd.concat([long(TOTALS).assign(age="young"), long(TOTALS).assign(age="old")])
     assert_totals(read_cases(parts, COUNTRY), 2 * TOTALS)

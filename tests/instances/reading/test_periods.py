@@ -1,0 +1,68 @@
+"""Counts for a range of dates, and tables with a second column of dates."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from regionopt import InputError, read_cases, read_country
+from tests.instances.samples import IDS, noted, small_country
+
+# A header, and how the first and the last day stand under it.
+RANGES = [
+    ("semaine_glissante", "{:%Y-%m-%d}-{:%Y-%m-%d}"),
+    ("week", "{:%Y-%m-%d}/{:%Y-%m-%d}"),
+    ("period", "{:%Y-%m-%d} to {:%Y-%m-%d}"),
+    ("date", "du {:%d/%m/%Y} au {:%d/%m/%Y}"),
+    ("date", "{:%Y-%m-%d} 00:00 - {:%Y-%m-%d} 23:59"),
+    ("start_date,end_date", "{:%m/%d/%Y},{:%m/%d/%Y}"),
+]
+
+
+def read_periods(write, header, spelling, spacing, length=7):
+    starts = pd.date_range("2021-03-01", periods=3, freq=f"{spacing}D")
+    ends = starts + pd.Timedelta(days=length - 1)
+    rows = [f"{spelling.format(start, end)},0101,70\n" for start, end in zip(starts, ends, strict=True)]
+    return read_cases(write("c.csv", f"{header},id,new cases\n" + "".join(rows)), small_country(), date_order="dmy")
+
+
+@pytest.mark.parametrize(("header", "spelling"), RANGES)
+def test_a_period_counts_on_its_last_day(write, header, spelling):
+    cases = read_periods(write, header, spelling, spacing=7)
+    assert cases.loc[["2021-03-07", "2021-03-13", "2021-03-21"], "0101"].tolist() == [70, 70, 210]
+
+
+@pytest.mark.parametrize(("header", "spelling"), RANGES[:-1])
+def test_sliding_periods_are_refused_without_advice(write, header, spelling):
+    with pytest.raises(InputError, match=r"row 3: the periods .* overlap") as caught:
+        read_periods(write, header, spelling, spacing=1)
+    assert "--" not in str(caught.value)
+
+
+def test_a_period_may_end_on_the_day_on_which_the_next_starts(write):
+    assert read_periods(write, *RANGES[2], spacing=7, length=8).iloc[-1, 0] == 210
+
+
+def with_second_date(header, counts):
+    """A table from counts by day, area and second date."""
+    days = pd.date_range("2021-03-13", periods=len(counts))
+    rows = [(days[day], IDS[area], f"2021-04-{10 + at}", n) for (day, area, at), n in np.ndenumerate(counts)]
+    return pd.DataFrame(rows, columns=["date", "id", header, "new cases"])
+
+
+def test_dates_of_onset_split_a_count():
+    counts = np.random.default_rng(0).poisson([9, 4, 1], (10, 4, 3))
+    cases = read_cases(with_second_date("onset", counts), small_country())
+    assert cases.iloc[-1].sum() == counts.sum()
+    assert not noted(cases.attrs["notes"], "Warning")
+
+
+def test_dates_of_publication_repeat_it():
+    counts = np.random.default_rng(0).poisson(30, (10, 4, 1)) + np.arange(3)
+    table = with_second_date("published", counts)
+    assert noted(read_cases(table, small_country()).attrs["notes"], "Warning", "--where cases:published=2021-04-12")
+    assert read_cases(table, small_country(), where={"published": "2021-04-12"}).iloc[-1].sum() == counts[..., 2].sum()
+
+
+def test_a_total_of_all_days_is_no_further_day(write, folder):
+    write("land/flows.csv", "day,from,to,n\nMon,0101,0102,9000\nTue,0101,0102,7000\nAll days,0101,0102,16000\n")
+    assert read_country(folder).daily_trips == 8000
