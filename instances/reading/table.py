@@ -92,7 +92,7 @@ class Table:
     def choose_sheet(self, sizes: Mapping[str, str], problem: str) -> str:
         """The layer or object that the user named, or else the only one. ``sizes`` describes each for a message."""
         named = self.named_sheet()
-        if named in sizes:
+        if named is not None and named in sizes:
             self.context.use("sheet")
             return named
         if len(sizes) > 1:

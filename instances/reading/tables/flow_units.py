@@ -77,7 +77,7 @@ def check_periods(table: Table, periods: Periods) -> None:
     """Warn if a table's dates are periods of several days, or are weeks or months apart."""
     length = float(np.median(periods.lengths))
     steps = np.diff(np.unique(periods.last_days))
-    spacing = float(np.median(steps)) if len(steps) else 0.0
+    spacing = float(np.median(steps.astype(np.float64))) if len(steps) else 0.0
     # A range may end on the day on which the next one starts.
     if length > 1 and length != spacing + 1:
         _warn_of_period(table, f"its dates are periods of {length:g} days", length)
