@@ -68,8 +68,8 @@ class RegionRules(NamedTuple):
         """The rules of a coarse problem."""
         return cls(
             np.array(coarse.population, dtype=np.float64),
-            float(coarse.rules.min_population),
-            float(coarse.rules.max_population),
+            float(coarse.min_population),
+            float(coarse.max_population),
             int(masks_of(coarse.exempt)),
             masks_of(coarse.square(coarse.forbidden.astype(np.int64), 0) > 0),
             _touching(coarse),

@@ -13,8 +13,6 @@ from regionopt.support.compiling import in_place_kernel, inline_kernel, kernel
 
 # A scan gives up after visiting this many partial sets, so that its caller can read the clock.
 _MAX_VISITS = 400_000
-# Sums of people in another order may differ by this share, so pruning leaves the limit itself to ``is_region``.
-_POPULATION_TOLERANCE = 1e-9
 # The branches of a partial set, in the order in which they are taken.
 _JOIN = 0
 _LEAVE = 1
@@ -216,7 +214,7 @@ def _can_complete(query: Query, chosen: int, undecided: int) -> bool:
             required |= query.decisions.together[element]
             people += rules.population[element]
     possible = (chosen | undecided) & ~excluded
-    if (chosen | required) & ~possible or people > rules.max_population * (1 + _POPULATION_TOLERANCE):
+    if (chosen | required) & ~possible or people > rules.max_population:
         return False
     if len(rules.touching) and chosen:
         possible = _component(rules.touching, chosen & -chosen, possible)
@@ -225,7 +223,7 @@ def _can_complete(query: Query, chosen: int, undecided: int) -> bool:
     people = 0.0
     for element in range(len(rules.population)):
         people += rules.population[element] if possible >> element & 1 else 0.0
-    return people >= rules.min_population * (1 - _POPULATION_TOLERANCE)
+    return people >= rules.min_population
 
 
 @in_place_kernel

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from regionopt.constraints.protocol import LIMIT_TOLERANCE
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.milp.closed_columns import ClosedColumns
 from regionopt.formulations.milp.columns import Columns
@@ -69,6 +70,8 @@ class CoarseProblem:
         closed: the columns for closed areas. There are none unless a row or ``ClosedAreas`` needs them.
         exempt: the sub-regions that count as no region, and have no limits on population, when they are closed.
         pair: for two different sub-regions, the position of their pair in a point.
+        min_population, max_population: the rules' limits on a region, widened for rounding. Their checks sum the
+            people area by area, which may differ in the last digit from a sum over sub-regions.
         first_areas: the position of each sub-region's first area.
         mobility: in trips over the horizon, as a function of a point.
         forbidden: the pairs that can never share a region.
@@ -101,6 +104,8 @@ class CoarseProblem:
         self.pair_count = len(self.first)
         self.pair = self.square(np.arange(self.pair_count), 0).astype(np.int64)
         self.population = self.subregions.populations
+        self.min_population = rules.min_population * (1 - LIMIT_TOLERANCE)
+        self.max_population = rules.max_population * (1 + LIMIT_TOLERANCE)
         self.first_areas = first_positions(self.subregions.labels)
 
         self.close_by_area = close_by_area and rules.closed_areas
@@ -267,7 +272,7 @@ class CoarseProblem:
         """Those that no region can hold: too large, in two zones, or with two areas that must be apart."""
         subregion = self.subregions.labels
         zone = self.rules.zone
-        unfit = self.population > self.rules.max_population
+        unfit = self.population > self.max_population
         unfit[subregion[zone != zone[self.first_areas[subregion]]]] = True
         one, other = subregion[self.rules.apart.T]
         unfit[one[one == other]] = True
@@ -275,7 +280,7 @@ class CoarseProblem:
 
     def _forbidden_pairs(self, must_close: Bools) -> Bools:
         zone = self.rules.zone[self.first_areas]
-        too_large = self.population[self.first] + self.population[self.second] > self.rules.max_population
+        too_large = self.population[self.first] + self.population[self.second] > self.max_population
         across_zones = zone[self.first] != zone[self.second]
         forbidden = too_large | across_zones | must_close[self.first] | must_close[self.second]
         one, other = self.subregions.labels[self.rules.apart.T]

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.constraints.constraint_data import ConstraintData
+from regionopt.constraints.protocol import LIMIT_TOLERANCE
 from regionopt.constraints.row_ranges import range_without_pairs
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.milp.coarse import CoarseProblem, first_positions
@@ -141,7 +142,8 @@ class _PairProgram:
         rules = self._rules
         zone = rules.zone[first_positions(rules.block)]
         same_zone = zone[self._first] == zone[self._second]
-        small_enough = self._people[self._first] + self._people[self._second] <= rules.max_population
+        people = self._people[self._first] + self._people[self._second]
+        small_enough = people <= rules.max_population * (1 + LIMIT_TOLERANCE)
         apart = np.isin(self._keys, self._key(rules.apart[:, 0], rules.apart[:, 1]))
         return np.asarray(same_zone & small_enough & ~apart)
 

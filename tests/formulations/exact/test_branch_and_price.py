@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.support.clock import Clock
 from tests.formulations.cases import evaluations, random_cases
 from tests.formulations.map_cases import map_cases
-from tests.oracle import extended_problem, partitions, random_problem
+from tests.oracle import extended_problem, partitions, random_country, random_problem
 
 
 @pytest.fixture(params=["enumerating", "branching"])
@@ -165,3 +166,22 @@ def test_a_predicate_that_nothing_passes_ends_at_the_limit_on_work_without_a_pro
     with pytest.raises(ro.InfeasibleError, match="work limit") as raised:
         exact_optimum(*arguments, Clock(), max_work=2e8)
     assert not raised.value.proved
+
+
+@pytest.mark.parametrize("max_enumerated", [0, 10], ids=["pricing", "enumeration"])
+@pytest.mark.parametrize(
+    ("people", "limit", "objective"),
+    [
+        ([1000.1, 1000.1, 1000.2, 1000.3], ro.MaxPopulation, ro.Objective.most_mobility()),
+        ([1000.1, 1000.1, 1000.1, 1000.4], ro.MinPopulation, ro.Objective.fewest_infections()),
+    ],
+)
+def test_a_region_that_just_meets_a_limit_on_population_counts(people, limit, objective, max_enumerated, monkeypatch):
+    monkeypatch.setattr(solver, "MAX_ENUMERATED_SUBREGIONS", max_enumerated)
+    country = replace(random_country(0, 4), population=np.array(people))
+    problem = ro.Problem(country, ro.Spread())
+    by_area = ro.Division.open(country).populations[0]
+    assert by_area != (people[0] + people[2]) + (people[1] + people[3])
+    rules = Rules.of(problem, [ro.Together("a0", "a2"), ro.Together("a1", "a3"), limit(by_area)])
+    found = exact_optimum(problem, objective, rules, ro.Division.closed(country), Clock())
+    assert found.evaluation.division.region_count == 1
