@@ -16,7 +16,7 @@ from regionopt.formulations.exact.solution import SubregionSolution
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.linearised import Linearised, tangents
 from regionopt.formulations.milp.partition import PartitionAnswer, PartitionModel
-from regionopt.formulations.milp.rounding import improve, nearest_labels
+from regionopt.formulations.milp.rounding import improve_partition, nearest_labels
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.model import Evaluation
 from regionopt.model.division import Division
@@ -67,9 +67,9 @@ def outer_approximation(
     if rounds.best is None:
         raise InfeasibleError(
             rules.with_notes(f"{blame(rules.constraints)} without splitting one of the {coarse.size} sub-regions"),
-            proved=coarse.infeasible or rounds.closed,
+            proved=coarse.infeasible or rounds.is_solved,
         )
-    if rounds.closed:
+    if rounds.is_solved:
         # The MILP leaves out what was simulated, so its bound may be lower. The certificate's may not: let that show.
         bound = min(rounds.best_value, rounds.certified_bound)
         return SubregionSolution(rounds.best, bound, "optimal", clock.elapsed - started)
@@ -96,7 +96,7 @@ class _Rounds:
         self._clock = clock
 
     @property
-    def closed(self) -> bool:
+    def is_solved(self) -> bool:
         """Whether the incumbent is proved optimal, or it is proved that no division is feasible."""
         if self.best is None:
             return self.bound == -math.inf
@@ -119,7 +119,7 @@ class _Rounds:
 
     def run(self) -> None:
         """Cut the LP, and then the MILP, until the gap closes or stalls."""
-        if self.closed or self._clock.expired:
+        if self.is_solved or self._clock.expired:
             return
         half_open = self._coarse.half_open
         box = Box(sure=half_open == 1, possible=half_open > 0)
@@ -135,15 +135,17 @@ class _Rounds:
             self._add_cut(model, relaxation, mean)
             answer = model.relax(self._clock)
             self._record(answer)
-            if answer.point is None or self.closed or np.allclose(answer.point, mean, atol=_LP_TOLERANCE):
+            if answer.point is None or self.is_solved or np.allclose(answer.point, mean, atol=_LP_TOLERANCE):
                 return
             mean = (mean + answer.point) / 2
 
     def _cut_milp(self, model: PartitionModel, relaxation: Relaxation) -> None:
         # The gap and the simplex iterations when there was last enough progress.
         last_gap = math.inf
-        last_steps = model.highs.steps
-        while not self.closed and (model.highs.steps - last_steps) * self._coarse.pair_count < _STALL_WORK:
+        last_iterations = model.highs.iterations
+        while not self.is_solved:
+            if (model.highs.iterations - last_iterations) * self._coarse.pair_count >= _STALL_WORK:
+                return
             answer = model.solve(self._clock, rounds=1, nodes=_MAX_NODES)
             self._record(answer)
             if answer.point is None:
@@ -155,7 +157,7 @@ class _Rounds:
             gap = self.bound - self.best_value
             if self.best is not None and gap < (1 - _MIN_PROGRESS) * last_gap:
                 last_gap = gap
-                last_steps = model.highs.steps
+                last_iterations = model.highs.iterations
 
     def _add_cut(self, model: PartitionModel, relaxation: Relaxation, point: Floats) -> None:
         together = self._coarse.spread(point)
@@ -178,7 +180,7 @@ class _Rounds:
         nearest = nearest_labels(coarse, point)
         midpoint = (point + coarse.point(nearest)) / 2
         linearised = Linearised.of(coarse, tangents(coarse, coarse.spread(midpoint)))
-        return improve(coarse, nearest, linearised, self._clock)
+        return improve_partition(coarse, nearest, linearised, self._clock)
 
     def _offer(self, labels: Ints) -> None:
         found = self._coarse.evaluate(labels)

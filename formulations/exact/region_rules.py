@@ -122,11 +122,7 @@ def _local_rows(coarse: CoarseProblem) -> LocalRows:
 def _touching(coarse: CoarseProblem) -> Ints:
     if not coarse.lands:
         return np.empty(0, np.int64)
-    land = coarse.lands[-1]
-    first, second = land.borders.nonzero()
-    touching = np.zeros((coarse.size, coarse.size), dtype=bool)
-    touching[land.owner[first], land.owner[second]] = True
-    return masks_of(touching | touching.T)
+    return masks_of(coarse.lands[-1].adjacency(coarse.size))
 
 
 def _pieces(lands: list[Land]) -> Pieces:

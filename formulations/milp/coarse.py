@@ -1,4 +1,4 @@
-"""A problem, its objective and its rules, seen through sub-regions that are never split."""
+"""A problem, its objective and its rules, aggregated to sub-regions that are never split."""
 
 from __future__ import annotations
 
@@ -22,8 +22,6 @@ from regionopt.model.problem import Problem
 from regionopt.model.rows import RowTable
 from regionopt.support.arrays import Bools, Floats, Ints, common_coarsening
 from regionopt.support.errors import InputError
-
-__all__ = ["MAX_SUBREGIONS", "ROUNDING_THRESHOLD", "CoarseProblem", "Land", "first_positions", "pair_values"]
 
 # There is a variable for every pair of sub-regions, and a possible row for every three.
 MAX_SUBREGIONS = 200
@@ -69,6 +67,7 @@ class CoarseProblem:
         point_size: the length of a point, which is the first columns.
         closed: the columns for closed areas. There are none unless a row or ``ClosedAreas`` needs them.
         exempt: the sub-regions that count as no region, and have no limits on population, when they are closed.
+        population: the people in each sub-region.
         pair: for two different sub-regions, the position of their pair in a point.
         min_population, max_population: the rules' limits on a region, widened for rounding. Their checks sum the
             people area by area, which may differ in the last digit from a sum over sub-regions.
@@ -76,8 +75,8 @@ class CoarseProblem:
         mobility: in trips over the horizon, as a function of a point.
         forbidden: the pairs that can never share a region.
         infeasible: whether some sub-region breaks the rules by itself.
-        weighted: over the areas, each sum of their infections that a row holds, with that row's limits.
-        least, most: the range of each column.
+        weighted: the weighted sums of the areas' infections that occur in rows, with the limits of those rows.
+        column_min, column_max: the range of each column.
         side_constraints: the rules' rows, cap and floor, widened by their tolerance, without those that always hold.
         soft_constraints: rows with lower limits. The objective's terms are those in ``gain``, less these shortfalls.
     """
@@ -124,11 +123,11 @@ class CoarseProblem:
         constraints = RowTable.of(problem.country, rules.outcome_rows()) + rules.rows
         table = constraints + self.term_rows
         is_term = np.arange(len(table)) >= len(constraints)
-        # A term's sum always matters, so it gets limits that it always violates.
+        # ``tangents`` linearises the most violated sums first, so a term's sum gets a limit that it always violates.
         on_areas = LinearRows(table.area_infections, np.where(is_term, math.inf, table.lower), table.upper)
         self.weighted = on_areas[table.by_area]
         self.columns = Columns.after(self.pair_count, len(self.closed), len(self.weighted))
-        self.least, self.most = self._column_ranges()
+        self.column_min, self.column_max = self._column_ranges()
         rows = self._over_columns(table, tolerance=np.where(is_term, 0.0, table.tolerance))
         self.side_constraints = self._restrictive(rows[~is_term])
         self._term_gain, self.soft_constraints = self._split_terms(rows[is_term])
@@ -157,7 +156,7 @@ class CoarseProblem:
     @property
     def centre(self) -> Floats:
         """The point at which every pair that is not forbidden is half open, and any closable sub-region half closed."""
-        return self.most[: self.point_size] / 2
+        return self.column_max[: self.point_size] / 2
 
     @property
     def half_open(self) -> Floats:
@@ -228,18 +227,18 @@ class CoarseProblem:
     def trivial_bound(self) -> float:
         """An upper bound on the total objective, from the range of each column alone."""
         gain = self.gain()
-        return gain.at(np.where(gain.slopes > 0, self.most, self.least))
+        return gain.at(np.where(gain.slopes > 0, self.column_max, self.column_min))
 
     @cached_property
     def land(self) -> Land | None:
-        """What contiguity needs, if the rules ask for it. A sub-region may lie in several pieces."""
+        """The map of the sub-regions' connected pieces, if regions must be contiguous."""
         if self.rules.adjacency is None:
             return None
         return Land.of(self.rules.adjacency, self.subregions.labels)
 
     @cached_property
     def lands(self) -> list[Land]:
-        """All on which each region must be connected: single land masses, and last ``land``. Empty if none is."""
+        """The maps on which each region must be connected: single land masses, and last ``land``. It may be empty."""
         rules = self.rules
         if self.land is None or rules.land_mass is None:
             return []
@@ -293,9 +292,9 @@ class CoarseProblem:
         # Mobility, infections and the number of regions.
         min_totals = [0.0, 0.0, 0.0 if self.rules.closed_areas else 1.0]
         max_totals = [self.problem.open_mobility, susceptible.sum(), self.size]
-        least = np.concatenate([np.zeros(self.columns.closed.stop), min_totals, min_weighted])
-        most = np.concatenate([~self.forbidden, self.closed.possible, max_totals, max_weighted])
-        return least, most
+        column_min = np.concatenate([np.zeros(self.columns.closed.stop), min_totals, min_weighted])
+        column_max = np.concatenate([~self.forbidden, self.closed.possible, max_totals, max_weighted])
+        return column_min, column_max
 
     def _over_columns(self, table: RowTable, tolerance: Floats) -> LinearRows:
         """The rows of ``table``, with limits that are widened by ``tolerance``."""
@@ -313,7 +312,7 @@ class CoarseProblem:
 
     def _restrictive(self, rows: LinearRows) -> LinearRows:
         """The rows that some values of the columns violate."""
-        lowest, highest = rows.extremes(self.least, self.most)
+        lowest, highest = rows.extremes(self.column_min, self.column_max)
         return rows[(lowest < rows.lower) | (highest > rows.upper)]
 
     def _split_terms(self, rows: LinearRows) -> tuple[Affine, LinearRows]:
@@ -321,7 +320,7 @@ class CoarseProblem:
 
         A row earns min(its sum, upper) − lower. If the sum can exceed upper, that is upper − lower less a shortfall.
         """
-        _, highest = rows.extremes(self.least, self.most)
+        _, highest = rows.extremes(self.column_min, self.column_max)
         is_soft = highest > rows.upper
         constant = rows.upper[is_soft].sum() - rows.lower.sum()
         linear = Affine(float(constant), rows.matrix[~is_soft].sum(axis=0))

@@ -71,8 +71,8 @@ def formulate(coarse: CoarseProblem, *, exact_leaders: bool = False) -> Formulat
     if leader_count:
         rows += _leader_rows(coarse, variables, exact=exact_leaders)
 
-    lower = np.append(coarse.least, np.zeros(leader_count))
-    upper = np.append(coarse.most, np.ones(leader_count))
+    lower = np.append(coarse.column_min, np.zeros(leader_count))
+    upper = np.append(coarse.column_max, np.ones(leader_count))
     # A tangent may leave the range that the simulator keeps to.
     outcomes = [columns.mobility, *columns.simulated]
     lower[outcomes] = -math.inf

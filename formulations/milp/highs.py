@@ -34,7 +34,8 @@ _OPTIONS = {
     "infinite_bound": INFINITE_LIMIT,
     "mip_abs_gap": 0.0,
 }
-# What these turn off pays on large, hard models. On partitioning models it takes most of the time.
+# Restarts, symmetry detection and primal heuristics pay on large, hard models. On partitioning models they take most
+# of the time.
 _LIGHT_OPTIONS = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
@@ -44,8 +45,8 @@ _LIGHT_OPTIONS = {
     "mip_heuristic_run_root_reduced_cost": False,
 }
 _NO_LIMIT = 2**31 - 1
-# The simplex method looks at the clock after this many steps.
-_STEPS_BETWEEN_POLLS = 500
+# The number of simplex iterations after which the clock is read.
+_ITERATIONS_BETWEEN_POLLS = 500
 # The objective is scaled so that a typical cost is this, far above the dual tolerance, and none exceeds the maximum.
 _TYPICAL_COST = 1e3
 _MAX_COST = 1e9
@@ -66,15 +67,15 @@ class HighsModel:
     """Maximises a linear objective. Callers use their own units; HiGHS sees everything scaled to about 1.
 
     ``as_written`` is for models of which nothing is known. Their rows stay unscaled, since a row that is divided by
-    its big M holds within the tolerance whatever the values, and HiGHS keeps all its heuristics. Their
-    columns have no ``units``, and a ``RangeGuard`` deals with numbers that HiGHS cannot represent.
+    its big M holds within the tolerance whatever the values, and HiGHS keeps all its heuristics. Their columns have
+    no ``units``, and a ``RangeGuard`` deals with numbers that HiGHS cannot represent.
 
     Attributes:
-        steps: the simplex iterations so far.
+        iterations: the number of simplex iterations so far.
     """
 
     def __init__(self, *, as_written: bool = False) -> None:
-        self.steps = 0
+        self.iterations = 0
         self._as_written = as_written
         self._highs = highspy.Highs()
         self._guard = RangeGuard()
@@ -88,12 +89,12 @@ class HighsModel:
 
     @property
     def column_count(self) -> int:
-        """How many variables there are."""
+        """The number of variables."""
         return len(self._units)
 
     @property
     def row_count(self) -> int:
-        """How many rows there are."""
+        """The number of rows."""
         return int(self._highs.getNumRow())
 
     def add_columns(self, lower: Floats, upper: Floats, integer: Bools, units: Floats | float = 1.0) -> Ints:
@@ -113,7 +114,7 @@ class HighsModel:
             rows = self._guard.relaxed_rows(rows)
         matrix = rows.matrix
         numbers = self.row_count + np.arange(len(rows))
-        row_units = np.ones(len(rows)) if self._as_written else rows.largest(self._units)
+        row_units = np.ones(len(rows)) if self._as_written else rows.largest_terms(self._units)
         values = matrix.data * self._units[matrix.indices] / np.repeat(row_units, np.diff(matrix.indptr))
         lower = rows.lower / row_units
         upper = rows.upper / row_units
@@ -133,7 +134,7 @@ class HighsModel:
         self._units = np.concatenate([self._units, np.ones(count)])
 
     def release(self, rows: Ints) -> None:
-        """Let these rows take any value."""
+        """Remove the limits of these rows."""
         for row in rows:
             self._highs.changeRowBounds(int(row), -math.inf, math.inf)
 
@@ -147,12 +148,12 @@ class HighsModel:
         self._objective_unit = unit or max(typical / _TYPICAL_COST, largest / _MAX_COST)
         self._highs.changeColsCost(len(costs), np.arange(len(costs)), -costs / self._objective_unit)
 
-    def relax(self, clock: Clock, steps: float = math.inf) -> Answer:
-        """Solve the LP relaxation in at most ``steps`` simplex steps."""
-        last = self.steps + steps
+    def relax(self, clock: Clock, max_iterations: float = math.inf) -> Answer:
+        """Solve the LP relaxation in at most ``max_iterations`` simplex iterations."""
+        last = self.iterations + max_iterations
         self._set(presolve="off", time_limit=math.inf)
-        while self.steps < last and not clock.expired:
-            self._set(simplex_iteration_limit=math.ceil(min(last - self.steps, _STEPS_BETWEEN_POLLS)))
+        while self.iterations < last and not clock.expired:
+            self._set(simplex_iteration_limit=math.ceil(min(last - self.iterations, _ITERATIONS_BETWEEN_POLLS)))
             status = self._run()
             if status == highspy.HighsModelStatus.kOptimal:
                 return Answer("optimal", self._point(), self._value(self._highs.getObjectiveValue()))
@@ -161,7 +162,10 @@ class HighsModel:
         return Answer("stopped")
 
     def branch(self, clock: Clock, nodes: float = math.inf, gap: float = 0.0, start: Floats | None = None) -> Answer:
-        """Solve the MILP to within ``gap``, in the objective's units. ``start`` has the first columns' values."""
+        """Solve the MILP in at most ``nodes`` nodes, to within the absolute ``gap``.
+
+        ``start`` has the first columns' values in a known solution.
+        """
         if not len(self._integer):
             return self.relax(clock)
         if clock.expired:
@@ -222,7 +226,7 @@ class HighsModel:
             self._highs.run()
         finally:
             highspy.Highs.resetGlobalScheduler(True)
-        self.steps += max(1, self._highs.getInfo().simplex_iteration_count)
+        self.iterations += max(1, self._highs.getInfo().simplex_iteration_count)
         status = self._highs.getModelStatus()
         if status == highspy.HighsModelStatus.kMemoryLimit:
             raise MemoryError("HiGHS ran out of memory")

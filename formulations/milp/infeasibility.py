@@ -30,7 +30,7 @@ _MAX_ROUNDS = 12
 _MAX_NODES = 200
 # The LP on pairs: its maximum number of pairs of areas, and of simplex iterations.
 _MAX_LP_PAIRS = 100_000
-_MAX_LP_STEPS = 20_000
+_MAX_LP_ITERATIONS = 20_000
 # The label of the region that holds all blocks outside the core.
 _REST = -1
 
@@ -45,7 +45,7 @@ def prove_infeasible(problem: Problem, rules: Rules, clock: Clock) -> bool:
         return False
     if len(problem.pair_mobility) + len(rules.rows.first) > _MAX_LP_PAIRS or clock.expired:
         return False
-    return _PairProgram(problem, rules).model().relax(clock, _MAX_LP_STEPS).status == "infeasible"
+    return _PairProgram(problem, rules).model().relax(clock, _MAX_LP_ITERATIONS).status == "infeasible"
 
 
 def _milp_is_infeasible(problem: Problem, rules: Rules, subregions: Ints, clock: Clock) -> bool:
@@ -167,7 +167,7 @@ class _PairProgram:
         columns = np.tile(np.arange(len(self._keys)), 2)
         people = np.where(blocks != partners, self._people[partners], 0)
         matrix = sparse.csr_array((people, (blocks, columns)), shape=(len(self._people), len(self._keys)))
-        room = self._rules.max_population - self._people
+        capacity = self._rules.max_population - self._people
         if self._rules.closed_areas:
-            room = room.clip(min=0)  # An area that is too large for any region may be closed.
-        return LinearRows.of(matrix, upper=room)
+            capacity = capacity.clip(min=0)  # An area that is too large for any region may be closed.
+        return LinearRows.of(matrix, upper=capacity)

@@ -37,6 +37,13 @@ class Land(NamedTuple):
         owners, first_pieces = np.unique(self.owner, return_index=True)
         return owners, first_pieces
 
+    def adjacency(self, size: int) -> Bools:
+        """For every two of the ``size`` sub-regions, whether they share a border."""
+        first_piece, second_piece = self.borders.nonzero()
+        adjacent = np.zeros((size, size), dtype=bool)
+        adjacent[self.owner[first_piece], self.owner[second_piece]] = True
+        return adjacent | adjacent.T
+
     def components(self, labels: Ints) -> Ints:
         """A label for each piece, shared by those that are connected inside one region of a partition."""
         return connected_pieces(self.borders, labels[self.owner])

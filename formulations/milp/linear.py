@@ -54,15 +54,15 @@ class LinearRows:
         matrix = sparse.vstack([self.matrix, other.matrix], format="csr")
         return LinearRows(matrix, np.append(self.lower, other.lower), np.append(self.upper, other.upper))
 
-    def extremes(self, least: Floats, most: Floats) -> tuple[Floats, Floats]:
-        """The lowest and the highest value of each row's sum for ``least`` ≤ x ≤ ``most``."""
+    def extremes(self, column_min: Floats, column_max: Floats) -> tuple[Floats, Floats]:
+        """The lowest and the highest value of each row's sum for ``column_min`` ≤ x ≤ ``column_max``."""
         positive = self.matrix.maximum(0)
         negative = self.matrix.minimum(0)
-        lowest = positive @ least + negative @ most
-        highest = positive @ most + negative @ least
+        lowest = positive @ column_min + negative @ column_max
+        highest = positive @ column_max + negative @ column_min
         return lowest, highest
 
-    def largest(self, units: Floats) -> Floats:
+    def largest_terms(self, units: Floats) -> Floats:
         """The largest magnitude of a term in each row when x = ``units``, or 1 if it has none."""
         entries = self.matrix.tocoo()
         largest = np.zeros(len(self))

@@ -82,6 +82,6 @@ class Linearised(NamedTuple):
         )
 
     def value(self, counted_point: Floats) -> float:
-        """The total objective."""
+        """The total objective at ``counted_point``."""
         shortfalls = self.soft.excess(counted_point).clip(min=0)
         return self.gain.at(counted_point) - float(shortfalls.sum())

@@ -43,13 +43,13 @@ class RangeGuard:
         tiny = rows.matrix.copy()
         tiny.data[~is_tiny] = 0.0
         tiny.eliminate_zeros()
-        least = self._lower[: tiny.shape[1]]
-        most = self._upper[: tiny.shape[1]]
-        lowest, highest = LinearRows.of(tiny).extremes(least, most)
+        column_min = self._lower[: tiny.shape[1]]
+        column_max = self._upper[: tiny.shape[1]]
+        lowest, highest = LinearRows.of(tiny).extremes(column_min, column_max)
 
         loses_limit = (np.isfinite(rows.lower) & np.isinf(highest)) | (np.isfinite(rows.upper) & np.isinf(lowest))
         terms = tiny.tocoo()
-        on_unbounded = np.isinf(most - least)[terms.col]
+        on_unbounded = np.isinf(column_max - column_min)[terms.col]
         refused = terms.data[on_unbounded & loses_limit[terms.row]]
         if len(refused):
             raise InputError(_tiny_coefficient(refused[0]))

@@ -62,11 +62,11 @@ class PartitionModel:
         # Until there are predictions, these rows only keep the simulated columns in their range.
         simulated = coarse.columns.simulated
         selection = sparse.eye_array(self.highs.column_count, format="csr")[simulated]
-        in_range = LinearRows.of(selection, coarse.least[simulated], coarse.most[simulated])
+        in_range = LinearRows.of(selection, coarse.column_min[simulated], coarse.column_max[simulated])
         self._prediction_rows = self.highs.add_rows(in_range)
 
     def predict_infections(self, *tangents: Affine) -> None:
-        """Make infections, and then its weighted sums, equal to these functions of the pairs, in place of the last."""
+        """Make infections, and then their weighted sums, equal these functions of a point, not the earlier ones."""
         replaced = slice(len(tangents))
         self.highs.release(self._prediction_rows[replaced])
         self._prediction_rows[replaced] = self._tie_infections(tangents, max_excess=0.0)
@@ -79,12 +79,12 @@ class PartitionModel:
         """Remove one partition."""
         self.highs.add_rows(exclusion_cut(self.coarse.point(labels)))
 
-    def relax(self, clock: Clock, *, rounds: float = math.inf, steps: float = math.inf) -> PartitionAnswer:
-        """Solve the LP in at most ``rounds`` rounds and ``steps`` simplex steps in all."""
-        last_step = self.highs.steps + steps
+    def relax(self, clock: Clock, *, rounds: float = math.inf, max_iterations: float = math.inf) -> PartitionAnswer:
+        """Solve the LP in at most ``rounds`` rounds and ``max_iterations`` simplex iterations in all."""
+        last_iteration = self.highs.iterations + max_iterations
 
         def solve_lp() -> Answer:
-            return self.highs.relax(clock, last_step - self.highs.steps)
+            return self.highs.relax(clock, last_iteration - self.highs.iterations)
 
         return self._solve_in_rounds(solve_lp, PartitionAnswer("stopped"), rounds)
 
@@ -112,7 +112,7 @@ class PartitionModel:
             lower=np.zeros(len(soft)),
             upper=np.full(len(soft), math.inf),
             integer=np.zeros(len(soft), dtype=bool),
-            units=soft.largest(units),
+            units=soft.largest_terms(units),
         )
         identity = sparse.eye_array(self.highs.column_count, format="csr")
         coarse_columns = identity[: self.coarse.columns.total]

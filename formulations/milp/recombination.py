@@ -29,7 +29,7 @@ from regionopt.support.clock import Clock
 # The pool keeps the latest regions, until an area lies in this many on average.
 _REGIONS_PER_AREA = 60
 # The maximum number of simplex iterations for each row of the LP relaxation, which is mostly integral.
-_STEPS_PER_ROW = 10
+_ITERATIONS_PER_ROW = 10
 # Where it is not, this many further regions, those of least reduced cost, go into this many nodes of branch and bound.
 _BRANCHED_REGIONS = 60
 _MAX_NODES = 10
@@ -117,14 +117,14 @@ class RegionPool:
             return Recombination(None, 0.0)
 
         model, entries = self._model(columns)
-        point = model.relax(clock, _STEPS_PER_ROW * model.row_count).point
-        work = entries * (1 + model.steps / model.row_count)
+        point = model.relax(clock, _ITERATIONS_PER_ROW * model.row_count).point
+        work = entries * (1 + model.iterations / model.row_count)
         if point is None or model.is_integral(point):
             return Recombination(self._labels(regions, point), work)
 
-        # Branching is slow to start, so it gets only the regions that the LP finds the most promising.
+        # Branch and bound is slow to start, so it gets only a core of the regions, chosen by reduced cost.
         in_best = np.array([key in best_keys for key in self._regions])
-        chosen = in_best | _promising(model, point, len(regions), round(self._size_factor * _BRANCHED_REGIONS))
+        chosen = in_best | _core_regions(model, point, len(regions), round(self._size_factor * _BRANCHED_REGIONS))
         regions = list(compress(regions, chosen))
         model, entries = self._model(_RegionColumns.of(regions, self._area_count))
         best_labels, _, _ = best
@@ -253,16 +253,16 @@ def _count_rows(rules: Rules) -> list[Row]:
 
 
 def _add_earnings(model: HighsModel, terms: LinearRows) -> None:
-    """A variable for each row of the objective's terms, which is at most the row's sum and its upper limit."""
+    """Add a variable for what each row of the objective's terms earns: at most its sum, and its upper limit."""
     count = len(terms)
-    units = terms.largest(np.ones(terms.matrix.shape[1]))
+    units = terms.largest_terms(np.ones(terms.matrix.shape[1]))
     model.add_columns(np.full(count, -math.inf), terms.upper, np.zeros(count, dtype=bool), units)
     model.add_rows(LinearRows.of(sparse.hstack([terms.matrix, -sparse.eye_array(count)]), lower=0.0))
 
 
-def _promising(model: HighsModel, point: Floats, region_count: int, further: int) -> Bools:
-    """The regions that the LP's solution uses, and the ``further`` ones of least reduced cost."""
-    promising = point[:region_count] > 0
+def _core_regions(model: HighsModel, point: Floats, region_count: int, extra_count: int) -> Bools:
+    """The regions that the LP's solution uses, and ``extra_count`` more of least reduced cost."""
+    in_core = point[:region_count] > 0
     by_reduced_cost = np.argsort(model.reduced_costs()[:region_count], kind="stable")
-    promising[by_reduced_cost[:further]] = True
-    return promising
+    in_core[by_reduced_cost[:extra_count]] = True
+    return in_core

@@ -9,19 +9,19 @@ from regionopt.formulations.milp.linearised import Linearised
 from regionopt.support.arrays import Bools, Floats, Ints, common_refinement, renumber
 from regionopt.support.clock import Clock
 
-# The rising penalties on violating a rule by one sub-region's worth, in units of the largest gain of one sub-region.
+# The successive penalties on a violation of the size of one sub-region, in units of the largest gain of one.
 _REPAIR_PENALTIES = (0.03, 0.15, 0.7, 4.0)
 _PROHIBITIVE_PENALTY = 1e6
 # Only the tightest rows steer the moves: at most this many, with at most this many entries. All judge the result.
 _MAX_ROWS = 200
 _MAX_ENTRIES = 200_000
-# A move must score more than rounding can: this much, and as much again for each multiple of the penalty's scale.
+# A move's score must exceed the rounding error, which is taken to be _MIN_SCORE * (1 + penalty / _NOISY_PENALTY).
 _MIN_SCORE = 1e-9
 _NOISY_PENALTY = 1e4
 
 
 def nearest_labels(coarse: CoarseProblem, point: Floats) -> Ints:
-    """A partition near ``point``: each sub-region left, in order, takes those that are mostly joined to it."""
+    """Pivot rounding: each unassigned sub-region in turn takes the unassigned ones whose pair with it rounds to 1."""
     square = coarse.square(point)
     labels = np.arange(coarse.size)
     unassigned = np.ones(coarse.size, dtype=bool)
@@ -33,7 +33,7 @@ def nearest_labels(coarse: CoarseProblem, point: Floats) -> Ints:
     return renumber(labels)
 
 
-def improve(coarse: CoarseProblem, labels: Ints, model: Linearised, clock: Clock) -> Ints | None:
+def improve_partition(coarse: CoarseProblem, labels: Ints, model: Linearised, clock: Clock) -> Ints | None:
     """A partition that meets the model's rows and the rules on sizes and land, and that no move or merger improves.
 
     Returns None if the moves lead to nothing feasible.
@@ -133,7 +133,7 @@ class _MoveEvaluator:
         self._coarse = coarse
         max_rows = min(_MAX_ROWS, _MAX_ENTRIES // coarse.size**2)
 
-        units = model.rows.largest(np.ones(len(start)))
+        units = model.rows.largest_terms(np.ones(len(start)))
         tightest = np.argsort(-model.rows.excess(start) / units, kind="stable")[:max_rows]
         rows = model.rows[tightest]
         units = units[tightest]
@@ -154,7 +154,7 @@ class _MoveEvaluator:
         self._pair_coefficients = np.array([coarse.square(form, 0.0) for form in self._forms])
         self._closed_coefficients = self._forms[:, coarse.columns.closed]
         self._count_coefficients = self._forms[:, -1]
-        self._adjacent = _adjacency(coarse)
+        self._adjacent = None if coarse.land is None else coarse.land.adjacency(coarse.size)
 
     def violation(self, labels: Ints) -> float:
         """How far a partition is from meeting the hard rows and the limits on sizes and counts."""
@@ -256,13 +256,3 @@ def _largest_gain(coarse: CoarseProblem, forms: Floats) -> float:
     if len(coarse.closed):
         by_subregion += coarse.closed.by_part(magnitudes[coarse.columns.closed])
     return float(by_subregion.max() + magnitudes[-1])
-
-
-def _adjacency(coarse: CoarseProblem) -> Floats | None:
-    """1 for every two sub-regions that share a border, if regions must be connected."""
-    if coarse.land is None:
-        return None
-    first_piece, second_piece = coarse.land.borders.nonzero()
-    adjacent = np.zeros((coarse.size, coarse.size))
-    adjacent[coarse.land.owner[first_piece], coarse.land.owner[second_piece]] = 1.0
-    return adjacent

@@ -12,7 +12,7 @@ from regionopt.formulations.milp.linear import Affine
 from regionopt.formulations.milp.linearised import Linearised, tangents
 from regionopt.formulations.milp.params import MilpParams
 from regionopt.formulations.milp.partition import PartitionAnswer, PartitionModel
-from regionopt.formulations.milp.rounding import improve, nearest_labels
+from regionopt.formulations.milp.rounding import improve_partition, nearest_labels
 from regionopt.model import Evaluation
 from regionopt.model.division import Division
 from regionopt.model.objective import Objective
@@ -113,7 +113,7 @@ class _SurrogateSolver:
         infections = tangents(coarse, together, params.tangents, self._clock)
         self._model.predict_infections(*infections)
         relaxed = self._model.relax(
-            self._clock, rounds=params.lp_rounds * self._extra_effort, steps=params.lp_steps * self._effort
+            self._clock, rounds=params.lp_rounds * self._extra_effort, max_iterations=params.lp_steps * self._effort
         )
         labels = self._best_partition(infections, relaxed)
         if labels is None:
@@ -137,11 +137,11 @@ class _SurrogateSolver:
 
         singletons = np.arange(coarse.size)
         rounded = singletons if relaxed.point is None else nearest_labels(coarse, relaxed.point)
-        best = improve(coarse, rounded, linearised, self._clock)
+        best = improve_partition(coarse, rounded, linearised, self._clock)
         if self.warm_start is not None:
-            best = best_of(best, improve(coarse, self.warm_start, linearised, self._clock))
+            best = best_of(best, improve_partition(coarse, self.warm_start, linearised, self._clock))
         if best is None:
-            best = improve(coarse, singletons, linearised, self._clock)
+            best = improve_partition(coarse, singletons, linearised, self._clock)
         return best_of(best, self._branch(start=best))
 
     def _branch(self, start: Ints | None) -> Ints | None:
@@ -185,7 +185,7 @@ class _SurrogateSolver:
                 Affine(tangent.constant + margin, tangent.slopes)
                 for tangent, margin in zip(infections, margins, strict=True)
             ]
-            repaired = improve(coarse, labels, Linearised.of(coarse, cautious), self._clock)
+            repaired = improve_partition(coarse, labels, Linearised.of(coarse, cautious), self._clock)
             if repaired is None:
                 return
             labels = repaired

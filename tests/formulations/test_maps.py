@@ -15,7 +15,7 @@ from regionopt.formulations.milp import infeasibility, recombination
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.linearised import Linearised, tangents
 from regionopt.formulations.milp.partition import PartitionModel
-from regionopt.formulations.milp.rounding import improve
+from regionopt.formulations.milp.rounding import improve_partition
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.solver.diagnosis import proof_of_infeasibility
 from regionopt.support.clock import Clock
@@ -110,7 +110,7 @@ def test_rounding_ends_feasible_and_where_no_move_improves(close_by_area):
     for case in map_cases(range(150)):
         coarse, stand_in, values = with_random_slopes(case, rng, close_by_area=close_by_area)
         model = Linearised.of(coarse, [stand_in])
-        labels = improve(coarse, rng.integers(0, 3, coarse.size), model, Clock())
+        labels = improve_partition(coarse, rng.integers(0, 3, coarse.size), model, Clock())
         if values:
             ended.append(labels is not None)
         if labels is None:

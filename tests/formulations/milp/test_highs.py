@@ -79,8 +79,8 @@ def test_rows_that_it_refuses_are_not_left_out_in_silence():
         as_written([math.inf, 1], upper=1)
 
 
-def test_limits_on_steps_nodes_and_time_stop_it():
-    assert market_split(6, 50).relax(Clock(), steps=1).status == "stopped"
+def test_limits_on_iterations_nodes_and_time_stop_it():
+    assert market_split(6, 50).relax(Clock(), max_iterations=1).status == "stopped"
     assert market_split(6, 50).branch(Clock(), nodes=5).status == "stopped"
     assert market_split(6, 50).branch(Clock(0.1)).status == "stopped"
 

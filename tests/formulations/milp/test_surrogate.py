@@ -6,7 +6,7 @@ from regionopt.constraints import Rules
 from regionopt.formulations.milp.coarse import CoarseProblem
 from regionopt.formulations.milp.linearised import Linearised, tangents
 from regionopt.formulations.milp.params import MilpParams
-from regionopt.formulations.milp.rounding import improve
+from regionopt.formulations.milp.rounding import improve_partition
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.support.clock import Clock
 from tests.formulations.cases import evaluations, keeps_whole, random_cases
@@ -52,7 +52,7 @@ def test_rounding_ends_where_no_move_improves_counts_and_soft_rows():
     for case in random_cases(range(1, 60, 3), simulated=False, general=True, bonuses=True):
         coarse = CoarseProblem(case.problem, ro.Objective(0, 0, case.objective.terms), case.rules, case.subregions)
         model = Linearised.of(coarse, tangents(coarse, coarse.half_open))
-        labels = improve(coarse, np.arange(coarse.size), model, Clock())
+        labels = improve_partition(coarse, np.arange(coarse.size), model, Clock())
         if labels is None:
             continue
         bonuses = {found.division: case.merit(found) - found.objective for found in case.unsplit}
