@@ -108,13 +108,13 @@ class BranchAndPrice:
             require_memory(len(self._open) * _ENTRIES_PER_NODE)
 
     def _process(self, node: _Node, master: Master, pricer: Pricer) -> list[_Node]:
-        """Lower the node's bound, and return its children unless that settles it."""
+        """Tighten the node's bound, and return its children unless that settles it."""
         incumbent = self._incumbent
         near = node.prices or master.first_prices(incumbent.value)
         relaxed = master.relax(node.decisions, near, incumbent.cutoff)
-        self._lower_bound(relaxed.bound)
+        self._tighten_bound(relaxed.bound)
         if not relaxed.is_feasible and not incumbent.settles(node.bound) and master.proves_infeasible(node.decisions):
-            self._lower_bound(-math.inf)
+            self._tighten_bound(-math.inf)
         undecided = node.decisions.undecided_pairs()
         allowance = max(_ENUMERATION_WORK, _ENUMERATION_SETS * self._model.set_work)
         with suppress(AllowanceError), self._work.allowance(allowance if undecided.any() else math.inf):
@@ -159,10 +159,10 @@ class BranchAndPrice:
     def _search(self, search: PartitionSearch, floor: float, ceiling: float) -> None:
         """Run a ``search`` that has all of the current node's partitions above ``floor``."""
         try:
-            self._lower_bound(max(search.open_bound, floor))
+            self._tighten_bound(max(search.open_bound, floor))
             search.run(self._incumbent, floor, ceiling)
         finally:
-            self._lower_bound(max(search.open_bound, floor, self._incumbent.cutoff))
+            self._tighten_bound(max(search.open_bound, floor, self._incumbent.cutoff))
 
     def _branching_pair(self, relaxed: Relaxed, undecided: Bools) -> tuple[int, int]:
         """The undecided pair that is most fractional, weighted by the trips of its two elements."""
@@ -176,7 +176,7 @@ class BranchAndPrice:
         one, other = np.unravel_index(scores.argmax(), scores.shape)
         return int(one), int(other)
 
-    def _lower_bound(self, bound: float) -> None:
+    def _tighten_bound(self, bound: float) -> None:
         self._current.bound = min(self._current.bound, bound)
         self._report_progress()
 

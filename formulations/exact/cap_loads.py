@@ -1,4 +1,4 @@
-"""Compiled lower bounds on what a partial set takes off each cap, from the minorants of its box."""
+"""Compiled lower bounds on the load of a partial set on each cap, from the minorants of its box."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ class Loads(NamedTuple):
     Attributes:
         terms: by monomial and cap, the minorant of the load beyond the elements' ``min_loads``.
         slots: those of the partial set, in rising order.
-        headroom: by the number of those and by cap, what is left at most.
+        headroom: by the number of those and by cap, an upper bound on the slack that is left.
     """
 
     terms: Floats

@@ -17,7 +17,7 @@ from regionopt.support.arrays import Bools, Floats, Ints
 
 
 class Caps(NamedTuple):
-    """The hard rows whose only terms are infections, none of them rewarded. A set's *load* is what it takes off one.
+    """The hard rows whose only terms are infections, none of them rewarded. A set's *load* is the slack that it uses.
 
     Attributes:
         quantities: the positions of their slacks.

@@ -17,9 +17,9 @@ from regionopt.support.arrays import Floats, Ints
 from regionopt.support.compiling import in_place_kernel, kernel
 
 # The share of the susceptible that the shared step infects. Infections enter the totals through the pressure instead.
-_NOBODY = 0.0
-# The groups of origin are padded to a multiple of this.
-_BATCH_SIZE = 4
+_INFECTED_SHARE = 0.0
+# The groups of origin are padded to a multiple of this, the factor by which ``_add_inflow`` is unrolled.
+_UNROLL_FACTOR = 4
 
 
 class Expansion(NamedTuple):
@@ -65,7 +65,7 @@ def expand(low: Corner, high: Corner, between: Graph, group: Ints, group_count: 
     rise = (high.pressure - low.pressure).clip(min=np.finfo(np.float64).tiny)
     slopes = low.susceptible * (-np.expm1(-rise) / rise)
     prices = np.stack([inflow_prices(low.dynamics._replace(importance=weights), slopes) for weights in importance])
-    padded = math.ceil(group_count / _BATCH_SIZE) * _BATCH_SIZE
+    padded = math.ceil(group_count / _UNROLL_FACTOR) * _UNROLL_FACTOR
     first = np.zeros((len(importance), group_count, padded))
     second = np.zeros((len(importance), group_count, group_count, padded))
     areas = np.flatnonzero(group < group_count)
@@ -148,8 +148,8 @@ def _add_outer_product(sums: Floats, factors: Floats, values: Floats) -> None:
 def _add_inflow(graph: Graph, area: int, response: Floats, inflow: Floats) -> None:
     """Add what the area receives from inside its own group, by group of origin."""
     # Four sums at a time stay in registers, and share the loads of a link.
-    for batch in range(len(inflow) // _BATCH_SIZE):
-        origin = batch * _BATCH_SIZE
+    for batch in range(len(inflow) // _UNROLL_FACTOR):
+        origin = batch * _UNROLL_FACTOR
         first = second = third = fourth = 0.0
         for link in range(graph.starts[area], graph.starts[area + 1]):
             weight = graph.weights[link]
@@ -172,7 +172,7 @@ def _advance(dynamics: Dynamics, area: int, slope: float, inflow: Floats, totals
     for origin in range(len(inflow)):
         now = (0.0, totals[EXPOSED, origin], totals[TESTED, origin], totals[UNTESTED, origin])
         infectious = dynamics.contact_factor[area] * (now[TESTED] + now[UNTESTED])
-        moved = step_forward(rates, now, _NOBODY)
+        moved = step_forward(rates, now, _INFECTED_SHARE)
         infected = per_pressure * (rates.local * infectious + rates.travel * inflow[origin])
         totals[EXPOSED, origin] = moved[EXPOSED] + infected
         totals[TESTED, origin] = moved[TESTED]

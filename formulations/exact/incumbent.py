@@ -1,4 +1,4 @@
-"""The best feasible partition that the exact solver has seen, and what it takes to beat it."""
+"""The exact solver's incumbent, and the cutoff below which it prunes."""
 
 import math
 from collections.abc import Callable
@@ -6,7 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from regionopt.formulations.exact.masks import masks_of
+from regionopt.formulations.checked_bound import objective_magnitude
+from regionopt.formulations.exact.masks import region_masks
 from regionopt.formulations.exact.partitioning import Partitioning
 from regionopt.formulations.exact.work import Work
 from regionopt.model import ROUNDING, Evaluation
@@ -30,7 +31,7 @@ class Incumbent:
     Attributes:
         best: its evaluation, if there is one.
         value: its total objective, or −∞.
-        cutoff: partitions that reach no more than this are of no interest, given the ``gap`` that is to be proved.
+        cutoff: partitions whose total objective is at most this are pruned, given the ``gap`` that is to be proved.
         tolerance: a bound that exceeds ``value`` by no more than this proves it optimal.
         on_improvement: is called whenever ``value`` has risen.
     """
@@ -56,8 +57,7 @@ class Incumbent:
         found = coarse.evaluate(labels)
         if found.total_objective <= self.value or coarse.rules.broken(found):
             return
-        magnitude = found.weights.cost(coarse.problem.open_mobility, found.infections)
-        magnitude += sum(abs(cost) for cost in found.term_costs.values())
+        magnitude = objective_magnitude(found)
         self.best = found
         self.value = found.total_objective
         margin = max(self._gap * cost_scale(found), _TIE_TOLERANCE * magnitude)
@@ -73,8 +73,7 @@ class Incumbent:
         labels = self._model.labels(sets)
         if coarse.rules.predicates:
             division = coarse.division(labels)
-            regions = masks_of(np.unique(labels)[:, None] == labels)
-            infections = sum(map(self._infections, regions.tolist()))
+            infections = sum(map(self._infections, region_masks(labels).tolist()))
             mobility = coarse.problem.mobility_of(division)
             if coarse.rules.broken(Evaluation(coarse.problem, division, mobility, infections, coarse.objective)):
                 return

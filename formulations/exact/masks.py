@@ -19,6 +19,11 @@ def masks_of(members: Bools) -> Ints:
     return np.asarray(members @ (1 << np.arange(members.shape[-1])), dtype=np.int64)
 
 
+def region_masks(labels: Ints) -> Ints:
+    """The set of the elements with each distinct label."""
+    return masks_of(np.unique(labels)[:, None] == labels)
+
+
 def sums_over(sets: Ints, values: Floats) -> Floats:
     """For each set, the sum of its elements' ``values``."""
     sums = np.zeros(len(sets))

@@ -25,6 +25,8 @@ _PERTURBATION = 1e-5
 _MAX_VIOLATION = 1e-6
 # A set improves the LP if its reduced gain exceeds this share of the typical gain.
 _MIN_IMPROVEMENT = 1e-11
+# It must also exceed this multiple of the highest reduced gain among the LP's own sets, which is the duals' error.
+_DUAL_ERROR_FACTOR = 2
 # A bound is raised by this share of the magnitude of its terms, for rounding.
 _BOUND_ROUNDING = 1e-13
 # The LP starts with this many sets for each of its rows, and a round adds at most so many.
@@ -90,9 +92,10 @@ class Master:
         return self._generate(decisions, near, cutoff, gain_weight=1.0)
 
     def proves_infeasible(self, decisions: Decisions) -> bool:
-        """Whether the LP has no solution: with no gain at all, a feasible partition would have a bound of 0 or more."""
-        nothing = Prices(np.zeros(len(self.units)), np.zeros(self._model.size))
-        return self._generate(decisions, nothing, -_MIN_IMPROVEMENT * self.units[GAIN], gain_weight=0.0).bound < 0
+        """Farkas pricing: with a gain of 0, the bound is negative only if no partition is feasible."""
+        zero_prices = Prices(np.zeros(len(self.units)), np.zeros(self._model.size))
+        cutoff = -_MIN_IMPROVEMENT * self.units[GAIN]
+        return self._generate(decisions, zero_prices, cutoff, gain_weight=0.0).bound < 0
 
     def _generate(self, decisions: Decisions, near: Prices, cutoff: float, gain_weight: float) -> Relaxed:
         pool = self._pricer.pool
@@ -107,10 +110,9 @@ class Master:
             if gain_weight == 0 and relaxed.is_feasible:
                 return relaxed
             prices = relaxed.prices
-            # The LP's own sets show how exact its duals are.
-            noise = max(_MIN_IMPROVEMENT * self.units[GAIN], 2 * lp.max_reduced_gain(prices))
+            min_gain = max(_MIN_IMPROVEMENT * self.units[GAIN], _DUAL_ERROR_FACTOR * lp.max_reduced_gain(prices))
             # One more than the number of sets keeps the bound below the cutoff despite rounding.
-            threshold = max(noise, (cutoff - self._bound(prices, 0.0)) / (self._model.max_sets + 1))
+            threshold = max(min_gain, (cutoff - self._bound(prices, 0.0)) / (self._model.max_sets + 1))
             gains = pool.reduced_gains(prices, outside)
             if not (gains > threshold).any():
                 known = len(pool)

@@ -9,7 +9,7 @@ from scipy import sparse
 from regionopt.epidemic.dynamics import Dynamics, restrict
 from regionopt.epidemic.simulator import TRACE_ROWS, run_forward
 from regionopt.formulations.certificate.workers import Workers
-from regionopt.formulations.exact.masks import masks_of, members_of
+from regionopt.formulations.exact.masks import masks_of, members_of, region_masks
 from regionopt.formulations.exact.region_rules import RegionRules, hubs_of
 from regionopt.formulations.exact.work import Work
 from regionopt.formulations.milp.coarse import CoarseProblem
@@ -43,9 +43,10 @@ class Partitioning:
 
     Attributes:
         size: the number of elements.
+        region_rules: what a set must meet to be a region.
         closed_marker: the mask of that further element, or 0.
-        hard: the quantities that must not be negative.
-        soft: those that cost as much as they are negative.
+        hard: the positions of the slacks that must not be negative.
+        soft: those of the slacks whose negative part is a shortfall, which is subtracted from the gain.
         constants, on_region: by quantity, its constant and what each region adds.
         on_pairs, on_products: by pair and quantity, what it adds in a region, and in the closed set.
         on_simulated: by simulated column of the coarse problem and quantity, the coefficient.
@@ -54,7 +55,7 @@ class Partitioning:
 
     def __init__(self, coarse: CoarseProblem, threads: int = 1) -> None:
         self.coarse = coarse
-        self.rules = RegionRules.of(coarse)
+        self.region_rules = RegionRules.of(coarse)
         self._threads = threads
         has_products = len(coarse.closed.first) > 0
         self.size = coarse.size + 1 if has_products else coarse.size
@@ -96,7 +97,7 @@ class Partitioning:
         """The mask of the sub-regions that the closed set may hold. They form no set by themselves."""
         if not self.closed_marker:
             return 0
-        return int(masks_of(self.coarse.closable & self.rules.allow(1 << np.arange(self.coarse.size))))
+        return int(masks_of(self.coarse.closable & self.region_rules.allow(1 << np.arange(self.coarse.size))))
 
     @property
     def is_only_simulated(self) -> Bools:
@@ -116,7 +117,7 @@ class Partitioning:
         is_closed_set = sets & self.closed_marker != 0
         all_closable = sets & ~(self.closable | self.closed_marker) == 0
         is_closed_area = all_closable & (np.bitwise_count(sets) == 1)
-        is_region = self.rules.allow(sets & ~self.closed_marker) & ~is_closed_area
+        is_region = self.region_rules.allow(sets & ~self.closed_marker) & ~is_closed_area
         return np.asarray(np.where(is_closed_set, all_closable, is_region))
 
     def quantities(self, sets: Ints, work: Work) -> Floats:
@@ -150,7 +151,7 @@ class Partitioning:
 
     def sets(self, labels: Ints) -> Ints:
         """The sets of the partition with these ``labels``."""
-        regions = masks_of(np.unique(labels)[:, None] == labels)
+        regions = region_masks(labels)
         if not self.closed_marker:
             return regions
         closed = int(masks_of(self.coarse.is_closed(labels)))

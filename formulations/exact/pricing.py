@@ -13,7 +13,7 @@ from regionopt.formulations.exact.decisions import Decisions
 from regionopt.formulations.exact.masks import sums_over
 from regionopt.formulations.exact.partitioning import Partitioning
 from regionopt.formulations.exact.region_rules import RegionRules
-from regionopt.formulations.exact.scan import Query, scan
+from regionopt.formulations.exact.scan import ScanQuery, scan
 from regionopt.formulations.exact.set_boxes import InfectionBounds, SetBox
 from regionopt.formulations.exact.work import Work, require_memory
 from regionopt.support.arrays import Floats, Ints
@@ -34,7 +34,7 @@ _ROUND_WORK = 10e6
 _ROUND_SETS = 40
 # A known set takes the memory of this many numbers, beside its quantities.
 _ENTRIES_PER_SET = 12
-# Likewise a box, beside its minorants.
+# A box takes the memory of this many numbers, beside its minorants.
 _ENTRIES_PER_BOX = 60
 
 
@@ -45,7 +45,7 @@ class Prices(NamedTuple):
     duals: Floats
 
     def reduced_gains(self, sets: Ints, quantities: Floats) -> Floats:
-        """Those of ``sets``, which have these ``quantities``."""
+        """The reduced gain of each of ``sets``, which have these ``quantities``."""
         return np.asarray(quantities @ self.weights - sums_over(sets, self.duals))
 
 
@@ -66,12 +66,12 @@ class Pool:
 
     @property
     def sets(self) -> Ints:
-        """Their bit masks."""
+        """The bit mask of each set."""
         return self._sets[: len(self)]
 
     @property
     def quantities(self) -> Floats:
-        """By set, what it adds."""
+        """By set, the quantities that it adds to a partition's."""
         return self._quantities[: len(self)]
 
     def unknown(self, sets: Ints) -> list[int]:
@@ -96,7 +96,7 @@ class Pool:
         return added
 
     def reduced_gains(self, prices: Prices, positions: Ints | slice) -> Floats:
-        """Those of the sets at ``positions``."""
+        """The reduced gains of the sets at ``positions``."""
         sets = self.sets[positions]
         self._work.spend(len(sets) * (_PRICE_WORK + len(prices.weights)))
         return prices.reduced_gains(sets, self.quantities[positions])
@@ -132,13 +132,13 @@ class Pricer:
 
     def find_improving(self, prices: Prices, decisions: Decisions, threshold: float) -> bool:
         """Add some sets with a reduced gain above ``threshold`` to the pool. False proves that it has them all."""
-        last_work = self._work.spent + max(_ROUND_WORK, _ROUND_SETS * self._model.set_work)
+        work_limit = self._work.spent + max(_ROUND_WORK, _ROUND_SETS * self._model.set_work)
         found = False
         for added in self._pass(prices, decisions, threshold, probe=True):
             if added.stop > added.start:
                 is_improving = self.pool.reduced_gains(prices, added) > threshold
                 found |= bool(decisions.admit(self.pool.sets[added][is_improving]).any())
-            if found and self._work.spent > last_work:
+            if found and self._work.spent > work_limit:
                 break
         return found
 
@@ -178,7 +178,7 @@ class Pricer:
                 yield self.pool.add(pending)
                 pending = []
 
-    def _scan(self, query: Query, box: SetBox, *, best_only: bool) -> tuple[Ints, bool]:
+    def _scan(self, query: ScanQuery, box: SetBox, *, best_only: bool) -> tuple[Ints, bool]:
         count, finished, visits = scan(query, box.inside, box.free, box.minorants, best_only, self._found)
         self._work.spend(_SCAN_WORK + _VISIT_WORK * visits)
         return self._found[:count], finished
@@ -189,7 +189,7 @@ class Pricer:
         return self._replace(box, box.halves() if box.is_tight else [self._bounds.tightened(box)])
 
     def _exhaust(self, box: SetBox) -> int:
-        """Offer all sets of the next box to the pool if they are few, or else split it. Returns as ``_refine`` does."""
+        """Offer all sets of the next box to the pool if they are few, or else split it. Returns the boxes added."""
         self._work.spend(_SPLIT_WORK)
         if len(box.free) > _MAX_EXHAUSTED_ELEMENTS:
             return self._replace(box, box.halves())
@@ -197,6 +197,7 @@ class Pricer:
         return self._replace(box, [])
 
     def _replace(self, box: SetBox, parts: list[SetBox]) -> int:
+        """Put ``parts`` in the place of the next box. Returns how many boxes that adds."""
         self._entries += sum(part.minorants.size + _ENTRIES_PER_BOX for part in parts)
         self._entries -= box.minorants.size + _ENTRIES_PER_BOX
         require_memory(self._entries)
@@ -205,7 +206,7 @@ class Pricer:
             self._next = 0
         return len(parts) - 1
 
-    def _queries(self, prices: Prices, decisions: Decisions, threshold: float) -> tuple[Query, Query]:
+    def _queries(self, prices: Prices, decisions: Decisions, threshold: float) -> tuple[ScanQuery, ScanQuery]:
         """The reduced gain of a region of several sub-regions, and that of the closed set."""
         model = self._model
         coarse = model.coarse
@@ -214,10 +215,10 @@ class Pricer:
         costs, rewards = self._bounds.priced(weights)
         form = coarse.square(model.on_pairs @ weights, 0.0) + np.diag(rewards - duals)
         constant = float(model.on_region @ weights)
-        regions = Query(model.rules, self._caps, decisions, constant, form, costs, threshold, min_members=2)
+        regions = ScanQuery(model.region_rules, self._caps, decisions, constant, form, costs, threshold, min_members=2)
         form = coarse.square(model.on_products @ weights, 0.0) + np.diag(model.singles @ weights - duals)
         constant = -float(prices.duals[coarse.size :].sum())
         no_rules = RegionRules.none(model.size)
         no_caps = Caps.none(coarse.size)
-        closed = Query(no_rules, no_caps, decisions, constant, form, np.empty(0), threshold, min_members=1)
+        closed = ScanQuery(no_rules, no_caps, decisions, constant, form, np.empty(0), threshold, min_members=1)
         return regions, closed

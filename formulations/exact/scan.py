@@ -18,13 +18,13 @@ _JOIN = 0
 _LEAVE = 1
 
 
-class Query(NamedTuple):
+class ScanQuery(NamedTuple):
     """All of a scan that does not depend on the box.
 
     Attributes:
         constant, form: the part of a set's value that is known without simulation. The symmetric ``form`` has each
             element's term on its diagonal, and each pair's term on both sides of it.
-        costs: what a unit of each of the box's bounded sums takes off the value. None is negative.
+        costs: the cost of a unit of each of the box's bounded sums. None is negative.
         threshold: only sets whose bound exceeds it are wanted.
         min_members: only sets with at least this many elements are wanted.
     """
@@ -49,7 +49,7 @@ class _Path(NamedTuple):
 
 @kernel
 def scan(
-    query: Query, inside: int, free: Ints, minorants: Floats, best_only: bool, found: Ints
+    query: ScanQuery, inside: int, free: Ints, minorants: Floats, best_only: bool, found: Ints
 ) -> tuple[int, bool, int]:
     """Depth-first search over the sets that hold ``inside`` and any of the ``free`` elements.
 
@@ -76,7 +76,7 @@ def scan(
 
 @in_place_kernel
 def _search(
-    query: Query,
+    query: ScanQuery,
     free: Ints,
     forms: Floats,
     cubic: Floats,
@@ -120,7 +120,7 @@ def _search(
 
 
 @in_place_kernel
-def _set_known_part(query: Query, inside: int, free: Ints, form: Floats) -> None:
+def _set_known_part(query: ScanQuery, inside: int, free: Ints, form: Floats) -> None:
     size = len(free)
     form[size, size] = query.constant
     for row in range(size):
@@ -202,7 +202,7 @@ def _descend(forms: Floats, cubic: Floats, free: Ints, path: _Path, depth: int) 
 
 
 @in_place_kernel
-def _can_complete(query: Query, chosen: int, undecided: int) -> bool:
+def _can_complete(query: ScanQuery, chosen: int, undecided: int) -> bool:
     """False only if no set of the ``chosen`` and some ``undecided`` elements is wanted. Exact for the decisions."""
     rules = query.rules
     excluded = 0
@@ -239,7 +239,7 @@ def _component(touching: Ints, start: int, possible: int) -> int:
 
 
 @in_place_kernel
-def _is_wanted(query: Query, members: int, scratch: Ints) -> bool:
+def _is_wanted(query: ScanQuery, members: int, scratch: Ints) -> bool:
     rest = members
     for _ in range(query.min_members - 1):
         rest &= rest - 1

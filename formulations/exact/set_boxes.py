@@ -53,7 +53,7 @@ class SetBox(NamedTuple):
         return cls(inside, free, np.zeros((sum_count, len(monomials(len(free))))), is_tight=sum_count == 0)
 
     def sets(self) -> Ints:
-        """All that are not empty."""
+        """The masks of all its sets, but for the empty one."""
         chosen = members_of(np.arange(2 ** len(self.free)), len(self.free))
         sets = self.inside + chosen @ (1 << self.free)
         return np.asarray(sets[sets > 0])

@@ -28,7 +28,7 @@ def simulate_subsets(coarse: CoarseProblem, clock: Clock) -> Subsets | None:
     """Evaluate each set that the rules allow as a region; None if the clock runs out first."""
     model = Partitioning(coarse)
     sets = np.arange(2**coarse.size)
-    allowed = model.rules.allow(sets) & (sets > 0)
+    allowed = model.region_rules.allow(sets) & (sets > 0)
     table = np.zeros((len(sets), len(model.constants)))
     try:
         table[allowed] = model.quantities(sets[allowed], Work(clock))
