@@ -11,7 +11,6 @@ from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.penalties.constraint_state import ConstraintState
 from regionopt.heuristics.penalties.soft_constraints import WRONG_COUNT
-from regionopt.model.visited import Visited
 from regionopt.support.arrays import Ints
 
 # Penalties start at no less than this multiple of their initial values, times the temperature if that is above 1.
@@ -46,12 +45,6 @@ def anneal(search: LocalSearch, solution: Solution, part: Subproblem, initial: f
     search.manager = manager
     search.reweight(manager.weights(band=search.band))
     return run.last if run.best is None else run.best
-
-
-def as_visited(solution: Solution) -> Visited:
-    """What the recombining MILP needs of a solution."""
-    simulated = solution.simulated
-    return Visited(simulated.labels, simulated.mobility, simulated.infections)
 
 
 class _Run:
@@ -117,7 +110,7 @@ class _Run:
         """
         solution = self._search.simulate(labels, self.last)
         if self._pools_states:
-            self._search.visited.append(as_visited(solution))
+            self._search.visited.append(solution.as_visited())
         return solution
 
     def _new_region_probability(self) -> float:

@@ -67,8 +67,7 @@ class Schedule:
         cluster_mobility = part.links.weights.sum() / part.movable_count
         if cluster_mobility == 0:
             cluster_mobility = data.problem.open_mobility / data.area_count
-        # A country may have no trips at all.
-        self._temperature_unit = float(search.manager.mobility_value * cluster_mobility) or 1.0
+        self._temperature_unit = float(search.manager.mobility_value * cluster_mobility)
         cluster_population = data.arrays.dynamics.population[part.movable].sum() / part.movable_count
         # The penalties must outweigh a price on the borders too.
         self._penalty_unit = float((1 + data.priced_share) * self._temperature_unit / cluster_population)

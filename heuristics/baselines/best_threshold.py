@@ -1,7 +1,7 @@
 """The threshold on incidence with the lowest cost, by branch and bound over its steps.
 
-Closing more areas never adds trips or infections. So the steps between two that were simulated lose at least the trips
-of the first of them, and have at least the infections of the later simulated one.
+Closing more areas never adds trips or infections. So a step between the simulated steps a and b loses at least the
+trips of step a + 1, and has at least the infections of step b.
 """
 
 import math
@@ -14,7 +14,7 @@ from regionopt.constraints import Rules
 from regionopt.model import Division, Evaluation, Objective, Problem
 from regionopt.support.clock import Clock
 
-# The most steps that are tried, and fewer in a country with so many pairs that a simulation is slow.
+# The maximum number of steps that are simulated, and the same from a number of pairs at which a simulation is slow.
 _MAX_TRIALS = 64
 _MAX_TRIALS_IF_LARGE = 16
 _LARGE_PAIR_COUNT = 300_000

@@ -17,7 +17,7 @@ from regionopt.support.arrays import Bools, Ints, common_coarsening, common_refi
 _BORDER_LENGTHS = (1, 3)
 
 
-class Land:
+class LandMap:
     """``borders`` between areas, of which those between two land masses are assumed links.
 
     A region is *bridged* if such links connect two parts of it that lie apart on one land mass.
@@ -32,7 +32,7 @@ class Land:
         self._assumed_links = np.column_stack([first[is_assumed], second[is_assumed]])
 
     @classmethod
-    def of(cls, rules: Rules) -> Land | None:
+    def of(cls, rules: Rules) -> LandMap | None:
         """The borders inside the zones, if regions must be contiguous."""
         if rules.adjacency is None:
             return None
@@ -40,7 +40,7 @@ class Land:
         return cls(within_zones(rules.adjacency, rules.zone), land_mass)
 
     @classmethod
-    def without_borders(cls, area_count: int) -> Land:
+    def without_borders(cls, area_count: int) -> LandMap:
         """Its ``graph`` tells kernels that regions need not be contiguous."""
         return cls(sparse.csr_array((area_count, area_count)), np.zeros(area_count, np.int64))
 

@@ -14,7 +14,7 @@ from regionopt.heuristics.local_search.simulated import Simulated, simulate_chan
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.local_search.sweep import Visits, sweep
 from regionopt.heuristics.local_search.sweep_state import Origin, Scratch, SweepState
-from regionopt.heuristics.local_search.work import Work
+from regionopt.heuristics.local_search.work import WorkCounter
 from regionopt.heuristics.penalties.cost_weights import CostWeights
 from regionopt.heuristics.penalties.penalty_manager import PenaltyManager
 from regionopt.model.visited import Visited
@@ -76,7 +76,7 @@ class LocalSearch:
         self.rng = rng
         self.clock = clock
         self.manager = manager
-        self.work = Work(data.arrays.dynamics)
+        self.work = WorkCounter(data.arrays.dynamics)
         self.max_work = math.inf
         self.visited: list[Visited] = []
         # These two depend on the importance of each area's infections, so they follow the weights.
@@ -146,7 +146,7 @@ class LocalSearch:
 
     def start_from(self, labels: Ints, parent: Solution | None = None) -> Solution:
         """Repair ``labels`` to meet the hard constraints, and activate the areas that differ from ``parent``."""
-        solution = self.simulate(self.data.repair(labels, self.rng), parent)
+        solution = self.simulate(self.data.enforce_hard_constraints(labels, self.rng), parent)
         if parent is None:
             self.activate_all()
         else:

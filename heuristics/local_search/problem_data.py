@@ -14,7 +14,7 @@ from regionopt.epidemic.dynamics import Dynamics, Graph
 from regionopt.epidemic.gradient import sensitivities
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.feedback import Feedback
-from regionopt.heuristics.local_search.land import Land
+from regionopt.heuristics.local_search.land import LandMap
 from regionopt.heuristics.local_search.local_growth import relative_response
 from regionopt.heuristics.local_search.neighbourhoods import extra_links, main_partners, row_partners, within_zones
 from regionopt.heuristics.local_search.simulated import Simulated, simulate_changes
@@ -92,7 +92,7 @@ class ProblemData:
         # Kernels read both with one index, and check no bounds.
         assert np.array_equal(contagion.neighbours, self.links.indices)
         self.link_graph = contagion._replace(weights=self.links.data)
-        self.land = Land.of(rules)
+        self.land = LandMap.of(rules)
         self._extra_links = extra_links(
             rules, self.constraints.pair_entries, self.links, tracks_closed=rules.tracks_closed(term_rows)
         )
@@ -114,7 +114,7 @@ class ProblemData:
         midway_susceptible_share = (susceptible - open_run.infections / 2) / dynamics.population
         feedback = Feedback.of(dynamics, open_run, midway_susceptible_share)
         response = feedback.response * relative_response(dynamics, open_run, midway_susceptible_share)
-        land = self.land or Land.without_borders(self.area_count)
+        land = self.land or LandMap.without_borders(self.area_count)
         return ProblemArrays(
             dynamics=dynamics,
             link_mobility=self.link_graph.weights,
@@ -134,7 +134,7 @@ class ProblemData:
 
     @cached_property
     def weighs_infections(self) -> bool:
-        """Whether the objective, a row or a predicate reads the infections. If not, a solution's cover one step."""
+        """Whether the objective, a row or a predicate reads the infections. If not, only one step is simulated."""
         constraints = self.constraints
         is_in_rows = constraints.rows[:, PER_INFECTION].any() or len(constraints.infection_entries.weights) > 0
         return bool(self.objective_weights.infection != 0 or is_in_rows or self.rules.predicates)
@@ -190,14 +190,14 @@ class ProblemData:
             return labels
         return np.where(is_closed, labels[is_closed][0], labels)
 
-    def outline_by_zone(self, labels: Ints) -> Ints:
+    def outline_by_component(self, labels: Ints) -> Ints:
         """``labels``, in which the ``closed_areas`` that ``partners`` connect share that of the first of them."""
         is_closed = self.closed_areas(labels)
         if not is_closed.any():
             return labels
-        zones = connected_pieces(self.partners, self.outline(labels))
-        _, first_areas = np.unique(zones, return_index=True)
-        return np.where(is_closed, labels[first_areas[zones]], labels)
+        components = connected_pieces(self.partners, self.outline(labels))
+        _, first_areas = np.unique(components, return_index=True)
+        return np.where(is_closed, labels[first_areas[components]], labels)
 
     def partners_among(self, areas: Bools) -> tuple[Ints, Ints]:
         """The two ends of each link of ``partners`` among the marked ``areas``, in both directions."""
@@ -235,12 +235,12 @@ class ProblemData:
         return self.land is None or self.land.is_contiguous(labels)
 
     @property
-    def repair_may_fail(self) -> bool:
-        """Whether ``repair`` may leave a region bridged. That takes islands, blocks and zones together."""
+    def may_stay_bridged(self) -> bool:
+        """Whether ``enforce_hard_constraints`` may leave a region bridged. That takes islands, blocks and zones."""
         has_islands = self.land is not None and self.land.has_assumed_links
         return has_islands and self.blocks.size < self.area_count and bool(self.rules.zone.any())
 
-    def repair(self, labels: Ints, rng: np.random.Generator) -> Ints:
+    def enforce_hard_constraints(self, labels: Ints, rng: np.random.Generator) -> Ints:
         """A division near ``labels`` that meets the hard constraints: blocks, zones and contiguity."""
         if self.blocks.size < len(labels):
             # Each block goes where a random one of its areas is.

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from regionopt.heuristics.local_search.simulated import Simulated
 from regionopt.heuristics.penalties.cost_weights import CostWeights
+from regionopt.model.visited import Visited
 from regionopt.support.arrays import Bools, Floats, Ints
 
 
@@ -34,6 +35,10 @@ class Solution(NamedTuple):
     def violated(self) -> Bools:
         """Which constraints do not hold, and which bonuses are not earned in full."""
         return self.violations > 0
+
+    def as_visited(self) -> Visited:
+        """The labels, mobility and infections by area, which the recombining MILP reads."""
+        return Visited(self.labels, self.simulated.mobility, self.simulated.infections)
 
     def cost(self, weights: CostWeights) -> float:
         """The penalised cost, up to a constant."""

@@ -28,6 +28,7 @@ from regionopt.heuristics.penalties.constraint_state import (
     closing_label,
     is_closed_cluster,
     load_state,
+    next_unused,
     transfer,
 )
 from regionopt.heuristics.penalties.cost_weights import CostWeights
@@ -92,7 +93,7 @@ def _visit_clusters(
     visited = 0
     area_count = state.constraints.area_count
     # No label is used twice, so that any part of the moves can be made without the rest.
-    new_region = _first_unused(area_count)
+    new_region = next_unused(area_count, 0)
     while visited < queued and new_region < closing_label(area_count) and not visits.alarm[0]:
         cluster = scratch.queue[visited]
         visited += 1
@@ -122,14 +123,6 @@ def _visit_clusters(
             graph, arrays.link_mobility, arrays.strength, clusters, cluster, visits.idle, scratch.queue, queued
         )
     return linear_work, frozen_work
-
-
-@in_place_kernel
-def _first_unused(area_count: Ints) -> int:
-    label = 0
-    while area_count[label] > 0:
-        label += 1
-    return label
 
 
 @in_place_kernel

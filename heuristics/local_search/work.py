@@ -35,7 +35,7 @@ _RECOMBINATION_CALL = 5_000_000
 _RECOMBINATION_PER_ENTRY = 200
 
 
-class Work:
+class WorkCounter:
     """A counter of the work of one local search.
 
     Attributes:

@@ -14,13 +14,13 @@ from regionopt.heuristics.penalties.soft_constraints import FIRST_ROW, SizeLimit
 _ROUNDS = 2
 
 
-def is_free(data: ProblemData) -> bool:
+def is_unconstrained(data: ProblemData) -> bool:
     """Whether the problem has no constraints, and its objective no terms."""
     return not data.rules.constraints and len(data.constraints.rows) == FIRST_ROW
 
 
 def closed_list(search: LocalSearch) -> Solution:
-    """For a free problem: from the open country, close and open areas and clusters, but make no second region."""
+    """Without constraints: from the open country, close and open areas and clusters, but make no second region."""
     data = _with_one_region(search.data)
     closing = LocalSearch(data, search.rng, search.clock, data.penalty_manager())
     closing.work = search.work
@@ -30,12 +30,12 @@ def closed_list(search: LocalSearch) -> Solution:
     return search.data.solution(found.simulated)
 
 
-def _with_one_region(free: ProblemData) -> ProblemData:
+def _with_one_region(unconstrained: ProblemData) -> ProblemData:
     """The same problem under ``ClosedAreas`` and ``MaxRegions(1)``. It shares the arrays that take long to make."""
-    data = copy.copy(free)
-    data.rules = replace(free.rules, closed_areas=True, max_regions=1)
-    sizes = SizeLimits.of(data.rules, free.problem.country.population.sum())
-    data.constraints = free.constraints._replace(sizes=sizes)
+    data = copy.copy(unconstrained)
+    data.rules = replace(unconstrained.rules, closed_areas=True, max_regions=1)
+    sizes = SizeLimits.of(data.rules, unconstrained.problem.country.population.sum())
+    data.constraints = unconstrained.constraints._replace(sizes=sizes)
     data.closable = data.rules.closable
-    data.arrays = free.arrays._replace(constraints=data.constraints, closable=data.closable)
+    data.arrays = unconstrained.arrays._replace(constraints=data.constraints, closable=data.closable)
     return data

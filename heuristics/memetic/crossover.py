@@ -12,8 +12,10 @@ from regionopt.support.arrays import Floats, Ints, common_refinement
 def cross(search: LocalSearch, first: Solution, second: Solution) -> Solution:
     """In the first parent, move the pieces that both keep together."""
     data = search.data
-    first_outline = data.outline_by_zone(first.labels)
-    shared = data.repair(common_refinement(first_outline, data.outline_by_zone(second.labels)), search.rng)
+    first_outline = data.outline_by_component(first.labels)
+    shared = data.enforce_hard_constraints(
+        common_refinement(first_outline, data.outline_by_component(second.labels)), search.rng
+    )
     # The repair may have joined pieces across the first parent's borders.
     pieces = common_refinement(shared, first_outline)
     return search.move_pieces(first, pieces)

@@ -66,9 +66,9 @@ def _close_groups_over_cap(search: LocalSearch, solution: Solution) -> Solution:
     """Close all areas that count towards a violated cap by area. It takes only one simulation."""
     manager = search.manager
     is_over_cap = solution.violated & manager.is_local_cap
-    is_closed = abs(manager.infection_matrix) @ is_over_cap > 0
+    must_close = abs(manager.infection_matrix) @ is_over_cap > 0
     unused_labels = search.data.area_count + search.data.blocks.of
-    return search.start_from(np.where(is_closed, unused_labels, solution.labels), solution)
+    return search.start_from(np.where(must_close, unused_labels, solution.labels), solution)
 
 
 def _use_slack(search: LocalSearch, solution: Solution) -> Solution:

@@ -78,7 +78,7 @@ def _improve_while_feasible(search: LocalSearch, solution: Solution, shadow_shar
 def _rank(search: LocalSearch, solution: Solution) -> Rank:
     data = search.data
     infeasibility = search.manager.infeasibility(solution.violations)
-    is_bridged = data.repair_may_fail and not data.meets_contiguity(solution.labels)
+    is_bridged = data.may_stay_bridged and not data.meets_contiguity(solution.labels)
     if is_bridged or not data.passes_predicates(solution):
         # Neither says by how much it fails, so that counts as a slight violation.
         infeasibility += float(search.manager.initial.min())

@@ -13,7 +13,7 @@ _REWEIGHT_SIGMA = 0.15
 # The two ends of a drawn pair are equally likely to come first.
 _KEEP_ORDER_PROBABILITY = 0.5
 
-# The size of a neighbourhood is log-uniform, from a minimum up to one in this many of the areas that it may take.
+# The size of a neighbourhood is log-uniform, from a minimum up to the number of allowed areas over the divisor.
 _MIN_CLUSTER_SIZE = 2
 _MIN_DISSOLVED_SIZE = 4
 _MAX_SIZE_DIVISOR = 3
@@ -43,13 +43,14 @@ def close(search: LocalSearch, parent: Solution) -> Solution:
     """Close a cluster around an open area, which is drawn by its infections."""
     is_open = ~search.data.closed_areas(parent.labels)
     # The largest weight over an exponential variate is such a draw.
-    scores = is_open * parent.simulated.infections / search.rng.exponential(size=len(is_open))
+    weights = np.where(is_open, parent.simulated.infections, 0.0)
+    scores = weights / search.rng.exponential(size=len(weights))
     return _force_closed(search, parent, _cluster_around(search, parent, int(scores.argmax())))
 
 
 def merge(search: LocalSearch, parent: Solution) -> Solution:
     """Join two regions, or a region and a closed zone, with mobility between them. The smaller joins the larger."""
-    labels = search.data.outline_by_zone(parent.labels)
+    labels = search.data.outline_by_component(parent.labels)
     area, across = _draw_cut_pair(search, parent)
     if np.count_nonzero(labels == labels[area]) > np.count_nonzero(labels == labels[across]):
         area, across = across, area

@@ -11,13 +11,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from regionopt.heuristics.annealing.anneal import as_visited
 from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.local_search.solution import Solution
 from regionopt.heuristics.memetic.budget import MIN_IN_FLIGHT, Budget, Progress
 from regionopt.heuristics.memetic.calibration import calibrate
-from regionopt.heuristics.memetic.closed_list import closed_list, is_free
+from regionopt.heuristics.memetic.closed_list import closed_list, is_unconstrained
 from regionopt.heuristics.memetic.improvement import Begin, Child, improve
 from regionopt.heuristics.memetic.operators import CROSSOVERS, OperatorWheel
 from regionopt.heuristics.memetic.population import Member, Population
@@ -83,7 +82,7 @@ class Search:
     def begin(self, seeds: Sequence[Ints], budget: Budget, clock: Clock) -> None:
         """Search locally from each seed. Unless the budget is tiny, also from the extremes and from random regions.
 
-        A free problem also starts from the best list of closed areas.
+        An unconstrained problem also starts from the best list of closed areas.
         """
         closed_labels = np.arange(self.data.area_count)
         open_labels = np.zeros_like(closed_labels)
@@ -96,7 +95,7 @@ class Search:
             # Two searches from the closed country differ in their random draws.
             seeds += [closed_labels, open_labels, closed_labels]
         beginnings: list[Begin] = [partial(LocalSearch.start_from, labels=labels) for labels in seeds]
-        if is_ample and is_free(self.data):
+        if is_ample and is_unconstrained(self.data):
             beginnings.append(closed_list)
         self._run(beginnings, budget.in_flight, clock, independent=True)
         if is_ample and self.data.limits_sizes and self.population.members:
@@ -149,7 +148,7 @@ class Search:
             return
 
         def begin(search: LocalSearch) -> Solution:
-            labels, entries = recombine(visited, as_visited(incumbent), search.clock)
+            labels, entries = recombine(visited, incumbent.as_visited(), search.clock)
             search.work.add_recombination(entries)
             return incumbent if labels is None else search.start_from(labels, incumbent)
 
@@ -193,7 +192,7 @@ class Search:
         if child.violated is not None:
             self._penalties = self._penalties.after_child(child.violated)
         member = child.member
-        self._visited.append(as_visited(member.solution))
+        self._visited.append(member.solution.as_visited())
         if member.feasible:
             self._record_feasible(member, independent)
         params = self.data.params.population

@@ -14,9 +14,9 @@ from regionopt.support.arrays import Floats
 
 
 class CostWeights(NamedTuple):
-    """The coefficients of the cost::
+    """The coefficients of the cost, where I has each area's infections and M is the division's mobility::
 
-        infection * (importance @ infections) - mobility * mobility + penalties @ violations + prices @ row_values
+        infection * (importance @ I) - mobility * M + penalties @ violations + prices @ row_values
 
     Attributes:
         mobility: the value of one unit of mobility.

@@ -19,7 +19,7 @@ PROHIBITIVE_FACTOR = 1e7
 
 # After a child, a shadow price changes by the factor of a size limit to this power.
 _SHADOW_DAMPING = 0.25
-# Among n rows, the factor by which a row's penalty decreases is raised to the power (n + 1) to minus this.
+# Among n rows, the factor by which a row's penalty decreases is raised to the power (n + 1) ** -_ROW_DAMPING.
 _ROW_DAMPING = 0.4
 
 # Each further row raises the minimum penalty of all rows by this multiple of the initial one, up to a maximum.

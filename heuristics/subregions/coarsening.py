@@ -6,22 +6,21 @@ from scipy import sparse
 from regionopt.constraints import Rules
 from regionopt.epidemic.dynamics import Graph
 from regionopt.heuristics.local_search.clusters import SCORE_NOISE, Clusters, Growth, grow
-from regionopt.heuristics.local_search.land import Land
+from regionopt.heuristics.local_search.land import LandMap
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.model import Division, Problem
 from regionopt.support.arrays import Bools, Floats, Ints, common_coarsening, common_refinement
 from regionopt.support.clock import Clock
 
-# For the MILP's sub-regions:
-# the maximum population, as a share of that of a region, so that sub-regions can still be combined;
+# The MILP's sub-regions have at most this share of a region's maximum population, so that they can still be combined.
 _MAX_POPULATION_SHARE = 0.6
-# the share of every pair's trips at which the infections are linearised;
+# The share of every pair's trips at which the infections are linearised.
 _LINEARISATION_POINT = 0.5
-# the share of its mobility with which a pair binds its areas, whatever its infections;
-_MIN_BINDING_SHARE = 0.05
-# each round merges about one in this many clusters, those with the least at stake;
+# The minimum weight of a link, as a share of the pair's mobility, whatever its infections.
+_MIN_WEIGHT_SHARE = 0.05
+# A round makes one merge for this many clusters, starting with those whose pairs have the least absolute net value.
 _CLUSTERS_PER_MERGE = 4
-# and the settings of ``Growth``.
+# The noise of ``Growth`` is uniform from the first of these up to 1, and the second is its size exponent.
 _MIN_NOISE_FACTOR = 0.9
 _SIZE_EXPONENT = 0.7
 
@@ -39,47 +38,47 @@ def subregions_for(
 ) -> Division:
     """About ``count`` sub-regions, grown from single areas or from ``pieces``; more if the rules allow no fewer.
 
-    There are also more if the ``clock`` runs out.
-
     They are small where the infections are. They split no block, cross no zone, separate the areas that must be
-    apart, and are contiguous if regions must be.
+    apart, and are contiguous if regions must be. If the ``clock`` runs out, their growth ends early.
     """
     country = problem.country
     size = len(country)
     rng = np.random.default_rng(seed)
     groups = _mergeable_groups(rules)
-    land = Land.of(rules)
+    land = LandMap.of(rules)
     clusters = _initial_clusters(rules, land, groups, pieces)
 
     first, second, _ = country.pairs
     net_value = _net_pair_values(problem)
-    min_binding = _MIN_BINDING_SHARE * problem.pair_mobility
-    upper_triangle = sparse.csr_array((net_value.clip(min=0) + min_binding, (first, second)), shape=(size, size))
-    binding = upper_triangle + upper_triangle.T
-    links = Graph.of(binding)
-    strength = np.asarray(binding.sum(axis=1), dtype=np.float64)
-    pair_stakes = np.abs(net_value) + min_binding
-    area_stakes = np.bincount(np.append(first, second), np.tile(pair_stakes, 2), size)
+    min_weights = _MIN_WEIGHT_SHARE * problem.pair_mobility
+    upper_triangle = sparse.csr_array((net_value.clip(min=0) + min_weights, (first, second)), shape=(size, size))
+    link_weights = upper_triangle + upper_triangle.T
+    links = Graph.of(link_weights)
+    strength = np.asarray(link_weights.sum(axis=1), dtype=np.float64)
+    pair_magnitudes = np.abs(net_value) + min_weights
+    area_magnitudes = np.bincount(np.append(first, second), np.tile(pair_magnitudes, 2), size)
 
     while clusters.size > count:
         if clock is not None and clock.expired:
             break
         growth = Growth(
             groups=groups,
-            order=np.argsort(np.bincount(clusters.of, area_stakes), kind="stable"),
+            order=np.argsort(np.bincount(clusters.of, area_magnitudes), kind="stable"),
             max_merges=min(clusters.size - count, 1 + clusters.size // _CLUSTERS_PER_MERGE),
             load=np.bincount(clusters.of, country.population) / (_MAX_POPULATION_SHARE * rules.max_population),
             noise=rng.uniform(_MIN_NOISE_FACTOR, 1.0, clusters.size),
             size_exponent=_SIZE_EXPONENT,
         )
-        grown = _grow_without_bridges(links, strength, land or Land.without_borders(size), clusters, growth)
+        grown = _grow_without_bridges(links, strength, land or LandMap.without_borders(size), clusters, growth)
         if grown.size == clusters.size:
             break
         clusters = grown
     return Division(country, clusters.of)
 
 
-def _grow_without_bridges(links: Graph, strength: Floats, land: Land, clusters: Clusters, growth: Growth) -> Clusters:
+def _grow_without_bridges(
+    links: Graph, strength: Floats, land: LandMap, clusters: Clusters, growth: Growth
+) -> Clusters:
     """One round of growth. If it bridges a cluster, it is repeated without the smallest part of that one."""
     borders = Graph.of(land.borders)
     was_bridged = land.bridged_areas(clusters.of)
@@ -100,7 +99,7 @@ def _mergeable_groups(rules: Rules) -> Ints:
     return common_refinement(rules.zone, np.where(must_be_apart, rules.block + 1, 0))
 
 
-def _initial_clusters(rules: Rules, land: Land | None, groups: Ints, pieces: Division | None) -> Clusters:
+def _initial_clusters(rules: Rules, land: LandMap | None, groups: Ints, pieces: Division | None) -> Clusters:
     """Single areas or the ``pieces``, split and joined as the rules require."""
     labels = np.arange(len(groups)) if pieces is None else common_refinement(pieces.labels, groups)
     if land is not None:

@@ -7,7 +7,7 @@ import pytest
 
 from regionopt.heuristics.local_search.clusters import Clusters
 from regionopt.heuristics.local_search.connectivity import BreadthFirst, can_join, can_leave
-from regionopt.heuristics.local_search.land import Land
+from regionopt.heuristics.local_search.land import LandMap
 from regionopt.support.arrays import common_refinement, renumber
 from tests.heuristics.problems import plain_contiguous
 
@@ -32,7 +32,7 @@ def random_land(rng, island_count):
     land_mass = np.empty(SIZE, np.int64)
     for number, areas in enumerate(nx.connected_components(real)):
         land_mass[list(areas)] = number
-    return graph, land_mass, Land(nx.to_scipy_sparse_array(graph, range(SIZE), dtype=float), land_mass)
+    return graph, land_mass, LandMap(nx.to_scipy_sparse_array(graph, range(SIZE), dtype=float), land_mass)
 
 
 @with_and_without_islands
