@@ -77,6 +77,7 @@ class Search:
 
         self._recombine = recombine
         self._work_at_recombination = 0.0
+        self._children_since_recombination = 0
         self._visited: list[Visited] = []
 
     def begin(self, seeds: Sequence[Ints], budget: Budget, clock: Clock) -> None:
@@ -127,7 +128,8 @@ class Search:
         """Children, each bred from the population as it is when the child is asked for."""
         while budget.allows(self._progress()):
             due = _RECOMBINATION_INTERVAL + _RECOMBINATION_BACKOFF * self._work_at_recombination
-            if self.work > due and len(self._visited) > budget.in_flight:
+            # Recombinations share one pool of regions, so the previous one must have been collected.
+            if self.work > due and self._children_since_recombination > budget.in_flight:
                 yield from self._recombination()
             wheel = self._feasible_wheel if self.population.best.feasible else self._infeasible_wheel
             operator = wheel.draw(self._rng)
@@ -144,6 +146,7 @@ class Search:
         incumbent = self.population.best.solution
         self._visited = []
         self._work_at_recombination = self.work
+        self._children_since_recombination = 0
         if recombine is None or not visited or self.work < _MIN_WORK_FOR_RECOMBINATION:
             return
 
@@ -187,6 +190,7 @@ class Search:
     def _collect(self, child: Child | None, independent: bool) -> None:
         if child is None:
             return
+        self._children_since_recombination += 1
         self._visited += child.visited
         self.work += child.work
         if child.violated is not None:

@@ -1,5 +1,7 @@
 """The search under limits of half a percent on the populations, against brute force and known optima."""
 
+from unittest.mock import Mock
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.formulations.milp.recombination import RegionPool
 from regionopt.heuristics.local_search.problem_data import ProblemData
+from regionopt.heuristics.memetic import search as memetic
 from regionopt.heuristics.memetic.budget import Budget
 from regionopt.heuristics.memetic.search import Search
 from regionopt.support.clock import Clock
@@ -65,3 +68,22 @@ def test_without_a_weight_on_infections_the_horizon_changes_neither_the_work_nor
     short, long = searches
     assert short.work == pytest.approx(long.work)
     assert np.array_equal(short.population.best.solution.labels, long.population.best.solution.labels)
+
+
+def test_two_recombinations_are_never_in_flight_together(monkeypatch):
+    for name in ("_RECOMBINATION_INTERVAL", "_RECOMBINATION_BACKOFF", "_MIN_WORK_FOR_RECOMBINATION"):
+        monkeypatch.setattr(memetic, name, 0)
+    improve = Mock(wraps=memetic.improve)
+    monkeypatch.setattr(memetic, "improve", improve)
+    positions = []
+
+    def recombine(visited, incumbent, clock):
+        positions.append(improve.call_count)
+        return None, 0.0
+
+    budget = Budget(300, np.inf)
+    search = Search(data_for(tracts(50, 3)), 0, 1, id, recombine)
+    search.begin([], budget, Clock())
+    search.evolve(budget, Clock())
+    # The last one runs alone, after all children have been collected.
+    assert np.diff(positions[:-1]).min() >= budget.in_flight
