@@ -1,8 +1,7 @@
 """Small random problems under random mixes of constraints, with their answers by brute force."""
 
-from dataclasses import replace
-from functools import cache
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -13,7 +12,8 @@ from regionopt.support.arrays import renumber
 from tests.oracle import all_outcomes, extended_problem, plain_area_infections, random_problem
 
 
-class Case(NamedTuple):
+@dataclass(frozen=True)
+class Case:
     problem: ro.Problem
     objective: ro.Objective
     constraints: list
@@ -27,13 +27,14 @@ class Case(NamedTuple):
         rows = ((min(value_of(row, found), row.upper), row.lower) for row in self.bonuses)
         return found.objective + sum(value - (lower if lower > -np.inf else 0) for value, lower in rows)
 
-    @property
+    @cached_property
     def unsplit(self):
         return [found for found in self.feasible if keeps_whole(found.division, self.subregions)]
 
 
 def keeps_whole(division, subregions):
-    return all(len(set(division.labels[areas])) == 1 for areas in subregions.members)
+    combinations = set(zip(subregions.labels.tolist(), division.labels.tolist(), strict=True))
+    return len(combinations) == subregions.region_count
 
 
 def visited(problem, division):
@@ -53,7 +54,8 @@ def evaluations(seed, size, harsh=False, extended=False):
 
 def _draw_general_row(rng, problem, scored, simulated):
     """Terms of every kind and sign, each with a spread of about 1, and a limit that some divisions meet."""
-    ids, used = problem.country.ids, rng.random(5) < 0.5
+    ids = problem.country.ids
+    used = rng.random(5) < 0.5
     spread = max(np.ptp([found.infections for found in scored]), 1e-3 * problem.open_infections, 1e-6)
     signs = rng.choice([-1.0, 1.0], 3) if rng.random() < 0.5 else np.ones(3)
     terms = {
@@ -96,7 +98,8 @@ def _draw_bonus(rng, problem, scored, simulated, worth):
 
 
 def _draw_constraints(rng, problem, outcomes, simulated):
-    ids, people = problem.country.ids, problem.country.population
+    ids = problem.country.ids
+    people = problem.country.population
 
     def areas(count):
         return [str(area) for area in rng.choice(ids, count, replace=False)]
@@ -136,6 +139,71 @@ def _draw_constraints(rng, problem, outcomes, simulated):
     return [choices[index] for index in rng.choice(len(choices), rng.integers(0, 4), replace=False)]
 
 
+def _allows(constraint):
+    """The constraint's test of an evaluation. A row is judged by its definition, which is also much faster."""
+    if isinstance(constraint, ro.Row):
+        return lambda found: constraint.lower <= value_of(constraint, found) <= constraint.upper
+    return as_constraint(constraint).allows
+
+
+def _area_count(seed, harsh):
+    """Brute force is slow on harsh problems, so few of those are large. The mild ones are used several times."""
+    if not harsh:
+        return 4 + seed % 4
+    if seed % 40 == 0:
+        return 7
+    if seed % 10 == 0:
+        return 6
+    return 3 + seed % 7 % 3
+
+
+def _draw_objective(rng, problem):
+    spread = max(problem.open_infections - problem.closed_infections, 1e-3 * problem.open_infections, 1e-6)
+    trade_off = ro.Objective(rng.lognormal(0, 0.5) * problem.open_mobility / spread)
+    choices = [trade_off, trade_off, ro.Objective.most_mobility(), ro.Objective.fewest_infections()]
+    return choices[rng.integers(4)]
+
+
+def _draw_general_rows(rng, problem, scored, simulated, count):
+    drawn = [_draw_general_row(rng, problem, scored, simulated) for _ in range(count)]
+    return [replace(row, **{rng.choice(["lower", "upper"]): limit}) for row, limit in drawn]
+
+
+@cache
+def _random_case(seed, simulated, harsh, general, bonuses, extended):
+    """Many tests share a case, since drawing one takes about as long as solving it."""
+    rng = np.random.default_rng([seed, 7])
+    size = _area_count(seed, harsh)
+    if general or bonuses:
+        size = min(size, 5)
+    problem, outcomes = evaluations(seed if harsh else seed % 40, size, harsh, extended)
+    constraints = _draw_constraints(rng, problem, outcomes, simulated)
+    objective = _draw_objective(rng, problem)
+    scored = [ro.Evaluation(problem, *outcome, objective) for outcome in outcomes]
+
+    row_rng = np.random.default_rng(seed)
+    row_count = row_rng.integers(1, 3)
+    if general:
+        constraints = constraints[:1] + _draw_general_rows(row_rng, problem, scored, simulated, row_count)
+    bonus_count = row_rng.integers(1, 4)
+    terms = []
+    if bonuses:
+        worth = np.ptp([found.objective for found in scored]) or 1.0
+        terms = [_draw_bonus(row_rng, problem, scored, simulated, worth) for _ in range(bonus_count)]
+
+    feasible = scored
+    for constraint in constraints:
+        feasible = list(filter(_allows(constraint), feasible))
+    try:
+        rules = Rules.of(problem, constraints)
+    except ro.InfeasibleError:
+        assert not feasible, constraints
+        return None
+    labels = renumber(rng.integers(0, size + 1, size)) if seed % 3 == 0 else np.arange(size)
+    subregions = ro.Division(problem.country, labels)
+    return Case(problem, objective.plus(ro.Bonus(terms)), constraints, rules, subregions, feasible, terms)
+
+
 def random_cases(seeds, *, simulated=True, harsh=False, general=False, bonuses=False, extended=False):
     """Cases that ``Rules`` lets through. Without ``simulated`` no constraint needs the simulator.
 
@@ -143,45 +211,9 @@ def random_cases(seeds, *, simulated=True, harsh=False, general=False, bonuses=F
     ``extended`` adds later testing, stays, worths and contact factors.
     """
     for seed in seeds:
-        rng = np.random.default_rng([seed, 7])
-        # Brute force is slow on harsh problems, so few of those are large. The mild ones are used several times.
-        size = (7 if seed % 40 == 0 else 6 if seed % 10 == 0 else 3 + seed % 7 % 3) if harsh else 4 + seed % 4
-        size = min(size, 5) if general or bonuses else size
-        problem, outcomes = evaluations(seed if harsh else seed % 40, size, harsh, extended)
-        constraints = _draw_constraints(rng, problem, outcomes, simulated)
-        spread = max(problem.open_infections - problem.closed_infections, 1e-3 * problem.open_infections, 1e-6)
-        trade_off = ro.Objective(rng.lognormal(0, 0.5) * problem.open_mobility / spread)
-        objective = [trade_off, trade_off, ro.Objective.most_mobility(), ro.Objective.fewest_infections()][
-            rng.integers(4)
-        ]
-        scored, more = (
-            [ro.Evaluation(problem, *outcome, objective) for outcome in outcomes],
-            np.random.default_rng(seed),
-        )
-        drawn = [_draw_general_row(more, problem, scored, simulated) for _ in range(more.integers(1, 3) * general)]
-        sides = [(row, limit, more.choice([-1, 1])) for row, limit in drawn]
-        if general:
-            constraints = constraints[:1]
-        plain = [found for found in scored if all(as_constraint(rule).allows(found) for rule in constraints)]
-        feasible = [one for one in plain if all(sign * (value_of(row, one) - limit) <= 0 for row, limit, sign in sides)]
-        constraints += [replace(row, **{"upper" if sign > 0 else "lower": limit}) for row, limit, sign in sides]
-        worth = np.ptp([found.objective for found in scored]) or 1.0
-        terms = [_draw_bonus(more, problem, scored, simulated, worth) for _ in range(more.integers(1, 4) * bonuses)]
-        try:
-            rules = Rules.of(problem, constraints)
-        except ro.InfeasibleError:
-            assert not feasible, constraints
-            continue
-        labels = renumber(rng.integers(0, size + 1, size)) if seed % 3 == 0 else np.arange(size)
-        yield Case(
-            problem,
-            objective.plus(ro.Bonus(terms)),
-            constraints,
-            rules,
-            ro.Division(problem.country, labels),
-            feasible,
-            terms,
-        )
+        case = _random_case(seed, simulated, harsh, general, bonuses, extended)
+        if case is not None:
+            yield case
 
 
 def feasible_cases(seeds, **options):

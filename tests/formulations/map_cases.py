@@ -1,8 +1,7 @@
 """Small random problems with closed areas, borders and islands, judged by the definitions alone."""
 
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import NamedTuple
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import sparse
@@ -16,7 +15,8 @@ from tests.formulations.cases import keeps_whole
 from tests.oracle import all_outcomes, extended_problem, plain_border_km, random_problem, with_border_lengths
 
 
-class MapCase(NamedTuple):
+@dataclass(frozen=True)
+class MapCase:
     problem: ro.Problem
     objective: ro.Objective
     rules: Rules
@@ -24,7 +24,7 @@ class MapCase(NamedTuple):
     merits: dict  # The total objective of each feasible division, whether or not it splits a sub-region.
     divisions: list  # All of them.
 
-    @property
+    @cached_property
     def unsplit(self):
         return {division: merit for division, merit in self.merits.items() if keeps_whole(division, self.subregions)}
 
@@ -32,7 +32,7 @@ class MapCase(NamedTuple):
     def arguments(self):
         return self.problem, self.objective, self.rules, self.subregions, Clock()
 
-    @property
+    @cached_property
     def tolerance(self):
         return 1e-6 * max(map(abs, [1, *self.merits.values()]))
 
@@ -60,10 +60,18 @@ class Archipelago(BuiltIn):
             links[island, rng.choice(mainland, 2, replace=False)] = True
         return cls(links | links.T, land_mass)
 
+    @cached_property
+    def is_contiguous(self):
+        """For each set of areas, as a bit mask, whether it is connected, and so is its part on each land mass."""
+        size = len(self.land_mass)
+        sets = np.arange(2**size)
+        connected = np.array([is_connected(self.links, np.flatnonzero(areas >> np.arange(size) & 1)) for areas in sets])
+        masses = np.bincount(self.land_mass, 2 ** np.arange(size)).astype(int)
+        return connected & connected[sets[:, None] & masses].all(axis=1)
+
     def holds(self, labels):
-        regions = [labels == label for label in set(labels)]
-        parts = [region & (self.land_mass == mass) for region in regions for mass in set(self.land_mass)]
-        return all(is_connected(self.links, np.flatnonzero(areas)) for areas in regions + parts)
+        regions = np.bincount(labels, 2 ** np.arange(len(labels))).astype(int)
+        return bool(self.is_contiguous[regions].all())
 
     def allows(self, evaluation):
         return self.holds(evaluation.division.labels)
@@ -97,8 +105,10 @@ class _Drawer:
         self.exempt = self.closed & closed_areas
         self.counts = labels.max(axis=1) + 1 - self.exempt.sum(axis=1)
         self.reference = labels[rng.integers(len(labels))]
+        self.length = self._border_km(against=None)
+        self.change = self._border_km(against=self.reference)
 
-    def border(self, against=None):
+    def _border_km(self, against):
         return np.array([plain_border_km(self.country, one, self.closed_areas, against) for one in self.labels])
 
     def row(self, worth=1.0):
@@ -119,8 +129,8 @@ class _Drawer:
         least = rng.choice(people.ravel()) * rng.choice([0.5, 1])
         most = rng.choice(people.ravel()) * rng.choice([0.5, 1])
         fewest, most_regions = rng.integers(1, 4, size=2)
-        length = self.border()
-        change = self.border(self.reference)
+        length = self.length
+        change = self.change
         max_length, max_change = (np.quantile(values, rng.uniform(0, 0.5)) + 1e-3 for values in (length, change))
         row, sums = self.row()
         limit = rng.choice(sums) + 1e-3
@@ -145,14 +155,14 @@ class _Drawer:
 
     def terms(self, worth):
         rng = self.rng
-        length = self.border()
+        length = self.length
         price = worth * rng.lognormal(-0.5, 1) / length.max()
         linear, linear_sums = self.row(worth / 3)
         soft, soft_sums = self.row(worth / 3)
         upper = rng.choice(soft_sums)
         choices = [
             (ro.BorderPrice(price), -price * length),
-            (ro.ChangePrice(ro.Division(self.country, self.reference), price), -price * self.border(self.reference)),
+            (ro.ChangePrice(ro.Division(self.country, self.reference), price), -price * self.change),
             (ro.Bonus([linear], "linear"), linear_sums),
             (ro.Bonus([replace(soft, upper=upper)], "soft"), np.minimum(soft_sums, upper)),
         ]
@@ -173,8 +183,11 @@ def _map_case(seed, harsh):
     terms = drawer.terms(np.ptp(merits))
     feasible = np.all([np.ones(len(labels), dtype=bool), *(holds for _, holds in constraints)], axis=0)
     merits = merits + sum(earned for _, earned in terms)
+    stated = [constraint for constraint, _ in constraints]
+    if closed_areas:
+        stated.append(ro.ClosedAreas())
     try:
-        rules = Rules.of(problem, [constraint for constraint, _ in constraints] + [ro.ClosedAreas()] * closed_areas)
+        rules = Rules.of(problem, stated)
     except ro.InfeasibleError:
         assert not feasible.any(), constraints
         return None

@@ -69,7 +69,8 @@ def case_of(seed, harsh=False, draw=extended_problem):
     outcomes = np.array([totals for _, *totals in all_outcomes(problem)])
     mobility, infections = outcomes.T
     trade_off = ro.Objective(np.ptp(mobility) / max(np.ptp(infections), 1e-3))
-    cap, floor = between_middle_values(infections), between_middle_values(mobility)
+    cap = between_middle_values(infections)
+    floor = between_middle_values(mobility)
     objective, constraints, feasible = [
         (trade_off, [], mobility >= 0),
         (ro.Objective.most_mobility(), [ro.MaxInfections(cap)], infections <= cap),

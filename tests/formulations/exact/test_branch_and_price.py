@@ -109,13 +109,13 @@ def arguments_of(problem, constraints=()):
 
 
 def capped(problem):
-    return [ro.MaxInfections((problem.open_infections + problem.closed_infections) / 2), ro.MaxRegions(4)]
+    return [ro.MaxInfections((problem.open_infections + problem.closed_infections) / 2)]
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_pricing_finds_what_simulating_every_set_does(seed, monkeypatch):
     problem = extended_problem(seed, 12, harsh=seed % 3 == 0)
-    arguments = arguments_of(problem, capped(problem)[: seed % 2])
+    arguments = arguments_of(problem, capped(problem) if seed % 2 else [])
     priced = exact_optimum(*arguments, Clock())
     monkeypatch.setattr(solver, "MAX_ENUMERATED_SUBREGIONS", 12)
     enumerated = exact_optimum(*arguments, Clock())
@@ -125,7 +125,7 @@ def test_pricing_finds_what_simulating_every_set_does(seed, monkeypatch):
 
 def test_the_bound_holds_wherever_the_work_runs_out():
     problem = random_problem(2, 12)
-    arguments = arguments_of(problem, capped(problem)[:1])
+    arguments = arguments_of(problem, capped(problem))
     optimum = exact_optimum(*arguments, Clock(), max_work=math.inf).upper_bound
     stopped = [exact_optimum(*arguments, Clock(), max_work=work) for work in np.geomspace(1e4, 1e8, 12)]
     assert all(one.evaluation.total_objective <= optimum <= one.upper_bound for one in stopped)
@@ -134,7 +134,7 @@ def test_the_bound_holds_wherever_the_work_runs_out():
 
 def test_it_stops_at_the_gap_that_is_asked_for():
     problem = random_problem(2, 12)
-    arguments = arguments_of(problem, capped(problem)[:1])
+    arguments = arguments_of(problem, capped(problem))
     optimum = exact_optimum(*arguments, Clock()).upper_bound
     found = exact_optimum(*arguments, Clock(), gap=0.5)
     assert found.status == "gap reached"

@@ -13,10 +13,8 @@ from tests.oracle import random_problem
 
 
 def over_areas(problem, constraints=(), clock=None, bonuses=()):
-    rules, areas = (
-        Rules.of(problem, constraints),
-        ro.Division.closed(problem.country),
-    )
+    rules = Rules.of(problem, constraints)
+    areas = ro.Division.closed(problem.country)
     return exact_optimum(
         problem, ro.Objective(problem.gamma_star).plus(ro.Bonus(bonuses)), rules, areas, clock or Clock()
     )
@@ -32,7 +30,8 @@ def test_it_equals_brute_force_and_says_impossible_only_when_that_agrees(harsh):
                 exact_optimum(*arguments)
             impossible += 1
             continue
-        solution, best = exact_optimum(*arguments), max(case.unsplit, key=lambda found: found.objective)
+        solution = exact_optimum(*arguments)
+        best = max(case.unsplit, key=lambda found: found.objective)
         assert solution.evaluation.division in {found.division for found in case.unsplit}
         assert solution.evaluation.cost == pytest.approx(best.cost, rel=1e-9, abs=1e-6), case.constraints
         assert solution.optimal
@@ -51,7 +50,8 @@ def test_it_equals_brute_force_with_every_kind_of_term(general, bonuses):
             with pytest.raises(ro.InfeasibleError, match="proved impossible"):
                 exact_optimum(*arguments, Clock())
             continue
-        solution, best = exact_optimum(*arguments, Clock()), max(case.unsplit, key=case.merit)
+        solution = exact_optimum(*arguments, Clock())
+        best = max(case.unsplit, key=case.merit)
         assert solution.evaluation.division in {found.division for found in case.unsplit}
         assert [case.merit(solution.evaluation), solution.upper_bound] == pytest.approx(
             [case.merit(best)] * 2, rel=1e-8
@@ -81,7 +81,8 @@ def test_a_predicate_that_passes_one_partition_in_thousands_is_met():
 
 
 def test_stopping_early_is_never_called_a_proof():
-    problem, clock = random_problem(3, 7), Clock()
+    problem = random_problem(3, 7)
+    clock = Clock()
     stopped = over_areas(problem, clock=Clock(0))
     assert (stopped.status, stopped.optimal) == ("time limit", False)
     assert stopped.upper_bound >= over_areas(problem).evaluation.objective
@@ -108,7 +109,8 @@ def test_the_gap_counts_bonuses_on_both_sides():
 @pytest.mark.parametrize("status", ["optimal", "stalled"])
 def test_the_gap_forgives_only_rounding(status):
     solution = replace(over_areas(random_problem(3, 5)), status=status)
-    bound, cost = solution.upper_bound, solution.evaluation.cost
+    bound = solution.upper_bound
+    cost = solution.evaluation.cost
     assert replace(solution, upper_bound=bound - 1e-12 * cost).gap == 0
     disproved = replace(solution, upper_bound=bound - 1e-6 * cost)
     with pytest.warns(RuntimeWarning, match="withheld"):
@@ -121,7 +123,8 @@ def test_too_many_subregions_are_refused():
 
 
 def test_the_dutch_provinces_match_the_proved_optima(data):
-    country, reference = ro.read_country(data / "netherlands"), pd.read_csv(data / "reference_constrained.csv")
+    country = ro.read_country(data / "netherlands")
+    reference = pd.read_csv(data / "reference_constrained.csv")
     proved = reference[reference["optimal"] == "yes"]
     assert len(proved) == 4
     for start, cost in zip(proved["start"], proved["best_known_cost"], strict=True):

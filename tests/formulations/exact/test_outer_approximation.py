@@ -18,7 +18,8 @@ def test_finds_and_proves_the_brute_force_optimum(harsh):
                 outer_approximation(*arguments)
             assert raised.value.proved
             continue
-        best, found = max(case.unsplit, key=lambda found: found.objective), outer_approximation(*arguments)
+        best = max(case.unsplit, key=lambda found: found.objective)
+        found = outer_approximation(*arguments)
         assert found.optimal, case.constraints
         assert found.evaluation.cost == pytest.approx(best.cost, rel=1e-6, abs=1e-6)
         assert keeps_whole(found.evaluation.division, case.subregions)
@@ -42,13 +43,15 @@ def twelve():
 
 
 def test_brackets_the_exact_optimum_of_twelve_sub_regions(twelve):
-    best, found = exact_optimum(*twelve, Clock()).evaluation, outer_approximation(*twelve, Clock())
+    best = exact_optimum(*twelve, Clock()).evaluation
+    found = outer_approximation(*twelve, Clock())
     assert found.evaluation.objective <= best.objective <= found.upper_bound
     assert found.gap < 0.01
 
 
 def test_a_stopped_clock_keeps_the_start_and_a_valid_bound(twelve):
-    best, interrupted = exact_optimum(*twelve, Clock()).evaluation, Clock()
+    best = exact_optimum(*twelve, Clock()).evaluation
+    interrupted = Clock()
     interrupted.interrupt()
     for clock, status in [(Clock(0), "time limit"), (interrupted, "interrupted")]:
         found = outer_approximation(*twelve, clock, starts=[best.division])

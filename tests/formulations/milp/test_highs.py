@@ -17,7 +17,8 @@ from regionopt.support.errors import InputError
 def market_split(rows, columns):
     """With 6 rows and 50 columns, branch and bound would take years."""
     matrix = np.random.default_rng(0).integers(0, 100, (rows, columns))
-    model, half = HighsModel(), matrix.sum(axis=1) // 2
+    model = HighsModel()
+    half = matrix.sum(axis=1) // 2
     model.add_columns(np.zeros(columns), np.ones(columns), np.ones(columns, dtype=bool))
     model.add_rows(LinearRows.of(matrix, half, half))
     return model
@@ -26,12 +27,14 @@ def market_split(rows, columns):
 def test_scaling_leaves_the_optimum_in_the_callers_units(capfd):
     rng = np.random.default_rng(1)
     units = 10.0 ** rng.integers(-3, 9, 12)
-    matrix, gains = rng.random((8, 12)), rng.random(12)
+    matrix = rng.random((8, 12))
+    gains = rng.random(12)
     model = HighsModel()
     model.add_columns(np.zeros(12), units, np.zeros(12, dtype=bool), units)
     model.add_rows(LinearRows.of(matrix / units, upper=2.0))
     model.maximise(1e9 * gains / units, 5.0)
-    answer, expected = model.relax(Clock()), linprog(-gains, matrix, np.full(8, 2.0), bounds=(0, 1))
+    answer = model.relax(Clock())
+    expected = linprog(-gains, matrix, np.full(8, 2.0), bounds=(0, 1))
     assert answer.bound == pytest.approx(5 - 1e9 * expected.fun, rel=1e-11)
     assert answer.point / units == pytest.approx(expected.x)
     assert capfd.readouterr() == ("", "")
@@ -89,7 +92,8 @@ def test_ctrl_c_stops_it_and_is_not_lost():
     def press_soon():
         threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
 
-    model, clock = market_split(6, 50), Clock(60)
+    model = market_split(6, 50)
+    clock = Clock(60)
     press_soon()
     with pytest.raises(KeyboardInterrupt):
         model.branch(clock)

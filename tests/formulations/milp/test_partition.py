@@ -12,12 +12,16 @@ from tests.oracle import partitions, random_problem
 
 
 def test_the_optimum_equals_brute_force_under_any_linear_objective():
-    rng, infeasible, branched = np.random.default_rng(0), 0, 0
+    rng = np.random.default_rng(0)
+    infeasible = 0
+    branched = 0
     for case in random_cases(range(160), simulated=False):
         coarse = CoarseProblem(case.problem, ro.Objective.fewest_infections(), case.rules, case.subregions)
-        model, stand_in = PartitionModel(coarse), Affine(3.0, rng.normal(size=coarse.pair_count))
+        model = PartitionModel(coarse)
+        stand_in = Affine(3.0, rng.normal(size=coarse.pair_count))
         model.predict_infections(stand_in)
-        relaxed, outcome = model.relax(Clock()), model.solve(Clock())
+        relaxed = model.relax(Clock())
+        outcome = model.solve(Clock())
         allowed = {
             found.division: -stand_in.at(coarse.point(found.division.labels[coarse.first_areas]))
             for found in case.unsplit

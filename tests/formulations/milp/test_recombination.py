@@ -18,7 +18,8 @@ def test_a_pool_of_all_regions_gives_the_optimum(kinds, monkeypatch):
     monkeypatch.setattr(recombination, "_MAX_NODES", 10_000)
     tried = 0
     for case in random_cases(range(0, 120, 4), **kinds):
-        rules, size = case.rules, len(case.problem.country)
+        rules = case.rules
+        size = len(case.problem.country)
         # Blocks, zones and predicates are the search's to keep.
         if rules.block_count < size or rules.zone.any() or rules.predicates:
             continue
@@ -27,7 +28,8 @@ def test_a_pool_of_all_regions_gives_the_optimum(kinds, monkeypatch):
         labels, _ = pool.recombine(divisions, divisions[0], Clock())
         assert (labels is not None) == bool(case.feasible), case.constraints
         if case.feasible:
-            found, tried = case.problem.evaluate(labels, case.objective), tried + 1
+            found = case.problem.evaluate(labels, case.objective)
+            tried += 1
             assert not rules.broken(found)
             assert case.merit(found) == pytest.approx(max(map(case.merit, case.feasible)), rel=1e-6)
     assert tried >= 8
@@ -35,7 +37,8 @@ def test_a_pool_of_all_regions_gives_the_optimum(kinds, monkeypatch):
 
 def test_the_better_halves_of_two_divisions_are_joined(netherlands):
     problem = ro.Problem(netherlands, netherlands.states["2020-03-10"])
-    province, areas = netherlands.grouping("province"), np.arange(len(netherlands))
+    province = netherlands.grouping("province")
+    areas = np.arange(len(netherlands))
     parents = [np.where(province % 2 == side, province, 12 + areas) for side in (0, 1)]
     pool = RegionPool(problem, ro.Objective(problem.gamma_star), Rules.of(problem))
     labels, _ = pool.recombine([visited(problem, parents[0])], visited(problem, parents[1]), Clock())

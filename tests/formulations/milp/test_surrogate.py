@@ -19,7 +19,8 @@ def widespread():
 
 
 def solutions(problem, subregions, constraints=(), objective=None, clock=None, bonuses=(), **options):
-    objective, rules = objective or ro.Objective(problem.gamma_star), Rules.of(problem, constraints)
+    objective = objective or ro.Objective(problem.gamma_star)
+    rules = Rules.of(problem, constraints)
     subregions = ro.Division.of(problem.country, subregions)
     return solve_surrogate(problem, objective.plus(ro.Bonus(bonuses)), rules, subregions, clock or Clock(), **options)
 
@@ -31,7 +32,8 @@ def test_solutions_are_feasible_and_distinct_and_rarely_missing():
         divisions = [solution.division for solution in found]
         assert len(set(divisions)) == len(divisions)
         assert set(divisions) <= {evaluation.division for evaluation in case.unsplit}
-        possible, solved = possible + bool(case.unsplit), solved + bool(found)
+        possible += bool(case.unsplit)
+        solved += bool(found)
     assert solved >= 0.9 * possible
 
 
@@ -56,7 +58,8 @@ def test_rounding_ends_where_no_move_improves_counts_and_soft_rows():
         if labels is None:
             continue
         bonuses = {found.division: case.merit(found) - found.objective for found in case.unsplit}
-        reached, ended = bonuses[coarse.division(labels)], ended + 1
+        reached = bonuses[coarse.division(labels)]
+        ended += 1
         assert model.value(coarse.counted_point(labels)) == pytest.approx(reached)
         for mover, target in np.ndindex(coarse.size, coarse.size + 1):
             moved = coarse.division(np.where(np.arange(coarse.size) == mover, target, labels))
@@ -69,7 +72,8 @@ def test_one_round_maximises_the_tangent_found_by_finite_differences(seed):
     problem, outcomes = evaluations(seed, 6)
     around = outcomes[40 + seed][0]
     base = (around.labels[:, None] == around.labels).astype(float)
-    slopes, level = np.zeros((6, 6)), plain_infections(problem, base)
+    slopes = np.zeros((6, 6))
+    level = plain_infections(problem, base)
     for i, j in zip(*np.triu_indices(6, 1), strict=True):
         step = np.zeros((6, 6))
         step[i, j] = step[j, i] = 1e-4
@@ -105,7 +109,8 @@ def test_a_cap_holds_by_the_simulator_and_is_nearly_used(widespread):
 
 
 def test_a_bonus_joins_what_would_be_apart(widespread):
-    pair, closed = (widespread.country.ids[0], widespread.country.ids[-1]), ro.Objective.fewest_infections()
+    pair = (widespread.country.ids[0], widespread.country.ids[-1])
+    closed = ro.Objective.fewest_infections()
     assert not solutions(widespread, "province", objective=closed)[0].division.together(*pair)
     assert solutions(widespread, "province", objective=closed, bonuses={pair: 1e6})[0].division.together(*pair)
 

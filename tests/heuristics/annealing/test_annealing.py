@@ -94,10 +94,12 @@ def test_a_links_infections_are_the_derivative_of_the_simulated_ones(uneven, loc
 def test_a_step_is_taken_exactly_when_it_loses_less_than_its_threshold(problem, uneven, local_search, seed):
     if seed % 2:
         problem = uneven
-    people, rng = problem.country.population.sum(), np.random.default_rng(seed)
+    people = problem.country.population.sum()
+    rng = np.random.default_rng(seed)
     constraints = [ro.MinPopulation(people / 9), ro.MaxRegions(8), ro.MaxTripLoss(0.6), ro.MinMobility(0.9)]
     search = local_search([*constraints, ro.MaxPopulation(people / 5)], problem=problem)
-    data, solution = search.data, search.start_from(problem.country.grouping("province"))
+    data = search.data
+    solution = search.start_from(problem.country.grouping("province"))
     clusters = Clusters.from_labels(grow_subregions(data, solution.labels, everywhere(problem), 40, rng))
     part = Subproblem(data, clusters, everywhere(problem))
     balance = random_balance(solution.labels, rng)
@@ -114,7 +116,8 @@ def test_a_step_is_taken_exactly_when_it_loses_less_than_its_threshold(problem, 
 
 @pytest.mark.parametrize("exempt", [[], [ro.ClosedAreas()]], ids=["counted", "exempt"])
 def test_every_step_among_closed_areas_is_priced_at_its_true_cost(problem, local_search, exempt):
-    country, rng = problem.country, np.random.default_rng(0)
+    country = problem.country
+    rng = np.random.default_rng(0)
     constraints = [*exempt, ro.MaxRegions(3), ro.MinPopulation(5e5), ro.MaxBorder(100)]
     constraints.append(ro.Row(closed=closed_terms(country, rng), regions=0.3, lower=0, upper=0))
     terms = [ro.BorderPrice(300), ro.Bonus(ro.Row(closed=closed_terms(country, rng, 1e4)))]
@@ -144,7 +147,8 @@ def test_every_step_among_closed_areas_is_priced_at_its_true_cost(problem, local
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_long_chain_keeps_its_proposals_its_gains_and_its_best_state_true(problem, local_search, seed):
-    country, rng = problem.country, np.random.default_rng(seed)
+    country = problem.country
+    rng = np.random.default_rng(seed)
     share = country.population.sum() / 4
     search = local_search([ro.Contiguous(), ro.MinPopulation(0.9 * share), ro.MaxPopulation(1.1 * share)])
     data = search.data
@@ -181,7 +185,8 @@ def test_annealing_balances_connected_regions_and_leaves_the_others_alone(proble
 
 @pytest.mark.parametrize("count", [1, 7, 30])
 def test_grown_regions_are_connected_whole_and_as_many_as_the_zones_allow(problem, local_search, count):
-    data, rng = local_search([ro.Contiguous(), ro.Within("province")]).data, np.random.default_rng(count)
+    data = local_search([ro.Contiguous(), ro.Within("province")]).data
+    rng = np.random.default_rng(count)
     clusters = grow_subregions(data, data.rules.zone, everywhere(problem), 50, rng)
     labels = grow_regions(data, clusters, everywhere(problem), problem.country.population, count, rng)
     assert len(set(labels)) == max(count, data.rules.zone.max() + 1)

@@ -10,7 +10,8 @@ from tests.heuristics.problems import extended
 def test_louvain_ends_where_no_subregion_gains_by_moving(demo, is_uneven):
     if is_uneven:
         demo = extended(demo, seed=0)
-    found, districts = ro.louvain(demo, "district"), demo.country.grouping("district")
+    found = ro.louvain(demo, "district")
+    districts = demo.country.grouping("district")
     labels = found.division.labels
     assert ro.KeepWhole("district").allows(found)
     assert found.objective > demo.evaluate("district").objective

@@ -37,7 +37,8 @@ def random_land(rng, island_count):
 
 @with_and_without_islands
 def test_a_move_is_allowed_exactly_when_both_regions_stay_contiguous(island_count):
-    rng, seen = np.random.default_rng(0), set()
+    rng = np.random.default_rng(0)
+    seen = set()
     for _ in range(25):
         graph, land_mass, land = random_land(rng, island_count)
         labels = land.contiguous_pieces(rng.choice(3, SIZE, p=[0.7, 0.2, 0.1]))
@@ -45,7 +46,8 @@ def test_a_move_is_allowed_exactly_when_both_regions_stay_contiguous(island_coun
         search = BreadthFirst.allocate(SIZE)
         for cluster in range(clusters.size):
             inside = clusters.of == cluster
-            own, members = labels[inside][0], np.flatnonzero(inside)
+            own = labels[inside][0]
+            members = np.flatnonzero(inside)
             for region in {labels[rng.choice(list(graph[members[0]]))], labels.max() + 1} - {own}:
                 found = verdicts(land.graph(), clusters, labels, members, region, region > labels.max(), search)
                 assert found[0] == plain_contiguous(graph, land_mass, inside | (labels == region))
@@ -56,7 +58,8 @@ def test_a_move_is_allowed_exactly_when_both_regions_stay_contiguous(island_coun
 
 @with_and_without_islands
 def test_a_region_is_split_exactly_when_it_is_not_contiguous(island_count):
-    rng, seen = np.random.default_rng(1), set()
+    rng = np.random.default_rng(1)
+    seen = set()
     for _ in range(30):
         graph, land_mass, land = random_land(rng, island_count)
         labels = renumber(rng.random(SIZE) < rng.choice([0.03, 0.2]))

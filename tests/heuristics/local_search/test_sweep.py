@@ -65,11 +65,13 @@ def test_under_strong_contact_factors_each_area_needs_its_own_response(uneven, l
 
 @pytest.mark.parametrize("seed", range(3))
 def test_whole_clusters_open_and_close_at_their_predicted_gain(problem, local_search, seed):
-    country, rng = problem.country, np.random.default_rng(seed)
+    country = problem.country
+    rng = np.random.default_rng(seed)
     row = ro.Row(closed=closed_terms(country, rng), regions=1.0, upper=0)
     search = local_search([ro.ClosedAreas(), ro.MaxRegions(1), row], seed, terms=[ro.BorderPrice(100)])
     search.weights = search.weights._replace(infection=search.weights.infection * (1 + seed))
-    data, districts = search.data, country.grouping("district")
+    data = search.data
+    districts = country.grouping("district")
     solution = search.start_from(np.where(districts % 2 == 0, 0, 1 + np.arange(len(country))))
     clusters = Clusters.from_labels(renumber(districts))
     state = SweepState.allocate(data.arrays, data.blocks, data.isolated_blocks)

@@ -13,7 +13,8 @@ def test_patience_shrinks_when_unrelated_starts_agree():
 
 
 def test_nothing_feasible_is_no_reason_to_lose_patience():
-    budget, stuck = Budget(1000, 400), Progress(900, 0, disagreement=0.0, feasible=False)
+    budget = Budget(1000, 400)
+    stuck = Progress(900, 0, disagreement=0.0, feasible=False)
     assert budget.allows(stuck)
     assert budget.persistent(endless=False).allows(stuck._replace(work=2000))
     assert not budget.persistent(endless=False).allows(stuck._replace(work=1e5))

@@ -22,7 +22,8 @@ def parents(search):
 @pytest.mark.parametrize("operator", LOCAL | CLOSING | RESHAPING, ids=lambda operator: operator.__name__)
 def test_a_child_is_new_keeps_the_hard_constraints_and_has_true_totals(problem, local_search, operator, closed):
     problem = with_islands(problem, [[area] for area in range(0, 120, 9)])
-    hard, new = [ro.Contiguous(), ro.Together(*problem.country.ids[3:5]), *closed], 0
+    hard = [ro.Contiguous(), ro.Together(*problem.country.ids[3:5]), *closed]
+    new = 0
     for seed in range(4):
         search = local_search(hard, seed, problem)
         first, second = parents(search)
@@ -39,11 +40,13 @@ def test_a_child_is_new_keeps_the_hard_constraints_and_has_true_totals(problem, 
 @pytest.mark.parametrize("crossover", [cross, rebuild])
 def test_what_both_parents_keep_together_stays_together(problem, local_search, crossover):
     search = local_search()
-    first, second = parents(search)[0], search.start_from(np.arange(len(problem.country)) % 3)
+    first = parents(search)[0]
+    second = search.start_from(np.arange(len(problem.country)) % 3)
     agreed = common_refinement(first.labels, second.labels)
     assert common_refinement(agreed, crossover(search, first, second).labels).max() == agreed.max()
 
 
 def test_forced_areas_stay_where_they_were_put(problem, local_search):
-    search, areas = local_search(), np.arange(len(problem.country)) % 40 == 0
+    search = local_search()
+    areas = np.arange(len(problem.country)) % 40 == 0
     assert len(set(force(search, parents(search)[0], areas, len(areas)).labels[areas])) == 1

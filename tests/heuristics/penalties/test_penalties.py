@@ -7,7 +7,8 @@ from regionopt.heuristics.penalties.soft_constraints import TOO_LARGE, TOO_SMALL
 
 
 def soft_constraints(problem):
-    people, ids = problem.country.population.sum(), problem.country.ids
+    people = problem.country.population.sum()
+    ids = problem.country.ids
     return [
         ro.MinPopulation(people / 12),
         ro.MaxPopulation(people / 3),
@@ -23,7 +24,9 @@ def soft_constraints(problem):
 
 @pytest.mark.parametrize("which", range(9))
 def test_a_violation_is_measured_exactly_when_the_constraint_refuses(problem, local_search, which):
-    constraint, rng, verdicts = soft_constraints(problem)[which], np.random.default_rng(which), set()
+    constraint = soft_constraints(problem)[which]
+    rng = np.random.default_rng(which)
+    verdicts = set()
     search = local_search([constraint])
     for count in [*range(1, 12), 30] * 2:
         solution = search.start_from(rng.integers(0, count, len(problem.country)))
@@ -56,6 +59,7 @@ def test_penalties_rise_while_violated_fall_otherwise_and_stay_in_range(problem,
 def test_a_child_is_repaired_from_either_extreme(problem, local_search, which):
     constraint = soft_constraints(problem)[which]
     for extreme in ("open", "closed"):
-        search, labels = local_search([constraint]), ro.Division.of(problem.country, extreme).labels.copy()
+        search = local_search([constraint])
+        labels = ro.Division.of(problem.country, extreme).labels.copy()
         child = improve(search, lambda search, labels=labels: search.start_from(labels))
         assert constraint.allows(problem.evaluate(child.member.solution.labels))

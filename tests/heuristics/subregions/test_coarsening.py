@@ -34,5 +34,6 @@ def test_areas_without_trips_stay_single_and_cause_no_warning():
     flows = pd.DataFrame({"origin": ["a"], "destination": ["b"], "trips": [100]})
     country = ro.Country.from_frames(pd.DataFrame({"id": list("abcdef"), "population": 10_000}), flows)
     problem = ro.Problem(country, ro.Outbreak("a", exposed=200))
-    data, idle = ProblemData(problem, ro.Objective(1), Rules.of(problem)), np.arange(6) > 1
+    data = ProblemData(problem, ro.Objective(1), Rules.of(problem))
+    idle = np.arange(6) > 1
     assert len(set(grow_subregions(data, np.zeros(6, np.int64), idle, 2, np.random.default_rng(0)))) == 6

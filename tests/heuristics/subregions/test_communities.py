@@ -27,7 +27,8 @@ def test_mobility_regions_maximise_directed_modularity(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_adaptive_regions_maximise_the_papers_formula(seed):
     problem = random_problem(seed, 7)
-    country, state = problem.country, problem.state
+    country = problem.country
+    state = problem.state
     zeta = 1.5 * country.daily_trips / state.infectious.sum()
 
     def quality(together):
