@@ -9,7 +9,7 @@ import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.constraints.protocol import as_constraint
 from regionopt.support.arrays import renumber
-from tests.oracle import all_outcomes, extended_problem, plain_area_infections, random_problem
+from tests.oracle import all_outcomes, extended_problem, partitions, plain_area_infections, random_problem
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,12 @@ class Case:
 def keeps_whole(division, subregions):
     combinations = set(zip(subregions.labels.tolist(), division.labels.tolist(), strict=True))
     return len(combinations) == subregions.region_count
+
+
+@cache
+def all_visited(problem):
+    """``visited`` for every division."""
+    return [visited(problem, labels) for labels in partitions(len(problem.country))]
 
 
 def visited(problem, division):

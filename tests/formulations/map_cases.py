@@ -23,6 +23,7 @@ class MapCase:
     subregions: ro.Division
     merits: dict  # The total objective of each feasible division, whether or not it splits a sub-region.
     divisions: list  # All of them.
+    infections: dict  # Those of each division.
 
     @cached_property
     def unsplit(self):
@@ -194,7 +195,16 @@ def _map_case(seed, harsh):
     objective = rules.objective(problem, gamma).plus(*(term for term, _ in terms))
     subregions = renumber(rng.integers(0, size + 1, size)) if rng.random() < 0.35 else np.arange(size)
     by_division = {divisions[index]: merits[index] for index in np.flatnonzero(feasible)}
-    return MapCase(problem, objective, rules, ro.Division(problem.country, subregions), by_division, divisions)
+    infections_by_division = dict(zip(divisions, infections, strict=True))
+    return MapCase(
+        problem,
+        objective,
+        rules,
+        ro.Division(problem.country, subregions),
+        by_division,
+        divisions,
+        infections_by_division,
+    )
 
 
 def map_cases(seeds, *, harsh=False):

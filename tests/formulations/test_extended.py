@@ -19,7 +19,7 @@ from regionopt.formulations.milp import infeasibility
 from regionopt.formulations.milp.recombination import RegionPool
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.support.clock import Clock
-from tests.formulations.cases import feasible_cases, visited
+from tests.formulations.cases import all_visited, feasible_cases
 from tests.oracle import all_outcomes, extended_problem, partitions, plain_infections, random_problem
 
 SIZE = 5
@@ -169,7 +169,7 @@ def test_one_round_of_the_surrogate_maximises_the_tangent_found_by_finite_differ
 def test_a_pool_of_all_regions_gives_the_optimum(harsh):
     for seed in SEEDS[:12]:
         case = case_of(seed, harsh)
-        divisions = [visited(case.problem, found.division) for found in case.scored]
+        divisions = all_visited(case.problem)
         labels, _ = RegionPool(case.problem, case.objective, case.rules).recombine(divisions, divisions[0], Clock())
         assert case.problem.evaluate(labels, case.objective).objective == pytest.approx(case.best.objective), seed
 

@@ -1,6 +1,7 @@
 """Every solver against brute force, with closed areas, terms on them, prices and caps on borders, and islands."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ from regionopt.formulations.milp.rounding import improve_partition
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.solver.diagnosis import proof_of_infeasibility
 from regionopt.support.clock import Clock
-from tests.formulations.cases import keeps_whole, visited
+from tests.formulations.cases import all_visited, keeps_whole
 from tests.formulations.map_cases import map_cases
 from tests.oracle import partitions
 
@@ -69,28 +70,27 @@ def test_the_certified_bound_holds_even_with_the_worst_incumbent(harsh):
     assert np.median(gaps) < 0.05
 
 
-def with_random_slopes(case, rng, *, close_by_area):
-    """A coarse problem, a linear stand-in for infections, and the total objective of each feasible partition."""
-    coarse = CoarseProblem(*case.arguments[:-1], close_by_area=close_by_area)
-    first, second, _ = case.problem.country.pairs
-    slopes = rng.normal(0.5, 1, len(first)) * case.problem.pair_mobility.mean() / case.objective.gamma
-    values = {}
-    for labels in partitions(coarse.size):
-        division = coarse.division(labels)
-        if division in case.merits:
-            error = case.problem.evaluate(division).infections - slopes @ (
-                division.labels[first] == division.labels[second]
-            )
-            values[division] = case.merits[division] + case.objective.gamma * error
-    return coarse, coarse.summed(slopes), values
+@cache
+def with_random_slopes(*, close_by_area):
+    """Each case with its coarse problem, a linear stand-in for infections, and the values of its feasible divisions."""
+    rng = np.random.default_rng(0)
+    linearised = []
+    for case in map_cases(range(150)):
+        coarse = CoarseProblem(*case.arguments[:-1], close_by_area=close_by_area)
+        first, second, _ = case.problem.country.pairs
+        slopes = rng.normal(0.5, 1, len(first)) * case.problem.pair_mobility.mean() / case.objective.gamma
+        values = {}
+        for division in case.merits.keys() & map(coarse.division, partitions(coarse.size)):
+            predicted = slopes @ (division.labels[first] == division.labels[second])
+            values[division] = case.merits[division] + case.objective.gamma * (case.infections[division] - predicted)
+        linearised.append((case, coarse, coarse.summed(slopes), values))
+    return linearised
 
 
 @pytest.mark.parametrize("close_by_area", [False, True])
 def test_the_milp_equals_brute_force_under_any_linear_objective(close_by_area):
-    rng = np.random.default_rng(0)
     split = 0
-    for case in map_cases(range(150)):
-        coarse, stand_in, values = with_random_slopes(case, rng, close_by_area=close_by_area)
+    for case, coarse, stand_in, values in with_random_slopes(close_by_area=close_by_area):
         model = PartitionModel(coarse)
         model.predict_infections(stand_in)
         answer = model.solve(Clock())
@@ -107,8 +107,7 @@ def test_the_milp_equals_brute_force_under_any_linear_objective(close_by_area):
 def test_rounding_ends_feasible_and_where_no_move_improves(close_by_area):
     rng = np.random.default_rng(1)
     ended = []
-    for case in map_cases(range(150)):
-        coarse, stand_in, values = with_random_slopes(case, rng, close_by_area=close_by_area)
+    for case, coarse, stand_in, values in with_random_slopes(close_by_area=close_by_area):
         model = Linearised.of(coarse, [stand_in])
         labels = improve_partition(coarse, rng.integers(0, 3, coarse.size), model, Clock())
         if values:
@@ -154,7 +153,7 @@ def test_a_pool_of_all_regions_gives_the_optimum(monkeypatch):
     # Blocks are the search's to keep.
     cases = [case for case in map_cases(range(120)) if case.rules.closable.all() and len(case.divisions) < 100]
     for case in cases:
-        divisions = [visited(case.problem, division) for division in case.divisions]
+        divisions = all_visited(case.problem)
         pool = recombination.RegionPool(case.problem, case.objective, case.rules)
         labels, _ = pool.recombine(divisions, divisions[0], Clock())
         assert (labels is not None) == bool(case.merits), case.rules.constraints

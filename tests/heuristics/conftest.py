@@ -1,12 +1,9 @@
-import numpy as np
 import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
-from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
-from regionopt.support.clock import Clock
-from tests.heuristics.problems import extended
+from tests.heuristics.problems import extended, local_search_on
 
 
 @pytest.fixture(scope="session")
@@ -31,8 +28,6 @@ def local_search(problem):
     def make(constraints=(), seed=0, problem=problem, terms=()):
         rules = Rules.of(problem, constraints)
         data = ProblemData(problem, rules.objective(problem, problem.gamma_star).plus(*terms), rules)
-        search = LocalSearch(data, np.random.default_rng(seed), Clock(), data.penalty_manager())
-        search.weights = search.manager.weights(band=0.5)
-        return search
+        return local_search_on(data, seed)
 
     return make

@@ -7,6 +7,15 @@ import numpy as np
 from scipy import sparse
 
 import regionopt as ro
+from regionopt.heuristics.local_search.local_search import LocalSearch
+from regionopt.support.clock import Clock
+
+
+def local_search_on(data, seed):
+    """A local search under the initial penalties."""
+    search = LocalSearch(data, np.random.default_rng(seed), Clock(), data.penalty_manager())
+    search.weights = search.manager.weights(band=0.5)
+    return search
 
 
 def extended(plain, seed, *, contact_factors=True):

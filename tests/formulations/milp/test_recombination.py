@@ -8,8 +8,7 @@ from regionopt.constraints import Rules
 from regionopt.formulations.milp import recombination
 from regionopt.formulations.milp.recombination import RegionPool
 from regionopt.support.clock import Clock
-from tests.formulations.cases import random_cases, visited
-from tests.oracle import partitions
+from tests.formulations.cases import all_visited, random_cases, visited
 
 
 @pytest.mark.parametrize("kinds", [{}, {"general": True}, {"bonuses": True}], ids=str)
@@ -23,7 +22,7 @@ def test_a_pool_of_all_regions_gives_the_optimum(kinds, monkeypatch):
         # Blocks, zones and predicates are the search's to keep.
         if rules.block_count < size or rules.zone.any() or rules.predicates:
             continue
-        divisions = [visited(case.problem, np.array(labels)) for labels in partitions(size)]
+        divisions = all_visited(case.problem)
         pool = RegionPool(case.problem, case.objective, rules)
         labels, _ = pool.recombine(divisions, divisions[0], Clock())
         assert (labels is not None) == bool(case.feasible), case.constraints

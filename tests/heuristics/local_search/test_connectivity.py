@@ -44,12 +44,13 @@ def test_a_move_is_allowed_exactly_when_both_regions_stay_contiguous(island_coun
         labels = land.contiguous_pieces(rng.choice(3, SIZE, p=[0.7, 0.2, 0.1]))
         clusters = Clusters.from_labels(common_refinement(labels, rng.integers(0, rng.choice([3, 20]), SIZE)))
         search = BreadthFirst.allocate(SIZE)
+        land_graph = land.graph()
         for cluster in range(clusters.size):
             inside = clusters.of == cluster
             own = labels[inside][0]
             members = np.flatnonzero(inside)
             for region in {labels[rng.choice(list(graph[members[0]]))], labels.max() + 1} - {own}:
-                found = verdicts(land.graph(), clusters, labels, members, region, region > labels.max(), search)
+                found = verdicts(land_graph, clusters, labels, members, region, region > labels.max(), search)
                 assert found[0] == plain_contiguous(graph, land_mass, inside | (labels == region))
                 assert found[1] == plain_contiguous(graph, land_mass, (labels == own) & ~inside)
                 seen.add(found)

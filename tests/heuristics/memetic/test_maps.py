@@ -20,7 +20,8 @@ SEEDS = range(40)
 
 @cache
 def problem_and_outcomes(seed):
-    return extended_problem(seed, SIZE), all_outcomes(extended_problem(seed, SIZE))
+    problem = extended_problem(seed, SIZE)
+    return problem, all_outcomes(problem)
 
 
 def closed_areas_case(problem, rng):

@@ -6,7 +6,7 @@ from regionopt.heuristics.memetic.crossover import cross, rebuild
 from regionopt.heuristics.memetic.operators import CLOSING, CROSSOVERS, LOCAL, RESHAPING
 from regionopt.heuristics.memetic.perturbation import force, polish
 from regionopt.support.arrays import common_refinement
-from tests.heuristics.problems import with_islands
+from tests.heuristics.problems import local_search_on, with_islands
 
 
 def parents(search):
@@ -18,19 +18,24 @@ def parents(search):
     return [search.start_from(labels) for labels in groupings]
 
 
-@pytest.mark.parametrize("closed", [[], [ro.ClosedAreas()]], ids=["plain", "closed areas"])
-@pytest.mark.parametrize("operator", LOCAL | CLOSING | RESHAPING, ids=lambda operator: operator.__name__)
-def test_a_child_is_new_keeps_the_hard_constraints_and_has_true_totals(problem, local_search, operator, closed):
+@pytest.fixture(scope="module", params=[[], [ro.ClosedAreas()]], ids=["plain", "closed areas"])
+def data_with_islands(request, problem, local_search):
     problem = with_islands(problem, [[area] for area in range(0, 120, 9)])
-    hard = [ro.Contiguous(), ro.Together(*problem.country.ids[3:5]), *closed]
+    hard = [ro.Contiguous(), ro.Together(*problem.country.ids[3:5]), *request.param]
+    return local_search(hard, problem=problem).data
+
+
+@pytest.mark.parametrize("operator", LOCAL | CLOSING | RESHAPING, ids=lambda operator: operator.__name__)
+def test_a_child_is_new_keeps_the_hard_constraints_and_has_true_totals(data_with_islands, operator):
+    problem = data_with_islands.problem
     new = 0
     for seed in range(4):
-        search = local_search(hard, seed, problem)
+        search = local_search_on(data_with_islands, seed)
         first, second = parents(search)
         before = first.labels.copy(), first.simulated.fields.copy()
         child = operator(search, first, second) if operator in CROSSOVERS else operator(search, first)
         simulated = problem.evaluate(child.labels)
-        assert all(constraint.allows(simulated) for constraint in hard)
+        assert not data_with_islands.rules.broken(simulated)
         assert (child.mobility, child.infections) == pytest.approx((simulated.mobility, simulated.infections), 1e-12)
         assert all(map(np.array_equal, before, (first.labels, first.simulated.fields)))
         new += not np.array_equal(child.labels, first.labels)

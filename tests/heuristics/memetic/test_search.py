@@ -16,23 +16,23 @@ from tests.heuristics.memetic.searching import search_until
 from tests.oracle import all_outcomes, extended_problem
 
 
-def is_optimal(case, labels):
-    lowest = min((one.cost for one in case.feasible), default=np.inf)
-    return case.problem.evaluate(labels, case.objective).cost <= lowest * (1 + 1e-6) + 1e-9
+def reaches(case, lowest_cost, labels):
+    return case.problem.evaluate(labels, case.objective).cost <= lowest_cost * (1 + 1e-6) + 1e-9
 
 
 @pytest.mark.parametrize("harsh", [False, True])
 def test_the_search_knows_when_it_is_feasible_and_is_optimal_19_times_in_20(harsh):
     solvable = optimal = 0
     for case in random_cases(range(80), harsh=harsh):
+        is_optimal = partial(reaches, case, min((one.cost for one in case.feasible), default=np.inf))
         search = Search(ProblemData(case.problem, case.objective, case.rules), 0, 1, id)
-        search_until(search, Budget(150, 150), partial(is_optimal, case))
+        search_until(search, Budget(150, 150), is_optimal)
         best = search.population.best
         found = case.problem.evaluate(best.solution.labels, case.objective)
         assert best.feasible == (not case.rules.broken(found)), case.constraints
         if case.feasible:
             solvable += 1
-            optimal += best.feasible and is_optimal(case, best.solution.labels)
+            optimal += best.feasible and is_optimal(best.solution.labels)
     assert solvable >= 40
     assert optimal >= 0.95 * solvable
 
