@@ -11,9 +11,10 @@ from matplotlib.ticker import PercentFormatter
 
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country, DivisionLike, reproduction_number
+from regionopt.model.country import require_country
 from regionopt.model.reproduction import transmission_probability
 from regionopt.report import style
-from regionopt.studies.arguments import require_country, require_type
+from regionopt.studies.arguments import require_type
 from regionopt.studies.sensitivity.result import Sensitivity
 from regionopt.support.arrays import Floats
 
@@ -35,7 +36,7 @@ def plot_reproduction_number(
 
     ``one_way`` uses the preprint's matrix, which counts one direction of travel only.
     """
-    require_country(country, "plot_reproduction_number")
+    require_country("plot_reproduction_number", country)
     given = parameters or Parameters()
     fixed = replace(given, transmission_probability=transmission_probability(country, given))
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from types import UnionType
 
-from regionopt.model import Country, Problem
 from regionopt.support.errors import InputError
 
 Progress = Callable[[str], None]
@@ -13,16 +12,6 @@ def require_type(value: object, kind: type | UnionType, expectation: str) -> Non
     """Refuse a ``value`` of another ``kind``. The message is the ``expectation`` and the type that was given."""
     if not isinstance(value, kind):
         raise InputError(f"{expectation}; got {type(value).__name__}")
-
-
-def require_problem(value: object, function: str) -> None:
-    """Refuse anything but a ``Problem`` as the argument of the named ``function``."""
-    require_type(value, Problem, f"{function} takes a Problem, as in Problem(country, start)")
-
-
-def require_country(value: object, function: str) -> None:
-    """Refuse anything but a ``Country`` as the argument of the named ``function``."""
-    require_type(value, Country, f"{function} takes a Country, such as problem.country")
 
 
 def progress_callback(progress: Progress | None) -> Progress:

@@ -12,9 +12,10 @@ from regionopt.cases.reported import daily_states
 from regionopt.cases.series import CaseSeries
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country
+from regionopt.model.country import require_country
 from regionopt.model.fingerprint import digest_bytes
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
-from regionopt.studies.arguments import require_country, require_type
+from regionopt.studies.arguments import require_type
 from regionopt.studies.formatting import evenly_spaced
 from regionopt.support.errors import InputError, counted
 
@@ -98,7 +99,7 @@ def concentration(
             leaves out their first infectious period and, at the end, the days from infection to report.
         repair: whether to repair the flaws of the series, as a start does. The paper's figure is without.
     """
-    require_country(country, "concentration")
+    require_country("concentration", country)
     require_type(parameters, Parameters | None, "parameters must be Parameters(...)")
     parameters = parameters or Parameters()
     digest = hashlib.sha256()

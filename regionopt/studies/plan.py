@@ -7,10 +7,11 @@ from typing import NamedTuple
 from regionopt.constraints import ConstraintLike, MaxChange, Rules
 from regionopt.model import ChangePrice, Division, DivisionLike, Evaluation, Objective, Problem, Term
 from regionopt.model.borders import required_borders
+from regionopt.model.problem import require_problem
 from regionopt.model.response import Response
 from regionopt.results.difference import reference_division
 from regionopt.results.result import Result
-from regionopt.studies.arguments import progress_callback, require_problem
+from regionopt.studies.arguments import progress_callback
 from regionopt.studies.plan_result import Plan
 from regionopt.studies.policy import Policy
 from regionopt.studies.study_clock import study_clock
@@ -57,7 +58,7 @@ def plan(
         time_limit: seconds, shared equally among the periods.
         threads: cores to use; by default all. The plan does not depend on it.
     """
-    require_problem(problem, "plan")
+    require_problem("plan", problem)
     report = progress_callback(progress)
     rules = Rules.of(problem, constraints)
     periods = require_whole("periods", periods, 1, MAX_PERIODS)

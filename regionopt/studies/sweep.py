@@ -11,13 +11,14 @@ import pandas as pd
 from regionopt.heuristics import adaptive_regions, mobility_regions
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem, Term
 from regionopt.model.objective import as_terms
+from regionopt.model.problem import require_problem
 from regionopt.model.response import Response
 from regionopt.results.difference import reference_division
 from regionopt.results.map_words import border_notes
 from regionopt.results.printable import Printable
 from regionopt.results.saved_objective import terms_to_list
 from regionopt.results.terms import default_objective
-from regionopt.studies.arguments import require_problem, require_type
+from regionopt.studies.arguments import require_type
 from regionopt.studies.executors import run_tasks
 from regionopt.studies.formatting import net_trips_in_words, point_cells, point_columns, records_with_divisions
 from regionopt.studies.scoring import evaluated_under
@@ -117,7 +118,7 @@ def sweep(
     ``terms`` change no division; each point shows what they cost. Likewise ``closed_areas`` only measures borders as
     under ``ClosedAreas``, and ``near`` only adds who changes region.
     """
-    require_problem(problem, "sweep")
+    require_problem("sweep", problem)
     require_choice("family", family, FAMILIES)
     require_type(values, Iterable | None, "values must be a list of numbers")
     if values is None:

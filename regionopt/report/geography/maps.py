@@ -12,13 +12,14 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import Formatter, Locator, NullFormatter, PercentFormatter
 
 from regionopt.model import Change, Division, DivisionLike, Evaluation, Problem
+from regionopt.model.problem import require_problem
 from regionopt.report import style
 from regionopt.report.geography.atlas import Atlas
 from regionopt.report.geography.colouring import CLOSED_COLOUR, CLOSED_TEXT_COLOUR, colour
 from regionopt.report.geography.layout import Layout, hardest_hit
 from regionopt.report.geography.parts import Parts, change_legend, closed_legend
 from regionopt.report.geography.region_labels import ALIGNMENT_POINTS, TEXT_SIZE, Label, width_of
-from regionopt.studies.arguments import require_problem, require_type
+from regionopt.studies.arguments import require_type
 from regionopt.support.arrays import Bools, Floats, Ints
 
 # The size of a new figure, in inches.
@@ -81,7 +82,7 @@ def plot_map(division: Evaluation | Division, ax: Axes | None = None, *, change:
 
 def plot_infection_density(problem: Problem, ax: Axes | None = None, *, division: DivisionLike | None = None) -> Axes:
     """Exposed and infectious people per 100,000 at the start, optionally under the borders of a ``division``."""
-    require_problem(problem, "plot_infection_density")
+    require_problem("plot_infection_density", problem)
     density = _PEOPLE_PER_RATE * problem.state.infected / problem.country.population
     highest = density.max() or 1.0
     norm = Normalize(0, highest)

@@ -18,10 +18,11 @@ from regionopt.formulations.milp.surrogate import SurrogateSolution, solve_surro
 from regionopt.heuristics import louvain
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem, Term
 from regionopt.model.objective import as_terms
+from regionopt.model.problem import require_problem
 from regionopt.results.result import Result
 from regionopt.solver.solve import solve
 from regionopt.solver.warm_up import warm_up
-from regionopt.studies.arguments import progress_callback, require_problem
+from regionopt.studies.arguments import progress_callback
 from regionopt.studies.compare_bounds.result import BoundsComparison, Entry
 from regionopt.studies.executors import thread_count
 from regionopt.support.arrays import common_refinement
@@ -66,7 +67,7 @@ def compare_bounds(
     every method is scored by its total objective, and the bounds refer to that. ``near`` and ``threads`` are as in
     ``solve``.
     """
-    require_problem(problem, "compare_bounds")
+    require_problem("compare_bounds", problem)
     effort = require_number("effort", effort)
     rules = Rules.of(problem, constraints)
     report = progress_callback(progress)

@@ -6,10 +6,10 @@ from regionopt.constraints import ConstraintLike, Rules
 from regionopt.constraints.violations import Violation, violations
 from regionopt.model import DivisionLike, Objective, Problem, Term
 from regionopt.model.objective import as_terms
+from regionopt.model.problem import require_problem
 from regionopt.results.decision import evaluated_alike
 from regionopt.results.difference import Difference, reference_division
 from regionopt.results.printable_evaluation import PrintableEvaluation
-from regionopt.studies.arguments import require_problem
 from regionopt.studies.layout import change_from
 from regionopt.support.clock import Clock
 from regionopt.support.notes import warning
@@ -42,7 +42,7 @@ def evaluate(
         substitution: of the contacts of the trips that do not happen, the share that is made at home instead.
         closed_factor: a further contact factor in the division's closed areas, as in a red zone.
     """
-    require_problem(problem, "evaluate")
+    require_problem("evaluate", problem)
     clock = Clock()
     rules = Rules.merged(problem, constraints)
     objective = rules.objective(problem, gamma).plus(*as_terms(terms))

@@ -15,9 +15,10 @@ from regionopt.cases.trend import WEEK
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country
 from regionopt.model.area_values import AreaValues
+from regionopt.model.country import require_country
 from regionopt.model.starts import immune_shares
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
-from regionopt.studies.arguments import progress_callback, require_country
+from regionopt.studies.arguments import progress_callback
 from regionopt.studies.fit.fit import parameters_with_fixed
 from regionopt.studies.fit.result import cases_fingerprint
 from regionopt.support.arrays import Floats
@@ -103,7 +104,7 @@ def backtest(
     "Last week again" gets the spread of the fit's forecast. Incomplete last days are not forecast, and a
     ``reporting_delay`` also hides that many days from each fit, as it would have at the time.
     """
-    require_country(country, "backtest")
+    require_country("backtest", country)
     report = progress_callback(progress)
     given, fixed_names = parameters_with_fixed(parameters, fixed)
     series = CaseSeries.of(country, cases, repair, reporting_delay)

@@ -18,8 +18,9 @@ from regionopt.epidemic.parameters import Parameters
 from regionopt.model import Country, State
 from regionopt.model.area_values import AreaValues
 from regionopt.model.calibration import busy_areas
+from regionopt.model.country import require_country
 from regionopt.model.starts import immune_shares
-from regionopt.studies.arguments import progress_callback, require_country, require_type
+from regionopt.studies.arguments import progress_callback, require_type
 from regionopt.studies.fit.result import LEVEL, Z_SCORE, Fit
 from regionopt.support.clock import Clock
 from regionopt.support.errors import require_choice
@@ -57,7 +58,7 @@ def fit(
     Raises:
         InputError: there are too few days or cases.
     """
-    require_country(country, "fit")
+    require_country("fit", country)
     clock = Clock()
     given, fixed_names = parameters_with_fixed(parameters, fixed)
     series = CaseSeries.of(country, cases, repair, reporting_delay)

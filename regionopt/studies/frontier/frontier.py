@@ -9,10 +9,11 @@ from itertools import islice
 from regionopt.constraints import ConstraintLike, Rules
 from regionopt.model import DivisionLike, Evaluation, Objective, Problem, Term
 from regionopt.model.objective import as_terms
+from regionopt.model.problem import require_problem
 from regionopt.model.response import Response
 from regionopt.results.difference import reference_division
 from regionopt.results.rivals import rival_curves
-from regionopt.studies.arguments import progress_callback, require_problem
+from regionopt.studies.arguments import progress_callback
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks, thread_count
 from regionopt.studies.formatting import constraint_names
@@ -85,7 +86,7 @@ def frontier(
     Raises:
         InfeasibleError: if no division that meets the constraints is found.
     """
-    require_problem(problem, "frontier")
+    require_problem("frontier", problem)
     effort = require_number("effort", effort, 0, _MAX_EFFORT, above=True)
     threads = thread_count(threads)
     response = Response(leakage, substitution)

@@ -9,11 +9,12 @@ from typing import NamedTuple
 from regionopt.constraints import ConstraintLike, MaxBorder, Rules
 from regionopt.constraints.protocol import broken_constraints
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem, Term
+from regionopt.model.problem import require_problem
 from regionopt.model.response import Response
 from regionopt.results.difference import reference_division
 from regionopt.results.result import Result
 from regionopt.results.rivals import Rival, rivals
-from regionopt.studies.arguments import progress_callback, require_problem
+from regionopt.studies.arguments import progress_callback
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks
 from regionopt.studies.policy import Policy
@@ -83,7 +84,7 @@ def sensitivity(
         threads: cores to use in this process; by default all.
         executor: where the scenarios are searched; by default on those cores. It does not change the result.
     """
-    require_problem(problem, "sensitivity")
+    require_problem("sensitivity", problem)
     rules = Rules.of(problem, constraints)
     report = progress_callback(progress)
     policy = Policy.of(problem, gamma, terms, rules, seed=seed, effort=effort, threads=threads, compact=compact)

@@ -12,7 +12,7 @@ from regionopt.epidemic.gillespie import event_runs
 from regionopt.epidemic.simulator import history
 from regionopt.epidemic.stochastic import RUNS_PER_BATCH, poisson_runs
 from regionopt.model import DivisionLike, Problem
-from regionopt.studies.arguments import require_problem
+from regionopt.model.problem import require_problem
 from regionopt.studies.executors import executor_or_threads, run_tasks, thread_count
 from regionopt.studies.simulate.result import METHODS, Simulation
 from regionopt.support.arrays import Floats, Ints
@@ -103,7 +103,7 @@ def simulate(
         threads: cores to use without an ``executor``; by default all.
         executor: where the runs are made. It does not change the result.
     """
-    require_problem(problem, "simulate")
+    require_problem("simulate", problem)
     clock = Clock()
     require_choice("method", method, METHODS)
     seed = require_whole("seed", seed)
