@@ -117,7 +117,7 @@ def concentration(
         state_notes = tuple(state.notes)
     if not any(infected):
         raise InputError("there are no new cases on any day, so the concentration is undefined")
-    notes = (*_series_notes(country, cases, repair), *state_notes)
+    notes = (*_series_notes(country, cases, repair), *state_notes, *country.notes)
     return Concentration(country, parameters, tuple(days), tuple(values), tuple(infected), digest.hexdigest(), notes)
 
 

@@ -129,7 +129,7 @@ def backtest(
     notes = [*series.notes, *given_series.delay_notes(), *(f"an origin is left out: {reason}" for reason in refusals)]
     if scores["fit"].mean() > scores["last_week_again"].mean():
         notes.append(warning('the fit forecasts these cases worse than "last week again", so do not rely on it'))
-    return Backtest(country, given, scores, cases_fingerprint(totals), tuple(notes))
+    return Backtest(country, given, scores, cases_fingerprint(totals), (*notes, *country.notes))
 
 
 def score(quantiles: Floats, cases: Floats) -> float:

@@ -84,7 +84,7 @@ def fit(
         contact_factors=best.country.contact_factors,
         prior_immune=best.filter.immune,
     )
-    return Fit(best, start, clock.elapsed, start.notes)
+    return Fit(best, start, clock.elapsed, (*start.notes, *country.notes))
 
 
 def _variants(estimate: Estimate, best: Estimate) -> list[Variant]:

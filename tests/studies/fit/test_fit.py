@@ -1,6 +1,7 @@
 import json
 import pickle
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from regionopt import report
 from regionopt.cli import main
 from regionopt.instances.writing import write_country
 from regionopt.studies.fit.backtest import score
+from regionopt.support.notes import warning
 from tests.cases.epidemics import epidemic, extended, thinned
 from tests.instances.samples import noted
 
@@ -155,6 +157,22 @@ def test_it_saves_with_its_figures(fit, tmp_path):
 def test_what_cannot_be_fitted(cases, options, message):
     with pytest.raises(ro.InputError, match=message):
         ro.fit(SMALL, cases, **options)
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        partial(ro.fit, local_fraction=0.5),
+        partial(ro.backtest, origins=1, local_fraction=0.5),
+        ro.concentration,
+    ],
+    ids=["fit", "backtest", "concentration"],
+)
+def test_a_study_of_cases_passes_on_the_warnings_about_the_country(study):
+    doubt = warning("the flows may be for a year")
+    answer = study(replace(SMALL, notes=(doubt,)), FEW)
+    assert doubt in answer.warnings
+    assert doubt in answer.to_dict()["notes"]
 
 
 def test_the_score_by_hand():
