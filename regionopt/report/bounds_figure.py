@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from regionopt.report import style
+from regionopt.results.proof import feasible_noun
 from regionopt.studies.arguments import require_type
 from regionopt.studies.compare_bounds.result import BoundsComparison, Entry
 from regionopt.support.errors import counted, listing
@@ -97,7 +98,7 @@ def _shade_beyond(ax: Axes, comparison: BoundsComparison, bound: Entry, value: f
 
 def _shading_label(comparison: BoundsComparison, bound: Entry) -> str:
     if bound.scope == "areas":
-        return "impossible for any division"
+        return f"impossible for any {feasible_noun(bool(comparison.constraints))}"
     return f"impossible with {counted(comparison.subregions.region_count, 'whole sub-region')}"
 
 

@@ -15,7 +15,9 @@ def finding(comparison: BoundsComparison) -> list[str]:
     """The exact solver against the heuristic search, what the first loses, and what is proved of the second."""
     sentences = [_verdict(comparison), comparison.subregions_in_words()]
     if comparison.upper_bound is not None and comparison.gap is not None:
-        proof = proof_in_words(comparison, comparison.upper_bound, comparison.gap)
+        proof = proof_in_words(
+            comparison, comparison.upper_bound, comparison.gap, constrained=bool(comparison.constraints)
+        )
         sentences.append(f"The search's division costs {comparison.total_cost:,.0f}. {proof}")
     return sentences
 

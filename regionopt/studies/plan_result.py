@@ -235,13 +235,15 @@ class Plan(StudyResult):
 
     def _saving_in_words(self) -> str:
         first = self.periods[0]
+        if all(period.division == first.division for period in self.periods):
+            return "The two are the same, because every period has the first division."
         goal = first.weights.goal
         opening = f"At γ = {gamma_text(first.gamma)}" if goal == "trade-off" else f"For the {goal}"
         unchanged_cost = _total_cost(self.unchanged)
         if first.term_costs and unchanged_cost <= 0:  # A share of it would mean nothing.
             change = cost_text(abs(self.saving))
         else:
-            change = f"{abs(self.saving) / (unchanged_cost or 1.0):.1%}"
+            change = share_text(abs(self.saving) / (unchanged_cost or 1.0), 1)
         cost = cost_noun(first)
         if self.saving >= 0:
             return f"{opening}, re-planning lowers the {cost} by {change}."

@@ -50,10 +50,10 @@ def changes_in_words(by_period: Sequence[Change | None]) -> str | None:
         return None
     if not any(change.areas for change in changes):
         return "No area ever changes region."
-    when = "From one period to the next" if by_period[0] is None else "At the start of each period"
+    when = "from one period to the next" if by_period[0] is None else "at the start of each period"
     areas = listing((f"{change.areas:,}" for change in changes), len(changes))
     people = listing((f"{change.people:,.0f}" for change in changes), len(changes))
-    return f"{when}, the areas that change region number {areas}, with {people} people."
+    return f"Areas that change region {when}: {areas}, with {people} people."
 
 
 def _periods_text(numbers: Sequence[int]) -> str:

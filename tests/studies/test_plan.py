@@ -4,6 +4,7 @@ import signal
 import pytest
 
 import regionopt as ro
+from regionopt.studies.plan import Plan
 from tests.oracle import all_outcomes, plain_infections, random_problem
 
 
@@ -72,5 +73,7 @@ def test_there_must_be_a_period():
 
 
 def test_a_large_gamma_is_written_out():
-    planned = ro.plan(ro.Problem(ro.instances.demo(4)), 2_474_450, periods=1)
-    assert "γ = 2,474,450," in str(planned)
+    problem = ro.Problem(ro.instances.demo(4))
+    opened = problem.evaluate("open", 2_474_450)
+    closed = problem.evaluate("closed", 2_474_450)
+    assert "γ = 2,474,450," in str(Plan((opened, closed), (opened, opened)))

@@ -107,6 +107,7 @@ def test_a_plan_always_says_who_changes_region():
     assert f"{people.max():,.0f}" in " ".join(free.summary())
     assert "No area ever changes region." in held.summary()
     assert held.saving == pytest.approx(0)
+    assert "re-planning" not in str(held)
 
 
 def test_a_compact_plan_has_the_shortest_borders_within_the_allowance():

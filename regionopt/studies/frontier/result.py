@@ -176,7 +176,8 @@ class Frontier(StudyResult):
         criteria = "net trips and infections" if self.terms else "trips and infections"
         sentences = [
             opening_sentence(self.problem),
-            f"The search found {counted(len(self.points), 'division')} that no other beats on {criteria}.",
+            f"The search found {counted(len(self.points), 'division')} that no other beats on {criteria} "
+            "among those that it tried. They are not proved best.",
         ]
         if self.terms:
             sentences.append(net_trips_in_words(freest))

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 import regionopt as ro
 from regionopt.cli import main
+from regionopt.report import bounds_page
 from regionopt.studies.compare_bounds import compare_bounds as bounds
 from tests.formulations.cases import evaluations, keeps_whole
 
@@ -72,7 +73,10 @@ def test_subregions_that_admit_nothing_are_reported_beside_the_answer():
     assert not found.division.together("a0", "a1")
     assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["subregion_objective"] is None
     assert "without splitting one of the 5 sub-regions" in " ".join(found.notes)
-    assert "found no division" in {text.get_text().strip() for text in found.plot_bounds(Figure().add_subplot()).texts}
+    ax = found.plot_bounds(Figure().add_subplot())
+    assert "found no division" in {text.get_text().strip() for text in ax.texts}
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["impossible for any allowed division"]
+    assert "allowed division" in bounds_page.finding(found)[-1]
 
 
 def test_with_no_time_it_still_answers_and_claims_no_proof(comparison):
