@@ -54,9 +54,10 @@ class CountryCheck(Printable):
     @cached_property
     def reproduction_numbers(self) -> dict[str, float]:
         """R with all travel and with none."""
+        divisions = {"open": Division.open(self.country), "closed": Division.closed(self.country)}
         return {
-            division: reproduction.reproduction_number(self.country, self.parameters, division)
-            for division in ("open", "closed")
+            name: reproduction.reproduction_number(self.country, self.parameters, division)
+            for name, division in divisions.items()
         }
 
     @cached_property

@@ -153,6 +153,8 @@ def check_editable(args: argparse.Namespace) -> None:
 
 def _folder(text: str) -> Path:
     """The output folder, checked while parsing so that a long run does not fail at its end."""
+    if not text:
+        raise argparse.ArgumentTypeError("was given an empty value; write . for the working directory")
     folder = Path(text)
     nearest_existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest_existing.is_dir():

@@ -101,5 +101,7 @@ def plot_sensitivity(study: Sensitivity, ax: Axes | None = None) -> Axes:
     ax.set_yticks(rows, [style.plain(scenario.name) for scenario in study.scenarios], size=style.SMALL_TEXT)
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.xaxis.set(major_locator=style.round_ticks(5), major_formatter=PercentFormatter(1))
-    style.legend(ax, [base_line, markers], ["As given", "One changed"])
+    # Inside the axes, the legend's marker would be read as a scenario's.
+    legend = style.legend(ax, [base_line, markers], ["As given", "One changed"], "lower right")
+    legend.set_bbox_to_anchor((1, 1))
     return ax

@@ -187,7 +187,9 @@ def test_a_flag_that_cannot_be_honoured_is_refused(arguments, cause, folder, cap
     assert cause in capsys.readouterr().err.splitlines()[-1]
 
 
-@pytest.mark.parametrize("arguments", ["evaluate --division", "solve --subregions", "check --save", "solve"])
+@pytest.mark.parametrize(
+    "arguments", ["evaluate --division", "solve --subregions", "solve --out", "check --save", "solve"]
+)
 def test_an_empty_value_does_not_stand_for_the_default(arguments, capsys):
     assert main([*arguments.split(), ""]) == 2
     assert "was given an empty value" in capsys.readouterr().err

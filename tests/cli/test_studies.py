@@ -75,6 +75,7 @@ def test_a_benchmark_file_is_compared_under_its_name(command, flags, country, ca
         ("sensitivity --spread --vary latent-period", 2, "must look like"),
         ("sensitivity --spread --vary speed=3", 2, "must be one of"),
         ("plan --spread --periods 0", 2, "periods must be"),
+        ("fit --backtest 0", 2, "--backtest must be"),
         ("concentration", 2, "no reported cases"),
         ("frontier --spread --effort 0", 2, "effort must be"),
         ("frontier --spread --max-infections 1", 3, "No division meets"),

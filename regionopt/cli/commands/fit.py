@@ -5,6 +5,7 @@ import argparse
 from regionopt.cli import case_starts, inputs, options, output
 from regionopt.cli.parser import number_or_column
 from regionopt.studies.fit.backtest import backtest
+from regionopt.support.errors import require_whole
 
 _BACKTEST_WEEKS = 4
 
@@ -35,8 +36,7 @@ def run(args: argparse.Namespace) -> None:
     if args.backtest is None:
         output.deliver(case_starts.fit_from(args, country, fixed), args)
         return
+    weeks = require_whole("--backtest", args.backtest, 1)
     with output.progress() as progress:
-        scores = backtest(
-            country, origins=args.backtest, progress=progress, **case_starts.series_options(args), **fixed
-        )
+        scores = backtest(country, origins=weeks, progress=progress, **case_starts.series_options(args), **fixed)
     output.deliver(scores, args)
