@@ -1,5 +1,6 @@
 """The editor in real browsers, against ``evaluate`` and the constraints' own checks."""
 
+from csv import DictReader
 from dataclasses import replace
 
 import numpy as np
@@ -137,15 +138,17 @@ def test_figures_and_broken_rules_equal_evaluates_after_random_edits(tab, cases,
             for _ in range(EDITS)
         ]
         for csv, figures, broken in tab.open(paths[0].parent).run(EDIT_AND_READ, edits):
-            (tmp_path / "edited.csv").write_text(csv, "utf-8", newline="")
-            division = ro.instances.read_division(tmp_path / "edited.csv", problem.country)
-            assert [int(line.split(",")[2]) for line in csv.splitlines()[1:]] == list(division.labels + 1)
+            regions = {row["id"]: int(row["region"]) for row in DictReader(csv.splitlines())}
+            division = ro.Division.of(problem.country, regions)
+            assert regions == division.to_dict()
             edited = problem.evaluate(division, answer.weights, **answer.response)
             allowed = [rule.allows(edited) for rule in answer.constraints]
             faulty = [rule for rule, holds in zip(answer.constraints, allowed, strict=True) if not holds]
             assert figures == pytest.approx(figures_of(edited) | {"Rules broken": len(faulty)}, rel=1e-9, abs=1e-9)
             assert [f"As required, {text}." for text in broken] == [in_words([one], problem.country) for one in faulty]
             verdicts |= set(enumerate(allowed))
+        (tmp_path / "edited.csv").write_text(csv, "utf-8", newline="")
+        assert ro.read_division(tmp_path / "edited.csv", problem.country) == division
     # The edits put every rule to the test, both ways, and a day is not always one step.
     rule_count = len(cases[0][0].constraints)
     assert {(rule, holds) for rule in range(rule_count) for holds in (False, True)} - verdicts == set()

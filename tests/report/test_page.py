@@ -46,7 +46,8 @@ def result_folder(result, tmp_path_factory):
 @pytest.fixture(scope="module")
 def towns_folder(tmp_path_factory):
     evaluation = ro.Problem(grid(4, 3, DUTCH_NAMES)).evaluate("half")
-    return report.save(evaluation, tmp_path_factory.mktemp("towns"))[0].parent
+    with blank_figures():
+        return report.save(evaluation, tmp_path_factory.mktemp("towns"))[0].parent
 
 
 def assert_shows(tab, point):

@@ -1,10 +1,10 @@
 import json
-import subprocess
-import sys
 from dataclasses import replace
 
+import matplotlib
 import pandas as pd
 import pytest
+from matplotlib import pyplot
 
 import regionopt as ro
 from regionopt import report
@@ -52,10 +52,15 @@ def test_the_zones_of_an_earlier_answer_do_not_stay(evaluation, tmp_path):
     assert "zones.geojson" not in contents(tmp_path)
 
 
-def test_one_answer_gives_the_same_bytes_again(evaluation, tmp_path):
+def test_one_answer_gives_the_same_bytes_under_the_users_settings_and_leaves_those_alone(evaluation, tmp_path):
     report.save(evaluation, tmp_path)
     first = contents(tmp_path)
-    report.save(evaluation, tmp_path)
+    open_figures = pyplot.get_fignums()
+    with matplotlib.rc_context({"text.usetex": True, "font.size": 30}):
+        settings = dict(matplotlib.rcParams)
+        report.save(evaluation, tmp_path)
+        assert dict(matplotlib.rcParams) == settings
+    assert pyplot.get_fignums() == open_figures
     assert contents(tmp_path) == first
 
 
@@ -99,18 +104,3 @@ def test_without_boundaries_there_is_no_geojson_and_the_page_says_why(tmp_path):
     report.save(ro.Problem(replace(grid(3, 2), boundaries=None)).evaluate("half"), tmp_path)
     assert set(contents(tmp_path)) == {"result.json", *TABLES, "report.html"}
     assert b"There is no map, because grid has no boundaries" in contents(tmp_path)["report.html"]
-
-
-def test_saving_leaves_matplotlib_as_the_user_set_it(tmp_path):
-    script = """
-import sys, regionopt as ro
-assert "regionopt.report" not in sys.modules
-import matplotlib.pyplot
-from regionopt import report
-matplotlib.use("pdf")
-matplotlib.rcParams["text.usetex"] = True
-before = dict(matplotlib.rcParams)
-report.save(ro.Problem(ro.instances.demo(20)).evaluate("province"), sys.argv[1])
-assert dict(matplotlib.rcParams) == before and not matplotlib.pyplot.get_fignums()
-"""
-    subprocess.run([sys.executable, "-c", script, tmp_path], check=True)

@@ -10,6 +10,7 @@ from regionopt.cli import main
 from regionopt.report import bounds_page
 from regionopt.studies.compare_bounds import compare_bounds as bounds
 from tests.formulations.cases import evaluations, keeps_whole
+from tests.report.cases import blank_figures
 
 GROUPS = [0, 0, 1, 2, 3, 3, 4]
 
@@ -89,7 +90,8 @@ def test_with_no_time_it_still_answers_and_claims_no_proof(comparison):
 def test_the_command_gives_the_keys_of_solve_and_its_own(comparison, tmp_path, capsys):
     ro.instances.write_country(comparison.problem.country, tmp_path / "country")
     start = ["--outbreak", comparison.problem.country.ids[0], "--subregions", "province"]
-    assert main(["bounds", str(tmp_path / "country"), *start, "--json", "--out", str(tmp_path)]) == 0
+    with blank_figures():
+        assert main(["bounds", str(tmp_path / "country"), *start, "--json", "--out", str(tmp_path)]) == 0
     answer = json.loads(capsys.readouterr().out)
     assert answer.keys() >= {"format_version", "gamma", "mobility", "infections", "gap", "benchmarks", "division"}
     assert answer["subregion_optimal"]
