@@ -73,7 +73,6 @@ class BranchAndBound:
         box = self._propagator.box_of((), workers) or variables.box
         self._enforced_rows = self._propagator.enforced_rows(box)
         self.root = MultiplierSearch(variables, objective, self._stated, box, params, workers)
-        self._root_solved = False
         self._root_effort = min(effort, _MAX_FIRST_ROOT_EFFORT)
         self._root_stalled = False
         self._leaves = self._root_alone()
@@ -98,10 +97,8 @@ class BranchAndBound:
         return self._root_stalled and (not self._can_branch or self._leaves.exhausted)
 
     def solve_root(self, workers: Workers) -> None:
-        """Bound the box of all divisions, unless that is done."""
-        if not self._root_solved:
-            self.root.tighten(self._root_effort, workers)
-            self._root_solved = True
+        """Bound the box of all divisions."""
+        self.root.tighten(self._root_effort, workers)
 
     def branch(self, known: KnownDivision, workers: Workers) -> None:
         """Make the few splits that the effort buys, while the gap is above the target and they narrow it."""

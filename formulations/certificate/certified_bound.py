@@ -74,6 +74,7 @@ class Certificate:
         self._effort = max(effort, 1.0)
         self._params = params or BoundParams()
         self._tree: BranchAndBound | None = None
+        self._root_bound: Bound | None = None
         self._stopped = False
 
     @property
@@ -95,10 +96,13 @@ class Certificate:
         return self._tree is not None and self._tree.exhausted
 
     def root(self, clock: Clock) -> Bound:
-        """Bound all divisions at once. If ``clock`` runs out, a later call goes on from there."""
+        """Bound all divisions at once. If ``clock`` runs out, a later call goes on from there.
+
+        Once the root is finished, every call gives the same answer, whatever has been proved since.
+        """
         with self._working(clock) as workers:
             self._solve_root(workers)
-        return self.bound
+        return self._root_bound or self.bound
 
     def refine(self, incumbent: Evaluation, clock: Clock) -> Bound:
         """Finish the root, and branch while that pays. ``incumbent`` only tells when the gap is small enough."""
@@ -135,7 +139,9 @@ class Certificate:
             workers.check()
             variables = PairVariables(self._problem, self._objective, self._rules)
             self._tree = BranchAndBound(variables, self._objective, self._effort, self._params, workers)
-        self._tree.solve_root(workers)
+        if self._root_bound is None:
+            self._tree.solve_root(workers)
+            self._root_bound = self.bound
         return self._tree
 
     @contextmanager

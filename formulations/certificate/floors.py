@@ -11,7 +11,6 @@ import numpy as np
 from scipy import sparse
 
 from regionopt.formulations.certificate.hops import TINY, Hop
-from regionopt.formulations.certificate.network import star_roots
 from regionopt.formulations.certificate.products import (
     CutTerms,
     Links,
@@ -24,6 +23,7 @@ from regionopt.formulations.certificate.products import (
     inflow_floor,
     optimal_split,
 )
+from regionopt.formulations.certificate.row_properties import row_slack, star_roots
 from regionopt.model.country import Country
 from regionopt.model.rows import RowTable
 from regionopt.support.arrays import Bools, Floats, Ints
@@ -31,8 +31,6 @@ from regionopt.support.compiling import in_place_kernel, kernel
 
 # The steps of bisection for an area's multiplier μ.
 _BISECTIONS = 6
-# A floor is widened by this many times the rounding that its check forgives.
-_TOLERANCE_FACTOR = 2
 
 
 class LinkFloors(NamedTuple):
@@ -81,7 +79,7 @@ def floors_among(rows: RowTable, country: Country) -> Floors | None:
     # Pairs with no trips count as open.
     held = np.bincount(terms.row[~has_trips], terms.data[~has_trips], len(chosen))
     demands = np.zeros(len(country))
-    demands[areas] = (rows.lower - _TOLERANCE_FACTOR * rows.tolerance)[chosen] - held
+    demands[areas] = (rows.lower - row_slack(rows))[chosen] - held
     return Floors(shares, demands)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from regionopt.constraints.rules import Rules
 from regionopt.formulations.certificate.inequalities.stated import StatedRows
-from regionopt.formulations.certificate.network import star_roots
+from regionopt.formulations.certificate.row_properties import star_roots
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.formulations.milp.linear import Affine
 from regionopt.model import ROUNDING

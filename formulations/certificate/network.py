@@ -56,25 +56,6 @@ def numbered_links(first: Ints, second: Ints, size: int) -> sparse.csr_array:
     return both
 
 
-def star_roots(matrix: sparse.csr_array, first: Ints, second: Ints) -> Ints:
-    """For each row with two or more terms, all positive, the node that is in all its pairs; else −1.
-
-    Column k of the matrix is the pair of ``first[k]`` and ``second[k]``.
-    """
-    lengths = np.diff(matrix.indptr)
-    first = first[matrix.indices]
-    second = second[matrix.indices]
-    # The only node that can be in all of a row's pairs is one that its first two share.
-    lead = matrix.indptr[:-1][lengths > 1]
-    first_is_shared = (first[lead] == first[lead + 1]) | (first[lead] == second[lead + 1])
-    roots = np.full(len(lengths), -1)
-    roots[lengths > 1] = np.where(first_is_shared, first[lead], second[lead])
-    row_of_term = np.repeat(np.arange(len(lengths)), lengths)
-    misses_root = (first != roots[row_of_term]) & (second != roots[row_of_term])
-    roots[row_of_term[misses_root | (matrix.data <= 0)]] = -1
-    return roots
-
-
 class Network:
     """Each of ``country.pairs`` that carries contagion is two links, one in the row of either area.
 

@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
-from regionopt.formulations.certificate import Bound, Certificate
+from regionopt.formulations.certificate import Certificate
 from regionopt.support.clock import Clock
 
 
@@ -23,8 +23,8 @@ class BackgroundBound:
         self._clock.stop()
         self._thread.shutdown()
 
-    def root(self, clock: Clock) -> Bound:
+    def finish_root(self, clock: Clock) -> None:
         """Wait for the root or work it out now, so that the bound does not depend on when the search ended."""
         if self._root:
             self._root.result()
-        return self._certificate.root(clock)
+        self._certificate.root(clock)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
 from regionopt.constraints import Rules
-from regionopt.formulations.certificate import Bound, Certificate
+from regionopt.formulations.certificate import Certificate
 from regionopt.formulations.checked_bound import checked_bound
 from regionopt.formulations.exact.exact_optimum import exact_optimum
 from regionopt.heuristics.baselines.benchmark_divisions import benchmark_divisions
@@ -89,7 +89,6 @@ class _Run:
         )
         self._feasible_starts = list(self._state.feasible(map(self._state.evaluate, given.starts)))
         self._search: ResumableSearch | None = None
-        self._root: Bound | None = None
         self._notes_on_bound: tuple[str, ...] = ()
 
     def result(self) -> Result:
@@ -147,7 +146,8 @@ class _Run:
         if state.incumbent is None:
             check_cap(state.problem, self._rules, clock)
         with BackgroundBound(self._certificate, clock.portion(_BOUND_SHARE), early=self._bound_is_concurrent) as bound:
-            self._prepare_search()
+            if first_feasible_pays(self._rules, clock) and not self._feasible_starts:
+                self._first_feasible()
             if state.target is not None:
                 self._first_bound()
             self._first_search()
@@ -183,37 +183,43 @@ class _Run:
     def _search_goes_on(self) -> bool:
         return self._uses_all_time or self._given.target is not None
 
-    def _prepare_search(self) -> None:
-        """Under caps and floors, also hold a useful feasible division before anything takes long."""
+    def _prepared_search(self) -> ResumableSearch | None:
+        """The search, whose data takes long to build in a large country. ``None`` if there is no time for that."""
         given = self._given
-        if self._clock.expired:
+        if self._search is None and not self._clock.expired:
+            self._search = ResumableSearch(
+                self._state, given.params, seed=given.seed, effort=self._effort, threads=given.threads
+            )
+        return self._search
+
+    def _first_feasible(self) -> None:
+        """Under caps and floors, hold a useful feasible division before anything takes long."""
+        search = self._prepared_search()
+        if search is None:
             return
-        search = ResumableSearch(self._state, given.params, seed=given.seed, effort=self._effort, threads=given.threads)
-        self._search = search
-        if first_feasible_pays(self._rules, self._clock) and not self._feasible_starts:
-            part = self._clock.portion(_FIRST_FEASIBLE_SHARE)
-            with self._state.stage("first feasible", part) as found:
-                found += search.first_feasible(part)
+        part = self._clock.portion(_FIRST_FEASIBLE_SHARE)
+        with self._state.stage("first feasible", part) as found:
+            found += search.first_feasible(part)
 
     def _first_bound(self) -> None:
         """The search can stop at a target only if the bound is known."""
         with self._state.stage("first bound", self._clock):
-            self._root = self._certificate.root(self._clock.portion(_FIRST_BOUND_SHARE))
-        self._state.prove(self._root.value, "bound")
+            root = self._certificate.root(self._clock.portion(_FIRST_BOUND_SHARE))
+        self._state.prove(root.value, "bound")
 
     def _first_search(self) -> None:
         given = self._given
         state = self._state
-        if state.done:
+        search = None if state.done else self._prepared_search()
+        if search is None:
             return
         seeding = Seeding(state, given.params, given.seed, given.subregions)
         seeds = seeding.seeds(given.starts, self._effort, self._clock)
-        if state.done:
+        if state.done or self._clock.expired:
             return
         part = self._clock.portion(_SEARCH_SHARE if given.bound else 1.0)
         with state.stage("search", part) as found:
-            if self._search is not None and not self._clock.expired:
-                found += self._search.begin(seeds, part)
+            found += search.begin(seeds, part)
 
     def _prove_exactly(self) -> None:
         state = self._state
@@ -279,9 +285,7 @@ class _Run:
 
     def _bound_stage(self, bound: BackgroundBound, clock: Clock) -> None:
         with self._state.stage("bound", clock):
-            root = bound.root(clock)
-            if self._root is None or self._root.notes:  # A root has a note only if it was stopped.
-                self._root = root
+            bound.finish_root(clock)
             proved = self._certificate.refine(self._state.best, clock)
         self._state.prove(proved.value, "bound")
         self._notes_on_bound = proved.notes
@@ -304,8 +308,7 @@ class _Run:
         """From the bound's root, which a solve that the exact solver settled has not needed yet."""
         if not self._given.bound or not has_rows(self._rules):
             return ()
-        root = self._root or self._certificate.root(self._clock)
-        return shadow_prices(root, self._rules, self._state.best)
+        return shadow_prices(self._certificate.root(self._clock), self._rules, self._state.best)
 
     def _convergence(self, *, has_bound: bool) -> Convergence | None:
         state = self._state

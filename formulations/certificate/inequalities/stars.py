@@ -10,7 +10,7 @@ from regionopt.formulations.certificate.inequalities.covers import Cover, write_
 from regionopt.formulations.certificate.inequalities.pool import Rows, has_room
 from regionopt.formulations.certificate.inequalities.stated import StatedRows
 from regionopt.formulations.certificate.inequalities.trees import MAX_TREE_WORK, TREE_DEGREE, Query, Tree
-from regionopt.formulations.certificate.network import star_roots
+from regionopt.formulations.certificate.row_properties import star_roots
 from regionopt.formulations.certificate.variables import Neighbours, PairVariables
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.compiling import kernel

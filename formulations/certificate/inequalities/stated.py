@@ -7,13 +7,12 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
+from regionopt.formulations.certificate.row_properties import row_slack
 from regionopt.formulations.certificate.variables import PairVariables
 from regionopt.model import ROUNDING
 from regionopt.model.rows import Row, RowTable
 from regionopt.support.arrays import Bools, Floats, Ints
 
-# The constraints' own checks forgive rounding, so their rows are widened by this many times that tolerance.
-_TOLERANCE_FACTOR = 2
 # The source of a row of the objective's terms.
 _NO_CONSTRAINT = -1
 
@@ -62,7 +61,7 @@ class StatedRows:
 def stated_rows(variables: PairVariables) -> StatedRows:
     """One row for each finite limit of the rules, and one for each row of the objective's terms."""
     constraints = _constraint_rows(variables)
-    slack = _TOLERANCE_FACTOR * constraints.tolerance
+    slack = row_slack(constraints)
     terms = variables.term_rows
     # A term's row earns min(sum, upper) − lower. That is at most upper − lower + α (sum − upper), for α from 0 to 1.
     is_linear = np.isinf(terms.upper)

@@ -10,6 +10,7 @@ from regionopt.constraints import Rules
 from regionopt.formulations.certificate import BoundParams, Certificate, branching, leaves
 from regionopt.support.clock import Clock
 from tests.formulations.certificate.shared import CountingClock, feasible_cases, optimum, random_problem
+from tests.reference import problem_of
 
 
 def free_certificate(problem, **settings):
@@ -121,3 +122,21 @@ def test_a_row_that_propagation_alone_enforces_has_no_multiplier():
     slack = ro.Row({("a2", "a3"): 1}, upper=2)
     bound = Certificate(problem, objective, Rules.of(problem, [forcing, slack])).root(Clock())
     assert bound.multipliers.rows == {1: 0}
+
+
+def test_the_root_stays_what_it_was_after_branching():
+    problem = random_problem(3, 6)
+    certificate = free_certificate(problem)
+    root = certificate.root(Clock())
+    assert certificate.tighten(problem.evaluate("open"), 0.0, 8, Clock()).value < root.value
+    assert certificate.root(Clock()) == root
+
+
+def test_branching_confirms_the_exact_solvers_optimum_over_the_security_regions(data):
+    """The two proofs share no relaxation, and no enumeration can check 25 blocks."""
+    problem = problem_of(data / "netherlands", "--state uden")
+    constraints = [ro.KeepWhole("security_region")]
+    exact = ro.compare_bounds(problem, "security_region").subregion_solution.evaluation
+    certificate = Certificate(problem, exact.weights, Rules.of(problem, constraints))
+    bound = certificate.tighten(exact, 0.0, 100, Clock())
+    assert 0 <= bound.value - exact.objective < 1e-7 * exact.cost
