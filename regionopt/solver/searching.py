@@ -23,9 +23,9 @@ class ResumableSearch:
         recombine = None
         if params.recombination:
             recombine = RegionPool(state.problem, state.objective, state.rules).recombine
-        self._search = Search(data, seed, threads, self._on_improvement, recombine)
+        self._listener = _Listener(state, weighs_infections=data.weighs_infections)
+        self._search = Search(data, seed, threads, self._listener.on_improvement, recombine)
         self._seed = seed
-        self._running = Clock()
         self.budget = Budget.of(data, effort)
 
     @property
@@ -40,14 +40,14 @@ class ResumableSearch:
 
     def begin(self, seeds: list[Division], clock: Clock) -> list[Evaluation]:
         """Search from the seeds with the usual budget. Returns the best feasible division, in a list of one or none."""
-        self._search.begin([seed.labels for seed in seeds], self.budget, self._stoppable(clock))
+        self._search.begin([seed.labels for seed in seeds], self.budget, self._listener.stoppable(clock))
         return self.resume(self.budget, clock)
 
     def resume(self, budget: Budget, clock: Clock) -> list[Evaluation]:
         """Go on with the population. Returns the best feasible division, in a list of one or none."""
         state = self._state
         if not state.done:
-            self._search.evolve(budget, self._stoppable(clock))
+            self._search.evolve(budget, self._listener.stoppable(clock))
         if state.done:
             # Children that were under way when the gap closed depend on timing, so they do not count.
             return [state.best]
@@ -60,12 +60,25 @@ class ResumableSearch:
         country = self._state.problem.country
         return [Division(country, member.solution.labels) for member in self._search.population.members]
 
-    def _stoppable(self, clock: Clock) -> Clock:
+
+class _Listener:
+    """Reports the search's improvements, and stops it at the target gap.
+
+    The search holds it. If it held the search in turn, their memory would be freed only by the garbage collector.
+    """
+
+    def __init__(self, state: SolveState, *, weighs_infections: bool) -> None:
+        self._state = state
+        self._weighs_infections = weighs_infections
+        self._running = Clock()
+
+    def stoppable(self, clock: Clock) -> Clock:
         """A clock that an improvement can stop without stopping ``clock``."""
         self._running = clock.portion(1.0)
         return self._running
 
-    def _on_improvement(self, solution: Solution) -> None:
+    def on_improvement(self, solution: Solution) -> None:
+        """Take in the search's new incumbent."""
         state = self._state
         if state.target is None:
             state.progress(f"search: best so far {self._in_words(solution)}")
@@ -77,6 +90,6 @@ class ResumableSearch:
     def _in_words(self, solution: Solution) -> str:
         """A search that does not weigh infections does not simulate them over the horizon."""
         words = f"keeps {solution.mobility / self._state.problem.open_mobility:.1%} of trips"
-        if self._search.data.weighs_infections:
+        if self._weighs_infections:
             words += f", with {solution.infections:,.0f} infections"
         return words

@@ -1,4 +1,5 @@
 import dataclasses
+import gc
 import os
 import signal
 
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 
 import regionopt as ro
+from regionopt.heuristics.local_search.problem_data import ProblemData
 from tests.formulations.cases import evaluations, random_cases
 from tests.oracle import plain_area_infections, random_problem
 from tests.reference import constrained_cases, problem_of, reference_cases
@@ -256,3 +258,19 @@ def test_up_to_twenty_areas_are_proved_impossible(bound):
     limits = [ro.Contiguous(), ro.MinPopulation(third - 10), ro.MaxPopulation(third + 10)]
     with pytest.raises(ro.InfeasibleError, match="proved impossible"):
         ro.solve(problem, constraints=limits, bound=bound)
+
+
+def test_the_search_has_freed_its_memory_when_the_bound_starts(demo):
+    searches = {}
+
+    def count_searches(stage):
+        searches[stage] = sum(type(held) is ProblemData for held in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        ro.solve(demo, effort=0.1, threads=1, progress=count_searches)
+    finally:
+        gc.enable()
+    assert searches["search"] > searches["benchmarks"]
+    assert searches["bound"] == searches["benchmarks"]
