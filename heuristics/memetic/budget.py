@@ -13,8 +13,10 @@ from regionopt.heuristics.params import StoppingParams
 _MIN_SCALE = 0.1
 _BLOCKS_PER_UNIT_SCALE = 200
 # Beyond this many blocks the scale falls with this power of their number, since every simulation takes long.
+# It falls more slowly where local optima are deep, since further work gains far more there.
 _MANY_BLOCKS = 3_000
-_MANY_BLOCKS_EXPONENT = 0.12
+_MANY_BLOCKS_EXPONENT = 0.5
+_RUGGED_MANY_BLOCKS_EXPONENT = 0.12
 # Under a maximum number of regions and a price on borders, annealing needs this many times the usual budget.
 _PRICED_BORDERS_FACTOR = 1.3
 
@@ -68,7 +70,7 @@ class Budget:
     def of(cls, data: ProblemData, effort: float) -> Budget:
         """The usual budget, times ``effort``."""
         params = data.params.stopping
-        scale = effort * _size_scale(data.rules.block_count)
+        scale = effort * _size_scale(data.rules.block_count, is_rugged=data.is_rugged)
         if data.limits_sizes and not data.is_rugged and not data.rules.closed_areas:
             scale *= _PRICED_BORDERS_FACTOR
         work = scale * (params.rugged_work if data.is_rugged else params.work)
@@ -103,8 +105,9 @@ class Budget:
         return progress.work - progress.work_at_improvement < patience_share * self.patience
 
 
-def _size_scale(block_count: int) -> float:
+def _size_scale(block_count: int, *, is_rugged: bool) -> float:
     """The share of the budget for a problem with this many blocks."""
     for_few = _MIN_SCALE + block_count / _BLOCKS_PER_UNIT_SCALE
-    for_many = math.pow(_MANY_BLOCKS / block_count, _MANY_BLOCKS_EXPONENT)
+    exponent = _RUGGED_MANY_BLOCKS_EXPONENT if is_rugged else _MANY_BLOCKS_EXPONENT
+    for_many = math.pow(_MANY_BLOCKS / block_count, exponent)
     return min(1.0, for_few, for_many)

@@ -1,7 +1,10 @@
+from types import SimpleNamespace
+
 import pytest
 
 import regionopt as ro
 from regionopt.heuristics.memetic.budget import Budget, Progress
+from regionopt.heuristics.params import SearchParams
 
 
 def test_patience_shrinks_when_unrelated_starts_agree():
@@ -37,3 +40,16 @@ def test_closed_areas_and_a_real_price_on_borders_need_no_more_work(local_search
 )
 def test_only_constraints_that_trap_a_local_search_get_more_work(local_search, constraint, more):
     assert (Budget.of(local_search([constraint]).data, 1).work > Budget.of(local_search().data, 1).work) == more
+
+
+@pytest.mark.parametrize(("rugged", "lowest", "highest"), [(False, 0.3, 0.35), (True, 0.7, 0.8)])
+def test_ten_times_the_blocks_of_a_large_country_get_less_work(rugged, lowest, highest):
+    def work(block_count):
+        rules = SimpleNamespace(block_count=block_count)
+        data = SimpleNamespace(
+            params=SearchParams(), rules=rules, area_count=block_count, is_rugged=rugged, limits_sizes=False
+        )
+        return Budget.of(data, 1).work
+
+    assert work(300) == work(3_000)
+    assert lowest < work(30_000) / work(3_000) < highest
