@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.balance import Reason
+from regionopt.instances.reading.cells import TextColumn
 from regionopt.instances.reading.options import FileOption, format_choices
-from regionopt.instances.reading.parsing.categories import partition_fault
+from regionopt.instances.reading.parsing.categories import partition_fault, sex
 from regionopt.instances.reading.parsing.dates import is_date
 from regionopt.instances.reading.parsing.dimensions import Dimension, Relation, find_dimensions, is_added, no_dimension
 from regionopt.instances.reading.parsing.grouping import after_first, combination_count, combined
@@ -25,6 +26,8 @@ NO_KEY = -1
 
 # Adding rows that no column distinguishes is a warning from this share of the counts.
 _UNEXPLAINED_PARTS_WARNING = 0.01
+# Areas that have rows for only one sex are a warning from this share of the people.
+_ONE_SEX_WARNING = 0.01
 # Rows may repeat each other if, in more than this share of their groups,
 _MAX_ALIKE_SHARE = 0.5
 # the smallest count is at least this share of the largest. Counts below this size are alike by chance.
@@ -182,12 +185,27 @@ class RepeatedKeys:
         column, cells, relation = dimension
         if relation is not Relation.UNKNOWN:
             # Trips and cases are sparse, so that a category may lack by chance.
-            return partition_fault(cells.among(self._kept), exhaustive=table.kind == "areas")
+            exhaustive = table.kind == "areas"
+            fault = partition_fault(cells.among(self._kept), exhaustive)
+            return fault or (self._missing_sex(cells) if exhaustive else None)
         # Dates of onset split a day's cases. Dates of publication repeat them.
         others = [other for other in added if other is not dimension]
         if any(map(is_date, table.sample(column))) and not self._mostly_repeat(others):
             return None
         return f"to be sure, give {format_choices(self._choices(dimension))}"
+
+    def _missing_sex(self, cells: TextColumn) -> str | None:
+        """Say so if many people live in areas that have rows for only one of the table's two sexes."""
+        kept = self._kept
+        sexes = cells.mapped(sex)[kept]
+        areas = combined(self.keys[kept])
+        has_men = np.bincount(areas, sexes == "male") > 0
+        has_women = np.bincount(areas, sexes == "female") > 0
+        incomplete = has_men != has_women
+        share = self.counts[kept][incomplete[areas]].sum() / max(self.counts[kept].sum(), 1)
+        if share < _ONE_SEX_WARNING or not (has_men & has_women).any():
+            return None
+        return f"it has only one sex for {counted(int(incomplete.sum()), 'area')}"
 
     def _mostly_repeat(self, others: list[Dimension]) -> bool:
         """Whether the rows that agree in their key and in the ``others`` mostly have about the same count."""

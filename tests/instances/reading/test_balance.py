@@ -76,7 +76,11 @@ def test_a_change_outside_the_balance_is_shown():
         ("flows", "from,to,n\n0101,0102,9000\n0203,1104,<5\n", {"censored": 0.5}),
         ("flows", "from;to;n\n0101;0102;1.250\n0102;0101;3.500\n0203;1104;2.100\n1104;0101;90\n", {"decimal": ","}),
         ("flows", "from,to,count,flow\n0101,0102,9000,7000\n0203,1104,90,70\n", {"columns": {"trips": "flow"}}),
-        ("areas", "id,sex,pop\n" + "101,m,9\n101,f,8\n102,m,7\n203,m,6\n1104,m,900000\n101,f,8\n", {"repeats": "once"}),
+        (
+            "areas",
+            "id,sex,pop\n101,m,9\n101,f,8\n102,m,7\n203,m,6\n1104,m,450000\n1104,f,460000\n101,f,8\n",
+            {"repeats": "once"},
+        ),
     ],
 )
 def test_a_guess_that_changes_a_total_is_a_warning_until_an_option_confirms_it(write, folder, kind, text, option):

@@ -166,6 +166,7 @@ def test_advice_holds_plain_numbers(write, folder):
     ("text", "part"),
     [
         ("id,population\n1,7001\n2,7514\nTotal,19000\n", "14,515 people, but its total is 19,000"),
+        ("id,sex,population\n1,M,3500\n1,F,3501\n2,M,3714\n", "only one sex for 1 area"),
         ("id,age,population\n1,15-39,7001\n1,40-64,6003\n2,15-39,7514\n2,40-64,5002\n", "leave out some ages"),
     ],
 )
