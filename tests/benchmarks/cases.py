@@ -33,7 +33,8 @@ class Case:
     @property
     def label(self):
         start = self.start.removeprefix("--state ").removeprefix("--")
-        return f"{SHORT[self.country]} {start}{f' {self.gamma_factor:g}γ*' * (self.gamma_factor != 1)}"
+        label = f"{SHORT[self.country]} {start}"
+        return label if self.gamma_factor == 1 else f"{label} {self.gamma_factor:g}γ*"
 
     def problem(self):
         country = country_named(self.country)

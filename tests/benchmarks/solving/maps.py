@@ -16,6 +16,10 @@ COUNTIES = [
         "--contiguous --max-regions 10 --border-price 300000",
     )
 ]
+COMPACT = [
+    Case("netherlands", "--state 2020-03-10", flags=flags)
+    for flags in ("--closed-areas --max-regions 1", "--contiguous --max-regions 8")
+]
 
 
 def measure(case):
@@ -38,11 +42,26 @@ def measure(case):
     return row, proved.gap
 
 
+def shortened(case):
+    (result,) = solved(case, seeds=[0], compact=True)
+    compaction = result.compaction
+    return {
+        "case": case.label,
+        "options": f"`{case.flags} --compact`",
+        "border of the cheapest": f"{compaction.cheapest_border_km:,.0f}",
+        "border": f"{result.border_km:,.0f}",
+        "proved minimum": f"{compaction.min_border_km:,.0f}",
+        "extra cost": f"{compaction.extra_cost:.1%}",
+        "seconds": f"{result.seconds:.1f}",
+    }
+
+
 def main():
     rows, gaps = zip(*map(measure, cases("maps")), strict=True)
     print_table(rows)
     print(f"The median gap is {statistics.median(gaps):.1%}.\n")
     print_table(measure(case)[0] for case in COUNTIES if at_hand(case.country))
+    print_table(map(shortened, COMPACT))
 
 
 if __name__ == "__main__":

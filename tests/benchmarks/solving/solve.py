@@ -49,6 +49,7 @@ def measure(case):
         "in plain simulations": f"{statistics.median(times) / plain:,.0f}",
         "slowest": f"{max(times) / plain:,.0f}",
         "with the bound": f"{proved.seconds / plain:,.0f}",
+        "in seconds": f"{proved.seconds:.1f}",
         "gap": f"{proved.gap:.2%}",
         "MiB": f"{memory:,.0f}",
     }
