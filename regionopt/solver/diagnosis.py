@@ -135,7 +135,8 @@ def _too_many_infections(problem: Problem, rules: Rules, clock: Clock) -> str | 
         return None
     aim = Objective.fewest_infections()
     uncapped = replace(rules, max_infections=math.inf)
-    bound = certified_bound(problem, aim, uncapped, problem.evaluate("open", aim), clock)
+    incumbent = problem.evaluate(Division.open(problem.country), aim)
+    bound = certified_bound(problem, aim, uncapped, incumbent, clock)
     fewest = -bound.value
     which = "any division that meets the rest" if len(rules.constraints) > 1 else "any division"
     return f"{which} has at least {math.floor(fewest):,} infections" if fewest > rules.max_infections else None

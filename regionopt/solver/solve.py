@@ -9,6 +9,7 @@ from regionopt.heuristics.memetic.first_feasible import has_rows
 from regionopt.model import BorderPrice, Change, Country, Division, DivisionLike, Objective, Problem
 from regionopt.model.borders import required_borders
 from regionopt.model.objective import as_terms
+from regionopt.model.problem import require_problem
 from regionopt.model.response import Response
 from regionopt.model.terms import Bonus, Bonuses, Term
 from regionopt.results.difference import reference_division
@@ -82,8 +83,7 @@ def solve(
         InputError: an argument cannot be used.
         InfeasibleError: no division meets the constraints, or none was found; ``proved`` says which.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"solve takes a Problem, as in Problem(country, start); got {type(problem).__name__}")
+    require_problem("solve", problem)
     if params is not None and not isinstance(params, SolveParams):
         raise InputError(f"params must be a SolveParams, got {type(params).__name__}")
     country = problem.country
