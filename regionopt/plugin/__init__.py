@@ -1,1 +1,1 @@
-"""All that faces a Pyomo user: the block, the solver, and reading their model."""
+"""The Pyomo plugin: ``DivisionBlock``, and the solver that reads and solves a model around it."""

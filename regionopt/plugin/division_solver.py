@@ -18,7 +18,7 @@ class DivisionSolver:
     """Finds divisions that meet the ``rules``. Only searches at full effort use the user's ``subregions``.
 
     Attributes:
-        cut_short: whether some call was stopped early.
+        cut_short: whether some call was stopped by the clock.
     """
 
     def __init__(self, problem: Problem, rules: Rules, subregions: Division | None, options: SolverOptions) -> None:

@@ -21,11 +21,11 @@ class ModelGap:
     unlinked_excess: float = 0.0
 
     def holds(self, bound: float, gain: float, scored: Evaluation, scale: float) -> bool:
-        """Whether a ``bound`` is near enough to the ``gain`` of a division, whose unit of cost is worth ``scale``."""
+        """Whether a ``bound`` proves the gap for a division's ``gain``. One unit of its cost is ``scale`` in gain."""
         return bound - gain <= self._allowed_excess(gain, scored, scale)
 
     def share_of_cost(self, gain: float, scored: Evaluation, scale: float) -> float:
-        """The gap that ``solve`` must reach for that."""
+        """The gap, as a share of the cost, that ``solve`` must prove for this one to hold."""
         cost = scale * cost_scale(scored)
         return max(0.0, self._allowed_excess(gain, scored, scale)) / cost if cost else self.share
 

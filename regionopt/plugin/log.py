@@ -18,7 +18,7 @@ HEARTBEAT_SECONDS = 3.0
 
 
 class Log:
-    """Writes timed lines to its streams. While a phase says nothing, a thread says that it still runs."""
+    """Writes timed lines to its streams. During a silent phase, a thread writes a heartbeat line."""
 
     def __init__(self, streams: list[TextIO]) -> None:
         self.lines: list[str] = []
@@ -49,11 +49,11 @@ class Log:
             yield log
 
     def phase(self, text: str) -> None:
-        """Say what is being done now."""
+        """Start a phase, which heartbeat lines then name."""
         self._phase = text
-        self.say(text)
+        self.write(text)
 
-    def say(self, text: str) -> None:
+    def write(self, text: str) -> None:
         """Write a line, with the time."""
         with self._lock:
             self._last_written = time.perf_counter()
@@ -67,7 +67,7 @@ class Log:
     def _heartbeat(self, done: threading.Event) -> None:
         while not done.wait(self._last_written + HEARTBEAT_SECONDS - time.perf_counter()):
             if time.perf_counter() - self._last_written >= HEARTBEAT_SECONDS:
-                self.say(f"still at work ({self._phase})")
+                self.write(f"still at work ({self._phase})")
 
 
 def _tee_streams(tee: Any) -> list[TextIO]:

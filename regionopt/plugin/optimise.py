@@ -37,20 +37,22 @@ from regionopt.support.notes import warning
 # The share of the time for the division, when integers that are not linked to it are still to be solved.
 _DIVISION_TIME_SHARE = 0.6
 _MAX_ROWS_NAMED = 8
-# Each round of closing the gap doubles the effort. Without a time limit there are at most so many.
+# The maximum number of rounds of closing the gap, if there is no time limit.
 _MAX_ROUNDS = 4
+# Each round's effort is this factor times that of the last, which counts as at least the minimum.
+_ROUND_EFFORT_GROWTH = 2
 _MIN_ROUND_EFFORT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class ModelSolution:
-    """A ``result``, values for the ``own`` variables, and a ``bound`` that no solution's gain exceeds.
+    """A ``result``, the ``own_values`` of the own variables, and a ``bound`` that no solution's gain exceeds.
 
     ``within_gap`` says whether a gap was asked for and proved.
     """
 
     result: Result
-    own: Floats
+    own_values: Floats
     bound: float
     within_gap: bool = False
 
@@ -70,7 +72,7 @@ class Optimiser:
         self._decomposition_cut_short = False
         division = starting_division(user.block.public, user.block.surrogate.division()) if options.warmstart else None
         self._starts = [] if division is None else [division]
-        self._own_start = starting_values(user.own) if options.warmstart else None
+        self._own_start = starting_values(user.own_variables) if options.warmstart else None
 
     @property
     def cut_short(self) -> bool:
@@ -90,11 +92,11 @@ class Optimiser:
             # The gap is relative to the whole objective, so this part must be known first.
             answer = self._solve_unlinked(clock.portion(1 - _DIVISION_TIME_SHARE))
             solution = self._solve_linked(self._model_gap(answer), clock)
-        own = np.zeros(len(linked))
-        own[linked] = solution.own
-        own[~linked] = answer.point
+        own_values = np.zeros(len(linked))
+        own_values[linked] = solution.own_values
+        own_values[~linked] = answer.point
         result = solution.result.amended(notes=(*solution.result.run_notes, self._note_on_unlinked(answer)))
-        return replace(solution, result=result, own=own, bound=solution.bound + answer.bound)
+        return replace(solution, result=result, own_values=own_values, bound=solution.bound + answer.bound)
 
     def _model_gap(self, unlinked: Answer | None = None) -> ModelGap | None:
         if self._options.gap is None:
@@ -176,7 +178,7 @@ class Optimiser:
         compared = scorer.benchmarks(clock)
         if incumbent.best is None:
             raise self._diagnosis(clock, proved=bound == -math.inf)
-        best = scorer.scored(incumbent.best.evaluation, incumbent.best.own)
+        best = scorer.scored(incumbent.best.evaluation, incumbent.best.own_values)
         within_gap = gap is not None and gap.holds(bound, incumbent.gain, best, scorer.scale)
         notes = [*self._rules.notes, *scorer.notes, *_notes_on_scale(scorer.scale)]
         if gap is not None and not within_gap and bound > incumbent.to_beat:
@@ -192,7 +194,7 @@ class Optimiser:
             seconds=clock.elapsed,
             notes=tuple(notes),
         )
-        return ModelSolution(result, incumbent.best.own, bound, within_gap)
+        return ModelSolution(result, incumbent.best.own_values, bound, within_gap)
 
     def _benders_rounds(self, incumbent: Incumbent, scorer: Scorer, gap: ModelGap | None, clock: Clock) -> float:
         """One run of the decomposition, and further ones while a ``gap`` is open. Returns the lowest bound."""
@@ -209,13 +211,18 @@ class Optimiser:
             if gap is None or best is None or bound <= incumbent.to_beat:
                 break
             value = self._user.objective_value
-            self._log.say(f"round {round_number}: objective {value(incumbent.gain):,.10g}, bound {value(bound):,.10g}")
+            self._log.write(
+                f"round {round_number}: objective {value(incumbent.gain):,.10g}, bound {value(bound):,.10g}"
+            )
             is_last = clock.expired if clock.limited else round_number == _MAX_ROUNDS or clock.interrupted
-            if is_last or gap.holds(bound, incumbent.gain, scorer.scored(best.evaluation, best.own), scorer.scale):
+            if is_last or gap.holds(
+                bound, incumbent.gain, scorer.scored(best.evaluation, best.own_values), scorer.scale
+            ):
                 break
             starts = [best.evaluation.division]
-            own_start = best.own
-            options = replace(options, seed=options.seed + 1, effort=2 * max(options.effort, _MIN_ROUND_EFFORT))
+            own_start = best.own_values
+            effort = _ROUND_EFFORT_GROWTH * max(options.effort, _MIN_ROUND_EFFORT)
+            options = replace(options, seed=options.seed + 1, effort=effort)
         return bound
 
     def _solve_unlinked(self, clock: Clock) -> Answer:
@@ -275,7 +282,7 @@ class Optimiser:
         )
 
     def _log_gain(self, gain: float) -> None:
-        self._log.say(f"best so far: {self._user.objective_value(gain):,.10g}")
+        self._log.write(f"best so far: {self._user.objective_value(gain):,.10g}")
 
 
 def _notes_on_scale(scale: float) -> list[str]:

@@ -22,11 +22,11 @@ from regionopt.model import ROUNDING, Division, Evaluation, Problem
 from regionopt.model.border_terms import BorderSum
 from regionopt.support.arrays import Bools, Floats, Ints
 
-# An outbreak this much smaller than the real one never depletes the susceptible.
+# An outbreak that is scaled down by this factor never depletes the susceptible.
 _DILUTION = 1e-100
 # The first features are mobility, infections and the number of regions.
-_TOTALS = 3
-# A sum below this share of its terms' magnitudes is a rounded zero.
+_TOTAL_COUNT = 3
+# A sum below this share of its terms' magnitudes is cancellation error, and counts as 0.
 CANCELLATION_THRESHOLD = 1e-12
 
 
@@ -157,6 +157,10 @@ class QuantityTable:
         # A length of border is a constant less the lengths that are not drawn, and 0 should stay 0.
         return without_cancellation(values, np.abs(self.constant))
 
+    def open_and_closed_values(self) -> list[Floats]:
+        """The ``values`` in the open country and in the closed one."""
+        return [self.values(self.problem.evaluate(name)) for name in ("open", "closed")]
+
     def maximum(self, function: Affine) -> float:
         """The highest value that the quantities' bounds allow a function of them."""
         return function.constant + float(np.maximum(function.slopes * self.lower, function.slopes * self.upper).sum())
@@ -193,7 +197,7 @@ class QuantityTable:
         """``lower`` ≤ ``weights`` @ quantities ≤ ``upper``."""
         ids = self.problem.country.ids
         constant = float(weights @ self.constant)
-        totals, by_area = np.split(weights @ self._outcomes, [_TOTALS])
+        totals, by_area = np.split(weights @ self._outcomes, [_TOTAL_COUNT])
         mobility, infections, regions = totals.tolist()
         return Row(
             self._joined.by_ids(weights, ids),

@@ -7,8 +7,8 @@ from typing import Any
 
 # Each has a SolverFactory: that of Pyomo's usual interface, and that of its newer one.
 _FACTORY_MODULES = ("pyomo.opt.base.solvers", "pyomo.contrib.solver.common.factory")
-_NAME = "regionopt"
-_DESCRIPTION = "Divides a country into travel regions, judged by the epidemic simulator"
+SOLVER_NAME = "regionopt"
+SOLVER_DESCRIPTION = "Divides a country into travel regions, judged by the epidemic simulator"
 
 
 def register_with_pyomo() -> None:
@@ -25,10 +25,10 @@ def _register(factory: Any) -> None:
 
     def solver(**keywords: Any) -> Any:
         import_module("regionopt.plugin.solver")
-        return factory.get_class(_NAME)(**keywords)
+        return factory.get_class(SOLVER_NAME)(**keywords)
 
-    if _NAME not in factory:
-        Factory.register(factory, _NAME, _DESCRIPTION)(solver)
+    if SOLVER_NAME not in factory:
+        Factory.register(factory, SOLVER_NAME, SOLVER_DESCRIPTION)(solver)
 
 
 class _ImportHook:

@@ -31,20 +31,20 @@ class Scorer:
         self._recourse = incumbent.recourse
         self._rules = rules
         self._objective, self.scale = translate_objective(self._recourse.table, self._recourse.direct.slopes)
-        self._own_slopes = self._recourse.own.gain.slopes
+        self._own_slopes = self._recourse.own_program.gain.slopes
         if self._own_slopes.any() and not self.scale:
             self._objective = Objective(0.0, 0.0, closed_areas=rules.closed_areas)
             self.scale = 1.0
 
-    def scored(self, evaluation: Evaluation, own: Floats | None) -> Evaluation:
+    def scored(self, evaluation: Evaluation, own_values: Floats | None) -> Evaluation:
         """A division under the objective, with these values of the own variables, if there are any."""
         if not self._own_slopes.any():
             return replace(evaluation, given_weights=self._objective)
-        cost = 0.0 if own is None else -float(self._own_slopes @ own) / self.scale
+        cost = 0.0 if own_values is None else -float(self._own_slopes @ own_values) / self.scale
         return replace(evaluation, given_weights=self._objective.plus(Bonus(Row(lower=cost), name=_OWN_TERM)))
 
     def benchmarks(self, clock: Clock) -> dict[str, Benchmark]:
-        """Each benchmark with the own variables that suit it best. Those that are feasible go to the incumbent."""
+        """Each benchmark with its optimal own variables. Those that are feasible go to the incumbent."""
         problem = self._recourse.table.problem
         clock = with_grace(clock)
         compared = {}
@@ -52,7 +52,7 @@ class Scorer:
         for name, division in benchmark_divisions(problem).items():
             evaluation = problem.evaluate(division)
             program = self._recourse.at(self._recourse.table.values(evaluation))
-            answer = solve_milp(program, clock, TRIAL_NODES, self._best_own)
+            answer = solve_milp(program, clock, TRIAL_NODES, self._best_own_values)
             if answer.status == "stopped":
                 unsolved.append(name)
                 continue
@@ -69,12 +69,12 @@ class Scorer:
 
     def upper_bound(self, best: Evaluation, gain_bound: float) -> float | None:
         """A bound on the gain, as one on the total objective of the incumbent, scored as ``best``."""
-        gap = gain_bound - self._incumbent.gain
+        excess = gain_bound - self._incumbent.gain
         tolerance = self._incumbent.to_beat - self._incumbent.gain
-        if not self.scale or not -tolerance <= gap < math.inf:
+        if not self.scale or not -tolerance <= excess < math.inf:
             return None
-        return best.total_objective + (gap / self.scale if gap > tolerance else 0.0)
+        return best.total_objective + (excess / self.scale if excess > tolerance else 0.0)
 
     @property
-    def _best_own(self) -> Floats | None:
-        return None if self._incumbent.best is None else self._incumbent.best.own
+    def _best_own_values(self) -> Floats | None:
+        return None if self._incumbent.best is None else self._incumbent.best.own_values

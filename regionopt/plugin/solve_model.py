@@ -106,9 +106,9 @@ def solve_model(model: Any, options: SolverOptions) -> SolveRecord:
             record = SolveRecord(user, "not found", "interrupted before the search began", "interrupted")
         seconds[SOLVING] = clock.elapsed
 
-        log.say(record.message)
+        log.write(record.message)
         if record.result is not None:
-            log.say(f"objective {record.objective:,.10g}, bound {record.bound:,.10g}\n{record.result}")
+            log.write(f"objective {record.objective:,.10g}, bound {record.bound:,.10g}\n{record.result}")
     if options.report_timing:
         for phase, duration in seconds.items():
             print(f"      {duration:6.2f} seconds required for {phase}")
@@ -126,8 +126,8 @@ def _prepare_kernels(user: UserModel, options: SolverOptions, log: Log) -> bool:
     # The model's rows get their shadow prices from the certified bound, however few the blocks.
     bound = options.bound and (searches or has_rows(rules) or len(user.program.rows) > 0)
     try:
-        warm_up(search=False, exact=exact, bound=False, rules=rules, progress=log.say)
-        warm_up(search=searches, exact=False, bound=bound, rules=known_rules, progress=log.say)
+        warm_up(search=False, exact=exact, bound=False, rules=rules, progress=log.write)
+        warm_up(search=searches, exact=False, bound=bound, rules=known_rules, progress=log.write)
     except KeyboardInterrupt:
         return False
     return True
@@ -137,7 +137,7 @@ def _solve(user: UserModel, options: SolverOptions, log: Log, clock: Clock) -> S
     ranges = user.program.ranges
     crossed = (ranges.lower > ranges.upper)[len(user.table) :]
     if crossed.any():
-        names = listing(variable.name for variable in compress(user.own, crossed))
+        names = listing(variable.name for variable in compress(user.own_variables, crossed))
         error = InfeasibleError(f"no value lies within the bounds of {names}", proved=True)
         return SolveRecord(user, "infeasible", str(error))
     # An improving ray has own variables only, since the quantities are bounded. So it starts from any solution, and
@@ -158,7 +158,7 @@ def _solve(user: UserModel, options: SolverOptions, log: Log, clock: Clock) -> S
 
 
 def _relaxation_is_unbounded(user: UserModel, clock: Clock) -> bool:
-    if not user.own:
+    if not user.own_variables:
         return False
     return solve_lp(user.program, Clock(_UNBOUNDEDNESS_SECONDS) if clock.expired else clock).status == "unbounded"
 
@@ -172,14 +172,14 @@ def _checked(user: UserModel, solution: ModelSolution, gap: float | None, stoppe
     """The final check: the solution must satisfy every row as the user wrote it, and must not exceed the bound."""
     program = user.program
     quantities = user.table.values(solution.result)
-    point = np.append(quantities, solution.own)
-    uncertainty = np.append(ROUNDING * quantities, np.zeros(len(solution.own)))
+    point = np.append(quantities, solution.own_values)
+    uncertainty = np.append(ROUNDING * quantities, np.zeros(len(solution.own_values)))
     if broken := list(compress(user.row_names, program.violated(point, uncertainty))):
         message = f"the best solution found breaks {listing(broken)}, so it is not loaded; try scaling the model"
         return SolveRecord(user, "error", message, stopped)
 
     gain = program.gain.at(point)
-    tolerance = _BOUND_TOLERANCE_FACTOR * program.tolerance(point)
+    tolerance = _BOUND_TOLERANCE_FACTOR * program.gain_tolerance(point)
     bound = solution.bound
     if not bound >= gain - tolerance:
         message = f"The bound is withheld: a solution beats it by {gain - bound:,.6g}. Please report this fault."
@@ -192,7 +192,7 @@ def _checked(user: UserModel, solution: ModelSolution, gap: float | None, stoppe
     else:
         record = _without_full_proof(user, gap, solution.within_gap and bound < math.inf, stopped)
     values = user.block.surrogate.values_for(solution.result)
-    values += map(Assignment, user.own, solution.own.tolist())
+    values += map(Assignment, user.own_variables, solution.own_values.tolist())
     return replace(
         record,
         result=solution.result,

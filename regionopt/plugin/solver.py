@@ -12,6 +12,7 @@ from pyomo.opt import OptSolver, SolutionStatus, SolverResults, SolverStatus, Te
 
 from regionopt.plugin.contrib_solver import ContribSolver, package_version
 from regionopt.plugin.options import SolverOptions
+from regionopt.plugin.registration import SOLVER_DESCRIPTION, SOLVER_NAME
 from regionopt.plugin.solve_model import READING, SOLVING, SolveRecord, solve_model
 from regionopt.results.result import Result
 
@@ -29,9 +30,9 @@ _CONDITIONS = {
 
 
 class RegionoptSolver(OptSolver):
-    """Solves a model with a ``DivisionBlock``, with the simulator as judge. ``result`` is the last ``Result``."""
+    """Solves a model with a ``DivisionBlock``, with simulated infections. ``result`` is the last ``Result``."""
 
-    name = "regionopt"
+    name = SOLVER_NAME
 
     def __init__(self, options: Mapping[str, Any] | None = None, **settings: Any) -> None:
         super().__init__(type=self.name)
@@ -127,4 +128,4 @@ def _describe_solver(solver: Any, record: SolveRecord) -> None:
     solver.wallclock_time = solver.time
 
 
-ContribFactory.register("regionopt", doc="Divides a country into travel regions")(ContribSolver, RegionoptSolver)
+ContribFactory.register(SOLVER_NAME, doc=SOLVER_DESCRIPTION)(ContribSolver, RegionoptSolver)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -16,20 +15,18 @@ from regionopt.formulations.milp.linear import Affine
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics.subregions.coarsening import subregions_for
 from regionopt.model import Division, Evaluation, Objective
+from regionopt.plugin.clipping import clipping_terms
 from regionopt.plugin.fixed_point import FixedPoint
-from regionopt.plugin.partition_model import LinearSum, PyomoPartition
+from regionopt.plugin.partition_model import PyomoPartition
 from regionopt.plugin.quantities import PairWeights, Quantity, QuantityTable
+from regionopt.plugin.subregion_splits import SubregionSplits
 from regionopt.plugin.variables import BINARY_THRESHOLD, Assignment, PublicVariables, assign_unfixed
-from regionopt.support.arrays import Floats, Ints, common_refinement
+from regionopt.support.arrays import Floats, common_refinement
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, InputError, RegionoptError
 
-_logger = logging.getLogger("regionopt")
-
-# The MILP's rows grow with the cube of the number of sub-regions. About this many are grown,
+# About this many sub-regions are grown. The MILP's rows grow with the cube of their number.
 _SUBREGION_COUNT = 16
-# and at most this many named areas are split off them.
-_MAX_SPLITS = 16
 # How far from 0 or 1 another solver may leave a pair's variable.
 _INTEGRALITY_TOLERANCE = 1e-4
 # The big M that lets a quantity take its simulated value, as a multiple of its upper bound.
@@ -61,9 +58,7 @@ class Surrogate:
         else:
             subregions = Division(problem.country, common_refinement(subregions.labels, rules.zone))
         self.coarse = self._coarse_problem(rules, subregions)
-        self._subregion_ids = self.coarse.subregions.labels  # For each area. Splits leave the other ids as they are.
-        self._named_areas: list[int] = []
-        self._splits_wanted = 0
+        self._splits = SubregionSplits(block, rules, self.coarse.subregions.labels)
         block.region = pyo.Var(range(len(problem.country)), domain=pyo.Integers, bounds=(0, len(problem.country)))
         self._labels = block.region
         self._partition = PyomoPartition(block)
@@ -107,7 +102,7 @@ class Surrogate:
     def values_for(self, evaluation: Evaluation) -> list[Assignment]:
         """Every variable of the block, with its value under a simulated division."""
         quantities = self._public.table().values(evaluation)
-        scaled = quantities * self._public.scales()
+        scaled = quantities * self._public.scaling_factors()
         public = map(Assignment, self._public.variables, scaled.tolist())
         return [*public, *self._bypassing(evaluation.division, quantities.tolist())]
 
@@ -116,34 +111,21 @@ class Surrogate:
         self._restate(self.coarse, pair_values(division))
 
     def separate(self, areas: Iterable[int]) -> None:
-        """Split each newly named area off its sub-region if that holds another named area, so that the two can part."""
-        rules = self.coarse.rules
-        ids = self._subregion_ids
-        for area in areas:
-            if area in self._named_areas:
-                continue
-            shares_subregion = ids[area] in ids[self._named_areas]
-            must_stay_with_named = rules.block[area] in rules.block[self._named_areas]
-            self._named_areas.append(area)
-            if shares_subregion and not must_stay_with_named and self._request_split():
-                ids = np.where(rules.block == rules.block[area], ids.max() + 1, ids)
-        if ids is not self._subregion_ids:
-            self._refine(ids)
+        """Let these areas part from each other, and from those that were named before."""
+        if self._splits.separate(areas):
+            self._refine()
 
     def isolate(self, area: int) -> None:
-        """Split an area off its sub-region, so that it can be closed."""
-        ids = self._subregion_ids.copy()
-        has_company = (ids == ids[area]).sum() > 1
-        if has_company and self.coarse.rules.closable[area] and self._request_split():
-            ids[area] = ids.max() + 1
-            self._refine(ids)
+        """Let an area be closed."""
+        if self._splits.isolate(area):
+            self._refine()
 
     def link_last(self) -> None:
         """Tie the newest public variable to the MILP. If a division is loaded, it gets its value under that."""
         loaded = self.division()
         public = self._public
         if self._lacks_columns_for(public.quantities[-1].closed):
-            self._refine(self._subregion_ids)
+            self._refine()
         else:
             self._link(len(public.variables) - 1)
         if loaded is not None:
@@ -156,10 +138,9 @@ class Surrogate:
     def _is_fixed(self) -> bool:
         return any(label.fixed for label in self._labels.values())
 
-    def _refine(self, ids: Ints) -> None:
-        """State the MILP anew over the sub-regions with these ids."""
-        self._subregion_ids = ids
-        subregions = Division(self._public.problem.country, ids)
+    def _refine(self) -> None:
+        """State the MILP anew, for the present sub-regions and public variables."""
+        subregions = Division(self._public.problem.country, self._splits.ids)
         self._restate(self._coarse_problem(self.coarse.rules, subregions), self._reference)
 
     def _coarse_problem(self, rules: Rules, subregions: Division) -> CoarseProblem:
@@ -176,18 +157,6 @@ class Surrogate:
             return False
         return not len(self.coarse.closed) or bool((closed.first != closed.second).any())
 
-    def _request_split(self) -> bool:
-        """Whether one more split is allowed. The first refusal is logged."""
-        self._splits_wanted += 1
-        if self._splits_wanted == _MAX_SPLITS + 1:
-            _logger.warning(
-                "%s has split off %d named areas and keeps any more in their sub-regions. "
-                "This restricts every solver but 'regionopt'.",
-                self._block.parent_block().name,
-                _MAX_SPLITS,
-            )
-        return self._splits_wanted <= _MAX_SPLITS
-
     def _restate(self, coarse: CoarseProblem, reference: Floats) -> None:
         """State the MILP anew, with infections linearised where ``country.pairs`` have the values ``reference``."""
         loaded = self.division()
@@ -196,7 +165,7 @@ class Surrogate:
         self._reference = reference
         self._simulated: list[FixedPoint] = []
         self._links: list[Any] = []
-        partition.state(coarse, self._subregion_ids[coarse.first_areas], reference)
+        partition.state(coarse, self._splits.ids[coarse.first_areas], reference)
         # Tools that copy a solution take only the variables that are in some row.
         partition.add_row([(1.0, label) for label in self._labels.values()], lower=0.0)
         if self._infeasible:
@@ -212,10 +181,11 @@ class Surrogate:
         quantity = self._public.quantities[number]
         simulated = FixedPoint.on(partition, _BYPASS_FACTOR * quantity.upper)
         self._simulated.append(simulated)
-        modelled = [(1 / self._public.scale(number), self._public.variables[number]), *simulated.terms(-1.0)]
+        modelled = [(1 / self._public.scaling_factor(number), self._public.variables[number]), *simulated.terms(-1.0)]
         if quantity.counts_infections:
             tangent = self._tangent(quantity)
-            link = partition.equate([*modelled, *self._clipping(modelled, tangent, quantity)], tangent)
+            clipping = clipping_terms(partition, modelled, tangent, quantity, self.coarse.forbidden)
+            link = partition.equate([*modelled, *clipping], tangent)
         else:
             link = partition.equate(modelled, self._exact_function(quantity))
         self._links.append(link)
@@ -239,40 +209,10 @@ class Surrogate:
         slopes[coarse.columns.regions] = quantity.regions
         return Affine(quantity.constant + float(weights @ pairs.inside), slopes)
 
-    def _clipping(self, modelled: LinearSum, tangent: Affine, quantity: Quantity) -> LinearSum:
-        """Corrections that clip ``modelled`` at the quantity's bounds, where the tangent would pass them.
-
-        Without them, the variable's bounds would rule divisions out.
-        """
-        slopes = tangent.slopes[~self.coarse.forbidden]
-        lowest = float(tangent.constant + slopes.clip(max=0).sum())
-        highest = float(tangent.constant + slopes.clip(min=0).sum())
-        width = float(np.ptp(np.clip([lowest, highest], quantity.lower, quantity.upper)))
-        corrections = []
-        if lowest < quantity.lower:
-            corrections.append((-1.0, self._shortfall(modelled, quantity.lower, quantity.lower - lowest, width)))
-        if highest > quantity.upper:
-            negated = [(-coefficient, variable) for coefficient, variable in modelled]
-            corrections.append((1.0, self._shortfall(negated, -quantity.upper, highest - quantity.upper, width)))
-        return corrections
-
-    def _shortfall(self, modelled: LinearSum, floor: float, maximum: float, width: float) -> Any:
-        """A variable from 0 to ``maximum`` that is positive only if ``modelled`` is at its ``floor``.
-
-        ``modelled`` lies at most ``width`` above that.
-        """
-        partition = self._partition
-        at_floor = partition.auxiliary(domain=pyo.Binary)
-        shortfall = partition.auxiliary(lower=0)
-        partition.add_row([(1.0, shortfall), (-maximum, at_floor)], upper=0.0)
-        partition.add_row(modelled, lower=floor)
-        partition.add_row([*modelled, (width, at_floor)], upper=floor + width)
-        return shortfall
-
     def _keep(self, division: Division) -> None:
         """Keep a solution loaded although the MILP has changed."""
         values = np.array([variable.value or 0.0 for variable in self._public.variables])
-        assign_unfixed(self._bypassing(division, (values / self._public.scales()).tolist()))
+        assign_unfixed(self._bypassing(division, (values / self._public.scaling_factors()).tolist()))
 
     def _bypassing(self, division: Division, quantities: list[float]) -> list[Assignment]:
         """The values of the private variables that bypass the MILP, and hold a division and its quantities."""

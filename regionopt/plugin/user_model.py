@@ -27,17 +27,17 @@ _MIN_TIGHTENING = ROUNDING / 10
 
 @dataclass(frozen=True, eq=False)
 class UserModel:
-    """A linear ``program`` over the block's quantities in ``table``, followed by the user's ``own`` variables.
+    """A linear ``program`` over the block's quantities in ``table``, followed by the user's ``own_variables``.
 
     Attributes:
         row_names: each row's name in the user's model.
         objective: the Pyomo component, if there is one.
-        sign: the programme's gain is the objective times this, so that more is better.
+        sign: the program's gain is the objective times this, so that more is better.
     """
 
     block: DivisionBlockData
     table: QuantityTable
-    own: list[Any]
+    own_variables: list[Any]
     program: Program
     row_names: list[str]
     objective: Any
@@ -58,24 +58,24 @@ class UserModel:
         columns = ColumnIndex(block.public.variables)
         objective_form = columns.linear_form(0.0 if objective is None else objective.expr, objective)
         written = columns.rows(constraints)
-        own = columns.variables[len(table) :]
-        _refuse_unusable(own, private)
+        own_variables = columns.variables[len(table) :]
+        _refuse_unusable(own_variables, private)
 
-        # The programme's first columns are the quantities themselves, whatever scale their variables have.
-        scales = np.append(block.public.scales(), np.ones(len(own)))
-        rows = LinearRows.of(written.matrix @ sparse.diags_array(scales), written.lower, written.upper)
-        bound_rows, bounded = _rows_for_bounds(block, table, scales)
+        # The program's first columns are the quantities themselves, whatever their variables' scaling factors.
+        factors = np.append(block.public.scaling_factors(), np.ones(len(own_variables)))
+        rows = LinearRows.of(written.matrix @ sparse.diags_array(factors), written.lower, written.upper)
+        bound_rows, bounded = _rows_for_bounds(block, table, factors)
         row_names = [row.name for row in constraints] + [f"the bounds of {variable.name}" for variable in bounded]
 
         sign = 1.0 if objective is None or objective.sense == pyo.maximize else -1.0
         slopes = np.zeros(len(columns))
         slopes[objective_form.columns] = objective_form.coefficients
-        gain = Affine(sign * objective_form.constant, sign * slopes * scales)
+        gain = Affine(sign * objective_form.constant, sign * slopes * factors)
 
-        integer = np.array([False] * len(table) + [variable.is_integer() for variable in own])
-        ranges = VariableRanges(table.lower, table.upper).followed_by(variable_ranges(own))
+        integer = np.array([False] * len(table) + [variable.is_integer() for variable in own_variables])
+        ranges = VariableRanges(table.lower, table.upper).followed_by(variable_ranges(own_variables))
         program = Program(rows + bound_rows, gain, _rounded_inwards(ranges, integer), integer)
-        return cls(block, table, own, program, row_names, objective, sign)
+        return cls(block, table, own_variables, program, row_names, objective, sign)
 
     def objective_value(self, gain: float) -> float:
         """A gain, with the sign of the user's objective."""
@@ -108,17 +108,17 @@ def _only_objective(parts: list[Any]) -> Any:
     return objectives[0] if objectives else None
 
 
-def _rows_for_bounds(block: DivisionBlockData, table: QuantityTable, scales: Floats) -> tuple[LinearRows, list[Any]]:
+def _rows_for_bounds(block: DivisionBlockData, table: QuantityTable, factors: Floats) -> tuple[LinearRows, list[Any]]:
     """Rows for the block's variables that the user has bounded or fixed, and those variables."""
     ranges = variable_ranges(block.public.variables)
-    public_scales = scales[: len(table)]
-    # A negative scale swaps a variable's bounds.
-    lower = np.where(public_scales > 0, ranges.lower, ranges.upper) / public_scales
-    upper = np.where(public_scales > 0, ranges.upper, ranges.lower) / public_scales
+    public_factors = factors[: len(table)]
+    # A negative factor swaps a variable's bounds.
+    lower = np.where(public_factors > 0, ranges.lower, ranges.upper) / public_factors
+    upper = np.where(public_factors > 0, ranges.upper, ranges.lower) / public_factors
     lower = np.where(lower > table.lower * (1 + _MIN_TIGHTENING), lower, -math.inf)
     upper = np.where(upper < table.upper * (1 - _MIN_TIGHTENING), upper, math.inf)
     bounded = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
-    identity = sparse.eye_array(len(scales), format="csr")
+    identity = sparse.eye_array(len(factors), format="csr")
     rows = LinearRows.of(identity[bounded], lower[bounded], upper[bounded])
     return rows, [block.public.variables[column] for column in bounded]
 
@@ -148,8 +148,8 @@ def _refuse_changed_meanings(block: DivisionBlockData) -> None:
             raise InputError(f"{variable.name} cannot be made an integer; bound it by an integer variable of your own")
 
 
-def _refuse_unusable(own: list[Any], private: set[int]) -> None:
-    for variable in own:
+def _refuse_unusable(own_variables: list[Any], private: set[int]) -> None:
+    for variable in own_variables:
         parent = variable.parent_block()
         if id(parent) in private:
             raise InputError(f"{variable.name} is not a public variable; use those that the block's methods give")

@@ -1,4 +1,4 @@
-"""The variables that a block has handed out, and what each one measures."""
+"""A block's public variables, and the quantity that each one measures."""
 
 from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
@@ -35,7 +35,7 @@ class PublicVariables:
     """``variables`` and their ``quantities``, in the order in which they were asked for.
 
     They are held by reference, since Pyomo's transformations may rename them. ``core.scale_model`` also changes what
-    they mean. It rewrites inactive rows too, so one such row for each variable, its *probe*, records its scale.
+    they mean. It rewrites inactive rows too, so one such row for each variable, its *probe*, records the factor.
     """
 
     def __init__(self, problem: Problem, block: Any, *, closed_areas: bool) -> None:
@@ -65,7 +65,7 @@ class PublicVariables:
         """The quantities as arrays."""
         return QuantityTable(self.problem, self.quantities, closed_areas=self.closed_areas)
 
-    def scale(self, number: int) -> float:
+    def scaling_factor(self, number: int) -> float:
         """A variable's value when its quantity is 1."""
         variable = self.variables[number]
         probe = self._probes[number]
@@ -78,6 +78,6 @@ class PublicVariables:
         limit = probe.ub if probe.lb is None else probe.lb  # A negative factor on the row swaps its limits.
         return float(limit / _PROBE_LIMIT / coefficient)
 
-    def scales(self) -> Floats:
-        """The ``scale`` of each variable."""
-        return np.array([self.scale(number) for number in range(len(self.variables))])
+    def scaling_factors(self) -> Floats:
+        """The ``scaling_factor`` of each variable."""
+        return np.array([self.scaling_factor(number) for number in range(len(self.variables))])

@@ -28,9 +28,9 @@ def starting_division(public: PublicVariables, loaded: Division | None) -> Divis
     return Division(country, labels)
 
 
-def starting_values(own: Sequence[Any]) -> Floats | None:
+def starting_values(own_variables: Sequence[Any]) -> Floats | None:
     """The own variables' values, with 0 for those that have none, unless none has one."""
-    values = np.array([variable.value for variable in own], dtype=np.float64)
+    values = np.array([variable.value for variable in own_variables], dtype=np.float64)
     if np.isnan(values).all():
         return None
     return np.nan_to_num(values, posinf=0.0, neginf=0.0)

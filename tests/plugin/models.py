@@ -17,14 +17,29 @@ def demo_problem(areas):
     return ro.Problem(country, ro.Spread()) if areas > 10 else ro.Problem(country)
 
 
-def trade_off(areas=8):
-    """The model of a plain ``solve`` on the demo country."""
-    problem = demo_problem(areas)
+def block_model(problem, **block_options):
+    """A model that has only the block ``regions``."""
     model = pyo.ConcreteModel()
-    model.regions = ro.DivisionBlock(problem=problem, subregions="province")
+    model.regions = ro.DivisionBlock(problem=problem, **block_options)
+    return model
+
+
+def cost_model(problem, constraints=(), subregions="province"):
+    """The model of a plain ``solve``."""
+    model = block_model(problem, constraints=constraints, subregions=subregions)
     lost = problem.open_mobility - model.regions.mobility
     model.goal = pyo.Objective(expr=lost + problem.gamma_star * model.regions.infections)
     return model
+
+
+def trade_off(areas=8):
+    """The model of a plain ``solve`` on the demo country."""
+    return cost_model(demo_problem(areas))
+
+
+def highs(model):
+    """Solve the surrogate to optimality."""
+    pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0}))
 
 
 def ending(model, **options):

@@ -9,6 +9,7 @@ import regionopt as ro
 from tests.formulations.cases import keeps_whole, random_cases
 from tests.formulations.map_cases import map_cases
 from tests.oracle import random_problem
+from tests.plugin.models import block_model
 
 
 @pytest.fixture(scope="module")
@@ -17,13 +18,12 @@ def demo():
 
 
 def model_of(problem, **options):
-    model = pyo.ConcreteModel()
-    model.regions = ro.DivisionBlock(problem=problem, **options)
+    model = block_model(problem, **options)
     model.goal = pyo.Objective(expr=model.regions.mobility, sense=pyo.maximize)
     return model
 
 
-def highs(model):
+def highs_ending(model):
     results = pyo.SolverFactory("highs").solve(model, load_solutions=False, options={"mip_rel_gap": 0})
     if pyo.check_optimal_termination(results):
         model.solutions.load_from(results)
@@ -39,14 +39,14 @@ def test_highs_finds_the_brute_force_optimum_under_every_rule_that_needs_no_simu
         weights = {(a, b): rng.normal() for a in ids for b in ids if a < b}
         model.goal.expr = sum(weight * model.regions.together(*pair) for pair, weight in weights.items())
         if not case.feasible:
-            assert highs(model) == "infeasible"
+            assert highs_ending(model) == "infeasible"
             infeasible += 1
             continue
         values = {
             found.division: sum(weight * found.division.together(*pair) for pair, weight in weights.items())
             for found in case.feasible
         }
-        assert highs(model) == "optimal"
+        assert highs_ending(model) == "optimal"
         assert values[model.regions.division()] == pytest.approx(max(values.values()), abs=1e-6), case.constraints
     assert infeasible
 
@@ -64,7 +64,7 @@ def test_highs_finds_the_brute_force_optimum_with_closed_areas_limits_on_borders
             division: sum(weight * division.together(*pair) for pair, weight in weights.items())
             for division in case.merits
         }
-        assert highs(model) == ("optimal" if values else "infeasible")
+        assert highs_ending(model) == ("optimal" if values else "infeasible")
         if values:
             assert values[model.regions.division()] == pytest.approx(max(values.values()), abs=1e-6)
 
@@ -72,14 +72,14 @@ def test_highs_finds_the_brute_force_optimum_with_closed_areas_limits_on_borders
 def test_mobility_is_exact_and_infections_are_exact_where_linearised(demo):
     model = model_of(demo, subregions="province")
     model.capacity = pyo.Constraint(expr=model.regions.infections <= 0.8 * demo.open_infections)
-    assert highs(model) == "optimal"
+    assert highs_ending(model) == "optimal"
     found = demo.evaluate(model.regions.division())
     assert keeps_whole(found.division, ro.Division.of(demo.country, "province"))
     assert model.regions.mobility.value == pytest.approx(found.mobility)
     model.regions.linearise("open")
     assert model.regions.division() == found.division
     model.capacity.deactivate()
-    highs(model)
+    highs_ending(model)
     assert model.regions.infections.value == pytest.approx(demo.open_infections)
 
 
@@ -90,14 +90,14 @@ def test_areas_of_one_subregion_can_be_told_apart(demo):
     model.first = pyo.Constraint(expr=model.regions.together(a, far) == 1)
     model.second = pyo.Constraint(expr=model.regions.together(far, b) + model.regions.together(b, c) == 0)
     assert model.regions.together(far, a) is model.regions.together(a, far)
-    assert highs(model) == "optimal"
+    assert highs_ending(model) == "optimal"
     division = model.regions.division()
     assert [division.together(*pair) for pair in [(a, far), (b, far), (b, c)]] == [True, False, False]
 
 
 def test_asking_about_new_pairs_after_a_solve_leaves_the_solution_alone(demo, caplog):
     model = model_of(demo, subregions="open", constraints=[ro.Within("province")])
-    highs(model)
+    highs_ending(model)
     division = model.regions.division()
     ids = demo.country.ids
     assert [model.regions.together(ids[0], other).value for other in ids] == [division.together(ids[0], b) for b in ids]
@@ -121,21 +121,21 @@ def test_a_written_file_has_the_same_optimum_whatever_the_areas_are_called(tmp_p
     reader.silent()
     assert reader.readModel(path) == highspy.HighsStatus.kOk
     reader.run()
-    assert highs(model) == "optimal"
+    assert highs_ending(model) == "optimal"
     assert reader.getObjectiveValue() == pytest.approx(pyo.value(model.goal), rel=1e-4)
     assert 0 < pyo.value(model.goal) < problem.open_mobility
 
 
 def test_colliding_constraints_make_an_infeasible_model(demo):
     pair = demo.country.ids[:2]
-    assert highs(model_of(demo, constraints=[ro.Together(*pair), ro.Apart(*pair)])) == "infeasible"
+    assert highs_ending(model_of(demo, constraints=[ro.Together(*pair), ro.Apart(*pair)])) == "infeasible"
 
 
 def test_a_division_that_breaks_a_predicate_is_not_handed_out():
     model = model_of(random_problem(0, 4), constraints=[lambda found: found.division.region_count == 3])
     with pytest.raises(ro.RegionoptError, match="solve the model first"):
         model.regions.division()
-    highs(model)
+    highs_ending(model)
     with pytest.raises(ro.InfeasibleError, match="by the surrogate alone"):
         model.regions.division()
 
@@ -145,7 +145,7 @@ def test_a_clone_is_independent(demo):
     clone = model.clone()
     pair = demo.country.ids[:2]
     clone.regions.together(*pair).fix(0)
-    assert highs(clone) == highs(model) == "optimal"
+    assert highs_ending(clone) == highs_ending(model) == "optimal"
     assert not clone.regions.division().together(*pair)
     assert model.regions.division().region_count == 1
 

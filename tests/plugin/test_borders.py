@@ -6,23 +6,15 @@ import pytest
 
 import regionopt as ro
 from tests.oracle import plain_border_km, random_country
-from tests.plugin.models import Condition, demo_problem, ending
+from tests.plugin.models import Condition, cost_model, demo_problem, ending, highs
 from tests.plugin.random_models import brute_force
 
 REFERENCE = np.array([0, 0, 1, 2, 3, 3])
 
 
 def model_of(problem, constraints=(), subregions="province"):
-    """The model of a plain ``solve``."""
-    model = pyo.ConcreteModel()
-    model.regions = ro.DivisionBlock(problem=problem, constraints=constraints, subregions=subregions)
-    lost = problem.open_mobility - model.regions.mobility
-    model.goal = pyo.Objective(expr=lost + problem.gamma_star * model.regions.infections)
+    model = cost_model(problem, constraints, subregions)
     return model, model.regions
-
-
-def highs(model):
-    pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0}))
 
 
 @pytest.mark.parametrize("closed_areas", [False, True])

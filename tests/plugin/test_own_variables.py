@@ -37,7 +37,7 @@ def test_a_solution_that_breaks_a_row_is_an_error_and_is_not_loaded(monkeypatch)
 
     def faulty(self, clock):
         found = run(self, clock)
-        return optimise.ModelSolution(found.result, found.own + 0.01, found.bound)
+        return optimise.ModelSolution(found.result, found.own_values + 0.01, found.bound)
 
     monkeypatch.setattr(optimise.Optimiser, "run", faulty)
     solver = pyo.SolverFactory("regionopt").solve(m).solver

@@ -8,7 +8,7 @@ from pyomo.gdp import Disjunction
 
 import regionopt as ro
 from tests.oracle import extended_problem, random_problem
-from tests.plugin.models import Condition, ending, trade_off
+from tests.plugin.models import Condition, block_model, ending, highs, trade_off
 from tests.plugin.random_models import BruteForce, brute_force
 
 EXACT = {
@@ -25,13 +25,8 @@ ALL = EXACT | SIMULATED
 
 
 def model_of(problem, constraints=()):
-    model = pyo.ConcreteModel()
-    model.regions = ro.DivisionBlock(problem=problem, subregions="closed", constraints=constraints)
+    model = block_model(problem, subregions="closed", constraints=constraints)
     return model, model.regions
-
-
-def highs(model):
-    pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0}))
 
 
 @pytest.mark.parametrize("closed_areas", [False, True])

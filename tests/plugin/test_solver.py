@@ -4,8 +4,7 @@ from pyomo.gdp import Disjunction
 
 import regionopt as ro
 from tests.formulations.cases import evaluations
-
-Condition = pyo.TerminationCondition
+from tests.plugin.models import Condition, block_model
 
 
 @pytest.fixture(scope="module")
@@ -14,8 +13,7 @@ def demo():
 
 
 def model_of(problem, **options):
-    model = pyo.ConcreteModel()
-    model.regions = ro.DivisionBlock(problem=problem, **options)
+    model = block_model(problem, **options)
     return model, model.regions
 
 

@@ -62,7 +62,7 @@ class Ascent:
             lp = self._recourse.relax(self._pool.quantities[found], self._ranges, clock)
             threshold = self._best_gain + negligible_gain(self._best_gain, self._ideal_gain)
             self._record(found, lp)
-            if lp.own is None:
+            if lp.own_values is None:
                 if search_number >= _SEARCHES_BEFORE_BRANCHING and self._move_to_branching_point(lp.values, clock):
                     break
                 model = self._excluding(lp.values, model, clock)
@@ -85,13 +85,13 @@ class Ascent:
         """Find the known division with the best LP, and return the quantities at which to build the first model."""
         for evaluation, values in self._pool.quantities.items():
             lp = self._recourse.relax(values, self._ranges, clock)
-            if lp.own is not None:
+            if lp.own_values is not None:
                 self._record(evaluation, lp)
         table = self._recourse.table
         return table.values(self._start or table.problem.evaluate("open"))
 
     def _record(self, evaluation: Evaluation, lp: RecourseLp) -> None:
-        if lp.own is not None and lp.gain > self._best_gain:
+        if lp.own_values is not None and lp.gain > self._best_gain:
             self._best_lp = lp
             self._start = evaluation
         elif self._best_lp is None:
@@ -118,7 +118,7 @@ class Ascent:
 
     def _move_to_branching_point(self, values: Floats, clock: Clock) -> bool:
         """Move to the nearest quantities that the LP allows, if it gains more there and has a fractional variable."""
-        if not (self._recourse.own.integer & self._ranges.unfixed).any():
+        if not (self._recourse.own_program.integer & self._ranges.unfixed).any():
             return False
         cut = self._recourse.feasibility_cut(values, self._ranges, clock)
         if cut is None:
@@ -135,10 +135,10 @@ def model_near(recourse: Recourse, values: Floats, ranges: VariableRanges, clock
     """The local model at ``values``, or else at the nearest values that the LP allows."""
     cuts: Cuts = ()
     lp = recourse.relax(values, ranges, clock)
-    if lp.own is None and (cut := recourse.feasibility_cut(values, ranges, clock)):
+    if lp.own_values is None and (cut := recourse.feasibility_cut(values, ranges, clock)):
         cuts = (cut.function,)
         lp = recourse.relax(cut.nearest, ranges, clock)
-    model = LocalModel(recourse.direct) if lp.own is None else local_model(recourse, ranges, lp, clock)
+    model = LocalModel(recourse.direct) if lp.own_values is None else local_model(recourse, ranges, lp, clock)
     return replace(model, cuts=(*model.cuts, *cuts))
 
 

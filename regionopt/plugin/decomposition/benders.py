@@ -33,15 +33,15 @@ _MODEL_BOUND_TIME_SHARE = 0.5
 
 
 class Benders:
-    """One run of the decomposition, which leaves its best solution in ``incumbent``.
+    """One run of the decomposition, which leaves its best solution in the ``incumbent``.
 
     Attributes:
         cut_short: whether some stage ran out of its share of the time.
     """
 
     def __init__(self, incumbent: Incumbent, solver: DivisionSolver, options: SolverOptions, log: Log) -> None:
-        self.incumbent = incumbent
         self.cut_short = False
+        self._incumbent = incumbent
         self._recourse = incumbent.recourse
         self._rules = solver.rules
         self._options = options
@@ -62,37 +62,37 @@ class Benders:
         evaluations = [problem.evaluate(division) for division in (*starts, self._rules.zone, self._rules.block)]
         feasible = [evaluation for evaluation in evaluations if not self._rules.broken(evaluation)]
         for evaluation in feasible:
-            self.incumbent.offer(evaluation, clock, own_start)
+            self._incumbent.offer(evaluation, clock, own_start)
         if enumerable and self._enumerate(feasible, clock):
-            return min(self.incumbent.gain, ideal.bound)
+            return min(self._incumbent.gain, ideal.bound)
 
         master = self._search(feasible, own_start, clock)
-        if self.incumbent.best is None:
+        if self._incumbent.best is None:
             return -math.inf if master.proved else ideal.bound
-        if not self.incumbent.exact:
-            self._finish_milp(self.incumbent.best.evaluation, clock)
-        if not self._options.bound or clock.expired or ideal.bound <= self.incumbent.to_beat:
+        if not self._incumbent.exact:
+            self._finish_milp(self._incumbent.best.evaluation, clock)
+        if not self._options.bound or clock.expired or ideal.bound <= self._incumbent.to_beat:
             return ideal.bound
-        return min(self._bound(self.incumbent.best, master, clock), ideal.bound)
+        return min(self._bound(self._incumbent.best, master, clock), ideal.bound)
 
     def _enumerate(self, starts: list[Evaluation], clock: Clock) -> bool:
         """Whether the incumbent is proved optimal, or the model infeasible."""
         self._log.phase("all divisions, by Benders decomposition")
-        self.incumbent.node_limit = self._options.milp_node_limit
+        self._incumbent.node_limit = self._options.milp_node_limit
         for start in starts:
-            self.incumbent.offer(start, clock)
+            self._incumbent.offer(start, clock)
         explored = False
-        if self.incumbent.exact:
-            master = EnumerationMaster(self.incumbent, self._rules, clock)
-            root = master.solve_node(self._recourse.own.ranges, None, clock)
+        if self._incumbent.exact:
+            master = EnumerationMaster(self._incumbent, self._rules, clock)
+            root = master.solve_node(self._recourse.own_program.ranges, None, clock)
             explored = branch_and_bound(master, root, clock, max(1.0, self._options.effort) * _ENUMERATION_NODES)
         self.cut_short |= clock.expired
-        return explored and self.incumbent.exact
+        return explored and self._incumbent.exact
 
     def _search(self, starts: list[Evaluation], own_start: Floats | None, clock: Clock) -> SearchMaster:
         master = SearchMaster(self._pool, self._pricing)
         part = clock.portion(_SEARCH_TIME_SHARE if self._options.bound else 1.0)
-        self.incumbent.node_limit = TRIAL_NODES
+        self._incumbent.node_limit = TRIAL_NODES
         master.run(starts, own_start, self._options.effort, part)
         self.cut_short |= master.cut_short or part.expired
         return master
@@ -101,9 +101,9 @@ class Benders:
         """Give one division's own variables the full node limit."""
         self._log.phase("HiGHS, on the own variables of the best division")
         part = clock.portion(_FINISHING_TIME_SHARE)
-        self.incumbent.node_limit = self._options.milp_node_limit
-        self.incumbent.offer(evaluation, part)
-        self.incumbent.node_limit = TRIAL_NODES
+        self._incumbent.node_limit = self._options.milp_node_limit
+        self._incumbent.offer(evaluation, part)
+        self._incumbent.node_limit = TRIAL_NODES
         self.cut_short |= part.expired
 
     def _bound(self, best: CompletedDivision, master: SearchMaster, clock: Clock) -> float:
@@ -113,10 +113,10 @@ class Benders:
         threads = self._options.threads or usable_cores()
         certifier = Certifier(recourse.table, self._rules, threads, self._options.effort, self._pool.add)
         bound = math.inf
-        lp = recourse.relax(best.values, recourse.own.ranges, clock)
-        if lp.own is not None:
-            model = local_model(recourse, recourse.own.ranges, lp, clock, optimistic=True)
+        lp = recourse.relax(best.values, recourse.own_program.ranges, clock)
+        if lp.own_values is not None:
+            model = local_model(recourse, recourse.own_program.ranges, lp, clock, optimistic=True)
             bound = certifier.model_bound(model, best.evaluation, clock.portion(_MODEL_BOUND_TIME_SHARE))
         if master.integers_matter or lp.gain > master.cutoff:
-            bound = min(bound, certifier.outer_bound(self.incumbent, self._pricing, clock))
+            bound = min(bound, certifier.outer_bound(self._incumbent, self._pricing, clock))
         return bound

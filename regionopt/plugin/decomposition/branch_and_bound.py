@@ -64,14 +64,14 @@ def branch_and_bound(
 
 def _strong_branching(recourse: Recourse, node: TreeNode[Inherited], clock: Clock) -> list[VariableRanges]:
     """The two branches of the fractional variable whose better branch loses most at the node's division."""
-    own = node.lp.own
+    own_values = node.lp.own_values
     columns = recourse.fractional(node.lp)[:_STRONG_BRANCHING_CANDIDATES]
-    if own is None or not columns:
+    if own_values is None or not columns:
         return []
 
     def branches_on(column: int) -> list[VariableRanges]:
-        down = node.ranges.narrowed(column, maximum=math.floor(own[column]))
-        up = node.ranges.narrowed(column, minimum=math.ceil(own[column]))
+        down = node.ranges.narrowed(column, maximum=math.floor(own_values[column]))
+        up = node.ranges.narrowed(column, minimum=math.ceil(own_values[column]))
         return [down, up]
 
     def gains_best_first(branches: list[VariableRanges]) -> list[float]:

@@ -66,5 +66,5 @@ class DivisionPool:
             result = self._solver.solve(objective, constraints, starts, effort, clock)
         except InfeasibleError as error:
             return error
-        # The terms belong to this one model, and would make a division that is found again look new.
+        # The terms belong to this one model, and would make equal divisions compare unequal.
         return Evaluation.of(result, given_weights=replace(objective, terms=()))

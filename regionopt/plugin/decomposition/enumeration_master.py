@@ -82,7 +82,7 @@ class EnumerationMaster:
                 return TreeNode(ranges, solved[number], candidates)
             lp = self.recourse.relax(self._values[number], ranges, clock)
             solved[number] = lp
-            if lp.own is not None:
+            if lp.own_values is not None:
                 candidates = self._after_optimality_cut(candidates, lp)
             elif lp.gain == -math.inf:
                 candidates = self._after_feasibility_cut(candidates, number, ranges, clock)
@@ -176,7 +176,7 @@ def _quantities_by_division(table: QuantityTable, coarse: CoarseProblem, regions
 
 
 def _closed_contributions(table: QuantityTable, coarse: CoarseProblem, regions: Ints) -> Floats:
-    """What the closed areas add for each row of ``regions``. Two closed areas are two regions, so this is no sum."""
+    """What the closed areas add for each row of ``regions``. Pairs of them span regions, so it is not additive."""
     single_areas = 1 << np.flatnonzero(np.bincount(coarse.subregions.labels) == 1)
     closed_sets = np.where(np.isin(regions, single_areas), regions, 0).sum(axis=1)
     by_set = np.zeros((2**coarse.size, len(table)))

@@ -1,4 +1,4 @@
-"""The best solution so far: a division with the own variables that suit it best."""
+"""The best solution so far: a division with the optimal values of the own variables."""
 
 import math
 from collections.abc import Callable
@@ -18,11 +18,11 @@ _TRIAL_TIME_SHARE = 0.2
 
 
 class CompletedDivision(NamedTuple):
-    """A simulated division, its quantities' ``values``, and the ``own`` variables."""
+    """A simulated division, its quantities' ``values``, and the best ``own_values`` found for it."""
 
     evaluation: Evaluation
     values: Floats
-    own: Floats
+    own_values: Floats
 
 
 class Incumbent:
@@ -75,7 +75,7 @@ class Incumbent:
 
     def _solve(self, program: Program, start: Floats | None, clock: Clock) -> Answer:
         if start is None and self.best is not None:
-            start = self.best.own
+            start = self.best.own_values
         time_share = 1.0
         if clock.expired:
             clock = self._grace
@@ -84,7 +84,7 @@ class Incumbent:
         part = clock.portion(time_share)
         answer = solve_milp(program, part, self.node_limit, start, self.to_beat)
         if self.best is None and answer.point is None and part.expired and not clock.expired:
-            return solve_milp(program, clock, self.node_limit)  # A first solution is worth all the time.
+            return solve_milp(program, clock, self.node_limit)  # The first feasible solution may take all the time.
         return answer
 
     @cached_property

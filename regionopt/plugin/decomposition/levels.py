@@ -1,4 +1,4 @@
-"""Own variables that stand for the maximum or minimum of several terms, as in min-max models.
+"""Epigraph variables: own variables that stand for the maximum or minimum of several terms, as in min-max models.
 
 To gain from such a *level*, a search must move all its terms at once, which single moves do not. With the level fixed,
 its rows are plain constraints. So its value is found by a golden-section search, with a search of divisions at each.
@@ -21,15 +21,15 @@ _RELATIVE_PRECISION = 0.003
 _GOLDEN_SHARE = (3 - math.sqrt(5)) / 2
 
 
-def level_columns(own: Program) -> list[int]:
+def level_columns(program: Program) -> list[int]:
     """The continuous variables that the most inequalities bound from one side."""
-    rows = own.rows
+    rows = program.rows
     # 1 for a row with only a lower limit, and −1 for one with only an upper limit.
     direction = np.isfinite(rows.lower).astype(float) - np.isfinite(rows.upper)
     oriented = sparse.diags_array(direction) @ rows.matrix
     bounds_below = (oriented > 0).sum(axis=0)
     bounds_above = (oriented < 0).sum(axis=0)
-    term_counts = np.where(~own.integer & own.ranges.unfixed, np.maximum(bounds_below, bounds_above), 0)
+    term_counts = np.where(~program.integer & program.ranges.unfixed, np.maximum(bounds_below, bounds_above), 0)
     most_bounded = np.argsort(-term_counts, kind="stable")[:_MAX_LEVELS].tolist()
     return [column for column in most_bounded if term_counts[column] >= _MIN_TERMS]
 

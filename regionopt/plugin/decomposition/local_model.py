@@ -68,11 +68,12 @@ class LocalModel:
         return replace(self, hinges=(*self.hinges, Affine(weight * constant, weight * slopes)))
 
     def hardened(self, table: QuantityTable, values: Floats) -> LocalModel:
-        """With the soft caps that ``values`` meet, or nearly meet, made hard. Rows on ``together`` are no caps."""
+        """With the soft caps that ``values`` meet, or nearly meet, made hard. Rows on binaries alone are no caps."""
+        is_binary = table.upper <= 1
         soft = []
         hard = []
         for hinge in self.hinges:
-            is_cap = hinge.slopes[table.upper > 1].any()
+            is_cap = hinge.slopes[~is_binary].any()
             if is_cap and hinge.at(values) >= -_NEARLY_MET * np.abs(hinge.slopes) @ np.abs(values):
                 hard.append(hinge)
             else:
@@ -141,7 +142,7 @@ def _penalty_hinges(test: RatioTest) -> Iterator[Affine]:
 def _flattest_form(linear: Affine, hinges: tuple[Affine, ...], table: QuantityTable) -> tuple[Affine, list[Affine]]:
     """The same function, with each hinge reflected if that makes the linear part flatter.
 
-    min(0, h) = h + min(0, −h). The form with the flatter linear part is the one that the user had in mind.
+    min(0, h) = h + min(0, −h). For a slack variable, the flatter form is the soft constraint as it was written.
     """
     oriented = []
     for hinge in hinges:

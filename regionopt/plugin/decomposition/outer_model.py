@@ -1,4 +1,4 @@
-"""The user's whole MILP, in which the quantities are free but for their bounds and for price cuts."""
+"""The user's whole MILP, in which only their bounds and the price cuts restrict the quantities."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class OuterModel:
         """With the row ``prices`` @ quantities ≤ ``limit``."""
         sizes = np.abs(prices[prices != 0])
         typical_size = math.sqrt(sizes.min() * sizes.max())
-        coefficients = np.pad(prices, (0, self.recourse.own.column_count))
+        coefficients = np.pad(prices, (0, self.recourse.own_program.column_count))
         return self._with(LinearRows.of([coefficients / typical_size], upper=limit / typical_size))
 
     def excluding(self, point: Floats) -> OuterModel:
@@ -58,17 +58,16 @@ class OuterModel:
             program = program.within(self.recourse.with_quantities(ranges))
         # Powers of 2 change no digits.
         exponents = np.log2(self.recourse.table.span / _MAX_SPAN).clip(min=0)
-        units = np.append(2 ** np.ceil(exponents), np.ones(self.recourse.own.column_count))
+        units = np.append(2 ** np.ceil(exponents), np.ones(self.recourse.own_program.column_count))
         answer = solve_milp(program.in_units(units), with_grace(clock), _NODE_LIMIT)
         return answer if answer.point is None else replace(answer, point=answer.point * units)
 
     def fixed_integers(self, point: Floats) -> VariableRanges:
         """The ranges of the own variables, with the integers fixed as in ``point``."""
-        own = self.recourse.own
-        return own.ranges.fixing(own.integer, point[len(self.recourse.table) :])
+        return self.recourse.own_program.ranges_fixing_integers(point[len(self.recourse.table) :])
 
     def model_at(self, point: Floats, clock: Clock) -> LocalModel:
-        """What the integers of ``point`` ask of a division."""
+        """The local model of the recourse LP, with the integers fixed as in ``point``."""
         return model_near(self.recourse, point[: len(self.recourse.table)], self.fixed_integers(point), clock)
 
     def _with(self, row: LinearRows) -> OuterModel:

@@ -1,8 +1,8 @@
 """Prices for the quantities: the Lagrangian multipliers of a local model's hard and soft constraints.
 
 For any prices π, no division has π · quantities above some limit. That *price cut* holds whatever the own variables
-are, and with the right multipliers it is nearly as strong as the constraints themselves. So what is learnt under one
-choice of the integers says how much any other choice can gain, which the LP of a big-M row does not.
+are, and with the right multipliers it is nearly as strong as the constraints themselves. So a cut that is found under
+one choice of the integers bounds the gain of every other choice, which the LP relaxation of a big-M row does not.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ _NEGLIGIBLE_SHARE = 1e-3
 
 
 class _PricedRows(NamedTuple):
-    """``constants`` + ``matrix`` @ quantities ≥ 0, each scaled to a range of 1, with its ``max_multipliers``."""
+    """``constants`` + ``matrix`` @ quantities ≥ 0, each scaled to a spread of 1, with its ``max_multipliers``."""
 
     constants: Floats
     matrix: Floats
@@ -50,9 +50,9 @@ class _PricedRows(NamedTuple):
         functions = [function for function in (*model.hinges, *model.cuts) if function.slopes.any()]
         matrix = np.reshape([function.slopes for function in functions], (len(functions), len(spread)))
         constants = np.array([function.constant for function in functions])
-        ranges = np.abs(matrix) @ spread
+        row_spreads = np.abs(matrix) @ spread
         is_hinge = np.arange(len(functions)) < sum(hinge.slopes.any() for hinge in model.hinges)
-        return cls(constants / ranges, matrix / ranges[:, None], np.where(is_hinge, ranges, math.inf))
+        return cls(constants / row_spreads, matrix / row_spreads[:, None], np.where(is_hinge, row_spreads, math.inf))
 
     def lagrangian(self, linear: Affine, multipliers: Floats) -> Affine:
         constant = linear.constant + float(multipliers @ self.constants)
@@ -72,13 +72,11 @@ class Pricing:
         self._priced_models: set[Hashable] = set()
         self._table = pool.incumbent.recourse.table
         self._multipliers: dict[bytes, float] = {}  # The last of each row, by its direction.
-        problem = self._table.problem
-        extremes = [self._table.values(problem.evaluate(name)) for name in ("open", "closed")]
-        spread = np.ptp(extremes, axis=0)
+        spread = np.ptp(self._table.open_and_closed_values(), axis=0)
         self._spread = np.where(spread > 0, spread, self._table.span)
 
     def best_under(self, prices: Floats) -> Evaluation:
-        """The known division that is worth most at these prices."""
+        """The known division that maximises ``prices`` @ quantities."""
         known = self._pool.quantities
         return max(known, key=lambda evaluation: prices @ known[evaluation])
 
@@ -113,14 +111,14 @@ class Pricing:
 
     def _multiplier_sequence(self, linear: Affine, rows: _PricedRows, clock: Clock) -> Iterator[Floats]:
         """Multipliers, each after a search under them, until their step sizes are small."""
-        gain_range = float(np.abs(linear.slopes) @ self._spread) or 1.0
+        gain_spread = float(np.abs(linear.slopes) @ self._spread) or 1.0
         earlier = np.array([self._multipliers.get(rounded_key(row), 0.0) for row in rows.matrix])
-        multipliers = np.where(earlier > 0, earlier, gain_range / max(len(earlier), 1))
+        multipliers = np.where(earlier > 0, earlier, gain_spread / max(len(earlier), 1))
         step_sizes = np.where(earlier > 0, _WARM_STEP_SIZE, _FIRST_STEP_SIZE)
         directions = np.zeros(len(earlier))
         while not clock.expired:
             multipliers = np.minimum(multipliers, rows.max_multipliers)
-            negligible = (multipliers < _NEGLIGIBLE_SHARE * gain_range) & (directions < 0)
+            negligible = (multipliers < _NEGLIGIBLE_SHARE * gain_spread) & (directions < 0)
             used = np.where(negligible, 0.0, multipliers)
             values = self._search(rows.lagrangian(linear, used).slopes, clock)
             yield used

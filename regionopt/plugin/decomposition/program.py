@@ -1,4 +1,4 @@
-"""Mixed-integer linear programmes as a user wrote them, solved so that their rows hold with exactly whole integers."""
+"""Mixed-integer linear programs as a user wrote them, solved so that their rows hold with exactly whole integers."""
 
 from __future__ import annotations
 
@@ -96,11 +96,15 @@ class Program:
         )
 
     def within(self, ranges: VariableRanges) -> Program:
-        """This programme with other ranges."""
+        """This program with other ranges."""
         return replace(self, ranges=ranges)
 
+    def ranges_fixing_integers(self, point: Floats) -> VariableRanges:
+        """The ranges, with the integer variables fixed at their values in ``point``."""
+        return self.ranges.fixing(self.integer, point)
+
     def in_units(self, units: Floats) -> Program:
-        """The same programme over the variables divided by ``units``, which must be 1 for the integers."""
+        """The same program over the variables divided by ``units``, which must be 1 for the integers."""
         rows = replace(self.rows, matrix=sparse.csr_array(self.rows.matrix @ sparse.diags_array(units)))
         ranges = VariableRanges(self.ranges.lower / units, self.ranges.upper / units)
         return Program(rows, Affine(self.gain.constant, self.gain.slopes * units), ranges, self.integer)
@@ -118,7 +122,7 @@ class Program:
         satisfied = self.rows.excess(point) <= FEASIBILITY_TOLERANCE + row_error
         return np.asarray(~satisfied)
 
-    def tolerance(self, point: Floats) -> float:
+    def gain_tolerance(self, point: Floats) -> float:
         """The largest difference in gain that is only rounding error near ``point``."""
         slopes = np.abs(self.gain.slopes)
         smallest_slope = slopes[slopes > 0].min(initial=1.0)
@@ -128,10 +132,10 @@ class Program:
         """The gain that another point must exceed to be better than ``point`` by more than rounding error."""
         if point is None:
             return -math.inf
-        return self.gain.at(point) + self.tolerance(point)
+        return self.gain.at(point) + self.gain_tolerance(point)
 
     def highs(self) -> HighsModel:
-        """The programme, loaded into HiGHS."""
+        """The program, loaded into HiGHS."""
         model = HighsModel(as_written=True)
         model.add_columns(self.ranges.lower, self.ranges.upper, self.integer)
         model.add_rows(self.rows)
@@ -158,7 +162,7 @@ def solve_milp(
 ) -> Answer:
     """The best point found, with exactly whole integers and every row satisfied. The gain must be bounded.
 
-    HiGHS takes 1e-6 for 0, which a big M turns into anything. So its integers are rounded and the rest is solved again.
+    A big M amplifies HiGHS's integrality tolerance of 1e-6. So the integers are rounded, and the LP is solved again.
     If that loses gain or feasibility, the variable responsible is branched on here, by exact bounds.
 
     ``nodes`` limits HiGHS once it has a solution. Points that gain no more than ``cutoff`` are not looked for.
@@ -218,7 +222,7 @@ def _rounded(program: Program, point: Floats | None, clock: Clock) -> Floats | N
     rounded = program.ranges.clip(np.where(program.integer, point.round(), point))
     has_continuous = not program.integer.all()
     if has_continuous and ((rounded != point).any() or program.violated(rounded).any()):
-        fixed = program.within(program.ranges.fixing(program.integer, rounded))
+        fixed = program.within(program.ranges_fixing_integers(rounded))
         fitted = solve_lp(fixed, with_grace(clock)).point
         if fitted is not None:
             rounded = fixed.ranges.clip(fitted)
@@ -229,7 +233,7 @@ def _rounded(program: Program, point: Floats | None, clock: Clock) -> Floats | N
 
 def _rounding_loses(program: Program, point: Floats, rounded: Floats | None) -> bool:
     """Whether rounding ``point`` cost feasibility or gain."""
-    return rounded is None or program.gain.at(point) - program.gain.at(rounded) > program.tolerance(point)
+    return rounded is None or program.gain.at(point) - program.gain.at(rounded) > program.gain_tolerance(point)
 
 
 def _branches(program: Program, point: Floats) -> list[VariableRanges]:

@@ -1,7 +1,7 @@
 """Outer approximation over the own integers, for models whose LP relaxation is weak, as with big-M rows.
 
-The outer model proposes the integers that promise most under the price cuts so far. Each proposal gives one more cut,
-and a search if it still promises a better solution under that cut. The cuts' limits are estimates here.
+The outer model proposes its optimal integers under the price cuts so far. Each proposal gives one more cut, and is
+searched if its bound still exceeds the cutoff. The cuts' limits, and so these bounds, are estimates here.
 """
 
 import math
@@ -15,12 +15,13 @@ from regionopt.plugin.decomposition.pricing import Pricing
 from regionopt.plugin.decomposition.program import VariableRanges
 from regionopt.support.clock import Clock
 
-# The proposals at effort 1, and at any effort. After the second number, the cuts must be no weaker than the LP.
-_PROPOSALS = 20
+# The maximum number of proposals at effort 1.
+_MAX_PROPOSALS = 20
+# This many are allowed at any effort. Further ones need cuts that are no weaker than the LP.
 _MIN_PROPOSALS = 4
-# The cuts are weaker than the LP if they promise more than it by this share of what it promises beyond the cutoff.
+# The cuts are weaker than the LP if their bound exceeds its gain by this share of its excess over the cutoff.
 _WEAKNESS_MARGIN = 0.05
-# So many proposals may get a second search, at full effort.
+# At most this many proposals get a second search, at full effort.
 _MAX_FINALISTS = 2
 
 
@@ -38,7 +39,7 @@ class Proposals:
         master = self._master
         untried = self._outer
         proposed: set[bytes] = set()
-        while len(proposed) < max(_MIN_PROPOSALS, effort * _PROPOSALS) and not clock.expired:
+        while len(proposed) < max(_MIN_PROPOSALS, effort * _MAX_PROPOSALS) and not clock.expired:
             answer = self._with_estimated_cuts(untried).solve(clock)
             if answer.bound <= master.cutoff:
                 break
@@ -50,7 +51,7 @@ class Proposals:
                 return True
             proposed.add(ranges.lower.tobytes())
             self._pricing.add(untried.model_at(answer.point, clock), master.cutoff, clock)
-            if self._promise(ranges, clock) > master.cutoff:
+            if self._estimated_bound(ranges, clock) > master.cutoff:
                 master.solve_node(ranges, None, clock)
                 self._searched.append(ranges)
             untried = untried.excluding(answer.point)
@@ -58,16 +59,16 @@ class Proposals:
         return master.cutoff == -math.inf
 
     def finalists(self, clock: Clock) -> Iterator[VariableRanges]:
-        """The searched proposals that promise most, for as long as they promise more than the master's cutoff.
+        """The searched proposals with the highest estimated bounds, while those exceed the master's cutoff.
 
         Short searches differ by more than good proposals do, so their results alone would often pick the wrong one.
         """
-        promises = [self._promise(ranges, clock) for ranges in self._searched if not clock.expired]
-        for number in nlargest(_MAX_FINALISTS, range(len(promises)), key=promises.__getitem__):
-            if promises[number] > self._master.cutoff and not clock.expired:
+        bounds = [self._estimated_bound(ranges, clock) for ranges in self._searched if not clock.expired]
+        for number in nlargest(_MAX_FINALISTS, range(len(bounds)), key=bounds.__getitem__):
+            if bounds[number] > self._master.cutoff and not clock.expired:
                 yield self._searched[number]
 
-    def _promise(self, ranges: VariableRanges, clock: Clock) -> float:
+    def _estimated_bound(self, ranges: VariableRanges, clock: Clock) -> float:
         """The highest gain that the cuts allow within ``ranges``."""
         return self._with_estimated_cuts(self._outer).solve(clock, ranges).bound
 

@@ -26,13 +26,13 @@ class RecourseLp(NamedTuple):
     Attributes:
         values: those values.
         gain: the whole objective; −∞ if the LP is infeasible, and +∞ if it was not solved.
-        own: the own variables, if it was solved.
+        own_values: the own variables' values, if it was solved.
         model: holds its duals and basis.
     """
 
     values: Floats
     gain: float
-    own: Floats | None
+    own_values: Floats | None
     model: HighsModel
 
 
@@ -47,7 +47,7 @@ class Recourse:
     """``program`` has the quantities and then the own variables. Methods take the ranges of the own variables.
 
     Attributes:
-        own: the programme when all quantities are 0.
+        own_program: the own variables' program when all quantities are 0.
         coupling: the quantities' coefficients in its rows.
         linking: which quantities have any.
         direct: the gain's constant, and its terms in the quantities.
@@ -58,33 +58,33 @@ class Recourse:
         self.program = program
         all_rows = np.ones(len(program.rows), dtype=bool)
         is_own = np.arange(program.column_count) >= len(table)
-        self.own = program.part(all_rows, is_own)
+        self.own_program = program.part(all_rows, is_own)
         self.coupling = program.rows.matrix[:, : len(table)]
         self.linking: Bools = abs(self.coupling).sum(axis=0) > 0
         self.direct = Affine(program.gain.constant, program.gain.slopes[: len(table)])
 
     def at(self, values: Floats) -> Program:
-        """The own variables' programme at given quantities. Its gain is the whole objective."""
-        rows = self.own.rows
+        """The own variables' program at given quantities. Its gain is the whole objective."""
+        rows = self.own_program.rows
         shift = self.coupling @ values
         shifted = LinearRows(rows.matrix, rows.lower - shift, rows.upper - shift)
-        gain = Affine(self.direct.at(values), self.own.gain.slopes)
-        return Program(shifted, gain, self.own.ranges, self.own.integer)
+        gain = Affine(self.direct.at(values), self.own_program.gain.slopes)
+        return Program(shifted, gain, self.own_program.ranges, self.own_program.integer)
 
     def relax(self, values: Floats, ranges: VariableRanges, clock: Clock) -> RecourseLp:
         """Solve the LP relaxation."""
         model = self.at(values).within(ranges).highs()
         answer = model.relax(clock)
         gain = -math.inf if answer.status == "infeasible" else answer.bound
-        own = None if answer.point is None else ranges.clip(answer.point)
-        return RecourseLp(values, gain, own, model)
+        own_values = None if answer.point is None else ranges.clip(answer.point)
+        return RecourseLp(values, gain, own_values, model)
 
     def fractional(self, lp: RecourseLp) -> list[int]:
         """The integers that are not whole, by how much rounding would change a row. Beside a big M, 1e-9 matters."""
-        if lp.own is None:
+        if lp.own_values is None:
             return []
-        fraction = np.where(self.own.integer, np.abs(lp.own - lp.own.round()), 0.0)
-        row_change = fraction * self.own.largest_coefficients
+        fraction = np.where(self.own_program.integer, np.abs(lp.own_values - lp.own_values.round()), 0.0)
+        row_change = fraction * self.own_program.largest_coefficients
         largest_first = np.argsort(-row_change, kind="stable").tolist()
         return [column for column in largest_first if row_change[column] > FEASIBILITY_TOLERANCE]
 
@@ -110,11 +110,11 @@ class Recourse:
 
     def nearest_integers(self, values: Floats, clock: Clock) -> Floats | None:
         """Own variables, with whole integers, that fit quantities as near as possible to ``values``."""
-        point = solve_milp(self._projection(values, self.own.ranges), clock, _PROJECTION_NODES).point
+        point = solve_milp(self._projection(values, self.own_program.ranges), clock, _PROJECTION_NODES).point
         return None if point is None else point[len(values) : self.program.column_count]
 
     def ideal(self, ranges: VariableRanges, clock: Clock) -> Answer:
-        """The LP's optimum if the quantities could take any values within their bounds."""
+        """The ideal: the LP's optimum if only their bounds restricted the quantities."""
         return solve_lp(self.program.within(self.with_quantities(ranges)), clock)
 
     def with_quantities(self, ranges: VariableRanges) -> VariableRanges:
@@ -135,5 +135,5 @@ class Recourse:
         rows = replace(self.program.rows, matrix=padded) + LinearRows.of(definitions, values, values)
         gain = Affine(0.0, np.append(np.zeros(column_count), np.tile(-1 / self.table.span, 2)))
         non_negative = VariableRanges(np.zeros(deviations), np.full(deviations, math.inf))
-        integer = np.pad(self.own.integer, (count, deviations))
+        integer = np.pad(self.own_program.integer, (count, deviations))
         return Program(rows, gain, self.with_quantities(ranges).followed_by(non_negative), integer)

@@ -24,8 +24,8 @@ from regionopt.support.errors import InfeasibleError
 
 # The nodes of the branch and bound, at effort 1.
 _NODE_LIMIT = 21
-# The shares of the remaining time for choosing integers, for the finalists among them, for the min-max variables, and
-# for hardened caps.
+# The shares of the remaining time for choosing integers, for the finalists among them, for the epigraph variables,
+# and for hardened caps.
 _TREE_TIME_SHARE = 0.6
 _FINALISTS_TIME_SHARE = 0.6
 _LEVELS_TIME_SHARE = 0.6
@@ -37,7 +37,7 @@ class SearchMaster:
 
     Attributes:
         proved: whether every node that had no division was proved to have none.
-        integers_matter: whether the LP relaxation promised more than was found at the root.
+        integers_matter: whether the root's LP relaxation gained more than the incumbent.
         cut_short: whether some part ran out of its share of the time.
     """
 
@@ -55,17 +55,17 @@ class SearchMaster:
 
     def run(self, starts: Iterable[Evaluation], own_start: Floats | None, effort: float, clock: Clock) -> None:
         """Choose integers by short searches, and refine the best solution by full ones. ``starts`` meet the rules."""
-        own = self.recourse.own
+        program = self.recourse.own_program
         for start in starts:
             self._pool.add(start, clock)
-        self._ideal_gain = self.recourse.ideal(own.ranges, clock).bound
-        if own_start is not None and own.integer.any():
-            self.solve_node(own.ranges.fixing(own.integer, own.ranges.clip(own_start.round())), None, clock)
+        self._ideal_gain = self.recourse.ideal(program.ranges, clock).bound
+        if own_start is not None and program.integer.any():
+            self.solve_node(program.ranges_fixing_integers(program.ranges.clip(own_start.round())), None, clock)
         tree_clock = clock.portion(_TREE_TIME_SHARE)
-        root = self.solve_node(own.ranges, None, tree_clock)
+        root = self.solve_node(program.ranges, None, tree_clock)
         proposals = Proposals(self, self._pricing)
         needs_tree = True
-        if own.integer.any() and root is not None and root.lp.gain > self.cutoff:
+        if program.integer.any() and root is not None and root.lp.gain > self.cutoff:
             self.integers_matter = True
             needs_tree = proposals.run(root.lp.gain, effort, tree_clock)
         explored = needs_tree and branch_and_bound(self, root, tree_clock, effort * _NODE_LIMIT)
@@ -83,7 +83,7 @@ class SearchMaster:
         return self._incumbent.to_beat + negligible_gain(self._incumbent.gain, self._ideal_gain)
 
     def children_of_integral(self, node: TreeNode[Cuts]) -> list[VariableRanges]:
-        """Nothing: another search would find the same."""
+        """None, since another search would find the same division. The node is then not proved infeasible."""
         self.proved = False
         return []
 
@@ -111,28 +111,28 @@ class SearchMaster:
         newest = self._pool.newest
         if newest is None:
             return
-        own = self.recourse.own
+        program = self.recourse.own_program
         nearest = self.recourse.nearest_integers(self._pool.quantities[newest], clock)
-        ranges = own.ranges if nearest is None else own.ranges.fixing(own.integer, nearest)
+        ranges = program.ranges if nearest is None else program.ranges_fixing_integers(nearest)
         self._ascend(ranges, FULL_EFFORT, clock)
 
     def _refine(self, clock: Clock) -> None:
-        """Tune the min-max variables, search at full effort with them fixed, and then free them again."""
-        is_tuned = np.zeros(self.recourse.own.column_count, dtype=bool)
+        """Tune the epigraph variables, search at full effort with them fixed, and then free them again."""
+        is_tuned = np.zeros(self.recourse.own_program.column_count, dtype=bool)
         levels_clock = clock.portion(_LEVELS_TIME_SHARE)
-        for column in level_columns(self.recourse.own):
+        for column in level_columns(self.recourse.own_program):
             is_tuned[column] = self._tune_level(column, self._tight_ranges(levels_clock), levels_clock)
         if is_tuned.any() and levels_clock.expired:
             self.cut_short = True
         ranges = self._tight_ranges(clock)
-        levels_fixed = ranges.fixing(is_tuned, self._best.own)
+        levels_fixed = ranges.fixing(is_tuned, self._best.own_values)
         self._search_hardened(levels_fixed, clock)
         self._ascend(levels_fixed, FULL_EFFORT, clock)
         if is_tuned.any():
             self._ascend(ranges, TRIAL_EFFORT, clock)
 
     def _tune_level(self, column: int, ranges: VariableRanges, clock: Clock) -> bool:
-        """Try values for a min-max variable, and say whether it had an interval to try."""
+        """Try values for an epigraph variable, and say whether it had an interval to try."""
 
         def probe(level: float) -> bool:
             searches_before = self._pool.search_count
@@ -144,15 +144,15 @@ class SearchMaster:
         if not levels or np.ptp(levels) <= FEASIBILITY_TOLERANCE:
             return False
         visited = self._visited.copy()
-        golden_section(min(levels), max(levels), lambda: float(self._best.own[column]), probe)
+        golden_section(min(levels), max(levels), lambda: float(self._best.own_values[column]), probe)
         self._visited = visited  # Probes are no nodes of the tree.
         return True
 
     def _known_levels(self, column: int, ranges: VariableRanges, clock: Clock) -> list[float]:
         """A variable's LP values at the known divisions, in the open and the closed country, and at the ideal."""
-        extremes = [self._table.values(self._table.problem.evaluate(name)) for name in ("open", "closed")]
-        lps = (self.recourse.relax(values, ranges, clock) for values in (*self._pool.quantities.values(), *extremes))
-        levels = [lp.own[column] for lp in lps if lp.own is not None]
+        known = [*self._pool.quantities.values(), *self._table.open_and_closed_values()]
+        lps = (self.recourse.relax(values, ranges, clock) for values in known)
+        levels = [lp.own_values[column] for lp in lps if lp.own_values is not None]
         ideal = self.recourse.ideal(ranges, clock).point
         if ideal is not None:
             levels.append(ideal[len(self._table) + column])
@@ -172,15 +172,15 @@ class SearchMaster:
 
         Failing that, the best solution's integers are fixed. The division found for those may then call for others.
         """
-        own = self.recourse.own
+        program = self.recourse.own_program
         while True:
-            point = self._best.own
+            point = self._best.own_values
             for ranges in self._visited:
                 if ranges.contains(point) and self._is_tight(ranges, clock):
                     return ranges
-            fixed = own.ranges.fixing(own.integer, point)
+            fixed = program.ranges_fixing_integers(point)
             self.solve_node(fixed, None, clock)
-            if (self._best.own == point)[own.integer].all():
+            if (self._best.own_values == point)[program.integer].all():
                 return fixed
 
     def _is_tight(self, ranges: VariableRanges, clock: Clock) -> bool:

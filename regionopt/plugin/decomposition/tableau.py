@@ -36,19 +36,19 @@ class Tableau:
     """The optimal simplex tableau. Its variables are the own variables and then the rows' activities."""
 
     def __init__(self, recourse: Recourse, ranges: VariableRanges, lp: RecourseLp) -> None:
-        assert lp.own is not None
-        rows = recourse.own.rows
+        assert lp.own_values is not None
+        rows = recourse.own_program.rows
         self._values = lp.values
         self._coupling = recourse.coupling
         self._matrix = sparse.hstack([rows.matrix, -sparse.eye_array(len(rows))], format="csc")
         self._lower, self._upper = ranges.followed_by(VariableRanges(rows.lower, rows.upper))
-        self._point = np.append(lp.own, rows.matrix @ lp.own + self._coupling @ lp.values)
+        self._point = np.append(lp.own_values, rows.matrix @ lp.own_values + self._coupling @ lp.values)
         self._is_basic = np.concatenate(lp.model.basis())
         self._is_free = np.isinf(self._lower) & np.isinf(self._upper)
         self._at_lower = np.abs(self._point - self._lower) <= np.abs(self._upper - self._point)
         self._widths = self._upper - self._lower
 
-        gain_slopes = np.pad(recourse.own.gain.slopes, (0, len(rows)))
+        gain_slopes = np.pad(recourse.own_program.gain.slopes, (0, len(rows)))
         duals = lp.model.duals()
         magnitudes = np.abs(gain_slopes) + np.abs(duals) @ abs(self._matrix)
         self._reduced_costs = np.abs(without_cancellation(gain_slopes - duals @ self._matrix, magnitudes))
