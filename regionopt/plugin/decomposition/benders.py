@@ -9,6 +9,7 @@ from regionopt.plugin.decomposition.branch_and_bound import branch_and_bound
 from regionopt.plugin.decomposition.division_pool import DivisionPool
 from regionopt.plugin.decomposition.enumeration_master import EnumerationMaster
 from regionopt.plugin.decomposition.incumbent import TRIAL_NODES, CompletedDivision, Incumbent
+from regionopt.plugin.decomposition.levels import level_columns
 from regionopt.plugin.decomposition.local_model import local_model
 from regionopt.plugin.decomposition.pricing import Pricing
 from regionopt.plugin.decomposition.program import solve_milp
@@ -107,7 +108,11 @@ class Benders:
         self.cut_short |= part.expired
 
     def _bound(self, best: CompletedDivision, master: SearchMaster, clock: Clock) -> float:
-        """Bound the LP's Lagrangian relaxation, and also the outer model where the integers make the LP weak."""
+        """Bound the LP's Lagrangian relaxation, and also the outer model where that is weak.
+
+        Integers weaken the LP. An epigraph variable weakens its local model, which splits the variable's price equally
+        among the rows that are slack in one basis, however unequal their optimal multipliers are.
+        """
         self._log.phase("bound")
         recourse = self._recourse
         threads = self._options.threads or usable_cores()
@@ -117,6 +122,7 @@ class Benders:
         if lp.own_values is not None:
             model = local_model(recourse, recourse.own_program.ranges, lp, clock, optimistic=True)
             bound = certifier.model_bound(model, best.evaluation, clock.portion(_MODEL_BOUND_TIME_SHARE))
-        if master.integers_matter or lp.gain > master.cutoff:
+        is_weak = master.integers_matter or lp.gain > master.cutoff or bool(level_columns(recourse.own_program))
+        if is_weak and bound > self._incumbent.to_beat:
             bound = min(bound, certifier.outer_bound(self._incumbent, self._pricing, clock))
         return bound

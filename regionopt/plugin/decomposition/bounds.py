@@ -5,6 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
+
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import certified_bound
 from regionopt.formulations.exact.exact_optimum import exact_optimum
@@ -75,6 +77,9 @@ class Certifier:
     def outer_bound(self, incumbent: Incumbent, pricing: Pricing, clock: Clock) -> float:
         """The outer model's optimum under certified price cuts. Each is the one that the last optimum violates most."""
         outer = OuterModel(incumbent.recourse)
+        best = incumbent.best
+        if best is not None and not pricing.found:
+            pricing.add(outer.model_at(np.append(best.values, best.own_values), clock), incumbent.to_beat, clock)
         answer = outer.solve(clock)
         bound = answer.bound
         certified: set[int] = set()

@@ -10,6 +10,7 @@ import numpy as np
 from regionopt.formulations.milp.highs import Answer
 from regionopt.formulations.milp.linear import LinearRows
 from regionopt.plugin.decomposition.ascent import model_near
+from regionopt.plugin.decomposition.levels import level_columns
 from regionopt.plugin.decomposition.local_model import LocalModel
 from regionopt.plugin.decomposition.program import VariableRanges, solve_milp, with_grace
 from regionopt.plugin.decomposition.recourse import Recourse
@@ -67,8 +68,15 @@ class OuterModel:
         return self.recourse.own_program.ranges_fixing_integers(point[len(self.recourse.table) :])
 
     def model_at(self, point: Floats, clock: Clock) -> LocalModel:
-        """The local model of the recourse LP, with the integers fixed as in ``point``."""
-        return model_near(self.recourse, point[: len(self.recourse.table)], self.fixed_integers(point), clock)
+        """The local model of the recourse LP, with the integers and the epigraph variables fixed as in ``point``.
+
+        The rows of an epigraph variable are then separate constraints, whose multipliers are easier to find.
+        """
+        program = self.recourse.own_program
+        values, own_values = np.split(point, [len(self.recourse.table)])
+        is_fixed = program.integer.copy()
+        is_fixed[level_columns(program)] = True
+        return model_near(self.recourse, values, program.ranges.fixing(is_fixed, own_values), clock)
 
     def _with(self, row: LinearRows) -> OuterModel:
         return replace(self, rows=(*self.rows, row))

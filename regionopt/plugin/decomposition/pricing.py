@@ -106,7 +106,8 @@ class Pricing:
         best = min(tried, key=dual_value)
         self._multipliers |= dict(zip(map(rounded_key, rows.matrix), best.tolist(), strict=True))
         prices = rows.lagrangian(model.linear, best).slopes
-        if prices.any():
+        is_new = rounded_key(prices) not in map(rounded_key, self.found)
+        if prices.any() and is_new:
             self.found.append(prices)
 
     def _multiplier_sequence(self, linear: Affine, rows: _PricedRows, clock: Clock) -> Iterator[Floats]:
