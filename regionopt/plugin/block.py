@@ -11,7 +11,7 @@ from pyomo.core.base.block import BlockData, declare_custom_block
 from pyomo.core.base.component import ModelComponentFactory
 
 from regionopt.constraints.closed_areas import has_closed_areas
-from regionopt.constraints.protocol import ConstraintLike
+from regionopt.constraints.protocol import Constraint, ConstraintLike
 from regionopt.constraints.rules import as_constraints, blame
 from regionopt.model import Country, Division, DivisionLike, Problem
 from regionopt.plugin.quantities import InfectionLimits, PairWeights, Quantity
@@ -38,7 +38,7 @@ class DivisionBlockData(BlockData):
     Attributes:
         mobility: the trips kept over the horizon.
         infections: the infections over the horizon.
-        region_count: the number of regions. Under ``ClosedAreas``, closed areas are none.
+        region_count: the number of regions. Under ``ClosedAreas``, closed areas do not count.
     """
 
     def build(
@@ -51,21 +51,21 @@ class DivisionBlockData(BlockData):
         """Pyomo calls this when the block joins a model."""
         if not isinstance(problem, Problem):
             raise InputError(f"DivisionBlock needs problem=Problem(...), got {type(problem).__name__}")
-        self.problem = problem
-        self.constraints = as_constraints(constraints)
+        self._problem = problem
+        self._constraints = as_constraints(constraints)
         self.given_subregions = None if subregions is None else Division.of(problem.country, subregions)
         self._infection_limits = InfectionLimits.of(problem)
 
         self.mobility = pyo.Var()
         self.infections = pyo.Var()
         self.region_count = pyo.Var()
-        # These get an entry whenever a method is asked for a new variable.
-        self.named = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
-        self.area_infections = pyo.Var(pyo.Any, dense=False)
-        self.population = pyo.Var(pyo.Any, dense=False)
-        self.trips = pyo.Var(pyo.Any, dense=False)
-        self.alone = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
-        self.border = pyo.Var(pyo.Any, dense=False)
+        # Only the methods add to these index sets. Under ``Any``, a user's index would make a variable with no meaning.
+        self.named = pyo.Var(pyo.Set(dimen=2), dense=False, domain=pyo.Binary)
+        self.area_infections = pyo.Var(pyo.Set(dimen=1), dense=False)
+        self.population = pyo.Var(pyo.Set(dimen=1), dense=False)
+        self.trips = pyo.Var(pyo.Set(dimen=1), dense=False)
+        self.alone = pyo.Var(pyo.Set(dimen=1), dense=False, domain=pyo.Binary)
+        self.border = pyo.Var(pyo.Set(dimen=1), dense=False)
         self.formulation = pyo.Block(concrete=True)
         self.public = PublicVariables(problem, self.formulation, closed_areas=has_closed_areas(self.constraints))
         self.surrogate = Surrogate(self.formulation, self.public, self.constraints, self.given_subregions)
@@ -78,7 +78,18 @@ class DivisionBlockData(BlockData):
             (self.infections, Quantity("infections", lower.sum(), upper.sum(), infections=1.0)),
             (self.region_count, Quantity("region_count", *region_range, regions=1.0)),
         ):
-            self._declare(quantity.kind, variable, quantity)
+            self.public.add(quantity.kind, variable, quantity)
+            self.surrogate.link_last()
+
+    @property
+    def problem(self) -> Problem:
+        """The country, the start and the disease. It is read-only, since the bounds and rows are derived from it."""
+        return self._problem
+
+    @property
+    def constraints(self) -> tuple[Constraint, ...]:
+        """The constraints that the block was given. They are read-only too."""
+        return self._constraints
 
     def together(self, first: object, second: object) -> Any:
         """The binary variable that is 1 when two areas, given by id or name, share a region."""
@@ -90,7 +101,7 @@ class DivisionBlockData(BlockData):
                 quantity = Quantity("together", 0.0, 1.0, constant=1.0)
             else:
                 quantity = Quantity("together", 0.0, 1.0, pairs=PairWeights.of([one], [other], [1.0]))
-            self._declare(key, self.named[key], quantity)
+            self._declare(key, quantity, self.named, key)
         return self.public[key]
 
     def closed(self, area: object) -> Any:
@@ -100,7 +111,7 @@ class DivisionBlockData(BlockData):
         if key not in self.public:
             self.surrogate.isolate(position)
             quantity = Quantity("closed", 0.0, 1.0, closed=PairWeights.of([position], [position], [1.0]))
-            self._declare(key, self.alone[position], quantity)
+            self._declare(key, quantity, self.alone, position)
         return self.public[key]
 
     @property
@@ -125,7 +136,7 @@ class DivisionBlockData(BlockData):
         if key not in self.public:
             lower, upper = self._infection_limits
             quantity = Quantity("infections_in", lower[chosen].sum(), upper[chosen].sum(), areas=np.flatnonzero(chosen))
-            self._declare(key, self.area_infections[len(self.area_infections)], quantity)
+            self._declare(key, quantity, self.area_infections, len(self.area_infections))
         return self.public[key]
 
     def population_with(self, area: object) -> Any:
@@ -138,7 +149,7 @@ class DivisionBlockData(BlockData):
             pairs = PairWeights(np.full(len(others), position), others, people[others])
             residents = people[position]
             quantity = Quantity("population_with", residents, people.sum(), constant=residents, pairs=pairs)
-            self._declare(key, self.population[position], quantity)
+            self._declare(key, quantity, self.population, position)
         return self.public[key]
 
     def trips_between(self, first: object, second: object, *, by: str | None = None) -> Any:
@@ -154,7 +165,7 @@ class DivisionBlockData(BlockData):
             counted = (here[one] & there[other]) | (there[one] & here[other])
             pairs = PairWeights(one[counted], other[counted], self.problem.pair_mobility[counted])
             quantity = Quantity("trips_between", 0.0, pairs.weights.sum(), pairs=pairs)
-            self._declare(key, self.trips[len(self.trips)], quantity)
+            self._declare(key, quantity, self.trips, len(self.trips))
         return self.public[key]
 
     def division(self) -> Division:
@@ -178,7 +189,7 @@ class DivisionBlockData(BlockData):
         key = (kind, reference.labels.tobytes())
         if key not in self.public:
             quantity = Quantity.of_border(kind, reference, closed_areas=self.public.closed_areas)
-            self._declare(key, self.border[len(self.border)], quantity)
+            self._declare(key, quantity, self.border, len(self.border))
         return self.public[key]
 
     def _loaded(self) -> Division:
@@ -189,8 +200,11 @@ class DivisionBlockData(BlockData):
             )
         return division
 
-    def _declare(self, key: Hashable, variable: Any, quantity: Quantity) -> None:
-        self.public.add(key, variable, quantity)
+    def _declare(self, key: Hashable, quantity: Quantity, indexed: Any, index: Hashable) -> None:
+        """Make ``indexed[index]`` the public variable for a quantity."""
+        self.surrogate.require_unfixed()
+        indexed.index_set().add(index)
+        self.public.add(key, indexed[index], quantity)
         self.surrogate.link_last()
 
 

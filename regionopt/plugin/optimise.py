@@ -69,15 +69,15 @@ class Optimiser:
         self._rules = self._division_rules()
         self._recourse = self._linked_recourse()
         self._solver = DivisionSolver(self._problem, self._rules, user.block.given_subregions, options)
-        self._decomposition_cut_short = False
+        self._stage_cut_short = False
         division = starting_division(user.block.public, user.block.surrogate.division()) if options.warmstart else None
         self._starts = [] if division is None else [division]
         self._own_start = starting_values(user.own_variables) if options.warmstart else None
 
     @property
     def cut_short(self) -> bool:
-        """Whether some part ran out of its share of the time."""
-        return self._solver.cut_short or self._decomposition_cut_short
+        """Whether some stage ran out of its share of the time."""
+        return self._solver.cut_short or self._stage_cut_short
 
     def run(self, clock: Clock) -> ModelSolution:
         """The best solution found. Raises ``InfeasibleError`` if there is none."""
@@ -206,7 +206,7 @@ class Optimiser:
             solver = DivisionSolver(self._problem, self._rules, self._user.block.given_subregions, options)
             benders = Benders(incumbent, solver, options, self._log)
             bound = min(bound, benders.run(starts, own_start, clock, enumerable=solves_exactly(self._rules)))
-            self._decomposition_cut_short |= benders.cut_short or solver.cut_short
+            self._stage_cut_short |= benders.cut_short or solver.cut_short
             best = incumbent.best
             if gap is None or best is None or bound <= incumbent.to_beat:
                 break
@@ -236,6 +236,7 @@ class Optimiser:
         uses_all_time = self._options.gap is not None and clock.limited
         node_limit = math.inf if uses_all_time else self._options.milp_node_limit
         answer = solve_milp(program, with_grace(clock), node_limit, start)
+        self._stage_cut_short |= answer.status == "stopped" and clock.expired
         if answer.point is None:
             raise self._unmet(rows, proved=answer.status == "infeasible")
         return answer

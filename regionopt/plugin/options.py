@@ -48,12 +48,12 @@ class SolverOptions:
         effort: scales the searches and the node limits.
         threads: cores to use; by default all that the process may use.
         bound: whether to prove how far from optimal the solution can be.
-        gap: go on until the proved gap is at most this share, and stop as soon as it is.
         warmstart: whether to start from the variables' values.
         load_solutions: whether to give the variables their values.
         tee: whether to print the log, or a list of streams to write it to.
         logfile: a file to write the log to.
         report_timing: whether to print the time of each phase.
+        gap: go on until the proved gap is at most this share, and stop as soon as it is.
     """
 
     seed: int = 0
@@ -71,7 +71,10 @@ class SolverOptions:
     def __post_init__(self) -> None:
         object.__setattr__(self, "seed", require_whole("seed", self.seed))
         require_number("effort", self.effort)
-        for name in ("bound", "warmstart", "load_solutions", "report_timing"):
+        switches = ["bound", "warmstart", "load_solutions", "report_timing"]
+        if isinstance(self.tee, str):
+            switches.append("tee")
+        for name in switches:
             try:  # The command line gives "false" as text.
                 object.__setattr__(self, name, Bool(getattr(self, name)))
             except (TypeError, ValueError):

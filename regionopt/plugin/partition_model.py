@@ -102,6 +102,11 @@ class PyomoPartition:
         """All variables but ``bypassed``."""
         return [self.in_use, *self._joined.values(), *self._auxiliaries.values()]
 
+    def owns(self, constraint: Any) -> bool:
+        """Whether a Pyomo constraint is one of these rows."""
+        component = constraint.parent_component()
+        return component is self._rows or component is self._transitive
+
     def _clear(self) -> None:
         """Remove the rows and variables that last for one statement."""
         self._block.del_component("stated")

@@ -88,6 +88,18 @@ class Surrogate:
             raise InputError(f"the integers of {self._block.parent_block().name} are fixed, but it has no division")
         return division
 
+    def require_unfixed(self) -> None:
+        """Refuse to change the MILP while its integers are fixed, since new ones would leave the quantities free."""
+        if self._is_fixed:
+            raise InputError(
+                f"the integers of {self._block.parent_block().name} are fixed; "
+                "ask for its variables and call linearise() before fixing them"
+            )
+
+    def owns(self, constraint: Any) -> bool:
+        """Whether a Pyomo constraint is a row of the MILP."""
+        return self._partition.owns(constraint)
+
     def replaced(self) -> Iterator[Any]:
         """The public variables that a transformation has substituted out of the model."""
         for variable, link in zip(self._public.variables, self._links, strict=True):
@@ -108,15 +120,18 @@ class Surrogate:
 
     def linearise(self, division: Division) -> None:
         """Make infections exact at a division."""
+        self.require_unfixed()
         self._restate(self.coarse, pair_values(division))
 
     def separate(self, areas: Iterable[int]) -> None:
         """Let these areas part from each other, and from those that were named before."""
+        self.require_unfixed()
         if self._splits.separate(areas):
             self._refine()
 
     def isolate(self, area: int) -> None:
         """Let an area be closed."""
+        self.require_unfixed()
         if self._splits.isolate(area):
             self._refine()
 

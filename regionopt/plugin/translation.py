@@ -127,7 +127,7 @@ def _built_in(row: Row, table: QuantityTable) -> list[Constraint]:
     minimum = np.ceil(minimum - ROUNDING)
     maximum = np.floor(maximum + ROUNDING)
     if row.regions:
-        return _region_count_limits(minimum, maximum, closed_areas=table.closed_areas)
+        return _region_count_limits(minimum, maximum, table)
     may_part = minimum <= 0 <= maximum
     may_join = minimum <= 1 <= maximum
     if may_part == may_join:
@@ -137,15 +137,15 @@ def _built_in(row: Row, table: QuantityTable) -> list[Constraint]:
     return [Together(*pair) if may_join else Apart(*pair)]
 
 
-def _region_count_limits(minimum: float, maximum: float, *, closed_areas: bool) -> list[Constraint]:
+def _region_count_limits(minimum: float, maximum: float, table: QuantityTable) -> list[Constraint]:
     if maximum < 1:  # No built-in constraint says this.
         return []
     limits: list[Constraint] = []
-    fewest_possible = 0 if closed_areas else 1
+    fewest_possible = 0 if table.closed_areas else 1
     if minimum > fewest_possible:
         limits.append(MinRegions(int(minimum)))
     if maximum < math.inf:
-        limits.append(MaxRegions(int(maximum)))
+        limits.append(MaxRegions(int(min(maximum, len(table.problem.country)))))
     return limits
 
 

@@ -47,11 +47,10 @@ class UserModel:
     def read(cls, model: Any) -> UserModel:
         """Read the active components. Raises ``InputError``, with its name, for one that cannot be honoured."""
         block = _division_block(model)
-        private = {id(part) for part in block.formulation.block_data_objects()}
-        parts = [part for part in model.block_data_objects(active=True) if id(part) not in private]
+        parts = list(model.block_data_objects(active=True))
         _refuse_other_components(parts)
         _refuse_changed_meanings(block)
-        constraints = [row for row in _active(parts, pyo.Constraint) if id(row.parent_block()) not in private]
+        constraints = [row for row in _active(parts, pyo.Constraint) if not block.surrogate.owns(row)]
         objective = _only_objective(parts)
 
         table = block.public.table()
@@ -59,7 +58,7 @@ class UserModel:
         objective_form = columns.linear_form(0.0 if objective is None else objective.expr, objective)
         written = columns.rows(constraints)
         own_variables = columns.variables[len(table) :]
-        _refuse_unusable(own_variables, private)
+        _refuse_unusable(own_variables, block)
 
         # The program's first columns are the quantities themselves, whatever their variables' scaling factors.
         factors = np.append(block.public.scaling_factors(), np.ones(len(own_variables)))
@@ -148,7 +147,8 @@ def _refuse_changed_meanings(block: DivisionBlockData) -> None:
             raise InputError(f"{variable.name} cannot be made an integer; bound it by an integer variable of your own")
 
 
-def _refuse_unusable(own_variables: list[Any], private: set[int]) -> None:
+def _refuse_unusable(own_variables: list[Any], block: DivisionBlockData) -> None:
+    private = {id(part) for part in block.formulation.block_data_objects()}
     for variable in own_variables:
         parent = variable.parent_block()
         if id(parent) in private:

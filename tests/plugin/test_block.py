@@ -155,3 +155,18 @@ def test_bad_arguments_are_named(demo):
         model_of(demo.country)
     with pytest.raises(ro.InputError, match="unknown area 'Atlantis'"):
         model_of(demo, subregions="province").regions.together("Atlantis", demo.country.ids[0])
+
+
+@pytest.mark.parametrize("name", ["area_infections", "population", "trips", "alone", "border", "named"])
+def test_an_index_that_no_method_has_handed_out_makes_no_free_variable(name):
+    regions = block_model(random_problem(0, 4), subregions="open").regions
+    with pytest.raises(KeyError, match=name):
+        getattr(regions, name)["a0"]
+
+
+def test_the_problem_and_the_constraints_cannot_be_replaced():
+    regions = block_model(random_problem(0, 4), subregions="open").regions
+    with pytest.raises(AttributeError, match="problem"):
+        regions.problem = random_problem(1, 4)
+    with pytest.raises(AttributeError, match="constraints"):
+        regions.constraints = [ro.MaxRegions(2)]

@@ -14,7 +14,7 @@ from pyomo.contrib.solver.common.util import NoDualsError, NoOptimalSolutionErro
 from pyomo.gdp import Disjunction
 
 import regionopt as ro
-from tests.plugin.models import Condition, demo_problem, ending, trade_off
+from tests.plugin.models import Condition, demo_problem, ending, highs, trade_off
 
 
 def test_the_newer_interface_solves_loads_later_and_raises_as_pyomos_solvers_do():
@@ -38,7 +38,7 @@ def test_the_usual_keywords(tmp_path, capsys):
     m = trade_off()
     solver = pyo.SolverFactory("regionopt")
     path = tmp_path / "solve.log"
-    solver.solve(m, logfile=str(path), solver_options={"seed": 1}, keepfiles=True, suffixes=["dual"])
+    solver.solve(m, logfile=str(path), solver_options={"seed": 1, "tee": "false"}, keepfiles=True, suffixes=["dual"])
     assert (solver.result.seed, capsys.readouterr().out) == (1, "")
     assert "proved optimal" in path.read_text(encoding="utf-8")
     solver.solve(m, report_timing=True, options="seed=2 bound=false", timelimit=float("inf"))
@@ -174,6 +174,25 @@ def test_fixed_integers_hold_the_division_until_they_are_freed(first):
     fixing.apply_to(m, undo=True)
     ending(m, effort=0.05, bound=False)
     assert m.regions.division() != division
+
+
+def test_a_block_with_fixed_integers_refuses_what_would_free_its_variables_and_stays_as_it_was():
+    m = trade_off()
+    regions = m.regions
+    first, second = demo_problem(8).country.ids[:2]
+    ending(m)
+    cost = pyo.value(m.goal)
+    pyo.TransformationFactory("core.fix_integer_vars").apply_to(m)
+    for change in (
+        lambda: regions.infections_in(first),
+        lambda: regions.together(first, second),
+        lambda: regions.closed(first),
+        regions.linearise,
+    ):
+        with pytest.raises(ro.InputError, match="the integers of regions are fixed"):
+            change()
+    highs(m)
+    assert pyo.value(m.goal) == pytest.approx(cost, rel=1e-9)
 
 
 def test_a_solver_that_calls_this_one_hands_the_division_back():

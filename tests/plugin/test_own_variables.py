@@ -113,6 +113,11 @@ def test_the_time_limit_stops_the_own_milp_and_the_log_goes_on_meanwhile(areas, 
     assert "still at work" in capsys.readouterr().out
 
 
+def test_a_gap_that_the_unlinked_milp_has_no_time_to_close_ends_at_the_time_limit():
+    m, _ = hard_knapsack(8, linked=False)
+    assert ending(m, timelimit=0.5, mipgap=0) == Condition.maxTimeLimit
+
+
 @pytest.mark.parametrize("linked", [False, True])
 def test_ctrl_c_stops_the_own_milp_and_loads_the_best_so_far(linked, monkeypatch):
     m, options = hard_knapsack(8, linked)

@@ -78,6 +78,16 @@ def test_linear_objectives_and_constraints_give_the_brute_force_optimum(goal, se
     assert results.problem.lower_bound - 1e-6 <= pyo.value(m.goal) <= results.problem.upper_bound + 1e-6
 
 
+@pytest.mark.parametrize("maximum", [4, 1e30])
+def test_a_row_counts_on_whichever_block_it_stands_and_however_large_its_limit(maximum):
+    problem, outcomes = evaluations(5, 6)
+    m, regions = model_of(problem)
+    regions.formulation.count = pyo.Constraint(expr=(3, regions.region_count, maximum))
+    m.goal = pyo.Objective(expr=regions.mobility, sense=pyo.maximize)
+    best = max(mobility for division, mobility, _ in outcomes if 3 <= division.region_count <= maximum)
+    assert solved(m)[0].mobility == pytest.approx(best)
+
+
 def test_rewarding_infections_opens_the_country():
     problem, _ = evaluations(5, 6)
     m, regions = model_of(problem)
