@@ -161,8 +161,9 @@ class Optimiser:
         table = self._user.table
         direct = self._recourse.direct
         if result.upper_bound is None:
+            is_withheld = self._options.bound
             is_enumerated = solves_exactly(self._rules) and result.stopped == "finished"
-            return result, gain if is_enumerated else table.maximum(direct)
+            return result, gain if is_enumerated and not is_withheld else table.maximum(direct)
         certified = gain + scale * (result.upper_bound - result.total_objective)
         bound = table.tightened(certified, direct)
         if bound < certified:

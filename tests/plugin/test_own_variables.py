@@ -13,6 +13,7 @@ from regionopt.formulations.milp.highs import Answer, HighsModel
 from regionopt.formulations.milp.linear import Affine, LinearRows
 from regionopt.plugin import log, optimise
 from regionopt.plugin.decomposition.program import Program, VariableRanges, solve_milp
+from regionopt.plugin.division_solver import DivisionSolver
 from regionopt.support.clock import Clock
 from tests.plugin.models import Condition, ending, trade_off
 
@@ -43,6 +44,14 @@ def test_a_solution_that_breaks_a_row_is_an_error_and_is_not_loaded(monkeypatch)
     solver = pyo.SolverFactory("regionopt").solve(m).solver
     assert (solver.termination_condition, m.x.value) == (Condition.error, None)
     assert "breaks tie" in solver.message
+
+
+def test_a_withheld_bound_is_no_proof(monkeypatch):
+    solve = DivisionSolver.solve
+    monkeypatch.setattr(
+        DivisionSolver, "solve", lambda *given, **named: solve(*given, **named).amended(upper_bound=None)
+    )
+    assert ending(trade_off()) == Condition.locallyOptimal
 
 
 def test_a_solution_that_takes_thousands_of_nodes_is_found():
