@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, TextIO
 
 from regionopt.plugin.options import SolverOptions
+from regionopt.results.result import Result
 from regionopt.support.encoding import encodable
 from regionopt.support.errors import InputError
 
@@ -59,10 +60,20 @@ class Log:
             self._last_written = time.perf_counter()
             line = f"regionopt: {self._last_written - self._started:6.2f} s  {text}"
             self.lines.append(line)
-            for stream in self._streams:
-                written = encodable(line) if stream is sys.stdout else line
-                stream.write(f"{written}\n")
-                stream.flush()
+            self._emit(line)
+
+    def show(self, result: Result) -> None:
+        """Print a result to the streams. Formatting it takes further simulations, so ``lines`` do not get it."""
+        if self._streams:
+            text = str(result)
+            with self._lock:
+                self._emit(text)
+
+    def _emit(self, text: str) -> None:
+        for stream in self._streams:
+            written = encodable(text) if stream is sys.stdout else text
+            stream.write(f"{written}\n")
+            stream.flush()
 
     def _heartbeat(self, done: threading.Event) -> None:
         while not done.wait(self._last_written + HEARTBEAT_SECONDS - time.perf_counter()):

@@ -159,7 +159,9 @@ class QuantityTable:
 
     def open_and_closed_values(self) -> list[Floats]:
         """The ``values`` in the open country and in the closed one."""
-        return [self.values(self.problem.evaluate(name)) for name in ("open", "closed")]
+        country = self.problem.country
+        extremes = (Division.open(country), Division.closed(country))
+        return [self.values(self.problem.evaluate(division)) for division in extremes]
 
     def maximum(self, function: Affine) -> float:
         """The highest value that the quantities' bounds allow a function of them."""

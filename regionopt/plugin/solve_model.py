@@ -108,7 +108,8 @@ def solve_model(model: Any, options: SolverOptions) -> SolveRecord:
 
         log.write(record.message)
         if record.result is not None:
-            log.write(f"objective {record.objective:,.10g}, bound {record.bound:,.10g}\n{record.result}")
+            log.write(f"objective {record.objective:,.10g}, bound {record.bound:,.10g}")
+            log.show(record.result)
     if options.report_timing:
         for phase, duration in seconds.items():
             print(f"      {duration:6.2f} seconds required for {phase}")
@@ -126,8 +127,8 @@ def _prepare_kernels(user: UserModel, options: SolverOptions, log: Log) -> bool:
     # The model's rows get their shadow prices from the certified bound, however few the blocks.
     bound = options.bound and (searches or has_rows(rules) or len(user.program.rows) > 0)
     try:
-        warm_up(search=False, exact=exact, bound=False, rules=rules, progress=log.write)
-        warm_up(search=searches, exact=False, bound=bound, rules=known_rules, progress=log.write)
+        warm_up(search=False, exact=exact, bound=False, rules=rules, cores=options.threads, progress=log.write)
+        warm_up(search=searches, exact=False, bound=bound, rules=known_rules, cores=options.threads, progress=log.write)
     except KeyboardInterrupt:
         return False
     return True

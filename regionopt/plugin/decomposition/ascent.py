@@ -88,7 +88,7 @@ class Ascent:
             if lp.own_values is not None:
                 self._record(evaluation, lp)
         table = self._recourse.table
-        return table.values(self._start or table.problem.evaluate("open"))
+        return table.values(self._start or table.problem.evaluate(Division.open(table.problem.country)))
 
     def _record(self, evaluation: Evaluation, lp: RecourseLp) -> None:
         if lp.own_values is not None and lp.gain > self._best_gain:
