@@ -4,7 +4,7 @@ A model has three shared binaries and some *parts*. Each part states its variabl
 least cost in closed form, for every division at once, when the shared binaries are known.
 """
 
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -33,8 +33,10 @@ class BruteForce:
         self._closed_areas = closed_areas
         self.labels = partitions(len(problem.country))
         self._together = self.labels[:, :, None] == self.labels[:, None, :]
-        masks, which = np.unique(self._together.reshape(-1, len(problem.country)), axis=0, return_inverse=True)
-        by_region = np.array([plain_area_infections(problem, np.outer(mask, mask)) for mask in masks])
+        # Regions do not affect each other, so one simulation serves a region and its complement.
+        with_first_area = self._together == self._together[:, :, :1]
+        masks, which = np.unique(with_first_area.reshape(-1, len(problem.country)), axis=0, return_inverse=True)
+        by_region = np.array([plain_area_infections(problem, mask[:, None] == mask) for mask in masks])
         self._infections = by_region[which.reshape(self.labels.shape), np.arange(len(problem.country))]
         worth = problem.country.trip_worth
         self._flows = problem.horizon * (problem.country.flows if worth is None else worth).toarray()
@@ -43,8 +45,11 @@ class BruteForce:
         self.region_count = self.labels.max(axis=1) + 1
         if closed_areas:
             self.region_count -= self._closed.sum(axis=1)
-        self.border_length = self.border_change(None)
         self.mobility = (self._together * self._flows).sum(axis=(1, 2))
+
+    @cached_property
+    def border_length(self):
+        return self.border_change(None)
 
     def _mask(self, areas):
         return np.isin(self.problem.country.ids, areas)

@@ -66,7 +66,8 @@ def test_the_bounds_hold_for_every_division_of_a_harsh_epidemic(seed, draw):
     _, regions = model_of(brute.problem, brute.constraints)
     for quantity in ALL.values():
         lower, upper = compute_bounds_on_expr(quantity(regions))
-        assert lower <= quantity(brute).min() <= quantity(brute).max() <= upper * (1 + 1e-12) < np.inf
+        values = quantity(brute)
+        assert lower <= values.min() <= values.max() <= upper * (1 + 1e-12) < np.inf
 
 
 def test_a_group_stands_for_its_areas():

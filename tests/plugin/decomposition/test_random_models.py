@@ -65,7 +65,7 @@ def test_the_method_for_large_countries_chooses_which_rows_to_waive_and_bounds_t
         m.rows.add(SWITCHED[kind](m.regions, area) <= limit + 1e7 * m.waived[area])
         broken += values > limit
     m.goal = pyo.Objective(expr=m.regions.mobility, sense=pyo.maximize)
-    bounds = pyo.SolverFactory("regionopt").solve(m, threads=1).problem
+    bounds = pyo.SolverFactory("regionopt").solve(m, threads=1, effort=0.2).problem
     optimum = brute.mobility[broken <= 2].max()
     assert bounds.lower_bound == pytest.approx(optimum)
     assert optimum * (1 - 1e-9) <= bounds.upper_bound < brute.problem.open_mobility

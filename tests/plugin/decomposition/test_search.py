@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from pyomo.util.infeasible import find_infeasible_constraints
 
 import regionopt as ro
 from tests.plugin.models import (
@@ -38,13 +39,16 @@ def test_a_soft_cap_is_as_good_as_the_hard_one_and_has_a_bound(share, price):
     assert 0 < results.problem.lower_bound <= pyo.value(m.goal) <= 1.01 * trips_lost(ro.MaxInfections(cap))
 
 
-def test_min_max_is_as_good_as_the_best_of_several_hard_caps():
+def test_min_max_is_as_good_as_the_best_of_several_hard_caps_and_has_a_narrow_gap():
     m = trade_off(AREAS)
     problem = demo_problem(AREAS)
     closed, opened = province_extremes(problem)
     add_worst_province(m, closed, opened)
     m.goal.expr = problem.open_mobility * (1 + m.worst) - m.regions.mobility
-    assert ending(m, effort=EFFORT, bound=False) == Condition.locallyOptimal
+    results = pyo.SolverFactory("regionopt").solve(m, effort=EFFORT)
+    assert results.solver.termination_condition == Condition.locallyOptimal
+    assert not list(find_infeasible_constraints(m))
+    assert 0.94 * pyo.value(m.goal) < results.problem.lower_bound < pyo.value(m.goal)
     caps = {level: ro.MaxGroupInfections("province", dict(closed + level * (opened - closed))) for level in (0.2, 0.4)}
     assert pyo.value(m.goal) <= 1.01 * min(
         trips_lost(cap) + level * problem.open_mobility for level, cap in caps.items()
