@@ -178,10 +178,11 @@ def test_a_predicate_that_nothing_passes_ends_at_the_limit_on_work_without_a_pro
 )
 def test_a_region_that_just_meets_a_limit_on_population_counts(people, limit, objective, max_enumerated, monkeypatch):
     monkeypatch.setattr(solver, "MAX_ENUMERATED_SUBREGIONS", max_enumerated)
-    country = replace(random_country(0, 4), population=np.array(people))
-    problem = ro.Problem(country, ro.Spread())
-    by_area = ro.Division.open(country).populations[0]
+    by_area = people[0] + people[1] + people[2] + people[3]
     assert by_area != (people[0] + people[2]) + (people[1] + people[3])
+    # A fifth area keeps the optimum from being the open country, which the solver would know from the start.
+    country = replace(random_country(0, 5), population=np.array([*people, by_area]))
+    problem = ro.Problem(country, ro.Outbreak("a4"))
     rules = Rules.of(problem, [ro.Together("a0", "a2"), ro.Together("a1", "a3"), limit(by_area)])
     found = exact_optimum(problem, objective, rules, ro.Division.closed(country), Clock())
-    assert found.evaluation.division.region_count == 1
+    assert found.evaluation.division.labels.tolist() == [0, 0, 0, 0, 1]
