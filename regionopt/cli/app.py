@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from regionopt.cli.output import note, notes_last
-from regionopt.cli.parser import Parser
+from regionopt.cli.parser import Parser, ignored_flags
 from regionopt.support.encoding import SPELL_OUT
 from regionopt.support.errors import InfeasibleError, RegionoptError
 from regionopt.support.garbage import collection_paused
@@ -139,6 +139,8 @@ def _run(arguments: Sequence[str] | None) -> None:
     if "run" not in args:
         parser.print_help()
         return
+    for flag in ignored_flags(args):
+        note(f"{flag} is ignored, since its value is empty.")
     from regionopt.support.compiling import on_first_compile  # It imports numba, which --help does not need.
 
     with on_first_compile(lambda: note(_COMPILING)), notes_last():

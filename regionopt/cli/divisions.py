@@ -5,6 +5,7 @@ import argparse
 from regionopt.cases.incidence import close_above
 from regionopt.cli.inputs import division_from
 from regionopt.cli.output import notes
+from regionopt.cli.parser import StoreUnlessEmpty
 from regionopt.model import Division, Problem
 from regionopt.model.cordon import cordon
 from regionopt.support.errors import InputError, require_number
@@ -14,7 +15,12 @@ def add_division_arguments(parser: argparse.ArgumentParser, *, required: bool) -
     """The three ways to give a division."""
     group = parser.add_argument_group("division")
     choice = group.add_mutually_exclusive_group(required=required)
-    choice.add_argument("--division", metavar="FILE|COLUMN", help="a file, a grouping column, open or closed")
+    choice.add_argument(
+        "--division",
+        action="store" if required else StoreUnlessEmpty,
+        metavar="FILE|COLUMN",
+        help="a file, a grouping column, open or closed",
+    )
     choice.add_argument(
         "--close-above", type=float, metavar="CASES", help="close the areas above this 7-day incidence per 100,000"
     )

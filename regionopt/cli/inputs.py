@@ -7,7 +7,7 @@ from pathlib import Path
 from regionopt import instances
 from regionopt.cli.case_starts import add_case_arguments, case_flags
 from regionopt.cli.output import note, note_unused_flags, notes
-from regionopt.cli.parser import flag_of, number_or_column
+from regionopt.cli.parser import StoreUnlessEmpty, flag_of, number_or_column
 from regionopt.cli.reading import Reading, add_reading_arguments, path_exists
 from regionopt.instances.datasets.download import CACHE_SETTING, URL_SETTING
 from regionopt.instances.reading.tables.estimated_flows import MODELS
@@ -40,8 +40,12 @@ def add_country_arguments(parser: argparse.ArgumentParser, *, contact_factor: bo
     files.add_argument("--cases", metavar="FILE", help="reported cases, long or wide; they give the start")
     files.add_argument("--crosswalk", metavar="FILE", help="maps another year's areas to the country's, with shares")
     files.add_argument("--flow-model", choices=MODELS, help="estimate the flows from population and coordinates")
-    files.add_argument("--data-url", metavar="URL", help=f"where data sets come from (${URL_SETTING})")
-    files.add_argument("--cache", metavar="DIR", help=f"where data sets are kept (${CACHE_SETTING})")
+    files.add_argument(
+        "--data-url", action=StoreUnlessEmpty, metavar="URL", help=f"where data sets come from (${URL_SETTING})"
+    )
+    files.add_argument(
+        "--cache", action=StoreUnlessEmpty, metavar="DIR", help=f"where data sets are kept (${CACHE_SETTING})"
+    )
     add_reading_arguments(parser)
     if not contact_factor:
         parser.set_defaults(contact_factor=None)

@@ -9,7 +9,7 @@ from typing import Any
 
 from regionopt.cli import case_starts
 from regionopt.cli.inputs import add_country_arguments, add_start_arguments, check_start_flags, country_from, start_from
-from regionopt.cli.output import notes
+from regionopt.cli.output import note, notes
 from regionopt.cli.parser import flag_of, refuse, share
 from regionopt.cli.problem_inputs import ProblemInputs
 from regionopt.epidemic.parameters import Parameters
@@ -154,7 +154,7 @@ def check_editable(args: argparse.Namespace) -> None:
 def _folder(text: str) -> Path:
     """The output folder, checked while parsing so that a long run does not fail at its end."""
     if not text:
-        raise argparse.ArgumentTypeError("was given an empty value; write . for the working directory")
+        note("--out is empty, so the files go to the working directory.")
     folder = Path(text)
     nearest_existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest_existing.is_dir():

@@ -7,6 +7,8 @@ from regionopt.support.errors import InputError
 
 # The attribute of the namespace that holds the value of each flag so far.
 _SEEN = "_seen_flags"
+# The attribute that lists the flags which were ignored for their empty value.
+_IGNORED = "_ignored_flags"
 
 
 class Parser(argparse.ArgumentParser):
@@ -57,11 +59,28 @@ class _StoreOnce(argparse.Action):
     def __call__(
         self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, value: Any, flag: str | None = None
     ) -> None:
-        if value == "":
-            # Most often an unset shell variable, which must not stand for the default.
-            parser.error(f"{flag or self.metavar} was given an empty value")
+        if flag is not None and value == "":
+            # Most often an unset shell variable, which must not stand for the default in silence.
+            parser.error(f"{flag} was given an empty value")
         seen = vars(namespace).setdefault(_SEEN, {})
         if self.dest in seen and seen[self.dest] != value:
             parser.error(f"{flag} takes one value, and was given twice: {seen[self.dest]} and {value}")
         seen[self.dest] = value
         setattr(namespace, self.dest, value)
+
+
+class StoreUnlessEmpty(_StoreOnce):
+    """For a flag that scripts may switch off with an empty value, as in ``--cache "$CACHE"``."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, value: Any, flag: str | None = None
+    ) -> None:
+        if value == "":
+            vars(namespace).setdefault(_IGNORED, []).append(flag)
+        else:
+            super().__call__(parser, namespace, value, flag)
+
+
+def ignored_flags(args: argparse.Namespace) -> list[str]:
+    """The flags that ``StoreUnlessEmpty`` left at their defaults."""
+    return list(getattr(args, _IGNORED, ()))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from regionopt.cli.parser import flag_of, share
+from regionopt.cli.parser import StoreUnlessEmpty, flag_of, share
 from regionopt.instances.reading.context import Context
 from regionopt.instances.reading.options import CHOICES, ReadingOptions
 
@@ -51,7 +51,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     add("--where", action="append", type=_selection, metavar="COLUMN=VALUE", help="keep only these rows; repeatable")
     add("--add", action="append", metavar="COLUMN", help="add the rows that differ only in this column")
     add("--groups", type=_headers, metavar="A,B", help="the grouping columns of the areas")
-    add("--skip", metavar="REGEX", help="leave out rows whose area matches")
+    add("--skip", action=StoreUnlessEmpty, metavar="REGEX", help="leave out rows whose area matches")
     add("--drop-unknown", action="store_true", help="leave out rows of unknown area, date or population")
     add("--flow-scale", type=float, metavar="F", help="turns the flows' unit into trips a day (1)")
     add("--population-scale", type=float, metavar="F", help="turns the populations' unit into persons (1)")
@@ -63,7 +63,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for name, meaning in _CHOICE_FLAGS.items():
         add(flag_of(name), choices=CHOICES[name], metavar="|".join(CHOICES[name]), help=meaning)
-    add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")
+    add("--encoding", action=StoreUnlessEmpty, metavar="NAME", help="of text that is not Unicode, such as cp1250")
     add("--separator", type=_separator, metavar="CHAR", help="between cells")
     add("--sheet", action="append", metavar="NAME", help="of a workbook, or the layer of a map")
 

@@ -3,6 +3,7 @@
 import argparse
 import json
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,6 +14,7 @@ import regionopt as ro
 from regionopt.cli import case_starts, main, options
 from regionopt.cli.app import COMMANDS, build_parser
 from regionopt.cli.output import show
+from regionopt.cli.parser import ignored_flags
 from regionopt.cli.problem_inputs import ProblemInputs
 from tests.report.cases import blank_figures
 
@@ -187,12 +189,38 @@ def test_a_flag_that_cannot_be_honoured_is_refused(arguments, cause, folder, cap
     assert cause in capsys.readouterr().err.splitlines()[-1]
 
 
-@pytest.mark.parametrize(
-    "arguments", ["evaluate --division", "solve --subregions", "solve --out", "check --save", "solve"]
-)
+@pytest.mark.parametrize("arguments", ["evaluate --division", "solve --subregions", "solve --state"])
 def test_an_empty_value_does_not_stand_for_the_default(arguments, capsys):
     assert main([*arguments.split(), ""]) == 2
     assert "was given an empty value" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "check --cache",
+        "check --data-url",
+        "check --encoding",
+        "check --skip",
+        "check --save",
+        "simulate --division",
+        "bounds --subregions",
+    ],
+)
+def test_some_flags_are_switched_off_by_an_empty_value(arguments):
+    command, flag = arguments.split()
+    parser = build_parser([command])
+    args = parser.parse_args([command, flag, ""])
+    assert vars(parser.parse_args([command])).items() <= vars(args).items()
+    assert ignored_flags(args) == [flag]
+
+
+def test_an_empty_value_that_is_not_refused_gets_a_note(folder, capsys):
+    assert build_parser(["solve"]).parse_args(["solve", "--out", ""]).out == Path()
+    assert main(["check", str(folder), "--save", "", "--json"]) == 0
+    printed = capsys.readouterr().err
+    assert "the files go to the working directory" in printed
+    assert "--save is ignored, since its value is empty" in printed
 
 
 def test_a_start_from_cases_gets_its_immunity_once(problem, monkeypatch):

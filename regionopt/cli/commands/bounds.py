@@ -5,7 +5,7 @@ import argparse
 from regionopt.cli import borders, options, output
 from regionopt.cli.constraints import add_constraint_arguments, constraints_from
 from regionopt.cli.inputs import division_from
-from regionopt.cli.parser import refuse
+from regionopt.cli.parser import StoreUnlessEmpty, refuse
 from regionopt.model import Problem
 from regionopt.studies.compare_bounds.compare_bounds import compare_bounds
 from regionopt.support.errors import InputError
@@ -28,7 +28,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="scales the work of the search and the certified bound (1)",
     )
     search.add_argument(
-        "--subregions", metavar="FILE|COLUMN", help="the groups to solve exactly (the column with the fewest groups)"
+        "--subregions",
+        action=StoreUnlessEmpty,
+        metavar="FILE|COLUMN",
+        help="the groups to solve exactly (the column with the fewest groups)",
     )
     options.add_output_arguments(parser, editable=True)
 

@@ -4,6 +4,7 @@ import argparse
 
 from regionopt.cli import inputs, options, output
 from regionopt.cli.country_check import CountryCheck
+from regionopt.cli.parser import StoreUnlessEmpty
 from regionopt.instances import write_country
 from regionopt.model import Problem
 
@@ -15,7 +16,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_model_arguments(parser)
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print one JSON object")
-    group.add_argument("--save", metavar="DIR", help="write what was understood as a tidy country folder")
+    group.add_argument(
+        "--save", action=StoreUnlessEmpty, metavar="DIR", help="write what was understood as a tidy country folder"
+    )
 
 
 def run(args: argparse.Namespace) -> None:
