@@ -79,7 +79,7 @@ def borders_in_words(evaluation: Evaluation) -> list[str]:
         sentence += ", leaving out borders between two closed areas"
     column = province_column(country)
     province_length = province_border_km(evaluation)
-    if column is not None and province_length is not None:
+    if column is not None and province_length is not None and evaluation.division != Division.of(country, column):
         sentence += f"; the division by {column_noun(column)} has {borders.in_words(province_length)}"
     return [f"{sentence}."]
 

@@ -103,8 +103,14 @@ def _is_open_or_closed(answer: Evaluation) -> bool:
     return answer.division.region_count in (1, len(answer.problem.country))
 
 
+def _is_same_division(answer: Evaluation, rival: Rival) -> bool:
+    return rival.threshold is not None and rival.evaluation.division == answer.division
+
+
 def _outcome_text(answer: Evaluation, rival: Rival) -> str:
     """Such as "does about as well (58%)", or "prevents 35%" if it does worse."""
+    if _is_same_division(answer, rival):
+        return "gives this very division"
     figures = share_text(rival.prevented_share)
     if rival.keeps_notably_more(answer):
         figures += f" with {share_text(rival.mobility_share)} of trips"
@@ -133,8 +139,11 @@ def _standing(answer: Evaluation, rival: Rival) -> str:
 def _verdicts_text(answer: Evaluation, rivals: Sequence[Rival]) -> str:
     """The end of a sentence, which names the rivals that do about as well or better, if any."""
     clauses = []
+    if same := [rival_noun(rival) for rival in rivals if _is_same_division(answer, rival)]:
+        clauses.append(f"{listing(same)} {'gives' if len(same) == 1 else 'give'} this very division")
+    others = [rival for rival in rivals if not _is_same_division(answer, rival)]
     for standing in (_BETTER, _AS_WELL):
-        nouns = [_noun_with_caveat(rival) for rival in rivals if _standing(answer, rival) == standing]
+        nouns = [_noun_with_caveat(rival) for rival in others if _standing(answer, rival) == standing]
         if nouns:
             clauses.append(f"{listing(nouns)} {'does' if len(nouns) == 1 else 'do'} {standing}")
     return f": {', and '.join(clauses)}" if clauses else ""
@@ -145,7 +154,7 @@ def _noun_with_caveat(rival: Rival) -> str:
 
 
 def _verdict(answer: Evaluation, rival: Rival) -> str:
-    if rival.threshold is not None and rival.evaluation.division == answer.division:
+    if _is_same_division(answer, rival):
         return "the same"
     standing = _standing(answer, rival)
     verdict = f"does {standing}"

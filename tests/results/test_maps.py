@@ -6,6 +6,7 @@ import pytest
 
 import regionopt as ro
 from regionopt import report
+from regionopt.results.map_words import borders_in_words
 from tests.oracle import partitions, plain_border_km, random_problem, with_border_lengths
 from tests.report.cases import blank_figures
 from tests.results.answers import printed, result_of
@@ -57,6 +58,11 @@ def test_borders_stand_beside_those_of_the_provinces(problem, closed_areas):
     assert (data["closed_areas"], data["open_regions"], data["regions"]) == (["a0", "a1", "a2", "a3"], 1, 5)
     assert f"{own:.0f} km of border" in answer.headline()[0]
     assert f"by province has {provinces:.0f} km" in str(answer)
+
+
+def test_the_provinces_borders_are_not_compared_with_themselves(problem):
+    (sentence,) = borders_in_words(problem.evaluate("province"))
+    assert sentence.count("km of border") == 1
 
 
 def test_unknown_lengths_are_never_called_km():

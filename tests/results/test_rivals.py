@@ -109,7 +109,11 @@ def test_the_curves_run_from_open_to_strictest(demo):
 
 def test_the_headline_says_when_a_rival_does_as_well_or_better(demo):
     threshold = ro.rivals(demo.evaluate("province"))[0].evaluation
-    assert "the incidence threshold, does about as well" in printed(threshold).headline()[3]
+    assert "the incidence threshold, gives this very division." in printed(threshold).headline()[3]
+    assert "the incidence threshold gives this very division" in " ".join(printed(threshold).details())
+    similar = threshold.division.labels.copy()
+    similar[demo.state.infected.argmin()] = len(similar)
+    assert "the incidence threshold, does about as well" in printed(demo.evaluate(similar)).headline()[3]
     provinces = result_of(demo.evaluate("province"))
     best = max(rival.prevented_share for rival in provinces.rivals)
     assert f"does better ({best:.0%}" in provinces.headline()[3]
