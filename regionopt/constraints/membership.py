@@ -28,15 +28,20 @@ class _OnGroups(BuiltIn):
     def __init__(self, column: str, groups: str | Iterable[str] | None = None) -> None:
         object.__setattr__(self, "column", column)
         object.__setattr__(self, "groups", None if groups is None else _flattened([groups]))
-        if self.groups == ():
-            raise InputError(f"{type(self).__name__} got an empty list of groups; leave it out to cover every {column}")
 
     def __repr__(self) -> str:
         limited = "" if self.groups is None else f", {list(self.groups)!r}"
         return f"{type(self).__name__}({self.column!r}{limited})"
 
     def _which(self) -> str:
-        return f"any {self.column}" if self.groups is None else f"{self.column} {listing(self.groups)}"
+        if self.groups is None:
+            return f"any {self.column}"
+        return f"{self.column} {listing(self.groups)}" if self.groups else f"any listed {self.column}"
+
+    def _notes(self) -> tuple[str, ...]:
+        if self.groups != ():
+            return ()
+        return (f"{self!r} lists no group, so it has no effect. Without a list it covers every {self.column}.",)
 
     def _covered_groups(self, country: Country) -> Ints:
         """A label for each area's group, or ``_NO_GROUP`` where the constraint does not cover it."""
@@ -78,7 +83,7 @@ class Within(_OnGroups):
         return renumber(self._covered_groups(country))
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
-        return {"zone": self.labels(problem.country)}
+        return {"zone": self.labels(problem.country), "notes": self._notes()}
 
 
 class KeepWhole(_OnGroups):
@@ -104,7 +109,7 @@ class KeepWhole(_OnGroups):
         return renumber(np.where(groups == _NO_GROUP, -1 - np.arange(len(groups)), groups))
 
     def _asks(self, problem: Problem) -> dict[str, Any]:
-        return {"block": self.labels(problem.country)}
+        return {"block": self.labels(problem.country), "notes": self._notes()}
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -48,7 +48,7 @@ def area_values(
     elif isinstance(given, Mapping | pd.Series):
         values = _mapped(country, given, what, default, by)
     else:
-        values = np.array(pd.to_numeric(np.ravel(given), errors="coerce"), dtype=np.float64)
+        values = _listed(given, what)
     if values.shape != (size,):
         raise InputError(f"{what} needs a number for each of {size:,} areas, got {values.size:,}")
     if np.isnan(values).any():
@@ -56,6 +56,15 @@ def area_values(
     for area in (values.argmin(), values.argmax()):
         require_number(f"{what} of {country.areas.label(area)}", values[area], 0, most)
     return values
+
+
+def _listed(given: Any, what: str) -> Floats:
+    """The entries of an array or a list, with NaN for each that is no number."""
+    try:
+        entries = np.ravel(given)
+    except ValueError:
+        raise InputError(f"{what} needs one number for each area, got lists of unequal length") from None
+    return np.array(pd.to_numeric(entries, errors="coerce"), dtype=np.float64)
 
 
 def _column(country: AreaTable, name: str, what: str) -> Floats:

@@ -16,7 +16,15 @@ from regionopt.model.area_values import AreaValues, area_values
 from regionopt.model.areas import AreaIndex
 from regionopt.model.boundaries import Boundaries
 from regionopt.model.columns import column_hint, matching_column
-from regionopt.model.frames import area_index, numbers_in, pair_matrix, require_columns, stay_shares, weighted_flows
+from regionopt.model.frames import (
+    area_index,
+    missing_id_warnings,
+    numbers_in,
+    pair_matrix,
+    require_columns,
+    stay_shares,
+    weighted_flows,
+)
 from regionopt.model.state import State
 from regionopt.support.arrays import Floats, Ints, read_only
 from regionopt.support.errors import InputError
@@ -136,6 +144,7 @@ class Country:
             groups,
             borders,
             name=name,
+            notes=missing_id_warnings(areas),
             border_lengths=lengths,
             stay_days=weighted_flows(index, flows, stay),
             trip_worth=weighted_flows(index, flows, worth),

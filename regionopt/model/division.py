@@ -215,7 +215,11 @@ def _labels_from_mapping(country: Country, mapping: Mapping[Any, Hashable] | pd.
     regions = pd.Series(mapping)
     if regions.dtype == object and not all(map(pd.api.types.is_hashable, regions)):
         raise InputError("a division must map each area to its region, and not each region to its areas")
-    return np.asarray(regions.to_numpy()[country.areas.order(regions.index, "the division")])
+    labels = np.asarray(regions.to_numpy()[country.areas.order(regions.index, "the division")])
+    unlabelled = np.flatnonzero(pd.isna(labels))
+    if len(unlabelled):
+        raise InputError(f"the division gives no region for {country.areas.describe(unlabelled)}")
+    return labels
 
 
 def _one_label_per_area(country: Country, labels: object) -> NDArray[Any]:
@@ -232,12 +236,15 @@ def _one_label_per_area(country: Country, labels: object) -> NDArray[Any]:
 
 
 def _numbered(country: Country, labels: NDArray[Any]) -> Ints:
-    """The labels as 0, 1, ... in order of first appearance. A missing label is refused."""
+    """The labels as 0, 1, ... in order of first appearance. The areas without a label share one, with a warning."""
     try:
-        numbered, _ = pd.factorize(labels)
+        numbered, _ = pd.factorize(labels, use_na_sentinel=False)
     except TypeError:
         raise InputError("each label of a division must be one number or name") from None
-    unlabelled = np.flatnonzero(numbered < 0)
+    unlabelled = np.flatnonzero(pd.isna(labels))
     if len(unlabelled):
-        raise InputError(f"the division gives no region for {country.areas.describe(unlabelled)}")
+        warnings.warn(
+            f"the division has no label for {country.areas.describe(unlabelled)}. Areas without one form one region",
+            stacklevel=3,
+        )
     return np.asarray(numbered, dtype=np.int64)

@@ -7,6 +7,7 @@ from scipy import sparse
 from regionopt.model.areas import AreaIndex
 from regionopt.support.arrays import Floats, Ints
 from regionopt.support.errors import InputError, listing
+from regionopt.support.notes import warning
 
 
 def require_columns(table: pd.DataFrame, what: str, *columns: str) -> None:
@@ -23,12 +24,21 @@ def require_columns(table: pd.DataFrame, what: str, *columns: str) -> None:
 
 def area_index(areas: pd.DataFrame) -> AreaIndex:
     """The ids and names in a table of areas. An area with no name goes by its id."""
-    has_no_id = areas["id"].isna().to_numpy()
-    if has_no_id.any():
-        raise InputError(f"the areas table has no id in row {areas.index[has_no_id.argmax()]}")
     ids = [str(area) for area in areas["id"]]
     names = [area if pd.isna(name) else str(name) for area, name in zip(ids, areas.get("name", ids), strict=True)]
     return AreaIndex(ids, names)
+
+
+def missing_id_warnings(areas: pd.DataFrame) -> tuple[str, ...]:
+    """A warning for each row of a table of areas that has no id. Such an area goes by the text of its empty cell."""
+    missing = areas["id"][areas["id"].isna()]
+    return tuple(
+        warning(
+            f"the areas table has no id in row {row}, so that area is called {str(cell)!r}. "
+            "pandas reads an id such as NA as missing, unless it is given keep_default_na=False"
+        )
+        for row, cell in missing.items()
+    )
 
 
 def numbers_in(column: pd.Series) -> Floats:

@@ -63,12 +63,13 @@ class Problem:
     ) -> None:
         if not isinstance(country, Country):
             raise InputError(f"country must be a Country, as from read_country(), got {type(country).__name__}")
-        if not isinstance(parameters, Parameters | None):
+        parameters = parameters or Parameters()
+        if not isinstance(parameters, Parameters):
             raise InputError(f"parameters must be made with Parameters(...), got {type(parameters).__name__}")
         if contact_factor is not None:
             country = country.with_contact_factor(contact_factor)
         self.country = country
-        self.parameters = parameters or Parameters()
+        self.parameters = parameters
         self.horizon = require_whole("horizon", horizon, 1, MAX_HORIZON)
         area_steps = len(country) * self.horizon * self.parameters.steps_per_day
         if area_steps > MAX_AREA_STEPS:

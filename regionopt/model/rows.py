@@ -6,7 +6,6 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,7 +59,7 @@ class Row:
             if not isinstance(pair, tuple) or len(pair) != _AREAS_IN_PAIR:
                 raise InputError(f"a row's pairs must be keyed by two areas, got {pair!r}")
         for side, limit in (("lower", self.lower), ("upper", self.upper)):
-            if not isinstance(limit, Real) or math.isnan(limit):
+            if not _is_number(limit):
                 raise InputError(f"a row's {side} limit must be a number, or be left out; got {limit!r}")
         if self.lower > self.upper:
             raise InputError(f"a row's lower limit {self.lower} is above its upper limit {self.upper}")
@@ -295,6 +294,14 @@ class _PairEntries(NamedTuple):
         """A column for each entry."""
         columns = np.arange(len(self.row))
         return sparse.csr_array((self.coefficient, (self.row, columns)), (row_count, len(columns)))
+
+
+def _is_number(value: Any) -> bool:
+    """Whether ``value`` converts to a float other than NaN, as a ``Decimal`` or an array with no axes does too."""
+    try:
+        return not math.isnan(value)
+    except TypeError:
+        return False
 
 
 def _as_pair(key: object) -> Any:

@@ -43,7 +43,12 @@ class State:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        counts = np.array(self.counts, dtype=np.float64, order="C")
+        try:
+            counts = np.array(self.counts, dtype=np.float64, order="C")
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{self.name}: counts must be numbers, with a row for each compartment and a column for each area"
+            ) from None
         if counts.shape != (len(COMPARTMENTS), len(self.ids)):
             raise InputError(
                 f"a state needs counts of shape ({len(COMPARTMENTS)}, {len(self.ids)}), got {counts.shape}"

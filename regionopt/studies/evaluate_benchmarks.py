@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from regionopt.heuristics import benchmark_divisions
 from regionopt.model import Division, DivisionLike, Evaluation, Objective, Problem
-from regionopt.studies.arguments import require_type
+from regionopt.support.errors import InputError
 
 IN_FORCE = "in force"
 
@@ -17,6 +17,10 @@ def evaluate_benchmarks(
     if near is not None:
         divisions[IN_FORCE] = near
     if own is not None:
-        require_type(own, Mapping, 'benchmarks maps names to divisions, as in {"mine": division}')
-        divisions.update(own)
+        try:
+            divisions.update(own)
+        except (TypeError, ValueError):
+            raise InputError(
+                f'benchmarks maps names to divisions, as in {{"mine": division}}; got {type(own).__name__}'
+            ) from None
     return {str(name): problem.evaluate(division, objective) for name, division in divisions.items()}

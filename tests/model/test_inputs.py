@@ -1,4 +1,5 @@
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -49,7 +50,8 @@ def one_entry(origin, destination, value):
         (lambda: ro.Problem(country(), ro.Spread), r"write Spread\(...\)"),
         (lambda: problem(parameters={"reproduction_number": 2}), r"made with Parameters\(...\), got dict"),
         (lambda: problem().linearise(np.ones(3)), "a share for each of 2 pairs, got 3"),
-        (lambda: country(areas=AREAS.assign(id=["1", "2", None])), "no id in row 2"),
+        (lambda: problem(immune=[[0.1, 0.2], [0.1]]), "immune share needs one number for each area"),
+        (lambda: ro.State(("1",), [["many"]] * 6), "counts must be numbers"),
         (lambda: country(areas="areas.csv"), "areas table must be a DataFrame, got str"),
         (lambda: ro.State.from_frame(country(), {"exposed": [1]}), "state table must be a DataFrame, got dict"),
         (lambda: ro.reproduction_number(problem(), ro.Parameters()), "reproduction_number takes a Country"),
@@ -60,7 +62,6 @@ def one_entry(origin, destination, value):
         (lambda: ro.Row(infections=1, upper=None), "upper limit must be a number, or be left out; got None"),
         (lambda: ro.Row(infections=1, lower=np.nan), "lower limit must be a number"),
         (lambda: ro.Row(infections=1, lower=2, upper=1), "lower limit 2 is above its upper limit 1"),
-        (lambda: ro.Within("province", []), "empty list of groups"),
         (
             lambda: ro.solve(ro.Problem(country(), ro.Spread(0))),
             r"nobody is infected at the start, so γ\* is undefined",
@@ -72,8 +73,6 @@ def one_entry(origin, destination, value):
         (lambda: ro.solve(country()), "solve takes a Problem"),
         (lambda: problem().evaluate("province"), "unknown grouping column 'province'"),
         (lambda: problem().evaluate({"Uden": 1, "Oss": 1}), "leaves out Veghel"),
-        (lambda: problem().evaluate(np.array([np.nan, np.nan, 1])), "gives no region for Uden and Oss"),
-        (lambda: problem().evaluate(["north", np.nan, None]), "gives no region for Oss and Veghel"),
         (lambda: problem().evaluate({"Oss": None, "Uden": 1, "Veghel": 1}), "gives no region for Oss"),
         (lambda: problem().evaluate({1: ["Uden", "Oss"], 2: ["Veghel"]}), "not each region to its areas"),
         (lambda: problem().evaluate([["Uden", "Oss"], ["Veghel"]]), "a label for each of 3 areas, got 2"),
@@ -112,6 +111,32 @@ def test_a_column_called_open_or_closed_changes_neither_the_calibration_nor_thos
 def test_the_label_closed_closes_nothing_and_says_so(labels):
     with pytest.warns(UserWarning, match="Uden and Oss are taken as one region called 'closed'"):
         ro.Division.of(country(), labels)
+
+
+@pytest.mark.parametrize("labels", [np.array([1, np.nan, np.nan]), ["north", np.nan, None]])
+def test_areas_without_a_label_form_one_region_with_a_warning(labels):
+    with pytest.warns(UserWarning, match="no label for Oss and Veghel"):
+        assert ro.Division.of(country(), labels).labels.tolist() == [1, 0, 0]
+
+
+def test_an_id_that_pandas_read_as_missing_keeps_its_trips_with_a_warning():
+    land = country(destination=("2", np.nan), areas=AREAS.assign(id=["1", "2", np.nan]))
+    assert land.daily_trips == 150
+    (warning,) = land.notes
+    assert "no id in row 2, so that area is called 'nan'" in warning
+
+
+@pytest.mark.parametrize("kind", [ro.Within, ro.KeepWhole])
+def test_an_empty_list_of_groups_constrains_nothing_and_says_so(kind):
+    provinces = ro.Problem(country(areas=AREAS.assign(province=["a", "a", "b"])), ro.Outbreak("Uden"))
+    answer = ro.evaluate(provinces, [0, 1, 1], constraints=[kind("province", [])])
+    assert not answer.broken
+    assert "lists no group, so it has no effect" in " ".join(answer.notes)
+
+
+@pytest.mark.parametrize("limit", [np.array(0.5), Decimal("0.5")])
+def test_a_rows_limit_may_be_any_kind_of_number(limit):
+    assert not ro.Row(regions=1, upper=limit).allows(problem().evaluate("open"))
 
 
 def test_regions_are_numbered_by_population_and_cannot_be_changed():

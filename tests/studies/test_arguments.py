@@ -1,5 +1,6 @@
 """An argument of the wrong type gives one line that says what is wanted."""
 
+import pandas as pd
 import pytest
 
 import regionopt as ro
@@ -33,3 +34,16 @@ def test_a_problem_is_no_country(study):
 def test_a_keyword_of_the_wrong_type_is_named(study, keywords, cause):
     with pytest.raises(ro.InputError, match=cause):
         study(PROBLEM, **keywords)
+
+
+@pytest.mark.parametrize("benchmarks", [[("mine", "open")], pd.DataFrame({"mine": 1}, PROBLEM.country.ids)])
+def test_tables_and_pairs_serve_as_mappings(benchmarks):
+    ranges = pd.DataFrame({"latent_period": [3.0, 5.0]})
+    study = ro.sensitivity(PROBLEM, division="closed", ranges=ranges, benchmarks=benchmarks, regret=False)
+    assert [scenario.value for scenario in study.scenarios] == [3, 5]
+    assert study.scenarios[0].benchmarks["mine"].division.region_count == 1
+
+
+@pytest.mark.parametrize("levels", [0.5, {0.5}])
+def test_the_levels_of_quantiles_need_not_be_a_list(levels):
+    assert list(ro.simulate(PROBLEM).quantiles(levels=levels)) == [0.5]

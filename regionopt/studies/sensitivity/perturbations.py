@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from regionopt.model import Problem
 from regionopt.model.reproduction import open_reproduction_number
 from regionopt.model.response import Response
-from regionopt.studies.arguments import require_type
 from regionopt.support.errors import InputError, require_choice, require_number, require_whole
 
 PAPER_RANGES = MappingProxyType(
@@ -38,7 +37,10 @@ class Perturbation(NamedTuple):
 
 def given_perturbations(problem: Problem, ranges: Mapping[str, Iterable[float]]) -> list[Perturbation]:
     """A perturbation for each distinct value of each parameter. One number may stand for a list."""
-    require_type(ranges, Mapping, 'ranges maps each parameter to its values, as in {"horizon": [60, 90]}')
+    if not hasattr(ranges, "items"):  # A Series or a DataFrame will do, though neither is a Mapping.
+        raise InputError(
+            f'ranges maps each parameter to its values, as in {{"horizon": [60, 90]}}; got {type(ranges).__name__}'
+        )
     changes = []
     for parameter, given in ranges.items():
         require_choice("a parameter to vary", parameter, _VARIABLES)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -96,7 +96,8 @@ class Simulation(Printable):
 
     def quantiles(self, series: str = "infections", levels: Sequence[float] = QUANTILES) -> pd.DataFrame:
         """Quantiles over the runs of one of the ``curves``: a row for each day, a column for each level."""
-        checked = [require_number("a quantile's level", level, 0, 1) for level in np.ravel(levels).tolist()]
+        given = levels if isinstance(levels, Iterable) else [levels]
+        checked = [require_number("a quantile's level", level, 0, 1) for level in given]
         by_level = np.quantile(self.curves(series), checked, axis=0)
         return pd.DataFrame(by_level.T, columns=checked).rename_axis("day")
 
