@@ -57,7 +57,9 @@ class PyomoPartition:
         is_whole[coarse.columns.closed] = True
         is_whole[coarse.columns.regions] = True
         for column in range(coarse.pair_count, coarse.columns.total):
-            self.columns.append(self.whole_auxiliary(coarse.column_max[column]) if is_whole[column] else self.auxiliary())
+            self.columns.append(
+                self.whole_auxiliary(coarse.column_max[column]) if is_whole[column] else self.auxiliary()
+            )
         leaders = [self.auxiliary(0, 1) for _ in formulation.leaders]
 
         self.add_row([(1.0, self.in_use)], 1.0, 1.0)
