@@ -41,8 +41,8 @@ def _membership_scale(search: MultiplierSearch, fractional_cost: Floats) -> Floa
     component = variables.components(search.box)
     first = component[variables.first]
     second = component[variables.second]
-    by_component = np.bincount(first, fractional_cost, variables.blocks)
-    by_component += np.bincount(second, fractional_cost, variables.blocks)
+    by_component = np.bincount(first, fractional_cost, variables.block_count)
+    by_component += np.bincount(second, fractional_cost, variables.block_count)
     infections = np.bincount(component[variables.rules.block], search.infections)
     severity = infections / max(infections.max(), TINY)
     return np.asarray(severity[first] * by_component[second] + severity[second] * by_component[first])

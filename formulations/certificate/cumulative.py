@@ -19,7 +19,7 @@ from regionopt.support.arrays import Bools, Floats
 from regionopt.support.compiling import inline_kernel, kernel
 
 # The share of the susceptible that the shared step infects. Infections enter the totals through the pressure instead.
-_NOBODY = 0.0
+_INFECTED_SHARE = 0.0
 
 
 class Corner(NamedTuple):
@@ -113,7 +113,7 @@ def _accumulate(dynamics: Dynamics, totals: Floats, pressure: Floats, prevalence
             inflow[step, area] = arriving
             pressure[step, area] = total_risk
             # Totals move between compartments like the counts, and gain the start and all infections so far.
-            moved = step_forward(rates, now, _NOBODY)
+            moved = step_forward(rates, now, _INFECTED_SHARE)
             attack_rate = -math.expm1(-total_risk)
             totals[EXPOSED, area] = moved[EXPOSED] + start[EXPOSED, area] + start[SUSCEPTIBLE, area] * attack_rate
             totals[TESTED, area] = moved[TESTED] + start[TESTED, area]
@@ -140,7 +140,7 @@ def _run_adjoint(
         for area in range(len(population)):
             exported = (rates.travel * _row_sum(graph, area, price) + profile[step]) / population[area]
             local_price = dynamics.contact_factor[area] * price[area]
-            earlier = step_backward(rates, load(derivatives, area), _NOBODY, local_price, exported, 0.0)
+            earlier = step_backward(rates, load(derivatives, area), _INFECTED_SHARE, local_price, exported, 0.0)
             store(derivatives, area, earlier)
         for area in range(len(population)):
             price[area] *= rates.travel

@@ -139,7 +139,7 @@ class MultiplierSearch:
     @property
     def max_bytes(self) -> int:
         """About the most memory that a copy comes to hold by itself."""
-        return _BYTES_PER_VARIABLE * len(self.variables) + _BYTES_PER_BLOCK * self.variables.blocks
+        return _BYTES_PER_VARIABLE * len(self.variables) + _BYTES_PER_BLOCK * self.variables.block_count
 
     def tighten(self, effort: float, workers: Workers) -> None:
         """Raise ``cost``, with ``effort`` times the usual work at most."""
@@ -204,9 +204,9 @@ class MultiplierSearch:
         self.scale[variables.representatives] *= _REPRESENTATIVE_SCALE
         if len(variables.closed):
             pair_scale = self.scale[: len(variables.first)]
-            by_block = np.bincount(variables.first, pair_scale, variables.blocks)
-            by_block += np.bincount(variables.second, pair_scale, variables.blocks)
-            self.scale[variables.closed[: variables.blocks]] += _CLOSED_SCALE * by_block
+            by_block = np.bincount(variables.first, pair_scale, variables.block_count)
+            by_block += np.bincount(variables.second, pair_scale, variables.block_count)
+            self.scale[variables.closed[: variables.block_count]] += _CLOSED_SCALE * by_block
 
     def _adapted(self, step_size: float, move: Floats, last_move: Floats) -> float:
         """A smaller step size if the last two moves add up to less than the first of them, and else a larger one."""

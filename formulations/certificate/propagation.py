@@ -124,12 +124,12 @@ class Propagator:
         for label in np.unique(component[blocks]):
             workers.check()
             members = component == label
-            excluded = np.zeros(variables.blocks, dtype=bool)
+            excluded = np.zeros(variables.block_count, dtype=bool)
             excluded[first[is_shut & members[second]]] = True
             excluded[second[is_shut & members[first]]] = True
             excluded = np.isin(component, component[excluded])
             usable = borders[~excluded[first[borders]] & ~excluded[second[borders]]]
-            graph = undirected(first[usable], second[usable], variables.blocks)
+            graph = undirected(first[usable], second[usable], variables.block_count)
             held, reached = reach_of(graph, members, variables.people, self._min_population)
             narrowed.sure[pairs] |= held[first] & held[second]
             narrowed.possible[pairs] &= ~(held[first] & ~reached[second]) & ~(held[second] & ~reached[first])

@@ -36,7 +36,7 @@ class PairVariables:
     closed areas. If it matters which areas are closed, the ``closed_columns`` come last.
 
     Attributes:
-        blocks: the number of blocks.
+        block_count: the number of blocks.
         first, second: the blocks of each pair variable.
         representatives: the positions of those variables, by block.
         closed: the positions of the ``closed_columns``, of which the first are by block.
@@ -53,17 +53,17 @@ class PairVariables:
         self.problem = problem
         self.rules = rules
         self.term_rows = rules.objective(problem, objective).term_rows(problem.country)
-        self.blocks = rules.block_count
+        self.block_count = rules.block_count
         self.people = np.bincount(rules.block, problem.country.population).astype(np.float64)
         self.min_population, self.max_population = _population_limits(rules, float(self.people.sum()))
 
         self._keys = self._linked_keys()
-        self.first, self.second = np.divmod(self._keys, self.blocks)
+        self.first, self.second = np.divmod(self._keys, self.block_count)
         self.one_region = rules.closed_areas and rules.max_regions == 1
         # That limit has rows of its own, which are far tighter than those on representatives.
-        limits_count = rules.has_min_regions or (rules.max_regions < self.blocks and not self.one_region)
+        limits_count = rules.has_min_regions or (rules.max_regions < self.block_count and not self.one_region)
         needs_count = limits_count or rules.counts_regions(self.term_rows)
-        self.representatives = len(self._keys) + np.arange(self.blocks if needs_count else 0)
+        self.representatives = len(self._keys) + np.arange(self.block_count if needs_count else 0)
         self.closed_columns = self._closed_columns()
         self.closed = len(self._keys) + len(self.representatives) + np.arange(len(self.closed_columns))
 
@@ -127,9 +127,9 @@ class PairVariables:
 
     def graph(self, chosen: Ints) -> Neighbours:
         """The graph of the ``chosen`` pair variables."""
-        links = numbered_links(self.first[chosen], self.second[chosen], self.blocks)
+        links = numbered_links(self.first[chosen], self.second[chosen], self.block_count)
         variables = chosen[links.data]
-        rows = np.repeat(np.arange(self.blocks), np.diff(links.indptr))
+        rows = np.repeat(np.arange(self.block_count), np.diff(links.indptr))
         order = np.lexsort((-self.mobility[variables], rows))
         return Neighbours(
             starts=links.indptr.astype(np.uint32),
@@ -141,7 +141,7 @@ class PairVariables:
         """Each block's connected component in the graph of the pairs that ``box`` fixes open."""
         opened = box.sure[: len(self.first)]
         ends = (self.first[opened], self.second[opened])
-        links = sparse.csr_array((np.ones(opened.sum()), ends), shape=(self.blocks, self.blocks))
+        links = sparse.csr_array((np.ones(opened.sum()), ends), shape=(self.block_count, self.block_count))
         _, component = connected_components(links, directed=False)
         return np.asarray(component, dtype=np.int64)
 
@@ -180,7 +180,7 @@ class PairVariables:
     def _not_forbidden(self) -> Bools:
         """The variables that neither zones, ``apart`` nor blocks of several areas fix at 0."""
         rules = self.rules
-        zone = np.zeros(self.blocks, np.int64)
+        zone = np.zeros(self.block_count, np.int64)
         zone[rules.block] = rules.zone
         possible = np.ones(len(self), dtype=bool)
         possible[: len(self.first)] = zone[self.first] == zone[self.second]
@@ -211,7 +211,7 @@ class PairVariables:
 
     def _key(self, first: Ints, second: Ints) -> Ints:
         """One number for each unordered pair of blocks."""
-        return np.asarray(np.minimum(first, second) * self.blocks + np.maximum(first, second))
+        return np.asarray(np.minimum(first, second) * self.block_count + np.maximum(first, second))
 
 
 def _population_limits(rules: Rules, total: float) -> tuple[float, float]:

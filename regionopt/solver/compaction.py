@@ -25,7 +25,7 @@ from regionopt.support.errors import InfeasibleError
 DEFAULT_ALLOWANCE = 0.05
 # Of a time limit, the share for the cheapest division.
 _FIRST_SOLVE_SHARE = 0.3
-# The most prices and caps that are tried, each at a share of the effort.
+# The maximum numbers of prices and of caps that are tried, and the share of the effort for each.
 _MAX_PRICES = 3
 _MAX_CAPS = 4
 _TRIAL_EFFORT = 0.4

@@ -20,7 +20,7 @@ from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, counted, listing
 
 _ALL_TRIED = "every division was tried"
-# Up to so many constraints, an infeasible set is narrowed down, at one proof for each.
+# The maximum size of an infeasible set of constraints that is narrowed down. That takes one proof for each.
 _MAX_NARROWED = 12
 
 

@@ -14,7 +14,7 @@ from regionopt.support.notes import warning
 
 # The turns at effort 1 if there is no time limit. Each is about the work of a default solve.
 MAX_TURNS = 60
-# So many splits take about as long as the search's usual budget.
+# The splits in one turn of branching, which then takes about as long as the search's usual budget.
 _SPLITS_PER_TURN = 2
 # Neither side gets less than this share of the turns, since progress comes in jumps.
 _MIN_TURN_SHARE = 0.2

@@ -12,9 +12,9 @@ from regionopt.support.settings import Settings, setting
 
 # The seeding MILP has a variable for every two sub-regions. More than this many are merged first.
 MAX_SUBREGIONS = 60
-# Up to so many blocks the exact solver takes seconds, and follows the search in place of the certified bound.
+# Up to this many blocks the exact solver takes seconds, and follows the search in place of the certified bound.
 _MAX_PROVED_BLOCKS = 20
-# To reach a gap, it may do so many times its usual work: on those few blocks, and at effort 1 on more.
+# The factors on its limit on work under a target gap: for up to that many blocks, and at effort 1 for more.
 _WORK_FACTOR_ON_FEW = 10
 _WORK_FACTOR_ON_MORE = 2
 

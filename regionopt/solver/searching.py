@@ -15,7 +15,7 @@ from regionopt.support.clock import Clock
 
 
 class ResumableSearch:
-    """``budget`` is the usual one at the given effort."""
+    """A search that keeps its population between calls. ``budget`` is the usual one at the given effort."""
 
     def __init__(self, state: SolveState, params: SolveParams, *, seed: int, effort: float, threads: int) -> None:
         self._state = state

@@ -17,13 +17,13 @@ _SEEDING_SHARE = 0.2
 _MIN_MILP_EFFORT = 0.5
 # With fewer sub-regions to a zone the MILP would have nothing to decide.
 _SUBREGIONS_PER_ZONE = 2
-# So many divisions that pass the user's predicates seed the search.
+# The maximum number of seeds among the divisions that pass the user's predicates.
 _PREDICATE_SEEDS = 3
 
 
 @dataclass(frozen=True)
 class Seeding:
-    """``subregions`` are the user's, if any."""
+    """Finds the divisions that the search starts from. ``subregions`` are the user's, if any."""
 
     state: SolveState
     params: SolveParams

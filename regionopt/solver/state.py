@@ -31,7 +31,7 @@ class SolveState:
     """The incumbent, which is the best feasible division so far, the best upper bound, and how they came about.
 
     Attributes:
-        clock: that of the whole solve.
+        clock: the clock of the whole solve.
         target: if given, says when the gap is small enough to stop.
         cut_short: whether some stage ran out of its share of the time.
     """
@@ -84,7 +84,7 @@ class SolveState:
         return self.problem.evaluate(division, self.objective)
 
     def feasible(self, evaluations: Iterable[Evaluation]) -> Iterator[Evaluation]:
-        """Those that pass every constraint's own check."""
+        """The evaluations that pass every constraint's own check."""
         return (evaluation for evaluation in evaluations if not self.rules.broken(evaluation))
 
     def offer(self, found: Iterable[Evaluation], method: str) -> None:

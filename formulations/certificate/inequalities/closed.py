@@ -39,7 +39,7 @@ def closed_rows(variables: PairVariables, point: Floats) -> Rows:
 
 
 def _patterns(variables: PairVariables) -> Iterator[_Pattern]:
-    closed, products = np.split(variables.closed, [variables.blocks])
+    closed, products = np.split(variables.closed, [variables.block_count])
     pairs = np.arange(len(variables.first))
     first = closed[variables.first]
     second = closed[variables.second]

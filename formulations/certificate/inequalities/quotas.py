@@ -63,12 +63,14 @@ class _Neighbourhood(NamedTuple):
 @kernel
 def quota_rows(roots: Ints, links: Neighbours, query: Query, tree: Tree, quota: Quota, found: Rows) -> int:
     """Write at most one row for each of the ``roots``. Returns the number of rows ``found``."""
-    blocks = len(tree.order)
-    around = _Neighbourhood(np.empty(blocks, np.int64), np.zeros(blocks, np.bool_), np.zeros(blocks), np.zeros(blocks))
+    block_count = len(tree.order)
+    around = _Neighbourhood(
+        np.empty(block_count, np.int64), np.zeros(block_count, np.bool_), np.zeros(block_count), np.zeros(block_count)
+    )
     count = 0
     work = 0
     for root in roots:
-        if work >= MAX_TREE_WORK or not has_room(found, count, blocks):
+        if work >= MAX_TREE_WORK or not has_room(found, count, block_count):
             break
         for link in range(links.starts[root], links.starts[root + 1]):
             around.closeness[links.other[link]] = query.point[links.variable[link]]

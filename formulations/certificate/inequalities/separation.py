@@ -58,7 +58,7 @@ class Separator:
     def violated(self, point: Floats, scale: Floats, step_sizes: Floats, seed: int) -> dict[str, Rows]:
         """Rows that ``point`` violates, by family. Where not all roots can be tried, ``seed`` draws which are."""
         variables = self._variables
-        found = {"triangles": triangles(variables.neighbours, point, scale, variables.closed[: variables.blocks])}
+        found = {"triangles": triangles(variables.neighbours, point, scale, variables.closed[: variables.block_count])}
         if len(variables.closed):
             found["closed"] = closed_rows(variables, point)
         if self._favours_more_regions:
@@ -67,33 +67,35 @@ class Separator:
             penalties = _MAX_PENALTY / (1 + scale / (_TREE_PENALTY_SCALE * scale.mean()))
             query = Query(point, step_sizes, penalties)
             roots = np.random.default_rng(seed).permutation(family.root_count)
-            rows = Rows.allocate(family.root_count, _MAX_TREE_TERMS + variables.blocks)
-            count = family.kernel(roots, variables.neighbours, query, empty_tree(variables.blocks), *family.data, rows)
+            rows = Rows.allocate(family.root_count, _MAX_TREE_TERMS + variables.block_count)
+            count = family.kernel(
+                roots, variables.neighbours, query, empty_tree(variables.block_count), *family.data, rows
+            )
             found[name] = rows.head(count)
         return found
 
 
 def _tree_families(variables: PairVariables, stated: StatedRows, rank: Ints) -> dict[str, _Family]:
     """The families of rows on trees that the rules imply, by name."""
-    blocks = variables.blocks
+    block_count = variables.block_count
     people = variables.people
     families = {}
     if variables.max_population < people.sum():
         # A closed area may exceed the limit, so it counts as just filling a region.
         weights = people.clip(max=variables.max_population) if variables.rules.closed_areas else people
-        families["capacity"] = _Family(capacity_rows, blocks, (weights, variables.max_population))
+        families["capacity"] = _Family(capacity_rows, block_count, (weights, variables.max_population))
     stars = stars_among(variables, stated)
     if len(stars.roots):
         families["stars"] = _Family(star_rows, len(stars.roots), (stars,))
     for name, quota in _quotas(variables, stated, rank).items():
-        families[name] = _Family(quota_rows, blocks, (quota,))
+        families[name] = _Family(quota_rows, block_count, (quota,))
     return families
 
 
 def _quotas(variables: PairVariables, stated: StatedRows, rank: Ints) -> dict[str, Quota]:
     """What every region must hold, by name."""
     rules = variables.rules
-    closed = variables.closed[: variables.blocks]
+    closed = variables.closed[: variables.block_count]
     on_population = Quota(
         weights=variables.people,
         demand=variables.min_population,
@@ -108,7 +110,7 @@ def _quotas(variables: PairVariables, stated: StatedRows, rank: Ints) -> dict[st
         quotas["population"] = on_population
     if (_count_coefficients(variables, stated) > 0).any():
         quotas["representatives"] = on_population._replace(
-            weights=np.zeros(variables.blocks),
+            weights=np.zeros(variables.block_count),
             demand=1.0,
             rank=rank,
             exemptions=variables.representatives,
@@ -131,7 +133,7 @@ def _forest_row(variables: PairVariables, point: Floats, scale: Floats) -> Rows:
     pairs = slice(len(variables.first))
     penalties = _MAX_PENALTY / (1 + scale[pairs] / (_FOREST_PENALTY_SCALE * scale.mean()))
     lengths = 2 - point[pairs] + penalties  # 1 − x, plus 1 since SciPy takes a length of 0 for no link.
-    shape = (variables.blocks, variables.blocks)
+    shape = (variables.block_count, variables.block_count)
     links = sparse.csr_array((lengths, (variables.first, variables.second)), shape=shape)
     first, second = minimum_spanning_tree(links).nonzero()
     forest = variables.find(first.astype(np.int64), second.astype(np.int64))
@@ -140,5 +142,5 @@ def _forest_row(variables: PairVariables, point: Floats, scale: Floats) -> Rows:
         starts=np.array([0, len(columns)], np.uint32),
         columns=columns,
         values=np.ones(len(columns)),
-        limits=np.array([float(variables.blocks)]),
+        limits=np.array([float(variables.block_count)]),
     )

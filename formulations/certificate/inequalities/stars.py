@@ -36,21 +36,21 @@ def stars_among(variables: PairVariables, stated: StatedRows) -> Stars:
     first = variables.first[on_pairs.indices]
     second = variables.second[on_pairs.indices]
     partners = np.where(first == np.repeat(roots, np.diff(on_pairs.indptr)), second, first)
-    weights = sparse.csr_array((on_pairs.data, partners, on_pairs.indptr), shape=(len(roots), variables.blocks))
+    weights = sparse.csr_array((on_pairs.data, partners, on_pairs.indptr), shape=(len(roots), variables.block_count))
     return Stars(roots, Graph.of(weights), -rows.limits[is_star])
 
 
 @kernel
 def star_rows(chosen: Ints, links: Neighbours, query: Query, tree: Tree, stars: Stars, found: Rows) -> int:
     """Write at most one row for each of the ``chosen`` stars. Returns the number of rows ``found``."""
-    blocks = len(tree.order)
-    weights = np.zeros(blocks)
-    members = np.empty(blocks, np.int64)
+    block_count = len(tree.order)
+    weights = np.zeros(block_count)
+    members = np.empty(block_count, np.int64)
     no_exemption = members[:0]
     count = 0
     work = 0
     for star in chosen:
-        if work >= MAX_TREE_WORK or not has_room(found, count, blocks):
+        if work >= MAX_TREE_WORK or not has_room(found, count, block_count):
             break
         size = 0
         for term in range(stars.partners.starts[star], stars.partners.starts[star + 1]):

@@ -95,7 +95,7 @@ def _constraint_rows(variables: PairVariables) -> RowTable:
     on_totals = rules.outcome_rows()
     if rules.has_min_regions:
         on_totals.append(Row(regions=1, lower=rules.min_regions))
-    if rules.max_regions < variables.blocks and len(variables.representatives):
+    if rules.max_regions < variables.block_count and len(variables.representatives):
         on_totals.append(Row(regions=1, upper=rules.max_regions))
     return rules.rows + RowTable.of(variables.problem.country, on_totals)
 
@@ -112,7 +112,7 @@ def _in_variables(variables: PairVariables, table: RowTable) -> tuple[sparse.csr
     region_count = np.zeros((1, len(variables)))
     region_count[0, variables.representatives] = 1
     if variables.rules.closed_areas:
-        region_count[0, variables.closed[: variables.blocks]] = -1
+        region_count[0, variables.closed[: variables.block_count]] = -1
     matrix += sparse.csr_array(table.regions[:, None]) @ sparse.csr_array(region_count)
 
     if len(variables.closed):

@@ -53,17 +53,17 @@ class Tree(NamedTuple):
     tentative: Floats
 
 
-def empty_tree(blocks: int) -> Tree:
+def empty_tree(block_count: int) -> Tree:
     """Arrays for a tree, with no block allowed."""
     return Tree(
-        allowed=np.zeros(blocks, dtype=bool),
-        restarts=np.zeros(blocks, dtype=bool),
-        order=np.zeros(blocks, np.int64),
-        parent=np.zeros(blocks, np.int64),
-        edge=np.zeros(blocks, np.int64),
-        distance=np.zeros(blocks),
-        load=np.zeros(blocks),
-        tentative=np.full(blocks, math.inf),
+        allowed=np.zeros(block_count, dtype=bool),
+        restarts=np.zeros(block_count, dtype=bool),
+        order=np.zeros(block_count, np.int64),
+        parent=np.zeros(block_count, np.int64),
+        edge=np.zeros(block_count, np.int64),
+        distance=np.zeros(block_count),
+        load=np.zeros(block_count),
+        tentative=np.full(block_count, math.inf),
     )
 
 

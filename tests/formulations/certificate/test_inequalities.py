@@ -126,7 +126,7 @@ def test_no_separated_row_cuts_off_a_feasible_division(kinds, family):
         if not len(labels):
             continue
         rng, size = np.random.default_rng(seed), len(variables)
-        rank = rng.permutation(variables.blocks)
+        rank = rng.permutation(variables.block_count)
         separator, points = Separator(variables, stated_rows(variables), rank), points_of(variables, labels, rank)
         assert not (points & ~variables.box.possible).any(), seed
         by_variable = np.ascontiguousarray(points.T, dtype=np.float64)
@@ -152,7 +152,7 @@ def test_propagation_keeps_every_feasible_division(kinds):
             continue
         rng = np.random.default_rng(seed)
         propagator = Propagator(variables, stated_rows(variables))
-        points = points_of(variables, labels, np.arange(variables.blocks))
+        points = points_of(variables, labels, np.arange(variables.block_count))
         followed = rng.choice(points)
         decisions = ()
         decided = variables.box
@@ -182,7 +182,7 @@ def test_no_prices_on_the_stated_rows_overstate_a_feasible_cost(options):
         )
         stated, ideal = stated_rows(variables), case.objective.value(case.problem.open_mobility, 0.0)
         labels = np.array([found.division.labels for found in case.feasible])
-        points = points_of(variables, labels, np.arange(variables.blocks))
+        points = points_of(variables, labels, np.arange(variables.block_count))
         infections = np.array([found.area_infections for found in case.feasible])
         costs = np.array([ideal - case.merit(found) for found in case.feasible])
         prices, rows = (
