@@ -1,4 +1,4 @@
-"""What several of the bound's test files use. Drawing a case costs more than bounding it, so each is drawn once."""
+"""What several of the bound's test files use. Drawing a problem costs more than bounding it, so each is drawn once."""
 
 from functools import cache
 
@@ -6,7 +6,6 @@ import regionopt as ro
 from regionopt.formulations.certificate.workers import Workers
 from regionopt.support.clock import Clock
 from tests import oracle
-from tests.formulations.cases import random_cases
 
 WORKERS = Workers(Clock())
 random_problem = cache(oracle.random_problem)
@@ -27,18 +26,6 @@ class CountingClock(Clock):
 
     def portion(self, share):
         return self
-
-
-def feasible_cases(seeds, *, harsh=False, general=False, bonuses=False):
-    """The ``random_cases`` that some division meets. A test on too few of them would show nothing."""
-    cases = [case for seed in seeds for case in _cases_of(seed, harsh, general, bonuses) if case.feasible]
-    assert len(cases) > len(seeds) / 3
-    return cases
-
-
-@cache
-def _cases_of(seed, harsh, general, bonuses):
-    return list(random_cases([seed], harsh=harsh, general=general, bonuses=bonuses))
 
 
 @cache

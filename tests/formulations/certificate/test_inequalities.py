@@ -15,7 +15,8 @@ from regionopt.formulations.certificate.inequalities.stated import stated_rows
 from regionopt.formulations.certificate.lagrangian import OutcomeMultipliers
 from regionopt.formulations.certificate.propagation import Propagator
 from regionopt.formulations.certificate.variables import PairVariables
-from tests.formulations.certificate.shared import WORKERS, feasible_cases
+from tests.formulations.cases import feasible_cases
+from tests.formulations.certificate.shared import WORKERS
 from tests.oracle import partitions, random_country
 
 SIZE = 8

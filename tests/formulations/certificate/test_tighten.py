@@ -9,7 +9,8 @@ import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import BoundParams, Certificate, branching, leaves
 from regionopt.support.clock import Clock
-from tests.formulations.certificate.shared import CountingClock, feasible_cases, optimum, random_problem
+from tests.formulations.cases import feasible_cases
+from tests.formulations.certificate.shared import CountingClock, optimum, random_problem
 from tests.reference import problem_of
 
 
