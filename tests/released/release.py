@@ -21,13 +21,16 @@ RUNS = [
     "check",
     "solve --spread --contiguous --effort 0.05",
     "evaluate --spread --division province",
+    "explain --spread --division province",
     "bounds --spread --subregions province",
     "frontier --spread --effort 0.01 --max-regions 2",
     "simulate --spread --method poisson --runs 5",
     "sensitivity --spread --effort 0.05 --vary latent-period=3",
     "plan --spread --periods 2 --effort 0.05",
     "concentration",
+    "fit",
 ]
+CASE_DAYS = range(1, 29)
 
 
 def python_interface(manual=None):
@@ -86,16 +89,14 @@ def record(folder, manual):
     """Write a small country, what each command stores for it, and the interface."""
     country = ro.instances.demo(areas=12)
     ro.instances.write_country(country, folder / "country")
-    days = [
-        f"2020-03-{day:02},{area},{day * size}" for day in range(1, 13) for size, area in enumerate(country.ids[:2], 1)
-    ]
+    days = [f"2020-03-{day:02},{area},{day * size}" for day in CASE_DAYS for size, area in enumerate(country.ids, 1)]
     (folder / "country" / "cases.csv").write_text("\n".join(["date,id,cumulative cases", *days, ""]))
     lines = {*python_interface(manual), *flags()}
     for run in RUNS:
         name = run.split()[0]
         found = answer(run, folder / "country", *([] if name == "check" else ["--out", folder / name]))
         lines |= set(json_keys(found, name))
-    for name in ("report.html", "regions.geojson"):  # Nothing reads these back.
+    for name in ("report.html", "regions.geojson", "zones.geojson"):  # Nothing reads these back.
         for file in folder.glob(f"*/{name}"):
             file.unlink()
     (folder / "interface.json").write_text(json.dumps({"runs": RUNS, "offered": sorted(lines)}, indent=0) + "\n")
