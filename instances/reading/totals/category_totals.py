@@ -101,8 +101,6 @@ class CategoryTotals:
         maxima = np.flatnonzero(self.counts == largest[self.groups])
         is_total = np.zeros(len(self.groups), dtype=bool)
         is_total[maxima[np.unique(self.groups[maxima], return_index=True)[1]]] = True
-        if any(map(names_a_part, self.dimension.cells.among(is_total & informative[self.groups]))):
-            return None
         return self._by_sum(is_total, informative, has_label=False)
 
     def _by_sum(self, is_total: Bools, informative: Bools, has_label: bool = True) -> Redundant | None:

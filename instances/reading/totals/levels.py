@@ -22,7 +22,6 @@ from regionopt.instances.reading.vocabulary import words
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
 
-_DIGITS_TO_ZERO = str.maketrans("123456789", "000000000")
 # Many offices give the level in the first characters of a code, as in E06 and E12.
 _LEVEL_PREFIX = 3
 # The maximum number of grouping columns that are searched for levels.
@@ -100,23 +99,28 @@ class Levels:
         idle = ~used & (self.population > 0)
         if has_evidence:
             candidates = [*(_Candidate(rows) for rows in self._idle_levels(used, idle) if rows.any()), *candidates]
-        matching = [each for each in candidates if self._is_plausible(each, idle)]
         # The nation and its regions also add up to the provinces and their towns, so the most levels come first.
-        matching.sort(
+        matching = sorted(
+            (each for each in candidates if self._error_with_nation(each) <= NEAR),
             key=lambda each: (
-                used[each.rows].sum(),
+                used[each.rows].any(),
                 -self._depth(each),
                 self._error_with_nation(each),
                 self._error(each),
-            )
+            ),
         )
         for candidate in matching:
             rows = candidate.rows
-            many_areas = (~rows).sum() >= _MIN_AREAS_BEYOND_CHANCE
-            if flows is None or not used[rows].any() or _repeat_trips(rows, flows):
-                beyond_chance = not self._is_rounded or (has_evidence and many_areas)
-                return rows, bool(beyond_chance and self._error(candidate) <= EXACT)
-            if many_areas and not self._is_rounded:
+            area_count = (~rows).sum()
+            many_areas = area_count >= _MIN_AREAS_BEYOND_CHANCE
+            is_exact = self._error(candidate) <= EXACT
+            is_precise = is_exact and not self._is_rounded
+            # Round or inexact sums often come about by chance, so their totals must be fewer than the areas.
+            if not is_precise and (area_count <= rows.sum() or area_count < _MIN_AREAS_TO_ASK):
+                continue
+            if not used[rows].any() or (is_exact if flows is None else _repeat_trips(rows, flows)):
+                return rows, bool(is_precise or (is_exact and has_evidence and many_areas))
+            if is_precise and many_areas:
                 return rows, False
         doubtful = self._doubtful_rows(used, idle)
         return doubtful, bool(doubtful.any() and self._labelled_repeats(used, idle)[doubtful].all())
@@ -131,15 +135,6 @@ class Levels:
             class_means = np.bincount(classes, self.population) / np.bincount(classes)
             yield unused
             yield unused & (class_means[classes] > _MIN_SIZE_RATIO * self.population[used].mean())
-
-    def _is_plausible(self, candidate: _Candidate, idle: Bools) -> bool:
-        """Whether rows are exact levels, or nearly so and few. Round numbers are often exact by chance."""
-        are_few = candidate.rows.sum() < (~candidate.rows).sum()
-        is_exact = self._error(candidate) <= EXACT
-        if is_exact and not self._is_rounded:
-            return True
-        is_near = idle[candidate.rows].all() and self._error_with_nation(candidate) <= NEAR
-        return bool(are_few and (~candidate.rows).sum() >= _MIN_AREAS_TO_ASK and (is_exact or is_near))
 
     def _depth(self, candidate: _Candidate) -> int:
         """How many times the totals hold everybody."""
@@ -165,10 +160,9 @@ class Levels:
     @cached_property
     def _classes(self) -> list[Ints]:
         """Ways to classify the rows that may tell the levels apart: by a grouping column, or by the form of the id."""
-        forms = [area.translate(_DIGITS_TO_ZERO) for area in self.ids]
         lengths = [str(len(area)) for area in self.ids]
         prefixes = [area[:_LEVEL_PREFIX] for area in self.ids]
-        return [codes_of(texts) for texts in (*self.groupings[:_MAX_GROUPINGS], forms, lengths, prefixes)]
+        return [codes_of(texts) for texts in (*self.groupings[:_MAX_GROUPINGS], lengths, prefixes)]
 
     @cached_property
     def _orders(self) -> list[Ints]:

@@ -133,3 +133,31 @@ def test_parts_without_the_name_or_code_of_their_sum_are_asked_about():
         read_country(**given)
     given["areas"] = given["areas"].replace({"T1": "T0a", "T2": "T0b"})
     assert read_country(**given).ids == ("T0", "T3", "T4")
+
+
+def with_margins(noise):
+    """Areas and flows that hold a nation, its regions and its provinces beside the towns; and the towns' sums."""
+    random = np.random.default_rng(0)
+    codes = [f"1{region}{province}{town}" for region, province, town in np.ndindex(2, 2, 3)]
+    ids = sorted({code[:length] for code in codes for length in range(1, 5)})
+    members = np.array([[code.startswith(area) for code in codes] for area in ids])
+    people = random.integers(9000, 90_000, len(codes))
+    trips = random.integers(50, 900, (len(codes), len(codes))) * (1 - np.eye(len(codes)))
+    is_total = members.sum(axis=1) > 1
+    province = [area[:3] if len(area) > 2 else "" for area in ids]
+    areas = pd.DataFrame({"id": ids, "population": members @ people + noise * is_total, "province": province})
+    return {"areas": areas, "flows": members @ trips @ members.T}, (people.sum(), trips.sum())
+
+
+def test_levels_that_the_flows_hold_too_are_all_left_out():
+    given, truth = with_margins(noise=0)
+    country = read_country(**given)
+    assert (country.population.sum(), country.daily_trips) == truth
+
+
+def test_rounded_levels_that_the_flows_hold_too_are_asked_about():
+    given, truth = with_margins(noise=2)
+    with pytest.raises(InputError, match="--totals drop"):
+        read_country(**given)
+    country = read_country(**given, totals="drop")
+    assert (country.population.sum(), country.daily_trips) == truth
