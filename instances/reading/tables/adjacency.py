@@ -68,6 +68,8 @@ def read_adjacency(table: Table, resolver: AreaResolver) -> Neighbours:
 
     km = None if length is None else read_km(table, length)
     between_areas = (one >= 0) & (other >= 0) & (one != other)
+    if not between_areas.any():
+        table.warn("none of its pairs is of two known areas, so it gives no borders")
     kept = between_areas & ~_are_not_borders(listed._replace(table=table), length, km, between_areas)
     shares = resolved.shares
     target_count = shares.shape[0]
@@ -118,13 +120,19 @@ def _weight_column(listed: Pairs, length: int | None, lists_all_pairs: bool) -> 
     with_zeros = [at for at in headed or numeric if {"0", "0.0", "false"} & set(map(str.lower, table.text(at).values))]
     if len(with_zeros) == 1 and (headed or lists_all_pairs or not has_header):
         return with_zeros[0]
-    if with_zeros:
-        table.warn(
-            f"all its rows were taken for borders, though some have 0 under {table.describe(with_zeros)}; "
-            f"if those are none, select the others, as in {selection(table, with_zeros[0], '1').flag}"
-        )
+    # A column that is 0 throughout, or numbers the rows from 0, denies no border.
+    if doubtful := [at for at in with_zeros if 1 < len(table.text(at).values) < len(table) or at in headed]:
+        text = f"all its rows were taken for borders, though some have 0 under {table.describe(doubtful)}"
+        table.warn(f"{text}; if those are none, {_advice_on_zeros(table, doubtful[0])}")
         return None
     return headed[0] if headed else None
+
+
+def _advice_on_zeros(table: Table, column: int) -> str:
+    """How to leave out the rows with a 0. Selecting the value 1 would lose the rows with any other."""
+    if set(table.text(column).values) == {"0", "1"}:
+        return f"select the others, as in {selection(table, column, '1').flag}"
+    return "remove those rows"
 
 
 def _check_density(table: Table, pairs: sparse.csr_array) -> None:

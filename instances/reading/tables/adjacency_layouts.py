@@ -74,6 +74,8 @@ def _matrix_pairs(table: Table, resolver: AreaResolver) -> Pairs | None:
     width = len(table.header)
     if mentions(table.header[-1], NEIGHBOURS) or not all(map(is_weight, table.text(width - 1).values)):
         return None
+    if width == len(table) + 1 and _has_r_header(table) and _are_labels(table.text(0).each(), resolver):
+        return _cells_above_zero(table, table.text(0).each(), table.text(0).each())
     if _are_labels(table.header[1:], resolver) and not resolver.match_rate(table.header[:1]) and width > _PAIR_WIDTH:
         start = next(at for at in table.columns[1:] if resolver.match_rate([table.header[at]]))
         if len(table) > 1 and _are_labels(table.text(0).each(), resolver):
@@ -81,10 +83,16 @@ def _matrix_pairs(table: Table, resolver: AreaResolver) -> Pairs | None:
     return _partly_labelled_pairs(table, resolver)
 
 
+def _has_r_header(table: Table) -> bool:
+    """Whether R made up a square's headers: V1, V2, ... for columns without names, and X before a numeric name."""
+    labels = enumerate(table.text(0).each(), start=1)
+    return all(table.header[at] in (f"V{at}", f"X{at}", f"X{label}") for at, label in labels)
+
+
 def _partly_labelled_pairs(table: Table, resolver: AreaResolver) -> Pairs | None:
     """The same for a square with labels on one side or on none, which is told from a list by its zeros."""
     header = list(table.header)
-    if not {"0", "false"} & {text.casefold() for text in table.text(len(header) - 1).values}:
+    if not {"0", "0.0", "false"} & {text.casefold() for text in table.text(len(header) - 1).values}:
         return None
     if len(header) == len(table) and _are_labels(header, resolver) and resolver.match_rate(header) == 1:
         return _cells_above_zero(table, header, header)

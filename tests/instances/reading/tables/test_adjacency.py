@@ -20,6 +20,8 @@ LAYOUTS = {
     "matrix of truth values": SQUARE.astype(bool).to_csv(),
     "matrix with empty cells": SQUARE.replace(0, np.nan).to_csv(),
     "row-standardised matrix": SQUARE.div(SQUARE.sum(axis=1), axis=0).to_csv(),
+    "matrix from spdep": SQUARE.set_axis([f"V{area}" for area in IDS], axis=1).astype(float).to_csv(),
+    "matrix from a data frame of R": SQUARE.add_prefix("X").to_csv(),
     "matrix without row labels": SQUARE.to_csv(index=False),
     "matrix without a header": SQUARE.to_csv(header=False),
     "matrix without labels": SQUARE.to_csv(header=False, index=False),
@@ -70,6 +72,22 @@ def test_zeros_of_unknown_meaning_are_warned_of(write):
     country = in_a_row(write("n.csv", "a,b,by_land\n1,2,1\n2,3,0\n3,4,1\n"))
     assert country.adjacency.nnz == 6
     assert noted(country.notes, "Warning", "--where adjacency:by_land=1")
+
+
+def test_a_list_that_gives_no_border_is_warned_of(write):
+    assert noted(in_a_row(write("n.csv", "a,b\n1,Ash\n2,Birch\n3,3\n")).notes, "Warning", "gives no borders")
+
+
+def test_no_selection_is_offered_that_would_lose_borders(write):
+    country = in_a_row(write("n.csv", "a,b,roads\n1,2,1\n2,3,0\n3,4,2\n4,5,2\n"))
+    assert noted(country.notes, "Warning", "remove those rows")
+    assert not noted(country.notes, "--where")
+
+
+def test_a_row_number_and_a_constant_deny_no_border(write):
+    country = in_a_row(write("n.csv", "a,b,OID,NODE_COUNT\n1,2,0,0\n2,3,1,0\n3,4,2,0\n4,5,3,0\n"))
+    assert country.adjacency.toarray().tolist() == CHAIN.tolist()
+    assert not noted(country.notes, "Warning")
 
 
 @pytest.mark.parametrize(
