@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
+from regionopt.support.errors import listing
 from regionopt.support.notes import warning
 
 # A loss of this share of the counts is a warning, and too much for an option that causes it to be recommended.
@@ -16,6 +17,9 @@ CROSSWALK = "by the shares of the crosswalk"
 _TOLERANCE = 1e-9
 # No reading takes more steps than this, each of which may leave such an error.
 _MAX_STEPS = 100
+# The maximum number of constant columns that a message names, and of characters that it shows of each.
+_MAX_NAMED_CONSTANTS = 12
+_MAX_CONSTANT_LENGTH = 60
 
 
 class Basis(Enum):
@@ -50,6 +54,7 @@ class Balance:
         source: the file's name.
         notes: the list to which notes are added.
         changes: the amount that is added for each reason; negative if it is left out.
+        constants: the text of each column that has one throughout, by header. It may say who is counted.
     """
 
     source: str
@@ -58,6 +63,7 @@ class Balance:
     in_file: float = 0.0
     changes: dict[str, float] = field(default_factory=dict)
     read: float = 0.0
+    constants: dict[str, str] = field(default_factory=dict)
 
     @property
     def remaining(self) -> float:
@@ -99,7 +105,17 @@ class Balance:
             warnings.warn(text, RuntimeWarning, stacklevel=2)
 
     def in_words(self) -> str:
-        """``Trips: 1,450 read, from 2,250 in flows.csv: -800 inside one area.``"""
+        """``Trips: 1,450 read, from 2,250 in flows.csv: -800 inside one area.``, and the constant columns."""
+        if not self.constants:
+            return self._amounts_in_words()
+        return f"{self._amounts_in_words()} Every row has {self.describe_constants()}."
+
+    def describe_constants(self) -> str:
+        """``'urban' under 'type' and 'ES' under 'country'``."""
+        texts = [f"{text[:_MAX_CONSTANT_LENGTH]!r} under {header!r}" for header, text in self.constants.items()]
+        return listing(texts, _MAX_NAMED_CONSTANTS)
+
+    def _amounts_in_words(self) -> str:
         start = f"{self.unit.capitalize()}: {self.read:,.0f} read"
         if not self.changes:
             return f"{start}, all that {self.source} has."
@@ -109,6 +125,6 @@ class Balance:
         return f"{start}, from {self.in_file:,.0f} in {self.source}: {changes}."
 
     def to_dict(self) -> dict[str, Any]:
-        """The same as plain data."""
+        """The amounts as plain data."""
         changes = [{"reason": label, "amount": amount} for label, amount in self.changes.items()]
         return {"source": self.source, "in_file": self.in_file, "changes": changes, "read": self.read}

@@ -117,7 +117,8 @@ NEUTRAL = _set(
     "number num of per de estimate estimates estimated est estimada estimee stimata census censo projected projection "
     "resident residente usual usually permanent standige legal legale municipale municipal official registered "
     "mid year end as at on the in size county district region area january januari januar janvier enero gennaio "
-    "april june july december dezember stand zahl measures thousand thousands ths tsd million millions lakhs"
+    "april june july september october december dezember stand zahl measures thousand thousands ths tsd million "
+    "millions lakhs and any combined"
 )
 # What is reported beside cases,
 OUTCOMES = _set(
@@ -198,7 +199,7 @@ TOTALS = frozenset({"grand total", "i alt"}) | _set(
 # Words that mark a category as a total, as in "All ages".
 ALL = _set(
     "total totals totaal totale totalt totaux tot gesamt insgesamt zusammen summe all alle alla both ambos tous "
-    "toutes ensemble todos todas tutti tutte ialt yhteensa ogolem razem celkem"
+    "begge beide toutes ensemble todos todas tutti tutte ialt yhteensa ogolem razem celkem"
 )
 # Words that mark a residual category, as in "All other modes".
 OTHER = _set("other others overig overige andere sonstige autres otros outros altri")

@@ -7,7 +7,18 @@ from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
 from regionopt.instances.reading.cells import without_point
-from regionopt.instances.reading.vocabulary import ALL, FEMALE, MALE, MODES, NUMERIC_DATE, OTHER, PARTS, words
+from regionopt.instances.reading.vocabulary import (
+    ADDITIONAL,
+    ALL,
+    FEMALE,
+    MALE,
+    MODES,
+    NUMERIC_DATE,
+    OTHER,
+    PARTS,
+    mentions,
+    words,
+)
 
 # Age bands that reach this age, in years, include the oldest people.
 OLDEST_AGE = 99
@@ -100,10 +111,10 @@ def partition_fault(texts: list[str], exhaustive: bool) -> str | None:
         return None
     if lacks_ages(texts):
         return "its bands leave out some ages"
-    # One letter may be a code for either sex.
-    one_sex = [text for text in texts if sex(text, letters=False)]
-    if one_sex and len(set(map(sex, texts)) - {None}) == 1:
-        return f"it has {one_sex[0]!r}, but not the other sex"
+    # One letter may be a code for either sex, and any unknown word the other sex.
+    stated = [text for text in texts if not mentions(text, ADDITIONAL)]
+    if len(stated) == 1 and sex(stated[0], letters=False):
+        return f"it has {stated[0]!r}, but not the other sex"
     return None
 
 
@@ -134,7 +145,7 @@ def names_a_total(text: str) -> bool:
     text_words = words(text)
     if not text_words or not OTHER.isdisjoint(text_words):
         return False
-    return text_words[0] in ALL or text_words[-1] in ALL or "".join(text_words) in ALL
+    return text_words[0] in ALL or text_words[-1] in ALL or "".join(text_words[-2:]) in ALL
 
 
 def names_everybody(text: str) -> bool:

@@ -9,6 +9,7 @@ from regionopt.instances.reading.options import FileOption, column_option, forma
 from regionopt.instances.reading.parsing.categories import age_band, names_a_total, sex
 from regionopt.instances.reading.parsing.columns import (
     ask_for_column,
+    candidates,
     column_choices,
     is_usual,
     missing_column,
@@ -34,6 +35,8 @@ _SAMPLE_ROWS = 200
 _MAX_OFFERED_PARTS = 4
 # A larger column may be the whole of a count if the logarithm of their ratio has less than this standard deviation.
 _MAX_RATIO_SPREAD = 1.0
+# A column with less than this share of a count is a part of it, and not the same count by another definition.
+_MIN_ALTERNATIVE_SHARE = 0.75
 
 
 def ask_for_count(table: Table, role: str, columns: list[int], may_be_line_list: bool) -> int:
@@ -67,6 +70,8 @@ def ask_for_count(table: Table, role: str, columns: list[int], may_be_line_list:
 
 def report_choice(table: Table, role: str, read: list[int], others: list[int]) -> None:
     """Say which columns were read: a warning if they may be only a part, or ``others`` its whole or its other parts."""
+    if len(read) == 1 and warn_of_alternatives(table, role, read[0], others):
+        return
     wholes = _possible_wholes(table, role, read, others)
     other_parts = [] if wholes else _possible_other_parts(table, role, read, others)
     text = f"took {table.describe(read, most=3)} for the {role}"
@@ -87,6 +92,31 @@ def report_choice(table: Table, role: str, read: list[int], others: list[int]) -
         table.warn(f"{text}, though its header may mean only some of the people; if it is all, give {confirmation}")
     elif others and len(read) == 1 and normalised(table.header[read[0]]) != role:
         table.note(f"{text}, not {table.describe(others, most=3)}; {column_option(role)} changes that")
+
+
+def warn_of_alternatives(table: Table, role: str, read: int, others: list[int]) -> bool:
+    """Warn if other columns may be the same count by another definition or of another year. Returns whether any may."""
+    # New and total cases are one count in two forms, and the role's own name is what a tidy table has.
+    if role == "cases" or normalised(table.header[read]) == role:
+        return False
+    headed = candidates(table, role)
+    alternatives = [at for at in others if at in headed and _is_alternative(table, at, read)]
+    if alternatives:
+        choices = format_choices(column_choices(table, role, sorted([read, *alternatives])))
+        table.warn(
+            f"took {table.describe([read])} for the {role}, not {table.describe(alternatives)}; "
+            f"to be sure, give {choices}"
+        )
+    return bool(alternatives)
+
+
+def _is_alternative(table: Table, column: int, read: int) -> bool:
+    """Whether a column's header names no subgroup, and its counts differ from those read without being far fewer."""
+    title = table.title(column)
+    if is_part(title) or (may_name_a_subgroup(title) and not names_a_total(title)):
+        return False
+    counts, read_counts = counts_in(table.head(_SAMPLE_ROWS), [column, read]).T
+    return bool((counts != read_counts).any() and counts.sum() >= _MIN_ALTERNATIVE_SHARE * read_counts.sum())
 
 
 def _summing(table: Table, role: str, columns: list[int]) -> FileOption:

@@ -16,7 +16,13 @@ from regionopt.instances.reading.parsing.categories import (
     sex,
 )
 from regionopt.instances.reading.parsing.columns import candidates, choose, column_choices, is_usual, named_columns
-from regionopt.instances.reading.parsing.count_choices import TOTAL_TOLERANCE, ask_for_count, is_sum, report_choice
+from regionopt.instances.reading.parsing.count_choices import (
+    TOTAL_TOLERANCE,
+    ask_for_count,
+    is_sum,
+    report_choice,
+    warn_of_alternatives,
+)
 from regionopt.instances.reading.parsing.count_headers import is_count_header, is_label, is_other_measure, is_part
 from regionopt.instances.reading.parsing.grouping import combined
 from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric
@@ -53,7 +59,7 @@ def count_columns(table: Table, role: str, taken: Collection[int | None] = (), k
     if len(whole) != 1:
         total = _total_column(table, whole or counts, parts, headed)
         if total is not None:
-            table.note(f"took {table.describe([total])} for the {role}, since it adds up other columns")
+            _report_total(table, role, total, counts)
             return [total]
     possible = [at for at in numeric if at not in whole and not is_key(table, at, keys)]
     if whole:
@@ -158,6 +164,11 @@ def _total_column(table: Table, columns: list[int], parts: list[int], headed: li
         if column not in summands and len(summands) > 1 and is_sum(table, column, summands):
             totals.append(column)
     return totals[0] if len(totals) == 1 else None
+
+
+def _report_total(table: Table, role: str, total: int, counts: list[int]) -> None:
+    if not warn_of_alternatives(table, role, total, counts):
+        table.note(f"took {table.describe([total])} for the {role}, since it adds up other columns")
 
 
 def _usual_column(table: Table, role: str, headed: list[int]) -> int:

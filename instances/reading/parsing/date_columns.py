@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.cells import TextColumn, is_missing, without_point
-from regionopt.instances.reading.parsing.columns import candidates, choose, named_column
+from regionopt.instances.reading.parsing.columns import candidates, choose, is_usual, named_column
 from regionopt.instances.reading.parsing.dates import end_of_mmwr_week, is_date
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import ENDS, MMWR, NUMERIC_DATE, STARTS, mentions, normalised
@@ -111,6 +111,13 @@ def _with_ranges(table: Table, dated: list[int]) -> tuple[Table, int] | None:
     ends = [at for at in numeric if mentions(table.title(at), ENDS)]
     if len(starts) != 1 or len(ends) != 1 or starts == ends:
         return None
+    sizes = {at: len(table.text(at).values) for at in dated}
+    # A column such as "date" is the row's own, and its week or window is only further information.
+    if any(is_usual(table, "date", at) and sizes[at] >= sizes[ends[0]] for at in dated):
+        return None
+    if sizes[starts[0]] == 1 < sizes[ends[0]]:
+        table.note(f"took {table.describe(ends)} for the date, since all its periods start on one day")
+        return table, ends[0]
     table.note(f"took the periods from {table.describe(starts + ends)}; each counts on its last day")
     pairs = zip(table.text(starts[0]).each(), table.text(ends[0]).each(), strict=True)
     ranges = [last if is_missing(first) or is_missing(last) else f"{first} to {last}" for first, last in pairs]

@@ -38,10 +38,11 @@ _SEPARATED = re.compile(r"[X_]?(\d{1,4})[-/._ 年] ?(\d{1,2})[-/._ 月] ?(\d{1,4
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0|T.*)?")
 # 2020-W11
 _WEEK = re.compile(r"(?P<year>\d{4})[-_ ]?(?:W|KW|S|V|U)[-_ ]?(?P<week>\d\d?)", re.IGNORECASE)
-_OPTIONAL_TIME = r"(?:[T ]\d\d?:[\d:]+Z?)?"
+_TIME_SUFFIX = r"[T ]\d\d?:[\d:]+Z?"
 # 2020-03-09/2020-03-15, or du 09/03/2020 au 15/03/2020
 _RANGE = re.compile(
-    rf"\D*(?P<first>{NUMERIC_DATE.pattern}){_OPTIONAL_TIME}\D+(?P<last>{NUMERIC_DATE.pattern}){_OPTIONAL_TIME}\D*"
+    rf"\D*(?P<first>{NUMERIC_DATE.pattern})(?P<start_time>{_TIME_SUFFIX})?"
+    rf"\D+(?P<last>{NUMERIC_DATE.pattern})(?P<end_time>{_TIME_SUFFIX})?\D*"
 )
 # A spreadsheet's serial numbers for 1982 to 2064.
 _SERIAL = re.compile(r"(?P<days>[345]\d{4})(?:[.,]\d+)?")
@@ -211,8 +212,7 @@ def _day(text: str, order: str) -> int:
         if week := _WEEK.fullmatch(text):
             return datetime.date.fromisocalendar(int(week["year"]), int(week["week"]), _ISO_SUNDAY).toordinal()
         if ends := _RANGE.fullmatch(text):
-            last = _day(ends["last"], order)
-            return last if _NOT_A_DATE < _day(ends["first"], order) <= last else _NOT_A_DATE
+            return _last_day(ends, order)
         if numbers := _COMPACT.fullmatch(text) or _SEPARATED.fullmatch(text):
             return _day_from_numbers(numbers.groups(), order)
         return _day_from_words(text)
@@ -220,10 +220,20 @@ def _day(text: str, order: str) -> int:
         return _NOT_A_DATE
 
 
+def _last_day(ends: re.Match[str], order: str) -> int:
+    """The last day of a range. The 24 hours from a time to the same time are one day, the first."""
+    first = _day(ends["first"], order)
+    last = _day(ends["last"], order)
+    if not _NOT_A_DATE < first <= last:
+        return _NOT_A_DATE
+    is_one_day = last == first + 1 and ends["start_time"] and ends["start_time"] == ends["end_time"]
+    return first if is_one_day else last
+
+
 def _length(text: str, order: str) -> int:
     """The number of days in a date or a period."""
     if ends := _RANGE.fullmatch(text):
-        return _day(ends["last"], order) - _day(ends["first"], order) + 1
+        return _last_day(ends, order) - _day(ends["first"], order) + 1
     return DAYS_IN_A_WEEK if _WEEK.fullmatch(text) else 1
 
 

@@ -7,9 +7,10 @@ import re
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from regionopt.instances.reading.cells import as_text
-from regionopt.instances.reading.parsing.categories import age_band, lacks_ages, names_a_total, sex
+from regionopt.instances.reading.cells import as_text, is_missing
+from regionopt.instances.reading.parsing.categories import age_band, lacks_ages, names_a_part, names_a_total, sex
 from regionopt.instances.reading.parsing.count_headers import may_name_a_subgroup
+from regionopt.instances.reading.parsing.dates import is_date
 from regionopt.instances.reading.parsing.numbers import is_numeric
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import (
@@ -51,9 +52,11 @@ _PERIODS = {
     365: re.compile(rf"\b(per|pro|par|por) (year|annum|jaar|jahr|an|ano)\b|\b(annual|yearly) {_TRAVEL}"),
 }
 _PER_DAY = frozenset({"day", "daily", "weekday"})
+_ONE_DAY = re.compile(rf"\b(per|average) (week)?day\b|\bdaily ({_TRAVEL}|average|mean)\b")
 
 # Shorter words for a sex, such as "m" and "man", may mean something else in a title.
 _MIN_SEX_LETTERS = 4
+_LETTER = re.compile(r"[^\W\d_]")
 _ADULTS = re.compile(r"\b(adults?|working age|voting age)\b")
 _AGES = re.compile(r"\baged\b|\d years\b")
 # Words that mean cases, and could not be said of deaths or tests.
@@ -104,18 +107,40 @@ def stated_period(texts: Iterable[str]) -> Statement | None:
     return None
 
 
-def warn_of_subgroup(table: Table, headers: Iterable[str] = ()) -> None:
-    """Warn if a constant column, a title or one of the ``headers`` says that only some are counted."""
+def states_one_day(texts: Iterable[str]) -> bool:
+    """Whether a text says that trips are those of one day."""
+    return any(_ONE_DAY.search(" ".join(words(text))) for text in texts)
+
+
+def report_scope(table: Table, keys: Collection[int], headers: Iterable[str] = ()) -> None:
+    """Name the constant columns, and warn if one, a title or one of the ``headers`` says that only some are counted."""
     # Selecting some trips or cases may be deliberate, but the model needs all people.
     selected = [] if table.kind == "areas" else list(map(table.column_called, table.applicable(table.options.where)))
+    unused = {at: text for at, text in _constants(table).items() if at not in (*keys, *selected)}
+    constants = {table.header[at] or f"column {at + 1}": text for at, text in unused.items()}
+    _name_constants(table, constants)
     said = [
-        f"{table.header[column]} {category}"
-        for column, category in _constants(table).items()
-        if mentions(table.header[column], PARTS) and column not in selected and _is_subgroup(category)
+        f"{header} {category}"
+        for header, category in constants.items()
+        if mentions(header, PARTS) and _is_subgroup(table, category)
     ]
-    said += filter(_speaks_of_subgroup, [*headers, *table.caption])
+    said += [text for text in (*headers, *table.caption) if _speaks_of_subgroup(table, text)]
     if said:
         table.warn(f"it says {said[0]!r}, so it may count only some of the {table.balance.unit}")
+
+
+def _name_constants(table: Table, constants: dict[str, str]) -> None:
+    """No vocabulary knows every subgroup, so the user is shown each constant that has a letter, and is no total."""
+    balance = table.balance
+    if len(table) <= 1:
+        return
+    for header, text in constants.items():
+        # A unit has checks of its own.
+        says_nothing = is_missing(text) or is_date(text) or names_a_total(text) or mentions(header, UNIT_HEADERS)
+        if _LETTER.search(text) and not says_nothing:
+            balance.constants[header] = text
+    if balance.constants:
+        table.note(f"every row has {balance.describe_constants()}; make sure that it counts all {balance.unit}")
 
 
 def warn_of_outcomes(table: Table, header: str) -> None:
@@ -144,14 +169,21 @@ def _constants(table: Table) -> dict[int, str]:
     return {at: table.text(at).at(0) for at in likely if len(table.text(at).values) == 1}
 
 
-def _is_subgroup(category: str) -> bool:
+def _is_subgroup(table: Table, category: str) -> bool:
     """Whether the only sex, age, nationality or the like in a table leaves anybody out. Codes say nothing."""
     if age_band(category) is not None:
         return lacks_ages([category])
-    return sex(category) is not None or (may_name_a_subgroup(category) and not names_a_total(category))
+    if names_a_part(category):
+        return True
+    # Flows and cases often have one purpose or method, such as work or PCR, and are still all that there is.
+    is_unknown = may_name_a_subgroup(" ".join(word for word in words(category) if sex(word) is None))
+    return table.kind == "areas" and is_unknown and not names_a_total(category)
 
 
-def _speaks_of_subgroup(text: str) -> bool:
+def _speaks_of_subgroup(table: Table, text: str) -> bool:
+    if sex(text) and any(sex(word) for word in words(text) if len(word) >= _MIN_SEX_LETTERS):
+        return True
     phrase = " ".join(words(text))
-    is_one_sex = sex(text) and any(sex(word) for word in words(text) if len(word) >= _MIN_SEX_LETTERS)
-    return bool(is_one_sex or _ADULTS.search(phrase) or (_AGES.search(phrase) and lacks_ages([text])))
+    has_some_ages = _ADULTS.search(phrase) or (_AGES.search(phrase) and lacks_ages([text]))
+    # Every census counts the commuters among those of working age.
+    return bool(has_some_ages) and table.kind != "flows"

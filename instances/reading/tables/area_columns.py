@@ -216,6 +216,7 @@ def _guess_id_column(table: Table, eligible: list[int], area_count: int) -> int:
         table.note(f"took {table.describe([0])} for the ids; {column_option('id')} changes that")
         return 0
     likely = [at for at in eligible if not is_count_header(table.title(at))]
+    likely = [at for at in likely if _distinct_count(table, at) > 1] or likely
     likely.sort(key=lambda at: (_holds_measures(table, at), -_distinct_count(table, at)))
     return ask_for_column(table, "id", likely)
 

@@ -13,9 +13,9 @@ from regionopt.instances.reading.parsing.columns import named_column, named_colu
 from regionopt.instances.reading.parsing.count_columns import count_columns
 from regionopt.instances.reading.parsing.descriptions import (
     descriptions,
+    report_scope,
     stated_multiple,
     warn_of_rates,
-    warn_of_subgroup,
 )
 from regionopt.instances.reading.parsing.grouping import after_first, codes_of, combination_count, combined
 from regionopt.instances.reading.parsing.numbers import counts_in, read_numbers
@@ -56,7 +56,7 @@ def read_areas(table: Table) -> Areas:
     population = _populations(table, people)
     # A header that the user did not name was checked when it was chosen.
     named = named_columns(table, "population")
-    warn_of_subgroup(table, [table.title(named[0])] if len(named) == 1 else [])
+    report_scope(table, keys, [table.title(named[0])] if len(named) == 1 else [])
     table, population = _without_blank_ids(table, keys.id, population)
 
     ids = list(map(without_point, table.text(keys.id).each()))

@@ -15,6 +15,7 @@ from regionopt.instances.reading.parsing.count_columns import count_columns, may
 from regionopt.instances.reading.parsing.cumulative import declared_counts
 from regionopt.instances.reading.parsing.date_columns import undated_rows, with_dates
 from regionopt.instances.reading.parsing.dates import is_date, read_days, time_of_day
+from regionopt.instances.reading.parsing.descriptions import report_scope
 from regionopt.instances.reading.parsing.grouping import combination_count, first_repeat
 from regionopt.instances.reading.parsing.numbers import mostly_numeric, read_numbers
 from regionopt.instances.reading.row_filters import (
@@ -115,6 +116,7 @@ def _read_long(table: Table, date: int, resolver: AreaResolver) -> Reports:
         enter_unselected(table, cases)
     area = area_column(table, resolver.matchers, taken=[date, *cases])
     table, omissions = _usable_rows(table, _LongColumns(date, area, cases))
+    report_scope(table, [date, area])
 
     resolved = _resolve(table, table.text(area), resolver)
     targets = resolved.targets[0]
@@ -189,6 +191,7 @@ def _read_column_per_day(table: Table, columns: list[int], resolver: AreaResolve
     area = area_column(table, resolver.matchers, taken=columns)
     enter_unselected(table, columns)
     table, skipped = without_skipped(table, area)
+    report_scope(table, [area])
     # Any other header between the days is a mistyped date, so it is parsed too, which reports it.
     mistyped = [at for at in range(columns[0], columns[-1]) if at != area and at not in columns]
     days = read_days(table, table.header_text(columns + mistyped))
@@ -214,6 +217,7 @@ def _read_column_per_area(table: Table, date: int, columns: list[int], resolver:
     enter_unselected(table, columns)
     table, skipped = without_skipped(table, date, date=date)
     leave_out_unread(skipped.table, columns, skipped.reason)
+    report_scope(table, [date])
     resolved = _resolve(table, table.header_text(columns), resolver)
     targets = resolved.targets[0]
     is_known = targets >= 0

@@ -15,7 +15,6 @@ from regionopt.instances.reading.parsing.descriptions import (
     descriptions,
     warn_of_outcomes,
     warn_of_rates,
-    warn_of_subgroup,
 )
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.case_layouts import Reports, read_reports
@@ -105,14 +104,16 @@ def _calendar(table: Table, days: Ints, area_count: int) -> pd.DatetimeIndex:
 def _check_descriptions(table: Table, header: str, counts: Floats) -> None:
     """Warn if the table says that its numbers are not all cases, or not those of the days between its reports."""
     warn_of_rates(table)
-    warn_of_subgroup(table)
     warn_of_outcomes(table, header)
     is_reported = ~np.isnan(counts)
     spacings = np.diff(np.flatnonzero(is_reported.any(axis=1)))
     spacing = np.median(spacings) if len(spacings) else np.nan
+    # A title may be about that column, and not about the counts.
+    has_column_of_rates = any(is_per_100_000(text) or mentions(text, RATES) for text in table.header)
     for text in descriptions(table, header):
         days = summed_days(text)
-        if is_per_100_000(text) or (mentions(text, RATES - MEANS) and are_fractional(counts)):
+        is_rate = is_per_100_000(text) and (text == header or not has_column_of_rates)
+        if is_rate or (mentions(text, RATES - MEANS) and are_fractional(counts)):
             problem = "its numbers may be rates and not cases"
         elif spacing < days:
             problem = f"its reports are closer than that, so a case may count several times; keep one in {days} days"
@@ -131,7 +132,10 @@ def _report_empty_cells(table: Table, reports: Reports, cumulative: bool) -> Non
     if not is_empty.any():
         return
     text = f"{is_empty.sum():,} of its counts are empty"
-    if cumulative or is_empty.mean() < _EMPTY_CELLS_WARNING:
+    # A pivot table leaves its zeros empty. It has ones, which are the first counts that an office would withhold.
+    is_wide = reports.counts.ndim > 1
+    are_zeros = is_wide and (reports.counts == 1).any() and not (reports.counts == 0).any()
+    if cumulative or are_zeros or is_empty.mean() < _EMPTY_CELLS_WARNING:
         table.note(text)
         return
     table.context.use("drop_unknown")

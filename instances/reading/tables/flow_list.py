@@ -96,8 +96,9 @@ def _report_withheld(table: Table, columns: list[int], withheld: Bools) -> None:
 
 def _with_days(table: Table, columns: ListColumns) -> tuple[Table, Ints]:
     """The rows that have a day, and each one's day, numbered from 0."""
+    header = table.title(columns.trips[0])
     if columns.date is None:
-        check_period_columns(table)
+        check_period_columns(table, header)
         return table, np.zeros(len(table), dtype=np.int64)
     undated = undated_rows(table, table.text(columns.date))
     if undated.any():
@@ -107,7 +108,7 @@ def _with_days(table: Table, columns: ListColumns) -> tuple[Table, Ints]:
     dates = table.text(columns.date)
     if any(map(is_date, dates.values)):
         periods = read_periods(table, dates, any_order=True)
-        check_periods(table, periods)
+        check_periods(table, header, periods)
         _, day_of_value = np.unique(periods.last_days, return_inverse=True)
         days = day_of_value[dates.codes]
     else:  # Days may also be called 1, 2, 3 or Monday, Tuesday.

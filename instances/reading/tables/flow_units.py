@@ -10,10 +10,11 @@ from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.parsing.dates import DAYS_IN_A_WEEK, Periods
 from regionopt.instances.reading.parsing.descriptions import (
     descriptions,
+    report_scope,
     stated_multiple,
     stated_period,
+    states_one_day,
     warn_of_rates,
-    warn_of_subgroup,
 )
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.flow_counts import Flows
@@ -60,7 +61,7 @@ def as_trips(flows: Flows, population: Floats) -> Flows:
 
 def check_flow_unit(table: Table, header: str, keys: Collection[int]) -> None:
     """Warn if a table says that its numbers are not all single trips of one day, and no option heeds that."""
-    warn_of_subgroup(table)
+    report_scope(table, keys)
     if table.options.flow_unit != "shares":
         warn_of_rates(table)
     if table.options.flow_scale != 1:
@@ -73,28 +74,29 @@ def check_flow_unit(table: Table, header: str, keys: Collection[int]) -> None:
         table.warn(f"it says {said}; if that is the unit of its trips, give {option('flow_scale', scale)}")
 
 
-def check_periods(table: Table, periods: Periods) -> None:
+def check_periods(table: Table, header: str, periods: Periods) -> None:
     """Warn if a table's dates are periods of several days, or are weeks or months apart."""
     length = float(np.median(periods.lengths))
     steps = np.diff(np.unique(periods.last_days))
     spacing = float(np.median(steps.astype(np.float64))) if len(steps) else 0.0
     # A range may end on the day on which the next one starts.
     if length > 1 and length != spacing + 1:
-        _warn_of_period(table, f"its dates are periods of {length:g} days", length)
+        _warn_of_period(table, header, f"its dates are periods of {length:g} days", length)
     elif DAYS_IN_A_WEEK <= spacing <= _MAX_PERIOD_DAYS:
-        _warn_of_period(table, f"its dates are {spacing:g} days apart", spacing)
+        _warn_of_period(table, header, f"its dates are {spacing:g} days apart", spacing)
 
 
-def check_period_columns(table: Table) -> None:
+def check_period_columns(table: Table, header: str) -> None:
     """Warn if a table without dates says to which week, month or quarter its trips belong."""
-    periods = [header for header in table.header if normalised(header) in _DAYS_BY_HEADER]
-    if periods:
-        shortest = min(periods, key=lambda header: _DAYS_BY_HEADER[normalised(header)])
-        _warn_of_period(table, f"it has a column {shortest!r}, and no dates", _DAYS_BY_HEADER[normalised(shortest)])
+    days = {text: _DAYS_BY_HEADER[normalised(text)] for text in table.header if normalised(text) in _DAYS_BY_HEADER}
+    if days:
+        shortest = min(days, key=days.__getitem__)
+        _warn_of_period(table, header, f"it has a column {shortest!r}, and no dates", days[shortest])
 
 
-def _warn_of_period(table: Table, finding: str, days: float) -> None:
-    if table.options.flow_scale == 1:
+def _warn_of_period(table: Table, header: str, finding: str, days: float) -> None:
+    """Offer the scale for a period, unless one is given, or the trips' ``header`` or a title says "per day"."""
+    if table.options.flow_scale == 1 and not states_one_day([header, *table.caption]):
         table.warn(
             f"{finding}; if each count is for all {days:g} days, give {option('flow_scale', round(1 / days, 6))}"
         )

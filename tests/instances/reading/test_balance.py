@@ -87,3 +87,18 @@ def test_a_guess_that_changes_a_total_is_a_warning_until_an_option_confirms_it(w
     write(f"land/{kind}.csv", text)
     assert noted(read_country(folder).notes, "Warning")
     assert not noted(read_country(folder, **option).notes, "Warning")
+
+
+def test_the_balance_names_the_constant_columns(write):
+    areas = write("a.csv", "id,Situação,Sexo,Ano,População\n1,Urbana,Total,2010,7001\n2,Urbana,Total,2010,7514\n")
+    flows = pd.DataFrame({"from": [1, 2], "to": [2, 1], "segment": "Students", "trips": [800, 300]})
+    cases = pd.DataFrame({"date": ["2021-03-13", "2021-03-14"], "id": 1, "lineage": "Alpha", "new cases": [3, 5]})
+    context = Context()
+    country = read_country(areas=areas, flows=flows, cases=cases, context=context)
+    assert {kind: balance.constants for kind, balance in context.balances.items()} == {
+        "areas": {"Situação": "Urbana"},
+        "flows": {"segment": "Students"},
+        "cases": {"lineage": "Alpha"},
+    }
+    assert context.balances["areas"].in_words().endswith("a.csv has. Every row has 'Urbana' under 'Situação'.")
+    assert noted(country.notes, "'Urbana'", "all people")

@@ -55,6 +55,8 @@ def test_a_stated_subgroup_or_multiple_is_warned_of(write, text, said):
         "id,Bevölkerung am 31.12.2020\n1,7001\n2,7514\n",
         "id,Bevölkerung am 01.07.2020\n1,7001\n2,7514\n",
         "id,sex,age,race,population\n1,Persons,0 and over,All races,7001\n2,Persons,0 and over,All races,7514\n",
+        "id,kjønn,alder,population\n1,Begge kjønn,Alder i alt,7001\n2,Begge kjønn,Alder i alt,7514\n",
+        "id,gender,race,population\n1,Male and female,Any,7001\n2,Male and female,Any,7514\n",
         "id,sex,age,population\n1,T,TOTAL,7001\n2,T,TOTAL,7514\n",
         "id,age,population\n1,0-64,6001\n1,65+,1000\n2,0-64,6514\n2,65+,1000\n",
         "Towns of over 2 thousand people\n\nid,name,population\n1,Ash,7001\n2,Birch,7514\n",
@@ -74,6 +76,7 @@ def test_everybody_needs_no_warning(write, text):
         ("week,from,to,n\n2020-W10,0101,0102,70000\n", "--flow-scale 0.142857", 10_000),
         ("date,from,to,n\n03/16/20 - 03/22/20,0101,0102,70000\n", "--flow-scale 0.142857", 10_000),
         ("date,from,to,n\n2020-03-02,0101,0102,70000\n2020-03-09,0101,0102,70000\n", "--flow-scale 0.142857", 10_000),
+        ("week,from,to,trips on any day\n2020-W10,0101,0102,70000\n", "--flow-scale 0.142857", 10_000),
         ("year,month,from,to,n\n2020,4,0101,0102,90000\n", "--flow-scale 0.033333", 3000),
         ("from,to,unit,weekly trips\n0101,0102,thousands,70\n", "--flow-scale 142.857143", 10_000),
     ],
@@ -164,6 +167,7 @@ def test_counts_that_are_not_all_cases_are_warned_of(write, name, header, consta
         ("age", range(1, 102), None),
         ("age", range(1, 19), None),
         ("sex", ["Männer", "W"], None),
+        ("sex", ["Man", "Vrouw"], None),
     ],
 )
 def test_categories_that_are_no_partition_are_warned_of(write, header, categories, said):
@@ -171,3 +175,35 @@ def test_categories_that_are_no_partition_are_warned_of(write, header, categorie
     rows = [f"{area + 1},{categories[at]},{count}\n" for (area, at), count in np.ndenumerate(people)]
     warnings = warnings_for(write, f"id,{header},population\n" + "".join(rows), totals="keep")
     assert [said in warning for warning in warnings if "a.csv" in warning] == ([True] if said else [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,month,from,to,average daily trips\n2020,4,0101,0102,9000\n",
+        "week,from,to,trips per day\n2020-W10,0101,0102,9000\n",
+        "date,from,to,n\n2020-03-16T00:00/2020-03-17T00:00,0101,0102,9000\n",
+        "Residents aged 16 and over in employment\n\nfrom,to,n\n0101,0102,9000\n",
+        "from,to,purpose,n\n0101,0102,Work,9000\n",
+    ],
+)
+def test_the_commuters_of_one_day_need_no_warning(write, folder, text):
+    write("land/flows.csv", text)
+    country = read_country(folder)
+    assert country.daily_trips == 9000
+    assert not noted(country.notes, "Warning", "if each count")
+    assert not noted(country.notes, "Warning", "it says")
+
+
+def test_a_title_may_be_about_a_column_of_rates(write):
+    rows = "2021-03-13,0101,7,1.5\n2021-03-14,0101,5,1.1\n"
+    for last_header, is_warned_of in [("rate", False), ("latitude", True)]:
+        path = write("c.csv", f"Cases per 100 000\n\ndate,id,new cases,{last_header}\n{rows}")
+        assert bool(noted(read_cases(path, small_country()).attrs["notes"], "may be rates")) == is_warned_of
+
+
+@pytest.mark.parametrize(("counts", "is_warned_of"), [([1, None, 4, 2], False), ([7, None, 5, 9], True)])
+def test_an_empty_cell_is_zero_where_small_counts_are_shown_and_zeros_are_not(counts, is_warned_of):
+    wide = reports("0101", 1, counts).drop(columns="id").assign(**{"0102": 3})
+    notes = read_cases(wide, small_country(), counts="daily").attrs["notes"]
+    assert bool(noted(notes, "Warning", "are empty")) == is_warned_of

@@ -66,3 +66,19 @@ def test_dates_of_publication_repeat_it():
 def test_a_total_of_all_days_is_no_further_day(write, folder):
     write("land/flows.csv", "day,from,to,n\nMon,0101,0102,9000\nTue,0101,0102,7000\nAll days,0101,0102,16000\n")
     assert read_country(folder).daily_trips == 8000
+
+
+@pytest.mark.parametrize("is_sliding", [False, True])
+def test_a_rows_own_date_outranks_the_week_around_it(is_sliding):
+    days = pd.date_range("2021-03-01", periods=14)
+    ends = days if is_sliding else days.to_period("W").end_time
+    week = {"week_start_date": (ends - pd.Timedelta(days=6)).date, "week_end_date": ends.date}
+    cases = read_cases(pd.DataFrame({"date": days, "id": "0101", **week, "new cases": 3}), small_country())
+    assert cases["0101"].tolist() == list(range(3, 43, 3))
+
+
+def test_running_totals_from_one_start_are_no_overlapping_periods(write):
+    path = write(
+        "c.csv", "start_date,end_date,id,cumulative\n2021-03-01,2021-03-13,0101,5\n2021-03-01,2021-03-14,0101,9\n"
+    )
+    assert read_cases(path, small_country())["0101"].tolist() == [5, 9]
