@@ -120,12 +120,18 @@ def _weight_column(listed: Pairs, length: int | None, lists_all_pairs: bool) -> 
     with_zeros = [at for at in headed or numeric if {"0", "0.0", "false"} & set(map(str.lower, table.text(at).values))]
     if len(with_zeros) == 1 and (headed or lists_all_pairs or not has_header):
         return with_zeros[0]
-    # A column that is 0 throughout, or numbers the rows from 0, denies no border.
-    if doubtful := [at for at in with_zeros if 1 < len(table.text(at).values) < len(table) or at in headed]:
+    if doubtful := [at for at in with_zeros if at in headed or _may_deny_borders(table, at)]:
         text = f"all its rows were taken for borders, though some have 0 under {table.describe(doubtful)}"
         table.warn(f"{text}; if those are none, {_advice_on_zeros(table, doubtful[0])}")
         return None
     return headed[0] if headed else None
+
+
+def _may_deny_borders(table: Table, column: int) -> bool:
+    """Whether a column's zeros may mean no border. They do not if it is 0 throughout, or numbers the rows from 0."""
+    values = table.text(column).values
+    numbers_the_rows = len(values) == len(table) and all(map(str.isdigit, values))
+    return len(values) > 1 and not numbers_the_rows
 
 
 def _advice_on_zeros(table: Table, column: int) -> str:

@@ -90,6 +90,11 @@ def test_a_row_number_and_a_constant_deny_no_border(write):
     assert not noted(country.notes, "Warning")
 
 
+def test_a_zero_among_distinct_measurements_is_warned_of(write):
+    country = in_a_row(write("n.csv", "a,b,overlap\n1,2,3.5\n2,3,0\n3,4,1.25\n4,5,7\n"))
+    assert noted(country.notes, "Warning", "0 under 'overlap'")
+
+
 @pytest.mark.parametrize(
     ("text", "options"),
     [
