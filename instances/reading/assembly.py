@@ -83,7 +83,7 @@ def assemble(sources: Sources, context: Context) -> Country:
         raise listed.table.error("nobody lives in any of its areas")
 
     areas = listed.only(rows.kept)
-    check_people(areas)
+    check_people(listed, rows.kept)
     keys = areas.keys()
     _note_uninhabited(listed.table, resolver.matcher.areas, rows)
     borders = _borders(sources, area_map, rows, resolver, context)

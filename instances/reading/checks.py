@@ -7,9 +7,9 @@ from regionopt.instances.reading.balance import Reason
 from regionopt.instances.reading.options import option
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.area_rows import Areas
-from regionopt.instances.reading.totals.sums import NEAR, multiple_error
+from regionopt.instances.reading.totals.sums import CLOSE, NEAR, are_rounded, multiple_error
 from regionopt.model.areas import AreaIndex
-from regionopt.support.arrays import Floats, Ints
+from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted
 
 # The plausible range of trips between areas, per person per day.
@@ -20,10 +20,10 @@ _MAX_TRIP_RATE = 3.0
 _SCALE_FOR_THOUSANDS = 1000
 _SCALE_FOR_A_YEAR = round(1 / 365, 6)
 
-# The largest of this many rows may be a nation, if the others hold its people up to this many times, within this share.
-_MIN_ROWS_FOR_LEVELS = 15
+# The largest row may be a nation if the others hold its people up to this many times.
 _MAX_LEVELS = 5
-_LEVEL_TOLERANCE = 2e-4
+# Among fewer rows than this, round populations do so by chance.
+_MIN_ROUNDED_ROWS_FOR_LEVELS = 15
 
 # Areas without trips are a warning from this share of the people, or from this share of the areas.
 _ISOLATED_PEOPLE_WARNING = 0.05
@@ -46,21 +46,36 @@ def check_trips(trips: sparse.csr_array, areas: AreaIndex, population: Floats, s
         _report_isolated(isolated, areas, population, source)
 
 
-def check_people(areas: Areas) -> None:
-    """Warn if the areas' people contradict a stated total, or if the largest area seems to be a total itself."""
-    people = areas.population.sum()
-    largest = int(areas.population.argmax())
-    others = people - areas.population[largest]
-    if areas.stated_total:
-        if abs(people / areas.stated_total - 1) > NEAR:
-            areas.table.warn(f"its areas have {people:,.0f} people, but its total is {areas.stated_total:,.0f}")
-    elif len(areas.ids) >= _MIN_ROWS_FOR_LEVELS and areas.table.options.totals != "keep":
-        levels = round(others / areas.population[largest])
-        if 1 < levels <= _MAX_LEVELS and multiple_error(others, areas.population[largest]) <= _LEVEL_TOLERANCE:
-            areas.table.warn(
-                f"its other rows hold {levels} times the people of {areas.names[largest]}, as if that were the nation "
-                f"and they its levels; if so, select one level with {option('where')} or {option('skip')}"
-            )
+def check_people(listed: Areas, kept: Bools) -> None:
+    """Warn if the people in the ``kept`` rows contradict a stated total, or a row that seems to be the nation."""
+    people = listed.population[kept].sum()
+    if listed.stated_total:
+        if abs(people / listed.stated_total - 1) > NEAR:
+            listed.table.warn(f"its areas have {people:,.0f} people, but its total is {listed.stated_total:,.0f}")
+        return
+    largest = int(listed.population.argmax())
+    nation = listed.population[largest]
+    levels = _levels_below_largest(listed.population)
+    # A kept row that equals the rest was weighed as a total already, and found to be an area.
+    min_levels = 2 if kept[largest] else 1
+    if levels >= min_levels and abs(people / nation - 1) > CLOSE and listed.table.options.totals != "keep":
+        listed.table.warn(
+            f"{people:,.0f} people were read, but its other rows hold {levels} times the {nation:,.0f} of "
+            f"{listed.names[largest]}, as if that were the nation and they its levels; "
+            f"if so, select one level with {option('where')} or {option('skip')}"
+        )
+
+
+def _levels_below_largest(population: Floats) -> int:
+    """How many times the other rows hold the people of the largest; 0 if that is no whole number, or may be chance."""
+    if len(population) < _MIN_ROUNDED_ROWS_FOR_LEVELS and are_rounded(population):
+        return 0
+    largest = population.max()
+    others = population.sum() - largest
+    levels = round(others / largest)
+    # Rows of equal size are a multiple of each other too, but a level has several rows.
+    has_room = len(population) > 2 * levels
+    return levels if has_room and levels <= _MAX_LEVELS and multiple_error(others, largest) <= CLOSE else 0
 
 
 def _check_trip_rate(trips: float, people: float, source: Table) -> None:

@@ -43,6 +43,8 @@ _PER_100_000 = re.compile(r"\b100 ?(k|000)\b")
 _MIN_QUALIFIER_LETTERS = 3
 # A number above this in a header is neither a day of the month nor a recent year, so it may be an age.
 _MAX_NEUTRAL_NUMBER = 31
+# By itself, one of these is far more often a year, as in pop_99, than the only age that a table counts.
+_SHORT_YEARS = range(90, 100)
 # "Per" before a period, a reference day or a breakdown does not make a rate.
 _PER_WITHOUT_RATE = re.compile(rf"\b(per|pro|par|por|pr) ({'|'.join(PERIODS)}|1|01|31|sexo|sexe|area)\b")
 
@@ -102,7 +104,7 @@ def qualifiers(header: str) -> list[str]:
 def may_name_a_subgroup(text: str) -> bool:
     """Whether a header or a category has an unknown word or an age, and so may mean only some of the people."""
     band = age_band(text)
-    if band is not None and band.first > _MAX_NEUTRAL_NUMBER:
+    if band is not None and band.first > _MAX_NEUTRAL_NUMBER and (band.is_range or band.first not in _SHORT_YEARS):
         return True
     return any(len(word) >= _MIN_QUALIFIER_LETTERS for word in qualifiers(text))
 

@@ -87,7 +87,7 @@ def key_columns(table: Table, people: list[int], long: bool) -> tuple[Table, Key
 
 
 def alias_columns(table: Table, used: Collection[int], ids: list[str], names: list[str]) -> dict[str, list[str]]:
-    """Other keys by which a file may name the areas: more codes and names, and the halves of ``101 Ash``."""
+    """Other keys by which a file may name the areas: more codes and names, joined codes, and halves of ``101 Ash``."""
     key_headed = [at for at in table.columns if is_usual(table, "name", at) or normalised(table.header[at]) in PLACES]
     key_headed += candidates(table, "region")
     if "id" not in table.options.columns:
@@ -97,6 +97,8 @@ def alias_columns(table: Table, used: Collection[int], ids: list[str], names: li
         if at not in used and is_attribute(table, at) and _is_alias(table, at, has_key_header=at in key_headed):
             aliases[table.header[at]] = list(map(without_point, table.text(at).each()))
 
+    if ids == names and (pair := code_pair(table, used)):
+        aliases["+".join(map(table.reference, pair))] = joined(table, pair).tolist()
     for pattern in (_CODE_AND_NAME, _NAME_AND_CODE):
         halves = [pattern.fullmatch(area) for area in ids]
         if sum(map(bool, halves)) > _USUAL_KEY_THRESHOLD * len(ids):

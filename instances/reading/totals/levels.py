@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
-from regionopt.instances.reading.balance import Reason
+from regionopt.instances.reading.balance import Basis, Reason
 from regionopt.instances.reading.options import FileOption, option
 from regionopt.instances.reading.parsing.grouping import codes_of
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.totals.sums import EXACT, NEAR, multiple_error, totals_above
+from regionopt.instances.reading.totals.sums import CLOSE, EXACT, NEAR, are_rounded, multiple_error, totals_above
 from regionopt.instances.reading.vocabulary import words
 from regionopt.support.arrays import Bools, Floats, Ints
 from regionopt.support.errors import counted, listing
@@ -26,13 +27,12 @@ from regionopt.support.errors import counted, listing
 _LEVEL_PREFIX = 3
 # The maximum number of grouping columns that are searched for levels.
 _MAX_GROUPINGS = 5
-# The relative difference up to which a rounded or perturbed total matches the rows after it.
-_OUTLINE_TOLERANCE = 1e-3
+# The relative differences up to which a total matches the rows after it. A wide one also finds sums by chance,
+# which spoil an outline that a narrower one finds.
+_OUTLINE_TOLERANCES = (EXACT, CLOSE / 10, CLOSE)
 # The rows of a coarser level are on average more than this many times as large as the areas.
 _MIN_SIZE_RATIO = 2
-# Populations add up by chance if their median is below this multiple of their common divisor,
-_MIN_PRECISE_MULTIPLE = 100
-# and so may one row among fewer areas than this.
+# One row may be the sum of fewer areas than this by chance.
 _MIN_AREAS_BEYOND_CHANCE = 5
 # A round or inexact sum of fewer areas than this is no reason to ask.
 _MIN_AREAS_TO_ASK = 3
@@ -70,7 +70,8 @@ class Levels:
 
     def totals(self, used: Bools | None, flows: sparse.csr_array | None = None) -> Bools:
         """The rows to leave out. ``used`` marks the rows that the ``flows`` or the shapes use, if there are any."""
-        rows, is_proved = self._find(used, flows)
+        found, is_proved = self._find(used, flows)
+        rows = found.rows
         if not rows.any():
             return rows
         choice = self.table.options.totals
@@ -86,11 +87,18 @@ class Levels:
                 },
             )
         detail = f": {self._describe(rows)}; {option('totals', 'keep')} takes them for areas"
+        basis = Basis.STATED
+        if not is_proved and self._error_with_nation(found) > CLOSE:
+            basis = Basis.GUESSED
+            detail += (
+                f". They do not add up to the other {self._people(~rows):,.0f}, so they may include areas or miss "
+                f"totals; {option('skip')} or {option('where')} leaves out just the rows that you name"
+            )
         what = counted(int(rows.sum()), "row")
-        self.table.balance.leave_out(what, self._people(rows), Reason("whom other rows hold too", detail))
+        self.table.balance.leave_out(what, self._people(rows), Reason("whom other rows hold too", detail, basis))
         return rows
 
-    def _find(self, used: Bools | None, flows: sparse.csr_array | None) -> tuple[Bools, bool]:
+    def _find(self, used: Bools | None, flows: sparse.csr_array | None) -> tuple[_Candidate, bool]:
         """The rows that are or may be totals, and whether that is proved."""
         candidates = self._table_candidates
         has_evidence = used is not None
@@ -99,6 +107,10 @@ class Levels:
         idle = ~used & (self.population > 0)
         if has_evidence:
             candidates = [*(_Candidate(rows) for rows in self._idle_levels(used, idle) if rows.any()), *candidates]
+        if flows is not None:
+            # Flows that hold each level apart leave it a component of its own.
+            _, components = csgraph.connected_components(flows, directed=False)
+            candidates = [*candidates, *(each for each in self._coarse_classes(components) if used[each.rows].all())]
         # The nation and its regions also add up to the provinces and their towns, so the most levels come first.
         matching = sorted(
             (each for each in candidates if self._error_with_nation(each) <= NEAR),
@@ -119,11 +131,11 @@ class Levels:
             if not is_precise and (area_count <= rows.sum() or area_count < _MIN_AREAS_TO_ASK):
                 continue
             if not used[rows].any() or (is_exact if flows is None else _repeat_trips(rows, flows)):
-                return rows, bool(is_precise or (is_exact and has_evidence and many_areas))
+                return candidate, bool(is_precise or (is_exact and has_evidence and many_areas))
             if is_precise and many_areas:
-                return rows, False
+                return candidate, False
         doubtful = self._doubtful_rows(used, idle)
-        return doubtful, bool(doubtful.any() and self._labelled_repeats(used, idle)[doubtful].all())
+        return _Candidate(doubtful), bool(doubtful.any() and self._labelled_repeats(used, idle)[doubtful].all())
 
     def _idle_levels(self, used: Bools, idle: Bools) -> Iterator[Bools]:
         """All idle rows; the classes without a used row; and those of them whose rows are large, unlike areas."""
@@ -136,6 +148,14 @@ class Levels:
             yield unused
             yield unused & (class_means[classes] > _MIN_SIZE_RATIO * self.population[used].mean())
 
+    def _coarse_classes(self, classes: Ints) -> Iterator[_Candidate]:
+        """The classes whose rows are much larger than those of the commonest, if they hold everybody again."""
+        sizes = np.bincount(classes)
+        means = np.bincount(classes, self.population) / sizes
+        coarse = _Candidate(means[classes] > _MIN_SIZE_RATIO * means[sizes.argmax()])
+        if self._error(coarse) <= CLOSE:
+            yield coarse
+
     def _depth(self, candidate: _Candidate) -> int:
         """How many times the totals hold everybody."""
         return round(self._people(candidate.rows) / self._people(~candidate.rows))
@@ -144,6 +164,9 @@ class Levels:
         """By what share the candidate's totals miss holding everybody else, once or at several levels."""
         rest = self._people(~candidate.rows)
         if rest <= 0 or (~candidate.rows).sum() <= 1:
+            return np.inf
+        # No total holds more than everybody.
+        if self.population[candidate.rows].max(initial=0) > (1 + NEAR) * rest:
             return np.inf
         return min(multiple_error(self._people(candidate.rows), rest), abs(candidate.covered / rest - 1))
 
@@ -154,8 +177,7 @@ class Levels:
 
     @cached_property
     def _is_rounded(self) -> bool:
-        divisor = max(np.gcd.reduce(self.population.astype(np.int64)), 1)
-        return bool(np.median(self.population) < _MIN_PRECISE_MULTIPLE * divisor)
+        return are_rounded(self.population)
 
     @cached_property
     def _classes(self) -> list[Ints]:
@@ -179,9 +201,9 @@ class Levels:
 
     @cached_property
     def _table_candidates(self) -> list[_Candidate]:
-        """The totals of each outline, exact ones first, and all rows outside the largest class."""
+        """The totals of each outline, exact ones first; all rows outside the largest class; and the coarse classes."""
         candidates = []
-        for tolerance in (EXACT, _OUTLINE_TOLERANCE):
+        for tolerance in _OUTLINE_TOLERANCES:
             for order in self._orders:
                 totals = np.zeros(len(self.ids), dtype=bool)
                 parts = np.zeros_like(totals)
@@ -193,6 +215,7 @@ class Levels:
             others = (classes != np.bincount(classes).argmax()) & (self.population > 0)
             if 2 * others.sum() <= len(others):
                 candidates.append(_Candidate(others))
+            candidates += self._coarse_classes(classes)
         return [each for each in candidates if each.rows.any()]
 
     def _doubtful_rows(self, used: Bools, idle: Bools) -> Bools:

@@ -10,7 +10,11 @@ from regionopt.support.arrays import Floats, Ints
 EXACT = 1e-11
 # and up to which it may be that sum, if the parts are rounded, perturbed or lack the unclassified.
 NEAR = 0.02
+# The relative difference up to which a sum is seldom met by chance, though its parts are rounded or perturbed.
+CLOSE = 1e-3
 
+# Populations add up by chance if their median is below this multiple of their common divisor.
+_MIN_PRECISE_MULTIPLE = 100
 # Totals of totals are sought only if the lowest totals hold at least this share of what the other rows hold.
 _MIN_SHARE_FOR_NESTING = 0.05
 
@@ -20,6 +24,12 @@ def multiple_error(total: float, part: float) -> float:
     if part <= 0:
         return np.inf
     return abs(total / part - max(round(total / part), 1))
+
+
+def are_rounded(values: Floats) -> bool:
+    """Whether numbers have so few significant digits that they often add up by chance."""
+    divisor = max(np.gcd.reduce(values.astype(np.int64)), 1)
+    return bool(np.median(values) < _MIN_PRECISE_MULTIPLE * divisor)
 
 
 def run_ends(values: Floats, tolerance: float = EXACT) -> Ints:

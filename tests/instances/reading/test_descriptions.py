@@ -24,6 +24,10 @@ def test_a_header_that_may_restrict_the_people_is_warned_of(write, header):
     assert "only some of the people" in warning
 
 
+def test_a_year_of_the_nineties_is_no_age(write):
+    assert not warnings_for(write, "id,pop_99\n1,7001\n2,7514\n")
+
+
 def test_naming_the_column_confirms_an_unknown_word_but_not_a_known_subgroup(write):
     assert not warnings_for(write, "id,de jure population\n1,7001\n2,7514\n", columns={"population": "2"})
     assert warnings_for(write, "id,adults\n1,7001\n2,7514\n", columns={"population": "2"})

@@ -179,7 +179,7 @@ def test_levels_that_cannot_be_told_apart_are_warned_of():
     people = np.random.default_rng(1).permutation([towns.sum(), *towns.sum(axis=1), *towns.ravel()])
     areas = pd.DataFrame({"name": [f"Place {chr(65 + at)}" for at in range(25)], "population": people})
     country = read_country(areas=areas.assign(x=range(25), y=0), flow_model="gravity")
-    assert noted(country.notes, "Warning", "2 times the people of")
+    assert noted(country.notes, "Warning", "2 times the", "as if that were the nation")
 
 
 def test_a_total_of_some_modes_is_not_trusted(write, folder):

@@ -161,3 +161,52 @@ def test_rounded_levels_that_the_flows_hold_too_are_asked_about():
         read_country(**given)
     country = read_country(**given, totals="drop")
     assert (country.population.sum(), country.daily_trips) == truth
+
+
+def estimated_from(areas, **options):
+    placed = areas.assign(longitude=np.linspace(5, 6, len(areas)), latitude=52)
+    return read_country(areas=placed, flow_model="gravity", **options)
+
+
+# Eight towns, with their two provinces out of order among them.
+SHUFFLED = [9_107, 21_007, 88_571, 12_346, 7_733, 30_114, 15_208, 54_457, 28_343, 19_170]
+PROVINCES = [2, 7]
+PEOPLE = 143_028
+
+
+def test_a_nation_among_few_shuffled_rows_is_warned_of():
+    country = estimated_from(towns([*SHUFFLED[:4], PEOPLE, *SHUFFLED[4:]]))
+    assert noted(country.notes, "Warning", "429,084 people were read", "2 times the 143,028 of T4")
+
+
+def test_a_level_is_found_beside_areas_with_two_kinds_of_code():
+    kinds = ["E06", "E07", "E10", "E07", "E07", "E06", "E06", "E10", "E07", "E06"]
+    areas = towns(SHUFFLED).assign(id=[f"{kind}{at}" for at, kind in enumerate(kinds)])
+    assert estimated_from(areas).population.sum() == PEOPLE
+
+
+def test_a_level_whose_flows_are_apart_is_left_out():
+    areas = towns(SHUFFLED)
+    town_flows = ring(areas["id"].drop(PROVINCES).tolist())
+    country = read_country(areas=areas, flows=pd.concat([town_flows, ring(["T2", "T7"])]))
+    assert (country.population.sum(), country.daily_trips) == (PEOPLE, town_flows["trips"].sum())
+
+
+def test_dropping_rows_that_are_no_whole_level_is_warned_of():
+    given = {"areas": towns([30_114, 21_007, 9_107, 50_321, 7_733]), "flows": ring(["T0", "T3", "T4"])}
+    country = read_country(**given, totals="drop")
+    assert noted(country.notes, "Warning", "30,114 people", "do not add up to the other 88,168")
+
+
+def test_a_row_with_twice_the_people_of_the_rest_is_no_total():
+    areas = towns([4000, 60_000, 9000, 5000, 2000, 10_000])
+    country = read_country(areas=areas, flows=ring(["T0", "T2", "T3", "T4", "T5"]))
+    assert country.population.sum() == 90_000
+
+
+def test_flows_may_use_the_joined_codes_of_areas_that_have_names():
+    areas = pd.DataFrame({"STATE": [1, 1, 2, 2], "COUNTY": [1, 105, 1, 3], "name": ["Ash", "Birch", "Cedar", "Dell"]})
+    areas["population"] = [30_114, 21_007, 9_207, 50_321]
+    country = read_country(areas=areas, flows=ring(["01001", "01105", "02001", "02003"]))
+    assert country.flows[1, 0] == 937
+    assert noted(country.notes, "linked", "STATE+COUNTY")
