@@ -25,7 +25,7 @@ def test_every_name_argument_flag_and_json_key_is_still_there(release):
 def test_stored_files_open_and_give_the_stored_figures(release):
     problem = ro.Problem(ro.read_country(release / "country"), ro.Spread())
     for file in release.glob("*/result.json"):
-        saved = ro.load_result(file, None if file.parent.name == "concentration" else problem)
+        saved = ro.load_result(file, None if file.parent.name in ("concentration", "fit") else problem)
         assert saved.to_dict() == json.loads(file.read_bytes())
     for name in ("solve", "evaluate", "bounds"):
         saved = ro.load_result(release / name, problem)
