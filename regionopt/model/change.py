@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from regionopt.model.borders import known_borders
 from regionopt.model.division import Division, DivisionLike
 from regionopt.support.arrays import Bools, Floats, Ints, renumber
-from regionopt.support.errors import InputError, counted
+from regionopt.support.errors import counted, require_type
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +37,7 @@ class Change:
     @classmethod
     def between(cls, before: DivisionLike, after: Division, *, closed_areas: bool = False) -> Change:
         """With ``closed_areas``, a border between two closed areas has no length."""
-        if not isinstance(after, Division):
-            raise InputError(
-                f"the later division must be a Division, such as result.division; got {type(after).__name__}"
-            )
+        require_type(after, Division, "the later division must be a Division, such as result.division")
         country = after.country
         old = Division.of(country, before)
         moved = old.is_closed != after.is_closed

@@ -27,7 +27,7 @@ from regionopt.model.frames import (
 )
 from regionopt.model.state import State
 from regionopt.support.arrays import Floats, Ints, read_only
-from regionopt.support.errors import InputError
+from regionopt.support.errors import InputError, require_type
 from regionopt.support.limits import MAX_AREAS, MAX_CONTACT_FACTOR
 
 
@@ -307,8 +307,7 @@ class Country:
 
 def require_country(caller: str, country: object) -> None:
     """Refuse anything but a ``Country`` as the argument of the public function ``caller``."""
-    if not isinstance(country, Country):
-        raise InputError(f"{caller} takes a Country, such as problem.country; got {type(country).__name__}")
+    require_type(country, Country, f"{caller} takes a Country, such as problem.country")
 
 
 def _off_diagonal(matrix: sparse.coo_array) -> sparse.csr_array:

@@ -28,7 +28,7 @@ from regionopt.model.starts import with_immunity
 from regionopt.model.state import State
 from regionopt.model.stays import long_stays
 from regionopt.support.arrays import Floats, read_only
-from regionopt.support.errors import InputError, counted, listing, require_whole, suggestion
+from regionopt.support.errors import InputError, counted, listing, require_type, require_whole, suggestion
 from regionopt.support.limits import MAX_AREA_STEPS, MAX_HORIZON
 from regionopt.support.notes import warnings_among
 from regionopt.support.tolerances import ROUNDING
@@ -352,8 +352,7 @@ class Evaluation:
 
 def require_problem(caller: str, problem: object) -> None:
     """Refuse anything but a ``Problem`` as the argument of the public function ``caller``."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"{caller} takes a Problem, as in Problem(country, start); got {type(problem).__name__}")
+    require_type(problem, Problem, f"{caller} takes a Problem, as in Problem(country, start)")
 
 
 def pareto_dominates(evaluation: Evaluation, other: Evaluation, mobility_gain: float) -> bool:

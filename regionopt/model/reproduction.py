@@ -10,7 +10,7 @@ from regionopt.epidemic.parameters import Parameters
 from regionopt.model.country import Country, require_country
 from regionopt.model.division import Division, DivisionLike
 from regionopt.support.arrays import Floats
-from regionopt.support.errors import InputError
+from regionopt.support.errors import InputError, require_type
 
 # ARPACK needs a few more rows than eigenvalues, and is slower than LAPACK on small matrices.
 _MAX_DENSE_SIZE = 40
@@ -87,8 +87,7 @@ def reproduction_shares(country: Country) -> Floats:
 
 def _require_arguments(caller: str, country: Country, parameters: Parameters) -> None:
     require_country(caller, country)
-    if not isinstance(parameters, Parameters):
-        raise InputError(f"{caller} takes Parameters, such as problem.parameters; got {type(parameters).__name__}")
+    require_type(parameters, Parameters, f"{caller} takes Parameters, such as problem.parameters")
 
 
 def _secondary_cases(country: Country, parameters: Parameters) -> tuple[float, float]:

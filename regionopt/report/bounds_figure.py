@@ -7,9 +7,8 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from regionopt.report import style
 from regionopt.results.proof import feasible_noun
-from regionopt.studies.arguments import require_type
 from regionopt.studies.compare_bounds.result import BoundsComparison, Entry
-from regionopt.support.errors import counted, listing
+from regionopt.support.errors import counted, listing, require_type
 
 _COLOURS = {"benchmarks": style.GREY, "sub-regions": style.BLUE, "areas": style.VERMILION}
 # Beyond the lowest and the highest value, as shares of their range. The right one holds the shading of a bound.

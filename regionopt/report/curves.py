@@ -11,13 +11,12 @@ from matplotlib.lines import Line2D
 
 from regionopt.model import Evaluation
 from regionopt.report import style
-from regionopt.studies.arguments import require_type
 from regionopt.studies.concentration import Concentration
 from regionopt.studies.plan import Plan
 from regionopt.studies.simulate.result import METHODS, QUANTILES, SERIES, Simulation
 from regionopt.studies.simulate.simulate import simulate
 from regionopt.support.arrays import Floats
-from regionopt.support.errors import InputError, require_choice
+from regionopt.support.errors import InputError, require_choice, require_type
 
 _DASHES = ("-", "--", "-.", ":")
 _SERIES_IN_WORDS = {"infections": "Infections so far", "new_infections": "New infections a day"}

@@ -8,10 +8,10 @@ from matplotlib.patches import Patch
 from regionopt.report import style
 from regionopt.report.geography.atlas import Atlas
 from regionopt.report.geography.maps import choropleth, draw_legend, draw_star, filled_map
-from regionopt.studies.arguments import require_type
 from regionopt.studies.explain.area_explanation import AreaExplanation
 from regionopt.studies.explain.firmness import CLASS_NAMES, Firmness
 from regionopt.studies.explain.moves import trips_with
+from regionopt.support.errors import require_type
 
 # One for each of CLASS_NAMES: orange for a lower cost, dark to pale blue for a rising cost, and grey for no move.
 _CLASS_COLOURS = (style.ORANGE, "#08306b", "#1c64ab", "#539ecd", "#a3cbe3", "#d0e1f2", "#edf3fa", "#b3aea6")

@@ -10,8 +10,8 @@ from regionopt.cases.trend import WEEK
 from regionopt.model import Division
 from regionopt.report import style
 from regionopt.report.geography.maps import choropleth
-from regionopt.studies.arguments import require_type
 from regionopt.studies.fit.result import Fit
+from regionopt.support.errors import require_type
 
 _WEEKS_AHEAD = 2
 # A scatter plot with more points is rasterised, which keeps its file small.

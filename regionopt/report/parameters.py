@@ -14,9 +14,9 @@ from regionopt.model import Country, DivisionLike, reproduction_number
 from regionopt.model.country import require_country
 from regionopt.model.reproduction import transmission_probability
 from regionopt.report import style
-from regionopt.studies.arguments import require_type
 from regionopt.studies.sensitivity.result import Sensitivity
 from regionopt.support.arrays import Floats
+from regionopt.support.errors import require_type
 
 _SURFACE_SAMPLES = 101
 # With contact factors, the number of local fractions between which R is interpolated.

@@ -28,7 +28,6 @@ from regionopt.results.map_words import map_in_words
 from regionopt.results.printable import Printable
 from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.result import Result
-from regionopt.studies.arguments import require_type
 from regionopt.studies.compare_bounds.result import BoundsComparison
 from regionopt.studies.concentration import Concentration
 from regionopt.studies.explain.area_explanation import AreaExplanation
@@ -40,6 +39,7 @@ from regionopt.studies.plan import Plan
 from regionopt.studies.sensitivity.result import Sensitivity
 from regionopt.studies.simulate.result import Simulation
 from regionopt.studies.sweep import Sweep
+from regionopt.support.errors import require_type
 
 # In inches.
 _SQUARE = (5.6, 5.4)

@@ -16,7 +16,7 @@ from regionopt.model.problem import require_problem
 from regionopt.model.response import Response
 from regionopt.results.benchmarks import broken_names
 from regionopt.results.groupings import province_column
-from regionopt.support.errors import InputError, require_whole
+from regionopt.support.errors import require_type, require_whole
 
 INCIDENCE_THRESHOLD = "incidence threshold"
 LESS_TRAVEL = "less travel everywhere"
@@ -105,8 +105,7 @@ def rivals(evaluation: Evaluation, constraints: Iterable[ConstraintLike] = ()) -
     They are the incidence threshold by area, the same by province if there is such a grouping, and less travel
     everywhere. Each names those of the ``constraints`` that it breaks.
     """
-    if not isinstance(evaluation, Evaluation):
-        raise InputError(f"rivals takes a result, or problem.evaluate(division); got {type(evaluation).__name__}")
+    require_type(evaluation, Evaluation, "rivals takes a result, or problem.evaluate(division)")
     problem = evaluation.problem
     all_constraints = as_constraints(constraints)
     response = Response(**evaluation.response)

@@ -15,9 +15,8 @@ from regionopt.model import Country
 from regionopt.model.country import require_country
 from regionopt.model.fingerprint import digest_bytes
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
-from regionopt.studies.arguments import require_type
 from regionopt.studies.formatting import evenly_spaced
-from regionopt.support.errors import InputError, counted
+from regionopt.support.errors import InputError, counted, require_type
 
 _ROWS_SHOWN = 12
 

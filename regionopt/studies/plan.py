@@ -11,9 +11,9 @@ from regionopt.model.problem import require_problem
 from regionopt.model.response import Response
 from regionopt.results.difference import reference_division
 from regionopt.results.result import Result
-from regionopt.studies.arguments import progress_callback
 from regionopt.studies.plan_result import Plan
 from regionopt.studies.policy import Policy
+from regionopt.studies.progress import progress_callback
 from regionopt.studies.study_clock import study_clock
 from regionopt.studies.study_result import overall_stop_reason
 from regionopt.support.clock import Clock

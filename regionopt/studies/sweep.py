@@ -18,14 +18,13 @@ from regionopt.results.map_words import border_notes
 from regionopt.results.printable import Printable
 from regionopt.results.saved_objective import terms_to_list
 from regionopt.results.terms import default_objective
-from regionopt.studies.arguments import require_type
 from regionopt.studies.executors import run_tasks
 from regionopt.studies.formatting import net_trips_in_words, point_cells, point_columns, records_with_divisions
 from regionopt.studies.scoring import evaluated_under
 from regionopt.studies.study_result import study_heading
 from regionopt.support.arrays import Ints
 from regionopt.support.clock import Clock
-from regionopt.support.errors import InputError, require_choice, require_number
+from regionopt.support.errors import InputError, require_choice, require_number, require_type
 
 
 class Family(NamedTuple):

@@ -5,6 +5,7 @@ import math
 from collections.abc import Collection, Iterable
 from importlib import import_module
 from numbers import Real
+from types import UnionType
 from typing import Any
 
 _MAX_SUGGESTIONS = 3
@@ -99,6 +100,12 @@ def require_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Refuse a ``value`` that is not among the ``choices``."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}; got {value!r}")
+
+
+def require_type(value: object, kind: type | UnionType, expectation: str) -> None:
+    """Refuse a ``value`` of another ``kind``. The message is the ``expectation`` and the type that was given."""
+    if not isinstance(value, kind):
+        raise InputError(f"{expectation}; got {type(value).__name__}")
 
 
 def require_library(module: str, purpose: str, extra: str) -> Any:

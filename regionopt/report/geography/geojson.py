@@ -14,8 +14,8 @@ from regionopt.report.geography.atlas import merged, polygons_of, valid
 from regionopt.report.geography.colouring import CLOSED_COLOUR, colour
 from regionopt.report.geography.layout import Layout
 from regionopt.report.geography.parts import Parts
-from regionopt.studies.arguments import require_type
 from regionopt.support.arrays import Ints
+from regionopt.support.errors import require_type
 
 # Seven decimals of a degree are about a centimetre.
 _DECIMALS = 7

@@ -19,8 +19,8 @@ from regionopt.report.geography.colouring import CLOSED_COLOUR, CLOSED_TEXT_COLO
 from regionopt.report.geography.layout import Layout, hardest_hit
 from regionopt.report.geography.parts import Parts, change_legend, closed_legend
 from regionopt.report.geography.region_labels import ALIGNMENT_POINTS, TEXT_SIZE, Label, width_of
-from regionopt.studies.arguments import require_type
 from regionopt.support.arrays import Bools, Floats, Ints
+from regionopt.support.errors import require_type
 
 # The size of a new figure, in inches.
 _LONGER_SIDE = 7

@@ -22,9 +22,9 @@ from regionopt.model.problem import require_problem
 from regionopt.results.result import Result
 from regionopt.solver.solve import solve
 from regionopt.solver.warm_up import warm_up
-from regionopt.studies.arguments import progress_callback
 from regionopt.studies.compare_bounds.result import BoundsComparison, Entry
 from regionopt.studies.executors import thread_count
+from regionopt.studies.progress import progress_callback
 from regionopt.support.arrays import common_refinement
 from regionopt.support.clock import Clock
 from regionopt.support.errors import InfeasibleError, require_number

@@ -7,13 +7,14 @@ from typing import Any, overload
 from regionopt.constraints import Rules
 from regionopt.model import Evaluation
 from regionopt.results.setting import few_infected_warnings
-from regionopt.studies.arguments import Progress, progress_callback, require_type
 from regionopt.studies.explain.area_explanation import AreaExplanation
 from regionopt.studies.explain.estimate import estimated_infection_changes
 from regionopt.studies.explain.evaluate import broken_warnings
 from regionopt.studies.explain.firmness import AREAS_SHOWN, Firmness
 from regionopt.studies.explain.moves import Candidate, Move, Neighbourhood
+from regionopt.studies.progress import Progress, progress_callback
 from regionopt.support.clock import Clock
+from regionopt.support.errors import require_type
 
 # The maximum work, in moves × links × steps, for which all moves are simulated. It takes about ten seconds.
 _MAX_LINK_STEPS = 10**10

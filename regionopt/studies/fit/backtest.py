@@ -18,9 +18,9 @@ from regionopt.model.area_values import AreaValues
 from regionopt.model.country import require_country
 from regionopt.model.starts import immune_shares
 from regionopt.results.printable import FORMAT_VERSION, Printable, records
-from regionopt.studies.arguments import progress_callback
 from regionopt.studies.fit.fit import parameters_with_fixed
 from regionopt.studies.fit.result import cases_fingerprint
+from regionopt.studies.progress import progress_callback
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError, counted, require_whole
 from regionopt.support.notes import warning

@@ -20,10 +20,10 @@ from regionopt.model.area_values import AreaValues
 from regionopt.model.calibration import busy_areas
 from regionopt.model.country import require_country
 from regionopt.model.starts import immune_shares
-from regionopt.studies.arguments import progress_callback, require_type
 from regionopt.studies.fit.result import LEVEL, Z_SCORE, Fit
+from regionopt.studies.progress import progress_callback
 from regionopt.support.clock import Clock
-from regionopt.support.errors import require_choice
+from regionopt.support.errors import require_choice, require_type
 from regionopt.support.notes import warning
 
 # R is uncertain if its interval reaches this factor to each side.

@@ -13,7 +13,6 @@ from regionopt.model.problem import require_problem
 from regionopt.model.response import Response
 from regionopt.results.difference import reference_division
 from regionopt.results.rivals import rival_curves
-from regionopt.studies.arguments import progress_callback
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks, thread_count
 from regionopt.studies.formatting import constraint_names
@@ -22,6 +21,7 @@ from regionopt.studies.frontier.block_moves import block_moves
 from regionopt.studies.frontier.pareto import non_dominated
 from regionopt.studies.frontier.result import Frontier
 from regionopt.studies.frontier.subproblems import Scalarisation, SharedData, Walk, solve_subproblem
+from regionopt.studies.progress import progress_callback
 from regionopt.studies.scoring import evaluated_under
 from regionopt.studies.study_clock import study_clock
 from regionopt.studies.sweep import Sweep, default_sweeps

@@ -14,10 +14,10 @@ from regionopt.model.response import Response
 from regionopt.results.difference import reference_division
 from regionopt.results.result import Result
 from regionopt.results.rivals import Rival, rivals
-from regionopt.studies.arguments import progress_callback
 from regionopt.studies.evaluate_benchmarks import evaluate_benchmarks
 from regionopt.studies.executors import SharedClock, executor_or_threads, run_tasks
 from regionopt.studies.policy import Policy
+from regionopt.studies.progress import progress_callback
 from regionopt.studies.sensitivity.perturbations import Perturbation, default_perturbations, given_perturbations
 from regionopt.studies.sensitivity.result import Sensitivity
 from regionopt.studies.sensitivity.scenario import Scenario

@@ -1,17 +1,10 @@
-"""Checks on the arguments of the studies and of the figures."""
+"""The function to which a study reports its progress."""
 
 from collections.abc import Callable
-from types import UnionType
 
 from regionopt.support.errors import InputError
 
 Progress = Callable[[str], None]
-
-
-def require_type(value: object, kind: type | UnionType, expectation: str) -> None:
-    """Refuse a ``value`` of another ``kind``. The message is the ``expectation`` and the type that was given."""
-    if not isinstance(value, kind):
-        raise InputError(f"{expectation}; got {type(value).__name__}")
 
 
 def progress_callback(progress: Progress | None) -> Progress:
