@@ -236,6 +236,15 @@ def test_taps_make_a_new_region_on_a_phone(chromium, halves, folder, tmp_path):
     assert_holds(chromium, halves, [0, 0, 1, 1, 0, 2, 2, 1, 0, 0, 1, 1], tmp_path)
 
 
+def test_a_touch_that_only_stops_the_scrolling_moves_no_area(chromium, halves, folder, tmp_path):
+    chromium.open(folder, PHONE, has_touch=True, is_mobile=True).select("#destination", "Closed")
+    # Such a touch has these events and no click. A real one would have to be timed.
+    for kind in ("pointerdown", "pointerup"):
+        chromium.page.dispatch_event(area(5), kind, {"pointerType": "touch"})
+    chromium.page.tap(area(6))
+    assert_holds(chromium, halves, [0, 0, 1, 1, 0, 0, 2, 1, 0, 0, 1, 1], tmp_path)
+
+
 def test_the_flows_are_in_the_page_only_if_asked_for_and_it_says_so(halves):
     with blank_figures():
         assert 'id="model"' not in report.to_html(halves)

@@ -222,10 +222,14 @@ def test_on_a_phone_the_search_is_at_the_map_and_only_a_tap_selects(chromium, to
     assert 0 < chromium.box("#map")["top"] - chromium.box("#search")["bottom"] < 50
     page.locator("#map").scroll_into_view_if_needed()
     x, y = chromium.centre(area(5))
+    page.evaluate("addEventListener('scrollend', () => (window.restingAt = scrollY))")
+    start = page.evaluate("scrollY")
     touch = page.context.new_cdp_session(page)
     for kind, heights in [("touchStart", [y]), ("touchMove", [y - 40]), ("touchMove", [y - 90]), ("touchEnd", [])]:
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": at} for at in heights]})
         assert not chromium.texts("#highlight path")
+    # The page coasts on after a swipe, and a tap would land wherever it is by then.
+    page.wait_for_function("(start) => window.restingAt > start", arg=start)
     page.tap(area(5))
     assert chromium.text("#tooltip b") == "Bergen (L.)"
 

@@ -16,6 +16,7 @@ export class MapPointer {
     const land = byId("land");
     land.onpointerdown = (event) => this.onDown(event);
     land.onpointermove = (event) => this.onMove(event);
+    land.onclick = () => this.onClick();
     land.onpointerleave = (event) => {
       // A finger leaves as soon as it is lifted, and its tooltip should stay.
       if (event.pointerType === "mouse") map.clearHighlight();
@@ -54,11 +55,20 @@ export class MapPointer {
   }
 
   onUp(event) {
-    if (!this.press) return;
-    const { isTap, paints } = this.press;
-    if (isTap && !paints && !event.shiftKey) this.paint(event.target);
+    this.tap = this.press?.isTap ? { event, paints: !this.press.paints && !event.shiftKey } : undefined;
     this.endPress();
-    if (isTap) this.pointAt(event);
+  }
+
+  // A tap acts on its click, since the browser sends none for a touch that only stops the page from scrolling.
+  onClick() {
+    if (!this.tap) return;
+    const { event, paints } = this.tap;
+    this.tap = undefined;
+    if (paints) {
+      this.paint(event.target);
+      this.brush?.finish();
+    }
+    this.pointAt(event);
   }
 
   endPress() {
