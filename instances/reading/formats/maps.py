@@ -1,5 +1,7 @@
 """Features as a table of their properties and shapes: from GeoJSON, and through GDAL from other map formats."""
 
+import json
+import math
 import re
 import tempfile
 from collections.abc import Mapping
@@ -61,6 +63,8 @@ def read_map(map_files: Mapping[str, bytes], file: Table) -> pd.DataFrame:
     with parsing(file.name, "a map"), tempfile.TemporaryDirectory() as folder:
         paths = {Path(folder, _UNSAFE_IN_NAME.sub("_", name)): content for name, content in map_files.items()}
         for path, content in paths.items():
+            if path.suffix.lower() == ".topojson":
+                _require_numeric_arcs(content, file)
             path.write_bytes(content)
         sources = [str(path) for path in paths if path.suffix.lower() in SUFFIXES]
         layers = _layers(pyogrio, sources)
@@ -81,6 +85,14 @@ def read_map(map_files: Mapping[str, bytes], file: Table) -> pd.DataFrame:
 def is_part_of_map(name: str) -> bool:
     """Whether a file is a map, or belongs to a shapefile."""
     return name.lower().endswith(SUFFIXES + _SHAPEFILE_PARTS)
+
+
+def _require_numeric_arcs(topology: bytes, file: Table) -> None:
+    """GDAL reads ``null``, which JavaScript writes for a failed projection, as the coordinate 0."""
+    arcs = json.loads(topology.decode("utf-8-sig", errors="replace"), strict=False).get("arcs", [])
+    for number, arc in enumerate(arcs):
+        if not all(isinstance(value, int | float) and math.isfinite(value) for point in arc for value in point[:2]):
+            raise file.error(f"arc {number} has a coordinate that is not a number")
 
 
 def _layers(pyogrio: Any, sources: list[str]) -> dict[str, _Layer]:
