@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from regionopt.instances.reading.cells import TextColumn, is_missing, without_point
-from regionopt.instances.reading.parsing.columns import candidates, choose, is_usual, named_column
+from regionopt.instances.reading.options import format_choices
+from regionopt.instances.reading.parsing.columns import candidates, choose, column_choices, is_usual, named_column
 from regionopt.instances.reading.parsing.dates import end_of_mmwr_week, is_date
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import ENDS, MMWR, NUMERIC_DATE, STARTS, mentions, normalised
@@ -38,7 +39,7 @@ def with_dates(table: Table, taken: Collection[int | None] = (), periods: bool =
     headed = candidates(table, "date", taken)
     if dated := [at for at in headed if _holds_dates(table, at)]:
         ranges = _with_ranges(table, dated) if periods else None
-        return ranges or _in_its_calendar(table, choose(table, "date", dated))
+        return ranges or _in_its_calendar(table, _date_column(table, dated))
 
     year = _first_matching(table, candidates(table, "year", taken), _YEAR)
     month = _first_matching(table, candidates(table, "month", taken), _MONTH)
@@ -50,7 +51,7 @@ def with_dates(table: Table, taken: Collection[int | None] = (), periods: bool =
         # Under an unknown header, a bare number is a count or an id rather than a date.
         dated = [at for at in table.columns if at not in taken and _holds_dates(table, at, allow_numbers=False)]
         if dated:
-            return _in_its_calendar(table, choose(table, "date", dated))
+            return _in_its_calendar(table, _date_column(table, dated))
 
     if periods and (weekly := _with_weeks(table, candidates(table, "week", taken), year)):
         return _in_its_calendar(*weekly)
@@ -74,6 +75,16 @@ def undated_rows(table: Table, dates: TextColumn) -> Bools:
         problem = f"{dates.among(undated)[0]!r} is not a date; the rows without one can be left out"
         table.ask_to_drop(problem, float(share), row=dates.rows[undated.argmax()])
     return undated
+
+
+def _date_column(table: Table, dated: list[int]) -> int:
+    """The best of some columns of dates. One that is constant beside another may only be the day of publication."""
+    best = choose(table, "date", dated)
+    varying = [at for at in dated if at != best and len(table.text(at).values) > 1]
+    if varying and len(table.text(best).values) == 1:
+        choices = format_choices(column_choices(table, "date", [best, *varying]))
+        table.warn(f"all its rows count for the one day under {table.describe([best])}; to be sure, give {choices}")
+    return best
 
 
 def _filled_sample(table: Table, column: int) -> list[str]:
@@ -112,7 +123,9 @@ def _with_ranges(table: Table, dated: list[int]) -> tuple[Table, int] | None:
     if len(starts) != 1 or len(ends) != 1 or starts == ends:
         return None
     sizes = {at: len(table.text(at).values) for at in dated}
-    # A column such as "date" is the row's own, and its week or window is only further information.
+    # A finer date, or one called just "date", is the row's own, and its week or window is only further information.
+    if max(sizes.values()) > max(sizes[starts[0]], sizes[ends[0]]):
+        return None
     if any(is_usual(table, "date", at) and sizes[at] >= sizes[ends[0]] for at in dated):
         return None
     if sizes[starts[0]] == 1 < sizes[ends[0]]:

@@ -77,6 +77,22 @@ def test_a_rows_own_date_outranks_the_week_around_it(is_sliding):
     assert cases["0101"].tolist() == list(range(3, 43, 3))
 
 
+def test_daily_counts_are_not_moved_to_the_end_of_a_coarser_period():
+    days = pd.date_range("2021-03-01", periods=14)
+    validity = {"start_date": "2019-01-01", "end_date": "2099-12-31"}
+    table = pd.DataFrame({"specimen_date": days, "id": "0101", **validity, "new cases": 3})
+    with pytest.raises(InputError, match="several columns could be the date"):
+        read_cases(table, small_country())
+    assert read_cases(table, small_country(), columns={"date": "specimen_date"}).index.tolist() == days.tolist()
+
+
+def test_one_day_of_publication_beside_other_dates_is_warned_of():
+    days = pd.date_range("2021-03-13", periods=3)
+    table = pd.DataFrame({"date_of_report": "2021-04-01", "onset_date": days, "id": "0101", "new cases": [7, 9, 8]})
+    assert noted(read_cases(table, small_country()).attrs["notes"], "Warning", "--column cases:date=onset_date")
+    assert read_cases(table, small_country(), columns={"cases:date": "onset_date"})["0101"].tolist() == [7, 16, 24]
+
+
 def test_running_totals_from_one_start_are_no_overlapping_periods(write):
     path = write(
         "c.csv", "start_date,end_date,id,cumulative\n2021-03-01,2021-03-13,0101,5\n2021-03-01,2021-03-14,0101,9\n"
