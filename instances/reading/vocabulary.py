@@ -93,12 +93,13 @@ VAGUE = _set(
     "tag dia jour insgesamt totaal totale anzahl antal antall"
 )
 
-# Words that mark a column as a rate or another derived figure, and not a count.
+# Words that mark a column as a rate,
 RATES = _set(
     "per pro par por pr rate rates ratio pct percent percentage perc share density dichte dichtheid densite densidad "
-    "densidade densita taux tasa taxa tasso anteil aandeel prozent procent incidence inzidenz incidencia km sqkm "
-    "change growth mean median average avg index rank"
+    "densidade densita taux tasa taxa tasso anteil aandeel prozent procent incidence inzidenz incidencia"
 )
+# or as another derived figure.
+FIGURES = _set("km sqkm change growth mean median average avg index rank")
 # Categories that summarise people, and do not count them.
 STATISTICS = _set("median mean average rate ratio percent percentage")
 # After "per", these still describe a count: "trips per day".
@@ -118,7 +119,7 @@ NEUTRAL = _set(
     "resident residente usual usually permanent standige legal legale municipale municipal official registered "
     "mid year end as at on the in size county district region area january januari januar janvier enero gennaio "
     "april june july september october december dezember stand zahl measures thousand thousands ths tsd million "
-    "millions lakhs and any combined"
+    "millions lakhs and any combined sum sexes ages"
 )
 # What is reported beside cases,
 OUTCOMES = _set(
@@ -126,10 +127,10 @@ OUTCOMES = _set(
     "tote todesfall todesfalle genesen overleden deces fallecidos defunciones obitos deceduti decessi avlidna "
     "ziekenhuisopname"
 )
+# words for those who are still ill or who work,
+ACTIVE = _set("active aktiv aktive actifs activos ativos attualmente")
 # and all counts of something other than people, trips or cases.
-OTHER_COUNTS = OUTCOMES | _set(
-    "births households dwellings error moe active aktiv aktive actifs activos ativos attualmente"
-)
+OTHER_COUNTS = OUTCOMES | ACTIVE | _set("births households dwellings error moe")
 
 # Headers of columns that split a count into parts, which are added.
 PARTS = _set(
@@ -208,6 +209,8 @@ ADDITIONAL = OTHER | _set(
     "unknown unspecified stated divers diverse onbekend unbekannt inconnu desconocido ignorado sconosciuto "
     "probable probables suspected antigen"
 )
+# Weights that stand for no border, in lower case.
+ZERO_WEIGHTS = _set("0 0.0 false")
 # Cells that stand for zero.
 DASHES = frozenset("-–—")
 # Cells that stand for a missing value, in lower case. Eurostat adds a flag to its colon.

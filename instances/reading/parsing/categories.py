@@ -27,7 +27,8 @@ MIN_LAST_AGE = 75
 # Fewer single numbers than this may be the codes of bands, and not years of age.
 _MIN_SINGLE_AGES = 30
 
-_AGE = re.compile(r"(?<!\d)(\d\d?|1[0-2]\d)(?!\d)")
+# The start of 20,000 or of 100k is no age.
+_AGE = re.compile(r"(?<!\d)(\d\d?|1[0-2]\d)(?!\d|[ ,.]000\b|(?<=100) ?[kK]\b)")
 _OPEN_END = re.compile(
     r"\+|>|≥|plus|over|older|ouder|meer|mehr|älter|más|mas\b|oltre|più|(?<![a-z])g[et](?![a-z])", re.IGNORECASE
 )

@@ -42,7 +42,7 @@ def count_columns(table: Table, role: str, taken: Collection[int | None] = (), k
     """
     if named := named_columns(table, role):
         return named
-    headed = [at for at in candidates(table, role, taken) if not is_other_measure(table.title(at))]
+    headed = [at for at in candidates(table, role, taken) if not is_other_measure(table, at)]
     whole = [at for at in headed if is_usual(table, role, at) or not is_part(table.title(at))]
     if whole and is_usual(table, role, whole[0]):
         column = _usual_column(table, role, whole)
@@ -53,7 +53,7 @@ def count_columns(table: Table, role: str, taken: Collection[int | None] = (), k
 
     # No header is a usual one, so the content decides.
     numeric = _numeric_columns(table, taken)
-    counts = [at for at in numeric if not is_other_measure(table.title(at))]
+    counts = [at for at in numeric if not is_other_measure(table, at)]
     whole = [at for at in whole if at in counts]
     parts = _parts_by_sex_or_age(table, counts)
     if len(whole) != 1:
@@ -96,7 +96,7 @@ def _numeric_columns(table: Table, taken: Collection[int | None]) -> list[int]:
 def _other_counts(table: Table, taken: Collection[int | None], keys: Collection[int]) -> list[int]:
     """The columns that may count the same kind of thing, judged by the first rows so that long lists read fast."""
     first_rows = table.head(_SAMPLE_ROWS)
-    counts = [at for at in _numeric_columns(table, taken) if not is_other_measure(table.title(at))]
+    counts = [at for at in _numeric_columns(table, taken) if not is_other_measure(table, at)]
     return [at for at in counts if not is_key(first_rows, at, keys)]
 
 

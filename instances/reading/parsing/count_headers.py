@@ -6,10 +6,12 @@ from regionopt.instances.reading.parsing.categories import age_band, names_a_tot
 from regionopt.instances.reading.parsing.dates import DAYS_IN_A_WEEK
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import (
+    ACTIVE,
     ALL,
     CODES,
     CUMULATIVE,
     DAILY,
+    FIGURES,
     HEADERS,
     MEANS,
     NEUTRAL,
@@ -31,14 +33,22 @@ _LABEL_WORDS = POSITIONS | TIMES | SPANS | PARTS
 # Words that do not restrict a count to some people, trips or cases.
 _NEUTRAL_WORDS = _COUNT_WORDS | ALL | CUMULATIVE | DAILY | PERIODS | NEUTRAL
 # The mean of a count per day is still that count.
-_RATES_BUT_MEANS = RATES - MEANS
+_FIGURES_BUT_MEANS = FIGURES - MEANS
 # A sum over the last 7 or 14 days counts each case on several days.
 _MOVING_WINDOW = re.compile(
     r"\b(?:(?P<days>7|14|28)|seven|sieben) (d|days?|tagen?|j|jours|dias|giorni|dagen|dage|dagar)\b"
     r"|\b(rolling|moving) (sum|total)\b"
 )
 _WEEKLY = re.compile(r"\bweekly\b|\b(per|past|last|this|previous) week\b")
-_PER_100_000 = re.compile(r"\b100 ?(k|000)\b")
+# 100,000 is a denominator even by itself, as in cases_100k; other round numbers are so after "per" or a slash.
+_DENOMINATOR = re.compile(
+    r"\b100 ?(k|000)\b|(/|\b(per|pro|par|por|pour|je)) (10{0,2} ?000|1 m|(1 )?(million|thousand)|pop|capita)\b"
+)
+# In a comparison, as in "towns under 100k", a number is a size. "Cases over 100k" may still be a fraction.
+_SIZE_LIMIT = re.compile(
+    r"\b(under|(?<!cases )over|above|below|than|unter|uber|(k|000) to) 100 ?(k|000)\b"
+    r"|\b100 ?(k|000) ([a-z]+ )?(or|and) (more|over|above|less|fewer|under|below)\b"
+)
 # A shorter word in a header is a preposition or a prefix, as in MS_POPULATION.
 _MIN_QUALIFIER_LETTERS = 3
 # A number above this in a header is neither a day of the month nor a recent year, so it may be an age.
@@ -53,25 +63,41 @@ def is_count_header(header: str) -> bool:
     """Whether a header says that its column counts or measures, so that it cannot hold areas."""
     if mentions(header, CODES):
         return False
-    return mentions(header, _COUNT_WORDS) or is_other_measure(header)
+    return mentions(header, _COUNT_WORDS | OTHER_COUNTS) or _is_derived(header)
 
 
-def is_other_measure(header: str) -> bool:
-    """Whether a header is that of a rate or of another count.
+def is_other_measure(table: Table, column: int) -> bool:
+    """Whether a column's header is that of a derived figure or of another count.
 
-    ``cases_per_population`` and ``deaths`` are; ``trips per day`` and ``population per 1 January`` are not.
+    ``cases_per_population`` and ``deaths`` are; ``trips per day`` and ``population in households`` are not.
     """
-    header_words = words(header)
-    rest = _PER_WITHOUT_RATE.sub("", " ".join(header_words))
-    is_per_period = "daily" in header_words or not PERIODS.isdisjoint(header_words)
-    rate_words = _RATES_BUT_MEANS if is_per_period else RATES
-    is_rate = "%" in header or is_per_100_000(header) or mentions(rest, rate_words)
-    return is_rate or _is_moving_sum(header) or mentions(rest, OTHER_COUNTS)
+    header = table.title(column)
+    counts_people = words(header)[:2] == ("population", "in")
+    return _is_derived(header) or (mentions(header, other_counts(table)) and not counts_people)
 
 
-def is_per_100_000(text: str) -> bool:
-    """Whether a text names the usual denominator of an incidence."""
-    return bool(_PER_100_000.search(" ".join(words(text))))
+def other_counts(table: Table) -> frozenset[str]:
+    """The words for what a table may count beside its people, trips or cases. Commuters are the active people."""
+    return OTHER_COUNTS - ACTIVE if table.kind == "flows" else OTHER_COUNTS
+
+
+def is_rate(header: str) -> bool:
+    """Whether a header is that of a rate. ``population per 1 January`` is not."""
+    rest = _PER_WITHOUT_RATE.sub("", " ".join(words(header)))
+    return "%" in header or names_a_denominator(header) or mentions(rest, RATES)
+
+
+def names_a_denominator(text: str) -> bool:
+    """Whether a text names the number of people that an incidence is for."""
+    phrase = " / ".join(" ".join(words(part)) for part in text.split("/"))
+    return bool(_DENOMINATOR.search(_SIZE_LIMIT.sub("", phrase)))
+
+
+def _is_derived(header: str) -> bool:
+    """Whether a header is that of a rate, a moving sum or the like."""
+    is_per_period = "daily" in words(header) or not PERIODS.isdisjoint(words(header))
+    statistics = _FIGURES_BUT_MEANS if is_per_period else FIGURES
+    return is_rate(header) or _is_moving_sum(header) or mentions(header, statistics)
 
 
 def summed_days(text: str) -> int:

@@ -9,7 +9,7 @@ import pandas as pd
 from regionopt.instances.reading.balance import CROSSWALK, MAX_MINOR_LOSS
 from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.options import option
-from regionopt.instances.reading.parsing.count_headers import is_per_100_000, summed_days
+from regionopt.instances.reading.parsing.count_headers import is_rate, names_a_denominator, summed_days
 from regionopt.instances.reading.parsing.cumulative import are_cumulative, are_fractional
 from regionopt.instances.reading.parsing.descriptions import (
     descriptions,
@@ -19,7 +19,7 @@ from regionopt.instances.reading.parsing.descriptions import (
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.case_layouts import Reports, read_reports
 from regionopt.instances.reading.tables.case_omissions import EARLIER_DAYS, report_omission
-from regionopt.instances.reading.vocabulary import MEANS, RATES, mentions
+from regionopt.instances.reading.vocabulary import FIGURES, MEANS, RATES, mentions
 from regionopt.model.areas import AreaIndex
 from regionopt.support import limits
 from regionopt.support.arrays import Floats, Ints
@@ -31,6 +31,8 @@ _UNREPORTED_WARNING = 0.05
 _EMPTY_CELLS_WARNING = 0.05
 # This many negative daily counts, if they are all the same number, may be a code for a withheld count.
 _MIN_CODED_FALLS = 10
+# Words for fractions that are no cases. A mean of daily cases still is.
+_NO_COUNTS = RATES | (FIGURES - MEANS)
 
 
 class _Grid(NamedTuple):
@@ -109,11 +111,11 @@ def _check_descriptions(table: Table, header: str, counts: Floats) -> None:
     spacings = np.diff(np.flatnonzero(is_reported.any(axis=1)))
     spacing = np.median(spacings) if len(spacings) else np.nan
     # A title may be about that column, and not about the counts.
-    has_column_of_rates = any(is_per_100_000(text) or mentions(text, RATES) for text in table.header)
+    has_column_of_rates = any(map(is_rate, table.header))
     for text in descriptions(table, header):
         days = summed_days(text)
-        is_rate = is_per_100_000(text) and (text == header or not has_column_of_rates)
-        if is_rate or (mentions(text, RATES - MEANS) and are_fractional(counts)):
+        is_per_people = names_a_denominator(text) and (text == header or not has_column_of_rates)
+        if is_per_people or (mentions(text, _NO_COUNTS) and are_fractional(counts)):
             problem = "its numbers may be rates and not cases"
         elif spacing < days:
             problem = f"its reports are closer than that, so a case may count several times; keep one in {days} days"

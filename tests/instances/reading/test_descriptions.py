@@ -199,9 +199,56 @@ def test_the_commuters_of_one_day_need_no_warning(write, folder, text):
     assert not noted(country.notes, "Warning", "it says")
 
 
+@pytest.mark.parametrize(
+    "size", ["towns under 100k", "cities of 100,000 or more", "towns of 50K to 100K", "towns over 20 000"]
+)
+def test_the_size_of_a_town_is_neither_a_denominator_nor_an_age(size):
+    cases = read_cases(reports(f"new cases in {size}", 1), small_country())
+    assert cases["0101"].tolist() == [70, 140, 210, 280]
+    assert not noted(cases.attrs["notes"], "Warning")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "cases per 100k",
+        "incidence_100k",
+        "rate",
+        "cases over 100k",
+        "cases per 100k in towns under 100k",
+        "cases per 1,000,000",
+        "cases per 1M",
+        "cases/million",
+        "Fälle je 1000 Einwohner",
+        "active cases",
+    ],
+)
+def test_whole_numbers_under_a_rate_are_not_read_or_recommended(header):
+    with pytest.raises(InputError, match="only if its header misleads") as error:
+        read_cases(reports(header, 1, [13, 29, 25, 8]), small_country(), counts="daily")
+    assert not recommended(str(error.value))[0]
+
+
+def test_commuters_may_be_called_active():
+    areas = pd.DataFrame({"id": [1, 2], "population": [9000, 4000]})
+    assert read_country(areas=areas, flows=FLOWS.rename(columns={"trips": "Flux d'actifs"})).daily_trips == 1100
+    by_status = pd.concat([FLOWS.assign(status="actifs salariés"), FLOWS.assign(status="autres actifs", trips=[7, 90])])
+    assert read_country(areas=areas, flows=by_status).daily_trips == 1197
+
+
+@pytest.mark.parametrize(
+    ("header", "is_warned_of"), [("Population in private dwellings", True), ("Sum of Population", False)]
+)
+def test_a_population_beside_the_size_of_its_area(header, is_warned_of):
+    areas = pd.DataFrame({"id": [1, 2], header: [9000, 4000], "total_area": [52_000, 31_000]})
+    country = read_country(areas=areas, flows=FLOWS)
+    assert country.population.tolist() == [9000, 4000]
+    assert bool(noted(country.notes, "Warning")) == is_warned_of
+
+
 def test_a_title_may_be_about_a_column_of_rates(write):
     rows = "2021-03-13,0101,7,1.5\n2021-03-14,0101,5,1.1\n"
-    for last_header, is_warned_of in [("rate", False), ("latitude", True)]:
+    for last_header, is_warned_of in [("rate", False), ("latitude", True), ("index", True)]:
         path = write("c.csv", f"Cases per 100 000\n\ndate,id,new cases,{last_header}\n{rows}")
         assert bool(noted(read_cases(path, small_country()).attrs["notes"], "may be rates")) == is_warned_of
 
