@@ -12,7 +12,7 @@ from regionopt.instances.reading.row_filters import selection
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.tables.adjacency_layouts import Pairs, as_pairs, is_weight, read_weights
 from regionopt.instances.reading.tables.border_lengths import length_column, length_matrix, read_km
-from regionopt.instances.reading.vocabulary import NEIGHBOURS, WEIGHTS, mentions
+from regionopt.instances.reading.vocabulary import NEIGHBOURS, WEIGHTS, ZERO_WEIGHTS, mentions
 from regionopt.support.arrays import Bools, Floats
 from regionopt.support.errors import counted
 
@@ -117,7 +117,7 @@ def _weight_column(listed: Pairs, length: int | None, lists_all_pairs: bool) -> 
     if length is not None and has_header:
         # Beside lengths, a zero under any other header, such as a count of corners, does not deny a border.
         numeric = headed
-    with_zeros = [at for at in headed or numeric if {"0", "0.0", "false"} & set(map(str.lower, table.text(at).values))]
+    with_zeros = [at for at in headed or numeric if ZERO_WEIGHTS & set(map(str.lower, table.text(at).values))]
     if len(with_zeros) == 1 and (headed or lists_all_pairs or not has_header):
         return with_zeros[0]
     if doubtful := [at for at in with_zeros if at in headed or _may_deny_borders(table, at)]:
@@ -130,8 +130,11 @@ def _weight_column(listed: Pairs, length: int | None, lists_all_pairs: bool) -> 
 def _may_deny_borders(table: Table, column: int) -> bool:
     """Whether a column's zeros may mean no border. They do not if it is 0 throughout, or numbers the rows from 0."""
     values = table.text(column).values
-    numbers_the_rows = len(values) == len(table) and all(map(str.isdigit, values))
-    return len(values) > 1 and not numbers_the_rows
+    if len(values) < len(table) or not all(map(str.isdigit, values)):
+        return len(values) > 1
+    # Row numbers may be shuffled, or have gaps where rows were removed.
+    numbers = list(map(int, table.text(column).each()))
+    return max(numbers) >= len(table) and numbers != sorted(numbers)
 
 
 def _advice_on_zeros(table: Table, column: int) -> str:

@@ -14,7 +14,7 @@ from regionopt.instances.reading.matching.resolver import AreaResolver
 from regionopt.instances.reading.parsing.count_headers import is_count_header
 from regionopt.instances.reading.parsing.numbers import is_numeric, read_numbers
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.vocabulary import DASHES, NEIGHBOURS, TRUTH_VALUES, mentions
+from regionopt.instances.reading.vocabulary import DASHES, NEIGHBOURS, TRUTH_VALUES, ZERO_WEIGHTS, mentions
 from regionopt.support.arrays import Floats, Ints
 
 # The first row is data, and not a header, if at least this share of its cells name an area.
@@ -92,7 +92,7 @@ def _has_r_header(table: Table) -> bool:
 def _partly_labelled_pairs(table: Table, resolver: AreaResolver) -> Pairs | None:
     """The same for a square with labels on one side or on none, which is told from a list by its zeros."""
     header = list(table.header)
-    if not {"0", "0.0", "false"} & {text.casefold() for text in table.text(len(header) - 1).values}:
+    if not ZERO_WEIGHTS & {text.casefold() for text in table.text(len(header) - 1).values}:
         return None
     if len(header) == len(table) and _are_labels(header, resolver) and resolver.match_rate(header) == 1:
         return _cells_above_zero(table, header, header)

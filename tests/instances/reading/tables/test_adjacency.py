@@ -90,8 +90,9 @@ def test_a_row_number_and_a_constant_deny_no_border(write):
     assert not noted(country.notes, "Warning")
 
 
-def test_a_zero_among_distinct_measurements_is_warned_of(write):
-    country = in_a_row(write("n.csv", "a,b,overlap\n1,2,3.5\n2,3,0\n3,4,1.25\n4,5,7\n"))
+@pytest.mark.parametrize("overlap", [3.5, 350])
+def test_a_zero_among_distinct_measurements_is_warned_of(write, overlap):
+    country = in_a_row(write("n.csv", f"a,b,overlap\n1,2,{overlap}\n2,3,0\n3,4,125\n4,5,7\n"))
     assert noted(country.notes, "Warning", "0 under 'overlap'")
 
 
