@@ -89,7 +89,10 @@ def is_part_of_map(name: str) -> bool:
 
 def _require_numeric_arcs(topology: bytes, file: Table) -> None:
     """GDAL reads ``null``, which JavaScript writes for a failed projection, as the coordinate 0."""
-    arcs = json.loads(topology.decode("utf-8-sig", errors="replace"), strict=False).get("arcs", [])
+    try:
+        arcs = json.loads(topology.decode("utf-8-sig", errors="replace"), strict=False).get("arcs", [])
+    except json.JSONDecodeError:
+        return  # GDAL accepts more than strict JSON, and reports what it cannot read.
     for number, arc in enumerate(arcs):
         if not all(isinstance(value, int | float) and math.isfinite(value) for point in arc for value in point[:2]):
             raise file.error(f"arc {number} has a coordinate that is not a number")

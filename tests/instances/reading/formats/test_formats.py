@@ -75,6 +75,11 @@ def test_topojson(write, folder, name):
     assert list(read_country(folder, boundaries=write(name, json.dumps(TOPOLOGY))).boundaries.shapes) == SQUARES
 
 
+def test_topojson_with_a_trailing_comma(write, folder):
+    path = write("b.topojson", json.dumps(TOPOLOGY).removesuffix("}") + ",}")
+    assert list(read_country(folder, boundaries=path).boundaries.shapes) == SQUARES
+
+
 def test_a_missing_coordinate_in_topojson_is_not_zero(write, folder):
     path = write("b.topojson", json.dumps(TOPOLOGY).replace("[4.0, 51.0]", "[null, 51.0]"))
     with pytest.raises(InputError, match="arc 3 has a coordinate that is not a number"):
