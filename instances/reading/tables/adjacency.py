@@ -53,6 +53,7 @@ def read_adjacency(table: Table, resolver: AreaResolver) -> Neighbours:
     length = length_column(table)
     listed = as_pairs(table, resolver, taken=[] if length is None else [length])
     if not len(listed.table):
+        table.warn("it lists no neighbours, so it gives no borders")
         return Neighbours(sparse.csr_array((len(resolver), len(resolver))))
     if length is not None and list(listed.table.header) != list(table.header):
         raise table.error(f"the lengths under {table.describe([length])} need a row for each pair of neighbours")

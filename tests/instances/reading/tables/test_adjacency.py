@@ -84,6 +84,12 @@ def test_no_selection_is_offered_that_would_lose_borders(write):
     assert not noted(country.notes, "--where")
 
 
+def test_a_list_without_rows_is_warned_of(write):
+    country = in_a_row(write("n.csv", "from,to\n"))
+    assert country.adjacency.nnz == 0
+    assert noted(country.notes, "Warning", "no borders")
+
+
 def test_a_row_number_and_a_constant_deny_no_border(write):
     country = in_a_row(write("n.csv", "a,b,OID,NODE_COUNT\n1,2,0,0\n2,3,1,0\n3,4,2,0\n4,5,3,0\n"))
     assert country.adjacency.toarray().tolist() == CHAIN.tolist()
