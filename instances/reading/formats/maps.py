@@ -88,14 +88,24 @@ def is_part_of_map(name: str) -> bool:
 
 
 def _require_numeric_arcs(topology: bytes, file: Table) -> None:
-    """GDAL reads ``null``, which JavaScript writes for a failed projection, as the coordinate 0."""
+    """GDAL reads 0 for ``null``, which JavaScript writes for a failed projection, and for a position with a height."""
     try:
-        arcs = json.loads(topology.decode("utf-8-sig", errors="replace"), strict=False).get("arcs", [])
+        parsed = json.loads(topology.decode("utf-8-sig", errors="replace"), strict=False)
     except json.JSONDecodeError:
         return  # GDAL accepts more than strict JSON, and reports what it cannot read.
-    for number, arc in enumerate(arcs):
-        if not all(isinstance(value, int | float) and math.isfinite(value) for point in arc for value in point[:2]):
-            raise file.error(f"arc {number} has a coordinate that is not a number")
+    match parsed:
+        case {"arcs": list(arcs)}:
+            for number, arc in enumerate(arcs):
+                if isinstance(arc, list) and not all(map(_is_position, arc)):
+                    raise file.error(f"arc {number} has a position that is not two numbers")
+
+
+def _is_position(point: object) -> bool:
+    match point:
+        case [int(x) | float(x), int(y) | float(y)]:
+            return math.isfinite(x) and math.isfinite(y)
+        case _:
+            return False
 
 
 def _layers(pyogrio: Any, sources: list[str]) -> dict[str, _Layer]:

@@ -80,9 +80,15 @@ def test_topojson_with_a_trailing_comma(write, folder):
     assert list(read_country(folder, boundaries=path).boundaries.shapes) == SQUARES
 
 
-def test_a_missing_coordinate_in_topojson_is_not_zero(write, folder):
-    path = write("b.topojson", json.dumps(TOPOLOGY).replace("[4.0, 51.0]", "[null, 51.0]"))
-    with pytest.raises(InputError, match="arc 3 has a coordinate that is not a number"):
+def test_topojson_with_an_unused_null_arc(write, folder):
+    path = write("b.topojson", json.dumps({**TOPOLOGY, "arcs": [*TOPOLOGY["arcs"], None]}))
+    assert list(read_country(folder, boundaries=path).boundaries.shapes) == SQUARES
+
+
+@pytest.mark.parametrize("position", ["[null, 51.0]", "null", "[4.0]", "[4.0, 51.0, 12.0]"])
+def test_an_unreadable_position_in_topojson_is_not_zero(write, folder, position):
+    path = write("b.topojson", json.dumps(TOPOLOGY).replace("[4.0, 51.0]", position))
+    with pytest.raises(InputError, match="arc 3 has a position that is not two numbers"):
         read_country(folder, boundaries=path)
 
 
