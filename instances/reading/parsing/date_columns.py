@@ -9,7 +9,7 @@ import pandas as pd
 from regionopt.instances.reading.cells import TextColumn, is_missing, without_point
 from regionopt.instances.reading.options import format_choices
 from regionopt.instances.reading.parsing.columns import candidates, choose, column_choices, is_usual, named_column
-from regionopt.instances.reading.parsing.dates import end_of_mmwr_week, is_date
+from regionopt.instances.reading.parsing.dates import are_several_days, end_of_mmwr_week, is_date, precedes
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import ENDS, MMWR, NUMERIC_DATE, STARTS, mentions, normalised
 from regionopt.support.arrays import Bools
@@ -80,8 +80,10 @@ def undated_rows(table: Table, dates: TextColumn) -> Bools:
 def _date_column(table: Table, dated: list[int]) -> int:
     """The best of some columns of dates. One that is constant beside another may only be the day of publication."""
     best = choose(table, "date", dated)
-    varying = [at for at in dated if at != best and len(table.text(at).values) > 1]
-    if varying and len(table.text(best).values) == 1:
+    others = [at for at in dated if at != best]
+    if not others or len(table.text(best).values) > 1:
+        return best
+    if varying := [at for at in others if are_several_days(table.text(at).values)]:
         choices = format_choices(column_choices(table, "date", [best, *varying]))
         table.warn(f"all its rows count for the one day under {table.describe([best])}; to be sure, give {choices}")
     return best
@@ -124,7 +126,8 @@ def _with_ranges(table: Table, dated: list[int]) -> tuple[Table, int] | None:
         return None
     sizes = {at: len(table.text(at).values) for at in dated}
     # A finer date, or one called just "date", is the row's own, and its week or window is only further information.
-    if max(sizes.values()) > max(sizes[starts[0]], sizes[ends[0]]):
+    finer = [at for at in dated if sizes[at] > max(sizes[starts[0]], sizes[ends[0]])]
+    if any(_ever_precedes(table, at, ends[0]) for at in finer):
         return None
     if any(is_usual(table, "date", at) and sizes[at] >= sizes[ends[0]] for at in dated):
         return None
@@ -135,6 +138,12 @@ def _with_ranges(table: Table, dated: list[int]) -> tuple[Table, int] | None:
     pairs = zip(table.text(starts[0]).each(), table.text(ends[0]).each(), strict=True)
     ranges = [last if is_missing(first) or is_missing(last) else f"{first} to {last}" for first, last in pairs]
     return table.with_column(ends[0], ranges), ends[0]
+
+
+def _ever_precedes(table: Table, column: int, end: int) -> bool:
+    """Whether any row's date is before the end of its period, as a day of publication never is."""
+    pairs = set(zip(table.text(column).each(), table.text(end).each(), strict=True))
+    return any(precedes(day, last) for day, last in pairs)
 
 
 def _with_weeks(table: Table, week_columns: list[int], year: int | None) -> tuple[Table, int] | None:

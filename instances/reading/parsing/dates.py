@@ -8,6 +8,7 @@ import calendar
 import datetime
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -93,6 +94,16 @@ _PARSER = parser.parser(_MonthNames())
 def is_date(text: str) -> bool:
     """Whether a text can be read as a date, in any order."""
     return any(_day(text, order) != _NOT_A_DATE for order in _ORDERS)
+
+
+def are_several_days(texts: Sequence[str]) -> bool:
+    """Whether the dates among some texts fall on more than one day, in any order."""
+    return any(len({_day(text, order) for text in texts} - {_NOT_A_DATE}) > 1 for order in _ORDERS)
+
+
+def precedes(text: str, other: str) -> bool:
+    """Whether a text is a date before another, in any order."""
+    return any(_NOT_A_DATE < _day(text, order) < _day(other, order) for order in _ORDERS)
 
 
 def read_days(table: Table, dates: TextColumn) -> Ints:

@@ -93,6 +93,19 @@ def test_one_day_of_publication_beside_other_dates_is_warned_of():
     assert read_cases(table, small_country(), columns={"cases:date": "onset_date"})["0101"].tolist() == [7, 16, 24]
 
 
+def test_days_of_publication_do_not_hide_the_periods():
+    weeks = {"start_date": ["2021-03-07"] * 2, "end_date": "2021-03-13", "date_updated": ["2021-03-14", "2021-03-15"]}
+    cases = read_cases(pd.DataFrame({**weeks, "id": ["0101", "0102"], "new cases": [7, 9]}), small_country())
+    assert cases.loc["2021-03-13"].sum() == 16
+
+
+def test_time_stamps_of_one_day_are_no_other_dates():
+    stamps = {"date": "2021-03-13", "timestamp": ["2021-03-13 08:00", "2021-03-13 17:00"]}
+    cases = read_cases(pd.DataFrame({**stamps, "id": ["0101", "0102"], "new cases": [7, 9]}), small_country())
+    assert cases.loc["2021-03-13"].sum() == 16
+    assert not noted(cases.attrs["notes"], "Warning", "one day")
+
+
 def test_running_totals_from_one_start_are_no_overlapping_periods(write):
     path = write(
         "c.csv", "start_date,end_date,id,cumulative\n2021-03-01,2021-03-13,0101,5\n2021-03-01,2021-03-14,0101,9\n"
