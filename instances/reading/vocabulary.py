@@ -119,7 +119,7 @@ NEUTRAL = _set(
     "resident residente usual usually permanent standige legal legale municipale municipal official registered "
     "mid year end as at on the in size county district region area january januari januar janvier enero gennaio "
     "april june july september october december dezember stand zahl measures thousand thousands ths tsd million "
-    "millions lakhs and any combined sum sexes ages"
+    "millions lakhs and any combined sum sexes"
 )
 # What is reported beside cases,
 OUTCOMES = _set(
@@ -127,10 +127,10 @@ OUTCOMES = _set(
     "tote todesfall todesfalle genesen overleden deces fallecidos defunciones obitos deceduti decessi avlidna "
     "ziekenhuisopname"
 )
-# words for those who are still ill or who work,
-ACTIVE = _set("active aktiv aktive actifs activos ativos attualmente")
+# words for those who work, or who are still ill,
+WORKING = _set("actifs activos ativos")
 # and all counts of something other than people, trips or cases.
-OTHER_COUNTS = OUTCOMES | ACTIVE | _set("births households dwellings error moe")
+OTHER_COUNTS = OUTCOMES | WORKING | _set("births households dwellings error moe active aktiv aktive attualmente")
 
 # Headers of columns that split a count into parts, which are added.
 PARTS = _set(

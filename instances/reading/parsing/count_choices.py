@@ -42,7 +42,7 @@ _MIN_ALTERNATIVE_SHARE = 0.75
 def ask_for_count(table: Table, role: str, columns: list[int], may_be_line_list: bool) -> int:
     """Ask which of some numeric columns is the count, and go on with one. Sexes and ages are offered as a sum."""
     # A header may only sound like another count, as "tested positive" does, so those are offered too.
-    doubtful = [at for at in columns if is_other_measure(table, at)]
+    doubtful = [at for at in columns if is_other_measure(table.title(at))]
     likely = [at for at in columns if at not in doubtful]
     doubtful = [at for at in doubtful if _are_integers(table, at)]
     parts = _parts_among(table, likely)
@@ -72,10 +72,8 @@ def report_choice(table: Table, role: str, read: list[int], others: list[int]) -
     """Say which columns were read: a warning if they may be only a part, or ``others`` its whole or its other parts."""
     if len(read) == 1 and warn_of_alternatives(table, role, read[0], others):
         return
-    headed = candidates(table, role)
-    counts = [at for at in others if at in headed or not mentions(table.title(at), MEASUREMENTS)]
-    wholes = _possible_wholes(table, role, read, counts)
-    other_parts = [] if wholes else _possible_other_parts(table, role, read, counts)
+    wholes = _possible_wholes(table, role, read, others)
+    other_parts = [] if wholes else _possible_other_parts(table, role, read, others)
     text = f"took {table.describe(read, most=3)} for the {role}"
     choices = {_summing(table, role, read): preview(table, role, read)} if wholes or other_parts else {}
     if wholes:
@@ -131,6 +129,7 @@ def _possible_wholes(table: Table, role: str, read: list[int], others: list[int]
         return []
     if is_usual(table, role, read[0]):
         others = [at for at in others if is_total_label(table.header[at])]
+    others = [at for at in others if normalised(table.title(at)).removeprefix("total") not in MEASUREMENTS]
     return [at for at in others if _may_contain(counts_in(table, [at])[:, 0], counts_in(table, read)[:, 0])]
 
 
@@ -146,6 +145,7 @@ def _possible_other_parts(table: Table, role: str, read: list[int], others: list
     else:
         # Beside a count of all sexes and ages, one sex or age band is among them.
         others = [at for at in others if not is_part(table.title(at), letters=False)]
+        others = [at for at in others if not mentions(table.title(at), MEASUREMENTS)]
     return [at for at in others if _are_integers(table, at) or not _are_integers(table, read[0])]
 
 

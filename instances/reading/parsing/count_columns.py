@@ -23,12 +23,18 @@ from regionopt.instances.reading.parsing.count_choices import (
     report_choice,
     warn_of_alternatives,
 )
-from regionopt.instances.reading.parsing.count_headers import is_count_header, is_label, is_other_measure, is_part
+from regionopt.instances.reading.parsing.count_headers import (
+    is_count_header,
+    is_label,
+    is_other_measure,
+    is_part,
+    says_which_people,
+)
 from regionopt.instances.reading.parsing.grouping import combined
 from regionopt.instances.reading.parsing.numbers import counts_in, mostly_numeric
 from regionopt.instances.reading.parsing.numeric_keys import is_key
 from regionopt.instances.reading.table import Table
-from regionopt.instances.reading.vocabulary import MODES, OTHER, VAGUE, mentions, normalised
+from regionopt.instances.reading.vocabulary import MEASUREMENTS, MODES, OTHER, VAGUE, mentions, normalised
 
 _MODE_WORDS = MODES | OTHER
 # The number of first rows in which unread columns are told from keys.
@@ -42,7 +48,7 @@ def count_columns(table: Table, role: str, taken: Collection[int | None] = (), k
     """
     if named := named_columns(table, role):
         return named
-    headed = [at for at in candidates(table, role, taken) if not is_other_measure(table, at)]
+    headed = [at for at in candidates(table, role, taken) if not is_other_measure(table.title(at))]
     whole = [at for at in headed if is_usual(table, role, at) or not is_part(table.title(at))]
     if whole and is_usual(table, role, whole[0]):
         column = _usual_column(table, role, whole)
@@ -53,7 +59,7 @@ def count_columns(table: Table, role: str, taken: Collection[int | None] = (), k
 
     # No header is a usual one, so the content decides.
     numeric = _numeric_columns(table, taken)
-    counts = [at for at in numeric if not is_other_measure(table, at)]
+    counts = [at for at in numeric if not is_other_measure(table.title(at))]
     whole = [at for at in whole if at in counts]
     parts = _parts_by_sex_or_age(table, counts)
     if len(whole) != 1:
@@ -72,9 +78,7 @@ def count_columns(table: Table, role: str, taken: Collection[int | None] = (), k
         _note_parts(table, role, parts)
         report_choice(table, role, parts, [at for at in possible if at in counts and at not in parts])
         return parts
-    if len(possible) == 1 and _stands_out_by_header(table, possible[0]):
-        return possible
-    return [ask_for_count(table, role, possible, may_be_line_list=role == "cases" and _repeat_unevenly(table, keys))]
+    return [_remaining_column(table, role, possible, keys)]
 
 
 def may_count_cases(table: Table, taken: Collection[int | None]) -> bool:
@@ -82,6 +86,17 @@ def may_count_cases(table: Table, taken: Collection[int | None]) -> bool:
     if any(is_usual(table, "cases", at) for at in table.columns) or named_columns(table, "cases"):
         return True
     return any(is_count_header(table.title(at)) or not is_label(table, at) for at in _numeric_columns(table, taken))
+
+
+def _remaining_column(table: Table, role: str, possible: list[int], keys: Collection[int]) -> int:
+    """The count among columns whose headers do not plainly name it. Unless only one can be it, the user is asked."""
+    if len(possible) == 1 and _stands_out_by_header(table, possible[0]):
+        return possible[0]
+    counts = [at for at in possible if not mentions(table.title(at), MEASUREMENTS)]
+    if len(counts) == 1 and counts[0] in candidates(table, role) and says_which_people(table.title(counts[0])):
+        report_choice(table, role, counts, [])
+        return counts[0]
+    return ask_for_count(table, role, possible, may_be_line_list=role == "cases" and _repeat_unevenly(table, keys))
 
 
 def _repeat_unevenly(table: Table, keys: Collection[int]) -> bool:
@@ -96,7 +111,7 @@ def _numeric_columns(table: Table, taken: Collection[int | None]) -> list[int]:
 def _other_counts(table: Table, taken: Collection[int | None], keys: Collection[int]) -> list[int]:
     """The columns that may count the same kind of thing, judged by the first rows so that long lists read fast."""
     first_rows = table.head(_SAMPLE_ROWS)
-    counts = [at for at in _numeric_columns(table, taken) if not is_other_measure(table, at)]
+    counts = [at for at in _numeric_columns(table, taken) if not is_other_measure(table.title(at))]
     return [at for at in counts if not is_key(first_rows, at, keys)]
 
 

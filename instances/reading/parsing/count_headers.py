@@ -6,7 +6,6 @@ from regionopt.instances.reading.parsing.categories import age_band, names_a_tot
 from regionopt.instances.reading.parsing.dates import DAYS_IN_A_WEEK
 from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import (
-    ACTIVE,
     ALL,
     CODES,
     CUMULATIVE,
@@ -23,6 +22,7 @@ from regionopt.instances.reading.vocabulary import (
     SPANS,
     TIMES,
     TRAVELLERS,
+    WORKING,
     mentions,
     normalised,
     words,
@@ -44,11 +44,13 @@ _WEEKLY = re.compile(r"\bweekly\b|\b(per|past|last|this|previous) week\b")
 _DENOMINATOR = re.compile(
     r"\b100 ?(k|000)\b|(/|\b(per|pro|par|por|pour|je)) (10{0,2} ?000|1 m|(1 )?(million|thousand)|pop|capita)\b"
 )
-# In a comparison, as in "towns under 100k", a number is a size. "Cases over 100k" may still be a fraction.
+# After a kind of place, as in "towns under 100k", a number is its size.
 _SIZE_LIMIT = re.compile(
-    r"\b(under|(?<!cases )over|above|below|than|unter|uber|(k|000) to) 100 ?(k|000)\b"
-    r"|\b100 ?(k|000) ([a-z]+ )?(or|and) (more|over|above|less|fewer|under|below)\b"
+    r"\b(towns|cities|municipalities|counties|districts|areas|places) (of|with|under|over|above|below) "
+    r"(\d+ (k|000) to |(more|less|fewer) than )?100 ?(k|000)\b"
 )
+# In "population in dwellings" and "flux d'actifs", the word for another count only says which people are counted.
+_WHICH_PEOPLE = re.compile(rf"population in |(flux|flujos?|fluxos?) de? ({'|'.join(WORKING)})\b")
 # A shorter word in a header is a preposition or a prefix, as in MS_POPULATION.
 _MIN_QUALIFIER_LETTERS = 3
 # A number above this in a header is neither a day of the month nor a recent year, so it may be an age.
@@ -63,22 +65,20 @@ def is_count_header(header: str) -> bool:
     """Whether a header says that its column counts or measures, so that it cannot hold areas."""
     if mentions(header, CODES):
         return False
-    return mentions(header, _COUNT_WORDS | OTHER_COUNTS) or _is_derived(header)
+    return mentions(header, _COUNT_WORDS) or is_other_measure(header)
 
 
-def is_other_measure(table: Table, column: int) -> bool:
-    """Whether a column's header is that of a derived figure or of another count.
+def is_other_measure(header: str) -> bool:
+    """Whether a header is that of a derived figure or of another count.
 
-    ``cases_per_population`` and ``deaths`` are; ``trips per day`` and ``population in households`` are not.
+    ``cases_per_population`` and ``deaths`` are; ``trips per day`` is not.
     """
-    header = table.title(column)
-    counts_people = words(header)[:2] == ("population", "in")
-    return _is_derived(header) or (mentions(header, other_counts(table)) and not counts_people)
+    return _is_derived(header) or mentions(header, OTHER_COUNTS)
 
 
-def other_counts(table: Table) -> frozenset[str]:
-    """The words for what a table may count beside its people, trips or cases. Commuters are the active people."""
-    return OTHER_COUNTS - ACTIVE if table.kind == "flows" else OTHER_COUNTS
+def says_which_people(header: str) -> bool:
+    """Whether a header counts people, though it has a word for another count."""
+    return bool(_WHICH_PEOPLE.match(" ".join(words(header)))) and not _is_derived(header)
 
 
 def is_rate(header: str) -> bool:
@@ -124,7 +124,8 @@ def qualifiers(header: str) -> list[str]:
     """The words that may restrict a count, as in ``confirmed_pcr``, ``urban population`` and ``commuters``."""
     if normalised(header) in _COUNT_WORDS - TRAVELLERS:
         return []
-    return [word for word in words(header) if word in TRAVELLERS or not _is_neutral(word)]
+    rest = " ".join(words(header)).replace("all ages", "")
+    return [word for word in rest.split() if word in TRAVELLERS or not _is_neutral(word)]
 
 
 def may_name_a_subgroup(text: str) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from regionopt.instances.reading.cells import TextColumn
 from regionopt.instances.reading.parsing.categories import names_a_part, names_a_total
-from regionopt.instances.reading.parsing.count_headers import is_count_header, other_counts
+from regionopt.instances.reading.parsing.count_headers import is_count_header
 from regionopt.instances.reading.parsing.dates import is_date
 from regionopt.instances.reading.parsing.grouping import combination_count, combined
 from regionopt.instances.reading.parsing.numbers import mostly_numeric
@@ -17,11 +17,13 @@ from regionopt.instances.reading.table import Table
 from regionopt.instances.reading.vocabulary import (
     ALTERNATIVES,
     CUMULATIVE,
+    OTHER_COUNTS,
     PARTS,
     SPANS,
     STATISTICS,
     TIMES,
     TYPES,
+    WORKING,
     YEAR,
     mentions,
 )
@@ -30,6 +32,7 @@ from regionopt.support.arrays import Bools, Ints
 NO_COLUMN = -1
 
 _HOUR = re.compile(r"([01]?\d|2[0-4])(:\d\d)*")
+_MEASURES = OTHER_COUNTS | CUMULATIVE | STATISTICS
 
 # A column holds parts if more than this share of its categories name a sex, a mode or an age band.
 _PART_NAMES_THRESHOLD = 0.5
@@ -76,7 +79,8 @@ def relation_of(table: Table, column: int) -> Relation:
         return Relation.TIMES
     if mentions(header, SPANS) and all(map(_HOUR.fullmatch, values)):
         return Relation.PARTS if table.kind == "flows" else Relation.TIMES
-    measures = other_counts(table) | CUMULATIVE | STATISTICS
+    # Those who work are what a table of commuters counts.
+    measures = _MEASURES - WORKING if table.kind == "flows" else _MEASURES
     if any(mentions(text, measures) for text in values):
         return Relation.ALTERNATIVES
     if _are_parts(values):

@@ -110,8 +110,8 @@ def _check_descriptions(table: Table, header: str, counts: Floats) -> None:
     is_reported = ~np.isnan(counts)
     spacings = np.diff(np.flatnonzero(is_reported.any(axis=1)))
     spacing = np.median(spacings) if len(spacings) else np.nan
-    # A title may be about that column, and not about the counts.
-    has_column_of_rates = any(map(is_rate, table.header))
+    # A title's denominator may be that of another column, though not of a percentage.
+    has_column_of_rates = any(is_rate(text) and "%" not in text for text in table.header)
     for text in descriptions(table, header):
         days = summed_days(text)
         is_per_people = names_a_denominator(text) and (text == header or not has_column_of_rates)

@@ -215,6 +215,9 @@ def test_the_size_of_a_town_is_neither_a_denominator_nor_an_age(size):
         "incidence_100k",
         "rate",
         "cases over 100k",
+        "infections over 100,000 people",
+        "cases 100k adults and over",
+        "population in hospital",
         "cases per 100k in towns under 100k",
         "cases per 1,000,000",
         "cases per 1M",
@@ -236,8 +239,36 @@ def test_commuters_may_be_called_active():
     assert read_country(areas=areas, flows=by_status).daily_trips == 1197
 
 
+@pytest.mark.parametrize("header", ["active", "active trips", "actifs", "flow_distance"])
+def test_another_count_or_a_distance_is_no_part_of_the_commuters(header):
+    areas = pd.DataFrame({"id": [1, 2], "population": [9000, 4000]})
+    flows = pd.DataFrame({"from": [1, 2, 1], "to": [2, 1, 1], "commuters": [700, 400, 90], header: [31, 12, 5]})
+    country = read_country(areas=areas, flows=flows)
+    assert country.daily_trips == 1100
+    assert not noted(country.notes, "Warning")
+
+
 @pytest.mark.parametrize(
-    ("header", "is_warned_of"), [("Population in private dwellings", True), ("Sum of Population", False)]
+    "everybody", [{"Total population": [9000, 4000]}, {"male": [4400, 2100], "female": [4600, 1900]}]
+)
+def test_everybody_outranks_the_population_in_households(everybody):
+    areas = pd.DataFrame({"id": [1, 2], "Population in households": [8100, 3700], **everybody})
+    assert read_country(areas=areas, flows=FLOWS).population.tolist() == [9000, 4000]
+
+
+def test_a_total_with_a_word_for_a_measurement_may_be_the_whole():
+    areas = pd.DataFrame({"id": [1, 2], "Population 2020": [6100, 2700], "Total for the area": [9000, 4000]})
+    assert noted(read_country(areas=areas, flows=FLOWS).notes, "Warning", "a part of 'Total for the area'")
+
+
+@pytest.mark.parametrize(
+    ("header", "is_warned_of"),
+    [
+        ("Population in private dwellings", True),
+        ("Population ages 0-14 and 65+", True),
+        ("Population, all ages", False),
+        ("Sum of Population", False),
+    ],
 )
 def test_a_population_beside_the_size_of_its_area(header, is_warned_of):
     areas = pd.DataFrame({"id": [1, 2], header: [9000, 4000], "total_area": [52_000, 31_000]})
@@ -248,7 +279,7 @@ def test_a_population_beside_the_size_of_its_area(header, is_warned_of):
 
 def test_a_title_may_be_about_a_column_of_rates(write):
     rows = "2021-03-13,0101,7,1.5\n2021-03-14,0101,5,1.1\n"
-    for last_header, is_warned_of in [("rate", False), ("latitude", True), ("index", True)]:
+    for last_header, is_warned_of in [("rate", False), ("latitude", True), ("index", True), ("% positive", True)]:
         path = write("c.csv", f"Cases per 100 000\n\ndate,id,new cases,{last_header}\n{rows}")
         assert bool(noted(read_cases(path, small_country()).attrs["notes"], "may be rates")) == is_warned_of
 
