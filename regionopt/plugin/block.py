@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -21,6 +22,8 @@ from regionopt.support.arrays import Bools
 from regionopt.support.errors import InfeasibleError, InputError, RegionoptError, listing, suggestion
 
 _MAX_GROUPS_NAMED = 12
+# Pyomo's ``__setattr__`` stands between a setter and the user's line.
+_SETTER_STACK_LEVEL = 3
 
 
 @declare_custom_block(name="DivisionBlock", rule="build")
@@ -88,8 +91,20 @@ class DivisionBlockData(BlockData):
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
-        """The constraints that the block was given. They are read-only too."""
+        """The block's constraints. If they are replaced, only the solver ``"regionopt"`` sees the new ones."""
         return self._constraints
+
+    @constraints.setter
+    def constraints(self, constraints: Iterable[ConstraintLike]) -> None:
+        replacement = as_constraints(constraints)
+        if has_closed_areas(replacement) != self.public.closed_areas:
+            raise InputError(f"ClosedAreas changes what the variables of {self.name} mean; make another block")
+        warnings.warn(
+            f"only the solver 'regionopt' sees the new constraints of {self.name}; "
+            "other solvers keep those that it was made with",
+            stacklevel=_SETTER_STACK_LEVEL,
+        )
+        self._constraints = replacement
 
     def together(self, first: object, second: object) -> Any:
         """The binary variable that is 1 when two areas, given by id or name, share a region."""

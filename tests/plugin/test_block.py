@@ -9,7 +9,7 @@ import regionopt as ro
 from tests.formulations.cases import keeps_whole, random_cases
 from tests.formulations.map_cases import map_cases
 from tests.oracle import random_problem
-from tests.plugin.models import block_model
+from tests.plugin.models import block_model, cost_model
 
 
 @pytest.fixture(scope="module")
@@ -164,9 +164,24 @@ def test_an_index_that_no_method_has_handed_out_makes_no_free_variable(name):
         getattr(regions, name)["a0"]
 
 
-def test_the_problem_and_the_constraints_cannot_be_replaced():
+def test_what_the_variables_mean_cannot_be_replaced():
     regions = block_model(random_problem(0, 4), subregions="open").regions
     with pytest.raises(AttributeError, match="problem"):
         regions.problem = random_problem(1, 4)
-    with pytest.raises(AttributeError, match="constraints"):
-        regions.constraints = [ro.MaxRegions(2)]
+    with pytest.raises(ro.InputError, match="ClosedAreas"):
+        regions.constraints = [ro.ClosedAreas()]
+
+
+@pytest.mark.parametrize("before", [[], [ro.MaxRegions(1)], [ro.MinRegions(3), ro.MaxRegions(2)]])
+def test_replaced_constraints_give_the_optimum_of_a_new_block(before):
+    problem = random_problem(0, 6)
+    after = [ro.MinRegions(3), ro.MaxRegions(3)]
+    model = cost_model(problem, before)
+    with pytest.warns(UserWarning, match="other solvers keep") as caught:
+        model.regions.constraints = after
+    assert [warning.filename for warning in caught] == [__file__]
+    fresh = cost_model(problem, after)
+    for each in (model, fresh):
+        pyo.assert_optimal_termination(pyo.SolverFactory("regionopt").solve(each))
+    assert model.regions.division() == fresh.regions.division()
+    assert model.regions.division().region_count == 3
