@@ -28,7 +28,7 @@ def benchmark_divisions(
     divisions = {"open": Division.open(country), "closed": Division.closed(country)}
     for column in country.groups:
         name = f"column {column}" if column in divisions else column
-        divisions[name] = Division(country, country.grouping(column))
+        divisions[name] = Division.by_column(country, column)
     for area in _hardest_hit_areas(problem):
         divisions |= _isolations(country, area)
     if objective is not None:

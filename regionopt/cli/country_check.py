@@ -199,7 +199,7 @@ class CountryCheck(Printable):
 
     def _groups(self) -> dict[str, dict[str, float]]:
         """For each grouping column, its number of groups and the share of trips that stays inside them."""
-        divisions = {name: Division(self.country, self.country.grouping(name)) for name in self.country.groups}
+        divisions = {name: Division.by_column(self.country, name) for name in self.country.groups}
         return {
             name: {"groups": division.region_count, "trips_inside": division.daily_trips / self.country.daily_trips}
             for name, division in divisions.items()

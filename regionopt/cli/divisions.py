@@ -41,8 +41,10 @@ def chosen_division(args: argparse.Namespace, problem: Problem) -> Division:
     elif args.cordon is not None:
         area, radius = args.cordon
         division = cordon(problem.country, area, _radius_km(radius), notes=assumptions)
+    elif args.division is not None:
+        division = division_from(args.division, args, problem.country)
     else:
-        division = division_from("open" if args.division is None else args.division, args, problem.country)
+        division = Division.open(problem.country)
     notes(assumptions)
     return division
 

@@ -17,6 +17,8 @@ from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Bools, Floats, Ints, read_only
 from regionopt.support.errors import InputError, counted
 
+EXTREME_DIVISIONS = ("open", "closed")
+
 
 class Division:
     """Which region each area is in. Immutable, and equal to any division that groups the areas alike.
@@ -35,7 +37,7 @@ class Division:
     def of(cls, country: Country, division: DivisionLike) -> Division:
         """Read a grouping column's name, ``"open"``, ``"closed"``, a mapping from area to region, or labels.
 
-        The two words never mean a column. For one of such a name, give its labels: ``country.grouping("open")``.
+        A column called ``open`` or ``closed`` takes precedence over the word, with a warning.
         """
         require_country("Division.of", country)
         if isinstance(division, Division):
@@ -43,16 +45,25 @@ class Division:
                 return division
             division = division.to_series()
         if isinstance(division, str):
-            if division == "open":
-                return cls.open(country)
-            if division == "closed":
-                return cls.closed(country)
-            return cls(country, country.grouping(division))
+            return cls._named(country, division)
         if isinstance(division, Mapping | pd.Series):
             division = _labels_from_mapping(country, division)
         labels = _one_label_per_area(country, division)
         _warn_of_region_called_closed(country, labels)
         return cls(country, labels)
+
+    @classmethod
+    def _named(cls, country: Country, name: str) -> Division:
+        if name in EXTREME_DIVISIONS:
+            if name not in country.groups:
+                return cls.open(country) if name == "open" else cls.closed(country)
+            warnings.warn(f"{shadowed_word(name)}; for that, give Division.{name}(country)", stacklevel=3)
+        return cls.by_column(country, name)
+
+    @classmethod
+    def by_column(cls, country: Country, column: str) -> Division:
+        """One region for each group of a grouping column."""
+        return cls(country, country.grouping(column))
 
     @classmethod
     def open(cls, country: Country) -> Division:
@@ -187,14 +198,14 @@ class Division:
 DivisionLike: TypeAlias = Division | str | Mapping[Any, Hashable] | pd.Series | NDArray[Any]
 
 
-def warn_of_shadowed_column(country: Country, division: DivisionLike) -> None:
-    """Warn if ``division`` is the word "open" or "closed", and the country has a grouping column of that name."""
-    if isinstance(division, str) and division in ("open", "closed") and division in country.groups:
-        warnings.warn(
-            f"{division!r} is taken for the {division} country, not for the column of that name. "
-            f"For the column, give country.grouping({division!r})",
-            stacklevel=3,
-        )
+def division_or_open(country: Country, division: DivisionLike | None) -> Division:
+    """``Division.of``, where ``None`` is the open country whatever its columns are called."""
+    return Division.open(country) if division is None else Division.of(country, division)
+
+
+def shadowed_word(name: str) -> str:
+    """The warning that "open" or "closed" has been read as the name of a column."""
+    return f"{name!r} is taken for the column of that name, not for the {name} country"
 
 
 def _warn_of_region_called_closed(country: Country, labels: NDArray[Any]) -> None:

@@ -19,7 +19,7 @@ from regionopt.model import reproduction
 from regionopt.model.area_values import AreaValues
 from regionopt.model.calibration import dominated_calibration
 from regionopt.model.country import Country, Start
-from regionopt.model.division import Division, DivisionLike, warn_of_shadowed_column
+from regionopt.model.division import Division, DivisionLike, division_or_open
 from regionopt.model.dynamics_of import dynamics_of
 from regionopt.model.fingerprint import fingerprint
 from regionopt.model.objective import Objective
@@ -170,7 +170,6 @@ class Problem:
             substitution: of the contacts of the trips that do not happen, the share that is made at home instead.
             closed_factor: a further contact factor in the division's closed areas, as in a red zone.
         """
-        warn_of_shadowed_column(self.country, division)
         regions = Division.of(self.country, division)
         response = Response(leakage, substitution, closed_factor)
         by_area = read_only(area_infections(response.applied(self.dynamics, regions)))
@@ -196,13 +195,16 @@ class Problem:
 
     def trajectory(
         self,
-        division: DivisionLike = "open",
+        division: DivisionLike | None = None,
         *,
         leakage: float = 0.0,
         substitution: float = 0.0,
         closed_factor: float = 1.0,
     ) -> pd.DataFrame:
-        """The six compartments (columns) of every area on every day, indexed by ``day`` and ``id``."""
+        """The six compartments (columns) of every area on every day, indexed by ``day`` and ``id``.
+
+        By default the country is open.
+        """
         counts = self._history(division, Response(leakage, substitution, closed_factor))
         index = pd.MultiIndex.from_product([range(self.horizon + 1), self.country.ids], names=["day", "id"])
         by_day_and_area = counts.transpose(0, 2, 1).reshape(-1, len(COMPARTMENTS))
@@ -210,13 +212,13 @@ class Problem:
 
     def final_state(
         self,
-        division: DivisionLike = "open",
+        division: DivisionLike | None = None,
         *,
         leakage: float = 0.0,
         substitution: float = 0.0,
         closed_factor: float = 1.0,
     ) -> State:
-        """The state at the end of the horizon."""
+        """The state at the end of the horizon, by default in the open country."""
         counts = self._history(division, Response(leakage, substitution, closed_factor))
         return State(self.country.ids, counts[-1], f"{self.horizon} days after {self.state.name}")
 
@@ -232,15 +234,16 @@ class Problem:
         found = sensitivities(self.dynamics_keeping(together)._replace(importance=weights))
         return float((weights * found.infections).sum()), pair_prices(found, first, second, self.pair_contagion)
 
-    def reproduction_number(self, division: DivisionLike = "open", *, one_way: bool = False) -> float:
-        """R under a division, in a fully susceptible population: it leaves out the start's immunity.
+    def reproduction_number(self, division: DivisionLike | None = None, *, one_way: bool = False) -> float:
+        """R under a division (by default the open country), in a fully susceptible population.
 
+        It leaves out the start's immunity.
         ``one_way`` uses the preprint's matrix, which counts one direction of travel.
         """
         return reproduction.reproduction_number(self.country, self._calibrated, division, one_way=one_way)
 
-    def _history(self, division: DivisionLike, response: Response) -> Floats:
-        dynamics = response.applied(self.dynamics, Division.of(self.country, division))
+    def _history(self, division: DivisionLike | None, response: Response) -> Floats:
+        dynamics = response.applied(self.dynamics, division_or_open(self.country, division))
         return history(dynamics, self.state.counts[REMOVED], self.parameters.steps_per_day)
 
 

@@ -8,7 +8,7 @@ from scipy.sparse import csgraph, linalg
 
 from regionopt.epidemic.parameters import Parameters
 from regionopt.model.country import Country, require_country
-from regionopt.model.division import Division, DivisionLike
+from regionopt.model.division import DivisionLike, division_or_open
 from regionopt.support.arrays import Floats
 from regionopt.support.errors import InputError, require_type
 
@@ -50,9 +50,9 @@ def without_measures(country: Country) -> Country:
 
 
 def next_generation_matrix(
-    country: Country, parameters: Parameters, division: DivisionLike = "open", *, one_way: bool = False
+    country: Country, parameters: Parameters, division: DivisionLike | None = None, *, one_way: bool = False
 ) -> sparse.csr_array:
-    """K_ij: the people in area i whom one infectious person in area j infects.
+    """K_ij: the people in area i whom one infectious person in area j infects, by default in the open country.
 
     ``one_way`` gives the preprint's matrix, which counts one direction of travel only.
     """
@@ -63,9 +63,9 @@ def next_generation_matrix(
 
 
 def reproduction_number(
-    country: Country, parameters: Parameters, division: DivisionLike = "open", *, one_way: bool = False
+    country: Country, parameters: Parameters, division: DivisionLike | None = None, *, one_way: bool = False
 ) -> float:
-    """The spectral radius of the next-generation matrix under a division."""
+    """The spectral radius of the next-generation matrix under a division, by default the open country."""
     _require_arguments("reproduction_number", country, parameters)
     if country.contact_factor is None:
         # The diagonal is then a multiple of the identity, which only shifts the eigenvalues.
@@ -81,7 +81,7 @@ def reproduction_number(
 
 def reproduction_shares(country: Country) -> Floats:
     """Each area's share of the leading eigenvector's squared norm, for the R that sets ε."""
-    mixing = _mixing(without_measures(country), "open", one_way=False)
+    mixing = _mixing(without_measures(country), None, one_way=False)
     return _leading_eigenpair(mixing, country.population)[1] ** 2
 
 
@@ -99,9 +99,9 @@ def _secondary_cases(country: Country, parameters: Parameters) -> tuple[float, f
     return at_home, away
 
 
-def _mixing(country: Country, division: DivisionLike, one_way: bool) -> sparse.csr_array:
+def _mixing(country: Country, division: DivisionLike | None, one_way: bool) -> sparse.csr_array:
     """The contagion that a division keeps, per resident of the infectious person's area."""
-    labels = Division.of(country, division).labels
+    labels = division_or_open(country, division).labels
     if one_way:
         contagion = (sparse.diags_array(country.contact_factors) @ country.visits.T).tocoo()
     else:

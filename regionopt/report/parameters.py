@@ -29,7 +29,7 @@ def plot_reproduction_number(
     ax: Axes | None = None,
     *,
     parameters: Parameters | None = None,
-    division: DivisionLike = "open",
+    division: DivisionLike | None = None,
     one_way: bool = False,
 ) -> Axes:
     """R over the tested fraction a and the local fraction p, with ε held at its value for ``parameters``.

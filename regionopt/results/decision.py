@@ -122,7 +122,7 @@ def alternative_in_words(evaluation: Evaluation) -> list[str]:
     """The outcome of closing the provinces instead, or else of forbidding all travel. Nothing if neither differs."""
     country = evaluation.problem.country
     column = province_column(country)
-    if column and Division.of(country, column) != evaluation.division:
+    if column and Division.by_column(country, column) != evaluation.division:
         return [_provinces_in_words(evaluation, column)]
     if evaluation.division.region_count < len(country):
         return [_no_travel_in_words(evaluation)]
@@ -145,7 +145,7 @@ def _conditions_text(evaluation: Evaluation) -> str:
 
 
 def _provinces_in_words(evaluation: Evaluation, column: str) -> str:
-    other = evaluated_alike(evaluation, column)
+    other = evaluated_alike(evaluation, Division.by_column(evaluation.problem.country, column))
     borders = known_borders(evaluation.problem.country)
     length = f" ({other.border_km:,.0f} km)" if borders is not None and borders.in_km else ""
     benefit = Benefit.of(other, {})

@@ -16,7 +16,7 @@ _CLOSED = "closed"
 
 def province_column(country: Country) -> str | None:
     """The grouping that a government would close first: provinces or states, or else the nearest to a dozen groups."""
-    group_counts = {column: Division.of(country, column).region_count for column in country.groups}
+    group_counts = {column: Division.by_column(country, column).region_count for column in country.groups}
 
     def rank(column: str) -> tuple[bool, float]:
         log_ratio = math.log(group_counts[column] / _TYPICAL_PROVINCE_COUNT)
@@ -30,7 +30,11 @@ def grouping_column(division: Division) -> str | None:
     """The grouping column whose groups are the regions, if there is one."""
     country = division.country
     for column, groups in country.groups.items():
-        if len(set(groups)) == division.region_count and all(groups) and Division.of(country, column) == division:
+        if (
+            len(set(groups)) == division.region_count
+            and all(groups)
+            and Division.by_column(country, column) == division
+        ):
             return column
     return None
 

@@ -46,7 +46,7 @@ def province_border_km(evaluation: Evaluation) -> float | None:
     column = province_column(country)
     if column is None:
         return None
-    return Division.of(country, column).border_km(closed_areas=evaluation.exempts_closed_areas)
+    return Division.by_column(country, column).border_km(closed_areas=evaluation.exempts_closed_areas)
 
 
 def border_unit(country: Country) -> str | None:
@@ -79,7 +79,11 @@ def borders_in_words(evaluation: Evaluation) -> list[str]:
         sentence += ", leaving out borders between two closed areas"
     column = province_column(country)
     province_length = province_border_km(evaluation)
-    if column is not None and province_length is not None and evaluation.division != Division.of(country, column):
+    if (
+        column is not None
+        and province_length is not None
+        and evaluation.division != Division.by_column(country, column)
+    ):
         sentence += f"; the division by {column_noun(column)} has {borders.in_words(province_length)}"
     return [f"{sentence}."]
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from regionopt.constraints.protocol import Constraint
 from regionopt.constraints.violations import Violation, met_in_words
-from regionopt.model import Change, Evaluation
+from regionopt.model import Change, Division, Evaluation
 from regionopt.results import decision, map_words, rival_words, setting
 from regionopt.results.answer_notes import AnswerNotes, run_notes
 from regionopt.results.benefit import Benefit
@@ -163,8 +163,11 @@ class PrintableEvaluation(Printable, Evaluation):
     @cached_property
     def _provinces(self) -> dict[str, Evaluation]:
         """The provinces under the same response, by the name of their column. Empty without such a grouping."""
-        column = province_column(self.problem.country)
-        return {} if column is None else {column: decision.evaluated_alike(self, column)}
+        country = self.problem.country
+        column = province_column(country)
+        if column is None:
+            return {}
+        return {column: decision.evaluated_alike(self, Division.by_column(country, column))}
 
     @cached_property
     def _decision(self) -> tuple[str, ...]:

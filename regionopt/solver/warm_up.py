@@ -186,7 +186,7 @@ def _run_annealing(problem: Problem, objective: Objective, rules: Rules) -> None
 
 
 def _run_bound(problem: Problem, objective: Objective, rules: Rules) -> None:
-    incumbent = problem.evaluate("open", objective)
+    incumbent = problem.evaluate(Division.open(problem.country), objective)
     certified_bound(problem, objective, rules, incumbent, Clock(), threads=1)
 
 

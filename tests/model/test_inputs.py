@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 from decimal import Decimal
 
@@ -96,13 +97,21 @@ def test_a_division_is_the_same_however_it_is_given():
 
 
 @pytest.mark.parametrize("column", ["open", "closed"])
-def test_a_column_called_open_or_closed_changes_neither_the_calibration_nor_those_divisions(column):
+def test_a_column_called_open_or_closed_counts_only_where_it_is_named(column):
     with_column = ro.Problem(country(areas=AREAS.assign(**{column: ["yes", "no", "no"]})), ro.Outbreak("Uden"))
-    assert with_column.transmission_probability == problem().transmission_probability
-    with pytest.warns(UserWarning, match=f"taken for the {column} country, not for the column") as caught:
-        assert with_column.evaluate(column).infections == problem().evaluate(column).infections
+    with pytest.warns(UserWarning, match=f"taken for the column of that name, not for the {column} country") as caught:
+        assert ro.Division.of(with_column.country, column).region_count == 2
     assert [warning.filename for warning in caught] == [__file__]
-    assert with_column.evaluate(with_column.country.grouping(column)).division.region_count == 2
+    plain = problem()
+    with warnings.catch_warnings(action="error"):
+        assert with_column.transmission_probability == plain.transmission_probability
+        assert with_column.gamma_star == plain.gamma_star
+        assert with_column.reproduction_number() == plain.reproduction_number("open")
+        assert with_column.trajectory().equals(plain.trajectory("open"))
+        assert ro.simulate(with_column).deterministic.infections == plain.evaluate("open").infections
+        result = ro.solve(with_column)
+        assert result.division.labels.tolist() == ro.solve(plain).division.labels.tolist()
+        assert f"column {column}" in str(result)
 
 
 @pytest.mark.parametrize(

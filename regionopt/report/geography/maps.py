@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import Formatter, Locator, NullFormatter, PercentFormatter
 
 from regionopt.model import Change, Division, DivisionLike, Evaluation, Problem
+from regionopt.model.division import division_or_open
 from regionopt.model.problem import require_problem
 from regionopt.report import style
 from regionopt.report.geography.atlas import Atlas
@@ -92,7 +93,7 @@ def plot_infection_density(problem: Problem, ax: Axes | None = None, *, division
         density = np.maximum(density, lowest)  # A logarithmic scale would leave zeros blank.
     return choropleth(
         ax,
-        Division.of(problem.country, "open" if division is None else division),
+        division_or_open(problem.country, division),
         density,
         norm=norm,
         colour_map="YlOrBr",

@@ -12,6 +12,7 @@ from regionopt.epidemic.gillespie import event_runs
 from regionopt.epidemic.simulator import history
 from regionopt.epidemic.stochastic import RUNS_PER_BATCH, poisson_runs
 from regionopt.model import DivisionLike, Problem
+from regionopt.model.division import division_or_open
 from regionopt.model.problem import require_problem
 from regionopt.studies.executors import executor_or_threads, run_tasks, thread_count
 from regionopt.studies.simulate.result import METHODS, Simulation
@@ -80,7 +81,7 @@ class _RandomRuns:
 
 def simulate(
     problem: Problem,
-    division: DivisionLike = "open",
+    division: DivisionLike | None = None,
     *,
     method: str = "deterministic",
     runs: int | None = None,
@@ -91,7 +92,7 @@ def simulate(
     threads: int | None = None,
     executor: Executor | None = None,
 ) -> Simulation:
-    """Follow the epidemic under a division, day by day.
+    """Follow the epidemic day by day, under a division or else in the open country.
 
     Args:
         method: ``"deterministic"``; ``"poisson"``, the same steps with random whole numbers; or ``"events"``,
@@ -108,7 +109,8 @@ def simulate(
     require_choice("method", method, METHODS)
     seed = require_whole("seed", seed)
     threads = thread_count(threads)
-    expected = problem.evaluate(division, leakage=leakage, substitution=substitution, closed_factor=closed_factor)
+    regions = division_or_open(problem.country, division)
+    expected = problem.evaluate(regions, leakage=leakage, substitution=substitution, closed_factor=closed_factor)
     dynamics = problem.dynamics_under(expected.division, **expected.response)
     if method == "deterministic":
         if runs not in (None, 1):
