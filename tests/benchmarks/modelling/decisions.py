@@ -23,7 +23,16 @@ from regionopt.cases.estimation.scoring import maximise
 from regionopt.cases.estimation.weeks import Weeks
 from regionopt.cases.series import CaseSeries
 from tests.benchmarks.harness import print_table
-from tests.benchmarks.modelling.scenarios import DIFFERENCES, EPIDEMICS, FIRST_SEED, best_threshold, fitted, scenario
+from tests.benchmarks.modelling.scenarios import (
+    ACCEPTED,
+    DIFFERENCES,
+    EPIDEMICS,
+    FIRST_SEED,
+    best_threshold,
+    discarded,
+    draws,
+    fitted,
+)
 
 MAX_REGRET = 0.035
 MAX_CLAIM_POINTS = 5
@@ -48,9 +57,9 @@ def oracle_state(case):
     return Estimate(series, parameters, (), case_filter, point.hyper, point.run).state("the oracle")
 
 
-def trials(seed):
+def trials(seed, draw=ACCEPTED):
     """A row for each test and each way to decide."""
-    case = scenario(seed)
+    case = draws(seed)[draw]
     incidence = ro.FilteredCases(case.cases).recent_cases(case.country) / case.country.population
 
     def given_parameters(start):
@@ -82,11 +91,11 @@ def trials(seed):
         "as reported": given_parameters(ro.ReportedCases(case.cases)),
         "filtered": given_parameters(ro.FilteredCases(case.cases)),
     }
-    starts = {"fit": given_parameters(fitted(seed).start), "oracle": given_parameters(oracle_state(case))}
+    starts = {"fit": given_parameters(fitted(seed, draw).start), "oracle": given_parameters(oracle_state(case))}
     yield from scored("the start alone", true_state, unfitted | starts)
     has_factors = (case.truth.country.contact_factors != 1).any()
     yield from scored(
-        "end to end", case.truth if has_factors else true_state, unfitted | {"fit": fitted(seed).problem()}
+        "end to end", case.truth if has_factors else true_state, unfitted | {"fit": fitted(seed, draw).problem()}
     )
 
 
@@ -119,12 +128,17 @@ def by(column, results):
 
 
 def main(first_seed=FIRST_SEED, count=EPIDEMICS):
-    results = pd.DataFrame(row for seed in range(first_seed, first_seed + count) for row in trials(seed))
+    seeds = range(first_seed, first_seed + count)
+    results = pd.DataFrame(row for seed in seeds for row in trials(seed))
     for test, rows in results.groupby("test", sort=False):
         print(f"{test.capitalize()}, over {count} epidemics:\n")
         print_table(overall(rows))
         print_table(by("cases a week", rows))
         print_table(by("differences", rows))
+    if missed := discarded(seeds):
+        others = pd.DataFrame(row for seed, draw in missed for row in trials(seed, draw))
+        print(f"Over the {len(missed)} discarded epidemics:\n")
+        print_table(by("test", others))
     return results
 
 

@@ -10,15 +10,23 @@ import pandas as pd
 
 from regionopt.results.benefit import Benefit
 from tests.benchmarks.harness import print_table
-from tests.benchmarks.modelling.scenarios import EPIDEMICS, FIRST_SEED, best_threshold, fitted, scenario
+from tests.benchmarks.modelling.scenarios import (
+    ACCEPTED,
+    EPIDEMICS,
+    FIRST_SEED,
+    best_threshold,
+    discarded,
+    draws,
+    fitted,
+)
 
 PERCENT = 100
 
 
-def trials(seed):
+def trials(seed, draw=ACCEPTED):
     """A row for each quantity."""
-    case = scenario(seed)
-    fit = fitted(seed)
+    case = draws(seed)[draw]
+    fit = fitted(seed, draw)
     problem = fit.problem()
     answer = best_threshold(problem, problem.state.infectious / case.country.population, problem.gamma_star)
     benefit = Benefit.of(answer, {})
@@ -34,6 +42,7 @@ def trials(seed):
     }
     for name, (true, estimate, low, high) in quantities.items():
         yield {
+            "seed": seed,
             "quantity": name,
             "covered": np.mean((low <= true) & (true <= high)),
             "error": np.mean(estimate - true),
@@ -54,8 +63,15 @@ def rows(results):
 
 
 def main(first_seed=FIRST_SEED, count=EPIDEMICS):
-    results = pd.DataFrame(row for seed in range(first_seed, first_seed + count) for row in trials(seed))
+    seeds = range(first_seed, first_seed + count)
+    results = pd.DataFrame(row for seed in seeds for row in trials(seed))
     print_table(rows(results))
+    errors = results.pivot(index="seed", columns="quantity", values="error")
+    correlation = errors["share prevented"].corr(errors["local fraction"])
+    print(f"The errors in the share prevented and in the local fraction have a correlation of {correlation:.2f}.\n")
+    if missed := discarded(seeds):
+        print(f"Over the {len(missed)} discarded epidemics:\n")
+        print_table(rows(pd.DataFrame(row for seed, draw in missed for row in trials(seed, draw))))
 
 
 if __name__ == "__main__":

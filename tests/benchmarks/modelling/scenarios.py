@@ -27,6 +27,8 @@ SHAPES = (0.1, 0.3, 1.0)
 SCALING_ROUNDS = 3
 MAX_SEED = 2**32
 THRESHOLD_COUNT = 60
+# The position, among the draws of a seed, of the one that lies in its range of counts.
+ACCEPTED = -1
 
 
 class Scenario(NamedTuple):
@@ -49,19 +51,28 @@ def countries():
 
 
 @cache
-def scenario(seed):
-    """Sixty consecutive seeds give each combination of country, differences and counts once."""
+def draws(seed):
+    """The epidemics of a seed. One that burns out may miss its range of counts, and another is then drawn.
+
+    Sixty consecutive seeds give each combination of country, differences and counts once.
+    """
     rng = np.random.default_rng(seed)
     country = countries()[seed % len(countries())]
     differences = list(DIFFERENCES)[seed % len(DIFFERENCES)]
     fewest, most = COUNTS[seed % len(COUNTS)]
-    # An epidemic that burns out may miss its range of counts, and is then drawn again.
+    drawn = []
     while True:
         weekly_cases = np.exp(rng.uniform(np.log(fewest), np.log(most)))
         parameters, course = random_epidemic(rng, country, *DIFFERENCES[differences], weekly_cases)
+        truth = ro.Problem(course.country, course.state, parameters)
+        drawn.append(Scenario(country, course.cases, course.rates, truth, differences, f"{fewest:,} to {most:,}"))
         if fewest <= last_week(course) <= most:
-            truth = ro.Problem(course.country, course.state, parameters)
-            return Scenario(country, course.cases, course.rates, truth, differences, f"{fewest:,} to {most:,}")
+            return drawn
+
+
+def discarded(seeds):
+    """The seed and the number of each draw that missed its range of counts."""
+    return [(seed, draw) for seed in seeds for draw in range(len(draws(seed)) - 1)]
 
 
 def random_epidemic(rng, country, reporting, transmission, weekly_cases):
@@ -94,8 +105,8 @@ def last_week(course):
 
 
 @cache
-def fitted(seed):
-    case = scenario(seed)
+def fitted(seed, draw):
+    case = draws(seed)[draw]
     return ro.fit(case.country, case.cases)
 
 
