@@ -21,11 +21,10 @@ from regionopt.instances.reading.tables.division import read_division_table, sav
 from regionopt.instances.reading.tables.saved_columns import with_saved_columns
 from regionopt.instances.reading.tables.state import read_state_table
 from regionopt.model.country import Country
-from regionopt.model.division import Division
+from regionopt.model.division import EXTREME_DIVISIONS, Division, shadowed_word
 from regionopt.model.state import State
 from regionopt.support.errors import InputError, listing, suggestion
-
-_EXTREME_DIVISIONS = ("open", "closed")
+from regionopt.support.notes import warning
 
 
 def read_country(
@@ -131,17 +130,17 @@ def _division(source: Any, country: Country, context: Context) -> Division:
     if isinstance(source, Division):
         return Division.of(country, source)
     if isinstance(source, str) and (name := _division_name(source, country)) is not None:
-        if name in _EXTREME_DIVISIONS and name in country.groups:
-            context.notes.append(
-                f"{name!r} is taken for the {name} country, not for the column of that name; rename it to use it"
-            )
-        return Division.of(country, name)
+        if name not in country.groups:
+            return Division.of(country, name)
+        if name in EXTREME_DIVISIONS:
+            context.notes.append(warning(f"{shadowed_word(name)}; for that, rename the column"))
+        return Division.by_column(country, name)
     return read_division_table(_division_table(source, context), country)
 
 
 def _division_name(text: str, country: Country) -> str | None:
     """The grouping column, ``open`` or ``closed`` that a text names; ``None`` if it is a path."""
-    choices = [*country.groups, *_EXTREME_DIVISIONS]
+    choices = [*country.groups, *EXTREME_DIVISIONS]
     if text in choices:
         return text
     for choice in choices:

@@ -95,8 +95,9 @@ def test_an_edit_to_the_names_of_regions_alone_is_noted(write, last_name, is_edi
 
 
 @pytest.mark.parametrize("column", ["open", "Open"])
-def test_the_word_open_is_never_a_column(column):
+def test_the_word_open_means_only_a_column_of_that_very_name(column):
     country = ro.Country.from_frames(frame(AREAS.replace("province", column)), frame(FLOWS))
     notes = []
-    assert read_division("open", country, notes=notes) == Division.open(country)
-    assert bool(noted(notes, "not for the column")) == (column == "open")
+    expected = Division.by_column(country, column) if column == "open" else Division.open(country)
+    assert read_division("open", country, notes=notes) == expected
+    assert bool(noted(notes, "not for the open country")) == (column == "open")
