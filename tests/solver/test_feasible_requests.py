@@ -1,7 +1,5 @@
 """Requests that few divisions meet, and regions that nothing holds together."""
 
-import time
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +7,7 @@ from scipy.sparse.csgraph import connected_components
 
 import regionopt as ro
 from regionopt.heuristics.memetic.budget import Budget
+from tests.clocks import SimulatedTime
 
 
 def grid(side, seed):
@@ -38,12 +37,20 @@ def test_thirty_connected_dutch_regions_of_half_a_million(netherlands):
     assert result.division.populations.min() >= 5e5
 
 
-def test_the_search_uses_its_time_while_it_finds_nothing():
-    started = time.perf_counter()
+# The smaller grid starts in the exact solver, where time passes only in the predicate.
+# On the larger, the limit is beyond the 2,100 simulations after which a search without one gives up.
+@pytest.mark.parametrize(("side", "limit", "check_seconds"), [(4, 300, 1), (5, 3000, 0)])
+def test_the_search_uses_its_time_while_it_finds_nothing(side, limit, check_seconds, monkeypatch):
+    time = SimulatedTime(monkeypatch)
+
+    def never(_):
+        time.seconds += check_seconds
+        return False
+
     with pytest.raises(ro.InfeasibleError, match="closest division") as caught:
-        ro.solve(grid(4, 0), constraints=[lambda _: False], time_limit=3)
+        ro.solve(grid(side, 0), constraints=[never], time_limit=limit, threads=1)
     assert not caught.value.proved
-    assert time.perf_counter() - started >= 3
+    assert time.seconds >= limit
 
 
 def test_a_proof_ends_the_search_whatever_time_is_left(monkeypatch):

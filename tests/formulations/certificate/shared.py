@@ -12,22 +12,6 @@ random_problem = cache(oracle.random_problem)
 extended_problem = cache(oracle.extended_problem)
 
 
-class CountingClock(Clock):
-    """Runs out after so many looks, so that a test can stop the work at every place."""
-
-    def __init__(self, looks):
-        super().__init__()
-        self.looks = looks
-
-    @property
-    def expired(self):
-        self.looks -= 1
-        return self.looks < 0
-
-    def portion(self, share):
-        return self
-
-
 @cache
 def optimum(problem):
     """The best objective at γ*, by brute force."""

@@ -10,8 +10,9 @@ from regionopt.constraints import Rules
 from regionopt.formulations.certificate import BoundParams, Certificate, certified_bound
 from regionopt.support.clock import Clock
 from tests.benchmarks.cases import cases
+from tests.clocks import CountingClock
 from tests.formulations.cases import feasible_cases
-from tests.formulations.certificate.shared import CountingClock, optimum, random_problem
+from tests.formulations.certificate.shared import optimum, random_problem
 from tests.oracle import all_outcomes, random_country
 from tests.reference import problem_of
 

@@ -9,8 +9,9 @@ import regionopt as ro
 from regionopt.constraints import Rules
 from regionopt.formulations.certificate import BoundParams, Certificate, branching, leaves
 from regionopt.support.clock import Clock
+from tests.clocks import CountingClock
 from tests.formulations.cases import feasible_cases
-from tests.formulations.certificate.shared import CountingClock, optimum, random_problem
+from tests.formulations.certificate.shared import optimum, random_problem
 from tests.reference import problem_of
 
 

@@ -5,12 +5,12 @@ import pytest
 
 import regionopt as ro
 from regionopt.constraints import Rules
-from regionopt.heuristics.local_search.local_search import LocalSearch
 from regionopt.heuristics.local_search.problem_data import ProblemData
 from regionopt.heuristics.memetic.calibration import calibrate
 from regionopt.heuristics.memetic.first_feasible import first_feasible, first_feasible_pays
 from regionopt.heuristics.memetic.improvement import improve
 from regionopt.support.clock import Clock
+from tests.clocks import SimulatedTime
 
 
 def caps_by_group(problem, column):
@@ -97,28 +97,9 @@ def test_when_the_repair_is_cut_short_only_the_groups_over_their_caps_are_closed
     assert np.array_equal(np.bincount(labels)[labels] == 1, is_capped)
 
 
-class WorkClock:
-    """Stands in for the ``time`` module. Each run of the search's simulator takes a second, and nothing else does."""
-
-    def __init__(self):
-        self.seconds = 0.0
-
-    def perf_counter(self):
-        return self.seconds
-
-    def timed(self, function):
-        def run(*arguments):
-            self.seconds += 1
-            return function(*arguments)
-
-        return run
-
-
 @pytest.mark.parametrize("shape", ["contiguous", "count"])
 def test_a_solve_under_caps_by_group_gains_from_more_time_and_never_closes_the_country(problem, shape, monkeypatch):
-    time = WorkClock()
-    monkeypatch.setattr("regionopt.support.clock.time", time)
-    monkeypatch.setattr(LocalSearch, "_simulate_changes", time.timed(LocalSearch._simulate_changes))
+    SimulatedTime(monkeypatch)
     constraints = [caps_by_group(problem, "province"), *SHAPES[shape]]
     shares = []
     for limit in (100, 1000):
