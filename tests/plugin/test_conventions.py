@@ -49,7 +49,9 @@ def test_the_usual_keywords(tmp_path, capsys):
 
 
 @pytest.mark.parametrize("own", [False, True])
-def test_a_warm_start_is_kept_even_with_no_time(own):
+def test_a_warm_start_is_kept_even_with_no_time(own, monkeypatch):
+    # The own variable is solved for in the grace period, which a busy machine must not be able to use up.
+    monkeypatch.setattr("regionopt.plugin.decomposition.incumbent.GRACE_SECONDS", 600)
     m = trade_off(40)
     best = ro.solve(demo_problem(40), bound=False, effort=0.1)
     if own:

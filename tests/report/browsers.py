@@ -210,8 +210,9 @@ class FirefoxTab(Tab):
 
         saved = self.downloads / "division.csv"
         self.click("#download")
-        # Firefox holds the name with an empty file until the download is complete.
-        WebDriverWait(self.driver, TIMEOUT_SECONDS, 0.05).until(lambda _: saved.exists() and saved.stat().st_size)
+        # Firefox holds the name with an empty file, which it replaces when the download is complete.
+        waiting = WebDriverWait(self.driver, TIMEOUT_SECONDS, 0.05, ignored_exceptions=[FileNotFoundError])
+        waiting.until(lambda _: saved.stat().st_size)
         return saved.replace(path)
 
 

@@ -89,17 +89,16 @@ def test_limits_on_iterations_nodes_and_time_stop_it():
 
 
 def test_ctrl_c_stops_it_and_is_not_lost():
-    def press_soon():
+    def branch_and_press():
         threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+        return model.branch(clock)
 
     model = market_split(6, 50)
     clock = Clock(60)
-    press_soon()
     with pytest.raises(KeyboardInterrupt):
-        model.branch(clock)
+        branch_and_press()
     with clock.catching_interrupts():
-        press_soon()
-        assert model.branch(clock).status == "stopped"
+        assert branch_and_press().status == "stopped"
     assert clock.interrupted
     assert clock.elapsed < clock.limit
 
