@@ -1,6 +1,5 @@
 """The printout, the JSON and a saved result see the whole objective."""
 
-import json
 import math
 from dataclasses import replace
 
@@ -13,17 +12,13 @@ from regionopt.results.printable_evaluation import PrintableEvaluation
 from regionopt.results.result import Benchmark
 from tests.oracle import partitions, random_problem
 from tests.report.cases import blank_figures
+from tests.results.answers import reloaded
 from tests.results.priced import BorderPrice, plain_term_cost, terms_for
 
 
 @pytest.fixture(scope="module")
 def problem():
     return random_problem(1, 5)
-
-
-def reloaded(data, problem, folder):
-    (folder / "result.json").write_text(json.dumps(data, allow_nan=False))
-    return ro.load_result(folder, problem)
 
 
 def test_a_bonus_keeps_the_proof_and_a_weight_survives_saving(problem, tmp_path):

@@ -1,6 +1,5 @@
 """Leakage, substitution, the rivals and the model's extensions in every study, against the plain equations."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +7,7 @@ import pytest
 
 import regionopt as ro
 from tests.oracle import all_outcomes, extended_problem, plain_area_infections, random_problem
+from tests.results.answers import saved
 
 RESPONSE = {"leakage": 0.2, "substitution": 0.4}
 
@@ -20,10 +20,6 @@ def plain(problem, labels, leakage=0.0, substitution=0.0):
 def immunised(seed, size=5):
     problem = extended_problem(seed, size)
     return ro.Problem(problem.country, problem.state, problem.parameters, immune=0.3)
-
-
-def saved(study):
-    return json.loads(json.dumps(study.to_dict(), allow_nan=False))
 
 
 @pytest.mark.parametrize("response", [{}, RESPONSE], ids=["strict", "response"])

@@ -1,12 +1,11 @@
 """Closed areas, borders and change in every study, against brute force."""
 
-import json
-
 import numpy as np
 import pytest
 
 import regionopt as ro
 from tests.oracle import all_outcomes, plain_border_km, random_problem, with_border_lengths
+from tests.results.answers import reloaded, saved
 
 
 def bordered(seed, size=6, **parameters):
@@ -20,10 +19,6 @@ def km_price(problem, share=0.003):
 
 def open_regions(labels):
     return (np.bincount(labels) > 1).sum()
-
-
-def saved(study):
-    return json.loads(json.dumps(study.to_dict(), allow_nan=False))
 
 
 def assert_layout(row, country, closed_areas):
@@ -57,8 +52,7 @@ def test_the_frontier_of_closed_areas_with_a_price_on_their_outline(seed, tmp_pa
         changed = plain_border_km(country, point.division.labels, True, against=country.grouping("province"))
         assert row["change_border_km"] == pytest.approx(changed)
     assert "in force" in [row["name"] for row in data["benchmarks"]]
-    (tmp_path / "result.json").write_text(json.dumps(data))
-    again = ro.load_result(tmp_path, problem).evaluations
+    again = reloaded(data, problem, tmp_path).evaluations
     assert [one.total_cost for one in again] == pytest.approx([one.total_cost for one in found.points])
 
 

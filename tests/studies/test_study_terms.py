@@ -11,14 +11,10 @@ import regionopt as ro
 from regionopt.studies.compare_bounds import compare_bounds as bounds
 from regionopt.studies.sensitivity.perturbations import PAPER_RANGES
 from tests.oracle import random_problem
+from tests.results.answers import reloaded
 from tests.results.priced import best_total_objective, net_outcomes, plain_term_cost, terms_for
 
 SUBREGIONS = np.array([0, 0, 1, 2, 3, 3])
-
-
-def reloaded(study, folder):
-    (folder / "result.json").write_text(json.dumps(study.to_dict(), allow_nan=False))
-    return ro.load_result(folder, study.problem)
 
 
 def plain_net_mobility(evaluation, terms):
@@ -75,7 +71,7 @@ def test_regret_is_in_total_cost(seed, tmp_path):
         assert case.regret == pytest.approx(regret, abs=1e-6 * case.kept.cost)
     assert max(case.regret for case in study.scenarios) > 0
     assert "for borders" in str(study)
-    saved = reloaded(study, tmp_path)
+    saved = reloaded(study.to_dict(), problem, tmp_path)
     assert saved.evaluation.total_cost == pytest.approx(study.base.total_cost)
     assert saved.scenarios.regret.tolist() == pytest.approx(
         (saved.scenarios.total_cost - saved.scenarios.best_total_cost).tolist(), abs=1e-3
@@ -96,7 +92,7 @@ def test_each_period_of_a_plan_minimises_the_total_cost(tmp_path):
     assert planned.saving == pytest.approx(saving)
     assert planned.periods[0].division != planned.periods[-1].division
     assert "re-planning lowers the total cost" in str(planned)
-    saved = reloaded(planned, tmp_path)
+    saved = reloaded(planned.to_dict(), problem, tmp_path)
     assert saved.evaluations[0].total_cost == pytest.approx(planned.periods[0].total_cost)
     assert saved.terms.cost.sum() == pytest.approx(saved.replanned["total_cost"] - saved.replanned["cost"])
 
@@ -106,7 +102,7 @@ def test_a_sweep_shows_and_saves_what_the_terms_cost(tmp_path):
     terms = terms_for(problem)
     found = ro.sweep(problem, values=[1, 8], terms=terms)
     expected = [plain_net_mobility(point, terms) for point in ro.sweep(problem, values=[1, 8]).points]
-    saved = reloaded(found, tmp_path)
+    saved = reloaded(found.to_dict(), problem, tmp_path)
     assert saved.to_frame().net_mobility.tolist() == pytest.approx(expected)
     assert saved.evaluations[1].term_costs == pytest.approx(found.points[1].term_costs)
     assert "term: borders" in str(found)
@@ -143,7 +139,7 @@ def test_a_frontier_shows_and_saves_its_terms(tmp_path):
     net = [plain_net_mobility(point, terms) for point in found.points]
     assert net == sorted(net, reverse=True)
     assert "that no other beats on net trips and infections" in str(found)
-    saved = reloaded(found, tmp_path)
+    saved = reloaded(found.to_dict(), problem, tmp_path)
     assert saved.to_frame().net_mobility.tolist() == pytest.approx(net)
     assert [point.total_cost for point in saved.evaluations] == pytest.approx([one.total_cost for one in found.points])
     assert pickle.loads(pickle.dumps(found)).to_dict() == found.to_dict()
