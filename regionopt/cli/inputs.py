@@ -1,6 +1,7 @@
 """The flags that name a country and a start, and the reading of the files that they name."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -176,7 +177,7 @@ def division_from(source: str, args: argparse.Namespace, country: Country) -> Di
     """Read a division from a file or a grouping column as the flags say, and print its notes."""
     division_notes: list[str] = []
     division = instances.read_division(source, country, notes=division_notes, context=args.reading.context)
-    notes(division_notes)
+    _report_beside_answer(division_notes)
     _finish_reading(source, args.reading)
     return division
 
@@ -186,8 +187,11 @@ def _finish_reading(source: str, reading: Reading) -> None:
     if source not in reading.pending:
         return
     reading.pending.remove(source)
-    unused = reading.notes_on_unused_options()
-    notes(unused)
-    # These warnings are not among the country's notes, so the answer will not print them.
-    for text in filter(is_warning, unused):
+    _report_beside_answer(reading.notes_on_unused_options())
+
+
+def _report_beside_answer(texts: Sequence[str]) -> None:
+    """Report notes that are not the country's. The answer will not print their warnings, so those come at once."""
+    notes(texts)
+    for text in filter(is_warning, texts):
         note(text)

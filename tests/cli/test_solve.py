@@ -116,6 +116,17 @@ def test_one_seed_gives_one_division_in_any_process(run, folder):
     assert there["division"] == here["division"]
 
 
+@pytest.mark.parametrize("command", ["evaluate --division", "simulate --json --division"])
+def test_a_warning_from_reading_a_division_is_printed(run, folder, tmp_path, command):
+    ids = ro.read_country(folder).ids
+    rows = [f"{area},{'closed' if position < 3 else 'rest'}" for position, area in enumerate(ids)]
+    (tmp_path / "division.csv").write_text("\n".join(["id,region", *rows]))
+    name, *flags = command.split()
+    code, _, err = run(name, folder, "--spread", *flags, tmp_path / "division.csv")
+    assert code == 0
+    assert err.count("are read as one region called 'closed'") == 1
+
+
 def test_a_terminal_shows_progress(run, folder, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
