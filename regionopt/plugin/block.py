@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -22,8 +21,6 @@ from regionopt.support.arrays import Bools
 from regionopt.support.errors import InfeasibleError, InputError, RegionoptError, listing, suggestion
 
 _MAX_GROUPS_NAMED = 12
-# Pyomo's ``__setattr__`` stands between a setter and the user's line.
-_SETTER_STACK_LEVEL = 3
 
 
 @declare_custom_block(name="DivisionBlock", rule="build")
@@ -91,7 +88,7 @@ class DivisionBlockData(BlockData):
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
-        """The block's constraints. If they are replaced, only the solver ``"regionopt"`` sees the new ones."""
+        """The block's constraints. Replacing them states the MILP anew, and undoes ``linearise``."""
         return self._constraints
 
     @constraints.setter
@@ -99,11 +96,7 @@ class DivisionBlockData(BlockData):
         replacement = as_constraints(constraints)
         if has_closed_areas(replacement) != self.public.closed_areas:
             raise InputError(f"ClosedAreas changes what the variables of {self.name} mean; make another block")
-        warnings.warn(
-            f"only the solver 'regionopt' sees the new constraints of {self.name}; "
-            "other solvers keep those that it was made with",
-            stacklevel=_SETTER_STACK_LEVEL,
-        )
+        self.surrogate.constrain(replacement)
         self._constraints = replacement
 
     def together(self, first: object, second: object) -> Any:

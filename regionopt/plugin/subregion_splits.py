@@ -27,7 +27,16 @@ class SubregionSplits:
         self._block = block
         self._rules = rules
         self._named_areas: list[int] = []
+        self._isolated_areas: list[int] = []
         self._request_count = 0
+
+    def repeated(self, rules: Rules, ids: Ints) -> "SubregionSplits":
+        """The same requests, made of other sub-regions under other rules."""
+        splits = SubregionSplits(self._block, rules, ids)
+        splits.separate(self._named_areas)
+        for area in self._isolated_areas:
+            splits.isolate(area)
+        return splits
 
     def separate(self, areas: Iterable[int]) -> bool:
         """Split each newly named area off a sub-region that holds another named area. Returns whether any was."""
@@ -45,6 +54,7 @@ class SubregionSplits:
 
     def isolate(self, area: int) -> bool:
         """Split an area off its sub-region, so that it can be closed. Returns whether it was."""
+        self._isolated_areas.append(area)
         is_alone = (self.ids == self.ids[area]).sum() == 1
         if is_alone or not self._rules.closable[area]:
             return False

@@ -14,7 +14,7 @@ from regionopt.formulations.milp.coarse import CoarseProblem, pair_values
 from regionopt.formulations.milp.linear import Affine
 from regionopt.formulations.milp.surrogate import solve_surrogate
 from regionopt.heuristics.subregions.coarsening import subregions_for
-from regionopt.model import Division, Evaluation, Objective
+from regionopt.model import Division, Evaluation, Objective, Problem
 from regionopt.plugin.clipping import clipping_terms
 from regionopt.plugin.fixed_point import FixedPoint
 from regionopt.plugin.partition_model import PyomoPartition
@@ -46,18 +46,10 @@ class Surrogate:
     ) -> None:
         self._block = block
         self._public = public
+        self._given_subregions = subregions
         problem = public.problem
-        self._infeasible = False
-        try:
-            rules = Rules.of(problem, constraints)
-        except InfeasibleError:  # Pyomo users expect to hear this from the solver.
-            rules = Rules.of(problem)
-            self._infeasible = True
-        if subregions is None:
-            subregions = subregions_for(problem, rules, _SUBREGION_COUNT)
-        else:
-            subregions = Division(problem.country, common_refinement(subregions.labels, rules.zone))
-        self.coarse = self._coarse_problem(rules, subregions)
+        rules, self._infeasible = _rules_of(problem, constraints)
+        self.coarse = self._coarse_problem(rules, self._subregions_under(rules))
         self._splits = SubregionSplits(block, rules, self.coarse.subregions.labels)
         block.region = pyo.Var(range(len(problem.country)), domain=pyo.Integers, bounds=(0, len(problem.country)))
         self._labels = block.region
@@ -123,6 +115,17 @@ class Surrogate:
         self.require_unfixed()
         self._restate(self.coarse, pair_values(division))
 
+    def constrain(self, constraints: Sequence[Constraint]) -> None:
+        """State the MILP anew under other constraints, with its own sub-regions and linearisation."""
+        self.require_unfixed()
+        problem = self._public.problem
+        rules, infeasible = _rules_of(problem, constraints)
+        unsplit = self._coarse_problem(rules, self._subregions_under(rules))
+        self._infeasible = infeasible
+        self._splits = self._splits.repeated(rules, unsplit.subregions.labels)
+        coarse = self._coarse_problem(rules, Division(problem.country, self._splits.ids))
+        self._restate(coarse, _typical_point(unsplit))
+
     def separate(self, areas: Iterable[int]) -> None:
         """Let these areas part from each other, and from those that were named before."""
         self.require_unfixed()
@@ -157,6 +160,12 @@ class Surrogate:
         """State the MILP anew, for the present sub-regions and public variables."""
         subregions = Division(self._public.problem.country, self._splits.ids)
         self._restate(self._coarse_problem(self.coarse.rules, subregions), self._reference)
+
+    def _subregions_under(self, rules: Rules) -> Division:
+        problem = self._public.problem
+        if self._given_subregions is None:
+            return subregions_for(problem, rules, _SUBREGION_COUNT)
+        return Division(problem.country, common_refinement(self._given_subregions.labels, rules.zone))
 
     def _coarse_problem(self, rules: Rules, subregions: Division) -> CoarseProblem:
         """It has columns for all closed areas, and pairs of them, that the public variables count."""
@@ -241,6 +250,14 @@ class Surrogate:
             *(Assignment(variable, held.get(id(variable), 0.0)) for variable in self._partition.variables()),
             *map(Assignment, self._labels.values(), division.labels.tolist()),
         ]
+
+
+def _rules_of(problem: Problem, constraints: Sequence[Constraint]) -> tuple[Rules, bool]:
+    """The rules, and whether they conflict. Pyomo users expect to hear of a conflict from the solver."""
+    try:
+        return Rules.of(problem, constraints), False
+    except InfeasibleError:
+        return Rules.of(problem), True
 
 
 def _typical_point(coarse: CoarseProblem) -> Floats:

@@ -30,14 +30,19 @@ def highs_ending(model):
     return str(results.solver.termination_condition)
 
 
-def test_highs_finds_the_brute_force_optimum_under_every_rule_that_needs_no_simulator():
+@pytest.mark.parametrize("assigned_later", [False, True])
+def test_highs_finds_the_brute_force_optimum_under_every_rule_that_needs_no_simulator(assigned_later):
     rng = np.random.default_rng(0)
     infeasible = 0
+    earlier = [ro.MaxRegions(1)]
     for case in random_cases((seed for seed in range(45) if seed % 3), simulated=False):
-        model = model_of(case.problem, constraints=case.constraints)
+        model = model_of(case.problem, constraints=earlier if assigned_later else case.constraints)
         ids = case.problem.country.ids
         weights = {(a, b): rng.normal() for a in ids for b in ids if a < b}
         model.goal.expr = sum(weight * model.regions.together(*pair) for pair, weight in weights.items())
+        if assigned_later:
+            model.regions.constraints = [ro.Together(*ids[:2]), ro.Apart(*ids[:2])]
+            model.regions.constraints = case.constraints
         if not case.feasible:
             assert highs_ending(model) == "infeasible"
             infeasible += 1
@@ -172,16 +177,16 @@ def test_what_the_variables_mean_cannot_be_replaced():
         regions.constraints = [ro.ClosedAreas()]
 
 
-@pytest.mark.parametrize("before", [[], [ro.MaxRegions(1)], [ro.MinRegions(3), ro.MaxRegions(2)]])
-def test_replaced_constraints_give_the_optimum_of_a_new_block(before):
-    problem = random_problem(0, 6)
-    after = [ro.MinRegions(3), ro.MaxRegions(3)]
-    model = cost_model(problem, before)
-    with pytest.warns(UserWarning, match="other solvers keep") as caught:
-        model.regions.constraints = after
-    assert [warning.filename for warning in caught] == [__file__]
-    fresh = cost_model(problem, after)
-    for each in (model, fresh):
-        pyo.assert_optimal_termination(pyo.SolverFactory("regionopt").solve(each))
-    assert model.regions.division() == fresh.regions.division()
-    assert model.regions.division().region_count == 3
+@pytest.mark.parametrize("solver", ["highs", "regionopt"])
+def test_replaced_constraints_give_the_answer_of_a_new_block(solver):
+    problem = ro.Problem(ro.instances.demo(areas=20))
+    first, second, third, *_ = problem.country.ids
+    replaced = cost_model(problem, [ro.MaxRegions(1), ro.Together(first, second)])
+    fresh = cost_model(problem, [ro.MinRegions(3)])
+    for model in (replaced, fresh):
+        model.regions.together(first, second).fix(0)
+        model.regions.closed(third).fix(1)
+    replaced.regions.constraints = fresh.regions.constraints
+    for model in (replaced, fresh):
+        pyo.assert_optimal_termination(pyo.SolverFactory(solver).solve(model))
+    assert replaced.regions.division() == fresh.regions.division()
