@@ -1,5 +1,6 @@
 """The page, driven in headless Chromium and Firefox."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -232,6 +233,21 @@ def test_on_a_phone_the_search_is_at_the_map_and_only_a_tap_selects(chromium, to
     page.wait_for_function("(start) => window.restingAt > start", arg=start)
     page.tap(area(5))
     assert chromium.text("#tooltip b") == "Bergen (L.)"
+
+
+def test_a_tap_counts_just_after_a_fast_pan(chromium, towns_folder):
+    page = chromium.open(towns_folder, PHONE, has_touch=True, is_mobile=True).page
+    page.tap("#zoom-in")
+    x, y = chromium.centre("#map")
+    touch = page.context.new_cdp_session(page)
+    # Given times make the speed of the finger independent of the machine's.
+    start = time.time()
+    for step, kind in enumerate(["touchStart", "touchMove", "touchMove", "touchEnd"]):
+        points = [] if kind == "touchEnd" else [{"x": x - 40 * step, "y": y}]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points, "timestamp": start + step / 100})
+    assert not chromium.texts("#highlight path")
+    page.touchscreen.tap(x, y)
+    page.wait_for_selector("#highlight path", state="attached")
 
 
 @pytest.mark.usefixtures("blank_figures")

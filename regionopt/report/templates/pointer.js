@@ -17,6 +17,8 @@ export class MapPointer {
     land.onpointerdown = (event) => this.onDown(event);
     land.onpointermove = (event) => this.onMove(event);
     land.onclick = () => this.onClick();
+    // Otherwise the browser takes a fast pan for scrolling, and sends no click for the next tap.
+    land.addEventListener("touchmove", (event) => this.claimPan(event), { passive: false });
     land.onpointerleave = (event) => {
       // A finger leaves as soon as it is lifted, and its tooltip should stay.
       if (event.pointerType === "mouse") map.clearHighlight();
@@ -52,6 +54,11 @@ export class MapPointer {
       // A pointer that has not moved is only over an area because the page scrolled.
       this.pointAt(event);
     }
+  }
+
+  claimPan(event) {
+    const isPan = this.press?.isTap === false && this.map.viewport.zoom > 1;
+    if (isPan && event.cancelable) event.preventDefault();
   }
 
   onUp(event) {
