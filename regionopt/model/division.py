@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -16,6 +15,7 @@ from regionopt.model.country import Country, require_country
 from regionopt.model.pieces import connected_pieces
 from regionopt.support.arrays import Bools, Floats, Ints, read_only
 from regionopt.support.errors import InputError, counted
+from regionopt.support.notes import warn_caller
 
 EXTREME_DIVISIONS = ("open", "closed")
 
@@ -57,7 +57,7 @@ class Division:
         if name in EXTREME_DIVISIONS:
             if name not in country.groups:
                 return cls.open(country) if name == "open" else cls.closed(country)
-            warnings.warn(f"{shadowed_word(name)}; for that, give Division.{name}(country)", stacklevel=3)
+            warn_caller(f"{shadowed_word(name)}; for that, give Division.{name}(country)")
         return cls.by_column(country, name)
 
     @classmethod
@@ -214,10 +214,9 @@ def _warn_of_region_called_closed(country: Country, labels: NDArray[Any]) -> Non
         return
     areas = [area for area, label in enumerate(labels) if isinstance(label, str) and label == "closed"]
     if len(areas) > 1:
-        warnings.warn(
+        warn_caller(
             f"{country.areas.describe(areas)} are taken as one region called 'closed', with free travel between them. "
-            "To close each, give each a region of its own",
-            stacklevel=3,
+            "To close each, give each a region of its own"
         )
 
 
@@ -254,8 +253,7 @@ def _numbered(country: Country, labels: NDArray[Any]) -> Ints:
         raise InputError("each label of a division must be one number or name") from None
     unlabelled = np.flatnonzero(pd.isna(labels))
     if len(unlabelled):
-        warnings.warn(
-            f"the division has no label for {country.areas.describe(unlabelled)}. Areas without one form one region",
-            stacklevel=3,
+        warn_caller(
+            f"the division has no label for {country.areas.describe(unlabelled)}. Areas without one form one region"
         )
     return np.asarray(numbered, dtype=np.int64)

@@ -3,6 +3,8 @@
 The mark is part of the text, so it survives saving and stays visible wherever notes are listed.
 """
 
+import inspect
+import warnings
 from collections.abc import Iterable
 
 _MARK = "Warning: "
@@ -21,3 +23,13 @@ def is_warning(note: str) -> bool:
 def warnings_among(notes: Iterable[str]) -> tuple[str, ...]:
     """The warnings, in order and once each."""
     return tuple(dict.fromkeys(filter(is_warning, notes)))
+
+
+def warn_caller(message: str) -> None:
+    """Issue a Python warning, at the nearest line outside this package."""
+    frame = inspect.currentframe()
+    level = 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("regionopt."):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, stacklevel=level)

@@ -100,7 +100,7 @@ def test_a_division_is_the_same_however_it_is_given():
 def test_a_column_called_open_or_closed_counts_only_where_it_is_named(column):
     with_column = ro.Problem(country(areas=AREAS.assign(**{column: ["yes", "no", "no"]})), ro.Outbreak("Uden"))
     with pytest.warns(UserWarning, match=f"taken for the column of that name, not for the {column} country") as caught:
-        assert ro.Division.of(with_column.country, column).region_count == 2
+        assert with_column.evaluate(column).division.region_count == 2
     assert [warning.filename for warning in caught] == [__file__]
     plain = problem()
     with warnings.catch_warnings(action="error"):
