@@ -1,20 +1,18 @@
 """The flags that name a country and a start, and the reading of the files that they name."""
 
 import argparse
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from regionopt import instances
 from regionopt.cli.case_starts import add_case_arguments, case_flags
-from regionopt.cli.output import note, note_unused_flags, notes
+from regionopt.cli.output import note_unused_flags, notes
 from regionopt.cli.parser import StoreUnlessEmpty, flag_of, number_or_column
 from regionopt.cli.reading import Reading, add_reading_arguments, path_exists
 from regionopt.instances.datasets.download import CACHE_SETTING, URL_SETTING
 from regionopt.instances.reading.tables.estimated_flows import MODELS
 from regionopt.model import Country, Division, Outbreak, Spread, Start
 from regionopt.support.errors import InputError, listing, suggestion
-from regionopt.support.notes import is_warning
 
 _DATA_SETS = ("netherlands", "united_states")
 _FILES = {
@@ -177,7 +175,7 @@ def division_from(source: str, args: argparse.Namespace, country: Country) -> Di
     """Read a division from a file or a grouping column as the flags say, and print its notes."""
     division_notes: list[str] = []
     division = instances.read_division(source, country, notes=division_notes, context=args.reading.context)
-    _report_beside_answer(division_notes)
+    notes(division_notes)
     _finish_reading(source, args.reading)
     return division
 
@@ -187,11 +185,4 @@ def _finish_reading(source: str, reading: Reading) -> None:
     if source not in reading.pending:
         return
     reading.pending.remove(source)
-    _report_beside_answer(reading.notes_on_unused_options())
-
-
-def _report_beside_answer(texts: Sequence[str]) -> None:
-    """Report notes that are not the country's. The answer will not print their warnings, so those come at once."""
-    notes(texts)
-    for text in filter(is_warning, texts):
-        note(text)
+    notes(reading.notes_on_unused_options())

@@ -7,7 +7,7 @@ import json
 import re
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import filterfalse
@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 
 from regionopt.cli.parser import flag_of
 from regionopt.support.encoding import encodable
-from regionopt.support.notes import is_warning
+from regionopt.support.notes import is_warning, warnings_among
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,9 +42,9 @@ def note(text: str) -> None:
 def notes(texts: Iterable[str]) -> None:
     """Queue notes on what was dropped, assumed or estimated. Call it inside ``notes_last``, which prints them.
 
-    Warnings are skipped, because the answer prints them at its top.
+    Warnings come before the answer or the error, unless the answer has them at its top.
     """
-    _held_notes.get().extend(filterfalse(is_warning, texts))
+    _held_notes.get().extend(texts)
 
 
 def note_unused_flags(args: argparse.Namespace, attributes: Iterable[str], reason: str) -> None:
@@ -68,6 +68,7 @@ def deliver(answer: Printable, args: argparse.Namespace) -> None:
     """Print an answer as ``--json`` asks, and save it where ``--out`` asks."""
     notes(answer.remarks)
     try:
+        _release_warnings(in_answer=answer.warnings)
         if args.json:
             for text in answer.warnings:
                 note(text)
@@ -122,8 +123,18 @@ def progress() -> Iterator[Callable[[str], None] | None]:
         yield lambda text: display.update(task, description=text)
 
 
+def _release_warnings(*, in_answer: Collection[str] = ()) -> None:
+    """Take the warnings out of the queue, and print those that the answer lacks."""
+    held = _held_notes.get()
+    for text in warnings_among(held):
+        if text not in in_answer:
+            note(text)
+    held[:] = filterfalse(is_warning, held)
+
+
 def _release_notes() -> None:
-    """Print each queued note once, and empty the queue."""
+    """Print each queued note once, the warnings first, and empty the queue."""
+    _release_warnings()
     held = _held_notes.get()
     for text in dict.fromkeys(held):
         note(f"Note: {text}")

@@ -127,6 +127,14 @@ def test_a_warning_from_reading_a_division_is_printed(run, folder, tmp_path, com
     assert err.count("are read as one region called 'closed'") == 1
 
 
+def test_a_warning_on_the_data_is_printed_when_there_is_no_answer(run, tmp_path):
+    (tmp_path / "areas.csv").write_text("id,population in thousands\n1,90\n2,40\n")
+    (tmp_path / "flows.csv").write_text("from,to,trips\n1,2,7\n2,1,4\n")
+    code, _, err = run("solve", tmp_path, "--spread", "--exposed", 10, "--min-population", 50_000)
+    assert code == 3
+    assert err.count("--population-scale 1000") == 1
+
+
 def test_a_terminal_shows_progress(run, folder, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
