@@ -72,6 +72,11 @@ class PyomoPartition:
         for land in coarse.lands:
             self._state_contiguity(coarse, land)
 
+    def discard_pairs(self) -> None:
+        """Let the next statement make its own pairs and triangle rows, since preprocessing may have changed these."""
+        self._joined.clear()
+        self._transitive.clear()
+
     def auxiliary(self, lower: float | None = None, upper: float | None = None, domain: Any = pyo.Reals) -> Any:
         """A variable that lasts until the MILP is stated again. Its bounds must allow 0."""
         variable = self._auxiliaries.add()

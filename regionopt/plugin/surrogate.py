@@ -121,10 +121,14 @@ class Surrogate:
         problem = self._public.problem
         rules, infeasible = _rules_of(problem, constraints)
         unsplit = self._coarse_problem(rules, self._subregions_under(rules))
+        splits = self._splits.repeated(rules, unsplit.subregions.labels)
+        coarse = self._coarse_problem(rules, Division(problem.country, splits.ids))
+        reference = _typical_point(unsplit)
+        self.division()  # Values that are no division are refused before anything has changed.
         self._infeasible = infeasible
-        self._splits = self._splits.repeated(rules, unsplit.subregions.labels)
-        coarse = self._coarse_problem(rules, Division(problem.country, self._splits.ids))
-        self._restate(coarse, _typical_point(unsplit))
+        self._splits = splits
+        self._partition.discard_pairs()
+        self._restate(coarse, reference)
 
     def separate(self, areas: Iterable[int]) -> None:
         """Let these areas part from each other, and from those that were named before."""

@@ -190,3 +190,35 @@ def test_replaced_constraints_give_the_answer_of_a_new_block(solver):
     for model in (replaced, fresh):
         pyo.assert_optimal_termination(pyo.SolverFactory(solver).solve(model))
     assert replaced.regions.division() == fresh.regions.division()
+
+
+def test_replaced_constraints_free_the_pairs_that_preprocessing_fixed():
+    problem = random_problem(0, 6)
+    model = model_of(problem, constraints=[ro.Apart(*problem.country.ids[:2])], subregions="closed")
+    pyo.TransformationFactory("contrib.detect_fixed_vars").apply_to(model)
+    model.regions.constraints = []
+    assert highs_ending(model) == "optimal"
+    assert model.regions.mobility.value == pytest.approx(problem.open_mobility)
+
+
+def test_replaced_constraints_keep_the_splits_in_their_order(monkeypatch):
+    monkeypatch.setattr("regionopt.plugin.subregion_splits._MAX_SPLITS", 1)
+    problem = random_problem(0, 6)
+    first, second, third, *_ = problem.country.ids
+    model = model_of(problem, subregions="open")
+    model.regions.closed(first).fix(1)
+    model.regions.together(second, third)
+    model.regions.constraints = [ro.MaxRegions(2)]
+    assert highs_ending(model) == "optimal"
+
+
+def test_refused_constraints_leave_the_block_as_it_was():
+    model = model_of(random_problem(0, 6), subregions="closed")
+    assert highs_ending(model) == "optimal"
+    for pair in model.regions.formulation.joined.values():
+        pair.set_value(0.5, skip_validation=True)
+    with pytest.raises(ro.RegionoptError, match="relaxed"):
+        model.regions.constraints = [ro.MinRegions(3), ro.MaxRegions(2)]
+    model.regions.set_division("open")
+    model.regions.linearise()
+    assert highs_ending(model) == "optimal"
