@@ -56,8 +56,9 @@ class LinearRows:
 
     def extremes(self, column_min: Floats, column_max: Floats) -> tuple[Floats, Floats]:
         """The lowest and the highest value of each row's sum for ``column_min`` ≤ x ≤ ``column_max``."""
-        positive = self.matrix.maximum(0)
-        negative = self.matrix.minimum(0)
+        # A stored 0 times an infinite bound is NaN. Products drop such zeros; ``maximum`` may keep them.
+        positive = self.matrix.multiply(self.matrix > 0)
+        negative = self.matrix.multiply(self.matrix < 0)
         lowest = positive @ column_min + negative @ column_max
         highest = positive @ column_max + negative @ column_min
         return lowest, highest

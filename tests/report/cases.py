@@ -64,7 +64,8 @@ def grid(columns, rows, names=(), **boundaries):
 def touching(country):
     """A ``grid`` that knows which of its squares share a side."""
     centres = shapely.centroid(np.array(country.boundaries.shapes))
-    return replace(country, adjacency=sparse.csr_array(shapely.distance(centres[:, None], centres) == 1))
+    distances = np.array([shapely.distance(centre, centres) for centre in centres])
+    return replace(country, adjacency=sparse.csr_array(distances == 1))
 
 
 def with_shapes(country, shapes, in_degrees=False, crs=None):

@@ -134,7 +134,9 @@ def _forest_row(variables: PairVariables, point: Floats, scale: Floats) -> Rows:
     penalties = _MAX_PENALTY / (1 + scale[pairs] / (_FOREST_PENALTY_SCALE * scale.mean()))
     lengths = 2 - point[pairs] + penalties  # 1 − x, plus 1 since SciPy takes a length of 0 for no link.
     shape = (variables.block_count, variables.block_count)
-    links = sparse.csr_array((lengths, (variables.first, variables.second)), shape=shape)
+    # Before 1.17, SciPy's spanning tree takes only 32-bit indices.
+    ends = (variables.first.astype(np.int32), variables.second.astype(np.int32))
+    links = sparse.csr_array((lengths, ends), shape=shape)
     first, second = minimum_spanning_tree(links).nonzero()
     forest = variables.find(first.astype(np.int64), second.astype(np.int64))
     columns = np.concatenate([forest, variables.representatives]).astype(np.uint32)

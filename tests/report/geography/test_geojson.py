@@ -15,11 +15,13 @@ def read(division):
 
 
 def test_areas_are_merged_into_regions():
-    regions = read(ro.Division.of(grid(4, 2, in_degrees=True), "half"))
+    division = ro.Division.of(grid(4, 2, in_degrees=True), "half")
+    regions = read(division)
     assert regions.geometry[0].equals(shapely.box(0, 0, 2, 2))
     assert regions.geometry[0].exterior.is_ccw
     assert regions["region"].tolist() == [1, 2]
-    assert list(regions["ids"][1]) == ["002", "003", "006", "007"]
+    # Older versions of pyogrio skip a field of lists.
+    assert report.to_geojson(division)["features"][1]["properties"]["ids"] == ["002", "003", "006", "007"]
     assert regions["population"][1] == 4 * 50_000 - 10 * (2 + 3 + 6 + 7)
 
 
